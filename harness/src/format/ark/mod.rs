@@ -1,0 +1,3 @@
+//! The ark format.
+
+pub static DECODERS: &[&super::Decoder] = &[];

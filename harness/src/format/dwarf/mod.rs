@@ -1,0 +1,5 @@
+//! DWARF, in ELF, Mach-O, PE and wasm files.
+
+mod read;
+
+pub use read::DECODERS;

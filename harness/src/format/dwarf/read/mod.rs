@@ -1,0 +1,3 @@
+//! The DWARF decoder.
+
+pub static DECODERS: &[&crate::format::Decoder] = &[];

@@ -1,0 +1,3 @@
+//! The kotlin format.
+
+pub static DECODERS: &[&super::Decoder] = &[];

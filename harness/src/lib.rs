@@ -1,0 +1,5 @@
+//! Generates inlined programs whose scope trees are known, and holds compilers and debuggers to them.
+
+mod format;
+mod model;
+mod text;

@@ -1,0 +1,23 @@
+//! The format-neutral model: scope trees, what they show at a pc, and their text form.
+
+mod canonical;
+mod erase;
+mod finding;
+mod interval;
+mod name;
+mod parse;
+mod print;
+mod range;
+mod tree;
+mod view;
+
+pub use finding::{Finding, Rule, Severity};
+pub use interval::IntervalIndex;
+pub use name::Name;
+pub use parse::{Golden, parse_position};
+pub use print::{Addresses, GOLDEN_HEADER, print_function};
+pub use range::{Pc, PcRange, RangeSet};
+pub use tree::{
+    Function, LineRow, Location, MAX_DEPTH, Place, Position, Scope, ScopeId, ScopeKind, ScopeTree, Storage, Variable,
+};
+pub use view::{Frame, FrameKind, FunctionIndex, State, Visible};

@@ -1,0 +1,239 @@
+//! What a debugger shows at a pc. Shadowing is decided here, once for all formats.
+
+use std::cmp::Reverse;
+use std::fmt;
+use std::sync::OnceLock;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Function, IntervalIndex, Name, Pc, Place, Position, ScopeId, ScopeKind, Storage};
+
+/// One frame of the stack at a pc. It serializes as `at --json` prints it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Frame {
+    /// The plain source name.
+    pub function: Name,
+    /// Physical, or which kind of inlined.
+    pub kind: FrameKind,
+    /// Where this frame stands.
+    #[serde(flatten)]
+    pub position: Position,
+    /// The variables in scope and not shadowed, by name. One that is not in scope is not listed.
+    #[serde(default)]
+    pub variables: Vec<Visible>,
+}
+
+/// What a frame is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum FrameKind {
+    /// The physical function.
+    Function,
+    /// An inlined call.
+    Inline,
+    /// An inlined lambda, which also shows the variables around its source.
+    Lambda,
+}
+
+/// A variable that a frame shows.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Visible {
+    /// The source name.
+    pub name: Name,
+    /// Whether it has a value.
+    pub state: State,
+    /// Local, closure or module, in the formats that say.
+    #[serde(rename = "scope", default, skip_serializing_if = "Option::is_none")]
+    pub storage: Option<Storage>,
+    #[serde(skip)]
+    pub(crate) place: Option<Place>,
+    /// Declared by a frame around the lambda's source, not by this one.
+    #[serde(skip)]
+    pub(crate) inherited: bool,
+}
+
+/// Whether a variable in scope has a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum State {
+    /// It has a location here.
+    Available,
+    /// It has none.
+    OptimizedOut,
+}
+
+/// Lookup tables for one function. Every method takes that same function.
+pub struct FunctionIndex {
+    /// Frames, with the number of frames around each.
+    frames: IntervalIndex<(usize, ScopeId)>,
+    /// Each variable over its whole span: indexing its ranges would be quadratic where many
+    /// variables share one long list.
+    variables: OnceLock<IntervalIndex<Owner>>,
+}
+
+struct Owner {
+    frame: ScopeId,
+    depth: usize,
+    scope: ScopeId,
+    variable: usize,
+}
+
+impl FunctionIndex {
+    pub fn new(function: &Function) -> Self {
+        let mut depths: Vec<usize> = Vec::with_capacity(function.scopes.len());
+        for scope in &function.scopes {
+            depths.push(scope.parent.map_or(0, |parent| depths[parent.index()] + usize::from(scope.is_frame())));
+        }
+        let depths = &depths;
+        let frames = function
+            .scope_ids()
+            .filter(|&id| function[id].is_frame())
+            .flat_map(|id| function[id].ranges.iter().map(move |range| (range, (depths[id.index()], id))))
+            .collect();
+        Self { frames, variables: OnceLock::new() }
+    }
+
+    /// The deepest frame that holds `pc`; of two overlapping siblings, the later.
+    pub fn innermost(&self, pc: Pc) -> Option<ScopeId> {
+        let mut deepest = None;
+        self.frames.for_each_at(pc, |&frame| deepest = deepest.max(Some(frame)));
+        deepest.map(|(_, id)| id)
+    }
+
+    /// The stack at `pc`, innermost first, without variables.
+    pub fn frames(&self, function: &Function, pc: Pc) -> Vec<Frame> {
+        self.innermost(pc).map_or_else(Vec::new, |innermost| stack(function, innermost, pc))
+    }
+
+    /// The stack at `pc`, innermost first, with each frame's variables.
+    pub fn view(&self, function: &Function, pc: Pc) -> Vec<Frame> {
+        let Some(innermost) = self.innermost(pc) else { return Vec::new() };
+        let mut live: Vec<&Owner> = Vec::new();
+        self.variables.get_or_init(|| index_variables(function)).for_each_at(pc, |owner| {
+            if function[owner.scope].variables[owner.variable].in_scope.contains(pc) {
+                live.push(owner);
+            }
+        });
+        // Within a frame, the variable that shadows comes first.
+        live.sort_unstable_by_key(|owner| (owner.frame, Reverse((owner.depth, owner.scope, owner.variable))));
+        let mut frames = stack(function, innermost, pc);
+        for (frame, id) in frames.iter_mut().zip(function.frames_from(innermost)) {
+            frame.variables = visible(function, id, &live, pc);
+        }
+        frames
+    }
+}
+
+fn index_variables(function: &Function) -> IntervalIndex<Owner> {
+    let depths = function.depths();
+    let owners = function.scope_ids().flat_map(|scope| {
+        let (frame, depth) = (function.frame_of(scope), depths[scope.index()]);
+        let variables = function[scope].variables.iter().enumerate();
+        variables.filter_map(move |(variable, found)| {
+            Some((found.in_scope.span()?, Owner { frame, depth, scope, variable }))
+        })
+    });
+    owners.collect()
+}
+
+fn stack(function: &Function, innermost: ScopeId, pc: Pc) -> Vec<Frame> {
+    let mut position = function.position_at(pc);
+    let frame = |id: ScopeId| {
+        let scope = &function[id];
+        Frame {
+            function: scope.name.clone(),
+            kind: FrameKind::of(scope.kind),
+            position: position.replace(&scope.call).cloned().unwrap_or_default(),
+            variables: Vec::new(),
+        }
+    };
+    function.frames_from(innermost).map(frame).collect()
+}
+
+fn visible(function: &Function, frame: ScopeId, live: &[&Owner], pc: Pc) -> Vec<Visible> {
+    let lexical_chain = std::iter::successors(Some(frame), |&id| match function[id].kind {
+        ScopeKind::Lambda { lexical_parent } => lexical_parent.filter(|&parent| parent < id),
+        _ => None,
+    });
+    let mut shown: Vec<Visible> = Vec::new();
+    for source in lexical_chain {
+        let own = &live[live.partition_point(|owner| owner.frame < source)..];
+        shown.extend(own.iter().take_while(|owner| owner.frame == source).map(|owner| {
+            let variable = &function[owner.scope].variables[owner.variable];
+            let place = variable.place_at(pc);
+            Visible {
+                name: variable.name.clone(),
+                state: if place.is_some() { State::Available } else { State::OptimizedOut },
+                storage: variable.storage,
+                place,
+                inherited: source != frame,
+            }
+        }));
+    }
+    shown.sort_by(|a, b| a.name.cmp(&b.name));
+    shown.dedup_by(|shadowed, kept| shadowed.name == kept.name);
+    shown
+}
+
+impl Function {
+    /// The stack at `pc`, innermost first. Empty if the function does not hold `pc`.
+    pub fn view(&self, pc: Pc) -> Vec<Frame> {
+        FunctionIndex::new(self).view(self, pc)
+    }
+
+    /// The pcs at which the view can change, with the pc before each, in ascending order.
+    pub fn boundaries(&self) -> Vec<Pc> {
+        let of_variables = self.variables().flat_map(|variable| {
+            variable.in_scope.iter().chain(variable.locations.iter().flat_map(|location| location.ranges.iter()))
+        });
+        let mut edges: Vec<Pc> = (self.scopes.iter().flat_map(|scope| scope.ranges.iter()))
+            .chain(self.lines.iter().map(|row| row.range))
+            .chain(of_variables)
+            .flat_map(|range| [range.start, range.end])
+            .collect();
+        edges.sort_unstable();
+        edges.dedup();
+        let mut pcs: Vec<Pc> = edges.into_iter().flat_map(|pc| [Pc(pc.0.saturating_sub(1)), pc]).collect();
+        pcs.dedup();
+        pcs
+    }
+}
+
+impl FrameKind {
+    pub(crate) fn of(kind: ScopeKind) -> Self {
+        match kind {
+            ScopeKind::Function => Self::Function,
+            ScopeKind::Lambda { .. } => Self::Lambda,
+            ScopeKind::Inline | ScopeKind::Block => Self::Inline,
+        }
+    }
+
+    pub(crate) fn keyword(self) -> &'static str {
+        match self {
+            Self::Function => "function",
+            Self::Inline => "inline",
+            Self::Lambda => "lambda",
+        }
+    }
+}
+
+/// One line, as assertions in cases write it: `inline triple at a.c:4:35 vars x (optimized-out), y`.
+impl fmt::Display for Frame {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} {} at {}", self.kind.keyword(), self.function, self.position)?;
+        for (index, variable) in self.variables.iter().enumerate() {
+            write!(out, "{}{}", if index == 0 { " vars " } else { ", " }, variable.name)?;
+            if let Some(storage) = variable.storage {
+                write!(out, " ({})", storage.keyword())?;
+            }
+            if variable.state == State::OptimizedOut {
+                out.write_str(" (optimized-out)")?;
+            }
+        }
+        Ok(())
+    }
+}

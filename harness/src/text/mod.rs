@@ -1,0 +1,49 @@
+//! What every text input shares: its encoding, its tokens and its errors.
+
+mod encoding;
+mod lexer;
+
+pub use encoding::decode;
+pub use lexer::{Line, Quoted, lines, parse_number};
+
+/// A mistake in a text input, with the place where it stands.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{line}:{column}: {message}")]
+#[non_exhaustive]
+pub struct ParseError {
+    /// One-based line.
+    pub line: usize,
+    /// One-based column, in characters.
+    pub column: usize,
+    /// What is wrong there.
+    pub message: String,
+}
+
+impl ParseError {
+    pub(crate) fn new(line: usize, column: usize, message: impl Into<String>) -> Self {
+        Self { line, column, message: message.into() }
+    }
+}
+
+/// Splits `text` into lines and checks the first, `scopesmith KIND VERSION`. Returns the rest.
+pub fn versioned_lines<'a>(text: &'a str, kind: &str, newest: u32) -> Result<Vec<Line<'a>>, ParseError> {
+    let expected = || format!("expected the version line `scopesmith {kind} {newest}`");
+    let mut lines = lines(text);
+    let mut first =
+        lines.next().ok_or_else(|| ParseError::new(1, 1, format!("the file is empty: {}", expected())))??;
+    if !(first.eat("scopesmith") && first.eat(kind)) {
+        return Err(first.error(expected()));
+    }
+    let at_version = first.clone();
+    let version: u32 = first.number("a format version")?;
+    if version == 0 {
+        return Err(at_version.error(expected()));
+    }
+    if version > newest {
+        return Err(at_version.error(format!(
+            "this is a version {version} {kind} file, and this scopesmith reads versions up to {newest}: upgrade scopesmith"
+        )));
+    }
+    first.end()?;
+    lines.collect()
+}
