@@ -2,4 +2,7 @@
 
 mod format;
 mod model;
+mod program;
+#[cfg(test)]
+mod testing;
 mod text;

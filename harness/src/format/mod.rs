@@ -6,10 +6,17 @@ pub mod dwarf;
 pub mod kotlin;
 pub mod members;
 mod reader;
+mod writer;
 
 use rayon::prelude::*;
 
 pub use reader::{Addressing, Arena, Companions, Decoder, Part, PartId, ReadError, ReadOptions, Reader, Source, Want};
+pub use writer::{Choice, Encoded, Encoder, Format, Inexpressible, Plan, Target, check_choice};
+
+/// Every encoder, in the order of reports.
+fn encoders() -> impl Iterator<Item = &'static Encoder> {
+    [dwarf::ENCODERS].into_iter().flatten().copied()
+}
 
 /// Every decoder, in the order in which they are asked to recognise a file.
 pub fn decoders() -> impl Iterator<Item = &'static Decoder> {

@@ -1,0 +1,3 @@
+//! The DWARF encoder.
+
+pub static ENCODERS: &[&crate::format::Encoder] = &[];

@@ -1,0 +1,146 @@
+//! Which features a case really has, so that a generator that stops reaching one shows.
+
+use super::{Action, Case, Code, Inlining, LambdaArgument, Source, neutral_tree};
+use crate::model::{Function, PcRange, ScopeId, ScopeKind};
+
+/// Everything that [`features`] can name: the program's, the layout's, then the tree's.
+pub const FEATURES: &[&str] = &[
+    "several-files",
+    "parameter",
+    "default-argument",
+    "method",
+    "optional-inlining",
+    "standalone-copy",
+    "inline-only",
+    "local",
+    "block",
+    "branch",
+    "loop",
+    "finally",
+    "suspend",
+    "probe",
+    "physical-call",
+    "inline-call",
+    "lambda-never-invoked",
+    "lambda-invoked-once",
+    "lambda-invoked-often",
+    "lambda-handed-on",
+    "reorder",
+    "cold",
+    "interleave",
+    "prune",
+    "delete",
+    "duplicate-tail",
+    "move",
+    "drop",
+    "depth-8-or-more",
+    "calls-start-together",
+    "calls-end-together",
+    "callee-twice-on-a-line",
+    "empty-body",
+    "re-entered-function",
+    "several-ranges",
+    "shadowing",
+    "optimized-out",
+];
+
+/// The features that the case has, each once, sorted by name.
+pub fn features(case: &Case, code: &Code) -> Vec<&'static str> {
+    let mut found = Vec::new();
+    let mut note = |feature: &'static str, present: bool| found.extend(present.then_some(feature));
+    of_program(case, &mut note);
+    for routine in &code.routines {
+        routine.applied.iter().for_each(|transform| note(transform, true));
+        for (index, call) in routine.scopes.iter().enumerate() {
+            let Source::Function(callee) = call.source else { continue };
+            // Scopes are in pre-order, so a call's own follow it directly.
+            let inside =
+                routine.scopes[index + 1..].iter().take_while(|scope| scope.parent >= Some(ScopeId::new(index)));
+            let runs =
+                inside.filter(|scope| matches!(scope.source, Source::Lambda { passed_to, .. } if passed_to == callee));
+            if index > 0 && case.program[callee].lambda_parameters.len() == 1 {
+                note(
+                    ["lambda-never-invoked", "lambda-invoked-once", "lambda-invoked-often"][runs.take(2).count()],
+                    true,
+                );
+            }
+        }
+    }
+    neutral_tree(code).functions.iter().for_each(|function| of_tree(function, &mut note));
+    found.sort_unstable();
+    found.dedup();
+    found
+}
+
+fn of_program(case: &Case, note: &mut impl FnMut(&'static str, bool)) {
+    let program = &case.program;
+    note("several-files", program.files.len() > 1);
+    for function in &program.functions {
+        note("parameter", !function.parameters.is_empty());
+        note("method", function.method);
+        note("optional-inlining", function.inlining == Inlining::Optional);
+        note("standalone-copy", function.standalone);
+        note("inline-only", function.inline_only);
+        function.body.walk(&mut |statement| match &statement.action {
+            Action::Let { .. } => note("local", true),
+            Action::Block(_) => note("block", true),
+            Action::If { .. } => note("branch", true),
+            Action::Loop { .. } => note("loop", true),
+            Action::Try { .. } => note("finally", true),
+            Action::Suspend => note("suspend", true),
+            Action::Probe(_) => note("probe", true),
+            Action::Call(call) => {
+                note(if program[call.callee].is_inline() { "inline-call" } else { "physical-call" }, true);
+                note("default-argument", call.arguments.len() < program[call.callee].parameters.len());
+                note(
+                    "lambda-handed-on",
+                    call.lambdas.iter().any(|lambda| matches!(lambda, LambdaArgument::Forward(_))),
+                );
+            }
+            Action::Work(_) | Action::Invoke { .. } => {}
+        });
+    }
+}
+
+fn of_tree(function: &Function, note: &mut impl FnMut(&'static str, bool)) {
+    let mut calls = Vec::new();
+    for id in function.scope_ids() {
+        let scope = &function[id];
+        note("several-ranges", scope.ranges.ranges().len() > 1);
+        let same_frame = function
+            .ancestors(id)
+            .skip(1)
+            .take(function.ancestors(id).take_while(|&id| !function[id].is_frame()).count());
+        for outer in same_frame.flat_map(|outer| &function[outer].variables) {
+            let hides = |inner: &crate::model::Variable| {
+                inner.name == outer.name && !inner.in_scope.intersection(&outer.in_scope).is_empty()
+            };
+            note("shadowing", scope.variables.iter().any(hides));
+        }
+        note("optimized-out", scope.variables.iter().any(|variable| variable.available() != variable.in_scope));
+        let Some(caller) = scope.parent.filter(|_| scope.is_frame()).map(|parent| function.frame_of(parent)) else {
+            continue;
+        };
+        note("empty-body", scope.ranges.is_empty());
+        note("depth-8-or-more", !scope.ranges.is_empty() && function.frames_from(id).count() > 8);
+        note("re-entered-function", function.frames_from(caller).any(|outer| function[outer].name == scope.name));
+        let shares = |edge: fn(PcRange) -> crate::model::Pc| {
+            caller != ScopeId::ROOT
+                && scope.ranges.span().is_some_and(|own| function[caller].ranges.span().map(edge) == Some(edge(own)))
+        };
+        note("calls-start-together", shares(|span| span.start));
+        note("calls-end-together", shares(|span| span.end));
+        calls.extend((scope.kind == ScopeKind::Inline).then_some((
+            caller,
+            &scope.name,
+            scope.call.line,
+            scope.call.column,
+        )));
+    }
+    calls.sort_unstable();
+    calls.dedup();
+    note(
+        "callee-twice-on-a-line",
+        calls.windows(2).any(|pair| (pair[0].0, pair[0].1, pair[0].2) == (pair[1].0, pair[1].1, pair[1].2)),
+    );
+}

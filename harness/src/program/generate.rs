@@ -1,0 +1,507 @@
+//! Makes a valid program and its layout from raw bytes.
+//!
+//! The budget counts statements as they *run*: each inlined copy, each invocation of a lambda and
+//! each turn of a loop. That bounds the expanded size and the running time alike.
+
+use std::convert::Infallible;
+
+use arbitrary::Unstructured;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
+use super::{
+    Action, Body, Call, Case, Dialect, Expr, FileId, FunctionDef, FunctionId, Inlining, Lambda, LambdaArgument,
+    LambdaParameter, Parameter, ProbeId, Program, Spot, Statement, Step, Transform,
+};
+use crate::model::Name;
+
+/// The statement budget of the entry function when none is given.
+pub const DEFAULT_SIZE: usize = 40;
+
+const FILES: &[&str] = &["main.src", "util.src", "lib/list.src", "lib/more/table.src"];
+const FUNCTIONS: &[&str] = &[
+    "alder", "birch", "cedar", "elm", "fir", "hazel", "larch", "maple", "oak", "pine", "rowan", "spruce", "willow",
+    "yew",
+];
+const VARIABLES: &[&str] = &["a", "b", "n", "x", "y", "count", "item", "key", "sum", "total", "width", "z"];
+const LAMBDAS: &[&str] = &["action", "visit"];
+const MAX_NESTING: usize = 5;
+/// How often one function may run one of its lambdas.
+const MAX_LAMBDA_USES: usize = 4;
+
+/// What the generator may use. Within that, each case draws its own mix.
+#[derive(Clone, Copy, Debug)]
+pub struct GenerateOptions {
+    /// The entry's budget. The other physical functions share half as much.
+    pub size: usize,
+    pub lambdas: bool,
+    /// `try` and `finally`.
+    pub finally: bool,
+    pub suspend: bool,
+    pub defaults: bool,
+    pub inline_only: bool,
+    pub layout: bool,
+}
+
+impl GenerateOptions {
+    pub fn everything(size: usize) -> Self {
+        Self { size, lambdas: true, finally: true, suspend: true, defaults: true, inline_only: true, layout: true }
+    }
+}
+
+/// Enough bytes for a case of that size. xoshiro256++ has a fixed stream, the same on every machine.
+pub fn seed_bytes(seed: u64, size: usize) -> Vec<u8> {
+    let mut bytes = vec![0; 1024 + size * 32];
+    Xoshiro256PlusPlus::seed_from_u64(seed).fill_bytes(&mut bytes);
+    bytes
+}
+
+/// A case with the default dialect. Any bytes will do, and fewer give a smaller case.
+pub fn generate(bytes: &mut Unstructured<'_>, options: GenerateOptions) -> Case {
+    let mut dice = Dice(bytes);
+    let mix = Mix::draw(&mut dice, options);
+    // Drawn first, so that short inputs have a layout too.
+    let transforms = if options.layout { draw_layout(&mut dice, options.size) } else { Vec::new() };
+    let files: Vec<Name> = FILES[..dice.between(1, FILES.len())].iter().map(|&file| file.into()).collect();
+    let mut generator = Generator {
+        dice,
+        mix,
+        cursors: vec![Spot::default(); files.len()],
+        program: Program { files, functions: Vec::new() },
+        costs: Vec::new(),
+        probes: 0,
+    };
+    generator.functions(options.size);
+    let mut program = generator.program;
+    program.keep_used_files();
+    let physical: Vec<&Name> = program.functions.iter().rev().filter(|f| f.is_physical()).map(|f| &f.name).collect();
+    let step = |(choice, transform): (usize, Transform)| Step {
+        function: physical[choice % physical.len()].clone(),
+        transform,
+    };
+    Case { layout: transforms.into_iter().map(step).collect(), program, dialect: Dialect::new() }
+}
+
+impl Program {
+    /// Numbers the files in order of first use, as the case's text does.
+    pub fn keep_used_files(&mut self) {
+        let old = std::mem::take(&mut self.files);
+        for function in &mut self.functions {
+            let name = &old[function.file.0];
+            function.file = FileId(self.files.iter().position(|file| file == name).unwrap_or_else(|| {
+                self.files.push(name.clone());
+                self.files.len() - 1
+            }));
+        }
+    }
+}
+
+/// Draws that give their lowest value once the bytes run out.
+struct Dice<'u, 'a>(&'u mut Unstructured<'a>);
+
+impl Dice<'_, '_> {
+    /// Draws a `u32`, since `usize` would take another number of bytes on another machine.
+    fn between(&mut self, low: usize, high: usize) -> usize {
+        self.0.int_in_range(low as u32..=high as u32).map_or(low, |value| value as usize)
+    }
+
+    /// True `sixteenths` times in 16.
+    fn chance(&mut self, sixteenths: usize) -> bool {
+        sixteenths > 0 && self.between(0, 15) + sixteenths >= 16
+    }
+
+    fn pick<'t, T>(&mut self, items: &'t [T]) -> Option<&'t T> {
+        items.get(self.between(0, items.len().checked_sub(1)?))
+    }
+
+    /// Off in a third of the cases; otherwise from 1 to `most`.
+    fn weight(&mut self, allowed: bool, most: usize) -> usize {
+        if allowed && self.between(0, 2) > 0 { self.between(1, most) } else { 0 }
+    }
+}
+
+/// Each transform with the index of its function, where 0 is the entry.
+fn draw_layout(dice: &mut Dice<'_, '_>, size: usize) -> Vec<(usize, Transform)> {
+    let count = if dice.chance(11) { dice.between(1, 7) } else { 0 };
+    let draw = |_| {
+        let keyword = dice.pick(&Transform::KEYWORDS)?;
+        let mut limits = [(0, size * 3), (usize::from(!matches!(*keyword, "move" | "drop")), 8), (1, 8)].into_iter();
+        let number = || Ok::<_, Infallible>(limits.next().map_or(0, |(low, high)| dice.between(low, high) as u32));
+        let Ok(transform) = Transform::build(keyword, number);
+        Some((if dice.chance(3) { dice.between(1, 3) } else { 0 }, transform?))
+    };
+    (0..count).filter_map(draw).collect()
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Probe,
+    Work,
+    Let,
+    Call,
+    Invoke,
+    Block,
+    If,
+    Loop,
+    Try,
+    Suspend,
+}
+
+/// One case's feature mix. Chances are in sixteenths.
+struct Mix {
+    weights: [(Kind, usize); 10],
+    /// Each function calls the one before it, which makes deep stacks.
+    chain: bool,
+    names: usize,
+    same_line: usize,
+    repeat_call: usize,
+    lambda: usize,
+    forward: usize,
+    physical: usize,
+    optional: usize,
+    standalone: usize,
+    inline_only: usize,
+    method: usize,
+    default: usize,
+}
+
+impl Mix {
+    fn draw(dice: &mut Dice<'_, '_>, options: GenerateOptions) -> Self {
+        Self {
+            weights: [
+                (Kind::Probe, dice.between(2, 5)),
+                (Kind::Work, dice.weight(true, 3)),
+                (Kind::Let, 1 + dice.weight(true, 6)),
+                (Kind::Call, dice.between(4, 10)),
+                (Kind::Invoke, dice.between(2, 8)),
+                (Kind::Block, dice.weight(true, 3)),
+                (Kind::If, dice.weight(true, 4)),
+                (Kind::Loop, dice.weight(true, 2)),
+                (Kind::Try, dice.weight(options.finally, 1)),
+                (Kind::Suspend, dice.weight(options.suspend, 1)),
+            ],
+            chain: dice.chance(5),
+            names: dice.between(3, VARIABLES.len()),
+            same_line: dice.weight(true, 4),
+            repeat_call: dice.weight(true, 4),
+            lambda: dice.weight(options.lambdas, 14),
+            forward: dice.weight(true, 12),
+            physical: dice.weight(true, 3),
+            optional: dice.weight(true, 8),
+            standalone: dice.weight(true, 3),
+            inline_only: dice.weight(options.inline_only, 2),
+            method: dice.weight(true, 6),
+            default: dice.weight(options.defaults, 6),
+        }
+    }
+}
+
+/// What running a function once costs.
+struct Cost {
+    /// Not counting the lambdas that it is given.
+    statements: usize,
+    /// How often it runs each lambda parameter.
+    uses: Vec<usize>,
+}
+
+struct Generator<'u, 'a> {
+    dice: Dice<'u, 'a>,
+    mix: Mix,
+    program: Program,
+    costs: Vec<Cost>,
+    /// The last spot used in each file.
+    cursors: Vec<Spot>,
+    probes: u32,
+}
+
+/// The function being written.
+struct Draft {
+    name: Name,
+    file: FileId,
+    lambda_parameters: Vec<LambdaParameter>,
+    cost: Cost,
+    budget: usize,
+    /// The variables in scope, outermost first.
+    visible: Vec<Name>,
+    lambdas_written: usize,
+}
+
+/// Where in the function a body stands.
+#[derive(Clone, Copy)]
+struct Site {
+    nesting: usize,
+    /// How often it runs when the function runs once. Code that never runs still counts once.
+    runs: usize,
+    /// Where its own variables start in [`Draft::visible`].
+    first_variable: usize,
+}
+
+impl Draft {
+    fn affords(&self, statements: usize) -> bool {
+        self.cost.statements + statements <= self.budget
+    }
+}
+
+impl Generator<'_, '_> {
+    fn functions(&mut self, size: usize) {
+        let count = if self.mix.chain { self.dice.between(6, FUNCTIONS.len()) } else { self.dice.between(1, 7) };
+        let first_name = self.dice.between(0, FUNCTIONS.len() - 1);
+        let mut physical_budget = size / 2;
+        for index in 0..count {
+            let name = FUNCTIONS[(first_name + index) % FUNCTIONS.len()];
+            let share = if self.mix.chain { size * 7 / 8 } else { size / 2 };
+            let budget = (share * (index + 1) / count).max(1);
+            let may_be_physical = budget <= physical_budget;
+            let inlining = if may_be_physical && !self.mix.chain && self.dice.chance(self.mix.physical) {
+                Inlining::Never
+            } else if self.dice.chance(self.mix.optional) {
+                Inlining::Optional
+            } else {
+                Inlining::Always
+            };
+            let mut function = self.function(name, inlining, budget, false);
+            function.inline_only = function.is_inline() && self.dice.chance(self.mix.inline_only);
+            function.standalone = function.is_inline() && may_be_physical && self.dice.chance(self.mix.standalone);
+            if function.is_physical() {
+                physical_budget -= budget;
+            }
+            self.program.functions.push(function);
+        }
+        let entry = self.function("main", Inlining::Never, size, true);
+        self.program.functions.push(entry);
+    }
+
+    fn function(&mut self, name: &str, inlining: Inlining, budget: usize, is_entry: bool) -> FunctionDef {
+        let file = FileId(if is_entry { 0 } else { self.dice.between(0, self.cursors.len() - 1) });
+        self.cursors[file.0].line += 1;
+        let spot = self.new_line(file, 0);
+        let count = if is_entry { 0 } else { self.dice.between(0, 3) };
+        let visible = self.parameter_names(count);
+        let method = count > 0 && self.dice.chance(self.mix.method);
+        let required =
+            if self.dice.chance(self.mix.default) { self.dice.between(usize::from(method), count) } else { count };
+        let parameters = (visible.iter().enumerate())
+            .map(|(index, name)| Parameter {
+                name: name.clone(),
+                default: (index >= required).then(|| self.constant()),
+            })
+            .collect();
+        let mut lambda_parameters = Vec::new();
+        for (index, &name) in LAMBDAS.iter().enumerate() {
+            if inlining != Inlining::Never && self.dice.chance(self.mix.lambda >> (2 * index)) {
+                lambda_parameters.push(LambdaParameter { name: name.into(), arity: self.dice.between(0, 4) / 2 });
+            }
+        }
+        let cost = Cost { statements: 0, uses: vec![0; lambda_parameters.len()] };
+        let mut draft = Draft { name: name.into(), file, lambda_parameters, cost, budget, visible, lambdas_written: 0 };
+        let body = self.function_body(&mut draft, is_entry);
+        let Draft { name, lambda_parameters, cost, .. } = draft;
+        self.costs.push(cost);
+        FunctionDef {
+            name,
+            file,
+            spot,
+            inlining,
+            standalone: false,
+            inline_only: false,
+            method,
+            parameters,
+            lambda_parameters,
+            body,
+        }
+    }
+
+    fn function_body(&mut self, draft: &mut Draft, is_entry: bool) -> Body {
+        let site = Site { nesting: 1, runs: 1, first_variable: 0 };
+        let mut statements = Vec::new();
+        if let Some(previous) = self.costs.len().checked_sub(1).filter(|_| self.mix.chain || is_entry) {
+            // Keep room for the call, whatever comes before it.
+            let reserved = (1 + self.costs[previous].statements).min(draft.budget);
+            draft.budget -= reserved;
+            let count = self.dice.between(0, 2);
+            self.fill(&mut statements, count, draft, site);
+            draft.budget += reserved;
+            if draft.affords(1 + self.costs[previous].statements) {
+                draft.cost.statements += 1;
+                let spot = self.next_spot(draft.file, site);
+                statements.push(Statement { spot, action: self.call(FunctionId(previous), draft, site) });
+            }
+        }
+        // An inline function that never runs its lambda is legal, but should be the exception.
+        for index in 0..draft.lambda_parameters.len() {
+            if draft.cost.uses[index] == 0 && draft.affords(1) && self.dice.chance(12) {
+                let count = self.dice.between(0, 1).min(draft.budget - draft.cost.statements - 1);
+                draft.cost.statements += 1;
+                self.fill(&mut statements, count, draft, site);
+                let spot = self.next_spot(draft.file, site);
+                statements.push(Statement { spot, action: self.invoke(index, draft, site) });
+            }
+        }
+        let count = if is_entry { usize::MAX } else { self.dice.between(0, 5 + draft.budget / 16) };
+        self.fill(&mut statements, count, draft, site);
+        Body { statements, close: self.new_line(draft.file, 0) }
+    }
+
+    fn body(&mut self, draft: &mut Draft, outer: Site, runs: usize, parameters: &[Name]) -> Body {
+        let site =
+            Site { nesting: outer.nesting + 1, runs: outer.runs * runs.max(1), first_variable: draft.visible.len() };
+        draft.visible.extend_from_slice(parameters);
+        let mut statements = Vec::new();
+        let count = self.dice.between(0, 7).div_ceil(2);
+        self.fill(&mut statements, count, draft, site);
+        draft.visible.truncate(site.first_variable);
+        Body { statements, close: self.new_line(draft.file, outer.nesting) }
+    }
+
+    fn fill(&mut self, statements: &mut Vec<Statement>, count: usize, draft: &mut Draft, site: Site) {
+        for _ in 0..count {
+            if self.dice.0.is_empty() || !draft.affords(site.runs) {
+                return;
+            }
+            draft.cost.statements += site.runs;
+            let spot = self.next_spot(draft.file, site);
+            let action = self.action(draft, site).unwrap_or_else(|| self.probe());
+            let repeated = self.repeat(&action, draft, site);
+            statements.push(Statement { spot, action });
+            statements.extend(repeated);
+        }
+    }
+
+    /// The same call once more, on the same line.
+    fn repeat(&mut self, action: &Action, draft: &mut Draft, site: Site) -> Option<Statement> {
+        let Action::Call(call) = action else { return None };
+        let cost = site.runs * (1 + self.costs[call.callee.0].statements);
+        (call.lambdas.is_empty() && draft.affords(cost) && self.dice.chance(self.mix.repeat_call)).then(|| {
+            draft.cost.statements += cost;
+            Statement { spot: self.same_line(draft.file), action: action.clone() }
+        })
+    }
+
+    /// `None` if the kind that was drawn does not fit here.
+    fn action(&mut self, draft: &mut Draft, site: Site) -> Option<Action> {
+        let mut roll = self.dice.between(0, self.mix.weights.iter().map(|(_, weight)| weight).sum::<usize>() - 1);
+        let (kind, _) = self
+            .mix
+            .weights
+            .into_iter()
+            .find(|&(_, weight)| roll.checked_sub(weight).map(|rest| roll = rest).is_none())?;
+        Some(match kind {
+            Kind::Probe => return None,
+            Kind::Work => Action::Work(self.value(draft)),
+            Kind::Suspend => Action::Suspend,
+            Kind::Invoke if !draft.lambda_parameters.is_empty() => {
+                let index = self.dice.between(0, draft.lambda_parameters.len() - 1);
+                (draft.cost.uses[index] + site.runs <= MAX_LAMBDA_USES).then(|| self.invoke(index, draft, site))?
+            }
+            Kind::Let | Kind::Invoke => {
+                let name = self.fresh_name(&draft.visible[site.first_variable..])?;
+                let value = Some(self.value(draft)).filter(|value| *value != Expr::Variable(name.clone()));
+                draft.visible.push(name.clone());
+                Action::Let { name, value: value.unwrap_or(Expr::Constant(1)) }
+            }
+            Kind::Call => {
+                let fits = |id: &FunctionId| draft.affords(site.runs * self.costs[id.0].statements);
+                let callees: Vec<FunctionId> = self.program.function_ids().filter(fits).collect();
+                let callee = *self.dice.pick(&callees)?;
+                self.call(callee, draft, site)
+            }
+            _ if site.nesting >= MAX_NESTING => return None,
+            Kind::Block => Action::Block(self.body(draft, site, 1, &[])),
+            Kind::If => Action::If {
+                condition: if self.dice.chance(3) { Expr::Constant(0) } else { self.value(draft) },
+                then: self.body(draft, site, 1, &[]),
+                otherwise: self.dice.chance(9).then(|| self.body(draft, site, 1, &[])),
+            },
+            Kind::Loop => {
+                let count = self.dice.between(1, 3);
+                Action::Loop { count: count as u8, body: self.body(draft, site, count, &[]) }
+            }
+            Kind::Try => Action::Try { body: self.body(draft, site, 1, &[]), finally: self.body(draft, site, 2, &[]) },
+        })
+    }
+
+    fn probe(&mut self) -> Action {
+        self.probes += 1;
+        Action::Probe(ProbeId(self.probes))
+    }
+
+    fn invoke(&mut self, index: usize, draft: &mut Draft, site: Site) -> Action {
+        draft.cost.uses[index] += site.runs;
+        let LambdaParameter { name, arity } = draft.lambda_parameters[index].clone();
+        Action::Invoke { lambda: name, arguments: (0..arity).map(|_| self.value(draft)).collect() }
+    }
+
+    fn call(&mut self, callee: FunctionId, draft: &mut Draft, site: Site) -> Action {
+        draft.cost.statements += site.runs * self.costs[callee.0].statements;
+        let parameters = &self.program[callee].parameters;
+        let count = self
+            .dice
+            .between(parameters.iter().filter(|parameter| parameter.default.is_none()).count(), parameters.len());
+        let arguments = (0..count).map(|_| self.value(draft)).collect();
+        let lambdas = (0..self.program[callee].lambda_parameters.len()).map(|index| {
+            let (arity, uses) = (self.program[callee].lambda_parameters[index].arity, self.costs[callee.0].uses[index]);
+            self.lambda_argument(arity, uses, draft, site)
+        });
+        Action::Call(Call { callee, arguments, lambdas: lambdas.collect() })
+    }
+
+    fn lambda_argument(&mut self, arity: usize, uses: usize, draft: &mut Draft, site: Site) -> LambdaArgument {
+        let own = draft.lambda_parameters.iter().zip(&mut draft.cost.uses);
+        let mut fitting =
+            own.filter(|(parameter, used)| parameter.arity == arity && **used + uses * site.runs <= MAX_LAMBDA_USES);
+        if let Some((parameter, used)) = fitting.next().filter(|_| self.dice.chance(self.mix.forward)) {
+            *used += uses * site.runs;
+            return LambdaArgument::Forward(parameter.name.clone());
+        }
+        draft.lambdas_written += 1;
+        let name = format!("{}${}", draft.name, draft.lambdas_written).into();
+        let spot = self.same_line(draft.file);
+        let parameters = self.parameter_names(arity);
+        let body = if site.nesting < MAX_NESTING {
+            self.body(draft, site, uses, &parameters)
+        } else {
+            Body { statements: Vec::new(), close: self.same_line(draft.file) }
+        };
+        LambdaArgument::Literal(Lambda { name, spot, parameters, body })
+    }
+
+    fn parameter_names(&mut self, count: usize) -> Vec<Name> {
+        let mut names = Vec::new();
+        for _ in 0..count {
+            names.extend(self.fresh_name(&names));
+        }
+        names
+    }
+
+    /// A small pool of names makes shadowing common.
+    fn fresh_name(&mut self, taken: &[Name]) -> Option<Name> {
+        let pool = &VARIABLES[..self.mix.names];
+        let from_start = pool.iter().cycle().skip(self.dice.between(0, pool.len() - 1)).take(pool.len());
+        from_start.copied().find(|&name| taken.iter().all(|other| other.as_str() != name)).map(Name::from)
+    }
+
+    fn value(&mut self, draft: &Draft) -> Expr {
+        let variable = if self.dice.chance(10) { self.dice.pick(&draft.visible) } else { None };
+        variable.cloned().map_or_else(|| Expr::Constant(self.constant()), Expr::Variable)
+    }
+
+    fn constant(&mut self) -> i16 {
+        let most = if self.dice.chance(3) { 300 } else { 5 };
+        self.dice.between(0, most) as i16
+    }
+
+    fn next_spot(&mut self, file: FileId, site: Site) -> Spot {
+        if self.dice.chance(self.mix.same_line) { self.same_line(file) } else { self.new_line(file, site.nesting) }
+    }
+
+    fn same_line(&mut self, file: FileId) -> Spot {
+        self.cursors[file.0].column += 12;
+        self.cursors[file.0]
+    }
+
+    fn new_line(&mut self, file: FileId, nesting: usize) -> Spot {
+        let cursor = &mut self.cursors[file.0];
+        *cursor = Spot { line: cursor.line + 1, column: 1 + 4 * nesting as u32 };
+        *cursor
+    }
+}

@@ -1,0 +1,30 @@
+//! Source programs, and the way from one to the truth at every pc: generate, lower, lay out, place.
+
+mod ast;
+mod case;
+mod code;
+mod features;
+mod generate;
+mod layout;
+mod lower;
+mod place;
+#[cfg(test)]
+mod tests;
+mod text;
+mod validate;
+
+pub use ast::{
+    Action, Body, Call, Expr, FileId, FunctionDef, FunctionId, Inlining, Lambda, LambdaArgument, LambdaParameter,
+    Parameter, ProbeId, Program, Spot, Statement,
+};
+pub use case::{Assertion, Case, CaseFile, Claim, Dialect, FramePattern, Spotted, Subject, VariablePattern};
+pub use code::{
+    Binding, Code, CodeScope, CodeVariable, Instruction, Label, Op, Operand, OriginId, Register, Role, Routine, Source,
+    VariableId,
+};
+pub use features::{FEATURES, features};
+pub use generate::{DEFAULT_SIZE, GenerateOptions, generate, seed_bytes};
+pub use layout::{Step, Transform};
+pub use lower::TooLarge;
+pub use place::{ProbeSite, neutral_tree};
+pub use validate::Invalid;
