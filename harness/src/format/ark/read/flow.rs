@@ -1,0 +1,235 @@
+//! Follows one method's control flow to learn which environments are current at each pc.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::chains::{Chain, Chains};
+use super::header::Header;
+use super::input::{Fault, Input, Offset};
+use super::instructions::{self, Effect, Instruction};
+use super::literals;
+use super::records::{Code, Handler};
+use crate::format::ark::rules;
+use crate::model::{Finding, MAX_DEPTH, Rule};
+
+/// The environments that are current before an instruction runs.
+#[derive(Clone, Copy)]
+pub struct State {
+    pub chain: Chain,
+    /// No path leads here. The chain is then a guess, and nothing is held against it.
+    pub is_dead: bool,
+}
+
+/// From `pc` up to the next run, the environments are `chain`.
+#[derive(Clone, Copy)]
+pub struct Run {
+    pub pc: u32,
+    pub chain: Chain,
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    pub runs: Vec<Run>,
+    /// The methods that this one defines, with what each captures.
+    pub definitions: Vec<(Offset, State)>,
+}
+
+pub struct Flow<'a> {
+    pub input: &'a Input<'a>,
+    pub header: &'a Header,
+    pub chains: &'a mut Chains,
+    pub method: Offset,
+    pub findings: &'a mut Vec<Finding>,
+}
+
+impl Flow<'_> {
+    pub fn follow(self, code: &Code<'_>, entry: State) -> Outcome {
+        let (instructions, unknown) = instructions::decode(code.instructions);
+        let mut walk = Walk {
+            flow: self,
+            handlers: &code.handlers,
+            states: vec![None; instructions.len()],
+            end: unknown.unwrap_or(code.instructions.len() as u32),
+            is_whole: unknown.is_none(),
+            instructions: &instructions,
+            pending: BinaryHeap::new(),
+            definitions: Vec::new(),
+            is_in_doubt: false,
+        };
+        if let Some(pc) = unknown {
+            walk.doubt(format!("the instruction at pc {pc:#x} is unknown or cut, so the code from there is not followed"));
+        }
+        let mut runs = vec![Run { pc: 0, chain: entry.chain }];
+        for (index, instruction) in instructions.iter().enumerate() {
+            if walk.states[index].is_none() {
+                walk.flood(index, if index == 0 { entry } else { walk.guess(index) });
+            }
+            runs.extend(walk.states[index].map(|state| Run { pc: instruction.pc, chain: state.chain }));
+        }
+        runs.dedup_by_key(|run| run.chain);
+        runs.shrink_to_fit();
+        Outcome { runs, definitions: walk.definitions }
+    }
+}
+
+struct Walk<'a> {
+    flow: Flow<'a>,
+    instructions: &'a [Instruction],
+    handlers: &'a [Handler],
+    /// Where the decoded instructions end, and whether that is the end of the code.
+    end: u32,
+    is_whole: bool,
+    states: Vec<Option<State>>,
+    /// Lowest pc first, so that a handler that several tries share belongs to the first.
+    pending: BinaryHeap<Reverse<(usize, Chain)>>,
+    definitions: Vec<(Offset, State)>,
+    is_in_doubt: bool,
+}
+
+impl Walk<'_> {
+    fn report(&mut self, rule: &'static Rule, message: String) {
+        self.flow.input.report(self.flow.findings, rule, message);
+    }
+
+    /// Warns once, since the rest follows from the first.
+    fn doubt(&mut self, message: String) {
+        if !std::mem::replace(&mut self.is_in_doubt, true) {
+            self.report(&rules::UNKNOWN_ENVIRONMENT, message);
+        }
+    }
+
+    /// Dead code follows a `break` or the like, and is still inside the environments popped for that.
+    fn guess(&self, index: usize) -> State {
+        let pops = self.instructions[..index - 1].iter().rev().take_while(|before| before.effect == Effect::Pop);
+        let chain = self.states[index - 1 - pops.count()].map_or(Chain::Unknown, |state| state.chain);
+        State { chain, is_dead: true }
+    }
+
+    fn flood(&mut self, start: usize, State { chain, is_dead }: State) {
+        self.states[start] = Some(State { chain, is_dead });
+        self.pending.push(Reverse((start, chain)));
+        while let Some(Reverse((index, chain))) = self.pending.pop() {
+            let before = State { chain, is_dead };
+            let Instruction { pc, effect } = self.instructions[index];
+            let after = State { chain: self.apply(pc, effect, before), is_dead };
+            self.enter_handlers(index, before, after);
+            if let Effect::Jump(distance) | Effect::Branch(distance) = effect
+                && let Some(target) = self.index_of(i64::from(pc) + i64::from(distance), pc)
+            {
+                self.arrive(target, after);
+            }
+            if !matches!(effect, Effect::Jump(_) | Effect::Leave) && index + 1 < self.instructions.len() {
+                self.arrive(index + 1, after);
+            }
+        }
+    }
+
+    fn index_of(&mut self, target: i64, from: u32) -> Option<usize> {
+        let found = self.instructions.binary_search_by_key(&target, |instruction| instruction.pc.into()).ok();
+        let is_past_the_end = target == self.end.into() || (target > self.end.into() && !self.is_whole);
+        if found.is_none() && !is_past_the_end {
+            self.doubt(format!("control passes from pc {from:#x} to a place where no instruction starts"));
+        }
+        found
+    }
+
+    fn arrive(&mut self, index: usize, state: State) {
+        match self.states[index] {
+            None => {
+                self.states[index] = Some(state);
+                self.pending.push(Reverse((index, state.chain)));
+            }
+            Some(known) if known.chain != state.chain && !state.is_dead => {
+                self.doubt(format!("paths meet at pc {:#x} with different environments", self.instructions[index].pc));
+            }
+            Some(_) => {}
+        }
+    }
+
+    fn enter_handlers(&mut self, index: usize, before: State, after: State) {
+        let Instruction { pc, effect } = self.instructions[index];
+        let handlers = &self.handlers[self.handlers.partition_point(|handler| handler.try_start < pc)..];
+        for handler in handlers.iter().take_while(|handler| handler.try_start == pc) {
+            let Some(target) = self.index_of(handler.pc.into(), pc) else { continue };
+            // A try that opens with a push, and whose handler opens with a pop, guards that environment.
+            let is_guard = matches!((effect, self.instructions[target].effect), (Effect::Push { .. }, Effect::Pop));
+            if self.states[target].is_none() {
+                self.arrive(target, if is_guard { after } else { before });
+            }
+        }
+    }
+
+    fn apply(&mut self, pc: u32, effect: Effect, state: State) -> Chain {
+        match effect {
+            Effect::Push { size, names } => return self.push(pc, state.chain, size, names),
+            Effect::Pop => return self.flow.chains.pop(state.chain),
+            Effect::Access { level, slot } if !state.is_dead => self.check_access(pc, state.chain, level, slot),
+            Effect::Define { method, members } => {
+                if let Err(fault) = self.define(method, members, state) {
+                    self.report(&rules::MALFORMED, format!("what pc {pc:#x} defines cannot be read {fault}"));
+                }
+            }
+            _ => {}
+        }
+        state.chain
+    }
+
+    fn resolve(&self, id: u16) -> Result<Offset, Fault> {
+        self.flow.header.resolve(self.flow.input, self.flow.method, id)
+    }
+
+    fn push(&mut self, pc: u32, outer: Chain, size: u16, names: Option<u16>) -> Chain {
+        if self.flow.chains.depth(outer) >= MAX_DEPTH {
+            self.doubt(format!("environments nest more than {MAX_DEPTH} deep at pc {pc:#x}"));
+            return Chain::Unknown;
+        }
+        let named = names.map(|id| self.resolve(id).and_then(|at| self.flow.chains.named(self.flow.input, size, at)));
+        let named = named.transpose().unwrap_or_else(|fault| {
+            self.report(&rules::MALFORMED, format!("the names of the environment at pc {pc:#x} cannot be read {fault}"));
+            None
+        });
+        let environment = named.unwrap_or_else(|| self.flow.chains.unnamed(size));
+        let chain = self.flow.chains.push(outer, environment);
+        let names = self.flow.chains.innermost(chain).map_or(&[][..], |environment| &environment.names);
+        self.flow.input.spend(names.len());
+        if !self.flow.input.is_spent()
+            && let Some((name, slot)) = names.iter().find(|(_, slot)| *slot >= size.into())
+        {
+            let message = format!("the environment made at pc {pc:#x} has {size} slots, and {name} is in slot {slot}");
+            self.report(&rules::SLOT_OUT_OF_RANGE, message);
+        }
+        chain
+    }
+
+    fn check_access(&mut self, pc: u32, chain: Chain, level: u16, slot: u16) {
+        let chains = &*self.flow.chains;
+        let depth = chains.depth(chain);
+        let steps = depth.min(level.into());
+        self.flow.input.spend(steps);
+        if self.flow.input.is_spent() {
+            return;
+        }
+        let reached = (0..steps).fold(chain, |inner, _| chains.pop(inner));
+        let access = || format!("pc {pc:#x} uses slot {slot} of the environment at level {level}");
+        let problem = match chains.innermost(reached) {
+            Some(environment) if slot < environment.size => return,
+            Some(environment) => format!("{}, which has {} slots", access(), environment.size),
+            None if reached == Chain::Empty => format!("{}, and there are {depth} environments", access()),
+            None => return self.doubt(format!("{}, but nothing was found that defines the method", access())),
+        };
+        if !self.is_in_doubt {
+            self.report(&rules::SLOT_OUT_OF_RANGE, problem);
+        }
+    }
+
+    fn define(&mut self, method: Option<u16>, members: Option<u16>, state: State) -> Result<(), Fault> {
+        if let Some(id) = method {
+            self.definitions.push((self.resolve(id)?, state));
+        }
+        if let Some(id) = members {
+            let listed = literals::listed_methods(self.flow.input, self.resolve(id)?)?;
+            self.definitions.extend(listed.into_iter().map(|member| (member, state)));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,204 @@
+//! The decoder. It reads all tables when a file is opened, since a method's closure variables
+//! depend on the methods around it. Scope trees, which are far larger, are made on demand.
+
+mod chains;
+mod closures;
+mod flow;
+mod header;
+mod input;
+mod instructions;
+mod line_program;
+mod literals;
+mod records;
+mod tree;
+
+use std::fmt::Write;
+
+use self::chains::Chains;
+use self::flow::Run;
+use self::header::Header;
+use self::input::{Input, Offset};
+use self::line_program::{Context, DebugTables, Local};
+use self::records::{ClassRecord, Code, MethodRecord, UNMERGED_CODE_CLASS, UNMERGED_MODULE_CLASS};
+use super::{names, rules};
+use crate::format::{Addressing, Part, PartId, ReadError, ReadOptions, Reader, Want};
+use crate::model::{Finding, Name};
+
+const METHODS_PER_PART: usize = 32;
+
+pub struct AbcFile {
+    classes: Vec<Class>,
+    /// Those that have code, sorted by offset.
+    methods: Vec<Method>,
+    chains: Chains,
+    /// Those that concern no one method.
+    findings: Vec<Finding>,
+}
+
+struct Class {
+    name: Name,
+    /// `None` for a script or a CommonJS module.
+    module_variables: Option<Vec<Name>>,
+}
+
+pub struct Method {
+    offset: Offset,
+    class: usize,
+    stored_name: Name,
+    source_name: Name,
+    code_size: u32,
+    tables: Option<DebugTables>,
+    /// Sorted by pc; the first starts at 0.
+    runs: Vec<Run>,
+    findings: Vec<Finding>,
+}
+
+impl AbcFile {
+    pub fn read(bytes: &[u8], options: ReadOptions) -> Result<Self, ReadError> {
+        let mut findings = Vec::new();
+        let input = &Input::new(header::check_envelope(bytes, &mut findings)?);
+        let header = &Header::read(input).map_err(|fault| fault.fatal("the region headers"))?;
+        let records = read_class_records(input, header, &mut findings)?;
+        let classes = read_modules(input, &records, &mut findings);
+
+        let mut members: Vec<(usize, &MethodRecord)> = (records.iter().enumerate())
+            .flat_map(|(class, record)| record.methods.iter().map(move |method| (class, method)))
+            .collect();
+        members.sort_by_key(|(_, method)| method.offset);
+        members.dedup_by_key(|(_, method)| method.offset);
+        let (mut methods, mut codes) = (Vec::new(), Vec::new());
+        for (class, record) in members {
+            let Some(code) = record.code else { continue };
+            match input.string(record.name).and_then(|name| Ok((name, Code::read(input, code)?))) {
+                Ok((stored_name, code)) => {
+                    let mut method = Method::new(record.offset, class, stored_name, &code);
+                    input.spend(method.stored_name.len());
+                    let context = Context {
+                        input,
+                        header,
+                        class_file: records[class].source_file.as_ref(),
+                        frame_size: code.frame_size,
+                        code_size: method.code_size,
+                        library_end_local: options.library_end_local,
+                    };
+                    method.tables = record.debug_info.map(|at| line_program::run(&context, at, &mut method.findings));
+                    methods.push(method);
+                    codes.push(code);
+                }
+                Err(fault) => {
+                    let message = format!("the method @{} cannot be read {fault}", record.offset.0);
+                    input.report(&mut findings, &rules::MALFORMED, message);
+                }
+            }
+        }
+        let chains = closures::recover(input, header, &mut methods, &codes);
+        input.check_budget()?;
+        if methods.iter().all(|method| method.tables.is_none()) && !findings.iter().any(Finding::is_error) {
+            return Err(ReadError::NoDebugInfo("no method has a line number program".into()));
+        }
+        Ok(Self { classes, methods, chains, findings })
+    }
+}
+
+fn read_class_records(
+    input: &Input<'_>,
+    header: &Header,
+    findings: &mut Vec<Finding>,
+) -> Result<Vec<ClassRecord>, ReadError> {
+    let offsets: Result<Vec<_>, _> = (0..header.classes.count).map(|index| header.classes.get(input, index)).collect();
+    let mut offsets = offsets.map_err(|fault| fault.fatal("the class index"))?;
+    offsets.retain(|&offset| !header.is_foreign(offset));
+    offsets.sort_unstable();
+    offsets.dedup();
+    let read = |offset: Offset| {
+        let mut record = ClassRecord::default();
+        if let Err(fault) = record.fill(input, offset) {
+            input.report(findings, &rules::MALFORMED, format!("the class at {:#x} cannot be read {fault}", offset.0));
+        }
+        record
+    };
+    Ok(offsets.into_iter().map(read).collect())
+}
+
+fn read_modules(input: &Input<'_>, records: &[ClassRecord], findings: &mut Vec<Finding>) -> Vec<Class> {
+    let unmerged = records.iter().find(|record| &*record.name == UNMERGED_MODULE_CLASS);
+    let class = |record: &ClassRecord| {
+        let holder = unmerged.filter(|_| &*record.name == UNMERGED_CODE_CLASS).unwrap_or(record);
+        let module_record = holder.module_record.filter(|_| !record.methods.is_empty());
+        let module_variables = module_record.map(|offset| {
+            literals::module_variables(input, offset).unwrap_or_else(|fault| {
+                let message = format!("the module record of {} cannot be read {fault}", record.name);
+                input.report(findings, &rules::MALFORMED, message);
+                Vec::new()
+            })
+        });
+        Class { name: record.name.clone(), module_variables }
+    };
+    records.iter().map(class).collect()
+}
+
+impl Method {
+    fn new(offset: Offset, class: usize, stored_name: Name, code: &Code<'_>) -> Self {
+        let plain = names::source_name(&stored_name);
+        let source_name = if plain.len() == stored_name.len() { stored_name.clone() } else { plain.into() };
+        let code_size = code.instructions.len() as u32;
+        Self { offset, class, stored_name, source_name, code_size, tables: None, runs: Vec::new(), findings: Vec::new() }
+    }
+}
+
+impl Reader for AbcFile {
+    fn addressing(&self) -> Addressing {
+        Addressing::PerFunction
+    }
+
+    fn part_count(&self) -> usize {
+        self.methods.len().div_ceil(METHODS_PER_PART).max(1)
+    }
+
+    fn read(&self, part: PartId, want: Want) -> Result<Part, ReadError> {
+        let mut contents = Part::default();
+        if part == PartId(0) {
+            contents.findings.clone_from(&self.findings);
+        }
+        for method in self.methods.chunks(METHODS_PER_PART).nth(part.0).unwrap_or_default() {
+            let function = self.function(method, want.variables);
+            // Warnings about tables that were read in full are for those who ask.
+            let findings = method.findings.iter().filter(|finding| want.lint || finding.is_error());
+            contents.findings.extend(findings.map(|finding| {
+                let message = format!("method @{}: {}", method.offset.0, finding.message);
+                Finding::new(finding.rule, message).in_function(function.qualified_name())
+            }));
+            contents.functions.push(function);
+        }
+        Ok(contents)
+    }
+
+    fn tables(&self) -> Result<String, ReadError> {
+        let mut text = String::new();
+        // Writing to a string cannot fail.
+        let _ = self.methods.iter().try_for_each(|method| method.list_tables(&mut text));
+        Ok(text)
+    }
+}
+
+impl Method {
+    fn list_tables(&self, text: &mut String) -> std::fmt::Result {
+        let Some(tables) = &self.tables else { return Ok(()) };
+        writeln!(text, "M\t{}\t{}", self.offset.0, cell(tables.file.as_ref()))?;
+        for (kind, rows) in [('L', &tables.lines), ('C', &tables.columns)] {
+            rows.iter().try_for_each(|row| writeln!(text, "{kind}\t{}\t{}", row.pc, row.value))?;
+        }
+        tables.locals.iter().try_for_each(|Local { name, register, start, end }| {
+            writeln!(text, "V\t{start}\t{end}\t{}\t{}", register.0, cell(name.as_ref()))
+        })
+    }
+}
+
+/// A name as it is stored, unless it would break the row or act on a terminal.
+fn cell(name: Option<&Name>) -> String {
+    match name {
+        Some(name) if name.contains(char::is_control) => name.to_string(),
+        Some(name) => name.as_str().into(),
+        None => String::new(),
+    }
+}

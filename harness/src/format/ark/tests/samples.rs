@@ -1,0 +1,44 @@
+//! Holds the decoder to real es2abc output, and to the tables that upstream's library gives for it.
+
+use std::fs;
+use std::path::PathBuf;
+
+use crate::format::ark::read::AbcFile;
+use crate::format::ark::rules;
+use crate::format::{ReadOptions, Reader, Want, read_all};
+
+/// Each `NAME.abc`, which has a `NAME.upstream.tsv` beside it.
+fn samples() -> Vec<(PathBuf, Vec<u8>)> {
+    let folder = std::env::var_os("SCOPESMITH_ARK_SAMPLES").expect("SCOPESMITH_ARK_SAMPLES names the samples' folder");
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let files = paths.filter(|path| path.extension().is_some_and(|extension| extension == "abc"));
+    let samples: Vec<_> = files.map(|path| (path.clone(), fs::read(path).unwrap())).collect();
+    assert!(!samples.is_empty(), "SCOPESMITH_ARK_SAMPLES holds no .abc file");
+    samples
+}
+
+#[test]
+#[ignore = "needs SCOPESMITH_ARK_SAMPLES"]
+fn tables_equal_upstreams_under_the_library_rule() {
+    for (path, bytes) in samples() {
+        let found = AbcFile::read(&bytes, ReadOptions { library_end_local: true }).unwrap().tables().unwrap();
+        let expected = fs::read_to_string(path.with_extension("upstream.tsv")).unwrap();
+        assert!(found == expected, "{path:?}:\n{}", similar::TextDiff::from_lines(&expected, &found).unified_diff());
+    }
+}
+
+#[test]
+#[ignore = "needs SCOPESMITH_ARK_SAMPLES"]
+fn lint_warns_of_exactly_the_methods_that_the_rules_read_differently() {
+    for (path, bytes) in samples() {
+        let [debugger, library] =
+            [false, true].map(|library_end_local| AbcFile::read(&bytes, ReadOptions { library_end_local }).unwrap());
+        let (ours, theirs) = (debugger.tables().unwrap(), library.tables().unwrap());
+        let differing = ours.split("\nM\t").zip(theirs.split("\nM\t")).filter(|(a, b)| a != b).count();
+        let findings = read_all(&debugger, Want::EVERYTHING).unwrap().findings;
+        let (disagreements, others): (Vec<_>, Vec<_>) =
+            findings.into_iter().partition(|finding| finding.rule == &rules::READERS_DISAGREE);
+        assert_eq!(others, [], "{path:?}");
+        assert_eq!(disagreements.len(), differing, "{path:?}");
+    }
+}
