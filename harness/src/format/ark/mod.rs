@@ -4,8 +4,7 @@ mod names;
 mod opcodes;
 mod read;
 mod rules;
-#[cfg(test)]
-mod tests;
+pub mod view;
 
 use super::Decoder;
 

@@ -2,12 +2,12 @@
 
 use std::collections::VecDeque;
 
+use super::Method;
 use super::chains::{Chain, Chains};
 use super::flow::{Flow, State};
 use super::header::Header;
 use super::input::Input;
 use super::records::Code;
-use super::Method;
 use crate::format::ark::names::TOP_LEVEL;
 use crate::format::ark::rules;
 
@@ -74,7 +74,11 @@ impl Recovery<'_> {
                         // Only the first conflict is told.
                         self.entries[defined] = Some(State { is_dead: true, ..known });
                         let message = "it is defined in different environments; those of the first are shown";
-                        self.input.report(&mut self.methods[defined].findings, &rules::UNKNOWN_ENVIRONMENT, message.into());
+                        self.input.report(
+                            &mut self.methods[defined].findings,
+                            &rules::UNKNOWN_ENVIRONMENT,
+                            message.into(),
+                        );
                     }
                     Some(_) => {}
                 }

@@ -57,7 +57,9 @@ impl Flow<'_> {
             is_in_doubt: false,
         };
         if let Some(pc) = unknown {
-            walk.doubt(format!("the instruction at pc {pc:#x} is unknown or cut, so the code from there is not followed"));
+            walk.doubt(format!(
+                "the instruction at pc {pc:#x} is unknown or cut, so the code from there is not followed"
+            ));
         }
         let mut runs = vec![Run { pc: 0, chain: entry.chain }];
         for (index, instruction) in instructions.iter().enumerate() {
@@ -126,7 +128,7 @@ impl Walk<'_> {
 
     fn index_of(&mut self, target: i64, from: u32) -> Option<usize> {
         let found = self.instructions.binary_search_by_key(&target, |instruction| instruction.pc.into()).ok();
-        let is_past_the_end = target == self.end.into() || (target > self.end.into() && !self.is_whole);
+        let is_past_the_end = target == i64::from(self.end) || (target > i64::from(self.end) && !self.is_whole);
         if found.is_none() && !is_past_the_end {
             self.doubt(format!("control passes from pc {from:#x} to a place where no instruction starts"));
         }
@@ -185,7 +187,10 @@ impl Walk<'_> {
         }
         let named = names.map(|id| self.resolve(id).and_then(|at| self.flow.chains.named(self.flow.input, size, at)));
         let named = named.transpose().unwrap_or_else(|fault| {
-            self.report(&rules::MALFORMED, format!("the names of the environment at pc {pc:#x} cannot be read {fault}"));
+            self.report(
+                &rules::MALFORMED,
+                format!("the names of the environment at pc {pc:#x} cannot be read {fault}"),
+            );
             None
         });
         let environment = named.unwrap_or_else(|| self.flow.chains.unnamed(size));

@@ -25,11 +25,20 @@ const PREFIXED_LENGTHS: [&str; 4] = [
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
     None,
-    Push { size: u16, names: Option<u16> },
+    Push {
+        size: u16,
+        names: Option<u16>,
+    },
     Pop,
-    Access { level: u16, slot: u16 },
+    Access {
+        level: u16,
+        slot: u16,
+    },
     /// Makes closures over the current environment: of one method, of those that a literal array lists, or both.
-    Define { method: Option<u16>, members: Option<u16> },
+    Define {
+        method: Option<u16>,
+        members: Option<u16>,
+    },
     Jump(i32),
     Branch(i32),
     Leave,

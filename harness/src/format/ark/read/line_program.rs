@@ -135,9 +135,8 @@ impl Machine<'_> {
     }
 
     fn string(&mut self, offset: Offset, what: &str) -> Option<Name> {
-        let pc = self.pc;
+        let (pc, input) = (self.pc, self.context.input);
         let report = |fault| self.report(&rules::MALFORMED, format!("{what} at pc {pc:#x} cannot be read {fault}"));
-        let input = self.context.input;
         input.string(offset).map_err(report).ok()
     }
 
@@ -227,7 +226,8 @@ impl Machine<'_> {
             // One warning a method: old compilers repeat whole groups of locals.
             if debugger != library && !std::mem::replace(&mut has_disagreed, true) {
                 let local = self.describe(index);
-                let message = format!("{local} ends at pc {debugger:#x} for the debugger, {library:#x} for the library");
+                let message =
+                    format!("{local} ends at pc {debugger:#x} for the debugger, {library:#x} for the library");
                 self.report(&rules::READERS_DISAGREE, message);
             }
         }

@@ -4,15 +4,22 @@
 mod chains;
 mod closures;
 mod flow;
+mod frame;
 mod header;
 mod input;
 mod instructions;
 mod line_program;
 mod literals;
 mod records;
+#[cfg(test)]
+mod sample_tests;
 mod tree;
 
 use std::fmt::Write;
+
+pub use self::chains::Environment;
+pub use self::frame::FrameLayout;
+pub use self::line_program::Register;
 
 use self::chains::Chains;
 use self::flow::Run;
@@ -142,7 +149,16 @@ impl Method {
         let plain = names::source_name(&stored_name);
         let source_name = if plain.len() == stored_name.len() { stored_name.clone() } else { plain.into() };
         let code_size = code.instructions.len() as u32;
-        Self { offset, class, stored_name, source_name, code_size, tables: None, runs: Vec::new(), findings: Vec::new() }
+        Self {
+            offset,
+            class,
+            stored_name,
+            source_name,
+            code_size,
+            tables: None,
+            runs: Vec::new(),
+            findings: Vec::new(),
+        }
     }
 }
 

@@ -85,7 +85,8 @@ fn line_rows(tables: &DebugTables, code_size: u32) -> Vec<LineRow> {
     edges.push(code_size);
     edges.sort();
     edges.dedup();
-    let row = |pair: &[u32]| LineRow { range: PcRange::new(pair[0].into(), pair[1].into()), position: tables.at(pair[0]) };
+    let row =
+        |pair: &[u32]| LineRow { range: PcRange::new(pair[0].into(), pair[1].into()), position: tables.at(pair[0]) };
     edges.windows(2).map(row).collect()
 }
 

@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::PathBuf;
 
-use crate::format::ark::read::AbcFile;
+use super::instructions::{self, Effect};
+use super::{AbcFile, Code, Header, Input, read_class_records};
 use crate::format::ark::rules;
 use crate::format::{ReadOptions, Reader, Want, read_all};
 
@@ -41,4 +42,36 @@ fn lint_warns_of_exactly_the_methods_that_the_rules_read_differently() {
         assert_eq!(others, [], "{path:?}");
         assert_eq!(disagreements.len(), differing, "{path:?}");
     }
+}
+
+/// The compiler follows some loads with a check that names the variable, for its error message.
+#[test]
+#[ignore = "needs SCOPESMITH_ARK_SAMPLES"]
+fn every_slot_access_resolves_and_has_the_name_that_the_code_gives_it() {
+    const THROW_IF_HOLE: [u8; 2] = [0xfe, 0x09];
+    let (mut accesses, mut confirmed) = (0, 0);
+    for (path, bytes) in samples() {
+        let file = AbcFile::read(&bytes, ReadOptions::default()).unwrap();
+        let input = &Input::new(&bytes);
+        let header = &Header::read(input).unwrap();
+        let classes = read_class_records(input, header, &mut Vec::new()).unwrap();
+        for record in classes.iter().flat_map(|class| &class.methods) {
+            let method = file.methods.iter().find(|method| method.offset == record.offset).unwrap();
+            let code = Code::read(input, record.code.unwrap()).unwrap().instructions;
+            for pair in instructions::decode(code).0.windows(2) {
+                let Effect::Access { level, slot } = pair[0].effect else { continue };
+                let place = format!("{path:?} @{} pc {}", record.offset.0, pair[0].pc);
+                let (_, environment) = file.chains.walk(method.chain_at(pair[0].pc)).nth(level.into()).expect(&place);
+                assert!(slot < environment.size, "{place}");
+                accesses += 1;
+                if let Some(&[low, high, ..]) = code[pair[1].pc as usize..].strip_prefix(&THROW_IF_HOLE) {
+                    let name = header.resolve(input, record.offset, u16::from_le_bytes([low, high])).unwrap();
+                    assert_eq!(environment.names[usize::from(slot)].0, input.string(name).unwrap(), "{place}");
+                    confirmed += 1;
+                }
+            }
+        }
+    }
+    println!("{accesses} slot accesses, {confirmed} names confirmed");
+    assert!(confirmed > 0);
 }

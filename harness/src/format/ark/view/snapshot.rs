@@ -1,0 +1,123 @@
+//! The values of a paused frame, which a file cannot give.
+
+use rustc_hash::FxHashMap;
+use serde::de::{Error, IgnoredAny};
+use serde::{Deserialize, Deserializer};
+
+use super::value::{Properties, Value};
+use crate::format::ark::read::Register;
+use crate::model::Name;
+
+pub const SNAPSHOT_VERSION: u32 = 1;
+
+/// Where the debugger finds a variable's value.
+#[derive(Clone, Copy)]
+pub enum Home {
+    Register(Register),
+    Slot {
+        level: usize,
+        slot: u32,
+    },
+    /// The module or the global object, under the variable's name.
+    Table,
+}
+
+/// Whatever it leaves out is undefined.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Snapshot {
+    #[serde(rename = "version")]
+    _version: IgnoredAny,
+    registers: Numbered,
+    accumulator: Option<Value>,
+    /// Innermost first.
+    environments: Vec<Numbered>,
+    module: FxHashMap<Name, Value>,
+    global: Ordered,
+    /// Objects that are shared or part of a cycle.
+    objects: FxHashMap<Name, Value>,
+}
+
+#[derive(Default)]
+struct Ordered(Properties);
+
+impl<'de> Deserialize<'de> for Ordered {
+    fn deserialize<D: Deserializer<'de>>(json: D) -> Result<Self, D::Error> {
+        Value::deserialize(json)?
+            .into_members()
+            .map(Self)
+            .ok_or_else(|| Error::custom("expected an object or an array"))
+    }
+}
+
+/// An array, or an object whose keys are indexes.
+#[derive(Default)]
+struct Numbered(FxHashMap<u32, Value>);
+
+impl<'de> Deserialize<'de> for Numbered {
+    fn deserialize<D: Deserializer<'de>>(json: D) -> Result<Self, D::Error> {
+        let number = |(key, value): (Name, Value)| match key.parse() {
+            Ok(index) => Ok((index, value)),
+            Err(_) => Err(Error::custom(format!("the key {key} is not the number of a register or a slot"))),
+        };
+        Ordered::deserialize(json)?.0.into_iter().map(number).collect::<Result<_, _>>().map(Self)
+    }
+}
+
+impl Snapshot {
+    /// The error says what is wrong, with a line and a column where there is one.
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let json: serde_json::Value = serde_json::from_str(text).map_err(|error| error.to_string())?;
+        match json["version"].as_u64() {
+            Some(version) if version == u64::from(SNAPSHOT_VERSION) => {}
+            Some(version) if version > 0 => {
+                return Err(format!(
+                    "this is a version {version} snapshot, and this scopesmith reads versions up to \
+                     {SNAPSHOT_VERSION}: upgrade scopesmith"
+                ));
+            }
+            _ => return Err(format!("a snapshot is a JSON object with \"version\": {SNAPSHOT_VERSION}")),
+        }
+        let snapshot: Self = serde_json::from_str(text).map_err(|error| error.to_string())?;
+        snapshot.check_references()?;
+        Ok(snapshot)
+    }
+
+    fn check_references(&self) -> Result<(), String> {
+        let numbered = self.environments.iter().chain([&self.registers]).flat_map(|values| values.0.values());
+        let named = self.module.values().chain(self.objects.values()).chain(self.globals().map(|(_, value)| value));
+        let mut pending: Vec<&Value> = numbered.chain(named).chain(&self.accumulator).collect();
+        while let Some(value) = pending.pop() {
+            if let Value::Reference(id) = value
+                && !matches!(self.objects.get(id), Some(Value::Object(_)))
+            {
+                return Err(format!("a ref has the id {id}, and `objects` holds no object of that name"));
+            }
+            pending.extend(value.children());
+        }
+        Ok(())
+    }
+
+    pub(super) fn globals(&self) -> impl Iterator<Item = &(Name, Value)> {
+        self.global.0.iter()
+    }
+
+    /// The value of a variable that the file names, which a global is not.
+    pub(super) fn value(&self, name: &Name, home: Home) -> Value {
+        let found = match home {
+            Home::Register(Register::ACCUMULATOR) => self.accumulator.as_ref(),
+            Home::Register(Register(number)) => u32::try_from(number).ok().and_then(|at| self.registers.0.get(&at)),
+            Home::Slot { level, slot } => self.environments.get(level).and_then(|slots| slots.0.get(&slot)),
+            Home::Table => self.module.get(name),
+        };
+        found.map_or(Value::Undefined, |value| self.resolve(value).clone())
+    }
+
+    /// The object that a reference means; any other value as it is.
+    pub(super) fn resolve<'a>(&'a self, value: &'a Value) -> &'a Value {
+        match value {
+            Value::Reference(id) => self.objects.get(id).unwrap_or(value),
+            _ => value,
+        }
+    }
+}
