@@ -1,3 +1,101 @@
-//! The DWARF decoder.
+//! The DWARF decoder and its lint. A part is one unit.
+//!
+//! How DWARF maps to the model:
+//!
+//! - A scope's name is the plain `DW_AT_name`, found through origins and specifications; where there is only a
+//!   linkage name, it is demangled. The container is the enclosing namespaces and types, joined by `::`.
+//! - A file is its path relative to the unit's `DW_AT_comp_dir` where it lies under it, else its full path. Line 0
+//!   and column 0 are unknown. Line rows are clipped to the function's ranges.
+//! - A block with no range attribute is transparent. Blocks and inlined calls with empty ranges are kept.
+//! - A variable that the abstract instance has and the concrete one lacks is optimized out in the matching scope.
+//!   Those of an abstract block with no concrete block are not listed, nor are declarations and nameless variables.
+//! - A variable is in scope in its scope's ranges, narrowed by `DW_AT_start_scope`. One expression or constant
+//!   covers all of that; a location list keeps its own ranges; an empty expression is no location. Of namesakes in
+//!   one scope the later-starting or narrower shadows, else the later entry.
+//! - Dead functions are left out; where address 0 is code, a function that starts there loses to any other.
 
-pub static DECODERS: &[&crate::format::Decoder] = &[];
+mod companions;
+mod container;
+mod coverage;
+mod demangle;
+mod entry;
+mod image;
+mod instance;
+mod lines;
+mod lint;
+mod lists;
+mod log;
+mod origin;
+mod outline;
+mod paths;
+mod relocate;
+pub mod rules;
+mod sections;
+mod symbols;
+mod units;
+mod variables;
+mod walk;
+
+use coverage::Coverage;
+use image::Image;
+
+use crate::format::{Addressing, Decoder, Part, PartId, ReadError, Reader, Source, Want, members};
+use crate::model::{Finding, Pc};
+
+pub static DECODERS: &[&Decoder] = &[&Decoder {
+    description: "an ELF, Mach-O, PE, COFF or wasm file, or an ar archive of them",
+    extensions: &["o", "a", "dylib", "wasm"],
+    recognises: container::recognises,
+    open: |source| Ok(Box::new(DwarfReader::open(source)?)),
+    rules: rules::ALL,
+}];
+
+struct DwarfReader<'a> {
+    images: Vec<Image<'a>>,
+    /// Each part's image, and its unit there.
+    parts: Vec<(usize, usize)>,
+    /// What was wrong outside any unit. The first part reports it.
+    findings: Vec<Finding>,
+    coverage: Coverage,
+}
+
+impl<'a> DwarfReader<'a> {
+    fn open(source: Source<'a>) -> Result<Self, ReadError> {
+        let (images, findings) = container::open(source)?;
+        let units = |(index, image): (usize, &Image<'_>)| (0..image.unit_count()).map(move |unit| (index, unit));
+        let parts = images.iter().enumerate().flat_map(units).collect();
+        Ok(Self { images, parts, findings, coverage: Coverage::default() })
+    }
+}
+
+impl Reader for DwarfReader<'_> {
+    fn addressing(&self) -> Addressing {
+        Addressing::Shared
+    }
+
+    fn part_count(&self) -> usize {
+        self.parts.len()
+    }
+
+    fn read(&self, id: PartId, want: Want) -> Result<Part, ReadError> {
+        let (image, unit) = self.parts[id.0];
+        let image = &self.images[image];
+        let mut part = image.read(unit, want)?;
+        if let Some(member) = &image.member {
+            part = members::attribute(member, Ok(part));
+        }
+        if id.0 == 0 {
+            part.findings.extend_from_slice(&self.findings);
+        }
+        Ok(part)
+    }
+
+    fn parts_at(&self, pc: Pc) -> Vec<PartId> {
+        let mut parts = self.coverage.parts_at(&self.images, &self.parts, pc);
+        // The pc may belong to what could not be read, so the caller has to hear of it.
+        if parts.is_empty() && self.findings.iter().any(Finding::is_error) {
+            parts.push(PartId(0));
+        }
+        parts
+    }
+}

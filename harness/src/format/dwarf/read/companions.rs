@@ -1,0 +1,218 @@
+//! Finds the files that hold an object's DWARF, and checks that each belongs to it.
+
+use gimli::{DwarfPackage, DwoId, Reader as _, SectionId};
+use object::{BinaryFormat, Object, ObjectSection};
+
+use super::container::parse;
+use super::sections::{Flavour, Sections, Slice};
+use super::units::{DebugFile, Unit};
+use crate::format::{ReadError, Source};
+use crate::model::Name;
+
+/// A search for one file under several names.
+struct Search<'a> {
+    source: Source<'a>,
+    /// Why the last file of the right name was turned down.
+    objection: Option<String>,
+}
+
+impl<'a> Search<'a> {
+    fn new(source: Source<'a>) -> Self {
+        Self { source, objection: None }
+    }
+
+    /// The first file at `path` that `accept` makes something of.
+    fn find<T>(
+        &mut self,
+        path: &str,
+        accept: impl Fn(object::File<'a>, &[u8]) -> Result<Option<T>, ReadError>,
+    ) -> Option<T> {
+        // A debug link may bear the name of the file that holds it.
+        let others = self.source.companions.find(path).into_iter().filter(|&bytes| bytes != self.source.bytes);
+        for bytes in others {
+            match parse(bytes).and_then(|object| accept(object, bytes)) {
+                Ok(Some(found)) => return Some(found),
+                Ok(None) => self.objection = Some("is from another build".to_owned()),
+                Err(error) => self.objection = Some(format!("cannot be read ({error})")),
+            }
+        }
+        None
+    }
+
+    fn failure(self, what: &str, path: &str) -> ReadError {
+        let outcome = match self.objection {
+            Some(objection) => format!("but the file found {objection}"),
+            None => "which was not found".to_owned(),
+        };
+        ReadError::MissingCompanion(format!("{what} {}, {outcome}", Name::from(path)))
+    }
+}
+
+fn build_id_path(id: &[u8]) -> Option<String> {
+    let (first, rest) = id.split_first()?;
+    let rest: String = rest.iter().map(|byte| format!("{byte:02x}")).collect();
+    Some(format!(".build-id/{first:02x}/{rest}.debug"))
+}
+
+fn build_id<'a>(object: &object::File<'a>) -> Option<&'a [u8]> {
+    object.build_id().ok().flatten()
+}
+
+fn section_bytes<'a>(object: &object::File<'a>, name: &str) -> Option<&'a [u8]> {
+    object.section_by_name(name)?.data().ok()
+}
+
+/// The file that holds the DWARF which `object` lacks.
+pub fn separate_debug_file<'a>(source: Source<'a>, object: &object::File<'a>) -> Result<object::File<'a>, ReadError> {
+    const WHAT: &str = "the debug information is in";
+    let mut search = Search::new(source);
+    let id = build_id(object);
+    let same_id = |other: &object::File<'_>| id.is_some() && build_id(other) == id;
+    let keep_if =
+        |other: object::File<'a>, matches: bool| Ok((matches && Flavour::Main.is_in(&other)).then_some(other));
+    let by_id = id.and_then(build_id_path);
+    let found = by_id.as_ref().and_then(|path| {
+        search.find(path, |other, _| {
+            let matches = same_id(&other);
+            keep_if(other, matches)
+        })
+    });
+    if let Some(found) = found {
+        return Ok(found);
+    }
+    if let Ok(Some((name, checksum))) = object.gnu_debuglink() {
+        let name = String::from_utf8_lossy(name);
+        let accept = |other: object::File<'a>, bytes: &[u8]| {
+            let matches = same_id(&other) || crc32fast::hash(bytes) == checksum;
+            keep_if(other, matches)
+        };
+        let found = search.find(&name, accept).or_else(|| search.find(&format!(".debug/{name}"), accept));
+        return found.ok_or_else(|| search.failure(WHAT, &name));
+    }
+    if let Ok(Some(uuid)) = object.mach_uuid() {
+        let path = format!("{0}.dSYM/Contents/Resources/DWARF/{0}", source.name);
+        let found = search.find(&path, |other, _| {
+            let matches = other.mach_uuid() == Ok(Some(uuid));
+            keep_if(other, matches)
+        });
+        if found.is_some() || search.objection.is_some() || !object.object_map().objects().is_empty() {
+            let bundle = format!("{}.dSYM", source.name);
+            return found.ok_or_else(|| search.failure("dsymutil gathers the debug information in", &bundle));
+        }
+    }
+    if let Some(path) = section_bytes(object, "external_debug_info").and_then(wasm_string) {
+        return search.find(&path, |other, _| keep_if(other, true)).ok_or_else(|| search.failure(WHAT, &path));
+    }
+    Err(ReadError::NoDebugInfo(why_no_dwarf(object, by_id)))
+}
+
+fn wasm_string(bytes: &[u8]) -> Option<String> {
+    let mut input = Slice::new(bytes, gimli::RunTimeEndian::Little);
+    let length = usize::try_from(input.read_uleb128().ok()?).ok()?;
+    Some(input.split(length).ok()?.to_string_lossy().into_owned())
+}
+
+fn why_no_dwarf(object: &object::File<'_>, build_id_path: Option<String>) -> String {
+    let has_section =
+        |prefix| object.sections().any(|section| section.name().is_ok_and(|name| name.starts_with(prefix)));
+    if Flavour::Split.is_in(object) {
+        "a .dwo or .dwp file holds no addresses; give the program or object file that refers to it".to_owned()
+    } else if has_section(".gnu.lto_") {
+        "an object built with -flto holds no code until it is linked; give the linked program".to_owned()
+    } else if has_section(".debug$S")
+        || object.format() == BinaryFormat::Pe && matches!(object.pdb_info(), Ok(Some(pdb)) if !pdb.path().is_empty())
+    {
+        "the file has CodeView (PDB) and no DWARF; compile with -gdwarf".to_owned()
+    } else if let Some(path) = build_id_path {
+        format!("the file has no .debug_info section; compile with -g, or give --debug-dir a folder with {path}")
+    } else {
+        "the file has no .debug_info section; compile with -g".to_owned()
+    }
+}
+
+/// The path and checksum in a DWARF 5 `.debug_sup` section.
+fn supplement_link<'a>(object: &object::File<'a>) -> Option<(&'a [u8], &'a [u8])> {
+    const VERSION_AND_FLAG: usize = 3;
+    let mut input =
+        Slice::new(section_bytes(object, ".debug_sup")?.get(VERSION_AND_FLAG..)?, gimli::RunTimeEndian::Little);
+    let path = input.read_null_terminated_slice().ok()?;
+    let length = usize::try_from(input.read_uleb128().ok()?).ok()?;
+    Some((path.slice(), input.split(length).ok()?.slice()))
+}
+
+/// The sections of the file into which dwz moved what several files share, if `object` names one.
+pub fn supplement<'a>(source: Source<'a>, object: &object::File<'a>) -> Result<Option<Sections<'a>>, ReadError> {
+    let link = object.gnu_debugaltlink().ok().flatten().or_else(|| supplement_link(object));
+    let Some((path, id)) = link.filter(|(path, _)| !path.is_empty()) else { return Ok(None) };
+    let path = String::from_utf8_lossy(path);
+    let accept = |other: object::File<'a>, _: &[u8]| {
+        let matches = build_id(&other) == Some(id) || supplement_link(&other).is_some_and(|(_, other)| other == id);
+        matches.then(|| Sections::of_companion(&other, Flavour::Main, source.arena)).transpose()
+    };
+    let mut search = Search::new(source);
+    // Distributions keep these files in `.dwz` under the debug folder, and link to them by a longer path.
+    let in_debug_folder = path.find(".dwz/").map(|start| path[start..].to_owned());
+    let mut paths = [Some(path.to_string()), in_debug_folder, build_id_path(id)].into_iter().flatten();
+    match paths.find_map(|path| search.find(&path, accept)) {
+        Some(found) => Ok(Some(found)),
+        None => Err(search.failure("part of the debug information is in the supplementary file", &path)),
+    }
+}
+
+pub type Package<'a> = DwarfPackage<Slice<'a>>;
+
+/// The `.dwp` file beside the input, if there is one.
+pub fn package(source: Source<'_>) -> Result<Option<Package<'_>>, ReadError> {
+    let path = format!("{}.dwp", source.name.strip_suffix(".debug").unwrap_or(source.name));
+    let mut search = Search::new(source);
+    let found = search.find(&path, |object, _| {
+        let sections = Sections::of_companion(&object, Flavour::Split, source.arena)?;
+        DwarfPackage::load(|id| Ok(sections.get(id)), sections.get(SectionId::DebugMacro))
+            .map(Some)
+            .map_err(|error: gimli::Error| ReadError::Malformed { offset: 0, cause: format!("its index: {error}") })
+    });
+    if found.is_none() && search.objection.is_some() {
+        return Err(search.failure("the split units are in", &path));
+    }
+    Ok(found)
+}
+
+/// A split file, and which of its units a skeleton stands for.
+pub struct SplitUnit<'a> {
+    pub file: DebugFile<'a>,
+    pub index: usize,
+}
+
+impl<'a> SplitUnit<'a> {
+    /// Looks in the package, in the object itself, and then for the `.dwo` file called `name`.
+    pub fn find(
+        source: Source<'a>,
+        (object, parent): (&object::File<'a>, &gimli::Dwarf<Slice<'a>>),
+        package: Result<Option<&Package<'a>>, ReadError>,
+        skeleton: Unit<'_>,
+        (name, id): (&str, Option<DwoId>),
+    ) -> Result<Self, ReadError> {
+        let select = |dwarf| {
+            let file = DebugFile::split(dwarf, skeleton);
+            file.position_of(id).map(|index| Self { file, index })
+        };
+        let from_object = |object: &object::File<'a>| {
+            let mut dwarf = Sections::of_companion(object, Flavour::Split, source.arena)?.dwarf();
+            dwarf.make_dwo(parent);
+            Ok(select(dwarf))
+        };
+        let packaged = package.as_ref().ok().and_then(|&package| package?.find_cu(id?, parent).ok()?);
+        if let Some(found) = packaged.and_then(select) {
+            return Ok(found);
+        }
+        if Flavour::Split.is_in(object)
+            && let Some(found) = from_object(object)?
+        {
+            return Ok(found);
+        }
+        let mut search = Search::new(source);
+        let full = super::paths::join(&skeleton.comp_dir(), name);
+        let found = [name, &full].into_iter().find_map(|path| search.find(path, |object, _| from_object(&object)));
+        found.ok_or_else(|| package.err().unwrap_or_else(|| search.failure("a split unit is in", &full)))
+    }
+}

@@ -1,0 +1,88 @@
+//! Which units hold an address, found without reading more than need be.
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+use super::image::Image;
+use super::walk::unit_ranges;
+use crate::format::{PartId, Want};
+use crate::model::{Finding, IntervalIndex, Pc, PcRange};
+
+/// A unit's claim to a range. Where address 0 is code, dead functions lie there too, so such a claim comes last.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Claim {
+    is_doubtful: bool,
+    part: PartId,
+}
+
+#[derive(Default)]
+pub struct Coverage {
+    /// From `.debug_aranges`, which is quick to read but may leave units out.
+    listed: OnceLock<IntervalIndex<Claim>>,
+    /// From the units themselves.
+    declared: OnceLock<IntervalIndex<Claim>>,
+}
+
+impl Coverage {
+    pub fn parts_at(&self, images: &[Image<'_>], parts: &[(usize, usize)], pc: Pc) -> Vec<PartId> {
+        let mut claims = Vec::new();
+        self.listed.get_or_init(|| listed(images)).for_each_at(pc, |&claim| claims.push(claim));
+        if claims.iter().all(|claim| claim.is_doubtful) {
+            self.declared.get_or_init(|| declared(images, parts)).for_each_at(pc, |&claim| claims.push(claim));
+        }
+        claims.sort_unstable();
+        claims.dedup_by_key(|claim| claim.part);
+        claims.into_iter().map(|claim| claim.part).collect()
+    }
+}
+
+fn claim(range: PcRange, part: usize) -> (PcRange, Claim) {
+    (range, Claim { is_doubtful: range.start == Pc(0), part: PartId(part) })
+}
+
+/// What cannot be read here is left to [`declared`].
+fn listed(images: &[Image<'_>]) -> IntervalIndex<Claim> {
+    let (mut claims, mut first_part) = (Vec::new(), 0);
+    for image in images {
+        let mut headers = image.file.dwarf.debug_aranges.headers();
+        while let Ok(Some(header)) = headers.next() {
+            let Some(unit) = image.file.index_at(header.debug_info_offset().0) else { continue };
+            let mut entries = header.entries();
+            while let Ok(Some(entry)) = entries.next() {
+                let gimli::Range { begin, end } = entry.range();
+                if begin >= image.layout.floor {
+                    claims.push(claim(PcRange::new(begin, end), first_part + unit));
+                }
+            }
+        }
+        first_part += image.unit_count();
+    }
+    claims.into_iter().collect()
+}
+
+fn declared(images: &[Image<'_>], parts: &[(usize, usize)]) -> IntervalIndex<Claim> {
+    let claims_of = |(part, &(image, unit)): (usize, &(usize, usize))| {
+        ranges_of(&images[image], unit).into_iter().map(move |range| claim(range, part))
+    };
+    let claims: Vec<_> = parts.par_iter().enumerate().with_min_len(16).flat_map_iter(claims_of).collect();
+    claims.into_iter().collect()
+}
+
+/// A unit that cannot be read claims every address, so that whoever asks for one hears why.
+fn ranges_of(image: &Image<'_>, index: usize) -> Vec<PcRange> {
+    let everything = || vec![PcRange::new(0, u64::MAX)];
+    let Ok(unit) = image.file.unit(index) else { return everything() };
+    let root = &unit.root.entry;
+    if root.ranges.is_some() || root.high_pc.is_some() {
+        let mut log = image.log();
+        let ranges = unit_ranges(unit, image.layout.floor, &mut log);
+        return if log.finish(unit.root_die().id()).is_empty() { ranges } else { everything() };
+    }
+    match image.read(index, Want { variables: false, lint: false, only_at: None }) {
+        Ok(part) if !part.findings.iter().any(Finding::is_error) => {
+            part.functions.iter().flat_map(|function| function.ranges().iter()).collect()
+        }
+        _ => everything(),
+    }
+}

@@ -1,0 +1,71 @@
+//! The findings of one unit, and the limit on the work that it may cause.
+
+use std::fmt;
+
+use super::rules::{MALFORMED_DWARF, OVER_LIMIT};
+use super::units::DieId;
+use crate::model::{Finding, Name, Rule};
+
+/// Entries may share lists, strings and abstract instances, so a small unit can describe a huge tree. These bound
+/// the ranges, rows and variables made from one unit.
+const BASE_ALLOWANCE: usize = 1 << 22;
+const ALLOWANCE_PER_BYTE: usize = 4;
+
+pub struct Log {
+    findings: Vec<Finding>,
+    allowance: usize,
+}
+
+impl Log {
+    /// `debug_bytes` is the size of all the file's debug sections.
+    pub fn new(debug_bytes: usize) -> Self {
+        let allowance = debug_bytes.saturating_mul(ALLOWANCE_PER_BYTE).saturating_add(BASE_ALLOWANCE);
+        Self { findings: Vec::new(), allowance }
+    }
+
+    #[cold]
+    pub fn report(&mut self, rule: &'static Rule, die: DieId, what: fmt::Arguments<'_>) {
+        let message = format!("{die}: {what}");
+        if self.spend(message.len() / 16) {
+            self.findings.push(Finding::new(rule, message));
+        }
+    }
+
+    /// The value, or `None` and a finding.
+    pub fn check<T>(&mut self, result: gimli::Result<T>, die: DieId, what: &str) -> Option<T> {
+        result.map_err(|error| self.report(&MALFORMED_DWARF, die, format_args!("cannot read {what}: {error}"))).ok()
+    }
+
+    /// Takes from the allowance, and says whether any is left.
+    pub fn spend(&mut self, amount: usize) -> bool {
+        self.allowance = self.allowance.saturating_sub(amount);
+        !self.is_spent()
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.allowance == 0
+    }
+
+    /// A mark for [`Self::name_function`].
+    pub fn mark(&self) -> usize {
+        self.findings.len()
+    }
+
+    /// Puts the findings since `mark` down to a function, unless one nested in it has them.
+    pub fn name_function(&mut self, mark: usize, name: impl FnOnce() -> Name) {
+        if self.findings.len() > mark && self.spend(self.findings.len() - mark) {
+            let name = name();
+            for finding in &mut self.findings[mark..] {
+                finding.function.get_or_insert_with(|| name.clone());
+            }
+        }
+    }
+
+    pub fn finish(mut self, unit: DieId) -> Vec<Finding> {
+        if self.is_spent() {
+            let message = format!("{unit}: the unit expands to far more than its size; the rest of it was not read");
+            self.findings.push(Finding::new(&OVER_LIMIT, message));
+        }
+        self.findings
+    }
+}

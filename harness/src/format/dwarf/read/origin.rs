@@ -1,0 +1,194 @@
+//! What an entry inherits through `DW_AT_abstract_origin` and `DW_AT_specification`.
+
+use std::rc::Rc;
+
+use gimli::DwTag;
+use rustc_hash::FxHashMap;
+
+use super::demangle;
+use super::entry::{Entry, Role, Value};
+use super::lists::{place_of, single_expression};
+use super::log::Log;
+use super::rules::{CYCLIC_ORIGIN, MISSING_ORIGIN};
+use super::units::{Die, DieId};
+use crate::model::{Name, Place};
+
+/// The most namespaces and types that qualify one name.
+const MAX_QUALIFIERS: usize = 64;
+
+/// An entry together with all that it inherits.
+#[derive(Clone)]
+pub struct Described<'f> {
+    pub name: Option<Name>,
+    /// With the entry that has it. It is read only for physical functions and those with no other name.
+    pub linkage_name: Option<(Die<'f>, Value<'f>)>,
+    pub decl_line: Option<u64>,
+    /// A constant or a single expression. Static locals have theirs in the abstract instance.
+    pub place: Option<Place>,
+    pub is_declaration: bool,
+    pub is_artificial: bool,
+    /// The last entry in the chain of abstract origins, which may be the entry itself.
+    pub origin: Die<'f>,
+    pub origin_tag: DwTag,
+    /// The last entry in the whole chain. Its parents qualify the name.
+    pub home: Die<'f>,
+    pub fault: Option<Fault>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Fault {
+    /// The link of this entry leads nowhere.
+    Dangling(DieId),
+    /// The chain comes back to this entry.
+    Cycle(DieId),
+}
+
+type Link<'f> = Result<Rc<Described<'f>>, Fault>;
+
+/// Follows chains, and remembers the entries on them.
+#[derive(Default)]
+pub struct Origins<'f> {
+    /// An entry whose chain is still being followed is there as a cycle.
+    known: FxHashMap<DieId, Link<'f>>,
+    /// By the address of their bytes, which string sections share among entries.
+    names: FxHashMap<usize, Name>,
+    containers: FxHashMap<DieId, Option<Name>>,
+}
+
+impl<'f> Origins<'f> {
+    /// Describes a concrete entry, and reports a chain that is broken or ends at another kind of entry.
+    pub fn describe(&mut self, die: Die<'f>, tag: DwTag, entry: &Entry<'f>, log: &mut Log) -> Described<'f> {
+        let link = entry.link().map(|reference| self.follow(die, reference, log));
+        let mut described = self.merge(die, tag, entry, link.as_ref(), log);
+        let fits = match (Role::of(tag), Role::of(described.origin_tag)) {
+            (Role::Subprogram, origin) => origin == Role::Subprogram,
+            (Role::InlinedCall, origin) => origin == Role::Subprogram || entry.origin.is_none(),
+            (Role::Variable | Role::Parameter, origin) => origin.is_variable(),
+            _ => true,
+        };
+        match described.fault {
+            Some(Fault::Dangling(from)) if from == die.id() => {
+                log.report(&MISSING_ORIGIN, from, format_args!("its origin or specification leads to no entry"));
+            }
+            Some(Fault::Dangling(from)) => {
+                log.report(&MISSING_ORIGIN, die.id(), format_args!("its chain of origins breaks off at {from}"));
+            }
+            Some(Fault::Cycle(again)) => {
+                log.report(&CYCLIC_ORIGIN, die.id(), format_args!("its chain of origins comes back to {again}"));
+            }
+            None if !fits => {
+                let (origin, found) = (described.origin.id(), described.origin_tag);
+                log.report(&MISSING_ORIGIN, die.id(), format_args!("the origin of this {tag}, {origin}, is a {found}"));
+                described = self.merge(die, tag, entry, Some(&Err(Fault::Dangling(die.id()))), log);
+            }
+            None => {}
+        }
+        described
+    }
+
+    /// Describes any entry, without findings on its chain.
+    pub fn lookup(&mut self, die: Die<'f>, log: &mut Log) -> Option<Rc<Described<'f>>> {
+        self.follow(die, Value::UnitRef(die.offset), log).ok()
+    }
+
+    fn follow(&mut self, mut from: Die<'f>, mut reference: Value<'f>, log: &mut Log) -> Link<'f> {
+        let mut chain = Vec::new();
+        let mut link = loop {
+            if let Some(known) = from.unit.target_id(reference).and_then(|id| self.known.get(&id)) {
+                if chain.is_empty() {
+                    return known.clone();
+                }
+                break Some(known.clone());
+            }
+            let Some((die, (tag, entry))) = from.unit.follow(reference).and_then(|die| Some((die, die.read()?))) else {
+                break Some(Err(Fault::Dangling(from.id())));
+            };
+            self.known.insert(die.id(), Err(Fault::Cycle(die.id())));
+            let next = entry.link();
+            chain.push((die, tag, entry));
+            match next {
+                Some(next) => (from, reference) = (die, next),
+                None => break None,
+            }
+        };
+        for (die, tag, entry) in chain.iter().rev() {
+            let described = Ok(Rc::new(self.merge(*die, *tag, entry, link.as_ref(), log)));
+            self.known.insert(die.id(), described.clone());
+            link = Some(described);
+        }
+        link.unwrap_or(Err(Fault::Dangling(from.id())))
+    }
+
+    fn merge(
+        &mut self,
+        die: Die<'f>,
+        tag: DwTag,
+        entry: &Entry<'f>,
+        link: Option<&Link<'f>>,
+        log: &mut Log,
+    ) -> Described<'f> {
+        let base = link.and_then(|link| link.as_deref().ok());
+        let origin = base.filter(|_| entry.origin.is_some());
+        Described {
+            name: entry.name.and_then(|value| self.name(die, value, log)).or_else(|| base?.name.clone()),
+            linkage_name: entry.linkage_name.map(|value| (die, value)).or_else(|| base?.linkage_name),
+            decl_line: entry.decl_line.or_else(|| base?.decl_line),
+            place: match entry.location {
+                Some(location) => single_expression(location).and_then(|expression| place_of(die.unit, expression)),
+                None if entry.has_constant => Some(Place::Constant),
+                None => origin.and_then(|origin| origin.place),
+            },
+            is_declaration: entry.is_declaration || origin.is_some_and(|origin| origin.is_declaration),
+            is_artificial: entry.is_artificial || base.is_some_and(|base| base.is_artificial),
+            origin: origin.map_or(die, |origin| origin.origin),
+            origin_tag: origin.map_or(tag, |origin| origin.origin_tag),
+            home: base.map_or(die, |base| base.home),
+            fault: link.and_then(|link| link.as_ref().map_or_else(|fault| Some(*fault), |base| base.fault)),
+        }
+    }
+
+    /// `None` for an empty name too.
+    fn name(&mut self, die: Die<'f>, value: Value<'f>, log: &mut Log) -> Option<Name> {
+        let bytes = log.check(die.unit.string(value), die.id(), "its name").filter(|bytes| !bytes.is_empty())?;
+        log.spend(bytes.len() / 64);
+        Some(self.names.entry(bytes.as_ptr().addr()).or_insert_with(|| String::from_utf8_lossy(bytes).into()).clone())
+    }
+
+    pub fn linkage_name(&mut self, described: &Described<'f>, log: &mut Log) -> Option<Name> {
+        let (die, value) = described.linkage_name?;
+        self.name(die, value, log)
+    }
+
+    /// The source name of a function; empty where nothing gives one.
+    pub fn plain_name(&mut self, described: &Described<'f>, log: &mut Log) -> Name {
+        let demangled = || {
+            let symbol = self.linkage_name(described, log)?;
+            log.spend(symbol.len()).then(|| demangle::split(&symbol).name)
+        };
+        described.name.clone().or_else(demangled).unwrap_or_default()
+    }
+
+    /// The namespaces and types around the entry's declaration.
+    pub fn container(&mut self, described: &Described<'f>, log: &mut Log) -> Option<Name> {
+        let around = |Die { unit, offset }: Die<'f>| {
+            let outline = (!unit.root.is_flat).then(|| unit.outline())?;
+            Some(Die { unit, offset: outline.enclosing(offset, Role::Container)? })
+        };
+        let innermost = around(described.home)?;
+        if let Some(known) = self.containers.get(&innermost.id()) {
+            return known.clone();
+        }
+        let (mut names, mut next) = (Vec::new(), Some(innermost));
+        for _ in 0..MAX_QUALIFIERS {
+            let Some(outer) = next.and_then(|die| self.lookup(die, log)) else { break };
+            let is_namespace = outer.origin_tag == gimli::DW_TAG_namespace;
+            names.extend(outer.name.clone().or_else(|| is_namespace.then(|| "(anonymous namespace)".into())));
+            next = around(outer.home);
+        }
+        names.reverse();
+        let joined = (!names.is_empty()).then(|| Name::from(names.join("::")));
+        log.spend(joined.as_ref().map_or(0, |name| name.len() / 16));
+        self.containers.insert(innermost.id(), joined.clone());
+        joined
+    }
+}

@@ -1,0 +1,75 @@
+//! Source paths, which may come from any system. They are resolved as text: no file is looked at.
+
+fn is_windows(path: &str) -> bool {
+    matches!(path.as_bytes(), [b'a'..=b'z' | b'A'..=b'Z', b':', b'/' | b'\\', ..] | [b'\\', b'\\', ..])
+}
+
+fn is_absolute(path: &str) -> bool {
+    path.starts_with(['/', '\\']) || is_windows(path)
+}
+
+/// `path` as seen from `folder`.
+pub fn join(folder: &str, path: &str) -> String {
+    if is_absolute(path) || folder.is_empty() {
+        return path.to_owned();
+    }
+    [folder, if folder.ends_with(['/', '\\']) { "" } else { "/" }, path].concat()
+}
+
+/// The name under which a file is shown: relative to `comp_dir` if it lies under it, else in full.
+pub fn display(comp_dir: &str, path: &str) -> String {
+    let on_windows = is_windows(comp_dir) || is_windows(path) || comp_dir.starts_with(".\\") || path.starts_with(".\\");
+    let separators: &[char] = if on_windows { &['/', '\\'] } else { &['/'] };
+    let full = join(comp_dir, path);
+    let (root, steps) = split(&full, separators);
+    let (base_root, base) = split(comp_dir, separators);
+    let same = |(a, b): (&&str, &&str)| if on_windows { a.eq_ignore_ascii_case(b) } else { a == b };
+    let is_under = root == base_root && steps.len() > base.len() && steps.iter().zip(&base).all(same);
+    if is_under { steps[base.len()..].join("/") } else { [root, &steps.join("/")].concat() }
+}
+
+/// The leading slashes, and the steps without `.` and with `..` taken back where possible.
+fn split<'p>(path: &'p str, separators: &[char]) -> (&'static str, Vec<&'p str>) {
+    let root = match path {
+        _ if path.starts_with("\\\\") => "//",
+        _ if path.starts_with(separators) => "/",
+        _ => "",
+    };
+    let mut steps = Vec::new();
+    for step in path.split(separators) {
+        match (step, steps.last()) {
+            ("" | ".", _) => {}
+            ("..", Some(&last)) if last != ".." => drop(steps.pop()),
+            _ => steps.push(step),
+        }
+    }
+    (root, steps)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::display;
+
+    #[test]
+    fn files_are_shown_relative_to_the_build_folder_or_in_full() {
+        for (comp_dir, path, shown) in [
+            ("/build", "a.c", "a.c"),
+            ("/build/", "./inc/b.h", "inc/b.h"),
+            ("/build", "/build/inc/b.h", "inc/b.h"),
+            ("/build", "/builder/a.c", "/builder/a.c"),
+            ("/p/build", "../src/a.c", "/p/src/a.c"),
+            ("/build", "/usr/bin/../include/stdio.h", "/usr/include/stdio.h"),
+            (".", "./a.c", "a.c"),
+            ("./elf", "../sysdeps/x.h", "sysdeps/x.h"),
+            ("", "../a.c", "../a.c"),
+            ("", "/src/a.c", "/src/a.c"),
+            ("/build", "odd\\name.c", "odd\\name.c"),
+            ("C:\\Build", "c:\\build\\inc\\b.h", "inc/b.h"),
+            ("C:\\Build", "inc\\b.h", "inc/b.h"),
+            ("C:\\Build", "D:\\sdk/x.h", "D:/sdk/x.h"),
+            ("C:\\Build", "\\\\server\\share\\x.h", "//server/share/x.h"),
+        ] {
+            assert_eq!(display(comp_dir, path), shown, "{path} in {comp_dir}");
+        }
+    }
+}

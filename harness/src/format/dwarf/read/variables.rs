@@ -1,0 +1,189 @@
+//! A function's variables: those with an entry of their own, and those that only its abstract instances list.
+
+use std::cmp::Reverse;
+use std::rc::Rc;
+
+use gimli::{AttributeValue, DwTag};
+use rustc_hash::FxHashSet;
+
+use super::entry::{Entry, Role, Value};
+use super::instance::Instance;
+use super::lint;
+use super::lists::{Lists, single_expression};
+use super::rules::START_SCOPE_OUT_OF_RANGE;
+use super::units::{Die, DieId};
+use super::walk::{Draft, Nest, Walker};
+use crate::model::{Location, Pc, PcRange, Place, RangeSet, ScopeId, Variable};
+
+/// What is known of a scope besides what the model keeps.
+pub struct ScopeFacts {
+    pub die: DieId,
+    /// The frame to which the scope belongs.
+    pub frame: ScopeId,
+    pub depth: usize,
+    /// The start of its first range as the file lists them, from which a constant start scope counts.
+    pub entry_pc: Option<Pc>,
+    /// The abstract block or subprogram of which it is a copy.
+    pub origin: Option<DieId>,
+    /// That of the frame, for a frame that has one.
+    pub instance: Option<Rc<Instance>>,
+}
+
+/// A variable on its way into a scope.
+pub struct Pending {
+    pub scope: ScopeId,
+    pub variable: Variable,
+    pub die: DieId,
+    /// The abstract variable, if there is one.
+    pub origin: Option<DieId>,
+    /// It has no entry in this scope: it stands in a block without ranges, or only in the abstract instance.
+    pub is_borrowed: bool,
+    pub is_artificial: bool,
+}
+
+impl<'f> Walker<'_, 'f> {
+    pub(super) fn add_variable(&mut self, draft: &mut Draft, nest: Nest, die: Die<'f>, tag: DwTag, entry: &Entry<'f>) {
+        let described = self.origins.describe(die, tag, entry, &mut self.log);
+        let is_parameter = Role::of(tag) == Role::Parameter;
+        if self.want.lint {
+            lint::variable(draft, nest, die, is_parameter, &described, &mut self.log);
+        }
+        let Some(name) = described.name.filter(|_| !described.is_declaration) else { return };
+        let in_scope = match entry.start_scope {
+            Some(start) => self.narrow(draft, nest.scope, die, start),
+            None => draft.function[nest.scope].ranges.clone(),
+        };
+        let locations = match entry.location.filter(|&location| single_expression(location).is_none()) {
+            Some(list) => Lists::new(die, &mut self.log).locations(list, &in_scope, &mut self.places),
+            None => everywhere(described.place, &in_scope),
+        };
+        draft.variables.push(Pending {
+            scope: nest.scope,
+            variable: Variable { name, parameter: is_parameter, storage: None, in_scope, locations },
+            die: die.id(),
+            origin: entry.origin.map(|_| described.origin.id()),
+            is_borrowed: nest.is_transparent,
+            is_artificial: described.is_artificial,
+        });
+    }
+
+    /// The part of `scope` that a `DW_AT_start_scope` leaves.
+    fn narrow(&mut self, draft: &Draft, scope: ScopeId, die: Die<'f>, start: Value<'f>) -> RangeSet {
+        let whole = &draft.function[scope].ranges;
+        self.log.spend(whole.ranges().len());
+        let offset = match start {
+            AttributeValue::Sdata(offset) => Some(offset as u64),
+            _ => start.udata_value(),
+        };
+        if let Some(offset) = offset {
+            let (Some(entry_pc), Some(span)) = (draft.facts[scope.index()].entry_pc, whole.span()) else {
+                return RangeSet::default();
+            };
+            let start = Pc(entry_pc.0.saturating_add(offset));
+            if start > span.end {
+                let what =
+                    format_args!("the variable starts {offset:#x} bytes after {entry_pc}, beyond its scope {whole}");
+                self.log.report(&START_SCOPE_OUT_OF_RANGE, die.id(), what);
+            }
+            return whole.within(PcRange { start, end: span.end }).collect();
+        }
+        let Some(listed) = Lists::new(die, &mut self.log).range_set(start) else { return whole.clone() };
+        if !listed.is_subset(whole) {
+            let what =
+                format_args!("the variable is in scope at {}, outside its scope {whole}", listed.difference(whole));
+            self.log.report(&START_SCOPE_OUT_OF_RANGE, die.id(), what);
+        }
+        listed.intersection(whole)
+    }
+
+    /// Adds what the abstract instances list and the entries lack, and moves all variables into their scopes.
+    pub(super) fn settle_variables(&mut self, draft: &mut Draft) {
+        infer_block_origins(draft);
+        self.add_abstract_variables(draft);
+        draft.variables.sort_by(|a, b| (a.scope, &a.variable.name).cmp(&(b.scope, &b.variable.name)));
+        let are_namesakes = |a: &Pending, b: &Pending| a.scope == b.scope && a.variable.name == b.variable.name;
+        for namesakes in draft.variables.chunk_by_mut(are_namesakes).filter(|namesakes| namesakes.len() > 1) {
+            if !self.log.spend(namesakes.iter().map(|pending| pending.variable.in_scope.ranges().len()).sum()) {
+                break;
+            }
+            namesakes.sort_by_cached_key(|Pending { variable, is_borrowed, .. }| {
+                // What is left of a vanished block must not hide a variable that is really there.
+                let is_real = !is_borrowed || !variable.locations.is_empty();
+                (variable.in_scope.first(), Reverse(variable.in_scope.len()), is_real)
+            });
+            if self.want.lint {
+                lint::namesakes(namesakes, &mut self.log);
+            }
+        }
+        for same_scope in draft.variables.chunk_by(|a, b| a.scope == b.scope) {
+            draft.function[same_scope[0].scope].variables.reserve_exact(same_scope.len());
+        }
+        for Pending { scope, variable, .. } in draft.variables.drain(..) {
+            draft.function[scope].variables.push(variable);
+        }
+    }
+
+    fn add_abstract_variables(&mut self, draft: &mut Draft) {
+        let Draft { function, facts, variables, .. } = draft;
+        // Each abstract variable that has an entry, with the scope for which that entry speaks. One that was moved
+        // out of its block speaks for the whole frame.
+        let mut present: FxHashSet<(ScopeId, DieId)> = FxHashSet::default();
+        let mut unlinked = FxHashSet::default();
+        for pending in variables.iter() {
+            let ScopeFacts { frame, origin: block, .. } = facts[pending.scope.index()];
+            let Some(instance) = &facts[frame.index()].instance else { continue };
+            match pending.origin.and_then(|origin| instance.index_of(origin)).map(|index| &instance.members[index]) {
+                Some(member) => {
+                    present.insert((if block == Some(member.block) { pending.scope } else { frame }, member.die))
+                }
+                None => unlinked.insert((pending.scope, pending.variable.name.clone())),
+            };
+        }
+        for scope in function.scope_ids() {
+            let ScopeFacts { frame, origin: Some(block), .. } = facts[scope.index()] else { continue };
+            let Some(instance) = &facts[frame.index()].instance else { continue };
+            let members = &instance.members[instance.indices_in(block)];
+            if !self.log.spend(members.len()) {
+                return;
+            }
+            for member in members {
+                let has_entry = present.contains(&(scope, member.die))
+                    || present.contains(&(frame, member.die))
+                    || !unlinked.is_empty() && unlinked.contains(&(scope, member.name.clone()));
+                if !has_entry {
+                    let in_scope = function[scope].ranges.clone();
+                    let locations = everywhere(member.place, &in_scope);
+                    let variable = Variable {
+                        parameter: member.is_parameter,
+                        locations,
+                        ..Variable::new(member.name.clone(), in_scope)
+                    };
+                    let (die, origin) = (member.die, Some(member.die));
+                    variables.push(Pending { scope, variable, die, origin, is_borrowed: true, is_artificial: false });
+                }
+            }
+        }
+        if self.want.lint {
+            lint::exposed_variables(draft, &mut self.log);
+        }
+    }
+}
+
+/// Older compilers link a block's variables to their origins, but not the block itself.
+fn infer_block_origins(Draft { facts, variables, .. }: &mut Draft) {
+    for pending in variables.iter().filter(|pending| !pending.is_borrowed) {
+        let ScopeFacts { frame, origin: None, .. } = facts[pending.scope.index()] else { continue };
+        let Some(instance) = &facts[frame.index()].instance else { continue };
+        let member = pending.origin.and_then(|origin| instance.index_of(origin));
+        let block = member.map(|index| instance.members[index].block).filter(|&block| block != instance.root);
+        facts[pending.scope.index()].origin = block;
+    }
+}
+
+fn everywhere(place: Option<Place>, in_scope: &RangeSet) -> Vec<Location> {
+    place
+        .filter(|_| !in_scope.is_empty())
+        .map(|place| Location { place, ranges: in_scope.clone() })
+        .into_iter()
+        .collect()
+}

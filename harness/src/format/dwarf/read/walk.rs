@@ -1,0 +1,326 @@
+//! One pass over a unit's entries, which builds its functions.
+
+use std::rc::Rc;
+
+use gimli::DwTag;
+
+use super::entry::{Entry, Role};
+use super::instance::{Instance, Instances};
+use super::lines::{self, LineTable};
+use super::lists::Lists;
+use super::log::Log;
+use super::origin::{Described, Origins};
+use super::rules::{CALL_FILE_OUT_OF_RANGE, MISSING_ORIGIN, OVER_LIMIT};
+use super::symbols::Symbols;
+use super::units::{Die, Unit};
+use super::variables::{Pending, ScopeFacts};
+use super::{demangle, lint};
+use crate::format::{Part, Want};
+use crate::model::{Function, MAX_DEPTH, Name, Pc, PcRange, Place, RangeSet, Scope, ScopeId, ScopeKind};
+
+/// What a unit needs from outside itself.
+#[derive(Clone, Copy)]
+pub struct Surroundings<'w, 'f> {
+    /// The unit that has the line table and the ranges: the unit itself, unless it is split.
+    pub skeleton: Unit<'f>,
+    /// Functions that start below this address are dead.
+    pub floor: u64,
+    pub symbols: &'w dyn Fn() -> &'f Symbols,
+}
+
+/// A function whose entries are still being read.
+pub struct Draft {
+    pub function: Function,
+    /// By the scope's index.
+    pub facts: Vec<ScopeFacts>,
+    pub variables: Vec<Pending>,
+    decl_line: Option<u64>,
+    log_mark: usize,
+}
+
+/// The scope to which an entry's children belong.
+#[derive(Clone, Copy)]
+pub struct Nest {
+    pub scope: ScopeId,
+    /// A block without ranges lies between them and that scope.
+    pub is_transparent: bool,
+}
+
+/// What the children of an open entry are part of.
+#[derive(Clone, Copy)]
+enum Open {
+    /// No function that is wanted, though one may be nested further in.
+    Nothing,
+    Function,
+    Inside(Nest),
+}
+
+pub struct Walker<'w, 'f> {
+    pub(super) want: Want,
+    pub(super) log: Log,
+    pub(super) origins: Origins<'f>,
+    /// A buffer for location lists.
+    pub(super) places: Vec<(Place, PcRange)>,
+    /// A buffer for range lists.
+    ranges: Vec<PcRange>,
+    around: Surroundings<'w, 'f>,
+    instances: Instances,
+    lines: Option<LineTable<'f>>,
+    unit_ranges: RangeSet,
+    /// The code of every live function so far, wanted or not.
+    covered: Vec<PcRange>,
+    functions: Vec<Function>,
+    /// The name of every block.
+    no_name: Name,
+}
+
+pub fn read_unit<'f>(unit: Unit<'f>, around: Surroundings<'_, 'f>, mut want: Want, mut log: Log) -> Part {
+    want.variables |= want.lint;
+    let mut walker = Walker {
+        unit_ranges: RangeSet::drain(&mut unit_ranges(around.skeleton, around.floor, &mut log)),
+        want,
+        log,
+        around,
+        origins: Origins::default(),
+        instances: Instances::default(),
+        lines: None,
+        places: Vec::new(),
+        ranges: Vec::new(),
+        covered: Vec::new(),
+        functions: Vec::new(),
+        no_name: Name::default(),
+    };
+    let (mut drafts, mut die) = (Vec::new(), unit.root_die());
+    let result = walker.walk(&mut die, &mut drafts);
+    let is_whole = walker.log.check(result, die.id(), "this entry or any after it in its unit").is_some();
+    while let Some(draft) = drafts.pop() {
+        walker.finish_function(draft);
+    }
+    if is_whole && !walker.log.is_spent() {
+        walker.add_functions_without_entries();
+    }
+    let Walker { mut functions, log, .. } = walker;
+    if around.floor == 0 {
+        functions.sort_by_key(|function| function.ranges().first() == Some(Pc(0)));
+    }
+    Part { functions, findings: log.finish(unit.root_die().id()) }
+}
+
+/// The live ranges that a unit declares.
+pub fn unit_ranges(unit: Unit<'_>, floor: u64, log: &mut Log) -> Vec<PcRange> {
+    let mut ranges = Vec::new();
+    Lists::new(unit.root_die(), log).ranges(&unit.root.entry, &mut ranges);
+    ranges.retain(|range| range.start.0 >= floor);
+    ranges
+}
+
+impl<'f> Walker<'_, 'f> {
+    /// On an error, `die` is the entry that could not be read.
+    fn walk(&mut self, die: &mut Die<'f>, drafts: &mut Vec<Draft>) -> gimli::Result<()> {
+        let mut entries = die.unit.entries(None)?;
+        let mut open: Vec<Open> = Vec::new();
+        while !entries.is_empty() && !self.log.is_spent() {
+            die.offset = entries.next_offset();
+            let Some(abbreviation) = entries.read_abbreviation()? else {
+                if let Some(Open::Function) = open.pop()
+                    && let Some(draft) = drafts.pop()
+                {
+                    self.finish_function(draft);
+                }
+                continue;
+            };
+            // Attributes of some forms take no bytes.
+            self.log.spend(abbreviation.attributes().len() / 32);
+            let (tag, role) = (abbreviation.tag(), Role::of(abbreviation.tag()));
+            let nest = match open.last() {
+                Some(Open::Function) => Some(Nest { scope: ScopeId::ROOT, is_transparent: false }),
+                Some(Open::Inside(nest)) => Some(*nest),
+                _ => None,
+            };
+            let is_needed = match role {
+                Role::Subprogram => abbreviation.attributes().iter().any(|spec| gives_code(spec.name())),
+                Role::InlinedCall => nest.is_some(),
+                Role::Block | Role::Variable | Role::Parameter => nest.is_some() && self.want.variables,
+                _ => false,
+            };
+            let inner = if is_needed {
+                let mut entry = Entry::default();
+                entry.read(&mut entries, abbreviation)?;
+                match (role, nest.zip(drafts.last_mut())) {
+                    (Role::Subprogram, _) => self.start_function(*die, &entry).map_or(Open::Nothing, |draft| {
+                        drafts.push(draft);
+                        Open::Function
+                    }),
+                    (Role::InlinedCall | Role::Block, Some((nest, draft))) => {
+                        self.add_scope(draft, nest, *die, tag, &entry)
+                    }
+                    (_, Some((nest, draft))) => {
+                        self.add_variable(draft, nest, *die, tag, &entry);
+                        Open::Nothing
+                    }
+                    (_, None) => Open::Nothing,
+                }
+            } else {
+                entries.skip_attributes(abbreviation.attributes())?;
+                nest.filter(|_| matches!(role, Role::Block | Role::Pack)).map_or(Open::Nothing, Open::Inside)
+            };
+            if abbreviation.has_children() {
+                open.push(inner);
+            } else if let Open::Function = inner
+                && let Some(draft) = drafts.pop()
+            {
+                self.finish_function(draft);
+            }
+        }
+        Ok(())
+    }
+
+    /// The entry's ranges, and the start of the first.
+    fn read_ranges(&mut self, die: Die<'f>, entry: &Entry<'f>, floor: u64) -> (RangeSet, Option<Pc>) {
+        Lists::new(die, &mut self.log).ranges(entry, &mut self.ranges);
+        self.ranges.retain(|range| range.start.0 >= floor);
+        let entry_pc = self.ranges.first().map(|range| range.start);
+        (RangeSet::drain(&mut self.ranges), entry_pc)
+    }
+
+    fn is_wanted(&self, ranges: &RangeSet) -> bool {
+        !ranges.is_empty() && self.want.only_at.is_none_or(|pc| ranges.contains(pc))
+    }
+
+    fn start_function(&mut self, die: Die<'f>, entry: &Entry<'f>) -> Option<Draft> {
+        let log_mark = self.log.mark();
+        let (ranges, entry_pc) = self.read_ranges(die, entry, self.around.floor);
+        self.covered.extend(ranges.iter());
+        if !self.is_wanted(&ranges) {
+            return None;
+        }
+        let described = self.origins.describe(die, gimli::DW_TAG_subprogram, entry, &mut self.log);
+        let mut function = Function::new(self.origins.plain_name(&described, &mut self.log), ranges);
+        function.container = self.origins.container(&described, &mut self.log);
+        function.symbol = self.origins.linkage_name(&described, &mut self.log);
+        if function.symbol.is_none() && !described.home.unit.root.is_flat {
+            // gcc gives no linkage name to what has internal linkage, nor clang to anything in line tables only.
+            let first_byte = entry_pc.map(|pc| PcRange::new(pc.0, pc.0.saturating_add(1)));
+            let symbol = first_byte.and_then(|range| (self.around.symbols)().starting_in(range).first());
+            function.symbol = symbol.map(|symbol| symbol.name.clone()).filter(|name| demangle::is_mangled(name));
+        }
+        if function.container.is_none()
+            && let Some(symbol) =
+                function.symbol.as_ref().filter(|symbol| symbol.starts_with("_ZN") || symbol.starts_with("_R"))
+            && self.log.spend(symbol.len())
+        {
+            function.container = demangle::split(symbol).container;
+        }
+        let facts = self.frame_facts(die, entry, &described, ScopeId::ROOT, 0, entry_pc);
+        Some(Draft { function, facts: vec![facts], variables: Vec::new(), decl_line: described.decl_line, log_mark })
+    }
+
+    fn frame_facts(
+        &mut self,
+        die: Die<'f>,
+        entry: &Entry<'f>,
+        described: &Described<'f>,
+        frame: ScopeId,
+        depth: usize,
+        entry_pc: Option<Pc>,
+    ) -> ScopeFacts {
+        let is_copy = entry.origin.is_some() && described.fault.is_none() && self.want.variables;
+        let Die { unit, offset } = described.origin;
+        let instance: Option<Rc<Instance>> = if is_copy && self.want.lint && !unit.outline().has_subprogram_at(offset) {
+            let what = format_args!("its origin, {}, lies in the middle of another entry", described.origin.id());
+            self.log.report(&MISSING_ORIGIN, die.id(), what);
+            None
+        } else {
+            is_copy.then(|| self.instances.get(described.origin, &mut self.origins, &mut self.log))
+        };
+        let origin = instance.as_ref().map(|instance| instance.root);
+        ScopeFacts { die: die.id(), frame, depth, entry_pc, origin, instance }
+    }
+
+    fn add_scope(&mut self, draft: &mut Draft, nest: Nest, die: Die<'f>, tag: DwTag, entry: &Entry<'f>) -> Open {
+        let is_block = Role::of(tag) == Role::Block;
+        if is_block && !entry.has_range_attributes() {
+            return Open::Inside(Nest { is_transparent: true, ..nest });
+        }
+        let ScopeFacts { frame, depth, .. } = draft.facts[nest.scope.index()];
+        let depth = depth + 1;
+        if depth >= MAX_DEPTH {
+            let what = format_args!("scopes nest more than {MAX_DEPTH} deep; those inside were not read");
+            self.log.report(&OVER_LIMIT, die.id(), what);
+            return Open::Nothing;
+        }
+        let (ranges, entry_pc) = self.read_ranges(die, entry, 0);
+        let described = self.origins.describe(die, tag, entry, &mut self.log);
+        let id = ScopeId::new(draft.facts.len());
+        if is_block {
+            let origin = entry.origin.map(|_| described.origin.id());
+            draft.facts.push(ScopeFacts { die: die.id(), frame, depth, entry_pc, origin, instance: None });
+            draft.function.push(Scope::new(nest.scope, ScopeKind::Block, self.no_name.clone(), ranges));
+        } else {
+            let name = self.origins.plain_name(&described, &mut self.log);
+            if self.want.lint {
+                lint::inlined_call(die, entry, &described, &name, &ranges, &mut self.log);
+            }
+            let file = entry.call_file.and_then(|index| self.call_file(die, &name, index));
+            let call = lines::position(file, entry.call_line.unwrap_or(0), entry.call_column.unwrap_or(0));
+            draft.facts.push(self.frame_facts(die, entry, &described, id, depth, entry_pc));
+            draft.function.push(Scope { call, ..Scope::new(nest.scope, ScopeKind::Inline, name, ranges) });
+        }
+        Open::Inside(Nest { scope: id, is_transparent: false })
+    }
+
+    fn line_table(&mut self) -> (&mut LineTable<'f>, &mut Log) {
+        let Surroundings { skeleton, floor, .. } = self.around;
+        (self.lines.get_or_insert_with(|| LineTable::new(skeleton, floor, &mut self.log)), &mut self.log)
+    }
+
+    fn call_file(&mut self, die: Die<'f>, callee: &Name, index: u64) -> Option<Name> {
+        let (table, log) = self.line_table();
+        let file = table.file(index, log);
+        if file.is_none() && table.lacks_file(index) {
+            let what = format_args!("the call of {callee} is in file {index}, which the line table does not list");
+            log.report(&CALL_FILE_OUT_OF_RANGE, die.id(), what);
+        }
+        file
+    }
+
+    fn finish_function(&mut self, mut draft: Draft) {
+        if self.want.variables {
+            self.settle_variables(&mut draft);
+        }
+        if self.want.lint {
+            lint::nesting(&draft, &self.unit_ranges, &mut self.log);
+        }
+        let Draft { mut function, decl_line, log_mark, .. } = draft;
+        let (table, log) = self.line_table();
+        function.lines = table.rows_of(function.ranges(), decl_line, log);
+        log.name_function(log_mark, || function.qualified_name());
+        self.functions.push(function);
+    }
+
+    /// Makes functions of the symbols that have line rows in this unit but no entry.
+    fn add_functions_without_entries(&mut self) {
+        let gaps = self.unit_ranges.difference(&RangeSet::drain(&mut self.covered));
+        for gap in gaps.iter() {
+            if !self.is_wanted(&gap.into()) || !self.line_table().0.has_row_in(gap) {
+                continue;
+            }
+            for symbol in (self.around.symbols)().starting_in(gap) {
+                let range = symbol.range.intersect(gap);
+                if !self.is_wanted(&range.into()) || !self.line_table().0.has_row_in(range) {
+                    continue;
+                }
+                let demangle::SourceName { container, name } = demangle::split(&symbol.name);
+                let mut function = Function { container, ..Function::new(name, range.into()) };
+                function.symbol = demangle::is_mangled(&symbol.name).then(|| symbol.name.clone());
+                let (table, log) = self.line_table();
+                function.lines = table.rows_of(function.ranges(), None, log);
+                self.functions.push(function);
+            }
+        }
+    }
+}
+
+fn gives_code(attribute: gimli::DwAt) -> bool {
+    attribute == gimli::DW_AT_low_pc || attribute == gimli::DW_AT_ranges
+}
