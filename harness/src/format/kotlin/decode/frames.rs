@@ -1,0 +1,199 @@
+//! Nests a method's markers into frames.
+
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashMap;
+
+use super::values::Value;
+use super::{Body, Scheme};
+use crate::format::kotlin::names::{LocalName, Role};
+use crate::format::kotlin::rules::{CROSSING_RANGES, UNREADABLE_METHOD};
+use crate::model::{Function, MAX_DEPTH, Pc, PcRange, Position, RangeSet, Scope, ScopeId, ScopeKind};
+
+/// How often a marker's range may be cut up by ranges that cross it, on average.
+const PIECES_PER_RANGE: usize = 16;
+
+/// The frames of a method. Each has the id that its scope gets.
+pub struct Frames<'a> {
+    /// One for each inlined call.
+    pub markers: Vec<Value<'a>>,
+    /// Without the physical method's.
+    frames: Vec<Frame>,
+    /// The innermost frame from each pc on, sorted.
+    steps: Vec<(Pc, ScopeId)>,
+}
+
+/// A marker under one parent. Only where ranges cross does a marker have several.
+pub struct Frame {
+    pub marker: usize,
+    pub parent: ScopeId,
+    pub ranges: RangeSet,
+    pub call: Position,
+    pub lexical_parent: Option<ScopeId>,
+    /// How many `$iv` its variables have.
+    pub depth: usize,
+}
+
+impl<'a> Frames<'a> {
+    pub fn nest(body: &Body<'_>, mut markers: Vec<Value<'a>>) -> Self {
+        // A caller holds every pc of its callee, so it is the longer of the two.
+        let by_length = |marker: &Value<'_>| {
+            (Reverse(marker.ranges.len()), marker.birth.name.scope, marker.birth.range.start, marker.birth.slot)
+        };
+        if body.scheme == Scheme::Numbered {
+            markers = merge_namesakes(markers);
+        }
+        markers.sort_by_cached_key(by_length);
+        let mut frames = Self { markers, frames: Vec::new(), steps: Vec::new() };
+        let mut fits = frames.sweep();
+        if let Some((outer, inner)) = frames.crossing().filter(|_| fits) {
+            let (outer, inner) = (outer.birth, inner.birth);
+            body.log.report(&CROSSING_RANGES, format_args!("{inner} is partly inside {outer} and partly outside"));
+            // Lengths mean nothing then. kotlinc numbers a caller before its callees.
+            let number = |marker: &Value<'_>| marker.birth.name.scope.filter(|_| body.scheme == Scheme::Numbered);
+            frames.markers.sort_by_key(|marker| (number(marker), marker.birth.range.start));
+            fits = frames.sweep();
+        }
+        if !fits {
+            body.log.report(&UNREADABLE_METHOD, format_args!("its markers nest too deeply or cross too often"));
+            frames.markers.clear();
+            frames.sweep();
+        }
+        frames
+    }
+
+    /// Stacks the live markers at each pc, earlier ones outermost. Says whether the limits held.
+    fn sweep(&mut self) -> bool {
+        let mut edges: Vec<(Pc, usize, bool)> = Vec::new();
+        for (index, marker) in self.markers.iter().enumerate() {
+            edges
+                .extend(marker.ranges.iter().flat_map(|range| [(range.start, index, true), (range.end, index, false)]));
+        }
+        edges.sort_unstable();
+        self.frames.clear();
+        self.steps = vec![(Pc(0), ScopeId::ROOT)];
+        let mut known: FxHashMap<(ScopeId, usize), ScopeId> = FxHashMap::default();
+        let mut pieces: Vec<(ScopeId, PcRange)> = Vec::new();
+        let mut live: Vec<usize> = Vec::new();
+        let mut open: Vec<(ScopeId, Pc)> = Vec::new();
+        for at_pc in edges.chunk_by(|a, b| a.0 == b.0) {
+            let (pc, outermost, _) = at_pc[0];
+            let kept = live.partition_point(|&marker| marker < outermost);
+            pieces.extend(open.drain(kept..).map(|(id, start)| (id, PcRange { start, end: pc })));
+            for &(_, marker, starts) in at_pc {
+                match live.binary_search(&marker) {
+                    Ok(place) if !starts => drop(live.remove(place)),
+                    Err(place) if starts => live.insert(place, marker),
+                    _ => {}
+                }
+            }
+            if live.len() >= MAX_DEPTH || pieces.len() > PIECES_PER_RANGE * edges.len() {
+                return false;
+            }
+            for &marker in &live[kept..] {
+                let parent = open.last().map_or(ScopeId::ROOT, |&(id, _)| id);
+                open.push((*known.entry((parent, marker)).or_insert_with(|| self.add(parent, marker)), pc));
+            }
+            self.steps.push((pc, open.last().map_or(ScopeId::ROOT, |&(id, _)| id)));
+        }
+        pieces.sort_unstable();
+        for same in pieces.chunk_by(|a, b| a.0 == b.0) {
+            self.frames[same[0].0.index() - 1].ranges = same.iter().map(|&(_, range)| range).collect();
+        }
+        true
+    }
+
+    fn add(&mut self, parent: ScopeId, marker: usize) -> ScopeId {
+        let (ranges, call) = Default::default();
+        self.frames.push(Frame { marker, parent, ranges, call, lexical_parent: None, depth: 0 });
+        ScopeId::new(self.frames.len())
+    }
+
+    /// A marker with two parents, behind one that does not hold all of it.
+    fn crossing(&self) -> Option<(&Value<'a>, &Value<'a>)> {
+        if self.frames.len() == self.markers.len() {
+            return None;
+        }
+        let mut pairs =
+            self.frames.iter().filter_map(|frame| Some((self.marker(frame.parent)?, &self.markers[frame.marker])));
+        pairs.find(|(outer, inner)| !inner.ranges.is_subset(&outer.ranges))
+    }
+
+    /// The inlined frames, each after its parent.
+    pub fn ids(&self) -> impl Iterator<Item = ScopeId> + use<> {
+        (1..=self.frames.len()).map(ScopeId::new)
+    }
+
+    /// `None` for the physical method.
+    pub fn get(&self, id: ScopeId) -> Option<&Frame> {
+        self.frames.get(id.index().checked_sub(1)?)
+    }
+
+    pub fn get_mut(&mut self, id: ScopeId) -> Option<&mut Frame> {
+        self.frames.get_mut(id.index().checked_sub(1)?)
+    }
+
+    pub fn marker(&self, id: ScopeId) -> Option<&Value<'a>> {
+        self.get(id).map(|frame| &self.markers[frame.marker])
+    }
+
+    pub fn name(&self, id: ScopeId) -> Option<&'a LocalName<'a>> {
+        self.marker(id).map(|marker| &marker.birth.name)
+    }
+
+    /// The physical method is scope 0.
+    pub fn number(&self, id: ScopeId) -> Option<u32> {
+        self.name(id).map_or(Some(0), |name| name.scope)
+    }
+
+    pub fn depth(&self, id: ScopeId) -> usize {
+        self.get(id).map_or(0, |frame| frame.depth)
+    }
+
+    /// `id`, then each of its callers.
+    pub fn stack(&self, id: ScopeId) -> impl Iterator<Item = ScopeId> {
+        std::iter::successors(Some(id), |&id| self.get(id).map(|frame| frame.parent))
+    }
+
+    /// The frames whose source text is around that of `id`, or calls it directly, from `id` outwards.
+    pub fn lexical_stack(&self, id: ScopeId) -> impl Iterator<Item = ScopeId> {
+        std::iter::successors(Some(id), |&id| self.get(id).map(|frame| frame.lexical_parent.unwrap_or(frame.parent)))
+    }
+
+    pub fn innermost(&self, pc: Pc) -> ScopeId {
+        self.steps[..self.steps.partition_point(|&(start, _)| start <= pc)].last().map_or(ScopeId::ROOT, |step| step.1)
+    }
+
+    /// The frame that `caller` calls directly and that holds `pc`.
+    pub fn callee_at(&self, caller: ScopeId, pc: Pc) -> Option<ScopeId> {
+        self.stack(self.innermost(pc)).find(|&id| self.get(id).is_some_and(|frame| frame.parent == caller))
+    }
+
+    pub fn add_scopes(&self, function: &mut Function) {
+        for frame in &self.frames {
+            let name = &self.markers[frame.marker].birth.name;
+            let kind = match name.role {
+                Role::Lambda => ScopeKind::Lambda { lexical_parent: frame.lexical_parent },
+                _ => ScopeKind::Inline,
+            };
+            let scope = Scope::new(frame.parent, kind, name.shown().into(), frame.ranges.clone());
+            function.push(Scope { call: frame.call.clone(), ..scope });
+        }
+    }
+}
+
+/// With scope numbers, the name alone says which entries belong together.
+fn merge_namesakes(mut markers: Vec<Value<'_>>) -> Vec<Value<'_>> {
+    markers.sort_by_key(|marker| (marker.birth.text, !marker.is_birth_known, marker.birth.range.start));
+    markers.dedup_by(|piece, kept| {
+        let is_same = piece.birth.text == kept.birth.text;
+        if is_same {
+            kept.entries.append(&mut piece.entries);
+        }
+        is_same
+    });
+    for marker in &mut markers {
+        marker.ranges = marker.entries.iter().map(|entry| entry.range).collect();
+    }
+    markers
+}

@@ -1,0 +1,112 @@
+//! A method's line table, read through its class's SMAP.
+
+use super::Log;
+use crate::format::kotlin::code::slice_within;
+use crate::format::kotlin::rules::{BROKEN_SMAP, LINE_OUTSIDE_SMAP, MISSING_SMAP, OUTSIDE_CODE};
+use crate::format::kotlin::smap::{Origin, Smap};
+use crate::format::kotlin::tables::{Class, LineEntry, Method};
+use crate::model::{Finding, LineRow, Name, Pc, PcRange, Position};
+
+/// What the line-table values of one class mean.
+pub struct Sources {
+    file: Option<Name>,
+    smap: Option<Smap>,
+    /// A broken SMAP is reported once, not again for each line that it then lacks.
+    is_broken: bool,
+}
+
+impl Sources {
+    pub fn new(class: &Class<'_>, findings: &mut Vec<Finding>) -> Self {
+        let (smap, fault) = class.smap.as_deref().map(Smap::parse).unzip();
+        let fault = fault.flatten();
+        findings.extend(fault.iter().map(|fault| Finding::new(&BROKEN_SMAP, fault).in_function(class.name.clone())));
+        Self { file: class.source_file.clone(), smap, is_broken: fault.is_some() }
+    }
+
+    pub fn missing_smap(&self, class: &Class<'_>) -> Option<Finding> {
+        let has_lines = class.methods.iter().any(|method| !method.lines.is_empty());
+        let message = "the lines of its inlined functions are shown as the line table has them";
+        (self.smap.is_none() && has_lines).then(|| Finding::new(&MISSING_SMAP, message).in_function(class.name.clone()))
+    }
+
+    /// `None` if the SMAP does not map it.
+    pub fn position(&self, line: u32) -> Option<Position> {
+        match &self.smap {
+            _ if line == 0 => Some(Position::default()),
+            Some(smap) => smap.origins.get(line).map(|origin| origin.position()),
+            None => Some(Position { file: self.file.clone(), line: Some(line), column: None }),
+        }
+    }
+
+    /// Whether it should be reported that the SMAP does not map `line`.
+    pub fn lacks(&self, line: u32) -> bool {
+        !self.is_broken && line > 0 && self.smap.is_some() && self.origin(line).is_none()
+    }
+
+    /// The outermost call of the inlined function that `line` belongs to.
+    pub fn call_site(&self, line: u32) -> Option<Position> {
+        Some(self.smap.as_ref()?.call_sites.get(line)?.position())
+    }
+
+    pub fn origin(&self, line: u32) -> Option<Origin<'_>> {
+        self.smap.as_ref()?.origins.get(line)
+    }
+}
+
+pub struct Lines<'a> {
+    pub sources: &'a Sources,
+    /// Sorted, one for a pc, and without kotlinc's invented stepping lines.
+    entries: Vec<LineEntry>,
+    end: Pc,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(method: &Method<'_>, sources: &'a Sources, log: &Log<'_>) -> Self {
+        let end = method.length;
+        if let Some(LineEntry { pc, line }) = method.lines.iter().find(|entry| entry.pc >= end) {
+            log.report(&OUTSIDE_CODE, format_args!("line {line} starts at {pc}, but the code ends at {end}"));
+        }
+        if let Some(LineEntry { pc, line }) = method.lines.iter().find(|entry| sources.lacks(entry.line)) {
+            log.report(&LINE_OUTSIDE_SMAP, format_args!("the SMAP does not map line {line}, which starts at {pc}"));
+        }
+        let mut entries = method.lines.clone();
+        entries.retain(|entry| entry.pc < end && !sources.origin(entry.line).is_some_and(|origin| origin.is_fake));
+        entries.sort_by_key(|entry| entry.pc);
+        // Of two entries at one pc, the first belongs to code that was optimised away.
+        entries.dedup_by(|later, kept| {
+            let is_same_pc = later.pc == kept.pc;
+            if is_same_pc {
+                *kept = *later;
+            }
+            is_same_pc
+        });
+        Self { sources, entries, end }
+    }
+
+    pub fn rows(&self) -> Vec<LineRow> {
+        let ends = self.entries.iter().skip(1).map(|entry| entry.pc).chain([self.end]);
+        let row = |(entry, end): (&LineEntry, Pc)| LineRow {
+            range: PcRange { start: entry.pc, end },
+            position: self.sources.position(entry.line).unwrap_or_default(),
+        };
+        self.entries.iter().zip(ends).map(row).collect()
+    }
+
+    /// The entries that start at or before `pc`. The last is in force there.
+    pub fn up_to(&self, pc: Pc) -> &[LineEntry] {
+        &self.entries[..self.entries.partition_point(|entry| entry.pc <= pc)]
+    }
+
+    pub fn at(&self, pc: Pc) -> Option<u32> {
+        self.up_to(pc).last().map(|entry| entry.line)
+    }
+
+    pub fn starting_in(&self, range: PcRange) -> &[LineEntry] {
+        slice_within(&self.entries, range, |entry| entry.pc)
+    }
+
+    /// Whether the code at `pc` was copied from an inline function.
+    pub fn is_inlined_at(&self, pc: Pc) -> bool {
+        self.at(pc).is_some_and(|line| self.sources.call_site(line).is_some())
+    }
+}

@@ -1,0 +1,166 @@
+//! From a class's tables to scope trees and findings. Class files and dex files share all of it.
+//!
+//! For a method with markers: `values` joins the entries that hold one value, `frames` nests the
+//! markers, `callers` finds each frame's call line and lexical parent, and `owners` gives each
+//! variable to a frame.
+
+mod callers;
+mod frames;
+mod lines;
+mod owners;
+mod values;
+
+use std::cell::RefCell;
+use std::fmt;
+
+use self::frames::Frames;
+use self::lines::{Lines, Sources};
+use self::owners::Signatures;
+use super::code::Code;
+use super::names::{LocalName, Role, source_function};
+use super::rules::{MALFORMED_MARKER, MIXED_SCHEMES, OUTSIDE_CODE, UNREADABLE_METHOD};
+use super::tables::{Class, Method, Printable, qualified_name};
+use crate::format::{Part, Want};
+use crate::model::{Finding, Function, Location, Name, PcRange, Place, Rule, ScopeId, ScopeKind, Variable};
+
+pub fn decode(mut class: Class<'_>, want: Want) -> Part {
+    let mut findings = std::mem::take(&mut class.findings);
+    let sources = Sources::new(&class, &mut findings);
+    let signatures = Signatures::new(&class);
+    let mut has_inlined_functions = false;
+    let mut functions = Vec::with_capacity(class.methods.len());
+    for method in &class.methods {
+        let log = Log { class: &class.name, method, wants_lint: want.lint, findings: RefCell::default() };
+        let function = decode_method(method, &sources, &signatures, &log);
+        has_inlined_functions |= function.scopes.iter().any(|scope| scope.kind == ScopeKind::Inline);
+        functions.push(function);
+        findings.append(&mut log.findings.into_inner());
+    }
+    if has_inlined_functions && want.lint {
+        findings.extend(sources.missing_smap(&class));
+    }
+    Part { functions, findings }
+}
+
+/// Collects one method's findings.
+struct Log<'a> {
+    class: &'a Name,
+    method: &'a Method<'a>,
+    wants_lint: bool,
+    findings: RefCell<Vec<Finding>>,
+}
+
+impl Log<'_> {
+    fn report(&self, rule: &'static Rule, message: fmt::Arguments<'_>) {
+        if self.wants_lint || *rule == UNREADABLE_METHOD {
+            let finding = Finding::new(rule, message.to_string());
+            self.findings.borrow_mut().push(finding.in_function(qualified_name(self.class, &self.method.name)));
+        }
+    }
+}
+
+/// A row of the local variable table that holds at least one pc.
+struct Entry<'a> {
+    range: PcRange,
+    slot: u32,
+    text: &'a str,
+    name: LocalName<'a>,
+}
+
+impl fmt::Display for Entry<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "`{}` at {}", Printable(self.text), self.range)
+    }
+}
+
+/// Which names a method's inlined code has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Scheme {
+    Numbered,
+    Legacy,
+    /// A legacy caller has inlined a numbered library. Call lines and surrounding scopes are stale.
+    Mixed,
+}
+
+/// What every step knows of a method with markers.
+struct Body<'a> {
+    scheme: Scheme,
+    entries: Vec<Entry<'a>>,
+    lines: Lines<'a>,
+    code: Code,
+    log: &'a Log<'a>,
+}
+
+fn decode_method<'a>(method: &'a Method<'a>, sources: &Sources, signatures: &Signatures, log: &Log<'_>) -> Function {
+    let whole = PcRange::new(0, method.length.0);
+    let mut function = Function::new(method.name.clone(), whole.into());
+    function.container = Some(log.class.clone());
+    function.symbol = Some(method.descriptor.clone());
+    let lines = Lines::new(method, sources, log);
+    function.lines = lines.rows();
+    let mut entries = read_entries(method, whole, log);
+    entries.retain(|entry| !is_own_marker(entry, method, &lines));
+    if entries.iter().all(|entry| !entry.name.is_marker() && entry.name.depth == 0 && entry.name.scope.is_none()) {
+        entries.sort_by_key(|entry| (entry.range.start, entry.slot));
+        function[ScopeId::ROOT].variables = entries.iter().map(plain_variable).collect();
+        return function;
+    }
+    let code = (method.code)().unwrap_or_else(|error| {
+        log.report(&UNREADABLE_METHOD, format_args!("{error}"));
+        Code::default()
+    });
+    with_frames(function, Body { scheme: scheme_of(&entries, log), entries, lines, code, log }, signatures)
+}
+
+fn with_frames(mut function: Function, body: Body<'_>, signatures: &Signatures) -> Function {
+    let (markers, variables) = values::join(&body).into_iter().partition(|value| value.birth.name.is_marker());
+    let mut frames = Frames::nest(&body, markers);
+    callers::resolve(&body, &mut frames);
+    frames.add_scopes(&mut function);
+    owners::assign(&body, &frames, variables, signatures, &mut function);
+    function
+}
+
+fn read_entries<'a>(method: &'a Method<'a>, whole: PcRange, log: &Log<'_>) -> Vec<Entry<'a>> {
+    let mut entries = Vec::with_capacity(method.locals.len());
+    for local in &method.locals {
+        let entry =
+            Entry { range: local.range, slot: local.slot, text: &local.name, name: LocalName::parse(&local.name) };
+        if entry.range.end > whole.end {
+            log.report(&OUTSIDE_CODE, format_args!("{entry} runs past the code's end at {}", whole.end));
+        }
+        let range = entry.range.intersect(whole);
+        entries.extend((!range.is_empty()).then_some(Entry { range, ..entry }));
+    }
+    entries
+}
+
+/// An inline function's own body has a marker too. A call of an overload differs from it by its lines.
+fn is_own_marker(entry: &Entry<'_>, method: &Method<'_>, lines: &Lines<'_>) -> bool {
+    let LocalName { role, stem, scope, .. } = entry.name;
+    role == Role::Function
+        && scope.is_none()
+        && (stem == source_function(&method.name) || stem == &*method.name)
+        && !lines.is_inlined_at(entry.range.start)
+}
+
+fn plain_variable(entry: &Entry<'_>) -> Variable {
+    let mut variable = Variable::new(entry.name.stem.into(), entry.range.into());
+    variable.locations.push(Location { ranges: entry.range.into(), place: Place::Register(entry.slot) });
+    variable
+}
+
+fn scheme_of(entries: &[Entry<'_>], log: &Log<'_>) -> Scheme {
+    let numbered = entries.iter().find(|entry| entry.name.scope.is_some());
+    let is_legacy = |name: &LocalName<'_>| name.is_marker() && name.scope.is_none() && !name.is_malformed;
+    let legacy = entries.iter().find(|entry| entry.name.depth > 0 || is_legacy(&entry.name));
+    if let (Some(numbered), Some(legacy)) = (numbered, legacy) {
+        log.report(&MIXED_SCHEMES, format_args!("{numbered} has a scope number, but {legacy} has a legacy name"));
+        return Scheme::Mixed;
+    }
+    for entry in entries.iter().filter(|entry| entry.name.is_malformed) {
+        let fields = if entry.name.role == Role::Lambda { r"\scope\line\surrounding" } else { r"\scope\line" };
+        log.report(&MALFORMED_MARKER, format_args!("{entry} does not end in {fields}"));
+    }
+    if numbered.is_some() { Scheme::Numbered } else { Scheme::Legacy }
+}

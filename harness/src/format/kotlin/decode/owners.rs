@@ -1,0 +1,260 @@
+//! Gives each variable to its frame, and checks the name against where the variable lives.
+
+use std::cell::OnceCell;
+use std::cmp::Reverse;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::frames::Frames;
+use super::values::Value;
+use super::{Body, Scheme};
+use crate::format::kotlin::code::Effect;
+use crate::format::kotlin::names::{FUNCTION_MARKER, LocalName, Role};
+use crate::format::kotlin::rules::{BAD_INLINE_DEPTH, FOREIGN_SCOPE_NUMBER, UNKNOWN_SCOPE_NUMBER};
+use crate::format::kotlin::tables::Class;
+use crate::model::{Function, Location, Pc, PcRange, Place, RangeSet, ScopeId, Variable};
+
+/// How many frames with one scope number, or one marker, a variable is looked for in.
+const MAX_COPIES: usize = 64;
+/// How many instructions may lie between a lambda's parameter and its marker.
+const MAX_PROLOGUE: usize = 256;
+
+/// Pairs of a function's name and the name of one of its parameters.
+type Parameters<'a> = FxHashSet<(&'a str, &'a str)>;
+
+/// The parameters of the inline functions that a class declares.
+pub struct Signatures<'a> {
+    class: &'a Class<'a>,
+    parameters: OnceCell<Parameters<'a>>,
+}
+
+impl<'a> Signatures<'a> {
+    pub fn new(class: &'a Class<'a>) -> Self {
+        Self { class, parameters: OnceCell::new() }
+    }
+
+    fn declares(&self, function: &str, parameter: &str) -> bool {
+        let parameters = self.parameters.get_or_init(|| {
+            let inline = self.class.methods.iter().filter(|method| {
+                method.locals.iter().any(|local| local.name.strip_prefix(FUNCTION_MARKER) == Some(&method.name))
+            });
+            let pairs = inline.flat_map(|method| method.locals.iter().map(move |local| (method, local)));
+            pairs
+                .filter(|(_, local)| local.range.start == Pc(0))
+                .map(|(method, local)| (&*method.name, &*local.name))
+                .collect()
+        });
+        parameters.contains(&(function, parameter))
+    }
+}
+
+/// A variable, and the frames that its place in the code suggests.
+struct Placed<'a> {
+    value: Value<'a>,
+    /// The innermost frame where it starts.
+    top: ScopeId,
+    /// The callee of `top` that it ends with, as a parameter does.
+    callee: Option<ScopeId>,
+}
+
+pub fn assign<'a>(
+    body: &Body<'a>,
+    frames: &Frames<'a>,
+    mut variables: Vec<Value<'a>>,
+    signatures: &Signatures<'_>,
+    function: &mut Function,
+) {
+    // A variable that shadows another lives inside it, and must come after it.
+    variables.sort_by_cached_key(|value| (Reverse(value.ranges.len()), value.birth.slot));
+    let owners = Owners::new(body, frames);
+    let placed: Vec<Placed<'_>> = variables.into_iter().map(|value| owners.place(value)).collect();
+    let mut owned = Vec::with_capacity(placed.len());
+    for variable in &placed {
+        let owner = match body.scheme {
+            Scheme::Numbered => owners.by_number(variable),
+            Scheme::Legacy | Scheme::Mixed => Some(owners.by_depth(variable)),
+        };
+        for &id in owner.iter().flat_map(|&owner| owners.copies(owner)) {
+            let scope = &mut function[id];
+            scope.variables.extend(clip(&variable.value, &scope.ranges));
+        }
+        owned.push((variable, owner));
+    }
+    if body.scheme == Scheme::Numbered && body.log.wants_lint {
+        owners.check_numbers(&owned, signatures);
+    }
+}
+
+/// The part of a variable that lies in its frame. Parameters start before it.
+fn clip(value: &Value<'_>, frame: &RangeSet) -> Option<Variable> {
+    let mut variable = Variable::new(value.birth.name.stem.into(), value.ranges.intersection(frame));
+    variable.locations.extend(
+        value
+            .entries
+            .iter()
+            .map(|entry| Location { ranges: frame.within(entry.range).collect(), place: Place::Register(entry.slot) }),
+    );
+    variable.merge_locations();
+    (!variable.in_scope.is_empty()).then_some(variable)
+}
+
+fn overlap(a: &RangeSet, b: &RangeSet) -> bool {
+    a.iter().any(|range| b.within(range).next().is_some())
+}
+
+struct Owners<'a, 'b> {
+    body: &'b Body<'a>,
+    frames: &'b Frames<'a>,
+    by_number: FxHashMap<u32, Vec<ScopeId>>,
+    by_marker: Vec<Vec<ScopeId>>,
+}
+
+impl<'a, 'b> Owners<'a, 'b> {
+    fn new(body: &'b Body<'a>, frames: &'b Frames<'a>) -> Self {
+        let mut by_number: FxHashMap<u32, Vec<ScopeId>> = FxHashMap::default();
+        let mut by_marker = vec![Vec::new(); frames.markers.len()];
+        for id in frames.ids() {
+            if let Some(number) = frames.number(id) {
+                by_number.entry(number).or_default().push(id);
+            }
+            if let Some(frame) = frames.get(id).filter(|frame| by_marker[frame.marker].len() < MAX_COPIES) {
+                by_marker[frame.marker].push(id);
+            }
+        }
+        Self { body, frames, by_number, by_marker }
+    }
+
+    /// The frames of the same marker.
+    fn copies(&self, id: ScopeId) -> &[ScopeId] {
+        self.frames.get(id).map_or(&[ScopeId::ROOT], |frame| &self.by_marker[frame.marker])
+    }
+
+    fn place(&self, value: Value<'a>) -> Placed<'a> {
+        let top = self.frames.innermost(value.birth.range.start);
+        let last_pcs = value.entries.iter().map(|entry| Pc(entry.range.end.0 - 1));
+        let callee = last_pcs
+            .filter_map(|pc| self.frames.callee_at(top, pc))
+            .take(MAX_COPIES)
+            .find(|&id| self.frames.marker(id).is_some_and(|marker| !outlives(&value, marker)));
+        Placed { value, top, callee }
+    }
+
+    /// The frame with the variable's number. `None` if the variable is never live in one.
+    fn by_number(&self, Placed { value, top, callee }: &Placed<'_>) -> Option<ScopeId> {
+        let number = value.birth.name.scope.unwrap_or(0);
+        let mut near = callee.iter().copied().chain(self.frames.stack(*top));
+        near.find(|&id| self.frames.number(id) == Some(number)).or_else(|| {
+            let mut others = self.by_number.get(&number)?.iter().copied().take(MAX_COPIES);
+            others.find(|&id| self.frames.get(id).is_some_and(|frame| overlap(&value.ranges, &frame.ranges)))
+        })
+    }
+
+    /// The nearest frame whose variables have as many `$iv` as this one.
+    fn by_depth(&self, variable: &Placed<'_>) -> ScopeId {
+        let Placed { value, top, callee } = variable;
+        let LocalName { depth, scope, .. } = value.birth.name;
+        let fits = |id: ScopeId| match scope {
+            Some(_) => self.frames.number(id) == scope,
+            None => self.frames.depth(id) == depth && self.frames.name(id).is_none_or(|name| name.scope.is_none()),
+        };
+        let as_parameter = callee.filter(|&id| fits(id) && (!fits(*top) || self.is_lambda_parameter(value, id)));
+        let found = as_parameter
+            .or_else(|| Some(*top).filter(|&id| fits(id)))
+            .or_else(|| self.later_callee(variable).filter(|&id| fits(id)))
+            .or_else(|| self.frames.lexical_stack(*top).chain(self.frames.stack(*top)).find(|&id| fits(id)));
+        found.unwrap_or_else(|| {
+            let owner = callee.unwrap_or(*top);
+            if self.body.scheme == Scheme::Legacy {
+                let (entry, expected) = (value.birth, self.frames.depth(owner));
+                let message = format_args!("{entry} has depth {depth}, but {} has {expected}", self.describe(owner));
+                self.body.log.report(&BAD_INLINE_DEPTH, message);
+            }
+            owner
+        })
+    }
+
+    /// The callee that starts next, for a parameter that a tool has let run on past its frame.
+    fn later_callee(&self, Placed { value, top, .. }: &Placed<'_>) -> Option<ScopeId> {
+        let mut prologue = self.body.code.within(value.birth.range).iter().take(MAX_PROLOGUE);
+        prologue.find_map(|instruction| self.frames.callee_at(*top, instruction.pc))
+    }
+
+    /// Under an `@InlineOnly` function, a lambda's parameters have the depth of the caller's locals.
+    /// But no statement starts between a parameter and its marker, and nothing reads it there.
+    fn is_lambda_parameter(&self, value: &Value<'_>, lambda: ScopeId) -> bool {
+        let Some(marker) = self.frames.marker(lambda) else { return false };
+        let prologue = PcRange { start: value.birth.range.start, end: marker.birth.range.start };
+        let instructions = self.body.code.within(prologue);
+        let reads_it = |effect: Effect| matches!(effect, Effect::Copies { from, .. } if from == value.birth.slot);
+        (1..MAX_PROLOGUE).contains(&instructions.len())
+            && self.body.lines.starting_in(prologue).is_empty()
+            && !instructions.iter().any(|instruction| reads_it(instruction.effect))
+    }
+
+    fn check_numbers(&self, owned: &[(&Placed<'a>, Option<ScopeId>)], signatures: &Signatures<'_>) {
+        let mut declared: FxHashSet<(ScopeId, &str)> = FxHashSet::default();
+        let mut parameters = Parameters::default();
+        for &(variable, owner) in owned {
+            let stem = variable.value.birth.name.stem;
+            declared.extend(owner.map(|owner| (owner, stem)));
+            let callee = owner.filter(|_| owner == variable.callee).and_then(|id| self.frames.name(id));
+            parameters.extend(callee.map(|callee| (callee.stem, stem)));
+        }
+        // A local that is declared just before a block's last call lives exactly as a parameter
+        // does. So it takes another call of that function, or its body, to tell them apart.
+        let is_missed = |callee: ScopeId, stem: &str| {
+            let Some(function) = self.frames.name(callee).map(|name| name.stem) else { return false };
+            !declared.contains(&(callee, stem))
+                && (parameters.contains(&(function, stem)) || signatures.declares(function, stem))
+        };
+        for &(variable, owner) in owned {
+            let entry = variable.value.birth;
+            let number = entry.name.scope.unwrap_or(0);
+            if number != 0 && !self.by_number.contains_key(&number) {
+                self.body.log.report(&UNKNOWN_SCOPE_NUMBER, format_args!("{entry} has no marker with scope {number}"));
+            } else if let Some(true_owner) = self.other_owner(variable, owner, |id| is_missed(id, entry.name.stem)) {
+                let message = format_args!("{entry} has scope {number}, but belongs to {}", self.describe(true_owner));
+                self.body.log.report(&FOREIGN_SCOPE_NUMBER, message);
+            }
+        }
+    }
+
+    /// The frame that declares the variable, if the code shows that it is not the one named.
+    fn other_owner(
+        &self,
+        Placed { value, top, callee }: &Placed<'_>,
+        named: Option<ScopeId>,
+        is_missed_by: impl Fn(ScopeId) -> bool,
+    ) -> Option<ScopeId> {
+        let frames = self.frames;
+        let Some(named) = named else { return Some(callee.unwrap_or(*top)) };
+        if !value.is_birth_known || Some(named) == *callee {
+            return None;
+        }
+        if named == *top {
+            return callee.filter(|&id| is_missed_by(id));
+        }
+        // A caller's variable can get its first value inside a lambda, but then it outlives that.
+        let is_named_wrongly = match frames.callee_at(named, value.birth.range.start).and_then(|id| frames.get(id)) {
+            Some(inner) => value.ranges.is_subset(&inner.ranges),
+            None => {
+                frames.marker(named).is_some_and(|marker| outlives(value, marker))
+                    || frames.get(named).is_some_and(|frame| frame.parent != *top)
+            }
+        };
+        is_named_wrongly.then(|| callee.filter(|&id| is_missed_by(id)).unwrap_or(*top))
+    }
+
+    fn describe(&self, id: ScopeId) -> String {
+        match self.frames.marker(id) {
+            Some(marker) if marker.birth.name.role == Role::Lambda => format!("the lambda {}", marker.birth),
+            Some(marker) => format!("the call {}", marker.birth),
+            None => "the method".to_owned(),
+        }
+    }
+}
+
+/// Whether the variable is still live where the frame has ended.
+fn outlives(variable: &Value<'_>, marker: &Value<'_>) -> bool {
+    variable.ranges.iter().any(|range| marker.ranges.within(range).next().is_some_and(|part| part.end < range.end))
+}

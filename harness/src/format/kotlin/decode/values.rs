@@ -1,0 +1,177 @@
+//! Joins the table entries that describe one variable or one marker.
+//!
+//! A finally block, a suspension point, a moved block or a spill each split an entry, and names
+//! alone cannot tell the pieces from namesakes. Control flow can: an entry continues the one
+//! whose value its register holds on the way in.
+
+use super::{Body, Entry};
+use crate::format::kotlin::code::{Effect, Instruction};
+use crate::model::{IntervalIndex, Pc, PcRange, RangeSet};
+
+/// How many instructions may lie between two pieces.
+const MAX_GAP: usize = 128;
+/// The steps allowed for each instruction and entry, which keeps the work linear.
+const STEPS_PER_ITEM: usize = 512;
+
+/// One variable or marker, with all its entries.
+pub struct Value<'a> {
+    /// The entry in which it gets its first value.
+    pub birth: &'a Entry<'a>,
+    /// Whether `birth` is sure to be that, and not a piece whose start was lost.
+    pub is_birth_known: bool,
+    pub entries: Vec<&'a Entry<'a>>,
+    pub ranges: RangeSet,
+}
+
+pub fn join<'a>(body: &'a Body<'a>) -> Vec<Value<'a>> {
+    let mut joiner = Joiner::new(body);
+    let count = body.entries.len();
+    let is_restart: Vec<bool> = (0..count).map(|index| joiner.link(index) || joiner.is_resumed(index)).collect();
+    let mut order: Vec<(usize, usize)> = (0..count).map(|index| (joiner.leader(index), index)).collect();
+    order.sort_unstable_by_key(|&(leader, index)| (leader, is_restart[index], body.entries[index].range.start, index));
+    let value = |group: &[(usize, usize)]| {
+        let entries: Vec<&Entry<'_>> = group.iter().map(|&(_, index)| &body.entries[index]).collect();
+        let ranges = entries.iter().map(|entry| entry.range).collect();
+        Value { birth: entries[0], is_birth_known: !is_restart[group[0].1], entries, ranges }
+    };
+    order.chunk_by(|a, b| a.0 == b.0).map(value).collect()
+}
+
+struct Joiner<'a> {
+    body: &'a Body<'a>,
+    /// Entry indexes, sorted by slot and start.
+    by_slot: Vec<usize>,
+    live: IntervalIndex<usize>,
+    /// A union-find forest over the entries.
+    leaders: Vec<usize>,
+    steps_left: usize,
+}
+
+impl<'a> Joiner<'a> {
+    fn new(body: &'a Body<'a>) -> Self {
+        let entries = &body.entries;
+        let leaders: Vec<usize> = (0..entries.len()).collect();
+        let mut by_slot = leaders.clone();
+        by_slot.sort_unstable_by_key(|&index| (entries[index].slot, entries[index].range.start));
+        let live = entries.iter().enumerate().map(|(index, entry)| (entry.range, index)).collect();
+        let steps_left = STEPS_PER_ITEM * (entries.len() + body.code.instructions.len());
+        Self { body, by_slot, live, leaders, steps_left }
+    }
+
+    fn leader(&mut self, mut index: usize) -> usize {
+        while self.leaders[index] != index {
+            self.leaders[index] = self.leaders[self.leaders[index]];
+            index = self.leaders[index];
+        }
+        index
+    }
+
+    fn spend(&mut self, steps: usize) -> bool {
+        self.steps_left = self.steps_left.saturating_sub(steps);
+        self.steps_left > 0
+    }
+
+    /// Follows every way into an entry. Says whether it continues another from its first pc.
+    fn link(&mut self, index: usize) -> bool {
+        let Body { code, entries, .. } = self.body;
+        let range = entries[index].range;
+        let jumps = code.jumps_into(range);
+        if !self.spend(jumps.len()) {
+            return false;
+        }
+        let falling = code.before(range.start).filter(|before| before.falls_through).map(|from| (from, range.start));
+        let from_outside = jumps.iter().filter(|jump| !range.contains(jump.from));
+        let mut is_continued = false;
+        for (from, to) in
+            falling.into_iter().chain(from_outside.filter_map(|jump| Some((code.at(jump.from)?, jump.to))))
+        {
+            if let Some(earlier) = self.holder(index, from, to).or_else(|| self.namesake_ending(index, from, to)) {
+                let (a, b) = (self.leader(index), self.leader(earlier));
+                self.leaders[a.max(b)] = a.min(b);
+                is_continued |= to == range.start && earlier != index;
+            }
+        }
+        is_continued
+    }
+
+    fn entry_in(&self, slot: u32, pc: Pc) -> Option<usize> {
+        let entries = &self.body.entries;
+        let after =
+            self.by_slot.partition_point(|&index| (entries[index].slot, entries[index].range.start) <= (slot, pc));
+        let index = *self.by_slot[..after].last()?;
+        (entries[index].slot == slot && entries[index].range.contains(pc)).then_some(index)
+    }
+
+    /// Walks back from `from` to the namesake whose value the entry's register holds at `to`.
+    fn holder(&mut self, index: usize, from: &'a Instruction, to: Pc) -> Option<usize> {
+        let Body { code, entries, .. } = self.body;
+        let entry = &entries[index];
+        let is_marker = entry.name.is_marker();
+        let mut trail = vec![(from, entry.slot)];
+        let mut next = 0;
+        while let Some(&(instruction, mut slot)) = trail.get(next).filter(|_| self.spend(1)) {
+            next += 1;
+            let mut is_copy = false;
+            match instruction.effect {
+                Effect::Writes(written) if written == slot => continue,
+                Effect::Copies { to, from } if to == slot => (slot, is_copy) = (from, true),
+                _ => {}
+            }
+            // Passing a variable as an argument copies it too, but into a new one.
+            let is_same = |held: &Entry<'_>| held.text == entry.text && (is_marker || !held.range.contains(to));
+            match self.entry_in(slot, instruction.pc) {
+                Some(held) if is_same(&entries[held]) => return Some(held),
+                _ if is_copy && !is_marker => continue,
+                // During a run of moves, the table still names the registers as they were before it.
+                Some(_) if !matches!(instruction.effect, Effect::Copies { .. }) => continue,
+                _ => {}
+            }
+            for earlier in code.predecessors(instruction.pc).take(MAX_GAP) {
+                if trail.len() < MAX_GAP && !trail.contains(&(earlier, slot)) {
+                    trail.push((earlier, slot));
+                }
+            }
+        }
+        None
+    }
+
+    /// A namesake that ends on the very step on which the entry begins: an assignment changed its register.
+    fn namesake_ending(&mut self, index: usize, from: &Instruction, to: Pc) -> Option<usize> {
+        let entries = &self.body.entries;
+        let entry = &entries[index];
+        if entry.name.is_marker() && from.effect == Effect::Writes(entry.slot) {
+            return None;
+        }
+        let mut found = None;
+        self.for_each_live(from.pc, |other| {
+            if !entries[other].range.contains(to) && entries[other].text == entry.text {
+                found = Some(other);
+            }
+        });
+        found
+    }
+
+    fn for_each_live(&mut self, pc: Pc, mut visit: impl FnMut(usize)) {
+        if self.steps_left > 0 {
+            let mut steps = 0;
+            self.live.for_each_at(pc, |&index| {
+                steps += 1;
+                visit(index);
+            });
+            self.spend(steps);
+        }
+    }
+
+    /// After a suspension, markers and variables are stored anew, with no line of their own.
+    fn is_resumed(&mut self, index: usize) -> bool {
+        let Body { entries, lines, .. } = self.body;
+        let start = entries[index].range.start;
+        let mut last_marker = None;
+        self.for_each_live(start, |other| {
+            if entries[other].name.is_marker() {
+                last_marker = Some(entries[other].range.start);
+            }
+        });
+        last_marker.is_some_and(|marker| lines.starting_in(PcRange::new(marker.0, start.0 + 1)).is_empty())
+    }
+}

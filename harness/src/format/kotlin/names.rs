@@ -1,0 +1,82 @@
+//! The names that kotlinc gives to markers and to the variables of inlined code.
+
+pub const FUNCTION_MARKER: &str = "$i$f$";
+pub const LAMBDA_MARKER: &str = "$i$a$";
+pub const DEPTH_SUFFIX: &str = "$iv";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    Variable,
+    Function,
+    Lambda,
+}
+
+/// A local's name, taken apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LocalName<'a> {
+    pub role: Role,
+    /// Without the marker prefix and the suffixes of either scheme.
+    pub stem: &'a str,
+    /// How many `$iv` it has.
+    pub depth: usize,
+    pub scope: Option<u32>,
+    pub call_line: Option<i64>,
+    pub surrounding: Option<u32>,
+    /// It has fields, but not those that its role calls for.
+    pub is_malformed: bool,
+}
+
+impl<'a> LocalName<'a> {
+    pub fn parse(name: &'a str) -> Self {
+        let (role, name, field_count) = if let Some(rest) = name.strip_prefix(FUNCTION_MARKER) {
+            (Role::Function, rest, 2)
+        } else if let Some(rest) = name.strip_prefix(LAMBDA_MARKER) {
+            (Role::Lambda, rest, 3)
+        } else {
+            (Role::Variable, name, 1)
+        };
+        // Mixed builds put the suffixes of the two schemes in either order.
+        let (name, outer_depth) = strip_depth(name);
+        let (stem, fields) = name.split_once('\\').map_or((name, None), |(stem, fields)| (stem, Some(fields)));
+        let (stem, inner_depth) = strip_depth(stem);
+        let depth = outer_depth + inner_depth;
+        let plain = Self { role, stem, depth, scope: None, call_line: None, surrounding: None, is_malformed: false };
+        let Some(fields) = fields else { return plain };
+        let mut numbers = fields.split('\\').map(|field| field.parse::<i64>().ok());
+        let unsigned = |number: Option<i64>| number.and_then(|number| u32::try_from(number).ok());
+        let [scope, call_line, surrounding] = std::array::from_fn(|_| numbers.next().flatten());
+        let (scope, surrounding) = (unsigned(scope), unsigned(surrounding));
+        let present = [scope.is_some(), call_line.is_some(), surrounding.is_some()];
+        let is_malformed = fields.split('\\').count() != field_count || present[..field_count].contains(&false);
+        match role {
+            // Other JVM languages allow a backslash in a name.
+            Role::Variable if is_malformed => Self { stem: name, depth: outer_depth, ..plain },
+            _ => Self { scope, call_line, surrounding, is_malformed, ..plain },
+        }
+    }
+
+    pub fn is_marker(&self) -> bool {
+        self.role != Role::Variable
+    }
+
+    /// What the frame or the variable is called. For `$i$a$-map-MainKt$main$1` that is `MainKt$main$1`.
+    pub fn shown(&self) -> &'a str {
+        self.lambda_parts().map_or(self.stem, |(_, lambda)| lambda)
+    }
+
+    /// The function to which a lambda is passed, and the lambda's own name.
+    pub fn lambda_parts(&self) -> Option<(&'a str, &'a str)> {
+        self.stem.strip_prefix('-').filter(|_| self.role == Role::Lambda)?.rsplit_once('-')
+    }
+}
+
+fn strip_depth(name: &str) -> (&str, usize) {
+    let stem = name.trim_end_matches(DEPTH_SUFFIX);
+    if stem.is_empty() { (name, 0) } else { (stem, (name.len() - stem.len()) / DEPTH_SUFFIX.len()) }
+}
+
+/// The function whose body a method holds: kotlinc copies it into `f$default` and `f$$forInline`.
+pub fn source_function(method: &str) -> &str {
+    let name = method.strip_suffix("$$forInline").unwrap_or(method);
+    name.strip_suffix("$default").unwrap_or(name)
+}
