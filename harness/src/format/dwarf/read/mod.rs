@@ -32,6 +32,8 @@ mod relocate;
 pub mod rules;
 mod sections;
 mod symbols;
+#[cfg(test)]
+mod tests;
 mod units;
 mod variables;
 mod walk;
