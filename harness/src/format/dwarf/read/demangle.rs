@@ -16,6 +16,11 @@ pub fn is_mangled(symbol: &str) -> bool {
     symbol.starts_with("_Z") || symbol.starts_with("_R") && rustc_demangle::try_demangle(symbol).is_ok()
 }
 
+/// Whether the symbol names something inside a namespace, a type or a function.
+pub fn is_nested(symbol: &str) -> bool {
+    ["_ZN", "_ZZ", "_RN", "_RI"].iter().any(|prefix| symbol.starts_with(prefix))
+}
+
 /// A symbol that is not mangled is its own name.
 pub fn split(symbol: &str) -> SourceName {
     let Some(path) = demangle(symbol) else { return SourceName { container: None, name: symbol.into() } };

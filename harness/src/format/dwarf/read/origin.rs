@@ -168,7 +168,8 @@ impl<'f> Origins<'f> {
         described.name.clone().or_else(demangled).unwrap_or_default()
     }
 
-    /// The namespaces and types around the entry's declaration.
+    /// The namespaces and types around the entry's declaration. `None` also where one of the types has no name here,
+    /// as when a type unit has it.
     pub fn container(&mut self, described: &Described<'f>, log: &mut Log) -> Option<Name> {
         let around = |Die { unit, offset }: Die<'f>| {
             let outline = (!unit.root.is_flat).then(|| unit.outline())?;
@@ -181,8 +182,14 @@ impl<'f> Origins<'f> {
         let (mut names, mut next) = (Vec::new(), Some(innermost));
         for _ in 0..MAX_QUALIFIERS {
             let Some(outer) = next.and_then(|die| self.lookup(die, log)) else { break };
-            let is_namespace = outer.origin_tag == gimli::DW_TAG_namespace;
-            names.extend(outer.name.clone().or_else(|| is_namespace.then(|| "(anonymous namespace)".into())));
+            match &outer.name {
+                Some(name) => names.push(name.clone()),
+                None if outer.origin_tag == gimli::DW_TAG_namespace => names.push("(anonymous namespace)".into()),
+                None => {
+                    names.clear();
+                    break;
+                }
+            }
             next = around(outer.home);
         }
         names.reverse();

@@ -205,8 +205,7 @@ impl<'f> Walker<'_, 'f> {
             function.symbol = symbol.map(|symbol| symbol.name.clone()).filter(|name| demangle::is_mangled(name));
         }
         if function.container.is_none()
-            && let Some(symbol) =
-                function.symbol.as_ref().filter(|symbol| symbol.starts_with("_ZN") || symbol.starts_with("_R"))
+            && let Some(symbol) = function.symbol.as_ref().filter(|symbol| demangle::is_nested(symbol))
             && self.log.spend(symbol.len())
         {
             function.container = demangle::split(symbol).container;

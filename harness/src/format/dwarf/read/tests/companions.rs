@@ -37,7 +37,8 @@ cases! { "needs gcc, clang-22, llvm-22, binutils and dwz", check:
 #[ignore = "needs g++ and dwz"]
 fn dwz_changes_nothing() {
     let workshop = Workshop::new();
-    workshop.run("gcc -g -O2 shapes.cpp trace.c -lstdc++ -o plain; cp plain prog; cp plain twin; dwz -m common prog twin");
+    workshop
+        .run("gcc -g -O2 shapes.cpp trace.c -lstdc++ -o plain; cp plain prog; cp plain twin; dwz -m common prog twin");
     assert_eq!(workshop.functions("prog"), workshop.functions("plain"));
 }
 
@@ -62,9 +63,13 @@ fn a_file_without_dwarf_says_why() {
         "gcc -c main.c -o bare.o; ar rc bare.a bare.o; gcc -g -flto -c main.c -o lto.o; gcc -g -gsplit-dwarf -c main.c
          clang-22 --target=x86_64-pc-windows-msvc -g -gcodeview -c main.c -o main.obj",
     );
-    for (file, hint) in
-        [("bare.o", "-g"), ("bare.a", "-g"), ("lto.o", "-flto"), ("main.dwo", "give the program"), ("main.obj", "CodeView")]
-    {
+    for (file, hint) in [
+        ("bare.o", "-g"),
+        ("bare.a", "-g"),
+        ("lto.o", "-flto"),
+        ("main.dwo", "give the program"),
+        ("main.obj", "CodeView"),
+    ] {
         let refusal = workshop.refusal(file);
         assert!(refusal.starts_with("no debug information") && refusal.contains(hint), "{file}: {refusal}");
     }

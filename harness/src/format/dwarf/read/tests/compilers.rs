@@ -2,7 +2,8 @@
 
 use super::{Workshop, cases};
 
-const GCC: &str = "gcc";
+/// Probes that gcc merged would have one pc and two true stacks.
+const GCC: &str = "gcc -fno-crossjumping -fno-tree-tail-merge";
 const CLANG: &str = "clang-22 -fuse-ld=lld";
 
 fn check(script: &str) -> Workshop {
@@ -27,7 +28,6 @@ cases! { "needs gcc, clang-22, lld-22 and llvm-22", check_c:
     gcc_split(GCC, "-O2 -gsplit-dwarf");
     gcc_split_gnu(GCC, "-O2 -gsplit-dwarf -gdwarf-4");
     gcc_zlib(GCC, "-O2 -gz");
-    gcc_zlib_gnu(GCC, "-O2 -gz=zlib-gnu");
     gcc_dwarf2(GCC, "-O2 -gdwarf-2");
     gcc_dwarf3(GCC, "-O2 -gdwarf-3");
     gcc_dwarf4(GCC, "-O2 -gdwarf-4");
@@ -55,6 +55,16 @@ cases! { "needs gcc, clang-22, lld-22 and llvm-22", check_c:
     clang_line_tables(CLANG, "-O2 -gline-tables-only");
     clang_dead_code(CLANG, "-O2 -ffunction-sections -Wl,--gc-sections");
     clang_block_sections(CLANG, "-O2 -fbasic-block-sections=all");
+}
+
+/// LLVM does not read these.
+#[test]
+#[ignore = "needs gcc"]
+fn gcc_zdebug_sections() {
+    let workshop = Workshop::new();
+    workshop
+        .run(&format!("{GCC} -g -O2 -gz=zlib-gnu -no-pie main.c other.c trace.c -o prog; grep -q zdebug_info prog"));
+    workshop.check_against_run("prog", "prog");
 }
 
 /// The qualified name and the symbol of the function with this plain name.

@@ -19,7 +19,9 @@ fn check(path: &str) {
         Ok((stacks(reader, &pcs)?, format::read_all(reader, Want::EVERYTHING)?))
     })
     .unwrap();
-    let places = |stack: &[Site]| stack.iter().map(|(_, file, line, column)| format!("{file}:{line}:{column}")).collect::<Vec<_>>();
+    let places = |stack: &[Site]| {
+        stack.iter().map(|(_, file, line, column)| format!("{file}:{line}:{column}")).collect::<Vec<_>>()
+    };
     let (mut agreed, mut uncovered, mut differ) = (0, 0, 0);
     for ((pc, ours), theirs) in pcs.iter().zip(ours).zip(llvm_stacks(Path::new(path), &pcs)) {
         // Between functions LLVM gives the row before the padding, in a frame without a function.

@@ -51,10 +51,17 @@ fn stacks(reader: &dyn Reader, pcs: &[u64]) -> Result<Vec<Vec<Site>>, ReadError>
             if !parts.borrow().contains_key(&id) {
                 parts.borrow_mut().insert(id, reader.read(id, Want { variables: false, lint: false, only_at: None })?);
             }
-            if let Some(function) = parts.borrow()[&id].functions.iter().find(|function| function.ranges().contains(Pc(pc))) {
+            if let Some(function) =
+                parts.borrow()[&id].functions.iter().find(|function| function.ranges().contains(Pc(pc)))
+            {
                 let frames = FunctionIndex::new(function).frames(function, Pc(pc));
                 let convert = |crate::model::Frame { function, position, .. }| {
-                    site(&function, &position.file.unwrap_or_default(), position.line.unwrap_or(0), position.column.unwrap_or(0))
+                    site(
+                        &function,
+                        &position.file.unwrap_or_default(),
+                        position.line.unwrap_or(0),
+                        position.column.unwrap_or(0),
+                    )
                 };
                 return Ok(frames.into_iter().map(convert).collect());
             }
@@ -106,8 +113,10 @@ impl Workshop {
 
     /// The file's functions. It must lint without errors.
     fn functions(&self, file: &str) -> Vec<Function> {
-        let Part { functions, findings } = self.read(file, |reader| format::read_all(reader, Want::EVERYTHING)).unwrap();
-        let errors: Vec<String> = findings.iter().filter(|finding| finding.is_error()).map(ToString::to_string).collect();
+        let Part { functions, findings } =
+            self.read(file, |reader| format::read_all(reader, Want::EVERYTHING)).unwrap();
+        let errors: Vec<String> =
+            findings.iter().filter(|finding| finding.is_error()).map(ToString::to_string).collect();
         assert!(errors.is_empty(), "{file}: {errors:#?}");
         functions
     }
@@ -128,9 +137,11 @@ impl Workshop {
                 let (file, line) = place.rsplit_once(':').unwrap();
                 site(function, file, line.parse().unwrap(), 0)
             });
-            let found: Vec<Site> = found.into_iter().map(|(function, file, line, _)| (function, file, line, 0)).collect();
+            let found: Vec<Site> =
+                found.into_iter().map(|(function, file, line, _)| (function, file, line, 0)).collect();
             assert_eq!(found, recorded.take(found.len()).collect::<Vec<_>>(), "at {line}");
-            let is_whole = found.last().is_some_and(|(function, ..)| function == "main" || function.starts_with("outer"));
+            let is_whole =
+                found.last().is_some_and(|(function, ..)| function == "main" || function.starts_with("outer"));
             assert!(is_whole, "frames are missing from {found:?} at {line}");
         }
     }
@@ -138,7 +149,12 @@ impl Workshop {
     /// Checks against llvm-symbolizer, reading `peer_file`, at each pc of each function where anything changes.
     fn check_against_llvm(&self, file: &str, peer_file: &str) {
         let inside = |function: &Function| {
-            function.boundaries().into_iter().filter(|&pc| function.ranges().contains(pc)).map(|pc| pc.0).collect::<Vec<_>>()
+            function
+                .boundaries()
+                .into_iter()
+                .filter(|&pc| function.ranges().contains(pc))
+                .map(|pc| pc.0)
+                .collect::<Vec<_>>()
         };
         let functions = self.functions(file);
         let pcs: Vec<u64> = functions.iter().flat_map(inside).collect();
