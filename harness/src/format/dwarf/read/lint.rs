@@ -2,69 +2,72 @@
 
 use rustc_hash::FxHashSet;
 
+use super::draft::{Draft, Nest, Pending, ScopeFacts, Standing};
 use super::entry::{Entry, Role};
 use super::log::Log;
-use super::origin::Described;
+use super::origin::{Described, Origins};
 use super::rules::*;
 use super::units::Die;
-use super::variables::Pending;
-use super::walk::{Draft, Nest};
-use crate::model::{Name, Pc, PcRange, RangeSet, ScopeId};
+use crate::model::{Function, Name, Pc, PcRange, RangeSet, ScopeId};
 
-pub fn inlined_call(
-    die: Die<'_>,
-    entry: &Entry<'_>,
-    described: &Described<'_>,
-    callee: &Name,
-    ranges: &RangeSet,
-    log: &mut Log,
-) {
+pub fn inlined_call(die: Die<'_>, entry: &Entry<'_>, callee: &Name, ranges: &RangeSet, log: &mut Log) {
+    // No reader ever shows a call without code, and gcc leaves some such half filled in.
+    if ranges.is_empty() {
+        return;
+    }
     if entry.link().is_none() && callee.is_empty() {
         log.report(&MISSING_ORIGIN, die.id(), format_args!("the inlined call at {ranges} has no origin and no name"));
     }
     if entry.call_line.is_none() {
-        log.report(
-            &MISSING_CALL_LINE,
-            die.id(),
-            format_args!("the call of {callee} at {ranges} has no DW_AT_call_line {}", described.is_artificial),
-        );
+        let what = format_args!("the call of {callee} at {ranges} has no DW_AT_call_line");
+        log.report(&MISSING_CALL_LINE, die.id(), what);
     }
 }
 
-pub fn variable(draft: &Draft, nest: Nest, die: Die<'_>, is_parameter: bool, described: &Described<'_>, log: &mut Log) {
+pub fn parameter(draft: &Draft, nest: Nest, die: Die<'_>, described: &Described<'_>, log: &mut Log) {
     let frame = draft.facts[nest.scope.index()].frame;
-    let (name, frame_name) = (|| described.name.clone().unwrap_or_default(), &draft.function[frame].name);
-    if is_parameter && (nest.scope != frame || nest.is_transparent) {
-        log.report(
-            &PARAMETER_IN_BLOCK,
-            die.id(),
-            format_args!("the parameter {} of {frame_name} is in a block", name()),
-        );
+    if nest.scope != frame || nest.is_transparent {
+        let (name, function) = (described.name.clone().unwrap_or_default(), &draft.function[frame].name);
+        log.report(&PARAMETER_IN_BLOCK, die.id(), format_args!("the parameter {name} of {function} is in a block"));
     }
-    let (origin, facts) = (described.origin, &draft.facts[frame.index()]);
-    if origin.id() == die.id() || facts.instance.as_ref().is_some_and(|instance| instance.holds(origin.id())) {
+}
+
+pub fn variable_origin<'f>(
+    draft: &Draft,
+    scope: ScopeId,
+    (die, described): (Die<'f>, &Described<'f>),
+    origins: &mut Origins<'f>,
+    log: &mut Log,
+) {
+    let (origin, frame) = (described.origin, draft.facts[scope.index()].frame);
+    let ScopeFacts { instance, die: frame_die, .. } = &draft.facts[frame.index()];
+    if origin.id() == die.id() || instance.as_ref().is_some_and(|instance| instance.holds(origin.id())) {
         return;
     }
-    let owner =
-        origin.unit.outline().enclosing(origin.offset, Role::Subprogram).map(|offset| Die { offset, ..origin }.id());
-    if let Some(owner) = owner.filter(|&owner| owner != facts.die) {
-        let what =
-            format_args!("{} is in a frame of {frame_name}, but its origin is in the function at {owner}", name());
+    let owner = origin.unit.outline().enclosing(origin.offset, Role::Subprogram).map(|offset| Die { offset, ..origin });
+    let Some(owner) = owner.filter(|owner| owner.id() != *frame_die) else { return };
+    let owner_name = origins.lookup(owner, log).map(|owner| origins.plain_name(&owner, log)).unwrap_or_default();
+    let function = &draft.function[frame].name;
+    // Link-time optimisation merges the copies that several units have of one function, and mixes their entries.
+    if owner_name != *function {
+        let (name, owner) = (described.name.clone().unwrap_or_default(), owner.id());
+        let what = format_args!("{name} is in a frame of {function}, but its origin is in {owner_name} ({owner})");
         log.report(&FOREIGN_VARIABLE_ORIGIN, die.id(), what);
     }
 }
 
 /// `namesakes` share a scope and a name, and are in order of where they come into scope.
 pub fn namesakes(namesakes: &[Pending], log: &mut Log) {
-    let own: Vec<&Pending> =
-        namesakes.iter().filter(|pending| !pending.is_borrowed && !pending.is_artificial).collect();
+    let own: Vec<&Pending> = namesakes.iter().filter(|pending| pending.standing != Standing::Incidental).collect();
     for pair in own.windows(2) {
         let (a, b) = (&pair[0].variable, &pair[1].variable);
-        // Position tells parameters apart: a C++ parameter pack gives them all one name.
-        if a.in_scope == b.in_scope && !a.in_scope.is_empty() && !(a.parameter && b.parameter) {
-            let what = format_args!("{} is also declared by {}, for the same code {}", b.name, pair[0].die, b.in_scope);
-            log.report(&AMBIGUOUS_VARIABLE, pair[1].die, what);
+        let is_excused = pair.iter().any(|pending| pending.standing == Standing::MayRepeat);
+        // A C++ parameter pack gives one name to several parameters, which their order tells apart.
+        if a.in_scope != b.in_scope || a.in_scope.is_empty() || is_excused && a.parameter && b.parameter {
+            continue;
         }
+        let what = format_args!("{} is also declared by {}, for the same code {}", b.name, pair[0].die, b.in_scope);
+        log.report(if is_excused { &REPEATED_VARIABLE } else { &AMBIGUOUS_VARIABLE }, pair[1].die, what);
     }
 }
 
@@ -95,39 +98,67 @@ pub fn exposed_variables(draft: &Draft, log: &mut Log) {
 pub fn nesting(draft: &Draft, unit_ranges: &RangeSet, log: &mut Log) {
     let function = &draft.function;
     let die = |id: ScopeId| draft.facts[id.index()].die;
-    let title = |id: ScopeId| match &function[id] {
-        scope if !scope.is_frame() => "a block".to_owned(),
-        scope if scope.parent.is_none() => format!("the function {}", scope.name),
-        scope => format!("the call of {}", scope.name),
-    };
     if !unit_ranges.is_empty() && !function.ranges().is_subset(unit_ranges) {
         let outside = function.ranges().difference(unit_ranges);
         log.report(&FUNCTION_OUTSIDE_UNIT, die(ScopeId::ROOT), format_args!("its unit does not cover {outside}"));
     }
-    let mut pieces: Vec<(ScopeId, PcRange, ScopeId)> = Vec::new();
+    let mut pieces = Vec::new();
     for id in function.scope_ids() {
         let (Some(parent), ranges) = (function[id].parent, &function[id].ranges) else { continue };
-        pieces.extend(ranges.iter().map(|range| (parent, range, id)));
+        pieces.extend(ranges.iter().map(|range| Piece { group: parent, range, scope: id }));
         if !ranges.is_subset(&function[parent].ranges) && log.spend(function[parent].ranges.ranges().len()) {
-            let outside = ranges.difference(&function[parent].ranges);
-            let what =
-                format_args!("{} covers {outside}, outside its parent, {} ({})", title(id), title(parent), die(parent));
+            let (child, outside) = (title(function, id), ranges.difference(&function[parent].ranges));
+            let (parent, parent_die) = (title(function, parent), die(parent));
+            let what = format_args!("{child} covers {outside}, outside its parent, {parent} ({parent_die})");
             log.report(&CHILD_OUTSIDE_PARENT, die(id), what);
         }
     }
-    pieces.sort_unstable();
     let mut reported = FxHashSet::default();
-    for siblings in pieces.chunk_by(|a, b| a.0 == b.0) {
-        // The range that reaches furthest so far.
-        let mut furthest = (Pc(0), ScopeId::ROOT);
-        for &(_, range, id) in siblings {
-            let (end, other) = furthest;
-            if range.start < end && reported.insert((id.min(other), id.max(other))) {
-                let shared = PcRange { start: range.start, end: range.end.min(end) };
-                let what = format_args!("{} shares {shared} with {} ({})", title(id), title(other), die(other));
-                log.report(&OVERLAPPING_SIBLINGS, die(id), what);
+    if report_overlaps(draft, &mut pieces, &mut reported, log) {
+        // Blocks that overlap are tolerable only while the calls inside them do not.
+        pieces.retain(|piece| function[piece.scope].is_frame());
+        pieces.iter_mut().for_each(|piece| piece.group = draft.facts[piece.group.index()].frame);
+        report_overlaps(draft, &mut pieces, &mut reported, log);
+    }
+}
+
+/// One range of a scope. The scopes of one group should not overlap.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Piece {
+    group: ScopeId,
+    range: PcRange,
+    scope: ScopeId,
+}
+
+/// Reports each pair of scopes once, and says whether any has been.
+fn report_overlaps(draft: &Draft, pieces: &mut [Piece], reported: &mut FxHashSet<[ScopeId; 2]>, log: &mut Log) -> bool {
+    let function = &draft.function;
+    pieces.sort_unstable();
+    for group in pieces.chunk_by(|a, b| a.group == b.group) {
+        // The block, and the call, that reach furthest so far.
+        let mut furthest = [(Pc(0), ScopeId::ROOT); 2];
+        for &Piece { range, scope, .. } in group {
+            for (end, other) in furthest {
+                if range.start < end && reported.insert([scope.min(other), scope.max(other)]) {
+                    let has_call = function[scope].is_frame() || function[other].is_frame();
+                    let shared = PcRange { start: range.start, end: range.end.min(end) };
+                    let [this_die, other_die] = [scope, other].map(|id| draft.facts[id.index()].die);
+                    let [this, other] = [scope, other].map(|id| title(function, id));
+                    let what = format_args!("{this} shares {shared} with {other} ({other_die})");
+                    log.report(if has_call { &OVERLAPPING_SIBLINGS } else { &OVERLAPPING_BLOCKS }, this_die, what);
+                }
             }
-            furthest = furthest.max((range.end, id));
+            let of_its_kind = &mut furthest[usize::from(function[scope].is_frame())];
+            *of_its_kind = (range.end, scope).max(*of_its_kind);
         }
+    }
+    !reported.is_empty()
+}
+
+fn title(function: &Function, id: ScopeId) -> String {
+    match &function[id] {
+        scope if !scope.is_frame() => "a block".to_owned(),
+        scope if scope.parent.is_none() => format!("the function {}", scope.name),
+        scope => format!("the call of {}", scope.name),
     }
 }

@@ -18,6 +18,7 @@ mod companions;
 mod container;
 mod coverage;
 mod demangle;
+mod draft;
 mod entry;
 mod image;
 mod instance;

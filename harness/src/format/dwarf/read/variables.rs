@@ -1,59 +1,46 @@
 //! A function's variables: those with an entry of their own, and those that only its abstract instances list.
 
 use std::cmp::Reverse;
-use std::rc::Rc;
 
 use gimli::{AttributeValue, DwTag};
 use rustc_hash::FxHashSet;
 
+use super::draft::{Draft, Nest, Pending, ScopeFacts, Standing};
 use super::entry::{Entry, Role, Value};
-use super::instance::Instance;
 use super::lint;
 use super::lists::{Lists, single_expression};
+use super::log::Log;
 use super::rules::START_SCOPE_OUT_OF_RANGE;
 use super::units::{Die, DieId};
-use super::walk::{Draft, Nest, Walker};
+use super::walk::Walker;
 use crate::model::{Location, Pc, PcRange, Place, RangeSet, ScopeId, Variable};
-
-/// What is known of a scope besides what the model keeps.
-pub struct ScopeFacts {
-    pub die: DieId,
-    /// The frame to which the scope belongs.
-    pub frame: ScopeId,
-    pub depth: usize,
-    /// The start of its first range as the file lists them, from which a constant start scope counts.
-    pub entry_pc: Option<Pc>,
-    /// The abstract block or subprogram of which it is a copy.
-    pub origin: Option<DieId>,
-    /// That of the frame, for a frame that has one.
-    pub instance: Option<Rc<Instance>>,
-}
-
-/// A variable on its way into a scope.
-pub struct Pending {
-    pub scope: ScopeId,
-    pub variable: Variable,
-    pub die: DieId,
-    /// The abstract variable, if there is one.
-    pub origin: Option<DieId>,
-    /// It has no entry in this scope: it stands in a block without ranges, or only in the abstract instance.
-    pub is_borrowed: bool,
-    pub is_artificial: bool,
-}
 
 impl<'f> Walker<'_, 'f> {
     pub(super) fn add_variable(&mut self, draft: &mut Draft, nest: Nest, die: Die<'f>, tag: DwTag, entry: &Entry<'f>) {
         let described = self.origins.describe(die, tag, entry, &mut self.log);
         let is_parameter = Role::of(tag) == Role::Parameter;
         if self.want.lint {
-            lint::variable(draft, nest, die, is_parameter, &described, &mut self.log);
+            lint::variable_origin(draft, nest.scope, (die, &described), &mut self.origins, &mut self.log);
+            if is_parameter {
+                lint::parameter(draft, nest, die, &described, &mut self.log);
+            }
         }
+        let list = entry.location.filter(|&location| single_expression(location).is_none());
+        // Clang moves static locals out of their blocks, and they may have any other location or none.
+        let is_automatic = list.is_some() || matches!(described.place, Some(Place::Register(_) | Place::Frame(_)));
+        let standing = if nest.is_transparent || described.is_artificial {
+            Standing::Incidental
+        } else if described.decl_line.is_some() && !(described.home.unit.root.is_flat && is_automatic) {
+            Standing::MayRepeat
+        } else {
+            Standing::Sole
+        };
         let Some(name) = described.name.filter(|_| !described.is_declaration) else { return };
         let in_scope = match entry.start_scope {
             Some(start) => self.narrow(draft, nest.scope, die, start),
             None => draft.function[nest.scope].ranges.clone(),
         };
-        let locations = match entry.location.filter(|&location| single_expression(location).is_none()) {
+        let locations = match list {
             Some(list) => Lists::new(die, &mut self.log).locations(list, &in_scope, &mut self.places),
             None => everywhere(described.place, &in_scope),
         };
@@ -62,8 +49,7 @@ impl<'f> Walker<'_, 'f> {
             variable: Variable { name, parameter: is_parameter, storage: None, in_scope, locations },
             die: die.id(),
             origin: entry.origin.map(|_| described.origin.id()),
-            is_borrowed: nest.is_transparent,
-            is_artificial: described.is_artificial,
+            standing,
         });
     }
 
@@ -101,14 +87,24 @@ impl<'f> Walker<'_, 'f> {
         infer_block_origins(draft);
         self.add_abstract_variables(draft);
         draft.variables.sort_by(|a, b| (a.scope, &a.variable.name).cmp(&(b.scope, &b.variable.name)));
+        // gcc gives some parameters a second entry, most often without a location.
+        draft.variables.dedup_by(|next, kept| {
+            let is_same = next.origin.is_some()
+                && (next.origin, next.scope) == (kept.origin, kept.scope)
+                && next.variable.in_scope == kept.variable.in_scope;
+            if is_same {
+                add_locations(&mut kept.variable, &next.variable, &mut self.log);
+            }
+            is_same
+        });
         let are_namesakes = |a: &Pending, b: &Pending| a.scope == b.scope && a.variable.name == b.variable.name;
         for namesakes in draft.variables.chunk_by_mut(are_namesakes).filter(|namesakes| namesakes.len() > 1) {
             if !self.log.spend(namesakes.iter().map(|pending| pending.variable.in_scope.ranges().len()).sum()) {
                 break;
             }
-            namesakes.sort_by_cached_key(|Pending { variable, is_borrowed, .. }| {
-                // What is left of a vanished block must not hide a variable that is really there.
-                let is_real = !is_borrowed || !variable.locations.is_empty();
+            namesakes.sort_by_cached_key(|Pending { variable, standing, .. }| {
+                // A compiler's leftover must not hide a variable that is really there.
+                let is_real = *standing == Standing::Sole || !variable.locations.is_empty();
                 (variable.in_scope.first(), Reverse(variable.in_scope.len()), is_real)
             });
             if self.want.lint {
@@ -159,7 +155,7 @@ impl<'f> Walker<'_, 'f> {
                         ..Variable::new(member.name.clone(), in_scope)
                     };
                     let (die, origin) = (member.die, Some(member.die));
-                    variables.push(Pending { scope, variable, die, origin, is_borrowed: true, is_artificial: false });
+                    variables.push(Pending { scope, variable, die, origin, standing: Standing::Incidental });
                 }
             }
         }
@@ -171,12 +167,21 @@ impl<'f> Walker<'_, 'f> {
 
 /// Older compilers link a block's variables to their origins, but not the block itself.
 fn infer_block_origins(Draft { facts, variables, .. }: &mut Draft) {
-    for pending in variables.iter().filter(|pending| !pending.is_borrowed) {
+    for pending in variables.iter().filter(|pending| pending.standing != Standing::Incidental) {
         let ScopeFacts { frame, origin: None, .. } = facts[pending.scope.index()] else { continue };
         let Some(instance) = &facts[frame.index()].instance else { continue };
         let member = pending.origin.and_then(|origin| instance.index_of(origin));
         let block = member.map(|index| instance.members[index].block).filter(|&block| block != instance.root);
         facts[pending.scope.index()].origin = block;
+    }
+}
+
+/// Gives `variable` the locations of `other` wherever it has none.
+fn add_locations(variable: &mut Variable, other: &Variable, log: &mut Log) {
+    let known: RangeSet = variable.locations.iter().flat_map(|known| known.ranges.iter()).collect();
+    if log.spend(known.ranges().len() * (1 + other.locations.len())) {
+        let added = other.locations.iter().map(|more| Location { ranges: more.ranges.difference(&known), ..*more });
+        variable.locations.extend(added.filter(|added| !added.ranges.is_empty()));
     }
 }
 

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use gimli::DwTag;
 
+use super::draft::{Draft, Nest, ScopeFacts};
 use super::entry::{Entry, Role};
 use super::instance::{Instance, Instances};
 use super::lines::{self, LineTable};
@@ -13,7 +14,6 @@ use super::origin::{Described, Origins};
 use super::rules::{CALL_FILE_OUT_OF_RANGE, MISSING_ORIGIN, OVER_LIMIT};
 use super::symbols::Symbols;
 use super::units::{Die, Unit};
-use super::variables::{Pending, ScopeFacts};
 use super::{demangle, lint};
 use crate::format::{Part, Want};
 use crate::model::{Function, MAX_DEPTH, Name, Pc, PcRange, Place, RangeSet, Scope, ScopeId, ScopeKind};
@@ -26,24 +26,6 @@ pub struct Surroundings<'w, 'f> {
     /// Functions that start below this address are dead.
     pub floor: u64,
     pub symbols: &'w dyn Fn() -> &'f Symbols,
-}
-
-/// A function whose entries are still being read.
-pub struct Draft {
-    pub function: Function,
-    /// By the scope's index.
-    pub facts: Vec<ScopeFacts>,
-    pub variables: Vec<Pending>,
-    decl_line: Option<u64>,
-    log_mark: usize,
-}
-
-/// The scope to which an entry's children belong.
-#[derive(Clone, Copy)]
-pub struct Nest {
-    pub scope: ScopeId,
-    /// A block without ranges lies between them and that scope.
-    pub is_transparent: bool,
 }
 
 /// What the children of an open entry are part of.
@@ -258,7 +240,7 @@ impl<'f> Walker<'_, 'f> {
         } else {
             let name = self.origins.plain_name(&described, &mut self.log);
             if self.want.lint {
-                lint::inlined_call(die, entry, &described, &name, &ranges, &mut self.log);
+                lint::inlined_call(die, entry, &name, &ranges, &mut self.log);
             }
             let file = entry.call_file.and_then(|index| self.call_file(die, &name, index));
             let call = lines::position(file, entry.call_line.unwrap_or(0), entry.call_column.unwrap_or(0));

@@ -1,0 +1,59 @@
+//! A function as it stands while its entries are read.
+
+use std::rc::Rc;
+
+use super::instance::Instance;
+use super::units::DieId;
+use crate::model::{Function, Pc, ScopeId, Variable};
+
+pub struct Draft {
+    pub function: Function,
+    /// By the scope's index.
+    pub facts: Vec<ScopeFacts>,
+    pub variables: Vec<Pending>,
+    pub decl_line: Option<u64>,
+    pub log_mark: usize,
+}
+
+/// The scope to which an entry's children belong.
+#[derive(Clone, Copy)]
+pub struct Nest {
+    pub scope: ScopeId,
+    /// A block without ranges lies between them and that scope.
+    pub is_transparent: bool,
+}
+
+/// What is known of a scope besides what the model keeps.
+pub struct ScopeFacts {
+    pub die: DieId,
+    /// The frame to which the scope belongs.
+    pub frame: ScopeId,
+    pub depth: usize,
+    /// The start of its first range as the file lists them, from which a constant start scope counts.
+    pub entry_pc: Option<Pc>,
+    /// The abstract block or subprogram of which it is a copy.
+    pub origin: Option<DieId>,
+    /// That of the frame, for a frame that has one.
+    pub instance: Option<Rc<Instance>>,
+}
+
+/// A variable on its way into a scope.
+pub struct Pending {
+    pub scope: ScopeId,
+    pub variable: Variable,
+    pub die: DieId,
+    /// The abstract variable, if there is one.
+    pub origin: Option<DieId>,
+    pub standing: Standing,
+}
+
+/// What it means if another variable has the same name and is in scope for the same code.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Standing {
+    /// The file is wrong.
+    Sole,
+    /// Compilers do this to handlers' parameters, match guards, the variables of macros, and static locals.
+    MayRepeat,
+    /// Nothing: the compiler made this one up, it is left of a block without code, or it has no entry of its own.
+    Incidental,
+}
