@@ -4,7 +4,7 @@ use super::{Arena, Part, ReadError, Source, Want, archive};
 use crate::model::{Finding, Name, Rule};
 
 pub static UNREADABLE_ENTRY: Rule =
-    Rule::error("unreadable-entry", "A file in an archive or a folder is cut, corrupt or not what its name says.");
+    Rule::unreadable("unreadable-entry", "A file in an archive or a folder is cut, corrupt or not what its name says.");
 
 pub fn has_extension(name: &str, extensions: &[&str]) -> bool {
     name.rsplit_once('.').is_some_and(|(_, found)| extensions.iter().any(|wanted| found.eq_ignore_ascii_case(wanted)))

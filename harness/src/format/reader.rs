@@ -44,6 +44,13 @@ pub trait Companions: Sync {
     fn find(&self, path: &str) -> Vec<&[u8]>;
 }
 
+/// For a file that must stand alone.
+impl Companions for () {
+    fn find(&self, _path: &str) -> Vec<&[u8]> {
+        Vec::new()
+    }
+}
+
 /// Keeps unpacked bytes alive for as long as the reader that borrows them.
 #[derive(Default)]
 pub struct Arena(FrozenVec<Vec<u8>>);
@@ -105,6 +112,8 @@ pub struct Want {
 
 impl Want {
     pub const EVERYTHING: Self = Self { variables: true, lint: true, only_at: None };
+    pub const TREE: Self = Self { lint: false, ..Self::EVERYTHING };
+    pub const FRAMES: Self = Self { variables: false, ..Self::TREE };
 }
 
 /// The contents of one part. The functions need not be in canonical form.
@@ -115,6 +124,16 @@ pub struct Part {
 }
 
 impl Part {
+    /// Joins parts in order, or gives the first error.
+    pub fn join(parts: impl IntoIterator<Item = Result<Self, ReadError>>) -> Result<Self, ReadError> {
+        let mut parts = parts.into_iter();
+        let mut whole = parts.next().transpose()?.unwrap_or_default();
+        for part in parts {
+            whole.append(part?);
+        }
+        Ok(whole)
+    }
+
     pub fn append(&mut self, mut other: Self) {
         self.functions.append(&mut other.functions);
         self.findings.append(&mut other.findings);

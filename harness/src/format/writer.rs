@@ -71,6 +71,16 @@ pub trait Target {
 
     /// The bytes. It may succeed where `expected` does not: the file then says something untrue.
     fn encode(&self, truth: &ScopeTree) -> Result<Encoded, Inexpressible>;
+
+    /// Holds what the format offers beyond a scope tree to the program. `Err` says what differs.
+    fn check_extras(&self, _truth: &ScopeTree, _encoded: &Encoded) -> Result<(), String> {
+        Ok(())
+    }
+
+    /// What `export` writes beside the file, by the ending of each name: `snapshot.json`.
+    fn exported_extras(&self, _truth: &ScopeTree) -> Vec<(String, Vec<u8>)> {
+        Vec::new()
+    }
 }
 
 /// An encoded case.

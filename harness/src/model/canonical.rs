@@ -26,6 +26,7 @@ impl Function {
     ///
     /// Scopes end up in pre-order. Namesakes keep their order, which decides shadowing.
     pub(crate) fn canonicalize(&mut self) {
+        self.alias = None;
         for scope in &mut self.scopes {
             scope.variables.sort_by(|a, b| a.name.cmp(&b.name));
             scope.variables.iter_mut().for_each(Variable::merge_locations);

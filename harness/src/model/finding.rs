@@ -25,15 +25,21 @@ pub struct Rule {
     pub(crate) name: &'static str,
     /// One sentence on what is wrong.
     pub(crate) summary: &'static str,
+    /// Part of the file could not be read, so every command fails on it, not only `lint`.
+    pub(crate) loses_data: bool,
 }
 
 impl Rule {
     pub(crate) const fn error(name: &'static str, summary: &'static str) -> Self {
-        Self { severity: Severity::Error, name, summary }
+        Self { severity: Severity::Error, name, summary, loses_data: false }
+    }
+
+    pub(crate) const fn unreadable(name: &'static str, summary: &'static str) -> Self {
+        Self { severity: Severity::Error, name, summary, loses_data: true }
     }
 
     pub(crate) const fn warning(name: &'static str, summary: &'static str) -> Self {
-        Self { severity: Severity::Warning, name, summary }
+        Self { severity: Severity::Warning, name, summary, loses_data: false }
     }
 }
 

@@ -4,6 +4,7 @@ mod canonical;
 mod erase;
 mod finding;
 mod interval;
+mod json;
 mod name;
 mod parse;
 mod print;
@@ -13,6 +14,7 @@ mod view;
 
 pub use finding::{Finding, Rule, Severity};
 pub use interval::IntervalIndex;
+pub use json::FunctionJson;
 pub use name::Name;
 pub use parse::{Golden, parse_position};
 pub use print::{Addresses, GOLDEN_HEADER, print_function};
@@ -20,4 +22,4 @@ pub use range::{Pc, PcRange, RangeSet};
 pub use tree::{
     Function, LineRow, Location, MAX_DEPTH, Place, Position, Scope, ScopeId, ScopeKind, ScopeTree, Storage, Variable,
 };
-pub use view::{Frame, FrameKind, FunctionIndex, State, Visible};
+pub use view::{Answer, Frame, FrameKind, FunctionIndex, State, Visible};

@@ -22,6 +22,8 @@ pub struct Function {
     pub(crate) container: Option<Name>,
     /// What tells it from its namesakes: a mangled name, a JVM descriptor, an Ark `@OFFSET`.
     pub(crate) symbol: Option<Name>,
+    /// Another name that selects it, such as Ark's scope-encoded one. Never printed or compared.
+    pub(crate) alias: Option<Name>,
     /// The function's own scope first; every other one after its parent.
     pub(crate) scopes: Vec<Scope>,
     /// The innermost frame's position. Sorted, and no two rows overlap.
@@ -170,7 +172,7 @@ impl Function {
     /// A function with nothing in it yet.
     pub(crate) fn new(name: Name, ranges: RangeSet) -> Self {
         let root = Scope { parent: None, ..Scope::new(ScopeId::ROOT, ScopeKind::Function, name, ranges) };
-        Self { container: None, symbol: None, scopes: vec![root], lines: Vec::new() }
+        Self { container: None, symbol: None, alias: None, scopes: vec![root], lines: Vec::new() }
     }
 
     /// The plain source name.

@@ -237,3 +237,13 @@ impl fmt::Display for Frame {
         Ok(())
     }
 }
+
+/// One line of `at --json`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Answer {
+    /// The pc that was asked about.
+    pub pc: Pc,
+    /// Innermost first. None if no function holds the pc.
+    pub frames: Vec<Frame>,
+}

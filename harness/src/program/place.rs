@@ -64,7 +64,7 @@ impl Routine {
                 .map(|id| variable(&self.variables[id.0].name, self.variables[id.0].role, &stretches[id.0]))
                 .collect(),
         });
-        Function { container: None, symbol: None, scopes: scopes.collect(), lines }
+        Function { container: None, symbol: None, alias: None, scopes: scopes.collect(), lines }
     }
 
     /// The first pc of each probe.

@@ -215,6 +215,15 @@ impl<'a> Line<'a> {
     }
 }
 
+/// Escapes what a terminal would act on, and keeps lines and tabs.
+pub fn for_terminal(text: &str) -> Cow<'_, str> {
+    let is_unsafe = |character: char| is_hidden(character) && !matches!(character, '\n' | '\t');
+    if !text.contains(is_unsafe) {
+        return text.into();
+    }
+    text.chars().map(|character| if is_unsafe(character) { character.escape_unicode().to_string() } else { character.into() }).collect::<String>().into()
+}
+
 /// Shows a name as one token that reads back the same and that no terminal acts on.
 pub struct Quoted<'a>(pub &'a str);
 

@@ -4,7 +4,7 @@ mod encoding;
 mod lexer;
 
 pub use encoding::decode;
-pub use lexer::{Line, Quoted, lines, parse_number};
+pub use lexer::{Line, Quoted, for_terminal, lines, parse_number};
 
 /// A mistake in a text input, with the place where it stands.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -17,11 +17,13 @@ pub struct ParseError {
     pub column: usize,
     /// What is wrong there.
     pub message: String,
+    /// The file is of a later version, and so must not be overwritten either.
+    pub(crate) is_too_new: bool,
 }
 
 impl ParseError {
     pub(crate) fn new(line: usize, column: usize, message: impl Into<String>) -> Self {
-        Self { line, column, message: message.into() }
+        Self { line, column, message: message.into(), is_too_new: false }
     }
 }
 
@@ -40,9 +42,8 @@ pub fn versioned_lines<'a>(text: &'a str, kind: &str, newest: u32) -> Result<Vec
         return Err(at_version.error(expected()));
     }
     if version > newest {
-        return Err(at_version.error(format!(
-            "this is a version {version} {kind} file, and this scopesmith reads versions up to {newest}: upgrade scopesmith"
-        )));
+        let message = format!("this is a version {version} {kind} file, and this scopesmith reads up to version {newest}");
+        return Err(ParseError { is_too_new: true, ..at_version.error(message + ": upgrade scopesmith") });
     }
     first.end()?;
     lines.collect()

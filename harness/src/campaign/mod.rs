@@ -1,0 +1,1 @@
+//! Campaigns: many cases against an outside tool.

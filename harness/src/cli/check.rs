@@ -1,0 +1,131 @@
+//! `scopesmith check`.
+
+use std::path::PathBuf;
+
+use super::args::{ReadArgs, no_functions, note_findings};
+use super::{Verdict, output};
+use crate::compare::{self, Difference, Losses};
+use crate::format::{self, Selector, Want};
+use crate::input::Error;
+use crate::model::{Addresses, Function, Golden, ScopeTree};
+use crate::suite::{Failure, read_golden, write_golden};
+
+/// Compare a file with its golden.
+///
+/// By default this compares call paths, with each call's file and line, and each frame's variables.
+/// Addresses, columns, build folders, blocks, copies and order do not count.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  scopesmith check ./a.out --golden a.scopes --bless\n  scopesmith check ./a-O2.out --golden a.scopes --allow-missing")]
+pub struct Args {
+    /// A file of any format, or a folder of classes.
+    file: PathBuf,
+    /// The golden file.
+    #[arg(long, value_name = "PATH")]
+    golden: PathBuf,
+    /// Only this function. May be repeated.
+    #[arg(long, value_name = "NAME")]
+    function: Vec<String>,
+    /// Write the golden from the file. With --exact it has addresses.
+    #[arg(long)]
+    bless: bool,
+    /// Compare everything, with addresses.
+    #[arg(long, conflicts_with = "allow_missing")]
+    exact: bool,
+    /// Count what the optimiser dropped, and fail only on what is wrong or invented.
+    #[arg(long)]
+    allow_missing: bool,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<Verdict, Error> {
+        let input = self.read.open(&self.file)?;
+        let reader = input.reader()?;
+        let selectors: Vec<Selector> = self.function.iter().map(|name| name.as_str().into()).collect();
+        let part = match selectors[..] {
+            [] => format::read_all(&*reader, Want::TREE).map_err(|error| input.error(error))?,
+            _ => Selector::select(&selectors, &*reader, Want::TREE).map_err(|error| input.error(error))?,
+        };
+        let readable = note_findings(&self.file, &part.findings);
+        if part.functions.is_empty() {
+            return Err(no_functions(&input));
+        }
+        let tree = ScopeTree { functions: part.functions }.canonical();
+        let mut golden = read_golden(&self.golden, self.bless)?;
+        // An outline has no symbols, so a mangled name reaches its function through the file's.
+        let is_selected = |function: &Function| {
+            let is_twin = |found: &Function| found.name() == function.name() && function.container.as_ref().is_none_or(|own| found.container.as_ref() == Some(own));
+            selectors.is_empty() || selectors.iter().any(|selector| selector.matches(function)) || (function.symbol.is_none() && tree.functions.iter().any(is_twin))
+        };
+        let others: Vec<Function> = golden.iter_mut().flat_map(|golden| golden.tree.functions.extract_if(.., |function| !is_selected(function))).collect();
+        let verdict = if readable == Verdict::Fails {
+            Err(Failure::new("part of the file could not be read, so nothing was compared or blessed"))
+        } else if self.bless {
+            return self.bless(tree, golden, others);
+        } else {
+            self.compare(&tree, golden)?
+        };
+        match &verdict {
+            Ok(summary) => output::report(summary)?,
+            Err(failure) => output::report(format_args!("FAILED {}: {failure}reproduce: {}", self.file.display(), output::this_command(&[])))?,
+        }
+        Ok(Verdict::of(verdict.is_ok()))
+    }
+
+    fn addresses(&self) -> Addresses {
+        if self.exact { Addresses::Given } else { Addresses::Omitted }
+    }
+
+    fn differences(&self, golden: &Golden, tree: &ScopeTree) -> Vec<Difference> {
+        if self.exact { compare::exact(&golden.tree, tree) } else { compare::outlines(golden, tree) }
+    }
+
+    /// What to say if the file matches, or how it does not.
+    fn compare(&self, tree: &ScopeTree, golden: Option<Golden>) -> Result<Result<String, Failure>, Error> {
+        let path = self.golden.display();
+        let Some(golden) = golden else {
+            return Ok(Err(Failure::new(format_args!("the golden {path} is missing; write it with `{}`", output::this_command(&["--bless"])))));
+        };
+        if self.exact && golden.addresses == Addresses::Omitted {
+            return Err(Error::at(&self.golden, "this golden has no addresses; bless it with --exact, or check without"));
+        }
+        let (differences, losses) = if self.allow_missing {
+            let (differences, losses) = compare::allow_missing(&golden, tree);
+            (differences, describe(losses))
+        } else {
+            (self.differences(&golden, tree), String::new())
+        };
+        let verdict = Failure::unless_same(format_args!("it differs from {path}{losses}"), differences);
+        Ok(verdict.map(|()| format!("ok {} matches {path} (functions: {}){losses}", self.file.display(), tree.functions.len())))
+    }
+
+    /// Keeps the golden's `others`, which --function left out, and a golden that already matches.
+    fn bless(&self, tree: ScopeTree, golden: Option<Golden>, others: Vec<Function>) -> Result<Verdict, Error> {
+        let same_kind = golden.filter(|golden| golden.addresses == self.addresses());
+        if same_kind.is_none() && !others.is_empty() {
+            return Err(Error::at(&self.golden, "its other functions were blessed in another mode; bless all, or use that mode"));
+        }
+        if same_kind.is_some_and(|golden| self.differences(&golden, &tree).is_empty()) {
+            output::report(format_args!("ok {} is up to date", self.golden.display()))?;
+        } else {
+            let mut blessed = if self.exact { tree } else { compare::blessed_outline(&tree) };
+            blessed.functions.extend(others);
+            write_golden(&self.golden, &blessed.canonical(), self.addresses())?;
+            output::report(format_args!("blessed {}", self.golden.display()))?;
+        }
+        Ok(Verdict::Holds)
+    }
+}
+
+fn describe(losses: Losses) -> String {
+    let Losses { frames, lost_frames, variables, lost_variables, unchecked_calls, scope_bytes, located_bytes } = losses;
+    let mut text = format!("\nlost: {lost_frames} of {frames} frames, {lost_variables} of {variables} variables");
+    if scope_bytes > 0 {
+        text += &format!("; {:.1}% of scope bytes have a location", 100.0 * located_bytes as f64 / scope_bytes as f64);
+    }
+    if unchecked_calls > 0 {
+        text += &format!("\nnot checked: where {unchecked_calls} calls stand that the golden does not inline");
+    }
+    text
+}

@@ -1,0 +1,135 @@
+//! `scopesmith conformance`.
+
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+
+use super::args::{FormatsArg, SizeArg, parse_seed};
+use super::{Verdict, output};
+use crate::input::Error;
+use crate::program::{DEFAULT_SIZE, FEATURES};
+use crate::suite::{Conformance, Failed, Summary, Tally, legacy_loss};
+
+/// Check every corpus case against its goldens, and generated cases against their true trees, in every format.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  scopesmith conformance --root .\n  scopesmith conformance --cases 10000 --format dwarf")]
+pub struct Args {
+    /// The folder that holds corpus/ and golden/. Without it only generated cases run.
+    #[arg(long, value_name = "DIR")]
+    root: Option<PathBuf>,
+    /// How many cases to generate.
+    #[arg(long, value_name = "N", default_value_t = 1000)]
+    cases: u64,
+    /// The first case's seed. The others follow it.
+    #[arg(long, value_name = "S", default_value_t = 0, value_parser = parse_seed)]
+    seed: u64,
+    #[command(flatten)]
+    size: SizeArg,
+    #[command(flatten)]
+    formats: FormatsArg,
+    /// Only cases whose name holds this text. Generated cases are named seed-N.
+    #[arg(long, value_name = "TEXT")]
+    filter: Option<String>,
+    /// Write the goldens that are missing or differ, and remove orphans.
+    #[arg(long, requires = "root")]
+    bless: bool,
+}
+
+const MAX_SHOWN_FAILURES: usize = 10;
+
+impl Args {
+    pub(super) fn run(self) -> Result<Verdict, Error> {
+        let run = Conformance {
+            root: self.root,
+            first_seed: self.seed,
+            cases: self.cases,
+            size: self.size.size,
+            formats: self.formats.or_all(),
+            filter: self.filter.unwrap_or_default(),
+            bless: self.bless,
+        };
+        let bar = output::progress_bar(run.cases);
+        let summary = run.run(|| bar.inc(1));
+        bar.finish_and_clear();
+        let summary = summary?;
+        let mut text = failures(&run, &summary) + &table(&run, &summary) + &features(&summary);
+        if let Some(loss) = legacy_loss::measure(&run.seeds().collect::<Vec<_>>(), run.size, &run.formats) {
+            text += &format!("\n{}\n", loss.trim_end());
+        }
+        if run.root.is_none() {
+            text += "\nNo --root was given, so no corpus case or golden was checked.\n";
+        }
+        let Tally { passed, failed, inexpressible } = summary.total();
+        if passed + failed == 0 {
+            text += "\nFAILED no case was checked\n";
+        }
+        output::report(format_args!("{text}\n{passed} passed, {failed} failed, {inexpressible} inexpressible"))?;
+        Ok(Verdict::of(summary.holds()))
+    }
+}
+
+/// The one command that runs this failure again.
+fn reproduce(run: &Conformance, failed: &Failed) -> String {
+    let mut words = vec!["conformance".to_owned()];
+    let mut flag = |name: &str, value: String| words.extend([name.to_owned(), value]);
+    if let Some(seed) = failed.seed {
+        flag("--seed", seed.to_string());
+        flag("--cases", "1".into());
+        if run.size != DEFAULT_SIZE {
+            flag("--size", run.size.to_string());
+        }
+    } else {
+        flag("--root", run.root.clone().unwrap_or_default().to_string_lossy().into_owned());
+        flag("--filter", failed.case.clone());
+        flag("--cases", "0".into());
+    }
+    if let Some(format) = failed.format {
+        flag("--format", format.to_string());
+    }
+    output::command_line(words)
+}
+
+fn failures(run: &Conformance, summary: &Summary) -> String {
+    let mut text = String::new();
+    for (index, failed) in summary.failures.iter().enumerate() {
+        let format = failed.format.map(|format| format!(" in {format}")).unwrap_or_default();
+        if index < MAX_SHOWN_FAILURES {
+            text += &format!("FAILED {}{format}: {}reproduce: {}\n\n", failed.case, failed.failure, reproduce(run, failed));
+        } else {
+            text += &format!("FAILED {}{format}; reproduce: {}\n", failed.case, reproduce(run, failed));
+        }
+    }
+    for (verb, paths) in [("blessed", &summary.blessed), ("removed", &summary.removed)] {
+        text.extend(paths.iter().map(|path| format!("{verb} {}\n", path.display())));
+    }
+    text
+}
+
+fn table(run: &Conformance, summary: &Summary) -> String {
+    let mut text = format!("{:15}{:11}{:>8}{:>8}{:>15}\n", "format", "cases", "passed", "failed", "inexpressible");
+    for format in &run.formats {
+        for (kind, tallies) in [("corpus", &summary.corpus), ("generated", &summary.generated)] {
+            if let Some(Tally { passed, failed, inexpressible }) = tallies.get(format.name()) {
+                text += &format!("{format:15}{kind:11}{passed:8}{failed:8}{inexpressible:15}\n");
+            }
+        }
+    }
+    if !summary.reasons.is_empty() {
+        text += "\nWhy cases were inexpressible:\n";
+        text.extend(summary.reasons.iter().map(|((format, reason), count)| format!("{count:8}  {format}: {reason}\n")));
+    }
+    text
+}
+
+fn features(summary: &Summary) -> String {
+    if summary.generated_cases == 0 {
+        return String::new();
+    }
+    let mut text = format!("\nGenerated cases with each feature, of {}:\n", summary.generated_cases);
+    for row in FEATURES.chunks(3) {
+        let cells: String = row.iter().map(|name| format!("{:8} {name:23}", summary.features.get(name).unwrap_or(&0))).collect();
+        text += cells.trim_end();
+        text += "\n";
+    }
+    text
+}

@@ -1,0 +1,117 @@
+//! `scopesmith dump`.
+
+use std::collections::VecDeque;
+use std::path::PathBuf;
+use std::sync::mpsc;
+
+use super::Verdict;
+use super::args::{ReadArgs, no_functions, note_findings};
+use super::output::{self, Pipe};
+use crate::format::{Part, PartId, Selector, Want};
+use crate::input::Error;
+use crate::model::{Addresses, Finding, FunctionJson, GOLDEN_HEADER, ScopeTree, print_function};
+use crate::text::for_terminal;
+
+/// Print a file's scope trees, as the text of a golden.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  scopesmith dump ./a.out --function main")]
+pub struct Args {
+    /// A file of any format, or a folder of classes.
+    file: PathBuf,
+    /// Only this function: name, Class.name, a mangled name, or @OFFSET. May be repeated.
+    #[arg(long, value_name = "NAME")]
+    function: Vec<String>,
+    /// Print one JSON document.
+    #[arg(long)]
+    json: bool,
+    /// Print the format's own tables instead, undecoded. DWARF has none.
+    #[arg(long, conflicts_with_all = ["json", "function"])]
+    tables: bool,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+const JSON_HEADER: &str = "{\"version\":1,\"functions\":[";
+
+/// A part as text. In JSON each function starts with a comma.
+struct Printed {
+    text: String,
+    findings: Vec<Finding>,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<Verdict, Error> {
+        let input = self.read.open(&self.file)?;
+        let reader = input.reader()?;
+        if self.tables {
+            output::raw(for_terminal(&reader.tables().map_err(|error| input.error(error))?).as_bytes())?;
+            return Ok(Verdict::Holds);
+        }
+        let (mut started, mut findings) = (false, Vec::new());
+        let mut write = |printed: Printed| {
+            findings.extend(printed.findings);
+            if printed.text.is_empty() || std::mem::replace(&mut started, true) {
+                return output::raw(printed.text.as_bytes());
+            }
+            output::raw(if self.json { JSON_HEADER } else { GOLDEN_HEADER }.as_bytes())?;
+            output::raw(printed.text.trim_start_matches(',').as_bytes())
+        };
+        if self.function.is_empty() {
+            let print = |index: usize| reader.read(PartId(index), Want::TREE).map(|part| self.print(part));
+            in_order(reader.part_count(), print, |printed| write(printed.map_err(|error| input.error(error))?))?;
+        } else {
+            let selectors: Vec<Selector> = self.function.iter().map(|name| name.as_str().into()).collect();
+            write(self.print(Selector::select(&selectors, &*reader, Want::TREE).map_err(|error| input.error(error))?))?;
+        }
+        let verdict = note_findings(&self.file, &findings);
+        if !started {
+            return Err(no_functions(&input));
+        }
+        if self.json {
+            output::raw(b"\n]}\n")?;
+        }
+        Ok(verdict)
+    }
+
+    fn print(&self, Part { functions, findings }: Part) -> Printed {
+        let mut text = String::new();
+        for function in (ScopeTree { functions }).canonical().functions {
+            if self.json {
+                text += ",\n";
+                text += &serde_json::to_string(&FunctionJson::from(&function)).unwrap_or_default();
+            } else {
+                print_function(&mut text, &function, Addresses::Given);
+            }
+        }
+        Printed { text, findings }
+    }
+}
+
+/// Produces `count` results on all cores and consumes them in order, with only a few held at once.
+fn in_order<T: Send>(
+    count: usize,
+    produce: impl Fn(usize) -> T + Sync,
+    mut consume: impl FnMut(T) -> Result<Pipe, Error>,
+) -> Result<(), Error> {
+    // A jar's parts are too small to be worth a task each.
+    let batch = (count / 512).clamp(1, 32);
+    let ahead = rayon::current_num_threads() * 4;
+    let produce = &produce;
+    rayon::in_place_scope_fifo(|scope| {
+        let mut starts = (0..count).step_by(batch);
+        let mut running = VecDeque::new();
+        loop {
+            for start in starts.by_ref().take(ahead - running.len()) {
+                let (sender, receiver) = mpsc::channel();
+                scope.spawn_fifo(move |_| _ = sender.send((start..count.min(start + batch)).map(produce).collect::<Vec<T>>()));
+                running.push_back(receiver);
+            }
+            let Some(Ok(results)) = running.pop_front().map(|receiver| receiver.recv()) else { return Ok(()) };
+            for result in results {
+                if consume(result)? == Pipe::Closed {
+                    return Ok(());
+                }
+            }
+        }
+    })
+}

@@ -1,0 +1,54 @@
+//! `scopesmith encode`.
+
+use std::path::PathBuf;
+
+use super::args::format_parser;
+use super::generate::inexpressible;
+use super::{Verdict, output};
+use crate::format::Format;
+use crate::input::{self, Error};
+use crate::suite::{check_dialect, read_case};
+
+/// Write a case as a file of one format.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  scopesmith encode seven.case --format dwarf --dialect version=4 -o seven.elf")]
+pub struct Args {
+    /// A case file, as `gen` prints it.
+    case: PathBuf,
+    /// The format.
+    #[arg(long, value_name = "F", value_parser = format_parser())]
+    format: Format,
+    /// Set one choice of the format's dialect, over the case's own. `default` resets them all. May be repeated.
+    #[arg(long, value_name = "KEY=VALUE", value_delimiter = ',')]
+    dialect: Vec<String>,
+    /// The file to write. Companions, such as a .dwo, go beside it.
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<Verdict, Error> {
+        let mut case = read_case(&self.case)?;
+        for setting in &self.dialect {
+            if setting == "default" {
+                case.dialect.clear();
+            } else {
+                let (key, value) = check_dialect(self.format, setting).map_err(Error)?;
+                case.dialect.insert(key.into(), value.into());
+            }
+        }
+        let code = case.compile()?;
+        let refuse = |why| inexpressible(self.format, why);
+        let plan = self.format.plan(&case, &code).map_err(refuse)?;
+        let encoded = plan.target.encode(&plan.truth).map_err(refuse)?;
+        if let Err(why) = plan.target.expected(&plan.truth) {
+            output::note(format_args!("warning: {}; the file will not decode to the truth", refuse(why)));
+        }
+        output::to(Some(&self.output), &encoded.bytes)?;
+        input::mark_executable(&self.output, &encoded.bytes)?;
+        for (name, bytes) in &encoded.companions {
+            input::write_atomically(&self.output.with_file_name(name.as_str()), bytes)?;
+        }
+        Ok(Verdict::Holds)
+    }
+}

@@ -1,0 +1,121 @@
+//! `scopesmith lint`.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+use serde_json::json;
+
+use super::args::{ReadArgs, no_functions};
+use super::{Verdict, output};
+use crate::format::{self, PartId, Want};
+use crate::input::Error;
+use crate::model::{Finding, Rule, Severity};
+
+/// Report what is malformed in files. Needs no golden.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  scopesmith lint ./a.out build/classes --allow parameter-in-block")]
+pub struct Args {
+    /// Files of any format, or folders of them.
+    #[arg(value_name = "FILE", required_unless_present = "rules")]
+    files: Vec<PathBuf>,
+    /// Do not report this rule. May be repeated.
+    #[arg(long, value_name = "RULE", value_parser = known_rule)]
+    allow: Vec<&'static str>,
+    /// Print one JSON document with every finding.
+    #[arg(long)]
+    json: bool,
+    /// Show every finding, not only the first few of each rule.
+    #[arg(long)]
+    all: bool,
+    /// List the rules.
+    #[arg(long, exclusive = true)]
+    rules: bool,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+const SHOWN_PER_RULE: usize = 5;
+
+fn known_rule(name: &str) -> Result<&'static str, &'static str> {
+    format::rules().iter().map(|rule| rule.name).find(|known| *known == name).ok_or("no such rule; `scopesmith lint --rules` lists them")
+}
+
+/// Findings by rule, errors first, each with its file.
+type Grouped<'a> = BTreeMap<&'static Rule, Vec<(&'a Path, Finding)>>;
+
+impl Args {
+    pub(super) fn run(self) -> Result<Verdict, Error> {
+        if self.rules {
+            let rows = format::rules().into_iter().map(|rule| format!("{:32}{:9}{}\n", rule.name, rule.severity.to_string(), rule.summary));
+            return output::report(rows.collect::<String>()).map(|()| Verdict::Holds);
+        }
+        let mut grouped = Grouped::new();
+        let (mut functions, mut unread) = (0, Vec::new());
+        for path in &self.files {
+            match self.lint(path) {
+                Ok((count, findings)) => {
+                    functions += count;
+                    for finding in findings.into_iter().filter(|finding| !self.allow.contains(&finding.rule())) {
+                        grouped.entry(finding.rule).or_default().push((path, finding));
+                    }
+                }
+                Err(error) => unread.push(error.0),
+            }
+        }
+        if self.json {
+            output::raw(format!("{}\n", to_json(&grouped, functions, &unread)).as_bytes())?;
+        } else if unread.len() < self.files.len() {
+            output::report(self.to_text(&grouped, functions))?;
+        }
+        if unread.is_empty() { Ok(Verdict::of(count(&grouped, Severity::Error) == 0)) } else { Err(Error(unread.join("\nerror: "))) }
+    }
+
+    /// How many functions the file has, and its findings.
+    fn lint(&self, path: &Path) -> Result<(usize, Vec<Finding>), Error> {
+        let input = self.read.open(path)?;
+        let reader = input.reader()?;
+        let lint = |index: usize| reader.read(PartId(index), Want::EVERYTHING).map(|part| (part.functions.len(), part.findings));
+        let (mut functions, mut findings) = (0, Vec::new());
+        for part in (0..reader.part_count()).into_par_iter().with_max_len(1).map(lint).collect::<Vec<_>>() {
+            let (count, found) = part.map_err(|error| input.error(error))?;
+            functions += count;
+            findings.extend(found);
+        }
+        if functions == 0 && !findings.iter().any(Finding::is_error) { Err(no_functions(&input)) } else { Ok((functions, findings)) }
+    }
+
+    fn to_text(&self, grouped: &Grouped<'_>, functions: usize) -> String {
+        let mut text = String::new();
+        for (rule, findings) in grouped {
+            text += &format!("{} {} ({}): {}\n", rule.severity, rule.name, findings.len(), rule.summary);
+            let shown = if self.all { findings.len() } else { SHOWN_PER_RULE };
+            for (path, finding) in findings.iter().take(shown) {
+                text += &format!("  {}: {finding}\n", path.display());
+            }
+            if findings.len() > shown {
+                text += &format!("  and {} more; --all shows them\n", findings.len() - shown);
+            }
+        }
+        text + &format!("functions: {functions}, errors: {}, warnings: {}", count(grouped, Severity::Error), count(grouped, Severity::Warning))
+    }
+}
+
+fn count(grouped: &Grouped<'_>, severity: Severity) -> usize {
+    grouped.iter().filter(|(rule, _)| rule.severity == severity).map(|(_, findings)| findings.len()).sum()
+}
+
+fn to_json(grouped: &Grouped<'_>, functions: usize, unread: &[String]) -> serde_json::Value {
+    let rules = grouped.iter().map(|(rule, findings)| json!({"rule": rule.name, "severity": rule.severity, "summary": rule.summary, "count": findings.len()}));
+    let findings = grouped.values().flatten().map(|(path, finding)| {
+        json!({
+            "rule": finding.rule(), "severity": finding.severity(), "file": path.to_string_lossy(),
+            "entry": finding.entry, "function": finding.function, "message": finding.message,
+        })
+    });
+    json!({
+        "version": 1, "functions": functions, "unread": unread,
+        "errors": count(grouped, Severity::Error), "warnings": count(grouped, Severity::Warning),
+        "rules": rules.collect::<Vec<_>>(), "findings": findings.collect::<Vec<_>>(),
+    })
+}

@@ -1,0 +1,111 @@
+//! Compares everything: the trees, and the view at every pc where anything changes.
+
+use std::collections::BTreeMap;
+
+use similar::{ChangeTag, TextDiff};
+
+use super::Difference;
+use crate::model::{Addresses, Frame, Function, FunctionIndex, Pc, PcRange, ScopeTree};
+
+/// One difference for each function that differs. Both trees must be canonical.
+pub fn exact(expected: &ScopeTree, found: &ScopeTree) -> Vec<Difference> {
+    differences(expected, found, Addresses::Given)
+}
+
+pub(super) fn differences(expected: &ScopeTree, found: &ScopeTree, addresses: Addresses) -> Vec<Difference> {
+    let (expected, found) = (&expected.functions, &found.functions);
+    if expected.len() == found.len() && expected.iter().zip(found).all(|(a, b)| is_same(a, b)) {
+        return Vec::new();
+    }
+    let mut namesakes: BTreeMap<_, [Vec<&Function>; 2]> = BTreeMap::new();
+    for (side, functions) in [expected, found].into_iter().enumerate() {
+        for function in functions {
+            namesakes.entry((&function.container, function.name())).or_default()[side].push(function);
+        }
+    }
+    let mut differences = Vec::new();
+    for [mut expected, mut found] in namesakes.into_values() {
+        expected.retain(|a| found.iter().position(|b| is_same(a, b)).map(|twin| found.remove(twin)).is_none());
+        for index in 0..expected.len().max(found.len()) {
+            differences.push(match (expected.get(index).copied(), found.get(index).copied()) {
+                (Some(expected), Some(found)) => explain(expected, found, addresses),
+                (expected, found) => Difference::new(expected, found, addresses),
+            });
+        }
+    }
+    differences
+}
+
+/// A symbol is no fact of the program, so it counts only where one is expected.
+fn is_same(expected: &Function, found: &Function) -> bool {
+    let Function { container, symbol, alias: _, scopes, lines } = expected;
+    *container == found.container && (symbol.is_none() || *symbol == found.symbol) && *scopes == found.scopes && *lines == found.lines
+}
+
+fn explain(expected: &Function, found: &Function, addresses: Addresses) -> Difference {
+    let mut pcs = [expected.boundaries(), found.boundaries()].concat();
+    pcs.sort_unstable();
+    pcs.dedup();
+    let index = FunctionIndex::new(found);
+    let in_view = views(expected, &pcs, |pc| Ok::<_, std::convert::Infallible>(index.view(found, pc)));
+    let mut difference = Difference::new(Some(expected), Some(found), addresses);
+    if expected.symbol.is_none() {
+        difference.found_function.iter_mut().for_each(|function| function.symbol = None);
+    }
+    if let Ok(Some(in_view)) = in_view {
+        return Difference { found_function: difference.found_function, ..in_view };
+    }
+    let [expected, found] = difference.texts();
+    let diff = TextDiff::from_lines(&expected, &found);
+    let changed = diff.ops().iter().find(|op| op.tag() != similar::DiffTag::Equal);
+    let first = |tag: ChangeTag| {
+        let change = changed.and_then(|op| diff.iter_changes(op).find(|change| change.tag() == tag));
+        change.map_or_else(|| "nothing here".to_owned(), |change| change.value().trim().to_owned())
+    };
+    Difference { expected: first(ChangeTag::Delete), found: first(ChangeTag::Insert), ..difference }
+}
+
+/// Holds the stacks that `found` gives at these ascending pcs to the expected function's.
+pub fn views<E>(
+    expected: &Function,
+    pcs: &[Pc],
+    mut found: impl FnMut(Pc) -> Result<Vec<Frame>, E>,
+) -> Result<Option<Difference>, E> {
+    let index = FunctionIndex::new(expected);
+    for (at, &start) in pcs.iter().enumerate() {
+        let stacks = (index.view(expected, start), found(start)?);
+        if stacks.0 == stacks.1 {
+            continue;
+        }
+        let mut last = start;
+        for &pc in &pcs[at + 1..] {
+            if (index.view(expected, pc), found(pc)?) != stacks {
+                break;
+            }
+            last = pc;
+        }
+        let frame = stacks.0.iter().zip(&stacks.1).take_while(|(a, b)| a == b).count();
+        let [expected_text, found_text] = describe([stacks.0.get(frame), stacks.1.get(frame)]);
+        return Ok(Some(Difference {
+            pcs: Some(PcRange::new(start.0, last.0.saturating_add(1))),
+            frame: Some(frame),
+            expected: expected_text,
+            found: found_text,
+            found_function: Some(expected.clone()),
+            ..Difference::new(Some(expected), None, Addresses::Given)
+        }));
+    }
+    Ok(None)
+}
+
+/// Adds the variables' places only where nothing else tells the two frames apart.
+fn describe(frames: [Option<&Frame>; 2]) -> [String; 2] {
+    let plain = frames.map(|frame| frame.map_or_else(|| "no frame".to_owned(), Frame::to_string));
+    let ([Some(expected), Some(found)], true) = (frames, plain[0] == plain[1]) else { return plain };
+    let Some((a, b)) = expected.variables.iter().zip(&found.variables).find(|(a, b)| a != b) else { return plain };
+    [a, b].map(|variable| {
+        let place = variable.place.map(|place| format!(" at {place}")).unwrap_or_default();
+        let owner = if variable.inherited { "a frame around the lambda" } else { "this frame" };
+        format!("{}; {} is{place} in {owner}", plain[0], variable.name)
+    })
+}

@@ -1,0 +1,169 @@
+//! The strictness for optimised builds: what is missing is counted, and only what is wrong fails.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::Serialize;
+
+use super::outline::outline_both;
+use super::{Difference, paths};
+use crate::model::{Addresses, Function, Golden, Name, Scope, ScopeId, ScopeTree};
+
+/// What the optimiser dropped.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Losses {
+    /// The golden's frames, one for each call path, and how many of them the file lacks.
+    pub frames: usize,
+    pub lost_frames: usize,
+    /// The variables of those frames.
+    pub variables: usize,
+    pub lost_variables: usize,
+    /// Calls that are inlined here and not in the golden, which so cannot say where they stand.
+    pub unchecked_calls: usize,
+    /// The pcs at which each of the file's variables is in scope, summed; and those with a location.
+    pub scope_bytes: u128,
+    pub located_bytes: u128,
+}
+
+/// A frame of the golden's outline: the function's index, and the scope in it.
+type Node = (usize, ScopeId);
+
+pub fn allow_missing(golden: &Golden, tree: &ScopeTree) -> (Vec<Difference>, Losses) {
+    let (expected, found) = outline_both(golden, tree);
+    let mut matcher = Matcher::new(&expected, tree);
+    let differences = found.functions.iter().filter_map(|function| matcher.function(function)).collect();
+    let mut losses = Losses { unchecked_calls: matcher.unchecked_calls, ..Losses::default() };
+    for (index, function) in expected.functions.iter().enumerate() {
+        for id in function.scope_ids() {
+            let seen = matcher.seen.get(&(index, id));
+            losses.frames += 1;
+            losses.lost_frames += usize::from(seen.is_none());
+            losses.variables += function[id].variables.len();
+            let is_lost = |name: &Name| seen.is_none_or(|seen| !seen.contains(name));
+            losses.lost_variables += function[id].variables.iter().filter(|variable| is_lost(&variable.name)).count();
+        }
+    }
+    for variable in tree.functions.iter().flat_map(Function::variables) {
+        losses.scope_bytes += u128::from(variable.in_scope.len());
+        losses.located_bytes += u128::from(variable.available().len());
+    }
+    (differences, losses)
+}
+
+struct Matcher<'a> {
+    expected: &'a ScopeTree,
+    children: Vec<Vec<Vec<ScopeId>>>,
+    by_name: BTreeMap<&'a Name, Vec<Node>>,
+    /// Functions whose code stands in system headers, which inline more when optimising.
+    system: BTreeSet<&'a Name>,
+    /// The golden's frames that the file has, with the variables that it has in them.
+    seen: BTreeMap<Node, BTreeSet<Name>>,
+    unchecked_calls: usize,
+}
+
+/// What the golden says, and what the file says instead.
+type Wrong = (String, String);
+
+impl<'a> Matcher<'a> {
+    fn new(expected: &'a ScopeTree, found: &'a ScopeTree) -> Self {
+        let mut by_name: BTreeMap<&Name, Vec<Node>> = BTreeMap::new();
+        for (index, function) in expected.functions.iter().enumerate() {
+            function.scope_ids().for_each(|id| by_name.entry(&function[id].name).or_default().push((index, id)));
+        }
+        let mut system = BTreeSet::new();
+        for function in &found.functions {
+            for scope in &function.scopes {
+                let own_file = scope.ranges.first().and_then(|pc| function.position_at(pc)?.file.as_deref());
+                if own_file.is_some_and(paths::is_system) {
+                    system.insert(&scope.name);
+                }
+            }
+        }
+        let children = expected.functions.iter().map(Function::children).collect();
+        Self { expected, children, by_name, system, seen: BTreeMap::new(), unchecked_calls: 0 }
+    }
+
+    fn scope(&self, (function, id): Node) -> &'a Scope {
+        &self.expected.functions[function][id]
+    }
+
+    fn children(&self, (function, id): Node) -> impl Iterator<Item = Node> + '_ {
+        self.children[function][id.index()].iter().map(move |&child| (function, child))
+    }
+
+    fn namesakes(&self, name: &Name) -> Vec<Node> {
+        self.by_name.get(name).cloned().unwrap_or_default()
+    }
+
+    fn is_system(&self, name: &Name) -> bool {
+        !self.by_name.contains_key(name) && self.system.contains(name)
+    }
+
+    fn function(&mut self, found: &Function) -> Option<Difference> {
+        // A call that the golden inlines may be a function of its own here.
+        let mut own = self.namesakes(found.name());
+        own.retain(|&(function, id)| id != ScopeId::ROOT || self.expected.functions[function].container == found.container);
+        if own.is_empty() && !self.is_system(found.name()) {
+            return Some(Difference::new(None, Some(found), Addresses::Omitted));
+        }
+        let shown = own.iter().min_by_key(|(_, id)| *id).map(|&(function, _)| &self.expected.functions[function]);
+        let siblings = found.children();
+        let mut matches: Vec<Vec<Node>> = Vec::new();
+        let mut first_wrong = None;
+        for id in found.scope_ids() {
+            let candidates = match found[id].parent {
+                None => Ok(std::mem::take(&mut own)),
+                Some(caller) => self.call(found, id, &siblings[caller.index()], &matches[caller.index()]),
+            };
+            let checked = candidates.clone().and_then(|candidates| self.variables(&found[id], &candidates));
+            matches.push(candidates.unwrap_or_default());
+            first_wrong = first_wrong.or(checked.err().map(|wrong| (id, wrong)));
+        }
+        let (id, (expected, instead)) = first_wrong?;
+        let mut path: Vec<String> = found.frames_from(id).map(|frame| found[frame].name.to_string()).collect();
+        path.reverse();
+        let found_text = format!("{instead}, on the path {}", path.join(" > "));
+        Some(Difference { expected, found: found_text, ..Difference::new(shown, Some(found), Addresses::Omitted) })
+    }
+
+    /// The golden's frames that the inlined call `id` may be, given those that its caller may be.
+    fn call(&mut self, found: &Function, id: ScopeId, siblings: &[ScopeId], callers: &[Node]) -> Result<Vec<Node>, Wrong> {
+        let scope = &found[id];
+        let calls: Vec<Node> = callers.iter().flat_map(|&caller| self.children(caller)).collect();
+        let here: Vec<Node> = calls.iter().copied().filter(|&call| self.scope(call).call == scope.call).collect();
+        let is_callee = |node: &Node| {
+            let (expected, distance) = (self.scope(*node), self.expected.functions[node.0].lexical_distance(node.1));
+            expected.name == scope.name && std::mem::discriminant(&expected.kind) == std::mem::discriminant(&scope.kind) && distance == found.lexical_distance(id)
+        };
+        // Where frames between were dropped, each frame that remains must still be true.
+        let mut level = here;
+        while !level.is_empty() {
+            if level.iter().any(is_callee) {
+                return Ok(level.into_iter().filter(is_callee).collect());
+            }
+            level = level.iter().flat_map(|&node| self.children(node)).collect();
+        }
+        let is_found = |expected: &Scope| siblings.iter().any(|&other| found[other].name == expected.name && found[other].call == expected.call);
+        let moved = calls.iter().map(|&call| self.scope(call)).find(|expected| expected.name == scope.name && !is_found(expected));
+        let mut physical = self.namesakes(&scope.name);
+        physical.retain(|&(_, id)| id == ScopeId::ROOT);
+        if moved.is_none() && (!physical.is_empty() || self.is_system(&scope.name)) {
+            self.unchecked_calls += 1;
+            return Ok(physical);
+        }
+        let describe = |scope: &Scope| format!("{} called from {}", scope.name, scope.call);
+        Err((moved.map_or_else(|| "no such call".to_owned(), describe), describe(scope)))
+    }
+
+    fn variables(&mut self, scope: &Scope, candidates: &[Node]) -> Result<(), Wrong> {
+        let names = || scope.variables.iter().map(|variable| &variable.name);
+        for &candidate in candidates {
+            self.seen.entry(candidate).or_default().extend(names().cloned());
+        }
+        let known: BTreeSet<&Name> = candidates.iter().flat_map(|&node| &self.scope(node).variables).map(|variable| &variable.name).collect();
+        // Names that start with two underscores are each compiler's own.
+        match names().find(|name| !candidates.is_empty() && !known.contains(name) && !name.starts_with("__")) {
+            Some(invented) => Err((format!("no variable {invented} in {}", scope.name), format!("variable {invented}"))),
+            None => Ok(()),
+        }
+    }
+}

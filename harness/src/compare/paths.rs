@@ -1,0 +1,53 @@
+//! Takes build folders out of file names, without confusing two files of one name.
+
+use std::collections::BTreeMap;
+
+use crate::model::{Name, ScopeTree};
+
+/// What follows the last `..`, whichever way the slashes lean.
+fn components(path: &str) -> Vec<&str> {
+    let mut components: Vec<&str> = path.rsplit(['/', '\\']).take_while(|&part| part != "..").filter(|part| !matches!(*part, "" | ".")).collect();
+    components.reverse();
+    components
+}
+
+/// The files that calls stand in, by their last component.
+fn call_files(tree: &ScopeTree) -> BTreeMap<&str, BTreeMap<&Name, Vec<&str>>> {
+    let mut files: BTreeMap<&str, BTreeMap<&Name, Vec<&str>>> = BTreeMap::new();
+    let scopes = tree.functions.iter().flat_map(|function| &function.scopes);
+    for file in scopes.filter_map(|scope| scope.call.file.as_ref()) {
+        let last = file.rsplit(['/', '\\']).next().unwrap_or_default();
+        files.entry(last).or_default().entry(file).or_insert_with(|| components(file));
+    }
+    files
+}
+
+/// Spells each call's file as `model` does where that can mean no other file, and otherwise by the
+/// shortest ending that tells it from its namesakes.
+pub(super) fn respell(tree: &mut ScopeTree, model: &ScopeTree) {
+    let known = call_files(model);
+    let mut spellings: BTreeMap<Name, Name> = BTreeMap::new();
+    for (last, namesakes) in call_files(tree) {
+        for (&file, path) in &namesakes {
+            let is_only = |ending: &[&str]| namesakes.values().all(|other| other == path || !other.ends_with(ending));
+            let fits = |other: &[&str]| {
+                other == path || (path.ends_with(other) && is_only(other)) || (other.ends_with(path) && namesakes.len() == 1)
+            };
+            let candidates = known.get(last).into_iter().flatten().filter(|(_, other)| fits(other));
+            let spelling = match candidates.max_by_key(|(_, other)| (*other == path, other.len())) {
+                Some((&spelling, _)) => spelling.clone(),
+                None => (0..path.len()).rev().map(|start| &path[start..]).find(|ending| is_only(ending)).unwrap_or(path).join("/").into(),
+            };
+            spellings.insert(file.clone(), spelling);
+        }
+    }
+    let scopes = tree.functions.iter_mut().flat_map(|function| &mut function.scopes);
+    for file in scopes.filter_map(|scope| scope.call.file.as_mut()) {
+        *file = spellings[file].clone();
+    }
+}
+
+/// Whether the file belongs to the system or the toolchain, not to the program.
+pub(super) fn is_system(path: &str) -> bool {
+    ["/usr/include/", "/usr/lib/", "/rustc/", ".sdk/usr/include/"].iter().any(|folder| path.contains(folder))
+}

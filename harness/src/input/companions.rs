@@ -1,0 +1,49 @@
+//! Looks on disk for the files that an input refers to.
+
+use std::path::{Path, PathBuf};
+
+use elsa::sync::FrozenMap;
+
+use super::mapped::Bytes;
+use crate::format::Companions;
+
+const SYSTEM_DEBUG_DIR: &str = "/usr/lib/debug";
+
+pub(super) struct DiskCompanions {
+    folders: Vec<PathBuf>,
+    opened: FrozenMap<PathBuf, Box<Bytes>>,
+}
+
+impl DiskCompanions {
+    pub(super) fn new(input: &Path, debug_dirs: &[PathBuf]) -> Self {
+        let real_folder = input.canonicalize().ok().and_then(|path| Some(path.parent()?.to_owned()));
+        let mut folders: Vec<PathBuf> = input.parent().map(Path::to_owned).into_iter().chain(real_folder.clone()).collect();
+        for debug_dir in debug_dirs.iter().map(PathBuf::as_path).chain([Path::new(SYSTEM_DEBUG_DIR)]) {
+            folders.push(debug_dir.into());
+            // A debug link's file may lie under a copy of the input's own path.
+            folders.extend(real_folder.iter().filter_map(|folder| Some(debug_dir.join(folder.strip_prefix("/").ok()?))));
+        }
+        Self { folders, opened: FrozenMap::new() }
+    }
+
+    fn open(&self, path: PathBuf) -> Option<&[u8]> {
+        if let Some(bytes) = self.opened.get(&path) {
+            return Some(bytes);
+        }
+        let bytes = Box::new(Bytes::open(&path).ok()?);
+        Some(self.opened.insert(path, bytes))
+    }
+}
+
+impl Companions for DiskCompanions {
+    fn find(&self, path: &str) -> Vec<&[u8]> {
+        let last = path.rsplit(['/', '\\']).next().unwrap_or(path);
+        let under_folders = self.folders.iter().flat_map(|folder| [path.trim_start_matches('/'), last].map(|name| folder.join(name)));
+        let mut files: Vec<PathBuf> = Vec::new();
+        for candidate in Path::new(path).is_absolute().then(|| PathBuf::from(path)).into_iter().chain(under_folders) {
+            // The path comes from the input, which must not be able to make us wait on a pipe.
+            files.extend(candidate.canonicalize().ok().filter(|file| file.is_file() && !files.contains(file)));
+        }
+        files.into_iter().filter_map(|file| self.open(file)).collect()
+    }
+}

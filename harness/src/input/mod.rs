@@ -1,0 +1,97 @@
+//! Files on disk: opening them for the decoders, and writing them so that nothing is lost.
+
+mod companions;
+mod folder;
+mod mapped;
+mod write;
+
+use std::path::{Path, PathBuf};
+
+pub use write::{mark_executable, write_atomically};
+
+use self::companions::DiskCompanions;
+use self::folder::Folder;
+use self::mapped::Bytes;
+use crate::format::{self, Arena, ReadError, ReadOptions, Reader, Source};
+
+/// Why a command could not run. The command line exits with 2 on it.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(pub(crate) String);
+
+impl Error {
+    pub(crate) fn at(path: &Path, cause: impl std::fmt::Display) -> Self {
+        Self(format!("{}: {cause}", path.display()))
+    }
+
+    /// As `FILE:LINE:COLUMN: MESSAGE`, which editors can follow.
+    pub(crate) fn parsing(path: &Path, error: &crate::text::ParseError) -> Self {
+        Self(format!("{}:{error}", path.display()))
+    }
+}
+
+/// Reads a whole file that is not decoded in place.
+pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
+    Ok(Bytes::open(path).map_err(|error| Error::at(path, error))?.to_vec())
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct InputOptions {
+    /// Searched for companion files before the system's debug folder.
+    pub debug_dirs: Vec<PathBuf>,
+    pub read: ReadOptions,
+}
+
+/// A file, or a folder of files, ready to be decoded.
+pub struct Input {
+    path: PathBuf,
+    options: InputOptions,
+    contents: Contents,
+}
+
+enum Contents {
+    File { name: String, bytes: Bytes, companions: DiskCompanions, arena: Arena },
+    Folder(Vec<PathBuf>),
+}
+
+impl Input {
+    pub fn open(path: &Path, options: &InputOptions) -> Result<Self, Error> {
+        let contents = if path.is_dir() {
+            match folder::members(path)?.as_slice() {
+                // A dSYM bundle is a folder around one file.
+                [only] => return Self::open(only, options),
+                members => Contents::Folder(members.into()),
+            }
+        } else {
+            Contents::File {
+                name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+                bytes: Bytes::open(path).map_err(|error| Error::at(path, error))?,
+                companions: DiskCompanions::new(path, &options.debug_dirs),
+                arena: Arena::default(),
+            }
+        };
+        Ok(Self { path: path.into(), options: options.clone(), contents })
+    }
+
+    /// The file as decoders take it. `None` for a folder.
+    pub fn source(&self) -> Option<Source<'_>> {
+        let Contents::File { name, bytes, companions, arena } = &self.contents else { return None };
+        Some(Source { name, bytes, companions, arena, options: self.options.read })
+    }
+
+    pub fn reader(&self) -> Result<Box<dyn Reader + '_>, Error> {
+        self.try_reader().map_err(|error| self.error(error))
+    }
+
+    fn try_reader(&self) -> Result<Box<dyn Reader + '_>, ReadError> {
+        match &self.contents {
+            Contents::File { name, bytes, companions, arena } => format::open(Source { name, bytes, companions, arena, options: self.options.read }),
+            Contents::Folder(members) => Ok(Box::new(Folder { root: &self.path, members, options: &self.options })),
+        }
+    }
+
+    /// Names the file in an error about it.
+    pub fn error(&self, cause: impl std::fmt::Display) -> Error {
+        Error::at(&self.path, cause)
+    }
+}

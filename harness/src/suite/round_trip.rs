@@ -1,0 +1,143 @@
+//! Encodes a case, decodes the bytes, and holds the result to the truth.
+
+use std::fmt;
+
+use crate::compare::{self, Difference};
+use crate::format::{self, Addressing, Arena, Encoded, Format, Inexpressible, Lookup, Part, ReadError, ReadOptions, Reader, Source, Want};
+use crate::model::{Finding, Function, FunctionIndex, ScopeTree};
+use crate::program::{Case, Code};
+
+/// How a case fared in one format.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// What was decoded is what was expected.
+    Passed,
+    /// The format cannot hold the case. This is never a pass.
+    Inexpressible(Inexpressible),
+    /// Something differs.
+    Failed(Failure),
+}
+
+/// What went wrong. It displays as a report for a person.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Failure {
+    /// What was being checked, or what happened instead.
+    pub(crate) message: String,
+    pub(crate) differences: Vec<Difference>,
+}
+
+/// The rest are counted: they mostly have the same cause.
+const MAX_SHOWN_DIFFERENCES: usize = 5;
+
+impl Failure {
+    pub(crate) fn new(message: impl fmt::Display) -> Self {
+        Self { message: message.to_string(), differences: Vec::new() }
+    }
+
+    /// `Ok` if there are no differences.
+    pub(crate) fn unless_same(message: impl fmt::Display, differences: Vec<Difference>) -> Result<(), Self> {
+        if differences.is_empty() { Ok(()) } else { Err(Self { message: message.to_string(), differences }) }
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "{}", self.message.trim_end())?;
+        self.differences.iter().take(MAX_SHOWN_DIFFERENCES).try_for_each(|difference| difference.fmt(out))?;
+        match self.differences.len().saturating_sub(MAX_SHOWN_DIFFERENCES) {
+            0 => Ok(()),
+            more => writeln!(out, "and {more} more functions differ"),
+        }
+    }
+}
+
+impl std::error::Error for Failure {}
+
+impl From<ReadError> for Failure {
+    fn from(error: ReadError) -> Self {
+        Self::new(format_args!("the file cannot be read: {error}"))
+    }
+}
+
+impl From<Inexpressible> for Outcome {
+    fn from(reason: Inexpressible) -> Self {
+        Self::Inexpressible(reason)
+    }
+}
+
+impl From<Failure> for Outcome {
+    fn from(failure: Failure) -> Self {
+        Self::Failed(failure)
+    }
+}
+
+impl Outcome {
+    /// Lets a check stop early with `?`.
+    pub(super) fn of(check: impl FnOnce() -> Result<(), Self>) -> Self {
+        check().err().unwrap_or(Self::Passed)
+    }
+}
+
+impl Format {
+    /// Encodes the case in this format, decodes it with scopesmith's own decoder, and compares.
+    pub fn round_trip(self, case: &Case) -> Outcome {
+        case.compile().map_or_else(|error| Failure::new(error).into(), |code| self.round_trip_code(case, &code))
+    }
+
+    pub(crate) fn round_trip_code(self, case: &Case, code: &Code) -> Outcome {
+        Outcome::of(|| {
+            let plan = self.plan(case, code)?;
+            let expected = plan.target.expected(&plan.truth)?.canonical();
+            let encoded = plan.target.encode(&plan.truth)?;
+            let (_, findings) = with_reader(&encoded, |reader| verify(reader, &expected))?;
+            no_errors(findings.iter())?;
+            Ok(plan.target.check_extras(&plan.truth, &encoded).map_err(Failure::new)?)
+        })
+    }
+}
+
+/// Opens our own output the way any other file is opened.
+pub(super) fn with_reader<T>(encoded: &Encoded, read: impl FnOnce(&dyn Reader) -> Result<T, Failure>) -> Result<T, Failure> {
+    let arena = Arena::default();
+    let source = Source { name: "case", bytes: &encoded.bytes, companions: encoded, arena: &arena, options: ReadOptions::default() };
+    read(&*format::open(source)?)
+}
+
+pub(super) fn canonical(Part { functions, findings }: Part) -> (ScopeTree, Vec<Finding>) {
+    (ScopeTree { functions }.canonical(), findings)
+}
+
+/// Compares the views, as `at` would find them, and then the trees. Gives what was decoded.
+pub(super) fn verify(reader: &dyn Reader, expected: &ScopeTree) -> Result<(ScopeTree, Vec<Finding>), Failure> {
+    let mut in_views = Vec::new();
+    let whole = if reader.addressing() == Addressing::Shared {
+        let lookup = Lookup::new(reader, Want::EVERYTHING);
+        for function in &expected.functions {
+            // Where another function starts at this one's end, or shares its code, either may answer.
+            let is_own = |pc: &_| expected.functions.iter().all(|other| std::ptr::eq(other, function) || !other.ranges().contains(*pc));
+            let pcs: Vec<_> = function.boundaries().into_iter().filter(is_own).collect();
+            in_views.extend(compare::views(function, &pcs, |pc| lookup.stack(pc))?);
+        }
+        lookup.into_whole()?
+    } else {
+        let whole = format::read_all(reader, Want::EVERYTHING)?;
+        for function in &expected.functions {
+            let is_twin = |found: &&Function| (&found.container, found.name()) == (&function.container, function.name());
+            if let [found] = whole.functions.iter().filter(is_twin).collect::<Vec<_>>()[..] {
+                let index = FunctionIndex::new(found);
+                in_views.extend(compare::views(function, &function.boundaries(), |pc| Ok::<_, ReadError>(index.view(found, pc)))?);
+            }
+        }
+        whole
+    };
+    let (tree, findings) = canonical(whole);
+    Failure::unless_same("what was decoded differs from the program's truth", compare::exact(expected, &tree))?;
+    Failure::unless_same("the tree is right, but a lookup by pc gives another stack", in_views)?;
+    Ok((tree, findings))
+}
+
+pub(super) fn no_errors<'a>(findings: impl Iterator<Item = &'a Finding>) -> Result<(), Failure> {
+    let errors: String = findings.filter(|finding| finding.is_error()).map(|finding| format!("\n  {}: {finding}", finding.rule())).collect();
+    if errors.is_empty() { Ok(()) } else { Err(Failure::new(format_args!("lint finds errors that the case does not expect:{errors}"))) }
+}

@@ -1,0 +1,1 @@
+//! Drivers of outside compilers and readers.
