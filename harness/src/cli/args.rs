@@ -68,11 +68,13 @@ pub(super) fn parse_pc(text: &str) -> Result<Pc, &'static str> {
 
 /// Tells what a command other than `lint` met in the file. It fails if part of it could not be read.
 pub(super) fn note_findings<'a>(path: &Path, findings: impl IntoIterator<Item = &'a Finding>) -> Verdict {
-    let (unreadable, others): (Vec<&Finding>, Vec<&Finding>) = findings.into_iter().partition(|finding| finding.rule.loses_data);
+    let (unreadable, others): (Vec<&Finding>, Vec<&Finding>) =
+        findings.into_iter().partition(|finding| finding.rule.loses_data);
     for finding in unreadable.iter().take(MAX_SHOWN_FINDINGS) {
         output::note(format_args!("error: {}: {finding} [{}]", path.display(), finding.rule()));
     }
-    let untold = unreadable.len().saturating_sub(MAX_SHOWN_FINDINGS) + others.iter().filter(|finding| finding.is_error()).count();
+    let untold = unreadable.len().saturating_sub(MAX_SHOWN_FINDINGS)
+        + others.iter().filter(|finding| finding.is_error()).count();
     if untold > 0 {
         let lint = output::command_line(["lint", &path.to_string_lossy()]);
         output::note(format_args!("note: the file is malformed in {untold} places not shown here; see `{lint}`"));

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::Verdict;
 use super::args::{ReadArgs, note_findings, parse_pc};
 use super::output::{self, Pipe};
-use super::Verdict;
 use crate::format::{Lookup, ReadError, Selector, Want};
 use crate::input::{Error, Input};
 use crate::model::{Answer, Frame, FrameKind, Name, Pc};
@@ -16,7 +16,9 @@ use crate::text::{self, ParseError};
 
 /// Print the stack at each pc: its frames, innermost first, and their variables.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  scopesmith at ./a.out 0x401136\n  scopesmith at MainKt.class --function main --json 17")]
+#[command(
+    after_help = "Examples:\n  scopesmith at ./a.out 0x401136\n  scopesmith at MainKt.class --function main --json 17"
+)]
 pub struct Args {
     /// A file of any format, or a folder of classes.
     file: PathBuf,

@@ -15,7 +15,9 @@ use crate::suite::{Failure, read_golden, write_golden};
 /// By default this compares call paths, with each call's file and line, and each frame's variables.
 /// Addresses, columns, build folders, blocks, copies and order do not count.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  scopesmith check ./a.out --golden a.scopes --bless\n  scopesmith check ./a-O2.out --golden a.scopes --allow-missing")]
+#[command(
+    after_help = "Examples:\n  scopesmith check ./a.out --golden a.scopes --bless\n  scopesmith check ./a-O2.out --golden a.scopes --allow-missing"
+)]
 pub struct Args {
     /// A file of any format, or a folder of classes.
     file: PathBuf,
@@ -55,10 +57,18 @@ impl Args {
         let mut golden = read_golden(&self.golden, self.bless)?;
         // An outline has no symbols, so a mangled name reaches its function through the file's.
         let is_selected = |function: &Function| {
-            let is_twin = |found: &Function| found.name() == function.name() && function.container.as_ref().is_none_or(|own| found.container.as_ref() == Some(own));
-            selectors.is_empty() || selectors.iter().any(|selector| selector.matches(function)) || (function.symbol.is_none() && tree.functions.iter().any(is_twin))
+            let is_twin = |found: &Function| {
+                found.name() == function.name()
+                    && function.container.as_ref().is_none_or(|own| found.container.as_ref() == Some(own))
+            };
+            selectors.is_empty()
+                || selectors.iter().any(|selector| selector.matches(function))
+                || (function.symbol.is_none() && tree.functions.iter().any(is_twin))
         };
-        let others: Vec<Function> = golden.iter_mut().flat_map(|golden| golden.tree.functions.extract_if(.., |function| !is_selected(function))).collect();
+        let others: Vec<Function> = golden
+            .iter_mut()
+            .flat_map(|golden| golden.tree.functions.extract_if(.., |function| !is_selected(function)))
+            .collect();
         let verdict = if readable == Verdict::Fails {
             Err(Failure::new("part of the file could not be read, so nothing was compared or blessed"))
         } else if self.bless {
@@ -68,7 +78,11 @@ impl Args {
         };
         match &verdict {
             Ok(summary) => output::report(summary)?,
-            Err(failure) => output::report(format_args!("FAILED {}: {failure}reproduce: {}", self.file.display(), output::this_command(&[])))?,
+            Err(failure) => output::report(format_args!(
+                "FAILED {}: {failure}reproduce: {}",
+                self.file.display(),
+                output::this_command(&[])
+            ))?,
         }
         Ok(Verdict::of(verdict.is_ok()))
     }
@@ -85,10 +99,16 @@ impl Args {
     fn compare(&self, tree: &ScopeTree, golden: Option<Golden>) -> Result<Result<String, Failure>, Error> {
         let path = self.golden.display();
         let Some(golden) = golden else {
-            return Ok(Err(Failure::new(format_args!("the golden {path} is missing; write it with `{}`", output::this_command(&["--bless"])))));
+            return Ok(Err(Failure::new(format_args!(
+                "the golden {path} is missing; write it with `{}`",
+                output::this_command(&["--bless"])
+            ))));
         };
         if self.exact && golden.addresses == Addresses::Omitted {
-            return Err(Error::at(&self.golden, "this golden has no addresses; bless it with --exact, or check without"));
+            return Err(Error::at(
+                &self.golden,
+                "this golden has no addresses; bless it with --exact, or check without",
+            ));
         }
         let (differences, losses) = if self.allow_missing {
             let (differences, losses) = compare::allow_missing(&golden, tree);
@@ -97,14 +117,19 @@ impl Args {
             (self.differences(&golden, tree), String::new())
         };
         let verdict = Failure::unless_same(format_args!("it differs from {path}{losses}"), differences);
-        Ok(verdict.map(|()| format!("ok {} matches {path} (functions: {}){losses}", self.file.display(), tree.functions.len())))
+        Ok(verdict.map(|()| {
+            format!("ok {} matches {path} (functions: {}){losses}", self.file.display(), tree.functions.len())
+        }))
     }
 
     /// Keeps the golden's `others`, which --function left out, and a golden that already matches.
     fn bless(&self, tree: ScopeTree, golden: Option<Golden>, others: Vec<Function>) -> Result<Verdict, Error> {
         let same_kind = golden.filter(|golden| golden.addresses == self.addresses());
         if same_kind.is_none() && !others.is_empty() {
-            return Err(Error::at(&self.golden, "its other functions were blessed in another mode; bless all, or use that mode"));
+            return Err(Error::at(
+                &self.golden,
+                "its other functions were blessed in another mode; bless all, or use that mode",
+            ));
         }
         if same_kind.is_some_and(|golden| self.differences(&golden, &tree).is_empty()) {
             output::report(format_args!("ok {} is up to date", self.golden.display()))?;

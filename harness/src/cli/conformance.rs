@@ -12,7 +12,9 @@ use crate::suite::{Conformance, Failed, Summary, Tally, legacy_loss};
 
 /// Check every corpus case against its goldens, and generated cases against their true trees, in every format.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  scopesmith conformance --root .\n  scopesmith conformance --cases 10000 --format dwarf")]
+#[command(
+    after_help = "Examples:\n  scopesmith conformance --root .\n  scopesmith conformance --cases 10000 --format dwarf"
+)]
 pub struct Args {
     /// The folder that holds corpus/ and golden/. Without it only generated cases run.
     #[arg(long, value_name = "DIR")]
@@ -94,7 +96,8 @@ fn failures(run: &Conformance, summary: &Summary) -> String {
     for (index, failed) in summary.failures.iter().enumerate() {
         let format = failed.format.map(|format| format!(" in {format}")).unwrap_or_default();
         if index < MAX_SHOWN_FAILURES {
-            text += &format!("FAILED {}{format}: {}reproduce: {}\n\n", failed.case, failed.failure, reproduce(run, failed));
+            text +=
+                &format!("FAILED {}{format}: {}reproduce: {}\n\n", failed.case, failed.failure, reproduce(run, failed));
         } else {
             text += &format!("FAILED {}{format}; reproduce: {}\n", failed.case, reproduce(run, failed));
         }
@@ -127,7 +130,8 @@ fn features(summary: &Summary) -> String {
     }
     let mut text = format!("\nGenerated cases with each feature, of {}:\n", summary.generated_cases);
     for row in FEATURES.chunks(3) {
-        let cells: String = row.iter().map(|name| format!("{:8} {name:23}", summary.features.get(name).unwrap_or(&0))).collect();
+        let cells: String =
+            row.iter().map(|name| format!("{:8} {name:23}", summary.features.get(name).unwrap_or(&0))).collect();
         text += cells.trim_end();
         text += "\n";
     }

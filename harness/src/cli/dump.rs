@@ -103,7 +103,9 @@ fn in_order<T: Send>(
         loop {
             for start in starts.by_ref().take(ahead - running.len()) {
                 let (sender, receiver) = mpsc::channel();
-                scope.spawn_fifo(move |_| _ = sender.send((start..count.min(start + batch)).map(produce).collect::<Vec<T>>()));
+                scope.spawn_fifo(move |_| {
+                    _ = sender.send((start..count.min(start + batch)).map(produce).collect::<Vec<T>>())
+                });
                 running.push_back(receiver);
             }
             let Some(Ok(results)) = running.pop_front().map(|receiver| receiver.recv()) else { return Ok(()) };

@@ -11,7 +11,9 @@ use crate::suite::read_case;
 
 /// Generate a program from a seed, and print it as a case, as its true scopes, or as source.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  scopesmith gen --seed 7 -o seven.case\n  scopesmith gen --seed 7 --emit c -o seven")]
+#[command(
+    after_help = "Examples:\n  scopesmith gen --seed 7 -o seven.case\n  scopesmith gen --seed 7 --emit c -o seven"
+)]
 pub struct Args {
     /// The same seed gives the same case on every machine.
     #[arg(long, value_name = "S", value_parser = parse_seed, required_unless_present = "case")]
@@ -69,7 +71,10 @@ impl Args {
     fn scopes(&self, case: &Case) -> Result<String, Error> {
         let code = case.compile()?;
         let tree = match self.format {
-            Some(format) => format.plan(case, &code).and_then(|plan| plan.target.expected(&plan.truth)).map_err(|why| inexpressible(format, why))?,
+            Some(format) => format
+                .plan(case, &code)
+                .and_then(|plan| plan.target.expected(&plan.truth))
+                .map_err(|why| inexpressible(format, why))?,
             None => neutral_tree(&code),
         };
         Ok(tree.canonical().to_string())

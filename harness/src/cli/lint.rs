@@ -38,7 +38,11 @@ pub struct Args {
 const SHOWN_PER_RULE: usize = 5;
 
 fn known_rule(name: &str) -> Result<&'static str, &'static str> {
-    format::rules().iter().map(|rule| rule.name).find(|known| *known == name).ok_or("no such rule; `scopesmith lint --rules` lists them")
+    format::rules()
+        .iter()
+        .map(|rule| rule.name)
+        .find(|known| *known == name)
+        .ok_or("no such rule; `scopesmith lint --rules` lists them")
 }
 
 /// Findings by rule, errors first, each with its file.
@@ -47,7 +51,9 @@ type Grouped<'a> = BTreeMap<&'static Rule, Vec<(&'a Path, Finding)>>;
 impl Args {
     pub(super) fn run(self) -> Result<Verdict, Error> {
         if self.rules {
-            let rows = format::rules().into_iter().map(|rule| format!("{:32}{:9}{}\n", rule.name, rule.severity.to_string(), rule.summary));
+            let rows = format::rules()
+                .into_iter()
+                .map(|rule| format!("{:32}{:9}{}\n", rule.name, rule.severity.to_string(), rule.summary));
             return output::report(rows.collect::<String>()).map(|()| Verdict::Holds);
         }
         let mut grouped = Grouped::new();
@@ -68,21 +74,31 @@ impl Args {
         } else if unread.len() < self.files.len() {
             output::report(self.to_text(&grouped, functions))?;
         }
-        if unread.is_empty() { Ok(Verdict::of(count(&grouped, Severity::Error) == 0)) } else { Err(Error(unread.join("\nerror: "))) }
+        if unread.is_empty() {
+            Ok(Verdict::of(count(&grouped, Severity::Error) == 0))
+        } else {
+            Err(Error(unread.join("\nerror: ")))
+        }
     }
 
     /// How many functions the file has, and its findings.
     fn lint(&self, path: &Path) -> Result<(usize, Vec<Finding>), Error> {
         let input = self.read.open(path)?;
         let reader = input.reader()?;
-        let lint = |index: usize| reader.read(PartId(index), Want::EVERYTHING).map(|part| (part.functions.len(), part.findings));
+        let lint = |index: usize| {
+            reader.read(PartId(index), Want::EVERYTHING).map(|part| (part.functions.len(), part.findings))
+        };
         let (mut functions, mut findings) = (0, Vec::new());
         for part in (0..reader.part_count()).into_par_iter().with_max_len(1).map(lint).collect::<Vec<_>>() {
             let (count, found) = part.map_err(|error| input.error(error))?;
             functions += count;
             findings.extend(found);
         }
-        if functions == 0 && !findings.iter().any(Finding::is_error) { Err(no_functions(&input)) } else { Ok((functions, findings)) }
+        if functions == 0 && !findings.iter().any(Finding::is_error) {
+            Err(no_functions(&input))
+        } else {
+            Ok((functions, findings))
+        }
     }
 
     fn to_text(&self, grouped: &Grouped<'_>, functions: usize) -> String {
@@ -97,7 +113,11 @@ impl Args {
                 text += &format!("  and {} more; --all shows them\n", findings.len() - shown);
             }
         }
-        text + &format!("functions: {functions}, errors: {}, warnings: {}", count(grouped, Severity::Error), count(grouped, Severity::Warning))
+        text + &format!(
+            "functions: {functions}, errors: {}, warnings: {}",
+            count(grouped, Severity::Error),
+            count(grouped, Severity::Warning)
+        )
     }
 }
 

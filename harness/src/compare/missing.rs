@@ -101,7 +101,9 @@ impl<'a> Matcher<'a> {
     fn function(&mut self, found: &Function) -> Option<Difference> {
         // A call that the golden inlines may be a function of its own here.
         let mut own = self.namesakes(found.name());
-        own.retain(|&(function, id)| id != ScopeId::ROOT || self.expected.functions[function].container == found.container);
+        own.retain(|&(function, id)| {
+            id != ScopeId::ROOT || self.expected.functions[function].container == found.container
+        });
         if own.is_empty() && !self.is_system(found.name()) {
             return Some(Difference::new(None, Some(found), Addresses::Omitted));
         }
@@ -126,13 +128,21 @@ impl<'a> Matcher<'a> {
     }
 
     /// The golden's frames that the inlined call `id` may be, given those that its caller may be.
-    fn call(&mut self, found: &Function, id: ScopeId, siblings: &[ScopeId], callers: &[Node]) -> Result<Vec<Node>, Wrong> {
+    fn call(
+        &mut self,
+        found: &Function,
+        id: ScopeId,
+        siblings: &[ScopeId],
+        callers: &[Node],
+    ) -> Result<Vec<Node>, Wrong> {
         let scope = &found[id];
         let calls: Vec<Node> = callers.iter().flat_map(|&caller| self.children(caller)).collect();
         let here: Vec<Node> = calls.iter().copied().filter(|&call| self.scope(call).call == scope.call).collect();
         let is_callee = |node: &Node| {
             let (expected, distance) = (self.scope(*node), self.expected.functions[node.0].lexical_distance(node.1));
-            expected.name == scope.name && std::mem::discriminant(&expected.kind) == std::mem::discriminant(&scope.kind) && distance == found.lexical_distance(id)
+            expected.name == scope.name
+                && std::mem::discriminant(&expected.kind) == std::mem::discriminant(&scope.kind)
+                && distance == found.lexical_distance(id)
         };
         // Where frames between were dropped, each frame that remains must still be true.
         let mut level = here;
@@ -142,8 +152,13 @@ impl<'a> Matcher<'a> {
             }
             level = level.iter().flat_map(|&node| self.children(node)).collect();
         }
-        let is_found = |expected: &Scope| siblings.iter().any(|&other| found[other].name == expected.name && found[other].call == expected.call);
-        let moved = calls.iter().map(|&call| self.scope(call)).find(|expected| expected.name == scope.name && !is_found(expected));
+        let is_found = |expected: &Scope| {
+            siblings.iter().any(|&other| found[other].name == expected.name && found[other].call == expected.call)
+        };
+        let moved = calls
+            .iter()
+            .map(|&call| self.scope(call))
+            .find(|expected| expected.name == scope.name && !is_found(expected));
         let mut physical = self.namesakes(&scope.name);
         physical.retain(|&(_, id)| id == ScopeId::ROOT);
         if moved.is_none() && (!physical.is_empty() || self.is_system(&scope.name)) {
@@ -159,10 +174,13 @@ impl<'a> Matcher<'a> {
         for &candidate in candidates {
             self.seen.entry(candidate).or_default().extend(names().cloned());
         }
-        let known: BTreeSet<&Name> = candidates.iter().flat_map(|&node| &self.scope(node).variables).map(|variable| &variable.name).collect();
+        let known: BTreeSet<&Name> =
+            candidates.iter().flat_map(|&node| &self.scope(node).variables).map(|variable| &variable.name).collect();
         // Names that start with two underscores are each compiler's own.
         match names().find(|name| !candidates.is_empty() && !known.contains(name) && !name.starts_with("__")) {
-            Some(invented) => Err((format!("no variable {invented} in {}", scope.name), format!("variable {invented}"))),
+            Some(invented) => {
+                Err((format!("no variable {invented} in {}", scope.name), format!("variable {invented}")))
+            }
             None => Ok(()),
         }
     }

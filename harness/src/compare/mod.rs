@@ -35,7 +35,8 @@ pub struct Difference {
 
 impl Difference {
     fn new(expected: Option<&Function>, found: Option<&Function>, addresses: Addresses) -> Self {
-        let presence = |function: Option<&Function>| if function.is_some() { "this function" } else { "no such function" };
+        let presence =
+            |function: Option<&Function>| if function.is_some() { "this function" } else { "no such function" };
         Self {
             function: expected.or(found).map(Function::qualified_name).unwrap_or_default(),
             pcs: None,

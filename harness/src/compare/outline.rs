@@ -84,19 +84,26 @@ fn merge(copies: &[&Function], addresses: Addresses) -> Function {
             if let Some(caller) = caller.filter(|_| scope.is_frame()) {
                 let call = Position { column: None, ..scope.call.clone() };
                 let key = (caller, FrameKind::of(scope.kind), &scope.name, call.clone(), function.lexical_distance(id));
-                merged[id.index()] = match frames.entry(key) {
-                    Entry::Occupied(frame) => *frame.get(),
-                    Entry::Vacant(frame) => {
-                        let mut kind = scope.kind;
-                        if let ScopeKind::Lambda { lexical_parent: Some(parent) } = &mut kind {
-                            *parent = merged[parent.index()];
+                merged[id.index()] =
+                    match frames.entry(key) {
+                        Entry::Occupied(frame) => *frame.get(),
+                        Entry::Vacant(frame) => {
+                            let mut kind = scope.kind;
+                            if let ScopeKind::Lambda { lexical_parent: Some(parent) } = &mut kind {
+                                *parent = merged[parent.index()];
+                            }
+                            *frame.insert(outline.push(Scope {
+                                call,
+                                ..Scope::new(caller, kind, scope.name.clone(), RangeSet::default())
+                            }))
                         }
-                        *frame.insert(outline.push(Scope { call, ..Scope::new(caller, kind, scope.name.clone(), RangeSet::default()) }))
-                    }
-                };
+                    };
             }
             let variables = scope.variables.iter().filter(|variable| counts(&variable.in_scope));
-            let bare = |variable: &Variable| Variable { storage: variable.storage, ..Variable::new(variable.name.clone(), RangeSet::default()) };
+            let bare = |variable: &Variable| Variable {
+                storage: variable.storage,
+                ..Variable::new(variable.name.clone(), RangeSet::default())
+            };
             outline[merged[id.index()]].variables.extend(variables.map(bare));
         }
     }

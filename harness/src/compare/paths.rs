@@ -6,7 +6,8 @@ use crate::model::{Name, ScopeTree};
 
 /// What follows the last `..`, whichever way the slashes lean.
 fn components(path: &str) -> Vec<&str> {
-    let mut components: Vec<&str> = path.rsplit(['/', '\\']).take_while(|&part| part != "..").filter(|part| !matches!(*part, "" | ".")).collect();
+    let mut components: Vec<&str> =
+        path.rsplit(['/', '\\']).take_while(|&part| part != "..").filter(|part| !matches!(*part, "" | ".")).collect();
     components.reverse();
     components
 }
@@ -31,12 +32,20 @@ pub(super) fn respell(tree: &mut ScopeTree, model: &ScopeTree) {
         for (&file, path) in &namesakes {
             let is_only = |ending: &[&str]| namesakes.values().all(|other| other == path || !other.ends_with(ending));
             let fits = |other: &[&str]| {
-                other == path || (path.ends_with(other) && is_only(other)) || (other.ends_with(path) && namesakes.len() == 1)
+                other == path
+                    || (path.ends_with(other) && is_only(other))
+                    || (other.ends_with(path) && namesakes.len() == 1)
             };
             let candidates = known.get(last).into_iter().flatten().filter(|(_, other)| fits(other));
             let spelling = match candidates.max_by_key(|(_, other)| (*other == path, other.len())) {
                 Some((&spelling, _)) => spelling.clone(),
-                None => (0..path.len()).rev().map(|start| &path[start..]).find(|ending| is_only(ending)).unwrap_or(path).join("/").into(),
+                None => (0..path.len())
+                    .rev()
+                    .map(|start| &path[start..])
+                    .find(|ending| is_only(ending))
+                    .unwrap_or(path)
+                    .join("/")
+                    .into(),
             };
             spellings.insert(file.clone(), spelling);
         }

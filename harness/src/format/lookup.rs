@@ -24,7 +24,9 @@ impl From<Part> for IndexedPart {
     fn from(part: Part) -> Self {
         let numbered = part.functions.iter().enumerate();
         Self {
-            by_pc: numbered.flat_map(|(index, function)| function[ScopeId::ROOT].ranges.iter().map(move |range| (range, index))).collect(),
+            by_pc: numbered
+                .flat_map(|(index, function)| function[ScopeId::ROOT].ranges.iter().map(move |range| (range, index)))
+                .collect(),
             indexes: part.functions.iter().map(|_| OnceLock::new()).collect(),
             part,
         }
@@ -49,7 +51,9 @@ impl<'r> Lookup<'r> {
     pub fn selecting(reader: &'r dyn Reader, selector: Option<&Selector>, want: Want) -> Result<Self, SelectionError> {
         let part = match (reader.addressing(), selector) {
             (Addressing::Shared, None) => return Ok(Self::new(reader, want)),
-            (Addressing::Shared, Some(selector)) => Selector::select(std::slice::from_ref(selector), reader, Want { only_at: None, ..want })?,
+            (Addressing::Shared, Some(selector)) => {
+                Selector::select(std::slice::from_ref(selector), reader, Want { only_at: None, ..want })?
+            }
             (Addressing::PerFunction, _) => Selector::select_one(selector, reader, Want { only_at: None, ..want })?,
         };
         Ok(Self { reader: None, want, parts: vec![OnceLock::from(Ok(part.into()))] })
@@ -68,7 +72,8 @@ impl<'r> Lookup<'r> {
     pub fn prefetch(&self, pcs: &[Pc]) {
         let mut needed = vec![false; self.parts.len()];
         pcs.iter().flat_map(|&pc| self.parts_at(pc)).for_each(|id| needed[id.0] = true);
-        let missing: Vec<usize> = (0..needed.len()).filter(|&index| needed[index] && self.parts[index].get().is_none()).collect();
+        let missing: Vec<usize> =
+            (0..needed.len()).filter(|&index| needed[index] && self.parts[index].get().is_none()).collect();
         missing.into_par_iter().with_max_len(1).for_each(|index| _ = self.part(PartId(index)));
     }
 

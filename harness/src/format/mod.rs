@@ -16,8 +16,8 @@ use rayon::prelude::*;
 use crate::model::Rule;
 
 pub use lookup::Lookup;
-pub use select::{Selector, SelectionError};
 pub use reader::{Addressing, Arena, Companions, Decoder, Part, PartId, ReadError, ReadOptions, Reader, Source, Want};
+pub use select::{SelectionError, Selector};
 pub use writer::{Choice, Encoded, Encoder, Format, Inexpressible, Plan, Target, check_choice};
 
 /// Every encoder, in the order of reports.
@@ -27,7 +27,11 @@ fn encoders() -> impl Iterator<Item = &'static Encoder> {
 
 /// Every decoder, in the order in which they are asked to recognise a file.
 pub fn decoders() -> impl Iterator<Item = &'static Decoder> {
-    [kotlin::DECODERS, ark::DECODERS, dwarf::DECODERS, cacao::DECODERS].into_iter().flatten().copied().chain([&archive::DECODER])
+    [kotlin::DECODERS, ark::DECODERS, dwarf::DECODERS, cacao::DECODERS]
+        .into_iter()
+        .flatten()
+        .copied()
+        .chain([&archive::DECODER])
 }
 
 /// Opens a file of any format, which is detected from its content.

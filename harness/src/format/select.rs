@@ -68,13 +68,17 @@ impl Selector {
             return true;
         }
         let mut names = std::iter::once(function.name()).chain(&function.alias);
-        names.any(|name| self.text.contains(name.split('<').next().unwrap_or_default()) && self.matches_path(function, name))
+        names.any(|name| {
+            self.text.contains(name.split('<').next().unwrap_or_default()) && self.matches_path(function, name)
+        })
     }
 
     fn matches_path(&self, function: &Function, name: &str) -> bool {
         let symbol = function.symbol.as_deref().unwrap_or_default();
         let path = [function.container.as_deref().unwrap_or_default(), ".", name].concat();
-        let ends = |path: &str| dotted(path).strip_suffix(&self.path).is_some_and(|rest| rest.is_empty() || rest.ends_with(['.', ' ']));
+        let ends = |path: &str| {
+            dotted(path).strip_suffix(&self.path).is_some_and(|rest| rest.is_empty() || rest.ends_with(['.', ' ']))
+        };
         let ends_plainly = |path: &str| ends(path) || (!name.starts_with('<') && ends(&without_type_arguments(path)));
         ends_plainly(&path)
             || (symbol.starts_with('(') && ends(&[&path, symbol].concat()))
@@ -108,8 +112,12 @@ impl Selector {
             return Err(ReadError::Unsupported(cause));
         }
         let functions = super::read_all(reader, Want::FRAMES)?.functions;
-        let host = functions.iter().find(|function| function.scope_ids().any(|id| id != ScopeId::ROOT && function[id].name == self.text));
-        Ok(host.map_or(SelectionError::NoMatch(self.text.clone()), |host| SelectionError::OnlyInlined(self.text.clone(), host.qualified_name())))
+        let host = functions
+            .iter()
+            .find(|function| function.scope_ids().any(|id| id != ScopeId::ROOT && function[id].name == self.text));
+        Ok(host.map_or(SelectionError::NoMatch(self.text.clone()), |host| {
+            SelectionError::OnlyInlined(self.text.clone(), host.qualified_name())
+        }))
     }
 
     /// The one function meant, where pcs count from each function's start.
@@ -121,7 +129,9 @@ impl Selector {
         let functions = &mut part.functions;
         // A bridge such as Kotlin's `main(String[])` has no lines, and nobody means it.
         prefer(functions, |function| !function.lines.is_empty());
-        prefer(functions, |function| selector.is_some_and(|selector| dotted(&function.qualified_name()) == selector.path));
+        prefer(functions, |function| {
+            selector.is_some_and(|selector| dotted(&function.qualified_name()) == selector.path)
+        });
         functions.dedup();
         if functions.len() == 1 {
             return Ok(part);

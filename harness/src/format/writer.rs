@@ -32,15 +32,22 @@ pub struct Choice {
     /// Its other values make malformed files, for lint's tests. Generated cases never set it, and a
     /// corpus case that does must expect a finding and is held to its golden alone.
     pub is_defect: bool,
+    /// Its other values are legal, but common tools cannot read them. Seeds leave it alone unless
+    /// asked; fuzzers draw it like any other.
+    pub is_rare: bool,
 }
 
 impl Choice {
     pub const fn new(key: &'static str, values: &'static [&'static str]) -> Self {
-        Self { key, values, is_defect: false }
+        Self { key, values, is_defect: false, is_rare: false }
+    }
+
+    pub const fn rare(key: &'static str, values: &'static [&'static str]) -> Self {
+        Self { is_rare: true, ..Self::new(key, values) }
     }
 
     pub const fn defect(key: &'static str, values: &'static [&'static str]) -> Self {
-        Self { key, values, is_defect: true }
+        Self { is_defect: true, ..Self::new(key, values) }
     }
 
     /// Its value in `dialect`, which has been checked against the choices.

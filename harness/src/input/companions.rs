@@ -17,11 +17,13 @@ pub(super) struct DiskCompanions {
 impl DiskCompanions {
     pub(super) fn new(input: &Path, debug_dirs: &[PathBuf]) -> Self {
         let real_folder = input.canonicalize().ok().and_then(|path| Some(path.parent()?.to_owned()));
-        let mut folders: Vec<PathBuf> = input.parent().map(Path::to_owned).into_iter().chain(real_folder.clone()).collect();
+        let mut folders: Vec<PathBuf> =
+            input.parent().map(Path::to_owned).into_iter().chain(real_folder.clone()).collect();
         for debug_dir in debug_dirs.iter().map(PathBuf::as_path).chain([Path::new(SYSTEM_DEBUG_DIR)]) {
             folders.push(debug_dir.into());
             // A debug link's file may lie under a copy of the input's own path.
-            folders.extend(real_folder.iter().filter_map(|folder| Some(debug_dir.join(folder.strip_prefix("/").ok()?))));
+            folders
+                .extend(real_folder.iter().filter_map(|folder| Some(debug_dir.join(folder.strip_prefix("/").ok()?))));
         }
         Self { folders, opened: FrozenMap::new() }
     }
@@ -38,7 +40,8 @@ impl DiskCompanions {
 impl Companions for DiskCompanions {
     fn find(&self, path: &str) -> Vec<&[u8]> {
         let last = path.rsplit(['/', '\\']).next().unwrap_or(path);
-        let under_folders = self.folders.iter().flat_map(|folder| [path.trim_start_matches('/'), last].map(|name| folder.join(name)));
+        let under_folders =
+            self.folders.iter().flat_map(|folder| [path.trim_start_matches('/'), last].map(|name| folder.join(name)));
         let mut files: Vec<PathBuf> = Vec::new();
         for candidate in Path::new(path).is_absolute().then(|| PathBuf::from(path)).into_iter().chain(under_folders) {
             // The path comes from the input, which must not be able to make us wait on a pipe.

@@ -44,7 +44,11 @@ impl Folder<'_> {
         member.strip_prefix(self.root).unwrap_or(member).to_string_lossy().into()
     }
 
-    fn with_reader<T>(&self, member: &Path, read: impl FnOnce(&dyn Reader) -> Result<T, ReadError>) -> Result<T, ReadError> {
+    fn with_reader<T>(
+        &self,
+        member: &Path,
+        read: impl FnOnce(&dyn Reader) -> Result<T, ReadError>,
+    ) -> Result<T, ReadError> {
         let input = Input::open(member, self.options).map_err(|error| ReadError::Unrecognised(error.0))?;
         read(&*input.try_reader()?)
     }
@@ -65,7 +69,9 @@ impl Reader for Folder<'_> {
     }
 
     fn tables(&self) -> Result<String, ReadError> {
-        let list = |member: &PathBuf| Ok(format!("# {}\n{}", self.name(member), self.with_reader(member, |reader| reader.tables())?));
+        let list = |member: &PathBuf| {
+            Ok(format!("# {}\n{}", self.name(member), self.with_reader(member, |reader| reader.tables())?))
+        };
         self.members.iter().map(list).collect()
     }
 }

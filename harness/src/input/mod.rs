@@ -85,7 +85,9 @@ impl Input {
 
     fn try_reader(&self) -> Result<Box<dyn Reader + '_>, ReadError> {
         match &self.contents {
-            Contents::File { name, bytes, companions, arena } => format::open(Source { name, bytes, companions, arena, options: self.options.read }),
+            Contents::File { name, bytes, companions, arena } => {
+                format::open(Source { name, bytes, companions, arena, options: self.options.read })
+            }
             Contents::Folder(members) => Ok(Box::new(Folder { root: &self.path, members, options: &self.options })),
         }
     }

@@ -39,7 +39,8 @@ pub fn mark_executable(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     if bytes.starts_with(b"\x7fELF") && path.is_file() {
         use std::os::unix::fs::PermissionsExt;
         let mode = fs::metadata(path).map_err(|error| Error::at(path, error))?.permissions().mode();
-        fs::set_permissions(path, fs::Permissions::from_mode(mode | (mode & 0o444) >> 2)).map_err(|error| Error::at(path, error))?;
+        fs::set_permissions(path, fs::Permissions::from_mode(mode | (mode & 0o444) >> 2))
+            .map_err(|error| Error::at(path, error))?;
     }
     Ok(())
 }

@@ -41,11 +41,23 @@ pub struct GenerateOptions {
     pub defaults: bool,
     pub inline_only: bool,
     pub layout: bool,
+    /// Dialect choices that common tools cannot read.
+    pub rare_dialects: bool,
 }
 
 impl GenerateOptions {
+    /// Every program feature and layout transform.
     pub fn everything(size: usize) -> Self {
-        Self { size, lambdas: true, finally: true, suspend: true, defaults: true, inline_only: true, layout: true }
+        Self {
+            size,
+            lambdas: true,
+            finally: true,
+            suspend: true,
+            defaults: true,
+            inline_only: true,
+            layout: true,
+            rare_dialects: false,
+        }
     }
 }
 

@@ -16,7 +16,9 @@ pub(super) struct Evidence<'a> {
 impl Evidence<'_> {
     pub(super) fn check(&self, assertion: &Assertion) -> Result<(), Failure> {
         let complaint = self.complaint(&assertion.claim).unwrap_or_else(|error| Some(error.to_string()));
-        complaint.map_or(Ok(()), |why| Err(Failure::new(format_args!("the assertion on line {} does not hold: {why}", assertion.line))))
+        complaint.map_or(Ok(()), |why| {
+            Err(Failure::new(format_args!("the assertion on line {} does not hold: {why}", assertion.line)))
+        })
     }
 
     fn complaint(&self, claim: &Claim) -> Result<Option<String>, SelectionError> {
@@ -35,9 +37,8 @@ impl Evidence<'_> {
             Claim::AtPc { function, pc, frames } => mismatch(*pc, frames, &self.stack(function.as_ref(), *pc)?),
             Claim::Somewhere { function, frames } => self.somewhere(function.as_ref(), frames)?,
             Claim::Tables(rows) => missing_rows(rows, &self.reader.tables()?),
-            Claim::Finding(rule) => {
-                (!self.findings.iter().any(|finding| finding.rule() == rule.as_str())).then(|| format!("lint does not report {rule}"))
-            }
+            Claim::Finding(rule) => (!self.findings.iter().any(|finding| finding.rule() == rule.as_str()))
+                .then(|| format!("lint does not report {rule}")),
         })
     }
 
@@ -58,12 +59,18 @@ impl Evidence<'_> {
         let likeness = |frames: &[Frame]| -> usize {
             let pairs = patterns.iter().rev().zip(frames.iter().rev());
             let alike = |(pattern, frame): (&FramePattern, &Frame)| {
-                [pattern.function == frame.function, pattern.position.line == frame.position.line, expected_frame(pattern, Some(frame)) == *frame]
+                [
+                    pattern.function == frame.function,
+                    pattern.position.line == frame.position.line,
+                    expected_frame(pattern, Some(frame)) == *frame,
+                ]
             };
             pairs.flat_map(alike).filter(|&same| same).count() * 2 + usize::from(patterns.len() == frames.len())
         };
         Ok(match stacks.max_by_key(|(_, frames)| likeness(frames)) {
-            Some((pc, frames)) => mismatch(pc, patterns, &frames).map(|why| format!("no pc has this stack; the closest is {why}")),
+            Some((pc, frames)) => {
+                mismatch(pc, patterns, &frames).map(|why| format!("no pc has this stack; the closest is {why}"))
+            }
             None => Some("the file holds no function".into()),
         })
     }
@@ -76,7 +83,13 @@ fn expected_frame(pattern: &FramePattern, found: Option<&Frame>) -> Frame {
         || shown.to_vec(),
         |patterns| {
             let variable = |pattern: &crate::program::VariablePattern| {
-                let blank = Visible { name: pattern.name.clone(), state: pattern.state, storage: None, place: None, inherited: false };
+                let blank = Visible {
+                    name: pattern.name.clone(),
+                    state: pattern.state,
+                    storage: None,
+                    place: None,
+                    inherited: false,
+                };
                 let twin = shown.iter().find(|variable| variable.name == pattern.name).cloned().unwrap_or(blank);
                 Visible { state: pattern.state, storage: pattern.storage.or(twin.storage), ..twin }
             };
@@ -85,11 +98,17 @@ fn expected_frame(pattern: &FramePattern, found: Option<&Frame>) -> Frame {
     );
     variables.sort_by(|a, b| a.name.cmp(&b.name));
     let column = pattern.position.column.or(found.and_then(|frame| frame.position.column));
-    Frame { function: pattern.function.clone(), kind: pattern.kind, position: Position { column, ..pattern.position.clone() }, variables }
+    Frame {
+        function: pattern.function.clone(),
+        kind: pattern.kind,
+        position: Position { column, ..pattern.position.clone() },
+        variables,
+    }
 }
 
 fn mismatch(pc: Pc, patterns: &[FramePattern], found: &[Frame]) -> Option<String> {
-    let expected: Vec<Frame> = patterns.iter().enumerate().map(|(index, pattern)| expected_frame(pattern, found.get(index))).collect();
+    let expected: Vec<Frame> =
+        patterns.iter().enumerate().map(|(index, pattern)| expected_frame(pattern, found.get(index))).collect();
     let text = |frames: &[Frame]| frames.iter().map(|frame| format!("{frame}\n")).collect::<String>();
     (expected != found).then(|| format!("at {pc}\n{}", unified_diff(&text(&expected), &text(found))))
 }
@@ -100,5 +119,6 @@ fn missing_rows(rows: &[String], tables: &str) -> Option<String> {
     let expected: Vec<String> = rows.iter().map(|row| squeeze(row)).collect();
     let found: Vec<String> = tables.lines().map(squeeze).collect();
     let is_listed = found.windows(expected.len().max(1)).any(|window| window == expected);
-    (!is_listed).then(|| format!("the tables do not have these rows\n{}", unified_diff(&expected.concat(), &found.concat())))
+    (!is_listed)
+        .then(|| format!("the tables do not have these rows\n{}", unified_diff(&expected.concat(), &found.concat())))
 }

@@ -23,7 +23,9 @@ impl Case {
     fn from_bytes(bytes: &mut Unstructured<'_>, options: GenerateOptions) -> Self {
         let dialect_seed: u32 = bytes.arbitrary().unwrap_or_default();
         let mut case = program::generate(bytes, options);
-        for choice in Format::all().flat_map(Format::choices).filter(|choice| !choice.is_defect && dialect_seed != 0) {
+        let is_drawn =
+            |choice: &&Choice| dialect_seed != 0 && !choice.is_defect && (options.rare_dialects || !choice.is_rare);
+        for choice in Format::all().flat_map(Format::choices).filter(is_drawn) {
             let value = draw(choice, dialect_seed);
             if value != choice.values[0] && !case.dialect.contains_key(choice.key) {
                 case.dialect.insert(choice.key.into(), value.into());
@@ -43,7 +45,10 @@ fn draw(choice: &Choice, seed: u32) -> &'static str {
 
 impl<'a> Arbitrary<'a> for Case {
     fn arbitrary(bytes: &mut Unstructured<'a>) -> arbitrary::Result<Self> {
-        Ok(Self::from_bytes(bytes, GenerateOptions::everything(DEFAULT_SIZE)))
+        Ok(Self::from_bytes(
+            bytes,
+            GenerateOptions { rare_dialects: true, ..GenerateOptions::everything(DEFAULT_SIZE) },
+        ))
     }
 }
 
@@ -73,7 +78,9 @@ pub(super) fn parse_case_file(bytes: &[u8]) -> Result<CaseFile, ParseError> {
     for name in file.formats.iter().chain(file.assertions.iter().flat_map(|assertion| &assertion.formats)) {
         name.value.parse::<Format>().map_err(|why| name.error(why))?;
         if !file.formats.is_empty() && file.formats.iter().all(|own| own.value != name.value) {
-            return Err(name.error(format!("{} is not among this case's formats, so this would never be checked", name.value)));
+            return Err(
+                name.error(format!("{} is not among this case's formats, so this would never be checked", name.value))
+            );
         }
     }
     match &file.subject {
@@ -83,7 +90,9 @@ pub(super) fn parse_case_file(bytes: &[u8]) -> Result<CaseFile, ParseError> {
             }
         }
         Subject::Input(_) if file.formats.len() == 1 => {}
-        Subject::Input(_) => return Err(ParseError::new(1, 1, "a case with an input needs a `formats` line with one format")),
+        Subject::Input(_) => {
+            return Err(ParseError::new(1, 1, "a case with an input needs a `formats` line with one format"));
+        }
     }
     Ok(file)
 }
@@ -91,7 +100,8 @@ pub(super) fn parse_case_file(bytes: &[u8]) -> Result<CaseFile, ParseError> {
 /// Reads `KEY=VALUE` for `format`, where the key may leave out its `family.` prefix.
 pub fn check_dialect(format: Format, setting: &str) -> Result<(&'static str, &str), String> {
     let (key, value) = setting.split_once('=').ok_or_else(|| format!("expected KEY=VALUE, found {setting}"))?;
-    let is_meant = |choice: &&Choice| choice.key == key || choice.key.split_once('.').is_some_and(|(_, short)| short == key);
+    let is_meant =
+        |choice: &&Choice| choice.key == key || choice.key.split_once('.').is_some_and(|(_, short)| short == key);
     let Some(choice) = format.choices().find(is_meant) else {
         let known: Vec<&str> = format.choices().map(|choice| choice.key).collect();
         return Err(format!("{format} has no choice {key}; it has {}", known.join(", ")));

@@ -89,7 +89,9 @@ impl Conformance {
             *summary.features.entry(feature).or_default() += 1;
         }
         for &format in &self.formats {
-            let outcome = code.as_ref().map_or_else(|error| Failure::new(error).into(), |code| format.round_trip_code(&case, code));
+            let outcome = code
+                .as_ref()
+                .map_or_else(|error| Failure::new(error).into(), |code| format.round_trip_code(&case, code));
             summary.record(|| seed_name(seed), Some(seed), format, outcome);
         }
     }
@@ -98,7 +100,9 @@ impl Conformance {
         let entries = corpus.entries.par_iter().filter(|entry| entry.name.contains(&self.filter));
         let mut summary = entries.map(|entry| self.run_entry(corpus, entry)).reduce(Summary::default, Summary::merge);
         for orphan in corpus.orphans()? {
-            if !orphan.case.contains(&self.filter) || orphan.format.is_some_and(|format| !self.formats.contains(&format)) {
+            if !orphan.case.contains(&self.filter)
+                || orphan.format.is_some_and(|format| !self.formats.contains(&format))
+            {
                 continue;
             }
             // Blessing removes only what it could have written.
@@ -106,7 +110,8 @@ impl Conformance {
                 std::fs::remove_file(&orphan.path).map_err(|error| Error::at(&orphan.path, error))?;
                 summary.removed.push(orphan.path);
             } else {
-                let failure = Failure::new(format_args!("{} is an orphan: no case has this golden", orphan.path.display()));
+                let failure =
+                    Failure::new(format_args!("{} is an orphan: no case has this golden", orphan.path.display()));
                 summary.failures.push(Failed { case: orphan.case, seed: None, format: orphan.format, failure });
             }
         }
@@ -118,7 +123,12 @@ impl Conformance {
         let file = match &entry.file {
             Ok(file) => file,
             Err(error) => {
-                summary.failures.push(Failed { case: entry.name.clone(), seed: None, format: None, failure: Failure::new(error) });
+                summary.failures.push(Failed {
+                    case: entry.name.clone(),
+                    seed: None,
+                    format: None,
+                    failure: Failure::new(error),
+                });
                 return summary;
             }
         };
@@ -140,7 +150,8 @@ pub(super) fn seed_name(seed: u64) -> String {
 
 impl Summary {
     fn record(&mut self, name: impl Fn() -> String, seed: Option<u64>, format: Format, outcome: Outcome) {
-        let tally = if seed.is_some() { &mut self.generated } else { &mut self.corpus }.entry(format.name()).or_default();
+        let tally =
+            if seed.is_some() { &mut self.generated } else { &mut self.corpus }.entry(format.name()).or_default();
         let reason = match outcome {
             Outcome::Passed => {
                 tally.passed += 1;

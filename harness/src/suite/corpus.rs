@@ -55,7 +55,8 @@ impl Corpus {
         }
         let entry = |(name, path): (String, PathBuf)| {
             let name = name.strip_suffix(".case")?.to_owned();
-            let file = input::read(&path).and_then(|bytes| parse_case_file(&bytes).map_err(|error| Error::parsing(&path, &error)));
+            let file = input::read(&path)
+                .and_then(|bytes| parse_case_file(&bytes).map_err(|error| Error::parsing(&path, &error)));
             Some(Entry { name, path, file })
         };
         Ok(Self { root: root.into(), entries: files(&root.join("corpus"))?.into_iter().filter_map(entry).collect() })
@@ -125,7 +126,8 @@ impl<'a> Trial<'a> {
         let outcome = Outcome::of(|| match &self.file.subject {
             Subject::Program(case) => self.program(case),
             Subject::Input(path) => {
-                let input = Input::open(&self.entry.input_path(path), &InputOptions::default()).map_err(Failure::new)?;
+                let input =
+                    Input::open(&self.entry.input_path(path), &InputOptions::default()).map_err(Failure::new)?;
                 Ok(self.judge(&*input.reader().map_err(Failure::new)?, None, &[])?)
             }
         });
@@ -133,7 +135,9 @@ impl<'a> Trial<'a> {
         // Blessing must not be able to turn a case that once passed into one that is not checked.
         let lost = if self.golden.exists() {
             format!("{} expects it to be; delete that file if this is meant", self.golden.display())
-        } else if let Some(assertion) = self.assertions().find(|assertion| !assertion.formats.is_empty() || !self.file.formats.is_empty()) {
+        } else if let Some(assertion) =
+            self.assertions().find(|assertion| !assertion.formats.is_empty() || !self.file.formats.is_empty())
+        {
             format!("the assertion on line {} needs it to be", assertion.line)
         } else {
             return outcome;
@@ -184,7 +188,10 @@ impl<'a> Trial<'a> {
         let path = self.golden.display();
         let verdict = match read_golden(&self.golden, self.bless).map_err(Failure::new)? {
             None => Err(Failure::new(format_args!("the golden {path} is missing; --bless writes it"))),
-            Some(golden) => Failure::unless_same(format_args!("what was decoded differs from {path}"), compare::exact(&golden.tree, &tree)),
+            Some(golden) => Failure::unless_same(
+                format_args!("what was decoded differs from {path}"),
+                compare::exact(&golden.tree, &tree),
+            ),
         };
         if verdict.is_ok() || !self.bless {
             return verdict;

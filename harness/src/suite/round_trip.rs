@@ -3,7 +3,9 @@
 use std::fmt;
 
 use crate::compare::{self, Difference};
-use crate::format::{self, Addressing, Arena, Encoded, Format, Inexpressible, Lookup, Part, ReadError, ReadOptions, Reader, Source, Want};
+use crate::format::{
+    self, Addressing, Arena, Encoded, Format, Inexpressible, Lookup, Part, ReadError, ReadOptions, Reader, Source, Want,
+};
 use crate::model::{Finding, Function, FunctionIndex, ScopeTree};
 use crate::program::{Case, Code};
 
@@ -98,9 +100,18 @@ impl Format {
 }
 
 /// Opens our own output the way any other file is opened.
-pub(super) fn with_reader<T>(encoded: &Encoded, read: impl FnOnce(&dyn Reader) -> Result<T, Failure>) -> Result<T, Failure> {
+pub(super) fn with_reader<T>(
+    encoded: &Encoded,
+    read: impl FnOnce(&dyn Reader) -> Result<T, Failure>,
+) -> Result<T, Failure> {
     let arena = Arena::default();
-    let source = Source { name: "case", bytes: &encoded.bytes, companions: encoded, arena: &arena, options: ReadOptions::default() };
+    let source = Source {
+        name: "case",
+        bytes: &encoded.bytes,
+        companions: encoded,
+        arena: &arena,
+        options: ReadOptions::default(),
+    };
     read(&*format::open(source)?)
 }
 
@@ -115,7 +126,9 @@ pub(super) fn verify(reader: &dyn Reader, expected: &ScopeTree) -> Result<(Scope
         let lookup = Lookup::new(reader, Want::EVERYTHING);
         for function in &expected.functions {
             // Where another function starts at this one's end, or shares its code, either may answer.
-            let is_own = |pc: &_| expected.functions.iter().all(|other| std::ptr::eq(other, function) || !other.ranges().contains(*pc));
+            let is_own = |pc: &_| {
+                expected.functions.iter().all(|other| std::ptr::eq(other, function) || !other.ranges().contains(*pc))
+            };
             let pcs: Vec<_> = function.boundaries().into_iter().filter(is_own).collect();
             in_views.extend(compare::views(function, &pcs, |pc| lookup.stack(pc))?);
         }
@@ -123,10 +136,13 @@ pub(super) fn verify(reader: &dyn Reader, expected: &ScopeTree) -> Result<(Scope
     } else {
         let whole = format::read_all(reader, Want::EVERYTHING)?;
         for function in &expected.functions {
-            let is_twin = |found: &&Function| (&found.container, found.name()) == (&function.container, function.name());
+            let is_twin =
+                |found: &&Function| (&found.container, found.name()) == (&function.container, function.name());
             if let [found] = whole.functions.iter().filter(is_twin).collect::<Vec<_>>()[..] {
                 let index = FunctionIndex::new(found);
-                in_views.extend(compare::views(function, &function.boundaries(), |pc| Ok::<_, ReadError>(index.view(found, pc)))?);
+                in_views.extend(compare::views(function, &function.boundaries(), |pc| {
+                    Ok::<_, ReadError>(index.view(found, pc))
+                })?);
             }
         }
         whole
@@ -138,6 +154,13 @@ pub(super) fn verify(reader: &dyn Reader, expected: &ScopeTree) -> Result<(Scope
 }
 
 pub(super) fn no_errors<'a>(findings: impl Iterator<Item = &'a Finding>) -> Result<(), Failure> {
-    let errors: String = findings.filter(|finding| finding.is_error()).map(|finding| format!("\n  {}: {finding}", finding.rule())).collect();
-    if errors.is_empty() { Ok(()) } else { Err(Failure::new(format_args!("lint finds errors that the case does not expect:{errors}"))) }
+    let errors: String = findings
+        .filter(|finding| finding.is_error())
+        .map(|finding| format!("\n  {}: {finding}", finding.rule()))
+        .collect();
+    if errors.is_empty() {
+        Ok(())
+    } else {
+        Err(Failure::new(format_args!("lint finds errors that the case does not expect:{errors}")))
+    }
 }

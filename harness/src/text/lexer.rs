@@ -221,7 +221,10 @@ pub fn for_terminal(text: &str) -> Cow<'_, str> {
     if !text.contains(is_unsafe) {
         return text.into();
     }
-    text.chars().map(|character| if is_unsafe(character) { character.escape_unicode().to_string() } else { character.into() }).collect::<String>().into()
+    text.chars()
+        .map(|character| if is_unsafe(character) { character.escape_unicode().to_string() } else { character.into() })
+        .collect::<String>()
+        .into()
 }
 
 /// Shows a name as one token that reads back the same and that no terminal acts on.

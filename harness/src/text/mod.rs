@@ -42,7 +42,8 @@ pub fn versioned_lines<'a>(text: &'a str, kind: &str, newest: u32) -> Result<Vec
         return Err(at_version.error(expected()));
     }
     if version > newest {
-        let message = format!("this is a version {version} {kind} file, and this scopesmith reads up to version {newest}");
+        let message =
+            format!("this is a version {version} {kind} file, and this scopesmith reads up to version {newest}");
         return Err(ParseError { is_too_new: true, ..at_version.error(message + ": upgrade scopesmith") });
     }
     first.end()?;
