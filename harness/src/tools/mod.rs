@@ -1,1 +1,4 @@
-//! Drivers of outside compilers and readers.
+//! Drivers of outside programs: compilers, and the readers of what they write.
+
+pub mod consumer;
+pub mod process;

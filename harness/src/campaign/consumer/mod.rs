@@ -1,0 +1,1 @@
+//! Campaigns against debuggers and symbolizers.

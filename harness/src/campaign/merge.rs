@@ -1,0 +1,61 @@
+//! Joins the folders of shards into the folder that one machine would have written.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use super::{CampaignError, Finding, Known, Run, Shard, Signature, Summary};
+
+/// Adds the summaries up, and keeps each signature's smallest finding. `known` overrides the shards' own lists.
+pub fn merge(folders: &[PathBuf], out: &Path, known: Option<&Known>) -> Result<Summary, CampaignError> {
+    let mut merged: Option<Summary> = None;
+    let mut findings: BTreeMap<Signature, Finding> = BTreeMap::new();
+    for folder in folders {
+        let summary = Summary::load(folder)?;
+        let sum = merged.get_or_insert_with(|| Summary::new(summary.subject.clone()));
+        if sum.subject != summary.subject {
+            let [this, first] =
+                [&summary, sum].map(|one| format!("`{}` ({})", one.subject.command(), one.subject.version));
+            return Err(CampaignError::at(folder)(format!("it comes from {this}, but the first from {first}")));
+        }
+        if let Some(seed) = summary.runs.iter().find_map(|new| sum.runs.iter().find_map(|old| shared_seed(old, new))) {
+            return Err(CampaignError::at(folder)(format!("seed {seed} is in an earlier folder too")));
+        }
+        for finding in summary.findings(folder)? {
+            let rank = |finding: &Finding| (!finding.reduced, finding.case.len(), finding.seed);
+            if findings.get(&finding.failure.signature).is_none_or(|kept| rank(&finding) < rank(kept)) {
+                findings.insert(finding.failure.signature.clone(), finding);
+            }
+        }
+        sum.absorb(summary);
+    }
+    let mut merged = merged.ok_or_else(|| CampaignError::Other("there is nothing to merge".into()))?;
+    if let Some(known) = known {
+        merged.signatures.iter_mut().for_each(|(signature, group)| group.known = known.contains(signature));
+    }
+    findings.iter().try_for_each(|(signature, finding)| finding.save(&signature.folder_in(out)))?;
+    merged.save(out)?;
+    Ok(merged)
+}
+
+/// A case that both ran, and that a merge would count twice.
+fn shared_seed(a: &Run, b: &Run) -> Option<u64> {
+    let nth = |run: &Run, nth: u64| run.seed.wrapping_add(run.shard.offset(nth));
+    let holds = |run: &Run, seed: u64| {
+        let position = run.shard.share(seed.wrapping_sub(run.seed));
+        position < run.cases && nth(run, position) == seed
+    };
+    // If two arithmetic progressions meet, they do so within one period of the later one's start.
+    let meet = |late: &Run, early: &Run| {
+        let period = early.shard.offset(1) - early.shard.offset(0);
+        (0..late.cases.min(period)).map(|index| nth(late, index)).find(|&seed| holds(early, seed))
+    };
+    meet(a, b).or_else(|| meet(b, a)).filter(|_| a.size == b.size)
+}
+
+impl Summary {
+    /// Shards of the first run's split that no run has.
+    pub fn missing_shards(&self) -> impl Iterator<Item = Shard> {
+        let siblings = self.runs.first().into_iter().flat_map(|first| first.shard.siblings());
+        siblings.filter(|&shard| self.runs.iter().all(|run| run.shard != shard))
+    }
+}

@@ -1,0 +1,149 @@
+//! Shrinks a case while it keeps its signature.
+//!
+//! One run of a tool can cost seconds, however little it is given. So a round tries all edits singly in
+//! one batch, and then ever more of those that worked together in another.
+
+mod edit;
+mod repair;
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use super::{CampaignError, Checker, Failure, Finding, Signature};
+use crate::program::Case;
+use edit::{Edit, apply, edits, weight};
+
+/// How many combinations of edits a round tries, in each of two orders.
+const COMBINATIONS: usize = 12;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reduction {
+    /// No edit keeps the signature.
+    Finished,
+    /// Time ran out, or the user interrupted. The smallest case so far is kept.
+    Stopped,
+    /// The case, checked alone, does not have the signature. The folder is as it was.
+    NotReproduced,
+}
+
+/// Reduces the finding in `folder`, and rewrites the folder after each step.
+pub fn reduce_finding(
+    checker: &dyn Checker,
+    folder: &Path,
+    jobs: usize,
+    time: Duration,
+) -> Result<Reduction, CampaignError> {
+    let finding = Finding::load(folder)?;
+    let reducer = Reducer { checker, signature: &finding.failure.signature, jobs, start: Instant::now(), time };
+    let mut keep = |case: &Case, failure: Failure, reduced: bool| {
+        let (subject, features) = (checker.subject().clone(), checker.features(case));
+        Finding { subject, case: case.to_string(), reduced, features, failure, ..finding }.save(folder)
+    };
+    match reducer.reduce(finding.parse_case()?, &mut keep) {
+        Err(error) if error.is_interruption() => Ok(Reduction::Stopped),
+        other => other,
+    }
+}
+
+/// Takes a case, its failure, and whether reduction ends with it.
+type Keep<'a> = dyn FnMut(&Case, Failure, bool) -> Result<(), CampaignError> + 'a;
+
+struct Reducer<'a> {
+    checker: &'a dyn Checker,
+    signature: &'a Signature,
+    jobs: usize,
+    start: Instant,
+    time: Duration,
+}
+
+/// A case that has the signature.
+struct Witness {
+    edits: Vec<Edit>,
+    case: Case,
+    failure: Failure,
+}
+
+impl Reducer<'_> {
+    fn reduce(&self, original: Case, keep: &mut Keep<'_>) -> Result<Reduction, CampaignError> {
+        let Some(failure) = self.check_alone(&original)? else { return Ok(Reduction::NotReproduced) };
+        let mut steps = vec![(original, failure)];
+        // A tool that fails on everything would otherwise fail, perhaps slowly, on every candidate.
+        let mut next = self.witnesses(&steps[0].0, vec![vec![Edit::RemoveProgram]])?.pop();
+        loop {
+            if let Some(Witness { case, failure, .. }) = next {
+                keep(&case, failure.clone(), false)?;
+                steps.push((case, failure));
+            }
+            next = self.round(&steps[steps.len() - 1].0)?;
+            if next.is_none() {
+                break;
+            }
+        }
+        // The evidence must hold without the rest of a batch. The original's is known to.
+        let mut finished = !self.is_late();
+        while let Some((case, failure)) = steps.pop() {
+            let alone = if steps.is_empty() { Some(failure) } else { self.check_alone(&case)? };
+            if let Some(failure) = alone {
+                keep(&case, failure, finished)?;
+                break;
+            }
+            finished = false;
+        }
+        Ok(if finished { Reduction::Finished } else { Reduction::Stopped })
+    }
+
+    fn is_late(&self) -> bool {
+        self.start.elapsed() >= self.time
+    }
+
+    fn check_alone(&self, case: &Case) -> Result<Option<Failure>, CampaignError> {
+        let verdicts = self.checker.check(std::slice::from_ref(case))?;
+        Ok(verdicts.first().and_then(|verdict| verdict.failure(self.signature)).cloned())
+    }
+
+    /// The smallest case that one edit, or several of those that work singly, gives.
+    fn round(&self, case: &Case) -> Result<Option<Witness>, CampaignError> {
+        let all = edits(case);
+        let has_room = all.len() <= self.checker.batch_size();
+        let (first, rest): (Vec<Edit>, Vec<Edit>) = all.into_iter().partition(|edit| has_room || edit.is_coarse());
+        let singly = |edits: Vec<Edit>| self.witnesses(case, edits.into_iter().map(|edit| vec![edit]).collect());
+        let mut found = singly(first)?;
+        if found.is_empty() {
+            found = singly(rest)?;
+        }
+        found.sort_by_cached_key(|witness| weight(&witness.case));
+        let working: Vec<Edit> = found.iter().flat_map(|witness| witness.edits.clone()).collect();
+        let lengths = (2..=working.len()).rev().step_by(working.len().div_ceil(COMBINATIONS).max(1));
+        let ends = |length: usize| [working[..length].to_vec(), working[working.len() - length..].to_vec()];
+        found.extend(self.witnesses(case, lengths.flat_map(ends).collect())?);
+        Ok(found.into_iter().min_by_key(|witness| weight(&witness.case)))
+    }
+
+    /// Those of the sets of edits that give a smaller case with the signature.
+    fn witnesses(&self, case: &Case, sets: Vec<Vec<Edit>>) -> Result<Vec<Witness>, CampaignError> {
+        let (limit, mut applied, mut candidates) = (weight(case), Vec::new(), Vec::new());
+        for edits in sets {
+            if let Some(smaller) = apply(case, &edits).filter(|new| weight(new) < limit && !candidates.contains(new)) {
+                applied.push(edits);
+                candidates.push(smaller);
+            }
+        }
+        let batches: Vec<&[Case]> = candidates.chunks(self.checker.batch_size()).collect();
+        let mut verdicts = Vec::new();
+        for wave in batches.chunks(self.jobs).take_while(|_| !self.is_late()) {
+            let results: Vec<_> = std::thread::scope(|scope| {
+                let workers: Vec<_> = wave.iter().map(|batch| scope.spawn(|| self.checker.check(batch))).collect();
+                workers.into_iter().map(|worker| worker.join().expect("no worker panicked")).collect()
+            });
+            for result in results {
+                verdicts.extend(result?);
+            }
+        }
+        let tried = applied.into_iter().zip(candidates).zip(verdicts);
+        Ok(tried
+            .filter_map(|((edits, case), verdict)| {
+                Some(Witness { edits, case, failure: verdict.failure(self.signature)?.clone() })
+            })
+            .collect())
+    }
+}

@@ -1,0 +1,46 @@
+//! The versioned JSON files that campaigns leave.
+
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::CampaignError;
+
+const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Stored<T> {
+    format: String,
+    version: u32,
+    #[serde(flatten)]
+    contents: T,
+}
+
+pub fn to_json(format: &str, contents: &impl Serialize) -> String {
+    let stored = Stored { format: format.into(), version: VERSION, contents };
+    serde_json::to_string_pretty(&stored).expect("its keys are strings") + "\n"
+}
+
+pub fn load<T: DeserializeOwned>(format: &str, path: &Path) -> Result<T, CampaignError> {
+    let parse = |bytes: Vec<u8>| {
+        let stored: Stored<serde_json::Value> = serde_json::from_slice(&bytes).map_err(|error| error.to_string())?;
+        if stored.format != format {
+            return Err(format!("this is not a {format} file"));
+        } else if stored.version != VERSION {
+            return Err(format!("its version is {}, and this scopesmith reads version {VERSION}", stored.version));
+        }
+        serde_json::from_value(stored.contents).map_err(|error| error.to_string())
+    };
+    parse(std::fs::read(path).map_err(CampaignError::at(path))?).map_err(CampaignError::at(path))
+}
+
+/// Writes the file, and any folders that it needs.
+pub fn write(path: &Path, bytes: &[u8]) -> Result<(), CampaignError> {
+    let staged = path.with_added_extension("partial");
+    let folders = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+    folders
+        .and_then(|()| std::fs::write(&staged, bytes))
+        .and_then(|()| std::fs::rename(&staged, path))
+        .map_err(CampaignError::at(path))
+}

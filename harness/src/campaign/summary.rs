@@ -1,0 +1,152 @@
+//! What a campaign adds up to.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::{CampaignError, Finding, Outcome, Shard, Signature, Subject, Verdict, store};
+
+const FORMAT: &str = "scopesmith-summary";
+const FILE: &str = "summary.json";
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Summary {
+    pub subject: Subject,
+    /// One, or one for each shard merged.
+    pub runs: Vec<Run>,
+    pub cases: u64,
+    /// Cases in which nothing failed, and something was checked.
+    pub passed: u64,
+    /// The cases that failed, each under its gravest outcome.
+    pub failed: BTreeMap<Outcome, u64>,
+    /// Stacks held to the truth.
+    pub checked: u64,
+    pub figures: BTreeMap<String, u64>,
+    pub features: BTreeMap<String, FeatureCount>,
+    /// Each has a folder of its name beside the summary.
+    pub signatures: BTreeMap<Signature, Group>,
+}
+
+/// The seeds that one invocation was given.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Run {
+    pub seed: u64,
+    pub size: usize,
+    pub shard: Shard,
+    /// How many cases it finished.
+    pub cases: u64,
+    pub seconds: f64,
+    pub interrupted: bool,
+}
+
+/// Cases with a feature.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FeatureCount {
+    pub tried: u64,
+    pub failed: u64,
+}
+
+/// The cases that share a signature.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Group {
+    pub outcome: Outcome,
+    pub cases: u64,
+    /// The lowest seed among them.
+    pub seed: u64,
+    /// Listed in `--known`.
+    pub known: bool,
+}
+
+impl Summary {
+    pub(super) fn new(subject: Subject) -> Self {
+        Self {
+            subject,
+            runs: Vec::new(),
+            cases: 0,
+            passed: 0,
+            failed: BTreeMap::new(),
+            checked: 0,
+            figures: BTreeMap::new(),
+            features: BTreeMap::new(),
+            signatures: BTreeMap::new(),
+        }
+    }
+
+    pub(super) fn of_case(subject: Subject, seed: u64, features: &[String], verdict: &Verdict) -> Self {
+        let gravest = verdict.failures.iter().map(|failure| failure.outcome).min();
+        let count = FeatureCount {
+            tried: u64::from(verdict.checked > 0 || gravest.is_some()),
+            failed: gravest.is_some().into(),
+        };
+        let group = |outcome| Group { outcome, cases: 1, seed, known: false };
+        Self {
+            cases: 1,
+            passed: count.tried - count.failed,
+            failed: gravest.map(|outcome| (outcome, 1)).into_iter().collect(),
+            checked: verdict.checked,
+            figures: verdict.figures.iter().map(|(&name, &amount)| (name.to_owned(), amount)).collect(),
+            features: features.iter().map(|feature| (feature.clone(), count)).collect(),
+            signatures: verdict.failures.iter().map(|found| (found.signature.clone(), group(found.outcome))).collect(),
+            ..Self::new(subject)
+        }
+    }
+
+    pub(super) fn absorb(&mut self, other: Self) {
+        let add = |sum: &mut u64, amount: u64| *sum = sum.saturating_add(amount);
+        self.runs.extend(other.runs);
+        add(&mut self.cases, other.cases);
+        add(&mut self.passed, other.passed);
+        add(&mut self.checked, other.checked);
+        other.failed.into_iter().for_each(|(outcome, cases)| add(self.failed.entry(outcome).or_default(), cases));
+        other.figures.into_iter().for_each(|(name, amount)| add(self.figures.entry(name).or_default(), amount));
+        for (feature, count) in other.features {
+            let sum = self.features.entry(feature).or_default();
+            add(&mut sum.tried, count.tried);
+            add(&mut sum.failed, count.failed);
+        }
+        for (signature, group) in other.signatures {
+            let sum = self.signatures.entry(signature).or_insert(Group { cases: 0, ..group });
+            add(&mut sum.cases, group.cases);
+            sum.seed = sum.seed.min(group.seed);
+            sum.known &= group.known;
+        }
+    }
+
+    /// Reads the summary in a campaign's folder.
+    pub fn load(folder: &Path) -> Result<Self, CampaignError> {
+        store::load(FORMAT, &folder.join(FILE))
+    }
+
+    pub fn save(&self, folder: &Path) -> Result<(), CampaignError> {
+        store::write(&folder.join(FILE), self.to_json().as_bytes())
+    }
+
+    pub fn to_json(&self) -> String {
+        store::to_json(FORMAT, self)
+    }
+
+    /// Reads each signature's finding from the campaign's folder, in the order of `signatures`.
+    pub fn findings(&self, folder: &Path) -> Result<Vec<Finding>, CampaignError> {
+        self.signatures.keys().map(|signature| Finding::load(&signature.folder_in(folder))).collect()
+    }
+
+    pub fn new_signatures(&self) -> impl Iterator<Item = &Signature> {
+        self.signatures.iter().filter(|(_, group)| !group.known).map(|(signature, _)| signature)
+    }
+
+    /// Something was checked, and nothing new was found.
+    pub fn holds(&self) -> bool {
+        self.checked > 0 && self.new_signatures().next().is_none()
+    }
+
+    pub fn was_interrupted(&self) -> bool {
+        self.runs.iter().any(|run| run.interrupted)
+    }
+}
+
+impl Signature {
+    pub fn folder_in(&self, campaign: &Path) -> PathBuf {
+        campaign.join(self.as_str())
+    }
+}

@@ -1,0 +1,139 @@
+use std::path::Path;
+use std::time::Duration;
+
+use arbitrary::Unstructured;
+use proptest::prelude::*;
+
+use super::*;
+use crate::program::{self, Case, DEFAULT_SIZE, GenerateOptions, seed_bytes};
+use crate::testing::seeded;
+
+/// Stands in for a tool that fails on the cases that have all of some features.
+struct Allergic(Subject, Vec<String>);
+
+fn allergic(features: &[&str]) -> Allergic {
+    let subject = Subject { kind: Kind::Consumer, name: "tool".into(), version: "1".into(), arguments: Vec::new() };
+    Allergic(subject, features.iter().map(|&feature| feature.into()).collect())
+}
+
+impl Checker for Allergic {
+    fn subject(&self) -> &Subject {
+        &self.0
+    }
+
+    fn generate(&self, seed: u64, size: usize) -> Case {
+        let mut case =
+            program::generate(&mut Unstructured::new(&seed_bytes(seed, size)), GenerateOptions::everything(size));
+        case.dialect.insert("some.choice".into(), "on".into());
+        case
+    }
+
+    fn batch_size(&self) -> usize {
+        16
+    }
+
+    fn check(&self, cases: &[Case]) -> Result<Vec<Verdict>, CampaignError> {
+        let verdict = |case: &Case| {
+            let features = self.features(case);
+            let mut verdict = Verdict { checked: 1, ..Verdict::default() };
+            verdict.count("features", features.len());
+            if self.1.iter().all(|feature| features.contains(feature)) {
+                let files = vec![Attachment { path: format!("in/{}.txt", features.len()), bytes: b"```".into() }];
+                verdict.fail(Failure { files, ..Failure::new(Outcome::Wrong, Signature::new(&self.1), "it sneezes") });
+            }
+            verdict
+        };
+        Ok(cases.iter().map(verdict).collect())
+    }
+
+    fn features(&self, case: &Case) -> Vec<String> {
+        program::features(case, &case.compile().unwrap()).into_iter().map(String::from).collect()
+    }
+}
+
+impl Campaign {
+    pub(super) fn for_test(seed: u64, cases: u64, out: &Path) -> Self {
+        Self {
+            seed,
+            size: DEFAULT_SIZE,
+            cases: Some(cases),
+            time: None,
+            shard: Shard::WHOLE,
+            jobs: 2,
+            known: Known::default(),
+            reduce_time: None,
+            out: out.into(),
+        }
+    }
+}
+
+fn run(campaign: &Campaign, checker: &dyn Checker) -> Summary {
+    let summary = campaign.run(checker, &|_| {}).unwrap();
+    summary.save(&campaign.out).unwrap();
+    summary
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn reduction_keeps_the_signature_and_leaves_little_else(seed: u64, first: prop::sample::Index, second: prop::sample::Index) {
+        let out = tempfile::tempdir().unwrap();
+        let original = allergic(&[]).generate(seed, DEFAULT_SIZE);
+        let features = allergic(&[]).features(&original);
+        let checker = allergic(&[first.get(&features).as_str(), second.get(&features).as_str()]);
+        let campaign = Campaign { reduce_time: Some(Duration::MAX), ..Campaign::for_test(seed, 1, out.path()) };
+        let [finding] = &run(&campaign, &checker).findings(out.path()).unwrap()[..] else { panic!("expected one finding") };
+        let reduced = finding.parse_case().unwrap();
+        prop_assert!(finding.reduced && reduced.dialect.is_empty());
+        prop_assert!(checker.check(&[reduced]).unwrap()[0].failure(&finding.failure.signature).is_some());
+        prop_assert!(finding.case.lines().count() <= 45, "{}", finding.case);
+        let attachments = std::fs::read_dir(finding.failure.signature.folder_in(out.path()).join("in")).unwrap();
+        prop_assert_eq!(attachments.count(), 1);
+    }
+}
+
+#[test]
+fn merged_shards_equal_the_whole_however_they_are_counted() {
+    let (out, checker) = (tempfile::tempdir().unwrap(), allergic(&["loop", "method"]));
+    let campaign = |name: &str| Campaign::for_test(7, 50, &out.path().join(name));
+    let whole = run(&campaign("whole"), &checker);
+    assert_eq!((whole.cases, whole.holds()), (50, false));
+    let shard = |index| {
+        let campaign = Campaign { shard: format!("{index}/3").parse().unwrap(), ..campaign(&format!("shard{index}")) };
+        run(&campaign, &checker);
+        campaign.out
+    };
+    let (shards, merged) = ([0, 1, 2, 3].map(shard), out.path().join("merged"));
+    for folders in [&shards[..3], &shards[1..]] {
+        let sum = merge(folders, &merged, None).unwrap();
+        assert_eq!((sum.missing_shards().count(), sum.findings(&merged).unwrap().len()), (0, 1));
+        assert_eq!(Summary { runs: whole.runs.clone(), ..sum }, whole);
+    }
+    assert_eq!(merge(&shards[1..3], &merged, None).unwrap().missing_shards().count(), 1);
+    for twice in [shards.to_vec(), vec![shards[2].clone(), campaign("whole").out]] {
+        assert!(merge(&twice, &merged, None).unwrap_err().to_string().contains("is in an earlier folder too"));
+    }
+}
+
+#[test]
+fn only_a_new_signature_or_checking_nothing_fails() {
+    let (out, checker) = (tempfile::tempdir().unwrap(), allergic(&["loop", "method"]));
+    let holds = |known: &str, cases| {
+        let known = Known::parse(known.as_bytes()).unwrap();
+        run(&Campaign { known, ..Campaign::for_test(7, cases, out.path()) }, &checker).holds()
+    };
+    assert!(holds("\u{feff}scopesmith known 1\r\n\r\nloop.method # accepted\r\n", 50));
+    assert!(!holds("loop", 50));
+    assert!(!holds("", 0));
+    assert!(Known::parse(b"a.b\n../up").unwrap_err().starts_with("line 2:"));
+}
+
+#[test]
+fn a_finding_that_does_not_reproduce_is_left_alone() {
+    let out = tempfile::tempdir().unwrap();
+    let before = run(&Campaign::for_test(1, 1, out.path()), &allergic(&["probe"])).findings(out.path()).unwrap();
+    let folder = before[0].failure.signature.folder_in(out.path());
+    assert_eq!(reduce_finding(&allergic(&["none"]), &folder, 1, Duration::MAX).unwrap(), Reduction::NotReproduced);
+    assert_eq!(Finding::load(&folder).unwrap(), before[0]);
+}

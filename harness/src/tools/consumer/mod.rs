@@ -1,0 +1,1 @@
+//! Drivers of debuggers and symbolizers.
