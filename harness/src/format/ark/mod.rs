@@ -4,11 +4,17 @@ mod names;
 mod opcodes;
 mod read;
 mod rules;
+#[cfg(test)]
+mod tests;
 pub mod view;
+mod write;
 
-use super::Decoder;
+use super::{Decoder, Encoder};
 
 const MAGIC: &[u8] = b"PANDA\0\0\0";
+const HEADER_SIZE: u32 = 60;
+/// The checksum covers the file from here on.
+const VERSION_OFFSET: usize = 12;
 
 pub static DECODERS: &[&Decoder] = &[&Decoder {
     description: "Ark bytecode",
@@ -17,6 +23,8 @@ pub static DECODERS: &[&Decoder] = &[&Decoder {
     open: |source| Ok(Box::new(read::AbcFile::read(source.bytes, source.options)?)),
     rules: rules::ALL,
 }];
+
+pub static ENCODERS: &[&Encoder] = &[&write::ENCODER];
 
 pub fn is_abc(bytes: &[u8]) -> bool {
     bytes.starts_with(MAGIC)

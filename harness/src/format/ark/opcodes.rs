@@ -70,11 +70,27 @@ pub mod op {
     pub const STORE_SLOT_8: u16 = 0x8b;
     pub const STORE_SLOT_16: u16 = 0xfd0d;
 
+    pub const LOAD_UNDEFINED: u16 = 0x00;
+    pub const LOAD_INTEGER: u16 = 0x62;
+    pub const LOAD_REGISTER: u16 = 0x60;
+    pub const STORE_REGISTER: u16 = 0x61;
+    pub const MOVE_16: u16 = 0x8f;
+    pub const LOAD_PROPERTY: u16 = 0x42;
+    pub const LOAD_EXPORT: u16 = 0xfd10;
+    pub const STORE_EXPORT: u16 = 0xfd0f;
+    pub const LOAD_IMPORT: u16 = 0xfd11;
+    pub const LOAD_NAMESPACE: u16 = 0xfd0e;
+    pub const DECREMENT: u16 = 0x22;
+    pub const CALL_WITH_THIS: u16 = 0xfd05;
+    pub const DEBUGGER: u16 = 0xb0;
+    pub const NOP: u16 = 0xd5;
+
     pub const JUMP_8: u16 = 0x4d;
     pub const JUMP_16: u16 = 0x4e;
     pub const JUMP_32: u16 = 0x98;
     pub const JUMP_IF_ZERO_8: u16 = 0x4f;
     pub const JUMP_IF_ZERO_32: u16 = 0x9a;
+    pub const JUMP_UNLESS_ZERO_32: u16 = 0x9c;
     pub const RETURN: u16 = 0x64;
     pub const RETURN_UNDEFINED: u16 = 0x65;
     pub const THROW: u16 = 0xfe00;

@@ -3,13 +3,11 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::input::{Fault, HEADER_SIZE, Index, Input, Offset};
+use super::input::{Fault, Index, Input, Offset};
 use crate::format::ReadError;
-use crate::format::ark::{MAGIC, rules};
+use crate::format::ark::{HEADER_SIZE, MAGIC, VERSION_OFFSET, rules};
 use crate::model::Finding;
 
-/// The checksum covers everything from the version on.
-const VERSION_OFFSET: usize = 12;
 const SIZE_OFFSET: u64 = 16;
 const REGION_HEADER_REST: usize = 16;
 

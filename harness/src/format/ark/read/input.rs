@@ -7,14 +7,13 @@ use std::fmt;
 use rustc_hash::FxHashMap;
 
 use crate::format::ReadError;
+use crate::format::ark::HEADER_SIZE;
 use crate::model::{Finding, Name, Rule};
 
 /// Methods share code, line programs and literal arrays, so a small file could ask for any
 /// amount of work. This is how many times over its bytes may be read.
 const MAX_REREADS: usize = 32;
 const MIN_BUDGET: usize = 1 << 20;
-
-pub const HEADER_SIZE: u32 = 60;
 
 /// A place in the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -19,17 +19,21 @@ impl AbcFile {
             function.lines = line_rows(tables, method.code_size);
         }
         if with_variables && !code.is_empty() {
+            let of_module = class.module_variables.iter().flatten();
+            let of_module = of_module.map(|name| variable(name, Storage::Module, code.clone(), Some(Place::Static)));
+            function[ScopeId::ROOT].variables = self.captured(method);
+            if method.runs.len() > 1 {
+                // The file cannot tell one environment that is made twice from two with the same names.
+                function.erase_variable_identity();
+            }
             // Later ones shadow earlier ones.
             let variables = &mut function[ScopeId::ROOT].variables;
-            let of_module = class.module_variables.iter().flatten();
-            variables.extend(of_module.map(|name| variable(name, Storage::Module, code.clone(), Some(Place::Static))));
-            self.add_captured(method, variables);
-            variables.extend(method.locals());
+            *variables = of_module.chain(std::mem::take(variables)).chain(method.locals()).collect();
         }
         function
     }
 
-    fn add_captured(&self, method: &Method, variables: &mut Vec<Variable>) {
+    fn captured(&self, method: &Method) -> Vec<Variable> {
         // For each environment, outer ones first: the pcs at which it lies at each level.
         let mut levels: BTreeMap<(usize, Chain), BTreeMap<u32, Vec<PcRange>>> = BTreeMap::new();
         let ends = method.runs.iter().skip(1).map(|run| run.pc).chain([method.code_size]);
@@ -39,6 +43,7 @@ impl AbcFile {
                 ranges.push(PcRange::new(run.pc.into(), end.into()));
             }
         }
+        let mut variables = Vec::new();
         for ((_, chain), levels) in levels {
             let in_scope: RangeSet = levels.values().flatten().copied().collect();
             let levels: Vec<(u32, RangeSet)> =
@@ -53,6 +58,7 @@ impl AbcFile {
                 Variable { locations, ..variable(name, Storage::Closure, in_scope.clone(), None) }
             }));
         }
+        variables
     }
 }
 

@@ -8,4 +8,4 @@ mod value;
 
 pub use protocol::Session;
 pub use scopes::{Closures, ScopeChain};
-pub use snapshot::Snapshot;
+pub use snapshot::{SNAPSHOT_VERSION, Snapshot};

@@ -1,0 +1,123 @@
+//! Generated programs through the encoder and back, whole and damaged.
+
+use std::collections::BTreeSet;
+
+use arbitrary::Unstructured;
+
+use super::decode;
+use crate::format::ark::read::AbcFile;
+use crate::format::ark::write::ENCODER;
+use crate::format::ark::write::sketch::seal;
+use crate::format::{Encoded, Inexpressible, Plan, ReadOptions, Reader, Want, read_all};
+use crate::model::{Pc, Place, ScopeTree, Storage};
+use crate::program::{Case, CaseFile, DEFAULT_SIZE, GenerateOptions, Subject, generate, seed_bytes};
+use crate::testing::case_count;
+
+fn generated(seed: u64) -> Case {
+    let bytes = seed_bytes(seed, DEFAULT_SIZE);
+    let mut case = generate(&mut Unstructured::new(&bytes), GenerateOptions::everything(DEFAULT_SIZE));
+    for (choice, &roll) in ENCODER.choices.iter().filter(|choice| !choice.is_defect).zip(bytes.iter().rev()) {
+        case.dialect.insert(choice.key.into(), choice.values[usize::from(roll) % choice.values.len()].into());
+    }
+    case
+}
+
+fn written(program: &str) -> Case {
+    match CaseFile::parse(format!("scopesmith case 1\nfile a.ts\n{program}").as_bytes()).unwrap().subject {
+        Subject::Program(case) => case,
+        Subject::Input(_) => panic!("not a program"),
+    }
+}
+
+fn with_plan<T>(case: &Case, use_plan: impl FnOnce(Plan<'_>) -> T) -> Result<T, Inexpressible> {
+    (ENCODER.plan)(case, &case.compile().unwrap()).map(use_plan)
+}
+
+fn encode(plan: &Plan<'_>) -> Encoded {
+    plan.target.encode(&plan.truth).unwrap()
+}
+
+/// Returns the tree that came back.
+fn round_trip(case: &Case) -> ScopeTree {
+    let run = |plan: Plan<'_>| {
+        let encoded = encode(&plan);
+        let mut part = decode(&encoded.bytes);
+        assert_eq!(part.findings, [], "{case}");
+        part.functions.iter_mut().for_each(|function| function.symbol = None);
+        let found = ScopeTree { functions: part.functions }.canonical();
+        let expected = plan.target.expected(&plan.truth).unwrap().canonical();
+        assert!(found.to_string() == expected.to_string(), "{case}\nexpected {expected}\nfound {found}");
+        assert_eq!(plan.target.check_extras(&plan.truth, &encoded), Ok(()), "{case}");
+        found
+    };
+    with_plan(case, run).unwrap()
+}
+
+#[test]
+fn generated_programs_come_back_and_reach_every_shape() {
+    let mut shapes = BTreeSet::new();
+    for function in (0..case_count(300)).flat_map(|seed| round_trip(&generated(seed)).functions) {
+        let variables: Vec<_> = function.variables().collect();
+        for (index, variable) in variables.iter().enumerate() {
+            let (storage, place) = (variable.storage.unwrap(), variable.locations[0].place);
+            shapes.insert(("listed", storage));
+            shapes.extend((variable.name.as_str() == "this").then_some(("this", storage)));
+            shapes.extend(matches!(place, Place::Environment { level: 2.., .. }).then_some(("deep", storage)));
+            for earlier in variables[..index].iter().filter(|earlier| earlier.storage == variable.storage) {
+                let overlaps = !earlier.in_scope.intersection(&variable.in_scope).is_empty();
+                shapes.extend((overlaps && earlier.name == variable.name).then_some(("shadowing", storage)));
+                shapes.extend((!overlaps && earlier.locations[0].place == place).then_some(("reuse", storage)));
+            }
+        }
+    }
+    for shape in ["listed", "this", "shadowing", "reuse"] {
+        assert!(shapes.contains(&(shape, Storage::Local)) && shapes.contains(&(shape, Storage::Closure)), "{shape}");
+    }
+    assert!(shapes.contains(&("listed", Storage::Module)) && shapes.contains(&("deep", Storage::Closure)));
+}
+
+#[test]
+fn registers_and_slots_beyond_one_byte_come_back() {
+    let lets: String = (0..600).map(|number| format!("let v{number} = 1\n")).collect();
+    let uses: String = (0..300).map(|number| format!("work v{number}\n")).collect();
+    let main = format!("fn main() {{\n{lets}call f()\nwith inner() {{\n{uses}}}\n}}");
+    for scopes in ["block", "declaration"] {
+        round_trip(&written(&format!("inline fn f() takes body(0) {{\n}}\n{main}\ndialect ark.scopes={scopes}")));
+    }
+}
+
+#[test]
+fn names_that_would_read_as_something_else_are_inexpressible() {
+    for program in ["fn main(this) {\n}", "fn main() {\nlet \"0this\" = 1\n}", "fn \"main^1\"() {\n}"] {
+        assert!(with_plan(&written(program), |_| ()).is_err(), "{program}");
+    }
+}
+
+#[test]
+fn the_views_round_trip_notices_a_wrong_register() {
+    let noticed = with_plan(&written("fn main() {\nlet x = 1\nprobe 1\n}"), |mut plan| {
+        let x = plan.truth.functions[0].variables_mut().find(|variable| variable.name.as_str() == "x").unwrap();
+        x.locations[0].place = Place::Register(3);
+        plan.target.check_extras(&plan.truth, &encode(&plan)).is_err()
+    });
+    assert_eq!(noticed, Ok(true));
+}
+
+#[test]
+fn no_damaged_byte_makes_the_decoder_panic() {
+    let mut noticed = 0;
+    for seed in 0..case_count(300) / 100 {
+        let whole = with_plan(&generated(seed), |plan| encode(&plan).bytes).unwrap();
+        for at in 0..whole.len() {
+            let mut bytes = whole.clone();
+            bytes[at] ^= [0x01, 0x80, 0xff][at % 3];
+            seal(&mut bytes);
+            let Ok(file) = AbcFile::read(&bytes, ReadOptions::default()) else { continue };
+            let part = read_all(&file, Want::EVERYTHING).unwrap();
+            part.functions.iter().for_each(|function| _ = file.frame(function.symbol.as_ref().unwrap(), Pc(20)));
+            file.tables().unwrap();
+            noticed += usize::from(!part.findings.is_empty());
+        }
+    }
+    assert!(noticed > 0);
+}

@@ -1,0 +1,250 @@
+//! Lowers modules, functions and scopes as es2abc does. Nothing is inlined: each function and each
+//! lambda is a method, and a variable that another method uses lives in an environment.
+
+use super::assembler::{Assembler, SCRATCH, operand};
+use super::dialect::Style;
+use super::draft::{Draft, VariableRef};
+use super::exchange::Pause;
+use super::resolve::{Mention, Resolution};
+use super::unit::{Entity, Method, Module, Unit};
+use super::variables::{Live, check_name, named};
+use crate::format::Inexpressible;
+use crate::format::ark::names::{self, THIS, TOP_LEVEL};
+use crate::format::ark::opcodes::op;
+use crate::model::{Name, Place, ScopeTree, Storage};
+use crate::program::{Body, FileId, FunctionDef, Lambda, ProbeSite, Program, Spot};
+
+/// Every method is given the function, `new.target` and `this` before its own arguments.
+const FIXED_ARGUMENTS: u16 = 3;
+const THIS_REGISTER: u16 = 2;
+
+pub struct Lowered {
+    pub unit: Unit,
+    pub truth: ScopeTree,
+    pub probes: Vec<ProbeSite>,
+    /// Where the view's round trip stops.
+    pub pause: Option<Pause>,
+}
+
+/// A function, a lambda or a module's top level.
+struct Signature<'p> {
+    name: &'p Name,
+    is_arrow: bool,
+    receiver: Option<&'p Name>,
+    parameters: Vec<&'p Name>,
+}
+
+pub struct Lowerer<'p> {
+    pub program: &'p Program,
+    pub resolution: &'p Resolution,
+    pub style: Style,
+    pub file: FileId,
+    pub module_variables: Vec<Name>,
+    pub output: Lowered,
+    pub live: Vec<Live>,
+    /// Where the current method's own variables start in `live`.
+    pub own: usize,
+    /// The names of each current environment, outermost first.
+    pub environments: Vec<Vec<Name>>,
+    /// The open variables that are in registers, each with its register and its first pc.
+    pub in_registers: Vec<(VariableRef, u16, u32)>,
+    /// The scope part of the names of methods that are defined here.
+    name_prefix: String,
+    this: Name,
+}
+
+pub fn lower(program: &Program, style: Style) -> Result<Lowered, Inexpressible> {
+    let resolution = &Resolution::of(program);
+    if usize::from(SCRATCH) + 2 + resolution.most_arguments > u8::MAX.into() {
+        return Err(Inexpressible("more than 250 parameters"));
+    }
+    let mut lowerer = Lowerer {
+        program,
+        resolution,
+        style,
+        file: FileId(0),
+        module_variables: Vec::new(),
+        output: Lowered { unit: Unit::default(), truth: ScopeTree::default(), probes: Vec::new(), pause: None },
+        live: Vec::new(),
+        own: 0,
+        environments: Vec::new(),
+        in_registers: Vec::new(),
+        name_prefix: String::new(),
+        this: THIS.into(),
+    };
+    (0..program.files.len()).try_for_each(|file| lowerer.module(FileId(file)))?;
+    Ok(lowerer.output)
+}
+
+impl<'p> Lowerer<'p> {
+    fn module(&mut self, file: FileId) -> Result<(), Inexpressible> {
+        let module = Module::of(self.program, self.resolution, file, self.style.imports);
+        operand(module.requests.len())?;
+        (self.file, self.module_variables) = (file, module.variables());
+        let Unit { modules, regions, .. } = &mut self.output.unit;
+        modules.push(module);
+        if regions.is_empty() || self.style.has_region_per_module {
+            regions.push(Vec::new());
+        }
+        let functions: Vec<&FunctionDef> = self.program.functions.iter().filter(|own| own.file == file).collect();
+        let private = functions.iter().map(|function| &function.name).filter(|name| self.export_index(name).is_none());
+        let signature = Signature { name: &TOP_LEVEL.into(), is_arrow: false, receiver: None, parameters: Vec::new() };
+        let lower_body = |this: &mut Self, draft: &mut Draft| {
+            functions.iter().try_for_each(|function| this.define_function(draft, function))?;
+            Ok(functions.last().map_or_else(Spot::default, |last| last.body.close))
+        };
+        self.method(&signature, private.collect(), lower_body).map(drop)
+    }
+
+    pub fn current_module(&self) -> &Module {
+        &self.output.unit.modules[self.file.0]
+    }
+
+    pub fn export_index(&self, function: &Name) -> Option<usize> {
+        self.current_module().exports.iter().position(|name| name == function)
+    }
+
+    fn define_function(&mut self, draft: &mut Draft, function: &'p FunctionDef) -> Result<(), Inexpressible> {
+        let mut parameters = function.parameters.iter().map(|parameter| &parameter.name);
+        let receiver = if function.method { parameters.next() } else { None };
+        let parameters = parameters.chain(function.lambda_parameters.iter().map(|lambda| &lambda.name)).collect();
+        self.move_to(draft, function.spot);
+        self.define(draft, &Signature { name: &function.name, is_arrow: false, receiver, parameters }, &function.body)?;
+        match self.export_index(&function.name) {
+            Some(index) => draft.asm.emit(op::STORE_EXPORT, &operand(index)?.to_le_bytes()),
+            None => self.store(draft, Mention::of(&function.name))?,
+        }
+        Ok(())
+    }
+
+    pub fn define_lambda(&mut self, draft: &mut Draft, lambda: &'p Lambda) -> Result<(), Inexpressible> {
+        let parameters = lambda.parameters.iter().collect();
+        self.move_to(draft, lambda.spot);
+        self.define(draft, &Signature { name: &lambda.name, is_arrow: true, receiver: None, parameters }, &lambda.body)
+    }
+
+    /// Lowers a function or a lambda, and leaves a closure of it in the accumulator.
+    fn define(&mut self, draft: &mut Draft, signature: &Signature<'_>, body: &'p Body) -> Result<(), Inexpressible> {
+        check_name(signature.name)?;
+        let outer_length = self.name_prefix.len();
+        self.name_prefix += if signature.receiver.is_some() { ">" } else { "*" };
+        let stored_name = match (self.style.has_scoped_names(), signature.is_arrow) {
+            (true, _) => ["#", &self.name_prefix, "#", signature.name].concat(),
+            (false, true) => format!("#{}#{}", self.output.unit.methods.len(), signature.name.as_str()),
+            (false, false) => signature.name.as_str().into(),
+        };
+        if signature.name.contains('#') || names::source_name(&stored_name) != signature.name.as_str() {
+            return Err(Inexpressible("a function's name would read as an encoded one"));
+        }
+        self.name_prefix += signature.name;
+        let lower_body = |this: &mut Self, inner: &mut Draft| this.statements(inner, body).map(|()| body.close);
+        let index = self.method(signature, self.hoisted(body), lower_body)?;
+        self.name_prefix.truncate(outer_length);
+        self.output.unit.methods[index].stored_name = stored_name;
+        draft.asm.define_function(self.entity(Entity::Method(index))?, signature.parameters.len() as u8);
+        Ok(())
+    }
+
+    /// The variables that are in scope from the start of `body`.
+    pub fn hoisted(&self, body: &'p Body) -> Vec<&'p Name> {
+        if self.style.hoists { body.declared().collect() } else { Vec::new() }
+    }
+
+    /// `lower_body` says where the method returns. The result is the method's index.
+    fn method(
+        &mut self,
+        signature: &Signature<'_>,
+        hoisted: Vec<&Name>,
+        lower_body: impl FnOnce(&mut Self, &mut Draft) -> Result<Spot, Inexpressible>,
+    ) -> Result<usize, Inexpressible> {
+        let position = self.program.position(self.file, Spot::default());
+        let asm = Assembler { code: Vec::new(), lines: Vec::new(), position, is_wide: self.style.is_wide };
+        // The scratch registers hold a call's receiver and arguments too.
+        let reserved = SCRATCH + 2 + self.resolution.most_arguments as u16;
+        let mut finished = Draft::new(signature.name.clone(), asm, reserved);
+        let draft = &mut finished;
+        draft.truth.container = Some(self.current_module().name.clone());
+        let of_module: Vec<_> = self.module_variables.iter().map(|name| draft.add(name, Storage::Module)).collect();
+        self.environments.iter().for_each(|names| draft.enter_environment(names));
+        let (outside, outer_own) = (self.outside(draft), std::mem::replace(&mut self.own, self.live.len()));
+
+        let argument_operands = self.prologue(draft, signature, hoisted)?;
+        let body_start = draft.asm.pc();
+        self.in_registers[outside.in_registers..].iter_mut().for_each(|(_, _, start)| *start = body_start);
+        let close = lower_body(self, draft)?;
+        self.move_to(draft, close);
+        self.consider_pause(draft, false);
+        draft.asm.emit(op::RETURN_UNDEFINED, &[]);
+
+        // Returning drops the method's environments, so they are not popped.
+        self.environments.truncate(outside.environments);
+        self.restore(draft, &outside);
+        self.own = outer_own;
+        of_module.into_iter().for_each(|variable| draft.locate(variable, Place::Static, 0));
+        draft.finish();
+        // The arguments lie behind the registers, whose number is known only now.
+        for (argument, &at) in argument_operands.iter().enumerate() {
+            let register = operand(usize::from(draft.register_count) + argument)?;
+            draft.asm.code[at..at + 2].copy_from_slice(&register.to_le_bytes());
+        }
+        self.output.unit.methods.push(Method {
+            module: self.file.0,
+            stored_name: signature.name.as_str().into(),
+            is_arrow: signature.is_arrow,
+            registers: finished.register_count.into(),
+            arguments: argument_operands.len() as u32,
+            code: finished.asm.code,
+            tries: finished.tries,
+            body_start,
+        });
+        self.output.truth.functions.push(finished.truth);
+        Ok(self.output.unit.methods.len() - 1)
+    }
+
+    /// Declares the method's variables and copies its arguments to them. Returns where in the code
+    /// the register of each argument belongs.
+    fn prologue(
+        &mut self,
+        draft: &mut Draft,
+        signature: &Signature<'_>,
+        hoisted: Vec<&Name>,
+    ) -> Result<Vec<usize>, Inexpressible> {
+        let mut argument_operands = Vec::new();
+        let mut receive = |draft: &mut Draft, register: u16| {
+            draft.asm.emit_words(op::MOVE_16, register, 0);
+            argument_operands.push(draft.asm.code.len() - 2);
+        };
+        (0..FIXED_ARGUMENTS).for_each(|register| receive(draft, register));
+        let mut declared = named(signature.parameters.iter().copied().chain(hoisted))?;
+        let receiver = Mention::of(signature.receiver.unwrap_or(signature.name));
+        let is_this_captured = signature.receiver.is_some() && self.resolution.is_captured(receiver);
+        if is_this_captured {
+            declared.insert(0, (receiver, self.this.clone()));
+        } else if !signature.is_arrow {
+            // Without a receiver, nothing in the source refers to it.
+            let declaration = Mention::of(signature.receiver.unwrap_or(&self.this));
+            self.open_local(draft, declaration, self.this.clone(), THIS_REGISTER);
+        }
+        self.declare(draft, declared)?;
+        if is_this_captured {
+            draft.asm.load(THIS_REGISTER);
+            self.store(draft, receiver)?;
+        }
+        for parameter in &signature.parameters {
+            receive(draft, SCRATCH);
+            draft.asm.load(SCRATCH);
+            self.store(draft, Mention::of(parameter))?;
+        }
+        Ok(argument_operands)
+    }
+
+    pub fn move_to(&self, draft: &mut Draft, spot: Spot) {
+        draft.asm.position = self.program.position(self.file, spot);
+    }
+
+    pub fn entity(&mut self, entity: Entity) -> Result<u16, Inexpressible> {
+        let table = self.output.unit.regions.last_mut().expect("a module has been begun");
+        table.push(entity);
+        operand(table.len() - 1)
+    }
+}

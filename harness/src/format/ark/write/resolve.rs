@@ -1,0 +1,128 @@
+//! Finds what each name in a program means, and which variables and functions are shared.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::Name;
+use crate::program::{Action, Body, Expr, FunctionId, LambdaArgument, Program};
+
+/// One occurrence of a name, told from the others by its address in the program.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Mention(*const Name);
+
+impl Mention {
+    pub fn of(name: &Name) -> Self {
+        Self(name)
+    }
+}
+
+#[derive(Default)]
+pub struct Resolution {
+    declarations: FxHashMap<Mention, Mention>,
+    /// Declarations that a function other than their own uses.
+    captured: FxHashSet<Mention>,
+    /// For each file, the functions of other files that it calls, in order of first call.
+    pub imported: Vec<Vec<FunctionId>>,
+    /// The most arguments that any call passes.
+    pub most_arguments: usize,
+}
+
+impl Resolution {
+    pub fn of(program: &Program) -> Self {
+        let resolution = Self { imported: vec![Vec::new(); program.files.len()], ..Self::default() };
+        let mut resolver = Resolver { program, current: FunctionId(0), resolution, visible: Vec::new(), own: 0 };
+        for id in program.function_ids() {
+            resolver.current = id;
+            let parameters = program[id].parameters.iter().map(|parameter| &parameter.name);
+            let lambdas = program[id].lambda_parameters.iter().map(|parameter| &parameter.name);
+            resolver.function(parameters.chain(lambdas), &program[id].body);
+        }
+        resolver.resolution
+    }
+
+    /// The declaration that a use of a variable means.
+    pub fn declaration(&self, usage: &Name) -> Mention {
+        self.declarations[&Mention::of(usage)]
+    }
+
+    pub fn is_captured(&self, declaration: Mention) -> bool {
+        self.captured.contains(&declaration)
+    }
+}
+
+struct Resolver<'p> {
+    program: &'p Program,
+    current: FunctionId,
+    resolution: Resolution,
+    visible: Vec<&'p Name>,
+    /// Where the variables of the innermost function or lambda start in `visible`.
+    own: usize,
+}
+
+impl<'p> Resolver<'p> {
+    fn function(&mut self, parameters: impl IntoIterator<Item = &'p Name>, body: &'p Body) {
+        let outer = std::mem::replace(&mut self.own, self.visible.len());
+        self.visible.extend(parameters);
+        self.resolution.most_arguments = self.resolution.most_arguments.max(self.visible.len() - self.own);
+        self.body(body);
+        self.visible.truncate(self.own);
+        self.own = outer;
+    }
+
+    fn body(&mut self, body: &'p Body) {
+        let outside = self.visible.len();
+        body.statements.iter().for_each(|statement| self.action(&statement.action));
+        self.visible.truncate(outside);
+    }
+
+    fn action(&mut self, action: &'p Action) {
+        match action {
+            Action::Let { name, value } => {
+                self.value(value);
+                self.visible.push(name);
+            }
+            Action::Work(value) | Action::If { condition: value, .. } => self.value(value),
+            Action::Invoke { lambda, arguments } => {
+                self.variable(lambda);
+                arguments.iter().for_each(|argument| self.value(argument));
+                self.resolution.most_arguments = self.resolution.most_arguments.max(arguments.len());
+            }
+            Action::Call(call) => {
+                self.callee(call.callee);
+                call.arguments.iter().for_each(|argument| self.value(argument));
+                for argument in &call.lambdas {
+                    match argument {
+                        LambdaArgument::Literal(lambda) => self.function(&lambda.parameters, &lambda.body),
+                        LambdaArgument::Forward(name) => self.variable(name),
+                    }
+                }
+                return;
+            }
+            _ => {}
+        }
+        action.bodies().into_iter().for_each(|body| self.body(body));
+    }
+
+    fn callee(&mut self, callee: FunctionId) {
+        let file = self.program[self.current].file;
+        if self.program[callee].file == file {
+            self.resolution.captured.insert(Mention::of(&self.program[callee].name));
+        } else if !self.resolution.imported[file.0].contains(&callee) {
+            self.resolution.imported[file.0].push(callee);
+        }
+    }
+
+    fn value(&mut self, value: &Expr) {
+        if let Expr::Variable(name) = value {
+            self.variable(name);
+        }
+    }
+
+    fn variable(&mut self, usage: &Name) {
+        let index = self.visible.iter().rposition(|name| *name == usage).expect("the program is valid");
+        let declaration = Mention::of(self.visible[index]);
+        self.resolution.declarations.insert(Mention::of(usage), declaration);
+        if index < self.own {
+            self.resolution.captured.insert(declaration);
+        }
+    }
+}
