@@ -9,6 +9,7 @@ mod tests;
 pub mod view;
 mod write;
 
+pub use self::read::AbcFile;
 use super::{Decoder, Encoder};
 
 const MAGIC: &[u8] = b"PANDA\0\0\0";
@@ -20,7 +21,7 @@ pub static DECODERS: &[&Decoder] = &[&Decoder {
     description: "Ark bytecode",
     extensions: &["abc"],
     recognises: is_abc,
-    open: |source| Ok(Box::new(read::AbcFile::read(source.bytes, source.options)?)),
+    open: |source| Ok(Box::new(AbcFile::read(source.bytes, source.options)?)),
     rules: rules::ALL,
 }];
 

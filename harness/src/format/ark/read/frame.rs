@@ -3,7 +3,7 @@
 use super::chains::{Chain, Environment};
 use super::line_program::Register;
 use super::{AbcFile, Method};
-use crate::model::{Name, Pc, Position};
+use crate::model::{Function, Name, Pc, Position};
 
 /// The names in a frame at one pc, generated ones included, and where their values are.
 pub struct FrameLayout<'a> {
@@ -18,10 +18,14 @@ pub struct FrameLayout<'a> {
 }
 
 impl AbcFile {
-    /// The frame of the method whose symbol is `symbol`. `None` if there is none, or `pc` is beyond its code.
-    pub fn frame(&self, symbol: &str, pc: Pc) -> Option<FrameLayout<'_>> {
-        let offset: u32 = symbol.strip_prefix('@')?.parse().ok()?;
+    /// `None` if `function` is not one of this file, or `pc` is beyond its code.
+    pub fn frame(&self, function: &Function, pc: Pc) -> Option<FrameLayout<'_>> {
+        let offset: u32 = function.symbol.as_ref()?.strip_prefix('@')?.parse().ok()?;
         let method = &self.methods[self.methods.binary_search_by_key(&offset, |method| method.offset.0).ok()?];
+        let class = &self.classes[method.class];
+        if (function.container.as_ref(), function.name()) != (Some(&class.name), &method.source_name) {
+            return None;
+        }
         let pc = u32::try_from(pc.0).ok().filter(|&pc| pc < method.code_size)?;
         let locals = method.tables.iter().flat_map(|tables| &tables.locals);
         Some(FrameLayout {
@@ -31,7 +35,7 @@ impl AbcFile {
                 .filter_map(|local| Some((local.name.as_ref()?, local.register)))
                 .collect(),
             environments: self.chains.walk(method.chain_at(pc)).map(|(_, environment)| environment).collect(),
-            module: self.classes[method.class].module_variables.as_deref(),
+            module: class.module_variables.as_deref(),
         })
     }
 }

@@ -72,7 +72,7 @@ pub fn check_envelope<'a>(bytes: &'a [u8], findings: &mut Vec<Finding>) -> Resul
         return Err(ReadError::Malformed { offset: SIZE_OFFSET, cause: mismatch() });
     }
     if claimed.len() < bytes.len() {
-        findings.push(Finding::new(&rules::MALFORMED, mismatch()));
+        findings.push(Finding::new(&rules::FILE_SIZE, mismatch()));
     }
     let actual = adler2::adler32_slice(&claimed[VERSION_OFFSET..]);
     if actual != checksum {

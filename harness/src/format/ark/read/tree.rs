@@ -15,6 +15,7 @@ impl AbcFile {
         let mut function = Function::new(method.source_name.clone(), code.clone());
         function.container = Some(class.name.clone());
         function.symbol = Some(format!("@{}", method.offset.0).into());
+        function.alias = Some(method.stored_name.clone());
         if let Some(tables) = &method.tables {
             function.lines = line_rows(tables, method.code_size);
         }

@@ -103,7 +103,7 @@ fn the_size_and_the_checksum_are_checked() {
     let mut bytes = Sketch::new(&[0x65]).bytes();
     let error = AbcFile::read(&bytes[..bytes.len() - 1], ReadOptions::default()).err().unwrap().to_string();
     assert!(error.contains("it is cut"), "{error}");
-    assert_eq!(fired(&[&bytes[..], &[0]].concat()), ["malformed"]);
+    assert_eq!(fired(&[&bytes[..], &[0]].concat()), ["file-size"]);
     bytes[60] ^= 1;
     assert_eq!(fired(&bytes), ["checksum"]);
 }

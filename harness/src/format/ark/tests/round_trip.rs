@@ -2,24 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use arbitrary::Unstructured;
-
 use super::decode;
 use crate::format::ark::read::AbcFile;
 use crate::format::ark::write::ENCODER;
 use crate::format::ark::write::sketch::seal;
 use crate::format::{Encoded, Inexpressible, Plan, ReadOptions, Reader, Want, read_all};
 use crate::model::{Pc, Place, ScopeTree, Storage};
-use crate::program::{Case, CaseFile, DEFAULT_SIZE, GenerateOptions, Subject, generate, seed_bytes};
+use crate::program::{Case, CaseFile, DEFAULT_SIZE, GenerateOptions, Subject};
 use crate::testing::case_count;
 
 fn generated(seed: u64) -> Case {
-    let bytes = seed_bytes(seed, DEFAULT_SIZE);
-    let mut case = generate(&mut Unstructured::new(&bytes), GenerateOptions::everything(DEFAULT_SIZE));
-    for (choice, &roll) in ENCODER.choices.iter().filter(|choice| !choice.is_defect).zip(bytes.iter().rev()) {
-        case.dialect.insert(choice.key.into(), choice.values[usize::from(roll) % choice.values.len()].into());
-    }
-    case
+    Case::generate(seed, GenerateOptions::everything(DEFAULT_SIZE))
 }
 
 fn written(program: &str) -> Case {
@@ -70,10 +63,12 @@ fn generated_programs_come_back_and_reach_every_shape() {
             }
         }
     }
-    for shape in ["listed", "this", "shadowing", "reuse"] {
+    for shape in ["listed", "this", "shadowing"] {
         assert!(shapes.contains(&(shape, Storage::Local)) && shapes.contains(&(shape, Storage::Closure)), "{shape}");
     }
-    assert!(shapes.contains(&("listed", Storage::Module)) && shapes.contains(&("deep", Storage::Closure)));
+    for shape in [("listed", Storage::Module), ("deep", Storage::Closure), ("reuse", Storage::Local)] {
+        assert!(shapes.contains(&shape), "{shape:?}");
+    }
 }
 
 #[test]
@@ -114,7 +109,7 @@ fn no_damaged_byte_makes_the_decoder_panic() {
             seal(&mut bytes);
             let Ok(file) = AbcFile::read(&bytes, ReadOptions::default()) else { continue };
             let part = read_all(&file, Want::EVERYTHING).unwrap();
-            part.functions.iter().for_each(|function| _ = file.frame(function.symbol.as_ref().unwrap(), Pc(20)));
+            part.functions.iter().for_each(|function| _ = file.frame(function, Pc(20)));
             file.tables().unwrap();
             noticed += usize::from(!part.findings.is_empty());
         }

@@ -9,7 +9,7 @@ use crate::format::ark::read::{Environment, FrameLayout};
 use crate::model::{Name, Position};
 
 /// Where the view puts captured variables.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Closures {
     /// In the local scope, unless a local or an inner environment has the name.
     #[default]

@@ -264,17 +264,17 @@ impl Pause {
             return Ok(());
         }
         let [expected, found] = [replies, found].map(|messages| format!("{:#}\n", Json::from(messages)));
-        let diff = similar::TextDiff::from_lines(&expected, &found).unified_diff().header("expected", "found").to_string();
+        let diff =
+            similar::TextDiff::from_lines(&expected, &found).unified_diff().header("expected", "found").to_string();
         Err(format!("the variables view of {} at pc {} differs:\n{diff}", self.function, self.pc))
     }
 
     fn converse(&self, bytes: &[u8], closures: Closures, requests: &[Json]) -> Result<Vec<Json>, String> {
         let file = AbcFile::read(bytes, ReadOptions::default()).map_err(|error| error.to_string())?;
-        let outline = Want { variables: false, lint: false, only_at: None };
-        let functions = read_all(&file, outline).map_err(|error| error.to_string())?.functions;
+        let functions = read_all(&file, Want::FRAMES).map_err(|error| error.to_string())?.functions;
         let frame = (functions.iter())
             .find(|found| *found.name() == self.function && found.container.as_ref() == Some(&self.module))
-            .and_then(|found| file.frame(found.symbol.as_ref()?, self.pc))
+            .and_then(|found| file.frame(found, self.pc))
             .ok_or_else(|| format!("the file has no pc {} in {}", self.pc, self.function))?;
         let snapshot = Snapshot::parse(&self.snapshot().to_string())?;
         let chain = ScopeChain::new(&frame, closures, Some(&snapshot));
