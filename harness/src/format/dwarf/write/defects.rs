@@ -1,0 +1,106 @@
+//! Spoils a description in one way, so that a lint rule has something to find.
+
+use gimli::constants::{self as dw, DwAt, DwTag};
+
+use super::entries::{Entries, EntryId, Value};
+use crate::model::{Pc, PcRange};
+
+pub const NAMES: &[&str] = &[
+    "none",
+    "child-outside-parent",
+    "overlapping-siblings",
+    "reversed-range",
+    "missing-origin",
+    "dangling-origin",
+    "cyclic-origin",
+    "missing-call-line",
+    "call-file-outside-table",
+    "start-scope-outside-scope",
+    "foreign-variable-origin",
+    "ambiguous-variable",
+    "parameters-under-block",
+];
+
+/// Gives `None` if the program has nothing that the defect could spoil. Most spoil its last inlined call.
+pub fn apply(defect: &str, entries: &mut Entries<'_>) -> Option<()> {
+    if defect == "none" {
+        return Some(());
+    }
+    let call = entries.ids().rfind(|&id| entries[id].tag == dw::DW_TAG_inlined_subroutine)?;
+    let parent = entries.ids().find(|&id| entries[id].children.contains(&call))?;
+    match defect {
+        "child-outside-parent" => {
+            let end = ranges(entries, parent)?.last()?.end;
+            ranges(entries, call)?.last_mut()?.end = Pc(end.0 + 1);
+        }
+        "overlapping-siblings" => {
+            let sibling = child(entries, parent, dw::DW_TAG_inlined_subroutine).filter(|&first| first != call)?;
+            ranges(entries, sibling)?.last_mut()?.end = Pc(ranges(entries, call)?.first()?.start.0 + 1);
+        }
+        "reversed-range" => {
+            let range = ranges(entries, call)?.last_mut()?;
+            *range = PcRange { start: range.end, end: range.start };
+        }
+        "missing-origin" => remove(entries, call, dw::DW_AT_abstract_origin)?,
+        "dangling-origin" => *value(entries, call, dw::DW_AT_abstract_origin)? = Value::BrokenReference,
+        "cyclic-origin" => {
+            let origin = origin(entries, call)?;
+            remove(entries, origin, dw::DW_AT_name)?;
+            entries[origin].add(dw::DW_AT_abstract_origin, Value::Reference(origin));
+        }
+        "missing-call-line" => remove(entries, call, dw::DW_AT_call_line)?,
+        "call-file-outside-table" => *value(entries, call, dw::DW_AT_call_file)? = Value::Constant(200),
+        "start-scope-outside-scope" => {
+            let beyond = ranges(entries, call)?.iter().map(|range| range.len()).sum::<u64>() + 0x100;
+            *value(entries, child(entries, call, dw::DW_TAG_variable)?, dw::DW_AT_start_scope)? = Value::Constant(beyond);
+        }
+        "foreign-variable-origin" => {
+            let foreign = origin(entries, child(entries, parent, dw::DW_TAG_formal_parameter)?)?;
+            let own = child(entries, call, dw::DW_TAG_formal_parameter)?;
+            *value(entries, own, dw::DW_AT_abstract_origin)? = Value::Reference(foreign);
+        }
+        "ambiguous-variable" => {
+            // Without blocks, only their start scopes tell namesakes apart.
+            for variable in entries[parent].children.clone() {
+                remove(entries, variable, dw::DW_AT_start_scope);
+            }
+        }
+        "parameters-under-block" => {
+            child(entries, call, dw::DW_TAG_formal_parameter)?;
+            let (inside, covered) = (std::mem::take(&mut entries[call].children), ranges(entries, call)?.clone());
+            let block = entries.add_child(call, dw::DW_TAG_lexical_block);
+            entries[block].add(dw::DW_AT_ranges, Value::Ranges(covered));
+            entries[block].children = inside;
+        }
+        _ => unreachable!("every defect is listed"),
+    }
+    Some(())
+}
+
+fn child(entries: &Entries<'_>, parent: EntryId, tag: DwTag) -> Option<EntryId> {
+    entries[parent].children.iter().copied().find(|&child| entries[child].tag == tag)
+}
+
+fn value<'e, 'a>(entries: &'e mut Entries<'a>, id: EntryId, name: DwAt) -> Option<&'e mut Value<'a>> {
+    entries[id].attributes.iter_mut().find(|(found, _)| *found == name).map(|(_, value)| value)
+}
+
+fn remove(entries: &mut Entries<'_>, id: EntryId, name: DwAt) -> Option<()> {
+    let index = entries[id].attributes.iter().position(|(found, _)| *found == name)?;
+    entries[id].attributes.remove(index);
+    Some(())
+}
+
+fn origin(entries: &mut Entries<'_>, id: EntryId) -> Option<EntryId> {
+    match value(entries, id, dw::DW_AT_abstract_origin)? {
+        Value::Reference(origin) => Some(*origin),
+        _ => None,
+    }
+}
+
+fn ranges<'e>(entries: &'e mut Entries<'_>, id: EntryId) -> Option<&'e mut Vec<PcRange>> {
+    match value(entries, id, dw::DW_AT_ranges)? {
+        Value::Ranges(ranges) => Some(ranges),
+        _ => None,
+    }
+}

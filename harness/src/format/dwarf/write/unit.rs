@@ -1,0 +1,253 @@
+//! Writes one unit: its header, abbreviations and entries.
+
+use gimli::constants::{self as dw, DwAt, DwForm, DwUt};
+use gimli::leb128::write::Leb128;
+use rustc_hash::FxHashMap;
+
+use super::dialect::{Strings, Style};
+use super::entries::{Entries, Entry, EntryId, UnitId, Value};
+use super::forms::{Datum, StringOffsets, Tables};
+use super::lists::{AddressTable, Lists};
+use super::section::{Field, Kind, Sections};
+use crate::model::Pc;
+
+/// One ELF file's debug information.
+pub struct Output<'a> {
+    pub sections: Sections,
+    pub strings: StringOffsets<'a>,
+    references: Vec<Reference>,
+}
+
+/// A field to fill in once its target has an offset.
+struct Reference {
+    field: Field,
+    target: EntryId,
+    /// The offset of the unit, if it counts from there.
+    unit: Option<u64>,
+}
+
+/// Each entry's offset in the `.debug_info` of its own file.
+pub type Offsets = [u64];
+
+/// A unit to write.
+pub struct Job<'j, 'a> {
+    pub style: Style,
+    pub kind: DwUt,
+    pub entries: &'j Entries<'a>,
+    pub root: &'j Entry<'a>,
+    /// The entry that references to the root name.
+    pub root_id: EntryId,
+    /// Further attributes of the root, which are offsets into sections.
+    pub pointers: &'j [(DwAt, Kind, u64)],
+    /// The name of the split unit's file, in a skeleton.
+    pub split_file: Option<&'j str>,
+    pub base: Pc,
+    pub alt_unit: Option<UnitId>,
+}
+
+/// Where a unit went.
+pub struct Written {
+    pub offset: u64,
+    /// For a split unit or a skeleton, the id that pairs them. It is still 0.
+    pub id: Option<Field>,
+}
+
+struct Writer<'w, 'a> {
+    tables: Tables<'w, 'a>,
+    entries: &'w Entries<'a>,
+    offsets: &'w mut Offsets,
+    references: &'w mut Vec<Reference>,
+    start: u64,
+    codes: FxHashMap<Vec<u8>, u64>,
+    abbreviation: Vec<u8>,
+    /// The attributes of the entry being written.
+    spelled: Vec<(DwAt, (DwForm, Datum<'w>))>,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(style: &Style, relocatable: bool) -> Self {
+        Self { sections: Sections::new(style, relocatable), strings: StringOffsets::default(), references: Vec::new() }
+    }
+
+    pub fn write_unit(&mut self, job: &Job<'_, 'a>, addresses: &mut AddressTable, offsets: &mut Offsets) -> Written {
+        let (style, sections) = (&job.style, &mut self.sections);
+        let start = sections[Kind::Info].position();
+        let (length, mut id) = write_header(sections, job);
+        let string_table = (style.strings == Strings::Indexed && style.version >= 5).then(|| {
+            let length = sections[Kind::StrOffsets].open(style.version);
+            sections[Kind::StrOffsets].raw(&[0, 0]);
+            length
+        });
+        let (range_count, location_count) = count_lists(job.entries, job.root);
+        let [ranges, locations] =
+            if style.version >= 5 { [Kind::RngLists, Kind::LocLists] } else { [Kind::Ranges, Kind::Loc] };
+        let tables = Tables {
+            style: *style,
+            unit: job.root.unit,
+            unit_base: job.base,
+            is_split: job.kind == dw::DW_UT_split_compile,
+            alt_unit: job.alt_unit,
+            ranges: Lists::open(sections, style, ranges, range_count, style.indexed_ranges),
+            locations: Lists::open(sections, style, locations, location_count, style.indexed_locations),
+            sections,
+            strings: &mut self.strings,
+            string_indexes: FxHashMap::default(),
+            addresses,
+        };
+        let mut writer = Writer {
+            tables,
+            entries: job.entries,
+            offsets,
+            references: &mut self.references,
+            start,
+            codes: FxHashMap::default(),
+            abbreviation: Vec::new(),
+            spelled: Vec::new(),
+        };
+        id = writer.write_root(job, string_table.is_some()).or(id);
+        writer.write_children(job.root);
+
+        let Tables { sections, ranges, locations, .. } = writer.tables;
+        ranges.close(sections);
+        locations.close(sections);
+        string_table.into_iter().for_each(|length| sections[Kind::StrOffsets].close(length));
+        sections[Kind::Abbrev].byte(0);
+        sections[Kind::Info].close(length);
+        Written { offset: start, id }
+    }
+
+    /// Fills in the references, whose targets must all have been written.
+    pub fn link(&mut self, offsets: &Offsets) {
+        let info = &mut self.sections[Kind::Info];
+        for Reference { field, target, unit } in self.references.drain(..) {
+            match unit {
+                Some(unit) => info.set(field, offsets[target.0] - unit),
+                None => info.set_relocated(field, Kind::Info, offsets[target.0]),
+            }
+        }
+    }
+}
+
+impl Job<'_, '_> {
+    fn has_id(&self) -> bool {
+        [dw::DW_UT_skeleton, dw::DW_UT_split_compile].contains(&self.kind)
+    }
+}
+
+/// Returns the fields for the unit's length and id.
+fn write_header(sections: &mut Sections, job: &Job<'_, '_>) -> (Field, Option<Field>) {
+    let abbreviations = sections[Kind::Abbrev].position();
+    let (style, out) = (&job.style, &mut sections[Kind::Info]);
+    let length = out.open(style.version);
+    if style.version < 5 {
+        out.offset(Kind::Abbrev, abbreviations);
+        out.byte(style.address_size);
+        return (length, None);
+    }
+    out.raw(&[job.kind.0, style.address_size]);
+    out.offset(Kind::Abbrev, abbreviations);
+    (length, job.has_id().then(|| out.fixed(0, 8)))
+}
+
+/// How many range lists and location lists `entry` and all inside it have.
+fn count_lists(entries: &Entries<'_>, entry: &Entry<'_>) -> (usize, usize) {
+    let own = entry.attributes.iter().map(|(_, value)| match value {
+        Value::Ranges(_) => (1, 0),
+        Value::Locations(_) => (0, 1),
+        _ => (0, 0),
+    });
+    let inside = entry.children.iter().map(|&child| count_lists(entries, &entries[child]));
+    own.chain(inside).fold((0, 0), |sum, more| (sum.0 + more.0, sum.1 + more.1))
+}
+
+impl<'w, 'a> Writer<'w, 'a> {
+    /// Returns the field of the id, where that is an attribute.
+    fn write_root(&mut self, job: &Job<'w, 'a>, has_string_table: bool) -> Option<Field> {
+        let tables = &self.tables;
+        let mut pointers = job.pointers.to_vec();
+        // A split unit's tables start its sections.
+        if !tables.is_split {
+            let strings = (dw::DW_AT_str_offsets_base, Kind::StrOffsets, tables.sections[Kind::StrOffsets].position());
+            pointers.extend(has_string_table.then_some(strings));
+            for (name, lists) in [(dw::DW_AT_rnglists_base, &tables.ranges), (dw::DW_AT_loclists_base, &tables.locations)] {
+                pointers.extend(lists.is_indexed.then_some((name, lists.kind, lists.base)));
+            }
+        }
+        self.spell(job.root);
+        let tables = &self.tables;
+        self.spelled.extend(pointers.into_iter().map(|(name, kind, at)| (name, tables.section_offset(kind, at))));
+        let is_gnu = job.style.version < 5;
+        if let Some(file) = job.split_file {
+            let name = if is_gnu { dw::DW_AT_GNU_dwo_name } else { dw::DW_AT_dwo_name };
+            self.spelled.push((name, (dw::DW_FORM_string, Datum::Text(file))));
+        }
+        let has_id = is_gnu && job.has_id();
+        self.spelled.extend(has_id.then_some((dw::DW_AT_GNU_dwo_id, (dw::DW_FORM_data8, Datum::Fixed(0, 8)))));
+        self.write_spelled(job.root_id, job.root);
+        has_id.then(|| Field { at: self.tables.sections[Kind::Info].bytes.len() - 8, size: 8 })
+    }
+
+    fn write_children(&mut self, parent: &Entry<'a>) {
+        for &id in &parent.children {
+            let entry = &self.entries[id];
+            self.spell(entry);
+            self.write_spelled(id, entry);
+            self.write_children(entry);
+        }
+        if !parent.children.is_empty() {
+            self.tables.sections[Kind::Info].byte(0);
+        }
+    }
+
+    fn spell(&mut self, entry: &Entry<'a>) {
+        let spelled = entry.attributes.iter().map(|(name, value)| (*name, self.tables.spell(value, self.entries)));
+        self.spelled.extend(spelled);
+    }
+
+    fn write_spelled(&mut self, id: EntryId, entry: &Entry<'a>) {
+        let code = self.abbreviate(entry);
+        let out = &mut self.tables.sections[Kind::Info];
+        self.offsets[id.0] = out.position();
+        out.uleb(code);
+        for (_, (_, datum)) in self.spelled.drain(..) {
+            match datum {
+                Datum::Nothing | Datum::Implicit(_) => {}
+                Datum::Fixed(value, size) => _ = out.fixed(value, size),
+                Datum::Uleb(value) => out.uleb(value),
+                Datum::Address(pc) => out.address(pc.0),
+                Datum::Offset(kind, offset) => out.offset(kind, offset),
+                Datum::Text(text) => out.text(text),
+                Datum::Expression(expression) => expression.write(out, 1),
+                Datum::Reference { target, size, is_local } => {
+                    let (field, unit) = (out.fixed(0, size), is_local.then_some(self.start));
+                    self.references.push(Reference { field, target, unit });
+                }
+            }
+        }
+    }
+
+    /// The code of the abbreviation for the spelled attributes. A new one joins the unit's table.
+    fn abbreviate(&mut self, entry: &Entry<'a>) -> u64 {
+        let bytes = &mut self.abbreviation;
+        let number = |bytes: &mut Vec<u8>, value: u16| bytes.extend_from_slice(Leb128::unsigned(value.into()).bytes());
+        bytes.clear();
+        number(bytes, entry.tag.0);
+        bytes.push(u8::from(!entry.children.is_empty()));
+        for (name, (form, datum)) in &self.spelled {
+            number(bytes, name.0);
+            number(bytes, form.0);
+            if let Datum::Implicit(value) = datum {
+                bytes.extend_from_slice(Leb128::signed(*value as i64).bytes());
+            }
+        }
+        bytes.extend_from_slice(&[0, 0]);
+        if let Some(&code) = self.codes.get(bytes) {
+            return code;
+        }
+        let (code, table) = (self.codes.len() as u64 + 1, &mut self.tables.sections[Kind::Abbrev]);
+        table.uleb(code);
+        table.raw(bytes);
+        self.codes.insert(bytes.clone(), code);
+        code
+    }
+}
