@@ -14,11 +14,11 @@ pub const NAMES: &[&str] = &[
     "dangling-origin",
     "cyclic-origin",
     "missing-call-line",
-    "call-file-outside-table",
-    "start-scope-outside-scope",
+    "call-file-out-of-range",
+    "start-scope-out-of-range",
     "foreign-variable-origin",
     "ambiguous-variable",
-    "parameters-under-block",
+    "parameter-in-block",
 ];
 
 /// Gives `None` if the program has nothing that the defect could spoil. Most spoil its last inlined call.
@@ -49,10 +49,11 @@ pub fn apply(defect: &str, entries: &mut Entries<'_>) -> Option<()> {
             entries[origin].add(dw::DW_AT_abstract_origin, Value::Reference(origin));
         }
         "missing-call-line" => remove(entries, call, dw::DW_AT_call_line)?,
-        "call-file-outside-table" => *value(entries, call, dw::DW_AT_call_file)? = Value::Constant(200),
-        "start-scope-outside-scope" => {
+        "call-file-out-of-range" => *value(entries, call, dw::DW_AT_call_file)? = Value::Constant(200),
+        "start-scope-out-of-range" => {
             let beyond = ranges(entries, call)?.iter().map(|range| range.len()).sum::<u64>() + 0x100;
-            *value(entries, child(entries, call, dw::DW_TAG_variable)?, dw::DW_AT_start_scope)? = Value::Constant(beyond);
+            *value(entries, child(entries, call, dw::DW_TAG_variable)?, dw::DW_AT_start_scope)? =
+                Value::Constant(beyond);
         }
         "foreign-variable-origin" => {
             let foreign = origin(entries, child(entries, parent, dw::DW_TAG_formal_parameter)?)?;
@@ -65,7 +66,7 @@ pub fn apply(defect: &str, entries: &mut Entries<'_>) -> Option<()> {
                 remove(entries, variable, dw::DW_AT_start_scope);
             }
         }
-        "parameters-under-block" => {
+        "parameter-in-block" => {
             child(entries, call, dw::DW_TAG_formal_parameter)?;
             let (inside, covered) = (std::mem::take(&mut entries[call].children), ranges(entries, call)?.clone());
             let block = entries.add_child(call, dw::DW_TAG_lexical_block);

@@ -145,7 +145,13 @@ impl<'a> Describer<'a> {
         entry
     }
 
-    fn inner_scope(&mut self, parent: EntryId, origin: Option<EntryId>, subject: &'a Subject<'a>, id: ScopeId) -> EntryId {
+    fn inner_scope(
+        &mut self,
+        parent: EntryId,
+        origin: Option<EntryId>,
+        subject: &'a Subject<'a>,
+        id: ScopeId,
+    ) -> EntryId {
         let scope = &subject.function[id];
         let tag = if scope.is_frame() { dw::DW_TAG_inlined_subroutine } else { dw::DW_TAG_lexical_block };
         let entry = self.out.entries.add_child(parent, tag);
@@ -174,7 +180,14 @@ impl<'a> Describer<'a> {
     }
 
     /// Gives a concrete entry its ranges, as `listed`, and its variables.
-    fn cover(&mut self, entry: EntryId, origin: Option<EntryId>, subject: &'a Subject<'a>, id: ScopeId, listed: Vec<PcRange>) {
+    fn cover(
+        &mut self,
+        entry: EntryId,
+        origin: Option<EntryId>,
+        subject: &'a Subject<'a>,
+        id: ScopeId,
+        listed: Vec<PcRange>,
+    ) {
         let scope = &subject.function[id];
         for (index, variable) in scope.variables.iter().enumerate() {
             if subject.omissions.omits_variable(&subject.function, id, variable) {

@@ -122,28 +122,35 @@ impl File {
 
     /// In an object, each section so far gets a symbol with the section's own index.
     fn add_symbols(&mut self, style: &Style, indexes: &[u32], symbols: &[Symbol]) -> u32 {
-        let mut table = Vec::new();
-        self.encoder.null_symbol(&mut table);
+        let (mut table, encoder) = (Vec::new(), self.encoder);
+        encoder.null_symbol(&mut table);
+        let mut add = |section, st_name, st_info, range: PcRange| {
+            let (st_other, st_shndx, st_value, st_size) =
+                (Default::default(), elf::SHN_UNDEF, range.start.0, range.len());
+            encoder.symbol(
+                &mut table,
+                &Sym { section: Some(section), st_name, st_info, st_other, st_shndx, st_value, st_size },
+            );
+        };
         let section_symbols = if style.relocatable { self.headers.len() as u32 } else { 0 };
         for index in 1..=section_symbols {
-            let st_info = elf::SymbolInfo::new(elf::STB_LOCAL, elf::STT_SECTION);
-            self.encoder.symbol(&mut table, &Sym { section: Some(index), st_info, ..Sym::default() });
+            add(index, 0, elf::SymbolInfo::new(elf::STB_LOCAL, elf::STT_SECTION), PcRange::new(0, 0));
         }
         for Symbol { name, range } in symbols {
-            let symbol = Sym {
-                section: Some(indexes[Kind::Text as usize]),
-                st_name: self.name(&[name]),
-                st_info: elf::SymbolInfo::new(elf::STB_GLOBAL, elf::STT_FUNC),
-                st_value: range.start.0,
-                st_size: range.len(),
-                ..Sym::default()
-            };
-            self.encoder.symbol(&mut table, &symbol);
+            let info = elf::SymbolInfo::new(elf::STB_GLOBAL, elf::STT_FUNC);
+            add(indexes[Kind::Text as usize], self.name(&[name]), info, *range);
         }
         self.add(&[".symtab"], self.encoder.symtab_section_header(0, section_symbols + 1), &table)
     }
 
-    fn add_relocations(&mut self, machine: &Machine, kind: usize, section: &mut Section, indexes: &[u32], symbols: u32) {
+    fn add_relocations(
+        &mut self,
+        machine: &Machine,
+        kind: usize,
+        section: &mut Section,
+        indexes: &[u32],
+        symbols: u32,
+    ) {
         let Some(relocations) = section.relocations.as_mut().filter(|list| !list.is_empty()) else { return };
         relocations.sort_by_key(|relocation| relocation.field.at);
         let mut table = Vec::new();

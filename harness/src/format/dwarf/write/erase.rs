@@ -2,7 +2,7 @@
 
 use super::dialect::{StartScope, Style, Unlocated};
 use super::x86;
-use crate::model::{Function, LineRow, PcRange, Place, Position, RangeSet, ScopeId, Variable};
+use crate::model::{Function, LineRow, Name, PcRange, Place, Position, RangeSet, Scope, ScopeId, ScopeKind, Variable};
 use crate::program::{Op, Routine};
 
 /// Decides what the concrete tree of one function leaves out.
@@ -38,10 +38,7 @@ impl Omissions<'_> {
 
     /// Turns the truth into what a reader must find.
     pub fn erase(self, function: &mut Function) {
-        function.erase_lambdas();
-        if !self.style.blocks {
-            flatten(function);
-        }
+        reshape(function, self.style);
         let omitted: Vec<bool> = function.scope_ids().map(|id| self.omits_scope(function, id)).collect();
         for id in function.scope_ids() {
             let mut variables = std::mem::take(&mut function[id].variables);
@@ -55,6 +52,10 @@ impl Omissions<'_> {
                     }
                 }
             }
+            if !self.style.blocks {
+                // Namesakes share no pc, so DWARF gives their order no meaning.
+                variables.sort_by_key(|variable| variable.in_scope.first());
+            }
             if !omitted[id.index()] {
                 function[id].variables = variables;
             }
@@ -65,9 +66,42 @@ impl Omissions<'_> {
     }
 }
 
+/// Gives the function the scopes that it has in this dialect. Returns, for each, the scope that it came from.
+pub fn reshape(function: &mut Function, style: &Style) -> Vec<ScopeId> {
+    function.erase_lambdas();
+    let mut sources: Vec<ScopeId> =
+        function.scope_ids().filter(|&id| style.blocks || function[id].is_frame()).collect();
+    if !style.blocks {
+        flatten(function);
+        return sources;
+    }
+    for id in function.scope_ids().rev() {
+        if hides_a_parameter(&function[id]) {
+            wrap_body(function, id);
+            sources.insert(id.index(), id);
+        }
+    }
+    sources
+}
+
+pub fn hides_a_parameter(scope: &Scope) -> bool {
+    let named = |parameter: bool| scope.variables.iter().filter(move |variable| variable.parameter == parameter);
+    named(true).any(|parameter| named(false).any(|local| local.name == parameter.name))
+}
+
+/// Moves all of a frame but its parameters into a block, as compilers do where a local may hide a parameter.
+fn wrap_body(function: &mut Function, frame: ScopeId) {
+    for parent in function.scopes.iter_mut().filter_map(|scope| scope.parent.as_mut()) {
+        *parent = ScopeId::new(parent.index() + usize::from(*parent >= frame));
+    }
+    let mut body = Scope::new(frame, ScopeKind::Block, Name::default(), function[frame].ranges.clone());
+    body.variables = function[frame].variables.extract_if(.., |variable| !variable.parameter).collect();
+    function.scopes.insert(frame.index() + 1, body);
+}
+
 /// Does away with blocks. A shadowed variable leaves scope for as long as it is shadowed, since
 /// nothing else would say which of two namesakes is meant.
-pub fn flatten(function: &mut Function) {
+fn flatten(function: &mut Function) {
     function.erase_blocks();
     for scope in &mut function.scopes {
         for index in 0..scope.variables.len() {

@@ -83,7 +83,8 @@ impl<'a> Files<'_, 'a> {
         let base = cover(&mut root, unit, style);
         let kind = if whole.tag == dw::DW_TAG_partial_unit { dw::DW_UT_partial } else { dw::DW_UT_compile };
         let (root_id, split_file) = (unit.root, None);
-        let job = Job { style: *style, kind, entries, root: &root, root_id, pointers: &pointers, split_file, base, alt_unit };
+        let job =
+            Job { style: *style, kind, entries, root: &root, root_id, pointers: &pointers, split_file, base, alt_unit };
         let mut addresses = AddressTable::default();
         let offset = match style.split {
             true => self.write_pair(out, &job, &mut addresses),

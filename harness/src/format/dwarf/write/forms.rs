@@ -21,7 +21,11 @@ pub enum Datum<'a> {
     Offset(Kind, u64),
     Text(&'a str),
     Expression(Expression),
-    Reference { target: EntryId, size: u8, is_local: bool },
+    Reference {
+        target: EntryId,
+        size: u8,
+        is_local: bool,
+    },
 }
 
 /// The offset of each string in one `.debug_str`.
@@ -121,7 +125,10 @@ impl<'a> Tables<'_, 'a> {
         } else if Some(unit) == self.alt_unit {
             (dw::DW_FORM_GNU_ref_alt, self.style.offset_size)
         } else {
-            (dw::DW_FORM_ref_addr, if self.style.version == 2 { self.style.address_size } else { self.style.offset_size })
+            (
+                dw::DW_FORM_ref_addr,
+                if self.style.version == 2 { self.style.address_size } else { self.style.offset_size },
+            )
         };
         (form, Datum::Reference { target, size, is_local: unit == self.unit })
     }
@@ -135,8 +142,12 @@ impl<'a> Tables<'_, 'a> {
             true => (&mut self.locations, dw::DW_FORM_loclistx),
             false => (&mut self.ranges, dw::DW_FORM_rnglistx),
         };
-        let context =
-            Context { style: &self.style, unit_base: self.unit_base, addresses: self.addresses, is_split: self.is_split };
+        let context = Context {
+            style: &self.style,
+            unit_base: self.unit_base,
+            addresses: self.addresses,
+            is_split: self.is_split,
+        };
         let (found_by, kind) = (lists.add(self.sections, context, entries), lists.kind);
         if lists.is_indexed {
             (by_index, Datum::Uleb(found_by))

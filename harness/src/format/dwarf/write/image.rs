@@ -106,7 +106,8 @@ impl<'a> Image<'a> {
                 Op::Call { callee, .. } => Some(self.entry_of(self.routine_of(*callee))),
                 _ => label,
             };
-            let distance = target.map_or(0, |target| (target.0 - base) as i64 - text.len() as i64 - x86::size(op) as i64);
+            let distance =
+                target.map_or(0, |target| (target.0 - base) as i64 - text.len() as i64 - x86::size(op) as i64);
             x86::assemble(op, registers, distance, &mut |bytes| text.extend_from_slice(bytes));
         };
         text.extend_from_slice(x86::ENTRY);

@@ -71,12 +71,13 @@ impl Layout<'_> {
 
     fn subject<'s>(&'s self, routine: usize, truth: &'s Function) -> Subject<'s> {
         let mut function = Cow::Borrowed(truth);
-        if !self.style.blocks {
-            erase::flatten(function.to_mut());
-        }
-        let sources = self.image.code.routines[routine].scopes.iter().zip(&truth.scopes);
-        let sources = sources.filter(|(_, scope)| self.style.blocks || scope.is_frame()).map(|(source, _)| source);
-        Subject { function, sources: sources.collect(), omissions: self.omissions(routine) }
+        let scopes = &self.image.code.routines[routine].scopes;
+        let sources = if self.style.blocks && !truth.scopes.iter().any(erase::hides_a_parameter) {
+            scopes.iter().collect()
+        } else {
+            erase::reshape(function.to_mut(), &self.style).iter().map(|id| &scopes[id.index()]).collect()
+        };
+        Subject { function, sources, omissions: self.omissions(routine) }
     }
 }
 

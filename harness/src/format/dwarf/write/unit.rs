@@ -169,7 +169,9 @@ impl<'w, 'a> Writer<'w, 'a> {
         if !tables.is_split {
             let strings = (dw::DW_AT_str_offsets_base, Kind::StrOffsets, tables.sections[Kind::StrOffsets].position());
             pointers.extend(has_string_table.then_some(strings));
-            for (name, lists) in [(dw::DW_AT_rnglists_base, &tables.ranges), (dw::DW_AT_loclists_base, &tables.locations)] {
+            for (name, lists) in
+                [(dw::DW_AT_rnglists_base, &tables.ranges), (dw::DW_AT_loclists_base, &tables.locations)]
+            {
                 pointers.extend(lists.is_indexed.then_some((name, lists.kind, lists.base)));
             }
         }
