@@ -39,6 +39,15 @@ impl<'a> Search<'a> {
         None
     }
 
+    /// The first file at `path` that has DWARF and `belongs`.
+    fn find_dwarf(
+        &mut self,
+        path: &str,
+        belongs: impl Fn(&object::File<'a>, &[u8]) -> bool,
+    ) -> Option<object::File<'a>> {
+        self.find(path, |other, bytes| Ok((Flavour::Main.is_in(&other) && belongs(&other, bytes)).then_some(other)))
+    }
+
     fn failure(self, what: &str, path: &str) -> ReadError {
         let outcome = match self.objection {
             Some(objection) => format!("but the file found {objection}"),
@@ -68,40 +77,27 @@ pub fn separate_debug_file<'a>(source: Source<'a>, object: &object::File<'a>) ->
     let mut search = Search::new(source);
     let id = build_id(object);
     let same_id = |other: &object::File<'_>| id.is_some() && build_id(other) == id;
-    let keep_if =
-        |other: object::File<'a>, matches: bool| Ok((matches && Flavour::Main.is_in(&other)).then_some(other));
     let by_id = id.and_then(build_id_path);
-    let found = by_id.as_ref().and_then(|path| {
-        search.find(path, |other, _| {
-            let matches = same_id(&other);
-            keep_if(other, matches)
-        })
-    });
+    let found = by_id.as_ref().and_then(|path| search.find_dwarf(path, |other, _| same_id(other)));
     if let Some(found) = found {
         return Ok(found);
     }
     if let Ok(Some((name, checksum))) = object.gnu_debuglink() {
         let name = String::from_utf8_lossy(name);
-        let accept = |other: object::File<'a>, bytes: &[u8]| {
-            let matches = same_id(&other) || crc32fast::hash(bytes) == checksum;
-            keep_if(other, matches)
-        };
-        let found = search.find(&name, accept).or_else(|| search.find(&format!(".debug/{name}"), accept));
+        let belongs = |other: &object::File<'a>, bytes: &[u8]| same_id(other) || crc32fast::hash(bytes) == checksum;
+        let found = search.find_dwarf(&name, belongs).or_else(|| search.find_dwarf(&format!(".debug/{name}"), belongs));
         return found.ok_or_else(|| search.failure(WHAT, &name));
     }
     if let Ok(Some(uuid)) = object.mach_uuid() {
         let path = format!("{0}.dSYM/Contents/Resources/DWARF/{0}", source.name);
-        let found = search.find(&path, |other, _| {
-            let matches = other.mach_uuid() == Ok(Some(uuid));
-            keep_if(other, matches)
-        });
+        let found = search.find_dwarf(&path, |other, _| other.mach_uuid() == Ok(Some(uuid)));
         if found.is_some() || search.objection.is_some() || !object.object_map().objects().is_empty() {
             let bundle = format!("{}.dSYM", source.name);
             return found.ok_or_else(|| search.failure("dsymutil gathers the debug information in", &bundle));
         }
     }
     if let Some(path) = section_bytes(object, "external_debug_info").and_then(wasm_string) {
-        return search.find(&path, |other, _| keep_if(other, true)).ok_or_else(|| search.failure(WHAT, &path));
+        return search.find_dwarf(&path, |_, _| true).ok_or_else(|| search.failure(WHAT, &path));
     }
     Err(ReadError::NoDebugInfo(why_no_dwarf(object, by_id)))
 }

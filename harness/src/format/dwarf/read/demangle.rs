@@ -12,8 +12,13 @@ pub struct SourceName {
     pub name: Name,
 }
 
-pub fn is_mangled(symbol: &str) -> bool {
-    symbol.starts_with("_Z") || symbol.starts_with("_R") && rustc_demangle::try_demangle(symbol).is_ok()
+/// What `DW_AT_linkage_name` would be for a mangled symbol: itself, without a clone's suffix such as `.isra.0`.
+pub fn linkage_name(symbol: &str) -> Option<Name> {
+    match rustc_demangle::try_demangle(symbol) {
+        Ok(_) => symbol.split(".llvm.").next(),
+        Err(_) => symbol.split('.').next().filter(|whole| whole.starts_with("_Z")),
+    }
+    .map(Name::from)
 }
 
 /// Whether the symbol names something inside a namespace, a type or a function.
@@ -37,10 +42,8 @@ fn demangle(symbol: &str) -> Option<String> {
         write!(text, "{rust:#}").ok()?;
         return Some(text.0.replace("::<", "<"));
     }
-    // What follows a dot marks a clone, such as `.cold`.
-    let whole = symbol.split('.').next().filter(|whole| whole.starts_with("_Z"))?;
     let options = cpp_demangle::DemangleOptions::new().no_params().no_return_type();
-    cpp_demangle::Symbol::new(whole).ok()?.structured_demangle(&mut text, &options).ok()?;
+    cpp_demangle::Symbol::new(linkage_name(symbol)?.as_bytes()).ok()?.structured_demangle(&mut text, &options).ok()?;
     Some(text.0)
 }
 

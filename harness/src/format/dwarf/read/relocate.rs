@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use gimli::SectionId;
 use object::{
     Architecture, BinaryFormat, Object, ObjectSection, ObjectSymbol, Relocation, RelocationFlags, RelocationKind,
-    RelocationTarget, SectionFlags, SectionIndex, SectionKind, elf, wasm,
+    RelocationTarget, SectionFlags, SectionIndex, SectionKind, SymbolKind, elf, wasm,
 };
 use rustc_hash::FxHashMap;
 
@@ -34,6 +34,12 @@ impl Layout {
             // Wasm addresses count from the start of the code section, which opens with the number of functions.
             let is_wasm = object.format() == BinaryFormat::Wasm;
             layout.floor = if is_wasm { 1 } else { code().map(|section| section.address()).min().unwrap_or(0) };
+            // Firmware has code at 0. If no function starts there, what is said to is still dead.
+            let functions =
+                || object.symbols().filter(|symbol| symbol.kind() == SymbolKind::Text && symbol.is_definition());
+            if layout.floor == 0 && functions().map(|symbol| symbol.address()).min().is_some_and(|lowest| lowest > 1) {
+                layout.floor = 1;
+            }
             return layout;
         }
         // Mach-O objects and those of JIT compilers are laid out already.
@@ -54,6 +60,16 @@ impl Layout {
 
     pub fn shift(&self, section: SectionIndex) -> Option<u64> {
         self.shifts.get(&section).copied()
+    }
+
+    /// Where a symbol lies, if its section has been placed.
+    pub fn address_of(&self, object: &object::File<'_>, symbol: &object::Symbol<'_, '_>) -> Option<u64> {
+        let section = symbol.section_index()?;
+        let shift = self.shift(section)?;
+        // In an ELF object a symbol's value counts from its section.
+        let is_relative = object.format() == BinaryFormat::Elf;
+        let start = if is_relative { object.section_by_index(section).ok()?.address() } else { 0 };
+        Some(symbol.address().wrapping_add(start).wrapping_add(shift))
     }
 
     /// Patches `bytes`, the contents of `section`. The finding counts the relocations that were left out.
@@ -102,14 +118,7 @@ impl Layout {
             return is_code.then(|| self.base.wrapping_sub(relocation.addend() as u64));
         }
         match relocation.target() {
-            RelocationTarget::Symbol(index) => {
-                let symbol = object.symbol_by_index(index).ok()?;
-                let section = symbol.section_index()?;
-                // In an ELF object a symbol's value counts from its section.
-                let is_relative = object.format() == BinaryFormat::Elf;
-                let start = if is_relative { object.section_by_index(section).ok()?.address() } else { 0 };
-                Some(symbol.address().wrapping_add(start).wrapping_add(self.shift(section)?))
-            }
+            RelocationTarget::Symbol(index) => self.address_of(object, &object.symbol_by_index(index).ok()?),
             RelocationTarget::Section(index) => self.shift(index),
             _ => None,
         }

@@ -4,9 +4,11 @@
 
 use object::{Architecture, BinaryFormat, Object, ObjectSection, ObjectSymbol, SymbolKind};
 
-use super::container::is_relocatable;
 use super::relocate::{Layout, is_code};
-use crate::model::{Name, Pc, PcRange};
+use crate::model::{Function, Name, Pc, PcRange};
+
+/// Names may overlap in the string table, and so add up to far more than the file holds.
+const MAX_NAME_BYTES: usize = 512 << 20;
 
 /// In order of address, one for each.
 pub struct Symbols(Vec<Symbol>);
@@ -16,39 +18,25 @@ pub struct Symbol {
     pub name: Name,
 }
 
+impl Symbol {
+    /// Whether this symbol shows that `function`, which is said to start with it, is not really there.
+    pub fn rules_out(&self, function: &Function) -> bool {
+        let has_same_end = function.ranges().iter().next().is_some_and(|range| range.end == self.range.end);
+        !has_same_end && !self.name.contains(function.symbol.as_ref().unwrap_or(function.name()).as_str())
+    }
+}
+
 impl Symbols {
     pub fn new(object: &object::File<'_>, layout: &Layout) -> Self {
-        let (format, architecture) = (object.format(), object.architecture());
-        let is_coff = matches!(format, BinaryFormat::Coff | BinaryFormat::Pe);
-        let has_underscore = format == BinaryFormat::MachO || is_coff && architecture == Architecture::I386;
-        // The lowest bit of an address says that the code is Thumb.
-        let mask = if architecture == Architecture::Arm { !1 } else { !0 };
-        // Names that overlap in the string table could otherwise add up to far more than the file.
-        let mut allowance: usize = object
-            .sections()
-            .map(|section| section.file_range().map_or(0, |(_, size)| size as usize))
-            .fold(1 << 26, usize::saturating_add);
-        let function = |symbol: object::Symbol<'_, '_>| {
-            let section = object.section_by_index(symbol.section_index()?).ok()?;
-            let name = symbol.name().ok().filter(|_| symbol.kind() == SymbolKind::Text && is_code(&section))?;
-            allowance = allowance.checked_sub(name.len())?;
-            // Mach-O's assembler leaves a label of its own at the start of each section.
-            let name = if has_underscore {
-                name.strip_prefix('_').or(name.starts_with("ltmp").then_some("")).unwrap_or(name)
-            } else {
-                name
-            };
-            let shift = layout.shift(section.index()).unwrap_or(0);
-            let counts_from = if format == BinaryFormat::Elf && is_relocatable(object) { section.address() } else { 0 };
-            let start = (symbol.address() & mask).wrapping_add(counts_from).wrapping_add(shift);
-            let end = match symbol.size() {
-                0 => section.address().wrapping_add(shift).saturating_add(section.size()),
-                size => start.saturating_add(size),
-            };
-            (!name.is_empty())
-                .then(|| (Symbol { range: PcRange::new(start, end), name: name.into() }, symbol.is_local()))
-        };
-        let mut found: Vec<(Symbol, bool)> = object.symbols().filter_map(function).collect();
+        let mut allowance = MAX_NAME_BYTES;
+        let mut found: Vec<(Symbol, bool)> = object
+            .symbols()
+            .filter_map(|symbol| Some((locate(object, &symbol, layout)?, name_of(object, &symbol)?, symbol.is_local())))
+            .map_while(|(range, name, is_local)| {
+                allowance = allowance.checked_sub(name.len())?;
+                Some((Symbol { range, name: name.into() }, is_local))
+            })
+            .collect();
         found.sort_by_key(|(symbol, is_local)| (symbol.range.start, *is_local));
         found.dedup_by(|(next, _), (kept, _)| {
             let is_alias = next.range.start == kept.range.start;
@@ -60,8 +48,38 @@ impl Symbols {
         Self(found.into_iter().map(|(symbol, _)| symbol).collect())
     }
 
+    pub fn at(&self, start: Pc) -> Option<&Symbol> {
+        self.0.get(self.count_before(start)).filter(|symbol| symbol.range.start == start)
+    }
+
     pub fn starting_in(&self, range: PcRange) -> &[Symbol] {
-        let before = |pc: Pc| self.0.partition_point(|symbol| symbol.range.start < pc);
-        &self.0[before(range.start)..before(range.end.max(range.start))]
+        &self.0[self.count_before(range.start)..self.count_before(range.end.max(range.start))]
+    }
+
+    fn count_before(&self, pc: Pc) -> usize {
+        self.0.partition_point(|symbol| symbol.range.start < pc)
+    }
+}
+
+/// The code of a function symbol. One without a size reaches to the end of its section.
+fn locate(object: &object::File<'_>, symbol: &object::Symbol<'_, '_>, layout: &Layout) -> Option<PcRange> {
+    let index = symbol.section_index().filter(|_| symbol.kind() == SymbolKind::Text)?;
+    let section = object.section_by_index(index).ok().filter(is_code)?;
+    // The lowest bit of an address says that the code is Thumb.
+    let mask = if object.architecture() == Architecture::Arm { !1 } else { !0 };
+    let start = layout.address_of(object, symbol).unwrap_or(symbol.address()) & mask;
+    let section_end = section.address().wrapping_add(layout.shift(index).unwrap_or(0)).saturating_add(section.size());
+    Some(PcRange::new(start, if symbol.size() == 0 { section_end } else { start.saturating_add(symbol.size()) }))
+}
+
+fn name_of<'a>(object: &object::File<'a>, symbol: &object::Symbol<'a, '_>) -> Option<&'a str> {
+    let name = symbol.name().ok().filter(|name| !name.is_empty())?;
+    match (object.format(), object.architecture()) {
+        // The assembler leaves a label of its own at the start of each section.
+        (BinaryFormat::MachO, _) if name.starts_with("ltmp") => None,
+        (BinaryFormat::MachO, _) | (BinaryFormat::Coff | BinaryFormat::Pe, Architecture::I386) => {
+            Some(name.strip_prefix('_').unwrap_or(name))
+        }
+        _ => Some(name),
     }
 }

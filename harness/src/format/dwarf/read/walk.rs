@@ -182,9 +182,12 @@ impl<'f> Walker<'_, 'f> {
         function.symbol = self.origins.linkage_name(&described, &mut self.log);
         if function.symbol.is_none() && !described.home.unit.root.is_flat {
             // gcc gives no linkage name to what has internal linkage, nor clang to anything in line tables only.
-            let first_byte = entry_pc.map(|pc| PcRange::new(pc.0, pc.0.saturating_add(1)));
-            let symbol = first_byte.and_then(|range| (self.around.symbols)().starting_in(range).first());
-            function.symbol = symbol.map(|symbol| symbol.name.clone()).filter(|name| demangle::is_mangled(name));
+            function.symbol = entry_pc.and_then(|pc| demangle::linkage_name(&(self.around.symbols)().at(pc)?.name));
+        }
+        if entry_pc == Some(Pc(0))
+            && (self.around.symbols)().at(Pc(0)).is_some_and(|symbol| symbol.rules_out(&function))
+        {
+            return None;
         }
         if function.container.is_none()
             && let Some(symbol) = function.symbol.as_ref().filter(|symbol| demangle::is_nested(symbol))
@@ -293,7 +296,7 @@ impl<'f> Walker<'_, 'f> {
                 }
                 let demangle::SourceName { container, name } = demangle::split(&symbol.name);
                 let mut function = Function { container, ..Function::new(name, range.into()) };
-                function.symbol = demangle::is_mangled(&symbol.name).then(|| symbol.name.clone());
+                function.symbol = demangle::linkage_name(&symbol.name);
                 let (table, log) = self.line_table();
                 function.lines = table.rows_of(function.ranges(), None, log);
                 self.functions.push(function);

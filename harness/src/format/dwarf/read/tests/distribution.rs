@@ -22,20 +22,15 @@ fn check(path: &str) {
     let places = |stack: &[Site]| {
         stack.iter().map(|(_, file, line, column)| format!("{file}:{line}:{column}")).collect::<Vec<_>>()
     };
-    let (mut agreed, mut uncovered, mut differ) = (0, 0, 0);
+    let mut agreed = 0;
     for ((pc, ours), theirs) in pcs.iter().zip(ours).zip(llvm_stacks(Path::new(path), &pcs)) {
         // Between functions LLVM gives the row before the padding, in a frame without a function.
-        if ours.is_empty() && matches!(&theirs[..], [(function, ..)] if function.is_empty()) {
-            uncovered += 1;
-        } else if places(&ours) != places(&theirs) {
-            differ += 1;
-            println!("{pc:#x} {ours:?} {theirs:?}");
-        } else {
+        if !(ours.is_empty() && matches!(&theirs[..], [(function, ..)] if function.is_empty())) {
+            assert_eq!(places(&ours), places(&theirs), "at {pc:#x}");
             agreed += 1;
         }
     }
-    println!("{path}: {agreed} stacks agree, and {uncovered} addresses are in no function for either");
-    assert_eq!(differ, 0);
+    println!("{path}: {agreed} stacks agree, and {} addresses are in no function for either", count - agreed);
     assert!(agreed > count * 9 / 10);
     let errors: Vec<_> = whole.findings.iter().filter(|finding| finding.is_error()).take(10).collect();
     assert!(errors.is_empty(), "{errors:#?}");

@@ -3,6 +3,8 @@
 mod companions;
 mod compilers;
 mod distribution;
+mod hostile;
+mod routine;
 mod targets;
 
 use std::cell::RefCell;

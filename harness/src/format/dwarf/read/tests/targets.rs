@@ -77,6 +77,21 @@ cases! { "needs clang-22, lld-22 and llvm-22", check:
 }
 
 #[test]
+#[ignore = "needs clang-22 and lld-22"]
+fn dead_functions_are_left_out_where_address_0_is_code() {
+    let link = "echo 'SECTIONS { .text 0 : { *(.text.main) *(.text*) } .rodata : { *(.rodata*) } /DISCARD/ : { *(.ARM.exidx*) } }' > first.ld
+        echo 'SECTIONS { .text 0 : { LONG(0) *(.text*) } .rodata : { *(.rodata*) } /DISCARD/ : { *(.ARM.exidx*) } }' > vectors.ld
+        for script in first vectors; do ld.lld-22 --gc-sections -e main -T $script.ld main.o other.o trace.o -o $script; done
+        ld.lld-22 --gc-sections -e main main.o other.o trace.o -o prog";
+    let workshop = build("thumbv7-none-eabi", "-ffunction-sections", link);
+    let expected = outline(&workshop.functions("prog"));
+    assert!(!expected.concat().contains("outer_dead"));
+    for file in ["first", "vectors"] {
+        assert_eq!(outline(&workshop.functions(file)), expected, "{file}");
+    }
+}
+
+#[test]
 #[ignore = "needs gcc and binutils"]
 fn an_object_of_several_units_reads_as_its_program_does() {
     let workshop = Workshop::new();

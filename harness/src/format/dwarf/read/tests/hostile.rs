@@ -1,0 +1,138 @@
+//! Files that no compiler would write: cut, corrupt, or built to blow up.
+
+use std::path::Path;
+
+use object::write::{Object, Relocation};
+use object::{Architecture, BinaryFormat, Endianness, ObjectSection, SectionKind};
+
+use super::with_reader;
+use crate::format::{self, Part, ReadError, Want};
+use crate::model::{MAX_DEPTH, Pc};
+use crate::testing;
+
+fn read(bytes: &[u8]) -> Result<Part, ReadError> {
+    with_reader(("input", bytes), Path::new("/nonexistent"), |reader| {
+        for part in reader.parts_at(Pc(0x10)) {
+            reader.read(part, Want { variables: false, lint: false, only_at: Some(Pc(0x10)) })?;
+        }
+        format::read_all(reader, Want::EVERYTHING)
+    })
+}
+
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(testing::root().join("corpus/dwarf-real").join(name)).unwrap()
+}
+
+#[test]
+fn a_cut_file_is_refused() {
+    let bytes = fixture("gcc-O2.elf");
+    for length in (4..bytes.len()).step_by(7) {
+        assert!(matches!(read(&bytes[..length]), Err(ReadError::Malformed { .. })), "cut at {length}");
+    }
+}
+
+#[test]
+fn flipped_bits_are_survived_and_often_noticed() {
+    for name in ["gcc-O2.elf", "clang-O2.o", "clang-O2.wasm"] {
+        let mut bytes = fixture(name);
+        let file = object::File::parse(&*bytes).unwrap();
+        let (start, size) = object::Object::section_by_name(&file, ".debug_info").unwrap().file_range().unwrap();
+        let (flips, mut noticed) = (testing::case_count(600) as usize, 0);
+        for flip in 0..flips {
+            // Every other flip hits the entries; the rest are spread over the whole file.
+            let step = flip / 2 * 7919;
+            let at = if flip % 2 == 0 { start as usize + step % size as usize } else { step % bytes.len() };
+            let bit = 1 << (flip / 2 % 8 + flip / 4096) % 8;
+            bytes[at] ^= bit;
+            noticed += usize::from(read(&bytes).map_or(true, |part| !part.findings.is_empty()));
+            bytes[at] ^= bit;
+        }
+        assert!(noticed > flips / 10, "{name}: {noticed} of {flips}");
+    }
+}
+
+/// Abbreviation codes, each a byte.
+const UNIT: u8 = 1;
+const FUNCTION: u8 = 2;
+const BLOCK: u8 = 3;
+const LISTED_BLOCK: u8 = 4;
+const END: u8 = 0;
+
+/// An object with one version 4 unit for each of `units`, which holds those entries.
+fn object_with(units: &[&[u8]], ranges: &[u8]) -> Object<'static> {
+    use gimli::constants::*;
+    let mut abbreviations = Vec::new();
+    let code = [(DW_AT_low_pc, DW_FORM_addr), (DW_AT_high_pc, DW_FORM_data1)];
+    for (number, tag, attributes) in [
+        (UNIT, DW_TAG_compile_unit, &[][..]),
+        (FUNCTION, DW_TAG_subprogram, &code),
+        (BLOCK, DW_TAG_lexical_block, &code),
+        (LISTED_BLOCK, DW_TAG_lexical_block, &[(DW_AT_ranges, DW_FORM_sec_offset)]),
+    ] {
+        abbreviations.extend([number, tag.0 as u8, DW_CHILDREN_yes.0]);
+        abbreviations.extend(attributes.iter().flat_map(|(name, form)| [name.0 as u8, form.0 as u8]).chain([0, 0]));
+    }
+    let unit = |entries: &&[u8]| {
+        let (version, table, address_size) = (4u16.to_le_bytes(), 0u32.to_le_bytes(), 4);
+        let body = [&version[..], &table, &[address_size, UNIT], entries, &[END]].concat();
+        [&(body.len() as u32).to_le_bytes()[..], &body].concat()
+    };
+    let info: Vec<u8> = units.iter().flat_map(unit).collect();
+    let mut object = Object::new(BinaryFormat::Elf, Architecture::I386, Endianness::Little);
+    for (name, bytes) in [(".debug_info", &info[..]), (".debug_abbrev", &abbreviations), (".debug_ranges", ranges)] {
+        let section = object.add_section(Vec::new(), name.into(), SectionKind::Debug);
+        object.append_section_data(section, bytes, 1);
+    }
+    object
+}
+
+/// A function or block over `0x10..0x20`, whose children follow.
+fn scope(code: u8) -> [u8; 6] {
+    [code, 0x10, 0, 0, 0, 0x10]
+}
+
+fn rules_fired(part: &Part) -> std::collections::BTreeSet<&'static str> {
+    part.findings.iter().map(|finding| finding.rule()).collect()
+}
+
+#[test]
+fn a_broken_unit_is_a_finding_and_the_next_is_still_read() {
+    let sound = [&scope(FUNCTION)[..], &[END]].concat();
+    let unknown_code = 99;
+    let part = read(&object_with(&[&[unknown_code], &sound], &[]).write().unwrap()).unwrap();
+    assert_eq!(rules_fired(&part), ["malformed-dwarf"].into());
+    assert!(part.findings[0].message.starts_with("DIE 0xc: "), "{:?}", part.findings);
+    assert_eq!(part.functions.len(), 1);
+}
+
+#[test]
+fn endless_nesting_is_cut_off() {
+    let depth = 100_000;
+    let entries = [scope(FUNCTION).to_vec(), scope(BLOCK).repeat(depth), vec![END; depth + 1]].concat();
+    let part = read(&object_with(&[&entries], &[]).write().unwrap()).unwrap();
+    assert_eq!(rules_fired(&part), ["over-limit"].into());
+    assert_eq!(part.functions[0].scopes.len(), MAX_DEPTH);
+}
+
+#[test]
+fn a_long_list_that_many_entries_share_is_cut_off() {
+    let count = 20_000;
+    let empty_range = [0x10u32.to_le_bytes(); 2].concat();
+    let entries = [scope(FUNCTION).to_vec(), [LISTED_BLOCK, 0, 0, 0, 0, END].repeat(count), vec![END]].concat();
+    let part = read(&object_with(&[&entries], &empty_range.repeat(count)).write().unwrap()).unwrap();
+    assert_eq!(rules_fired(&part), ["over-limit"].into());
+    assert!(part.functions[0].scopes.len() < count / 10);
+}
+
+#[test]
+fn a_relocation_of_an_unknown_type_is_reported() {
+    let mut object = object_with(&[&[]], &[]);
+    let text = object.section_id(object::write::StandardSection::Text);
+    object.append_section_data(text, &[0x90], 1);
+    let symbol = object.section_symbol(text);
+    let lines = object.add_section(Vec::new(), ".debug_line".into(), SectionKind::Debug);
+    object.append_section_data(lines, &[0; 4], 1);
+    let flags = object::RelocationFlags::Elf { r_type: object::elf::R_386_GOTOFF };
+    object.add_relocation(lines, Relocation { offset: 0, symbol, addend: 0, flags }).unwrap();
+    assert_eq!(rules_fired(&read(&object.write().unwrap()).unwrap()), ["unapplied-relocation"].into());
+}
