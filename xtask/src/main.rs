@@ -1,3 +1,82 @@
-//! Development tasks.
+//! Development tasks. They only start programs: the product's logic is in `harness`.
 
-fn main() {}
+mod fixtures;
+mod tools;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+
+use anyhow::{Context, Result};
+use clap::Parser;
+use xshell::{Shell, cmd};
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask", about = "Development tasks of scopesmith")]
+enum Task {
+    /// Check the corpus and generated cases in every format. Takes the flags of `scopesmith conformance`.
+    #[command(disable_help_flag = true)]
+    Conformance {
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        flags: Vec<OsString>,
+    },
+    /// Run everything that CI runs.
+    Ci,
+    /// Install the outside tools that the ignored tests need (Debian 12).
+    Setup,
+    /// Rebuild the compilers' outputs in corpus/ from their sources.
+    Fixtures {
+        /// Only this group.
+        #[arg(value_parser = fixtures::GROUPS.map(|(name, _)| name))]
+        group: Option<String>,
+    },
+}
+
+fn main() -> ExitCode {
+    run(Task::parse()).unwrap_or_else(|error| {
+        eprintln!("error: {error:#}");
+        ExitCode::from(2)
+    })
+}
+
+fn run(task: Task) -> Result<ExitCode> {
+    let sh = Shell::new()?;
+    sh.change_dir(root());
+    match task {
+        Task::Conformance { flags } => {
+            let mut command = Command::new(build_scopesmith(&sh)?);
+            command.arg("conformance").args(&flags);
+            if !flags.iter().any(|flag| flag.to_string_lossy().starts_with("--root")) {
+                let is_here = std::env::current_dir().is_ok_and(|here| here == root());
+                command.arg("--root").arg(if is_here { ".".into() } else { root() });
+            }
+            return exit_like(&mut command);
+        }
+        Task::Ci => return exit_like(Command::new("bash").arg(root().join(".ci/run"))),
+        Task::Setup => tools::setup(&sh)?,
+        Task::Fixtures { group } => fixtures::build(&sh, group.as_deref())?,
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn exit_like(command: &mut Command) -> Result<ExitCode> {
+    let status = command.status().with_context(|| format!("cannot run {command:?}"))?;
+    Ok(ExitCode::from(status.code().and_then(|code| u8::try_from(code).ok()).unwrap_or(2)))
+}
+
+/// The workspace's folder. Cargo's variable is read when the task runs, so a moved checkout works.
+fn root() -> PathBuf {
+    let own = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_else(|| env!("CARGO_MANIFEST_DIR").into());
+    Path::new(&own).parent().map(Path::to_owned).unwrap_or_default()
+}
+
+/// Builds the optimised binary and gives its path.
+fn build_scopesmith(sh: &Shell) -> Result<PathBuf> {
+    let mut build =
+        Command::from(cmd!(sh, "cargo build --release --package scopesmith --message-format json-render-diagnostics"));
+    let output = build.stderr(std::process::Stdio::inherit()).output().context("cannot run cargo")?;
+    anyhow::ensure!(output.status.success(), "scopesmith does not build");
+    let executable =
+        |line: &str| Some(PathBuf::from(serde_json::from_str::<serde_json::Value>(line).ok()?["executable"].as_str()?));
+    String::from_utf8_lossy(&output.stdout).lines().find_map(executable).context("cargo built no executable")
+}
