@@ -76,6 +76,9 @@ pub enum ReadError {
         /// What was wrong there.
         cause: String,
     },
+    /// The file is text, and has a mistake.
+    #[error("line {}, column {}: {}", .0.line, .0.column, .0.message)]
+    Text(#[from] crate::text::ParseError),
     /// The file is sound but of a version or kind that is not supported, or over a limit.
     #[error("{0}")]
     Unsupported(String),

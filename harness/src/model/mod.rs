@@ -16,7 +16,7 @@ pub use finding::{Finding, Rule, Severity};
 pub use interval::IntervalIndex;
 pub use json::FunctionJson;
 pub use name::Name;
-pub use parse::{Golden, parse_position};
+pub use parse::{Golden, parse_position, parse_range};
 pub use print::{Addresses, GOLDEN_HEADER, print_function};
 pub use range::{Pc, PcRange, RangeSet};
 pub use tree::{

@@ -53,7 +53,7 @@ impl Parser {
             let variable = variable(line, &function[parent].ranges)?;
             function[parent].variables.push(variable);
         } else if line.eat("line") {
-            let range = range(line)?;
+            let range = parse_range(line)?;
             if function.lines.last().is_some_and(|last| range.start < last.range.end) {
                 return Err(line.error_behind("line rows must ascend and not overlap"));
             }
@@ -163,10 +163,11 @@ fn ranges_after(line: &mut Line<'_>, keyword: &str) -> Result<Option<RangeSet>, 
     if !line.eat(keyword) {
         return Ok(None);
     }
-    Ok(Some(if line.eat("none") { RangeSet::default() } else { RangeSet::drain(&mut line.separated(range)?) }))
+    Ok(Some(if line.eat("none") { RangeSet::default() } else { RangeSet::drain(&mut line.separated(parse_range)?) }))
 }
 
-fn range(line: &mut Line<'_>) -> Result<PcRange, ParseError> {
+/// Reads `START..END`.
+pub fn parse_range(line: &mut Line<'_>) -> Result<PcRange, ParseError> {
     let parsed = line.take(|word| {
         let (start, end) = word.split_once("..")?;
         Some(PcRange::new(parse_number(start)?, parse_number(end)?))

@@ -203,6 +203,21 @@ impl Function {
     }
 }
 
+impl Frame {
+    /// A frame with no variables yet.
+    pub fn new(kind: FrameKind, function: &str, file: Option<&str>, line: Option<u32>, column: Option<u32>) -> Self {
+        let position = Position { file: file.map(Name::from), line, column };
+        Self { function: function.into(), kind, position, variables: Vec::new() }
+    }
+}
+
+impl Visible {
+    /// A variable of that name and state.
+    pub fn new(name: &str, state: State) -> Self {
+        Self { name: name.into(), state, storage: None, place: None, inherited: false }
+    }
+}
+
 impl FrameKind {
     pub(crate) fn of(kind: ScopeKind) -> Self {
         match kind {

@@ -83,13 +83,7 @@ fn expected_frame(pattern: &FramePattern, found: Option<&Frame>) -> Frame {
         || shown.to_vec(),
         |patterns| {
             let variable = |pattern: &crate::program::VariablePattern| {
-                let blank = Visible {
-                    name: pattern.name.clone(),
-                    state: pattern.state,
-                    storage: None,
-                    place: None,
-                    inherited: false,
-                };
+                let blank = Visible::new(&pattern.name, pattern.state);
                 let twin = shown.iter().find(|variable| variable.name == pattern.name).cloned().unwrap_or(blank);
                 Visible { state: pattern.state, storage: pattern.storage.or(twin.storage), ..twin }
             };

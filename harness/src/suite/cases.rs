@@ -16,6 +16,13 @@ impl Case {
         Self::generate(seed, GenerateOptions::everything(DEFAULT_SIZE))
     }
 
+    /// The same program, spelled in each format's plainest way.
+    #[must_use]
+    pub fn with_default_dialect(mut self) -> Self {
+        self.dialect.clear();
+        self
+    }
+
     pub(crate) fn generate(seed: u64, options: GenerateOptions) -> Self {
         Self::from_bytes(&mut Unstructured::new(&program::seed_bytes(seed, options.size)), options)
     }

@@ -1,4 +1,12 @@
-//! The negative line table.
+//! CACAO's negative line table, in a binary and a text container of our own.
 
-pub static DECODERS: &[&super::Decoder] = &[];
-pub static ENCODERS: &[&super::Encoder] = &[];
+mod binary;
+mod decode;
+mod encode;
+mod table;
+#[cfg(test)]
+mod tests;
+mod text;
+
+pub static DECODERS: &[&super::Decoder] = &[&decode::DECODER];
+pub static ENCODERS: &[&super::Encoder] = &[&encode::ENCODER];
