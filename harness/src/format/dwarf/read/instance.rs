@@ -1,5 +1,6 @@
 //! Abstract instances: the blocks and variables that every copy of a function has in common.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -16,9 +17,11 @@ pub struct Instance {
     pub root: DieId,
     /// Sorted by block.
     pub members: Vec<Member>,
-    /// Pairs of indices into `members`: a variable, and the one in a block around it that it shadows.
-    pub shadowing: Vec<(usize, usize)>,
-    by_die: FxHashMap<DieId, usize>,
+    /// The block or subprogram around each block.
+    parents: FxHashMap<DieId, DieId>,
+    shadowing: OnceCell<Vec<(usize, usize)>>,
+    /// Indices into `members`, sorted by entry.
+    by_die: Vec<(DieId, usize)>,
     /// The entry after the last one inside.
     end: DieId,
 }
@@ -77,9 +80,14 @@ impl Instance {
             }
         }
         members.sort_by_key(|member| member.block);
-        let by_die = members.iter().enumerate().map(|(index, member)| (member.die, index)).collect();
-        let shadowing = if parents.is_empty() { Vec::new() } else { find_shadowing(&members, &parents, log) };
-        Self { root: root.id(), members, shadowing, by_die, end: end.id() }
+        let mut by_die: Vec<_> = members.iter().enumerate().map(|(index, member)| (member.die, index)).collect();
+        by_die.sort_unstable();
+        Self { root: root.id(), members, by_die, parents, shadowing: OnceCell::new(), end: end.id() }
+    }
+
+    /// Pairs of indices into `members`: a variable, and the one in a block around it that it shadows.
+    pub fn shadowing(&self, log: &mut Log) -> &[(usize, usize)] {
+        self.shadowing.get_or_init(|| find_shadowing(&self.members, &self.parents, log))
     }
 
     /// Whether the entry lies anywhere inside the subprogram's.
@@ -88,7 +96,7 @@ impl Instance {
     }
 
     pub fn index_of(&self, die: DieId) -> Option<usize> {
-        self.by_die.get(&die).copied()
+        self.by_die.binary_search_by_key(&die, |&(die, _)| die).ok().map(|found| self.by_die[found].1)
     }
 
     pub fn indices_in(&self, block: DieId) -> Range<usize> {
@@ -113,6 +121,9 @@ impl Member {
 }
 
 fn find_shadowing(members: &[Member], parents: &FxHashMap<DieId, DieId>, log: &mut Log) -> Vec<(usize, usize)> {
+    if parents.is_empty() {
+        return Vec::new();
+    }
     let by_name: FxHashMap<(DieId, &Name), usize> =
         members.iter().enumerate().map(|(index, member)| ((member.block, &member.name), index)).collect();
     let shadowed = |(inner, member): (usize, &Member)| {

@@ -1,5 +1,7 @@
 //! A unit's line table: its files, and the rows that fall in each function.
 
+use std::cell::OnceCell;
+
 use gimli::{ColumnType, LineProgramHeader};
 use rustc_hash::FxHashMap;
 
@@ -33,7 +35,7 @@ pub struct LineTable<'f> {
     /// The table exists, but its header cannot be read.
     is_broken: bool,
     /// Made on first use, by index.
-    files: Vec<Option<Name>>,
+    files: Vec<OnceCell<Option<Name>>>,
     rows: Vec<Row>,
     /// In order of address.
     sequences: Vec<Sequence>,
@@ -48,13 +50,13 @@ impl<'f> LineTable<'f> {
     pub fn new(unit: Unit<'f>, floor: u64, log: &mut Log) -> Self {
         let (mut header, mut rows, mut sequences) = (None, Vec::new(), Vec::new());
         if let Some(offset) = unit.root.line_table {
-            let what = format!("the line table at {:#x}", offset.0);
+            let what = "the unit's line table";
             let program = unit.dwarf.debug_line.program(offset, unit.raw.header.address_size(), None, None);
-            if let Some(program) = log.check(program, unit.root_die().id(), &what) {
+            if let Some(program) = log.check(program, unit.root_die().id(), what) {
                 rows.reserve(program.header().raw_program_buf().len() / 6);
                 let mut machine = program.rows();
                 let result = run(&mut machine, floor, &mut rows, &mut sequences);
-                log.check(result, unit.root_die().id(), &what);
+                log.check(result, unit.root_die().id(), what);
                 header = Some(machine.header().clone());
             }
         }
@@ -62,7 +64,7 @@ impl<'f> LineTable<'f> {
         Self {
             unit,
             is_broken: header.is_none() && unit.root.line_table.is_some(),
-            files: vec![None; header.as_ref().map_or(0, |header| header.file_names().len() + 1)],
+            files: vec![OnceCell::new(); header.as_ref().map_or(0, |header| header.file_names().len() + 1)],
             header,
             rows,
             index: sequences.iter().enumerate().map(|(index, sequence)| (sequence.range, index)).collect(),
@@ -80,16 +82,17 @@ impl<'f> LineTable<'f> {
         }
     }
 
-    pub fn file(&mut self, index: u64, log: &mut Log) -> Option<Name> {
-        let slot = self.files.get_mut(usize::try_from(index).ok()?)?;
-        if slot.is_none() {
+    #[inline]
+    pub fn file(&self, index: u64, log: &mut Log) -> Option<Name> {
+        let slot = self.files.get(usize::try_from(index).ok()?)?;
+        let read = || {
             let header = self.header.as_ref().filter(|header| index != 0 || header.version() >= 5)?;
             let path = path_of(self.unit, header, header.file(index)?);
-            let path = log.check(path, self.unit.root_die().id(), "a file name in the line table").unwrap_or_default();
+            let path = log.check(path, self.unit.root_die().id(), "a file name in the line table")?;
             log.spend(path.len());
-            *slot = Some(path.into());
-        }
-        slot.clone().filter(|name| !name.is_empty())
+            (!path.is_empty()).then(|| path.into())
+        };
+        slot.get_or_init(read).clone()
     }
 
     /// Whether a row starts inside `range`.
@@ -150,9 +153,16 @@ impl<'f> LineTable<'f> {
         let end = all.start + rows.partition_point(|row| row.address < window.end).min(rows.len() - 1);
         log.spend(end - first);
         found.reserve(end - first);
+        let mut previous = None;
         for index in first..end {
             let Row { address, file, line, column } = self.rows[index];
             let range = PcRange { start: address, end: self.rows[index + 1].address }.intersect(window);
+            if previous.replace((file, line, column)) == Some((file, line, column))
+                && let Some(continued) = found.last_mut()
+            {
+                continued.range.end = range.end;
+                continue;
+            }
             let name = self.file(file.into(), log);
             if name.is_none() && !self.has_reported_file && self.lacks_file(file.into()) {
                 self.has_reported_file = true;

@@ -76,7 +76,7 @@ pub fn exposed_variables(draft: &Draft, log: &mut Log) {
     for frame in draft.function.scope_ids().filter(|&id| !draft.function[id].ranges.is_empty()) {
         let facts = &draft.facts[frame.index()];
         let Some(instance) = &facts.instance else { continue };
-        for &(inner, outer) in &instance.shadowing {
+        for &(inner, outer) in instance.shadowing(log) {
             if !log.spend(1) {
                 return;
             }

@@ -11,6 +11,13 @@ use super::sections::Slice;
 use super::units::{Die, Unit};
 use crate::model::{Location, PcRange, Place, RangeSet};
 
+/// Space that is used again for each list.
+#[derive(Default)]
+pub struct Buffers {
+    pub ranges: Vec<PcRange>,
+    places: Vec<(Place, PcRange)>,
+}
+
 /// Decodes the lists of one entry.
 pub struct Lists<'l, 'f> {
     die: Die<'f>,
@@ -42,17 +49,18 @@ impl<'l, 'f> Lists<'l, 'f> {
     }
 
     /// The locations in a list, one for each place. `scope` is what a default entry covers.
-    pub fn locations(mut self, list: Value<'f>, scope: &RangeSet, found: &mut Vec<(Place, PcRange)>) -> Vec<Location> {
-        found.clear();
-        let result = self.location_list(list, scope, found);
+    pub fn locations(mut self, list: Value<'f>, scope: &RangeSet, buffers: &mut Buffers) -> Vec<Location> {
+        let Buffers { places, ranges } = buffers;
+        places.clear();
+        let result = self.location_list(list, scope, places);
         self.log.check(result, self.die.id(), "its location list");
-        found.sort_unstable();
-        let location = |same: &[(Place, PcRange)]| Location {
-            place: same[0].0,
-            ranges: same.iter().map(|&(_, range)| range).collect(),
-        };
-        let mut locations: Vec<Location> = found.chunk_by(|a, b| a.0 == b.0).map(location).collect();
-        locations.sort_unstable();
+        places.sort_unstable_by_key(|&(place, _)| place);
+        let by_place = || places.chunk_by(|a, b| a.0 == b.0);
+        let mut locations = Vec::with_capacity(by_place().count());
+        locations.extend(by_place().map(|same| {
+            ranges.extend(same.iter().map(|&(_, range)| range));
+            Location { place: same[0].0, ranges: RangeSet::drain(ranges) }
+        }));
         locations
     }
 

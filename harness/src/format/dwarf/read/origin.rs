@@ -50,8 +50,8 @@ type Link<'f> = Result<Rc<Described<'f>>, Fault>;
 pub struct Origins<'f> {
     /// An entry whose chain is still being followed is there as a cycle.
     known: FxHashMap<DieId, Link<'f>>,
-    /// By the address of their bytes, which string sections share among entries.
-    names: FxHashMap<usize, Name>,
+    /// By whether they are in the supplementary file, and their offset among its strings.
+    names: FxHashMap<(bool, usize), Option<Name>>,
     containers: FxHashMap<DieId, Option<Name>>,
 }
 
@@ -92,31 +92,37 @@ impl<'f> Origins<'f> {
     }
 
     fn follow(&mut self, mut from: Die<'f>, mut reference: Value<'f>, log: &mut Log) -> Link<'f> {
+        // The entries met so far that wait for what they link to.
         let mut chain = Vec::new();
         let mut link = loop {
             if let Some(known) = from.unit.target_id(reference).and_then(|id| self.known.get(&id)) {
-                if chain.is_empty() {
-                    return known.clone();
-                }
-                break Some(known.clone());
+                break known.clone();
             }
             let Some((die, (tag, entry))) = from.unit.follow(reference).and_then(|die| Some((die, die.read()?))) else {
-                break Some(Err(Fault::Dangling(from.id())));
+                break Err(Fault::Dangling(from.id()));
             };
+            let Some(next) = entry.link() else { break self.remember(die, tag, &entry, None, log) };
             self.known.insert(die.id(), Err(Fault::Cycle(die.id())));
-            let next = entry.link();
             chain.push((die, tag, entry));
-            match next {
-                Some(next) => (from, reference) = (die, next),
-                None => break None,
-            }
+            (from, reference) = (die, next);
         };
         for (die, tag, entry) in chain.iter().rev() {
-            let described = Ok(Rc::new(self.merge(*die, *tag, entry, link.as_ref(), log)));
-            self.known.insert(die.id(), described.clone());
-            link = Some(described);
+            link = self.remember(*die, *tag, entry, Some(&link), log);
         }
-        link.unwrap_or(Err(Fault::Dangling(from.id())))
+        link
+    }
+
+    fn remember(
+        &mut self,
+        die: Die<'f>,
+        tag: DwTag,
+        entry: &Entry<'f>,
+        link: Option<&Link<'f>>,
+        log: &mut Log,
+    ) -> Link<'f> {
+        let described = Ok(Rc::new(self.merge(die, tag, entry, link, log)));
+        self.known.insert(die.id(), described.clone());
+        described
     }
 
     fn merge(
@@ -149,9 +155,17 @@ impl<'f> Origins<'f> {
 
     /// `None` for an empty name too.
     fn name(&mut self, die: Die<'f>, value: Value<'f>, log: &mut Log) -> Option<Name> {
-        let bytes = log.check(die.unit.string(value), die.id(), "its name").filter(|bytes| !bytes.is_empty())?;
-        log.spend(bytes.len() / 64);
-        Some(self.names.entry(bytes.as_ptr().addr()).or_insert_with(|| String::from_utf8_lossy(bytes).into()).clone())
+        let mut read = || {
+            let bytes = log.check(die.unit.string(value), die.id(), "its name").filter(|bytes| !bytes.is_empty())?;
+            log.spend(bytes.len() / 16);
+            Some(Name::from(String::from_utf8_lossy(bytes)))
+        };
+        let key = match value {
+            Value::DebugStrRef(offset) => (die.unit.in_supplement, offset.0),
+            Value::DebugStrRefSup(offset) => (true, offset.0),
+            _ => return read(),
+        };
+        self.names.entry(key).or_insert_with(read).clone()
     }
 
     pub fn linkage_name(&mut self, described: &Described<'f>, log: &mut Log) -> Option<Name> {

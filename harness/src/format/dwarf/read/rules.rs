@@ -23,8 +23,8 @@ rules! {
     FOREIGN_VARIABLE_ORIGIN = error("foreign-variable-origin", "A variable's abstract origin belongs to another function than its frame's.");
     AMBIGUOUS_VARIABLE = error("ambiguous-variable", "One scope shows two variables of one name, and nothing tells them apart.");
     LINE_FILE_OUT_OF_RANGE = error("line-file-out-of-range", "A row of the line table names a file that the table does not list.");
-    MALFORMED_DWARF = error("malformed-dwarf", "A unit, entry, string, list or line table cannot be decoded.");
-    OVER_LIMIT = error("over-limit", "A unit nests too deeply, or expands to far more than its size.");
+    MALFORMED_DWARF = unreadable("malformed-dwarf", "A unit, entry, string, list or line table cannot be decoded.");
+    OVER_LIMIT = unreadable("over-limit", "A unit nests too deeply, or expands to far more than its size.");
     OVERLAPPING_BLOCKS = warning("overlapping-blocks", "Two lexical blocks with one parent cover the same code, so a debugger may show the variables of only one.");
     REPEATED_VARIABLE = warning("repeated-variable", "One scope lists a name twice for a reason that compilers have: handlers, match guards, macros or static locals.");
     PARAMETER_IN_BLOCK = warning("parameter-in-block", "A parameter stands in a lexical block, where debuggers do not look for one.");

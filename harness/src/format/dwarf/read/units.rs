@@ -43,8 +43,8 @@ struct Inherited {
 pub struct Opened<'a> {
     pub raw: gimli::Unit<Slice<'a>, usize>,
     pub root: Root<'a>,
+    pub in_supplement: bool,
     outline: OnceLock<Outline>,
-    in_supplement: bool,
 }
 
 /// What a unit's first entry says.

@@ -41,7 +41,7 @@ impl<'f> Walker<'_, 'f> {
             None => draft.function[nest.scope].ranges.clone(),
         };
         let locations = match list {
-            Some(list) => Lists::new(die, &mut self.log).locations(list, &in_scope, &mut self.places),
+            Some(list) => Lists::new(die, &mut self.log).locations(list, &in_scope, &mut self.buffers),
             None => everywhere(described.place, &in_scope),
         };
         draft.variables.push(Pending {

@@ -8,7 +8,7 @@ use super::draft::{Draft, Nest, ScopeFacts};
 use super::entry::{Entry, Role};
 use super::instance::{Instance, Instances};
 use super::lines::{self, LineTable};
-use super::lists::Lists;
+use super::lists::{Buffers, Lists};
 use super::log::Log;
 use super::origin::{Described, Origins};
 use super::rules::{CALL_FILE_OUT_OF_RANGE, MISSING_ORIGIN, OVER_LIMIT};
@@ -16,7 +16,7 @@ use super::symbols::Symbols;
 use super::units::{Die, Unit};
 use super::{demangle, lint};
 use crate::format::{Part, Want};
-use crate::model::{Function, MAX_DEPTH, Name, Pc, PcRange, Place, RangeSet, Scope, ScopeId, ScopeKind};
+use crate::model::{Function, MAX_DEPTH, Name, Pc, PcRange, RangeSet, Scope, ScopeId, ScopeKind};
 
 /// What a unit needs from outside itself.
 #[derive(Clone, Copy)]
@@ -41,10 +41,7 @@ pub struct Walker<'w, 'f> {
     pub(super) want: Want,
     pub(super) log: Log,
     pub(super) origins: Origins<'f>,
-    /// A buffer for location lists.
-    pub(super) places: Vec<(Place, PcRange)>,
-    /// A buffer for range lists.
-    ranges: Vec<PcRange>,
+    pub(super) buffers: Buffers,
     around: Surroundings<'w, 'f>,
     instances: Instances,
     lines: Option<LineTable<'f>>,
@@ -66,8 +63,7 @@ pub fn read_unit<'f>(unit: Unit<'f>, around: Surroundings<'_, 'f>, mut want: Wan
         origins: Origins::default(),
         instances: Instances::default(),
         lines: None,
-        places: Vec::new(),
-        ranges: Vec::new(),
+        buffers: Buffers::default(),
         covered: Vec::new(),
         functions: Vec::new(),
         no_name: Name::default(),
@@ -159,10 +155,11 @@ impl<'f> Walker<'_, 'f> {
 
     /// The entry's ranges, and the start of the first.
     fn read_ranges(&mut self, die: Die<'f>, entry: &Entry<'f>, floor: u64) -> (RangeSet, Option<Pc>) {
-        Lists::new(die, &mut self.log).ranges(entry, &mut self.ranges);
-        self.ranges.retain(|range| range.start.0 >= floor);
-        let entry_pc = self.ranges.first().map(|range| range.start);
-        (RangeSet::drain(&mut self.ranges), entry_pc)
+        let ranges = &mut self.buffers.ranges;
+        Lists::new(die, &mut self.log).ranges(entry, ranges);
+        ranges.retain(|range| range.start.0 >= floor);
+        let entry_pc = ranges.first().map(|range| range.start);
+        (RangeSet::drain(ranges), entry_pc)
     }
 
     fn is_wanted(&self, ranges: &RangeSet) -> bool {
