@@ -1,6 +1,7 @@
 //! Campaigns: many generated cases against one outside tool, with findings grouped, kept and reduced.
 
 mod checker;
+pub mod compiler;
 pub mod consumer;
 mod finding;
 mod known;

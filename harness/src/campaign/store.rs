@@ -37,10 +37,5 @@ pub fn load<T: DeserializeOwned>(format: &str, path: &Path) -> Result<T, Campaig
 
 /// Writes the file, and any folders that it needs.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), CampaignError> {
-    let staged = path.with_added_extension("partial");
-    let folders = path.parent().map_or(Ok(()), std::fs::create_dir_all);
-    folders
-        .and_then(|()| std::fs::write(&staged, bytes))
-        .and_then(|()| std::fs::rename(&staged, path))
-        .map_err(CampaignError::at(path))
+    crate::input::write_atomically(path, bytes).map_err(|error| CampaignError::Other(error.0))
 }

@@ -1,1 +1,205 @@
-//! The flags that campaigns share.
+//! The flags, progress and verdict that campaigns share.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use indicatif::ProgressStyle;
+
+use super::args::{SizeArg, parse_seed};
+use super::{Verdict, output};
+use crate::campaign::{Campaign, CampaignError, Checker, Finding, Known, Progress, Shard, Summary};
+use crate::input::Error;
+use crate::tools::process;
+
+const DEFAULT_CASES: u64 = 100;
+const DEFAULT_OUT: &str = "scopesmith-findings";
+const DEFAULT_TIMEOUT: &str = "2m";
+
+#[derive(clap::Args)]
+pub(super) struct CampaignArgs {
+    /// How many cases to try, over all shards [default: 100, or no limit with --time].
+    #[arg(long, value_name = "N")]
+    cases: Option<u64>,
+    /// Start no more cases after this long: 90, 30s, 10m, 8h.
+    #[arg(long, value_name = "DURATION", value_parser = parse_duration)]
+    time: Option<Duration>,
+    /// The first case's seed. The others follow it.
+    #[arg(long, value_name = "S", default_value_t = 0, value_parser = parse_seed)]
+    seed: u64,
+    #[command(flatten)]
+    size: SizeArg,
+    /// Where the summary and the findings go [default: scopesmith-findings, if there are any].
+    #[arg(long, short, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Take the I-th case and every N-th after it. `merge` joins the results.
+    #[arg(long, value_name = "I/N", default_value_t = Shard::WHOLE)]
+    shard: Shard,
+    #[command(flatten)]
+    known: KnownArg,
+    #[command(flatten)]
+    jobs: Jobs,
+    /// Keep findings as they were found.
+    #[arg(long)]
+    no_reduce: bool,
+    /// How long the reduction of each new signature may take.
+    #[arg(long, value_name = "DURATION", default_value = "5m", value_parser = parse_duration)]
+    reduce_time: Duration,
+}
+
+#[derive(clap::Args)]
+pub(super) struct KnownArg {
+    /// A file of accepted signatures, one a line. They are reported, and do not fail the run.
+    #[arg(long, value_name = "FILE")]
+    known: Option<PathBuf>,
+}
+
+impl KnownArg {
+    pub(super) fn load(&self) -> Result<Option<Known>, CampaignError> {
+        self.known.as_deref().map(Known::load).transpose()
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Jobs {
+    /// How many commands run at once [default: one for each core].
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+}
+
+impl Jobs {
+    pub(super) fn count(&self) -> usize {
+        self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, |jobs| jobs.get().min(1024))
+    }
+}
+
+#[derive(Clone, Copy, clap::Args)]
+pub(super) struct Timeout {
+    /// How long one command may take. Then it and its children are ended.
+    #[arg(long, value_name = "DURATION", default_value = DEFAULT_TIMEOUT, value_parser = parse_duration)]
+    pub timeout: Duration,
+}
+
+impl Timeout {
+    /// The flag again, unless it has its default.
+    pub(super) fn arguments(self) -> Vec<String> {
+        let text = humantime::format_duration(self.timeout).to_string();
+        if text == DEFAULT_TIMEOUT { Vec::new() } else { vec!["--timeout".into(), text] }
+    }
+}
+
+/// A bare number counts seconds.
+pub(super) fn parse_duration(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let duration = seconds.or_else(|| humantime::parse_duration(text).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a time above zero, such as 90, 30s, 10m or 8h")
+}
+
+impl From<CampaignError> for Error {
+    fn from(error: CampaignError) -> Self {
+        Self(error.to_string())
+    }
+}
+
+/// From now on, Ctrl-C and SIGTERM end the outside programs and let the campaign wind up.
+pub(super) fn catch_interruptions() {
+    // This fails only if it has been done already.
+    _ = ctrlc::set_handler(process::interrupt);
+}
+
+impl CampaignArgs {
+    pub(super) fn run(&self, checker: &dyn Checker) -> Result<Verdict, Error> {
+        catch_interruptions();
+        let campaign = Campaign {
+            seed: self.seed,
+            size: self.size.size,
+            cases: self.cases.or(self.time.is_none().then_some(DEFAULT_CASES)),
+            time: self.time,
+            shard: self.shard,
+            jobs: self.jobs.count(),
+            known: self.known.load()?.unwrap_or_default(),
+            reduce_time: (!self.no_reduce).then_some(self.reduce_time),
+            out: self.out.clone().unwrap_or_else(|| DEFAULT_OUT.into()),
+        };
+        if let Some(out) = &self.out {
+            std::fs::create_dir_all(out).map_err(|error| Error::at(out, error))?;
+        }
+        let bar = output::progress_bar(campaign.planned().unwrap_or(0));
+        if let (None, Ok(style)) = (campaign.cases, ProgressStyle::with_template("{spinner} {pos} cases in {elapsed}"))
+        {
+            bar.set_style(style);
+        }
+        bar.enable_steady_tick(Duration::from_millis(250));
+        let summary = campaign.run(checker, &|progress| match progress {
+            Progress::Checked(cases) => bar.set_position(cases),
+            Progress::Found(signature) => bar.suspend(|| output::note(format_args!("found {signature}"))),
+            Progress::Reducing(signature) => {
+                bar.finish_and_clear();
+                output::note(format_args!("reducing {signature}"));
+            }
+        });
+        bar.finish_and_clear();
+        let summary = summary?;
+        if self.out.is_some() || !summary.signatures.is_empty() {
+            summary.save(&campaign.out)?;
+        }
+        conclude(&summary, &campaign.out)
+    }
+}
+
+/// Prints the findings in `folder` and the totals, and gives the verdict.
+pub(super) fn conclude(summary: &Summary, folder: &Path) -> Result<Verdict, Error> {
+    let mut text = String::new();
+    for ((signature, group), finding) in summary.signatures.iter().zip(summary.findings(folder)?) {
+        let heading = format!("{signature}: {} in {} of {} cases", group.outcome, group.cases, summary.cases);
+        text += &if group.known {
+            format!("known {heading}\n\n")
+        } else {
+            format!("FAILED {heading}\n{}\n", describe(&finding, &signature.folder_in(folder)))
+        };
+    }
+    output::report(text + &totals(summary))?;
+    let new = summary.new_signatures().count();
+    if summary.was_interrupted() && new == 0 {
+        return Err(Error(format!("interrupted after {} cases", summary.cases)));
+    } else if summary.checked == 0 {
+        output::report("FAILED no probe was checked")?;
+    }
+    Ok(Verdict::of(summary.holds()))
+}
+
+pub(super) fn describe(finding: &Finding, folder: &Path) -> String {
+    let failure = &finding.failure;
+    let place = failure.place().map_or_else(String::new, |place| format!("  in {place}\n"));
+    let cause = if finding.reduced && !finding.features.is_empty() {
+        format!("  reduced to: {}\n", finding.features.join(", "))
+    } else {
+        String::new()
+    };
+    let (diff, readme) = (failure.stack_diff(), folder.join("README.md"));
+    format!(
+        "  {}\n{place}{diff}{cause}  see {}\n  reproduce: {}\n",
+        failure.message,
+        readme.display(),
+        finding.reproduce()
+    )
+}
+
+fn totals(summary: &Summary) -> String {
+    let mut outcomes = vec![format!("{} passed", summary.passed)];
+    outcomes.extend(summary.failed.iter().map(|(outcome, cases)| format!("{cases} {outcome}")));
+    let idle =
+        summary.failed.values().fold(summary.cases.saturating_sub(summary.passed), |rest, &n| rest.saturating_sub(n));
+    outcomes.extend((idle > 0).then(|| format!("{idle} with nothing to check")));
+    let (subject, stopped) = (&summary.subject, if summary.was_interrupted() { " (interrupted)" } else { "" });
+    let mut text =
+        format!("{} ({})\n{} cases{stopped}: {}\n", subject.name, subject.version, summary.cases, outcomes.join(", "));
+    text += &format!("{:>9} stacks checked\n", summary.checked);
+    for (name, &amount) in &summary.figures {
+        // `probes-lost` is a part of `probes`.
+        let whole = name.split_once('-').and_then(|(whole, _)| summary.figures.get(whole)).filter(|&&whole| whole > 0);
+        let share = whole.map_or_else(String::new, |&whole| format!(" ({:.1}%)", 100.0 * amount as f64 / whole as f64));
+        text += &format!("{amount:>9} {}{share}\n", name.replace('-', " "));
+    }
+    text
+}

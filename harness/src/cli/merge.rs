@@ -1,13 +1,33 @@
 //! `scopesmith merge`.
 
-use super::Verdict;
+use std::path::PathBuf;
+
+use super::campaign_args::{KnownArg, conclude};
+use super::{Verdict, output};
+use crate::campaign::merge;
 use crate::input::Error;
 
+/// Join the folders that the shards of a campaign wrote, and give the verdict of the whole.
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Example:\n  scopesmith merge shard1 shard2 --out findings")]
+pub struct Args {
+    /// Each shard's --out.
+    #[arg(value_name = "DIR", required = true)]
+    folders: Vec<PathBuf>,
+    /// Where the joined summary and findings go.
+    #[arg(long, short, value_name = "DIR")]
+    out: PathBuf,
+    #[command(flatten)]
+    known: KnownArg,
+}
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict, Error> {
-        Err(Error("not built yet".into()))
+        let summary = merge(&self.folders, &self.out, self.known.load()?.as_ref())?;
+        let missing: Vec<String> = summary.missing_shards().take(10).map(|shard| shard.to_string()).collect();
+        if !missing.is_empty() {
+            output::note(format_args!("warning: shards are missing: {}", missing.join(", ")));
+        }
+        conclude(&summary, &self.out)
     }
 }

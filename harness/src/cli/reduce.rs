@@ -1,13 +1,67 @@
 //! `scopesmith reduce`.
 
-use super::Verdict;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::campaign_args::{Jobs, catch_interruptions, describe, parse_duration};
+use super::test_compiler::CompilerArgs;
+use super::{Verdict, output};
+use crate::campaign::{Checker, Finding, Kind, Reduction, reduce_finding};
 use crate::input::Error;
 
+/// Shrink a finding's program while it keeps its signature. This runs the command that the finding names.
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Example:\n  scopesmith reduce findings/c.wrong-call-line.in-function\n\n\
+    Exit status: 0 reduced, 1 the finding does not reproduce, 2 could not run.")]
+pub struct Args {
+    /// A finding's folder. It is rewritten.
+    #[arg(value_name = "FINDING_DIR")]
+    folder: PathBuf,
+    /// Use this command instead of the finding's.
+    #[arg(long, value_name = "'PROGRAM ARGS'")]
+    command: Option<String>,
+    /// Stop after this long, and keep the smallest program so far.
+    #[arg(long, value_name = "DURATION", value_parser = parse_duration)]
+    time: Option<Duration>,
+    #[command(flatten)]
+    jobs: Jobs,
+}
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict, Error> {
-        Err(Error("not built yet".into()))
+        catch_interruptions();
+        let before = Finding::load(&self.folder)?;
+        let checker: Box<dyn Checker> = match before.subject.kind {
+            Kind::Compiler => Box::new(self.parse::<CompilerArgs>(&before)?.checker()?),
+            Kind::Consumer => return Err(Error("not built yet".into())),
+        };
+        let (signature, name) = (&before.failure.signature, &checker.subject().name);
+        output::note(format_args!("reducing {signature} with {name}"));
+        match reduce_finding(&*checker, &self.folder, self.jobs.count(), self.time.unwrap_or(Duration::MAX))? {
+            Reduction::NotReproduced => {
+                output::report(format_args!("FAILED {signature} does not reproduce with {name}"))?;
+                return Ok(Verdict::Fails);
+            }
+            Reduction::Stopped => output::note("note: reduction stopped early; the smallest program so far is kept"),
+            Reduction::Finished => {}
+        }
+        let after = Finding::load(&self.folder)?;
+        let [from, to] = [&before, &after].map(|finding| finding.case.lines().count());
+        output::report(format_args!(
+            "{signature}: from {from} lines of case to {to}\n{}",
+            describe(&after, &self.folder)
+        ))?;
+        Ok(Verdict::Holds)
+    }
+
+    /// The finding's own arguments, with ours after them.
+    fn parse<A: clap::Args + clap::FromArgMatches>(&self, finding: &Finding) -> Result<A, Error> {
+        let parser = A::augment_args(clap::Command::new("finding").no_binary_name(true).args_override_self(true));
+        let command = self.command.iter().flat_map(|command| ["--command", command]);
+        let matches = parser.try_get_matches_from(finding.subject.arguments.iter().map(String::as_str).chain(command));
+        matches.and_then(|matches| A::from_arg_matches(&matches)).map_err(|error| {
+            let cause = error.to_string();
+            Error::at(&self.folder, cause.lines().next().unwrap_or_default().trim_start_matches("error: "))
+        })
     }
 }

@@ -1,13 +1,61 @@
 //! `scopesmith test-compiler`.
 
 use super::Verdict;
+use super::campaign_args::{CampaignArgs, Timeout, catch_interruptions};
+use crate::campaign::compiler::CompilerChecker;
+use crate::campaign::{CampaignError, Kind, Subject};
 use crate::input::Error;
+use crate::program::source::Language;
+use crate::tools::compiler::Compiler;
+use crate::tools::process::CommandLine;
 
+/// Compile and run generated programs, and report where the compiler's debug information is wrong.
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Examples:\n  \
+    scopesmith test-compiler --lang c --command 'gcc -O2' --cases 1000 --out findings\n  \
+    scopesmith test-compiler --lang kotlin --command 'kotlinc -Xuse-inline-scopes-numbers'")]
+pub struct Args {
+    #[command(flatten)]
+    compiler: CompilerArgs,
+    #[command(flatten)]
+    campaign: CampaignArgs,
+}
+
+/// What a finding keeps, so that `reduce` can set the compiler up again.
+#[derive(clap::Args)]
+pub(super) struct CompilerArgs {
+    /// The language of the programs.
+    #[arg(long, value_enum)]
+    lang: Language,
+    /// The compiler and its flags. -g, the sources and the output are added. No shell reads it.
+    #[arg(long, value_name = "'PROGRAM ARGS'")]
+    command: CommandLine,
+    /// Only compile, and check the call paths found against those that the program can have.
+    #[arg(long)]
+    no_run: bool,
+    /// What runs the compiled program: an emulator, or for Kotlin the JVM.
+    #[arg(long, value_name = "'PROGRAM ARGS'", conflicts_with = "no_run")]
+    runner: Option<CommandLine>,
+    #[command(flatten)]
+    timeout: Timeout,
+}
+
+impl CompilerArgs {
+    pub(super) fn checker(self) -> Result<CompilerChecker, CampaignError> {
+        let Self { lang: language, command, no_run, runner, timeout } = self;
+        let mut arguments = vec!["--lang".into(), language.to_string(), "--command".into(), command.to_string()];
+        arguments.extend(no_run.then(|| "--no-run".into()));
+        arguments.extend(runner.iter().flat_map(|runner| ["--runner".into(), runner.to_string()]));
+        arguments.extend(timeout.arguments());
+        let compiler = Compiler { language, command, no_run, runner, timeout: timeout.timeout };
+        let (name, version) = (compiler.command.to_string(), compiler.version()?);
+        Ok(CompilerChecker { compiler, subject: Subject { kind: Kind::Compiler, name, version, arguments } })
+    }
+}
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict, Error> {
-        Err(Error("not built yet".into()))
+        catch_interruptions();
+        self.campaign.run(&self.compiler.checker()?)
     }
 }

@@ -8,6 +8,7 @@ mod generate;
 mod layout;
 mod lower;
 mod place;
+pub mod source;
 #[cfg(test)]
 mod tests;
 mod text;

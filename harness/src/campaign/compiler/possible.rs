@@ -1,0 +1,60 @@
+//! Without running anything, checks each inlined call against the call paths that the program can have.
+
+use std::cmp::Reverse;
+
+use super::judge::{Judge, expected_stack, is_frame_of, source_name};
+use super::listing::Listing;
+use crate::campaign::Verdict;
+use crate::model::{Function, Pc, RangeSet};
+use crate::program::source::{SourceMap, TrueFrame};
+
+pub fn check(map: &SourceMap, listing: &Listing) -> Verdict {
+    let (activations, judge) =
+        (map.everything(), Judge { map, language: listing.language, is_legacy: listing.is_legacy });
+    let is_ours =
+        |name: &str| map.callables().iter().any(|callable| callable.name.as_deref() == Some(source_name(name)));
+    let mut verdict = Verdict::default();
+    for (index, function) in listing.functions().enumerate() {
+        if !function.scopes.iter().any(|scope| scope.is_frame() && is_ours(&scope.name)) {
+            continue;
+        }
+        for pc in own_pcs(function) {
+            let found = listing.stack(index, pc);
+            let Some(innermost) = found.first() else { continue };
+            let mut truths: Vec<_> = activations.inside(|callable| is_frame_of(innermost, callable)).collect();
+            if truths.is_empty() {
+                truths.extend(activations.inside(|callable| found.iter().any(|frame| is_frame_of(frame, callable))));
+            }
+            // The path that holds for the most frames is the one to show.
+            let holds_for = |truth: &Vec<TrueFrame<'_>>| {
+                (1..=found.len()).take_while(|&depth| judge.judge(&found[..depth], truth).is_ok()).count()
+            };
+            let fitting = truths.iter().find(|truth| judge.judge(&found, truth).is_ok());
+            let Some(truth) = fitting.or_else(|| truths.iter().min_by_key(|truth| Reverse(holds_for(truth)))) else {
+                continue;
+            };
+            verdict.checked += 1;
+            verdict.count("paths", 1);
+            match judge.judge(&found, truth) {
+                Ok(losses) => verdict.count("paths-lost", losses.frames.into()),
+                Err(fault) => {
+                    verdict.count("paths-wrong", 1);
+                    if verdict.failure(&listing.signature(&fault)).is_none() {
+                        verdict.fail(listing.failure(fault, index, pc, expected_stack(map, &found, truth)));
+                    }
+                }
+            }
+        }
+    }
+    verdict
+}
+
+/// For each frame and block, the last pc that none of the scopes inside it holds. Most of its variables are live there.
+fn own_pcs(function: &Function) -> Vec<Pc> {
+    let children = function.children();
+    let own = function.scope_ids().filter_map(|id| {
+        let inner: RangeSet = children[id.index()].iter().flat_map(|&child| function[child].ranges.iter()).collect();
+        function[id].ranges.difference(&inner).span().map(|span| Pc(span.end.0 - 1))
+    });
+    own.collect()
+}
