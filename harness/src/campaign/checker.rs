@@ -24,6 +24,12 @@ pub trait Checker: Sync {
 
     /// What the case exercises, for the summary's counts. Those of a reduced case name the cause.
     fn features(&self, case: &Case) -> Vec<String>;
+
+    /// The case in the plainest dialect that shows `failure`, if the checker knows it. Reduction starts
+    /// from there, and leaves the dialect alone.
+    fn with_smallest_dialect(&self, _case: &Case, _failure: &Failure) -> Option<Case> {
+        None
+    }
 }
 
 /// What is under test.
@@ -170,6 +176,9 @@ pub struct Failure {
     pub signature: Signature,
     /// One line on what differs.
     pub message: String,
+    /// The features that the summary counts it against. `None` stands for all that the case has.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub blamed: Option<Vec<String>>,
     /// The physical function.
     pub function: Option<Name>,
     pub pc: Option<Pc>,
@@ -193,6 +202,7 @@ impl Failure {
             outcome,
             signature,
             message: message.into(),
+            blamed: None,
             function: None,
             pc: None,
             expected: Vec::new(),

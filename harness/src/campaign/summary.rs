@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{CampaignError, Finding, Outcome, Shard, Signature, Subject, Verdict, store};
+use super::{CampaignError, Failure, Finding, Outcome, Shard, Signature, Subject, Verdict, store};
 
 const FORMAT: &str = "scopesmith-summary";
 const FILE: &str = "summary.json";
@@ -79,6 +79,10 @@ impl Summary {
             tried: u64::from(verdict.checked > 0 || gravest.is_some()),
             failed: gravest.is_some().into(),
         };
+        let of_feature = |feature: &String| {
+            let blames = |failure: &Failure| failure.blamed.as_ref().is_none_or(|blamed| blamed.contains(feature));
+            (feature.clone(), FeatureCount { failed: verdict.failures.iter().any(blames).into(), ..count })
+        };
         let group = |outcome| Group { outcome, cases: 1, seed, known: false };
         Self {
             cases: 1,
@@ -86,7 +90,7 @@ impl Summary {
             failed: gravest.map(|outcome| (outcome, 1)).into_iter().collect(),
             checked: verdict.checked,
             figures: verdict.figures.iter().map(|(&name, &amount)| (name.to_owned(), amount)).collect(),
-            features: features.iter().map(|feature| (feature.clone(), count)).collect(),
+            features: features.iter().map(of_feature).collect(),
             signatures: verdict.failures.iter().map(|found| (found.signature.clone(), group(found.outcome))).collect(),
             ..Self::new(subject)
         }

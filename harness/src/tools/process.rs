@@ -4,6 +4,7 @@ use std::ffi::OsStr;
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
+use std::path::Path;
 use std::process::{Child, Command, ExitStatus};
 use std::str::FromStr;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -53,6 +54,17 @@ impl CommandLine {
         let mut command = Command::new(self.program());
         command.args(self.arguments());
         command
+    }
+
+    /// The same for another working folder: words that name a file from this one become absolute.
+    pub fn anchored(&self) -> Self {
+        let anchor = |(index, word): (usize, &String)| {
+            // A program's bare name is looked up on the search path.
+            let is_path = Path::new(word).is_file() && (index > 0 || word.contains(std::path::is_separator));
+            let absolute = std::path::absolute(word).ok().filter(|_| is_path);
+            absolute.map_or_else(|| word.clone(), |path| path.to_string_lossy().into_owned())
+        };
+        Self(self.0.iter().enumerate().map(anchor).collect())
     }
 
     /// The first line with a digit that the program prints when given `flag`.

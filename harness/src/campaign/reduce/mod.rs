@@ -66,15 +66,20 @@ struct Witness {
 impl Reducer<'_> {
     fn reduce(&self, original: Case, keep: &mut Keep<'_>) -> Result<Reduction, CampaignError> {
         let Some(failure) = self.check_alone(&original)? else { return Ok(Reduction::NotReproduced) };
+        let settled = self.checker.with_smallest_dialect(&original, &failure);
+        let keeps_dialect = settled.is_some();
         let mut steps = vec![(original, failure)];
+        if let Some(case) = settled {
+            steps.extend(self.check_alone(&case)?.map(|failure| (case, failure)));
+        }
         // A tool that fails on everything would otherwise fail, perhaps slowly, on every candidate.
-        let mut next = self.witnesses(&steps[0].0, vec![vec![Edit::RemoveProgram]])?.pop();
+        let mut next = self.witnesses(&steps[steps.len() - 1].0, vec![vec![Edit::RemoveProgram]])?.pop();
         loop {
             if let Some(Witness { case, failure, .. }) = next {
                 keep(&case, failure.clone(), false)?;
                 steps.push((case, failure));
             }
-            next = self.round(&steps[steps.len() - 1].0)?;
+            next = self.round(&steps[steps.len() - 1].0, keeps_dialect)?;
             if next.is_none() {
                 break;
             }
@@ -102,8 +107,9 @@ impl Reducer<'_> {
     }
 
     /// The smallest case that one edit, or several of those that work singly, gives.
-    fn round(&self, case: &Case) -> Result<Option<Witness>, CampaignError> {
-        let all = edits(case);
+    fn round(&self, case: &Case, keeps_dialect: bool) -> Result<Option<Witness>, CampaignError> {
+        let mut all = edits(case);
+        all.retain(|edit| !(keeps_dialect && matches!(edit, Edit::RemoveChoice(_))));
         let has_room = all.len() <= self.checker.batch_size();
         let (first, rest): (Vec<Edit>, Vec<Edit>) = all.into_iter().partition(|edit| has_room || edit.is_coarse());
         let singly = |edits: Vec<Edit>| self.witnesses(case, edits.into_iter().map(|edit| vec![edit]).collect());

@@ -4,4 +4,4 @@ mod read;
 mod write;
 
 pub use read::DECODERS;
-pub use write::ENCODERS;
+pub use write::{Activation, ENCODERS, NEEDED_TO_RUN, PLAINEST, first_stops, takes_effect};

@@ -68,7 +68,7 @@ impl<'a> Describer<'a> {
         let root = entries.create(unit, if is_partial { dw::DW_TAG_partial_unit } else { dw::DW_TAG_compile_unit });
         entries[root].add(dw::DW_AT_producer, Value::Text(PRODUCER));
         entries[root].add(dw::DW_AT_language, Value::Constant(dw::DW_LANG_C89.0.into()));
-        entries[root].add(dw::DW_AT_name, Value::Text(file));
+        entries[root].add(dw::DW_AT_name, Value::Text(self.style.unused_source().unwrap_or(file)));
         let int = entries.create(unit, dw::DW_TAG_base_type);
         entries[int].add(dw::DW_AT_name, Value::Text("int"));
         entries[int].add(dw::DW_AT_encoding, Value::Constant(dw::DW_ATE_signed.0.into()));

@@ -8,7 +8,7 @@ static VERSION: Choice = Choice::new("dwarf.version", &["5", "5", "5", "5", "4",
 static FORMAT: Choice = Choice::new("dwarf.format", &["32", "32", "32", "64"]);
 static ADDRESS_SIZE: Choice = Choice::new("dwarf.address-size", &["8", "8", "8", "4"]);
 static BYTE_ORDER: Choice = Choice::new("dwarf.byte-order", &["little", "little", "little", "big"]);
-static FILE: Choice = Choice::new("dwarf.file", &["executable", "executable", "executable", "executable", "object"]);
+static FILE: Choice = Choice::rare("dwarf.file", &["executable", "executable", "executable", "executable", "object"]);
 static UNITS: Choice = Choice::new("dwarf.units", &["one", "per-function"]);
 static SPLIT: Choice = Choice::new("dwarf.split", &["no", "no", "no", "no", "no", "yes"]);
 static ARANGES: Choice = Choice::new("dwarf.aranges", &["yes", "yes", "no"]);
@@ -26,7 +26,7 @@ static ORIGIN_UNIT: Choice = Choice::new("dwarf.origin-unit", &["same", "same", 
 static ORIGIN_ORDER: Choice = Choice::new("dwarf.origin-order", &["before", "after"]);
 static SPECIFICATION: Choice = Choice::new("dwarf.specification", &["no", "no", "yes"]);
 static NESTING: Choice = Choice::new("dwarf.nesting", &["no", "no", "no", "yes"]);
-static FILE_ZERO: Choice = Choice::new("dwarf.file-zero", &["unused", "used"]);
+static FILE_ZERO: Choice = Choice::new("dwarf.file-zero", &["used", "unused"]);
 static LINE_ZERO: Choice = Choice::new("dwarf.line-zero", &["no", "no", "no", "yes"]);
 static START_SCOPE: Choice = Choice::new("dwarf.start-scope", &["constant", "list", "none"]);
 static BLOCKS: Choice = Choice::new("dwarf.blocks", &["yes", "yes", "yes", "no"]);
@@ -72,8 +72,20 @@ pub static CHOICES: &[&Choice] = &[
     &DEFECT,
 ];
 
+/// Where the dialect that asks least of a reader differs from the default, which says the most.
+pub static PLAINEST: &[(&Choice, &str)] =
+    &[(&VERSION, "4"), (&FILE_ZERO, "unused"), (&START_SCOPE, "none"), (&EMPTY_SCOPES, "omitted")];
+
+/// The choices that must have their defaults if a debugger is to run the file and know where it stands.
+pub static NEEDED_TO_RUN: &[&Choice] = &[&ADDRESS_SIZE, &BYTE_ORDER, &FILE, &FOLDING];
+
+/// Whether the file really has the value that `dialect` gives this choice.
+pub fn takes_effect(choice: &Choice, dialect: &Dialect) -> bool {
+    resolve(dialect).get(choice) == choice.of(dialect)
+}
+
 /// The dialect in which the file is really written: each choice that another rules out gives way.
-pub fn resolve(dialect: &Dialect) -> Resolved {
+fn resolve(dialect: &Dialect) -> Resolved {
     let mut values = Resolved(CHOICES.iter().map(|choice| choice.of(dialect)).collect());
     if values.is(&VERSION, "2") || values.is(&VERSION, "3") {
         values.set(&[(&SPLIT, "no"), (&START_SCOPE, "none")]);
@@ -125,7 +137,7 @@ pub fn resolve(dialect: &Dialect) -> Resolved {
 }
 
 /// A value for each of [`CHOICES`].
-pub struct Resolved(Vec<&'static str>);
+struct Resolved(Vec<&'static str>);
 
 impl Resolved {
     fn index(choice: &Choice) -> usize {
@@ -325,6 +337,11 @@ impl Style {
     /// Whether the file is an x86-64 program.
     pub fn runs(&self) -> bool {
         self.address_size == 8 && !self.big_endian && !self.relocatable
+    }
+
+    /// The source that the unit is named after, where that is a file 0 with no code.
+    pub fn unused_source(&self) -> Option<&'static str> {
+        (self.version >= 5 && !self.file_zero).then_some("unit.src")
     }
 
     /// GNU's form of split units, from before version 5 had its own.

@@ -67,9 +67,7 @@ fn write_files(sections: &mut Sections, style: &Style, files: &[&Name]) {
         }
         return out.byte(0);
     }
-    if !style.file_zero {
-        entries.insert(0, entries[0]);
-    }
+    entries.splice(..0, style.unused_source().map(|name| (name, 0)));
     let is_inline = style.strings == Strings::Inline;
     let form = if is_inline { dw::DW_FORM_string } else { dw::DW_FORM_line_strp }.0 as u8;
     let path = |sections: &mut Sections, path: &str| {

@@ -15,6 +15,9 @@ mod image;
 mod lines;
 mod lists;
 mod section;
+#[cfg(test)]
+mod tests;
+mod trace;
 mod unit;
 mod x86;
 
@@ -22,8 +25,10 @@ use std::borrow::Cow;
 
 use self::describe::Subject;
 use self::dialect::Style;
+pub use self::dialect::{NEEDED_TO_RUN, PLAINEST, takes_effect};
 use self::erase::Omissions;
 use self::image::Image;
+pub use self::trace::{Activation, first_stops};
 use crate::format::{Encoded, Encoder, Inexpressible, Plan, Target};
 use crate::model::{Function, LineRow, ScopeTree};
 use crate::program::{Case, Code, Program};
@@ -97,7 +102,7 @@ impl Target for Layout<'_> {
         let subjects: Vec<Subject<'_>> =
             truth.functions.iter().enumerate().map(|(routine, function)| self.subject(routine, function)).collect();
         let mut description = describe::describe(self, &subjects);
-        defects::apply(self.style.defect, &mut description.entries)
+        defects::apply(self.style.defect, &mut description)
             .ok_or(Inexpressible("the program has nothing that the defect could spoil"))?;
         Ok(files::write(&self.style, &self.image, &description))
     }

@@ -1,0 +1,93 @@
+//! Turns a reader's answers into the stacks and trees that a finding shows.
+
+use super::judge::Marked;
+use crate::model::{
+    Frame, FrameKind, Function, LineRow, Location, Pc, PcRange, Place, RangeSet, Scope, ScopeId, ScopeKind, State,
+    Variable, Visible,
+};
+use crate::tools::consumer::{SeenFrame, SeenVariable};
+
+/// The right stack and the found one, without what the tool never tells, so that only faults differ.
+pub fn stacks(marked: &Marked<'_>) -> (Vec<Frame>, Vec<Frame>) {
+    let Marked { right, found, .. } = marked;
+    let tells_variables = found.iter().any(|frame| frame.variables.is_some());
+    let tells_columns = found.iter().any(|frame| frame.position.column.is_some());
+    let due = right.iter().map(|seen| {
+        let mut frame = frame(seen, FrameKind::Inline, &[]);
+        frame.variables.retain(|_| tells_variables);
+        frame.position.column.take_if(|_| !tells_columns);
+        frame
+    });
+    let told = found.iter().enumerate().map(|(index, seen)| {
+        let twin = right.get(index).filter(|_| right.len() == found.len());
+        let guess = if index + 1 == found.len() { FrameKind::Function } else { FrameKind::Inline };
+        let variables = twin.and_then(|twin| twin.variables.as_deref()).unwrap_or_default();
+        frame(seen, twin.and_then(|twin| twin.kind).unwrap_or(guess), variables)
+    });
+    (due.collect(), told.collect())
+}
+
+/// Of several namesakes it keeps one, and if it can, one that is as in `due`.
+fn frame(seen: &SeenFrame, kind: FrameKind, due: &[SeenVariable]) -> Frame {
+    let mut listed: Vec<&SeenVariable> = seen.variables.iter().flatten().collect();
+    listed.sort_by_key(|variable| (&variable.name, !due.contains(variable)));
+    listed.dedup_by_key(|variable| &variable.name);
+    let visible = |seen: &SeenVariable| Visible {
+        name: seen.name.clone(),
+        state: seen.state,
+        storage: None,
+        place: None,
+        inherited: false,
+    };
+    Frame {
+        function: seen.function.clone().unwrap_or_default(),
+        kind: seen.kind.unwrap_or(kind),
+        position: seen.position.clone(),
+        variables: listed.into_iter().map(visible).collect(),
+    }
+}
+
+/// The function as the tool sees it, pieced together from its stack at each stretch of pcs.
+pub fn tree(expected: &Function, stacks: impl Iterator<Item = (PcRange, Vec<Frame>)>) -> Function {
+    let mut function = Function::new(expected.name().clone(), RangeSet::default());
+    for (range, stack) in stacks.filter(|(_, stack)| !stack.is_empty()) {
+        function.lines.push(LineRow { range, position: stack[0].position.clone() });
+        let mut scope = ScopeId::ROOT;
+        for (index, frame) in stack.iter().enumerate().rev() {
+            if let Some(caller) = stack.get(index + 1) {
+                let is_same = |&id: &ScopeId| {
+                    let known = &function[id];
+                    known.parent == Some(scope) && known.name == frame.function && known.call == caller.position
+                };
+                scope = function.scope_ids().find(is_same).unwrap_or_else(|| {
+                    let new = Scope::new(scope, ScopeKind::Inline, frame.function.clone(), RangeSet::default());
+                    function.push(Scope { call: caller.position.clone(), ..new })
+                });
+            }
+            cover(&mut function[scope], range, &frame.variables);
+        }
+    }
+    function.lines.sort_by_key(|row| row.range);
+    function.canonicalize();
+    function
+}
+
+fn cover(scope: &mut Scope, range: PcRange, listed: &[Visible]) {
+    let ranges = RangeSet::from(range);
+    scope.ranges = scope.ranges.union(&ranges);
+    for visible in listed {
+        let index = scope.variables.iter().take_while(|known| known.name != visible.name).count();
+        if index == scope.variables.len() {
+            scope.variables.push(Variable::new(visible.name.clone(), RangeSet::default()));
+        }
+        let variable = &mut scope.variables[index];
+        variable.in_scope = variable.in_scope.union(&ranges);
+        let location = Location { ranges: ranges.clone(), place: Place::Computed };
+        variable.locations.extend((visible.state == State::Available).then_some(location));
+    }
+}
+
+/// The pcs that an answer speaks for: up to the next one asked, or a debugger's one byte.
+pub fn stretch(pc: Pc, next: Option<Pc>) -> PcRange {
+    PcRange { start: pc, end: next.unwrap_or(Pc(pc.0 + 1)) }
+}

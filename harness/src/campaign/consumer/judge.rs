@@ -1,0 +1,177 @@
+//! Holds a reader's stack to the right one. Spelling never counts.
+
+use std::fmt;
+
+use crate::model::{Name, State};
+use crate::tools::consumer::{SeenFrame, SeenVariable};
+
+/// The ways in which a stack is wrong, gravest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Symptom {
+    MissingFrame,
+    ExtraFrame,
+    WrongFunction,
+    WrongFile,
+    WrongLine,
+    WrongColumn,
+    WrongKind,
+    MissingVariable,
+    WrongState,
+    WrongValue,
+    VariableNotInScope,
+}
+
+impl Symptom {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::MissingFrame => "missing-frame",
+            Self::ExtraFrame => "extra-frame",
+            Self::WrongFunction => "wrong-function",
+            Self::WrongFile => "wrong-file",
+            Self::WrongLine => "wrong-line",
+            Self::WrongColumn => "wrong-column",
+            Self::WrongKind => "wrong-kind",
+            Self::MissingVariable => "missing-variable",
+            Self::WrongState => "wrong-state",
+            Self::WrongValue => "wrong-value",
+            Self::VariableNotInScope => "variable-not-in-scope",
+        }
+    }
+
+    pub fn is_of_variables(self) -> bool {
+        self >= Self::MissingVariable
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    pub symptom: Symptom,
+    pub message: String,
+}
+
+/// What a reader says about a pc, and the right stack that it comes closest to.
+pub struct Marked<'r> {
+    pub right: &'r [SeenFrame],
+    /// Respelled as `right` is, wherever the two mean the same.
+    pub found: Vec<SeenFrame>,
+    /// The gravest about frames, and the gravest about variables.
+    pub faults: Vec<Fault>,
+}
+
+pub fn mark<'r>(right: &'r [Vec<SeenFrame>], found: &[SeenFrame]) -> Marked<'r> {
+    let marked = right.iter().map(|right| {
+        let found = respell(right, found);
+        Marked { faults: faults(right, &found), right, found }
+    });
+    let distance = |marked: &Marked<'_>| {
+        (marked.right.len() != marked.found.len(), marked.faults.first().map(|fault| std::cmp::Reverse(fault.symptom)))
+    };
+    marked.min_by_key(distance).expect("a question has a right answer")
+}
+
+fn respell(right: &[SeenFrame], found: &[SeenFrame]) -> Vec<SeenFrame> {
+    // Below the stack, or in place of one, tools name whatever symbol is near.
+    let is_bare = |frame: &SeenFrame| frame.position.file.is_none() && frame.position.line.is_none();
+    let is_due = |index: usize| right.get(index).is_some_and(|frame| frame.position.line.is_none());
+    let length = (0..found.len()).rfind(|&index| !is_bare(&found[index]) || is_due(index)).map_or(0, |last| last + 1);
+    let mut found = found[..length].to_vec();
+    for frame in &mut found {
+        let files = right.iter().filter_map(|frame| frame.position.file.as_ref());
+        if let Some(file) = &mut frame.position.file
+            && let Some(same) = files.filter(|known| is_same_file(known, file)).max_by_key(|known| known.len())
+        {
+            *file = same.clone();
+        }
+    }
+    found
+}
+
+/// Tools put a folder in front of a path, or take it away.
+fn is_same_file(known: &str, printed: &str) -> bool {
+    let parts = |path| str::rsplit(path, ['/', '\\']).filter(|part| !["", "."].contains(part));
+    parts(printed).next().is_some() && parts(known).zip(parts(printed)).all(|(a, b)| a == b)
+}
+
+fn faults(right: &[SeenFrame], found: &[SeenFrame]) -> Vec<Fault> {
+    if right.len() != found.len() {
+        let symptom = if found.len() < right.len() { Symptom::MissingFrame } else { Symptom::ExtraFrame };
+        let message = format!("the stack is {} frames deep, and the tool gives {}", right.len(), found.len());
+        return vec![Fault { symptom, message }];
+    }
+    let mut all = Vec::new();
+    for (index, (right, found)) in right.iter().zip(found).enumerate() {
+        let mut note = |symptom, what: fmt::Arguments<'_>| {
+            all.push(Fault { symptom, message: format!("frame {index} ({}) {what}", Told(&right.function)) });
+        };
+        of_frame(right, found, &mut note);
+        // The variables of the wrong function are no news.
+        if let (Some(due), Some(listed), true) = (&right.variables, &found.variables, right.function == found.function)
+        {
+            of_variables(due, listed, &mut note);
+        }
+    }
+    all.sort_by_key(|fault| fault.symptom);
+    all.dedup_by_key(|fault| fault.symptom.is_of_variables());
+    all
+}
+
+fn of_frame(right: &SeenFrame, found: &SeenFrame, note: &mut impl FnMut(Symptom, fmt::Arguments<'_>)) {
+    let (due, told) = (&right.position, &found.position);
+    let mut hold = |symptom, what: &str, is_wrong: bool, due: &dyn fmt::Display, told: &dyn fmt::Display| {
+        if is_wrong {
+            note(symptom, format_args!("has the {what} {due}, and the tool gives {told}"));
+        }
+    };
+    let (name, told_name) = (&right.function, &found.function);
+    // Some formats give a lambda no name, and a tool may say so in either way.
+    let is_misnamed = name.as_deref().unwrap_or_default() != told_name.as_deref().unwrap_or_default();
+    hold(Symptom::WrongFunction, "name", is_misnamed, &Told(name), &Told(told_name));
+    // Where there is no line, a tool need not name the file.
+    let is_misplaced = due.file != told.file && (told.file.is_some() || due.line.is_some());
+    hold(Symptom::WrongFile, "file", is_misplaced, &Told(&due.file), &Told(&told.file));
+    hold(Symptom::WrongLine, "line", due.line != told.line, &Told(&due.line), &Told(&told.line));
+    let is_shifted = told.column.is_some() && due.column != told.column;
+    hold(Symptom::WrongColumn, "column", is_shifted, &Told(&due.column), &Told(&told.column));
+    let [kind, told_kind] = [right.kind, found.kind].map(|kind| kind.map(|kind| kind.keyword()));
+    hold(Symptom::WrongKind, "kind", told_kind.is_some() && kind != told_kind, &Told(&kind), &Told(&told_kind));
+}
+
+/// A debugger also lists the variables that are shadowed, so one of a name's entries must be right.
+fn of_variables(due: &[SeenVariable], listed: &[SeenVariable], note: &mut impl FnMut(Symptom, fmt::Arguments<'_>)) {
+    let is_due = |name: &Name| due.iter().any(|variable| variable.name == *name);
+    if let Some(extra) = listed.iter().find(|variable| !is_due(&variable.name)) {
+        note(Symptom::VariableNotInScope, format_args!("has no {} in scope, and the tool lists one", extra.name));
+    }
+    for SeenVariable { name, state, value } in due {
+        let mut namesakes = listed.iter().filter(|variable| variable.name == *name).peekable();
+        if namesakes.peek().is_none() {
+            note(Symptom::MissingVariable, format_args!("has {name} in scope, and the tool does not list it"));
+            continue;
+        }
+        let values: Vec<&Option<String>> =
+            namesakes.filter(|seen| seen.state == *state).map(|seen| &seen.value).collect();
+        match (values.first(), state) {
+            (None, State::Available) => {
+                note(Symptom::WrongState, format_args!("has a value for {name}, and the tool has none"))
+            }
+            (None, State::OptimizedOut) => {
+                note(Symptom::WrongState, format_args!("has {name} optimized out, and the tool has a value"))
+            }
+            (Some(first), _) if !values.contains(&value) => {
+                note(
+                    Symptom::WrongValue,
+                    format_args!("has {name} = {}, and the tool gives {}", Told(value), Told(first)),
+                );
+            }
+            _ => {}
+        }
+    }
+}
+
+struct Told<'a, T>(&'a Option<T>);
+
+impl<T: fmt::Display> fmt::Display for Told<'_, T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.as_ref().map_or_else(|| "none".to_owned(), T::to_string).fmt(out)
+    }
+}

@@ -1,0 +1,50 @@
+//! Stops gdb at each probe, and reads its full backtrace.
+
+use super::Request;
+use super::answer::{Answer, Nonsense, SeenFrame, SeenVariable, paragraphs, parse_pc};
+
+const SETTINGS: &str = "\
+set startup-with-shell off
+set disable-randomization off
+set width 0
+set print address off
+set print entry-values no
+";
+
+const STOP: &str = "@stop ";
+const END: &str = "@end";
+
+pub fn script(request: &Request<'_>) -> String {
+    let mut script = SETTINGS.to_owned();
+    script.extend(request.pcs.iter().map(|pc| format!("tbreak *{pc}\n")));
+    for index in 0..request.pcs.len() {
+        let resume = if index == 0 { "run" } else { "continue" };
+        script += &format!("{resume}\nprintf \"{STOP}%#lx\\n\", $pc\nbacktrace full\necho {END}\\n\n");
+    }
+    script
+}
+
+pub fn answers(stdout: &str) -> Result<Vec<Answer<'_>>, Nonsense> {
+    let (_, stops) = paragraphs(stdout, |line| line.starts_with(STOP));
+    stops.into_iter().filter_map(|stop| Some(answer(stop.split_once(END)?.0))).collect()
+}
+
+fn answer(text: &str) -> Result<Answer<'_>, Nonsense> {
+    let (head, frames) = paragraphs(text, |line| line.starts_with('#'));
+    let pc = head.lines().next().and_then(|line| parse_pc(line.strip_prefix(STOP)?));
+    let frames = frames.into_iter().map(|text| frame(text).ok_or_else(|| Nonsense::new("a frame", text)));
+    Ok(Answer { pc: pc.ok_or_else(|| Nonsense::new("a pc", head))?, frames: frames.collect::<Result<_, _>>()?, text })
+}
+
+/// `#1  name (a=1, b=<optimized out>) at file:line`, and a line `name = value` for each local.
+fn frame(text: &str) -> Option<SeenFrame> {
+    let mut lines = text.lines();
+    let (function, rest) = lines.next()?.split_once(' ')?.1.trim_start().split_once(" (")?;
+    let (arguments, place) = rest.rsplit_once(')')?;
+    let (file, line) = place.strip_prefix(" at ").and_then(|place| place.rsplit_once(':')).unwrap_or_default();
+    let locals = lines.filter_map(|line| line.strip_prefix(' ')?.trim().split_once(" = "));
+    let arguments = arguments.split(", ").filter_map(|argument| argument.split_once('='));
+    let variable = |(name, value)| SeenVariable::printed(name, value, value == "<optimized out>");
+    let variables = Some(locals.chain(arguments).map(variable).collect());
+    Some(SeenFrame { variables, ..SeenFrame::spelled(function, file, line, "") })
+}

@@ -1,0 +1,66 @@
+//! Stops lldb at each probe, and reads its backtrace and each frame's variables.
+
+use super::Request;
+use super::answer::{Answer, Nonsense, SeenFrame, SeenVariable, paragraphs, parse_pc};
+use crate::model::Pc;
+
+/// Breakpoints by address take hold only once the program is loaded.
+const START: &str = r#"settings set target.disable-aslr false
+settings set stop-line-count-before 0
+settings set stop-line-count-after 0
+settings set stop-disassembly-display never
+settings set frame-format "@frame|${frame.index}|${frame.pc}|{${function.name-without-args}}|{${line.file.fullpath}}|{${line.number}}|{${line.column}}\n"
+process launch --stop-at-entry
+"#;
+
+const PROMPT: &str = "(lldb) ";
+const BACKTRACE: &str = "thread backtrace";
+const FRAME: &str = "@frame|";
+const OPTIMIZED_OUT: [&str; 3] = ["optimized out", "variable not available", "empty constant data"];
+
+pub fn script(request: &Request<'_>) -> String {
+    let mut script = START.to_owned();
+    script.extend(request.pcs.iter().map(|pc| format!("breakpoint set --one-shot true --address {pc}\n")));
+    for &depth in request.depths {
+        script += &format!("continue\n{BACKTRACE}\n");
+        script.extend((0..depth).map(|frame| format!("frame select {frame}\nframe variable\n")));
+    }
+    script + "process kill\n"
+}
+
+pub fn answers(stdout: &str) -> Result<Vec<Answer<'_>>, Nonsense> {
+    let (_, stops) = paragraphs(stdout, |line| line.trim_end().strip_prefix(PROMPT) == Some(BACKTRACE));
+    // Once the program has ended, a backtrace is an error and prints nothing.
+    stops.into_iter().filter(|stop| stop.contains(FRAME)).map(answer).collect()
+}
+
+fn answer(stop: &str) -> Result<Answer<'_>, Nonsense> {
+    let text = stop.split("(lldb) continue").next().unwrap_or(stop);
+    let (_, commands) = paragraphs(text, |line| line.starts_with(PROMPT));
+    let listed: Vec<(usize, Pc, SeenFrame)> = frames(commands[0]).collect::<Result<_, _>>()?;
+    let pc = listed.first().ok_or_else(|| Nonsense::new("a backtrace", text))?.1;
+    let mut stack: Vec<SeenFrame> = listed.into_iter().map(|(_, _, frame)| frame).collect();
+    for [select, variables] in commands[1..].as_chunks().0 {
+        if let Some((index, ..)) = frames(select).next().transpose()?
+            && let Some(frame) = stack.get_mut(index)
+        {
+            frame.variables = Some(variables.lines().skip(1).filter_map(variable).collect());
+        }
+    }
+    Ok(Answer { pc, frames: stack, text })
+}
+
+fn frames(text: &str) -> impl Iterator<Item = Result<(usize, Pc, SeenFrame), Nonsense>> {
+    let frame = |fields: &str| {
+        let [index, pc, function, file, line, column] = fields.split('|').collect::<Vec<_>>()[..] else { return None };
+        Some((index.parse().ok()?, parse_pc(pc)?, SeenFrame::spelled(function, file, line, column)))
+    };
+    let lines = text.lines().filter_map(|line| Some(line.split_once(FRAME)?.1));
+    lines.map(move |fields| frame(fields).ok_or_else(|| Nonsense::new("a frame", fields)))
+}
+
+/// `(type) name = value`
+fn variable(line: &str) -> Option<SeenVariable> {
+    let (name, value) = line.strip_prefix('(')?.split_once(") ")?.1.split_once(" = ")?;
+    Some(SeenVariable::printed(name, value, OPTIMIZED_OUT.iter().any(|words| value.contains(words))))
+}
