@@ -8,6 +8,7 @@ mod format;
 mod input;
 mod model;
 mod program;
+mod report;
 mod suite;
 #[cfg(test)]
 mod testing;

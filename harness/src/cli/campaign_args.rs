@@ -7,9 +7,11 @@ use std::time::Duration;
 use indicatif::ProgressStyle;
 
 use super::args::{SizeArg, parse_seed};
+use super::report_args::{ReportArgs, Reporter};
 use super::{Verdict, output};
 use crate::campaign::{Campaign, CampaignError, Checker, Finding, Known, Progress, Shard, Summary};
 use crate::input::Error;
+use crate::report::Suite;
 use crate::tools::process;
 
 const DEFAULT_CASES: u64 = 100;
@@ -45,6 +47,8 @@ pub(super) struct CampaignArgs {
     /// How long the reduction of each new signature may take.
     #[arg(long, value_name = "DURATION", default_value = "5m", value_parser = parse_duration)]
     reduce_time: Duration,
+    #[command(flatten)]
+    reports: ReportArgs,
 }
 
 #[derive(clap::Args)]
@@ -108,8 +112,17 @@ pub(super) fn catch_interruptions() {
 }
 
 impl CampaignArgs {
-    pub(super) fn run(&self, checker: &dyn Checker) -> Result<Verdict, Error> {
+    /// The tool is set up in here, so that reports also tell of one that is missing.
+    pub(super) fn run<C: Checker>(
+        &self,
+        command: &'static str,
+        set_up: impl FnOnce() -> Result<C, CampaignError>,
+    ) -> Result<Verdict, Error> {
         catch_interruptions();
+        self.reports.around(command, |reporter| self.test(&set_up()?, reporter))
+    }
+
+    fn test(&self, checker: &dyn Checker, reporter: &mut Reporter) -> Result<Verdict, Error> {
         let campaign = Campaign {
             seed: self.seed,
             size: self.size.size,
@@ -143,14 +156,16 @@ impl CampaignArgs {
         if self.out.is_some() || !summary.signatures.is_empty() {
             summary.save(&campaign.out)?;
         }
-        conclude(&summary, &campaign.out)
+        conclude(&summary, &campaign.out, reporter)
     }
 }
 
 /// Prints the findings in `folder` and the totals, and gives the verdict.
-pub(super) fn conclude(summary: &Summary, folder: &Path) -> Result<Verdict, Error> {
+pub(super) fn conclude(summary: &Summary, folder: &Path, reporter: &mut Reporter) -> Result<Verdict, Error> {
+    let findings = summary.findings(folder)?;
+    reporter.add(|| [Suite::of_campaign(summary, &findings)]);
     let mut text = String::new();
-    for ((signature, group), finding) in summary.signatures.iter().zip(summary.findings(folder)?) {
+    for ((signature, group), finding) in summary.signatures.iter().zip(findings) {
         let heading = format!("{signature}: {} in {} of {} cases", group.outcome, group.cases, summary.cases);
         text += &if group.known {
             format!("known {heading}\n\n")

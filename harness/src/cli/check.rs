@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 
 use super::args::{ReadArgs, no_functions, note_findings};
+use super::report_args::{ReportArgs, Reporter};
 use super::{Verdict, output};
 use crate::compare::{self, Difference, Losses};
 use crate::format::{self, Selector, Want};
 use crate::input::Error;
 use crate::model::{Addresses, Function, Golden, ScopeTree};
+use crate::report::{Sources, Suite};
 use crate::suite::{Failure, read_golden, write_golden};
 
 /// Compare a file with its golden.
@@ -38,10 +40,16 @@ pub struct Args {
     allow_missing: bool,
     #[command(flatten)]
     read: ReadArgs,
+    #[command(flatten)]
+    reports: ReportArgs,
 }
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict, Error> {
+        self.reports.around("check", |reporter| self.check(reporter))
+    }
+
+    fn check(&self, reporter: &mut Reporter) -> Result<Verdict, Error> {
         let input = self.read.open(&self.file)?;
         let reader = input.reader()?;
         let selectors: Vec<Selector> = self.function.iter().map(|name| name.as_str().into()).collect();
@@ -72,17 +80,17 @@ impl Args {
         let verdict = if readable == Verdict::Fails {
             Err(Failure::new("part of the file could not be read, so nothing was compared or blessed"))
         } else if self.bless {
-            return self.bless(tree, golden, others);
+            Ok(self.bless(tree, golden, others)?)
         } else {
             self.compare(&tree, golden)?
         };
+        let (reproduce, sources) = (output::this_command(&[]), Sources::near(&self.file, &[]));
+        reporter.add(|| [Suite::of_check(&self.file, &verdict, self.allow_missing, &reproduce, &sources)]);
         match &verdict {
             Ok(summary) => output::report(summary)?,
-            Err(failure) => output::report(format_args!(
-                "FAILED {}: {failure}reproduce: {}",
-                self.file.display(),
-                output::this_command(&[])
-            ))?,
+            Err(failure) => {
+                output::report(format_args!("FAILED {}: {failure}reproduce: {reproduce}", self.file.display()))?
+            }
         }
         Ok(Verdict::of(verdict.is_ok()))
     }
@@ -123,7 +131,7 @@ impl Args {
     }
 
     /// Keeps the golden's `others`, which --function left out, and a golden that already matches.
-    fn bless(&self, tree: ScopeTree, golden: Option<Golden>, others: Vec<Function>) -> Result<Verdict, Error> {
+    fn bless(&self, tree: ScopeTree, golden: Option<Golden>, others: Vec<Function>) -> Result<String, Error> {
         let same_kind = golden.filter(|golden| golden.addresses == self.addresses());
         if same_kind.is_none() && !others.is_empty() {
             return Err(Error::at(
@@ -132,14 +140,13 @@ impl Args {
             ));
         }
         if same_kind.is_some_and(|golden| self.differences(&golden, &tree).is_empty()) {
-            output::report(format_args!("ok {} is up to date", self.golden.display()))?;
+            Ok(format!("ok {} is up to date", self.golden.display()))
         } else {
             let mut blessed = if self.exact { tree } else { compare::blessed_outline(&tree) };
             blessed.functions.extend(others);
             write_golden(&self.golden, &blessed.canonical(), self.addresses())?;
-            output::report(format_args!("blessed {}", self.golden.display()))?;
+            Ok(format!("blessed {}", self.golden.display()))
         }
-        Ok(Verdict::Holds)
     }
 }
 

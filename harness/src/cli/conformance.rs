@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 
 use super::args::{FormatsArg, SizeArg, parse_seed};
+use super::report_args::{ReportArgs, Reporter};
 use super::{Verdict, output};
 use crate::input::Error;
 use crate::program::{DEFAULT_SIZE, FEATURES};
+use crate::report::Suite;
 use crate::suite::{Conformance, Failed, Summary, Tally, legacy_loss};
 
 /// Check every corpus case against its goldens, and generated cases against their true trees, in every format.
@@ -35,25 +37,32 @@ pub struct Args {
     /// Write the goldens that are missing or differ, and remove orphans.
     #[arg(long, requires = "root")]
     bless: bool,
+    #[command(flatten)]
+    reports: ReportArgs,
 }
 
 const MAX_SHOWN_FAILURES: usize = 10;
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict, Error> {
+        self.reports.around("conformance", |reporter| self.check(reporter))
+    }
+
+    fn check(&self, reporter: &mut Reporter) -> Result<Verdict, Error> {
         let run = Conformance {
-            root: self.root,
+            root: self.root.clone(),
             first_seed: self.seed,
             cases: self.cases,
             size: self.size.size,
             formats: self.formats.or_all(),
-            filter: self.filter.unwrap_or_default(),
+            filter: self.filter.clone().unwrap_or_default(),
             bless: self.bless,
         };
         let bar = output::progress_bar(run.cases);
         let summary = run.run(|| bar.inc(1));
         bar.finish_and_clear();
         let summary = summary?;
+        reporter.add(|| Suite::of_conformance(&run, &summary, |failed| reproduce(&run, failed)));
         let mut text = failures(&run, &summary) + &table(&run, &summary) + &features(&summary);
         if let Some(loss) = legacy_loss::measure(&run.seeds().collect::<Vec<_>>(), run.size, &run.formats) {
             text += &format!("\n{}\n", loss.trim_end());

@@ -1,23 +1,28 @@
 //! `scopesmith dump`.
 
 use std::collections::VecDeque;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 
 use super::Verdict;
 use super::args::{ReadArgs, no_functions, note_findings};
 use super::output::{self, Pipe};
-use crate::format::{Part, PartId, Selector, Want};
-use crate::input::Error;
+use super::report_args::refuse_input;
+use crate::format::{Part, PartId, Reader, Selector, Want};
+use crate::input::{Error, Input};
 use crate::model::{Addresses, Finding, FunctionJson, GOLDEN_HEADER, ScopeTree, print_function};
+use crate::report::{Sources, functions_page};
 use crate::text::for_terminal;
 
 /// Print a file's scope trees, as the text of a golden.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  scopesmith dump ./a.out --function main")]
+#[command(
+    after_help = "Examples:\n  scopesmith dump ./a.out --function main\n  scopesmith dump ./a.out --function main --html main.html"
+)]
 pub struct Args {
     /// A file of any format, or a folder of classes.
-    file: PathBuf,
+    #[arg(required_unless_present = "html")]
+    file: Option<PathBuf>,
     /// Only this function: name, Class.name, a mangled name, or @OFFSET. May be repeated.
     #[arg(long, value_name = "NAME")]
     function: Vec<String>,
@@ -27,11 +32,19 @@ pub struct Args {
     /// Print the format's own tables instead, undecoded. DWARF has none.
     #[arg(long, conflicts_with_all = ["json", "function"])]
     tables: bool,
+    /// Draw the scopes instead, as one HTML page, to PAGE or to stdout.
+    #[arg(long, value_name = "PAGE", num_args = 0..=1, default_missing_value = "-", conflicts_with_all = ["json", "tables"])]
+    html: Option<PathBuf>,
+    /// Also look here, to any depth, for the source files that --html shows.
+    #[arg(long, value_name = "DIR", requires = "html")]
+    source_dir: Vec<PathBuf>,
     #[command(flatten)]
     read: ReadArgs,
 }
 
 const JSON_HEADER: &str = "{\"version\":1,\"functions\":[";
+/// Without --function, --html draws only this many functions: those with the most scopes.
+const MAX_DRAWN_FUNCTIONS: usize = 40;
 
 /// A part as text. In JSON each function starts with a comma.
 struct Printed {
@@ -41,8 +54,17 @@ struct Printed {
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict, Error> {
-        let input = self.read.open(&self.file)?;
+        let (file, page) = match (self.file.as_deref(), self.html.as_deref()) {
+            (Some(file), page) => (file, page),
+            // In `dump --html FILE`, the flag has taken the input.
+            (None, Some(file)) if file.as_os_str() != "-" => (file, Some(Path::new("-"))),
+            (None, _) => return Err(Error("dump needs a FILE".into())),
+        };
+        let input = self.read.open(file)?;
         let reader = input.reader()?;
+        if let Some(page) = page {
+            return self.draw(file, &input, &*reader, page);
+        }
         if self.tables {
             output::raw(for_terminal(&reader.tables().map_err(|error| input.error(error))?).as_bytes())?;
             return Ok(Verdict::Holds);
@@ -60,10 +82,9 @@ impl Args {
             let print = |index: usize| reader.read(PartId(index), Want::TREE).map(|part| self.print(part));
             in_order(reader.part_count(), print, |printed| write(printed.map_err(|error| input.error(error))?))?;
         } else {
-            let selectors: Vec<Selector> = self.function.iter().map(|name| name.as_str().into()).collect();
-            write(self.print(Selector::select(&selectors, &*reader, Want::TREE).map_err(|error| input.error(error))?))?;
+            write(self.print(self.select(&input, &*reader)?))?;
         }
-        let verdict = note_findings(&self.file, &findings);
+        let verdict = note_findings(file, &findings);
         if !started {
             return Err(no_functions(&input));
         }
@@ -71,6 +92,40 @@ impl Args {
             output::raw(b"\n]}\n")?;
         }
         Ok(verdict)
+    }
+
+    fn select(&self, input: &Input, reader: &dyn Reader) -> Result<Part, Error> {
+        let selectors: Vec<Selector> = self.function.iter().map(|name| name.as_str().into()).collect();
+        Selector::select(&selectors, reader, Want::TREE).map_err(|error| input.error(error))
+    }
+
+    fn draw(&self, file: &Path, input: &Input, reader: &dyn Reader, page: &Path) -> Result<Verdict, Error> {
+        refuse_input(page)?;
+        let (mut drawn, mut left_out) = (Part::default(), 0);
+        if self.function.is_empty() {
+            let keep_largest = |part: Result<Part, _>| {
+                drawn.append(part.map_err(|error| input.error(error))?);
+                drawn.functions.sort_by_key(|function| std::cmp::Reverse(function.scopes.len()));
+                left_out += drawn.functions.len().saturating_sub(MAX_DRAWN_FUNCTIONS);
+                drawn.functions.truncate(MAX_DRAWN_FUNCTIONS);
+                Ok(Pipe::Open)
+            };
+            in_order(reader.part_count(), |index| reader.read(PartId(index), Want::TREE), keep_largest)?;
+        } else {
+            drawn = self.select(input, reader)?;
+        }
+        let verdict = note_findings(file, &drawn.findings);
+        if drawn.functions.is_empty() {
+            return Err(no_functions(input));
+        }
+        if left_out > 0 {
+            output::note(format_args!(
+                "note: {left_out} functions with fewer scopes are not drawn; name them with --function"
+            ));
+        }
+        let functions = ScopeTree { functions: drawn.functions }.canonical().functions;
+        let html = functions_page(&file.to_string_lossy(), functions, left_out, &Sources::near(file, &self.source_dir));
+        output::to(Some(page), html.as_bytes()).map(|()| verdict)
     }
 
     fn print(&self, Part { functions, findings }: Part) -> Printed {

@@ -7,10 +7,12 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::args::{ReadArgs, no_functions};
+use super::report_args::{ReportArgs, Reporter};
 use super::{Verdict, output};
 use crate::format::{self, PartId, Want};
 use crate::input::Error;
 use crate::model::{Finding, Rule, Severity};
+use crate::report::{Linted, Sources, Status, Suite};
 
 /// Report what is malformed in files. Needs no golden.
 #[derive(clap::Args)]
@@ -33,6 +35,8 @@ pub struct Args {
     rules: bool,
     #[command(flatten)]
     read: ReadArgs,
+    #[command(flatten)]
+    reports: ReportArgs,
 }
 
 const SHOWN_PER_RULE: usize = 5;
@@ -50,6 +54,10 @@ type Grouped<'a> = BTreeMap<&'static Rule, Vec<(&'a Path, Finding)>>;
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict, Error> {
+        self.reports.around("lint", |reporter| self.lint_all(reporter))
+    }
+
+    fn lint_all(&self, reporter: &mut Reporter) -> Result<Verdict, Error> {
         if self.rules {
             let rows = format::rules()
                 .into_iter()
@@ -59,14 +67,19 @@ impl Args {
         let mut grouped = Grouped::new();
         let (mut functions, mut unread) = (0, Vec::new());
         for path in &self.files {
-            match self.lint(path) {
-                Ok((count, findings)) => {
-                    functions += count;
-                    for finding in findings.into_iter().filter(|finding| !self.allow.contains(&finding.rule())) {
+            match self.lint(path, reporter.is_wanted()) {
+                Ok(mut linted) => {
+                    linted.findings.retain(|finding| !self.allow.contains(&finding.rule()));
+                    reporter.add(|| [Suite::of_lint(path, &linted, &Sources::near(path, &[]))]);
+                    functions += linted.functions;
+                    for finding in linted.findings {
                         grouped.entry(finding.rule).or_default().push((path, finding));
                     }
                 }
-                Err(error) => unread.push(error.0),
+                Err(error) => {
+                    reporter.add(|| [Suite::single(path.to_string_lossy(), "lint", Status::Error, &error.0)]);
+                    unread.push(error.0);
+                }
             }
         }
         if self.json {
@@ -81,23 +94,19 @@ impl Args {
         }
     }
 
-    /// How many functions the file has, and its findings.
-    fn lint(&self, path: &Path) -> Result<(usize, Vec<Finding>), Error> {
+    fn lint(&self, path: &Path, keep_examples: bool) -> Result<Linted, Error> {
         let input = self.read.open(path)?;
         let reader = input.reader()?;
-        let lint = |index: usize| {
-            reader.read(PartId(index), Want::EVERYTHING).map(|part| (part.functions.len(), part.findings))
-        };
-        let (mut functions, mut findings) = (0, Vec::new());
+        let lint =
+            |index: usize| reader.read(PartId(index), Want::EVERYTHING).map(|part| Linted::new(part, keep_examples));
+        let mut linted = Linted::default();
         for part in (0..reader.part_count()).into_par_iter().with_max_len(1).map(lint).collect::<Vec<_>>() {
-            let (count, found) = part.map_err(|error| input.error(error))?;
-            functions += count;
-            findings.extend(found);
+            linted.append(part.map_err(|error| input.error(error))?);
         }
-        if functions == 0 && !findings.iter().any(Finding::is_error) {
+        if linted.functions == 0 && !linted.findings.iter().any(Finding::is_error) {
             Err(no_functions(&input))
         } else {
-            Ok((functions, findings))
+            Ok(linted)
         }
     }
 

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::campaign_args::{KnownArg, conclude};
+use super::report_args::{ReportArgs, Reporter};
 use super::{Verdict, output};
 use crate::campaign::merge;
 use crate::input::Error;
@@ -19,15 +20,21 @@ pub struct Args {
     out: PathBuf,
     #[command(flatten)]
     known: KnownArg,
+    #[command(flatten)]
+    reports: ReportArgs,
 }
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict, Error> {
+        self.reports.around("merge", |reporter| self.merge(reporter))
+    }
+
+    fn merge(&self, reporter: &mut Reporter) -> Result<Verdict, Error> {
         let summary = merge(&self.folders, &self.out, self.known.load()?.as_ref())?;
         let missing: Vec<String> = summary.missing_shards().take(10).map(|shard| shard.to_string()).collect();
         if !missing.is_empty() {
             output::note(format_args!("warning: shards are missing: {}", missing.join(", ")));
         }
-        conclude(&summary, &self.out)
+        conclude(&summary, &self.out, reporter)
     }
 }

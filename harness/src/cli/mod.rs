@@ -8,11 +8,14 @@ mod conformance;
 mod dump;
 mod emit_source;
 mod encode;
+mod export;
 mod generate;
 mod lint;
 mod merge;
 mod output;
 mod reduce;
+mod report;
+mod report_args;
 mod test_compiler;
 mod test_consumer;
 mod view;
@@ -48,6 +51,8 @@ enum Command {
     TestConsumer(test_consumer::Args),
     Reduce(reduce::Args),
     Merge(merge::Args),
+    Report(report::Args),
+    Export(export::Args),
     View(view::Args),
     /// Print a completion script for a shell.
     #[command(after_help = "Example:\n  scopesmith completions bash > scopesmith.bash")]
@@ -95,6 +100,8 @@ fn run(command: Command) -> Result<Verdict, Error> {
         Command::TestConsumer(args) => args.run(),
         Command::Reduce(args) => args.run(),
         Command::Merge(args) => args.run(),
+        Command::Report(args) => args.run(),
+        Command::Export(args) => args.run(),
         Command::View(args) => args.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -1,7 +1,7 @@
 //! `scopesmith test-compiler`.
 
 use super::Verdict;
-use super::campaign_args::{CampaignArgs, Timeout, catch_interruptions};
+use super::campaign_args::{CampaignArgs, Timeout};
 use crate::campaign::compiler::CompilerChecker;
 use crate::campaign::{CampaignError, Kind, Subject};
 use crate::input::Error;
@@ -55,7 +55,6 @@ impl CompilerArgs {
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict, Error> {
-        catch_interruptions();
-        self.campaign.run(&self.compiler.checker()?)
+        self.campaign.run("test-compiler", || self.compiler.checker())
     }
 }

@@ -35,6 +35,24 @@ pub struct Tally {
     pub inexpressible: u64,
 }
 
+impl Tally {
+    fn of(outcome: &Outcome) -> Self {
+        match outcome {
+            Outcome::Passed => Self { passed: 1, ..Self::default() },
+            Outcome::Failed(_) => Self { failed: 1, ..Self::default() },
+            Outcome::Inexpressible(_) => Self { inexpressible: 1, ..Self::default() },
+        }
+    }
+}
+
+impl std::ops::AddAssign for Tally {
+    fn add_assign(&mut self, more: Self) {
+        self.passed += more.passed;
+        self.failed += more.failed;
+        self.inexpressible += more.inexpressible;
+    }
+}
+
 /// One failure of a run.
 #[derive(Clone, Debug)]
 pub struct Failed {
@@ -58,6 +76,8 @@ pub struct Summary {
     pub generated_cases: u64,
     /// In how many generated cases each feature occurred.
     pub features: BTreeMap<&'static str, u64>,
+    /// How the generated cases with each feature fared, by format name and feature.
+    pub by_feature: BTreeMap<(&'static str, &'static str), Tally>,
     pub failures: Vec<Failed>,
     pub blessed: Vec<PathBuf>,
     pub removed: Vec<PathBuf>,
@@ -85,13 +105,17 @@ impl Conformance {
         let case = Case::generate(seed, GenerateOptions::everything(self.size));
         let code = case.compile();
         summary.generated_cases += 1;
-        for feature in code.iter().flat_map(|code| program::features(&case, code)) {
+        let features = code.as_ref().map(|code| program::features(&case, code)).unwrap_or_default();
+        for &feature in &features {
             *summary.features.entry(feature).or_default() += 1;
         }
         for &format in &self.formats {
             let outcome = code
                 .as_ref()
                 .map_or_else(|error| Failure::new(error).into(), |code| format.round_trip_code(&case, code));
+            for &feature in &features {
+                *summary.by_feature.entry((format.name(), feature)).or_default() += Tally::of(&outcome);
+            }
             summary.record(|| seed_name(seed), Some(seed), format, outcome);
         }
     }
@@ -152,18 +176,14 @@ impl Summary {
     fn record(&mut self, name: impl Fn() -> String, seed: Option<u64>, format: Format, outcome: Outcome) {
         let tally =
             if seed.is_some() { &mut self.generated } else { &mut self.corpus }.entry(format.name()).or_default();
+        *tally += Tally::of(&outcome);
         let reason = match outcome {
-            Outcome::Passed => {
-                tally.passed += 1;
-                None
-            }
+            Outcome::Passed => None,
             Outcome::Inexpressible(reason) => {
-                tally.inexpressible += 1;
                 *self.reasons.entry((format.name(), reason)).or_default() += 1;
                 Some(reason)
             }
             Outcome::Failed(failure) => {
-                tally.failed += 1;
                 return self.keep(Failed { case: name(), seed, format: Some(format), failure });
             }
         };
@@ -181,13 +201,9 @@ impl Summary {
 
     fn merge(mut self, other: Self) -> Self {
         for (own, others) in [(&mut self.corpus, other.corpus), (&mut self.generated, other.generated)] {
-            for (format, more) in others {
-                let tally = own.entry(format).or_default();
-                tally.passed += more.passed;
-                tally.failed += more.failed;
-                tally.inexpressible += more.inexpressible;
-            }
+            others.into_iter().for_each(|(format, more)| *own.entry(format).or_default() += more);
         }
+        other.by_feature.into_iter().for_each(|(key, more)| *self.by_feature.entry(key).or_default() += more);
         other.reasons.into_iter().for_each(|(key, count)| *self.reasons.entry(key).or_default() += count);
         other.features.into_iter().for_each(|(key, count)| *self.features.entry(key).or_default() += count);
         other.failures.into_iter().for_each(|failed| self.keep(failed));

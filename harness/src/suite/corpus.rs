@@ -24,7 +24,7 @@ pub(super) struct Corpus {
 pub(super) struct Entry {
     /// Its path under `corpus/`, without `.case`.
     pub name: String,
-    path: PathBuf,
+    pub path: PathBuf,
     pub file: Result<CaseFile, Error>,
 }
 
@@ -36,7 +36,7 @@ pub(super) struct GoldenFile {
 }
 
 /// The files under `folder`, each with its relative path in forward slashes. Hidden ones are an editor's.
-fn files(folder: &Path) -> Result<Vec<(String, PathBuf)>, Error> {
+pub(super) fn files(folder: &Path) -> Result<Vec<(String, PathBuf)>, Error> {
     let walk = WalkDir::new(folder).follow_links(true).min_depth(1).sort_by_file_name().into_iter();
     let mut found = Vec::new();
     for entry in walk.filter_entry(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {
@@ -85,7 +85,7 @@ impl Corpus {
     }
 }
 
-fn includes(formats: &[Spotted<Name>], format: Format) -> bool {
+pub(super) fn includes(formats: &[Spotted<Name>], format: Format) -> bool {
     formats.is_empty() || formats.iter().any(|name| name.value.as_str() == format.name())
 }
 

@@ -1,0 +1,61 @@
+//! `scopesmith export`.
+
+use std::path::PathBuf;
+
+use super::args::{FormatsArg, SizeArg, parse_seed};
+use super::{Verdict, output};
+use crate::input::Error;
+use crate::suite::Export;
+
+/// Write cases as binaries with their expected answers, for a reader's own test suite.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  scopesmith export --out tests/scopes --root . --format dwarf --cases 500")]
+pub struct Args {
+    /// The folder to write. Its manifest.json lists the cases, and its README.md explains them.
+    #[arg(long, short, value_name = "DIR")]
+    out: PathBuf,
+    /// The folder that holds corpus/ and golden/. Without it only generated cases are written.
+    #[arg(long, value_name = "DIR")]
+    root: Option<PathBuf>,
+    #[command(flatten)]
+    formats: FormatsArg,
+    /// How many cases to generate.
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    cases: u64,
+    /// The first case's seed. The others follow it.
+    #[arg(long, value_name = "S", default_value_t = 0, value_parser = parse_seed)]
+    seed: u64,
+    #[command(flatten)]
+    size: SizeArg,
+    /// Spell generated cases in each format's plainest way, not in a random legal one.
+    #[arg(long)]
+    default_dialect: bool,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<Verdict, Error> {
+        let Self { out, root, formats, cases, seed, size, default_dialect } = self;
+        let export =
+            Export { out, root, formats: formats.or_all(), first_seed: seed, cases, size: size.size, default_dialect };
+        let bar = output::progress_bar(cases);
+        let manifest = export.run(|| bar.inc(1));
+        bar.finish_and_clear();
+        let manifest = manifest?;
+        let mut text = format!("{:15}{:>9}{:>12}{:>10}\n", "format", "exported", "pcs", "left out");
+        for format in &export.formats {
+            let cases = manifest.cases.iter().filter(|case| case.format == format.name());
+            let pcs: usize = cases.clone().flat_map(|case| &case.expected).map(|answers| answers.pcs).sum();
+            let left_out = manifest.left_out.iter().filter(|case| case.format == format.name()).count();
+            text += &format!("{format:15}{:9}{pcs:12}{left_out:10}\n", cases.count());
+        }
+        if export.root.is_none() {
+            text += "\nNo --root was given, so no corpus case was exported.\n";
+        }
+        if manifest.cases.is_empty() {
+            text += "\nFAILED no case was exported\n";
+        }
+        let listing = export.manifest_path();
+        output::report(format_args!("{text}\n{} lists them, and says why any was left out.", listing.display()))?;
+        Ok(Verdict::of(!manifest.cases.is_empty()))
+    }
+}

@@ -1,0 +1,36 @@
+//! `scopesmith report`.
+
+use std::path::PathBuf;
+
+use super::report_args::ReportArgs;
+use super::{Verdict, output};
+use crate::campaign::Summary;
+use crate::input::Error;
+use crate::report::{Scoreboard, Suite};
+
+/// Put finished campaigns side by side: print their scoreboard as Markdown, and write reports of them all.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  scopesmith report findings/gdb findings/lldb --html readers.html")]
+pub struct Args {
+    /// Each campaign's --out.
+    #[arg(value_name = "DIR", required = true)]
+    folders: Vec<PathBuf>,
+    #[command(flatten)]
+    reports: ReportArgs,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<Verdict, Error> {
+        self.reports.around("report", |reporter| {
+            let (mut suites, mut holds) = (Vec::new(), true);
+            for folder in &self.folders {
+                let summary = Summary::load(folder)?;
+                holds &= summary.holds() && !summary.was_interrupted();
+                suites.push(Suite::of_campaign(&summary, &summary.findings(folder)?));
+            }
+            output::report(Scoreboard::of(&suites))?;
+            reporter.add(|| suites);
+            Ok(Verdict::of(holds))
+        })
+    }
+}

@@ -1,0 +1,98 @@
+//! The flags that ask for reports, and the rule that a report says what the exit status says.
+
+use std::path::{Path, PathBuf};
+
+use super::{Verdict, output};
+use crate::format;
+use crate::input::{self, Error};
+use crate::report::{Kind, Report, Suite};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reports")]
+pub(super) struct ReportArgs {
+    /// Also write a report. Its ending gives its kind: .json, .xml (JUnit) or .html. May be repeated.
+    #[arg(long, value_name = "FILE", value_parser = by_ending)]
+    report: Vec<(Kind, PathBuf)>,
+    /// Also write JUnit XML, whatever the file's ending.
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+    /// Also write one HTML page with a picture of each finding, whatever the file's ending.
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+}
+
+fn by_ending(path: &str) -> Result<(Kind, PathBuf), &'static str> {
+    let kind = match path.rsplit_once('.').unwrap_or_default().1.to_ascii_lowercase().as_str() {
+        "json" => Kind::Json,
+        "xml" => Kind::Junit,
+        "html" | "htm" => Kind::Html,
+        _ => return Err("the name must end in .json, .xml or .html; --junit and --html take any"),
+    };
+    Ok((kind, path.into()))
+}
+
+/// Takes a command's results, if any report was asked for.
+pub(super) struct Reporter(Option<Report>);
+
+impl Reporter {
+    pub(super) fn is_wanted(&self) -> bool {
+        self.0.is_some()
+    }
+
+    pub(super) fn add<S: IntoIterator<Item = Suite>>(&mut self, suites: impl FnOnce() -> S) {
+        if let Some(report) = &mut self.0 {
+            report.add(suites());
+        }
+    }
+}
+
+impl ReportArgs {
+    fn files(&self) -> Vec<(Kind, &Path)> {
+        let named = [(Kind::Junit, &self.junit), (Kind::Html, &self.html)];
+        let named = named.into_iter().filter_map(|(kind, path)| Some((kind, path.as_deref()?)));
+        self.report.iter().map(|(kind, path)| (*kind, path.as_path())).chain(named).collect()
+    }
+
+    /// Runs a command, and writes the reports however it ends.
+    pub(super) fn around(
+        &self,
+        command: &'static str,
+        run: impl FnOnce(&mut Reporter) -> Result<Verdict, Error>,
+    ) -> Result<Verdict, Error> {
+        let files = self.files();
+        if files.is_empty() {
+            return run(&mut Reporter(None));
+        }
+        let blank = || Report::new(command, output::this_command(&[]));
+        // Neither a kill nor a failed write may leave an earlier run's pass behind. This also finds
+        // a bad path before a long run, not after it.
+        let void = |cause: &str| {
+            let mut report = blank();
+            report.conclude(Err(cause));
+            let is_stream =
+                |path: &Path| path.as_os_str() == "-" || (path.exists() && !path.is_file() && !path.is_dir());
+            let results = files.iter().filter(|(_, path)| !is_stream(path)).map(|&(kind, path)| {
+                refuse_input(path).and_then(|()| input::write_atomically(path, report.render(kind).as_bytes()))
+            });
+            results.fold(Ok(()), Result::and)
+        };
+        void("the run did not finish")?;
+        let mut reporter = Reporter(Some(blank()));
+        let ending = run(&mut reporter);
+        let mut report = reporter.0.unwrap_or_else(blank);
+        report.conclude(ending.as_ref().map(|&verdict| verdict == Verdict::Holds).map_err(|error| error.0.as_str()));
+        let written = files.iter().try_for_each(|&(kind, path)| output::to(Some(path), report.render(kind).as_bytes()));
+        written.inspect_err(|error| _ = void(&error.0)).and(ending)
+    }
+}
+
+/// Whoever takes `--html` for a switch puts an input after it, and must not lose that.
+pub(super) fn refuse_input(path: &Path) -> Result<(), Error> {
+    let old = if path.is_file() { input::read(path).unwrap_or_default() } else { Vec::new() };
+    if old.starts_with(b"scopesmith ")
+        || (!old.is_empty() && format::decoders().any(|decoder| (decoder.recognises)(&old)))
+    {
+        return Err(Error::at(path, "this is a file that scopesmith reads, so no report is written over it"));
+    }
+    Ok(())
+}

@@ -1,0 +1,84 @@
+//! A campaign's folder as a suite.
+
+use super::exhibit::{Exhibit, Side};
+use super::model::Check;
+use super::{Sources, Status, Suite, counted};
+use crate::campaign::{Finding, Group, Kind, Summary};
+use crate::model::{Frame, Function, Golden, Pc, PcRange};
+use crate::suite::Tally;
+
+impl Suite {
+    /// The findings are in the order of the summary's signatures.
+    pub fn of_campaign(summary: &Summary, findings: &[Finding]) -> Self {
+        let mut checks: Vec<Check> = findings.iter().zip(summary.signatures.values()).map(check).collect();
+        if summary.checked == 0 {
+            checks.push(Check::new("cases", Status::Failed, "no stack was checked"));
+        } else if summary.passed > 0 {
+            let message = format!("{} of {} passed", summary.passed, counted(summary.cases, "case"));
+            checks.push(Check {
+                count: summary.passed,
+                ..Check::new("cases without a finding", Status::Passed, message)
+            });
+        }
+        let failed = summary.failed.values().fold(0, |sum: u64, &cases| sum.saturating_add(cases));
+        let features = summary.features.iter().map(|(feature, count)| {
+            let passed = count.tried.saturating_sub(count.failed);
+            (feature.clone(), Tally { passed, failed: count.failed, inexpressible: 0 })
+        });
+        let inexpressible = summary.cases.saturating_sub(summary.passed).saturating_sub(failed);
+        Self {
+            name: summary.subject.name.clone(),
+            tool_version: Some(summary.subject.version.clone()),
+            cases: Some(Tally { passed: summary.passed, failed, inexpressible }),
+            features: features.collect(),
+            figures: summary.figures.clone().into_iter().chain([("stacks-checked".into(), summary.checked)]).collect(),
+            checks,
+        }
+    }
+}
+
+fn check((finding, group): (&Finding, &Group)) -> Check {
+    let failure = &finding.failure;
+    let status = if group.known { Status::Known } else { Status::Failed };
+    let texts = failure.files.iter().filter_map(|file| Some((file.path.clone(), file.text()?.to_owned())));
+    let texts: Vec<_> = texts.collect();
+    let is_compiled = finding.subject.kind == Kind::Compiler && !texts.is_empty();
+    Check {
+        count: group.cases,
+        cause: if finding.reduced { finding.features.clone() } else { Vec::new() },
+        differences: exhibit(finding).into_iter().collect(),
+        output: Some(failure.output.clone()).filter(|output| !output.is_empty()),
+        reproduce: Some(finding.reproduce()),
+        commands: failure.commands.clone(),
+        sources: if is_compiled { Sources::Texts(texts) } else { Sources::Case(finding.case.clone()) },
+        ..Check::new(failure.signature.as_str(), status, &failure.message)
+    }
+}
+
+/// A crash or a timeout has none.
+fn exhibit(finding: &Finding) -> Option<Exhibit> {
+    let failure = &finding.failure;
+    let has_stacks = !failure.expected.is_empty() || !failure.found.is_empty();
+    let side = |stack: &[Frame], tree: &Option<String>| Side {
+        summary: None,
+        stack: has_stacks.then(|| stack.into()),
+        tree: tree.as_deref().and_then(|text| function_at(text, failure.pc)),
+    };
+    let exhibit = Exhibit {
+        function: failure.function.clone(),
+        pcs: failure.pc.map(|pc| PcRange::new(pc.0, pc.0.saturating_add(1))),
+        expected: side(&failure.expected, &failure.expected_tree),
+        found: side(&failure.found, &failure.found_tree),
+        diff: Some(failure.stack_diff()).filter(|diff| !diff.is_empty()),
+        allows_losses: finding.subject.kind == Kind::Compiler,
+        ..Exhibit::default()
+    };
+    (has_stacks || exhibit.trees().iter().any(Option::is_some)).then_some(exhibit)
+}
+
+/// The function of a golden's text that holds `pc`, or else its first.
+fn function_at(golden: &str, pc: Option<Pc>) -> Option<Function> {
+    let functions = Golden::parse(golden.as_bytes()).ok()?.tree.functions;
+    let holder = functions.iter().position(|function| pc.is_some_and(|pc| function.ranges().contains(pc)));
+    functions.into_iter().nth(holder.unwrap_or(0))
+}

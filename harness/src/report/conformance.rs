@@ -1,0 +1,75 @@
+//! A conformance run as one suite for each format.
+
+use super::exhibit::Exhibit;
+use super::model::Check;
+use super::{Sources, Status, Suite, counted};
+use crate::format::Format;
+use crate::program::{Case, CaseFile, GenerateOptions, Subject};
+use crate::suite::{Conformance, Failed, Summary, Tally};
+
+impl Suite {
+    /// `reproduce` gives the command that runs a failure again.
+    pub fn of_conformance(run: &Conformance, summary: &Summary, reproduce: impl Fn(&Failed) -> String) -> Vec<Self> {
+        let failures = |format: Option<Format>| {
+            let own = summary.failures.iter().filter(move |failed| failed.format == format);
+            own.map(|failed| Check {
+                differences: failed.failure.differences.iter().map(Exhibit::from).collect(),
+                reproduce: Some(reproduce(failed)),
+                sources: sources(run, failed),
+                ..Check::new(&failed.case, Status::Failed, &failed.failure.message)
+            })
+        };
+        let of_format = |&format: &Format| of_format(summary, format, failures(Some(format)).collect());
+        let formatless = Self { name: "corpus".into(), checks: failures(None).collect(), ..Self::default() };
+        run.formats.iter().map(of_format).chain([formatless]).filter(|suite| !suite.checks.is_empty()).collect()
+    }
+}
+
+fn of_format(summary: &Summary, format: Format, mut checks: Vec<Check>) -> Suite {
+    let [corpus, generated] =
+        [&summary.corpus, &summary.generated].map(|tallies| tallies.get(format.name()).copied().unwrap_or_default());
+    let kept = summary.failures.iter().filter(|failed| failed.format == Some(format) && failed.seed.is_some()).count();
+    let cases = Tally {
+        passed: corpus.passed + generated.passed,
+        failed: (checks.len() - kept) as u64 + generated.failed,
+        inexpressible: corpus.inexpressible + generated.inexpressible,
+    };
+    for (name, _, reason) in summary.corpus_cases.iter().filter(|(_, own, _)| *own == format) {
+        checks.push(match reason {
+            Some(reason) => Check::new(name, Status::Inexpressible, reason.to_string()),
+            None => Check::new(name, Status::Passed, ""),
+        });
+    }
+    for (name, status, count) in [
+        ("further generated cases that failed", Status::Failed, generated.failed - kept as u64),
+        ("generated cases that passed", Status::Passed, generated.passed),
+        ("generated cases that are inexpressible", Status::Inexpressible, generated.inexpressible),
+    ] {
+        checks.extend((count > 0).then(|| Check { count, ..Check::new(name, status, counted(count, "case")) }));
+    }
+    let features = summary.by_feature.iter().filter(|((own, _), _)| *own == format.name());
+    let reasons = summary.reasons.iter().filter(|((own, _), _)| *own == format.name());
+    Suite {
+        name: format.name().into(),
+        tool_version: None,
+        cases: Some(cases),
+        features: features.map(|(&(_, feature), &tally)| (feature.into(), tally)).collect(),
+        figures: reasons.map(|((_, reason), &count)| (format!("inexpressible: {reason}"), count)).collect(),
+        checks,
+    }
+}
+
+fn sources(run: &Conformance, failed: &Failed) -> Sources {
+    if let Some(seed) = failed.seed {
+        return Sources::Case(Case::generate(seed, GenerateOptions::everything(run.size)).to_string());
+    }
+    let path = run.root.clone().unwrap_or_default().join("corpus").join(format!("{}.case", failed.case));
+    let bytes = crate::input::read(&path).unwrap_or_default();
+    match CaseFile::parse(&bytes).map(|file| file.subject) {
+        Ok(Subject::Program(case)) => Sources::Case(case.to_string()),
+        Ok(Subject::Input(input)) => {
+            Sources::near(&path.with_file_name(input.as_str()), path.parent().map(Into::into).as_slice())
+        }
+        Err(_) => Sources::None,
+    }
+}

@@ -1,0 +1,83 @@
+//! The source beside a picture.
+
+use std::collections::HashMap;
+
+use maud::{Markup, html};
+
+use crate::model::{Name, Position};
+use crate::report::Sources;
+use crate::report::exhibit::Exhibit;
+use crate::report::sources::{Line, Listing};
+
+const MAX_LINE_BYTES: usize = 300;
+
+pub(super) struct Panel<'a> {
+    id: &'a str,
+    listings: Vec<Listing>,
+    /// The listing and line that show each position.
+    places: HashMap<(Name, u32), (usize, usize)>,
+}
+
+impl<'a> Panel<'a> {
+    pub(super) fn new(id: &'a str, sources: &Sources, positions: &[&Position]) -> Self {
+        let listings = sources.listings(positions);
+        let mut places = HashMap::new();
+        for (listing, Listing { lines, .. }) in listings.iter().enumerate() {
+            for (index, line) in lines.iter().enumerate() {
+                for key in line.files.iter().filter_map(|file| Some((file.clone(), line.number?))) {
+                    places.entry(key).or_insert((listing, index));
+                }
+            }
+        }
+        Self { id, listings, places }
+    }
+
+    fn place(&self, position: &Position) -> Option<(usize, usize)> {
+        self.places.get(&position.file.clone().zip(position.line)?).copied()
+    }
+
+    fn anchor(&self, (listing, line): (usize, usize)) -> String {
+        format!("{}-s{listing}-{line}", self.id)
+    }
+
+    /// A link to the position's line, if it is shown.
+    pub(super) fn link(&self, position: &Position) -> Option<String> {
+        self.place(position).map(|place| format!("#{}", self.anchor(place)))
+    }
+
+    /// Marks the lines at which the exhibit's frames stand.
+    pub(super) fn render(&self, exhibit: &Exhibit) -> Markup {
+        let stacks = exhibit.stacks().unwrap_or_default();
+        let marks =
+            stacks.map(|stack| stack.iter().filter_map(|frame| self.place(&frame.position)).collect::<Vec<_>>());
+        html! {
+            @if !self.listings.is_empty() {
+                aside.source tabindex="0" {
+                    @for (listing, Listing { title, lines }) in self.listings.iter().enumerate() {
+                        h4 { (title) }
+                        @for (index, line) in lines.iter().enumerate() {
+                            (self.line(line, (listing, index), marks.each_ref().map(|marks| marks.contains(&(listing, index)))))
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    fn line(&self, line: &Line, place: (usize, usize), marks: [bool; 2]) -> Markup {
+        let (class, tag) = match marks {
+            [true, true] => (Some("both"), None),
+            [true, false] => (Some("expected"), Some("expected")),
+            [false, true] => (Some("found"), Some("found")),
+            [false, false] => (line.number.is_none().then_some("aside"), None),
+        };
+        html! {
+            @if line.follows_gap { hr; }
+            p id=(self.anchor(place)) class=[class] {
+                small { @if let Some(number) = line.number { (number) } }
+                code { (line.text[..line.text.floor_char_boundary(MAX_LINE_BYTES)]) }
+                @if let Some(tag) = tag { mark { (tag) } }
+            }
+        }
+    }
+}

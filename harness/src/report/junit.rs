@@ -1,0 +1,78 @@
+//! JUnit XML, as Jenkins, GitLab and GitHub's actions read it.
+
+use std::fmt::Write;
+
+use maud::{Markup, PreEscaped, html};
+
+use super::model::Check;
+use super::{Report, Status, Suite, spell_out_controls};
+
+/// CI systems refuse large files, and show only the start of a failure anyway.
+const MAX_PLACES: usize = 100;
+const MAX_DETAIL_BYTES: usize = 32 << 10;
+
+pub(super) fn document(report: &Report) -> String {
+    let [tests, failures, errors, skipped] = counts(report.checks().map(|(_, check)| check));
+    spell_out_controls(html! {
+        (PreEscaped("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"))
+        testsuites name={"scopesmith " (report.command)} tests=(tests) failures=(failures) errors=(errors) skipped=(skipped) {
+            "\n"
+            @for one in &report.suites { (suite(one)) "\n" }
+        }
+        "\n"
+    })
+}
+
+fn counts<'a>(checks: impl Iterator<Item = &'a Check> + Clone) -> [usize; 4] {
+    let count = |statuses: &[Status]| checks.clone().filter(|check| statuses.contains(&check.status)).count();
+    [&Status::ALL[..], &[Status::Failed], &[Status::Error], &[Status::Known, Status::Inexpressible]].map(count)
+}
+
+fn suite(suite: &Suite) -> Markup {
+    let [tests, failures, errors, skipped] = counts(suite.checks.iter());
+    html! {
+        testsuite name=(suite.name) tests=(tests) failures=(failures) errors=(errors) skipped=(skipped) {
+            "\n"
+            @for check in &suite.checks {
+                @let headline = check.message.lines().next().unwrap_or_default();
+                "  "
+                testcase classname=(suite.name) name=(check.name) {
+                    @match check.status {
+                        Status::Error => error message=(headline) { (details(check)) },
+                        Status::Failed => failure message=(headline) { (details(check)) },
+                        Status::Known | Status::Inexpressible => skipped message={(check.status.word()) ": " (headline)} {},
+                        Status::Warning => system-out { "warning: " (details(check)) },
+                        Status::Passed => @if !headline.is_empty() { system-out { (check.message) } },
+                    }
+                }
+                "\n"
+            }
+        }
+    }
+}
+
+fn details(check: &Check) -> String {
+    let mut text = format!("{}\n", check.message.trim_end());
+    // Writing to a string cannot fail.
+    let mut line = |label: &str, value: &str| _ = writeln!(text, "{label}{}", value.trim_end());
+    if !check.cause.is_empty() {
+        line("cause: ", &check.cause.join(", "));
+    }
+    check.reproduce.iter().for_each(|command| line("reproduce: ", command));
+    check.places.iter().take(MAX_PLACES).for_each(|place| line("  ", place));
+    if check.places.len() > MAX_PLACES {
+        line("  and more: ", &(check.places.len() - MAX_PLACES).to_string());
+    }
+    for exhibit in check.differences.iter().filter(|exhibit| exhibit.is_comparison()) {
+        line("", &exhibit.place());
+        exhibit.expected.summary.iter().for_each(|summary| line("  expected: ", summary));
+        exhibit.found.summary.iter().for_each(|summary| line("  found:    ", summary));
+        exhibit.diff.iter().for_each(|diff| line("", diff));
+    }
+    check.output.iter().for_each(|output| line("output:\n", output));
+    if text.len() > MAX_DETAIL_BYTES {
+        text.truncate(text.floor_char_boundary(MAX_DETAIL_BYTES));
+        text += "\n[cut here; the JSON report has the rest]\n";
+    }
+    text
+}
