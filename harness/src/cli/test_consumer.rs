@@ -2,7 +2,7 @@
 
 use super::Verdict;
 use super::args::format_parser;
-use super::campaign_args::{CampaignArgs, Timeout, catch_interruptions};
+use super::campaign_args::{CampaignArgs, Timeout};
 use crate::campaign::CampaignError;
 use crate::campaign::consumer::{Candidate, ConsumerChecker, Syllabus};
 use crate::format::Format;
@@ -80,7 +80,6 @@ impl ConsumerArgs {
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict, Error> {
-        catch_interruptions();
-        self.campaign.run(&self.consumer.checker()?)
+        self.campaign.run("test-consumer", || self.consumer.checker())
     }
 }
