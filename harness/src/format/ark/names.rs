@@ -38,6 +38,20 @@ pub fn source_name(stored: &str) -> &str {
     }
 }
 
+/// A module's path. Newer builds name its class `BUNDLE&PATH&VERSION`, where only the path is never empty.
+pub fn module_path(class: &str) -> &str {
+    match class.split('&').collect::<Vec<_>>()[..] {
+        [_, path, _] if !path.is_empty() => path,
+        _ => class,
+    }
+}
+
+#[test]
+fn class_names_decode_to_paths() {
+    let classes = ["&entry/pages/Index&", "com.example&@lib/log/Index&1.0.2", "com.example/entry/Index", "a&b"];
+    assert_eq!(classes.map(module_path), ["entry/pages/Index", "@lib/log/Index", "com.example/entry/Index", "a&b"]);
+}
+
 #[test]
 fn stored_names_decode_to_source_names() {
     for (stored, plain) in [

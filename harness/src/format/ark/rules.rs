@@ -4,8 +4,10 @@ use crate::model::Rule;
 
 pub static CHECKSUM: Rule = Rule::error("ark-checksum", "The header's Adler-32 is not that of the file.");
 pub static FILE_SIZE: Rule = Rule::error("ark-file-size", "The file is longer than its header says.");
-pub static MALFORMED: Rule =
-    Rule::unreadable("ark-malformed", "A record is cut, has an unknown tag, or refers to something that is not there.");
+pub static MALFORMED: Rule = Rule::unreadable(
+    "ark-malformed",
+    "A record is cut, has an unknown tag, refers to something that is not there, or is over a limit.",
+);
 pub static UNTERMINATED_LOCAL: Rule = Rule::error("ark-unterminated-local", "A local is started and never ended.");
 pub static UNMATCHED_END_LOCAL: Rule =
     Rule::error("ark-unmatched-end-local", "END_LOCAL names a register that holds no open local.");

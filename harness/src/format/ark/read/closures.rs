@@ -26,7 +26,7 @@ pub fn recover(input: &Input<'_>, header: &Header, methods: &mut [Method], codes
     for (index, code) in codes.iter().enumerate().filter(|&(index, _)| recovery.entries[index].is_none()) {
         let (chains, findings) = (&mut Chains::default(), &mut Vec::new());
         let flow = Flow { input, header, chains, method: recovery.methods[index].offset, findings };
-        for (defined, _) in flow.follow(code, State { chain: Chain::Unknown, is_dead: true }).definitions {
+        for (defined, _) in flow.follow(code, State { chain: Chain::Unknown, is_guess: true }).definitions {
             if let Ok(found) = recovery.methods.binary_search_by_key(&defined, |method| method.offset) {
                 is_defined[found] = true;
             }
@@ -53,7 +53,7 @@ impl Recovery<'_> {
         if self.entries[root].is_some() {
             return;
         }
-        let entry = State { chain, is_dead: false };
+        let entry = State { chain, is_guess: false };
         self.entries[root] = Some(entry);
         let mut pending = VecDeque::from([(root, entry)]);
         while let Some((index, entry)) = pending.pop_front() {
@@ -70,9 +70,9 @@ impl Recovery<'_> {
                         self.entries[defined] = Some(state);
                         pending.push_back((defined, state));
                     }
-                    Some(known) if known.chain != state.chain && !known.is_dead && !state.is_dead => {
+                    Some(known) if known.chain != state.chain && !known.is_guess && !state.is_guess => {
                         // Only the first conflict is told.
-                        self.entries[defined] = Some(State { is_dead: true, ..known });
+                        self.entries[defined] = Some(State { is_guess: true, ..known });
                         let message = "it is defined in different environments; those of the first are shown";
                         self.input.report(
                             &mut self.methods[defined].findings,

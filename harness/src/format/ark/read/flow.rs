@@ -16,8 +16,8 @@ use crate::model::{Finding, MAX_DEPTH, Rule};
 #[derive(Clone, Copy)]
 pub struct State {
     pub chain: Chain,
-    /// No path leads here. The chain is then a guess, and nothing is held against it.
-    pub is_dead: bool,
+    /// No path leads here, or paths disagree on the way. Nothing is held against such a chain.
+    pub is_guess: bool,
 }
 
 /// From `pc` up to the next run, the environments are `chain`.
@@ -54,6 +54,7 @@ impl Flow<'_> {
             instructions: &instructions,
             pending: BinaryHeap::new(),
             definitions: Vec::new(),
+            bad_accesses: Vec::new(),
             is_in_doubt: false,
         };
         if let Some(pc) = unknown {
@@ -70,6 +71,14 @@ impl Flow<'_> {
         }
         runs.dedup_by_key(|run| run.chain);
         runs.shrink_to_fit();
+        // Making the tree visits each environment of each run.
+        runs.iter().for_each(|run| walk.flow.input.spend(walk.flow.chains.depth(run.chain)));
+        if walk.is_in_doubt {
+            walk.definitions.iter_mut().for_each(|(_, state)| state.is_guess = true);
+        } else {
+            let findings = walk.bad_accesses.into_iter().map(|text| Finding::new(&rules::SLOT_OUT_OF_RANGE, text));
+            walk.flow.findings.extend(findings);
+        }
         Outcome { runs, definitions: walk.definitions }
     }
 }
@@ -85,6 +94,8 @@ struct Walk<'a> {
     /// Lowest pc first, so that a handler that several tries share belongs to the first.
     pending: BinaryHeap<Reverse<(usize, Chain)>>,
     definitions: Vec<(Offset, State)>,
+    /// They count only if the method turns out to leave no doubt.
+    bad_accesses: Vec<String>,
     is_in_doubt: bool,
 }
 
@@ -104,16 +115,16 @@ impl Walk<'_> {
     fn guess(&self, index: usize) -> State {
         let pops = self.instructions[..index - 1].iter().rev().take_while(|before| before.effect == Effect::Pop);
         let chain = self.states[index - 1 - pops.count()].map_or(Chain::Unknown, |state| state.chain);
-        State { chain, is_dead: true }
+        State { chain, is_guess: true }
     }
 
-    fn flood(&mut self, start: usize, State { chain, is_dead }: State) {
-        self.states[start] = Some(State { chain, is_dead });
+    fn flood(&mut self, start: usize, State { chain, is_guess }: State) {
+        self.states[start] = Some(State { chain, is_guess });
         self.pending.push(Reverse((start, chain)));
         while let Some(Reverse((index, chain))) = self.pending.pop() {
-            let before = State { chain, is_dead };
+            let before = State { chain, is_guess };
             let Instruction { pc, effect } = self.instructions[index];
-            let after = State { chain: self.apply(pc, effect, before), is_dead };
+            let after = State { chain: self.apply(pc, effect, before), is_guess };
             self.enter_handlers(index, before, after);
             if let Effect::Jump(distance) | Effect::Branch(distance) = effect
                 && let Some(target) = self.index_of(i64::from(pc) + i64::from(distance), pc)
@@ -141,7 +152,7 @@ impl Walk<'_> {
                 self.states[index] = Some(state);
                 self.pending.push(Reverse((index, state.chain)));
             }
-            Some(known) if known.chain != state.chain && !state.is_dead => {
+            Some(known) if known.chain != state.chain && !state.is_guess => {
                 self.doubt(format!("paths meet at pc {:#x} with different environments", self.instructions[index].pc));
             }
             Some(_) => {}
@@ -153,7 +164,7 @@ impl Walk<'_> {
         let handlers = &self.handlers[self.handlers.partition_point(|handler| handler.try_start < pc)..];
         for handler in handlers.iter().take_while(|handler| handler.try_start == pc) {
             let Some(target) = self.index_of(handler.pc.into(), pc) else { continue };
-            // A try that opens with a push, and whose handler opens with a pop, guards that environment.
+            // es2abc guards a loop's environment with a try that opens with its push, and whose handler pops it.
             let is_guard = matches!((effect, self.instructions[target].effect), (Effect::Push { .. }, Effect::Pop));
             if self.states[target].is_none() {
                 self.arrive(target, if is_guard { after } else { before });
@@ -165,7 +176,7 @@ impl Walk<'_> {
         match effect {
             Effect::Push { size, names } => return self.push(pc, state.chain, size, names),
             Effect::Pop => return self.flow.chains.pop(state.chain),
-            Effect::Access { level, slot } if !state.is_dead => self.check_access(pc, state.chain, level, slot),
+            Effect::Access { level, slot } if !state.is_guess => self.check_access(pc, state.chain, level, slot),
             Effect::Define { method, members } => {
                 if let Err(fault) = self.define(method, members, state) {
                     self.report(&rules::MALFORMED, format!("what pc {pc:#x} defines cannot be read {fault}"));
@@ -222,9 +233,8 @@ impl Walk<'_> {
             None if reached == Chain::Empty => format!("{}, and there are {depth} environments", access()),
             None => return self.doubt(format!("{}, but nothing was found that defines the method", access())),
         };
-        if !self.is_in_doubt {
-            self.report(&rules::SLOT_OUT_OF_RANGE, problem);
-        }
+        self.flow.input.spend(problem.len());
+        self.bad_accesses.push(problem);
     }
 
     fn define(&mut self, method: Option<u16>, members: Option<u16>, state: State) -> Result<(), Fault> {

@@ -139,7 +139,7 @@ fn read_modules(input: &Input<'_>, records: &[ClassRecord], findings: &mut Vec<F
                 Vec::new()
             })
         });
-        Class { name: record.name.clone(), module_variables }
+        Class { name: names::module_path(&record.name).into(), module_variables }
     };
     records.iter().map(class).collect()
 }
@@ -177,10 +177,9 @@ impl Reader for AbcFile {
             contents.findings.clone_from(&self.findings);
         }
         for method in self.methods.chunks(METHODS_PER_PART).nth(part.0).unwrap_or_default() {
-            let function = self.function(method, want.variables);
-            // Warnings about tables that were read in full are for those who ask.
-            let findings = method.findings.iter().filter(|finding| want.lint || finding.is_error());
-            contents.findings.extend(findings.map(|finding| {
+            let mut function = self.outline(method);
+            let over_limit = if want.variables { self.add_variables(method, &mut function) } else { None };
+            contents.findings.extend(method.findings.iter().chain(&over_limit).map(|finding| {
                 let message = format!("method @{}: {}", method.offset.0, finding.message);
                 Finding::new(finding.rule, message).in_function(function.qualified_name())
             }));

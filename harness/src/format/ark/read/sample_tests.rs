@@ -30,17 +30,15 @@ fn tables_equal_upstreams_under_the_library_rule() {
 
 #[test]
 #[ignore = "needs SCOPESMITH_ARK_SAMPLES"]
-fn lint_warns_of_exactly_the_methods_that_the_rules_read_differently() {
+fn lint_is_quiet_but_where_the_two_rules_differ() {
     for (path, bytes) in samples() {
         let [debugger, library] =
             [false, true].map(|library_end_local| AbcFile::read(&bytes, ReadOptions { library_end_local }).unwrap());
         let (ours, theirs) = (debugger.tables().unwrap(), library.tables().unwrap());
         let differing = ours.split("\nM\t").zip(theirs.split("\nM\t")).filter(|(a, b)| a != b).count();
         let findings = read_all(&debugger, Want::EVERYTHING).unwrap().findings;
-        let (disagreements, others): (Vec<_>, Vec<_>) =
-            findings.into_iter().partition(|finding| finding.rule == &rules::READERS_DISAGREE);
-        assert_eq!(others, [], "{path:?}");
-        assert_eq!(disagreements.len(), differing, "{path:?}");
+        assert!(findings.iter().all(|finding| finding.rule == &rules::READERS_DISAGREE), "{path:?}: {findings:?}");
+        assert_eq!(findings.len(), differing, "{path:?}");
     }
 }
 

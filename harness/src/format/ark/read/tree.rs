@@ -6,35 +6,55 @@ use super::chains::Chain;
 use super::line_program::{DebugTables, Register, Row};
 use super::{AbcFile, Method};
 use crate::format::ark::names::is_generated;
-use crate::model::{Function, LineRow, Location, Name, PcRange, Place, Position, RangeSet, ScopeId, Storage, Variable};
+use crate::format::ark::rules;
+use crate::model::{
+    Finding, Function, LineRow, Location, Name, PcRange, Place, Position, RangeSet, ScopeId, Storage, Variable,
+};
+
+/// For one method. A name has a location for each level at which its environment lies.
+const MAX_LOCATIONS: usize = 1 << 21;
+/// Beyond this, namesakes in environments stay separate variables, which shows the same at every pc.
+const MAX_MERGE_WORK: usize = 1 << 27;
 
 impl AbcFile {
-    pub(super) fn function(&self, method: &Method, with_variables: bool) -> Function {
-        let class = &self.classes[method.class];
-        let code = RangeSet::from(method.code());
-        let mut function = Function::new(method.source_name.clone(), code.clone());
-        function.container = Some(class.name.clone());
+    /// The method without its variables.
+    pub(super) fn outline(&self, method: &Method) -> Function {
+        let mut function = Function::new(method.source_name.clone(), method.code().into());
+        function.container = Some(self.classes[method.class].name.clone());
         function.symbol = Some(format!("@{}", method.offset.0).into());
         function.alias = Some(method.stored_name.clone());
         if let Some(tables) = &method.tables {
             function.lines = line_rows(tables, method.code_size);
         }
-        if with_variables && !code.is_empty() {
-            let of_module = class.module_variables.iter().flatten();
-            let of_module = of_module.map(|name| variable(name, Storage::Module, code.clone(), Some(Place::Static)));
-            function[ScopeId::ROOT].variables = self.captured(method);
-            if method.runs.len() > 1 {
-                // The file cannot tell one environment that is made twice from two with the same names.
-                function.erase_variable_identity();
-            }
-            // Later ones shadow earlier ones.
-            let variables = &mut function[ScopeId::ROOT].variables;
-            *variables = of_module.chain(std::mem::take(variables)).chain(method.locals()).collect();
-        }
         function
     }
 
-    fn captured(&self, method: &Method) -> Vec<Variable> {
+    /// A finding says that the closure variables had to be left out.
+    pub(super) fn add_variables(&self, method: &Method, function: &mut Function) -> Option<Finding> {
+        let code = function.ranges().clone();
+        if code.is_empty() {
+            return None;
+        }
+        let captured = self.captured(method);
+        let finding = captured.is_none().then(|| {
+            let message = format!("its closure variables have more than the limit of {MAX_LOCATIONS} locations");
+            Finding::new(&rules::MALFORMED, message)
+        });
+        function[ScopeId::ROOT].variables = captured.unwrap_or_default();
+        // The file cannot tell one environment that is made twice from two with the same names.
+        let locations: usize = function.variables().map(|variable| variable.locations.len()).sum();
+        if method.runs.len() > 1 && locations.saturating_mul(method.runs.len()) <= MAX_MERGE_WORK {
+            function.erase_variable_identity();
+        }
+        // Later ones shadow earlier ones.
+        let of_module = self.classes[method.class].module_variables.iter().flatten();
+        let of_module = of_module.map(|name| variable(name, Storage::Module, code.clone(), Some(Place::Static)));
+        let variables = &mut function[ScopeId::ROOT].variables;
+        *variables = of_module.chain(std::mem::take(variables)).chain(method.locals()).collect();
+        finding
+    }
+
+    fn captured(&self, method: &Method) -> Option<Vec<Variable>> {
         // For each environment, outer ones first: the pcs at which it lies at each level.
         let mut levels: BTreeMap<(usize, Chain), BTreeMap<u32, Vec<PcRange>>> = BTreeMap::new();
         let ends = method.runs.iter().skip(1).map(|run| run.pc).chain([method.code_size]);
@@ -44,13 +64,14 @@ impl AbcFile {
                 ranges.push(PcRange::new(run.pc.into(), end.into()));
             }
         }
-        let mut variables = Vec::new();
+        let (mut variables, mut allowance) = (Vec::new(), MAX_LOCATIONS);
         for ((_, chain), levels) in levels {
             let in_scope: RangeSet = levels.values().flatten().copied().collect();
             let levels: Vec<(u32, RangeSet)> =
                 levels.into_iter().map(|(level, mut ranges)| (level, RangeSet::drain(&mut ranges))).collect();
-            let names = self.chains.innermost(chain).into_iter().flat_map(|environment| &environment.names);
-            variables.extend(names.filter(|(name, _)| !is_generated(name)).map(|&(ref name, slot)| {
+            let names = &self.chains.innermost(chain)?.names;
+            allowance = allowance.checked_sub(names.len().saturating_mul(levels.len()))?;
+            variables.extend(names.iter().filter(|(name, _)| !is_generated(name)).map(|&(ref name, slot)| {
                 let locate = |&(level, ref ranges): &(u32, RangeSet)| Location {
                     ranges: ranges.clone(),
                     place: Place::Environment { level, slot },
@@ -59,7 +80,7 @@ impl AbcFile {
                 Variable { locations, ..variable(name, Storage::Closure, in_scope.clone(), None) }
             }));
         }
-        variables
+        Some(variables)
     }
 }
 

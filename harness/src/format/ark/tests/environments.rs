@@ -88,6 +88,8 @@ fn what_the_code_gets_wrong_is_reported() {
         (0, &[], "slot-out-of-range"),
         (1, &[0xff], "unknown-environment"),
         (1, &[0x4d, 1], "unknown-environment"),
+        // The load is in range on the second path.
+        (1, &[&load(1, 0)[..], &push(1, 0), &[0x51, -6i8 as u8]].concat(), "unknown-environment"),
         (1, &[&define(1)[..], &[POP], &define(1)].concat(), "unknown-environment"),
         (1, &define(9), "malformed"),
         (1, &push(1, 1), "malformed"),
@@ -95,6 +97,12 @@ fn what_the_code_gets_wrong_is_reported() {
         let top = [&push(size, 0), rest].concat();
         assert_eq!(fired(&Sketch::new(&top).names(&["x"]).method("f", &[RETURN]).bytes()), [rule], "{rest:02x?}");
     }
+}
+
+#[test]
+fn many_names_at_many_levels_meet_a_limit() {
+    let top = [push(255, 0); 200].concat();
+    assert_eq!(fired(&Sketch::new(&top).names(&["x"; 255]).bytes()), ["malformed"]);
 }
 
 #[test]

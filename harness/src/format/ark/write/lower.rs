@@ -80,6 +80,9 @@ impl<'p> Lowerer<'p> {
     fn module(&mut self, file: FileId) -> Result<(), Inexpressible> {
         let module = Module::of(self.program, self.resolution, file, self.style.imports);
         operand(module.requests.len())?;
+        if names::module_path(&module.name) != module.name.as_str() {
+            return Err(Inexpressible("a file's name would read as an encoded one"));
+        }
         (self.file, self.module_variables) = (file, module.variables());
         let Unit { modules, regions, .. } = &mut self.output.unit;
         modules.push(module);
