@@ -89,6 +89,14 @@ fn names_that_would_read_as_something_else_are_inexpressible() {
 }
 
 #[test]
+fn a_truth_that_would_grow_without_bound_is_refused() {
+    let functions: String =
+        (1..1100).map(|number| format!("fn f{number}() {{\ncall f{}()\n}}\n", number - 1)).collect();
+    let refusal = with_plan(&written(&format!("fn f0() {{\n}}\n{functions}")), |_| ()).unwrap_err();
+    assert!(refusal.0.contains("over a million"));
+}
+
+#[test]
 fn the_views_round_trip_notices_a_wrong_register() {
     let noticed = with_plan(&written("fn main() {\nlet x = 1\nprobe 1\n}"), |mut plan| {
         let x = plan.truth.functions[0].variables_mut().find(|variable| variable.name.as_str() == "x").unwrap();

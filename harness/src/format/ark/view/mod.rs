@@ -6,6 +6,6 @@ mod snapshot;
 mod text;
 mod value;
 
-pub use protocol::Session;
+pub use protocol::{Session, assemble};
 pub use scopes::{Closures, ScopeChain};
 pub use snapshot::{SNAPSHOT_VERSION, Snapshot};

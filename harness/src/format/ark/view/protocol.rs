@@ -50,7 +50,7 @@ impl<'a> Session<'a> {
                     .unwrap_or_else(|| self.remote_object(&Rc::new(Object::new("Object", Vec::new()))));
             }
             let object = self.remote_object(&Rc::new(scope_object(scope)));
-            scopes.push(json!({ "type": scope.scope_type.keyword(), "object": object }));
+            scopes.push(assemble([("type", scope.scope_type.keyword().into()), ("object", object)]));
         }
         let zero_based = |number: Option<u32>| number.map_or(-1, |number| i64::from(number) - 1);
         let frame = json!({
@@ -86,11 +86,11 @@ impl<'a> Session<'a> {
             Err(error) => return vec![failure(&Json::Null, PARSE_ERROR, &format!("Message is not JSON: {error}"))],
         };
         let id = &request["id"];
-        let success = |result: Json| json!({ "id": id, "result": result });
+        let success = |result: Json| assemble([("id", id.clone()), ("result", result)]);
         vec![match request["method"].as_str() {
             Some("Runtime.getProperties") => match GetProperties::deserialize(&request["params"]) {
                 Ok(params) => match self.properties(&params) {
-                    Some(properties) => success(json!({ "result": properties })),
+                    Some(properties) => success(assemble([("result", properties.into())])),
                     None => failure(id, SERVER_ERROR, "Unknown object id"),
                 },
                 Err(error) => failure(id, INVALID_PARAMS, &format!("Invalid parameters: {error}")),
@@ -170,6 +170,11 @@ impl<'a> Session<'a> {
         }
         remote
     }
+}
+
+/// Makes an object of values that `json!` would copy.
+pub fn assemble<const N: usize>(members: [(&str, Json); N]) -> Json {
+    members.into_iter().collect()
 }
 
 fn scope_object(scope: &Scope) -> Object {

@@ -9,7 +9,7 @@ use super::lower::Lowerer;
 use super::variables::{Home, Live};
 use crate::format::ark::names::THIS;
 use crate::format::ark::read::AbcFile;
-use crate::format::ark::view::{Closures, SNAPSHOT_VERSION, ScopeChain, Session, Snapshot};
+use crate::format::ark::view::{Closures, SNAPSHOT_VERSION, ScopeChain, Session, Snapshot, assemble};
 use crate::format::{ReadOptions, Want, read_all};
 use crate::model::{Name, Pc, Position};
 
@@ -103,8 +103,8 @@ impl<'a> Script<'a> {
 
     fn ask(&mut self, method: &str, params: Json, outcome: &str, content: Json) {
         let id = self.requests.len() + 1;
-        self.requests.push(json!({ "id": id, "method": method, "params": params }));
-        self.replies.push(json!({ "id": id, outcome: content }));
+        self.requests.push(assemble([("id", id.into()), ("method", method.into()), ("params", params)]));
+        self.replies.push(assemble([("id", id.into()), (outcome, content)]));
     }
 
     fn ask_properties(&mut self, object: usize, own: bool, outcome: &str, content: Json) {
@@ -116,7 +116,7 @@ impl<'a> Script<'a> {
         let listing = self.objects[object].clone();
         let describe = |(name, value)| descriptor(name, self.remote(value), true);
         let properties: Vec<Json> = listing.into_iter().map(describe).collect();
-        self.ask_properties(object, true, "result", json!({ "result": properties }));
+        self.ask_properties(object, true, "result", assemble([("result", properties.into())]));
     }
 
     fn ask_prototype(&mut self, object: usize) {
@@ -130,9 +130,10 @@ impl<'a> Script<'a> {
 }
 
 fn descriptor(name: &str, value: Json, is_enumerable: bool) -> Json {
-    json!({
-        "name": name, "value": value, "enumerable": is_enumerable, "writable": true, "configurable": true, "isOwn": true,
-    })
+    let mut descriptor =
+        json!({ "name": name, "enumerable": is_enumerable, "writable": true, "configurable": true, "isOwn": true });
+    descriptor["value"] = value;
+    descriptor
 }
 
 impl Pause {
@@ -212,7 +213,7 @@ impl Pause {
                 this = script.remote(listing[0].1);
             } else {
                 let object = script.object(if kind == "global" { kind } else { "Object" }, listing);
-                chain.push(json!({ "type": kind, "object": object }));
+                chain.push(assemble([("type", kind.into()), ("object", object)]));
             }
         }
         let [line, column] =

@@ -17,6 +17,9 @@ use crate::program::{Body, FileId, FunctionDef, Lambda, ProbeSite, Program, Spot
 /// Every method is given the function, `new.target` and `this` before its own arguments.
 const FIXED_ARGUMENTS: u16 = 3;
 const THIS_REGISTER: u16 = 2;
+/// Each method lists all the variables of its module and of the environments around it, so the
+/// truth grows with the square of the program. This also keeps environments within `MAX_DEPTH`.
+const MAX_LOCATIONS: usize = 1 << 20;
 
 pub struct Lowered {
     pub unit: Unit,
@@ -50,6 +53,8 @@ pub struct Lowerer<'p> {
     pub in_registers: Vec<(VariableRef, u16, u32)>,
     /// The scope part of the names of methods that are defined here.
     name_prefix: String,
+    /// How many more locations the truth may get.
+    allowance: usize,
     this: Name,
 }
 
@@ -70,6 +75,7 @@ pub fn lower(program: &Program, style: Style) -> Result<Lowered, Inexpressible> 
         environments: Vec::new(),
         in_registers: Vec::new(),
         name_prefix: String::new(),
+        allowance: MAX_LOCATIONS,
         this: THIS.into(),
     };
     (0..program.files.len()).try_for_each(|file| lowerer.module(FileId(file)))?;
@@ -160,6 +166,7 @@ impl<'p> Lowerer<'p> {
         hoisted: Vec<&Name>,
         lower_body: impl FnOnce(&mut Self, &mut Draft) -> Result<Spot, Inexpressible>,
     ) -> Result<usize, Inexpressible> {
+        self.count_locations(self.module_variables.len())?;
         let position = self.program.position(self.file, Spot::default());
         let asm = Assembler { code: Vec::new(), lines: Vec::new(), position, is_wide: self.style.is_wide };
         // The scratch registers hold a call's receiver and arguments too.
@@ -239,6 +246,14 @@ impl<'p> Lowerer<'p> {
             self.store(draft, Mention::of(parameter))?;
         }
         Ok(argument_operands)
+    }
+
+    /// Counts one location for each captured variable in scope, and `more`.
+    pub fn count_locations(&mut self, more: usize) -> Result<(), Inexpressible> {
+        let left = self.allowance.checked_sub(more + self.environments.iter().map(Vec::len).sum::<usize>());
+        self.allowance =
+            left.ok_or(Inexpressible("over a million closure and module variables, summed over methods"))?;
+        Ok(())
     }
 
     pub fn move_to(&self, draft: &mut Draft, spot: Spot) {

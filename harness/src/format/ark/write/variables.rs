@@ -8,7 +8,7 @@ use super::unit::Entity;
 use crate::format::Inexpressible;
 use crate::format::ark::names::{self, THIS, TOP_LEVEL};
 use crate::format::ark::opcodes::op;
-use crate::model::{MAX_DEPTH, Name, Place, Storage};
+use crate::model::{Name, Place, Storage};
 
 #[derive(Clone, Copy)]
 pub enum Home {
@@ -52,13 +52,11 @@ impl Lowerer<'_> {
             }
         }
         if !captured.is_empty() {
-            if self.environments.len() == MAX_DEPTH {
-                return Err(Inexpressible("environments nest too deeply"));
-            }
             let size = operand(captured.len())?;
             draft.asm.push_environment(size, self.entity(Entity::SlotNames(captured.clone()))?);
             draft.enter_environment(&captured);
             self.environments.push(captured);
+            self.count_locations(0)?;
         }
         Ok(())
     }
