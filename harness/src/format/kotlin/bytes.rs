@@ -68,6 +68,37 @@ impl<'a> Cursor<'a> {
     pub fn be32(&mut self) -> Result<u32> {
         self.array().map(u32::from_be_bytes)
     }
+
+    pub fn le16(&mut self) -> Result<u16> {
+        self.array().map(u16::from_le_bytes)
+    }
+
+    pub fn le32(&mut self) -> Result<u32> {
+        self.array().map(u32::from_le_bytes)
+    }
+
+    pub fn uleb(&mut self) -> Result<u32> {
+        self.leb().map(|(value, _)| value)
+    }
+
+    pub fn sleb(&mut self) -> Result<i32> {
+        let (value, bits) = self.leb()?;
+        let unused = u32::BITS.saturating_sub(bits);
+        Ok((value << unused).cast_signed() >> unused)
+    }
+
+    /// A LEB128 number of up to 32 bits, and how many bits it was written with.
+    fn leb(&mut self) -> Result<(u32, u32)> {
+        let (start, mut value) = (*self, 0);
+        for shift in (0..u32::BITS).step_by(7) {
+            let byte = self.u8()?;
+            value |= u32::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Ok((value, shift + 7));
+            }
+        }
+        Err(start.error("a LEB128 number is longer than five bytes"))
+    }
 }
 
 /// Decodes the modified UTF-8 of class and dex files. Lone surrogates, which it allows, are replaced.

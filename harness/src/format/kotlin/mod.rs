@@ -6,9 +6,10 @@ mod bytes;
 mod class;
 mod code;
 mod decode;
+mod dex;
 mod names;
 pub mod rules;
 mod smap;
 mod tables;
 
-pub static DECODERS: &[&super::Decoder] = &[&class::DECODER];
+pub static DECODERS: &[&super::Decoder] = &[&class::DECODER, &dex::DECODER];

@@ -4,6 +4,7 @@ use crate::model::Rule;
 
 pub static UNREADABLE_METHOD: Rule =
     Rule::error("unreadable-method", "A class's or a method's code or debug tables are cut or corrupt.");
+pub static DEX_CHECKSUM: Rule = Rule::error("dex-checksum", "A dex file does not match the checksum in its header.");
 pub static OUTSIDE_CODE: Rule =
     Rule::error("entry-outside-code", "A local variable or a line entry lies beyond the method's code.");
 pub static MALFORMED_MARKER: Rule =
@@ -39,6 +40,7 @@ pub static MISSING_SMAP: Rule =
 
 pub static ALL: &[&Rule] = &[
     &UNREADABLE_METHOD,
+    &DEX_CHECKSUM,
     &OUTSIDE_CODE,
     &MALFORMED_MARKER,
     &FOREIGN_SCOPE_NUMBER,

@@ -1,0 +1,52 @@
+//! Dalvik executables.
+
+mod debug;
+mod file;
+mod instructions;
+mod read;
+
+use self::file::DexFile;
+use super::rules::UNREADABLE_METHOD;
+use super::{decode, rules};
+use crate::format::{Addressing, Decoder, Part, PartId, ReadError, Reader, Want};
+use crate::model::Finding;
+
+const SMAP_ANNOTATION: &str = "Ldalvik/annotation/SourceDebugExtension;";
+
+pub static DECODER: Decoder = Decoder {
+    description: "a dex file",
+    extensions: &["dex"],
+    recognises: |bytes| bytes.starts_with(b"dex\n"),
+    open: |source| Ok(Box::new(DexFile::open(source.bytes)?)),
+    rules: rules::ALL,
+};
+
+/// Each class is a part.
+impl Reader for DexFile<'_> {
+    fn addressing(&self) -> Addressing {
+        Addressing::PerFunction
+    }
+
+    fn part_count(&self) -> usize {
+        self.class_count().max(1)
+    }
+
+    fn read(&self, part: PartId, want: Want) -> Result<Part, ReadError> {
+        let mut contents = match (part.0 < self.class_count()).then(|| read::read_class(self, part.0)) {
+            Some(Ok(class)) => decode::decode(class, want),
+            Some(Err(error)) => {
+                let finding = Finding::new(&UNREADABLE_METHOD, format!("class definition {}: {error}", part.0));
+                Part { functions: Vec::new(), findings: vec![finding] }
+            }
+            None => Part::default(),
+        };
+        if part.0 == 0 && want.lint {
+            contents.findings.extend(self.check_checksum());
+        }
+        Ok(contents)
+    }
+
+    fn tables(&self) -> Result<String, ReadError> {
+        (0..self.class_count()).map(|index| Ok(read::read_class(self, index)?.to_string())).collect()
+    }
+}
