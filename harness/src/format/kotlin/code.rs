@@ -8,6 +8,8 @@ pub struct Code {
     pub instructions: Vec<Instruction>,
     /// Branches, switch arms and ways into handlers. Sorted by [`Code::finish`].
     pub jumps: Vec<Jump>,
+    /// A register allocator has run, so one variable may be in two registers.
+    pub has_spills: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +32,12 @@ pub enum Effect {
         to: u32,
         from: u32,
     },
+}
+
+impl Instruction {
+    pub fn writes(&self, register: u32) -> bool {
+        matches!(self.effect, Effect::Writes(to) | Effect::Copies { to, .. } if to == register)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -64,6 +64,13 @@ impl<'a> LocalName<'a> {
         self.lambda_parts().map_or(self.stem, |(_, lambda)| lambda)
     }
 
+    /// What kotlinc names a lambda after: `MainKt$main` for `MainKt$main$1$2`.
+    pub fn declaration(&self) -> Option<&'a str> {
+        let (_, name) = self.lambda_parts()?;
+        let is_count = |rest: &str| rest.starts_with(|c: char| c.is_ascii_digit());
+        name.match_indices('$').find(|&(index, _)| is_count(&name[index + 1..])).map(|(index, _)| &name[..index])
+    }
+
     /// The function to which a lambda is passed, and the lambda's own name.
     pub fn lambda_parts(&self) -> Option<(&'a str, &'a str)> {
         self.stem.strip_prefix('-').filter(|_| self.role == Role::Lambda)?.rsplit_once('-')

@@ -6,7 +6,8 @@ use super::tables::Printable;
 use crate::model::{Name, Position};
 
 /// The class under which kotlinc lists the lines that it invents for stepping.
-const FAKE_CLASS: &str = "kotlin/jvm/internal/FakeKt";
+pub const FAKE_CLASS: &str = "kotlin/jvm/internal/FakeKt";
+pub const FAKE_FILE: &str = "fake.kt";
 /// The stratum that gives the outermost call of each inlined line.
 pub const CALL_SITE_STRATUM: &str = "KotlinDebug";
 

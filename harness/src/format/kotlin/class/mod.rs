@@ -1,9 +1,13 @@
 //! JVM class files.
 
+mod assemble;
 mod instructions;
 mod pool;
 mod read;
+mod write;
 
+pub use self::assemble::{machine, size};
+pub use self::write::write;
 use super::{decode, rules};
 use crate::format::{Addressing, Decoder, Part, PartId, ReadError, Reader, Want};
 

@@ -157,11 +157,9 @@ fn frame_at_depth(body: &Body<'_>, frames: &Frames<'_>, parent: ScopeId, marker:
     found
 }
 
-/// kotlinc names a lambda after the one around it. In a copied object, lambdas of one depth can be strangers.
+/// In a copied object, nested lambdas of one depth can come from different functions. Their names tell.
 fn can_hold(outer: &LocalName<'_>, lambda: &LocalName<'_>) -> bool {
-    outer.role != Role::Lambda
-        || !outer.shown().contains('$')
-        || lambda.shown().strip_prefix(outer.shown()).is_some_and(|rest| rest.starts_with('$'))
+    outer.declaration().zip(lambda.declaration()).is_none_or(|(a, b)| a == b)
 }
 
 /// A lambda that is named after the function to which it is passed, and has that function's lines.

@@ -100,9 +100,8 @@ fn decode_method<'a>(method: &'a Method<'a>, sources: &Sources, signatures: &Sig
     function.lines = lines.rows();
     let mut entries = read_entries(method, whole, log);
     entries.retain(|entry| !is_own_marker(entry, method, &lines));
-    if entries.iter().all(|entry| !entry.name.is_marker() && entry.name.depth == 0 && entry.name.scope.is_none()) {
-        entries.sort_by_key(|entry| (entry.range.start, entry.slot));
-        function[ScopeId::ROOT].variables = entries.iter().map(plain_variable).collect();
+    if let Some(variables) = plain_variables(&mut entries) {
+        function[ScopeId::ROOT].variables = variables;
         return function;
     }
     let code = (method.code)().unwrap_or_else(|error| {
@@ -118,6 +117,7 @@ fn with_frames(mut function: Function, body: Body<'_>, signatures: &Signatures) 
     callers::resolve(&body, &mut frames);
     frames.add_scopes(&mut function);
     owners::assign(&body, &frames, variables, signatures, &mut function);
+    function.erase_variable_identity();
     function
 }
 
@@ -144,10 +144,21 @@ fn is_own_marker(entry: &Entry<'_>, method: &Method<'_>, lines: &Lines<'_>) -> b
         && !lines.is_inlined_at(entry.range.start)
 }
 
-fn plain_variable(entry: &Entry<'_>) -> Variable {
-    let mut variable = Variable::new(entry.name.stem.into(), entry.range.into());
-    variable.locations.push(Location { ranges: entry.range.into(), place: Place::Register(entry.slot) });
-    variable
+/// The variables of a method that has no inlined code and no shadowing, as most have.
+fn plain_variables(entries: &mut [Entry<'_>]) -> Option<Vec<Variable>> {
+    if entries.iter().any(|entry| entry.name.is_marker() || entry.name.stem.len() != entry.text.len()) {
+        return None;
+    }
+    entries.sort_unstable_by_key(|entry| (entry.text, entry.range, entry.slot));
+    let variable = |namesakes: &[Entry<'_>]| {
+        let are_apart = namesakes.windows(2).all(|pair| pair[0].range.end <= pair[1].range.start);
+        let mut variable = Variable::new(namesakes[0].text.into(), namesakes.iter().map(|entry| entry.range).collect());
+        let location = |entry: &Entry<'_>| Location { ranges: entry.range.into(), place: Place::Register(entry.slot) };
+        variable.locations = namesakes.iter().map(location).collect();
+        variable.merge_locations();
+        are_apart.then_some(variable)
+    };
+    entries.chunk_by(|a, b| a.text == b.text).map(variable).collect()
 }
 
 fn scheme_of(entries: &[Entry<'_>], log: &Log<'_>) -> Scheme {

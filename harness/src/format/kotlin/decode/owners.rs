@@ -1,7 +1,6 @@
 //! Gives each variable to its frame, and checks the name against where the variable lives.
 
 use std::cell::OnceCell;
-use std::cmp::Reverse;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -64,8 +63,7 @@ pub fn assign<'a>(
     signatures: &Signatures<'_>,
     function: &mut Function,
 ) {
-    // A variable that shadows another lives inside it, and must come after it.
-    variables.sort_by_cached_key(|value| (Reverse(value.ranges.len()), value.birth.slot));
+    sort_by_shadowing(&mut variables);
     let owners = Owners::new(body, frames);
     let placed: Vec<Placed<'_>> = variables.into_iter().map(|value| owners.place(value)).collect();
     let mut owned = Vec::with_capacity(placed.len());
@@ -83,6 +81,15 @@ pub fn assign<'a>(
     if body.scheme == Scheme::Numbered && body.log.wants_lint {
         owners.check_numbers(&owned, signatures);
     }
+}
+
+/// Of two namesakes, the one that is declared while the other is live comes later. Where a table has
+/// lost a declaration, only the slots are left to go by, which compilers hand out as a stack.
+fn sort_by_shadowing(variables: &mut [Value<'_>]) {
+    let are_starts_sure = variables.iter().all(|value| value.elders == 0 || value.is_stored_at_birth);
+    variables.sort_by_cached_key(|value| {
+        (if are_starts_sure { value.elders } else { 0 }, value.entries.iter().map(|entry| entry.slot).min())
+    });
 }
 
 /// The part of a variable that lies in its frame. Parameters start before it.
@@ -236,7 +243,7 @@ impl<'a, 'b> Owners<'a, 'b> {
         }
         // A caller's variable can get its first value inside a lambda, but then it outlives that.
         let is_named_wrongly = match frames.callee_at(named, value.birth.range.start).and_then(|id| frames.get(id)) {
-            Some(inner) => value.ranges.is_subset(&inner.ranges),
+            Some(inner) => value.is_stored_at_birth && value.ranges.is_subset(&inner.ranges),
             None => {
                 frames.marker(named).is_some_and(|marker| outlives(value, marker))
                     || frames.get(named).is_some_and(|frame| frame.parent != *top)

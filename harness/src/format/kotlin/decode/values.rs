@@ -4,7 +4,7 @@
 //! alone cannot tell the pieces from namesakes. Control flow can: an entry continues the one
 //! whose value its register holds on the way in.
 
-use super::{Body, Entry};
+use super::{Body, Entry, Scheme};
 use crate::format::kotlin::code::{Effect, Instruction};
 use crate::model::{IntervalIndex, Pc, PcRange, RangeSet};
 
@@ -19,20 +19,32 @@ pub struct Value<'a> {
     pub birth: &'a Entry<'a>,
     /// Whether `birth` is sure to be that, and not a piece whose start was lost.
     pub is_birth_known: bool,
+    /// Whether the instruction before `birth` stores it.
+    pub is_stored_at_birth: bool,
+    /// How many namesakes are live where it starts.
+    pub elders: usize,
     pub entries: Vec<&'a Entry<'a>>,
     pub ranges: RangeSet,
+}
+
+/// How an entry starts.
+struct Start {
+    is_restart: bool,
+    elders: usize,
 }
 
 pub fn join<'a>(body: &'a Body<'a>) -> Vec<Value<'a>> {
     let mut joiner = Joiner::new(body);
     let count = body.entries.len();
-    let is_restart: Vec<bool> = (0..count).map(|index| joiner.link(index) || joiner.is_resumed(index)).collect();
+    let starts: Vec<Start> = (0..count).map(|index| joiner.start(index)).collect();
     let mut order: Vec<(usize, usize)> = (0..count).map(|index| (joiner.leader(index), index)).collect();
-    order.sort_unstable_by_key(|&(leader, index)| (leader, is_restart[index], body.entries[index].range.start, index));
+    order.sort_unstable_by_key(|&(leader, index)| (leader, starts[index].is_restart, body.entries[index].range.start, index));
     let value = |group: &[(usize, usize)]| {
         let entries: Vec<&Entry<'_>> = group.iter().map(|&(_, index)| &body.entries[index]).collect();
         let ranges = entries.iter().map(|entry| entry.range).collect();
-        Value { birth: entries[0], is_birth_known: !is_restart[group[0].1], entries, ranges }
+        let (birth, Start { is_restart, elders }) = (entries[0], &starts[group[0].1]);
+        let is_stored_at_birth = body.code.before(birth.range.start).is_some_and(|before| before.writes(birth.slot));
+        Value { birth, is_birth_known: !is_restart, is_stored_at_birth, elders: *elders, entries, ranges }
     };
     order.chunk_by(|a, b| a.0 == b.0).map(value).collect()
 }
@@ -107,6 +119,7 @@ impl<'a> Joiner<'a> {
         let Body { code, entries, .. } = self.body;
         let entry = &entries[index];
         let is_marker = entry.name.is_marker();
+        let may_be_twice = is_marker || (code.has_spills && self.body.scheme == Scheme::Numbered);
         let mut trail = vec![(from, entry.slot)];
         let mut next = 0;
         while let Some(&(instruction, mut slot)) = trail.get(next).filter(|_| self.spend(1)) {
@@ -118,7 +131,7 @@ impl<'a> Joiner<'a> {
                 _ => {}
             }
             // Passing a variable as an argument copies it too, but into a new one.
-            let is_same = |held: &Entry<'_>| held.text == entry.text && (is_marker || !held.range.contains(to));
+            let is_same = |held: &Entry<'_>| held.text == entry.text && (may_be_twice || !held.range.contains(to));
             match self.entry_in(slot, instruction.pc) {
                 Some(held) if is_same(&entries[held]) => return Some(held),
                 _ if is_copy && !is_marker => continue,
@@ -162,16 +175,18 @@ impl<'a> Joiner<'a> {
         }
     }
 
-    /// After a suspension, markers and variables are stored anew, with no line of their own.
-    fn is_resumed(&mut self, index: usize) -> bool {
+    fn start(&mut self, index: usize) -> Start {
         let Body { entries, lines, .. } = self.body;
         let start = entries[index].range.start;
-        let mut last_marker = None;
+        let (mut last_marker, mut elders) = (None, 0);
         self.for_each_live(start, |other| {
             if entries[other].name.is_marker() {
                 last_marker = Some(entries[other].range.start);
             }
+            elders += usize::from(other != index && entries[other].text == entries[index].text);
         });
-        last_marker.is_some_and(|marker| lines.starting_in(PcRange::new(marker.0, start.0 + 1)).is_empty())
+        // After a suspension, markers and variables are stored anew, with no line of their own.
+        let is_resumed = last_marker.is_some_and(|marker| lines.starting_in(PcRange::new(marker.0, start.0 + 1)).is_empty());
+        Start { is_restart: self.link(index) || is_resumed, elders }
     }
 }

@@ -12,7 +12,7 @@ const ARRAY_DATA: u16 = 0x0300;
 const MAX_JUMPS_PER_UNIT: usize = 4;
 
 pub fn decode(item: &CodeItem<'_>) -> Result<Code> {
-    let mut code = Code::default();
+    let mut code = Code { has_spills: true, ..Code::default() };
     let mut input = item.instructions;
     let max_jumps = MAX_JUMPS_PER_UNIT * (item.length().0 as usize + usize::from(item.try_count));
     while !input.rest().is_empty() {

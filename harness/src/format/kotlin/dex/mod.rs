@@ -1,10 +1,16 @@
 //! Dalvik executables.
 
+mod assemble;
 mod debug;
+mod events;
+mod ids;
 mod file;
 mod instructions;
 mod read;
+mod write;
 
+pub use self::assemble::{machine, size};
+pub use self::write::write;
 use self::file::DexFile;
 use super::rules::UNREADABLE_METHOD;
 use super::{decode, rules};
