@@ -22,7 +22,7 @@ pub use writer::{Choice, Encoded, Encoder, Format, Inexpressible, Plan, Target, 
 
 /// Every encoder, in the order of reports.
 fn encoders() -> impl Iterator<Item = &'static Encoder> {
-    [dwarf::ENCODERS, cacao::ENCODERS, ark::ENCODERS].into_iter().flatten().copied()
+    [dwarf::ENCODERS, kotlin::ENCODERS, cacao::ENCODERS, ark::ENCODERS].into_iter().flatten().copied()
 }
 
 /// Every decoder, in the order in which they are asked to recognise a file.

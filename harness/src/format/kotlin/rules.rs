@@ -3,7 +3,7 @@
 use crate::model::Rule;
 
 pub static UNREADABLE_METHOD: Rule =
-    Rule::error("unreadable-method", "A class's or a method's code or debug tables are cut or corrupt.");
+    Rule::unreadable("unreadable-method", "A class's or a method's code or debug tables are cut or corrupt.");
 pub static DEX_CHECKSUM: Rule = Rule::error("dex-checksum", "A dex file does not match the checksum in its header.");
 pub static OUTSIDE_CODE: Rule =
     Rule::error("entry-outside-code", "A local variable or a line entry lies beyond the method's code.");
@@ -21,6 +21,10 @@ pub static SURROUNDING_NOT_LIVE: Rule =
     Rule::error("surrounding-scope-not-live", "A lambda's surrounding scope is not on the stack while it runs.");
 pub static SURROUNDING_CYCLE: Rule =
     Rule::error("surrounding-scope-cycle", "Following surrounding scopes from a lambda leads back to it.");
+pub static WRONG_SURROUNDING: Rule = Rule::error(
+    "wrong-surrounding-scope",
+    "A lambda's surrounding scope is live, but is not the one that it stands in.",
+);
 pub static DEFAULT_LAMBDA_SCOPE: Rule = Rule::warning(
     "default-lambda-scope",
     "A default lambda is shown the caller's variables, not those of the function that declares it.",
@@ -31,8 +35,12 @@ pub static MIXED_SCHEMES: Rule =
     Rule::error("mixed-schemes", "One method has both scope numbers and legacy inline names.");
 pub static CROSSING_RANGES: Rule =
     Rule::error("crossing-ranges", "Two markers overlap, and neither lies inside the other.");
+pub static ENDS_BEFORE_THROW: Rule = Rule::warning(
+    "marker-ends-before-throw",
+    "In dex, a marker ends one instruction early, at a throw, while a frame that it calls goes on.",
+);
 pub static BROKEN_SMAP: Rule =
-    Rule::error("broken-smap", "The SMAP does not parse, names an undeclared file or maps one line twice.");
+    Rule::unreadable("broken-smap", "The SMAP does not parse, names an undeclared file or maps one line twice.");
 pub static LINE_OUTSIDE_SMAP: Rule =
     Rule::error("line-outside-smap", "The line table holds a line that the class's SMAP does not map.");
 pub static MISSING_SMAP: Rule =
@@ -49,10 +57,12 @@ pub static ALL: &[&Rule] = &[
     &BAD_CALL_LINE,
     &SURROUNDING_NOT_LIVE,
     &SURROUNDING_CYCLE,
+    &WRONG_SURROUNDING,
     &DEFAULT_LAMBDA_SCOPE,
     &BAD_INLINE_DEPTH,
     &MIXED_SCHEMES,
     &CROSSING_RANGES,
+    &ENDS_BEFORE_THROW,
     &BROKEN_SMAP,
     &LINE_OUTSIDE_SMAP,
     &MISSING_SMAP,

@@ -33,7 +33,9 @@ pub fn assemble(machine: &Machine, op: &Op, links: Links, out: &mut Vec<u8>) {
     };
     match *op {
         Op::Label(_) => {}
-        Op::Prologue => machine.own_marker.into_iter().for_each(|marker| store(out, Register(marker), Operand::Constant(0))),
+        Op::Prologue => {
+            machine.own_marker.into_iter().for_each(|marker| store(out, Register(marker), Operand::Constant(0)))
+        }
         Op::Store { register, value } => store(out, register, value),
         Op::Enter { marker } => store(out, marker, Operand::Constant(0)),
         Op::Leave | Op::Resume | Op::Suspend => out.push(NOP),

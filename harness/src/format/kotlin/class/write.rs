@@ -142,7 +142,8 @@ impl Writer {
                 }
                 Op::Call { callee, .. } => {
                     let callee = &image.methods[image.index_of(callee)];
-                    links.method = self.method_reference(image.class, callee.name, &descriptor(callee.machine.parameters));
+                    links.method =
+                        self.method_reference(image.class, callee.name, &descriptor(callee.machine.parameters));
                 }
                 _ => {}
             }

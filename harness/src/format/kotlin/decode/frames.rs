@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::values::Value;
 use super::{Body, Scheme};
 use crate::format::kotlin::names::{LocalName, Role};
-use crate::format::kotlin::rules::{CROSSING_RANGES, UNREADABLE_METHOD};
+use crate::format::kotlin::rules::{CROSSING_RANGES, ENDS_BEFORE_THROW, UNREADABLE_METHOD};
 use crate::model::{Function, MAX_DEPTH, Pc, PcRange, Position, RangeSet, Scope, ScopeId, ScopeKind};
 
 /// How often a marker's range may be cut up by ranges that cross it, on average.
@@ -36,16 +36,16 @@ pub struct Frame {
 
 impl<'a> Frames<'a> {
     pub fn nest(body: &Body<'_>, mut markers: Vec<Value<'a>>) -> Self {
-        // A caller holds every pc of its callee, so it is the longer of the two.
-        let by_length = |marker: &Value<'_>| {
-            (Reverse(marker.ranges.len()), marker.birth.name.scope, marker.birth.range.start, marker.birth.slot)
-        };
         if body.scheme == Scheme::Numbered {
             markers = merge_namesakes(markers);
         }
         markers.sort_by_cached_key(by_length);
         let mut frames = Self { markers, frames: Vec::new(), steps: Vec::new() };
         let mut fits = frames.sweep();
+        if fits && body.code.has_spills && frames.crossing().is_some() {
+            frames.mend_throws(body);
+            fits = frames.sweep();
+        }
         if let Some((outer, inner)) = frames.crossing().filter(|_| fits) {
             let (outer, inner) = (outer.birth, inner.birth);
             body.log.report(&CROSSING_RANGES, format_args!("{inner} is partly inside {outer} and partly outside"));
@@ -60,6 +60,33 @@ impl<'a> Frames<'a> {
             frames.sweep();
         }
         frames
+    }
+
+    /// Before a `throw` inside a try block, D8 ends the locals that the handler sees and keeps the others.
+    /// If the markers nest everywhere else, this gives those instructions back to the callers.
+    fn mend_throws(&mut self, body: &Body<'_>) {
+        let ends = self.markers.iter().flat_map(|marker| marker.ranges.iter()).map(|range| range.end);
+        let is_throw = |pc: &Pc| body.code.at(*pc).is_some_and(|instruction| !instruction.falls_through);
+        let throws: RangeSet = ends.filter(is_throw).map(|pc| PcRange::new(pc.0, pc.0 + 1)).collect();
+        let whole = |marker: &Value<'_>| marker.entries.iter().map(|entry| entry.range).collect::<RangeSet>();
+        self.markers.iter_mut().for_each(|marker| marker.ranges = marker.ranges.difference(&throws));
+        self.markers.sort_by_cached_key(by_length);
+        let nests = self.sweep() && self.crossing().is_none();
+        self.markers.iter_mut().for_each(|marker| marker.ranges = whole(marker));
+        let calls = self
+            .frames
+            .iter()
+            .rev()
+            .filter(|_| nests)
+            .filter_map(|frame| Some((self.get(frame.parent)?.marker, frame.marker)));
+        for (outer, inner) in calls.collect::<Vec<_>>() {
+            let lost = self.markers[inner].ranges.difference(&self.markers[outer].ranges);
+            if let Some(pc) = lost.first() {
+                let outer = &mut self.markers[outer];
+                body.log.report(&ENDS_BEFORE_THROW, format_args!("{} is not live at the throw at {pc}", outer.birth));
+                outer.ranges = outer.ranges.union(&lost);
+            }
+        }
     }
 
     /// Stacks the live markers at each pc, earlier ones outermost. Says whether the limits held.
@@ -109,11 +136,8 @@ impl<'a> Frames<'a> {
         ScopeId::new(self.frames.len())
     }
 
-    /// A marker with two parents, behind one that does not hold all of it.
+    /// A marker, behind one that holds only a part of it.
     fn crossing(&self) -> Option<(&Value<'a>, &Value<'a>)> {
-        if self.frames.len() == self.markers.len() {
-            return None;
-        }
         let mut pairs =
             self.frames.iter().filter_map(|frame| Some((self.marker(frame.parent)?, &self.markers[frame.marker])));
         pairs.find(|(outer, inner)| !inner.ranges.is_subset(&outer.ranges))
@@ -169,6 +193,14 @@ impl<'a> Frames<'a> {
         self.stack(self.innermost(pc)).find(|&id| self.get(id).is_some_and(|frame| frame.parent == caller))
     }
 
+    pub fn describe(&self, id: ScopeId) -> String {
+        match self.marker(id) {
+            Some(marker) if marker.birth.name.role == Role::Lambda => format!("the lambda {}", marker.birth),
+            Some(marker) => format!("the call {}", marker.birth),
+            None => "the method".to_owned(),
+        }
+    }
+
     pub fn add_scopes(&self, function: &mut Function) {
         for frame in &self.frames {
             let name = &self.markers[frame.marker].birth.name;
@@ -180,6 +212,11 @@ impl<'a> Frames<'a> {
             function.push(Scope { call: frame.call.clone(), ..scope });
         }
     }
+}
+
+/// A caller holds every pc of its callee, so it is the longer of the two.
+fn by_length(marker: &Value<'_>) -> (Reverse<u64>, Option<u32>, Pc, u32) {
+    (Reverse(marker.ranges.len()), marker.birth.name.scope, marker.birth.range.start, marker.birth.slot)
 }
 
 /// With scope numbers, the name alone says which entries belong together.

@@ -1,12 +1,14 @@
 //! From a class's tables to scope trees and findings. Class files and dex files share all of it.
 //!
 //! For a method with markers: `values` joins the entries that hold one value, `frames` nests the
-//! markers, `callers` finds each frame's call line and lexical parent, and `owners` gives each
-//! variable to a frame.
+//! markers, `lambdas` and `calls` find each frame's lexical parent and call line, and `owners` gives
+//! each variable to a frame.
 
-mod callers;
+mod calls;
 mod frames;
+mod lambdas;
 mod lines;
+mod numbers;
 mod owners;
 mod values;
 
@@ -99,7 +101,9 @@ fn decode_method<'a>(method: &'a Method<'a>, sources: &Sources, signatures: &Sig
     let lines = Lines::new(method, sources, log);
     function.lines = lines.rows();
     let mut entries = read_entries(method, whole, log);
-    entries.retain(|entry| !is_own_marker(entry, method, &lines));
+    if entries.iter().all(|entry| !entry.name.is_marker() || is_own_marker(entry, method, &lines)) {
+        entries.retain(|entry| !entry.name.is_marker());
+    }
     if let Some(variables) = plain_variables(&mut entries) {
         function[ScopeId::ROOT].variables = variables;
         return function;
@@ -112,9 +116,17 @@ fn decode_method<'a>(method: &'a Method<'a>, sources: &Sources, signatures: &Sig
 }
 
 fn with_frames(mut function: Function, body: Body<'_>, signatures: &Signatures) -> Function {
-    let (markers, variables) = values::join(&body).into_iter().partition(|value| value.birth.name.is_marker());
+    let (mut markers, variables): (Vec<_>, _) =
+        values::join(&body).into_iter().partition(|value| value.birth.name.is_marker());
+    let method = body.log.method;
+    markers.retain(|marker| match body.scheme {
+        Scheme::Numbered => !has_own_name(&marker.birth.name, method),
+        _ => !is_own_marker(marker.birth, method, &body.lines),
+    });
     let mut frames = Frames::nest(&body, markers);
-    callers::resolve(&body, &mut frames);
+    let numbers = numbers::index(&body, &frames);
+    lambdas::resolve(&body, &mut frames, &numbers);
+    calls::resolve(&body, &mut frames);
     frames.add_scopes(&mut function);
     owners::assign(&body, &frames, variables, signatures, &mut function);
     function.erase_variable_identity();
@@ -137,11 +149,13 @@ fn read_entries<'a>(method: &'a Method<'a>, whole: PcRange, log: &Log<'_>) -> Ve
 
 /// An inline function's own body has a marker too. A call of an overload differs from it by its lines.
 fn is_own_marker(entry: &Entry<'_>, method: &Method<'_>, lines: &Lines<'_>) -> bool {
-    let LocalName { role, stem, scope, .. } = entry.name;
-    role == Role::Function
-        && scope.is_none()
-        && (stem == source_function(&method.name) || stem == &*method.name)
-        && !lines.is_inlined_at(entry.range.start)
+    has_own_name(&entry.name, method) && !lines.is_inlined_at(entry.range.start)
+}
+
+fn has_own_name(name: &LocalName<'_>, method: &Method<'_>) -> bool {
+    name.role == Role::Function
+        && name.scope.is_none()
+        && (name.stem == source_function(&method.name) || name.stem == &*method.name)
 }
 
 /// The variables of a method that has no inlined code and no shadowing, as most have.
@@ -163,7 +177,9 @@ fn plain_variables(entries: &mut [Entry<'_>]) -> Option<Vec<Variable>> {
 
 fn scheme_of(entries: &[Entry<'_>], log: &Log<'_>) -> Scheme {
     let numbered = entries.iter().find(|entry| entry.name.scope.is_some());
-    let is_legacy = |name: &LocalName<'_>| name.is_marker() && name.scope.is_none() && !name.is_malformed;
+    let is_legacy = |name: &LocalName<'_>| {
+        name.is_marker() && name.scope.is_none() && !name.is_malformed && !has_own_name(name, log.method)
+    };
     let legacy = entries.iter().find(|entry| entry.name.depth > 0 || is_legacy(&entry.name));
     if let (Some(numbered), Some(legacy)) = (numbered, legacy) {
         log.report(&MIXED_SCHEMES, format_args!("{numbered} has a scope number, but {legacy} has a legacy name"));

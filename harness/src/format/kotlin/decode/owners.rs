@@ -6,9 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::frames::Frames;
 use super::values::Value;
-use super::{Body, Scheme};
+use super::{Body, Entry, Scheme};
 use crate::format::kotlin::code::Effect;
-use crate::format::kotlin::names::{FUNCTION_MARKER, LocalName, Role};
+use crate::format::kotlin::names::{FUNCTION_MARKER, LocalName};
 use crate::format::kotlin::rules::{BAD_INLINE_DEPTH, FOREIGN_SCOPE_NUMBER, UNKNOWN_SCOPE_NUMBER};
 use crate::format::kotlin::tables::Class;
 use crate::model::{Function, Location, Pc, PcRange, Place, RangeSet, ScopeId, Variable};
@@ -66,20 +66,20 @@ pub fn assign<'a>(
     sort_by_shadowing(&mut variables);
     let owners = Owners::new(body, frames);
     let placed: Vec<Placed<'_>> = variables.into_iter().map(|value| owners.place(value)).collect();
-    let mut owned = Vec::with_capacity(placed.len());
-    for variable in &placed {
-        let owner = match body.scheme {
-            Scheme::Numbered => owners.by_number(variable),
-            Scheme::Legacy | Scheme::Mixed => Some(owners.by_depth(variable)),
-        };
-        for &id in owner.iter().flat_map(|&owner| owners.copies(owner)) {
-            let scope = &mut function[id];
-            scope.variables.extend(clip(&variable.value, &scope.ranges));
+    if body.scheme == Scheme::Numbered {
+        let owned: Vec<_> = placed.iter().map(|variable| (variable, owners.by_number(variable))).collect();
+        for &(variable, owner) in &owned {
+            owner.into_iter().for_each(|owner| owners.give(&variable.value.entries, owner, function));
         }
-        owned.push((variable, owner));
-    }
-    if body.scheme == Scheme::Numbered && body.log.wants_lint {
-        owners.check_numbers(&owned, signatures);
+        if body.log.wants_lint {
+            owners.check_numbers(&owned, signatures);
+        }
+    } else {
+        for variable in &placed {
+            for (owner, entries) in owners.share_out(variable) {
+                owners.give(&entries, owner, function);
+            }
+        }
     }
 }
 
@@ -90,19 +90,6 @@ fn sort_by_shadowing(variables: &mut [Value<'_>]) {
     variables.sort_by_cached_key(|value| {
         (if are_starts_sure { value.elders } else { 0 }, value.entries.iter().map(|entry| entry.slot).min())
     });
-}
-
-/// The part of a variable that lies in its frame. Parameters start before it.
-fn clip(value: &Value<'_>, frame: &RangeSet) -> Option<Variable> {
-    let mut variable = Variable::new(value.birth.name.stem.into(), value.ranges.intersection(frame));
-    variable.locations.extend(
-        value
-            .entries
-            .iter()
-            .map(|entry| Location { ranges: frame.within(entry.range).collect(), place: Place::Register(entry.slot) }),
-    );
-    variable.merge_locations();
-    (!variable.in_scope.is_empty()).then_some(variable)
 }
 
 fn overlap(a: &RangeSet, b: &RangeSet) -> bool {
@@ -131,9 +118,19 @@ impl<'a, 'b> Owners<'a, 'b> {
         Self { body, frames, by_number, by_marker }
     }
 
-    /// The frames of the same marker.
-    fn copies(&self, id: ScopeId) -> &[ScopeId] {
-        self.frames.get(id).map_or(&[ScopeId::ROOT], |frame| &self.by_marker[frame.marker])
+    /// Adds the part of a variable that lies in its frame. Parameters start before that.
+    fn give(&self, entries: &[&Entry<'_>], owner: ScopeId, function: &mut Function) {
+        for &id in self.frames.get(owner).map_or(&[ScopeId::ROOT][..], |frame| &self.by_marker[frame.marker]) {
+            let scope = &mut function[id];
+            let in_scope = entries.iter().flat_map(|entry| scope.ranges.within(entry.range)).collect();
+            let mut variable = Variable::new(entries[0].name.stem.into(), in_scope);
+            variable.locations.extend(entries.iter().map(|entry| Location {
+                ranges: scope.ranges.within(entry.range).collect(),
+                place: Place::Register(entry.slot),
+            }));
+            variable.merge_locations();
+            scope.variables.extend((!variable.in_scope.is_empty()).then_some(variable));
+        }
     }
 
     fn place(&self, value: Value<'a>) -> Placed<'a> {
@@ -142,7 +139,7 @@ impl<'a, 'b> Owners<'a, 'b> {
         let callee = last_pcs
             .filter_map(|pc| self.frames.callee_at(top, pc))
             .take(MAX_COPIES)
-            .find(|&id| self.frames.marker(id).is_some_and(|marker| !outlives(&value, marker)));
+            .find(|&id| self.frames.marker(id).is_some_and(|marker| !self.outlives(&value, marker)));
         Placed { value, top, callee }
     }
 
@@ -156,28 +153,52 @@ impl<'a, 'b> Owners<'a, 'b> {
         })
     }
 
+    /// The owners of a legacy variable's entries. There are several where D8 has let the parameters
+    /// of two calls share one constant.
+    fn share_out(&self, variable: &Placed<'a>) -> Vec<(ScopeId, Vec<&'a Entry<'a>>)> {
+        let owner = self.by_depth(variable).unwrap_or_else(|| {
+            let (owner, entry) = (variable.callee.unwrap_or(variable.top), variable.value.birth);
+            if self.body.scheme == Scheme::Legacy {
+                let (depth, frame, expected) =
+                    (entry.name.depth, self.frames.describe(owner), self.frames.depth(owner));
+                self.body
+                    .log
+                    .report(&BAD_INLINE_DEPTH, format_args!("{entry} has depth {depth}, but {frame} has {expected}"));
+            }
+            owner
+        });
+        let mut shares = vec![(owner, vec![variable.value.birth])];
+        let mut others = variable.value.entries[1..].to_vec();
+        others.sort_by_key(|entry| entry.range.start);
+        for entry in others {
+            let holds =
+                |id: ScopeId| self.frames.marker(id).is_none_or(|marker| overlap(&entry.range.into(), &marker.ranges));
+            if let Some((_, entries)) = shares.iter_mut().rev().take(MAX_COPIES).find(|(owner, _)| holds(*owner)) {
+                entries.push(entry);
+            } else if let Some(owner) = self.by_depth(&self.place(Value::of(entry))) {
+                let is_around =
+                    shares.iter().take(MAX_COPIES).any(|&(inner, _)| self.frames.stack(inner).any(|id| id == owner));
+                shares.extend((!is_around).then(|| (owner, vec![entry])));
+            }
+        }
+        shares
+    }
+
     /// The nearest frame whose variables have as many `$iv` as this one.
-    fn by_depth(&self, variable: &Placed<'_>) -> ScopeId {
+    fn by_depth(&self, variable: &Placed<'_>) -> Option<ScopeId> {
         let Placed { value, top, callee } = variable;
         let LocalName { depth, scope, .. } = value.birth.name;
         let fits = |id: ScopeId| match scope {
             Some(_) => self.frames.number(id) == scope,
             None => self.frames.depth(id) == depth && self.frames.name(id).is_none_or(|name| name.scope.is_none()),
         };
-        let as_parameter = callee.filter(|&id| fits(id) && (!fits(*top) || self.is_lambda_parameter(value, id)));
-        let found = as_parameter
-            .or_else(|| Some(*top).filter(|&id| fits(id)))
-            .or_else(|| self.later_callee(variable).filter(|&id| fits(id)))
-            .or_else(|| self.frames.lexical_stack(*top).chain(self.frames.stack(*top)).find(|&id| fits(id)));
-        found.unwrap_or_else(|| {
-            let owner = callee.unwrap_or(*top);
-            if self.body.scheme == Scheme::Legacy {
-                let (entry, expected) = (value.birth, self.frames.depth(owner));
-                let message = format_args!("{entry} has depth {depth}, but {} has {expected}", self.describe(owner));
-                self.body.log.report(&BAD_INLINE_DEPTH, message);
-            }
-            owner
-        })
+        // A variable can get its first value inside a lambda that it outlives.
+        let holds = |id: ScopeId| fits(id) && self.frames.marker(id).is_none_or(|marker| !self.outlives(value, marker));
+        (callee.filter(|&id| fits(id) && (!fits(*top) || self.is_lambda_parameter(value, id))))
+            .or_else(|| Some(*top).filter(|&id| holds(id)))
+            .or_else(|| self.later_callee(variable).filter(|&id| !fits(*top) && fits(id)))
+            .or_else(|| self.frames.lexical_stack(*top).find(|&id| holds(id)))
+            .or_else(|| self.frames.stack(*top).find(|&id| fits(id)))
     }
 
     /// The callee that starts next, for a parameter that a tool has let run on past its frame.
@@ -220,7 +241,8 @@ impl<'a, 'b> Owners<'a, 'b> {
             if number != 0 && !self.by_number.contains_key(&number) {
                 self.body.log.report(&UNKNOWN_SCOPE_NUMBER, format_args!("{entry} has no marker with scope {number}"));
             } else if let Some(true_owner) = self.other_owner(variable, owner, |id| is_missed(id, entry.name.stem)) {
-                let message = format_args!("{entry} has scope {number}, but belongs to {}", self.describe(true_owner));
+                let message =
+                    format_args!("{entry} has scope {number}, but belongs to {}", self.frames.describe(true_owner));
                 self.body.log.report(&FOREIGN_SCOPE_NUMBER, message);
             }
         }
@@ -245,23 +267,16 @@ impl<'a, 'b> Owners<'a, 'b> {
         let is_named_wrongly = match frames.callee_at(named, value.birth.range.start).and_then(|id| frames.get(id)) {
             Some(inner) => value.is_stored_at_birth && value.ranges.is_subset(&inner.ranges),
             None => {
-                frames.marker(named).is_some_and(|marker| outlives(value, marker))
+                frames.marker(named).is_some_and(|marker| self.outlives(value, marker))
                     || frames.get(named).is_some_and(|frame| frame.parent != *top)
             }
         };
         is_named_wrongly.then(|| callee.filter(|&id| is_missed_by(id)).unwrap_or(*top))
     }
 
-    fn describe(&self, id: ScopeId) -> String {
-        match self.frames.marker(id) {
-            Some(marker) if marker.birth.name.role == Role::Lambda => format!("the lambda {}", marker.birth),
-            Some(marker) => format!("the call {}", marker.birth),
-            None => "the method".to_owned(),
-        }
+    /// Whether the variable is still live when the frame has returned.
+    fn outlives(&self, variable: &Value<'_>, marker: &Value<'_>) -> bool {
+        let returns_at = |pc: Pc| self.body.code.before(pc).is_none_or(|last| last.falls_through);
+        marker.ranges.iter().take(MAX_COPIES).any(|range| variable.ranges.contains(range.end) && returns_at(range.end))
     }
-}
-
-/// Whether the variable is still live where the frame has ended.
-fn outlives(variable: &Value<'_>, marker: &Value<'_>) -> bool {
-    variable.ranges.iter().any(|range| marker.ranges.within(range).next().is_some_and(|part| part.end < range.end))
 }

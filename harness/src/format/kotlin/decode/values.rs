@@ -6,6 +6,7 @@
 
 use super::{Body, Entry, Scheme};
 use crate::format::kotlin::code::{Effect, Instruction};
+use crate::format::kotlin::names::Role;
 use crate::model::{IntervalIndex, Pc, PcRange, RangeSet};
 
 /// How many instructions may lie between two pieces.
@@ -27,6 +28,14 @@ pub struct Value<'a> {
     pub ranges: RangeSet,
 }
 
+impl<'a> Value<'a> {
+    /// One entry, taken alone.
+    pub fn of(entry: &'a Entry<'a>) -> Self {
+        let (entries, ranges) = (vec![entry], entry.range.into());
+        Self { birth: entry, is_birth_known: false, is_stored_at_birth: false, elders: 0, entries, ranges }
+    }
+}
+
 /// How an entry starts.
 struct Start {
     is_restart: bool,
@@ -36,9 +45,12 @@ struct Start {
 pub fn join<'a>(body: &'a Body<'a>) -> Vec<Value<'a>> {
     let mut joiner = Joiner::new(body);
     let count = body.entries.len();
-    let starts: Vec<Start> = (0..count).map(|index| joiner.start(index)).collect();
+    let mut starts: Vec<Start> = (0..count).map(|index| joiner.start(index)).collect();
+    joiner.join_handovers(&mut starts);
     let mut order: Vec<(usize, usize)> = (0..count).map(|index| (joiner.leader(index), index)).collect();
-    order.sort_unstable_by_key(|&(leader, index)| (leader, starts[index].is_restart, body.entries[index].range.start, index));
+    order.sort_unstable_by_key(|&(leader, index)| {
+        (leader, starts[index].is_restart, body.entries[index].range.start, index)
+    });
     let value = |group: &[(usize, usize)]| {
         let entries: Vec<&Entry<'_>> = group.iter().map(|&(_, index)| &body.entries[index]).collect();
         let ranges = entries.iter().map(|entry| entry.range).collect();
@@ -56,6 +68,11 @@ struct Joiner<'a> {
     live: IntervalIndex<usize>,
     /// A union-find forest over the entries.
     leaders: Vec<usize>,
+    /// Pairs of an entry and a namesake that ends on the very step on which it begins.
+    handovers: Vec<(usize, usize)>,
+    /// Whether a copy of a variable under its own name is that variable in a second register. In the
+    /// legacy scheme it may as well be the parameter of a lambda.
+    are_copies_spills: bool,
     steps_left: usize,
 }
 
@@ -67,7 +84,9 @@ impl<'a> Joiner<'a> {
         by_slot.sort_unstable_by_key(|&index| (entries[index].slot, entries[index].range.start));
         let live = entries.iter().enumerate().map(|(index, entry)| (entry.range, index)).collect();
         let steps_left = STEPS_PER_ITEM * (entries.len() + body.code.instructions.len());
-        Self { body, by_slot, live, leaders, steps_left }
+        let has_lambdas = entries.iter().any(|entry| entry.name.role == Role::Lambda);
+        let are_copies_spills = body.code.has_spills && (body.scheme == Scheme::Numbered || !has_lambdas);
+        Self { body, by_slot, live, leaders, handovers: Vec::new(), are_copies_spills, steps_left }
     }
 
     fn leader(&mut self, mut index: usize) -> usize {
@@ -97,13 +116,37 @@ impl<'a> Joiner<'a> {
         for (from, to) in
             falling.into_iter().chain(from_outside.filter_map(|jump| Some((code.at(jump.from)?, jump.to))))
         {
-            if let Some(earlier) = self.holder(index, from, to).or_else(|| self.namesake_ending(index, from, to)) {
-                let (a, b) = (self.leader(index), self.leader(earlier));
-                self.leaders[a.max(b)] = a.min(b);
+            if let Some(earlier) = self.holder(index, from, to) {
+                self.unite(index, earlier);
                 is_continued |= to == range.start && earlier != index;
+            } else if let Some(earlier) = self.namesake_ending(index, from, to) {
+                self.handovers.push((index, earlier));
             }
         }
         is_continued
+    }
+
+    fn unite(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.leader(a), self.leader(b));
+        self.leaders[a.max(b)] = a.min(b);
+    }
+
+    /// An assignment can change a variable's register. But if the old one goes on beside the new, they are two.
+    fn join_handovers(&mut self, starts: &mut [Start]) {
+        let entries = &self.body.entries;
+        let handovers = std::mem::take(&mut self.handovers);
+        let mut pieces = vec![Vec::new(); if handovers.is_empty() { 0 } else { entries.len() }];
+        for (index, entry) in entries.iter().enumerate().take(pieces.len()) {
+            pieces[self.leader(index)].push(entry.range);
+        }
+        let ranges: Vec<RangeSet> = pieces.iter_mut().map(RangeSet::drain).collect();
+        let leaders: Vec<usize> = handovers.iter().map(|&(_, earlier)| self.leader(earlier)).collect();
+        for ((index, earlier), leader) in handovers.into_iter().zip(leaders) {
+            if ranges[leader].within(entries[index].range).next().is_none() {
+                self.unite(index, earlier);
+                starts[index].is_restart |= entries[earlier].range.end == entries[index].range.start;
+            }
+        }
     }
 
     fn entry_in(&self, slot: u32, pc: Pc) -> Option<usize> {
@@ -119,7 +162,7 @@ impl<'a> Joiner<'a> {
         let Body { code, entries, .. } = self.body;
         let entry = &entries[index];
         let is_marker = entry.name.is_marker();
-        let may_be_twice = is_marker || (code.has_spills && self.body.scheme == Scheme::Numbered);
+        let may_be_twice = is_marker || self.are_copies_spills;
         let mut trail = vec![(from, entry.slot)];
         let mut next = 0;
         while let Some(&(instruction, mut slot)) = trail.get(next).filter(|_| self.spend(1)) {
@@ -148,7 +191,6 @@ impl<'a> Joiner<'a> {
         None
     }
 
-    /// A namesake that ends on the very step on which the entry begins: an assignment changed its register.
     fn namesake_ending(&mut self, index: usize, from: &Instruction, to: Pc) -> Option<usize> {
         let entries = &self.body.entries;
         let entry = &entries[index];
@@ -186,7 +228,8 @@ impl<'a> Joiner<'a> {
             elders += usize::from(other != index && entries[other].text == entries[index].text);
         });
         // After a suspension, markers and variables are stored anew, with no line of their own.
-        let is_resumed = last_marker.is_some_and(|marker| lines.starting_in(PcRange::new(marker.0, start.0 + 1)).is_empty());
+        let is_resumed =
+            last_marker.is_some_and(|marker| lines.starting_in(PcRange::new(marker.0, start.0 + 1)).is_empty());
         Start { is_restart: self.link(index) || is_resumed, elders }
     }
 }

@@ -28,7 +28,8 @@ pub fn write(method: &MethodImage<'_>, ids: &Ids, may_restart: bool, out: &mut V
     let end = method.addresses.last().map_or(Pc(0), |last| last.end);
     let first_parameter = machine.slot_count() - machine.parameters;
     let mut last_names: Vec<Option<&str>> = vec![None; machine.slot_count() as usize];
-    let mut events: Vec<(Pc, Event<'_>)> = method.lines.iter().map(|entry| (entry.pc, Event::Line(entry.line))).collect();
+    let mut events: Vec<(Pc, Event<'_>)> =
+        method.lines.iter().map(|entry| (entry.pc, Event::Line(entry.line))).collect();
     for local in &method.locals {
         let (slot, name) = (local.slot, &*local.name);
         match last_names.get_mut(slot as usize) {

@@ -79,7 +79,8 @@ impl<'a> DexFile<'a> {
     pub fn check_checksum(&self) -> Option<Finding> {
         let stated = self.at(CHECKSUM_OFFSET as u32, "the checksum").le32().ok()?;
         let actual = adler2::adler32_slice(&self.bytes[SIGNATURE_OFFSET..]);
-        let message = || format!("at offset {CHECKSUM_OFFSET:#x}: it is {stated:#010x}, the contents give {actual:#010x}");
+        let message =
+            || format!("at offset {CHECKSUM_OFFSET:#x}: it is {stated:#010x}, the contents give {actual:#010x}");
         (stated != actual).then(|| Finding::new(&DEX_CHECKSUM, message()))
     }
 

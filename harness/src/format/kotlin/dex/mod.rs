@@ -3,15 +3,15 @@
 mod assemble;
 mod debug;
 mod events;
-mod ids;
 mod file;
+mod ids;
 mod instructions;
 mod read;
 mod write;
 
 pub use self::assemble::{machine, size};
-pub use self::write::write;
 use self::file::DexFile;
+pub use self::write::write;
 use super::rules::UNREADABLE_METHOD;
 use super::{decode, rules};
 use crate::format::{Addressing, Decoder, Part, PartId, ReadError, Reader, Want};

@@ -112,7 +112,8 @@ pub fn read_class<'a>(file: &DexFile<'a>, index: usize) -> Result<Class<'a>> {
     let definition = Definition::read(file, index)?;
     let descriptor = file.type_descriptor(definition.class, &definition.start)?;
     let name = descriptor.strip_prefix('L').and_then(|name| name.strip_suffix(';')).unwrap_or(&descriptor);
-    let source_file = (definition.source_file != NO_INDEX).then(|| file.name(definition.source_file, &definition.start));
+    let source_file =
+        (definition.source_file != NO_INDEX).then(|| file.name(definition.source_file, &definition.start));
     let mut class = Class {
         name: name.replace('/', ".").into(),
         source_file: source_file.transpose()?.map(Into::into),
@@ -122,7 +123,9 @@ pub fn read_class<'a>(file: &DexFile<'a>, index: usize) -> Result<Class<'a>> {
     };
     match read_smap(file, definition.annotations) {
         Ok(smap) => class.smap = smap,
-        Err(error) => class.findings.push(Finding::new(&BROKEN_SMAP, error.to_string()).in_function(class.name.clone())),
+        Err(error) => {
+            class.findings.push(Finding::new(&BROKEN_SMAP, error.to_string()).in_function(class.name.clone()))
+        }
     }
     if definition.data != 0 {
         let mut data = file.at(definition.data, "the class data");

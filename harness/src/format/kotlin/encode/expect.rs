@@ -1,19 +1,20 @@
 //! The truth without what Kotlin's tables cannot hold.
 
 use super::shown::Shown;
-use super::{Kotlin, Scheme};
+use super::{Kotlin, Scheme, legacy};
 use crate::format::Inexpressible;
 use crate::format::kotlin::machine::descriptor;
 use crate::model::{Function, LineRow};
 
 pub fn function(target: &Kotlin<'_>, shown: Shown<'_>) -> Result<Function, Inexpressible> {
     if target.scheme == Scheme::Legacy {
-        check_legacy(&shown)?;
+        legacy::check(&shown)?;
     }
     let mut function = shown.function.clone();
     function.container = Some(target.class.clone());
     function.symbol = Some(descriptor(shown.method.machine.parameters).into());
-    let rows = shown.stretches.iter().map(|stretch| LineRow { range: stretch.range, position: stretch.position.clone() });
+    let rows =
+        shown.stretches.iter().map(|stretch| LineRow { range: stretch.range, position: stretch.position.clone() });
     function.lines = rows.collect();
     for id in shown.function.scope_ids() {
         if shown.is_hidden(id) {
@@ -29,8 +30,4 @@ pub fn function(target: &Kotlin<'_>, shown: Shown<'_>) -> Result<Function, Inexp
     function.erase_optimized_out();
     function.erase_variable_identity();
     Ok(function)
-}
-
-fn check_legacy(_shown: &Shown<'_>) -> Result<(), Inexpressible> {
-    Ok(())
 }

@@ -31,7 +31,8 @@ struct Mapping<'a> {
 
 impl<'a> SourceMap<'a> {
     pub fn new(file: &'a Name, methods: &[Shown<'_>]) -> Self {
-        let own = methods.iter().flat_map(|shown| &shown.stretches).filter(|at| at.position.file.as_ref() == Some(file));
+        let own =
+            methods.iter().flat_map(|shown| &shown.stretches).filter(|at| at.position.file.as_ref() == Some(file));
         let last_line = own.filter_map(|stretch| stretch.position.line).max().unwrap_or(0);
         // kotlinc's own range runs a little past the last line of code.
         let count = last_line.saturating_add(2).min(MAX_OWN_LINES);
@@ -42,7 +43,12 @@ impl<'a> SourceMap<'a> {
         self.map(position.file.as_ref(), position.line.unwrap_or(1), call_site)
     }
 
-    fn map(&mut self, file: Option<&'a Name>, line: u32, call_site: Option<&'a Position>) -> Result<u32, Inexpressible> {
+    fn map(
+        &mut self,
+        file: Option<&'a Name>,
+        line: u32,
+        call_site: Option<&'a Position>,
+    ) -> Result<u32, Inexpressible> {
         let newest = self.mappings.len() - 1;
         let next_output = self.mappings[newest].output + self.mappings[newest].count;
         let holds = |(index, mapping): &(usize, &mut Mapping<'_>)| {

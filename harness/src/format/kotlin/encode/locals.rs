@@ -20,7 +20,8 @@ pub fn table<'a>(
     let suspensions = (method.routine.instructions.iter().zip(&method.addresses))
         .filter_map(|(instruction, range)| (instruction.op == Op::Suspend).then_some(range.end))
         .collect();
-    let mut table = Table { target, shown, numbers, unlisted: unlisted_registers(method), suspensions, rows: Vec::new() };
+    let mut table =
+        Table { target, shown, numbers, unlisted: unlisted_registers(method), suspensions, rows: Vec::new() };
     // kotlinc lists a scope when it ends: its marker, its locals, then its parameters.
     let children = shown.function.children();
     let mut order = Vec::with_capacity(children.len());
@@ -137,18 +138,24 @@ impl<'a> Table<'a, '_> {
     fn add_variable(&mut self, id: ScopeId, variable: &Variable) {
         let (routine, frame) = (self.shown.method.routine, self.shown.frame(id));
         let name = match self.target.scheme {
-            Scheme::Numbered if frame != ScopeId::ROOT => format!(r"{}\{}", &*variable.name, self.numbers[frame.index()]),
+            Scheme::Numbered if frame != ScopeId::ROOT => {
+                format!(r"{}\{}", &*variable.name, self.numbers[frame.index()])
+            }
             _ => [&*variable.name, &DEPTH_SUFFIX.repeat(self.shown.depth(id))].concat(),
         };
         let declared = routine.scopes[id.index()].variables.iter();
         let declared = declared.filter(|id| variable.parameter && routine.variables[id.0].name == variable.name);
         let mut early: Vec<(u32, PcRange)> = declared.flat_map(|id| std::mem::take(&mut self.unlisted[id.0])).collect();
-        // A parameter whose frame has no code left is not listed either.
-        early.retain(|_| !variable.in_scope.is_empty());
+        // A parameter starts before its call only if it is sure to be listed inside it.
+        early.retain(|_| !variable.in_scope.is_empty() && variable.available() == variable.in_scope);
         for location in &variable.locations {
             let Place::Register(slot) = location.place else { continue };
             let before_call = early.iter().filter(|(held_in, _)| *held_in == slot).map(|&(_, range)| range);
-            self.add(&name, slot, &location.ranges.intersection(&variable.in_scope).iter().chain(before_call).collect());
+            self.add(
+                &name,
+                slot,
+                &location.ranges.intersection(&variable.in_scope).iter().chain(before_call).collect(),
+            );
         }
     }
 

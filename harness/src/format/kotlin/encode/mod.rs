@@ -1,6 +1,7 @@
 //! From a case to the tables that kotlinc would write for it, and to the tree that they should decode to.
 
 mod expect;
+mod legacy;
 mod lines;
 mod locals;
 mod shown;
@@ -134,7 +135,9 @@ impl<'a> Method<'a> {
         for (scope, source) in function.scopes.iter_mut().zip(&self.routine.scopes) {
             for (variable, id) in scope.variables.iter_mut().zip(&source.variables) {
                 if let Some(homes) = &self.homes {
-                    variable.locations.push(Location { ranges: variable.available(), place: Place::Register(homes[id.0]) });
+                    variable
+                        .locations
+                        .push(Location { ranges: variable.available(), place: Place::Register(homes[id.0]) });
                     variable.merge_locations();
                 }
                 for location in &mut variable.locations {
@@ -184,7 +187,10 @@ fn check_names(function: &Function) -> Result<(), Inexpressible> {
     let is_plain = |name: &str| {
         let parsed = LocalName::parse(name);
         let is_allowed = |c: char| c.is_alphanumeric() || "_$-".contains(c);
-        (1..=255).contains(&name.len()) && name.chars().all(is_allowed) && parsed.role == Role::Variable && parsed.depth == 0
+        (1..=255).contains(&name.len())
+            && name.chars().all(is_allowed)
+            && parsed.role == Role::Variable
+            && parsed.depth == 0
     };
     let frames_fit = function.scopes.iter().all(|scope| match scope.kind {
         ScopeKind::Block => true,

@@ -40,8 +40,7 @@ impl<'a> Shown<'a> {
             let scope = &function[id];
             let parent = scopes[scope.parent.map_or(0, ScopeId::index)];
             let call = parent.hidden_at.unwrap_or(&scope.call);
-            let is_inline_only =
-                matches!(method.routine.scopes[id.index()].source, Source::Function(callee) if program[callee].inline_only);
+            let is_inline_only = matches!(method.routine.scopes[id.index()].source, Source::Function(callee) if program[callee].inline_only);
             let hidden = ShownScope { hidden_at: Some(call), ..parent };
             scopes.push(match scope.kind {
                 ScopeKind::Block | ScopeKind::Function => parent,
@@ -60,7 +59,10 @@ impl<'a> Shown<'a> {
         let mut shown = Self { method, function, scopes, stretches: Vec::new() };
         shown.cut_stretches();
         let calls = shown.frames().map(|id| shown.call(id));
-        if calls.chain(shown.stretches.iter().map(|stretch| stretch.position)).any(|at| at.line.is_none() || at.file.is_none()) {
+        if calls
+            .chain(shown.stretches.iter().map(|stretch| stretch.position))
+            .any(|at| at.line.is_none() || at.file.is_none())
+        {
             return Err(Inexpressible("code without a line"));
         }
         Ok(shown)
@@ -76,20 +78,23 @@ impl<'a> Shown<'a> {
         let index = FunctionIndex::new(function);
         for pair in edges.windows(2) {
             let range = PcRange { start: pair[0], end: pair[1] };
-            let Some((innermost, position)) = index.innermost(range.start).zip(function.position_at(range.start)) else {
+            let Some((innermost, position)) = index.innermost(range.start).zip(function.position_at(range.start))
+            else {
                 continue;
             };
             let ShownScope { frame, hidden_at, .. } = self.scopes[innermost.index()];
             let position = hidden_at.unwrap_or(position);
             match self.stretches.last_mut() {
-                Some(last) if last.frame == frame && is_same_line(last.position, position) => last.range.end = range.end,
+                Some(last) if last.frame == frame && is_same_line(last.position, position) => {
+                    last.range.end = range.end
+                }
                 _ => self.stretches.push(Stretch { range, frame, position }),
             }
         }
     }
 
     /// The inlined frames that get a marker, each after its caller.
-    pub fn frames(&self) -> impl DoubleEndedIterator<Item = ScopeId> {
+    pub fn frames(&self) -> impl Iterator<Item = ScopeId> {
         self.function.scope_ids().skip(1).filter(|&id| self.has_marker(id))
     }
 

@@ -1,0 +1,48 @@
+//! The scope numbers and call lines that numbered markers state.
+
+use rustc_hash::FxHashMap;
+
+use super::frames::Frames;
+use super::{Body, Entry, Scheme};
+use crate::format::kotlin::rules::{BAD_CALL_LINE, DUPLICATE_SCOPE_NUMBER};
+use crate::model::Position;
+
+/// The first marker of each scope number.
+pub type Numbers<'a> = FxHashMap<u32, &'a Entry<'a>>;
+
+/// Copies of one call may share a number; different calls may not.
+pub fn index<'a>(body: &Body<'_>, frames: &Frames<'a>) -> Numbers<'a> {
+    let mut numbers = Numbers::default();
+    if body.scheme != Scheme::Numbered {
+        return numbers;
+    }
+    let mut markers: Vec<&Entry<'_>> = frames.markers.iter().map(|marker| marker.birth).collect();
+    markers.sort_by_key(|marker| marker.range.start);
+    for marker in markers {
+        let Some(number) = marker.name.scope else { continue };
+        let first = *numbers.entry(number).or_insert(marker);
+        let call = |entry: &Entry<'_>| call_line(entry).and_then(|line| body.lines.sources.position(line));
+        if number == 0 {
+            body.log.report(&DUPLICATE_SCOPE_NUMBER, format_args!("{marker} has the method's own scope number"));
+        } else if first.name.stem != marker.name.stem || call(first) != call(marker) {
+            body.log.report(&DUPLICATE_SCOPE_NUMBER, format_args!("{first} and {marker} are both scope {number}"));
+        }
+    }
+    numbers
+}
+
+fn call_line(marker: &Entry<'_>) -> Option<u32> {
+    u32::try_from(marker.name.call_line?).ok().filter(|&line| line > 0)
+}
+
+pub fn stated_call(body: &Body<'_>, marker: &Entry<'_>) -> Option<Position> {
+    let stated = marker.name.call_line.filter(|_| body.scheme == Scheme::Numbered)?;
+    let Some(line) = call_line(marker) else {
+        body.log.report(&BAD_CALL_LINE, format_args!("{marker} is called from line {stated}"));
+        return None;
+    };
+    if body.lines.sources.lacks(line) {
+        body.log.report(&BAD_CALL_LINE, format_args!("{marker} is called from line {line}, which is not in the SMAP"));
+    }
+    body.lines.sources.position(line)
+}
