@@ -4,6 +4,7 @@ use std::io::{Cursor, Read};
 
 use zip::ZipArchive;
 
+use super::ark::{AbcFile, is_abc};
 use super::members::{self, UNREADABLE_ENTRY};
 use super::{Addressing, Decoder, Part, PartId, ReadError, Reader, Source, Want};
 use crate::model::Name;
@@ -34,6 +35,8 @@ pub struct Archive<'a> {
     source: Source<'a>,
     zips: Vec<Zip<'a>>,
     entries: Vec<Entry>,
+    /// Each part's entry, and its id there.
+    parts: Vec<(usize, PartId)>,
     unpacked_bytes: u64,
 }
 
@@ -41,11 +44,13 @@ struct Entry {
     name: Name,
     /// Which of the zips holds it and at which index, or why it cannot be reached.
     place: Result<(usize, usize), ReadError>,
+    /// An `.abc` entry is a whole application, too large to be one part.
+    abc: Option<AbcFile>,
 }
 
 impl<'a> Archive<'a> {
     pub fn open(source: Source<'a>) -> Result<Self, ReadError> {
-        let mut archive = Self { source, zips: Vec::new(), entries: Vec::new(), unpacked_bytes: 0 };
+        let mut archive = Self { source, zips: Vec::new(), entries: Vec::new(), parts: Vec::new(), unpacked_bytes: 0 };
         archive.add(open_zip(source.bytes)?, None)?;
         if archive.entries.is_empty() {
             return Err(ReadError::NoDebugInfo("the archive holds no .class, .dex or .abc entry".into()));
@@ -79,7 +84,15 @@ impl<'a> Archive<'a> {
                     Err(error) => Err(error),
                 }
             };
-            self.entries.push(Entry { name: name.into(), place });
+            let mut entry = Entry { name: name.into(), place, abc: None };
+            if members::has_extension(&entry.name, &["abc"]) {
+                // Whatever fails here is reported when the entry is read as one part.
+                let bytes = self.unpack(&entry).ok().filter(|bytes| is_abc(bytes));
+                entry.abc = bytes.and_then(|bytes| AbcFile::read(&bytes, self.source.options).ok());
+            }
+            let count = entry.abc.as_ref().map_or(1, Reader::part_count);
+            self.parts.extend((0..count).map(|part| (self.entries.len(), PartId(part))));
+            self.entries.push(entry);
         }
         Ok(())
     }
@@ -133,12 +146,16 @@ impl Reader for Archive<'_> {
     }
 
     fn part_count(&self) -> usize {
-        self.entries.len()
+        self.parts.len()
     }
 
     fn read(&self, part: PartId, want: Want) -> Result<Part, ReadError> {
-        let entry = &self.entries[part.0];
-        let contents = self.unpack(entry).and_then(|bytes| members::read_bytecode(self.source, &bytes, want));
+        let (entry, inner) = self.parts[part.0];
+        let entry = &self.entries[entry];
+        let contents = match &entry.abc {
+            Some(abc) => abc.read(inner, want),
+            None => self.unpack(entry).and_then(|bytes| members::read_bytecode(self.source, &bytes, want)),
+        };
         Ok(members::attribute(&entry.name, contents))
     }
 
