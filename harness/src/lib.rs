@@ -5,6 +5,7 @@ mod campaign;
 mod cli;
 mod compare;
 mod format;
+pub mod fuzz;
 mod input;
 mod model;
 mod program;

@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::args::{FormatsArg, SizeArg, parse_seed};
 use super::report_args::{ReportArgs, Reporter};
-use super::{Verdict, output};
+use super::{Verdict, faults, output};
+use crate::format::Format;
 use crate::input::Error;
 use crate::program::{DEFAULT_SIZE, FEATURES};
 use crate::report::Suite;
@@ -39,6 +40,9 @@ pub struct Args {
     bless: bool,
     #[command(flatten)]
     reports: ReportArgs,
+    /// Instead, plant faults in the generated cases and require each to be noticed.
+    #[arg(long, conflicts_with = "bless")]
+    faults: bool,
 }
 
 const MAX_SHOWN_FAILURES: usize = 10;
@@ -59,6 +63,12 @@ impl Args {
             bless: self.bless,
         };
         let bar = output::progress_bar(run.cases);
+        if self.faults {
+            let summary = run.plant_faults(|| bar.inc(1));
+            bar.finish_and_clear();
+            output::report(faults::describe(&run, &summary))?;
+            return Ok(Verdict::of(summary.holds()));
+        }
         let summary = run.run(|| bar.inc(1));
         bar.finish_and_clear();
         let summary = summary?;
@@ -81,23 +91,25 @@ impl Args {
 
 /// The one command that runs this failure again.
 fn reproduce(run: &Conformance, failed: &Failed) -> String {
-    let mut words = vec!["conformance".to_owned()];
-    let mut flag = |name: &str, value: String| words.extend([name.to_owned(), value]);
-    if let Some(seed) = failed.seed {
-        flag("--seed", seed.to_string());
-        flag("--cases", "1".into());
-        if run.size != DEFAULT_SIZE {
-            flag("--size", run.size.to_string());
-        }
-    } else {
-        flag("--root", run.root.clone().unwrap_or_default().to_string_lossy().into_owned());
-        flag("--filter", failed.case.clone());
-        flag("--cases", "0".into());
+    if let (Some(seed), Some(format)) = (failed.seed, failed.format) {
+        return reproduce_seed(run, seed, format);
     }
-    if let Some(format) = failed.format {
-        flag("--format", format.to_string());
-    }
-    output::command_line(words)
+    let root = run.root.clone().unwrap_or_default();
+    let command = output::command_line([
+        "conformance",
+        "--root",
+        &root.to_string_lossy(),
+        "--filter",
+        &failed.case,
+        "--cases",
+        "0",
+    ]);
+    failed.format.map_or(command.clone(), |format| format!("{command} --format {format}"))
+}
+
+pub(super) fn reproduce_seed(run: &Conformance, seed: u64, format: Format) -> String {
+    let size = if run.size == DEFAULT_SIZE { String::new() } else { format!(" --size {}", run.size) };
+    format!("scopesmith conformance --seed {seed} --cases 1{size} --format {format}")
 }
 
 fn failures(run: &Conformance, summary: &Summary) -> String {

@@ -9,6 +9,7 @@ mod dump;
 mod emit_source;
 mod encode;
 mod export;
+mod faults;
 mod generate;
 mod lint;
 mod merge;

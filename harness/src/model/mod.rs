@@ -9,6 +9,8 @@ mod name;
 mod parse;
 mod print;
 mod range;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod view;
 

@@ -64,11 +64,11 @@ impl FromStr for Case {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        program_of(text.as_bytes())
+        parse_program(text.as_bytes())
     }
 }
 
-fn program_of(bytes: &[u8]) -> Result<Case, ParseError> {
+pub fn parse_program(bytes: &[u8]) -> Result<Case, ParseError> {
     match parse_case_file(bytes)?.subject {
         Subject::Program(case) => Ok(case),
         Subject::Input(_) => Err(ParseError::new(1, 1, "this case names a compiled file, and a program is needed")),
@@ -76,7 +76,7 @@ fn program_of(bytes: &[u8]) -> Result<Case, ParseError> {
 }
 
 pub fn read_case(path: &Path) -> Result<Case, Error> {
-    program_of(&input::read(path)?).map_err(|error| Error::parsing(path, &error))
+    parse_program(&input::read(path)?).map_err(|error| Error::parsing(path, &error))
 }
 
 /// Parses a case file, and checks the names that only the formats know.
