@@ -1,6 +1,9 @@
 //! Development tasks. They only start programs: the product's logic is in `harness`.
 
+mod bench;
+mod coverage;
 mod fixtures;
+mod fuzz;
 mod tools;
 
 use std::ffi::OsString;
@@ -20,6 +23,15 @@ enum Task {
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         flags: Vec<OsString>,
     },
+    /// Share a stretch of time among the fuzz targets.
+    Fuzz(fuzz::Args),
+    /// Measure how much of its module each fuzz target's inputs reach.
+    Coverage {
+        /// Only these targets.
+        targets: Vec<String>,
+    },
+    /// Measure speed and memory beside other tools.
+    Bench(bench::Args),
     /// Run everything that CI runs.
     Ci,
     /// Install the outside tools that the ignored tests need (Debian 12).
@@ -52,6 +64,9 @@ fn run(task: Task) -> Result<ExitCode> {
             }
             return exit_like(&mut command);
         }
+        Task::Fuzz(args) => return Ok(if args.run(&sh)? { ExitCode::SUCCESS } else { ExitCode::FAILURE }),
+        Task::Coverage { targets } => coverage::run(&sh, targets)?,
+        Task::Bench(args) => args.run(&sh)?,
         Task::Ci => return exit_like(Command::new("bash").arg(root().join(".ci/run"))),
         Task::Setup => tools::setup(&sh)?,
         Task::Fixtures { group } => fixtures::build(&sh, group.as_deref())?,

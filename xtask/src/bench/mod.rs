@@ -1,0 +1,76 @@
+//! Measures scopesmith beside its peers, in one run on one machine.
+
+mod measure;
+mod peers;
+mod scaling;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use xshell::{Shell, cmd};
+
+type Row = fn(&Bench<'_>) -> Result<()>;
+
+const ROWS: [(&str, Row); 7] = [
+    ("at", peers::at),
+    ("dump", peers::dump),
+    ("lint", peers::lint),
+    ("jar", peers::jar),
+    ("round-trip", peers::round_trips),
+    ("test-compiler", peers::test_compiler),
+    ("scaling", scaling::run),
+];
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// How often each command runs. The median counts.
+    #[arg(long, default_value = "5")]
+    runs: std::num::NonZero<usize>,
+    /// Only these rows.
+    #[arg(value_parser = ROWS.map(|(name, _)| name))]
+    rows: Vec<String>,
+}
+
+struct Bench<'a> {
+    /// Stands in a scratch folder.
+    sh: &'a Shell,
+    scopesmith: PathBuf,
+    runs: usize,
+}
+
+impl Args {
+    pub fn run(self, sh: &Shell) -> Result<()> {
+        let scopesmith = crate::build_scopesmith(sh)?;
+        let scratch = sh.create_temp_dir()?;
+        let _inside = sh.push_dir(scratch.path());
+        let bench = Bench { sh, scopesmith, runs: self.runs.get() };
+        let mut chosen =
+            ROWS.iter().filter(|(name, _)| self.rows.is_empty() || self.rows.iter().any(|row| row == name));
+        chosen.try_for_each(|(_, row)| row(&bench))
+    }
+}
+
+impl Bench<'_> {
+    /// Debian's debug file of Python, with its sections unpacked so that no tool's time is zlib's.
+    fn python(&self) -> Result<&'static str> {
+        const UNPACKED: &str = "python.debug";
+        if !self.sh.path_exists(UNPACKED) {
+            let notes = cmd!(self.sh, "readelf --notes /usr/bin/python3.11").read()?;
+            let id = notes.split("Build ID: ").nth(1).and_then(|rest| rest.lines().next()?.split_at_checked(2));
+            let (folder, name) = id.ok_or_else(|| anyhow::anyhow!("/usr/bin/python3.11 has no build id"))?;
+            cmd!(
+                self.sh,
+                "objcopy --decompress-debug-sections /usr/lib/debug/.build-id/{folder}/{name}.debug {UNPACKED}"
+            )
+            .quiet()
+            .run()?;
+        }
+        Ok(UNPACKED)
+    }
+
+    fn kotlin_stdlib(&self) -> Result<PathBuf> {
+        let jars = self.sh.read_dir(crate::tools::dir().join("kotlinc"))?;
+        let stdlib = jars.into_iter().find(|jar| jar.to_string_lossy().contains("kotlin-stdlib"));
+        stdlib.ok_or_else(|| anyhow::anyhow!("the Kotlin standard library is missing: run `cargo xtask setup`"))
+    }
+}

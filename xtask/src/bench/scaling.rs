@@ -1,0 +1,56 @@
+//! Shows how time and memory grow when the input is ten times as large.
+
+use anyhow::Result;
+use xshell::cmd;
+
+use super::Bench;
+use super::measure::Job;
+
+/// Makes an input of that scale under that name.
+type Make = fn(&Bench<'_>, usize, &str) -> Result<()>;
+
+pub fn run(bench: &Bench<'_>) -> Result<()> {
+    let Bench { sh, scopesmith, .. } = bench;
+    let inputs: [(&str, Make); 3] = [("a binary", binary), ("a jar", jar), ("one function", one_function)];
+    for (input, make) in inputs {
+        make(bench, 1, "small")?;
+        make(bench, 10, "large")?;
+        let [small, large] =
+            ["small", "large"].map(|file| sh.read_binary_file(file).map(|bytes| bytes.len() as f64 / 1e6));
+        println!("scaling, {input}: from {:.1} MB to {:.1} MB", small?, large?);
+        for command in ["dump", "lint"] {
+            let [small, large] =
+                ["small", "large"].map(|file| Job::new(cmd!(sh, "{scopesmith} {command} {file}"), None, "ours"));
+            let [small, large] = bench.medians([&small, &large])?;
+            let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
+            println!("  {command}: {time:.1} times the time, {memory:.1} times the memory; from {small} to {large}");
+        }
+    }
+    Ok(())
+}
+
+/// Many copies of one unit that gcc compiled, each with code of its own.
+fn binary(Bench { sh, scopesmith, .. }: &Bench<'_>, scale: usize, name: &str) -> Result<()> {
+    cmd!(sh, "{scopesmith} gen --seed 1 --size 2000 --emit c -o unit.c").quiet().run()?;
+    cmd!(sh, "gcc -g -O2 -c unit.c").quiet().run()?;
+    let copies = vec!["unit.o"; 100 * scale];
+    Ok(cmd!(sh, "gcc -Wl,--allow-multiple-definition {copies...} -o {name}").quiet().run()?)
+}
+
+fn jar(bench: &Bench<'_>, scale: usize, name: &str) -> Result<()> {
+    let (sh, stdlib) = (bench.sh, bench.kotlin_stdlib()?);
+    for copy in (0..scale).map(|copy| format!("classes/{copy}")) {
+        sh.create_dir(&copy)?;
+        cmd!(sh, "unzip -qo {stdlib} -d {copy}").quiet().run()?;
+    }
+    Ok(cmd!(sh, "jar --create --no-manifest --file {name} -C classes .").quiet().run()?)
+}
+
+fn one_function(Bench { sh, scopesmith, .. }: &Bench<'_>, scale: usize, name: &str) -> Result<()> {
+    let calls = "call leaf(1)\nblock {\nlet x = 2\ncall leaf(x)\n}\n".repeat(5000 * scale);
+    sh.write_file(
+        "one.case",
+        format!("scopesmith case 1\nfile a.c\ninline fn leaf(n) {{\nwork n\n}}\nfn main() {{\n{calls}}}\n"),
+    )?;
+    Ok(cmd!(sh, "{scopesmith} encode one.case --format dwarf -o {name}").quiet().run()?)
+}

@@ -1,0 +1,65 @@
+//! Measures how much of its own module each fuzz target's inputs reach.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use xshell::{Shell, cmd};
+
+use crate::fuzz;
+
+/// The sources under `harness/src` that a target aims at.
+fn aim(target: &str) -> &'static [&'static str] {
+    match target {
+        "round_trip_dwarf" => &["format/dwarf/write"],
+        "round_trip_kotlin" | "round_trip_kotlin_legacy" | "round_trip_dex" | "round_trip_dex_legacy" => {
+            &["format/kotlin/encode"]
+        }
+        "round_trip_cacao" => &["format/cacao/encode.rs"],
+        "round_trip_ark" => &["format/ark/write"],
+        "cross_format" => &["program/generate.rs", "program/lower.rs", "program/layout.rs", "suite/cross.rs"],
+        "decode_dwarf" => &["format/dwarf/read"],
+        "decode_class" => &["format/kotlin/class", "format/kotlin/decode"],
+        "decode_dex" => &["format/kotlin/dex", "format/kotlin/decode"],
+        "decode_cacao" => &["format/cacao/decode.rs", "format/cacao/text.rs", "format/cacao/table.rs"],
+        "decode_ark" => &["format/ark/read"],
+        "decode_archive" => &["format/archive.rs", "format/members.rs"],
+        "parse_case" => &["program/text", "program/validate.rs"],
+        "parse_golden" => &["model/parse.rs", "text"],
+        _ => &[""],
+    }
+}
+
+/// Replays each target's seeds and grown corpus in a build that counts lines.
+pub fn run(sh: &Shell, asked: Vec<String>) -> Result<()> {
+    let folder = Path::new("target/coverage");
+    // Only our own crate counts lines, and nothing is optimised, so the build is quick.
+    let build = cmd!(
+        sh,
+        "cargo build --package scopesmith --example replay --target-dir {folder} --config profile.dev.package.\"*\".opt-level=0"
+    );
+    build
+        .env("RUSTFLAGS", "-C instrument-coverage")
+        .env("LLVM_PROFILE_FILE", sh.current_dir().join(folder).join("build.profraw"))
+        .run()?;
+    let (replay, raw, merged) =
+        (folder.join("debug/examples/replay"), folder.join("replay.profraw"), folder.join("replay.profdata"));
+    println!("{:26}{:>13}{:>7}  module", "target", "lines", "");
+    for target in fuzz::targets(sh, asked)? {
+        let corpora: Vec<_> = fuzz::corpora(&target).into_iter().filter(|corpus| sh.path_exists(corpus)).collect();
+        cmd!(sh, "{replay} {target} {corpora...}").env("LLVM_PROFILE_FILE", &raw).quiet().ignore_stdout().run()?;
+        cmd!(sh, "llvm-profdata-22 merge {raw} -o {merged}").quiet().run()?;
+        let sources = aim(&target).iter().map(|source| Path::new("harness/src").join(source));
+        let report = cmd!(sh, "llvm-cov-22 export --summary-only {replay} --instr-profile {merged} {sources...}")
+            .ignore_stderr()
+            .read()?;
+        let report: serde_json::Value = serde_json::from_str(&report)?;
+        let lines = &report["data"][0]["totals"]["lines"];
+        let percent = lines["percent"].as_f64().context("llvm-cov gave no line total")?;
+        println!(
+            "{target:26}{:>13}{percent:6.0}%  {}",
+            format!("{}/{}", lines["covered"], lines["count"]),
+            aim(&target).join(", ")
+        );
+    }
+    Ok(())
+}
