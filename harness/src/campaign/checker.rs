@@ -25,10 +25,10 @@ pub trait Checker: Sync {
     /// What the case exercises, for the summary's counts. Those of a reduced case name the cause.
     fn features(&self, case: &Case) -> Vec<String>;
 
-    /// The case in the plainest dialect that shows `failure`, if the checker knows it. Reduction starts
-    /// from there, and leaves the dialect alone.
-    fn with_smallest_dialect(&self, _case: &Case, _failure: &Failure) -> Option<Case> {
-        None
+    /// Cases in the plainest dialect that causes `failure`, if the checker knows it. Reduction starts from
+    /// the first that has the signature, and then leaves the dialect alone.
+    fn with_smallest_dialect(&self, _case: &Case, _failure: &Failure) -> Vec<Case> {
+        Vec::new()
     }
 }
 

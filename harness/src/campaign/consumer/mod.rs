@@ -12,7 +12,7 @@ mod settings;
 mod tests;
 
 use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
+use std::sync::Mutex;
 
 pub use exam::Candidate;
 use exam::Marks;
@@ -37,7 +37,17 @@ pub struct ConsumerChecker {
     subject: Subject,
     candidate: Candidate,
     syllabus: Syllabus,
+    specimen: Trials,
 }
+
+/// One program, with the symptoms that it has shown under each format and list of settings.
+struct Trials {
+    case: Case,
+    code: Code,
+    symptoms: Mutex<BTreeMap<Trial, Vec<Signature>>>,
+}
+
+type Trial = (&'static str, Vec<Setting>);
 
 impl ConsumerChecker {
     /// `arguments` are the flags that set it up.
@@ -65,7 +75,8 @@ impl ConsumerChecker {
         }
         let version = candidate.command.version("--version", candidate.timeout)?;
         let subject = Subject { kind: Kind::Consumer, name: candidate.command.to_string(), version, arguments };
-        Ok(Self { subject, candidate, syllabus })
+        let specimen = Trials::of(include_str!("specimen.case").parse().expect("the specimen is a valid case"))?;
+        Ok(Self { subject, candidate, syllabus, specimen })
     }
 
     /// `None` if the format cannot hold the case.
@@ -75,31 +86,54 @@ impl ConsumerChecker {
     }
 
     fn verdict(&self, case: &Case) -> Result<Verdict, CampaignError> {
-        let code = case.compile().map_err(|error| CampaignError::Other(error.to_string()))?;
+        let trials = Trials::of(case.clone())?;
         let mut verdict = Verdict::default();
         for &format in &self.syllabus.formats {
-            let Some(Marks { checked, failures }) = self.examine(case, &code, format)? else {
+            let Some(Marks { checked, failures }) = self.examine(case, &trials.code, format)? else {
                 verdict.count("inexpressible", 1);
                 continue;
             };
             verdict.checked += checked;
-            let mut symptoms: BTreeMap<Dialect, Vec<Signature>> = BTreeMap::new();
             for failure in failures {
-                let cause = smallest(&settings(format, &case.dialect), &mut |some| {
-                    let plainer = with_only(case, format, some);
-                    let found = match symptoms.entry(plainer.dialect.clone()) {
-                        Entry::Occupied(known) => known.into_mut(),
-                        Entry::Vacant(new) => {
-                            let failures = self.examine(&plainer, &code, format)?.unwrap_or_default().failures;
-                            new.insert(failures.into_iter().map(|failure| failure.signature).collect())
-                        }
-                    };
-                    Ok::<_, CampaignError>(found.contains(&failure.signature))
-                })?;
-                verdict.fail(attribute(failure, format, &cause, &program::features(case, &code)));
+                let cause = self.cause(&trials, format, &failure.signature)?;
+                verdict.fail(attribute(failure, format, &cause, &program::features(case, &trials.code)));
             }
         }
         Ok(verdict)
+    }
+
+    /// The fewest settings with which the symptom shows.
+    fn cause(&self, own: &Trials, format: Format, symptom: &Signature) -> Result<Vec<Setting>, CampaignError> {
+        let shows = |trials: &Trials, some: &[Setting]| self.shows(trials, format, some, symptom);
+        let cause = smallest(&settings(format, &own.case.dialect), &mut |some| shows(own, some))?;
+        // A setting may only supply what this program lacks, such as a range list. The specimen lacks none.
+        if cause.len() > 1 && !shows(&self.specimen, &[])? && shows(&self.specimen, &cause)? {
+            return smallest(&cause, &mut |some| shows(&self.specimen, some));
+        }
+        Ok(cause)
+    }
+
+    fn shows(
+        &self,
+        trials: &Trials,
+        format: Format,
+        some: &[Setting],
+        symptom: &Signature,
+    ) -> Result<bool, CampaignError> {
+        let (key, known) = ((format.name(), some.to_vec()), || trials.symptoms.lock().expect("no worker panicked"));
+        if !known().contains_key(&key) {
+            let marks = self.examine(&with_only(&trials.case, format, some), &trials.code, format)?;
+            let symptoms = marks.into_iter().flat_map(|marks| marks.failures).map(|failure| failure.signature);
+            known().insert(key.clone(), symptoms.collect());
+        }
+        Ok(known()[&key].contains(symptom))
+    }
+}
+
+impl Trials {
+    fn of(case: Case) -> Result<Self, CampaignError> {
+        let code = case.compile().map_err(|error| CampaignError::Other(error.to_string()))?;
+        Ok(Self { case, code, symptoms: Mutex::default() })
     }
 }
 
@@ -133,6 +167,8 @@ impl Checker for ConsumerChecker {
         for choice in dwarf::NEEDED_TO_RUN.iter().filter(|_| self.candidate.tool.is_debugger()) {
             case.dialect.remove(choice.key);
         }
+        // A file does not say where a dropped block was, so its variables may be listed as optimized out or not at all.
+        case.dialect.retain(|key, value| (key.as_str(), value.as_str()) != ("dwarf.unlocated", "omitted-with-block"));
         case.dialect.extend(dialect.clone());
         case
     }
@@ -155,10 +191,11 @@ impl Checker for ConsumerChecker {
         of_dialect.iter().map(Setting::to_string).chain(of_program.into_iter().map(String::from)).collect()
     }
 
-    fn with_smallest_dialect(&self, case: &Case, failure: &Failure) -> Option<Case> {
-        let format = failure.signature.as_str().split('.').next()?.parse().ok()?;
+    fn with_smallest_dialect(&self, case: &Case, failure: &Failure) -> Vec<Case> {
+        let name = failure.signature.as_str().split('.').next();
+        let Some(format) = Format::all().find(|format| Some(format.name()) == name) else { return Vec::new() };
         let mut cause = settings(format, &case.dialect);
         cause.retain(|setting| failure.blamed.iter().flatten().any(|blamed| *blamed == setting.to_string()));
-        Some(with_only(case, format, &cause))
+        [case, &self.specimen.case].map(|program| with_only(program, format, &cause)).into()
     }
 }

@@ -67,11 +67,13 @@ impl Reducer<'_> {
     fn reduce(&self, original: Case, keep: &mut Keep<'_>) -> Result<Reduction, CampaignError> {
         let Some(failure) = self.check_alone(&original)? else { return Ok(Reduction::NotReproduced) };
         let settled = self.checker.with_smallest_dialect(&original, &failure);
-        let keeps_dialect = settled.is_some();
         let mut steps = vec![(original, failure)];
-        if let Some(case) = settled {
-            steps.extend(self.check_alone(&case)?.map(|failure| (case, failure)));
+        for case in settled {
+            if steps.len() == 1 {
+                steps.extend(self.check_alone(&case)?.map(|failure| (case, failure)));
+            }
         }
+        let keeps_dialect = steps.len() > 1;
         // A tool that fails on everything would otherwise fail, perhaps slowly, on every candidate.
         let mut next = self.witnesses(&steps[steps.len() - 1].0, vec![vec![Edit::RemoveProgram]])?.pop();
         loop {

@@ -4,13 +4,11 @@ use super::Request;
 use super::answer::{Answer, Nonsense, SeenFrame, SeenVariable, paragraphs, parse_pc};
 use crate::model::Pc;
 
-/// Breakpoints by address take hold only once the program is loaded.
-const START: &str = r#"settings set target.disable-aslr false
+const SETTINGS: &str = r#"settings set target.disable-aslr false
 settings set stop-line-count-before 0
 settings set stop-line-count-after 0
 settings set stop-disassembly-display never
 settings set frame-format "@frame|${frame.index}|${frame.pc}|{${function.name-without-args}}|{${line.file.fullpath}}|{${line.number}}|{${line.column}}\n"
-process launch --stop-at-entry
 "#;
 
 const PROMPT: &str = "(lldb) ";
@@ -19,10 +17,12 @@ const FRAME: &str = "@frame|";
 const OPTIMIZED_OUT: [&str; 3] = ["optimized out", "variable not available", "empty constant data"];
 
 pub fn script(request: &Request<'_>) -> String {
-    let mut script = START.to_owned();
-    script.extend(request.pcs.iter().map(|pc| format!("breakpoint set --one-shot true --address {pc}\n")));
-    for &depth in request.depths {
-        script += &format!("continue\n{BACKTRACE}\n");
+    let mut script = SETTINGS.to_owned();
+    // Without its module, an address set before the launch never takes hold.
+    let breakpoint = |pc| format!("breakpoint set --one-shot true --shlib {} --address {pc}\n", request.file);
+    script.extend(request.pcs.iter().map(breakpoint));
+    for (index, &depth) in request.depths.iter().enumerate() {
+        script += &format!("{}\n{BACKTRACE}\n", if index == 0 { "process launch" } else { "continue" });
         script.extend((0..depth).map(|frame| format!("frame select {frame}\nframe variable\n")));
     }
     script + "process kill\n"

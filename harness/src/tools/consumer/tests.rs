@@ -14,7 +14,7 @@ fn read(tool: Tool, stdout: &str) -> String {
 
 #[test]
 fn the_symbolizers_spellings_read_the_same() {
-    let expected = "0x10 [leaf a.c:2] [main a.c:9]\n0x20 [? ?]\n";
+    let expected = "0x10 [leaf a.c:2] [main a.c:9]\n0x20 [? ?:?]\n";
     for stdout in [
         "0x10\nleaf\na.c:2:0\nmain\na.c:9:0\n\n0x20\n??\n??:0:0\n\n",
         "0x0000000000000010\r\nleaf\r\na.c:2 (discriminator 3)\r\nmain.cold\r\na.c:9\r\n0x0000000000000020\r\n??\r\n??:?\r\n",
@@ -37,7 +37,7 @@ fn a_gdb_backtrace_gives_locals_and_arguments() {
     let stdout = "Temporary breakpoint 1, leaf (x=1) at a.c:2\n@stop 0x10\n\
         #0  leaf (x=<optimized out>, n=-3) at a.c:2\n        y = 8\n        y = 7\n\
         #1  main () at a.c:9\nNo locals.\n#2  _start ()\nNo symbol table info available.\n@end\n@stop 0x20\n#0 ";
-    assert_eq!(read(Tool::Gdb, stdout), "0x10 [leaf a.c:2 y=8 y=7 x=? n=-3] [main a.c:9] [_start ?]\n");
+    assert_eq!(read(Tool::Gdb, stdout), "0x10 [leaf a.c:2 y=8 y=7 x=? n=-3] [main a.c:9] [_start ?:?]\n");
 }
 
 #[test]

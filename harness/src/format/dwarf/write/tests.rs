@@ -60,9 +60,9 @@ fn llvm_dwarfdump_verifies_every_dialect() {
     let seeds: Vec<u64> = (0..case_count(500)).collect();
     for seeds in seeds.chunks(500) {
         let folder = tempfile::tempdir().unwrap();
-        let files =
-            seeds.iter().flat_map(|seed| write(&Case::from_seed(*seed), folder.path(), &format!("seed-{seed}")));
-        let files: Vec<String> = files.collect();
+        // A split unit has no addresses without its skeleton, so it cannot be verified alone.
+        let main_file = |seed: &u64| write(&Case::from_seed(*seed), folder.path(), &format!("seed-{seed}")).remove(0);
+        let files: Vec<String> = seeds.iter().map(main_file).collect();
         // It prints some errors to stderr alone, and succeeds.
         let script = ["-c", "llvm-dwarfdump-22 --verify \"$@\" 2>&1 | grep -v '^Verifying [.nud]'", "sh"];
         let report = run(folder.path(), "sh", script.map(String::from).iter().chain(&files));
