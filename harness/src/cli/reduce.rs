@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::campaign_args::{Jobs, catch_interruptions, describe, parse_duration};
 use super::test_compiler::CompilerArgs;
+use super::test_consumer::ConsumerArgs;
 use super::{Verdict, output};
 use crate::campaign::{Checker, Finding, Kind, Reduction, reduce_finding};
 use crate::input::Error;
@@ -33,7 +34,7 @@ impl Args {
         let before = Finding::load(&self.folder)?;
         let checker: Box<dyn Checker> = match before.subject.kind {
             Kind::Compiler => Box::new(self.parse::<CompilerArgs>(&before)?.checker()?),
-            Kind::Consumer => return Err(Error("not built yet".into())),
+            Kind::Consumer => Box::new(self.parse::<ConsumerArgs>(&before)?.checker()?),
         };
         let (signature, name) = (&before.failure.signature, &checker.subject().name);
         output::note(format_args!("reducing {signature} with {name}"));

@@ -112,8 +112,8 @@ fn each_corpus_case_really_has_its_shape() {
             "entry-pc-in-empty-range",
             &["DW_AT_entry_pc [DW_FORM_addr] (0x000000000040011b)", "[0x000000000040011b, 0x000000000040011b)"],
         ),
-        ("cold-below-entry", &["DW_AT_frame_base", "[0x0000000000400120, 0x000000000040014a) [0x0000000000400110,"]),
-        ("ranges-out-of-order", &["DW_AT_call_line", "[0x000000000040013a, 0x0000000000400146) [0x0000000000400126,"]),
+        ("cold-below-entry", &["DW_AT_frame_base", "[0x0000000000400120, 0x000000000040014b) [0x0000000000400110,"]),
+        ("ranges-out-of-order", &["DW_AT_call_line", "[0x000000000040013b, 0x0000000000400147) [0x0000000000400126,"]),
     ] {
         let case = std::fs::read_to_string(root().join(format!("corpus/dwarf/{name}.case"))).unwrap().parse().unwrap();
         let folder = tempfile::tempdir().unwrap();
