@@ -60,23 +60,32 @@ impl Args {
         Ok(verdict)
     }
 
+    /// Answers in order of pc, which keeps each function's tables in the cache, and prints in input order.
     fn answer(&self, input: &Input, lookup: &Lookup<'_>, pcs: &[Pc]) -> Result<Pipe, Error> {
-        let print_all = |pcs: &[Pc]| {
-            let mut text = Vec::new();
-            for &pc in pcs {
+        let mut sorted: Vec<(Pc, usize)> = pcs.iter().copied().zip(0..).collect();
+        sorted.sort_unstable();
+        let print_all = |pcs: &[(Pc, usize)]| {
+            let (mut text, mut spans) = (Vec::new(), Vec::with_capacity(pcs.len()));
+            for &(pc, _) in pcs {
+                let start = text.len();
                 // Writing to memory cannot fail.
                 let _ = self.print(&mut text, Answer { pc, frames: lookup.stack(pc)? });
+                spans.push(start..text.len());
             }
-            Ok::<_, ReadError>(text)
+            Ok::<_, ReadError>((text, spans))
         };
-        let texts: Vec<_> = if pcs.len() == 1 {
-            vec![print_all(pcs)]
+        let printed: Result<Vec<_>, _> = if pcs.len() == 1 {
+            print_all(&sorted).map(|only| vec![only])
         } else {
-            lookup.prefetch(pcs);
-            pcs.par_chunks(PCS_PER_TASK).map(print_all).collect()
+            lookup.prefetch(sorted.iter().map(|&(pc, _)| pc));
+            sorted.par_chunks(PCS_PER_TASK).map(print_all).collect()
         };
-        for text in texts {
-            if output::raw(&text.map_err(|error| input.error(error))?)? == Pipe::Closed {
+        let printed = printed.map_err(|error| input.error(error))?;
+        let mut answers: Vec<&[u8]> = vec![&[]; pcs.len()];
+        let texts = printed.iter().flat_map(|(text, spans)| spans.iter().map(|span| &text[span.clone()]));
+        sorted.iter().zip(texts).for_each(|(&(_, index), text)| answers[index] = text);
+        for answers in answers.chunks(PCS_PER_TASK) {
+            if output::raw(&answers.concat())? == Pipe::Closed {
                 return Ok(Pipe::Closed);
             }
         }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use super::{Addressing, Part, PartId, ReadError, Reader, SelectionError, Selector, Want};
-use crate::model::{Finding, Frame, FunctionIndex, IntervalIndex, Pc, ScopeId};
+use crate::model::{Finding, Frame, Function, FunctionIndex, IntervalIndex, Pc, ScopeId};
 
 pub struct Lookup<'r> {
     /// `None` where the functions were chosen beforehand.
@@ -69,25 +69,35 @@ impl<'r> Lookup<'r> {
     }
 
     /// Decodes the parts that these pcs need, in parallel.
-    pub fn prefetch(&self, pcs: &[Pc]) {
+    pub fn prefetch(&self, pcs: impl Iterator<Item = Pc>) {
         let mut needed = vec![false; self.parts.len()];
-        pcs.iter().flat_map(|&pc| self.parts_at(pc)).for_each(|id| needed[id.0] = true);
+        pcs.flat_map(|pc| self.parts_at(pc)).for_each(|id| needed[id.0] = true);
         let missing: Vec<usize> =
             (0..needed.len()).filter(|&index| needed[index] && self.parts[index].get().is_none()).collect();
         missing.into_par_iter().with_max_len(1).for_each(|index| _ = self.part(PartId(index)));
     }
 
-    /// The stack at `pc`, innermost first, from the first function that holds it.
-    pub fn stack(&self, pc: Pc) -> Result<Vec<Frame>, ReadError> {
+    /// The first function that holds `pc`, as its part and its index there.
+    fn locate(&self, pc: Pc) -> Result<Option<(&IndexedPart, usize)>, ReadError> {
         for id in self.parts_at(pc) {
             let part = self.part(id)?;
             let mut first: Option<usize> = None;
             part.by_pc.for_each_at(pc, |&index| first = Some(first.map_or(index, |other| other.min(index))));
             if let Some(function) = first {
-                return Ok(part.frames(function, pc, self.want));
+                return Ok(Some((part, function)));
             }
         }
-        Ok(Vec::new())
+        Ok(None)
+    }
+
+    /// The function that answers for `pc`.
+    pub fn function_at(&self, pc: Pc) -> Result<Option<&Function>, ReadError> {
+        Ok(self.locate(pc)?.map(|(indexed, function)| &indexed.part.functions[function]))
+    }
+
+    /// The stack at `pc`, innermost first.
+    pub fn stack(&self, pc: Pc) -> Result<Vec<Frame>, ReadError> {
+        Ok(self.locate(pc)?.map_or_else(Vec::new, |(part, function)| part.frames(function, pc, self.want)))
     }
 
     /// The findings of the parts decoded so far.

@@ -31,6 +31,16 @@ pub enum SelectionError {
 
 impl From<&str> for Selector {
     fn from(text: &str) -> Self {
+        // Symbol tables name a function's clones and parts with a suffix that debug information lacks.
+        let suffixes = [".constprop.", ".isra.", ".part.", ".lto_priv.", ".llvm."];
+        let text = &text[..suffixes
+            .iter()
+            .filter_map(|suffix| {
+                text.find(suffix)
+                    .filter(|&at| text[at + suffix.len()..].starts_with(|next: char| next.is_ascii_digit()))
+            })
+            .min()
+            .unwrap_or(text.len())];
         Self { text: text.into(), path: dotted(text) }
     }
 }

@@ -6,7 +6,7 @@ use crate::compare::{self, Difference};
 use crate::format::{
     self, Addressing, Arena, Encoded, Format, Inexpressible, Lookup, Part, ReadError, ReadOptions, Reader, Source, Want,
 };
-use crate::model::{Finding, Function, FunctionIndex, ScopeTree};
+use crate::model::{Finding, Function, ScopeTree};
 use crate::program::{Case, Code};
 
 /// How a case fared in one format.
@@ -119,38 +119,44 @@ pub(super) fn canonical(Part { functions, findings }: Part) -> (ScopeTree, Vec<F
     (ScopeTree { functions }.canonical(), findings)
 }
 
-/// Compares the views, as `at` would find them, and then the trees. Gives what was decoded.
+/// Compares the trees, and the views as `at` finds them. Gives what was decoded.
+///
+/// A view follows from its function alone, and canonical form keeps it. So where the trees are
+/// equal, a view can differ only if the lookup by pc reaches another function.
 pub(super) fn verify(reader: &dyn Reader, expected: &ScopeTree) -> Result<(ScopeTree, Vec<Finding>), Failure> {
     let mut in_views = Vec::new();
     let whole = if reader.addressing() == Addressing::Shared {
         let lookup = Lookup::new(reader, Want::EVERYTHING);
         for function in &expected.functions {
-            // Where another function starts at this one's end, or shares its code, either may answer.
-            let is_own = |pc: &_| {
-                expected.functions.iter().all(|other| std::ptr::eq(other, function) || !other.ranges().contains(*pc))
-            };
-            let pcs: Vec<_> = function.boundaries().into_iter().filter(is_own).collect();
-            in_views.extend(compare::views(function, &pcs, |pc| lookup.stack(pc))?);
+            in_views.extend(misdirected(&lookup, function, expected)?);
         }
         lookup.into_whole()?
     } else {
-        let whole = format::read_all(reader, Want::EVERYTHING)?;
-        for function in &expected.functions {
-            let is_twin =
-                |found: &&Function| (&found.container, found.name()) == (&function.container, function.name());
-            if let [found] = whole.functions.iter().filter(is_twin).collect::<Vec<_>>()[..] {
-                let index = FunctionIndex::new(found);
-                in_views.extend(compare::views(function, &function.boundaries(), |pc| {
-                    Ok::<_, ReadError>(index.view(found, pc))
-                })?);
-            }
-        }
-        whole
+        format::read_all(reader, Want::EVERYTHING)?
     };
     let (tree, findings) = canonical(whole);
     Failure::unless_same("what was decoded differs from the program's truth", compare::exact(expected, &tree))?;
     Failure::unless_same("the tree is right, but a lookup by pc gives another stack", in_views)?;
     Ok((tree, findings))
+}
+
+/// The first boundary of `function` at which the lookup answers from the wrong function, if any.
+fn misdirected(lookup: &Lookup<'_>, function: &Function, all: &ScopeTree) -> Result<Option<Difference>, ReadError> {
+    let is_twin = |found: &Function| (found.name(), found.ranges()) == (function.name(), function.ranges());
+    for pc in function.boundaries() {
+        let is_right = match lookup.function_at(pc)? {
+            None => !function.ranges().contains(pc),
+            // Where another function starts at this one's end, or shares its code, either may answer.
+            Some(found) => {
+                is_twin(found)
+                    || all.functions.iter().any(|other| other.name() == found.name() && other.ranges().contains(pc))
+            }
+        };
+        if !is_right {
+            return compare::views(function, &[pc], |pc| lookup.stack(pc));
+        }
+    }
+    Ok(None)
 }
 
 pub(super) fn no_errors<'a>(findings: impl Iterator<Item = &'a Finding>) -> Result<(), Failure> {
