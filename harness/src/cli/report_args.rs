@@ -96,3 +96,47 @@ pub(super) fn refuse_input(path: &Path) -> Result<(), Error> {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn asking_for(paths: &[&Path]) -> ReportArgs {
+        ReportArgs { report: paths.iter().map(|&path| (Kind::Json, path.into())).collect(), junit: None, html: None }
+    }
+
+    fn status(path: &Path) -> serde_json::Value {
+        serde_json::from_slice::<serde_json::Value>(&std::fs::read(path).unwrap()).unwrap()["status"].take()
+    }
+
+    #[test]
+    fn a_pass_is_on_disk_only_after_a_run_that_passed() {
+        let folder = tempfile::tempdir().unwrap();
+        let (first, second) = (folder.path().join("a.json"), folder.path().join("b.json"));
+        let pass = || asking_for(&[&first]).around("lint", |_| Ok(Verdict::Holds)).map(|_| status(&first));
+        assert_eq!(pass().unwrap(), "passed");
+        let ending = asking_for(&[&first]).around("lint", |_| {
+            assert_eq!(status(&first), "error", "a kill now would leave this");
+            Ok(Verdict::Fails)
+        });
+        assert_eq!((ending, status(&first)), (Ok(Verdict::Fails), "failed".into()));
+
+        let ending = asking_for(&[&first, &second]).around("lint", |_| {
+            std::fs::remove_file(&second).and_then(|()| std::fs::create_dir(&second)).unwrap();
+            Ok(Verdict::Holds)
+        });
+        assert_eq!((ending.is_err(), status(&first)), (true, "error".into()));
+    }
+
+    #[test]
+    fn an_input_is_never_overwritten() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let program = crate::program::Case::from_seed(1);
+        let elf = "dwarf".parse::<format::Format>().unwrap().encode(&program).unwrap().encoded.bytes;
+        for bytes in [elf, b"scopesmith golden 1\n".into()] {
+            std::fs::write(&file, &bytes).unwrap();
+            assert!(asking_for(&[file.path()]).around("lint", |_| Ok(Verdict::Holds)).is_err());
+            assert_eq!(std::fs::read(&file).unwrap(), bytes);
+        }
+    }
+}

@@ -1,10 +1,14 @@
 //! A campaign's folder as a suite.
 
+use std::collections::BTreeMap;
+
 use super::exhibit::{Exhibit, Side};
 use super::model::Check;
+use super::scoreboard::is_setting;
+use super::sources::last_part;
 use super::{Sources, Status, Suite, counted};
 use crate::campaign::{Finding, Group, Kind, Summary};
-use crate::model::{Frame, Function, Golden, Pc, PcRange};
+use crate::model::{Frame, Function, Golden, LineRow, Pc, PcRange, Position, RangeSet, Scope, ScopeId, ScopeKind};
 use crate::suite::Tally;
 
 impl Suite {
@@ -43,9 +47,13 @@ fn check((finding, group): (&Finding, &Group)) -> Check {
     let texts = failure.files.iter().filter_map(|file| Some((file.path.clone(), file.text()?.to_owned())));
     let texts: Vec<_> = texts.collect();
     let is_compiled = finding.subject.kind == Kind::Compiler && !texts.is_empty();
+    let features = if finding.reduced { finding.features.clone() } else { Vec::new() };
+    // Settings of the dialect are blamed only after a trial without each; a program's features, only once it is reduced.
+    let settings: Vec<String> = failure.blamed.iter().flatten().filter(|name| is_setting(name)).cloned().collect();
     Check {
         count: group.cases,
-        cause: if finding.reduced { finding.features.clone() } else { Vec::new() },
+        cause: if settings.is_empty() { features.clone() } else { settings },
+        features,
         differences: exhibit(finding).into_iter().collect(),
         output: Some(failure.output.clone()).filter(|output| !output.is_empty()),
         reproduce: Some(finding.reproduce()),
@@ -64,7 +72,7 @@ fn exhibit(finding: &Finding) -> Option<Exhibit> {
         stack: has_stacks.then(|| stack.into()),
         tree: tree.as_deref().and_then(|text| function_at(text, failure.pc)),
     };
-    let exhibit = Exhibit {
+    let mut exhibit = Exhibit {
         function: failure.function.clone(),
         pcs: failure.pc.map(|pc| PcRange::new(pc.0, pc.0.saturating_add(1))),
         expected: side(&failure.expected, &failure.expected_tree),
@@ -73,7 +81,46 @@ fn exhibit(finding: &Finding) -> Option<Exhibit> {
         allows_losses: finding.subject.kind == Kind::Compiler,
         ..Exhibit::default()
     };
+    if finding.subject.kind == Kind::Consumer {
+        // A reader's tree is pieced together from its answers. A debugger's covers only the probes, and
+        // none has blocks or places, so variables are compared at the one pc, and frames at all.
+        let is_debugger = finding.subject.arguments.iter().any(|word| matches!(word.as_str(), "gdb" | "lldb"));
+        let has_variables = failure.expected.iter().chain(&failure.found).any(|frame| !frame.variables.is_empty());
+        exhibit.found.tree.take_if(|_| is_debugger || has_variables);
+        if let (Some(expected), Some(found)) = (&mut exhibit.expected.tree, &mut exhibit.found.tree) {
+            (*expected, *found) = (as_symbolized(expected), as_symbolized(found));
+        }
+    }
     (has_stacks || exhibit.trees().iter().any(Option::is_some)).then_some(exhibit)
+}
+
+/// What every symbolizer's answers can tell of a function: calls by name, file name and line.
+fn as_symbolized(function: &Function) -> Function {
+    let plain = |position: &Position| Position {
+        file: position.file.as_deref().map(|file| last_part(file).into()),
+        line: position.line,
+        column: None,
+    };
+    let mut seen = Function::new(function.name().clone(), function.ranges().clone());
+    let mut calls = BTreeMap::new();
+    let mut kept = vec![ScopeId::ROOT];
+    for scope in &function.scopes[1..] {
+        let mut id = scope.parent.map_or(ScopeId::ROOT, |parent| kept[parent.index()]);
+        if scope.is_frame() && !scope.ranges.is_empty() {
+            let (caller, call) = (id, plain(&scope.call));
+            id = *calls.entry((caller, &scope.name, call.clone())).or_insert_with(|| {
+                seen.push(Scope {
+                    call,
+                    ..Scope::new(caller, ScopeKind::Inline, scope.name.clone(), RangeSet::default())
+                })
+            });
+            seen[id].ranges = seen[id].ranges.union(&scope.ranges);
+        }
+        kept.push(id);
+    }
+    seen.lines = function.lines.iter().map(|row| LineRow { position: plain(&row.position), ..*row }).collect();
+    seen.canonicalize();
+    seen
 }
 
 /// The function of a golden's text that holds `pc`, or else its first.

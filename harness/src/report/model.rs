@@ -44,8 +44,10 @@ pub(super) struct Check {
     pub message: String,
     /// How many cases or places it stands for.
     pub count: u64,
-    /// The features of the reduced case.
+    /// The smallest set of features known to bring it about.
     pub cause: Vec<String>,
+    /// All the features of the reduced case.
+    pub features: Vec<String>,
     /// Where a lint rule fired.
     pub places: Vec<String>,
     pub differences: Vec<Exhibit>,

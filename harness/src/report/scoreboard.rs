@@ -3,13 +3,22 @@
 use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter};
 
-use super::Suite;
+use super::{Suite, counted};
 use crate::suite::Tally;
 
 pub struct Scoreboard<'a> {
     pub(super) columns: Vec<&'a Suite>,
-    /// The causes of findings first.
-    pub(super) features: Vec<&'a str>,
+    /// The features that some column gets wrong or cannot express.
+    pub(super) telling: Vec<&'a str>,
+    pub(super) others: Vec<&'a str>,
+}
+
+pub(super) const EXPLANATION: &str =
+    "Of the cases with each feature, the share with no failure counted against it. ● marks part of a finding's cause.";
+
+/// Whether a feature is a choice of dialect, such as `dwarf.version=5`, and not the program's.
+pub(super) fn is_setting(feature: &str) -> bool {
+    feature.contains('=')
 }
 
 impl<'a> Scoreboard<'a> {
@@ -17,17 +26,22 @@ impl<'a> Scoreboard<'a> {
         let columns: Vec<&Suite> = suites.iter().filter(|suite| suite.cases.is_some()).collect();
         let all: BTreeSet<&str> = columns.iter().flat_map(|suite| suite.features.keys()).map(String::as_str).collect();
         let mut features: Vec<&str> = all.into_iter().collect();
-        // A choice of dialect, such as `dwarf.version=5`, tells more than what nearly every program has.
-        features.sort_by_cached_key(|feature| {
-            (!columns.iter().any(|suite| suite.is_caused_by(feature)), !feature.contains('='))
-        });
-        Self { columns, features }
+        // A setting tells more than what nearly every program has.
+        features.sort_by_key(|feature| !is_setting(feature));
+        let is_telling = |feature: &&str| columns.iter().any(|suite| suite.stands_out_at(feature));
+        let (telling, others) = features.into_iter().partition(is_telling);
+        Self { columns, telling, others }
     }
 }
 
 impl Suite {
-    /// Whether a reduced finding has the feature.
-    pub(super) fn is_caused_by(&self, feature: &str) -> bool {
+    /// Features come mixed, so one fault can lower every row. A cause stands out, and so does a row with no pass.
+    fn stands_out_at(&self, feature: &str) -> bool {
+        let never_passes = self.features.get(feature).is_some_and(|own| own.passed == 0);
+        self.is_caused_by(feature) || (never_passes && self.cases.is_some_and(|all| all.passed > 0))
+    }
+
+    fn is_caused_by(&self, feature: &str) -> bool {
         self.checks.iter().flat_map(|check| &check.cause).any(|cause| cause == feature)
     }
 }
@@ -57,11 +71,16 @@ impl Display for Scoreboard<'_> {
             row("cases checked", &|suite| checked(suite).to_string()),
             row("passed", &|suite| score(suite.cases.as_ref())),
         ];
-        rows.extend(self.features.iter().map(|&feature| {
+        let is_clean = |feature: &&str| {
+            self.columns.iter().all(|suite| suite.features.get(*feature).is_some_and(|own| percent(own) == Some(100)))
+        };
+        let (clean, others): (Vec<&str>, Vec<&str>) = self.others.iter().copied().partition(is_clean);
+        rows.extend(self.telling.iter().chain(&others).map(|&feature| {
             row(feature, &|suite| {
                 format!("{}{}", if suite.is_caused_by(feature) { "● " } else { "" }, score(suite.features.get(feature)))
             })
         }));
+        rows.extend((!clean.is_empty()).then(|| row(&counted(clean.len(), "other feature"), &|_| "100%".into())));
         let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).fold(3, usize::max);
         let widths: Vec<usize> = (0..=self.columns.len()).map(width).collect();
         let rule = |(column, &width): (usize, &usize)| "-".repeat(width - 1) + if column == 0 { "-" } else { ":" };
@@ -71,10 +90,7 @@ impl Display for Scoreboard<'_> {
             row.iter().zip(&widths).skip(1).try_for_each(|(cell, &width)| write!(out, " {cell:>width$} |"))?;
             writeln!(out)?;
         }
-        writeln!(
-            out,
-            "\nOf the cases with each feature, the share that passed. ● A reduced finding has the feature.\n"
-        )?;
+        writeln!(out, "\n{EXPLANATION}\n")?;
         let versions = self.columns.iter().filter_map(|suite| Some((&suite.name, suite.tool_version.as_ref()?)));
         versions.into_iter().try_for_each(|(name, version)| writeln!(out, "* {name}: {version}"))
     }

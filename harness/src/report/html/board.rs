@@ -3,27 +3,13 @@
 use maud::{Markup, html};
 
 use super::check_id;
-use crate::report::scoreboard::{percent, score};
+use crate::report::scoreboard::{EXPLANATION, percent, score};
 use crate::report::{Report, Scoreboard, Suite, counted};
 use crate::suite::Tally;
 
-/// With more features, those that tell nothing are folded away.
-const MAX_UNFOLDED_FEATURES: usize = 12;
-
 pub(super) fn scoreboard(report: &Report) -> Option<Markup> {
-    let Scoreboard { columns, features } = Scoreboard::of(&report.suites);
-    let is_telling = |feature: &&str| {
-        let is_cause = columns.iter().any(|suite| suite.is_caused_by(feature));
-        // Features come mixed, so one fault lowers every row a little. A row with no pass stands out.
-        let stands_out = |suite: &&Suite| {
-            suite
-                .features
-                .get(*feature)
-                .is_some_and(|own| own.passed == 0 && suite.cases.is_some_and(|all| all.passed > 0))
-        };
-        features.len() <= MAX_UNFOLDED_FEATURES || is_cause || columns.iter().any(stands_out)
-    };
-    let (telling, others): (Vec<&str>, Vec<&str>) = features.iter().copied().partition(is_telling);
+    let Scoreboard { columns, telling, others } = Scoreboard::of(&report.suites);
+    let is_quiet = !report.checks().any(|(_, check)| check.status.is_finding());
     let rows = |features: &[&str]| {
         html! {
             @for &feature in features {
@@ -37,7 +23,7 @@ pub(super) fn scoreboard(report: &Report) -> Option<Markup> {
     (!columns.is_empty()).then(|| html! {
         section.card.board {
             h2 { "Scoreboard" }
-            p.hint { "Of the cases with each feature, the share that passed. A dot marks a feature of a reduced finding, and leads to it." }
+            p.hint { (EXPLANATION) }
             div.scroll {
                 table {
                     thead { tr { td {} @for suite in &columns {
@@ -51,7 +37,7 @@ pub(super) fn scoreboard(report: &Report) -> Option<Markup> {
                 }
             }
             @if !others.is_empty() {
-                label { input type="checkbox" checked[!report.checks().any(|(_, check)| check.status.is_finding())]; " " (counted(others.len(), "other feature")) }
+                label { input type="checkbox" checked[is_quiet]; " " (counted(others.len(), "other feature")) }
             }
         }
     })

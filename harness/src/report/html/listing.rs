@@ -72,7 +72,7 @@ impl<'a> Panel<'a> {
             [false, false] => (line.number.is_none().then_some("aside"), None),
         };
         html! {
-            @if line.follows_gap { hr; }
+            @if line.follows_gap && place.1 > 0 { hr; }
             p id=(self.anchor(place)) class=[class] {
                 small { @if let Some(number) = line.number { (number) } }
                 code { (line.text[..line.text.floor_char_boundary(MAX_LINE_BYTES)]) }

@@ -20,6 +20,8 @@ use crate::model::Function;
 const MAX_DRAWN_FINDINGS: usize = 60;
 const MAX_DRAWN_EXHIBITS: usize = 3;
 const MAX_LISTED_CHECKS: usize = 2000;
+const MAX_OPEN_LIST: usize = 12;
+const FIRST_PLACES: usize = 5;
 const MAX_PLACES: usize = 200;
 const MAX_TEXT_LINES: usize = 400;
 
@@ -92,11 +94,14 @@ pub(super) fn report_page(report: &Report) -> String {
         }
         (board::scoreboard(report).unwrap_or_default())
         @if drawn.len() > 2 {
-            nav.card { h2 { (counted(findings, "finding")) } (check_table(drawn, true)) }
+            details.card open[drawn.len() <= MAX_OPEN_LIST] {
+                summary { h2 { (counted(findings, "finding")) } }
+                (check_table(drawn, true))
+            }
         }
         @for (id, suite, check) in drawn { (finding(id, suite, check)) }
         @if !listed.is_empty() {
-            details.card open[listed.len() < 20 || findings > drawn.len()] {
+            details.card open[listed.len() <= MAX_OPEN_LIST || findings > drawn.len()] {
                 summary { h2 { (counted(listed.len(), if drawn.is_empty() { "check" } else { "other check" })) } }
                 (check_table(&listed[..listed.len().min(MAX_LISTED_CHECKS)], false))
                 @if listed.len() > MAX_LISTED_CHECKS { p.hint { "The JSON report lists the rest." } }
@@ -156,13 +161,18 @@ fn finding(id: &str, suite: &Suite, check: &Check) -> Markup {
             p.message { (headline) }
             @if !rest.is_empty() { (preformatted(rest, false)) }
             @if !check.cause.is_empty() {
-                p.cause { span.hint { "Reduced to" } @for feature in &check.cause { " " span.chip { (feature) } } }
+                @let others: Vec<&str> = check.features.iter().filter(|one| !check.cause.contains(one)).map(String::as_str).collect();
+                p.cause {
+                    span.hint { "Cause" }
+                    @for feature in &check.cause { " " span.chip { (feature) } }
+                    @if !others.is_empty() { span.hint { " in a program reduced to " (others.join(", ")) } }
+                }
             }
-            @if !check.places.is_empty() { (places(0..5)) }
-            @if check.places.len() > 5 {
+            @if !check.places.is_empty() { (places(0..FIRST_PLACES)) }
+            @if check.places.len() > FIRST_PLACES {
                 details {
-                    summary { (counted(check.places.len() - 5, "more place")) }
-                    (places(5..MAX_PLACES))
+                    summary { (counted(check.places.len() - FIRST_PLACES, "more place")) }
+                    (places(FIRST_PLACES..MAX_PLACES))
                     @if check.places.len() > MAX_PLACES { p.hint { "The JSON report lists the rest." } }
                 }
             }

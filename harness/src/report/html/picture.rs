@@ -2,13 +2,14 @@
 
 use maud::{Markup, html};
 
-use super::axis::Axis;
+use super::axis::{Axis, Span};
 use super::listing::Panel;
 use super::rows::{Agreement, Cell, Drawn, Row, Shape, rows};
 use super::stacks;
-use crate::model::{FrameKind, Pc, RangeSet};
+use crate::model::{FrameKind, RangeSet};
 use crate::report::counted;
 use crate::report::exhibit::Exhibit;
+use crate::report::sources::last_part;
 
 /// Beyond this a browser takes too long.
 const MAX_ROWS: usize = 20_000;
@@ -22,8 +23,8 @@ const MAX_INDENT: usize = 16;
 const MAX_TOLD_RANGES: usize = 6;
 /// About how many characters of a tick's label fit across all lanes.
 const LANES_CHARACTERS: usize = 104;
-/// A narrower bar has no room for text. In percent of one lane.
-const MIN_LABELLED_WIDTH: f64 = 2.0;
+/// With more rows, a lone lane can be stretched.
+const MAX_ROWS_WITHOUT_ZOOM: usize = 40;
 
 struct Picture<'a> {
     id: &'a str,
@@ -105,7 +106,8 @@ impl Picture<'_> {
         html! {
             div.row.head {
                 div.label {
-                    label { input.variables type="checkbox" checked; " variables" }
+                    @if self.has(Shape::Variable) { label { input.variables type="checkbox" checked; " variables" } }
+                    @if self.lanes.len() == 1 && self.rows.len() > MAX_ROWS_WITHOUT_ZOOM { label { input.zoom type="checkbox"; " zoom" } }
                     @if let Some(index) = self.first_difference { a href={"#" (self.id) "-r" (index)} { "first difference" } }
                 }
                 @for &side in self.lanes {
@@ -146,7 +148,7 @@ impl Picture<'_> {
                                 @for span in row.cells[side].drawn().map(|cell| self.axis.spans(&cell.extent)).unwrap_or_default() {
                                     a.(kind.keyword()).(row.agreement.class()) href={"#" (self.id) "-r" (index)} title=(row.name.as_str()) tabindex="-1"
                                         style={(span.style()) ";--level:" (level)} {
-                                        @if span.right - span.left >= MIN_LABELLED_WIDTH { (row.name.as_str()) }
+                                        @if self.has_room(span, 2) { (row.name.as_str()) }
                                     }
                                 }
                             }
@@ -174,25 +176,25 @@ impl Picture<'_> {
                 div.label title={(name) @if let Some(cell) = noted { " " (cell.note) }} {
                     @if row.depth > MAX_INDENT { small { (row.depth) " " } }
                     b { (name) }
-                    @if let Some(cell) = noted { " " (self.note(cell)) }
+                    @if let Some(cell) = noted { " " (self.note(cell, false)) }
                 }
                 @for &side in self.lanes { (self.lane(row, &row.cells[side], in_lanes)) }
             }
         }
     }
 
-    fn note(&self, cell: &Drawn) -> Markup {
+    fn note(&self, cell: &Drawn, in_lane: bool) -> Markup {
         let file = cell.call.file.as_deref().unwrap_or_default();
-        let short = cell.note.replacen(file, crate::report::sources::last_part(file), 1);
+        let short = cell.note.replacen(file, last_part(file), 1);
         // Where two notes are compared, the folder may be what differs.
-        let text = if self.exhibit.is_outline { &cell.note } else { &short };
+        let text = if in_lane { &cell.note } else { &short };
         html! { a.note href=[self.source.link(&cell.call)] title=(cell.note) { (text) } }
     }
 
     fn lane(&self, row: &Row, cell: &Cell, with_note: bool) -> Markup {
-        let is_right_half = |pc: Pc| self.axis.span(crate::model::PcRange { start: pc, end: pc }).left > 55.0;
+        let is_mark_late = self.exhibit.pcs.is_some_and(|pcs| self.axis.span(pcs).left > 50.0);
         let said = |text: &str| {
-            html! { span.said.before[self.exhibit.pcs.is_some_and(|pcs| is_right_half(pcs.start))] { (text) } }
+            html! { span.said.before[is_mark_late] { (text) } }
         };
         let differing = html! { @for span in self.axis.spans(&row.differing) { i.wrong style=(span.style()) {} } };
         html! {
@@ -200,32 +202,39 @@ impl Picture<'_> {
                 Cell::Blank => div.lane {},
                 Cell::Missing => div.lane { (differing) (said(if row.agreement == Agreement::Lost { "dropped" } else { "not there" })) },
                 Cell::Said(text) => div.lane { (said(text)) },
-                Cell::Drawn(cell) if self.exhibit.is_outline => div.lane { i.extent { (self.note(cell)) } },
+                Cell::Drawn(cell) if self.exhibit.is_outline => div.lane { i.extent { (self.note(cell, true)) } },
                 Cell::Drawn(cell) => div.lane title=[(row.shape != Shape::Lines).then(|| told(&cell.extent))] {
                     @for span in self.axis.spans(&cell.extent) { i.extent style=(span.style()) {} }
                     @for (full, (short, ranges)) in &cell.parts {
-                        @for span in self.axis.spans(ranges) {
-                            i.part style=(span.style()) title=(full) {
-                                @if span.right - span.left >= MIN_LABELLED_WIDTH * (short.len() * self.lanes.len()) as f64 / 2.0 { (short) }
-                            }
+                        // Compilers give locations beyond a variable's scope, where no debugger shows it.
+                        @let shown = if row.shape == Shape::Variable { ranges.intersection(&cell.extent) } else { ranges.clone() };
+                        @for span in self.axis.spans(&shown) {
+                            i.part style=(span.style()) title=(full) { @if self.has_room(span, short.len()) { (short) } }
                         }
                     }
                     (differing)
-                    @if with_note { span.over { (self.note(cell)) } }
+                    @if with_note { span.over { (self.note(cell, true)) } }
                     @else if cell.extent.is_empty() && cell.parts.is_empty() { em { "no pcs" } }
                 },
             }
         }
     }
 
+    fn has(&self, shape: Shape) -> bool {
+        self.rows.iter().any(|row| row.shape == shape)
+    }
+
+    fn has_room(&self, span: Span, characters: usize) -> bool {
+        (span.right - span.left) / 100.0 * (LANES_CHARACTERS / self.lanes.len()) as f64 >= characters as f64
+    }
+
     fn legend(&self) -> Markup {
-        let has = |shape: Shape| self.rows.iter().any(|row| row.shape == shape);
-        let has_bars = has(Shape::Variable) && !self.exhibit.is_outline;
+        let has_bars = self.has(Shape::Variable) && !self.exhibit.is_outline;
         let keys = [
             (true, "function", "function"),
-            (has(Shape::Frame(FrameKind::Inline)), "inline", "inlined call"),
-            (has(Shape::Frame(FrameKind::Lambda)), "lambda", "inlined lambda"),
-            (has(Shape::Block), "block", "block"),
+            (self.has(Shape::Frame(FrameKind::Inline)), "inline", "inlined call"),
+            (self.has(Shape::Frame(FrameKind::Lambda)), "lambda", "inlined lambda"),
+            (self.has(Shape::Block), "block", "block"),
             (has_bars, "located", "variable with a location"),
             (has_bars, "in-scope", "in scope, optimized out"),
             (self.first_difference.is_some(), "wrong", "differs"),
