@@ -66,6 +66,7 @@ impl Args {
         if self.faults {
             let summary = run.plant_faults(|| bar.inc(1));
             bar.finish_and_clear();
+            reporter.add(|| Suite::of_faults(&run, &summary, |seed, format| reproduce_seed(&run, seed, format)));
             output::report(faults::describe(&run, &summary))?;
             return Ok(Verdict::of(summary.holds()));
         }

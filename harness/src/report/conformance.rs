@@ -5,7 +5,7 @@ use super::model::Check;
 use super::{Sources, Status, Suite, counted};
 use crate::format::Format;
 use crate::program::{Case, CaseFile, GenerateOptions, Subject};
-use crate::suite::{Conformance, Failed, Summary, Tally};
+use crate::suite::{Conformance, Failed, FaultSummary, Summary, Tally};
 
 impl Suite {
     /// `reproduce` gives the command that runs a failure again.
@@ -22,6 +22,34 @@ impl Suite {
         let of_format = |&format: &Format| of_format(summary, format, failures(Some(format)).collect());
         let formatless = Self { name: "corpus".into(), checks: failures(None).collect(), ..Self::default() };
         run.formats.iter().map(of_format).chain([formatless]).filter(|suite| !suite.checks.is_empty()).collect()
+    }
+
+    /// For `--faults`: a case is a planted fault, which passes if it is caught, and the faults are the features.
+    pub fn of_faults(
+        run: &Conformance,
+        summary: &FaultSummary,
+        reproduce: impl Fn(u64, Format) -> String,
+    ) -> Vec<Self> {
+        let of_format = |&format: &Format| {
+            let mut suite = Self { name: format.name().into(), ..Self::default() };
+            for (&(fault, _), catch) in summary.catches.iter().filter(|((_, own), _)| *own == format.name()) {
+                let tally = Tally { passed: catch.caught, failed: catch.planted - catch.caught, inexpressible: 0 };
+                *suite.cases.get_or_insert_default() += tally;
+                suite.features.insert(fault.into(), tally);
+                let status = if tally.failed == 0 { Status::Passed } else { Status::Failed };
+                suite.checks.push(Check {
+                    count: catch.planted,
+                    reproduce: catch.first_missed.map(|seed| reproduce(seed, format) + " --faults"),
+                    ..Check::new(fault, status, format!("{} of {} caught", catch.caught, catch.planted))
+                });
+            }
+            suite.checks.extend(summary.unsound.iter().filter(|(_, own)| *own == format).map(|&(seed, _)| Check {
+                reproduce: Some(reproduce(seed, format)),
+                ..Check::new(format!("seed-{seed}"), Status::Failed, "it fails with no fault planted")
+            }));
+            suite
+        };
+        run.formats.iter().map(of_format).collect()
     }
 }
 

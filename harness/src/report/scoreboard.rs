@@ -37,7 +37,7 @@ impl<'a> Scoreboard<'a> {
 impl Suite {
     /// Features come mixed, so one fault can lower every row. A cause stands out, and so does a row with no pass.
     fn stands_out_at(&self, feature: &str) -> bool {
-        let never_passes = self.features.get(feature).is_some_and(|own| own.passed == 0);
+        let never_passes = self.features.get(feature).is_some_and(|own| own.passed == 0 && *own != Tally::default());
         self.is_caused_by(feature) || (never_passes && self.cases.is_some_and(|all| all.passed > 0))
     }
 

@@ -15,7 +15,7 @@ const MAX_SOURCE_BYTES: u64 = 16 << 20;
 /// How many folders above a binary its build may have run.
 const MAX_FOLDERS_UP: usize = 4;
 /// A text of ours this short is shown whole.
-const SHORT_TEXT_LINES: usize = 48;
+const SHORT_TEXT_LINES: usize = 30;
 const CONTEXT_LINES: usize = 3;
 
 /// Where a finding's source is.

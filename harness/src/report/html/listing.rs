@@ -48,15 +48,21 @@ impl<'a> Panel<'a> {
     /// Marks the lines at which the exhibit's frames stand.
     pub(super) fn render(&self, exhibit: &Exhibit) -> Markup {
         let stacks = exhibit.stacks().unwrap_or_default();
-        let marks =
-            stacks.map(|stack| stack.iter().filter_map(|frame| self.place(&frame.position)).collect::<Vec<_>>());
+        let marks = |line: &Line| {
+            let is_here = |Position { file, line: number, .. }: &Position| {
+                number.is_some()
+                    && *number == line.number
+                    && file.as_ref().is_some_and(|file| line.files.contains(file))
+            };
+            stacks.map(|stack| stack.iter().any(|frame| is_here(&frame.position)))
+        };
         html! {
             @if !self.listings.is_empty() {
                 aside.source tabindex="0" {
                     @for (listing, Listing { title, lines }) in self.listings.iter().enumerate() {
                         h4 { (title) }
                         @for (index, line) in lines.iter().enumerate() {
-                            (self.line(line, (listing, index), marks.each_ref().map(|marks| marks.contains(&(listing, index)))))
+                            (self.line(line, (listing, index), marks(line)))
                         }
                     }
                 }

@@ -87,6 +87,7 @@ pub(super) fn report_page(report: &Report) -> String {
             h1 { small { "scopesmith " (report.scopesmith) } (report.command) " " (badge(report.status)) }
             p { code { (report.command_line) } }
             p.counts {
+                span.hint { "Checks" }
                 @for status in Status::ALL.into_iter().filter(|&status| count(status) > 0) {
                     span.(status.word()) { b { (count(status)) } " " (status.word()) }
                 }

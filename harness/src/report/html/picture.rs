@@ -192,10 +192,14 @@ impl Picture<'_> {
     }
 
     fn lane(&self, row: &Row, cell: &Cell, with_note: bool) -> Markup {
-        let is_mark_late = self.exhibit.pcs.is_some_and(|pcs| self.axis.span(pcs).left > 50.0);
-        let said = |text: &str| {
-            html! { span.said.before[is_mark_late] { (text) } }
+        // Words stand beside what they speak of, or over it where neither side has room.
+        let subject = row.differing.iter().next().or(self.exhibit.pcs).map(|range| self.axis.span(range));
+        let (is_before, at) = match subject {
+            Some(span) if span.left >= 50.0 => (true, span.left),
+            Some(span) if span.right <= 55.0 => (false, span.right),
+            _ => (false, subject.map_or(0.0, |span| span.left)),
         };
+        let said = |text: &str| html! { span.said.before[is_before] style=(format!("--at:{at:.2}%")) { (text) } };
         let differing = html! { @for span in self.axis.spans(&row.differing) { i.wrong style=(span.style()) {} } };
         html! {
             @match cell {
@@ -214,7 +218,7 @@ impl Picture<'_> {
                     }
                     (differing)
                     @if with_note { span.over { (self.note(cell, true)) } }
-                    @else if cell.extent.is_empty() && cell.parts.is_empty() { em { "no pcs" } }
+                    @else if cell.extent.is_empty() && cell.parts.is_empty() { em { @if row.shape == Shape::Variable { "never in scope" } @else { "no pcs" } } }
                 },
             }
         }

@@ -78,8 +78,8 @@ fn frame_cell(pair: FramePair<'_>, side: usize, allows_losses: bool) -> Markup {
 
 fn state(variable: Option<&Visible>) -> &'static str {
     match variable.map(|variable| variable.state) {
-        Some(State::Available) => "available",
-        Some(State::OptimizedOut) => "optimized out",
+        Some(State::Available) => "listed, available",
+        Some(State::OptimizedOut) => "listed, optimized out",
         None => "not listed",
     }
 }
@@ -123,7 +123,8 @@ pub(super) fn fill_in(exhibit: &Exhibit, rows: &mut Vec<Row>) -> Option<()> {
             let is_live = row.cells[drawn].drawn().is_some_and(|cell| cell.extent.contains(pc));
             let [here, there] = [drawn, 1 - drawn].map(|side| listed(pair[side], &row.name));
             // A row that is out of scope matters only if the other side alone lists its name.
-            if if is_live { here.is_some() } else { here.is_none() && there.is_some() } {
+            let matters = if is_live { here.is_some() } else { here.is_none() && there.is_some() };
+            if matters {
                 row.cells[1 - drawn] = Cell::Said(state(there).into());
                 row.agreement = variable_agreement(pair, &row.name, exhibit.allows_losses);
             }
