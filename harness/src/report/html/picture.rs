@@ -229,7 +229,7 @@ impl Picture<'_> {
     }
 
     fn has_room(&self, span: Span, characters: usize) -> bool {
-        (span.right - span.left) / 100.0 * (LANES_CHARACTERS / self.lanes.len()) as f64 >= characters as f64
+        (span.right - span.left) / 100.0 * (LANES_CHARACTERS / self.lanes.len()) as f64 >= (characters + 1) as f64
     }
 
     fn legend(&self) -> Markup {
