@@ -49,7 +49,7 @@ impl CompilerArgs {
         arguments.extend(timeout.arguments());
         let compiler = Compiler { language, command, no_run, runner, timeout: timeout.timeout };
         let (name, version) = (compiler.command.to_string(), compiler.version()?);
-        Ok(CompilerChecker { compiler, subject: Subject { kind: Kind::Compiler, name, version, arguments } })
+        Ok(CompilerChecker::new(compiler, Subject { kind: Kind::Compiler, name, version, arguments }))
     }
 }
 

@@ -8,6 +8,7 @@ mod possible;
 mod tests;
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use self::listing::Listing;
 use super::{Attachment, CampaignError, Checker, Failure, Outcome, Signature, Subject, Verdict};
@@ -23,8 +24,9 @@ const MAX_OUTPUT_LINES: usize = 40;
 const LAYOUT_FEATURES: &[&str] = &["calls-start-together", "calls-end-together", "several-ranges", "optimized-out"];
 
 pub struct CompilerChecker {
-    pub compiler: Compiler,
-    pub subject: Subject,
+    compiler: Compiler,
+    subject: Subject,
+    on_least_program: OnceLock<Vec<Verdict>>,
 }
 
 /// Why a batch gave no verdicts.
@@ -68,8 +70,8 @@ impl Checker for CompilerChecker {
         let mut verdicts = match self.try_batch(&members, style) {
             Ok(verdicts) => verdicts,
             Err(Stop::Error(error)) => return Err(error),
-            Err(Stop::Failed(_)) if is_batch => return self.check_apart(cases),
-            Err(Stop::Failed(failure)) => vec![Verdict::from(*failure)],
+            Err(Stop::Failed(failure)) if is_batch && !self.is_general(&failure)? => return self.check_apart(cases),
+            Err(Stop::Failed(failure)) => vec![Verdict::from(*failure); cases.len()],
         };
         for (verdict, member) in verdicts.iter_mut().zip(members) {
             verdict.failures.iter_mut().for_each(|failure| self.attach_source(failure, member, style));
@@ -84,6 +86,24 @@ impl Checker for CompilerChecker {
 }
 
 impl CompilerChecker {
+    pub fn new(compiler: Compiler, subject: Subject) -> Self {
+        Self { compiler, subject, on_least_program: OnceLock::new() }
+    }
+
+    /// Whether a program of one probe fails in the same way. Taking a batch apart would then only take long.
+    fn is_general(&self, failure: &Failure) -> Result<bool, CampaignError> {
+        if self.on_least_program.get().is_none() {
+            let verdicts = self.check(&[self.compiler.language.least_case()])?;
+            _ = self.on_least_program.set(verdicts);
+        }
+        Ok(self
+            .on_least_program
+            .get()
+            .into_iter()
+            .flatten()
+            .any(|verdict| verdict.failure(&failure.signature).is_some()))
+    }
+
     fn check_apart(&self, cases: &[Case]) -> Result<Vec<Verdict>, CampaignError> {
         let mut verdicts = Vec::new();
         for part in cases.chunks(if cases.len() > MAX_TAKEN_APART { cases.len().div_ceil(2) } else { 1 }) {

@@ -10,8 +10,8 @@ const HELPERS: &[Helper] = &[
     Helper { needed_by: "via(", text: "fun via(path: Long, site: Int) = (path * 1009 + site) % 1000000007\n" },
     Helper {
         needed_by: "probe(",
-        text: r#"fun probe(path: Long, site: Int) = StackWalker.getInstance().walk { it?.skip(1)?.findFirst() }?.get()
-    ?.run { System.out.println("probe $site path $path at $className.$methodName $byteCodeIndex") }
+        text: r#"fun probe(path: Long, site: Int) = System.out.println(StackWalker.getInstance().walk(java.util.function.Function {
+    it?.skip(1)?.findFirst()?.get()?.run { "probe $site path $path at $className.$methodName $byteCodeIndex" } }) as Any?)
 "#,
     },
     Helper { needed_by: "work(", text: "fun work(value: Int) {}\n" },

@@ -5,6 +5,7 @@
 //! Each variable's name ends in the number of the function or lambda that owns it.
 
 mod c;
+mod generate;
 mod kotlin;
 mod map;
 mod printer;
@@ -13,7 +14,7 @@ mod syntax;
 
 use std::fmt;
 
-use super::{Action, Body, Case, GenerateOptions, ProbeId, Program, Statement};
+use super::Program;
 pub use map::{Callable, SourceMap, TrueFrame};
 use printer::{Printed, print};
 use syntax::Syntax;
@@ -40,32 +41,6 @@ impl Language {
             Self::Rust => "rs",
             Self::Kotlin => "kt",
         }
-    }
-
-    /// The seed's case, without what the language lacks. Layout is left to the compiler.
-    pub fn generate(self, seed: u64, size: usize) -> Case {
-        let is_kotlin = self == Self::Kotlin;
-        let options = GenerateOptions {
-            size,
-            lambdas: self != Self::C,
-            finally: is_kotlin,
-            defaults: is_kotlin,
-            suspend: false,
-            inline_only: false,
-            layout: false,
-            rare_dialects: false,
-        };
-        let mut case = Case::generate(seed, options);
-        case.dialect.clear();
-        for function in &mut case.program.functions {
-            function.method &= self != Self::C;
-            function.standalone &= matches!(self, Self::C | Self::Cpp);
-        }
-        // So that even a campaign of one program checks something.
-        if let Some(Body { statements, close }) = case.program.functions.last_mut().map(|entry| &mut entry.body) {
-            statements.push(Statement { spot: *close, action: Action::Probe(ProbeId(0)) });
-        }
-        case
     }
 
     /// Whether [`emit`] can print the program. Anything else that a language lacks has a stand-in.

@@ -15,6 +15,12 @@ use crate::program::source::{Language, SourceFile};
 /// The JVM loads every type in the signatures of the class that it starts, and `main`'s may name Kotlin's library.
 const LAUNCHER: &str = "object Launcher { @JvmStatic fun main(arguments: Array<String>?) { main() } }\n";
 
+/// `public class kotlin.Unit { public static Unit INSTANCE; }`. Inlined lambdas load that value and drop it. It is all
+/// that the programs use of Kotlin's library, which a wrapper around the compiler would hide from us.
+const UNIT_CLASS: &[u8] = b"\xca\xfe\xba\xbe\0\0\0\x34\0\x07\
+    \x01\0\x0bkotlin/Unit\x07\0\x01\x01\0\x10java/lang/Object\x07\0\x03\x01\0\x08INSTANCE\x01\0\x0dLkotlin/Unit;\
+    \0\x21\0\x02\0\x04\0\0\0\x01\0\x09\0\x05\0\x06\0\0\0\0\0\0";
+
 #[derive(Clone, Debug)]
 pub struct Compiler {
     pub language: Language,
@@ -79,7 +85,10 @@ impl Compiler {
         let product = text(&self.product(folder));
         let line = match (self.language, self.runner.clone()) {
             (Language::Kotlin, runner) => {
-                runner.unwrap_or_else(|| self.java()).with(["-XX:TieredStopAtLevel=1", "-cp", &product, "Launcher"])
+                std::fs::create_dir(folder.join("kotlin"))?;
+                std::fs::write(folder.join("kotlin/Unit.class"), UNIT_CLASS)?;
+                let class_path = [product, text(folder)].join(if cfg!(windows) { ";" } else { ":" });
+                runner.unwrap_or_else(|| self.java()).with(["-XX:TieredStopAtLevel=1", "-cp", &class_path, "Launcher"])
             }
             (_, Some(runner)) => runner.with([&product, "addresses"]),
             (_, None) => CommandLine::new(product).with(["addresses"]),

@@ -1,0 +1,3 @@
+mod judging;
+#[cfg(unix)]
+mod real;
