@@ -125,7 +125,7 @@ impl Judge<'_> {
 }
 
 /// Whether the names are right, once the halves of split functions are joined.
-fn are_frames_right(found: &[Frame], truth: &[TrueFrame<'_>]) -> bool {
+pub fn are_frames_right(found: &[Frame], truth: &[TrueFrame<'_>]) -> bool {
     let mut depth = 0;
     found.iter().all(|frame| {
         let is_at = |depth: usize| truth.get(depth).is_some_and(|expected| is_frame_of(frame, expected.callable));

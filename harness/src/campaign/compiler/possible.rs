@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::judge::{Judge, expected_stack, is_frame_of, source_name};
+use super::judge::{Judge, are_frames_right, expected_stack, is_frame_of, source_name};
 use super::listing::Listing;
 use crate::campaign::Verdict;
 use crate::model::{Function, Pc, RangeSet};
@@ -25,12 +25,14 @@ pub fn check(map: &SourceMap, listing: &Listing) -> Verdict {
             if truths.is_empty() {
                 truths.extend(activations.inside(|callable| found.iter().any(|frame| is_frame_of(frame, callable))));
             }
-            // The path that holds for the most frames is the one to show.
+            // The path to show has the same names, and holds for the most frames.
             let holds_for = |truth: &Vec<TrueFrame<'_>>| {
                 (1..=found.len()).take_while(|&depth| judge.judge(&found[..depth], truth).is_ok()).count()
             };
             let fitting = truths.iter().find(|truth| judge.judge(&found, truth).is_ok());
-            let Some(truth) = fitting.or_else(|| truths.iter().min_by_key(|truth| Reverse(holds_for(truth)))) else {
+            let Some(truth) = fitting.or_else(|| {
+                truths.iter().min_by_key(|truth| Reverse((are_frames_right(&found, truth), holds_for(truth))))
+            }) else {
                 continue;
             };
             verdict.checked += 1;

@@ -9,7 +9,7 @@ mod repair;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::{CampaignError, Checker, Failure, Finding, Signature};
+use super::{CampaignError, Checker, Failure, Finding, Outcome, Signature};
 use crate::program::Case;
 use edit::{Edit, apply, edits, weight};
 
@@ -67,6 +67,7 @@ impl Reducer<'_> {
     fn reduce(&self, original: Case, keep: &mut Keep<'_>) -> Result<Reduction, CampaignError> {
         let Some(failure) = self.check_alone(&original)? else { return Ok(Reduction::NotReproduced) };
         let settled = self.checker.with_smallest_dialect(&original, &failure);
+        let may_be_general = failure.outcome != Outcome::Wrong;
         let mut steps = vec![(original, failure)];
         for case in settled {
             if steps.len() == 1 {
@@ -75,7 +76,8 @@ impl Reducer<'_> {
         }
         let keeps_dialect = steps.len() > 1;
         // A tool that fails on everything would otherwise fail, perhaps slowly, on every candidate.
-        let mut next = self.witnesses(&steps[steps.len() - 1].0, vec![vec![Edit::RemoveProgram]])?.pop();
+        let shortcut = may_be_general.then(|| vec![Edit::RemoveProgram]);
+        let mut next = self.witnesses(&steps[steps.len() - 1].0, shortcut.into_iter().collect())?.pop();
         loop {
             if let Some(Witness { case, failure, .. }) = next {
                 keep(&case, failure.clone(), false)?;
