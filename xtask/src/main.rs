@@ -56,7 +56,7 @@ fn run(task: Task) -> Result<ExitCode> {
     sh.change_dir(root());
     match task {
         Task::Conformance { flags } => {
-            let mut command = Command::new(build_scopesmith(&sh)?);
+            let mut command = Command::new(build_scopesmith(&sh, "release")?);
             command.arg("conformance").args(&flags);
             if !flags.iter().any(|flag| flag.to_string_lossy().starts_with("--root")) {
                 let is_here = std::env::current_dir().is_ok_and(|here| here == root());
@@ -85,10 +85,12 @@ fn root() -> PathBuf {
     Path::new(&own).parent().map(Path::to_owned).unwrap_or_default()
 }
 
-/// Builds the optimised binary and gives its path.
-fn build_scopesmith(sh: &Shell) -> Result<PathBuf> {
-    let mut build =
-        Command::from(cmd!(sh, "cargo build --release --package scopesmith --message-format json-render-diagnostics"));
+/// Builds the binary in that profile and gives its path.
+fn build_scopesmith(sh: &Shell, profile: &str) -> Result<PathBuf> {
+    let mut build = Command::from(cmd!(
+        sh,
+        "cargo build --profile {profile} --package scopesmith --message-format json-render-diagnostics"
+    ));
     let output = build.stderr(std::process::Stdio::inherit()).output().context("cannot run cargo")?;
     anyhow::ensure!(output.status.success(), "scopesmith does not build");
     let executable =

@@ -107,7 +107,9 @@ fn stack_in_layers(namesakes: &[Variable]) -> Vec<Variable> {
             }
             let (ranges, layer) = &mut layers[level];
             ranges.push(range);
-            layer.locations.extend(variable.place_at(start).map(|place| Location { place, ranges: range.into() }));
+            // In dex a variable can be in two registers at once.
+            let here = variable.locations.iter().filter(|location| location.ranges.contains(start));
+            layer.locations.extend(here.map(|location| Location { place: location.place, ranges: range.into() }));
         }
     }
     let finish = |(mut ranges, mut layer): (Vec<PcRange>, Variable)| {

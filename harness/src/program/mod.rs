@@ -28,4 +28,3 @@ pub use generate::{DEFAULT_SIZE, GenerateOptions, generate, seed_bytes};
 pub use layout::{Step, Transform};
 pub use lower::TooLarge;
 pub use place::{ProbeSite, neutral_tree};
-pub use validate::Invalid;

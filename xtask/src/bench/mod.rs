@@ -40,7 +40,7 @@ struct Bench<'a> {
 
 impl Args {
     pub fn run(self, sh: &Shell) -> Result<()> {
-        let scopesmith = crate::build_scopesmith(sh)?;
+        let scopesmith = crate::build_scopesmith(sh, "release")?;
         let scratch = sh.create_temp_dir()?;
         let _inside = sh.push_dir(scratch.path());
         let bench = Bench { sh, scopesmith, runs: self.runs.get() };
