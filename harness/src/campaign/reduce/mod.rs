@@ -36,7 +36,9 @@ pub fn reduce_finding(
     let finding = Finding::load(folder)?;
     let reducer = Reducer { checker, signature: &finding.failure.signature, jobs, start: Instant::now(), time };
     let mut keep = |case: &Case, failure: Failure, reduced: bool| {
-        let (subject, features) = (checker.subject().clone(), checker.features(case));
+        let (subject, mut features) = (checker.subject().clone(), checker.features(case));
+        // What the first failing case did without is no cause.
+        features.retain(|feature| finding.features.contains(feature));
         Finding { subject, case: case.to_string(), reduced, features, failure, ..finding }.save(folder)
     };
     match reducer.reduce(finding.parse_case()?, &mut keep) {

@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
-use super::plan;
-use crate::model::{Frame, ScopeTree};
-use crate::program::Case;
+use super::{ENCODERS, plan};
+use crate::Outcome;
+use crate::format::Format;
+use crate::model::{Frame, Name, ScopeTree};
+use crate::program::{Case, DEFAULT_SIZE, GenerateOptions};
 use crate::testing::{case_count, root, run};
 
 /// Writes the case's file and companions into `folder`, and gives their names.
@@ -13,7 +15,7 @@ fn write(case: &Case, folder: &Path, name: &str) -> Vec<String> {
     let plan = plan(case, &code).unwrap();
     let encoded = plan.target.encode(&plan.truth).unwrap();
     let files = [(name.into(), encoded.bytes)].into_iter().chain(encoded.companions);
-    let write_one = |(name, bytes): (crate::model::Name, Vec<u8>)| {
+    let write_one = |(name, bytes): (Name, Vec<u8>)| {
         std::fs::write(folder.join(name.as_str()), bytes).unwrap();
         name.as_str().to_owned()
     };
@@ -39,6 +41,14 @@ fn the_default_dialect_changes_no_view_and_nor_does_leaving_blocks_out() {
         let expected = plan.target.expected(&plan.truth).unwrap();
         plan.truth.functions.iter_mut().for_each(|function| function.erase_lambdas());
         assert_eq!(views(&expected, &plan.truth), views(&plan.truth, &plan.truth), "{case}");
+    }
+}
+
+#[test]
+fn rare_dialects_round_trip() {
+    let options = GenerateOptions { rare_dialects: true, ..GenerateOptions::everything(DEFAULT_SIZE) };
+    for case in (0..case_count(200)).map(|seed| Case::generate(seed, options)) {
+        assert_eq!(Format(ENCODERS[0]).round_trip(&case), Outcome::Passed, "{case}");
     }
 }
 
@@ -118,8 +128,9 @@ fn each_corpus_case_really_has_its_shape() {
         let case = std::fs::read_to_string(root().join(format!("corpus/dwarf/{name}.case"))).unwrap().parse().unwrap();
         let folder = tempfile::tempdir().unwrap();
         let files = write(&case, folder.path(), name);
-        let dump =
-            run(folder.path(), "llvm-dwarfdump-22", ["--all", "--verbose"].map(String::from).iter().chain(&files));
+        // It fails on a split unit's ranges, which it cannot find without the skeleton.
+        let script = ["-c", "llvm-dwarfdump-22 --all --verbose \"$@\" || true", "sh"];
+        let dump = run(folder.path(), "sh", script.map(String::from).iter().chain(&files));
         let dump = dump.split_whitespace().collect::<Vec<_>>().join(" ");
         let mut rest = dump.split_once(".debug_info contents").unwrap().1;
         for mark in marks {
