@@ -4,6 +4,8 @@ mod bad_input;
 mod commands;
 mod conformance;
 mod docs;
+#[cfg(unix)]
+mod readers;
 mod real_compilers;
 mod saved_text;
 mod tidy;

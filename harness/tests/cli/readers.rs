@@ -1,0 +1,46 @@
+//! `test-consumer --tool json`, with scopesmith's own `at` for the reader.
+
+use super::{SCOPESMITH, Sandbox};
+
+/// Tests a reader that passes the answers of `at` through `filter`. The script's path is relative.
+fn through(sandbox: &Sandbox, filter: &str) -> String {
+    sandbox.write("reader.sh", format!("{} at --json \"$@\" | {filter}", shlex::try_quote(SCOPESMITH).unwrap()));
+    "test-consumer --tool json --command 'sh reader.sh' --out found".into()
+}
+
+#[test]
+fn a_right_reader_passes_in_every_format() {
+    let sandbox = Sandbox::new();
+    let formats: String = scopesmith::Format::all().map(|format| format!(" --format {format}")).collect();
+    sandbox.run(&format!("{}{formats} --cases 3", through(&sandbox, "cat"))).has(0, "3 cases: 3 passed");
+}
+
+#[test]
+fn a_wrong_reader_is_caught_unless_its_fault_is_known() {
+    let sandbox = Sandbox::new();
+    for (filter, signature) in [
+        (r#"sed 's/"line":/&1/'"#, "dwarf.wrong-line"),
+        (r#"sed 's/"available"/"optimized-out"/'"#, "dwarf.wrong-state"),
+        (r#"sed 's/"inline"/"lambda"/'"#, "dwarf.wrong-kind"),
+    ] {
+        let command = format!("{} --cases 1 --dialect line-zero=no --no-reduce", through(&sandbox, filter));
+        sandbox.run(&command).has(1, &format!("FAILED {signature}:"));
+        sandbox.write("known.txt", signature);
+        sandbox.run(&format!("{command} --known known.txt")).has(0, "known");
+    }
+    sandbox.run(&format!("{} --cases 1 --no-reduce", through(&sandbox, "sed 's/}$//'"))).has(1, "dwarf.unreadable");
+    sandbox.run("reduce found/dwarf.unreadable").has(0, "lines of case to");
+}
+
+#[test]
+fn a_campaign_that_cannot_run_says_why() {
+    for (arguments, cause) in [
+        ("--tool json", "--command"),
+        ("--tool addr2line --command no-such-reader", "cannot run no-such-reader"),
+        ("--tool addr2line --format ark", "use --tool json"),
+        ("--tool gdb --dialect byte-order=big", "dwarf.byte-order is little"),
+        ("--tool gdb --dialect defect=cyclic-origin", "no right answer"),
+    ] {
+        Sandbox::new().run(&format!("test-consumer {arguments}")).has(2, cause);
+    }
+}
