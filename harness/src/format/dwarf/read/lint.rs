@@ -18,7 +18,8 @@ pub fn inlined_call(die: Die<'_>, entry: &Entry<'_>, callee: &Name, ranges: &Ran
     if entry.link().is_none() && callee.is_empty() {
         log.report(&MISSING_ORIGIN, die.id(), format_args!("the inlined call at {ranges} has no origin and no name"));
     }
-    if entry.call_line.is_none() {
+    // The attribute came with version 3, so strict version 2 has no way to say.
+    if entry.call_line.is_none() && (die.unit.raw.header.version() > 2 || entry.call_file.is_some()) {
         let what = format_args!("the call of {callee} at {ranges} has no DW_AT_call_line");
         log.report(&MISSING_CALL_LINE, die.id(), what);
     }

@@ -16,6 +16,9 @@ use super::container::is_relocatable;
 use super::rules::UNAPPLIED_RELOCATION;
 use crate::model::Finding;
 
+const R_BPF_64_ABS64: elf::RelocationType = elf::RelocationType(2);
+const R_BPF_64_ABS32: elf::RelocationType = elf::RelocationType(3);
+
 pub struct Layout {
     /// How far each code or debug section lies from the address that the file gives it.
     shifts: FxHashMap<SectionIndex, u64>,
@@ -158,8 +161,10 @@ impl Patch {
             (RelocationKind::Absolute | RelocationKind::SectionOffset, _) if relocation.subtractor().is_none() => {
                 Some((if relocation.has_implicit_addend() { Add } else { Set }, bytes))
             }
-            // Linkers for these machines shorten code, so every length is a pair of relocations.
+            // Linkers for RISC-V and LoongArch shorten code, so every length is a pair of relocations.
             (_, RelocationFlags::Elf { r_type }) => Some(match (architecture, r_type) {
+                (Bpf, R_BPF_64_ABS64) => (Add, Bytes(8)),
+                (Bpf, R_BPF_64_ABS32) => (Add, Bytes(4)),
                 (Riscv32 | Riscv64, elf::R_RISCV_SET8) => (Set, Bytes(1)),
                 (Riscv32 | Riscv64, elf::R_RISCV_SET16) => (Set, Bytes(2)),
                 (Riscv32 | Riscv64, elf::R_RISCV_SET32) => (Set, Bytes(4)),

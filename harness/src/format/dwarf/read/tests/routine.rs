@@ -27,6 +27,15 @@ cases! { "needs clang-22", check:
     match_guard("a.rs", MATCH_GUARD, "rustc --crate-type=lib --emit=obj", "repeated-variable");
 }
 
+#[test]
+#[ignore = "needs gcc"]
+fn strict_version_2_needs_no_call_lines() {
+    let workshop = Workshop::new();
+    workshop.run("gcc -g -gdwarf-2 -gstrict-dwarf -c nested.c");
+    let main = &workshop.functions("nested.o")[0];
+    assert!(main.scopes.iter().any(|scope| &*scope.name == "triple" && scope.call.line.is_none()));
+}
+
 /// The variables of the innermost frame in the last row of `line`.
 fn variables_at(workshop: &Workshop, line: u32) -> Vec<(String, State)> {
     let functions = workshop.functions("prog");

@@ -77,6 +77,14 @@ cases! { "needs clang-22, lld-22 and llvm-22", check:
 }
 
 #[test]
+#[ignore = "needs clang-22"]
+fn the_sections_of_a_bpf_object_get_addresses_of_their_own() {
+    let functions = build("bpf", "-ffunction-sections", "true").functions("other.o");
+    assert_eq!(functions.len(), 2);
+    check_disjoint(&functions);
+}
+
+#[test]
 #[ignore = "needs clang-22 and lld-22"]
 fn dead_functions_are_left_out_where_address_0_is_code() {
     let link = "echo 'SECTIONS { .text 0 : { *(.text.main) *(.text*) } .rodata : { *(.rodata*) } /DISCARD/ : { *(.ARM.exidx*) } }' > first.ld
