@@ -1,6 +1,6 @@
 //! The attributes of one entry that bear on scopes, still in their raw forms.
 
-use gimli::{Abbreviation, Attribute, AttributeValue, DwTag, EntriesRaw, constants::*};
+use gimli::{Abbreviation, Attribute, AttributeSpecification, AttributeValue, DwTag, EntriesRaw, constants::*};
 
 use super::sections::Slice;
 
@@ -49,6 +49,14 @@ const CONTAINERS: [DwTag; 7] = [
     DW_TAG_enumeration_type,
     DW_TAG_interface_type,
 ];
+
+/// Passes over the attributes that follow an abbreviation code.
+pub fn skip(entries: &mut EntriesRaw<'_, Slice<'_>>, abbreviation: &Abbreviation) -> gimli::Result<()> {
+    // gimli adds the next attribute's size to a block's length unchecked, so each block ends a run.
+    let ends_run =
+        |spec: &AttributeSpecification| [DW_FORM_exprloc, DW_FORM_block, DW_FORM_indirect].contains(&spec.form());
+    abbreviation.attributes().split_inclusive(ends_run).try_for_each(|run| entries.skip_attributes(run))
+}
 
 #[derive(Default)]
 pub struct Entry<'a> {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::entry::Role;
+use super::entry::{self, Role};
 use super::log::Log;
 use super::origin::Origins;
 use super::units::{Die, DieId};
@@ -50,7 +50,7 @@ impl Instance {
             {
                 let die = end;
                 if let Some(abbreviation) = abbreviation {
-                    if entries.skip_attributes(abbreviation.attributes()).is_err() {
+                    if entry::skip(&mut entries, abbreviation).is_err() {
                         break;
                     }
                     let role = Role::of(abbreviation.tag());

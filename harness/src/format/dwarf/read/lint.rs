@@ -42,7 +42,11 @@ pub fn variable_origin<'f>(
 ) {
     let (origin, frame) = (described.origin, draft.facts[scope.index()].frame);
     let ScopeFacts { instance, die: frame_die, .. } = &draft.facts[frame.index()];
-    if origin.id() == die.id() || instance.as_ref().is_some_and(|instance| instance.holds(origin.id())) {
+    // A frame without a name has lost its own origin, which is the finding.
+    if origin.id() == die.id()
+        || draft.function[frame].name.is_empty()
+        || instance.as_ref().is_some_and(|instance| instance.holds(origin.id()))
+    {
         return;
     }
     let owner = origin.unit.outline().enclosing(origin.offset, Role::Subprogram).map(|offset| Die { offset, ..origin });

@@ -2,7 +2,7 @@
 
 use gimli::UnitOffset;
 
-use super::entry::Role;
+use super::entry::{self, Role};
 use super::units::Unit;
 
 /// The extent of every subprogram, and of every namespace and type with children, in order of offset.
@@ -31,7 +31,7 @@ impl Outline {
             }
             let Ok(abbreviation) = entries.read_abbreviation() else { break };
             let Some(abbreviation) = abbreviation else { continue };
-            if entries.skip_attributes(abbreviation.attributes()).is_err() {
+            if entry::skip(&mut entries, abbreviation).is_err() {
                 break;
             }
             let role = Role::of(abbreviation.tag());

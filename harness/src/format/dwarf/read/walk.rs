@@ -5,7 +5,7 @@ use std::rc::Rc;
 use gimli::DwTag;
 
 use super::draft::{Draft, Nest, ScopeFacts};
-use super::entry::{Entry, Role};
+use super::entry::{self, Entry, Role};
 use super::instance::{Instance, Instances};
 use super::lines::{self, LineTable};
 use super::lists::{Buffers, Lists};
@@ -139,7 +139,7 @@ impl<'f> Walker<'_, 'f> {
                     (_, None) => Open::Nothing,
                 }
             } else {
-                entries.skip_attributes(abbreviation.attributes())?;
+                entry::skip(&mut entries, abbreviation)?;
                 nest.filter(|_| matches!(role, Role::Block | Role::Pack)).map_or(Open::Nothing, Open::Inside)
             };
             if abbreviation.has_children() {

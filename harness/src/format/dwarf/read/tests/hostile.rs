@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use object::write::{Object, Relocation};
-use object::{Architecture, BinaryFormat, Endianness, ObjectSection, SectionKind};
+use object::{Architecture, BinaryFormat, Endianness, SectionKind};
 
 use super::with_reader;
 use crate::format::{self, Part, ReadError, Want};
-use crate::model::{MAX_DEPTH, Pc};
+use crate::model::{Finding, MAX_DEPTH, Pc};
 use crate::testing;
 
 fn read(bytes: &[u8]) -> Result<Part, ReadError> {
@@ -31,23 +31,32 @@ fn a_cut_file_is_refused() {
     }
 }
 
+/// Numbers at the edges of their types, fixed in size and as LEB128.
+const EXTREMES: [&[u8]; 6] = [
+    &[0; 8],
+    &[0xff; 8],
+    &[0xff, 0xff, 0xff, 0x7f],
+    &[0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x01],
+    &[0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x00],
+    &[0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x7f],
+];
+
 #[test]
-fn flipped_bits_are_survived_and_often_noticed() {
+fn damage_anywhere_is_survived_and_often_noticed() {
     for name in ["gcc-O2.elf", "clang-O2.o", "clang-O2.wasm"] {
-        let mut bytes = fixture(name);
-        let file = object::File::parse(&*bytes).unwrap();
-        let (start, size) = object::Object::section_by_name(&file, ".debug_info").unwrap().file_range().unwrap();
-        let (flips, mut noticed) = (testing::case_count(600) as usize, 0);
-        for flip in 0..flips {
-            // Every other flip hits the entries; the rest are spread over the whole file.
-            let step = flip / 2 * 7919;
-            let at = if flip % 2 == 0 { start as usize + step % size as usize } else { step % bytes.len() };
-            let bit = 1 << (flip / 2 % 8 + flip / 4096) % 8;
-            bytes[at] ^= bit;
-            noticed += usize::from(read(&bytes).map_or(true, |part| !part.findings.is_empty()));
-            bytes[at] ^= bit;
+        let sound = fixture(name);
+        let (trials, mut noticed) = (testing::case_count(1000) as usize, 0);
+        for trial in 0..trials {
+            // A prime stride visits every byte, and each lap meets it with other damage.
+            let (at, kind) = (trial * 7919 % sound.len(), (trial + trial / sound.len()) % (8 + EXTREMES.len()));
+            let mut bytes = sound.clone();
+            match kind.checked_sub(8) {
+                None => bytes[at] ^= 1 << kind,
+                Some(extreme) => bytes[at..].iter_mut().zip(EXTREMES[extreme]).for_each(|(byte, new)| *byte = *new),
+            }
+            noticed += usize::from(read(&bytes).map_or(true, |part| part.findings.iter().any(Finding::is_error)));
         }
-        assert!(noticed > flips / 10, "{name}: {noticed} of {flips}");
+        assert!(noticed > trials / 10, "{name}: {noticed} of {trials}");
     }
 }
 
