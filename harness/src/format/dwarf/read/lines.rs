@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::log::Log;
 use super::paths;
-use super::rules::LINE_FILE_OUT_OF_RANGE;
+use super::rules::{LINE_FILE_OUT_OF_RANGE, MALFORMED_DWARF};
 use super::sections::Slice;
 use super::units::Unit;
 use crate::model::{IntervalIndex, LineRow, Name, Pc, PcRange, Position, RangeSet};
@@ -56,7 +56,9 @@ impl<'f> LineTable<'f> {
                 rows.reserve(program.header().raw_program_buf().len() / 6);
                 let mut machine = program.rows();
                 let result = run(&mut machine, floor, &mut rows, &mut sequences);
-                log.check(result, unit.root_die().id(), what);
+                if log.check(result, unit.root_die().id(), what) == Some(false) {
+                    log.report(&MALFORMED_DWARF, unit.root_die().id(), format_args!("{what} stops inside a sequence"));
+                }
                 header = Some(machine.header().clone());
             }
         }
@@ -181,7 +183,13 @@ pub fn position(file: Option<Name>, line: u64, column: u64) -> Position {
 
 type Machine<'f> = gimli::LineRows<Slice<'f>, gimli::IncompleteLineProgram<Slice<'f>>>;
 
-fn run(machine: &mut Machine<'_>, floor: u64, rows: &mut Vec<Row>, sequences: &mut Vec<Sequence>) -> gimli::Result<()> {
+/// Says whether the last sequence was ended.
+fn run(
+    machine: &mut Machine<'_>,
+    floor: u64,
+    rows: &mut Vec<Row>,
+    sequences: &mut Vec<Sequence>,
+) -> gimli::Result<bool> {
     let (mut start, mut first_line) = (0, 0);
     while let Some((_, next)) = machine.next_row()? {
         let row = Row {
@@ -212,7 +220,7 @@ fn run(machine: &mut Machine<'_>, floor: u64, rows: &mut Vec<Row>, sequences: &m
             start = rows.len();
         }
     }
-    if start < rows.len() { Err(gimli::Error::UnexpectedEof(gimli::ReaderOffsetId(0))) } else { Ok(()) }
+    Ok(start == rows.len())
 }
 
 fn path_of<'f>(

@@ -25,6 +25,13 @@ pub fn inlined_call(die: Die<'_>, entry: &Entry<'_>, callee: &Name, ranges: &Ran
     }
 }
 
+pub fn stray_call(die: Die<'_>, ranges: &RangeSet, log: &mut Log) {
+    if !ranges.is_empty() {
+        let what = format_args!("an inlined call covers {ranges}, but stands in no function that has code");
+        log.report(&CHILD_OUTSIDE_PARENT, die.id(), what);
+    }
+}
+
 pub fn parameter(draft: &Draft, nest: Nest, die: Die<'_>, described: &Described<'_>, log: &mut Log) {
     let frame = draft.facts[nest.scope.index()].frame;
     if nest.scope != frame || nest.is_transparent {

@@ -1,8 +1,6 @@
 //! Address ranges and locations. gimli's own iterators drop reversed ranges in silence, so these read the raw lists.
 
-use gimli::{
-    AttributeValue, Error, Operation, RangeListsOffset, RawLocListEntry, RawRangeListsOffset, RawRngListEntry,
-};
+use gimli::{AttributeValue, Operation, RangeListsOffset, RawLocListEntry, RawRangeListsOffset, RawRngListEntry};
 
 use super::entry::{Entry, Value};
 use super::log::Log;
@@ -10,6 +8,16 @@ use super::rules::REVERSED_RANGE;
 use super::sections::Slice;
 use super::units::{Die, Unit};
 use crate::model::{Location, PcRange, Place, RangeSet};
+
+#[derive(Debug, thiserror::Error)]
+enum ListError {
+    #[error("the attribute's form is not one that it may have")]
+    WrongForm,
+    #[error(transparent)]
+    Unreadable(#[from] gimli::Error),
+}
+
+type Result<T> = std::result::Result<T, ListError>;
 
 /// Space that is used again for each list.
 #[derive(Default)]
@@ -64,18 +72,18 @@ impl<'l, 'f> Lists<'l, 'f> {
         locations
     }
 
-    fn low_and_high(&mut self, low: Value<'f>, high: Value<'f>) -> gimli::Result<Option<PcRange>> {
+    fn low_and_high(&mut self, low: Value<'f>, high: Value<'f>) -> Result<Option<PcRange>> {
         let Unit { dwarf, .. } = self.die.unit;
         let address = |value| dwarf.attr_address(&self.die.unit.raw, value);
-        let start = address(low)?.ok_or(Error::UnsupportedAttributeForm(gimli::DW_FORM_addr))?;
+        let start = address(low)?.ok_or(ListError::WrongForm)?;
         Ok(match (address(high)?, high) {
             (Some(end), _) => self.between(start, end),
             (None, AttributeValue::Sdata(length)) => self.sized(start, length as u64),
-            (None, _) => self.sized(start, high.udata_value().ok_or(Error::UnsupportedOffset)?),
+            (None, _) => self.sized(start, high.udata_value().ok_or(ListError::WrongForm)?),
         })
     }
 
-    fn range_list(&mut self, list: Value<'f>, ranges: &mut Vec<PcRange>) -> gimli::Result<()> {
+    fn range_list(&mut self, list: Value<'f>, ranges: &mut Vec<PcRange>) -> Result<()> {
         let unit = self.die.unit;
         let offset = match list {
             AttributeValue::DebugRngListsIndex(index) => unit.dwarf.ranges_offset(&unit.raw, index)?,
@@ -94,12 +102,7 @@ impl<'l, 'f> Lists<'l, 'f> {
         self.die.unit.dwarf.ranges_offset_from_raw(&self.die.unit.raw, RawRangeListsOffset(offset))
     }
 
-    fn location_list(
-        &mut self,
-        list: Value<'f>,
-        scope: &RangeSet,
-        found: &mut Vec<(Place, PcRange)>,
-    ) -> gimli::Result<()> {
+    fn location_list(&mut self, list: Value<'f>, scope: &RangeSet, found: &mut Vec<(Place, PcRange)>) -> Result<()> {
         use {RawLocListEntry as Loc, RawRngListEntry as Rng};
         let unit = self.die.unit;
         let offset = match list {
@@ -145,7 +148,7 @@ impl<'l, 'f> Lists<'l, 'f> {
     }
 
     /// `None` for an entry that sets the base, is dead or is reversed.
-    fn resolve(&mut self, entry: RawRngListEntry<usize>) -> gimli::Result<Option<PcRange>> {
+    fn resolve(&mut self, entry: RawRngListEntry<usize>) -> Result<Option<PcRange>> {
         let unit = self.die.unit;
         let address = |index| unit.dwarf.address(&unit.raw, index);
         Ok(match entry {
@@ -201,12 +204,12 @@ impl<'l, 'f> Lists<'l, 'f> {
 }
 
 /// Before version 4 an offset has the form of a constant.
-fn section_offset(value: Value<'_>) -> gimli::Result<usize> {
+fn section_offset(value: Value<'_>) -> Result<usize> {
     match value {
         AttributeValue::SecOffset(offset) => Ok(offset),
         AttributeValue::Data4(offset) => Ok(offset as usize),
-        AttributeValue::Data8(offset) => usize::try_from(offset).map_err(|_| Error::UnsupportedOffset),
-        _ => Err(Error::UnsupportedOffset),
+        AttributeValue::Data8(offset) => usize::try_from(offset).map_err(|_| ListError::WrongForm),
+        _ => Err(ListError::WrongForm),
     }
 }
 

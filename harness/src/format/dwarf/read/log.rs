@@ -32,7 +32,7 @@ impl Log {
     }
 
     /// The value, or `None` and a finding.
-    pub fn check<T>(&mut self, result: gimli::Result<T>, die: DieId, what: &str) -> Option<T> {
+    pub fn check<T>(&mut self, result: Result<T, impl fmt::Display>, die: DieId, what: &str) -> Option<T> {
         result.map_err(|error| self.report(&MALFORMED_DWARF, die, format_args!("cannot read {what}: {error}"))).ok()
     }
 

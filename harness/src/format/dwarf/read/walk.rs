@@ -31,8 +31,10 @@ pub struct Surroundings<'w, 'f> {
 /// What the children of an open entry are part of.
 #[derive(Clone, Copy)]
 enum Open {
-    /// No function that is wanted, though one may be nested further in.
+    /// No function with code.
     Nothing,
+    /// A function that is dead, not wanted or too deep. Another may still be nested further in.
+    Skipped,
     Function,
     Inside(Nest),
 }
@@ -115,32 +117,25 @@ impl<'f> Walker<'_, 'f> {
                 Some(Open::Inside(nest)) => Some(*nest),
                 _ => None,
             };
+            let is_skipped = matches!(open.last(), Some(Open::Skipped));
+            let has_code = || abbreviation.attributes().iter().any(|spec| gives_code(spec.name()));
             let is_needed = match role {
-                Role::Subprogram => abbreviation.attributes().iter().any(|spec| gives_code(spec.name())),
-                Role::InlinedCall => nest.is_some(),
+                Role::Subprogram => has_code(),
+                Role::InlinedCall => nest.is_some() || self.want.lint && !is_skipped && has_code(),
                 Role::Block | Role::Variable | Role::Parameter => nest.is_some() && self.want.variables,
                 _ => false,
             };
             let inner = if is_needed {
                 let mut entry = Entry::default();
                 entry.read(&mut entries, abbreviation)?;
-                match (role, nest.zip(drafts.last_mut())) {
-                    (Role::Subprogram, _) => self.start_function(*die, &entry).map_or(Open::Nothing, |draft| {
-                        drafts.push(draft);
-                        Open::Function
-                    }),
-                    (Role::InlinedCall | Role::Block, Some((nest, draft))) => {
-                        self.add_scope(draft, nest, *die, tag, &entry)
-                    }
-                    (_, Some((nest, draft))) => {
-                        self.add_variable(draft, nest, *die, tag, &entry);
-                        Open::Nothing
-                    }
-                    (_, None) => Open::Nothing,
-                }
+                self.visit(*die, tag, &entry, nest, drafts)
             } else {
                 entry::skip(&mut entries, abbreviation)?;
-                nest.filter(|_| matches!(role, Role::Block | Role::Pack)).map_or(Open::Nothing, Open::Inside)
+                match nest {
+                    Some(nest) if matches!(role, Role::Block | Role::Pack) => Open::Inside(nest),
+                    _ if is_skipped => Open::Skipped,
+                    _ => Open::Nothing,
+                }
             };
             if abbreviation.has_children() {
                 open.push(inner);
@@ -151,6 +146,41 @@ impl<'f> Walker<'_, 'f> {
             }
         }
         Ok(())
+    }
+
+    fn visit(
+        &mut self,
+        die: Die<'f>,
+        tag: DwTag,
+        entry: &Entry<'f>,
+        nest: Option<Nest>,
+        drafts: &mut Vec<Draft>,
+    ) -> Open {
+        match (Role::of(tag), nest.zip(drafts.last_mut())) {
+            (Role::Subprogram, _) => {
+                let log_mark = self.log.mark();
+                let (ranges, entry_pc) = self.read_ranges(die, entry, self.around.floor);
+                self.covered.extend(ranges.iter());
+                if ranges.is_empty() && entry_pc > Some(Pc(0)) {
+                    return Open::Nothing;
+                }
+                let Some(draft) = self.start_function(die, entry, (ranges, entry_pc), log_mark) else {
+                    return Open::Skipped;
+                };
+                drafts.push(draft);
+                Open::Function
+            }
+            (Role::InlinedCall | Role::Block, Some((nest, draft))) => self.add_scope(draft, nest, die, tag, entry),
+            (_, Some((nest, draft))) => {
+                self.add_variable(draft, nest, die, tag, entry);
+                Open::Nothing
+            }
+            (_, None) => {
+                let (ranges, _) = self.read_ranges(die, entry, self.around.floor);
+                lint::stray_call(die, &ranges, &mut self.log);
+                Open::Skipped
+            }
+        }
     }
 
     /// The entry's ranges, and the start of the first.
@@ -166,10 +196,13 @@ impl<'f> Walker<'_, 'f> {
         !ranges.is_empty() && self.want.only_at.is_none_or(|pc| ranges.contains(pc))
     }
 
-    fn start_function(&mut self, die: Die<'f>, entry: &Entry<'f>) -> Option<Draft> {
-        let log_mark = self.log.mark();
-        let (ranges, entry_pc) = self.read_ranges(die, entry, self.around.floor);
-        self.covered.extend(ranges.iter());
+    fn start_function(
+        &mut self,
+        die: Die<'f>,
+        entry: &Entry<'f>,
+        (ranges, entry_pc): (RangeSet, Option<Pc>),
+        log_mark: usize,
+    ) -> Option<Draft> {
         if !self.is_wanted(&ranges) {
             return None;
         }
@@ -228,7 +261,7 @@ impl<'f> Walker<'_, 'f> {
         if depth >= MAX_DEPTH {
             let what = format_args!("scopes nest more than {MAX_DEPTH} deep; those inside were not read");
             self.log.report(&OVER_LIMIT, die.id(), what);
-            return Open::Nothing;
+            return Open::Skipped;
         }
         let (ranges, entry_pc) = self.read_ranges(die, entry, 0);
         let described = self.origins.describe(die, tag, entry, &mut self.log);

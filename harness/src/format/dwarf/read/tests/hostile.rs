@@ -65,6 +65,8 @@ const UNIT: u8 = 1;
 const FUNCTION: u8 = 2;
 const BLOCK: u8 = 3;
 const LISTED_BLOCK: u8 = 4;
+const CALL: u8 = 5;
+const GLOBAL: u8 = 6;
 const END: u8 = 0;
 
 /// An object with one version 4 unit for each of `units`, which holds those entries.
@@ -76,6 +78,8 @@ fn object_with(units: &[&[u8]], ranges: &[u8]) -> Object<'static> {
         (UNIT, DW_TAG_compile_unit, &[][..]),
         (FUNCTION, DW_TAG_subprogram, &code),
         (BLOCK, DW_TAG_lexical_block, &code),
+        (CALL, DW_TAG_inlined_subroutine, &code),
+        (GLOBAL, DW_TAG_variable, &[(DW_AT_location, DW_FORM_exprloc), (DW_AT_decl_line, DW_FORM_data1)]),
         (LISTED_BLOCK, DW_TAG_lexical_block, &[(DW_AT_ranges, DW_FORM_sec_offset)]),
     ] {
         abbreviations.extend([number, tag.0 as u8, DW_CHILDREN_yes.0]);
@@ -112,6 +116,24 @@ fn a_broken_unit_is_a_finding_and_the_next_is_still_read() {
     assert_eq!(rules_fired(&part), ["malformed-dwarf"].into());
     assert!(part.findings[0].message.starts_with("DIE 0xc: "), "{:?}", part.findings);
     assert_eq!(part.functions.len(), 1);
+}
+
+#[test]
+fn an_expression_of_the_greatest_length_is_a_finding() {
+    let entries = [&[GLOBAL], EXTREMES[3], &[1, END]].concat();
+    assert_eq!(
+        rules_fired(&read(&object_with(&[&entries], &[]).write().unwrap()).unwrap()),
+        ["malformed-dwarf"].into()
+    );
+}
+
+#[test]
+fn a_call_in_no_function_with_code_is_a_finding() {
+    let empty_function = [FUNCTION, 0x10, 0, 0, 0, 0];
+    for entries in [[&scope(CALL)[..], &[END]].concat(), [&empty_function[..], &scope(CALL), &[END; 2]].concat()] {
+        let part = read(&object_with(&[&entries], &[]).write().unwrap()).unwrap();
+        assert_eq!(rules_fired(&part), ["child-outside-parent"].into());
+    }
 }
 
 #[test]
