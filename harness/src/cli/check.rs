@@ -157,7 +157,9 @@ fn describe(losses: Losses) -> String {
         text += &format!("; {:.1}% of scope bytes have a location", 100.0 * located_bytes as f64 / scope_bytes as f64);
     }
     if unchecked_calls > 0 {
-        text += &format!("\nnot checked: where {unchecked_calls} calls stand that the golden does not inline");
+        text += &format!(
+            "\nnot checked: the sites of {unchecked_calls} calls that have no line or that the golden does not inline"
+        );
     }
     text
 }

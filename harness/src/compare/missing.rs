@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::outline::outline_both;
 use super::{Difference, paths};
-use crate::model::{Addresses, Function, Golden, Name, Scope, ScopeId, ScopeTree};
+use crate::model::{Addresses, Function, Golden, Name, Position, Scope, ScopeId, ScopeTree};
 
 /// What the optimiser dropped.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -17,7 +17,7 @@ pub struct Losses {
     /// The variables of those frames.
     pub variables: usize,
     pub lost_variables: usize,
-    /// Calls that are inlined here and not in the golden, which so cannot say where they stand.
+    /// Calls whose site cannot be compared: the golden does not inline them, or the file gives no line.
     pub unchecked_calls: usize,
     /// The pcs at which each of the file's variables is in scope, summed; and those with a location.
     pub scope_bytes: u128,
@@ -47,6 +47,14 @@ pub fn allow_missing(golden: &Golden, tree: &ScopeTree) -> (Vec<Difference>, Los
         losses.located_bytes += u128::from(variable.available().len());
     }
     (differences, losses)
+}
+
+/// An optimiser that merges two calls leaves the line unknown, which is a loss and not a lie.
+fn may_be_same(expected: &Position, found: &Position) -> bool {
+    match found.line {
+        Some(_) => expected == found,
+        None => found.file.is_none() || expected.file == found.file,
+    }
 }
 
 struct Matcher<'a> {
@@ -137,7 +145,8 @@ impl<'a> Matcher<'a> {
     ) -> Result<Vec<Node>, Wrong> {
         let scope = &found[id];
         let calls: Vec<Node> = callers.iter().flat_map(|&caller| self.children(caller)).collect();
-        let here: Vec<Node> = calls.iter().copied().filter(|&call| self.scope(call).call == scope.call).collect();
+        let here: Vec<Node> =
+            calls.iter().copied().filter(|&call| may_be_same(&self.scope(call).call, &scope.call)).collect();
         let is_callee = |node: &Node| {
             let (expected, distance) = (self.scope(*node), self.expected.functions[node.0].lexical_distance(node.1));
             expected.name == scope.name
@@ -148,12 +157,15 @@ impl<'a> Matcher<'a> {
         let mut level = here;
         while !level.is_empty() {
             if level.iter().any(is_callee) {
+                self.unchecked_calls += usize::from(scope.call.line.is_none());
                 return Ok(level.into_iter().filter(is_callee).collect());
             }
             level = level.iter().flat_map(|&node| self.children(node)).collect();
         }
         let is_found = |expected: &Scope| {
-            siblings.iter().any(|&other| found[other].name == expected.name && found[other].call == expected.call)
+            siblings
+                .iter()
+                .any(|&other| found[other].name == expected.name && may_be_same(&expected.call, &found[other].call))
         };
         let moved = calls
             .iter()

@@ -210,6 +210,17 @@ fn allow_missing_fails_what_is_wrong_or_invented() {
 }
 
 #[test]
+fn a_merged_call_has_lost_its_line_and_is_still_checked() {
+    let merged = BUILT.replace("b.h:5:3", "b.h:?");
+    let (differences, losses) = loosely(WRITTEN, &merged);
+    assert_eq!((differences.as_str(), losses.unchecked_calls, losses.lost_frames), ("", 1, 0));
+    assert_eq!(loosely(WRITTEN, &BUILT.replace("../inc/b.h:5:3", "?:?")).0, "");
+    for (from, to) in [("b.h", "c.h"), ("inner", "other"), ("param y", "param z")] {
+        assert_ne!(loosely(WRITTEN, &merged.replace(from, to)).0, "", "{to}");
+    }
+}
+
+#[test]
 fn a_frame_may_be_missing_between_two_that_are_still_true() {
     let skipping =
         |call: &str| loosely(WRITTEN, &format!("function main pcs 0..8\n inline inner from {call} pcs 0..4"));

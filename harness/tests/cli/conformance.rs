@@ -17,7 +17,7 @@ fn corpus() -> Sandbox {
 fn one_changed_number_fails_with_a_diff_and_the_command_to_see_it_again() {
     let sandbox = corpus();
     sandbox.edit(GOLDEN, "from Shape.java:22", "from Shape.java:23");
-    let ran = sandbox.run(RUN).has(1, "in main, pcs 0x80001010..0x80001018, frame 1:");
+    let ran = sandbox.run(RUN).has(1, "in main, pcs 0x80001010..0x80001014, frame 1:");
     sandbox
         .run(ran.reproduction())
         .has(1, "\n-    inline getX from Shape.java:23")
