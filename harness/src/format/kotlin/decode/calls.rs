@@ -12,7 +12,7 @@ use crate::format::kotlin::code::{Effect, Instruction};
 use crate::format::kotlin::names::Role;
 use crate::format::kotlin::smap::Origin;
 use crate::format::kotlin::tables::LineEntry;
-use crate::model::{Pc, Position, ScopeId};
+use crate::model::{Pc, PcRange, Position, ScopeId};
 
 /// How many line entries the default values of one call may have.
 const MAX_DEFAULT_LINES: usize = 256;
@@ -29,7 +29,7 @@ pub fn resolve(body: &Body<'_>, frames: &mut Frames<'_>) {
         let (caller, marker) = (frame.parent, marker.birth);
         let first_argument = first_arguments.get(&(marker.range.end, frame.depth)).copied();
         let call = Call { body, frames, caller, marker, first_argument };
-        let position = numbers::stated_call(body, marker).or_else(|| call.observed(&mut last_lines[caller.index()]));
+        let position = numbers::stated_call(body, marker, call.inlined_caller_start().is_some()).or_else(|| call.observed(&mut last_lines[caller.index()]));
         if let Some(frame) = frames.get_mut(id) {
             frame.call = position.unwrap_or_default();
         }
@@ -51,21 +51,25 @@ impl Call<'_> {
         let lines = &self.body.lines;
         let earlier = lines.up_to(Pc(self.marker.range.start.0.checked_sub(1)?));
         let at_store = earlier.last()?.line;
-        let caller_start = self.frames.marker(self.caller).map(|caller| caller.birth.range.start);
-        match caller_start.filter(|&start| lines.is_inlined_at(start)) {
+        match self.inlined_caller_start() {
             None => lines.sources.call_site(at_store).or_else(|| lines.sources.position(at_store)),
             Some(start) => lines.sources.position(self.before_defaults(earlier, start, last_line).unwrap_or(at_store)),
         }
     }
 
-    fn origin_at(&self, pc: Pc) -> Option<Origin<'_>> {
-        self.body.lines.sources.origin(self.body.lines.at(pc)?)
+    /// `None` if the caller's lines are the method's own.
+    fn inlined_caller_start(&self) -> Option<Pc> {
+        Some(self.frames.marker(self.caller)?.birth.range.start).filter(|&start| self.body.lines.is_inlined_at(start))
+    }
+
+    fn first_line(&self, start: Pc) -> Option<Origin<'_>> {
+        self.body.lines.sources.origin(self.body.lines.first_at(start)?)
     }
 
     /// The latest of the `earlier` lines that is the caller's, and not in the callee's signature.
     fn before_defaults(&self, earlier: &[LineEntry], caller_start: Pc, last_line: &mut Option<u32>) -> Option<u32> {
-        let callee = self.origin_at(self.marker.range.start).filter(|_| self.marker.name.role == Role::Function)?;
-        let caller = self.origin_at(caller_start)?;
+        let callee = self.first_line(self.marker.range.start).filter(|_| self.marker.name.role == Role::Function)?;
+        let caller = self.first_line(caller_start)?;
         let is_caller_above = caller.file == callee.file && caller.line <= callee.line;
         let mut is_default = |entry: &LineEntry| {
             let Some(origin) = self.body.lines.sources.origin(entry.line) else { return false };
@@ -85,13 +89,15 @@ impl Call<'_> {
     fn follows_arguments(&self, pc: Pc) -> bool {
         let is_own_nop =
             |last: &Instruction| last.effect == Effect::Nop && self.frames.innermost(last.pc) == self.caller;
-        self.first_argument.is_some_and(|first| first <= pc) || self.body.code.before(pc).is_some_and(is_own_nop)
+        let has_lost_nop = self.body.lines.starting_in(PcRange::new(pc.0, pc.0 + 1)).len() > 1;
+        has_lost_nop || self.first_argument.is_some_and(|first| first <= pc) || self.body.code.before(pc).is_some_and(is_own_nop)
     }
 
     /// The highest line at which control leaves a stretch of the caller.
     fn last_line(&self) -> u32 {
         let ends = self.frames.get(self.caller).into_iter().flat_map(|frame| frame.ranges.iter());
         let own_ends = ends.map(|range| Pc(range.end.0 - 1)).filter(|&pc| self.frames.innermost(pc) == self.caller);
-        own_ends.filter_map(|pc| Some(self.origin_at(pc)?.line)).max().unwrap_or(0)
+        let lines = &self.body.lines;
+        own_ends.filter_map(|pc| Some(lines.sources.origin(lines.at(pc)?)?.line)).max().unwrap_or(0)
     }
 }

@@ -55,7 +55,7 @@ impl Sources {
 
 pub struct Lines<'a> {
     pub sources: &'a Sources,
-    /// Sorted, one for a pc, and without kotlinc's invented stepping lines.
+    /// Sorted, and without kotlinc's invented stepping lines. Of two at one pc, the first has lost its code.
     entries: Vec<LineEntry>,
     end: Pc,
 }
@@ -72,14 +72,6 @@ impl<'a> Lines<'a> {
         let mut entries = method.lines.clone();
         entries.retain(|entry| entry.pc < end && !sources.origin(entry.line).is_some_and(|origin| origin.is_fake));
         entries.sort_by_key(|entry| entry.pc);
-        // Of two entries at one pc, the first belongs to code that was optimised away.
-        entries.dedup_by(|later, kept| {
-            let is_same_pc = later.pc == kept.pc;
-            if is_same_pc {
-                *kept = *later;
-            }
-            is_same_pc
-        });
         Self { sources, entries, end }
     }
 
@@ -89,7 +81,7 @@ impl<'a> Lines<'a> {
             range: PcRange { start: entry.pc, end },
             position: self.sources.position(entry.line).unwrap_or_default(),
         };
-        self.entries.iter().zip(ends).map(row).collect()
+        self.entries.iter().zip(ends).filter(|(entry, end)| entry.pc < *end).map(row).collect()
     }
 
     /// The entries that start at or before `pc`. The last is in force there.
@@ -105,8 +97,13 @@ impl<'a> Lines<'a> {
         slice_within(&self.entries, range, |entry| entry.pc)
     }
 
-    /// Whether the code at `pc` was copied from an inline function.
+    /// The first line of a frame that starts at `pc`.
+    pub fn first_at(&self, pc: Pc) -> Option<u32> {
+        self.starting_in(PcRange::new(pc.0, pc.0 + 1)).first().map(|entry| entry.line).or_else(|| self.at(pc))
+    }
+
+    /// Whether the frame that starts at `pc` was copied from an inline function.
     pub fn is_inlined_at(&self, pc: Pc) -> bool {
-        self.at(pc).is_some_and(|line| self.sources.call_site(line).is_some())
+        self.first_at(pc).is_some_and(|line| self.sources.call_site(line).is_some())
     }
 }

@@ -67,6 +67,8 @@ struct Entry<'a> {
     slot: u32,
     text: &'a str,
     name: LocalName<'a>,
+    /// It is the rest of the entry before it.
+    is_cut_off: bool,
 }
 
 impl fmt::Display for Entry<'_> {
@@ -112,7 +114,9 @@ fn decode_method<'a>(method: &'a Method<'a>, sources: &Sources, signatures: &Sig
         log.report(&UNREADABLE_METHOD, format_args!("{error}"));
         Code::default()
     });
-    with_frames(function, Body { scheme: scheme_of(&entries, log), entries, lines, code, log }, signatures)
+    let scheme = scheme_of(&entries, log);
+    let entries = if scheme == Scheme::Numbered { entries } else { values::cut_at_blocks(entries, &code) };
+    with_frames(function, Body { scheme, entries, lines, code, log }, signatures)
 }
 
 fn with_frames(mut function: Function, body: Body<'_>, signatures: &Signatures) -> Function {
@@ -137,7 +141,7 @@ fn read_entries<'a>(method: &'a Method<'a>, whole: PcRange, log: &Log<'_>) -> Ve
     let mut entries = Vec::with_capacity(method.locals.len());
     for local in &method.locals {
         let entry =
-            Entry { range: local.range, slot: local.slot, text: &local.name, name: LocalName::parse(&local.name) };
+            Entry { range: local.range, slot: local.slot, text: &local.name, name: LocalName::parse(&local.name), is_cut_off: false };
         if entry.range.end > whole.end {
             log.report(&OUTSIDE_CODE, format_args!("{entry} runs past the code's end at {}", whole.end));
         }

@@ -35,7 +35,7 @@ fn call_line(marker: &Entry<'_>) -> Option<u32> {
     u32::try_from(marker.name.call_line?).ok().filter(|&line| line > 0)
 }
 
-pub fn stated_call(body: &Body<'_>, marker: &Entry<'_>) -> Option<Position> {
+pub fn stated_call(body: &Body<'_>, marker: &Entry<'_>, is_caller_inlined: bool) -> Option<Position> {
     let stated = marker.name.call_line.filter(|_| body.scheme == Scheme::Numbered)?;
     let Some(line) = call_line(marker) else {
         body.log.report(&BAD_CALL_LINE, format_args!("{marker} is called from line {stated}"));
@@ -43,6 +43,10 @@ pub fn stated_call(body: &Body<'_>, marker: &Entry<'_>) -> Option<Position> {
     };
     if body.lines.sources.lacks(line) {
         body.log.report(&BAD_CALL_LINE, format_args!("{marker} is called from line {line}, which is not in the SMAP"));
+    }
+    if !is_caller_inlined && body.lines.sources.call_site(line).is_some() {
+        body.log.report(&BAD_CALL_LINE, format_args!("{marker} is called from line {line}, which is not its caller's"));
+        return None;
     }
     body.lines.sources.position(line)
 }

@@ -208,15 +208,14 @@ impl<'a, 'b> Owners<'a, 'b> {
     }
 
     /// Under an `@InlineOnly` function, a lambda's parameters have the depth of the caller's locals.
-    /// But no statement starts between a parameter and its marker, and nothing reads it there.
+    /// But they are stored on the marker's line, and nothing reads them before the marker.
     fn is_lambda_parameter(&self, value: &Value<'_>, lambda: ScopeId) -> bool {
         let Some(marker) = self.frames.marker(lambda) else { return false };
         let prologue = PcRange { start: value.birth.range.start, end: marker.birth.range.start };
-        let instructions = self.body.code.within(prologue);
+        let line_of_store = |start: Pc| self.body.lines.at(Pc(start.0.saturating_sub(1)));
         let reads_it = |effect: Effect| matches!(effect, Effect::Copies { from, .. } if from == value.birth.slot);
-        (1..MAX_PROLOGUE).contains(&instructions.len())
-            && self.body.lines.starting_in(prologue).is_empty()
-            && !instructions.iter().any(|instruction| reads_it(instruction.effect))
+        let mut instructions = self.body.code.within(prologue).iter().take(MAX_PROLOGUE).take_while(|next| next.falls_through);
+        line_of_store(prologue.start) == line_of_store(prologue.end) && !instructions.any(|next| reads_it(next.effect))
     }
 
     fn check_numbers(&self, owned: &[(&Placed<'a>, Option<ScopeId>)], signatures: &Signatures<'_>) {

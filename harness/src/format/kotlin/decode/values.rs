@@ -5,7 +5,7 @@
 //! whose value its register holds on the way in.
 
 use super::{Body, Entry, Scheme};
-use crate::format::kotlin::code::{Effect, Instruction};
+use crate::format::kotlin::code::{Code, Effect, Instruction, slice_within};
 use crate::format::kotlin::names::Role;
 use crate::model::{IntervalIndex, Pc, PcRange, RangeSet};
 
@@ -13,6 +13,7 @@ use crate::model::{IntervalIndex, Pc, PcRange, RangeSet};
 const MAX_GAP: usize = 128;
 /// The steps allowed for each instruction and entry, which keeps the work linear.
 const STEPS_PER_ITEM: usize = 512;
+const PIECES_PER_ITEM: usize = 16;
 
 /// One variable or marker, with all its entries.
 pub struct Value<'a> {
@@ -42,11 +43,32 @@ struct Start {
     elders: usize,
 }
 
+/// D8 lists two calls of one function as one entry when it lays their blocks side by side. So entries are
+/// cut wherever control does not fall through, and [`join`] mends those that belong together.
+pub fn cut_at_blocks<'a>(entries: Vec<Entry<'a>>, code: &Code) -> Vec<Entry<'a>> {
+    let cuts: Vec<Pc> = code.instructions.windows(2).filter(|pair| !pair[0].falls_through).map(|pair| pair[1].pc).collect();
+    let inside = |range: PcRange| slice_within(&cuts, PcRange::new(range.start.0 + 1, range.end.0), |&pc| pc);
+    let count: usize = entries.iter().map(|entry| inside(entry.range).len()).sum();
+    if count > PIECES_PER_ITEM * (entries.len() + code.instructions.len()) {
+        return entries;
+    }
+    let mut pieces = Vec::with_capacity(entries.len() + count);
+    for entry in entries {
+        let mut start = entry.range.start;
+        for &end in inside(entry.range).iter().chain([&entry.range.end]) {
+            pieces.push(Entry { range: PcRange { start, end }, is_cut_off: start > entry.range.start, ..entry });
+            start = end;
+        }
+    }
+    pieces
+}
+
 pub fn join<'a>(body: &'a Body<'a>) -> Vec<Value<'a>> {
     let mut joiner = Joiner::new(body);
     let count = body.entries.len();
     let mut starts: Vec<Start> = (0..count).map(|index| joiner.start(index)).collect();
     joiner.join_handovers(&mut starts);
+    joiner.join_stranded();
     let mut order: Vec<(usize, usize)> = (0..count).map(|index| (joiner.leader(index), index)).collect();
     order.sort_unstable_by_key(|&(leader, index)| {
         (leader, starts[index].is_restart, body.entries[index].range.start, index)
@@ -131,6 +153,21 @@ impl<'a> Joiner<'a> {
         self.leaders[a.max(b)] = a.min(b);
     }
 
+    /// Blocks that control flow ties to no start, as dead code, stay with the entry that they were cut from.
+    fn join_stranded(&mut self) {
+        let entries = &self.body.entries;
+        let mut has_start = vec![false; entries.len()];
+        for index in (0..entries.len()).filter(|&index| !entries[index].is_cut_off) {
+            has_start[self.leader(index)] = true;
+        }
+        for index in 1..entries.len() {
+            if !has_start[self.leader(index)] {
+                self.unite(index, index - 1);
+                has_start[self.leader(index)] = true;
+            }
+        }
+    }
+
     /// An assignment can change a variable's register. But if the old one goes on beside the new, they are two.
     fn join_handovers(&mut self, starts: &mut [Start]) {
         let entries = &self.body.entries;
@@ -177,9 +214,10 @@ impl<'a> Joiner<'a> {
             let is_same = |held: &Entry<'_>| held.text == entry.text && (may_be_twice || !held.range.contains(to));
             match self.entry_in(slot, instruction.pc) {
                 Some(held) if is_same(&entries[held]) => return Some(held),
-                _ if is_copy && !is_marker => continue,
+                Some(_) if is_copy && !is_marker => continue,
+                None if is_copy && !may_be_twice => continue,
                 // During a run of moves, the table still names the registers as they were before it.
-                Some(_) if !matches!(instruction.effect, Effect::Copies { .. }) => continue,
+                Some(_) if !is_marker || !matches!(instruction.effect, Effect::Copies { .. }) => continue,
                 _ => {}
             }
             for earlier in code.predecessors(instruction.pc).take(MAX_GAP) {
@@ -230,6 +268,8 @@ impl<'a> Joiner<'a> {
         // After a suspension, markers and variables are stored anew, with no line of their own.
         let is_resumed =
             last_marker.is_some_and(|marker| lines.starting_in(PcRange::new(marker.0, start.0 + 1)).is_empty());
-        Start { is_restart: self.link(index) || is_resumed, elders }
+        let is_continued = self.link(index);
+        let is_fallen_into = self.body.code.before(start).is_none_or(|before| before.falls_through);
+        Start { is_restart: is_continued || is_resumed || !is_fallen_into, elders }
     }
 }
