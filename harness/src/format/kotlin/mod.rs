@@ -3,6 +3,7 @@
 //! `class` and `dex` turn bytes into [`tables`] and back. `decode` turns tables into scope
 //! trees, and `encode` turns cases into tables.
 
+pub mod by_start;
 mod bytes;
 mod class;
 mod code;
@@ -14,6 +15,8 @@ mod names;
 pub mod rules;
 mod smap;
 mod tables;
+#[cfg(test)]
+mod tests;
 
 pub use encode::ENCODERS;
 

@@ -4,11 +4,11 @@ pub const FUNCTION_MARKER: &str = "$i$f$";
 pub const LAMBDA_MARKER: &str = "$i$a$";
 pub const DEPTH_SUFFIX: &str = "$iv";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
-    Variable,
     Function,
     Lambda,
+    Variable,
 }
 
 /// A local's name, taken apart.

@@ -16,7 +16,7 @@ pub static UNKNOWN_SCOPE_NUMBER: Rule =
 pub static DUPLICATE_SCOPE_NUMBER: Rule =
     Rule::error("duplicate-scope-number", "Two different inlined calls of one method have the same scope number.");
 pub static BAD_CALL_LINE: Rule =
-    Rule::error("bad-call-line", "A marker's call line is negative, zero, outside the SMAP or in another function.");
+    Rule::error("bad-call-line", "A call line is negative, zero, outside the SMAP or in another function.");
 pub static SURROUNDING_NOT_LIVE: Rule =
     Rule::error("surrounding-scope-not-live", "A lambda's surrounding scope is not on the stack while it runs.");
 pub static SURROUNDING_CYCLE: Rule =

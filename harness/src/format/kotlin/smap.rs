@@ -16,6 +16,8 @@ pub struct Smap {
     /// The default stratum: where the code was written.
     pub origins: Stratum,
     pub call_sites: Stratum,
+    /// The first output line whose call site is line -1, as kotlinc writes for code that it made up.
+    pub negative_call_site: Option<u32>,
 }
 
 /// Sorted by output line.
@@ -162,8 +164,12 @@ impl<'a> Parser<'a> {
     }
 
     fn mapping(&mut self, line: &str) -> Result<(), &'static str> {
-        let [input, file_id, count, output, step] = parse_mapping(line, self.file_id).ok_or("is no line mapping")?;
+        let unknown_call =
+            line.strip_prefix("-1#").filter(|_| self.stratum == CALL_SITE_STRATUM).map(|rest| format!("0#{rest}"));
+        let [input, file_id, count, output, step] =
+            parse_mapping(unknown_call.as_deref().unwrap_or(line), self.file_id).ok_or("is no line mapping")?;
         self.file_id = file_id;
+        self.smap.negative_call_site = self.smap.negative_call_site.or(unknown_call.map(|_| output));
         let file = self.files.get(&file_id).ok_or("names a file that its stratum does not declare")?.clone();
         let stratum = match self.stratum {
             name if name == self.default_stratum => &mut self.smap.origins,

@@ -7,6 +7,7 @@ mod read;
 mod write;
 
 pub use self::assemble::{machine, size};
+pub use self::read::read;
 pub use self::write::write;
 use super::{decode, rules};
 use crate::format::{Addressing, Decoder, Part, PartId, ReadError, Reader, Want};
@@ -40,10 +41,10 @@ impl Reader for ClassFile<'_> {
     }
 
     fn read(&self, _: PartId, want: Want) -> Result<Part, ReadError> {
-        Ok(decode::decode(read::read(self.0)?, want))
+        Ok(decode::decode(read(self.0)?, want))
     }
 
     fn tables(&self) -> Result<String, ReadError> {
-        Ok(read::read(self.0)?.to_string())
+        Ok(read(self.0)?.to_string())
     }
 }

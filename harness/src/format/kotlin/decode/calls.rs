@@ -29,7 +29,8 @@ pub fn resolve(body: &Body<'_>, frames: &mut Frames<'_>) {
         let (caller, marker) = (frame.parent, marker.birth);
         let first_argument = first_arguments.get(&(marker.range.end, frame.depth)).copied();
         let call = Call { body, frames, caller, marker, first_argument };
-        let position = numbers::stated_call(body, marker, call.inlined_caller_start().is_some()).or_else(|| call.observed(&mut last_lines[caller.index()]));
+        let position = numbers::stated_call(body, marker, call.inlined_caller_start().is_some())
+            .or_else(|| call.observed(&mut last_lines[caller.index()]));
         if let Some(frame) = frames.get_mut(id) {
             frame.call = position.unwrap_or_default();
         }
@@ -59,7 +60,7 @@ impl Call<'_> {
 
     /// `None` if the caller's lines are the method's own.
     fn inlined_caller_start(&self) -> Option<Pc> {
-        Some(self.frames.marker(self.caller)?.birth.range.start).filter(|&start| self.body.lines.is_inlined_at(start))
+        Some(self.frames.marker(self.caller)?.birth.range.start).filter(|_| self.frames.is_inlined(self.caller, &self.body.lines))
     }
 
     fn first_line(&self, start: Pc) -> Option<Origin<'_>> {
@@ -74,10 +75,10 @@ impl Call<'_> {
         let mut is_default = |entry: &LineEntry| {
             let Some(origin) = self.body.lines.sources.origin(entry.line) else { return false };
             let is_above_callee = origin.file == callee.file && origin.line <= callee.line;
-            // Between two functions of one file, only the code shows where the first ends.
+            // Between two functions of one file, only the code shows where the first ends, or the lack of room.
             is_above_callee
                 && (!is_caller_above
-                    || (self.follows_arguments(entry.pc)
+                    || ((callee.line - origin.line <= 1 || self.follows_arguments(entry.pc))
                         && origin.line > *last_line.get_or_insert_with(|| self.last_line())))
         };
         let recent = earlier.iter().rev().take(MAX_DEFAULT_LINES);
@@ -90,7 +91,9 @@ impl Call<'_> {
         let is_own_nop =
             |last: &Instruction| last.effect == Effect::Nop && self.frames.innermost(last.pc) == self.caller;
         let has_lost_nop = self.body.lines.starting_in(PcRange::new(pc.0, pc.0 + 1)).len() > 1;
-        has_lost_nop || self.first_argument.is_some_and(|first| first <= pc) || self.body.code.before(pc).is_some_and(is_own_nop)
+        has_lost_nop
+            || self.first_argument.is_some_and(|first| first <= pc)
+            || self.body.code.before(pc).is_some_and(is_own_nop)
     }
 
     /// The highest line at which control leaves a stretch of the caller.

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
+use super::lines::Lines;
 use super::values::Value;
 use super::{Body, Scheme};
 use crate::format::kotlin::names::{LocalName, Role};
@@ -17,6 +18,8 @@ const PIECES_PER_RANGE: usize = 16;
 pub struct Frames<'a> {
     /// One for each inlined call.
     pub markers: Vec<Value<'a>>,
+    /// Then some frames lack a caller, and their depths say nothing.
+    pub do_cross: bool,
     /// Without the physical method's.
     frames: Vec<Frame>,
     /// The innermost frame from each pc on, sorted.
@@ -40,7 +43,7 @@ impl<'a> Frames<'a> {
             markers = merge_namesakes(markers);
         }
         markers.sort_by_cached_key(by_length);
-        let mut frames = Self { markers, frames: Vec::new(), steps: Vec::new() };
+        let mut frames = Self { markers, do_cross: false, frames: Vec::new(), steps: Vec::new() };
         let mut fits = frames.sweep();
         if fits && body.code.has_spills && frames.crossing().is_some() {
             frames.mend_throws(body);
@@ -49,6 +52,7 @@ impl<'a> Frames<'a> {
         if let Some((outer, inner)) = frames.crossing().filter(|_| fits) {
             let (outer, inner) = (outer.birth, inner.birth);
             body.log.report(&CROSSING_RANGES, format_args!("{inner} is partly inside {outer} and partly outside"));
+            frames.do_cross = true;
             // Lengths mean nothing then. kotlinc numbers a caller before its callees.
             let number = |marker: &Value<'_>| marker.birth.name.scope.filter(|_| body.scheme == Scheme::Numbered);
             frames.markers.sort_by_key(|marker| (number(marker), marker.birth.range.start));
@@ -168,6 +172,12 @@ impl<'a> Frames<'a> {
     /// The physical method is scope 0.
     pub fn number(&self, id: ScopeId) -> Option<u32> {
         self.name(id).map_or(Some(0), |name| name.scope)
+    }
+
+    /// Whether the frame's source is in an inline function, and not in the method's own.
+    pub fn is_inlined(&self, id: ScopeId, lines: &Lines<'_>) -> bool {
+        let birth = self.marker(id).map(|marker| marker.birth);
+        birth.is_some_and(|birth| birth.name.role == Role::Function || lines.is_inlined_at(birth.range.start))
     }
 
     pub fn depth(&self, id: ScopeId) -> usize {

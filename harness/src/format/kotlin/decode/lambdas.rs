@@ -63,7 +63,7 @@ impl Lambda<'_> {
     fn by_depth(&self) -> ScopeId {
         let Self { body, frames, caller, marker } = *self;
         let (depth, deepest) = (marker.name.depth, frames.depth(caller));
-        if body.scheme == Scheme::Legacy && deepest < depth {
+        if body.scheme == Scheme::Legacy && deepest < depth && !frames.do_cross {
             body.log
                 .report(&BAD_INLINE_DEPTH, format_args!("{marker} has depth {depth}, but its caller has {deepest}"));
         }
@@ -104,7 +104,7 @@ impl Lambda<'_> {
             Some(stated) if declarer.role == Role::Lambda => stated.shown() == declarer.shown(),
             None if declarer.role == Role::Lambda => false,
             // A function may call its namesake, so the lambda may stand in the method after all.
-            _ if frames.marker(stated).is_none_or(|outer| !body.lines.is_inlined_at(outer.birth.range.start)) => {
+            _ if !frames.is_inlined(stated, &body.lines) => {
                 !body.lines.is_inlined_at(marker.range.start)
             }
             Some(outer) if outer.role == Role::Lambda => outer.declaration() == marker.name.declaration(),

@@ -2,7 +2,7 @@
 
 use super::Log;
 use crate::format::kotlin::code::slice_within;
-use crate::format::kotlin::rules::{BROKEN_SMAP, LINE_OUTSIDE_SMAP, MISSING_SMAP, OUTSIDE_CODE};
+use crate::format::kotlin::rules::{BAD_CALL_LINE, BROKEN_SMAP, LINE_OUTSIDE_SMAP, MISSING_SMAP, OUTSIDE_CODE};
 use crate::format::kotlin::smap::{Origin, Smap};
 use crate::format::kotlin::tables::{Class, LineEntry, Method};
 use crate::model::{Finding, LineRow, Name, Pc, PcRange, Position};
@@ -20,6 +20,10 @@ impl Sources {
         let (smap, fault) = class.smap.as_deref().map(Smap::parse).unzip();
         let fault = fault.flatten();
         findings.extend(fault.iter().map(|fault| Finding::new(&BROKEN_SMAP, fault).in_function(class.name.clone())));
+        if let Some(line) = smap.as_ref().and_then(|smap| smap.negative_call_site) {
+            let message = format!("the SMAP says that output line {line} is called from line -1");
+            findings.push(Finding::new(&BAD_CALL_LINE, message).in_function(class.name.clone()));
+        }
         Self { file: class.source_file.clone(), smap, is_broken: fault.is_some() }
     }
 

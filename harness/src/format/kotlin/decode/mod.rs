@@ -103,7 +103,8 @@ fn decode_method<'a>(method: &'a Method<'a>, sources: &Sources, signatures: &Sig
     let lines = Lines::new(method, sources, log);
     function.lines = lines.rows();
     let mut entries = read_entries(method, whole, log);
-    if entries.iter().all(|entry| !entry.name.is_marker() || is_own_marker(entry, method, &lines)) {
+    let mut markers = entries.iter().filter(|entry| entry.name.is_marker());
+    if markers.next().is_some_and(|only| is_own_marker(only, method, &lines)) && markers.next().is_none() {
         entries.retain(|entry| !entry.name.is_marker());
     }
     if let Some(variables) = plain_variables(&mut entries) {
@@ -125,7 +126,7 @@ fn with_frames(mut function: Function, body: Body<'_>, signatures: &Signatures) 
     let method = body.log.method;
     markers.retain(|marker| match body.scheme {
         Scheme::Numbered => !has_own_name(&marker.birth.name, method),
-        _ => !is_own_marker(marker.birth, method, &body.lines),
+        _ => marker.elders > 0 || !is_own_marker(marker.birth, method, &body.lines),
     });
     let mut frames = Frames::nest(&body, markers);
     let numbers = numbers::index(&body, &frames);
@@ -140,8 +141,13 @@ fn with_frames(mut function: Function, body: Body<'_>, signatures: &Signatures) 
 fn read_entries<'a>(method: &'a Method<'a>, whole: PcRange, log: &Log<'_>) -> Vec<Entry<'a>> {
     let mut entries = Vec::with_capacity(method.locals.len());
     for local in &method.locals {
-        let entry =
-            Entry { range: local.range, slot: local.slot, text: &local.name, name: LocalName::parse(&local.name), is_cut_off: false };
+        let entry = Entry {
+            range: local.range,
+            slot: local.slot,
+            text: &local.name,
+            name: LocalName::parse(&local.name),
+            is_cut_off: false,
+        };
         if entry.range.end > whole.end {
             log.report(&OUTSIDE_CODE, format_args!("{entry} runs past the code's end at {}", whole.end));
         }

@@ -158,7 +158,7 @@ impl<'a, 'b> Owners<'a, 'b> {
     fn share_out(&self, variable: &Placed<'a>) -> Vec<(ScopeId, Vec<&'a Entry<'a>>)> {
         let owner = self.by_depth(variable).unwrap_or_else(|| {
             let (owner, entry) = (variable.callee.unwrap_or(variable.top), variable.value.birth);
-            if self.body.scheme == Scheme::Legacy {
+            if self.body.scheme == Scheme::Legacy && !self.frames.do_cross {
                 let (depth, frame, expected) =
                     (entry.name.depth, self.frames.describe(owner), self.frames.depth(owner));
                 self.body
@@ -214,7 +214,8 @@ impl<'a, 'b> Owners<'a, 'b> {
         let prologue = PcRange { start: value.birth.range.start, end: marker.birth.range.start };
         let line_of_store = |start: Pc| self.body.lines.at(Pc(start.0.saturating_sub(1)));
         let reads_it = |effect: Effect| matches!(effect, Effect::Copies { from, .. } if from == value.birth.slot);
-        let mut instructions = self.body.code.within(prologue).iter().take(MAX_PROLOGUE).take_while(|next| next.falls_through);
+        let mut instructions =
+            self.body.code.within(prologue).iter().take(MAX_PROLOGUE).take_while(|next| next.falls_through);
         line_of_store(prologue.start) == line_of_store(prologue.end) && !instructions.any(|next| reads_it(next.effect))
     }
 
@@ -275,7 +276,8 @@ impl<'a, 'b> Owners<'a, 'b> {
 
     /// Whether the variable is still live when the frame has returned.
     fn outlives(&self, variable: &Value<'_>, marker: &Value<'_>) -> bool {
-        let returns_at = |pc: Pc| self.body.code.before(pc).is_none_or(|last| last.falls_through);
-        marker.ranges.iter().take(MAX_COPIES).any(|range| variable.ranges.contains(range.end) && returns_at(range.end))
+        let returns_to =
+            |pc: Pc| self.body.code.predecessors(pc).take(MAX_COPIES).any(|last| marker.ranges.contains(last.pc));
+        marker.ranges.iter().take(MAX_COPIES).any(|range| variable.ranges.contains(range.end) && returns_to(range.end))
     }
 }

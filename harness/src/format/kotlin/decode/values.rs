@@ -46,7 +46,8 @@ struct Start {
 /// D8 lists two calls of one function as one entry when it lays their blocks side by side. So entries are
 /// cut wherever control does not fall through, and [`join`] mends those that belong together.
 pub fn cut_at_blocks<'a>(entries: Vec<Entry<'a>>, code: &Code) -> Vec<Entry<'a>> {
-    let cuts: Vec<Pc> = code.instructions.windows(2).filter(|pair| !pair[0].falls_through).map(|pair| pair[1].pc).collect();
+    let cuts: Vec<Pc> =
+        code.instructions.windows(2).filter(|pair| !pair[0].falls_through).map(|pair| pair[1].pc).collect();
     let inside = |range: PcRange| slice_within(&cuts, PcRange::new(range.start.0 + 1, range.end.0), |&pc| pc);
     let count: usize = entries.iter().map(|entry| inside(entry.range).len()).sum();
     if count > PIECES_PER_ITEM * (entries.len() + code.instructions.len()) {

@@ -13,6 +13,7 @@ pub use self::assemble::{machine, size};
 use self::file::DexFile;
 pub use self::write::write;
 use super::rules::UNREADABLE_METHOD;
+use super::tables::Class;
 use super::{decode, rules};
 use crate::format::{Addressing, Decoder, Part, PartId, ReadError, Reader, Want};
 use crate::model::Finding;
@@ -26,6 +27,10 @@ pub static DECODER: Decoder = Decoder {
     open: |source| Ok(Box::new(DexFile::open(source.bytes)?)),
     rules: rules::ALL,
 };
+
+pub fn first_class(bytes: &[u8]) -> Result<Class<'_>, ReadError> {
+    read::read_class(&DexFile::open(bytes)?, 0)
+}
 
 /// Each class is a part.
 impl Reader for DexFile<'_> {

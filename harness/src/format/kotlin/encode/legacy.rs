@@ -3,12 +3,15 @@
 use super::shown::Shown;
 use crate::format::Inexpressible;
 use crate::model::{ScopeId, ScopeKind};
-use crate::program::{Op, Role, Routine};
+use crate::program::{Op, Routine};
 
 pub fn check(shown: &Shown<'_>) -> Result<(), Inexpressible> {
     let routine = shown.method.routine;
     if has_copied_entry(shown, routine) {
         return Err(Inexpressible("a call whose start is duplicated reads as two calls"));
+    }
+    if has_unreachable_frame(shown, routine) {
+        return Err(Inexpressible("nothing ties a frame's unreachable code to its call"));
     }
     // Only a lambda's variables can have as many `$iv` as those of a frame further out.
     if !shown.frames().any(|id| matches!(shown.function[id].kind, ScopeKind::Lambda { .. })) {
@@ -31,16 +34,32 @@ fn has_copied_entry(shown: &Shown<'_>, routine: &Routine) -> bool {
     entered.windows(2).any(|pair| pair[0] == pair[1])
 }
 
-/// Whether some variable has no location just after the store that declares it.
+fn has_unreachable_frame(shown: &Shown<'_>, routine: &Routine) -> bool {
+    let labels = routine.label_indexes();
+    let mut is_reached = vec![false; routine.instructions.len()];
+    let mut pending = vec![0];
+    while let Some(index) = pending.pop() {
+        if !std::mem::replace(&mut is_reached[index], true) {
+            let op = &routine.instructions[index].op;
+            pending.extend(
+                op.target()
+                    .map(|label| labels[label.0 as usize])
+                    .into_iter()
+                    .chain(op.falls_through().then_some(index + 1)),
+            );
+        }
+    }
+    let mut unreached = routine.instructions.iter().zip(is_reached).filter(|(_, is_reached)| !is_reached);
+    unreached.any(|(instruction, _)| !instruction.op.is_label() && shown.frame(instruction.scope) != ScopeId::ROOT)
+}
+
+/// Whether some variable has no location just after the store that declares it, or just before the one that moves it.
 fn has_lost_start(routine: &Routine) -> bool {
-    routine.instructions.windows(2).filter(|pair| matches!(pair[0].op, Op::Store { .. } | Op::Enter { .. })).any(
-        |pair| {
-            let was_in_scope = |id| pair[0].live.iter().any(|before| before.variable == id && !before.early);
-            pair[1].live.iter().any(|binding| {
-                binding.register.is_none()
-                    && routine.variables[binding.variable.0].role != Role::Marker
-                    && !was_in_scope(binding.variable)
-            })
-        },
-    )
+    routine.instructions.windows(2).any(|pair| {
+        let (Op::Store { register, .. } | Op::Enter { marker: register }) = pair[0].op else { return false };
+        pair[1].live.iter().any(|after| match pair[0].live.iter().find(|before| before.variable == after.variable) {
+            Some(before) if !before.early => before.register.is_none() && after.register == Some(register),
+            _ => after.register.is_none(),
+        })
+    })
 }
