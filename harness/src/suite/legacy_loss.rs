@@ -30,7 +30,8 @@ pub fn measure(seeds: &[u64], size: usize, formats: &[Format]) -> Option<String>
     let options = GenerateOptions::everything(size);
     let counts = seeds.par_iter().take(MAX_CASES).filter_map(|&seed| count(&Case::generate(seed, options), formats));
     let Counts { cases, pcs, right } = counts.reduce_with(Counts::plus)?;
-    let mut text = format!("What each Kotlin scheme recovers from dex, at {pcs} pcs of {cases} cases with reordered blocks:\n");
+    let mut text =
+        format!("What each Kotlin scheme recovers from dex, at {pcs} pcs of {cases} cases with reordered blocks:\n");
     let _ = writeln!(text, "{:44} {:>7} {:>21}", "", "frames", "frames and variables");
     for (reading, right) in READINGS.iter().zip(right) {
         // Rounded down, so that 100% means all.
@@ -51,7 +52,9 @@ impl Counts {
 
 /// Both schemes put the same code at the same pcs, so one expected tree serves for both.
 fn count(case: &Case, [numbered, legacy]: [Format; 2]) -> Option<Counts> {
-    let reorders = |transform| matches!(transform, Transform::Reorder { .. } | Transform::Cold { .. } | Transform::Interleave { .. });
+    let reorders = |transform| {
+        matches!(transform, Transform::Reorder { .. } | Transform::Cold { .. } | Transform::Interleave { .. })
+    };
     case.layout.iter().find(|step| reorders(step.transform))?;
     let code = case.compile().ok()?;
     let plans = [numbered.plan(case, &code).ok()?, legacy.plan(case, &code).ok()?];
@@ -63,14 +66,16 @@ fn count(case: &Case, [numbered, legacy]: [Format; 2]) -> Option<Counts> {
     let mut counts = Counts { cases: 1, ..Counts::default() };
     for function in &truth.functions {
         let twins = decoded.each_ref().map(|functions| functions.iter().find(|found| found.name() == function.name()));
-        let indexed = [Some(function), twins[0], twins[1]].map(|found| found.map(|found| (FunctionIndex::new(found), found)));
+        let indexed =
+            [Some(function), twins[0], twins[1]].map(|found| found.map(|found| (FunctionIndex::new(found), found)));
         for pc in function.ranges().iter().flat_map(|range| range.start.0..range.end.0).map(Pc) {
             let views = indexed.each_ref().map(|found| found.as_ref().map(|(index, found)| index.view(found, pc)));
             let [expected, numbered, legacy] = views.each_ref().map(|view| plain(view.as_deref().unwrap_or_default()));
             let by_start = by_start.as_ref().map(|reader| reader.stack(function.name(), pc)).unwrap_or_default();
             counts.pcs += 1;
             for (right, found) in counts.right.iter_mut().zip([numbered, legacy, by_start]) {
-                let has_frames = found.iter().map(|frame| (frame.0, frame.1)).eq(expected.iter().map(|frame| (frame.0, frame.1)));
+                let has_frames =
+                    found.iter().map(|frame| (frame.0, frame.1)).eq(expected.iter().map(|frame| (frame.0, frame.1)));
                 right[0] += u64::from(has_frames);
                 right[1] += u64::from(found == expected);
             }
@@ -86,7 +91,9 @@ fn decode(encoded: &Encoded) -> Vec<Function> {
 
 fn plain(view: &[Frame]) -> Vec<PlainFrame<'_>> {
     let frames = view.iter().rev();
-    frames.map(|frame| (frame.kind, &*frame.function, frame.variables.iter().map(|variable| &*variable.name).collect())).collect()
+    frames
+        .map(|frame| (frame.kind, &*frame.function, frame.variables.iter().map(|variable| &*variable.name).collect()))
+        .collect()
 }
 
 #[cfg(test)]

@@ -58,6 +58,10 @@ fn every_fault_that_a_format_can_express_is_caught() {
     };
     let expected = [
         "dwarf: wrong-surrounding-scope",
+        "kotlin: optimized-out-not-in-scope",
+        "kotlin-legacy: optimized-out-not-in-scope",
+        "dex: optimized-out-not-in-scope",
+        "dex-legacy: optimized-out-not-in-scope",
         "cacao: wrong-call-file variable-moved-to-parent wrong-surrounding-scope start-scope-ignored optimized-out-not-in-scope",
         "ark: call-line-off-by-one wrong-call-file frames-swapped frame-dropped variable-moved-to-parent \
          wrong-surrounding-scope optimized-out-not-in-scope",

@@ -60,7 +60,8 @@ impl Call<'_> {
 
     /// `None` if the caller's lines are the method's own.
     fn inlined_caller_start(&self) -> Option<Pc> {
-        Some(self.frames.marker(self.caller)?.birth.range.start).filter(|_| self.frames.is_inlined(self.caller, &self.body.lines))
+        Some(self.frames.marker(self.caller)?.birth.range.start)
+            .filter(|_| self.frames.is_inlined(self.caller, &self.body.lines))
     }
 
     fn first_line(&self, start: Pc) -> Option<Origin<'_>> {

@@ -98,15 +98,21 @@ impl Lambda<'_> {
 
     fn check_against_name(&self, stated: ScopeId) {
         let Self { body, frames, marker, .. } = *self;
-        let Some(named) = self.by_name() else { return };
+        let Some(named) = self.by_name() else {
+            let is_inlined = |marker: &Entry<'_>| body.lines.is_inlined_at(marker.range.start);
+            let sees_inlined = frames.marker(stated).is_some_and(|outer| is_inlined(outer.birth));
+            if body.scheme == Scheme::Numbered && sees_inlined && !is_inlined(marker) {
+                let message = format_args!("{marker} stands in the method, but sees {}", frames.describe(stated));
+                body.log.report(&WRONG_SURROUNDING, message);
+            }
+            return;
+        };
         let Some((declarer, (callee, _))) = frames.name(named).zip(marker.name.lambda_parts()) else { return };
         let agrees = match frames.name(stated) {
             Some(stated) if declarer.role == Role::Lambda => stated.shown() == declarer.shown(),
             None if declarer.role == Role::Lambda => false,
             // A function may call its namesake, so the lambda may stand in the method after all.
-            _ if !frames.is_inlined(stated, &body.lines) => {
-                !body.lines.is_inlined_at(marker.range.start)
-            }
+            _ if !frames.is_inlined(stated, &body.lines) => !body.lines.is_inlined_at(marker.range.start),
             Some(outer) if outer.role == Role::Lambda => outer.declaration() == marker.name.declaration(),
             _ => self.is_named_after(stated),
         };

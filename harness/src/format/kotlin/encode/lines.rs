@@ -114,20 +114,29 @@ pub fn table<'a>(shown: &Shown<'a>, map: &mut SourceMap<'a>) -> Result<Vec<LineE
     for (index, stretch) in shown.stretches.iter().enumerate() {
         let call_site = shown.call_site(stretch.frame);
         entries.push(LineEntry { pc: stretch.range.start, line: map.line(stretch.position, call_site)? });
-        if let Some(pc) = shown.stretches.get(index + 1).and_then(|next| stepping_line(shown, stretch, next)) {
+        let Some((next, pc)) = shown.stretches.get(index + 1).zip(marker_store(shown, stretch)) else { continue };
+        if next.frame == stretch.frame || shown.caller(next.frame) != stretch.frame {
+            continue;
+        }
+        let call = shown.call(next.frame);
+        if !is_same_line(call, stretch.position) {
+            // The line of this store is all that a legacy marker says of its call.
+            entries.push(LineEntry { pc, line: map.line(call, call_site)? });
+        } else if shown.is_called_from_hidden(next.frame)
+            && is_same_line(call, next.position)
+            && pc > stretch.range.start
+        {
+            // An invented line lets a debugger step into a lambda that starts on the line of its call.
             entries.push(LineEntry { pc, line: map.map(None, 1, call_site)? });
         }
     }
     Ok(entries)
 }
 
-/// Where a lambda starts on the line of its `@InlineOnly` call, its marker is stored on an invented line.
-fn stepping_line(shown: &Shown<'_>, stretch: &Stretch<'_>, next: &Stretch<'_>) -> Option<Pc> {
-    if !shown.is_called_from_hidden(next.frame) || !is_same_line(stretch.position, next.position) {
-        return None;
-    }
+/// The pc of the stretch's last instruction, if that stores a marker.
+fn marker_store(shown: &Shown<'_>, stretch: &Stretch<'_>) -> Option<Pc> {
     let addresses = &shown.method.addresses;
     let last = addresses.partition_point(|range| range.end < stretch.range.end);
     let is_enter = matches!(shown.method.routine.instructions.get(last)?.op, Op::Enter { .. });
-    Some(addresses[last].start).filter(|&pc| is_enter && pc > stretch.range.start)
+    Some(addresses[last].start).filter(|&pc| is_enter && pc >= stretch.range.start)
 }
