@@ -147,8 +147,10 @@ impl<'a> Matcher<'a> {
         let calls: Vec<Node> = callers.iter().flat_map(|&caller| self.children(caller)).collect();
         let here: Vec<Node> =
             calls.iter().copied().filter(|&call| may_be_same(&self.scope(call).call, &scope.call)).collect();
-        let is_callee = |node: &Node| {
-            let (expected, distance) = (self.scope(*node), self.expected.functions[node.0].lexical_distance(node.1));
+        let golden = self.expected;
+        let is_callee = |&(function, node): &Node| {
+            let (expected, distance) =
+                (&golden.functions[function][node], golden.functions[function].lexical_distance(node));
             expected.name == scope.name
                 && std::mem::discriminant(&expected.kind) == std::mem::discriminant(&scope.kind)
                 && distance == found.lexical_distance(id)
@@ -157,8 +159,9 @@ impl<'a> Matcher<'a> {
         let mut level = here;
         while !level.is_empty() {
             if level.iter().any(is_callee) {
+                level.retain(is_callee);
                 self.unchecked_calls += usize::from(scope.call.line.is_none());
-                return Ok(level.into_iter().filter(is_callee).collect());
+                return Ok(level);
             }
             level = level.iter().flat_map(|&node| self.children(node)).collect();
         }
