@@ -101,26 +101,23 @@ impl<'f> Origins<'f> {
             let Some((die, (tag, entry))) = from.unit.follow(reference).and_then(|die| Some((die, die.read()?))) else {
                 break Err(Fault::Dangling(from.id()));
             };
-            let Some(next) = entry.link() else { break self.remember(die, tag, &entry, None, log) };
+            let Some(next) = entry.link() else {
+                let described = self.merge(die, tag, &entry, None, log);
+                break self.remember(die, described);
+            };
             self.known.insert(die.id(), Err(Fault::Cycle(die.id())));
             chain.push((die, tag, entry));
             (from, reference) = (die, next);
         };
         for (die, tag, entry) in chain.iter().rev() {
-            link = self.remember(*die, *tag, entry, Some(&link), log);
+            let described = self.merge(*die, *tag, entry, Some(&link), log);
+            link = self.remember(*die, described);
         }
         link
     }
 
-    fn remember(
-        &mut self,
-        die: Die<'f>,
-        tag: DwTag,
-        entry: &Entry<'f>,
-        link: Option<&Link<'f>>,
-        log: &mut Log,
-    ) -> Link<'f> {
-        let described = Ok(Rc::new(self.merge(die, tag, entry, link, log)));
+    fn remember(&mut self, die: Die<'f>, described: Described<'f>) -> Link<'f> {
+        let described = Ok(Rc::new(described));
         self.known.insert(die.id(), described.clone());
         described
     }
