@@ -1,11 +1,9 @@
 //! Without running anything, checks each inlined call against the call paths that the program can have.
 
-use std::cmp::Reverse;
-
 use super::judge::{Judge, are_frames_right, expected_stack, is_frame_of, source_name};
 use super::listing::Listing;
 use crate::campaign::Verdict;
-use crate::model::{Function, Pc, RangeSet};
+use crate::model::{Frame, Function, Pc, RangeSet};
 use crate::program::source::{SourceMap, TrueFrame};
 
 pub fn check(map: &SourceMap, listing: &Listing) -> Verdict {
@@ -25,16 +23,7 @@ pub fn check(map: &SourceMap, listing: &Listing) -> Verdict {
             if truths.is_empty() {
                 truths.extend(activations.inside(|callable| found.iter().any(|frame| is_frame_of(frame, callable))));
             }
-            // The path to show has the same names, and holds for the most frames.
-            let holds_for = |truth: &Vec<TrueFrame<'_>>| {
-                (1..=found.len()).take_while(|&depth| judge.judge(&found[..depth], truth).is_ok()).count()
-            };
-            let fitting = truths.iter().find(|truth| judge.judge(&found, truth).is_ok());
-            let Some(truth) = fitting.or_else(|| {
-                truths.iter().min_by_key(|truth| Reverse((are_frames_right(&found, truth), holds_for(truth))))
-            }) else {
-                continue;
-            };
+            let Some(truth) = closest(judge, &found, &truths) else { continue };
             verdict.checked += 1;
             verdict.count("paths", 1);
             match judge.judge(&found, truth) {
@@ -49,6 +38,21 @@ pub fn check(map: &SourceMap, listing: &Listing) -> Verdict {
         }
     }
     verdict
+}
+
+/// A path that fits. Failing that, one with the same names whose positions hold for the most frames.
+fn closest<'t, 'a>(
+    judge: Judge<'_>,
+    found: &[Frame],
+    truths: &'t [Vec<TrueFrame<'a>>],
+) -> Option<&'t Vec<TrueFrame<'a>>> {
+    truths.iter().find(|truth| judge.judge(found, truth).is_ok()).or_else(|| {
+        let bare: Vec<Frame> = found.iter().map(|frame| Frame { variables: Vec::new(), ..frame.clone() }).collect();
+        truths.iter().max_by_key(|truth| {
+            let holding = (1..=bare.len()).take_while(|&depth| judge.judge(&bare[..depth], truth).is_ok());
+            (are_frames_right(found, truth), holding.count(), truth.len().min(found.len()))
+        })
+    })
 }
 
 /// For each frame and block, the last pc that none of the scopes inside it holds. Most of its variables are live there.

@@ -120,9 +120,8 @@ impl Printer<'_> {
         let path = self.enter(Some(name.as_str().into()), file, None);
         let mut parameters = function.parameters.iter();
         if let Some(this) = self.this(function) {
-            let receiver = |first: &crate::program::Parameter| first.name.clone();
-            self.visible.extend(parameters.next().map(receiver).map(|name| Binding {
-                name,
+            self.visible.extend(parameters.next().map(|receiver| Binding {
+                name: receiver.name.clone(),
                 printed: this.into(),
                 owner: None,
             }));
@@ -253,13 +252,17 @@ impl Printer<'_> {
         }
     }
 
-    /// Prints each body after its opening line. Gives the closing line.
+    /// Prints each body after its opening, and an empty one on the same line. Gives the last line.
     fn nest(&mut self, openings: [&str; 2], action: &Action) -> String {
+        let mut text = String::new();
         for (opening, body) in openings.into_iter().zip(action.bodies()) {
-            self.line(opening);
-            self.body(body);
+            text += opening;
+            if !body.statements.is_empty() {
+                self.line(&std::mem::take(&mut text));
+                self.body(body);
+            }
         }
-        "}".into()
+        text + "}"
     }
 
     /// Prints all of the call but its last line, which it gives.
