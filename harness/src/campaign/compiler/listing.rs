@@ -11,7 +11,7 @@ use super::judge::Fault;
 use crate::campaign::{Failure, Outcome, Signature};
 use crate::format::{Part, PartId, Want};
 use crate::input::{self, Input, InputOptions};
-use crate::model::{Frame, Function, FunctionIndex, IntervalIndex, Name, Pc, ScopeTree};
+use crate::model::{Frame, Function, FunctionIndex, IntervalIndex, Name, Pc, Position, ScopeTree};
 use crate::program::source::{ANCHOR, Language};
 use crate::tools::compiler::Spot;
 
@@ -25,6 +25,8 @@ pub struct Listing {
     by_pc: IntervalIndex<usize>,
     by_name: FxHashMap<Name, usize>,
     anchor: Anchor,
+    /// The folder of the sources. It will be gone, so findings leave it out.
+    scratch: String,
 }
 
 /// Turns a native probe's report into the pc of its call.
@@ -83,6 +85,7 @@ impl Listing {
             by_name: numbered().map(|(index, function)| (function.qualified_name(), index)).collect(),
             functions: part.functions.into_iter().map(|function| (function, OnceCell::new())).collect(),
             anchor,
+            scratch: product.parent().unwrap_or(product).display().to_string(),
         })
     }
 
@@ -117,14 +120,22 @@ impl Listing {
         Signature::new([&self.language.to_string(), fault.kind, fault.context])
     }
 
-    pub fn failure(&self, fault: Fault, function: usize, pc: Pc, expected: Vec<Frame>) -> Failure {
-        let (found, function) = (self.stack(function, pc), &self.functions[function].0);
+    fn shorten(&self, position: &mut Position) {
+        if let Some(file) = position.file.as_ref().and_then(|file| file.strip_prefix(&self.scratch)) {
+            position.file = Some(file.trim_start_matches(['/', '\\']).into());
+        }
+    }
+
+    pub fn failure(&self, fault: Fault, function: usize, pc: Pc, mut expected: Vec<Frame>) -> Failure {
+        let mut function = self.functions[function].0.clone();
+        function.positions_mut().for_each(|position| self.shorten(position));
+        expected.iter_mut().for_each(|frame| self.shorten(&mut frame.position));
         Failure {
             function: Some(function.qualified_name()),
             pc: Some(pc),
             expected,
-            found,
-            found_tree: Some(ScopeTree { functions: vec![function.clone()] }.canonical().to_string()),
+            found: function.view(pc),
+            found_tree: Some(ScopeTree { functions: vec![function] }.canonical().to_string()),
             ..Failure::new(Outcome::Wrong, self.signature(&fault), fault.message)
         }
     }
