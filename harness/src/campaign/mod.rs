@@ -22,4 +22,6 @@ pub use merge::merge;
 pub use reduce::{Reduction, reduce_finding};
 pub use run::{Campaign, Progress};
 pub use shard::Shard;
-pub use summary::{FeatureCount, Group, Run, Summary};
+#[cfg(test)]
+pub use summary::FeatureCount;
+pub use summary::{Group, Run, Summary};

@@ -1,6 +1,8 @@
 //! The command line, as users run it.
 
 mod bad_input;
+#[cfg(unix)]
+mod campaigns;
 mod commands;
 mod conformance;
 mod docs;

@@ -1,0 +1,45 @@
+//! A campaign's manners, with shell scripts for compilers.
+
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::{SCOPESMITH, Sandbox};
+
+const CRASHING: &str = r#"test-compiler --lang c --command "sh -c 'kill -SEGV $$'""#;
+
+#[test]
+fn shards_merge_and_their_findings_reduce() {
+    let sandbox = Sandbox::new();
+    for shard in 1..=2 {
+        sandbox.run(&format!("{CRASHING} --cases 9 --no-reduce --shard {shard}/2 --out s{shard}")).has(1, "c.crash");
+    }
+    sandbox.run("merge s1 s2 --out all").has(1, "FAILED c.crash: crash in 9 of 9 cases");
+    sandbox.run("reduce all/c.crash --command false").has(1, "does not reproduce");
+    sandbox.ok("reduce all/c.crash");
+    assert!(sandbox.read("all/c.crash/main.c").contains("void entry(Path path1) {}"));
+
+    sandbox.write("known", "c.crash\n");
+    sandbox.run("merge s1 s2 --out all --known known").has(1, "known c.crash").has(1, "no probe was checked");
+}
+
+#[test]
+fn what_cannot_run_exits_with_2() {
+    for arguments in ["test-compiler --lang c --command ./absent", "reduce absent", "merge absent --out all"] {
+        Sandbox::new().run(arguments).has(2, "absent");
+    }
+}
+
+#[test]
+fn an_interruption_keeps_what_was_found() {
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.command(SCOPESMITH, &format!("{CRASHING} --time 1h --out found"));
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut notes = BufReader::new(child.stderr.take().unwrap()).lines();
+    assert_eq!(notes.next().unwrap().unwrap(), "found c.crash");
+    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+    assert!(sandbox.read("found/c.crash/README.md").contains("signal 11"));
+    assert!(sandbox.read("found/summary.json").contains("\"interrupted\": true"));
+}
