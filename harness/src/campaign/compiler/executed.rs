@@ -29,6 +29,7 @@ pub fn check(map: &SourceMap, hits: &BTreeSet<Hit<'_>>, listing: &Listing) -> Re
             verdict.count("probes-lost", 1);
             continue;
         };
+        listing.bad_call_line(function).into_iter().for_each(|failure| verdict.fail(failure));
         let found = listing.stack(function, pc);
         let is_shared = functions.len() > 1 || truths.iter().any(|other| !are_alike(&found, &truths[0], other));
         // Code that never ran may share the address too, and cannot say so.

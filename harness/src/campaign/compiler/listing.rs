@@ -9,13 +9,12 @@ use rustc_hash::FxHashMap;
 
 use super::judge::Fault;
 use crate::campaign::{Failure, Outcome, Signature};
+use crate::format::kotlin::rules::BAD_CALL_LINE;
 use crate::format::{Part, PartId, Want};
 use crate::input::{self, Input, InputOptions};
 use crate::model::{Frame, Function, FunctionIndex, IntervalIndex, Name, Pc, Position, ScopeTree};
 use crate::program::source::{ANCHOR, Language};
 use crate::tools::compiler::Spot;
-
-const WANT: Want = Want { variables: true, lint: false, only_at: None };
 
 pub struct Listing {
     pub language: Language,
@@ -25,6 +24,8 @@ pub struct Listing {
     by_pc: IntervalIndex<usize>,
     by_name: FxHashMap<Name, usize>,
     anchor: Anchor,
+    /// By function. The decoder takes the true line from the code, so no stack would show these.
+    bad_call_lines: FxHashMap<Name, String>,
     /// The folder of the sources. It will be gone, so findings leave it out.
     scratch: String,
 }
@@ -57,6 +58,7 @@ impl Listing {
     pub fn read(product: &Path, language: Language, spots: Option<&[Spot<'_>]>) -> Result<Self, String> {
         let input = Input::open(product, &InputOptions::default()).map_err(|error| error.0)?;
         let reader = input.reader().map_err(|error| error.0)?;
+        let want = Want { lint: language == Language::Kotlin, ..Want::EVERYTHING };
         let mut anchor = Anchor::default();
         let parts: BTreeSet<PartId> = match (spots, input.source()) {
             (Some(spots), Some(source)) if language != Language::Kotlin => {
@@ -71,7 +73,7 @@ impl Listing {
             _ => (0..reader.part_count()).map(PartId).collect(),
         };
         let part =
-            Part::join(parts.into_iter().map(|part| reader.read(part, WANT))).map_err(|error| error.to_string())?;
+            Part::join(parts.into_iter().map(|part| reader.read(part, want))).map_err(|error| error.to_string())?;
         if let Some(finding) = part.findings.iter().find(|finding| finding.rule.loses_data) {
             return Err(format!("{finding} [{}]", finding.rule()));
         }
@@ -85,6 +87,10 @@ impl Listing {
             by_name: numbered().map(|(index, function)| (function.qualified_name(), index)).collect(),
             functions: part.functions.into_iter().map(|function| (function, OnceCell::new())).collect(),
             anchor,
+            bad_call_lines: (part.findings.into_iter().rev())
+                .filter(|finding| *finding.rule == BAD_CALL_LINE)
+                .filter_map(|finding| Some((finding.function?, finding.message)))
+                .collect(),
             scratch: product.parent().unwrap_or(product).display().to_string(),
         })
     }
@@ -118,6 +124,14 @@ impl Listing {
 
     pub fn signature(&self, fault: &Fault) -> Signature {
         Signature::new([&self.language.to_string(), fault.kind, fault.context])
+    }
+
+    /// A marker of the function that gives a call line which cannot be right.
+    pub fn bad_call_line(&self, function: usize) -> Option<Failure> {
+        let name = self.functions[function].0.qualified_name();
+        let message = self.bad_call_lines.get(&name)?;
+        let signature = Signature::new([&self.language.to_string(), BAD_CALL_LINE.name]);
+        Some(Failure { function: Some(name), ..Failure::new(Outcome::Wrong, signature, message) })
     }
 
     fn shorten(&self, position: &mut Position) {

@@ -16,6 +16,7 @@ pub fn check(map: &SourceMap, listing: &Listing) -> Verdict {
         if !function.scopes.iter().any(|scope| scope.is_frame() && is_ours(&scope.name)) {
             continue;
         }
+        listing.bad_call_line(index).into_iter().for_each(|failure| verdict.fail(failure));
         for pc in own_pcs(function) {
             let found = listing.stack(index, pc);
             let Some(innermost) = found.first() else { continue };
