@@ -44,6 +44,10 @@ pub fn stated_call(body: &Body<'_>, marker: &Entry<'_>, is_caller_inlined: bool)
     if body.lines.sources.lacks(line) {
         body.log.report(&BAD_CALL_LINE, format_args!("{marker} is called from line {line}, which is not in the SMAP"));
     }
+    // Converting a legacy library, kotlinc takes the stepping line before a lambda for its call.
+    if body.lines.sources.origin(line).is_some_and(|origin| origin.is_fake) {
+        return None;
+    }
     if !is_caller_inlined && body.lines.sources.call_site(line).is_some() {
         body.log.report(&BAD_CALL_LINE, format_args!("{marker} is called from line {line}, which is not its caller's"));
         return None;

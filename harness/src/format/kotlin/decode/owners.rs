@@ -208,7 +208,7 @@ impl<'a, 'b> Owners<'a, 'b> {
     }
 
     /// Under an `@InlineOnly` function, a lambda's parameters have the depth of the caller's locals.
-    /// But they are stored on the marker's line, and nothing reads them before the marker.
+    /// But they are stored on the marker's line, and nothing reads them or branches before the marker.
     fn is_lambda_parameter(&self, value: &Value<'_>, lambda: ScopeId) -> bool {
         let Some(marker) = self.frames.marker(lambda) else { return false };
         let prologue = PcRange { start: value.birth.range.start, end: marker.birth.range.start };
@@ -216,7 +216,13 @@ impl<'a, 'b> Owners<'a, 'b> {
         let reads_it = |effect: Effect| matches!(effect, Effect::Copies { from, .. } if from == value.birth.slot);
         let mut instructions =
             self.body.code.within(prologue).iter().take(MAX_PROLOGUE).take_while(|next| next.falls_through);
-        line_of_store(prologue.start) == line_of_store(prologue.end) && !instructions.any(|next| reads_it(next.effect))
+        let is_branch = |from: Pc| {
+            prologue.intersect(value.birth.range).contains(from)
+                && self.body.code.at(from).is_some_and(|at| at.falls_through)
+        };
+        !self.body.code.jumps_into(prologue).iter().take(MAX_PROLOGUE).any(|jump| is_branch(jump.from))
+            && line_of_store(prologue.start) == line_of_store(prologue.end)
+            && !instructions.any(|next| reads_it(next.effect))
     }
 
     fn check_numbers(&self, owned: &[(&Placed<'a>, Option<ScopeId>)], signatures: &Signatures<'_>) {

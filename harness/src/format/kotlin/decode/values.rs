@@ -139,10 +139,16 @@ impl<'a> Joiner<'a> {
         for (from, to) in
             falling.into_iter().chain(from_outside.filter_map(|jump| Some((code.at(jump.from)?, jump.to))))
         {
-            if let Some(earlier) = self.holder(index, from, to) {
+            let is_marker = entries[index].name.is_marker();
+            let mut holder = self.holder(index, from, to, is_marker);
+            let ending = if holder.is_none() { self.namesake_ending(index, from, to) } else { None };
+            if ending.is_some() && !is_marker && code.has_spills {
+                holder = self.holder(index, from, to, true);
+            }
+            if let Some(earlier) = holder {
                 self.unite(index, earlier);
                 is_continued |= to == range.start && earlier != index;
-            } else if let Some(earlier) = self.namesake_ending(index, from, to) {
+            } else if let Some(earlier) = ending {
                 self.handovers.push((index, earlier));
             }
         }
@@ -195,12 +201,12 @@ impl<'a> Joiner<'a> {
         (entries[index].slot == slot && entries[index].range.contains(pc)).then_some(index)
     }
 
-    /// Walks back from `from` to the namesake whose value the entry's register holds at `to`.
-    fn holder(&mut self, index: usize, from: &'a Instruction, to: Pc) -> Option<usize> {
+    /// Walks back from `from` to the namesake whose value the entry's register holds at `to`. Only with
+    /// `through_moves` may the value have passed through other registers, as when D8 shuffles them.
+    fn holder(&mut self, index: usize, from: &'a Instruction, to: Pc, through_moves: bool) -> Option<usize> {
         let Body { code, entries, .. } = self.body;
         let entry = &entries[index];
-        let is_marker = entry.name.is_marker();
-        let may_be_twice = is_marker || self.are_copies_spills;
+        let may_be_twice = entry.name.is_marker() || self.are_copies_spills;
         let mut trail = vec![(from, entry.slot)];
         let mut next = 0;
         while let Some(&(instruction, mut slot)) = trail.get(next).filter(|_| self.spend(1)) {
@@ -215,10 +221,10 @@ impl<'a> Joiner<'a> {
             let is_same = |held: &Entry<'_>| held.text == entry.text && (may_be_twice || !held.range.contains(to));
             match self.entry_in(slot, instruction.pc) {
                 Some(held) if is_same(&entries[held]) => return Some(held),
-                Some(_) if is_copy && !is_marker => continue,
-                None if is_copy && !may_be_twice => continue,
+                Some(_) if is_copy && !through_moves => continue,
+                None if is_copy && !may_be_twice && !through_moves => continue,
                 // During a run of moves, the table still names the registers as they were before it.
-                Some(_) if !is_marker || !matches!(instruction.effect, Effect::Copies { .. }) => continue,
+                Some(_) if !through_moves || !matches!(instruction.effect, Effect::Copies { .. }) => continue,
                 _ => {}
             }
             for earlier in code.predecessors(instruction.pc).take(MAX_GAP) {
@@ -233,7 +239,7 @@ impl<'a> Joiner<'a> {
     fn namesake_ending(&mut self, index: usize, from: &Instruction, to: Pc) -> Option<usize> {
         let entries = &self.body.entries;
         let entry = &entries[index];
-        if entry.name.is_marker() && from.effect == Effect::Writes(entry.slot) {
+        if (entry.name.is_marker() || !self.body.code.has_spills) && from.effect == Effect::Writes(entry.slot) {
             return None;
         }
         let mut found = None;

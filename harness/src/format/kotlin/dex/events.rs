@@ -13,7 +13,7 @@ use crate::model::Pc;
 /// At one pc they come in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Event<'a> {
-    Line(u32),
+    Line { index: usize, line: u32 },
     End { slot: u32 },
     Start { slot: u32, name: &'a str },
 }
@@ -28,8 +28,12 @@ pub fn write(method: &MethodImage<'_>, ids: &Ids, may_restart: bool, out: &mut V
     let end = method.addresses.last().map_or(Pc(0), |last| last.end);
     let first_parameter = machine.slot_count() - machine.parameters;
     let mut last_names: Vec<Option<&str>> = vec![None; machine.slot_count() as usize];
-    let mut events: Vec<(Pc, Event<'_>)> =
-        method.lines.iter().map(|entry| (entry.pc, Event::Line(entry.line))).collect();
+    let mut events: Vec<(Pc, Event<'_>)> = method
+        .lines
+        .iter()
+        .enumerate()
+        .map(|(index, entry)| (entry.pc, Event::Line { index, line: entry.line }))
+        .collect();
     for local in &method.locals {
         let (slot, name) = (local.slot, &*local.name);
         match last_names.get_mut(slot as usize) {
@@ -50,7 +54,7 @@ pub fn write(method: &MethodImage<'_>, ids: &Ids, may_restart: bool, out: &mut V
     for (at, event) in events {
         let distance = at.0 - std::mem::replace(&mut pc, at).0;
         let (opcode, slot) = match event {
-            Event::Line(next) => {
+            Event::Line { line: next, .. } => {
                 position(out, distance, i64::from(next) - i64::from(std::mem::replace(&mut line, next)));
                 continue;
             }

@@ -3,7 +3,7 @@
 use super::shown::Shown;
 use crate::format::Inexpressible;
 use crate::model::{ScopeId, ScopeKind};
-use crate::program::{Op, Routine};
+use crate::program::{Binding, Op, Routine};
 
 pub fn check(shown: &Shown<'_>) -> Result<(), Inexpressible> {
     let routine = shown.method.routine;
@@ -53,12 +53,18 @@ fn has_unreachable_frame(shown: &Shown<'_>, routine: &Routine) -> bool {
     unreached.any(|(instruction, _)| !instruction.op.is_label() && shown.frame(instruction.scope) != ScopeId::ROOT)
 }
 
-/// Whether some variable has no location just after the store that declares it, or just before the one that moves it.
+/// Whether some variable has no location just after the store that declares it or a namesake, or just
+/// before the one that moves it.
 fn has_lost_start(routine: &Routine) -> bool {
+    let name = |binding: &Binding| &routine.variables[binding.variable.0].name;
     routine.instructions.windows(2).any(|pair| {
         let (Op::Store { register, .. } | Op::Enter { marker: register }) = pair[0].op else { return false };
         pair[1].live.iter().any(|after| match pair[0].live.iter().find(|before| before.variable == after.variable) {
-            Some(before) if !before.early => before.register.is_none() && after.register == Some(register),
+            Some(before) if !before.early => match (before.register, after.register) {
+                (None, Some(moved_to)) => moved_to == register,
+                (Some(_), None) => pair[1].live.last().is_some_and(|new| new != after && name(new) == name(after)),
+                _ => false,
+            },
             _ => after.register.is_none(),
         })
     })
