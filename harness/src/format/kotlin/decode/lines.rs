@@ -75,7 +75,11 @@ impl<'a> Lines<'a> {
         }
         let mut entries = method.lines.clone();
         entries.retain(|entry| entry.pc < end && !sources.origin(entry.line).is_some_and(|origin| origin.is_fake));
-        entries.sort_by_key(|entry| entry.pc);
+        if !entries.is_sorted_by_key(|entry| entry.pc) {
+            entries.sort_by_key(|entry| entry.pc);
+            // kotlinc lists lines of deleted code later, at pc 0.
+            entries.dedup_by(|later, first| later.pc == Pc(0) && first.pc == Pc(0));
+        }
         Self { sources, entries, end }
     }
 

@@ -156,7 +156,11 @@ impl<'a, 'b> Owners<'a, 'b> {
     /// The owners of a legacy variable's entries. There are several where D8 has let the parameters
     /// of two calls share one constant.
     fn share_out(&self, variable: &Placed<'a>) -> Vec<(ScopeId, Vec<&'a Entry<'a>>)> {
-        let owner = self.by_depth(variable).unwrap_or_else(|| {
+        let owner = self.by_depth(variable);
+        if owner.is_none() && self.is_left_by_empty_call(&variable.value) {
+            return Vec::new();
+        }
+        let owner = owner.unwrap_or_else(|| {
             let (owner, entry) = (variable.callee.unwrap_or(variable.top), variable.value.birth);
             if self.body.scheme == Scheme::Legacy && !self.frames.do_cross {
                 let (depth, frame, expected) =
@@ -201,6 +205,18 @@ impl<'a, 'b> Owners<'a, 'b> {
             .or_else(|| self.frames.stack(*top).find(|&id| fits(id)))
     }
 
+    /// D8 drops the marker of a call that has no code left. The parameters remain, over the stores that lead up to it.
+    fn is_left_by_empty_call(&self, value: &Value<'_>) -> bool {
+        let code = &self.body.code;
+        let mut instructions = value.ranges.iter().flat_map(|range| code.within(range)).take(MAX_PROLOGUE);
+        let stores_marker = value
+            .ranges
+            .span()
+            .and_then(|span| code.before(span.end))
+            .is_some_and(|last| matches!(last.effect, Effect::Writes(_)));
+        code.has_spills && stores_marker && instructions.all(|instruction| instruction.effect != Effect::Keeps)
+    }
+
     /// The callee that starts next, for a parameter that a tool has let run on past its frame.
     fn later_callee(&self, Placed { value, top, .. }: &Placed<'_>) -> Option<ScopeId> {
         let mut prologue = self.body.code.within(value.birth.range).iter().take(MAX_PROLOGUE);
@@ -212,7 +228,8 @@ impl<'a, 'b> Owners<'a, 'b> {
     fn is_lambda_parameter(&self, value: &Value<'_>, lambda: ScopeId) -> bool {
         let Some(marker) = self.frames.marker(lambda) else { return false };
         let prologue = PcRange { start: value.birth.range.start, end: marker.birth.range.start };
-        let line_of_store = |start: Pc| self.body.lines.at(Pc(start.0.saturating_sub(1)));
+        let lines = &self.body.lines;
+        let line_of_store = |start: Pc| lines.sources.position(lines.at(Pc(start.0.saturating_sub(1)))?);
         let reads_it = |effect: Effect| matches!(effect, Effect::Copies { from, .. } if from == value.birth.slot);
         let mut instructions =
             self.body.code.within(prologue).iter().take(MAX_PROLOGUE).take_while(|next| next.falls_through);
@@ -242,6 +259,9 @@ impl<'a, 'b> Owners<'a, 'b> {
                 && (parameters.contains(&(function, stem)) || signatures.declares(function, stem))
         };
         for &(variable, owner) in owned {
+            if owner.is_none() && variable.callee.is_none() && self.is_left_by_empty_call(&variable.value) {
+                continue;
+            }
             let entry = variable.value.birth;
             let number = entry.name.scope.unwrap_or(0);
             if number != 0 && !self.by_number.contains_key(&number) {

@@ -40,6 +40,8 @@ impl<'a> Value<'a> {
 /// How an entry starts.
 struct Start {
     is_restart: bool,
+    /// How many markers are live there. A value is never reloaded further out than where it is declared.
+    markers: usize,
     elders: usize,
 }
 
@@ -72,12 +74,12 @@ pub fn join<'a>(body: &'a Body<'a>) -> Vec<Value<'a>> {
     joiner.join_stranded();
     let mut order: Vec<(usize, usize)> = (0..count).map(|index| (joiner.leader(index), index)).collect();
     order.sort_unstable_by_key(|&(leader, index)| {
-        (leader, starts[index].is_restart, body.entries[index].range.start, index)
+        (leader, starts[index].is_restart, starts[index].markers, body.entries[index].range.start, index)
     });
     let value = |group: &[(usize, usize)]| {
         let entries: Vec<&Entry<'_>> = group.iter().map(|&(_, index)| &body.entries[index]).collect();
         let ranges = entries.iter().map(|entry| entry.range).collect();
-        let (birth, Start { is_restart, elders }) = (entries[0], &starts[group[0].1]);
+        let (birth, Start { is_restart, elders, .. }) = (entries[0], &starts[group[0].1]);
         let is_stored_at_birth = body.code.before(birth.range.start).is_some_and(|before| before.writes(birth.slot));
         Value { birth, is_birth_known: !is_restart, is_stored_at_birth, elders: *elders, entries, ranges }
     };
@@ -265,10 +267,11 @@ impl<'a> Joiner<'a> {
     fn start(&mut self, index: usize) -> Start {
         let Body { entries, lines, .. } = self.body;
         let start = entries[index].range.start;
-        let (mut last_marker, mut elders) = (None, 0);
+        let (mut last_marker, mut markers, mut elders) = (None, 0, 0);
         self.for_each_live(start, |other| {
             if entries[other].name.is_marker() {
                 last_marker = Some(entries[other].range.start);
+                markers += 1;
             }
             elders += usize::from(other != index && entries[other].text == entries[index].text);
         });
@@ -277,6 +280,6 @@ impl<'a> Joiner<'a> {
             last_marker.is_some_and(|marker| lines.starting_in(PcRange::new(marker.0, start.0 + 1)).is_empty());
         let is_continued = self.link(index);
         let is_fallen_into = self.body.code.before(start).is_none_or(|before| before.falls_through);
-        Start { is_restart: is_continued || is_resumed || !is_fallen_into, elders }
+        Start { is_restart: is_continued || is_resumed || !is_fallen_into, markers, elders }
     }
 }
