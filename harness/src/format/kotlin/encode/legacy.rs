@@ -3,7 +3,7 @@
 use super::shown::Shown;
 use crate::format::Inexpressible;
 use crate::model::{ScopeId, ScopeKind};
-use crate::program::{Binding, Op, Routine};
+use crate::program::{Binding, Op, Role, Routine, VariableId};
 
 pub fn check(shown: &Shown<'_>) -> Result<(), Inexpressible> {
     let routine = shown.method.routine;
@@ -29,9 +29,13 @@ pub fn check(shown: &Shown<'_>) -> Result<(), Inexpressible> {
 /// Whether some frame's marker is stored in two places.
 fn has_copied_entry(shown: &Shown<'_>, routine: &Routine) -> bool {
     let pairs = routine.instructions.windows(2).filter(|pair| matches!(pair[0].op, Op::Enter { .. }));
-    let mut entered: Vec<ScopeId> = pairs.map(|pair| pair[1].scope).filter(|&id| shown.has_marker(id)).collect();
+    let newest = pairs.filter_map(|pair| {
+        pair[1].live.iter().rfind(|binding| routine.variables[binding.variable.0].role == Role::Marker)
+    });
+    let is_shown = |marker: &VariableId| shown.frames().any(|id| routine.scopes[id.index()].marker == Some(*marker));
+    let mut entered: Vec<VariableId> = newest.map(|binding| binding.variable).collect();
     entered.sort_unstable();
-    entered.windows(2).any(|pair| pair[0] == pair[1])
+    entered.windows(2).any(|pair| pair[0] == pair[1] && is_shown(&pair[0]))
 }
 
 fn has_unreachable_frame(shown: &Shown<'_>, routine: &Routine) -> bool {

@@ -76,6 +76,9 @@ struct Kotlin<'a> {
     methods: Vec<Method<'a>>,
 }
 
+/// How many pcs an operation takes. The buffer is scratch space.
+type Size = fn(&Machine, &Op, &mut Vec<u8>) -> u64;
+
 /// A routine on its machine.
 struct Method<'a> {
     routine: &'a Routine,
@@ -110,9 +113,9 @@ fn class_name(file: &str) -> Name {
 impl<'a> Method<'a> {
     fn new(case: &Case, routine: &'a Routine, container: Container) -> Result<Self, Inexpressible> {
         let function = &case.program[routine.function];
-        let (machine, size): (_, fn(&Machine, &Op, &mut Vec<u8>) -> u64) = match container {
-            Container::Class => (class::machine(routine, function)?, class::size),
-            Container::Dex => (dex::machine(routine, function)?, dex::size),
+        let (machine, size) = match container {
+            Container::Class => (class::machine(routine, function)?, class::size as Size),
+            Container::Dex => (dex::machine(routine, function)?, dex::size as Size),
         };
         let mut scratch = Vec::new();
         let addresses = routine.addresses(Pc(0), |op| size(&machine, op, &mut scratch));
