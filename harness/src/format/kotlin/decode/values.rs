@@ -142,16 +142,15 @@ impl<'a> Joiner<'a> {
             falling.into_iter().chain(from_outside.filter_map(|jump| Some((code.at(jump.from)?, jump.to))))
         {
             let is_marker = entries[index].name.is_marker();
-            let mut holder = self.holder(index, from, to, is_marker);
-            let ending = if holder.is_none() { self.namesake_ending(index, from, to) } else { None };
+            let mut holders = self.holders(index, from, to, is_marker);
+            let ending = if holders.is_empty() { self.namesake_ending(index, from, to) } else { None };
             if ending.is_some() && !is_marker && code.has_spills {
-                holder = self.holder(index, from, to, true);
+                holders = self.holders(index, from, to, true);
             }
-            if let Some(earlier) = holder {
+            self.handovers.extend(ending.filter(|_| holders.is_empty()).map(|earlier| (index, earlier)));
+            for earlier in holders {
                 self.unite(index, earlier);
                 is_continued |= to == range.start && earlier != index;
-            } else if let Some(earlier) = ending {
-                self.handovers.push((index, earlier));
             }
         }
         is_continued
@@ -203,14 +202,14 @@ impl<'a> Joiner<'a> {
         (entries[index].slot == slot && entries[index].range.contains(pc)).then_some(index)
     }
 
-    /// Walks back from `from` to the namesake whose value the entry's register holds at `to`. Only with
+    /// Walks back from `from` to the namesakes whose value the entry's register holds at `to`. Only with
     /// `through_moves` may the value have passed through other registers, as when D8 shuffles them.
-    fn holder(&mut self, index: usize, from: &'a Instruction, to: Pc, through_moves: bool) -> Option<usize> {
+    fn holders(&mut self, index: usize, from: &'a Instruction, to: Pc, through_moves: bool) -> Vec<usize> {
         let Body { code, entries, .. } = self.body;
         let entry = &entries[index];
         let may_be_twice = entry.name.is_marker() || self.are_copies_spills;
         let mut trail = vec![(from, entry.slot)];
-        let mut next = 0;
+        let (mut next, mut found) = (0, Vec::new());
         while let Some(&(instruction, mut slot)) = trail.get(next).filter(|_| self.spend(1)) {
             next += 1;
             let mut is_copy = false;
@@ -222,7 +221,10 @@ impl<'a> Joiner<'a> {
             // Passing a variable as an argument copies it too, but into a new one.
             let is_same = |held: &Entry<'_>| held.text == entry.text && (may_be_twice || !held.range.contains(to));
             match self.entry_in(slot, instruction.pc) {
-                Some(held) if is_same(&entries[held]) => return Some(held),
+                Some(held) if is_same(&entries[held]) => {
+                    found.push(held);
+                    continue;
+                }
                 Some(_) if is_copy && !through_moves => continue,
                 None if is_copy && !may_be_twice && !through_moves => continue,
                 // During a run of moves, the table still names the registers as they were before it.
@@ -235,7 +237,7 @@ impl<'a> Joiner<'a> {
                 }
             }
         }
-        None
+        found
     }
 
     fn namesake_ending(&mut self, index: usize, from: &Instruction, to: Pc) -> Option<usize> {
