@@ -20,7 +20,7 @@ pub use ast::{
 };
 pub use case::{Assertion, Case, CaseFile, Claim, Dialect, FramePattern, Spotted, Subject, VariablePattern};
 pub use code::{
-    Binding, Code, CodeScope, CodeVariable, Instruction, Label, Op, Operand, OriginId, Register, Role, Routine, Source,
+    Binding, Code, CodeScope, CodeVariable, Instruction, Op, Operand, OriginId, Register, Role, Routine, Source,
     VariableId,
 };
 pub use features::{FEATURES, features};
