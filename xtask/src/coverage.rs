@@ -32,11 +32,7 @@ fn aim(target: &str) -> &'static [&'static str] {
 /// Replays each target's seeds and grown corpus in a build that counts lines.
 pub fn run(sh: &Shell, asked: Vec<String>) -> Result<()> {
     let folder = Path::new("target/coverage");
-    // Only our own crate counts lines, and nothing is optimised, so the build is quick.
-    let build = cmd!(
-        sh,
-        "cargo build --package scopesmith --example replay --target-dir {folder} --config profile.dev.package.\"*\".opt-level=0"
-    );
+    let build = cmd!(sh, "cargo build --package scopesmith --example replay --target-dir {folder}");
     build
         .env("RUSTFLAGS", "-C instrument-coverage")
         .env("LLVM_PROFILE_FILE", sh.current_dir().join(folder).join("build.profraw"))

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::outline::outline_both;
 use super::{Difference, paths};
-use crate::model::{Addresses, Function, Golden, Name, Position, Scope, ScopeId, ScopeTree};
+use crate::model::{Addresses, Function, Golden, Name, Position, Scope, ScopeId, ScopeTree, without_type_arguments};
 
 /// What the optimiser dropped.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -28,7 +28,9 @@ pub struct Losses {
 type Node = (usize, ScopeId);
 
 pub fn allow_missing(golden: &Golden, tree: &ScopeTree) -> (Vec<Difference>, Losses) {
-    let (expected, found) = outline_both(golden, tree);
+    let tree = &uninstantiated(tree);
+    let (expected, found) =
+        outline_both(&Golden { tree: uninstantiated(&golden.tree), addresses: golden.addresses }, tree);
     let mut matcher = Matcher::new(&expected, tree);
     let differences = found.functions.iter().filter_map(|function| matcher.function(function)).collect();
     let mut losses = Losses { unchecked_calls: matcher.unchecked_calls, ..Losses::default() };
@@ -47,6 +49,20 @@ pub fn allow_missing(golden: &Golden, tree: &ScopeTree) -> (Vec<Difference>, Los
         losses.located_bytes += u128::from(variable.available().len());
     }
     (differences, losses)
+}
+
+/// Compilers spell template arguments differently, above all a lambda's type.
+fn uninstantiated(tree: &ScopeTree) -> ScopeTree {
+    let mut tree = tree.clone();
+    for function in &mut tree.functions {
+        let names = function.scopes.iter_mut().map(|scope| &mut scope.name).chain(&mut function.container);
+        // `<init>` and `operator<=>` have none.
+        for name in names.filter(|name| name.contains('<') && !name.starts_with('<') && !name.starts_with("operator<"))
+        {
+            *name = without_type_arguments(name).into();
+        }
+    }
+    tree
 }
 
 /// An optimiser that merges two calls leaves the line unknown, which is a loss and not a lie.

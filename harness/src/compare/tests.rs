@@ -221,6 +221,22 @@ fn a_merged_call_has_lost_its_line_and_is_still_checked() {
 }
 
 #[test]
+fn another_compiler_may_spell_template_arguments_its_own_way() {
+    let passes = |golden: &str, found: &str| {
+        loosely(&WRITTEN.replace("inner", golden), &BUILT.replace("inner", found)).0.is_empty()
+    };
+    assert!(passes("\"each<main()::<lambda()> >\"", "\"each<(lambda at a.c:5:2)>\""));
+    for (golden, found) in [
+        ("each<int>", "map<int>"),
+        ("<init>", "<clinit>"),
+        ("operator->", "operator-"),
+        ("\"operator<=>\"", "operator"),
+    ] {
+        assert!(!passes(golden, found), "{golden}");
+    }
+}
+
+#[test]
 fn a_frame_may_be_missing_between_two_that_are_still_true() {
     let skipping =
         |call: &str| loosely(WRITTEN, &format!("function main pcs 0..8\n inline inner from {call} pcs 0..4"));

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Part, PartId, ReadError, Reader, Want};
-use crate::model::{Function, Name, ScopeId};
+use crate::model::{Function, Name, ScopeId, without_type_arguments};
 
 const MAX_LISTED: usize = 40;
 
@@ -47,20 +47,6 @@ impl From<&str> for Selector {
 
 fn dotted(path: &str) -> String {
     path.replace("::", ".").replace('/', ".")
-}
-
-fn without_type_arguments(path: &str) -> String {
-    let mut depth = 0_usize;
-    let outside = |character: &char| {
-        let before = depth;
-        match character {
-            '<' => depth += 1,
-            '>' => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        before == 0 && depth == 0
-    };
-    path.chars().filter(outside).collect()
 }
 
 fn demangle(symbol: &str) -> Option<String> {

@@ -17,7 +17,7 @@ mod view;
 pub use finding::{Finding, Rule, Severity};
 pub use interval::IntervalIndex;
 pub use json::FunctionJson;
-pub use name::Name;
+pub use name::{Name, without_type_arguments};
 pub use parse::{Golden, parse_position, parse_range};
 pub use print::{Addresses, GOLDEN_HEADER, print_function};
 pub use range::{Pc, PcRange, RangeSet};

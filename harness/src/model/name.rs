@@ -75,3 +75,18 @@ impl<'de> serde::Deserialize<'de> for Name {
         String::deserialize(deserializer).map(Self::from)
     }
 }
+
+/// `ns::map<K, V>::at<T>` becomes `ns::map::at`.
+pub fn without_type_arguments(path: &str) -> String {
+    let mut depth = 0_usize;
+    let outside = |character: &char| {
+        let before = depth;
+        match character {
+            '<' => depth += 1,
+            '>' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        before == 0 && depth == 0
+    };
+    path.chars().filter(outside).collect()
+}
