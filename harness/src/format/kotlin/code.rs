@@ -34,12 +34,6 @@ pub enum Effect {
     },
 }
 
-impl Instruction {
-    pub fn writes(&self, register: u32) -> bool {
-        matches!(self.effect, Effect::Writes(to) | Effect::Copies { to, .. } if to == register)
-    }
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Jump {
     pub to: Pc,

@@ -198,7 +198,7 @@ impl<'a, 'b> Owners<'a, 'b> {
         };
         // A variable can get its first value inside a lambda that it outlives.
         let holds = |id: ScopeId| fits(id) && self.frames.marker(id).is_none_or(|marker| !self.outlives(value, marker));
-        (callee.filter(|&id| fits(id) && (!fits(*top) || self.is_lambda_parameter(value, id))))
+        (callee.filter(|&id| fits(id) && (!fits(*top) || self.is_stored_as_argument(value, id))))
             .or_else(|| Some(*top).filter(|&id| holds(id)))
             .or_else(|| self.later_callee(variable).filter(|&id| !fits(*top) && fits(id)))
             .or_else(|| self.frames.lexical_stack(*top).find(|&id| holds(id)))
@@ -223,10 +223,10 @@ impl<'a, 'b> Owners<'a, 'b> {
         prologue.find_map(|instruction| self.frames.callee_at(*top, instruction.pc))
     }
 
-    /// Under an `@InlineOnly` function, a lambda's parameters have the depth of the caller's locals.
-    /// But they are stored on the marker's line, and nothing reads them or branches before the marker.
-    fn is_lambda_parameter(&self, value: &Value<'_>, lambda: ScopeId) -> bool {
-        let Some(marker) = self.frames.marker(lambda) else { return false };
+    /// Tells a parameter from a local of the caller that ends with the call, where names do not.
+    /// Parameters are stored on the marker's line, and nothing reads them or branches before the marker.
+    fn is_stored_as_argument(&self, value: &Value<'_>, callee: ScopeId) -> bool {
+        let Some(marker) = self.frames.marker(callee) else { return false };
         let prologue = PcRange { start: value.birth.range.start, end: marker.birth.range.start };
         let lines = &self.body.lines;
         let line_of_store = |start: Pc| lines.sources.position(lines.at(Pc(start.0.saturating_sub(1)))?);
@@ -287,7 +287,7 @@ impl<'a, 'b> Owners<'a, 'b> {
             return None;
         }
         if named == *top {
-            return callee.filter(|&id| is_missed_by(id));
+            return callee.filter(|&id| is_missed_by(id) && self.is_stored_as_argument(value, id));
         }
         // A caller's variable can get its first value inside a lambda, but then it outlives that.
         let is_named_wrongly = match frames.callee_at(named, value.birth.range.start).and_then(|id| frames.get(id)) {

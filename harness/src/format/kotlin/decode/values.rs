@@ -21,7 +21,7 @@ pub struct Value<'a> {
     pub birth: &'a Entry<'a>,
     /// Whether `birth` is sure to be that, and not a piece whose start was lost.
     pub is_birth_known: bool,
-    /// Whether the instruction before `birth` stores it.
+    /// Whether the instruction before `birth` stores it, and is not a copy from an unlisted register.
     pub is_stored_at_birth: bool,
     /// How many namesakes are live where it starts.
     pub elders: usize,
@@ -80,7 +80,11 @@ pub fn join<'a>(body: &'a Body<'a>) -> Vec<Value<'a>> {
         let entries: Vec<&Entry<'_>> = group.iter().map(|&(_, index)| &body.entries[index]).collect();
         let ranges = entries.iter().map(|entry| entry.range).collect();
         let (birth, Start { is_restart, elders, .. }) = (entries[0], &starts[group[0].1]);
-        let is_stored_at_birth = body.code.before(birth.range.start).is_some_and(|before| before.writes(birth.slot));
+        let is_stored_at_birth = body.code.before(birth.range.start).is_some_and(|before| match before.effect {
+            Effect::Writes(to) => to == birth.slot,
+            Effect::Copies { to, from } => to == birth.slot && joiner.entry_in(from, before.pc).is_some(),
+            _ => false,
+        });
         Value { birth, is_birth_known: !is_restart, is_stored_at_birth, elders: *elders, entries, ranges }
     };
     order.chunk_by(|a, b| a.0 == b.0).map(value).collect()
@@ -144,7 +148,8 @@ impl<'a> Joiner<'a> {
             let is_marker = entries[index].name.is_marker();
             let mut holders = self.holders(index, from, to, is_marker);
             let ending = if holders.is_empty() { self.namesake_ending(index, from, to) } else { None };
-            if ending.is_some() && !is_marker && code.has_spills {
+            // D8 shuffles registers where paths meet.
+            if ending.is_some() && !is_marker && code.has_spills && code.predecessors(to).nth(1).is_some() {
                 holders = self.holders(index, from, to, true);
             }
             self.handovers.extend(ending.filter(|_| holders.is_empty()).map(|earlier| (index, earlier)));

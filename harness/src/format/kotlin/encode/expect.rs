@@ -1,14 +1,17 @@
 //! The truth without what Kotlin's tables cannot hold.
 
 use super::shown::Shown;
-use super::{Kotlin, Scheme, legacy};
+use super::{Container, Kotlin, Scheme, ambiguous};
 use crate::format::Inexpressible;
 use crate::format::kotlin::machine::descriptor;
 use crate::model::{Function, LineRow};
 
 pub fn function(target: &Kotlin<'_>, shown: Shown<'_>) -> Result<Function, Inexpressible> {
     if target.scheme == Scheme::Legacy {
-        legacy::check(&shown)?;
+        ambiguous::check_legacy(&shown)?;
+    }
+    if target.container == Container::Dex {
+        ambiguous::check_dex(&shown)?;
     }
     let mut function = shown.function.clone();
     function.container = Some(target.class.clone());

@@ -1,7 +1,7 @@
 //! From a case to the tables that kotlinc would write for it, and to the tree that they should decode to.
 
+mod ambiguous;
 mod expect;
-mod legacy;
 mod lines;
 mod locals;
 mod shown;

@@ -1,11 +1,36 @@
-//! The cases that legacy names cannot hold, since two programs would get the same bytes.
+//! The cases that Kotlin's tables cannot hold, since two programs would get the same bytes.
 
 use super::shown::Shown;
 use crate::format::Inexpressible;
 use crate::model::{ScopeId, ScopeKind};
 use crate::program::{Binding, Op, Role, Routine, VariableId};
 
-pub fn check(shown: &Shown<'_>) -> Result<(), Inexpressible> {
+/// Dex registers have no order, so only a variable's start shows what it shadows or is a copy of.
+pub fn check_dex(shown: &Shown<'_>) -> Result<(), Inexpressible> {
+    let routine = shown.method.routine;
+    let frame = |variable: VariableId| {
+        let owner = routine.scopes.iter().position(|scope| scope.variables.contains(&variable));
+        owner.map(|index| shown.frame(ScopeId::new(index)))
+    };
+    let has_twin = |lost: VariableId| {
+        let is_twin = |other: &Binding| match &shown.method.homes {
+            Some(homes) if other.variable == lost => other.register.is_some_and(|register| register.0 != homes[lost.0]),
+            _ => {
+                other.variable != lost
+                    && routine.variables[other.variable.0].name == routine.variables[lost.0].name
+                    && frame(other.variable) == frame(lost)
+            }
+        };
+        let mut live_sets = routine.instructions.iter().map(|instruction| &instruction.live);
+        live_sets.any(|live| live.iter().any(|binding| binding.variable == lost) && live.iter().any(is_twin))
+    };
+    if lost_starts(routine).any(has_twin) {
+        return Err(Inexpressible("a variable whose start is lost cannot be told from its namesake or copy"));
+    }
+    Ok(())
+}
+
+pub fn check_legacy(shown: &Shown<'_>) -> Result<(), Inexpressible> {
     let routine = shown.method.routine;
     if has_copied_entry(shown, routine) {
         return Err(Inexpressible("a call whose start is duplicated reads as two calls"));
@@ -20,7 +45,7 @@ pub fn check(shown: &Shown<'_>) -> Result<(), Inexpressible> {
     if shown.method.homes.is_some() && shown.function.variables().any(|variable| variable.locations.len() > 1) {
         return Err(Inexpressible("a variable in a second register reads as a lambda's own"));
     }
-    if has_lost_start(routine) {
+    if lost_starts(routine).next().is_some() {
         return Err(Inexpressible("a variable whose start is lost can read as a lambda's own"));
     }
     Ok(())
@@ -57,19 +82,24 @@ fn has_unreachable_frame(shown: &Shown<'_>, routine: &Routine) -> bool {
     unreached.any(|(instruction, _)| !instruction.op.is_label() && shown.frame(instruction.scope) != ScopeId::ROOT)
 }
 
-/// Whether some variable has no location just after the store that declares it or a namesake, or just
-/// before the one that moves it.
-fn has_lost_start(routine: &Routine) -> bool {
+/// The variables that have no location just after the store that declares them or a namesake, or just
+/// before the one that moves them.
+fn lost_starts(routine: &Routine) -> impl Iterator<Item = VariableId> {
     let name = |binding: &Binding| &routine.variables[binding.variable.0].name;
-    routine.instructions.windows(2).any(|pair| {
-        let (Op::Store { register, .. } | Op::Enter { marker: register }) = pair[0].op else { return false };
-        pair[1].live.iter().any(|after| match pair[0].live.iter().find(|before| before.variable == after.variable) {
-            Some(before) if !before.early => match (before.register, after.register) {
-                (None, Some(moved_to)) => moved_to == register,
-                (Some(_), None) => pair[1].live.last().is_some_and(|new| new != after && name(new) == name(after)),
-                _ => false,
+    let stores = routine.instructions.windows(2).filter_map(|pair| match pair[0].op {
+        Op::Store { register, .. } | Op::Enter { marker: register } => Some((register, &pair[0].live, &pair[1].live)),
+        _ => None,
+    });
+    stores.flat_map(move |(register, live_before, live_after)| {
+        let stored = live_after.last().filter(|new| new.register == Some(register));
+        let is_lost = move |after: &&Binding| match live_before.iter().find(|before| before.variable == after.variable)
+        {
+            Some(before) if !before.early => match after.register {
+                Some(moved_to) => before.register.is_none() && moved_to == register,
+                None => stored.is_some_and(|new| name(new) == name(after)),
             },
             _ => after.register.is_none(),
-        })
+        };
+        live_after.iter().filter(is_lost).map(|binding| binding.variable)
     })
 }
