@@ -66,8 +66,9 @@ impl Args {
         if self.faults {
             let summary = run.plant_faults(|| bar.inc(1));
             bar.finish_and_clear();
-            reporter.add(|| Suite::of_faults(&run, &summary, |seed, format| reproduce_seed(&run, seed, format)));
-            output::report(faults::describe(&run, &summary))?;
+            let reproduce = |seed, format| reproduce_seed(&run, seed, format);
+            reporter.add(|| Suite::of_faults(&run, &summary, reproduce));
+            output::report(faults::describe(&run, &summary, reproduce))?;
             return Ok(Verdict::of(summary.holds()));
         }
         let summary = run.run(|| bar.inc(1));
@@ -108,7 +109,7 @@ fn reproduce(run: &Conformance, failed: &Failed) -> String {
     failed.format.map_or(command.clone(), |format| format!("{command} --format {format}"))
 }
 
-pub(super) fn reproduce_seed(run: &Conformance, seed: u64, format: Format) -> String {
+fn reproduce_seed(run: &Conformance, seed: u64, format: Format) -> String {
     let size = if run.size == DEFAULT_SIZE { String::new() } else { format!(" --size {}", run.size) };
     format!("scopesmith conformance --seed {seed} --cases 1{size} --format {format}")
 }

@@ -1,10 +1,10 @@
 //! `scopesmith conformance --faults`.
 
-use super::conformance::reproduce_seed;
+use crate::format::Format;
 use crate::suite::{Conformance, FAULTS, FaultSummary};
 
 /// Caught over planted, for each fault and format, then what went wrong.
-pub(super) fn describe(run: &Conformance, summary: &FaultSummary) -> String {
+pub(super) fn describe(run: &Conformance, summary: &FaultSummary, reproduce: impl Fn(u64, Format) -> String) -> String {
     let mut text = format!("{:27}", "caught/planted");
     text.extend(run.formats.iter().map(|format| format!("{format:>14}")));
     let mut failures = String::new();
@@ -20,7 +20,7 @@ pub(super) fn describe(run: &Conformance, summary: &FaultSummary) -> String {
                 failures += &format!(
                     "FAILED {} went unnoticed in {format}; reproduce: {} --faults\n",
                     fault.name,
-                    reproduce_seed(run, seed, format)
+                    reproduce(seed, format)
                 );
             }
         }
@@ -28,7 +28,7 @@ pub(super) fn describe(run: &Conformance, summary: &FaultSummary) -> String {
     for &(seed, format) in summary.unsound.iter().take(10) {
         failures += &format!(
             "FAILED seed-{seed} fails in {format} with no fault planted; reproduce: {}\n",
-            reproduce_seed(run, seed, format)
+            reproduce(seed, format)
         );
     }
     let (caught, planted) = summary

@@ -6,6 +6,7 @@ use super::args::{SizeArg, format_parser, parse_seed};
 use super::{Verdict, emit_source, output};
 use crate::format::{Format, Inexpressible};
 use crate::input::Error;
+use crate::program::source::Language;
 use crate::program::{Case, GenerateOptions, TooLarge, neutral_tree};
 use crate::suite::read_case;
 
@@ -17,25 +18,25 @@ use crate::suite::read_case;
 pub struct Args {
     /// The same seed gives the same case on every machine.
     #[arg(long, value_name = "S", value_parser = parse_seed, required_unless_present = "case")]
-    pub(super) seed: Option<u64>,
+    seed: Option<u64>,
     /// Take this case file instead of generating one.
     #[arg(long, value_name = "CASE", conflicts_with_all = ["seed", "size"])]
-    pub(super) case: Option<PathBuf>,
+    case: Option<PathBuf>,
     #[command(flatten)]
-    pub(super) size: SizeArg,
+    size: SizeArg,
     /// What to print.
     #[arg(long, value_enum, default_value_t = Emit::Case)]
-    pub(super) emit: Emit,
+    emit: Emit,
     /// With --emit scopes: the tree expected in this format, at its pcs.
     #[arg(long, value_name = "F", value_parser = format_parser())]
     format: Option<Format>,
     /// Write here instead of to stdout. Source goes into a folder, unless the path has the language's extension.
     #[arg(short, long, value_name = "PATH")]
-    pub(super) output: Option<PathBuf>,
+    output: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub(super) enum Emit {
+enum Emit {
     /// The program, its layout and its dialect.
     Case,
     /// The true scope tree, as a golden.
@@ -53,19 +54,28 @@ impl Args {
         if self.format.is_some() && self.emit != Emit::Scopes {
             return Err(Error("--format goes with --emit scopes".into()));
         }
-        let case = || self.case(GenerateOptions::everything(self.size.size));
-        let text = match self.emit {
-            Emit::Case => case()?.to_string(),
-            Emit::Code => case()?.compile()?.to_string(),
-            Emit::Scopes => self.scopes(&case()?)?,
-            Emit::C | Emit::Cpp | Emit::Rust | Emit::Kotlin => return emit_source::run(&self).map(|()| Verdict::Holds),
-        };
-        output::to(self.output.as_deref(), text.as_bytes()).map(|()| Verdict::Holds)
+        let case = || self.case(|seed, size| Case::generate(seed, GenerateOptions::everything(size)));
+        let print = |text: String| output::to(self.output.as_deref(), text.as_bytes());
+        match self.emit {
+            Emit::Case => print(case()?.to_string()),
+            Emit::Code => print(case()?.compile()?.to_string()),
+            Emit::Scopes => print(self.scopes(&case()?)?),
+            Emit::C => self.source(Language::C),
+            Emit::Cpp => self.source(Language::Cpp),
+            Emit::Rust => self.source(Language::Rust),
+            Emit::Kotlin => self.source(Language::Kotlin),
+        }?;
+        Ok(Verdict::Holds)
     }
 
-    /// The case named, or the one that the seed gives under these options.
-    pub(super) fn case(&self, options: GenerateOptions) -> Result<Case, Error> {
-        self.case.as_deref().map_or_else(|| Ok(Case::generate(self.seed.unwrap_or_default(), options)), read_case)
+    /// The case named, or the one that `generate` makes of the seed and the size.
+    fn case(&self, generate: impl FnOnce(u64, usize) -> Case) -> Result<Case, Error> {
+        self.case.as_deref().map_or_else(|| Ok(generate(self.seed.unwrap_or_default(), self.size.size)), read_case)
+    }
+
+    fn source(&self, language: Language) -> Result<(), Error> {
+        let case = self.case(|seed, size| language.generate(seed, size))?;
+        emit_source::write(&case.program, language, self.output.as_deref())
     }
 
     fn scopes(&self, case: &Case) -> Result<String, Error> {
