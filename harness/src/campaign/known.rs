@@ -20,7 +20,7 @@ impl Known {
     pub(super) fn parse(bytes: &[u8]) -> Result<Self, String> {
         let text = crate::text::decode(bytes).map_err(|error| error.to_string())?;
         let mut signatures = BTreeSet::new();
-        for (number, line) in (1..).zip(text.lines()) {
+        for (number, line) in (1..).zip(text.lines().flat_map(|line| line.split('\r'))) {
             let line = line.split('#').next().unwrap_or_default().trim();
             match line.strip_prefix(HEADER) {
                 Some("1") => {}

@@ -124,6 +124,7 @@ fn only_a_new_signature_or_checking_nothing_fails() {
         run(&Campaign { known, ..Campaign::for_test(7, cases, out.path()) }, &checker).holds()
     };
     assert!(holds("\u{feff}scopesmith known 1\r\n\r\nloop.method # accepted\r\n", 50));
+    assert!(holds("# accepted\rloop.method\r", 50));
     assert!(!holds("loop", 50));
     assert!(!holds("", 0));
     assert!(Known::parse(b"a.b\n../up").unwrap_err().starts_with("line 2:"));
