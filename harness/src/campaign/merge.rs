@@ -7,6 +7,8 @@ use super::{CampaignError, Finding, Known, Run, Shard, Signature, Summary};
 
 /// Adds the summaries up, and keeps each signature's smallest finding. `known` overrides the shards' own lists.
 pub fn merge(folders: &[PathBuf], out: &Path, known: Option<&Known>) -> Result<Summary, CampaignError> {
+    // `out` may be one of the folders, so its summary stays until the new one is ready.
+    Summary::is_in(out)?;
     let mut merged: Option<Summary> = None;
     let mut findings: BTreeMap<Signature, Finding> = BTreeMap::new();
     for folder in folders {

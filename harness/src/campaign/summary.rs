@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use super::{CampaignError, Failure, Finding, Outcome, Shard, Signature, Subject, Verdict, store};
@@ -123,11 +124,26 @@ impl Summary {
     }
 
     pub fn save(&self, folder: &Path) -> Result<(), CampaignError> {
-        store::write(&folder.join(FILE), self.to_json().as_bytes())
+        store::write(&folder.join(FILE), store::to_json(FORMAT, self).as_bytes())
     }
 
-    pub fn to_json(&self) -> String {
-        store::to_json(FORMAT, self)
+    /// Whether the folder has an earlier summary. Somebody else's file of that name is an error.
+    pub(super) fn is_in(folder: &Path) -> Result<bool, CampaignError> {
+        let path = folder.join(FILE);
+        if path.exists() && store::load::<IgnoredAny>(FORMAT, &path).is_err() {
+            return Err(CampaignError::at(&path)(
+                "the summary would overwrite this file; give --out a folder of its own",
+            ));
+        }
+        Ok(path.exists())
+    }
+
+    /// A campaign that is killed or cannot go on must not leave an earlier one's verdict for `merge` to find.
+    pub fn remove_from(folder: &Path) -> Result<(), CampaignError> {
+        if Self::is_in(folder)? {
+            std::fs::remove_file(folder.join(FILE)).map_err(CampaignError::at(folder))?;
+        }
+        Ok(())
     }
 
     /// Reads each signature's finding from the campaign's folder, in the order of `signatures`.

@@ -119,7 +119,14 @@ impl CampaignArgs {
         set_up: impl FnOnce() -> Result<C, CampaignError>,
     ) -> Result<Verdict, Error> {
         catch_interruptions();
-        self.reports.around(command, |reporter| self.test(&set_up()?, reporter))
+        self.reports.around(command, |reporter| {
+            Summary::remove_from(self.out())?;
+            self.test(&set_up()?, reporter)
+        })
+    }
+
+    fn out(&self) -> &Path {
+        self.out.as_deref().unwrap_or(Path::new(DEFAULT_OUT))
     }
 
     fn test(&self, checker: &dyn Checker, reporter: &mut Reporter) -> Result<Verdict, Error> {
@@ -132,7 +139,7 @@ impl CampaignArgs {
             jobs: self.jobs.count(),
             known: self.known.load()?.unwrap_or_default(),
             reduce_time: (!self.no_reduce).then_some(self.reduce_time),
-            out: self.out.clone().unwrap_or_else(|| DEFAULT_OUT.into()),
+            out: self.out().into(),
         };
         if let Some(out) = &self.out {
             std::fs::create_dir_all(out).map_err(|error| Error::at(out, error))?;

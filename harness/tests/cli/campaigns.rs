@@ -43,3 +43,16 @@ fn an_interruption_keeps_what_was_found() {
     assert!(sandbox.read("found/c.crash/README.md").contains("signal 11"));
     assert!(sandbox.read("found/summary.json").contains("\"interrupted\": true"));
 }
+
+#[test]
+fn only_a_finished_campaign_has_a_summary_and_it_replaces_no_other_file() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{CRASHING} --cases 1 --no-reduce --out found")).has(1, "c.crash");
+    sandbox.write("summary.json", "{}");
+    sandbox.run("merge found --out .").has(2, "would overwrite");
+    sandbox.run(&format!("{CRASHING} --cases 1 --out .")).has(2, "would overwrite");
+    assert_eq!(sandbox.read("summary.json"), "{}");
+
+    sandbox.run("test-compiler --lang c --command ./absent --out found").has(2, "absent");
+    sandbox.run("merge found --out all").has(2, "summary.json");
+}
