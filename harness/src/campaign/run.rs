@@ -127,6 +127,11 @@ impl Campaign {
                 None => progress(Progress::Found(&failure.signature)),
             }
             let folder = failure.signature.folder_in(&self.out);
+            // A known signature is not reduced again, so an earlier run's reduction would be lost for good.
+            let is_reduced = |old: Finding| old.reduced && old.subject == summary.subject;
+            if self.known.contains(&failure.signature) && Finding::load(&folder).is_ok_and(is_reduced) {
+                continue;
+            }
             let (subject, case, features) = (summary.subject.clone(), case.to_string(), features.clone());
             Finding { subject, seed, size: self.size, case, reduced: false, features, failure }.save(&folder)?;
         }

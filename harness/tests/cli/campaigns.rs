@@ -21,6 +21,8 @@ fn shards_merge_and_their_findings_reduce() {
     assert!(sandbox.read("all/c.crash/main.c").contains("void entry(Path path1) {}"));
 
     sandbox.write("known", "c.crash\n");
+    sandbox.run(&format!("{CRASHING} --cases 1 --known known --out all")).has(1, "known c.crash");
+    assert!(sandbox.read("all/c.crash/finding.json").contains("\"reduced\": true"));
     sandbox.run("merge s1 s2 --out all --known known").has(1, "known c.crash").has(1, "no probe was checked");
 }
 
