@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use super::{CampaignError, Checker, Finding, Known, Run, Shard, Signature, Summary, Verdict, reduce_finding};
+use super::{
+    CampaignError, Checker, Finding, Known, Reduction, Run, Shard, Signature, Summary, Verdict, reduce_finding,
+};
 use crate::program::Case;
 use crate::tools::process::is_interrupted;
 
@@ -34,6 +36,8 @@ pub enum Progress<'a> {
     Checked(u64),
     Found(&'a Signature),
     Reducing(&'a Signature),
+    /// The case, checked alone, does not have the signature.
+    NotReproduced(&'a Signature),
 }
 
 /// What the workers share.
@@ -86,7 +90,11 @@ impl Campaign {
         for signature in summary.new_signatures() {
             if let Some(time) = self.reduce_time.filter(|_| !is_interrupted()) {
                 progress(Progress::Reducing(signature));
-                reduce_finding(checker, &signature.folder_in(&self.out), self.jobs, time)?;
+                if reduce_finding(checker, &signature.folder_in(&self.out), self.jobs, time)?
+                    == Reduction::NotReproduced
+                {
+                    progress(Progress::NotReproduced(signature));
+                }
             }
         }
         Ok(summary)

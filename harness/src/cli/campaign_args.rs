@@ -157,6 +157,9 @@ impl CampaignArgs {
                 bar.finish_and_clear();
                 output::note(format_args!("reducing {signature}"));
             }
+            Progress::NotReproduced(signature) => {
+                output::note(format_args!("warning: {signature} did not show again when its case was checked alone"));
+            }
         });
         bar.finish_and_clear();
         let summary = summary?;

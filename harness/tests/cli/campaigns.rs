@@ -58,3 +58,10 @@ fn only_a_finished_campaign_has_a_summary_and_it_replaces_no_other_file() {
     sandbox.run("test-compiler --lang c --command ./absent --out found").has(2, "absent");
     sandbox.run("merge found --out all").has(2, "summary.json");
 }
+
+#[test]
+fn a_finding_that_shows_only_once_is_said_to() {
+    let once = "case $0 in --version) exit;; esac; mkdir seen && kill -SEGV $$";
+    let ran = Sandbox::new().run(&format!("test-compiler --lang c --cases 1 --command \"sh -c '{once}'\""));
+    assert!(ran.has(1, "FAILED c.crash").stderr.contains("c.crash did not show again"));
+}
