@@ -7,7 +7,7 @@ use super::report_args::{ReportArgs, Reporter};
 use super::{Verdict, output};
 use crate::compare::{self, Difference, Losses};
 use crate::format::{self, Selector, Want};
-use crate::input::Error;
+use crate::input::{self, Error};
 use crate::model::{Addresses, Function, Golden, ScopeTree};
 use crate::report::{Sources, Suite};
 use crate::suite::{Failure, read_golden, write_golden};
@@ -62,7 +62,9 @@ impl Args {
             return Err(no_functions(&input));
         }
         let tree = ScopeTree { functions: part.functions }.canonical();
-        let mut golden = read_golden(&self.golden, self.bless)?;
+        // With --function the other functions must be kept, so the golden must parse.
+        let may_discard = self.bless && selectors.is_empty() && !input::is_decodable(&self.golden);
+        let mut golden = read_golden(&self.golden, may_discard)?;
         // An outline has no symbols, so a mangled name reaches its function through the file's.
         let is_selected = |function: &Function| {
             let is_twin = |found: &Function| {

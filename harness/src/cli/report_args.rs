@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use super::{Verdict, output};
-use crate::format;
 use crate::input::{self, Error};
 use crate::report::{Kind, Report, Suite};
 
@@ -88,10 +87,8 @@ impl ReportArgs {
 
 /// Whoever takes `--html` for a switch puts an input after it, and must not lose that.
 pub(super) fn refuse_input(path: &Path) -> Result<(), Error> {
-    let old = if path.is_file() { input::read(path).unwrap_or_default() } else { Vec::new() };
-    if old.starts_with(b"scopesmith ")
-        || (!old.is_empty() && format::decoders().any(|decoder| (decoder.recognises)(&old)))
-    {
+    let is_our_text = || path.is_file() && input::read(path).is_ok_and(|old| old.starts_with(b"scopesmith "));
+    if input::is_decodable(path) || is_our_text() {
         return Err(Error::at(path, "this is a file that scopesmith reads, so no report is written over it"));
     }
     Ok(())
@@ -132,7 +129,7 @@ mod tests {
     fn an_input_is_never_overwritten() {
         let file = tempfile::NamedTempFile::new().unwrap();
         let program = crate::program::Case::from_seed(1);
-        let elf = "dwarf".parse::<format::Format>().unwrap().encode(&program).unwrap().encoded.bytes;
+        let elf = "dwarf".parse::<crate::format::Format>().unwrap().encode(&program).unwrap().encoded.bytes;
         for bytes in [elf, b"scopesmith golden 1\n".into()] {
             std::fs::write(&file, &bytes).unwrap();
             assert!(asking_for(&[file.path()]).around("lint", |_| Ok(Verdict::Holds)).is_err());

@@ -35,6 +35,12 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
     Ok(Bytes::open(path).map_err(|error| Error::at(path, error))?.to_vec())
 }
 
+/// Whether `path` is a file of a format that some decoder knows.
+pub fn is_decodable(path: &Path) -> bool {
+    let is_known = |bytes: Bytes| !bytes.is_empty() && format::decoders().any(|decoder| (decoder.recognises)(&bytes));
+    path.is_file() && Bytes::open(path).is_ok_and(is_known)
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct InputOptions {
     /// Searched for companion files before the system's debug folder.

@@ -6,6 +6,7 @@ mod campaigns;
 mod commands;
 mod conformance;
 mod docs;
+mod overwriting;
 #[cfg(unix)]
 mod readers;
 mod real_compilers;
