@@ -16,6 +16,10 @@ pub(super) fn write(program: &Program, language: Language, path: Option<&Path>) 
     let files = emit(&[Member { program, slot: None }], style).files;
     match folder {
         Some(folder) => {
+            let [main, runtime] = [&files[0], &files[1]].map(|file| folder.join(&file.path));
+            if main.exists() && !runtime.exists() {
+                return Err(Error::at(&main, "gen would overwrite this file; give --output a folder of its own"));
+            }
             files.iter().try_for_each(|file| write_atomically(&folder.join(&file.path), file.text.as_bytes()))
         }
         None => output::to(path, files[0].text.as_bytes()),

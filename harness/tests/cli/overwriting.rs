@@ -13,3 +13,14 @@ fn blessing_replaces_neither_an_input_nor_functions_that_it_cannot_parse() {
     assert_eq!(sandbox.read("a.scopes"), broken);
     sandbox.ok("check a.out --golden a.scopes --bless");
 }
+
+#[test]
+fn generated_source_replaces_only_generated_source() {
+    let sandbox = Sandbox::new();
+    sandbox.write("main.c", "mine");
+    sandbox.run("gen --seed 1 --emit c -o .").has(2, "would overwrite");
+    assert_eq!(sandbox.read("main.c"), "mine");
+    for seed in 1..=2 {
+        sandbox.ok(&format!("gen --seed {seed} --emit c -o program"));
+    }
+}

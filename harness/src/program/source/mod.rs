@@ -93,7 +93,7 @@ pub struct SourceFile {
 }
 
 pub struct Emitted {
-    /// `main` comes first.
+    /// `main` comes first and then, unless that holds everything, the runtime.
     pub files: Vec<SourceFile>,
     /// One for each member.
     pub maps: Vec<SourceMap>,
