@@ -31,5 +31,5 @@ fn is_folder(path: &Path, language: Language) -> bool {
         extension == language.extension() || (language == Language::Cpp && matches!(extension, "cc" | "cxx"))
     };
     let has_extension = path.extension().and_then(|extension| extension.to_str()).is_some_and(is_source);
-    path.is_dir() || !(has_extension || path.exists() || path.as_os_str() == "-")
+    path.is_dir() || !(has_extension || path.exists() || output::is_stdout(path))
 }

@@ -31,9 +31,14 @@ pub(super) fn raw(bytes: &[u8]) -> Result<Pipe, Error> {
     finish(stdout.write_all(bytes).and_then(|()| stdout.flush()))
 }
 
-/// Writes to the file, or to stdout if there is none or it is `-`.
+/// `/dev/stdout` may lead to a log, which must be added to and not replaced.
+pub(super) fn is_stdout(path: &Path) -> bool {
+    matches!(path.to_str(), Some("-" | "/dev/stdout"))
+}
+
+/// Writes to the file, or to stdout if there is none.
 pub(super) fn to(path: Option<&Path>, bytes: &[u8]) -> Result<(), Error> {
-    match path.filter(|path| path.as_os_str() != "-") {
+    match path.filter(|path| !is_stdout(path)) {
         Some(path) => input::write_atomically(path, bytes),
         None => raw(bytes).map(drop),
     }

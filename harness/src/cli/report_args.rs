@@ -69,7 +69,7 @@ impl ReportArgs {
             let mut report = blank();
             report.conclude(Err(cause));
             let is_stream =
-                |path: &Path| path.as_os_str() == "-" || (path.exists() && !path.is_file() && !path.is_dir());
+                |path: &Path| output::is_stdout(path) || (path.exists() && !path.is_file() && !path.is_dir());
             let results = files.iter().filter(|(_, path)| !is_stream(path)).map(|&(kind, path)| {
                 refuse_input(path).and_then(|()| input::write_atomically(path, report.render(kind).as_bytes()))
             });
@@ -88,7 +88,7 @@ impl ReportArgs {
 /// Whoever takes `--html` for a switch puts an input after it, and must not lose that.
 pub(super) fn refuse_input(path: &Path) -> Result<(), Error> {
     let is_our_text = || path.is_file() && input::read(path).is_ok_and(|old| old.starts_with(b"scopesmith "));
-    if input::is_decodable(path) || is_our_text() {
+    if !output::is_stdout(path) && (input::is_decodable(path) || is_our_text()) {
         return Err(Error::at(path, "this is a file that scopesmith reads, so no report is written over it"));
     }
     Ok(())

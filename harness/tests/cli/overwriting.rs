@@ -1,6 +1,6 @@
 //! A slip on the command line loses no file.
 
-use crate::Sandbox;
+use crate::{SCOPESMITH, Sandbox};
 
 #[test]
 fn blessing_replaces_neither_an_input_nor_functions_that_it_cannot_parse() {
@@ -23,4 +23,13 @@ fn generated_source_replaces_only_generated_source() {
     for seed in 1..=2 {
         sandbox.ok(&format!("gen --seed {seed} --emit c -o program"));
     }
+}
+
+#[test]
+fn a_log_behind_stdout_is_added_to() {
+    let sandbox = Sandbox::new();
+    sandbox.write("log", "earlier\n");
+    let log = std::fs::File::options().append(true).open(sandbox.path("log")).unwrap();
+    assert!(sandbox.command(SCOPESMITH, "gen --seed 1 -o /dev/stdout").stdout(log).status().unwrap().success());
+    assert_eq!(sandbox.read("log"), format!("earlier\n{}", sandbox.ok("gen --seed 1")));
 }
