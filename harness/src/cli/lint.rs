@@ -68,8 +68,7 @@ impl Args {
         let (mut functions, mut unread) = (0, Vec::new());
         for path in &self.files {
             match self.lint(path, reporter.is_wanted()) {
-                Ok(mut linted) => {
-                    linted.findings.retain(|finding| !self.allow.contains(&finding.rule()));
+                Ok(linted) => {
                     reporter.add(|| [Suite::of_lint(path, &linted, &Sources::near(path, &[]))]);
                     functions += linted.functions;
                     for finding in linted.findings {
@@ -103,6 +102,7 @@ impl Args {
         for part in (0..reader.part_count()).into_par_iter().with_max_len(1).map(lint).collect::<Vec<_>>() {
             linted.append(part.map_err(|error| input.error(error))?);
         }
+        linted.findings.retain(|finding| !self.allow.contains(&finding.rule()));
         if linted.functions == 0 && !linted.findings.iter().any(Finding::is_error) {
             Err(no_functions(&input))
         } else {

@@ -105,3 +105,12 @@ fn every_fuzz_seed_and_past_crash_passes() {
         }
     }
 }
+
+#[test]
+fn allowing_a_rule_does_not_pass_an_input_of_which_nothing_was_read() {
+    let sandbox = Sandbox::new();
+    sandbox.write("classes/A.class", "nonsense");
+    sandbox.write("classes/B.class", "nonsense");
+    sandbox.run("lint classes").has(1, "unreadable-entry");
+    sandbox.run("lint classes --allow unreadable-entry").has(2, "describes no function");
+}
