@@ -3,7 +3,7 @@
 use gimli::{DwarfPackage, DwoId, Reader as _, SectionId};
 use object::{BinaryFormat, Object, ObjectSection};
 
-use super::container::parse;
+use super::headers::parse;
 use super::sections::{Flavour, Sections, Slice};
 use super::units::{DebugFile, Unit};
 use crate::format::{ReadError, Source};

@@ -20,6 +20,7 @@ mod coverage;
 mod demangle;
 mod draft;
 mod entry;
+mod headers;
 mod image;
 mod instance;
 mod lines;

@@ -12,7 +12,7 @@ use object::{
 };
 use rustc_hash::FxHashMap;
 
-use super::container::is_relocatable;
+use super::headers::is_relocatable;
 use super::rules::UNAPPLIED_RELOCATION;
 use crate::model::Finding;
 

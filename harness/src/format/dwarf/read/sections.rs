@@ -6,7 +6,7 @@ use gimli::{EndianSlice, RunTimeEndian, SectionId};
 use object::{CompressionFormat, Object, ObjectSection};
 use rayon::prelude::*;
 
-use super::container::is_relocatable;
+use super::headers::is_relocatable;
 use super::relocate::Layout;
 use crate::format::{Arena, ReadError};
 use crate::model::{Finding, Name};
