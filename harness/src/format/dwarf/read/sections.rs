@@ -90,6 +90,7 @@ impl<'a> Sections<'a> {
         findings: &mut Vec<Finding>,
     ) -> Result<Self, ReadError> {
         let found: Vec<_> = flavour.sections(object).collect();
+        check_total_size(&found)?;
         let is_packed = |section: &object::Section<'_, '_>| {
             section.compressed_file_range().is_ok_and(|range| range.format != CompressionFormat::None)
         };
@@ -140,13 +141,40 @@ impl<'a> Sections<'a> {
     }
 }
 
+/// Any number of headers may name the same bytes, or a section that is just under its own limit.
+fn check_total_size(sections: &[(SectionId, object::Section<'_, '_>)]) -> Result<(), ReadError> {
+    let (mut end, mut stored, mut unpacked) = (0, 0u64, 0u64);
+    for (_, section) in sections {
+        // What is wrong with one section is told when it is unpacked.
+        let (Some((offset, size)), Ok(packed)) = (section.file_range(), section.compressed_data()) else { continue };
+        if packed.uncompressed_size <= unpacked_limit(&packed) {
+            end = offset.saturating_add(size).max(end);
+            stored = stored.saturating_add(packed.data.len() as u64);
+            unpacked = unpacked.saturating_add(packed.uncompressed_size);
+        }
+    }
+    let limit = stored.saturating_mul(MAX_COMPRESSION_RATIO).saturating_add(NEEDED.len() as u64 * MIN_UNPACKED_LIMIT);
+    let cause = if stored > end {
+        format!("the debug sections overlap: they hold {stored} bytes, all in the first {end}")
+    } else if unpacked > limit {
+        format!("the debug sections claim to unpack to {unpacked} bytes, over the limit of {limit}")
+    } else {
+        return Ok(());
+    };
+    Err(ReadError::Malformed { offset: 0, cause })
+}
+
+fn unpacked_limit(packed: &object::CompressedData<'_>) -> u64 {
+    (packed.data.len() as u64).saturating_mul(MAX_COMPRESSION_RATIO).max(MIN_UNPACKED_LIMIT)
+}
+
 fn unpack<'a>(section: &object::Section<'a, '_>) -> Result<Cow<'a, [u8]>, ReadError> {
     let malformed = |cause: String| ReadError::Malformed {
         offset: section.file_range().map_or(0, |(offset, _)| offset),
         cause: format!("section {}: {cause}", Name::from(section.name().unwrap_or_default())),
     };
     let packed = section.compressed_data().map_err(|error| malformed(error.to_string()))?;
-    let limit = (packed.data.len() as u64).saturating_mul(MAX_COMPRESSION_RATIO).max(MIN_UNPACKED_LIMIT);
+    let limit = unpacked_limit(&packed);
     if packed.uncompressed_size > limit {
         let (from, to) = (packed.data.len(), packed.uncompressed_size);
         return Err(malformed(format!("{from} bytes claim to unpack to {to}, over the limit of {limit}")));

@@ -156,6 +156,21 @@ fn a_long_list_that_many_entries_share_is_cut_off() {
 }
 
 #[test]
+fn sections_that_repeat_the_same_bytes_are_refused() {
+    use object::{Object as _, ObjectSection as _};
+    const HEADER_SIZE: usize = 40;
+    const TABLE_OFFSET: std::ops::Range<usize> = 32..36;
+    const HEADER_COUNT: usize = 48;
+    let mut bytes = object_with(&[&[]], &[0; 4096]).write().unwrap();
+    let index = object::File::parse(&*bytes).unwrap().section_by_name(".debug_ranges").unwrap().index().0;
+    let table = u32::from_le_bytes(bytes[TABLE_OFFSET].try_into().unwrap()) as usize;
+    let header = bytes[table + index * HEADER_SIZE..][..HEADER_SIZE].to_vec();
+    bytes.extend(header.repeat(100));
+    bytes[HEADER_COUNT] += 100;
+    assert!(matches!(read(&bytes), Err(ReadError::Malformed { cause, .. }) if cause.contains("overlap")));
+}
+
+#[test]
 fn a_relocation_of_an_unknown_type_is_reported() {
     let mut object = object_with(&[&[]], &[]);
     let text = object.section_id(object::write::StandardSection::Text);
