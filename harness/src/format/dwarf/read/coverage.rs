@@ -75,7 +75,7 @@ fn ranges_of(image: &Image<'_>, index: usize) -> Vec<PcRange> {
     let Ok(unit) = image.file.unit(index) else { return everything() };
     let root = &unit.root.entry;
     if root.ranges.is_some() || root.high_pc.is_some() {
-        let mut log = image.log();
+        let mut log = image.log(unit, 0);
         let ranges = unit_ranges(unit, image.layout.floor, &mut log);
         return if log.finish(unit.root_die().id()).is_empty() { ranges } else { everything() };
     }

@@ -2,11 +2,11 @@
 
 use std::sync::OnceLock;
 
-use gimli::{AttributeValue, Section as _, SectionId};
+use gimli::{AttributeValue, Reader as _, Section as _, SectionId};
 use object::Object;
 
 use super::companions::{self, Package, SplitUnit};
-use super::log::Log;
+use super::log::{Log, Share};
 use super::relocate::Layout;
 use super::rules::MALFORMED_DWARF;
 use super::sections::{Flavour, Sections};
@@ -25,6 +25,8 @@ pub struct Image<'a> {
     /// The file that holds the DWARF.
     object: object::File<'a>,
     debug_bytes: usize,
+    /// Sorted, with one for each unit that has a table.
+    line_table_starts: OnceLock<Vec<usize>>,
     symbols: OnceLock<Symbols>,
     package: OnceLock<Result<Option<Package<'a>>, ReadError>>,
 }
@@ -51,16 +53,43 @@ impl<'a> Image<'a> {
             return Err(ReadError::NoDebugInfo("the .debug_info section is empty".into()));
         }
         let debug_bytes = sections.total_size();
-        let (symbols, package) = (OnceLock::new(), OnceLock::new());
-        Ok((Self { member: None, file, layout, source, object, debug_bytes, symbols, package }, findings))
+        let (line_table_starts, symbols, package) = Default::default();
+        Ok((
+            Self { member: None, file, layout, source, object, debug_bytes, line_table_starts, symbols, package },
+            findings,
+        ))
     }
 
     pub fn unit_count(&self) -> usize {
         self.file.unit_count()
     }
 
-    pub fn log(&self) -> Log {
-        Log::new(self.debug_bytes)
+    /// A log for one of this image's units. `split_bytes` is the size of the entries that it stands for.
+    pub fn log(&self, unit: Unit<'_>, split_bytes: usize) -> Log {
+        let (own, all) = (unit.raw.header.length_including_self(), self.file.dwarf.debug_info.reader().len());
+        let by_size = (self.debug_bytes as u128 * own as u128 / all as u128) as usize;
+        let estimate = by_size.max(self.debug_bytes / self.unit_count());
+        let unit_bytes = self.line_table_share(unit, estimate).unwrap_or(0).max(estimate) + split_bytes;
+        Log::new(Share { file_bytes: self.debug_bytes + split_bytes, unit_bytes, unit_count: self.unit_count() })
+    }
+
+    /// A unit of assembly has few entries and may have a huge line table. Finding who else uses the table opens every
+    /// unit, so it is done only for one that dwarfs the `estimate`.
+    fn line_table_share(&self, unit: Unit<'_>, estimate: usize) -> Option<usize> {
+        const DISPROPORTION: usize = 16;
+        let (start, section) = (unit.root.line_table?.0, self.file.dwarf.debug_line.reader());
+        let mut table = *section;
+        table.skip(start).ok()?;
+        table.read_initial_length().ok().filter(|(length, _)| length / DISPROPORTION > estimate)?;
+        let starts = self.line_table_starts.get_or_init(|| {
+            let start_of = |index| Some(self.file.unit(index).ok()?.root.line_table?.0);
+            let mut starts: Vec<usize> = (0..self.unit_count()).filter_map(start_of).collect();
+            starts.sort_unstable();
+            starts
+        });
+        let users = starts.partition_point(|&other| other < start)..starts.partition_point(|&other| other <= start);
+        let end = starts.get(users.end).map_or(section.len(), |&next| next.min(section.len()));
+        (end - start).checked_div(users.len())
     }
 
     pub fn read(&self, index: usize, want: Want) -> Result<Part, ReadError> {
@@ -74,9 +103,9 @@ impl<'a> Image<'a> {
         };
         let split = self.split_unit(skeleton)?;
         let (unit, log) = match &split {
-            None => (skeleton, self.log()),
+            None => (skeleton, self.log(skeleton, 0)),
             Some(SplitUnit { file, index }) => match file.unit(*index) {
-                Ok(unit) => (unit, Log::new(self.debug_bytes + file.dwarf.debug_info.reader().len())),
+                Ok(unit) => (unit, self.log(skeleton, file.dwarf.debug_info.reader().len())),
                 Err(error) => return unreadable(file, *index, error),
             },
         };

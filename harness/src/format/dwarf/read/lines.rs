@@ -52,7 +52,9 @@ impl<'f> LineTable<'f> {
         if let Some(offset) = unit.root.line_table {
             let what = "the unit's line table";
             let program = unit.dwarf.debug_line.program(offset, unit.raw.header.address_size(), None, None);
-            if let Some(program) = log.check(program, unit.root_die().id(), what) {
+            if let Some(program) = log.check(program, unit.root_die().id(), what)
+                && log.spend(program.header().unit_length() / 8)
+            {
                 rows.reserve(program.header().raw_program_buf().len() / 6);
                 let mut machine = program.rows();
                 let result = run(&mut machine, floor, &mut rows, &mut sequences);

@@ -10,6 +10,18 @@ use crate::model::{Finding, Name, Rule};
 /// the ranges, rows and variables made from one unit.
 const BASE_ALLOWANCE: usize = 1 << 22;
 const ALLOWANCE_PER_BYTE: usize = 4;
+/// Units may share too, so these are divided among them. They are generous, since a share is only an estimate.
+const SHARED_BASE_ALLOWANCE: usize = 1 << 24;
+const SHARED_ALLOWANCE_PER_BYTE: usize = 256;
+
+/// The sizes from which a unit's allowance follows. It does not depend on which other units have been read.
+pub struct Share {
+    /// The size of all the file's debug sections.
+    pub file_bytes: usize,
+    /// How many of those are put down to this unit.
+    pub unit_bytes: usize,
+    pub unit_count: usize,
+}
 
 pub struct Log {
     findings: Vec<Finding>,
@@ -17,10 +29,11 @@ pub struct Log {
 }
 
 impl Log {
-    /// `debug_bytes` is the size of all the file's debug sections.
-    pub fn new(debug_bytes: usize) -> Self {
-        let allowance = debug_bytes.saturating_mul(ALLOWANCE_PER_BYTE).saturating_add(BASE_ALLOWANCE);
-        Self { findings: Vec::new(), allowance }
+    pub fn new(Share { file_bytes, unit_bytes, unit_count }: Share) -> Self {
+        let alone = file_bytes.saturating_mul(ALLOWANCE_PER_BYTE).saturating_add(BASE_ALLOWANCE);
+        let shared =
+            unit_bytes.saturating_mul(SHARED_ALLOWANCE_PER_BYTE).saturating_add(SHARED_BASE_ALLOWANCE / unit_count);
+        Self { findings: Vec::new(), allowance: alone.min(shared) }
     }
 
     #[cold]

@@ -324,6 +324,9 @@ impl<'f> Walker<'_, 'f> {
                 if !self.is_wanted(&range.into()) || !self.line_table().0.has_row_in(range) {
                     continue;
                 }
+                if !self.log.spend(1 + symbol.name.len() / 16) {
+                    return;
+                }
                 let demangle::SourceName { container, name } = demangle::split(&symbol.name);
                 let mut function = Function { container, ..Function::new(name, range.into()) };
                 function.symbol = demangle::linkage_name(&symbol.name);

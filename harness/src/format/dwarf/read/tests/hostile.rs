@@ -156,6 +156,19 @@ fn a_long_list_that_many_entries_share_is_cut_off() {
 }
 
 #[test]
+fn a_long_list_that_many_units_share_is_cut_off() {
+    let empty_range = [0x10u32.to_le_bytes(); 2].concat();
+    let entries = [scope(FUNCTION).to_vec(), [LISTED_BLOCK, 0, 0, 0, 0, END].repeat(20), vec![END]].concat();
+    let rules_in_first_of = |units| {
+        let bytes = object_with(&vec![&entries[..]; units], &empty_range.repeat(10_000)).write().unwrap();
+        let first = |reader: &dyn format::Reader| reader.read(format::PartId(0), Want::EVERYTHING);
+        rules_fired(&with_reader(("input", &bytes), Path::new("/nonexistent"), first).unwrap())
+    };
+    assert_eq!(rules_in_first_of(2), [].into());
+    assert_eq!(rules_in_first_of(1000), ["over-limit"].into());
+}
+
+#[test]
 fn sections_that_repeat_the_same_bytes_are_refused() {
     use object::{Object as _, ObjectSection as _};
     const HEADER_SIZE: usize = 40;
