@@ -6,6 +6,22 @@ use super::sections::Slice;
 
 pub type Value<'a> = AttributeValue<Slice<'a>, usize>;
 
+/// Attributes of some forms take no bytes, so without a limit an entry of one byte could take any time to read.
+const MAX_ATTRIBUTES: usize = 256;
+
+/// Why an entry cannot be read.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+pub enum EntryError {
+    #[error("an entry has more than the limit of {MAX_ATTRIBUTES} attributes")]
+    TooManyAttributes,
+    #[error(transparent)]
+    Unreadable(#[from] gimli::Error),
+}
+
+pub fn attributes(abbreviation: &Abbreviation) -> Result<&[AttributeSpecification], EntryError> {
+    Some(abbreviation.attributes()).filter(|all| all.len() <= MAX_ATTRIBUTES).ok_or(EntryError::TooManyAttributes)
+}
+
 /// What an entry's tag means for the scope tree.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -51,11 +67,11 @@ const CONTAINERS: [DwTag; 7] = [
 ];
 
 /// Passes over the attributes that follow an abbreviation code.
-pub fn skip(entries: &mut EntriesRaw<'_, Slice<'_>>, abbreviation: &Abbreviation) -> gimli::Result<()> {
+pub fn skip(entries: &mut EntriesRaw<'_, Slice<'_>>, abbreviation: &Abbreviation) -> Result<(), EntryError> {
     // gimli adds the next attribute's size to a block's length unchecked, so each block ends a run.
     let ends_run =
         |spec: &AttributeSpecification| [DW_FORM_exprloc, DW_FORM_block, DW_FORM_indirect].contains(&spec.form());
-    abbreviation.attributes().split_inclusive(ends_run).try_for_each(|run| entries.skip_attributes(run))
+    Ok(attributes(abbreviation)?.split_inclusive(ends_run).try_for_each(|run| entries.skip_attributes(run))?)
 }
 
 #[derive(Default)]
@@ -80,8 +96,12 @@ pub struct Entry<'a> {
 
 impl<'a> Entry<'a> {
     /// Reads the attributes that follow an abbreviation code.
-    pub fn read(&mut self, entries: &mut EntriesRaw<'_, Slice<'a>>, abbreviation: &Abbreviation) -> gimli::Result<()> {
-        for &spec in abbreviation.attributes() {
+    pub fn read(
+        &mut self,
+        entries: &mut EntriesRaw<'_, Slice<'a>>,
+        abbreviation: &Abbreviation,
+    ) -> Result<(), EntryError> {
+        for &spec in attributes(abbreviation)? {
             self.take(&entries.read_attribute_inline(spec)?);
         }
         Ok(())

@@ -1,16 +1,16 @@
 //! A file's units, each opened when first needed, and references between their entries.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use gimli::{
     Abbreviations, AttributeValue, DebugAddrBase, DebugLineOffset, DebugLocListsBase, DebugRngListsBase,
-    DebugStrOffsetsBase, Dwarf, DwoId, Error, UnitHeader, UnitOffset, UnitType, constants,
+    DebugStrOffsetsBase, Dwarf, DwoId, Error, Section as _, UnitHeader, UnitOffset, UnitType, constants,
 };
-use rustc_hash::FxHashMap;
 
-use super::entry::{Entry, Value};
+use super::entry::{self, Entry, EntryError, Value};
 use super::outline::Outline;
 use super::sections::{Sections, Slice};
 
@@ -21,7 +21,7 @@ pub struct DebugFile<'a> {
     pub unreadable_rest: Option<(usize, Error)>,
     units: Vec<Slot<'a>>,
     /// By offset. Many units may share one table.
-    abbreviations: FxHashMap<usize, OnceLock<gimli::Result<Arc<Abbreviations>>>>,
+    abbreviations: BTreeMap<usize, OnceLock<gimli::Result<Arc<Abbreviations>>>>,
     supplement: Option<Box<Self>>,
     is_supplement: bool,
     inherited: Option<Inherited>,
@@ -29,7 +29,7 @@ pub struct DebugFile<'a> {
 
 struct Slot<'a> {
     header: UnitHeader<Slice<'a>, usize>,
-    opened: OnceLock<gimli::Result<Box<Opened<'a>>>>,
+    opened: OnceLock<Result<Box<Opened<'a>>, EntryError>>,
 }
 
 /// What a split unit takes from its skeleton.
@@ -74,7 +74,7 @@ impl<'a> DebugFile<'a> {
     }
 
     fn new(dwarf: Dwarf<Slice<'a>>) -> Self {
-        let (mut units, mut abbreviations) = (Vec::new(), FxHashMap::default());
+        let (mut units, mut abbreviations) = (Vec::new(), BTreeMap::new());
         let (mut headers, mut offset) = (dwarf.units(), 0);
         let unreadable_rest = loop {
             match headers.next() {
@@ -112,16 +112,27 @@ impl<'a> DebugFile<'a> {
         })
     }
 
-    pub fn unit(&self, index: usize) -> gimli::Result<Unit<'_>> {
+    pub fn unit(&self, index: usize) -> Result<Unit<'_>, EntryError> {
         let slot = &self.units[index];
         let opened = slot.opened.get_or_init(|| self.open(slot.header).map(Box::new));
         Ok(Unit { opened: opened.as_ref().map_err(|error| *error)?, dwarf: &self.dwarf, file: self })
     }
 
+    /// A table may be the tail of another, but only of a few: each is parsed and kept by itself.
+    fn abbreviations_at(&self, offset: gimli::DebugAbbrevOffset) -> gimli::Result<Arc<Abbreviations>> {
+        const MAX_OVERLAPPING_TABLES: usize = 16;
+        let parse = || {
+            let section = *self.dwarf.debug_abbrev.reader();
+            let beyond = self.abbreviations.range(offset.0..).nth(MAX_OVERLAPPING_TABLES);
+            let end = beyond.map_or(section.len(), |(&start, _)| start.min(section.len()));
+            gimli::DebugAbbrev::from(section.range_to(..end)).abbreviations(offset).map(Arc::new)
+        };
+        self.abbreviations[&offset.0].get_or_init(parse).clone()
+    }
+
     /// Unlike `gimli::Unit::new` this leaves the line table alone, which may be large or broken.
-    fn open(&self, header: UnitHeader<Slice<'a>>) -> gimli::Result<Opened<'a>> {
-        let table = &self.abbreviations[&header.debug_abbrev_offset().0];
-        let abbreviations = table.get_or_init(|| self.dwarf.abbreviations(&header)).clone()?;
+    fn open(&self, header: UnitHeader<Slice<'a>>) -> Result<Opened<'a>, EntryError> {
+        let abbreviations = self.abbreviations_at(header.debug_abbrev_offset())?;
         let (encoding, file_type) = (header.encoding(), self.dwarf.file_type);
         let mut raw = gimli::Unit {
             abbreviations: abbreviations.clone(),
@@ -141,7 +152,7 @@ impl<'a> DebugFile<'a> {
         };
         let mut root = Root::default();
         let mut entries = header.entries_raw(&abbreviations, None)?;
-        for &spec in entries.read_abbreviation()?.ok_or(Error::MissingUnitDie)?.attributes() {
+        for &spec in entry::attributes(entries.read_abbreviation()?.ok_or(Error::MissingUnitDie)?)? {
             let attribute = entries.read_attribute(spec)?;
             root.entry.take(&attribute);
             match (attribute.name(), attribute.value()) {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use gimli::DwTag;
 
 use super::draft::{Draft, Nest, ScopeFacts};
-use super::entry::{self, Entry, Role};
+use super::entry::{self, Entry, EntryError, Role};
 use super::instance::{Instance, Instances};
 use super::lines::{self, LineTable};
 use super::lists::{Buffers, Lists};
@@ -96,7 +96,7 @@ pub fn unit_ranges(unit: Unit<'_>, floor: u64, log: &mut Log) -> Vec<PcRange> {
 
 impl<'f> Walker<'_, 'f> {
     /// On an error, `die` is the entry that could not be read.
-    fn walk(&mut self, die: &mut Die<'f>, drafts: &mut Vec<Draft>) -> gimli::Result<()> {
+    fn walk(&mut self, die: &mut Die<'f>, drafts: &mut Vec<Draft>) -> Result<(), EntryError> {
         let mut entries = die.unit.entries(None)?;
         let mut open: Vec<Open> = Vec::new();
         while !entries.is_empty() && !self.log.is_spent() {
@@ -109,8 +109,6 @@ impl<'f> Walker<'_, 'f> {
                 }
                 continue;
             };
-            // Attributes of some forms take no bytes.
-            self.log.spend(abbreviation.attributes().len() / 32);
             let (tag, role) = (abbreviation.tag(), Role::of(abbreviation.tag()));
             let nest = match open.last() {
                 Some(Open::Function) => Some(Nest { scope: ScopeId::ROOT, is_transparent: false }),

@@ -67,6 +67,7 @@ const BLOCK: u8 = 3;
 const LISTED_BLOCK: u8 = 4;
 const CALL: u8 = 5;
 const GLOBAL: u8 = 6;
+const BLOATED: u8 = 7;
 const END: u8 = 0;
 
 /// An object with one version 4 unit for each of `units`, which holds those entries.
@@ -80,6 +81,7 @@ fn object_with(units: &[&[u8]], ranges: &[u8]) -> Object<'static> {
         (BLOCK, DW_TAG_lexical_block, &code),
         (CALL, DW_TAG_inlined_subroutine, &code),
         (GLOBAL, DW_TAG_variable, &[(DW_AT_location, DW_FORM_exprloc), (DW_AT_decl_line, DW_FORM_data1)]),
+        (BLOATED, DW_TAG_variable, &[(DW_AT_external, DW_FORM_flag_present); 257]),
         (LISTED_BLOCK, DW_TAG_lexical_block, &[(DW_AT_ranges, DW_FORM_sec_offset)]),
     ] {
         abbreviations.extend([number, tag.0 as u8, DW_CHILDREN_yes.0]);
@@ -125,6 +127,12 @@ fn an_expression_of_the_greatest_length_is_a_finding() {
         rules_fired(&read(&object_with(&[&entries], &[]).write().unwrap()).unwrap()),
         ["malformed-dwarf"].into()
     );
+}
+
+#[test]
+fn an_entry_with_too_many_attributes_is_a_finding() {
+    let part = read(&object_with(&[&[BLOATED, END]], &[]).write().unwrap()).unwrap();
+    assert!(part.findings[0].message.ends_with("the limit of 256 attributes"), "{:?}", part.findings);
 }
 
 #[test]
