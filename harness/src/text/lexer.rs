@@ -234,9 +234,11 @@ impl Quoted<'_> {
     /// Whether the name needs no quotes.
     pub fn is_bare(&self) -> bool {
         let name = self.0;
-        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | b'/' | b'$' | b'-');
+        // Without an early exit this loop is vectorised. `dump` runs it on every line.
+        let is_plain =
+            |byte: u8| byte.is_ascii_alphabetic() | matches!(byte, b'-'..=b'9') | (byte == b'_') | (byte == b'$');
         !name.is_empty()
-            && (name.bytes().all(is_plain)
+            && (name.bytes().fold(true, |plain, byte| plain & is_plain(byte))
                 || (name != "?"
                     && !name.starts_with('#')
                     && word_length(name) == name.len()
