@@ -1,5 +1,6 @@
 //! The command line, as users run it.
 
+mod archives;
 mod bad_input;
 #[cfg(unix)]
 mod campaigns;
