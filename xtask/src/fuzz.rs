@@ -19,7 +19,7 @@ pub struct Args {
     /// How many targets run at once. By default, one for each core.
     #[arg(long)]
     jobs: Option<std::num::NonZero<usize>>,
-    /// Build without optimisation: quick to build and slow to run, for a smoke test.
+    /// Build without optimisation: quick to build and slow to run, and with a fixed seed, for a smoke test.
     #[arg(long)]
     dev: bool,
     /// Only these targets.
@@ -48,14 +48,14 @@ impl Args {
 
         let jobs = self.jobs.map_or_else(std::thread::available_parallelism, Ok)?.get().min(targets.len());
         let seconds = (self.time.as_secs() / targets.len().div_ceil(jobs) as u64).max(1);
-        let mut queue = Vec::new();
+        let (mut queue, seed) = (Vec::new(), self.dev.then_some("-seed=1"));
         for target in targets.into_iter().rev() {
             let [grown, seeds] = corpora(&target);
             sh.create_dir(&grown)?;
             let time = format!("-max_total_time={seconds}");
             let run = cmd!(
                 sh,
-                "{cargo_fuzz} fuzz run {build_flags...} {target} {grown} {seeds} -- {time} {LIMITS...} -print_final_stats=1"
+                "{cargo_fuzz} fuzz run {build_flags...} {target} {grown} {seeds} -- {time} {seed...} {LIMITS...} -print_final_stats=1"
             );
             queue.push((Command::from(run), target));
         }

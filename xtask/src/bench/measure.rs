@@ -50,8 +50,13 @@ impl Bench<'_> {
         let start = Instant::now();
         let status = timed.status().context("cannot run GNU time: run `cargo xtask setup`")?;
         let seconds = start.elapsed().as_secs_f64();
-        // Checkers exit with 1 when they find something.
-        ensure!(matches!(status.code(), Some(0 | 1)), "{:?} failed:\n{}", job.command, self.sh.read_file("stderr")?);
+        // Checkers exit with 1 when they find something, and `timeout` with 124.
+        ensure!(
+            matches!(status.code(), Some(0 | 1 | 124)),
+            "{:?} failed:\n{}",
+            job.command,
+            self.sh.read_file("stderr")?
+        );
         let [user, system, kilobytes] = numbers(&self.sh.read_file("usage")?)?[..] else {
             anyhow::bail!("GNU time gave no usage")
         };

@@ -80,15 +80,16 @@ pub fn dump(bench: &Bench<'_>) -> Result<()> {
     Ok(())
 }
 
-/// The peer takes minutes, so it runs once. It checks other things, so there is no answer to compare.
+/// The peer takes many minutes, so it runs once and is cut short. It checks other things, so there is no answer to compare.
 pub fn lint(bench: &Bench<'_>) -> Result<()> {
     let (Bench { sh, scopesmith, .. }, file) = (bench, bench.python()?);
     let [lint, dump] = [("lint", "ours"), ("dump", "dumped")]
         .map(|(command, out)| Job::new(cmd!(sh, "{scopesmith} {command} {file}"), None, out));
     let [lint, dump] = bench.medians([&lint, &dump])?;
-    let verify = bench.once(&Job::new(cmd!(sh, "llvm-dwarfdump-22 --verify --quiet {file}"), None, "theirs"))?;
+    let verify =
+        bench.once(&Job::new(cmd!(sh, "timeout 100 llvm-dwarfdump-22 --verify --quiet {file}"), None, "theirs"))?;
     let beside_dump = format!("it takes {:.2} of the time of dump, {dump}", lint.seconds / dump.seconds);
-    report("lint", "llvm-dwarfdump --verify", [lint, verify], &beside_dump);
+    report("lint", "llvm-dwarfdump --verify, stopped at 100 s", [lint, verify], &beside_dump);
     Ok(())
 }
 
