@@ -190,9 +190,16 @@ impl<'a> Joiner<'a> {
             pieces[self.leader(index)].push(entry.range);
         }
         let ranges: Vec<RangeSet> = pieces.iter_mut().map(RangeSet::drain).collect();
-        let leaders: Vec<usize> = handovers.iter().map(|&(_, earlier)| self.leader(earlier)).collect();
-        for ((index, earlier), leader) in handovers.into_iter().zip(leaders) {
-            if ranges[leader].within(entries[index].range).next().is_none() {
+        let leaders: Vec<_> =
+            handovers.iter().map(|&(index, earlier)| (self.leader(index), self.leader(earlier))).collect();
+        let mut are_apart = rustc_hash::FxHashMap::default();
+        for ((index, earlier), (new, old)) in handovers.into_iter().zip(leaders) {
+            let is_handover = if new == old {
+                ranges[old].within(entries[index].range).next().is_none()
+            } else {
+                *are_apart.entry((new, old)).or_insert_with(|| ranges[new].intersection(&ranges[old]).is_empty())
+            };
+            if is_handover {
                 self.unite(index, earlier);
                 starts[index].is_restart |= entries[earlier].range.end == entries[index].range.start;
             }
