@@ -70,7 +70,21 @@ impl Checker for CompilerChecker {
         let mut verdicts = match self.try_batch(&members, style) {
             Ok(verdicts) => verdicts,
             Err(Stop::Error(error)) => return Err(error),
-            Err(Stop::Failed(failure)) if is_batch && !self.is_general(&failure)? => return self.check_apart(cases),
+            Err(Stop::Failed(failure)) if is_batch && !self.is_general(&failure)? => {
+                let mut verdicts = self.check_apart(cases)?;
+                let is_explained = |verdict: &Verdict| verdict.failures.iter().any(|own| own.outcome != Outcome::Wrong);
+                if !verdicts.iter().any(is_explained) {
+                    verdicts[0].count("batches-failing-only-whole", 1);
+                    // A batch may be too large or too slow for a sound compiler, but may not crash it.
+                    if failure.outcome == Outcome::Crash {
+                        let mut failure = *failure;
+                        failure.message += " (only on a batch of programs that starts with this one)";
+                        self.attach_source(&mut failure, members[0], style);
+                        verdicts[0].fail(failure);
+                    }
+                }
+                return Ok(verdicts);
+            }
             Err(Stop::Failed(failure)) => vec![Verdict::from(*failure); cases.len()],
         };
         for (verdict, member) in verdicts.iter_mut().zip(members) {
@@ -108,9 +122,6 @@ impl CompilerChecker {
         let mut verdicts = Vec::new();
         for part in cases.chunks(if cases.len() > MAX_TAKEN_APART { cases.len().div_ceil(2) } else { 1 }) {
             verdicts.extend(self.check(part)?);
-        }
-        if verdicts.iter().all(|verdict| verdict.failures.iter().all(|failure| failure.outcome == Outcome::Wrong)) {
-            verdicts[0].count("batches-failing-only-whole", 1);
         }
         Ok(verdicts)
     }

@@ -111,6 +111,17 @@ fn each_way_of_failing_has_its_outcome_and_spares_the_rest_of_the_batch() {
 
 #[test]
 #[ignore = "needs gcc"]
+fn a_crash_that_needs_a_whole_batch_still_fails() {
+    let folder = tempfile::tempdir().unwrap();
+    let mark = folder.path().join("crashed");
+    // The first compilation is the batch's.
+    let script = format!(r#"if mkdir {mark:?} 2>/dev/null; then kill -SEGV $$; fi; gcc -g "$source" -o "$output""#);
+    let (summary, _) = campaign(wrapper(&script), 0, 2, false);
+    assert_eq!((summary.passed, summary.failed), (1, [(Outcome::Crash, 1)].into()));
+}
+
+#[test]
+#[ignore = "needs gcc"]
 fn a_compiler_without_debug_information_does_not_pass() {
     for no_run in [false, true] {
         assert!(!campaign(Compiler { no_run, ..compiler(Language::C, "gcc -g0") }, 0, 2, false).0.holds());
