@@ -1,36 +1,66 @@
 //! Finds the files that hold an object's DWARF, and checks that each belongs to it.
 
-use gimli::{DwarfPackage, DwoId, Reader as _, SectionId};
+use std::sync::{Mutex, PoisonError};
+
+use gimli::Reader as _;
 use object::{BinaryFormat, Object, ObjectSection};
+use rustc_hash::FxHashMap;
 
 use super::headers::parse;
 use super::sections::{Flavour, Sections, Slice};
-use super::units::{DebugFile, Unit};
 use crate::format::{ReadError, Source};
 use crate::model::Name;
 
+/// Each member of an archive reads the files that it names by itself, so only this many may name one file.
+const MAX_OPENINGS: usize = 64;
+
+/// How often each file has been opened, by the address of its bytes.
+#[derive(Default)]
+pub struct Openings(Mutex<FxHashMap<usize, usize>>);
+
+impl Openings {
+    pub fn parse<'a>(&self, bytes: &'a [u8]) -> Result<object::File<'a>, ReadError> {
+        let mut counts = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let count = counts.entry(bytes.as_ptr().addr()).or_default();
+        *count += 1;
+        check_openings(*count)?;
+        drop(counts);
+        parse(bytes)
+    }
+
+    /// Which members met the limit depends on timing, so it must fail the whole archive.
+    pub fn check(self) -> Result<(), ReadError> {
+        self.0.into_inner().unwrap_or_else(PoisonError::into_inner).into_values().try_for_each(check_openings)
+    }
+}
+
+fn check_openings(count: usize) -> Result<(), ReadError> {
+    if count > MAX_OPENINGS {
+        return Err(ReadError::Unsupported(format!(
+            "its members name one file more than the limit of {MAX_OPENINGS} times"
+        )));
+    }
+    Ok(())
+}
+
 /// A search for one file under several names.
-struct Search<'a> {
+pub struct Search<'a> {
     source: Source<'a>,
     /// Why the last file of the right name was turned down.
     objection: Option<String>,
 }
 
 impl<'a> Search<'a> {
-    fn new(source: Source<'a>) -> Self {
+    pub fn new(source: Source<'a>) -> Self {
         Self { source, objection: None }
     }
 
     /// The first file at `path` that `accept` makes something of.
-    fn find<T>(
-        &mut self,
-        path: &str,
-        accept: impl Fn(object::File<'a>, &[u8]) -> Result<Option<T>, ReadError>,
-    ) -> Option<T> {
+    pub fn find<T>(&mut self, path: &str, accept: impl Fn(&'a [u8]) -> Result<Option<T>, ReadError>) -> Option<T> {
         // A debug link may bear the name of the file that holds it.
         let others = self.source.companions.find(path).into_iter().filter(|&bytes| bytes != self.source.bytes);
         for bytes in others {
-            match parse(bytes).and_then(|object| accept(object, bytes)) {
+            match accept(bytes) {
                 Ok(Some(found)) => return Some(found),
                 Ok(None) => self.objection = Some("is from another build".to_owned()),
                 Err(error) => self.objection = Some(format!("cannot be read ({error})")),
@@ -43,12 +73,20 @@ impl<'a> Search<'a> {
     fn find_dwarf(
         &mut self,
         path: &str,
+        openings: &Openings,
         belongs: impl Fn(&object::File<'a>, &[u8]) -> bool,
     ) -> Option<object::File<'a>> {
-        self.find(path, |other, bytes| Ok((Flavour::Main.is_in(&other) && belongs(&other, bytes)).then_some(other)))
+        self.find(path, |bytes| {
+            let other = openings.parse(bytes)?;
+            Ok((Flavour::Main.is_in(&other) && belongs(&other, bytes)).then_some(other))
+        })
     }
 
-    fn failure(self, what: &str, path: &str) -> ReadError {
+    pub fn has_objection(&self) -> bool {
+        self.objection.is_some()
+    }
+
+    pub fn failure(self, what: &str, path: &str) -> ReadError {
         let outcome = match self.objection {
             Some(objection) => format!("but the file found {objection}"),
             None => "which was not found".to_owned(),
@@ -72,32 +110,37 @@ fn section_bytes<'a>(object: &object::File<'a>, name: &str) -> Option<&'a [u8]> 
 }
 
 /// The file that holds the DWARF which `object` lacks.
-pub fn separate_debug_file<'a>(source: Source<'a>, object: &object::File<'a>) -> Result<object::File<'a>, ReadError> {
+pub fn separate_debug_file<'a>(
+    source: Source<'a>,
+    object: &object::File<'a>,
+    openings: &Openings,
+) -> Result<object::File<'a>, ReadError> {
     const WHAT: &str = "the debug information is in";
     let mut search = Search::new(source);
     let id = build_id(object);
     let same_id = |other: &object::File<'_>| id.is_some() && build_id(other) == id;
     let by_id = id.and_then(build_id_path);
-    let found = by_id.as_ref().and_then(|path| search.find_dwarf(path, |other, _| same_id(other)));
+    let found = by_id.as_ref().and_then(|path| search.find_dwarf(path, openings, |other, _| same_id(other)));
     if let Some(found) = found {
         return Ok(found);
     }
     if let Ok(Some((name, checksum))) = object.gnu_debuglink() {
         let name = String::from_utf8_lossy(name);
         let belongs = |other: &object::File<'a>, bytes: &[u8]| same_id(other) || crc32fast::hash(bytes) == checksum;
-        let found = search.find_dwarf(&name, belongs).or_else(|| search.find_dwarf(&format!(".debug/{name}"), belongs));
+        let found =
+            [&*name, &format!(".debug/{name}")].into_iter().find_map(|path| search.find_dwarf(path, openings, belongs));
         return found.ok_or_else(|| search.failure(WHAT, &name));
     }
     if let Ok(Some(uuid)) = object.mach_uuid() {
         let path = format!("{0}.dSYM/Contents/Resources/DWARF/{0}", source.name);
-        let found = search.find_dwarf(&path, |other, _| other.mach_uuid() == Ok(Some(uuid)));
-        if found.is_some() || search.objection.is_some() || !object.object_map().objects().is_empty() {
+        let found = search.find_dwarf(&path, openings, |other, _| other.mach_uuid() == Ok(Some(uuid)));
+        if found.is_some() || search.has_objection() || !object.object_map().objects().is_empty() {
             let bundle = format!("{}.dSYM", source.name);
             return found.ok_or_else(|| search.failure("dsymutil gathers the debug information in", &bundle));
         }
     }
     if let Some(path) = section_bytes(object, "external_debug_info").and_then(wasm_string) {
-        return search.find_dwarf(&path, |_, _| true).ok_or_else(|| search.failure(WHAT, &path));
+        return search.find_dwarf(&path, openings, |_, _| true).ok_or_else(|| search.failure(WHAT, &path));
     }
     Err(ReadError::NoDebugInfo(why_no_dwarf(object, by_id)))
 }
@@ -137,11 +180,16 @@ fn supplement_link<'a>(object: &object::File<'a>) -> Option<(&'a [u8], &'a [u8])
 }
 
 /// The sections of the file into which dwz moved what several files share, if `object` names one.
-pub fn supplement<'a>(source: Source<'a>, object: &object::File<'a>) -> Result<Option<Sections<'a>>, ReadError> {
+pub fn supplement<'a>(
+    source: Source<'a>,
+    object: &object::File<'a>,
+    openings: &Openings,
+) -> Result<Option<Sections<'a>>, ReadError> {
     let link = object.gnu_debugaltlink().ok().flatten().or_else(|| supplement_link(object));
     let Some((path, id)) = link.filter(|(path, _)| !path.is_empty()) else { return Ok(None) };
     let path = String::from_utf8_lossy(path);
-    let accept = |other: object::File<'a>, _: &[u8]| {
+    let accept = |bytes| {
+        let other = openings.parse(bytes)?;
         let matches = build_id(&other) == Some(id) || supplement_link(&other).is_some_and(|(_, other)| other == id);
         matches.then(|| Sections::of_companion(&other, Flavour::Main, source.arena)).transpose()
     };
@@ -152,63 +200,5 @@ pub fn supplement<'a>(source: Source<'a>, object: &object::File<'a>) -> Result<O
     match paths.find_map(|path| search.find(&path, accept)) {
         Some(found) => Ok(Some(found)),
         None => Err(search.failure("part of the debug information is in the supplementary file", &path)),
-    }
-}
-
-pub type Package<'a> = DwarfPackage<Slice<'a>>;
-
-/// The `.dwp` file beside the input, if there is one.
-pub fn package(source: Source<'_>) -> Result<Option<Package<'_>>, ReadError> {
-    let path = format!("{}.dwp", source.name.strip_suffix(".debug").unwrap_or(source.name));
-    let mut search = Search::new(source);
-    let found = search.find(&path, |object, _| {
-        let sections = Sections::of_companion(&object, Flavour::Split, source.arena)?;
-        DwarfPackage::load(|id| Ok(sections.get(id)), sections.get(SectionId::DebugMacro))
-            .map(Some)
-            .map_err(|error: gimli::Error| ReadError::Malformed { offset: 0, cause: format!("its index: {error}") })
-    });
-    if found.is_none() && search.objection.is_some() {
-        return Err(search.failure("the split units are in", &path));
-    }
-    Ok(found)
-}
-
-/// A split file, and which of its units a skeleton stands for.
-pub struct SplitUnit<'a> {
-    pub file: DebugFile<'a>,
-    pub index: usize,
-}
-
-impl<'a> SplitUnit<'a> {
-    /// Looks in the package, in the object itself, and then for the `.dwo` file called `name`.
-    pub fn find(
-        source: Source<'a>,
-        (object, parent): (&object::File<'a>, &gimli::Dwarf<Slice<'a>>),
-        package: Result<Option<&Package<'a>>, ReadError>,
-        skeleton: Unit<'_>,
-        (name, id): (&str, Option<DwoId>),
-    ) -> Result<Self, ReadError> {
-        let select = |dwarf| {
-            let file = DebugFile::split(dwarf, skeleton);
-            file.position_of(id).map(|index| Self { file, index })
-        };
-        let from_object = |object: &object::File<'a>| {
-            let mut dwarf = Sections::of_companion(object, Flavour::Split, source.arena)?.dwarf();
-            dwarf.make_dwo(parent);
-            Ok(select(dwarf))
-        };
-        let packaged = package.as_ref().ok().and_then(|&package| package?.find_cu(id?, parent).ok()?);
-        if let Some(found) = packaged.and_then(select) {
-            return Ok(found);
-        }
-        if Flavour::Split.is_in(object)
-            && let Some(found) = from_object(object)?
-        {
-            return Ok(found);
-        }
-        let mut search = Search::new(source);
-        let full = super::paths::join(&skeleton.comp_dir(), name);
-        let found = [name, &full].into_iter().find_map(|path| search.find(path, |object, _| from_object(&object)));
-        found.ok_or_else(|| package.err().unwrap_or_else(|| search.failure("a split unit is in", &full)))
     }
 }

@@ -4,6 +4,7 @@ use object::FileKind;
 use object::read::archive::{ArchiveFile, ArchiveMember};
 use rayon::prelude::*;
 
+use super::companions::Openings;
 use super::headers::{parse, thin};
 use super::image::Image;
 use super::relocate::Layout;
@@ -42,13 +43,13 @@ pub fn open(source: Source<'_>) -> Result<(Vec<Image<'_>>, Vec<Finding>), ReadEr
     if is_archive(bytes) {
         return open_archive(source, bytes);
     }
-    let (image, findings) = Image::open(source, parse(bytes)?, 0)?;
+    let (image, findings) = Image::open(source, parse(bytes)?, 0, &Openings::default())?;
     Ok((vec![image], findings))
 }
 
 fn open_archive<'a>(source: Source<'a>, bytes: &'a [u8]) -> Result<(Vec<Image<'a>>, Vec<Finding>), ReadError> {
     let malformed = |offset, error: object::Error| ReadError::Malformed { offset, cause: error.to_string() };
-    let mut objects = Vec::new();
+    let (mut objects, openings) = (Vec::new(), Openings::default());
     let (mut next_address, mut next_offset) = (0, 0);
     for member in ArchiveFile::parse(bytes).map_err(|error| malformed(0, error))?.members() {
         let member = member.map_err(|error| malformed(next_offset, error))?;
@@ -57,7 +58,7 @@ fn open_archive<'a>(source: Source<'a>, bytes: &'a [u8]) -> Result<(Vec<Image<'a
         next_offset = offset.saturating_add(size);
         let object = match member_bytes(source, bytes, &member, &name) {
             Ok(contents) if !is_object(contents) => continue,
-            contents => contents.and_then(parse),
+            contents => contents.and_then(|contents| openings.parse(contents)),
         };
         let base = next_address;
         if let Ok(object) = &object {
@@ -67,8 +68,9 @@ fn open_archive<'a>(source: Source<'a>, bytes: &'a [u8]) -> Result<(Vec<Image<'a
     }
     let opened: Vec<_> = objects
         .into_par_iter()
-        .map(|(name, object, base)| (name, object.and_then(|object| Image::open(source, object, base))))
+        .map(|(name, object, base)| (name, object.and_then(|object| Image::open(source, object, base, &openings))))
         .collect();
+    openings.check()?;
     let (mut images, mut findings) = (Vec::new(), Vec::new());
     for (name, result) in opened {
         let contents = match result {

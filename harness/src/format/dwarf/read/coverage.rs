@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::image::Image;
+use super::image::{Image, Images};
 use super::walk::unit_ranges;
 use crate::format::{PartId, Want};
 use crate::model::{Finding, IntervalIndex, Pc, PcRange};
@@ -25,11 +25,11 @@ pub struct Coverage {
 }
 
 impl Coverage {
-    pub fn parts_at(&self, images: &[Image<'_>], parts: &[(usize, usize)], pc: Pc) -> Vec<PartId> {
+    pub fn parts_at(&self, images: &Images<'_>, pc: Pc) -> Vec<PartId> {
         let mut claims = Vec::new();
-        self.listed.get_or_init(|| listed(images)).for_each_at(pc, |&claim| claims.push(claim));
+        self.listed.get_or_init(|| listed(&images.all)).for_each_at(pc, |&claim| claims.push(claim));
         if claims.iter().all(|claim| claim.is_doubtful) {
-            self.declared.get_or_init(|| declared(images, parts)).for_each_at(pc, |&claim| claims.push(claim));
+            self.declared.get_or_init(|| declared(images)).for_each_at(pc, |&claim| claims.push(claim));
         }
         claims.sort_unstable();
         claims.dedup_by_key(|claim| claim.part);
@@ -61,25 +61,24 @@ fn listed(images: &[Image<'_>]) -> IntervalIndex<Claim> {
     claims.into_iter().collect()
 }
 
-fn declared(images: &[Image<'_>], parts: &[(usize, usize)]) -> IntervalIndex<Claim> {
-    let claims_of = |(part, &(image, unit)): (usize, &(usize, usize))| {
-        ranges_of(&images[image], unit).into_iter().map(move |range| claim(range, part))
-    };
-    let claims: Vec<_> = parts.par_iter().enumerate().with_min_len(16).flat_map_iter(claims_of).collect();
+fn declared(images: &Images<'_>) -> IntervalIndex<Claim> {
+    let claims_of = |part| ranges_of(images, PartId(part)).into_iter().map(move |range| claim(range, part));
+    let claims: Vec<_> = (0..images.part_count()).into_par_iter().with_min_len(16).flat_map_iter(claims_of).collect();
     claims.into_iter().collect()
 }
 
 /// A unit that cannot be read claims every address, so that whoever asks for one hears why.
-fn ranges_of(image: &Image<'_>, index: usize) -> Vec<PcRange> {
+fn ranges_of(images: &Images<'_>, part: PartId) -> Vec<PcRange> {
+    let (image, index) = images.part(part);
     let everything = || vec![PcRange::new(0, u64::MAX)];
     let Ok(unit) = image.file.unit(index) else { return everything() };
     let root = &unit.root.entry;
     if root.ranges.is_some() || root.high_pc.is_some() {
-        let mut log = image.log(unit, 0);
+        let mut log = image.log(unit, 0, images);
         let ranges = unit_ranges(unit, image.layout.floor, &mut log);
         return if log.finish(unit.root_die().id()).is_empty() { ranges } else { everything() };
     }
-    match image.read(index, Want { variables: false, lint: false, only_at: None }) {
+    match image.read(index, Want { variables: false, lint: false, only_at: None }, images) {
         Ok(part) if !part.findings.iter().any(Finding::is_error) => {
             part.functions.iter().flat_map(|function| function.ranges().iter()).collect()
         }

@@ -1,20 +1,66 @@
-//! One object file with its DWARF, wherever that was found.
+//! The input's object files, each with its DWARF, wherever that was found.
 
 use std::sync::OnceLock;
 
-use gimli::{AttributeValue, Reader as _, Section as _, SectionId};
+use gimli::{DwoId, Section as _, SectionId};
 use object::Object;
 
-use super::companions::{self, Package, SplitUnit};
+use super::companions::{self, Openings};
+use super::lines;
 use super::log::{Log, Share};
 use super::relocate::Layout;
-use super::rules::MALFORMED_DWARF;
+use super::rules::{MALFORMED_DWARF, OVER_LIMIT};
 use super::sections::{Flavour, Sections};
+use super::split::{SplitFile, SplitFiles, SplitUnit, Wanted};
 use super::symbols::Symbols;
 use super::units::{DebugFile, Unit};
 use super::walk::{self, Surroundings};
-use crate::format::{Part, ReadError, Source, Want};
+use crate::format::{Part, PartId, ReadError, Source, Want};
 use crate::model::{Finding, Name};
+
+/// A split unit is read once for each skeleton that stands for it. Only an object that is linked twice has two.
+const MAX_SKELETONS: usize = 64;
+/// Small units with the same contents may have the same id, so any number may share one up to this sum of sizes.
+const MAX_REREAD_BYTES: usize = 4 << 20;
+
+pub struct Images<'a> {
+    pub all: Vec<Image<'a>>,
+    /// Each part's image, and its unit there.
+    parts: Vec<(usize, usize)>,
+    split_files: SplitFiles<'a>,
+    /// Sorted, with one for each skeleton.
+    skeleton_ids: OnceLock<Vec<Option<u64>>>,
+}
+
+impl<'a> Images<'a> {
+    pub fn new(source: Source<'a>, all: Vec<Image<'a>>) -> Self {
+        let units = |(index, image): (usize, &Image<'_>)| (0..image.unit_count()).map(move |unit| (index, unit));
+        let parts = all.iter().enumerate().flat_map(units).collect();
+        Self { all, parts, split_files: SplitFiles::new(source), skeleton_ids: OnceLock::new() }
+    }
+
+    pub fn part_count(&self) -> usize {
+        self.parts.len()
+    }
+
+    /// The part's image, and its unit there.
+    pub fn part(&self, id: PartId) -> (&Image<'a>, usize) {
+        let (image, unit) = self.parts[id.0];
+        (&self.all[image], unit)
+    }
+
+    fn skeletons_with(&self, id: Option<DwoId>) -> usize {
+        let ids = self.skeleton_ids.get_or_init(|| {
+            let units = self.parts.iter().filter_map(|&(image, unit)| self.all[image].file.unit(unit).ok());
+            let skeletons = units.filter(|unit| unit.root.dwo_name.is_some() || unit.raw.dwo_id.is_some());
+            let mut ids: Vec<_> = skeletons.map(|unit| unit.raw.dwo_id.map(|id| id.0)).collect();
+            ids.sort_unstable();
+            ids
+        });
+        let id = id.map(|id| id.0);
+        ids.partition_point(|&other| other <= id) - ids.partition_point(|&other| other < id)
+    }
+}
 
 pub struct Image<'a> {
     /// Its name in the archive that holds it.
@@ -28,18 +74,27 @@ pub struct Image<'a> {
     /// Sorted, with one for each unit that has a table.
     line_table_starts: OnceLock<Vec<usize>>,
     symbols: OnceLock<Symbols>,
-    package: OnceLock<Result<Option<Package<'a>>, ReadError>>,
+    /// The `.dwo` sections of the file itself.
+    own_split: OnceLock<Result<Option<SplitFile<'a>>, ReadError>>,
 }
 
 impl<'a> Image<'a> {
     /// `base` is where the code of an unlinked object goes. The image has at least one unit.
-    pub fn open(source: Source<'a>, object: object::File<'a>, base: u64) -> Result<(Self, Vec<Finding>), ReadError> {
-        let object =
-            if Flavour::Main.is_in(&object) { object } else { companions::separate_debug_file(source, &object)? };
+    pub fn open(
+        source: Source<'a>,
+        object: object::File<'a>,
+        base: u64,
+        openings: &Openings,
+    ) -> Result<(Self, Vec<Finding>), ReadError> {
+        let object = if Flavour::Main.is_in(&object) {
+            object
+        } else {
+            companions::separate_debug_file(source, &object, openings)?
+        };
         let mut findings = Vec::new();
         let mut layout = Layout::new(&object, base);
         let sections = Sections::load(&object, Flavour::Main, &mut layout, source.arena, &mut findings)?;
-        let supplement = companions::supplement(source, &object)?;
+        let supplement = companions::supplement(source, &object, openings)?;
         let file = DebugFile::main(&sections, supplement.as_ref());
         if let Some((offset, error)) = file.unreadable_rest {
             let cause = format!("the unit header at {offset:#x} in .debug_info: {error}");
@@ -53,9 +108,9 @@ impl<'a> Image<'a> {
             return Err(ReadError::NoDebugInfo("the .debug_info section is empty".into()));
         }
         let debug_bytes = sections.total_size();
-        let (line_table_starts, symbols, package) = Default::default();
+        let (line_table_starts, symbols, own_split) = Default::default();
         Ok((
-            Self { member: None, file, layout, source, object, debug_bytes, line_table_starts, symbols, package },
+            Self { member: None, file, layout, source, object, debug_bytes, line_table_starts, symbols, own_split },
             findings,
         ))
     }
@@ -65,12 +120,12 @@ impl<'a> Image<'a> {
     }
 
     /// A log for one of this image's units. `split_bytes` is the size of the entries that it stands for.
-    pub fn log(&self, unit: Unit<'_>, split_bytes: usize) -> Log {
+    pub fn log(&self, unit: Unit<'_>, split_bytes: usize, images: &Images<'_>) -> Log {
         let (own, all) = (unit.raw.header.length_including_self(), self.file.dwarf.debug_info.reader().len());
         let by_size = (self.debug_bytes as u128 * own as u128 / all as u128) as usize;
         let estimate = by_size.max(self.debug_bytes / self.unit_count());
         let unit_bytes = self.line_table_share(unit, estimate).unwrap_or(0).max(estimate) + split_bytes;
-        Log::new(Share { file_bytes: self.debug_bytes + split_bytes, unit_bytes, unit_count: self.unit_count() })
+        Log::new(Share { file_bytes: self.debug_bytes + split_bytes, unit_bytes, unit_count: images.part_count() })
     }
 
     /// A unit of assembly has few entries and may have a huge line table. Finding who else uses the table opens every
@@ -78,9 +133,7 @@ impl<'a> Image<'a> {
     fn line_table_share(&self, unit: Unit<'_>, estimate: usize) -> Option<usize> {
         const DISPROPORTION: usize = 16;
         let (start, section) = (unit.root.line_table?.0, self.file.dwarf.debug_line.reader());
-        let mut table = *section;
-        table.skip(start).ok()?;
-        table.read_initial_length().ok().filter(|(length, _)| length / DISPROPORTION > estimate)?;
+        lines::table_size(unit).filter(|size| size / DISPROPORTION > estimate)?;
         let starts = self.line_table_starts.get_or_init(|| {
             let start_of = |index| Some(self.file.unit(index).ok()?.root.line_table?.0);
             let mut starts: Vec<usize> = (0..self.unit_count()).filter_map(start_of).collect();
@@ -92,38 +145,58 @@ impl<'a> Image<'a> {
         (end - start).checked_div(users.len())
     }
 
-    pub fn read(&self, index: usize, want: Want) -> Result<Part, ReadError> {
-        let unreadable = |file: &DebugFile<'_>, index, error| {
-            let message = format!("the unit at {:#x}: {error}", file.offset_of(index));
-            Ok(Part { functions: Vec::new(), findings: vec![Finding::new(&MALFORMED_DWARF, message)] })
+    pub fn read(&self, index: usize, want: Want, images: &Images<'a>) -> Result<Part, ReadError> {
+        let lone = |rule, file: &DebugFile<'_>, index, cause: String| {
+            let message = format!("the unit at {:#x}: {cause}", file.offset_of(index));
+            Ok(Part { functions: Vec::new(), findings: vec![Finding::new(rule, message)] })
         };
         let skeleton = match self.file.unit(index) {
             Ok(unit) => unit,
-            Err(error) => return unreadable(&self.file, index, error),
+            Err(error) => return lone(&MALFORMED_DWARF, &self.file, index, error.to_string()),
         };
-        let split = self.split_unit(skeleton)?;
-        let (unit, log) = match &split {
-            None => (skeleton, self.log(skeleton, 0)),
-            Some(SplitUnit { file, index }) => match file.unit(*index) {
-                Ok(unit) => (unit, self.log(skeleton, file.dwarf.debug_info.reader().len())),
-                Err(error) => return unreadable(file, *index, error),
-            },
+        let mut log = self.log(skeleton, 0, images);
+        let Some(split) = self.split_unit(skeleton, &mut log, images)? else {
+            return Ok(self.walk(skeleton, skeleton, want, log));
         };
-        let symbols = || self.symbols.get_or_init(|| Symbols::new(&self.object, &self.layout));
-        Ok(walk::read_unit(unit, Surroundings { skeleton, floor: self.layout.floor, symbols: &symbols }, want, log))
+        let (size, users) = (split.file.size_of(split.index), images.skeletons_with(skeleton.raw.dwo_id));
+        if users > MAX_SKELETONS && users.saturating_mul(size) > MAX_REREAD_BYTES {
+            let cause = format!("{users} skeletons stand for its split unit, over the limit of {MAX_SKELETONS}");
+            return lone(&OVER_LIMIT, &self.file, index, cause);
+        }
+        let opened = match split.file.open_for(split.index, skeleton) {
+            Ok(opened) => opened,
+            Err(error) => return lone(&MALFORMED_DWARF, split.file, split.index, error.to_string()),
+        };
+        let average = split.dwarf.debug_info.reader().len() / split.file.unit_count();
+        let log = self.log(skeleton, size.max(average) / users, images);
+        Ok(self.walk(Unit::split(split.file, &split.dwarf, &opened), skeleton, want, log))
     }
 
-    /// The unit that `skeleton` stands for, if it is one.
-    fn split_unit(&self, skeleton: Unit<'_>) -> Result<Option<SplitUnit<'a>>, ReadError> {
+    fn walk<'f>(&'f self, unit: Unit<'f>, skeleton: Unit<'f>, want: Want, log: Log) -> Part {
+        let symbols = || self.symbols.get_or_init(|| Symbols::new(&self.object, &self.layout));
+        walk::read_unit(unit, Surroundings { skeleton, floor: self.layout.floor, symbols: &symbols }, want, log)
+    }
+
+    /// The unit that `skeleton` stands for, if it is one and its names have not used up `log`.
+    fn split_unit<'s>(
+        &'s self,
+        skeleton: Unit<'_>,
+        log: &mut Log,
+        images: &'s Images<'a>,
+    ) -> Result<Option<SplitUnit<'s, 'a>>, ReadError> {
         let (name, id) = (skeleton.root.dwo_name, skeleton.raw.dwo_id);
-        let text = |name: AttributeValue<_>| skeleton.string(name).map(String::from_utf8_lossy).ok();
-        let name = name.and_then(text).unwrap_or_default();
+        let name = &String::from_utf8_lossy(name.and_then(|name| skeleton.string(name, log).ok()).unwrap_or_default());
         // Clang refers to modules and precompiled headers in the same way. They hold only types.
         if name.is_empty() && id.is_none() || name.ends_with(".pcm") || name.ends_with(".pch") {
             return Ok(None);
         }
-        let package = self.package.get_or_init(|| companions::package(self.source));
-        let package = package.as_ref().map(Option::as_ref).map_err(Clone::clone);
-        SplitUnit::find(self.source, (&self.object, &self.file.dwarf), package, skeleton, (&name, id)).map(Some)
+        let comp_dir = &skeleton.comp_dir(log);
+        if log.is_spent() {
+            return Ok(None);
+        }
+        let open =
+            || Flavour::Split.is_in(&self.object).then(|| SplitFile::open(self.source, &self.object)).transpose();
+        let own = || self.own_split.get_or_init(open).as_ref().map(Option::as_ref).map_err(Clone::clone);
+        images.split_files.find(Wanted { id, name, comp_dir }, &self.file.dwarf, own).map(Some)
     }
 }

@@ -50,7 +50,8 @@ impl Instance {
             {
                 let die = end;
                 if let Some(abbreviation) = abbreviation {
-                    if entry::skip(&mut entries, abbreviation).is_err() {
+                    let skipped = entry::skip(&mut entries, abbreviation);
+                    if !log.spend_bytes(entries.next_offset().0 - die.offset.0) || skipped.is_err() {
                         break;
                     }
                     let role = Role::of(abbreviation.tag());

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use gimli::{ColumnType, LineProgramHeader};
+use gimli::{ColumnType, LineProgramHeader, Reader as _, Section as _};
 use rustc_hash::FxHashMap;
 
 use super::log::Log;
@@ -49,12 +49,13 @@ impl<'f> LineTable<'f> {
     /// Keeps the sequences that start at or above `floor`.
     pub fn new(unit: Unit<'f>, floor: u64, log: &mut Log) -> Self {
         let (mut header, mut rows, mut sequences) = (None, Vec::new(), Vec::new());
-        if let Some(offset) = unit.root.line_table {
+        // Parsing the header alone may take as long as the table is.
+        if let Some(offset) = unit.root.line_table
+            && log.spend(table_size(unit).unwrap_or(0) / 8)
+        {
             let what = "the unit's line table";
             let program = unit.dwarf.debug_line.program(offset, unit.raw.header.address_size(), None, None);
-            if let Some(program) = log.check(program, unit.root_die().id(), what)
-                && log.spend(program.header().unit_length() / 8)
-            {
+            if let Some(program) = log.check(program, unit.root_die().id(), what) {
                 rows.reserve(program.header().raw_program_buf().len() / 6);
                 let mut machine = program.rows();
                 let result = run(&mut machine, floor, &mut rows, &mut sequences);
@@ -90,8 +91,9 @@ impl<'f> LineTable<'f> {
     pub fn file(&self, index: u64, log: &mut Log) -> Option<Name> {
         let slot = self.files.get(usize::try_from(index).ok()?)?;
         let read = || {
-            let header = self.header.as_ref().filter(|header| index != 0 || header.version() >= 5)?;
-            let path = path_of(self.unit, header, header.file(index)?);
+            let header =
+                self.header.as_ref().filter(|header| (index != 0 || header.version() >= 5) && !log.is_spent())?;
+            let path = path_of(self.unit, header, header.file(index)?, log);
             let path = log.check(path, self.unit.root_die().id(), "a file name in the line table")?;
             log.spend(path.len());
             (!path.is_empty()).then(|| path.into())
@@ -178,6 +180,13 @@ impl<'f> LineTable<'f> {
     }
 }
 
+/// `None` if the unit has no table, or its size cannot be right.
+pub fn table_size(unit: Unit<'_>) -> Option<usize> {
+    let mut table = *unit.dwarf.debug_line.reader();
+    table.skip(unit.root.line_table?.0).ok()?;
+    Some(table.read_initial_length().ok()?.0).filter(|&size| size <= table.len())
+}
+
 pub fn position(file: Option<Name>, line: u64, column: u64) -> Position {
     let known = |number| u32::try_from(number).ok().filter(|&number| number != 0);
     Position { file, line: known(line), column: known(column) }
@@ -229,13 +238,14 @@ fn path_of<'f>(
     unit: Unit<'f>,
     header: &LineProgramHeader<Slice<'f>>,
     file: &gimli::FileEntry<Slice<'f>>,
+    log: &mut Log,
 ) -> gimli::Result<String> {
-    let text = |value| unit.string(value).map(String::from_utf8_lossy);
-    let mut comp_dir = unit.comp_dir();
+    let mut comp_dir = unit.comp_dir(log);
+    let mut text = |value| unit.string(value, log).map(String::from_utf8_lossy);
     if comp_dir.is_empty() {
-        comp_dir = header.directory(0).map(text).transpose()?.unwrap_or_default();
+        comp_dir = header.directory(0).map(&mut text).transpose()?.unwrap_or_default();
     }
-    let folder = file.directory(header).map(text).transpose()?.unwrap_or_default();
+    let folder = file.directory(header).map(&mut text).transpose()?.unwrap_or_default();
     // Folder 0 is the build folder itself, and must not be added to it again where it is relative.
     let folder = if file.directory_index() == 0 && folder == comp_dir { "" } else { &folder };
     Ok(paths::display(&comp_dir, &paths::join(folder, &text(file.path_name())?)))

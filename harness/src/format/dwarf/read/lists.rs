@@ -125,12 +125,14 @@ impl<'l, 'f> Lists<'l, 'f> {
                     (Rng::OffsetPair { begin, end }, Some(data))
                 }
                 Loc::DefaultLocation { data } => {
+                    self.log.spend_bytes(data.0.len());
                     default = place_of(unit, data.0);
                     continue;
                 }
             };
             if let (Some(range), Some(expression)) = (self.resolve(bounds)?, expression)
                 && !range.is_empty()
+                && self.log.spend_bytes(expression.0.len())
             {
                 match place_of(unit, expression.0) {
                     Some(place) => found.push((place, range)),

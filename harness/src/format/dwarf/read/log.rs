@@ -13,6 +13,8 @@ const ALLOWANCE_PER_BYTE: usize = 4;
 /// Units may share too, so these are divided among them. They are generous, since a share is only an estimate.
 const SHARED_BASE_ALLOWANCE: usize = 1 << 24;
 const SHARED_ALLOWANCE_PER_BYTE: usize = 256;
+/// This many bytes of text, or of an entry that is read again, count as one.
+const BYTES_PER_STEP: usize = 16;
 
 /// The sizes from which a unit's allowance follows. It does not depend on which other units have been read.
 pub struct Share {
@@ -20,6 +22,7 @@ pub struct Share {
     pub file_bytes: usize,
     /// How many of those are put down to this unit.
     pub unit_bytes: usize,
+    /// In the whole input, which may be an archive.
     pub unit_count: usize,
 }
 
@@ -39,7 +42,7 @@ impl Log {
     #[cold]
     pub fn report(&mut self, rule: &'static Rule, die: DieId, what: fmt::Arguments<'_>) {
         let message = format!("{die}: {what}");
-        if self.spend(message.len() / 16) {
+        if self.spend_bytes(message.len()) {
             self.findings.push(Finding::new(rule, message));
         }
     }
@@ -53,6 +56,15 @@ impl Log {
     pub fn spend(&mut self, amount: usize) -> bool {
         self.allowance = self.allowance.saturating_sub(amount);
         !self.is_spent()
+    }
+
+    pub fn spend_bytes(&mut self, count: usize) -> bool {
+        self.spend(count / BYTES_PER_STEP)
+    }
+
+    /// How many bytes would use up the allowance.
+    pub fn bytes_left(&self) -> usize {
+        self.allowance.saturating_mul(BYTES_PER_STEP)
     }
 
     pub fn is_spent(&self) -> bool {

@@ -14,6 +14,7 @@
 //!   one scope the later-starting or narrower shadows, else the later entry.
 //! - Dead functions are left out; where address 0 is code, a function that starts there loses to any other.
 
+mod abbreviations;
 mod companions;
 mod container;
 mod coverage;
@@ -29,10 +30,12 @@ mod lists;
 mod log;
 mod origin;
 mod outline;
+mod package;
 mod paths;
 mod relocate;
 pub mod rules;
 mod sections;
+mod split;
 mod symbols;
 #[cfg(test)]
 mod tests;
@@ -41,7 +44,7 @@ mod variables;
 mod walk;
 
 use coverage::Coverage;
-use image::Image;
+use image::Images;
 
 use crate::format::{Addressing, Decoder, Part, PartId, ReadError, Reader, Source, Want, members};
 use crate::model::{Finding, Pc};
@@ -55,9 +58,7 @@ pub static DECODERS: &[&Decoder] = &[&Decoder {
 }];
 
 struct DwarfReader<'a> {
-    images: Vec<Image<'a>>,
-    /// Each part's image, and its unit there.
-    parts: Vec<(usize, usize)>,
+    images: Images<'a>,
     /// What was wrong outside any unit. The first part reports it.
     findings: Vec<Finding>,
     coverage: Coverage,
@@ -66,9 +67,7 @@ struct DwarfReader<'a> {
 impl<'a> DwarfReader<'a> {
     fn open(source: Source<'a>) -> Result<Self, ReadError> {
         let (images, findings) = container::open(source)?;
-        let units = |(index, image): (usize, &Image<'_>)| (0..image.unit_count()).map(move |unit| (index, unit));
-        let parts = images.iter().enumerate().flat_map(units).collect();
-        Ok(Self { images, parts, findings, coverage: Coverage::default() })
+        Ok(Self { images: Images::new(source, images), findings, coverage: Coverage::default() })
     }
 }
 
@@ -78,13 +77,12 @@ impl Reader for DwarfReader<'_> {
     }
 
     fn part_count(&self) -> usize {
-        self.parts.len()
+        self.images.part_count()
     }
 
     fn read(&self, id: PartId, want: Want) -> Result<Part, ReadError> {
-        let (image, unit) = self.parts[id.0];
-        let image = &self.images[image];
-        let mut part = image.read(unit, want)?;
+        let (image, unit) = self.images.part(id);
+        let mut part = image.read(unit, want, &self.images)?;
         if let Some(member) = &image.member {
             part = members::attribute(member, Ok(part));
         }
@@ -95,7 +93,7 @@ impl Reader for DwarfReader<'_> {
     }
 
     fn parts_at(&self, pc: Pc) -> Vec<PartId> {
-        let mut parts = self.coverage.parts_at(&self.images, &self.parts, pc);
+        let mut parts = self.coverage.parts_at(&self.images, pc);
         // The pc may belong to what could not be read, so the caller has to hear of it.
         if parts.is_empty() && self.findings.iter().any(Finding::is_error) {
             parts.push(PartId(0));

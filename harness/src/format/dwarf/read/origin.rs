@@ -98,7 +98,8 @@ impl<'f> Origins<'f> {
             if let Some(known) = from.unit.target_id(reference).and_then(|id| self.known.get(&id)) {
                 break known.clone();
             }
-            let Some((die, (tag, entry))) = from.unit.follow(reference).and_then(|die| Some((die, die.read()?))) else {
+            let Some((die, (tag, entry))) = from.unit.follow(reference).and_then(|die| Some((die, die.read(log)?)))
+            else {
                 break Err(Fault::Dangling(from.id()));
             };
             let Some(next) = entry.link() else {
@@ -153,8 +154,8 @@ impl<'f> Origins<'f> {
     /// `None` for an empty name too.
     fn name(&mut self, die: Die<'f>, value: Value<'f>, log: &mut Log) -> Option<Name> {
         let mut read = || {
-            let bytes = log.check(die.unit.string(value), die.id(), "its name").filter(|bytes| !bytes.is_empty())?;
-            log.spend(bytes.len() / 16);
+            let bytes = die.unit.string(value, log);
+            let bytes = log.check(bytes, die.id(), "its name").filter(|bytes| !bytes.is_empty() && !log.is_spent())?;
             Some(Name::from(String::from_utf8_lossy(bytes)))
         };
         let key = match value {
@@ -205,7 +206,7 @@ impl<'f> Origins<'f> {
         }
         names.reverse();
         let joined = (!names.is_empty()).then(|| Name::from(names.join("::")));
-        log.spend(joined.as_ref().map_or(0, |name| name.len() / 16));
+        log.spend_bytes(joined.as_ref().map_or(0, |name| name.len()));
         self.containers.insert(innermost.id(), joined.clone());
         joined
     }

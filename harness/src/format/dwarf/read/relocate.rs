@@ -13,11 +13,13 @@ use object::{
 use rustc_hash::FxHashMap;
 
 use super::headers::is_relocatable;
-use super::rules::UNAPPLIED_RELOCATION;
+use super::rules::{OVER_LIMIT, UNAPPLIED_RELOCATION};
 use crate::model::Finding;
 
 const R_BPF_64_ABS64: elf::RelocationType = elf::RelocationType(2);
 const R_BPF_64_ABS32: elf::RelocationType = elf::RelocationType(3);
+/// Any number of headers may name one list of relocations. A length of one byte needs two at most.
+const MAX_RELOCATIONS_PER_BYTE: usize = 16;
 
 pub struct Layout {
     /// How far each code or debug section lies from the address that the file gives it.
@@ -86,7 +88,12 @@ impl Layout {
         let is_little = object.is_little_endian();
         let mut unapplied = Vec::new();
         let mut last_zero = None;
-        for (offset, relocation) in section.relocations() {
+        for (count, (offset, relocation)) in section.relocations().enumerate() {
+            if count / MAX_RELOCATIONS_PER_BYTE > bytes.len() {
+                let message =
+                    format!("{} has more than {MAX_RELOCATIONS_PER_BYTE} relocations for each byte", id.name());
+                return Some(Finding::new(&OVER_LIMIT, message));
+            }
             // Only addresses of code and offsets into debug sections are ever read.
             let Some(target) = self.target(object, &relocation) else { continue };
             let value = target.wrapping_add_signed(relocation.addend());

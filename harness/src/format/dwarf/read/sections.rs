@@ -94,7 +94,10 @@ impl<'a> Sections<'a> {
         let is_packed = |section: &object::Section<'_, '_>| {
             section.compressed_file_range().is_ok_and(|range| range.format != CompressionFormat::None)
         };
-        let mut pieces: Vec<Cow<'a, [u8]>> = if found.iter().any(|(_, section)| is_packed(section)) {
+        // Split files are opened inside a lock. A thread that waits for helpers takes on other units meanwhile, and
+        // one of those might wait for that lock.
+        let is_parallel = flavour == Flavour::Main && found.iter().any(|(_, section)| is_packed(section));
+        let mut pieces: Vec<Cow<'a, [u8]>> = if is_parallel {
             found.par_iter().with_max_len(1).map(|(_, section)| unpack(section)).collect::<Result<_, _>>()?
         } else {
             found.iter().map(|(_, section)| unpack(section)).collect::<Result<_, _>>()?

@@ -3,14 +3,17 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt;
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use gimli::{
-    Abbreviations, AttributeValue, DebugAddrBase, DebugLineOffset, DebugLocListsBase, DebugRngListsBase,
-    DebugStrOffsetsBase, Dwarf, DwoId, Error, Section as _, UnitHeader, UnitOffset, UnitType, constants,
+    AttributeValue, DebugAddrBase, DebugLineOffset, DebugLocListsBase, DebugRngListsBase, DebugStrOffsetsBase, Dwarf,
+    DwarfFileType, DwoId, Error, Reader as _, Section as _, UnitHeader, UnitOffset, UnitType, constants,
 };
 
+use super::abbreviations::Tables;
 use super::entry::{self, Entry, EntryError, Value};
+use super::log::Log;
 use super::outline::Outline;
 use super::sections::{Sections, Slice};
 
@@ -20,11 +23,10 @@ pub struct DebugFile<'a> {
     /// The offset of the first unit header that cannot be read.
     pub unreadable_rest: Option<(usize, Error)>,
     units: Vec<Slot<'a>>,
-    /// By offset. Many units may share one table.
-    abbreviations: BTreeMap<usize, OnceLock<gimli::Result<Arc<Abbreviations>>>>,
+    abbreviations: Arc<Tables<'a>>,
     supplement: Option<Box<Self>>,
     is_supplement: bool,
-    inherited: Option<Inherited>,
+    directory: OnceLock<Directory>,
 }
 
 struct Slot<'a> {
@@ -32,12 +34,13 @@ struct Slot<'a> {
     opened: OnceLock<Result<Box<Opened<'a>>, EntryError>>,
 }
 
-/// What a split unit takes from its skeleton.
-#[derive(Clone, Copy)]
-struct Inherited {
-    low_pc: u64,
-    addr_base: DebugAddrBase,
-    ranges_base: DebugRngListsBase,
+/// The indexes of a split file's units.
+#[derive(Default)]
+struct Directory {
+    /// The very first is under `None` too.
+    by_id: BTreeMap<Option<u64>, usize>,
+    /// The first whose id cannot be read, and so may be any.
+    unreadable: Option<usize>,
 }
 
 pub struct Opened<'a> {
@@ -68,26 +71,27 @@ impl<'a> DebugFile<'a> {
         file
     }
 
-    pub fn split(dwarf: Dwarf<Slice<'a>>, skeleton: Unit<'_>) -> Self {
-        let gimli::Unit { low_pc, addr_base, rnglists_base, .. } = skeleton.raw;
-        Self { inherited: Some(Inherited { low_pc, addr_base, ranges_base: rnglists_base }), ..Self::new(dwarf) }
+    pub fn new(dwarf: Dwarf<Slice<'a>>) -> Self {
+        let section = *dwarf.debug_abbrev.reader();
+        let tables = Tables::new(section, table_extents(&dwarf, section));
+        Self::with_tables(dwarf, Arc::new(tables))
     }
 
-    fn new(dwarf: Dwarf<Slice<'a>>) -> Self {
-        let (mut units, mut abbreviations) = (Vec::new(), BTreeMap::new());
-        let (mut headers, mut offset) = (dwarf.units(), 0);
+    /// `abbreviations` were made from its [`table_extents`], and perhaps from those of other files.
+    pub fn with_tables(dwarf: Dwarf<Slice<'a>>, abbreviations: Arc<Tables<'a>>) -> Self {
+        let (mut units, mut headers, mut offset) = (Vec::new(), dwarf.units(), 0);
         let unreadable_rest = loop {
             match headers.next() {
                 Ok(Some(header)) => {
                     offset = header.offset().0 + header.length_including_self();
-                    abbreviations.entry(header.debug_abbrev_offset().0).or_default();
                     units.push(Slot { header, opened: OnceLock::new() });
                 }
                 Ok(None) => break None,
                 Err(error) => break Some((offset, error)),
             }
         };
-        Self { dwarf, unreadable_rest, units, abbreviations, supplement: None, is_supplement: false, inherited: None }
+        let directory = OnceLock::new();
+        Self { dwarf, unreadable_rest, units, abbreviations, supplement: None, is_supplement: false, directory }
     }
 
     pub fn unit_count(&self) -> usize {
@@ -98,6 +102,10 @@ impl<'a> DebugFile<'a> {
         self.units[index].header.offset().0
     }
 
+    pub fn size_of(&self, index: usize) -> usize {
+        self.units[index].header.length_including_self()
+    }
+
     /// The index of the last unit that starts at or before `offset`.
     pub fn index_at(&self, offset: usize) -> Option<usize> {
         self.units.partition_point(|slot| slot.header.offset().0 <= offset).checked_sub(1)
@@ -105,11 +113,25 @@ impl<'a> DebugFile<'a> {
 
     /// The index of the split unit with this id. Without an id, the first will do.
     pub fn position_of(&self, id: Option<DwoId>) -> Option<usize> {
-        (0..self.units.len()).find(|&index| match self.units[index].header.type_() {
-            UnitType::SplitCompilation(found) => id.is_none_or(|id| id == found),
-            UnitType::Compilation => self.unit(index).ok().is_none_or(|unit| id.is_none() || unit.raw.dwo_id == id),
-            _ => false,
-        })
+        let directory = self.directory.get_or_init(|| self.list_ids());
+        directory.by_id.get(&id.map(|id| id.0)).copied().or(directory.unreadable)
+    }
+
+    fn list_ids(&self) -> Directory {
+        let mut directory = Directory::default();
+        for (index, slot) in self.units.iter().enumerate() {
+            let id = match slot.header.type_() {
+                UnitType::SplitCompilation(id) => Ok(Some(id)),
+                UnitType::Compilation => self.unit(index).map(|unit| unit.raw.dwo_id),
+                _ => continue,
+            };
+            directory.by_id.entry(None).or_insert(index);
+            match id {
+                Ok(id) => directory.by_id.entry(id.map(|id| id.0)).or_insert(index),
+                Err(_) => directory.unreadable.get_or_insert(index),
+            };
+        }
+        directory
     }
 
     pub fn unit(&self, index: usize) -> Result<Unit<'_>, EntryError> {
@@ -118,21 +140,20 @@ impl<'a> DebugFile<'a> {
         Ok(Unit { opened: opened.as_ref().map_err(|error| *error)?, dwarf: &self.dwarf, file: self })
     }
 
-    /// A table may be the tail of another, but only of a few: each is parsed and kept by itself.
-    fn abbreviations_at(&self, offset: gimli::DebugAbbrevOffset) -> gimli::Result<Arc<Abbreviations>> {
-        const MAX_OVERLAPPING_TABLES: usize = 16;
-        let parse = || {
-            let section = *self.dwarf.debug_abbrev.reader();
-            let beyond = self.abbreviations.range(offset.0..).nth(MAX_OVERLAPPING_TABLES);
-            let end = beyond.map_or(section.len(), |(&start, _)| start.min(section.len()));
-            gimli::DebugAbbrev::from(section.range_to(..end)).abbreviations(offset).map(Arc::new)
-        };
-        self.abbreviations[&offset.0].get_or_init(parse).clone()
+    /// Opens a split unit with the addresses of one skeleton. Another may give it others.
+    pub fn open_for(&self, index: usize, skeleton: Unit<'_>) -> Result<Opened<'a>, EntryError> {
+        let mut opened = self.open(self.units[index].header)?;
+        (opened.raw.low_pc, opened.raw.addr_base) = (skeleton.raw.low_pc, skeleton.raw.addr_base);
+        if opened.raw.header.version() < 5 {
+            opened.raw.rnglists_base = skeleton.raw.rnglists_base;
+        }
+        Ok(opened)
     }
 
     /// Unlike `gimli::Unit::new` this leaves the line table alone, which may be large or broken.
     fn open(&self, header: UnitHeader<Slice<'a>>) -> Result<Opened<'a>, EntryError> {
-        let abbreviations = self.abbreviations_at(header.debug_abbrev_offset())?;
+        let abbreviations =
+            self.abbreviations.at(table_extent(&self.dwarf, &header, self.abbreviations.section).start)?;
         let (encoding, file_type) = (header.encoding(), self.dwarf.file_type);
         let mut raw = gimli::Unit {
             abbreviations: abbreviations.clone(),
@@ -168,16 +189,23 @@ impl<'a> DebugFile<'a> {
                 _ => {}
             }
         }
-        if let Some(Inherited { low_pc, addr_base, ranges_base }) = self.inherited {
-            (raw.low_pc, raw.addr_base) = (low_pc, addr_base);
-            if encoding.version < 5 {
-                raw.rnglists_base = ranges_base;
-            }
-        } else if let Some(low_pc) = root.entry.low_pc {
+        if let Some(low_pc) = root.entry.low_pc.filter(|_| file_type != DwarfFileType::Dwo) {
             raw.low_pc = self.dwarf.attr_address(&raw, low_pc)?.unwrap_or(0);
         }
         Ok(Opened { raw, root, outline: OnceLock::new(), in_supplement: self.is_supplement })
     }
+}
+
+/// Where in `section`, of which `dwarf` may have only a part, the abbreviations of each unit lie.
+pub fn table_extents<'a>(dwarf: &Dwarf<Slice<'a>>, section: Slice<'a>) -> impl Iterator<Item = Range<usize>> {
+    let mut headers = dwarf.units();
+    std::iter::from_fn(move || Some(table_extent(dwarf, &headers.next().ok()??, section)))
+}
+
+fn table_extent<'a>(dwarf: &Dwarf<Slice<'a>>, header: &UnitHeader<Slice<'a>>, section: Slice<'a>) -> Range<usize> {
+    let own = dwarf.debug_abbrev.reader();
+    let base = own.offset_from(section);
+    base.saturating_add(header.debug_abbrev_offset().0)..base + own.len()
 }
 
 fn is_flat(language: gimli::DwLang) -> bool {
@@ -215,6 +243,11 @@ impl<'f> std::ops::Deref for Unit<'f> {
 }
 
 impl<'f> Unit<'f> {
+    /// `opened` comes from [`DebugFile::open_for`].
+    pub fn split(file: &'f DebugFile<'_>, dwarf: &'f Dwarf<Slice<'f>>, opened: &'f Opened<'f>) -> Self {
+        Self { dwarf, opened, file }
+    }
+
     pub fn entries(self, from: Option<UnitOffset>) -> gimli::Result<gimli::EntriesRaw<'f, Slice<'f>>> {
         self.opened.raw.entries_raw(from)
     }
@@ -247,12 +280,31 @@ impl<'f> Unit<'f> {
         }
     }
 
-    pub fn string(self, value: Value<'f>) -> gimli::Result<&'f [u8]> {
-        self.dwarf.attr_string(&self.opened.raw, value).map(|string| string.slice())
+    /// Any number of entries may name one long string, so the search for its end stops with the allowance.
+    pub fn string(self, value: Value<'f>, log: &mut Log) -> gimli::Result<&'f [u8]> {
+        let Self { dwarf, opened: Opened { raw, .. }, .. } = self;
+        let (mut rest, offset) = match (value, dwarf.sup()) {
+            (AttributeValue::DebugStrRef(offset), _) => (*dwarf.debug_str.reader(), offset.0),
+            (AttributeValue::DebugStrOffsetsIndex(index), _) => {
+                (*dwarf.debug_str.reader(), dwarf.string_offset(raw, index)?.0)
+            }
+            (AttributeValue::DebugLineStrRef(offset), _) => (*dwarf.debug_line_str.reader(), offset.0),
+            (AttributeValue::DebugStrRefSup(offset), Some(sup)) => (*sup.debug_str.reader(), offset.0),
+            _ => {
+                let string = dwarf.attr_string(raw, value)?;
+                log.spend_bytes(string.len());
+                return Ok(string.slice());
+            }
+        };
+        rest.skip(offset)?;
+        let length = rest.len().min(log.bytes_left());
+        let string = rest.range_to(..length).read_null_terminated_slice().map(|string| string.slice());
+        log.spend_bytes(string.map_or(length, <[u8]>::len));
+        string
     }
 
-    pub fn comp_dir(self) -> Cow<'f, str> {
-        String::from_utf8_lossy(self.root.comp_dir.and_then(|value| self.string(value).ok()).unwrap_or_default())
+    pub fn comp_dir(self, log: &mut Log) -> Cow<'f, str> {
+        String::from_utf8_lossy(self.root.comp_dir.and_then(|value| self.string(value, log).ok()).unwrap_or_default())
     }
 
     pub fn outline(self) -> &'f Outline {
@@ -272,12 +324,14 @@ impl<'f> Die<'f> {
         DieId { in_supplement: self.unit.in_supplement, offset: self.unit.raw.header.offset().0 + self.offset.0 }
     }
 
-    /// `None` if no entry can be read there.
-    pub fn read(self) -> Option<(gimli::DwTag, Entry<'f>)> {
-        let mut entries = self.unit.entries(Some(self.offset)).ok()?;
+    /// `None` if no entry can be read there, or the allowance is spent.
+    pub fn read(self, log: &mut Log) -> Option<(gimli::DwTag, Entry<'f>)> {
+        let mut entries = self.unit.entries(Some(self.offset)).ok().filter(|_| log.spend(1))?;
         let abbreviation = entries.read_abbreviation().ok()??;
         let mut entry = Entry::default();
-        entry.read(&mut entries, abbreviation).ok()?;
+        let result = entry.read(&mut entries, abbreviation);
+        log.spend_bytes(entries.next_offset().0 - self.offset.0);
+        result.ok()?;
         Some((abbreviation.tag(), entry))
     }
 }

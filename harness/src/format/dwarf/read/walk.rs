@@ -12,7 +12,7 @@ use super::lists::{Buffers, Lists};
 use super::log::Log;
 use super::origin::{Described, Origins};
 use super::rules::{CALL_FILE_OUT_OF_RANGE, MISSING_ORIGIN, OVER_LIMIT};
-use super::symbols::Symbols;
+use super::symbols::{Symbol, Symbols};
 use super::units::{Die, Unit};
 use super::{demangle, lint};
 use crate::format::{Part, Want};
@@ -210,11 +210,9 @@ impl<'f> Walker<'_, 'f> {
         function.symbol = self.origins.linkage_name(&described, &mut self.log);
         if function.symbol.is_none() && !described.home.unit.root.is_flat {
             // gcc gives no linkage name to what has internal linkage, nor clang to anything in line tables only.
-            function.symbol = entry_pc.and_then(|pc| demangle::linkage_name(&(self.around.symbols)().at(pc)?.name));
+            function.symbol = entry_pc.and_then(|pc| demangle::linkage_name(&self.symbol_at(pc)?.name));
         }
-        if entry_pc == Some(Pc(0))
-            && (self.around.symbols)().at(Pc(0)).is_some_and(|symbol| symbol.rules_out(&function))
-        {
+        if entry_pc == Some(Pc(0)) && self.symbol_at(Pc(0)).is_some_and(|symbol| symbol.rules_out(&function)) {
             return None;
         }
         if function.container.is_none()
@@ -225,6 +223,11 @@ impl<'f> Walker<'_, 'f> {
         }
         let facts = self.frame_facts(die, entry, &described, ScopeId::ROOT, 0, entry_pc);
         Some(Draft { function, facts: vec![facts], variables: Vec::new(), decl_line: described.decl_line, log_mark })
+    }
+
+    /// Any number of functions may start at one symbol, and each looks through its name.
+    fn symbol_at(&mut self, pc: Pc) -> Option<&'f Symbol> {
+        (self.around.symbols)().at(pc).filter(|symbol| self.log.spend_bytes(symbol.name.len()))
     }
 
     fn frame_facts(
@@ -319,11 +322,14 @@ impl<'f> Walker<'_, 'f> {
             }
             for symbol in (self.around.symbols)().starting_in(gap) {
                 let range = symbol.range.intersect(gap);
-                if !self.is_wanted(&range.into()) || !self.line_table().0.has_row_in(range) {
-                    continue;
-                }
-                if !self.log.spend(1 + symbol.name.len() / 16) {
+                if !self.log.spend(1) {
                     return;
+                }
+                if !self.is_wanted(&range.into())
+                    || !self.line_table().0.has_row_in(range)
+                    || !self.log.spend_bytes(symbol.name.len())
+                {
+                    continue;
                 }
                 let demangle::SourceName { container, name } = demangle::split(&symbol.name);
                 let mut function = Function { container, ..Function::new(name, range.into()) };

@@ -5,7 +5,7 @@ use std::path::Path;
 use object::write::{Object, Relocation};
 use object::{Architecture, BinaryFormat, Endianness, SectionKind};
 
-use super::with_reader;
+use super::{rules_fired, with_reader};
 use crate::format::{self, Part, ReadError, Want};
 use crate::model::{Finding, MAX_DEPTH, Pc};
 use crate::testing;
@@ -106,10 +106,6 @@ fn scope(code: u8) -> [u8; 6] {
     [code, 0x10, 0, 0, 0, 0x10]
 }
 
-fn rules_fired(part: &Part) -> std::collections::BTreeSet<&'static str> {
-    part.findings.iter().map(|finding| finding.rule()).collect()
-}
-
 #[test]
 fn a_broken_unit_is_a_finding_and_the_next_is_still_read() {
     let sound = [&scope(FUNCTION)[..], &[END]].concat();
@@ -202,4 +198,34 @@ fn a_relocation_of_an_unknown_type_is_reported() {
     let flags = object::RelocationFlags::Elf { r_type: object::elf::R_386_GOTOFF };
     object.add_relocation(lines, Relocation { offset: 0, symbol, addend: 0, flags }).unwrap();
     assert_eq!(rules_fired(&read(&object.write().unwrap()).unwrap()), ["unapplied-relocation"].into());
+}
+
+#[test]
+fn a_section_with_far_more_relocations_than_bytes_is_cut_off() {
+    let rules_with = |count| {
+        let mut object = object_with(&[&[]], &[]);
+        let lines = object.add_section(Vec::new(), ".debug_line".into(), SectionKind::Debug);
+        object.append_section_data(lines, &[0; 4], 1);
+        let (symbol, flags) =
+            (object.section_symbol(lines), object::RelocationFlags::Elf { r_type: object::elf::R_386_32 });
+        (0..count)
+            .for_each(|_| object.add_relocation(lines, Relocation { offset: 0, symbol, addend: 0, flags }).unwrap());
+        rules_fired(&read(&object.write().unwrap()).unwrap())
+    };
+    assert_eq!([rules_with(64), rules_with(100)], [[].into(), ["over-limit"].into()]);
+}
+
+#[test]
+fn sections_that_unpack_to_too_much_together_are_refused() {
+    let refusal_with = |count| {
+        let mut object = object_with(&[&[]], &[]);
+        for _ in 0..count {
+            // Each is at its own limit, and has no data behind its header.
+            let section = object.add_section(Vec::new(), ".zdebug_str".into(), SectionKind::Debug);
+            object.append_section_data(section, &[&b"ZLIB"[..], &(16u64 << 20).to_be_bytes(), &[0]].concat(), 1);
+        }
+        read(&object.write().unwrap()).unwrap_err().to_string()
+    };
+    assert!(refusal_with(1).contains("section .zdebug_str"), "{}", refusal_with(1));
+    assert!(refusal_with(15).contains("the debug sections claim to unpack to 2516"), "{}", refusal_with(15));
 }

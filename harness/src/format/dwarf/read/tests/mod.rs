@@ -5,10 +5,11 @@ mod compilers;
 mod distribution;
 mod hostile;
 mod routine;
+mod sharing;
 mod targets;
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use crate::format::{self, Arena, Companions, Part, PartId, ReadError, ReadOptions, Reader, Source, Want};
@@ -36,6 +37,10 @@ fn with_reader<T>(
 ) -> Result<T, ReadError> {
     let (companions, arena) = (&Folder { path: companions.into(), arena: Arena::default() }, &Arena::default());
     action(&*format::open(Source { name, bytes, companions, arena, options: ReadOptions::default() })?)
+}
+
+fn rules_fired(part: &Part) -> BTreeSet<&'static str> {
+    part.findings.iter().map(|finding| finding.rule()).collect()
 }
 
 /// One frame: its function without template arguments, its file without folders, its line and its column.
