@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::input::{Fault, Input, Offset};
-use super::literals;
+use super::{limits, literals};
 use crate::model::Name;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -31,6 +31,8 @@ struct Link {
     environment: EnvironmentId,
     outer: Chain,
     depth: usize,
+    /// Of the names here and further out.
+    weight: u64,
 }
 
 #[derive(Default)]
@@ -65,9 +67,10 @@ impl Chains {
     }
 
     pub(super) fn push(&mut self, outer: Chain, environment: EnvironmentId) -> Chain {
-        let depth = self.depth(outer) + 1;
+        let (depth, outer_weight) = (self.depth(outer) + 1, self.weight(outer));
         *self.by_parts.entry((environment, outer)).or_insert_with(|| {
-            self.links.push(Link { environment, outer, depth });
+            let own_weight = limits::weight(self.environments[environment.0].names.iter().map(|(name, _)| name));
+            self.links.push(Link { environment, outer, depth, weight: outer_weight + own_weight });
             Chain::Link(self.links.len() as u32 - 1)
         })
     }
@@ -84,6 +87,10 @@ impl Chains {
 
     pub fn depth(&self, chain: Chain) -> usize {
         self.link(chain).map_or(0, |link| link.depth)
+    }
+
+    pub(super) fn weight(&self, chain: Chain) -> u64 {
+        self.link(chain).map_or(0, |link| link.weight)
     }
 
     pub fn innermost(&self, chain: Chain) -> Option<&Environment> {

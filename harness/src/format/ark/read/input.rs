@@ -60,6 +60,12 @@ impl<'a> Input<'a> {
         self.budget.set(self.budget.get().saturating_sub(work));
     }
 
+    /// Counts a name that is not read again but shown again, which costs less.
+    pub fn spend_showing(&self, name: &str, times: usize) {
+        const BYTES_PER_STEP: usize = 32;
+        self.spend((name.len() / BYTES_PER_STEP).saturating_mul(times));
+    }
+
     pub fn is_spent(&self) -> bool {
         self.budget.get() == 0
     }

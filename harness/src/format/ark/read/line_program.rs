@@ -249,6 +249,9 @@ impl Machine<'_> {
             self.report(&rules::PC_OUT_OF_RANGE, message);
         }
         self.tables.file = self.tables.file.or_else(|| class_file.cloned());
+        let (DebugTables { file, lines, columns, locals }, input) = (&self.tables, self.context.input);
+        input.spend_showing(file.as_deref().unwrap_or_default(), lines.len() + columns.len());
+        locals.iter().filter_map(|local| local.name.as_ref()).for_each(|name| input.spend_showing(name, 1));
         self.tables
     }
 }

@@ -8,6 +8,7 @@ mod frame;
 mod header;
 mod input;
 mod instructions;
+mod limits;
 mod line_program;
 mod literals;
 mod records;
@@ -25,6 +26,7 @@ use self::chains::Chains;
 use self::flow::Run;
 use self::header::Header;
 use self::input::{Input, Offset};
+use self::limits::Limits;
 use self::line_program::{Context, DebugTables, Local};
 use self::records::{ClassRecord, Code, MethodRecord, UNMERGED_CODE_CLASS, UNMERGED_MODULE_CLASS};
 use super::{names, rules};
@@ -38,6 +40,7 @@ pub struct AbcFile {
     /// Those that have code, sorted by offset.
     methods: Vec<Method>,
     chains: Chains,
+    limits: Limits,
     /// Those that concern no one method.
     findings: Vec<Finding>,
 }
@@ -46,6 +49,8 @@ struct Class {
     name: Name,
     /// `None` for a script or a CommonJS module.
     module_variables: Option<Vec<Name>>,
+    /// Of those variables.
+    weight: u64,
 }
 
 pub struct Method {
@@ -57,6 +62,8 @@ pub struct Method {
     tables: Option<DebugTables>,
     /// Sorted by pc; the first starts at 0.
     runs: Vec<Run>,
+    /// Of its module's variables, and of the closure variables of each run.
+    weight: u64,
     findings: Vec<Finding>,
 }
 
@@ -99,11 +106,19 @@ impl AbcFile {
             }
         }
         let chains = closures::recover(input, header, &mut methods, &codes);
+        for method in &mut methods {
+            let class = &classes[method.class];
+            input.spend_showing(&class.name, 1 + method.findings.len());
+            input.spend_showing(&method.source_name, method.findings.len());
+            method.weight =
+                method.runs.iter().map(|run| chains.weight(run.chain)).fold(class.weight, u64::saturating_add);
+        }
         input.check_budget()?;
         if methods.iter().all(|method| method.tables.is_none()) && !findings.iter().any(Finding::is_error) {
             return Err(ReadError::NoDebugInfo("no method has a line number program".into()));
         }
-        Ok(Self { classes, methods, chains, findings })
+        let limits = Limits::new(bytes.len(), methods.iter().map(|method| method.weight).collect());
+        Ok(Self { classes, methods, chains, limits, findings })
     }
 }
 
@@ -139,7 +154,8 @@ fn read_modules(input: &Input<'_>, records: &[ClassRecord], findings: &mut Vec<F
                 Vec::new()
             })
         });
-        Class { name: names::module_path(&record.name).into(), module_variables }
+        let weight = limits::weight(module_variables.iter().flatten());
+        Class { name: names::module_path(&record.name).into(), module_variables, weight }
     };
     records.iter().map(class).collect()
 }
@@ -157,6 +173,7 @@ impl Method {
             code_size,
             tables: None,
             runs: Vec::new(),
+            weight: 0,
             findings: Vec::new(),
         }
     }

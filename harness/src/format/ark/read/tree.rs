@@ -13,8 +13,6 @@ use crate::model::{
 
 /// For one method. A name has a location for each level at which its environment lies.
 const MAX_LOCATIONS: usize = 1 << 21;
-/// Beyond this, namesakes in environments stay separate variables, which shows the same at every pc.
-const MAX_MERGE_WORK: usize = 1 << 27;
 
 impl AbcFile {
     /// The method without its variables.
@@ -29,11 +27,19 @@ impl AbcFile {
         function
     }
 
-    /// A finding says that the closure variables had to be left out.
+    /// A finding says which variables had to be left out.
     pub(super) fn add_variables(&self, method: &Method, function: &mut Function) -> Option<Finding> {
         let code = function.ranges().clone();
         if code.is_empty() {
             return None;
+        }
+        if !self.limits.admits(method.weight) {
+            function[ScopeId::ROOT].variables = method.locals().collect();
+            let message = format!(
+                "its module and closure variables are left out: the file's methods list more than the limit of {} in all",
+                self.limits.allowance
+            );
+            return Some(Finding::new(&rules::MALFORMED, message));
         }
         let captured = self.captured(method);
         let finding = captured.is_none().then(|| {
@@ -43,7 +49,8 @@ impl AbcFile {
         function[ScopeId::ROOT].variables = captured.unwrap_or_default();
         // The file cannot tell one environment that is made twice from two with the same names.
         let locations: usize = function.variables().map(|variable| variable.locations.len()).sum();
-        if method.runs.len() > 1 && locations.saturating_mul(method.runs.len()) <= MAX_MERGE_WORK {
+        let work = locations as u64 * method.runs.len() as u64;
+        if method.runs.len() > 1 && work <= self.limits.merge_work(method.weight) {
             function.erase_variable_identity();
         }
         // Later ones shadow earlier ones.

@@ -1,21 +1,11 @@
 //! Closure recovery on shapes that the encoder does not make.
 
-use super::{decode, fired};
+use super::{POP, RETURN, decode, define, fired, push};
 use crate::format::ark::write::sketch::Sketch;
 use crate::model::Pc;
 
-const POP: u8 = 0x69;
-const RETURN: u8 = 0x65;
 const NOP: u8 = 0xd5;
 const THROW: [u8; 2] = [0xfe, 0];
-
-fn push(size: u8, names: u8) -> [u8; 4] {
-    [0xb6, size, names, 0]
-}
-
-fn define(method: u8) -> [u8; 5] {
-    [0x33, 0, method, 0, 0]
-}
 
 fn load(level: u8, slot: u8) -> [u8; 2] {
     [0x3c, slot << 4 | level]

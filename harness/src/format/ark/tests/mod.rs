@@ -1,6 +1,7 @@
 mod environments;
 mod line_programs;
 mod round_trip;
+mod sharing;
 mod view;
 
 use super::read::AbcFile;
@@ -12,6 +13,18 @@ fn open(bytes: &[u8]) -> AbcFile {
 
 fn decode(bytes: &[u8]) -> Part {
     read_all(&open(bytes), Want::EVERYTHING).unwrap()
+}
+
+const POP: u8 = 0x69;
+const RETURN: u8 = 0x65;
+
+fn push(size: u8, names: u8) -> [u8; 4] {
+    [0xb6, size, names, 0]
+}
+
+fn define(method: u16) -> [u8; 5] {
+    let [low, high] = method.to_le_bytes();
+    [0x33, 0, low, high, 0]
 }
 
 /// The names of the rules that fire, without their prefix.

@@ -64,6 +64,12 @@ impl Sketch {
         self
     }
 
+    pub fn module(mut self, name: &str, exports: &[&str]) -> Self {
+        let exports = exports.iter().map(|&name| name.into()).collect();
+        self.unit.modules[0] = Module { name: name.into(), exports, ..Module::default() };
+        self
+    }
+
     /// Lays the module out as a build without merging does.
     pub fn unmerged(mut self, export: &str) -> Self {
         self.unit.modules[0].name = "_GLOBAL".into();
