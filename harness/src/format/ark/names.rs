@@ -40,8 +40,9 @@ pub fn source_name(stored: &str) -> &str {
 
 /// A module's path. Newer builds name its class `BUNDLE&PATH&VERSION`, where only the path is never empty.
 pub fn module_path(class: &str) -> &str {
-    match class.split('&').collect::<Vec<_>>()[..] {
-        [_, path, _] if !path.is_empty() => path,
+    let mut parts = class.split('&');
+    match std::array::from_fn(|_| parts.next()) {
+        [_, Some(path), Some(_), None] if !path.is_empty() => path,
         _ => class,
     }
 }

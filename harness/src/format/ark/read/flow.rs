@@ -52,7 +52,7 @@ impl Flow<'_> {
             end: unknown.unwrap_or(code.instructions.len() as u32),
             is_whole: unknown.is_none(),
             instructions: &instructions,
-            pending: BinaryHeap::new(),
+            pending: Pending::default(),
             definitions: Vec::new(),
             bad_accesses: Vec::new(),
             is_in_doubt: false,
@@ -67,10 +67,9 @@ impl Flow<'_> {
             if walk.states[index].is_none() {
                 walk.flood(index, if index == 0 { entry } else { walk.guess(index) });
             }
-            runs.extend(walk.states[index].map(|state| Run { pc: instruction.pc, chain: state.chain }));
+            let changed = walk.states[index].filter(|state| runs.last().is_some_and(|run| run.chain != state.chain));
+            runs.extend(changed.map(|state| Run { pc: instruction.pc, chain: state.chain }));
         }
-        runs.dedup_by_key(|run| run.chain);
-        runs.shrink_to_fit();
         // Making the tree visits each environment of each run.
         runs.iter().for_each(|run| walk.flow.input.spend(walk.flow.chains.depth(run.chain)));
         if walk.is_in_doubt {
@@ -83,6 +82,27 @@ impl Flow<'_> {
     }
 }
 
+/// Instructions that are yet to be followed, each with its chain. Mostly the one just added is the lowest.
+#[derive(Default)]
+struct Pending {
+    latest: Option<(usize, Chain)>,
+    earlier: BinaryHeap<Reverse<(usize, Chain)>>,
+}
+
+impl Pending {
+    fn push(&mut self, index: usize, chain: Chain) {
+        if let Some(previous) = self.latest.replace((index, chain)) {
+            self.earlier.push(Reverse(previous));
+        }
+    }
+
+    fn pop_lowest(&mut self) -> Option<(usize, Chain)> {
+        let Some(latest) = self.latest.take() else { return self.earlier.pop().map(|Reverse(lowest)| lowest) };
+        let lower = self.earlier.peek_mut().filter(|lowest| lowest.0.0 < latest.0);
+        Some(lower.map_or(latest, |mut lowest| std::mem::replace(&mut lowest.0, latest)))
+    }
+}
+
 struct Walk<'a> {
     flow: Flow<'a>,
     instructions: &'a [Instruction],
@@ -92,7 +112,7 @@ struct Walk<'a> {
     is_whole: bool,
     states: Vec<Option<State>>,
     /// Lowest pc first, so that a handler that several tries share belongs to the first.
-    pending: BinaryHeap<Reverse<(usize, Chain)>>,
+    pending: Pending,
     definitions: Vec<(Offset, State)>,
     /// They count only if the method turns out to leave no doubt.
     bad_accesses: Vec<String>,
@@ -120,8 +140,8 @@ impl Walk<'_> {
 
     fn flood(&mut self, start: usize, State { chain, is_guess }: State) {
         self.states[start] = Some(State { chain, is_guess });
-        self.pending.push(Reverse((start, chain)));
-        while let Some(Reverse((index, chain))) = self.pending.pop() {
+        self.pending.push(start, chain);
+        while let Some((index, chain)) = self.pending.pop_lowest() {
             let before = State { chain, is_guess };
             let Instruction { pc, effect } = self.instructions[index];
             let after = State { chain: self.apply(pc, effect, before), is_guess };
@@ -150,7 +170,7 @@ impl Walk<'_> {
         match self.states[index] {
             None => {
                 self.states[index] = Some(state);
-                self.pending.push(Reverse((index, state.chain)));
+                self.pending.push(index, state.chain);
             }
             Some(known) if known.chain != state.chain && !state.is_guess => {
                 self.doubt(format!("paths meet at pc {:#x} with different environments", self.instructions[index].pc));

@@ -18,6 +18,12 @@ pub struct FrameLayout<'a> {
 }
 
 impl AbcFile {
+    /// The first method of that name in that module, without its variables.
+    pub fn function_named(&self, module: &Name, name: &Name) -> Option<Function> {
+        let is_meant = |method: &&Method| method.source_name == *name && self.classes[method.class].name == *module;
+        self.methods.iter().find(is_meant).map(|method| self.outline(method))
+    }
+
     /// `None` if `function` is not one of this file, or `pc` is beyond its code.
     pub fn frame(&self, function: &Function, pc: Pc) -> Option<FrameLayout<'_>> {
         let offset: u32 = function.symbol.as_ref()?.strip_prefix('@')?.parse().ok()?;

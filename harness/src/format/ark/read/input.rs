@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::fmt;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::format::ReadError;
 use crate::format::ark::HEADER_SIZE;
@@ -14,6 +14,7 @@ use crate::model::{Finding, Name, Rule};
 /// amount of work. This is how many times over its bytes may be read.
 const MAX_REREADS: usize = 32;
 const MIN_BUDGET: usize = 1 << 20;
+const TYPICAL_STRING_COUNT: usize = 56;
 
 /// A place in the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -52,10 +53,12 @@ pub struct Input<'a> {
 impl<'a> Input<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         let budget = bytes.len().saturating_mul(MAX_REREADS).max(MIN_BUDGET);
-        Self { bytes, budget: Cell::new(budget), strings: RefCell::default() }
+        let strings = FxHashMap::with_capacity_and_hasher(TYPICAL_STRING_COUNT, FxBuildHasher);
+        Self { bytes, budget: Cell::new(budget), strings: RefCell::new(strings) }
     }
 
     /// Counts work. Once the budget is spent, every read fails.
+    #[inline]
     pub fn spend(&self, work: usize) {
         self.budget.set(self.budget.get().saturating_sub(work));
     }
@@ -66,6 +69,7 @@ impl<'a> Input<'a> {
         self.spend((name.len() / BYTES_PER_STEP).saturating_mul(times));
     }
 
+    #[inline]
     pub fn is_spent(&self) -> bool {
         self.budget.get() == 0
     }
@@ -106,6 +110,11 @@ impl<'a> Input<'a> {
         self.strings.borrow_mut().insert(offset, name.clone());
         Ok(name)
     }
+
+    pub fn has_string(&self, offset: Offset) -> bool {
+        let is_known = self.strings.borrow().contains_key(&offset);
+        is_known || self.string(offset).is_ok()
+    }
 }
 
 #[derive(Clone)]
@@ -125,14 +134,17 @@ impl<'a> Cursor<'a> {
         Fault::new(self.offset(), cause)
     }
 
+    #[inline]
     fn rest(&self) -> &'a [u8] {
         self.input.bytes.get(self.position..self.end).filter(|_| !self.input.is_spent()).unwrap_or_default()
     }
 
+    #[cold]
     fn cut(&self) -> Fault {
         self.fault(if self.end < self.input.bytes.len() { "its data ends early" } else { "the file ends early" })
     }
 
+    #[inline]
     pub fn take(&mut self, length: usize) -> Result<&'a [u8], Fault> {
         let taken = self.rest().get(..length).ok_or_else(|| self.cut())?;
         self.input.spend(length);
@@ -150,12 +162,14 @@ impl<'a> Cursor<'a> {
         Ok(window)
     }
 
+    #[inline]
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N], Fault> {
         let mut array = [0; N];
         array.copy_from_slice(self.take(N)?);
         Ok(array)
     }
 
+    #[inline]
     pub fn u8(&mut self) -> Result<u8, Fault> {
         self.array().map(u8::from_le_bytes)
     }
@@ -164,12 +178,25 @@ impl<'a> Cursor<'a> {
         self.array().map(u16::from_le_bytes)
     }
 
+    #[inline]
     pub fn u32(&mut self) -> Result<u32, Fault> {
         self.array().map(u32::from_le_bytes)
     }
 
     /// The value, and how many bits were stored.
+    #[inline]
     fn leb(&mut self) -> Result<(u32, u32), Fault> {
+        let (value, length) = match *self.rest() {
+            [only @ ..0x80, ..] => (only.into(), 1),
+            [low, high @ ..0x80, ..] => (u32::from(low & 0x7f) | u32::from(high) << 7, 2),
+            _ => return self.long_leb(),
+        };
+        self.input.spend(length);
+        self.position += length;
+        Ok((value, 7 * length as u32))
+    }
+
+    fn long_leb(&mut self) -> Result<(u32, u32), Fault> {
         let mut value = 0;
         for shift in [0, 7, 14, 21, 28] {
             let byte = self.u8()?;
@@ -181,10 +208,12 @@ impl<'a> Cursor<'a> {
         Err(self.fault("a LEB128 number is longer than 32 bits"))
     }
 
+    #[inline]
     pub fn uleb(&mut self) -> Result<u32, Fault> {
         Ok(self.leb()?.0)
     }
 
+    #[inline]
     pub fn sleb(&mut self) -> Result<i32, Fault> {
         let (value, bits) = self.leb()?;
         let unused = 32u32.saturating_sub(bits);

@@ -63,6 +63,7 @@ pub fn decode(code: &[u8]) -> (Vec<Instruction>, Option<u32>) {
     (instructions, None)
 }
 
+#[inline]
 fn decode_one(code: &[u8]) -> Option<(Effect, usize)> {
     let (opcode, lengths, operands_start) = match *code {
         [prefix @ FIRST_PREFIX..=0xfe, second, ..] => {
@@ -76,6 +77,7 @@ fn decode_one(code: &[u8]) -> Option<(Effect, usize)> {
 }
 
 /// `operands` has the length that the tables give for `opcode`.
+#[inline]
 fn effect(opcode: u16, operands: &[u8]) -> Effect {
     let byte = |at: usize| u16::from(operands[at]);
     let word = |at: usize| u16::from_le_bytes([operands[at], operands[at + 1]]);

@@ -8,6 +8,9 @@ use crate::format::ark::opcodes::line;
 use crate::format::ark::rules;
 use crate::model::{Finding, Name, Rule};
 
+/// Methods may share a long pool and use none of it, so room is made for no more than this.
+const MAX_RESERVED: usize = 32;
+
 /// A virtual register, or the accumulator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Register(pub i32);
@@ -56,28 +59,37 @@ struct Ends {
     debugger: u32,
     library: u32,
     ended_at_zero: bool,
+    /// The newest local that was open in the register when this one started.
+    covered: Option<usize>,
 }
 
 /// Indexes of the locals in one register.
 #[derive(Default)]
 struct Occupants {
     newest: usize,
-    open: Vec<usize>,
+    newest_open: Option<usize>,
+}
+
+/// Space that is used again for each method.
+#[derive(Default)]
+pub struct Buffers {
+    ends: Vec<Ends>,
+    registers: FxHashMap<Register, Occupants>,
 }
 
 struct Machine<'a> {
     context: &'a Context<'a>,
     findings: &'a mut Vec<Finding>,
     tables: DebugTables,
-    ends: Vec<Ends>,
-    registers: FxHashMap<Register, Occupants>,
+    ends: &'a mut Vec<Ends>,
+    registers: &'a mut FxHashMap<Register, Occupants>,
     pc: u32,
     line: i32,
 }
 
 /// Decodes the debug record at `record`. After a fault the tables hold what came before it.
-pub fn run(context: &Context<'_>, record: Offset, findings: &mut Vec<Finding>) -> DebugTables {
-    let (tables, ends, registers) = Default::default();
+pub fn run(context: &Context<'_>, record: Offset, buffers: &mut Buffers, findings: &mut Vec<Finding>) -> DebugTables {
+    let (Buffers { ends, registers }, tables) = (buffers, DebugTables::default());
     let mut machine = Machine { context, findings, tables, ends, registers, pc: 0, line: 0 };
     match machine.execute(record) {
         Ok(()) => machine.check_complete(),
@@ -100,6 +112,11 @@ impl Machine<'_> {
         }
         let pool_size = head.uleb()?;
         let mut pool = head.window(pool_size as usize)?;
+        // A guess, which saves most of the growing.
+        let rows = (pool_size as usize / 4).min(MAX_RESERVED);
+        self.tables.lines.reserve(rows);
+        self.tables.columns.reserve(rows);
+        self.tables.locals.reserve(rows / 2);
         let mut program = input.at(self.context.header.line_programs.get(input, head.uleb()?)?)?;
         if let Ok(opcode @ (line::SET_PROLOGUE_END | line::SET_EPILOGUE_BEGIN)) = program.clone().u8() {
             let message = format!("the line program opens with {opcode:#04x}, so upstream's readers read none of it");
@@ -149,7 +166,7 @@ impl Machine<'_> {
         let name = self.string(Offset(pool.uleb()?), "the name of the local");
         let mut has_types = true;
         for _ in 0..type_strings {
-            has_types &= self.context.input.string(Offset(pool.uleb()?)).is_ok();
+            has_types &= self.context.input.has_string(Offset(pool.uleb()?));
         }
         let index = self.start_local(name, register);
         if !has_types {
@@ -169,10 +186,9 @@ impl Machine<'_> {
     fn start_local(&mut self, name: Option<Name>, register: Register) -> usize {
         let index = self.ends.len();
         self.tables.locals.push(Local { name, register, start: self.pc, end: 0 });
-        self.ends.push(Ends::default());
         let occupants = self.registers.entry(register).or_default();
         occupants.newest = index;
-        occupants.open.push(index);
+        self.ends.push(Ends { covered: occupants.newest_open.replace(index), ..Ends::default() });
         index
     }
 
@@ -180,12 +196,12 @@ impl Machine<'_> {
         let pc = self.pc;
         if let Some(occupants) = self.registers.get_mut(&register) {
             self.ends[occupants.newest].library = pc;
-            if let Some(&index) = occupants.open.last() {
+            if let Some(index) = occupants.newest_open {
                 self.ends[index].debugger = pc;
                 if pc == 0 {
                     self.ends[index].ended_at_zero = true;
                 } else {
-                    occupants.open.pop();
+                    occupants.newest_open = self.ends[index].covered;
                 }
                 return;
             }
@@ -198,7 +214,7 @@ impl Machine<'_> {
     fn restart_local(&mut self, register: Register) {
         let message = format!("RESTART_LOCAL of register {} at pc {:#x} stops upstream's readers", register.0, self.pc);
         self.report(&rules::RESTART_LOCAL, message);
-        if let Some(occupants) = self.registers.get(&register).filter(|occupants| occupants.open.is_empty()) {
+        if let Some(occupants) = self.registers.get(&register).filter(|occupants| occupants.newest_open.is_none()) {
             self.start_local(self.tables.locals[occupants.newest].name.clone(), register);
         }
     }
@@ -214,7 +230,7 @@ impl Machine<'_> {
         let last_pc = self.pc;
         let mut has_disagreed = false;
         for index in 0..self.ends.len() {
-            let Ends { debugger, library, ended_at_zero } = self.ends[index];
+            let Ends { debugger, library, ended_at_zero, .. } = self.ends[index];
             if ended_at_zero {
                 let message = format!("{} is ended at pc 0, which leaves it open", self.describe(index));
                 self.report(&rules::END_LOCAL_AT_ZERO, message);
@@ -239,9 +255,12 @@ impl Machine<'_> {
 
     fn finish(mut self) -> DebugTables {
         let Context { library_end_local, code_size, class_file, .. } = *self.context;
-        for (local, ends) in self.tables.locals.iter_mut().zip(&self.ends) {
+        for (local, ends) in self.tables.locals.iter_mut().zip(self.ends.drain(..)) {
             local.end = closed(if library_end_local { ends.library } else { ends.debugger }, self.pc);
         }
+        self.registers.clear();
+        // Or else clearing would take as long for each method as for the largest.
+        self.registers.shrink_to(MAX_RESERVED);
         let rows = [&self.tables.lines, &self.tables.columns].into_iter().filter_map(|rows| Some(rows.last()?.pc));
         let reach = rows.chain(self.tables.locals.iter().map(|local| local.end)).max().unwrap_or(0);
         if reach > code_size {

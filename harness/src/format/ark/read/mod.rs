@@ -80,7 +80,8 @@ impl AbcFile {
             .collect();
         members.sort_by_key(|(_, method)| method.offset);
         members.dedup_by_key(|(_, method)| method.offset);
-        let (mut methods, mut codes) = (Vec::new(), Vec::new());
+        let (mut methods, mut codes) = (Vec::with_capacity(members.len()), Vec::with_capacity(members.len()));
+        let buffers = &mut line_program::Buffers::default();
         for (class, record) in members {
             let Some(code) = record.code else { continue };
             match input.string(record.name).and_then(|name| Ok((name, Code::read(input, code)?))) {
@@ -95,7 +96,8 @@ impl AbcFile {
                         code_size: method.code_size,
                         library_end_local: options.library_end_local,
                     };
-                    method.tables = record.debug_info.map(|at| line_program::run(&context, at, &mut method.findings));
+                    method.tables =
+                        record.debug_info.map(|at| line_program::run(&context, at, buffers, &mut method.findings));
                     methods.push(method);
                     codes.push(code);
                 }
@@ -193,7 +195,9 @@ impl Reader for AbcFile {
         if part == PartId(0) {
             contents.findings.clone_from(&self.findings);
         }
-        for method in self.methods.chunks(METHODS_PER_PART).nth(part.0).unwrap_or_default() {
+        let methods = self.methods.chunks(METHODS_PER_PART).nth(part.0).unwrap_or_default();
+        contents.functions.reserve_exact(methods.len());
+        for method in methods {
             let mut function = self.outline(method);
             let over_limit = if want.variables { self.add_variables(method, &mut function) } else { None };
             contents.findings.extend(method.findings.iter().chain(&over_limit).map(|finding| {

@@ -1,12 +1,10 @@
 //! Turns a method's tables into the format-neutral tree.
 
-use std::collections::BTreeMap;
-
 use super::chains::Chain;
 use super::line_program::{DebugTables, Register, Row};
 use super::{AbcFile, Method};
 use crate::format::ark::names::is_generated;
-use crate::format::ark::rules;
+use crate::format::ark::{merge_namesakes, rules};
 use crate::model::{
     Finding, Function, LineRow, Location, Name, PcRange, Place, Position, RangeSet, ScopeId, Storage, Variable,
 };
@@ -19,7 +17,7 @@ impl AbcFile {
     pub(super) fn outline(&self, method: &Method) -> Function {
         let mut function = Function::new(method.source_name.clone(), method.code().into());
         function.container = Some(self.classes[method.class].name.clone());
-        function.symbol = Some(format!("@{}", method.offset.0).into());
+        function.symbol = Some(["@", itoa::Buffer::new().format(method.offset.0)].concat().into());
         function.alias = Some(method.stored_name.clone());
         if let Some(tables) = &method.tables {
             function.lines = line_rows(tables, method.code_size);
@@ -51,31 +49,37 @@ impl AbcFile {
         let locations: usize = function.variables().map(|variable| variable.locations.len()).sum();
         let work = locations as u64 * method.runs.len() as u64;
         if method.runs.len() > 1 && work <= self.limits.merge_work(method.weight) {
-            function.erase_variable_identity();
+            merge_namesakes(function);
         }
         // Later ones shadow earlier ones.
-        let of_module = self.classes[method.class].module_variables.iter().flatten();
-        let of_module = of_module.map(|name| variable(name, Storage::Module, code.clone(), Some(Place::Static)));
+        let of_module = self.classes[method.class].module_variables.as_deref().unwrap_or_default();
+        let mut captured = std::mem::take(&mut function[ScopeId::ROOT].variables);
         let variables = &mut function[ScopeId::ROOT].variables;
-        *variables = of_module.chain(std::mem::take(variables)).chain(method.locals()).collect();
+        let local_count = method.tables.as_ref().map_or(0, |tables| tables.locals.len());
+        variables.reserve_exact(of_module.len() + captured.len() + local_count);
+        variables
+            .extend(of_module.iter().map(|name| variable(name, Storage::Module, code.clone(), Some(Place::Static))));
+        variables.append(&mut captured);
+        variables.extend(method.locals());
         finding
     }
 
     fn captured(&self, method: &Method) -> Option<Vec<Variable>> {
         // For each environment, outer ones first: the pcs at which it lies at each level.
-        let mut levels: BTreeMap<(usize, Chain), BTreeMap<u32, Vec<PcRange>>> = BTreeMap::new();
+        let mut sightings: Vec<((usize, Chain), u32, PcRange)> = Vec::new();
         let ends = method.runs.iter().skip(1).map(|run| run.pc).chain([method.code_size]);
         for (run, end) in method.runs.iter().zip(ends) {
             for (level, (chain, _)) in (0..).zip(self.chains.walk(run.chain)) {
-                let ranges = levels.entry((self.chains.depth(chain), chain)).or_default().entry(level).or_default();
-                ranges.push(PcRange::new(run.pc.into(), end.into()));
+                sightings.push(((self.chains.depth(chain), chain), level, PcRange::new(run.pc.into(), end.into())));
             }
         }
-        let (mut variables, mut allowance) = (Vec::new(), MAX_LOCATIONS);
-        for ((_, chain), levels) in levels {
-            let in_scope: RangeSet = levels.values().flatten().copied().collect();
-            let levels: Vec<(u32, RangeSet)> =
-                levels.into_iter().map(|(level, mut ranges)| (level, RangeSet::drain(&mut ranges))).collect();
+        sightings.sort_unstable();
+        let (mut variables, mut levels, mut allowance) = (Vec::new(), Vec::new(), MAX_LOCATIONS);
+        for seen in sightings.chunk_by(|a, b| a.0 == b.0) {
+            let ranges = |seen: &[(_, _, PcRange)]| seen.iter().map(|&(_, _, range)| range).collect::<RangeSet>();
+            let (((_, chain), ..), in_scope) = (seen[0], ranges(seen));
+            levels.clear();
+            levels.extend(seen.chunk_by(|a, b| a.1 == b.1).map(|same| (same[0].1, ranges(same))));
             let names = &self.chains.innermost(chain)?.names;
             allowance = allowance.checked_sub(names.len().saturating_mul(levels.len()))?;
             variables.extend(names.iter().filter(|(name, _)| !is_generated(name)).map(|&(ref name, slot)| {
@@ -116,22 +120,31 @@ fn variable(name: &Name, storage: Storage, in_scope: RangeSet, place: Option<Pla
 
 /// Joins the table of lines with that of columns.
 fn line_rows(tables: &DebugTables, code_size: u32) -> Vec<LineRow> {
-    let mut edges: Vec<u32> = tables.lines.iter().chain(&tables.columns).map(|row| row.pc.min(code_size)).collect();
-    edges.push(code_size);
-    edges.sort();
-    edges.dedup();
-    let row =
-        |pair: &[u32]| LineRow { range: PcRange::new(pair[0].into(), pair[1].into()), position: tables.at(pair[0]) };
-    edges.windows(2).map(row).collect()
+    let (mut lines, mut columns) = (tables.lines.iter().peekable(), tables.columns.iter().peekable());
+    let (mut line, mut column) = (None, None);
+    let mut rows = Vec::with_capacity(lines.len().max(columns.len()) + 1);
+    let next_pc = |a: Option<&&Row>, b: Option<&&Row>| a.into_iter().chain(b).fold(code_size, |pc, row| pc.min(row.pc));
+    let mut pc = next_pc(lines.peek(), columns.peek());
+    while pc < code_size {
+        line = std::iter::from_fn(|| lines.next_if(|row| row.pc == pc)).last().or(line);
+        column = std::iter::from_fn(|| columns.next_if(|row| row.pc == pc)).last().or(column);
+        let end = next_pc(lines.peek(), columns.peek());
+        rows.push(LineRow { range: PcRange::new(pc.into(), end.into()), position: tables.position(line, column) });
+        pc = end;
+    }
+    rows
 }
 
 impl DebugTables {
     pub(super) fn at(&self, pc: u32) -> Position {
-        let one_based = |rows: &[Row]| {
-            let row = rows[..rows.partition_point(|row| row.pc <= pc)].last()?;
-            u32::try_from(row.value).ok().map(|value| value + 1)
-        };
+        let [line, column] =
+            [&self.lines, &self.columns].map(|rows| rows[..rows.partition_point(|row| row.pc <= pc)].last());
+        self.position(line, column)
+    }
+
+    fn position(&self, line: Option<&Row>, column: Option<&Row>) -> Position {
+        let one_based = |row: Option<&Row>| u32::try_from(row?.value).ok().map(|value| value + 1);
         let file = self.file.clone().filter(|file| !file.is_empty());
-        Position { file, line: one_based(&self.lines), column: one_based(&self.columns) }
+        Position { file, line: one_based(line), column: one_based(column) }
     }
 }

@@ -82,6 +82,11 @@ fn registers_and_slots_beyond_one_byte_come_back() {
 }
 
 #[test]
+fn names_that_json_escapes_come_back() {
+    round_trip(&written("fn \"m\\\"\"() {\nlet \"a\\\\\\u{9}é\" = 1\nprobe 1\n}"));
+}
+
+#[test]
 fn names_that_would_read_as_something_else_are_inexpressible() {
     for program in ["fn main(this) {\n}", "fn main() {\nlet \"0this\" = 1\n}", "fn \"main^1\"() {\n}"] {
         assert!(with_plan(&written(program), |_| ()).is_err(), "{program}");

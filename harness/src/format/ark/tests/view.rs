@@ -128,6 +128,7 @@ fn a_conversation() {
 fn mistakes_in_a_snapshot_are_named() {
     for (text, words) in [
         ("[]", "a snapshot is a JSON object with \"version\": 1"),
+        ("[1]", "a snapshot is a JSON object"),
         (r#"{"version": 2, "new": 1}"#, "this is a version 2 snapshot"),
         (r#"{"version": 1, "regs": []}"#, "unknown field `regs`"),
         (r#"{"version": 1, "registers": {"v3": 1}}"#, "the key v3 is not the number"),

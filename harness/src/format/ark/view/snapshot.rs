@@ -1,7 +1,7 @@
 //! The values of a paused frame, which a file cannot give.
 
 use rustc_hash::FxHashMap;
-use serde::de::{Error, IgnoredAny};
+use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
 use super::value::{Properties, Value};
@@ -26,8 +26,7 @@ pub enum Home {
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Snapshot {
-    #[serde(rename = "version")]
-    _version: IgnoredAny,
+    version: serde_json::Value,
     registers: Numbered,
     accumulator: Option<Value>,
     /// Innermost first.
@@ -64,21 +63,27 @@ impl<'de> Deserialize<'de> for Numbered {
     }
 }
 
+fn check_version(text: &str) -> Result<(), String> {
+    let json: serde_json::Value = serde_json::from_str(text).map_err(|error| error.to_string())?;
+    match json["version"].as_u64() {
+        Some(version) if version == u64::from(SNAPSHOT_VERSION) => Ok(()),
+        Some(version) if version > 0 => Err(format!(
+            "this is a version {version} snapshot, and this scopesmith reads versions up to {SNAPSHOT_VERSION}: \
+             upgrade scopesmith"
+        )),
+        _ => Err(format!("a snapshot is a JSON object with \"version\": {SNAPSHOT_VERSION}")),
+    }
+}
+
 impl Snapshot {
     /// The error says what is wrong, with a line and a column where there is one.
     pub fn parse(text: &str) -> Result<Self, String> {
-        let json: serde_json::Value = serde_json::from_str(text).map_err(|error| error.to_string())?;
-        match json["version"].as_u64() {
-            Some(version) if version == u64::from(SNAPSHOT_VERSION) => {}
-            Some(version) if version > 0 => {
-                return Err(format!(
-                    "this is a version {version} snapshot, and this scopesmith reads versions up to \
-                     {SNAPSHOT_VERSION}: upgrade scopesmith"
-                ));
-            }
-            _ => return Err(format!("a snapshot is a JSON object with \"version\": {SNAPSHOT_VERSION}")),
+        let snapshot = serde_json::from_str::<Self>(text).map_err(|error| error.to_string());
+        // Another version explains any other mistake. An array would pass for the list of the fields.
+        if !snapshot.as_ref().is_ok_and(|snapshot| snapshot.version == SNAPSHOT_VERSION && text.starts_with('{')) {
+            check_version(text)?;
         }
-        let snapshot: Self = serde_json::from_str(text).map_err(|error| error.to_string())?;
+        let snapshot = snapshot?;
         snapshot.check_references()?;
         Ok(snapshot)
     }

@@ -35,12 +35,17 @@ impl Assembler {
         PcRange::new(start.into(), self.pc().into())
     }
 
+    #[inline]
     pub fn emit(&mut self, opcode: u16, operands: &[u8]) {
         let start = self.pc();
         let [prefix, last] = opcode.to_be_bytes();
         self.code.extend((prefix != 0).then_some(prefix));
         self.code.push(last);
-        self.code.extend(operands);
+        self.code.extend_from_slice(operands);
+        self.note_position(start);
+    }
+
+    fn note_position(&mut self, start: u32) {
         let range = self.since(start);
         match self.lines.last_mut() {
             Some(row) if row.position == self.position => row.range.end = range.end,

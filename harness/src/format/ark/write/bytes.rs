@@ -1,11 +1,15 @@
 //! A file's bytes while they are written.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 #[derive(Default)]
 pub struct Buffer(pub Vec<u8>);
 
 impl Buffer {
+    pub fn with_capacity(capacity: usize) -> Self {
+        Self(Vec::with_capacity(capacity))
+    }
+
     pub fn offset(&self) -> u32 {
         self.0.len() as u32
     }
@@ -16,7 +20,8 @@ impl Buffer {
     }
 
     pub fn u8(&mut self, value: u8) -> &mut Self {
-        self.bytes(&[value])
+        self.0.push(value);
+        self
     }
 
     pub fn u16(&mut self, value: u16) -> &mut Self {
@@ -27,19 +32,25 @@ impl Buffer {
         self.bytes(&value.to_le_bytes())
     }
 
-    pub fn uleb(&mut self, value: u32) -> &mut Self {
-        // Writing to a vector cannot fail.
-        let _ = gimli::leb128::write::unsigned(&mut self.0, value.into());
-        self
+    pub fn uleb(&mut self, mut value: u32) -> &mut Self {
+        while value >= 0x80 {
+            self.0.push(value as u8 | 0x80);
+            value >>= 7;
+        }
+        self.u8(value as u8)
     }
 
     pub fn sleb(&mut self, value: i32) -> &mut Self {
+        if (0..0x40).contains(&value) {
+            return self.u8(value as u8);
+        }
+        // Writing to a vector cannot fail.
         let _ = gimli::leb128::write::signed(&mut self.0, value.into());
         self
     }
 
     pub fn string(&mut self, text: &str) -> &mut Self {
-        let length = text.encode_utf16().count() as u32;
+        let length = if text.is_ascii() { text.len() } else { text.encode_utf16().count() } as u32;
         self.uleb(length << 1 | u32::from(text.is_ascii())).bytes(&cesu8::to_java_cesu8(text)).u8(0)
     }
 
@@ -57,13 +68,18 @@ impl Buffer {
 }
 
 /// The file, in which each string is written once.
-#[derive(Default)]
 pub struct Output<'a> {
     pub file: Buffer,
     strings: FxHashMap<&'a str, u32>,
 }
 
 impl<'a> Output<'a> {
+    /// With room for what most methods need.
+    pub fn for_methods(count: usize) -> Self {
+        let strings = FxHashMap::with_capacity_and_hasher(16 + 4 * count, FxBuildHasher);
+        Self { file: Buffer::with_capacity(512 * count), strings }
+    }
+
     /// The string's offset. A new one is appended, so no record may be half written.
     pub fn string(&mut self, text: &'a str) -> u32 {
         *self.strings.entry(text).or_insert_with(|| {

@@ -1,6 +1,6 @@
 //! Lays out the file. Whatever is referred to is written first, so only the header is patched.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::bytes::{Buffer, Output};
 use super::dialect::{Defect, Style};
@@ -30,11 +30,15 @@ pub fn write<'a>(
     style: Style,
     mut line_program: impl FnMut(&mut Output<'a>, usize) -> Result<LineProgram, Inexpressible>,
 ) -> Result<Vec<u8>, Inexpressible> {
-    let (out, methods, classes, literal_arrays, line_programs, program_indexes) = Default::default();
+    let count = unit.methods.len();
+    let (out, methods, line_programs) =
+        (Output::for_methods(count), Vec::with_capacity(count), Vec::with_capacity(count));
+    let program_indexes = FxHashMap::with_capacity_and_hasher(count, FxBuildHasher);
+    let (classes, literal_arrays) = Default::default();
     let mut writer = Writer { unit, style, out, methods, classes, literal_arrays, line_programs, program_indexes };
     // Upstream takes an offset of 60 for none, so the first record lies further on.
     writer.out.file.bytes(&[0; HEADER_SIZE as usize + 4]);
-    for index in 0..unit.methods.len() {
+    for index in 0..count {
         let program = line_program(&mut writer.out, index)?;
         writer.method_parts(&unit.methods[index], program);
     }
@@ -104,7 +108,7 @@ impl<'a> Writer<'a> {
             Vec::new(),
         ];
         let values = lists.iter().flatten().map(|(names, request)| names.len() + usize::from(request.is_some()));
-        let mut record = Buffer::default();
+        let mut record = Buffer::with_capacity(128);
         record.u32((lists.len() + values.sum::<usize>()) as u32);
         for list in lists {
             record.u32(list.len() as u32);
@@ -120,7 +124,7 @@ impl<'a> Writer<'a> {
 
     fn slot_names(&mut self, names: &'a [Name]) -> u32 {
         let count = names.len() as u32;
-        let mut array = Buffer::default();
+        let mut array = Buffer::with_capacity(9 + 10 * names.len());
         array.u32(2 * (1 + 2 * count)).u8(literal::INTEGER).u32(count);
         for (slot, name) in (0..).zip(names) {
             array.u8(literal::STRING).u32(self.out.string(name)).u8(literal::INTEGER).u32(slot);
@@ -200,7 +204,7 @@ impl<'a> Writer<'a> {
         let literal_arrays = if self.style.has_literal_index() { file.index(&self.literal_arrays) } else { ABSENT };
         let line_programs = file.index(&self.line_programs);
 
-        let mut header = Buffer::default();
+        let mut header = Buffer::with_capacity(HEADER_SIZE as usize);
         header.bytes(MAGIC).u32(0).bytes(&self.style.version).u32(file.offset());
         let no_foreign_region = [0, 0];
         header.index([no_foreign_region, classes, line_programs, literal_arrays, regions].as_flattened());

@@ -25,10 +25,12 @@ pub struct Draft {
 impl Draft {
     /// The registers below `reserved` are never given to variables.
     pub fn new(name: Name, asm: Assembler, reserved: u16) -> Self {
+        let mut truth = Function::new(name, RangeSet::default());
+        truth[ScopeId::ROOT].variables.reserve(16);
         Self {
             asm,
             tries: Vec::new(),
-            truth: Function::new(name, RangeSet::default()),
+            truth,
             scope: ScopeId::ROOT,
             next_register: reserved,
             register_count: reserved,
@@ -64,7 +66,10 @@ impl Draft {
 
     /// Says that the variable has been at `place` from `start` to here.
     pub fn locate(&mut self, VariableRef(scope, index): VariableRef, place: Place, start: u32) {
-        self.truth[scope].variables[index].locations.push(Location { ranges: self.asm.since(start).into(), place });
+        let locations = &mut self.truth[scope].variables[index].locations;
+        // Most variables have only one.
+        locations.reserve_exact(usize::from(locations.is_empty()));
+        locations.push(Location { ranges: self.asm.since(start).into(), place });
     }
 
     pub fn enter_environment<'n>(&mut self, names: impl IntoIterator<Item = &'n Name>) {

@@ -16,7 +16,6 @@ const NO_POSITION: i32 = -1;
 const ROW_IN_PLACE: u8 = line::FIRST_SPECIAL + line::LINE_BASE.unsigned_abs() as u8;
 
 /// A program, and the pool that holds this method's operands for it. It starts at line -1.
-#[derive(Default)]
 pub struct LineProgram {
     pub opcodes: Buffer,
     pub pool: Buffer,
@@ -53,7 +52,11 @@ pub fn write<'a>(
         }
         _ => {}
     }
-    let mut events = rows(function)?;
+    let mut events = Vec::with_capacity(function.lines.len() + 2 * locals.len());
+    for row in &function.lines {
+        let Position { line, column, .. } = row.position;
+        events.push((row.range.start.0 as u32, Event::Row { line: stored(line)?, column: stored(column)? }));
+    }
     for (index, local) in locals.iter().enumerate() {
         events.push((local.range.start.0 as u32, Event::Start(index)));
         if index > 0 || style.defect != Some(Defect::UnterminatedLocal) {
@@ -62,14 +65,17 @@ pub fn write<'a>(
     }
     events.sort_unstable();
 
-    let mut writer = Writer { program: LineProgram::default(), style, pc: 0, line: NO_POSITION, column: NO_POSITION };
+    let [opcodes, pool] = [4, 6].map(|per_event| Buffer::with_capacity(per_event * events.len()));
+    let mut any = None;
+    let mut writer =
+        Writer { program: LineProgram { opcodes, pool }, style, pc: 0, line: NO_POSITION, column: NO_POSITION };
     writer.pooled(line::SET_FILE, output.string(file_of(function)?));
     for (pc, event) in events {
         match event {
             Event::Row { line, column } => writer.row(pc, line, column),
             Event::Start(index) => {
                 let Local { name, register, .. } = locals[index];
-                writer.start(pc, register, output.string(name), output.string("any"));
+                writer.start(pc, register, output.string(name), *any.get_or_insert_with(|| output.string("any")));
             }
             Event::End(Reverse(index)) => writer.mark(pc, line::END_LOCAL, locals[index].register),
         }
@@ -94,8 +100,8 @@ fn locals<'a>(function: &'a Function, method: &Method) -> Result<Vec<Local<'a>>,
     } else {
         &[FUNCTION_OBJECT, NEW_TARGET]
     };
-    let mut locals: Vec<Local<'_>> =
-        (0..).zip(generated).map(|(register, name)| Local { name, register, range: body }).collect();
+    let mut locals = Vec::with_capacity(generated.len() + function.variables().count());
+    locals.extend((0..).zip(generated).map(|(register, name)| Local { name, register, range: body }));
     for variable in function.variables().filter(|variable| variable.storage == Some(Storage::Local)) {
         for location in &variable.locations {
             let Place::Register(register) = location.place else {
@@ -108,22 +114,17 @@ fn locals<'a>(function: &'a Function, method: &Method) -> Result<Vec<Local<'a>>,
     Ok(locals)
 }
 
-fn rows(function: &Function) -> Result<Vec<(u32, Event)>, Inexpressible> {
-    let stored = |number: Option<u32>| match number {
-        Some(number) => {
-            i32::try_from(i64::from(number) - 1).map_err(|_| Inexpressible("a line or column needs 32 bits"))
-        }
-        None => Ok(NO_POSITION),
-    };
-    let event = |position: &Position| Ok(Event::Row { line: stored(position.line)?, column: stored(position.column)? });
-    function.lines.iter().map(|row| Ok((row.range.start.0 as u32, event(&row.position)?))).collect()
+/// A line or a column as the file holds it.
+fn stored(number: Option<u32>) -> Result<i32, Inexpressible> {
+    let Some(number) = number else { return Ok(NO_POSITION) };
+    i32::try_from(i64::from(number) - 1).map_err(|_| Inexpressible("a line or column needs 32 bits"))
 }
 
 /// Readers keep one file for a method.
 pub fn file_of(function: &Function) -> Result<&str, Inexpressible> {
     let mut files = function.lines.iter().map(|row| row.position.file.as_deref().unwrap_or_default());
     let first = files.next().unwrap_or_default();
-    if first.is_empty() || files.any(|file| file != first) {
+    if first.is_empty() || files.any(|file| !std::ptr::eq(file, first) && file != first) {
         return Err(Inexpressible("a method's lines are not all in one file"));
     }
     Ok(first)

@@ -168,7 +168,12 @@ impl<'p> Lowerer<'p> {
     ) -> Result<usize, Inexpressible> {
         self.count_locations(self.module_variables.len())?;
         let position = self.program.position(self.file, Spot::default());
-        let asm = Assembler { code: Vec::new(), lines: Vec::new(), position, is_wide: self.style.is_wide };
+        let asm = Assembler {
+            code: Vec::with_capacity(256),
+            lines: Vec::with_capacity(16),
+            position,
+            is_wide: self.style.is_wide,
+        };
         // The scratch registers hold a call's receiver and arguments too.
         let reserved = SCRATCH + 2 + self.resolution.most_arguments as u16;
         let mut finished = Draft::new(signature.name.clone(), asm, reserved);
@@ -219,7 +224,7 @@ impl<'p> Lowerer<'p> {
         signature: &Signature<'_>,
         hoisted: Vec<&Name>,
     ) -> Result<Vec<usize>, Inexpressible> {
-        let mut argument_operands = Vec::new();
+        let mut argument_operands = Vec::with_capacity(usize::from(FIXED_ARGUMENTS) + signature.parameters.len());
         let mut receive = |draft: &mut Draft, register: u16| {
             draft.asm.emit_words(op::MOVE_16, register, 0);
             argument_operands.push(draft.asm.code.len() - 2);

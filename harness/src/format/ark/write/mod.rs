@@ -10,6 +10,7 @@ mod line_program;
 mod lower;
 mod modules;
 mod resolve;
+mod script;
 #[cfg(test)]
 pub mod sketch;
 mod statements;
@@ -20,8 +21,9 @@ use self::dialect::Style;
 use self::exchange::Pause;
 use self::lower::Lowered;
 use self::unit::Unit;
+use super::merge_namesakes;
 use crate::format::{Encoded, Encoder, Inexpressible, Plan, Target};
-use crate::model::{Function, ScopeId, ScopeTree, Storage, Variable};
+use crate::model::{Function, Name, RangeSet, ScopeId, ScopeTree, Storage, Variable};
 
 pub static ENCODER: Encoder = Encoder {
     name: "ark",
@@ -30,7 +32,7 @@ pub static ENCODER: Encoder = Encoder {
     plan: |case, _| {
         let style = Style::of(&case.dialect);
         let Lowered { unit, truth, probes, pause } = lower::lower(&case.program, style)?;
-        let lowered = truth.clone();
+        let lowered = truth.functions.iter().map(Fixed::of).collect();
         Ok(Plan { truth, probes, target: Box::new(ArkTarget { unit, style, lowered, pause }) })
     },
 };
@@ -38,22 +40,34 @@ pub static ENCODER: Encoder = Encoder {
 struct ArkTarget {
     unit: Unit,
     style: Style,
-    /// The truth as lowering left it.
-    lowered: ScopeTree,
+    lowered: Vec<Fixed>,
     pause: Option<Pause>,
 }
 
+/// Only lines and locals are in the debug tables. This is the rest of a method, which follows from the instructions.
+struct Fixed {
+    name: Name,
+    ranges: RangeSet,
+    variables: Vec<Variable>,
+}
+
+impl Fixed {
+    fn of(function: &Function) -> Self {
+        let variables = outside_registers(function).cloned().collect();
+        Self { name: function.name().clone(), ranges: function.ranges().clone(), variables }
+    }
+}
+
+fn outside_registers(function: &Function) -> impl Iterator<Item = &Variable> {
+    function.variables().filter(|variable| variable.storage != Some(Storage::Local))
+}
+
 impl ArkTarget {
-    /// Only lines and locals are in the debug tables. The rest follows from the instructions.
     fn check_fits_the_code(&self, truth: &ScopeTree) -> Result<(), Inexpressible> {
-        fn outside_registers(function: &Function) -> impl Iterator<Item = &Variable> {
-            function.variables().filter(|variable| variable.storage != Some(Storage::Local))
-        }
-        let fits = |(given, lowered): (&Function, &Function)| {
-            (given.name(), given.ranges()) == (lowered.name(), lowered.ranges())
-                && outside_registers(given).eq(outside_registers(lowered))
+        let fits = |(given, Fixed { name, ranges, variables }): (&Function, &Fixed)| {
+            (given.name(), given.ranges()) == (name, ranges) && outside_registers(given).eq(variables)
         };
-        let all_fit = truth.functions.iter().zip(&self.lowered.functions).all(fits);
+        let all_fit = truth.functions.iter().zip(&self.lowered).all(fits);
         all_fit
             .then_some(())
             .ok_or(Inexpressible("methods and their closure and module variables follow from the code"))
@@ -94,13 +108,12 @@ impl Target for ArkTarget {
 /// The file does not say how registers and environments nest in each other: a local shadows a
 /// captured variable, wherever either was declared. Nor does it tell apart namesakes in environments.
 fn order_by_storage(function: &mut Function) {
-    let variables = std::mem::take(&mut function[ScopeId::ROOT].variables);
-    let (captured, mut others): (Vec<_>, Vec<_>) =
-        variables.into_iter().partition(|variable| variable.storage == Some(Storage::Closure));
-    function[ScopeId::ROOT].variables = captured;
-    function.erase_variable_identity();
-    others.sort_by_key(|variable| variable.in_scope.first());
-    let variables = &mut function[ScopeId::ROOT].variables;
-    variables.append(&mut others);
+    let all = &mut function[ScopeId::ROOT].variables;
+    let captured = all.extract_if(.., |variable| variable.storage == Some(Storage::Closure)).collect();
+    let mut variables = std::mem::replace(all, captured);
+    merge_namesakes(function);
+    variables.sort_by_key(|variable| variable.in_scope.first());
+    variables.append(&mut function[ScopeId::ROOT].variables);
     variables.sort_by_key(|variable| variable.storage);
+    function[ScopeId::ROOT].variables = variables;
 }
