@@ -314,9 +314,8 @@ fn a_mistake_in_a_golden_is_reported_with_line_and_column() {
 
 #[test]
 fn nesting_is_limited() {
-    let nested = |depth: usize| {
-        golden(&(1..=depth).fold("function f\n".to_owned(), |text, level| text + &" ".repeat(level) + "block\n"))
-    };
+    let block = |column: usize| "\t".repeat(column / 8) + &" ".repeat(column % 8) + "block\n";
+    let nested = |depth: usize| golden(&format!("function f\n{}", (1..=depth).map(block).collect::<String>()));
     assert_eq!(nested(MAX_DEPTH).unwrap().addresses, Addresses::Omitted);
     assert!(nested(MAX_DEPTH + 1).unwrap_err().ends_with("scopes nest more than 2048 deep"));
 }
