@@ -1,5 +1,5 @@
 use super::*;
-use crate::model::{GOLDEN_HEADER, Golden, ScopeTree};
+use crate::model::{GOLDEN_HEADER, Golden, Pc, ScopeTree};
 
 fn golden(text: &str) -> Golden {
     Golden::parse(format!("{GOLDEN_HEADER}{text}").as_bytes()).unwrap()
@@ -80,6 +80,24 @@ fn exact_shows_a_diff_of_the_function_that_differs() {
 }
 
 #[test]
+fn a_reader_is_asked_once_at_each_pc_up_to_the_end_of_its_first_mistake() {
+    let truth = &tree("function f pcs 0..9\n inline g from a:1 pcs 2..4").functions[0];
+    let mut asked = Vec::new();
+    let forgetful = |pc: Pc| {
+        asked.push(pc.0);
+        Ok::<_, ()>(truth.view(pc).pop().into_iter().collect())
+    };
+    let difference = views(truth, &[1, 2, 3, 4, 8].map(Pc), forgetful).unwrap().unwrap();
+    assert_eq!(asked, [1, 2, 3, 4]);
+    // A reader gives no tree, so there is no diff.
+    assert_eq!(
+        difference.to_string(),
+        "in f, pcs 0x2..0x4, frame 0:\n  expected: inline g at ?:?\n  found:    function f at a:1\n"
+    );
+    assert_eq!(views(truth, &[Pc(1)], |_| Err("crashed")), Err("crashed"));
+}
+
+#[test]
 fn a_symbol_counts_only_where_one_is_expected() {
     let differs = |expected: &str, found: &str| !exact(&tree(expected), &tree(found)).is_empty();
     assert!(!differs("function f pcs 0..1", "function f symbol s pcs 0..1"));
@@ -148,6 +166,36 @@ fn two_files_of_one_name_are_told_apart() {
     assert!(!passes(&blessed, "util.h", "fs/util.h"));
     let nested = blessed_outline(&built("util.h", "lib/util.h")).to_golden(Addresses::Omitted);
     assert!(passes(&nested, "util.h", "lib/util.h") && !passes(&nested, "lib/util.h", "util.h"));
+}
+
+#[test]
+fn a_file_takes_the_goldens_own_spelling_or_else_the_longest_that_fits() {
+    let model = "function f\n inline g from util.h:1\n inline h from lib/util.h:2";
+    for (call, passes) in [
+        ("g from util.h:1", true),
+        ("g from /x/util.h:1", true),
+        ("h from lib/util.h:2", true),
+        ("h from /x/lib/util.h:2", true),
+        ("g from /x/lib/util.h:1", false),
+        ("h from util.h:2", false),
+    ] {
+        let found = format!("function f pcs 0..1\n inline {call} pcs 0..1");
+        assert_eq!(loosely(model, &found).0.is_empty(), passes, "{call}");
+    }
+}
+
+#[test]
+fn a_class_counts_where_the_golden_gives_one_and_storage_always() {
+    for (model, found, passes) in [
+        ("function f in K", "function f in K pcs 0..1", true),
+        ("function f in K", "function f pcs 0..1", false),
+        ("function f\nfunction f in K", "function f pcs 0..1\nfunction f in K pcs 1..2", true),
+        ("function f\nfunction f in K", "function f pcs 0..1\nfunction f in L pcs 1..2", false),
+        ("function f\n var x closure", "function f pcs 0..1\n var x closure", true),
+        ("function f\n var x closure", "function f pcs 0..1\n var x local", false),
+    ] {
+        assert_eq!(outlines(&golden(model), &tree(found)).is_empty(), passes, "{model} against {found}");
+    }
 }
 
 #[test]

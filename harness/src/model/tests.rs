@@ -9,7 +9,7 @@ fn golden(text: &str) -> Result<Golden, String> {
 }
 
 fn function(text: &str) -> Function {
-    golden(text).unwrap().tree.functions.remove(0)
+    golden(text).unwrap().tree.functions()[0].clone()
 }
 
 fn text(function: &Function) -> String {
@@ -193,6 +193,48 @@ fn json_has_what_the_text_has() {
 }
 
 #[test]
+fn an_answer_reads_from_json_and_prints_back() {
+    let json = r#"{"pc":7,"frames":[{"function":"g","kind":"inline","file":"a.c","line":4,"column":null,"variables":[{"name":"x","state":"optimized-out"},{"name":"y","state":"available","scope":"closure"}]}]}"#;
+    let answer: Answer = serde_json::from_str(json).unwrap();
+    assert_eq!(answer.frames[0].to_string(), "inline g at a.c:4 vars x (optimized-out), y (closure)");
+    assert_eq!(serde_json::to_string(&answer).unwrap(), json);
+}
+
+#[test]
+fn a_finding_says_its_rule_its_weight_and_its_place() {
+    static RULES: [Rule; 3] = [Rule::warning("odd", ""), Rule::error("wrong", ""), Rule::unreadable("cut", "")];
+    let weigh = |rule| {
+        let finding = Finding::new(rule, "");
+        (format!("{} {}", finding.severity(), finding.rule()), finding.is_error(), finding.rule.loses_data)
+    };
+    assert_eq!(
+        RULES.each_ref().map(weigh),
+        [("warning odd".into(), false, false), ("error wrong".into(), true, false), ("error cut".into(), true, true)]
+    );
+    let finding = Finding { entry: Some("K.class".into()), ..Finding::new(&RULES[0], "no code") };
+    assert_eq!(finding.to_string(), "K.class: no code");
+    assert_eq!(finding.in_function("a b").to_string(), "K.class: \"a b\": no code");
+}
+
+#[test]
+fn a_name_is_found_by_its_raw_text() {
+    let names = std::collections::BTreeSet::from(["a b", "c"].map(Name::from));
+    assert_eq!(["a b", "c", "\"a b\"", ""].map(|text| names.contains(text)), [true, true, false, false]);
+}
+
+#[test]
+fn type_arguments_go_at_any_depth() {
+    for (path, plain) in [
+        ("ns::map<K, V>::at<T>", "ns::map::at"),
+        ("f<a<b>, c<d<e> > >::g", "f::g"),
+        ("ptr<T>::operator->", "ptr::operator->"),
+        ("operator>><int>", "operator>>"),
+    ] {
+        assert_eq!(without_type_arguments(path), plain);
+    }
+}
+
+#[test]
 fn a_qualified_name_takes_its_languages_separator() {
     for (head, name) in
         [("f", "f"), ("f in p.K symbol \"()V\"", "p.K.f"), ("f in ns symbol _Z1f", "ns::f"), ("f in a::b", "a::b::f")]
@@ -205,7 +247,7 @@ fn a_qualified_name_takes_its_languages_separator() {
 fn order_that_means_nothing_is_made_canonical() {
     let shuffled = "function z\nfunction f pcs 4..8,0..4
         var y at reg 2 pcs 6..8 at reg 1 pcs 2..4 at reg 2 pcs 0..2 at reg 9 pcs none
-        var x
+        var x at reg 2 pcs 4..8 at reg 3 pcs 0..4
         inline h from a:1 pcs 2..4
         inline g from a:1 pcs none
           inline j from a:2 pcs none
@@ -217,7 +259,7 @@ fn order_that_means_nothing_is_made_canonical() {
         line 5..6 a:1
         line 6..8 a:2";
     let sorted = "function f pcs 0x0..0x8
-  var x
+  var x at reg 3 pcs 0x0..0x4 at reg 2 pcs 0x4..0x8
   var y at reg 2 pcs 0x0..0x2,0x6..0x8 at reg 1 pcs 0x2..0x4
   inline g from a:1 pcs none
     inline i from a:2 pcs none
@@ -260,6 +302,14 @@ fn of_overlapping_calls_the_deeper_then_the_later_answers() {
 }
 
 #[test]
+fn a_lambda_that_claims_to_be_written_in_itself_sees_nothing() {
+    let mut function = function("function f pcs 0..1\n var x at reg 1\n lambda l from a:1 sees 1 pcs 0..1");
+    let lambda = ScopeId::new(1);
+    function[lambda].kind = ScopeKind::Lambda { lexical_parent: Some(lambda) };
+    assert_eq!(stack(&function, 0), "lambda l at ?:? < function f at a:1 vars x");
+}
+
+#[test]
 fn each_erasure_takes_only_its_own_fact() {
     const WHOLE: &str = "function f pcs 0x0..0x8\n  param p at reg 1 pcs 0x0..0x4\n  var q\n  lambda l from a:1:2 sees 1 pcs 0x2..0x4\n  line 0x0..0x8 a:3:4";
     let erased = |erase: fn(&mut Function)| {
@@ -278,15 +328,21 @@ fn each_erasure_takes_only_its_own_fact() {
 }
 
 #[test]
-fn namesakes_that_never_meet_become_one_variable() {
-    let mut function = function(
-        "function f pcs 0..9\n var x scope 0..4 at reg 1\n var x scope 2..3 at reg 2\n var x scope 6..8 at reg 1",
-    );
-    function.erase_variable_identity();
-    assert_eq!(
-        text(&function),
-        "function f pcs 0x0..0x9\n  var x scope 0x0..0x4,0x6..0x8 at reg 1\n  var x scope 0x2..0x3 at reg 2"
-    );
+fn namesakes_become_layers_of_which_the_first_is_in_scope_wherever_any_was() {
+    for (namesakes, layers) in [
+        (
+            "var x scope 0..4 at reg 1\n var x scope 2..3 at reg 2\n var x scope 6..8 at reg 1",
+            "var x scope 0x0..0x4,0x6..0x8 at reg 1\n  var x scope 0x2..0x3 at reg 2",
+        ),
+        (
+            "var x scope 0..4 at reg 1\n var x scope 2..9 at reg 2",
+            "var x at reg 1 pcs 0x0..0x4 at reg 2 pcs 0x4..0x9\n  var x scope 0x2..0x4 at reg 2",
+        ),
+    ] {
+        let mut function = function(&format!("function f pcs 0..9\n {namesakes}"));
+        function.erase_variable_identity();
+        assert_eq!(text(&function), format!("function f pcs 0x0..0x9\n  {layers}"));
+    }
 }
 
 #[test]
