@@ -58,5 +58,5 @@ pub(super) fn respell(tree: &mut ScopeTree, model: &ScopeTree) {
 
 /// Whether the file belongs to the system or the toolchain, not to the program.
 pub(super) fn is_system(path: &str) -> bool {
-    ["/usr/include/", "/usr/lib/", "/rustc/", ".sdk/usr/include/"].iter().any(|folder| path.contains(folder))
+    ["/usr/include/", "/usr/lib/", "/rustc/"].iter().any(|folder| path.contains(folder))
 }
