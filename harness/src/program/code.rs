@@ -69,6 +69,8 @@ pub struct VariableId(pub usize);
 pub struct CodeVariable {
     pub name: Name,
     pub role: Role,
+    /// The register that it is declared in. Layout may move it for a while.
+    pub home: Register,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -178,6 +180,14 @@ impl Instruction {
     }
 }
 
+impl std::ops::Index<VariableId> for Routine {
+    type Output = CodeVariable;
+
+    fn index(&self, id: VariableId) -> &CodeVariable {
+        &self.variables[id.0]
+    }
+}
+
 impl Routine {
     pub fn name(&self) -> &Name {
         &self.scopes[0].name
@@ -197,6 +207,12 @@ impl Routine {
             }
         }
         indexes
+    }
+
+    /// The instructions that can run just after the one at `index`, given [`Self::label_indexes`].
+    pub fn successors(&self, index: usize, labels: &[usize]) -> impl Iterator<Item = usize> + use<> {
+        let op = &self.instructions[index].op;
+        op.target().map(|label| labels[label.0 as usize]).into_iter().chain(op.falls_through().then_some(index + 1))
     }
 
     /// Where the cold code starts. Nothing falls into it, so a format may put the rest elsewhere.

@@ -99,6 +99,7 @@ impl Routine {
             Transform::Drop { at, variable, length } => self.drop_location(self.span(at, length), variable).is_some(),
         };
         if changed {
+            self.remove_dead_code();
             self.applied.push(transform.parts().0);
         }
     }
@@ -161,30 +162,48 @@ impl Routine {
             Op::BranchIfZero { condition: Operand::Constant(_), .. } => false,
             _ => true,
         });
+        self.remove_dead_code();
+        self.instructions.len() < before
+    }
+
+    /// The label of the cold code stays for as long as that code follows it.
+    fn remove_dead_code(&mut self) {
+        let reached = self.reachable();
+        let mut index = 0;
+        self.instructions.retain(|instruction| {
+            index += 1;
+            let is_cold_label = self.cold.is_some_and(|cold| instruction.op == Op::Label(cold));
+            reached[index - 1] || (is_cold_label && reached[index])
+        });
+    }
+
+    /// By instruction, whether control can get there.
+    pub(super) fn reachable(&self) -> Vec<bool> {
         let labels = self.label_indexes();
         let mut reached = vec![false; self.instructions.len()];
         let mut pending = vec![0];
         while let Some(index) = pending.pop() {
             if !std::mem::replace(&mut reached[index], true) {
-                let op = &self.instructions[index].op;
-                pending.extend(op.target().map(|label| labels[label.0 as usize]));
-                pending.extend(op.falls_through().then_some(index + 1));
+                pending.extend(self.successors(index, &labels));
             }
         }
-        let mut reached = reached.into_iter();
-        self.instructions.retain(|_| reached.next() == Some(true));
-        self.instructions.len() < before
+        reached
     }
 
     fn duplicate_tail(&mut self, choice: usize, length: usize) -> Option<()> {
         let labels = self.label_indexes();
-        // A tail that nothing else reaches would be moved, not duplicated.
-        let shared_target = |(index, instruction): (usize, &Instruction)| match instruction.op {
+        let past_labels =
+            |from: usize| from + self.instructions[from..].iter().take_while(|at| at.op.is_label()).count();
+        let code = (0..self.instructions.len()).filter(|&index| !self.instructions[index].op.is_label());
+        let mut ways_in = vec![0; self.instructions.len()];
+        code.flat_map(|index| self.successors(index, &labels)).for_each(|next| ways_in[past_labels(next)] += 1);
+        let with_target = |(index, instruction): (usize, &Instruction)| match instruction.op {
             Op::Jump(label) => Some((index, labels[label.0 as usize])),
             _ => None,
         };
-        let jumps = self.instructions.iter().enumerate().filter_map(shared_target);
-        let jumps: Vec<_> = jumps.filter(|&(_, target)| self.instructions[target - 1].op.falls_through()).collect();
+        // A tail that nothing else reaches would be left behind as dead code.
+        let jumps = self.instructions.iter().enumerate().filter_map(with_target);
+        let jumps: Vec<_> = jumps.filter(|&(_, target)| ways_in[past_labels(target)] > 1).collect();
         let (jump, target) = jumps[choice.checked_rem(jumps.len())?];
         let mut copy: Vec<Instruction> = Vec::new();
         let mut end = target;
@@ -208,9 +227,7 @@ impl Routine {
     /// The `choice`-th newest variable that has a register at `index`.
     fn choose(&self, index: usize, choice: u32, allow_markers: bool) -> Option<(VariableId, Register)> {
         let candidates: Vec<_> = (self.instructions[index].live.iter().rev())
-            .filter(|binding| {
-                !binding.early && (allow_markers || self.variables[binding.variable.0].role != Role::Marker)
-            })
+            .filter(|binding| !binding.early && (allow_markers || self[binding.variable].role != Role::Marker))
             .filter_map(|binding| Some((binding.variable, binding.register?)))
             .collect();
         Some(candidates[(choice as usize).checked_rem(candidates.len())?])

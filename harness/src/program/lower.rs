@@ -337,7 +337,7 @@ impl<'p, 't> Lowerer<'p, 't> {
 
     fn declare(&mut self, owner: ScopeId, name: &Name, role: Role, register: Register) {
         let variable = VariableId(self.routine.variables.len());
-        self.routine.variables.push(CodeVariable { name: name.clone(), role });
+        self.routine.variables.push(CodeVariable { name: name.clone(), role, home: register });
         let scope = &mut self.routine.scopes[owner.index()];
         match role {
             Role::Marker => scope.marker = Some(variable),

@@ -38,7 +38,7 @@ impl Routine {
                 extend(&mut scope_ranges[scope.index()], range, ());
             }
             for binding in instruction.live.iter().filter(|binding| !binding.early) {
-                if self.variables[binding.variable.0].role != Role::Marker {
+                if self[binding.variable].role != Role::Marker {
                     extend(
                         &mut stretches[binding.variable.0],
                         range,
@@ -61,7 +61,7 @@ impl Routine {
             call: scope.call.clone(),
             ranges: pcs_of(ranges),
             variables: (scope.variables.iter())
-                .map(|id| variable(&self.variables[id.0].name, self.variables[id.0].role, &stretches[id.0]))
+                .map(|&id| variable(&self[id].name, self[id].role, &stretches[id.0]))
                 .collect(),
         });
         Function { container: None, symbol: None, alias: None, scopes: scopes.collect(), lines }

@@ -94,6 +94,14 @@ proptest! {
     }
 
     #[test]
+    fn layout_leaves_no_dead_code(case in any_case()) {
+        for routine in case.compile().unwrap().routines {
+            let mut instructions = routine.instructions.iter().zip(routine.reachable());
+            prop_assert!(instructions.all(|(instruction, is_reached)| is_reached || instruction.op.is_label()));
+        }
+    }
+
+    #[test]
     fn the_budget_bounds_what_runs(case in any_case()) {
         prop_assert!(run(&case.program.lower().unwrap()).len() <= DEFAULT_SIZE);
     }

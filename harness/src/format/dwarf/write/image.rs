@@ -137,7 +137,7 @@ impl<'a> Image<'a> {
 
 /// The arguments are 1, 2, 3 and so on.
 fn call_from_entry(routine: &Routine) -> Op {
-    let parameters = routine.scopes[0].variables.iter().filter(|id| routine.variables[id.0].role == Role::Parameter);
+    let parameters = routine.scopes[0].variables.iter().filter(|&&id| routine[id].role == Role::Parameter);
     let arguments = (1..=i16::MAX).cycle().zip(parameters).map(|(value, _)| Operand::Constant(value));
     Op::Call { callee: routine.function, arguments: arguments.collect() }
 }
