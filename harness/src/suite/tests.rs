@@ -47,14 +47,6 @@ fn the_corpus_matches_its_goldens_and_assertions() {
     assert!(Format::all().all(|format| summary.corpus[format.name()].passed > 0));
 }
 
-/// An unreachable instruction ends an inner variable just where its outer namesake gets a location again.
-#[test]
-fn namesakes_that_overlap_anywhere_are_never_joined() {
-    for format in ["kotlin", "dex"] {
-        assert_eq!(format.parse::<Format>().unwrap().round_trip(&Case::from_seed(41_661)), super::Outcome::Passed);
-    }
-}
-
 /// The list pins what each format can express, so an erasure that grows cannot hide a fault.
 #[test]
 fn every_fault_that_a_format_can_express_is_caught() {

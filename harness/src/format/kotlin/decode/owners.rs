@@ -8,7 +8,7 @@ use super::frames::Frames;
 use super::values::Value;
 use super::{Body, Entry, Scheme};
 use crate::format::kotlin::code::Effect;
-use crate::format::kotlin::names::{FUNCTION_MARKER, LocalName};
+use crate::format::kotlin::names::{FUNCTION_MARKER, LocalName, Role};
 use crate::format::kotlin::rules::{BAD_INLINE_DEPTH, FOREIGN_SCOPE_NUMBER, UNKNOWN_SCOPE_NUMBER};
 use crate::format::kotlin::tables::Class;
 use crate::model::{Function, Location, Pc, PcRange, Place, RangeSet, ScopeId, Variable};
@@ -65,7 +65,7 @@ pub fn assign<'a>(
 ) {
     sort_by_shadowing(&mut variables);
     let owners = Owners::new(body, frames);
-    let placed: Vec<Placed<'_>> = variables.into_iter().map(|value| owners.place(value)).collect();
+    let mut placed: Vec<Placed<'_>> = variables.into_iter().map(|value| owners.place(value)).collect();
     if body.scheme == Scheme::Numbered {
         let owned: Vec<_> = placed.iter().map(|variable| (variable, owners.by_number(variable))).collect();
         for &(variable, owner) in &owned {
@@ -75,6 +75,7 @@ pub fn assign<'a>(
             owners.check_numbers(&owned, signatures);
         }
     } else {
+        owners.merge_spills(&mut placed);
         for variable in &placed {
             for (owner, entries) in owners.share_out(variable) {
                 owners.give(&entries, owner, function);
@@ -87,8 +88,9 @@ pub fn assign<'a>(
 /// lost a declaration, only the slots are left to go by, which compilers hand out as a stack.
 fn sort_by_shadowing(variables: &mut [Value<'_>]) {
     let are_starts_sure = variables.iter().all(|value| value.elders == 0 || value.is_stored_at_birth);
+    let by_starts = are_starts_sure && variables.iter().any(|value| value.is_below_elder);
     variables.sort_by_cached_key(|value| {
-        (if are_starts_sure { value.elders } else { 0 }, value.entries.iter().map(|entry| entry.slot).min())
+        (if by_starts { value.elders } else { 0 }, value.entries.iter().map(|entry| entry.slot).min())
     });
 }
 
@@ -151,6 +153,32 @@ impl<'a, 'b> Owners<'a, 'b> {
             let mut others = self.by_number.get(&number)?.iter().copied().take(MAX_COPIES);
             others.find(|&id| self.frames.get(id).is_some_and(|frame| overlap(&value.ranges, &frame.ranges)))
         })
+    }
+
+    /// A copy under the same legacy name is a spill, unless a lambda further in can have declared it.
+    fn merge_spills(&self, placed: &mut Vec<Placed<'a>>) {
+        if placed.iter().all(|variable| variable.value.original.is_none()) {
+            return;
+        }
+        let mut holders = FxHashMap::default();
+        for (index, variable) in placed.iter().enumerate() {
+            holders.extend(variable.value.entries.iter().map(|entry| ((entry.slot, entry.range), index)));
+        }
+        let spilled = |copy: &Placed<'_>| {
+            let original = *holders.get(&copy.value.original.map(|entry| (entry.slot, entry.range))?)?;
+            let lambda =
+                self.by_depth(copy).filter(|&id| self.frames.name(id).is_some_and(|name| name.role == Role::Lambda));
+            (lambda.is_none() || lambda == self.by_depth(&placed[original])).then_some(original)
+        };
+        let spilled: Vec<Option<usize>> = placed.iter().map(spilled).collect();
+        for copy in 0..placed.len() {
+            let mut chain = std::iter::successors(spilled[copy], |&index| spilled[index]).take(MAX_COPIES);
+            if let Some(original) = chain.find(|&index| spilled[index].is_none()) {
+                let mut entries = std::mem::take(&mut placed[copy].value.entries);
+                placed[original].value.entries.append(&mut entries);
+            }
+        }
+        placed.retain(|variable| !variable.value.entries.is_empty());
     }
 
     /// The owners of a legacy variable's entries. There are several where D8 has let the parameters
@@ -219,6 +247,9 @@ impl<'a, 'b> Owners<'a, 'b> {
 
     /// The callee that starts next, for a parameter that a tool has let run on past its frame.
     fn later_callee(&self, Placed { value, top, .. }: &Placed<'_>) -> Option<ScopeId> {
+        if self.frames.marker(*top).is_some_and(|marker| self.outlives(value, marker)) {
+            return None;
+        }
         let mut prologue = self.body.code.within(value.birth.range).iter().take(MAX_PROLOGUE);
         prologue.find_map(|instruction| self.frames.callee_at(*top, instruction.pc))
     }

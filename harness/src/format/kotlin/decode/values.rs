@@ -4,6 +4,8 @@
 //! alone cannot tell the pieces from namesakes. Control flow can: an entry continues the one
 //! whose value its register holds on the way in.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::{Body, Entry, Scheme};
 use crate::format::kotlin::code::{Code, Effect, Instruction, slice_within};
 use crate::format::kotlin::names::Role;
@@ -25,6 +27,10 @@ pub struct Value<'a> {
     pub is_stored_at_birth: bool,
     /// How many namesakes are live where it starts.
     pub elders: usize,
+    /// Whether one of those has only higher slots, against the stack order in which compilers hand them out.
+    pub is_below_elder: bool,
+    /// The live namesake that it is a copy of, where only the frames can tell whether they are one variable.
+    pub original: Option<&'a Entry<'a>>,
     pub entries: Vec<&'a Entry<'a>>,
     pub ranges: RangeSet,
 }
@@ -33,13 +39,24 @@ impl<'a> Value<'a> {
     /// One entry, taken alone.
     pub fn of(entry: &'a Entry<'a>) -> Self {
         let (entries, ranges) = (vec![entry], entry.range.into());
-        Self { birth: entry, is_birth_known: false, is_stored_at_birth: false, elders: 0, entries, ranges }
+        Self {
+            birth: entry,
+            is_birth_known: false,
+            is_stored_at_birth: false,
+            elders: 0,
+            is_below_elder: false,
+            original: None,
+            entries,
+            ranges,
+        }
     }
 }
 
 /// How an entry starts.
 struct Start {
     is_restart: bool,
+    /// Whether control flow shows that, and not only the lines.
+    is_continued: bool,
     /// How many markers are live there. A value is never reloaded further out than where it is declared.
     markers: usize,
     elders: usize,
@@ -70,12 +87,17 @@ pub fn join<'a>(body: &'a Body<'a>) -> Vec<Value<'a>> {
     let mut joiner = Joiner::new(body);
     let count = body.entries.len();
     let mut starts: Vec<Start> = (0..count).map(|index| joiner.start(index)).collect();
-    joiner.join_handovers(&mut starts);
+    joiner.join_apart(&mut starts);
     joiner.join_stranded();
     let mut order: Vec<(usize, usize)> = (0..count).map(|index| (joiner.leader(index), index)).collect();
     order.sort_unstable_by_key(|&(leader, index)| {
-        (leader, starts[index].is_restart, starts[index].markers, body.entries[index].range.start, index)
+        let Start { is_restart, is_continued, markers, .. } = starts[index];
+        (leader, is_restart, markers, is_continued, body.entries[index].range.start, index)
     });
+    let mut lowest_slots = vec![u32::MAX; count];
+    for &(leader, index) in &order {
+        lowest_slots[leader] = lowest_slots[leader].min(body.entries[index].slot);
+    }
     let value = |group: &[(usize, usize)]| {
         let entries: Vec<&Entry<'_>> = group.iter().map(|&(_, index)| &body.entries[index]).collect();
         let ranges = entries.iter().map(|entry| entry.range).collect();
@@ -85,7 +107,22 @@ pub fn join<'a>(body: &'a Body<'a>) -> Vec<Value<'a>> {
             Effect::Copies { to, from } => to == birth.slot && joiner.entry_in(from, before.pc).is_some(),
             _ => false,
         });
-        Value { birth, is_birth_known: !is_restart, is_stored_at_birth, elders: *elders, entries, ranges }
+        let is_below_elder = *elders > 0
+            && joiner
+                .namesakes_at_start(group[0].1)
+                .into_iter()
+                .any(|elder| lowest_slots[joiner.leader(elder)] > lowest_slots[group[0].0]);
+        let original = group.iter().find_map(|(_, index)| Some(&body.entries[*joiner.originals.get(index)?]));
+        Value {
+            birth,
+            is_birth_known: !is_restart,
+            is_stored_at_birth,
+            elders: *elders,
+            is_below_elder,
+            original,
+            entries,
+            ranges,
+        }
     };
     order.chunk_by(|a, b| a.0 == b.0).map(value).collect()
 }
@@ -102,6 +139,10 @@ struct Joiner<'a> {
     /// Whether a copy of a variable under its own name is that variable in a second register. In the
     /// legacy scheme it may as well be the parameter of a lambda.
     are_copies_spills: bool,
+    /// Where it may, pairs of such a copy and the entry that it comes from.
+    copies: Vec<(usize, usize)>,
+    /// Those of them that are live side by side, if variables spill at all.
+    originals: FxHashMap<usize, usize>,
     steps_left: usize,
 }
 
@@ -115,7 +156,8 @@ impl<'a> Joiner<'a> {
         let steps_left = STEPS_PER_ITEM * (entries.len() + body.code.instructions.len());
         let has_lambdas = entries.iter().any(|entry| entry.name.role == Role::Lambda);
         let are_copies_spills = body.code.has_spills && (body.scheme == Scheme::Numbered || !has_lambdas);
-        Self { body, by_slot, live, leaders, handovers: Vec::new(), are_copies_spills, steps_left }
+        let (handovers, copies, originals) = Default::default();
+        Self { body, by_slot, live, leaders, handovers, are_copies_spills, copies, originals, steps_left }
     }
 
     fn leader(&mut self, mut index: usize) -> usize {
@@ -181,27 +223,30 @@ impl<'a> Joiner<'a> {
         }
     }
 
-    /// An assignment can change a variable's register. But if the old one goes on beside the new, they are two.
-    fn join_handovers(&mut self, starts: &mut [Start]) {
+    /// A copy or an assignment can change a variable's register. But if the old one goes on beside the new, they are two.
+    fn join_apart(&mut self, starts: &mut [Start]) {
         let entries = &self.body.entries;
-        let handovers = std::mem::take(&mut self.handovers);
-        let mut pieces = vec![Vec::new(); if handovers.is_empty() { 0 } else { entries.len() }];
+        let (copies, handovers) = (std::mem::take(&mut self.copies), std::mem::take(&mut self.handovers));
+        let mut pieces = vec![Vec::new(); if copies.is_empty() && handovers.is_empty() { 0 } else { entries.len() }];
         for (index, entry) in entries.iter().enumerate().take(pieces.len()) {
             pieces[self.leader(index)].push(entry.range);
         }
-        let ranges: Vec<RangeSet> = pieces.iter_mut().map(RangeSet::drain).collect();
-        let leaders: Vec<_> =
-            handovers.iter().map(|&(index, earlier)| (self.leader(index), self.leader(earlier))).collect();
-        let mut are_apart = rustc_hash::FxHashMap::default();
-        for ((index, earlier), (new, old)) in handovers.into_iter().zip(leaders) {
-            let is_handover = if new == old {
-                ranges[old].within(entries[index].range).next().is_none()
-            } else {
-                *are_apart.entry((new, old)).or_insert_with(|| ranges[new].intersection(&ranges[old]).is_empty())
-            };
-            if is_handover {
-                self.unite(index, earlier);
-                starts[index].is_restart |= entries[earlier].range.end == entries[index].range.start;
+        let mut ranges: Vec<RangeSet> = pieces.iter_mut().map(RangeSet::drain).collect();
+        let mut second_registers = FxHashSet::default();
+        for (turn, &(index, earlier)) in copies.iter().chain(&handovers).enumerate() {
+            let (new, old, is_copy) = (self.leader(index), self.leader(earlier), turn < copies.len());
+            if new == old || !self.spend(ranges[new].ranges().len() + ranges[old].ranges().len()) {
+                continue;
+            }
+            if ranges[new].intersection(&ranges[old]).is_empty() {
+                if is_copy || !second_registers.contains(&old) {
+                    self.unite(new, old);
+                    ranges[new.min(old)] = ranges[new].union(&ranges[old]);
+                    starts[index].is_restart |= is_copy || entries[earlier].range.end == entries[index].range.start;
+                }
+            } else if is_copy && self.body.code.has_spills {
+                self.originals.insert(index, earlier);
+                second_registers.insert(new);
             }
         }
     }
@@ -220,9 +265,11 @@ impl<'a> Joiner<'a> {
         let Body { code, entries, .. } = self.body;
         let entry = &entries[index];
         let may_be_twice = entry.name.is_marker() || self.are_copies_spills;
-        let mut trail = vec![(from, entry.slot)];
+        let is_namesake = |other: &usize| entries[*other].text == entry.text;
+        // Each step has an instruction, the register that the value is in after it, and whether it is copied from there.
+        let mut trail = vec![(from, entry.slot, false)];
         let (mut next, mut found) = (0, Vec::new());
-        while let Some(&(instruction, mut slot)) = trail.get(next).filter(|_| self.spend(1)) {
+        while let Some(&(instruction, mut slot, was_copied)) = trail.get(next).filter(|_| self.spend(1)) {
             next += 1;
             let mut is_copy = false;
             match instruction.effect {
@@ -231,21 +278,27 @@ impl<'a> Joiner<'a> {
                 _ => {}
             }
             // Passing a variable as an argument copies it too, but into a new one.
-            let is_same = |held: &Entry<'_>| held.text == entry.text && (may_be_twice || !held.range.contains(to));
-            match self.entry_in(slot, instruction.pc) {
-                Some(held) if is_same(&entries[held]) => {
+            let is_same = |held: &Entry<'_>| may_be_twice || !(held.range.contains(to) || was_copied && !through_moves);
+            // A variable that has no location while it is spilled comes back in both registers.
+            let beside = || self.entry_in(slot, to).filter(is_namesake).filter(|_| is_copy && code.has_spills);
+            match self.entry_in(slot, instruction.pc).or_else(beside) {
+                Some(held) if is_namesake(&held) && is_same(&entries[held]) => {
                     found.push(held);
                     continue;
                 }
+                Some(held) if is_namesake(&held) && (is_copy || was_copied) && !through_moves => {
+                    self.copies.push((index, held));
+                    continue;
+                }
                 Some(_) if is_copy && !through_moves => continue,
-                None if is_copy && !may_be_twice && !through_moves => continue,
                 // During a run of moves, the table still names the registers as they were before it.
                 Some(_) if !through_moves || !matches!(instruction.effect, Effect::Copies { .. }) => continue,
                 _ => {}
             }
             for earlier in code.predecessors(instruction.pc).take(MAX_GAP) {
-                if trail.len() < MAX_GAP && !trail.contains(&(earlier, slot)) {
-                    trail.push((earlier, slot));
+                let step = (earlier, slot, was_copied || is_copy);
+                if trail.len() < MAX_GAP && !trail.contains(&step) {
+                    trail.push(step);
                 }
             }
         }
@@ -255,7 +308,12 @@ impl<'a> Joiner<'a> {
     fn namesake_ending(&mut self, index: usize, from: &Instruction, to: Pc) -> Option<usize> {
         let entries = &self.body.entries;
         let entry = &entries[index];
-        if (entry.name.is_marker() || !self.body.code.has_spills) && from.effect == Effect::Writes(entry.slot) {
+        let is_new = match from.effect {
+            Effect::Writes(to) => to == entry.slot && (entry.name.is_marker() || !self.body.code.has_spills),
+            Effect::Copies { to, .. } => to == entry.slot && !self.body.code.has_spills,
+            _ => false,
+        };
+        if is_new {
             return None;
         }
         let mut found = None;
@@ -263,6 +321,14 @@ impl<'a> Joiner<'a> {
             if !entries[other].range.contains(to) && entries[other].text == entry.text {
                 found = Some(other);
             }
+        });
+        found
+    }
+
+    fn namesakes_at_start(&mut self, index: usize) -> Vec<usize> {
+        let (entries, mut found) = (&self.body.entries, Vec::new());
+        self.for_each_live(entries[index].range.start, |other| {
+            found.extend((other != index && entries[other].text == entries[index].text).then_some(other));
         });
         found
     }
@@ -294,6 +360,6 @@ impl<'a> Joiner<'a> {
             last_marker.is_some_and(|marker| lines.starting_in(PcRange::new(marker.0, start.0 + 1)).is_empty());
         let is_continued = self.link(index);
         let is_fallen_into = self.body.code.before(start).is_none_or(|before| before.falls_through);
-        Start { is_restart: is_continued || is_resumed || !is_fallen_into, markers, elders }
+        Start { is_restart: is_continued || is_resumed || !is_fallen_into, is_continued, markers, elders }
     }
 }

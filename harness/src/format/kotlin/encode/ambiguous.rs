@@ -1,105 +1,178 @@
-//! The cases that Kotlin's tables cannot hold, since two programs would get the same bytes.
+//! The cases whose tables, in Kotlin's formats, do not say which of two trees is meant.
 
-use super::shown::Shown;
+use std::collections::BTreeSet;
+
+use super::lives::{declarations, dropped, located, lost_starts, namesakes, source};
+use super::shown::{Shown, is_same_line};
+use super::{Container, Scheme};
 use crate::format::Inexpressible;
-use crate::model::{ScopeId, ScopeKind};
-use crate::program::{Binding, Op, Role, Routine, VariableId};
+use crate::model::ScopeId;
+use crate::program::{Binding, Instruction, Op, Routine, VariableId};
 
-/// Dex registers have no order, so only a variable's start shows what it shadows or is a copy of.
-pub fn check_dex(shown: &Shown<'_>) -> Result<(), Inexpressible> {
+pub fn check(shown: &Shown<'_>, container: Container, scheme: Scheme) -> Result<(), Inexpressible> {
     let routine = shown.method.routine;
-    let frame = |variable: VariableId| {
-        let owner = routine.scopes.iter().position(|scope| scope.variables.contains(&variable));
-        owner.map(|index| shown.frame(ScopeId::new(index)))
-    };
-    let has_twin = |lost: VariableId| {
-        let is_twin = |other: &Binding| match &shown.method.homes {
-            Some(homes) if other.variable == lost => other.register.is_some_and(|register| register.0 != homes[lost.0]),
-            _ => {
-                other.variable != lost
-                    && routine.variables[other.variable.0].name == routine.variables[lost.0].name
-                    && frame(other.variable) == frame(lost)
-            }
-        };
-        let mut live_sets = routine.instructions.iter().map(|instruction| &instruction.live);
-        live_sets.any(|live| live.iter().any(|binding| binding.variable == lost) && live.iter().any(is_twin))
-    };
-    if lost_starts(routine).any(has_twin) {
-        return Err(Inexpressible("a variable whose start is lost cannot be told from its namesake or copy"));
-    }
-    Ok(())
-}
-
-pub fn check_legacy(shown: &Shown<'_>) -> Result<(), Inexpressible> {
-    let routine = shown.method.routine;
-    if has_copied_entry(shown, routine) {
-        return Err(Inexpressible("a call whose start is duplicated reads as two calls"));
-    }
-    if has_unreachable_frame(shown, routine) {
-        return Err(Inexpressible("nothing ties a frame's unreachable code to its call"));
-    }
-    // Only a lambda's variables can have as many `$iv` as those of a frame further out.
-    if !shown.frames().any(|id| matches!(shown.function[id].kind, ScopeKind::Lambda { .. })) {
+    let dropped = dropped(routine);
+    let lost = if dropped.is_empty() { BTreeSet::new() } else { lost_starts(routine) };
+    let method = Doubts { shown, routine, scheme, dropped, lost };
+    let is_legacy = scheme == Scheme::Legacy;
+    Err(Inexpressible(if is_legacy && method.has_call_twice() {
+        "a call that is duplicated whole reads as two calls"
+    } else if is_legacy && method.spills_in_rival() {
+        "a variable in a second register reads as a lambda's own"
+    } else if method.dropped.is_empty() {
         return Ok(());
-    }
-    if shown.method.homes.is_some() && shown.function.variables().any(|variable| variable.locations.len() > 1) {
-        return Err(Inexpressible("a variable in a second register reads as a lambda's own"));
-    }
-    if lost_starts(routine).next().is_some() {
-        return Err(Inexpressible("a variable whose start is lost can read as a lambda's own"));
-    }
-    Ok(())
+    } else if is_legacy && method.loses_start_to_rival() {
+        "a variable whose start is lost can read as a lambda's own"
+    } else if is_legacy && method.ends_with_lambda() {
+        "a variable that ends with a lambda reads as its parameter"
+    } else if method.loses_shadowing() {
+        "a variable whose start is lost cannot be told from its namesake"
+    } else if (is_legacy || container == Container::Dex) && method.copies_namesake_unseen() {
+        "a copy of a variable without a location reads as a namesake's spill"
+    } else {
+        return Ok(());
+    }))
 }
 
-/// Whether some frame's marker is stored in two places.
-fn has_copied_entry(shown: &Shown<'_>, routine: &Routine) -> bool {
-    let pairs = routine.instructions.windows(2).filter(|pair| matches!(pair[0].op, Op::Enter { .. }));
-    let newest = pairs.filter_map(|pair| {
-        pair[1].live.iter().rfind(|binding| routine.variables[binding.variable.0].role == Role::Marker)
-    });
-    let is_shown = |marker: &VariableId| shown.frames().any(|id| routine.scopes[id.index()].marker == Some(*marker));
-    let mut entered: Vec<VariableId> = newest.map(|binding| binding.variable).collect();
-    entered.sort_unstable();
-    entered.windows(2).any(|pair| pair[0] == pair[1] && is_shown(&pair[0]))
+struct Doubts<'a> {
+    shown: &'a Shown<'a>,
+    routine: &'a Routine,
+    scheme: Scheme,
+    dropped: BTreeSet<VariableId>,
+    lost: BTreeSet<VariableId>,
 }
 
-fn has_unreachable_frame(shown: &Shown<'_>, routine: &Routine) -> bool {
-    let labels = routine.label_indexes();
-    let mut is_reached = vec![false; routine.instructions.len()];
-    let mut pending = vec![0];
-    while let Some(index) = pending.pop() {
-        if !std::mem::replace(&mut is_reached[index], true) {
-            let op = &routine.instructions[index].op;
-            pending.extend(
-                op.target()
-                    .map(|label| labels[label.0 as usize])
-                    .into_iter()
-                    .chain(op.falls_through().then_some(index + 1)),
-            );
+impl Doubts<'_> {
+    /// The frame that lists the variable. `None` for a marker, and in an `@InlineOnly` body.
+    fn frame_of(&self, variable: VariableId) -> Option<ScopeId> {
+        let owner = ScopeId::new(self.routine.scopes.iter().position(|scope| scope.variables.contains(&variable))?);
+        (!self.shown.is_hidden(owner)).then(|| self.shown.frame(owner))
+    }
+
+    fn have_same_suffix(&self, one: VariableId, other: VariableId) -> bool {
+        self.frame_of(one).zip(self.frame_of(other)).is_some_and(|(one, other)| match self.scheme {
+            Scheme::Numbered => one == other,
+            Scheme::Legacy => self.shown.depth(one) == self.shown.depth(other),
+        })
+    }
+
+    /// Whether the instruction lies in a rival of the variable's frame: one further in, with as many `$iv`.
+    /// Only lambdas bring that about.
+    fn is_in_rival(&self, instruction: &Instruction, variable: VariableId) -> bool {
+        self.frame_of(variable).is_some_and(|own| {
+            let frames = self.routine.ancestors(instruction.scope).map(|id| self.shown.frame(id));
+            frames.take_while(|&id| id > own).any(|id| self.shown.depth(id) == self.shown.depth(own))
+        })
+    }
+
+    /// Whether some frame's code falls into parts between which control cannot pass without leaving it.
+    fn has_call_twice(&self) -> bool {
+        let Routine { instructions, scopes, .. } = self.routine;
+        let entries = instructions.iter().filter(|instruction| matches!(instruction.op, Op::Enter { .. }));
+        if entries.count() <= scopes.iter().filter(|scope| scope.marker.is_some()).count() {
+            return false;
         }
+        let labels = self.routine.label_indexes();
+        let mut neighbours = vec![Vec::new(); instructions.len()];
+        for index in 0..instructions.len() {
+            for next in self.routine.successors(index, &labels) {
+                neighbours[index].push(next);
+                neighbours[next].push(index);
+            }
+        }
+        self.shown.frames().any(|frame| {
+            let is_inside = |instruction: &Instruction| self.routine.ancestors(instruction.scope).any(|id| id == frame);
+            let mut is_left: Vec<bool> = instructions.iter().map(is_inside).collect();
+            let first_left =
+                |is_left: &[bool]| (0..is_left.len()).find(|&at| is_left[at] && !instructions[at].op.is_label());
+            let mut pending = Vec::from_iter(first_left(&is_left));
+            while let Some(index) = pending.pop() {
+                if std::mem::take(&mut is_left[index]) {
+                    pending.extend(&neighbours[index]);
+                }
+            }
+            first_left(&is_left).is_some()
+        })
     }
-    let mut unreached = routine.instructions.iter().zip(is_reached).filter(|(_, is_reached)| !is_reached);
-    unreached.any(|(instruction, _)| !instruction.op.is_label() && shown.frame(instruction.scope) != ScopeId::ROOT)
-}
 
-/// The variables that have no location just after the store that declares them or a namesake, or just
-/// before the one that moves them.
-fn lost_starts(routine: &Routine) -> impl Iterator<Item = VariableId> {
-    let name = |binding: &Binding| &routine.variables[binding.variable.0].name;
-    let stores = routine.instructions.windows(2).filter_map(|pair| match pair[0].op {
-        Op::Store { register, .. } | Op::Enter { marker: register } => Some((register, &pair[0].live, &pair[1].live)),
-        _ => None,
-    });
-    stores.flat_map(move |(register, live_before, live_after)| {
-        let stored = live_after.last().filter(|new| new.register == Some(register));
-        let is_lost = move |after: &&Binding| match live_before.iter().find(|before| before.variable == after.variable)
-        {
-            Some(before) if !before.early => match after.register {
-                Some(moved_to) => before.register.is_none() && moved_to == register,
-                None => stored.is_some_and(|new| name(new) == name(after)),
-            },
-            _ => after.register.is_none(),
+    fn spills_in_rival(&self) -> bool {
+        let is_spilled =
+            |binding: &&Binding| binding.register.is_some_and(|at| at != self.routine[binding.variable].home);
+        self.shown.method.keeps_homes
+            && self.routine.instructions.iter().any(|instruction| {
+                instruction
+                    .live
+                    .iter()
+                    .filter(is_spilled)
+                    .any(|binding| self.is_in_rival(instruction, binding.variable))
+            })
+    }
+
+    fn loses_start_to_rival(&self) -> bool {
+        self.lost.iter().any(|&lost| {
+            let is_rival = |other| self.frame_of(other) != self.frame_of(lost) && self.have_same_suffix(lost, other);
+            located(self.routine, lost).any(|(instruction, _)| self.is_in_rival(instruction, lost))
+                || namesakes(self.routine, lost).into_iter().any(is_rival)
+        })
+    }
+
+    /// Whether a variable that is declared on the line of a lambda's call, as with `let`, has no location after it.
+    fn ends_with_lambda(&self) -> bool {
+        let (shown, stores) = (self.shown, declarations(self.routine));
+        self.routine.instructions.windows(2).any(|pair| {
+            let lambda = pair[0].scope;
+            let is_like_parameter = |binding: &Binding| {
+                let store = stores[binding.variable.0].unwrap_or(&self.routine.instructions[0]);
+                binding.register.is_none()
+                    && self.frame_of(binding.variable) == Some(shown.caller(lambda))
+                    && is_same_line(&store.position, shown.call(lambda))
+            };
+            pair[0].op == Op::Leave
+                && shown.has_marker(lambda)
+                && shown.is_called_from_hidden(lambda)
+                && pair[1].live.iter().any(is_like_parameter)
+        })
+    }
+
+    /// Only a variable's start shows which namesake it shadows, unless their registers are in that order.
+    fn loses_shadowing(&self) -> bool {
+        let Self { routine, shown: Shown { method, .. }, .. } = *self;
+        let in_same_frame = |variable| {
+            let own = self.frame_of(variable);
+            namesakes(routine, variable).into_iter().filter(move |&other| own.is_some() && self.frame_of(other) == own)
         };
-        live_after.iter().filter(is_lost).map(|binding| binding.variable)
-    })
+        let lowest_slot = |variable: VariableId| {
+            let home = method.keeps_homes.then_some(routine[variable].home);
+            let registers = located(routine, variable).flat_map(|(_, at)| home.into_iter().chain([at]));
+            registers.map(|register| method.machine.slot(register.0)).min()
+        };
+        let is_out_of_order = |elder: VariableId| {
+            let mut younger = in_same_frame(elder).filter(|&other| other > elder).filter_map(lowest_slot);
+            younger.any(|slot| Some(slot) < lowest_slot(elder))
+        };
+        self.lost.iter().any(|&lost| in_same_frame(lost).next().is_some())
+            && (0..routine.variables.len()).map(VariableId).any(is_out_of_order)
+    }
+
+    /// A value that reaches a namesake through registers that the table does not name is how a spill looks.
+    fn copies_namesake_unseen(&self) -> bool {
+        let stores = declarations(self.routine);
+        let source_of = |variable: &VariableId| source(self.routine, stores[variable.0]?);
+        (0..stores.len()).map(VariableId).any(|copy| {
+            let mut has_passed_dropped = false;
+            for earlier in std::iter::successors(source_of(&copy), source_of) {
+                let is_twin =
+                    self.routine[earlier].name == self.routine[copy].name && self.have_same_suffix(earlier, copy);
+                if has_passed_dropped && is_twin {
+                    return true;
+                }
+                if self.dropped.contains(&earlier) {
+                    has_passed_dropped = true;
+                } else if self.frame_of(earlier).is_some() {
+                    break;
+                }
+            }
+            false
+        })
+    }
 }

@@ -1,18 +1,13 @@
 //! The truth without what Kotlin's tables cannot hold.
 
 use super::shown::Shown;
-use super::{Container, Kotlin, Scheme, ambiguous};
+use super::{Kotlin, ambiguous};
 use crate::format::Inexpressible;
 use crate::format::kotlin::machine::descriptor;
 use crate::model::{Function, LineRow};
 
 pub fn function(target: &Kotlin<'_>, shown: Shown<'_>) -> Result<Function, Inexpressible> {
-    if target.scheme == Scheme::Legacy {
-        ambiguous::check_legacy(&shown)?;
-    }
-    if target.container == Container::Dex {
-        ambiguous::check_dex(&shown)?;
-    }
+    ambiguous::check(&shown, target.container, target.scheme)?;
     let mut function = shown.function.clone();
     function.container = Some(target.class.clone());
     function.symbol = Some(descriptor(shown.method.machine.parameters).into());

@@ -67,7 +67,7 @@ fn unlisted_registers(method: &Method<'_>) -> Vec<Vec<(u32, PcRange)>> {
     let mut unlisted: Vec<Vec<(u32, PcRange)>> = vec![Vec::new(); routine.variables.len()];
     for (instruction, &range) in routine.instructions.iter().zip(&method.addresses) {
         for binding in instruction.live.iter() {
-            let is_unlisted = binding.early || routine.variables[binding.variable.0].role == Role::Marker;
+            let is_unlisted = binding.early || routine[binding.variable].role == Role::Marker;
             let Some(register) = binding.register.filter(|_| is_unlisted && !range.is_empty()) else { continue };
             let slot = method.machine.slot(register.0);
             match unlisted[binding.variable.0].last_mut() {
@@ -102,7 +102,7 @@ impl<'a> Table<'a, '_> {
         };
         let name = self.marker_name(id, map)?;
         let mut held = std::mem::take(&mut self.unlisted[marker.0]);
-        let home = method.homes.as_ref().map(|homes| method.machine.slot(homes[marker.0]));
+        let home = method.keeps_homes.then(|| method.machine.slot(method.routine[marker].home.0));
         let Some(first) = home.or(held.first().map(|&(slot, _)| slot)) else { return Ok(()) };
         held.retain(|&(slot, _)| slot != first);
         let moved: RangeSet = held.iter().filter(|_| home.is_none()).map(|&(_, range)| range).collect();
@@ -144,7 +144,7 @@ impl<'a> Table<'a, '_> {
             _ => [&*variable.name, &DEPTH_SUFFIX.repeat(self.shown.depth(id))].concat(),
         };
         let declared = routine.scopes[id.index()].variables.iter();
-        let declared = declared.filter(|id| variable.parameter && routine.variables[id.0].name == variable.name);
+        let declared = declared.filter(|&&id| variable.parameter && routine[id].name == variable.name);
         let mut early: Vec<(u32, PcRange)> = declared.flat_map(|id| std::mem::take(&mut self.unlisted[id.0])).collect();
         // A parameter starts before its call only if it is sure to be listed inside it.
         early.retain(|_| !variable.in_scope.is_empty() && variable.available() == variable.in_scope);

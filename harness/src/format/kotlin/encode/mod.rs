@@ -3,6 +3,7 @@
 mod ambiguous;
 mod expect;
 mod lines;
+mod lives;
 mod locals;
 mod shown;
 
@@ -84,8 +85,8 @@ struct Method<'a> {
     routine: &'a Routine,
     machine: Machine,
     addresses: Vec<PcRange>,
-    /// Where duplicated variables and markers stay listed: the first register of each.
-    homes: Option<Vec<u32>>,
+    /// Whether a moved variable or marker stays listed in its first register too.
+    keeps_homes: bool,
 }
 
 fn plan<'a>(case: &'a Case, code: &'a Code, container: Container, scheme: Scheme) -> Result<Plan<'a>, Inexpressible> {
@@ -122,25 +123,17 @@ impl<'a> Method<'a> {
         if addresses.last().is_some_and(|last| last.end > MAX_CODE_LENGTH) {
             return Err(Inexpressible("a method too long for 16-bit branches"));
         }
-        let homes = (container == Container::Dex && SPILL.of(&case.dialect) == "duplicate").then(|| {
-            let mut homes = vec![u32::MAX; routine.variables.len()];
-            for binding in routine.instructions.iter().flat_map(|instruction| instruction.live.iter()) {
-                let home = &mut homes[binding.variable.0];
-                *home = binding.register.map_or(*home, |register| register.0.min(*home));
-            }
-            homes
-        });
-        Ok(Self { routine, machine, addresses, homes })
+        let keeps_homes = container == Container::Dex && SPILL.of(&case.dialect) == "duplicate";
+        Ok(Self { routine, machine, addresses, keeps_homes })
     }
 
     fn truth(&self) -> Function {
         let mut function = self.routine.place(&self.addresses);
         for (scope, source) in function.scopes.iter_mut().zip(&self.routine.scopes) {
-            for (variable, id) in scope.variables.iter_mut().zip(&source.variables) {
-                if let Some(homes) = &self.homes {
-                    variable
-                        .locations
-                        .push(Location { ranges: variable.available(), place: Place::Register(homes[id.0]) });
+            for (variable, &id) in scope.variables.iter_mut().zip(&source.variables) {
+                if self.keeps_homes {
+                    let place = Place::Register(self.routine[id].home.0);
+                    variable.locations.push(Location { ranges: variable.available(), place });
                     variable.merge_locations();
                 }
                 for location in &mut variable.locations {

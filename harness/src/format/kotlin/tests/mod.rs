@@ -1,4 +1,5 @@
 mod damage;
+mod doubts;
 mod lint;
 mod outside;
 

@@ -1,0 +1,139 @@
+//! Layouts that hide which variable is which: those that the code still settles, and those that nothing does.
+
+use proptest::prelude::*;
+
+use crate::program::{GenerateOptions, Step, Transform};
+use crate::testing::seeded;
+use crate::{Case, Format, Outcome};
+
+const FORMATS: [&str; 4] = ["kotlin", "dex", "kotlin-legacy", "dex-legacy"];
+
+/// The numbers are those of the instructions.
+const BLOCK: &str = "fn main() {
+    let x = 1   # 1
+    block {
+      let y = x # 2
+      let x = y # 3
+      probe 1   # 4
+      probe 2   # 5
+    }
+    probe 3     # 6
+  }";
+
+const LAMBDA: &str = "inline fn each(n) takes body(1) {
+    invoke body(n)    # 5 stores x, 6 enters, 9 resumes
+  }                   # 10
+  fn main() {
+    let x = 1         # 1
+    probe 1           # 2
+    call each(2)      # 3 stores n, 4 enters
+    with main$1(x) {
+      probe 2         # 7
+    }                 # 8
+  }";
+
+const LET: &str = "1 inline-only inline fn run() takes body(0) {
+  2   invoke body()  # 3 enters, 5 resumes
+  3 }
+  4 fn main() {
+  5   let x = 1      # 1
+  5   call run()     # 2
+  5   with main$1() {
+  6   }              # 4
+  7 }";
+
+const BRANCH: &str = "inline fn leaf() {
+  }
+  fn main() {
+    if 1 {
+    } else {
+    }
+    call leaf()
+  }";
+
+/// For each of [`FORMATS`], `passed` or words from the reason why it cannot express the case.
+#[track_caller]
+fn assert_outcomes(program: &str, layout: &str, spill: &str, expected: [&str; 4]) {
+    let steps: String = layout.split(", ").map(|step| format!("layout main {step}\n")).collect();
+    let text = format!("scopesmith case 1\nfile main.kt\n{program}\n{steps}dialect dex.spill={spill}\n");
+    let case: Case = text.parse().unwrap();
+    for (format, expected) in FORMATS.into_iter().zip(expected) {
+        let outcome = match format.parse::<Format>().unwrap().round_trip(&case) {
+            Outcome::Passed => "passed".to_owned(),
+            Outcome::Inexpressible(reason) => reason.to_string(),
+            Outcome::Failed(failure) => panic!("{format}: {failure}"),
+        };
+        assert!(outcome.contains(expected), "{format}: {outcome}");
+    }
+}
+
+#[test]
+fn a_variable_is_followed_through_several_moves() {
+    for spill in ["move", "duplicate"] {
+        assert_outcomes(BLOCK, "move 2 0 5, move 2 0 2", spill, ["passed"; 4]);
+    }
+    assert_outcomes(LAMBDA, "move 2 0 7, move 2 0 3", "move", ["passed"; 4]);
+}
+
+#[test]
+fn a_spill_without_a_location_comes_back_in_both_registers() {
+    assert_outcomes(BLOCK, "move 2 0 1, drop 2 0 1", "duplicate", ["passed"; 4]);
+    assert_outcomes(BLOCK, "move 2 0 2, drop 2 0 2", "duplicate", ["passed"; 4]);
+}
+
+#[test]
+fn a_spill_outside_a_lambda_is_no_variable_of_its_own() {
+    assert_outcomes(LAMBDA, "move 2 0 4", "duplicate", ["passed"; 4]);
+    assert_outcomes(LAMBDA, "move 7 4 1", "duplicate", ["passed", "passed", "passed", "second register"]);
+}
+
+#[test]
+fn a_lost_start_matters_only_beside_a_rival() {
+    assert_outcomes(LAMBDA, "drop 5 0 1", "move", ["passed"; 4]);
+    assert_outcomes(LAMBDA, "drop 2 0 5", "move", ["passed", "passed", "lambda's own", "lambda's own"]);
+}
+
+#[test]
+fn a_variable_that_ends_with_a_lambda_may_be_its_parameter() {
+    assert_outcomes(LET, "drop 5 0 3", "move", ["passed", "passed", "its parameter", "its parameter"]);
+    assert_outcomes(LET, "drop 6 0 3", "move", ["passed"; 4]);
+}
+
+#[test]
+fn namesakes_need_their_starts_or_their_slots() {
+    assert_outcomes(BLOCK, "drop 4 0 1", "move", ["passed"; 4]);
+    assert_outcomes(BLOCK, "move 2 0 8, drop 2 0 4", "move", ["told from its namesake"; 4]);
+}
+
+#[test]
+fn a_copy_through_a_lost_variable_may_be_a_spill() {
+    assert_outcomes(BLOCK, "drop 3 0 3", "move", ["passed", "spill", "spill", "spill"]);
+}
+
+#[test]
+fn copies_of_a_call_are_one_call_if_they_meet() {
+    assert_outcomes(BRANCH, "duplicate-tail 0 1", "move", ["passed"; 4]);
+    assert_outcomes(BRANCH, "duplicate-tail 0 2", "move", ["passed", "passed", "two calls", "two calls"]);
+}
+
+/// Generated steps seldom fall on the same few instructions, but a fuzzer's do.
+fn crowded_step() -> impl Strategy<Value = Transform> {
+    (8..20_u32, 0..4_u32, 1..9_u32, 0..9).prop_map(|(at, variable, length, kind)| match kind {
+        0 => Transform::Reorder { at, first: variable + 1, second: length },
+        1 => Transform::Cold { at, length },
+        2 => Transform::DuplicateTail { jump: at, length },
+        3..6 => Transform::Move { at, variable, length },
+        _ => Transform::Drop { at, variable, length },
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn crowded_steps_never_mislead_the_decoder(seed: u64, steps in prop::collection::vec(crowded_step(), 2..8)) {
+        let layout = steps.into_iter().map(|transform| Step { function: "main".into(), transform }).collect();
+        let case = Case { layout, ..Case::generate(seed, GenerateOptions::everything(10)) };
+        FORMATS.into_iter().for_each(|format| crate::fuzz::round_trip(format, &case));
+    }
+}
