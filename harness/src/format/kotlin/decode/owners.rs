@@ -262,12 +262,12 @@ impl<'a, 'b> Owners<'a, 'b> {
         let lines = &self.body.lines;
         let line_of_store = |start: Pc| lines.sources.position(lines.at(Pc(start.0.saturating_sub(1)))?);
         let reads_it = |effect: Effect| matches!(effect, Effect::Copies { from, .. } if from == value.birth.slot);
-        let mut instructions =
-            self.body.code.within(prologue).iter().take(MAX_PROLOGUE).take_while(|next| next.falls_through);
-        let is_branch = |from: Pc| {
-            prologue.intersect(value.birth.range).contains(from)
-                && self.body.code.at(from).is_some_and(|at| at.falls_through)
-        };
+        // Where the call's start is duplicated, the marker's birth may lie in the other copy.
+        let is_before_marker =
+            |pc: Pc| prologue.intersect(value.birth.range).contains(pc) && !marker.ranges.contains(pc);
+        let instructions = self.body.code.within(prologue).iter().take(MAX_PROLOGUE);
+        let mut instructions = instructions.take_while(|next| next.falls_through && is_before_marker(next.pc));
+        let is_branch = |from: Pc| is_before_marker(from) && self.body.code.at(from).is_some_and(|at| at.falls_through);
         !self.body.code.jumps_into(prologue).iter().take(MAX_PROLOGUE).any(|jump| is_branch(jump.from))
             && line_of_store(prologue.start) == line_of_store(prologue.end)
             && !instructions.any(|next| reads_it(next.effect))

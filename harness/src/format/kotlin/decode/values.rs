@@ -87,6 +87,7 @@ pub fn join<'a>(body: &'a Body<'a>) -> Vec<Value<'a>> {
     let mut joiner = Joiner::new(body);
     let count = body.entries.len();
     let mut starts: Vec<Start> = (0..count).map(|index| joiner.start(index)).collect();
+    joiner.join_by_store();
     joiner.join_apart(&mut starts);
     joiner.join_stranded();
     let mut order: Vec<(usize, usize)> = (0..count).map(|index| (joiner.leader(index), index)).collect();
@@ -136,6 +137,9 @@ struct Joiner<'a> {
     leaders: Vec<usize>,
     /// Pairs of an entry and a namesake that ends on the very step on which it begins.
     handovers: Vec<(usize, usize)>,
+    /// Where a walk back has reached a store and no namesake: the store, the entry's name, whether the value
+    /// was copied on the way, and the entry.
+    unlisted_stores: Vec<(Pc, &'a str, bool, usize)>,
     /// Whether a copy of a variable under its own name is that variable in a second register. In the
     /// legacy scheme it may as well be the parameter of a lambda.
     are_copies_spills: bool,
@@ -156,8 +160,19 @@ impl<'a> Joiner<'a> {
         let steps_left = STEPS_PER_ITEM * (entries.len() + body.code.instructions.len());
         let has_lambdas = entries.iter().any(|entry| entry.name.role == Role::Lambda);
         let are_copies_spills = body.code.has_spills && (body.scheme == Scheme::Numbered || !has_lambdas);
-        let (handovers, copies, originals) = Default::default();
-        Self { body, by_slot, live, leaders, handovers, are_copies_spills, copies, originals, steps_left }
+        let (handovers, unlisted_stores, copies, originals) = Default::default();
+        Self {
+            body,
+            by_slot,
+            live,
+            leaders,
+            handovers,
+            unlisted_stores,
+            are_copies_spills,
+            copies,
+            originals,
+            steps_left,
+        }
     }
 
     fn leader(&mut self, mut index: usize) -> usize {
@@ -223,6 +238,25 @@ impl<'a> Joiner<'a> {
         }
     }
 
+    /// A variable may have no location until after it has been moved. Only its first store then ties it to the copy.
+    fn join_by_store(&mut self) {
+        let mut stores = std::mem::take(&mut self.unlisted_stores);
+        if stores.iter().all(|&(_, _, was_copied, _)| !was_copied) {
+            return;
+        }
+        stores.sort_unstable();
+        for same in stores.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+            let (_, _, false, original) = same[0] else { continue };
+            for &(.., copy) in same.iter().filter(|(_, _, was_copied, _)| *was_copied) {
+                if self.are_copies_spills {
+                    self.unite(copy, original);
+                } else {
+                    self.copies.push((copy, original));
+                }
+            }
+        }
+    }
+
     /// A copy or an assignment can change a variable's register. But if the old one goes on beside the new, they are two.
     fn join_apart(&mut self, starts: &mut [Start]) {
         let entries = &self.body.entries;
@@ -239,7 +273,7 @@ impl<'a> Joiner<'a> {
                 continue;
             }
             if ranges[new].intersection(&ranges[old]).is_empty() {
-                if is_copy || !second_registers.contains(&old) {
+                if is_copy || !(second_registers.contains(&old) || second_registers.contains(&new)) {
                     self.unite(new, old);
                     ranges[new.min(old)] = ranges[new].union(&ranges[old]);
                     starts[index].is_restart |= is_copy || entries[earlier].range.end == entries[index].range.start;
@@ -273,15 +307,21 @@ impl<'a> Joiner<'a> {
             next += 1;
             let mut is_copy = false;
             match instruction.effect {
-                Effect::Writes(written) if written == slot => continue,
+                Effect::Writes(written) if written == slot => {
+                    self.unlisted_stores.extend((!through_moves).then_some((
+                        instruction.pc,
+                        entry.text,
+                        was_copied,
+                        index,
+                    )));
+                    continue;
+                }
                 Effect::Copies { to, from } if to == slot => (slot, is_copy) = (from, true),
                 _ => {}
             }
             // Passing a variable as an argument copies it too, but into a new one.
             let is_same = |held: &Entry<'_>| may_be_twice || !(held.range.contains(to) || was_copied && !through_moves);
-            // A variable that has no location while it is spilled comes back in both registers.
-            let beside = || self.entry_in(slot, to).filter(is_namesake).filter(|_| is_copy && code.has_spills);
-            match self.entry_in(slot, instruction.pc).or_else(beside) {
+            match self.entry_in(slot, instruction.pc) {
                 Some(held) if is_namesake(&held) && is_same(&entries[held]) => {
                     found.push(held);
                     continue;

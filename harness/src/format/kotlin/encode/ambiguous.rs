@@ -7,7 +7,7 @@ use super::shown::{Shown, is_same_line};
 use super::{Container, Scheme};
 use crate::format::Inexpressible;
 use crate::model::ScopeId;
-use crate::program::{Binding, Instruction, Op, Routine, VariableId};
+use crate::program::{Binding, Instruction, Op, Role, Routine, VariableId};
 
 pub fn check(shown: &Shown<'_>, container: Container, scheme: Scheme) -> Result<(), Inexpressible> {
     let routine = shown.method.routine;
@@ -25,6 +25,8 @@ pub fn check(shown: &Shown<'_>, container: Container, scheme: Scheme) -> Result<
         "a variable whose start is lost can read as a lambda's own"
     } else if is_legacy && method.ends_with_lambda() {
         "a variable that ends with a lambda reads as its parameter"
+    } else if !is_legacy && method.stands_in_for_parameter() {
+        "a local reads as a call's parameter that has no location, with a wrong number"
     } else if method.loses_shadowing() {
         "a variable whose start is lost cannot be told from its namesake"
     } else if (is_legacy || container == Container::Dex) && method.copies_namesake_unseen() {
@@ -131,6 +133,22 @@ impl Doubts<'_> {
                 && shown.has_marker(lambda)
                 && shown.is_called_from_hidden(lambda)
                 && pair[1].live.iter().any(is_like_parameter)
+        })
+    }
+
+    /// Whether a parameter is never listed, and its caller declares a namesake on the line of the call.
+    fn stands_in_for_parameter(&self) -> bool {
+        let Self { shown, routine, .. } = *self;
+        let stores = declarations(routine);
+        let mut parameters = self.dropped.iter().filter(|&&variable| routine[variable].role == Role::Parameter);
+        parameters.any(|&parameter| {
+            let Some(callee) = self.frame_of(parameter).filter(|&frame| frame != ScopeId::ROOT) else { return false };
+            let stands_in = |local: VariableId| {
+                let store = stores[local.0].unwrap_or(&routine.instructions[0]);
+                self.frame_of(local) == Some(shown.caller(callee)) && is_same_line(&store.position, shown.call(callee))
+            };
+            located(routine, parameter).all(|(instruction, _)| instruction.scope < callee)
+                && namesakes(routine, parameter).into_iter().any(stands_in)
         })
     }
 

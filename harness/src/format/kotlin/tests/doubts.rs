@@ -111,6 +111,39 @@ fn a_copy_through_a_lost_variable_may_be_a_spill() {
 }
 
 #[test]
+fn a_local_may_pass_for_a_lost_parameter() {
+    let program = "1 inline fn f(a) {
+        2 }
+        3 fn main() {
+        4   call f(1)
+        5   block {
+        5     let a = 2 # 4
+        5     call f(3) # 5 stores a, 6 enters, 7 leaves
+        5   }
+        6 }";
+    assert_outcomes(program, "drop 7 0 1", "move", ["wrong number", "wrong number", "passed", "passed"]);
+    assert_outcomes(program, "drop 3 0 1", "move", ["passed"; 4]);
+}
+
+#[test]
+fn a_spill_is_not_the_heir_of_a_namesake_that_ends_there() {
+    let program = "inline fn each() takes body(1) {
+          invoke body(1) # 2 stores x, 3 enters
+        }
+        fn main() {
+          call each()
+          with main$1(x) {
+            block {
+              let x = 2  # 4
+              probe 1    # 5
+              probe 2    # 6
+            }
+          }
+        }";
+    assert_outcomes(program, "move 6 2 1, drop 7 0 1", "duplicate", ["passed"; 4]);
+}
+
+#[test]
 fn copies_of_a_call_are_one_call_if_they_meet() {
     assert_outcomes(BRANCH, "duplicate-tail 0 1", "move", ["passed"; 4]);
     assert_outcomes(BRANCH, "duplicate-tail 0 2", "move", ["passed", "passed", "two calls", "two calls"]);
