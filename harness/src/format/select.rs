@@ -86,10 +86,11 @@ impl Selector {
         let is_wanted = |function: &Function| selectors.iter().any(|selector| selector.matches(function));
         let in_part = |index: usize| {
             // Variables are most of the work, so they are read only where a name matches.
-            let mut part = reader.read(PartId(index), Want::FRAMES)?;
+            let is_only_part = reader.part_count() == 1;
+            let mut part = reader.read(PartId(index), if is_only_part { want } else { Want::FRAMES })?;
             if !part.functions.iter().any(is_wanted) {
                 part.findings.retain(|finding| finding.rule.loses_data);
-            } else if want.variables || want.lint {
+            } else if !is_only_part && (want.variables || want.lint) {
                 part = reader.read(PartId(index), want)?;
             }
             part.functions.retain(is_wanted);

@@ -56,8 +56,22 @@ pub struct Input {
 }
 
 enum Contents {
-    File { name: String, bytes: Bytes, companions: DiskCompanions, arena: Arena },
+    File(OpenFile),
     Folder(Vec<PathBuf>),
+}
+
+struct OpenFile {
+    name: String,
+    bytes: Bytes,
+    companions: DiskCompanions,
+    arena: Arena,
+}
+
+impl OpenFile {
+    fn source(&self, options: ReadOptions) -> Source<'_> {
+        let Self { name, bytes, companions, arena } = self;
+        Source { name, bytes, companions, arena, options }
+    }
 }
 
 impl Input {
@@ -69,20 +83,20 @@ impl Input {
                 members => Contents::Folder(members.into()),
             }
         } else {
-            Contents::File {
+            Contents::File(OpenFile {
                 name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
                 bytes: Bytes::open(path).map_err(|error| Error::at(path, error))?,
                 companions: DiskCompanions::new(path, &options.debug_dirs),
                 arena: Arena::default(),
-            }
+            })
         };
         Ok(Self { path: path.into(), options: options.clone(), contents })
     }
 
     /// The file as decoders take it. `None` for a folder.
     pub fn source(&self) -> Option<Source<'_>> {
-        let Contents::File { name, bytes, companions, arena } = &self.contents else { return None };
-        Some(Source { name, bytes, companions, arena, options: self.options.read })
+        let Contents::File(file) = &self.contents else { return None };
+        Some(file.source(self.options.read))
     }
 
     pub fn reader(&self) -> Result<Box<dyn Reader + '_>, Error> {
@@ -91,9 +105,7 @@ impl Input {
 
     fn try_reader(&self) -> Result<Box<dyn Reader + '_>, ReadError> {
         match &self.contents {
-            Contents::File { name, bytes, companions, arena } => {
-                format::open(Source { name, bytes, companions, arena, options: self.options.read })
-            }
+            Contents::File(file) => format::open(file.source(self.options.read)),
             Contents::Folder(members) => Ok(Box::new(Folder { root: &self.path, members, options: &self.options })),
         }
     }

@@ -149,6 +149,22 @@ pub enum Expr {
 }
 
 impl Program {
+    /// Adds the file if it is new.
+    pub fn file_id(&mut self, name: &Name) -> FileId {
+        FileId(self.files.iter().position(|file| file == name).unwrap_or_else(|| {
+            self.files.push(name.clone());
+            self.files.len() - 1
+        }))
+    }
+
+    /// Numbers the files in order of first use, as the case's text does.
+    pub fn keep_used_files(&mut self) {
+        let old = std::mem::take(&mut self.files);
+        for id in self.function_ids() {
+            self.functions[id.0].file = self.file_id(&old[self[id].file.0]);
+        }
+    }
+
     pub fn function_ids(&self) -> impl DoubleEndedIterator<Item = FunctionId> + use<> {
         (0..self.functions.len()).map(FunctionId)
     }

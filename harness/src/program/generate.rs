@@ -94,20 +94,6 @@ pub fn generate(bytes: &mut Unstructured<'_>, options: GenerateOptions) -> Case 
     Case { layout: transforms.into_iter().map(step).collect(), program, dialect: Dialect::new() }
 }
 
-impl Program {
-    /// Numbers the files in order of first use, as the case's text does.
-    pub fn keep_used_files(&mut self) {
-        let old = std::mem::take(&mut self.files);
-        for function in &mut self.functions {
-            let name = &old[function.file.0];
-            function.file = FileId(self.files.iter().position(|file| file == name).unwrap_or_else(|| {
-                self.files.push(name.clone());
-                self.files.len() - 1
-            }));
-        }
-    }
-}
-
 /// Draws that give their lowest value once the bytes run out.
 struct Dice<'u, 'a>(&'u mut Unstructured<'a>);
 

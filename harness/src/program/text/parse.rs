@@ -160,11 +160,7 @@ impl<'a> Parser<'a> {
     }
 
     fn current_file(&mut self) -> Option<FileId> {
-        let (name, files) = (self.file.as_ref()?, &mut self.program.files);
-        Some(FileId(files.iter().position(|file| file == name).unwrap_or_else(|| {
-            files.push(name.clone());
-            files.len() - 1
-        })))
+        Some(self.program.file_id(self.file.as_ref()?))
     }
 
     /// Reads from the `{` that ends `opening` to its `}`, and returns the rest of that line too.
