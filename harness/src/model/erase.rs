@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Function, Location, Name, Pc, PcRange, RangeSet, ScopeId, ScopeKind, Variable};
+use super::{Function, Location, Pc, PcRange, RangeSet, ScopeId, ScopeKind, Variable};
 
 impl Function {
     pub(crate) fn erase_columns(&mut self) {
@@ -67,12 +67,13 @@ impl Function {
     /// wherever two were, and so on. Every view stays the same.
     pub(crate) fn erase_variable_identity(&mut self) {
         for scope in &mut self.scopes {
-            let mut by_name: BTreeMap<Name, Vec<Variable>> = BTreeMap::new();
-            for variable in scope.variables.drain(..) {
-                by_name.entry(variable.name.clone()).or_default().push(variable);
-            }
-            for namesakes in by_name.into_values() {
-                scope.variables.extend(if namesakes.len() == 1 { namesakes } else { stack_in_layers(&namesakes) });
+            scope.variables.sort_by(|a, b| a.name.cmp(&b.name));
+            if scope.variables.windows(2).any(|pair| pair[0].name == pair[1].name) {
+                let by_name = scope.variables.chunk_by(|a, b| a.name == b.name);
+                let stack = |namesakes: &[Variable]| {
+                    if namesakes.len() == 1 { namesakes.to_vec() } else { stack_in_layers(namesakes) }
+                };
+                scope.variables = by_name.flat_map(stack).collect();
             }
         }
     }

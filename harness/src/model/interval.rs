@@ -2,6 +2,9 @@
 
 use super::{Pc, PcRange};
 
+/// A subtree this small is quicker to scan than to descend.
+const MAX_SCANNED: usize = 32;
+
 /// Ranges with a value each. A lookup takes logarithmic time per match.
 ///
 /// The entries are sorted by start and read as a balanced tree whose root is the middle one.
@@ -41,7 +44,7 @@ impl<T> IntervalIndex<T> {
 }
 
 fn visit_subtree<'a, T>(mut entries: &'a [Entry<T>], pc: Pc, visit: &mut impl FnMut(&'a T)) {
-    loop {
+    while entries.len() > MAX_SCANNED {
         let (left, rest) = entries.split_at(entries.len() / 2);
         let Some((root, right)) = rest.split_first().filter(|(root, _)| pc < root.reach) else { return };
         visit_subtree(left, pc, visit);
@@ -53,4 +56,6 @@ fn visit_subtree<'a, T>(mut entries: &'a [Entry<T>], pc: Pc, visit: &mut impl Fn
         }
         entries = right;
     }
+    let started = entries.iter().take_while(|entry| entry.range.start <= pc);
+    started.filter(|entry| pc < entry.range.end).for_each(|entry| visit(&entry.value));
 }

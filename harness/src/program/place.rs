@@ -1,6 +1,8 @@
 //! Gives instructions addresses, and gathers their tags into the true scope tree.
 
-use super::{Code, Op, ProbeId, Role, Routine};
+use std::sync::Arc;
+
+use super::{Code, Instruction, Op, ProbeId, Role, Routine};
 use crate::model::{Function, LineRow, Location, Name, Pc, PcRange, Place, RangeSet, Scope, ScopeTree, Variable};
 
 /// Where one copy of a probe lies.
@@ -32,25 +34,36 @@ impl Routine {
     pub fn place(&self, addresses: &[PcRange]) -> Function {
         let mut scope_ranges = vec![Vec::new(); self.scopes.len()];
         let mut stretches: Vec<Vec<(PcRange, Option<Place>)>> = vec![Vec::new(); self.variables.len()];
-        let mut lines: Vec<LineRow> = Vec::new();
-        for (instruction, &range) in self.instructions.iter().zip(addresses).filter(|(_, range)| !range.is_empty()) {
-            for scope in self.ancestors(instruction.scope) {
-                extend(&mut scope_ranges[scope.index()], range, ());
-            }
-            for binding in instruction.live.iter().filter(|binding| !binding.early) {
-                if self[binding.variable].role != Role::Marker {
-                    extend(
-                        &mut stretches[binding.variable.0],
-                        range,
-                        binding.register.map(|register| Place::Register(register.0)),
-                    );
+        let mut lines: Vec<LineRow> = Vec::with_capacity(addresses.len());
+        let placed = self.instructions.iter().zip(addresses.iter().copied()).filter(|(_, range)| !range.is_empty());
+        let mut runs: Vec<(&Instruction, PcRange)> = Vec::with_capacity(addresses.len());
+        for (instruction, range) in placed {
+            match runs.last_mut() {
+                Some((first, run))
+                    if run.end == range.start
+                        && first.scope == instruction.scope
+                        && Arc::ptr_eq(&first.live, &instruction.live) =>
+                {
+                    run.end = range.end
                 }
+                _ => runs.push((instruction, range)),
             }
             match lines.last_mut() {
                 Some(row) if row.range.end == range.start && row.position == instruction.position => {
                     row.range.end = range.end
                 }
                 _ => lines.push(LineRow { range, position: instruction.position.clone() }),
+            }
+        }
+        for (instruction, range) in runs {
+            for scope in self.ancestors(instruction.scope) {
+                extend(&mut scope_ranges[scope.index()], range, ());
+            }
+            for binding in instruction.live.iter().filter(|binding| !binding.early) {
+                if self[binding.variable].role != Role::Marker {
+                    let place = binding.register.map(|register| Place::Register(register.0));
+                    extend(&mut stretches[binding.variable.0], range, place);
+                }
             }
         }
         lines.sort_by_key(|row| row.range);

@@ -78,7 +78,11 @@ impl<'a> LocalName<'a> {
 }
 
 fn strip_depth(name: &str) -> (&str, usize) {
-    let stem = name.trim_end_matches(DEPTH_SUFFIX);
+    // `trim_end_matches` would set up a substring search for every name.
+    let mut stem = name;
+    while let Some(shorter) = stem.strip_suffix(DEPTH_SUFFIX) {
+        stem = shorter;
+    }
     if stem.is_empty() { (name, 0) } else { (stem, (name.len() - stem.len()) / DEPTH_SUFFIX.len()) }
 }
 

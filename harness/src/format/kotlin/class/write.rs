@@ -19,6 +19,7 @@ const NAME_AND_TYPE: u8 = 12;
 
 pub fn write(image: &Image<'_>) -> Result<Vec<u8>, Inexpressible> {
     let mut writer = Writer::default();
+    writer.indexes.reserve(image.methods.iter().map(|method| 32 + method.locals.len()).sum());
     let (class, parent) = (writer.class(image.class), writer.class("java/lang/Object"));
     let (interfaces, fields) = (0, 0);
     writer.words([PUBLIC_FINAL_SUPER, class, parent, interfaces, fields]);
@@ -131,6 +132,7 @@ impl Writer {
     }
 
     fn code(&mut self, image: &Image<'_>, method: &MethodImage<'_>) {
+        let mut probe = None;
         for (op, range, distance) in method.operations() {
             let mut links = Links { distance, ..Links::default() };
             match *op {
@@ -138,7 +140,8 @@ impl Writer {
                     let name = self.utf8(&method.probe_name(range));
                     links.string = self.reference(STRING, [name]);
                     let descriptor = "(Ljava/lang/Object;)Ljava/lang/String;";
-                    links.method = self.method_reference(PROBE_CLASS, PROBE_METHOD, descriptor);
+                    links.method =
+                        *probe.get_or_insert_with(|| self.method_reference(PROBE_CLASS, PROBE_METHOD, descriptor));
                 }
                 Op::Call { callee, .. } => {
                     let callee = &image.methods[image.index_of(callee)];

@@ -23,7 +23,7 @@ pub fn uleb(out: &mut Vec<u8>, value: impl Into<u64>) {
 }
 
 /// As D8 does, it opens the locals of one pc in order of register, and names parameters in the header.
-pub fn write(method: &MethodImage<'_>, ids: &Ids, may_restart: bool, out: &mut Vec<u8>) {
+pub fn write(method: &MethodImage<'_>, ids: &Ids<'_>, may_restart: bool, out: &mut Vec<u8>) {
     let machine = method.machine;
     let end = method.addresses.last().map_or(Pc(0), |last| last.end);
     let first_parameter = machine.slot_count() - machine.parameters;
@@ -51,6 +51,7 @@ pub fn write(method: &MethodImage<'_>, ids: &Ids, may_restart: bool, out: &mut V
         uleb(out, name.map_or(0, |name| ids.string(name) + 1));
     }
     out.push(SET_PROLOGUE_END);
+    let int = ids.type_index("I");
     for (at, event) in events {
         let distance = at.0 - std::mem::replace(&mut pc, at).0;
         let (opcode, slot) = match event {
@@ -69,7 +70,7 @@ pub fn write(method: &MethodImage<'_>, ids: &Ids, may_restart: bool, out: &mut V
         uleb(out, slot);
         if let (START_LOCAL, Event::Start { name, .. }) = (opcode, event) {
             uleb(out, ids.string(name) + 1);
-            uleb(out, ids.type_index("I") + 1);
+            uleb(out, int + 1);
         }
     }
     out.push(END_SEQUENCE);

@@ -1,6 +1,8 @@
 //! The strings, types, prototypes and methods of a dex file to be written, in the order that the format demands.
 
-use std::cmp::Ordering;
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
 
 use super::SMAP_ANNOTATION;
 use crate::format::kotlin::machine::{Image, PROBE_CLASS, PROBE_METHOD};
@@ -9,8 +11,9 @@ use crate::program::Op;
 pub const OBJECT: &str = "Ljava/lang/Object;";
 pub const ANNOTATION_ELEMENT: &str = "value";
 
-pub struct Ids {
-    pub strings: Vec<String>,
+pub struct Ids<'a> {
+    pub strings: Vec<Cow<'a, str>>,
+    string_indexes: FxHashMap<Cow<'a, str>, u32>,
     /// String indexes.
     pub types: Vec<u32>,
     pub prototypes: Vec<Prototype>,
@@ -34,23 +37,31 @@ pub struct MethodId {
     pub prototype: u32,
 }
 
-impl Ids {
-    pub fn collect(image: &Image<'_>) -> Self {
+impl<'a> Ids<'a> {
+    pub fn collect(image: &'a Image<'_>) -> Self {
         let (class, string) = (format!("L{};", image.class), format!("L{PROBE_CLASS};"));
         let types = [&*class, &*string, OBJECT, SMAP_ANNOTATION, "I", "V"];
         let shorty = |parameters: u32| format!("V{}", "I".repeat(parameters as usize));
-        let fixed = types.into_iter().chain([image.file, PROBE_METHOD, ANNOTATION_ELEMENT, "LL"]);
-        let mut strings: Vec<String> = fixed.chain(image.smap.as_deref()).map(String::from).collect();
+        let fixed = [OBJECT, SMAP_ANNOTATION, "I", "V", image.file, PROBE_METHOD, ANNOTATION_ELEMENT, "LL"];
+        let mut strings: Vec<Cow<'a, str>> = fixed.into_iter().chain(image.smap.as_deref()).map(Cow::from).collect();
+        strings.extend([class.clone().into(), string.clone().into()]);
         for method in &image.methods {
-            strings.extend([method.name.as_str().to_owned(), shorty(method.machine.parameters)]);
-            strings.extend(method.locals.iter().map(|local| local.name.to_string()));
+            strings.extend([method.name.as_str().into(), shorty(method.machine.parameters).into()]);
+            strings.extend(method.locals.iter().map(|local| Cow::from(&*local.name)));
             let probes = method.operations().filter(|(op, ..)| matches!(op, Op::Probe(_)));
-            strings.extend(probes.map(|(_, range, _)| method.probe_name(range)));
+            strings.extend(probes.map(|(_, range, _)| method.probe_name(range).into()));
         }
-        strings.sort_unstable_by(|a, b| compare(a, b));
+        // The order is by UTF-16 code units, which differs from that of bytes only beyond ASCII.
+        if strings.iter().all(|string| string.is_ascii()) {
+            strings.sort_unstable();
+        } else {
+            strings.sort_unstable_by(|a, b| a.encode_utf16().cmp(b.encode_utf16()));
+        }
         strings.dedup();
+        let string_indexes = strings.iter().cloned().zip(0..).collect();
         let (prototypes, methods, method_indexes) = Default::default();
-        let mut ids = Self { strings, types: Vec::new(), prototypes, methods, class: 0, method_indexes };
+        let mut ids =
+            Self { strings, string_indexes, types: Vec::new(), prototypes, methods, class: 0, method_indexes };
         ids.types = sorted(&types.map(|descriptor| ids.string(descriptor)));
         ids.class = ids.type_index(&class);
 
@@ -72,17 +83,12 @@ impl Ids {
     }
 
     pub fn string(&self, text: &str) -> u32 {
-        self.strings.partition_point(|known| compare(known, text).is_lt()) as u32
+        self.string_indexes[text]
     }
 
     pub fn type_index(&self, descriptor: &str) -> u32 {
         rank(&self.types, &self.string(descriptor))
     }
-}
-
-/// By UTF-16 code units, which differs from the order of bytes only beyond ASCII.
-fn compare(a: &str, b: &str) -> Ordering {
-    if a.is_ascii() || b.is_ascii() { a.cmp(b) } else { a.encode_utf16().cmp(b.encode_utf16()) }
 }
 
 fn sorted<T: Clone + Ord>(items: &[T]) -> Vec<T> {

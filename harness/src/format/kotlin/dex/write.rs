@@ -110,7 +110,7 @@ pub fn write(image: &Image<'_>, may_restart: bool) -> Result<Vec<u8>, Inexpressi
     Ok(file)
 }
 
-fn id_tables(image: &Image<'_>, ids: &Ids, offsets: &Offsets) -> Output {
+fn id_tables(image: &Image<'_>, ids: &Ids<'_>, offsets: &Offsets) -> Output {
     let mut out = Output::default();
     out.item(Kind::Header);
     out.bytes.extend(b"dex\n035\0");
@@ -133,7 +133,7 @@ fn id_tables(image: &Image<'_>, ids: &Ids, offsets: &Offsets) -> Output {
     out
 }
 
-fn write_data(image: &Image<'_>, ids: &Ids, may_restart: bool, out: &mut Output) -> Offsets {
+fn write_data(image: &Image<'_>, ids: &Ids<'_>, may_restart: bool, out: &mut Output) -> Offsets {
     let (mut strings, mut parameter_lists, mut debug_infos) = (Vec::new(), Vec::new(), Vec::new());
     for string in &ids.strings {
         strings.push(out.item(Kind::StringData));
@@ -168,7 +168,7 @@ fn write_data(image: &Image<'_>, ids: &Ids, may_restart: bool, out: &mut Output)
     Offsets { strings, parameter_lists, annotations, class_data }
 }
 
-fn write_code(image: &Image<'_>, method: &MethodImage<'_>, ids: &Ids, debug_info: u32, out: &mut Output) -> u32 {
+fn write_code(image: &Image<'_>, method: &MethodImage<'_>, ids: &Ids<'_>, debug_info: u32, out: &mut Output) -> u32 {
     let offset = out.item(Kind::Code);
     let (machine, tries) = (method.machine, 0);
     out.halves(&[machine.slot_count(), machine.parameters, operand_count(method.routine), tries]);
@@ -186,7 +186,7 @@ fn write_code(image: &Image<'_>, method: &MethodImage<'_>, ids: &Ids, debug_info
 }
 
 /// Gives the offset of the class's annotation directory.
-fn write_smap(smap: &str, ids: &Ids, out: &mut Output) -> u32 {
+fn write_smap(smap: &str, ids: &Ids<'_>, out: &mut Output) -> u32 {
     let annotation = out.item(Kind::Annotation);
     out.bytes.push(VISIBILITY_SYSTEM);
     for field in [ids.type_index(SMAP_ANNOTATION), 1, ids.string(ANNOTATION_ELEMENT)] {

@@ -181,12 +181,9 @@ impl Target for Kotlin<'_> {
 
 fn check_names(function: &Function) -> Result<(), Inexpressible> {
     let is_plain = |name: &str| {
-        let parsed = LocalName::parse(name);
-        let is_allowed = |c: char| c.is_alphanumeric() || "_$-".contains(c);
-        (1..=255).contains(&name.len())
-            && name.chars().all(is_allowed)
-            && parsed.role == Role::Variable
-            && parsed.depth == 0
+        let is_allowed = |c: char| matches!(c, '_' | '$' | '-') || c.is_alphanumeric();
+        let has_no_affix = || matches!(LocalName::parse(name), LocalName { role: Role::Variable, depth: 0, .. });
+        (1..=255).contains(&name.len()) && name.chars().all(is_allowed) && (!name.contains('$') || has_no_affix())
     };
     let frames_fit = function.scopes.iter().all(|scope| match scope.kind {
         ScopeKind::Block => true,
