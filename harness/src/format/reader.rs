@@ -1,5 +1,7 @@
 //! What every decoder takes and gives.
 
+use std::any::Any;
+
 use elsa::sync::FrozenVec;
 
 use crate::model::{Finding, Function, Pc, Rule};
@@ -161,5 +163,10 @@ pub trait Reader: Sync {
     /// The format's own tables, a row a line, for `dump --tables` and for assertions in cases.
     fn tables(&self) -> Result<String, ReadError> {
         Err(ReadError::Unsupported("this format has no table listing".into()))
+    }
+
+    /// The reader itself, for a format whose encoder checks more of it than the scope tree.
+    fn as_any(&self) -> Option<&dyn Any> {
+        None
     }
 }

@@ -80,7 +80,7 @@ pub trait Target {
     fn encode(&self, truth: &ScopeTree) -> Result<Encoded, Inexpressible>;
 
     /// Holds what the format offers beyond a scope tree to the program. `Err` says what differs.
-    fn check_extras(&self, _truth: &ScopeTree, _encoded: &Encoded) -> Result<(), String> {
+    fn check_extras(&self, _truth: &ScopeTree, _file: &dyn super::Reader) -> Result<(), String> {
         Ok(())
     }
 

@@ -169,10 +169,12 @@ impl<'a> Trial<'a> {
             None
         };
         let encoded = plan.target.encode(&plan.truth)?;
-        if expected.is_some() {
-            plan.target.check_extras(&plan.truth, &encoded).map_err(Failure::new)?;
-        }
-        Ok(with_reader(&encoded, |reader| self.judge(reader, expected.as_ref(), &plan.probes))?)
+        Ok(with_reader(&encoded, |reader| {
+            if expected.is_some() {
+                plan.target.check_extras(&plan.truth, reader).map_err(Failure::new)?;
+            }
+            self.judge(reader, expected.as_ref(), &plan.probes)
+        })?)
     }
 
     /// The golden comes last, so that blessing never records what fails another check.

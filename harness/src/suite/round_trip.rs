@@ -92,9 +92,10 @@ impl Format {
             let plan = self.plan(case, code)?;
             let expected = plan.target.expected(&plan.truth)?.canonical();
             let encoded = plan.target.encode(&plan.truth)?;
-            let (_, findings) = with_reader(&encoded, |reader| verify(reader, &expected))?;
-            no_errors(findings.iter())?;
-            Ok(plan.target.check_extras(&plan.truth, &encoded).map_err(Failure::new)?)
+            Ok(with_reader(&encoded, |reader| {
+                no_errors(verify(reader, &expected)?.1.iter())?;
+                plan.target.check_extras(&plan.truth, reader).map_err(Failure::new)
+            })?)
         })
     }
 }

@@ -16,6 +16,7 @@ mod records;
 mod sample_tests;
 mod tree;
 
+use std::any::Any;
 use std::fmt::Write;
 
 pub use self::chains::Environment;
@@ -214,6 +215,10 @@ impl Reader for AbcFile {
         // Writing to a string cannot fail.
         let _ = self.methods.iter().try_for_each(|method| method.list_tables(&mut text));
         Ok(text)
+    }
+
+    fn as_any(&self) -> Option<&dyn Any> {
+        Some(self)
     }
 }
 

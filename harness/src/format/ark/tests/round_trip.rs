@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::decode;
+use super::{decode, open};
 use crate::format::ark::read::AbcFile;
 use crate::format::ark::write::ENCODER;
 use crate::format::ark::write::sketch::seal;
@@ -40,7 +40,7 @@ fn round_trip(case: &Case) -> ScopeTree {
         let found = ScopeTree { functions: part.functions }.canonical();
         let expected = plan.target.expected(&plan.truth).unwrap().canonical();
         assert!(found.to_string() == expected.to_string(), "{case}\nexpected {expected}\nfound {found}");
-        assert_eq!(plan.target.check_extras(&plan.truth, &encoded), Ok(()), "{case}");
+        assert_eq!(plan.target.check_extras(&plan.truth, &open(&encoded.bytes)), Ok(()), "{case}");
         found
     };
     with_plan(case, run).unwrap()
@@ -106,7 +106,7 @@ fn the_views_round_trip_notices_a_wrong_register() {
     let noticed = with_plan(&written("fn main() {\nlet x = 1\nprobe 1\n}"), |mut plan| {
         let x = plan.truth.functions[0].variables_mut().find(|variable| variable.name.as_str() == "x").unwrap();
         x.locations[0].place = Place::Register(3);
-        plan.target.check_extras(&plan.truth, &encode(&plan)).is_err()
+        plan.target.check_extras(&plan.truth, &open(&encode(&plan).bytes)).is_err()
     });
     assert_eq!(noticed, Ok(true));
 }

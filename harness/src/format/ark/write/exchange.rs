@@ -8,7 +8,6 @@ use super::draft::Draft;
 use super::lower::Lowerer;
 use super::script::{Listing, Sample, Script, Values};
 use super::variables::{Home, Live};
-use crate::format::ReadOptions;
 use crate::format::ark::names::THIS;
 use crate::format::ark::read::AbcFile;
 use crate::format::ark::view::{Closures, SNAPSHOT_VERSION, ScopeChain, Session, Snapshot};
@@ -138,10 +137,10 @@ impl Pause {
     }
 
     /// Holds the view of the file to the expected replies.
-    pub fn check(&self, bytes: &[u8], closures: Closures) -> Result<(), String> {
+    pub fn check(&self, file: &AbcFile, closures: Closures) -> Result<(), String> {
         let Script { requests, replies, .. } = self.script(closures);
         let mut found = Vec::with_capacity(replies.len());
-        self.converse(bytes, closures, &requests, &mut found)?;
+        self.converse(file, closures, &requests, &mut found)?;
         if found == replies.as_bytes() {
             return Ok(());
         }
@@ -151,8 +150,13 @@ impl Pause {
         Err(format!("the variables view of {} at pc {} differs:\n{diff}", self.function, self.pc))
     }
 
-    fn converse(&self, bytes: &[u8], closures: Closures, requests: &str, replies: &mut Vec<u8>) -> Result<(), String> {
-        let file = AbcFile::read(bytes, ReadOptions::default()).map_err(|error| error.to_string())?;
+    fn converse(
+        &self,
+        file: &AbcFile,
+        closures: Closures,
+        requests: &str,
+        replies: &mut Vec<u8>,
+    ) -> Result<(), String> {
         let frame = (file.function_named(&self.module, &self.function))
             .and_then(|found| file.frame(&found, self.pc))
             .ok_or_else(|| format!("the file has no pc {} in {}", self.pc, self.function))?;

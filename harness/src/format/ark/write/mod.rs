@@ -22,7 +22,7 @@ use self::exchange::Pause;
 use self::lower::Lowered;
 use self::unit::Unit;
 use super::merge_namesakes;
-use crate::format::{Encoded, Encoder, Inexpressible, Plan, Target};
+use crate::format::{Encoded, Encoder, Inexpressible, Plan, Reader, Target};
 use crate::model::{Function, Name, RangeSet, ScopeId, ScopeTree, Storage, Variable};
 
 pub static ENCODER: Encoder = Encoder {
@@ -95,8 +95,9 @@ impl Target for ArkTarget {
         bytes.map(Encoded::from)
     }
 
-    fn check_extras(&self, _: &ScopeTree, encoded: &Encoded) -> Result<(), String> {
-        self.pause.iter().try_for_each(|pause| pause.check(&encoded.bytes, self.style.closures))
+    fn check_extras(&self, _: &ScopeTree, file: &dyn Reader) -> Result<(), String> {
+        let file = file.as_any().and_then(|file| file.downcast_ref()).ok_or("the file was not read as Ark bytecode")?;
+        self.pause.iter().try_for_each(|pause| pause.check(file, self.style.closures))
     }
 
     fn exported_extras(&self, _: &ScopeTree) -> Vec<(String, Vec<u8>)> {
