@@ -52,7 +52,7 @@ pub fn lost_starts(routine: &Routine) -> BTreeSet<VariableId> {
         // Bindings come and go as a stack, so each keeps its place.
         let steps = || pair[1].live.iter().enumerate().map(|(place, after)| (pair[0].live.get(place), after));
         let starts =
-            |(before, after): (Option<&Binding>, &Binding)| before.is_none_or(|before| before.early > after.early);
+            |(before, after): (Option<&Binding>, &Binding)| before.is_none_or(|before| before.early && !after.early);
         for (before, after) in steps() {
             let is_namesake = |other: &Binding| routine[other.variable].name == routine[after.variable].name;
             let is_gone = after.register.is_none();
