@@ -34,6 +34,15 @@ pub enum Effect {
     },
 }
 
+impl Effect {
+    pub fn written(self) -> Option<u32> {
+        match self {
+            Self::Writes(to) | Self::Copies { to, .. } => Some(to),
+            Self::Nop | Self::Keeps => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Jump {
     pub to: Pc,

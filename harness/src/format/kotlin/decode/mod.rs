@@ -1,11 +1,12 @@
 //! From a class's tables to scope trees and findings. Class files and dex files share all of it.
 //!
-//! For a method with markers: `values` joins the entries that hold one value, `frames` nests the
-//! markers, `lambdas` and `calls` find each frame's lexical parent and call line, and `owners` gives
+//! For a method with markers: `joiner` and `values` join the entries that hold one value, `frames` nests
+//! the markers, `lambdas` and `calls` find each frame's lexical parent and call line, and `owners` gives
 //! each variable to a frame.
 
 mod calls;
 mod frames;
+mod joiner;
 mod lambdas;
 mod lines;
 mod numbers;

@@ -63,7 +63,7 @@ pub fn assign<'a>(
     signatures: &Signatures<'_>,
     function: &mut Function,
 ) {
-    sort_by_shadowing(&mut variables);
+    variables.sort_by_key(|variable| variable.rank);
     let owners = Owners::new(body, frames);
     let mut placed: Vec<Placed<'_>> = variables.into_iter().map(|value| owners.place(value)).collect();
     if body.scheme == Scheme::Numbered {
@@ -82,16 +82,6 @@ pub fn assign<'a>(
             }
         }
     }
-}
-
-/// Of two namesakes, the one that is declared while the other is live comes later. Where a table has
-/// lost a declaration, only the slots are left to go by, which compilers hand out as a stack.
-fn sort_by_shadowing(variables: &mut [Value<'_>]) {
-    let are_starts_sure = variables.iter().all(|value| value.elders == 0 || value.is_stored_at_birth);
-    let by_starts = are_starts_sure && variables.iter().any(|value| value.is_below_elder);
-    variables.sort_by_cached_key(|value| {
-        (if by_starts { value.elders } else { 0 }, value.entries.iter().map(|entry| entry.slot).min())
-    });
 }
 
 fn overlap(a: &RangeSet, b: &RangeSet) -> bool {

@@ -1,20 +1,10 @@
-//! Joins the table entries that describe one variable or one marker.
-//!
-//! A finally block, a suspension point, a moved block or a spill each split an entry, and names
-//! alone cannot tell the pieces from namesakes. Control flow can: an entry continues the one
-//! whose value its register holds on the way in.
+//! A method's variables and markers, each with all the table entries that describe it.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use super::joiner::{Joiner, Start};
+use super::{Body, Entry};
+use crate::format::kotlin::code::{Code, Effect, slice_within};
+use crate::model::{Pc, PcRange, RangeSet};
 
-use super::{Body, Entry, Scheme};
-use crate::format::kotlin::code::{Code, Effect, Instruction, slice_within};
-use crate::format::kotlin::names::Role;
-use crate::model::{IntervalIndex, Pc, PcRange, RangeSet};
-
-/// How many instructions may lie between two pieces.
-const MAX_GAP: usize = 128;
-/// The steps allowed for each instruction and entry, which keeps the work linear.
-const STEPS_PER_ITEM: usize = 512;
 const PIECES_PER_ITEM: usize = 16;
 
 /// One variable or marker, with all its entries.
@@ -27,39 +17,35 @@ pub struct Value<'a> {
     pub is_stored_at_birth: bool,
     /// How many namesakes are live where it starts.
     pub elders: usize,
-    /// Whether one of those has only higher slots, against the stack order in which compilers hand them out.
-    pub is_below_elder: bool,
+    pub rank: Rank,
     /// The live namesake that it is a copy of, where only the frames can tell whether they are one variable.
     pub original: Option<&'a Entry<'a>>,
     pub entries: Vec<&'a Entry<'a>>,
     pub ranges: RangeSet,
 }
 
+/// Of two namesakes, the higher shadows the lower. That is the one that is declared while the other is live.
+/// Where a table has lost a declaration, only the slots are left to go by, which compilers hand out as a stack.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Rank {
+    slot: u32,
+    steps_above: usize,
+}
+
 impl<'a> Value<'a> {
     /// One entry, taken alone.
     pub fn of(entry: &'a Entry<'a>) -> Self {
-        let (entries, ranges) = (vec![entry], entry.range.into());
         Self {
             birth: entry,
             is_birth_known: false,
             is_stored_at_birth: false,
             elders: 0,
-            is_below_elder: false,
+            rank: Rank { slot: entry.slot, steps_above: 0 },
             original: None,
-            entries,
-            ranges,
+            entries: vec![entry],
+            ranges: entry.range.into(),
         }
     }
-}
-
-/// How an entry starts.
-struct Start {
-    is_restart: bool,
-    /// Whether control flow shows that, and not only the lines.
-    is_continued: bool,
-    /// How many markers are live there. A value is never reloaded further out than where it is declared.
-    markers: usize,
-    elders: usize,
 }
 
 /// D8 lists two calls of one function as one entry when it lays their blocks side by side. So entries are
@@ -85,321 +71,48 @@ pub fn cut_at_blocks<'a>(entries: Vec<Entry<'a>>, code: &Code) -> Vec<Entry<'a>>
 
 pub fn join<'a>(body: &'a Body<'a>) -> Vec<Value<'a>> {
     let mut joiner = Joiner::new(body);
-    let count = body.entries.len();
-    let mut starts: Vec<Start> = (0..count).map(|index| joiner.start(index)).collect();
-    joiner.join_by_store();
-    joiner.join_apart(&mut starts);
-    joiner.join_stranded();
-    let mut order: Vec<(usize, usize)> = (0..count).map(|index| (joiner.leader(index), index)).collect();
+    let starts = joiner.run();
+    let mut order: Vec<(usize, usize)> = (0..starts.len()).map(|index| (joiner.leader(index), index)).collect();
     order.sort_unstable_by_key(|&(leader, index)| {
-        let Start { is_restart, is_continued, markers, .. } = starts[index];
-        (leader, is_restart, markers, is_continued, body.entries[index].range.start, index)
+        let Start { is_restart, is_fresh, markers, .. } = starts[index];
+        (leader, is_restart, is_restart && !is_fresh, markers, body.entries[index].range.start, index)
     });
-    let mut lowest_slots = vec![u32::MAX; count];
-    for &(leader, index) in &order {
-        lowest_slots[leader] = lowest_slots[leader].min(body.entries[index].slot);
-    }
-    let value = |group: &[(usize, usize)]| {
+    let mut values = Vec::new();
+    // By leader, the place of its value.
+    let mut places = vec![0; starts.len()];
+    let mut shadowing = Vec::new();
+    for group in order.chunk_by(|a, b| a.0 == b.0) {
+        let (leader, first) = group[0];
         let entries: Vec<&Entry<'_>> = group.iter().map(|&(_, index)| &body.entries[index]).collect();
-        let ranges = entries.iter().map(|entry| entry.range).collect();
-        let (birth, Start { is_restart, elders, .. }) = (entries[0], &starts[group[0].1]);
+        let (birth, Start { is_restart, is_fresh, elders, .. }) = (entries[0], &starts[first]);
         let is_stored_at_birth = body.code.before(birth.range.start).is_some_and(|before| match before.effect {
             Effect::Writes(to) => to == birth.slot,
             Effect::Copies { to, from } => to == birth.slot && joiner.entry_in(from, before.pc).is_some(),
             _ => false,
         });
-        let is_below_elder = *elders > 0
-            && joiner
-                .namesakes_at_start(group[0].1)
-                .into_iter()
-                .any(|elder| lowest_slots[joiner.leader(elder)] > lowest_slots[group[0].0]);
-        let original = group.iter().find_map(|(_, index)| Some(&body.entries[*joiner.originals.get(index)?]));
-        Value {
+        let slot = entries.iter().map(|entry| entry.slot).min().unwrap_or(birth.slot);
+        if *elders > 0 && (is_stored_at_birth || (*is_fresh && slot == birth.slot)) {
+            shadowing.push((*elders, birth.range.start, first));
+        }
+        places[leader] = values.len();
+        values.push(Value {
             birth,
             is_birth_known: !is_restart,
             is_stored_at_birth,
             elders: *elders,
-            is_below_elder,
-            original,
+            rank: Rank { slot, steps_above: 0 },
+            original: group.iter().find_map(|(_, index)| Some(&body.entries[*joiner.originals.get(index)?])),
+            ranges: entries.iter().map(|entry| entry.range).collect(),
             entries,
-            ranges,
-        }
-    };
-    order.chunk_by(|a, b| a.0 == b.0).map(value).collect()
-}
-
-struct Joiner<'a> {
-    body: &'a Body<'a>,
-    /// Entry indexes, sorted by slot and start.
-    by_slot: Vec<usize>,
-    live: IntervalIndex<usize>,
-    /// A union-find forest over the entries.
-    leaders: Vec<usize>,
-    /// Pairs of an entry and a namesake that ends on the very step on which it begins.
-    handovers: Vec<(usize, usize)>,
-    /// Where a walk back has reached a store and no namesake: the store, the entry's name, whether the value
-    /// was copied on the way, and the entry.
-    unlisted_stores: Vec<(Pc, &'a str, bool, usize)>,
-    /// Whether a copy of a variable under its own name is that variable in a second register. In the
-    /// legacy scheme it may as well be the parameter of a lambda.
-    are_copies_spills: bool,
-    /// Where it may, pairs of such a copy and the entry that it comes from.
-    copies: Vec<(usize, usize)>,
-    /// Those of them that are live side by side, if variables spill at all.
-    originals: FxHashMap<usize, usize>,
-    steps_left: usize,
-}
-
-impl<'a> Joiner<'a> {
-    fn new(body: &'a Body<'a>) -> Self {
-        let entries = &body.entries;
-        let leaders: Vec<usize> = (0..entries.len()).collect();
-        let mut by_slot = leaders.clone();
-        by_slot.sort_unstable_by_key(|&index| (entries[index].slot, entries[index].range.start));
-        let live = entries.iter().enumerate().map(|(index, entry)| (entry.range, index)).collect();
-        let steps_left = STEPS_PER_ITEM * (entries.len() + body.code.instructions.len());
-        let has_lambdas = entries.iter().any(|entry| entry.name.role == Role::Lambda);
-        let are_copies_spills = body.code.has_spills && (body.scheme == Scheme::Numbered || !has_lambdas);
-        let (handovers, unlisted_stores, copies, originals) = Default::default();
-        Self {
-            body,
-            by_slot,
-            live,
-            leaders,
-            handovers,
-            unlisted_stores,
-            are_copies_spills,
-            copies,
-            originals,
-            steps_left,
-        }
-    }
-
-    fn leader(&mut self, mut index: usize) -> usize {
-        while self.leaders[index] != index {
-            self.leaders[index] = self.leaders[self.leaders[index]];
-            index = self.leaders[index];
-        }
-        index
-    }
-
-    fn spend(&mut self, steps: usize) -> bool {
-        self.steps_left = self.steps_left.saturating_sub(steps);
-        self.steps_left > 0
-    }
-
-    /// Follows every way into an entry. Says whether it continues another from its first pc.
-    fn link(&mut self, index: usize) -> bool {
-        let Body { code, entries, .. } = self.body;
-        let range = entries[index].range;
-        let jumps = code.jumps_into(range);
-        if !self.spend(jumps.len()) {
-            return false;
-        }
-        let falling = code.before(range.start).filter(|before| before.falls_through).map(|from| (from, range.start));
-        let from_outside = jumps.iter().filter(|jump| !range.contains(jump.from));
-        let mut is_continued = false;
-        for (from, to) in
-            falling.into_iter().chain(from_outside.filter_map(|jump| Some((code.at(jump.from)?, jump.to))))
-        {
-            let is_marker = entries[index].name.is_marker();
-            let mut holders = self.holders(index, from, to, is_marker);
-            let ending = if holders.is_empty() { self.namesake_ending(index, from, to) } else { None };
-            // D8 shuffles registers where paths meet.
-            if ending.is_some() && !is_marker && code.has_spills && code.predecessors(to).nth(1).is_some() {
-                holders = self.holders(index, from, to, true);
-            }
-            self.handovers.extend(ending.filter(|_| holders.is_empty()).map(|earlier| (index, earlier)));
-            for earlier in holders {
-                self.unite(index, earlier);
-                is_continued |= to == range.start && earlier != index;
-            }
-        }
-        is_continued
-    }
-
-    fn unite(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.leader(a), self.leader(b));
-        self.leaders[a.max(b)] = a.min(b);
-    }
-
-    /// Blocks that control flow ties to no start, as dead code, stay with the entry that they were cut from.
-    fn join_stranded(&mut self) {
-        let entries = &self.body.entries;
-        let mut has_start = vec![false; entries.len()];
-        for index in (0..entries.len()).filter(|&index| !entries[index].is_cut_off) {
-            has_start[self.leader(index)] = true;
-        }
-        for index in 1..entries.len() {
-            if !has_start[self.leader(index)] {
-                self.unite(index, index - 1);
-                has_start[self.leader(index)] = true;
-            }
-        }
-    }
-
-    /// A variable may have no location until after it has been moved. Only its first store then ties it to the copy.
-    fn join_by_store(&mut self) {
-        let mut stores = std::mem::take(&mut self.unlisted_stores);
-        if stores.iter().all(|&(_, _, was_copied, _)| !was_copied) {
-            return;
-        }
-        stores.sort_unstable();
-        for same in stores.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-            let (_, _, false, original) = same[0] else { continue };
-            for &(.., copy) in same.iter().filter(|(_, _, was_copied, _)| *was_copied) {
-                if self.are_copies_spills {
-                    self.unite(copy, original);
-                } else {
-                    self.copies.push((copy, original));
-                }
-            }
-        }
-    }
-
-    /// A copy or an assignment can change a variable's register. But if the old one goes on beside the new, they are two.
-    fn join_apart(&mut self, starts: &mut [Start]) {
-        let entries = &self.body.entries;
-        let (copies, handovers) = (std::mem::take(&mut self.copies), std::mem::take(&mut self.handovers));
-        let mut pieces = vec![Vec::new(); if copies.is_empty() && handovers.is_empty() { 0 } else { entries.len() }];
-        for (index, entry) in entries.iter().enumerate().take(pieces.len()) {
-            pieces[self.leader(index)].push(entry.range);
-        }
-        let mut ranges: Vec<RangeSet> = pieces.iter_mut().map(RangeSet::drain).collect();
-        let mut second_registers = FxHashSet::default();
-        for (turn, &(index, earlier)) in copies.iter().chain(&handovers).enumerate() {
-            let (new, old, is_copy) = (self.leader(index), self.leader(earlier), turn < copies.len());
-            if new == old || !self.spend(ranges[new].ranges().len() + ranges[old].ranges().len()) {
-                continue;
-            }
-            if ranges[new].intersection(&ranges[old]).is_empty() {
-                if is_copy || !(second_registers.contains(&old) || second_registers.contains(&new)) {
-                    self.unite(new, old);
-                    ranges[new.min(old)] = ranges[new].union(&ranges[old]);
-                    starts[index].is_restart |= is_copy || entries[earlier].range.end == entries[index].range.start;
-                }
-            } else if is_copy && self.body.code.has_spills {
-                self.originals.insert(index, earlier);
-                second_registers.insert(new);
-            }
-        }
-    }
-
-    fn entry_in(&self, slot: u32, pc: Pc) -> Option<usize> {
-        let entries = &self.body.entries;
-        let after =
-            self.by_slot.partition_point(|&index| (entries[index].slot, entries[index].range.start) <= (slot, pc));
-        let index = *self.by_slot[..after].last()?;
-        (entries[index].slot == slot && entries[index].range.contains(pc)).then_some(index)
-    }
-
-    /// Walks back from `from` to the namesakes whose value the entry's register holds at `to`. Only with
-    /// `through_moves` may the value have passed through other registers, as when D8 shuffles them.
-    fn holders(&mut self, index: usize, from: &'a Instruction, to: Pc, through_moves: bool) -> Vec<usize> {
-        let Body { code, entries, .. } = self.body;
-        let entry = &entries[index];
-        let may_be_twice = entry.name.is_marker() || self.are_copies_spills;
-        let is_namesake = |other: &usize| entries[*other].text == entry.text;
-        // Each step has an instruction, the register that the value is in after it, and whether it is copied from there.
-        let mut trail = vec![(from, entry.slot, false)];
-        let (mut next, mut found) = (0, Vec::new());
-        while let Some(&(instruction, mut slot, was_copied)) = trail.get(next).filter(|_| self.spend(1)) {
-            next += 1;
-            let mut is_copy = false;
-            match instruction.effect {
-                Effect::Writes(written) if written == slot => {
-                    self.unlisted_stores.extend((!through_moves).then_some((
-                        instruction.pc,
-                        entry.text,
-                        was_copied,
-                        index,
-                    )));
-                    continue;
-                }
-                Effect::Copies { to, from } if to == slot => (slot, is_copy) = (from, true),
-                _ => {}
-            }
-            // Passing a variable as an argument copies it too, but into a new one.
-            let is_same = |held: &Entry<'_>| may_be_twice || !(held.range.contains(to) || was_copied && !through_moves);
-            match self.entry_in(slot, instruction.pc) {
-                Some(held) if is_namesake(&held) && is_same(&entries[held]) => {
-                    found.push(held);
-                    continue;
-                }
-                Some(held) if is_namesake(&held) && (is_copy || was_copied) && !through_moves => {
-                    self.copies.push((index, held));
-                    continue;
-                }
-                Some(_) if is_copy && !through_moves => continue,
-                // During a run of moves, the table still names the registers as they were before it.
-                Some(_) if !through_moves || !matches!(instruction.effect, Effect::Copies { .. }) => continue,
-                _ => {}
-            }
-            for earlier in code.predecessors(instruction.pc).take(MAX_GAP) {
-                let step = (earlier, slot, was_copied || is_copy);
-                if trail.len() < MAX_GAP && !trail.contains(&step) {
-                    trail.push(step);
-                }
-            }
-        }
-        found
-    }
-
-    fn namesake_ending(&mut self, index: usize, from: &Instruction, to: Pc) -> Option<usize> {
-        let entries = &self.body.entries;
-        let entry = &entries[index];
-        let is_new = match from.effect {
-            Effect::Writes(to) => to == entry.slot && (entry.name.is_marker() || !self.body.code.has_spills),
-            Effect::Copies { to, .. } => to == entry.slot && !self.body.code.has_spills,
-            _ => false,
-        };
-        if is_new {
-            return None;
-        }
-        let mut found = None;
-        self.for_each_live(from.pc, |other| {
-            if !entries[other].range.contains(to) && entries[other].text == entry.text {
-                found = Some(other);
-            }
         });
-        found
     }
-
-    fn namesakes_at_start(&mut self, index: usize) -> Vec<usize> {
-        let (entries, mut found) = (&self.body.entries, Vec::new());
-        self.for_each_live(entries[index].range.start, |other| {
-            found.extend((other != index && entries[other].text == entries[index].text).then_some(other));
-        });
-        found
-    }
-
-    fn for_each_live(&mut self, pc: Pc, mut visit: impl FnMut(usize)) {
-        if self.steps_left > 0 {
-            let mut steps = 0;
-            self.live.for_each_at(pc, |&index| {
-                steps += 1;
-                visit(index);
-            });
-            self.spend(steps);
+    shadowing.sort_unstable();
+    for (.., birth) in shadowing {
+        let younger = places[joiner.leader(birth)];
+        for elder in joiner.namesakes_at_start(birth) {
+            let Rank { slot, steps_above } = values[places[joiner.leader(elder)]].rank;
+            values[younger].rank = values[younger].rank.max(Rank { slot, steps_above: steps_above + 1 });
         }
     }
-
-    fn start(&mut self, index: usize) -> Start {
-        let Body { entries, lines, .. } = self.body;
-        let start = entries[index].range.start;
-        let (mut last_marker, mut markers, mut elders) = (None, 0, 0);
-        self.for_each_live(start, |other| {
-            if entries[other].name.is_marker() {
-                last_marker = Some(entries[other].range.start);
-                markers += 1;
-            }
-            elders += usize::from(other != index && entries[other].text == entries[index].text);
-        });
-        // After a suspension, markers and variables are stored anew, with no line of their own.
-        let is_resumed =
-            last_marker.is_some_and(|marker| lines.starting_in(PcRange::new(marker.0, start.0 + 1)).is_empty());
-        let is_continued = self.link(index);
-        let is_fallen_into = self.body.code.before(start).is_none_or(|before| before.falls_through);
-        Start { is_restart: is_continued || is_resumed || !is_fallen_into, is_continued, markers, elders }
-    }
+    values
 }

@@ -13,7 +13,7 @@ pub fn check(shown: &Shown<'_>, container: Container, scheme: Scheme) -> Result<
     let routine = shown.method.routine;
     let dropped = dropped(routine);
     let lost = if dropped.is_empty() { BTreeSet::new() } else { lost_starts(routine) };
-    let method = Doubts { shown, routine, scheme, dropped, lost };
+    let method = Doubts { shown, routine, container, scheme, dropped, lost };
     let is_legacy = scheme == Scheme::Legacy;
     Err(Inexpressible(if is_legacy && method.has_call_twice() {
         "a call that is duplicated whole reads as two calls"
@@ -39,6 +39,7 @@ pub fn check(shown: &Shown<'_>, container: Container, scheme: Scheme) -> Result<
 struct Doubts<'a> {
     shown: &'a Shown<'a>,
     routine: &'a Routine,
+    container: Container,
     scheme: Scheme,
     dropped: BTreeSet<VariableId>,
     lost: BTreeSet<VariableId>,
@@ -147,8 +148,7 @@ impl Doubts<'_> {
                 let store = stores[local.0].unwrap_or(&routine.instructions[0]);
                 self.frame_of(local) == Some(shown.caller(callee)) && is_same_line(&store.position, shown.call(callee))
             };
-            located(routine, parameter).all(|(instruction, _)| instruction.scope < callee)
-                && namesakes(routine, parameter).into_iter().any(stands_in)
+            located(routine, parameter).next().is_none() && namesakes(routine, parameter).into_iter().any(stands_in)
         })
     }
 
@@ -168,8 +168,10 @@ impl Doubts<'_> {
             let mut younger = in_same_frame(elder).filter(|&other| other > elder).filter_map(lowest_slot);
             younger.any(|slot| Some(slot) < lowest_slot(elder))
         };
-        self.lost.iter().any(|&lost| in_same_frame(lost).next().is_some())
-            && (0..routine.variables.len()).map(VariableId).any(is_out_of_order)
+        let most = self.lost.iter().map(|&lost| in_same_frame(lost).count()).max().unwrap_or(0);
+        // In dex a namesake that starts where another ends may be that one, assigned anew, and so below a third.
+        (most > 1 && self.container == Container::Dex)
+            || (most > 0 && (0..routine.variables.len()).map(VariableId).any(is_out_of_order))
     }
 
     /// A value that reaches a namesake through registers that the table does not name is how a spill looks.

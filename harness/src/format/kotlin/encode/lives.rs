@@ -4,10 +4,13 @@ use std::collections::BTreeSet;
 
 use crate::program::{Binding, Instruction, Op, Operand, Register, Routine, VariableId};
 
-/// The instructions at which the variable has a register.
+/// The instructions at which the variable is in scope and has a register.
 pub fn located(routine: &Routine, variable: VariableId) -> impl Iterator<Item = (&Instruction, Register)> {
     routine.instructions.iter().filter_map(move |instruction| {
-        Some((instruction, instruction.live.iter().find(|binding| binding.variable == variable)?.register?))
+        Some((
+            instruction,
+            instruction.live.iter().find(|binding| binding.variable == variable && !binding.early)?.register?,
+        ))
     })
 }
 

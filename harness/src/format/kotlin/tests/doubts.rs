@@ -79,6 +79,8 @@ fn a_variable_is_followed_through_several_moves() {
 fn a_spill_without_a_location_comes_back_in_both_registers() {
     assert_outcomes(BLOCK, "move 2 0 1, drop 2 0 1", "duplicate", ["passed"; 4]);
     assert_outcomes(BLOCK, "move 2 0 2, drop 2 0 2", "duplicate", ["passed"; 4]);
+    // Here the first store is itself a copy, of another variable.
+    assert_outcomes(LAMBDA, "move 7 1 2, drop 7 1 2", "duplicate", ["passed"; 4]);
 }
 
 #[test]
@@ -103,6 +105,27 @@ fn a_variable_that_ends_with_a_lambda_may_be_its_parameter() {
 fn namesakes_need_their_starts_or_their_slots() {
     assert_outcomes(BLOCK, "drop 4 0 1", "move", ["passed"; 4]);
     assert_outcomes(BLOCK, "move 2 0 8, drop 2 0 4", "move", ["told from its namesake"; 4]);
+}
+
+/// Dalvik keeps parameters in the last registers, and `it` starts as a copy of a register that is not listed.
+#[test]
+fn a_doubt_about_one_name_leaves_the_order_of_another() {
+    let program = "inline-only inline fn run(n) takes body(1) {
+          invoke body(n)
+        }
+        fn f(a) {
+          let it = 1
+          block {
+            let a = 2
+            call run(3)
+            with f$1(it) {
+            }
+          }
+        }
+        fn main() {
+          call f(4)
+        }";
+    assert_outcomes(program, "prune", "move", ["passed"; 4]);
 }
 
 #[test]
