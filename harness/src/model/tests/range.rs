@@ -30,14 +30,22 @@ proptest! {
             prop_assert_eq!(set.partial_cmp(&y), set.ranges().partial_cmp(y.ranges()));
         }
     }
+}
 
+proptest! {
+    #![proptest_config(seeded(48))]
+
+    /// Enough ranges that the index descends several levels before it scans.
     #[test]
-    fn the_interval_index_finds_what_a_scan_finds(ranges in any_ranges(), pc in 0..64u64) {
-        let index: IntervalIndex<usize> = ranges.iter().copied().zip(0..).collect();
-        let mut found = Vec::new();
-        index.for_each_at(Pc(pc), |&value| found.push(value));
-        found.sort_unstable();
-        prop_assert_eq!(found, (0..ranges.len()).filter(|&at| ranges[at].contains(Pc(pc))).collect::<Vec<_>>());
+    fn the_interval_index_finds_what_a_scan_finds(lists in prop::collection::vec(any_ranges(), 0..80)) {
+        let mut ranges = lists.concat();
+        let index: IntervalIndex<PcRange> = ranges.iter().map(|&range| (range, range)).collect();
+        ranges.sort_by_key(|range| range.start);
+        for pc in (0..=64).map(Pc) {
+            let mut found = Vec::new();
+            index.for_each_at(pc, |&range| found.push(range));
+            prop_assert_eq!(found, ranges.iter().copied().filter(|range| range.contains(pc)).collect::<Vec<_>>());
+        }
     }
 }
 
