@@ -19,10 +19,8 @@ const STEPS_PER_ITEM: usize = 512;
 /// How an entry starts.
 pub struct Start {
     pub is_restart: bool,
-    /// Whether the instruction before it gives its register a value that no namesake had.
-    pub is_fresh: bool,
-    /// How many markers are live there. A value is never reloaded further out than where it is declared.
-    pub markers: usize,
+    /// Whether control flow shows that, and not only the lines.
+    pub is_continued: bool,
     /// How many namesakes are live there.
     pub elders: usize,
 }
@@ -39,12 +37,11 @@ pub struct Joiner<'a> {
     /// Each store that a walk back has met: its pc, the entry's name, whether it is to another register than
     /// the entry's, and the entry.
     stores: Vec<(Pc, &'a str, bool, usize)>,
-    /// Whether a copy of a variable under its own name is that variable in a second register. In the
-    /// legacy scheme it may as well be the parameter of a lambda.
-    are_copies_spills: bool,
-    /// Where it may, pairs of such a copy and the entry that it comes from.
+    /// Whether a frame and one inside it can have variables of the same name and suffix, as legacy lambdas do.
+    has_rivals: bool,
+    /// Pairs of an entry and the namesake that it is a copy of, where that need not make them one variable.
     copies: Vec<(usize, usize)>,
-    /// Those of them that are live side by side, if variables spill at all.
+    /// Those of them that only the frames can settle.
     pub originals: FxHashMap<usize, usize>,
     steps_left: usize,
 }
@@ -58,9 +55,9 @@ impl<'a> Joiner<'a> {
         let live = entries.iter().enumerate().map(|(index, entry)| (entry.range, index)).collect();
         let steps_left = STEPS_PER_ITEM * (entries.len() + body.code.instructions.len());
         let has_lambdas = entries.iter().any(|entry| entry.name.role == Role::Lambda);
-        let are_copies_spills = body.code.has_spills && (body.scheme == Scheme::Numbered || !has_lambdas);
+        let has_rivals = has_lambdas && body.scheme != Scheme::Numbered;
         let (handovers, stores, copies, originals) = Default::default();
-        Self { body, by_slot, live, leaders, handovers, stores, are_copies_spills, copies, originals, steps_left }
+        Self { body, by_slot, live, leaders, handovers, stores, has_rivals, copies, originals, steps_left }
     }
 
     /// Unites the entries of each value, and says how each entry starts.
@@ -79,6 +76,11 @@ impl<'a> Joiner<'a> {
             index = self.leaders[index];
         }
         index
+    }
+
+    /// Whether a copy of a variable under its own name is that variable in a second register.
+    fn are_copies_spills(&self) -> bool {
+        self.body.code.has_spills && !self.has_rivals
     }
 
     fn spend(&mut self, steps: usize) -> bool {
@@ -146,7 +148,7 @@ impl<'a> Joiner<'a> {
         for same in stores.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
             let (_, _, false, original) = same[0] else { continue };
             for &(.., copy) in same.iter().filter(|(_, _, was_copied, _)| *was_copied) {
-                if self.are_copies_spills {
+                if self.are_copies_spills() {
                     self.unite(copy, original);
                 } else {
                     self.copies.push((copy, original));
@@ -170,15 +172,18 @@ impl<'a> Joiner<'a> {
             if new == old || !self.spend(ranges[new].ranges().len() + ranges[old].ranges().len()) {
                 continue;
             }
-            if ranges[new].intersection(&ranges[old]).is_empty() {
+            let is_apart = ranges[new].intersection(&ranges[old]).is_empty();
+            // `val x = run { val x = 1; x }` copies too, but after the first has ended.
+            let mut ways_in = self.body.code.predecessors(entries[index].range.start).take(MAX_GAP);
+            if is_apart && (!is_copy || !self.has_rivals || ways_in.any(|from| ranges[old].contains(from.pc))) {
                 if is_copy || !(second_registers.contains(&old) || second_registers.contains(&new)) {
                     self.unite(new, old);
                     ranges[new.min(old)] = ranges[new].union(&ranges[old]);
                     starts[index].is_restart |= is_copy || entries[earlier].range.end == entries[index].range.start;
                 }
-            } else if is_copy && self.body.code.has_spills {
+            } else if is_copy && (is_apart || self.body.code.has_spills) {
                 self.originals.insert(index, earlier);
-                second_registers.insert(new);
+                second_registers.extend((!is_apart).then_some(new));
             }
         }
     }
@@ -196,7 +201,7 @@ impl<'a> Joiner<'a> {
     fn holders(&mut self, index: usize, from: &'a Instruction, to: Pc, through_moves: bool) -> Vec<usize> {
         let Body { code, entries, .. } = self.body;
         let entry = &entries[index];
-        let may_be_twice = entry.name.is_marker() || self.are_copies_spills;
+        let may_be_twice = entry.name.is_marker() || self.are_copies_spills();
         let is_namesake = |other: &usize| entries[*other].text == entry.text;
         // Each step has an instruction, the register that the value is in after it, and whether it is copied from there.
         let mut trail = vec![(from, entry.slot, false)];
@@ -261,11 +266,15 @@ impl<'a> Joiner<'a> {
         found
     }
 
-    pub fn namesakes_at_start(&mut self, index: usize) -> Vec<usize> {
+    /// The leaders of the values that are live where an entry starts, and that pass the test.
+    pub fn live_at_start(&mut self, index: usize, is_wanted: impl Fn(&Entry<'_>) -> bool) -> Vec<usize> {
         let (entries, mut found) = (&self.body.entries, Vec::new());
         self.for_each_live(entries[index].range.start, |other| {
-            found.extend((other != index && entries[other].text == entries[index].text).then_some(other));
+            found.extend(is_wanted(&entries[other]).then_some(other))
         });
+        found.iter_mut().for_each(|other| *other = self.leader(*other));
+        found.sort_unstable();
+        found.dedup();
         found
     }
 
@@ -283,11 +292,10 @@ impl<'a> Joiner<'a> {
     fn start(&mut self, index: usize) -> Start {
         let Body { entries, lines, .. } = self.body;
         let start = entries[index].range.start;
-        let (mut last_marker, mut markers, mut elders) = (None, 0, 0);
+        let (mut last_marker, mut elders) = (None, 0);
         self.for_each_live(start, |other| {
             if entries[other].name.is_marker() {
                 last_marker = Some(entries[other].range.start);
-                markers += 1;
             }
             elders += usize::from(other != index && entries[other].text == entries[index].text);
         });
@@ -295,10 +303,7 @@ impl<'a> Joiner<'a> {
         let is_resumed =
             last_marker.is_some_and(|marker| lines.starting_in(PcRange::new(marker.0, start.0 + 1)).is_empty());
         let is_continued = self.link(index);
-        let before = self.body.code.before(start);
-        let is_restart = is_continued || is_resumed || before.is_some_and(|before| !before.falls_through);
-        let is_fresh =
-            !is_continued && before.is_some_and(|before| before.effect.written() == Some(entries[index].slot));
-        Start { is_restart, is_fresh, markers, elders }
+        let is_fallen_into = self.body.code.before(start).is_none_or(|before| before.falls_through);
+        Start { is_restart: is_continued || is_resumed || !is_fallen_into, is_continued, elders }
     }
 }

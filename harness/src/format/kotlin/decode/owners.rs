@@ -8,7 +8,7 @@ use super::frames::Frames;
 use super::values::Value;
 use super::{Body, Entry, Scheme};
 use crate::format::kotlin::code::Effect;
-use crate::format::kotlin::names::{FUNCTION_MARKER, LocalName, Role};
+use crate::format::kotlin::names::{FUNCTION_MARKER, LocalName};
 use crate::format::kotlin::rules::{BAD_INLINE_DEPTH, FOREIGN_SCOPE_NUMBER, UNKNOWN_SCOPE_NUMBER};
 use crate::format::kotlin::tables::Class;
 use crate::model::{Function, Location, Pc, PcRange, Place, RangeSet, ScopeId, Variable};
@@ -145,7 +145,7 @@ impl<'a, 'b> Owners<'a, 'b> {
         })
     }
 
-    /// A copy under the same legacy name is a spill, unless a lambda further in can have declared it.
+    /// A copy under the same legacy name is a spill, unless another frame can have declared it.
     fn merge_spills(&self, placed: &mut Vec<Placed<'a>>) {
         if placed.iter().all(|variable| variable.value.original.is_none()) {
             return;
@@ -156,9 +156,7 @@ impl<'a, 'b> Owners<'a, 'b> {
         }
         let spilled = |copy: &Placed<'_>| {
             let original = *holders.get(&copy.value.original.map(|entry| (entry.slot, entry.range))?)?;
-            let lambda =
-                self.by_depth(copy).filter(|&id| self.frames.name(id).is_some_and(|name| name.role == Role::Lambda));
-            (lambda.is_none() || lambda == self.by_depth(&placed[original])).then_some(original)
+            (self.by_depth(copy) == self.by_depth(&placed[original])).then_some(original)
         };
         let spilled: Vec<Option<usize>> = placed.iter().map(spilled).collect();
         for copy in 0..placed.len() {

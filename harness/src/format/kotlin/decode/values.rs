@@ -74,24 +74,27 @@ pub fn join<'a>(body: &'a Body<'a>) -> Vec<Value<'a>> {
     let starts = joiner.run();
     let mut order: Vec<(usize, usize)> = (0..starts.len()).map(|index| (joiner.leader(index), index)).collect();
     order.sort_unstable_by_key(|&(leader, index)| {
-        let Start { is_restart, is_fresh, markers, .. } = starts[index];
-        (leader, is_restart, is_restart && !is_fresh, markers, body.entries[index].range.start, index)
+        (leader, starts[index].is_restart, body.entries[index].range.start, index)
     });
     let mut values = Vec::new();
     // By leader, the place of its value.
     let mut places = vec![0; starts.len()];
     let mut shadowing = Vec::new();
-    for group in order.chunk_by(|a, b| a.0 == b.0) {
+    for group in order.chunk_by_mut(|a, b| a.0 == b.0) {
+        put_birth_first(body, group, &starts, &mut joiner);
         let (leader, first) = group[0];
         let entries: Vec<&Entry<'_>> = group.iter().map(|&(_, index)| &body.entries[index]).collect();
-        let (birth, Start { is_restart, is_fresh, elders, .. }) = (entries[0], &starts[first]);
-        let is_stored_at_birth = body.code.before(birth.range.start).is_some_and(|before| match before.effect {
+        let (birth, Start { is_restart, is_continued, elders }) = (entries[0], &starts[first]);
+        let before = body.code.before(birth.range.start);
+        let is_stored_at_birth = before.is_some_and(|before| match before.effect {
             Effect::Writes(to) => to == birth.slot,
             Effect::Copies { to, from } => to == birth.slot && joiner.entry_in(from, before.pc).is_some(),
             _ => false,
         });
         let slot = entries.iter().map(|entry| entry.slot).min().unwrap_or(birth.slot);
-        if *elders > 0 && (is_stored_at_birth || (*is_fresh && slot == birth.slot)) {
+        // A copy from an unlisted register may be a move, but not if it goes to the lowest of the value's slots.
+        let is_fresh = !is_continued && before.is_some_and(|before| before.effect.written() == Some(slot));
+        if *elders > 0 && (is_stored_at_birth || (is_fresh && slot == birth.slot)) {
             shadowing.push((*elders, birth.range.start, first));
         }
         places[leader] = values.len();
@@ -108,11 +111,28 @@ pub fn join<'a>(body: &'a Body<'a>) -> Vec<Value<'a>> {
     }
     shadowing.sort_unstable();
     for (.., birth) in shadowing {
-        let younger = places[joiner.leader(birth)];
-        for elder in joiner.namesakes_at_start(birth) {
-            let Rank { slot, steps_above } = values[places[joiner.leader(elder)]].rank;
+        let own = joiner.leader(birth);
+        let namesakes = joiner.live_at_start(birth, |other| other.text == body.entries[birth].text);
+        for elder in namesakes.into_iter().filter(|&other| other != own) {
+            let (younger, Rank { slot, steps_above }) = (places[own], values[places[elder]].rank);
             values[younger].rank = values[younger].rank.max(Rank { slot, steps_above: steps_above + 1 });
         }
     }
     values
+}
+
+/// Of the entries that may be a value's birth, that is the one under the fewest markers: a value is never
+/// reloaded further out than where it is declared. `group` has pairs of a leader and an entry, restarts last.
+fn put_birth_first(body: &Body<'_>, group: &mut [(usize, usize)], starts: &[Start], joiner: &mut Joiner<'_>) {
+    let is_restart = |place: usize| starts[group[place].1].is_restart;
+    let candidates = (0..group.len()).take_while(|&place| is_restart(place) == is_restart(0)).count();
+    if candidates > 1 {
+        let birth = (0..candidates).min_by_key(|&place| {
+            let index = group[place].1;
+            // Resuming stores a marker anew, so for one a store of its own is no sign of its birth.
+            let is_continued = starts[index].is_continued && !body.entries[index].name.is_marker();
+            (joiner.live_at_start(index, |other| other.name.is_marker()).len(), is_continued)
+        });
+        group[..=birth.unwrap_or(0)].rotate_right(1);
+    }
 }
