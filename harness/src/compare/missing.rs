@@ -56,13 +56,23 @@ fn uninstantiated(tree: &ScopeTree) -> ScopeTree {
     let mut tree = tree.clone();
     for function in &mut tree.functions {
         let names = function.scopes.iter_mut().map(|scope| &mut scope.name).chain(&mut function.container);
-        // `<init>` and `operator<=>` have none.
-        for name in names.filter(|name| name.contains('<') && !name.starts_with('<') && !name.starts_with("operator<"))
-        {
-            *name = without_type_arguments(name).into();
+        // `<init>` has none.
+        for name in names.filter(|name| name.contains('<') && !name.starts_with('<')) {
+            *name =
+                if name.starts_with("operator<") { operator(name).into() } else { without_type_arguments(name).into() };
         }
     }
     tree
+}
+
+/// Read from the end, since clang writes `operator<` of `T` as `operator<<T>`.
+fn operator(name: &str) -> &str {
+    let mut depth = 0_isize;
+    let opening = name.rfind(|character| {
+        depth += isize::from(character == '>') - isize::from(character == '<');
+        depth == 0
+    });
+    opening.filter(|&at| name.ends_with('>') && at > "operator".len()).map_or(name, |at| name[..at].trim_end())
 }
 
 /// An optimiser that merges two calls leaves the line unknown, which is a loss and not a lie.

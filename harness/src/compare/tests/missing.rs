@@ -94,7 +94,10 @@ fn another_compiler_may_spell_template_arguments_its_own_way() {
     };
     assert!(passes("\"each<main()::<lambda()> >\"", "\"each<(lambda at a.c:5:2)>\""));
     assert_eq!(loosely("function f in \"V<long int>\"", "function f in V<long> pcs 0..1").0, "");
+    assert!(passes("\"operator<< <long int>\"", "operator<<<long>"));
+    assert!(passes("\"operator< <V<long int> >\"", "operator<<V<long>>"));
     for (golden, found) in [
+        ("\"operator<< <int>\"", "operator<<int>"),
         ("each<int>", "map<int>"),
         ("<init>", "<clinit>"),
         ("operator->", "operator-"),
