@@ -15,6 +15,8 @@ use crate::model::{IntervalIndex, Pc, PcRange, RangeSet};
 const MAX_GAP: usize = 128;
 /// The steps allowed for each instruction and entry, which keeps the work linear.
 const STEPS_PER_ITEM: usize = 512;
+/// What it costs to keep something for later, which bounds the memory.
+const STEPS_PER_NOTE: usize = 16;
 
 /// How an entry starts.
 pub struct Start {
@@ -23,6 +25,16 @@ pub struct Start {
     pub is_continued: bool,
     /// How many namesakes are live there.
     pub elders: usize,
+}
+
+/// A store that the walk back from an entry has met.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Store<'a> {
+    pc: Pc,
+    name: &'a str,
+    /// Whether the value was copied on from there to the entry's register.
+    was_copied: bool,
+    entry: usize,
 }
 
 pub struct Joiner<'a> {
@@ -34,9 +46,7 @@ pub struct Joiner<'a> {
     leaders: Vec<usize>,
     /// Pairs of an entry and a namesake that ends on the very step on which it begins.
     handovers: Vec<(usize, usize)>,
-    /// Each store that a walk back has met: its pc, the entry's name, whether it is to another register than
-    /// the entry's, and the entry.
-    stores: Vec<(Pc, &'a str, bool, usize)>,
+    stores: Vec<Store<'a>>,
     /// Whether a frame and one inside it can have variables of the same name and suffix, as legacy lambdas do.
     has_rivals: bool,
     /// Pairs of an entry and the namesake that it is a copy of, where that need not make them one variable.
@@ -141,13 +151,13 @@ impl<'a> Joiner<'a> {
     /// A variable may have no location until after it has been moved. Only its first store then ties it to the copy.
     fn join_by_store(&mut self) {
         let mut stores = std::mem::take(&mut self.stores);
-        if stores.iter().all(|&(_, _, was_copied, _)| !was_copied) {
+        if stores.iter().all(|store| !store.was_copied) {
             return;
         }
         stores.sort_unstable();
-        for same in stores.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-            let (_, _, false, original) = same[0] else { continue };
-            for &(.., copy) in same.iter().filter(|(_, _, was_copied, _)| *was_copied) {
+        for same in stores.chunk_by(|a, b| (a.pc, a.name) == (b.pc, b.name)) {
+            let Store { was_copied: false, entry: original, .. } = same[0] else { continue };
+            for &Store { entry: copy, .. } in same.iter().filter(|store| store.was_copied) {
                 if self.are_copies_spills() {
                     self.unite(copy, original);
                 } else {
@@ -157,7 +167,7 @@ impl<'a> Joiner<'a> {
         }
     }
 
-    /// A copy or an assignment can change a variable's register. But if the old one goes on beside the new, they are two.
+    /// A copy or an assignment can change a variable's register. But two that are ever live together stay two.
     fn join_apart(&mut self, starts: &mut [Start]) {
         let entries = &self.body.entries;
         let (copies, handovers) = (std::mem::take(&mut self.copies), std::mem::take(&mut self.handovers));
@@ -203,7 +213,7 @@ impl<'a> Joiner<'a> {
         let entry = &entries[index];
         let may_be_twice = entry.name.is_marker() || self.are_copies_spills();
         let is_namesake = |other: &usize| entries[*other].text == entry.text;
-        // Each step has an instruction, the register that the value is in after it, and whether it is copied from there.
+        // Each step has an instruction, the value's register after it, and whether it is copied on from there.
         let mut trail = vec![(from, entry.slot, false)];
         let (mut next, mut found) = (0, Vec::new());
         while let Some(&(instruction, slot, was_copied)) = trail.get(next).filter(|_| self.spend(1)) {
@@ -213,8 +223,8 @@ impl<'a> Joiner<'a> {
                 _ => None,
             };
             let (is_copy, is_written) = (source.is_some(), instruction.effect == Effect::Writes(slot));
-            if (is_copy || is_written) && !through_moves {
-                self.stores.push((instruction.pc, entry.text, was_copied, index));
+            if (is_copy || is_written) && !through_moves && self.spend(STEPS_PER_NOTE) {
+                self.stores.push(Store { pc: instruction.pc, name: entry.text, was_copied, entry: index });
             }
             if is_written {
                 continue;
@@ -228,6 +238,7 @@ impl<'a> Joiner<'a> {
                     continue;
                 }
                 Some(held) if is_namesake(&held) && (is_copy || was_copied) && !through_moves => {
+                    self.spend(STEPS_PER_NOTE);
                     self.copies.push((index, held));
                     continue;
                 }
