@@ -127,13 +127,17 @@ pub fn round_trips(bench: &Bench<'_>) -> Result<()> {
     Ok(())
 }
 
-/// The compiler runs under GNU time inside the campaign, so both figures are for the very same sources.
+/// Appends a command's CPU seconds to the file named first. GNU time would cut each figure down to a hundredth.
+const TIMED: &str = r#"TIMEFORMAT='%3U %3S'; { time "${@:2}" 2>&3; } 3>&2 2>>"$1""#;
+
+/// The compiler is timed inside the campaign, so both figures are for the very same sources.
 pub fn test_compiler(bench: &Bench<'_>) -> Result<()> {
     let Bench { sh, scopesmith, .. } = bench;
     let log = sh.current_dir().join("compiler-usage");
+    sh.write_file("timed.bash", TIMED)?;
     for compiler in ["gcc -O0", "gcc -O2"] {
         sh.write_file(&log, "")?;
-        let command = format!("/usr/bin/time --quiet --append --output={} '--format=%U %S' {compiler}", log.display());
+        let command = format!("bash timed.bash '{}' {compiler}", log.display());
         let campaign =
             cmd!(sh, "{scopesmith} test-compiler --lang c --command {command} --cases 500 --no-reduce --out findings");
         let whole = bench.once(&Job::new(campaign, None, "ours"))?.cpu_seconds;

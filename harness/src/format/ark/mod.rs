@@ -11,7 +11,6 @@ mod write;
 
 pub use self::read::AbcFile;
 use super::{Decoder, Encoder};
-use crate::model::{Function, ScopeId};
 
 const MAGIC: &[u8] = b"PANDA\0\0\0";
 const HEADER_SIZE: u32 = 60;
@@ -30,13 +29,4 @@ pub static ENCODERS: &[&Encoder] = &[&write::ENCODER];
 
 pub fn is_abc(bytes: &[u8]) -> bool {
     bytes.starts_with(MAGIC)
-}
-
-/// Erases the identity of a method's variables. Most have no namesakes, and sorting is then all that it takes.
-fn merge_namesakes(function: &mut Function) {
-    let variables = &mut function[ScopeId::ROOT].variables;
-    variables.sort_by(|a, b| a.name.cmp(&b.name));
-    if variables.windows(2).any(|pair| pair[0].name == pair[1].name) {
-        function.erase_variable_identity();
-    }
 }

@@ -4,7 +4,7 @@ use super::chains::Chain;
 use super::line_program::{DebugTables, Register, Row};
 use super::{AbcFile, Method};
 use crate::format::ark::names::is_generated;
-use crate::format::ark::{merge_namesakes, rules};
+use crate::format::ark::rules;
 use crate::model::{
     Finding, Function, LineRow, Location, Name, PcRange, Place, Position, RangeSet, ScopeId, Storage, Variable,
 };
@@ -49,7 +49,7 @@ impl AbcFile {
         let locations: usize = function.variables().map(|variable| variable.locations.len()).sum();
         let work = locations as u64 * method.runs.len() as u64;
         if method.runs.len() > 1 && work <= self.limits.merge_work(method.weight) {
-            merge_namesakes(function);
+            function.erase_variable_identity();
         }
         // Later ones shadow earlier ones.
         let of_module = self.classes[method.class].module_variables.as_deref().unwrap_or_default();

@@ -21,7 +21,6 @@ use self::dialect::Style;
 use self::exchange::Pause;
 use self::lower::Lowered;
 use self::unit::Unit;
-use super::merge_namesakes;
 use crate::format::{Encoded, Encoder, Inexpressible, Plan, Reader, Target};
 use crate::model::{Function, Name, RangeSet, ScopeId, ScopeTree, Storage, Variable};
 
@@ -112,7 +111,7 @@ fn order_by_storage(function: &mut Function) {
     let all = &mut function[ScopeId::ROOT].variables;
     let captured = all.extract_if(.., |variable| variable.storage == Some(Storage::Closure)).collect();
     let mut variables = std::mem::replace(all, captured);
-    merge_namesakes(function);
+    function.erase_variable_identity();
     variables.sort_by_key(|variable| variable.in_scope.first());
     variables.append(&mut function[ScopeId::ROOT].variables);
     variables.sort_by_key(|variable| variable.storage);
