@@ -184,8 +184,11 @@ impl<'a> Joiner<'a> {
             }
             let is_apart = ranges[new].intersection(&ranges[old]).is_empty();
             // `val x = run { val x = 1; x }` copies too, but after the first has ended.
-            let mut ways_in = self.body.code.predecessors(entries[index].range.start).take(MAX_GAP);
-            if is_apart && (!is_copy || !self.has_rivals || ways_in.any(|from| ranges[old].contains(from.pc))) {
+            let follows = |later: usize, first: usize| {
+                let mut ways_in = self.body.code.predecessors(entries[later].range.start).take(MAX_GAP);
+                ways_in.any(|from| ranges[first].contains(from.pc))
+            };
+            if is_apart && (!is_copy || !self.has_rivals || follows(index, old) || follows(earlier, new)) {
                 if is_copy || !(second_registers.contains(&old) || second_registers.contains(&new)) {
                     self.unite(new, old);
                     ranges[new.min(old)] = ranges[new].union(&ranges[old]);
@@ -260,11 +263,9 @@ impl<'a> Joiner<'a> {
     fn namesake_ending(&mut self, index: usize, from: &Instruction, to: Pc) -> Option<usize> {
         let entries = &self.body.entries;
         let entry = &entries[index];
-        let is_new = match from.effect {
-            Effect::Writes(to) => to == entry.slot && (entry.name.is_marker() || !self.body.code.has_spills),
-            Effect::Copies { to, .. } => to == entry.slot && !self.body.code.has_spills,
-            _ => false,
-        };
+        // Only a register allocator gives a variable another register with an assignment.
+        let is_new =
+            if entry.name.is_marker() { from.effect == Effect::Writes(entry.slot) } else { !self.body.code.has_spills };
         if is_new {
             return None;
         }

@@ -137,7 +137,7 @@ impl Doubts<'_> {
         })
     }
 
-    /// Whether a parameter is never listed, and its caller declares a namesake on the line of the call.
+    /// Whether a parameter is never listed, and its caller has a namesake that seems to start with the call.
     fn stands_in_for_parameter(&self) -> bool {
         let Self { shown, routine, .. } = *self;
         let stores = declarations(routine);
@@ -146,7 +146,10 @@ impl Doubts<'_> {
             let Some(callee) = self.frame_of(parameter).filter(|&frame| frame != ScopeId::ROOT) else { return false };
             let stands_in = |local: VariableId| {
                 let store = stores[local.0].unwrap_or(&routine.instructions[0]);
-                self.frame_of(local) == Some(shown.caller(callee)) && is_same_line(&store.position, shown.call(callee))
+                let is_in_call = |(at, _): (&Instruction, _)| routine.ancestors(at.scope).any(|id| id == callee);
+                self.frame_of(local) == Some(shown.caller(callee))
+                    && (is_same_line(&store.position, shown.call(callee)) || self.lost.contains(&local))
+                    && located(routine, local).any(is_in_call)
             };
             located(routine, parameter).next().is_none() && namesakes(routine, parameter).into_iter().any(stands_in)
         })

@@ -47,25 +47,31 @@ pub fn source(routine: &Routine, store: &Instruction) -> Option<VariableId> {
     store.live.iter().map(|binding| binding.variable).find(|&variable| routine[variable].home == from)
 }
 
-/// The variables that have no location where they or a namesake start, or on either side of a store that moves them.
+/// The variables that have no location where they or a namesake start, or just before they are in another register.
 pub fn lost_starts(routine: &Routine) -> BTreeSet<VariableId> {
     let mut lost = BTreeSet::new();
-    for pair in routine.instructions.windows(2) {
-        let (Op::Store { register, .. } | Op::Enter { marker: register }) = pair[0].op else { continue };
+    for pair in routine.instructions.windows(2).filter(|pair| pair[0].op.falls_through()) {
         // Bindings come and go as a stack, so each keeps its place.
         let steps = || pair[1].live.iter().enumerate().map(|(place, after)| (pair[0].live.get(place), after));
         let starts =
             |(before, after): (Option<&Binding>, &Binding)| before.is_none_or(|before| before.early && !after.early);
         for (before, after) in steps() {
             let is_namesake = |other: &Binding| routine[other.variable].name == routine[after.variable].name;
-            let is_gone = after.register.is_none();
-            let is_moved = || located(routine, after.variable).any(|(_, at)| at == register);
-            if (is_gone && steps().any(|step| starts(step) && is_namesake(step.1)))
-                || ((is_gone || before.is_some_and(|before| before.register.is_none())) && is_moved())
-            {
+            let is_lost = match after.register {
+                None => steps().any(|step| starts(step) && is_namesake(step.1)),
+                Some(register) => {
+                    register != routine[after.variable].home && before.is_some_and(|before| before.register.is_none())
+                }
+            };
+            if is_lost || (after.register.is_none() && is_moved(routine, &pair[0], after.variable)) {
                 lost.insert(after.variable);
             }
         }
     }
     lost
+}
+
+/// Whether the instruction copies the variable to a register that it is later found in.
+fn is_moved(routine: &Routine, instruction: &Instruction, variable: VariableId) -> bool {
+    matches!(instruction.op, Op::Store { register, .. } if located(routine, variable).any(|(_, at)| at == register))
 }

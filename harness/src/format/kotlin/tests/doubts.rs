@@ -129,6 +129,22 @@ fn a_doubt_about_one_name_leaves_the_order_of_another() {
 }
 
 #[test]
+fn a_lost_start_does_not_continue_a_namesake_that_ends_there() {
+    let program = "fn main() {
+          let x = 1     # 1
+          block {
+            let x = 2   # 2
+            block {
+              let x = 3 # 3
+              probe 1   # 4
+            }
+            probe 2
+          }
+        }";
+    assert_outcomes(program, "drop 2 0 3", "move", ["passed", "its namesake", "passed", "its namesake"]);
+}
+
+#[test]
 fn a_copy_through_a_lost_variable_may_be_a_spill() {
     assert_outcomes(BLOCK, "drop 3 0 3", "move", ["passed", "spill", "spill", "spill"]);
 }
