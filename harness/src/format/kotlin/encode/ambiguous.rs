@@ -13,7 +13,11 @@ pub fn check(shown: &Shown<'_>, container: Container, scheme: Scheme) -> Result<
     let routine = shown.method.routine;
     let dropped = dropped(routine);
     let lost = if dropped.is_empty() { BTreeSet::new() } else { lost_starts(routine) };
-    let method = Doubts { shown, routine, container, scheme, dropped, lost };
+    let mut frames = vec![None; routine.variables.len()];
+    for owner in (0..routine.scopes.len()).map(ScopeId::new).filter(|&owner| !shown.is_hidden(owner)) {
+        routine.scopes[owner.index()].variables.iter().for_each(|id| frames[id.0] = Some(shown.frame(owner)));
+    }
+    let method = Doubts { shown, routine, container, scheme, frames, dropped, lost };
     let is_legacy = scheme == Scheme::Legacy;
     Err(Inexpressible(if is_legacy && method.has_call_twice() {
         "a call that is duplicated whole reads as two calls"
@@ -41,15 +45,15 @@ struct Doubts<'a> {
     routine: &'a Routine,
     container: Container,
     scheme: Scheme,
+    /// By variable, the frame that lists it. `None` for a marker, and in an `@InlineOnly` body.
+    frames: Vec<Option<ScopeId>>,
     dropped: BTreeSet<VariableId>,
     lost: BTreeSet<VariableId>,
 }
 
 impl Doubts<'_> {
-    /// The frame that lists the variable. `None` for a marker, and in an `@InlineOnly` body.
     fn frame_of(&self, variable: VariableId) -> Option<ScopeId> {
-        let owner = ScopeId::new(self.routine.scopes.iter().position(|scope| scope.variables.contains(&variable))?);
-        (!self.shown.is_hidden(owner)).then(|| self.shown.frame(owner))
+        self.frames[variable.0]
     }
 
     fn have_same_suffix(&self, one: VariableId, other: VariableId) -> bool {
@@ -158,23 +162,29 @@ impl Doubts<'_> {
     /// Only a variable's start shows which namesake it shadows, unless their registers are in that order.
     fn loses_shadowing(&self) -> bool {
         let Self { routine, shown: Shown { method, .. }, .. } = *self;
-        let in_same_frame = |variable| {
-            let own = self.frame_of(variable);
-            namesakes(routine, variable).into_iter().filter(move |&other| own.is_some() && self.frame_of(other) == own)
+        let in_same_frame = |one, other| self.frame_of(one).is_some() && self.frame_of(one) == self.frame_of(other);
+        let namesake_count = |&lost: &VariableId| {
+            namesakes(routine, lost).into_iter().filter(|&other| in_same_frame(lost, other)).count()
         };
-        let lowest_slot = |variable: VariableId| {
-            let home = method.keeps_homes.then_some(routine[variable].home);
-            let registers = located(routine, variable).flat_map(|(_, at)| home.into_iter().chain([at]));
-            registers.map(|register| method.machine.slot(register.0)).min()
+        let Some(most @ 1..) = self.lost.iter().map(namesake_count).max() else { return false };
+        let mut lowest_slots: Vec<Option<u32>> = vec![None; routine.variables.len()];
+        for binding in routine.instructions.iter().flat_map(|at| &*at.live).filter(|binding| !binding.early) {
+            let home = binding.register.filter(|_| method.keeps_homes).map(|_| routine[binding.variable].home);
+            let slots = binding.register.into_iter().chain(home).map(|register| method.machine.slot(register.0));
+            lowest_slots[binding.variable.0] = slots.chain(lowest_slots[binding.variable.0]).min();
+        }
+        // Each variable is the newest at some instruction, and all that it shadows are live there.
+        let is_out_of_order = |(newest, elders): (&Binding, &[Binding])| {
+            let younger = newest.variable;
+            elders.iter().map(|elder| elder.variable).any(|elder| {
+                routine[elder].name == routine[younger].name
+                    && in_same_frame(elder, younger)
+                    && lowest_slots[younger.0].is_some_and(|slot| Some(slot) < lowest_slots[elder.0])
+            })
         };
-        let is_out_of_order = |elder: VariableId| {
-            let mut younger = in_same_frame(elder).filter(|&other| other > elder).filter_map(lowest_slot);
-            younger.any(|slot| Some(slot) < lowest_slot(elder))
-        };
-        let most = self.lost.iter().map(|&lost| in_same_frame(lost).count()).max().unwrap_or(0);
         // In dex a namesake that starts where another ends may be that one, assigned anew, and so below a third.
         (most > 1 && self.container == Container::Dex)
-            || (most > 0 && (0..routine.variables.len()).map(VariableId).any(is_out_of_order))
+            || routine.instructions.iter().filter_map(|instruction| instruction.live.split_last()).any(is_out_of_order)
     }
 
     /// A value that reaches a namesake through registers that the table does not name is how a spill looks.

@@ -49,29 +49,22 @@ pub fn source(routine: &Routine, store: &Instruction) -> Option<VariableId> {
 
 /// The variables that have no location where they or a namesake start, or just before they are in another register.
 pub fn lost_starts(routine: &Routine) -> BTreeSet<VariableId> {
-    let mut lost = BTreeSet::new();
-    for pair in routine.instructions.windows(2).filter(|pair| pair[0].op.falls_through()) {
+    let (mut lost, labels) = (BTreeSet::new(), routine.label_indexes());
+    let edges =
+        (0..routine.instructions.len()).flat_map(|from| routine.successors(from, &labels).map(move |to| [from, to]));
+    for [live_before, live_after] in edges.map(|edge| edge.map(|index| &routine.instructions[index].live)) {
         // Bindings come and go as a stack, so each keeps its place.
-        let steps = || pair[1].live.iter().enumerate().map(|(place, after)| (pair[0].live.get(place), after));
+        let steps = || live_after.iter().enumerate().map(|(place, after)| (live_before.get(place), after));
         let starts =
-            |(before, after): (Option<&Binding>, &Binding)| before.is_none_or(|before| before.early && !after.early);
-        for (before, after) in steps() {
-            let is_namesake = |other: &Binding| routine[other.variable].name == routine[after.variable].name;
-            let is_lost = match after.register {
-                None => steps().any(|step| starts(step) && is_namesake(step.1)),
-                Some(register) => {
-                    register != routine[after.variable].home && before.is_some_and(|before| before.register.is_none())
-                }
-            };
-            if is_lost || (after.register.is_none() && is_moved(routine, &pair[0], after.variable)) {
-                lost.insert(after.variable);
+            |(before, after): &(Option<&Binding>, &Binding)| before.is_none_or(|before| before.early && !after.early);
+        let new_names: Vec<_> = steps().filter(starts).map(|(_, new)| &routine[new.variable].name).collect();
+        let is_lost = |(before, after): &(Option<&Binding>, &Binding)| match after.register {
+            None => new_names.contains(&&routine[after.variable].name),
+            Some(register) => {
+                register != routine[after.variable].home && before.is_some_and(|before| before.register.is_none())
             }
-        }
+        };
+        lost.extend(steps().filter(is_lost).map(|(_, after)| after.variable));
     }
     lost
-}
-
-/// Whether the instruction copies the variable to a register that it is later found in.
-fn is_moved(routine: &Routine, instruction: &Instruction, variable: VariableId) -> bool {
-    matches!(instruction.op, Op::Store { register, .. } if located(routine, variable).any(|(_, at)| at == register))
 }
