@@ -30,7 +30,9 @@ pub struct Start {
 /// A store that the walk back from an entry has met.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Store<'a> {
-    pc: Pc,
+    /// `None` where the caller has stored an argument.
+    pc: Option<Pc>,
+    slot: u32,
     name: &'a str,
     /// Whether the value was copied on from there to the entry's register.
     was_copied: bool,
@@ -114,7 +116,7 @@ impl<'a> Joiner<'a> {
         {
             let is_marker = entries[index].name.is_marker();
             let mut holders = self.holders(index, from, to, is_marker);
-            let ending = if holders.is_empty() { self.namesake_ending(index, from, to) } else { None };
+            let ending = if holders.is_empty() { self.handing_over(index, from, to) } else { None };
             // D8 shuffles registers where paths meet.
             if ending.is_some() && !is_marker && code.has_spills && code.predecessors(to).nth(1).is_some() {
                 holders = self.holders(index, from, to, true);
@@ -155,7 +157,7 @@ impl<'a> Joiner<'a> {
             return;
         }
         stores.sort_unstable();
-        for same in stores.chunk_by(|a, b| (a.pc, a.name) == (b.pc, b.name)) {
+        for same in stores.chunk_by(|a, b| (a.pc, a.slot, a.name) == (b.pc, b.slot, b.name)) {
             let Store { was_copied: false, entry: original, .. } = same[0] else { continue };
             for &Store { entry: copy, .. } in same.iter().filter(|store| store.was_copied) {
                 if self.are_copies_spills() {
@@ -184,11 +186,9 @@ impl<'a> Joiner<'a> {
             }
             let is_apart = ranges[new].intersection(&ranges[old]).is_empty();
             // `val x = run { val x = 1; x }` copies too, but after the first has ended.
-            let follows = |later: usize, first: usize| {
-                let mut ways_in = self.body.code.predecessors(entries[later].range.start).take(MAX_GAP);
-                ways_in.any(|from| ranges[first].contains(from.pc))
-            };
-            if is_apart && (!is_copy || !self.has_rivals || follows(index, old) || follows(earlier, new)) {
+            let mut ways_back = self.body.code.predecessors(entries[earlier].range.start).take(MAX_GAP);
+            let is_moved_back = ways_back.any(|from| ranges[new].contains(from.pc));
+            if is_apart && (!is_copy || !self.has_rivals || is_moved_back || self.follows_namesake(index)) {
                 if is_copy || !(second_registers.contains(&old) || second_registers.contains(&new)) {
                     self.unite(new, old);
                     ranges[new.min(old)] = ranges[new].union(&ranges[old]);
@@ -227,7 +227,7 @@ impl<'a> Joiner<'a> {
             };
             let (is_copy, is_written) = (source.is_some(), instruction.effect == Effect::Writes(slot));
             if (is_copy || is_written) && !through_moves && self.spend(STEPS_PER_NOTE) {
-                self.stores.push(Store { pc: instruction.pc, name: entry.text, was_copied, entry: index });
+                self.stores.push(Store { pc: Some(instruction.pc), slot, name: entry.text, was_copied, entry: index });
             }
             if is_written {
                 continue;
@@ -250,8 +250,12 @@ impl<'a> Joiner<'a> {
                 Some(_) if !through_moves || !matches!(instruction.effect, Effect::Copies { .. }) => continue,
                 _ => {}
             }
+            let was_copied = was_copied || is_copy;
+            if instruction.pc == Pc(0) && !through_moves && self.spend(STEPS_PER_NOTE) {
+                self.stores.push(Store { pc: None, slot, name: entry.text, was_copied, entry: index });
+            }
             for earlier in code.predecessors(instruction.pc).take(MAX_GAP) {
-                let step = (earlier, slot, was_copied || is_copy);
+                let step = (earlier, slot, was_copied);
                 if trail.len() < MAX_GAP && !trail.contains(&step) {
                     trail.push(step);
                 }
@@ -260,18 +264,25 @@ impl<'a> Joiner<'a> {
         found
     }
 
-    fn namesake_ending(&mut self, index: usize, from: &Instruction, to: Pc) -> Option<usize> {
-        let entries = &self.body.entries;
-        let entry = &entries[index];
+    /// The namesake that an assignment on the step from `from` to `to` may have ended.
+    fn handing_over(&mut self, index: usize, from: &Instruction, to: Pc) -> Option<usize> {
+        let entry = &self.body.entries[index];
         // Only a register allocator gives a variable another register with an assignment.
         let is_new =
             if entry.name.is_marker() { from.effect == Effect::Writes(entry.slot) } else { !self.body.code.has_spills };
-        if is_new {
-            return None;
-        }
-        let mut found = None;
+        if is_new { None } else { self.namesake_ending(index, from, to) }
+    }
+
+    fn follows_namesake(&mut self, index: usize) -> bool {
+        let Body { code, entries, .. } = self.body;
+        let start = entries[index].range.start;
+        code.predecessors(start).take(MAX_GAP).any(|from| self.namesake_ending(index, from, start).is_some())
+    }
+
+    fn namesake_ending(&mut self, index: usize, from: &Instruction, to: Pc) -> Option<usize> {
+        let (entries, mut found) = (&self.body.entries, None);
         self.for_each_live(from.pc, |other| {
-            if !entries[other].range.contains(to) && entries[other].text == entry.text {
+            if !entries[other].range.contains(to) && entries[other].text == entries[index].text {
                 found = Some(other);
             }
         });

@@ -245,7 +245,8 @@ impl<'a, 'b> Owners<'a, 'b> {
     /// Tells a parameter from a local of the caller that ends with the call, where names do not.
     /// Parameters are stored on the marker's line, and nothing reads them or branches before the marker.
     fn is_stored_as_argument(&self, value: &Value<'_>, callee: ScopeId) -> bool {
-        let Some(marker) = self.frames.marker(callee) else { return false };
+        let is_stored = value.birth.range.start > Pc(0);
+        let Some(marker) = self.frames.marker(callee).filter(|_| is_stored) else { return false };
         let prologue = PcRange { start: value.birth.range.start, end: marker.birth.range.start };
         let lines = &self.body.lines;
         let line_of_store = |start: Pc| lines.sources.position(lines.at(Pc(start.0.saturating_sub(1)))?);

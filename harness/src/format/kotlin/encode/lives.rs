@@ -52,7 +52,10 @@ pub fn lost_starts(routine: &Routine) -> BTreeSet<VariableId> {
     let (mut lost, labels) = (BTreeSet::new(), routine.label_indexes());
     let edges =
         (0..routine.instructions.len()).flat_map(|from| routine.successors(from, &labels).map(move |to| [from, to]));
-    for [live_before, live_after] in edges.map(|edge| edge.map(|index| &routine.instructions[index].live)) {
+    for [from, to] in edges {
+        // The prologue may take no space, and the routine's parameters then start after it.
+        let live_before = if from == 0 { &[] } else { &*routine.instructions[from].live };
+        let live_after = &routine.instructions[to].live;
         // Bindings come and go as a stack, so each keeps its place.
         let steps = || live_after.iter().enumerate().map(|(place, after)| (live_before.get(place), after));
         let starts =

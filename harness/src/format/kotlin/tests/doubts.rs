@@ -52,9 +52,11 @@ const BRANCH: &str = "inline fn leaf() {
   }";
 
 /// For each of [`FORMATS`], `passed` or words from the reason why it cannot express the case.
+/// The layout is for `target`, if the program has one.
 #[track_caller]
 fn assert_outcomes(program: &str, layout: &str, spill: &str, expected: [&str; 4]) {
-    let steps: String = layout.split(", ").map(|step| format!("layout main {step}\n")).collect();
+    let function = if program.contains("fn target(") { "target" } else { "main" };
+    let steps: String = layout.split(", ").map(|step| format!("layout {function} {step}\n")).collect();
     let text = format!("scopesmith case 1\nfile main.kt\n{program}\n{steps}dialect dex.spill={spill}\n");
     let case: Case = text.parse().unwrap();
     for (format, expected) in FORMATS.into_iter().zip(expected) {
@@ -81,6 +83,35 @@ fn a_spill_without_a_location_comes_back_in_both_registers() {
     assert_outcomes(BLOCK, "move 2 0 2, drop 2 0 2", "duplicate", ["passed"; 4]);
     // Here the first store is itself a copy, of another variable.
     assert_outcomes(LAMBDA, "move 7 1 2, drop 7 1 2", "duplicate", ["passed"; 4]);
+}
+
+#[test]
+fn a_parameter_is_followed_from_the_start_of_its_method() {
+    let program = "fn target(x) {
+          probe 1
+          probe 2
+          probe 3
+        }
+        fn main() {
+          call target(1)
+        }";
+    assert_outcomes(program, "move 2 0 1, drop 1 0 2", "duplicate", ["passed"; 4]);
+}
+
+#[test]
+fn a_methods_parameter_is_never_a_lambdas() {
+    let program = "1 inline-only inline fn run() takes body(0) {
+        2   invoke body() # 2 enters, 4 resumes
+        3 }
+        4 fn target(x) {
+        5   call run()    # 1
+        5   with target$1() {
+        6   }             # 3
+        7 }
+        8 fn main() {
+        9   call target(1)
+        10 }";
+    assert_outcomes(program, "drop 4 0 3", "move", ["passed"; 4]);
 }
 
 #[test]
