@@ -150,17 +150,14 @@ impl<'a> Joiner<'a> {
         }
     }
 
-    /// A variable may have no location until after it has been moved. Only its first store then ties it to the copy.
+    /// A variable may have no location until after a branch or a move. Only its first store then ties its entries.
     fn join_by_store(&mut self) {
         let mut stores = std::mem::take(&mut self.stores);
-        if stores.iter().all(|store| !store.was_copied) {
-            return;
-        }
         stores.sort_unstable();
         for same in stores.chunk_by(|a, b| (a.pc, a.slot, a.name) == (b.pc, b.slot, b.name)) {
             let Store { was_copied: false, entry: original, .. } = same[0] else { continue };
-            for &Store { entry: copy, .. } in same.iter().filter(|store| store.was_copied) {
-                if self.are_copies_spills() {
+            for &Store { entry: copy, was_copied, .. } in &same[1..] {
+                if self.are_copies_spills() || !was_copied {
                     self.unite(copy, original);
                 } else {
                     self.copies.push((copy, original));

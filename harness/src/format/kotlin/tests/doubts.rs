@@ -115,6 +115,21 @@ fn a_methods_parameter_is_never_a_lambdas() {
 }
 
 #[test]
+fn entries_on_two_branches_are_tied_by_their_store() {
+    let program = "fn target(x) {
+          if 1 {    # 1
+            probe 1 # 2, and 3 jumps
+          } else {  # 4
+            probe 2 # 5
+          }
+        }
+        fn main() {
+          call target(1)
+        }";
+    assert_outcomes(program, "move 5 0 1, drop 1 0 1, drop 4 0 2", "duplicate", ["passed"; 4]);
+}
+
+#[test]
 fn a_spill_outside_a_lambda_is_no_variable_of_its_own() {
     assert_outcomes(LAMBDA, "move 2 0 4", "duplicate", ["passed"; 4]);
     assert_outcomes(LAMBDA, "move 7 4 1", "duplicate", ["passed", "passed", "passed", "second register"]);
