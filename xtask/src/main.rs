@@ -56,7 +56,8 @@ fn run(task: Task) -> Result<ExitCode> {
     sh.change_dir(root());
     match task {
         Task::Conformance { flags } => {
-            let mut command = Command::new(build_scopesmith(&sh, "release")?);
+            let profile = sh.var("SCOPESMITH_PROFILE").unwrap_or_else(|_| "release".to_owned());
+            let mut command = Command::new(build_scopesmith(&sh, &profile)?);
             command.arg("conformance").args(&flags);
             if !flags.iter().any(|flag| flag.to_string_lossy().starts_with("--root")) {
                 let is_here = std::env::current_dir().is_ok_and(|here| here == root());
