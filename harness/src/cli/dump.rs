@@ -1,11 +1,10 @@
 //! `scopesmith dump`.
 
-use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc;
 
 use super::Verdict;
 use super::args::{ReadArgs, no_functions, note_findings};
+use super::in_order::in_order;
 use super::output::{self, Pipe};
 use super::report_args::refuse_input;
 use crate::format::{Part, PartId, Reader, Selector, Want};
@@ -80,7 +79,10 @@ impl Args {
         };
         if self.function.is_empty() {
             let print = |index: usize| reader.read(PartId(index), Want::TREE).map(|part| self.print(part));
-            in_order(reader.part_count(), print, |printed| write(printed.map_err(|error| input.error(error))?))?;
+            let bytes_of = |printed: &Result<Printed, _>| printed.as_ref().map_or(0, |printed| printed.text.len());
+            in_order(reader.part_count(), print, bytes_of, |printed| {
+                write(printed.map_err(|error| input.error(error))?)
+            })?;
         } else {
             write(self.print(self.select(&input, &*reader)?))?;
         }
@@ -110,7 +112,10 @@ impl Args {
                 drawn.functions.truncate(MAX_DRAWN_FUNCTIONS);
                 Ok(Pipe::Open)
             };
-            in_order(reader.part_count(), |index| reader.read(PartId(index), Want::TREE), keep_largest)?;
+            let bytes_of = |part: &Result<Part, _>| {
+                part.iter().flat_map(|part| &part.functions).map(|function| size_of_val(&function.scopes[..])).sum()
+            };
+            in_order(reader.part_count(), |index| reader.read(PartId(index), Want::TREE), bytes_of, keep_largest)?;
         } else {
             drawn = self.select(input, reader)?;
         }
@@ -140,35 +145,4 @@ impl Args {
         }
         Printed { text, findings }
     }
-}
-
-/// Produces `count` results on all cores and consumes them in order, with only a few held at once.
-fn in_order<T: Send>(
-    count: usize,
-    produce: impl Fn(usize) -> T + Sync,
-    mut consume: impl FnMut(T) -> Result<Pipe, Error>,
-) -> Result<(), Error> {
-    // A jar's parts are too small to be worth a task each.
-    let batch = (count / 512).clamp(1, 32);
-    let ahead = rayon::current_num_threads() * 4;
-    let produce = &produce;
-    rayon::in_place_scope_fifo(|scope| {
-        let mut starts = (0..count).step_by(batch);
-        let mut running = VecDeque::new();
-        loop {
-            for start in starts.by_ref().take(ahead - running.len()) {
-                let (sender, receiver) = mpsc::channel();
-                scope.spawn_fifo(move |_| {
-                    _ = sender.send((start..count.min(start + batch)).map(produce).collect::<Vec<T>>())
-                });
-                running.push_back(receiver);
-            }
-            let Some(Ok(results)) = running.pop_front().map(|receiver| receiver.recv()) else { return Ok(()) };
-            for result in results {
-                if consume(result)? == Pipe::Closed {
-                    return Ok(());
-                }
-            }
-        }
-    })
 }

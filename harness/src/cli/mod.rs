@@ -11,6 +11,7 @@ mod encode;
 mod export;
 mod faults;
 mod generate;
+mod in_order;
 mod lint;
 mod merge;
 mod output;
