@@ -120,6 +120,7 @@ impl<'a> Joiner<'a> {
             // D8 shuffles registers where paths meet.
             if ending.is_some() && !is_marker && code.has_spills && code.predecessors(to).nth(1).is_some() {
                 holders = self.holders(index, from, to, true);
+                holders.retain(|&held| !self.stays_put(held, index, from, to));
             }
             self.handovers.extend(ending.filter(|_| holders.is_empty()).map(|earlier| (index, earlier)));
             for earlier in holders {
@@ -128,6 +129,14 @@ impl<'a> Joiner<'a> {
             }
         }
         is_continued
+    }
+
+    /// Whether the value of `held` is still listed in its own register after the step, beside the entry `index`.
+    /// Then no shuffle has moved it, though its entry may end at the jump.
+    fn stays_put(&mut self, held: usize, index: usize, from: &'a Instruction, to: Pc) -> bool {
+        let Entry { slot, text, .. } = self.body.entries[held];
+        let next = self.entry_in(slot, to).filter(|&next| next != index && self.body.entries[next].text == text);
+        next.is_some_and(|next| next == held || !self.holders(next, from, to, false).is_empty())
     }
 
     fn unite(&mut self, a: usize, b: usize) {

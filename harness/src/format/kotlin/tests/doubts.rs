@@ -195,6 +195,25 @@ fn a_copy_through_a_lost_variable_may_be_a_spill() {
     assert_outcomes(BLOCK, "drop 3 0 3", "move", ["passed", "spill", "spill", "spill"]);
 }
 
+/// The outer `x` has a new entry at the head of the loop, where the inner one is first listed.
+#[test]
+fn a_namesake_that_keeps_its_register_is_not_shuffled() {
+    let program = "fn main() {
+          let x = 1     # 1
+          block {
+            let y = x   # 2
+            let x = y   # 3
+            loop 1 {    # 4 sets the counter, 5 is the head
+              probe 1
+            }
+          }
+          probe 2
+        }";
+    for spill in ["move", "duplicate"] {
+        assert_outcomes(program, "cold 5 1, drop 4 0 2", spill, ["passed"; 4]);
+    }
+}
+
 #[test]
 fn a_local_may_pass_for_a_lost_parameter() {
     let program = "1 inline fn f(a) {
