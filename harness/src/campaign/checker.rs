@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::{Frame, Name, Pc};
 use crate::program::Case;
+use crate::tools::compiler::{Blame, Session, Stop, Symptom};
 use crate::tools::process::{CommandLine, ProcessError};
 
 /// One outside tool, set up to be tested.
@@ -21,6 +22,22 @@ pub trait Checker: Sync {
 
     /// One verdict for each case, in order. Whatever the tool does wrong is a [`Failure`]; an `Err` ends the campaign.
     fn check(&self, cases: &[Case]) -> Result<Vec<Verdict>, CampaignError>;
+
+    /// For reduction: each case's failure with this signature. It may be cheaper than [`Self::check`] by giving a
+    /// failure whose signature is not complete yet.
+    fn screen(&self, cases: &[Case], signature: &Signature) -> Result<Vec<Option<Failure>>, CampaignError> {
+        Ok(self.check(cases)?.iter().map(|verdict| verdict.failure(signature).cloned()).collect())
+    }
+
+    /// The failure with the evidence that is worth gathering only for a case that is kept.
+    fn document(&self, _case: &Case, failure: Failure) -> Result<Failure, CampaignError> {
+        Ok(failure)
+    }
+
+    /// What an earlier release would have given the tool for this case, if that differs.
+    fn as_in_earlier_release(&self, _case: &Case) -> Option<Case> {
+        None
+    }
 
     /// What the case exercises, for the summary's counts. Those of a reduced case name the cause.
     fn features(&self, case: &Case) -> Vec<String>;
@@ -71,6 +88,22 @@ pub struct Verdict {
     pub figures: BTreeMap<&'static str, u64>,
     /// At most one for each signature.
     pub failures: Vec<Failure>,
+    /// What a baseline compares. Only compilers have any.
+    pub readings: Option<Readings>,
+}
+
+/// By probe, and then by variable or [`FRAMES`].
+pub type Readings = BTreeMap<u32, BTreeMap<Name, Tally>>;
+/// Stands for the frames and their lines among [`Readings`]. No variable has this name.
+pub const FRAMES: &str = "frames";
+
+/// How often one thing was read in each way. What was ambiguous or unreadable is neither right, wrong nor lost.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tally {
+    pub all: u32,
+    pub right: u32,
+    pub wrong: u32,
+    pub lost: u32,
 }
 
 impl Verdict {
@@ -102,6 +135,8 @@ impl From<Failure> for Verdict {
 pub enum Outcome {
     /// It says something false.
     Wrong,
+    /// The compiled program computes something else than its source says. It may be miscompiled.
+    WrongResult,
     Crash,
     Timeout,
     DoesNotCompile,
@@ -115,6 +150,7 @@ impl fmt::Display for Outcome {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.pad(match self {
             Self::Wrong => "wrong",
+            Self::WrongResult => "wrong-result",
             Self::Crash => "crash",
             Self::Timeout => "timeout",
             Self::DoesNotCompile => "does-not-compile",
@@ -147,6 +183,11 @@ impl Signature {
 
     pub fn as_str(&self) -> &str {
         &self.0
+    }
+
+    /// Whether it is `start`, or that with more parts.
+    pub fn starts_with(&self, start: &Self) -> bool {
+        self.0.strip_prefix(&start.0).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
     }
 }
 
@@ -193,9 +234,30 @@ pub struct Failure {
     /// The telling part of what the tool printed.
     pub output: String,
     pub files: Vec<Attachment>,
+    /// For a compiler's fault that a debugger can show.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sighting: Option<Sighting>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub blame: Option<Blame>,
+}
+
+/// Where a running program shows a fault.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Sighting {
+    pub stop: Stop,
+    pub symptom: Symptom,
+    /// The location list of the variable, if one is at fault.
+    pub locations: Vec<String>,
+    /// With each debugger that was asked.
+    pub sessions: Vec<Session>,
 }
 
 impl Failure {
+    pub fn signature_without_pass(&self) -> Signature {
+        let shorter = self.signature.0.rsplit_once('.').filter(|_| self.blame.is_some());
+        shorter.map_or_else(|| self.signature.clone(), |(start, _)| Signature(start.into()))
+    }
+
     /// A failure with no evidence yet.
     pub fn new(outcome: Outcome, signature: Signature, message: impl Into<String>) -> Self {
         Self {
@@ -212,6 +274,8 @@ impl Failure {
             commands: Vec::new(),
             output: String::new(),
             files: Vec::new(),
+            sighting: None,
+            blame: None,
         }
     }
 }

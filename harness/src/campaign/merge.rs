@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::{CampaignError, Finding, Known, Run, Shard, Signature, Summary};
+use super::{CampaignError, Finding, Known, Records, Run, Shard, Signature, Summary, records};
 
 /// Adds the summaries up, and keeps each signature's smallest finding. `known` overrides the shards' own lists.
 pub fn merge(folders: &[PathBuf], out: &Path, known: Option<&Known>) -> Result<Summary, CampaignError> {
     // `out` may be one of the folders, so its summary stays until the new one is ready.
     Summary::is_in(out)?;
+    let mut records = Some(Records::new()?);
     let mut merged: Option<Summary> = None;
     let mut findings: BTreeMap<Signature, Finding> = BTreeMap::new();
     for folder in folders {
@@ -28,12 +29,26 @@ pub fn merge(folders: &[PathBuf], out: &Path, known: Option<&Known>) -> Result<S
                 findings.insert(finding.failure.signature.clone(), finding);
             }
         }
+        if !sum.runs.is_empty() && sum.baseline.is_some() != summary.baseline.is_some() {
+            return Err(CampaignError::at(folder)("either all the shards have a baseline, or none has"));
+        }
+        match &mut records {
+            Some(all) if folder.join(records::FILE).exists() => {
+                Records::read(folder)?.try_for_each(|record| all.add(&record?))?
+            }
+            _ => records = None,
+        }
         sum.absorb(summary);
     }
     let mut merged = merged.ok_or_else(|| CampaignError::Other("there is nothing to merge".into()))?;
     if let Some(known) = known {
-        merged.signatures.iter_mut().for_each(|(signature, group)| group.known = known.contains(signature));
+        let has_baseline = merged.baseline.is_some();
+        for (signature, group) in &mut merged.signatures {
+            group.known = known.contains(signature) || (has_baseline && group.known);
+        }
     }
+    Summary::remove_from(out)?;
+    records.map_or(Ok(()), |records| records.save(out))?;
     findings.iter().try_for_each(|(signature, finding)| finding.save(&signature.folder_in(out)))?;
     merged.save(out)?;
     Ok(merged)

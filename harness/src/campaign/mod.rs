@@ -1,5 +1,6 @@
 //! Campaigns: many generated cases against one outside tool, with findings grouped, kept and reduced.
 
+mod baseline;
 mod checker;
 pub mod compiler;
 pub mod consumer;
@@ -7,6 +8,7 @@ mod finding;
 mod known;
 mod merge;
 mod readme;
+mod records;
 mod reduce;
 mod run;
 mod shard;
@@ -15,11 +17,16 @@ mod summary;
 #[cfg(test)]
 mod tests;
 
-pub use checker::{Attachment, CampaignError, Checker, Failure, Kind, Outcome, Signature, Subject, Verdict};
+pub use baseline::{Baseline, Comparison, Regression};
+pub use checker::{
+    Attachment, CampaignError, Checker, FRAMES, Failure, Kind, Outcome, Readings, Sighting, Signature, Subject, Tally,
+    Verdict,
+};
 pub use finding::Finding;
 pub use known::Known;
 pub use merge::merge;
-pub use reduce::{Reduction, reduce_finding};
+pub use records::Records;
+pub use reduce::{Reduction, document_finding, reduce_finding};
 pub use run::{Campaign, Progress};
 pub use shard::Shard;
 #[cfg(test)]

@@ -4,8 +4,9 @@ use std::fmt::{self, Display, Formatter};
 
 use similar::TextDiff;
 
-use super::{Failure, Finding};
+use super::{Failure, Finding, Sighting};
 use crate::model::Frame;
+use crate::tools::compiler::Symptom;
 
 pub struct Readme<'a>(pub &'a Finding);
 
@@ -20,8 +21,18 @@ impl Display for Readme<'_> {
         if *reduced && !features.is_empty() {
             facts += &format!("features: {}\n", features.join(", "));
         }
+        if let Some(Sighting { stop, symptom, .. }) = &failure.sighting {
+            facts += &format!("stop:     call {} of probe()\n", stop.skipped + 1);
+            if let Symptom::Value { expression, truth, shown, .. } = symptom {
+                facts += &format!("true:     {expression} = {truth}\nshown:    {expression} = {shown}\n");
+            }
+        }
+        failure.blame.iter().for_each(|blame| facts += &format!("pass:     {}\n", blame.pass));
+        failure.confirmation().iter().for_each(|confirmation| facts += &format!("debugger: {confirmation}\n"));
         fenced(out, "text", &facts)?;
-        if !failure.expected.is_empty() || !failure.found.is_empty() {
+        // A fault of one variable or column leaves the frames right.
+        let is_about_frames = failure.sighting.as_ref().is_none_or(|own| matches!(own.symptom, Symptom::Lines { .. }));
+        if is_about_frames && (!failure.expected.is_empty() || !failure.found.is_empty()) {
             for (heading, stack) in [("Expected", &failure.expected), ("Found", &failure.found)] {
                 writeln!(out, "## {heading} stack, innermost frame first\n")?;
                 fenced(out, "text", &stack_text(stack))?;
@@ -43,6 +54,20 @@ impl Display for Readme<'_> {
             writeln!(out, "## {path}\n")?;
             fenced(out, path.rsplit('.').next().unwrap_or_default(), text)?;
         }
+        if let Some(Sighting { locations, sessions, .. }) = &failure.sighting {
+            for session in sessions {
+                writeln!(out, "## What the debugger shows\n")?;
+                fenced(out, "text", &format!("{}\n{}", session.debugger, session.transcript))?;
+            }
+            if !locations.is_empty() {
+                writeln!(out, "## The variable's locations\n\nThe entry marked `>` holds at the call.\n")?;
+                fenced(out, "text", &locations.join("\n"))?;
+            }
+        }
+        if let Some(blame) = &failure.blame {
+            writeln!(out, "## The pass\n")?;
+            fenced(out, "text", &format!("{}.\nA pass may only expose a fault that lies elsewhere.", blame.evidence))?;
+        }
         writeln!(out, "Found {}by scopesmith:\n", if *reduced { "and reduced " } else { "" })?;
         fenced(out, "sh", &self.0.reproduce())
     }
@@ -60,6 +85,16 @@ fn stack_text(stack: &[Frame]) -> String {
 }
 
 impl Failure {
+    /// What the debuggers say of it, where one could be asked.
+    pub fn confirmation(&self) -> Option<String> {
+        let sessions = &self.sighting.as_ref()?.sessions;
+        Some(match (sessions.iter().find(|session| session.confirms), sessions.first()) {
+            (Some(session), _) => format!("confirmed with {}", session.debugger),
+            (None, Some(session)) => format!("NOT confirmed: {} shows something else", session.debugger),
+            (None, None) => "none was asked".into(),
+        })
+    }
+
     /// The function and pc, as far as they are known.
     pub fn place(&self) -> Option<String> {
         let pc = self.pc.map(|pc| format!("pc {pc}"));

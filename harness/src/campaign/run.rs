@@ -1,12 +1,15 @@
 //! The run loop: batches of seeds on every core, then the reduction of what is new.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use super::records::Record;
 use super::{
-    CampaignError, Checker, Finding, Known, Reduction, Run, Shard, Signature, Summary, Verdict, reduce_finding,
+    Baseline, CampaignError, Checker, Finding, Kind, Known, Records, Reduction, Run, Shard, Signature, Summary,
+    Verdict, document_finding, reduce_finding,
 };
 use crate::program::Case;
 use crate::tools::process::is_interrupted;
@@ -26,8 +29,10 @@ pub struct Campaign {
     pub known: Known,
     /// How long the reduction of one signature may take. `None` turns reduction off.
     pub reduce_time: Option<Duration>,
-    /// Made with the first finding.
+    pub baseline: Option<Baseline>,
     pub out: PathBuf,
+    /// If not, `out` is made only where something fails.
+    pub always_writes: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +48,9 @@ pub enum Progress<'a> {
 /// What the workers share.
 struct State {
     summary: Summary,
+    records: Records,
+    /// The case in each signature's folder: whether the baseline had its fault, and its seed.
+    kept: BTreeMap<Signature, (bool, u64)>,
     /// The first of the shard's cases that nobody has taken.
     next: u64,
     error: Option<CampaignError>,
@@ -54,24 +62,48 @@ impl Campaign {
         self.cases.map(|cases| self.shard.share(cases))
     }
 
+    /// The seed at a position among the shard's cases.
+    fn seed_at(&self, nth: u64) -> u64 {
+        self.seed.wrapping_add(self.shard.offset(nth))
+    }
+
+    /// Whether the summary and the records belong in `out`.
+    pub fn writes(&self, summary: &Summary) -> bool {
+        self.always_writes || !summary.signatures.is_empty() || !summary.regressions().is_empty()
+    }
+
     /// Writes each finding as soon as it is made, so that an interruption loses none. The caller saves the summary.
     pub fn run(
         &self,
         checker: &dyn Checker,
         progress: &(dyn Fn(Progress<'_>) + Sync),
     ) -> Result<Summary, CampaignError> {
-        let start = Instant::now();
-        let state = Mutex::new(State { summary: Summary::new(checker.subject().clone()), next: 0, error: None });
+        if let Some(baseline) = &self.baseline {
+            baseline.admit(
+                checker.subject(),
+                self.size,
+                (0..self.planned().unwrap_or(u64::MAX)).map(|nth| self.seed_at(nth)),
+            )?;
+        }
+        let (start, summary) = (Instant::now(), Summary::new(checker.subject().clone()));
+        let state =
+            Mutex::new(State { summary, records: Records::new()?, kept: BTreeMap::new(), next: 0, error: None });
         let lock = || state.lock().expect("no worker panicked");
         let take = |turn| self.take(&mut lock(), checker, start, turn);
         let work = || {
             for batch in (0..).map_while(take) {
-                let seeds: Vec<u64> = batch.map(|nth| self.seed.wrapping_add(self.shard.offset(nth))).collect();
+                let seeds: Vec<u64> = batch.map(|nth| self.seed_at(nth)).collect();
                 let cases: Vec<Case> = seeds.iter().map(|&seed| checker.generate(seed, self.size)).collect();
                 let recorded = checker.check(&cases).and_then(|verdicts| {
                     for ((&seed, case), verdict) in seeds.iter().zip(&cases).zip(verdicts) {
-                        let tried = Tried { seed, case, features: checker.features(case), verdict };
-                        self.record(&mut lock().summary, tried, progress)?;
+                        let tried = Tried {
+                            seed,
+                            batch: seeds[0],
+                            case: case.to_string(),
+                            features: checker.features(case),
+                            verdict,
+                        };
+                        self.record(&mut lock(), tried, progress)?;
                     }
                     Ok(())
                 });
@@ -81,20 +113,23 @@ impl Campaign {
             }
         };
         std::thread::scope(|scope| (0..self.jobs).for_each(|_| _ = scope.spawn(work)));
-        let State { mut summary, error, .. } = state.into_inner().expect("no worker panicked");
+        let State { mut summary, records, error, .. } = state.into_inner().expect("no worker panicked");
         error.map_or(Ok(()), Err)?;
-        summary.signatures.iter_mut().for_each(|(signature, group)| group.known = self.known.contains(signature));
+        if summary.subject.kind == Kind::Compiler && self.writes(&summary) {
+            records.save(&self.out)?;
+        }
         let (seconds, interrupted) = (start.elapsed().as_secs_f64(), is_interrupted());
         let Self { seed, size, shard, .. } = *self;
         summary.runs.push(Run { seed, size, shard, cases: summary.cases, seconds, interrupted });
-        for signature in summary.new_signatures() {
-            if let Some(time) = self.reduce_time.filter(|_| !is_interrupted()) {
-                progress(Progress::Reducing(signature));
-                if reduce_finding(checker, &signature.folder_in(&self.out), self.jobs, time)?
-                    == Reduction::NotReproduced
-                {
-                    progress(Progress::NotReproduced(signature));
-                }
+        for signature in summary.new_signatures().take_while(|_| !is_interrupted()) {
+            let folder = signature.folder_in(&self.out);
+            let Some(time) = self.reduce_time else {
+                document_finding(checker, &folder)?;
+                continue;
+            };
+            progress(Progress::Reducing(signature));
+            if reduce_finding(checker, &folder, self.jobs, time)? == Reduction::NotReproduced {
+                progress(Progress::NotReproduced(signature));
             }
         }
         Ok(summary)
@@ -113,45 +148,56 @@ impl Campaign {
             most = most.div_ceil(8 >> turn.min(3));
         }
         // Equal batches, as many for each worker.
-        let length = planned.div_ceil(planned.div_ceil(most * jobs).max(1).saturating_mul(jobs));
+        let mut length = planned.div_ceil(planned.div_ceil(most * jobs).max(1).saturating_mul(jobs));
+        if let Some(baseline) = &self.baseline {
+            // The baseline's own batches, so that the same compiler gives the same code.
+            let batch_of = |nth| baseline.batch_of(self.seed_at(nth));
+            let same = (state.next..planned).take_while(|&nth| batch_of(nth) == batch_of(state.next));
+            length = same.take(checker.batch_size()).count() as u64;
+        }
         let batch = state.next..planned.min(state.next + length);
         state.next = batch.end;
         (!batch.is_empty()).then_some(batch)
     }
 
-    /// Keeps each signature's lowest seed, so that the order in which batches finish does not show.
-    fn record(
-        &self,
-        summary: &mut Summary,
-        tried: Tried<'_>,
-        progress: &dyn Fn(Progress<'_>),
-    ) -> Result<(), CampaignError> {
-        let Tried { seed, case, features, verdict } = tried;
-        let counts = Summary::of_case(summary.subject.clone(), seed, &features, &verdict);
+    /// Keeps each signature's lowest seed, so that the order in which batches finish does not show. A case in which
+    /// the fault is new comes before any that had it in the baseline.
+    fn record(&self, state: &mut State, tried: Tried, progress: &dyn Fn(Progress<'_>)) -> Result<(), CampaignError> {
+        let (Tried { seed, batch, case, features, verdict }, subject) = (tried, state.summary.subject.clone());
+        let mut counts = Summary::of_case(subject.clone(), seed, &features, &verdict);
+        let record = Record::new(seed, batch, &case, &verdict);
+        counts.baseline =
+            self.baseline.as_ref().map(|baseline| baseline.compare(&record, &verdict, &self.known)).transpose()?;
+        state.records.add(&record)?;
         for failure in verdict.failures {
-            match summary.signatures.get(&failure.signature) {
-                Some(group) if group.seed < seed => continue,
+            let (signature, folder) = (&failure.signature, failure.signature.folder_in(&self.out));
+            let is_old = self.baseline.as_ref().is_some_and(|baseline| baseline.had(seed, &failure));
+            let is_known = is_old || self.known.contains(signature);
+            counts.signatures.entry(signature.clone()).and_modify(|group| group.known = is_known);
+            match state.kept.get(signature) {
+                Some(&kept) if kept < (is_old, seed) => continue,
                 Some(_) => {}
-                None => progress(Progress::Found(&failure.signature)),
+                None => progress(Progress::Found(signature)),
             }
-            let folder = failure.signature.folder_in(&self.out);
+            state.kept.insert(signature.clone(), (is_old, seed));
             // A known signature is not reduced again, so an earlier run's reduction would be lost for good.
-            let is_reduced = |old: Finding| old.reduced && old.subject == summary.subject;
-            if self.known.contains(&failure.signature) && Finding::load(&folder).is_ok_and(is_reduced) {
+            if is_known && Finding::load(&folder).is_ok_and(|old| old.reduced && old.subject == subject) {
                 continue;
             }
-            let (subject, case, features) = (summary.subject.clone(), case.to_string(), features.clone());
+            let (subject, case, features) = (subject.clone(), case.clone(), features.clone());
             Finding { subject, seed, size: self.size, case, reduced: false, features, failure }.save(&folder)?;
         }
-        summary.absorb(counts);
-        progress(Progress::Checked(summary.cases));
+        state.summary.absorb(counts);
+        progress(Progress::Checked(state.summary.cases));
         Ok(())
     }
 }
 
-struct Tried<'a> {
+struct Tried {
     seed: u64,
-    case: &'a Case,
+    /// The first seed of its batch.
+    batch: u64,
+    case: String,
     features: Vec<String>,
     verdict: Verdict,
 }

@@ -6,7 +6,10 @@ use std::path::{Path, PathBuf};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
-use super::{CampaignError, Failure, Finding, Outcome, Shard, Signature, Subject, Verdict, store};
+use super::baseline::Regression;
+use super::{
+    CampaignError, Comparison, Failure, Finding, Outcome, Records, Shard, Signature, Subject, Verdict, records, store,
+};
 
 const FORMAT: &str = "scopesmith-summary";
 const FILE: &str = "summary.json";
@@ -27,6 +30,8 @@ pub struct Summary {
     pub features: BTreeMap<String, FeatureCount>,
     /// Each has a folder of its name beside the summary.
     pub signatures: BTreeMap<Signature, Group>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<Comparison>,
 }
 
 /// The seeds that one invocation was given.
@@ -55,7 +60,7 @@ pub struct Group {
     pub cases: u64,
     /// The lowest seed among them.
     pub seed: u64,
-    /// Listed in `--known`.
+    /// Listed in `--known`, or each of the cases had it in the baseline.
     pub known: bool,
 }
 
@@ -71,6 +76,7 @@ impl Summary {
             figures: BTreeMap::new(),
             features: BTreeMap::new(),
             signatures: BTreeMap::new(),
+            baseline: None,
         }
     }
 
@@ -100,6 +106,7 @@ impl Summary {
     pub(super) fn absorb(&mut self, other: Self) {
         let add = |sum: &mut u64, amount: u64| *sum = sum.saturating_add(amount);
         self.runs.extend(other.runs);
+        other.baseline.into_iter().for_each(|comparison| self.baseline.get_or_insert_default().absorb(comparison));
         add(&mut self.cases, other.cases);
         add(&mut self.passed, other.passed);
         add(&mut self.checked, other.checked);
@@ -140,8 +147,10 @@ impl Summary {
 
     /// A campaign that is killed or cannot go on must not leave an earlier one's verdict for `merge` to find.
     pub fn remove_from(folder: &Path) -> Result<(), CampaignError> {
-        if Self::is_in(folder)? {
-            std::fs::remove_file(folder.join(FILE)).map_err(CampaignError::at(folder))?;
+        for (name, is_there) in [(FILE, Self::is_in(folder)?), (records::FILE, Records::is_in(folder)?)] {
+            if is_there {
+                std::fs::remove_file(folder.join(name)).map_err(CampaignError::at(folder))?;
+            }
         }
         Ok(())
     }
@@ -155,9 +164,13 @@ impl Summary {
         self.signatures.iter().filter(|(_, group)| !group.known).map(|(signature, _)| signature)
     }
 
-    /// Something was checked, and nothing new was found.
+    pub fn regressions(&self) -> &[Regression] {
+        self.baseline.as_ref().map_or(&[], |comparison| &comparison.regressions)
+    }
+
+    /// Something was checked, nothing new was found, and nothing got worse.
     pub fn holds(&self) -> bool {
-        self.checked > 0 && self.new_signatures().next().is_none()
+        self.checked > 0 && self.new_signatures().next().is_none() && self.regressions().is_empty()
     }
 
     pub fn was_interrupted(&self) -> bool {

@@ -62,7 +62,9 @@ impl Campaign {
             jobs: 2,
             known: Known::default(),
             reduce_time: None,
+            baseline: None,
             out: out.into(),
+            always_writes: true,
         }
     }
 }

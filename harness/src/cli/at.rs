@@ -46,7 +46,7 @@ impl Args {
         let input = self.read.open(&self.file)?;
         let reader = input.reader()?;
         let only_at = if let [only] = self.pcs[..] { Some(only) } else { None };
-        let want = Want { variables: !self.frames_only, lint: false, only_at };
+        let want = Want { variables: !self.frames_only, only_at, ..Want::TREE };
         let selector = self.function.as_deref().map(Selector::from);
         let lookup = Lookup::selecting(&*reader, selector.as_ref(), want).map_err(|error| input.error(error))?;
         if self.pcs.is_empty() {

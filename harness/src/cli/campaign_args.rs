@@ -9,7 +9,9 @@ use indicatif::ProgressStyle;
 use super::args::{SizeArg, parse_seed};
 use super::report_args::{ReportArgs, Reporter};
 use super::{Verdict, output};
-use crate::campaign::{Campaign, CampaignError, Checker, Finding, Known, Progress, Shard, Summary};
+use crate::campaign::{
+    Baseline, Campaign, CampaignError, Checker, Comparison, Finding, Known, Progress, Shard, Summary,
+};
 use crate::input::Error;
 use crate::report::Suite;
 use crate::tools::process;
@@ -26,9 +28,9 @@ pub(super) struct CampaignArgs {
     /// Start no more cases after this long: 90, 30s, 10m, 8h.
     #[arg(long, value_name = "DURATION", value_parser = parse_duration)]
     time: Option<Duration>,
-    /// The first case's seed. The others follow it.
-    #[arg(long, value_name = "S", default_value_t = 0, value_parser = parse_seed)]
-    seed: u64,
+    /// The first case's seed. The others follow it [default: 0].
+    #[arg(long, value_name = "S", value_parser = parse_seed)]
+    seed: Option<u64>,
     #[command(flatten)]
     size: SizeArg,
     /// Where the summary and the findings go [default: scopesmith-findings, if there are any].
@@ -116,12 +118,18 @@ impl CampaignArgs {
     pub(super) fn run<C: Checker>(
         &self,
         command: &'static str,
+        baseline: Option<&Path>,
         set_up: impl FnOnce() -> Result<C, CampaignError>,
     ) -> Result<Verdict, Error> {
         catch_interruptions();
         self.reports.around(command, |reporter| {
+            if let Some(folder) = baseline.filter(|folder| {
+                folder.canonicalize().is_ok_and(|own| self.out().canonicalize().is_ok_and(|out| out == own))
+            }) {
+                return Err(Error::at(folder, "the campaign would overwrite its baseline; give --out another folder"));
+            }
             Summary::remove_from(self.out())?;
-            self.test(&set_up()?, reporter)
+            self.test(&set_up()?, baseline.map(Baseline::load).transpose()?, reporter)
         })
     }
 
@@ -129,17 +137,26 @@ impl CampaignArgs {
         self.out.as_deref().unwrap_or(Path::new(DEFAULT_OUT))
     }
 
-    fn test(&self, checker: &dyn Checker, reporter: &mut Reporter) -> Result<Verdict, Error> {
+    fn test(
+        &self,
+        checker: &dyn Checker,
+        baseline: Option<Baseline>,
+        reporter: &mut Reporter,
+    ) -> Result<Verdict, Error> {
+        let seed = self.seed.or(baseline.as_ref().map(Baseline::first_seed)).unwrap_or(0);
+        let cases = self.cases.or(baseline.as_ref().map(|baseline| baseline.cases_from(seed)));
         let campaign = Campaign {
-            seed: self.seed,
+            seed,
             size: self.size.size,
-            cases: self.cases.or(self.time.is_none().then_some(DEFAULT_CASES)),
+            cases: cases.or(self.time.is_none().then_some(DEFAULT_CASES)),
             time: self.time,
             shard: self.shard,
             jobs: self.jobs.count(),
             known: self.known.load()?.unwrap_or_default(),
             reduce_time: (!self.no_reduce).then_some(self.reduce_time),
+            baseline,
             out: self.out().into(),
+            always_writes: self.out.is_some(),
         };
         if let Some(out) = &self.out {
             std::fs::create_dir_all(out).map_err(|error| Error::at(out, error))?;
@@ -163,7 +180,7 @@ impl CampaignArgs {
         });
         bar.finish_and_clear();
         let summary = summary?;
-        if self.out.is_some() || !summary.signatures.is_empty() {
+        if campaign.writes(&summary) {
             summary.save(&campaign.out)?;
         }
         conclude(&summary, &campaign.out, reporter)
@@ -183,8 +200,8 @@ pub(super) fn conclude(summary: &Summary, folder: &Path, reporter: &mut Reporter
             format!("FAILED {heading}\n{}\n", describe(&finding, &signature.folder_in(folder)))
         };
     }
-    output::report(text + &totals(summary))?;
-    let new = summary.new_signatures().count();
+    output::report(text + &comparison(summary) + &totals(summary))?;
+    let new = summary.new_signatures().count() + summary.regressions().len();
     if summary.was_interrupted() && new == 0 {
         return Err(Error(format!("interrupted after {} cases", summary.cases)));
     } else if summary.checked == 0 {
@@ -201,13 +218,29 @@ pub(super) fn describe(finding: &Finding, folder: &Path) -> String {
     } else {
         String::new()
     };
+    let debugger =
+        failure.confirmation().map_or_else(String::new, |confirmation| format!("  debugger: {confirmation}\n"));
     let (diff, readme) = (failure.stack_diff(), folder.join("README.md"));
     format!(
-        "  {}\n{place}{diff}{cause}  see {}\n  reproduce: {}\n",
+        "  {}\n{place}{diff}{cause}{debugger}  see {}\n  reproduce: {}\n",
         failure.message,
         readme.display(),
         finding.reproduce()
     )
+}
+
+fn comparison(summary: &Summary) -> String {
+    const LISTED: usize = 50;
+    let Some(Comparison { compared, regressions }) = &summary.baseline else { return String::new() };
+    if regressions.is_empty() {
+        return format!("none of {compared} programs is worse than in the baseline\n\n");
+    }
+    let mut text = format!("FAILED {} of {compared} programs are worse than in the baseline\n", regressions.len());
+    text.extend(regressions.iter().take(LISTED).map(|regression| format!("  {regression}\n")));
+    if regressions.len() > LISTED {
+        text += "  summary.json lists the rest\n";
+    }
+    text + "  `scopesmith gen --seed SEED --emit LANG` prints a program\n\n"
 }
 
 fn totals(summary: &Summary) -> String {
@@ -221,8 +254,11 @@ fn totals(summary: &Summary) -> String {
         format!("{} ({})\n{} cases{stopped}: {}\n", subject.name, subject.version, summary.cases, outcomes.join(", "));
     text += &format!("{:>9} stacks checked\n", summary.checked);
     for (name, &amount) in &summary.figures {
-        // `probes-lost` is a part of `probes`.
-        let whole = name.split_once('-').and_then(|(whole, _)| summary.figures.get(whole)).filter(|&&whole| whole > 0);
+        // `probes-lost` is a part of `probes`, and `values` and `values-lost` are parts of `values-in-scope`.
+        let kind = name.split('-').next().unwrap_or(name);
+        let whole =
+            [&format!("{kind}-in-scope"), kind].into_iter().find_map(|whole| summary.figures.get_key_value(whole));
+        let whole = whole.filter(|(whole, amount)| *whole != name && **amount > 0).map(|(_, amount)| amount);
         let share = whole.map_or_else(String::new, |&whole| format!(" ({:.1}%)", 100.0 * amount as f64 / whole as f64));
         text += &format!("{amount:>9} {}{share}\n", name.replace('-', " "));
     }

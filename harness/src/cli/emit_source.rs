@@ -5,14 +5,14 @@ use std::path::Path;
 use super::output;
 use crate::input::{Error, write_atomically};
 use crate::program::Program;
-use crate::program::source::{Language, Member, Style, emit};
+use crate::program::source::{Language, Member, Runtime, Style, emit};
 
 pub(super) fn write(program: &Program, language: Language, path: Option<&Path>) -> Result<(), Error> {
-    if !language.can_print(program) {
-        return Err(Error("the case has lambdas, which C lacks; use --emit cpp".into()));
+    if let Some(what) = language.lacks(program) {
+        return Err(Error(format!("the case has {what}, which {language} lacks; use --emit cpp")));
     }
     let folder = path.filter(|path| is_folder(path, language));
-    let style = Style { language, one_file: folder.is_none(), freestanding: false };
+    let style = Style { language, one_file: folder.is_none(), runtime: Runtime::EmbeddedRecorder };
     let files = emit(&[Member { program, slot: None }], style).files;
     match folder {
         Some(folder) => {

@@ -1,12 +1,14 @@
 //! `scopesmith test-compiler`.
 
+use std::path::PathBuf;
+
 use super::Verdict;
 use super::campaign_args::{CampaignArgs, Timeout};
 use crate::campaign::compiler::CompilerChecker;
 use crate::campaign::{CampaignError, Kind, Subject};
 use crate::input::Error;
 use crate::program::source::Language;
-use crate::tools::compiler::Compiler;
+use crate::tools::compiler::{Compiler, Debugger};
 use crate::tools::process::CommandLine;
 
 /// Compile and run generated programs, and report where the compiler's debug information is wrong.
@@ -19,6 +21,9 @@ pub struct Args {
     compiler: CompilerArgs,
     #[command(flatten)]
     campaign: CampaignArgs,
+    /// An earlier campaign's --out. Its seeds are tried again, and only what became wrong or was newly lost fails.
+    #[arg(long, value_name = "DIR")]
+    baseline: Option<PathBuf>,
 }
 
 /// What a finding keeps, so that `reduce` can set the compiler up again.
@@ -36,25 +41,37 @@ pub(super) struct CompilerArgs {
     /// What runs the compiled program: an emulator, or for Kotlin the JVM.
     #[arg(long, value_name = "'PROGRAM ARGS'", conflicts_with = "no_run")]
     runner: Option<CommandLine>,
+    /// The gdb or lldb that confirms findings. May be repeated [default: those that are installed].
+    #[arg(long, value_name = "'PROGRAM ARGS'")]
+    debugger: Vec<CommandLine>,
+    /// Do not look for the pass after which a fault first shows. Signatures then name none.
+    #[arg(long)]
+    no_blame: bool,
     #[command(flatten)]
     timeout: Timeout,
 }
 
 impl CompilerArgs {
     pub(super) fn checker(self) -> Result<CompilerChecker, CampaignError> {
-        let Self { lang: language, command, no_run, runner, timeout } = self;
+        let Self { lang: language, command, no_run, runner, debugger, no_blame, timeout } = self;
         let mut arguments = vec!["--lang".into(), language.to_string(), "--command".into(), command.to_string()];
         arguments.extend(no_run.then(|| "--no-run".into()));
         arguments.extend(runner.iter().flat_map(|runner| ["--runner".into(), runner.to_string()]));
+        arguments.extend(debugger.iter().flat_map(|debugger| ["--debugger".into(), debugger.to_string()]));
+        arguments.extend(no_blame.then(|| "--no-blame".into()));
         arguments.extend(timeout.arguments());
+        let debuggers: Vec<Debugger> =
+            debugger.into_iter().map(|command| Debugger::new(command, timeout.timeout)).collect::<Result<_, _>>()?;
         let compiler = Compiler { language, command, no_run, runner, timeout: timeout.timeout };
         let (name, version) = (compiler.command.to_string(), compiler.version()?);
-        Ok(CompilerChecker::new(compiler, Subject { kind: Kind::Compiler, name, version, arguments }))
+        let checker = CompilerChecker::new(compiler, Subject { kind: Kind::Compiler, name, version, arguments });
+        let checker = if no_blame { checker.without_blame() } else { checker };
+        Ok(if debuggers.is_empty() { checker } else { checker.with_debuggers(debuggers) })
     }
 }
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict, Error> {
-        self.campaign.run("test-compiler", || self.compiler.checker())
+        self.campaign.run("test-compiler", self.baseline.as_deref(), || self.compiler.checker())
     }
 }

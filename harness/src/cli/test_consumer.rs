@@ -80,6 +80,6 @@ impl ConsumerArgs {
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict, Error> {
-        self.campaign.run("test-consumer", || self.consumer.checker())
+        self.campaign.run("test-consumer", None, || self.consumer.checker())
     }
 }

@@ -38,7 +38,7 @@ pub(super) fn differences(expected: &ScopeTree, found: &ScopeTree, addresses: Ad
 
 /// A symbol is no fact of the program, so it counts only where one is expected.
 fn is_same(expected: &Function, found: &Function) -> bool {
-    let Function { container, symbol, alias: _, scopes, lines } = expected;
+    let Function { container, symbol, alias: _, scopes, lines, frame: _ } = expected;
     *container == found.container
         && (symbol.is_none() || *symbol == found.symbol)
         && *scopes == found.scopes

@@ -109,6 +109,8 @@ pub struct PartId(pub usize);
 #[derive(Clone, Copy, Debug)]
 pub struct Want {
     pub variables: bool,
+    /// With the variables, how to get their values.
+    pub values: bool,
     /// Without this, findings are only those met on the way, such as unreadable data.
     pub lint: bool,
     /// Only the functions that hold this pc.
@@ -116,7 +118,7 @@ pub struct Want {
 }
 
 impl Want {
-    pub const EVERYTHING: Self = Self { variables: true, lint: true, only_at: None };
+    pub const EVERYTHING: Self = Self { variables: true, values: false, lint: true, only_at: None };
     pub const TREE: Self = Self { lint: false, ..Self::EVERYTHING };
     pub const FRAMES: Self = Self { variables: false, ..Self::TREE };
 }

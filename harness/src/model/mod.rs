@@ -12,6 +12,7 @@ mod range;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod value;
 mod view;
 
 pub use finding::{Finding, Rule, Severity};
@@ -23,5 +24,8 @@ pub use print::{Addresses, GOLDEN_HEADER, print_function};
 pub use range::{Pc, PcRange, RangeSet};
 pub use tree::{
     Function, LineRow, Location, MAX_DEPTH, Place, Position, Scope, ScopeId, ScopeKind, ScopeTree, Storage, Variable,
+};
+pub use value::{
+    Argument, CallSite, Callee, EntryId, Expression, FrameDescription, ValueDescription, ValueSource, ValueType,
 };
 pub use view::{Answer, Frame, FrameKind, FunctionIndex, State, Visible};

@@ -138,7 +138,7 @@ fn variable(line: &mut Line<'_>, whole_scope: &RangeSet) -> Result<Variable, Par
         let place = place(line)?;
         locations.push(Location { place, ranges: ranges_after(line, "pcs")?.unwrap_or_else(|| in_scope.clone()) });
     }
-    Ok(Variable { name, parameter, storage, in_scope, locations })
+    Ok(Variable { name, parameter, storage, in_scope, locations, value: None })
 }
 
 fn place(line: &mut Line<'_>) -> Result<Place, ParseError> {

@@ -1,10 +1,11 @@
 //! The scope tree: physical functions, the calls inlined in them, blocks, variables and lines.
 
 use std::ops::{Index, IndexMut};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Name, Pc, PcRange, RangeSet};
+use super::{FrameDescription, Name, Pc, PcRange, RangeSet, ValueDescription};
 
 /// The deepest nesting of scopes that decoders and parsers accept.
 pub const MAX_DEPTH: usize = 2048;
@@ -28,6 +29,8 @@ pub struct Function {
     pub(crate) scopes: Vec<Scope>,
     /// The innermost frame's position. Sorted, and no two rows overlap.
     pub(crate) lines: Vec<LineRow>,
+    /// Only where values were asked for. Never printed or compared.
+    pub(crate) frame: Option<Box<FrameDescription>>,
 }
 
 /// An index into [`Function::scopes`].
@@ -101,6 +104,8 @@ pub struct Variable {
     pub in_scope: RangeSet,
     /// Where its value is. A pc in scope that none of these holds is optimized out.
     pub locations: Vec<Location>,
+    /// Only where values were asked for. Never printed or compared.
+    pub value: Option<Arc<ValueDescription>>,
 }
 
 /// Which of a debugger's scopes lists a variable.
@@ -154,7 +159,7 @@ impl Scope {
 impl Variable {
     /// A local with no location yet.
     pub fn new(name: Name, in_scope: RangeSet) -> Self {
-        Self { name, parameter: false, storage: None, in_scope, locations: Vec::new() }
+        Self { name, parameter: false, storage: None, in_scope, locations: Vec::new(), value: None }
     }
 
     pub fn place_at(&self, pc: Pc) -> Option<Place> {
@@ -172,7 +177,7 @@ impl Function {
     /// A function with nothing in it yet.
     pub(crate) fn new(name: Name, ranges: RangeSet) -> Self {
         let root = Scope { parent: None, ..Scope::new(ScopeId::ROOT, ScopeKind::Function, name, ranges) };
-        Self { container: None, symbol: None, alias: None, scopes: vec![root], lines: Vec::new() }
+        Self { container: None, symbol: None, alias: None, scopes: vec![root], lines: Vec::new(), frame: None }
     }
 
     /// The plain source name.

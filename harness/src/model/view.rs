@@ -2,11 +2,11 @@
 
 use std::cmp::Reverse;
 use std::fmt;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Function, IntervalIndex, Name, Pc, Place, Position, ScopeId, ScopeKind, Storage};
+use super::{Function, IntervalIndex, Name, Pc, Place, Position, ScopeId, ScopeKind, Storage, ValueDescription};
 
 /// One frame of the stack at a pc. It serializes as `at --json` prints it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,6 +53,8 @@ pub struct Visible {
     /// Declared by a frame around the lambda's source, not by this one.
     #[serde(skip)]
     pub(crate) inherited: bool,
+    #[serde(skip)]
+    pub(crate) value: Option<Arc<ValueDescription>>,
 }
 
 /// Whether a variable in scope has a value.
@@ -171,6 +173,7 @@ fn visible(function: &Function, frame: ScopeId, live: &[&Owner], pc: Pc) -> Vec<
                 storage: variable.storage,
                 place,
                 inherited: source != frame,
+                value: variable.value.clone(),
             }
         }));
     }
@@ -214,7 +217,7 @@ impl Frame {
 impl Visible {
     /// A variable of that name and state.
     pub fn new(name: &str, state: State) -> Self {
-        Self { name: name.into(), state, storage: None, place: None, inherited: false }
+        Self { name: name.into(), state, storage: None, place: None, inherited: false, value: None }
     }
 }
 

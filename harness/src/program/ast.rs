@@ -1,7 +1,8 @@
 //! A program at source level, in no particular language.
 //!
-//! Values are integers and variables never change. Names resolve lexically.
+//! Names resolve lexically.
 
+use super::{Expr, IntType, Type};
 use crate::model::{Name, Position};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -9,6 +10,8 @@ pub struct Program {
     pub files: Vec<Name>,
     /// Each calls only earlier ones. The last is the entry: not inline, and without lambda parameters.
     pub functions: Vec<FunctionDef>,
+    /// Each file is compiled on its own, in languages that leave that to the program.
+    pub separate_units: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,6 +37,8 @@ pub struct FunctionDef {
     pub file: FileId,
     pub spot: Spot,
     pub inlining: Inlining,
+    /// A function that is not inline, and that no other unit sees, so a compiler may change how it is called.
+    pub local: bool,
     /// An inline function that also has a physical copy of its own.
     pub standalone: bool,
     /// An inline function that asks to leave no frame, like Kotlin's `@InlineOnly`.
@@ -43,6 +48,8 @@ pub struct FunctionDef {
     pub parameters: Vec<Parameter>,
     /// Only inline functions have any.
     pub lambda_parameters: Vec<LambdaParameter>,
+    /// With one, the body ends in a `return`.
+    pub result: Option<IntType>,
     pub body: Body,
 }
 
@@ -57,7 +64,8 @@ pub enum Inlining {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Parameter {
     pub name: Name,
-    /// Parameters with a default come last, and a call may leave them out.
+    pub ty: Type,
+    /// Parameters with a default are `i32`s and come last, and a call may leave them out.
     pub default: Option<i16>,
 }
 
@@ -87,7 +95,12 @@ pub enum Action {
         name: Name,
         value: Expr,
     },
-    /// Uses a value and has no other effect.
+    /// Assigns to a variable, a field, a pointee or a cell of memory.
+    Set {
+        target: Expr,
+        value: Expr,
+    },
+    /// Makes an integer part of the program's result, so that it has to be computed.
     Work(Expr),
     /// A place at which tools are asked for the stack.
     Probe(ProbeId),
@@ -103,6 +116,10 @@ pub enum Action {
         count: u8,
         body: Body,
     },
+    For(CountedLoop),
+    /// Leaves the innermost loop.
+    Break,
+    Return(Option<Expr>),
     /// Runs both. Nothing throws, but `finally` is compiled once more for the path that would.
     Try {
         body: Body,
@@ -118,12 +135,25 @@ pub enum Action {
     },
 }
 
+/// Counts from `start` for as long as the counter has not reached or passed `end`. The body changes neither.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CountedLoop {
+    pub counter: Name,
+    pub start: Expr,
+    pub end: Expr,
+    /// Negative to count down, and never 0.
+    pub step: i8,
+    pub body: Body,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Call {
     pub callee: FunctionId,
     pub arguments: Vec<Expr>,
     /// One for each of the callee's lambda parameters.
     pub lambdas: Vec<LambdaArgument>,
+    /// A new variable that takes what the callee returns.
+    pub result: Option<Name>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -138,14 +168,9 @@ pub struct Lambda {
     /// Unique among the program's functions and lambdas.
     pub name: Name,
     pub spot: Spot,
+    /// All are `i32`s.
     pub parameters: Vec<Name>,
     pub body: Body,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Expr {
-    Constant(i16),
-    Variable(Name),
 }
 
 impl Program {
@@ -169,6 +194,53 @@ impl Program {
         (0..self.functions.len()).map(FunctionId)
     }
 
+    /// Visits every statement, in source order.
+    pub fn walk<'a>(&'a self, mut visit: impl FnMut(&'a Statement)) {
+        self.functions.iter().for_each(|function| function.body.walk(&mut visit));
+    }
+
+    pub fn for_each_action(&mut self, mut visit: impl FnMut(&mut Action)) {
+        self.functions.iter_mut().for_each(|function| function.body.for_each_action(&mut visit));
+    }
+
+    /// For each function, whether it is the entry or a root, or one of those comes to call it.
+    pub fn reached(&self, is_root: impl Fn(FunctionId) -> bool) -> Vec<bool> {
+        let mut reached: Vec<bool> = self.function_ids().map(is_root).collect();
+        reached[self.functions.len() - 1] = true;
+        for id in self.function_ids().rev() {
+            if reached[id.0] {
+                self[id].body.walk(&mut |statement| {
+                    if let Action::Call(call) = &statement.action {
+                        reached[call.callee.0] = true;
+                    }
+                });
+            }
+        }
+        reached
+    }
+
+    /// Those that are kept must call no other.
+    pub fn keep_functions(&mut self, kept: &[bool]) {
+        let mut flags = kept.iter();
+        self.functions.retain(|_| flags.next() == Some(&true));
+        self.for_each_action(|action| {
+            if let Action::Call(call) = action {
+                call.callee = FunctionId(kept[..call.callee.0].iter().filter(|&&kept| kept).count());
+            }
+        });
+    }
+
+    /// Numbers the probes from 1.
+    pub fn renumber_probes(&mut self) {
+        let mut last = 0;
+        self.for_each_action(|action| {
+            if let Action::Probe(probe) = action {
+                last += 1;
+                *probe = ProbeId(last);
+            }
+        });
+    }
+
     pub fn position(&self, file: FileId, spot: Spot) -> Position {
         let known = |number: u32| (number != 0).then_some(number);
         Position { file: Some(self.files[file.0].clone()), line: known(spot.line), column: known(spot.column) }
@@ -184,6 +256,24 @@ impl std::ops::Index<FunctionId> for Program {
 }
 
 impl FunctionDef {
+    /// Not inline, and with no parameters and no result.
+    pub fn plain(name: Name, file: FileId, body: Body) -> Self {
+        Self {
+            name,
+            file,
+            spot: Spot::default(),
+            inlining: Inlining::Never,
+            local: false,
+            standalone: false,
+            inline_only: false,
+            method: false,
+            parameters: Vec::new(),
+            lambda_parameters: Vec::new(),
+            result: None,
+            body,
+        }
+    }
+
     pub fn is_inline(&self) -> bool {
         self.inlining != Inlining::Never
     }
@@ -195,6 +285,11 @@ impl FunctionDef {
 }
 
 impl Call {
+    /// Without arguments or a result.
+    pub fn plain(callee: FunctionId) -> Self {
+        Self { callee, arguments: Vec::new(), lambdas: Vec::new(), result: None }
+    }
+
     pub fn literals(&self) -> impl Iterator<Item = &Lambda> {
         self.lambdas.iter().filter_map(|argument| match argument {
             LambdaArgument::Literal(lambda) => Some(lambda),
@@ -207,17 +302,17 @@ impl Action {
     /// The bodies directly inside, those of lambdas among them, in source order.
     pub fn bodies(&self) -> Vec<&Body> {
         match self {
-            Self::Block(body) | Self::Loop { body, .. } => vec![body],
+            Self::Block(body) | Self::Loop { body, .. } | Self::For(CountedLoop { body, .. }) => vec![body],
             Self::If { then, otherwise, .. } => std::iter::once(then).chain(otherwise).collect(),
             Self::Try { body, finally } => vec![body, finally],
             Self::Call(call) => call.literals().map(|lambda| &lambda.body).collect(),
-            Self::Let { .. } | Self::Work(_) | Self::Probe(_) | Self::Suspend | Self::Invoke { .. } => Vec::new(),
+            _ => Vec::new(),
         }
     }
 
     pub fn bodies_mut(&mut self) -> Vec<&mut Body> {
         match self {
-            Self::Block(body) | Self::Loop { body, .. } => vec![body],
+            Self::Block(body) | Self::Loop { body, .. } | Self::For(CountedLoop { body, .. }) => vec![body],
             Self::If { then, otherwise, .. } => std::iter::once(then).chain(otherwise).collect(),
             Self::Try { body, finally } => vec![body, finally],
             Self::Call(call) => (call.lambdas.iter_mut())
@@ -226,12 +321,60 @@ impl Action {
                     LambdaArgument::Forward(_) => None,
                 })
                 .collect(),
-            Self::Let { .. } | Self::Work(_) | Self::Probe(_) | Self::Suspend | Self::Invoke { .. } => Vec::new(),
+            _ => Vec::new(),
         }
+    }
+
+    /// Its own expressions, not those of its bodies, in source order.
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match self {
+            Self::Let { value, .. }
+            | Self::Work(value)
+            | Self::If { condition: value, .. }
+            | Self::Return(Some(value)) => vec![value],
+            Self::Set { target: first, value: second } | Self::For(CountedLoop { start: first, end: second, .. }) => {
+                vec![first, second]
+            }
+            Self::Call(Call { arguments, .. }) | Self::Invoke { arguments, .. } => arguments.iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn expressions_mut(&mut self) -> Vec<&mut Expr> {
+        match self {
+            Self::Let { value, .. }
+            | Self::Work(value)
+            | Self::If { condition: value, .. }
+            | Self::Return(Some(value)) => vec![value],
+            Self::Set { target: first, value: second } | Self::For(CountedLoop { start: first, end: second, .. }) => {
+                vec![first, second]
+            }
+            Self::Call(Call { arguments, .. }) | Self::Invoke { arguments, .. } => arguments.iter_mut().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The variable that it declares for the statements after it.
+    pub fn declared(&self) -> Option<&Name> {
+        match self {
+            Self::Let { name, .. } => Some(name),
+            Self::Call(call) => call.result.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// The variables that it assigns to or takes the address of, itself or through a pointer.
+    pub fn changed(&self) -> impl Iterator<Item = &Name> {
+        let assigned = if let Self::Set { target, .. } = self { target.variable() } else { None };
+        self.expressions().into_iter().filter_map(Expr::lent_variable).chain(assigned)
     }
 }
 
 impl Body {
+    pub fn of(action: Action) -> Self {
+        Self { statements: vec![Statement { spot: Spot::default(), action }], close: Spot::default() }
+    }
+
     /// Visits every statement inside, in source order.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
         for statement in &self.statements {
@@ -242,9 +385,23 @@ impl Body {
 
     /// The names that its own `let` statements declare.
     pub fn declared(&self) -> impl Iterator<Item = &Name> {
-        self.statements.iter().filter_map(|statement| match &statement.action {
-            Action::Let { name, .. } => Some(name),
-            _ => None,
-        })
+        self.statements.iter().filter_map(|statement| statement.action.declared())
+    }
+
+    /// Visits it, then each body that is inside it afterwards.
+    pub fn for_each_body(&mut self, visit: &mut impl FnMut(&mut Self)) {
+        visit(self);
+        for statement in &mut self.statements {
+            statement.action.bodies_mut().into_iter().for_each(|inner| inner.for_each_body(visit));
+        }
+    }
+
+    pub fn for_each_action(&mut self, mut visit: impl FnMut(&mut Action)) {
+        self.for_each_body(&mut |body| body.statements.iter_mut().for_each(|statement| visit(&mut statement.action)));
+    }
+
+    /// Adds a statement at its closing brace.
+    pub fn push(&mut self, action: Action) {
+        self.statements.push(Statement { spot: self.close, action });
     }
 }

@@ -1,6 +1,6 @@
 //! Which features a case really has, so that a generator that stops reaching one shows.
 
-use super::{Action, Case, Code, Inlining, LambdaArgument, Source, neutral_tree};
+use super::{Action, Arithmetic, Case, Code, Expr, Inlining, LambdaArgument, Operator, Program, Source, neutral_tree};
 use crate::model::{Function, PcRange, ScopeId, ScopeKind};
 
 /// Everything that [`features`] can name: the program's, the layout's, then the tree's.
@@ -72,6 +72,45 @@ pub fn features(case: &Case, code: &Code) -> Vec<&'static str> {
     found
 }
 
+/// What the program computes with, each once, sorted by name.
+pub fn computing_features(program: &Program) -> Vec<&'static str> {
+    let mut found: Vec<&str> = program.separate_units.then_some("separate-units").into_iter().collect();
+    found.extend(program.functions.iter().any(|function| function.local).then_some("local-function"));
+    program.walk(|statement| {
+        found.extend(match &statement.action {
+            Action::Set { .. } => Some("assignment"),
+            Action::For(counted) => Some(if counted.step > 0 { "count-up" } else { "count-down" }),
+            Action::Break => Some("break"),
+            Action::Return(_) => Some("return"),
+            _ => None,
+        });
+        for expr in statement.action.expressions() {
+            expr.walk(&mut |expr| found.extend(feature_of(expr)));
+        }
+    });
+    found.sort_unstable();
+    found.dedup();
+    found
+}
+
+fn feature_of(expr: &Expr) -> Option<&'static str> {
+    Some(match expr {
+        Expr::Constant(_) | Expr::Variable(_) => return None,
+        Expr::Input(_) => "input",
+        Expr::Field(..) | Expr::Apply(Operator::Struct, _) => "struct",
+        Expr::Pointee(_) | Expr::Apply(Operator::Address, _) => "pointer",
+        Expr::Apply(operator, _) => match operator {
+            Operator::Convert(_) => "conversion",
+            Operator::Arithmetic(Arithmetic::Divide | Arithmetic::Remainder) => "division",
+            Operator::Arithmetic(Arithmetic::ShiftLeft | Arithmetic::ShiftRight) => "shift",
+            Operator::Compare(_) | Operator::Both | Operator::Either => "comparison",
+            Operator::Select => "select",
+            Operator::Memory => "memory",
+            _ => "arithmetic",
+        },
+    })
+}
+
 fn of_program(case: &Case, note: &mut impl FnMut(&'static str, bool)) {
     let program = &case.program;
     note("several-files", program.files.len() > 1);
@@ -85,7 +124,7 @@ fn of_program(case: &Case, note: &mut impl FnMut(&'static str, bool)) {
             Action::Let { .. } => note("local", true),
             Action::Block(_) => note("block", true),
             Action::If { .. } => note("branch", true),
-            Action::Loop { .. } => note("loop", true),
+            Action::Loop { .. } | Action::For(_) => note("loop", true),
             Action::Try { .. } => note("finally", true),
             Action::Suspend => note("suspend", true),
             Action::Probe(_) => note("probe", true),
@@ -97,7 +136,7 @@ fn of_program(case: &Case, note: &mut impl FnMut(&'static str, bool)) {
                     call.lambdas.iter().any(|lambda| matches!(lambda, LambdaArgument::Forward(_))),
                 );
             }
-            Action::Work(_) | Action::Invoke { .. } => {}
+            _ => {}
         });
     }
 }

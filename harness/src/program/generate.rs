@@ -9,9 +9,10 @@ use arbitrary::Unstructured;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
+use super::dice::Dice;
 use super::{
     Action, Body, Call, Case, Dialect, Expr, FileId, FunctionDef, FunctionId, Inlining, Lambda, LambdaArgument,
-    LambdaParameter, Parameter, ProbeId, Program, Spot, Statement, Step, Transform,
+    LambdaParameter, Parameter, ProbeId, Program, Spot, Statement, Step, Transform, Type,
 };
 use crate::model::Name;
 
@@ -79,7 +80,7 @@ pub fn generate(bytes: &mut Unstructured<'_>, options: GenerateOptions) -> Case 
         dice,
         mix,
         cursors: vec![Spot::default(); files.len()],
-        program: Program { files, functions: Vec::new() },
+        program: Program { files, ..Program::default() },
         costs: Vec::new(),
         probes: 0,
     };
@@ -92,30 +93,6 @@ pub fn generate(bytes: &mut Unstructured<'_>, options: GenerateOptions) -> Case 
         transform,
     };
     Case { layout: transforms.into_iter().map(step).collect(), program, dialect: Dialect::new() }
-}
-
-/// Draws that give their lowest value once the bytes run out.
-struct Dice<'u, 'a>(&'u mut Unstructured<'a>);
-
-impl Dice<'_, '_> {
-    /// Draws a `u32`, since `usize` would take another number of bytes on another machine.
-    fn between(&mut self, low: usize, high: usize) -> usize {
-        self.0.int_in_range(low as u32..=high as u32).map_or(low, |value| value as usize)
-    }
-
-    /// True `sixteenths` times in 16.
-    fn chance(&mut self, sixteenths: usize) -> bool {
-        sixteenths > 0 && self.between(0, 15) + sixteenths >= 16
-    }
-
-    fn pick<'t, T>(&mut self, items: &'t [T]) -> Option<&'t T> {
-        items.get(self.between(0, items.len().checked_sub(1)?))
-    }
-
-    /// Off in a third of the cases; otherwise from 1 to `most`.
-    fn weight(&mut self, allowed: bool, most: usize) -> usize {
-        if allowed && self.between(0, 2) > 0 { self.between(1, most) } else { 0 }
-    }
 }
 
 /// Each transform with the index of its function, where 0 is the entry.
@@ -281,6 +258,7 @@ impl Generator<'_, '_> {
         let parameters = (visible.iter().enumerate())
             .map(|(index, name)| Parameter {
                 name: name.clone(),
+                ty: Type::I32,
                 default: (index >= required).then(|| self.constant()),
             })
             .collect();
@@ -300,11 +278,13 @@ impl Generator<'_, '_> {
             file,
             spot,
             inlining,
+            local: false,
             standalone: false,
             inline_only: false,
             method,
             parameters,
             lambda_parameters,
+            result: None,
             body,
         }
     }
@@ -377,13 +357,7 @@ impl Generator<'_, '_> {
 
     /// `None` if the kind that was drawn does not fit here.
     fn action(&mut self, draft: &mut Draft, site: Site) -> Option<Action> {
-        let mut roll = self.dice.between(0, self.mix.weights.iter().map(|(_, weight)| weight).sum::<usize>() - 1);
-        let (kind, _) = self
-            .mix
-            .weights
-            .into_iter()
-            .find(|&(_, weight)| roll.checked_sub(weight).map(|rest| roll = rest).is_none())?;
-        Some(match kind {
+        Some(match self.dice.weighted(&self.mix.weights)? {
             Kind::Probe => return None,
             Kind::Work => Action::Work(self.value(draft)),
             Kind::Suspend => Action::Suspend,
@@ -395,7 +369,7 @@ impl Generator<'_, '_> {
                 let name = self.fresh_name(&draft.visible[site.first_variable..])?;
                 let value = Some(self.value(draft)).filter(|value| *value != Expr::Variable(name.clone()));
                 draft.visible.push(name.clone());
-                Action::Let { name, value: value.unwrap_or(Expr::Constant(1)) }
+                Action::Let { name, value: value.unwrap_or(Expr::short(1)) }
             }
             Kind::Call => {
                 let fits = |id: &FunctionId| draft.affords(site.runs * self.costs[id.0].statements);
@@ -406,7 +380,7 @@ impl Generator<'_, '_> {
             _ if site.nesting >= MAX_NESTING => return None,
             Kind::Block => Action::Block(self.body(draft, site, 1, &[])),
             Kind::If => Action::If {
-                condition: if self.dice.chance(3) { Expr::Constant(0) } else { self.value(draft) },
+                condition: if self.dice.chance(3) { Expr::short(0) } else { self.value(draft) },
                 then: self.body(draft, site, 1, &[]),
                 otherwise: self.dice.chance(9).then(|| self.body(draft, site, 1, &[])),
             },
@@ -440,7 +414,7 @@ impl Generator<'_, '_> {
             let (arity, uses) = (self.program[callee].lambda_parameters[index].arity, self.costs[callee.0].uses[index]);
             self.lambda_argument(arity, uses, draft, site)
         });
-        Action::Call(Call { callee, arguments, lambdas: lambdas.collect() })
+        Action::Call(Call { callee, arguments, lambdas: lambdas.collect(), result: None })
     }
 
     fn lambda_argument(&mut self, arity: usize, uses: usize, draft: &mut Draft, site: Site) -> LambdaArgument {
@@ -480,7 +454,7 @@ impl Generator<'_, '_> {
 
     fn value(&mut self, draft: &Draft) -> Expr {
         let variable = if self.dice.chance(10) { self.dice.pick(&draft.visible) } else { None };
-        variable.cloned().map_or_else(|| Expr::Constant(self.constant()), Expr::Variable)
+        variable.cloned().map_or_else(|| Expr::short(self.constant()), Expr::Variable)
     }
 
     fn constant(&mut self) -> i16 {

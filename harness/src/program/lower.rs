@@ -41,9 +41,11 @@ impl Case {
 
 impl Program {
     pub fn lower(&self) -> Result<Code, TooLarge> {
-        let mut totals = Totals::default();
+        let (program, mut totals) = (self.structure(), Totals::default());
         let physical = self.function_ids().filter(|&id| self[id].is_physical());
-        Ok(Code { routines: physical.map(|id| Lowerer::new(self, id, &mut totals).run()).collect::<Result<_, _>>()? })
+        Ok(Code {
+            routines: physical.map(|id| Lowerer::new(&program, id, &mut totals).run()).collect::<Result<_, _>>()?,
+        })
     }
 }
 
@@ -202,6 +204,8 @@ impl<'p, 't> Lowerer<'p, 't> {
             }
             Action::Call(call) => self.call(call, context, spot)?,
             Action::Invoke { lambda, arguments } => self.invoke(lambda, arguments, context, spot)?,
+            // `Program::structure` leaves none of these.
+            Action::Set { .. } | Action::For(_) | Action::Break | Action::Return(_) => {}
         }
         Ok(None)
     }
@@ -396,11 +400,11 @@ impl<'p, 't> Lowerer<'p, 't> {
 impl<'c, 'p> Context<'c, 'p> {
     fn operand(self, value: &Expr) -> Operand {
         match value {
-            Expr::Constant(value) => Operand::Constant(*value),
             Expr::Variable(wanted) => std::iter::successors(self.names, |names| names.outer)
                 .flat_map(|names| names.own)
                 .find(|(name, _)| *name == wanted)
                 .map_or(Operand::Constant(0), |&(_, register)| Operand::Register(register)),
+            constant => Operand::Constant(constant.as_short()),
         }
     }
 

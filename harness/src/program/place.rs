@@ -77,7 +77,7 @@ impl Routine {
                 .map(|&id| variable(&self[id].name, self[id].role, &stretches[id.0]))
                 .collect(),
         });
-        Function { container: None, symbol: None, alias: None, scopes: scopes.collect(), lines }
+        Function { container: None, symbol: None, alias: None, scopes: scopes.collect(), lines, frame: None }
     }
 
     /// The first pc of each probe.

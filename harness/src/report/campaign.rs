@@ -7,7 +7,7 @@ use super::model::Check;
 use super::scoreboard::is_setting;
 use super::sources::last_part;
 use super::{Sources, Status, Suite, counted};
-use crate::campaign::{Finding, Group, Kind, Summary};
+use crate::campaign::{Finding, Group, Kind, Regression, Summary};
 use crate::model::{Frame, Function, Golden, LineRow, Pc, PcRange, Position, RangeSet, Scope, ScopeId, ScopeKind};
 use crate::suite::Tally;
 
@@ -15,6 +15,10 @@ impl Suite {
     /// The findings are in the order of the summary's signatures.
     pub fn of_campaign(summary: &Summary, findings: &[Finding]) -> Self {
         let mut checks: Vec<Check> = findings.iter().zip(summary.signatures.values()).map(check).collect();
+        let regressed = |regression: &Regression| {
+            Check::new(format!("baseline, seed {}", regression.seed), Status::Failed, regression.to_string())
+        };
+        checks.extend(summary.regressions().iter().map(regressed));
         if summary.checked == 0 {
             checks.push(Check::new("cases", Status::Failed, "no stack was checked"));
         } else if summary.passed > 0 {

@@ -3,7 +3,13 @@
 //! What is found must be the innermost part of the truth: the calls beyond it were not inlined.
 
 use crate::model::{Frame, FrameKind, Name, Position, State, Visible};
+use crate::program::Spot;
 use crate::program::source::{Callable, Language, SourceMap, TrueFrame};
+use crate::tools::compiler::Symptom;
+
+pub const WRONG_VALUE: &str = "wrong-value";
+pub const NOT_IN_SCOPE: &str = "variable-not-in-scope";
+pub const WRONG_COLUMN: &str = "wrong-column";
 
 /// Something false.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,11 +20,28 @@ pub struct Fault {
     pub message: String,
 }
 
-/// What a stack with nothing false in it leaves out.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Losses {
-    /// A frame, or a frame's line.
-    pub frames: bool,
+impl Fault {
+    pub fn plain(kind: &'static str, message: String) -> Self {
+        Self { kind, context: "", message }
+    }
+}
+
+/// A fault that leaves the frames right, and so hides no other.
+pub struct Detail {
+    pub fault: Fault,
+    /// An index into the stack that was found.
+    pub frame: usize,
+    pub symptom: Symptom,
+}
+
+/// A stack whose frames and lines have nothing false in them.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Fit {
+    /// Each frame's index in the truth. The outer half of a split function has none, and where code was merged
+    /// the list is empty.
+    pub depths: Vec<Option<usize>>,
+    /// It lacks a frame, or a frame's line.
+    pub lacks_frames: bool,
     pub variables_in_scope: usize,
     /// Not listed, or optimized out.
     pub variables_lost: usize,
@@ -42,18 +65,18 @@ pub fn is_frame_of(frame: &Frame, callable: &Callable) -> bool {
     }
 }
 
-/// Without template arguments, and without the marks of a compiler's copies: `.part.0`, `$default`.
+/// Without template arguments, and without the marks of a compiler's copies: `.part.0`, `$default`, `-WZ4Q5Ns`.
 pub fn source_name(name: &str) -> &str {
-    name.split(['<', '.', '$']).next().unwrap_or(name)
+    name.split(['<', '.', '$', '-']).next().unwrap_or(name)
 }
 
-fn describe(callable: &Callable) -> String {
+pub fn describe(callable: &Callable) -> String {
     callable.name.as_ref().map_or_else(|| format!("the lambda at {}:{}", callable.file, callable.line), Name::to_string)
 }
 
 impl Judge<'_> {
-    pub fn judge(self, found: &[Frame], truth: &[TrueFrame<'_>]) -> Result<Losses, Fault> {
-        let mut losses = Losses::default();
+    pub fn judge(self, found: &[Frame], truth: &[TrueFrame<'_>]) -> Result<Fit, Fault> {
+        let mut fit = Fit::default();
         let mut depth = 0;
         for frame in found {
             // gcc may split a function, and inline the part back under a call on the function's first line.
@@ -63,15 +86,60 @@ impl Judge<'_> {
             let expected = truth.get(depth).filter(|expected| is_frame_of(frame, expected.callable));
             let placed = expected.map(|expected| self.position(&frame.position, expected, depth));
             match placed {
-                Some(Ok(is_known)) => losses.frames |= !is_known,
-                _ if is_rest_of_inner && matches!(self.language, Language::C | Language::Cpp) => continue,
+                Some(Ok(is_known)) => fit.lacks_frames |= !is_known,
+                _ if is_rest_of_inner && matches!(self.language, Language::C | Language::Cpp) => {
+                    fit.depths.push(None);
+                    continue;
+                }
                 Some(Err(fault)) if are_frames_right(found, truth) => return Err(fault),
                 _ => return wrong_frames(found, truth),
             }
-            self.variables(frame, truth, depth, &mut losses)?;
+            self.variables(frame, truth, depth, &mut fit)?;
+            fit.depths.push(Some(depth));
             depth += 1;
         }
-        Ok(losses)
+        Ok(fit)
+    }
+
+    /// The false columns, and the variables listed outside their blocks, in a stack that fits.
+    pub fn details(self, found: &[Frame], truth: &[TrueFrame<'_>], fit: &Fit) -> Vec<Detail> {
+        let mut details = Vec::new();
+        for (index, (frame, depth)) in found.iter().zip(&fit.depths).enumerate() {
+            // A frame without a line stands for several places, and so may those around it.
+            let Some(line) = frame.position.line else { break };
+            let Some(TrueFrame { callable, site: Some(site) }) = depth.map(|depth| truth[depth]) else { continue };
+            let name = describe(callable);
+            if let Some(column) = frame.position.column.filter(|&column| !site.holds(Spot { line, column })) {
+                let [start, end] = [site.start, site.end].map(|spot| format!("{}:{}", spot.line, spot.column));
+                let message =
+                    format!("{name} stands at a call from {start} to {end}, but is said to stand at {line}:{column}");
+                details.push(Detail {
+                    fault: Fault::plain(WRONG_COLUMN, message),
+                    frame: index,
+                    symptom: Symptom::Column { line, column },
+                });
+            }
+            // A block without code has no range to be right or wrong. A lambda may list what it captures, wherever that is.
+            let has_leaked = |shown: &&Visible| {
+                callable.variables.contains(&shown.name)
+                    && !self.map.is_in_block_of(&shown.name, site)
+                    && !shown.value.as_ref().is_some_and(|value| value.is_hoisted)
+            };
+            details.extend(frame.variables.iter().filter(has_leaked).map(|shown| Detail {
+                fault: Fault::plain(
+                    NOT_IN_SCOPE,
+                    format!("{} is listed in {name} at line {line}, which is outside its block", shown.name),
+                ),
+                frame: index,
+                symptom: Symptom::Listed { variable: shown.name.to_string() },
+            }));
+        }
+        details
+    }
+
+    /// Whether nothing at all is false, if `truth` is the truth.
+    pub fn is_flawless(self, found: &[Frame], truth: &[TrueFrame<'_>]) -> bool {
+        self.judge(found, truth).is_ok_and(|fit| self.details(found, truth, &fit).is_empty())
     }
 
     /// Whether the position is known, if it is not false.
@@ -81,7 +149,7 @@ impl Judge<'_> {
         let is_same_file =
             file.replace('\\', "/").strip_suffix(&*callable.file).is_some_and(|up| up.is_empty() || up.ends_with('/'));
         let kind = match (is_same_file, depth) {
-            (true, _) if line == site.line || line == site.end_line => return Ok(true),
+            (true, _) if site.may_stand_on(line) => return Ok(true),
             (_, 1..) if self.is_legacy => return Ok(false),
             (true, 0) => "wrong-line",
             (true, _) => "wrong-call-line",
@@ -90,11 +158,11 @@ impl Judge<'_> {
         };
         let (name, file) = (describe(callable), Name::from(file.rsplit(['/', '\\']).next().unwrap_or(file)));
         let message =
-            format!("{name} stands at {}:{}, but is said to stand at {file}:{line}", callable.file, site.line);
+            format!("{name} stands at {}:{}, but is said to stand at {file}:{line}", callable.file, site.start.line);
         Err(Fault { kind, context: if callable.name.is_some() { "in-function" } else { "in-lambda" }, message })
     }
 
-    fn variables(self, frame: &Frame, truth: &[TrueFrame<'_>], depth: usize, losses: &mut Losses) -> Result<(), Fault> {
+    fn variables(self, frame: &Frame, truth: &[TrueFrame<'_>], depth: usize, fit: &mut Fit) -> Result<(), Fault> {
         let TrueFrame { callable, site } = truth[depth];
         // Only the program's own names end in a digit. Compilers add others, such as `this` and `__closure`.
         let is_ours = |name: &Name| name.starts_with(char::is_alphabetic) && name.ends_with(char::is_numeric);
@@ -105,8 +173,8 @@ impl Judge<'_> {
         for name in site.iter().flat_map(|site| &site.in_scope) {
             let is_available =
                 frame.variables.iter().any(|shown| shown.name == *name && shown.state == State::Available);
-            losses.variables_in_scope += 1;
-            losses.variables_lost += usize::from(!is_available);
+            fit.variables_in_scope += 1;
+            fit.variables_lost += usize::from(!is_available);
         }
         Ok(())
     }
@@ -136,8 +204,8 @@ pub fn are_frames_right(found: &[Frame], truth: &[TrueFrame<'_>]) -> bool {
 }
 
 /// Says how the names of `found` fail to be those that `truth` starts with.
-fn wrong_frames(found: &[Frame], truth: &[TrueFrame<'_>]) -> Result<Losses, Fault> {
-    let fault = |kind, message| Err(Fault { kind, context: "", message });
+fn wrong_frames(found: &[Frame], truth: &[TrueFrame<'_>]) -> Result<Fit, Fault> {
+    let fault = |kind, message| Err(Fault::plain(kind, message));
     let (mut rest, mut missing) = (truth.iter(), None);
     let is_subsequence = found.iter().all(|frame| {
         rest.any(|expected| {
@@ -149,7 +217,7 @@ fn wrong_frames(found: &[Frame], truth: &[TrueFrame<'_>]) -> Result<Losses, Faul
     if let Some(missing) = missing.filter(|_| is_subsequence) {
         // An optimiser that merges code keeps the frames that the copies share, and says that it knows no line.
         if found.iter().any(|frame| frame.position.line.is_none()) {
-            return Ok(Losses { frames: true, ..Losses::default() });
+            return Ok(Fit { lacks_frames: true, ..Fit::default() });
         }
         return fault("missing-frame", format!("the frame of {} is missing", describe(missing)));
     }
@@ -191,8 +259,8 @@ pub fn expected_stack(map: &SourceMap, found: &[Frame], truth: &[TrueFrame<'_>])
             variables: Vec::new(),
         });
         let is_in_file = frame.position.file.as_ref().is_some_and(|file| file.ends_with(&*callable.file));
-        if let Some(site) = site.filter(|site| !is_in_file || frame.position.line != Some(site.line)) {
-            frame.position = Position { file: Some(callable.file.clone()), line: Some(site.line), column: None };
+        if let Some(site) = site.filter(|site| !is_in_file || frame.position.line != Some(site.start.line)) {
+            frame.position = Position { file: Some(callable.file.clone()), line: Some(site.start.line), column: None };
         }
         let is_foreign = |name: &Name| {
             name.ends_with(char::is_numeric)

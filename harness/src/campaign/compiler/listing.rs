@@ -4,17 +4,19 @@ use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use object::{Architecture, Object, ObjectSymbol};
-use rustc_hash::FxHashMap;
+use object::Object;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::executable::Executable;
 use super::judge::Fault;
 use crate::campaign::{Failure, Outcome, Signature};
+use crate::format::dwarf::evaluate::{Machine, describe};
 use crate::format::kotlin::rules::BAD_CALL_LINE;
 use crate::format::{Part, PartId, Want};
 use crate::input::{self, Input, InputOptions};
 use crate::model::{Frame, Function, FunctionIndex, IntervalIndex, Name, Pc, Position, ScopeTree};
-use crate::program::source::{ANCHOR, Language};
-use crate::tools::compiler::Spot;
+use crate::program::source::Language;
+use crate::tools::compiler::{Hit, Spot, State, Symptom, Trace};
 
 pub struct Listing {
     pub language: Language,
@@ -23,54 +25,41 @@ pub struct Listing {
     functions: Vec<(Function, OnceCell<FunctionIndex>)>,
     by_pc: IntervalIndex<usize>,
     by_name: FxHashMap<Name, usize>,
-    anchor: Anchor,
+    machine: Option<&'static Machine>,
+    /// For a native program that has reached a probe.
+    pub executable: Option<Executable>,
     /// By function. The decoder takes the true line from the code, so no stack would show these.
     bad_call_lines: FxHashMap<Name, String>,
     /// The folder of the sources. It will be gone, so findings leave it out.
     scratch: String,
 }
 
-/// Turns a native probe's report into the pc of its call.
-#[derive(Clone, Copy, Default)]
-struct Anchor {
-    address: u64,
-    /// A return address has its lowest bit set in Thumb code.
-    is_arm: bool,
-}
-
-impl Anchor {
-    /// From the symbol table, so that the truth owes nothing to debug information.
-    fn find(bytes: &[u8]) -> Result<Self, String> {
-        let file = object::File::parse(bytes).map_err(|error| error.to_string())?;
-        let symbol =
-            file.symbols().find(|symbol| symbol.name().is_ok_and(|name| name.trim_start_matches('_') == ANCHOR));
-        let address = symbol.ok_or_else(|| format!("the program has no symbol {ANCHOR}; was it stripped?"))?.address();
-        Ok(Self { address, is_arm: file.architecture() == Architecture::Arm })
-    }
-
-    fn call(self, offset: i64) -> Pc {
-        Pc((self.address.wrapping_add_signed(offset) & !u64::from(self.is_arm)).wrapping_sub(1))
-    }
+/// Where a physical frame stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Address {
+    /// The first function that claims it.
+    pub function: Option<usize>,
+    pub pc: Pc,
+    /// Folded functions share their code.
+    pub is_folded: bool,
 }
 
 impl Listing {
-    /// With `spots`, only what they need: a Rust program also describes its whole standard library.
-    pub fn read(product: &Path, language: Language, spots: Option<&[Spot<'_>]>) -> Result<Self, String> {
+    /// With `traces`, only what they need: a Rust program also describes its whole standard library.
+    pub fn read(product: &Path, language: Language, traces: Option<&[Trace<'_>]>) -> Result<Self, String> {
         let input = Input::open(product, &InputOptions::default()).map_err(|error| error.0)?;
         let reader = input.reader().map_err(|error| error.0)?;
-        let want = Want { lint: language == Language::Kotlin, ..Want::EVERYTHING };
-        let mut anchor = Anchor::default();
-        let parts: BTreeSet<PartId> = match (spots, input.source()) {
-            (Some(spots), Some(source)) if language != Language::Kotlin => {
-                if !spots.is_empty() {
-                    anchor = Anchor::find(source.bytes)?;
-                }
-                let pcs = spots
-                    .iter()
-                    .filter_map(|spot| if let Spot::Native(at) = spot { Some(anchor.call(*at)) } else { None });
-                pcs.flat_map(|pc| reader.parts_at(pc)).collect()
-            }
-            _ => (0..reader.part_count()).map(PartId).collect(),
+        let want = Want { lint: language == Language::Kotlin, values: true, ..Want::EVERYTHING };
+        let hits = || traces.into_iter().flatten().flat_map(|trace| &trace.hits);
+        let source = input.source().filter(|_| language != Language::Kotlin);
+        let executable =
+            source.filter(|_| hits().next().is_some()).map(|source| Executable::read(source.bytes)).transpose()?;
+        let parts: BTreeSet<PartId> = if source.is_some() && traces.is_some() {
+            let pcs: FxHashSet<Pc> =
+                executable.iter().flat_map(|executable| hits().flat_map(|hit| executable.pcs(hit))).collect();
+            pcs.into_iter().flat_map(|pc| reader.parts_at(pc)).collect()
+        } else {
+            (0..reader.part_count()).map(PartId).collect()
         };
         let part =
             Part::join(parts.into_iter().map(|part| reader.read(part, want))).map_err(|error| error.to_string())?;
@@ -86,7 +75,8 @@ impl Listing {
                 .collect(),
             by_name: numbered().map(|(index, function)| (function.qualified_name(), index)).collect(),
             functions: part.functions.into_iter().map(|function| (function, OnceCell::new())).collect(),
-            anchor,
+            machine: source.and_then(|source| Machine::of(object::File::parse(source.bytes).ok()?.architecture())),
+            executable,
             bad_call_lines: (part.findings.into_iter().rev())
                 .filter(|finding| *finding.rule == BAD_CALL_LINE)
                 .filter_map(|finding| Some((finding.function?, finding.message)))
@@ -104,17 +94,29 @@ impl Listing {
         self.functions.iter().map(|(function, _)| function)
     }
 
-    /// The spot's pc, and the index of each function that claims it. Folded functions share their code.
-    pub fn locate(&self, spot: Spot<'_>) -> (Pc, Vec<usize>) {
-        match spot {
-            Spot::Native(offset) => {
-                let (pc, mut functions) = (self.anchor.call(offset), Vec::new());
-                self.by_pc.for_each_at(pc, |&index| functions.push(index));
-                functions.sort_unstable();
-                (pc, functions)
+    pub fn function(&self, index: usize) -> &Function {
+        &self.functions[index].0
+    }
+
+    /// Those of the hit's physical frames that are known, innermost first.
+    pub fn addresses(&self, hit: &Hit<'_>) -> Vec<Address> {
+        let on_jvm = |spot| match spot {
+            Spot::Jvm(method, pc) => {
+                Some(Address { function: self.by_name.get(method).copied(), pc: Pc(pc.into()), is_folded: false })
             }
-            Spot::Jvm(method, pc) => (Pc(pc.into()), self.by_name.get(method).copied().into_iter().collect()),
+            Spot::Native(_) => None,
+        };
+        match (&self.executable, &hit.state) {
+            (Some(executable), _) => executable.pcs(hit).into_iter().map(|pc| self.address(pc)).collect(),
+            (None, State::Jvm(frames)) => frames.iter().filter_map(|frame| on_jvm(frame.spot)).collect(),
+            (None, _) => on_jvm(hit.spot).into_iter().collect(),
         }
+    }
+
+    fn address(&self, pc: Pc) -> Address {
+        let mut functions = Vec::new();
+        self.by_pc.for_each_at(pc, |&index| functions.push(index));
+        Address { function: functions.iter().copied().min(), pc, is_folded: functions.len() > 1 }
     }
 
     pub fn stack(&self, function: usize, pc: Pc) -> Vec<Frame> {
@@ -141,23 +143,47 @@ impl Listing {
     }
 
     pub fn failure(&self, fault: Fault, function: usize, pc: Pc, mut expected: Vec<Frame>) -> Failure {
+        expected.iter_mut().for_each(|frame| self.shorten(&mut frame.position));
+        self.relocated(
+            Failure { expected, ..Failure::new(Outcome::Wrong, self.signature(&fault), fault.message) },
+            function,
+            pc,
+        )
+    }
+
+    /// The failure with what this file says at `pc`.
+    pub fn relocated(&self, failure: Failure, function: usize, pc: Pc) -> Failure {
         let mut function = self.functions[function].0.clone();
         function.positions_mut().for_each(|position| self.shorten(position));
-        expected.iter_mut().for_each(|frame| self.shorten(&mut frame.position));
         Failure {
             function: Some(function.qualified_name()),
             pc: Some(pc),
-            expected,
             found: function.view(pc),
             found_tree: Some(ScopeTree { functions: vec![function] }.canonical().to_string()),
-            ..Failure::new(Outcome::Wrong, self.signature(&fault), fault.message)
+            ..failure
         }
+    }
+
+    /// The location list of the variable that the symptom is about.
+    pub fn locations(&self, function: usize, pc: Pc, symptom: &Symptom) -> Vec<String> {
+        let mut variables = self.stack(function, pc).into_iter().flat_map(|frame| frame.variables);
+        let value =
+            variables.find(|shown| Some(shown.name.as_str()) == symptom.variable()).and_then(|shown| shown.value);
+        value
+            .zip(self.machine)
+            .map_or_else(Vec::new, |(value, machine)| describe(&value, self.function(function), pc, machine))
     }
 }
 
-/// Every inlined function has a path, whose name ends in `$iv` in the legacy scheme.
+/// With scope numbers, an inlined call's marker has a backslash in its name.
 fn has_scope_numbers(classes: &Path) -> bool {
     let files =
         std::fs::read_dir(classes).into_iter().flatten().filter_map(|entry| input::read(&entry.ok()?.path()).ok());
-    !files.into_iter().any(|bytes| bytes.windows(3).any(|window| window == b"$iv"))
+    let is_numbered = |bytes: Vec<u8>| {
+        let starts = (0..bytes.len()).filter(|&start| bytes[start..].starts_with(b"$i$"));
+        starts
+            .into_iter()
+            .any(|start| bytes[start..].iter().take_while(|byte| byte.is_ascii_graphic()).any(|&byte| byte == b'\\'))
+    };
+    files.into_iter().any(is_numbered)
 }

@@ -1,44 +1,49 @@
-//! Campaigns against compilers: print a batch, build it, run it, and hold its debug information to what ran.
+//! Campaigns against compilers: print a batch, build it, run it, and hold its debug information to the interpreter.
 
+mod align;
+mod batch;
+mod evidence;
+mod executable;
 mod executed;
 mod judge;
 mod listing;
 mod possible;
+mod results;
 #[cfg(test)]
 mod tests;
+mod values;
 
-use std::path::Path;
 use std::sync::OnceLock;
 
-use self::listing::Listing;
-use super::{Attachment, CampaignError, Checker, Failure, Outcome, Signature, Subject, Verdict};
-use crate::program::source::{Language, Member, Style, emit};
-use crate::program::{Case, features};
-use crate::tools::compiler::{Compiler, Complaint, parse_trace};
-use crate::tools::process::{Ending, Finished, ProcessError, printable};
+use tempfile::TempDir;
+
+use self::batch::{Build, Stop, Tested};
+use self::judge::{NOT_IN_SCOPE, WRONG_COLUMN, WRONG_VALUE};
+use super::{CampaignError, Checker, Failure, Outcome, Signature, Subject, Verdict};
+use crate::program::source::Language;
+use crate::program::{Case, computing_features, features};
+use crate::tools::compiler::{Blame, Compiler, Debugger, Passes, Trial};
 
 /// A failing batch of more programs is halved. A smaller one is taken apart.
 const MAX_TAKEN_APART: usize = 8;
-const MAX_OUTPUT_LINES: usize = 40;
 /// Features of scopesmith's own layout, which say nothing of a compiler's.
 const LAYOUT_FEATURES: &[&str] = &["calls-start-together", "calls-end-together", "several-ranges", "optimized-out"];
+/// The faults whose signatures end in a pass. The others' are in users' lists of known ones as they are.
+const BLAMED_KINDS: [&str; 3] = [WRONG_VALUE, NOT_IN_SCOPE, WRONG_COLUMN];
 
 pub struct CompilerChecker {
     compiler: Compiler,
     subject: Subject,
+    passes: Passes,
+    debuggers: OnceLock<Vec<Debugger>>,
+    has_jdk: OnceLock<bool>,
+    /// Known only once a build of several units has failed.
+    takes_units: OnceLock<bool>,
     on_least_program: OnceLock<Vec<Verdict>>,
 }
 
-/// Why a batch gave no verdicts.
-enum Stop {
-    Failed(Box<Failure>),
-    Error(CampaignError),
-}
-
-impl<E: Into<CampaignError>> From<E> for Stop {
-    fn from(error: E) -> Self {
-        Self::Error(error.into())
-    }
+fn scratch() -> std::io::Result<TempDir> {
+    tempfile::Builder::new().prefix("scopesmith-").tempdir()
 }
 
 impl Checker for CompilerChecker {
@@ -56,58 +61,141 @@ impl Checker for CompilerChecker {
     }
 
     fn check(&self, cases: &[Case]) -> Result<Vec<Verdict>, CampaignError> {
-        let language = self.compiler.language;
-        if !cases.iter().all(|case| language.can_print(&case.program)) {
-            return Err(CampaignError::Other(format!("the case has lambdas, which {language} lacks")));
-        }
-        let is_batch = cases.len() > 1;
-        let members: Vec<Member<'_>> = (0..)
-            .zip(cases)
-            .map(|(slot, case)| Member { program: &case.program, slot: is_batch.then_some(slot) })
-            .collect();
-        let one_file = matches!(cases, [only] if only.program.files.len() == 1);
-        let style = Style { language, one_file, freestanding: self.compiler.no_run };
-        let mut verdicts = match self.try_batch(&members, style) {
-            Ok(verdicts) => verdicts,
-            Err(Stop::Error(error)) => return Err(error),
-            Err(Stop::Failed(failure)) if is_batch && !self.is_general(&failure)? => {
-                let mut verdicts = self.check_apart(cases)?;
-                let is_explained = |verdict: &Verdict| verdict.failures.iter().any(|own| own.outcome != Outcome::Wrong);
-                if !verdicts.iter().any(is_explained) {
-                    verdicts[0].count("batches-failing-only-whole", 1);
-                    // A batch may be too large or too slow for a sound compiler, but may not crash it.
-                    if failure.outcome == Outcome::Crash {
-                        let mut failure = *failure;
-                        failure.message += " (only on a batch of programs that starts with this one)";
-                        self.attach_source(&mut failure, members[0], style);
-                        verdicts[0].fail(failure);
-                    }
-                }
-                return Ok(verdicts);
+        let mut verdicts = self.check_without_blame(cases)?;
+        for (case, verdict) in cases.iter().zip(&mut verdicts) {
+            for failure in verdict.failures.iter_mut().filter(|failure| self.is_blamed(&failure.signature)) {
+                self.blame(case, failure, cases.len() > 1)?;
             }
-            Err(Stop::Failed(failure)) => vec![Verdict::from(*failure); cases.len()],
-        };
-        for (verdict, member) in verdicts.iter_mut().zip(members) {
-            verdict.failures.iter_mut().for_each(|failure| self.attach_source(failure, member, style));
         }
         Ok(verdicts)
     }
 
+    fn screen(&self, cases: &[Case], signature: &Signature) -> Result<Vec<Option<Failure>>, CampaignError> {
+        self.failures_like(cases, signature)
+    }
+
+    fn document(&self, case: &Case, failure: Failure) -> Result<Failure, CampaignError> {
+        self.with_evidence(case, failure)
+    }
+
+    fn as_in_earlier_release(&self, case: &Case) -> Option<Case> {
+        case.with_version_1_scaffolding()
+    }
+
     fn features(&self, case: &Case) -> Vec<String> {
         let found = case.compile().map(|code| features(case, &code)).unwrap_or_default();
-        found.into_iter().filter(|feature| !LAYOUT_FEATURES.contains(feature)).map(String::from).collect()
+        let structural = found.into_iter().filter(|feature| !LAYOUT_FEATURES.contains(feature));
+        let mut all: Vec<String> = structural.chain(computing_features(&case.program)).map(String::from).collect();
+        all.sort_unstable();
+        all
     }
 }
 
 impl CompilerChecker {
     pub fn new(compiler: Compiler, subject: Subject) -> Self {
-        Self { compiler, subject, on_least_program: OnceLock::new() }
+        let passes = Passes::of(&compiler, &subject.version);
+        let (debuggers, has_jdk, takes_units, on_least_program) = Default::default();
+        Self { compiler, subject, passes, debuggers, has_jdk, takes_units, on_least_program }
+    }
+
+    pub fn without_blame(self) -> Self {
+        Self { passes: Passes::Unknown, ..self }
+    }
+
+    /// In place of those that are installed.
+    pub fn with_debuggers(self, debuggers: Vec<Debugger>) -> Self {
+        Self { debuggers: debuggers.into(), ..self }
+    }
+
+    fn is_blamed(&self, signature: &Signature) -> bool {
+        let language = self.compiler.language.to_string();
+        !matches!(self.passes, Passes::Unknown)
+            && BLAMED_KINDS.iter().any(|kind| *signature == Signature::new([&language, *kind]))
+    }
+
+    /// Each case's failure that has the signature, or may get it once a pass is blamed.
+    fn failures_like(&self, cases: &[Case], signature: &Signature) -> Result<Vec<Option<Failure>>, CampaignError> {
+        let is_like = |own: &Signature| own == signature || (self.is_blamed(own) && signature.starts_with(own));
+        let verdicts = self.check_without_blame(cases)?.into_iter();
+        Ok(verdicts.map(|verdict| verdict.failures.into_iter().find(|failure| is_like(&failure.signature))).collect())
+    }
+
+    /// Adds the pass to the signature. The program is built alone and as one unit, so that passes are counted once.
+    fn blame(&self, case: &Case, failure: &mut Failure, is_from_batch: bool) -> Result<(), CampaignError> {
+        let Some(tested) = Tested::new(case, self.compiler.language) else { return Ok(()) };
+        let watched = failure.sighting.as_ref().and_then(|sighting| sighting.symptom.variable());
+        let mut build = |more: &[String]| {
+            let mut stderr = String::new();
+            let build = Build { more, has_units: false, stderr: Some(&mut stderr), watched };
+            let shows_fault = match self.try_batch(&[&tested], build) {
+                Ok(verdicts) => verdicts[0].failure(&failure.signature).is_some(),
+                Err(Stop::Failed(_)) => false,
+                Err(Stop::Error(error)) => return Err(error),
+            };
+            Ok(Trial { shows_fault, stderr })
+        };
+        let blame = if is_from_batch && !build(&[])?.shows_fault {
+            None
+        } else {
+            self.passes.blame(&self.compiler, &mut build)?
+        };
+        if let Some(Blame { pass, .. }) = &blame {
+            failure.signature = Signature::new(failure.signature.as_str().split('.').chain([pass.as_str()]));
+        }
+        failure.blame = blame;
+        Ok(())
+    }
+
+    /// A case that the language cannot have, or that does not end, gets an empty verdict.
+    fn check_without_blame(&self, cases: &[Case]) -> Result<Vec<Verdict>, CampaignError> {
+        let tested: Vec<_> = cases.iter().map(|case| Tested::new(case, self.compiler.language)).collect();
+        let mut verdicts = self.check_tested(&tested.iter().flatten().collect::<Vec<_>>())?.into_iter();
+        Ok(tested.iter().map(|own| own.as_ref().and_then(|_| verdicts.next()).unwrap_or_default()).collect())
+    }
+
+    fn check_tested(&self, tested: &[&Tested<'_>]) -> Result<Vec<Verdict>, CampaignError> {
+        if tested.is_empty() {
+            return Ok(Vec::new());
+        }
+        let has_units = self.gives_units() && tested.iter().any(|own| own.program.separate_units);
+        let mut verdicts = match self.try_batch(tested, Build::USUAL) {
+            Ok(verdicts) => verdicts,
+            Err(Stop::Error(error)) => return Err(error),
+            Err(Stop::Failed(failure)) if has_units && self.refuses_units(&failure)? => {
+                return self.check_tested(tested);
+            }
+            Err(Stop::Failed(failure)) if tested.len() > 1 && !self.is_general(&failure)? => {
+                return self.check_apart(tested, *failure);
+            }
+            Err(Stop::Failed(failure)) => vec![Verdict::from(*failure); tested.len()],
+        };
+        for (index, verdict) in verdicts.iter_mut().enumerate() {
+            verdict.failures.iter_mut().for_each(|failure| self.attach_source(failure, tested, index));
+        }
+        Ok(verdicts)
+    }
+
+    /// Whether the failure comes from a command that cannot take several units, such as a wrapper that adds `-S`.
+    /// If so, it gets none from now on.
+    fn refuses_units(&self, failure: &Failure) -> Result<bool, CampaignError> {
+        if !matches!(failure.outcome, Outcome::DoesNotCompile | Outcome::Unreadable) {
+            return Ok(false);
+        }
+        if self.takes_units.get().is_none() {
+            let least = Case::least(true);
+            let tested: Vec<_> = Tested::new(&least, self.compiler.language).into_iter().collect();
+            match self.try_batch(&tested.iter().collect::<Vec<_>>(), Build::USUAL) {
+                Err(Stop::Error(error)) => return Err(error),
+                other => _ = self.takes_units.set(other.is_ok()),
+            }
+        }
+        Ok(self.takes_units.get() == Some(&false))
     }
 
     /// Whether a program of one probe fails in the same way. Taking a batch apart would then only take long.
     fn is_general(&self, failure: &Failure) -> Result<bool, CampaignError> {
         if self.on_least_program.get().is_none() {
-            let verdicts = self.check(&[self.compiler.language.least_case()])?;
+            let verdicts = self.check_without_blame(&[Case::least(false)])?;
             _ = self.on_least_program.set(verdicts);
         }
         Ok(self
@@ -118,90 +206,22 @@ impl CompilerChecker {
             .any(|verdict| verdict.failure(&failure.signature).is_some()))
     }
 
-    fn check_apart(&self, cases: &[Case]) -> Result<Vec<Verdict>, CampaignError> {
+    /// `failure` is that of the whole batch.
+    fn check_apart(&self, tested: &[&Tested<'_>], mut failure: Failure) -> Result<Vec<Verdict>, CampaignError> {
         let mut verdicts = Vec::new();
-        for part in cases.chunks(if cases.len() > MAX_TAKEN_APART { cases.len().div_ceil(2) } else { 1 }) {
-            verdicts.extend(self.check(part)?);
+        for part in tested.chunks(if tested.len() > MAX_TAKEN_APART { tested.len().div_ceil(2) } else { 1 }) {
+            verdicts.extend(self.check_tested(part)?);
+        }
+        let is_explained = |verdict: &Verdict| verdict.failures.iter().any(|own| own.outcome != Outcome::Wrong);
+        if !verdicts.iter().any(is_explained) {
+            verdicts[0].count("batches-failing-only-whole", 1);
+            // A batch may be too large or too slow for a sound compiler, but may not crash it.
+            if failure.outcome == Outcome::Crash {
+                failure.message += " (only on a batch of programs that starts with this one)";
+                self.attach_source(&mut failure, tested, 0);
+                verdicts[0].fail(failure);
+            }
         }
         Ok(verdicts)
-    }
-
-    fn try_batch(&self, members: &[Member<'_>], style: Style) -> Result<Vec<Verdict>, Stop> {
-        let scratch = tempfile::Builder::new().prefix("scopesmith-").tempdir()?;
-        let (folder, emitted) = (scratch.path(), emit(members, style));
-        let built = self.compiler.build(folder, emitted.files)?;
-        if !built.ending.is_success() {
-            let Complaint { is_crash, line, gist } = Complaint::of(&built);
-            let outcome = match built.ending {
-                Ending::TimedOut => Outcome::Timeout,
-                _ if is_crash => Outcome::Crash,
-                _ => Outcome::DoesNotCompile,
-            };
-            let message = format!("the compiler {}{}{line}", built.ending, if line.is_empty() { "" } else { ": " });
-            return Err(self.stop(outcome, &gist, &message, Some(&built), folder));
-        }
-        let product = self.compiler.product(folder);
-        if !product.exists() {
-            let message = "the compiler exited with status 0, but wrote no output";
-            return Err(self.stop(Outcome::Unreadable, "no output", message, Some(&built), folder));
-        }
-        let unreadable = |cause: String| self.stop(Outcome::Unreadable, "debug info", &cause, None, folder);
-        if self.compiler.no_run {
-            let listing = Listing::read(&product, style.language, None).map_err(unreadable)?;
-            return Ok(emitted.maps.iter().map(|map| possible::check(map, &listing)).collect());
-        }
-        let ran = self.run(folder)?;
-        let bad_trace = |what: String| self.stop(Outcome::BadRun, "trace", &what, None, folder);
-        let hits = parse_trace(&ran.stdout, members.len())
-            .map_err(|line| bad_trace(format!("the program printed a broken line: {}", printable(line))))?;
-        let spots: Vec<_> = hits.iter().flatten().map(|hit| hit.spot).collect();
-        let listing = Listing::read(&product, style.language, Some(&spots)).map_err(unreadable)?;
-        emitted
-            .maps
-            .iter()
-            .zip(&hits)
-            .map(|(map, hits)| executed::check(map, hits, &listing).map_err(bad_trace))
-            .collect()
-    }
-
-    fn run(&self, folder: &Path) -> Result<Finished, Stop> {
-        match self.compiler.run(folder) {
-            Ok(ran) if ran.ending.is_success() => Ok(ran),
-            Ok(mut ran) => {
-                ran.stdout.clear();
-                let ending = ran.ending.to_string();
-                Err(self.stop(Outcome::BadRun, &ending, &format!("the program {ending}"), Some(&ran), folder))
-            }
-            Err(error @ ProcessError::Start { .. }) => Err(CampaignError::Other(format!(
-                "{error}; name what runs the compiler's output with --runner, or give --no-run"
-            ))
-            .into()),
-            Err(error) => Err(error.into()),
-        }
-    }
-
-    /// A failure of the whole build or run. Its texts do not name the scratch folder, which will be gone.
-    fn stop(&self, outcome: Outcome, gist: &str, message: &str, output: Option<&Finished>, folder: &Path) -> Stop {
-        let prefix = format!("{}{}", folder.display(), std::path::MAIN_SEPARATOR);
-        let signature = Signature::new([&self.compiler.language.to_string(), &outcome.to_string(), gist]);
-        let lines = output.into_iter().flat_map(|output| output.stderr.lines().chain(output.stdout.lines()));
-        let output = lines.take(MAX_OUTPUT_LINES).map(|line| printable(&line.replace(&prefix, "")) + "\n").collect();
-        Stop::Failed(Box::new(Failure { output, ..Failure::new(outcome, signature, message.replace(&prefix, "")) }))
-    }
-
-    fn attach_source(&self, failure: &mut Failure, member: Member<'_>, style: Style) {
-        let (files, here) = (emit(&[member], style).files, Path::new(""));
-        failure.commands.push(self.compiler.build_command(here, &files).to_string());
-        // In a batch the code lay elsewhere.
-        if let (Some(function), Some(pc), None) = (&failure.function, failure.pc, member.slot) {
-            let product = self.compiler.product(here).display().to_string();
-            failure.commands.extend(match style.language {
-                Language::Kotlin => {
-                    function.rsplit_once('.').map(|(class, _)| format!("javap -c -l -p -cp {product} {class}"))
-                }
-                _ => Some(format!("llvm-dwarfdump --lookup={pc} {product}")),
-            });
-        }
-        failure.files = files.into_iter().map(|file| Attachment { path: file.path, bytes: file.text.into() }).collect();
     }
 }

@@ -1,9 +1,11 @@
 //! Without running anything, checks each inlined call against the call paths that the program can have.
 
+use rustc_hash::FxHashSet;
+
 use super::judge::{Judge, are_frames_right, expected_stack, is_frame_of, source_name};
 use super::listing::Listing;
-use crate::campaign::Verdict;
-use crate::model::{Frame, Function, Pc, RangeSet};
+use crate::campaign::{Tally, Verdict};
+use crate::model::{Frame, Function, Name, Pc, RangeSet};
 use crate::program::source::{SourceMap, TrueFrame};
 
 pub fn check(map: &SourceMap, listing: &Listing) -> Verdict {
@@ -11,7 +13,7 @@ pub fn check(map: &SourceMap, listing: &Listing) -> Verdict {
         (map.everything(), Judge { map, language: listing.language, is_legacy: listing.is_legacy });
     let is_ours =
         |name: &str| map.callables().iter().any(|callable| callable.name.as_deref() == Some(source_name(name)));
-    let mut verdict = Verdict::default();
+    let (mut verdict, mut located) = (Verdict::default(), FxHashSet::default());
     for (index, function) in listing.functions().enumerate() {
         if !function.scopes.iter().any(|scope| scope.is_frame() && is_ours(&scope.name)) {
             continue;
@@ -27,17 +29,33 @@ pub fn check(map: &SourceMap, listing: &Listing) -> Verdict {
             let Some(truth) = closest(judge, &found, &truths) else { continue };
             verdict.checked += 1;
             verdict.count("paths", 1);
-            match judge.judge(&found, truth) {
-                Ok(losses) => verdict.count("paths-lost", losses.frames.into()),
-                Err(fault) => {
-                    verdict.count("paths-wrong", 1);
-                    if verdict.failure(&listing.signature(&fault)).is_none() {
-                        verdict.fail(listing.failure(fault, index, pc, expected_stack(map, &found, truth)));
-                    }
+            let faults = match judge.judge(&found, truth) {
+                Ok(fit) => {
+                    verdict.count("paths-lost", fit.lacks_frames.into());
+                    judge.details(&found, truth, &fit).into_iter().map(|detail| detail.fault).collect()
+                }
+                Err(fault) => vec![fault],
+            };
+            if !faults.is_empty() {
+                verdict.count("paths-wrong", 1);
+            }
+            for fault in faults {
+                if verdict.failure(&listing.signature(&fault)).is_none() {
+                    verdict.fail(listing.failure(fault, index, pc, expected_stack(map, &found, truth)));
                 }
             }
         }
+        located.extend(
+            function.variables().filter(|variable| !variable.available().is_empty()).map(|variable| &variable.name),
+        );
     }
+    // With no probes, a variable counts as shown if it has a location anywhere.
+    let tally = |name: &Name| {
+        let is_located = located.contains(name);
+        (name.clone(), Tally { all: 1, right: is_located.into(), wrong: 0, lost: (!is_located).into() })
+    };
+    verdict.readings =
+        Some([(0, map.callables().iter().flat_map(|callable| &callable.variables).map(tally).collect())].into());
     verdict
 }
 
@@ -47,7 +65,8 @@ fn closest<'t, 'a>(
     found: &[Frame],
     truths: &'t [Vec<TrueFrame<'a>>],
 ) -> Option<&'t Vec<TrueFrame<'a>>> {
-    truths.iter().find(|truth| judge.judge(found, truth).is_ok()).or_else(|| {
+    let flawless = truths.iter().find(|truth| judge.is_flawless(found, truth));
+    flawless.or_else(|| truths.iter().find(|truth| judge.judge(found, truth).is_ok())).or_else(|| {
         let bare: Vec<Frame> = found.iter().map(|frame| Frame { variables: Vec::new(), ..frame.clone() }).collect();
         truths.iter().max_by_key(|truth| {
             let holding = (1..=bare.len()).take_while(|&depth| judge.judge(&bare[..depth], truth).is_ok());

@@ -38,6 +38,7 @@ fn frame(seen: &SeenFrame, kind: FrameKind, due: &[SeenVariable]) -> Frame {
         storage: None,
         place: None,
         inherited: false,
+        value: None,
     };
     Frame {
         function: seen.function.clone().unwrap_or_default(),

@@ -1,14 +1,16 @@
 //! The ways to make a case smaller. Edits name their targets in the unedited case, so any set of them applies at once.
 
-use super::repair::{for_each_body, repair};
+use super::repair::repair;
+use super::splice::{FreshNames, splice};
+use super::values::{self, Observed};
 use crate::model::Name;
 use crate::program::{
-    Action, Body, Call, Case, Expr, FileId, FunctionDef, FunctionId, Inlining, Lambda, LambdaArgument, Program,
-    Statement,
+    Action, Body, Call, Case, CountedLoop, Expr, FileId, FunctionDef, FunctionId, Inlining, IntType, Lambda,
+    LambdaArgument, Program, Statement,
 };
 
 /// Counts the program's statements in source order.
-type StatementIndex = usize;
+pub type StatementIndex = usize;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Edit {
@@ -17,7 +19,16 @@ pub enum Edit {
     /// Removes every call of the function, and so the function.
     RemoveFunction(FunctionId),
     MakeEntry(FunctionId),
+    /// Leaves the entry nothing but this call.
+    CallFromEntry(Call),
     RemoveStatement(StatementIndex),
+    /// With the expression's number among the statement's nodes.
+    ReplaceExpression(StatementIndex, usize, Expr),
+    /// Replaces a variable by the expression that it is declared with.
+    InlineVariable(StatementIndex),
+    /// Replaces the first type by the second, everywhere.
+    Retype(IntType, IntType),
+    JoinUnits,
     /// Replaces a statement by the contents of its bodies.
     Unwrap(StatementIndex),
     /// Replaces a call by its callee's body.
@@ -37,6 +48,7 @@ pub enum Edit {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Modifier {
     Optional,
+    Local,
     Standalone,
     InlineOnly,
     Method,
@@ -46,39 +58,43 @@ pub enum Modifier {
 impl Edit {
     /// Whether it is worth trying while the case is still large.
     pub fn is_coarse(&self) -> bool {
-        use Edit::{MakeEntry, MergeFiles, RemoveChoice, RemoveFunction, RemoveStatement, RemoveStep};
+        use Edit::{CallFromEntry, MakeEntry, MergeFiles, RemoveChoice, RemoveFunction, RemoveStatement, RemoveStep};
         matches!(
             self,
-            RemoveFunction(_) | MakeEntry(_) | RemoveStatement(_) | MergeFiles | RemoveStep(_) | RemoveChoice(_)
+            RemoveFunction(_)
+                | CallFromEntry(_)
+                | MakeEntry(_)
+                | RemoveStatement(_)
+                | MergeFiles
+                | RemoveStep(_)
+                | RemoveChoice(_)
         )
     }
 }
 
 /// What reduction lowers. Every edit that changes anything lowers it, splicing a shared callee aside.
 pub fn weight(case: &Case) -> usize {
-    let values = |values: &[Expr]| values.iter().map(|value| 1 + usize::from(matches!(value, Expr::Variable(_)))).sum();
-    let mut weight = case.program.files.len() + 8 * (case.layout.len() + case.dialect.len());
-    for function in &case.program.functions {
-        weight += 16 + 4 * function.parameters.len() + modifiers(function).count();
+    let program = &case.program;
+    let mut weight =
+        program.files.len() + usize::from(program.separate_units) + 8 * (case.layout.len() + case.dialect.len());
+    for function in &program.functions {
+        let types = function.parameters.iter().map(|parameter| parameter.ty.as_int()).chain(function.result.map(Some));
+        weight +=
+            24 + modifiers(function).count() + types.map(|ty| 10 + ty.map_or(4, values::type_weight)).sum::<usize>();
         weight += function.lambda_parameters.iter().map(|lambda| 8 + lambda.arity).sum::<usize>();
-        function.body.walk(&mut |statement| {
-            let own = match &statement.action {
-                Action::Let { value, .. } | Action::Work(value) | Action::If { condition: value, .. } => {
-                    values(std::slice::from_ref(value))
-                }
-                Action::Call(Call { arguments, .. }) | Action::Invoke { arguments, .. } => values(arguments),
-                Action::Loop { count, .. } => usize::from(*count),
-                _ => 0,
-            };
-            weight += 8 + own + 4 * statement.action.bodies().len();
-        });
     }
+    program.walk(|Statement { action, .. }| {
+        let turns = if let Action::Loop { count, .. } = action { usize::from(*count) } else { 0 };
+        weight +=
+            8 + turns + 4 * action.bodies().len() + action.expressions().into_iter().map(values::weight).sum::<usize>();
+    });
     weight
 }
 
 fn modifiers(function: &FunctionDef) -> impl Iterator<Item = Modifier> {
     let all = [
         (Modifier::Optional, function.inlining == Inlining::Optional),
+        (Modifier::Local, function.local),
         (Modifier::Standalone, function.standalone),
         (Modifier::InlineOnly, function.inline_only),
         (Modifier::Method, function.method),
@@ -89,7 +105,9 @@ fn modifiers(function: &FunctionDef) -> impl Iterator<Item = Modifier> {
 
 /// Every edit worth trying.
 pub fn edits(case: &Case) -> Vec<Edit> {
-    let mut edits = vec![Edit::MergeFiles, Edit::RemoveLambdaArguments];
+    let mut edits = vec![Edit::MergeFiles, Edit::JoinUnits, Edit::RemoveLambdaArguments];
+    edits.extend(values::retypings(&case.program));
+    let observed = case.program.computes().then(|| Observed::of(&case.program));
     edits.extend((0..case.layout.len()).map(Edit::RemoveStep));
     edits.extend(case.dialect.keys().cloned().map(Edit::RemoveChoice));
     let mut index = 0;
@@ -106,6 +124,9 @@ pub fn edits(case: &Case) -> Vec<Edit> {
             edits.extend([Edit::RemoveStatement(index), Edit::Simplify(index)]);
             edits.extend((!statement.action.bodies().is_empty()).then_some(Edit::Unwrap(index)));
             edits.extend(matches!(statement.action, Action::Call(_)).then_some(Edit::Splice(index)));
+            observed
+                .iter()
+                .for_each(|observed| values::edits_of_statement(index, &statement.action, observed, &mut edits));
             index += 1;
         });
     }
@@ -116,12 +137,16 @@ pub fn edits(case: &Case) -> Vec<Edit> {
 pub fn apply(original: &Case, edits: &[Edit]) -> Option<Case> {
     let mut case = original.clone();
     let program = &mut case.program;
-    let mut index = 0;
+    let (mut index, mut names) = (0, original.program.computes().then(|| FreshNames::of(&original.program)));
     for id in 0..program.functions.len() {
         let (earlier, rest) = program.functions.split_at_mut(id);
-        StatementEditor { edits, earlier, index: &mut index }.body(&mut rest[0].body);
+        StatementEditor { edits, earlier, index: &mut index, names: names.as_mut() }.body(&mut rest[0].body);
     }
     let mut entry = FunctionId(program.functions.len() - 1);
+    // First, so that the other edits reach its arguments.
+    if let Some(Edit::CallFromEntry(call)) = edits.iter().find(|edit| matches!(edit, Edit::CallFromEntry(_))) {
+        program.functions[entry.0].body = Body::of(Action::Call(call.clone()));
+    }
     for edit in edits {
         match edit {
             Edit::RemoveProgram => program.functions.iter_mut().for_each(|function| function.body.statements.clear()),
@@ -131,6 +156,8 @@ pub fn apply(original: &Case, edits: &[Edit]) -> Option<Case> {
             Edit::RemoveLambdaArguments => remove_lambda_arguments(program),
             Edit::Clear(id, modifier) => clear(program, *id, *modifier),
             Edit::MergeFiles => program.functions.iter_mut().for_each(|function| function.file = FileId(0)),
+            Edit::JoinUnits => program.separate_units = false,
+            Edit::Retype(from, to) => values::retype(program, *from, *to),
             Edit::RemoveChoice(key) => _ = case.dialect.remove(key),
             _ => {}
         }
@@ -139,10 +166,10 @@ pub fn apply(original: &Case, edits: &[Edit]) -> Option<Case> {
         make_entry(program, entry);
     }
     // A function goes when it loses its last caller. One that never had any may be the one that fails.
-    let were_reached = reached(&original.program, |_| false);
+    let were_reached = original.program.reached(|_| false);
     let is_removed = |id| edits.contains(&Edit::RemoveFunction(id)) || edits.contains(&Edit::RemoveProgram);
-    let kept = reached(program, |id| !were_reached[id.0] && !is_removed(id));
-    keep_functions(program, &kept);
+    let kept = program.reached(|id| !were_reached[id.0] && !is_removed(id));
+    program.keep_functions(&kept);
     repair(program);
     let is_physical = |name: &Name| program.functions.iter().any(|found| found.name == *name && found.is_physical());
     let mut steps = 0..;
@@ -157,38 +184,74 @@ struct StatementEditor<'a> {
     /// Already edited.
     earlier: &'a [FunctionDef],
     index: &'a mut StatementIndex,
+    /// For a program that computes.
+    names: Option<&'a mut FreshNames>,
 }
 
 impl StatementEditor<'_> {
     fn body(&mut self, body: &mut Body) {
+        let mut inlined = Vec::new();
         for mut statement in std::mem::take(&mut body.statements) {
             let index = *self.index;
             *self.index += 1;
             statement.action.bodies_mut().into_iter().for_each(|inner| self.body(inner));
             let has = |edit: Edit| self.edits.contains(&edit);
+            values::replace(&mut statement.action, |node| {
+                self.edits.iter().find_map(|edit| match edit {
+                    Edit::ReplaceExpression(own, at, new) if (*own, *at) == (index, node) => Some(new.clone()),
+                    _ => None,
+                })
+            });
             if has(Edit::Simplify(index)) {
                 simplify(&mut statement.action);
             }
             match &statement.action {
                 _ if has(Edit::RemoveStatement(index)) => {}
                 Action::Call(call) if has(Edit::RemoveFunction(call.callee)) => {}
+                Action::Let { name, value } if has(Edit::InlineVariable(index)) => {
+                    inlined.push((name.clone(), value.clone()))
+                }
                 action if has(Edit::Unwrap(index)) => {
+                    if let Action::For(CountedLoop { counter, start, .. }) = action {
+                        body.push(Action::Let { name: counter.clone(), value: start.clone() });
+                    }
                     body.statements.extend(action.bodies().into_iter().flat_map(|inner| inner.statements.clone()));
                 }
                 Action::Call(call) if has(Edit::Splice(index)) => {
-                    let callee = &self.earlier[call.callee.0];
-                    let mut spliced = callee.body.clone();
-                    substitute(&mut spliced, callee, call);
-                    body.statements.extend(spliced.statements);
+                    body.statements.extend(splice(
+                        &self.earlier[call.callee.0],
+                        call,
+                        statement.spot,
+                        self.names.as_deref_mut(),
+                    ));
                 }
                 _ => body.statements.push(statement),
             }
         }
+        inlined.iter().rev().for_each(|(name, value)| inline_variable(body, name, value));
     }
 }
 
+/// An assignment to the variable goes, unless its value is another variable.
+fn inline_variable(body: &mut Body, name: &Name, value: &Expr) {
+    body.for_each_action(|action| {
+        let first =
+            usize::from(value.variable().is_none() && matches!(action, Action::Set { target: Expr::Variable(_), .. }));
+        for expr in action.expressions_mut().into_iter().skip(first) {
+            expr.rewrite(&mut |part| match (&*part, value.operands()) {
+                (Expr::Variable(own), _) if own == name => *part = value.clone(),
+                (Expr::Pointee(own), [target]) if own == name => *part = target.clone(),
+                (Expr::Field(own, index), fields) if own == name && *index < fields.len() => {
+                    *part = fields[*index].clone()
+                }
+                _ => {}
+            });
+        }
+    });
+}
+
 fn simplify(action: &mut Action) {
-    let constant = |value: &mut Expr| *value = Expr::Constant(1);
+    let constant = |value: &mut Expr| *value = Expr::short(1);
     match action {
         Action::If { otherwise: otherwise @ Some(_), .. } => *otherwise = None,
         Action::Let { value, .. } | Action::Work(value) | Action::If { condition: value, .. } => constant(value),
@@ -200,47 +263,8 @@ fn simplify(action: &mut Action) {
     }
 }
 
-/// Puts the lambdas of `call` in the place of `callee`'s lambda parameters.
-fn substitute(body: &mut Body, callee: &FunctionDef, call: &Call) {
-    let given = |name: &Name| {
-        callee.lambda_parameters.iter().position(|lambda| lambda.name == *name).map(|index| &call.lambdas[index])
-    };
-    for Statement { spot, mut action } in std::mem::take(&mut body.statements) {
-        action.bodies_mut().into_iter().for_each(|inner| substitute(inner, callee, call));
-        match &mut action {
-            Action::Invoke { lambda, .. } => match given(lambda) {
-                Some(LambdaArgument::Forward(outer)) => *lambda = outer.clone(),
-                Some(LambdaArgument::Literal(literal)) => {
-                    body.statements.extend_from_slice(&literal.body.statements);
-                    continue;
-                }
-                None => {}
-            },
-            Action::Call(inner) => {
-                for argument in &mut inner.lambdas {
-                    if let LambdaArgument::Forward(name) = argument
-                        && let Some(outer) = given(name)
-                    {
-                        *argument = outer.clone();
-                    }
-                }
-            }
-            _ => {}
-        }
-        body.statements.push(Statement { spot, action });
-    }
-}
-
-fn for_each_action(program: &mut Program, mut visit: impl FnMut(&mut Action)) {
-    for function in &mut program.functions {
-        for_each_body(&mut function.body, &mut |body| {
-            body.statements.iter_mut().for_each(|statement| visit(&mut statement.action));
-        });
-    }
-}
-
 fn for_each_call(program: &mut Program, callee: FunctionId, mut visit: impl FnMut(&mut Call)) {
-    for_each_action(program, |action| match action {
+    program.for_each_action(|action| match action {
         Action::Call(call) if call.callee == callee => visit(call),
         _ => {}
     });
@@ -262,7 +286,7 @@ fn remove_lambda_parameter(program: &mut Program, id: FunctionId, name: &Name) {
     let function = &mut program.functions[id.0];
     let Some(index) = function.lambda_parameters.iter().position(|lambda| lambda.name == *name) else { return };
     let arity = function.lambda_parameters.remove(index).arity;
-    for_each_body(&mut function.body, &mut |body| {
+    function.body.for_each_body(&mut |body| {
         body.statements
             .retain(|statement| !matches!(&statement.action, Action::Invoke { lambda, .. } if lambda == name));
         for Statement { spot, action } in &mut body.statements {
@@ -283,7 +307,7 @@ fn remove_lambda_arguments(program: &mut Program) {
         .iter_mut()
         .flat_map(|function| &mut function.lambda_parameters)
         .for_each(|lambda| lambda.arity = 0);
-    for_each_action(program, |action| match action {
+    program.for_each_action(|action| match action {
         Action::Invoke { arguments, .. } => arguments.clear(),
         Action::Call(call) => call.lambdas.iter_mut().for_each(|argument| {
             if let LambdaArgument::Literal(lambda) = argument {
@@ -298,13 +322,14 @@ fn clear(program: &mut Program, id: FunctionId, modifier: Modifier) {
     let function = &mut program.functions[id.0];
     match modifier {
         Modifier::Optional => function.inlining = Inlining::Always,
+        Modifier::Local => function.local = false,
         Modifier::Standalone => function.standalone = false,
         Modifier::InlineOnly => function.inline_only = false,
         Modifier::Method => function.method = false,
         Modifier::Defaults => {
             function.parameters.iter_mut().for_each(|parameter| parameter.default = None);
             let count = function.parameters.len();
-            for_each_call(program, id, |call| call.arguments.resize(count, Expr::Constant(1)));
+            for_each_call(program, id, |call| call.arguments.resize(count, Expr::short(1)));
         }
     }
 }
@@ -317,31 +342,5 @@ fn make_entry(program: &mut Program, id: FunctionId) {
     }
     let entry = &mut program.functions[id.0];
     (entry.name, entry.inlining, entry.parameters) = (name, Inlining::Never, Vec::new());
-    (entry.standalone, entry.inline_only, entry.method) = (false, false, false);
-}
-
-/// For each function, whether it is the entry or a root, or one of those comes to call it.
-fn reached(program: &Program, is_root: impl Fn(FunctionId) -> bool) -> Vec<bool> {
-    let mut reached: Vec<bool> = program.function_ids().map(is_root).collect();
-    reached[program.functions.len() - 1] = true;
-    for id in program.function_ids().rev() {
-        if reached[id.0] {
-            program[id].body.walk(&mut |statement| {
-                if let Action::Call(call) = &statement.action {
-                    reached[call.callee.0] = true;
-                }
-            });
-        }
-    }
-    reached
-}
-
-fn keep_functions(program: &mut Program, kept: &[bool]) {
-    let mut flags = kept.iter();
-    program.functions.retain(|_| flags.next() == Some(&true));
-    for_each_action(program, |action| {
-        if let Action::Call(call) = action {
-            call.callee = FunctionId(kept[..call.callee.0].iter().filter(|&&kept| kept).count());
-        }
-    });
+    (entry.local, entry.standalone, entry.inline_only, entry.method) = (false, false, false, false);
 }

@@ -5,6 +5,8 @@
 
 mod edit;
 mod repair;
+mod splice;
+mod values;
 
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -43,7 +45,18 @@ pub fn reduce_finding(
     };
     match reducer.reduce(finding.parse_case()?, &mut keep) {
         Err(error) if error.is_interruption() => Ok(Reduction::Stopped),
-        other => other,
+        Ok(Reduction::NotReproduced) => Ok(Reduction::NotReproduced),
+        other => other.and_then(|reduction| document_finding(checker, folder).map(|()| reduction)),
+    }
+}
+
+/// Gives the finding in `folder` its last evidence. An interruption leaves it as it is.
+pub fn document_finding(checker: &dyn Checker, folder: &Path) -> Result<(), CampaignError> {
+    let finding = Finding::load(folder)?;
+    match checker.document(&finding.parse_case()?, finding.failure.clone()) {
+        Ok(failure) if failure != finding.failure => Finding { failure, ..finding }.save(folder),
+        Err(error) if !error.is_interruption() => Err(error),
+        _ => Ok(()),
     }
 }
 
@@ -58,7 +71,7 @@ struct Reducer<'a> {
     time: Duration,
 }
 
-/// A case that has the signature.
+/// A case that has the signature, but perhaps for its pass.
 struct Witness {
     edits: Vec<Edit>,
     case: Case,
@@ -67,7 +80,13 @@ struct Witness {
 
 impl Reducer<'_> {
     fn reduce(&self, original: Case, keep: &mut Keep<'_>) -> Result<Reduction, CampaignError> {
-        let Some(failure) = self.check_alone(&original)? else { return Ok(Reduction::NotReproduced) };
+        let starts = [self.checker.as_in_earlier_release(&original), Some(original)].into_iter().rev().flatten();
+        let mut shown = starts
+            .map(|case| Ok(self.check_alone(&case)?.map(|failure| (case, failure))))
+            .filter_map(Result::transpose);
+        let Some((original, failure)) = shown.next().transpose().map_err(|error: CampaignError| error)? else {
+            return Ok(Reduction::NotReproduced);
+        };
         let settled = self.checker.with_smallest_dialect(&original, &failure);
         let may_be_general = failure.outcome != Outcome::Wrong;
         let mut steps = vec![(original, failure)];
@@ -118,17 +137,31 @@ impl Reducer<'_> {
         all.retain(|edit| !(keeps_dialect && matches!(edit, Edit::RemoveChoice(_))));
         let has_room = all.len() <= self.checker.batch_size();
         let (first, rest): (Vec<Edit>, Vec<Edit>) = all.into_iter().partition(|edit| has_room || edit.is_coarse());
-        let singly = |edits: Vec<Edit>| self.witnesses(case, edits.into_iter().map(|edit| vec![edit]).collect());
-        let mut found = singly(first)?;
-        if found.is_empty() {
-            found = singly(rest)?;
+        match self.best_of(case, first)? {
+            None => self.best_of(case, rest),
+            found => Ok(found),
         }
+    }
+
+    fn best_of(&self, case: &Case, edits: Vec<Edit>) -> Result<Option<Witness>, CampaignError> {
+        let mut found = self.witnesses(case, edits.into_iter().map(|edit| vec![edit]).collect())?;
         found.sort_by_cached_key(|witness| weight(&witness.case));
         let working: Vec<Edit> = found.iter().flat_map(|witness| witness.edits.clone()).collect();
         let lengths = (2..=working.len()).rev().step_by(working.len().div_ceil(COMBINATIONS).max(1));
         let ends = |length: usize| [working[..length].to_vec(), working[working.len() - length..].to_vec()];
         found.extend(self.witnesses(case, lengths.flat_map(ends).collect())?);
-        Ok(found.into_iter().min_by_key(|witness| weight(&witness.case)))
+        found.sort_by_cached_key(|witness| weight(&witness.case));
+        // Blaming a pass takes many runs, so it is done only for a case that would be kept.
+        for witness in found {
+            if witness.failure.signature == *self.signature {
+                return Ok(Some(witness));
+            } else if let Some(failure) = self.check_alone(&witness.case)? {
+                return Ok(Some(Witness { failure, ..witness }));
+            } else if self.is_late() {
+                break;
+            }
+        }
+        Ok(None)
     }
 
     /// Those of the sets of edits that give a smaller case with the signature.
@@ -141,21 +174,18 @@ impl Reducer<'_> {
             }
         }
         let batches: Vec<&[Case]> = candidates.chunks(self.checker.batch_size()).collect();
-        let mut verdicts = Vec::new();
+        let mut failures = Vec::new();
         for wave in batches.chunks(self.jobs).take_while(|_| !self.is_late()) {
             let results: Vec<_> = std::thread::scope(|scope| {
-                let workers: Vec<_> = wave.iter().map(|batch| scope.spawn(|| self.checker.check(batch))).collect();
+                let workers: Vec<_> =
+                    wave.iter().map(|batch| scope.spawn(|| self.checker.screen(batch, self.signature))).collect();
                 workers.into_iter().map(|worker| worker.join().expect("no worker panicked")).collect()
             });
             for result in results {
-                verdicts.extend(result?);
+                failures.extend(result?);
             }
         }
-        let tried = applied.into_iter().zip(candidates).zip(verdicts);
-        Ok(tried
-            .filter_map(|((edits, case), verdict)| {
-                Some(Witness { edits, case, failure: verdict.failure(self.signature)?.clone() })
-            })
-            .collect())
+        let tried = applied.into_iter().zip(candidates).zip(failures);
+        Ok(tried.filter_map(|((edits, case), failure)| Some(Witness { edits, case, failure: failure? })).collect())
     }
 }

@@ -1,83 +1,169 @@
-//! Mends what edits break: variables that have gone, and names or probes that now stand twice.
+//! Mends what edits break: variables that have gone or changed their type, jumps with nowhere to go, and names or
+//! probes that now stand twice. What it cannot mend, validation refuses.
 
 use rustc_hash::FxHashSet;
 
 use crate::model::Name;
-use crate::program::{Action, Body, Expr, LambdaArgument, ProbeId, Program};
-
-/// Visits `body`, then each body that is inside it afterwards.
-pub fn for_each_body(body: &mut Body, visit: &mut impl FnMut(&mut Body)) {
-    visit(body);
-    for statement in &mut body.statements {
-        statement.action.bodies_mut().into_iter().for_each(|inner| for_each_body(inner, visit));
-    }
-}
+use crate::program::{
+    Action, Body, Call, CountedLoop, Expr, FunctionDef, IntType, LambdaArgument, Operator, ProbeId, Program, Type,
+};
 
 pub fn repair(program: &mut Program) {
     program.keep_used_files();
-    let mut mender = Mender {
-        callables: program.functions.iter().map(|function| function.name.clone()).collect(),
-        probes: FxHashSet::default(),
-        visible: Vec::new(),
-    };
-    for function in &mut program.functions {
-        let parameters: Vec<Name> = function.parameters.iter().map(|parameter| parameter.name.clone()).collect();
-        mender.body(&mut function.body, &parameters);
+    program.separate_units &= program.files.len() > 1;
+    let mut callables = program.functions.iter().map(|function| function.name.clone()).collect();
+    let mut probes = FxHashSet::default();
+    for id in 0..program.functions.len() {
+        let (earlier, rest) = program.functions.split_at_mut(id);
+        let FunctionDef { parameters, result, body, .. } = &mut rest[0];
+        let ends_in_value = matches!(body.statements.last().map(|last| &last.action), Some(Action::Return(Some(_))));
+        *result = result.filter(|_| ends_in_value);
+        let parameters = parameters.iter().map(|parameter| (parameter.name.clone(), parameter.ty.clone())).collect();
+        let mut mender = Mender {
+            earlier,
+            callables: &mut callables,
+            probes: &mut probes,
+            visible: Vec::new(),
+            result: *result,
+            loops: 0,
+        };
+        mender.body(body, parameters);
     }
 }
 
-struct Mender {
-    callables: FxHashSet<Name>,
-    probes: FxHashSet<ProbeId>,
-    visible: Vec<Name>,
+struct Mender<'a> {
+    earlier: &'a [FunctionDef],
+    callables: &'a mut FxHashSet<Name>,
+    probes: &'a mut FxHashSet<ProbeId>,
+    visible: Vec<(Name, Type)>,
+    result: Option<IntType>,
+    /// How many lie around the statement being mended.
+    loops: usize,
 }
 
-impl Mender {
-    fn body(&mut self, body: &mut Body, parameters: &[Name]) {
+impl Mender<'_> {
+    fn body(&mut self, body: &mut Body, parameters: Vec<(Name, Type)>) {
         let start = self.visible.len();
-        self.visible.extend_from_slice(parameters);
+        self.visible.extend(parameters);
         body.statements.retain_mut(|statement| {
-            let repeats = matches!(&statement.action, Action::Let { name, .. } if self.visible[start..].contains(name));
-            if !repeats {
-                self.action(&mut statement.action);
-            }
-            !repeats
+            let repeats = self.visible[start..].iter().any(|(name, _)| Some(name) == statement.action.declared());
+            !repeats && self.action(&mut statement.action)
         });
         self.visible.truncate(start);
     }
 
-    fn action(&mut self, action: &mut Action) {
+    /// Whether the statement stays.
+    fn action(&mut self, action: &mut Action) -> bool {
         match action {
             Action::Let { name, value } => {
-                self.value(value);
-                self.visible.push(name.clone());
+                let ty = self.value(value);
+                self.visible.push((name.clone(), ty));
             }
-            Action::Work(value) | Action::If { condition: value, .. } => self.value(value),
-            Action::Invoke { arguments, .. } => arguments.iter_mut().for_each(|argument| self.value(argument)),
+            Action::Set { target, value } => {
+                let ty = self.value(target);
+                self.value_of_type(value, &ty);
+                return !matches!(target, Expr::Constant(_));
+            }
+            Action::Work(value) | Action::If { condition: value, .. } => _ = self.value(value),
+            Action::Invoke { arguments, .. } => {
+                arguments.iter_mut().for_each(|argument| self.value_of_type(argument, &Type::I32))
+            }
             Action::Probe(probe) => {
                 while !self.probes.insert(*probe) {
                     probe.0 = probe.0.wrapping_add(1);
                 }
             }
+            Action::Break => return self.loops > 0,
+            Action::Return(value) => match (value.as_mut(), self.result) {
+                (Some(value), Some(result)) => self.value_of_type(value, &Type::Int(result)),
+                _ => *value = None,
+            },
+            Action::For(CountedLoop { counter, start, end, body, .. }) => {
+                let ty = self.value(start);
+                self.value_of_type(end, &ty);
+                self.loop_body(body, vec![(counter.clone(), ty)]);
+                return true;
+            }
+            Action::Loop { body, .. } => {
+                self.loop_body(body, Vec::new());
+                return true;
+            }
             Action::Call(call) => {
-                call.arguments.iter_mut().for_each(|argument| self.value(argument));
-                for argument in &mut call.lambdas {
-                    let LambdaArgument::Literal(lambda) = argument else { continue };
-                    while !self.callables.insert(lambda.name.clone()) {
-                        lambda.name = [&lambda.name, "$1"].concat().into();
-                    }
-                    self.body(&mut lambda.body, &lambda.parameters);
-                }
-                return;
+                self.call(call);
+                return true;
+            }
+            Action::Block(_) | Action::Try { .. } | Action::Suspend => {}
+        }
+        action.bodies_mut().into_iter().for_each(|body| self.body(body, Vec::new()));
+        true
+    }
+
+    fn loop_body(&mut self, body: &mut Body, counter: Vec<(Name, Type)>) {
+        self.loops += 1;
+        self.body(body, counter);
+        self.loops -= 1;
+    }
+
+    fn call(&mut self, call: &mut Call) {
+        let callee = &self.earlier[call.callee.0];
+        for (argument, parameter) in call.arguments.iter_mut().zip(&callee.parameters) {
+            self.value_of_type(argument, &parameter.ty);
+        }
+        for argument in &mut call.lambdas {
+            let LambdaArgument::Literal(lambda) = argument else { continue };
+            while !self.callables.insert(lambda.name.clone()) {
+                lambda.name = [&lambda.name, "$1"].concat().into();
+            }
+            self.body(&mut lambda.body, lambda.parameters.iter().map(|name| (name.clone(), Type::I32)).collect());
+        }
+        call.result.take_if(|_| callee.result.is_none());
+        self.visible.extend(call.result.clone().zip(callee.result.map(Type::Int)));
+    }
+
+    fn value_of_type(&self, value: &mut Expr, wanted: &Type) {
+        match (self.value(value), wanted, &mut *value) {
+            (Type::Int(from), &Type::Int(to), _) => convert(value, from, to),
+            (Type::Struct(from), Type::Struct(to), Expr::Apply(_, fields)) => {
+                fields
+                    .iter_mut()
+                    .zip(from.into_iter().zip(to))
+                    .for_each(|(field, (from, &to))| convert(field, from, to));
+            }
+            (Type::Int(_), Type::Struct(fields), _) => {
+                *value = Operator::Struct.of(fields.iter().map(|ty| Expr::Constant(ty.wrap(1))).collect::<Vec<_>>());
             }
             _ => {}
         }
-        action.bodies_mut().into_iter().for_each(|body| self.body(body, &[]));
     }
 
-    fn value(&self, value: &mut Expr) {
-        if matches!(value, Expr::Variable(name) if !self.visible.contains(name)) {
-            *value = Expr::Constant(1);
+    /// What has no type becomes the constant 1.
+    fn value(&self, value: &mut Expr) -> Type {
+        if let Expr::Apply(operator, operands) = value {
+            let types: Vec<_> = operands.iter_mut().map(|operand| self.value(operand).as_int()).collect();
+            match (*operator, operands.as_mut_slice(), types.as_slice()) {
+                (Operator::Convert(to), [only], &[Some(from)]) => *value = only.clone().converted(from, to),
+                (
+                    Operator::Arithmetic(_) | Operator::Compare(_) | Operator::Select,
+                    [.., left, right],
+                    &[.., Some(a), Some(b)],
+                ) => {
+                    if matches!(left, Expr::Constant(_)) {
+                        convert(left, a, b)
+                    } else {
+                        convert(right, b, a)
+                    }
+                }
+                _ => {}
+            }
         }
+        let lookup = |wanted: &Name| self.visible.iter().rfind(|(name, _)| name == wanted).map(|(_, ty)| ty);
+        value.ty(&lookup).unwrap_or_else(|_| {
+            *value = Expr::short(1);
+            Type::I32
+        })
     }
+}
+
+fn convert(value: &mut Expr, from: IntType, to: IntType) {
+    *value = std::mem::replace(value, Expr::short(0)).converted(from, to);
 }

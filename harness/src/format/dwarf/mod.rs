@@ -1,5 +1,6 @@
 //! DWARF, in ELF, Mach-O, PE and wasm files.
 
+pub mod evaluate;
 mod read;
 mod write;
 

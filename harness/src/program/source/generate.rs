@@ -1,8 +1,11 @@
 //! The programs that each language gets.
 
+use arbitrary::Unstructured;
+
 use super::Language;
 use crate::program::{
-    Action, Body, Call, Case, Expr, FunctionDef, FunctionId, GenerateOptions, Inlining, ProbeId, Program, Statement,
+    Action, Arithmetic, Body, Call, Case, Dialect, Expr, FileId, FunctionDef, FunctionId, GenerateOptions, Inlining,
+    IntType, LambdaArgument, Operator, Parameter, ProbeId, Program, Statement, Type, add_computation, seed_bytes,
 };
 
 /// A function with more statements would swell the lambdas that are made to call it.
@@ -10,10 +13,12 @@ const MAX_LEAF_STATEMENTS: usize = 8;
 
 impl Language {
     /// The seed's case, without what the language lacks. Layout is left to the compiler.
+    ///
+    /// A quarter of the seeds spend their size on calls, which makes deep stacks. The rest spend it on computing.
     pub fn generate(self, seed: u64, size: usize) -> Case {
-        let is_kotlin = self == Self::Kotlin;
+        let (is_kotlin, is_deep) = (self == Self::Kotlin, seed.is_multiple_of(4));
         let options = GenerateOptions {
-            size,
+            size: if is_deep { size } else { size.div_ceil(5) },
             lambdas: self != Self::C,
             finally: is_kotlin,
             defaults: is_kotlin,
@@ -22,59 +27,110 @@ impl Language {
             layout: false,
             rare_dialects: false,
         };
-        let mut case = Case::generate(seed, options);
-        case.dialect.clear();
-        for function in &mut case.program.functions {
+        let mut program = Case::generate(seed, options).program;
+        for function in &mut program.functions {
             function.method &= self != Self::C;
             function.standalone &= matches!(self, Self::C | Self::Cpp);
         }
-        // A quarter keep their empty bodies and bare wrappers.
-        enrich(&mut case.program, !seed.is_multiple_of(4));
-        case
+        // Some keep their empty bodies and bare wrappers.
+        enrich(&mut program, !seed.is_multiple_of(16));
+        if !is_deep {
+            program.keep_functions(&program.reached(|_| false));
+        }
+        let statements = if is_deep { size / 2 } else { size * 3 / 2 };
+        let bytes = seed_bytes(!seed, 8 * size);
+        add_computation(&mut program, &mut Unstructured::new(&bytes), self.syntax().abilities(), statements);
+        program.keep_used_files();
+        Case::of(program)
+    }
+}
+
+impl Case {
+    fn of(program: Program) -> Self {
+        Self { program, layout: Vec::new(), dialect: Dialect::new() }
     }
 
-    /// A program that is one probe.
-    pub fn least_case(self) -> Case {
-        let mut case = self.generate(0, 1);
-        case.program.functions.drain(..case.program.functions.len() - 1);
-        case.program.functions[0].body.statements.clear();
-        case.program.keep_used_files();
-        enrich(&mut case.program, false);
-        case
+    /// A program that is one probe, which stands in a unit of its own if `has_two_units`.
+    pub fn least(has_two_units: bool) -> Self {
+        let mut program =
+            Program { files: vec!["main.src".into()], functions: Vec::new(), separate_units: has_two_units };
+        let mut action = Action::Probe(ProbeId(1));
+        if has_two_units {
+            let file = program.file_id(&"util.src".into());
+            program.functions.push(FunctionDef::plain("alder".into(), file, Body::of(action)));
+            action = Action::Call(Call::plain(FunctionId(0)));
+        }
+        program.functions.push(FunctionDef::plain("main".into(), FileId(0), Body::of(action)));
+        program.keep_used_files();
+        Self::of(program)
+    }
+
+    /// A version 1 case with what its source used to have besides: a first parameter `path` in every function and
+    /// lambda, branches that toss a coin, and eight rounds. A finding stored then may depend on those.
+    pub fn with_version_1_scaffolding(&self) -> Option<Self> {
+        let mut program = Some(self.program.clone()).filter(|program| !program.computes())?;
+        let int = |arithmetic, left, right| {
+            Operator::Arithmetic(arithmetic).of([left, Expr::Constant(IntType::U32.wrap(right))])
+        };
+        let (path, toss) = (|| Expr::Variable("path".into()), || Operator::Memory.of([Expr::short(0)]));
+        let methods: Vec<bool> = program.functions.iter().map(|function| function.method).collect();
+        for function in &mut program.functions {
+            function
+                .parameters
+                .insert(function.method.into(), Parameter { name: "path".into(), ty: Type::I32, default: None });
+            function.lambda_parameters.iter_mut().for_each(|lambda| lambda.arity += 1);
+            function.body.for_each_body(&mut |body| {
+                for mut statement in std::mem::take(&mut body.statements) {
+                    match &mut statement.action {
+                        Action::Invoke { arguments, .. } => arguments.insert(0, path()),
+                        Action::Call(call) => {
+                            call.arguments.insert(methods[call.callee.0].into(), path());
+                            for argument in &mut call.lambdas {
+                                if let LambdaArgument::Literal(lambda) = argument {
+                                    lambda.parameters.insert(0, "path".into());
+                                }
+                            }
+                        }
+                        Action::Probe(_) => body.push(Action::Work(path())),
+                        Action::If { condition, .. } if ![0, 1].map(Expr::short).contains(condition) => {
+                            let next = int(Arithmetic::Add, int(Arithmetic::Multiply, toss(), 75), 74);
+                            body.push(Action::Set { target: toss(), value: int(Arithmetic::Remainder, next, 65537) });
+                            *condition = int(Arithmetic::And, toss(), 1);
+                        }
+                        _ => {}
+                    }
+                    body.statements.push(statement);
+                }
+            });
+        }
+        let old = FunctionId(program.functions.len() - 1);
+        let arguments = vec![Expr::Input(0.into()); program[old].parameters.len()];
+        let body =
+            Body::of(Action::Loop { count: 8, body: Body::of(Action::Call(Call { arguments, ..Call::plain(old) })) });
+        let name = std::mem::replace(&mut program.functions[old.0].name, "root".into());
+        program.functions.push(FunctionDef::plain(name, program[old].file, body));
+        program.validate().is_ok().then(|| Self::of(program))
     }
 }
 
 /// A compiler is checked only at probes, so the entry ends in one. With `everywhere`, each function has
 /// one, and each lambda has an inlined call: copying those is where compilers go wrong.
 fn enrich(program: &mut Program, everywhere: bool) {
-    let mut last_probe = 0;
-    for function in &program.functions {
-        function.body.walk(&mut |statement| {
-            if let Action::Probe(probe) = statement.action {
-                last_probe = last_probe.max(probe.0);
-            }
-        });
-    }
     let (entry, mut leaf) = (program.functions.len() - 1, None);
     for (index, function) in program.functions.iter_mut().enumerate() {
         let has_probe = function.body.statements.iter().any(|statement| matches!(statement.action, Action::Probe(_)));
         if index == entry || (everywhere && !has_probe) {
-            last_probe += 1;
-            push(&mut function.body, Action::Probe(ProbeId(last_probe)));
+            function.body.push(Action::Probe(ProbeId(0)));
         }
         match &leaf {
             Some(call) => call_in_lambdas(&mut function.body, call),
             None if everywhere && is_small_leaf(function) => {
-                let arguments = vec![Expr::Constant(2); function.parameters.len()];
-                leaf = Some(Call { callee: FunctionId(index), arguments, lambdas: Vec::new() });
+                let arguments = vec![Expr::short(2); function.parameters.len()];
+                leaf = Some(Call { arguments, ..Call::plain(FunctionId(index)) });
             }
             None => {}
         }
     }
-}
-
-fn push(body: &mut Body, action: Action) {
-    body.statements.push(Statement { spot: body.close, action });
 }
 
 fn is_small_leaf(function: &FunctionDef) -> bool {
@@ -94,7 +150,7 @@ fn call_in_lambdas(body: &mut Body, call: &Call) {
         for inner in statement.action.bodies_mut() {
             call_in_lambdas(inner, call);
             if holds_lambdas && !inner.statements.iter().any(is_call) {
-                push(inner, Action::Call(call.clone()));
+                inner.push(Action::Call(call.clone()));
             }
         }
     }

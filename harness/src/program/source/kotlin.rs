@@ -1,46 +1,72 @@
-//! Kotlin that calls nothing of its standard library, so that a bare JVM runs it.
+//! Kotlin that needs next to nothing of its standard library, so that a bare JVM runs it.
 
-use super::Style;
-use super::syntax::{Head, Helper, Syntax, flat, indented};
-use crate::program::Inlining;
+use super::Runtime;
+use super::syntax::{Declaration, Driver, Head, LoopHead, Surroundings, Syntax, Text, flat, joined};
+use crate::program::{Abilities, Arithmetic, Comparison, Inlining, Int, IntType, Operator, Type};
 
 pub struct Kotlin;
 
-const HELPERS: &[Helper] = &[
-    Helper { needed_by: "via(", text: "fun via(path: Long, site: Int) = (path * 1009 + site) % 1000000007\n" },
-    Helper {
-        needed_by: "probe(",
-        text: r#"fun probe(path: Long, site: Int) = System.out.println(StackWalker.getInstance().walk(java.util.function.Function {
-    it?.skip(1)?.findFirst()?.get()?.run { "probe $site path $path at $className.$methodName $byteCodeIndex" } }) as Any?)
-"#,
-    },
-    Helper { needed_by: "work(", text: "fun work(value: Int) {}\n" },
-    Helper { needed_by: "input(", text: "fun input(value: Int) = value\n" },
-    Helper { needed_by: "coin( begin(", text: "var toss = 1\n" },
-    Helper {
-        needed_by: "coin(",
-        text: "fun coin(value: Int): Boolean { toss = (toss * 75 + 74 + (value and 7)) % 65537; return toss % 2 == 1 }\n",
-    },
-    Helper {
-        needed_by: "begin(",
-        text: "fun begin(program: Int) { toss = 1; System.out.println(\"program $program\") }\n",
-    },
-];
+const MEMORY: (&str, &str) = ("memory[", "val memory = IntArray(16)\n");
+const INPUT: (&str, &str) = ("input(", "fun input(value: Long) = value\n");
+
+const RECORDER: &str = r#"var sink = 0L
+fun work(value: Long) { sink = sink xor value }
+fun checksum(): String? {
+    var sum = sink
+    for (cell in memory) sum = sum * 31 + (cell.toLong() and 0xffffffffL)
+    return java.lang.Long.toUnsignedString(sum)
+}
+fun probe(site: Int) = System.out.println(StackWalker.getInstance().walk(java.util.function.Function {
+    it?.skip(1)?.findFirst()?.get()?.run { "probe $site checksum ${checksum()} at $className.$methodName $byteCodeIndex" } }) as Any?)
+fun begin(program: Int) { sink = 0; java.util.Arrays.fill(memory, 0); System.out.println("program $program") }
+fun finish() = System.out.println("end checksum ${checksum()}")
+"#;
+
+fn int_type(ty: IntType) -> String {
+    let name = ["Byte", "Short", "Int", "Long"][ty.bits.ilog2() as usize - 3];
+    format!("{}{name}", if ty.is_signed { "" } else { "U" })
+}
+
+fn convert(value: &Text, from: IntType, to: IntType) -> Text {
+    if from == to { value.clone() } else { Text::atom(format!("{}.to{}()", value.operand(), int_type(to))) }
+}
+
+/// Kotlin has few operators on narrow types.
+fn widened(ty: IntType) -> IntType {
+    if ty.bits < 32 { IntType::I32 } else { ty }
+}
+
+fn cell(index: &Text, ty: IntType) -> String {
+    format!("memory[{} and 15]", convert(index, ty, IntType::I32).operand())
+}
 
 impl Syntax for Kotlin {
-    fn preamble(&self, _: bool) -> &'static str {
-        ""
-    }
-
-    fn helpers(&self, _: bool) -> &'static [Helper] {
-        HELPERS
-    }
-
-    fn main(&self, statements: &[String], _: Style) -> String {
-        match statements {
-            [only] => format!("fun main() {{ {only} }}\n"),
-            _ => format!("fun main() {{\n{}}}\n", indented(statements)),
+    fn abilities(&self) -> Abilities {
+        Abilities {
+            pointers_and_structs: false,
+            changes_parameters: false,
+            changes_captures: true,
+            separate_units: false,
         }
+    }
+
+    fn surroundings(&self, driver: &Driver<'_>) -> Surroundings {
+        let (runtime, main) = match driver.style.runtime {
+            Runtime::Recorder | Runtime::EmbeddedRecorder => {
+                ([MEMORY.1, INPUT.1, RECORDER].concat(), format!("fun main() {{\n{}}}\n", driver.runs("")))
+            }
+            Runtime::Plain | Runtime::Freestanding => (
+                driver.used(&[
+                    MEMORY,
+                    INPUT,
+                    ("work(", "fun work(value: Long) {}\n"),
+                    ("probe(", "fun probe(site: Int) {}\n"),
+                ]),
+                format!("fun main() {{ {} }}\n", driver.calls()),
+            ),
+        };
+        let (bottom, runtime) = if driver.style.one_file { (runtime + &main, None) } else { (main, Some(runtime)) };
+        Surroundings { top: String::new(), bottom, runtime }
     }
 
     fn file_name(&self, stem: &str) -> String {
@@ -51,38 +77,47 @@ impl Syntax for Kotlin {
         String::new()
     }
 
+    fn struct_definition(&self, _: &str, _: &[IntType]) -> String {
+        unreachable!("Kotlin's abilities leave out structs")
+    }
+
+    fn type_name(&self, ty: &Type, _: &str) -> String {
+        int_type(ty.as_int().expect("Kotlin's abilities leave out pointers and structs"))
+    }
+
     fn head(&self, head: &Head<'_>) -> String {
         // kotlinc never chooses, so a function that leaves it the choice stays a call where it can.
         let is_inline = head.function.inlining == Inlining::Always || !head.function.lambda_parameters.is_empty();
-        let values = head.parameters.iter().map(|(name, default)| match default {
-            Some(default) => format!(", {name}: Int = {default}"),
-            None => format!(", {name}: Int"),
+        let values = head.parameters.iter().map(|Declaration { name, ty, default, .. }| match default {
+            Some(default) => format!("{name}: {ty} = {default}"),
+            None => format!("{name}: {ty}"),
         });
         let lambdas = (head.function.lambda_parameters.iter())
-            .map(|lambda| format!(", {}: (Long{}) -> Unit", lambda.name, ", Int".repeat(lambda.arity)));
-        let parameters: String = values.chain(lambdas).collect();
+            .map(|lambda| format!("{}: ({}) -> Unit", lambda.name, vec!["Int"; lambda.arity].join(", ")));
         let (inline, receiver) = (if is_inline { "inline " } else { "" }, head.receiver.map_or("", |_| "Int."));
-        format!("{inline}fun {receiver}{}({}: Long{parameters})", head.name, head.path)
+        let result = head.function.result.map_or_else(String::new, |result| format!(": {}", int_type(result)));
+        format!("{inline}fun {receiver}{}({}){result}", head.name, joined(values.chain(lambdas)))
     }
 
     fn this(&self) -> Option<&'static str> {
         Some("this")
     }
 
-    fn receiver(&self, _: &str, value: &str) -> String {
-        if value.starts_with('-') { format!("({value})") } else { value.into() }
+    fn receiver(&self, _: &str, value: &Text) -> String {
+        value.operand()
     }
 
     fn has_defaults(&self) -> bool {
         true
     }
 
-    fn lambda(&self, path: &str, parameters: &[String], _: bool) -> String {
-        format!("{{ {path}{} ->", parameters.iter().map(|name| format!(", {name}")).collect::<String>())
+    fn lambda(&self, parameters: &[Declaration], _: bool) -> String {
+        let names = joined(parameters.iter().map(|parameter| parameter.name.clone()));
+        if names.is_empty() { "{".into() } else { format!("{{ {names} ->") }
     }
 
-    fn before_lambda(&self, parameter: &str, is_trailing: bool) -> String {
-        if is_trailing { ") ".into() } else { format!(", {parameter} = ") }
+    fn before_lambda(&self, parameter: &str, is_first_argument: bool, is_trailing: bool) -> String {
+        if is_trailing { ") ".into() } else { format!("{}{parameter} = ", if is_first_argument { "" } else { ", " }) }
     }
 
     fn call_end(&self, has_trailing_lambda: bool) -> &'static str {
@@ -93,12 +128,80 @@ impl Syntax for Kotlin {
         ""
     }
 
-    fn probe(&self, path: &str, site: u32) -> String {
-        format!("probe({path}, {site})")
+    fn probe(&self, call: &str) -> String {
+        call.into()
     }
 
-    fn local(&self) -> &'static str {
-        "val"
+    fn work(&self, value: &Text, ty: IntType) -> String {
+        format!("work({})", convert(value, ty, IntType::I64).text)
+    }
+
+    fn local(&self, Declaration { name, ty, changes, .. }: &Declaration) -> String {
+        format!("{} {name}: {ty}", if *changes { "var" } else { "val" })
+    }
+
+    fn store(&self, index: &Text, ty: IntType, value: &Text) -> String {
+        format!("{} = {}", cell(index, ty), convert(value, IntType::U32, IntType::I32).text)
+    }
+
+    fn constant(&self, int: Int) -> Text {
+        let value = int.value();
+        match int.ty {
+            // The least number has no literal: a sign is an operator.
+            IntType::I32 | IntType::I64 if value == int.ty.min() => {
+                Text::atom(format!("{}.MIN_VALUE", int_type(int.ty)))
+            }
+            IntType::I32 => Text::number(value.to_string()),
+            IntType::I64 => Text::number(format!("{value}L")),
+            IntType::U32 => Text::number(format!("{value}u")),
+            IntType::U64 => Text::number(format!("{value}uL")),
+            narrow => convert(&Text::number(value.to_string()), IntType::I32, narrow),
+        }
+    }
+
+    fn input(&self, int: Int) -> Text {
+        let call = Text::atom(format!("input({})", self.constant(IntType::I64.wrap(int.value())).text));
+        convert(&call, IntType::I64, int.ty)
+    }
+
+    fn apply(&self, operator: Operator, ty: IntType, operands: &[Text]) -> Text {
+        let wide = widened(ty);
+        let first = convert(&operands[0], ty, wide).operand();
+        let result = match operator {
+            Operator::Convert(to) => return convert(&operands[0], ty, to),
+            Operator::Memory => return convert(&Text::atom(cell(&operands[0], ty)), IntType::I32, IntType::U32),
+            Operator::Arithmetic(arithmetic) => {
+                let (word, right) = match arithmetic {
+                    Arithmetic::And => ("and", wide),
+                    Arithmetic::Or => ("or", wide),
+                    Arithmetic::Xor => ("xor", wide),
+                    Arithmetic::ShiftLeft => ("shl", ty),
+                    Arithmetic::ShiftRight => ("shr", ty),
+                    _ => (arithmetic.symbol(), wide),
+                };
+                format!("{first} {word} {}", convert(&operands[1], ty, right).operand())
+            }
+            Operator::Not => format!("{first}.inv()"),
+            _ => format!("{} - {first}", self.constant(wide.wrap(0)).text),
+        };
+        convert(&Text::compound(result), wide, ty)
+    }
+
+    fn compare(&self, comparison: Comparison, ty: IntType, left: &Text, right: &Text) -> Text {
+        let [left, right] = [left, right].map(|side| convert(side, ty, widened(ty)).operand());
+        Text::compound(format!("{left} {} {right}", comparison.symbol()))
+    }
+
+    fn truth(&self, condition: Text) -> Text {
+        Text::compound(format!("if ({}) 1 else 0", condition.text))
+    }
+
+    fn select(&self, condition: &Text, then: &Text, otherwise: &Text) -> Text {
+        Text::compound(format!("if ({}) {} else {}", condition.text, then.operand(), otherwise.operand()))
+    }
+
+    fn struct_value(&self, _: &str, _: &[(Text, IntType)]) -> Text {
+        unreachable!("Kotlin's abilities leave out structs")
     }
 
     /// `run` would add a lambda's frame.
@@ -107,11 +210,18 @@ impl Syntax for Kotlin {
     }
 
     fn repeat(&self, count: u8) -> String {
-        self.rounds(count.into()) + " {"
+        format!("for (turn in 1..{count}) {{")
     }
 
-    fn rounds(&self, count: usize) -> String {
-        format!("for (turn in 1..{count})")
+    fn counted_loop(&self, LoopHead { counter, ty, start, end, step, test, next }: &LoopHead) -> [String; 2] {
+        let Declaration { name, ty: type_name, .. } = counter;
+        if *step == 1 && ty.is_signed && ty.bits >= 32 {
+            return [format!("for ({name} in {} until {}) {{", start.operand(), end.operand()), "}".into()];
+        }
+        [
+            format!("if (true) {{ var {name}: {type_name} = {}; while ({test}) {{", start.text),
+            format!("{name} = {next} }} }}"),
+        ]
     }
 
     fn try_finally(&self) -> [&'static str; 2] {

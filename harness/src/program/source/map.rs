@@ -3,18 +3,26 @@
 use rustc_hash::FxHashMap;
 
 use crate::model::Name;
-
-/// What `via` computes in every language.
-fn via(path: u64, site: u32) -> u64 {
-    (path * 1009 + u64::from(site)) % 1_000_000_007
-}
+use crate::program::{NodeId, Spot};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CallableId(pub(super) usize);
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BlockId(pub(super) usize);
+
+/// It knows the program's nodes only while that is borrowed: see [`NodeId`].
 #[derive(Clone, Debug, Default)]
 pub struct SourceMap {
     pub(super) callables: Vec<Callable>,
+    /// Each call's and probe's callable, and its index among the sites there.
+    pub(super) sites: FxHashMap<NodeId, (CallableId, usize)>,
+    /// Each declaration's printed name. A receiver has none.
+    pub(super) names: FxHashMap<NodeId, Name>,
+    /// What a batch has added to the numbers of its probes.
+    pub(super) probe_offset: u32,
+    /// The block that declares each printed name.
+    pub(super) blocks: FxHashMap<Name, BlockId>,
 }
 
 /// A function or a lambda.
@@ -31,20 +39,41 @@ pub struct Callable {
     pub(super) sites: Vec<Site>,
 }
 
+/// A call or a probe.
 #[derive(Clone, Debug)]
 pub struct Site {
-    pub number: u32,
-    pub line: u32,
-    /// The other line on which a compiler may place it. Mostly `line` again.
-    pub end_line: u32,
+    /// Counts the program's sites.
+    pub number: usize,
+    /// The call's first and last character.
+    pub start: Spot,
+    pub end: Spot,
+    /// A compiler may place it on its last line too.
+    pub(super) may_stand_at_end: bool,
     /// The variables of its function or lambda that are in scope here.
     pub in_scope: Vec<Name>,
+    /// The blocks around it.
+    pub(super) blocks: Vec<BlockId>,
     pub(super) target: Target,
+}
+
+impl Site {
+    /// The number that it gives `probe`, if it is a probe.
+    pub fn probe(&self) -> Option<u32> {
+        if let Target::Probe(number) = self.target { Some(number) } else { None }
+    }
+
+    pub fn may_stand_on(&self, line: u32) -> bool {
+        line == self.start.line || (self.may_stand_at_end && line == self.end.line)
+    }
+
+    pub fn holds(&self, spot: Spot) -> bool {
+        (self.start..=self.end).contains(&spot)
+    }
 }
 
 #[derive(Clone, Debug)]
 pub(super) enum Target {
-    Probe,
+    Probe(u32),
     Function(CallableId, Vec<Passed>),
     /// The lambda parameter with this index.
     Lambda(usize),
@@ -61,7 +90,7 @@ impl SourceMap {
         for callable in &mut self.callables {
             callable.line += lines;
             for site in &mut callable.sites {
-                (site.line, site.end_line) = (site.line + lines, site.end_line + lines);
+                (site.start.line, site.end.line) = (site.start.line + lines, site.end.line + lines);
             }
         }
     }
@@ -70,37 +99,45 @@ impl SourceMap {
         &self.callables
     }
 
+    /// The frame that stands at a call or a probe.
+    pub fn frame_at(&self, statement: NodeId) -> TrueFrame<'_> {
+        let (callable, index) = self.sites[&statement];
+        let callable = &self.callables[callable.0];
+        TrueFrame { callable, site: Some(&callable.sites[index]) }
+    }
+
+    /// The number that the probe has when its program is printed alone.
+    pub fn own_number(&self, probe: u32) -> u32 {
+        probe.wrapping_sub(self.probe_offset)
+    }
+
+    pub fn printed_name(&self, declaration: NodeId) -> Option<&Name> {
+        self.names.get(&declaration)
+    }
+
+    /// Whether `site` lies in the block that declares `variable`, be it before the declaration.
+    pub fn is_in_block_of(&self, variable: &str, site: &Site) -> bool {
+        self.blocks.get(variable).is_some_and(|block| site.blocks.contains(block))
+    }
+
     /// `callable`, then each one whose source holds it.
     pub fn lexical_chain<'a>(&'a self, callable: &'a Callable) -> impl Iterator<Item = &'a Callable> {
         std::iter::successors(Some(callable), |inner| inner.lexical_parent.map(|id| &self.callables[id.0]))
     }
 
-    /// Every call that a run can make.
-    pub fn runs(&self) -> Activations<'_> {
-        self.expand(self.callables.iter().rposition(|callable| callable.name.is_some()))
-    }
-
     /// Every call that code can be generated for, whether or not the entry reaches it.
     pub fn everything(&self) -> Activations<'_> {
-        self.expand(0..self.callables.len())
-    }
-
-    fn expand(&self, roots: impl IntoIterator<Item = usize>) -> Activations<'_> {
-        let root = |id| Activation { callable: &self.callables[id], caller: None, path: 0, lambdas: Vec::new() };
-        let mut all: Vec<Activation<'_>> = roots.into_iter().map(root).collect();
-        let mut probes: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        let root = |callable| Activation { callable, caller: None, lambdas: Vec::new() };
+        let mut all: Vec<Activation<'_>> = self.callables.iter().map(root).collect();
         let mut index = 0;
-        while let Some(Activation { callable, path, lambdas, .. }) = all.get(index).cloned() {
+        while let Some(Activation { callable, lambdas, .. }) = all.get(index).cloned() {
             for site in &callable.sites {
                 let closure = |passed: &Passed| match *passed {
                     Passed::Literal(lambda) => Some(Closure { lambda, written_in: index }),
                     Passed::Forwarded(parameter) => *lambdas.get(parameter)?,
                 };
                 let callee = match &site.target {
-                    Target::Probe => {
-                        probes.entry((site.number, path)).or_default().push((index, site));
-                        None
-                    }
+                    Target::Probe(_) => None,
                     Target::Function(callee, passed) => Some((*callee, passed.iter().map(closure).collect())),
                     Target::Lambda(parameter) => closure(&Passed::Forwarded(*parameter))
                         .map(|closure| (closure.lambda, all[closure.written_in].lambdas.clone())),
@@ -108,13 +145,12 @@ impl SourceMap {
                 all.extend(callee.map(|(callee, lambdas)| Activation {
                     callable: &self.callables[callee.0],
                     caller: Some((index, site)),
-                    path: via(path, site.number),
                     lambdas,
                 }));
             }
             index += 1;
         }
-        Activations { all, probes }
+        Activations { all }
     }
 }
 
@@ -129,7 +165,6 @@ struct Closure {
 struct Activation<'a> {
     callable: &'a Callable,
     caller: Option<(usize, &'a Site)>,
-    path: u64,
     /// What the lambda parameters in its source stand for. A root's are unknown.
     lambdas: Vec<Option<Closure>>,
 }
@@ -137,8 +172,6 @@ struct Activation<'a> {
 /// A program's tree of calls.
 pub struct Activations<'a> {
     all: Vec<Activation<'a>>,
-    /// By site and path. Two share a key only if their paths fold into the same number.
-    probes: FxHashMap<(u32, u64), Vec<(usize, &'a Site)>>,
 }
 
 /// One frame of a stack that the program can have.
@@ -157,14 +190,11 @@ impl<'a> Activations<'a> {
         frames.map(|(index, site)| TrueFrame { callable: self.all[index].callable, site }).collect()
     }
 
-    /// The stack of the probe that reports this site and path.
-    pub fn at_probe(&self, site: u32, path: u64) -> impl Iterator<Item = Vec<TrueFrame<'a>>> {
-        self.probes.get(&(site, path)).into_iter().flatten().map(|&(index, site)| self.stack(index, Some(site)))
-    }
-
-    /// Each site and path that a probe can report.
-    pub fn probes(&self) -> impl Iterator<Item = (u32, u64)> {
-        self.probes.keys().copied()
+    /// The stack at each call and probe.
+    pub fn at_sites(&self) -> impl Iterator<Item = Vec<TrueFrame<'a>>> {
+        let activations = self.all.iter().enumerate();
+        activations
+            .flat_map(move |(index, own)| own.callable.sites.iter().map(move |site| self.stack(index, Some(site))))
     }
 
     /// The stack inside each call of the functions and lambdas that `is_wanted` picks.

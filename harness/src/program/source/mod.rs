@@ -1,28 +1,28 @@
 //! Prints programs as C, C++, Rust or Kotlin, with a map of where everything landed.
 //!
-//! Every call and probe is a numbered site. Each function takes the path that reached it as a number,
-//! and each call folds its site into that number, so a running probe can say how it was reached.
-//! Each variable's name ends in the number of the function or lambda that owns it.
+//! A program's functions hold nothing but the program, and calls of an opaque `probe`. What records the probes stands
+//! apart, so that a report can leave it out. Each variable's name ends in the number of the function or lambda that owns it.
 
 mod c;
 mod generate;
 mod kotlin;
 mod map;
 mod printer;
+mod recorder;
 mod rust;
 mod syntax;
 
 use std::fmt;
 
-use super::Program;
+use super::{Abilities, Action, Body, Program, Type};
+use crate::model::Name;
 pub use map::{Callable, SourceMap, TrueFrame};
 use printer::{Printed, print};
-use syntax::Syntax;
+pub use recorder::{ANCHOR, checksum};
+use syntax::{Driver, Syntax};
 
-/// The variable from whose address a native probe measures its own, wherever the program is loaded.
-pub const ANCHOR: &str = "scopesmith_sink";
-/// How often a program with branches runs, so that it takes most of them both ways.
-const ROUNDS: usize = 8;
+/// Defined by a command that compiles each unit itself. Without it, `main`'s file includes them.
+pub const UNITS_MACRO: &str = "SEPARATE_UNITS";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Language {
@@ -43,9 +43,33 @@ impl Language {
         }
     }
 
-    /// Whether [`emit`] can print the program. Anything else that a language lacks has a stand-in.
-    pub fn can_print(self, program: &Program) -> bool {
-        self != Self::C || program.functions.iter().all(|function| function.lambda_parameters.is_empty())
+    /// What the program has that keeps [`emit`] from printing it. Anything else that a language lacks has a stand-in.
+    pub fn lacks(self, program: &Program) -> Option<&'static str> {
+        let Abilities { pointers_and_structs, changes_parameters, changes_captures, .. } = self.syntax().abilities();
+        let (mut has_pointer_or_struct, mut changes_parameter, mut changes_capture) = (false, false, false);
+        for function in &program.functions {
+            let parameters = || function.parameters.iter();
+            has_pointer_or_struct |= parameters().any(|parameter| !matches!(parameter.ty, Type::Int(_)));
+            changes_parameter |= !changed_outside(&function.body).is_empty();
+        }
+        program.walk(|statement| {
+            has_pointer_or_struct |= statement.action.expressions().iter().any(|expr| expr.makes_pointer_or_struct());
+            let Action::Call(call) = &statement.action else { return };
+            for lambda in call.literals() {
+                for name in changed_outside(&lambda.body) {
+                    *(if lambda.parameters.contains(name) { &mut changes_parameter } else { &mut changes_capture }) =
+                        true;
+                }
+            }
+        });
+        let has_lambdas = program.functions.iter().any(|function| !function.lambda_parameters.is_empty());
+        let lacking = [
+            (has_lambdas && self == Self::C, "lambdas"),
+            (has_pointer_or_struct && !pointers_and_structs, "pointers or structs"),
+            (changes_parameter && !changes_parameters, "parameters that change"),
+            (changes_capture && !changes_captures, "lambdas that change the variables around them"),
+        ];
+        lacking.into_iter().find_map(|(is_lacking, what)| is_lacking.then_some(what))
     }
 
     fn syntax(self) -> &'static dyn Syntax {
@@ -56,6 +80,23 @@ impl Language {
             Self::Kotlin => &kotlin::Kotlin,
         }
     }
+}
+
+/// The variables that `body` changes, or takes the address of, and does not declare.
+fn changed_outside(body: &Body) -> Vec<&Name> {
+    let mut changed = Vec::new();
+    for action in body.statements.iter().rev().map(|statement| &statement.action) {
+        changed.retain(|&name| Some(name) != action.declared());
+        changed.extend(action.changed());
+        match action {
+            Action::Call(call) => call.literals().for_each(|lambda| {
+                changed
+                    .extend(changed_outside(&lambda.body).into_iter().filter(|name| !lambda.parameters.contains(name)));
+            }),
+            _ => changed.extend(action.bodies().into_iter().flat_map(changed_outside)),
+        }
+    }
+    changed
 }
 
 impl fmt::Display for Language {
@@ -73,10 +114,22 @@ impl fmt::Display for Language {
 #[derive(Clone, Copy, Debug)]
 pub struct Style {
     pub language: Language,
-    /// Everything goes into `main`. Only for a single program.
+    /// Every function goes into `main`'s file. Only for a single program.
     pub one_file: bool,
-    /// Probes are only declared, and nothing needs a library, for a compiler that cannot link.
-    pub freestanding: bool,
+    pub runtime: Runtime,
+}
+
+/// What stands behind `probe`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Runtime {
+    /// It prints what has been computed and, if the program has an argument, where it is and the machine's state.
+    Recorder,
+    /// The same, and with `one_file` no other file is needed.
+    EmbeddedRecorder,
+    /// It does nothing, for a report. Every function has the lines and columns that it has with `Recorder`.
+    Plain,
+    /// It is only declared, and nothing needs a library, for a compiler that cannot link.
+    Freestanding,
 }
 
 /// A program, and its number if it shares a compiler run with others. The number goes into its names.
@@ -90,6 +143,14 @@ pub struct Member<'a> {
 pub struct SourceFile {
     pub path: String,
     pub text: String,
+    /// A translation unit besides `main`'s.
+    pub is_unit: bool,
+}
+
+impl SourceFile {
+    pub fn new(path: impl Into<String>, text: impl Into<String>) -> Self {
+        Self { path: path.into(), text: text.into(), is_unit: false }
+    }
 }
 
 pub struct Emitted {
@@ -105,43 +166,24 @@ pub fn emit(members: &[Member<'_>], style: Style) -> Emitted {
     let main_path = format!("main.{}", style.language.extension());
     let programs: Vec<Printed> =
         members.iter().map(|&member| print(member, syntax, style.one_file.then_some(&main_path))).collect();
-    let driver = syntax.main(&programs.iter().flat_map(|program| runs(program, syntax)).collect::<Vec<_>>(), style);
-    let texts = || programs.iter().flat_map(|program| &program.files).map(|file| &file.text).chain([&driver]);
-    let helpers = syntax.helpers(style.freestanding).iter();
-    let used = helpers.filter(|helper| helper.needed_by.split(' ').any(|word| texts().any(|text| text.contains(word))));
-    let runtime: String = used.map(|helper| helper.text).collect();
+    let uses = |word: &str| programs.iter().flat_map(|program| &program.files).any(|file| file.text.contains(word));
+    let entries: Vec<_> = programs.iter().map(|program| (program.slot, program.entry_call.as_str())).collect();
+    let parts = syntax.surroundings(&Driver { style, entries: &entries, uses: &uses });
 
-    let mut main = syntax.preamble(style.freestanding).to_owned();
-    let (mut files, mut maps) = (Vec::new(), Vec::new());
-    if style.one_file {
-        main += &runtime;
-    } else {
-        let path = syntax.file_name("probe");
-        main += &syntax.include(&path);
-        files.push(SourceFile { path, text: runtime });
-    }
+    let mut main = parts.top;
+    let mut files: Vec<SourceFile> =
+        parts.runtime.map(|text| SourceFile::new(syntax.file_name("probe"), text)).into_iter().collect();
+    let mut maps = Vec::new();
     for mut program in programs {
-        main += &program.declarations;
-        let before = if style.one_file { &main } else { syntax.file_preamble() };
-        program.map.move_down(before.lines().count() as u32);
-        maps.push(program.map);
-        for SourceFile { path, text } in program.files {
-            if style.one_file {
-                main += &text;
-            } else {
-                main += &syntax.include(&path);
-                files.push(SourceFile { path, text: syntax.file_preamble().to_owned() + &text });
-            }
+        main += &program.in_main;
+        if style.one_file {
+            program.map.move_down(main.lines().count() as u32);
+            main.extend(program.files.into_iter().map(|file| file.text));
+        } else {
+            files.extend(program.files);
         }
+        maps.push(program.map);
     }
-    files.insert(0, SourceFile { path: main_path, text: main + &driver });
+    files.insert(0, SourceFile::new(main_path, main + &parts.bottom));
     Emitted { files, maps }
-}
-
-/// The statements of `main` for one program.
-fn runs(program: &Printed, syntax: &dyn Syntax) -> Vec<String> {
-    let (end, has_branches) = (syntax.terminator(), program.files.iter().any(|file| file.text.contains("coin(")));
-    let call = format!("{}{end}", program.entry_call);
-    let run = if has_branches { format!("{} {{ {call} }}", syntax.rounds(ROUNDS)) } else { call };
-    program.slot.map(|slot| format!("begin({slot}){end}")).into_iter().chain([run]).collect()
 }

@@ -1,107 +1,148 @@
 //! Rust that every edition accepts, from version 1.82.
 
-use super::Style;
-use super::syntax::{Head, Helper, Syntax, flat, indented};
-use crate::program::Inlining;
+use super::Runtime;
+use super::recorder::{aarch64_probe, x86_64_probe};
+use super::syntax::{Declaration, Driver, Head, LoopHead, Surroundings, Syntax, Text, flat, joined};
+use crate::program::{Abilities, Arithmetic, Inlining, Int, IntType, Operator, Type};
 
 pub struct Rust;
 
-const VIA: Helper = Helper {
-    needed_by: "via!(",
-    text: r"// The call sites that led here, folded into one number.
-macro_rules! via {
-    ($path:expr, $site:expr) => { ($path * 1009 + $site) % 1000000007 };
-}
+const RECEIVER: (&str, &str) = ("Receiver", "pub struct Receiver(pub i32);\n");
 
-",
-};
-
-const RECEIVER: Helper = Helper { needed_by: "Receiver", text: "pub struct Receiver(pub i32);\n\n" };
-
-const HOSTED: &[Helper] = &[
-    Helper {
-        needed_by: "",
-        text: r"use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
-
+/// It prints through the C library, which is much quicker to compile than Rust's own formatting.
+const RECORDER: &str = r#"
 #[unsafe(no_mangle)]
-pub static scopesmith_sink: AtomicI32 = AtomicI32::new(0);
-static TOSS: AtomicI32 = AtomicI32::new(1);
+#[used]
+pub static mut scopesmith_anchor: u8 = 0;
+pub static mut MEMORY: [u32; 16] = [0; 16];
+static mut SINK: u64 = 0;
+/// 0 unless the program has an argument.
+pub static mut STACK_END: usize = 0;
 
-",
-    },
-    VIA,
-    RECEIVER,
-    Helper {
-        needed_by: "work(",
-        text: "#[inline(never)]\npub fn work(value: i32) { scopesmith_sink.fetch_add(value, Relaxed); }\n\n",
-    },
-    Helper {
-        needed_by: "input(",
-        text: "#[inline(never)]\npub fn input(value: i32) -> i32 { std::hint::black_box(value) }\n\n",
-    },
-    Helper {
-        needed_by: "probe(",
-        text: r#"unsafe extern "C" { fn backtrace(frames: *mut usize, count: i32) -> i32; }
+unsafe extern "C" {
+    fn printf(format: *const u8, ...) -> i32;
+    fn backtrace(frames: *mut usize, count: i32) -> i32;
+}
 
 #[inline(never)]
-pub fn probe(path: u64, site: i32) -> i32 {
-    print!("probe {} path {}", site, path);
+pub fn work(value: u64) { unsafe { SINK ^= black_box(value) } }
+
+fn print_checksum() { unsafe {
+    let (mut sum, mut cell) = (SINK, 0);
+    while cell < 16 { sum = sum.wrapping_mul(31).wrapping_add(MEMORY[cell] as u64); cell += 1; }
+    printf(" checksum %llu\0".as_ptr(), sum);
+} }
+
+fn print_probe(site: i32, return_address: usize) { unsafe {
+    printf("probe %d\0".as_ptr(), site);
+    print_checksum();
+    let offset = return_address.wrapping_sub(&raw const scopesmith_anchor as usize) as isize;
+    if STACK_END != 0 { printf(" at %lld\0".as_ptr(), offset as i64); }
+} }
+
+extern "C" fn record(site: i32, mut word: *const usize) { unsafe {
+    print_probe(site, *word.add(if cfg!(target_arch = "x86_64") { 49 } else { 30 }));
+    if STACK_END != 0 { printf(" state %zx %zx %zx\0".as_ptr(), &raw const scopesmith_anchor, &raw const MEMORY, word); }
+    while (word as usize) < STACK_END { printf(" %zx\0".as_ptr(), word.read_volatile()); word = word.add(1); }
+    printf("\n\0".as_ptr());
+} }
+
+#[cfg(SAVES_STATE)]
+unsafe extern "C" { pub safe fn probe(site: i32); }
+
+#[cfg(not(SAVES_STATE))]
+#[inline(never)]
+pub fn probe(site: i32) { unsafe {
     let mut frames = [0usize; 2];
-    if std::env::args_os().len() > 1 && unsafe { backtrace(frames.as_mut_ptr(), 2) } == 2 {
-        print!(" at {}", frames[1].wrapping_sub(scopesmith_sink.as_ptr() as usize) as isize);
-    }
-    println!();
-    site
+    backtrace(frames.as_mut_ptr(), 2);
+    print_probe(site, frames[1]);
+    printf("\n\0".as_ptr());
+} }
+
+#[inline(never)]
+pub fn begin(program: i32) { unsafe { SINK = 0; MEMORY = [0; 16]; printf("program %d\n\0".as_ptr(), program); } }
+
+#[inline(never)]
+pub fn finish() { unsafe { printf("end\0".as_ptr()); print_checksum(); printf("\n\0".as_ptr()); } }
+"#;
+
+const START: &str = r#"
+fn main() {
+    let above = 0usize;
+    if std::env::args_os().len() > 1 { unsafe { STACK_END = black_box(&raw const above) as usize + 8 } }
+"#;
+
+const FREESTANDING: &str = r#"pub static mut MEMORY: [u32; 16] = [0; 16];
+unsafe extern "C" { pub safe fn work(value: u64); pub safe fn probe(site: i32); }
+"#;
+
+fn recorder() -> String {
+    let on = |arch: &str| {
+        format!(r#"all(target_os = "linux", target_pointer_width = "64", target_endian = "little", {arch})"#)
+    };
+    let assembly = |arch: &str, lines: Vec<String>, options: &str| {
+        let rows: String = lines.chunks(4).map(|row| format!("    \"{}\",\n", row.join("\\n"))).collect();
+        format!("\n#[cfg({})]\nstd::arch::global_asm!(\n{rows}    record = sym record{options});\n", on(arch))
+    };
+    let [x86_64, aarch64] = [r#"target_arch = "x86_64""#, r#"target_arch = "aarch64""#];
+    RECORDER.replace("SAVES_STATE", &on(&format!("any({x86_64}, {aarch64})")))
+        + &assembly(x86_64, x86_64_probe("{record}"), ", options(att_syntax)")
+        + &assembly(aarch64, aarch64_probe("{record}"), "")
 }
 
-"#,
-    },
-    Helper {
-        needed_by: "coin(",
-        text: r"#[inline(never)]
-pub fn coin(value: i32) -> bool {
-    TOSS.store((TOSS.load(Relaxed) * 75 + 74 + (value & 7)) % 65537, Relaxed);
-    TOSS.load(Relaxed) & 1 == 1
+fn plain(driver: &Driver<'_>) -> String {
+    let escaping = if (driver.uses)("MEMORY[") { "(site, &raw mut MEMORY)" } else { "site" };
+    driver.used(&[
+        ("MEMORY[", "pub static mut MEMORY: [u32; 16] = [0; 16];\n"),
+        ("work(", "#[inline(never)] pub fn work(value: u64) { black_box(value); }\n"),
+    ]) + &format!(
+        "#[inline(never)] #[unsafe(no_mangle)] pub extern \"C\" fn probe(site: i32) {{ black_box({escaping}); }}\n"
+    )
 }
 
-",
-    },
-    Helper {
-        needed_by: "begin(",
-        text: "#[inline(never)]\npub fn begin(program: i32) { TOSS.store(1, Relaxed); println!(\"program {}\", program); }\n",
-    },
-];
-
-const FREESTANDING: &[Helper] = &[
-    VIA,
-    RECEIVER,
-    Helper {
-        needed_by: "",
-        text: r#"unsafe extern "C" {
-    pub safe fn work(value: i32);
-    pub safe fn input(value: i32) -> i32;
-    pub safe fn probe(path: u64, site: i32) -> i32;
-    pub safe fn coin(value: i32) -> bool;
-    pub safe fn begin(program: i32);
+fn binding(Declaration { name, ty, changes, .. }: &Declaration) -> String {
+    format!("{}{name}: {ty}", if *changes && !ty.starts_with('&') { "mut " } else { "" })
 }
 
-"#,
-    },
-];
+fn cell(index: &Text) -> String {
+    let constant = index.text.trim_end_matches("i32").parse().ok().filter(|constant| (0..16).contains(constant));
+    constant.map_or_else(
+        || format!("MEMORY[{} as usize & 15]", index.operand()),
+        |constant: i32| format!("MEMORY[{constant}]"),
+    )
+}
 
 impl Syntax for Rust {
-    fn preamble(&self, freestanding: bool) -> &'static str {
-        if freestanding { "#![no_std]\n#![allow(warnings)]\n\n" } else { "#![allow(warnings)]\n\n" }
+    /// Closures are copied as they are handed on, so none can change what it captures. Modules are codegen units anyway.
+    fn abilities(&self) -> Abilities {
+        Abilities {
+            pointers_and_structs: true,
+            changes_parameters: true,
+            changes_captures: false,
+            separate_units: false,
+        }
     }
 
-    fn helpers(&self, freestanding: bool) -> &'static [Helper] {
-        if freestanding { FREESTANDING } else { HOSTED }
-    }
-
-    fn main(&self, statements: &[String], style: Style) -> String {
-        // A library has code only for what it exports.
-        let export = if style.freestanding { "#[inline(never)]\npub " } else { "" };
-        format!("\n{export}fn main() {{\n{}}}\n", indented(statements))
+    fn surroundings(&self, driver: &Driver<'_>) -> Surroundings {
+        let mut top = "#![allow(warnings)]\nuse std::hint::black_box;\n".to_owned();
+        let (runtime, main) = match driver.style.runtime {
+            Runtime::Plain => (plain(driver), format!("fn main() {{ {}; }}\n", driver.calls())),
+            Runtime::Freestanding => {
+                top = "#![no_std]\n#![allow(warnings)]\nuse core::hint::black_box;\n".into();
+                // A library has code only for what it exports.
+                (FREESTANDING.into(), format!("#[inline(never)] pub fn main() {{ {}; }}\n", driver.calls()))
+            }
+            Runtime::Recorder | Runtime::EmbeddedRecorder => (recorder(), format!("{START}{}}}\n", driver.runs(";"))),
+        };
+        let runtime = driver.used(&[RECEIVER]) + &runtime;
+        if driver.style.one_file {
+            return Surroundings { top, bottom: runtime + &main, runtime: None };
+        }
+        Surroundings {
+            top: top + &self.include("probe.rs"),
+            bottom: main,
+            runtime: Some(self.file_preamble().to_owned() + &runtime),
+        }
     }
 
     fn file_name(&self, stem: &str) -> String {
@@ -110,11 +151,24 @@ impl Syntax for Rust {
 
     fn include(&self, path: &str) -> String {
         let module = path.trim_end_matches(".rs");
-        format!("{}mod {module};\nuse {module}::*;\n", if module == "probe" { "#[macro_use]\n" } else { "" })
+        format!("mod {module};\nuse {module}::*;\n")
     }
 
     fn file_preamble(&self) -> &'static str {
         "use crate::*;\n\n"
+    }
+
+    fn struct_definition(&self, name: &str, fields: &[IntType]) -> String {
+        let fields = joined((0..).zip(fields).map(|(index, ty)| format!("f{index}: {ty}")));
+        format!("#[derive(Clone, Copy)] pub struct {name} {{ {fields} }}\n")
+    }
+
+    fn type_name(&self, ty: &Type, struct_name: &str) -> String {
+        match ty {
+            Type::Int(int) => int.to_string(),
+            Type::Pointer(int) => format!("&mut {int}"),
+            Type::Struct(_) => struct_name.into(),
+        }
     }
 
     fn head(&self, head: &Head<'_>) -> String {
@@ -123,13 +177,14 @@ impl Syntax for Rust {
             Inlining::Always => "#[inline(always)] ",
             Inlining::Optional => "",
         };
-        let (block, this) = if head.receiver.is_some() { ("impl Receiver { ", "&self, ") } else { ("", "") };
-        let values = head.parameters.iter().map(|(name, _)| format!(", {name}: i32"));
+        let block = head.receiver.map_or("", |_| "impl Receiver { ");
         // Handing on a copy, not a reference, keeps the library's shims off the stack.
         let lambdas = (head.function.lambda_parameters.iter())
-            .map(|lambda| format!(", {}: impl Fn(u64{}) + Copy", lambda.name, ", i32".repeat(lambda.arity)));
-        let parameters: String = values.chain(lambdas).collect();
-        format!("{block}{attribute}pub fn {}({this}{}: u64{parameters})", head.name, head.path)
+            .map(|lambda| format!("{}: impl Fn({}) + Copy", lambda.name, vec!["i32"; lambda.arity].join(", ")));
+        let this = head.receiver.map(|_| "&self".to_owned());
+        let parameters = joined(this.into_iter().chain(head.parameters.iter().map(binding)).chain(lambdas));
+        let result = head.function.result.map_or_else(String::new, |result| format!(" -> {result}"));
+        format!("{block}{attribute}pub fn {}({parameters}){result}", head.name)
     }
 
     fn method_end(&self) -> &'static str {
@@ -140,21 +195,74 @@ impl Syntax for Rust {
         Some("self.0")
     }
 
-    fn receiver(&self, _: &str, value: &str) -> String {
-        format!("Receiver({value})")
+    fn receiver(&self, _: &str, value: &Text) -> String {
+        format!("Receiver({})", value.text)
     }
 
-    fn lambda(&self, path: &str, parameters: &[String], is_forced: bool) -> String {
-        let parameters: String = parameters.iter().map(|name| format!(", {name}")).collect();
-        format!("{}|{path}{parameters}| {{", if is_forced { "#[inline(always)] " } else { "" })
+    fn lambda(&self, parameters: &[Declaration], is_forced: bool) -> String {
+        format!("{}|{}| {{", if is_forced { "#[inline(always)] " } else { "" }, joined(parameters.iter().map(binding)))
     }
 
-    fn via(&self) -> &'static str {
-        "via!"
+    fn probe(&self, call: &str) -> String {
+        format!("black_box({call})")
     }
 
-    fn local(&self) -> &'static str {
-        "let"
+    fn work(&self, value: &Text, ty: IntType) -> String {
+        if ty == IntType::U64 { format!("work({})", value.text) } else { format!("work({} as u64)", value.operand()) }
+    }
+
+    fn local(&self, variable: &Declaration) -> String {
+        format!("let {}", binding(variable))
+    }
+
+    fn store(&self, index: &Text, _: IntType, value: &Text) -> String {
+        format!("unsafe {{ {} = {} }}", cell(index), value.text)
+    }
+
+    fn constant(&self, int: Int) -> Text {
+        Text::number(format!("{}{}", int.value(), int.ty))
+    }
+
+    fn input(&self, int: Int) -> Text {
+        Text::atom(format!("black_box({})", self.constant(int).text))
+    }
+
+    fn apply(&self, operator: Operator, _: IntType, operands: &[Text]) -> Text {
+        // A dereference binds less tightly than a method call.
+        let first =
+            if operands[0].text.starts_with('*') { format!("({})", operands[0].text) } else { operands[0].operand() };
+        let wrapping = |method| {
+            Text::atom(format!("{first}.wrapping_{method}({})", operands.get(1).map_or("", |right| &right.text)))
+        };
+        match operator {
+            Operator::Convert(to) => Text::compound(format!("{first} as {to}")),
+            Operator::Memory => Text::compound(format!("unsafe {{ {} }}", cell(&operands[0]))),
+            Operator::Arithmetic(Arithmetic::Add) => wrapping("add"),
+            Operator::Arithmetic(Arithmetic::Subtract) => wrapping("sub"),
+            Operator::Arithmetic(Arithmetic::Multiply) => wrapping("mul"),
+            Operator::Arithmetic(other) => {
+                Text::compound(format!("{first} {} {}", other.symbol(), operands[1].operand()))
+            }
+            Operator::Not => Text::compound(format!("!{first}")),
+            _ => wrapping("neg"),
+        }
+    }
+
+    fn truth(&self, condition: Text) -> Text {
+        Text::compound(format!("{} as i32", condition.operand()))
+    }
+
+    fn select(&self, condition: &Text, then: &Text, otherwise: &Text) -> Text {
+        Text::compound(format!("if {} {{ {} }} else {{ {} }}", condition.text, then.text, otherwise.text))
+    }
+
+    fn address(&self, place: &Text) -> Text {
+        Text::atom(format!("&mut {}", place.text))
+    }
+
+    fn struct_value(&self, name: &str, fields: &[(Text, IntType)]) -> Text {
+        let fields = joined((0..).zip(fields).map(|(index, (value, _))| format!("f{index}: {}", value.text)));
+        Text::atom(format!("{name} {{ {fields} }}"))
     }
 
     fn branch(&self, condition: &str) -> String {
@@ -165,7 +273,11 @@ impl Syntax for Rust {
         format!("let mut turn = 0; while turn < {count} {{ turn += 1;")
     }
 
-    fn rounds(&self, count: usize) -> String {
-        format!("for _ in 0..{count}")
+    fn counted_loop(&self, LoopHead { counter, ty, start, end, step, test, next }: &LoopHead) -> [String; 2] {
+        let name = &counter.name;
+        if *step == 1 {
+            return [format!("for {name} in {}..{} {{", start.operand(), end.operand()), "}".into()];
+        }
+        [format!("{{ let mut {name}: {ty} = {}; while {test} {{", start.text), format!("{name} = {next}; }} }}")]
     }
 }

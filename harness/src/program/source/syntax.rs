@@ -1,12 +1,45 @@
 //! What differs between the languages.
 
 use super::Style;
-use crate::program::FunctionDef;
+use crate::program::{Abilities, Comparison, FunctionDef, Int, IntType, Operator, Type};
 
-/// A piece of the runtime. It is printed only if the source holds a word of `needed_by`, which keeps reports short.
-pub struct Helper {
-    pub needed_by: &'static str,
-    pub text: &'static str,
+/// What `main`'s file has to serve.
+pub struct Driver<'a> {
+    pub style: Style,
+    /// Each program's slot, and the call of its entry.
+    pub entries: &'a [(Option<usize>, &'a str)],
+    /// Whether a program's source holds this text. A report leaves out what none needs.
+    pub uses: &'a dyn Fn(&str) -> bool,
+}
+
+impl Driver<'_> {
+    /// The statements of a `main` that records.
+    pub fn runs(&self, terminator: &str) -> String {
+        let run = |(slot, call): &(Option<usize>, &str)| {
+            let begin = slot.map_or_else(String::new, |slot| format!("    begin({slot}){terminator}\n"));
+            format!("{begin}    {call}{terminator}\n    finish(){terminator}\n")
+        };
+        self.entries.iter().map(run).collect()
+    }
+
+    /// The statements of any other, on one line.
+    pub fn calls(&self) -> String {
+        self.entries.iter().map(|(_, call)| *call).collect::<Vec<_>>().join("; ")
+    }
+
+    /// The texts whose words are used.
+    pub fn used(&self, parts: &[(&str, &str)]) -> String {
+        parts.iter().filter(|(word, _)| (self.uses)(word)).map(|(_, text)| *text).collect()
+    }
+}
+
+/// What stands around the programs.
+pub struct Surroundings {
+    /// The start of `main`'s file.
+    pub top: String,
+    pub bottom: String,
+    /// The file `probe`, if there is one.
+    pub runtime: Option<String>,
 }
 
 /// A function's head, with its names as they are printed.
@@ -15,24 +48,77 @@ pub struct Head<'a> {
     pub name: &'a str,
     /// For a method, the type of its receiver, in languages that need one of their own.
     pub receiver: Option<&'a str>,
-    pub path: &'a str,
-    /// Without the receiver. Each with its default.
-    pub parameters: &'a [(String, Option<i16>)],
+    /// Without the receiver.
+    pub parameters: &'a [Declaration],
+    /// Other units may call it.
+    pub is_shared: bool,
+}
+
+/// A variable, with its name and type as they are printed.
+#[derive(Clone)]
+pub struct Declaration {
+    pub name: String,
+    pub ty: String,
+    pub changes: bool,
+    pub default: Option<i16>,
+}
+
+/// A printed expression.
+#[derive(Clone)]
+pub struct Text {
+    /// What it reads as where the language converts it to its type anyway, as in an assignment.
+    pub assigned: String,
+    pub text: String,
+    is_atom: bool,
+}
+
+impl Text {
+    /// One that can be any operand as it is.
+    pub fn atom(text: String) -> Self {
+        Self { assigned: text.clone(), text, is_atom: true }
+    }
+
+    pub fn compound(text: String) -> Self {
+        Self { is_atom: false, ..Self::atom(text) }
+    }
+
+    /// A negative number needs parentheses as an operand.
+    pub fn number(text: String) -> Self {
+        Self { is_atom: !text.starts_with('-'), ..Self::atom(text) }
+    }
+
+    pub fn operand(&self) -> String {
+        if self.is_atom { self.text.clone() } else { format!("({})", self.text) }
+    }
+}
+
+/// A `for` loop's parts as they are printed.
+pub struct LoopHead {
+    pub counter: Declaration,
+    pub ty: IntType,
+    pub start: Text,
+    pub end: Text,
+    pub step: i8,
+    /// Whether to go on, and the counter's next value.
+    pub test: String,
+    pub next: String,
 }
 
 /// The defaults are those of the C family.
 pub trait Syntax: Sync {
-    /// The top of `main`'s file.
-    fn preamble(&self, freestanding: bool) -> &'static str;
+    fn abilities(&self) -> Abilities;
 
-    fn helpers(&self, freestanding: bool) -> &'static [Helper];
-
-    fn main(&self, statements: &[String], style: Style) -> String;
+    fn surroundings(&self, driver: &Driver<'_>) -> Surroundings;
 
     /// `stem` may have folders.
     fn file_name(&self, stem: &str) -> String;
 
-    /// What `main`'s file says to bring another in.
+    /// The name of a translation unit, in languages that have [`Abilities::separate_units`].
+    fn unit_name(&self, stem: &str) -> String {
+        self.file_name(stem)
+    }
+
+    /// What a file says to bring another in.
     fn include(&self, path: &str) -> String;
 
     fn file_preamble(&self) -> &'static str {
@@ -43,6 +129,12 @@ pub trait Syntax: Sync {
     fn declarations(&self, _heads: &[Head<'_>], _one_file: bool) -> String {
         String::new()
     }
+
+    /// A line that defines a struct, whose fields are `f0`, `f1` and so on.
+    fn struct_definition(&self, name: &str, fields: &[IntType]) -> String;
+
+    /// `struct_name` is that of a struct type.
+    fn type_name(&self, ty: &Type, struct_name: &str) -> String;
 
     /// Up to the opening brace.
     fn head(&self, head: &Head<'_>) -> String;
@@ -56,7 +148,7 @@ pub trait Syntax: Sync {
     fn this(&self) -> Option<&'static str>;
 
     /// The receiver in a call of a method.
-    fn receiver(&self, receiver_type: &str, value: &str) -> String;
+    fn receiver(&self, receiver_type: &str, value: &Text) -> String;
 
     /// Whether a call may leave out parameters that have a default.
     fn has_defaults(&self) -> bool {
@@ -64,15 +156,15 @@ pub trait Syntax: Sync {
     }
 
     /// From a lambda literal's start to its first statement.
-    fn lambda(&self, path: &str, parameters: &[String], is_forced: bool) -> String;
+    fn lambda(&self, parameters: &[Declaration], is_forced: bool) -> String;
 
     /// What stands before a lambda argument. `is_trailing` marks a literal that comes last.
-    fn before_lambda(&self, _parameter: &str, _is_trailing: bool) -> String {
-        ", ".into()
+    fn before_lambda(&self, _parameter: &str, is_first_argument: bool, _is_trailing: bool) -> String {
+        if is_first_argument { "" } else { ", " }.into()
     }
 
     fn call_end(&self, _has_trailing_lambda: bool) -> &'static str {
-        ");"
+        ")"
     }
 
     /// Whether a call that spans lines may be said to stand on its last.
@@ -84,17 +176,44 @@ pub trait Syntax: Sync {
         ";"
     }
 
-    fn via(&self) -> &'static str {
-        "via"
+    /// The statement around a probe's call. Something must follow a native one, or it could become a jump and leave
+    /// no return address.
+    fn probe(&self, call: &str) -> String;
+
+    fn work(&self, value: &Text, ty: IntType) -> String;
+
+    /// A declaration up to its `=`.
+    fn local(&self, variable: &Declaration) -> String;
+
+    fn store(&self, index: &Text, ty: IntType, value: &Text) -> String;
+
+    fn constant(&self, int: Int) -> Text;
+
+    fn input(&self, int: Int) -> Text;
+
+    /// Any operator that gives an integer from integers of type `ty`, but for a comparison or a choice.
+    fn apply(&self, operator: Operator, ty: IntType, operands: &[Text]) -> Text;
+
+    /// A condition.
+    fn compare(&self, comparison: Comparison, _ty: IntType, left: &Text, right: &Text) -> Text {
+        Text::compound(format!("{} {} {}", left.operand(), comparison.symbol(), right.operand()))
     }
 
-    /// Something must follow a native probe, or it could become a jump and leave no return address.
-    fn probe(&self, path: &str, site: u32) -> String {
-        format!("work(probe({path}, {site}));")
+    /// An integer as a condition.
+    fn is_set(&self, value: Text, ty: IntType) -> Text {
+        self.compare(Comparison::NotEqual, ty, &value, &self.constant(ty.wrap(0)))
     }
 
-    /// What starts a variable's declaration.
-    fn local(&self) -> &'static str;
+    /// A condition as an `i32`.
+    fn truth(&self, condition: Text) -> Text;
+
+    fn select(&self, condition: &Text, then: &Text, otherwise: &Text) -> Text;
+
+    fn address(&self, place: &Text) -> Text {
+        Text::atom(format!("&{}", place.text))
+    }
+
+    fn struct_value(&self, name: &str, fields: &[(Text, IntType)]) -> Text;
 
     fn block(&self) -> &'static str {
         "{"
@@ -104,15 +223,11 @@ pub trait Syntax: Sync {
         format!("if ({condition}) {{")
     }
 
-    fn boolean(&self, value: bool) -> &'static str {
-        if value { "true" } else { "false" }
-    }
-
     /// The head of a loop, with its brace. It inlines nothing of the language's library.
     fn repeat(&self, count: u8) -> String;
 
-    /// The head of a loop in `main`, without its brace.
-    fn rounds(&self, count: usize) -> String;
+    /// What opens the body, and what closes it.
+    fn counted_loop(&self, head: &LoopHead) -> [String; 2];
 
     /// What opens a `try`, and what stands between it and its `finally`.
     fn try_finally(&self) -> [&'static str; 2] {
@@ -120,11 +235,11 @@ pub trait Syntax: Sync {
     }
 }
 
-pub fn indented(statements: &[String]) -> String {
-    statements.iter().map(|statement| format!("    {statement}\n")).collect()
-}
-
 /// The last part of a path, for languages whose files share one folder.
 pub fn flat(stem: &str) -> &str {
     stem.rsplit('/').next().unwrap_or(stem)
+}
+
+pub fn joined(items: impl IntoIterator<Item = String>) -> String {
+    items.into_iter().collect::<Vec<_>>().join(", ")
 }

@@ -1,7 +1,9 @@
 //! The text of `.case` files. `docs/cases.md` describes it.
 
 mod assertions;
+mod expr;
 mod parse;
 mod print;
 
-const CASE_VERSION: u32 = 1;
+/// Version 2 adds computation. A case without any is written as version 1, which older releases read.
+const CASE_VERSION: u32 = 2;

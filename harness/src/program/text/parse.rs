@@ -3,12 +3,13 @@
 use std::iter::Peekable;
 use std::vec::IntoIter;
 
-use super::print::looks_like_a_number;
+use super::expr::{expr, int_type, parenthesized, ty};
 use super::{CASE_VERSION, assertions};
 use crate::model::Name;
 use crate::program::{
-    Action, Body, Call, Case, CaseFile, Dialect, Expr, FileId, FunctionDef, FunctionId, Inlining, Lambda,
+    Action, Body, Call, Case, CaseFile, CountedLoop, Dialect, Expr, FileId, FunctionDef, FunctionId, Inlining, Lambda,
     LambdaArgument, LambdaParameter, Parameter, ProbeId, Program, Spot, Spotted, Statement, Step, Subject, Transform,
+    Type,
 };
 use crate::text::{self, Line, ParseError, parse_number};
 
@@ -56,6 +57,8 @@ impl<'a> Parser<'a> {
             if line.eat("file") {
                 self.file = Some(line.name("a file name")?.into());
                 self.last_line = 0;
+            } else if line.eat("separate-units") {
+                self.program.separate_units = true;
             } else if line.eat("input") {
                 if input.replace(spotted_name(&mut line, "a path")?).is_some() {
                     return Err(line.error_behind("a case has one input"));
@@ -121,7 +124,7 @@ impl<'a> Parser<'a> {
     fn function(&mut self, line: &mut Line<'_>) -> Result<(), ParseError> {
         let spot = self.margin(line)?;
         self.places.push(line.error(""));
-        let (standalone, inline_only) = (line.eat("standalone"), line.eat("inline-only"));
+        let (local, standalone, inline_only) = (line.eat("local"), line.eat("standalone"), line.eat("inline-only"));
         let inlining = if line.eat("optional") {
             line.expect("inline")?;
             Inlining::Optional
@@ -140,20 +143,24 @@ impl<'a> Parser<'a> {
         let name = line.name("a function name")?.into();
         let parameters = parenthesized(line, |line| {
             let name = line.name("a parameter")?.into();
-            Ok(Parameter { name, default: if line.eat("=") { Some(line.number(SMALL_NUMBER)?) } else { None } })
+            let ty = if line.eat(":") { ty(line)? } else { Type::I32 };
+            Ok(Parameter { name, ty, default: if line.eat("=") { Some(line.number(SMALL_NUMBER)?) } else { None } })
         })?;
         let lambda_parameters = if line.eat("takes") { line.separated(lambda_parameter)? } else { Vec::new() };
+        let result = line.eat("returns").then(|| int_type(line)).transpose()?;
         let body = self.last_body(line, 0)?;
         self.program.functions.push(FunctionDef {
             name,
             file,
             spot,
             inlining,
+            local,
             standalone,
             inline_only,
             method,
             parameters,
             lambda_parameters,
+            result,
             body,
         });
         Ok(())
@@ -193,9 +200,26 @@ impl<'a> Parser<'a> {
         Ok(if line.eat("let") {
             let name = line.name("a variable name")?.into();
             line.expect("=")?;
-            Action::Let { name, value: value(line)? }
+            // A variable may be named `call`.
+            let mut rest = line.clone();
+            if rest.eat("call") && !rest.is_done() {
+                *line = rest;
+                Action::Call(Call { result: Some(name), ..self.call(line, nesting)? })
+            } else {
+                Action::Let { name, value: expr(line)? }
+            }
+        } else if line.eat("set") {
+            let target = expr(line)?;
+            line.expect("=")?;
+            Action::Set { target, value: expr(line)? }
+        } else if line.eat("return") {
+            Action::Return((!line.is_done()).then(|| expr(line)).transpose()?)
+        } else if line.eat("break") {
+            Action::Break
+        } else if line.eat("for") {
+            Action::For(self.counted_loop(line, nesting)?)
         } else if line.eat("work") {
-            Action::Work(if line.is_done() { Expr::Constant(0) } else { value(line)? })
+            Action::Work(if line.is_done() { Expr::short(0) } else { expr(line)? })
         } else if line.eat("probe") {
             Action::Probe(ProbeId(line.number("a probe number")?))
         } else if line.eat("suspend") {
@@ -205,7 +229,7 @@ impl<'a> Parser<'a> {
         } else if line.eat("loop") {
             Action::Loop { count: line.number("a count up to 255")?, body: self.last_body(line, nesting)? }
         } else if line.eat("if") {
-            let condition = value(line)?;
+            let condition = expr(line)?;
             let (then, mut closing) = self.body(line, nesting)?;
             let otherwise = if closing.eat("else") { Some(self.last_body(&mut closing, nesting)?) } else { None };
             closing.end()?;
@@ -215,7 +239,7 @@ impl<'a> Parser<'a> {
             closing.expect("finally")?;
             Action::Try { body, finally: self.last_body(&mut closing, nesting)? }
         } else if line.eat("invoke") {
-            Action::Invoke { lambda: line.name("a lambda parameter")?.into(), arguments: parenthesized(line, value)? }
+            Action::Invoke { lambda: line.name("a lambda parameter")?.into(), arguments: parenthesized(line, expr)? }
         } else if line.eat("call") {
             Action::Call(self.call(line, nesting)?)
         } else {
@@ -223,11 +247,21 @@ impl<'a> Parser<'a> {
         })
     }
 
+    fn counted_loop(&mut self, line: &mut Line<'_>, nesting: usize) -> Result<CountedLoop, ParseError> {
+        let counter = line.name("a counter's name")?.into();
+        line.expect("=")?;
+        let start = expr(line)?;
+        line.expect("until")?;
+        let end = expr(line)?;
+        let step = if line.eat("step") { line.number("a step from -127 to 127")? } else { 1 };
+        Ok(CountedLoop { counter, start, end, step, body: self.last_body(line, nesting)? })
+    }
+
     fn call(&mut self, line: &mut Line<'_>, nesting: usize) -> Result<Call, ParseError> {
         let name = Name::from(line.name("a function name")?);
         let callee = self.program.functions.iter().position(|function| function.name == name).map(FunctionId);
         let callee = callee.ok_or_else(|| line.error_behind(format!("no earlier function is named {name}")))?;
-        let mut call = Call { callee, arguments: parenthesized(line, value)?, lambdas: Vec::new() };
+        let mut call = Call { arguments: parenthesized(line, expr)?, ..Call::plain(callee) };
         while let Some(mut line) = self.lines.next_if(starts_with_with) {
             let spot = self.margin(&mut line)?;
             line.expect("with")?;
@@ -257,24 +291,6 @@ fn lambda_parameter(line: &mut Line<'_>) -> Result<LambdaParameter, ParseError> 
     let arity: u8 = line.number("how many parameters the lambda has")?;
     line.expect(")")?;
     Ok(LambdaParameter { name, arity: arity.into() })
-}
-
-fn value(line: &mut Line<'_>) -> Result<Expr, ParseError> {
-    Ok(if line.peek().is_some_and(looks_like_a_number) {
-        Expr::Constant(line.number(SMALL_NUMBER)?)
-    } else {
-        Expr::Variable(line.name("a number or a variable")?.into())
-    })
-}
-
-fn parenthesized<'l, T>(
-    line: &mut Line<'l>,
-    item: impl FnMut(&mut Line<'l>) -> Result<T, ParseError>,
-) -> Result<Vec<T>, ParseError> {
-    line.expect("(")?;
-    let items = if line.peek() == Some(")") { Vec::new() } else { line.separated(item)? };
-    line.expect(")")?;
-    Ok(items)
 }
 
 fn transform(line: &mut Line<'_>) -> Result<Transform, ParseError> {

@@ -3,12 +3,17 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::CASE_VERSION;
-use crate::program::{Action, Body, Case, Expr, FunctionDef, Inlining, LambdaArgument, Program, Spot, Statement};
-use crate::text::Quoted;
+use super::expr::list;
+use crate::program::{
+    Action, Body, Case, CountedLoop, FunctionDef, Inlining, LambdaArgument, Program, Spot, Statement, Type,
+};
 
 impl Display for Case {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(out, "scopesmith case {CASE_VERSION}")?;
+        writeln!(out, "scopesmith case {}", if self.program.computes() { CASE_VERSION } else { 1 })?;
+        if self.program.separate_units {
+            writeln!(out, "separate-units")?;
+        }
         let mut file = None;
         for function in &self.program.functions {
             writeln!(out)?;
@@ -38,6 +43,7 @@ struct Printer<'a, 'f> {
 impl Printer<'_, '_> {
     fn function(&mut self, function: &FunctionDef) -> fmt::Result {
         let modifiers = [
+            (function.local, "local "),
             (function.standalone, "standalone "),
             (function.inline_only, "inline-only "),
             (function.inlining == Inlining::Optional, "optional "),
@@ -48,12 +54,18 @@ impl Printer<'_, '_> {
         let modifiers: String = modifiers.into_iter().filter_map(|(present, word)| present.then_some(word)).collect();
         let parameters = list(function.parameters.iter().map(|parameter| match parameter.default {
             Some(default) => format!("{} = {default}", parameter.name),
-            None => parameter.name.to_string(),
+            None if parameter.ty == Type::I32 => parameter.name.to_string(),
+            None => format!("{}: {}", parameter.name, parameter.ty),
         }));
         let lambdas =
             list(function.lambda_parameters.iter().map(|lambda| format!("{}({})", lambda.name, lambda.arity)));
         let takes = if lambdas.is_empty() { "" } else { " takes " };
-        self.line(function.spot, 0, format_args!("{modifiers}{}({parameters}){takes}{lambdas} {{", function.name))?;
+        let result = function.result.map_or_else(String::new, |result| format!(" returns {result}"));
+        self.line(
+            function.spot,
+            0,
+            format_args!("{modifiers}{}({parameters}){takes}{lambdas}{result} {{", function.name),
+        )?;
         self.body(&function.body, 0, "}")
     }
 
@@ -65,6 +77,14 @@ impl Printer<'_, '_> {
     fn statement(&mut self, &Statement { spot, ref action }: &Statement, depth: usize) -> fmt::Result {
         let head = match action {
             Action::Let { name, value } => format!("let {name} = {value}"),
+            Action::Set { target, value } => format!("set {target} = {value}"),
+            Action::Return(Some(value)) => format!("return {value}"),
+            Action::Return(None) => "return".into(),
+            Action::Break => "break".into(),
+            Action::For(CountedLoop { counter, start, end, step, .. }) => {
+                let step = if *step == 1 { String::new() } else { format!(" step {step}") };
+                format!("for {counter} = {start} until {end}{step} {{")
+            }
             Action::Work(value) => format!("work {value}"),
             Action::Probe(probe) => format!("probe {}", probe.0),
             Action::Suspend => "suspend".into(),
@@ -72,14 +92,18 @@ impl Printer<'_, '_> {
             Action::If { condition, .. } => format!("if {condition} {{"),
             Action::Loop { count, .. } => format!("loop {count} {{"),
             Action::Try { .. } => "try {".into(),
-            Action::Call(call) => format!("call {}({})", self.program[call.callee].name, list(&call.arguments)),
+            Action::Call(call) => {
+                let result = call.result.as_ref().map_or_else(String::new, |name| format!("let {name} = "));
+                format!("{result}call {}({})", self.program[call.callee].name, list(&call.arguments))
+            }
             Action::Invoke { lambda, arguments } => format!("invoke {lambda}({})", list(arguments)),
         };
         self.line(spot, depth, head)?;
         match action {
-            Action::Block(body) | Action::Loop { body, .. } | Action::If { then: body, otherwise: None, .. } => {
-                self.body(body, depth, "}")
-            }
+            Action::Block(body)
+            | Action::Loop { body, .. }
+            | Action::For(CountedLoop { body, .. })
+            | Action::If { then: body, otherwise: None, .. } => self.body(body, depth, "}"),
             Action::If { then: first, otherwise: Some(second), .. } | Action::Try { body: first, finally: second } => {
                 self.body(first, depth, if matches!(action, Action::Try { .. }) { "} finally {" } else { "} else {" })?;
                 self.body(second, depth, "}")
@@ -103,24 +127,4 @@ impl Printer<'_, '_> {
         let column = if spot.column == 0 { String::new() } else { format!(":{}", spot.column) };
         writeln!(self.out, "{:>4}{column:<4} {:indent$}{text}", spot.line, "", indent = 2 * depth)
     }
-}
-
-fn list(items: impl IntoIterator<Item = impl Display>) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
-}
-
-impl Display for Expr {
-    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Constant(value) => value.fmt(out),
-            Self::Variable(name) if looks_like_a_number(name) && Quoted(name).is_bare() => {
-                write!(out, "\"{}\"", name.replace('\\', r"\\"))
-            }
-            Self::Variable(name) => name.fmt(out),
-        }
-    }
-}
-
-pub(super) fn looks_like_a_number(word: &str) -> bool {
-    word.starts_with(|first: char| first.is_ascii_digit() || first == '-')
 }

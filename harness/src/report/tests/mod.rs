@@ -79,6 +79,7 @@ fn campaign_with(tool: &str, failure: campaign::Failure, known: bool) -> Suite {
         figures: [(HOSTILE.into(), 1)].into(),
         features: [("a=b".into(), count(3, 1)), ("loop".into(), count(5, 0)), (HOSTILE.into(), count(1, 1))].into(),
         signatures: [(failure.signature.clone(), Group { outcome: Outcome::Wrong, cases: 1, seed: 3, known })].into(),
+        baseline: None,
     };
     let features = vec!["a=b".into(), "probe".into()];
     Suite::of_campaign(

@@ -1,25 +1,21 @@
 //! Drives a compiler: builds sources, and runs what comes out.
 
 mod complaint;
+mod debugger;
+mod jvm;
+mod passes;
 mod trace;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 pub use complaint::Complaint;
-pub use trace::{Hit, Spot, parse_trace};
+pub use debugger::{Debugger, Session, Stop, Symptom};
+pub use passes::{Blame, Passes, Trial};
+pub use trace::{Hit, JvmFrame, Spot, State, Trace, parse_traces};
 
 use super::process::{self, CommandLine, Finished, ProcessError};
-use crate::program::source::{Language, SourceFile};
-
-/// The JVM loads every type in the signatures of the class that it starts, and `main`'s may name Kotlin's library.
-const LAUNCHER: &str = "object Launcher { @JvmStatic fun main(arguments: Array<String>?) { main() } }\n";
-
-/// `public class kotlin.Unit { public static Unit INSTANCE; }`. Inlined lambdas load that value and drop it. It is all
-/// that the programs use of Kotlin's library, which a wrapper around the compiler would hide from us.
-const UNIT_CLASS: &[u8] = b"\xca\xfe\xba\xbe\0\0\0\x34\0\x07\
-    \x01\0\x0bkotlin/Unit\x07\0\x01\x01\0\x10java/lang/Object\x07\0\x03\x01\0\x08INSTANCE\x01\0\x0dLkotlin/Unit;\
-    \0\x21\0\x02\0\x04\0\0\0\x01\0\x09\0\x05\0\x06\0\0\0\0\0\0";
+use crate::program::source::{Language, SourceFile, UNITS_MACRO};
 
 #[derive(Clone, Debug)]
 pub struct Compiler {
@@ -48,6 +44,9 @@ impl Compiler {
     }
 
     /// The user's command, with debug information, the sources in `folder` and the output.
+    ///
+    /// Further units come last. A wrapper that takes the source and the output by position then still builds the
+    /// whole program, since `main`'s file includes them unless it is told not to.
     pub fn build_command(&self, folder: &Path, files: &[SourceFile]) -> CommandLine {
         let is_kotlin = self.language == Language::Kotlin;
         let sources = files.iter().take(if is_kotlin { files.len() } else { 1 }).map(|file| folder.join(&file.path));
@@ -62,13 +61,17 @@ impl Compiler {
         };
         let debug = (!is_kotlin && !self.command.arguments().iter().any(chooses_level)).then_some("-g");
         let output = [if is_kotlin { "-d".into() } else { "-o".into() }, text(&self.product(folder))];
-        self.command.clone().with(debug).with(flags.to_vec()).with(sources.map(|path| text(&path))).with(output)
+        let units: Vec<String> =
+            files.iter().filter(|file| file.is_unit).map(|file| text(&folder.join(&file.path))).collect();
+        let line =
+            self.command.clone().with(debug).with(flags.to_vec()).with(sources.map(|path| text(&path))).with(output);
+        line.with((!units.is_empty()).then(|| format!("-D{UNITS_MACRO}"))).with(units)
     }
 
     /// Writes the files into `folder` and compiles them. The working directory stays, so relative paths in the command hold.
-    pub fn build(&self, folder: &Path, mut files: Vec<SourceFile>) -> Result<Finished, ProcessError> {
+    pub fn build(&self, folder: &Path, mut files: Vec<SourceFile>, more: &[String]) -> Result<Finished, ProcessError> {
         if self.language == Language::Kotlin && !self.no_run {
-            files.push(SourceFile { path: "launcher.kt".into(), text: LAUNCHER.into() });
+            files.push(SourceFile::new("launcher.kt", jvm::LAUNCHER));
         }
         for file in &files {
             let path = folder.join(&file.path);
@@ -77,28 +80,30 @@ impl Compiler {
             }
             std::fs::write(path, &file.text)?;
         }
-        process::run(&mut self.build_command(folder, &files).command(), b"", self.timeout)
+        process::run(&mut self.build_command(folder, &files).with(more).command(), b"", self.timeout)
     }
 
-    /// Runs what was built in `folder`, and has its probes say where they are.
-    pub fn run(&self, folder: &Path) -> Result<Finished, ProcessError> {
-        let product = text(&self.product(folder));
+    /// Runs what was built in `folder`, and has its probes say where they are. `with_locals` is for the JVM.
+    pub fn run(&self, folder: &Path, with_locals: bool) -> Result<Finished, ProcessError> {
+        let product = self.product(folder);
         let line = match (self.language, self.runner.clone()) {
-            (Language::Kotlin, runner) => {
-                std::fs::create_dir(folder.join("kotlin"))?;
-                std::fs::write(folder.join("kotlin/Unit.class"), UNIT_CLASS)?;
-                let class_path = [product, text(folder)].join(if cfg!(windows) { ";" } else { ":" });
-                runner.unwrap_or_else(|| self.java()).with(["-XX:TieredStopAtLevel=1", "-cp", &class_path, "Launcher"])
-            }
-            (_, Some(runner)) => runner.with([&product, "addresses"]),
-            (_, None) => CommandLine::new(product).with(["addresses"]),
+            (Language::Kotlin, _) => jvm::prepare(self.java(), &product, folder, with_locals)?,
+            (_, Some(runner)) => runner.with([&text(&product), "addresses"]),
+            (_, None) => CommandLine::new(text(&product)).with(["addresses"]),
         };
         process::run(&mut line.command(), b"", self.timeout)
     }
 
-    /// The JVM that runs the compiler, as far as that can be told.
+    /// Whether the programs run on a JVM that can also read their locals.
+    pub fn has_jdk(&self) -> Result<bool, ProcessError> {
+        Ok(self.language == Language::Kotlin && jvm::can_debug(&self.java(), self.timeout)?)
+    }
+
+    /// The runner, or else the JVM that runs the compiler, as far as that can be told.
     fn java(&self) -> CommandLine {
-        if Path::new(self.command.program()).file_stem().is_some_and(|stem| stem == "java") {
+        if let Some(runner) = &self.runner {
+            return runner.clone();
+        } else if Path::new(self.command.program()).file_stem().is_some_and(|stem| stem == "java") {
             return CommandLine::new(self.command.program());
         }
         let in_home = std::env::var_os("JAVA_HOME").map(|home| Path::new(&home).join("bin/java"));

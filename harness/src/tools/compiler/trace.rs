@@ -1,8 +1,14 @@
-//! What the probes of a running program print.
+//! What the recorder of a running program prints.
+//!
+//! ```text
+//! program 3                                           in a batch, before each program
+//! frame MainKt.entry 14 0=7 2=-1                      on the JVM, before a probe: method, pc, and each slot's value
+//! probe 1 checksum 99 at MainKt.entry 14
+//! probe 1 checksum 99 at -4096 state A M W 0 7f ...   native: the addresses of the anchor, the memory and the words
+//! end checksum 99
+//! ```
 
-use std::collections::BTreeSet;
-
-/// Where a probe was called from.
+/// Where a call stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Spot<'a> {
     /// How far its return address lies from the anchor.
@@ -11,33 +17,79 @@ pub enum Spot<'a> {
     Jvm(&'a str, u32),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// One call of a probe.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Hit<'a> {
-    pub spot: Spot<'a>,
     pub site: u32,
-    pub path: u64,
+    pub checksum: u64,
+    pub spot: Spot<'a>,
+    pub state: State<'a>,
 }
 
-/// Each program's hits. Lines that no probe printed, such as a runner's, are skipped; the error is a broken line.
-pub fn parse_trace(output: &str, programs: usize) -> Result<Vec<BTreeSet<Hit<'_>>>, &str> {
-    let mut hits = vec![BTreeSet::new(); programs];
-    let mut program = 0;
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum State<'a> {
+    /// The recorder does not know this machine.
+    Unknown,
+    /// `words` are the registers and the stack, which lay at `address`.
+    Native { anchor: u64, memory: u64, address: u64, words: Vec<u64> },
+    /// The probe's caller first.
+    Jvm(Vec<JvmFrame<'a>>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct JvmFrame<'a> {
+    pub spot: Spot<'a>,
+    pub slots: Vec<(u32, i64)>,
+}
+
+/// One program's run.
+#[derive(Clone, Debug, Default)]
+pub struct Trace<'a> {
+    pub hits: Vec<Hit<'a>>,
+    /// The checksum at its end.
+    pub end: Option<u64>,
+}
+
+/// Each program's trace. Lines that no recorder printed, such as a runner's, are skipped; the error is a broken line.
+pub fn parse_traces(output: &str, programs: usize) -> Result<Vec<Trace<'_>>, &str> {
+    let mut traces = vec![Trace::default(); programs];
+    let (mut program, mut frames) = (0, Vec::new());
     for line in output.lines() {
         if let Some(slot) = line.strip_prefix("program ") {
             program = slot.parse().map_err(|_| line)?;
+        } else if let Some(rest) = line.strip_prefix("frame ") {
+            frames.push(parse_frame(rest).ok_or(line)?);
         } else if let Some(rest) = line.strip_prefix("probe ") {
-            hits.get_mut(program).ok_or(line)?.insert(parse_hit(rest).ok_or(line)?);
+            traces.get_mut(program).ok_or(line)?.hits.push(parse_hit(rest, std::mem::take(&mut frames)).ok_or(line)?);
+        } else if let Some(checksum) = line.strip_prefix("end checksum ") {
+            traces.get_mut(program).ok_or(line)?.end = Some(checksum.parse().map_err(|_| line)?);
         }
     }
-    Ok(hits)
+    Ok(traces)
 }
 
-fn parse_hit(text: &str) -> Option<Hit<'_>> {
+fn parse_frame(text: &str) -> Option<JvmFrame<'_>> {
     let mut words = text.split(' ');
-    let [site, _, path, _, place, pc] = std::array::from_fn(|_| words.next());
-    let spot = match pc {
-        Some(pc) => Spot::Jvm(place?, pc.parse().ok()?),
-        None => Spot::Native(place?.parse().ok()?),
+    let spot = Spot::Jvm(words.next()?, words.next()?.parse().ok()?);
+    let slot =
+        |word: &str| word.split_once('=').and_then(|(slot, value)| Some((slot.parse().ok()?, value.parse().ok()?)));
+    Some(JvmFrame { spot, slots: words.map(slot).collect::<Option<_>>()? })
+}
+
+fn parse_hit<'a>(text: &'a str, frames: Vec<JvmFrame<'a>>) -> Option<Hit<'a>> {
+    let mut words = text.split_ascii_whitespace();
+    let [site, _, checksum, _, place, more] = std::array::from_fn(|_| words.next());
+    let (spot, state) = match more {
+        None => (Spot::Native(place?.parse().ok()?), State::Unknown),
+        Some("state") => {
+            let mut numbers = words.map(|word| u64::from_str_radix(word, 16).ok());
+            let [anchor, memory, address] = [numbers.next()??, numbers.next()??, numbers.next()??];
+            let state = State::Native { anchor, memory, address, words: numbers.collect::<Option<_>>()? };
+            (Spot::Native(place?.parse().ok()?), state)
+        }
+        Some(pc) => {
+            (Spot::Jvm(place?, pc.parse().ok()?), if frames.is_empty() { State::Unknown } else { State::Jvm(frames) })
+        }
     };
-    Some(Hit { spot, site: site?.parse().ok()?, path: path?.parse().ok()? })
+    Some(Hit { site: site?.parse().ok()?, checksum: checksum?.parse().ok()?, spot, state })
 }

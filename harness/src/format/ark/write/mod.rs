@@ -30,7 +30,7 @@ pub static ENCODER: Encoder = Encoder {
     choices: dialect::CHOICES,
     plan: |case, _| {
         let style = Style::of(&case.dialect);
-        let Lowered { unit, truth, probes, pause } = lower::lower(&case.program, style)?;
+        let Lowered { unit, truth, probes, pause } = lower::lower(&case.program.structure(), style)?;
         let lowered = truth.functions.iter().map(Fixed::of).collect();
         Ok(Plan { truth, probes, target: Box::new(ArkTarget { unit, style, lowered, pause }) })
     },

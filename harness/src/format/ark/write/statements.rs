@@ -45,14 +45,16 @@ impl<'p> Lowerer<'p> {
                 self.load(draft, self.resolution.declaration(lambda))?;
                 emit_call(draft, arguments.len() as u8);
             }
+            // `Program::structure` leaves none of these.
+            Action::Set { .. } | Action::For(_) | Action::Break | Action::Return(_) => {}
         }
         Ok(())
     }
 
     fn value(&self, draft: &mut Draft, value: &Expr) -> Result<(), Inexpressible> {
         match value {
-            Expr::Constant(constant) => draft.asm.load_integer(*constant),
             Expr::Variable(name) => self.load(draft, self.resolution.declaration(name))?,
+            constant => draft.asm.load_integer(constant.as_short()),
         }
         Ok(())
     }
@@ -145,7 +147,7 @@ impl<'p> Lowerer<'p> {
         }
         let mut register = RECEIVER + u16::from(!callee.method);
         for (index, parameter) in callee.parameters.iter().enumerate() {
-            let default = Expr::Constant(parameter.default.unwrap_or_default());
+            let default = Expr::short(parameter.default.unwrap_or_default());
             self.value(draft, call.arguments.get(index).unwrap_or(&default))?;
             draft.asm.store(register);
             register += 1;

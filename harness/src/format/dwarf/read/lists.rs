@@ -60,7 +60,8 @@ impl<'l, 'f> Lists<'l, 'f> {
     pub fn locations(mut self, list: Value<'f>, scope: &RangeSet, buffers: &mut Buffers) -> Vec<Location> {
         let Buffers { places, ranges } = buffers;
         places.clear();
-        let result = self.location_list(list, scope, places);
+        let unit = self.die.unit;
+        let result = self.location_list(list, scope, |expression| place_of(unit, expression), places);
         self.log.check(result, self.die.id(), "its location list");
         places.sort_unstable_by_key(|&(place, _)| place);
         let by_place = || places.chunk_by(|a, b| a.0 == b.0);
@@ -70,6 +71,14 @@ impl<'l, 'f> Lists<'l, 'f> {
             Location { place: same[0].0, ranges: RangeSet::drain(ranges) }
         }));
         locations
+    }
+
+    /// A location list's entries as they stand, with a default entry's last.
+    pub fn expressions(mut self, list: Value<'f>, scope: &RangeSet) -> Vec<(Slice<'f>, PcRange)> {
+        let mut found = Vec::new();
+        // `locations` has reported what is wrong with the list.
+        _ = self.location_list(list, scope, Some, &mut found);
+        found
     }
 
     fn low_and_high(&mut self, low: Value<'f>, high: Value<'f>) -> Result<Option<PcRange>> {
@@ -102,7 +111,14 @@ impl<'l, 'f> Lists<'l, 'f> {
         self.die.unit.dwarf.ranges_offset_from_raw(&self.die.unit.raw, RawRangeListsOffset(offset))
     }
 
-    fn location_list(&mut self, list: Value<'f>, scope: &RangeSet, found: &mut Vec<(Place, PcRange)>) -> Result<()> {
+    /// `interpret` gives `None` for an expression that gives no part of the value.
+    fn location_list<T: Copy>(
+        &mut self,
+        list: Value<'f>,
+        scope: &RangeSet,
+        interpret: impl Fn(Slice<'f>) -> Option<T>,
+        found: &mut Vec<(T, PcRange)>,
+    ) -> Result<()> {
         use {RawLocListEntry as Loc, RawRngListEntry as Rng};
         let unit = self.die.unit;
         let offset = match list {
@@ -126,7 +142,7 @@ impl<'l, 'f> Lists<'l, 'f> {
                 }
                 Loc::DefaultLocation { data } => {
                     self.log.spend_bytes(data.0.len());
-                    default = place_of(unit, data.0);
+                    default = interpret(data.0);
                     continue;
                 }
             };
@@ -134,7 +150,7 @@ impl<'l, 'f> Lists<'l, 'f> {
                 && !range.is_empty()
                 && self.log.spend_bytes(expression.0.len())
             {
-                match place_of(unit, expression.0) {
+                match interpret(expression.0) {
                     Some(place) => found.push((place, range)),
                     None => undefined.push(range),
                 }

@@ -40,6 +40,7 @@ mod symbols;
 #[cfg(test)]
 mod tests;
 mod units;
+mod values;
 mod variables;
 mod walk;
 

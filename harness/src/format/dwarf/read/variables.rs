@@ -1,18 +1,19 @@
 //! A function's variables: those with an entry of their own, and those that only its abstract instances list.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use gimli::{AttributeValue, DwTag};
 use rustc_hash::FxHashSet;
 
 use super::draft::{Draft, Nest, Pending, ScopeFacts, Standing};
 use super::entry::{Entry, Role, Value};
-use super::lint;
 use super::lists::{Lists, single_expression};
 use super::log::Log;
 use super::rules::START_SCOPE_OUT_OF_RANGE;
 use super::units::{Die, DieId};
 use super::walk::Walker;
+use super::{lint, values};
 use crate::model::{Location, Pc, PcRange, Place, RangeSet, ScopeId, Variable};
 
 impl<'f> Walker<'_, 'f> {
@@ -44,9 +45,11 @@ impl<'f> Walker<'_, 'f> {
             Some(list) => Lists::new(die, &mut self.log).locations(list, &in_scope, &mut self.buffers),
             None => everywhere(described.place, &in_scope),
         };
+        let value =
+            self.want.values.then(|| Arc::new(values::variable(die, &in_scope, nest.is_transparent, &mut self.log)));
         draft.variables.push(Pending {
             scope: nest.scope,
-            variable: Variable { name, parameter: is_parameter, storage: None, in_scope, locations },
+            variable: Variable { name, parameter: is_parameter, storage: None, in_scope, locations, value },
             die: die.id(),
             origin: entry.origin.map(|_| described.origin.id()),
             standing,
@@ -178,6 +181,9 @@ fn infer_block_origins(Draft { facts, variables, .. }: &mut Draft) {
 
 /// Gives `variable` the locations of `other` wherever it has none.
 fn add_locations(variable: &mut Variable, other: &Variable, log: &mut Log) {
+    if let (Some(value), Some(more)) = (&mut variable.value, &other.value) {
+        Arc::make_mut(value).sources.extend_from_slice(&more.sources);
+    }
     let known: RangeSet = variable.locations.iter().flat_map(|known| known.ranges.iter()).collect();
     if log.spend(known.ranges().len() * (1 + other.locations.len())) {
         let added = other.locations.iter().map(|more| Location { ranges: more.ranges.difference(&known), ..*more });

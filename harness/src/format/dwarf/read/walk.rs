@@ -14,9 +14,9 @@ use super::origin::{Described, Origins};
 use super::rules::{CALL_FILE_OUT_OF_RANGE, MISSING_ORIGIN, OVER_LIMIT};
 use super::symbols::{Symbol, Symbols};
 use super::units::{Die, Unit};
-use super::{demangle, lint};
+use super::{demangle, lint, values};
 use crate::format::{Part, Want};
-use crate::model::{Function, MAX_DEPTH, Name, Pc, PcRange, RangeSet, Scope, ScopeId, ScopeKind};
+use crate::model::{FrameDescription, Function, MAX_DEPTH, Name, Pc, PcRange, RangeSet, Scope, ScopeId, ScopeKind};
 
 /// What a unit needs from outside itself.
 #[derive(Clone, Copy)]
@@ -129,6 +129,12 @@ impl<'f> Walker<'_, 'f> {
                 self.visit(*die, tag, &entry, nest, drafts)
             } else {
                 entry::skip(&mut entries, abbreviation)?;
+                if self.want.values
+                    && values::is_call_site(tag)
+                    && let Some(frame) = nest.and(drafts.last_mut()).and_then(|draft| draft.function.frame.as_mut())
+                {
+                    frame.calls.extend(values::call_site(*die, &mut self.log));
+                }
                 match nest {
                     Some(nest) if matches!(role, Role::Block | Role::Pack) => Open::Inside(nest),
                     _ if is_skipped => Open::Skipped,
@@ -220,6 +226,10 @@ impl<'f> Walker<'_, 'f> {
             && self.log.spend(symbol.len())
         {
             function.container = demangle::split(symbol).container;
+        }
+        if self.want.values {
+            let base = values::frame_base(die, function.ranges(), &mut self.log);
+            function.frame = Some(Box::new(FrameDescription { base, calls: Vec::new() }));
         }
         let facts = self.frame_facts(die, entry, &described, ScopeId::ROOT, 0, entry_pc);
         Some(Draft { function, facts: vec![facts], variables: Vec::new(), decl_line: described.decl_line, log_mark })

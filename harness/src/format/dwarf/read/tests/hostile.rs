@@ -13,7 +13,7 @@ use crate::testing;
 fn read(bytes: &[u8]) -> Result<Part, ReadError> {
     with_reader(("input", bytes), Path::new("/nonexistent"), |reader| {
         for part in reader.parts_at(Pc(0x10)) {
-            reader.read(part, Want { variables: false, lint: false, only_at: Some(Pc(0x10)) })?;
+            reader.read(part, Want { only_at: Some(Pc(0x10)), ..Want::FRAMES })?;
         }
         format::read_all(reader, Want::EVERYTHING)
     })

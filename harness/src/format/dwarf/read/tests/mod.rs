@@ -56,7 +56,7 @@ fn stacks(reader: &dyn Reader, pcs: &[u64]) -> Result<Vec<Vec<Site>>, ReadError>
     let stack = |&pc: &u64| {
         for id in reader.parts_at(Pc(pc)) {
             if !parts.borrow().contains_key(&id) {
-                parts.borrow_mut().insert(id, reader.read(id, Want { variables: false, lint: false, only_at: None })?);
+                parts.borrow_mut().insert(id, reader.read(id, Want::FRAMES)?);
             }
             if let Some(function) =
                 parts.borrow()[&id].functions.iter().find(|function| function.ranges().contains(Pc(pc)))

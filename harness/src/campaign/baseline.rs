@@ -1,0 +1,151 @@
+//! Compares each program with what it showed in an earlier campaign.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::records::{self, Record, Records};
+use super::{CampaignError, Failure, Known, Subject, Summary, Verdict};
+
+/// An earlier campaign.
+#[derive(Clone, Debug)]
+pub struct Baseline {
+    folder: PathBuf,
+    summary: Summary,
+    records: BTreeMap<u64, Record>,
+}
+
+/// How a campaign stands to its baseline.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Comparison {
+    pub compared: u64,
+    /// In the order of their seeds.
+    pub regressions: Vec<Regression>,
+}
+
+/// A program that got worse.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct Regression {
+    pub seed: u64,
+    /// Signatures, and things such as `a1 at probe 3`.
+    pub became_wrong: Vec<String>,
+    pub newly_lost: Vec<String>,
+}
+
+impl Baseline {
+    pub fn load(folder: &Path) -> Result<Self, CampaignError> {
+        let summary = Summary::load(folder)?;
+        if !folder.join(records::FILE).exists() {
+            let cause = format!(
+                "it has no {}, so it is no campaign of this release's test-compiler; run that again",
+                records::FILE
+            );
+            return Err(CampaignError::at(folder)(cause));
+        }
+        let records = Records::read(folder)?.map(|record| record.map(|record| (record.seed, record)));
+        Ok(Self { folder: folder.into(), summary, records: records.collect::<Result<_, _>>()? })
+    }
+
+    pub fn first_seed(&self) -> u64 {
+        self.summary.runs.iter().map(|run| run.seed).min().unwrap_or(0)
+    }
+
+    /// How many seeds lie from `seed` to its last.
+    pub fn cases_from(&self, seed: u64) -> u64 {
+        self.records.keys().next_back().map_or(1, |last| last.saturating_sub(seed).saturating_add(1))
+    }
+
+    /// Refuses a campaign of other programs, whose comparison would mean nothing.
+    pub fn admit(
+        &self,
+        subject: &Subject,
+        size: usize,
+        mut seeds: impl Iterator<Item = u64>,
+    ) -> Result<(), CampaignError> {
+        let programs = |Subject { arguments, .. }: &Subject| {
+            let language = arguments.iter().skip_while(|word| *word != "--lang").nth(1).cloned().unwrap_or_default();
+            format!(
+                "--lang {language}{}",
+                if arguments.iter().any(|word| word == "--no-run") { " --no-run" } else { "" }
+            )
+        };
+        let cause = if programs(subject) != programs(&self.summary.subject) {
+            format!("it was run with {}, and this is {}", programs(&self.summary.subject), programs(subject))
+        } else if let Some(run) = self.summary.runs.iter().find(|run| run.size != size) {
+            format!("it was run with --size {}", run.size)
+        } else if let Some(seed) = seeds.find(|seed| !self.records.contains_key(seed)) {
+            format!("it did not try seed {seed}; give the same --seed, --cases and --shard")
+        } else {
+            return Ok(());
+        };
+        Err(CampaignError::at(&self.folder)(cause))
+    }
+
+    pub fn batch_of(&self, seed: u64) -> Option<u64> {
+        Some(self.records.get(&seed)?.batch)
+    }
+
+    /// Whether the program had this fault already.
+    pub fn had(&self, seed: u64, failure: &Failure) -> bool {
+        self.records.get(&seed).is_some_and(|old| old.faults.contains(&failure.signature_without_pass()))
+    }
+
+    /// A value is newly lost if it is lost more often than it used to be anything but right. So one that goes from
+    /// wrong or ambiguous to lost is no regression.
+    pub fn compare(&self, new: &Record, verdict: &Verdict, known: &Known) -> Result<Comparison, CampaignError> {
+        let old = self.records.get(&new.seed).filter(|old| old.program == new.program).ok_or_else(|| {
+            CampaignError::at(&self.folder)(format!(
+                "another release made another program of seed {}; run the baseline again",
+                new.seed
+            ))
+        })?;
+        let unknown = || verdict.failures.iter().filter(|failure| !known.contains(&failure.signature));
+        let faults =
+            unknown().filter(|failure| !self.had(new.seed, failure)).map(|failure| failure.signature.to_string());
+        let mut regression = Regression { seed: new.seed, became_wrong: faults.collect(), newly_lost: Vec::new() };
+        for (probe, tallies) in verdict.readings.iter().flatten() {
+            for (name, tally) in tallies {
+                let [right, wrong] =
+                    old.shown.get(probe).and_then(|shown| shown.get(name)).copied().unwrap_or_default();
+                let what = || if *probe == 0 { name.to_string() } else { format!("{name} at probe {probe}") };
+                regression.became_wrong.extend((tally.wrong > wrong && unknown().next().is_some()).then(what));
+                regression.newly_lost.extend((tally.lost > tally.all.saturating_sub(right)).then(what));
+            }
+        }
+        let is_worse = !regression.became_wrong.is_empty() || !regression.newly_lost.is_empty();
+        Ok(Comparison { compared: 1, regressions: is_worse.then_some(regression).into_iter().collect() })
+    }
+}
+
+impl Comparison {
+    pub(super) fn absorb(&mut self, other: Self) {
+        self.compared = self.compared.saturating_add(other.compared);
+        for regression in other.regressions {
+            let index = self.regressions.partition_point(|own| own.seed < regression.seed);
+            self.regressions.insert(index, regression);
+        }
+    }
+}
+
+/// One line, with the first few of each list.
+impl fmt::Display for Regression {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 4;
+        let part = |(heading, items): (&str, &Vec<String>)| {
+            let more = items
+                .len()
+                .checked_sub(SHOWN)
+                .filter(|&more| more > 0)
+                .map_or_else(String::new, |more| format!(" and {more} more"));
+            (!items.is_empty()).then(|| format!("{heading} {}{more}", items[..items.len().min(SHOWN)].join(", ")))
+        };
+        let parts: Vec<_> = [("became wrong:", &self.became_wrong), ("newly lost:", &self.newly_lost)]
+            .into_iter()
+            .filter_map(part)
+            .collect();
+        write!(out, "seed {}: {}", self.seed, parts.join("; "))
+    }
+}

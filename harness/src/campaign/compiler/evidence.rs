@@ -1,0 +1,109 @@
+//! What a kept finding shows besides the fault: a source without the recorder, and a debugger's word on it.
+
+use std::path::Path;
+
+use super::CompilerChecker;
+use super::judge::source_name;
+use super::listing::Listing;
+use crate::campaign::{Attachment, CampaignError, Failure, Outcome};
+use crate::model::{Frame, Golden, Pc};
+use crate::program::Case;
+use crate::program::source::{Language, Member, Runtime, SourceFile};
+use crate::tools::compiler::{Debugger, Session};
+
+impl CompilerChecker {
+    /// Gives the failure these files, and the commands that build them and show its place.
+    pub(super) fn attach(&self, failure: &mut Failure, files: Vec<SourceFile>, is_pc_true: bool) {
+        let here = Path::new("");
+        failure.commands = vec![self.compiler.build_command(here, &files).to_string()];
+        if let (Some(function), Some(pc), true) = (&failure.function, failure.pc, is_pc_true) {
+            let product = self.compiler.product(here).display().to_string();
+            failure.commands.extend(match self.compiler.language {
+                Language::Kotlin => {
+                    function.rsplit_once('.').map(|(class, _)| format!("javap -c -l -p -cp {product} {class}"))
+                }
+                _ => Some(format!("llvm-dwarfdump --lookup={pc} {product}")),
+            });
+        }
+        failure.files = files.into_iter().map(|file| Attachment { path: file.path, bytes: file.text.into() }).collect();
+    }
+
+    /// The plain source is reported if its build shows the fault too: to a debugger, or by having the same debug
+    /// information at the same place. If not, the recorder stays.
+    pub(super) fn with_evidence(&self, case: &Case, kept: Failure) -> Result<Failure, CampaignError> {
+        if kept.outcome != Outcome::Wrong || self.compiler.no_run {
+            return Ok(kept);
+        }
+        // What was found in a batch has the batch's names and addresses.
+        let Some(alone) = self.failures_like(std::slice::from_ref(case), &kept.signature)?.pop().flatten() else {
+            return Ok(kept);
+        };
+        let mut failure = Failure { signature: kept.signature, blame: kept.blame, ..alone };
+        let member = [Member { program: &case.program, slot: None }];
+        let files = |runtime| self.emit(&member, runtime, true).files;
+        if self.compiler.language == Language::Kotlin {
+            self.attach(&mut failure, files(Runtime::Plain), true);
+            return Ok(failure);
+        }
+        let mut sessions = Vec::new();
+        for runtime in [Runtime::Plain, Runtime::Recorder] {
+            let scratch = super::scratch()?;
+            let product = self.compiler.product(scratch.path());
+            if !self.compiler.build(scratch.path(), files(runtime), &[])?.ending.is_success() {
+                continue;
+            }
+            sessions = self.ask_debuggers(&product, &failure)?;
+            let moved =
+                if runtime == Runtime::Plain { self.at_same_place(&product, &failure) } else { Some(failure.clone()) };
+            if moved.is_some() || sessions.iter().any(|session| session.confirms) {
+                let is_pc_true = moved.is_some();
+                failure = moved.unwrap_or(failure);
+                self.attach(&mut failure, files(runtime), is_pc_true);
+                break;
+            }
+        }
+        if let Some(sighting) = &mut failure.sighting {
+            let confirming = sessions.iter().find(|session| session.confirms).map(|session| session.command.clone());
+            let command =
+                confirming.unwrap_or_else(|| Debugger::suggestion("./program", sighting.stop, &sighting.symptom));
+            failure.commands.insert(1, command);
+            sighting.sessions = sessions;
+        }
+        Ok(failure)
+    }
+
+    /// Asks one after the other, until one confirms it. A program that needs a runner is not theirs to run.
+    fn ask_debuggers(&self, product: &Path, failure: &Failure) -> Result<Vec<Session>, CampaignError> {
+        let (mut sessions, timeout) = (Vec::new(), self.compiler.timeout);
+        let Some(sighting) = failure.sighting.as_ref().filter(|_| self.compiler.runner.is_none()) else {
+            return Ok(sessions);
+        };
+        for debugger in self.debuggers.get_or_init(|| Debugger::installed(timeout)) {
+            sessions.extend(debugger.ask(product, sighting.stop, &sighting.symptom, timeout)?);
+            if sessions.iter().any(|session| session.confirms) {
+                break;
+            }
+        }
+        Ok(sessions)
+    }
+
+    /// The failure at the addresses of another build, if that has the same stack and locations there.
+    fn at_same_place(&self, product: &Path, failure: &Failure) -> Option<Failure> {
+        let old = Golden::parse(failure.found_tree.as_ref()?.as_bytes()).ok()?.tree.functions.pop()?;
+        let offset = failure.pc?.0.wrapping_sub(old.ranges().first()?.0);
+        let listing = Listing::read(product, self.compiler.language, None).ok()?;
+        let text = |stack: &[Frame]| stack.iter().map(Frame::to_string).collect::<Vec<_>>();
+        let namesakes =
+            listing.functions().enumerate().filter(|(_, new)| source_name(new.name()) == source_name(old.name()));
+        namesakes.into_iter().find_map(|(index, new)| {
+            let pc = Pc(new.ranges().first()?.0.wrapping_add(offset));
+            let moved = listing.relocated(failure.clone(), index, pc);
+            let has_same_locations =
+                failure.sighting.as_ref().is_none_or(|own| listing.locations(index, pc, &own.symptom) == own.locations);
+            (new.ranges().len() == old.ranges().len()
+                && text(&moved.found) == text(&failure.found)
+                && has_same_locations)
+                .then_some(moved)
+        })
+    }
+}

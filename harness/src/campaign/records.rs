@@ -1,0 +1,92 @@
+//! What each program of a compiler's campaign showed, kept so that a later campaign can take it as its baseline.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{BufRead, BufReader, BufWriter, Seek, Write};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::{CampaignError, Failure, Signature, Verdict, store};
+use crate::model::Name;
+
+const FORMAT: &str = "scopesmith-programs";
+pub const FILE: &str = "programs.jsonl";
+
+/// One line of the file. The first line has the format and its version.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Record {
+    pub seed: u64,
+    /// The first seed of its batch. What else a compiler is given can change a program's code.
+    pub batch: u64,
+    /// The CRC-32 of its case text.
+    pub program: u32,
+    /// Without their passes, which may change while the fault stays.
+    pub faults: Vec<Signature>,
+    /// By probe and then by variable: how often it was right, and how often wrong. Two zeros are left out.
+    pub shown: BTreeMap<u32, BTreeMap<Name, [u32; 2]>>,
+}
+
+impl Record {
+    pub fn new(seed: u64, batch: u64, case_text: &str, verdict: &Verdict) -> Self {
+        let shown = verdict.readings.iter().flatten().map(|(&probe, tallies)| {
+            let counts = tallies.iter().map(|(name, tally)| (name.clone(), [tally.right, tally.wrong]));
+            (probe, counts.filter(|(_, counts)| *counts != [0, 0]).collect())
+        });
+        let faults = verdict.failures.iter().map(Failure::signature_without_pass).collect();
+        Self { seed, batch, program: crc32fast::hash(case_text.as_bytes()), faults, shown: shown.collect() }
+    }
+}
+
+/// The records of a campaign that is under way. A night's would not fit in memory.
+pub struct Records(BufWriter<File>);
+
+impl Records {
+    pub fn new() -> Result<Self, CampaignError> {
+        let mut lines = BufWriter::new(tempfile::tempfile()?);
+        writeln!(lines, "{}", store::header_line(FORMAT))?;
+        Ok(Self(lines))
+    }
+
+    pub fn add(&mut self, record: &Record) -> Result<(), CampaignError> {
+        Ok(writeln!(self.0, "{}", serde_json::to_string(record).expect("its keys are numbers and strings"))?)
+    }
+
+    pub fn save(self, folder: &Path) -> Result<(), CampaignError> {
+        Self::is_in(folder)?;
+        let save = || {
+            let mut lines = self.0.into_inner()?;
+            std::fs::create_dir_all(folder)?;
+            let mut whole = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+            lines.rewind()?;
+            std::io::copy(&mut lines, &mut whole)?;
+            Ok::<_, std::io::Error>(whole.persist(folder.join(FILE))?)
+        };
+        save().map(drop).map_err(CampaignError::at(&folder.join(FILE)))
+    }
+
+    /// Whether the folder has records. Somebody else's file of that name is an error.
+    pub fn is_in(folder: &Path) -> Result<bool, CampaignError> {
+        let path = folder.join(FILE);
+        if path.exists() && Self::read(folder).is_err() {
+            return Err(CampaignError::at(&path)(
+                "the campaign would overwrite this file; give --out a folder of its own",
+            ));
+        }
+        Ok(path.exists())
+    }
+
+    pub fn read(folder: &Path) -> Result<impl Iterator<Item = Result<Record, CampaignError>>, CampaignError> {
+        let path = folder.join(FILE);
+        let mut lines = BufReader::new(File::open(&path).map_err(CampaignError::at(&path))?).lines();
+        let header = lines.next().transpose().map_err(CampaignError::at(&path))?.unwrap_or_default();
+        store::parse::<serde::de::IgnoredAny>(FORMAT, header.as_bytes()).map_err(CampaignError::at(&path))?;
+        let filled = (2..).zip(lines).filter(|(_, line)| !line.as_ref().is_ok_and(|line| line.trim().is_empty()));
+        Ok(filled.map(move |(number, line): (usize, _)| {
+            let record = line
+                .map_err(|error| error.to_string())
+                .and_then(|line| serde_json::from_str(&line).map_err(|error| error.to_string()));
+            record.map_err(|cause| CampaignError::at(&path)(format!("line {number}: {cause}")))
+        }))
+    }
+}

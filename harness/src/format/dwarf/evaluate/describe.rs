@@ -1,0 +1,63 @@
+//! A variable's locations as text, for reports.
+
+use gimli::{DwOp, Operation};
+
+use super::{Machine, Slice};
+use crate::model::{Expression, Function, Pc, PcRange, ValueDescription, ValueSource, ValueType};
+
+/// One line for each entry, with `>` before the one that holds `pc`. Addresses count from the start of `function`,
+/// which keeps them true of any build that has the same code for it.
+pub fn describe(variable: &ValueDescription, function: &Function, pc: Pc, machine: &Machine) -> Vec<String> {
+    let (start, chosen) = (function.ranges().first().unwrap_or(pc), variable.source_at(pc));
+    let offset = |pc: Pc| format!("{}+{:#x}", function.name().as_str(), pc.0.wrapping_sub(start.0));
+    let line = |(range, source): &(Option<PcRange>, ValueSource)| {
+        let mark = if chosen.is_some_and(|chosen| std::ptr::eq(chosen, source)) { '>' } else { ' ' };
+        let range =
+            range.map_or("everywhere".into(), |range| format!("[{}, {})", offset(range.start), offset(range.end)));
+        let text = match source {
+            ValueSource::Constant(bytes) => match <[u8; 16]>::try_from(bytes.as_slice()) {
+                Ok(number) => format!("DW_AT_const_value {}", i128::from_le_bytes(number)),
+                Err(_) => format!("DW_AT_const_value {bytes:02x?}"),
+            },
+            ValueSource::Expression(expression) => operations(expression.parts().0.0, expression, machine),
+        };
+        format!("{mark} {range}: {text}")
+    };
+    variable.sources.iter().map(line).collect()
+}
+
+fn operations(mut rest: Slice<'_>, whole: &Expression, machine: &Machine) -> String {
+    let register = |register| (machine.register_name)(register).unwrap_or("?");
+    let mut words = Vec::new();
+    while let Some(&opcode) = rest.first() {
+        let Ok(operation) = Operation::parse(&mut rest, whole.parts().1) else { break };
+        let name = DwOp(opcode).to_string();
+        words.push(match operation {
+            _ if name.starts_with("DW_OP_lit") => name,
+            Operation::UnsignedConstant { value } | Operation::PlusConstant { value } => format!("{name} {value}"),
+            Operation::SignedConstant { value } | Operation::FrameOffset { offset: value } => format!("{name} {value}"),
+            Operation::Register { register: own } => format!("{name} {}", register(own)),
+            Operation::RegisterOffset { register: own, offset, .. } => format!("{name} {}{offset:+}", register(own)),
+            Operation::Deref { size, .. } if name != "DW_OP_deref" => format!("{name} {size}"),
+            Operation::Pick { index } if name == "DW_OP_pick" => format!("{name} {index}"),
+            Operation::Bra { target } | Operation::Skip { target } => format!("{name} {target:+}"),
+            Operation::Piece { size_in_bits, bit_offset: None } => format!("{name} {}", size_in_bits / 8),
+            Operation::Piece { size_in_bits, bit_offset: Some(offset) } => format!("{name} {size_in_bits} {offset}"),
+            Operation::Address { address } => format!("{name} {address:#x}"),
+            Operation::ImplicitValue { data } | Operation::TypedLiteral { value: data, .. } => {
+                format!("{name} {:02x?}", data.slice())
+            }
+            Operation::EntryValue { expression } if expression.len() < 64 => {
+                format!("{name}({})", operations(expression, whole, machine))
+            }
+            Operation::Convert { base_type } => match whole.types.iter().find(|(offset, _)| *offset == base_type.0) {
+                Some((_, ValueType::Integer { bytes, is_signed })) => {
+                    format!("{name} {}{}", if *is_signed { 'i' } else { 'u' }, 8 * bytes)
+                }
+                _ => name,
+            },
+            _ => name,
+        });
+    }
+    words.join(", ")
+}

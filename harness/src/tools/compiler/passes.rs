@@ -1,0 +1,228 @@
+//! Finds the pass after which a fault first shows, by building the same program with fewer passes.
+//!
+//! LLVM numbers each run of a pass and can skip all after the N-th. If the fault is absent at N = 0 and present at
+//! N = 900, halving finds neighbours such as 311 and 312 in ten builds, and run 312 is named. gcc has no such count, so
+//! its enabled flags are put in a row and the first N are turned off. The fault may come and go as N grows; then
+//! one such pair is found. So the pass may only expose a fault that lies elsewhere.
+
+use std::sync::OnceLock;
+
+use serde::{Deserialize, Serialize};
+
+use super::Compiler;
+use crate::program::source::Language;
+use crate::tools::process::{self, ProcessError};
+
+const NO_LIMIT: usize = i32::MAX as usize - 1;
+
+/// gcc flags that are not passes, or that take the debug information or the probes' frames with them.
+const KEPT_FLAGS: &[&str] = &[
+    "var-tracking",
+    "unwind-tables",
+    "exceptions",
+    "math",
+    "signed-",
+    "fp-",
+    "align-",
+    "jump-tables",
+    "bit-tests",
+    "short-",
+    "rtti",
+    "threadsafe",
+    "lifetime-dse",
+    "allocation-dce",
+    "malloc-dce",
+    "plt",
+    "printf",
+    "stdarg",
+    "semantic",
+    "strict-",
+    "stack-",
+    "omit-frame-pointer",
+    "toplevel",
+    "sched-",
+    "ira-",
+    "delete-null",
+    "function-cse",
+    "assume-",
+    "reg-struct",
+];
+/// Turning one of these off changes so much that it hides most faults. They come last, so that a narrower flag is named first.
+const BROAD_FLAGS: &[&str] = &[
+    "tree-ch",
+    "tree-pre",
+    "tree-vrp",
+    "tree-dominator-opts",
+    "tree-loop-optimize",
+    "tree-sra",
+    "tree-fre",
+    "tree-forwprop",
+    "tree-copy-prop",
+    "tree-ccp",
+    "tree-dse",
+    "tree-dce",
+    "tree-ter",
+    "tree-coalesce-vars",
+    "ipa-cp",
+    "dce",
+    "dse",
+    "reorder-blocks",
+    "guess-branch-probability",
+    "expensive-optimizations",
+    "inline-functions-called-once",
+    "inline-functions",
+    "inline-small-functions",
+    "early-inlining",
+    "inline",
+];
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Blame {
+    /// As signatures have it.
+    pub pass: String,
+    /// One sentence, with the flags that show it.
+    pub evidence: String,
+}
+
+/// One build of the program.
+pub struct Trial {
+    pub shows_fault: bool,
+    pub stderr: String,
+}
+
+/// Builds the program with more arguments.
+pub type Build<'a, E> = dyn FnMut(&[String]) -> Result<Trial, E> + 'a;
+
+/// How a compiler's passes are turned off.
+pub enum Passes {
+    Llvm { limits: Vec<fn(usize) -> Vec<String>> },
+    Gcc { flags: OnceLock<Vec<String>> },
+    Unknown,
+}
+
+impl Passes {
+    pub fn of(compiler: &Compiler, version: &str) -> Self {
+        let in_compiler = |limit| vec!["-mllvm".to_owned(), format!("-opt-bisect-limit={limit}")];
+        let in_linker = |limit| vec![format!("-Wl,-plugin-opt=-opt-bisect-limit={limit}")];
+        let in_rustc = |limit| vec!["-Ccodegen-units=1".to_owned(), format!("-Cllvm-args=-opt-bisect-limit={limit}")];
+        let is_lto = !compiler.no_run && compiler.command.arguments().iter().any(|word| word.starts_with("-flto"));
+        match compiler.language {
+            Language::Kotlin => Self::Unknown,
+            Language::Rust => Self::Llvm { limits: vec![in_rustc] },
+            _ if !version.contains("clang") => Self::Gcc { flags: OnceLock::new() },
+            _ if is_lto => Self::Llvm { limits: vec![in_compiler, in_linker] },
+            _ => Self::Llvm { limits: vec![in_compiler] },
+        }
+    }
+
+    /// `None` if the compiler does not take part, or the fault is gone once it does.
+    pub fn blame<E: From<ProcessError>>(
+        &self,
+        compiler: &Compiler,
+        build: &mut Build<'_, E>,
+    ) -> Result<Option<Blame>, E> {
+        match self {
+            Self::Llvm { limits } => blame_llvm(limits, build),
+            Self::Gcc { flags } => {
+                if flags.get().is_none() {
+                    let help = process::run(
+                        compiler.command.command().args(["-Q", "--help=optimizers"]),
+                        b"",
+                        compiler.timeout,
+                    )?;
+                    _ = flags.set(enabled_flags(&help.stdout));
+                }
+                blame_gcc(flags.get().map_or(&[], Vec::as_slice), build)
+            }
+            Self::Unknown => Ok(None),
+        }
+    }
+}
+
+/// The least count in `1..=count` that has the property, given that 0 has not and `count` has.
+fn bisect<E>(count: usize, mut has: impl FnMut(usize) -> Result<bool, E>) -> Result<usize, E> {
+    let (mut without, mut with) = (0, count);
+    while with - without > 1 {
+        let middle = without.midpoint(with);
+        *(if has(middle)? { &mut with } else { &mut without }) = middle;
+    }
+    Ok(with)
+}
+
+/// Each of `limits` gives the arguments for one process that counts passes, in the order in which they run.
+fn blame_llvm<E>(limits: &[fn(usize) -> Vec<String>], build: &mut Build<'_, E>) -> Result<Option<Blame>, E> {
+    let arguments = |stage: usize, limit: usize| -> Vec<String> {
+        let of = |other: usize| [NO_LIMIT, limit, 0][(other.cmp(&stage) as i8 + 1) as usize];
+        limits.iter().enumerate().flat_map(|(other, arguments)| arguments(of(other))).collect()
+    };
+    for stage in 0..limits.len() {
+        let whole = build(&arguments(stage, NO_LIMIT))?;
+        let names = last_passes_run(&whole.stderr);
+        if !whole.shows_fault || names.is_empty() {
+            continue;
+        }
+        let limit = bisect(names.len(), |limit| Ok(build(&arguments(stage, limit))?.shows_fault))?;
+        let flags = |limit| arguments(stage, limit).join(" ");
+        if limit == 1 && build(&arguments(stage, 0))?.shows_fault {
+            let evidence = format!("It is there with every optional pass skipped: {}", flags(0));
+            return Ok(Some(Blame { pass: "required-passes".into(), evidence }));
+        }
+        let name = names[limit - 1];
+        let evidence = format!(
+            "It is first wrong after {name}: it shows with {}, and not with a limit of {}",
+            flags(limit),
+            limit - 1
+        );
+        // Before LLVM 21, passes went by the names of their classes.
+        let pass = name.split('<').next().unwrap_or(name).trim_end_matches("Pass").to_ascii_lowercase();
+        return Ok(Some(Blame { pass, evidence }));
+    }
+    Ok(None)
+}
+
+/// From lines such as `BISECT: running pass (12) instcombine on main`, those of the last process that ran any.
+fn last_passes_run(stderr: &str) -> Vec<&str> {
+    let mut names = Vec::new();
+    for (number, rest) in
+        stderr.lines().filter_map(|line| line.strip_prefix("BISECT: running pass (")?.split_once(") "))
+    {
+        if number == "1" {
+            names.clear();
+        }
+        names.push(rest.rsplit_once(" on ").map_or(rest, |(name, _)| name));
+    }
+    names
+}
+
+fn blame_gcc<E>(flags: &[String], build: &mut Build<'_, E>) -> Result<Option<Blame>, E> {
+    let mut is_hidden_by = |flags: &[String]| {
+        Ok(!build(&flags.iter().map(|flag| format!("-fno-{flag}")).collect::<Vec<_>>())?.shows_fault)
+    };
+    if flags.is_empty() {
+        return Ok(None);
+    } else if !is_hidden_by(flags)? {
+        let evidence = "It is there with every optimisation flag turned off".into();
+        return Ok(Some(Blame { pass: "required-passes".into(), evidence }));
+    }
+    let count = bisect(flags.len(), |count| is_hidden_by(&flags[..count]))?;
+    let pass = flags[count - 1].clone();
+    let evidence = if is_hidden_by(&flags[count - 1..count])? {
+        format!("It is gone with -fno-{pass}")
+    } else {
+        format!(
+            "It is gone with -fno-{pass} once {} other optimisation flags are off too, but not with that alone",
+            count - 1
+        )
+    };
+    Ok(Some(Blame { pass, evidence }))
+}
+
+/// From lines such as `  -ftree-pre    [enabled]`.
+fn enabled_flags(help: &str) -> Vec<String> {
+    let enabled =
+        help.lines().filter_map(|line| line.trim().strip_prefix("-f")?.strip_suffix("[enabled]")).map(str::trim);
+    let is_pass = |flag: &&str| !flag.contains('=') && !KEPT_FLAGS.iter().any(|kept| flag.contains(kept));
+    let mut flags: Vec<String> = enabled.filter(is_pass).map(String::from).collect();
+    flags.sort_by_key(|flag| BROAD_FLAGS.iter().position(|broad| broad == flag));
+    flags
+}
