@@ -18,7 +18,7 @@ fn shards_merge_and_their_findings_reduce() {
     sandbox.run("merge s1 s2 --out all").has(1, "FAILED c.crash: crash in 9 of 9 cases");
     sandbox.run("reduce all/c.crash --command false").has(1, "does not reproduce");
     sandbox.ok("reduce all/c.crash");
-    assert!(sandbox.read("all/c.crash/main.c").contains("void entry(Path path1) {}"));
+    assert!(sandbox.read("all/c.crash/main.c").contains("void entry(void) {}"));
 
     sandbox.write("known", "c.crash\n");
     sandbox.run(&format!("{CRASHING} --cases 1 --known known --out all")).has(1, "known c.crash");
@@ -64,4 +64,26 @@ fn a_finding_that_shows_only_once_is_said_to() {
     let once = "case $0 in --version) exit;; esac; mkdir seen && kill -SEGV $$";
     let ran = Sandbox::new().run(&format!("test-compiler --lang c --cases 1 --command \"sh -c '{once}'\""));
     assert!(ran.has(1, "FAILED c.crash").stderr.contains("c.crash did not show again"));
+}
+
+#[test]
+#[ignore = "needs gcc"]
+fn a_baseline_fails_only_what_got_worse() {
+    let sandbox = Sandbox::new();
+    let lie = r#"[ "$1" = --version ] || gcc -g -dA -S "$2" -o - | sed '/# DW_OP_fbreg/{n;s/-24$/-20/}' | gcc -x assembler - -o "$4""#;
+    sandbox.write("liar.sh", lie);
+    let run = |command: &str, rest: &str| {
+        sandbox.run(&format!("test-compiler --lang c --command '{command}' --no-reduce --no-blame {rest}"))
+    };
+    run("gcc -O0", "--seed 5 --cases 8 --out sound").has(0, "8 passed");
+    run("gcc -O0", "--baseline sound --out same").has(0, "8 passed");
+    run("gcc -Og", "--baseline sound --out lossy").has(1, "newly lost: ").has(1, "seed 6: ");
+    run("gcc -O0", "--baseline lossy --out better").has(0, "8 passed");
+    run("sh liar.sh", "--baseline sound --out wrong").has(1, "became wrong: c.wrong-value");
+    run("sh liar.sh", "--baseline wrong --out still").has(0, "known c.wrong-value");
+
+    run("gcc -O0", "--baseline sound --cases 9").has(2, "did not try seed 13");
+    run("gcc -O0", "--baseline sound --size 5").has(2, "--size");
+    run("gcc -O0", "--baseline sound --no-run").has(2, "--no-run");
+    run("gcc -O0", "--baseline absent").has(2, "absent");
 }

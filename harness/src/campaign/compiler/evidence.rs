@@ -28,8 +28,8 @@ impl CompilerChecker {
         failure.files = files.into_iter().map(|file| Attachment { path: file.path, bytes: file.text.into() }).collect();
     }
 
-    /// The plain source is reported if its build shows the fault too: to a debugger, or by having the same debug
-    /// information at the same place. If not, the recorder stays.
+    /// The plain source is reported if its build shows the fault too: to a debugger or, without one, by having
+    /// the same debug information at the same place. If not, the recorder stays.
     pub(super) fn with_evidence(&self, case: &Case, kept: Failure) -> Result<Failure, CampaignError> {
         if kept.outcome != Outcome::Wrong || self.compiler.no_run {
             return Ok(kept);
@@ -55,7 +55,9 @@ impl CompilerChecker {
             sessions = self.ask_debuggers(&product, &failure)?;
             let moved =
                 if runtime == Runtime::Plain { self.at_same_place(&product, &failure) } else { Some(failure.clone()) };
-            if moved.is_some() || sessions.iter().any(|session| session.confirms) {
+            // The plain probe changes few registers, so a location that a call destroys may be right by luck.
+            let is_last_word = sessions.is_empty() || runtime == Runtime::Recorder;
+            if (moved.is_some() && is_last_word) || sessions.iter().any(|session| session.confirms) {
                 let is_pc_true = moved.is_some();
                 failure = moved.unwrap_or(failure);
                 self.attach(&mut failure, files(runtime), is_pc_true);
@@ -64,8 +66,9 @@ impl CompilerChecker {
         }
         if let Some(sighting) = &mut failure.sighting {
             let confirming = sessions.iter().find(|session| session.confirms).map(|session| session.command.clone());
-            let command =
-                confirming.unwrap_or_else(|| Debugger::suggestion("./program", sighting.stop, &sighting.symptom));
+            let command = confirming.unwrap_or_else(|| {
+                Debugger::suggestion("./program", self.compiler.language, sighting.stop, &sighting.symptom)
+            });
             failure.commands.insert(1, command);
             sighting.sessions = sessions;
         }
@@ -79,7 +82,13 @@ impl CompilerChecker {
             return Ok(sessions);
         };
         for debugger in self.debuggers.get_or_init(|| Debugger::installed(timeout)) {
-            sessions.extend(debugger.ask(product, sighting.stop, &sighting.symptom, timeout)?);
+            sessions.extend(debugger.ask(
+                product,
+                self.compiler.language,
+                sighting.stop,
+                &sighting.symptom,
+                timeout,
+            )?);
             if sessions.iter().any(|session| session.confirms) {
                 break;
             }

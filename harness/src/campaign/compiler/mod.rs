@@ -128,13 +128,13 @@ impl CompilerChecker {
             let mut stderr = String::new();
             let build = Build { more, has_units: false, stderr: Some(&mut stderr), watched };
             let shows_fault = match self.try_batch(&[&tested], build) {
-                Ok(verdicts) => verdicts[0].failure(&failure.signature).is_some(),
-                Err(Stop::Failed(_)) => false,
+                Ok(verdicts) => Some(verdicts[0].failure(&failure.signature).is_some()),
+                Err(Stop::Failed(_)) => None,
                 Err(Stop::Error(error)) => return Err(error),
             };
             Ok(Trial { shows_fault, stderr })
         };
-        let blame = if is_from_batch && !build(&[])?.shows_fault {
+        let blame = if is_from_batch && build(&[])?.shows_fault != Some(true) {
             None
         } else {
             self.passes.blame(&self.compiler, &mut build)?

@@ -6,7 +6,7 @@ use super::judge::{Judge, are_frames_right, expected_stack, is_frame_of, source_
 use super::listing::Listing;
 use crate::campaign::{Tally, Verdict};
 use crate::model::{Frame, Function, Name, Pc, RangeSet};
-use crate::program::source::{SourceMap, TrueFrame};
+use crate::program::source::{Language, SourceMap, TrueFrame};
 
 pub fn check(map: &SourceMap, listing: &Listing) -> Verdict {
     let (activations, judge) =
@@ -20,7 +20,8 @@ pub fn check(map: &SourceMap, listing: &Listing) -> Verdict {
         }
         listing.bad_call_line(index).into_iter().for_each(|failure| verdict.fail(failure));
         for pc in own_pcs(function) {
-            let found = listing.stack(index, pc);
+            let mut found = listing.stack(index, pc);
+            found.drain(..found.iter().take_while(|frame| is_library(judge, frame)).count());
             let Some(innermost) = found.first() else { continue };
             let mut truths: Vec<_> = activations.inside(|callable| is_frame_of(innermost, callable)).collect();
             if truths.is_empty() {
@@ -57,6 +58,16 @@ pub fn check(map: &SourceMap, listing: &Listing) -> Verdict {
     verdict.readings =
         Some([(0, map.callables().iter().flat_map(|callable| &callable.variables).map(tally).collect())].into());
     verdict
+}
+
+/// Rust computes through inline functions of `core`.
+fn is_library(judge: Judge<'_>, frame: &Frame) -> bool {
+    let is_ours = || judge.map.callables().iter().any(|callable| is_frame_of(frame, callable));
+    judge.language == Language::Rust
+        && match (&frame.position.file, frame.position.line) {
+            (Some(file), Some(_)) => file.replace('\\', "/").contains("library/core/"),
+            _ => !is_ours(),
+        }
 }
 
 /// A path that fits. Failing that, one with the same names whose positions hold for the most frames.

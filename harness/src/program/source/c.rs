@@ -17,7 +17,7 @@ const WARNINGS: &str = "pragmas unknown-warning-option shadow unused-function un
     xor-used-as-pow parentheses-equality deprecated-volatile volatile overlength-strings";
 
 const RECORDER: &str = r#"
-#include <stdio.h>
+LINKAGE int printf(const char *, ...);
 
 __attribute__((used)) char scopesmith_anchor;
 static uintptr_t stack_end; /* 0 unless the program has an argument. */
@@ -45,15 +45,15 @@ LINKAGE __attribute__((used, no_sanitize_address)) int scopesmith_record(int sit
         *digit = 0;
         do *--digit = "0123456789abcdef"[rest & 15]; while (rest >>= 4);
         *--digit = ' ';
-        fputs(digit, stdout);
+        printf("%s", digit);
     }
-    putchar('\n');
+    printf("\n");
     return 0;
 }
 #else
 LINKAGE __attribute__((noinline)) int probe(int site) {
     print_probe(site, (uintptr_t)__builtin_return_address(0));
-    return putchar('\n') - '\n';
+    return printf("\n") - 1;
 }
 #endif
 
@@ -66,7 +66,7 @@ __attribute__((noinline)) static void begin(int program) {
 __attribute__((noinline)) static void finish(void) {
     printf("end");
     print_checksum();
-    putchar('\n');
+    printf("\n");
 }
 
 int main(int argc, char **argv) {

@@ -15,10 +15,12 @@ impl Language {
     /// The seed's case, without what the language lacks. Layout is left to the compiler.
     ///
     /// A quarter of the seeds spend their size on calls, which makes deep stacks. The rest spend it on computing.
+    /// In Kotlin half do, since kotlinc inlines but hardly optimises.
     pub fn generate(self, seed: u64, size: usize) -> Case {
-        let (is_kotlin, is_deep) = (self == Self::Kotlin, seed.is_multiple_of(4));
+        let is_kotlin = self == Self::Kotlin;
+        let is_deep = seed.is_multiple_of(if is_kotlin { 2 } else { 4 });
         let options = GenerateOptions {
-            size: if is_deep { size } else { size.div_ceil(5) },
+            size: if is_deep { size } else { size.div_ceil(6) },
             lambdas: self != Self::C,
             finally: is_kotlin,
             defaults: is_kotlin,
@@ -37,9 +39,14 @@ impl Language {
         if !is_deep {
             program.keep_functions(&program.reached(|_| false));
         }
-        let statements = if is_deep { size / 2 } else { size * 3 / 2 };
+        let statements = if is_deep { size / 2 } else { size };
         let bytes = seed_bytes(!seed, 8 * size);
         add_computation(&mut program, &mut Unstructured::new(&bytes), self.syntax().abilities(), statements);
+        // An early return may skip every probe.
+        if program.interpret().is_ok_and(|execution| execution.visits.is_empty()) {
+            program.functions.last_mut().into_iter().for_each(|entry| entry.body.push(Action::Probe(ProbeId(0))));
+            program.renumber_probes();
+        }
         program.keep_used_files();
         Case::of(program)
     }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use crate::program::source::Language;
 use crate::tools::process::{self, CommandLine, ProcessError, printable};
 
 /// What a debugger should show, if the finding is right.
@@ -82,16 +83,18 @@ impl Debugger {
     }
 
     /// The command that a user without a session's result could try.
-    pub fn suggestion(program: &str, stop: Stop, symptom: &Symptom) -> String {
+    pub fn suggestion(program: &str, language: Language, stop: Stop, symptom: &Symptom) -> String {
         let is_lldb = matches!(symptom, Symptom::Column { .. });
         let debugger = Self { command: CommandLine::new(""), version: String::new(), is_lldb };
-        debugger.shell_command(program, &[debugger.start(stop), debugger.question(stop.frame, symptom)].concat())
+        debugger
+            .shell_command(program, &[debugger.start(language, stop), debugger.question(stop.frame, symptom)].concat())
     }
 
     /// `None` if this debugger cannot show such a symptom, or does not get as far as the probe.
     pub fn ask(
         &self,
         program: &Path,
+        language: Language,
         stop: Stop,
         symptom: &Symptom,
         timeout: Duration,
@@ -100,16 +103,17 @@ impl Debugger {
         if !self.is_lldb && matches!(symptom, Symptom::Column { .. }) {
             return Ok(None);
         }
-        let start = self.start(stop);
+        let start = self.start(language, stop);
         let questions: Vec<_> = (0..=ADDED_FRAMES).map(|added| self.question(stop.frame + added, symptom)).collect();
         let output = self.run(program, &[start.clone(), questions.concat()].concat(), timeout)?;
         // Each command's echo, with what it printed.
         let replies: Vec<&str> =
             output.split(self.prompt()).skip_while(|reply| !reply.starts_with(&start[0])).collect();
         let answers = replies.get(start.len()..).unwrap_or_default().chunks_exact(questions[0].len());
-        let mut answers = answers.zip(&questions).filter(|(answer, _)| answer[0].contains('#')).peekable();
-        let Some(&first) = answers.peek() else { return Ok(None) };
-        let confirming = answers.find(|(answer, _)| self.shows(symptom, answer[answer.len() - 1]));
+        let answers: Vec<_> = answers.zip(&questions).filter(|(answer, _)| answer[0].contains('#')).collect();
+        let Some(&first) = answers.first() else { return Ok(None) };
+        let last_replies: Vec<&str> = answers.iter().map(|(answer, _)| answer[answer.len() - 1]).collect();
+        let confirming = confirming_reply(symptom, &last_replies).map(|index| answers[index]);
         let (answer, question) = confirming.unwrap_or(first);
         let folder = format!("{}/", program.parent().unwrap_or(program).display());
         let lines = start.iter().map(String::as_str).chain(answer.iter().copied()).flat_map(|reply| {
@@ -130,8 +134,14 @@ impl Debugger {
         if self.is_lldb { "(lldb) " } else { "(gdb) " }
     }
 
-    fn start(&self, Stop { skipped, .. }: Stop) -> Vec<String> {
-        let mut commands = vec![if self.is_lldb { "breakpoint set --name probe" } else { "break probe" }.to_owned()];
+    fn start(&self, language: Language, Stop { skipped, .. }: Stop) -> Vec<String> {
+        // At the first instruction: the probe's own code may overwrite a register that holds a caller's variable.
+        let first = match language {
+            _ if self.is_lldb => "breakpoint set --name probe --skip-prologue false",
+            Language::Rust => "with language c -- break *probe",
+            _ => "break *probe",
+        };
+        let mut commands = vec![first.to_owned()];
         commands.extend((skipped > 0).then(|| match self.is_lldb {
             true => format!("breakpoint modify --ignore-count {skipped}"),
             false => format!("ignore 1 {skipped}"),
@@ -153,28 +163,6 @@ impl Debugger {
             }
             (Symptom::Column { .. }, _) => vec![select],
             (Symptom::Lines { .. }, _) => vec!["bt".into()],
-        }
-    }
-
-    fn shows(&self, symptom: &Symptom, reply: &str) -> bool {
-        let printed = reply.lines().skip(1);
-        // gdb marks a C++ reference, and adds a character after a byte.
-        let value =
-            || printed.clone().find_map(|line| line.split_once(" = ")?.1.rsplit(": ").next()?.split(' ').next());
-        let places = || {
-            printed
-                .clone()
-                .filter(|line| line.contains('#'))
-                .filter_map(|line| line.rsplit_once(" at ")?.1.split(' ').next())
-        };
-        match symptom {
-            Symptom::Value { shown, .. } => value() == Some(shown),
-            Symptom::Listed { .. } => value().is_some(),
-            Symptom::Column { line, column } => places().any(|place| place.ends_with(&format!(":{line}:{column}"))),
-            Symptom::Lines { lines } => {
-                let shown: Vec<u32> = places().filter_map(|place| place.split(':').nth(1)?.parse().ok()).collect();
-                !lines.is_empty() && shown.windows(lines.len()).any(|window| window == lines)
-            }
         }
     }
 
@@ -220,5 +208,54 @@ impl Debugger {
             settings.into_iter().chain(echoed).for_each(|line| _ = command.args(["-ex", &line]));
         }
         Ok(process::run(command.arg(program).env_remove("DEBUGINFOD_URLS"), b"", timeout)?.stdout)
+    }
+}
+
+/// The index of the reply, among those of neighbouring frames, that shows the symptom.
+fn confirming_reply(symptom: &Symptom, replies: &[&str]) -> Option<usize> {
+    replies.iter().position(|reply| shows(symptom, reply)).or_else(|| {
+        // A stray address differs from run to run, so another false number will do.
+        let Symptom::Value { truth, .. } = symptom else { return None };
+        let is_true = replies.iter().any(|reply| value_in(reply) == Some(truth));
+        replies.iter().position(|reply| !is_true && value_in(reply).is_some_and(|value| value.parse::<i128>().is_ok()))
+    })
+}
+
+/// gdb marks a C++ reference, and adds a character after a byte.
+fn value_in(reply: &str) -> Option<&str> {
+    reply.lines().skip(1).find_map(|line| line.split_once(" = ")?.1.rsplit(": ").next()?.split(' ').next())
+}
+
+fn shows(symptom: &Symptom, reply: &str) -> bool {
+    let frames = reply.lines().skip(1).filter(|line| line.contains('#'));
+    let mut places = frames.filter_map(|line| line.rsplit_once(" at ")?.1.split(' ').next());
+    match symptom {
+        Symptom::Value { shown, .. } => value_in(reply) == Some(shown),
+        Symptom::Listed { .. } => value_in(reply).is_some(),
+        Symptom::Column { line, column } => places.any(|place| place.ends_with(&format!(":{line}:{column}"))),
+        Symptom::Lines { lines } => {
+            let shown: Vec<u32> = places.filter_map(|place| place.split(':').nth(1)?.parse().ok()).collect();
+            !lines.is_empty() && shown.windows(lines.len()).any(|window| window == lines)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_false_number_confirms_a_wrong_value() {
+        let symptom = Symptom::Value { expression: "x".into(), truth: "7".into(), shown: "65".into(), is_signed: true };
+        for (printed, confirming) in [
+            (["", "$1 = 65 'A'"], Some(1)),
+            (["$1 = 140737488346112", ""], Some(0)),
+            (["$1 = 7", ""], None),
+            (["$1 = 3", "$2 = 7"], None),
+            (["$1 = <optimized out>", ""], None),
+        ] {
+            let replies = printed.map(|line| format!("print x\n{line}\n"));
+            assert_eq!(confirming_reply(&symptom, &replies.each_ref().map(String::as_str)), confirming, "{printed:?}");
+        }
     }
 }

@@ -86,7 +86,8 @@ pub struct Blame {
 
 /// One build of the program.
 pub struct Trial {
-    pub shows_fault: bool,
+    /// `None` if the build or the run failed, which says nothing of the fault.
+    pub shows_fault: Option<bool>,
     pub stderr: String,
 }
 
@@ -125,12 +126,7 @@ impl Passes {
             Self::Llvm { limits } => blame_llvm(limits, build),
             Self::Gcc { flags } => {
                 if flags.get().is_none() {
-                    let help = process::run(
-                        compiler.command.command().args(["-Q", "--help=optimizers"]),
-                        b"",
-                        compiler.timeout,
-                    )?;
-                    _ = flags.set(enabled_flags(&help.stdout));
+                    _ = flags.set(flags_to_turn_off(compiler)?);
                 }
                 blame_gcc(flags.get().map_or(&[], Vec::as_slice), build)
             }
@@ -139,14 +135,18 @@ impl Passes {
     }
 }
 
-/// The least count in `1..=count` that has the property, given that 0 has not and `count` has.
-fn bisect<E>(count: usize, mut has: impl FnMut(usize) -> Result<bool, E>) -> Result<usize, E> {
-    let (mut without, mut with) = (0, count);
+/// The least count in `1..=count` that has the property, given that 0 has not and `count` has. `None` if it is not
+/// known of the count before it.
+fn bisect<E>(count: usize, mut has: impl FnMut(usize) -> Result<Option<bool>, E>) -> Result<Option<usize>, E> {
+    let (mut without, mut with, mut is_known) = (0, count, true);
     while with - without > 1 {
         let middle = without.midpoint(with);
-        *(if has(middle)? { &mut with } else { &mut without }) = middle;
+        match has(middle)? {
+            Some(true) => with = middle,
+            other => (without, is_known) = (middle, other.is_some()),
+        }
     }
-    Ok(with)
+    Ok(is_known.then_some(with))
 }
 
 /// Each of `limits` gives the arguments for one process that counts passes, in the order in which they run.
@@ -158,12 +158,14 @@ fn blame_llvm<E>(limits: &[fn(usize) -> Vec<String>], build: &mut Build<'_, E>) 
     for stage in 0..limits.len() {
         let whole = build(&arguments(stage, NO_LIMIT))?;
         let names = last_passes_run(&whole.stderr);
-        if !whole.shows_fault || names.is_empty() {
+        if whole.shows_fault != Some(true) || names.is_empty() {
             continue;
         }
-        let limit = bisect(names.len(), |limit| Ok(build(&arguments(stage, limit))?.shows_fault))?;
+        let Some(limit) = bisect(names.len(), |limit| Ok(build(&arguments(stage, limit))?.shows_fault))? else {
+            continue;
+        };
         let flags = |limit| arguments(stage, limit).join(" ");
-        if limit == 1 && build(&arguments(stage, 0))?.shows_fault {
+        if limit == 1 && build(&arguments(stage, 0))?.shows_fault == Some(true) {
             let evidence = format!("It is there with every optional pass skipped: {}", flags(0));
             return Ok(Some(Blame { pass: "required-passes".into(), evidence }));
         }
@@ -195,18 +197,18 @@ fn last_passes_run(stderr: &str) -> Vec<&str> {
 }
 
 fn blame_gcc<E>(flags: &[String], build: &mut Build<'_, E>) -> Result<Option<Blame>, E> {
-    let mut is_hidden_by = |flags: &[String]| {
-        Ok(!build(&flags.iter().map(|flag| format!("-fno-{flag}")).collect::<Vec<_>>())?.shows_fault)
-    };
-    if flags.is_empty() {
-        return Ok(None);
-    } else if !is_hidden_by(flags)? {
-        let evidence = "It is there with every optimisation flag turned off".into();
-        return Ok(Some(Blame { pass: "required-passes".into(), evidence }));
+    let mut is_hidden_by = |flags: &[String]| Ok(build(&turned_off(flags))?.shows_fault.map(|shows| !shows));
+    match if flags.is_empty() { None } else { is_hidden_by(flags)? } {
+        None => return Ok(None),
+        Some(false) => {
+            let evidence = "It is there with every optimisation flag turned off".into();
+            return Ok(Some(Blame { pass: "required-passes".into(), evidence }));
+        }
+        Some(true) => {}
     }
-    let count = bisect(flags.len(), |count| is_hidden_by(&flags[..count]))?;
+    let Some(count) = bisect(flags.len(), |count| is_hidden_by(&flags[..count]))? else { return Ok(None) };
     let pass = flags[count - 1].clone();
-    let evidence = if is_hidden_by(&flags[count - 1..count])? {
+    let evidence = if is_hidden_by(&flags[count - 1..count])? == Some(true) {
         format!("It is gone with -fno-{pass}")
     } else {
         format!(
@@ -217,6 +219,22 @@ fn blame_gcc<E>(flags: &[String], build: &mut Build<'_, E>) -> Result<Option<Bla
     Ok(Some(Blame { pass, evidence }))
 }
 
+fn turned_off(flags: &[String]) -> Vec<String> {
+    flags.iter().map(|flag| format!("-fno-{flag}")).collect()
+}
+
+/// gcc 16 lists some flags as enabled that have no `-fno-` form. It names those when it refuses them.
+fn flags_to_turn_off(compiler: &Compiler) -> Result<Vec<String>, ProcessError> {
+    let help = |more: Vec<String>| {
+        process::run(compiler.command.command().args(more).args(["-Q", "--help=optimizers"]), b"", compiler.timeout)
+    };
+    let mut flags = enabled_flags(&help(Vec::new())?.stdout);
+    let complaints = help(turned_off(&flags))?.stderr;
+    let words: Vec<&str> = complaints.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '-').collect();
+    flags.retain(|flag| !words.contains(&format!("-fno-{flag}").as_str()));
+    Ok(flags)
+}
+
 /// From lines such as `  -ftree-pre    [enabled]`.
 fn enabled_flags(help: &str) -> Vec<String> {
     let enabled =
@@ -225,4 +243,28 @@ fn enabled_flags(help: &str) -> Vec<String> {
     let mut flags: Vec<String> = enabled.filter(is_pass).map(String::from).collect();
     flags.sort_by_key(|flag| BROAD_FLAGS.iter().position(|broad| broad == flag));
     flags
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The fault goes once `b` is off, and the compiler refuses to turn `refused` off.
+    fn blamed(flags: &[&str]) -> Option<String> {
+        let flags: Vec<String> = flags.iter().map(|&flag| flag.into()).collect();
+        let mut build = |more: &[String]| {
+            let has = |flag: &str| more.iter().any(|own| own == flag);
+            Ok::<_, ()>(Trial { shows_fault: (!has("-fno-refused")).then_some(!has("-fno-b")), stderr: String::new() })
+        };
+        blame_gcc(&flags, &mut build).unwrap().map(|blame| blame.pass)
+    }
+
+    #[test]
+    fn a_build_that_fails_blames_nothing() {
+        assert_eq!(blamed(&["a", "b", "c", "d"]).as_deref(), Some("b"));
+        assert_eq!(blamed(&["a", "c"]).as_deref(), Some("required-passes"));
+        assert_eq!(blamed(&["a", "refused", "b"]), None);
+        assert_eq!(bisect(9, |count| Ok::<_, ()>((count != 4).then_some(count > 4))), Ok(None));
+        assert_eq!(bisect(9, |count| Ok::<_, ()>((count != 4).then_some(count > 6))), Ok(Some(7)));
+    }
 }

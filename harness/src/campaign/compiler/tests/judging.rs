@@ -2,27 +2,28 @@
 
 use crate::campaign::compiler::judge::Judge;
 use crate::model::{Frame, FrameKind, Position, State, Visible};
-use crate::program::source::{Language, Member, Style, emit};
+use crate::program::source::{Language, Member, Runtime, Style, emit};
 use crate::program::{CaseFile, Subject};
 
-/// It prints with `leaf` and `middle` on lines 1 and 2 of util.h, and the entry's call on line 1 of program.h.
+/// It prints with `leaf` and `middle` on lines 1 and 2 of util.h, and the entry's call on line 3 of program.h.
 const CASE: &str = "scopesmith case 1
     file util.src
-    inline fn leaf() {
+    inline fn leaf(a) {
       probe 1
     }
     inline fn middle(x) {
-      call leaf()
+      call leaf(x)
     }
     file main.src
     fn main() {
-      call middle(1)
+      let b = 1
+      call middle(b)
     }";
 
 /// Frames as `name file line variables...`, innermost first. Line 0 is unknown.
 fn verdict(stack: &[&str]) -> String {
     let Subject::Program(case) = CaseFile::parse(CASE.as_bytes()).unwrap().subject else { panic!("not a program") };
-    let style = Style { language: Language::C, one_file: false, freestanding: false };
+    let style = Style { language: Language::C, one_file: false, runtime: Runtime::Recorder };
     let map = &emit(&[Member { program: &case.program, slot: None }], style).maps[0];
     let frame = |text: &&str| {
         let words: Vec<&str> = text.split(' ').collect();
@@ -32,6 +33,7 @@ fn verdict(stack: &[&str]) -> String {
             storage: None,
             place: None,
             inherited: false,
+            value: None,
         };
         let line = words[2].parse().ok().filter(|&line| line != 0);
         Frame {
@@ -41,11 +43,11 @@ fn verdict(stack: &[&str]) -> String {
             variables: words[3..].iter().map(visible).collect(),
         }
     };
-    let runs = map.runs();
-    let truth = runs.probes().flat_map(|(site, path)| runs.at_probe(site, path)).next().unwrap();
+    let visit = &case.program.interpret().unwrap().visits[0];
+    let truth: Vec<_> = visit.frames.iter().map(|frame| map.frame_at(frame.statement)).collect();
     let found: Vec<Frame> = stack.iter().map(frame).collect();
     match (Judge { map, language: Language::C, is_legacy: false }).judge(&found, &truth) {
-        Ok(losses) if losses.frames => "frames lost".into(),
+        Ok(losses) if losses.lacks_frames => "frames lost".into(),
         Ok(losses) => format!("{} of {} variables lost", losses.variables_lost, losses.variables_in_scope),
         Err(fault) => fault.kind.into(),
     }
@@ -53,12 +55,11 @@ fn verdict(stack: &[&str]) -> String {
 
 #[test]
 fn what_is_false_is_told_from_what_is_lost() {
-    let [leaf, middle, entry] =
-        ["leaf /src/util.h 1 path1", "middle util.h 2 path2 x2 this", "entry program.h 1 path3"];
+    let [leaf, middle, entry] = ["leaf /src/util.h 1 a1", "middle util.h 2 x2 this", "entry program.h 3 b3"];
     for (stack, expected) in [
-        (&[leaf, middle, entry][..], "0 of 4 variables lost"),
-        (&[leaf, "middle.part.0 util.h 2 x2"], "1 of 3 variables lost"),
-        (&[leaf, "leaf util.h 1", middle, entry], "0 of 4 variables lost"),
+        (&[leaf, middle, entry][..], "0 of 3 variables lost"),
+        (&[leaf, "middle.part.0 util.h 2"], "1 of 2 variables lost"),
+        (&[leaf, "leaf util.h 1", middle, entry], "0 of 3 variables lost"),
         (&[leaf, "middle util.h 0", entry], "frames lost"),
         (&["entry program.h 0"], "frames lost"),
         (&["leaf util.h 2", middle, entry], "wrong-line"),
@@ -72,7 +73,7 @@ fn what_is_false_is_told_from_what_is_lost() {
         (&[leaf, "leaf util.h 7", middle, entry], "false-frame"),
         (&[leaf, middle, entry, "main main.c 1"], "false-frame"),
         (&["leaf util.h 1 x2", middle, entry], "foreign-variable"),
-        (&[leaf, middle, "entry program.h 1 y9"], "foreign-variable"),
+        (&[leaf, middle, "entry program.h 3 y9"], "foreign-variable"),
     ] {
         assert_eq!(verdict(stack), expected, "{stack:?}");
     }

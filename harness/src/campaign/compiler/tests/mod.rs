@@ -1,3 +1,7 @@
+#[cfg(unix)]
+mod compilers;
 mod judging;
 #[cfg(unix)]
 mod real;
+#[cfg(unix)]
+mod values;

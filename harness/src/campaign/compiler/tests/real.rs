@@ -1,48 +1,18 @@
-//! Real compilers, as they are and behind wrappers that break them.
+//! Frames, and the ways in which a compiler can fail, with real compilers.
 
 use std::path::Path;
 use std::time::Duration;
 
-use crate::campaign::compiler::CompilerChecker;
-use crate::campaign::{Campaign, Finding, Kind, Outcome, Subject, Summary};
+use super::compilers::{campaign, compiler, editing_assembly, has_signature, kotlin, wrapper};
+use crate::campaign::{Finding, Outcome};
 use crate::program::DEFAULT_SIZE;
-use crate::program::source::{Language, Member, Style, emit};
-use crate::testing::{case_count, kotlinc, run};
+use crate::program::source::{Language, Member, Runtime, Style, emit};
+use crate::testing::{case_count, run};
 use crate::tools::compiler::Compiler;
-use crate::tools::process::CommandLine;
-
-fn compiler(language: Language, command: &str) -> Compiler {
-    let (command, timeout) = (command.parse().unwrap(), Duration::from_secs(600));
-    Compiler { language, command, no_run: false, runner: None, timeout }
-}
-
-fn campaign(compiler: Compiler, seed: u64, cases: u64, reduce: bool) -> (Summary, Vec<Finding>) {
-    let out = tempfile::tempdir().unwrap();
-    let subject = Subject { kind: Kind::Compiler, name: "test".into(), version: "1".into(), arguments: Vec::new() };
-    let reduce_time = reduce.then_some(Duration::MAX);
-    let campaign = Campaign { reduce_time, jobs: 1, ..Campaign::for_test(seed, cases, out.path()) };
-    let summary = campaign.run(&CompilerChecker::new(compiler, subject), &|_| {}).unwrap();
-    let findings = summary.findings(out.path()).unwrap();
-    (summary, findings)
-}
-
-/// A C compiler that is a shell script. It has `$source`, `$output`, and `-c` in `$mode` if it is not to link.
-fn wrapper(script: &str) -> Compiler {
-    let start = r#"shift; mode=; [ "$1" = -c ] && mode=-c && shift; source=$1; output=$3; "#;
-    let command = CommandLine::new("sh").with(["-ec", &format!("{start}{script}"), "wrapper"]);
-    Compiler { command, ..compiler(Language::C, "sh") }
-}
-
-/// gcc, with its commented assembly put through a sed script.
-fn editing_assembly(sed: &str) -> Compiler {
-    wrapper(&format!(
-        r#"gcc -O2 -gdwarf-4 -dA -S "$source" -o - | sed -E '{sed}' | gcc $mode -x assembler - -o "$output""#
-    ))
-}
 
 #[test]
 #[ignore = "needs gcc, g++, clang-22 and rustc"]
-fn sound_compilers_pass_with_and_without_running() {
+fn sound_frames_pass_with_and_without_running() {
     for (language, command) in [
         (Language::C, "gcc -O0"),
         (Language::C, "clang-22 -O2 -gsplit-dwarf"),
@@ -53,7 +23,11 @@ fn sound_compilers_pass_with_and_without_running() {
         for no_run in [false, true] {
             let (summary, findings) =
                 campaign(Compiler { no_run, ..compiler(language, command) }, 0, case_count(20), false);
-            assert_eq!(findings, [], "{command}");
+            // Optimisers do get values wrong.
+            assert!(
+                findings.iter().all(|found| found.failure.signature.as_str().ends_with(".wrong-value")),
+                "{findings:?}"
+            );
             assert!(summary.checked > 5 * summary.cases, "{command}: {summary:?}");
         }
     }
@@ -62,19 +36,23 @@ fn sound_compilers_pass_with_and_without_running() {
 #[test]
 #[ignore = "needs gcc and clang-22"]
 fn a_compiler_that_lies_is_caught_within_five_programs() {
-    assert!(campaign(editing_assembly(""), 0, 5, false).0.holds());
+    assert!(campaign(editing_assembly("-O0", ""), 0, 5, false).0.holds());
     let without_one_frame = r#"
-        sed -i '0,/^ALWAYS_INLINE.*{$/s/^\(ALWAYS_INLINE.*{\)$/__attribute__((nodebug)) \1/' "${source%/*}"/*_*.h
+        sed -i '0,/always_inline.*{$/s/always_inline\(.*{\)$/nodebug, always_inline\1/' "${source%/*}"/*_*.h
         clang-22 -O2 -g $mode "$source" -o "$output""#;
     for (liar, signature, is_seen_without_running) in [
-        (editing_assembly(r"s/\t# DW_AT_call_line/+1/"), "c.wrong-call-line.in-function", true),
-        (editing_assembly(r"s/0x1d\t# .TAG: DW_TAG_inlined_subroutine.*/0xb/"), "c.missing-frame", false),
+        (editing_assembly("-O2", r"s/\t# DW_AT_call_line/+1/"), "c.wrong-call-line.in-function", true),
+        (editing_assembly("-O2", r"s/0x1d\t# .TAG: DW_TAG_inlined_subroutine.*/0xb/"), "c.missing-frame", false),
         (wrapper(without_one_frame), "c.missing-frame", false),
-        (editing_assembly(r#"s/"path1"/"path2"/;t;s/"path2"/"path1"/"#), "c.foreign-variable.in-function", true),
+        (
+            editing_assembly("-O2", r#"s/(string|ascii)([[:space:]]+"[a-z]+)1([\\"])/\1\22\3/"#),
+            "c.foreign-variable.in-function",
+            true,
+        ),
     ] {
         for (seed, no_run) in [(0, false), (5, false), (10, false), (0, is_seen_without_running)] {
             let (summary, _) = campaign(Compiler { no_run, ..liar.clone() }, seed, 5, false);
-            assert!(summary.new_signatures().any(|found| found.as_str() == signature), "{signature}: {summary:?}");
+            assert!(has_signature(&summary, signature), "{signature}: {summary:?}");
         }
     }
 }
@@ -82,7 +60,7 @@ fn a_compiler_that_lies_is_caught_within_five_programs() {
 #[test]
 #[ignore = "needs gcc"]
 fn a_wrong_call_line_reduces_to_one_call() {
-    let (_, findings) = campaign(editing_assembly(r"s/\t# DW_AT_call_line/+1/"), 0, 2, true);
+    let (_, findings) = campaign(editing_assembly("-O2", r"s/\t# DW_AT_call_line/+1/"), 0, 2, true);
     let [Finding { reduced: true, features, failure, .. }] = &findings[..] else { panic!("{findings:?}") };
     assert_eq!(features, &["inline-call", "probe"]);
     assert_eq!((failure.files.len(), failure.expected.len()), (1, 2));
@@ -131,18 +109,19 @@ fn a_compiler_without_debug_information_does_not_pass() {
 #[test]
 #[ignore = "needs kotlinc and java"]
 fn kotlinc_gives_a_parameter_a_foreign_scope_number() {
-    let command = kotlinc();
-    let command = CommandLine::new(&command[0]).with(&command[1..]).with(["-Xuse-inline-scopes-numbers"]);
-    let (summary, _) = campaign(Compiler { command, ..compiler(Language::Kotlin, "kotlinc") }, 0, 20, false);
+    let (summary, _) = campaign(kotlin(&["-Xuse-inline-scopes-numbers"]), 0, 20, false);
     assert!(summary.passed >= 10, "{summary:?}");
-    assert!(summary.new_signatures().any(|found| found.as_str() == "kotlin.foreign-scope-number.in-lambda"));
+    assert!(has_signature(&summary, "kotlin.foreign-scope-number.in-lambda"));
 }
 
 fn output_of(language: Language, seed: u64, one_file: bool, command: &str) -> String {
     let (folder, case) = (tempfile::tempdir().unwrap(), language.generate(seed, DEFAULT_SIZE));
-    let files =
-        emit(&[Member { program: &case.program, slot: None }], Style { language, one_file, freestanding: false }).files;
-    let built = compiler(language, command).build(folder.path(), files).unwrap();
+    let files = emit(
+        &[Member { program: &case.program, slot: None }],
+        Style { language, one_file, runtime: Runtime::Recorder },
+    )
+    .files;
+    let built = compiler(language, command).build(folder.path(), files, &[]).unwrap();
     assert_eq!((built.ending.is_success(), built.stderr.as_str()), (true, ""), "{command}, seed {seed}");
     run(Path::new("."), folder.path().join("program"), [""; 0])
 }
@@ -159,7 +138,7 @@ fn one_file_and_several_build_without_warnings_and_run_alike_under_sanitizers() 
     ] {
         for seed in 0..case_count(3) {
             let output = output_of(language, seed, false, &optimised);
-            assert!(output.starts_with("probe "));
+            assert!(output.contains("probe "));
             assert_eq!(output, output_of(language, seed, true, &checked), "{language}, seed {seed}");
         }
     }

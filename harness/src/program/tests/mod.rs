@@ -1,3 +1,5 @@
+mod computing;
+
 use std::collections::BTreeMap;
 
 use arbitrary::Unstructured;

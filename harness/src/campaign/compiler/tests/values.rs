@@ -1,0 +1,105 @@
+//! Values, block scopes and columns, with real compilers.
+
+use super::compilers::{
+    campaign, campaign_of, checker, compiler, editing_assembly, figure, has_signature, kotlin, wrapper,
+};
+use crate::campaign::{Finding, Outcome};
+use crate::program::source::Language;
+use crate::testing::case_count;
+use crate::tools::compiler::Compiler;
+use crate::tools::process::CommandLine;
+
+#[test]
+#[ignore = "needs gcc, g++, clang-22, rustc, kotlinc and java"]
+fn without_optimisation_every_value_is_judged_and_right() {
+    for compiler in [
+        compiler(Language::C, "gcc -O0"),
+        compiler(Language::C, "clang-22 -O0 -gdwarf-4"),
+        compiler(Language::Cpp, "g++ -O0 -gsplit-dwarf"),
+        compiler(Language::Cpp, "clang++-22 -O0"),
+        compiler(Language::Rust, "rustc"),
+        kotlin(&[]),
+    ] {
+        let (summary, findings) = campaign(compiler.clone(), 0, case_count(20), false);
+        assert_eq!(findings, [], "{}", compiler.command);
+        let [judged, all] = ["values", "values-in-scope"].map(|name| figure(&summary, name));
+        assert!(all > 1000 && 100 * judged > 99 * all, "{}: {summary:?}", compiler.command);
+    }
+}
+
+#[test]
+#[ignore = "needs gcc"]
+fn a_false_location_constant_block_or_column_is_caught_within_ten_programs() {
+    for (level, sed, signature) in [
+        ("-O0", r"/# DW_OP_fbreg/{n;s/-24$/-20/}", "c.wrong-value"),
+        ("-Og", r"s/0x53\t# DW_OP_reg3/0x56/", "c.wrong-value"),
+        ("-Og", r"s/\t# DW_AT_const_value/^1/", "c.wrong-value"),
+        ("-Og", r"s/0x32\t# DW_OP_lit2/0x33/", "c.wrong-value"),
+        ("-O0", r"/DW_TAG_lexical_block\)/{n;n;s/\t# DW_AT_high_pc/+40/}", "c.variable-not-in-scope"),
+        ("-O0", r"s/0x[0-9a-f]+\t# DW_AT_call_column/1/", "c.wrong-column"),
+        ("-O0", r"s/(\.loc [0-9]+ [0-9]+) [0-9]+/\1 1/", "c.wrong-column"),
+    ] {
+        for seed in [0, 10, 20] {
+            assert!(campaign(editing_assembly(level, ""), seed, 10, false).0.holds(), "{level} from {seed}");
+            let (summary, _) = campaign(editing_assembly(level, sed), seed, 10, false);
+            assert!(has_signature(&summary, signature), "{sed} from {seed}: {summary:?}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs kotlinc, java and perl"]
+fn a_false_slot_on_the_jvm_is_caught_within_ten_programs() {
+    // Exchanges names of one length within each function, in the constant pool.
+    let script = r#""$0" "$@"; for last; do :; done; [ -d "$last" ] || exit 0
+        perl -0777 -pi -e 's/\x01\0\x02([a-z])(?=\d)/"\x01\0\x02" . ($1 =~ tr{abxy}{bayx}r)/ge' "$last"/*.class"#;
+    let honest = kotlin(&[]);
+    let command =
+        CommandLine::new("sh").with(["-ec", script, honest.command.program()]).with(honest.command.arguments());
+    let (summary, _) = campaign(Compiler { command, ..honest }, 0, 10, false);
+    assert!(has_signature(&summary, "kotlin.wrong-value"), "{summary:?}");
+}
+
+#[test]
+#[ignore = "needs gcc"]
+fn a_miscompilation_is_no_wrong_value() {
+    let script =
+        r#"find "${source%/*}" -type f -exec sed -i 's/sink ^= /sink += /' {} +; gcc -g "$source" -o "$output""#;
+    let (summary, _) = campaign(wrapper(script), 0, 10, false);
+    assert_eq!(summary.failed.keys().collect::<Vec<_>>(), [&Outcome::WrongResult]);
+    assert!(has_signature(&summary, "c.wrong-result"));
+}
+
+#[test]
+#[ignore = "needs clang-22 and gdb"]
+fn a_wrong_value_of_clang_gets_a_pass_a_small_source_and_a_witness() {
+    let optimising = || compiler(Language::C, "clang-22 -O2");
+    let (_, findings) = campaign(optimising(), 0, 30, false);
+    let (_, findings) = campaign_of(&checker(optimising(), "clang"), findings[0].seed, 1, true);
+    let [Finding { reduced: true, failure, .. }] = &findings[..] else { panic!("{findings:?}") };
+    let pass = &failure.blame.as_ref().unwrap().pass;
+    assert_eq!(failure.signature.as_str(), format!("c.wrong-value.{pass}"));
+    assert!(failure.confirmation().unwrap().starts_with("confirmed with"), "{failure:?}");
+    let source = failure.files[0].text().unwrap();
+    assert!(source.lines().count() <= 25 && !source.contains("scopesmith"), "{source}");
+    assert!(failure.sighting.as_ref().unwrap().locations.iter().any(|line| line.starts_with('>')));
+}
+
+#[test]
+#[ignore = "needs gcc"]
+fn gcc_blames_the_flag_that_hides_a_fault() {
+    let script = r#"case "$*" in *--help=*|--version) exec gcc -O2 "$@";; *-fno-tree-sink*) lie=;; *) lie=s/-24$/-20/;; esac
+        gcc -g -dA -S "$2" -o - | sed -E "/# DW_OP_fbreg/{n;$lie}" | gcc -x assembler - -o "$4""#;
+    let command = CommandLine::new("sh").with(["-ec", script, "wrapper"]);
+    let (summary, _) = campaign_of(&checker(Compiler { command, ..compiler(Language::C, "sh") }, "gcc"), 0, 4, false);
+    assert!(has_signature(&summary, "c.wrong-value.tree-sink"), "{summary:?}");
+}
+
+#[test]
+#[ignore = "needs clang-22 and lld"]
+fn programs_of_several_units_are_inlined_at_link_time() {
+    let [apart, together] = ["clang-22 -O2", "clang-22 -O2 -flto -fuse-ld=lld"]
+        .map(|command| campaign(compiler(Language::C, command), 0, 30, false).0);
+    assert!(figure(&together, "programs-in-several-units") >= 3, "{together:?}");
+    assert!(figure(&together, "calls") < figure(&apart, "calls"), "{together:?} {apart:?}");
+}
