@@ -29,6 +29,11 @@ pub trait Checker: Sync {
         Ok(self.check(cases)?.iter().map(|verdict| verdict.failure(signature).cloned()).collect())
     }
 
+    /// For reduction: the case's failure with just this signature, when it is checked alone.
+    fn confirm(&self, case: &Case, signature: &Signature) -> Result<Option<Failure>, CampaignError> {
+        Ok(self.check(std::slice::from_ref(case))?.first().and_then(|verdict| verdict.failure(signature)).cloned())
+    }
+
     /// The failure with the evidence that is worth gathering only for a case that is kept.
     fn document(&self, _case: &Case, failure: Failure) -> Result<Failure, CampaignError> {
         Ok(failure)

@@ -135,16 +135,19 @@ pub fn test_compiler(bench: &Bench<'_>) -> Result<()> {
     let Bench { sh, scopesmith, .. } = bench;
     let log = sh.current_dir().join("compiler-usage");
     sh.write_file("timed.bash", TIMED)?;
-    for compiler in ["gcc -O0", "gcc -O2"] {
+    for (compiler, flag) in [("gcc -O0", None), ("clang-22 -O2", None), ("clang-22 -O2", Some("--no-blame"))] {
         sh.write_file(&log, "")?;
         let command = format!("bash timed.bash '{}' {compiler}", log.display());
-        let campaign =
-            cmd!(sh, "{scopesmith} test-compiler --lang c --command {command} --cases 500 --no-reduce --out findings");
+        let campaign = cmd!(
+            sh,
+            "{scopesmith} test-compiler --lang c --command {command} --cases 200 --no-reduce {flag...} --out findings"
+        );
         let whole = bench.once(&Job::new(campaign, None, "ours"))?.cpu_seconds;
         let alone: f64 = numbers(&sh.read_file(&log)?)?.iter().sum();
         sh.remove_path("findings")?;
         println!(
-            "test-compiler, {compiler}: {:.1}% on top ({whole:.2} s of CPU, of which the compiler's is {alone:.2} s)",
+            "test-compiler, {compiler} {}: {:.1}% on top ({whole:.2} s of CPU, of which the compiler's is {alone:.2} s)",
+            flag.unwrap_or_default(),
             100.0 * (whole / alone - 1.0)
         );
     }

@@ -22,7 +22,7 @@ use self::judge::{NOT_IN_SCOPE, WRONG_COLUMN, WRONG_VALUE};
 use super::{CampaignError, Checker, Failure, Outcome, Signature, Subject, Verdict};
 use crate::program::source::Language;
 use crate::program::{Case, computing_features, features};
-use crate::tools::compiler::{Blame, Compiler, Debugger, Passes, Trial};
+use crate::tools::compiler::{Blame, Compiler, Debugger, Passes, Suspect, Trial};
 
 /// A failing batch of more programs is halved. A smaller one is taken apart.
 const MAX_TAKEN_APART: usize = 8;
@@ -46,6 +46,10 @@ fn scratch() -> std::io::Result<TempDir> {
     tempfile::Builder::new().prefix("scopesmith-").tempdir()
 }
 
+fn with_pass(signature: &Signature, pass: &str) -> Signature {
+    Signature::new(signature.as_str().split('.').chain([pass]))
+}
+
 impl Checker for CompilerChecker {
     fn subject(&self) -> &Subject {
         &self.subject
@@ -64,7 +68,7 @@ impl Checker for CompilerChecker {
         let mut verdicts = self.check_without_blame(cases)?;
         for (case, verdict) in cases.iter().zip(&mut verdicts) {
             for failure in verdict.failures.iter_mut().filter(|failure| self.is_blamed(&failure.signature)) {
-                self.blame(case, failure, cases.len() > 1)?;
+                self.blame(case, failure, cases.len() > 1, None)?;
             }
         }
         Ok(verdicts)
@@ -72,6 +76,18 @@ impl Checker for CompilerChecker {
 
     fn screen(&self, cases: &[Case], signature: &Signature) -> Result<Vec<Option<Failure>>, CampaignError> {
         self.failures_like(cases, signature)
+    }
+
+    fn confirm(&self, case: &Case, signature: &Signature) -> Result<Option<Failure>, CampaignError> {
+        let Some(mut failure) = self.failures_like(std::slice::from_ref(case), signature)?.pop().flatten() else {
+            return Ok(None);
+        };
+        if self.is_blamed(&failure.signature) {
+            let own = failure.signature.clone();
+            let is_suspect = |pass: &str| with_pass(&own, pass) == *signature;
+            self.blame(case, &mut failure, false, (own != *signature).then_some(&is_suspect))?;
+        }
+        Ok(Some(failure).filter(|failure| failure.signature == *signature))
     }
 
     fn document(&self, case: &Case, failure: Failure) -> Result<Failure, CampaignError> {
@@ -121,7 +137,13 @@ impl CompilerChecker {
     }
 
     /// Adds the pass to the signature. The program is built alone and as one unit, so that passes are counted once.
-    fn blame(&self, case: &Case, failure: &mut Failure, is_from_batch: bool) -> Result<(), CampaignError> {
+    fn blame(
+        &self,
+        case: &Case,
+        failure: &mut Failure,
+        is_from_batch: bool,
+        suspect: Suspect<'_>,
+    ) -> Result<(), CampaignError> {
         let Some(tested) = Tested::new(case, self.compiler.language) else { return Ok(()) };
         let watched = failure.sighting.as_ref().and_then(|sighting| sighting.symptom.variable());
         let mut build = |more: &[String]| {
@@ -135,12 +157,13 @@ impl CompilerChecker {
             Ok(Trial { shows_fault, stderr })
         };
         let blame = if is_from_batch && build(&[])?.shows_fault != Some(true) {
+            failure.message += " (not when the program is built alone and as one unit)";
             None
         } else {
-            self.passes.blame(&self.compiler, &mut build)?
+            self.passes.blame(&self.compiler, suspect, &mut build)?
         };
         if let Some(Blame { pass, .. }) = &blame {
-            failure.signature = Signature::new(failure.signature.as_str().split('.').chain([pass.as_str()]));
+            failure.signature = with_pass(&failure.signature, pass);
         }
         failure.blame = blame;
         Ok(())

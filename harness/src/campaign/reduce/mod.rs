@@ -82,7 +82,7 @@ impl Reducer<'_> {
     fn reduce(&self, original: Case, keep: &mut Keep<'_>) -> Result<Reduction, CampaignError> {
         let starts = [self.checker.as_in_earlier_release(&original), Some(original)].into_iter().rev().flatten();
         let mut shown = starts
-            .map(|case| Ok(self.check_alone(&case)?.map(|failure| (case, failure))))
+            .map(|case| Ok(self.check_original(&case)?.map(|failure| (case, failure))))
             .filter_map(Result::transpose);
         let Some((original, failure)) = shown.next().transpose().map_err(|error: CampaignError| error)? else {
             return Ok(Reduction::NotReproduced);
@@ -127,8 +127,16 @@ impl Reducer<'_> {
     }
 
     fn check_alone(&self, case: &Case) -> Result<Option<Failure>, CampaignError> {
-        let verdicts = self.checker.check(std::slice::from_ref(case))?;
-        Ok(verdicts.first().and_then(|verdict| verdict.failure(self.signature)).cloned())
+        self.checker.confirm(case, self.signature)
+    }
+
+    /// The quick way may miss the pass of a fault that comes and goes, so the campaign's own way has the last word.
+    fn check_original(&self, case: &Case) -> Result<Option<Failure>, CampaignError> {
+        if let Some(failure) = self.check_alone(case)? {
+            return Ok(Some(failure));
+        }
+        let mut verdicts = self.checker.check(std::slice::from_ref(case))?.into_iter();
+        Ok(verdicts.next().and_then(|verdict| verdict.failure(self.signature).cloned()))
     }
 
     /// The smallest case that one edit, or several of those that work singly, gives.

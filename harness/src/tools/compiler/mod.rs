@@ -11,7 +11,7 @@ use std::time::Duration;
 
 pub use complaint::Complaint;
 pub use debugger::{Debugger, Session, Stop, Symptom};
-pub use passes::{Blame, Passes, Trial};
+pub use passes::{Blame, Passes, Suspect, Trial};
 pub use trace::{Hit, JvmFrame, Spot, State, Trace, parse_traces};
 
 use super::process::{self, CommandLine, Finished, ProcessError};

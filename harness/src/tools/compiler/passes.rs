@@ -13,6 +13,7 @@ use super::Compiler;
 use crate::program::source::Language;
 use crate::tools::process::{self, ProcessError};
 
+const REQUIRED: &str = "required-passes";
 const NO_LIMIT: usize = i32::MAX as usize - 1;
 
 /// gcc flags that are not passes, or that take the debug information or the probes' frames with them.
@@ -94,6 +95,9 @@ pub struct Trial {
 /// Builds the program with more arguments.
 pub type Build<'a, E> = dyn FnMut(&[String]) -> Result<Trial, E> + 'a;
 
+/// Picks a pass by its name.
+pub type Suspect<'a> = Option<&'a dyn Fn(&str) -> bool>;
+
 /// How a compiler's passes are turned off.
 pub enum Passes {
     Llvm { limits: Vec<fn(usize) -> Vec<String>> },
@@ -116,19 +120,21 @@ impl Passes {
         }
     }
 
-    /// `None` if the compiler does not take part, or the fault is gone once it does.
+    /// `None` if the compiler does not take part, or the fault is gone once it does. With a `suspect` only that pass
+    /// is tried, which takes far fewer builds.
     pub fn blame<E: From<ProcessError>>(
         &self,
         compiler: &Compiler,
+        suspect: Suspect<'_>,
         build: &mut Build<'_, E>,
     ) -> Result<Option<Blame>, E> {
         match self {
-            Self::Llvm { limits } => blame_llvm(limits, build),
+            Self::Llvm { limits } => blame_llvm(limits, suspect, build),
             Self::Gcc { flags } => {
                 if flags.get().is_none() {
                     _ = flags.set(flags_to_turn_off(compiler)?);
                 }
-                blame_gcc(flags.get().map_or(&[], Vec::as_slice), build)
+                blame_gcc(flags.get().map_or(&[], Vec::as_slice), suspect, build)
             }
             Self::Unknown => Ok(None),
         }
@@ -149,8 +155,30 @@ fn bisect<E>(count: usize, mut has: impl FnMut(usize) -> Result<Option<bool>, E>
     Ok(is_known.then_some(with))
 }
 
+/// The one of the rising `counts` that has the property while the count before it has not.
+fn first_among<E>(counts: &[usize], mut has: impl FnMut(usize) -> Result<Option<bool>, E>) -> Result<Option<usize>, E> {
+    let found = bisect(counts.len() + 1, |nth| has(counts[nth - 1]))?.and_then(|nth| counts.get(nth - 1));
+    let Some(&count) = found else { return Ok(None) };
+    Ok((has(count - 1)? == Some(false)).then_some(count))
+}
+
+/// The count among `1..=names.len()` at which a property starts.
+fn start_of<E>(
+    names: &[String],
+    suspect: Suspect<'_>,
+    has: impl FnMut(usize) -> Result<Option<bool>, E>,
+) -> Result<Option<usize>, E> {
+    let Some(is_suspect) = suspect else { return bisect(names.len(), has) };
+    let counts: Vec<usize> = (1..).zip(names).filter(|(_, name)| is_suspect(name)).map(|(count, _)| count).collect();
+    first_among(&counts, has)
+}
+
 /// Each of `limits` gives the arguments for one process that counts passes, in the order in which they run.
-fn blame_llvm<E>(limits: &[fn(usize) -> Vec<String>], build: &mut Build<'_, E>) -> Result<Option<Blame>, E> {
+fn blame_llvm<E>(
+    limits: &[fn(usize) -> Vec<String>],
+    suspect: Suspect<'_>,
+    build: &mut Build<'_, E>,
+) -> Result<Option<Blame>, E> {
     let arguments = |stage: usize, limit: usize| -> Vec<String> {
         let of = |other: usize| [NO_LIMIT, limit, 0][(other.cmp(&stage) as i8 + 1) as usize];
         limits.iter().enumerate().flat_map(|(other, arguments)| arguments(of(other))).collect()
@@ -161,23 +189,21 @@ fn blame_llvm<E>(limits: &[fn(usize) -> Vec<String>], build: &mut Build<'_, E>) 
         if whole.shows_fault != Some(true) || names.is_empty() {
             continue;
         }
-        let Some(limit) = bisect(names.len(), |limit| Ok(build(&arguments(stage, limit))?.shows_fault))? else {
-            continue;
-        };
-        let flags = |limit| arguments(stage, limit).join(" ");
-        if limit == 1 && build(&arguments(stage, 0))?.shows_fault == Some(true) {
-            let evidence = format!("It is there with every optional pass skipped: {}", flags(0));
-            return Ok(Some(Blame { pass: "required-passes".into(), evidence }));
-        }
-        let name = names[limit - 1];
-        let evidence = format!(
-            "It is first wrong after {name}: it shows with {}, and not with a limit of {}",
-            flags(limit),
-            limit - 1
-        );
         // Before LLVM 21, passes went by the names of their classes.
-        let pass = name.split('<').next().unwrap_or(name).trim_end_matches("Pass").to_ascii_lowercase();
-        return Ok(Some(Blame { pass, evidence }));
+        let short = |name: &&str| name.split('<').next().unwrap_or(name).trim_end_matches("Pass").to_ascii_lowercase();
+        let passes: Vec<String> = names.iter().map(short).collect();
+        let mut shows_at = |limit| Ok(build(&arguments(stage, limit))?.shows_fault);
+        let limit = start_of(&passes, suspect, &mut shows_at)?;
+        let flags = |limit| arguments(stage, limit).join(" ");
+        if suspect.map_or(limit == Some(1), |is_suspect| is_suspect(REQUIRED)) && shows_at(0)? == Some(true) {
+            let evidence = format!("It is there with every optional pass skipped: {}", flags(0));
+            return Ok(Some(Blame { pass: REQUIRED.into(), evidence }));
+        }
+        let Some(limit) = limit else { continue };
+        let (name, before) = (names[limit - 1], limit - 1);
+        let evidence =
+            format!("It is first wrong after {name}: it shows with {}, and not with a limit of {before}", flags(limit));
+        return Ok(Some(Blame { pass: passes[before].clone(), evidence }));
     }
     Ok(None)
 }
@@ -196,17 +222,19 @@ fn last_passes_run(stderr: &str) -> Vec<&str> {
     names
 }
 
-fn blame_gcc<E>(flags: &[String], build: &mut Build<'_, E>) -> Result<Option<Blame>, E> {
+fn blame_gcc<E>(flags: &[String], suspect: Suspect<'_>, build: &mut Build<'_, E>) -> Result<Option<Blame>, E> {
     let mut is_hidden_by = |flags: &[String]| Ok(build(&turned_off(flags))?.shows_fault.map(|shows| !shows));
-    match if flags.is_empty() { None } else { is_hidden_by(flags)? } {
-        None => return Ok(None),
-        Some(false) => {
-            let evidence = "It is there with every optimisation flag turned off".into();
-            return Ok(Some(Blame { pass: "required-passes".into(), evidence }));
+    if suspect.is_none_or(|is_suspect| is_suspect(REQUIRED)) {
+        match if flags.is_empty() { None } else { is_hidden_by(flags)? } {
+            None => return Ok(None),
+            Some(false) => {
+                let evidence = "It is there with every optimisation flag turned off".into();
+                return Ok(Some(Blame { pass: REQUIRED.into(), evidence }));
+            }
+            Some(true) => {}
         }
-        Some(true) => {}
     }
-    let Some(count) = bisect(flags.len(), |count| is_hidden_by(&flags[..count]))? else { return Ok(None) };
+    let Some(count) = start_of(flags, suspect, |count| is_hidden_by(&flags[..count]))? else { return Ok(None) };
     let pass = flags[count - 1].clone();
     let evidence = if is_hidden_by(&flags[count - 1..count])? == Some(true) {
         format!("It is gone with -fno-{pass}")
@@ -250,20 +278,43 @@ mod tests {
     use super::*;
 
     /// The fault goes once `b` is off, and the compiler refuses to turn `refused` off.
-    fn blamed(flags: &[&str]) -> Option<String> {
+    fn blamed(flags: &[&str], suspect: Suspect<'_>) -> Option<String> {
         let flags: Vec<String> = flags.iter().map(|&flag| flag.into()).collect();
         let mut build = |more: &[String]| {
             let has = |flag: &str| more.iter().any(|own| own == flag);
             Ok::<_, ()>(Trial { shows_fault: (!has("-fno-refused")).then_some(!has("-fno-b")), stderr: String::new() })
         };
-        blame_gcc(&flags, &mut build).unwrap().map(|blame| blame.pass)
+        blame_gcc(&flags, suspect, &mut build).unwrap().map(|blame| blame.pass)
+    }
+
+    #[test]
+    fn a_suspect_is_blamed_only_if_the_fault_starts_there() {
+        let passes = ["sroa", "gvn", "sroa", "licm", "gvn", "sroa"];
+        let stderr: String =
+            (1..).zip(passes).map(|(number, pass)| format!("BISECT: running pass ({number}) {pass} on f\n")).collect();
+        for (first_wrong, culprit) in (0..).zip([REQUIRED].into_iter().chain(passes)) {
+            let mut build = |more: &[String]| {
+                let shows_fault = Some(more[0].parse::<usize>().unwrap() >= first_wrong);
+                Ok::<_, ()>(Trial { shows_fault, stderr: stderr.clone() })
+            };
+            let mut blamed = |suspect: Suspect<'_>| {
+                blame_llvm(&[|limit| vec![limit.to_string()]], suspect, &mut build).unwrap().map(|blame| blame.pass)
+            };
+            assert_eq!(blamed(None).as_deref(), Some(culprit));
+            for suspect in [REQUIRED, "sroa", "gvn", "licm", "absent"] {
+                assert_eq!(blamed(Some(&|pass| pass == suspect)).as_deref(), (suspect == culprit).then_some(culprit));
+            }
+        }
+        for suspect in ["a", "b", "c", REQUIRED] {
+            assert_eq!(blamed(&["a", "b", "c"], Some(&|pass| pass == suspect)).is_some(), suspect == "b");
+        }
     }
 
     #[test]
     fn a_build_that_fails_blames_nothing() {
-        assert_eq!(blamed(&["a", "b", "c", "d"]).as_deref(), Some("b"));
-        assert_eq!(blamed(&["a", "c"]).as_deref(), Some("required-passes"));
-        assert_eq!(blamed(&["a", "refused", "b"]), None);
+        assert_eq!(blamed(&["a", "b", "c", "d"], None).as_deref(), Some("b"));
+        assert_eq!(blamed(&["a", "c"], None).as_deref(), Some("required-passes"));
+        assert_eq!(blamed(&["a", "refused", "b"], None), None);
         assert_eq!(bisect(9, |count| Ok::<_, ()>((count != 4).then_some(count > 4))), Ok(None));
         assert_eq!(bisect(9, |count| Ok::<_, ()>((count != 4).then_some(count > 6))), Ok(Some(7)));
     }
