@@ -11,6 +11,7 @@ mod overwriting;
 #[cfg(unix)]
 mod readers;
 mod real_compilers;
+mod released;
 mod saved_text;
 mod tidy;
 

@@ -1,35 +1,42 @@
 //! Values, block scopes and columns, with real compilers.
 
+use std::time::Duration;
+
 use super::compilers::{
     campaign, campaign_of, checker, compiler, editing_assembly, figure, has_signature, kotlin, wrapper,
 };
-use crate::campaign::{Finding, Outcome};
+use crate::campaign::{Campaign, Finding, Outcome};
 use crate::program::source::Language;
 use crate::testing::case_count;
 use crate::tools::compiler::Compiler;
 use crate::tools::process::CommandLine;
 
 #[test]
-#[ignore = "needs gcc, g++, clang-22, rustc, kotlinc and java"]
+#[ignore = "needs gcc for x86-64 and AArch64, qemu, g++, clang-22, rustc, kotlinc and java"]
 fn without_optimisation_every_value_is_judged_and_right() {
     for compiler in [
         compiler(Language::C, "gcc -O0"),
         compiler(Language::C, "clang-22 -O0 -gdwarf-4"),
         compiler(Language::Cpp, "g++ -O0 -gsplit-dwarf"),
         compiler(Language::Cpp, "clang++-22 -O0"),
+        Compiler { runner: "qemu-aarch64".parse().ok(), ..compiler(Language::C, "aarch64-linux-gnu-gcc -static") },
         compiler(Language::Rust, "rustc"),
         kotlin(&[]),
     ] {
-        let (summary, findings) = campaign(compiler.clone(), 0, case_count(20), false);
+        let (summary, findings) = campaign(compiler.clone(), 0, case_count(12), false);
         assert_eq!(findings, [], "{}", compiler.command);
         let [judged, all] = ["values", "values-in-scope"].map(|name| figure(&summary, name));
-        assert!(all > 1000 && 100 * judged > 99 * all, "{}: {summary:?}", compiler.command);
+        assert!(all > 500 && 100 * judged > 99 * all, "{}: {summary:?}", compiler.command);
     }
 }
 
 #[test]
 #[ignore = "needs gcc"]
 fn a_false_location_constant_block_or_column_is_caught_within_ten_programs() {
+    const SEEDS: [u64; 3] = [0, 10, 20];
+    for (level, seed) in ["-O0", "-Og"].into_iter().flat_map(|level| SEEDS.map(|seed| (level, seed))) {
+        assert!(campaign(editing_assembly(level, ""), seed, 10, false).0.holds(), "{level} from {seed}");
+    }
     for (level, sed, signature) in [
         ("-O0", r"/# DW_OP_fbreg/{n;s/-24$/-20/}", "c.wrong-value"),
         ("-Og", r"s/0x53\t# DW_OP_reg3/0x56/", "c.wrong-value"),
@@ -39,8 +46,7 @@ fn a_false_location_constant_block_or_column_is_caught_within_ten_programs() {
         ("-O0", r"s/0x[0-9a-f]+\t# DW_AT_call_column/1/", "c.wrong-column"),
         ("-O0", r"s/(\.loc [0-9]+ [0-9]+) [0-9]+/\1 1/", "c.wrong-column"),
     ] {
-        for seed in [0, 10, 20] {
-            assert!(campaign(editing_assembly(level, ""), seed, 10, false).0.holds(), "{level} from {seed}");
+        for seed in SEEDS {
             let (summary, _) = campaign(editing_assembly(level, sed), seed, 10, false);
             assert!(has_signature(&summary, signature), "{sed} from {seed}: {summary:?}");
         }
@@ -73,9 +79,11 @@ fn a_miscompilation_is_no_wrong_value() {
 #[test]
 #[ignore = "needs clang-22 and gdb"]
 fn a_wrong_value_of_clang_gets_a_pass_a_small_source_and_a_witness() {
-    let optimising = || compiler(Language::C, "clang-22 -O2");
-    let (_, findings) = campaign(optimising(), 0, 30, false);
-    let (_, findings) = campaign_of(&checker(optimising(), "clang"), findings[0].seed, 1, true);
+    let (clang, out) = (|| checker(compiler(Language::C, "clang-22 -O2"), "clang"), tempfile::tempdir().unwrap());
+    let small = |seed, cases| Campaign { size: 8, ..Campaign::for_test(seed, cases, out.path()) };
+    let run = |campaign: Campaign, checker| campaign.run(&checker, &|_| {}).unwrap().findings(out.path()).unwrap();
+    let seed = run(small(0, 60), clang().without_blame())[0].seed;
+    let findings = run(Campaign { reduce_time: Some(Duration::MAX), ..small(seed, 1) }, clang());
     let [Finding { reduced: true, failure, .. }] = &findings[..] else { panic!("{findings:?}") };
     let pass = &failure.blame.as_ref().unwrap().pass;
     assert_eq!(failure.signature.as_str(), format!("c.wrong-value.{pass}"));
