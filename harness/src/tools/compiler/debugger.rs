@@ -201,9 +201,7 @@ impl Debugger {
                 .arg(script);
         } else {
             command.args(["-nx", "-batch"]);
-            let settings =
-                ["set startup-with-shell off", "set disable-randomization off", "set width 0", "set print address off"]
-                    .map(String::from);
+            let settings = ["set startup-with-shell off", "set width 0", "set print address off"].map(String::from);
             let echoed = commands.iter().flat_map(|line| [format!("echo {}{line}\\n", self.prompt()), line.clone()]);
             settings.into_iter().chain(echoed).for_each(|line| _ = command.args(["-ex", &line]));
         }

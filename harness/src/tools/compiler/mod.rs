@@ -91,7 +91,7 @@ impl Compiler {
             (_, Some(runner)) => runner.with([&text(&product), "addresses"]),
             (_, None) => CommandLine::new(text(&product)).with(["addresses"]),
         };
-        process::run(&mut line.command(), b"", self.timeout)
+        with_fixed_addresses(|| process::run(&mut line.command(), b"", self.timeout))
     }
 
     /// Whether the programs run on a JVM that can also read their locals.
@@ -109,6 +109,22 @@ impl Compiler {
         let in_home = std::env::var_os("JAVA_HOME").map(|home| Path::new(&home).join("bin/java"));
         CommandLine::new(in_home.filter(|java| java.exists()).map_or_else(|| "java".into(), |java| text(&java)))
     }
+}
+
+/// A false location may hold part of an address. If that were random, the value would now and then be right, and a
+/// verdict would not repeat. The setting is this thread's own, and some containers refuse it.
+#[cfg(target_os = "linux")]
+fn with_fixed_addresses<T>(run: impl FnOnce() -> T) -> T {
+    use nix::sys::personality::{self, Persona};
+    let before = personality::get().and_then(|persona| personality::set(persona | Persona::ADDR_NO_RANDOMIZE));
+    let result = run();
+    _ = before.and_then(personality::set);
+    result
+}
+
+#[cfg(not(target_os = "linux"))]
+fn with_fixed_addresses<T>(run: impl FnOnce() -> T) -> T {
+    run()
 }
 
 fn text(path: &Path) -> String {

@@ -66,6 +66,17 @@ fn a_false_slot_on_the_jvm_is_caught_within_ten_programs() {
     assert!(has_signature(&summary, "kotlin.wrong-value"), "{summary:?}");
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs gcc and setarch"]
+fn a_stray_address_is_the_same_in_every_run_wherever_the_system_allows() {
+    // Every variable is said to lie where the return address does.
+    let liar = || editing_assembly("-O0", r"/# DW_OP_fbreg/{n;s/-[1-5][0-9]$/-7/}");
+    let [first, second] = [(); 2].map(|()| campaign(liar(), 1, 1, false).1.remove(0).failure.message);
+    let is_allowed = std::process::Command::new("setarch").args(["-R", "true"]).status().unwrap().success();
+    assert!(first.contains("is shown as") && (first == second || !is_allowed), "{first}; {second}");
+}
+
 #[test]
 #[ignore = "needs gcc"]
 fn a_miscompilation_is_no_wrong_value() {
