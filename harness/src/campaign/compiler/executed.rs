@@ -5,12 +5,12 @@ use std::cell::OnceCell;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::align::{Alignment, Segment, align};
-use super::judge::{Fault, Judge, WRONG_VALUE, describe, expected_stack};
+use super::judge::{Fault, Judge, WRONG_VALUE, describe, expected_stack, is_frame_of};
 use super::listing::{Address, Listing};
 use super::values::{Reading, Stopped};
 use crate::campaign::{FRAMES, Failure, Readings, Sighting, Tally, Verdict};
 use crate::format::dwarf::evaluate::Stack;
-use crate::model::{Name, Visible};
+use crate::model::{Frame, Name, Visible};
 use crate::program::source::{SourceMap, TrueFrame};
 use crate::program::{Execution, Pointee, Visit};
 use crate::tools::compiler::{Hit, State, Stop, Symptom, Trace};
@@ -78,6 +78,16 @@ pub fn check(
     Verdict { readings: Some(checker.readings), ..checker.verdict }
 }
 
+/// LLVM gives merged calls no line, and code without a line at a function's start gets the function's own. So that
+/// line says nothing, if the function holds several calls that could have been merged.
+fn may_be_merged_at_start<'s, 'a: 's>(found: &[Frame], stacks: impl Iterator<Item = &'s Vec<TrueFrame<'a>>>) -> bool {
+    let [only] = found else { return false };
+    let is_at_start =
+        |frame: &TrueFrame<'_>| is_frame_of(only, frame.callable) && only.position.line == Some(frame.callable.line);
+    // Every callable is the outermost of some stacks, and those list each of its calls once.
+    stacks.filter(|stack| stack.last().is_some_and(is_at_start)).nth(1).is_some()
+}
+
 impl<'a> Checker<'a> {
     /// Gives the standing of each segment of each path, up to the first whose frames are in doubt.
     fn check_frames(&mut self, paths: &[Path<'a>]) -> Vec<Vec<Standing>> {
@@ -137,7 +147,8 @@ impl<'a> Checker<'a> {
             let possible = self.possible.get_or_init(|| self.judge.map.everything().at_sites().collect());
             let is_same_kind =
                 |other: &&Vec<TrueFrame<'_>>| other[0].site.and_then(|site| site.probe()).is_some() == is_probe;
-            possible.iter().filter(is_same_kind).any(|other| self.judge.is_flawless(found, other))
+            let mut others = possible.iter().filter(is_same_kind);
+            may_be_merged_at_start(found, others.clone()) || others.any(|other| self.judge.is_flawless(found, other))
         };
         if is_shared || (!faults.is_empty() && self.listing.may_merge_code() && fits_another()) {
             self.verdict.count(ambiguous, 1);

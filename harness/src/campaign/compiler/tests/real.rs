@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::time::Duration;
 
-use super::compilers::{campaign, compiler, editing_assembly, has_signature, kotlin, wrapper};
-use crate::campaign::{Finding, Outcome};
-use crate::program::DEFAULT_SIZE;
+use super::compilers::{campaign, checker, compiler, editing_assembly, has_signature, kotlin, wrapper};
+use crate::campaign::{Checker, Finding, Outcome};
 use crate::program::source::{Language, Member, Runtime, Style, emit};
+use crate::program::{CaseFile, DEFAULT_SIZE, Subject};
 use crate::testing::{case_count, run};
 use crate::tools::compiler::Compiler;
 
@@ -55,6 +55,23 @@ fn a_compiler_that_lies_is_caught_within_five_programs() {
             assert!(has_signature(&summary, signature), "{signature}: {summary:?}");
         }
     }
+}
+
+#[test]
+#[ignore = "needs clang-22 and gcc"]
+fn a_functions_own_line_is_excused_only_where_calls_may_have_been_merged() {
+    let verdict = |compiler, otherwise: &str| {
+        let text = format!(
+            "scopesmith case 2\nfile a.c\nfn f(c) {{\nif c {{\nprobe 1\n}} else {{\n{otherwise}\n}}\n}}\nfn main() {{\ncall f(input(1))\n}}"
+        );
+        let Subject::Program(case) = CaseFile::parse(text.as_bytes()).unwrap().subject else { panic!("no program") };
+        checker(compiler, "1").without_blame().check(&[case]).unwrap().remove(0)
+    };
+    // Only the first line entry of each function stays.
+    let first_lines = || editing_assembly("-O0", r"/^\.LFB/,/\.loc/b;/\.loc /d");
+    assert_eq!(verdict(first_lines(), "work 1").failures[0].signature.as_str(), "c.wrong-line.in-function");
+    assert_eq!(verdict(first_lines(), "probe 2").figures["probes-ambiguous"], 1);
+    assert_eq!(verdict(compiler(Language::C, "clang-22 -O2 -flto -fuse-ld=lld"), "probe 2").failures, []);
 }
 
 #[test]
