@@ -1,5 +1,7 @@
 #[cfg(unix)]
 mod compilers;
+#[cfg(unix)]
+mod found;
 mod judging;
 #[cfg(unix)]
 mod real;
