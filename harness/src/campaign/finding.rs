@@ -2,6 +2,7 @@
 
 use std::path::{Component, Path};
 
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use super::{CampaignError, Failure, Subject, readme, store};
@@ -40,10 +41,29 @@ impl Finding {
         Ok(finding)
     }
 
+    /// Whether an earlier run left a smaller finding of this subject in `folder`, which should stay. A reduced one that
+    /// must give way, being another subject's or not `may_stay`, is copied to a folder `earlier-N` inside.
+    pub fn yields_to_earlier(&self, folder: &Path, may_stay: bool) -> Result<bool, CampaignError> {
+        let Ok(old) = Self::load(folder) else { return Ok(false) };
+        if may_stay && old.subject == self.subject {
+            return Ok(old.rank() < self.rank());
+        } else if old.reduced && old != *self {
+            let mut copies = (1..).map(|number: u64| folder.join(format!("earlier-{number}")));
+            copies.find(|copy| !copy.exists()).map_or(Ok(()), |copy| old.save(&copy))?;
+        }
+        Ok(false)
+    }
+
+    /// The least is the best to keep.
+    pub fn rank(&self) -> (bool, usize, u64) {
+        (!self.reduced, self.case.len(), self.seed)
+    }
+
     /// A new folder appears whole or not at all. In an old one, files that the user added stay.
     pub fn save(&self, folder: &Path) -> Result<(), CampaignError> {
         if folder.exists() {
             let old_files = Self::load(folder).map(|old| old.failure.files).unwrap_or_default();
+            self.refuse_foreign(folder)?;
             self.write_files(folder)?;
             for old in old_files.iter().filter(|old| self.failure.files.iter().all(|new| new.path != old.path)) {
                 let path = folder.join(&old.path);
@@ -58,6 +78,17 @@ impl Finding {
         let staging = staging.map_err(CampaignError::at(parent))?;
         self.write_files(staging.path())?;
         std::fs::rename(staging.path(), folder).map_err(CampaignError::at(folder))
+    }
+
+    /// A folder without a finding is somebody else's, and one of a later version is not ours to rewrite.
+    fn refuse_foreign(&self, folder: &Path) -> Result<(), CampaignError> {
+        let names = self.failure.files.iter().map(|file| &*file.path).chain([FILE, "README.md", "finding.case"]);
+        match names.map(|name| folder.join(name)).find(|path| path.exists()) {
+            Some(path) if store::load::<IgnoredAny>(FORMAT, &folder.join(FILE)).is_err() => {
+                Err(CampaignError::at(&path)("a finding would overwrite this file; give --out a folder of its own"))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn write_files(&self, folder: &Path) -> Result<(), CampaignError> {

@@ -24,8 +24,7 @@ pub fn merge(folders: &[PathBuf], out: &Path, known: Option<&Known>) -> Result<S
             return Err(CampaignError::at(folder)(format!("seed {seed} is in an earlier folder too")));
         }
         for finding in summary.findings(folder)? {
-            let rank = |finding: &Finding| (!finding.reduced, finding.case.len(), finding.seed);
-            if findings.get(&finding.failure.signature).is_none_or(|kept| rank(&finding) < rank(kept)) {
+            if findings.get(&finding.failure.signature).is_none_or(|kept| finding.rank() < kept.rank()) {
                 findings.insert(finding.failure.signature.clone(), finding);
             }
         }
@@ -49,7 +48,11 @@ pub fn merge(folders: &[PathBuf], out: &Path, known: Option<&Known>) -> Result<S
     }
     Summary::remove_from(out)?;
     records.map_or(Ok(()), |records| records.save(out))?;
-    findings.iter().try_for_each(|(signature, finding)| finding.save(&signature.folder_in(out)))?;
+    for (signature, finding) in &findings {
+        if !finding.yields_to_earlier(&signature.folder_in(out), true)? {
+            finding.save(&signature.folder_in(out))?;
+        }
+    }
     merged.save(out)?;
     Ok(merged)
 }

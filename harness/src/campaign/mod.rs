@@ -5,6 +5,7 @@ mod checker;
 pub mod compiler;
 pub mod consumer;
 mod finding;
+mod gaps;
 mod known;
 mod merge;
 mod readme;

@@ -30,6 +30,8 @@ pub struct Campaign {
     /// How long the reduction of one signature may take. `None` turns reduction off.
     pub reduce_time: Option<Duration>,
     pub baseline: Option<Baseline>,
+    /// In percent.
+    pub max_lost: Option<f64>,
     pub out: PathBuf,
     /// If not, `out` is made only where something fails.
     pub always_writes: bool,
@@ -45,12 +47,20 @@ pub enum Progress<'a> {
     NotReproduced(&'a Signature),
 }
 
+/// What a signature's folder holds. The least stays.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Kept {
+    /// An earlier run's smaller finding.
+    Earlier,
+    /// `is_old` says that the baseline had its fault.
+    Case { is_old: bool, seed: u64 },
+}
+
 /// What the workers share.
 struct State {
     summary: Summary,
     records: Records,
-    /// The case in each signature's folder: whether the baseline had its fault, and its seed.
-    kept: BTreeMap<Signature, (bool, u64)>,
+    kept: BTreeMap<Signature, Kept>,
     /// The first of the shard's cases that nobody has taken.
     next: u64,
     error: Option<CampaignError>,
@@ -85,7 +95,8 @@ impl Campaign {
                 (0..self.planned().unwrap_or(u64::MAX)).map(|nth| self.seed_at(nth)),
             )?;
         }
-        let (start, summary) = (Instant::now(), Summary::new(checker.subject().clone()));
+        let (start, summary) =
+            (Instant::now(), Summary { max_lost: self.max_lost, ..Summary::new(checker.subject().clone()) });
         let state =
             Mutex::new(State { summary, records: Records::new()?, kept: BTreeMap::new(), next: 0, error: None });
         let lock = || state.lock().expect("no worker panicked");
@@ -174,18 +185,24 @@ impl Campaign {
             let is_old = self.baseline.as_ref().is_some_and(|baseline| baseline.had(seed, &failure));
             let is_known = is_old || self.known.contains(signature);
             counts.signatures.entry(signature.clone()).and_modify(|group| group.known = is_known);
-            match state.kept.get(signature) {
-                Some(&kept) if kept < (is_old, seed) => continue,
-                Some(_) => {}
-                None => progress(Progress::Found(signature)),
-            }
-            state.kept.insert(signature.clone(), (is_old, seed));
-            // A known signature is not reduced again, so an earlier run's reduction would be lost for good.
-            if is_known && Finding::load(&folder).is_ok_and(|old| old.reduced && old.subject == subject) {
-                continue;
-            }
             let (subject, case, features) = (subject.clone(), case.clone(), features.clone());
-            Finding { subject, seed, size: self.size, case, reduced: false, features, failure }.save(&folder)?;
+            let signature = signature.clone();
+            let finding = Finding { subject, seed, size: self.size, case, reduced: false, features, failure };
+            let own = Kept::Case { is_old, seed };
+            match state.kept.get(&signature) {
+                Some(&kept) if kept < own => continue,
+                Some(_) => {}
+                None => {
+                    progress(Progress::Found(&signature));
+                    // Against a baseline, the case must be one that got worse.
+                    if finding.yields_to_earlier(&folder, self.baseline.is_none())? {
+                        state.kept.insert(signature, Kept::Earlier);
+                        continue;
+                    }
+                }
+            }
+            state.kept.insert(signature, own);
+            finding.save(&folder)?;
         }
         state.summary.absorb(counts);
         progress(Progress::Checked(state.summary.cases));

@@ -32,6 +32,9 @@ pub struct Summary {
     pub signatures: BTreeMap<Signature, Group>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub baseline: Option<Comparison>,
+    /// `--max-lost`. Of shards, the lowest.
+    #[serde(default, rename = "max-lost", skip_serializing_if = "Option::is_none")]
+    pub max_lost: Option<f64>,
 }
 
 /// The seeds that one invocation was given.
@@ -77,6 +80,7 @@ impl Summary {
             features: BTreeMap::new(),
             signatures: BTreeMap::new(),
             baseline: None,
+            max_lost: None,
         }
     }
 
@@ -106,6 +110,7 @@ impl Summary {
     pub(super) fn absorb(&mut self, other: Self) {
         let add = |sum: &mut u64, amount: u64| *sum = sum.saturating_add(amount);
         self.runs.extend(other.runs);
+        self.max_lost = self.max_lost.into_iter().chain(other.max_lost).reduce(f64::min);
         other.baseline.into_iter().for_each(|comparison| self.baseline.get_or_insert_default().absorb(comparison));
         add(&mut self.cases, other.cases);
         add(&mut self.passed, other.passed);
@@ -168,9 +173,12 @@ impl Summary {
         self.baseline.as_ref().map_or(&[], |comparison| &comparison.regressions)
     }
 
-    /// Something was checked, nothing new was found, and nothing got worse.
+    /// Enough was checked, nothing new was found, and nothing got worse.
     pub fn holds(&self) -> bool {
-        self.checked > 0 && self.new_signatures().next().is_none() && self.regressions().is_empty()
+        self.checked > 0
+            && self.gaps().is_empty()
+            && self.new_signatures().next().is_none()
+            && self.regressions().is_empty()
     }
 
     pub fn was_interrupted(&self) -> bool {

@@ -63,6 +63,7 @@ impl Campaign {
             known: Known::default(),
             reduce_time: None,
             baseline: None,
+            max_lost: None,
             out: out.into(),
             always_writes: true,
         }

@@ -86,3 +86,8 @@ pub(super) fn note_findings<'a>(path: &Path, findings: impl IntoIterator<Item = 
 pub(super) fn no_functions(input: &Input) -> Error {
     input.error("no debug information: it describes no function")
 }
+
+pub(super) fn parse_percent(text: &str) -> Result<f64, &'static str> {
+    let percent = text.strip_suffix('%').unwrap_or(text).parse().ok();
+    percent.filter(|percent| (0.0..=100.0).contains(percent)).ok_or("expected a number from 0 to 100")
+}

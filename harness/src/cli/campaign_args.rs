@@ -113,12 +113,19 @@ pub(super) fn catch_interruptions() {
     _ = ctrlc::set_handler(process::interrupt);
 }
 
+/// What only a compiler is held to.
+#[derive(Default)]
+pub(super) struct Expectations<'a> {
+    pub baseline: Option<&'a Path>,
+    pub max_lost: Option<f64>,
+}
+
 impl CampaignArgs {
     /// The tool is set up in here, so that reports also tell of one that is missing.
     pub(super) fn run<C: Checker>(
         &self,
         command: &'static str,
-        baseline: Option<&Path>,
+        Expectations { baseline, max_lost }: Expectations<'_>,
         set_up: impl FnOnce() -> Result<C, CampaignError>,
     ) -> Result<Verdict, Error> {
         catch_interruptions();
@@ -129,7 +136,7 @@ impl CampaignArgs {
                 return Err(Error::at(folder, "the campaign would overwrite its baseline; give --out another folder"));
             }
             Summary::remove_from(self.out())?;
-            self.test(&set_up()?, baseline.map(Baseline::load).transpose()?, reporter)
+            self.test(&set_up()?, baseline.map(Baseline::load).transpose()?, max_lost, reporter)
         })
     }
 
@@ -141,6 +148,7 @@ impl CampaignArgs {
         &self,
         checker: &dyn Checker,
         baseline: Option<Baseline>,
+        max_lost: Option<f64>,
         reporter: &mut Reporter,
     ) -> Result<Verdict, Error> {
         let seed = self.seed.or(baseline.as_ref().map(Baseline::first_seed)).unwrap_or(0);
@@ -155,6 +163,7 @@ impl CampaignArgs {
             known: self.known.load()?.unwrap_or_default(),
             reduce_time: (!self.no_reduce).then_some(self.reduce_time),
             baseline,
+            max_lost,
             out: self.out().into(),
             always_writes: self.out.is_some(),
         };
@@ -206,6 +215,9 @@ pub(super) fn conclude(summary: &Summary, folder: &Path, reporter: &mut Reporter
         return Err(Error(format!("interrupted after {} cases", summary.cases)));
     } else if summary.checked == 0 {
         output::report("FAILED no probe was checked")?;
+    }
+    for gap in summary.gaps() {
+        output::report(format_args!("FAILED {gap}; --max-lost 100 accepts that"))?;
     }
     Ok(Verdict::of(summary.holds()))
 }

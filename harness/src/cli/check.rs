@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::args::{ReadArgs, no_functions, note_findings};
+use super::args::{ReadArgs, no_functions, note_findings, parse_percent};
 use super::report_args::{ReportArgs, Reporter};
 use super::{Verdict, output};
 use crate::compare::{self, Difference, Losses};
 use crate::format::{self, Selector, Want};
-use crate::input::{self, Error};
+use crate::input::Error;
 use crate::model::{Addresses, Function, Golden, ScopeTree};
 use crate::report::{Sources, Suite};
 use crate::suite::{Failure, read_golden, write_golden};
@@ -38,6 +38,9 @@ pub struct Args {
     /// Count what the optimiser dropped, and fail only on what is wrong or invented.
     #[arg(long)]
     allow_missing: bool,
+    /// Fail if more than this share of variables, frames or call lines is lost [default: only if all are].
+    #[arg(long, value_name = "PERCENT", value_parser = parse_percent, requires = "allow_missing")]
+    max_lost: Option<f64>,
     #[command(flatten)]
     read: ReadArgs,
     #[command(flatten)]
@@ -63,7 +66,7 @@ impl Args {
         }
         let tree = ScopeTree { functions: part.functions }.canonical();
         // With --function the other functions must be kept, so the golden must parse.
-        let may_discard = self.bless && selectors.is_empty() && !input::is_decodable(&self.golden);
+        let may_discard = self.bless && selectors.is_empty();
         let mut golden = read_golden(&self.golden, may_discard)?;
         // An outline has no symbols, so a mangled name reaches its function through the file's.
         let is_selected = |function: &Function| {
@@ -122,6 +125,9 @@ impl Args {
         }
         let (differences, losses) = if self.allow_missing {
             let (differences, losses) = compare::allow_missing(&golden, tree);
+            if let Some(gap) = losses.gap(self.max_lost).filter(|_| differences.is_empty()) {
+                return Ok(Err(Failure::new(format_args!("{gap}; --max-lost 100 accepts that{}", describe(losses)))));
+            }
             (differences, describe(losses))
         } else {
             (self.differences(&golden, tree), String::new())
@@ -153,7 +159,8 @@ impl Args {
 }
 
 fn describe(losses: Losses) -> String {
-    let Losses { frames, lost_frames, variables, lost_variables, unchecked_calls, scope_bytes, located_bytes } = losses;
+    let Losses { frames, lost_frames, variables, lost_variables, unchecked_calls, scope_bytes, located_bytes, .. } =
+        losses;
     let mut text = format!("\nlost: {lost_frames} of {frames} frames, {lost_variables} of {variables} variables");
     if scope_bytes > 0 {
         text += &format!("; {:.1}% of scope bytes have a location", 100.0 * located_bytes as f64 / scope_bytes as f64);

@@ -6,7 +6,7 @@ use super::Verdict;
 use super::args::{ReadArgs, no_functions, note_findings};
 use super::in_order::in_order;
 use super::output::{self, Pipe};
-use super::report_args::refuse_input;
+use super::report_args::refuse_other_than_report;
 use crate::format::{Part, PartId, Reader, Selector, Want};
 use crate::input::{Error, Input};
 use crate::model::{Addresses, Finding, FunctionJson, GOLDEN_HEADER, ScopeTree, print_function};
@@ -102,7 +102,7 @@ impl Args {
     }
 
     fn draw(&self, file: &Path, input: &Input, reader: &dyn Reader, page: &Path) -> Result<Verdict, Error> {
-        refuse_input(page)?;
+        refuse_other_than_report(page)?;
         let (mut drawn, mut left_out) = (Part::default(), 0);
         if self.function.is_empty() {
             let keep_largest = |part: Result<Part, _>| {

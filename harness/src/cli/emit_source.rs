@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::output;
-use crate::input::{Error, write_atomically};
+use crate::input::{self, Error, write_atomically};
 use crate::program::Program;
 use crate::program::source::{Language, Member, Runtime, Style, emit};
 
@@ -16,13 +16,20 @@ pub(super) fn write(program: &Program, language: Language, path: Option<&Path>) 
     let files = emit(&[Member { program, slot: None }], style).files;
     match folder {
         Some(folder) => {
-            let [main, runtime] = [&files[0], &files[1]].map(|file| folder.join(&file.path));
-            if main.exists() && !runtime.exists() {
-                return Err(Error::at(&main, "gen would overwrite this file; give --output a folder of its own"));
+            // The runtime marks a folder as an earlier output.
+            let runtime = folder.join(&files[1].path);
+            let is_ours = runtime.is_file() && String::from_utf8_lossy(&input::read(&runtime)?).contains("probe(");
+            let mut paths = files.iter().map(|file| folder.join(&file.path));
+            if let Some(path) = paths.find(|path| path.exists() && !is_ours) {
+                return Err(Error::at(&path, "gen would overwrite this file; give --output a folder of its own"));
             }
             files.iter().try_for_each(|file| write_atomically(&folder.join(&file.path), file.text.as_bytes()))
         }
-        None => output::to(path, files[0].text.as_bytes()),
+        None => output::replacing(path, files[0].text.as_bytes(), "a generated program", |old| {
+            let text = String::from_utf8_lossy(old);
+            // Earlier releases printed a path where there is now a checksum.
+            text.contains("probe(") && (text.contains(" checksum ") || text.contains("path1"))
+        }),
     }
 }
 

@@ -44,7 +44,14 @@ impl Args {
         if let Err(why) = plan.target.expected(&plan.truth) {
             output::note(format_args!("warning: {}; the file will not decode to the truth", refuse(why)));
         }
-        output::to(Some(&self.output), &encoded.bytes)?;
+        input::refuse_same_file(&self.output, &self.case)?;
+        let is_repeat = input::is_decodable(&self.output);
+        for (name, _) in &encoded.companions {
+            let path = self.output.with_file_name(name.as_str());
+            input::refuse_same_file(&path, &self.case)?;
+            input::refuse_other_kind(&path, "an encoded case's", |_| is_repeat || input::is_decodable(&path))?;
+        }
+        output::replacing(Some(&self.output), &encoded.bytes, "of a format that scopesmith writes", |_| is_repeat)?;
         input::mark_executable(&self.output, &encoded.bytes)?;
         for (name, bytes) in &encoded.companions {
             input::write_atomically(&self.output.with_file_name(name.as_str()), bytes)?;

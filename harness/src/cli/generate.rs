@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::args::{SizeArg, format_parser, parse_seed};
 use super::{Verdict, emit_source, output};
 use crate::format::{Format, Inexpressible};
-use crate::input::Error;
+use crate::input::{self, Error};
 use crate::program::source::Language;
 use crate::program::{Case, GenerateOptions, TooLarge, neutral_tree};
 use crate::suite::read_case;
@@ -55,11 +55,16 @@ impl Args {
             return Err(Error("--format goes with --emit scopes".into()));
         }
         let case = || self.case(|seed, size| Case::generate(seed, GenerateOptions::everything(size)));
-        let print = |text: String| output::to(self.output.as_deref(), text.as_bytes());
+        if let (Some(output), Some(input)) = (&self.output, &self.case) {
+            input::refuse_same_file(output, input)?;
+        }
+        let print = |text: String, kind: &str, is_of_kind: fn(&[u8]) -> bool| {
+            output::replacing(self.output.as_deref(), text.as_bytes(), kind, is_of_kind)
+        };
         match self.emit {
-            Emit::Case => print(case()?.to_string()),
-            Emit::Code => print(case()?.compile()?.to_string()),
-            Emit::Scopes => print(self.scopes(&case()?)?),
+            Emit::Case => print(case()?.to_string(), "a case", |old| input::is_our_text(old, "case")),
+            Emit::Code => print(case()?.compile()?.to_string(), "a listing of instructions", is_listing),
+            Emit::Scopes => print(self.scopes(&case()?)?, "a golden", |old| input::is_our_text(old, "golden")),
             Emit::C => self.source(Language::C),
             Emit::Cpp => self.source(Language::Cpp),
             Emit::Rust => self.source(Language::Rust),
@@ -89,6 +94,11 @@ impl Args {
         };
         Ok(tree.canonical().to_string())
     }
+}
+
+fn is_listing(bytes: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(bytes);
+    text.lines().nth(1).is_some_and(|line| line.split_whitespace().take(2).eq(["0", "prologue"]))
 }
 
 pub(super) fn inexpressible(format: Format, why: Inexpressible) -> Error {

@@ -7,6 +7,7 @@ use super::report_args::{ReportArgs, Reporter};
 use super::{Verdict, output};
 use crate::campaign::merge;
 use crate::input::Error;
+use crate::report::Suite;
 
 /// Join the folders that the shards of a campaign wrote, and give the verdict of the whole.
 #[derive(clap::Args)]
@@ -18,6 +19,9 @@ pub struct Args {
     /// Where the joined summary and findings go.
     #[arg(long, short, value_name = "DIR")]
     out: PathBuf,
+    /// Give a verdict although shards are missing.
+    #[arg(long)]
+    partial: bool,
     #[command(flatten)]
     known: KnownArg,
     #[command(flatten)]
@@ -32,9 +36,16 @@ impl Args {
     fn merge(&self, reporter: &mut Reporter) -> Result<Verdict, Error> {
         let summary = merge(&self.folders, &self.out, self.known.load()?.as_ref())?;
         let missing: Vec<String> = summary.missing_shards().take(10).map(|shard| shard.to_string()).collect();
-        if !missing.is_empty() {
-            output::note(format_args!("warning: shards are missing: {}", missing.join(", ")));
+        let (verdict, message) =
+            (conclude(&summary, &self.out, reporter)?, format!("shards are missing: {}", missing.join(", ")));
+        if missing.is_empty() {
+            Ok(verdict)
+        } else if self.partial {
+            output::note(format_args!("warning: {message}"));
+            Ok(verdict)
+        } else {
+            reporter.add(|| [Suite::of_missing_shards(&message)]);
+            output::report(format_args!("FAILED {message}; --partial accepts that")).map(|()| Verdict::Fails)
         }
-        conclude(&summary, &self.out, reporter)
     }
 }

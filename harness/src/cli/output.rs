@@ -44,6 +44,17 @@ pub(super) fn to(path: Option<&Path>, bytes: &[u8]) -> Result<(), Error> {
     }
 }
 
+/// The same, but a file that is there must be of this kind.
+pub(super) fn replacing(
+    path: Option<&Path>,
+    bytes: &[u8],
+    kind: &str,
+    is_of_kind: impl FnOnce(&[u8]) -> bool,
+) -> Result<(), Error> {
+    path.filter(|path| !is_stdout(path)).map_or(Ok(()), |path| input::refuse_other_kind(path, kind, is_of_kind))?;
+    to(path, bytes)
+}
+
 /// Prints a report for a person. A closed pipe does not change the verdict.
 pub(super) fn report(text: impl Display) -> Result<(), Error> {
     let mut styled = String::new();

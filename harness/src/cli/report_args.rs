@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Verdict, output};
 use crate::input::{self, Error};
-use crate::report::{Kind, Report, Suite};
+use crate::report::{Kind, Report, Suite, is_report};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reports")]
@@ -71,7 +71,8 @@ impl ReportArgs {
             let is_stream =
                 |path: &Path| output::is_stdout(path) || (path.exists() && !path.is_file() && !path.is_dir());
             let results = files.iter().filter(|(_, path)| !is_stream(path)).map(|&(kind, path)| {
-                refuse_input(path).and_then(|()| input::write_atomically(path, report.render(kind).as_bytes()))
+                refuse_other_than_report(path)
+                    .and_then(|()| input::write_atomically(path, report.render(kind).as_bytes()))
             });
             results.fold(Ok(()), Result::and)
         };
@@ -86,12 +87,8 @@ impl ReportArgs {
 }
 
 /// Whoever takes `--html` for a switch puts an input after it, and must not lose that.
-pub(super) fn refuse_input(path: &Path) -> Result<(), Error> {
-    let is_our_text = || path.is_file() && input::read(path).is_ok_and(|old| old.starts_with(b"scopesmith "));
-    if !output::is_stdout(path) && (input::is_decodable(path) || is_our_text()) {
-        return Err(Error::at(path, "this is a file that scopesmith reads, so no report is written over it"));
-    }
-    Ok(())
+pub(super) fn refuse_other_than_report(path: &Path) -> Result<(), Error> {
+    if output::is_stdout(path) { Ok(()) } else { input::refuse_other_kind(path, "a report of scopesmith's", is_report) }
 }
 
 #[cfg(test)]

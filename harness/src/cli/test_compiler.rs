@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::Verdict;
-use super::campaign_args::{CampaignArgs, Timeout};
+use super::args::parse_percent;
+use super::campaign_args::{CampaignArgs, Expectations, Timeout};
 use crate::campaign::compiler::CompilerChecker;
 use crate::campaign::{CampaignError, Kind, Subject};
 use crate::input::Error;
@@ -24,6 +25,9 @@ pub struct Args {
     /// An earlier campaign's --out. Its seeds are tried again, and only what became wrong or was newly lost fails.
     #[arg(long, value_name = "DIR")]
     baseline: Option<PathBuf>,
+    /// Fail if more than this share of variables, frames or call lines is lost [default: only if all are].
+    #[arg(long, value_name = "PERCENT", value_parser = parse_percent)]
+    max_lost: Option<f64>,
 }
 
 /// What a finding keeps, so that `reduce` can set the compiler up again.
@@ -72,6 +76,7 @@ impl CompilerArgs {
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict, Error> {
-        self.campaign.run("test-compiler", self.baseline.as_deref(), || self.compiler.checker())
+        let expectations = Expectations { baseline: self.baseline.as_deref(), max_lost: self.max_lost };
+        self.campaign.run("test-compiler", expectations, || self.compiler.checker())
     }
 }

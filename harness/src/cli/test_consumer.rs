@@ -2,7 +2,7 @@
 
 use super::Verdict;
 use super::args::format_parser;
-use super::campaign_args::{CampaignArgs, Timeout};
+use super::campaign_args::{CampaignArgs, Expectations, Timeout};
 use crate::campaign::CampaignError;
 use crate::campaign::consumer::{Candidate, ConsumerChecker, Syllabus};
 use crate::format::Format;
@@ -80,6 +80,6 @@ impl ConsumerArgs {
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict, Error> {
-        self.campaign.run("test-consumer", None, || self.consumer.checker())
+        self.campaign.run("test-consumer", Expectations::default(), || self.consumer.checker())
     }
 }

@@ -22,6 +22,38 @@ pub struct Losses {
     /// The pcs at which each of the file's variables is in scope, summed; and those with a location.
     pub scope_bytes: u128,
     pub located_bytes: u128,
+    /// The golden's variables and calls in the frames that the file has. An optimiser leaves some of these.
+    pub variables_due: usize,
+    pub calls_due: usize,
+    /// What the file has.
+    pub calls: usize,
+    pub calls_without_line: usize,
+}
+
+impl Losses {
+    /// Why too little is left to pass: a whole kind is gone, or more than `max_lost` percent of one.
+    pub fn gap(&self, max_lost: Option<f64>) -> Option<String> {
+        // An optimiser can fold away all the calls of a small program, and drop a variable or two without a trace.
+        const ENOUGH_CALLS: usize = 20;
+        const ENOUGH: usize = 3;
+        let shares = [
+            (self.lost_variables, self.variables, "variables are lost"),
+            (self.lost_frames, self.frames, "frames are lost"),
+            (self.calls_without_line, self.calls, "inlined calls have no line"),
+        ];
+        let above = |percent: f64| {
+            let (part, whole, what) =
+                shares.iter().find(|(part, whole, _)| 100.0 * *part as f64 > percent * *whole as f64)?;
+            Some(format!("{part} of {whole} {what}, which is above --max-lost {percent}"))
+        };
+        let gone = [
+            (self.variables_due >= ENOUGH && self.lost_variables == self.variables, "every variable is gone"),
+            (self.calls_due >= ENOUGH_CALLS && self.calls == 0, "every inlined call is gone"),
+            (self.calls >= ENOUGH && self.calls_without_line == self.calls, "no inlined call has a line"),
+        ];
+        let whole_kind = || gone.iter().find(|(is_gone, _)| *is_gone).map(|(_, what)| what.to_string());
+        max_lost.and_then(above).or_else(|| whole_kind().filter(|_| max_lost.is_none_or(|percent| percent < 100.0)))
+    }
 }
 
 /// A frame of the golden's outline: the function's index, and the scope in it.
@@ -40,9 +72,15 @@ pub fn allow_missing(golden: &Golden, tree: &ScopeTree) -> (Vec<Difference>, Los
             losses.frames += 1;
             losses.lost_frames += usize::from(seen.is_none());
             losses.variables += function[id].variables.len();
+            losses.variables_due += seen.map_or(0, |_| function[id].variables.len());
+            losses.calls_due += seen.map_or(0, |_| matcher.children((index, id)).count());
             let is_lost = |name: &Name| seen.is_none_or(|seen| !seen.contains(name));
             losses.lost_variables += function[id].variables.iter().filter(|variable| is_lost(&variable.name)).count();
         }
+    }
+    for call in found.functions.iter().flat_map(|function| &function.scopes).filter(|scope| scope.parent.is_some()) {
+        losses.calls += 1;
+        losses.calls_without_line += usize::from(call.call.line.is_none());
     }
     for variable in tree.functions.iter().flat_map(Function::variables) {
         losses.scope_bytes += u128::from(variable.in_scope.len());

@@ -3,10 +3,12 @@
 mod companions;
 mod folder;
 mod mapped;
+mod replacing;
 mod write;
 
 use std::path::{Path, PathBuf};
 
+pub use replacing::{is_our_text, refuse_other_kind, refuse_same_file};
 pub use write::{mark_executable, write_atomically};
 
 use self::companions::DiskCompanions;

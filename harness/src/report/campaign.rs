@@ -13,12 +13,19 @@ use crate::suite::Tally;
 
 impl Suite {
     /// The findings are in the order of the summary's signatures.
+    pub fn of_missing_shards(message: &str) -> Self {
+        let checks = vec![Check::new("shards", Status::Failed, message)];
+        Self { name: "merge".into(), checks, ..Self::default() }
+    }
+
     pub fn of_campaign(summary: &Summary, findings: &[Finding]) -> Self {
         let mut checks: Vec<Check> = findings.iter().zip(summary.signatures.values()).map(check).collect();
         let regressed = |regression: &Regression| {
             Check::new(format!("baseline, seed {}", regression.seed), Status::Failed, regression.to_string())
         };
         checks.extend(summary.regressions().iter().map(regressed));
+        let gaps = summary.gaps();
+        checks.extend((!gaps.is_empty()).then(|| Check::new("losses", Status::Failed, gaps.join("; "))));
         if summary.checked == 0 {
             checks.push(Check::new("cases", Status::Failed, "no stack was checked"));
         } else if summary.passed > 0 {

@@ -38,6 +38,18 @@ impl Report {
     }
 }
 
+/// Whether a file starts as a report or a page of some release does.
+pub fn is_report(bytes: &[u8]) -> bool {
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(1024)]);
+    [
+        ("{", r#""scopesmith-report""#),
+        ("<?xml", r#"<testsuites name="scopesmith "#),
+        ("<!DOCTYPE", r#"name="generator" content="scopesmith "#),
+    ]
+    .iter()
+    .any(|(opening, mark)| start.starts_with(opening) && start.contains(mark))
+}
+
 /// Spells out the characters that XML forbids or that would disguise the text around them. The
 /// templates hold none themselves, so one pass over a finished document misses no name.
 fn spell_out_controls(document: maud::Markup) -> String {

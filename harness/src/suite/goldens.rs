@@ -5,11 +5,14 @@ use std::path::Path;
 use crate::input::{self, Error};
 use crate::model::{Addresses, Golden, ScopeTree};
 
-/// `None` if there is no such file, or if it is to be blessed and cannot be parsed. One of a later
-/// version is always an error, so that blessing never overwrites it.
+/// `None` if there is no such file, or if it is a broken golden that is to be blessed. One of a later version, and
+/// a file that is no golden, are always errors, so that blessing never overwrites them.
 pub fn read_golden(path: &Path, will_bless: bool) -> Result<Option<Golden>, Error> {
     if !path.exists() {
         return Ok(None);
+    }
+    if will_bless {
+        input::refuse_other_kind(path, "a golden", |old| input::is_our_text(old, "golden"))?;
     }
     match Golden::parse(&input::read(path)?) {
         Ok(golden) => Ok(Some(golden)),

@@ -70,6 +70,16 @@ impl CommandLine {
     /// The first line with a digit that the program prints when given `flag`.
     pub fn version(&self, flag: impl AsRef<OsStr>, timeout: Duration) -> Result<String, ProcessError> {
         let Finished { ending, stdout, stderr } = run(self.command().arg(flag), b"", timeout)?;
+        // A shell and the dynamic loader exit with these when they cannot start a program. Interpreters say so.
+        let is_refusal = |line: &&str| {
+            matches!(ending, Ending::Exited(126 | 127))
+                || ["Could not find or load main class", "Unable to access jarfile", "can't open file"]
+                    .iter()
+                    .any(|words| !ending.is_success() && line.contains(words))
+        };
+        if let Some(line) = stderr.lines().chain(["it says nothing"]).find(is_refusal) {
+            return Err(ProcessError::Start { program: self.to_string(), cause: io::Error::other(printable(line)) });
+        }
         let mut lines = stdout.lines().chain(stderr.lines()).filter(|_| ending.is_success());
         let line = lines.find(|line| line.contains(|letter: char| letter.is_ascii_digit()));
         Ok(line.map_or_else(|| "unknown".into(), |line| printable(line.trim().trim_start_matches("info: "))))

@@ -27,6 +27,62 @@ fn shards_merge_and_their_findings_reduce() {
 }
 
 #[test]
+fn a_rerun_loses_no_reduction_and_no_file_of_the_users() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{CRASHING} --cases 1 --out found")).has(1, "c.crash");
+    let reduced = sandbox.read("found/c.crash/finding.case");
+    sandbox.write("found/c.crash/NOTES", "reported");
+    sandbox.run(&format!("{CRASHING} --cases 2 --no-reduce --out found")).has(1, "c.crash");
+    sandbox.run(&format!("{CRASHING} --cases 2 --no-reduce --out other")).has(1, "c.crash");
+    sandbox.run("merge other --out found").has(1, "c.crash");
+    assert_eq!(sandbox.read("found/c.crash/finding.case"), reduced);
+
+    sandbox.run(&format!("{CRASHING} --timeout 9m --cases 1 --no-reduce --out found")).has(1, "c.crash");
+    assert_eq!(sandbox.read("found/c.crash/earlier-1/finding.case"), reduced);
+    assert_eq!(sandbox.read("found/c.crash/NOTES"), "reported");
+
+    sandbox.write("mine/c.crash/README.md", "mine");
+    sandbox.run(&format!("{CRASHING} --cases 1 --out mine")).has(2, "would overwrite");
+}
+
+#[test]
+fn a_tool_that_cannot_start_is_no_finding() {
+    let sandbox = Sandbox::new();
+    sandbox.write("launcher", "exec ./real-tool \"$@\"");
+    for command in ["test-compiler --lang c", "test-consumer --tool gdb"] {
+        sandbox.run(&format!("{command} --command 'sh launcher' --cases 1")).has(2, "real-tool");
+    }
+}
+
+#[test]
+#[ignore = "needs gcc"]
+fn a_campaign_that_lacks_a_shard_or_a_whole_kind_does_not_pass() {
+    let sandbox = Sandbox::new();
+    let run = |command: &str, rest: &str| {
+        sandbox.run(&format!("test-compiler --lang c --command '{command}' --cases 8 --no-reduce --no-blame {rest}"))
+    };
+    run("gcc", "--shard 1/4 --out one").has(0, "2 passed");
+    sandbox.run("merge one --out all --junit all.xml").has(1, "shards are missing: 2/4, 3/4");
+    assert!(sandbox.read("all.xml").contains("shards are missing"));
+    sandbox.ok("merge one --out all --partial");
+
+    for mode in ["", "--no-run"] {
+        run("gcc -g1", &format!("{mode} --out bare")).has(1, "FAILED all").has(1, "variables are lost");
+        sandbox.run("merge bare --out all").has(1, "variables are lost");
+        run("gcc -g1", &format!("{mode} --max-lost 100")).has(0, "8 passed");
+    }
+    let edited = |sed: &str| {
+        format!(r#"[ "$1" = --version ] || gcc -g -dA -S "$3" -o - | sed -E '{sed}' | gcc -c -x assembler - -o "$5""#)
+    };
+    sandbox.write("no-lines", edited(r"s/0x[0-9a-f]+\t# DW_AT_call_line/0/"));
+    run("sh no-lines", "--no-run").has(1, "inlined calls have no line");
+    sandbox.write("no-frames", edited(r"s/0x1d\t# .TAG: DW_TAG_inlined_subroutine.*/0x7f/"));
+    run("sh no-frames", "--no-run").has(1, "no inlined call is described");
+    run("gcc -Og", "--max-lost 1").has(1, "above --max-lost 1");
+    run("gcc -O0", "--max-lost 0").has(0, "8 passed");
+}
+
+#[test]
 fn what_cannot_run_exits_with_2() {
     for arguments in ["test-compiler --lang c --command ./absent", "reduce absent", "merge absent --out all"] {
         Sandbox::new().run(arguments).has(2, "absent");

@@ -33,3 +33,46 @@ fn a_log_behind_stdout_is_added_to() {
     assert!(sandbox.command(SCOPESMITH, "gen --seed 1 -o /dev/stdout").stdout(log).status().unwrap().success());
     assert_eq!(sandbox.read("log"), format!("earlier\n{}", sandbox.ok("gen --seed 1")));
 }
+
+#[test]
+fn each_output_replaces_its_own_kind_and_an_empty_file_but_nothing_else() {
+    let sandbox = Sandbox::with_three_deep("dwarf");
+    let mut commands = ["case", "scopes", "code", "c", "cpp", "rust", "kotlin"]
+        .map(|kind| format!("gen --seed 1 --emit {kind} -o out"))
+        .to_vec();
+    commands.extend(
+        ["dwarf --dialect split=yes", "kotlin", "dex", "cacao", "ark"]
+            .map(|format| format!("encode a.case -o out --format {format}")),
+    );
+    commands.extend(
+        [
+            "check a.out --bless --golden out",
+            "lint a.out --junit out",
+            "lint a.out --html out",
+            "dump a.out --html=out",
+        ]
+        .map(String::from),
+    );
+    for command in commands {
+        for mine in ["int main(void) { return 0; }\n", "<?xml version=\"1.0\"?>\n<mine/>", "scopesmith known 1\n"] {
+            sandbox.write("out", mine);
+            sandbox.run(&command).has(2, "would overwrite");
+            assert_eq!(sandbox.read("out"), mine, "{command}");
+        }
+        sandbox.write("out", "");
+        sandbox.ok(&command);
+        sandbox.ok(&command);
+    }
+    sandbox.run("gen --case a.case -o ./a.case").has(2, "own input");
+    sandbox.write("mine/program.h", "mine");
+    sandbox.run("gen --seed 1 --emit c -o mine").has(2, "would overwrite");
+}
+
+#[test]
+fn blessing_removes_no_orphan_that_is_not_a_golden() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("gen --seed 1 -o corpus/one.case");
+    sandbox.write("golden/notes.dwarf.scopes", "mine");
+    sandbox.run("conformance --root . --cases 0 --bless").has(1, "orphan");
+    assert_eq!(sandbox.read("golden/notes.dwarf.scopes"), "mine");
+}

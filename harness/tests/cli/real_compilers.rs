@@ -65,3 +65,34 @@ fn the_default_mode_ignores_the_build_folder_and_the_dwarf_version() {
     build(&sandbox, "gcc", "a.c");
     sandbox.run("check a.out --golden g").has(1, "inline triple from calc.h:7");
 }
+
+#[test]
+#[ignore = "needs gcc"]
+fn allow_missing_accepts_what_an_optimiser_drops_but_not_a_whole_kind_gone() {
+    let sandbox = Sandbox::new();
+    let build = |calls: usize, value: &str, flags: &str| {
+        let calls = format!("    sum += triple({value});\n").repeat(calls);
+        let triple = "static inline __attribute__((always_inline)) int triple(int x) { return x * 3; }";
+        sandbox.write(
+            "a.c",
+            format!("{triple}\nint main(int argc, char **argv) {{\n    int sum = 0;\n{calls}    return sum;\n}}\n"),
+        );
+        let script = format!("gcc -g a.c -o full && gcc -g -dA -S a.c -o - {flags} | gcc -x assembler - -o other");
+        assert!(sandbox.command("sh", "-c").arg(script).status().unwrap().success());
+        sandbox.ok("check full --golden a.scopes --bless");
+    };
+    let check = |rest: &str| sandbox.run(&format!("check other --golden a.scopes --allow-missing {rest}"));
+    build(3, "2", "-O2");
+    check("").has(0, "lost: 3 of 4 frames");
+    check("--max-lost 75").has(0, "ok");
+    check("--max-lost 74").has(1, "above --max-lost 74");
+    for (flags, gap) in [
+        ("-g1", "every variable is gone"),
+        (r"| sed -E 's/0x[0-9a-f]+\t# DW_AT_call_line/0/'", "no inlined call has a line"),
+        (r"| sed -E 's/0x1d\t# .TAG: DW_TAG_inlined_subroutine.*/0x7f/'", "every inlined call is gone"),
+    ] {
+        build(20, "argc", flags);
+        check("").has(1, gap);
+        check("--max-lost 100").has(0, "ok");
+    }
+}

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::align::{Alignment, Segment, align};
 use super::judge::{Fault, Judge, WRONG_VALUE, describe, expected_stack, is_frame_of};
-use super::listing::{Address, Listing};
+use super::listing::{Address, Listing, count_inlinings};
 use super::values::{Reading, Stopped};
 use crate::campaign::{FRAMES, Failure, Readings, Sighting, Tally, Verdict};
 use crate::format::dwarf::evaluate::Stack;
@@ -127,6 +127,7 @@ impl<'a> Checker<'a> {
             false => ["calls", "calls-ambiguous", "calls-lost", "calls-wrong"],
         };
         self.verdict.count(all, 1);
+        count_inlinings(&mut self.verdict, found);
         let bad_call_line = segment.address.function.and_then(|function| self.listing.bad_call_line(function));
         bad_call_line.into_iter().for_each(|failure| self.verdict.fail(failure));
         let faults = match &segment.fit {

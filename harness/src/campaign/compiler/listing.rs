@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::executable::Executable;
 use super::judge::Fault;
-use crate::campaign::{Failure, Outcome, Signature};
+use crate::campaign::{Failure, Outcome, Signature, Verdict};
 use crate::format::dwarf::evaluate::{Machine, describe};
 use crate::format::kotlin::rules::BAD_CALL_LINE;
 use crate::format::{Part, PartId, Want};
@@ -173,6 +173,13 @@ impl Listing {
             .zip(self.machine)
             .map_or_else(Vec::new, |(value, machine)| describe(&value, self.function(function), pc, machine))
     }
+}
+
+/// Counts the inlined calls in one physical frame's stack, and those whose line is not given.
+pub fn count_inlinings(verdict: &mut Verdict, found: &[Frame]) {
+    let callers = found.iter().skip(1);
+    verdict.count("inlinings", callers.len());
+    verdict.count("inlinings-without-line", callers.filter(|caller| caller.position.line.is_none()).count());
 }
 
 /// With scope numbers, an inlined call's marker has a backslash in its name.

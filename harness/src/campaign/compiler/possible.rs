@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::judge::{Judge, are_frames_right, expected_stack, is_frame_of, source_name};
-use super::listing::Listing;
+use super::listing::{Listing, count_inlinings};
 use crate::campaign::{Tally, Verdict};
 use crate::model::{Frame, Function, Name, Pc, RangeSet};
 use crate::program::source::{Language, SourceMap, TrueFrame};
@@ -30,6 +30,7 @@ pub fn check(map: &SourceMap, listing: &Listing) -> Verdict {
             let Some(truth) = closest(judge, &found, &truths) else { continue };
             verdict.checked += 1;
             verdict.count("paths", 1);
+            count_inlinings(&mut verdict, &found);
             let faults = match judge.judge(&found, truth) {
                 Ok(fit) => {
                     verdict.count("paths-lost", fit.lacks_frames.into());
@@ -55,8 +56,10 @@ pub fn check(map: &SourceMap, listing: &Listing) -> Verdict {
         let is_located = located.contains(name);
         (name.clone(), Tally { all: 1, right: is_located.into(), wrong: 0, lost: (!is_located).into() })
     };
-    verdict.readings =
-        Some([(0, map.callables().iter().flat_map(|callable| &callable.variables).map(tally).collect())].into());
+    let variables = || map.callables().iter().flat_map(|callable| &callable.variables);
+    verdict.count("variables", variables().count());
+    verdict.count("variables-lost", variables().filter(|name| !located.contains(name)).count());
+    verdict.readings = Some([(0, variables().map(tally).collect())].into());
     verdict
 }
 

@@ -76,6 +76,8 @@ impl Candidate {
         let mut command = self.command.anchored().with(&invocation.arguments).command();
         // No reader is to look for our files on a server.
         command.current_dir(folder).env("DEBUGINFOD_URLS", "").env("LC_ALL", "C");
+        // These hold options, which would change what is printed.
+        command.env_remove("LLVM_SYMBOLIZER_OPTS").env_remove("LLVM_ADDR2LINE_OPTS");
         let input = if self.tool.is_debugger() { "" } else { &invocation.script };
         let finished = process::run(&mut command, input.as_bytes(), self.timeout)?;
         match finished.stderr.lines().find(|line| line.contains("Operation not permitted") && line.contains("trace")) {

@@ -70,6 +70,7 @@ fn campaign_with(tool: &str, failure: campaign::Failure, known: bool) -> Suite {
     let subject = Subject { kind: campaign::Kind::Consumer, name: tool.into(), version: HOSTILE.into(), arguments };
     let count = |tried, failed| campaign::FeatureCount { tried, failed };
     let summary = Summary {
+        max_lost: None,
         subject: subject.clone(),
         runs: Vec::new(),
         cases: 10,

@@ -44,7 +44,23 @@ fn frame(text: &str) -> Option<SeenFrame> {
     let (file, line) = place.strip_prefix(" at ").and_then(|place| place.rsplit_once(':')).unwrap_or_default();
     let locals = lines.filter_map(|line| line.strip_prefix(' ')?.trim().split_once(" = "));
     let arguments = arguments.split(", ").filter_map(|argument| argument.split_once('='));
-    let variable = |(name, value)| SeenVariable::printed(name, value, value == "<optimized out>");
+    let variable = |(name, value)| {
+        let value = without_declaration(value);
+        SeenVariable::printed(name, value, value == "<optimized out>")
+    };
     let variables = Some(locals.chain(arguments).map(variable).collect());
     Some(SeenFrame { variables, ..SeenFrame::spelled(function, file, line, "") })
+}
+
+/// Where variables share a name, gdb 18 adds `<FILE:LINE>` or `<FILE:LINE, shadowed>` to each one's value.
+fn without_declaration(value: &str) -> &str {
+    let is_remark = |remark: &str| {
+        let place = remark.strip_suffix(", shadowed").unwrap_or(remark);
+        place == "shadowed"
+            || place.rsplit_once(':').is_some_and(|(_, line)| line.parse::<u32>().is_ok() || line.contains("No line"))
+    };
+    match value.strip_suffix('>').and_then(|rest| rest.rsplit_once('<')) {
+        Some((bare, remark)) if bare.ends_with(char::is_whitespace) && is_remark(remark) => bare.trim_end(),
+        _ => value,
+    }
 }

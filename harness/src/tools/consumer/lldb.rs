@@ -53,6 +53,8 @@ fn answer(stop: &str) -> Result<Answer<'_>, Nonsense> {
 fn frames(text: &str) -> impl Iterator<Item = Result<(usize, Pc, SeenFrame), Nonsense>> {
     let frame = |fields: &str| {
         let [index, pc, function, file, line, column] = fields.split('|').collect::<Vec<_>>()[..] else { return None };
+        // lldb 18 to 20 put the physical function in front.
+        let function = function.rsplit(" [inlined] ").next()?;
         Some((index.parse().ok()?, parse_pc(pc)?, SeenFrame::spelled(function, file, line, column)))
     };
     let lines = text.lines().filter_map(|line| Some(line.split_once(FRAME)?.1));

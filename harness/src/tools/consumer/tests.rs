@@ -59,3 +59,29 @@ fn a_plain_name_wins_over_the_newest_version() {
     assert_eq!(found_after_adding(&["lldb-9", "lldb-22"]).as_deref(), Some("lldb-22"));
     assert_eq!(found_after_adding(&["lldb"]).as_deref(), Some("lldb"));
 }
+
+#[test]
+fn no_versions_spelling_is_part_of_an_answer() {
+    let gdb = "@stop 0x10\n#0  f () at a.c:1\n key = 4\t<a.c:2>\n key = <optimized out>\t<a.c:1, shadowed>\n@end\n";
+    let variables = Tool::Gdb.answers(gdb).unwrap().remove(0).frames.remove(0).variables.unwrap();
+    assert_eq!(variables.iter().map(|own| own.value.as_deref()).collect::<Vec<_>>(), [Some("4"), None]);
+    let lldb = "(lldb) thread backtrace\n@frame|0|0x10|main [inlined] f|a.c|1|\n";
+    assert_eq!(Tool::Lldb.answers(lldb).unwrap()[0].frames[0].function.as_deref(), Some("f"));
+}
+
+#[test]
+fn a_json_reader_cannot_dodge_a_question() {
+    let error = |frames: &str| {
+        Tool::Json.answers(&format!(r#"{{"pc":1,"frames":[{frames}]}}"#)).err().map(|own| own.to_string())
+    };
+    assert_eq!(error(r#"{"function":"f"},{"function":"g"}"#), None);
+    for (frames, cause) in [
+        (r#"{"vars":[]}"#, "unknown field `vars`"),
+        (r#"{"variables":[{"name":"x","state":"available","valu":1}]}"#, "unknown field `valu`"),
+        (r#"{"variables":null},{"variables":[]}"#, "`variables` in every frame"),
+        (r#"{},{"kind":"function"}"#, "`kind` in every frame"),
+        (r#"{"variables":[{"name":"x","state":"available"},{"name":"x","state":"optimized-out"}]}"#, "two states"),
+    ] {
+        assert!(error(frames).is_some_and(|error| error.contains(cause)), "{frames}");
+    }
+}
