@@ -87,7 +87,7 @@ impl Args {
         } else if self.bless {
             Ok(self.bless(tree, golden, others)?)
         } else {
-            self.compare(&tree, golden)?
+            self.compare(&tree, golden, others)?
         };
         let (reproduce, sources) = (output::this_command(&[]), Sources::near(&self.file, &[]));
         reporter.add(|| [Suite::of_check(&self.file, &verdict, self.allow_missing, &reproduce, &sources)]);
@@ -109,7 +109,12 @@ impl Args {
     }
 
     /// What to say if the file matches, or how it does not.
-    fn compare(&self, tree: &ScopeTree, golden: Option<Golden>) -> Result<Result<String, Failure>, Error> {
+    fn compare(
+        &self,
+        tree: &ScopeTree,
+        golden: Option<Golden>,
+        others: Vec<Function>,
+    ) -> Result<Result<String, Failure>, Error> {
         let path = self.golden.display();
         let Some(golden) = golden else {
             return Ok(Err(Failure::new(format_args!(
@@ -124,7 +129,12 @@ impl Args {
             ));
         }
         let (differences, losses) = if self.allow_missing {
-            let (differences, losses) = compare::allow_missing(&golden, tree);
+            let (mut differences, losses) = compare::allow_missing(&golden, tree);
+            // The functions that --function left out may be inlined here, but their losses are not asked for.
+            if !others.is_empty() {
+                let functions = [golden.tree.functions, others].concat();
+                differences = compare::allow_missing(&Golden { tree: ScopeTree { functions }, ..golden }, tree).0;
+            }
             if let Some(gap) = losses.gap(self.max_lost).filter(|_| differences.is_empty()) {
                 return Ok(Err(Failure::new(format_args!("{gap}; --max-lost 100 accepts that{}", describe(losses)))));
             }

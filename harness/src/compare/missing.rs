@@ -78,7 +78,7 @@ pub fn allow_missing(golden: &Golden, tree: &ScopeTree) -> (Vec<Difference>, Los
             losses.lost_variables += function[id].variables.iter().filter(|variable| is_lost(&variable.name)).count();
         }
     }
-    for call in found.functions.iter().flat_map(|function| &function.scopes).filter(|scope| scope.parent.is_some()) {
+    for call in tree.functions.iter().flat_map(|function| &function.scopes[1..]).filter(|scope| scope.is_frame()) {
         losses.calls += 1;
         losses.calls_without_line += usize::from(call.call.line.is_none());
     }
@@ -121,12 +121,44 @@ fn may_be_same(expected: &Position, found: &Position) -> bool {
     }
 }
 
+/// A frame's name, and the line of its call.
+type FrameKey<'a> = (&'a Name, Option<u32>);
+
+fn library_frames(tree: &ScopeTree) -> BTreeSet<FrameKey<'_>> {
+    let mut is_library: BTreeMap<FrameKey<'_>, bool> = BTreeMap::new();
+    for function in &tree.functions {
+        let mut note = |id: ScopeId, file: &Name| {
+            *is_library.entry((&function[id].name, function[id].call.line)).or_insert(true) &=
+                paths::is_rust_library(file);
+        };
+        let frames = || function.scope_ids().filter(|&id| function[id].is_frame());
+        // A frame's first row may be a callee's, so the files of its calls say more.
+        let mut callers = BTreeSet::new();
+        for call in frames().map(|id| &function[id]) {
+            let caller = call.parent.and_then(|parent| function.frames_from(parent).next());
+            if let (Some(caller), Some(file)) = (caller, &call.call.file) {
+                note(caller, file);
+                callers.insert(caller);
+            }
+        }
+        for id in frames().filter(|id| !callers.contains(id)) {
+            let mut rows = function[id].ranges.iter().filter_map(|range| function.position_at(range.start));
+            let position = rows.find(|position| position.line.is_some()).unwrap_or(&function[id].call);
+            position.file.iter().for_each(|file| note(id, file));
+        }
+    }
+    is_library.into_iter().filter_map(|(key, is_library)| is_library.then_some(key)).collect()
+}
+
 struct Matcher<'a> {
     expected: &'a ScopeTree,
     children: Vec<Vec<Vec<ScopeId>>>,
     by_name: BTreeMap<&'a Name, Vec<Node>>,
     /// Functions whose code stands in system headers, which inline more when optimising.
     system: BTreeSet<&'a Name>,
+    /// Frames whose every copy is written in Rust's library. Each level takes other parts of that from the prebuilt
+    /// code, which describes no variables, so a golden cannot speak for them.
+    library_frames: BTreeSet<FrameKey<'a>>,
     /// The golden's frames that the file has, with the variables that it has in them.
     seen: BTreeMap<Node, BTreeSet<Name>>,
     unchecked_calls: usize,
@@ -151,7 +183,15 @@ impl<'a> Matcher<'a> {
             }
         }
         let children = expected.functions.iter().map(Function::children).collect();
-        Self { expected, children, by_name, system, seen: BTreeMap::new(), unchecked_calls: 0 }
+        Self {
+            expected,
+            children,
+            by_name,
+            system,
+            library_frames: library_frames(found),
+            seen: BTreeMap::new(),
+            unchecked_calls: 0,
+        }
     }
 
     fn scope(&self, (function, id): Node) -> &'a Scope {
@@ -240,7 +280,10 @@ impl<'a> Matcher<'a> {
             .find(|expected| expected.name == scope.name && !is_found(expected));
         let mut physical = self.namesakes(&scope.name);
         physical.retain(|&(_, id)| id == ScopeId::ROOT);
-        if moved.is_none() && (!physical.is_empty() || self.is_system(&scope.name)) {
+        let is_library = |id: ScopeId| self.library_frames.contains(&(&found[id].name, found[id].call.line));
+        let is_within_library = is_library(id) && scope.parent.is_some_and(is_library);
+        let may_be_new = !physical.is_empty() || self.is_system(&scope.name) || is_library(id);
+        if is_within_library || (moved.is_none() && may_be_new) {
             self.unchecked_calls += 1;
             return Ok(physical);
         }
@@ -255,6 +298,9 @@ impl<'a> Matcher<'a> {
         }
         let known: BTreeSet<&Name> =
             candidates.iter().flat_map(|&node| &self.scope(node).variables).map(|variable| &variable.name).collect();
+        if self.library_frames.contains(&(&scope.name, scope.call.line)) {
+            return Ok(());
+        }
         // Names that start with two underscores are each compiler's own.
         match names().find(|name| !candidates.is_empty() && !known.contains(name) && !name.starts_with("__")) {
             Some(invented) => {

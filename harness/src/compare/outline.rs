@@ -25,7 +25,11 @@ pub fn blessed_outline(tree: &ScopeTree) -> ScopeTree {
 pub(super) fn outline_both(golden: &Golden, found: &ScopeTree) -> (ScopeTree, ScopeTree) {
     let expected = match golden.addresses {
         Addresses::Given => blessed_outline(&golden.tree),
-        Addresses::Omitted => tidy(golden.tree.functions.iter().map(|function| merge(&[function], Addresses::Omitted))),
+        Addresses::Omitted => {
+            let mut tree = golden.tree.clone();
+            paths::drop_rustc_commit(&mut tree);
+            tidy(tree.functions.iter().map(|function| merge(&[function], Addresses::Omitted)))
+        }
     };
     let found = outline_like(found, &expected);
     (expected, found)
@@ -34,6 +38,7 @@ pub(super) fn outline_both(golden: &Golden, found: &ScopeTree) -> (ScopeTree, Sc
 /// The outline of a tree with addresses, spelled like `model` where that says the same.
 fn outline_like(tree: &ScopeTree, model: &ScopeTree) -> ScopeTree {
     let mut tree = tree.clone();
+    paths::drop_rustc_commit(&mut tree);
     paths::respell(&mut tree, model);
     // The clones of one function share its symbol; overloads do not.
     let mut copies: BTreeMap<_, Vec<&Function>> = BTreeMap::new();

@@ -23,6 +23,28 @@ fn call_files(tree: &ScopeTree) -> BTreeMap<&str, BTreeMap<&Name, Vec<&str>>> {
     files
 }
 
+/// rustc names a file of its library `library/…` in the prebuilt units, and `/rustc/COMMIT/library/…` in a program's own.
+pub(super) fn drop_rustc_commit(tree: &mut ScopeTree) {
+    const COMMIT_DIGITS: usize = 40;
+    let scopes = tree.functions.iter_mut().flat_map(|function| &mut function.scopes);
+    for file in scopes.filter_map(|scope| scope.call.file.as_mut()) {
+        let Some((before, after)) = file.split_once("/library/") else { continue };
+        let commit = before.rsplit('/').next().unwrap_or_default();
+        if commit.len() == COMMIT_DIGITS && commit.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+            *file = format!("library/{after}").into();
+        }
+    }
+}
+
+pub(super) fn is_rust_library(path: &str) -> bool {
+    const CRATES: [&str; 7] = ["core", "alloc", "std", "backtrace", "panic_unwind", "portable-simd", "stdarch"];
+    let folder = path.strip_prefix("library/").and_then(|rest| rest.split('/').next());
+    path.starts_with("/rustc/")
+        || path.starts_with("/rust/deps/")
+        || path.contains("/lib/rustlib/src/")
+        || folder.is_some_and(|folder| CRATES.contains(&folder) && path.ends_with(".rs"))
+}
+
 /// Spells each call's file as `model` does where that can mean no other file, and otherwise by the
 /// shortest ending that tells it from its namesakes.
 pub(super) fn respell(tree: &mut ScopeTree, model: &ScopeTree) {

@@ -23,11 +23,20 @@ fn loosely(model: &str, found: &str) -> (String, Losses) {
 
 #[test]
 fn allow_missing_counts_what_was_dropped() {
-    let whole = Losses { frames: 3, variables: 4, scope_bytes: 32, located_bytes: 28, ..Losses::default() };
+    let due = Losses { variables_due: 4, calls_due: 2, calls: 2, ..Losses::default() };
+    let whole = Losses { frames: 3, variables: 4, scope_bytes: 32, located_bytes: 28, ..due };
     assert_eq!(loosely(WRITTEN, BUILT), (String::new(), whole));
     let optimised =
         "function main pcs 0..8\n var __range1\n inline outer from a.c:9 pcs 0..4\n  var x at reg 1 pcs 0..1";
-    let lost = Losses { lost_frames: 1, lost_variables: 3, scope_bytes: 12, located_bytes: 1, ..whole };
+    let lost = Losses {
+        lost_frames: 1,
+        lost_variables: 3,
+        scope_bytes: 12,
+        located_bytes: 1,
+        variables_due: 3,
+        calls: 1,
+        ..whole
+    };
     assert_eq!(loosely(WRITTEN, optimised), (String::new(), lost));
 }
 
