@@ -23,10 +23,12 @@ jobs:
       - uses: actions/checkout@v4
       - run: rustup component add clippy rustfmt
       # An archive of real .abc files with their .upstream.tsv; see docs/formats/ark.md.
+      # Without it, .ci/run skips their tests and says so.
       - name: Fetch the Ark samples
+        if: vars.ARK_SAMPLES_URL != ''
         env:
           URL: ${{ vars.ARK_SAMPLES_URL }}
         run: |
           mkdir -p "$SCOPESMITH_ARK_SAMPLES"
-          curl --fail --location "${URL:?set the repository variable ARK_SAMPLES_URL}" | tar -xz -C "$SCOPESMITH_ARK_SAMPLES"
+          curl --fail --location "$URL" | tar -xz -C "$SCOPESMITH_ARK_SAMPLES"
       - run: bash .ci/run
