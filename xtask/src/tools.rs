@@ -17,6 +17,7 @@ const DEBIAN_PACKAGES: &[&str] = &[
     "g++",
     "gcc",
     "gdb",
+    "gfortran",
     "libc6-dbg",
     "gcc-aarch64-linux-gnu",
     "libc6-dev-arm64-cross",

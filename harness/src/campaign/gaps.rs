@@ -2,17 +2,17 @@
 
 use super::{Kind, Summary};
 
-/// An optimiser can really lose all of a few, so fewer than this prove nothing.
-const ENOUGH: u64 = 50;
+/// With fewer probes, most may be ambiguous by chance.
+const ENOUGH_PROBES: u64 = 50;
 /// So many programs that force a call inline cannot all have it folded away.
 const ENOUGH_PROGRAMS: u64 = 5;
 
-/// A figure, the part of it that is lost, and what to call that.
-const LOSSES: [(&str, &str, &str); 4] = [
-    ("variables", "variables-lost", "variables are lost"),
-    ("inlinings", "inlinings-without-line", "inlined calls have no line"),
-    ("probes", "probes-lost", "probes have lost a frame or a line"),
-    ("paths", "paths-lost", "paths have lost a frame or a line"),
+/// A figure, the part of it that is lost, what to call that, and how many it takes: an optimiser can really lose all of a few.
+const LOSSES: [(&str, &str, &str, u64); 4] = [
+    ("variables", "variables-lost", "variables are lost", 50),
+    ("inlinings", "inlinings-without-line", "inlined calls have no line", 10),
+    ("probes", "probes-lost", "probes have lost a frame or a line", 10),
+    ("paths", "paths-lost", "paths have lost a frame or a line", 10),
 ];
 
 impl Summary {
@@ -22,18 +22,18 @@ impl Summary {
             return Vec::new();
         }
         let figure = |name: &str| self.figures.get(name).copied().unwrap_or(0);
-        let too_many = |(whole, part, what): (&str, &str, &str)| {
+        let too_many = |(whole, part, what, enough): (&str, &str, &str, u64)| {
             let (whole, part) = (figure(whole), figure(part));
             match self.max_lost {
                 Some(percent) if 100.0 * part as f64 > percent * whole as f64 => {
                     Some(format!("{part} of {whole} {what}, which is above --max-lost {percent}"))
                 }
-                _ => (whole >= ENOUGH && part == whole).then(|| format!("all {whole} {what}")),
+                _ => (whole >= enough && part == whole).then(|| format!("all {whole} {what}")),
             }
         };
         let mut gaps: Vec<String> = LOSSES.into_iter().filter_map(too_many).collect();
         let (probes, ambiguous) = (figure("probes"), figure("probes-ambiguous"));
-        if probes >= ENOUGH && ambiguous > probes / 2 {
+        if probes >= ENOUGH_PROBES && ambiguous > probes / 2 {
             gaps.push(format!("{ambiguous} of {probes} probes are ambiguous"));
         }
         let inlining = self.features.get("inline-call").map_or(0, |count| count.tried);

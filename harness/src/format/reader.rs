@@ -44,6 +44,11 @@ pub trait Companions: Sync {
     /// On disk that is `path` itself, then `path` and its last component under the input's
     /// folder and under each debug folder (`--debug-dir`, `/usr/lib/debug`).
     fn find(&self, path: &str) -> Vec<&[u8]>;
+
+    /// Paths for [`Self::find`] of the files in nearby dSYM bundles, whatever those are called.
+    fn files_in_dsyms(&self) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 /// For a file that must stand alone.

@@ -32,7 +32,8 @@ pub enum SelectionError {
 impl From<&str> for Selector {
     fn from(text: &str) -> Self {
         // Symbol tables name a function's clones and parts with a suffix that debug information lacks.
-        let suffixes = [".constprop.", ".isra.", ".part.", ".lto_priv.", ".llvm."];
+        let suffixes = [".constprop.", ".isra.", ".part.", ".lto_priv.", ".llvm.", ".cold."];
+        let text = text.strip_suffix(".cold").unwrap_or(text);
         let text = &text[..suffixes
             .iter()
             .filter_map(|suffix| {
@@ -65,7 +66,9 @@ impl Selector {
         }
         let mut names = std::iter::once(function.name()).chain(&function.alias);
         names.any(|name| {
-            self.text.contains(name.split('<').next().unwrap_or_default()) && self.matches_path(function, name)
+            // Go's names are qualified already.
+            let last = name.split('<').next().and_then(|plain| plain.rsplit('.').next());
+            self.text.contains(last.unwrap_or_default()) && self.matches_path(function, name)
         })
     }
 

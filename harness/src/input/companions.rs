@@ -1,5 +1,6 @@
 //! Looks on disk for the files that an input refers to.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use elsa::sync::FrozenMap;
@@ -11,6 +12,8 @@ const SYSTEM_DEBUG_DIR: &str = "/usr/lib/debug";
 
 pub(super) struct DiskCompanions {
     folders: Vec<PathBuf>,
+    /// Those beside the bundles that hold the input, as `Demo.app` does.
+    around_bundles: Vec<PathBuf>,
     opened: FrozenMap<PathBuf, Box<Bytes>>,
 }
 
@@ -25,7 +28,10 @@ impl DiskCompanions {
             folders
                 .extend(real_folder.iter().filter_map(|folder| Some(debug_dir.join(folder.strip_prefix("/").ok()?))));
         }
-        Self { folders, opened: FrozenMap::new() }
+        let is_bundle = |folder: &&Path| folder.extension().is_some();
+        let bundles = real_folder.iter().flat_map(|folder| folder.ancestors()).filter(is_bundle);
+        let around_bundles = bundles.filter_map(Path::parent).map(Path::to_owned).collect();
+        Self { folders, around_bundles, opened: FrozenMap::new() }
     }
 
     fn open(&self, path: PathBuf) -> Option<&[u8]> {
@@ -48,5 +54,15 @@ impl Companions for DiskCompanions {
             files.extend(candidate.canonicalize().ok().filter(|file| file.is_file() && !files.contains(file)));
         }
         files.into_iter().filter_map(|file| self.open(file)).collect()
+    }
+
+    fn files_in_dsyms(&self) -> Vec<String> {
+        let list = |folder: PathBuf| folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+        let nearby = self.folders.iter().chain(&self.around_bundles).cloned().flat_map(list);
+        let bundles = nearby.filter(|path| path.extension().is_some_and(|ending| ending == "dSYM"));
+        let files = bundles.flat_map(|bundle| list(bundle.join("Contents/Resources/DWARF")));
+        let paths: BTreeSet<String> =
+            files.filter_map(|file| Some(file.canonicalize().ok()?.to_str()?.into())).collect();
+        paths.into_iter().collect()
     }
 }

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use maud::{Markup, PreEscaped, html};
+use rustc_hash::FxHashMap;
 
 use super::model::Check;
 use super::{Report, Status, Suite, spell_out_controls};
@@ -13,11 +14,12 @@ const MAX_DETAIL_BYTES: usize = 32 << 10;
 
 pub(super) fn document(report: &Report) -> String {
     let [tests, failures, errors, skipped] = counts(report.checks().map(|(_, check)| check));
+    let mut seen = FxHashMap::default();
     spell_out_controls(html! {
         (PreEscaped("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"))
         testsuites name={"scopesmith " (report.command)} tests=(tests) failures=(failures) errors=(errors) skipped=(skipped) {
             "\n"
-            @for one in &report.suites { (suite(one)) "\n" }
+            @for one in &report.suites { (suite(one, &mut seen)) "\n" }
         }
         "\n"
     })
@@ -28,15 +30,20 @@ fn counts<'a>(checks: impl Iterator<Item = &'a Check> + Clone) -> [usize; 4] {
     [&Status::ALL[..], &[Status::Failed], &[Status::Error], &[Status::Known, Status::Inexpressible]].map(count)
 }
 
-fn suite(suite: &Suite) -> Markup {
+fn suite(suite: &Suite, seen: &mut FxHashMap<(String, String), usize>) -> Markup {
     let [tests, failures, errors, skipped] = counts(suite.checks.iter());
+    // CI systems merge test cases of one name, so that a pass can hide a failure.
+    let mut unique = |name: &str| {
+        let count = seen.entry((suite.name.clone(), name.to_owned())).and_modify(|count| *count += 1).or_insert(1);
+        if *count == 1 { name.to_owned() } else { format!("{name} ({count})") }
+    };
     html! {
         testsuite name=(suite.name) tests=(tests) failures=(failures) errors=(errors) skipped=(skipped) {
             "\n"
             @for check in &suite.checks {
                 @let headline = check.message.lines().next().unwrap_or_default();
                 "  "
-                testcase classname=(suite.name) name=(check.name) {
+                testcase classname=(suite.name) name=(unique(&check.name)) {
                     @match check.status {
                         Status::Error => error message=(headline) { (details(check)) },
                         Status::Failed => failure message=(headline) { (details(check)) },

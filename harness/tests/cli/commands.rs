@@ -180,3 +180,11 @@ fn every_command_has_an_example_and_a_completion() {
         assert!(script.contains(command));
     }
 }
+
+#[test]
+fn junit_names_are_unique() {
+    let xml = Sandbox::with_three_deep("dwarf").ok("lint a.out a.out --junit -");
+    let cases: Vec<&str> =
+        xml.lines().filter_map(|line| line.trim().strip_prefix("<testcase ")?.split('>').next()).collect();
+    assert!(cases.len() > 1 && cases.iter().collect::<std::collections::BTreeSet<_>>().len() == cases.len(), "{xml}");
+}

@@ -7,6 +7,8 @@ mod campaigns;
 mod commands;
 mod conformance;
 mod docs;
+#[cfg(unix)]
+mod ordinary_files;
 mod overwriting;
 #[cfg(unix)]
 mod readers;

@@ -56,7 +56,8 @@ fn each_output_replaces_its_own_kind_and_an_empty_file_but_nothing_else() {
     for command in commands {
         for mine in ["int main(void) { return 0; }\n", "<?xml version=\"1.0\"?>\n<mine/>", "scopesmith known 1\n"] {
             sandbox.write("out", mine);
-            sandbox.run(&command).has(2, "would overwrite");
+            let ran = sandbox.run(&command);
+            assert!(ran.code == 2 && ran.stderr.contains("would overwrite"), "{command} over {mine}: {ran:?}");
             assert_eq!(sandbox.read("out"), mine, "{command}");
         }
         sandbox.write("out", "");
@@ -64,7 +65,7 @@ fn each_output_replaces_its_own_kind_and_an_empty_file_but_nothing_else() {
         sandbox.ok(&command);
     }
     sandbox.run("gen --case a.case -o ./a.case").has(2, "own input");
-    sandbox.write("mine/program.h", "mine");
+    sandbox.write("mine/probe.h", "mine");
     sandbox.run("gen --seed 1 --emit c -o mine").has(2, "would overwrite");
 }
 

@@ -198,7 +198,8 @@ impl<'a> Writer<'a> {
     fn finish(mut self) -> Vec<u8> {
         let regions = self.regions();
         let mut classes: Vec<_> = self.unit.modules.iter().map(descriptor).zip(self.classes).collect();
-        classes.sort_unstable();
+        // Upstream finds a class by binary search in this order.
+        classes.sort_by(|(a, _), (b, _)| a.encode_utf16().cmp(b.encode_utf16()));
         let mut file = self.out.file;
         let classes = file.index(&classes.into_iter().map(|(_, offset)| offset).collect::<Vec<_>>());
         let literal_arrays = if self.style.has_literal_index() { file.index(&self.literal_arrays) } else { ABSENT };

@@ -109,6 +109,15 @@ fn section_bytes<'a>(object: &object::File<'a>, name: &str) -> Option<&'a [u8]> 
     object.section_by_name(name)?.data().ok()
 }
 
+/// The name and CRC in `.gnu_debuglink`, which binutils also puts into PE files.
+fn debug_link<'a>(object: &object::File<'a>) -> Option<(&'a [u8], u32)> {
+    let bytes = section_bytes(object, ".gnu_debuglink")?;
+    let length = bytes.iter().position(|&byte| byte == 0)?;
+    let &checksum = bytes.get((length + 1).next_multiple_of(4)..)?.first_chunk()?;
+    let read = if object.is_little_endian() { u32::from_le_bytes } else { u32::from_be_bytes };
+    Some((&bytes[..length], read(checksum)))
+}
+
 /// The file that holds the DWARF which `object` lacks.
 pub fn separate_debug_file<'a>(
     source: Source<'a>,
@@ -124,7 +133,7 @@ pub fn separate_debug_file<'a>(
     if let Some(found) = found {
         return Ok(found);
     }
-    if let Ok(Some((name, checksum))) = object.gnu_debuglink() {
+    if let Some((name, checksum)) = debug_link(object) {
         let name = String::from_utf8_lossy(name);
         let belongs = |other: &object::File<'a>, bytes: &[u8]| same_id(other) || crc32fast::hash(bytes) == checksum;
         let found =
@@ -133,7 +142,11 @@ pub fn separate_debug_file<'a>(
     }
     if let Ok(Some(uuid)) = object.mach_uuid() {
         let path = format!("{0}.dSYM/Contents/Resources/DWARF/{0}", source.name);
-        let found = search.find_dwarf(&path, openings, |other, _| other.mach_uuid() == Ok(Some(uuid)));
+        let belongs = |other: &object::File<'a>, _: &[u8]| other.mach_uuid() == Ok(Some(uuid));
+        // Other programs' bundles lie there too, and are nothing to object to.
+        let in_any_bundle = |path: &String| Search::new(source).find_dwarf(path, openings, belongs);
+        let found = search.find_dwarf(&path, openings, belongs);
+        let found = found.or_else(|| source.companions.files_in_dsyms().iter().find_map(in_any_bundle));
         if found.is_some() || search.has_objection() || !object.object_map().objects().is_empty() {
             let bundle = format!("{}.dSYM", source.name);
             return found.ok_or_else(|| search.failure("dsymutil gathers the debug information in", &bundle));

@@ -11,7 +11,8 @@ pub struct Draft {
     /// By the scope's index.
     pub facts: Vec<ScopeFacts>,
     pub variables: Vec<Pending>,
-    pub decl_line: Option<u64>,
+    /// The lines on which it is declared, and the inlined functions that its code starts in.
+    pub opening_lines: Vec<u64>,
     pub log_mark: usize,
 }
 

@@ -30,7 +30,7 @@ pub enum Role {
     Block,
     Variable,
     Parameter,
-    /// Groups parameters without being a scope.
+    /// Groups variables without being a scope.
     Pack,
     /// A namespace or type, which qualifies the names inside it.
     Container,
@@ -42,10 +42,13 @@ impl Role {
         match tag {
             gimli::DW_TAG_subprogram => Self::Subprogram,
             gimli::DW_TAG_inlined_subroutine => Self::InlinedCall,
-            gimli::DW_TAG_lexical_block | gimli::DW_TAG_try_block | gimli::DW_TAG_catch_block => Self::Block,
+            gimli::DW_TAG_lexical_block
+            | gimli::DW_TAG_try_block
+            | gimli::DW_TAG_catch_block
+            | gimli::DW_TAG_with_stmt => Self::Block,
             gimli::DW_TAG_variable | gimli::DW_TAG_constant => Self::Variable,
             gimli::DW_TAG_formal_parameter => Self::Parameter,
-            gimli::DW_TAG_GNU_formal_parameter_pack => Self::Pack,
+            gimli::DW_TAG_GNU_formal_parameter_pack | gimli::DW_TAG_common_block => Self::Pack,
             _ if CONTAINERS.contains(&tag) => Self::Container,
             _ => Self::Other,
         }

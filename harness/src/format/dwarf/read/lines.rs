@@ -114,12 +114,12 @@ impl<'f> LineTable<'f> {
         found
     }
 
-    /// The rows of the function that covers `ranges` and is declared on `decl_line`.
-    pub fn rows_of(&mut self, ranges: &RangeSet, decl_line: Option<u64>, log: &mut Log) -> Vec<LineRow> {
+    /// The rows of the function that covers `ranges` and whose code starts in functions declared on `opening_lines`.
+    pub fn rows_of(&mut self, ranges: &RangeSet, opening_lines: &[u64], log: &mut Log) -> Vec<LineRow> {
         let mut found = Vec::new();
         for mut rest in ranges.iter() {
             while !rest.is_empty() && log.spend(1) {
-                if let Some(index) = self.sequence_at(rest.start, decl_line, log) {
+                if let Some(index) = self.sequence_at(rest.start, opening_lines, log) {
                     self.copy_rows(index, rest, &mut found, log);
                     rest.start = self.sequences[index].range.end;
                 } else {
@@ -132,17 +132,17 @@ impl<'f> LineTable<'f> {
     }
 
     /// Several sequences cover one address where functions were folded, or dead ones lie at address 0.
-    fn sequence_at(&mut self, pc: Pc, decl_line: Option<u64>, log: &mut Log) -> Option<usize> {
+    fn sequence_at(&mut self, pc: Pc, opening_lines: &[u64], log: &mut Log) -> Option<usize> {
         let (mut first, mut others) = (None, Vec::new());
         self.index.for_each_at(pc, |&index| if first.is_none() { first = Some(index) } else { others.push(index) });
         if others.is_empty() || !log.spend(others.len()) {
             return first;
         }
         others.splice(..0, first);
-        // The one that starts nearest, and then the one that opens nearest below the function's declaration.
+        // The one that starts nearest, and then the one that opens nearest below one of those declarations.
         let distance = |&index: &usize| {
             let Sequence { range, first_line, .. } = self.sequences[index];
-            (pc.0 - range.start.0, decl_line.map(|line| u64::from(first_line).wrapping_sub(line)))
+            (pc.0 - range.start.0, opening_lines.iter().map(|&line| u64::from(first_line).wrapping_sub(line)).min())
         };
         let best = others.iter().map(distance).min()?;
         others.retain(|index| distance(index) == best);

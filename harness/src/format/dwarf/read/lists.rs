@@ -7,6 +7,7 @@ use super::log::Log;
 use super::rules::REVERSED_RANGE;
 use super::sections::Slice;
 use super::units::{Die, Unit};
+use super::view_pairs;
 use crate::model::{Location, PcRange, Place, RangeSet};
 
 #[derive(Debug, thiserror::Error)]
@@ -125,9 +126,20 @@ impl<'l, 'f> Lists<'l, 'f> {
             AttributeValue::DebugLocListsIndex(index) => unit.dwarf.locations_offset(&unit.raw, index)?,
             _ => gimli::LocationListsOffset(section_offset(list)?),
         };
-        let mut entries = unit.dwarf.raw_locations(&unit.raw, offset)?;
+        let (mut plain, mut with_views, mut count) = (unit.dwarf.raw_locations(&unit.raw, offset)?, None, 0);
+        let mut next = || {
+            if with_views.is_none() {
+                match plain.next() {
+                    Err(gimli::Error::UnknownLocListsEntry(gimli::DW_LLE_GNU_view_pair)) => {
+                        with_views = Some(view_pairs::entries(unit, offset.0).skip(count));
+                    }
+                    other => return other.inspect(|_| count += 1),
+                }
+            }
+            with_views.as_mut().and_then(Iterator::next).transpose()
+        };
         let (mut default, mut undefined) = (None, Vec::new());
-        while let Some(entry) = entries.next()?
+        while let Some(entry) = next()?
             && self.log.spend(1)
         {
             let (bounds, expression) = match entry {

@@ -42,6 +42,7 @@ mod tests;
 mod units;
 mod values;
 mod variables;
+mod view_pairs;
 mod walk;
 
 use coverage::Coverage;

@@ -30,5 +30,5 @@ rules! {
     PARAMETER_IN_BLOCK = warning("parameter-in-block", "A parameter stands in a lexical block, where debuggers do not look for one.");
     EXPOSED_OUTER_VARIABLE = warning("exposed-outer-variable", "A block was dropped with a variable that shadowed another, so the outer one shows in its place.");
     FUNCTION_OUTSIDE_UNIT = warning("function-outside-unit", "A function covers code that its unit does not, so lookups by address miss it.");
-    UNAPPLIED_RELOCATION = warning("unapplied-relocation", "An object file's debug section has a relocation of a type that scopesmith does not know.");
+    UNAPPLIED_RELOCATION = unreadable("unapplied-relocation", "An object file's debug section has a relocation of a type that scopesmith does not know.");
 }

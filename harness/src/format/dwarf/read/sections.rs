@@ -91,9 +91,7 @@ impl<'a> Sections<'a> {
     ) -> Result<Self, ReadError> {
         let found: Vec<_> = flavour.sections(object).collect();
         check_total_size(&found)?;
-        let is_packed = |section: &object::Section<'_, '_>| {
-            section.compressed_file_range().is_ok_and(|range| range.format != CompressionFormat::None)
-        };
+        let is_packed = |section| packed_data(section).is_ok_and(|packed| packed.format != CompressionFormat::None);
         // Split files are opened inside a lock. A thread that waits for helpers takes on other units meanwhile, and
         // one of those might wait for that lock.
         let is_parallel = flavour == Flavour::Main && found.iter().any(|(_, section)| is_packed(section));
@@ -149,7 +147,7 @@ fn check_total_size(sections: &[(SectionId, object::Section<'_, '_>)]) -> Result
     let (mut end, mut stored, mut unpacked) = (0, 0u64, 0u64);
     for (_, section) in sections {
         // What is wrong with one section is told when it is unpacked.
-        let (Some((offset, size)), Ok(packed)) = (section.file_range(), section.compressed_data()) else { continue };
+        let (Some((offset, size)), Ok(packed)) = (section.file_range(), packed_data(section)) else { continue };
         if packed.uncompressed_size <= unpacked_limit(&packed) {
             end = offset.saturating_add(size).max(end);
             stored = stored.saturating_add(packed.data.len() as u64);
@@ -167,6 +165,20 @@ fn check_total_size(sections: &[(SectionId, object::Section<'_, '_>)]) -> Result
     Err(ReadError::Malformed { offset: 0, cause })
 }
 
+/// The object crate knows `.zdebug_` sections only in ELF and Mach-O. Go and binutils write them in PE too.
+fn packed_data<'a>(section: &object::Section<'a, '_>) -> object::Result<object::CompressedData<'a>> {
+    let stored = section.compressed_data()?;
+    let is_named_packed = stored.format == CompressionFormat::None && section.name_bytes()?.starts_with(b".zdebug_");
+    Ok(match stored.data.strip_prefix(b"ZLIB").and_then(<[u8]>::split_first_chunk).filter(|_| is_named_packed) {
+        Some((&size, data)) => object::CompressedData {
+            format: CompressionFormat::Zlib,
+            data,
+            uncompressed_size: u64::from_be_bytes(size),
+        },
+        None => stored,
+    })
+}
+
 fn unpacked_limit(packed: &object::CompressedData<'_>) -> u64 {
     (packed.data.len() as u64).saturating_mul(MAX_COMPRESSION_RATIO).max(MIN_UNPACKED_LIMIT)
 }
@@ -176,7 +188,7 @@ fn unpack<'a>(section: &object::Section<'a, '_>) -> Result<Cow<'a, [u8]>, ReadEr
         offset: section.file_range().map_or(0, |(offset, _)| offset),
         cause: format!("section {}: {cause}", Name::from(section.name().unwrap_or_default())),
     };
-    let packed = section.compressed_data().map_err(|error| malformed(error.to_string()))?;
+    let packed = packed_data(section).map_err(|error| malformed(error.to_string()))?;
     let limit = unpacked_limit(&packed);
     if packed.uncompressed_size > limit {
         let (from, to) = (packed.data.len(), packed.uncompressed_size);

@@ -5,7 +5,7 @@
 use object::{Architecture, BinaryFormat, Object, ObjectSection, ObjectSymbol, SymbolKind};
 
 use super::relocate::{Layout, is_code};
-use crate::model::{Function, Name, Pc, PcRange};
+use crate::model::{Function, Name, Pc, PcRange, RangeSet};
 
 /// Names may overlap in the string table, and so add up to far more than the file holds.
 const MAX_NAME_BYTES: usize = 512 << 20;
@@ -29,8 +29,19 @@ impl Symbol {
 impl Symbols {
     pub fn new(object: &object::File<'_>, layout: &Layout) -> Self {
         let mut allowance = MAX_NAME_BYTES;
+        let sized = object.symbols().filter(|symbol| symbol.kind() == SymbolKind::Text && symbol.size() > 0);
+        let sized: RangeSet = sized.filter_map(|symbol| locate(object, &symbol, layout)).collect();
+        // Assembly may export a label without a type. One inside a function is no function.
+        let is_function = |symbol: &object::Symbol<'_, '_>| match symbol.kind() {
+            SymbolKind::Text => true,
+            SymbolKind::Unknown | SymbolKind::Label if symbol.is_global() => {
+                locate(object, symbol, layout).is_some_and(|range| !range.is_empty() && !sized.contains(range.start))
+            }
+            _ => false,
+        };
         let mut found: Vec<(Symbol, bool)> = object
             .symbols()
+            .filter(is_function)
             .filter_map(|symbol| Some((locate(object, &symbol, layout)?, name_of(object, &symbol)?, symbol.is_local())))
             .map_while(|(range, name, is_local)| {
                 allowance = allowance.checked_sub(name.len())?;
@@ -63,7 +74,7 @@ impl Symbols {
 
 /// The code of a function symbol. One without a size reaches to the end of its section.
 fn locate(object: &object::File<'_>, symbol: &object::Symbol<'_, '_>, layout: &Layout) -> Option<PcRange> {
-    let index = symbol.section_index().filter(|_| symbol.kind() == SymbolKind::Text)?;
+    let index = symbol.section_index()?;
     let section = object.section_by_index(index).ok().filter(is_code)?;
     // The lowest bit of an address says that the code is Thumb.
     let mask = if object.architecture() == Architecture::Arm { !1 } else { !0 };

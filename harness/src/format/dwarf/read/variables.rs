@@ -36,7 +36,9 @@ impl<'f> Walker<'_, 'f> {
         } else {
             Standing::Sole
         };
-        let Some(name) = described.name.filter(|_| !described.is_declaration) else { return };
+        // gfortran calls a member of a namelist a declaration, and still gives its location.
+        let is_here = !described.is_declaration || entry.location.is_some();
+        let Some(name) = described.name.filter(|_| is_here) else { return };
         let in_scope = match entry.start_scope {
             Some(start) => self.narrow(draft, nest.scope, die, start),
             None => draft.function[nest.scope].ranges.clone(),

@@ -18,6 +18,9 @@ use super::{demangle, lint, values};
 use crate::format::{Part, Want};
 use crate::model::{FrameDescription, Function, MAX_DEPTH, Name, Pc, PcRange, RangeSet, Scope, ScopeId, ScopeKind};
 
+/// Each is compared with every sequence of line rows at a shared address.
+const MAX_OPENING_LINES: usize = 8;
+
 /// What a unit needs from outside itself.
 #[derive(Clone, Copy)]
 pub struct Surroundings<'w, 'f> {
@@ -48,6 +51,8 @@ pub struct Walker<'w, 'f> {
     instances: Instances,
     lines: Option<LineTable<'f>>,
     unit_ranges: RangeSet,
+    /// What the unit claims for sections that the linker dropped. gold counts those from 0, so they may reach live code.
+    dead_ranges: RangeSet,
     /// The code of every live function so far, wanted or not.
     covered: Vec<PcRange>,
     functions: Vec<Function>,
@@ -57,8 +62,11 @@ pub struct Walker<'w, 'f> {
 
 pub fn read_unit<'f>(unit: Unit<'f>, around: Surroundings<'_, 'f>, mut want: Want, mut log: Log) -> Part {
     want.variables |= want.lint;
+    let declared = unit_ranges(around.skeleton, 0, &mut log);
+    let is_live = |range: &PcRange| range.start.0 >= around.floor;
     let mut walker = Walker {
-        unit_ranges: RangeSet::drain(&mut unit_ranges(around.skeleton, around.floor, &mut log)),
+        unit_ranges: declared.iter().copied().filter(is_live).collect(),
+        dead_ranges: declared.iter().copied().filter(|range| !is_live(range)).collect(),
         want,
         log,
         around,
@@ -221,6 +229,11 @@ impl<'f> Walker<'_, 'f> {
         if entry_pc == Some(Pc(0)) && self.symbol_at(Pc(0)).is_some_and(|symbol| symbol.rules_out(&function)) {
             return None;
         }
+        if let Some(pc) = entry_pc.filter(|&pc| self.dead_ranges.contains(pc) && !self.unit_ranges.contains(pc))
+            && self.symbol_at(pc).is_none_or(|symbol| symbol.rules_out(&function))
+        {
+            return None;
+        }
         if function.container.is_none()
             && let Some(symbol) = function.symbol.as_ref().filter(|symbol| demangle::is_nested(symbol))
             && self.log.spend(symbol.len())
@@ -232,7 +245,13 @@ impl<'f> Walker<'_, 'f> {
             function.frame = Some(Box::new(FrameDescription { base, calls: Vec::new() }));
         }
         let facts = self.frame_facts(die, entry, &described, ScopeId::ROOT, 0, entry_pc);
-        Some(Draft { function, facts: vec![facts], variables: Vec::new(), decl_line: described.decl_line, log_mark })
+        Some(Draft {
+            function,
+            facts: vec![facts],
+            variables: Vec::new(),
+            opening_lines: Vec::from_iter(described.decl_line),
+            log_mark,
+        })
     }
 
     /// Any number of functions may start at one symbol, and each looks through its name.
@@ -286,6 +305,9 @@ impl<'f> Walker<'_, 'f> {
             if self.want.lint {
                 lint::inlined_call(die, entry, &name, &ranges, &mut self.log);
             }
+            if ranges.first() == draft.function.ranges().first() && draft.opening_lines.len() < MAX_OPENING_LINES {
+                draft.opening_lines.extend(described.decl_line);
+            }
             let file = entry.call_file.and_then(|index| self.call_file(die, &name, index));
             let call = lines::position(file, entry.call_line.unwrap_or(0), entry.call_column.unwrap_or(0));
             draft.facts.push(self.frame_facts(die, entry, &described, id, depth, entry_pc));
@@ -316,9 +338,9 @@ impl<'f> Walker<'_, 'f> {
         if self.want.lint {
             lint::nesting(&draft, &self.unit_ranges, &mut self.log);
         }
-        let Draft { mut function, decl_line, log_mark, .. } = draft;
+        let Draft { mut function, opening_lines, log_mark, .. } = draft;
         let (table, log) = self.line_table();
-        function.lines = table.rows_of(function.ranges(), decl_line, log);
+        function.lines = table.rows_of(function.ranges(), &opening_lines, log);
         log.name_function(log_mark, || function.qualified_name());
         self.functions.push(function);
     }
@@ -345,7 +367,7 @@ impl<'f> Walker<'_, 'f> {
                 let mut function = Function { container, ..Function::new(name, range.into()) };
                 function.symbol = demangle::linkage_name(&symbol.name);
                 let (table, log) = self.line_table();
-                function.lines = table.rows_of(function.ranges(), None, log);
+                function.lines = table.rows_of(function.ranges(), &[], log);
                 self.functions.push(function);
             }
         }
