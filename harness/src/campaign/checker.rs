@@ -29,9 +29,14 @@ pub trait Checker: Sync {
         Ok(self.check(cases)?.iter().map(|verdict| verdict.failure(signature).cloned()).collect())
     }
 
-    /// For reduction: the case's failure with just this signature, when it is checked alone.
-    fn confirm(&self, case: &Case, signature: &Signature) -> Result<Option<Failure>, CampaignError> {
+    /// The case's failure with just this signature, when it is checked alone as a campaign checks it.
+    fn check_one(&self, case: &Case, signature: &Signature) -> Result<Option<Failure>, CampaignError> {
         Ok(self.check(std::slice::from_ref(case))?.first().and_then(|verdict| verdict.failure(signature)).cloned())
+    }
+
+    /// For reduction: the same, but perhaps by a quicker way that knows what it looks for.
+    fn confirm(&self, case: &Case, signature: &Signature) -> Result<Option<Failure>, CampaignError> {
+        self.check_one(case, signature)
     }
 
     /// The failure with the evidence that is worth gathering only for a case that is kept.

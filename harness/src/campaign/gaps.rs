@@ -1,6 +1,7 @@
 //! What keeps a compiler's campaign from passing although nothing in it was false: too little was there to check.
 
 use super::{Kind, Summary};
+use crate::compare::above_max_lost;
 
 /// With fewer probes, most may be ambiguous by chance.
 const ENOUGH_PROBES: u64 = 50;
@@ -24,12 +25,8 @@ impl Summary {
         let figure = |name: &str| self.figures.get(name).copied().unwrap_or(0);
         let too_many = |(whole, part, what, enough): (&str, &str, &str, u64)| {
             let (whole, part) = (figure(whole), figure(part));
-            match self.max_lost {
-                Some(percent) if 100.0 * part as f64 > percent * whole as f64 => {
-                    Some(format!("{part} of {whole} {what}, which is above --max-lost {percent}"))
-                }
-                _ => (whole >= enough && part == whole).then(|| format!("all {whole} {what}")),
-            }
+            let above = self.max_lost.and_then(|percent| above_max_lost(part, whole, what, percent));
+            above.or_else(|| (whole >= enough && part == whole).then(|| format!("all {whole} {what}")))
         };
         let mut gaps: Vec<String> = LOSSES.into_iter().filter_map(too_many).collect();
         let (probes, ambiguous) = (figure("probes"), figure("probes-ambiguous"));

@@ -185,20 +185,19 @@ impl Campaign {
             let is_old = self.baseline.as_ref().is_some_and(|baseline| baseline.had(seed, &failure));
             let is_known = is_old || self.known.contains(signature);
             counts.signatures.entry(signature.clone()).and_modify(|group| group.known = is_known);
+            let (own, kept) = (Kept::Case { is_old, seed }, state.kept.get(signature).copied());
+            if kept.is_some_and(|kept| kept < own) {
+                continue;
+            }
             let (subject, case, features) = (subject.clone(), case.clone(), features.clone());
-            let signature = signature.clone();
             let finding = Finding { subject, seed, size: self.size, case, reduced: false, features, failure };
-            let own = Kept::Case { is_old, seed };
-            match state.kept.get(&signature) {
-                Some(&kept) if kept < own => continue,
-                Some(_) => {}
-                None => {
-                    progress(Progress::Found(&signature));
-                    // Against a baseline, the case must be one that got worse.
-                    if finding.yields_to_earlier(&folder, self.baseline.is_none())? {
-                        state.kept.insert(signature, Kept::Earlier);
-                        continue;
-                    }
+            let signature = finding.failure.signature.clone();
+            if kept.is_none() {
+                progress(Progress::Found(&signature));
+                // Against a baseline, the case must be one that got worse.
+                if finding.yields_to_earlier(&folder, self.baseline.is_none())? {
+                    state.kept.insert(signature, Kept::Earlier);
+                    continue;
                 }
             }
             state.kept.insert(signature, own);

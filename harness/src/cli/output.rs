@@ -51,8 +51,13 @@ pub(super) fn replacing(
     kind: &str,
     is_of_kind: impl FnOnce(&[u8]) -> bool,
 ) -> Result<(), Error> {
-    path.filter(|path| !is_stdout(path)).map_or(Ok(()), |path| input::refuse_other_kind(path, kind, is_of_kind))?;
+    path.map_or(Ok(()), |path| refuse_other_kind(path, kind, is_of_kind))?;
     to(path, bytes)
+}
+
+/// Stdout is added to, so it may hold anything.
+pub(super) fn refuse_other_kind(path: &Path, kind: &str, is_of_kind: impl FnOnce(&[u8]) -> bool) -> Result<(), Error> {
+    if is_stdout(path) { Ok(()) } else { input::refuse_other_kind(path, kind, is_of_kind) }
 }
 
 /// Prints a report for a person. A closed pipe does not change the verdict.

@@ -88,7 +88,7 @@ impl ReportArgs {
 
 /// Whoever takes `--html` for a switch puts an input after it, and must not lose that.
 pub(super) fn refuse_other_than_report(path: &Path) -> Result<(), Error> {
-    if output::is_stdout(path) { Ok(()) } else { input::refuse_other_kind(path, "a report of scopesmith's", is_report) }
+    output::refuse_other_kind(path, "a report of scopesmith's", is_report)
 }
 
 #[cfg(test)]

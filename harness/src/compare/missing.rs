@@ -30,6 +30,12 @@ pub struct Losses {
     pub calls_without_line: usize,
 }
 
+/// Says so, if `part` is more than `percent` of `whole`.
+pub fn above_max_lost(part: u64, whole: u64, what: &str, percent: f64) -> Option<String> {
+    (100.0 * part as f64 > percent * whole as f64)
+        .then(|| format!("{part} of {whole} {what}, which is above --max-lost {percent}"))
+}
+
 impl Losses {
     /// Why too little is left to pass: a whole kind is gone, or more than `max_lost` percent of one.
     pub fn gap(&self, max_lost: Option<f64>) -> Option<String> {
@@ -42,9 +48,7 @@ impl Losses {
             (self.calls_without_line, self.calls, "inlined calls have no line"),
         ];
         let above = |percent: f64| {
-            let (part, whole, what) =
-                shares.iter().find(|(part, whole, _)| 100.0 * *part as f64 > percent * *whole as f64)?;
-            Some(format!("{part} of {whole} {what}, which is above --max-lost {percent}"))
+            shares.iter().find_map(|&(part, whole, what)| above_max_lost(part as u64, whole as u64, what, percent))
         };
         let gone = [
             (self.variables_due >= ENOUGH && self.lost_variables == self.variables, "every variable is gone"),
@@ -210,6 +214,10 @@ impl<'a> Matcher<'a> {
         !self.by_name.contains_key(name) && self.system.contains(name)
     }
 
+    fn is_library(&self, frame: &Scope) -> bool {
+        self.library_frames.contains(&(&frame.name, frame.call.line))
+    }
+
     fn function(&mut self, found: &Function) -> Option<Difference> {
         // A call that the golden inlines may be a function of its own here.
         let mut own = self.namesakes(found.name());
@@ -280,9 +288,9 @@ impl<'a> Matcher<'a> {
             .find(|expected| expected.name == scope.name && !is_found(expected));
         let mut physical = self.namesakes(&scope.name);
         physical.retain(|&(_, id)| id == ScopeId::ROOT);
-        let is_library = |id: ScopeId| self.library_frames.contains(&(&found[id].name, found[id].call.line));
-        let is_within_library = is_library(id) && scope.parent.is_some_and(is_library);
-        let may_be_new = !physical.is_empty() || self.is_system(&scope.name) || is_library(id);
+        let is_within_library =
+            self.is_library(scope) && scope.parent.is_some_and(|caller| self.is_library(&found[caller]));
+        let may_be_new = !physical.is_empty() || self.is_system(&scope.name) || self.is_library(scope);
         if is_within_library || (moved.is_none() && may_be_new) {
             self.unchecked_calls += 1;
             return Ok(physical);
@@ -296,11 +304,11 @@ impl<'a> Matcher<'a> {
         for &candidate in candidates {
             self.seen.entry(candidate).or_default().extend(names().cloned());
         }
-        let known: BTreeSet<&Name> =
-            candidates.iter().flat_map(|&node| &self.scope(node).variables).map(|variable| &variable.name).collect();
-        if self.library_frames.contains(&(&scope.name, scope.call.line)) {
+        if self.is_library(scope) {
             return Ok(());
         }
+        let known: BTreeSet<&Name> =
+            candidates.iter().flat_map(|&node| &self.scope(node).variables).map(|variable| &variable.name).collect();
         // Names that start with two underscores are each compiler's own.
         match names().find(|name| !candidates.is_empty() && !known.contains(name) && !name.starts_with("__")) {
             Some(invented) => {

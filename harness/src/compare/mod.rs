@@ -12,7 +12,7 @@ use std::fmt;
 use similar::TextDiff;
 
 pub use exact::{exact, views};
-pub use missing::{Losses, allow_missing};
+pub use missing::{Losses, above_max_lost, allow_missing};
 pub use outline::{blessed_outline, outlines};
 
 use crate::model::{Addresses, Function, Name, PcRange, print_function};

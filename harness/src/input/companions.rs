@@ -12,8 +12,8 @@ const SYSTEM_DEBUG_DIR: &str = "/usr/lib/debug";
 
 pub(super) struct DiskCompanions {
     folders: Vec<PathBuf>,
-    /// Those beside the bundles that hold the input, as `Demo.app` does.
-    around_bundles: Vec<PathBuf>,
+    /// The input's, with links resolved.
+    real_folder: Option<PathBuf>,
     opened: FrozenMap<PathBuf, Box<Bytes>>,
 }
 
@@ -28,10 +28,7 @@ impl DiskCompanions {
             folders
                 .extend(real_folder.iter().filter_map(|folder| Some(debug_dir.join(folder.strip_prefix("/").ok()?))));
         }
-        let is_bundle = |folder: &&Path| folder.extension().is_some();
-        let bundles = real_folder.iter().flat_map(|folder| folder.ancestors()).filter(is_bundle);
-        let around_bundles = bundles.filter_map(Path::parent).map(Path::to_owned).collect();
-        Self { folders, around_bundles, opened: FrozenMap::new() }
+        Self { folders, real_folder, opened: FrozenMap::new() }
     }
 
     fn open(&self, path: PathBuf) -> Option<&[u8]> {
@@ -58,7 +55,10 @@ impl Companions for DiskCompanions {
 
     fn files_in_dsyms(&self) -> Vec<String> {
         let list = |folder: PathBuf| folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-        let nearby = self.folders.iter().chain(&self.around_bundles).cloned().flat_map(list);
+        // A dSYM may also lie beside a bundle that holds the input, as `Demo.app` does.
+        let holders = self.real_folder.iter().flat_map(|folder| folder.ancestors());
+        let around_bundles = holders.filter(|folder| folder.extension().is_some()).filter_map(Path::parent);
+        let nearby = self.folders.iter().cloned().chain(around_bundles.map(Path::to_owned)).flat_map(list);
         let bundles = nearby.filter(|path| path.extension().is_some_and(|ending| ending == "dSYM"));
         let files = bundles.flat_map(|bundle| list(bundle.join("Contents/Resources/DWARF")));
         let paths: BTreeSet<String> =

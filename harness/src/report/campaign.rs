@@ -12,12 +12,12 @@ use crate::model::{Frame, Function, Golden, LineRow, Pc, PcRange, Position, Rang
 use crate::suite::Tally;
 
 impl Suite {
-    /// The findings are in the order of the summary's signatures.
     pub fn of_missing_shards(message: &str) -> Self {
         let checks = vec![Check::new("shards", Status::Failed, message)];
         Self { name: "merge".into(), checks, ..Self::default() }
     }
 
+    /// The findings are in the order of the summary's signatures.
     pub fn of_campaign(summary: &Summary, findings: &[Finding]) -> Self {
         let mut checks: Vec<Check> = findings.iter().zip(summary.signatures.values()).map(check).collect();
         let regressed = |regression: &Regression| {

@@ -132,11 +132,10 @@ impl Reducer<'_> {
 
     /// The quick way may miss the pass of a fault that comes and goes, so the campaign's own way has the last word.
     fn check_original(&self, case: &Case) -> Result<Option<Failure>, CampaignError> {
-        if let Some(failure) = self.check_alone(case)? {
-            return Ok(Some(failure));
+        match self.check_alone(case)? {
+            None => self.checker.check_one(case, self.signature),
+            found => Ok(found),
         }
-        let mut verdicts = self.checker.check(std::slice::from_ref(case))?.into_iter();
-        Ok(verdicts.next().and_then(|verdict| verdict.failure(self.signature).cloned()))
     }
 
     /// The smallest case that one edit, or several of those that work singly, gives.

@@ -2,6 +2,8 @@
 //!
 //! With `-gline-tables-only`, clang writes an entry only for a function that holds inlined calls.
 
+use std::cell::LazyCell;
+
 use object::{Architecture, BinaryFormat, Object, ObjectSection, ObjectSymbol, SymbolKind};
 
 use super::relocate::{Layout, is_code};
@@ -29,8 +31,10 @@ impl Symbol {
 impl Symbols {
     pub fn new(object: &object::File<'_>, layout: &Layout) -> Self {
         let mut allowance = MAX_NAME_BYTES;
-        let sized = object.symbols().filter(|symbol| symbol.kind() == SymbolKind::Text && symbol.size() > 0);
-        let sized: RangeSet = sized.filter_map(|symbol| locate(object, &symbol, layout)).collect();
+        let sized = LazyCell::new(|| {
+            let typed = object.symbols().filter(|symbol| symbol.kind() == SymbolKind::Text && symbol.size() > 0);
+            typed.filter_map(|symbol| locate(object, &symbol, layout)).collect::<RangeSet>()
+        });
         // Assembly may export a label without a type. One inside a function is no function.
         let is_function = |symbol: &object::Symbol<'_, '_>| match symbol.kind() {
             SymbolKind::Text => true,
