@@ -1,10 +1,12 @@
 //! The library's entry points, for tests of other people's readers and writers.
 
+use crate::bytes::ReadError;
 use crate::compare;
-use crate::format::{self, Arena, Encoded, Format, Inexpressible, ReadError, ReadOptions, Source, Want};
+use crate::container::{Arena, Source};
+use crate::format::{self, Encoded, Format, Inexpressible, Want};
 use crate::model::{Finding, Frame, Function, Pc, ScopeTree};
 use crate::program::Case;
-use crate::suite::Failure;
+use crate::round_trip::Failure;
 
 /// What scopesmith's decoder makes of a file.
 #[derive(Clone, Debug)]
@@ -32,9 +34,9 @@ pub struct Decoded {
 /// ```
 pub fn decode(bytes: &[u8]) -> Result<Decoded, ReadError> {
     let arena = Arena::default();
-    let reader =
-        format::open(Source { name: "", bytes, companions: &(), arena: &arena, options: ReadOptions::default() })?;
-    let part = format::read_all(&*reader, Want::EVERYTHING)?;
+    let info = format::open(Source::alone(bytes, &arena))?;
+    format::require_debug_information(&*info)?;
+    let part = format::read_all(&*info, Want::EVERYTHING)?;
     Ok(Decoded { tree: ScopeTree { functions: part.functions }.canonical(), findings: part.findings })
 }
 
@@ -63,8 +65,8 @@ impl Format {
         let code = case.compile().map_err(|_| Inexpressible("the program expands beyond scopesmith's limits"))?;
         let plan = self.plan(case, &code)?;
         Ok(Sample {
-            expected: plan.target.expected(&plan.truth)?.canonical(),
-            encoded: plan.target.encode(&plan.truth)?,
+            expected: plan.backend.expected(&plan.truth)?.canonical(),
+            encoded: plan.backend.encode(&plan.truth)?,
         })
     }
 }

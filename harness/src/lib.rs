@@ -1,7 +1,7 @@
-//! Generates inlined programs whose scope trees are known, and holds compilers and debuggers to them.
+//! Generates inlined programs whose scope trees are known, and checks compilers and debuggers against them.
 //!
 //! To test a reader, [encode](Format::encode) a [`Case`] and let the [`Sample`] question it. To test
-//! a writer, [`decode`] its bytes.
+//! a writer, [`decode`] its bytes. With `default-features = false` the command line and its dependencies are left out.
 //!
 //! ```
 //! use scopesmith::{Case, Format};
@@ -19,29 +19,48 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// The modules that both halves share hold much that only the commands use.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod api;
-mod campaign;
-mod cli;
+mod bytes;
 mod compare;
+mod container;
 mod format;
 pub mod fuzz;
-mod input;
 mod model;
 mod program;
-mod report;
-mod suite;
+mod round_trip;
 #[cfg(test)]
 mod testing;
 mod text;
+
+#[cfg(feature = "cli")]
+mod campaign;
+#[cfg(feature = "cli")]
+mod cli;
+#[cfg(feature = "cli")]
+mod input;
+#[cfg(feature = "cli")]
+mod language;
+#[cfg(feature = "cli")]
+mod report;
+#[cfg(feature = "cli")]
+mod retrace;
+#[cfg(feature = "cli")]
+mod suite;
+#[cfg(feature = "cli")]
 mod tools;
 
 pub use api::{Decoded, Sample, decode};
+pub use bytes::ReadError;
+#[cfg(feature = "cli")]
 pub use cli::main;
-pub use format::{Encoded, Format, Inexpressible, ReadError};
+pub use format::{Encoded, Format, Inexpressible};
 pub use model::{
     Answer, Finding, Frame, FrameKind, Function, Name, Pc, PcRange, Position, RangeSet, ScopeTree, Severity, State,
     Storage, Visible,
 };
 pub use program::Case;
-pub use suite::{Failure, Outcome};
+pub use round_trip::{Failure, Outcome};
 pub use text::ParseError;

@@ -36,14 +36,46 @@ pub fn jar(tool: &str, prefix: &str) -> PathBuf {
     jars.find(|path| path.file_name().unwrap().to_string_lossy().starts_with(prefix)).expect(prefix)
 }
 
+/// Debian's Go, and the other releases that `cargo xtask setup` has installed where it found micromamba.
+pub fn go_commands() -> Vec<PathBuf> {
+    let others =
+        installed("").join("go").read_dir().into_iter().flatten().map(|entry| entry.unwrap().path().join("bin/go"));
+    ["go".into()].into_iter().chain(others).collect()
+}
+
 /// kotlinc as a program and its first arguments, with the standard library on the class path.
 pub fn kotlinc() -> Vec<String> {
     let (jars, stdlib) = (installed("kotlinc").join("*"), jar("kotlinc", "kotlin-stdlib"));
     let (jars, stdlib) = (jars.to_str().unwrap(), stdlib.to_str().unwrap());
     let main = "org.jetbrains.kotlin.cli.jvm.K2JVMCompiler";
-    ["java", "-XX:TieredStopAtLevel=1", "-cp", jars, main, "-no-stdlib", "-no-reflect", "-cp", stdlib]
-        .map(String::from)
-        .into()
+    [
+        "java",
+        "-XX:TieredStopAtLevel=1",
+        "-XX:+UseSerialGC",
+        "-cp",
+        jars,
+        main,
+        "-no-stdlib",
+        "-no-reflect",
+        "-cp",
+        stdlib,
+    ]
+    .map(String::from)
+    .into()
+}
+
+/// One of the programs in R8's jar, such as `D8`, with its first arguments.
+pub fn r8_tool(name: &str) -> Vec<String> {
+    let jars = installed("d8").join("*").display().to_string();
+    ["java", "-XX:TieredStopAtLevel=1", "-cp", &jars, &format!("com.android.tools.r8.{name}")].map(String::from).into()
+}
+
+/// Runs R8 in `folder`, with the libraries of Java and Kotlin.
+pub fn r8(folder: &Path, arguments: &[&str]) {
+    let (tool, stdlib) = (r8_tool("R8"), jar("kotlinc", "kotlin-stdlib").display().to_string());
+    let script = r#"exec "$@" --lib "$(dirname "$(dirname "$(readlink -f "$(command -v java)")")")""#;
+    let fixed = ["-c", script, "r8"].into_iter().chain(tool.iter().map(String::as_str)).chain(["--classpath", &stdlib]);
+    run(folder, "sh", fixed.chain(arguments.iter().copied()));
 }
 
 /// Runs a program in `folder` and gives its stdout. Fails the test if it is missing or fails.

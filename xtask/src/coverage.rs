@@ -7,26 +7,25 @@ use xshell::{Shell, cmd};
 
 use crate::fuzz;
 
-/// The sources under `harness/src` that a target aims at.
-fn aim(target: &str) -> &'static [&'static str] {
-    match target {
-        "round_trip_dwarf" => &["format/dwarf/write"],
-        "round_trip_kotlin" | "round_trip_kotlin_legacy" | "round_trip_dex" | "round_trip_dex_legacy" => {
-            &["format/kotlin/encode"]
-        }
-        "round_trip_cacao" => &["format/cacao/encode.rs"],
-        "round_trip_ark" => &["format/ark/write"],
-        "cross_format" => &["program/generate.rs", "program/lower.rs", "program/layout.rs", "suite/cross.rs"],
-        "decode_dwarf" => &["format/dwarf/read"],
-        "decode_class" => &["format/kotlin/class/read.rs", "format/kotlin/decode"],
-        "decode_dex" => &["format/kotlin/dex/read.rs", "format/kotlin/dex/file.rs", "format/kotlin/decode"],
-        "decode_cacao" => &["format/cacao/decode.rs", "format/cacao/text.rs", "format/cacao/table.rs"],
-        "decode_ark" => &["format/ark/read"],
-        "decode_archive" => &["format/archive.rs", "format/members.rs"],
+/// The sources under `harness/src` that a target aims at. A format's own target needs no entry.
+fn aim(target: &str) -> Vec<String> {
+    let listed: &[&str] = match target {
+        "cross_format" => &["program/generate.rs", "program/lower.rs", "program/layout.rs", "round_trip/cross.rs"],
+        "decode_archive" => &["container/zip.rs", "format/archive.rs", "format/members.rs"],
         "parse_case" => &["program/text", "program/validate.rs"],
         "parse_golden" => &["model/parse.rs", "text"],
-        _ => &[""],
-    }
+        _ => {
+            let (half, rest) = target.strip_prefix("decode_").map_or(("write", target), |rest| ("read", rest));
+            let folder = match rest.trim_start_matches("round_trip_").trim_end_matches("_legacy") {
+                "class" | "dex" => "kotlin",
+                other => other,
+            };
+            let module = format!("format/{folder}/{half}");
+            let is_folder = crate::root().join("harness/src").join(&module).is_dir();
+            return vec![if is_folder { module } else { module + ".rs" }];
+        }
+    };
+    listed.iter().map(|&path| path.into()).collect()
 }
 
 /// Replays each target's seeds and grown corpus in a build that counts lines.
@@ -44,7 +43,7 @@ pub fn run(sh: &Shell, asked: Vec<String>) -> Result<()> {
         let corpora: Vec<_> = fuzz::corpora(&target).into_iter().filter(|corpus| sh.path_exists(corpus)).collect();
         cmd!(sh, "{replay} {target} {corpora...}").env("LLVM_PROFILE_FILE", &raw).quiet().ignore_stdout().run()?;
         cmd!(sh, "llvm-profdata-22 merge {raw} -o {merged}").quiet().run()?;
-        let sources = aim(&target).iter().map(|source| Path::new("harness/src").join(source));
+        let sources = aim(&target).into_iter().map(|source| Path::new("harness/src").join(source));
         let report = cmd!(sh, "llvm-cov-22 export --summary-only {replay} --instr-profile {merged} {sources...}")
             .ignore_stderr()
             .read()?;

@@ -19,7 +19,7 @@ pub struct Args {
     /// How many targets run at once. By default, one for each core.
     #[arg(long)]
     jobs: Option<std::num::NonZero<usize>>,
-    /// Build without optimisation: quick to build and slow to run, and with a fixed seed, for a smoke test.
+    /// Build without optimisation: quick to build and slow to run, with a fixed seed and only the committed inputs, for a smoke test.
     #[arg(long)]
     dev: bool,
     /// Only these targets.
@@ -36,7 +36,7 @@ struct Ran {
 impl Args {
     /// Whether no target found anything.
     pub fn run(self, sh: &Shell) -> Result<bool> {
-        let targets = targets(sh, self.targets)?;
+        let mut targets = targets(sh, self.targets)?;
         let is_nightly = cmd!(sh, "rustc --version").read()?.contains("nightly");
         let mut build_flags = vec!["--sanitizer", if is_nightly { "address" } else { "none" }, "--codegen-units", "16"];
         build_flags.extend(self.dev.then_some("--dev"));
@@ -47,19 +47,28 @@ impl Args {
             .context("`cargo install cargo-fuzz` installs the fuzzer")?;
 
         let jobs = self.jobs.map_or_else(std::thread::available_parallelism, Ok)?.get().min(targets.len());
-        let seconds = (self.time.as_secs() / targets.len().div_ceil(jobs) as u64).max(1);
+        let shares: u64 = targets.iter().map(|target| share(target)).sum();
+        // The queue is taken from its end, and with the long runs first the cores finish nearly together.
+        targets.sort_by_key(|target| share(target));
+        let scratch = sh.create_temp_dir()?;
         let (mut queue, seed) = (Vec::new(), self.dev.then_some("-seed=1"));
-        for target in targets.into_iter().rev() {
+        for target in targets {
+            let whole = self.time.as_secs();
+            let seconds = (whole * jobs as u64 * share(&target) / shares).clamp(1, whole.max(1));
             let [grown, seeds] = corpora(&target);
+            // Without optimisation, only reading a night's corpus would take many minutes.
+            let grown = if self.dev { scratch.path().join(&target) } else { grown };
             sh.create_dir(&grown)?;
             let time = format!("-max_total_time={seconds}");
+            let words = Some(format!("fuzz/dictionaries/{target}.dict")).filter(|path| sh.path_exists(path));
+            let words = words.map(|path| format!("-dict={path}"));
             let run = cmd!(
                 sh,
-                "{cargo_fuzz} fuzz run {build_flags...} {target} {grown} {seeds} -- {time} {seed...} {LIMITS...} -print_final_stats=1"
+                "{cargo_fuzz} fuzz run {build_flags...} {target} {grown} {seeds} -- {time} {words...} {seed...} {LIMITS...} -print_final_stats=1"
             );
             queue.push((Command::from(run), target));
         }
-        eprintln!("{} targets, {seconds} s each, {jobs} at a time", queue.len());
+        eprintln!("{} targets, {jobs} at a time", queue.len());
         let queue = Mutex::new(queue);
         let work = || {
             std::iter::from_fn(|| queue.lock().ok()?.pop())
@@ -81,6 +90,11 @@ impl Args {
         results.sort_by(|a, b| a.target.cmp(&b.target));
         Ok(summarize(&results))
     }
+}
+
+/// How much of the time a target gets. Decoders meet other people's files, and Kotlin's has the hardest search.
+fn share(target: &str) -> u64 {
+    if ["decode_", "round_trip_kotlin", "round_trip_dex"].iter().any(|start| target.starts_with(start)) { 2 } else { 1 }
 }
 
 /// The copy that `cargo xtask setup` installs, or else the user's.

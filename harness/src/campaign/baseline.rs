@@ -1,43 +1,23 @@
 //! Compares each program with what it showed in an earlier campaign.
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
 use super::records::{self, Record, Records};
-use super::{CampaignError, Failure, Known, Subject, Summary, Verdict};
+use super::regression::{BaselineComparison, Regression};
+use super::{CampaignError, CampaignSummary, KnownSignatures, Subject, ToolFailure, Verdict};
 
 /// An earlier campaign.
 #[derive(Clone, Debug)]
 pub struct Baseline {
     folder: PathBuf,
-    summary: Summary,
+    summary: CampaignSummary,
     records: BTreeMap<u64, Record>,
-}
-
-/// How a campaign stands to its baseline.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Comparison {
-    pub compared: u64,
-    /// In the order of their seeds.
-    pub regressions: Vec<Regression>,
-}
-
-/// A program that got worse.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub struct Regression {
-    pub seed: u64,
-    /// Signatures, and things such as `a1 at probe 3`.
-    pub became_wrong: Vec<String>,
-    pub newly_lost: Vec<String>,
 }
 
 impl Baseline {
     pub fn load(folder: &Path) -> Result<Self, CampaignError> {
-        let summary = Summary::load(folder)?;
+        let summary = CampaignSummary::load(folder)?;
         if !folder.join(records::FILE).exists() {
             let cause = format!(
                 "it has no {}, so it is no campaign of this release's test-compiler; run that again",
@@ -89,13 +69,18 @@ impl Baseline {
     }
 
     /// Whether the program had this fault already.
-    pub fn had(&self, seed: u64, failure: &Failure) -> bool {
+    pub fn had(&self, seed: u64, failure: &ToolFailure) -> bool {
         self.records.get(&seed).is_some_and(|old| old.faults.contains(&failure.signature_without_pass()))
     }
 
     /// A value is newly lost if it is lost more often than it used to be anything but right. So one that goes from
     /// wrong or ambiguous to lost is no regression.
-    pub fn compare(&self, new: &Record, verdict: &Verdict, known: &Known) -> Result<Comparison, CampaignError> {
+    pub fn compare(
+        &self,
+        new: &Record,
+        verdict: &Verdict,
+        known: &KnownSignatures,
+    ) -> Result<BaselineComparison, CampaignError> {
         let old = self.records.get(&new.seed).filter(|old| old.program == new.program).ok_or_else(|| {
             CampaignError::at(&self.folder)(format!(
                 "another release made another program of seed {}; run the baseline again",
@@ -116,36 +101,6 @@ impl Baseline {
             }
         }
         let is_worse = !regression.became_wrong.is_empty() || !regression.newly_lost.is_empty();
-        Ok(Comparison { compared: 1, regressions: is_worse.then_some(regression).into_iter().collect() })
-    }
-}
-
-impl Comparison {
-    pub(super) fn absorb(&mut self, other: Self) {
-        self.compared = self.compared.saturating_add(other.compared);
-        for regression in other.regressions {
-            let index = self.regressions.partition_point(|own| own.seed < regression.seed);
-            self.regressions.insert(index, regression);
-        }
-    }
-}
-
-/// One line, with the first few of each list.
-impl fmt::Display for Regression {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const SHOWN: usize = 4;
-        let part = |(heading, items): (&str, &Vec<String>)| {
-            let more = items
-                .len()
-                .checked_sub(SHOWN)
-                .filter(|&more| more > 0)
-                .map_or_else(String::new, |more| format!(" and {more} more"));
-            (!items.is_empty()).then(|| format!("{heading} {}{more}", items[..items.len().min(SHOWN)].join(", ")))
-        };
-        let parts: Vec<_> = [("became wrong:", &self.became_wrong), ("newly lost:", &self.newly_lost)]
-            .into_iter()
-            .filter_map(part)
-            .collect();
-        write!(out, "seed {}: {}", self.seed, parts.join("; "))
+        Ok(BaselineComparison { compared: 1, regressions: is_worse.then_some(regression).into_iter().collect() })
     }
 }

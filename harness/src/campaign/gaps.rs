@@ -1,6 +1,7 @@
-//! What keeps a compiler's campaign from passing although nothing in it was false: too little was there to check.
+//! What keeps a campaign from passing although nothing in it was false: too little was there to check.
 
-use super::{Kind, Summary};
+use super::consumer::FIELDS;
+use super::{CampaignSummary, SubjectKind};
 use crate::compare::above_max_lost;
 
 /// With fewer probes, most may be ambiguous by chance.
@@ -9,20 +10,55 @@ const ENOUGH_PROBES: u64 = 50;
 const ENOUGH_PROGRAMS: u64 = 5;
 
 /// A figure, the part of it that is lost, what to call that, and how many it takes: an optimiser can really lose all of a few.
-const LOSSES: [(&str, &str, &str, u64); 4] = [
+const LOSSES: [(&str, &str, &str, u64); 6] = [
     ("variables", "variables-lost", "variables are lost", 50),
     ("inlinings", "inlinings-without-line", "inlined calls have no line", 10),
     ("probes", "probes-lost", "probes have lost a frame or a line", 10),
+    ("dex-variables", "dex-variables-lost", "variables are lost in the dex", 50),
+    ("dex-probes", "dex-probes-lost", "probes have lost a frame or a line in the dex", 10),
     ("paths", "paths-lost", "paths have lost a frame or a line", 10),
 ];
 
-impl Summary {
-    /// One sentence for each kind that is gone, or lost more often than `max_lost` allows.
+impl CampaignSummary {
+    /// One sentence for each.
     pub fn gaps(&self) -> Vec<String> {
-        if self.subject.kind != Kind::Compiler || self.max_lost.is_some_and(|percent| percent >= 100.0) {
+        match self.subject.kind {
+            SubjectKind::Compiler => {
+                self.losses().into_iter().map(|loss| loss + "; --max-lost 100 accepts that").collect()
+            }
+            SubjectKind::Consumer => self.fields_told_at_times(),
+        }
+    }
+
+    fn figure(&self, name: &str) -> u64 {
+        self.figures.get(name).copied().unwrap_or(0)
+    }
+
+    /// Names the parts of a frame that a reader never told, if there are any.
+    pub fn unchecked_fields(&self) -> Option<String> {
+        let untold = FIELDS.iter().filter(|field| self.figure(field.unchecked) == self.figure(field.due).max(1));
+        let names: Vec<&str> = untold.map(|field| field.due).collect();
+        (!names.is_empty()).then(|| format!("not checked, since the reader never gives them: {}", names.join(", ")))
+    }
+
+    /// A `json` reader could otherwise pass by keeping quiet on the files that it cannot do.
+    fn fields_told_at_times(&self) -> Vec<String> {
+        let chooses = self.subject.consumer().is_some_and(|consumer| consumer.chooses_its_fields());
+        let counts = FIELDS.iter().map(|field| (field.due, self.figure(field.unchecked), self.figure(field.due)));
+        let uneven = counts.filter(|&(_, unchecked, due)| chooses && (1..due).contains(&unchecked));
+        uneven
+            .map(|(what, unchecked, due)| {
+                format!("the reader gives {what} for some files, but not {unchecked} of {due} in others")
+            })
+            .collect()
+    }
+
+    /// The kinds that are gone, or lost more often than `max_lost` allows.
+    fn losses(&self) -> Vec<String> {
+        if self.max_lost.is_some_and(|percent| percent >= 100.0) {
             return Vec::new();
         }
-        let figure = |name: &str| self.figures.get(name).copied().unwrap_or(0);
+        let figure = |name: &str| self.figure(name);
         let too_many = |(whole, part, what, enough): (&str, &str, &str, u64)| {
             let (whole, part) = (figure(whole), figure(part));
             let above = self.max_lost.and_then(|percent| above_max_lost(part, whole, what, percent));
@@ -50,9 +86,9 @@ mod tests {
     fn a_few_may_all_be_lost_but_not_many_and_most_may_not_be_ambiguous() {
         let gaps = |max_lost, figures: [(&str, u64); 2]| {
             let subject =
-                Subject { kind: Kind::Compiler, name: "cc".into(), version: "1".into(), arguments: Vec::new() };
+                Subject { kind: SubjectKind::Compiler, name: "cc".into(), version: "1".into(), arguments: Vec::new() };
             let figures = figures.map(|(name, amount)| (name.to_owned(), amount)).into();
-            Summary { max_lost, figures, ..Summary::new(subject) }.gaps().len()
+            CampaignSummary { max_lost, figures, ..CampaignSummary::new(subject) }.gaps().len()
         };
         assert_eq!(gaps(None, [("variables", 49), ("variables-lost", 49)]), 0);
         assert_eq!(gaps(None, [("variables", 50), ("variables-lost", 49)]), 0);

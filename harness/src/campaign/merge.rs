@@ -3,18 +3,24 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::{CampaignError, Finding, Known, Records, Run, Shard, Signature, Summary, records};
+use super::{
+    CampaignError, CampaignSummary, FindingFolder, KnownSignatures, Records, SeedRun, Shard, Signature, records,
+};
 
 /// Adds the summaries up, and keeps each signature's smallest finding. `known` overrides the shards' own lists.
-pub fn merge(folders: &[PathBuf], out: &Path, known: Option<&Known>) -> Result<Summary, CampaignError> {
+pub fn merge(
+    folders: &[PathBuf],
+    out: &Path,
+    known: Option<&KnownSignatures>,
+) -> Result<CampaignSummary, CampaignError> {
     // `out` may be one of the folders, so its summary stays until the new one is ready.
-    Summary::is_in(out)?;
+    CampaignSummary::is_in(out)?;
     let mut records = Some(Records::new()?);
-    let mut merged: Option<Summary> = None;
-    let mut findings: BTreeMap<Signature, Finding> = BTreeMap::new();
+    let mut merged: Option<CampaignSummary> = None;
+    let mut findings: BTreeMap<Signature, FindingFolder> = BTreeMap::new();
     for folder in folders {
-        let summary = Summary::load(folder)?;
-        let sum = merged.get_or_insert_with(|| Summary::new(summary.subject.clone()));
+        let summary = CampaignSummary::load(folder)?;
+        let sum = merged.get_or_insert_with(|| CampaignSummary::new(summary.subject.clone()));
         if sum.subject != summary.subject {
             let [this, first] =
                 [&summary, sum].map(|one| format!("`{}` ({})", one.subject.command(), one.subject.version));
@@ -46,7 +52,7 @@ pub fn merge(folders: &[PathBuf], out: &Path, known: Option<&Known>) -> Result<S
             group.known = known.contains(signature) || (has_baseline && group.known);
         }
     }
-    Summary::remove_from(out)?;
+    CampaignSummary::remove_from(out)?;
     records.map_or(Ok(()), |records| records.save(out))?;
     for (signature, finding) in &findings {
         if !finding.yields_to_earlier(&signature.folder_in(out), true)? {
@@ -58,21 +64,21 @@ pub fn merge(folders: &[PathBuf], out: &Path, known: Option<&Known>) -> Result<S
 }
 
 /// A case that both ran, and that a merge would count twice.
-fn shared_seed(a: &Run, b: &Run) -> Option<u64> {
-    let nth = |run: &Run, nth: u64| run.seed.wrapping_add(run.shard.offset(nth));
-    let holds = |run: &Run, seed: u64| {
+fn shared_seed(a: &SeedRun, b: &SeedRun) -> Option<u64> {
+    let nth = |run: &SeedRun, nth: u64| run.seed.wrapping_add(run.shard.offset(nth));
+    let holds = |run: &SeedRun, seed: u64| {
         let position = run.shard.share(seed.wrapping_sub(run.seed));
         position < run.cases && nth(run, position) == seed
     };
     // If two arithmetic progressions meet, they do so within one period of the later one's start.
-    let meet = |late: &Run, early: &Run| {
+    let meet = |late: &SeedRun, early: &SeedRun| {
         let period = early.shard.offset(1) - early.shard.offset(0);
         (0..late.cases.min(period)).map(|index| nth(late, index)).find(|&seed| holds(early, seed))
     };
     meet(a, b).or_else(|| meet(b, a)).filter(|_| a.size == b.size)
 }
 
-impl Summary {
+impl CampaignSummary {
     /// Shards of the first run's split that no run has.
     pub fn missing_shards(&self) -> impl Iterator<Item = Shard> {
         let siblings = self.runs.first().into_iter().flat_map(|first| first.shard.siblings());

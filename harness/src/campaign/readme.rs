@@ -4,34 +4,20 @@ use std::fmt::{self, Display, Formatter};
 
 use similar::TextDiff;
 
-use super::{Failure, Finding, Sighting};
+use super::{DebuggerEvidence, FindingFolder, ToolFailure};
 use crate::model::Frame;
 use crate::tools::compiler::Symptom;
 
-pub struct Readme<'a>(pub &'a Finding);
+pub struct Readme<'a>(pub &'a FindingFolder);
 
 impl Display for Readme<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let Finding { subject, failure, features, reduced, case, .. } = self.0;
+        let FindingFolder { failure, reduced, case, .. } = self.0;
         writeln!(out, "# {}\n", failure.signature)?;
-        let mut facts = format!("{}\n\ntool:     {}\nversion:  {}\n", failure.message, subject.name, subject.version);
-        if let Some(place) = failure.place() {
-            facts += &format!("where:    {place}\n");
-        }
-        if *reduced && !features.is_empty() {
-            facts += &format!("features: {}\n", features.join(", "));
-        }
-        if let Some(Sighting { stop, symptom, .. }) = &failure.sighting {
-            facts += &format!("stop:     call {} of probe()\n", stop.skipped + 1);
-            if let Symptom::Value { expression, truth, shown, .. } = symptom {
-                facts += &format!("true:     {expression} = {truth}\nshown:    {expression} = {shown}\n");
-            }
-        }
-        failure.blame.iter().for_each(|blame| facts += &format!("pass:     {}\n", blame.pass));
-        failure.confirmation().iter().for_each(|confirmation| facts += &format!("debugger: {confirmation}\n"));
-        fenced(out, "text", &facts)?;
+        fenced(out, "text", &facts(self.0))?;
         // A fault of one variable or column leaves the frames right.
-        let is_about_frames = failure.sighting.as_ref().is_none_or(|own| matches!(own.symptom, Symptom::Lines { .. }));
+        let is_about_frames =
+            failure.debugger_evidence.as_ref().is_none_or(|own| matches!(own.symptom, Symptom::Lines { .. }));
         if is_about_frames && (!failure.expected.is_empty() || !failure.found.is_empty()) {
             for (heading, stack) in [("Expected", &failure.expected), ("Found", &failure.found)] {
                 writeln!(out, "## {heading} stack, innermost frame first\n")?;
@@ -54,23 +40,49 @@ impl Display for Readme<'_> {
             writeln!(out, "## {path}\n")?;
             fenced(out, path.rsplit('.').next().unwrap_or_default(), text)?;
         }
-        if let Some(Sighting { locations, sessions, .. }) = &failure.sighting {
-            for session in sessions {
-                writeln!(out, "## What the debugger shows\n")?;
-                fenced(out, "text", &format!("{}\n{}", session.debugger, session.transcript))?;
-            }
-            if !locations.is_empty() {
-                writeln!(out, "## The variable's locations\n\nThe entry marked `>` holds at the call.\n")?;
-                fenced(out, "text", &locations.join("\n"))?;
-            }
-        }
-        if let Some(blame) = &failure.blame {
-            writeln!(out, "## The pass\n")?;
-            fenced(out, "text", &format!("{}.\nA pass may only expose a fault that lies elsewhere.", blame.evidence))?;
-        }
+        witnesses(out, failure)?;
         writeln!(out, "Found {}by scopesmith:\n", if *reduced { "and reduced " } else { "" })?;
         fenced(out, "sh", &self.0.reproduce())
     }
+}
+
+/// The summary at the top.
+fn facts(FindingFolder { subject, failure, features, reduced, .. }: &FindingFolder) -> String {
+    let mut facts = format!("{}\n\ntool:     {}\nversion:  {}\n", failure.message, subject.name, subject.version);
+    if let Some(place) = failure.place() {
+        facts += &format!("where:    {place}\n");
+    }
+    if *reduced && !features.is_empty() {
+        facts += &format!("features: {}\n", features.join(", "));
+    }
+    if let Some(DebuggerEvidence { stop, symptom, .. }) = &failure.debugger_evidence {
+        facts += &format!("stop:     call {} of probe()\n", stop.skipped + 1);
+        if let Symptom::Value { expression, truth, shown, .. } = symptom {
+            facts += &format!("true:     {expression} = {truth}\nshown:    {expression} = {shown}\n");
+        }
+    }
+    failure.blame.iter().for_each(|blame| facts += &format!("pass:     {}\n", blame.pass));
+    failure.confirmation().iter().for_each(|confirmation| facts += &format!("debugger: {confirmation}\n"));
+    facts
+}
+
+/// What debuggers and fewer passes say of the failure.
+fn witnesses(out: &mut Formatter<'_>, failure: &ToolFailure) -> fmt::Result {
+    if let Some(DebuggerEvidence { locations, sessions, .. }) = &failure.debugger_evidence {
+        for session in sessions {
+            writeln!(out, "## What the debugger shows\n")?;
+            fenced(out, "text", &format!("{}\n{}", session.debugger, session.transcript))?;
+        }
+        if !locations.is_empty() {
+            writeln!(out, "## The variable's locations\n\nThe entry marked `>` holds at the call.\n")?;
+            fenced(out, "text", &locations.join("\n"))?;
+        }
+    }
+    if let Some(blame) = &failure.blame {
+        writeln!(out, "## The pass\n")?;
+        fenced(out, "text", &format!("{}.\nA pass may only expose a fault that lies elsewhere.", blame.evidence))?;
+    }
+    Ok(())
 }
 
 /// The fence is longer than any run of backticks inside, so that a tool's words stay text.
@@ -84,10 +96,10 @@ fn stack_text(stack: &[Frame]) -> String {
     if stack.is_empty() { "no frames\n".into() } else { stack.iter().map(|frame| format!("{frame}\n")).collect() }
 }
 
-impl Failure {
+impl ToolFailure {
     /// What the debuggers say of it, where one could be asked.
     pub fn confirmation(&self) -> Option<String> {
-        let sessions = &self.sighting.as_ref()?.sessions;
+        let sessions = &self.debugger_evidence.as_ref()?.sessions;
         Some(match (sessions.iter().find(|session| session.confirms), sessions.first()) {
             (Some(session), _) => format!("confirmed with {}", session.debugger),
             (None, Some(session)) => format!("NOT confirmed: {} shows something else", session.debugger),

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CampaignError, Failure, Signature, Verdict, store};
+use super::{CampaignError, Signature, ToolFailure, Verdict, store};
 use crate::model::Name;
 
 const FORMAT: &str = "scopesmith-programs";
@@ -33,7 +33,7 @@ impl Record {
             let counts = tallies.iter().map(|(name, tally)| (name.clone(), [tally.right, tally.wrong]));
             (probe, counts.filter(|(_, counts)| *counts != [0, 0]).collect())
         });
-        let faults = verdict.failures.iter().map(Failure::signature_without_pass).collect();
+        let faults = verdict.failures.iter().map(ToolFailure::signature_without_pass).collect();
         Self { seed, batch, program: crc32fast::hash(case_text.as_bytes()), faults, shown: shown.collect() }
     }
 }

@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 
 use super::records::Record;
 use super::{
-    Baseline, CampaignError, Checker, Finding, Kind, Known, Records, Reduction, Run, Shard, Signature, Summary,
-    Verdict, document_finding, reduce_finding,
+    Baseline, CampaignError, CampaignSummary, Checker, FindingFolder, KnownSignatures, Records, Reduction, SeedRun,
+    Shard, Signature, SubjectKind, Verdict, document_finding, reduce_finding,
 };
 use crate::program::Case;
 use crate::tools::process::is_interrupted;
@@ -26,7 +26,7 @@ pub struct Campaign {
     pub time: Option<Duration>,
     pub shard: Shard,
     pub jobs: usize,
-    pub known: Known,
+    pub known: KnownSignatures,
     /// How long the reduction of one signature may take. `None` turns reduction off.
     pub reduce_time: Option<Duration>,
     pub baseline: Option<Baseline>,
@@ -49,7 +49,7 @@ pub enum Progress<'a> {
 
 /// What a signature's folder holds. The least stays.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Kept {
+enum KeptCase {
     /// An earlier run's smaller finding.
     Earlier,
     /// `is_old` says that the baseline had its fault.
@@ -57,10 +57,10 @@ enum Kept {
 }
 
 /// What the workers share.
-struct State {
-    summary: Summary,
+struct SharedState {
+    summary: CampaignSummary,
     records: Records,
-    kept: BTreeMap<Signature, Kept>,
+    kept: BTreeMap<Signature, KeptCase>,
     /// The first of the shard's cases that nobody has taken.
     next: u64,
     error: Option<CampaignError>,
@@ -78,7 +78,7 @@ impl Campaign {
     }
 
     /// Whether the summary and the records belong in `out`.
-    pub fn writes(&self, summary: &Summary) -> bool {
+    pub fn writes(&self, summary: &CampaignSummary) -> bool {
         self.always_writes || !summary.signatures.is_empty() || !summary.regressions().is_empty()
     }
 
@@ -87,7 +87,7 @@ impl Campaign {
         &self,
         checker: &dyn Checker,
         progress: &(dyn Fn(Progress<'_>) + Sync),
-    ) -> Result<Summary, CampaignError> {
+    ) -> Result<CampaignSummary, CampaignError> {
         if let Some(baseline) = &self.baseline {
             baseline.admit(
                 checker.subject(),
@@ -95,10 +95,12 @@ impl Campaign {
                 (0..self.planned().unwrap_or(u64::MAX)).map(|nth| self.seed_at(nth)),
             )?;
         }
-        let (start, summary) =
-            (Instant::now(), Summary { max_lost: self.max_lost, ..Summary::new(checker.subject().clone()) });
+        let (start, summary) = (
+            Instant::now(),
+            CampaignSummary { max_lost: self.max_lost, ..CampaignSummary::new(checker.subject().clone()) },
+        );
         let state =
-            Mutex::new(State { summary, records: Records::new()?, kept: BTreeMap::new(), next: 0, error: None });
+            Mutex::new(SharedState { summary, records: Records::new()?, kept: BTreeMap::new(), next: 0, error: None });
         let lock = || state.lock().expect("no worker panicked");
         let take = |turn| self.take(&mut lock(), checker, start, turn);
         let work = || {
@@ -107,7 +109,7 @@ impl Campaign {
                 let cases: Vec<Case> = seeds.iter().map(|&seed| checker.generate(seed, self.size)).collect();
                 let recorded = checker.check(&cases).and_then(|verdicts| {
                     for ((&seed, case), verdict) in seeds.iter().zip(&cases).zip(verdicts) {
-                        let tried = Tried {
+                        let tried = CheckedCase {
                             seed,
                             batch: seeds[0],
                             case: case.to_string(),
@@ -124,14 +126,25 @@ impl Campaign {
             }
         };
         std::thread::scope(|scope| (0..self.jobs).for_each(|_| _ = scope.spawn(work)));
-        let State { mut summary, records, error, .. } = state.into_inner().expect("no worker panicked");
+        let SharedState { mut summary, records, error, .. } = state.into_inner().expect("no worker panicked");
         error.map_or(Ok(()), Err)?;
-        if summary.subject.kind == Kind::Compiler && self.writes(&summary) {
+        if summary.subject.kind == SubjectKind::Compiler && self.writes(&summary) {
             records.save(&self.out)?;
         }
         let (seconds, interrupted) = (start.elapsed().as_secs_f64(), is_interrupted());
         let Self { seed, size, shard, .. } = *self;
-        summary.runs.push(Run { seed, size, shard, cases: summary.cases, seconds, interrupted });
+        summary.runs.push(SeedRun { seed, size, shard, cases: summary.cases, seconds, interrupted });
+        self.reduce_new(checker, &summary, progress)?;
+        Ok(summary)
+    }
+
+    /// Reduces the findings that are not known, or only gathers their evidence.
+    fn reduce_new(
+        &self,
+        checker: &dyn Checker,
+        summary: &CampaignSummary,
+        progress: &dyn Fn(Progress<'_>),
+    ) -> Result<(), CampaignError> {
         for signature in summary.new_signatures().take_while(|_| !is_interrupted()) {
             let folder = signature.folder_in(&self.out);
             let Some(time) = self.reduce_time else {
@@ -143,11 +156,11 @@ impl Campaign {
                 progress(Progress::NotReproduced(signature));
             }
         }
-        Ok(summary)
+        Ok(())
     }
 
     /// A worker's next batch, as positions among the shard's cases.
-    fn take(&self, state: &mut State, checker: &dyn Checker, start: Instant, turn: u32) -> Option<Range<u64>> {
+    fn take(&self, state: &mut SharedState, checker: &dyn Checker, start: Instant, turn: u32) -> Option<Range<u64>> {
         let is_late = state.next > 0 && self.time.is_some_and(|time| start.elapsed() >= time);
         if is_late || state.error.is_some() || is_interrupted() {
             return None;
@@ -173,9 +186,14 @@ impl Campaign {
 
     /// Keeps each signature's lowest seed, so that the order in which batches finish does not show. A case in which
     /// the fault is new comes before any that had it in the baseline.
-    fn record(&self, state: &mut State, tried: Tried, progress: &dyn Fn(Progress<'_>)) -> Result<(), CampaignError> {
-        let (Tried { seed, batch, case, features, verdict }, subject) = (tried, state.summary.subject.clone());
-        let mut counts = Summary::of_case(subject.clone(), seed, &features, &verdict);
+    fn record(
+        &self,
+        state: &mut SharedState,
+        tried: CheckedCase,
+        progress: &dyn Fn(Progress<'_>),
+    ) -> Result<(), CampaignError> {
+        let (CheckedCase { seed, batch, case, features, verdict }, subject) = (tried, state.summary.subject.clone());
+        let mut counts = CampaignSummary::of_case(subject.clone(), seed, &features, &verdict);
         let record = Record::new(seed, batch, &case, &verdict);
         counts.baseline =
             self.baseline.as_ref().map(|baseline| baseline.compare(&record, &verdict, &self.known)).transpose()?;
@@ -185,18 +203,27 @@ impl Campaign {
             let is_old = self.baseline.as_ref().is_some_and(|baseline| baseline.had(seed, &failure));
             let is_known = is_old || self.known.contains(signature);
             counts.signatures.entry(signature.clone()).and_modify(|group| group.known = is_known);
-            let (own, kept) = (Kept::Case { is_old, seed }, state.kept.get(signature).copied());
+            let (own, kept) = (KeptCase::Case { is_old, seed }, state.kept.get(signature).copied());
             if kept.is_some_and(|kept| kept < own) {
                 continue;
             }
             let (subject, case, features) = (subject.clone(), case.clone(), features.clone());
-            let finding = Finding { subject, seed, size: self.size, case, reduced: false, features, failure };
+            let finding = FindingFolder {
+                subject,
+                seed,
+                size: self.size,
+                case,
+                reduced: false,
+                is_shrunk: false,
+                features,
+                failure,
+            };
             let signature = finding.failure.signature.clone();
             if kept.is_none() {
                 progress(Progress::Found(&signature));
                 // Against a baseline, the case must be one that got worse.
                 if finding.yields_to_earlier(&folder, self.baseline.is_none())? {
-                    state.kept.insert(signature, Kept::Earlier);
+                    state.kept.insert(signature, KeptCase::Earlier);
                     continue;
                 }
             }
@@ -209,7 +236,7 @@ impl Campaign {
     }
 }
 
-struct Tried {
+struct CheckedCase {
     seed: u64,
     /// The first seed of its batch.
     batch: u64,

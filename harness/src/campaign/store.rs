@@ -10,15 +10,27 @@ use super::CampaignError;
 const VERSION: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
-struct Stored<T> {
+struct Versioned<T> {
     format: String,
     version: u32,
     #[serde(flatten)]
     contents: T,
 }
 
+#[derive(Debug, thiserror::Error)]
+pub enum StoreError {
+    #[error(transparent)]
+    Encoding(#[from] crate::text::ParseError),
+    #[error(transparent)]
+    Json(#[from] serde_json::Error),
+    #[error("this is not a {0} file")]
+    OtherFormat(String),
+    #[error("its version is {0}, and this scopesmith reads version {VERSION}")]
+    Version(u32),
+}
+
 pub fn to_json(format: &str, contents: &impl Serialize) -> String {
-    let stored = Stored { format: format.into(), version: VERSION, contents };
+    let stored = Versioned { format: format.into(), version: VERSION, contents };
     serde_json::to_string_pretty(&stored).expect("its keys are strings") + "\n"
 }
 
@@ -31,15 +43,15 @@ pub fn load<T: DeserializeOwned>(format: &str, path: &Path) -> Result<T, Campaig
     parse(format, &std::fs::read(path).map_err(CampaignError::at(path))?).map_err(CampaignError::at(path))
 }
 
-pub fn parse<T: DeserializeOwned>(format: &str, bytes: &[u8]) -> Result<T, String> {
-    let text = crate::text::decode(bytes).map_err(|error| error.to_string())?;
-    let stored: Stored<serde_json::Value> = serde_json::from_str(&text).map_err(|error| error.to_string())?;
+pub fn parse<T: DeserializeOwned>(format: &str, bytes: &[u8]) -> Result<T, StoreError> {
+    let text = crate::text::decode(bytes)?;
+    let stored: Versioned<serde_json::Value> = serde_json::from_str(&text)?;
     if stored.format != format {
-        return Err(format!("this is not a {format} file"));
+        return Err(StoreError::OtherFormat(format.into()));
     } else if stored.version != VERSION {
-        return Err(format!("its version is {}, and this scopesmith reads version {VERSION}", stored.version));
+        return Err(StoreError::Version(stored.version));
     }
-    serde_json::from_value(stored.contents).map_err(|error| error.to_string())
+    Ok(serde_json::from_value(stored.contents)?)
 }
 
 /// Writes the file, and any folders that it needs.

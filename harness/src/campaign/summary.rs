@@ -6,32 +6,33 @@ use std::path::{Path, PathBuf};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
-use super::baseline::Regression;
+use super::regression::Regression;
 use super::{
-    CampaignError, Comparison, Failure, Finding, Outcome, Records, Shard, Signature, Subject, Verdict, records, store,
+    BaselineComparison, CampaignError, FailureKind, FindingFolder, Records, Shard, Signature, Subject, ToolFailure,
+    Verdict, records, store,
 };
 
 const FORMAT: &str = "scopesmith-summary";
 const FILE: &str = "summary.json";
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Summary {
+pub struct CampaignSummary {
     pub subject: Subject,
     /// One, or one for each shard merged.
-    pub runs: Vec<Run>,
+    pub runs: Vec<SeedRun>,
     pub cases: u64,
     /// Cases in which nothing failed, and something was checked.
     pub passed: u64,
     /// The cases that failed, each under its gravest outcome.
-    pub failed: BTreeMap<Outcome, u64>,
+    pub failed: BTreeMap<FailureKind, u64>,
     /// Stacks held to the truth.
     pub checked: u64,
     pub figures: BTreeMap<String, u64>,
     pub features: BTreeMap<String, FeatureCount>,
     /// Each has a folder of its name beside the summary.
-    pub signatures: BTreeMap<Signature, Group>,
+    pub signatures: BTreeMap<Signature, SignatureCount>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub baseline: Option<Comparison>,
+    pub baseline: Option<BaselineComparison>,
     /// `--max-lost`. Of shards, the lowest.
     #[serde(default, rename = "max-lost", skip_serializing_if = "Option::is_none")]
     pub max_lost: Option<f64>,
@@ -39,7 +40,7 @@ pub struct Summary {
 
 /// The seeds that one invocation was given.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Run {
+pub struct SeedRun {
     pub seed: u64,
     pub size: usize,
     pub shard: Shard,
@@ -58,8 +59,8 @@ pub struct FeatureCount {
 
 /// The cases that share a signature.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Group {
-    pub outcome: Outcome,
+pub struct SignatureCount {
+    pub outcome: FailureKind,
     pub cases: u64,
     /// The lowest seed among them.
     pub seed: u64,
@@ -67,7 +68,7 @@ pub struct Group {
     pub known: bool,
 }
 
-impl Summary {
+impl CampaignSummary {
     pub(super) fn new(subject: Subject) -> Self {
         Self {
             subject,
@@ -91,10 +92,10 @@ impl Summary {
             failed: gravest.is_some().into(),
         };
         let of_feature = |feature: &String| {
-            let blames = |failure: &Failure| failure.blamed.as_ref().is_none_or(|blamed| blamed.contains(feature));
+            let blames = |failure: &ToolFailure| failure.blamed.as_ref().is_none_or(|blamed| blamed.contains(feature));
             (feature.clone(), FeatureCount { failed: verdict.failures.iter().any(blames).into(), ..count })
         };
-        let group = |outcome| Group { outcome, cases: 1, seed, known: false };
+        let group = |outcome| SignatureCount { outcome, cases: 1, seed, known: false };
         Self {
             cases: 1,
             passed: count.tried - count.failed,
@@ -123,7 +124,7 @@ impl Summary {
             add(&mut sum.failed, count.failed);
         }
         for (signature, group) in other.signatures {
-            let sum = self.signatures.entry(signature).or_insert(Group { cases: 0, ..group });
+            let sum = self.signatures.entry(signature).or_insert(SignatureCount { cases: 0, ..group });
             add(&mut sum.cases, group.cases);
             sum.seed = sum.seed.min(group.seed);
             sum.known &= group.known;
@@ -161,8 +162,8 @@ impl Summary {
     }
 
     /// Reads each signature's finding from the campaign's folder, in the order of `signatures`.
-    pub fn findings(&self, folder: &Path) -> Result<Vec<Finding>, CampaignError> {
-        self.signatures.keys().map(|signature| Finding::load(&signature.folder_in(folder))).collect()
+    pub fn findings(&self, folder: &Path) -> Result<Vec<FindingFolder>, CampaignError> {
+        self.signatures.keys().map(|signature| FindingFolder::load(&signature.folder_in(folder))).collect()
     }
 
     pub fn new_signatures(&self) -> impl Iterator<Item = &Signature> {

@@ -12,7 +12,8 @@ use crate::testing::seeded;
 struct Allergic(Subject, Vec<String>);
 
 fn allergic(features: &[&str]) -> Allergic {
-    let subject = Subject { kind: Kind::Consumer, name: "tool".into(), version: "1".into(), arguments: Vec::new() };
+    let subject =
+        Subject { kind: SubjectKind::Consumer, name: "tool".into(), version: "1".into(), arguments: Vec::new() };
     Allergic(subject, features.iter().map(|&feature| feature.into()).collect())
 }
 
@@ -39,7 +40,10 @@ impl Checker for Allergic {
             verdict.count("features", features.len());
             if self.1.iter().all(|feature| features.contains(feature)) {
                 let files = vec![Attachment { path: format!("in/{}.txt", features.len()), bytes: b"```".into() }];
-                verdict.fail(Failure { files, ..Failure::new(Outcome::Wrong, Signature::new(&self.1), "it sneezes") });
+                verdict.fail(ToolFailure {
+                    files,
+                    ..ToolFailure::new(FailureKind::Wrong, Signature::new(&self.1), "it sneezes")
+                });
             }
             verdict
         };
@@ -60,7 +64,7 @@ impl Campaign {
             time: None,
             shard: Shard::WHOLE,
             jobs: 2,
-            known: Known::default(),
+            known: KnownSignatures::default(),
             reduce_time: None,
             baseline: None,
             max_lost: None,
@@ -70,7 +74,7 @@ impl Campaign {
     }
 }
 
-fn run(campaign: &Campaign, checker: &dyn Checker) -> Summary {
+fn run(campaign: &Campaign, checker: &dyn Checker) -> CampaignSummary {
     let summary = campaign.run(checker, &|_| {}).unwrap();
     summary.save(&campaign.out).unwrap();
     summary
@@ -111,7 +115,7 @@ fn merged_shards_equal_the_whole_however_they_are_counted() {
     for folders in [&shards[..3], &shards[1..]] {
         let sum = merge(folders, &merged, None).unwrap();
         assert_eq!((sum.missing_shards().count(), sum.findings(&merged).unwrap().len()), (0, 1));
-        assert_eq!(Summary { runs: whole.runs.clone(), ..sum }, whole);
+        assert_eq!(CampaignSummary { runs: whole.runs.clone(), ..sum }, whole);
     }
     assert_eq!(merge(&shards[1..3], &merged, None).unwrap().missing_shards().count(), 1);
     for twice in [shards.to_vec(), vec![shards[2].clone(), campaign("whole").out]] {
@@ -123,14 +127,14 @@ fn merged_shards_equal_the_whole_however_they_are_counted() {
 fn only_a_new_signature_or_checking_nothing_fails() {
     let (out, checker) = (tempfile::tempdir().unwrap(), allergic(&["loop", "method"]));
     let holds = |known: &str, cases| {
-        let known = Known::parse(known.as_bytes()).unwrap();
+        let known = KnownSignatures::parse(known.as_bytes()).unwrap();
         run(&Campaign { known, ..Campaign::for_test(7, cases, out.path()) }, &checker).holds()
     };
     assert!(holds("\u{feff}scopesmith known 1\r\n\r\nloop.method # accepted\r\n", 50));
     assert!(holds("# accepted\rloop.method\r", 50));
     assert!(!holds("loop", 50));
     assert!(!holds("", 0));
-    assert!(Known::parse(b"a.b\n../up").unwrap_err().starts_with("line 2:"));
+    assert!(KnownSignatures::parse(b"a.b\n../up").unwrap_err().to_string().starts_with("line 2:"));
 }
 
 #[test]
@@ -139,5 +143,5 @@ fn a_finding_that_does_not_reproduce_is_left_alone() {
     let before = run(&Campaign::for_test(1, 1, out.path()), &allergic(&["probe"])).findings(out.path()).unwrap();
     let folder = before[0].failure.signature.folder_in(out.path());
     assert_eq!(reduce_finding(&allergic(&["none"]), &folder, 1, Duration::MAX).unwrap(), Reduction::NotReproduced);
-    assert_eq!(Finding::load(&folder).unwrap(), before[0]);
+    assert_eq!(FindingFolder::load(&folder).unwrap(), before[0]);
 }

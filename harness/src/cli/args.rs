@@ -1,12 +1,15 @@
-//! Flags and steps that several commands share.
+//! The flags that several commands share, and the steps by which they open a file and report its findings.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use super::{Verdict, output};
-use crate::format::{Format, ReadOptions};
-use crate::input::{Error, Input, InputOptions};
+use super::{Exit, output};
+use crate::container::{ReadOptions, universal};
+use crate::format::{self, DebugInfo, Format};
+use crate::input::{Error, Input, InputOptions, mapping};
+use crate::language::{self, Language};
 use crate::model::{Finding, Pc};
 use crate::program::DEFAULT_SIZE;
 use crate::text::parse_number;
@@ -24,12 +27,24 @@ pub(super) struct ReadArgs {
     /// Ark: which of upstream's two readers to follow in matching END_LOCAL.
     #[arg(long, value_name = "RULE", default_value = "debugger", value_parser = ["debugger", "library"])]
     end_local: String,
+    /// The mapping of R8 or ProGuard for a shrunk dex, apk or jar. It gives back names, lines and inlined frames.
+    #[arg(long, value_name = "FILE")]
+    mapping: Option<PathBuf>,
+    /// Which debug format to read, of a program that holds several [default: the first that it has].
+    #[arg(long, value_name = "F", value_parser = PossibleValuesParser::new(format::object_format_names()))]
+    debug_format: Option<String>,
+    /// Which part of a universal Mach-O file to read [default: the first].
+    #[arg(long, value_name = "NAME", value_parser = universal::ARCHITECTURES)]
+    arch: Option<String>,
 }
 
 impl ReadArgs {
     pub(super) fn open(&self, path: &Path) -> Result<Input, Error> {
-        let read = ReadOptions { library_end_local: self.end_local == "library" };
-        Input::open(path, &InputOptions { debug_dirs: self.debug_dir.clone(), read })
+        let architecture = universal::ARCHITECTURES.into_iter().find(|&known| Some(known) == self.arch.as_deref());
+        let debug_format = format::object_format_names().find(|&known| Some(known) == self.debug_format.as_deref());
+        let read = ReadOptions { library_end_local: self.end_local == "library", architecture, debug_format };
+        let mapping = self.mapping.as_deref().map(mapping::open).transpose()?.map(Arc::new);
+        Input::open(path, &InputOptions { debug_dirs: self.debug_dir.clone(), read, mapping })
     }
 }
 
@@ -58,6 +73,18 @@ pub(super) fn format_parser() -> impl TypedValueParser<Value = Format> {
     PossibleValuesParser::new(Format::all().map(Format::name)).try_map(|name| name.parse::<Format>())
 }
 
+pub(super) fn language_values() -> impl Iterator<Item = PossibleValue> {
+    language::ALL.iter().map(|language| PossibleValue::new(language.name()).aliases(language.aliases()))
+}
+
+pub(super) fn language_named(word: &str) -> Option<&'static dyn Language> {
+    language::ALL.iter().copied().find(|language| language.name() == word || language.aliases().contains(&word))
+}
+
+pub(super) fn language_parser() -> impl TypedValueParser<Value = &'static dyn Language> {
+    PossibleValuesParser::new(language_values()).try_map(|word| language_named(&word).ok_or("no such language"))
+}
+
 pub(super) fn parse_seed(text: &str) -> Result<u64, &'static str> {
     parse_number(text).ok_or("expected a decimal or 0x hexadecimal number below 2^64")
 }
@@ -66,20 +93,43 @@ pub(super) fn parse_pc(text: &str) -> Result<Pc, &'static str> {
     parse_number(text.trim()).map(Pc).ok_or("a pc is 0x hexadecimal or decimal")
 }
 
-/// Tells what a command other than `lint` met in the file. It fails if part of it could not be read.
-pub(super) fn note_findings<'a>(path: &Path, findings: impl IntoIterator<Item = &'a Finding>) -> Verdict {
+/// Prints the findings that mean lost data or a doubtful answer, and counts the other errors. The command fails if data was lost.
+pub(super) fn note_findings<'a>(path: &Path, findings: impl IntoIterator<Item = &'a Finding>) -> Exit {
     let (unreadable, others): (Vec<&Finding>, Vec<&Finding>) =
         findings.into_iter().partition(|finding| finding.rule.loses_data);
     for finding in unreadable.iter().take(MAX_SHOWN_FINDINGS) {
         output::note(format_args!("error: {}: {finding} [{}]", path.display(), finding.rule()));
     }
-    let untold = unreadable.len().saturating_sub(MAX_SHOWN_FINDINGS)
-        + others.iter().filter(|finding| finding.is_error()).count();
-    if untold > 0 {
-        let lint = output::command_line(["lint", &path.to_string_lossy()]);
-        output::note(format_args!("note: the file is malformed in {untold} places not shown here; see `{lint}`"));
+    let mut doubts: Vec<&Finding> = others.iter().copied().filter(|finding| finding.rule.casts_doubt).collect();
+    doubts.sort_by_key(|finding| finding.rule());
+    for same in doubts.chunk_by(|a, b| a.rule == b.rule) {
+        let more = if same.len() > 1 { format!(" (and {} more)", same.len() - 1) } else { String::new() };
+        output::note(format_args!("warning: {}: {}{more} [{}]", path.display(), same[0], same[0].rule()));
     }
-    Verdict::of(unreadable.is_empty())
+    let not_shown = unreadable.len().saturating_sub(MAX_SHOWN_FINDINGS)
+        + others.iter().filter(|finding| finding.is_error()).count();
+    if not_shown > 0 {
+        let lint = output::command_line(["lint", &path.to_string_lossy()]);
+        output::note(format_args!("note: the file is malformed in {not_shown} places not shown here; see `{lint}`"));
+    }
+    Exit::of(unreadable.is_empty())
+}
+
+/// Opens the input for a command that only looks, and prints the decoder's remarks.
+pub(super) fn debug_info<'a>(input: &'a Input, path: &Path) -> Result<Box<dyn DebugInfo + 'a>, Error> {
+    let info = input.debug_info()?;
+    let slice_remark = input.source().and_then(|source| universal::remark(source.bytes, source.options.architecture));
+    for remark in slice_remark.into_iter().chain(info.remarks()) {
+        output::note(format_args!("note: {}: {remark}", path.display()));
+    }
+    Ok(info)
+}
+
+/// Like [`debug_info`], but refuses a file with only symbols, which would pass any check.
+pub(super) fn debug_info_to_judge<'a>(input: &'a Input, path: &Path) -> Result<Box<dyn DebugInfo + 'a>, Error> {
+    let info = debug_info(input, path)?;
+    info.why_only_symbols().map_or(Ok(()), |reason| Err(input.error(reason)))?;
+    Ok(info)
 }
 
 /// A file that holds no function must never look like a pass.

@@ -8,9 +8,10 @@ use indicatif::ProgressStyle;
 
 use super::args::{SizeArg, parse_seed};
 use super::report_args::{ReportArgs, Reporter};
-use super::{Verdict, output};
+use super::{Exit, output};
 use crate::campaign::{
-    Baseline, Campaign, CampaignError, Checker, Comparison, Finding, Known, Progress, Shard, Summary,
+    Baseline, BaselineComparison, Campaign, CampaignError, CampaignSummary, Checker, FindingFolder, KnownSignatures,
+    Progress, Shard,
 };
 use crate::input::Error;
 use crate::report::Suite;
@@ -61,8 +62,8 @@ pub(super) struct KnownArg {
 }
 
 impl KnownArg {
-    pub(super) fn load(&self) -> Result<Option<Known>, CampaignError> {
-        self.known.as_deref().map(Known::load).transpose()
+    pub(super) fn load(&self) -> Result<Option<KnownSignatures>, CampaignError> {
+        self.known.as_deref().map(KnownSignatures::load).transpose()
     }
 }
 
@@ -127,7 +128,7 @@ impl CampaignArgs {
         command: &'static str,
         Expectations { baseline, max_lost }: Expectations<'_>,
         set_up: impl FnOnce() -> Result<C, CampaignError>,
-    ) -> Result<Verdict, Error> {
+    ) -> Result<Exit, Error> {
         catch_interruptions();
         self.reports.around(command, |reporter| {
             if let Some(folder) = baseline.filter(|folder| {
@@ -135,7 +136,7 @@ impl CampaignArgs {
             }) {
                 return Err(Error::at(folder, "the campaign would overwrite its baseline; give --out another folder"));
             }
-            Summary::remove_from(self.out())?;
+            CampaignSummary::remove_from(self.out())?;
             self.test(&set_up()?, baseline.map(Baseline::load).transpose()?, max_lost, reporter)
         })
     }
@@ -150,7 +151,7 @@ impl CampaignArgs {
         baseline: Option<Baseline>,
         max_lost: Option<f64>,
         reporter: &mut Reporter,
-    ) -> Result<Verdict, Error> {
+    ) -> Result<Exit, Error> {
         let seed = self.seed.or(baseline.as_ref().map(Baseline::first_seed)).unwrap_or(0);
         let cases = self.cases.or(baseline.as_ref().map(|baseline| baseline.cases_from(seed)));
         let campaign = Campaign {
@@ -197,7 +198,7 @@ impl CampaignArgs {
 }
 
 /// Prints the findings in `folder` and the totals, and gives the verdict.
-pub(super) fn conclude(summary: &Summary, folder: &Path, reporter: &mut Reporter) -> Result<Verdict, Error> {
+pub(super) fn conclude(summary: &CampaignSummary, folder: &Path, reporter: &mut Reporter) -> Result<Exit, Error> {
     let findings = summary.findings(folder)?;
     reporter.add(|| [Suite::of_campaign(summary, &findings)]);
     let mut text = String::new();
@@ -217,12 +218,12 @@ pub(super) fn conclude(summary: &Summary, folder: &Path, reporter: &mut Reporter
         output::report("FAILED no probe was checked")?;
     }
     for gap in summary.gaps() {
-        output::report(format_args!("FAILED {gap}; --max-lost 100 accepts that"))?;
+        output::report(format_args!("FAILED {gap}"))?;
     }
-    Ok(Verdict::of(summary.holds()))
+    Ok(Exit::of(summary.holds()))
 }
 
-pub(super) fn describe(finding: &Finding, folder: &Path) -> String {
+pub(super) fn describe(finding: &FindingFolder, folder: &Path) -> String {
     let failure = &finding.failure;
     let place = failure.place().map_or_else(String::new, |place| format!("  in {place}\n"));
     let cause = if finding.reduced && !finding.features.is_empty() {
@@ -241,9 +242,9 @@ pub(super) fn describe(finding: &Finding, folder: &Path) -> String {
     )
 }
 
-fn comparison(summary: &Summary) -> String {
+fn comparison(summary: &CampaignSummary) -> String {
     const LISTED: usize = 50;
-    let Some(Comparison { compared, regressions }) = &summary.baseline else { return String::new() };
+    let Some(BaselineComparison { compared, regressions }) = &summary.baseline else { return String::new() };
     if regressions.is_empty() {
         return format!("none of {compared} programs is worse than in the baseline\n\n");
     }
@@ -255,7 +256,7 @@ fn comparison(summary: &Summary) -> String {
     text + "  `scopesmith gen --seed SEED --emit LANG` prints a program\n\n"
 }
 
-fn totals(summary: &Summary) -> String {
+fn totals(summary: &CampaignSummary) -> String {
     let mut outcomes = vec![format!("{} passed", summary.passed)];
     outcomes.extend(summary.failed.iter().map(|(outcome, cases)| format!("{cases} {outcome}")));
     let idle =
@@ -274,5 +275,5 @@ fn totals(summary: &Summary) -> String {
         let share = whole.map_or_else(String::new, |&whole| format!(" ({:.1}%)", 100.0 * amount as f64 / whole as f64));
         text += &format!("{amount:>9} {}{share}\n", name.replace('-', " "));
     }
-    text
+    text + &summary.unchecked_fields().map_or_else(String::new, |unchecked| unchecked + "\n")
 }

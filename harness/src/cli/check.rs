@@ -1,16 +1,17 @@
-//! `scopesmith check`.
+//! `scopesmith check`: holds a compiled file to a golden, or writes that golden.
 
 use std::path::PathBuf;
 
-use super::args::{ReadArgs, no_functions, note_findings, parse_percent};
+use super::args::{ReadArgs, debug_info_to_judge, no_functions, note_findings, parse_percent};
 use super::report_args::{ReportArgs, Reporter};
-use super::{Verdict, output};
+use super::{Exit, output};
 use crate::compare::{self, Difference, Losses};
 use crate::format::{self, Selector, Want};
 use crate::input::Error;
 use crate::model::{Addresses, Function, Golden, ScopeTree};
 use crate::report::{Sources, Suite};
-use crate::suite::{Failure, read_golden, write_golden};
+use crate::round_trip::Failure;
+use crate::suite::{read_golden, write_golden};
 
 /// Compare a file with its golden.
 ///
@@ -35,6 +36,9 @@ pub struct Args {
     /// Compare everything, with addresses.
     #[arg(long, conflicts_with = "allow_missing")]
     exact: bool,
+    /// Also fail if a variable is in scope on a source line outside its block. Bless with this flag too.
+    #[arg(long, conflicts_with_all = ["exact", "allow_missing"])]
+    block_lines: bool,
     /// Count what the optimiser dropped, and fail only on what is wrong or invented.
     #[arg(long)]
     allow_missing: bool,
@@ -48,17 +52,18 @@ pub struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Result<Verdict, Error> {
+    pub(super) fn run(self) -> Result<Exit, Error> {
         self.reports.around("check", |reporter| self.check(reporter))
     }
 
-    fn check(&self, reporter: &mut Reporter) -> Result<Verdict, Error> {
+    fn check(&self, reporter: &mut Reporter) -> Result<Exit, Error> {
         let input = self.read.open(&self.file)?;
-        let reader = input.reader()?;
+        let info = debug_info_to_judge(&input, &self.file)?;
         let selectors: Vec<Selector> = self.function.iter().map(|name| name.as_str().into()).collect();
+        let want = Want { declarations: self.allow_missing && !self.bless, ..Want::TREE };
         let part = match selectors[..] {
-            [] => format::read_all(&*reader, Want::TREE).map_err(|error| input.error(error))?,
-            _ => Selector::select(&selectors, &*reader, Want::TREE).map_err(|error| input.error(error))?,
+            [] => format::read_all(&*info, want).map_err(|error| input.error(error))?,
+            _ => Selector::select(&selectors, &*info, want).map_err(|error| input.error(error))?,
         };
         let readable = note_findings(&self.file, &part.findings);
         if part.functions.is_empty() {
@@ -68,26 +73,31 @@ impl Args {
         // With --function the other functions must be kept, so the golden must parse.
         let may_discard = self.bless && selectors.is_empty();
         let mut golden = read_golden(&self.golden, may_discard)?;
-        // An outline has no symbols, so a mangled name reaches its function through the file's.
+        // An outline has no symbols and a golden no aliases, so such a name reaches its function through the file's.
         let is_selected = |function: &Function| {
             let is_twin = |found: &Function| {
                 found.name() == function.name()
+                    && function.symbol.as_ref().is_none_or(|own| found.symbol.as_ref() == Some(own))
                     && function.container.as_ref().is_none_or(|own| found.container.as_ref() == Some(own))
             };
             selectors.is_empty()
                 || selectors.iter().any(|selector| selector.matches(function))
-                || (function.symbol.is_none() && tree.functions.iter().any(is_twin))
+                || tree.functions.iter().any(is_twin)
         };
         let others: Vec<Function> = golden
             .iter_mut()
             .flat_map(|golden| golden.tree.functions.extract_if(.., |function| !is_selected(function)))
             .collect();
-        let verdict = if readable == Verdict::Fails {
+        let is_narrowed = !info.has_variables()
+            && !self.bless
+            && golden.as_mut().is_some_and(|golden| compare::keep_only_frames(golden, &tree));
+        let verdict = if readable == Exit::Fails {
             Err(Failure::new("part of the file could not be read, so nothing was compared or blessed"))
         } else if self.bless {
             Ok(self.bless(tree, golden, others)?)
         } else {
-            self.compare(&tree, golden, others)?
+            let unchecked = "\nnot checked: the golden's variables, blocks and columns, which this format cannot hold";
+            self.compare(&tree, golden, others)?.map(|summary| summary + if is_narrowed { unchecked } else { "" })
         };
         let (reproduce, sources) = (output::this_command(&[]), Sources::near(&self.file, &[]));
         reporter.add(|| [Suite::of_check(&self.file, &verdict, self.allow_missing, &reproduce, &sources)]);
@@ -97,7 +107,7 @@ impl Args {
                 output::report(format_args!("FAILED {}: {failure}reproduce: {reproduce}", self.file.display()))?
             }
         }
-        Ok(Verdict::of(verdict.is_ok()))
+        Ok(Exit::of(verdict.is_ok()))
     }
 
     fn addresses(&self) -> Addresses {
@@ -105,7 +115,19 @@ impl Args {
     }
 
     fn differences(&self, golden: &Golden, tree: &ScopeTree) -> Vec<Difference> {
-        if self.exact { compare::exact(&golden.tree, tree) } else { compare::outlines(golden, tree) }
+        if self.exact {
+            return compare::exact(&golden.tree, tree);
+        }
+        let differences = compare::outlines(golden, tree);
+        if self.block_lines && differences.is_empty() { compare::leaks(golden, tree) } else { differences }
+    }
+
+    /// Whether --block-lines has nothing to hold the file's blocks to.
+    fn lacks_block_lines(&self, golden: &Golden, tree: &ScopeTree) -> bool {
+        self.block_lines
+            && golden.addresses == Addresses::Omitted
+            && !golden.tree.has_block_lines()
+            && compare::blessed_with_block_lines(tree).has_block_lines()
     }
 
     /// What to say if the file matches, or how it does not.
@@ -128,13 +150,14 @@ impl Args {
                 "this golden has no addresses; bless it with --exact, or check without",
             ));
         }
+        if self.lacks_block_lines(&golden, tree) {
+            return Err(Error::at(
+                &self.golden,
+                "its blocks have no lines; bless it with --block-lines, or check without",
+            ));
+        }
         let (differences, losses) = if self.allow_missing {
-            let (mut differences, losses) = compare::allow_missing(&golden, tree);
-            // The functions that --function left out may be inlined here, but their losses are not asked for.
-            if !others.is_empty() {
-                let functions = [golden.tree.functions, others].concat();
-                differences = compare::allow_missing(&Golden { tree: ScopeTree { functions }, ..golden }, tree).0;
-            }
+            let (differences, losses) = compare::allow_missing_beside(&golden, others, tree);
             if let Some(gap) = losses.gap(self.max_lost).filter(|_| differences.is_empty()) {
                 return Ok(Err(Failure::new(format_args!("{gap}; --max-lost 100 accepts that{}", describe(losses)))));
             }
@@ -157,10 +180,16 @@ impl Args {
                 "its other functions were blessed in another mode; bless all, or use that mode",
             ));
         }
-        if same_kind.is_some_and(|golden| self.differences(&golden, &tree).is_empty()) {
+        if same_kind.is_some_and(|golden| {
+            !self.lacks_block_lines(&golden, &tree) && self.differences(&golden, &tree).is_empty()
+        }) {
             Ok(format!("ok {} is up to date", self.golden.display()))
         } else {
-            let mut blessed = if self.exact { tree } else { compare::blessed_outline(&tree) };
+            let mut blessed = match (self.exact, self.block_lines) {
+                (true, _) => tree,
+                (false, true) => compare::blessed_with_block_lines(&tree),
+                (false, false) => compare::blessed_outline(&tree),
+            };
             blessed.functions.extend(others);
             write_golden(&self.golden, &blessed.canonical(), self.addresses())?;
             Ok(format!("blessed {}", self.golden.display()))
@@ -178,6 +207,12 @@ fn describe(losses: Losses) -> String {
     if unchecked_calls > 0 {
         text += &format!(
             "\nnot checked: the sites of {unchecked_calls} calls that have no line or that the golden does not inline"
+        );
+    }
+    if losses.library_frames > 0 {
+        let (libraries, all) = (losses.library_frames, losses.library_frames + losses.own_frames);
+        text += &format!(
+            "\nnot checked: the contents of {libraries} of {all} frames, which are libraries' or the compiler's"
         );
     }
     text

@@ -1,17 +1,17 @@
-//! `scopesmith conformance`.
+//! `scopesmith conformance`: round-trips the corpus and generated cases through every format, and prints the counts.
 
 use std::path::PathBuf;
 
 use rayon::prelude::*;
 
-use super::args::{FormatsArg, SizeArg, parse_seed};
+use super::args::{FormatsArg, SizeArg, parse_percent, parse_seed};
 use super::report_args::{ReportArgs, Reporter};
-use super::{Verdict, faults, output};
+use super::{Exit, faults, output};
 use crate::format::Format;
 use crate::input::Error;
 use crate::program::{DEFAULT_SIZE, FEATURES};
 use crate::report::Suite;
-use crate::suite::{Conformance, Failed, Summary, Tally, legacy_loss};
+use crate::suite::{Conformance, ConformanceSummary, FailedCase, OutcomeCounts, legacy_loss};
 
 /// Check every corpus case against its goldens, and generated cases against their true trees, in every format.
 #[derive(clap::Args)]
@@ -40,6 +40,9 @@ pub struct Args {
     bless: bool,
     #[command(flatten)]
     reports: ReportArgs,
+    /// Fail if a format cannot express more than this share of the generated cases [default: 10, and over ten cases].
+    #[arg(long, value_name = "PERCENT", value_parser = parse_percent, conflicts_with = "faults")]
+    max_inexpressible: Option<f64>,
     /// Instead, plant faults in the generated cases and require each to be noticed.
     #[arg(long, conflicts_with = "bless")]
     faults: bool,
@@ -48,11 +51,11 @@ pub struct Args {
 const MAX_SHOWN_FAILURES: usize = 10;
 
 impl Args {
-    pub(super) fn run(self) -> Result<Verdict, Error> {
+    pub(super) fn run(self) -> Result<Exit, Error> {
         self.reports.around("conformance", |reporter| self.check(reporter))
     }
 
-    fn check(&self, reporter: &mut Reporter) -> Result<Verdict, Error> {
+    fn check(&self, reporter: &mut Reporter) -> Result<Exit, Error> {
         let run = Conformance {
             root: self.root.clone(),
             first_seed: self.seed,
@@ -61,15 +64,16 @@ impl Args {
             formats: self.formats.or_all(),
             filter: self.filter.clone().unwrap_or_default(),
             bless: self.bless,
+            max_inexpressible: self.max_inexpressible,
         };
         let bar = output::progress_bar(run.cases);
         if self.faults {
-            let summary = run.plant_faults(|| bar.inc(1));
+            let summary = run.plant_faults(&faults::JUDGES, || bar.inc(1));
             bar.finish_and_clear();
             let reproduce = |seed, format| reproduce_seed(&run, seed, format);
             reporter.add(|| Suite::of_faults(&run, &summary, reproduce));
             output::report(faults::describe(&run, &summary, reproduce))?;
-            return Ok(Verdict::of(summary.holds()));
+            return Ok(Exit::of(summary.holds()));
         }
         let summary = run.run(|| bar.inc(1));
         bar.finish_and_clear();
@@ -82,17 +86,18 @@ impl Args {
         if run.root.is_none() {
             text += "\nNo --root was given, so no corpus case or golden was checked.\n";
         }
-        let Tally { passed, failed, inexpressible } = summary.total();
+        let OutcomeCounts { passed, failed, inexpressible } = summary.total();
+        text.extend(summary.above_ceiling.iter().map(|(format, excess)| format!("\nFAILED {format}: {excess}\n")));
         if passed + failed == 0 {
             text += "\nFAILED no case was checked\n";
         }
         output::report(format_args!("{text}\n{passed} passed, {failed} failed, {inexpressible} inexpressible"))?;
-        Ok(Verdict::of(summary.holds()))
+        Ok(Exit::of(summary.holds()))
     }
 }
 
 /// The one command that runs this failure again.
-fn reproduce(run: &Conformance, failed: &Failed) -> String {
+fn reproduce(run: &Conformance, failed: &FailedCase) -> String {
     if let (Some(seed), Some(format)) = (failed.seed, failed.format) {
         return reproduce_seed(run, seed, format);
     }
@@ -114,7 +119,7 @@ fn reproduce_seed(run: &Conformance, seed: u64, format: Format) -> String {
     format!("scopesmith conformance --seed {seed} --cases 1{size} --format {format}")
 }
 
-fn failures(run: &Conformance, summary: &Summary) -> String {
+fn failures(run: &Conformance, summary: &ConformanceSummary) -> String {
     let mut text = String::new();
     for (index, failed) in summary.failures.iter().enumerate() {
         let format = failed.format.map(|format| format!(" in {format}")).unwrap_or_default();
@@ -131,11 +136,11 @@ fn failures(run: &Conformance, summary: &Summary) -> String {
     text
 }
 
-fn table(run: &Conformance, summary: &Summary) -> String {
+fn table(run: &Conformance, summary: &ConformanceSummary) -> String {
     let mut text = format!("{:15}{:11}{:>8}{:>8}{:>15}\n", "format", "cases", "passed", "failed", "inexpressible");
     for format in &run.formats {
         for (kind, tallies) in [("corpus", &summary.corpus), ("generated", &summary.generated)] {
-            if let Some(Tally { passed, failed, inexpressible }) = tallies.get(format.name()) {
+            if let Some(OutcomeCounts { passed, failed, inexpressible }) = tallies.get(format.name()) {
                 text += &format!("{format:15}{kind:11}{passed:8}{failed:8}{inexpressible:15}\n");
             }
         }
@@ -147,7 +152,7 @@ fn table(run: &Conformance, summary: &Summary) -> String {
     text
 }
 
-fn features(summary: &Summary) -> String {
+fn features(summary: &ConformanceSummary) -> String {
     if summary.generated_cases == 0 {
         return String::new();
     }

@@ -1,13 +1,13 @@
-//! `scopesmith dump`.
+//! `scopesmith dump`: prints a file's scope trees as a golden, as JSON or as a picture, or prints its raw tables.
 
 use std::path::{Path, PathBuf};
 
-use super::Verdict;
-use super::args::{ReadArgs, no_functions, note_findings};
+use super::Exit;
+use super::args::{ReadArgs, debug_info, no_functions, note_findings};
 use super::in_order::in_order;
 use super::output::{self, Pipe};
 use super::report_args::refuse_other_than_report;
-use crate::format::{Part, PartId, Reader, Selector, Want};
+use crate::format::{DebugInfo, Part, PartId, Selector, Want};
 use crate::input::{Error, Input};
 use crate::model::{Addresses, Finding, FunctionJson, GOLDEN_HEADER, ScopeTree, print_function};
 use crate::report::{Sources, functions_page};
@@ -46,13 +46,13 @@ const JSON_HEADER: &str = "{\"version\":1,\"functions\":[";
 const MAX_DRAWN_FUNCTIONS: usize = 40;
 
 /// A part as text. In JSON each function starts with a comma.
-struct Printed {
+struct PartText {
     text: String,
     findings: Vec<Finding>,
 }
 
 impl Args {
-    pub(super) fn run(self) -> Result<Verdict, Error> {
+    pub(super) fn run(self) -> Result<Exit, Error> {
         let (file, page) = match (self.file.as_deref(), self.html.as_deref()) {
             (Some(file), page) => (file, page),
             // In `dump --html FILE`, the flag has taken the input.
@@ -60,16 +60,16 @@ impl Args {
             (None, _) => return Err(Error("dump needs a FILE".into())),
         };
         let input = self.read.open(file)?;
-        let reader = input.reader()?;
+        let info = debug_info(&input, file)?;
         if let Some(page) = page {
-            return self.draw(file, &input, &*reader, page);
+            return self.draw(file, &input, &*info, page);
         }
         if self.tables {
-            output::raw(for_terminal(&reader.tables().map_err(|error| input.error(error))?).as_bytes())?;
-            return Ok(Verdict::Holds);
+            output::raw(for_terminal(&info.tables().map_err(|error| input.error(error))?).as_bytes())?;
+            return Ok(Exit::Holds);
         }
         let (mut started, mut findings) = (false, Vec::new());
-        let mut write = |printed: Printed| {
+        let mut write = |printed: PartText| {
             findings.extend(printed.findings);
             if printed.text.is_empty() || std::mem::replace(&mut started, true) {
                 return output::raw(printed.text.as_bytes());
@@ -78,13 +78,13 @@ impl Args {
             output::raw(printed.text.trim_start_matches(',').as_bytes())
         };
         if self.function.is_empty() {
-            let print = |index: usize| reader.read(PartId(index), Want::TREE).map(|part| self.print(part));
-            let bytes_of = |printed: &Result<Printed, _>| printed.as_ref().map_or(0, |printed| printed.text.len());
-            in_order(reader.part_count(), print, bytes_of, |printed| {
+            let print = |index: usize| info.read(PartId(index), Want::TREE).map(|part| self.print(part));
+            let bytes_of = |printed: &Result<PartText, _>| printed.as_ref().map_or(0, |printed| printed.text.len());
+            in_order(info.part_count(), print, bytes_of, |printed| {
                 write(printed.map_err(|error| input.error(error))?)
             })?;
         } else {
-            write(self.print(self.select(&input, &*reader)?))?;
+            write(self.print(self.select(&input, &*info)?))?;
         }
         let verdict = note_findings(file, &findings);
         if !started {
@@ -96,12 +96,12 @@ impl Args {
         Ok(verdict)
     }
 
-    fn select(&self, input: &Input, reader: &dyn Reader) -> Result<Part, Error> {
+    fn select(&self, input: &Input, info: &dyn DebugInfo) -> Result<Part, Error> {
         let selectors: Vec<Selector> = self.function.iter().map(|name| name.as_str().into()).collect();
-        Selector::select(&selectors, reader, Want::TREE).map_err(|error| input.error(error))
+        Selector::select(&selectors, info, Want::TREE).map_err(|error| input.error(error))
     }
 
-    fn draw(&self, file: &Path, input: &Input, reader: &dyn Reader, page: &Path) -> Result<Verdict, Error> {
+    fn draw(&self, file: &Path, input: &Input, info: &dyn DebugInfo, page: &Path) -> Result<Exit, Error> {
         refuse_other_than_report(page)?;
         let (mut drawn, mut left_out) = (Part::default(), 0);
         if self.function.is_empty() {
@@ -115,9 +115,9 @@ impl Args {
             let bytes_of = |part: &Result<Part, _>| {
                 part.iter().flat_map(|part| &part.functions).map(|function| size_of_val(&function.scopes[..])).sum()
             };
-            in_order(reader.part_count(), |index| reader.read(PartId(index), Want::TREE), bytes_of, keep_largest)?;
+            in_order(info.part_count(), |index| info.read(PartId(index), Want::TREE), bytes_of, keep_largest)?;
         } else {
-            drawn = self.select(input, reader)?;
+            drawn = self.select(input, info)?;
         }
         let verdict = note_findings(file, &drawn.findings);
         if drawn.functions.is_empty() {
@@ -133,7 +133,7 @@ impl Args {
         output::to(Some(page), html.as_bytes()).map(|()| verdict)
     }
 
-    fn print(&self, Part { functions, findings }: Part) -> Printed {
+    fn print(&self, Part { functions, findings }: Part) -> PartText {
         let mut text = String::new();
         for function in (ScopeTree { functions }).canonical().functions {
             if self.json {
@@ -143,6 +143,6 @@ impl Args {
                 print_function(&mut text, &function, Addresses::Given);
             }
         }
-        Printed { text, findings }
+        PartText { text, findings }
     }
 }

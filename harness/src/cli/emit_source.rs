@@ -1,19 +1,22 @@
-//! `scopesmith gen --emit c|cpp|rust|kotlin`.
+//! `scopesmith gen --emit LANGUAGE`: writes a program as one source file, or as a folder of them.
 
 use std::path::Path;
 
 use super::output;
 use crate::input::{self, Error, write_atomically};
+use crate::language;
+use crate::language::{BatchProgram, EmitOptions, Language, Runtime, emit, lacks};
 use crate::program::Program;
-use crate::program::source::{Language, Member, Runtime, Style, emit};
 
-pub(super) fn write(program: &Program, language: Language, path: Option<&Path>) -> Result<(), Error> {
-    if let Some(what) = language.lacks(program) {
-        return Err(Error(format!("the case has {what}, which {language} lacks; use --emit cpp")));
+pub(super) fn write(program: &Program, language: &'static dyn Language, path: Option<&Path>) -> Result<(), Error> {
+    if let Some(what) = lacks(language, program) {
+        let other = language::ALL.iter().find(|other| lacks(**other, program).is_none());
+        let advice = other.map_or_else(String::new, |other| format!("; use --emit {other}"));
+        return Err(Error(format!("the case has {what}, which {language} lacks{advice}")));
     }
     let folder = path.filter(|path| is_folder(path, language));
-    let style = Style { language, one_file: folder.is_none(), runtime: Runtime::EmbeddedRecorder };
-    let files = emit(&[Member { program, slot: None }], style).files;
+    let style = EmitOptions { language, one_file: folder.is_none(), runtime: Runtime::EmbeddedRecorder };
+    let files = emit(&[BatchProgram { program, slot: None }], style).files;
     match folder {
         Some(folder) => {
             // The runtime marks a folder as an earlier output.
@@ -33,10 +36,8 @@ pub(super) fn write(program: &Program, language: Language, path: Option<&Path>) 
     }
 }
 
-fn is_folder(path: &Path, language: Language) -> bool {
-    let is_source = |extension: &str| {
-        extension == language.extension() || (language == Language::Cpp && matches!(extension, "cc" | "cxx"))
-    };
+fn is_folder(path: &Path, language: &'static dyn Language) -> bool {
+    let is_source = |extension: &str| language.extensions().contains(&extension);
     let has_extension = path.extension().and_then(|extension| extension.to_str()).is_some_and(is_source);
     path.is_dir() || !(has_extension || path.exists() || output::is_stdout(path))
 }

@@ -1,13 +1,14 @@
-//! `scopesmith encode`.
+//! `scopesmith encode`: writes a case as a file of one format.
 
 use std::path::PathBuf;
 
 use super::args::format_parser;
 use super::generate::inexpressible;
-use super::{Verdict, output};
+use super::{Exit, output};
 use crate::format::Format;
 use crate::input::{self, Error};
-use crate::suite::{check_dialect, read_case};
+use crate::round_trip::check_dialect;
+use crate::suite::read_case;
 
 /// Write a case as a file of one format.
 #[derive(clap::Args)]
@@ -18,7 +19,7 @@ pub struct Args {
     /// The format.
     #[arg(long, value_name = "F", value_parser = format_parser())]
     format: Format,
-    /// Set one choice of the format's dialect, over the case's own. `default` resets them all. May be repeated.
+    /// Set one of the choices that `dialects` lists, over the case's own. `default` resets them all. May be repeated.
     #[arg(long, value_name = "KEY=VALUE", value_delimiter = ',')]
     dialect: Vec<String>,
     /// The file to write. Companions, such as a .dwo, go beside it.
@@ -27,21 +28,21 @@ pub struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Result<Verdict, Error> {
+    pub(super) fn run(self) -> Result<Exit, Error> {
         let mut case = read_case(&self.case)?;
         for setting in &self.dialect {
             if setting == "default" {
                 case.dialect.clear();
             } else {
-                let (key, value) = check_dialect(self.format, setting).map_err(Error)?;
+                let (key, value) = check_dialect(self.format, setting).map_err(|error| Error(error.to_string()))?;
                 case.dialect.insert(key.into(), value.into());
             }
         }
         let code = case.compile()?;
         let refuse = |why| inexpressible(self.format, why);
         let plan = self.format.plan(&case, &code).map_err(refuse)?;
-        let encoded = plan.target.encode(&plan.truth).map_err(refuse)?;
-        if let Err(why) = plan.target.expected(&plan.truth) {
+        let encoded = plan.backend.encode(&plan.truth).map_err(refuse)?;
+        if let Err(why) = plan.backend.expected(&plan.truth) {
             output::note(format_args!("warning: {}; the file will not decode to the truth", refuse(why)));
         }
         input::refuse_same_file(&self.output, &self.case)?;
@@ -56,6 +57,6 @@ impl Args {
         for (name, bytes) in &encoded.companions {
             input::write_atomically(&self.output.with_file_name(name.as_str()), bytes)?;
         }
-        Ok(Verdict::Holds)
+        Ok(Exit::Holds)
     }
 }

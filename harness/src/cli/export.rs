@@ -1,9 +1,9 @@
-//! `scopesmith export`.
+//! `scopesmith export`: writes encoded cases with their right answers, for other people's test suites.
 
 use std::path::PathBuf;
 
 use super::args::{FormatsArg, SizeArg, parse_seed};
-use super::{Verdict, output};
+use super::{Exit, output};
 use crate::input::Error;
 use crate::suite::Export;
 
@@ -33,7 +33,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Result<Verdict, Error> {
+    pub(super) fn run(self) -> Result<Exit, Error> {
         let Self { out, root, formats, cases, seed, size, default_dialect } = self;
         let export =
             Export { out, root, formats: formats.or_all(), first_seed: seed, cases, size: size.size, default_dialect };
@@ -56,6 +56,6 @@ impl Args {
         }
         let listing = export.manifest_path();
         output::report(format_args!("{text}\n{} lists them, and says why any was left out.", listing.display()))?;
-        Ok(Verdict::of(!manifest.cases.is_empty()))
+        Ok(Exit::of(!manifest.cases.is_empty()))
     }
 }

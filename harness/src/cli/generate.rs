@@ -1,12 +1,14 @@
-//! `scopesmith gen`.
+//! `scopesmith gen`: prints a seed's program as a case, as its true scopes, or as source.
 
 use std::path::PathBuf;
 
-use super::args::{SizeArg, format_parser, parse_seed};
-use super::{Verdict, emit_source, output};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use super::args::{SizeArg, format_parser, language_named, language_values, parse_seed};
+use super::{Exit, emit_source, output};
 use crate::format::{Format, Inexpressible};
 use crate::input::{self, Error};
-use crate::program::source::Language;
+use crate::language::{self, Language};
 use crate::program::{Case, GenerateOptions, TooLarge, neutral_tree};
 use crate::suite::read_case;
 
@@ -25,7 +27,7 @@ pub struct Args {
     #[command(flatten)]
     size: SizeArg,
     /// What to print.
-    #[arg(long, value_enum, default_value_t = Emit::Case)]
+    #[arg(long, default_value = "case", value_parser = emit_parser())]
     emit: Emit,
     /// With --emit scopes: the tree expected in this format, at its pcs.
     #[arg(long, value_name = "F", value_parser = format_parser())]
@@ -35,23 +37,30 @@ pub struct Args {
     output: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy)]
 enum Emit {
-    /// The program, its layout and its dialect.
     Case,
-    /// The true scope tree, as a golden.
     Scopes,
-    /// The numbered instructions that a case's layout lines count.
     Code,
-    C,
-    Cpp,
-    Rust,
-    Kotlin,
+    Source(&'static dyn Language),
+}
+
+fn emit_parser() -> impl TypedValueParser<Value = Emit> {
+    let own = [
+        PossibleValue::new("case").help("The program, its layout and its dialect"),
+        PossibleValue::new("scopes").help("The true scope tree, as a golden"),
+        PossibleValue::new("code").help("The numbered instructions that a case's layout lines count"),
+    ];
+    PossibleValuesParser::new(own.into_iter().chain(language_values())).map(|word| match word.as_str() {
+        "scopes" => Emit::Scopes,
+        "code" => Emit::Code,
+        other => language_named(other).map_or(Emit::Case, Emit::Source),
+    })
 }
 
 impl Args {
-    pub(super) fn run(self) -> Result<Verdict, Error> {
-        if self.format.is_some() && self.emit != Emit::Scopes {
+    pub(super) fn run(self) -> Result<Exit, Error> {
+        if self.format.is_some() && !matches!(self.emit, Emit::Scopes) {
             return Err(Error("--format goes with --emit scopes".into()));
         }
         let case = || self.case(|seed, size| Case::generate(seed, GenerateOptions::everything(size)));
@@ -65,12 +74,9 @@ impl Args {
             Emit::Case => print(case()?.to_string(), "a case", |old| input::is_our_text(old, "case")),
             Emit::Code => print(case()?.compile()?.to_string(), "a listing of instructions", is_listing),
             Emit::Scopes => print(self.scopes(&case()?)?, "a golden", |old| input::is_our_text(old, "golden")),
-            Emit::C => self.source(Language::C),
-            Emit::Cpp => self.source(Language::Cpp),
-            Emit::Rust => self.source(Language::Rust),
-            Emit::Kotlin => self.source(Language::Kotlin),
+            Emit::Source(language) => self.source(language),
         }?;
-        Ok(Verdict::Holds)
+        Ok(Exit::Holds)
     }
 
     /// The case named, or the one that `generate` makes of the seed and the size.
@@ -78,8 +84,8 @@ impl Args {
         self.case.as_deref().map_or_else(|| Ok(generate(self.seed.unwrap_or_default(), self.size.size)), read_case)
     }
 
-    fn source(&self, language: Language) -> Result<(), Error> {
-        let case = self.case(|seed, size| language.generate(seed, size))?;
+    fn source(&self, language: &'static dyn Language) -> Result<(), Error> {
+        let case = self.case(|seed, size| language::generate(language, seed, size))?;
         emit_source::write(&case.program, language, self.output.as_deref())
     }
 
@@ -88,7 +94,7 @@ impl Args {
         let tree = match self.format {
             Some(format) => format
                 .plan(case, &code)
-                .and_then(|plan| plan.target.expected(&plan.truth))
+                .and_then(|plan| plan.backend.expected(&plan.truth))
                 .map_err(|why| inexpressible(format, why))?,
             None => neutral_tree(&code),
         };

@@ -1,4 +1,4 @@
-//! `scopesmith lint`.
+//! `scopesmith lint`: lists what is malformed or suspicious in a file's debug information.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use serde_json::json;
 
-use super::args::{ReadArgs, no_functions};
+use super::args::{ReadArgs, debug_info_to_judge, no_functions};
 use super::report_args::{ReportArgs, Reporter};
-use super::{Verdict, output};
+use super::{Exit, output};
 use crate::format::{self, PartId, Want};
 use crate::input::Error;
 use crate::model::{Finding, Rule, Severity};
-use crate::report::{Linted, Sources, Status, Suite};
+use crate::report::{LintResult, Sources, Status, Suite};
 
 /// Report what is malformed in files. Needs no golden.
 #[derive(clap::Args)]
@@ -53,16 +53,16 @@ fn known_rule(name: &str) -> Result<&'static str, &'static str> {
 type Grouped<'a> = BTreeMap<&'static Rule, Vec<(&'a Path, Finding)>>;
 
 impl Args {
-    pub(super) fn run(self) -> Result<Verdict, Error> {
+    pub(super) fn run(self) -> Result<Exit, Error> {
         self.reports.around("lint", |reporter| self.lint_all(reporter))
     }
 
-    fn lint_all(&self, reporter: &mut Reporter) -> Result<Verdict, Error> {
+    fn lint_all(&self, reporter: &mut Reporter) -> Result<Exit, Error> {
         if self.rules {
             let rows = format::rules()
                 .into_iter()
-                .map(|rule| format!("{:32}{:9}{}\n", rule.name, rule.severity.to_string(), rule.summary));
-            return output::report(rows.collect::<String>()).map(|()| Verdict::Holds);
+                .map(|rule| format!("{:35} {:9}{}\n", rule.name, rule.severity.to_string(), rule.summary));
+            return output::report(rows.collect::<String>()).map(|()| Exit::Holds);
         }
         let mut grouped = Grouped::new();
         let (mut functions, mut unread) = (0, Vec::new());
@@ -87,19 +87,19 @@ impl Args {
             output::report(self.to_text(&grouped, functions))?;
         }
         if unread.is_empty() {
-            Ok(Verdict::of(count(&grouped, Severity::Error) == 0))
+            Ok(Exit::of(count(&grouped, Severity::Error) == 0))
         } else {
             Err(Error(unread.join("\nerror: ")))
         }
     }
 
-    fn lint(&self, path: &Path, keep_examples: bool) -> Result<Linted, Error> {
+    fn lint(&self, path: &Path, keep_examples: bool) -> Result<LintResult, Error> {
         let input = self.read.open(path)?;
-        let reader = input.reader()?;
+        let info = debug_info_to_judge(&input, path)?;
         let lint =
-            |index: usize| reader.read(PartId(index), Want::EVERYTHING).map(|part| Linted::new(part, keep_examples));
-        let mut linted = Linted::default();
-        for part in (0..reader.part_count()).into_par_iter().with_max_len(1).map(lint).collect::<Vec<_>>() {
+            |index: usize| info.read(PartId(index), Want::EVERYTHING).map(|part| LintResult::new(part, keep_examples));
+        let mut linted = LintResult::default();
+        for part in (0..info.part_count()).into_par_iter().with_max_len(1).map(lint).collect::<Vec<_>>() {
             linted.append(part.map_err(|error| input.error(error))?);
         }
         linted.findings.retain(|finding| !self.allow.contains(&finding.rule()));

@@ -1,10 +1,10 @@
-//! `scopesmith merge`.
+//! `scopesmith merge`: joins the results of a campaign that ran on several machines.
 
 use std::path::PathBuf;
 
 use super::campaign_args::{KnownArg, conclude};
 use super::report_args::{ReportArgs, Reporter};
-use super::{Verdict, output};
+use super::{Exit, output};
 use crate::campaign::merge;
 use crate::input::Error;
 use crate::report::Suite;
@@ -29,13 +29,15 @@ pub struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Result<Verdict, Error> {
+    pub(super) fn run(self) -> Result<Exit, Error> {
         self.reports.around("merge", |reporter| self.merge(reporter))
     }
 
-    fn merge(&self, reporter: &mut Reporter) -> Result<Verdict, Error> {
+    fn merge(&self, reporter: &mut Reporter) -> Result<Exit, Error> {
         let summary = merge(&self.folders, &self.out, self.known.load()?.as_ref())?;
-        let missing: Vec<String> = summary.missing_shards().take(10).map(|shard| shard.to_string()).collect();
+        let mut shards = summary.missing_shards();
+        let mut missing: Vec<String> = shards.by_ref().take(10).map(|shard| shard.to_string()).collect();
+        missing.extend(shards.next().map(|_| "and more".into()));
         let (verdict, message) =
             (conclude(&summary, &self.out, reporter)?, format!("shards are missing: {}", missing.join(", ")));
         if missing.is_empty() {
@@ -45,7 +47,7 @@ impl Args {
             Ok(verdict)
         } else {
             reporter.add(|| [Suite::of_missing_shards(&message)]);
-            output::report(format_args!("FAILED {message}; --partial accepts that")).map(|()| Verdict::Fails)
+            output::report(format_args!("FAILED {message}; --partial accepts that")).map(|()| Exit::Fails)
         }
     }
 }

@@ -1,10 +1,12 @@
 //! The command line. Its names, flags and exit codes are a contract.
 
+mod answers;
 mod args;
 mod at;
 mod campaign_args;
 mod check;
 mod conformance;
+mod dialects;
 mod dump;
 mod emit_source;
 mod encode;
@@ -18,6 +20,7 @@ mod output;
 mod reduce;
 mod report;
 mod report_args;
+mod retrace;
 mod test_compiler;
 mod test_consumer;
 mod view;
@@ -45,10 +48,12 @@ enum Command {
     Conformance(conformance::Args),
     Gen(generate::Args),
     Encode(encode::Args),
+    Dialects(dialects::Args),
     Dump(dump::Args),
     At(at::Args),
     Check(check::Args),
     Lint(lint::Args),
+    Retrace(retrace::Args),
     TestCompiler(test_compiler::Args),
     TestConsumer(test_consumer::Args),
     Reduce(reduce::Args),
@@ -66,12 +71,12 @@ enum Command {
 
 /// How a command that could run ended. One that could not gives an [`Error`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Verdict {
+enum Exit {
     Holds,
     Fails,
 }
 
-impl Verdict {
+impl Exit {
     fn of(holds: bool) -> Self {
         if holds { Self::Holds } else { Self::Fails }
     }
@@ -80,8 +85,8 @@ impl Verdict {
 /// Runs the `scopesmith` command with this process's arguments.
 pub fn main() -> ExitCode {
     match run(Cli::parse().command) {
-        Ok(Verdict::Holds) => ExitCode::SUCCESS,
-        Ok(Verdict::Fails) => ExitCode::from(1),
+        Ok(Exit::Holds) => ExitCode::SUCCESS,
+        Ok(Exit::Fails) => ExitCode::from(1),
         Err(error) => {
             output::note(format_args!("error: {error}"));
             ExitCode::from(2)
@@ -89,15 +94,17 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn run(command: Command) -> Result<Verdict, Error> {
+fn run(command: Command) -> Result<Exit, Error> {
     match command {
         Command::Conformance(args) => args.run(),
         Command::Gen(args) => args.run(),
         Command::Encode(args) => args.run(),
+        Command::Dialects(args) => args.run(),
         Command::Dump(args) => args.run(),
         Command::At(args) => args.run(),
         Command::Check(args) => args.run(),
         Command::Lint(args) => args.run(),
+        Command::Retrace(args) => args.run(),
         Command::TestCompiler(args) => args.run(),
         Command::TestConsumer(args) => args.run(),
         Command::Reduce(args) => args.run(),
@@ -108,7 +115,7 @@ fn run(command: Command) -> Result<Verdict, Error> {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "scopesmith", &mut script);
-            output::raw(&script).map(|_| Verdict::Holds)
+            output::raw(&script).map(|_| Exit::Holds)
         }
     }
 }

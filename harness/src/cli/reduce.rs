@@ -1,4 +1,4 @@
-//! `scopesmith reduce`.
+//! `scopesmith reduce`: goes on shrinking a kept finding, with the tool that it names.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -6,8 +6,8 @@ use std::time::Duration;
 use super::campaign_args::{Jobs, catch_interruptions, describe, parse_duration};
 use super::test_compiler::CompilerArgs;
 use super::test_consumer::ConsumerArgs;
-use super::{Verdict, output};
-use crate::campaign::{Checker, Finding, Kind, Reduction, reduce_finding};
+use super::{Exit, output};
+use crate::campaign::{Checker, FindingFolder, Reduction, SubjectKind, reduce_finding};
 use crate::input::Error;
 
 /// Shrink a finding's program while it keeps its signature. This runs the command that the finding names.
@@ -29,34 +29,34 @@ pub struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Result<Verdict, Error> {
+    pub(super) fn run(self) -> Result<Exit, Error> {
         catch_interruptions();
-        let before = Finding::load(&self.folder)?;
+        let before = FindingFolder::load(&self.folder)?;
         let checker: Box<dyn Checker> = match before.subject.kind {
-            Kind::Compiler => Box::new(self.parse::<CompilerArgs>(&before)?.checker()?),
-            Kind::Consumer => Box::new(self.parse::<ConsumerArgs>(&before)?.checker()?),
+            SubjectKind::Compiler => Box::new(self.parse::<CompilerArgs>(&before)?.checker()?),
+            SubjectKind::Consumer => Box::new(self.parse::<ConsumerArgs>(&before)?.checker()?),
         };
         let (signature, name) = (&before.failure.signature, &checker.subject().name);
         output::note(format_args!("reducing {signature} with {name}"));
         match reduce_finding(&*checker, &self.folder, self.jobs.count(), self.time.unwrap_or(Duration::MAX))? {
             Reduction::NotReproduced => {
                 output::report(format_args!("FAILED {signature} does not reproduce with {name}"))?;
-                return Ok(Verdict::Fails);
+                return Ok(Exit::Fails);
             }
             Reduction::Stopped => output::note("note: reduction stopped early; the smallest program so far is kept"),
             Reduction::Finished => {}
         }
-        let after = Finding::load(&self.folder)?;
+        let after = FindingFolder::load(&self.folder)?;
         let [from, to] = [&before, &after].map(|finding| finding.case.lines().count());
         output::report(format_args!(
             "{signature}: from {from} lines of case to {to}\n{}",
             describe(&after, &self.folder)
         ))?;
-        Ok(Verdict::Holds)
+        Ok(Exit::Holds)
     }
 
     /// The finding's own arguments, with ours after them.
-    fn parse<A: clap::Args + clap::FromArgMatches>(&self, finding: &Finding) -> Result<A, Error> {
+    fn parse<A: clap::Args + clap::FromArgMatches>(&self, finding: &FindingFolder) -> Result<A, Error> {
         let parser = A::augment_args(clap::Command::new("finding").no_binary_name(true).args_override_self(true));
         let command = self.command.iter().flat_map(|command| ["--command", command]);
         let matches = parser.try_get_matches_from(finding.subject.arguments.iter().map(String::as_str).chain(command));

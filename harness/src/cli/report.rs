@@ -1,10 +1,10 @@
-//! `scopesmith report`.
+//! `scopesmith report`: makes reports of the folders that campaigns have left.
 
 use std::path::PathBuf;
 
 use super::report_args::ReportArgs;
-use super::{Verdict, output};
-use crate::campaign::Summary;
+use super::{Exit, output};
+use crate::campaign::CampaignSummary;
 use crate::input::Error;
 use crate::report::{Scoreboard, Suite};
 
@@ -20,17 +20,17 @@ pub struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Result<Verdict, Error> {
+    pub(super) fn run(self) -> Result<Exit, Error> {
         self.reports.around("report", |reporter| {
             let (mut suites, mut holds) = (Vec::new(), true);
             for folder in &self.folders {
-                let summary = Summary::load(folder)?;
+                let summary = CampaignSummary::load(folder)?;
                 holds &= summary.holds() && !summary.was_interrupted();
                 suites.push(Suite::of_campaign(&summary, &summary.findings(folder)?));
             }
             output::report(Scoreboard::of(&suites))?;
             reporter.add(|| suites);
-            Ok(Verdict::of(holds))
+            Ok(Exit::of(holds))
         })
     }
 }

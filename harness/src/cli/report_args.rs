@@ -2,16 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Verdict, output};
+use super::{Exit, output};
 use crate::input::{self, Error};
-use crate::report::{Kind, Report, Suite, is_report};
+use crate::report::{Report, ReportKind, Suite, is_report};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reports")]
 pub(super) struct ReportArgs {
     /// Also write a report. Its ending gives its kind: .json, .xml (JUnit) or .html. May be repeated.
     #[arg(long, value_name = "FILE", value_parser = by_ending)]
-    report: Vec<(Kind, PathBuf)>,
+    report: Vec<(ReportKind, PathBuf)>,
     /// Also write JUnit XML, whatever the file's ending.
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
@@ -20,11 +20,11 @@ pub(super) struct ReportArgs {
     html: Option<PathBuf>,
 }
 
-fn by_ending(path: &str) -> Result<(Kind, PathBuf), &'static str> {
+fn by_ending(path: &str) -> Result<(ReportKind, PathBuf), &'static str> {
     let kind = match path.rsplit_once('.').unwrap_or_default().1.to_ascii_lowercase().as_str() {
-        "json" => Kind::Json,
-        "xml" => Kind::Junit,
-        "html" | "htm" => Kind::Html,
+        "json" => ReportKind::Json,
+        "xml" => ReportKind::Junit,
+        "html" | "htm" => ReportKind::Html,
         _ => return Err("the name must end in .json, .xml or .html; --junit and --html take any"),
     };
     Ok((kind, path.into()))
@@ -46,8 +46,8 @@ impl Reporter {
 }
 
 impl ReportArgs {
-    fn files(&self) -> Vec<(Kind, &Path)> {
-        let named = [(Kind::Junit, &self.junit), (Kind::Html, &self.html)];
+    fn files(&self) -> Vec<(ReportKind, &Path)> {
+        let named = [(ReportKind::Junit, &self.junit), (ReportKind::Html, &self.html)];
         let named = named.into_iter().filter_map(|(kind, path)| Some((kind, path.as_deref()?)));
         self.report.iter().map(|(kind, path)| (*kind, path.as_path())).chain(named).collect()
     }
@@ -56,8 +56,8 @@ impl ReportArgs {
     pub(super) fn around(
         &self,
         command: &'static str,
-        run: impl FnOnce(&mut Reporter) -> Result<Verdict, Error>,
-    ) -> Result<Verdict, Error> {
+        run: impl FnOnce(&mut Reporter) -> Result<Exit, Error>,
+    ) -> Result<Exit, Error> {
         let files = self.files();
         if files.is_empty() {
             return run(&mut Reporter(None));
@@ -80,7 +80,7 @@ impl ReportArgs {
         let mut reporter = Reporter(Some(blank()));
         let ending = run(&mut reporter);
         let mut report = reporter.0.unwrap_or_else(blank);
-        report.conclude(ending.as_ref().map(|&verdict| verdict == Verdict::Holds).map_err(|error| error.0.as_str()));
+        report.conclude(ending.as_ref().map(|&verdict| verdict == Exit::Holds).map_err(|error| error.0.as_str()));
         let written = files.iter().try_for_each(|&(kind, path)| output::to(Some(path), report.render(kind).as_bytes()));
         written.inspect_err(|error| _ = void(&error.0)).and(ending)
     }
@@ -96,7 +96,11 @@ mod tests {
     use super::*;
 
     fn asking_for(paths: &[&Path]) -> ReportArgs {
-        ReportArgs { report: paths.iter().map(|&path| (Kind::Json, path.into())).collect(), junit: None, html: None }
+        ReportArgs {
+            report: paths.iter().map(|&path| (ReportKind::Json, path.into())).collect(),
+            junit: None,
+            html: None,
+        }
     }
 
     fn status(path: &Path) -> serde_json::Value {
@@ -107,17 +111,17 @@ mod tests {
     fn a_pass_is_on_disk_only_after_a_run_that_passed() {
         let folder = tempfile::tempdir().unwrap();
         let (first, second) = (folder.path().join("a.json"), folder.path().join("b.json"));
-        let pass = || asking_for(&[&first]).around("lint", |_| Ok(Verdict::Holds)).map(|_| status(&first));
+        let pass = || asking_for(&[&first]).around("lint", |_| Ok(Exit::Holds)).map(|_| status(&first));
         assert_eq!(pass().unwrap(), "passed");
         let ending = asking_for(&[&first]).around("lint", |_| {
             assert_eq!(status(&first), "error", "a kill now would leave this");
-            Ok(Verdict::Fails)
+            Ok(Exit::Fails)
         });
-        assert_eq!((ending, status(&first)), (Ok(Verdict::Fails), "failed".into()));
+        assert_eq!((ending, status(&first)), (Ok(Exit::Fails), "failed".into()));
 
         let ending = asking_for(&[&first, &second]).around("lint", |_| {
             std::fs::remove_file(&second).and_then(|()| std::fs::create_dir(&second)).unwrap();
-            Ok(Verdict::Holds)
+            Ok(Exit::Holds)
         });
         assert_eq!((ending.is_err(), status(&first)), (true, "error".into()));
     }
@@ -129,7 +133,7 @@ mod tests {
         let elf = "dwarf".parse::<crate::format::Format>().unwrap().encode(&program).unwrap().encoded.bytes;
         for bytes in [elf, b"scopesmith golden 1\n".into()] {
             std::fs::write(&file, &bytes).unwrap();
-            assert!(asking_for(&[file.path()]).around("lint", |_| Ok(Verdict::Holds)).is_err());
+            assert!(asking_for(&[file.path()]).around("lint", |_| Ok(Exit::Holds)).is_err());
             assert_eq!(std::fs::read(&file).unwrap(), bytes);
         }
     }

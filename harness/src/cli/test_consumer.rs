@@ -1,15 +1,17 @@
-//! `scopesmith test-consumer`.
+//! `scopesmith test-consumer`: sets up a campaign against a debugger or symbolizer.
 
-use super::Verdict;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use super::Exit;
 use super::args::format_parser;
 use super::campaign_args::{CampaignArgs, Expectations, Timeout};
 use crate::campaign::CampaignError;
-use crate::campaign::consumer::{Candidate, ConsumerChecker, Syllabus};
+use crate::campaign::consumer::{CaseOptions, ConsumerChecker, ReaderUnderTest};
 use crate::format::Format;
 use crate::input::Error;
 use crate::program::Dialect;
-use crate::suite::check_dialect;
-use crate::tools::consumer::Tool;
+use crate::round_trip::check_dialect;
+use crate::tools::consumer::{self, Consumer};
 use crate::tools::process::CommandLine;
 
 /// Give a debugger or symbolizer files whose answer is known, and name the features that it gets wrong.
@@ -29,46 +31,64 @@ pub struct Args {
 #[derive(clap::Args)]
 pub(super) struct ConsumerArgs {
     /// How the reader is spoken to.
-    #[arg(long, value_name = "KIND", value_enum)]
-    tool: Tool,
+    #[arg(long, value_name = "KIND", value_parser = consumer_parser())]
+    tool: &'static dyn Consumer,
     /// The reader's program and first arguments. Ours are added. No shell reads it [default: the kind's name].
-    #[arg(long, value_name = "'PROGRAM ARGS'", required_if_eq("tool", "json"))]
+    #[arg(long, value_name = "'PROGRAM ARGS'", required_if_eq_any(without_program()))]
     command: Option<CommandLine>,
-    /// The format of the files. Only --tool json reads others than dwarf. May be repeated.
-    #[arg(long = "format", value_name = "F", default_value = "dwarf", value_parser = format_parser())]
+    /// The format of the files. Only --tool json reads all. May be repeated [default: dwarf, or the one that the tool reads].
+    #[arg(long = "format", value_name = "F", value_parser = format_parser())]
     formats: Vec<Format>,
     /// Fix one choice of the dialect in every case. May be repeated.
     #[arg(long, value_name = "KEY=VALUE", value_delimiter = ',')]
     dialect: Vec<String>,
-    /// Also draw the legal shapes that few readers support: objects, alt files, dead code and folded functions.
+    /// Also draw the legal shapes that few readers support: objects, dead code and folded functions.
     #[arg(long)]
     rare_dialects: bool,
     #[command(flatten)]
     timeout: Timeout,
 }
 
+fn consumer_parser() -> impl TypedValueParser<Value = &'static dyn Consumer> {
+    let values = consumer::ALL.iter().map(|consumer| PossibleValue::new(consumer.name()).help(consumer.description()));
+    PossibleValuesParser::new(values).try_map(|name| consumer::named(&name).ok_or("no such reader"))
+}
+
+/// The values of `--tool` that need a `--command`.
+fn without_program() -> impl Iterator<Item = (&'static str, &'static str)> {
+    consumer::ALL.iter().filter(|consumer| consumer.program().is_none()).map(|consumer| ("tool", consumer.name()))
+}
+
 impl ConsumerArgs {
-    pub(super) fn checker(self) -> Result<ConsumerChecker, CampaignError> {
+    pub(super) fn checker(mut self) -> Result<ConsumerChecker, CampaignError> {
+        if self.formats.is_empty() {
+            self.formats.extend(Format::all().find(|&format| self.tool.reads(format)));
+        }
+        self.tool = self.tool.driver_for(&self.formats).unwrap_or(self.tool);
         let formats: Vec<Format> = Format::all().filter(|format| self.formats.contains(format)).collect();
         let mut dialect = Dialect::new();
         for setting in &self.dialect {
             let checked = formats.iter().map(|&format| check_dialect(format, setting)).reduce(Result::or);
             dialect.extend(
-                checked.transpose().map_err(CampaignError::Other)?.map(|(key, value)| (key.into(), value.into())),
+                checked
+                    .transpose()
+                    .map_err(|error| CampaignError::Other(error.to_string()))?
+                    .map(|(key, value)| (key.into(), value.into())),
             );
         }
         let (tool, arguments) = (self.tool, self.arguments());
-        let usual = || tool.usual_program(std::env::var_os("PATH")).unwrap_or_else(|| tool.name().into());
+        let program = tool.program().unwrap_or_default();
+        let usual = || consumer::newest_program(program, std::env::var_os("PATH")).unwrap_or_else(|| program.into());
         let command = self.command.unwrap_or_else(|| CommandLine::new(usual()));
-        let candidate = Candidate { tool, command, timeout: self.timeout.timeout };
-        ConsumerChecker::new(candidate, Syllabus { formats, rare_dialects: self.rare_dialects, dialect }, arguments)
+        let candidate = ReaderUnderTest { tool, command, timeout: self.timeout.timeout };
+        ConsumerChecker::new(candidate, CaseOptions { formats, rare_dialects: self.rare_dialects, dialect }, arguments)
     }
 
     fn arguments(&self) -> Vec<String> {
         let mut arguments = vec!["--tool".into(), self.tool.name().into()];
         let mut add = |flag: &str, value: String| arguments.extend([flag.into(), value]);
         self.command.iter().for_each(|command| add("--command", command.to_string()));
-        if self.tool == Tool::Json {
+        if Format::all().filter(|&format| self.tool.reads(format)).count() > 1 {
             self.formats.iter().for_each(|format| add("--format", format.to_string()));
         }
         self.dialect.iter().for_each(|setting| add("--dialect", setting.clone()));
@@ -79,7 +99,7 @@ impl ConsumerArgs {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Result<Verdict, Error> {
+    pub(super) fn run(self) -> Result<Exit, Error> {
         self.campaign.run("test-consumer", Expectations::default(), || self.consumer.checker())
     }
 }

@@ -1,12 +1,12 @@
-//! `scopesmith view`.
+//! `scopesmith view`: shows the variables at a pc of an Ark method, as text or over the DevTools protocol.
 
 use std::io::{self, BufRead, Read};
 use std::path::{Path, PathBuf};
 
-use super::Verdict;
+use super::Exit;
 use super::args::{ReadArgs, note_findings, parse_pc};
 use super::output::{self, Pipe};
-use crate::format::archive::{Archive, is_archive};
+use crate::container::zip;
 use crate::format::ark::view::{Closures, ScopeChain, Session, Snapshot};
 use crate::format::ark::{AbcFile, is_abc};
 use crate::format::{Selector, Want};
@@ -16,11 +16,10 @@ use crate::text;
 
 /// Show the scope chain at a pc of an Ark method, as Ark's debugger presents it.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  scopesmith view modules.abc --function onCreate 0x20\n  \
-    scopesmith view modules.abc --function @1556 32 --frame snapshot.json --serve < requests.jsonl\n\n\
-    A snapshot, in which all but the version is optional and whatever is left out is undefined:\n  \
-    {\"version\": 1, \"registers\": {\"0\": {\"$type\": \"function\", \"name\": \"f\"}, \"3\": [1, 2]},\n   \
-    \"environments\": [[\"innermost, slot 0\"]], \"module\": {\"x\": {\"y\": 1}}, \"global\": {}}")]
+#[command(
+    after_help = "Example:\n  scopesmith view modules.abc --function onCreate 0x20",
+    after_long_help = include_str!("view_help.txt")
+)]
 pub struct Args {
     /// An .abc file or a .hap archive.
     file: PathBuf,
@@ -47,11 +46,11 @@ pub struct Args {
 }
 
 impl Args {
-    pub(super) fn run(self) -> Result<Verdict, Error> {
+    pub(super) fn run(self) -> Result<Exit, Error> {
         let input = self.read.open(&self.file)?;
         let files = abc_files(&input)?;
         let snapshot = self.frame.as_deref().map(read_snapshot).transpose()?;
-        let selected = Selector::select_one(Some(&self.function.as_str().into()), &*input.reader()?, Want::FRAMES)
+        let selected = Selector::select_one(Some(&self.function.as_str().into()), &*input.debug_info()?, Want::FRAMES)
             .map_err(|error| input.error(error))?;
         let function = &selected.functions[0];
         let frame = files.iter().find_map(|file| file.frame(function, self.pc)).ok_or_else(|| {
@@ -75,12 +74,13 @@ fn abc_files(input: &Input) -> Result<Vec<AbcFile>, Error> {
     if is_abc(source.bytes) {
         return Ok(vec![AbcFile::read(source.bytes, source.options).map_err(|error| input.error(error))?]);
     }
-    if !is_archive(source.bytes) {
+    if !zip::recognises(source.bytes) {
         return Err(not_ark());
     }
-    let archive = Archive::open(source).map_err(|error| input.error(error))?;
+    let archived = zip::entries(source.bytes, source.arena, &|name| zip::has_extension(name, &["abc"]))
+        .map_err(|error| input.error(error))?;
     // An entry that cannot be read is reported when the function is selected.
-    let entries: Vec<_> = (archive.entries().filter_map(|(_, bytes)| bytes.ok()).filter(|bytes| is_abc(bytes)))
+    let entries: Vec<_> = (archived.iter().filter_map(|entry| entry.unpack().ok()).filter(|bytes| is_abc(bytes)))
         .map(|bytes| AbcFile::read(&bytes, source.options))
         .collect();
     if entries.is_empty() { Err(not_ark()) } else { Ok(entries.into_iter().flatten().collect()) }

@@ -68,7 +68,7 @@ fn explain(expected: &Function, found: &Function, addresses: Addresses) -> Diffe
     Difference { expected: first(ChangeTag::Delete), found: first(ChangeTag::Insert), ..difference }
 }
 
-/// Holds the stacks that `found` gives at these ascending pcs to the expected function's.
+/// Checks the stacks that `found` gives at these ascending pcs against the expected function's.
 pub fn views<E>(
     expected: &Function,
     pcs: &[Pc],

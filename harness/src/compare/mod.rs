@@ -1,6 +1,8 @@
-//! The three strictnesses at which two trees are compared.
+//! Compares two scope trees, in each of the modes of `check`.
 
+mod block_lines;
 mod exact;
+mod frames_only;
 mod missing;
 mod outline;
 mod paths;
@@ -11,8 +13,10 @@ use std::fmt;
 
 use similar::TextDiff;
 
+pub use block_lines::{blessed_with_block_lines, leaks};
 pub use exact::{exact, views};
-pub use missing::{Losses, above_max_lost, allow_missing};
+pub use frames_only::keep_only_frames;
+pub use missing::{Losses, above_max_lost, allow_missing, allow_missing_beside};
 pub use outline::{blessed_outline, outlines};
 
 use crate::model::{Addresses, Function, Name, PcRange, print_function};

@@ -17,8 +17,8 @@ fn call_files(tree: &ScopeTree) -> BTreeMap<&str, BTreeMap<&Name, Vec<&str>>> {
     let mut files: BTreeMap<&str, BTreeMap<&Name, Vec<&str>>> = BTreeMap::new();
     let scopes = tree.functions.iter().flat_map(|function| &function.scopes);
     for file in scopes.filter_map(|scope| scope.call.file.as_ref()) {
-        let last = file.rsplit(['/', '\\']).next().unwrap_or_default();
-        files.entry(last).or_default().entry(file).or_insert_with(|| components(file));
+        let path = components(file);
+        files.entry(path.last().copied().unwrap_or_default()).or_default().insert(file, path);
     }
     files
 }
@@ -36,18 +36,18 @@ pub(super) fn drop_rustc_commit(tree: &mut ScopeTree) {
     }
 }
 
-pub(super) fn is_rust_library(path: &str) -> bool {
-    const CRATES: [&str; 7] = ["core", "alloc", "std", "backtrace", "panic_unwind", "portable-simd", "stdarch"];
-    let folder = path.strip_prefix("library/").and_then(|rest| rest.split('/').next());
-    path.starts_with("/rustc/")
-        || path.starts_with("/rust/deps/")
-        || path.contains("/lib/rustlib/src/")
-        || folder.is_some_and(|folder| CRATES.contains(&folder) && path.ends_with(".rs"))
+/// When a file takes the model's spelling of an ending that it has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum PathMatch {
+    /// Only where that can mean no other file of the tree.
+    Certain,
+    /// Always. An optimised build has calls in files that the golden never met, and so cannot tell from its own.
+    Nearest,
 }
 
-/// Spells each call's file as `model` does where that can mean no other file, and otherwise by the
-/// shortest ending that tells it from its namesakes.
-pub(super) fn respell(tree: &mut ScopeTree, model: &ScopeTree) {
+/// Spells each call's file as `model` does, or else by the shortest ending that tells it from its namesakes.
+pub(super) fn respell(tree: &mut ScopeTree, model: &ScopeTree, spelling: PathMatch) {
+    let is_lenient = spelling == PathMatch::Nearest;
     let known = call_files(model);
     let mut spellings: BTreeMap<Name, Name> = BTreeMap::new();
     for (last, namesakes) in call_files(tree) {
@@ -55,8 +55,8 @@ pub(super) fn respell(tree: &mut ScopeTree, model: &ScopeTree) {
             let is_only = |ending: &[&str]| namesakes.values().all(|other| other == path || !other.ends_with(ending));
             let fits = |other: &[&str]| {
                 other == path
-                    || (path.ends_with(other) && is_only(other))
-                    || (other.ends_with(path) && namesakes.len() == 1)
+                    || (path.ends_with(other) && (is_lenient || is_only(other)))
+                    || (other.ends_with(path) && (is_lenient || namesakes.len() == 1))
             };
             let candidates = known.get(last).into_iter().flatten().filter(|(_, other)| fits(other));
             let spelling = match candidates.max_by_key(|(_, other)| (*other == path, other.len())) {
@@ -76,9 +76,4 @@ pub(super) fn respell(tree: &mut ScopeTree, model: &ScopeTree) {
     for file in scopes.filter_map(|scope| scope.call.file.as_mut()) {
         *file = spellings[file].clone();
     }
-}
-
-/// Whether the file belongs to the system or the toolchain, not to the program.
-pub(super) fn is_system(path: &str) -> bool {
-    ["/usr/include/", "/usr/lib/", "/rustc/"].iter().any(|folder| path.contains(folder))
 }

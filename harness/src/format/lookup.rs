@@ -1,17 +1,21 @@
-//! Answers "what is the stack at this pc?" for a whole file, decoding each part once and only if asked.
+//! Answers "what is the stack at this pc?" for a whole file, decoding each part (a DWARF unit, a class) once and only
+//! if asked.
 
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
-use super::{Addressing, Part, PartId, ReadError, Reader, SelectionError, Selector, Want};
+use super::{Addressing, DebugInfo, Part, PartId, SelectionError, Selector, Want};
+use crate::bytes::ReadError;
 use crate::model::{Finding, Frame, Function, FunctionIndex, IntervalIndex, Pc, ScopeId};
 
 pub struct Lookup<'r> {
     /// `None` where the functions were chosen beforehand.
-    reader: Option<&'r dyn Reader>,
+    info: Option<&'r dyn DebugInfo>,
     want: Want,
     parts: Vec<OnceLock<Result<IndexedPart, ReadError>>>,
+    findings_of_freed: Vec<OnceLock<Vec<Finding>>>,
 }
 
 struct IndexedPart {
@@ -34,6 +38,12 @@ impl From<Part> for IndexedPart {
 }
 
 impl IndexedPart {
+    fn function_at(&self, pc: Pc) -> Option<usize> {
+        let mut first: Option<usize> = None;
+        self.by_pc.for_each_at(pc, |&index| first = Some(first.map_or(index, |other| other.min(index))));
+        first
+    }
+
     fn frames(&self, function: usize, pc: Pc, want: Want) -> Vec<Frame> {
         let (index, function) = (&self.indexes[function], &self.part.functions[function]);
         let index = index.get_or_init(|| FunctionIndex::new(function));
@@ -42,48 +52,81 @@ impl IndexedPart {
 }
 
 impl<'r> Lookup<'r> {
-    /// Over a file whose addressing is shared.
-    pub fn new(reader: &'r dyn Reader, want: Want) -> Self {
-        Self { reader: Some(reader), want, parts: (0..reader.part_count()).map(|_| OnceLock::new()).collect() }
+    /// Over a file whose functions share one address space.
+    pub fn new(info: &'r dyn DebugInfo, want: Want) -> Self {
+        let (parts, findings_of_freed) = (0..info.part_count()).map(|_| (OnceLock::new(), OnceLock::new())).unzip();
+        Self { info: Some(info), want, parts, findings_of_freed }
     }
 
-    /// Over any file, narrowed to what `selector` names. Where pcs are per function, that must be one.
-    pub fn selecting(reader: &'r dyn Reader, selector: Option<&Selector>, want: Want) -> Result<Self, SelectionError> {
-        let part = match (reader.addressing(), selector) {
-            (Addressing::Shared, None) => return Ok(Self::new(reader, want)),
-            (Addressing::Shared, Some(selector)) => {
-                Selector::select(std::slice::from_ref(selector), reader, Want { only_at: None, ..want })?
-            }
-            (Addressing::PerFunction, _) => Selector::select_one(selector, reader, Want { only_at: None, ..want })?,
+    /// Over any file, narrowed to what `selector` names. Where each function has its own pcs, it must name exactly one.
+    pub fn selecting(info: &'r dyn DebugInfo, selector: Option<&Selector>, want: Want) -> Result<Self, SelectionError> {
+        let whole = Want { only_at: None, qualified_names: true, ..want };
+        let part = match (info.addressing(), selector) {
+            (Addressing::Shared, None) => return Ok(Self::new(info, want)),
+            (Addressing::Shared, Some(selector)) => Selector::select(std::slice::from_ref(selector), info, whole)?,
+            (Addressing::PerFunction, _) => Selector::select_one(selector, info, whole)?,
         };
-        Ok(Self { reader: None, want, parts: vec![OnceLock::from(Ok(part.into()))] })
+        Ok(Self { info: None, want, parts: vec![OnceLock::from(Ok(part.into()))], findings_of_freed: Vec::new() })
     }
 
     fn parts_at(&self, pc: Pc) -> Vec<PartId> {
-        self.reader.map_or_else(|| vec![PartId(0)], |reader| reader.parts_at(pc))
+        self.info.map_or_else(|| vec![PartId(0)], |info| info.parts_at(pc))
+    }
+
+    fn read(&self, id: PartId) -> Result<IndexedPart, ReadError> {
+        Ok(self.info.map_or(Ok(Part::default()), |info| info.read(id, self.want))?.into())
     }
 
     fn part(&self, id: PartId) -> Result<&IndexedPart, ReadError> {
-        let read = || Ok(self.reader.map_or(Ok(Part::default()), |reader| reader.read(id, self.want))?.into());
-        self.parts[id.0].get_or_init(read).as_ref().map_err(Clone::clone)
+        self.parts[id.0].get_or_init(|| self.read(id)).as_ref().map_err(Clone::clone)
     }
 
-    /// Decodes the parts that these pcs need, in parallel.
-    pub fn prefetch(&self, pcs: impl Iterator<Item = Pc>) {
-        let mut needed = vec![false; self.parts.len()];
-        pcs.flat_map(|pc| self.parts_at(pc)).for_each(|id| needed[id.0] = true);
-        let missing: Vec<usize> =
-            (0..needed.len()).filter(|&index| needed[index] && self.parts[index].get().is_none()).collect();
-        missing.into_par_iter().with_max_len(1).for_each(|index| _ = self.part(PartId(index)));
+    /// Finds the stack at each pc, and gives them to `collect` in groups, each stack with its index in `pcs`. The parts are decoded
+    /// in parallel. Unless `keeps_parts`, each is freed when its group is done, so that only one for each thread is in memory.
+    pub fn stacks<T: Send>(
+        &self,
+        pcs: &[Pc],
+        keeps_parts: bool,
+        collect: impl Fn(&mut dyn Iterator<Item = (usize, Vec<Frame>)>) -> T + Sync,
+    ) -> Result<Vec<T>, ReadError> {
+        let mut by_part: FxHashMap<Option<PartId>, Vec<(Pc, usize)>> = FxHashMap::default();
+        for (index, &pc) in pcs.iter().enumerate() {
+            by_part.entry(self.parts_at(pc).first().copied()).or_default().push((pc, index));
+        }
+        let answer = |(id, mut group): (Option<PartId>, Vec<(Pc, usize)>)| {
+            group.sort_unstable_by_key(|&(pc, _)| pc);
+            let is_passing = |id: &PartId| !keeps_parts && self.info.is_some() && self.parts[id.0].get().is_none();
+            let passing = id.filter(is_passing).map(|id| self.read(id).map(|part| (id, part))).transpose()?;
+            let first = match &passing {
+                Some((_, part)) => Some(part),
+                None => id.map(|id| self.part(id)).transpose()?,
+            };
+            let mut failure = Ok(());
+            let stack = |&(pc, index): &(Pc, usize)| {
+                let in_first = first.and_then(|part| Some(part.frames(part.function_at(pc)?, pc, self.want)));
+                let in_others = || {
+                    self.locate(pc, 1).map(|found| found.map(|(part, function)| part.frames(function, pc, self.want)))
+                };
+                let frames = in_first.or_else(|| in_others().map_err(|error| failure = Err(error)).ok()?);
+                (index, frames.unwrap_or_default())
+            };
+            let collected = collect(&mut group.iter().map(stack));
+            passing.into_iter().for_each(|(id, freed)| _ = self.findings_of_freed[id.0].set(freed.part.findings));
+            failure.map(|()| collected)
+        };
+        let mut groups = Vec::from_iter(by_part);
+        groups.sort_unstable_by_key(|(id, _)| *id);
+        match groups.len() {
+            ..=1 => groups.into_iter().map(answer).collect(),
+            _ => groups.into_par_iter().with_max_len(1).map(answer).collect(),
+        }
     }
 
-    /// The first function that holds `pc`, as its part and its index there.
-    fn locate(&self, pc: Pc) -> Result<Option<(&IndexedPart, usize)>, ReadError> {
-        for id in self.parts_at(pc) {
+    /// The first function that holds `pc`, as its part and its index there. The first `skipped` parts are known not to.
+    fn locate(&self, pc: Pc, skipped: usize) -> Result<Option<(&IndexedPart, usize)>, ReadError> {
+        for id in self.parts_at(pc).into_iter().skip(skipped) {
             let part = self.part(id)?;
-            let mut first: Option<usize> = None;
-            part.by_pc.for_each_at(pc, |&index| first = Some(first.map_or(index, |other| other.min(index))));
-            if let Some(function) = first {
+            if let Some(function) = part.function_at(pc) {
                 return Ok(Some((part, function)));
             }
         }
@@ -92,17 +135,18 @@ impl<'r> Lookup<'r> {
 
     /// The function that answers for `pc`.
     pub fn function_at(&self, pc: Pc) -> Result<Option<&Function>, ReadError> {
-        Ok(self.locate(pc)?.map(|(indexed, function)| &indexed.part.functions[function]))
+        Ok(self.locate(pc, 0)?.map(|(indexed, function)| &indexed.part.functions[function]))
     }
 
     /// The stack at `pc`, innermost first.
     pub fn stack(&self, pc: Pc) -> Result<Vec<Frame>, ReadError> {
-        Ok(self.locate(pc)?.map_or_else(Vec::new, |(part, function)| part.frames(function, pc, self.want)))
+        Ok(self.locate(pc, 0)?.map_or_else(Vec::new, |(part, function)| part.frames(function, pc, self.want)))
     }
 
-    /// The findings of the parts decoded so far.
-    pub fn findings(&self) -> impl Iterator<Item = &Finding> {
-        self.parts.iter().filter_map(|part| part.get()?.as_ref().ok()).flat_map(|indexed| &indexed.part.findings)
+    pub fn findings(&self) -> Vec<Finding> {
+        let kept = self.parts.iter().map(|part| Some(&part.get()?.as_ref().ok()?.part.findings));
+        let freed = self.findings_of_freed.iter().map(OnceLock::get).chain(std::iter::repeat(None));
+        kept.zip(freed).filter_map(|(kept, freed)| kept.or(freed)).flatten().cloned().collect()
     }
 
     /// All parts, with those already decoded not decoded again.

@@ -2,11 +2,14 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use elsa::sync::FrozenMap;
 
+use super::InputOptions;
 use super::mapped::Bytes;
-use crate::format::Companions;
+use crate::container::{Companions, Mapping};
+use crate::format::r8::MappingFile;
 
 const SYSTEM_DEBUG_DIR: &str = "/usr/lib/debug";
 
@@ -15,10 +18,11 @@ pub(super) struct DiskCompanions {
     /// The input's, with links resolved.
     real_folder: Option<PathBuf>,
     opened: FrozenMap<PathBuf, Box<Bytes>>,
+    mapping: Option<Arc<MappingFile<'static>>>,
 }
 
 impl DiskCompanions {
-    pub(super) fn new(input: &Path, debug_dirs: &[PathBuf]) -> Self {
+    pub(super) fn new(input: &Path, InputOptions { debug_dirs, mapping, .. }: &InputOptions) -> Self {
         let real_folder = input.canonicalize().ok().and_then(|path| Some(path.parent()?.to_owned()));
         let mut folders: Vec<PathBuf> =
             input.parent().map(Path::to_owned).into_iter().chain(real_folder.clone()).collect();
@@ -28,7 +32,7 @@ impl DiskCompanions {
             folders
                 .extend(real_folder.iter().filter_map(|folder| Some(debug_dir.join(folder.strip_prefix("/").ok()?))));
         }
-        Self { folders, real_folder, opened: FrozenMap::new() }
+        Self { folders, real_folder, opened: FrozenMap::new(), mapping: mapping.clone() }
     }
 
     fn open(&self, path: PathBuf) -> Option<&[u8]> {
@@ -51,6 +55,10 @@ impl Companions for DiskCompanions {
             files.extend(candidate.canonicalize().ok().filter(|file| file.is_file() && !files.contains(file)));
         }
         files.into_iter().filter_map(|file| self.open(file)).collect()
+    }
+
+    fn mapping(&self) -> Option<&dyn Mapping> {
+        self.mapping.as_deref().map(|mapping| mapping as &dyn Mapping)
     }
 
     fn files_in_dsyms(&self) -> Vec<String> {

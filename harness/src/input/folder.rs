@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::{Error, Input, InputOptions};
-use crate::format::{self, Addressing, Part, PartId, ReadError, Reader, Want, archive, members};
+use crate::bytes::ReadError;
+use crate::container::zip;
+use crate::format::{self, Addressing, DebugInfo, Part, PartId, Want, members};
 use crate::model::Name;
 
 /// The files under `root` that a decoder knows by name or by content, in order of name.
@@ -24,12 +26,14 @@ pub(super) fn members(root: &Path) -> Result<Vec<PathBuf>, Error> {
 
 fn is_member(path: &Path) -> bool {
     let name = path.to_string_lossy();
-    if format::decoders().any(|decoder| members::has_extension(&name, decoder.extensions)) {
+    if format::decoders().any(|decoder| zip::has_extension(&name, decoder.extensions)) {
         return true;
     }
     let mut head = Vec::new();
     File::open(path).and_then(|file| file.take(4096).read_to_end(&mut head)).is_ok()
-        && !archive::is_archive(&head)
+        && !zip::recognises(&head)
+        // A mapping often lies beside the classes that it is about, and would give each of their methods a twin.
+        && !format::r8::FAMILY.decoders.iter().any(|decoder| (decoder.recognises)(&head))
         && format::decoders().any(|decoder| (decoder.recognises)(&head))
 }
 
@@ -44,17 +48,17 @@ impl Folder<'_> {
         member.strip_prefix(self.root).unwrap_or(member).to_string_lossy().into()
     }
 
-    fn with_reader<T>(
+    fn with_debug_info<T>(
         &self,
         member: &Path,
-        read: impl FnOnce(&dyn Reader) -> Result<T, ReadError>,
+        read: impl FnOnce(&dyn DebugInfo) -> Result<T, ReadError>,
     ) -> Result<T, ReadError> {
         let input = Input::open(member, self.options).map_err(|error| ReadError::Unrecognised(error.0))?;
-        read(&*input.try_reader()?)
+        read(&*input.try_debug_info()?)
     }
 }
 
-impl Reader for Folder<'_> {
+impl DebugInfo for Folder<'_> {
     fn addressing(&self) -> Addressing {
         Addressing::PerFunction
     }
@@ -65,12 +69,12 @@ impl Reader for Folder<'_> {
 
     fn read(&self, part: PartId, want: Want) -> Result<Part, ReadError> {
         let member = &self.members[part.0];
-        Ok(members::attribute(&self.name(member), self.with_reader(member, |reader| format::read_all(reader, want))))
+        Ok(members::attribute(&self.name(member), self.with_debug_info(member, |info| format::read_all(info, want))))
     }
 
     fn tables(&self) -> Result<String, ReadError> {
         let list = |member: &PathBuf| {
-            Ok(format!("# {}\n{}", self.name(member), self.with_reader(member, |reader| reader.tables())?))
+            Ok(format!("# {}\n{}", self.name(member), self.with_debug_info(member, |info| info.tables())?))
         };
         self.members.iter().map(list).collect()
     }

@@ -3,18 +3,23 @@
 mod companions;
 mod folder;
 mod mapped;
+pub mod mapping;
 mod replacing;
 mod write;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-pub use replacing::{is_our_text, refuse_other_kind, refuse_same_file};
-pub use write::{mark_executable, write_atomically};
+pub use self::replacing::{is_our_text, refuse_other_kind, refuse_same_file};
+pub use self::write::{mark_executable, write_atomically};
 
 use self::companions::DiskCompanions;
 use self::folder::Folder;
 use self::mapped::Bytes;
-use crate::format::{self, Arena, ReadError, ReadOptions, Reader, Source};
+use crate::bytes::ReadError;
+use crate::container::{Arena, ReadOptions, Source};
+use crate::format::r8::MappingFile;
+use crate::format::{self, DebugInfo};
 
 /// Why a command could not run. The command line exits with 2 on it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -43,21 +48,22 @@ pub fn is_decodable(path: &Path) -> bool {
     path.is_file() && Bytes::open(path).is_ok_and(is_known)
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct InputOptions {
     /// Searched for companion files before the system's debug folder.
     pub debug_dirs: Vec<PathBuf>,
     pub read: ReadOptions,
+    pub mapping: Option<Arc<MappingFile<'static>>>,
 }
 
 /// A file, or a folder of files, ready to be decoded.
 pub struct Input {
     path: PathBuf,
     options: InputOptions,
-    contents: Contents,
+    contents: InputContents,
 }
 
-enum Contents {
+enum InputContents {
     File(OpenFile),
     Folder(Vec<PathBuf>),
 }
@@ -82,13 +88,13 @@ impl Input {
             match folder::members(path)?.as_slice() {
                 // A dSYM bundle is a folder around one file.
                 [only] => return Self::open(only, options),
-                members => Contents::Folder(members.into()),
+                members => InputContents::Folder(members.into()),
             }
         } else {
-            Contents::File(OpenFile {
+            InputContents::File(OpenFile {
                 name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
                 bytes: Bytes::open(path).map_err(|error| Error::at(path, error))?,
-                companions: DiskCompanions::new(path, &options.debug_dirs),
+                companions: DiskCompanions::new(path, options),
                 arena: Arena::default(),
             })
         };
@@ -97,18 +103,25 @@ impl Input {
 
     /// The file as decoders take it. `None` for a folder.
     pub fn source(&self) -> Option<Source<'_>> {
-        let Contents::File(file) = &self.contents else { return None };
+        let InputContents::File(file) = &self.contents else { return None };
         Some(file.source(self.options.read))
     }
 
-    pub fn reader(&self) -> Result<Box<dyn Reader + '_>, Error> {
-        self.try_reader().map_err(|error| self.error(error))
+    pub fn debug_info(&self) -> Result<Box<dyn DebugInfo + '_>, Error> {
+        if self.options.mapping.is_some() && self.source().is_some_and(|source| !format::takes_mapping(source.bytes)) {
+            return Err(self.error("--mapping goes with class files, dex files and archives of them"));
+        }
+        let info = self.try_debug_info().map_err(|error| self.error(error))?;
+        format::require_debug_information(&*info).map_err(|error| self.error(error))?;
+        Ok(info)
     }
 
-    fn try_reader(&self) -> Result<Box<dyn Reader + '_>, ReadError> {
+    fn try_debug_info(&self) -> Result<Box<dyn DebugInfo + '_>, ReadError> {
         match &self.contents {
-            Contents::File(file) => format::open(file.source(self.options.read)),
-            Contents::Folder(members) => Ok(Box::new(Folder { root: &self.path, members, options: &self.options })),
+            InputContents::File(file) => format::open(file.source(self.options.read)),
+            InputContents::Folder(members) => {
+                Ok(Box::new(Folder { root: &self.path, members, options: &self.options }))
+            }
         }
     }
 

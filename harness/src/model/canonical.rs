@@ -64,12 +64,12 @@ impl Function {
 
     fn compare_subtrees(&self, a: ScopeId, b: ScopeId, children: &[Vec<ScopeId>]) -> Ordering {
         let key = |id: ScopeId| {
-            let Scope { ranges, call, name, kind, variables, .. } = &self[id];
+            let Scope { ranges, call, name, kind, variables, lines, .. } = &self[id];
             let kind = match kind {
                 ScopeKind::Lambda { .. } => ScopeKind::Lambda { lexical_parent: None },
                 other => *other,
             };
-            (ranges, call, name, kind, self.lexical_distance(id), variables, children[id.index()].len())
+            (ranges, call, lines, name, kind, self.lexical_distance(id), variables, children[id.index()].len())
         };
         key(a).cmp(&key(b)).then_with(|| preorder(a, children).map(key).cmp(preorder(b, children).map(key)))
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Function, Location, Pc, PcRange, RangeSet, ScopeId, ScopeKind, Variable};
+use super::{Function, Location, Pc, PcRange, RangeSet, Scope, ScopeId, ScopeKind, Variable};
 
 impl Function {
     pub(crate) fn erase_columns(&mut self) {
@@ -40,6 +40,25 @@ impl Function {
     /// Moves the contents of each block to its frame. Inner namesakes still shadow outer ones.
     pub(crate) fn erase_blocks(&mut self) {
         self.dissolve_scopes(|function, id| !function[id].is_frame());
+    }
+
+    /// Only the calls that have code, with their files and lines. Those of one function from one line become one.
+    pub(crate) fn with_only_frames(&self) -> Self {
+        let mut erased = self.clone();
+        erased.erase_variables();
+        erased.erase_columns();
+        erased.erase_lambdas();
+        erased.erase_blocks();
+        let mut merged =
+            Function { lines: erased.lines.clone(), ..Function::new(erased.name().clone(), erased.ranges().clone()) };
+        let (mut calls, mut ids) = (BTreeMap::new(), vec![ScopeId::ROOT; erased.scopes.len()]);
+        for id in erased.scope_ids().skip(1).filter(|&id| !erased[id].ranges.is_empty()) {
+            let (scope, parent) = (&erased[id], erased[id].parent.map(|parent| ids[parent.index()]));
+            let new = || merged.push(Scope { parent, ranges: RangeSet::default(), ..scope.clone() });
+            let own = *calls.entry((parent, &scope.name, &scope.call)).or_insert_with(new);
+            (merged[own].ranges, ids[id.index()]) = (merged[own].ranges.union(&scope.ranges), own);
+        }
+        merged
     }
 
     /// Removes the chosen scopes, never the root. Their variables and children go to the parent.

@@ -27,19 +27,25 @@ pub struct Rule {
     pub(crate) summary: &'static str,
     /// Part of the file could not be read, so every command fails on it, not only `lint`.
     pub(crate) loses_data: bool,
+    /// The answers may be wrong, so every command prints it, not only `lint`.
+    pub(crate) casts_doubt: bool,
 }
 
 impl Rule {
     pub(crate) const fn error(name: &'static str, summary: &'static str) -> Self {
-        Self { severity: Severity::Error, name, summary, loses_data: false }
+        Self { severity: Severity::Error, name, summary, loses_data: false, casts_doubt: false }
     }
 
     pub(crate) const fn unreadable(name: &'static str, summary: &'static str) -> Self {
-        Self { severity: Severity::Error, name, summary, loses_data: true }
+        Self { severity: Severity::Error, name, summary, loses_data: true, casts_doubt: false }
+    }
+
+    pub(crate) const fn doubt(name: &'static str, summary: &'static str) -> Self {
+        Self { casts_doubt: true, ..Self::warning(name, summary) }
     }
 
     pub(crate) const fn warning(name: &'static str, summary: &'static str) -> Self {
-        Self { severity: Severity::Warning, name, summary, loses_data: false }
+        Self { severity: Severity::Warning, name, summary, loses_data: false, casts_doubt: false }
     }
 }
 

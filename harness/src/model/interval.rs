@@ -3,7 +3,7 @@
 use super::{Pc, PcRange};
 
 /// A subtree this small is quicker to scan than to descend.
-const MAX_SCANNED: usize = 32;
+const MAX_SCANNED: usize = 12;
 
 /// Ranges with a value each. A lookup takes logarithmic time per match.
 ///

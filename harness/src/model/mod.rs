@@ -1,6 +1,7 @@
 //! The format-neutral model: scope trees, what they show at a pc, and their text form.
 
 mod canonical;
+mod declaration;
 mod erase;
 mod finding;
 mod interval;
@@ -15,6 +16,7 @@ mod tree;
 mod value;
 mod view;
 
+pub use declaration::{Declaration, is_library_file};
 pub use finding::{Finding, Rule, Severity};
 pub use interval::IntervalIndex;
 pub use json::FunctionJson;
@@ -23,9 +25,10 @@ pub use parse::{Golden, parse_position, parse_range};
 pub use print::{Addresses, GOLDEN_HEADER, print_function};
 pub use range::{Pc, PcRange, RangeSet};
 pub use tree::{
-    Function, LineRow, Location, MAX_DEPTH, Place, Position, Scope, ScopeId, ScopeKind, ScopeTree, Storage, Variable,
+    Function, LineRow, LineSpan, Location, MAX_DEPTH, Place, Position, Scope, ScopeId, ScopeKind, ScopeTree, Storage,
+    Variable,
 };
 pub use value::{
     Argument, CallSite, Callee, EntryId, Expression, FrameDescription, ValueDescription, ValueSource, ValueType,
 };
-pub use view::{Answer, Frame, FrameKind, FunctionIndex, State, Visible};
+pub use view::{Answer, Frame, FrameKind, FunctionIndex, State, VariableList, Visible};

@@ -78,12 +78,12 @@ impl<'de> serde::Deserialize<'de> for Name {
 
 /// `ns::map<K, V>::at<T>` becomes `ns::map::at`.
 pub fn without_type_arguments(path: &str) -> String {
-    let mut depth = 0_usize;
+    let (mut depth, mut last) = (0_usize, ' ');
     let outside = |character: &char| {
-        let before = depth;
+        let (before, is_arrow) = (depth, std::mem::replace(&mut last, *character) == '-');
         match character {
             '<' => depth += 1,
-            '>' => depth = depth.saturating_sub(1),
+            '>' if !is_arrow => depth = depth.saturating_sub(1),
             _ => {}
         }
         before == 0 && depth == 0

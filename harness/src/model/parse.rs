@@ -2,8 +2,8 @@
 
 use super::print::GOLDEN_VERSION;
 use super::{
-    Addresses, Function, LineRow, Location, MAX_DEPTH, Name, PcRange, Place, Position, RangeSet, Scope, ScopeId,
-    ScopeKind, ScopeTree, Storage, Variable,
+    Addresses, Function, LineRow, LineSpan, Location, MAX_DEPTH, Name, PcRange, Place, Position, RangeSet, Scope,
+    ScopeId, ScopeKind, ScopeTree, Storage, Variable,
 };
 use crate::text::{self, Line, ParseError, parse_number};
 
@@ -60,7 +60,11 @@ impl Parser {
             function.lines.push(LineRow { range, position: parse_position(line)? });
         } else {
             let mut scope = inner_scope(line, function, parent)?;
-            scope.ranges = scope_ranges(line, &mut self.addresses)?;
+            if scope.lines.is_some() {
+                self.addresses = Addresses::Omitted;
+            } else {
+                scope.ranges = scope_ranges(line, &mut self.addresses)?;
+            }
             if self.open.len() > MAX_DEPTH {
                 return Err(line.error(format!("scopes nest more than {MAX_DEPTH} deep")));
             }
@@ -95,7 +99,8 @@ impl Parser {
 
 fn inner_scope(line: &mut Line<'_>, function: &Function, parent: ScopeId) -> Result<Scope, ParseError> {
     if line.eat("block") {
-        return Ok(Scope::new(parent, ScopeKind::Block, Name::default(), RangeSet::default()));
+        let lines = line.eat("lines").then(|| line_span(line)).transpose()?;
+        return Ok(Scope { lines, ..Scope::new(parent, ScopeKind::Block, Name::default(), RangeSet::default()) });
     }
     let is_lambda = line.eat("lambda");
     if !is_lambda && !line.eat("inline") {
@@ -115,6 +120,14 @@ fn inner_scope(line: &mut Line<'_>, function: &Function, parent: ScopeId) -> Res
         scope.kind = ScopeKind::Lambda { lexical_parent };
     }
     Ok(scope)
+}
+
+fn line_span(line: &mut Line<'_>) -> Result<LineSpan, ParseError> {
+    let span = line.take(|word| {
+        let (first, last) = word.split_once('-').unwrap_or((word, word));
+        Some(LineSpan { first: first.parse().ok()?, last: last.parse().ok()? }).filter(|span| span.first <= span.last)
+    });
+    span.ok_or_else(|| line.expected("a first and a last line, such as 5-7"))
 }
 
 fn scope_ranges(line: &mut Line<'_>, addresses: &mut Addresses) -> Result<RangeSet, ParseError> {
@@ -138,7 +151,7 @@ fn variable(line: &mut Line<'_>, whole_scope: &RangeSet) -> Result<Variable, Par
         let place = place(line)?;
         locations.push(Location { place, ranges: ranges_after(line, "pcs")?.unwrap_or_else(|| in_scope.clone()) });
     }
-    Ok(Variable { name, parameter, storage, in_scope, locations, value: None })
+    Ok(Variable { parameter, storage, locations, ..Variable::new(name, in_scope) })
 }
 
 fn place(line: &mut Line<'_>) -> Result<Place, ParseError> {

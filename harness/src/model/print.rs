@@ -4,13 +4,14 @@ use std::fmt::{self, Write};
 
 use super::canonical::preorder;
 use super::{
-    FrameKind, Function, Name, Pc, PcRange, Place, Position, RangeSet, Scope, ScopeId, ScopeTree, Storage, Variable,
+    FrameKind, Function, LineSpan, Name, Pc, PcRange, Place, Position, RangeSet, Scope, ScopeId, ScopeTree, Storage,
+    Variable,
 };
 use crate::text::Quoted;
 
-pub(super) const GOLDEN_VERSION: u32 = 1;
+pub(super) const GOLDEN_VERSION: u32 = 2;
 
-/// The first line of a golden.
+/// The first line of a golden, unless its blocks have lines.
 pub const GOLDEN_HEADER: &str = "scopesmith golden 1\n";
 
 /// Whether a golden gives pcs, locations and the line table.
@@ -22,11 +23,17 @@ pub enum Addresses {
 
 impl ScopeTree {
     pub(crate) fn to_golden(&self, addresses: Addresses) -> String {
-        let mut text = GOLDEN_HEADER.to_owned();
+        // Version 2 adds only those lines, so other goldens stay readable to earlier releases.
+        let header = if self.has_block_lines() { "scopesmith golden 2\n" } else { GOLDEN_HEADER };
+        let mut text = header.to_owned();
         for function in &self.functions {
             print_function(&mut text, function, addresses);
         }
         text
+    }
+
+    pub(crate) fn has_block_lines(&self) -> bool {
+        self.functions.iter().flat_map(|function| &function.scopes).any(|scope| scope.lines.is_some())
     }
 }
 
@@ -73,6 +80,9 @@ impl Printer<'_> {
         }
         if let Some(distance) = function.lexical_distance(id) {
             self.word(" sees ").number(distance);
+        }
+        if let Some(lines) = scope.lines {
+            self.word(" lines ").word(&lines.to_string());
         }
         if self.addresses == Addresses::Given {
             self.word(" pcs ").ranges(&scope.ranges);
@@ -180,6 +190,12 @@ fn display(out: &mut fmt::Formatter<'_>, print: impl FnOnce(&mut Printer<'_>)) -
 impl fmt::Display for Position {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         display(out, |printer| _ = printer.position(self))
+    }
+}
+
+impl fmt::Display for LineSpan {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}-{}", self.first, self.last)
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{FrameDescription, Name, Pc, PcRange, RangeSet, ValueDescription};
+use super::{Declaration, FrameDescription, Name, Pc, PcRange, RangeSet, ValueDescription};
 
 /// The deepest nesting of scopes that decoders and parsers accept.
 pub const MAX_DEPTH: usize = 2048;
@@ -63,6 +63,24 @@ pub struct Scope {
     pub ranges: RangeSet,
     /// Of two namesakes in scope at one pc, the later one here shadows the earlier.
     pub variables: Vec<Variable>,
+    /// Only for a block in a golden without addresses, where they stand in for its pcs.
+    pub lines: Option<LineSpan>,
+    /// Of a frame's function. Only where declarations were asked for; never printed.
+    pub declaration: Option<Box<Declaration>>,
+}
+
+/// The source lines from `first` to `last`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct LineSpan {
+    pub first: u32,
+    pub last: u32,
+}
+
+impl LineSpan {
+    /// The least span that holds both.
+    pub fn hull(self, other: Self) -> Self {
+        Self { first: self.first.min(other.first), last: self.last.max(other.last) }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -98,6 +116,8 @@ pub struct LineRow {
 pub struct Variable {
     pub name: Name,
     pub parameter: bool,
+    /// The compiler made it up. Only where declarations were asked for; never printed.
+    pub is_artificial: bool,
     /// Only for formats that tell the kinds apart.
     pub storage: Option<Storage>,
     /// Where the variable is in scope, whether or not it has a location there.
@@ -144,10 +164,34 @@ pub enum Place {
     Computed,
 }
 
+impl LineRow {
+    /// Sorts the rows, and cuts from each what an earlier one holds. Gives the first pc that two had.
+    pub fn make_disjoint(rows: &mut Vec<LineRow>) -> Option<Pc> {
+        rows.sort_by_key(|row| row.range.start);
+        let (mut end, mut shared) = (Pc(0), None);
+        rows.retain_mut(|LineRow { range, .. }| {
+            shared = shared.or((range.start < end && !range.is_empty()).then_some(range.start));
+            range.start = range.start.max(end);
+            end = if range.is_empty() { end } else { range.end };
+            !range.is_empty()
+        });
+        shared
+    }
+}
+
 impl Scope {
     /// A scope with no call position and no variables yet.
     pub fn new(parent: ScopeId, kind: ScopeKind, name: Name, ranges: RangeSet) -> Self {
-        Self { parent: Some(parent), kind, name, call: Position::default(), ranges, variables: Vec::new() }
+        Self {
+            parent: Some(parent),
+            kind,
+            name,
+            call: Position::default(),
+            ranges,
+            variables: Vec::new(),
+            lines: None,
+            declaration: None,
+        }
     }
 
     /// Whether a debugger shows it as a frame.
@@ -159,7 +203,15 @@ impl Scope {
 impl Variable {
     /// A local with no location yet.
     pub fn new(name: Name, in_scope: RangeSet) -> Self {
-        Self { name, parameter: false, storage: None, in_scope, locations: Vec::new(), value: None }
+        Self {
+            name,
+            parameter: false,
+            is_artificial: false,
+            storage: None,
+            in_scope,
+            locations: Vec::new(),
+            value: None,
+        }
     }
 
     pub fn place_at(&self, pc: Pc) -> Option<Place> {
@@ -239,6 +291,15 @@ impl Function {
             }
         }
         children
+    }
+
+    /// The calls that each frame makes, in its blocks too, by the frame's index.
+    pub(crate) fn callees(&self) -> Vec<Vec<ScopeId>> {
+        let mut callees = vec![Vec::new(); self.scopes.len()];
+        for id in self.scope_ids().filter(|&id| self[id].is_frame()) {
+            self[id].parent.into_iter().for_each(|parent| callees[self.frame_of(parent).index()].push(id));
+        }
+        callees
     }
 
     /// How many scopes lie around each scope, by the scope's index.

@@ -16,7 +16,7 @@ pub struct Frame {
     pub function: Name,
     /// Physical, or which kind of inlined.
     pub kind: FrameKind,
-    /// Where this frame stands.
+    /// Its source position. In an outer frame that is the call of the frame inside it.
     #[serde(flatten)]
     pub position: Position,
     /// The variables in scope and not shadowed, by name. One that is not in scope is not listed.
@@ -33,7 +33,7 @@ pub enum FrameKind {
     Function,
     /// An inlined call.
     Inline,
-    /// An inlined lambda, which also shows the variables around its source.
+    /// An inlined lambda, which also shows the variables of the frames in which it is written.
     Lambda,
 }
 
@@ -74,10 +74,10 @@ pub struct FunctionIndex {
     frames: IntervalIndex<(usize, ScopeId)>,
     /// Each variable over its whole span: indexing its ranges would be quadratic where many
     /// variables share one long list.
-    variables: OnceLock<IntervalIndex<Owner>>,
+    variables: OnceLock<IntervalIndex<IndexedVariable>>,
 }
 
-struct Owner {
+struct IndexedVariable {
     frame: ScopeId,
     depth: usize,
     scope: ScopeId,
@@ -114,35 +114,36 @@ impl FunctionIndex {
     /// The stack at `pc`, innermost first, with each frame's variables.
     pub fn view(&self, function: &Function, pc: Pc) -> Vec<Frame> {
         let Some(innermost) = self.innermost(pc) else { return Vec::new() };
-        let mut live: Vec<&Owner> = Vec::new();
+        let mut in_scope: Vec<&IndexedVariable> = Vec::new();
         self.variables.get_or_init(|| index_variables(function)).for_each_at(pc, |owner| {
             if function[owner.scope].variables[owner.variable].in_scope.contains(pc) {
-                live.push(owner);
+                in_scope.push(owner);
             }
         });
         // Within a frame, the variable that shadows comes first.
-        live.sort_unstable_by_key(|owner| (owner.frame, Reverse((owner.depth, owner.scope, owner.variable))));
+        in_scope.sort_unstable_by_key(|owner| (owner.frame, Reverse((owner.depth, owner.scope, owner.variable))));
         let mut frames = stack(function, innermost, pc);
         for (frame, id) in frames.iter_mut().zip(function.frames_from(innermost)) {
-            frame.variables = visible(function, id, &live, pc);
+            frame.variables = visible(function, id, &in_scope, pc);
         }
         frames
     }
 }
 
-fn index_variables(function: &Function) -> IntervalIndex<Owner> {
+fn index_variables(function: &Function) -> IntervalIndex<IndexedVariable> {
     let depths = function.depths();
     let owners = function.scope_ids().flat_map(|scope| {
         let (frame, depth) = (function.frame_of(scope), depths[scope.index()]);
         let variables = function[scope].variables.iter().enumerate();
         variables.filter_map(move |(variable, found)| {
-            Some((found.in_scope.span()?, Owner { frame, depth, scope, variable }))
+            Some((found.in_scope.span()?, IndexedVariable { frame, depth, scope, variable }))
         })
     });
     owners.collect()
 }
 
 fn stack(function: &Function, innermost: ScopeId, pc: Pc) -> Vec<Frame> {
+    // Each frame's call position becomes the position of its caller.
     let mut position = function.position_at(pc);
     let frame = |id: ScopeId| {
         let scope = &function[id];
@@ -156,14 +157,14 @@ fn stack(function: &Function, innermost: ScopeId, pc: Pc) -> Vec<Frame> {
     function.frames_from(innermost).map(frame).collect()
 }
 
-fn visible(function: &Function, frame: ScopeId, live: &[&Owner], pc: Pc) -> Vec<Visible> {
+fn visible(function: &Function, frame: ScopeId, in_scope: &[&IndexedVariable], pc: Pc) -> Vec<Visible> {
     let lexical_chain = std::iter::successors(Some(frame), |&id| match function[id].kind {
         ScopeKind::Lambda { lexical_parent } => lexical_parent.filter(|&parent| parent < id),
         _ => None,
     });
     let mut shown: Vec<Visible> = Vec::new();
     for source in lexical_chain {
-        let own = &live[live.partition_point(|owner| owner.frame < source)..];
+        let own = &in_scope[in_scope.partition_point(|owner| owner.frame < source)..];
         shown.extend(own.iter().take_while(|owner| owner.frame == source).map(|owner| {
             let variable = &function[owner.scope].variables[owner.variable];
             let place = variable.place_at(pc);
@@ -242,8 +243,16 @@ impl FrameKind {
 /// One line, as assertions in cases write it: `inline triple at a.c:4:35 vars x (optimized-out), y`.
 impl fmt::Display for Frame {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} {} at {}", self.kind.keyword(), self.function, self.position)?;
-        for (index, variable) in self.variables.iter().enumerate() {
+        write!(out, "{} {} at {}{}", self.kind.keyword(), self.function, self.position, VariableList(&self.variables))
+    }
+}
+
+/// The end of a frame's line: ` vars x (optimized-out), y`, or nothing.
+pub struct VariableList<'v>(pub &'v [Visible]);
+
+impl fmt::Display for VariableList<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, variable) in self.0.iter().enumerate() {
             write!(out, "{}{}", if index == 0 { " vars " } else { ", " }, variable.name)?;
             if let Some(storage) = variable.storage {
                 write!(out, " ({})", storage.keyword())?;
@@ -262,6 +271,6 @@ impl fmt::Display for Frame {
 pub struct Answer {
     /// The pc that was asked about.
     pub pc: Pc,
-    /// Innermost first. None if no function holds the pc.
+    /// Innermost first. Empty if no function holds the pc.
     pub frames: Vec<Frame>,
 }

@@ -10,7 +10,8 @@ pub struct Program {
     pub files: Vec<Name>,
     /// Each calls only earlier ones. The last is the entry: not inline, and without lambda parameters.
     pub functions: Vec<FunctionDef>,
-    /// Each file is compiled on its own, in languages that leave that to the program.
+    /// Each file is compiled on its own, in languages that leave that to the program. In one with modules, what the
+    /// entry's file can do without is compiled first, as a library.
     pub separate_units: bool,
 }
 
@@ -26,7 +27,7 @@ pub struct ProbeId(pub u32);
 
 /// A line and column in the file of the function around it. 0 stands for unknown.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Spot {
+pub struct LineColumn {
     pub line: u32,
     pub column: u32,
 }
@@ -35,7 +36,7 @@ pub struct Spot {
 pub struct FunctionDef {
     pub name: Name,
     pub file: FileId,
-    pub spot: Spot,
+    pub spot: LineColumn,
     pub inlining: Inlining,
     /// A function that is not inline, and that no other unit sees, so a compiler may change how it is called.
     pub local: bool,
@@ -79,12 +80,12 @@ pub struct LambdaParameter {
 pub struct Body {
     pub statements: Vec<Statement>,
     /// The closing brace.
-    pub close: Spot,
+    pub close: LineColumn,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Statement {
-    pub spot: Spot,
+    pub spot: LineColumn,
     pub action: Action,
 }
 
@@ -119,6 +120,7 @@ pub enum Action {
     For(CountedLoop),
     /// Leaves the innermost loop.
     Break,
+    /// Leaves the function in whose source it stands, also from inside a lambda. Each `finally` on the way runs.
     Return(Option<Expr>),
     /// Runs both. Nothing throws, but `finally` is compiled once more for the path that would.
     Try {
@@ -127,6 +129,9 @@ pub enum Action {
     },
     /// A coroutine's suspension point, which resumes at once.
     Suspend,
+    /// Runs the body at once, in a method of an anonymous object. A lambda that is invoked there is inlined into a copy
+    /// of the object's class.
+    Object(Body),
     Call(Call),
     /// Invokes a lambda parameter of the function around it.
     Invoke {
@@ -167,7 +172,7 @@ pub enum LambdaArgument {
 pub struct Lambda {
     /// Unique among the program's functions and lambdas.
     pub name: Name,
-    pub spot: Spot,
+    pub spot: LineColumn,
     /// All are `i32`s.
     pub parameters: Vec<Name>,
     pub body: Body,
@@ -241,7 +246,7 @@ impl Program {
         });
     }
 
-    pub fn position(&self, file: FileId, spot: Spot) -> Position {
+    pub fn position(&self, file: FileId, spot: LineColumn) -> Position {
         let known = |number: u32| (number != 0).then_some(number);
         Position { file: Some(self.files[file.0].clone()), line: known(spot.line), column: known(spot.column) }
     }
@@ -261,7 +266,7 @@ impl FunctionDef {
         Self {
             name,
             file,
-            spot: Spot::default(),
+            spot: LineColumn::default(),
             inlining: Inlining::Never,
             local: false,
             standalone: false,
@@ -302,7 +307,9 @@ impl Action {
     /// The bodies directly inside, those of lambdas among them, in source order.
     pub fn bodies(&self) -> Vec<&Body> {
         match self {
-            Self::Block(body) | Self::Loop { body, .. } | Self::For(CountedLoop { body, .. }) => vec![body],
+            Self::Block(body) | Self::Object(body) | Self::Loop { body, .. } | Self::For(CountedLoop { body, .. }) => {
+                vec![body]
+            }
             Self::If { then, otherwise, .. } => std::iter::once(then).chain(otherwise).collect(),
             Self::Try { body, finally } => vec![body, finally],
             Self::Call(call) => call.literals().map(|lambda| &lambda.body).collect(),
@@ -312,7 +319,9 @@ impl Action {
 
     pub fn bodies_mut(&mut self) -> Vec<&mut Body> {
         match self {
-            Self::Block(body) | Self::Loop { body, .. } | Self::For(CountedLoop { body, .. }) => vec![body],
+            Self::Block(body) | Self::Object(body) | Self::Loop { body, .. } | Self::For(CountedLoop { body, .. }) => {
+                vec![body]
+            }
             Self::If { then, otherwise, .. } => std::iter::once(then).chain(otherwise).collect(),
             Self::Try { body, finally } => vec![body, finally],
             Self::Call(call) => (call.lambdas.iter_mut())
@@ -372,7 +381,7 @@ impl Action {
 
 impl Body {
     pub fn of(action: Action) -> Self {
-        Self { statements: vec![Statement { spot: Spot::default(), action }], close: Spot::default() }
+        Self { statements: vec![Statement { spot: LineColumn::default(), action }], close: LineColumn::default() }
     }
 
     /// Visits every statement inside, in source order.

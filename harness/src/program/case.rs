@@ -1,4 +1,7 @@
-//! A test case: a program, what the optimiser does to it, and how each format is to spell it.
+//! A test case, and the `.case` file that holds it with its assertions.
+//!
+//! A case is a program, the optimiser's steps on its code (the layout), and the choices by which each format encodes it
+//! (the dialect).
 
 use std::collections::BTreeMap;
 
@@ -9,6 +12,7 @@ use crate::model::{FrameKind, Name, Pc, Position, State, Storage};
 #[derive(Clone, PartialEq, Eq)]
 pub struct Case {
     pub(crate) program: Program,
+    /// The transforms that stand in for an optimiser, in order.
     pub(crate) layout: Vec<Step>,
     pub(crate) dialect: Dialect,
 }
@@ -19,24 +23,24 @@ pub type Dialect = BTreeMap<Name, Name>;
 /// A `.case` file of the corpus.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CaseFile {
-    pub subject: Subject,
+    pub subject: CaseInput,
     /// The formats that it is for. Empty means all.
-    pub formats: Vec<Spotted<Name>>,
+    pub formats: Vec<Located<Name>>,
     /// The dialect's keys, for errors about them.
-    pub dialect_keys: Vec<Spotted<Name>>,
+    pub dialect_keys: Vec<Located<Name>>,
     pub assertions: Vec<Assertion>,
 }
 
 /// A value with the place in the case file that it came from.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Spotted<T> {
+pub struct Located<T> {
     pub value: T,
     pub line: usize,
     pub column: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Subject {
+pub enum CaseInput {
     Program(Case),
     /// A real compiler's output: a file or folder, relative to the case file.
     Input(Name),
@@ -47,7 +51,7 @@ pub enum Subject {
 pub struct Assertion {
     pub line: usize,
     /// Empty means each of the case's formats.
-    pub formats: Vec<Spotted<Name>>,
+    pub formats: Vec<Located<Name>>,
     pub claim: Claim,
 }
 

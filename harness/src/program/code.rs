@@ -5,7 +5,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{FileId, FunctionId, ProbeId, Spot};
+use super::{FileId, FunctionId, LineColumn, ProbeId};
 use crate::model::{Name, Position, ScopeId, ScopeKind};
 
 #[derive(Clone, Debug)]
@@ -39,11 +39,11 @@ pub struct CodeScope {
     pub kind: ScopeKind,
     pub name: Name,
     pub call: Position,
-    pub source: Source,
+    pub source: ScopeOrigin,
     pub origin: OriginId,
     /// Where its source starts.
     pub file: FileId,
-    pub spot: Spot,
+    pub spot: LineColumn,
     /// Parameters, then locals. All copies of one origin have the same ones in the same order.
     pub variables: Vec<VariableId>,
     /// For an inlined call or lambda.
@@ -51,7 +51,7 @@ pub struct CodeScope {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Source {
+pub enum ScopeOrigin {
     Function(FunctionId),
     Lambda { written_in: FunctionId, passed_to: FunctionId },
     Block,

@@ -1,6 +1,9 @@
 //! Which features a case really has, so that a generator that stops reaching one shows.
 
-use super::{Action, Arithmetic, Case, Code, Expr, Inlining, LambdaArgument, Operator, Program, Source, neutral_tree};
+use super::effects::leaves_lambda_or_try;
+use super::{
+    Action, Arithmetic, Case, Code, Expr, Inlining, LambdaArgument, Operator, Program, ScopeOrigin, neutral_tree,
+};
 use crate::model::{Function, PcRange, ScopeId, ScopeKind};
 
 /// Everything that [`features`] can name: the program's, the layout's, then the tree's.
@@ -52,12 +55,12 @@ pub fn features(case: &Case, code: &Code) -> Vec<&'static str> {
     for routine in &code.routines {
         routine.applied.iter().for_each(|transform| note(transform, true));
         for (index, call) in routine.scopes.iter().enumerate() {
-            let Source::Function(callee) = call.source else { continue };
+            let ScopeOrigin::Function(callee) = call.source else { continue };
             // Scopes are in pre-order, so a call's own follow it directly.
             let inside =
                 routine.scopes[index + 1..].iter().take_while(|scope| scope.parent >= Some(ScopeId::new(index)));
-            let runs =
-                inside.filter(|scope| matches!(scope.source, Source::Lambda { passed_to, .. } if passed_to == callee));
+            let runs = inside
+                .filter(|scope| matches!(scope.source, ScopeOrigin::Lambda { passed_to, .. } if passed_to == callee));
             if index > 0 && case.program[callee].lambda_parameters.len() == 1 {
                 note(
                     ["lambda-never-invoked", "lambda-invoked-once", "lambda-invoked-often"][runs.take(2).count()],
@@ -76,12 +79,16 @@ pub fn features(case: &Case, code: &Code) -> Vec<&'static str> {
 pub fn computing_features(program: &Program) -> Vec<&'static str> {
     let mut found: Vec<&str> = program.separate_units.then_some("separate-units").into_iter().collect();
     found.extend(program.functions.iter().any(|function| function.local).then_some("local-function"));
+    found.extend(program.effects().iter().any(|own| own.crossinline.contains(&true)).then_some("crossinline"));
     program.walk(|statement| {
         found.extend(match &statement.action {
             Action::Set { .. } => Some("assignment"),
             Action::For(counted) => Some(if counted.step > 0 { "count-up" } else { "count-down" }),
             Action::Break => Some("break"),
             Action::Return(_) => Some("return"),
+            Action::Object(_) => Some("object"),
+            action @ Action::Call(_) if leaves_lambda_or_try(action) => Some("nonlocal-return"),
+            action if leaves_lambda_or_try(action) => Some("return-through-finally"),
             _ => None,
         });
         for expr in statement.action.expressions() {

@@ -9,10 +9,10 @@ use arbitrary::Unstructured;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use super::dice::Dice;
+use super::random::Random;
 use super::{
     Action, Body, Call, Case, Dialect, Expr, FileId, FunctionDef, FunctionId, Inlining, Lambda, LambdaArgument,
-    LambdaParameter, Parameter, ProbeId, Program, Spot, Statement, Step, Transform, Type,
+    LambdaParameter, LineColumn, Parameter, ProbeId, Program, Statement, Step, Transform, Type,
 };
 use crate::model::Name;
 
@@ -71,15 +71,15 @@ pub fn seed_bytes(seed: u64, size: usize) -> Vec<u8> {
 
 /// A case with the default dialect. Any bytes will do, and fewer give a smaller case.
 pub fn generate(bytes: &mut Unstructured<'_>, options: GenerateOptions) -> Case {
-    let mut dice = Dice(bytes);
-    let mix = Mix::draw(&mut dice, options);
+    let mut random = Random(bytes);
+    let mix = StructureWeights::draw(&mut random, options);
     // Drawn first, so that short inputs have a layout too.
-    let transforms = if options.layout { draw_layout(&mut dice, options.size) } else { Vec::new() };
-    let files: Vec<Name> = FILES[..dice.between(1, FILES.len())].iter().map(|&file| file.into()).collect();
+    let transforms = if options.layout { draw_layout(&mut random, options.size) } else { Vec::new() };
+    let files: Vec<Name> = FILES[..random.between(1, FILES.len())].iter().map(|&file| file.into()).collect();
     let mut generator = Generator {
-        dice,
+        random,
         mix,
-        cursors: vec![Spot::default(); files.len()],
+        cursors: vec![LineColumn::default(); files.len()],
         program: Program { files, ..Program::default() },
         costs: Vec::new(),
         probes: 0,
@@ -96,20 +96,20 @@ pub fn generate(bytes: &mut Unstructured<'_>, options: GenerateOptions) -> Case 
 }
 
 /// Each transform with the index of its function, where 0 is the entry.
-fn draw_layout(dice: &mut Dice<'_, '_>, size: usize) -> Vec<(usize, Transform)> {
-    let count = if dice.chance(11) { dice.between(1, 7) } else { 0 };
+fn draw_layout(random: &mut Random<'_, '_>, size: usize) -> Vec<(usize, Transform)> {
+    let count = if random.chance(11) { random.between(1, 7) } else { 0 };
     let draw = |_| {
-        let keyword = dice.pick(&Transform::KEYWORDS)?;
+        let keyword = random.pick(&Transform::KEYWORDS)?;
         let mut limits = [(0, size * 3), (usize::from(!matches!(*keyword, "move" | "drop")), 8), (1, 8)].into_iter();
-        let number = || Ok::<_, Infallible>(limits.next().map_or(0, |(low, high)| dice.between(low, high) as u32));
+        let number = || Ok::<_, Infallible>(limits.next().map_or(0, |(low, high)| random.between(low, high) as u32));
         let Ok(transform) = Transform::build(keyword, number);
-        Some((if dice.chance(3) { dice.between(1, 3) } else { 0 }, transform?))
+        Some((if random.chance(3) { random.between(1, 3) } else { 0 }, transform?))
     };
     (0..count).filter_map(draw).collect()
 }
 
 #[derive(Clone, Copy)]
-enum Kind {
+enum StatementKind {
     Probe,
     Work,
     Let,
@@ -123,8 +123,8 @@ enum Kind {
 }
 
 /// One case's feature mix. Chances are in sixteenths.
-struct Mix {
-    weights: [(Kind, usize); 10],
+struct StructureWeights {
+    weights: [(StatementKind, usize); 10],
     /// Each function calls the one before it, which makes deep stacks.
     chain: bool,
     names: usize,
@@ -140,33 +140,33 @@ struct Mix {
     default: usize,
 }
 
-impl Mix {
-    fn draw(dice: &mut Dice<'_, '_>, options: GenerateOptions) -> Self {
+impl StructureWeights {
+    fn draw(random: &mut Random<'_, '_>, options: GenerateOptions) -> Self {
         Self {
             weights: [
-                (Kind::Probe, dice.between(2, 5)),
-                (Kind::Work, dice.weight(true, 3)),
-                (Kind::Let, 1 + dice.weight(true, 6)),
-                (Kind::Call, dice.between(4, 10)),
-                (Kind::Invoke, dice.between(2, 8)),
-                (Kind::Block, dice.weight(true, 3)),
-                (Kind::If, dice.weight(true, 4)),
-                (Kind::Loop, dice.weight(true, 2)),
-                (Kind::Try, dice.weight(options.finally, 1)),
-                (Kind::Suspend, dice.weight(options.suspend, 1)),
+                (StatementKind::Probe, random.between(2, 5)),
+                (StatementKind::Work, random.weight(true, 3)),
+                (StatementKind::Let, 1 + random.weight(true, 6)),
+                (StatementKind::Call, random.between(4, 10)),
+                (StatementKind::Invoke, random.between(2, 8)),
+                (StatementKind::Block, random.weight(true, 3)),
+                (StatementKind::If, random.weight(true, 4)),
+                (StatementKind::Loop, random.weight(true, 2)),
+                (StatementKind::Try, random.weight(options.finally, 1)),
+                (StatementKind::Suspend, random.weight(options.suspend, 1)),
             ],
-            chain: dice.chance(5),
-            names: dice.between(3, VARIABLES.len()),
-            same_line: dice.weight(true, 4),
-            repeat_call: dice.weight(true, 4),
-            lambda: dice.weight(options.lambdas, 14),
-            forward: dice.weight(true, 12),
-            physical: dice.weight(true, 3),
-            optional: dice.weight(true, 8),
-            standalone: dice.weight(true, 3),
-            inline_only: dice.weight(options.inline_only, 2),
-            method: dice.weight(true, 6),
-            default: dice.weight(options.defaults, 6),
+            chain: random.chance(5),
+            names: random.between(3, VARIABLES.len()),
+            same_line: random.weight(true, 4),
+            repeat_call: random.weight(true, 4),
+            lambda: random.weight(options.lambdas, 14),
+            forward: random.weight(true, 12),
+            physical: random.weight(true, 3),
+            optional: random.weight(true, 8),
+            standalone: random.weight(true, 3),
+            inline_only: random.weight(options.inline_only, 2),
+            method: random.weight(true, 6),
+            default: random.weight(options.defaults, 6),
         }
     }
 }
@@ -180,17 +180,17 @@ struct Cost {
 }
 
 struct Generator<'u, 'a> {
-    dice: Dice<'u, 'a>,
-    mix: Mix,
+    random: Random<'u, 'a>,
+    mix: StructureWeights,
     program: Program,
     costs: Vec<Cost>,
     /// The last spot used in each file.
-    cursors: Vec<Spot>,
+    cursors: Vec<LineColumn>,
     probes: u32,
 }
 
 /// The function being written.
-struct Draft {
+struct PartialFunction {
     name: Name,
     file: FileId,
     lambda_parameters: Vec<LambdaParameter>,
@@ -203,15 +203,15 @@ struct Draft {
 
 /// Where in the function a body stands.
 #[derive(Clone, Copy)]
-struct Site {
+struct BodyContext {
     nesting: usize,
     /// How often it runs when the function runs once. Code that never runs still counts once.
     runs: usize,
-    /// Where its own variables start in [`Draft::visible`].
+    /// Where its own variables start in [`PartialFunction::visible`].
     first_variable: usize,
 }
 
-impl Draft {
+impl PartialFunction {
     fn affords(&self, statements: usize) -> bool {
         self.cost.statements + statements <= self.budget
     }
@@ -219,24 +219,24 @@ impl Draft {
 
 impl Generator<'_, '_> {
     fn functions(&mut self, size: usize) {
-        let count = if self.mix.chain { self.dice.between(6, FUNCTIONS.len()) } else { self.dice.between(1, 7) };
-        let first_name = self.dice.between(0, FUNCTIONS.len() - 1);
+        let count = if self.mix.chain { self.random.between(6, FUNCTIONS.len()) } else { self.random.between(1, 7) };
+        let first_name = self.random.between(0, FUNCTIONS.len() - 1);
         let mut physical_budget = size / 2;
         for index in 0..count {
             let name = FUNCTIONS[(first_name + index) % FUNCTIONS.len()];
             let share = if self.mix.chain { size * 7 / 8 } else { size / 2 };
             let budget = (share * (index + 1) / count).max(1);
             let may_be_physical = budget <= physical_budget;
-            let inlining = if may_be_physical && !self.mix.chain && self.dice.chance(self.mix.physical) {
+            let inlining = if may_be_physical && !self.mix.chain && self.random.chance(self.mix.physical) {
                 Inlining::Never
-            } else if self.dice.chance(self.mix.optional) {
+            } else if self.random.chance(self.mix.optional) {
                 Inlining::Optional
             } else {
                 Inlining::Always
             };
             let mut function = self.function(name, inlining, budget, false);
-            function.inline_only = function.is_inline() && self.dice.chance(self.mix.inline_only);
-            function.standalone = function.is_inline() && may_be_physical && self.dice.chance(self.mix.standalone);
+            function.inline_only = function.is_inline() && self.random.chance(self.mix.inline_only);
+            function.standalone = function.is_inline() && may_be_physical && self.random.chance(self.mix.standalone);
             if function.is_physical() {
                 physical_budget -= budget;
             }
@@ -247,14 +247,14 @@ impl Generator<'_, '_> {
     }
 
     fn function(&mut self, name: &str, inlining: Inlining, budget: usize, is_entry: bool) -> FunctionDef {
-        let file = FileId(if is_entry { 0 } else { self.dice.between(0, self.cursors.len() - 1) });
+        let file = FileId(if is_entry { 0 } else { self.random.between(0, self.cursors.len() - 1) });
         self.cursors[file.0].line += 1;
         let spot = self.new_line(file, 0);
-        let count = if is_entry { 0 } else { self.dice.between(0, 3) };
+        let count = if is_entry { 0 } else { self.random.between(0, 3) };
         let visible = self.parameter_names(count);
-        let method = count > 0 && self.dice.chance(self.mix.method);
+        let method = count > 0 && self.random.chance(self.mix.method);
         let required =
-            if self.dice.chance(self.mix.default) { self.dice.between(usize::from(method), count) } else { count };
+            if self.random.chance(self.mix.default) { self.random.between(usize::from(method), count) } else { count };
         let parameters = (visible.iter().enumerate())
             .map(|(index, name)| Parameter {
                 name: name.clone(),
@@ -264,14 +264,15 @@ impl Generator<'_, '_> {
             .collect();
         let mut lambda_parameters = Vec::new();
         for (index, &name) in LAMBDAS.iter().enumerate() {
-            if inlining != Inlining::Never && self.dice.chance(self.mix.lambda >> (2 * index)) {
-                lambda_parameters.push(LambdaParameter { name: name.into(), arity: self.dice.between(0, 4) / 2 });
+            if inlining != Inlining::Never && self.random.chance(self.mix.lambda >> (2 * index)) {
+                lambda_parameters.push(LambdaParameter { name: name.into(), arity: self.random.between(0, 4) / 2 });
             }
         }
         let cost = Cost { statements: 0, uses: vec![0; lambda_parameters.len()] };
-        let mut draft = Draft { name: name.into(), file, lambda_parameters, cost, budget, visible, lambdas_written: 0 };
-        let body = self.function_body(&mut draft, is_entry);
-        let Draft { name, lambda_parameters, cost, .. } = draft;
+        let mut partial =
+            PartialFunction { name: name.into(), file, lambda_parameters, cost, budget, visible, lambdas_written: 0 };
+        let body = self.function_body(&mut partial, is_entry);
+        let PartialFunction { name, lambda_parameters, cost, .. } = partial;
         self.costs.push(cost);
         FunctionDef {
             name,
@@ -289,106 +290,117 @@ impl Generator<'_, '_> {
         }
     }
 
-    fn function_body(&mut self, draft: &mut Draft, is_entry: bool) -> Body {
-        let site = Site { nesting: 1, runs: 1, first_variable: 0 };
+    fn function_body(&mut self, partial: &mut PartialFunction, is_entry: bool) -> Body {
+        let site = BodyContext { nesting: 1, runs: 1, first_variable: 0 };
         let mut statements = Vec::new();
         if let Some(previous) = self.costs.len().checked_sub(1).filter(|_| self.mix.chain || is_entry) {
             // Keep room for the call, whatever comes before it.
-            let reserved = (1 + self.costs[previous].statements).min(draft.budget);
-            draft.budget -= reserved;
-            let count = self.dice.between(0, 2);
-            self.fill(&mut statements, count, draft, site);
-            draft.budget += reserved;
-            if draft.affords(1 + self.costs[previous].statements) {
-                draft.cost.statements += 1;
-                let spot = self.next_spot(draft.file, site);
-                statements.push(Statement { spot, action: self.call(FunctionId(previous), draft, site) });
+            let reserved = (1 + self.costs[previous].statements).min(partial.budget);
+            partial.budget -= reserved;
+            let count = self.random.between(0, 2);
+            self.fill(&mut statements, count, partial, site);
+            partial.budget += reserved;
+            if partial.affords(1 + self.costs[previous].statements) {
+                partial.cost.statements += 1;
+                let spot = self.next_spot(partial.file, site);
+                statements.push(Statement { spot, action: self.call(FunctionId(previous), partial, site) });
             }
         }
         // An inline function that never runs its lambda is legal, but should be the exception.
-        for index in 0..draft.lambda_parameters.len() {
-            if draft.cost.uses[index] == 0 && draft.affords(1) && self.dice.chance(12) {
-                let count = self.dice.between(0, 1).min(draft.budget - draft.cost.statements - 1);
-                draft.cost.statements += 1;
-                self.fill(&mut statements, count, draft, site);
-                let spot = self.next_spot(draft.file, site);
-                statements.push(Statement { spot, action: self.invoke(index, draft, site) });
+        for index in 0..partial.lambda_parameters.len() {
+            if partial.cost.uses[index] == 0 && partial.affords(1) && self.random.chance(12) {
+                let count = self.random.between(0, 1).min(partial.budget - partial.cost.statements - 1);
+                partial.cost.statements += 1;
+                self.fill(&mut statements, count, partial, site);
+                let spot = self.next_spot(partial.file, site);
+                statements.push(Statement { spot, action: self.invoke(index, partial, site) });
             }
         }
-        let count = if is_entry { usize::MAX } else { self.dice.between(0, 5 + draft.budget / 16) };
-        self.fill(&mut statements, count, draft, site);
-        Body { statements, close: self.new_line(draft.file, 0) }
+        let count = if is_entry { usize::MAX } else { self.random.between(0, 5 + partial.budget / 16) };
+        self.fill(&mut statements, count, partial, site);
+        Body { statements, close: self.new_line(partial.file, 0) }
     }
 
-    fn body(&mut self, draft: &mut Draft, outer: Site, runs: usize, parameters: &[Name]) -> Body {
-        let site =
-            Site { nesting: outer.nesting + 1, runs: outer.runs * runs.max(1), first_variable: draft.visible.len() };
-        draft.visible.extend_from_slice(parameters);
+    fn body(&mut self, partial: &mut PartialFunction, outer: BodyContext, runs: usize, parameters: &[Name]) -> Body {
+        let site = BodyContext {
+            nesting: outer.nesting + 1,
+            runs: outer.runs * runs.max(1),
+            first_variable: partial.visible.len(),
+        };
+        partial.visible.extend_from_slice(parameters);
         let mut statements = Vec::new();
-        let count = self.dice.between(0, 7).div_ceil(2);
-        self.fill(&mut statements, count, draft, site);
-        draft.visible.truncate(site.first_variable);
-        Body { statements, close: self.new_line(draft.file, outer.nesting) }
+        let count = self.random.between(0, 7).div_ceil(2);
+        self.fill(&mut statements, count, partial, site);
+        partial.visible.truncate(site.first_variable);
+        Body { statements, close: self.new_line(partial.file, outer.nesting) }
     }
 
-    fn fill(&mut self, statements: &mut Vec<Statement>, count: usize, draft: &mut Draft, site: Site) {
+    fn fill(
+        &mut self,
+        statements: &mut Vec<Statement>,
+        count: usize,
+        partial: &mut PartialFunction,
+        site: BodyContext,
+    ) {
         for _ in 0..count {
-            if self.dice.0.is_empty() || !draft.affords(site.runs) {
+            if self.random.0.is_empty() || !partial.affords(site.runs) {
                 return;
             }
-            draft.cost.statements += site.runs;
-            let spot = self.next_spot(draft.file, site);
-            let action = self.action(draft, site).unwrap_or_else(|| self.probe());
-            let repeated = self.repeat(&action, draft, site);
+            partial.cost.statements += site.runs;
+            let spot = self.next_spot(partial.file, site);
+            let action = self.action(partial, site).unwrap_or_else(|| self.probe());
+            let repeated = self.repeat(&action, partial, site);
             statements.push(Statement { spot, action });
             statements.extend(repeated);
         }
     }
 
     /// The same call once more, on the same line.
-    fn repeat(&mut self, action: &Action, draft: &mut Draft, site: Site) -> Option<Statement> {
+    fn repeat(&mut self, action: &Action, partial: &mut PartialFunction, site: BodyContext) -> Option<Statement> {
         let Action::Call(call) = action else { return None };
         let cost = site.runs * (1 + self.costs[call.callee.0].statements);
-        (call.lambdas.is_empty() && draft.affords(cost) && self.dice.chance(self.mix.repeat_call)).then(|| {
-            draft.cost.statements += cost;
-            Statement { spot: self.same_line(draft.file), action: action.clone() }
+        (call.lambdas.is_empty() && partial.affords(cost) && self.random.chance(self.mix.repeat_call)).then(|| {
+            partial.cost.statements += cost;
+            Statement { spot: self.same_line(partial.file), action: action.clone() }
         })
     }
 
     /// `None` if the kind that was drawn does not fit here.
-    fn action(&mut self, draft: &mut Draft, site: Site) -> Option<Action> {
-        Some(match self.dice.weighted(&self.mix.weights)? {
-            Kind::Probe => return None,
-            Kind::Work => Action::Work(self.value(draft)),
-            Kind::Suspend => Action::Suspend,
-            Kind::Invoke if !draft.lambda_parameters.is_empty() => {
-                let index = self.dice.between(0, draft.lambda_parameters.len() - 1);
-                (draft.cost.uses[index] + site.runs <= MAX_LAMBDA_USES).then(|| self.invoke(index, draft, site))?
+    fn action(&mut self, partial: &mut PartialFunction, site: BodyContext) -> Option<Action> {
+        Some(match self.random.weighted(&self.mix.weights)? {
+            StatementKind::Probe => return None,
+            StatementKind::Work => Action::Work(self.value(partial)),
+            StatementKind::Suspend => Action::Suspend,
+            StatementKind::Invoke if !partial.lambda_parameters.is_empty() => {
+                let index = self.random.between(0, partial.lambda_parameters.len() - 1);
+                (partial.cost.uses[index] + site.runs <= MAX_LAMBDA_USES).then(|| self.invoke(index, partial, site))?
             }
-            Kind::Let | Kind::Invoke => {
-                let name = self.fresh_name(&draft.visible[site.first_variable..])?;
-                let value = Some(self.value(draft)).filter(|value| *value != Expr::Variable(name.clone()));
-                draft.visible.push(name.clone());
+            StatementKind::Let | StatementKind::Invoke => {
+                let name = self.fresh_name(&partial.visible[site.first_variable..])?;
+                let value = Some(self.value(partial)).filter(|value| *value != Expr::Variable(name.clone()));
+                partial.visible.push(name.clone());
                 Action::Let { name, value: value.unwrap_or(Expr::short(1)) }
             }
-            Kind::Call => {
-                let fits = |id: &FunctionId| draft.affords(site.runs * self.costs[id.0].statements);
+            StatementKind::Call => {
+                let fits = |id: &FunctionId| partial.affords(site.runs * self.costs[id.0].statements);
                 let callees: Vec<FunctionId> = self.program.function_ids().filter(fits).collect();
-                let callee = *self.dice.pick(&callees)?;
-                self.call(callee, draft, site)
+                let callee = *self.random.pick(&callees)?;
+                self.call(callee, partial, site)
             }
             _ if site.nesting >= MAX_NESTING => return None,
-            Kind::Block => Action::Block(self.body(draft, site, 1, &[])),
-            Kind::If => Action::If {
-                condition: if self.dice.chance(3) { Expr::short(0) } else { self.value(draft) },
-                then: self.body(draft, site, 1, &[]),
-                otherwise: self.dice.chance(9).then(|| self.body(draft, site, 1, &[])),
+            StatementKind::Block => Action::Block(self.body(partial, site, 1, &[])),
+            StatementKind::If => Action::If {
+                condition: if self.random.chance(3) { Expr::short(0) } else { self.value(partial) },
+                then: self.body(partial, site, 1, &[]),
+                otherwise: self.random.chance(9).then(|| self.body(partial, site, 1, &[])),
             },
-            Kind::Loop => {
-                let count = self.dice.between(1, 3);
-                Action::Loop { count: count as u8, body: self.body(draft, site, count, &[]) }
+            StatementKind::Loop => {
+                let count = self.random.between(1, 3);
+                Action::Loop { count: count as u8, body: self.body(partial, site, count, &[]) }
             }
-            Kind::Try => Action::Try { body: self.body(draft, site, 1, &[]), finally: self.body(draft, site, 2, &[]) },
+            StatementKind::Try => {
+                Action::Try { body: self.body(partial, site, 1, &[]), finally: self.body(partial, site, 2, &[]) }
+            }
         })
     }
 
@@ -397,42 +409,48 @@ impl Generator<'_, '_> {
         Action::Probe(ProbeId(self.probes))
     }
 
-    fn invoke(&mut self, index: usize, draft: &mut Draft, site: Site) -> Action {
-        draft.cost.uses[index] += site.runs;
-        let LambdaParameter { name, arity } = draft.lambda_parameters[index].clone();
-        Action::Invoke { lambda: name, arguments: (0..arity).map(|_| self.value(draft)).collect() }
+    fn invoke(&mut self, index: usize, partial: &mut PartialFunction, site: BodyContext) -> Action {
+        partial.cost.uses[index] += site.runs;
+        let LambdaParameter { name, arity } = partial.lambda_parameters[index].clone();
+        Action::Invoke { lambda: name, arguments: (0..arity).map(|_| self.value(partial)).collect() }
     }
 
-    fn call(&mut self, callee: FunctionId, draft: &mut Draft, site: Site) -> Action {
-        draft.cost.statements += site.runs * self.costs[callee.0].statements;
+    fn call(&mut self, callee: FunctionId, partial: &mut PartialFunction, site: BodyContext) -> Action {
+        partial.cost.statements += site.runs * self.costs[callee.0].statements;
         let parameters = &self.program[callee].parameters;
         let count = self
-            .dice
+            .random
             .between(parameters.iter().filter(|parameter| parameter.default.is_none()).count(), parameters.len());
-        let arguments = (0..count).map(|_| self.value(draft)).collect();
+        let arguments = (0..count).map(|_| self.value(partial)).collect();
         let lambdas = (0..self.program[callee].lambda_parameters.len()).map(|index| {
             let (arity, uses) = (self.program[callee].lambda_parameters[index].arity, self.costs[callee.0].uses[index]);
-            self.lambda_argument(arity, uses, draft, site)
+            self.lambda_argument(arity, uses, partial, site)
         });
         Action::Call(Call { callee, arguments, lambdas: lambdas.collect(), result: None })
     }
 
-    fn lambda_argument(&mut self, arity: usize, uses: usize, draft: &mut Draft, site: Site) -> LambdaArgument {
-        let own = draft.lambda_parameters.iter().zip(&mut draft.cost.uses);
+    fn lambda_argument(
+        &mut self,
+        arity: usize,
+        uses: usize,
+        partial: &mut PartialFunction,
+        site: BodyContext,
+    ) -> LambdaArgument {
+        let own = partial.lambda_parameters.iter().zip(&mut partial.cost.uses);
         let mut fitting =
             own.filter(|(parameter, used)| parameter.arity == arity && **used + uses * site.runs <= MAX_LAMBDA_USES);
-        if let Some((parameter, used)) = fitting.next().filter(|_| self.dice.chance(self.mix.forward)) {
+        if let Some((parameter, used)) = fitting.next().filter(|_| self.random.chance(self.mix.forward)) {
             *used += uses * site.runs;
             return LambdaArgument::Forward(parameter.name.clone());
         }
-        draft.lambdas_written += 1;
-        let name = format!("{}${}", draft.name, draft.lambdas_written).into();
-        let spot = self.same_line(draft.file);
+        partial.lambdas_written += 1;
+        let name = format!("{}${}", partial.name, partial.lambdas_written).into();
+        let spot = self.same_line(partial.file);
         let parameters = self.parameter_names(arity);
         let body = if site.nesting < MAX_NESTING {
-            self.body(draft, site, uses, &parameters)
+            self.body(partial, site, uses, &parameters)
         } else {
-            Body { statements: Vec::new(), close: self.same_line(draft.file) }
+            Body { statements: Vec::new(), close: self.same_line(partial.file) }
         };
         LambdaArgument::Literal(Lambda { name, spot, parameters, body })
     }
@@ -448,32 +466,32 @@ impl Generator<'_, '_> {
     /// A small pool of names makes shadowing common.
     fn fresh_name(&mut self, taken: &[Name]) -> Option<Name> {
         let pool = &VARIABLES[..self.mix.names];
-        let from_start = pool.iter().cycle().skip(self.dice.between(0, pool.len() - 1)).take(pool.len());
+        let from_start = pool.iter().cycle().skip(self.random.between(0, pool.len() - 1)).take(pool.len());
         from_start.copied().find(|&name| taken.iter().all(|other| other.as_str() != name)).map(Name::from)
     }
 
-    fn value(&mut self, draft: &Draft) -> Expr {
-        let variable = if self.dice.chance(10) { self.dice.pick(&draft.visible) } else { None };
+    fn value(&mut self, partial: &PartialFunction) -> Expr {
+        let variable = if self.random.chance(10) { self.random.pick(&partial.visible) } else { None };
         variable.cloned().map_or_else(|| Expr::short(self.constant()), Expr::Variable)
     }
 
     fn constant(&mut self) -> i16 {
-        let most = if self.dice.chance(3) { 300 } else { 5 };
-        self.dice.between(0, most) as i16
+        let most = if self.random.chance(3) { 300 } else { 5 };
+        self.random.between(0, most) as i16
     }
 
-    fn next_spot(&mut self, file: FileId, site: Site) -> Spot {
-        if self.dice.chance(self.mix.same_line) { self.same_line(file) } else { self.new_line(file, site.nesting) }
+    fn next_spot(&mut self, file: FileId, site: BodyContext) -> LineColumn {
+        if self.random.chance(self.mix.same_line) { self.same_line(file) } else { self.new_line(file, site.nesting) }
     }
 
-    fn same_line(&mut self, file: FileId) -> Spot {
+    fn same_line(&mut self, file: FileId) -> LineColumn {
         self.cursors[file.0].column += 12;
         self.cursors[file.0]
     }
 
-    fn new_line(&mut self, file: FileId, nesting: usize) -> Spot {
+    fn new_line(&mut self, file: FileId, nesting: usize) -> LineColumn {
         let cursor = &mut self.cursors[file.0];
-        *cursor = Spot { line: cursor.line + 1, column: 1 + 4 * nesting as u32 };
+        *cursor = LineColumn { line: cursor.line + 1, column: 1 + 4 * nesting as u32 };
         *cursor
     }
 }

@@ -100,7 +100,7 @@ impl Program {
     /// Also tells `observe` of each integer that an expression gives.
     pub fn interpret_observing(&self, observe: &mut dyn FnMut(&Expr, Int)) -> Result<Execution, RunError> {
         let (slots, calls, execution) = Default::default();
-        let mut machine = Machine { program: self, slots, calls, execution, steps: 0, nesting: 0, observe };
+        let mut machine = Interpreter { program: self, slots, calls, execution, steps: 0, nesting: 0, observe };
         if let Some(entry) = self.functions.last() {
             machine.function(entry, Vec::new(), Vec::new())?;
         }
@@ -108,11 +108,11 @@ impl Program {
     }
 }
 
-/// An index into [`Machine::slots`].
+/// An index into [`Interpreter::slots`].
 type SlotIndex = usize;
 
 #[derive(Clone)]
-enum Stored {
+enum SlotValue {
     Int(Int),
     Struct(Vec<Int>),
     Pointer(SlotIndex, Option<usize>),
@@ -121,7 +121,7 @@ enum Stored {
 struct Slot<'p> {
     name: &'p Name,
     level: usize,
-    stored: Stored,
+    stored: SlotValue,
 }
 
 /// What names mean in a running function or lambda.
@@ -129,6 +129,8 @@ struct Slot<'p> {
 struct Environment<'p> {
     visible: Vec<SlotIndex>,
     lambdas: Vec<(&'p Name, Rc<Closure<'p>>)>,
+    /// The level of the function whose source this is.
+    function_level: usize,
 }
 
 struct Closure<'p> {
@@ -145,10 +147,11 @@ struct RunningCall<'p> {
 enum Flow {
     Next,
     Break,
-    Return(Option<Int>),
+    /// From the function that runs at this level.
+    Return(usize, Option<Int>),
 }
 
-struct Machine<'p, 'o> {
+struct Interpreter<'p, 'o> {
     program: &'p Program,
     slots: Vec<Slot<'p>>,
     /// Outermost first.
@@ -161,36 +164,40 @@ struct Machine<'p, 'o> {
 
 const VALID: &str = "the program is valid";
 
-impl<'p> Machine<'p, '_> {
+impl<'p> Interpreter<'p, '_> {
     fn function(
         &mut self,
         function: &'p FunctionDef,
-        mut arguments: Vec<Stored>,
+        mut arguments: Vec<SlotValue>,
         lambdas: Vec<Rc<Closure<'p>>>,
-    ) -> Result<Option<Int>, RunError> {
+    ) -> Result<Flow, RunError> {
         let left_out = &function.parameters[arguments.len()..];
-        arguments.extend(left_out.iter().map(|parameter| Stored::Int(parameter.default.unwrap_or(0).into())));
+        arguments.extend(left_out.iter().map(|parameter| SlotValue::Int(parameter.default.unwrap_or(0).into())));
         let lambdas = function.lambda_parameters.iter().map(|parameter| &parameter.name).zip(lambdas).collect();
         let parameters = function.parameters.iter().map(|parameter| &parameter.name).zip(arguments).collect();
-        self.enter(Environment { visible: Vec::new(), lambdas }, parameters, &function.body)
+        self.enter(
+            Environment { visible: Vec::new(), lambdas, function_level: self.calls.len() },
+            parameters,
+            &function.body,
+        )
     }
 
     fn enter(
         &mut self,
         environment: Environment<'p>,
-        parameters: Vec<(&'p Name, Stored)>,
+        parameters: Vec<(&'p Name, SlotValue)>,
         body: &'p Body,
-    ) -> Result<Option<Int>, RunError> {
+    ) -> Result<Flow, RunError> {
         self.calls.push(RunningCall { environment, statement: None });
         let flow = self.block(parameters, |machine| machine.body(body))?;
         self.calls.pop();
-        Ok(if let Flow::Return(result) = flow { result } else { None })
+        Ok(flow)
     }
 
     /// Runs `inside` with more variables, which then end along with those that it declared.
     fn block(
         &mut self,
-        variables: Vec<(&'p Name, Stored)>,
+        variables: Vec<(&'p Name, SlotValue)>,
         inside: impl FnOnce(&mut Self) -> Result<Flow, RunError>,
     ) -> Result<Flow, RunError> {
         let (slots, visible) = (self.slots.len(), self.environment().visible.len());
@@ -246,16 +253,24 @@ impl<'p> Machine<'p, '_> {
                 }
             }
             Action::For(counted) => return self.count(counted),
-            Action::Try { body, finally } => _ = (self.body(body)?, self.body(finally)?),
-            Action::Call(call) => self.call(call)?,
+            Action::Try { body, finally } => {
+                // A lambda that returns from inside the finally block overrides what the body was about to do.
+                let (pending, last) = (self.body(body)?, self.body(finally)?);
+                return Ok(if matches!(last, Flow::Next) { pending } else { last });
+            }
+            Action::Object(body) => return self.enter(self.environment().clone(), Vec::new(), body),
+            Action::Call(call) => return self.call(call),
             Action::Invoke { lambda, arguments } => {
                 let closure = self.closure(lambda);
                 let arguments = arguments.iter().map(|argument| self.evaluate(argument));
                 let parameters = closure.lambda.parameters.iter().zip(arguments).collect();
-                self.enter(closure.environment.clone(), parameters, &closure.lambda.body)?;
+                return self.enter(closure.environment.clone(), parameters, &closure.lambda.body);
             }
             Action::Break => return Ok(Flow::Break),
-            Action::Return(value) => return Ok(Flow::Return(value.as_ref().map(|value| self.int(value)))),
+            Action::Return(value) => {
+                let value = value.as_ref().map(|value| self.int(value));
+                return Ok(Flow::Return(self.environment().function_level, value));
+            }
         }
         Ok(Flow::Next)
     }
@@ -265,37 +280,41 @@ impl<'p> Machine<'p, '_> {
         Ok(match self.body(body)? {
             Flow::Next => None,
             Flow::Break => Some(Flow::Next),
-            returned @ Flow::Return(_) => Some(returned),
+            returned @ Flow::Return(..) => Some(returned),
         })
     }
 
     fn count(&mut self, CountedLoop { counter, start, end, step, body }: &'p CountedLoop) -> Result<Flow, RunError> {
         let (mut now, end, step) = (self.int(start), self.int(end), i128::from(*step));
-        self.block(vec![(counter, Stored::Int(now))], |machine| {
+        self.block(vec![(counter, SlotValue::Int(now))], |machine| {
             let slot = machine.slots.len() - 1;
             while (end.value() - now.value()).signum() == step.signum() {
                 if let Some(flow) = machine.turn(body)? {
                     return Ok(flow);
                 }
                 now = now.ty.exactly(now.value() + step).ok_or(RunError::CounterOverflow)?;
-                machine.slots[slot].stored = Stored::Int(now);
+                machine.slots[slot].stored = SlotValue::Int(now);
             }
             Ok(Flow::Next)
         })
     }
 
-    fn call(&mut self, call: &'p Call) -> Result<(), RunError> {
+    fn call(&mut self, call: &'p Call) -> Result<Flow, RunError> {
         let arguments = call.arguments.iter().map(|argument| self.evaluate(argument)).collect();
         let closure = |argument: &'p LambdaArgument| match argument {
             LambdaArgument::Literal(lambda) => Rc::new(Closure { lambda, environment: self.environment().clone() }),
             LambdaArgument::Forward(name) => self.closure(name),
         };
         let lambdas = call.lambdas.iter().map(closure).collect();
-        let result = self.function(&self.program[call.callee], arguments, lambdas)?;
+        let result = match self.function(&self.program[call.callee], arguments, lambdas)? {
+            further @ Flow::Return(level, _) if level < self.calls.len() => return Ok(further),
+            Flow::Return(_, result) => result,
+            Flow::Next | Flow::Break => None,
+        };
         if let (Some(name), Some(result)) = (&call.result, result) {
-            self.declare(name, Stored::Int(result));
+            self.declare(name, SlotValue::Int(result));
         }
-        Ok(())
+        Ok(Flow::Next)
     }
 
     fn visit(&mut self) {
@@ -314,9 +333,9 @@ impl<'p> Machine<'p, '_> {
 
     fn value(&self, slot: SlotIndex) -> Value {
         match self.slots[slot].stored.clone() {
-            Stored::Int(int) => Value::Int(int),
-            Stored::Struct(fields) => Value::Struct(fields),
-            Stored::Pointer(target, field) => {
+            SlotValue::Int(int) => Value::Int(int),
+            SlotValue::Struct(fields) => Value::Struct(fields),
+            SlotValue::Pointer(target, field) => {
                 Value::Pointer(Pointee { variable: self.reference(target), field }, self.load((target, field)))
             }
         }
@@ -330,7 +349,7 @@ impl<'p> Machine<'p, '_> {
         &self.calls[self.calls.len() - 1].environment
     }
 
-    fn declare(&mut self, name: &'p Name, stored: Stored) {
+    fn declare(&mut self, name: &'p Name, stored: SlotValue) {
         let slot = self.slots.len();
         self.slots.push(Slot { name, level: self.calls.len() - 1, stored });
         self.current().environment.visible.push(slot);
@@ -346,15 +365,15 @@ impl<'p> Machine<'p, '_> {
         let slot = *self.environment().visible.iter().rfind(|&&slot| self.slots[slot].name == name).expect(VALID);
         match (place, &self.slots[slot].stored) {
             (Expr::Field(_, field), _) => (slot, Some(*field)),
-            (_, &Stored::Pointer(target, field)) => (target, field),
+            (_, &SlotValue::Pointer(target, field)) => (target, field),
             _ => (slot, None),
         }
     }
 
     fn load(&self, (slot, field): (SlotIndex, Option<usize>)) -> Int {
         match (&self.slots[slot].stored, field) {
-            (Stored::Int(int), None) => *int,
-            (Stored::Struct(fields), Some(field)) => fields[field],
+            (SlotValue::Int(int), None) => *int,
+            (SlotValue::Struct(fields), Some(field)) => fields[field],
             _ => unreachable!("{VALID}"),
         }
     }
@@ -364,31 +383,31 @@ impl<'p> Machine<'p, '_> {
         &mut self.execution.globals.memory[index as usize]
     }
 
-    fn assign(&mut self, target: &Expr, stored: Stored) {
-        if let (Expr::Apply(_, index), Stored::Int(int)) = (target, &stored) {
+    fn assign(&mut self, target: &Expr, stored: SlotValue) {
+        if let (Expr::Apply(_, index), SlotValue::Int(int)) = (target, &stored) {
             *self.cell(&index[0]) = int.value() as u32;
             return;
         }
         let (slot, field) = self.locate(target);
         match (&mut self.slots[slot].stored, field, stored) {
-            (Stored::Struct(fields), Some(field), Stored::Int(int)) => fields[field] = int,
+            (SlotValue::Struct(fields), Some(field), SlotValue::Int(int)) => fields[field] = int,
             (whole, _, stored) => *whole = stored,
         }
     }
 
-    fn evaluate(&mut self, expr: &Expr) -> Stored {
+    fn evaluate(&mut self, expr: &Expr) -> SlotValue {
         match expr {
             Expr::Apply(Operator::Struct, fields) => {
-                Stored::Struct(fields.iter().map(|field| self.int(field)).collect())
+                SlotValue::Struct(fields.iter().map(|field| self.int(field)).collect())
             }
             Expr::Apply(Operator::Address, place) => {
                 let (slot, field) = self.locate(&place[0]);
-                Stored::Pointer(slot, field)
+                SlotValue::Pointer(slot, field)
             }
-            Expr::Variable(_) if let whole @ Stored::Struct(_) = &self.slots[self.locate(expr).0].stored => {
+            Expr::Variable(_) if let whole @ SlotValue::Struct(_) = &self.slots[self.locate(expr).0].stored => {
                 whole.clone()
             }
-            _ => Stored::Int(self.int(expr)),
+            _ => SlotValue::Int(self.int(expr)),
         }
     }
 

@@ -1,4 +1,20 @@
-//! What optimisers do to code. The tags travel with the instructions, and the program does the same as before.
+//! Does to lowered code what optimisers do: reorders, splits, duplicates and deletes it, and moves or drops variables.
+//!
+//! Each instruction carries tags that say its frames and variables, and the tags travel with it. So the truth after any
+//! transform is read off the result, and no transform has to update a range. Moving `b` to the cold end of a function:
+//!
+//! ```text
+//! before               after
+//! a   in main          a         in main
+//! b   in leaf          jump L1   in leaf
+//! c   in main       L2 c         in main
+//! return               return    in main
+//!                   L1 b         in leaf
+//!                      jump L2   in main
+//! ```
+//!
+//! `leaf` now has two ranges, and `main` has a piece behind them. Wherever one piece fell into another a jump is added, so
+//! the program does the same as before. A jump takes the tags of its target, because it changes nothing but the pc.
 
 use std::ops::Range;
 

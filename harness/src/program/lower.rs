@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Action, Binding, Body, Call, Case, Code, CodeScope, CodeVariable, Expr, FunctionId, Instruction, Lambda,
-    LambdaArgument, Op, Operand, OriginId, Program, Register, Role, Routine, Source, Spot, Statement, VariableId,
+    LambdaArgument, LineColumn, Op, Operand, OriginId, Program, Register, Role, Routine, ScopeOrigin, Statement,
+    VariableId,
 };
 use crate::model::{Name, Position, ScopeId, ScopeKind};
 
@@ -95,7 +96,7 @@ struct Lowerer<'p, 't> {
 }
 
 /// What to go back to when a scope ends.
-struct Outside {
+struct ScopeStart {
     scope: ScopeId,
     live: usize,
     next_register: u32,
@@ -132,7 +133,7 @@ impl<'p, 't> Lowerer<'p, 't> {
         self.add_scope(
             ScopeKind::Function,
             function.name.clone(),
-            Source::Function(id),
+            ScopeOrigin::Function(id),
             id,
             function.spot,
             &function.body,
@@ -185,7 +186,7 @@ impl<'p, 't> Lowerer<'p, 't> {
             Action::Work(value) => self.emit(Op::Work(context.operand(value)), context, spot)?,
             Action::Probe(probe) => self.emit(Op::Probe(*probe), context, spot)?,
             Action::Suspend => self.emit(Op::Suspend, context, spot)?,
-            Action::Block(body) => self.block(body, context, spot)?,
+            Action::Block(body) | Action::Object(body) => self.block(body, context, spot)?,
             Action::If { condition, then, otherwise } => {
                 self.branch(context.operand(condition), then, otherwise.as_ref(), context, spot)?;
             }
@@ -216,7 +217,7 @@ impl<'p, 't> Lowerer<'p, 't> {
         then: &'p Body,
         otherwise: Option<&'p Body>,
         context: Context<'_, 'p>,
-        spot: Spot,
+        spot: LineColumn,
     ) -> Result<(), TooLarge> {
         let target = self.routine.new_label();
         self.emit(Op::BranchIfZero { condition, target }, context, spot)?;
@@ -230,7 +231,7 @@ impl<'p, 't> Lowerer<'p, 't> {
     }
 
     /// As compilers do, gives the body of a branch or loop a scope only if it declares something.
-    fn nested(&mut self, body: &'p Body, context: Context<'_, 'p>, spot: Spot) -> Result<(), TooLarge> {
+    fn nested(&mut self, body: &'p Body, context: Context<'_, 'p>, spot: LineColumn) -> Result<(), TooLarge> {
         if body.declared().next().is_some() {
             self.block(body, context, spot)
         } else {
@@ -238,15 +239,16 @@ impl<'p, 't> Lowerer<'p, 't> {
         }
     }
 
-    fn block(&mut self, body: &'p Body, context: Context<'_, 'p>, spot: Spot) -> Result<(), TooLarge> {
+    fn block(&mut self, body: &'p Body, context: Context<'_, 'p>, spot: LineColumn) -> Result<(), TooLarge> {
         let outside = self.outside();
-        self.scope = self.add_scope(ScopeKind::Block, Name::default(), Source::Block, context.function, spot, body);
+        self.scope =
+            self.add_scope(ScopeKind::Block, Name::default(), ScopeOrigin::Block, context.function, spot, body);
         self.statements(body, Vec::new(), context)?;
         self.restore(outside);
         Ok(())
     }
 
-    fn call(&mut self, call: &'p Call, context: Context<'_, 'p>, spot: Spot) -> Result<(), TooLarge> {
+    fn call(&mut self, call: &'p Call, context: Context<'_, 'p>, spot: LineColumn) -> Result<(), TooLarge> {
         let callee = &self.program[call.callee];
         let defaults = callee.parameters.iter().skip(call.arguments.len());
         let defaults = defaults.map(|parameter| Operand::Constant(parameter.default.unwrap_or_default()));
@@ -259,7 +261,7 @@ impl<'p, 't> Lowerer<'p, 't> {
             LambdaArgument::Forward(name) => context.closure(self.program, name),
         };
         let closures: Vec<_> = call.lambdas.iter().map(closure).collect();
-        let source = Source::Function(call.callee);
+        let source = ScopeOrigin::Function(call.callee);
         let frame =
             self.add_scope(ScopeKind::Inline, callee.name.clone(), source, call.callee, callee.spot, &callee.body);
         let inside = Context { function: call.callee, frame, names: None, closures: &closures };
@@ -272,13 +274,13 @@ impl<'p, 't> Lowerer<'p, 't> {
         name: &Name,
         arguments: &'p [Expr],
         context: Context<'_, 'p>,
-        spot: Spot,
+        spot: LineColumn,
     ) -> Result<(), TooLarge> {
         let Some(Closure { lambda, passed_to, context: written }) = context.closure(self.program, name) else {
             return self.emit(Op::Work(Operand::Constant(0)), context, spot);
         };
         let kind = ScopeKind::Lambda { lexical_parent: Some(written.frame) };
-        let source = Source::Lambda { written_in: written.function, passed_to };
+        let source = ScopeOrigin::Lambda { written_in: written.function, passed_to };
         let frame = self.add_scope(kind, lambda.name.clone(), source, written.function, lambda.spot, &lambda.body);
         let arguments = lambda.parameters.iter().zip(arguments.iter().map(|argument| context.operand(argument)));
         self.inline(arguments.collect(), &lambda.body, Context { frame, ..written }, context, spot)?;
@@ -292,7 +294,7 @@ impl<'p, 't> Lowerer<'p, 't> {
         body: &'p Body,
         inside: Context<'_, 'p>,
         caller: Context<'_, 'p>,
-        spot: Spot,
+        spot: LineColumn,
     ) -> Result<(), TooLarge> {
         let (outside, frame) = (self.outside(), inside.frame);
         self.routine.scopes[frame.index()].call = self.position(caller, spot);
@@ -317,9 +319,9 @@ impl<'p, 't> Lowerer<'p, 't> {
         &mut self,
         kind: ScopeKind,
         name: Name,
-        source: Source,
+        source: ScopeOrigin,
         written_in: FunctionId,
-        spot: Spot,
+        spot: LineColumn,
         body: &Body,
     ) -> ScopeId {
         let unseen = OriginId(self.totals.origins.len());
@@ -351,7 +353,7 @@ impl<'p, 't> Lowerer<'p, 't> {
         self.shared_live = None;
     }
 
-    fn store(&mut self, value: Operand, context: Context<'_, 'p>, spot: Spot) -> Result<Register, TooLarge> {
+    fn store(&mut self, value: Operand, context: Context<'_, 'p>, spot: LineColumn) -> Result<Register, TooLarge> {
         let register = self.allocate();
         self.emit(Op::Store { register, value }, context, spot)?;
         Ok(register)
@@ -363,11 +365,11 @@ impl<'p, 't> Lowerer<'p, 't> {
         Register(self.next_register - 1)
     }
 
-    fn outside(&self) -> Outside {
-        Outside { scope: self.scope, live: self.live.len(), next_register: self.next_register }
+    fn outside(&self) -> ScopeStart {
+        ScopeStart { scope: self.scope, live: self.live.len(), next_register: self.next_register }
     }
 
-    fn restore(&mut self, outside: Outside) {
+    fn restore(&mut self, outside: ScopeStart) {
         self.scope = outside.scope;
         self.next_register = outside.next_register;
         if self.live.len() != outside.live {
@@ -376,11 +378,11 @@ impl<'p, 't> Lowerer<'p, 't> {
         }
     }
 
-    fn position(&self, context: Context<'_, 'p>, spot: Spot) -> Position {
+    fn position(&self, context: Context<'_, 'p>, spot: LineColumn) -> Position {
         self.program.position(self.program[context.function].file, spot)
     }
 
-    fn emit(&mut self, op: Op, context: Context<'_, 'p>, spot: Spot) -> Result<(), TooLarge> {
+    fn emit(&mut self, op: Op, context: Context<'_, 'p>, spot: LineColumn) -> Result<(), TooLarge> {
         self.totals.instructions += 1;
         self.totals.bindings += self.live.len();
         if self.totals.instructions > MAX_INSTRUCTIONS || self.totals.bindings > MAX_BINDINGS {

@@ -4,7 +4,7 @@ mod ast;
 mod case;
 mod code;
 mod compute;
-mod dice;
+mod effects;
 mod expr;
 mod features;
 mod generate;
@@ -13,7 +13,7 @@ mod interpret;
 mod layout;
 mod lower;
 mod place;
-pub mod source;
+mod random;
 mod structure;
 #[cfg(test)]
 mod tests;
@@ -22,14 +22,15 @@ mod validate;
 
 pub use ast::{
     Action, Body, Call, CountedLoop, FileId, FunctionDef, FunctionId, Inlining, Lambda, LambdaArgument,
-    LambdaParameter, Parameter, ProbeId, Program, Spot, Statement,
+    LambdaParameter, LineColumn, Parameter, ProbeId, Program, Statement,
 };
-pub use case::{Assertion, Case, CaseFile, Claim, Dialect, FramePattern, Spotted, Subject, VariablePattern};
+pub use case::{Assertion, Case, CaseFile, CaseInput, Claim, Dialect, FramePattern, Located, VariablePattern};
 pub use code::{
-    Binding, Code, CodeScope, CodeVariable, Instruction, Op, Operand, OriginId, Register, Role, Routine, Source,
+    Binding, Code, CodeScope, CodeVariable, Instruction, Op, Operand, OriginId, Register, Role, Routine, ScopeOrigin,
     VariableId,
 };
 pub use compute::{Abilities, add_computation, variable_name};
+pub use effects::Effects;
 pub use expr::{Arithmetic, Comparison, Expr, MEMORY_CELLS, Operator, Type};
 pub use features::{FEATURES, computing_features, features};
 pub use generate::{DEFAULT_SIZE, GenerateOptions, generate, seed_bytes};
@@ -38,3 +39,4 @@ pub use interpret::{Execution, Globals, NodeId, Pointee, Value, Visit};
 pub use layout::{Step, Transform};
 pub use lower::TooLarge;
 pub use place::{ProbeSite, neutral_tree};
+pub use random::Random;

@@ -15,6 +15,18 @@ pub struct ProbeSite {
     pub pc: Pc,
 }
 
+impl Code {
+    /// Each routine's instructions' pcs, when the routines follow one another from `start`, each at an `alignment`.
+    pub fn addresses(&self, mut start: Pc, alignment: u64, size: impl Fn(&Op) -> u64) -> Vec<Vec<PcRange>> {
+        let place = |routine: &Routine| {
+            let own = routine.addresses(Pc(start.0.next_multiple_of(alignment)), &size);
+            start = own.last().map_or(start, |last| last.end);
+            own
+        };
+        self.routines.iter().map(place).collect()
+    }
+}
+
 impl Routine {
     /// Each instruction's pcs, when they follow one another from `start`. `size` may give 0.
     pub fn addresses(&self, start: Pc, mut size: impl FnMut(&Op) -> u64) -> Vec<PcRange> {
@@ -76,6 +88,8 @@ impl Routine {
             variables: (scope.variables.iter())
                 .map(|&id| variable(&self[id].name, self[id].role, &stretches[id.0]))
                 .collect(),
+            lines: None,
+            declaration: None,
         });
         Function { container: None, symbol: None, alias: None, scopes: scopes.collect(), lines, frame: None }
     }

@@ -17,8 +17,10 @@ impl Program {
                 || function.result.is_some()
                 || function.parameters.iter().any(|own| own.ty != Type::I32);
             function.body.walk(&mut |Statement { action, .. }| {
-                computes |= matches!(action, Action::Set { .. } | Action::For(_) | Action::Break | Action::Return(_))
-                    || !action.expressions().iter().all(is_simple);
+                computes |= matches!(
+                    action,
+                    Action::Set { .. } | Action::For(_) | Action::Break | Action::Return(_) | Action::Object(_)
+                ) || !action.expressions().iter().all(is_simple);
             });
         }
         computes
@@ -53,6 +55,7 @@ fn strip(body: &mut Body) {
                 close: body.close,
                 statements: vec![at(Action::Let { name: counter, value: start }), at(Action::Loop { count: 2, body })],
             }),
+            Action::Object(body) => Action::Block(body),
             Action::Call(mut call) => {
                 result = call.result.take();
                 Action::Call(call)

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::effects::Effects;
 use super::{
     Action, Body, Call, CountedLoop, Expr, FunctionDef, FunctionId, IntType, LambdaArgument, Operator, ProbeId,
     Program, Type,
@@ -19,7 +20,7 @@ pub struct Invalid {
 
 impl Program {
     pub fn validate(&self) -> Result<(), Invalid> {
-        let mut checker = Checker {
+        let mut checker = Validator {
             program: self,
             current: FunctionId(0),
             seen: 0,
@@ -29,6 +30,7 @@ impl Program {
             block_start: 0,
             locks: Vec::new(),
             exits: Exits::default(),
+            effects: Vec::new(),
         };
         if self.functions.is_empty() {
             return checker.require(false, || "the program has no function".into());
@@ -37,7 +39,7 @@ impl Program {
     }
 }
 
-struct Checker<'p> {
+struct Validator<'p> {
     program: &'p Program,
     current: FunctionId,
     seen: usize,
@@ -48,13 +50,15 @@ struct Checker<'p> {
     /// Where the innermost block's own start in `variables`.
     block_start: usize,
     /// With indexes into `variables`.
-    locks: Vec<(usize, Lock)>,
+    locks: Vec<(usize, Restriction)>,
     exits: Exits,
+    /// Those of the functions checked so far.
+    effects: Vec<Effects>,
 }
 
 /// What may not be done with a variable for a while.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Lock {
+enum Restriction {
     /// A loop depends on it, or it is a receiver.
     ReadOnly,
     /// While a pointer to it lives, it is not named. So each pointer is the only way to its pointee, as Rust demands.
@@ -68,7 +72,7 @@ struct Exits {
     may_return: bool,
 }
 
-impl<'p> Checker<'p> {
+impl<'p> Validator<'p> {
     fn require(&self, holds: bool, message: impl FnOnce() -> String) -> Result<(), Invalid> {
         if holds { Ok(()) } else { Err(self.invalid(message())) }
     }
@@ -118,9 +122,13 @@ impl<'p> Checker<'p> {
         self.require(function.result.is_none() || matches!(last, Some(Action::Return(_))), || {
             format!("{name} has a result, so it must end in `return`")
         })?;
-        self.locks = function.method.then_some((0, Lock::ReadOnly)).into_iter().collect();
+        self.locks = function.method.then_some((0, Restriction::ReadOnly)).into_iter().collect();
         self.exits = Exits { may_break: false, may_return: true };
-        self.body(&function.body, parameters.iter().map(|parameter| (&parameter.name, parameter.ty.clone())))
+        self.body(&function.body, parameters.iter().map(|parameter| (&parameter.name, parameter.ty.clone())))?;
+        self.effects.push(Effects::of(function, &self.effects));
+        self.require(!self.effects[id.0].escapes_from_object, || {
+            format!("{name} suspends or returns inside an object, or in a lambda that an object may invoke")
+        })
     }
 
     fn define(&mut self, name: &'p Name) -> Result<(), Invalid> {
@@ -153,14 +161,14 @@ impl<'p> Checker<'p> {
 
     fn action(&mut self, action: &'p Action) -> Result<(), Invalid> {
         for name in action.changed() {
-            self.require(!self.is_locked(name, Lock::ReadOnly), || {
+            self.require(!self.is_locked(name, Restriction::ReadOnly), || {
                 format!("{name} cannot change here: it is a receiver, or a loop's counter or end")
             })?;
         }
         match action {
             Action::Let { name, value } => {
                 let ty = self.value(value)?;
-                self.lock(value.lent_variable(), Lock::Lent);
+                self.lock(value.lent_variable(), Restriction::Lent);
                 self.declare_from(name, ty, action)?;
             }
             Action::Set { target, value } => {
@@ -181,31 +189,45 @@ impl<'p> Checker<'p> {
             }
             Action::For(counted) => return self.counted_loop(counted),
             Action::Break => self.require(self.exits.may_break, || {
-                "`break` needs a loop around it, with no lambda or `try` between".into()
+                "`break` needs a loop around it, with no lambda, object or `try` between".into()
             })?,
             Action::Return(value) => self.return_of(value.as_ref())?,
-            Action::Call(call) => {
-                let (locks, ordinal) = (self.locks.len(), self.seen);
-                self.call(call)?;
-                self.locks.truncate(locks);
-                // Errors about the result belong to the call's line, not to the last of its lambdas.
-                let seen = std::mem::replace(&mut self.seen, ordinal);
-                if let Some(name) = &call.result {
-                    let FunctionDef { name: callee, result, .. } = &self.program[call.callee];
-                    self.require(result.is_some(), || format!("{callee} returns nothing"))?;
-                    self.declare_from(name, Type::Int(result.unwrap_or(IntType::I32)), action)?;
-                }
-                self.seen = seen;
-                return Ok(());
-            }
+            Action::Call(call) => return self.call_with_result(call, action),
             Action::Invoke { lambda, arguments } => {
                 self.lambda_parameter(lambda, arguments.len())?;
                 arguments.iter().try_for_each(|argument| self.value_of_type(argument, &Type::I32))?;
             }
-            Action::Try { .. } => self.exits = Exits::default(),
+            Action::Try { body, finally } => return self.try_finally(body, finally),
+            Action::Object(_) => {
+                // There `this` would be the object.
+                self.require(!self.program[self.current].method, || "an object cannot stand in a method".into())?;
+                self.exits.may_break = false;
+            }
             Action::Block(_) | Action::Suspend => {}
         }
         action.bodies().into_iter().try_for_each(|body| self.body(body, []))
+    }
+
+    fn call_with_result(&mut self, call: &'p Call, action: &Action) -> Result<(), Invalid> {
+        let (locks, ordinal) = (self.locks.len(), self.seen);
+        self.call(call)?;
+        self.locks.truncate(locks);
+        // Errors about the result belong to the call's line, not to the last of its lambdas.
+        let seen = std::mem::replace(&mut self.seen, ordinal);
+        if let Some(name) = &call.result {
+            let FunctionDef { name: callee, result, .. } = &self.program[call.callee];
+            self.require(result.is_some(), || format!("{callee} returns nothing"))?;
+            self.declare_from(name, Type::Int(result.unwrap_or(IntType::I32)), action)?;
+        }
+        self.seen = seen;
+        Ok(())
+    }
+
+    fn try_finally(&mut self, body: &'p Body, finally: &'p Body) -> Result<(), Invalid> {
+        self.exits.may_break = false;
+        self.body(body, [])?;
+        self.exits = Exits::default();
+        self.body(finally, [])
     }
 
     fn declare_from(&mut self, name: &'p Name, ty: Type, action: &Action) -> Result<(), Invalid> {
@@ -225,8 +247,8 @@ impl<'p> Checker<'p> {
         // Some languages compute the end once, and others before each turn.
         let may_change = |part: &Expr| matches!(part, Expr::Pointee(_) | Expr::Apply(Operator::Memory, _));
         self.require(!end.any(&may_change), || "a loop's end cannot read memory or a pointee".into())?;
-        end.walk(&mut |part| self.lock(part.variable(), Lock::ReadOnly));
-        self.locks.push((self.variables.len(), Lock::ReadOnly));
+        end.walk(&mut |part| self.lock(part.variable(), Restriction::ReadOnly));
+        self.locks.push((self.variables.len(), Restriction::ReadOnly));
         self.exits.may_break = true;
         self.body(body, [(counter, ty)])?;
         self.locks.truncate(locks);
@@ -234,7 +256,7 @@ impl<'p> Checker<'p> {
     }
 
     fn return_of(&self, value: Option<&Expr>) -> Result<(), Invalid> {
-        self.require(self.exits.may_return, || "`return` cannot stand in a lambda or a `try`".into())?;
+        self.require(self.exits.may_return, || "`return` cannot stand in a `finally`".into())?;
         match (value, self.program[self.current].result) {
             (Some(value), Some(result)) => self.value_of_type(value, &Type::Int(result)),
             (None, None) => Ok(()),
@@ -254,7 +276,7 @@ impl<'p> Checker<'p> {
             let Some(lent) = argument.lent_variable() else { continue };
             let is_named = |earlier: &Expr| earlier.any(&|part| part.variable() == Some(lent));
             self.require(!call.arguments[..index].iter().any(is_named), || lent_message(lent))?;
-            self.lock(Some(lent), Lock::Lent);
+            self.lock(Some(lent), Restriction::Lent);
         }
         self.require(call.lambdas.len() == lambda_parameters.len(), || {
             format!("{name} takes {} lambdas, and {} `with` lines follow", lambda_parameters.len(), call.lambdas.len())
@@ -270,7 +292,7 @@ impl<'p> Checker<'p> {
                 }
             }
         }
-        self.exits = Exits::default();
+        self.exits.may_break = false;
         call.literals()
             .try_for_each(|lambda| self.body(&lambda.body, lambda.parameters.iter().map(|name| (name, Type::I32))))
     }
@@ -291,17 +313,17 @@ impl<'p> Checker<'p> {
         self.variables.iter().rposition(|(own, _)| *own == name)
     }
 
-    fn lock(&mut self, name: Option<&Name>, lock: Lock) {
+    fn lock(&mut self, name: Option<&Name>, lock: Restriction) {
         self.locks.extend(name.and_then(|name| self.index_of(name)).map(|index| (index, lock)));
     }
 
-    fn is_locked(&self, name: &Name, lock: Lock) -> bool {
+    fn is_locked(&self, name: &Name, lock: Restriction) -> bool {
         self.index_of(name).is_some_and(|index| self.locks.contains(&(index, lock)))
     }
 
     fn value(&self, value: &Expr) -> Result<Type, Invalid> {
         let mut lent = None;
-        value.walk(&mut |part| lent = lent.or(part.variable().filter(|name| self.is_locked(name, Lock::Lent))));
+        value.walk(&mut |part| lent = lent.or(part.variable().filter(|name| self.is_locked(name, Restriction::Lent))));
         lent.map_or(Ok(()), |name| Err(self.invalid(lent_message(name))))?;
         let lookup = |name: &Name| self.index_of(name).map(|index| &self.variables[index].1);
         value.ty(&lookup).map_err(|error| self.invalid(error.to_string()))

@@ -1,15 +1,15 @@
-//! A campaign's folder as a suite.
+//! Turns a campaign's folder into a report's suite, with one check for each signature.
 
 use std::collections::BTreeMap;
 
-use super::exhibit::{Exhibit, Side};
+use super::evidence::{Evidence, EvidenceSide};
 use super::model::Check;
 use super::scoreboard::is_setting;
 use super::sources::last_part;
 use super::{Sources, Status, Suite, counted};
-use crate::campaign::{Finding, Group, Kind, Regression, Summary};
+use crate::campaign::{CampaignSummary, FindingFolder, Regression, SignatureCount, SubjectKind};
 use crate::model::{Frame, Function, Golden, LineRow, Pc, PcRange, Position, RangeSet, Scope, ScopeId, ScopeKind};
-use crate::suite::Tally;
+use crate::suite::OutcomeCounts;
 
 impl Suite {
     pub fn of_missing_shards(message: &str) -> Self {
@@ -18,7 +18,7 @@ impl Suite {
     }
 
     /// The findings are in the order of the summary's signatures.
-    pub fn of_campaign(summary: &Summary, findings: &[Finding]) -> Self {
+    pub fn of_campaign(summary: &CampaignSummary, findings: &[FindingFolder]) -> Self {
         let mut checks: Vec<Check> = findings.iter().zip(summary.signatures.values()).map(check).collect();
         let regressed = |regression: &Regression| {
             Check::new(format!("baseline, seed {}", regression.seed), Status::Failed, regression.to_string())
@@ -29,7 +29,8 @@ impl Suite {
         if summary.checked == 0 {
             checks.push(Check::new("cases", Status::Failed, "no stack was checked"));
         } else if summary.passed > 0 {
-            let message = format!("{} of {} passed", summary.passed, counted(summary.cases, "case"));
+            let mut message = format!("{} of {} passed", summary.passed, counted(summary.cases, "case"));
+            message.extend(summary.unchecked_fields().map(|unchecked| format!("; {unchecked}")));
             checks.push(Check {
                 count: summary.passed,
                 ..Check::new("cases without a finding", Status::Passed, message)
@@ -38,13 +39,13 @@ impl Suite {
         let failed = summary.failed.values().fold(0, |sum: u64, &cases| sum.saturating_add(cases));
         let features = summary.features.iter().map(|(feature, count)| {
             let passed = count.tried.saturating_sub(count.failed);
-            (feature.clone(), Tally { passed, failed: count.failed, inexpressible: 0 })
+            (feature.clone(), OutcomeCounts { passed, failed: count.failed, inexpressible: 0 })
         });
         let inexpressible = summary.cases.saturating_sub(summary.passed).saturating_sub(failed);
         Self {
             name: summary.subject.name.clone(),
             tool_version: Some(summary.subject.version.clone()),
-            cases: Some(Tally { passed: summary.passed, failed, inexpressible }),
+            cases: Some(OutcomeCounts { passed: summary.passed, failed, inexpressible }),
             features: features.collect(),
             figures: summary.figures.clone().into_iter().chain([("stacks-checked".into(), summary.checked)]).collect(),
             checks,
@@ -52,12 +53,12 @@ impl Suite {
     }
 }
 
-fn check((finding, group): (&Finding, &Group)) -> Check {
+fn check((finding, group): (&FindingFolder, &SignatureCount)) -> Check {
     let failure = &finding.failure;
     let status = if group.known { Status::Known } else { Status::Failed };
     let texts = failure.files.iter().filter_map(|file| Some((file.path.clone(), file.text()?.to_owned())));
     let texts: Vec<_> = texts.collect();
-    let is_compiled = finding.subject.kind == Kind::Compiler && !texts.is_empty();
+    let is_compiled = finding.subject.kind == SubjectKind::Compiler && !texts.is_empty();
     let features = if finding.reduced { finding.features.clone() } else { Vec::new() };
     // Settings of the dialect are blamed only after a trial without each; a program's features, only once it is reduced.
     let settings: Vec<String> = failure.blamed.iter().flatten().filter(|name| is_setting(name)).cloned().collect();
@@ -65,7 +66,7 @@ fn check((finding, group): (&Finding, &Group)) -> Check {
         count: group.cases,
         cause: if settings.is_empty() { features.clone() } else { settings },
         features,
-        differences: exhibit(finding).into_iter().collect(),
+        differences: evidence(finding).into_iter().collect(),
         output: Some(failure.output.clone()).filter(|output| !output.is_empty()),
         reproduce: Some(finding.reproduce()),
         commands: failure.commands.clone(),
@@ -75,34 +76,34 @@ fn check((finding, group): (&Finding, &Group)) -> Check {
 }
 
 /// A crash or a timeout has none.
-fn exhibit(finding: &Finding) -> Option<Exhibit> {
+fn evidence(finding: &FindingFolder) -> Option<Evidence> {
     let failure = &finding.failure;
     let has_stacks = !failure.expected.is_empty() || !failure.found.is_empty();
-    let side = |stack: &[Frame], tree: &Option<String>| Side {
+    let side = |stack: &[Frame], tree: &Option<String>| EvidenceSide {
         summary: None,
         stack: has_stacks.then(|| stack.into()),
         tree: tree.as_deref().and_then(|text| function_at(text, failure.pc)),
     };
-    let mut exhibit = Exhibit {
+    let mut evidence = Evidence {
         function: failure.function.clone(),
         pcs: failure.pc.map(|pc| PcRange::new(pc.0, pc.0.saturating_add(1))),
         expected: side(&failure.expected, &failure.expected_tree),
         found: side(&failure.found, &failure.found_tree),
         diff: Some(failure.stack_diff()).filter(|diff| !diff.is_empty()),
-        allows_losses: finding.subject.kind == Kind::Compiler,
-        ..Exhibit::default()
+        allows_losses: finding.subject.kind == SubjectKind::Compiler,
+        ..Evidence::default()
     };
-    if finding.subject.kind == Kind::Consumer {
+    if finding.subject.kind == SubjectKind::Consumer {
         // A reader's tree is pieced together from its answers. A debugger's covers only the probes, and
         // none has blocks or places, so variables are compared at the one pc, and frames at all.
-        let is_debugger = finding.subject.arguments.iter().any(|word| matches!(word.as_str(), "gdb" | "lldb"));
+        let is_debugger = finding.subject.consumer().is_some_and(|consumer| consumer.is_debugger());
         let has_variables = failure.expected.iter().chain(&failure.found).any(|frame| !frame.variables.is_empty());
-        exhibit.found.tree.take_if(|_| is_debugger || has_variables);
-        if let (Some(expected), Some(found)) = (&mut exhibit.expected.tree, &mut exhibit.found.tree) {
+        evidence.found.tree.take_if(|_| is_debugger || has_variables);
+        if let (Some(expected), Some(found)) = (&mut evidence.expected.tree, &mut evidence.found.tree) {
             (*expected, *found) = (as_symbolized(expected), as_symbolized(found));
         }
     }
-    (has_stacks || exhibit.trees().iter().any(Option::is_some)).then_some(exhibit)
+    (has_stacks || evidence.trees().iter().any(Option::is_some)).then_some(evidence)
 }
 
 /// What every symbolizer's answers can tell of a function: calls by name, file name and line.

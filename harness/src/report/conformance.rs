@@ -1,19 +1,25 @@
-//! A conformance run as one suite for each format.
+//! Turns a conformance run into a report's suites, one for each format.
 
-use super::exhibit::Exhibit;
+use std::collections::BTreeSet;
+
+use super::evidence::Evidence;
 use super::model::Check;
 use super::{Sources, Status, Suite, counted};
 use crate::format::Format;
-use crate::program::{Case, CaseFile, GenerateOptions, Subject};
-use crate::suite::{Conformance, Failed, FaultSummary, Summary, Tally};
+use crate::program::{Case, CaseFile, CaseInput, GenerateOptions};
+use crate::suite::{Conformance, ConformanceSummary, FailedCase, FaultSummary, HARMLESS, OutcomeCounts};
 
 impl Suite {
     /// `reproduce` gives the command that runs a failure again.
-    pub fn of_conformance(run: &Conformance, summary: &Summary, reproduce: impl Fn(&Failed) -> String) -> Vec<Self> {
+    pub fn of_conformance(
+        run: &Conformance,
+        summary: &ConformanceSummary,
+        reproduce: impl Fn(&FailedCase) -> String,
+    ) -> Vec<Self> {
         let failures = |format: Option<Format>| {
             let own = summary.failures.iter().filter(move |failed| failed.format == format);
             own.map(|failed| Check {
-                differences: failed.failure.differences.iter().map(Exhibit::from).collect(),
+                differences: failed.failure.differences.iter().map(Evidence::from).collect(),
                 reproduce: Some(reproduce(failed)),
                 sources: sources(run, failed),
                 ..Check::new(&failed.case, Status::Failed, &failed.failure.message)
@@ -30,34 +36,40 @@ impl Suite {
         summary: &FaultSummary,
         reproduce: impl Fn(u64, Format) -> String,
     ) -> Vec<Self> {
-        let of_format = |&format: &Format| {
-            let mut suite = Self { name: format.name().into(), ..Self::default() };
-            for (&(fault, _), catch) in summary.catches.iter().filter(|((_, own), _)| *own == format.name()) {
-                let tally = Tally { passed: catch.caught, failed: catch.planted - catch.caught, inexpressible: 0 };
+        let of_column = |name: &str| {
+            let mut suite = Self { name: name.into(), ..Self::default() };
+            for (&(fault, _), catch) in summary.catches.iter().filter(|((_, own), _)| *own == name) {
+                let tally =
+                    OutcomeCounts { passed: catch.caught, failed: catch.planted - catch.caught, inexpressible: 0 };
                 *suite.cases.get_or_insert_default() += tally;
                 suite.features.insert(fault.into(), tally);
                 let status = if tally.failed == 0 { Status::Passed } else { Status::Failed };
+                let verb = if fault == HARMLESS { "passed" } else { "caught" };
                 suite.checks.push(Check {
                     count: catch.planted,
-                    reproduce: catch.first_missed.map(|seed| reproduce(seed, format) + " --faults"),
-                    ..Check::new(fault, status, format!("{} of {} caught", catch.caught, catch.planted))
+                    reproduce: catch.first_missed.map(|(seed, format)| reproduce(seed, format) + " --faults"),
+                    ..Check::new(fault, status, format!("{} of {} {verb}", catch.caught, catch.planted))
                 });
             }
-            suite.checks.extend(summary.unsound.iter().filter(|(_, own)| *own == format).map(|&(seed, _)| Check {
-                reproduce: Some(reproduce(seed, format)),
-                ..Check::new(format!("seed-{seed}"), Status::Failed, "it fails with no fault planted")
+            suite.checks.extend(summary.unsound.iter().filter(|(_, own)| own.name() == name).map(|&(seed, format)| {
+                Check {
+                    reproduce: Some(reproduce(seed, format)),
+                    ..Check::new(format!("seed-{seed}"), Status::Failed, "it fails with no fault planted")
+                }
             }));
             suite
         };
-        run.formats.iter().map(of_format).collect()
+        let columns: BTreeSet<&str> = summary.catches.keys().map(|&(_, column)| column).collect();
+        let judges = columns.into_iter().filter(|column| column.parse::<Format>().is_err());
+        run.formats.iter().map(|format| format.name()).chain(judges).map(of_column).collect()
     }
 }
 
-fn of_format(summary: &Summary, format: Format, mut checks: Vec<Check>) -> Suite {
+fn of_format(summary: &ConformanceSummary, format: Format, mut checks: Vec<Check>) -> Suite {
     let [corpus, generated] =
         [&summary.corpus, &summary.generated].map(|tallies| tallies.get(format.name()).copied().unwrap_or_default());
     let kept = summary.failures.iter().filter(|failed| failed.format == Some(format) && failed.seed.is_some()).count();
-    let cases = Tally {
+    let cases = OutcomeCounts {
         passed: corpus.passed + generated.passed,
         failed: (checks.len() - kept) as u64 + generated.failed,
         inexpressible: corpus.inexpressible + generated.inexpressible,
@@ -75,6 +87,8 @@ fn of_format(summary: &Summary, format: Format, mut checks: Vec<Check>) -> Suite
     ] {
         checks.extend((count > 0).then(|| Check { count, ..Check::new(name, status, counted(count, "case")) }));
     }
+    let excesses = summary.above_ceiling.iter().filter(|(own, _)| *own == format);
+    checks.extend(excesses.map(|(_, excess)| Check::new("share of inexpressible cases", Status::Failed, excess)));
     let features = summary.by_feature.iter().filter(|((own, _), _)| *own == format.name());
     let reasons = summary.reasons.iter().filter(|((own, _), _)| *own == format.name());
     Suite {
@@ -87,15 +101,15 @@ fn of_format(summary: &Summary, format: Format, mut checks: Vec<Check>) -> Suite
     }
 }
 
-fn sources(run: &Conformance, failed: &Failed) -> Sources {
+fn sources(run: &Conformance, failed: &FailedCase) -> Sources {
     if let Some(seed) = failed.seed {
         return Sources::Case(Case::generate(seed, GenerateOptions::everything(run.size)).to_string());
     }
     let path = run.root.clone().unwrap_or_default().join("corpus").join(format!("{}.case", failed.case));
     let bytes = crate::input::read(&path).unwrap_or_default();
     match CaseFile::parse(&bytes).map(|file| file.subject) {
-        Ok(Subject::Program(case)) => Sources::Case(case.to_string()),
-        Ok(Subject::Input(input)) => {
+        Ok(CaseInput::Program(case)) => Sources::Case(case.to_string()),
+        Ok(CaseInput::Input(input)) => {
             Sources::near(&path.with_file_name(input.as_str()), path.parent().map(Into::into).as_slice())
         }
         Err(_) => Sources::None,

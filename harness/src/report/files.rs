@@ -1,25 +1,25 @@
-//! What `check` and `lint` say of a file, as a suite.
+//! Turns what `check` and `lint` say of a file into a report's suite.
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::exhibit::Exhibit;
+use super::evidence::Evidence;
 use super::model::Check;
 use super::{Sources, Status, Suite, counted};
 use crate::format::Part;
 use crate::model::{Finding, Function, Rule, Severity};
-use crate::suite::Failure;
+use crate::round_trip::Failure;
 
 /// What lint found in a file, or in one part of it.
 #[derive(Default)]
-pub struct Linted {
+pub struct LintResult {
     pub functions: usize,
     pub findings: Vec<Finding>,
     /// For each rule, a function in which it fired.
     examples: BTreeMap<&'static Rule, Function>,
 }
 
-impl Linted {
+impl LintResult {
     pub fn new(Part { functions, findings }: Part, keep_examples: bool) -> Self {
         let mut first_in = BTreeMap::new();
         for finding in findings.iter().filter(|_| keep_examples) {
@@ -42,7 +42,7 @@ impl Linted {
 
 impl Suite {
     /// One check for each rule that fired.
-    pub fn of_lint(file: &Path, linted: &Linted, sources: &Sources) -> Self {
+    pub fn of_lint(file: &Path, linted: &LintResult, sources: &Sources) -> Self {
         let mut places: BTreeMap<&Rule, Vec<String>> = BTreeMap::new();
         linted.findings.iter().for_each(|finding| places.entry(finding.rule).or_default().push(finding.to_string()));
         let check = |(rule, places): (&Rule, Vec<String>)| {
@@ -50,7 +50,7 @@ impl Suite {
             Check {
                 count: places.len() as u64,
                 places,
-                differences: linted.examples.get(rule).cloned().map(Exhibit::of_function).into_iter().collect(),
+                differences: linted.examples.get(rule).cloned().map(Evidence::of_function).into_iter().collect(),
                 sources: sources.clone(),
                 ..Check::new(rule.name, status, rule.summary)
             }
@@ -87,7 +87,7 @@ impl Suite {
             ..Check::new(name, Status::Failed, &failure.message)
         };
         let mut checks: Vec<Check> = (failure.differences.iter())
-            .map(|difference| failed(&difference.function, vec![Exhibit { allows_losses, ..difference.into() }]))
+            .map(|difference| failed(&difference.function, vec![Evidence { allows_losses, ..difference.into() }]))
             .collect();
         if checks.is_empty() {
             checks.push(failed("check", Vec::new()));

@@ -70,11 +70,11 @@ fn details(check: &Check) -> String {
     if check.places.len() > MAX_PLACES {
         line("  and more: ", &(check.places.len() - MAX_PLACES).to_string());
     }
-    for exhibit in check.differences.iter().filter(|exhibit| exhibit.is_comparison()) {
-        line("", &exhibit.place());
-        exhibit.expected.summary.iter().for_each(|summary| line("  expected: ", summary));
-        exhibit.found.summary.iter().for_each(|summary| line("  found:    ", summary));
-        exhibit.diff.iter().for_each(|diff| line("", diff));
+    for evidence in check.differences.iter().filter(|evidence| evidence.is_comparison()) {
+        line("", &evidence.place());
+        evidence.expected.summary.iter().for_each(|summary| line("  expected: ", summary));
+        evidence.found.summary.iter().for_each(|summary| line("  found:    ", summary));
+        evidence.diff.iter().for_each(|diff| line("", diff));
     }
     check.output.iter().for_each(|output| line("output:\n", output));
     if text.len() > MAX_DETAIL_BYTES {

@@ -4,7 +4,7 @@
 
 mod campaign;
 mod conformance;
-mod exhibit;
+mod evidence;
 mod files;
 mod html;
 mod junit;
@@ -14,7 +14,7 @@ mod sources;
 #[cfg(test)]
 mod tests;
 
-pub use files::Linted;
+pub use files::LintResult;
 pub use html::functions_page;
 pub use model::{Report, Status, Suite};
 pub use scoreboard::Scoreboard;
@@ -22,18 +22,18 @@ pub use sources::Sources;
 
 /// The kinds of file that a report is written as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum ReportKind {
     Json,
     Junit,
     Html,
 }
 
 impl Report {
-    pub fn render(&self, kind: Kind) -> String {
+    pub fn render(&self, kind: ReportKind) -> String {
         match kind {
-            Kind::Json => serde_json::to_string_pretty(self).expect("its keys are strings") + "\n",
-            Kind::Junit => junit::document(self),
-            Kind::Html => html::report_page(self),
+            ReportKind::Json => serde_json::to_string_pretty(self).expect("its keys are strings") + "\n",
+            ReportKind::Junit => junit::document(self),
+            ReportKind::Html => html::report_page(self),
         }
     }
 }

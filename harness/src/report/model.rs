@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::Sources;
-use super::exhibit::Exhibit;
-use crate::suite::Tally;
+use super::evidence::Evidence;
+use crate::suite::OutcomeCounts;
 
 const FORMAT: &str = "scopesmith-report";
 const VERSION: u32 = 1;
@@ -29,9 +29,9 @@ pub struct Suite {
     pub(super) name: String,
     /// What an outside tool says of itself.
     pub(super) tool_version: Option<String>,
-    pub(super) cases: Option<Tally>,
+    pub(super) cases: Option<OutcomeCounts>,
     /// The cases that have each feature.
-    pub(super) features: BTreeMap<String, Tally>,
+    pub(super) features: BTreeMap<String, OutcomeCounts>,
     pub(super) figures: BTreeMap<String, u64>,
     pub(super) checks: Vec<Check>,
 }
@@ -50,7 +50,7 @@ pub(super) struct Check {
     pub features: Vec<String>,
     /// Where a lint rule fired.
     pub places: Vec<String>,
-    pub differences: Vec<Exhibit>,
+    pub differences: Vec<Evidence>,
     /// What an outside tool printed.
     pub output: Option<String>,
     pub reproduce: Option<String>,

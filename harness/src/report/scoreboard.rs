@@ -1,10 +1,10 @@
-//! Tools, or formats, against features.
+//! The table of pass rates: one column for each tool or format, and one row for each feature.
 
 use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter};
 
 use super::{Suite, counted};
-use crate::suite::Tally;
+use crate::suite::OutcomeCounts;
 
 pub struct Scoreboard<'a> {
     pub(super) columns: Vec<&'a Suite>,
@@ -37,7 +37,8 @@ impl<'a> Scoreboard<'a> {
 impl Suite {
     /// Features come mixed, so one fault can lower every row. A cause stands out, and so does a row with no pass.
     fn stands_out_at(&self, feature: &str) -> bool {
-        let never_passes = self.features.get(feature).is_some_and(|own| own.passed == 0 && *own != Tally::default());
+        let never_passes =
+            self.features.get(feature).is_some_and(|own| own.passed == 0 && *own != OutcomeCounts::default());
         self.is_caused_by(feature) || (never_passes && self.cases.is_some_and(|all| all.passed > 0))
     }
 
@@ -47,14 +48,14 @@ impl Suite {
 }
 
 /// The share of the checked cases that passed, rounded down so that only no failure is `100%`.
-pub(super) fn score(tally: Option<&Tally>) -> String {
+pub(super) fn score(tally: Option<&OutcomeCounts>) -> String {
     match tally.and_then(percent) {
         Some(percent) => format!("{percent}%"),
         None => "–".into(),
     }
 }
 
-pub(super) fn percent(tally: &Tally) -> Option<u128> {
+pub(super) fn percent(tally: &OutcomeCounts) -> Option<u128> {
     (u128::from(tally.passed) * 100).checked_div(u128::from(tally.passed) + u128::from(tally.failed))
 }
 

@@ -41,7 +41,7 @@ pub struct Folders {
 
 /// Part of one text.
 #[derive(Debug, Default)]
-pub(super) struct Listing {
+pub(super) struct SourceExcerpt {
     pub title: String,
     pub lines: Vec<Line>,
 }
@@ -56,7 +56,7 @@ pub(super) struct Line {
     pub follows_gap: bool,
 }
 
-type Wanted<'a> = BTreeMap<&'a Name, BTreeSet<u32>>;
+type WantedLines<'a> = BTreeMap<&'a Name, BTreeSet<u32>>;
 
 impl Sources {
     /// Under the `named` folders, the working folder, or around `input`.
@@ -67,8 +67,8 @@ impl Sources {
     }
 
     /// The lines around `positions`, for each file that can be found.
-    pub(super) fn listings(&self, positions: &[&Position]) -> Vec<Listing> {
-        let mut wanted = Wanted::new();
+    pub(super) fn listings(&self, positions: &[&Position]) -> Vec<SourceExcerpt> {
+        let mut wanted = WantedLines::new();
         for (file, line) in positions.iter().filter_map(|position| position.file.as_ref().zip(position.line)) {
             wanted.entry(file).or_default().insert(line);
         }
@@ -137,7 +137,7 @@ fn stem(path: &str) -> &str {
     last_part(path).split('.').next().unwrap_or_default()
 }
 
-fn names_of(wanted: &Wanted<'_>, is_meant: impl Fn(&str) -> bool) -> Vec<Name> {
+fn names_of(wanted: &WantedLines<'_>, is_meant: impl Fn(&str) -> bool) -> Vec<Name> {
     wanted.keys().filter(|name| is_meant(name)).map(|&name| name.clone()).collect()
 }
 
@@ -152,7 +152,7 @@ fn numbered(text: &str, files: &[Name]) -> Vec<Line> {
 }
 
 /// Each format gives a case's files its own extension.
-fn case_lines(text: &str, wanted: &Wanted<'_>) -> Vec<Line> {
+fn case_lines(text: &str, wanted: &WantedLines<'_>) -> Vec<Line> {
     let mut files = Vec::new();
     let line = |text: &str| {
         if let Some(file) = text.strip_prefix("file ") {
@@ -168,7 +168,7 @@ fn case_lines(text: &str, wanted: &Wanted<'_>) -> Vec<Line> {
 }
 
 /// Keeps the wanted lines, those near them, and those without a number; or all, if they are at most `whole`.
-fn excerpt(title: &str, lines: Vec<Line>, wanted: &Wanted<'_>, whole: usize) -> Listing {
+fn excerpt(title: &str, lines: Vec<Line>, wanted: &WantedLines<'_>, whole: usize) -> SourceExcerpt {
     let mut kept: Vec<bool> = lines.iter().map(|line| line.number.is_none() && !line.text.is_empty()).collect();
     let mut previous = None;
     for (index, line) in lines.iter().enumerate() {
@@ -183,5 +183,5 @@ fn excerpt(title: &str, lines: Vec<Line>, wanted: &Wanted<'_>, whole: usize) -> 
     }
     let keep =
         |(index, line): (usize, Line)| kept[index].then(|| Line { follows_gap: index > 0 && !kept[index - 1], ..line });
-    Listing { title: title.into(), lines: lines.into_iter().enumerate().filter_map(keep).collect() }
+    SourceExcerpt { title: title.into(), lines: lines.into_iter().enumerate().filter_map(keep).collect() }
 }

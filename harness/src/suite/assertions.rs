@@ -1,19 +1,19 @@
 //! Checks the `expect` paragraphs of a case against a decoded file.
 
-use super::Failure;
 use crate::compare::unified_diff;
-use crate::format::{self, Addressing, Lookup, Reader, SelectionError, Selector, Want};
+use crate::format::{self, Addressing, DebugInfo, Lookup, SelectionError, Selector, Want};
 use crate::model::{Finding, Frame, FunctionIndex, Name, Pc, Position, Visible};
 use crate::program::{Assertion, Claim, FramePattern, ProbeSite};
+use crate::round_trip::Failure;
 
 /// What assertions are checked against.
-pub(super) struct Evidence<'a> {
-    pub reader: &'a dyn Reader,
+pub(super) struct DecodedCase<'a> {
+    pub info: &'a dyn DebugInfo,
     pub probes: &'a [ProbeSite],
     pub findings: &'a [Finding],
 }
 
-impl Evidence<'_> {
+impl DecodedCase<'_> {
     pub(super) fn check(&self, assertion: &Assertion) -> Result<(), Failure> {
         let complaint = self.complaint(&assertion.claim).unwrap_or_else(|error| Some(error.to_string()));
         complaint.map_or(Ok(()), |why| {
@@ -28,7 +28,7 @@ impl Evidence<'_> {
                 sites.sort_by_key(|site| site.pc);
                 match copy.checked_sub(1).and_then(|index| sites.get(index)) {
                     Some(site) => {
-                        let function = (self.reader.addressing() == Addressing::PerFunction).then_some(&site.function);
+                        let function = (self.info.addressing() == Addressing::PerFunction).then_some(&site.function);
                         mismatch(site.pc, frames, &self.stack(function, site.pc)?)
                     }
                     None => Some(format!("probe {} has {} copies", probe.0, sites.len())),
@@ -36,7 +36,7 @@ impl Evidence<'_> {
             }
             Claim::AtPc { function, pc, frames } => mismatch(*pc, frames, &self.stack(function.as_ref(), *pc)?),
             Claim::Somewhere { function, frames } => self.somewhere(function.as_ref(), frames)?,
-            Claim::Tables(rows) => missing_rows(rows, &self.reader.tables()?),
+            Claim::Tables(rows) => missing_rows(rows, &self.info.tables()?),
             Claim::Finding(rule) => (!self.findings.iter().any(|finding| finding.rule() == rule.as_str()))
                 .then(|| format!("lint does not report {rule}")),
         })
@@ -44,13 +44,13 @@ impl Evidence<'_> {
 
     fn stack(&self, function: Option<&Name>, pc: Pc) -> Result<Vec<Frame>, SelectionError> {
         let selector = function.map(|name| Selector::from(name.as_str()));
-        Ok(Lookup::selecting(self.reader, selector.as_ref(), Want::TREE)?.stack(pc)?)
+        Ok(Lookup::selecting(self.info, selector.as_ref(), Want::TREE)?.stack(pc)?)
     }
 
     fn somewhere(&self, function: Option<&Name>, patterns: &[FramePattern]) -> Result<Option<String>, SelectionError> {
         let part = match function {
-            Some(name) => Selector::select(&[name.as_str().into()], self.reader, Want::TREE)?,
-            None => format::read_all(self.reader, Want::TREE)?,
+            Some(name) => Selector::select(&[name.as_str().into()], self.info, Want::TREE)?,
+            None => format::read_all(self.info, Want::TREE)?,
         };
         let stacks = part.functions.iter().flat_map(|function| {
             let index = FunctionIndex::new(function);

@@ -5,14 +5,20 @@ use std::path::PathBuf;
 
 use rayon::prelude::*;
 
-use super::corpus::{Corpus, Entry, Trial};
-use super::{Failure, Outcome};
+use super::corpus::{Corpus, CorpusCase, CorpusRun};
 use crate::format::{Format, Inexpressible};
 use crate::input::Error;
 use crate::program::{self, Case, GenerateOptions};
+use crate::round_trip::{Failure, Outcome};
 
 /// Of each format's failed generated cases, only the first are kept. All are counted.
 const MAX_KEPT_FAILURES: usize = 20;
+
+/// Holding an expected tree to the program's tags takes longer than the round trip, so only a run's first cases get that.
+const CHECKED_EXPECTATIONS: u64 = 1000;
+
+/// In percent.
+const MAX_INEXPRESSIBLE: f64 = 10.0;
 
 /// What to run.
 #[derive(Clone, Debug)]
@@ -26,16 +32,18 @@ pub struct Conformance {
     /// Only cases whose name holds this. A generated case is named `seed-N`.
     pub filter: String,
     pub bless: bool,
+    /// In percent of each format's generated cases.
+    pub max_inexpressible: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
-pub struct Tally {
+pub struct OutcomeCounts {
     pub passed: u64,
     pub failed: u64,
     pub inexpressible: u64,
 }
 
-impl Tally {
+impl OutcomeCounts {
     fn of(outcome: &Outcome) -> Self {
         match outcome {
             Outcome::Passed => Self { passed: 1, ..Self::default() },
@@ -45,7 +53,7 @@ impl Tally {
     }
 }
 
-impl std::ops::AddAssign for Tally {
+impl std::ops::AddAssign for OutcomeCounts {
     fn add_assign(&mut self, more: Self) {
         self.passed += more.passed;
         self.failed += more.failed;
@@ -55,7 +63,7 @@ impl std::ops::AddAssign for Tally {
 
 /// One failure of a run.
 #[derive(Clone, Debug)]
-pub struct Failed {
+pub struct FailedCase {
     pub case: String,
     /// For a generated case.
     pub seed: Option<u64>,
@@ -65,10 +73,10 @@ pub struct Failed {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Summary {
+pub struct ConformanceSummary {
     /// By format name.
-    pub corpus: BTreeMap<&'static str, Tally>,
-    pub generated: BTreeMap<&'static str, Tally>,
+    pub corpus: BTreeMap<&'static str, OutcomeCounts>,
+    pub generated: BTreeMap<&'static str, OutcomeCounts>,
     /// Each corpus case and format that did not fail, with the reason if it is inexpressible.
     pub corpus_cases: Vec<(String, Format, Option<Inexpressible>)>,
     /// How often each format gave each reason.
@@ -77,8 +85,10 @@ pub struct Summary {
     /// In how many generated cases each feature occurred.
     pub features: BTreeMap<&'static str, u64>,
     /// How the generated cases with each feature fared, by format name and feature.
-    pub by_feature: BTreeMap<(&'static str, &'static str), Tally>,
-    pub failures: Vec<Failed>,
+    pub by_feature: BTreeMap<(&'static str, &'static str), OutcomeCounts>,
+    pub failures: Vec<FailedCase>,
+    /// The formats that could not express enough of the generated cases, each with a sentence that says so.
+    pub above_ceiling: Vec<(Format, String)>,
     pub blessed: Vec<PathBuf>,
     pub removed: Vec<PathBuf>,
 }
@@ -91,17 +101,31 @@ impl Conformance {
     }
 
     /// Calls `progress` after each generated case.
-    pub fn run(&self, progress: impl Fn() + Sync) -> Result<Summary, Error> {
+    pub fn run(&self, progress: impl Fn() + Sync) -> Result<ConformanceSummary, Error> {
         let corpus = self.root.as_deref().map(|root| self.run_corpus(&Corpus::open(root)?)).transpose()?;
-        let generated = self.seeds().fold(Summary::default, |mut summary, seed| {
+        let generated = self.seeds().fold(ConformanceSummary::default, |mut summary, seed| {
             self.run_seed(seed, &mut summary);
             progress();
             summary
         });
-        Ok(corpus.unwrap_or_default().merge(generated.reduce(Summary::default, Summary::merge)))
+        let mut summary =
+            corpus.unwrap_or_default().merge(generated.reduce(ConformanceSummary::default, ConformanceSummary::merge));
+        let excess = |&format: &Format| Some((format, self.excess(*summary.generated.get(format.name())?)?));
+        summary.above_ceiling = self.formats.iter().filter_map(excess).collect();
+        Ok(summary)
     }
 
-    fn run_seed(&self, seed: u64, summary: &mut Summary) {
+    /// A rule that excuses too much would otherwise look like a pass.
+    fn excess(&self, OutcomeCounts { passed, failed, inexpressible }: OutcomeCounts) -> Option<String> {
+        let (all, percent) = (passed + failed + inexpressible, self.max_inexpressible.unwrap_or(MAX_INEXPRESSIBLE));
+        // A few cases may all be inexpressible by chance.
+        let judged = if self.max_inexpressible.is_some() { all } else { all.max(100) };
+        (100.0 * inexpressible as f64 > percent * judged as f64).then(|| {
+            format!("{inexpressible} of {all} generated cases are inexpressible, which is above --max-inexpressible {percent}")
+        })
+    }
+
+    fn run_seed(&self, seed: u64, summary: &mut ConformanceSummary) {
         let case = Case::generate(seed, GenerateOptions::everything(self.size));
         let code = case.compile();
         summary.generated_cases += 1;
@@ -109,20 +133,24 @@ impl Conformance {
         for &feature in &features {
             *summary.features.entry(feature).or_default() += 1;
         }
+        let checks_expected = seed.wrapping_sub(self.first_seed) < CHECKED_EXPECTATIONS;
         for &format in &self.formats {
-            let outcome = code
-                .as_ref()
-                .map_or_else(|error| Failure::new(error).into(), |code| format.round_trip_code(&case, code));
+            let outcome = code.as_ref().map_or_else(
+                |error| Failure::new(error).into(),
+                |code| format.round_trip_code(&case, code, checks_expected),
+            );
             for &feature in &features {
-                *summary.by_feature.entry((format.name(), feature)).or_default() += Tally::of(&outcome);
+                *summary.by_feature.entry((format.name(), feature)).or_default() += OutcomeCounts::of(&outcome);
             }
             summary.record(|| seed_name(seed), Some(seed), format, outcome);
         }
     }
 
-    fn run_corpus(&self, corpus: &Corpus) -> Result<Summary, Error> {
+    fn run_corpus(&self, corpus: &Corpus) -> Result<ConformanceSummary, Error> {
         let entries = corpus.entries.par_iter().filter(|entry| entry.name.contains(&self.filter));
-        let mut summary = entries.map(|entry| self.run_entry(corpus, entry)).reduce(Summary::default, Summary::merge);
+        let mut summary = entries
+            .map(|entry| self.run_entry(corpus, entry))
+            .reduce(ConformanceSummary::default, ConformanceSummary::merge);
         for orphan in corpus.orphans()? {
             if !orphan.case.contains(&self.filter)
                 || orphan.format.is_some_and(|format| !self.formats.contains(&format))
@@ -136,18 +164,18 @@ impl Conformance {
             } else {
                 let failure =
                     Failure::new(format_args!("{} is an orphan: no case has this golden", orphan.path.display()));
-                summary.failures.push(Failed { case: orphan.case, seed: None, format: orphan.format, failure });
+                summary.failures.push(FailedCase { case: orphan.case, seed: None, format: orphan.format, failure });
             }
         }
         Ok(summary)
     }
 
-    fn run_entry(&self, corpus: &Corpus, entry: &Entry) -> Summary {
-        let mut summary = Summary::default();
+    fn run_entry(&self, corpus: &Corpus, entry: &CorpusCase) -> ConformanceSummary {
+        let mut summary = ConformanceSummary::default();
         let file = match &entry.file {
             Ok(file) => file,
             Err(error) => {
-                summary.failures.push(Failed {
+                summary.failures.push(FailedCase {
                     case: entry.name.clone(),
                     seed: None,
                     format: None,
@@ -157,7 +185,7 @@ impl Conformance {
             }
         };
         for &format in self.formats.iter().filter(|&&format| entry.is_for(format)) {
-            let mut trial = Trial::new(corpus, entry, file, format, self.bless);
+            let mut trial = CorpusRun::new(corpus, entry, file, format, self.bless);
             let outcome = trial.run();
             if trial.changed_golden && outcome == Outcome::Passed {
                 summary.blessed.push(corpus.golden_path(entry, format));
@@ -172,11 +200,11 @@ pub(super) fn seed_name(seed: u64) -> String {
     format!("seed-{seed}")
 }
 
-impl Summary {
+impl ConformanceSummary {
     fn record(&mut self, name: impl Fn() -> String, seed: Option<u64>, format: Format, outcome: Outcome) {
         let tally =
             if seed.is_some() { &mut self.generated } else { &mut self.corpus }.entry(format.name()).or_default();
-        *tally += Tally::of(&outcome);
+        *tally += OutcomeCounts::of(&outcome);
         let reason = match outcome {
             Outcome::Passed => None,
             Outcome::Inexpressible(reason) => {
@@ -184,7 +212,7 @@ impl Summary {
                 Some(reason)
             }
             Outcome::Failed(failure) => {
-                return self.keep(Failed { case: name(), seed, format: Some(format), failure });
+                return self.keep(FailedCase { case: name(), seed, format: Some(format), failure });
             }
         };
         if seed.is_none() {
@@ -192,7 +220,7 @@ impl Summary {
         }
     }
 
-    fn keep(&mut self, failed: Failed) {
+    fn keep(&mut self, failed: FailedCase) {
         let alike = self.failures.iter().filter(|other| other.seed.is_some() && other.format == failed.format);
         if failed.seed.is_none() || alike.count() < MAX_KEPT_FAILURES {
             self.failures.push(failed);
@@ -215,10 +243,10 @@ impl Summary {
     }
 
     /// Over the corpus and the generated cases, in all formats. A failure of no tally counts too.
-    pub fn total(&self) -> Tally {
+    pub fn total(&self) -> OutcomeCounts {
         let tallies = || self.corpus.values().chain(self.generated.values());
         let corpus_failures = self.failures.iter().filter(|failed| failed.seed.is_none()).count() as u64;
-        Tally {
+        OutcomeCounts {
             passed: tallies().map(|tally| tally.passed).sum(),
             failed: corpus_failures + self.generated.values().map(|tally| tally.failed).sum::<u64>(),
             inexpressible: tallies().map(|tally| tally.inexpressible).sum(),
@@ -228,6 +256,6 @@ impl Summary {
     /// A run that checked nothing does not hold.
     pub fn holds(&self) -> bool {
         let total = self.total();
-        total.failed == 0 && total.passed > 0
+        total.failed == 0 && total.passed > 0 && self.above_ceiling.is_empty()
     }
 }

@@ -4,24 +4,25 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::assertions::Evidence;
-use super::cases::parse_case_file;
-use super::round_trip::{canonical, no_errors, verify, with_reader};
-use super::{Failure, Outcome, read_golden, write_golden};
+use super::assertions::DecodedCase;
+use super::{read_golden, write_golden};
 use crate::compare;
-use crate::format::{self, Format, Reader, Want};
+use crate::format::{self, DebugInfo, Format, Want};
 use crate::input::{self, Error, Input, InputOptions};
 use crate::model::{Addresses, Name, ScopeTree};
-use crate::program::{Assertion, Case, CaseFile, Claim, ProbeSite, Spotted, Subject};
+use crate::program::{Assertion, Case, CaseFile, CaseInput, Claim, Located, ProbeSite};
+use crate::round_trip::cases::parse_case_file;
+use crate::round_trip::verify::{canonical, checked, no_errors, verify, with_debug_info};
+use crate::round_trip::{Failure, Outcome};
 
 const GOLDEN_EXTENSION: &str = "scopes";
 
 pub(super) struct Corpus {
     root: PathBuf,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<CorpusCase>,
 }
 
-pub(super) struct Entry {
+pub(super) struct CorpusCase {
     /// Its path under `corpus/`, without `.case`.
     pub name: String,
     pub path: PathBuf,
@@ -57,12 +58,12 @@ impl Corpus {
             let name = name.strip_suffix(".case")?.to_owned();
             let file = input::read(&path)
                 .and_then(|bytes| parse_case_file(&bytes).map_err(|error| Error::parsing(&path, &error)));
-            Some(Entry { name, path, file })
+            Some(CorpusCase { name, path, file })
         };
         Ok(Self { root: root.into(), entries: files(&root.join("corpus"))?.into_iter().filter_map(entry).collect() })
     }
 
-    pub(super) fn golden_path(&self, entry: &Entry, format: Format) -> PathBuf {
+    pub(super) fn golden_path(&self, entry: &CorpusCase, format: Format) -> PathBuf {
         self.root.join("golden").join(format!("{}.{format}.{GOLDEN_EXTENSION}", entry.name))
     }
 
@@ -85,7 +86,7 @@ impl Corpus {
     }
 }
 
-pub(super) fn includes(formats: &[Spotted<Name>], format: Format) -> bool {
+pub(super) fn includes(formats: &[Located<Name>], format: Format) -> bool {
     formats.is_empty() || formats.iter().any(|name| name.value.as_str() == format.name())
 }
 
@@ -96,7 +97,7 @@ impl Case {
     }
 }
 
-impl Entry {
+impl CorpusCase {
     /// A case that cannot be parsed may be for any format.
     pub(super) fn is_for(&self, format: Format) -> bool {
         self.file.as_ref().map_or(true, |file| includes(&file.formats, format))
@@ -108,8 +109,8 @@ impl Entry {
 }
 
 /// One corpus case in one format.
-pub(super) struct Trial<'a> {
-    entry: &'a Entry,
+pub(super) struct CorpusRun<'a> {
+    entry: &'a CorpusCase,
     file: &'a CaseFile,
     format: Format,
     golden: PathBuf,
@@ -117,18 +118,18 @@ pub(super) struct Trial<'a> {
     pub changed_golden: bool,
 }
 
-impl<'a> Trial<'a> {
-    pub(super) fn new(corpus: &Corpus, entry: &'a Entry, file: &'a CaseFile, format: Format, bless: bool) -> Self {
+impl<'a> CorpusRun<'a> {
+    pub(super) fn new(corpus: &Corpus, entry: &'a CorpusCase, file: &'a CaseFile, format: Format, bless: bool) -> Self {
         Self { entry, file, format, golden: corpus.golden_path(entry, format), bless, changed_golden: false }
     }
 
     pub(super) fn run(&mut self) -> Outcome {
         let outcome = Outcome::of(|| match &self.file.subject {
-            Subject::Program(case) => self.program(case),
-            Subject::Input(path) => {
+            CaseInput::Program(case) => self.program(case),
+            CaseInput::Input(path) => {
                 let input =
                     Input::open(&self.entry.input_path(path), &InputOptions::default()).map_err(Failure::new)?;
-                Ok(self.judge(&*input.reader().map_err(Failure::new)?, None, &[])?)
+                Ok(self.judge(&*input.debug_info().map_err(Failure::new)?, None, &[])?)
             }
         });
         let Outcome::Inexpressible(reason) = outcome else { return outcome };
@@ -162,30 +163,30 @@ impl<'a> Trial<'a> {
         let code = case.compile().map_err(Failure::new)?;
         let plan = self.format.plan(case, &code)?;
         let expected = if !case.is_defective(self.format) {
-            Some(plan.target.expected(&plan.truth)?.canonical())
+            Some(checked(&plan, plan.backend.expected(&plan.truth)?)?)
         } else if self.expected_rules().is_empty() {
             return Err(Failure::new("the case asks for a defect, so it must `expect finding`").into());
         } else {
             None
         };
-        let encoded = plan.target.encode(&plan.truth)?;
-        Ok(with_reader(&encoded, |reader| {
+        let encoded = plan.backend.encode(&plan.truth)?;
+        Ok(with_debug_info(&encoded, |info| {
             if expected.is_some() {
-                plan.target.check_extras(&plan.truth, reader).map_err(Failure::new)?;
+                plan.backend.check_extras(&plan.truth, info).map_err(Failure::new)?;
             }
-            self.judge(reader, expected.as_ref(), &plan.probes)
+            self.judge(info, expected.as_ref(), &plan.probes)
         })?)
     }
 
     /// The golden comes last, so that blessing never records what fails another check.
-    fn judge(&mut self, reader: &dyn Reader, truth: Option<&ScopeTree>, probes: &[ProbeSite]) -> Result<(), Failure> {
+    fn judge(&mut self, info: &dyn DebugInfo, truth: Option<&ScopeTree>, probes: &[ProbeSite]) -> Result<(), Failure> {
         let (tree, findings) = match truth {
-            Some(expected) => verify(reader, expected)?,
-            None => canonical(format::read_all(reader, Want::EVERYTHING)?),
+            Some(expected) => verify(info, expected)?,
+            None => canonical(format::read_all(info, Want::EVERYTHING)?),
         };
         let expected_rules = self.expected_rules();
         no_errors(findings.iter().filter(|finding| !expected_rules.contains(&finding.rule())))?;
-        let evidence = Evidence { reader, probes, findings: &findings };
+        let evidence = DecodedCase { info, probes, findings: &findings };
         self.assertions().try_for_each(|assertion| evidence.check(assertion))?;
         let path = self.golden.display();
         let verdict = match read_golden(&self.golden, self.bless).map_err(Failure::new)? {

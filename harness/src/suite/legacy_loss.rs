@@ -4,11 +4,11 @@ use std::fmt::Write;
 
 use rayon::prelude::*;
 
-use super::round_trip::with_reader;
-use crate::format::kotlin::by_start::{PlainFrame, StartOrderReader};
+use crate::format::kotlin::by_start::{PlainFrame, StartOrderDecoder};
 use crate::format::{self, Encoded, Format, Want};
 use crate::model::{Frame, Function, FunctionIndex, Pc};
 use crate::program::{Case, GenerateOptions, Transform};
+use crate::round_trip::verify::with_debug_info;
 
 /// Every pc is looked at, and more cases than this no longer move the figures.
 const MAX_CASES: usize = 2000;
@@ -58,11 +58,11 @@ fn count(case: &Case, [numbered, legacy]: [Format; 2]) -> Option<Counts> {
     case.layout.iter().find(|step| reorders(step.transform))?;
     let code = case.compile().ok()?;
     let plans = [numbered.plan(case, &code).ok()?, legacy.plan(case, &code).ok()?];
-    let truth = plans[0].target.expected(&plans[0].truth).ok()?;
-    let [numbered, legacy] = plans.map(|plan| plan.target.encode(&plan.truth).ok());
+    let truth = plans[0].backend.expected(&plans[0].truth).ok()?;
+    let [numbered, legacy] = plans.map(|plan| plan.backend.encode(&plan.truth).ok());
     let (numbered, legacy) = (numbered?, legacy?);
     let decoded = [decode(&numbered), decode(&legacy)];
-    let by_start = StartOrderReader::open(&legacy.bytes).ok();
+    let by_start = StartOrderDecoder::open(&legacy.bytes).ok();
     let mut counts = Counts { cases: 1, ..Counts::default() };
     for function in &truth.functions {
         let twins = decoded.each_ref().map(|functions| functions.iter().find(|found| found.name() == function.name()));
@@ -71,7 +71,7 @@ fn count(case: &Case, [numbered, legacy]: [Format; 2]) -> Option<Counts> {
         for pc in function.ranges().iter().flat_map(|range| range.start.0..range.end.0).map(Pc) {
             let views = indexed.each_ref().map(|found| found.as_ref().map(|(index, found)| index.view(found, pc)));
             let [expected, numbered, legacy] = views.each_ref().map(|view| plain(view.as_deref().unwrap_or_default()));
-            let by_start = by_start.as_ref().map(|reader| reader.stack(function.name(), pc)).unwrap_or_default();
+            let by_start = by_start.as_ref().map(|info| info.stack(function.name(), pc)).unwrap_or_default();
             counts.pcs += 1;
             for (right, found) in counts.right.iter_mut().zip([numbered, legacy, by_start]) {
                 let has_frames =
@@ -86,7 +86,7 @@ fn count(case: &Case, [numbered, legacy]: [Format; 2]) -> Option<Counts> {
 
 /// A file that cannot be read is wrong at every pc.
 fn decode(encoded: &Encoded) -> Vec<Function> {
-    with_reader(encoded, |reader| Ok(format::read_all(reader, Want::EVERYTHING)?.functions)).unwrap_or_default()
+    with_debug_info(encoded, |info| Ok(format::read_all(info, Want::EVERYTHING)?.functions)).unwrap_or_default()
 }
 
 fn plain(view: &[Frame]) -> Vec<PlainFrame<'_>> {

@@ -1,22 +1,16 @@
-//! Holds our own encoders and decoders to the truth, and to the corpus.
+//! Runs many round trips, of generated cases and of the corpus on disk, plants faults in them, and exports them.
 
 mod assertions;
-mod cases;
 mod conformance;
 mod corpus;
-mod cross;
 mod export;
 mod faults;
-mod goldens;
+mod files;
 pub mod legacy_loss;
-mod round_trip;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
-pub use cases::{check_dialect, parse_program, read_case};
-pub use conformance::{Conformance, Failed, Summary, Tally};
-pub use cross::cross_check;
-pub use export::Export;
-pub use faults::{FAULTS, FaultSummary};
-pub use goldens::{read_golden, write_golden};
-pub use round_trip::{Failure, Outcome};
+pub use self::conformance::{Conformance, ConformanceSummary, FailedCase, OutcomeCounts};
+pub use self::export::Export;
+pub use self::faults::{CHECK_MODES, FAULTS, FaultSummary, HARMLESS, Judge, Judgement, Seed};
+pub use self::files::{read_case, read_golden, write_golden};

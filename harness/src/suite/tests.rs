@@ -4,7 +4,9 @@ use proptest::prelude::*;
 use super::{Conformance, FAULTS};
 use crate::format::Format;
 use crate::fuzz;
+use crate::model::{Frame, Function};
 use crate::program::{Case, DEFAULT_SIZE};
+use crate::round_trip::verify::checked;
 use crate::testing::{root, seeded};
 
 fn any_case() -> impl Strategy<Value = Case> {
@@ -21,6 +23,7 @@ fn run(cases: u64) -> Conformance {
         formats: Format::all().collect(),
         filter: String::new(),
         bless: false,
+        max_inexpressible: None,
     }
 }
 
@@ -47,31 +50,50 @@ fn the_corpus_matches_its_goldens_and_assertions() {
     assert!(Format::all().all(|format| summary.corpus[format.name()].passed > 0));
 }
 
-/// The list pins what each format can express, so an erasure that grows cannot hide a fault.
-#[test]
-fn every_fault_that_a_format_can_express_is_caught() {
-    let summary = run(60).plant_faults(|| ());
-    assert!(summary.holds(), "{summary:#?}");
-    let unexpressed = |format: Format| {
-        let faults = FAULTS.iter().filter(|fault| !summary.catches.contains_key(&(fault.name, format.name())));
-        format!("{format}: {}", faults.map(|fault| fault.name).collect::<Vec<_>>().join(" "))
-    };
-    let expected = [
-        "dwarf: wrong-surrounding-scope",
-        "kotlin: optimized-out-not-in-scope",
-        "kotlin-legacy: optimized-out-not-in-scope",
-        "dex: optimized-out-not-in-scope",
-        "dex-legacy: optimized-out-not-in-scope",
-        "cacao: wrong-call-file variable-moved-to-parent wrong-surrounding-scope start-scope-ignored optimized-out-not-in-scope",
-        "ark: call-line-off-by-one wrong-call-file frames-swapped frame-dropped variable-moved-to-parent \
-         wrong-surrounding-scope optimized-out-not-in-scope",
-    ];
-    assert_eq!(Format::all().map(unexpressed).collect::<Vec<_>>(), expected);
-}
-
 /// Users record seeds, so a change here must be a deliberate one.
 #[test]
 fn a_seed_gives_the_same_program_everywhere() {
     let texts: String = (0..50).map(|seed| Case::from_seed(seed).with_default_dialect().to_string()).collect();
     assert_eq!(crc32fast::hash(texts.as_bytes()), 45_057_924);
+}
+
+/// The encoder and the expected tree are both made from the altered truth, as they would be by a step that they share.
+#[test]
+fn a_mistake_that_the_encoder_shares_is_caught_by_the_second_statement() {
+    for format in Format::all() {
+        let mut caught = std::collections::BTreeSet::new();
+        for (seed, fault) in (0..12).flat_map(|seed| FAULTS.iter().map(move |fault| (seed, fault))) {
+            let case = Case::from_seed(seed).with_default_dialect();
+            let code = case.compile().unwrap();
+            let plan = format.plan(&case, &code).unwrap();
+            let Ok(sound) = plan.backend.expected(&plan.truth) else { continue };
+            let mistaken = fault.planted_in(&plan.truth, seed).filter_map(|truth| plan.backend.expected(&truth).ok());
+            for tree in mistaken.take(3) {
+                // Ark's statement speaks only of probes.
+                let differs = sound.functions.iter().zip(&tree.functions).any(|(sound, other)| {
+                    let probes = plan.probes.iter().filter(|site| site.function == *sound.name()).map(|site| site.pc);
+                    let pcs = if format.name() == "ark" {
+                        probes.collect()
+                    } else {
+                        [sound.boundaries(), other.boundaries()].concat()
+                    };
+                    let text =
+                        |function: &Function, pc| function.view(pc).iter().map(Frame::to_string).collect::<Vec<_>>();
+                    pcs.into_iter().any(|pc| text(sound, pc) != text(other, pc))
+                });
+                assert!(!differs || checked(&plan, tree).is_err(), "{} in {format}, seed {seed}", fault.name);
+                caught.extend(differs.then_some(fault.name));
+            }
+        }
+        assert!(caught.len() >= 2, "{format}: {caught:?}");
+    }
+}
+
+/// The planted faults that leave no trace in the format. All others must be caught. Each format's tests pin this list,
+/// so that an erasure which grows cannot hide a fault.
+pub fn faults_erased_by(name: &str) -> String {
+    let summary = Conformance { formats: vec![name.parse().unwrap()], ..run(60) }.plant_faults(&[], || ());
+    assert!(summary.holds(), "{summary:#?}");
+    let erased = FAULTS.iter().filter(|fault| !summary.catches.contains_key(&(fault.name, name)));
+    erased.map(|fault| fault.name).collect::<Vec<_>>().join(" ")
 }

@@ -105,6 +105,13 @@ fn quoted_string(text: &str) -> Result<(String, usize), &'static str> {
     }
 }
 
+/// The name in `text` if that is one quoted token, and else `text` itself.
+pub fn unquote(text: &str) -> Cow<'_, str> {
+    let whole =
+        text.starts_with('"').then(|| quoted_string(text).ok()).flatten().filter(|(_, length)| *length == text.len());
+    whole.map_or(text.into(), |(name, _)| name.into())
+}
+
 impl<'a> Line<'a> {
     fn lex(number: usize, text: &'a str) -> Result<Self, ParseError> {
         let indent = text.chars().take_while(|&c| is_blank(c)).fold(0, |width, character| match character {

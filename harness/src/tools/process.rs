@@ -1,6 +1,5 @@
 //! Runs outside programs: no shell, a time-out that ends their children, and a bound on their output.
 
-use std::ffi::OsStr;
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
@@ -68,8 +67,8 @@ impl CommandLine {
     }
 
     /// The first line with a digit that the program prints when given `flag`.
-    pub fn version(&self, flag: impl AsRef<OsStr>, timeout: Duration) -> Result<String, ProcessError> {
-        let Finished { ending, stdout, stderr } = run(self.command().arg(flag), b"", timeout)?;
+    pub fn version(&self, timeout: Duration) -> Result<String, ProcessError> {
+        let Finished { ending, stdout, stderr } = run(&mut self.command(), b"", timeout)?;
         // A shell and the dynamic loader exit with these when they cannot start a program. Interpreters say so.
         let is_refusal = |line: &&str| {
             matches!(ending, Ending::Exited(126 | 127))

@@ -41,6 +41,11 @@ fn a_rerun_loses_no_reduction_and_no_file_of_the_users() {
     assert_eq!(sandbox.read("found/c.crash/earlier-1/finding.case"), reduced);
     assert_eq!(sandbox.read("found/c.crash/NOTES"), "reported");
 
+    sandbox.run(&format!("{CRASHING} --cases 1 --out partly")).has(1, "c.crash");
+    sandbox.edit("partly/c.crash/finding.json", r#""reduced": true"#, r#""reduced": false, "partly-reduced": true"#);
+    sandbox.run(&format!("{CRASHING} --timeout 9m --cases 1 --no-reduce --out partly")).has(1, "c.crash");
+    assert_eq!(sandbox.read("partly/c.crash/earlier-1/finding.case"), reduced);
+
     sandbox.write("mine/c.crash/README.md", "mine");
     sandbox.run(&format!("{CRASHING} --cases 1 --out mine")).has(2, "would overwrite");
 }

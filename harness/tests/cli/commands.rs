@@ -132,9 +132,9 @@ fn blessing_loses_nothing() {
     sandbox.ok("check a.out --golden g --function main");
     sandbox.run("check a.out --golden g").has(1, "in elsewhere");
 
-    sandbox.write("g", "scopesmith golden 2\n");
-    sandbox.run("check a.out --golden g --bless").has(2, "g:1:19: this is a version 2 golden");
-    assert_eq!(sandbox.read("g"), "scopesmith golden 2\n");
+    sandbox.write("g", "scopesmith golden 99\n");
+    sandbox.run("check a.out --golden g --bless").has(2, "g:1:19: this is a version 99 golden");
+    assert_eq!(sandbox.read("g"), "scopesmith golden 99\n");
 }
 
 #[cfg(unix)]
@@ -187,4 +187,17 @@ fn junit_names_are_unique() {
     let cases: Vec<&str> =
         xml.lines().filter_map(|line| line.trim().strip_prefix("<testcase ")?.split('>').next()).collect();
     assert!(cases.len() > 1 && cases.iter().collect::<std::collections::BTreeSet<_>>().len() == cases.len(), "{xml}");
+}
+
+#[test]
+fn every_value_that_dialects_lists_can_be_encoded() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("gen --seed 3 --size 10 -o a.case");
+    let listed = sandbox.ok("dialects cacao");
+    let choices: Vec<_> = listed.lines().step_by(2).map(|line| line.split_once(" = ").unwrap()).collect();
+    assert_eq!(choices[0], ("cacao.container", "binary | text"));
+    for (key, value) in choices.iter().flat_map(|(key, values)| values.split(" | ").map(move |value| (key, value))) {
+        sandbox.ok(&format!("encode a.case --format cacao --dialect {key}={value} -o table"));
+    }
+    assert!(sandbox.ok("dialects dwarf").contains("dwarf.version = 5 | 4 | 3 | 2\n"));
 }

@@ -78,3 +78,20 @@ fn without_a_root_generated_cases_run_and_it_says_so() {
         .has(0, "5 passed, 0 failed")
         .has(0, "inline-call");
 }
+
+#[test]
+fn a_format_may_not_excuse_more_cases_than_the_ceiling() {
+    let (sandbox, run) = (Sandbox::new(), "conformance --cases 100 --format kotlin-legacy");
+    sandbox.run(run).has(0, "duplicated whole");
+    sandbox.run(&format!("{run} --max-inexpressible 0 --junit r.xml")).has(1, "above --max-inexpressible 0");
+    assert!(sandbox.read("r.xml").contains("above --max-inexpressible 0"));
+}
+
+#[test]
+fn every_judge_is_given_faults_and_harmless_changes() {
+    let ran = Sandbox::new().run("conformance --faults --cases 7").has(0, "harmless changes passed");
+    let by_judge = ran.stdout.split_once("By each judge").unwrap().1;
+    for row in ["wrong-callee", "harmless-change"] {
+        assert_eq!(by_judge.lines().find(|line| line.starts_with(row)).unwrap().matches('/').count(), 6);
+    }
+}

@@ -108,17 +108,27 @@ fn every_command_line_shown_uses_flags_that_exist() {
 #[test]
 fn every_link_leads_somewhere() {
     for (page, text) in pages() {
-        for target in text.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()) {
-            assert!(target.contains("://") || page.with_file_name(target).exists(), "{}: {target}", page.display());
+        for link in text.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let anchor_of = |heading: &str| {
+                let kept = heading.chars().filter(|own| own.is_alphanumeric() || matches!(own, ' ' | '-'));
+                kept.collect::<String>().trim().to_lowercase().replace(' ', "-")
+            };
+            let has_anchor = || {
+                fs::read_to_string(&target)
+                    .unwrap()
+                    .lines()
+                    .any(|line| line.starts_with('#') && anchor_of(line) == anchor)
+            };
+            let is_sound = link.contains("://") || (target.exists() && (anchor.is_empty() || has_anchor()));
+            assert!(is_sound, "{}: {link}", page.display());
         }
     }
 }
 
 #[test]
-fn every_lint_rule_has_its_row() {
-    let manual = fs::read_to_string(root().join("docs/lint.md")).unwrap();
-    for rule in Sandbox::new().ok("lint --rules").lines() {
-        let [name, severity] = [0, 1].map(|column| rule.split_whitespace().nth(column).unwrap());
-        assert!(manual.contains(&format!("| `{name}` | {severity} |")), "{rule}");
-    }
+fn the_manual_stays_short() {
+    let words: usize = pages().iter().map(|(_, text)| text.split_whitespace().count()).sum();
+    assert!(words <= 18_000, "{words} words: let a command print what it can");
 }

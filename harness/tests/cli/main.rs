@@ -1,4 +1,5 @@
 //! The command line, as users run it.
+#![cfg(feature = "cli")]
 
 mod archives;
 mod bad_input;
@@ -8,13 +9,18 @@ mod commands;
 mod conformance;
 mod docs;
 #[cfg(unix)]
+mod every_level;
+#[cfg(unix)]
 mod ordinary_files;
+#[cfg(unix)]
+mod other_formats;
 mod overwriting;
 #[cfg(unix)]
 mod readers;
 mod real_compilers;
 mod released;
 mod saved_text;
+mod shrunk;
 mod tidy;
 
 use std::fs;

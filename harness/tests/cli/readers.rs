@@ -44,3 +44,25 @@ fn a_campaign_that_cannot_run_says_why() {
         Sandbox::new().run(&format!("test-consumer {arguments}")).has(2, cause);
     }
 }
+
+#[test]
+fn what_a_reader_never_tells_is_named_and_what_it_tells_at_times_fails() {
+    const NO_KINDS: &str = r#"sed -E 's/"kind":"[a-z]+",//g'"#;
+    let sandbox = Sandbox::new();
+    let run = |filter: &str| sandbox.run(&format!("{} --cases 2 --jobs 1 --no-reduce", through(&sandbox, filter)));
+    assert!(!run("cat").has(0, "2 passed").stdout.contains("not checked"));
+    run(NO_KINDS).has(0, "not checked, since the reader never gives them: kinds\n");
+    run(r#"sed -E 's/"column":[0-9]+/"column":null/g'"#).has(0, "never gives them: columns\n");
+    run(r#"sed -E 's/"column":[0-9]+/"column":null/2'"#).has(1, "dwarf.wrong-column");
+    let once = shlex::try_quote(sandbox.path("once").to_str().unwrap()).unwrap().into_owned();
+    run(&format!("if [ $1 != --version ] && mkdir {once}; then cat; else {NO_KINDS}; fi"))
+        .has(1, "gives kinds for some files");
+}
+
+#[test]
+#[ignore = "needs llvm-symbolizer-22"]
+fn a_symbolizers_options_in_the_environment_are_no_finding() {
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.command(SCOPESMITH, "test-consumer --tool llvm-symbolizer --cases 2");
+    crate::Ran::of(command.env("LLVM_SYMBOLIZER_OPTS", "--pretty-print")).has(0, "2 passed");
+}

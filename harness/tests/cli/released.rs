@@ -53,3 +53,21 @@ fn a_case_of_version_2_opens_whole_and_can_be_encoded() {
     sandbox.ok("encode computing-2.case --format dwarf -o a.out");
     assert!(sandbox.ok("dump a.out").contains("bump"));
 }
+
+#[test]
+fn a_case_of_version_3_opens_whole_and_can_be_encoded() {
+    let sandbox = released();
+    let printed = sandbox.ok("gen --case nonlocal-3.case");
+    assert!(printed.starts_with("scopesmith case 3") && printed.contains("object {") && printed.contains("return"));
+    sandbox.ok("encode nonlocal-3.case --format kotlin -o A.class");
+    assert!(sandbox.ok("dump A.class").contains("guarded"));
+}
+
+#[test]
+fn a_golden_of_version_2_opens_whole() {
+    let sandbox = released();
+    sandbox.ok("encode computing-2.case --format dwarf -o a.out");
+    sandbox.ok("check a.out --golden block-lines-2.scopes --block-lines");
+    sandbox.ok("encode computing-2.case --format dwarf --dialect start-scope=none -o a.out");
+    sandbox.run("check a.out --golden block-lines-2.scopes --block-lines").has(1, "in scope on lines");
+}

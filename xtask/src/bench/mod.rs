@@ -1,8 +1,11 @@
 //! Measures scopesmith beside its peers, in one run on one machine.
 
+mod at;
 mod measure;
 mod peers;
+mod retrace;
 mod scaling;
+mod stacks;
 
 use std::path::PathBuf;
 
@@ -11,11 +14,13 @@ use xshell::{Shell, cmd};
 
 type Row = fn(&Bench<'_>) -> Result<()>;
 
-const ROWS: [(&str, Row); 7] = [
-    ("at", peers::at),
+const ROWS: [(&str, Row); 9] = [
+    ("at", at::run),
+    ("pdb", peers::pdb),
     ("dump", peers::dump),
     ("lint", peers::lint),
     ("jar", peers::jar),
+    ("retrace", retrace::run),
     ("round-trip", peers::round_trips),
     ("test-compiler", peers::test_compiler),
     ("scaling", scaling::run),
@@ -66,6 +71,20 @@ impl Bench<'_> {
             .run()?;
         }
         Ok(UNPACKED)
+    }
+
+    /// A debug build of scopesmith itself, with full debug information for every crate.
+    fn own_debug_build(&self) -> Result<&'static str> {
+        const COPY: &str = "rust.debug";
+        let (sh, root) = (self.sh, crate::root());
+        let (manifest, target) = (root.join("harness/Cargo.toml"), root.join("target/full-debug"));
+        let settings = ["profile.dev.debug=2", r#"profile.dev.package."*".debug=2"#].map(|own| ["--config", own]);
+        let settings = settings.as_flattened();
+        cmd!(sh, "cargo build --quiet --manifest-path {manifest} --target-dir {target} {settings...}")
+            .env("CARGO_INCREMENTAL", "0")
+            .run()?;
+        sh.copy_file(target.join("debug/scopesmith"), COPY)?;
+        Ok(COPY)
     }
 
     fn kotlin_stdlib(&self) -> Result<PathBuf> {

@@ -1,17 +1,16 @@
 //! The rows that have a peer. Each checks that the two agree before it reports a ratio.
 
 use anyhow::{Context, Result, ensure};
-use serde_json::Value;
 use xshell::cmd;
 
 use super::Bench;
 use super::measure::{Cost, Job, numbers};
+use super::stacks::{addresses, lines_of_addr2line, lines_of_json};
 
-const ADDRESSES: usize = 100_000;
+const PDB_COPIES: usize = 80;
 const ROUND_TRIPS: u32 = 10_000;
-const FORMATS: [&str; 7] = ["dwarf", "kotlin", "kotlin-legacy", "dex", "dex-legacy", "cacao", "ark"];
 
-fn report(work: &str, peer: &str, [ours, theirs]: [Cost; 2], agreement: &str) {
+pub fn report(work: &str, peer: &str, [ours, theirs]: [Cost; 2], agreement: &str) {
     let (speed, memory) = (theirs.seconds / ours.seconds, ours.megabytes / theirs.megabytes);
     println!(
         "{work}: {speed:.1} times as fast, in {memory:.2} of the memory\n  scopesmith: {ours}\n  {peer}: {theirs}\n  {agreement}"
@@ -22,48 +21,63 @@ fn count_lines(text: &str, is_counted: impl Fn(&str) -> bool) -> usize {
     text.lines().filter(|line| is_counted(line.trim_start())).count()
 }
 
-/// Addresses spread evenly over the line table's rows, in a scattered order.
-fn addresses(bench: &Bench<'_>, file: &str) -> Result<Vec<String>> {
+/// Generated programs as clang builds them for Windows, linked over and over until the PDB is large.
+fn large_pdb(bench: &Bench<'_>) -> Result<u64> {
     let Bench { sh, scopesmith, .. } = bench;
-    let dump = cmd!(sh, "{scopesmith} dump {file}").read()?;
-    let starts: Vec<&str> =
-        dump.lines().filter_map(|line| Some(line.strip_prefix("  line ")?.split_once("..")?.0)).collect();
-    ensure!(starts.len() > ADDRESSES, "{file} has too few line rows");
-    Ok((0..ADDRESSES).map(|index| starts[index * 7919 % ADDRESSES * starts.len() / ADDRESSES].to_owned()).collect())
+    sh.write_file(
+        "keep.sh",
+        r#""$@" && for last; do :; done && [ "$last" = --version ] || cp "$last" "$(mktemp XXXXXX.obj)""#,
+    )?;
+    let command = "sh keep.sh clang-22 --target=x86_64-pc-windows-msvc -O2";
+    cmd!(sh, "{scopesmith} test-compiler --lang c --no-run --command {command} --cases 200")
+        .quiet()
+        .ignore_stdout()
+        .run()?;
+    let objects: Vec<_> =
+        sh.read_dir(".")?.into_iter().filter(|path| path.extension().is_some_and(|own| own == "obj")).collect();
+    let mut link =
+        cmd!(sh, "lld-link-22 /debug /opt:noicf /nodefaultlib /dll /noentry /force:unresolved /out:large.exe");
+    for (index, object) in objects.iter().cycle().take(PDB_COPIES * objects.len()).enumerate() {
+        // With one name for all, every copy's records would describe the first copy's code.
+        let (copy, names) = (format!("copy{index}.o"), cmd!(sh, "llvm-nm-22 -gUj {object}").quiet().read()?);
+        let renames = names.lines().map(|name| format!("--redefine-sym={name}={name}.{index}"));
+        cmd!(sh, "llvm-objcopy-22 {renames...} {object} {copy}").quiet().run()?;
+        link = link.arg(copy);
+    }
+    link.arg("/base:0x140000000").quiet().ignore_stderr().run()?;
+    cmd!(sh, "{scopesmith} lint large.pdb").quiet().ignore_stdout().run()?;
+    Ok(sh.current_dir().join("large.pdb").metadata()?.len())
 }
 
-/// Each address's lines, innermost frame first, from `addr2line -afi`.
-fn peer_lines(text: &str) -> Vec<Vec<Option<u64>>> {
-    let line =
-        |place: &str| place.split(" (discriminator").next()?.rsplit(':').next()?.parse().ok().filter(|&line| line != 0);
-    let answers = text.strip_prefix("0x").unwrap_or_default().split("\n0x");
-    answers.map(|answer| answer.lines().skip(2).step_by(2).map(line).collect()).collect()
-}
-
-fn own_lines(text: &str) -> Result<Vec<Vec<Option<u64>>>> {
-    let lines =
-        |answer: Value| answer["frames"].as_array().into_iter().flatten().map(|frame| frame["line"].as_u64()).collect();
-    text.lines().map(|answer| Ok(lines(serde_json::from_str(answer)?))).collect()
-}
-
-pub fn at(bench: &Bench<'_>) -> Result<()> {
-    let (Bench { sh, scopesmith, .. }, file) = (bench, bench.python()?);
-    let (addr2line, all) = (crate::tools::dir().join("bin/addr2line"), addresses(bench, file)?);
-    sh.write_file("addresses", all.join("\n") + "\n")?;
-    for (work, stdin, one) in
-        [("at, 100,000 addresses", Some("addresses"), None), ("at, one address", None, all.get(1))]
-    {
-        let ours = Job::new(cmd!(sh, "{scopesmith} at {file} --frames-only --json {one...}"), stdin, "ours");
-        let theirs = Job::new(cmd!(sh, "{addr2line} -afi -e {file} {one...}"), stdin, "theirs");
-        let costs = bench.medians([&ours, &theirs])?;
-        let (ours, theirs) = (own_lines(&sh.read_file("ours")?)?, peer_lines(&sh.read_file("theirs")?));
-        let differing = ours.iter().zip(&theirs).filter(|(ours, theirs)| ours != theirs).count();
+pub fn pdb(bench: &Bench<'_>) -> Result<()> {
+    const IMAGE_BASE: u64 = 0x1_4000_0000;
+    let (Bench { sh, scopesmith, .. }, megabytes) = (bench, large_pdb(bench)? >> 20);
+    ensure!(megabytes >= 20, "the PDB has only {megabytes} MB");
+    let (pdb_addr2line, all) = (crate::tools::dir().join("bin/pdb-addr2line"), addresses(bench, "large.pdb")?);
+    for some in [&all[..], &all[1..2]] {
+        let with_base = |offset: &String| Ok(format!("{:#x}\n", IMAGE_BASE + u64::from_str_radix(&offset[2..], 16)?));
+        sh.write_file("offsets", some.join("\n") + "\n")?;
+        sh.write_file("addresses", some.iter().map(with_base).collect::<Result<String>>()?)?;
+        let ours = Job::new(cmd!(sh, "{scopesmith} at large.pdb --frames-only --json"), Some("offsets"), "ours");
+        let of_crate = Job::new(cmd!(sh, "{pdb_addr2line} -afi -e large.pdb"), Some("offsets"), "theirs");
+        let [own, of_crate] = bench.medians([&ours, &of_crate])?;
         ensure!(
-            ours.len() == theirs.len() && differing == 0,
-            "{work}: {differing} of {} stacks differ from addr2line's",
-            ours.len()
+            lines_of_json(&sh.read_file("ours")?)? == lines_of_addr2line(&sh.read_file("theirs")?),
+            "some stack differs from pdb-addr2line's"
         );
-        report(work, "addr2line -afi", costs, &format!("depth and lines agree at all {} addresses", ours.len()));
+        let work = format!("at, {} addresses of a PDB of {megabytes} MB", some.len());
+        report(&work, "pdb-addr2line -afi", [own, of_crate], "depth and lines agree at all addresses");
+        let of_llvm = bench.once(&Job::new(
+            cmd!(sh, "timeout 60 llvm-symbolizer-22 --obj large.exe"),
+            Some("addresses"),
+            "theirs",
+        ))?;
+        report(
+            &work,
+            "llvm-symbolizer, stopped at 60 s",
+            [own, of_llvm],
+            "its answers are not compared, since it misreads some lines",
+        );
     }
     Ok(())
 }
@@ -116,7 +130,9 @@ pub fn jar(bench: &Bench<'_>) -> Result<()> {
 pub fn round_trips(bench: &Bench<'_>) -> Result<()> {
     let (Bench { sh, scopesmith, .. }, cases) = (bench, ROUND_TRIPS.to_string());
     println!("round trips a second on one core, with generating each case");
-    for format in FORMATS {
+    let help = cmd!(sh, "{scopesmith} encode --help").read()?;
+    let listed = help.split_once("possible values:").and_then(|(_, rest)| rest.split(']').next());
+    for format in listed.context("`encode --help` lists no formats")?.split(',').map(str::trim) {
         let run = cmd!(sh, "{scopesmith} conformance --cases {cases} --format {format}").env("RAYON_NUM_THREADS", "1");
         let [cost] = bench.medians([&Job::new(run, None, "ours")])?;
         let summary = sh.read_file("ours")?;

@@ -7,10 +7,10 @@
 
 use std::ops::Range;
 
-use super::judge::{Fault, Fit, Judge, is_frame_of, physical_part};
-use super::listing::{Address, Listing};
+use super::judge::{StackError, StackJudge, StackMatch, is_frame_of, physical_part};
+use super::output::{Address, CompilerOutput};
+use crate::language::TrueFrame;
 use crate::model::Frame;
-use crate::program::source::{Language, TrueFrame};
 
 /// One physical frame.
 pub struct Segment {
@@ -21,7 +21,7 @@ pub struct Segment {
     pub found: Vec<Frame>,
     /// What it holds of the true stack.
     pub depths: Range<usize>,
-    pub fit: Result<Fit, Fault>,
+    pub fit: Result<StackMatch, StackError>,
 }
 
 pub struct Alignment {
@@ -31,7 +31,7 @@ pub struct Alignment {
     pub is_rest_lost: bool,
 }
 
-struct Physical {
+struct PhysicalFrame {
     index: usize,
     frames_inside: usize,
     address: Address,
@@ -41,19 +41,23 @@ struct Physical {
 /// Where a physical frame starts in the truth, and how many of its innermost frames are left out.
 type Placement = (usize, usize);
 
-pub fn align(judge: Judge<'_>, listing: &Listing, addresses: &[Address], truth: &[TrueFrame<'_>]) -> Alignment {
+pub fn align(
+    judge: StackJudge<'_>,
+    compiled: &CompilerOutput,
+    addresses: &[Address],
+    truth: &[TrueFrame<'_>],
+) -> Alignment {
     let (mut frames, mut frames_inside, mut is_whole) = (Vec::new(), 0, false);
     for (index, &address) in addresses.iter().enumerate() {
-        let found = address.function.map(|function| listing.stack(function, address.pc)).unwrap_or_default();
+        let found = address.function.map(|function| compiled.stack(function, address.pc)).unwrap_or_default();
         let count = found.len();
         let is_ours = |frame: &Frame| judge.map.callables().iter().any(|callable| is_frame_of(frame, callable));
-        // Kotlin fills default arguments in by a method of its own.
-        let is_bridge = found.last().is_some_and(|frame| frame.function.ends_with("$default"));
+        let is_bridge = found.last().is_some_and(|frame| judge.language.is_bridge_name(&frame.function));
         if found.is_empty() || (index > 0 && !found.iter().any(is_ours)) {
             is_whole = true;
             break;
         } else if index == 0 || !is_bridge {
-            frames.push(Physical { index, frames_inside, address, found });
+            frames.push(PhysicalFrame { index, frames_inside, address, found });
         }
         frames_inside += count;
     }
@@ -69,9 +73,9 @@ pub fn align(judge: Judge<'_>, listing: &Listing, addresses: &[Address], truth: 
         _ => Vec::new(),
     };
     let is_rest_lost = is_whole && solutions.len() == 1;
-    let segment = |(mut frame, (start, left_out)): (Physical, Placement)| {
+    let segment = |(mut frame, (start, left_out)): (PhysicalFrame, Placement)| {
         frame.found.drain(..left_out);
-        let Physical { index, frames_inside, address, found } = frame;
+        let PhysicalFrame { index, frames_inside, address, found } = frame;
         let length = if found.is_empty() { 0 } else { physical_part(&found, &truth[start..]).len() };
         let fit = judge.judge(&found, &truth[start..]);
         Segment {
@@ -90,13 +94,13 @@ pub fn align(judge: Judge<'_>, listing: &Listing, addresses: &[Address], truth: 
 }
 
 struct Aligner<'t, 'a> {
-    judge: Judge<'a>,
+    judge: StackJudge<'a>,
     truth: &'t [TrueFrame<'a>],
 }
 
 impl Aligner<'_, '_> {
     /// Each way to place `frame` at `start` or beyond, with where the next frame would start.
-    fn placements(&self, frame: &Physical, start: usize) -> Vec<(Placement, usize)> {
+    fn placements(&self, frame: &PhysicalFrame, start: usize) -> Vec<(Placement, usize)> {
         let end = |found: &[Frame], start: usize| {
             let fit = self.judge.judge(found, &self.truth[start..]).ok()?;
             Some(
@@ -108,7 +112,7 @@ impl Aligner<'_, '_> {
                     },
             )
         };
-        let may_skip = self.judge.language != Language::Kotlin;
+        let may_skip = self.judge.language.optimisations().makes_tail_calls;
         let starts = (start..self.truth.len()).take(if may_skip { usize::MAX } else { 1 });
         let mut placements: Vec<_> = starts.filter_map(|start| Some(((start, 0), end(&frame.found, start)?))).collect();
         // gcc may split a function, so that its first half calls the second as if that were another.
@@ -123,7 +127,7 @@ impl Aligner<'_, '_> {
     /// Stops at the second solution.
     fn search(
         &self,
-        frames: &[Physical],
+        frames: &[PhysicalFrame],
         start: usize,
         chosen: &mut Vec<Placement>,
         solutions: &mut Vec<Vec<Placement>>,
@@ -139,7 +143,7 @@ impl Aligner<'_, '_> {
     }
 
     /// Places frames while each has one place. One that has none is put where its innermost function next is.
-    fn up_to_misfit(&self, frames: &[Physical], mut start: usize) -> Vec<Placement> {
+    fn up_to_misfit(&self, frames: &[PhysicalFrame], mut start: usize) -> Vec<Placement> {
         let mut placements = Vec::new();
         for frame in frames {
             match self.placements(frame, start)[..] {

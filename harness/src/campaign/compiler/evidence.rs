@@ -1,28 +1,35 @@
-//! What a kept finding shows besides the fault: a source without the recorder, and a debugger's word on it.
+//! Gathers what a compiler's finding shows besides the fault: a source without the recorder, the commands that build it,
+//! and what a debugger prints there.
 
 use std::path::Path;
 
-use super::CompilerChecker;
 use super::judge::source_name;
-use super::listing::Listing;
-use crate::campaign::{Attachment, CampaignError, Failure, Outcome};
+use super::output::CompilerOutput;
+use super::{CompilerChecker, through_d8};
+use crate::campaign::{Attachment, CampaignError, FailureKind, ToolFailure};
+use crate::language::{BatchProgram, Platform, Runtime, SourceFile};
 use crate::model::{Frame, Golden, Pc};
 use crate::program::Case;
-use crate::program::source::{Language, Member, Runtime, SourceFile};
-use crate::tools::compiler::{Debugger, Session};
+use crate::tools::compiler::{Debugger, DebuggerSession, LIBRARY};
+use crate::tools::process::CommandLine;
 
 impl CompilerChecker {
     /// Gives the failure these files, and the commands that build them and show its place.
-    pub(super) fn attach(&self, failure: &mut Failure, files: Vec<SourceFile>, is_pc_true: bool) {
+    pub(super) fn attach(&self, failure: &mut ToolFailure, files: Vec<SourceFile>, is_pc_true: bool) {
         let here = Path::new("");
-        failure.commands = vec![self.compiler.build_command(here, &files).to_string()];
-        if let (Some(function), Some(pc), true) = (&failure.function, failure.pc, is_pc_true) {
+        failure.commands = self.compiler.build_commands(here, &files).iter().map(ToString::to_string).collect();
+        let library = if failure.commands.len() > 1 { format!(":{LIBRARY}") } else { String::new() };
+        if let Some(d8) = self.d8.as_ref().filter(|_| through_d8::is_of_dex(&failure.signature)) {
+            let jar = library.replace(':', " ");
+            failure.commands.push(format!("{} classes/*.class{jar}", through_d8::command(d8, ".")));
+            failure.commands.push("dexdump -d classes.dex".into());
+        } else if let (Some(function), Some(pc), true) = (&failure.function, failure.pc, is_pc_true) {
             let product = self.compiler.product(here).display().to_string();
-            failure.commands.extend(match self.compiler.language {
-                Language::Kotlin => {
-                    function.rsplit_once('.').map(|(class, _)| format!("javap -c -l -p -cp {product} {class}"))
-                }
-                _ => Some(format!("llvm-dwarfdump --lookup={pc} {product}")),
+            failure.commands.extend(match self.compiler.language.platform() {
+                Platform::Jvm => function.rsplit_once('.').map(|(class, _)| {
+                    CommandLine::new("javap").with(["-c", "-l", "-p", "-cp", &(product + &library), class]).to_string()
+                }),
+                Platform::Native => Some(format!("llvm-dwarfdump --lookup={pc} {product}")),
             });
         }
         failure.files = files.into_iter().map(|file| Attachment { path: file.path, bytes: file.text.into() }).collect();
@@ -30,18 +37,18 @@ impl CompilerChecker {
 
     /// The plain source is reported if its build shows the fault too: to a debugger or, without one, by having
     /// the same debug information at the same place. If not, the recorder stays.
-    pub(super) fn with_evidence(&self, case: &Case, kept: Failure) -> Result<Failure, CampaignError> {
-        if kept.outcome != Outcome::Wrong || self.compiler.no_run {
+    pub(super) fn with_evidence(&self, case: &Case, kept: ToolFailure) -> Result<ToolFailure, CampaignError> {
+        if kept.outcome != FailureKind::Wrong || self.compiler.no_run {
             return Ok(kept);
         }
         // What was found in a batch has the batch's names and addresses.
         let Some(alone) = self.failures_like(std::slice::from_ref(case), &kept.signature)?.pop().flatten() else {
             return Ok(kept);
         };
-        let mut failure = Failure { signature: kept.signature, blame: kept.blame, ..alone };
-        let member = [Member { program: &case.program, slot: None }];
+        let mut failure = ToolFailure { signature: kept.signature, blame: kept.blame, ..alone };
+        let member = [BatchProgram { program: &case.program, slot: None }];
         let files = |runtime| self.emit(&member, runtime, true).files;
-        if self.compiler.language == Language::Kotlin {
+        if self.compiler.language.platform() == Platform::Jvm {
             self.attach(&mut failure, files(Runtime::Plain), true);
             return Ok(failure);
         }
@@ -64,29 +71,35 @@ impl CompilerChecker {
                 break;
             }
         }
-        if let Some(sighting) = &mut failure.sighting {
+        if let Some(debugger_evidence) = &mut failure.debugger_evidence {
             let confirming = sessions.iter().find(|session| session.confirms).map(|session| session.command.clone());
             let command = confirming.unwrap_or_else(|| {
-                Debugger::suggestion("./program", self.compiler.language, sighting.stop, &sighting.symptom)
+                Debugger::suggestion(
+                    "./program",
+                    self.compiler.language,
+                    debugger_evidence.stop,
+                    &debugger_evidence.symptom,
+                )
             });
             failure.commands.insert(1, command);
-            sighting.sessions = sessions;
+            debugger_evidence.sessions = sessions;
         }
         Ok(failure)
     }
 
     /// Asks one after the other, until one confirms it. A program that needs a runner is not theirs to run.
-    fn ask_debuggers(&self, product: &Path, failure: &Failure) -> Result<Vec<Session>, CampaignError> {
+    fn ask_debuggers(&self, product: &Path, failure: &ToolFailure) -> Result<Vec<DebuggerSession>, CampaignError> {
         let (mut sessions, timeout) = (Vec::new(), self.compiler.timeout);
-        let Some(sighting) = failure.sighting.as_ref().filter(|_| self.compiler.runner.is_none()) else {
+        let Some(debugger_evidence) = failure.debugger_evidence.as_ref().filter(|_| self.compiler.runner.is_none())
+        else {
             return Ok(sessions);
         };
         for debugger in self.debuggers.get_or_init(|| Debugger::installed(timeout)) {
             sessions.extend(debugger.ask(
                 product,
                 self.compiler.language,
-                sighting.stop,
-                &sighting.symptom,
+                debugger_evidence.stop,
+                &debugger_evidence.symptom,
                 timeout,
             )?);
             if sessions.iter().any(|session| session.confirms) {
@@ -97,18 +110,20 @@ impl CompilerChecker {
     }
 
     /// The failure at the addresses of another build, if that has the same stack and locations there.
-    fn at_same_place(&self, product: &Path, failure: &Failure) -> Option<Failure> {
+    fn at_same_place(&self, product: &Path, failure: &ToolFailure) -> Option<ToolFailure> {
         let old = Golden::parse(failure.found_tree.as_ref()?.as_bytes()).ok()?.tree.functions.pop()?;
         let offset = failure.pc?.0.wrapping_sub(old.ranges().first()?.0);
-        let listing = Listing::read(product, self.compiler.language, None).ok()?;
+        let compiled = CompilerOutput::read(product, self.compiler.language, None).ok()?;
         let text = |stack: &[Frame]| stack.iter().map(Frame::to_string).collect::<Vec<_>>();
         let namesakes =
-            listing.functions().enumerate().filter(|(_, new)| source_name(new.name()) == source_name(old.name()));
+            compiled.functions().enumerate().filter(|(_, new)| source_name(new.name()) == source_name(old.name()));
         namesakes.into_iter().find_map(|(index, new)| {
             let pc = Pc(new.ranges().first()?.0.wrapping_add(offset));
-            let moved = listing.relocated(failure.clone(), index, pc);
-            let has_same_locations =
-                failure.sighting.as_ref().is_none_or(|own| listing.locations(index, pc, &own.symptom) == own.locations);
+            let moved = compiled.relocated(failure.clone(), index, pc);
+            let has_same_locations = failure
+                .debugger_evidence
+                .as_ref()
+                .is_none_or(|own| compiled.locations(index, pc, &own.symptom) == own.locations);
             (new.ranges().len() == old.ranges().len()
                 && text(&moved.found) == text(&failure.found)
                 && has_same_locations)

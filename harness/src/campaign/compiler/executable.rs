@@ -3,10 +3,10 @@
 use object::{Architecture, Object, ObjectSymbol};
 use rustc_hash::FxHashMap;
 
-use crate::format::dwarf::evaluate::{Machine, MachineFrame, Snapshot, Unwinder};
+use crate::format::dwarf::evaluate::{Machine, MachineFrame, SavedState, Unwinder};
+use crate::language::ANCHOR;
 use crate::model::Pc;
-use crate::program::source::ANCHOR;
-use crate::tools::compiler::{Hit, Spot, State};
+use crate::tools::compiler::{CallAddress, Hit, MachineState};
 
 pub struct Executable {
     /// From the symbol table, so that a probe's place owes nothing to debug information.
@@ -18,16 +18,27 @@ pub struct Executable {
     unwinder: Unwinder,
 }
 
+#[derive(Debug, thiserror::Error)]
+pub enum ExecutableError {
+    #[error(transparent)]
+    Headers(#[from] object::Error),
+    #[error("the program has no symbol {ANCHOR}; was it stripped?")]
+    NoAnchor,
+}
+
 impl Executable {
-    pub fn read(bytes: &[u8]) -> Result<Self, String> {
-        let file = object::File::parse(bytes).map_err(|error| error.to_string())?;
-        let anchor =
-            file.symbols().find(|symbol| symbol.name().is_ok_and(|name| name.trim_start_matches('_') == ANCHOR));
+    pub fn read(bytes: &[u8], has_registers: bool) -> Result<Self, ExecutableError> {
+        let file = object::File::parse(bytes)?;
+        let anchor = file.symbols().find(|symbol| symbol.name().is_ok_and(|name| name.ends_with(ANCHOR)));
         let functions = file.symbols().filter(|symbol| symbol.kind() == object::SymbolKind::Text);
         Ok(Self {
-            anchor: anchor.ok_or_else(|| format!("the program has no symbol {ANCHOR}; was it stripped?"))?.address(),
+            anchor: anchor.ok_or(ExecutableError::NoAnchor)?.address(),
             is_arm: file.architecture() == Architecture::Arm,
-            machine: Machine::of(file.architecture()),
+            machine: if has_registers {
+                Machine::of(file.architecture())
+            } else {
+                Machine::without_registers(file.architecture())
+            },
             functions: functions
                 .filter_map(|symbol| Some((symbol.name().ok()?.into(), Pc(symbol.address()))))
                 .collect(),
@@ -40,10 +51,10 @@ impl Executable {
     }
 
     /// `memory` is what the program's global array holds.
-    pub fn snapshot<'h>(&self, hit: &'h Hit<'_>, memory: &[u32]) -> Option<Snapshot<'h>> {
-        let State::Native { anchor, memory: at, address, words } = &hit.state else { return None };
+    pub fn snapshot<'h>(&self, hit: &'h Hit<'_>, memory: &[u32]) -> Option<SavedState<'h>> {
+        let MachineState::Native { anchor, memory: at, address, words } = &hit.state else { return None };
         let data = (*at, memory.iter().flat_map(|cell| cell.to_le_bytes()).collect());
-        Some(Snapshot {
+        Some(SavedState {
             machine: self.machine?,
             words,
             address: *address,
@@ -52,7 +63,7 @@ impl Executable {
         })
     }
 
-    pub fn frames(&self, snapshot: &Snapshot<'_>) -> Vec<MachineFrame> {
+    pub fn frames(&self, snapshot: &SavedState<'_>) -> Vec<MachineFrame> {
         self.unwinder.frames(snapshot)
     }
 
@@ -60,10 +71,10 @@ impl Executable {
     pub fn pcs(&self, hit: &Hit<'_>) -> Vec<Pc> {
         match (self.snapshot(hit, &[]), hit.spot) {
             (Some(snapshot), _) => self.frames(&snapshot).iter().map(|frame| frame.pc).collect(),
-            (None, Spot::Native(offset)) => {
+            (None, CallAddress::Native(offset)) => {
                 vec![Pc((self.anchor.wrapping_add_signed(offset) & !u64::from(self.is_arm)).wrapping_sub(1))]
             }
-            (None, Spot::Jvm(..)) => Vec::new(),
+            (None, CallAddress::Jvm(..)) => Vec::new(),
         }
     }
 }

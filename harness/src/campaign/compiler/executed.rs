@@ -5,18 +5,18 @@ use std::cell::OnceCell;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::align::{Alignment, Segment, align};
-use super::judge::{Fault, Judge, WRONG_VALUE, describe, expected_stack, is_frame_of};
-use super::listing::{Address, Listing, count_inlinings};
-use super::values::{Reading, Stopped};
-use crate::campaign::{FRAMES, Failure, Readings, Sighting, Tally, Verdict};
+use super::judge::{StackError, StackJudge, WRONG_VALUE, describe, expected_stack, is_frame_of};
+use super::output::{Address, CompilerOutput, count_inlinings};
+use super::values::{Reading, StoppedProgram};
+use crate::campaign::{DebuggerEvidence, FRAMES, ReadingCounts, Readings, ToolFailure, Verdict};
 use crate::format::dwarf::evaluate::Stack;
-use crate::model::{Frame, Name, Visible};
-use crate::program::source::{SourceMap, TrueFrame};
-use crate::program::{Execution, Pointee, Visit};
-use crate::tools::compiler::{Hit, State, Stop, Symptom, Trace};
+use crate::language::{SiteMap, TrueFrame};
+use crate::model::{Frame, Name, Pc, Visible};
+use crate::program::{Execution, Int, Pointee, Visit};
+use crate::tools::compiler::{Breakpoint, Hit, MachineState, Symptom, Trace};
 
 /// The visits that have the same true stack and the same physical frames.
-struct Path<'a> {
+struct VisitGroup<'a> {
     truth: Vec<TrueFrame<'a>>,
     addresses: Vec<Address>,
     alignment: Alignment,
@@ -25,7 +25,7 @@ struct Path<'a> {
 
 /// What is known of one segment of a path, once all paths are.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Standing {
+enum SegmentStatus {
     Fits,
     /// It fits, but has no line for some frame.
     Lost,
@@ -33,9 +33,9 @@ enum Standing {
     Wrong,
 }
 
-struct Checker<'a> {
-    judge: Judge<'a>,
-    listing: &'a Listing,
+struct VisitChecker<'a> {
+    judge: StackJudge<'a>,
+    compiled: &'a CompilerOutput,
     /// The stack at every call and probe that the program has.
     possible: OnceCell<Vec<Vec<TrueFrame<'a>>>>,
     /// If given, faults of other variables are passed over.
@@ -46,34 +46,35 @@ struct Checker<'a> {
 
 /// The trace must have the interpreter's probes.
 pub fn check(
-    map: &SourceMap,
+    map: &SiteMap,
     execution: &Execution,
     trace: &Trace<'_>,
-    listing: &Listing,
+    compiled: &CompilerOutput,
     watched: Option<&str>,
 ) -> Verdict {
-    let judge = Judge { map, language: listing.language, is_legacy: listing.is_legacy };
+    let judge = StackJudge { map, language: compiled.language, is_legacy: compiled.is_legacy };
     let (mut paths, mut known, mut path_of_visit) = (Vec::new(), FxHashMap::default(), Vec::new());
     for (first_visit, (visit, hit)) in execution.visits.iter().zip(&trace.hits).enumerate() {
-        let key = (visit.frames.iter().map(|frame| frame.statement).collect::<Vec<_>>(), listing.addresses(hit));
+        let key = (visit.frames.iter().map(|frame| frame.statement).collect::<Vec<_>>(), compiled.addresses(hit));
         path_of_visit.push(*known.entry(key).or_insert_with_key(|(statements, addresses)| {
             let truth: Vec<_> = statements.iter().map(|&statement| map.frame_at(statement)).collect();
-            let alignment = align(judge, listing, addresses, &truth);
-            paths.push(Path { truth, addresses: addresses.clone(), alignment, first_visit });
+            let alignment = align(judge, compiled, addresses, &truth);
+            paths.push(VisitGroup { truth, addresses: addresses.clone(), alignment, first_visit });
             paths.len() - 1
         }));
     }
-    let mut checker = Checker {
+    let mut checker = VisitChecker {
         judge,
-        listing,
+        compiled,
         watched,
         possible: OnceCell::new(),
         verdict: Verdict::default(),
         readings: Readings::new(),
     };
-    let standings = checker.check_frames(&paths);
+    let statuses = checker.check_frames(&paths);
     for (index, ((visit, hit), path)) in execution.visits.iter().zip(&trace.hits).zip(path_of_visit).enumerate() {
-        checker.check_values(index, visit, hit, &paths[path], &standings[path]);
+        checker.check_slots(index, hit, &paths[path]);
+        checker.check_values(index, visit, hit, &paths[path], &statuses[path]);
     }
     Verdict { readings: Some(checker.readings), ..checker.verdict }
 }
@@ -88,9 +89,74 @@ fn may_be_merged_at_start<'s, 'a: 's>(found: &[Frame], stacks: impl Iterator<Ite
     stacks.filter(|stack| stack.last().is_some_and(is_at_start)).nth(1).is_some()
 }
 
-impl<'a> Checker<'a> {
-    /// Gives the standing of each segment of each path, up to the first whose frames are in doubt.
-    fn check_frames(&mut self, paths: &[Path<'a>]) -> Vec<Vec<Standing>> {
+/// For each true frame, the segment and the frame in it that show it, or else what its absence means for its variables.
+fn where_shown<'p>(
+    hit: &Hit<'_>,
+    path: &'p VisitGroup<'_>,
+    statuses: &[SegmentStatus],
+) -> Vec<Result<(&'p Segment, usize), Reading>> {
+    let segments = &path.alignment.segments;
+    let is_settled = statuses.len() == segments.len() && statuses.iter().all(|&status| status == SegmentStatus::Fits);
+    let rest = match hit.state {
+        MachineState::Unknown => Reading::Unreadable,
+        _ if (is_settled && path.alignment.is_rest_lost) || statuses.last() == Some(&SegmentStatus::Lost) => {
+            Reading::Lost
+        }
+        _ => Reading::Ambiguous,
+    };
+    let mut shown_as = vec![Err(rest); path.truth.len()];
+    let mut placed = 0;
+    for (segment, _) in segments.iter().zip(statuses).filter(|(_, status)| **status == SegmentStatus::Fits) {
+        shown_as[placed.min(segment.depths.start)..segment.depths.start].fill(Err(Reading::Lost));
+        for (frame, depth) in segment.fit.iter().flat_map(|fit| fit.depths.iter().enumerate()) {
+            depth.iter().for_each(|depth| shown_as[segment.depths.start + depth] = Ok((segment, frame)));
+        }
+        placed = segment.depths.end;
+    }
+    shown_as
+}
+
+/// `expression` is a variable of `frame`, or a part of one.
+fn wrong_value(
+    probe: u32,
+    frame: &TrueFrame<'_>,
+    expression: String,
+    truth: Int,
+    shown: i128,
+) -> (StackError, Symptom) {
+    let (holder, value) = (describe(frame.callable), truth.value());
+    let message = format!("at probe {probe}, {expression} in {holder} is {value}, but is shown as {shown}");
+    let (is_signed, truth, shown) = (truth.ty.is_signed, value.to_string(), shown.to_string());
+    (StackError::plain(WRONG_VALUE, message), Symptom::Value { expression, truth, shown, is_signed })
+}
+
+/// The program as a debugger finds it at this hit.
+fn stopped_at<'s>(
+    compiled: &'s CompilerOutput,
+    visit: &Visit,
+    hit: &'s Hit<'_>,
+    path: &VisitGroup<'_>,
+    symbol_address: &'s dyn Fn(&str) -> Option<Pc>,
+) -> StoppedProgram<'s> {
+    let native = compiled
+        .executable
+        .as_ref()
+        .and_then(|executable| Some((executable, executable.snapshot(hit, &visit.globals.memory)?)));
+    match (native, &hit.state) {
+        (Some((executable, snapshot)), _) => {
+            let functions =
+                path.addresses.iter().map(|address| address.function.map(|function| compiled.function(function)));
+            let frames = executable.frames(&snapshot).into_iter().zip(functions).collect();
+            StoppedProgram::Native(Stack { snapshot, frames, symbol_address })
+        }
+        (None, MachineState::Jvm(frames)) => StoppedProgram::Jvm(frames),
+        _ => StoppedProgram::Unknown,
+    }
+}
+
+impl<'a> VisitChecker<'a> {
+    /// Gives the status of each segment of each path, up to the first whose frames are in doubt.
+    fn check_frames(&mut self, paths: &[VisitGroup<'a>]) -> Vec<Vec<SegmentStatus>> {
         let mut meanings: FxHashMap<Address, FxHashSet<Vec<Option<usize>>>> = FxHashMap::default();
         for path in paths {
             for Segment { address, depths, .. } in &path.alignment.segments {
@@ -98,29 +164,29 @@ impl<'a> Checker<'a> {
                 meanings.entry(*address).or_default().insert(sites.collect());
             }
         }
-        let mut settled: FxHashMap<Address, Standing> = FxHashMap::default();
-        let of_path = |path: &Path<'a>| {
+        let mut settled: FxHashMap<Address, SegmentStatus> = FxHashMap::default();
+        let of_path = |path: &VisitGroup<'a>| {
             if let Some(&address) = path.addresses.first().filter(|_| path.alignment.segments.is_empty())
-                && settled.insert(address, Standing::Lost).is_none()
+                && settled.insert(address, SegmentStatus::Lost).is_none()
             {
                 ["probes", "probes-lost"].into_iter().for_each(|figure| self.verdict.count(figure, 1));
             }
-            let mut standings = Vec::new();
+            let mut statuses = Vec::new();
             for segment in &path.alignment.segments {
                 let is_shared = segment.address.is_folded || meanings[&segment.address].len() > 1;
-                let standing =
+                let status =
                     *settled.entry(segment.address).or_insert_with(|| self.check_segment(path, segment, is_shared));
-                standings.push(standing);
-                if standing != Standing::Fits {
+                statuses.push(status);
+                if status != SegmentStatus::Fits {
                     break;
                 }
             }
-            standings
+            statuses
         };
         paths.iter().map(of_path).collect()
     }
 
-    fn check_segment(&mut self, path: &Path<'a>, segment: &Segment, is_shared: bool) -> Standing {
+    fn check_segment(&mut self, path: &VisitGroup<'a>, segment: &Segment, is_shared: bool) -> SegmentStatus {
         let (found, truth, is_probe) = (&segment.found, &path.truth[segment.depths.start..], segment.physical == 0);
         let [all, ambiguous, lost, wrong] = match is_probe {
             true => ["probes", "probes-ambiguous", "probes-lost", "probes-wrong"],
@@ -128,7 +194,7 @@ impl<'a> Checker<'a> {
         };
         self.verdict.count(all, 1);
         count_inlinings(&mut self.verdict, found);
-        let bad_call_line = segment.address.function.and_then(|function| self.listing.bad_call_line(function));
+        let bad_call_line = segment.address.function.and_then(|function| self.compiled.bad_call_line(function));
         bad_call_line.into_iter().for_each(|failure| self.verdict.fail(failure));
         let faults = match &segment.fit {
             Ok(fit) => self
@@ -151,76 +217,86 @@ impl<'a> Checker<'a> {
             let mut others = possible.iter().filter(is_same_kind);
             may_be_merged_at_start(found, others.clone()) || others.any(|other| self.judge.is_flawless(found, other))
         };
-        if is_shared || (!faults.is_empty() && self.listing.may_merge_code() && fits_another()) {
+        if is_shared || (!faults.is_empty() && self.judge.language.optimisations().merges_code && fits_another()) {
             self.verdict.count(ambiguous, 1);
-            return Standing::Ambiguous;
+            return SegmentStatus::Ambiguous;
         }
         self.verdict.checked += 1;
         if !faults.is_empty() {
             self.verdict.count(wrong, 1);
         }
         for (fault, frame, symptom) in faults {
-            self.fail(path, segment, fault, Stop { skipped: path.first_visit, frame }, symptom);
+            self.fail(path, segment, fault, Breakpoint { skipped: path.first_visit, frame }, symptom);
         }
-        let Ok(fit) = &segment.fit else { return Standing::Wrong };
+        let Ok(fit) = &segment.fit else { return SegmentStatus::Wrong };
         self.verdict.count(lost, fit.lacks_frames.into());
         if is_probe {
             self.verdict.count("variables", fit.variables_in_scope);
             self.verdict.count("variables-lost", fit.variables_lost);
         }
         // The legacy names lose call lines without merging anything.
-        if fit.lacks_frames && (!self.listing.is_legacy || fit.depths.is_empty()) {
-            Standing::Lost
+        if fit.lacks_frames && (!self.compiled.is_legacy || fit.depths.is_empty()) {
+            SegmentStatus::Lost
         } else {
-            Standing::Fits
+            SegmentStatus::Fits
         }
     }
 
     /// `stop`'s frame is an index into the segment's.
-    fn fail(&mut self, path: &Path<'a>, segment: &Segment, fault: Fault, stop: Stop, symptom: Symptom) {
-        let (listing, Address { function, pc, .. }) = (self.listing, segment.address);
-        let Some(function) = function.filter(|_| self.verdict.failure(&listing.signature(&fault)).is_none()) else {
+    fn fail(
+        &mut self,
+        path: &VisitGroup<'a>,
+        segment: &Segment,
+        fault: StackError,
+        stop: Breakpoint,
+        symptom: Symptom,
+    ) {
+        let (compiled, Address { function, pc, .. }) = (self.compiled, segment.address);
+        let Some(function) = function.filter(|_| self.verdict.failure(&compiled.signature(&fault)).is_none()) else {
             return;
         };
         if self.watched.is_some_and(|watched| symptom.variable() != Some(watched)) {
             return;
         }
-        let locations = listing.locations(function, pc, &symptom);
-        let stop = Stop { frame: 1 + segment.frames_inside + stop.frame, ..stop };
+        let locations = compiled.locations(function, pc, &symptom);
+        let stop = Breakpoint { frame: 1 + segment.frames_inside + stop.frame, ..stop };
         let expected = expected_stack(self.judge.map, &segment.found, &path.truth[segment.depths.start..]);
-        let sighting = Some(Sighting { stop, symptom, locations, sessions: Vec::new() });
-        self.verdict.fail(Failure { sighting, ..listing.failure(fault, function, pc, expected) });
+        let debugger_evidence = Some(DebuggerEvidence { stop, symptom, locations, sessions: Vec::new() });
+        self.verdict.fail(ToolFailure { debugger_evidence, ..compiled.failure(fault, function, pc, expected) });
     }
 
-    fn check_values(&mut self, index: usize, visit: &Visit, hit: &Hit<'_>, path: &Path<'a>, standings: &[Standing]) {
-        let (map, listing, segments) = (self.judge.map, self.listing, &path.alignment.segments);
-        let probe = map.own_number(hit.site);
-        let frames = match standings.first() {
-            Some(Standing::Fits) => Reading::Right,
-            Some(Standing::Lost) | None => Reading::Lost,
-            Some(Standing::Ambiguous | Standing::Wrong) => Reading::Ambiguous,
+    /// A debugger then shows none of the frame's variables, and says that its debug information is inconsistent.
+    fn check_slots(&mut self, index: usize, hit: &Hit<'_>, path: &VisitGroup<'a>) {
+        let MachineState::Jvm(frames) = &hit.state else { return };
+        for segment in &path.alignment.segments {
+            let Some(variable) = frames.get(segment.physical).and_then(|frame| frame.without_value.first()) else {
+                continue;
+            };
+            let message = format!("{variable} is listed, but the JVM says that its slot holds no such value");
+            let (stop, symptom) =
+                (Breakpoint { skipped: index, frame: 0 }, Symptom::Listed { variable: (*variable).into() });
+            self.fail(path, segment, StackError::plain("variable-without-value", message), stop, symptom);
+        }
+    }
+
+    fn check_values(
+        &mut self,
+        index: usize,
+        visit: &Visit,
+        hit: &Hit<'_>,
+        path: &VisitGroup<'a>,
+        statuses: &[SegmentStatus],
+    ) {
+        let (map, compiled) = (self.judge.map, self.compiled);
+        let probe = map.own_number(hit.probe);
+        let frames = match statuses.first() {
+            Some(SegmentStatus::Fits) => Reading::Right,
+            Some(SegmentStatus::Lost) | None => Reading::Lost,
+            Some(SegmentStatus::Ambiguous | SegmentStatus::Wrong) => Reading::Ambiguous,
         };
         self.note(probe, &FRAMES.into(), &frames);
 
-        // For each true frame, the segment and the frame that show it, or else what that means for its variables.
-        let is_settled =
-            standings.len() == segments.len() && standings.iter().all(|&standing| standing == Standing::Fits);
-        let rest = match hit.state {
-            State::Unknown => Reading::Unreadable,
-            _ if (is_settled && path.alignment.is_rest_lost) || standings.last() == Some(&Standing::Lost) => {
-                Reading::Lost
-            }
-            _ => Reading::Ambiguous,
-        };
-        let mut shown_as = vec![Err(rest); visit.frames.len()];
-        let mut placed = 0;
-        for (segment, _) in segments.iter().zip(standings).filter(|(_, standing)| **standing == Standing::Fits) {
-            shown_as[placed.min(segment.depths.start)..segment.depths.start].fill(Err(Reading::Lost));
-            for (frame, depth) in segment.fit.iter().flat_map(|fit| fit.depths.iter().enumerate()) {
-                depth.iter().for_each(|depth| shown_as[segment.depths.start + depth] = Ok((segment, frame)));
-            }
-            placed = segment.depths.end;
-        }
+        let shown_as = where_shown(hit, path, statuses);
         let listed = |depth: usize, name: &Name| -> Option<(usize, &Visible)> {
             let &(segment, frame) = shown_as[depth].as_ref().ok()?;
             Some((segment.physical, segment.found[frame].variables.iter().find(|shown| shown.name == *name)?))
@@ -229,21 +305,8 @@ impl<'a> Checker<'a> {
         let find =
             |target: Pointee| listed(depth_of(target.variable.level), map.printed_name(target.variable.declaration)?);
 
-        let symbol_address = |name: &str| listing.executable.as_ref()?.function_named(name);
-        let native = listing
-            .executable
-            .as_ref()
-            .and_then(|executable| Some((executable, executable.snapshot(hit, &visit.globals.memory)?)));
-        let stopped = match (native, &hit.state) {
-            (Some((executable, snapshot)), _) => {
-                let functions =
-                    path.addresses.iter().map(|address| address.function.map(|function| listing.function(function)));
-                let frames = executable.frames(&snapshot).into_iter().zip(functions).collect();
-                Stopped::Native(Stack { snapshot, frames, symbol_address: &symbol_address })
-            }
-            (None, State::Jvm(frames)) => Stopped::Jvm(frames),
-            _ => Stopped::Unknown,
-        };
+        let symbol_address = |name: &str| compiled.executable.as_ref()?.function_named(name);
+        let stopped = stopped_at(compiled, visit, hit, path, &symbol_address);
         for (depth, running) in visit.frames.iter().enumerate() {
             for (variable, truth) in &running.variables {
                 let Some(name) = map.printed_name(variable.declaration) else { continue };
@@ -261,21 +324,8 @@ impl<'a> Checker<'a> {
                 self.count(&reading);
                 self.note(probe, name, &reading);
                 if let (Reading::Wrong { part, truth, shown }, &Ok((segment, frame))) = (reading, &shown_as[depth]) {
-                    let (holder, value) = (describe(path.truth[depth].callable), truth.value());
-                    let message = format!("at probe {probe}, {part} in {holder} is {value}, but is shown as {shown}");
-                    let symptom = Symptom::Value {
-                        expression: part,
-                        truth: value.to_string(),
-                        shown: shown.to_string(),
-                        is_signed: truth.ty.is_signed,
-                    };
-                    self.fail(
-                        path,
-                        segment,
-                        Fault::plain(WRONG_VALUE, message),
-                        Stop { skipped: index, frame },
-                        symptom,
-                    );
+                    let (error, symptom) = wrong_value(probe, &path.truth[depth], part, truth, shown);
+                    self.fail(path, segment, error, Breakpoint { skipped: index, frame }, symptom);
                 }
             }
         }
@@ -296,7 +346,7 @@ impl<'a> Checker<'a> {
     }
 
     fn note(&mut self, probe: u32, name: &Name, reading: &Reading) {
-        let tally: &mut Tally = self.readings.entry(probe).or_default().entry(name.clone()).or_default();
+        let tally: &mut ReadingCounts = self.readings.entry(probe).or_default().entry(name.clone()).or_default();
         tally.all += 1;
         match reading {
             Reading::Right => tally.right += 1,

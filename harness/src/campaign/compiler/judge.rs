@@ -1,10 +1,10 @@
-//! Holds one stack from debug information to one that the program can have.
+//! Checks one stack from debug information against one that the program can have.
 //!
 //! What is found must be the innermost part of the truth: the calls beyond it were not inlined.
 
+use crate::language::{self, Callable, Language, Platform, SiteMap, TrueFrame};
 use crate::model::{Frame, FrameKind, Name, Position, State, Visible};
-use crate::program::Spot;
-use crate::program::source::{Callable, Language, SourceMap, TrueFrame};
+use crate::program::LineColumn;
 use crate::tools::compiler::Symptom;
 
 pub const WRONG_VALUE: &str = "wrong-value";
@@ -13,22 +13,22 @@ pub const WRONG_COLUMN: &str = "wrong-column";
 
 /// Something false.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fault {
+pub struct StackError {
     pub kind: &'static str,
     /// What tells this fault from others of its kind. It must not change as a program shrinks.
     pub context: &'static str,
     pub message: String,
 }
 
-impl Fault {
+impl StackError {
     pub fn plain(kind: &'static str, message: String) -> Self {
         Self { kind, context: "", message }
     }
 }
 
 /// A fault that leaves the frames right, and so hides no other.
-pub struct Detail {
-    pub fault: Fault,
+pub struct FrameError {
+    pub fault: StackError,
     /// An index into the stack that was found.
     pub frame: usize,
     pub symptom: Symptom,
@@ -36,7 +36,7 @@ pub struct Detail {
 
 /// A stack whose frames and lines have nothing false in them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Fit {
+pub struct StackMatch {
     /// Each frame's index in the truth. The outer half of a split function has none, and where code was merged
     /// the list is empty.
     pub depths: Vec<Option<usize>>,
@@ -48,9 +48,9 @@ pub struct Fit {
 }
 
 #[derive(Clone, Copy)]
-pub struct Judge<'a> {
-    pub map: &'a SourceMap,
-    pub language: Language,
+pub struct StackJudge<'a> {
+    pub map: &'a SiteMap,
+    pub language: &'static dyn Language,
     pub is_legacy: bool,
 }
 
@@ -60,13 +60,14 @@ pub fn is_frame_of(frame: &Frame, callable: &Callable) -> bool {
         Some(name) => frame.kind != FrameKind::Lambda && source_name(&frame.function) == name.as_str(),
         None => {
             frame.kind == FrameKind::Lambda
-                || ["operator()", "{closure"].iter().any(|name| frame.function.starts_with(name))
+                || language::ALL.iter().any(|language| language.is_lambda_name(&frame.function))
         }
     }
 }
 
 /// Without template arguments, and without the marks of a compiler's copies: `.part.0`, `$default`, `-WZ4Q5Ns`.
 pub fn source_name(name: &str) -> &str {
+    let name = language::ALL.iter().find_map(|language| language.unqualified(name)).unwrap_or(name);
     name.split(['<', '.', '$', '-']).next().unwrap_or(name)
 }
 
@@ -74,9 +75,9 @@ pub fn describe(callable: &Callable) -> String {
     callable.name.as_ref().map_or_else(|| format!("the lambda at {}:{}", callable.file, callable.line), Name::to_string)
 }
 
-impl Judge<'_> {
-    pub fn judge(self, found: &[Frame], truth: &[TrueFrame<'_>]) -> Result<Fit, Fault> {
-        let mut fit = Fit::default();
+impl StackJudge<'_> {
+    pub fn judge(self, found: &[Frame], truth: &[TrueFrame<'_>]) -> Result<StackMatch, StackError> {
+        let mut fit = StackMatch::default();
         let mut depth = 0;
         for frame in found {
             // gcc may split a function, and inline the part back under a call on the function's first line.
@@ -87,7 +88,7 @@ impl Judge<'_> {
             let placed = expected.map(|expected| self.position(&frame.position, expected, depth));
             match placed {
                 Some(Ok(is_known)) => fit.lacks_frames |= !is_known,
-                _ if is_rest_of_inner && matches!(self.language, Language::C | Language::Cpp) => {
+                _ if is_rest_of_inner && self.language.optimisations().splits_functions => {
                     fit.depths.push(None);
                     continue;
                 }
@@ -102,19 +103,19 @@ impl Judge<'_> {
     }
 
     /// The false columns, and the variables listed outside their blocks, in a stack that fits.
-    pub fn details(self, found: &[Frame], truth: &[TrueFrame<'_>], fit: &Fit) -> Vec<Detail> {
+    pub fn details(self, found: &[Frame], truth: &[TrueFrame<'_>], fit: &StackMatch) -> Vec<FrameError> {
         let mut details = Vec::new();
         for (index, (frame, depth)) in found.iter().zip(&fit.depths).enumerate() {
             // A frame without a line stands for several places, and so may those around it.
             let Some(line) = frame.position.line else { break };
             let Some(TrueFrame { callable, site: Some(site) }) = depth.map(|depth| truth[depth]) else { continue };
             let name = describe(callable);
-            if let Some(column) = frame.position.column.filter(|&column| !site.holds(Spot { line, column })) {
+            if let Some(column) = frame.position.column.filter(|&column| !site.holds(LineColumn { line, column })) {
                 let [start, end] = [site.start, site.end].map(|spot| format!("{}:{}", spot.line, spot.column));
                 let message =
                     format!("{name} stands at a call from {start} to {end}, but is said to stand at {line}:{column}");
-                details.push(Detail {
-                    fault: Fault::plain(WRONG_COLUMN, message),
+                details.push(FrameError {
+                    fault: StackError::plain(WRONG_COLUMN, message),
                     frame: index,
                     symptom: Symptom::Column { line, column },
                 });
@@ -125,8 +126,8 @@ impl Judge<'_> {
                     && !self.map.is_in_block_of(&shown.name, site)
                     && !shown.value.as_ref().is_some_and(|value| value.is_hoisted)
             };
-            details.extend(frame.variables.iter().filter(has_leaked).map(|shown| Detail {
-                fault: Fault::plain(
+            details.extend(frame.variables.iter().filter(has_leaked).map(|shown| FrameError {
+                fault: StackError::plain(
                     NOT_IN_SCOPE,
                     format!("{} is listed in {name} at line {line}, which is outside its block", shown.name),
                 ),
@@ -143,7 +144,7 @@ impl Judge<'_> {
     }
 
     /// Whether the position is known, if it is not false.
-    fn position(self, found: &Position, expected: &TrueFrame<'_>, depth: usize) -> Result<bool, Fault> {
+    fn position(self, found: &Position, expected: &TrueFrame<'_>, depth: usize) -> Result<bool, StackError> {
         let (callable, Some(site)) = (expected.callable, expected.site) else { return Ok(true) };
         let (Some(file), Some(line)) = (&found.file, found.line) else { return Ok(false) };
         let is_same_file =
@@ -159,15 +160,26 @@ impl Judge<'_> {
         let (name, file) = (describe(callable), Name::from(file.rsplit(['/', '\\']).next().unwrap_or(file)));
         let message =
             format!("{name} stands at {}:{}, but is said to stand at {file}:{line}", callable.file, site.start.line);
-        Err(Fault { kind, context: if callable.name.is_some() { "in-function" } else { "in-lambda" }, message })
+        Err(StackError { kind, context: if callable.name.is_some() { "in-function" } else { "in-lambda" }, message })
     }
 
-    fn variables(self, frame: &Frame, truth: &[TrueFrame<'_>], depth: usize, fit: &mut Fit) -> Result<(), Fault> {
+    fn variables(
+        self,
+        frame: &Frame,
+        truth: &[TrueFrame<'_>],
+        depth: usize,
+        fit: &mut StackMatch,
+    ) -> Result<(), StackError> {
         let TrueFrame { callable, site } = truth[depth];
         // Only the program's own names end in a digit. Compilers add others, such as `this` and `__closure`.
         let is_ours = |name: &Name| name.starts_with(char::is_alphabetic) && name.ends_with(char::is_numeric);
         let may_show = |name: &Name| self.map.lexical_chain(callable).any(|source| source.variables.contains(name));
-        if let Some(foreign) = frame.variables.iter().find(|shown| is_ours(&shown.name) && !may_show(&shown.name)) {
+        // Kotlin's tables cannot say that a lambda was written outside the object that it is inlined into.
+        let object = truth[depth + 1..].iter().map(|outer| outer.callable).find(|outer| outer.is_of_object());
+        let is_of_object =
+            |shown: &Visible| shown.inherited && object.is_some_and(|own| own.variables.contains(&shown.name));
+        let is_foreign = |shown: &&Visible| is_ours(&shown.name) && !may_show(&shown.name) && !is_of_object(shown);
+        if let Some(foreign) = frame.variables.iter().find(is_foreign) {
             return Err(self.foreign_variable(&foreign.name, truth, depth));
         }
         for name in site.iter().flat_map(|site| &site.in_scope) {
@@ -179,12 +191,12 @@ impl Judge<'_> {
         Ok(())
     }
 
-    fn foreign_variable(self, name: &Name, truth: &[TrueFrame<'_>], depth: usize) -> Fault {
+    fn foreign_variable(self, name: &Name, truth: &[TrueFrame<'_>], depth: usize) -> StackError {
         let (holder, owns) = (truth[depth].callable, |callable: &Callable| callable.variables.contains(name));
         let owner =
             self.map.callables().iter().find(|callable| owns(callable)).map_or_else(|| "nobody".into(), describe);
-        let has_numbers = self.language == Language::Kotlin && !self.is_legacy;
-        Fault {
+        let has_numbers = self.language.platform() == Platform::Jvm && !self.is_legacy;
+        StackError {
             kind: if has_numbers { "foreign-scope-number" } else { "foreign-variable" },
             context: if holder.name.is_some() { "in-function" } else { "in-lambda" },
             message: format!("the variable {name} belongs to {owner}, but is shown in {}", describe(holder)),
@@ -204,8 +216,8 @@ pub fn are_frames_right(found: &[Frame], truth: &[TrueFrame<'_>]) -> bool {
 }
 
 /// Says how the names of `found` fail to be those that `truth` starts with.
-fn wrong_frames(found: &[Frame], truth: &[TrueFrame<'_>]) -> Result<Fit, Fault> {
-    let fault = |kind, message| Err(Fault::plain(kind, message));
+fn wrong_frames(found: &[Frame], truth: &[TrueFrame<'_>]) -> Result<StackMatch, StackError> {
+    let fault = |kind, message| Err(StackError::plain(kind, message));
     let (mut rest, mut missing) = (truth.iter(), None);
     let is_subsequence = found.iter().all(|frame| {
         rest.any(|expected| {
@@ -217,7 +229,7 @@ fn wrong_frames(found: &[Frame], truth: &[TrueFrame<'_>]) -> Result<Fit, Fault> 
     if let Some(missing) = missing.filter(|_| is_subsequence) {
         // An optimiser that merges code keeps the frames that the copies share, and says that it knows no line.
         if found.iter().any(|frame| frame.position.line.is_none()) {
-            return Ok(Fit { lacks_frames: true, ..Fit::default() });
+            return Ok(StackMatch { lacks_frames: true, ..StackMatch::default() });
         }
         return fault("missing-frame", format!("the frame of {} is missing", describe(missing)));
     }
@@ -245,7 +257,7 @@ pub fn physical_part<'t, 'a>(found: &[Frame], truth: &'t [TrueFrame<'a>]) -> &'t
 }
 
 /// The stack that should have been found. It takes from `found` what is the compiler's to choose, so that a diff shows only the fault.
-pub fn expected_stack(map: &SourceMap, found: &[Frame], truth: &[TrueFrame<'_>]) -> Vec<Frame> {
+pub fn expected_stack(map: &SiteMap, found: &[Frame], truth: &[TrueFrame<'_>]) -> Vec<Frame> {
     let truth = physical_part(found, truth);
     let is_aligned = found.len() == truth.len();
     let frame = |(depth, &TrueFrame { callable, site }): (usize, &TrueFrame<'_>)| {

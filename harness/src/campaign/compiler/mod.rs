@@ -6,23 +6,28 @@ mod evidence;
 mod executable;
 mod executed;
 mod judge;
-mod listing;
-mod possible;
+mod output;
+mod planted;
 mod results;
+mod second_reading;
 #[cfg(test)]
 mod tests;
+mod through_d8;
 mod values;
+mod without_running;
 
 use std::sync::OnceLock;
 
 use tempfile::TempDir;
 
-use self::batch::{Build, Stop, Tested};
+use self::batch::{BatchError, BuildOptions, InterpretedProgram};
 use self::judge::{NOT_IN_SCOPE, WRONG_COLUMN, WRONG_VALUE};
-use super::{CampaignError, Checker, Failure, Outcome, Signature, Subject, Verdict};
-use crate::program::source::Language;
+pub use self::planted::JUDGE;
+use super::{CampaignError, Checker, FailureKind, Signature, Subject, ToolFailure, Verdict};
+use crate::language;
 use crate::program::{Case, computing_features, features};
-use crate::tools::compiler::{Blame, Compiler, Debugger, Passes, Suspect, Trial};
+use crate::tools::compiler::{Blame, Compiler, Debugger, PassBuild, PassFilter, Passes};
+use crate::tools::process::CommandLine;
 
 /// A failing batch of more programs is halved. A smaller one is taken apart.
 const MAX_TAKEN_APART: usize = 8;
@@ -35,6 +40,8 @@ pub struct CompilerChecker {
     compiler: Compiler,
     subject: Subject,
     passes: Passes,
+    /// If given, classes are also judged as the dex that it makes of them.
+    d8: Option<CommandLine>,
     debuggers: OnceLock<Vec<Debugger>>,
     has_jdk: OnceLock<bool>,
     /// Known only once a build of several units has failed.
@@ -56,12 +63,11 @@ impl Checker for CompilerChecker {
     }
 
     fn generate(&self, seed: u64, size: usize) -> Case {
-        self.compiler.language.generate(seed, size)
+        language::generate(self.compiler.language, seed, size)
     }
 
     fn batch_size(&self) -> usize {
-        // kotlinc takes seconds to start.
-        if self.compiler.language == Language::Kotlin { 100 } else { 50 }
+        self.compiler.language.batch_size()
     }
 
     fn check(&self, cases: &[Case]) -> Result<Vec<Verdict>, CampaignError> {
@@ -74,11 +80,11 @@ impl Checker for CompilerChecker {
         Ok(verdicts)
     }
 
-    fn screen(&self, cases: &[Case], signature: &Signature) -> Result<Vec<Option<Failure>>, CampaignError> {
+    fn screen(&self, cases: &[Case], signature: &Signature) -> Result<Vec<Option<ToolFailure>>, CampaignError> {
         self.failures_like(cases, signature)
     }
 
-    fn confirm(&self, case: &Case, signature: &Signature) -> Result<Option<Failure>, CampaignError> {
+    fn confirm(&self, case: &Case, signature: &Signature) -> Result<Option<ToolFailure>, CampaignError> {
         let Some(mut failure) = self.failures_like(std::slice::from_ref(case), signature)?.pop().flatten() else {
             return Ok(None);
         };
@@ -90,7 +96,7 @@ impl Checker for CompilerChecker {
         Ok(Some(failure).filter(|failure| failure.signature == *signature))
     }
 
-    fn document(&self, case: &Case, failure: Failure) -> Result<Failure, CampaignError> {
+    fn document(&self, case: &Case, failure: ToolFailure) -> Result<ToolFailure, CampaignError> {
         self.with_evidence(case, failure)
     }
 
@@ -100,7 +106,8 @@ impl Checker for CompilerChecker {
 
     fn features(&self, case: &Case) -> Vec<String> {
         let found = case.compile().map(|code| features(case, &code)).unwrap_or_default();
-        let structural = found.into_iter().filter(|feature| !LAYOUT_FEATURES.contains(feature));
+        let is_real = |feature: &&str| *feature != "inline-call" || self.compiler.language.forces_inlining();
+        let structural = found.into_iter().filter(|feature| !LAYOUT_FEATURES.contains(feature)).filter(is_real);
         let mut all: Vec<String> = structural.chain(computing_features(&case.program)).map(String::from).collect();
         all.sort_unstable();
         all
@@ -111,11 +118,15 @@ impl CompilerChecker {
     pub fn new(compiler: Compiler, subject: Subject) -> Self {
         let passes = Passes::of(&compiler, &subject.version);
         let (debuggers, has_jdk, takes_units, on_least_program) = Default::default();
-        Self { compiler, subject, passes, debuggers, has_jdk, takes_units, on_least_program }
+        Self { compiler, subject, passes, d8: None, debuggers, has_jdk, takes_units, on_least_program }
     }
 
     pub fn without_blame(self) -> Self {
         Self { passes: Passes::Unknown, ..self }
+    }
+
+    pub fn with_d8(self, d8: Option<CommandLine>) -> Self {
+        Self { d8, ..self }
     }
 
     /// In place of those that are installed.
@@ -130,7 +141,7 @@ impl CompilerChecker {
     }
 
     /// Each case's failure that has the signature, or may get it once a pass is blamed.
-    fn failures_like(&self, cases: &[Case], signature: &Signature) -> Result<Vec<Option<Failure>>, CampaignError> {
+    fn failures_like(&self, cases: &[Case], signature: &Signature) -> Result<Vec<Option<ToolFailure>>, CampaignError> {
         let is_like = |own: &Signature| own == signature || (self.is_blamed(own) && signature.starts_with(own));
         let verdicts = self.check_without_blame(cases)?.into_iter();
         Ok(verdicts.map(|verdict| verdict.failures.into_iter().find(|failure| is_like(&failure.signature))).collect())
@@ -140,21 +151,22 @@ impl CompilerChecker {
     fn blame(
         &self,
         case: &Case,
-        failure: &mut Failure,
+        failure: &mut ToolFailure,
         is_from_batch: bool,
-        suspect: Suspect<'_>,
+        suspect: PassFilter<'_>,
     ) -> Result<(), CampaignError> {
-        let Some(tested) = Tested::new(case, self.compiler.language) else { return Ok(()) };
-        let watched = failure.sighting.as_ref().and_then(|sighting| sighting.symptom.variable());
+        let Some(tested) = InterpretedProgram::new(case, self.compiler.language) else { return Ok(()) };
+        let watched =
+            failure.debugger_evidence.as_ref().and_then(|debugger_evidence| debugger_evidence.symptom.variable());
         let mut build = |more: &[String]| {
             let mut stderr = String::new();
-            let build = Build { more, has_units: false, stderr: Some(&mut stderr), watched };
+            let build = BuildOptions { more, has_units: false, stderr: Some(&mut stderr), watched };
             let shows_fault = match self.try_batch(&[&tested], build) {
                 Ok(verdicts) => Some(verdicts[0].failure(&failure.signature).is_some()),
-                Err(Stop::Failed(_)) => None,
-                Err(Stop::Error(error)) => return Err(error),
+                Err(BatchError::Failed(_)) => None,
+                Err(BatchError::Error(error)) => return Err(error),
             };
-            Ok(Trial { shows_fault, stderr })
+            Ok(PassBuild { shows_fault, stderr })
         };
         let blame = if is_from_batch && build(&[])?.shows_fault != Some(true) {
             failure.message += " (not when the program is built alone and as one unit)";
@@ -171,26 +183,26 @@ impl CompilerChecker {
 
     /// A case that the language cannot have, or that does not end, gets an empty verdict.
     fn check_without_blame(&self, cases: &[Case]) -> Result<Vec<Verdict>, CampaignError> {
-        let tested: Vec<_> = cases.iter().map(|case| Tested::new(case, self.compiler.language)).collect();
+        let tested: Vec<_> = cases.iter().map(|case| InterpretedProgram::new(case, self.compiler.language)).collect();
         let mut verdicts = self.check_tested(&tested.iter().flatten().collect::<Vec<_>>())?.into_iter();
         Ok(tested.iter().map(|own| own.as_ref().and_then(|_| verdicts.next()).unwrap_or_default()).collect())
     }
 
-    fn check_tested(&self, tested: &[&Tested<'_>]) -> Result<Vec<Verdict>, CampaignError> {
+    fn check_tested(&self, tested: &[&InterpretedProgram<'_>]) -> Result<Vec<Verdict>, CampaignError> {
         if tested.is_empty() {
             return Ok(Vec::new());
         }
         let has_units = self.gives_units() && tested.iter().any(|own| own.program.separate_units);
-        let mut verdicts = match self.try_batch(tested, Build::USUAL) {
+        let mut verdicts = match self.try_batch(tested, BuildOptions::USUAL) {
             Ok(verdicts) => verdicts,
-            Err(Stop::Error(error)) => return Err(error),
-            Err(Stop::Failed(failure)) if has_units && self.refuses_units(&failure)? => {
+            Err(BatchError::Error(error)) => return Err(error),
+            Err(BatchError::Failed(failure)) if has_units && self.refuses_units(&failure)? => {
                 return self.check_tested(tested);
             }
-            Err(Stop::Failed(failure)) if tested.len() > 1 && !self.is_general(&failure)? => {
+            Err(BatchError::Failed(failure)) if tested.len() > 1 && !self.is_general(&failure)? => {
                 return self.check_apart(tested, *failure);
             }
-            Err(Stop::Failed(failure)) => vec![Verdict::from(*failure); tested.len()],
+            Err(BatchError::Failed(failure)) => vec![Verdict::from(*failure); tested.len()],
         };
         for (index, verdict) in verdicts.iter_mut().enumerate() {
             verdict.failures.iter_mut().for_each(|failure| self.attach_source(failure, tested, index));
@@ -200,15 +212,15 @@ impl CompilerChecker {
 
     /// Whether the failure comes from a command that cannot take several units, such as a wrapper that adds `-S`.
     /// If so, it gets none from now on.
-    fn refuses_units(&self, failure: &Failure) -> Result<bool, CampaignError> {
-        if !matches!(failure.outcome, Outcome::DoesNotCompile | Outcome::Unreadable) {
+    fn refuses_units(&self, failure: &ToolFailure) -> Result<bool, CampaignError> {
+        if !matches!(failure.outcome, FailureKind::DoesNotCompile | FailureKind::Unreadable) {
             return Ok(false);
         }
         if self.takes_units.get().is_none() {
             let least = Case::least(true);
-            let tested: Vec<_> = Tested::new(&least, self.compiler.language).into_iter().collect();
-            match self.try_batch(&tested.iter().collect::<Vec<_>>(), Build::USUAL) {
-                Err(Stop::Error(error)) => return Err(error),
+            let tested: Vec<_> = InterpretedProgram::new(&least, self.compiler.language).into_iter().collect();
+            match self.try_batch(&tested.iter().collect::<Vec<_>>(), BuildOptions::USUAL) {
+                Err(BatchError::Error(error)) => return Err(error),
                 other => _ = self.takes_units.set(other.is_ok()),
             }
         }
@@ -216,7 +228,7 @@ impl CompilerChecker {
     }
 
     /// Whether a program of one probe fails in the same way. Taking a batch apart would then only take long.
-    fn is_general(&self, failure: &Failure) -> Result<bool, CampaignError> {
+    fn is_general(&self, failure: &ToolFailure) -> Result<bool, CampaignError> {
         if self.on_least_program.get().is_none() {
             let verdicts = self.check_without_blame(&[Case::least(false)])?;
             _ = self.on_least_program.set(verdicts);
@@ -230,16 +242,20 @@ impl CompilerChecker {
     }
 
     /// `failure` is that of the whole batch.
-    fn check_apart(&self, tested: &[&Tested<'_>], mut failure: Failure) -> Result<Vec<Verdict>, CampaignError> {
+    fn check_apart(
+        &self,
+        tested: &[&InterpretedProgram<'_>],
+        mut failure: ToolFailure,
+    ) -> Result<Vec<Verdict>, CampaignError> {
         let mut verdicts = Vec::new();
         for part in tested.chunks(if tested.len() > MAX_TAKEN_APART { tested.len().div_ceil(2) } else { 1 }) {
             verdicts.extend(self.check_tested(part)?);
         }
-        let is_explained = |verdict: &Verdict| verdict.failures.iter().any(|own| own.outcome != Outcome::Wrong);
+        let is_explained = |verdict: &Verdict| verdict.failures.iter().any(|own| own.outcome != FailureKind::Wrong);
         if !verdicts.iter().any(is_explained) {
             verdicts[0].count("batches-failing-only-whole", 1);
             // A batch may be too large or too slow for a sound compiler, but may not crash it.
-            if failure.outcome == Outcome::Crash {
+            if failure.outcome == FailureKind::Crash {
                 failure.message += " (only on a batch of programs that starts with this one)";
                 self.attach_source(&mut failure, tested, 0);
                 verdicts[0].fail(failure);

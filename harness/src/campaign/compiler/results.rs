@@ -1,11 +1,11 @@
-//! Holds what a compiled program computed to what the interpreter did. Only if they agree is the interpreter its truth.
+//! Checks the compiled program's probes and checksums against the interpreter's. Only if they agree can the interpreter
+//! say what a debugger should show.
 
+use crate::language::{SiteMap, checksum};
 use crate::program::Execution;
-use crate::program::source::{SourceMap, checksum};
 use crate::tools::compiler::Trace;
 
-/// The first thing in which they differ.
-pub fn difference(map: &SourceMap, execution: &Execution, trace: &Trace<'_>) -> Option<String> {
+pub fn first_mismatch(map: &SiteMap, execution: &Execution, trace: &Trace<'_>) -> Option<String> {
     let step = |probe: Option<u32>, checksum: u64| match probe {
         Some(probe) => format!("reaches probe {probe} with the checksum {checksum}"),
         None => format!("ends with the checksum {checksum}"),
@@ -14,7 +14,8 @@ pub fn difference(map: &SourceMap, execution: &Execution, trace: &Trace<'_>) -> 
         (map.frame_at(visit.frames[0].statement).site.and_then(|site| site.probe()), checksum(&visit.globals))
     });
     let expected = visits.chain([(None, checksum(&execution.globals))]);
-    let mut found = trace.hits.iter().map(|hit| (Some(hit.site), hit.checksum)).chain(trace.end.map(|end| (None, end)));
+    let mut found =
+        trace.hits.iter().map(|hit| (Some(hit.probe), hit.checksum)).chain(trace.end.map(|end| (None, end)));
     let (index, expected, found) = expected
         .enumerate()
         .map(|(index, expected)| (index, expected, found.next()))

@@ -1,12 +1,12 @@
-//! Holds the value that a debugger would show for a variable to the interpreter's.
+//! Checks the value that a debugger would show for a variable against the interpreter's.
 
-use crate::format::dwarf::evaluate::{Contents, NoValue, Stack};
+use crate::format::dwarf::evaluate::{NoValue, Stack, TypedValue};
 use crate::model::{Place, State, ValueType, Visible};
 use crate::program::{Int, IntType, Pointee, Value};
 use crate::tools::compiler::JvmFrame;
 
 /// A program that stands at a probe.
-pub enum Stopped<'a> {
+pub enum StoppedProgram<'a> {
     Native(Stack<'a>),
     Jvm(&'a [JvmFrame<'a>]),
     /// Its state was not recorded.
@@ -39,9 +39,9 @@ impl From<NoValue> for Reading {
 }
 
 /// Gives the physical frame and the entry of any true variable that debug information lists.
-pub type Finder<'f, 'a> = dyn Fn(Pointee) -> Option<(usize, &'a Visible)> + 'f;
+pub type FindVariable<'f, 'a> = dyn Fn(Pointee) -> Option<(usize, &'a Visible)> + 'f;
 
-impl<'a> Stopped<'a> {
+impl<'a> StoppedProgram<'a> {
     /// `itself` is the variable as the target of a pointer.
     pub fn read(
         &self,
@@ -49,12 +49,12 @@ impl<'a> Stopped<'a> {
         shown: &'a Visible,
         itself: Pointee,
         truth: &Value,
-        find: &Finder<'_, 'a>,
+        find: &FindVariable<'_, 'a>,
     ) -> Reading {
         match (self, truth) {
             _ if shown.state == State::OptimizedOut => Reading::Lost,
             (Self::Native(stack), _) => {
-                Native { stack, find }.read(frame, shown, itself, truth).unwrap_or_else(Reading::from)
+                NativeValues { stack, find }.read(frame, shown, itself, truth).unwrap_or_else(Reading::from)
             }
             (Self::Jvm(frames), &Value::Int(truth)) => {
                 let in_slot = frames[frame].slots.iter().find(|(slot, _)| shown.place == Some(Place::Register(*slot)));
@@ -71,13 +71,13 @@ fn compare(part: &str, truth: Int, shown: i128) -> Reading {
     if shown == truth.value() { Reading::Right } else { Reading::Wrong { part: part.into(), truth, shown } }
 }
 
-struct Native<'n, 'a> {
+struct NativeValues<'n, 'a> {
     stack: &'n Stack<'a>,
-    find: &'n Finder<'n, 'a>,
+    find: &'n FindVariable<'n, 'a>,
 }
 
-impl<'a> Native<'_, 'a> {
-    fn contents(&self, frame: usize, shown: &'a Visible) -> Result<Contents<'a>, NoValue> {
+impl<'a> NativeValues<'_, 'a> {
+    fn contents(&self, frame: usize, shown: &'a Visible) -> Result<TypedValue<'a>, NoValue> {
         self.stack.variable(frame, shown.value.as_deref().ok_or(NoValue::Unreadable)?)
     }
 
@@ -109,7 +109,7 @@ impl<'a> Native<'_, 'a> {
 
     /// An optimiser may put off or drop a store, so a pointer is not wrong just because its pointee is stale. It is
     /// wrong if it also leads elsewhere than to where its target is said to be.
-    fn through(&self, pointer: &Contents<'a>, part: &str, target: Pointee, truth: Int) -> Result<Reading, NoValue> {
+    fn through(&self, pointer: &TypedValue<'a>, part: &str, target: Pointee, truth: Int) -> Result<Reading, NoValue> {
         let pointee = self.stack.pointee(pointer)?;
         let home = (self.find)(target).and_then(|(frame, shown)| {
             let whole = self.contents(frame, shown).ok()?;

@@ -1,15 +1,15 @@
 //! Turns a reader's answers into the stacks and trees that a finding shows.
 
-use super::judge::Marked;
+use super::judge::JudgedAnswer;
 use crate::model::{
     Frame, FrameKind, Function, LineRow, Location, Pc, PcRange, Place, RangeSet, Scope, ScopeId, ScopeKind, State,
     Variable, Visible,
 };
-use crate::tools::consumer::{SeenFrame, SeenVariable};
+use crate::tools::consumer::{AnswerFrame, AnswerVariable};
 
 /// The right stack and the found one, without what the tool never tells, so that only faults differ.
-pub fn stacks(marked: &Marked<'_>) -> (Vec<Frame>, Vec<Frame>) {
-    let Marked { right, found, .. } = marked;
+pub fn stacks(judged: &JudgedAnswer<'_>) -> (Vec<Frame>, Vec<Frame>) {
+    let JudgedAnswer { right, found, .. } = judged;
     let tells_variables = found.iter().any(|frame| frame.variables.is_some());
     let tells_columns = found.iter().any(|frame| frame.position.column.is_some());
     let due = right.iter().map(|seen| {
@@ -28,11 +28,11 @@ pub fn stacks(marked: &Marked<'_>) -> (Vec<Frame>, Vec<Frame>) {
 }
 
 /// Of several namesakes it keeps one, and if it can, one that is as in `due`.
-fn frame(seen: &SeenFrame, kind: FrameKind, due: &[SeenVariable]) -> Frame {
-    let mut listed: Vec<&SeenVariable> = seen.variables.iter().flatten().collect();
+fn frame(seen: &AnswerFrame, kind: FrameKind, due: &[AnswerVariable]) -> Frame {
+    let mut listed: Vec<&AnswerVariable> = seen.variables.iter().flatten().collect();
     listed.sort_by_key(|variable| (&variable.name, !due.contains(variable)));
     listed.dedup_by_key(|variable| &variable.name);
-    let visible = |seen: &SeenVariable| Visible {
+    let visible = |seen: &AnswerVariable| Visible {
         name: seen.name.clone(),
         state: seen.state,
         storage: None,

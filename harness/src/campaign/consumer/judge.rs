@@ -1,13 +1,14 @@
-//! Holds a reader's stack to the right one. Spelling never counts.
+//! Checks a reader's stack against the right one. Spelling never counts.
 
 use std::fmt;
 
+use super::queries::Query;
 use crate::model::{Name, State};
-use crate::tools::consumer::{SeenFrame, SeenVariable};
+use crate::tools::consumer::{AnswerFrame, AnswerVariable, ParsedAnswer};
 
 /// The ways in which a stack is wrong, gravest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Symptom {
+pub enum AnswerErrorKind {
     MissingFrame,
     ExtraFrame,
     WrongFunction,
@@ -21,7 +22,7 @@ pub enum Symptom {
     VariableNotInScope,
 }
 
-impl Symptom {
+impl AnswerErrorKind {
     pub fn name(self) -> &'static str {
         match self {
             Self::MissingFrame => "missing-frame",
@@ -44,34 +45,41 @@ impl Symptom {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fault {
-    pub symptom: Symptom,
+pub struct AnswerError {
+    pub symptom: AnswerErrorKind,
     pub message: String,
 }
 
 /// What a reader says about a pc, and the right stack that it comes closest to.
-pub struct Marked<'r> {
-    pub right: &'r [SeenFrame],
+pub struct JudgedAnswer<'r> {
+    pub right: &'r [AnswerFrame],
     /// Respelled as `right` is, wherever the two mean the same.
-    pub found: Vec<SeenFrame>,
+    pub found: Vec<AnswerFrame>,
     /// The gravest about frames, and the gravest about variables.
-    pub faults: Vec<Fault>,
+    pub faults: Vec<AnswerError>,
 }
 
-pub fn mark<'r>(right: &'r [Vec<SeenFrame>], found: &[SeenFrame]) -> Marked<'r> {
-    let marked = right.iter().map(|right| {
+/// Judges the answers of one run. A symbolizer that gives one column must give all; a debugger has none for some stops.
+pub fn judge_all<'r>(queries: &'r [Query], answers: &[ParsedAnswer<'_>], is_debugger: bool) -> Vec<JudgedAnswer<'r>> {
+    let mut frames = answers.iter().flat_map(|answer| &answer.frames);
+    let needs_columns = !is_debugger && frames.any(|frame| frame.position.column.is_some());
+    queries.iter().zip(answers).map(|(query, answer)| judge_one(&query.right, &answer.frames, needs_columns)).collect()
+}
+
+pub fn judge_one<'r>(right: &'r [Vec<AnswerFrame>], found: &[AnswerFrame], needs_columns: bool) -> JudgedAnswer<'r> {
+    let judged = right.iter().map(|right| {
         let found = respell(right, found);
-        Marked { faults: faults(right, &found), right, found }
+        JudgedAnswer { faults: faults(right, &found, needs_columns), right, found }
     });
-    let distance = |marked: &Marked<'_>| {
-        (marked.right.len() != marked.found.len(), marked.faults.first().map(|fault| std::cmp::Reverse(fault.symptom)))
+    let distance = |judged: &JudgedAnswer<'_>| {
+        (judged.right.len() != judged.found.len(), judged.faults.first().map(|fault| std::cmp::Reverse(fault.symptom)))
     };
-    marked.min_by_key(distance).expect("a question has a right answer")
+    judged.min_by_key(distance).expect("a question has a right answer")
 }
 
-fn respell(right: &[SeenFrame], found: &[SeenFrame]) -> Vec<SeenFrame> {
+fn respell(right: &[AnswerFrame], found: &[AnswerFrame]) -> Vec<AnswerFrame> {
     // Below the stack, or in place of one, tools name whatever symbol is near.
-    let is_bare = |frame: &SeenFrame| frame.position.file.is_none() && frame.position.line.is_none();
+    let is_bare = |frame: &AnswerFrame| frame.position.file.is_none() && frame.position.line.is_none();
     let is_due = |index: usize| right.get(index).is_some_and(|frame| frame.position.line.is_none());
     let length = (0..found.len()).rfind(|&index| !is_bare(&found[index]) || is_due(index)).map_or(0, |last| last + 1);
     let mut found = found[..length].to_vec();
@@ -92,18 +100,19 @@ fn is_same_file(known: &str, printed: &str) -> bool {
     parts(printed).next().is_some() && parts(known).zip(parts(printed)).all(|(a, b)| a == b)
 }
 
-fn faults(right: &[SeenFrame], found: &[SeenFrame]) -> Vec<Fault> {
+fn faults(right: &[AnswerFrame], found: &[AnswerFrame], needs_columns: bool) -> Vec<AnswerError> {
     if right.len() != found.len() {
-        let symptom = if found.len() < right.len() { Symptom::MissingFrame } else { Symptom::ExtraFrame };
+        let symptom =
+            if found.len() < right.len() { AnswerErrorKind::MissingFrame } else { AnswerErrorKind::ExtraFrame };
         let message = format!("the stack is {} frames deep, and the tool gives {}", right.len(), found.len());
-        return vec![Fault { symptom, message }];
+        return vec![AnswerError { symptom, message }];
     }
     let mut all = Vec::new();
     for (index, (right, found)) in right.iter().zip(found).enumerate() {
         let mut note = |symptom, what: fmt::Arguments<'_>| {
-            all.push(Fault { symptom, message: format!("frame {index} ({}) {what}", Told(&right.function)) });
+            all.push(AnswerError { symptom, message: format!("frame {index} ({}) {what}", OrNone(&right.function)) });
         };
-        of_frame(right, found, &mut note);
+        of_frame(right, found, needs_columns, &mut note);
         // The variables of the wrong function are no news.
         if let (Some(due), Some(listed), true) = (&right.variables, &found.variables, right.function == found.function)
         {
@@ -115,7 +124,12 @@ fn faults(right: &[SeenFrame], found: &[SeenFrame]) -> Vec<Fault> {
     all
 }
 
-fn of_frame(right: &SeenFrame, found: &SeenFrame, note: &mut impl FnMut(Symptom, fmt::Arguments<'_>)) {
+fn of_frame(
+    right: &AnswerFrame,
+    found: &AnswerFrame,
+    needs_columns: bool,
+    note: &mut impl FnMut(AnswerErrorKind, fmt::Arguments<'_>),
+) {
     let (due, told) = (&right.position, &found.position);
     let mut hold = |symptom, what: &str, is_wrong: bool, due: &dyn fmt::Display, told: &dyn fmt::Display| {
         if is_wrong {
@@ -125,42 +139,55 @@ fn of_frame(right: &SeenFrame, found: &SeenFrame, note: &mut impl FnMut(Symptom,
     let (name, told_name) = (&right.function, &found.function);
     // Some formats give a lambda no name, and a tool may say so in either way.
     let is_misnamed = name.as_deref().unwrap_or_default() != told_name.as_deref().unwrap_or_default();
-    hold(Symptom::WrongFunction, "name", is_misnamed, &Told(name), &Told(told_name));
+    hold(AnswerErrorKind::WrongFunction, "name", is_misnamed, &OrNone(name), &OrNone(told_name));
     // Where there is no line, a tool need not name the file.
     let is_misplaced = due.file != told.file && (told.file.is_some() || due.line.is_some());
-    hold(Symptom::WrongFile, "file", is_misplaced, &Told(&due.file), &Told(&told.file));
-    hold(Symptom::WrongLine, "line", due.line != told.line, &Told(&due.line), &Told(&told.line));
-    let is_shifted = told.column.is_some() && due.column != told.column;
-    hold(Symptom::WrongColumn, "column", is_shifted, &Told(&due.column), &Told(&told.column));
+    hold(AnswerErrorKind::WrongFile, "file", is_misplaced, &OrNone(&due.file), &OrNone(&told.file));
+    hold(AnswerErrorKind::WrongLine, "line", due.line != told.line, &OrNone(&due.line), &OrNone(&told.line));
+    let is_shifted = (needs_columns || told.column.is_some()) && due.column != told.column;
+    hold(AnswerErrorKind::WrongColumn, "column", is_shifted, &OrNone(&due.column), &OrNone(&told.column));
     let [kind, told_kind] = [right.kind, found.kind].map(|kind| kind.map(|kind| kind.keyword()));
-    hold(Symptom::WrongKind, "kind", told_kind.is_some() && kind != told_kind, &Told(&kind), &Told(&told_kind));
+    hold(
+        AnswerErrorKind::WrongKind,
+        "kind",
+        told_kind.is_some() && kind != told_kind,
+        &OrNone(&kind),
+        &OrNone(&told_kind),
+    );
 }
 
 /// A debugger also lists the variables that are shadowed, so one of a name's entries must be right.
-fn of_variables(due: &[SeenVariable], listed: &[SeenVariable], note: &mut impl FnMut(Symptom, fmt::Arguments<'_>)) {
+fn of_variables(
+    due: &[AnswerVariable],
+    listed: &[AnswerVariable],
+    note: &mut impl FnMut(AnswerErrorKind, fmt::Arguments<'_>),
+) {
     let is_due = |name: &Name| due.iter().any(|variable| variable.name == *name);
     if let Some(extra) = listed.iter().find(|variable| !is_due(&variable.name)) {
-        note(Symptom::VariableNotInScope, format_args!("has no {} in scope, and the tool lists one", extra.name));
+        note(
+            AnswerErrorKind::VariableNotInScope,
+            format_args!("has no {} in scope, and the tool lists one", extra.name),
+        );
     }
-    for SeenVariable { name, state, value } in due {
+    for AnswerVariable { name, state, value } in due {
         let mut namesakes = listed.iter().filter(|variable| variable.name == *name).peekable();
         if namesakes.peek().is_none() {
-            note(Symptom::MissingVariable, format_args!("has {name} in scope, and the tool does not list it"));
+            note(AnswerErrorKind::MissingVariable, format_args!("has {name} in scope, and the tool does not list it"));
             continue;
         }
         let values: Vec<&Option<String>> =
             namesakes.filter(|seen| seen.state == *state).map(|seen| &seen.value).collect();
         match (values.first(), state) {
             (None, State::Available) => {
-                note(Symptom::WrongState, format_args!("has a value for {name}, and the tool has none"))
+                note(AnswerErrorKind::WrongState, format_args!("has a value for {name}, and the tool has none"))
             }
             (None, State::OptimizedOut) => {
-                note(Symptom::WrongState, format_args!("has {name} optimized out, and the tool has a value"))
+                note(AnswerErrorKind::WrongState, format_args!("has {name} optimized out, and the tool has a value"))
             }
             (Some(first), _) if !values.contains(&value) => {
                 note(
-                    Symptom::WrongValue,
-                    format_args!("has {name} = {}, and the tool gives {}", Told(value), Told(first)),
+                    AnswerErrorKind::WrongValue,
+                    format_args!("has {name} = {}, and the tool gives {}", OrNone(value), OrNone(first)),
                 );
             }
             _ => {}
@@ -168,9 +195,9 @@ fn of_variables(due: &[SeenVariable], listed: &[SeenVariable], note: &mut impl F
     }
 }
 
-struct Told<'a, T>(&'a Option<T>);
+struct OrNone<'a, T>(&'a Option<T>);
 
-impl<T: fmt::Display> fmt::Display for Told<'_, T> {
+impl<T: fmt::Display> fmt::Display for OrNone<'_, T> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.as_ref().map_or_else(|| "none".to_owned(), T::to_string).fmt(out)
     }

@@ -3,10 +3,12 @@
 //! A failing case is tried again in plainer dialects at once. The settings that it cannot do without join
 //! the symptom in its signature, so that one symptom with two causes makes two findings.
 
+mod ask;
+mod coverage;
 mod evidence;
-mod exam;
 mod judge;
-mod paper;
+mod planted;
+mod queries;
 mod settings;
 #[cfg(test)]
 mod tests;
@@ -14,18 +16,18 @@ mod tests;
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
-pub use exam::Candidate;
-use exam::Marks;
-use paper::Paper;
-use settings::{Setting, is_dwarf, settings, smallest, with_only};
+pub use ask::ReaderUnderTest;
+pub(super) use coverage::FIELDS;
+pub use planted::JUDGE;
+use queries::QuerySet;
+use settings::{Setting, settings, smallest, with_only};
 
-use super::{CampaignError, Checker, Failure, Kind, Signature, Subject, Verdict};
+use super::{CampaignError, Checker, Signature, Subject, SubjectKind, ToolFailure, Verdict};
 use crate::format::{Choice, Format, dwarf};
 use crate::program::{self, Case, Code, Dialect, GenerateOptions};
-use crate::tools::consumer::Tool;
 
 /// Which files the reader gets.
-pub struct Syllabus {
+pub struct CaseOptions {
     pub formats: Vec<Format>,
     /// Also draws the rare choices.
     pub rare_dialects: bool,
@@ -35,102 +37,108 @@ pub struct Syllabus {
 
 pub struct ConsumerChecker {
     subject: Subject,
-    candidate: Candidate,
-    syllabus: Syllabus,
-    specimen: Trials,
+    reader: ReaderUnderTest,
+    case_options: CaseOptions,
+    /// A written program with every shape that a setting can bear on.
+    reference: SymptomCache,
 }
 
 /// One program, with the symptoms that it has shown under each format and list of settings.
-struct Trials {
+struct SymptomCache {
     case: Case,
     code: Code,
-    symptoms: Mutex<BTreeMap<Trial, Vec<Signature>>>,
+    symptoms: Mutex<BTreeMap<SymptomKey, Vec<Signature>>>,
 }
 
-type Trial = (&'static str, Vec<Setting>);
+type SymptomKey = (&'static str, Vec<Setting>);
 
 impl ConsumerChecker {
     /// `arguments` are the flags that set it up.
-    pub fn new(candidate: Candidate, syllabus: Syllabus, arguments: Vec<String>) -> Result<Self, CampaignError> {
-        let tool = candidate.tool.name();
-        if let Some(format) = syllabus.formats.iter().find(|&&format| !is_dwarf(format) && candidate.tool != Tool::Json)
-        {
-            return Err(CampaignError::Other(format!("{tool} reads only dwarf; for {format}, use --tool json")));
+    pub fn new(
+        reader: ReaderUnderTest,
+        case_options: CaseOptions,
+        arguments: Vec<String>,
+    ) -> Result<Self, CampaignError> {
+        let tool = reader.tool.name();
+        if let Some(format) = case_options.formats.iter().find(|&&format| !reader.tool.reads(format)) {
+            let read: Vec<&str> = Format::all().filter(|&other| reader.tool.reads(other)).map(Format::name).collect();
+            let read = read.join(" and ");
+            return Err(CampaignError::Other(format!("{tool} reads only {read}; for {format}, use --tool json")));
         }
-        let is_changed = |choice: &Choice| choice.of(&syllabus.dialect) != choice.values[0];
-        if let Some(choice) =
-            dwarf::NEEDED_TO_RUN.iter().find(|choice| candidate.tool.is_debugger() && is_changed(choice))
+        let is_changed = |choice: &Choice| choice.of(&case_options.dialect) != choice.values[0];
+        if let Some(choice) = dwarf::NEEDED_TO_RUN.iter().find(|choice| reader.tool.is_debugger() && is_changed(choice))
         {
             return Err(CampaignError::Other(format!(
                 "{tool} runs the file, so {} is {}",
                 choice.key, choice.values[0]
             )));
         }
-        let mut choices = syllabus.formats.iter().flat_map(|format| format.choices());
+        let mut choices = case_options.formats.iter().flat_map(|format| format.choices());
         if let Some(defect) = choices.find(|choice| choice.is_defect && is_changed(choice)) {
             return Err(CampaignError::Other(format!(
                 "{} makes malformed files, which have no right answer",
                 defect.key
             )));
         }
-        let version = candidate.command.version("--version", candidate.timeout)?;
-        let subject = Subject { kind: Kind::Consumer, name: candidate.command.to_string(), version, arguments };
-        let specimen = Trials::of(include_str!("specimen.case").parse().expect("the specimen is a valid case"))?;
-        Ok(Self { subject, candidate, syllabus, specimen })
+        let version = reader.command.clone().with(["--version"]).version(reader.timeout)?;
+        let subject = Subject { kind: SubjectKind::Consumer, name: reader.command.to_string(), version, arguments };
+        let reference =
+            SymptomCache::of(include_str!("reference.case").parse().expect("the reference program is a valid case"))?;
+        Ok(Self { subject, reader, case_options, reference })
     }
 
     /// `None` if the format cannot hold the case.
-    fn examine(&self, case: &Case, code: &Code, format: Format) -> Result<Option<Marks>, CampaignError> {
-        let paper = Paper::set(case, code, format, self.candidate.tool.is_debugger())?;
-        paper.ok().map(|paper| self.candidate.sit(&paper)).transpose()
+    fn check_in(&self, case: &Case, code: &Code, format: Format) -> Result<Option<Verdict>, CampaignError> {
+        let query_set = QuerySet::set(case, code, format, self.reader.tool)?;
+        query_set.ok().map(|query_set| self.reader.ask(&query_set)).transpose()
     }
 
     fn verdict(&self, case: &Case) -> Result<Verdict, CampaignError> {
-        let trials = Trials::of(case.clone())?;
+        let cache = SymptomCache::of(case.clone())?;
         let mut verdict = Verdict::default();
-        for &format in &self.syllabus.formats {
-            let Some(Marks { checked, failures }) = self.examine(case, &trials.code, format)? else {
+        for &format in &self.case_options.formats {
+            let Some(mut own) = self.check_in(case, &cache.code, format)? else {
                 verdict.count("inexpressible", 1);
                 continue;
             };
-            verdict.checked += checked;
-            for failure in failures {
-                let cause = self.cause(&trials, format, &failure.signature)?;
-                verdict.fail(attribute(failure, format, &cause, &program::features(case, &trials.code)));
+            for failure in std::mem::take(&mut own.failures) {
+                let cause = self.cause(&cache, format, &failure.signature)?;
+                own.fail(attribute(failure, format, &cause, &program::features(case, &cache.code)));
             }
+            verdict.absorb(own);
         }
         Ok(verdict)
     }
 
     /// The fewest settings with which the symptom shows.
-    fn cause(&self, own: &Trials, format: Format, symptom: &Signature) -> Result<Vec<Setting>, CampaignError> {
-        let shows = |trials: &Trials, some: &[Setting]| self.shows(trials, format, some, symptom);
+    fn cause(&self, own: &SymptomCache, format: Format, symptom: &Signature) -> Result<Vec<Setting>, CampaignError> {
+        let shows = |cache: &SymptomCache, some: &[Setting]| self.shows(cache, format, some, symptom);
         let cause = smallest(&settings(format, &own.case.dialect), &mut |some| shows(own, some))?;
-        // A setting may only supply what this program lacks, such as a range list. The specimen lacks none.
-        if cause.len() > 1 && !shows(&self.specimen, &[])? && shows(&self.specimen, &cause)? {
-            return smallest(&cause, &mut |some| shows(&self.specimen, some));
+        // A setting may only supply what this program lacks, such as a range list. The reference program lacks none.
+        if cause.len() > 1 && !shows(&self.reference, &[])? && shows(&self.reference, &cause)? {
+            return smallest(&cause, &mut |some| shows(&self.reference, some));
         }
         Ok(cause)
     }
 
     fn shows(
         &self,
-        trials: &Trials,
+        cache: &SymptomCache,
         format: Format,
         some: &[Setting],
         symptom: &Signature,
     ) -> Result<bool, CampaignError> {
-        let (key, known) = ((format.name(), some.to_vec()), || trials.symptoms.lock().expect("no worker panicked"));
+        let (key, known) = ((format.name(), some.to_vec()), || cache.symptoms.lock().expect("no worker panicked"));
         if !known().contains_key(&key) {
-            let marks = self.examine(&with_only(&trials.case, format, some), &trials.code, format)?;
-            let symptoms = marks.into_iter().flat_map(|marks| marks.failures).map(|failure| failure.signature);
+            let verdict = self.check_in(&with_only(&cache.case, format, some), &cache.code, format)?;
+            let symptoms = verdict.into_iter().flat_map(|verdict| verdict.failures).map(|failure| failure.signature);
             known().insert(key.clone(), symptoms.collect());
         }
         Ok(known()[&key].contains(symptom))
     }
 }
 
-impl Trials {
+impl SymptomCache {
     fn of(case: Case) -> Result<Self, CampaignError> {
         let code = case.compile().map_err(|error| CampaignError::Other(error.to_string()))?;
         Ok(Self { case, code, symptoms: Mutex::default() })
@@ -138,7 +146,7 @@ impl Trials {
 }
 
 /// Counts the failure against the settings that cause it, or if there are none, against the program.
-fn attribute(failure: Failure, format: Format, cause: &[Setting], of_program: &[&str]) -> Failure {
+fn attribute(failure: ToolFailure, format: Format, cause: &[Setting], of_program: &[&str]) -> ToolFailure {
     let mut blamed: Vec<String> = cause.iter().map(Setting::to_string).collect();
     let short = blamed.iter().map(|setting| setting.split_once('.').map_or(setting.as_str(), |(_, short)| short));
     let signature =
@@ -150,7 +158,7 @@ fn attribute(failure: Failure, format: Format, cause: &[Setting], of_program: &[
     if cause.is_empty() {
         blamed.extend(of_program.iter().map(|&feature| feature.to_owned()));
     }
-    Failure { signature, message, blamed: Some(blamed), ..failure }
+    ToolFailure { signature, message, blamed: Some(blamed), ..failure }
 }
 
 impl Checker for ConsumerChecker {
@@ -159,16 +167,18 @@ impl Checker for ConsumerChecker {
     }
 
     fn generate(&self, seed: u64, size: usize) -> Case {
-        let Syllabus { formats, rare_dialects, dialect } = &self.syllabus;
+        let CaseOptions { formats, rare_dialects, dialect } = &self.case_options;
         let options = GenerateOptions { rare_dialects: *rare_dialects, ..GenerateOptions::everything(size) };
         let mut case = Case::generate(seed, options);
         let choices = || formats.iter().flat_map(|format| format.choices());
-        case.dialect.retain(|key, _| choices().any(|choice| choice.key == key.as_str()));
-        for choice in dwarf::NEEDED_TO_RUN.iter().filter(|_| self.candidate.tool.is_debugger()) {
+        case.dialect
+            .retain(|key, _| choices().any(|choice| choice.key == key.as_str() && !choice.is_beyond_the_standard));
+        for choice in dwarf::NEEDED_TO_RUN.iter().filter(|_| self.reader.tool.is_debugger()) {
             case.dialect.remove(choice.key);
         }
-        // A file does not say where a dropped block was, so its variables may be listed as optimized out or not at all.
-        case.dialect.retain(|key, value| (key.as_str(), value.as_str()) != ("dwarf.unlocated", "omitted-with-block"));
+        let plainest = choices().filter(|choice| choice.is_beyond_the_standard && choice.plainest != choice.values[0]);
+        case.dialect.extend(plainest.map(|choice| (choice.key.into(), choice.plainest.into())));
+        case.dialect.retain(|key, _| !self.reader.tool.unknown_choices().contains(&key.as_str()));
         case.dialect.extend(dialect.clone());
         case
     }
@@ -184,18 +194,18 @@ impl Checker for ConsumerChecker {
 
     fn features(&self, case: &Case) -> Vec<String> {
         let mut of_dialect: Vec<Setting> =
-            self.syllabus.formats.iter().flat_map(|&format| settings(format, &case.dialect)).collect();
+            self.case_options.formats.iter().flat_map(|&format| settings(format, &case.dialect)).collect();
         of_dialect.sort_unstable();
         of_dialect.dedup();
         let of_program = case.compile().map(|code| program::features(case, &code)).unwrap_or_default();
         of_dialect.iter().map(Setting::to_string).chain(of_program.into_iter().map(String::from)).collect()
     }
 
-    fn with_smallest_dialect(&self, case: &Case, failure: &Failure) -> Vec<Case> {
+    fn with_smallest_dialect(&self, case: &Case, failure: &ToolFailure) -> Vec<Case> {
         let name = failure.signature.as_str().split('.').next();
         let Some(format) = Format::all().find(|format| Some(format.name()) == name) else { return Vec::new() };
         let mut cause = settings(format, &case.dialect);
         cause.retain(|setting| failure.blamed.iter().flatten().any(|blamed| *blamed == setting.to_string()));
-        [case, &self.specimen.case].map(|program| with_only(program, format, &cause)).into()
+        [case, &self.reference.case].map(|program| with_only(program, format, &cause)).into()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::format::{Choice, Format, dwarf};
+use crate::format::{Choice, Format};
 use crate::program::{Case, Dialect};
 
 /// A choice with a value other than its plainest.
@@ -18,19 +18,9 @@ impl fmt::Display for Setting {
     }
 }
 
-pub fn is_dwarf(format: Format) -> bool {
-    format.name() == "dwarf"
-}
-
-fn plainest(choice: &Choice) -> &'static str {
-    dwarf::PLAINEST.iter().find(|(listed, _)| listed.key == choice.key).map_or(choice.values[0], |(_, value)| value)
-}
-
 /// The settings that the file really has.
 pub fn settings(format: Format, dialect: &Dialect) -> Vec<Setting> {
-    let departs = |choice: &&Choice| {
-        choice.of(dialect) != plainest(choice) && (!is_dwarf(format) || dwarf::takes_effect(choice, dialect))
-    };
+    let departs = |choice: &&Choice| choice.of(dialect) != choice.plainest && (format.0.takes_effect)(choice, dialect);
     format.choices().filter(departs).map(|choice| Setting { key: choice.key, value: choice.of(dialect) }).collect()
 }
 
@@ -39,7 +29,7 @@ pub fn with_only(case: &Case, format: Format, settings: &[Setting]) -> Case {
     let mut dialect = Dialect::new();
     for choice in format.choices() {
         let setting = settings.iter().find(|setting| setting.key == choice.key);
-        let value = setting.map_or(plainest(choice), |setting| setting.value);
+        let value = setting.map_or(choice.plainest, |setting| setting.value);
         if value != choice.values[0] {
             dialect.insert(choice.key.into(), value.into());
         }

@@ -1,9 +1,20 @@
 //! Shrinks a case while it keeps its signature.
 //!
-//! One run of a tool can cost seconds, however little it is given. So a round tries all edits singly in
-//! one batch, and then ever more of those that worked together in another.
+//! One run of a compiler can cost seconds, however little it is given, but it takes a hundred programs at once. So a round
+//! does not try edits one after another. Say a case has the statements `a b c d e`, and the fault needs `c` and one of `a`
+//! and `e`:
+//!
+//! 1. One batch tries each removal alone. Those of `a`, `b`, `d` and `e` keep the signature.
+//! 2. A second batch tries runs of those together, from both ends of the list: `a b d e`, `a b d`, `b d e`, and so on. The
+//!    first loses the fault and the others keep it.
+//! 3. The smallest case that kept it, `c e`, starts the next round. There no edit works, and reduction ends.
+//!
+//! Edits name their targets in the unedited case, so any set of them can be applied at once. Every kept case weighs less than
+//! the one before, so rounds come to an end. At last the result is checked alone, since a batch may have helped the fault along.
 
+mod apply;
 mod edit;
+mod propose;
 mod repair;
 mod splice;
 mod values;
@@ -11,9 +22,11 @@ mod values;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::{CampaignError, Checker, Failure, Finding, Outcome, Signature};
+use self::apply::apply;
+use self::edit::Edit;
+use self::propose::{edits, weight};
+use super::{CampaignError, Checker, FailureKind, FindingFolder, Signature, ToolFailure};
 use crate::program::Case;
-use edit::{Edit, apply, edits, weight};
 
 /// How many combinations of edits a round tries, in each of two orders.
 const COMBINATIONS: usize = 12;
@@ -35,13 +48,15 @@ pub fn reduce_finding(
     jobs: usize,
     time: Duration,
 ) -> Result<Reduction, CampaignError> {
-    let finding = Finding::load(folder)?;
+    let finding = FindingFolder::load(folder)?;
     let reducer = Reducer { checker, signature: &finding.failure.signature, jobs, start: Instant::now(), time };
-    let mut keep = |case: &Case, failure: Failure, reduced: bool| {
+    let mut keep = |case: &Case, failure: ToolFailure, reduced: bool| {
         let (subject, mut features) = (checker.subject().clone(), checker.features(case));
         // What the first failing case did without is no cause.
         features.retain(|feature| finding.features.contains(feature));
-        Finding { subject, case: case.to_string(), reduced, features, failure, ..finding }.save(folder)
+        let case = case.to_string();
+        let is_shrunk = !reduced && (finding.reduced || finding.is_shrunk || case != finding.case);
+        FindingFolder { subject, case, reduced, is_shrunk, features, failure, ..finding }.save(folder)
     };
     match reducer.reduce(finding.parse_case()?, &mut keep) {
         Err(error) if error.is_interruption() => Ok(Reduction::Stopped),
@@ -52,16 +67,16 @@ pub fn reduce_finding(
 
 /// Gives the finding in `folder` its last evidence. An interruption leaves it as it is.
 pub fn document_finding(checker: &dyn Checker, folder: &Path) -> Result<(), CampaignError> {
-    let finding = Finding::load(folder)?;
+    let finding = FindingFolder::load(folder)?;
     match checker.document(&finding.parse_case()?, finding.failure.clone()) {
-        Ok(failure) if failure != finding.failure => Finding { failure, ..finding }.save(folder),
+        Ok(failure) if failure != finding.failure => FindingFolder { failure, ..finding }.save(folder),
         Err(error) if !error.is_interruption() => Err(error),
         _ => Ok(()),
     }
 }
 
 /// Takes a case, its failure, and whether reduction ends with it.
-type Keep<'a> = dyn FnMut(&Case, Failure, bool) -> Result<(), CampaignError> + 'a;
+type SaveStep<'a> = dyn FnMut(&Case, ToolFailure, bool) -> Result<(), CampaignError> + 'a;
 
 struct Reducer<'a> {
     checker: &'a dyn Checker,
@@ -72,14 +87,14 @@ struct Reducer<'a> {
 }
 
 /// A case that has the signature, but perhaps for its pass.
-struct Witness {
+struct FailingCase {
     edits: Vec<Edit>,
     case: Case,
-    failure: Failure,
+    failure: ToolFailure,
 }
 
 impl Reducer<'_> {
-    fn reduce(&self, original: Case, keep: &mut Keep<'_>) -> Result<Reduction, CampaignError> {
+    fn reduce(&self, original: Case, keep: &mut SaveStep<'_>) -> Result<Reduction, CampaignError> {
         let starts = [self.checker.as_in_earlier_release(&original), Some(original)].into_iter().rev().flatten();
         let mut shown = starts
             .map(|case| Ok(self.check_original(&case)?.map(|failure| (case, failure))))
@@ -88,7 +103,7 @@ impl Reducer<'_> {
             return Ok(Reduction::NotReproduced);
         };
         let settled = self.checker.with_smallest_dialect(&original, &failure);
-        let may_be_general = failure.outcome != Outcome::Wrong;
+        let may_be_general = failure.outcome != FailureKind::Wrong;
         let mut steps = vec![(original, failure)];
         for case in settled {
             if steps.len() == 1 {
@@ -98,9 +113,9 @@ impl Reducer<'_> {
         let keeps_dialect = steps.len() > 1;
         // A tool that fails on everything would otherwise fail, perhaps slowly, on every candidate.
         let shortcut = may_be_general.then(|| vec![Edit::RemoveProgram]);
-        let mut next = self.witnesses(&steps[steps.len() - 1].0, shortcut.into_iter().collect())?.pop();
+        let mut next = self.failing_cases(&steps[steps.len() - 1].0, shortcut.into_iter().collect())?.pop();
         loop {
-            if let Some(Witness { case, failure, .. }) = next {
+            if let Some(FailingCase { case, failure, .. }) = next {
                 keep(&case, failure.clone(), false)?;
                 steps.push((case, failure));
             }
@@ -126,12 +141,12 @@ impl Reducer<'_> {
         self.start.elapsed() >= self.time
     }
 
-    fn check_alone(&self, case: &Case) -> Result<Option<Failure>, CampaignError> {
+    fn check_alone(&self, case: &Case) -> Result<Option<ToolFailure>, CampaignError> {
         self.checker.confirm(case, self.signature)
     }
 
     /// The quick way may miss the pass of a fault that comes and goes, so the campaign's own way has the last word.
-    fn check_original(&self, case: &Case) -> Result<Option<Failure>, CampaignError> {
+    fn check_original(&self, case: &Case) -> Result<Option<ToolFailure>, CampaignError> {
         match self.check_alone(case)? {
             None => self.checker.check_one(case, self.signature),
             found => Ok(found),
@@ -139,7 +154,7 @@ impl Reducer<'_> {
     }
 
     /// The smallest case that one edit, or several of those that work singly, gives.
-    fn round(&self, case: &Case, keeps_dialect: bool) -> Result<Option<Witness>, CampaignError> {
+    fn round(&self, case: &Case, keeps_dialect: bool) -> Result<Option<FailingCase>, CampaignError> {
         let mut all = edits(case);
         all.retain(|edit| !(keeps_dialect && matches!(edit, Edit::RemoveChoice(_))));
         let has_room = all.len() <= self.checker.batch_size();
@@ -150,20 +165,20 @@ impl Reducer<'_> {
         }
     }
 
-    fn best_of(&self, case: &Case, edits: Vec<Edit>) -> Result<Option<Witness>, CampaignError> {
-        let mut found = self.witnesses(case, edits.into_iter().map(|edit| vec![edit]).collect())?;
-        found.sort_by_cached_key(|witness| weight(&witness.case));
-        let working: Vec<Edit> = found.iter().flat_map(|witness| witness.edits.clone()).collect();
+    fn best_of(&self, case: &Case, edits: Vec<Edit>) -> Result<Option<FailingCase>, CampaignError> {
+        let mut found = self.failing_cases(case, edits.into_iter().map(|edit| vec![edit]).collect())?;
+        found.sort_by_cached_key(|failing| weight(&failing.case));
+        let working: Vec<Edit> = found.iter().flat_map(|failing| failing.edits.clone()).collect();
         let lengths = (2..=working.len()).rev().step_by(working.len().div_ceil(COMBINATIONS).max(1));
         let ends = |length: usize| [working[..length].to_vec(), working[working.len() - length..].to_vec()];
-        found.extend(self.witnesses(case, lengths.flat_map(ends).collect())?);
-        found.sort_by_cached_key(|witness| weight(&witness.case));
+        found.extend(self.failing_cases(case, lengths.flat_map(ends).collect())?);
+        found.sort_by_cached_key(|failing| weight(&failing.case));
         // Blaming a pass takes many runs, so it is done only for a case that would be kept.
-        for witness in found {
-            if witness.failure.signature == *self.signature {
-                return Ok(Some(witness));
-            } else if let Some(failure) = self.check_alone(&witness.case)? {
-                return Ok(Some(Witness { failure, ..witness }));
+        for failing in found {
+            if failing.failure.signature == *self.signature {
+                return Ok(Some(failing));
+            } else if let Some(failure) = self.check_alone(&failing.case)? {
+                return Ok(Some(FailingCase { failure, ..failing }));
             } else if self.is_late() {
                 break;
             }
@@ -172,7 +187,7 @@ impl Reducer<'_> {
     }
 
     /// Those of the sets of edits that give a smaller case with the signature.
-    fn witnesses(&self, case: &Case, sets: Vec<Vec<Edit>>) -> Result<Vec<Witness>, CampaignError> {
+    fn failing_cases(&self, case: &Case, sets: Vec<Vec<Edit>>) -> Result<Vec<FailingCase>, CampaignError> {
         let (limit, mut applied, mut candidates) = (weight(case), Vec::new(), Vec::new());
         for edits in sets {
             if let Some(smaller) = apply(case, &edits).filter(|new| weight(new) < limit && !candidates.contains(new)) {
@@ -193,6 +208,6 @@ impl Reducer<'_> {
             }
         }
         let tried = applied.into_iter().zip(candidates).zip(failures);
-        Ok(tried.filter_map(|((edits, case), failure)| Some(Witness { edits, case, failure: failure? })).collect())
+        Ok(tried.filter_map(|((edits, case), failure)| Some(FailingCase { edits, case, failure: failure? })).collect())
     }
 }

@@ -1,5 +1,5 @@
-//! Mends what edits break: variables that have gone or changed their type, jumps with nowhere to go, and names or
-//! probes that now stand twice. What it cannot mend, validation refuses.
+//! Repairs what edits break: variables that have gone or changed their type, jumps with nowhere to go, and names or
+//! probes that now stand twice. What it cannot repair, validation refuses.
 
 use rustc_hash::FxHashSet;
 
@@ -19,35 +19,35 @@ pub fn repair(program: &mut Program) {
         let ends_in_value = matches!(body.statements.last().map(|last| &last.action), Some(Action::Return(Some(_))));
         *result = result.filter(|_| ends_in_value);
         let parameters = parameters.iter().map(|parameter| (parameter.name.clone(), parameter.ty.clone())).collect();
-        let mut mender = Mender {
+        let mut repairer = Repairer {
             earlier,
             callables: &mut callables,
             probes: &mut probes,
             visible: Vec::new(),
             result: *result,
-            loops: 0,
+            loop_depth: 0,
         };
-        mender.body(body, parameters);
+        repairer.body(body, parameters);
     }
 }
 
-struct Mender<'a> {
+struct Repairer<'a> {
     earlier: &'a [FunctionDef],
     callables: &'a mut FxHashSet<Name>,
     probes: &'a mut FxHashSet<ProbeId>,
     visible: Vec<(Name, Type)>,
     result: Option<IntType>,
-    /// How many lie around the statement being mended.
-    loops: usize,
+    /// How many lie around the statement being repaired.
+    loop_depth: usize,
 }
 
-impl Mender<'_> {
+impl Repairer<'_> {
     fn body(&mut self, body: &mut Body, parameters: Vec<(Name, Type)>) {
         let start = self.visible.len();
         self.visible.extend(parameters);
         body.statements.retain_mut(|statement| {
-            let repeats = self.visible[start..].iter().any(|(name, _)| Some(name) == statement.action.declared());
-            !repeats && self.action(&mut statement.action)
+            let redeclares = self.visible[start..].iter().any(|(name, _)| Some(name) == statement.action.declared());
+            !redeclares && self.action(&mut statement.action)
         });
         self.visible.truncate(start);
     }
@@ -73,7 +73,7 @@ impl Mender<'_> {
                     probe.0 = probe.0.wrapping_add(1);
                 }
             }
-            Action::Break => return self.loops > 0,
+            Action::Break => return self.loop_depth > 0,
             Action::Return(value) => match (value.as_mut(), self.result) {
                 (Some(value), Some(result)) => self.value_of_type(value, &Type::Int(result)),
                 _ => *value = None,
@@ -92,16 +92,16 @@ impl Mender<'_> {
                 self.call(call);
                 return true;
             }
-            Action::Block(_) | Action::Try { .. } | Action::Suspend => {}
+            Action::Block(_) | Action::Object(_) | Action::Try { .. } | Action::Suspend => {}
         }
         action.bodies_mut().into_iter().for_each(|body| self.body(body, Vec::new()));
         true
     }
 
     fn loop_body(&mut self, body: &mut Body, counter: Vec<(Name, Type)>) {
-        self.loops += 1;
+        self.loop_depth += 1;
         self.body(body, counter);
-        self.loops -= 1;
+        self.loop_depth -= 1;
     }
 
     fn call(&mut self, call: &mut Call) {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::model::Name;
 use crate::program::{
-    Action, Body, Call, CountedLoop, Expr, FunctionDef, LambdaArgument, Program, Spot, Statement, variable_name,
+    Action, Body, Call, CountedLoop, Expr, FunctionDef, LambdaArgument, LineColumn, Program, Statement, variable_name,
 };
 
 /// Names that no variable of a program has.
@@ -34,8 +34,8 @@ impl FreshNames {
 }
 
 /// With `names`, parameters and the result become variables, so the program computes what it did. Without, they are
-/// left to be mended, which makes a smaller program where values do not matter.
-pub fn splice(callee: &FunctionDef, call: &Call, spot: Spot, names: Option<&mut FreshNames>) -> Vec<Statement> {
+/// left to be repaired, which makes a smaller program where values do not matter.
+pub fn splice(callee: &FunctionDef, call: &Call, spot: LineColumn, names: Option<&mut FreshNames>) -> Vec<Statement> {
     let (mut body, mut before) = (callee.body.clone(), Vec::new());
     if let Some(names) = names {
         let mut renamed: Vec<(Name, Name)> =

@@ -6,9 +6,9 @@ use super::edit::{Edit, StatementIndex};
 use crate::program::{Action, Call, Expr, Int, IntType, Operator, Program, Type};
 
 /// The first value that each expression had when the program ran, by its address.
-pub struct Observed(FxHashMap<*const Expr, Int>);
+pub struct ObservedValues(FxHashMap<*const Expr, Int>);
 
-impl Observed {
+impl ObservedValues {
     pub fn of(program: &Program) -> Self {
         let mut first = FxHashMap::default();
         _ = program.interpret_observing(&mut |expr, int| _ = first.entry(std::ptr::from_ref(expr)).or_insert(int));
@@ -39,7 +39,7 @@ pub fn type_weight(ty: IntType) -> usize {
 }
 
 /// A constant keeps what the program does if it is the one that was observed, and so more often keeps the fault.
-pub fn edits_of_statement(index: StatementIndex, action: &Action, observed: &Observed, edits: &mut Vec<Edit>) {
+pub fn edits_of_statement(index: StatementIndex, action: &Action, observed: &ObservedValues, edits: &mut Vec<Edit>) {
     let mut node = 0;
     for expr in action.expressions() {
         expr.walk(&mut |part| {

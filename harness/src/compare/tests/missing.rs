@@ -23,7 +23,7 @@ fn loosely(model: &str, found: &str) -> (String, Losses) {
 
 #[test]
 fn allow_missing_counts_what_was_dropped() {
-    let due = Losses { variables_due: 4, calls_due: 2, calls: 2, ..Losses::default() };
+    let due = Losses { variables_due: 4, calls_due: 2, calls: 2, own_frames: 3, ..Losses::default() };
     let whole = Losses { frames: 3, variables: 4, scope_bytes: 32, located_bytes: 28, ..due };
     assert_eq!(loosely(WRITTEN, BUILT), (String::new(), whole));
     let optimised =
@@ -35,6 +35,7 @@ fn allow_missing_counts_what_was_dropped() {
         located_bytes: 1,
         variables_due: 3,
         calls: 1,
+        own_frames: 2,
         ..whole
     };
     assert_eq!(loosely(WRITTEN, optimised), (String::new(), lost));
@@ -103,6 +104,8 @@ fn another_compiler_may_spell_template_arguments_its_own_way() {
     };
     assert!(passes("\"each<main()::<lambda()> >\"", "\"each<(lambda at a.c:5:2)>\""));
     assert_eq!(loosely("function f in \"V<long int>\"", "function f in V<long> pcs 0..1").0, "");
+    assert!(passes("\"map<fn(u8) -> u8>\"", "map<u8>") && passes("Sort[go.shape.[]int]", "Sort[int]"));
+    assert!(passes("\"{closure#1}\"", "\"{closure#0}\""));
     assert!(passes("\"operator<< <long int>\"", "operator<<<long>"));
     assert!(passes("\"operator< <V<long int> >\"", "operator<<V<long>>"));
     for (golden, found) in [
@@ -110,6 +113,7 @@ fn another_compiler_may_spell_template_arguments_its_own_way() {
         ("each<int>", "map<int>"),
         ("<init>", "<clinit>"),
         ("operator->", "operator-"),
+        ("operator[]", "operator"),
         ("\"operator<=>\"", "operator"),
     ] {
         assert!(!passes(golden, found), "{golden}");
@@ -163,4 +167,21 @@ fn system_headers_may_inline_what_the_golden_never_saw() {
     assert_ne!(loosely(WRITTEN, &found("a.c")).0, "");
     assert_eq!(loosely(WRITTEN, "function atoi pcs 0..4\n line 0..4 /usr/include/stdlib.h:1").0, "");
     assert_ne!(loosely(WRITTEN, &found("/usr/include/stdlib.h").replace("atoi", "inner")).0, "");
+}
+
+#[test]
+fn what_go_makes_up_is_accepted_and_a_program_that_is_all_library_is_no_pass() {
+    let model = "function main.f\n var x";
+    assert_eq!(
+        loosely(model, "function main.f pcs 0..1\n var &x\n var ~r0.len\nfunction main.f.g.func1 pcs 1..2").0,
+        ""
+    );
+    assert_ne!(loosely(model, "function main.f pcs 0..1\n var &y").0, "");
+    assert_ne!(loosely(model, "function main.func1 pcs 0..1").0, "");
+    let gap = |name: &str, file: &str| {
+        loosely(&format!("function {name}"), &format!("function {name} pcs 0..1\n line 0..1 {file}:1")).1.gap(None)
+    };
+    assert!(gap("f", "/usr/include/f.h").is_some_and(|gap| gap.contains("nothing was checked")));
+    assert!(gap("f", "/c/registry/src/index/tool-1.0/src/lib.rs").is_some());
+    assert_eq!(gap("main", "/c/registry/src/index/tool-1.0/src/main.rs"), None);
 }

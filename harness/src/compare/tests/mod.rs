@@ -1,3 +1,4 @@
+mod block_lines;
 mod exact;
 mod missing;
 mod outline;

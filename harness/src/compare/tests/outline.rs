@@ -84,6 +84,19 @@ fn two_files_of_one_name_are_told_apart() {
 }
 
 #[test]
+fn a_tree_matches_its_own_golden_however_its_file_names_end() {
+    let files = ["gcc", "lib/gcc/", "lib/lib/gcc/", "x/gcc/.", "x/g++/", "/", ".", "gcc/.."];
+    for (first, second) in files.iter().flat_map(|first| files.map(|second| (first, second))) {
+        let built = tree(&format!(
+            "function f pcs 0..4\n inline g from {first}:1 pcs 0..1\n inline h from {second}:2 pcs 1..2"
+        ));
+        let blessed = Golden::parse(blessed_outline(&built).to_golden(Addresses::Omitted).as_bytes()).unwrap();
+        assert_eq!(brief(&outlines(&blessed, &built)), "", "{first} and {second}");
+        assert_eq!(brief(&allow_missing(&blessed, &built).0), "", "{first} and {second}");
+    }
+}
+
+#[test]
 fn dots_and_doubled_slashes_name_no_folder() {
     let built = tree("function f pcs 0..1\n inline g from /x/inc/b.h:1 pcs 0..1");
     for (file, passes) in [("../inc/b.h", true), ("inc/./b.h", true), ("inc//b.h", true), ("../src/b.h", false)] {

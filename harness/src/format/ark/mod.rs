@@ -1,4 +1,4 @@
-//! Ark bytecode (`.abc`), as es2abc writes it for JavaScript, TypeScript and ArkTS.
+//! Ark bytecode (`.abc`), which OpenHarmony's compiler es2abc writes for JavaScript, TypeScript and ArkTS.
 
 mod names;
 mod opcodes;
@@ -10,22 +10,23 @@ pub mod view;
 mod write;
 
 pub use self::read::AbcFile;
-use super::{Decoder, Encoder};
+use super::{Archived, Decoder, Family};
 
 const MAGIC: &[u8] = b"PANDA\0\0\0";
 const HEADER_SIZE: u32 = 60;
 /// The checksum covers the file from here on.
 const VERSION_OFFSET: usize = 12;
 
-pub static DECODERS: &[&Decoder] = &[&Decoder {
+static DECODER: Decoder = Decoder {
     description: "Ark bytecode",
     extensions: &["abc"],
     recognises: is_abc,
     open: |source| Ok(Box::new(AbcFile::read(source.bytes, source.options)?)),
-    rules: rules::ALL,
-}];
+    archived: Archived::InParts,
+};
 
-pub static ENCODERS: &[&Encoder] = &[&write::ENCODER];
+pub static FAMILY: Family =
+    Family { decoders: &[&DECODER], object_decoders: &[], encoders: &[&write::ENCODER], rules: rules::ALL };
 
 pub fn is_abc(bytes: &[u8]) -> bool {
     bytes.starts_with(MAGIC)

@@ -1,4 +1,4 @@
-//! The names that the compiler makes up.
+//! The names that Ark's compiler makes up for methods, modules and hidden variables, and the source names behind them.
 
 /// The method that runs a module's top level.
 pub const TOP_LEVEL: &str = "func_main_0";

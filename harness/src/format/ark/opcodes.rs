@@ -1,4 +1,4 @@
-//! The numbers that the decoder and the encoder share.
+//! The opcodes and tags of Ark files, which the decoder and the encoder share.
 
 /// Opcodes of the line number program.
 pub mod line {

@@ -25,6 +25,10 @@ pub static SLOT_OUT_OF_RANGE: Rule =
     Rule::error("ark-slot-out-of-range", "An instruction or a name refers to an environment slot that does not exist.");
 pub static READERS_DISAGREE: Rule =
     Rule::warning("ark-readers-disagree", "Upstream's file library and its debugger read the method differently.");
+pub static CLASS_ORDER: Rule = Rule::warning(
+    "ark-class-order",
+    "The class index is not sorted by UTF-16 code units, so upstream's binary search can miss a class.",
+);
 pub static END_LOCAL_AT_ZERO: Rule =
     Rule::warning("ark-end-local-at-zero", "A local is ended at pc 0, which upstream's readers take as not ended.");
 pub static UNKNOWN_ENVIRONMENT: Rule = Rule::warning(
@@ -46,6 +50,7 @@ pub static ALL: &[&Rule] = &[
     &PC_OUT_OF_RANGE,
     &SLOT_OUT_OF_RANGE,
     &READERS_DISAGREE,
+    &CLASS_ORDER,
     &END_LOCAL_AT_ZERO,
     &UNKNOWN_ENVIRONMENT,
     &UNKNOWN_VERSION,

@@ -1,17 +1,25 @@
-//! The binary container. `docs/formats/cacao.md` gives its layout.
+//! The binary container. Its layout is stable.
+//!
+//! A *word* has the file's word size. Numbers have its byte order. A string is a u32 length and UTF-8. Nothing is aligned.
+//!
+//! - The header: `NEGLINES`; u8 version, 1; u8 word size, 4 or 8; u8 byte order, 0 for little and 1 for big; u8 0;
+//!   u32 methods; u32 tables.
+//! - Each method: word pointer; string name; string file.
+//! - Each table: word method pointer; word code start; word code end; u32 flags, 1 if the last row is first; u32 rows.
+//! - Each of its rows: word line field, sign-extended from 32 bits; word.
 
 use gimli::write::{EndianVec, Writer};
-use gimli::{EndianSlice, Reader, RunTimeEndian};
+use gimli::{Endianity, RunTimeEndian};
 
-use super::table::{FORMAT_VERSION, Image, Method, MethodPointer, Row, Table, WordSize};
-use crate::format::ReadError;
+use super::table::{FORMAT_VERSION, Method, MethodPointer, Row, Table, TableFile, WordSize};
+use crate::bytes::{Cursor, ReadError};
 use crate::model::{Name, PcRange};
 
 pub const MAGIC: &[u8] = b"NEGLINES";
 const REVERSED_FLAG: u32 = 1;
 
 /// Fails only where a value does not fit the word size.
-pub fn write(image: &Image, endian: RunTimeEndian) -> gimli::write::Result<Vec<u8>> {
+pub fn write(image: &TableFile, endian: RunTimeEndian) -> gimli::write::Result<Vec<u8>> {
     let size = image.word_size as u8;
     let mut out = EndianVec::new(endian);
     out.write(MAGIC)?;
@@ -39,7 +47,7 @@ pub fn write(image: &Image, endian: RunTimeEndian) -> gimli::write::Result<Vec<u
     Ok(out.into_vec())
 }
 
-pub fn read(bytes: &[u8]) -> Result<Image, ReadError> {
+pub fn read(bytes: &[u8]) -> Result<TableFile, ReadError> {
     let malformed = |offset: usize, cause: &str| ReadError::Malformed { offset: offset as u64, cause: cause.into() };
     let Some(&[version, size, order, _]) = bytes.get(MAGIC.len()..).and_then(<[u8]>::first_chunk) else {
         return Err(malformed(bytes.len(), "the file ends inside its header"));
@@ -53,59 +61,53 @@ pub fn read(bytes: &[u8]) -> Result<Image, ReadError> {
         WordSize::from_bytes(size).ok_or_else(|| malformed(MAGIC.len() + 1, "the word size is neither 4 nor 8"))?;
     let endian = [RunTimeEndian::Little, RunTimeEndian::Big].get(usize::from(order)).copied();
     let endian = endian.ok_or_else(|| malformed(MAGIC.len() + 2, "the byte order is neither 0 nor 1"))?;
-    let mut cursor =
-        Cursor { rest: EndianSlice::new(&bytes[MAGIC.len() + 4..], endian), length: bytes.len(), word_size };
-    let (method_count, table_count) = (cursor.number("the header")?, cursor.number("the header")?);
-    let methods = (0..method_count).map(|_| cursor.method()).collect::<Result<_, _>>()?;
-    let tables = (0..table_count).map(|_| cursor.table()).collect::<Result<_, _>>()?;
-    if !cursor.rest.is_empty() {
-        return Err(cursor.malformed("bytes follow the last table".into()));
+    let mut body = Body { cursor: Cursor::at(bytes, MAGIC.len() + 4, "the header"), endian, word_size };
+    let (method_count, table_count) = (body.number()?, body.number()?);
+    let methods = (0..method_count).map(|_| body.method()).collect::<Result<_, _>>()?;
+    let tables = (0..table_count).map(|_| body.table()).collect::<Result<_, _>>()?;
+    if !body.cursor.rest().is_empty() {
+        return Err(body.cursor.error("bytes follow the last table"));
     }
-    Ok(Image { word_size, methods, tables })
+    Ok(TableFile { word_size, methods, tables })
 }
 
-struct Cursor<'a> {
-    rest: EndianSlice<'a, RunTimeEndian>,
-    length: usize,
+/// What follows the bytes that give the word size and the byte order.
+struct Body<'a> {
+    cursor: Cursor<'a>,
+    endian: RunTimeEndian,
     word_size: WordSize,
 }
 
-impl Cursor<'_> {
-    fn malformed(&self, cause: String) -> ReadError {
-        ReadError::Malformed { offset: (self.length - self.rest.len()) as u64, cause }
+impl Body<'_> {
+    fn number(&mut self) -> Result<u32, ReadError> {
+        Ok(self.endian.read_u32(self.cursor.take(4)?))
     }
 
-    fn cut(&self, inside: &str) -> ReadError {
-        self.malformed(format!("the file ends inside {inside}"))
-    }
-
-    fn number(&mut self, inside: &str) -> Result<u32, ReadError> {
-        self.rest.read_u32().map_err(|_| self.cut(inside))
-    }
-
-    fn word(&mut self, inside: &str) -> Result<u64, ReadError> {
-        self.rest.read_address(self.word_size as u8).map_err(|_| self.cut(inside))
+    fn word(&mut self) -> Result<u64, ReadError> {
+        Ok(self.endian.read_uint(self.cursor.take(self.word_size as usize)?))
     }
 
     fn name(&mut self) -> Result<Name, ReadError> {
-        let length = self.number("a method")?;
-        let bytes = self.rest.split(length as usize).map_err(|_| self.cut("a name"))?;
-        Ok(bytes.to_string().map_err(|_| self.malformed("the name that ends here is not UTF-8".into()))?.into())
+        let length = self.number()?;
+        let bytes = self.cursor.take(length as usize)?;
+        Ok(str::from_utf8(bytes).map_err(|_| self.cursor.error("the name that ends here is not UTF-8"))?.into())
     }
 
     fn method(&mut self) -> Result<Method, ReadError> {
-        Ok(Method { pointer: MethodPointer(self.word("a method")?), name: self.name()?, file: self.name()? })
+        self.cursor.enter("a method");
+        Ok(Method { pointer: MethodPointer(self.word()?), name: self.name()?, file: self.name()? })
     }
 
     fn table(&mut self) -> Result<Table, ReadError> {
-        const HEADER: &str = "a table's header";
-        let (method, code) = (MethodPointer(self.word(HEADER)?), PcRange::new(self.word(HEADER)?, self.word(HEADER)?));
-        let flags = self.number(HEADER)?;
+        self.cursor.enter("a table's header");
+        let (method, code) = (MethodPointer(self.word()?), PcRange::new(self.word()?, self.word()?));
+        let flags = self.number()?;
         if flags & !REVERSED_FLAG != 0 {
-            return Err(self.malformed(format!("the table's flags {flags:#x} are unknown")));
+            return Err(self.cursor.error(format!("the table's flags {flags:#x} are unknown")));
         }
-        let count = self.number(HEADER)?;
-        let row = |_| Ok(Row { line: self.word_size.signed(self.word("a row")?), word: self.word("a row")? });
+        let count = self.number()?;
+        self.cursor.enter("a row");
+        let row = |_| Ok(Row { line: self.word_size.signed(self.word()?), word: self.word()? });
         Ok(Table::new(method, code, flags == REVERSED_FLAG, (0..count).map(row).collect::<Result<_, ReadError>>()?))
     }
 }

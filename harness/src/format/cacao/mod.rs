@@ -1,12 +1,15 @@
 //! CACAO's negative line table, in a binary and a text container of our own.
 
 mod binary;
-mod decode;
-mod encode;
+mod read;
+mod rules;
 mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod write;
 
-pub static DECODERS: &[&super::Decoder] = &[&decode::DECODER];
-pub static ENCODERS: &[&super::Encoder] = &[&encode::ENCODER];
+use super::Family;
+
+pub static FAMILY: Family =
+    Family { decoders: &[&read::DECODER], object_decoders: &[], encoders: &[&write::ENCODER], rules: rules::ALL };

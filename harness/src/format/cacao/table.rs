@@ -12,7 +12,7 @@ pub const BODY_START: i32 = -1;
 pub const CALLEE_BASE: i32 = -3;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Image {
+pub struct TableFile {
     pub word_size: WordSize,
     pub methods: Vec<Method>,
     pub tables: Vec<Table>,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::table::{FORMAT_VERSION, Image, Method, MethodPointer, Row, Table, WordSize};
+use super::table::{FORMAT_VERSION, Method, MethodPointer, Row, Table, TableFile, WordSize};
 use crate::model::{Name, parse_range};
 use crate::text::{self, Line, ParseError};
 
@@ -17,7 +17,7 @@ pub fn recognises(bytes: &[u8]) -> bool {
     first.is_some_and(|line| line.take("scopesmith".len() + KIND.len()).eq("scopesmith".bytes().chain(KIND.bytes())))
 }
 
-pub fn parse(bytes: &[u8]) -> Result<Image, ParseError> {
+pub fn parse(bytes: &[u8]) -> Result<TableFile, ParseError> {
     let text = text::decode(bytes)?;
     let mut lines = text::versioned_lines(&text, KIND, FORMAT_VERSION.into())?.into_iter().peekable();
     let mut line = lines.next().ok_or_else(|| ParseError::new(2, 1, "expected `word 4` or `word 8`"))?;
@@ -25,7 +25,7 @@ pub fn parse(bytes: &[u8]) -> Result<Image, ParseError> {
     let word_size =
         WordSize::from_bytes(line.number("4 or 8")?).ok_or_else(|| line.error_behind("the word size is 4 or 8"))?;
     line.end()?;
-    let mut image = Image { word_size, methods: Vec::new(), tables: Vec::new() };
+    let mut image = TableFile { word_size, methods: Vec::new(), tables: Vec::new() };
     while let Some(mut line) = lines.next() {
         if line.eat("method") {
             let (pointer, name) =
@@ -63,7 +63,7 @@ fn row(mut line: Line<'_>, word_size: WordSize) -> Result<Row, ParseError> {
     line.end().map(|()| row)
 }
 
-impl fmt::Display for Image {
+impl fmt::Display for TableFile {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "scopesmith {KIND} {FORMAT_VERSION}\nword {}", self.word_size as u8)?;
         for Method { pointer, name, file } in &self.methods {

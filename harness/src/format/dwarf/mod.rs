@@ -1,8 +1,14 @@
-//! DWARF, in ELF, Mach-O, PE and wasm files.
+//! DWARF, the debug format of native code.
 
 pub mod evaluate;
 mod read;
+mod rules;
+#[cfg(test)]
+mod tests;
 mod write;
 
-pub use read::DECODERS;
-pub use write::{Activation, ENCODERS, NEEDED_TO_RUN, PLAINEST, first_stops, takes_effect};
+pub use self::write::{Activation, LOAD_ADDRESS, NEEDED_TO_RUN, first_stops};
+use super::Family;
+
+pub static FAMILY: Family =
+    Family { decoders: &[], object_decoders: &[&read::DECODER], encoders: &[&write::ENCODER], rules: rules::ALL };

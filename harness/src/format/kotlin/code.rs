@@ -1,4 +1,4 @@
-//! As much of a method's instructions as is needed to follow a value from register to register.
+//! As much of a method's instructions as is needed to follow a value from register to register, and to find calls.
 
 use crate::model::{Pc, PcRange};
 
@@ -8,6 +8,8 @@ pub struct Code {
     pub instructions: Vec<Instruction>,
     /// Branches, switch arms and ways into handlers. Sorted by [`Code::finish`].
     pub jumps: Vec<Jump>,
+    /// The instructions that can stand in a stack trace, in order of pc.
+    pub throwing: Vec<(Pc, Throwing)>,
     /// A register allocator has run, so one variable may be in two registers.
     pub has_spills: bool,
 }
@@ -32,6 +34,29 @@ pub enum Effect {
         to: u32,
         from: u32,
     },
+}
+
+/// Why an instruction may throw.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Throwing {
+    /// It calls the method of this index in the file.
+    Call(u32),
+    Division,
+    Cast,
+    Throw,
+    /// It uses a field, an array or a monitor, or allocates.
+    Access,
+}
+
+impl Instruction {
+    pub fn is_copy(&self) -> bool {
+        matches!(self.effect, Effect::Copies { .. })
+    }
+
+    /// Whether it can be part of a shuffle of registers, which may end in a jump.
+    pub fn is_move(&self) -> bool {
+        self.is_copy() || !self.falls_through
+    }
 }
 
 impl Effect {

@@ -24,6 +24,8 @@ pub struct LocalName<'a> {
     pub surrounding: Option<u32>,
     /// It has fields, but not those that its role calls for.
     pub is_malformed: bool,
+    /// For a lambda, where in `stem` the dash before its own name stands.
+    dash: Option<usize>,
 }
 
 impl<'a> LocalName<'a> {
@@ -35,12 +37,16 @@ impl<'a> LocalName<'a> {
         } else {
             (Role::Variable, name, 1)
         };
+        // A function's marker never gets a suffix, so one that it has is part of the function's name.
+        let strip_depth = |name| if role == Role::Function { (name, 0) } else { strip_depth(name) };
         // Mixed builds put the suffixes of the two schemes in either order.
         let (name, outer_depth) = strip_depth(name);
         let (stem, fields) = name.split_once('\\').map_or((name, None), |(stem, fields)| (stem, Some(fields)));
         let (stem, inner_depth) = strip_depth(stem);
         let depth = outer_depth + inner_depth;
-        let plain = Self { role, stem, depth, scope: None, call_line: None, surrounding: None, is_malformed: false };
+        let dash = (role == Role::Lambda).then(|| likeliest_dash(stem)).flatten();
+        let plain =
+            Self { dash, role, stem, depth, scope: None, call_line: None, surrounding: None, is_malformed: false };
         let Some(fields) = fields else { return plain };
         let mut numbers = fields.split('\\').map(|field| field.parse::<i64>().ok());
         let unsigned = |number: Option<i64>| number.and_then(|number| u32::try_from(number).ok());
@@ -73,8 +79,40 @@ impl<'a> LocalName<'a> {
 
     /// The function to which a lambda is passed, and the lambda's own name.
     pub fn lambda_parts(&self) -> Option<(&'a str, &'a str)> {
-        self.stem.strip_prefix('-').filter(|_| self.role == Role::Lambda)?.rsplit_once('-')
+        self.dash.map(|dash| (&self.stem[1..dash], &self.stem[dash + 1..]))
     }
+
+    /// Both parts of a lambda's name may hold dashes. Picks the one that has an inlined function before it, or else
+    /// a known class behind it.
+    pub fn choose_dash(&mut self, is_function: impl Fn(&str) -> bool, is_class: impl Fn(&str) -> bool) {
+        let Some(likeliest) = self.dash else { return };
+        let rank = |&dash: &usize| {
+            let class = self.stem[dash + 1..].split('$').next().unwrap_or_default();
+            (is_function(&self.stem[1..dash]), is_class(class), dash == likeliest)
+        };
+        if dashes(self.stem).nth(1).is_some() {
+            self.dash = dashes(self.stem).take(MAX_DASHES).max_by_key(rank);
+        }
+    }
+
+    /// Takes `count` of its suffixes as part of the name that the source gives it. `text` is what it was parsed from.
+    pub fn keep_suffixes(&mut self, text: &'a str, count: usize) {
+        self.stem = text.get(..self.stem.len() + count * DEPTH_SUFFIX.len()).unwrap_or(text);
+        self.depth -= count;
+    }
+}
+
+const MAX_DASHES: usize = 64;
+
+/// Those of `-callee-Class$function$1` that may stand between its parts.
+fn dashes(stem: &str) -> impl Iterator<Item = usize> {
+    stem.match_indices('-').map(|(index, _)| index).filter(move |&index| index > 0 && stem.starts_with('-'))
+}
+
+/// A class's name rarely has a dash, but a callee's or a function's may. So it is the last one before the `$` that ends the class.
+fn likeliest_dash(stem: &str) -> Option<usize> {
+    let class_end = dashes(stem).next().and_then(|first| Some(first + stem[first..].find('$')?));
+    dashes(stem).take_while(|&dash| class_end.is_none_or(|end| dash < end)).last()
 }
 
 fn strip_depth(name: &str) -> (&str, usize) {

@@ -45,6 +45,14 @@ pub static LINE_OUTSIDE_SMAP: Rule =
     Rule::error("line-outside-smap", "The line table holds a line that the class's SMAP does not map.");
 pub static MISSING_SMAP: Rule =
     Rule::warning("missing-smap", "A class has inlined functions but no SMAP, so their lines have no source.");
+pub static SEARCH_GAVE_UP: Rule = Rule::doubt(
+    "search-gave-up",
+    "A method is too tangled to follow every value, so one call or variable may be shown as several.",
+);
+pub static SHRUNK: Rule = Rule::doubt(
+    "shrunk-without-mapping",
+    "A shrinker has renamed and renumbered the class, and no mapping was given, so its names and lines are not the source's.",
+);
 
 pub static ALL: &[&Rule] = &[
     &UNREADABLE_METHOD,
@@ -66,4 +74,6 @@ pub static ALL: &[&Rule] = &[
     &BROKEN_SMAP,
     &LINE_OUTSIDE_SMAP,
     &MISSING_SMAP,
+    &SEARCH_GAVE_UP,
+    &SHRUNK,
 ];

@@ -1,4 +1,6 @@
 //! Source maps (JSR 45): which file and line each line-table value stands for.
+//!
+//! Every spelling that the JDK's debugger accepts is read: any line ends, blanks around numbers, sections in any order.
 
 use rustc_hash::FxHashMap;
 
@@ -10,10 +12,13 @@ pub const FAKE_CLASS: &str = "kotlin/jvm/internal/FakeKt";
 pub const FAKE_FILE: &str = "fake.kt";
 /// The stratum that gives the outermost call of each inlined line.
 pub const CALL_SITE_STRATUM: &str = "KotlinDebug";
+const KOTLIN_STRATUM: &str = "Kotlin";
+/// A debugger makes this stratum itself, from the line table as it is.
+const JAVA_STRATUM: &str = "Java";
 
 #[derive(Default)]
 pub struct Smap {
-    /// The default stratum: where the code was written.
+    /// Where the code was written: the stratum `Kotlin`, or else the default one.
     pub origins: Stratum,
     pub call_sites: Stratum,
     /// The first output line whose call site is line -1, as kotlinc writes for code that it made up.
@@ -22,9 +27,9 @@ pub struct Smap {
 
 /// Sorted by output line.
 #[derive(Default)]
-pub struct Stratum(Vec<Mapping>);
+pub struct Stratum(Vec<SmapEntry>);
 
-struct Mapping {
+struct SmapEntry {
     output: u64,
     output_end: u64,
     input: u32,
@@ -35,12 +40,15 @@ struct Mapping {
 #[derive(Clone)]
 struct File {
     name: Name,
-    is_fake: bool,
+    /// For kotlinc, the class whose code it is, with slashes.
+    path: Name,
 }
 
 /// What an output line stands for.
 pub struct Origin<'a> {
     pub file: &'a Name,
+    /// The class whose code it is, with slashes.
+    pub path: &'a Name,
     pub line: u32,
     pub is_fake: bool,
 }
@@ -54,13 +62,13 @@ impl Origin<'_> {
 impl Stratum {
     pub fn get(&self, output: u32) -> Option<Origin<'_>> {
         let output = u64::from(output);
-        let mapping = self.0[..self.0.partition_point(|mapping| mapping.output <= output)].last()?;
-        if output >= mapping.output_end {
+        let entry = self.0[..self.0.partition_point(|entry| entry.output <= output)].last()?;
+        if output >= entry.output_end {
             return None;
         }
-        let line =
-            u32::try_from(u64::from(mapping.input) + (output - mapping.output) / u64::from(mapping.step)).ok()?;
-        Some(Origin { file: &mapping.file.name, line, is_fake: mapping.file.is_fake })
+        let line = u32::try_from(u64::from(entry.input) + (output - entry.output) / u64::from(entry.step)).ok()?;
+        let File { name: file, path } = &entry.file;
+        Some(Origin { file, path, line, is_fake: path.as_str() == FAKE_CLASS })
     }
 
     /// The first output line that has two meanings.
@@ -70,37 +78,67 @@ impl Stratum {
 }
 
 impl Smap {
-    /// Reads what it can, and says what the first fault is.
-    pub fn parse(text: &str) -> (Self, Option<String>) {
-        let mut parser = Parser::default();
-        let mut lines = text.lines().zip(1..);
-        let [Some(("SMAP", _)), Some(_), Some((default_stratum, _))] = std::array::from_fn(|_| lines.next()) else {
-            return (parser.smap, Some("the SMAP does not start with its three header lines".into()));
+    /// Reads what it can, and says what the first fault is. `None` if the lines stand for themselves.
+    pub fn parse(text: &str) -> (Option<Self>, Option<String>) {
+        let lines = text.split_terminator('\n').flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r'));
+        let mut lines = lines.map(|line| line.trim_matches([' ', '\t'])).zip(1..);
+        let [Some((first, _)), Some(_), Some((default, _))] = std::array::from_fn(|_| lines.next()) else {
+            return (Some(Self::default()), Some(NO_HEADER.into()));
         };
-        parser.default_stratum = default_stratum.trim();
-        let mut fault = None;
+        if !first.starts_with("SMAP") {
+            return (Some(Self::default()), Some(NO_HEADER.into()));
+        }
+        let (mut parser, mut fault) = (Parser::default(), None);
         while let Some((line, number)) = lines.next() {
-            if let Err(cause) = parser.line(line.trim(), || lines.next().map(|(path, _)| path)) {
+            if let Err(cause) = parser.line(line, number, || lines.next().map(|(path, _)| path)) {
                 fault.get_or_insert_with(|| format!("line {number} of the SMAP, `{}`, {cause}", Printable(line)));
             }
         }
-        let Parser { mut smap, section, has_default_stratum, .. } = parser;
-        for stratum in [&mut smap.origins, &mut smap.call_sites] {
-            stratum.0.sort_by_key(|mapping| mapping.output);
-        }
+        let mut take = |name: &str| {
+            let (stratum, undeclared) = parser.strata.iter().find(|stratum| stratum.name == name)?.resolve();
+            let cause = |number| format!("line {number} of the SMAP names a file that its stratum does not declare");
+            fault = fault.take().or(undeclared.map(cause));
+            Some(stratum)
+        };
+        let (kotlin, call_sites) = (take(KOTLIN_STRATUM), take(CALL_SITE_STRATUM).unwrap_or_default());
+        // Maps of other languages, such as JSP, do give one output line several inputs.
+        let conflict = kotlin.as_ref().and_then(Stratum::first_conflict);
+        let origins = kotlin.or_else(|| take(default));
+        let is_missing = origins.is_none() && default != JAVA_STRATUM;
         let fault = fault
-            .or_else(|| (section != Section::End).then(|| "the SMAP does not end with *E".into()))
-            .or_else(|| {
-                (!has_default_stratum).then(|| format!("the SMAP has no stratum {}", Name::from(default_stratum)))
-            })
-            .or_else(|| {
-                // Maps of other languages, such as JSP, do give one output line several inputs.
-                let line = smap.origins.first_conflict().filter(|_| default_stratum == "Kotlin")?;
-                Some(format!("the SMAP maps output line {line} twice"))
+            .or_else(|| (parser.section != Section::End).then(|| "the SMAP does not end with *E".into()))
+            .or_else(|| is_missing.then(|| format!("the SMAP has no stratum {}", Name::from(default))))
+            .or_else(|| conflict.map(|line| format!("the SMAP maps output line {line} twice")));
+        let smap = |origins| Self { origins, call_sites, negative_call_site: parser.negative_call_site };
+        (origins.or(is_missing.then(Stratum::default)).map(smap), fault)
+    }
+
+    /// Gives each file the name that `new_name` makes of its old one and its path.
+    pub fn rename_files(&mut self, new_name: impl Fn(&Name, &Name) -> Name) {
+        for SmapEntry { file, .. } in self.origins.0.iter_mut().chain(&mut self.call_sites.0) {
+            file.name = new_name(&file.name, &file.path);
+        }
+    }
+
+    /// Where files of two packages have one name, puts its package's folders in front of each.
+    pub fn tell_namesakes_apart(&mut self) {
+        let package = |path: &Name| Name::from(path.rfind('/').map_or("", |last| &path[..=last]));
+        let mut packages: FxHashMap<Name, Option<Name>> = FxHashMap::default();
+        for SmapEntry { file: File { name, path }, .. } in self.origins.0.iter().filter(|own| !own.file.path.is_empty())
+        {
+            let own = package(path);
+            packages.entry(name.clone()).or_insert_with(|| Some(own.clone())).take_if(|first| *first != own);
+        }
+        if packages.values().any(Option::is_none) {
+            self.rename_files(|name, path| match packages.get(name) {
+                Some(None) => [&package(path), name.as_str()].concat().into(),
+                _ => name.clone(),
             });
-        (smap, fault)
+        }
     }
 }
+
+const NO_HEADER: &str = "the SMAP does not start with its three header lines";
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Section {
@@ -114,84 +152,102 @@ enum Section {
 
 #[derive(Default)]
 struct Parser<'a> {
-    smap: Smap,
-    default_stratum: &'a str,
-    has_default_stratum: bool,
-    stratum: &'a str,
+    strata: Vec<ParsedStratum<'a>>,
     section: Section,
+    negative_call_site: Option<u32>,
+}
+
+#[derive(Default)]
+struct ParsedStratum<'a> {
+    name: &'a str,
     files: FxHashMap<u32, File>,
-    /// An entry without a file id has that of the entry before it.
-    file_id: u32,
+    /// As [`parse_entry`] gives them, each with its line in the SMAP.
+    entries: Vec<([u32; 5], usize)>,
+}
+
+impl ParsedStratum<'_> {
+    /// Also gives the first line that names an unknown file.
+    fn resolve(&self) -> (Stratum, Option<usize>) {
+        let entry = |&([input, file, count, output, step], _): &([u32; 5], usize)| {
+            let (output, length) = (u64::from(output), u64::from(count) * u64::from(step));
+            let file = self.files.get(&file).filter(|_| length > 0)?.clone();
+            Some(SmapEntry { output, output_end: output.saturating_add(length), input, step, file })
+        };
+        let mut entries: Vec<SmapEntry> = self.entries.iter().filter_map(entry).collect();
+        entries.sort_by_key(|entry| entry.output);
+        let undeclared = self.entries.iter().find(|([_, file, ..], _)| !self.files.contains_key(file));
+        (Stratum(entries), undeclared.map(|&(_, number)| number))
+    }
 }
 
 impl<'a> Parser<'a> {
-    fn line(&mut self, line: &'a str, next_line: impl FnOnce() -> Option<&'a str>) -> Result<(), &'static str> {
+    fn line(
+        &mut self,
+        line: &'a str,
+        number: usize,
+        next_line: impl FnOnce() -> Option<&'a str>,
+    ) -> Result<(), &'static str> {
         if let Some(header) = line.strip_prefix('*') {
             self.start_section(header);
             return Ok(());
         }
-        match self.section {
+        match (self.section, self.strata.last_mut()) {
             _ if line.is_empty() => Ok(()),
-            Section::Files => self.file(line, next_line),
-            Section::Lines => self.mapping(line),
-            Section::Other => Ok(()),
-            Section::None | Section::End => Err("is in no section"),
+            (Section::Other | Section::End, _) => Ok(()),
+            (Section::Files, Some(stratum)) => {
+                let (mut rest, path) = line.strip_prefix('+').map_or((line, None), |rest| (rest, next_line()));
+                let id = take_number(&mut rest).filter(|_| !rest.is_empty()).ok_or("is no file")?;
+                let file = File { name: rest.into(), path: path.unwrap_or_default().into() };
+                stratum.files.insert(id, file).map_or(Ok(()), |_| Err("declares a file id again"))
+            }
+            (Section::Lines, Some(stratum)) => {
+                let unknown_call = line.strip_prefix("-1#").filter(|_| stratum.name == CALL_SITE_STRATUM);
+                let unknown_call = unknown_call.map(|rest| format!("0#{rest}"));
+                // An entry without a file id has that of the entry before it.
+                let last_file = stratum.entries.last().map_or(0, |([_, file, ..], _)| *file);
+                let entry =
+                    parse_entry(unknown_call.as_deref().unwrap_or(line), last_file).ok_or("is no line mapping")?;
+                self.negative_call_site = self.negative_call_site.or(unknown_call.map(|_| entry[3]));
+                stratum.entries.push((entry, number));
+                Ok(())
+            }
+            _ => Err("is in no section"),
         }
     }
 
+    /// Older versions of kotlinc go on after the first `*E`, with the stratum of call sites.
     fn start_section(&mut self, header: &'a str) {
         self.section = match header.split_at_checked(1) {
             Some(("S", name)) => {
-                self.stratum = name.trim();
-                self.has_default_stratum |= self.stratum == self.default_stratum;
-                self.files.clear();
-                self.file_id = 0;
+                self.strata.push(ParsedStratum { name: name.trim_start(), ..ParsedStratum::default() });
                 Section::None
             }
+            _ if self.section == Section::End => Section::End,
             Some(("F", _)) => Section::Files,
             Some(("L", _)) => Section::Lines,
             Some(("E", _)) => Section::End,
             _ => Section::Other,
         };
     }
-
-    fn file(&mut self, line: &str, next_line: impl FnOnce() -> Option<&'a str>) -> Result<(), &'static str> {
-        let (line, path) = line.strip_prefix('+').map_or((line, None), |rest| (rest.trim_start(), next_line()));
-        let (id, name) =
-            line.split_once(' ').and_then(|(id, name)| Some((id.parse().ok()?, name))).ok_or("is no file")?;
-        let file = File { name: name.trim_start().into(), is_fake: path == Some(FAKE_CLASS) };
-        self.files.insert(id, file).map_or(Ok(()), |_| Err("declares a file id again"))
-    }
-
-    fn mapping(&mut self, line: &str) -> Result<(), &'static str> {
-        let unknown_call =
-            line.strip_prefix("-1#").filter(|_| self.stratum == CALL_SITE_STRATUM).map(|rest| format!("0#{rest}"));
-        let [input, file_id, count, output, step] =
-            parse_mapping(unknown_call.as_deref().unwrap_or(line), self.file_id).ok_or("is no line mapping")?;
-        self.file_id = file_id;
-        self.smap.negative_call_site = self.smap.negative_call_site.or(unknown_call.map(|_| output));
-        let file = self.files.get(&file_id).ok_or("names a file that its stratum does not declare")?.clone();
-        let stratum = match self.stratum {
-            name if name == self.default_stratum => &mut self.smap.origins,
-            CALL_SITE_STRATUM => &mut self.smap.call_sites,
-            _ => return Ok(()),
-        };
-        let (output, length) = (u64::from(output), u64::from(count) * u64::from(step));
-        if length > 0 {
-            stratum.0.push(Mapping { output, output_end: output.saturating_add(length), input, step, file });
-        }
-        Ok(())
-    }
 }
 
-/// `input[#file][,count]:output[,step]`
-fn parse_mapping(line: &str, last_file: u32) -> Option<[u32; 5]> {
-    fn optional(text: &str, separator: char, default: u32) -> Option<(&str, u32)> {
-        text.split_once(separator).map_or(Some((text, default)), |(rest, number)| Some((rest, number.parse().ok()?)))
-    }
-    let (input, output) = line.split_once(':')?;
-    let (input, count) = optional(input, ',', 1)?;
-    let (input, file) = optional(input, '#', last_file)?;
-    let (output, step) = optional(output, ',', 1)?;
-    Some([input.parse().ok()?, file, count, output.parse().ok()?, step])
+/// Takes a number and the blanks around it off the front of `text`.
+fn take_number(text: &mut &str) -> Option<u32> {
+    let start = text.trim_start_matches([' ', '\t']);
+    let (digits, rest) = start.split_at(start.find(|letter: char| !letter.is_ascii_digit()).unwrap_or(start.len()));
+    *text = rest.trim_start_matches([' ', '\t']);
+    digits.parse().ok()
+}
+
+/// `input[#file][,count]:output[,step]`, as those five numbers. Whatever follows is passed over.
+fn parse_entry(mut line: &str, last_file: u32) -> Option<[u32; 5]> {
+    let input = take_number(&mut line)?;
+    let mut after = |separator: char, default: Option<u32>| match line.strip_prefix(separator) {
+        Some(rest) => {
+            line = rest;
+            take_number(&mut line)
+        }
+        None => default,
+    };
+    Some([input, after('#', Some(last_file))?, after(',', Some(1))?, after(':', None)?, after(',', Some(1))?])
 }

@@ -3,27 +3,42 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use super::bytes::Result;
 use super::code::Code;
+use crate::bytes::Result;
 use crate::model::{Finding, Name, Pc, PcRange};
 
 /// Entries can share one name, so longer ones would let a small file cost much time.
 pub const MAX_LOCAL_NAME_BYTES: usize = 4096;
+
+pub const R8_MARKER: &str = "~~R8{";
 
 pub struct Class<'a> {
     /// With dots: `pkg.MainKt`.
     pub name: Name,
     pub source_file: Option<Name>,
     pub smap: Option<Cow<'a, str>>,
+    /// The string by which R8 marks its output, from [`R8_MARKER`] on.
+    pub r8_marker: Option<Cow<'a, str>>,
     /// Those that have code.
     pub methods: Vec<Method<'a>>,
+    /// Resolves the index in a call instruction.
+    pub callee: Box<dyn Fn(u32) -> Option<Callee> + 'a>,
     /// What could not be read.
     pub findings: Vec<Finding>,
+}
+
+/// The method that an instruction calls.
+pub struct Callee {
+    /// With dots.
+    pub class: Name,
+    pub name: Name,
 }
 
 pub struct Method<'a> {
     pub name: Name,
     pub descriptor: Name,
+    /// Where its instructions start in the file.
+    pub code_offset: usize,
     /// In bytes for a class file, in 16-bit units for dex.
     pub length: Pc,
     /// In the file's order.
@@ -47,6 +62,17 @@ pub struct LineEntry {
     pub pc: Pc,
     /// An output line of the SMAP, where there is one.
     pub line: u32,
+}
+
+impl Method<'_> {
+    /// The line table's own numbers, which are what a stack trace prints, each with its pcs.
+    pub fn line_ranges(&self) -> Vec<(PcRange, u32)> {
+        let mut entries = self.lines.clone();
+        entries.sort_by_key(|entry| entry.pc);
+        let ends = entries.iter().skip(1).map(|next| next.pc.min(self.length)).chain([self.length]);
+        let rows = entries.iter().zip(ends).map(|(entry, end)| (PcRange { start: entry.pc, end }, entry.line));
+        rows.filter(|(range, _)| !range.is_empty()).collect()
+    }
 }
 
 pub fn qualified_name(class: &Name, method: &str) -> String {

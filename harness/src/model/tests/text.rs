@@ -82,8 +82,8 @@ fn a_mistake_in_a_golden_is_reported_with_line_and_column() {
     ] {
         assert_eq!(golden(text).unwrap_err(), error);
     }
-    let newer = Golden::parse(b"scopesmith golden 2\nanything").unwrap_err();
-    assert!(newer.is_too_new && newer.message.starts_with("this is a version 2 golden file"));
+    let newer = Golden::parse(b"scopesmith golden 3\nanything").unwrap_err();
+    assert!(newer.is_too_new && newer.message.starts_with("this is a version 3 golden file"));
 }
 
 #[test]

@@ -1,28 +1,27 @@
 //! Draws expressions of a given type from the variables in scope.
 
-use super::Writer;
-use super::mix::{LeafKind, OperatorKind};
+use super::FunctionRewriter;
+use super::weights::{LeafKind, OperatorKind};
 use crate::program::{Arithmetic, Comparison, Expr, Int, IntType, MEMORY_CELLS, Operator, Type};
 
-impl Writer<'_, '_, '_> {
+impl FunctionRewriter<'_, '_, '_> {
     pub(super) fn int(&mut self, ty: IntType) -> Expr {
-        let depth = self.dice.between(0, self.mix.depth);
+        let depth = self.random.between(0, self.mix.depth);
         self.int_of_depth(ty, depth)
     }
 
     fn int_of_depth(&mut self, ty: IntType, depth: usize) -> Expr {
-        let Some((depth, kind)) = depth.checked_sub(1).zip(self.dice.weighted(&self.mix.operators)) else {
+        let Some((depth, kind)) = depth.checked_sub(1).zip(self.random.weighted(&self.mix.operators)) else {
             return self.leaf(ty);
         };
-        let second_depth = self.dice.between(0, depth);
+        let second_depth = self.random.between(0, depth);
         match kind {
             OperatorKind::Arithmetic(arithmetic) => {
                 let left = self.int_of_depth(ty, depth);
                 self.arithmetic(arithmetic, left, ty, second_depth)
             }
-            OperatorKind::Unary => {
-                (if self.dice.chance(8) { Operator::Negate } else { Operator::Not }).of([self.int_of_depth(ty, depth)])
-            }
+            OperatorKind::Unary => (if self.random.chance(8) { Operator::Negate } else { Operator::Not })
+                .of([self.int_of_depth(ty, depth)]),
             OperatorKind::Convert => {
                 let from = self.int_type();
                 self.int_of_depth(from, depth + 1).converted(from, ty)
@@ -37,7 +36,7 @@ impl Writer<'_, '_, '_> {
                 self.may_read_input = false;
                 let first = self.leaf(ty);
                 let pair = [self.leaf_other_than(&first, ty), first];
-                let comparison = if self.dice.chance(8) { Comparison::Less } else { Comparison::Greater };
+                let comparison = if self.random.chance(8) { Comparison::Less } else { Comparison::Greater };
                 Operator::Select.of([[Operator::Compare(comparison).of(pair.clone())].as_slice(), &pair].concat())
             }
         }
@@ -47,22 +46,22 @@ impl Writer<'_, '_, '_> {
     pub(super) fn arithmetic(&mut self, arithmetic: Arithmetic, left: Expr, ty: IntType, depth: usize) -> Expr {
         let right = match arithmetic {
             Arithmetic::Divide | Arithmetic::Remainder => self.number(ty, 2, 10),
-            Arithmetic::ShiftLeft | Arithmetic::ShiftRight if self.dice.chance(5) => {
+            Arithmetic::ShiftLeft | Arithmetic::ShiftRight if self.random.chance(5) => {
                 self.number(ty, 1, ty.bits as usize - 1)
             }
             Arithmetic::ShiftLeft | Arithmetic::ShiftRight => self.number(ty, 1, 4),
-            _ if self.dice.chance(6) => Expr::Constant(self.constant(ty)),
+            _ if self.random.chance(6) => Expr::Constant(self.constant(ty)),
             _ => self.int_of_depth(ty, depth),
         };
         Operator::Arithmetic(arithmetic).of([left, right])
     }
 
     pub(super) fn number(&mut self, ty: IntType, low: usize, high: usize) -> Expr {
-        Expr::Constant(ty.wrap(self.dice.between(low, high) as i128))
+        Expr::Constant(ty.wrap(self.random.between(low, high) as i128))
     }
 
     pub(super) fn leaf(&mut self, ty: IntType) -> Expr {
-        match self.dice.weighted(&self.mix.leaves) {
+        match self.random.weighted(&self.mix.leaves) {
             Some(LeafKind::Variable) if let Some((place, own)) = self.place(false) => place.converted(own, ty),
             Some(LeafKind::Variable | LeafKind::Input) if std::mem::take(&mut self.may_read_input) => {
                 Expr::Input(self.constant(ty))
@@ -77,19 +76,19 @@ impl Writer<'_, '_, '_> {
     }
 
     pub(super) fn cell(&mut self) -> Expr {
-        let index = self.place(false).filter(|_| self.dice.chance(9)).map(|(place, _)| place);
+        let index = self.place(false).filter(|_| self.random.chance(9)).map(|(place, _)| place);
         Operator::Memory.of([index.unwrap_or_else(|| self.number(IntType::I32, 0, MEMORY_CELLS / 4))])
     }
 
     pub(super) fn constant(&mut self, ty: IntType) -> Int {
-        let small = self.dice.between(0, 9) as i128;
-        ty.wrap(match self.dice.chance(self.mix.large_constant).then(|| self.dice.between(0, 5)) {
+        let small = self.random.between(0, 9) as i128;
+        ty.wrap(match self.random.chance(self.mix.large_constant).then(|| self.random.between(0, 5)) {
             None => small,
             Some(0) => -small,
             Some(1) => ty.max() - small / 4,
-            Some(2) => (1 << self.dice.between(0, ty.bits as usize - 1)) - small % 2,
-            Some(3) => self.dice.0.arbitrary::<u64>().unwrap_or(0).into(),
-            Some(_) => self.dice.between(10, 300) as i128,
+            Some(2) => (1 << self.random.between(0, ty.bits as usize - 1)) - small % 2,
+            Some(3) => self.random.0.arbitrary::<u64>().unwrap_or(0).into(),
+            Some(_) => self.random.between(10, 300) as i128,
         })
     }
 
@@ -114,8 +113,8 @@ impl Writer<'_, '_, '_> {
     /// Newer variables are likelier, which makes chains of values.
     pub(super) fn place(&mut self, to_change: bool) -> Option<(Expr, IntType)> {
         let places = self.places(to_change);
-        let first = if self.dice.chance(6) { places.len().saturating_sub(2) } else { 0 };
-        self.dice.pick(&places[first..]).cloned()
+        let first = if self.random.chance(6) { places.len().saturating_sub(2) } else { 0 };
+        self.random.pick(&places[first..]).cloned()
     }
 
     pub(super) fn condition(&mut self) -> Expr {
@@ -124,12 +123,12 @@ impl Writer<'_, '_, '_> {
             !condition.any(&|part| matches!(part, Expr::Input(_)) || part.variable().cloned().is_some_and(is_gone))
         };
         let earlier: Vec<Expr> = self.conditions.iter().rev().take(8).filter(is_in_scope).cloned().collect();
-        if self.dice.chance(self.mix.repeat_condition)
-            && let Some(condition) = self.dice.pick(&earlier)
+        if self.random.chance(self.mix.repeat_condition)
+            && let Some(condition) = self.random.pick(&earlier)
         {
             return condition.clone();
         }
-        let condition = match self.dice.between(0, 9) {
+        let condition = match self.random.between(0, 9) {
             0 => Operator::Both.of([self.comparison(), self.comparison()]),
             1 => Operator::Either.of([self.comparison(), self.comparison()]),
             2..=4 => {
@@ -144,7 +143,7 @@ impl Writer<'_, '_, '_> {
 
     /// Something worth testing: hardly ever a constant.
     pub(super) fn subject(&mut self) -> (Expr, IntType) {
-        self.place(false).filter(|_| self.dice.chance(13)).unwrap_or_else(|| {
+        self.place(false).filter(|_| self.random.chance(13)).unwrap_or_else(|| {
             let ty = self.int_type();
             (if std::mem::take(&mut self.may_read_input) { Expr::Input(self.constant(ty)) } else { self.leaf(ty) }, ty)
         })
@@ -153,18 +152,18 @@ impl Writer<'_, '_, '_> {
     fn comparison(&mut self) -> Expr {
         let (left, ty) = self.subject();
         let right =
-            if self.dice.chance(8) { Expr::Constant(self.constant(ty)) } else { self.leaf_other_than(&left, ty) };
-        Operator::Compare(self.dice.pick(&Comparison::ALL).copied().unwrap_or(Comparison::Less)).of([left, right])
+            if self.random.chance(8) { Expr::Constant(self.constant(ty)) } else { self.leaf_other_than(&left, ty) };
+        Operator::Compare(self.random.pick(&Comparison::ALL).copied().unwrap_or(Comparison::Less)).of([left, right])
     }
 
     pub(super) fn structure(&mut self) -> Expr {
-        let whole = self.whole_struct(false).filter(|_| self.dice.chance(8));
+        let whole = self.whole_struct(false).filter(|_| self.random.chance(8));
         whole.unwrap_or_else(|| Operator::Struct.of(self.mix.fields.iter().map(|&ty| self.int(ty)).collect::<Vec<_>>()))
     }
 
     pub(super) fn whole_struct(&mut self, to_change: bool) -> Option<Expr> {
         let is_field = |(place, _): &(Expr, IntType)| matches!(place, Expr::Field(_, 0));
         let structs: Vec<_> = self.places(to_change).into_iter().filter(is_field).collect();
-        self.dice.pick(&structs)?.0.variable().cloned().map(Expr::Variable)
+        self.random.pick(&structs)?.0.variable().cloned().map(Expr::Variable)
     }
 }

@@ -2,13 +2,13 @@
 //! are drawn around them, valid by construction.
 
 mod expressions;
-mod mix;
 mod statements;
+mod weights;
 
 use arbitrary::Unstructured;
 
-use self::mix::Mix;
-use super::dice::Dice;
+use self::weights::ComputeWeights;
+use super::random::Random;
 use super::{Action, Body, Call, Expr, FunctionDef, FunctionId, Inlining, IntType, Parameter, Program, Type};
 use crate::model::Name;
 
@@ -28,18 +28,18 @@ pub struct Abilities {
 
 /// Adds about `statements` statements, and an entry that calls the old one a few times.
 pub fn add_computation(program: &mut Program, bytes: &mut Unstructured<'_>, abilities: Abilities, statements: usize) {
-    let mut dice = Dice(bytes);
-    let mix = Mix::draw(&mut dice, abilities);
-    program.separate_units = abilities.separate_units && program.files.len() > 1 && dice.chance(4);
-    let rounds = dice.between(1, 3);
+    let mut random = Random(bytes);
+    let mix = ComputeWeights::draw(&mut random, abilities);
+    program.separate_units = abilities.separate_units && program.files.len() > 1 && random.chance(4);
+    let rounds = random.between(1, 3);
     add_entry(program, rounds);
     let count = program.functions.len();
     for id in 0..count {
         let (earlier, rest) = program.functions.split_at_mut(id);
         let budget = if id + 1 == count { 0 } else { statements.div_ceil(count - 1) };
         let (variables, conditions) = Default::default();
-        let mut writer = Writer {
-            dice: &mut dice,
+        let mut writer = FunctionRewriter {
+            random: &mut random,
             mix: &mix,
             earlier,
             variables,
@@ -76,7 +76,7 @@ pub fn variable_name(index: usize) -> Name {
 
 /// A variable in scope.
 #[derive(Clone)]
-struct Variable {
+struct VariableInScope {
     name: Name,
     ty: Type,
     may_change: bool,
@@ -86,7 +86,7 @@ struct Variable {
 
 /// Where in a function a body stands.
 #[derive(Clone, Copy)]
-struct Site {
+struct BodyContext {
     nesting: usize,
     /// How often the loops of its own function run it, at most.
     runs: usize,
@@ -95,11 +95,11 @@ struct Site {
 }
 
 /// Rewrites one function.
-struct Writer<'w, 'u, 'a> {
-    dice: &'w mut Dice<'u, 'a>,
-    mix: &'w Mix,
+struct FunctionRewriter<'w, 'u, 'a> {
+    random: &'w mut Random<'u, 'a>,
+    mix: &'w ComputeWeights,
     earlier: &'w [FunctionDef],
-    variables: Vec<Variable>,
+    variables: Vec<VariableInScope>,
     /// Those drawn so far. Testing one again gives the optimiser a branch that it can decide.
     conditions: Vec<Expr>,
     names: usize,
@@ -110,16 +110,16 @@ struct Writer<'w, 'u, 'a> {
     result: Option<IntType>,
 }
 
-impl Writer<'_, '_, '_> {
+impl FunctionRewriter<'_, '_, '_> {
     fn function(&mut self, function: &mut FunctionDef, is_entry: bool) {
         if !is_entry {
             self.signature(function);
         }
-        let site = Site { nesting: 0, runs: 1, may_break: false, may_return: true };
+        let site = BodyContext { nesting: 0, runs: 1, may_break: false, may_return: true };
         let old = std::mem::take(&mut function.body.statements);
         self.keep(old, &mut function.body, site);
         self.add(&mut function.body, self.budget, site);
-        if !is_entry && self.dice.chance(12) {
+        if !is_entry && self.random.chance(12) {
             function.body.push(statements::PROBE);
         }
         if let Some(result) = function.result {
@@ -129,14 +129,15 @@ impl Writer<'_, '_, '_> {
     }
 
     fn signature(&mut self, function: &mut FunctionDef) {
-        if function.lambda_parameters.is_empty() && self.dice.chance(self.mix.redraw_inlining) {
-            function.inlining = if self.dice.chance(self.mix.physical) { Inlining::Never } else { Inlining::Optional };
+        if function.lambda_parameters.is_empty() && self.random.chance(self.mix.redraw_inlining) {
+            function.inlining =
+                if self.random.chance(self.mix.physical) { Inlining::Never } else { Inlining::Optional };
             function.standalone &= function.is_inline();
         }
-        function.local = !function.is_inline() && !function.method && self.dice.chance(self.mix.local);
+        function.local = !function.is_inline() && !function.method && self.random.chance(self.mix.local);
         let required = function.parameters.iter().take_while(|parameter| parameter.default.is_none()).count();
         let more = Parameter { name: Name::default(), ty: Type::I32, default: None };
-        function.parameters.splice(required..required, vec![more; self.dice.between(0, 2)]);
+        function.parameters.splice(required..required, vec![more; self.random.between(0, 2)]);
         for (index, parameter) in function.parameters.iter_mut().enumerate() {
             let is_receiver = function.method && index == 0;
             if !is_receiver && parameter.default.is_none() {
@@ -145,14 +146,14 @@ impl Writer<'_, '_, '_> {
             let may_change = self.mix.abilities.changes_parameters && !is_receiver;
             parameter.name = self.declare(parameter.ty.clone(), may_change);
         }
-        function.result = self.dice.chance(self.mix.result).then(|| self.int_type());
+        function.result = self.random.chance(self.mix.result).then(|| self.int_type());
         self.result = function.result;
     }
 
     fn parameter_type(&mut self) -> Type {
-        if self.dice.chance(self.mix.pointers) {
+        if self.random.chance(self.mix.pointers) {
             Type::Pointer(self.int_type())
-        } else if self.dice.chance(self.mix.structs) {
+        } else if self.random.chance(self.mix.structs) {
             Type::Struct(self.mix.fields.clone())
         } else {
             Type::Int(self.int_type())
@@ -160,13 +161,13 @@ impl Writer<'_, '_, '_> {
     }
 
     fn int_type(&mut self) -> IntType {
-        self.dice.pick(&self.mix.types).copied().unwrap_or(IntType::I32)
+        self.random.pick(&self.mix.types).copied().unwrap_or(IntType::I32)
     }
 
     fn declare(&mut self, ty: Type, may_change: bool) -> Name {
         let name = variable_name(self.names);
         self.names += 1;
-        self.variables.push(Variable { name: name.clone(), ty, may_change, may_name: true });
+        self.variables.push(VariableInScope { name: name.clone(), ty, may_change, may_name: true });
         name
     }
 
@@ -178,7 +179,7 @@ impl Writer<'_, '_, '_> {
         result
     }
 
-    fn variable_mut(&mut self, name: Option<&Name>) -> Option<&mut Variable> {
+    fn variable_mut(&mut self, name: Option<&Name>) -> Option<&mut VariableInScope> {
         self.variables.iter_mut().find(|variable| Some(&variable.name) == name)
     }
 }

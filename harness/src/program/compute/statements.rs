@@ -1,7 +1,7 @@
 //! Gives a program's own statements their values, and draws new ones between them.
 
-use super::mix::{OperatorKind, StatementKind};
-use super::{Site, Writer};
+use super::weights::{OperatorKind, StatementKind};
+use super::{BodyContext, FunctionRewriter};
 use crate::program::{
     Action, Arithmetic, Body, Call, Comparison, CountedLoop, Expr, IntType, LambdaArgument, Operator, ProbeId,
     Statement, Type,
@@ -13,15 +13,15 @@ const MAX_RUNS: usize = 20;
 /// Probes are numbered afterwards.
 pub const PROBE: Action = Action::Probe(ProbeId(0));
 
-impl Writer<'_, '_, '_> {
+impl FunctionRewriter<'_, '_, '_> {
     /// Puts the `old` statements into `body`, with new ones before each.
-    pub(super) fn keep(&mut self, old: Vec<Statement>, body: &mut Body, site: Site) {
+    pub(super) fn keep(&mut self, old: Vec<Statement>, body: &mut Body, site: BodyContext) {
         let share = (self.budget / (old.len() + 1)).clamp(1, 6);
         for Statement { spot, mut action } in old {
-            let count = self.dice.between(0, share);
+            let count = self.random.between(0, share);
             self.add(body, count, site);
             self.may_read_input = true;
-            let inner = Site { nesting: site.nesting + 1, ..site };
+            let inner = BodyContext { nesting: site.nesting + 1, ..site };
             match &mut action {
                 Action::Let { .. } => action = self.declaration(),
                 Action::Work(_) => action = self.work(),
@@ -43,7 +43,8 @@ impl Writer<'_, '_, '_> {
                         *condition = self.condition();
                     }
                     let is_try = matches!(other, Action::Try { .. });
-                    let site = if is_try { Site { may_break: false, may_return: false, ..inner } } else { inner };
+                    let site =
+                        if is_try { BodyContext { may_break: false, may_return: false, ..inner } } else { inner };
                     other.bodies_mut().into_iter().for_each(|body| self.rewrite(body, site));
                 }
             }
@@ -51,16 +52,16 @@ impl Writer<'_, '_, '_> {
         }
     }
 
-    fn rewrite(&mut self, body: &mut Body, site: Site) {
+    fn rewrite(&mut self, body: &mut Body, site: BodyContext) {
         self.scoped(|writer| {
             writer.keep(std::mem::take(&mut body.statements), body, site);
-            let count = writer.dice.between(0, 2);
+            let count = writer.random.between(0, 2);
             writer.add(body, count, site);
         });
     }
 
     /// Adds up to `count` new statements.
-    pub(super) fn add(&mut self, body: &mut Body, count: usize, site: Site) {
+    pub(super) fn add(&mut self, body: &mut Body, count: usize, site: BodyContext) {
         for _ in 0..count {
             let Some(budget) = self.budget.checked_sub(1) else { return };
             (self.budget, self.may_read_input) = (budget, true);
@@ -70,9 +71,9 @@ impl Writer<'_, '_, '_> {
     }
 
     /// Never empty, even when the budget is spent.
-    fn new_body(&mut self, site: Site) -> Body {
+    fn new_body(&mut self, site: BodyContext) -> Body {
         self.scoped(|writer| {
-            let (mut body, count) = (Body::default(), writer.dice.between(1, 4));
+            let (mut body, count) = (Body::default(), writer.random.between(1, 4));
             writer.budget = writer.budget.max(1);
             writer.add(&mut body, count, site);
             body
@@ -80,9 +81,9 @@ impl Writer<'_, '_, '_> {
     }
 
     /// `None` if the kind that was drawn does not fit here.
-    fn action(&mut self, site: Site) -> Option<Action> {
-        let inner = Site { nesting: site.nesting + 1, ..site };
-        Some(match self.dice.weighted(&self.mix.statements)? {
+    fn action(&mut self, site: BodyContext) -> Option<Action> {
+        let inner = BodyContext { nesting: site.nesting + 1, ..site };
+        Some(match self.random.weighted(&self.mix.statements)? {
             StatementKind::Let => return None,
             StatementKind::Set => self.assignment()?,
             StatementKind::Update => self.update()?,
@@ -90,7 +91,7 @@ impl Writer<'_, '_, '_> {
             StatementKind::Probe if site.runs <= MAX_RUNS => PROBE,
             StatementKind::Work | StatementKind::Probe => self.work(),
             StatementKind::Struct => match (self.whole_struct(true), self.structure()) {
-                (Some(target), value) if target != value && self.dice.chance(6) => Action::Set { target, value },
+                (Some(target), value) if target != value && self.random.chance(6) => Action::Set { target, value },
                 (_, value) => Action::Let { name: self.declare(Type::Struct(self.mix.fields.clone()), true), value },
             },
             StatementKind::Pointer => {
@@ -102,15 +103,15 @@ impl Writer<'_, '_, '_> {
             StatementKind::If => Action::If {
                 condition: self.condition(),
                 then: self.new_body(inner),
-                otherwise: self.dice.chance(7).then(|| self.new_body(inner)),
+                otherwise: self.random.chance(7).then(|| self.new_body(inner)),
             },
             StatementKind::TwinBranches => self.twin_branches(inner)?,
             StatementKind::Switch => self.switch(inner)?,
             StatementKind::Exit => self.exit(inner)?,
             StatementKind::For if site.runs > MAX_RUNS => self.update()?,
             StatementKind::For => {
-                let most = if self.dice.chance(self.mix.long_loop) { 40 } else { 4 };
-                let turns = self.dice.between(1, most);
+                let most = if self.random.chance(self.mix.long_loop) { 40 } else { 4 };
+                let turns = self.random.between(1, most);
                 self.counted_loop(turns, inner, Self::new_body)
             }
         })
@@ -130,8 +131,8 @@ impl Writer<'_, '_, '_> {
 
     fn update(&mut self) -> Option<Action> {
         let (target, ty) = self.place(true)?;
-        let arithmetic = match self.dice.weighted(&self.mix.operators) {
-            Some(OperatorKind::Arithmetic(arithmetic)) if self.dice.chance(8) => arithmetic,
+        let arithmetic = match self.random.weighted(&self.mix.operators) {
+            Some(OperatorKind::Arithmetic(arithmetic)) if self.random.chance(8) => arithmetic,
             _ => Arithmetic::Add,
         };
         Some(Action::Set { value: self.arithmetic(arithmetic, target.clone(), ty, 0), target })
@@ -139,7 +140,7 @@ impl Writer<'_, '_, '_> {
 
     fn work(&mut self) -> Action {
         let (subject, ty) = self.subject();
-        Action::Work(if self.dice.chance(10) { subject } else { self.int(ty) })
+        Action::Work(if self.random.chance(10) { subject } else { self.int(ty) })
     }
 
     fn lend(&mut self, place: Expr) -> Expr {
@@ -149,10 +150,10 @@ impl Writer<'_, '_, '_> {
         Operator::Address.of([place])
     }
 
-    fn twin_branches(&mut self, site: Site) -> Option<Action> {
+    fn twin_branches(&mut self, site: BodyContext) -> Option<Action> {
         let (condition, shared) = (self.condition(), self.assignment()?);
         let (mut then, mut otherwise) = (self.new_body(site), self.new_body(site));
-        let is_first = self.dice.chance(8);
+        let is_first = self.random.chance(8);
         for body in [&mut then, &mut otherwise] {
             // A pointer that the body declares may forbid the names at its end.
             let lends = |statement: &Statement| {
@@ -164,28 +165,28 @@ impl Writer<'_, '_, '_> {
         Some(Action::If { condition, then, otherwise: Some(otherwise) })
     }
 
-    fn switch(&mut self, site: Site) -> Option<Action> {
+    fn switch(&mut self, site: BodyContext) -> Option<Action> {
         let (place, ty) = self.place(false)?;
         let subject = Operator::Arithmetic(Arithmetic::And).of([place, Expr::Constant(ty.wrap(3))]);
         let mut chain = None;
-        for value in (0..self.dice.between(3, 4)).rev() {
+        for value in (0..self.random.between(3, 4)).rev() {
             let condition =
                 Operator::Compare(Comparison::Equal).of([subject.clone(), Expr::Constant(ty.wrap(value as i128))]);
             self.may_read_input = true;
-            let then = if self.dice.chance(4) { None } else { self.assignment() };
+            let then = if self.random.chance(4) { None } else { self.assignment() };
             let then = then.map_or_else(|| self.new_body(site), Body::of);
             chain = Some(Action::If { condition, then, otherwise: chain.map(Body::of) });
         }
         chain
     }
 
-    fn exit(&mut self, site: Site) -> Option<Action> {
-        let breaks = site.may_break && (!site.may_return || self.dice.chance(12));
+    fn exit(&mut self, site: BodyContext) -> Option<Action> {
+        let breaks = site.may_break && (!site.may_return || self.random.chance(12));
         // An early return outside a loop would cut off most of the program.
-        (breaks || (site.may_return && (site.nesting > 1 || self.dice.chance(4)))).then_some(())?;
+        (breaks || (site.may_return && (site.nesting > 1 || self.random.chance(4)))).then_some(())?;
         let condition = self.condition();
         let then = self.scoped(|writer| {
-            let (mut then, count) = (Body::default(), writer.dice.between(0, 2));
+            let (mut then, count) = (Body::default(), writer.random.between(0, 2));
             writer.add(&mut then, count, site);
             writer.may_read_input = true;
             then.push(if breaks { Action::Break } else { Action::Return(writer.result.map(|ty| writer.int(ty))) });
@@ -195,18 +196,23 @@ impl Writer<'_, '_, '_> {
     }
 
     /// Its counter stays within 0..=127, so that no type overflows, and it turns at most `turns` times, or 3.
-    fn counted_loop(&mut self, turns: usize, site: Site, body: impl FnOnce(&mut Self, Site) -> Body) -> Action {
+    fn counted_loop(
+        &mut self,
+        turns: usize,
+        site: BodyContext,
+        body: impl FnOnce(&mut Self, BodyContext) -> Body,
+    ) -> Action {
         let ty = self.int_type();
-        let stride = if self.dice.chance(3) { self.dice.between(2, 3) } else { 1 };
-        let is_down = self.dice.chance(self.mix.count_down);
+        let stride = if self.random.chance(3) { self.random.between(2, 3) } else { 1 };
+        let is_down = self.random.chance(self.mix.count_down);
         // Counting down in strides passes the end by up to 2.
-        let low = if is_down && stride > 1 { 2 } else { self.dice.between(0, 7).saturating_sub(4) };
+        let low = if is_down && stride > 1 { 2 } else { self.random.between(0, 7).saturating_sub(4) };
         let [low, high] = [low, low + turns * stride].map(|bound| ty.wrap(bound as i128));
         let variables: Vec<_> =
             self.places(false).into_iter().filter(|(place, _)| !matches!(place, Expr::Pointee(_))).collect();
-        let high = match self.dice.chance(self.mix.hidden_bound).then(|| self.dice.pick(&variables).cloned()) {
+        let high = match self.random.chance(self.mix.hidden_bound).then(|| self.random.pick(&variables).cloned()) {
             None => Expr::Constant(high),
-            Some(Some((place, own))) if self.dice.chance(6) => {
+            Some(Some((place, own))) if self.random.chance(6) => {
                 Operator::Arithmetic(Arithmetic::And).of([place.converted(own, ty), Expr::Constant(ty.wrap(3))])
             }
             Some(_) => Expr::Input(high),
@@ -217,7 +223,7 @@ impl Writer<'_, '_, '_> {
                 writer.variable_mut(part.variable()).into_iter().for_each(|variable| variable.may_change = false)
             });
             let counter = writer.declare(Type::Int(ty), false);
-            let body = body(writer, Site { runs: site.runs * turns.max(2), may_break: true, ..site });
+            let body = body(writer, BodyContext { runs: site.runs * turns.max(2), may_break: true, ..site });
             Action::For(CountedLoop {
                 counter,
                 start,
@@ -229,17 +235,17 @@ impl Writer<'_, '_, '_> {
     }
 
     /// `before` takes the variables that have to be made for pointers to point to.
-    fn call(&mut self, call: &mut Call, before: &mut Body, site: Site) {
+    fn call(&mut self, call: &mut Call, before: &mut Body, site: BodyContext) {
         let callee = &self.earlier[call.callee.0];
         let required = callee.parameters.iter().filter(|parameter| parameter.default.is_none()).count();
-        let parameters = &callee.parameters[..self.dice.between(required, callee.parameters.len())];
+        let parameters = &callee.parameters[..self.random.between(required, callee.parameters.len())];
         let mut pointees: Vec<Expr> = Vec::new();
         for parameter in parameters {
             let Type::Pointer(ty) = parameter.ty else { continue };
             let is_free = |place: &Expr| pointees.iter().all(|taken| taken.variable() != place.variable());
             let fitting: Vec<_> =
                 self.places(true).into_iter().filter(|(place, own)| *own == ty && is_free(place)).collect();
-            pointees.push(self.dice.pick(&fitting).map_or_else(
+            pointees.push(self.random.pick(&fitting).map_or_else(
                 || {
                     let (value, name) = (self.int(ty), self.declare(Type::Int(ty), true));
                     before.push(Action::Let { name: name.clone(), value });
@@ -265,10 +271,10 @@ impl Writer<'_, '_, '_> {
                         .parameters
                         .iter_mut()
                         .for_each(|name| *name = writer.declare(Type::I32, abilities.changes_parameters));
-                    writer.rewrite(&mut lambda.body, Site { may_break: false, may_return: false, ..site });
+                    writer.rewrite(&mut lambda.body, BodyContext { may_break: false, may_return: false, ..site });
                 });
             }
         });
-        call.result = callee.result.filter(|_| self.dice.chance(14)).map(|ty| self.declare(Type::Int(ty), true));
+        call.result = callee.result.filter(|_| self.random.chance(14)).map(|ty| self.declare(Type::Int(ty), true));
     }
 }

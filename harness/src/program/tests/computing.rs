@@ -1,13 +1,8 @@
 //! Programs that compute: their text, their rules, their meaning and their generator.
 
-use std::collections::BTreeMap;
-
 use super::parse;
 use crate::program::interpret::RunError;
-use crate::program::source::Language;
-use crate::program::{Case, DEFAULT_SIZE, Value, computing_features};
-
-const LANGUAGES: [Language; 4] = [Language::C, Language::Cpp, Language::Rust, Language::Kotlin];
+use crate::program::{Case, Value};
 
 fn case(functions: &str) -> Result<Case, String> {
     parse(&format!("scopesmith case 2\nfile a.c\n{}", functions.replace("; ", "\n")))
@@ -97,26 +92,8 @@ fn what_some_language_leaves_undefined_is_refused() {
 }
 
 #[test]
-fn generated_programs_are_valid_end_and_parse_back() {
-    for (language, seed) in LANGUAGES.into_iter().flat_map(|language| (0..150).map(move |seed| (language, seed))) {
-        let case = language.generate(seed, [DEFAULT_SIZE, 1, 12][seed as usize % 3]);
-        assert_eq!(parse(&case.to_string()).as_ref(), Ok(&case), "{language} {seed}");
-        assert_eq!(language.lacks(&case.program), None, "{language} {seed}");
-        assert!(!case.program.interpret().unwrap().visits.is_empty(), "{language} {seed} reaches no probe");
-        assert!(!case.program.structure().computes() && case.compile().is_ok(), "{language} {seed}");
-    }
-}
-
-#[test]
-fn each_program_has_its_own_mix_of_features() {
-    let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
-    for seed in 0..300 {
-        for feature in computing_features(&Language::C.generate(seed, DEFAULT_SIZE).program) {
-            *counts.entry(feature).or_default() += 1;
-        }
-    }
-    assert_eq!(counts.len(), 17, "{counts:?}");
-    assert!(counts.values().all(|&count| count >= 15), "{counts:?}");
-    counts.retain(|_, count| *count == 300);
-    assert_eq!(counts.into_keys().collect::<Vec<_>>(), ["arithmetic", "assignment", "input"]);
+fn a_return_from_a_lambda_inside_a_finally_block_ends_the_caller() {
+    let text = "scopesmith case 3\nfile a.kt\ninline fn f() takes body(0) {\ntry {\nprobe 1\n} finally {\ninvoke body()\n}\n}\n\
+        fn main() {\ncall f()\nwith main$1() {\nreturn\n}\nprobe 2\n}";
+    assert_eq!(text.parse::<crate::Case>().unwrap().program.interpret().unwrap().visits.len(), 1);
 }

@@ -21,8 +21,8 @@ fn any_case() -> impl Strategy<Value = Case> {
 
 fn parse(text: &str) -> Result<Case, String> {
     match CaseFile::parse(text.as_bytes()).map_err(|error| error.to_string())?.subject {
-        Subject::Program(case) => Ok(case),
-        Subject::Input(_) => panic!("not a program"),
+        CaseInput::Program(case) => Ok(case),
+        CaseInput::Input(_) => panic!("not a program"),
     }
 }
 

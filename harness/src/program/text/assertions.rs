@@ -1,6 +1,6 @@
 //! Reads the `expect` paragraphs of a case file.
 
-use super::parse::{Lines, spotted_name};
+use super::located::{Lines, located_name};
 use crate::model::{FrameKind, Name, Pc, State, Storage, parse_position};
 use crate::program::{Assertion, Claim, FramePattern, ProbeId, VariablePattern};
 use crate::text::{Line, ParseError};
@@ -8,7 +8,7 @@ use crate::text::{Line, ParseError};
 /// `head` stands after `expect`. The lines indented under it belong to it.
 pub(super) fn parse(head: &mut Line<'_>, lines: &mut Lines<'_>) -> Result<Assertion, ParseError> {
     let names_formats = !matches!(head.peek(), Some("at" | "somewhere" | "tables" | "finding"));
-    let formats = if names_formats { head.separated(|line| spotted_name(line, "a format"))? } else { Vec::new() };
+    let formats = if names_formats { head.separated(|line| located_name(line, "a format"))? } else { Vec::new() };
     let indent = head.indent;
     let body: Vec<Line<'_>> =
         std::iter::from_fn(|| lines.next_if(|line| line.indent > indent && !is_program(line))).collect();

@@ -2,8 +2,10 @@
 
 mod assertions;
 mod expr;
+mod located;
 mod parse;
 mod print;
 
-/// Version 2 adds computation. A case without any is written as version 1, which older releases read.
-const CASE_VERSION: u32 = 2;
+/// Version 2 adds computation, and version 3 objects and returns from a lambda or a `try`. A case is written in the
+/// lowest version that holds it, so that older releases read it.
+const CASE_VERSION: u32 = 3;

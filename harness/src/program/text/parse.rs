@@ -1,15 +1,13 @@
 //! Reads a case file.
 
-use std::iter::Peekable;
-use std::vec::IntoIter;
-
 use super::expr::{expr, int_type, parenthesized, ty};
+use super::located::{Lines, located_name};
 use super::{CASE_VERSION, assertions};
 use crate::model::Name;
 use crate::program::{
-    Action, Body, Call, Case, CaseFile, CountedLoop, Dialect, Expr, FileId, FunctionDef, FunctionId, Inlining, Lambda,
-    LambdaArgument, LambdaParameter, Parameter, ProbeId, Program, Spot, Spotted, Statement, Step, Subject, Transform,
-    Type,
+    Action, Body, Call, Case, CaseFile, CaseInput, CountedLoop, Dialect, Expr, FileId, FunctionDef, FunctionId,
+    Inlining, Lambda, LambdaArgument, LambdaParameter, LineColumn, Located, Parameter, ProbeId, Program, Statement,
+    Step, Transform, Type,
 };
 use crate::text::{self, Line, ParseError, parse_number};
 
@@ -17,8 +15,6 @@ use crate::text::{self, Line, ParseError, parse_number};
 const MAX_NESTING: usize = 100;
 /// Each step takes time in proportion to its function.
 const MAX_STEPS: usize = 256;
-
-pub(super) type Lines<'a> = Peekable<IntoIter<Line<'a>>>;
 
 impl CaseFile {
     pub fn parse(bytes: &[u8]) -> Result<Self, ParseError> {
@@ -38,17 +34,6 @@ struct Parser<'a> {
     places: Vec<ParseError>,
 }
 
-pub(super) fn spotted_name(line: &mut Line<'_>, what: &str) -> Result<Spotted<Name>, ParseError> {
-    let ParseError { line: number, column, .. } = line.error("");
-    Ok(Spotted { value: line.name(what)?.into(), line: number, column })
-}
-
-impl<T> Spotted<T> {
-    pub fn error(&self, message: impl Into<String>) -> ParseError {
-        ParseError::new(self.line, self.column, message)
-    }
-}
-
 impl<'a> Parser<'a> {
     fn case_file(mut self) -> Result<CaseFile, ParseError> {
         let (mut formats, mut dialect_keys, mut assertions) = (Vec::new(), Vec::new(), Vec::new());
@@ -60,14 +45,14 @@ impl<'a> Parser<'a> {
             } else if line.eat("separate-units") {
                 self.program.separate_units = true;
             } else if line.eat("input") {
-                if input.replace(spotted_name(&mut line, "a path")?).is_some() {
+                if input.replace(located_name(&mut line, "a path")?).is_some() {
                     return Err(line.error_behind("a case has one input"));
                 }
             } else if line.eat("formats") {
-                formats.extend(line.separated(|line| spotted_name(line, "a format"))?);
+                formats.extend(line.separated(|line| located_name(line, "a format"))?);
             } else if line.eat("dialect") {
                 while !line.is_done() {
-                    let key = spotted_name(&mut line, "a choice such as dwarf.version=4")?;
+                    let key = located_name(&mut line, "a choice such as dwarf.version=4")?;
                     line.expect("=")?;
                     if dialect.insert(key.value.clone(), line.name("a value")?.into()).is_some() {
                         return Err(key.error(format!("{} is set twice", key.value)));
@@ -78,7 +63,7 @@ impl<'a> Parser<'a> {
                 if steps.len() == MAX_STEPS {
                     return Err(line.error(format!("a case has at most {MAX_STEPS} layout steps")));
                 }
-                steps.push((spotted_name(&mut line, "a function name")?, transform(&mut line)?));
+                steps.push((located_name(&mut line, "a function name")?, transform(&mut line)?));
             } else if line.eat("expect") {
                 assertions.push(assertions::parse(&mut line, &mut self.lines)?);
             } else {
@@ -87,22 +72,22 @@ impl<'a> Parser<'a> {
             line.end()?;
         }
         let subject = match input {
-            None => Subject::Program(self.finish(steps, dialect)?),
+            None => CaseInput::Program(self.finish(steps, dialect)?),
             Some(path) if self.program.functions.is_empty() && steps.is_empty() && dialect.is_empty() => {
-                Subject::Input(path.value)
+                CaseInput::Input(path.value)
             }
             Some(path) => return Err(path.error("a case with an input has no program, layout or dialect")),
         };
         Ok(CaseFile { subject, formats, dialect_keys, assertions })
     }
 
-    fn finish(self, steps: Vec<(Spotted<Name>, Transform)>, dialect: Dialect) -> Result<Case, ParseError> {
+    fn finish(self, steps: Vec<(Located<Name>, Transform)>, dialect: Dialect) -> Result<Case, ParseError> {
         let Self { program, places, .. } = self;
         program.validate().map_err(|invalid| {
             let (line, column) = places.get(invalid.ordinal).map_or((1, 1), |place| (place.line, place.column));
             ParseError::new(line, column, invalid.to_string())
         })?;
-        let step = |(name, transform): (Spotted<Name>, Transform)| {
+        let step = |(name, transform): (Located<Name>, Transform)| {
             if program.functions.iter().any(|function| function.name == name.value && function.is_physical()) {
                 Ok(Step { function: name.value, transform })
             } else {
@@ -112,13 +97,13 @@ impl<'a> Parser<'a> {
         Ok(Case { layout: steps.into_iter().map(step).collect::<Result<_, _>>()?, program, dialect })
     }
 
-    fn margin(&mut self, line: &mut Line<'_>) -> Result<Spot, ParseError> {
+    fn margin(&mut self, line: &mut Line<'_>) -> Result<LineColumn, ParseError> {
         let Some(number) = line.take(parse_number) else {
             self.last_line = self.last_line.saturating_add(1);
-            return Ok(Spot { line: self.last_line, column: 0 });
+            return Ok(LineColumn { line: self.last_line, column: 0 });
         };
         self.last_line = number;
-        Ok(Spot { line: number, column: if line.eat(":") { line.number("a column")? } else { 0 } })
+        Ok(LineColumn { line: number, column: if line.eat(":") { line.number("a column")? } else { 0 } })
     }
 
     fn function(&mut self, line: &mut Line<'_>) -> Result<(), ParseError> {
@@ -226,6 +211,8 @@ impl<'a> Parser<'a> {
             Action::Suspend
         } else if line.eat("block") {
             Action::Block(self.last_body(line, nesting)?)
+        } else if line.eat("object") {
+            Action::Object(self.last_body(line, nesting)?)
         } else if line.eat("loop") {
             Action::Loop { count: line.number("a count up to 255")?, body: self.last_body(line, nesting)? }
         } else if line.eat("if") {

@@ -5,12 +5,14 @@ use std::fmt::{self, Display, Formatter};
 use super::CASE_VERSION;
 use super::expr::list;
 use crate::program::{
-    Action, Body, Case, CountedLoop, FunctionDef, Inlining, LambdaArgument, Program, Spot, Statement, Type,
+    Action, Body, Case, CountedLoop, FunctionDef, Inlining, LambdaArgument, LineColumn, Program, Statement, Type,
 };
 
 impl Display for Case {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(out, "scopesmith case {}", if self.program.computes() { CASE_VERSION } else { 1 })?;
+        let version =
+            if self.program.has_nonlocal_control() { CASE_VERSION } else { 1 + u32::from(self.program.computes()) };
+        writeln!(out, "scopesmith case {version}")?;
         if self.program.separate_units {
             writeln!(out, "separate-units")?;
         }
@@ -89,6 +91,7 @@ impl Printer<'_, '_> {
             Action::Probe(probe) => format!("probe {}", probe.0),
             Action::Suspend => "suspend".into(),
             Action::Block(_) => "block {".into(),
+            Action::Object(_) => "object {".into(),
             Action::If { condition, .. } => format!("if {condition} {{"),
             Action::Loop { count, .. } => format!("loop {count} {{"),
             Action::Try { .. } => "try {".into(),
@@ -101,6 +104,7 @@ impl Printer<'_, '_> {
         self.line(spot, depth, head)?;
         match action {
             Action::Block(body)
+            | Action::Object(body)
             | Action::Loop { body, .. }
             | Action::For(CountedLoop { body, .. })
             | Action::If { then: body, otherwise: None, .. } => self.body(body, depth, "}"),
@@ -113,7 +117,7 @@ impl Printer<'_, '_> {
         }
     }
 
-    fn lambda(&mut self, argument: &LambdaArgument, call: Spot, depth: usize) -> fmt::Result {
+    fn lambda(&mut self, argument: &LambdaArgument, call: LineColumn, depth: usize) -> fmt::Result {
         match argument {
             LambdaArgument::Forward(name) => self.line(call, depth, format_args!("with {name}")),
             LambdaArgument::Literal(lambda) => {
@@ -123,7 +127,7 @@ impl Printer<'_, '_> {
         }
     }
 
-    fn line(&mut self, spot: Spot, depth: usize, text: impl Display) -> fmt::Result {
+    fn line(&mut self, spot: LineColumn, depth: usize, text: impl Display) -> fmt::Result {
         let column = if spot.column == 0 { String::new() } else { format!(":{}", spot.column) };
         writeln!(self.out, "{:>4}{column:<4} {:indent$}{text}", spot.line, "", indent = 2 * depth)
     }

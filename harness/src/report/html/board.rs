@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::check_id;
 use crate::report::scoreboard::{EXPLANATION, percent, score};
 use crate::report::{Report, Scoreboard, Suite, counted};
-use crate::suite::Tally;
+use crate::suite::OutcomeCounts;
 
 pub(super) fn scoreboard(report: &Report) -> Option<Markup> {
     let Scoreboard { columns, telling, others } = Scoreboard::of(&report.suites);
@@ -50,7 +50,7 @@ fn cause(report: &Report, suite: &Suite, feature: &str) -> Option<String> {
     caused.min_by_key(|(_, (_, check))| check.cause.len()).map(|(index, _)| check_id(index))
 }
 
-fn cell(tally: Option<&Tally>, cause: Option<String>) -> Markup {
+fn cell(tally: Option<&OutcomeCounts>, cause: Option<String>) -> Markup {
     let grade = match tally.and_then(percent) {
         None => "untried",
         Some(100) => "clean",
@@ -58,7 +58,7 @@ fn cell(tally: Option<&Tally>, cause: Option<String>) -> Markup {
         Some(50..) => "poor",
         Some(_) => "bad",
     };
-    let Tally { passed, failed, inexpressible } = tally.copied().unwrap_or_default();
+    let OutcomeCounts { passed, failed, inexpressible } = tally.copied().unwrap_or_default();
     html! {
         td.(grade) title={(passed) " passed, " (failed) " failed, " (inexpressible) " not checked"} {
             @if let Some(id) = cause { a href={"#" (id)} aria-label="finding" { "●" } }

@@ -6,14 +6,14 @@ use maud::{Markup, html};
 
 use crate::model::{Name, Position};
 use crate::report::Sources;
-use crate::report::exhibit::Exhibit;
-use crate::report::sources::{Line, Listing};
+use crate::report::evidence::Evidence;
+use crate::report::sources::{Line, SourceExcerpt};
 
 const MAX_LINE_BYTES: usize = 300;
 
 pub(super) struct Panel<'a> {
     id: &'a str,
-    listings: Vec<Listing>,
+    listings: Vec<SourceExcerpt>,
     /// The listing and line that show each position.
     places: HashMap<(Name, u32), (usize, usize)>,
 }
@@ -22,7 +22,7 @@ impl<'a> Panel<'a> {
     pub(super) fn new(id: &'a str, sources: &Sources, positions: &[&Position]) -> Self {
         let listings = sources.listings(positions);
         let mut places = HashMap::new();
-        for (listing, Listing { lines, .. }) in listings.iter().enumerate() {
+        for (listing, SourceExcerpt { lines, .. }) in listings.iter().enumerate() {
             for (index, line) in lines.iter().enumerate() {
                 for key in line.files.iter().filter_map(|file| Some((file.clone(), line.number?))) {
                     places.entry(key).or_insert((listing, index));
@@ -45,9 +45,9 @@ impl<'a> Panel<'a> {
         self.place(position).map(|place| format!("#{}", self.anchor(place)))
     }
 
-    /// Marks the lines at which the exhibit's frames stand.
-    pub(super) fn render(&self, exhibit: &Exhibit) -> Markup {
-        let stacks = exhibit.stacks().unwrap_or_default();
+    /// Marks the lines at which the evidence's frames stand.
+    pub(super) fn render(&self, evidence: &Evidence) -> Markup {
+        let stacks = evidence.stacks().unwrap_or_default();
         let marks = |line: &Line| {
             let is_here = |Position { file, line: number, .. }: &Position| {
                 number.is_some()
@@ -59,7 +59,7 @@ impl<'a> Panel<'a> {
         html! {
             @if !self.listings.is_empty() {
                 aside.source tabindex="0" {
-                    @for (listing, Listing { title, lines }) in self.listings.iter().enumerate() {
+                    @for (listing, SourceExcerpt { title, lines }) in self.listings.iter().enumerate() {
                         h4 { (title) }
                         @for (index, line) in lines.iter().enumerate() {
                             (self.line(line, (listing, index), marks(line)))

@@ -11,7 +11,7 @@ mod stacks;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use self::listing::Panel;
-use super::exhibit::Exhibit;
+use super::evidence::Evidence;
 use super::model::Check;
 use super::{Report, Sources, Status, Suite, counted, spell_out_controls};
 use crate::model::Function;
@@ -46,19 +46,22 @@ fn page(title: &str, body: Markup) -> String {
 
 /// The functions of a file, for `dump --html`. `left_out` others are only counted.
 pub fn functions_page(file: &str, functions: Vec<Function>, left_out: usize, sources: &Sources) -> String {
-    let exhibits: Vec<Exhibit> = functions.into_iter().map(Exhibit::of_function).collect();
+    let evidence_list: Vec<Evidence> = functions.into_iter().map(Evidence::of_function).collect();
     let functions = || {
-        exhibits.iter().enumerate().filter_map(|(index, one)| Some((check_id(index), one, one.found.tree.as_ref()?)))
+        evidence_list
+            .iter()
+            .enumerate()
+            .filter_map(|(index, one)| Some((check_id(index), one, one.found.tree.as_ref()?)))
     };
     let body = html! {
         header.top {
             h1 { small { "scopesmith dump" } (file) }
             @if left_out > 0 { p.hint { "Not drawn: " (counted(left_out, "function")) " with fewer scopes. --function draws any of them." } }
         }
-        @if exhibits.len() > 1 {
+        @if evidence_list.len() > 1 {
             nav.card.names { @for (id, _, function) in functions() { a href={"#" (id)} { (function.qualified_name().as_str()) } } }
         }
-        @for (id, exhibit, function) in functions() {
+        @for (id, evidence, function) in functions() {
             article.card.tall id=(id) {
                 header {
                     h3 { (function.qualified_name().as_str()) }
@@ -68,7 +71,7 @@ pub fn functions_page(file: &str, functions: Vec<Function>, left_out: usize, sou
                         @if let Some(symbol) = &function.symbol { ", " (symbol.as_str()) }
                     }
                 }
-                (drawing(&id, exhibit, sources))
+                (drawing(&id, evidence, sources))
             }
         }
     };
@@ -178,7 +181,7 @@ fn finding(id: &str, suite: &Suite, check: &Check) -> Markup {
                 }
             }
             @for (index, one) in check.differences.iter().take(MAX_DRAWN_EXHIBITS).enumerate() {
-                (exhibit(&format!("{id}-{index}"), one, &check.sources))
+                (evidence(&format!("{id}-{index}"), one, &check.sources))
             }
             @if check.differences.len() > MAX_DRAWN_EXHIBITS {
                 p.hint { "Not drawn: " (counted(check.differences.len() - MAX_DRAWN_EXHIBITS, "more function")) "." }
@@ -199,27 +202,27 @@ fn finding(id: &str, suite: &Suite, check: &Check) -> Markup {
     }
 }
 
-fn exhibit(id: &str, exhibit: &Exhibit, sources: &Sources) -> Markup {
+fn evidence(id: &str, evidence: &Evidence, sources: &Sources) -> Markup {
     html! {
-        h4.where { (exhibit.place()) }
-        @if let (Some(expected), Some(found)) = (&exhibit.expected.summary, &exhibit.found.summary) {
+        h4.where { (evidence.place()) }
+        @if let (Some(expected), Some(found)) = (&evidence.expected.summary, &evidence.found.summary) {
             dl { dt { "Expected" } dd { (expected) } dt { "Found" } dd { (found) } }
         }
-        (drawing(id, exhibit, sources))
-        @if let Some(diff) = &exhibit.diff { details { summary { "As a diff" } (preformatted(diff, true)) } }
+        (drawing(id, evidence, sources))
+        @if let Some(diff) = &evidence.diff { details { summary { "As a diff" } (preformatted(diff, true)) } }
     }
 }
 
 /// The picture and the stacks, with the source alongside.
-fn drawing(id: &str, exhibit: &Exhibit, sources: &Sources) -> Markup {
-    let panel = Panel::new(id, sources, &exhibit.positions());
+fn drawing(id: &str, evidence: &Evidence, sources: &Sources) -> Markup {
+    let panel = Panel::new(id, sources, &evidence.positions());
     html! {
         div.drawing {
             div.scopes {
-                (picture::picture(id, exhibit, &panel).unwrap_or_default())
-                (stacks::table(exhibit).unwrap_or_default())
+                (picture::picture(id, evidence, &panel).unwrap_or_default())
+                (stacks::table(evidence).unwrap_or_default())
             }
-            (panel.render(exhibit))
+            (panel.render(evidence))
         }
     }
 }

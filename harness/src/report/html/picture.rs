@@ -4,11 +4,11 @@ use maud::{Markup, html};
 
 use super::axis::{Axis, Span};
 use super::listing::Panel;
-use super::rows::{Agreement, Cell, Drawn, Row, Shape, rows};
+use super::rows::{Agreement, Cell, Row, RowContent, Shape, rows};
 use super::stacks;
 use crate::model::{FrameKind, RangeSet};
 use crate::report::counted;
-use crate::report::exhibit::Exhibit;
+use crate::report::evidence::Evidence;
 use crate::report::sources::last_part;
 
 /// Beyond this a browser takes too long.
@@ -28,7 +28,7 @@ const MAX_ROWS_WITHOUT_ZOOM: usize = 40;
 
 struct Picture<'a> {
     id: &'a str,
-    exhibit: &'a Exhibit,
+    evidence: &'a Evidence,
     source: &'a Panel<'a>,
     axis: Axis,
     rows: Vec<Row>,
@@ -37,26 +37,26 @@ struct Picture<'a> {
     first_difference: Option<usize>,
 }
 
-/// Nothing if the exhibit has no tree.
-pub(super) fn picture(id: &str, exhibit: &Exhibit, source: &Panel<'_>) -> Option<Markup> {
-    let mut rows = rows(exhibit);
-    stacks::fill_in(exhibit, &mut rows);
+/// Nothing if the evidence has no tree.
+pub(super) fn picture(id: &str, evidence: &Evidence, source: &Panel<'_>) -> Option<Markup> {
+    let mut rows = rows(evidence);
+    stacks::fill_in(evidence, &mut rows);
     let differs = |row: &Row| row.agreement == Agreement::Differs;
-    let at_mark = |row: &Row| exhibit.pcs.is_some_and(|pcs| row.differing.contains(pcs.start));
+    let at_mark = |row: &Row| evidence.pcs.is_some_and(|pcs| row.differing.contains(pcs.start));
     let first_difference = rows.iter().position(at_mark).or_else(|| rows.iter().position(differs));
     let lanes: &[usize] =
-        match exhibit.sides().map(|side| side.tree.is_some() || side.stack.is_some() || side.summary.is_some()) {
+        match evidence.sides().map(|side| side.tree.is_some() || side.stack.is_some() || side.summary.is_some()) {
             [true, true] => &[0, 1],
             [true, false] => &[0],
             _ => &[1],
         };
-    let axis = Axis::new(exhibit.trees().into_iter().flatten(), exhibit.pcs);
-    (!rows.is_empty()).then(|| Picture { id, exhibit, source, axis, rows, lanes, first_difference }.render())
+    let axis = Axis::new(evidence.trees().into_iter().flatten(), evidence.pcs);
+    (!rows.is_empty()).then(|| Picture { id, evidence, source, axis, rows, lanes, first_difference }.render())
 }
 
 impl Picture<'_> {
     fn render(&self) -> Markup {
-        let mark = self.exhibit.pcs.map(|pcs| self.axis.span(pcs));
+        let mark = self.evidence.pcs.map(|pcs| self.axis.span(pcs));
         let mark = mark.map(|span| format!(";--at:{:.2}%;--wide:{:.2}%", span.left, span.right - span.left));
         let left_out = self.rows.len().saturating_sub(MAX_ROWS);
         let shown = &self.shown()[..self.rows.len() - left_out];
@@ -66,7 +66,7 @@ impl Picture<'_> {
             (run[0] || run.len() < MIN_FOLD_ROWS, next - run.len()..next)
         });
         html! {
-            figure.picture.marked[mark.is_some()].outline[self.exhibit.is_outline] style={"--lanes:" (self.lanes.len()) (mark.unwrap_or_default())} {
+            figure.picture.marked[mark.is_some()].outline[self.evidence.is_outline] style={"--lanes:" (self.lanes.len()) (mark.unwrap_or_default())} {
                 div.rows tabindex="0" {
                     (self.header())
                     (self.overview())
@@ -88,7 +88,8 @@ impl Picture<'_> {
         if self.rows.len() > MAX_UNFOLDED_ROWS && self.first_difference.is_some() {
             let mut inner_depth = 0;
             for (row, shown) in self.rows.iter().zip(&mut shown).rev() {
-                let is_marked = |cell: &Drawn| self.exhibit.pcs.is_some_and(|pcs| cell.extent.contains(pcs.start));
+                let is_marked =
+                    |cell: &RowContent| self.evidence.pcs.is_some_and(|pcs| cell.extent.contains(pcs.start));
                 let is_in_stack =
                     matches!(row.shape, Shape::Frame(_)) && row.cells.iter().filter_map(Cell::drawn).any(is_marked);
                 *shown =
@@ -111,9 +112,9 @@ impl Picture<'_> {
                     @if let Some(index) = self.first_difference { a href={"#" (self.id) "-r" (index)} { "first difference" } }
                 }
                 @for &side in self.lanes {
-                    @let only_at = self.exhibit.pcs.filter(|_| self.exhibit.sides()[side].tree.is_none());
+                    @let only_at = self.evidence.pcs.filter(|_| self.evidence.sides()[side].tree.is_none());
                     div.lane {
-                        @if self.exhibit.is_comparison() {
+                        @if self.evidence.is_comparison() {
                             strong { (["Expected", "Found"][side]) @if let Some(pcs) = only_at { small { " at " (pcs.start) } } }
                         }
                         @for gap in &self.axis.gaps {
@@ -139,7 +140,7 @@ impl Picture<'_> {
         }
         let levels = frames.iter().map(|&(.., level)| level + 1).max().unwrap_or(0);
         html! {
-            @if frames.len() > MAX_FRAMES_WITHOUT_OVERVIEW && !self.exhibit.is_outline && self.exhibit.stacks().is_none() {
+            @if frames.len() > MAX_FRAMES_WITHOUT_OVERVIEW && !self.evidence.is_outline && self.evidence.stacks().is_none() {
                 div.row.overview style={"--levels:" (levels)} {
                     div.label { (counted(frames.len(), "frame")) }
                     @for &side in self.lanes {
@@ -161,9 +162,9 @@ impl Picture<'_> {
 
     fn row(&self, index: usize) -> Markup {
         let row = &self.rows[index];
-        let drawn: Vec<&Drawn> = row.cells.iter().filter_map(Cell::drawn).collect();
+        let drawn: Vec<&RowContent> = row.cells.iter().filter_map(Cell::drawn).collect();
         // A note stands once, beside the name, unless the sides disagree on it or have nothing else to show.
-        let in_lanes = self.exhibit.is_outline || drawn.windows(2).any(|pair| pair[0].note != pair[1].note);
+        let in_lanes = self.evidence.is_outline || drawn.windows(2).any(|pair| pair[0].note != pair[1].note);
         let noted = drawn.first().filter(|cell| !in_lanes && !cell.note.is_empty());
         let (shape, name) = match row.shape {
             Shape::Frame(kind) => (kind.keyword(), row.name.as_str()),
@@ -183,7 +184,7 @@ impl Picture<'_> {
         }
     }
 
-    fn note(&self, cell: &Drawn, in_lane: bool) -> Markup {
+    fn note(&self, cell: &RowContent, in_lane: bool) -> Markup {
         let file = cell.call.file.as_deref().unwrap_or_default();
         let short = cell.note.replacen(file, last_part(file), 1);
         // Where two notes are compared, the folder may be what differs.
@@ -193,7 +194,7 @@ impl Picture<'_> {
 
     fn lane(&self, row: &Row, cell: &Cell, with_note: bool) -> Markup {
         // Words stand beside what they speak of, or over it where neither side has room.
-        let subject = row.differing.iter().next().or(self.exhibit.pcs).map(|range| self.axis.span(range));
+        let subject = row.differing.iter().next().or(self.evidence.pcs).map(|range| self.axis.span(range));
         let (is_before, at) = match subject {
             Some(span) if span.left >= 50.0 => (true, span.left),
             Some(span) if span.right <= 55.0 => (false, span.right),
@@ -206,7 +207,7 @@ impl Picture<'_> {
                 Cell::Blank => div.lane {},
                 Cell::Missing => div.lane { (differing) (said(if row.agreement == Agreement::Lost { "dropped" } else { "not there" })) },
                 Cell::Said(text) => div.lane { (said(text)) },
-                Cell::Drawn(cell) if self.exhibit.is_outline => div.lane { i.extent { (self.note(cell, true)) } },
+                Cell::Drawn(cell) if self.evidence.is_outline => div.lane { i.extent { (self.note(cell, true)) } },
                 Cell::Drawn(cell) => div.lane title=[(row.shape != Shape::Lines).then(|| told(&cell.extent))] {
                     @for span in self.axis.spans(&cell.extent) { i.extent style=(span.style()) {} }
                     @for (full, (short, ranges)) in &cell.parts {
@@ -233,7 +234,7 @@ impl Picture<'_> {
     }
 
     fn legend(&self) -> Markup {
-        let has_bars = self.has(Shape::Variable) && !self.exhibit.is_outline;
+        let has_bars = self.has(Shape::Variable) && !self.evidence.is_outline;
         let keys = [
             (true, "function", "function"),
             (self.has(Shape::Frame(FrameKind::Inline)), "inline", "inlined call"),
@@ -247,7 +248,7 @@ impl Picture<'_> {
         html! {
             figcaption {
                 @for (_, class, text) in keys.iter().filter(|(is_used, ..)| *is_used) { span { i.(class) {} (text) } }
-                span { @if self.exhibit.is_outline { "Addresses are not compared." } @else { "Pcs are in order, not to scale." } }
+                span { @if self.evidence.is_outline { "Addresses are not compared." } @else { "Pcs are in order, not to scale." } }
             }
         }
     }

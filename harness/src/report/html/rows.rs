@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::align::{align, items};
 use crate::model::{FrameKind, Function, Name, Position, RangeSet, ScopeId, Variable};
-use crate::report::exhibit::Exhibit;
+use crate::report::evidence::Evidence;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Shape {
@@ -40,13 +40,13 @@ pub(super) enum Cell {
     /// Nothing is known.
     Blank,
     Missing,
-    Drawn(Drawn),
+    Drawn(RowContent),
     /// All that is known is this, at the marked pc.
     Said(String),
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Drawn {
+pub(super) struct RowContent {
     /// The frame that it is, or is in.
     pub frame: Option<ScopeId>,
     pub call: Position,
@@ -58,7 +58,7 @@ pub(super) struct Drawn {
 }
 
 impl Cell {
-    pub(super) fn drawn(&self) -> Option<&Drawn> {
+    pub(super) fn drawn(&self) -> Option<&RowContent> {
         if let Self::Drawn(drawn) = self { Some(drawn) } else { None }
     }
 }
@@ -71,11 +71,11 @@ struct Node<'a> {
     depth: usize,
 }
 
-pub(super) fn rows(exhibit: &Exhibit) -> Vec<Row> {
-    let trees = exhibit.trees();
+pub(super) fn rows(evidence: &Evidence) -> Vec<Row> {
+    let trees = evidence.trees();
     // A side with a stack and no tree is filled in from the stack, later.
-    let known = exhibit.sides().map(|side| side.tree.is_some() || side.summary.is_some());
-    let maker = RowMaker { known, allows_losses: exhibit.allows_losses };
+    let known = evidence.sides().map(|side| side.tree.is_some() || side.summary.is_some());
+    let maker = RowMaker { known, allows_losses: evidence.allows_losses };
     let nodes = trees.map(|tree| tree.map(preorder).unwrap_or_default());
     let lists = [&nodes[0][..], &nodes[1][..]];
     let pairs = align(lists, 3, |node, level| {
@@ -127,7 +127,7 @@ fn title(tree: &Function, id: ScopeId) -> &str {
     if tree[id].is_frame() { &tree[id].name } else { "a block" }
 }
 
-fn scope(&Node { tree, id, .. }: &Node<'_>) -> Drawn {
+fn scope(&Node { tree, id, .. }: &Node<'_>) -> RowContent {
     let scope = &tree[id];
     let mut note = String::new();
     if id != ScopeId::ROOT && scope.is_frame() {
@@ -138,16 +138,16 @@ fn scope(&Node { tree, id, .. }: &Node<'_>) -> Drawn {
         note += &format!(", sees {distance} up");
     }
     let frame = Some(tree.frame_of(id));
-    Drawn { frame, call: scope.call.clone(), note, extent: scope.ranges.clone(), parts: BTreeMap::new() }
+    RowContent { frame, call: scope.call.clone(), note, extent: scope.ranges.clone(), parts: BTreeMap::new() }
 }
 
-fn variable(variable: &Variable, owner: &Node<'_>) -> Drawn {
+fn variable(variable: &Variable, owner: &Node<'_>) -> RowContent {
     let words = [variable.parameter.then_some("parameter"), variable.storage.map(|storage| storage.keyword())];
-    let mut drawn = Drawn {
+    let mut drawn = RowContent {
         frame: Some(owner.tree.frame_of(owner.id)),
         note: words.into_iter().flatten().collect::<Vec<_>>().join(", "),
         extent: variable.in_scope.clone(),
-        ..Drawn::default()
+        ..RowContent::default()
     };
     for location in &variable.locations {
         let place = location.place.to_string();
@@ -157,14 +157,14 @@ fn variable(variable: &Variable, owner: &Node<'_>) -> Drawn {
     drawn
 }
 
-fn lines(tree: &Function) -> Drawn {
+fn lines(tree: &Function) -> RowContent {
     let mut ranges: BTreeMap<&Position, Vec<_>> = BTreeMap::new();
     tree.lines.iter().for_each(|row| ranges.entry(&row.position).or_default().push(row.range));
     let part = |(position, mut ranges): (&Position, Vec<_>)| {
         let line = position.line.map_or_else(|| "?".into(), |line| line.to_string());
         (position.to_string(), (line, RangeSet::drain(&mut ranges)))
     };
-    Drawn { parts: ranges.into_iter().map(part).collect(), ..Drawn::default() }
+    RowContent { parts: ranges.into_iter().map(part).collect(), ..RowContent::default() }
 }
 
 struct RowMaker {
@@ -174,7 +174,7 @@ struct RowMaker {
 }
 
 impl RowMaker {
-    fn row(&self, shape: Shape, name: Name, depth: usize, drawn: [Option<Drawn>; 2]) -> Row {
+    fn row(&self, shape: Shape, name: Name, depth: usize, drawn: [Option<RowContent>; 2]) -> Row {
         let (agreement, differing) = match &drawn {
             _ if self.known != [true; 2] => (Agreement::Same, RangeSet::default()),
             [Some(expected), Some(found)] => {
@@ -195,7 +195,7 @@ impl RowMaker {
     }
 }
 
-fn differing(a: &Drawn, b: &Drawn) -> RangeSet {
+fn differing(a: &RowContent, b: &RowContent) -> RangeSet {
     let mut ranges = Vec::new();
     for (own, other) in [(a, b), (b, a)] {
         ranges.extend(own.extent.difference(&other.extent).iter());

@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::align::{align, items};
 use super::rows::{Agreement, Cell, Row, Shape};
 use crate::model::{Frame, FrameKind, FunctionIndex, Position, RangeSet, ScopeId, State, Visible};
-use crate::report::exhibit::Exhibit;
+use crate::report::evidence::Evidence;
 use crate::report::sources::last_part;
 
 type FramePair<'a> = [Option<&'a Frame>; 2];
@@ -46,13 +46,13 @@ fn variable_agreement(pair: FramePair<'_>, name: &str, allows_losses: bool) -> A
     }
 }
 
-pub(super) fn table(exhibit: &Exhibit) -> Option<Markup> {
-    let stacks = exhibit.stacks()?;
+pub(super) fn table(evidence: &Evidence) -> Option<Markup> {
+    let stacks = evidence.stacks()?;
     Some(html! {
         table.stacks {
             thead { tr { th { "Expected stack, innermost first" } th { "Found" } } }
             @for pair in frame_pairs(stacks).into_iter().rev() {
-                tr { @for side in 0..2 { (frame_cell(pair, side, exhibit.allows_losses)) } }
+                tr { @for side in 0..2 { (frame_cell(pair, side, evidence.allows_losses)) } }
             }
         }
     })
@@ -86,9 +86,9 @@ fn state(variable: Option<&Visible>) -> &'static str {
 
 /// A reader gives no tree, only a stack, and a compiler's program has no expected pcs. So what that
 /// side says at the marked pc is written into the rows of the other side's tree.
-pub(super) fn fill_in(exhibit: &Exhibit, rows: &mut Vec<Row>) -> Option<()> {
-    let (pc, stacks) = (exhibit.pcs?.start, exhibit.stacks()?);
-    let (drawn, tree) = match exhibit.trees() {
+pub(super) fn fill_in(evidence: &Evidence, rows: &mut Vec<Row>) -> Option<()> {
+    let (pc, stacks) = (evidence.pcs?.start, evidence.stacks()?);
+    let (drawn, tree) = match evidence.trees() {
         [Some(tree), None] => (0, tree),
         [None, Some(tree)] => (1, tree),
         _ => return None,
@@ -97,7 +97,7 @@ pub(super) fn fill_in(exhibit: &Exhibit, rows: &mut Vec<Row>) -> Option<()> {
     let (mut next_row, mut depth) = (usize::from(rows.first()?.shape == Shape::Lines), 0);
     for pair in frame_pairs(stacks) {
         let said = pair[1 - drawn].map_or(Cell::Missing, |frame| Cell::Said(format!("at {}", frame.position)));
-        let agreement = frame_agreement(pair, exhibit.allows_losses);
+        let agreement = frame_agreement(pair, evidence.allows_losses);
         let Some(own) = pair[drawn] else {
             let mut cells = [said, Cell::Missing];
             cells.rotate_left(1 - drawn);
@@ -126,7 +126,7 @@ pub(super) fn fill_in(exhibit: &Exhibit, rows: &mut Vec<Row>) -> Option<()> {
             let matters = if is_live { here.is_some() } else { here.is_none() && there.is_some() };
             if matters {
                 row.cells[1 - drawn] = Cell::Said(state(there).into());
-                row.agreement = variable_agreement(pair, &row.name, exhibit.allows_losses);
+                row.agreement = variable_agreement(pair, &row.name, evidence.allows_losses);
             }
         }
     }

@@ -33,7 +33,7 @@ fn literal(text: &str) -> String {
 #[ignore = "needs chromium"]
 fn hostile_names_are_text_to_a_browser() {
     let report = hostile_report();
-    let (name, xml) = (literal(SPELLED_OUT), literal(&report.render(Kind::Junit)));
+    let (name, xml) = (literal(SPELLED_OUT), literal(&report.render(ReportKind::Junit)));
     let script = format!(
         "const xml = new DOMParser().parseFromString({xml}, 'application/xml');
         const says = query => all(query).some(element => element.textContent === {name});
@@ -49,7 +49,7 @@ fn hostile_names_are_text_to_a_browser() {
     let expected = serde_json::json!({
         "injected": 0, "outward": 0, "shown": true, "xml_errors": 0, "xml_name": true, "xml_failures": 3,
     });
-    assert_eq!(inspect(&report.render(Kind::Html), &script), expected);
+    assert_eq!(inspect(&report.render(ReportKind::Html), &script), expected);
 }
 
 #[test]
@@ -63,7 +63,7 @@ fn one_wrong_byte_of_cold_code_shows_among_hundreds_of_scopes() {
         tree(&format!("function main pcs 0..25600,0x7000000000..0x7000000040\n{hot}{cold}"))
     });
     let sources = Sources::Texts(vec![("a.c".into(), "hot();\ncold();\n".into())]);
-    let page = report([checked(&expected, &found, &sources)], Ok(false)).render(Kind::Html);
+    let page = report([checked(&expected, &found, &sources)], Ok(false)).render(ReportKind::Html);
     let script = "
         const row = page.querySelector('.first'), rows = box('.rows');
         const [expected, found] = all('.lane', row).map(lane => lane.getBoundingClientRect());

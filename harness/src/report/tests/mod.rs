@@ -6,11 +6,12 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::*;
-use crate::campaign::{self, Finding, Group, Outcome, Signature, Subject, Summary};
+use crate::campaign::{self, CampaignSummary, FailureKind, FindingFolder, Signature, SignatureCount, Subject};
 use crate::compare;
 use crate::format::{Format, Part};
 use crate::model::{self, Function, Golden, Name, Position, Rule, ScopeTree};
-use crate::suite::{Conformance, Failure};
+use crate::round_trip::Failure;
+use crate::suite::Conformance;
 
 /// Markup, the ends of every context that text can stand in, and what terminals and XML cannot take.
 const HOSTILE: &str = "\"'></style></title><img src=x onerror=a()>]]>&lt;--><script>\0\x1b[2J\u{85}\u{202e}\u{ffff}";
@@ -42,7 +43,7 @@ fn report(suites: impl IntoIterator<Item = Suite>, ending: Result<bool, &str>) -
 }
 
 fn json(report: &Report) -> Value {
-    serde_json::from_str(&report.render(Kind::Json)).unwrap()
+    serde_json::from_str(&report.render(ReportKind::Json)).unwrap()
 }
 
 fn checked(expected: &ScopeTree, found: &ScopeTree, sources: &Sources) -> Suite {
@@ -65,33 +66,47 @@ fn hostile(mut function: Function) -> Function {
 }
 
 /// A campaign in which one case of ten has `failure`.
-fn campaign_with(tool: &str, failure: campaign::Failure, known: bool) -> Suite {
+fn campaign_with(tool: &str, failure: campaign::ToolFailure, known: bool) -> Suite {
     let arguments = vec!["--tool".into(), tool.into()];
-    let subject = Subject { kind: campaign::Kind::Consumer, name: tool.into(), version: HOSTILE.into(), arguments };
+    let subject =
+        Subject { kind: campaign::SubjectKind::Consumer, name: tool.into(), version: HOSTILE.into(), arguments };
     let count = |tried, failed| campaign::FeatureCount { tried, failed };
-    let summary = Summary {
+    let summary = CampaignSummary {
         max_lost: None,
         subject: subject.clone(),
         runs: Vec::new(),
         cases: 10,
         passed: 9,
-        failed: [(Outcome::Wrong, 1)].into(),
+        failed: [(FailureKind::Wrong, 1)].into(),
         checked: 50,
         figures: [(HOSTILE.into(), 1)].into(),
         features: [("a=b".into(), count(3, 1)), ("loop".into(), count(5, 0)), (HOSTILE.into(), count(1, 1))].into(),
-        signatures: [(failure.signature.clone(), Group { outcome: Outcome::Wrong, cases: 1, seed: 3, known })].into(),
+        signatures: [(
+            failure.signature.clone(),
+            SignatureCount { outcome: FailureKind::Wrong, cases: 1, seed: 3, known },
+        )]
+        .into(),
         baseline: None,
     };
     let features = vec!["a=b".into(), "probe".into()];
     Suite::of_campaign(
         &summary,
-        &[Finding { subject, seed: 3, size: 1, case: HOSTILE.into(), reduced: true, features, failure }],
+        &[FindingFolder {
+            subject,
+            seed: 3,
+            size: 1,
+            case: HOSTILE.into(),
+            reduced: true,
+            is_shrunk: false,
+            features,
+            failure,
+        }],
     )
 }
 
-fn wrong_answer() -> campaign::Failure {
-    let failure = campaign::Failure::new(Outcome::Wrong, Signature::new(["wrong"]), HOSTILE);
-    campaign::Failure {
+fn wrong_answer() -> campaign::ToolFailure {
+    let failure = campaign::ToolFailure::new(FailureKind::Wrong, Signature::new(["wrong"]), HOSTILE);
+    campaign::ToolFailure {
         blamed: Some(vec!["a=b".into()]),
         output: HOSTILE.into(),
         commands: vec![HOSTILE.into()],
@@ -106,7 +121,7 @@ fn hostile_report() -> Report {
         .map(|text| ScopeTree { functions: tree(text).functions.into_iter().map(hostile).collect() });
     let sources = Sources::Texts(vec![(HOSTILE.into(), format!("{HOSTILE}\n").repeat(9))]);
     let finding = model::Finding::new(&RULE, HOSTILE).in_function(found.functions[0].qualified_name());
-    let linted = Linted::new(Part { functions: found.functions.clone(), findings: vec![finding] }, true);
+    let linted = LintResult::new(Part { functions: found.functions.clone(), findings: vec![finding] }, true);
     let suites = [
         checked(&expected, &found, &sources),
         Suite::of_lint(Path::new(HOSTILE), &linted, &sources),
@@ -119,9 +134,11 @@ fn hostile_report() -> Report {
 fn names_stay_text() {
     let report = hostile_report();
     let functions = tree(MAIN).functions.into_iter().map(hostile).collect();
-    for text in
-        [report.render(Kind::Html), report.render(Kind::Junit), functions_page(HOSTILE, functions, 0, &Sources::None)]
-    {
+    for text in [
+        report.render(ReportKind::Html),
+        report.render(ReportKind::Junit),
+        functions_page(HOSTILE, functions, 0, &Sources::None),
+    ] {
         for forbidden in ["<img", "<script", "]]>", "\"'>", "\0", "\x1b", "\u{85}", "\u{202e}", "\u{ffff}"] {
             assert!(!text.contains(forbidden), "{forbidden:?}");
         }
@@ -139,8 +156,8 @@ fn every_kind_of_report_says_what_the_exit_status_says() {
     ] {
         let report = report([Suite::single("a.out", "check", Status::Passed, "")], ending);
         assert_eq!((&json(&report)["status"], &json(&report)["version"]), (&status.into(), &1.into()));
-        assert!(report.render(Kind::Junit).contains(&format!("<testsuites name=\"scopesmith check\" {counts}")));
-        assert!(report.render(Kind::Html).contains(&format!("<title>scopesmith check: {status}</title>")));
+        assert!(report.render(ReportKind::Junit).contains(&format!("<testsuites name=\"scopesmith check\" {counts}")));
+        assert!(report.render(ReportKind::Html).contains(&format!("<title>scopesmith check: {status}</title>")));
     }
 }
 
@@ -161,7 +178,7 @@ fn a_known_signature_is_skipped_and_a_new_one_fails() {
         [(true, r#"failures="0" errors="0" skipped="1""#), (false, r#"failures="1" errors="0" skipped="0""#)]
     {
         let report = report([campaign_with("gdb", wrong_answer(), known)], Ok(known));
-        assert!(report.render(Kind::Junit).contains(&format!(r#"<testsuite name="gdb" tests="2" {counts}"#)));
+        assert!(report.render(ReportKind::Junit).contains(&format!(r#"<testsuite name="gdb" tests="2" {counts}"#)));
     }
 }
 
@@ -187,6 +204,7 @@ fn a_conformance_report_counts_every_case_and_an_unparsed_one() {
     crate::input::write_atomically(&root.path().join("corpus/bad.case"), b"nonsense").unwrap();
     let formats = vec!["cacao".parse::<Format>().unwrap()];
     let run = Conformance {
+        max_inexpressible: None,
         root: Some(root.path().into()),
         first_seed: 0,
         cases: 5,

@@ -5,7 +5,7 @@ use crate::model::{Pc, State, Visible};
 
 /// The name of each row that has the class.
 fn rows(suite: Suite, class: &str) -> Vec<String> {
-    let page = report([suite], Ok(false)).render(Kind::Html);
+    let page = report([suite], Ok(false)).render(ReportKind::Html);
     let has_class = |row: &&str| row.split('"').next().unwrap().split(' ').any(|own| own == class);
     let name = |row: &str| row.split_once("<b>").unwrap().1.split_once("</b>").unwrap().0.to_owned();
     page.split("<div class=\"row ").skip(1).filter(has_class).map(name).collect()
@@ -39,10 +39,10 @@ fn what_an_optimiser_dropped_is_not_marked_as_wrong() {
     assert_eq!((rows(suite(), "differs"), rows(suite(), "lost")), (vec!["y".into()], vec!["x".into()]));
 }
 
-fn answer_at(pc: u64, found_tree: &str) -> campaign::Failure {
+fn answer_at(pc: u64, found_tree: &str) -> campaign::ToolFailure {
     let expected = tree(MAIN).functions[0].view(Pc(pc));
     let (expected_tree, found_tree) = (Some(golden(MAIN)), Some(golden(found_tree)));
-    campaign::Failure {
+    campaign::ToolFailure {
         pc: Some(Pc(pc)),
         found: expected.clone(),
         expected,

@@ -14,13 +14,13 @@ use rayon::prelude::*;
 use self::manifest::{Exported, LeftOut, Manifest};
 use self::real::Files;
 use super::conformance::seed_name;
-use super::corpus::{self, Corpus, Entry};
+use super::corpus::{self, Corpus, CorpusCase};
 use super::read_golden;
-use super::round_trip::with_reader;
 use crate::format::{self, Addressing, Format, Inexpressible};
 use crate::input::{self, Error};
 use crate::model::{Addresses, ScopeTree, Severity};
-use crate::program::{self, Case, CaseFile, Claim, GenerateOptions, Subject};
+use crate::program::{self, Case, CaseFile, CaseInput, Claim, GenerateOptions};
+use crate::round_trip::verify::with_debug_info;
 
 const README: &str = include_str!("README.md");
 const README_TITLE: &str = "# Cases exported by scopesmith";
@@ -41,25 +41,25 @@ pub struct Export {
 }
 
 /// Why a case is not exported.
-enum Refusal {
+enum NotExported {
     LeftOut(String),
     Error(Error),
 }
 
-impl From<Inexpressible> for Refusal {
+impl From<Inexpressible> for NotExported {
     fn from(reason: Inexpressible) -> Self {
         Self::LeftOut(format!("inexpressible: {reason}"))
     }
 }
 
-impl From<Error> for Refusal {
+impl From<Error> for NotExported {
     fn from(error: Error) -> Self {
         Self::Error(error)
     }
 }
 
 /// One case's folder.
-struct Folder<'a> {
+struct CaseFolder<'a> {
     out: &'a Path,
     /// From `out`, with forward slashes.
     path: String,
@@ -77,7 +77,7 @@ impl Export {
         self.claim_folder()?;
         let mut results = Vec::new();
         if let Some(corpus) = &corpus {
-            let of_entry = |entry: &Entry| {
+            let of_entry = |entry: &CorpusCase| {
                 let formats = self.formats.iter().filter(|&&format| entry.is_for(format));
                 let export =
                     |&format| self.export("corpus", &entry.name, format, |folder| folder.corpus_case(corpus, entry));
@@ -117,7 +117,7 @@ impl Export {
             case = case.with_default_dialect();
         }
         let text = case.to_string();
-        let write = |folder: &Folder<'_>| {
+        let write = |folder: &CaseFolder<'_>| {
             Ok(Exported { seed: Some(seed.to_string()), ..folder.program(&case, text.as_bytes())? })
         };
         self.formats.iter().map(|&format| self.export("generated", &seed_name(seed), format, write)).collect()
@@ -128,26 +128,26 @@ impl Export {
         group: &str,
         name: &str,
         format: Format,
-        write: impl FnOnce(&Folder<'_>) -> Result<Exported, Refusal>,
+        write: impl FnOnce(&CaseFolder<'_>) -> Result<Exported, NotExported>,
     ) -> Result<Result<Exported, LeftOut>, Error> {
-        match write(&Folder { out: &self.out, path: format!("{format}/{group}/{name}"), format }) {
+        match write(&CaseFolder { out: &self.out, path: format!("{format}/{group}/{name}"), format }) {
             Ok(case) => Ok(Ok(Exported { name: name.into(), format: format.name(), ..case })),
-            Err(Refusal::LeftOut(reason)) => Ok(Err(LeftOut { name: name.into(), format: format.name(), reason })),
-            Err(Refusal::Error(error)) => Err(error),
+            Err(NotExported::LeftOut(reason)) => Ok(Err(LeftOut { name: name.into(), format: format.name(), reason })),
+            Err(NotExported::Error(error)) => Err(error),
         }
     }
 }
 
-impl Folder<'_> {
-    fn corpus_case(&self, corpus: &Corpus, entry: &Entry) -> Result<Exported, Refusal> {
+impl CaseFolder<'_> {
+    fn corpus_case(&self, corpus: &Corpus, entry: &CorpusCase) -> Result<Exported, NotExported> {
         let file = entry.file.as_ref().map_err(Clone::clone)?;
         if let Some(defect) = defect(file, self.format) {
-            return Err(Refusal::LeftOut(format!("malformed: {defect}")));
+            return Err(NotExported::LeftOut(format!("malformed: {defect}")));
         }
         let text = input::read(&entry.path)?;
         let input = match &file.subject {
-            Subject::Program(case) => return self.program(case, &text),
-            Subject::Input(input) => entry.input_path(input),
+            CaseInput::Program(case) => return self.program(case, &text),
+            CaseInput::Input(input) => entry.input_path(input),
         };
         let path = corpus.golden_path(entry, self.format);
         let golden = read_golden(&path, false)?.filter(|golden| golden.addresses == Addresses::Given);
@@ -162,13 +162,13 @@ impl Folder<'_> {
         })
     }
 
-    fn program(&self, case: &Case, text: &[u8]) -> Result<Exported, Refusal> {
+    fn program(&self, case: &Case, text: &[u8]) -> Result<Exported, NotExported> {
         let code = case.compile().map_err(|error| self.error(error))?;
         let plan = self.format.plan(case, &code)?;
-        let expected = plan.target.expected(&plan.truth)?.canonical();
-        let encoded = plan.target.encode(&plan.truth)?;
-        let addressing = with_reader(&encoded, |reader| Ok(reader.addressing())).map_err(|error| self.error(error))?;
-        let extras = plan.target.exported_extras(&plan.truth).into_iter();
+        let expected = plan.backend.expected(&plan.truth)?.canonical();
+        let encoded = plan.backend.encode(&plan.truth)?;
+        let addressing = with_debug_info(&encoded, |info| Ok(info.addressing())).map_err(|error| self.error(error))?;
+        let extras = plan.backend.exported_extras(&plan.truth).into_iter();
         let mut dialect = case.dialect.clone();
         dialect.retain(|key, _| self.format.choices().any(|choice| choice.key == key.as_str()));
         Ok(Exported {
@@ -223,7 +223,7 @@ impl Folder<'_> {
 
 /// What is wrong with the case's file, if anything is meant to be. No answer binds a reader there.
 fn defect(file: &CaseFile, format: Format) -> Option<&str> {
-    let is_asked_for = matches!(&file.subject, Subject::Program(case) if case.is_defective(format));
+    let is_asked_for = matches!(&file.subject, CaseInput::Program(case) if case.is_defective(format));
     let is_error =
         |name: &str| format::rules().iter().any(|rule| rule.name == name && rule.severity == Severity::Error);
     let mut assertions = file.assertions.iter().filter(|assertion| corpus::includes(&assertion.formats, format));

@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Mutex;
 
-use crate::format::{self, Addressing, Companions, Source, Want};
+use crate::container::{Companions, Source};
+use crate::format::{self, Addressing, Want};
 use crate::input::{self, Error, Input, InputOptions};
 use crate::suite::corpus;
 
 /// Contents by relative path.
 pub(super) type Files = Vec<(String, Vec<u8>)>;
 
-pub(super) struct Gathered {
+pub(super) struct RealFile {
     pub addressing: Addressing,
     pub name: String,
     /// The file, or the folder's files.
@@ -19,7 +20,7 @@ pub(super) struct Gathered {
     pub companions: Files,
 }
 
-pub(super) fn gather(path: &Path) -> Result<Gathered, Error> {
+pub(super) fn gather(path: &Path) -> Result<RealFile, Error> {
     let input = Input::open(path, &InputOptions::default())?;
     let name = path.file_name().map_or("input".into(), |name| name.to_string_lossy().into_owned());
     let members = if path.is_dir() {
@@ -32,21 +33,21 @@ pub(super) fn gather(path: &Path) -> Result<Gathered, Error> {
     let mut companions = Files::new();
     if let Some(source) = input.source() {
         // Only decoding tells which other files it refers to.
-        let recorder = Recorder { disk: source.companions, found: Mutex::default() };
+        let recorder = RecordingCompanions { disk: source.companions, found: Mutex::default() };
         format::open(Source { companions: &recorder, ..source })
-            .and_then(|reader| format::read_all(&*reader, Want::TREE))
+            .and_then(|info| format::read_all(&*info, Want::TREE))
             .map_err(|error| input.error(error))?;
         companions.extend(recorder.found.into_inner().into_iter().flatten().filter(|(other, _)| *other != name));
     }
-    Ok(Gathered { addressing: input.reader()?.addressing(), name, files, companions })
+    Ok(RealFile { addressing: input.debug_info()?.addressing(), name, files, companions })
 }
 
-struct Recorder<'a> {
+struct RecordingCompanions<'a> {
     disk: &'a dyn Companions,
     found: Mutex<BTreeMap<String, Vec<u8>>>,
 }
 
-impl Companions for Recorder<'_> {
+impl Companions for RecordingCompanions<'_> {
     fn find(&self, path: &str) -> Vec<&[u8]> {
         let candidates = self.disk.find(path);
         let name = path.rsplit(['/', '\\', ':']).next().unwrap_or(path);

@@ -17,11 +17,11 @@ fn at_prints_each_expected_line_for_the_exported_files() {
     let manifest = export(out.path(), Some(testing::root()), testing::case_count(12)).unwrap();
     for case in &manifest.cases {
         let input = Input::open(&out.path().join(&case.file), &InputOptions::default()).unwrap();
-        let reader = input.reader().unwrap();
+        let info = input.debug_info().unwrap();
         assert!(!case.expected.is_empty(), "{}", case.file);
         for answers in &case.expected {
             let selector = answers.function.as_deref().map(Selector::from);
-            let lookup = Lookup::selecting(&*reader, selector.as_ref(), Want::TREE).expect(&answers.path);
+            let lookup = Lookup::selecting(&*info, selector.as_ref(), Want::TREE).expect(&answers.path);
             let text = std::fs::read_to_string(out.path().join(&answers.path)).unwrap();
             assert_eq!(text.lines().count(), answers.pcs);
             for line in text.lines() {

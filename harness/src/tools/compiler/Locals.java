@@ -1,8 +1,10 @@
 import com.sun.jdi.AbsentInformationException;
 import com.sun.jdi.Bootstrap;
+import com.sun.jdi.InconsistentDebugInfoException;
 import com.sun.jdi.LocalVariable;
 import com.sun.jdi.Location;
 import com.sun.jdi.Method;
+import com.sun.jdi.ObjectReference;
 import com.sun.jdi.PrimitiveValue;
 import com.sun.jdi.StackFrame;
 import com.sun.jdi.Value;
@@ -17,6 +19,7 @@ import com.sun.jdi.event.VMDisconnectEvent;
 import com.sun.jdi.request.ClassPrepareRequest;
 import java.lang.reflect.Field;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
@@ -58,6 +61,10 @@ final class Locals {
                     List<StackFrame> frames = ((BreakpointEvent) event).thread().frames();
                     StringBuilder text = new StringBuilder();
                     for (StackFrame frame : frames.subList(1, frames.size())) {
+                        // A coroutine is started by reflection, and a native frame has no pc.
+                        if (frame.location().method().isNative()) {
+                            break;
+                        }
                         describe(frame, text);
                     }
                     System.out.print(text);
@@ -76,16 +83,43 @@ final class Locals {
         Location location = frame.location();
         text.append("frame ").append(location.declaringType().name()).append('.').append(location.method().name());
         text.append(' ').append(location.codeIndex());
-        for (Map.Entry<LocalVariable, Value> local : frame.getValues(visible(frame)).entrySet()) {
-            if (local.getValue() instanceof PrimitiveValue) {
+        for (Map.Entry<LocalVariable, Value> local : values(frame, text).entrySet()) {
+            Value value = unboxed(local.getValue());
+            if (value instanceof PrimitiveValue) {
                 // Inlining repeats names, so only the slot tells variables apart, and JDI has no method for it.
                 Field slot = local.getKey().getClass().getDeclaredField("slot");
                 slot.setAccessible(true);
                 text.append(' ').append(slot.getInt(local.getKey()));
-                text.append('=').append(((PrimitiveValue) local.getValue()).longValue());
+                text.append('=').append(((PrimitiveValue) value).longValue());
             }
         }
         text.append('\n');
+    }
+
+    /** A `var` that an object captures lives in a box, and debuggers show what is in it. */
+    private static Value unboxed(Value value) {
+        if (value instanceof ObjectReference && value.type().name().startsWith("kotlin.jvm.internal.Ref$")) {
+            ObjectReference box = (ObjectReference) value;
+            return box.getValue(box.referenceType().fieldByName("element"));
+        }
+        return value;
+    }
+
+    /** One variable whose slot holds nothing of its type makes the JVM refuse all. Each such is named in `text`. */
+    private static Map<LocalVariable, Value> values(StackFrame frame, StringBuilder text) {
+        try {
+            return frame.getValues(visible(frame));
+        } catch (InconsistentDebugInfoException some) {
+            Map<LocalVariable, Value> values = new HashMap<>();
+            for (LocalVariable variable : visible(frame)) {
+                try {
+                    values.put(variable, frame.getValue(variable));
+                } catch (InconsistentDebugInfoException thisOne) {
+                    text.append(" !").append(variable.name());
+                }
+            }
+            return values;
+        }
     }
 
     /** Unlike `visibleVariables`, it keeps those that a namesake hides. */

@@ -5,41 +5,51 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::text;
+use crate::container::{Arena, zip};
 use crate::tools::process::{self, CommandLine, ProcessError};
 
-/// The JVM loads every type in the signatures of the class that it starts, and `main`'s may name Kotlin's library.
-pub const LAUNCHER: &str = "object Launcher { @JvmStatic fun main(arguments: Array<String>?) { main() } }\n";
 const LOCALS: &str = include_str!("Locals.java");
 const QUICK_START: &str = "-XX:TieredStopAtLevel=1";
 
-/// `public class kotlin.Unit { public static Unit INSTANCE; }`. Inlined lambdas load that value and drop it.
-const UNIT_CLASS: &[u8] = b"\xca\xfe\xba\xbe\0\0\0\x34\0\x07\
-    \x01\0\x0bkotlin/Unit\x07\0\x01\x01\0\x10java/lang/Object\x07\0\x03\x01\0\x08INSTANCE\x01\0\x0dLkotlin/Unit;\
-    \0\x21\0\x02\0\x04\0\0\0\x01\0\x09\0\x05\0\x06\0\0\0\0\0\0";
+/// What a build in two modules makes first.
+pub const LIBRARY: &str = "library.jar";
+/// The launcher's stand-ins for Kotlin's library have names that start so.
+const STAND_IN: &str = "kotlin_";
 
-/// `public class NAME { public static T constructor-impl(T value) { return value; } }`: all that programs use of
-/// an unsigned type's class. `primitive` is T's descriptor.
-fn unsigned_class(name: &str, primitive: char) -> Vec<u8> {
-    let utf8 = |text: &str| [&[1, 0, text.len() as u8], text.as_bytes()].concat();
-    let code: &[u8] = if primitive == 'J' { b"\x1e\xad" } else { b"\x1a\xac" };
-    [
-        b"\xca\xfe\xba\xbe\0\0\0\x34\0\x08".as_slice(),
-        &utf8(name),
-        b"\x07\0\x01",
-        &utf8("java/lang/Object"),
-        b"\x07\0\x03",
-        &utf8("constructor-impl"),
-        &utf8(&format!("({primitive}){primitive}")),
-        &utf8("Code"),
-        // Public, this class, its superclass, no interfaces, no fields, one method.
-        b"\0\x21\0\x02\0\x04\0\0\0\0\0\x01",
-        // Public static, its name and descriptor, and a `Code` of 14 bytes with room for a long.
-        b"\0\x09\0\x05\0\x06\0\x01\0\x07\0\0\0\x0e\0\x02\0\x02\0\0\0\x02",
-        code,
-        // No handlers, and no attributes of the code or the class.
-        b"\0\0\0\0\0\0",
-    ]
-    .concat()
+/// Unpacks the library among the `classes`, and moves the stand-ins out to `folder`, under their real names.
+pub fn arrange_classes(folder: &Path, classes: &Path) -> io::Result<()> {
+    let Ok(files) = classes.read_dir() else { return Ok(()) };
+    for file in files {
+        let path = file?.path();
+        let Some(name) = path.file_name().and_then(|name| name.to_str()).filter(|name| name.starts_with(STAND_IN))
+        else {
+            continue;
+        };
+        let moved = folder.join(name.replace('_', "/"));
+        std::fs::create_dir_all(moved.parent().unwrap_or(folder))?;
+        std::fs::write(moved, with_real_names(std::fs::read(&path)?))?;
+        std::fs::remove_file(&path)?;
+    }
+    let (jar, arena) = (std::fs::read(folder.join(LIBRARY)).unwrap_or_default(), Arena::default());
+    let is_class = |name: &str| zip::has_extension(name, &["class"]) && !name.contains(['/', '\\']);
+    // A jar that cannot be read leaves its classes out, and the run then fails.
+    for entry in zip::entries(&jar, &arena, &is_class).unwrap_or_default() {
+        entry.unpack().map_or(Ok(()), |bytes| std::fs::write(classes.join(&*entry.name), bytes))?;
+    }
+    Ok(())
+}
+
+/// The names keep their lengths, so the class stays whole.
+fn with_real_names(mut class: Vec<u8>) -> Vec<u8> {
+    let mut is_in_name = false;
+    for index in 0..class.len() {
+        let is_of_name = class[index].is_ascii_alphabetic() || class[index] == b'_';
+        is_in_name = is_of_name && (is_in_name || class[index..].starts_with(STAND_IN.as_bytes()));
+        if is_in_name && class[index] == b'_' {
+            class[index] = b'/';
+        }
+    }
+    class
 }
 
 /// Whether `java` is a JDK's, which can run a source file and debug a program.
@@ -50,13 +60,6 @@ pub fn can_debug(java: &CommandLine, timeout: Duration) -> Result<bool, ProcessE
 
 /// Writes what the program needs into `folder`, and gives the command that runs it.
 pub fn prepare(java: CommandLine, classes: &Path, folder: &Path, with_locals: bool) -> io::Result<CommandLine> {
-    std::fs::create_dir_all(folder.join("kotlin"))?;
-    std::fs::write(folder.join("kotlin/Unit.class"), UNIT_CLASS)?;
-    for (name, primitive) in
-        [("kotlin/UByte", 'B'), ("kotlin/UShort", 'S'), ("kotlin/UInt", 'I'), ("kotlin/ULong", 'J')]
-    {
-        std::fs::write(folder.join(format!("{name}.class")), unsigned_class(name, primitive))?;
-    }
     let class_path = [text(classes), text(folder)].join(if cfg!(windows) { ";" } else { ":" });
     let program = [QUICK_START, "-cp", &class_path, "Launcher"];
     if !with_locals {

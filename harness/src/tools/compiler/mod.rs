@@ -1,6 +1,6 @@
 //! Drives a compiler: builds sources, and runs what comes out.
 
-mod complaint;
+mod build_error;
 mod debugger;
 mod jvm;
 mod passes;
@@ -9,17 +9,18 @@ mod trace;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-pub use complaint::Complaint;
-pub use debugger::{Debugger, Session, Stop, Symptom};
-pub use passes::{Blame, Passes, Suspect, Trial};
-pub use trace::{Hit, JvmFrame, Spot, State, Trace, parse_traces};
+pub use self::build_error::BuildError;
+pub use self::debugger::{Breakpoint, Debugger, DebuggerSession, Symptom};
+pub use self::jvm::LIBRARY;
+pub use self::passes::{Blame, PassBuild, PassFilter, Passes};
+pub use self::trace::{CallAddress, Hit, JvmFrame, MachineState, Trace, parse_traces};
 
-use super::process::{self, CommandLine, Finished, ProcessError};
-use crate::program::source::{Language, SourceFile, UNITS_MACRO};
+use super::process::{self, CommandLine, Ending, Finished, ProcessError};
+use crate::language::{BuildStep, Language, Platform, SourceFile};
 
 #[derive(Clone, Debug)]
 pub struct Compiler {
-    pub language: Language,
+    pub language: &'static dyn Language,
     pub command: CommandLine,
     /// Compile to an object file, and run nothing.
     pub no_run: bool,
@@ -30,49 +31,37 @@ pub struct Compiler {
 
 impl Compiler {
     pub fn version(&self) -> Result<String, ProcessError> {
-        let flag = if self.language == Language::Kotlin { "-version" } else { "--version" };
-        self.command.version(flag, self.timeout.min(Duration::from_secs(30)))
+        let asking =
+            CommandLine::new(self.command.program()).with(self.language.version_arguments(self.command.arguments()));
+        asking.version(self.timeout.min(Duration::from_secs(30)))
     }
 
     /// The executable, object file or folder of classes that a build in `folder` makes.
     pub fn product(&self, folder: &Path) -> PathBuf {
-        folder.join(match self.language {
-            Language::Kotlin => "classes",
-            _ if self.no_run => "program.o",
-            _ => "program",
+        folder.join(match self.language.platform() {
+            Platform::Jvm => "classes",
+            Platform::Native if self.no_run => "program.o",
+            Platform::Native => "program",
         })
     }
 
-    /// The user's command, with debug information, the sources in `folder` and the output.
-    ///
-    /// Further units come last. A wrapper that takes the source and the output by position then still builds the
-    /// whole program, since `main`'s file includes them unless it is told not to.
-    pub fn build_command(&self, folder: &Path, files: &[SourceFile]) -> CommandLine {
-        let is_kotlin = self.language == Language::Kotlin;
-        let sources = files.iter().take(if is_kotlin { files.len() } else { 1 }).map(|file| folder.join(&file.path));
-        let flags: &[&str] = match self.language {
-            Language::C | Language::Cpp if self.no_run => &["-c"],
-            Language::Rust if self.no_run => &["--crate-type=lib", "--emit=obj"],
-            _ => &[],
-        };
-        let chooses_level = |word: &String| {
-            matches!(word.as_str(), "-g" | "-g0" | "-g1" | "-g2" | "-g3" | "-gmlt" | "-gline-tables-only")
-                || word.trim_start_matches("-C").starts_with("debuginfo=")
-        };
-        let debug = (!is_kotlin && !self.command.arguments().iter().any(chooses_level)).then_some("-g");
-        let output = [if is_kotlin { "-d".into() } else { "-o".into() }, text(&self.product(folder))];
-        let units: Vec<String> =
-            files.iter().filter(|file| file.is_unit).map(|file| text(&folder.join(&file.path))).collect();
-        let line =
-            self.command.clone().with(debug).with(flags.to_vec()).with(sources.map(|path| text(&path))).with(output);
-        line.with((!units.is_empty()).then(|| format!("-D{UNITS_MACRO}"))).with(units)
+    /// Each run of the user's command, with debug information, the sources in `folder` and the output.
+    pub fn build_commands(&self, folder: &Path, files: &[SourceFile]) -> Vec<CommandLine> {
+        let path = |file: &SourceFile| text(&folder.join(&file.path));
+        let runs = self.language.build_arguments(&BuildStep {
+            arguments: self.command.arguments(),
+            sources: &files.iter().map(path).collect::<Vec<_>>(),
+            units: &files.iter().filter(|file| file.is_compiled_separately).map(path).collect::<Vec<_>>(),
+            output: &text(&self.product(folder)),
+            library: &text(&folder.join(LIBRARY)),
+            links: !self.no_run,
+        });
+        runs.into_iter().map(|arguments| self.command.clone().with(arguments)).collect()
     }
 
     /// Writes the files into `folder` and compiles them. The working directory stays, so relative paths in the command hold.
     pub fn build(&self, folder: &Path, mut files: Vec<SourceFile>, more: &[String]) -> Result<Finished, ProcessError> {
-        if self.language == Language::Kotlin && !self.no_run {
-            files.push(SourceFile::new("launcher.kt", jvm::LAUNCHER));
-        }
+        files.extend(self.language.launcher().filter(|_| !self.no_run).map(|(path, text)| SourceFile::new(path, text)));
         for file in &files {
             let path = folder.join(&file.path);
             if file.path.contains('/') {
@@ -80,14 +69,23 @@ impl Compiler {
             }
             std::fs::write(path, &file.text)?;
         }
-        process::run(&mut self.build_command(folder, &files).with(more).command(), b"", self.timeout)
+        let mut finished = Finished { ending: Ending::Exited(0), stdout: String::new(), stderr: String::new() };
+        for command in self.build_commands(folder, &files) {
+            if finished.ending.is_success() {
+                finished = process::run(&mut command.with(more).command(), b"", self.timeout)?;
+            }
+        }
+        if self.language.platform() == Platform::Jvm {
+            jvm::arrange_classes(folder, &self.product(folder))?;
+        }
+        Ok(finished)
     }
 
     /// Runs what was built in `folder`, and has its probes say where they are. `with_locals` is for the JVM.
     pub fn run(&self, folder: &Path, with_locals: bool) -> Result<Finished, ProcessError> {
         let product = self.product(folder);
-        let line = match (self.language, self.runner.clone()) {
-            (Language::Kotlin, _) => jvm::prepare(self.java(), &product, folder, with_locals)?,
+        let line = match (self.language.platform(), self.runner.clone()) {
+            (Platform::Jvm, _) => jvm::prepare(self.java(), &product, folder, with_locals)?,
             (_, Some(runner)) => runner.with([&text(&product), "addresses"]),
             (_, None) => CommandLine::new(text(&product)).with(["addresses"]),
         };
@@ -96,7 +94,7 @@ impl Compiler {
 
     /// Whether the programs run on a JVM that can also read their locals.
     pub fn has_jdk(&self) -> Result<bool, ProcessError> {
-        Ok(self.language == Language::Kotlin && jvm::can_debug(&self.java(), self.timeout)?)
+        Ok(self.language.platform() == Platform::Jvm && jvm::can_debug(&self.java(), self.timeout)?)
     }
 
     /// The runner, or else the JVM that runs the compiler, as far as that can be told.

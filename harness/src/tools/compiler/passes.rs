@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 use serde::{Deserialize, Serialize};
 
 use super::Compiler;
-use crate::program::source::Language;
+use crate::language::PassSwitch;
 use crate::tools::process::{self, ProcessError};
 
 const REQUIRED: &str = "required-passes";
@@ -86,17 +86,17 @@ pub struct Blame {
 }
 
 /// One build of the program.
-pub struct Trial {
+pub struct PassBuild {
     /// `None` if the build or the run failed, which says nothing of the fault.
     pub shows_fault: Option<bool>,
     pub stderr: String,
 }
 
 /// Builds the program with more arguments.
-pub type Build<'a, E> = dyn FnMut(&[String]) -> Result<Trial, E> + 'a;
+pub type BuildWith<'a, E> = dyn FnMut(&[String]) -> Result<PassBuild, E> + 'a;
 
 /// Picks a pass by its name.
-pub type Suspect<'a> = Option<&'a dyn Fn(&str) -> bool>;
+pub type PassFilter<'a> = Option<&'a dyn Fn(&str) -> bool>;
 
 /// How a compiler's passes are turned off.
 pub enum Passes {
@@ -107,16 +107,10 @@ pub enum Passes {
 
 impl Passes {
     pub fn of(compiler: &Compiler, version: &str) -> Self {
-        let in_compiler = |limit| vec!["-mllvm".to_owned(), format!("-opt-bisect-limit={limit}")];
-        let in_linker = |limit| vec![format!("-Wl,-plugin-opt=-opt-bisect-limit={limit}")];
-        let in_rustc = |limit| vec!["-Ccodegen-units=1".to_owned(), format!("-Cllvm-args=-opt-bisect-limit={limit}")];
-        let is_lto = !compiler.no_run && compiler.command.arguments().iter().any(|word| word.starts_with("-flto"));
-        match compiler.language {
-            Language::Kotlin => Self::Unknown,
-            Language::Rust => Self::Llvm { limits: vec![in_rustc] },
-            _ if !version.contains("clang") => Self::Gcc { flags: OnceLock::new() },
-            _ if is_lto => Self::Llvm { limits: vec![in_compiler, in_linker] },
-            _ => Self::Llvm { limits: vec![in_compiler] },
+        match compiler.language.pass_switch(version, compiler.command.arguments(), !compiler.no_run) {
+            PassSwitch::LlvmLimits(limits) => Self::Llvm { limits },
+            PassSwitch::GccFlags => Self::Gcc { flags: OnceLock::new() },
+            PassSwitch::None => Self::Unknown,
         }
     }
 
@@ -125,8 +119,8 @@ impl Passes {
     pub fn blame<E: From<ProcessError>>(
         &self,
         compiler: &Compiler,
-        suspect: Suspect<'_>,
-        build: &mut Build<'_, E>,
+        suspect: PassFilter<'_>,
+        build: &mut BuildWith<'_, E>,
     ) -> Result<Option<Blame>, E> {
         match self {
             Self::Llvm { limits } => blame_llvm(limits, suspect, build),
@@ -165,7 +159,7 @@ fn first_among<E>(counts: &[usize], mut has: impl FnMut(usize) -> Result<Option<
 /// The count among `1..=names.len()` at which a property starts.
 fn start_of<E>(
     names: &[String],
-    suspect: Suspect<'_>,
+    suspect: PassFilter<'_>,
     has: impl FnMut(usize) -> Result<Option<bool>, E>,
 ) -> Result<Option<usize>, E> {
     let Some(is_suspect) = suspect else { return bisect(names.len(), has) };
@@ -176,8 +170,8 @@ fn start_of<E>(
 /// Each of `limits` gives the arguments for one process that counts passes, in the order in which they run.
 fn blame_llvm<E>(
     limits: &[fn(usize) -> Vec<String>],
-    suspect: Suspect<'_>,
-    build: &mut Build<'_, E>,
+    suspect: PassFilter<'_>,
+    build: &mut BuildWith<'_, E>,
 ) -> Result<Option<Blame>, E> {
     let arguments = |stage: usize, limit: usize| -> Vec<String> {
         let of = |other: usize| [NO_LIMIT, limit, 0][(other.cmp(&stage) as i8 + 1) as usize];
@@ -222,7 +216,7 @@ fn last_passes_run(stderr: &str) -> Vec<&str> {
     names
 }
 
-fn blame_gcc<E>(flags: &[String], suspect: Suspect<'_>, build: &mut Build<'_, E>) -> Result<Option<Blame>, E> {
+fn blame_gcc<E>(flags: &[String], suspect: PassFilter<'_>, build: &mut BuildWith<'_, E>) -> Result<Option<Blame>, E> {
     let mut is_hidden_by = |flags: &[String]| Ok(build(&turned_off(flags))?.shows_fault.map(|shows| !shows));
     if suspect.is_none_or(|is_suspect| is_suspect(REQUIRED)) {
         match if flags.is_empty() { None } else { is_hidden_by(flags)? } {
@@ -278,11 +272,14 @@ mod tests {
     use super::*;
 
     /// The fault goes once `b` is off, and the compiler refuses to turn `refused` off.
-    fn blamed(flags: &[&str], suspect: Suspect<'_>) -> Option<String> {
+    fn blamed(flags: &[&str], suspect: PassFilter<'_>) -> Option<String> {
         let flags: Vec<String> = flags.iter().map(|&flag| flag.into()).collect();
         let mut build = |more: &[String]| {
             let has = |flag: &str| more.iter().any(|own| own == flag);
-            Ok::<_, ()>(Trial { shows_fault: (!has("-fno-refused")).then_some(!has("-fno-b")), stderr: String::new() })
+            Ok::<_, ()>(PassBuild {
+                shows_fault: (!has("-fno-refused")).then_some(!has("-fno-b")),
+                stderr: String::new(),
+            })
         };
         blame_gcc(&flags, suspect, &mut build).unwrap().map(|blame| blame.pass)
     }
@@ -295,9 +292,9 @@ mod tests {
         for (first_wrong, culprit) in (0..).zip([REQUIRED].into_iter().chain(passes)) {
             let mut build = |more: &[String]| {
                 let shows_fault = Some(more[0].parse::<usize>().unwrap() >= first_wrong);
-                Ok::<_, ()>(Trial { shows_fault, stderr: stderr.clone() })
+                Ok::<_, ()>(PassBuild { shows_fault, stderr: stderr.clone() })
             };
-            let mut blamed = |suspect: Suspect<'_>| {
+            let mut blamed = |suspect: PassFilter<'_>| {
                 blame_llvm(&[|limit| vec![limit.to_string()]], suspect, &mut build).unwrap().map(|blame| blame.pass)
             };
             assert_eq!(blamed(None).as_deref(), Some(culprit));

@@ -3,6 +3,7 @@
 //! ```text
 //! program 3                                           in a batch, before each program
 //! frame MainKt.entry 14 0=7 2=-1                      on the JVM, before a probe: method, pc, and each slot's value
+//! frame MainKt.main 3 !x                              the JVM has refused to read `x`
 //! probe 1 checksum 99 at MainKt.entry 14
 //! probe 1 checksum 99 at -4096 state A M W 0 7f ...   native: the addresses of the anchor, the memory and the words
 //! end checksum 99
@@ -10,7 +11,7 @@
 
 /// Where a call stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Spot<'a> {
+pub enum CallAddress<'a> {
     /// How far its return address lies from the anchor.
     Native(i64),
     /// The method as `Class.name`, and the call's pc.
@@ -20,14 +21,15 @@ pub enum Spot<'a> {
 /// One call of a probe.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Hit<'a> {
-    pub site: u32,
+    /// The number that it was called with.
+    pub probe: u32,
     pub checksum: u64,
-    pub spot: Spot<'a>,
-    pub state: State<'a>,
+    pub spot: CallAddress<'a>,
+    pub state: MachineState<'a>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum State<'a> {
+pub enum MachineState<'a> {
     /// The recorder does not know this machine.
     Unknown,
     /// `words` are the registers and the stack, which lay at `address`.
@@ -38,8 +40,10 @@ pub enum State<'a> {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct JvmFrame<'a> {
-    pub spot: Spot<'a>,
+    pub spot: CallAddress<'a>,
     pub slots: Vec<(u32, i64)>,
+    /// The variables that are listed here, though the JVM says that their slots hold no such value.
+    pub without_value: Vec<&'a str>,
 }
 
 /// One program's run.
@@ -70,26 +74,29 @@ pub fn parse_traces(output: &str, programs: usize) -> Result<Vec<Trace<'_>>, &st
 
 fn parse_frame(text: &str) -> Option<JvmFrame<'_>> {
     let mut words = text.split(' ');
-    let spot = Spot::Jvm(words.next()?, words.next()?.parse().ok()?);
+    let spot = CallAddress::Jvm(words.next()?, words.next()?.parse().ok()?);
     let slot =
         |word: &str| word.split_once('=').and_then(|(slot, value)| Some((slot.parse().ok()?, value.parse().ok()?)));
-    Some(JvmFrame { spot, slots: words.map(slot).collect::<Option<_>>()? })
+    let without_value = words.clone().filter_map(|word| word.strip_prefix('!')).collect();
+    let slots = words.filter(|word| !word.starts_with('!')).map(slot).collect::<Option<_>>()?;
+    Some(JvmFrame { spot, slots, without_value })
 }
 
 fn parse_hit<'a>(text: &'a str, frames: Vec<JvmFrame<'a>>) -> Option<Hit<'a>> {
     let mut words = text.split_ascii_whitespace();
     let [site, _, checksum, _, place, more] = std::array::from_fn(|_| words.next());
     let (spot, state) = match more {
-        None => (Spot::Native(place?.parse().ok()?), State::Unknown),
+        None => (CallAddress::Native(place?.parse().ok()?), MachineState::Unknown),
         Some("state") => {
             let mut numbers = words.map(|word| u64::from_str_radix(word, 16).ok());
             let [anchor, memory, address] = [numbers.next()??, numbers.next()??, numbers.next()??];
-            let state = State::Native { anchor, memory, address, words: numbers.collect::<Option<_>>()? };
-            (Spot::Native(place?.parse().ok()?), state)
+            let state = MachineState::Native { anchor, memory, address, words: numbers.collect::<Option<_>>()? };
+            (CallAddress::Native(place?.parse().ok()?), state)
         }
-        Some(pc) => {
-            (Spot::Jvm(place?, pc.parse().ok()?), if frames.is_empty() { State::Unknown } else { State::Jvm(frames) })
-        }
+        Some(pc) => (
+            CallAddress::Jvm(place?, pc.parse().ok()?),
+            if frames.is_empty() { MachineState::Unknown } else { MachineState::Jvm(frames) },
+        ),
     };
-    Some(Hit { site: site?.parse().ok()?, checksum: checksum?.parse().ok()?, spot, state })
+    Some(Hit { probe: site?.parse().ok()?, checksum: checksum?.parse().ok()?, spot, state })
 }

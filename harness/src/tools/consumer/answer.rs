@@ -1,55 +1,51 @@
 //! What a reader says about one pc, with its spelling taken away.
 
-use serde::Deserialize;
-
 use crate::model::{FrameKind, Name, Pc, Position, State};
 use crate::text::parse_number;
 use crate::tools::process::printable;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Answer<'a> {
+pub struct ParsedAnswer<'a> {
     pub pc: Pc,
     /// Innermost first.
-    pub frames: Vec<SeenFrame>,
+    pub frames: Vec<AnswerFrame>,
     /// What the tool printed for it.
     pub text: &'a str,
 }
 
 /// A frame. Whatever the tool does not tell is `None`.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
-pub struct SeenFrame {
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct AnswerFrame {
     pub function: Option<Name>,
     pub kind: Option<FrameKind>,
-    #[serde(flatten)]
     pub position: Position,
     /// A debugger may list a name again for each variable that it shadows.
-    pub variables: Option<Vec<SeenVariable>>,
+    pub variables: Option<Vec<AnswerVariable>>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
-pub struct SeenVariable {
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct AnswerVariable {
     pub name: Name,
     pub state: State,
     /// As a debugger prints it.
-    #[serde(skip)]
     pub value: Option<String>,
 }
 
 /// Output that is no answer.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("expected {expected}, found `{line}`")]
-pub struct Nonsense {
+pub struct MalformedAnswer {
     expected: String,
     line: String,
 }
 
-impl Nonsense {
+impl MalformedAnswer {
     pub(super) fn new(expected: impl Into<String>, line: &str) -> Self {
         Self { expected: expected.into(), line: printable(line) }
     }
 }
 
-impl SeenFrame {
+impl AnswerFrame {
     /// From the words of a tool, which has several ways to say that it does not know.
     pub(super) fn spelled(function: &str, file: &str, line: &str, column: &str) -> Self {
         let known = |word: &str| Some(word).filter(|word| !["", "??"].contains(word)).map(Name::from);
@@ -61,7 +57,7 @@ impl SeenFrame {
     }
 }
 
-impl SeenVariable {
+impl AnswerVariable {
     pub(super) fn printed(name: &str, value: &str, is_optimized_out: bool) -> Self {
         let state = if is_optimized_out { State::OptimizedOut } else { State::Available };
         Self { name: name.into(), state, value: (!is_optimized_out).then(|| printable(value)) }

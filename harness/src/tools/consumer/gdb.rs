@@ -1,43 +1,70 @@
 //! Stops gdb at each probe, and reads its full backtrace.
 
-use super::Request;
-use super::answer::{Answer, Nonsense, SeenFrame, SeenVariable, paragraphs, parse_pc};
+use super::answer::{AnswerFrame, AnswerVariable, MalformedAnswer, ParsedAnswer, paragraphs, parse_pc};
+use super::definition::{Consumer, Request};
+use crate::model::Pc;
 
-const SETTINGS: &str = "\
-set startup-with-shell off
-set disable-randomization off
-set width 0
-set print address off
-set print entry-values no
-";
+/// These go on the command line, where one that a build of gdb lacks does no harm. In a script it would end the run.
+const SETTINGS: [&str; 5] = [
+    "set startup-with-shell off",
+    "set disable-randomization off",
+    "set width 0",
+    "set print address off",
+    "set print entry-values no",
+];
 
 const STOP: &str = "@stop ";
 const END: &str = "@end";
 
-pub fn script(request: &Request<'_>) -> String {
-    let mut script = SETTINGS.to_owned();
-    script.extend(request.pcs.iter().map(|pc| format!("tbreak *{pc}\n")));
-    for index in 0..request.pcs.len() {
-        let resume = if index == 0 { "run" } else { "continue" };
-        script += &format!("{resume}\nprintf \"{STOP}%#lx\\n\", $pc\nbacktrace full\necho {END}\\n\n");
+pub struct Gdb;
+
+impl Consumer for Gdb {
+    fn name(&self) -> &'static str {
+        "gdb"
     }
-    script
+
+    fn description(&self) -> &'static str {
+        "gdb, which runs the file"
+    }
+
+    fn is_debugger(&self) -> bool {
+        true
+    }
+
+    fn arguments(&self, request: &Request<'_>) -> Vec<String> {
+        let settings = SETTINGS.into_iter().flat_map(|setting| ["-ex", setting]);
+        let script = ["-x", self.script_name(), request.file];
+        ["-nx", "-batch"].into_iter().chain(settings).chain(script).map(String::from).collect()
+    }
+
+    fn script(&self, request: &Request<'_>) -> String {
+        let mut script: String = request.pcs.iter().map(|pc| format!("tbreak *{pc}\n")).collect();
+        for index in 0..request.pcs.len() {
+            let resume = if index == 0 { "run" } else { "continue" };
+            script += &format!("{resume}\nprintf \"{STOP}%#lx\\n\", $pc\nbacktrace full\necho {END}\\n\n");
+        }
+        script
+    }
+
+    fn answers<'o>(&self, stdout: &'o str, _: &[Pc]) -> Result<Vec<ParsedAnswer<'o>>, MalformedAnswer> {
+        let (_, stops) = paragraphs(stdout, |line| line.starts_with(STOP));
+        stops.into_iter().filter_map(|stop| Some(answer(stop.split_once(END)?.0))).collect()
+    }
 }
 
-pub fn answers(stdout: &str) -> Result<Vec<Answer<'_>>, Nonsense> {
-    let (_, stops) = paragraphs(stdout, |line| line.starts_with(STOP));
-    stops.into_iter().filter_map(|stop| Some(answer(stop.split_once(END)?.0))).collect()
-}
-
-fn answer(text: &str) -> Result<Answer<'_>, Nonsense> {
+fn answer(text: &str) -> Result<ParsedAnswer<'_>, MalformedAnswer> {
     let (head, frames) = paragraphs(text, |line| line.starts_with('#'));
     let pc = head.lines().next().and_then(|line| parse_pc(line.strip_prefix(STOP)?));
-    let frames = frames.into_iter().map(|text| frame(text).ok_or_else(|| Nonsense::new("a frame", text)));
-    Ok(Answer { pc: pc.ok_or_else(|| Nonsense::new("a pc", head))?, frames: frames.collect::<Result<_, _>>()?, text })
+    let frames = frames.into_iter().map(|text| frame(text).ok_or_else(|| MalformedAnswer::new("a frame", text)));
+    Ok(ParsedAnswer {
+        pc: pc.ok_or_else(|| MalformedAnswer::new("a pc", head))?,
+        frames: frames.collect::<Result<_, _>>()?,
+        text,
+    })
 }
 
 /// `#1  name (a=1, b=<optimized out>) at file:line`, and a line `name = value` for each local.
-fn frame(text: &str) -> Option<SeenFrame> {
+fn frame(text: &str) -> Option<AnswerFrame> {
     let mut lines = text.lines();
     let (function, rest) = lines.next()?.split_once(' ')?.1.trim_start().split_once(" (")?;
     let (arguments, place) = rest.rsplit_once(')')?;
@@ -46,10 +73,10 @@ fn frame(text: &str) -> Option<SeenFrame> {
     let arguments = arguments.split(", ").filter_map(|argument| argument.split_once('='));
     let variable = |(name, value)| {
         let value = without_declaration(value);
-        SeenVariable::printed(name, value, value == "<optimized out>")
+        AnswerVariable::printed(name, value, value == "<optimized out>")
     };
     let variables = Some(locals.chain(arguments).map(variable).collect());
-    Some(SeenFrame { variables, ..SeenFrame::spelled(function, file, line, "") })
+    Some(AnswerFrame { variables, ..AnswerFrame::spelled(function, file, line, "") })
 }
 
 /// Where variables share a name, gdb 18 adds `<FILE:LINE>` or `<FILE:LINE, shadowed>` to each one's value.

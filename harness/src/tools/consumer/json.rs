@@ -1,61 +1,106 @@
-//! Reads answers in the schema of `at --json`.
+//! Questions anybody's own reader, which answers in the schema of `at --json`.
 
 use serde::Deserialize;
-use serde_json::Value;
 
-use super::answer::{Answer, Nonsense, SeenFrame};
-use crate::model::Pc;
+use super::answer::{AnswerFrame, AnswerVariable, MalformedAnswer, ParsedAnswer};
+use super::definition::{Consumer, Request};
+use crate::format::Format;
+use crate::model::{FrameKind, Name, Pc, Position, State, Storage};
+
+// Unknown fields are refused, since a misspelt one would count as one that the reader does not answer.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct JsonAnswer {
+    pc: u64,
+    frames: Vec<JsonFrame>,
+}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Line {
-    pc: u64,
-    frames: Vec<SeenFrame>,
+struct JsonFrame {
+    function: Option<Name>,
+    kind: Option<FrameKind>,
+    file: Option<Name>,
+    line: Option<u32>,
+    column: Option<u32>,
+    variables: Option<Vec<JsonVariable>>,
 }
 
-/// A misspelt field would otherwise count as one that the reader does not answer.
-const FRAME_FIELDS: [&str; 6] = ["function", "kind", "file", "line", "column", "variables"];
-const VARIABLE_FIELDS: [&str; 3] = ["name", "state", "scope"];
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct JsonVariable {
+    name: Name,
+    state: State,
+    #[serde(rename = "scope")]
+    _storage: Option<Storage>,
+}
 
-type IsGiven = fn(&SeenFrame) -> bool;
+type IsGiven = fn(&AnswerFrame) -> bool;
 /// A reader answers each of these for every frame, or for none.
 const OPTIONAL_FIELDS: [(&str, IsGiven); 2] =
     [("kind", |frame| frame.kind.is_some()), ("variables", |frame| frame.variables.is_some())];
 
-pub fn answers(stdout: &str) -> Result<Vec<Answer<'_>>, Nonsense> {
-    let answers: Vec<_> =
-        stdout.lines().filter(|line| !line.trim().is_empty()).map(answer).collect::<Result<_, _>>()?;
-    let frames = || answers.iter().flat_map(|answer| answer.frames.iter().map(|frame| (frame, answer.text)));
-    for (field, is_given) in
-        OPTIONAL_FIELDS.into_iter().filter(|(_, is_given)| frames().any(|(frame, _)| is_given(frame)))
-    {
-        if let Some((_, text)) = frames().find(|(frame, _)| !is_given(frame)) {
-            return Err(Nonsense::new(format!("`{field}` in every frame, since some have it"), text));
-        }
+pub struct Json;
+
+impl Consumer for Json {
+    fn name(&self) -> &'static str {
+        "json"
     }
-    Ok(answers)
+
+    fn description(&self) -> &'static str {
+        "Any program that takes FILE [--function NAME], reads pcs from stdin, and answers as `at --json` does"
+    }
+
+    fn program(&self) -> Option<&'static str> {
+        None
+    }
+
+    fn reads(&self, _: Format) -> bool {
+        true
+    }
+
+    fn chooses_its_fields(&self) -> bool {
+        true
+    }
+
+    fn arguments(&self, request: &Request<'_>) -> Vec<String> {
+        let function = request.function.into_iter().flat_map(|function| ["--function", function]);
+        [request.file].into_iter().chain(function).map(String::from).collect()
+    }
+
+    fn answers<'o>(&self, stdout: &'o str, _: &[Pc]) -> Result<Vec<ParsedAnswer<'o>>, MalformedAnswer> {
+        let answers: Vec<_> =
+            stdout.lines().filter(|line| !line.trim().is_empty()).map(answer).collect::<Result<_, _>>()?;
+        let frames = || answers.iter().flat_map(|answer| answer.frames.iter().map(|frame| (frame, answer.text)));
+        for (field, is_given) in
+            OPTIONAL_FIELDS.into_iter().filter(|(_, is_given)| frames().any(|(frame, _)| is_given(frame)))
+        {
+            if let Some((_, text)) = frames().find(|(frame, _)| !is_given(frame)) {
+                return Err(MalformedAnswer::new(format!("`{field}` in every frame, since some have it"), text));
+            }
+        }
+        Ok(answers)
+    }
 }
 
-fn answer(text: &str) -> Result<Answer<'_>, Nonsense> {
-    let nonsense = |cause: &dyn std::fmt::Display| Nonsense::new(format!("a line of `at --json` ({cause})"), text);
-    let Line { pc, frames } = serde_json::from_str(text).map_err(|error| nonsense(&error))?;
-    let line: Value = serde_json::from_str(text).map_err(|error| nonsense(&error))?;
-    for frame in line["frames"].as_array().into_iter().flatten() {
-        let mut variables = frame["variables"].as_array().into_iter().flatten();
-        let unknown = unknown_field(frame, &FRAME_FIELDS);
-        if let Some(field) = unknown.or_else(|| variables.find_map(|own| unknown_field(own, &VARIABLE_FIELDS))) {
-            return Err(nonsense(&format_args!("unknown field `{field}`")));
-        }
-    }
+fn answer(text: &str) -> Result<ParsedAnswer<'_>, MalformedAnswer> {
+    let nonsense =
+        |cause: &dyn std::fmt::Display| MalformedAnswer::new(format!("a line of `at --json` ({cause})"), text);
+    let JsonAnswer { pc, frames } = serde_json::from_str(text).map_err(|error| nonsense(&error))?;
     for variables in frames.iter().filter_map(|frame| frame.variables.as_ref()) {
         let mut states = rustc_hash::FxHashMap::default();
         if let Some(twice) = variables.iter().find(|own| *states.entry(&own.name).or_insert(own.state) != own.state) {
             return Err(nonsense(&format_args!("{} has two states", twice.name)));
         }
     }
-    Ok(Answer { pc: Pc(pc), frames, text })
+    Ok(ParsedAnswer { pc: Pc(pc), frames: frames.into_iter().map(AnswerFrame::from).collect(), text })
 }
 
-fn unknown_field<'v>(object: &'v Value, known: &[&str]) -> Option<&'v String> {
-    object.as_object()?.keys().find(|key| !known.contains(&key.as_str()))
+impl From<JsonFrame> for AnswerFrame {
+    fn from(JsonFrame { function, kind, file, line, column, variables }: JsonFrame) -> Self {
+        let seen = |JsonVariable { name, state, .. }| AnswerVariable { name, state, value: None };
+        let variables = variables.map(|variables| variables.into_iter().map(seen).collect());
+        let function = function.map(|name| name.strip_suffix(".cold").map_or(name.clone(), Name::from));
+        Self { function, kind, position: Position { file, line, column }, variables }
+    }
 }

@@ -1,7 +1,9 @@
 //! Stops lldb at each probe, and reads its backtrace and each frame's variables.
 
-use super::Request;
-use super::answer::{Answer, Nonsense, SeenFrame, SeenVariable, paragraphs, parse_pc};
+use super::answer::{AnswerFrame, AnswerVariable, MalformedAnswer, ParsedAnswer, paragraphs, parse_pc};
+use super::definition::{Consumer, Request};
+use super::lldb_lookup::LldbLookup;
+use crate::format::Format;
 use crate::model::Pc;
 
 const SETTINGS: &str = r#"settings set target.disable-aslr false
@@ -16,30 +18,55 @@ const BACKTRACE: &str = "thread backtrace";
 const FRAME: &str = "@frame|";
 const OPTIMIZED_OUT: [&str; 3] = ["optimized out", "variable not available", "empty constant data"];
 
-pub fn script(request: &Request<'_>) -> String {
-    let mut script = SETTINGS.to_owned();
-    // Without its module, an address set before the launch never takes hold.
-    let breakpoint = |pc| format!("breakpoint set --one-shot true --shlib {} --address {pc}\n", request.file);
-    script.extend(request.pcs.iter().map(breakpoint));
-    for (index, &depth) in request.depths.iter().enumerate() {
-        script += &format!("{}\n{BACKTRACE}\n", if index == 0 { "process launch" } else { "continue" });
-        script.extend((0..depth).map(|frame| format!("frame select {frame}\nframe variable\n")));
+pub struct Lldb;
+
+impl Consumer for Lldb {
+    fn name(&self) -> &'static str {
+        "lldb"
     }
-    script + "process kill\n"
+
+    fn description(&self) -> &'static str {
+        "lldb, which runs the file, or for codeview looks addresses up"
+    }
+
+    fn driver_for(&self, formats: &[Format]) -> Option<&'static dyn Consumer> {
+        formats.iter().any(|format| format.name() == "codeview").then_some(&LldbLookup)
+    }
+
+    fn is_debugger(&self) -> bool {
+        true
+    }
+
+    fn arguments(&self, request: &Request<'_>) -> Vec<String> {
+        let source = format!("command source --stop-on-error false --stop-on-continue false {}", self.script_name());
+        ["--no-lldbinit", "--no-use-colors", "--batch", "--one-line", &source, request.file].map(String::from).into()
+    }
+
+    fn script(&self, request: &Request<'_>) -> String {
+        let mut script = SETTINGS.to_owned();
+        // Without its module, an address set before the launch never takes hold.
+        let breakpoint = |pc| format!("breakpoint set --one-shot true --shlib {} --address {pc}\n", request.file);
+        script.extend(request.pcs.iter().map(breakpoint));
+        for (index, &depth) in request.depths.iter().enumerate() {
+            script += &format!("{}\n{BACKTRACE}\n", if index == 0 { "process launch" } else { "continue" });
+            script.extend((0..depth).map(|frame| format!("frame select {frame}\nframe variable\n")));
+        }
+        script + "process kill\n"
+    }
+
+    fn answers<'o>(&self, stdout: &'o str, _: &[Pc]) -> Result<Vec<ParsedAnswer<'o>>, MalformedAnswer> {
+        let (_, stops) = paragraphs(stdout, |line| line.trim_end().strip_prefix(PROMPT) == Some(BACKTRACE));
+        // Once the program has ended, a backtrace is an error and prints nothing.
+        stops.into_iter().filter(|stop| stop.contains(FRAME)).map(answer).collect()
+    }
 }
 
-pub fn answers(stdout: &str) -> Result<Vec<Answer<'_>>, Nonsense> {
-    let (_, stops) = paragraphs(stdout, |line| line.trim_end().strip_prefix(PROMPT) == Some(BACKTRACE));
-    // Once the program has ended, a backtrace is an error and prints nothing.
-    stops.into_iter().filter(|stop| stop.contains(FRAME)).map(answer).collect()
-}
-
-fn answer(stop: &str) -> Result<Answer<'_>, Nonsense> {
+fn answer(stop: &str) -> Result<ParsedAnswer<'_>, MalformedAnswer> {
     let text = stop.split("(lldb) continue").next().unwrap_or(stop);
     let (_, commands) = paragraphs(text, |line| line.starts_with(PROMPT));
-    let listed: Vec<(usize, Pc, SeenFrame)> = frames(commands[0]).collect::<Result<_, _>>()?;
-    let pc = listed.first().ok_or_else(|| Nonsense::new("a backtrace", text))?.1;
-    let mut stack: Vec<SeenFrame> = listed.into_iter().map(|(_, _, frame)| frame).collect();
+    let listed: Vec<(usize, Pc, AnswerFrame)> = frames(commands[0]).collect::<Result<_, _>>()?;
+    let pc = listed.first().ok_or_else(|| MalformedAnswer::new("a backtrace", text))?.1;
+    let mut stack: Vec<AnswerFrame> = listed.into_iter().map(|(_, _, frame)| frame).collect();
     for [select, variables] in commands[1..].as_chunks().0 {
         if let Some((index, ..)) = frames(select).next().transpose()?
             && let Some(frame) = stack.get_mut(index)
@@ -47,22 +74,22 @@ fn answer(stop: &str) -> Result<Answer<'_>, Nonsense> {
             frame.variables = Some(variables.lines().skip(1).filter_map(variable).collect());
         }
     }
-    Ok(Answer { pc, frames: stack, text })
+    Ok(ParsedAnswer { pc, frames: stack, text })
 }
 
-fn frames(text: &str) -> impl Iterator<Item = Result<(usize, Pc, SeenFrame), Nonsense>> {
+fn frames(text: &str) -> impl Iterator<Item = Result<(usize, Pc, AnswerFrame), MalformedAnswer>> {
     let frame = |fields: &str| {
         let [index, pc, function, file, line, column] = fields.split('|').collect::<Vec<_>>()[..] else { return None };
         // lldb 18 to 20 put the physical function in front.
         let function = function.rsplit(" [inlined] ").next()?;
-        Some((index.parse().ok()?, parse_pc(pc)?, SeenFrame::spelled(function, file, line, column)))
+        Some((index.parse().ok()?, parse_pc(pc)?, AnswerFrame::spelled(function, file, line, column)))
     };
     let lines = text.lines().filter_map(|line| Some(line.split_once(FRAME)?.1));
-    lines.map(move |fields| frame(fields).ok_or_else(|| Nonsense::new("a frame", fields)))
+    lines.map(move |fields| frame(fields).ok_or_else(|| MalformedAnswer::new("a frame", fields)))
 }
 
 /// `(type) name = value`
-fn variable(line: &str) -> Option<SeenVariable> {
+fn variable(line: &str) -> Option<AnswerVariable> {
     let (name, value) = line.strip_prefix('(')?.split_once(") ")?.1.split_once(" = ")?;
-    Some(SeenVariable::printed(name, value, OPTIMIZED_OUT.iter().any(|words| value.contains(words))))
+    Some(AnswerVariable::printed(name, value, OPTIMIZED_OUT.iter().any(|words| value.contains(words))))
 }

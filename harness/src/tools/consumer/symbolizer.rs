@@ -1,26 +1,104 @@
-//! Reads the output of addr2line and its kin: an address, then two lines for each frame.
+//! Questions addr2line and its kin, which print an address, then two lines for each frame.
 
-use super::answer::{Answer, Nonsense, SeenFrame, paragraphs, parse_pc};
+use super::answer::{AnswerFrame, MalformedAnswer, ParsedAnswer, paragraphs, parse_pc};
+use super::definition::{Consumer, Request};
+use crate::format::{Format, codeview};
+use crate::model::Pc;
 
-pub fn answers(stdout: &str) -> Result<Vec<Answer<'_>>, Nonsense> {
-    let (preamble, answers) = paragraphs(stdout, |line| parse_pc(line).is_some());
-    if let Some(line) = preamble.lines().find(|line| !line.trim().is_empty()) {
-        return Err(Nonsense::new("an address", line));
+pub struct Symbolizer {
+    name: &'static str,
+    description: &'static str,
+    /// The last one takes the file.
+    flags: &'static [&'static str],
+    formats: &'static [&'static str],
+    /// It takes the PDB in place of the image, and offsets from the image's base.
+    takes_pdb: bool,
+}
+
+pub static LLVM_SYMBOLIZER: Symbolizer = Symbolizer {
+    name: "llvm-symbolizer",
+    description: "llvm-symbolizer",
+    flags: &["--addresses", "--functions=short", "--inlines", "--obj"],
+    formats: &["dwarf", "codeview"],
+    takes_pdb: false,
+};
+pub static ADDR2LINE: Symbolizer = Symbolizer {
+    name: "addr2line",
+    description: "The addr2line of binutils, of LLVM or of the Rust crate",
+    flags: &["-a", "-f", "-i", "-e"],
+    formats: &["dwarf"],
+    takes_pdb: false,
+};
+pub static EU_ADDR2LINE: Symbolizer =
+    Symbolizer { name: "eu-addr2line", description: "The addr2line of elfutils", ..ADDR2LINE };
+pub static PDB_ADDR2LINE: Symbolizer = Symbolizer {
+    name: "pdb-addr2line",
+    description: "The example program of the pdb-addr2line crate",
+    formats: &["codeview"],
+    takes_pdb: true,
+    ..ADDR2LINE
+};
+
+impl Consumer for Symbolizer {
+    fn name(&self) -> &'static str {
+        self.name
     }
-    answers.into_iter().map(answer).collect()
+
+    fn description(&self) -> &'static str {
+        self.description
+    }
+
+    fn reads(&self, format: Format) -> bool {
+        self.formats.contains(&format.name())
+    }
+
+    /// LLVM's tools read these, whatever they are called.
+    fn option_variables(&self) -> &'static [&'static str] {
+        &["LLVM_SYMBOLIZER_OPTS", "LLVM_ADDR2LINE_OPTS"]
+    }
+
+    fn arguments(&self, request: &Request<'_>) -> Vec<String> {
+        let file = request.companion.filter(|_| self.takes_pdb).unwrap_or(request.file);
+        self.flags.iter().chain([&file]).map(|&word| word.into()).collect()
+    }
+
+    fn script(&self, request: &Request<'_>) -> String {
+        request.pcs.iter().map(|pc| format!("{}\n", Pc(pc.0.saturating_sub(self.base())))).collect()
+    }
+
+    fn answers<'o>(&self, stdout: &'o str, _: &[Pc]) -> Result<Vec<ParsedAnswer<'o>>, MalformedAnswer> {
+        let (preamble, answers) = paragraphs(stdout, |line| parse_pc(line).is_some());
+        if let Some(line) = preamble.lines().find(|line| !line.trim().is_empty()) {
+            return Err(MalformedAnswer::new("an address", line));
+        }
+        let mut answers: Vec<ParsedAnswer<'o>> = answers.into_iter().map(answer).collect::<Result<_, _>>()?;
+        for answer in answers.iter_mut().filter(|_| self.takes_pdb) {
+            answer.pc.0 = answer.pc.0.wrapping_add(self.base());
+            // It prints each function with its parameters.
+            let names = answer.frames.iter_mut().flat_map(|frame| &mut frame.function);
+            names.for_each(|name| *name = name.trim_end_matches("()").into());
+        }
+        Ok(answers)
+    }
 }
 
-fn answer(text: &str) -> Result<Answer<'_>, Nonsense> {
+impl Symbolizer {
+    fn base(&self) -> u64 {
+        if self.takes_pdb { codeview::IMAGE_BASE } else { 0 }
+    }
+}
+
+fn answer(text: &str) -> Result<ParsedAnswer<'_>, MalformedAnswer> {
     let lines: Vec<&str> = text.trim_end().lines().collect();
-    let pc = parse_pc(lines[0]).ok_or_else(|| Nonsense::new("an address", lines[0]))?;
+    let pc = parse_pc(lines[0]).ok_or_else(|| MalformedAnswer::new("an address", lines[0]))?;
     let frame = |pair: &[&str]| match *pair {
-        [function, place] => frame(function, place).ok_or_else(|| Nonsense::new("FILE:LINE", place)),
-        _ => Err(Nonsense::new("a function and then FILE:LINE", pair[0])),
+        [function, place] => frame(function, place).ok_or_else(|| MalformedAnswer::new("FILE:LINE", place)),
+        _ => Err(MalformedAnswer::new("a function and then FILE:LINE", pair[0])),
     };
-    Ok(Answer { pc, frames: lines[1..].chunks(2).map(frame).collect::<Result<_, _>>()?, text })
+    Ok(ParsedAnswer { pc, frames: lines[1..].chunks(2).map(frame).collect::<Result<_, _>>()?, text })
 }
 
-fn frame(function: &str, place: &str) -> Option<SeenFrame> {
+fn frame(function: &str, place: &str) -> Option<AnswerFrame> {
     let function = function.split(" inlined at ").next()?;
     let without_number = |text| {
         let (rest, number) = str::rsplit_once(text, ':')?;
@@ -28,7 +106,7 @@ fn frame(function: &str, place: &str) -> Option<SeenFrame> {
     };
     let (rest, last) = without_number(place.split(" (discriminator ").next()?.trim_end())?;
     Some(match without_number(rest) {
-        Some((file, line)) => SeenFrame::spelled(function, file, line, last),
-        None => SeenFrame::spelled(function, rest, last, ""),
+        Some((file, line)) => AnswerFrame::spelled(function, file, line, last),
+        None => AnswerFrame::spelled(function, rest, last, ""),
     })
 }

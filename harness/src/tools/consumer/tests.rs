@@ -1,15 +1,20 @@
+use super::gdb::Gdb;
+use super::json::Json;
+use super::lldb::Lldb;
+use super::symbolizer::ADDR2LINE;
 use super::*;
 
 /// Each answer on a line, with `?` for what the tool did not tell.
-fn read(tool: Tool, stdout: &str) -> String {
-    let frame = |frame: &SeenFrame| {
+fn read(tool: &dyn Consumer, stdout: &str) -> String {
+    let frame = |frame: &AnswerFrame| {
         let variables = frame.variables.iter().flatten();
         let variables: String =
             variables.map(|seen| format!(" {}={}", seen.name, seen.value.as_deref().unwrap_or("?"))).collect();
         format!(" [{} {}{variables}]", frame.function.as_deref().unwrap_or("?"), frame.position)
     };
-    let line = |answer: &Answer<'_>| format!("{}{}\n", answer.pc, answer.frames.iter().map(frame).collect::<String>());
-    tool.answers(stdout).map_or_else(|error| error.to_string(), |answers| answers.iter().map(line).collect())
+    let line =
+        |answer: &ParsedAnswer<'_>| format!("{}{}\n", answer.pc, answer.frames.iter().map(frame).collect::<String>());
+    tool.answers(stdout, &[]).map_or_else(|error| error.to_string(), |answers| answers.iter().map(line).collect())
 }
 
 #[test]
@@ -20,16 +25,16 @@ fn the_symbolizers_spellings_read_the_same() {
         "0x0000000000000010\r\nleaf\r\na.c:2 (discriminator 3)\r\nmain.cold\r\na.c:9\r\n0x0000000000000020\r\n??\r\n??:?\r\n",
         "0x00000010\nleaf inlined at a.c:9 in main\na.c:2\nmain\na.c:9\n0x00000020\n??\n??:0\n",
     ] {
-        assert_eq!(read(Tool::Addr2line, stdout), expected);
+        assert_eq!(read(&ADDR2LINE, stdout), expected);
     }
 }
 
 #[test]
 fn nonsense_is_quoted() {
-    assert_eq!(read(Tool::Addr2line, "hello\x1b\n"), "expected an address, found `hello `");
-    assert_eq!(read(Tool::Addr2line, "0x10\nleaf\nsomewhere\n"), "expected FILE:LINE, found `somewhere`");
-    assert_eq!(read(Tool::Addr2line, "0x10\nleaf\n"), "expected a function and then FILE:LINE, found `leaf`");
-    assert!(read(Tool::Json, r#"{"pc":1}"#).contains("missing field `frames`"));
+    assert_eq!(read(&ADDR2LINE, "hello\x1b\n"), "expected an address, found `hello `");
+    assert_eq!(read(&ADDR2LINE, "0x10\nleaf\nsomewhere\n"), "expected FILE:LINE, found `somewhere`");
+    assert_eq!(read(&ADDR2LINE, "0x10\nleaf\n"), "expected a function and then FILE:LINE, found `leaf`");
+    assert!(read(&Json, r#"{"pc":1}"#).contains("missing field `frames`"));
 }
 
 #[test]
@@ -37,7 +42,7 @@ fn a_gdb_backtrace_gives_locals_and_arguments() {
     let stdout = "Temporary breakpoint 1, leaf (x=1) at a.c:2\n@stop 0x10\n\
         #0  leaf (x=<optimized out>, n=-3) at a.c:2\n        y = 8\n        y = 7\n\
         #1  main () at a.c:9\nNo locals.\n#2  _start ()\nNo symbol table info available.\n@end\n@stop 0x20\n#0 ";
-    assert_eq!(read(Tool::Gdb, stdout), "0x10 [leaf a.c:2 y=8 y=7 x=? n=-3] [main a.c:9] [_start ?:?]\n");
+    assert_eq!(read(&Gdb, stdout), "0x10 [leaf a.c:2 y=8 y=7 x=? n=-3] [main a.c:9] [_start ?:?]\n");
 }
 
 #[test]
@@ -45,7 +50,7 @@ fn lldb_variables_go_to_the_frame_that_was_really_selected() {
     let stdout = "(lldb) thread backtrace\n* thread #1\n  * @frame|0|0x10|leaf|a.c|2|5\n\
         (lldb) frame select 0\n@frame|0|0x10|leaf|a.c|2|5\n(lldb) frame variable\n(int) x = <variable not available>\n\n(int) y = 1\n\
         (lldb) frame select 1\n(lldb) frame variable\n(int) z = 2\n(lldb) continue\n(lldb) thread backtrace\n";
-    assert_eq!(read(Tool::Lldb, stdout), "0x10 [leaf a.c:2:5 x=? y=1]\n");
+    assert_eq!(read(&Lldb, stdout), "0x10 [leaf a.c:2:5 x=? y=1]\n");
 }
 
 #[test]
@@ -53,7 +58,7 @@ fn a_plain_name_wins_over_the_newest_version() {
     let folder = tempfile::tempdir().unwrap();
     let found_after_adding = |programs: &[&str]| {
         programs.iter().for_each(|program| std::fs::write(folder.path().join(program), "").unwrap());
-        Tool::Lldb.usual_program(Some(folder.path().into()))
+        newest_program("lldb", Some(folder.path().into()))
     };
     assert_eq!(found_after_adding(&["lldb-server-30"]), None);
     assert_eq!(found_after_adding(&["lldb-9", "lldb-22"]).as_deref(), Some("lldb-22"));
@@ -63,16 +68,16 @@ fn a_plain_name_wins_over_the_newest_version() {
 #[test]
 fn no_versions_spelling_is_part_of_an_answer() {
     let gdb = "@stop 0x10\n#0  f () at a.c:1\n key = 4\t<a.c:2>\n key = <optimized out>\t<a.c:1, shadowed>\n@end\n";
-    let variables = Tool::Gdb.answers(gdb).unwrap().remove(0).frames.remove(0).variables.unwrap();
+    let variables = Gdb.answers(gdb, &[]).unwrap().remove(0).frames.remove(0).variables.unwrap();
     assert_eq!(variables.iter().map(|own| own.value.as_deref()).collect::<Vec<_>>(), [Some("4"), None]);
     let lldb = "(lldb) thread backtrace\n@frame|0|0x10|main [inlined] f|a.c|1|\n";
-    assert_eq!(Tool::Lldb.answers(lldb).unwrap()[0].frames[0].function.as_deref(), Some("f"));
+    assert_eq!(Lldb.answers(lldb, &[]).unwrap()[0].frames[0].function.as_deref(), Some("f"));
 }
 
 #[test]
 fn a_json_reader_cannot_dodge_a_question() {
     let error = |frames: &str| {
-        Tool::Json.answers(&format!(r#"{{"pc":1,"frames":[{frames}]}}"#)).err().map(|own| own.to_string())
+        Json.answers(&format!(r#"{{"pc":1,"frames":[{frames}]}}"#), &[]).err().map(|own| own.to_string())
     };
     assert_eq!(error(r#"{"function":"f"},{"function":"g"}"#), None);
     for (frames, cause) in [

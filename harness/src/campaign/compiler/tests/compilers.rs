@@ -3,28 +3,36 @@
 use std::time::Duration;
 
 use crate::campaign::compiler::CompilerChecker;
-use crate::campaign::{Campaign, Finding, Kind, Subject, Summary};
-use crate::program::source::Language;
+use crate::campaign::{Campaign, CampaignSummary, FindingFolder, Subject, SubjectKind};
+use crate::language::Language;
+use crate::language::c::C;
+use crate::language::kotlin::Kotlin;
 use crate::testing::kotlinc;
 use crate::tools::compiler::Compiler;
 use crate::tools::process::CommandLine;
 
-pub fn compiler(language: Language, command: &str) -> Compiler {
+pub fn compiler(language: &'static dyn Language, command: &str) -> Compiler {
     let (command, timeout) = (command.parse().unwrap(), Duration::from_secs(600));
     Compiler { language, command, no_run: false, runner: None, timeout }
 }
 
-pub fn campaign(compiler: Compiler, seed: u64, cases: u64, reduce: bool) -> (Summary, Vec<Finding>) {
+pub fn campaign(compiler: Compiler, seed: u64, cases: u64, reduce: bool) -> (CampaignSummary, Vec<FindingFolder>) {
     campaign_of(&checker(compiler, "1").without_blame(), seed, cases, reduce)
 }
 
 /// The version decides how passes are blamed.
 pub fn checker(compiler: Compiler, version: &str) -> CompilerChecker {
-    let subject = Subject { kind: Kind::Compiler, name: "test".into(), version: version.into(), arguments: Vec::new() };
+    let subject =
+        Subject { kind: SubjectKind::Compiler, name: "test".into(), version: version.into(), arguments: Vec::new() };
     CompilerChecker::new(compiler, subject)
 }
 
-pub fn campaign_of(checker: &CompilerChecker, seed: u64, cases: u64, reduce: bool) -> (Summary, Vec<Finding>) {
+pub fn campaign_of(
+    checker: &CompilerChecker,
+    seed: u64,
+    cases: u64,
+    reduce: bool,
+) -> (CampaignSummary, Vec<FindingFolder>) {
     let out = tempfile::tempdir().unwrap();
     let reduce_time = reduce.then_some(Duration::MAX);
     let campaign = Campaign { reduce_time, jobs: 1, ..Campaign::for_test(seed, cases, out.path()) };
@@ -37,7 +45,7 @@ pub fn campaign_of(checker: &CompilerChecker, seed: u64, cases: u64, reduce: boo
 pub fn wrapper(script: &str) -> Compiler {
     let start = r#"shift; mode=; [ "$1" = -c ] && mode=-c && shift; source=$1; output=$3; "#;
     let command = CommandLine::new("sh").with(["-ec", &format!("{start}{script}"), "wrapper"]);
-    Compiler { command, ..compiler(Language::C, "sh") }
+    Compiler { command, ..compiler(&C, "sh") }
 }
 
 /// gcc, with its commented assembly put through a sed script.
@@ -50,13 +58,13 @@ pub fn editing_assembly(level: &str, sed: &str) -> Compiler {
 pub fn kotlin(flags: &[&str]) -> Compiler {
     let command = kotlinc();
     let command = CommandLine::new(&command[0]).with(&command[1..]).with(flags.iter().copied());
-    Compiler { command, ..compiler(Language::Kotlin, "kotlinc") }
+    Compiler { command, ..compiler(&Kotlin, "kotlinc") }
 }
 
-pub fn figure(summary: &Summary, name: &str) -> u64 {
+pub fn figure(summary: &CampaignSummary, name: &str) -> u64 {
     summary.figures.get(name).copied().unwrap_or(0)
 }
 
-pub fn has_signature(summary: &Summary, signature: &str) -> bool {
+pub fn has_signature(summary: &CampaignSummary, signature: &str) -> bool {
     summary.new_signatures().any(|found| found.as_str() == signature)
 }

@@ -3,22 +3,22 @@
 use std::fs;
 
 use super::compilers::{checker, compiler};
-use crate::campaign::{Checker, Finding};
-use crate::program::source::Language;
+use crate::campaign::{Checker, FindingFolder};
+use crate::language::c::C;
 use crate::testing::root;
 
 /// Each with its README.
-fn findings() -> Vec<(Finding, String)> {
+fn findings() -> Vec<(FindingFolder, String)> {
     let folders = fs::read_dir(root().join("corpus/found")).unwrap().map(|entry| entry.unwrap().path());
     let load = |folder: std::path::PathBuf| {
-        (Finding::load(&folder).unwrap(), fs::read_to_string(folder.join("README.md")).unwrap())
+        (FindingFolder::load(&folder).unwrap(), fs::read_to_string(folder.join("README.md")).unwrap())
     };
     folders.filter(|folder| folder.join("finding.json").exists()).map(load).collect()
 }
 
 #[test]
 fn each_is_small_confirmed_and_in_the_manual() {
-    let (findings, manual) = (findings(), fs::read_to_string(root().join("docs/compiler-results.md")).unwrap());
+    let (findings, manual) = (findings(), fs::read_to_string(root().join("docs/findings.md")).unwrap());
     assert_eq!(manual.matches("](../corpus/found/").count(), findings.len());
     for (finding, readme) in findings {
         let source = finding.failure.files[0].text().unwrap();
@@ -36,7 +36,7 @@ fn we_call_a_value_wrong_just_where_gdb_shows_it_wrong() {
         for (row, program) in [("| gcc 12.2 ", "gcc-12"), ("| clang 22.1 ", "clang-22")] {
             let Some(row) = readme.lines().find(|line| line.starts_with(row)) else { continue };
             let level = finding.subject.name.split_once(' ').unwrap().1;
-            let checker = checker(compiler(Language::C, &format!("{program} {level}")), "1").without_blame();
+            let checker = checker(compiler(&C, &format!("{program} {level}")), "1").without_blame();
             let failures = checker.check(&[finding.parse_case().unwrap()]).unwrap().remove(0).failures;
             assert_eq!(!failures.is_empty(), row.ends_with("| wrong |"), "{failures:?}\n{readme}");
             verdicts.push(failures.is_empty());

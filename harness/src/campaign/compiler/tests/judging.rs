@@ -1,9 +1,10 @@
 //! The verdict on stacks written by hand.
 
-use crate::campaign::compiler::judge::Judge;
+use crate::campaign::compiler::judge::StackJudge;
+use crate::language::c::C;
+use crate::language::{BatchProgram, EmitOptions, Runtime, emit};
 use crate::model::{Frame, FrameKind, Position, State, Visible};
-use crate::program::source::{Language, Member, Runtime, Style, emit};
-use crate::program::{CaseFile, Subject};
+use crate::program::{CaseFile, CaseInput};
 
 /// It prints with `leaf` and `middle` on lines 1 and 2 of util.h, and the entry's call on line 3 of program.h.
 const CASE: &str = "scopesmith case 1
@@ -22,9 +23,9 @@ const CASE: &str = "scopesmith case 1
 
 /// Frames as `name file line variables...`, innermost first. Line 0 is unknown.
 fn verdict(stack: &[&str]) -> String {
-    let Subject::Program(case) = CaseFile::parse(CASE.as_bytes()).unwrap().subject else { panic!("not a program") };
-    let style = Style { language: Language::C, one_file: false, runtime: Runtime::Recorder };
-    let map = &emit(&[Member { program: &case.program, slot: None }], style).maps[0];
+    let CaseInput::Program(case) = CaseFile::parse(CASE.as_bytes()).unwrap().subject else { panic!("not a program") };
+    let style = EmitOptions { language: &C, one_file: false, runtime: Runtime::Recorder };
+    let map = &emit(&[BatchProgram { program: &case.program, slot: None }], style).maps[0];
     let frame = |text: &&str| {
         let words: Vec<&str> = text.split(' ').collect();
         let visible = |&name: &&str| Visible {
@@ -46,7 +47,7 @@ fn verdict(stack: &[&str]) -> String {
     let visit = &case.program.interpret().unwrap().visits[0];
     let truth: Vec<_> = visit.frames.iter().map(|frame| map.frame_at(frame.statement)).collect();
     let found: Vec<Frame> = stack.iter().map(frame).collect();
-    match (Judge { map, language: Language::C, is_legacy: false }).judge(&found, &truth) {
+    match (StackJudge { map, language: &C, is_legacy: false }).judge(&found, &truth) {
         Ok(losses) if losses.lacks_frames => "frames lost".into(),
         Ok(losses) => format!("{} of {} variables lost", losses.variables_lost, losses.variables_in_scope),
         Err(fault) => fault.kind.into(),

@@ -5,5 +5,6 @@ mod found;
 mod judging;
 #[cfg(unix)]
 mod real;
+mod traces;
 #[cfg(unix)]
 mod values;

@@ -3,22 +3,27 @@
 use std::path::Path;
 use std::time::Duration;
 
-use super::compilers::{campaign, checker, compiler, editing_assembly, has_signature, kotlin, wrapper};
-use crate::campaign::{Checker, Finding, Outcome};
-use crate::program::source::{Language, Member, Runtime, Style, emit};
-use crate::program::{CaseFile, DEFAULT_SIZE, Subject};
-use crate::testing::{case_count, run};
+use super::compilers::{
+    campaign, campaign_of, checker, compiler, editing_assembly, figure, has_signature, kotlin, wrapper,
+};
+use crate::campaign::{Checker, FailureKind, FindingFolder};
+use crate::language::c::{C, CPP};
+use crate::language::rust::Rust;
+use crate::language::{BatchProgram, EmitOptions, Language, Runtime, emit, generate};
+use crate::program::{CaseFile, CaseInput, DEFAULT_SIZE};
+use crate::testing::{case_count, r8_tool, run};
 use crate::tools::compiler::Compiler;
+use crate::tools::process::CommandLine;
 
 #[test]
 #[ignore = "needs gcc, g++, clang-22 and rustc"]
 fn sound_frames_pass_with_and_without_running() {
     for (language, command) in [
-        (Language::C, "gcc -O0"),
-        (Language::C, "clang-22 -O2 -gsplit-dwarf"),
-        (Language::Cpp, "g++ -Os"),
-        (Language::Cpp, "clang++-22 -O2"),
-        (Language::Rust, "rustc -O"),
+        (&C as &dyn Language, "gcc -O0"),
+        (&C, "clang-22 -O2 -gsplit-dwarf"),
+        (&CPP, "g++ -Os"),
+        (&CPP, "clang++-22 -O2"),
+        (&Rust, "rustc -O"),
     ] {
         for no_run in [false, true] {
             let (summary, findings) =
@@ -64,21 +69,21 @@ fn a_functions_own_line_is_excused_only_where_calls_may_have_been_merged() {
         let text = format!(
             "scopesmith case 2\nfile a.c\nfn f(c) {{\nif c {{\nprobe 1\n}} else {{\n{otherwise}\n}}\n}}\nfn main() {{\ncall f(input(1))\n}}"
         );
-        let Subject::Program(case) = CaseFile::parse(text.as_bytes()).unwrap().subject else { panic!("no program") };
+        let CaseInput::Program(case) = CaseFile::parse(text.as_bytes()).unwrap().subject else { panic!("no program") };
         checker(compiler, "1").without_blame().check(&[case]).unwrap().remove(0)
     };
     // Only the first line entry of each function stays.
     let first_lines = || editing_assembly("-O0", r"/^\.LFB/,/\.loc/b;/\.loc /d");
     assert_eq!(verdict(first_lines(), "work 1").failures[0].signature.as_str(), "c.wrong-line.in-function");
     assert_eq!(verdict(first_lines(), "probe 2").figures["probes-ambiguous"], 1);
-    assert_eq!(verdict(compiler(Language::C, "clang-22 -O2 -flto -fuse-ld=lld"), "probe 2").failures, []);
+    assert_eq!(verdict(compiler(&C, "clang-22 -O2 -flto -fuse-ld=lld"), "probe 2").failures, []);
 }
 
 #[test]
 #[ignore = "needs gcc"]
 fn a_wrong_call_line_reduces_to_one_call() {
     let (_, findings) = campaign(editing_assembly("-O2", r"s/\t# DW_AT_call_line/+1/"), 0, 2, true);
-    let [Finding { reduced: true, features, failure, .. }] = &findings[..] else { panic!("{findings:?}") };
+    let [FindingFolder { reduced: true, features, failure, .. }] = &findings[..] else { panic!("{findings:?}") };
     assert_eq!(features, &["inline-call", "probe"]);
     assert_eq!((failure.files.len(), failure.expected.len()), (1, 2));
     assert_eq!(failure.found[1].position.line, failure.expected[1].position.line.map(|line| line + 1));
@@ -88,17 +93,17 @@ fn a_wrong_call_line_reduces_to_one_call() {
 #[ignore = "needs gcc"]
 fn each_way_of_failing_has_its_outcome_and_spares_the_rest_of_the_batch() {
     for (misdeed, outcome) in [
-        ("kill -SEGV $$", Outcome::Crash),
-        ("exec sleep 600", Outcome::Timeout),
-        ("echo 'error: no' >&2; exit 1", Outcome::DoesNotCompile),
-        (r#"exec cp /bin/false "$output""#, Outcome::BadRun),
-        ("exit 0", Outcome::Unreadable),
+        ("kill -SEGV $$", FailureKind::Crash),
+        ("exec sleep 600", FailureKind::Timeout),
+        ("echo 'error: no' >&2; exit 1", FailureKind::DoesNotCompile),
+        (r#"exec cp /bin/false "$output""#, FailureKind::BadRun),
+        ("exit 0", FailureKind::Unreadable),
     ] {
         let script =
             format!(r#"if grep -rq maple "${{source%/*}}"; then {misdeed}; fi; gcc -g "$source" -o "$output""#);
-        let has_maple = |seed: &u64| Language::C.generate(*seed, DEFAULT_SIZE).to_string().contains("maple");
+        let has_maple = |seed: &u64| generate(&C, *seed, DEFAULT_SIZE).to_string().contains("maple");
         let seed = (0..).find(|seed| has_maple(seed) && !has_maple(&(seed + 1))).unwrap();
-        let timeout = Duration::from_secs(if outcome == Outcome::Timeout { 5 } else { 600 });
+        let timeout = Duration::from_secs(if outcome == FailureKind::Timeout { 5 } else { 600 });
         let (summary, _) = campaign(Compiler { timeout, ..wrapper(&script) }, seed, 2, false);
         assert_eq!((summary.passed, summary.failed), (1, [(outcome, 1)].into()), "{misdeed}");
     }
@@ -112,14 +117,14 @@ fn a_crash_that_needs_a_whole_batch_still_fails() {
     // The first compilation is the batch's.
     let script = format!(r#"if mkdir {mark:?} 2>/dev/null; then kill -SEGV $$; fi; gcc -g "$source" -o "$output""#);
     let (summary, _) = campaign(wrapper(&script), 0, 2, false);
-    assert_eq!((summary.passed, summary.failed), (1, [(Outcome::Crash, 1)].into()));
+    assert_eq!((summary.passed, summary.failed), (1, [(FailureKind::Crash, 1)].into()));
 }
 
 #[test]
 #[ignore = "needs gcc"]
 fn a_compiler_without_debug_information_does_not_pass() {
     for no_run in [false, true] {
-        assert!(!campaign(Compiler { no_run, ..compiler(Language::C, "gcc -g0") }, 0, 2, false).0.holds());
+        assert!(!campaign(Compiler { no_run, ..compiler(&C, "gcc -g0") }, 0, 2, false).0.holds());
     }
 }
 
@@ -131,11 +136,33 @@ fn kotlinc_gives_a_parameter_a_foreign_scope_number() {
     assert!(has_signature(&summary, "kotlin.foreign-scope-number.in-lambda"));
 }
 
-fn output_of(language: Language, seed: u64, one_file: bool, command: &str) -> String {
-    let (folder, case) = (tempfile::tempdir().unwrap(), language.generate(seed, DEFAULT_SIZE));
+#[test]
+#[ignore = "needs kotlinc, D8 and java"]
+fn the_dex_agrees_with_the_run_and_one_without_markers_does_not() {
+    let d8 = CommandLine::new("sh").with([
+        "-ec",
+        r#"edit=$1; shift; "$@"; while [ "$1" != --output ]; do shift; done; sed -i "$edit" "$2/classes.dex""#,
+        "d8",
+    ]);
+    let through = |edit: &str, seed, cases| {
+        let d8 = d8.clone().with([edit]).with(r8_tool("D8"));
+        campaign_of(&checker(kotlin(&[]), "1").with_d8(Some(d8)), seed, cases, false).0
+    };
+    // These seeds have shuffled namesakes in coroutines.
+    let sound = through("", 30, 12);
+    assert!(sound.holds() && figure(&sound, "dex-inlinings") > 100, "{sound:?}");
+    let spoilt = through("s/[$]i[$]f[$]/$i$g$/g", 222, 1);
+    assert!(
+        has_signature(&spoilt, "kotlin.dex.missing-frame") && has_signature(&spoilt, "kotlin.variable-without-value"),
+        "{spoilt:?}"
+    );
+}
+
+fn output_of(language: &'static dyn Language, seed: u64, one_file: bool, command: &str) -> String {
+    let (folder, case) = (tempfile::tempdir().unwrap(), generate(language, seed, DEFAULT_SIZE));
     let files = emit(
-        &[Member { program: &case.program, slot: None }],
-        Style { language, one_file, runtime: Runtime::Recorder },
+        &[BatchProgram { program: &case.program, slot: None }],
+        EmitOptions { language, one_file, runtime: Runtime::Recorder },
     )
     .files;
     let built = compiler(language, command).build(folder.path(), files, &[]).unwrap();
@@ -149,9 +176,9 @@ fn one_file_and_several_build_without_warnings_and_run_alike_under_sanitizers() 
     let strict = "-Wall -Wextra -pedantic";
     let sanitize = "-fsanitize=address,undefined -fno-sanitize-recover=all";
     for (language, optimised, checked) in [
-        (Language::C, format!("clang-22 -std=c99 -O2 {strict}"), format!("gcc {sanitize} {strict}")),
-        (Language::Cpp, format!("clang++-22 -std=c++11 -O2 {strict}"), format!("g++ {sanitize} {strict}")),
-        (Language::Rust, "rustc -O --edition 2024".into(), "rustc -C overflow-checks".into()),
+        (&C as &dyn Language, format!("clang-22 -std=c99 -O2 {strict}"), format!("gcc {sanitize} {strict}")),
+        (&CPP, format!("clang++-22 -std=c++11 -O2 {strict}"), format!("g++ {sanitize} {strict}")),
+        (&Rust, "rustc -O --edition 2024".into(), "rustc -C overflow-checks".into()),
     ] {
         for seed in 0..case_count(3) {
             let output = output_of(language, seed, false, &optimised);

@@ -5,8 +5,9 @@ use std::time::Duration;
 use super::compilers::{
     campaign, campaign_of, checker, compiler, editing_assembly, figure, has_signature, kotlin, wrapper,
 };
-use crate::campaign::{Campaign, Finding, Outcome};
-use crate::program::source::Language;
+use crate::campaign::{Campaign, FailureKind, FindingFolder};
+use crate::language::c::{C, CPP};
+use crate::language::rust::Rust;
 use crate::testing::case_count;
 use crate::tools::compiler::Compiler;
 use crate::tools::process::CommandLine;
@@ -15,12 +16,12 @@ use crate::tools::process::CommandLine;
 #[ignore = "needs gcc for x86-64 and AArch64, qemu, g++, clang-22, rustc, kotlinc and java"]
 fn without_optimisation_every_value_is_judged_and_right() {
     for compiler in [
-        compiler(Language::C, "gcc -O0"),
-        compiler(Language::C, "clang-22 -O0 -gdwarf-4"),
-        compiler(Language::Cpp, "g++ -O0 -gsplit-dwarf"),
-        compiler(Language::Cpp, "clang++-22 -O0"),
-        Compiler { runner: "qemu-aarch64".parse().ok(), ..compiler(Language::C, "aarch64-linux-gnu-gcc -static") },
-        compiler(Language::Rust, "rustc"),
+        compiler(&C, "gcc -O0"),
+        compiler(&C, "clang-22 -O0 -gdwarf-4"),
+        compiler(&CPP, "g++ -O0 -gsplit-dwarf"),
+        compiler(&CPP, "clang++-22 -O0"),
+        Compiler { runner: "qemu-aarch64".parse().ok(), ..compiler(&C, "aarch64-linux-gnu-gcc -static") },
+        compiler(&Rust, "rustc"),
         kotlin(&[]),
     ] {
         let (summary, findings) = campaign(compiler.clone(), 0, case_count(12), false);
@@ -83,25 +84,25 @@ fn a_miscompilation_is_no_wrong_value() {
     let script =
         r#"find "${source%/*}" -type f -exec sed -i 's/sink ^= /sink += /' {} +; gcc -g "$source" -o "$output""#;
     let (summary, _) = campaign(wrapper(script), 0, 10, false);
-    assert_eq!(summary.failed.keys().collect::<Vec<_>>(), [&Outcome::WrongResult]);
+    assert_eq!(summary.failed.keys().collect::<Vec<_>>(), [&FailureKind::WrongResult]);
     assert!(has_signature(&summary, "c.wrong-result"));
 }
 
 #[test]
 #[ignore = "needs clang-22 and gdb"]
 fn a_wrong_value_of_clang_gets_a_pass_a_small_source_and_a_witness() {
-    let (clang, out) = (|| checker(compiler(Language::C, "clang-22 -O2"), "clang"), tempfile::tempdir().unwrap());
+    let (clang, out) = (|| checker(compiler(&C, "clang-22 -O2"), "clang"), tempfile::tempdir().unwrap());
     let small = |seed, cases| Campaign { size: 8, ..Campaign::for_test(seed, cases, out.path()) };
     let run = |campaign: Campaign, checker| campaign.run(&checker, &|_| {}).unwrap().findings(out.path()).unwrap();
     let seed = run(small(0, 60), clang().without_blame())[0].seed;
     let findings = run(Campaign { reduce_time: Some(Duration::MAX), ..small(seed, 1) }, clang());
-    let [Finding { reduced: true, failure, .. }] = &findings[..] else { panic!("{findings:?}") };
+    let [FindingFolder { reduced: true, failure, .. }] = &findings[..] else { panic!("{findings:?}") };
     let pass = &failure.blame.as_ref().unwrap().pass;
     assert_eq!(failure.signature.as_str(), format!("c.wrong-value.{pass}"));
     assert!(failure.confirmation().unwrap().starts_with("confirmed with"), "{failure:?}");
     let source = failure.files[0].text().unwrap();
     assert!(source.lines().count() <= 25 && !source.contains("scopesmith"), "{source}");
-    assert!(failure.sighting.as_ref().unwrap().locations.iter().any(|line| line.starts_with('>')));
+    assert!(failure.debugger_evidence.as_ref().unwrap().locations.iter().any(|line| line.starts_with('>')));
 }
 
 #[test]
@@ -110,7 +111,7 @@ fn gcc_blames_the_flag_that_hides_a_fault() {
     let script = r#"case "$*" in *--help=*|--version) exec gcc -O2 "$@";; *-fno-tree-sink*) lie=;; *) lie=s/-24$/-20/;; esac
         gcc -g -dA -S "$2" -o - | sed -E "/# DW_OP_fbreg/{n;$lie}" | gcc -x assembler - -o "$4""#;
     let command = CommandLine::new("sh").with(["-ec", script, "wrapper"]);
-    let (summary, _) = campaign_of(&checker(Compiler { command, ..compiler(Language::C, "sh") }, "gcc"), 0, 4, false);
+    let (summary, _) = campaign_of(&checker(Compiler { command, ..compiler(&C, "sh") }, "gcc"), 0, 4, false);
     assert!(has_signature(&summary, "c.wrong-value.tree-sink"), "{summary:?}");
 }
 
@@ -118,7 +119,7 @@ fn gcc_blames_the_flag_that_hides_a_fault() {
 #[ignore = "needs clang-22 and lld"]
 fn programs_of_several_units_are_inlined_at_link_time() {
     let [apart, together] = ["clang-22 -O2", "clang-22 -O2 -flto -fuse-ld=lld"]
-        .map(|command| campaign(compiler(Language::C, command), 0, 30, false).0);
+        .map(|command| campaign(compiler(&C, command), 0, 30, false).0);
     assert!(figure(&together, "programs-in-several-units") >= 3, "{together:?}");
     assert!(figure(&together, "calls") < figure(&apart, "calls"), "{together:?} {apart:?}");
 }

@@ -3,8 +3,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::input::{Fault, Input, Offset};
+use super::input::{FileBytes, Offset};
 use super::{limits, literals};
+use crate::bytes::ReadError;
 use crate::model::Name;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -46,7 +47,12 @@ pub struct Chains {
 
 impl Chains {
     /// The environment of `size` slots whose names are in the literal array `array`.
-    pub(super) fn named(&mut self, input: &Input<'_>, size: u16, array: Offset) -> Result<EnvironmentId, Fault> {
+    pub(super) fn named(
+        &mut self,
+        input: &FileBytes<'_>,
+        size: u16,
+        array: Offset,
+    ) -> Result<EnvironmentId, ReadError> {
         if let Some(&known) = self.by_operands.get(&(size, array)) {
             return Ok(known);
         }

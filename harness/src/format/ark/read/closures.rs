@@ -1,20 +1,24 @@
 //! Hands each method the environments that were current where it was defined.
+//!
+//! Nothing in the debug record names captured variables, so the code is followed. Each `func_main_0` starts with no
+//! environment. A method gets those that are current where an instruction defines it, or its class or object. One that
+//! nothing defines, as in a sendable class, shows only its own.
 
 use std::collections::VecDeque;
 
 use super::Method;
 use super::chains::{Chain, Chains};
-use super::flow::{Flow, State};
+use super::flow::{ChainState, Flow};
 use super::header::Header;
-use super::input::Input;
+use super::input::FileBytes;
 use super::records::Code;
 use crate::format::ark::names::TOP_LEVEL;
 use crate::format::ark::rules;
 
 /// Fills in the runs of `methods`, which are sorted by offset. `codes` holds the code of each.
-pub fn recover(input: &Input<'_>, header: &Header, methods: &mut [Method], codes: &[Code<'_>]) -> Chains {
+pub fn recover(input: &FileBytes<'_>, header: &Header, methods: &mut [Method], codes: &[Code<'_>]) -> Chains {
     let entries = vec![None; methods.len()];
-    let mut recovery = Recovery { input, header, methods, codes, chains: Chains::default(), entries };
+    let mut recovery = ClosureResolver { input, header, methods, codes, chains: Chains::default(), entries };
     for index in 0..codes.len() {
         if &*recovery.methods[index].stored_name == TOP_LEVEL {
             recovery.descend(index, Chain::Empty);
@@ -26,7 +30,7 @@ pub fn recover(input: &Input<'_>, header: &Header, methods: &mut [Method], codes
     for (index, code) in codes.iter().enumerate().filter(|&(index, _)| recovery.entries[index].is_none()) {
         let (chains, findings) = (&mut Chains::default(), &mut Vec::new());
         let flow = Flow { input, header, chains, method: recovery.methods[index].offset, findings };
-        for (defined, _) in flow.follow(code, State { chain: Chain::Unknown, is_guess: true }).definitions {
+        for (defined, _) in flow.follow(code, ChainState { chain: Chain::Unknown, is_guess: true }).definitions {
             if let Ok(found) = recovery.methods.binary_search_by_key(&defined, |method| method.offset) {
                 is_defined[found] = true;
             }
@@ -38,22 +42,22 @@ pub fn recover(input: &Input<'_>, header: &Header, methods: &mut [Method], codes
     recovery.chains
 }
 
-struct Recovery<'a> {
-    input: &'a Input<'a>,
+struct ClosureResolver<'a> {
+    input: &'a FileBytes<'a>,
     header: &'a Header,
     methods: &'a mut [Method],
     codes: &'a [Code<'a>],
     chains: Chains,
-    entries: Vec<Option<State>>,
+    entries: Vec<Option<ChainState>>,
 }
 
-impl Recovery<'_> {
+impl ClosureResolver<'_> {
     /// Follows `root`, unless that has been done, and all that it defines.
     fn descend(&mut self, root: usize, chain: Chain) {
         if self.entries[root].is_some() {
             return;
         }
-        let entry = State { chain, is_guess: false };
+        let entry = ChainState { chain, is_guess: false };
         self.entries[root] = Some(entry);
         let mut pending = VecDeque::from([(root, entry)]);
         while let Some((index, entry)) = pending.pop_front() {
@@ -72,7 +76,7 @@ impl Recovery<'_> {
                     }
                     Some(known) if known.chain != state.chain && !known.is_guess && !state.is_guess => {
                         // Only the first conflict is told.
-                        self.entries[defined] = Some(State { is_guess: true, ..known });
+                        self.entries[defined] = Some(ChainState { is_guess: true, ..known });
                         let message = "it is defined in different environments; those of the first are shown";
                         self.input.report(
                             &mut self.methods[defined].findings,

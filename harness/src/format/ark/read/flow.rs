@@ -1,20 +1,40 @@
-//! Follows one method's control flow to learn which environments are current at each pc.
+//! Follows one method's control flow to learn which lexical environments are current at each pc.
+//!
+//! An Ark file has no table of these. Instructions push and pop them, so the chain at a pc depends on the path to it:
+//!
+//! ```text
+//! pc  instruction      chain before it
+//! 0   push {i}         (outer)
+//! 1   jump-if 4        (outer) {i}
+//! 2   pop              (outer) {i}
+//! 3   return           (outer)
+//! 4   define f         (outer) {i}
+//! ```
+//!
+//! A pass in pc order would have no `{i}` at 4. So the chain is carried along jumps, fall-throughs and exception handlers, and
+//! each instruction is visited once. One visit is enough because a compiler pops what a block has pushed on every way out of it,
+//! so all paths to a pc agree. Where they do not, that is a finding. Code that no path reaches gets a guess, which is never held
+//! against the file. `f` captures the chain at 4, and that is where its own walk starts.
+//!
+//! A handler gets the chain at the start of its try, except that the handler which es2abc adds to pop a loop's
+//! environment starts inside that environment. Where paths meet, environments with the same names count as the same.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::chains::{Chain, Chains};
 use super::header::Header;
-use super::input::{Fault, Input, Offset};
+use super::input::{FileBytes, Offset};
 use super::instructions::{self, Effect, Instruction};
 use super::literals;
 use super::records::{Code, Handler};
+use crate::bytes::ReadError;
 use crate::format::ark::rules;
 use crate::model::{Finding, MAX_DEPTH, Rule};
 
 /// The environments that are current before an instruction runs.
 #[derive(Clone, Copy)]
-pub struct State {
+pub struct ChainState {
     pub chain: Chain,
     /// No path leads here, or paths disagree on the way. Nothing is held against such a chain.
     pub is_guess: bool,
@@ -22,20 +42,20 @@ pub struct State {
 
 /// From `pc` up to the next run, the environments are `chain`.
 #[derive(Clone, Copy)]
-pub struct Run {
+pub struct ChainRange {
     pub pc: u32,
     pub chain: Chain,
 }
 
 #[derive(Default)]
-pub struct Outcome {
-    pub runs: Vec<Run>,
+pub struct MethodChains {
+    pub runs: Vec<ChainRange>,
     /// The methods that this one defines, with what each captures.
-    pub definitions: Vec<(Offset, State)>,
+    pub definitions: Vec<(Offset, ChainState)>,
 }
 
 pub struct Flow<'a> {
-    pub input: &'a Input<'a>,
+    pub input: &'a FileBytes<'a>,
     pub header: &'a Header,
     pub chains: &'a mut Chains,
     pub method: Offset,
@@ -43,7 +63,7 @@ pub struct Flow<'a> {
 }
 
 impl Flow<'_> {
-    pub fn follow(self, code: &Code<'_>, entry: State) -> Outcome {
+    pub fn follow(self, code: &Code<'_>, entry: ChainState) -> MethodChains {
         let (instructions, unknown) = instructions::decode(code.instructions);
         let mut walk = Walk {
             flow: self,
@@ -52,7 +72,7 @@ impl Flow<'_> {
             end: unknown.unwrap_or(code.instructions.len() as u32),
             is_whole: unknown.is_none(),
             instructions: &instructions,
-            pending: Pending::default(),
+            pending: Worklist::default(),
             definitions: Vec::new(),
             bad_accesses: Vec::new(),
             is_in_doubt: false,
@@ -62,13 +82,13 @@ impl Flow<'_> {
                 "the instruction at pc {pc:#x} is unknown or cut, so the code from there is not followed"
             ));
         }
-        let mut runs = vec![Run { pc: 0, chain: entry.chain }];
+        let mut runs = vec![ChainRange { pc: 0, chain: entry.chain }];
         for (index, instruction) in instructions.iter().enumerate() {
             if walk.states[index].is_none() {
                 walk.flood(index, if index == 0 { entry } else { walk.guess(index) });
             }
             let changed = walk.states[index].filter(|state| runs.last().is_some_and(|run| run.chain != state.chain));
-            runs.extend(changed.map(|state| Run { pc: instruction.pc, chain: state.chain }));
+            runs.extend(changed.map(|state| ChainRange { pc: instruction.pc, chain: state.chain }));
         }
         // Making the tree visits each environment of each run.
         runs.iter().for_each(|run| walk.flow.input.spend(walk.flow.chains.depth(run.chain)));
@@ -78,18 +98,18 @@ impl Flow<'_> {
             let findings = walk.bad_accesses.into_iter().map(|text| Finding::new(&rules::SLOT_OUT_OF_RANGE, text));
             walk.flow.findings.extend(findings);
         }
-        Outcome { runs, definitions: walk.definitions }
+        MethodChains { runs, definitions: walk.definitions }
     }
 }
 
 /// Instructions that are yet to be followed, each with its chain. Mostly the one just added is the lowest.
 #[derive(Default)]
-struct Pending {
+struct Worklist {
     latest: Option<(usize, Chain)>,
     earlier: BinaryHeap<Reverse<(usize, Chain)>>,
 }
 
-impl Pending {
+impl Worklist {
     fn push(&mut self, index: usize, chain: Chain) {
         if let Some(previous) = self.latest.replace((index, chain)) {
             self.earlier.push(Reverse(previous));
@@ -110,10 +130,10 @@ struct Walk<'a> {
     /// Where the decoded instructions end, and whether that is the end of the code.
     end: u32,
     is_whole: bool,
-    states: Vec<Option<State>>,
+    states: Vec<Option<ChainState>>,
     /// Lowest pc first, so that a handler that several tries share belongs to the first.
-    pending: Pending,
-    definitions: Vec<(Offset, State)>,
+    pending: Worklist,
+    definitions: Vec<(Offset, ChainState)>,
     /// They count only if the method turns out to leave no doubt.
     bad_accesses: Vec<String>,
     is_in_doubt: bool,
@@ -132,19 +152,19 @@ impl Walk<'_> {
     }
 
     /// Dead code follows a `break` or the like, and is still inside the environments popped for that.
-    fn guess(&self, index: usize) -> State {
+    fn guess(&self, index: usize) -> ChainState {
         let pops = self.instructions[..index - 1].iter().rev().take_while(|before| before.effect == Effect::Pop);
         let chain = self.states[index - 1 - pops.count()].map_or(Chain::Unknown, |state| state.chain);
-        State { chain, is_guess: true }
+        ChainState { chain, is_guess: true }
     }
 
-    fn flood(&mut self, start: usize, State { chain, is_guess }: State) {
-        self.states[start] = Some(State { chain, is_guess });
+    fn flood(&mut self, start: usize, ChainState { chain, is_guess }: ChainState) {
+        self.states[start] = Some(ChainState { chain, is_guess });
         self.pending.push(start, chain);
         while let Some((index, chain)) = self.pending.pop_lowest() {
-            let before = State { chain, is_guess };
+            let before = ChainState { chain, is_guess };
             let Instruction { pc, effect } = self.instructions[index];
-            let after = State { chain: self.apply(pc, effect, before), is_guess };
+            let after = ChainState { chain: self.apply(pc, effect, before), is_guess };
             self.enter_handlers(index, before, after);
             if let Effect::Jump(distance) | Effect::Branch(distance) = effect
                 && let Some(target) = self.index_of(i64::from(pc) + i64::from(distance), pc)
@@ -166,7 +186,7 @@ impl Walk<'_> {
         found
     }
 
-    fn arrive(&mut self, index: usize, state: State) {
+    fn arrive(&mut self, index: usize, state: ChainState) {
         match self.states[index] {
             None => {
                 self.states[index] = Some(state);
@@ -179,7 +199,7 @@ impl Walk<'_> {
         }
     }
 
-    fn enter_handlers(&mut self, index: usize, before: State, after: State) {
+    fn enter_handlers(&mut self, index: usize, before: ChainState, after: ChainState) {
         let Instruction { pc, effect } = self.instructions[index];
         let handlers = &self.handlers[self.handlers.partition_point(|handler| handler.try_start < pc)..];
         for handler in handlers.iter().take_while(|handler| handler.try_start == pc) {
@@ -192,14 +212,14 @@ impl Walk<'_> {
         }
     }
 
-    fn apply(&mut self, pc: u32, effect: Effect, state: State) -> Chain {
+    fn apply(&mut self, pc: u32, effect: Effect, state: ChainState) -> Chain {
         match effect {
             Effect::Push { size, names } => return self.push(pc, state.chain, size, names),
             Effect::Pop => return self.flow.chains.pop(state.chain),
             Effect::Access { level, slot } if !state.is_guess => self.check_access(pc, state.chain, level, slot),
             Effect::Define { method, members } => {
-                if let Err(fault) = self.define(method, members, state) {
-                    self.report(&rules::MALFORMED, format!("what pc {pc:#x} defines cannot be read {fault}"));
+                if let Err(error) = self.define(method, members, state) {
+                    self.report(&rules::MALFORMED, format!("what pc {pc:#x} defines cannot be read {error}"));
                 }
             }
             _ => {}
@@ -207,7 +227,7 @@ impl Walk<'_> {
         state.chain
     }
 
-    fn resolve(&self, id: u16) -> Result<Offset, Fault> {
+    fn resolve(&self, id: u16) -> Result<Offset, ReadError> {
         self.flow.header.resolve(self.flow.input, self.flow.method, id)
     }
 
@@ -217,10 +237,10 @@ impl Walk<'_> {
             return Chain::Unknown;
         }
         let named = names.map(|id| self.resolve(id).and_then(|at| self.flow.chains.named(self.flow.input, size, at)));
-        let named = named.transpose().unwrap_or_else(|fault| {
+        let named = named.transpose().unwrap_or_else(|error| {
             self.report(
                 &rules::MALFORMED,
-                format!("the names of the environment at pc {pc:#x} cannot be read {fault}"),
+                format!("the names of the environment at pc {pc:#x} cannot be read {error}"),
             );
             None
         });
@@ -257,7 +277,7 @@ impl Walk<'_> {
         self.bad_accesses.push(problem);
     }
 
-    fn define(&mut self, method: Option<u16>, members: Option<u16>, state: State) -> Result<(), Fault> {
+    fn define(&mut self, method: Option<u16>, members: Option<u16>, state: ChainState) -> Result<(), ReadError> {
         if let Some(id) = method {
             self.definitions.push((self.resolve(id)?, state));
         }

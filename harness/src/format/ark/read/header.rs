@@ -3,8 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::input::{Fault, Index, Input, Offset};
-use crate::format::ReadError;
+use super::input::{FileBytes, Index, Offset};
+use crate::bytes::ReadError;
 use crate::format::ark::{HEADER_SIZE, MAGIC, VERSION_OFFSET, rules};
 use crate::model::Finding;
 
@@ -56,13 +56,13 @@ struct Region {
 
 /// Checks the version, the size and the checksum, and returns the bytes that the header claims.
 pub fn check_envelope<'a>(bytes: &'a [u8], findings: &mut Vec<Finding>) -> Result<&'a [u8], ReadError> {
-    let input = Input::new(bytes);
+    let input = FileBytes::new(bytes);
     let mut cursor = input.header();
     let mut words = || {
         cursor.take(MAGIC.len())?;
-        Ok((cursor.u32()?, Version(cursor.array()?), cursor.u32()?))
+        Ok((cursor.le32()?, Version(cursor.array()?), cursor.le32()?))
     };
-    let (checksum, version, size) = words().map_err(|fault: Fault| fault.fatal("the header"))?;
+    let (checksum, version, size) = words().map_err(|error: ReadError| error.inside("the header"))?;
     version.check(findings)?;
     let mismatch = || format!("the header gives the file's size as {size} bytes, and it has {}", bytes.len());
     let Some(claimed) = bytes.get(..size as usize) else {
@@ -83,11 +83,11 @@ pub fn check_envelope<'a>(bytes: &'a [u8], findings: &mut Vec<Finding>) -> Resul
 }
 
 impl Header {
-    pub fn read(input: &Input<'_>) -> Result<Self, Fault> {
+    pub fn read(input: &FileBytes<'_>) -> Result<Self, ReadError> {
         let mut cursor = input.header();
         cursor.take(SIZE_OFFSET as usize + 4)?;
-        let foreign_start = cursor.u32()?;
-        let foreign = foreign_start..foreign_start.saturating_add(cursor.u32()?);
+        let foreign_start = cursor.le32()?;
+        let foreign = foreign_start..foreign_start.saturating_add(cursor.le32()?);
         let classes = Index::read(&mut cursor)?;
         let line_programs = Index::read(&mut cursor)?;
         // Literal arrays are reached through instructions; version 13 has no index of them.
@@ -98,7 +98,7 @@ impl Header {
             if regions.is_empty() {
                 cursor = input.at(region_headers.start)?;
             }
-            let range = cursor.u32()?..cursor.u32()?;
+            let range = cursor.le32()?..cursor.le32()?;
             let _classes = Index::read(&mut cursor)?;
             regions.push(Region { range, entities: Index::read(&mut cursor)? });
             cursor.take(REGION_HEADER_REST)?;
@@ -113,9 +113,9 @@ impl Header {
     }
 
     /// The method, string or literal array that an instruction of `method` means by `id`.
-    pub fn resolve(&self, input: &Input<'_>, method: Offset, id: u16) -> Result<Offset, Fault> {
+    pub fn resolve(&self, input: &FileBytes<'_>, method: Offset, id: u16) -> Result<Offset, ReadError> {
         let before = &self.regions[..self.regions.partition_point(|region| region.range.start <= method.0)];
         let region = before.last().filter(|region| region.range.contains(&method.0));
-        region.ok_or_else(|| Fault::new(method, "the method lies in no region"))?.entities.get(input, id.into())
+        region.ok_or_else(|| method.error("the method lies in no region"))?.entities.get(input, id.into())
     }
 }

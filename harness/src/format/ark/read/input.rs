@@ -1,12 +1,11 @@
-//! Checked reading of a file's bytes and strings.
+//! An Ark file's bytes and strings, read under one budget of work.
 
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
-use std::fmt;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::format::ReadError;
+use crate::bytes::{self, ReadError, WorkLimit, modified_utf8};
 use crate::format::ark::HEADER_SIZE;
 use crate::model::{Finding, Name, Rule};
 
@@ -20,37 +19,24 @@ const TYPICAL_STRING_COUNT: usize = 56;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Offset(pub u32);
 
-/// Why a record cannot be read.
-#[derive(Debug)]
-pub struct Fault {
-    offset: usize,
-    cause: Cow<'static, str>,
-}
-
-impl Fault {
-    pub fn new(offset: Offset, cause: impl Into<Cow<'static, str>>) -> Self {
-        Self { offset: offset.0 as usize, cause: cause.into() }
+impl Offset {
+    /// Where the cursor stands. The header holds the file's size in 32 bits.
+    pub fn of(cursor: &Cursor<'_>) -> Self {
+        Self(cursor.offset() as u32)
     }
 
-    /// Makes it the reason why the whole file is unreadable.
-    pub fn fatal(self, what: &str) -> ReadError {
-        ReadError::Malformed { offset: self.offset as u64, cause: format!("{what}: {}", self.cause) }
+    pub fn error(self, cause: impl ToString) -> ReadError {
+        ReadError::at(self.0.into(), cause)
     }
 }
 
-impl fmt::Display for Fault {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "at offset {:#x}: {}", self.offset, self.cause)
-    }
-}
-
-pub struct Input<'a> {
+pub struct FileBytes<'a> {
     bytes: &'a [u8],
     budget: Cell<usize>,
     strings: RefCell<FxHashMap<Offset, Name>>,
 }
 
-impl<'a> Input<'a> {
+impl<'a> FileBytes<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         let budget = bytes.len().saturating_mul(MAX_REREADS).max(MIN_BUDGET);
         let strings = FxHashMap::with_capacity_and_hasher(TYPICAL_STRING_COUNT, FxBuildHasher);
@@ -91,18 +77,18 @@ impl<'a> Input<'a> {
     }
 
     pub fn header(&self) -> Cursor<'_> {
-        Cursor { input: self, position: 0, end: self.bytes.len() }
+        bytes::Cursor::at(self.bytes, 0, "the file").limited_by(self)
     }
 
     /// Follows a reference.
-    pub fn at(&self, offset: Offset) -> Result<Cursor<'_>, Fault> {
+    pub fn at(&self, offset: Offset) -> Result<Cursor<'_>, ReadError> {
         if offset.0 < HEADER_SIZE {
-            return Err(Fault::new(offset, "a reference points into the header"));
+            return Err(offset.error("a reference points into the header"));
         }
-        Ok(Cursor { position: offset.0 as usize, ..self.header() })
+        Ok(bytes::Cursor::at(self.bytes, offset.0 as usize, "the file").limited_by(self))
     }
 
-    pub fn string(&self, offset: Offset) -> Result<Name, Fault> {
+    pub fn string(&self, offset: Offset) -> Result<Name, ReadError> {
         if let Some(known) = self.strings.borrow().get(&offset) {
             return Ok(known.clone());
         }
@@ -117,122 +103,31 @@ impl<'a> Input<'a> {
     }
 }
 
-#[derive(Clone)]
-pub struct Cursor<'a> {
-    input: &'a Input<'a>,
-    position: usize,
-    end: usize,
+impl WorkLimit for &FileBytes<'_> {
+    #[inline]
+    fn spend(self, bytes: usize) {
+        FileBytes::spend(self, bytes);
+    }
+
+    #[inline]
+    fn is_spent(self) -> bool {
+        FileBytes::is_spent(self)
+    }
 }
 
+/// A cursor that draws on its file's budget.
+pub type Cursor<'a> = bytes::Cursor<'a, &'a FileBytes<'a>>;
+
 impl<'a> Cursor<'a> {
-    pub fn offset(&self) -> Offset {
-        // The header holds the file's size in 32 bits.
-        Offset(self.position as u32)
-    }
-
-    pub fn fault(&self, cause: impl Into<Cow<'static, str>>) -> Fault {
-        Fault::new(self.offset(), cause)
-    }
-
-    #[inline]
-    fn rest(&self) -> &'a [u8] {
-        self.input.bytes.get(self.position..self.end).filter(|_| !self.input.is_spent()).unwrap_or_default()
-    }
-
-    #[cold]
-    fn cut(&self) -> Fault {
-        self.fault(if self.end < self.input.bytes.len() { "its data ends early" } else { "the file ends early" })
-    }
-
-    #[inline]
-    pub fn take(&mut self, length: usize) -> Result<&'a [u8], Fault> {
-        let taken = self.rest().get(..length).ok_or_else(|| self.cut())?;
-        self.input.spend(length);
-        self.position += length;
-        Ok(taken)
-    }
-
-    /// Steps over `length` bytes, and returns a cursor that reads only those.
-    pub fn window(&mut self, length: usize) -> Result<Self, Fault> {
-        if self.rest().len() < length {
-            return Err(self.cut());
-        }
-        let window = Self { end: self.position + length, ..*self };
-        self.position = window.end;
-        Ok(window)
-    }
-
-    #[inline]
-    pub fn array<const N: usize>(&mut self) -> Result<[u8; N], Fault> {
-        let mut array = [0; N];
-        array.copy_from_slice(self.take(N)?);
-        Ok(array)
-    }
-
-    #[inline]
-    pub fn u8(&mut self) -> Result<u8, Fault> {
-        self.array().map(u8::from_le_bytes)
-    }
-
-    pub fn u16(&mut self) -> Result<u16, Fault> {
-        self.array().map(u16::from_le_bytes)
-    }
-
-    #[inline]
-    pub fn u32(&mut self) -> Result<u32, Fault> {
-        self.array().map(u32::from_le_bytes)
-    }
-
-    /// The value, and how many bits were stored.
-    #[inline]
-    fn leb(&mut self) -> Result<(u32, u32), Fault> {
-        let (value, length) = match *self.rest() {
-            [only @ ..0x80, ..] => (only.into(), 1),
-            [low, high @ ..0x80, ..] => (u32::from(low & 0x7f) | u32::from(high) << 7, 2),
-            _ => return self.long_leb(),
-        };
-        self.input.spend(length);
-        self.position += length;
-        Ok((value, 7 * length as u32))
-    }
-
-    fn long_leb(&mut self) -> Result<(u32, u32), Fault> {
-        let mut value = 0;
-        for shift in [0, 7, 14, 21, 28] {
-            let byte = self.u8()?;
-            value |= u32::from(byte & 0x7f) << shift;
-            if byte < 0x80 {
-                return Ok((value, shift + 7));
-            }
-        }
-        Err(self.fault("a LEB128 number is longer than 32 bits"))
-    }
-
-    #[inline]
-    pub fn uleb(&mut self) -> Result<u32, Fault> {
-        Ok(self.leb()?.0)
-    }
-
-    #[inline]
-    pub fn sleb(&mut self) -> Result<i32, Fault> {
-        let (value, bits) = self.leb()?;
-        let unused = 32u32.saturating_sub(bits);
-        Ok((value << unused).cast_signed() >> unused)
-    }
-
     /// A string that stands here. What Unicode cannot hold, such as half a surrogate pair, reads as U+FFFD.
-    pub fn string(&mut self) -> Result<Cow<'a, str>, Fault> {
+    pub fn string(&mut self) -> Result<Cow<'a, str>, ReadError> {
         self.uleb()?;
-        let rest = self.rest();
-        let length = rest.iter().position(|&byte| byte == 0).unwrap_or(rest.len());
-        let bytes = self.take(length)?;
-        self.u8()?;
-        Ok(cesu8::from_java_cesu8(bytes).unwrap_or_else(|_| String::from_utf8_lossy(bytes)))
+        self.until_nul().map(modified_utf8)
     }
 
     /// The string to which a 32-bit offset here refers.
-    pub fn name(&mut self) -> Result<Name, Fault> {
-        self.input.string(Offset(self.u32()?))
+    pub fn name(&mut self) -> Result<Name, ReadError> {
+        self.limit().string(Offset(self.le32()?))
     }
 }
 
@@ -244,16 +139,16 @@ pub struct Index {
 }
 
 impl Index {
-    pub fn read(cursor: &mut Cursor<'_>) -> Result<Self, Fault> {
-        Ok(Self { count: cursor.u32()?, start: Offset(cursor.u32()?) })
+    pub fn read(cursor: &mut Cursor<'_>) -> Result<Self, ReadError> {
+        Ok(Self { count: cursor.le32()?, start: Offset(cursor.le32()?) })
     }
 
-    pub fn get(self, input: &Input<'_>, index: u32) -> Result<Offset, Fault> {
+    pub fn get(self, input: &FileBytes<'_>, index: u32) -> Result<Offset, ReadError> {
         if index >= self.count {
-            return Err(Fault::new(self.start, format!("an index of {} entries has no entry {index}", self.count)));
+            return Err(self.start.error(format!("an index of {} entries has no entry {index}", self.count)));
         }
         let mut cursor = input.at(self.start)?;
-        cursor.window((index as usize).saturating_mul(4))?;
-        cursor.u32().map(Offset)
+        cursor.section((index as usize).saturating_mul(4), "an array")?;
+        cursor.le32().map(Offset)
     }
 }

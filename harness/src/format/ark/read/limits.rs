@@ -6,7 +6,8 @@ use crate::model::Name;
 
 /// For the module and closure variables of all methods, counted once for each run of code that sees them.
 const BASE_ALLOWANCE: u64 = 1 << 22;
-const ALLOWANCE_PER_BYTE: u64 = 256;
+/// About a hundred times what real files need.
+const ALLOWANCE_PER_BYTE: u64 = 4;
 /// For merging namesakes, which the methods divide by their weights.
 const BASE_MERGE_WORK: u64 = 1 << 28;
 const MERGE_WORK_PER_BYTE: u64 = 1024;

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::header::Header;
-use super::input::{Cursor, Fault, Input, Offset};
+use super::input::{Cursor, FileBytes, Offset};
+use crate::bytes::ReadError;
 use crate::format::ark::opcodes::line;
 use crate::format::ark::rules;
 use crate::model::{Finding, Name, Rule};
@@ -45,7 +46,7 @@ pub struct DebugTables {
 
 /// What the program is held against.
 pub struct Context<'a> {
-    pub input: &'a Input<'a>,
+    pub input: &'a FileBytes<'a>,
     pub header: &'a Header,
     pub class_file: Option<&'a Name>,
     pub frame_size: u64,
@@ -55,7 +56,7 @@ pub struct Context<'a> {
 
 /// Where each of upstream's readers ends a local. Both take 0 to mean that it is still open.
 #[derive(Default)]
-struct Ends {
+struct LocalEnds {
     debugger: u32,
     library: u32,
     ended_at_zero: bool,
@@ -65,7 +66,7 @@ struct Ends {
 
 /// Indexes of the locals in one register.
 #[derive(Default)]
-struct Occupants {
+struct RegisterLocals {
     newest: usize,
     newest_open: Option<usize>,
 }
@@ -73,37 +74,37 @@ struct Occupants {
 /// Space that is used again for each method.
 #[derive(Default)]
 pub struct Buffers {
-    ends: Vec<Ends>,
-    registers: FxHashMap<Register, Occupants>,
+    ends: Vec<LocalEnds>,
+    registers: FxHashMap<Register, RegisterLocals>,
 }
 
-struct Machine<'a> {
+struct LineStateMachine<'a> {
     context: &'a Context<'a>,
     findings: &'a mut Vec<Finding>,
     tables: DebugTables,
-    ends: &'a mut Vec<Ends>,
-    registers: &'a mut FxHashMap<Register, Occupants>,
+    ends: &'a mut Vec<LocalEnds>,
+    registers: &'a mut FxHashMap<Register, RegisterLocals>,
     pc: u32,
     line: i32,
 }
 
-/// Decodes the debug record at `record`. After a fault the tables hold what came before it.
+/// Decodes the debug record at `record`. After a error the tables hold what came before it.
 pub fn run(context: &Context<'_>, record: Offset, buffers: &mut Buffers, findings: &mut Vec<Finding>) -> DebugTables {
     let (Buffers { ends, registers }, tables) = (buffers, DebugTables::default());
-    let mut machine = Machine { context, findings, tables, ends, registers, pc: 0, line: 0 };
+    let mut machine = LineStateMachine { context, findings, tables, ends, registers, pc: 0, line: 0 };
     match machine.execute(record) {
         Ok(()) => machine.check_complete(),
-        Err(fault) => machine.report(&rules::MALFORMED, format!("the line program cannot be read {fault}")),
+        Err(error) => machine.report(&rules::MALFORMED, format!("the line program cannot be read {error}")),
     }
     machine.finish()
 }
 
-impl Machine<'_> {
+impl LineStateMachine<'_> {
     fn report(&mut self, rule: &'static Rule, message: String) {
         self.context.input.report(self.findings, rule, message);
     }
 
-    fn execute(&mut self, record: Offset) -> Result<(), Fault> {
+    fn execute(&mut self, record: Offset) -> Result<(), ReadError> {
         let input = self.context.input;
         let mut head = input.at(record)?;
         self.line = head.uleb()?.cast_signed();
@@ -111,7 +112,7 @@ impl Machine<'_> {
             head.uleb()?;
         }
         let pool_size = head.uleb()?;
-        let mut pool = head.window(pool_size as usize)?;
+        let mut pool = head.section(pool_size as usize, "the constant pool")?;
         // A guess, which saves most of the growing.
         let rows = (pool_size as usize / 4).min(MAX_RESERVED);
         self.tables.lines.reserve(rows);
@@ -146,14 +147,14 @@ impl Machine<'_> {
         }
     }
 
-    fn advance(&mut self, step: u32, program: &Cursor<'_>) -> Result<(), Fault> {
-        self.pc = self.pc.checked_add(step).ok_or_else(|| program.fault("the pc runs past 32 bits"))?;
+    fn advance(&mut self, step: u32, program: &Cursor<'_>) -> Result<(), ReadError> {
+        self.pc = self.pc.checked_add(step).ok_or_else(|| program.error("the pc runs past 32 bits"))?;
         Ok(())
     }
 
     fn string(&mut self, offset: Offset, what: &str) -> Option<Name> {
         let (pc, input) = (self.pc, self.context.input);
-        let report = |fault| self.report(&rules::MALFORMED, format!("{what} at pc {pc:#x} cannot be read {fault}"));
+        let report = |error| self.report(&rules::MALFORMED, format!("{what} at pc {pc:#x} cannot be read {error}"));
         input.string(offset).map_err(report).ok()
     }
 
@@ -162,7 +163,7 @@ impl Machine<'_> {
         self.tables.file = if name.0 == 0 { None } else { self.string(name, "the name of the file") };
     }
 
-    fn read_local(&mut self, register: Register, pool: &mut Cursor<'_>, type_strings: usize) -> Result<(), Fault> {
+    fn read_local(&mut self, register: Register, pool: &mut Cursor<'_>, type_strings: usize) -> Result<(), ReadError> {
         let name = self.string(Offset(pool.uleb()?), "the name of the local");
         let mut has_types = true;
         for _ in 0..type_strings {
@@ -188,7 +189,7 @@ impl Machine<'_> {
         self.tables.locals.push(Local { name, register, start: self.pc, end: 0 });
         let occupants = self.registers.entry(register).or_default();
         occupants.newest = index;
-        self.ends.push(Ends { covered: occupants.newest_open.replace(index), ..Ends::default() });
+        self.ends.push(LocalEnds { covered: occupants.newest_open.replace(index), ..LocalEnds::default() });
         index
     }
 
@@ -230,7 +231,7 @@ impl Machine<'_> {
         let last_pc = self.pc;
         let mut has_disagreed = false;
         for index in 0..self.ends.len() {
-            let Ends { debugger, library, ended_at_zero, .. } = self.ends[index];
+            let LocalEnds { debugger, library, ended_at_zero, .. } = self.ends[index];
             if ended_at_zero {
                 let message = format!("{} is ended at pc 0, which leaves it open", self.describe(index));
                 self.report(&rules::END_LOCAL_AT_ZERO, message);

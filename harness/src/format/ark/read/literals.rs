@@ -2,23 +2,24 @@
 
 use rustc_hash::FxHashSet;
 
-use super::input::{Cursor, Fault, Input, Offset};
+use super::input::{Cursor, FileBytes, Offset};
+use crate::bytes::ReadError;
 use crate::format::ark::opcodes::literal;
 use crate::model::Name;
 
 /// Returns the number of elements, and a cursor at the first.
-fn open<'a>(input: &'a Input<'a>, array: Offset) -> Result<(u32, Cursor<'a>), Fault> {
+fn open<'a>(input: &'a FileBytes<'a>, array: Offset) -> Result<(u32, Cursor<'a>), ReadError> {
     let mut cursor = input.at(array)?;
     // The count includes the tags.
-    Ok((cursor.u32()? / 2, cursor))
+    Ok((cursor.le32()? / 2, cursor))
 }
 
 /// The names of an environment, each with its slot.
-pub fn slot_names(input: &Input<'_>, array: Offset) -> Result<Vec<(Name, u32)>, Fault> {
+pub fn slot_names(input: &FileBytes<'_>, array: Offset) -> Result<Vec<(Name, u32)>, ReadError> {
     let (count, mut cursor) = open(input, array)?;
     let mut element = |tag: u8| match cursor.u8()? {
-        found if found == tag => cursor.u32(),
-        found => Err(cursor.fault(format!("an array of names has the tag {found:#04x} where {tag:#04x} belongs"))),
+        found if found == tag => cursor.le32(),
+        found => Err(cursor.error(format!("an array of names has the tag {found:#04x} where {tag:#04x} belongs"))),
     };
     // A patch build names fewer slots than the first element says, so the array's length decides.
     element(literal::INTEGER)?;
@@ -32,7 +33,7 @@ pub fn slot_names(input: &Input<'_>, array: Offset) -> Result<Vec<(Name, u32)>, 
 }
 
 /// The methods that a class or an object literal lists.
-pub fn listed_methods(input: &Input<'_>, array: Offset) -> Result<Vec<Offset>, Fault> {
+pub fn listed_methods(input: &FileBytes<'_>, array: Offset) -> Result<Vec<Offset>, ReadError> {
     let (count, mut cursor) = open(input, array)?;
     let mut methods = Vec::new();
     for _ in 0..count {
@@ -42,7 +43,7 @@ pub fn listed_methods(input: &Input<'_>, array: Offset) -> Result<Vec<Offset>, F
             | literal::ASYNC_GENERATOR_METHOD
             | literal::GETTER
             | literal::SETTER => {
-                methods.push(Offset(cursor.u32()?));
+                methods.push(Offset(cursor.le32()?));
                 continue;
             }
             0x00 | 0x01 | 0x08 | 0x19 | 0xff => 1,
@@ -51,7 +52,7 @@ pub fn listed_methods(input: &Input<'_>, array: Offset) -> Result<Vec<Offset>, F
             0x04 => 8,
             // A typed array fills the rest.
             0x0a..=0x15 => break,
-            other => return Err(cursor.fault(format!("{other:#04x} is no tag of a literal"))),
+            other => return Err(cursor.error(format!("{other:#04x} is no tag of a literal"))),
         };
         cursor.take(size)?;
     }
@@ -59,12 +60,12 @@ pub fn listed_methods(input: &Input<'_>, array: Offset) -> Result<Vec<Offset>, F
 }
 
 /// The variables of a module, once each, under the names and in the order of the debugger.
-pub fn module_variables(input: &Input<'_>, record: Offset) -> Result<Vec<Name>, Fault> {
+pub fn module_variables(input: &FileBytes<'_>, record: Offset) -> Result<Vec<Name>, ReadError> {
     let mut cursor = input.at(record)?;
-    let _value_count = cursor.u32()?;
+    let _value_count = cursor.le32()?;
     // Each list's entries have one name that matters, with some bytes before and after it.
-    let mut list = |before: usize, after: usize| -> Result<Vec<Name>, Fault> {
-        let count = cursor.u32()?;
+    let mut list = |before: usize, after: usize| -> Result<Vec<Name>, ReadError> {
+        let count = cursor.le32()?;
         let entry = |_| {
             cursor.take(before)?;
             let name = cursor.name()?;

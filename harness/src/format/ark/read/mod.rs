@@ -24,14 +24,16 @@ pub use self::frame::FrameLayout;
 pub use self::line_program::Register;
 
 use self::chains::Chains;
-use self::flow::Run;
+use self::flow::ChainRange;
 use self::header::Header;
-use self::input::{Input, Offset};
+use self::input::{FileBytes, Offset};
 use self::limits::Limits;
 use self::line_program::{Context, DebugTables, Local};
 use self::records::{ClassRecord, Code, MethodRecord, UNMERGED_CODE_CLASS, UNMERGED_MODULE_CLASS};
 use super::{names, rules};
-use crate::format::{Addressing, Part, PartId, ReadError, ReadOptions, Reader, Want};
+use crate::bytes::ReadError;
+use crate::container::ReadOptions;
+use crate::format::{Addressing, DebugInfo, Part, PartId, Want};
 use crate::model::{Finding, Name};
 
 const METHODS_PER_PART: usize = 32;
@@ -62,7 +64,7 @@ pub struct Method {
     code_size: u32,
     tables: Option<DebugTables>,
     /// Sorted by pc; the first starts at 0.
-    runs: Vec<Run>,
+    runs: Vec<ChainRange>,
     /// Of its module's variables, and of the closure variables of each run.
     weight: u64,
     findings: Vec<Finding>,
@@ -71,8 +73,8 @@ pub struct Method {
 impl AbcFile {
     pub fn read(bytes: &[u8], options: ReadOptions) -> Result<Self, ReadError> {
         let mut findings = Vec::new();
-        let input = &Input::new(header::check_envelope(bytes, &mut findings)?);
-        let header = &Header::read(input).map_err(|fault| fault.fatal("the region headers"))?;
+        let input = &FileBytes::new(header::check_envelope(bytes, &mut findings)?);
+        let header = &Header::read(input).map_err(|error| error.inside("the region headers"))?;
         let records = read_class_records(input, header, &mut findings)?;
         let classes = read_modules(input, &records, &mut findings);
 
@@ -102,8 +104,8 @@ impl AbcFile {
                     methods.push(method);
                     codes.push(code);
                 }
-                Err(fault) => {
-                    let message = format!("the method @{} cannot be read {fault}", record.offset.0);
+                Err(error) => {
+                    let message = format!("the method @{} cannot be read {error}", record.offset.0);
                     input.report(&mut findings, &rules::MALFORMED, message);
                 }
             }
@@ -126,33 +128,41 @@ impl AbcFile {
 }
 
 fn read_class_records(
-    input: &Input<'_>,
+    input: &FileBytes<'_>,
     header: &Header,
     findings: &mut Vec<Finding>,
 ) -> Result<Vec<ClassRecord>, ReadError> {
     let offsets: Result<Vec<_>, _> = (0..header.classes.count).map(|index| header.classes.get(input, index)).collect();
-    let mut offsets = offsets.map_err(|fault| fault.fatal("the class index"))?;
+    let mut offsets = offsets.map_err(|error| error.inside("the class index"))?;
+    check_class_order(input, &offsets, findings);
     offsets.retain(|&offset| !header.is_foreign(offset));
     offsets.sort_unstable();
     offsets.dedup();
     let read = |offset: Offset| {
         let mut record = ClassRecord::default();
-        if let Err(fault) = record.fill(input, offset) {
-            input.report(findings, &rules::MALFORMED, format!("the class at {:#x} cannot be read {fault}", offset.0));
+        if let Err(error) = record.fill(input, offset) {
+            input.report(findings, &rules::MALFORMED, format!("the class at {:#x} cannot be read {error}", offset.0));
         }
         record
     };
     Ok(offsets.into_iter().map(read).collect())
 }
 
-fn read_modules(input: &Input<'_>, records: &[ClassRecord], findings: &mut Vec<Finding>) -> Vec<Class> {
+fn check_class_order(input: &FileBytes<'_>, index: &[Offset], findings: &mut Vec<Finding>) {
+    let names: Vec<Name> = index.iter().filter_map(|&record| input.string(record).ok()).collect();
+    if let Some([first, second]) = names.array_windows().find(|[a, b]| a.encode_utf16().gt(b.encode_utf16())) {
+        input.report(findings, &rules::CLASS_ORDER, format!("the class index has {first} before {second}"));
+    }
+}
+
+fn read_modules(input: &FileBytes<'_>, records: &[ClassRecord], findings: &mut Vec<Finding>) -> Vec<Class> {
     let unmerged = records.iter().find(|record| &*record.name == UNMERGED_MODULE_CLASS);
     let class = |record: &ClassRecord| {
         let holder = unmerged.filter(|_| &*record.name == UNMERGED_CODE_CLASS).unwrap_or(record);
         let module_record = holder.module_record.filter(|_| !record.methods.is_empty());
         let module_variables = module_record.map(|offset| {
-            literals::module_variables(input, offset).unwrap_or_else(|fault| {
-                let message = format!("the module record of {} cannot be read {fault}", record.name);
+            literals::module_variables(input, offset).unwrap_or_else(|error| {
+                let message = format!("the module record of {} cannot be read {error}", record.name);
                 input.report(findings, &rules::MALFORMED, message);
                 Vec::new()
             })
@@ -182,7 +192,7 @@ impl Method {
     }
 }
 
-impl Reader for AbcFile {
+impl DebugInfo for AbcFile {
     fn addressing(&self) -> Addressing {
         Addressing::PerFunction
     }

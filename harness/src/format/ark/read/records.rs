@@ -1,6 +1,7 @@
 //! The records of classes, fields, methods and code.
 
-use super::input::{Cursor, Fault, Input, Offset};
+use super::input::{Cursor, FileBytes, Offset};
+use crate::bytes::ReadError;
 use crate::format::ark::names::MODULE_FIELD;
 use crate::format::ark::opcodes::tag;
 use crate::model::Name;
@@ -27,22 +28,22 @@ pub struct MethodRecord {
 }
 
 impl ClassRecord {
-    /// After a fault, `self` holds what came before it.
-    pub fn fill(&mut self, input: &Input<'_>, offset: Offset) -> Result<(), Fault> {
+    /// After a error, `self` holds what came before it.
+    pub fn fill(&mut self, input: &FileBytes<'_>, offset: Offset) -> Result<(), ReadError> {
         let mut cursor = input.at(offset)?;
         let descriptor = cursor.string()?;
         self.name = descriptor.strip_prefix('L').and_then(|rest| rest.strip_suffix(';')).unwrap_or(&descriptor).into();
-        let (_superclass, _flags) = (cursor.u32()?, cursor.uleb()?);
+        let (_superclass, _flags) = (cursor.le32()?, cursor.uleb()?);
         let (field_count, method_count) = (cursor.uleb()?, cursor.uleb()?);
         loop {
             match cursor.u8()? {
                 tag::END => break,
                 tag::CLASS_INTERFACES => {
                     let count = cursor.uleb()? as usize;
-                    cursor.window(count.saturating_mul(2))?;
+                    cursor.section(count.saturating_mul(2), "an array")?;
                 }
                 tag::LANGUAGE => _ = cursor.u8()?,
-                3..=6 => _ = cursor.u32()?,
+                3..=6 => _ = cursor.le32()?,
                 tag::CLASS_SOURCE_FILE => self.source_file = Some(cursor.name()?),
                 other => return Err(unknown_tag(&cursor, "class", other)),
             }
@@ -60,41 +61,41 @@ impl ClassRecord {
     }
 }
 
-fn unknown_tag(cursor: &Cursor<'_>, owner: &str, tag: u8) -> Fault {
-    Fault::new(Offset(cursor.offset().0 - 1), format!("{tag:#04x} is no tag of a {owner}"))
+fn unknown_tag(cursor: &Cursor<'_>, owner: &str, tag: u8) -> ReadError {
+    Offset(Offset::of(cursor).0 - 1).error(format!("{tag:#04x} is no tag of a {owner}"))
 }
 
 /// Reads what fields and methods both start with, and returns where the name is.
-fn read_member_head(cursor: &mut Cursor<'_>) -> Result<Offset, Fault> {
-    let (_class, _type, name, _flags) = (cursor.u16()?, cursor.u16()?, cursor.u32()?, cursor.uleb()?);
+fn read_member_head(cursor: &mut Cursor<'_>) -> Result<Offset, ReadError> {
+    let (_class, _type, name, _flags) = (cursor.le16()?, cursor.le16()?, cursor.le32()?, cursor.uleb()?);
     Ok(Offset(name))
 }
 
 /// A field's name, and its value if that may be an offset.
-fn read_field(cursor: &mut Cursor<'_>) -> Result<(Offset, Option<Offset>), Fault> {
+fn read_field(cursor: &mut Cursor<'_>) -> Result<(Offset, Option<Offset>), ReadError> {
     let name = read_member_head(cursor)?;
     let mut value = None;
     loop {
         match cursor.u8()? {
             tag::END => return Ok((name, value)),
             tag::FIELD_INTEGER => _ = cursor.sleb()?,
-            tag::FIELD_VALUE => value = Some(Offset(cursor.u32()?)),
-            3..=6 => _ = cursor.u32()?,
+            tag::FIELD_VALUE => value = Some(Offset(cursor.le32()?)),
+            3..=6 => _ = cursor.le32()?,
             other => return Err(unknown_tag(cursor, "field", other)),
         }
     }
 }
 
-fn read_method(cursor: &mut Cursor<'_>) -> Result<MethodRecord, Fault> {
-    let offset = cursor.offset();
+fn read_method(cursor: &mut Cursor<'_>) -> Result<MethodRecord, ReadError> {
+    let offset = Offset::of(cursor);
     let mut method = MethodRecord { offset, name: read_member_head(cursor)?, code: None, debug_info: None };
     loop {
         match cursor.u8()? {
             tag::END => return Ok(method),
-            tag::METHOD_CODE => method.code = Some(Offset(cursor.u32()?)),
+            tag::METHOD_CODE => method.code = Some(Offset(cursor.le32()?)),
             tag::LANGUAGE => _ = cursor.u8()?,
-            tag::METHOD_DEBUG_INFO => method.debug_info = Some(Offset(cursor.u32()?)),
-            3 | 4 | 6..=9 => _ = cursor.u32()?,
+            tag::METHOD_DEBUG_INFO => method.debug_info = Some(Offset(cursor.le32()?)),
+            3 | 4 | 6..=9 => _ = cursor.le32()?,
             other => return Err(unknown_tag(cursor, "method", other)),
         }
     }
@@ -115,7 +116,7 @@ pub struct Handler {
 }
 
 impl<'a> Code<'a> {
-    pub fn read(input: &'a Input<'a>, offset: Offset) -> Result<Self, Fault> {
+    pub fn read(input: &'a FileBytes<'a>, offset: Offset) -> Result<Self, ReadError> {
         let mut cursor = input.at(offset)?;
         let frame_size = u64::from(cursor.uleb()?) + u64::from(cursor.uleb()?);
         let (size, try_count) = (cursor.uleb()?, cursor.uleb()?);

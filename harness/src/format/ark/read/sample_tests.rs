@@ -1,12 +1,13 @@
-//! Holds the decoder to real es2abc output, and to the tables that upstream's library gives for it.
+//! Checks the decoder against real es2abc output, and the tables that upstream's library gives for it.
 
 use std::fs;
 use std::path::PathBuf;
 
 use super::instructions::{self, Effect};
-use super::{AbcFile, Code, Header, Input, read_class_records};
+use super::{AbcFile, Code, FileBytes, Header, read_class_records};
+use crate::container::ReadOptions;
 use crate::format::ark::rules;
-use crate::format::{ReadOptions, Reader, Want, read_all};
+use crate::format::{DebugInfo, Want, read_all};
 
 /// Each `NAME.abc`, which has a `NAME.upstream.tsv` beside it.
 fn samples() -> Vec<(PathBuf, Vec<u8>)> {
@@ -22,7 +23,10 @@ fn samples() -> Vec<(PathBuf, Vec<u8>)> {
 #[ignore = "needs SCOPESMITH_ARK_SAMPLES"]
 fn tables_equal_upstreams_under_the_library_rule() {
     for (path, bytes) in samples() {
-        let found = AbcFile::read(&bytes, ReadOptions { library_end_local: true }).unwrap().tables().unwrap();
+        let found = AbcFile::read(&bytes, ReadOptions { library_end_local: true, ..ReadOptions::default() })
+            .unwrap()
+            .tables()
+            .unwrap();
         let expected = fs::read_to_string(path.with_extension("upstream.tsv")).unwrap();
         assert!(found == expected, "{path:?}:\n{}", similar::TextDiff::from_lines(&expected, &found).unified_diff());
     }
@@ -32,11 +36,18 @@ fn tables_equal_upstreams_under_the_library_rule() {
 #[ignore = "needs SCOPESMITH_ARK_SAMPLES"]
 fn lint_is_quiet_but_where_the_two_rules_differ() {
     for (path, bytes) in samples() {
-        let [debugger, library] =
-            [false, true].map(|library_end_local| AbcFile::read(&bytes, ReadOptions { library_end_local }).unwrap());
+        let [debugger, library] = [false, true].map(|library_end_local| {
+            AbcFile::read(&bytes, ReadOptions { library_end_local, ..ReadOptions::default() }).unwrap()
+        });
         let (ours, theirs) = (debugger.tables().unwrap(), library.tables().unwrap());
         let differing = ours.split("\nM\t").zip(theirs.split("\nM\t")).filter(|(a, b)| a != b).count();
-        let findings = read_all(&debugger, Want::EVERYTHING).unwrap().findings;
+        let mut findings = read_all(&debugger, Want::EVERYTHING).unwrap().findings;
+        // One release of es2abc sorts names without their closing `;`.
+        findings.retain(|finding| {
+            let names =
+                finding.message.strip_prefix("the class index has ").and_then(|rest| rest.split_once("; before "));
+            !names.is_some_and(|(first, second)| second.starts_with(first))
+        });
         assert!(findings.iter().all(|finding| finding.rule == &rules::READERS_DISAGREE), "{path:?}: {findings:?}");
         assert_eq!(findings.len(), differing, "{path:?}");
     }
@@ -50,7 +61,7 @@ fn every_slot_access_resolves_and_has_the_name_that_the_code_gives_it() {
     let (mut accesses, mut confirmed) = (0, 0);
     for (path, bytes) in samples() {
         let file = AbcFile::read(&bytes, ReadOptions::default()).unwrap();
-        let input = &Input::new(&bytes);
+        let input = &FileBytes::new(&bytes);
         let header = &Header::read(input).unwrap();
         let classes = read_class_records(input, header, &mut Vec::new()).unwrap();
         for record in classes.iter().flat_map(|class| &class.methods) {

@@ -1,23 +1,25 @@
 //! Line programs and headers, written byte by byte from the format's description.
 
 use super::{decode, fired};
+use crate::container::ReadOptions;
+use crate::format::DebugInfo;
 use crate::format::ark::read::AbcFile;
-use crate::format::ark::write::sketch::Pooled::{self, Number, Text};
-use crate::format::ark::write::sketch::{Sketch, seal};
-use crate::format::{ReadOptions, Reader};
+use crate::format::ark::write::handmade::PoolOperand::{self, Number, Text};
+use crate::format::ark::write::handmade::{HandmadeFile, seal};
 use crate::model::Pc;
 
-const FILE: Pooled = Text("m.ts");
-const ANY: Pooled = Text("any");
+const FILE: PoolOperand = Text("m.ts");
+const ANY: PoolOperand = Text("any");
 
 /// A method of ten one-byte instructions.
-fn file(opcodes: &[u8], pool: &[Pooled]) -> Vec<u8> {
-    Sketch::new(&[0xd5; 10]).program(opcodes, pool).bytes()
+fn file(opcodes: &[u8], pool: &[PoolOperand]) -> Vec<u8> {
+    HandmadeFile::new(&[0xd5; 10]).program(opcodes, pool).bytes()
 }
 
 /// The rows after the method's own and its first line.
 fn rows(bytes: &[u8], library_end_local: bool) -> String {
-    let tables = AbcFile::read(bytes, ReadOptions { library_end_local }).unwrap().tables().unwrap();
+    let tables =
+        AbcFile::read(bytes, ReadOptions { library_end_local, ..ReadOptions::default() }).unwrap().tables().unwrap();
     tables.lines().skip(2).collect::<Vec<_>>().join(", ").replace('\t', " ")
 }
 
@@ -51,7 +53,7 @@ fn the_two_rules_for_end_local() {
 #[test]
 fn each_fault_gets_its_finding_and_the_rest_is_read() {
     #[track_caller]
-    fn check(opcodes: &[u8], pool: &[Pooled], expected_rows: &str, rules: &[&str]) {
+    fn check(opcodes: &[u8], pool: &[PoolOperand], expected_rows: &str, rules: &[&str]) {
         let bytes = file(opcodes, pool);
         assert_eq!((rows(&bytes, false).as_str(), &fired(&bytes)[..]), (expected_rows, rules));
     }
@@ -80,7 +82,7 @@ fn each_fault_gets_its_finding_and_the_rest_is_read() {
 #[test]
 fn versions_that_cannot_be_read_say_why() {
     let with_version = |version: [u8; 4]| {
-        let mut bytes = Sketch::new(&[0x65]).bytes();
+        let mut bytes = HandmadeFile::new(&[0x65]).bytes();
         bytes[12..16].copy_from_slice(&version);
         seal(&mut bytes);
         bytes
@@ -100,7 +102,7 @@ fn versions_that_cannot_be_read_say_why() {
 
 #[test]
 fn the_size_and_the_checksum_are_checked() {
-    let mut bytes = Sketch::new(&[0x65]).bytes();
+    let mut bytes = HandmadeFile::new(&[0x65]).bytes();
     let error = AbcFile::read(&bytes[..bytes.len() - 1], ReadOptions::default()).err().unwrap().to_string();
     assert!(error.contains("it is cut"), "{error}");
     assert_eq!(fired(&[&bytes[..], &[0]].concat()), ["file-size"]);
@@ -111,8 +113,8 @@ fn the_size_and_the_checksum_are_checked() {
 #[test]
 fn a_long_program_that_many_methods_share_is_refused() {
     let opcodes = [&[9][..], &[7; 20_000], &[0]].concat();
-    let add = |sketch: Sketch, _| sketch.method("f", &[0x65]).program(&opcodes, &[FILE]);
-    let bytes = (0..100).fold(Sketch::new(&[0x65]), add).bytes();
+    let add = |handmade: HandmadeFile, _| handmade.method("f", &[0x65]).program(&opcodes, &[FILE]);
+    let bytes = (0..100).fold(HandmadeFile::new(&[0x65]), add).bytes();
     let error = AbcFile::read(&bytes, ReadOptions::default()).err().unwrap().to_string();
     assert!(error.contains("beyond the limit"), "{error}");
 }

@@ -5,7 +5,8 @@ mod sharing;
 mod view;
 
 use super::read::AbcFile;
-use crate::format::{Part, ReadOptions, Want, read_all};
+use crate::container::ReadOptions;
+use crate::format::{Part, Want, read_all};
 
 fn open(bytes: &[u8]) -> AbcFile {
     AbcFile::read(bytes, ReadOptions::default()).unwrap()
@@ -30,4 +31,12 @@ fn define(method: u16) -> [u8; 5] {
 /// The names of the rules that fire, without their prefix.
 fn fired(bytes: &[u8]) -> Vec<&'static str> {
     decode(bytes).findings.iter().map(|finding| finding.rule().strip_prefix("ark-").unwrap()).collect()
+}
+
+#[test]
+#[cfg(feature = "cli")]
+fn every_fault_that_it_can_express_is_caught() {
+    let erased = "call-line-off-by-one wrong-call-file frames-swapped frame-dropped wrong-callee variable-moved-to-parent \
+                  wrong-surrounding-scope optimized-out-not-in-scope";
+    assert_eq!(crate::suite::tests::faults_erased_by("ark"), erased);
 }

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 
 use super::{decode, open};
+use crate::container::ReadOptions;
 use crate::format::ark::read::AbcFile;
 use crate::format::ark::write::ENCODER;
-use crate::format::ark::write::sketch::seal;
-use crate::format::{Encoded, Inexpressible, Plan, ReadOptions, Reader, Want, read_all};
+use crate::format::ark::write::handmade::seal;
+use crate::format::{DebugInfo, Encoded, Inexpressible, Plan, Want, read_all};
 use crate::model::{Pc, Place, ScopeTree, Storage};
-use crate::program::{Case, CaseFile, DEFAULT_SIZE, GenerateOptions, Subject};
+use crate::program::{Case, CaseFile, CaseInput, DEFAULT_SIZE, GenerateOptions};
 use crate::testing::case_count;
 
 fn generated(seed: u64) -> Case {
@@ -17,8 +18,8 @@ fn generated(seed: u64) -> Case {
 
 fn written(program: &str) -> Case {
     match CaseFile::parse(format!("scopesmith case 1\nfile a.ts\n{program}").as_bytes()).unwrap().subject {
-        Subject::Program(case) => case,
-        Subject::Input(_) => panic!("not a program"),
+        CaseInput::Program(case) => case,
+        CaseInput::Input(_) => panic!("not a program"),
     }
 }
 
@@ -27,7 +28,7 @@ fn with_plan<T>(case: &Case, use_plan: impl FnOnce(Plan<'_>) -> T) -> Result<T, 
 }
 
 fn encode(plan: &Plan<'_>) -> Encoded {
-    plan.target.encode(&plan.truth).unwrap()
+    plan.backend.encode(&plan.truth).unwrap()
 }
 
 /// Returns the tree that came back.
@@ -38,9 +39,9 @@ fn round_trip(case: &Case) -> ScopeTree {
         assert_eq!(part.findings, [], "{case}");
         part.functions.iter_mut().for_each(|function| function.symbol = None);
         let found = ScopeTree { functions: part.functions }.canonical();
-        let expected = plan.target.expected(&plan.truth).unwrap().canonical();
+        let expected = plan.backend.expected(&plan.truth).unwrap().canonical();
         assert!(found.to_string() == expected.to_string(), "{case}\nexpected {expected}\nfound {found}");
-        assert_eq!(plan.target.check_extras(&plan.truth, &open(&encoded.bytes)), Ok(()), "{case}");
+        plan.backend.check_extras(&plan.truth, &open(&encoded.bytes)).unwrap_or_else(|error| panic!("{error}\n{case}"));
         found
     };
     with_plan(case, run).unwrap()
@@ -106,7 +107,7 @@ fn the_views_round_trip_notices_a_wrong_register() {
     let noticed = with_plan(&written("fn main() {\nlet x = 1\nprobe 1\n}"), |mut plan| {
         let x = plan.truth.functions[0].variables_mut().find(|variable| variable.name.as_str() == "x").unwrap();
         x.locations[0].place = Place::Register(3);
-        plan.target.check_extras(&plan.truth, &open(&encode(&plan).bytes)).is_err()
+        plan.backend.check_extras(&plan.truth, &open(&encode(&plan).bytes)).is_err()
     });
     assert_eq!(noticed, Ok(true));
 }

@@ -137,7 +137,7 @@ fn mistakes_in_a_snapshot_are_named() {
         (r#"{"version": 1, "registers": [{"$type": "hole", "x": 1}]}"#, "has no member x"),
         (r#"{"version": 1, "module": {"a": [{"$type": "ref", "id": "b"}]}}"#, "holds no object of that name"),
     ] {
-        let error = Snapshot::parse(text).err().unwrap();
+        let error = Snapshot::parse(text).err().unwrap().to_string();
         assert!(error.contains(words), "{error}");
     }
 }

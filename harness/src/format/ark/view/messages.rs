@@ -4,7 +4,7 @@ use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 use serde_json::Value as Json;
 
-use super::value::{Kind, Object, Value};
+use super::value::{Object, ObjectKind, Value};
 use crate::model::Name;
 
 #[derive(Serialize)]
@@ -12,7 +12,7 @@ use crate::model::Name;
 pub enum Message {
     Event { method: &'static str, params: Content },
     Success { id: Json, result: Content },
-    Failure { error: Error, id: Json },
+    Failure { error: ProtocolError, id: Json },
 }
 
 #[derive(Serialize)]
@@ -24,7 +24,7 @@ pub enum Content {
 }
 
 #[derive(Serialize)]
-pub struct Error {
+pub struct ProtocolError {
     pub code: i32,
     pub message: String,
 }
@@ -34,15 +34,15 @@ pub struct Error {
 pub struct CallFrame {
     pub call_frame_id: &'static str,
     pub function_name: Name,
-    pub location: Location,
+    pub location: ScriptLocation,
     pub scope_chain: Vec<ScopeLink>,
-    pub this: Remote,
+    pub this: RemoteObject,
     pub url: Name,
 }
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Location {
+pub struct ScriptLocation {
     pub column_number: i64,
     pub line_number: i64,
     pub script_id: &'static str,
@@ -50,7 +50,7 @@ pub struct Location {
 
 #[derive(Serialize)]
 pub struct ScopeLink {
-    pub object: Remote,
+    pub object: RemoteObject,
     #[serde(rename = "type")]
     pub keyword: &'static str,
 }
@@ -61,25 +61,25 @@ pub struct Descriptor {
     pub configurable: bool,
     pub enumerable: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub get: Option<Remote>,
+    pub get: Option<RemoteObject>,
     pub is_own: bool,
     pub name: Name,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub set: Option<Remote>,
+    pub set: Option<RemoteObject>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub value: Option<Remote>,
+    pub value: Option<RemoteObject>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub writable: Option<bool>,
 }
 
 /// A value as it is sent.
-pub struct Remote {
+pub struct RemoteObject {
     pub value: Value,
     /// Only an object has one.
     pub id: Option<usize>,
 }
 
-impl Serialize for Remote {
+impl Serialize for RemoteObject {
     fn serialize<S: Serializer>(&self, json: S) -> Result<S::Ok, S::Error> {
         let mut map = json.serialize_map(None)?;
         match &self.value {
@@ -120,8 +120,8 @@ fn object<M: SerializeMap>(map: &mut M, object: &Object, id: Option<usize>) -> R
     if let Some(id) = id {
         map.serialize_entry("objectId", itoa::Buffer::new().format(id))?;
     }
-    if matches!(object.kind, Kind::Array | Kind::Map | Kind::Set | Kind::Proxy) {
+    if matches!(object.kind, ObjectKind::Array | ObjectKind::Map | ObjectKind::Set | ObjectKind::Proxy) {
         map.serialize_entry("subtype", &object.class.to_lowercase())?;
     }
-    map.serialize_entry("type", if matches!(object.kind, Kind::Function(_)) { "function" } else { "object" })
+    map.serialize_entry("type", if matches!(object.kind, ObjectKind::Function(_)) { "function" } else { "object" })
 }

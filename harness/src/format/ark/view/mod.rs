@@ -9,4 +9,4 @@ mod value;
 
 pub use protocol::Session;
 pub use scopes::{Closures, ScopeChain};
-pub use snapshot::{SNAPSHOT_VERSION, Snapshot};
+pub use snapshot::{SNAPSHOT_VERSION, Snapshot, SnapshotError};

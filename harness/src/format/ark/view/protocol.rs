@@ -5,9 +5,11 @@ use std::rc::Rc;
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
-use super::messages::{CallFrame, Content, Descriptor, Error, Location, Message, Remote, ScopeLink};
-use super::scopes::{Scope, ScopeChain, ScopeType};
-use super::value::{Kind, Object, Value};
+use super::messages::{
+    CallFrame, Content, Descriptor, Message, ProtocolError, RemoteObject, ScopeLink, ScriptLocation,
+};
+use super::scopes::{ScopeChain, ScopeType, ViewScope};
+use super::value::{Object, ObjectKind, Value};
 use crate::model::Name;
 
 const PARSE_ERROR: i32 = -32700;
@@ -52,7 +54,7 @@ impl<'a> Session<'a> {
     pub fn announce(&mut self) -> Message {
         self.objects.clear();
         let chain = self.chain;
-        let mut this = Remote { value: Value::Undefined, id: None };
+        let mut this = RemoteObject { value: Value::Undefined, id: None };
         let mut scope_chain = Vec::with_capacity(chain.scopes.len());
         for (index, scope) in chain.scopes.iter().enumerate() {
             if let Some(found) = chain.this.as_ref().filter(|this| this.scopes_before == index) {
@@ -68,7 +70,7 @@ impl<'a> Session<'a> {
         let frame = CallFrame {
             call_frame_id: "0",
             function_name: chain.function.clone(),
-            location: Location { column_number, line_number, script_id: "0" },
+            location: ScriptLocation { column_number, line_number, script_id: "0" },
             scope_chain,
             this,
             url: chain.position.file.clone().unwrap_or_default(),
@@ -143,29 +145,29 @@ impl<'a> Session<'a> {
     }
 
     /// `None` if the value is unknown.
-    fn remote(&mut self, value: &Value) -> Option<Remote> {
+    fn remote(&mut self, value: &Value) -> Option<RemoteObject> {
         match self.chain.resolve(value).clone() {
             Value::Unknown => None,
             Value::Object(object) => Some(self.remote_object(object)),
-            value => Some(Remote { value, id: None }),
+            value => Some(RemoteObject { value, id: None }),
         }
     }
 
     /// An object gets a new id each time that it is sent. A proxy gets none.
-    fn remote_object(&mut self, object: Rc<Object>) -> Remote {
-        let id = (object.kind != Kind::Proxy).then(|| {
+    fn remote_object(&mut self, object: Rc<Object>) -> RemoteObject {
+        let id = (object.kind != ObjectKind::Proxy).then(|| {
             self.objects.push(Rc::clone(&object));
             self.objects.len() - 1
         });
-        Remote { value: Value::Object(object), id }
+        RemoteObject { value: Value::Object(object), id }
     }
 }
 
-fn scope_object(scope: &Scope) -> Object {
+fn scope_object(scope: &ViewScope) -> Object {
     let class = if scope.scope_type == ScopeType::Global { "global" } else { "Object" };
     Object::new(class, scope.bindings.iter().map(|binding| (binding.name.clone(), binding.value.clone())).collect())
 }
 
 fn failure(id: &Json, code: i32, message: &str) -> Message {
-    Message::Failure { error: Error { code, message: message.into() }, id: id.clone() }
+    Message::Failure { error: ProtocolError { code, message: message.into() }, id: id.clone() }
 }

@@ -2,14 +2,15 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::snapshot::{Home, Snapshot};
-use super::value::{Kind, Object, Value};
+use super::snapshot::{Snapshot, ValuePlace};
+use super::value::{Object, ObjectKind, Value};
 use crate::format::ark::names::{FUNCTION_OBJECT, THIS, is_hidden};
 use crate::format::ark::read::{Environment, FrameLayout};
 use crate::model::{Name, Position};
 
 /// Where the view puts captured variables.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Closures {
     /// In the local scope, unless a local or an inner environment has the name.
     #[default]
@@ -41,17 +42,17 @@ impl ScopeType {
 
 pub struct Binding {
     pub name: Name,
-    pub home: Home,
+    pub home: ValuePlace,
     pub value: Value,
 }
 
-pub struct Scope {
+pub struct ViewScope {
     pub scope_type: ScopeType,
     pub bindings: Vec<Binding>,
     positions: FxHashMap<Name, usize>,
 }
 
-impl Scope {
+impl ViewScope {
     fn new(scope_type: ScopeType, bindings: impl IntoIterator<Item = Binding>) -> Self {
         let mut scope = Self { scope_type, bindings: Vec::new(), positions: FxHashMap::default() };
         bindings.into_iter().for_each(|binding| scope.define(binding));
@@ -79,7 +80,7 @@ pub struct ScopeChain<'a> {
     pub(super) function: Name,
     pub(super) position: Position,
     pub(super) this: Option<This>,
-    pub(super) scopes: Vec<Scope>,
+    pub(super) scopes: Vec<ViewScope>,
     pub(super) snapshot: Option<&'a Snapshot>,
 }
 
@@ -92,16 +93,17 @@ impl<'a> ScopeChain<'a> {
             chain.add_environment(level, environment, closures);
         }
         if let Some(names) = frame.module {
-            let module = Scope::new(ScopeType::Module, names.iter().map(|name| chain.bind(name, Home::Table)));
+            let module =
+                ViewScope::new(ScopeType::Module, names.iter().map(|name| chain.bind(name, ValuePlace::Table)));
             chain.scopes.push(module);
         }
         let globals = snapshot.into_iter().flat_map(Snapshot::globals);
         let bind = |(name, value): &(Name, Value)| Binding {
             name: name.clone(),
-            home: Home::Table,
+            home: ValuePlace::Table,
             value: chain.resolve(value).clone(),
         };
-        let global = Scope::new(ScopeType::Global, globals.map(bind));
+        let global = ViewScope::new(ScopeType::Global, globals.map(bind));
         chain.scopes.push(global);
         chain
     }
@@ -110,15 +112,15 @@ impl<'a> ScopeChain<'a> {
         self.snapshot.map_or(value, |snapshot| snapshot.resolve(value))
     }
 
-    fn bind(&self, name: &Name, home: Home) -> Binding {
+    fn bind(&self, name: &Name, home: ValuePlace) -> Binding {
         let value = self.snapshot.map_or(Value::Unknown, |snapshot| snapshot.value(name, home));
         Binding { name: name.clone(), home, value }
     }
 
     fn add_locals(&mut self, frame: &FrameLayout<'_>) {
-        let mut local = Scope::new(ScopeType::Local, []);
+        let mut local = ViewScope::new(ScopeType::Local, []);
         for &(name, register) in frame.locals.iter().filter(|(name, _)| !is_hidden(name)) {
-            let binding = self.bind(name, Home::Register(register));
+            let binding = self.bind(name, ValuePlace::Register(register));
             match name.as_str() {
                 THIS => self.this = Some(This { binding, scopes_before: 1 }),
                 FUNCTION_OBJECT => {
@@ -137,7 +139,7 @@ impl<'a> ScopeChain<'a> {
         match function {
             Value::Unknown => Some(self.function.clone()).filter(|name| !name.is_empty()),
             Value::Object(object) => match &**object {
-                Object { kind: Kind::Function(name), .. } => Some(name.clone()),
+                Object { kind: ObjectKind::Function(name), .. } => Some(name.clone()),
                 _ => None,
             },
             _ => None,
@@ -148,7 +150,7 @@ impl<'a> ScopeChain<'a> {
         let mut captured = Vec::new();
         let mut seen = FxHashSet::default();
         for &(ref name, slot) in environment.names.iter().filter(|(name, _)| !is_hidden(name)) {
-            let mut binding = self.bind(name, Home::Slot { level, slot });
+            let mut binding = self.bind(name, ValuePlace::Slot { level, slot });
             if !seen.insert(name) && closures != Closures::Innermost {
                 binding.name = format!("{}${slot}", name.as_str()).into();
             }
@@ -165,7 +167,9 @@ impl<'a> ScopeChain<'a> {
                 captured.into_iter().for_each(|binding| local.define(binding));
             }
             Closures::Innermost if level == 0 => captured.into_iter().for_each(|binding| local.define(binding)),
-            Closures::Separate if !captured.is_empty() => self.scopes.push(Scope::new(ScopeType::Closure, captured)),
+            Closures::Separate if !captured.is_empty() => {
+                self.scopes.push(ViewScope::new(ScopeType::Closure, captured))
+            }
             Closures::Innermost | Closures::Separate => {}
         }
     }

@@ -12,7 +12,7 @@ pub const SNAPSHOT_VERSION: u32 = 1;
 
 /// Where the debugger finds a variable's value.
 #[derive(Clone, Copy)]
-pub enum Home {
+pub enum ValuePlace {
     Register(Register),
     Slot {
         level: usize,
@@ -63,22 +63,33 @@ impl<'de> Deserialize<'de> for Numbered {
     }
 }
 
-fn check_version(text: &str) -> Result<(), String> {
-    let json: serde_json::Value = serde_json::from_str(text).map_err(|error| error.to_string())?;
+#[derive(Debug, thiserror::Error)]
+pub enum SnapshotError {
+    /// It has a line and a column.
+    #[error(transparent)]
+    Json(#[from] serde_json::Error),
+    #[error("a snapshot is a JSON object with \"version\": {SNAPSHOT_VERSION}")]
+    NoVersion,
+    #[error(
+        "this is a version {0} snapshot, and this scopesmith reads versions up to {SNAPSHOT_VERSION}: upgrade scopesmith"
+    )]
+    Newer(u64),
+    #[error("a ref has the id {0}, and `objects` holds no object of that name")]
+    DanglingReference(Name),
+}
+
+fn check_version(text: &str) -> Result<(), SnapshotError> {
+    let json: serde_json::Value = serde_json::from_str(text)?;
     match json["version"].as_u64() {
         Some(version) if version == u64::from(SNAPSHOT_VERSION) => Ok(()),
-        Some(version) if version > 0 => Err(format!(
-            "this is a version {version} snapshot, and this scopesmith reads versions up to {SNAPSHOT_VERSION}: \
-             upgrade scopesmith"
-        )),
-        _ => Err(format!("a snapshot is a JSON object with \"version\": {SNAPSHOT_VERSION}")),
+        Some(version) if version > 0 => Err(SnapshotError::Newer(version)),
+        _ => Err(SnapshotError::NoVersion),
     }
 }
 
 impl Snapshot {
-    /// The error says what is wrong, with a line and a column where there is one.
-    pub fn parse(text: &str) -> Result<Self, String> {
-        let snapshot = serde_json::from_str::<Self>(text).map_err(|error| error.to_string());
+    pub fn parse(text: &str) -> Result<Self, SnapshotError> {
+        let snapshot = serde_json::from_str::<Self>(text);
         // Another version explains any other mistake. An array would pass for the list of the fields.
         if !snapshot.as_ref().is_ok_and(|snapshot| snapshot.version == SNAPSHOT_VERSION && text.starts_with('{')) {
             check_version(text)?;
@@ -88,7 +99,7 @@ impl Snapshot {
         Ok(snapshot)
     }
 
-    fn check_references(&self) -> Result<(), String> {
+    fn check_references(&self) -> Result<(), SnapshotError> {
         let numbered = self.environments.iter().chain([&self.registers]).flat_map(|values| values.0.values());
         let named = self.module.values().chain(self.objects.values()).chain(self.globals().map(|(_, value)| value));
         let mut pending: Vec<&Value> = numbered.chain(named).chain(&self.accumulator).collect();
@@ -96,7 +107,7 @@ impl Snapshot {
             if let Value::Reference(id) = value
                 && !matches!(self.objects.get(id), Some(Value::Object(_)))
             {
-                return Err(format!("a ref has the id {id}, and `objects` holds no object of that name"));
+                return Err(SnapshotError::DanglingReference(id.clone()));
             }
             pending.extend(value.children());
         }
@@ -108,12 +119,14 @@ impl Snapshot {
     }
 
     /// The value of a variable that the file names, which a global is not.
-    pub(super) fn value(&self, name: &Name, home: Home) -> Value {
+    pub(super) fn value(&self, name: &Name, home: ValuePlace) -> Value {
         let found = match home {
-            Home::Register(Register::ACCUMULATOR) => self.accumulator.as_ref(),
-            Home::Register(Register(number)) => u32::try_from(number).ok().and_then(|at| self.registers.0.get(&at)),
-            Home::Slot { level, slot } => self.environments.get(level).and_then(|slots| slots.0.get(&slot)),
-            Home::Table => self.module.get(name),
+            ValuePlace::Register(Register::ACCUMULATOR) => self.accumulator.as_ref(),
+            ValuePlace::Register(Register(number)) => {
+                u32::try_from(number).ok().and_then(|at| self.registers.0.get(&at))
+            }
+            ValuePlace::Slot { level, slot } => self.environments.get(level).and_then(|slots| slots.0.get(&slot)),
+            ValuePlace::Table => self.module.get(name),
         };
         found.map_or(Value::Undefined, |value| self.resolve(value).clone())
     }

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::scopes::{Binding, ScopeChain};
-use super::snapshot::Home;
-use super::value::{Kind, Value};
+use super::snapshot::ValuePlace;
+use super::value::{ObjectKind, Value};
 use crate::format::ark::read::Register;
 use crate::model::{Name, Place};
 
@@ -29,10 +29,10 @@ impl ScopeChain<'_> {
     fn write_binding(&self, out: &mut fmt::Formatter<'_>, binding: &Binding) -> fmt::Result {
         write!(out, "{}", binding.name)?;
         match binding.home {
-            Home::Register(Register::ACCUMULATOR) => out.write_str(" (accumulator)")?,
-            Home::Register(Register(number)) => write!(out, " (reg {number})")?,
-            Home::Slot { level, slot } => write!(out, " ({})", Place::Environment { level: level as u32, slot })?,
-            Home::Table => {}
+            ValuePlace::Register(Register::ACCUMULATOR) => out.write_str(" (accumulator)")?,
+            ValuePlace::Register(Register(number)) => write!(out, " (reg {number})")?,
+            ValuePlace::Slot { level, slot } => write!(out, " ({})", Place::Environment { level: level as u32, slot })?,
+            ValuePlace::Table => {}
         }
         if !matches!(binding.value, Value::Unknown) {
             write!(out, " = {}", self.preview(&binding.value))?;
@@ -45,13 +45,13 @@ impl ScopeChain<'_> {
         let summary = summarise(value);
         let Value::Object(object) = value else { return summary };
         let member = |(name, value): &(Name, Value)| match object.kind {
-            Kind::Array => summarise(self.resolve(value)),
+            ObjectKind::Array => summarise(self.resolve(value)),
             _ => format!("{name}: {}", summarise(self.resolve(value))),
         };
         let members = object.properties.iter().map(member).collect::<Vec<_>>().join(", ");
         match object.kind {
             _ if members.is_empty() => summary,
-            Kind::Array => format!("{summary} [{members}]"),
+            ObjectKind::Array => format!("{summary} [{members}]"),
             _ => format!("{summary} {{{members}}}"),
         }
     }

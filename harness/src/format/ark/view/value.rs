@@ -33,7 +33,7 @@ pub enum Value {
 }
 
 #[derive(Clone, PartialEq, Eq)]
-pub enum Kind {
+pub enum ObjectKind {
     Plain,
     Array,
     Function(Name),
@@ -46,7 +46,7 @@ pub type Properties = Vec<(Name, Value)>;
 
 #[derive(Clone)]
 pub struct Object {
-    pub kind: Kind,
+    pub kind: ObjectKind,
     pub class: Name,
     pub description: String,
     pub properties: Properties,
@@ -59,30 +59,30 @@ pub struct Object {
 impl Object {
     pub fn new(class: &str, properties: Properties) -> Self {
         let (class, description) = (class.into(), class.into());
-        Self { kind: Kind::Plain, class, description, properties, internals: Vec::new(), prototype: None }
+        Self { kind: ObjectKind::Plain, class, description, properties, internals: Vec::new(), prototype: None }
     }
 
     pub fn function(name: Name) -> Self {
         Self {
             description: format!("function {}()", name.as_str()),
             internals: vec![("name".into(), Value::String(name.clone()))],
-            kind: Kind::Function(name),
+            kind: ObjectKind::Function(name),
             ..Self::new("Function", Vec::new())
         }
     }
 
-    fn collection(kind: Kind, class: &str, size_name: &str, size: usize) -> Self {
+    fn collection(kind: ObjectKind, class: &str, size_name: &str, size: usize) -> Self {
         let internals = vec![(size_name.into(), Value::Number(size.into()))];
         Self { kind, description: format!("{class}({size})"), internals, ..Self::new(class, Vec::new()) }
     }
 
     fn array(elements: Vec<Value>) -> Self {
-        let empty = Self::collection(Kind::Array, "Array", "length", elements.len());
+        let empty = Self::collection(ObjectKind::Array, "Array", "length", elements.len());
         let properties = elements.into_iter().enumerate().map(|(index, value)| (index.to_string().into(), value));
         Self { properties: properties.collect(), ..empty }
     }
 
-    fn container(kind: Kind, class: &str, entries: Vec<Value>) -> Self {
+    fn container(kind: ObjectKind, class: &str, entries: Vec<Value>) -> Self {
         let mut container = Self::collection(kind, class, "size", entries.len());
         container.internals.push(("[[Entries]]".into(), Self::array(entries).into()));
         container
@@ -111,13 +111,28 @@ impl Value {
     /// The properties of a plain object, or the elements of an array.
     pub fn into_members(self) -> Option<Properties> {
         let Self::Object(object) = self else { return None };
-        matches!(object.kind, Kind::Plain | Kind::Array).then(|| Rc::unwrap_or_clone(object).properties)
+        matches!(object.kind, ObjectKind::Plain | ObjectKind::Array).then(|| Rc::unwrap_or_clone(object).properties)
     }
 
     fn into_elements(self) -> Option<Vec<Self>> {
-        let is_array = matches!(&self, Self::Object(object) if object.kind == Kind::Array);
+        let is_array = matches!(&self, Self::Object(object) if object.kind == ObjectKind::Array);
         Some(self.into_members().filter(|_| is_array)?.into_iter().map(|(_, element)| element).collect())
     }
+}
+
+/// What is wrong with a JSON object that has a `$type`.
+#[derive(Debug, thiserror::Error)]
+enum TaggedError {
+    #[error("`{0}` is missing")]
+    Missing(&'static str),
+    #[error("`{0}` must be {1}")]
+    MustBe(&'static str, &'static str),
+    #[error("each of `entries` must be [key, value]")]
+    NotPairs,
+    #[error("{0} is no known {TYPE_KEY}")]
+    UnknownType(Name),
+    #[error("a value of {TYPE_KEY} {type_name} has no member {member}")]
+    UnknownMember { type_name: String, member: Name },
 }
 
 /// The members of a JSON object that has a `$type`. Each is taken once, and none may be left.
@@ -128,47 +143,47 @@ impl Tagged {
         Some(self.0.remove(self.0.iter().position(|(name, _)| name.as_str() == key)?).1)
     }
 
-    fn optional_text(&mut self, key: &str) -> Result<Option<Name>, String> {
+    fn optional_text(&mut self, key: &'static str) -> Result<Option<Name>, TaggedError> {
         match self.take(key) {
             Some(Value::String(text)) => Ok(Some(text)),
-            Some(_) => Err(format!("`{key}` must be a string")),
+            Some(_) => Err(TaggedError::MustBe(key, "a string")),
             None => Ok(None),
         }
     }
 
-    fn text(&mut self, key: &str) -> Result<Name, String> {
-        self.optional_text(key)?.ok_or_else(|| format!("`{key}` is missing"))
+    fn text(&mut self, key: &'static str) -> Result<Name, TaggedError> {
+        self.optional_text(key)?.ok_or(TaggedError::Missing(key))
     }
 
-    fn elements(&mut self, key: &str) -> Result<Vec<Value>, String> {
-        self.take(key).and_then(Value::into_elements).ok_or_else(|| format!("`{key}` must be an array"))
+    fn elements(&mut self, key: &'static str) -> Result<Vec<Value>, TaggedError> {
+        self.take(key).and_then(Value::into_elements).ok_or(TaggedError::MustBe(key, "an array"))
     }
 
-    fn object(&mut self, mut object: Object) -> Result<Value, String> {
+    fn object(&mut self, mut object: Object) -> Result<Value, TaggedError> {
         if let Some(properties) = self.take("properties") {
-            object.properties = properties.into_members().ok_or("`properties` must be an object")?;
+            object.properties = properties.into_members().ok_or(TaggedError::MustBe("properties", "an object"))?;
         }
         object.prototype = self.take("prototype");
         Ok(object.into())
     }
 
-    fn map(&mut self) -> Result<Value, String> {
+    fn map(&mut self) -> Result<Value, TaggedError> {
         let entry = |pair: Value| {
             let [key, value] = <[Value; 2]>::try_from(pair.into_elements()?).ok()?;
             Some(Object::new("Object", vec![("key".into(), key), ("value".into(), value)]).into())
         };
         let entries: Option<Vec<Value>> = self.elements("entries")?.into_iter().map(entry).collect();
-        self.object(Object::container(Kind::Map, "Map", entries.ok_or("each of `entries` must be [key, value]")?))
+        self.object(Object::container(ObjectKind::Map, "Map", entries.ok_or(TaggedError::NotPairs)?))
     }
 
-    fn interpret(mut self, type_name: &str) -> Result<Value, String> {
+    fn interpret(mut self, type_name: &str) -> Result<Value, TaggedError> {
         let printed = |type_name, text: String| Value::Printed { type_name, text: text.into() };
         let value = match type_name {
             // The debugger shows a variable that is not yet initialised as undefined.
             "undefined" | "hole" => Value::Undefined,
             "number" => match self.text("value")?.as_str() {
                 text @ ("NaN" | "Infinity" | "-Infinity" | "-0") => printed("number", text.into()),
-                _ => return Err("`value` must be NaN, Infinity, -Infinity or -0".into()),
+                _ => return Err(TaggedError::MustBe("value", "NaN, Infinity, -Infinity or -0")),
             },
             "bigint" => printed("bigint", format!("{}n", self.text("value")?.as_str())),
             "symbol" => printed("symbol", format!("Symbol({})", self.text("description")?.as_str())),
@@ -183,15 +198,15 @@ impl Tagged {
             "map" => self.map()?,
             "set" => {
                 let entries = self.elements("entries")?;
-                self.object(Object::container(Kind::Set, "Set", entries))?
+                self.object(Object::container(ObjectKind::Set, "Set", entries))?
             }
-            "proxy" => Object { kind: Kind::Proxy, ..Object::new("Proxy", Vec::new()) }.into(),
+            "proxy" => Object { kind: ObjectKind::Proxy, ..Object::new("Proxy", Vec::new()) }.into(),
             "accessor" => Value::Accessor(Rc::new([self.take("get"), self.take("set")])),
             "ref" => Value::Reference(self.text("id")?),
-            other => return Err(format!("{} is no known {TYPE_KEY}", Name::from(other))),
+            other => return Err(TaggedError::UnknownType(other.into())),
         };
         match self.0.first() {
-            Some((extra, _)) => Err(format!("a value of {TYPE_KEY} {type_name} has no member {extra}")),
+            Some((extra, _)) => Err(TaggedError::UnknownMember { type_name: type_name.into(), member: extra.clone() }),
             None => Ok(value),
         }
     }

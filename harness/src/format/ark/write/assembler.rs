@@ -23,7 +23,7 @@ pub struct Assembler {
 
 /// A jump forward, whose target is not yet known.
 #[must_use]
-pub struct Pending(usize);
+pub struct ForwardJump(usize);
 
 impl Assembler {
     pub fn pc(&self) -> u32 {
@@ -115,14 +115,14 @@ impl Assembler {
         }
     }
 
-    pub fn jump_forward(&mut self, opcode: u16) -> Pending {
+    pub fn jump_forward(&mut self, opcode: u16) -> ForwardJump {
         let start = self.code.len();
         self.emit(opcode, &[0; 4]);
-        Pending(start)
+        ForwardJump(start)
     }
 
     /// Makes the jump land here.
-    pub fn land(&mut self, Pending(start): Pending) {
+    pub fn land(&mut self, ForwardJump(start): ForwardJump) {
         let distance = (self.code.len() - start) as u32;
         self.code[start + 1..start + 5].copy_from_slice(&distance.to_le_bytes());
     }

@@ -1,5 +1,6 @@
 //! A file's bytes while they are written.
 
+use gimli::leb128::write::Leb128;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 #[derive(Default)]
@@ -32,21 +33,18 @@ impl Buffer {
         self.bytes(&value.to_le_bytes())
     }
 
-    pub fn uleb(&mut self, mut value: u32) -> &mut Self {
-        while value >= 0x80 {
-            self.0.push(value as u8 | 0x80);
-            value >>= 7;
+    pub fn uleb(&mut self, value: u32) -> &mut Self {
+        if value < 0x80 {
+            return self.u8(value as u8);
         }
-        self.u8(value as u8)
+        self.bytes(Leb128::unsigned(value.into()).bytes())
     }
 
     pub fn sleb(&mut self, value: i32) -> &mut Self {
         if (0..0x40).contains(&value) {
             return self.u8(value as u8);
         }
-        // Writing to a vector cannot fail.
-        let _ = gimli::leb128::write::signed(&mut self.0, value.into());
-        self
+        self.bytes(Leb128::signed(value.into()).bytes())
     }
 
     pub fn string(&mut self, text: &str) -> &mut Self {

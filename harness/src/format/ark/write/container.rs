@@ -3,7 +3,7 @@
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::bytes::{Buffer, Output};
-use super::dialect::{Defect, Style};
+use super::dialect::{Defect, ResolvedDialect};
 use super::line_program::LineProgram;
 use super::unit::{Entity, Link, Method, Module, Unit};
 use crate::format::Inexpressible;
@@ -27,7 +27,7 @@ const ECMASCRIPT: u8 = 0;
 /// `line_program` is given each method's index.
 pub fn write<'a>(
     unit: &'a Unit,
-    style: Style,
+    style: ResolvedDialect,
     mut line_program: impl FnMut(&mut Output<'a>, usize) -> Result<LineProgram, Inexpressible>,
 ) -> Result<Vec<u8>, Inexpressible> {
     let count = unit.methods.len();
@@ -57,7 +57,7 @@ struct Placed {
 
 struct Writer<'a> {
     unit: &'a Unit,
-    style: Style,
+    style: ResolvedDialect,
     out: Output<'a>,
     methods: Vec<Placed>,
     classes: Vec<u32>,

@@ -4,24 +4,53 @@ use crate::format::Choice;
 use crate::format::ark::view::Closures;
 use crate::program::Dialect;
 
-static VERSION: Choice = Choice::new("ark.version", &["12.0.6.0", "13.0.1.0", "12.0.2.0", "11.0.2.0", "9.0.0.0"]);
-static SCOPES: Choice = Choice::new("ark.scopes", &["block", "declaration"]);
-static IMPORTS: Choice = Choice::new("ark.imports", &["named", "namespace", "re-exported"]);
-static OPERANDS: Choice = Choice::new("ark.operands", &["short", "wide"]);
-static REGIONS: Choice = Choice::new("ark.regions", &["one", "per-module"]);
-static LOCALS: Choice = Choice::new("ark.locals", &["extended", "plain"]);
-static ROWS: Choice = Choice::new("ark.rows", &["special", "advance"]);
-static CLOSURES: Choice = Choice::new("ark.closures", &["merged", "separate"]);
+static VERSION: Choice = Choice::new(
+    "ark.version",
+    &["12.0.6.0", "13.0.1.0", "12.0.2.0", "11.0.2.0", "9.0.0.0"],
+    "The version in the file's header.",
+);
+static SCOPES: Choice = Choice::new(
+    "ark.scopes",
+    &["block", "declaration"],
+    "A variable's scope starts with its block, as es2abc has it, or at its declaration.",
+);
+static IMPORTS: Choice = Choice::new(
+    "ark.imports",
+    &["named", "namespace", "re-exported"],
+    "A function of another module is imported by name, through a namespace, or renamed and re-exported.",
+);
+static OPERANDS: Choice = Choice::new(
+    "ark.operands",
+    &["short", "wide"],
+    "Whether instructions take their wide form even where the short one fits.",
+);
+static REGIONS: Choice = Choice::new("ark.regions", &["one", "per-module"], "How many index regions the file has.");
+static LOCALS: Choice = Choice::new(
+    "ark.locals",
+    &["extended", "plain"],
+    "Whether a local starts with START_LOCAL_EXTENDED or START_LOCAL.",
+);
+static ROWS: Choice = Choice::new(
+    "ark.rows",
+    &["special", "advance"],
+    "A row is one special opcode, or the pc and the line advance apart.",
+);
+static CLOSURES: Choice = Choice::new(
+    "ark.closures",
+    &["merged", "separate"],
+    "The value of `view --closures` that the round trip of the variables view uses.",
+);
 static DEFECT: Choice = Choice::defect(
     "ark.defect",
     &["none", "checksum", "unterminated-local", "unmatched-end", "register", "restart-local", "repeated-local"],
+    "Spoils the file, so that a lint rule fires.",
 );
 
 pub static CHOICES: &[&Choice] =
     &[&VERSION, &SCOPES, &IMPORTS, &OPERANDS, &REGIONS, &LOCALS, &ROWS, &CLOSURES, &DEFECT];
 
 #[derive(Clone, Copy)]
-pub struct Style {
+pub struct ResolvedDialect {
     pub version: [u8; 4],
     /// A variable is in scope from the start of its block, as es2abc has it, not from its declaration.
     pub hoists: bool,
@@ -58,7 +87,7 @@ pub enum Defect {
     RepeatedLocal,
 }
 
-impl Style {
+impl ResolvedDialect {
     pub fn of(dialect: &Dialect) -> Self {
         let mut parts = VERSION.of(dialect).split('.').flat_map(str::parse);
         Self {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::bytes::{Buffer, Output};
-use super::dialect::{Defect, Style};
+use super::dialect::{Defect, ResolvedDialect};
 use super::unit::Method;
 use crate::format::Inexpressible;
 use crate::format::ark::names::{FUNCTION_OBJECT, NEW_TARGET, UNUSED_NEW_TARGET, UNUSED_THIS};
@@ -40,7 +40,7 @@ pub fn write<'a>(
     output: &mut Output<'a>,
     function: &'a Function,
     method: &Method,
-    style: Style,
+    style: ResolvedDialect,
 ) -> Result<LineProgram, Inexpressible> {
     let mut locals = locals(function, method)?;
     match style.defect {
@@ -132,7 +132,7 @@ pub fn file_of(function: &Function) -> Result<&str, Inexpressible> {
 
 struct Writer {
     program: LineProgram,
-    style: Style,
+    style: ResolvedDialect,
     pc: u32,
     line: i32,
     column: i32,

@@ -2,17 +2,17 @@
 //! lambda is a method, and a variable that another method uses lives in an environment.
 
 use super::assembler::{Assembler, SCRATCH, operand};
-use super::dialect::Style;
-use super::draft::{Draft, VariableRef};
-use super::exchange::Pause;
-use super::resolve::{Mention, Resolution};
+use super::builder::{MethodBuilder, VariableRef};
+use super::dialect::ResolvedDialect;
+use super::live::{LiveVariable, VariablePlace, check_name, named};
+use super::pause::Pause;
+use super::resolve::{NameOccurrence, Resolution};
 use super::unit::{Entity, Method, Module, Unit};
-use super::variables::{Live, check_name, named};
 use crate::format::Inexpressible;
 use crate::format::ark::names::{self, THIS, TOP_LEVEL};
 use crate::format::ark::opcodes::op;
-use crate::model::{Name, Place, ScopeTree, Storage};
-use crate::program::{Body, FileId, FunctionDef, Lambda, ProbeSite, Program, Spot};
+use crate::model::{Name, Pc, Place, ScopeTree, Storage};
+use crate::program::{Body, FileId, FunctionDef, Lambda, LineColumn, ProbeSite, Program};
 
 /// Every method is given the function, `new.target` and `this` before its own arguments.
 const FIXED_ARGUMENTS: u16 = 3;
@@ -30,7 +30,7 @@ pub struct Lowered {
 }
 
 /// A function, a lambda or a module's top level.
-struct Signature<'p> {
+struct MethodHead<'p> {
     name: &'p Name,
     is_arrow: bool,
     receiver: Option<&'p Name>,
@@ -40,11 +40,11 @@ struct Signature<'p> {
 pub struct Lowerer<'p> {
     pub program: &'p Program,
     pub resolution: &'p Resolution,
-    pub style: Style,
+    pub style: ResolvedDialect,
     pub file: FileId,
     pub module_variables: Vec<Name>,
     pub output: Lowered,
-    pub live: Vec<Live>,
+    pub live: Vec<LiveVariable>,
     /// Where the current method's own variables start in `live`.
     pub own: usize,
     /// The names of each current environment, outermost first.
@@ -58,7 +58,7 @@ pub struct Lowerer<'p> {
     this: Name,
 }
 
-pub fn lower(program: &Program, style: Style) -> Result<Lowered, Inexpressible> {
+pub fn lower(program: &Program, style: ResolvedDialect) -> Result<Lowered, Inexpressible> {
     let resolution = &Resolution::of(program);
     if usize::from(SCRATCH) + 2 + resolution.most_arguments > u8::MAX.into() {
         return Err(Inexpressible("more than 250 parameters"));
@@ -97,10 +97,10 @@ impl<'p> Lowerer<'p> {
         }
         let functions: Vec<&FunctionDef> = self.program.functions.iter().filter(|own| own.file == file).collect();
         let private = functions.iter().map(|function| &function.name).filter(|name| self.export_index(name).is_none());
-        let signature = Signature { name: &TOP_LEVEL.into(), is_arrow: false, receiver: None, parameters: Vec::new() };
-        let lower_body = |this: &mut Self, draft: &mut Draft| {
-            functions.iter().try_for_each(|function| this.define_function(draft, function))?;
-            Ok(functions.last().map_or_else(Spot::default, |last| last.body.close))
+        let signature = MethodHead { name: &TOP_LEVEL.into(), is_arrow: false, receiver: None, parameters: Vec::new() };
+        let lower_body = |this: &mut Self, builder: &mut MethodBuilder| {
+            functions.iter().try_for_each(|function| this.define_function(builder, function))?;
+            Ok(functions.last().map_or_else(LineColumn::default, |last| last.body.close))
         };
         self.method(&signature, private.collect(), lower_body).map(drop)
     }
@@ -113,27 +113,40 @@ impl<'p> Lowerer<'p> {
         self.current_module().exports.iter().position(|name| name == function)
     }
 
-    fn define_function(&mut self, draft: &mut Draft, function: &'p FunctionDef) -> Result<(), Inexpressible> {
+    fn define_function(&mut self, builder: &mut MethodBuilder, function: &'p FunctionDef) -> Result<(), Inexpressible> {
         let mut parameters = function.parameters.iter().map(|parameter| &parameter.name);
         let receiver = if function.method { parameters.next() } else { None };
         let parameters = parameters.chain(function.lambda_parameters.iter().map(|lambda| &lambda.name)).collect();
-        self.move_to(draft, function.spot);
-        self.define(draft, &Signature { name: &function.name, is_arrow: false, receiver, parameters }, &function.body)?;
+        self.move_to(builder, function.spot);
+        self.define(
+            builder,
+            &MethodHead { name: &function.name, is_arrow: false, receiver, parameters },
+            &function.body,
+        )?;
         match self.export_index(&function.name) {
-            Some(index) => draft.asm.emit(op::STORE_EXPORT, &operand(index)?.to_le_bytes()),
-            None => self.store(draft, Mention::of(&function.name))?,
+            Some(index) => builder.asm.emit(op::STORE_EXPORT, &operand(index)?.to_le_bytes()),
+            None => self.store(builder, NameOccurrence::of(&function.name))?,
         }
         Ok(())
     }
 
-    pub fn define_lambda(&mut self, draft: &mut Draft, lambda: &'p Lambda) -> Result<(), Inexpressible> {
+    pub fn define_lambda(&mut self, builder: &mut MethodBuilder, lambda: &'p Lambda) -> Result<(), Inexpressible> {
         let parameters = lambda.parameters.iter().collect();
-        self.move_to(draft, lambda.spot);
-        self.define(draft, &Signature { name: &lambda.name, is_arrow: true, receiver: None, parameters }, &lambda.body)
+        self.move_to(builder, lambda.spot);
+        self.define(
+            builder,
+            &MethodHead { name: &lambda.name, is_arrow: true, receiver: None, parameters },
+            &lambda.body,
+        )
     }
 
     /// Lowers a function or a lambda, and leaves a closure of it in the accumulator.
-    fn define(&mut self, draft: &mut Draft, signature: &Signature<'_>, body: &'p Body) -> Result<(), Inexpressible> {
+    fn define(
+        &mut self,
+        builder: &mut MethodBuilder,
+        signature: &MethodHead<'_>,
+        body: &'p Body,
+    ) -> Result<(), Inexpressible> {
         check_name(signature.name)?;
         let outer_length = self.name_prefix.len();
         self.name_prefix += if signature.receiver.is_some() { ">" } else { "*" };
@@ -146,11 +159,11 @@ impl<'p> Lowerer<'p> {
             return Err(Inexpressible("a function's name would read as an encoded one"));
         }
         self.name_prefix += signature.name;
-        let lower_body = |this: &mut Self, inner: &mut Draft| this.statements(inner, body).map(|()| body.close);
+        let lower_body = |this: &mut Self, inner: &mut MethodBuilder| this.statements(inner, body).map(|()| body.close);
         let index = self.method(signature, self.hoisted(body), lower_body)?;
         self.name_prefix.truncate(outer_length);
         self.output.unit.methods[index].stored_name = stored_name;
-        draft.asm.define_function(self.entity(Entity::Method(index))?, signature.parameters.len() as u8);
+        builder.asm.define_function(self.entity(Entity::Method(index))?, signature.parameters.len() as u8);
         Ok(())
     }
 
@@ -162,12 +175,12 @@ impl<'p> Lowerer<'p> {
     /// `lower_body` says where the method returns. The result is the method's index.
     fn method(
         &mut self,
-        signature: &Signature<'_>,
+        signature: &MethodHead<'_>,
         hoisted: Vec<&Name>,
-        lower_body: impl FnOnce(&mut Self, &mut Draft) -> Result<Spot, Inexpressible>,
+        lower_body: impl FnOnce(&mut Self, &mut MethodBuilder) -> Result<LineColumn, Inexpressible>,
     ) -> Result<usize, Inexpressible> {
         self.count_locations(self.module_variables.len())?;
-        let position = self.program.position(self.file, Spot::default());
+        let position = self.program.position(self.file, LineColumn::default());
         let asm = Assembler {
             code: Vec::with_capacity(256),
             lines: Vec::with_capacity(16),
@@ -176,31 +189,31 @@ impl<'p> Lowerer<'p> {
         };
         // The scratch registers hold a call's receiver and arguments too.
         let reserved = SCRATCH + 2 + self.resolution.most_arguments as u16;
-        let mut finished = Draft::new(signature.name.clone(), asm, reserved);
-        let draft = &mut finished;
-        draft.truth.container = Some(self.current_module().name.clone());
-        let of_module: Vec<_> = self.module_variables.iter().map(|name| draft.add(name, Storage::Module)).collect();
-        self.environments.iter().for_each(|names| draft.enter_environment(names));
-        let (outside, outer_own) = (self.outside(draft), std::mem::replace(&mut self.own, self.live.len()));
+        let mut finished = MethodBuilder::new(signature.name.clone(), asm, reserved);
+        let builder = &mut finished;
+        builder.truth.container = Some(self.current_module().name.clone());
+        let of_module: Vec<_> = self.module_variables.iter().map(|name| builder.add(name, Storage::Module)).collect();
+        self.environments.iter().for_each(|names| builder.enter_environment(names));
+        let (outside, outer_own) = (self.outside(builder), std::mem::replace(&mut self.own, self.live.len()));
 
-        let argument_operands = self.prologue(draft, signature, hoisted)?;
-        let body_start = draft.asm.pc();
+        let argument_operands = self.prologue(builder, signature, hoisted)?;
+        let body_start = builder.asm.pc();
         self.in_registers[outside.in_registers..].iter_mut().for_each(|(_, _, start)| *start = body_start);
-        let close = lower_body(self, draft)?;
-        self.move_to(draft, close);
-        self.consider_pause(draft, false);
-        draft.asm.emit(op::RETURN_UNDEFINED, &[]);
+        let close = lower_body(self, builder)?;
+        self.move_to(builder, close);
+        self.consider_pause(builder, false);
+        builder.asm.emit(op::RETURN_UNDEFINED, &[]);
 
         // Returning drops the method's environments, so they are not popped.
         self.environments.truncate(outside.environments);
-        self.restore(draft, &outside);
+        self.restore(builder, &outside);
         self.own = outer_own;
-        of_module.into_iter().for_each(|variable| draft.locate(variable, Place::Static, 0));
-        draft.finish();
+        of_module.into_iter().for_each(|variable| builder.locate(variable, Place::Static, 0));
+        builder.finish();
         // The arguments lie behind the registers, whose number is known only now.
         for (argument, &at) in argument_operands.iter().enumerate() {
-            let register = operand(usize::from(draft.register_count) + argument)?;
-            draft.asm.code[at..at + 2].copy_from_slice(&register.to_le_bytes());
+            let register = operand(usize::from(builder.register_count) + argument)?;
+            builder.asm.code[at..at + 2].copy_from_slice(&register.to_le_bytes());
         }
         self.output.unit.methods.push(Method {
             module: self.file.0,
@@ -220,35 +233,35 @@ impl<'p> Lowerer<'p> {
     /// the register of each argument belongs.
     fn prologue(
         &mut self,
-        draft: &mut Draft,
-        signature: &Signature<'_>,
+        builder: &mut MethodBuilder,
+        signature: &MethodHead<'_>,
         hoisted: Vec<&Name>,
     ) -> Result<Vec<usize>, Inexpressible> {
         let mut argument_operands = Vec::with_capacity(usize::from(FIXED_ARGUMENTS) + signature.parameters.len());
-        let mut receive = |draft: &mut Draft, register: u16| {
-            draft.asm.emit_words(op::MOVE_16, register, 0);
-            argument_operands.push(draft.asm.code.len() - 2);
+        let mut receive = |builder: &mut MethodBuilder, register: u16| {
+            builder.asm.emit_words(op::MOVE_16, register, 0);
+            argument_operands.push(builder.asm.code.len() - 2);
         };
-        (0..FIXED_ARGUMENTS).for_each(|register| receive(draft, register));
+        (0..FIXED_ARGUMENTS).for_each(|register| receive(builder, register));
         let mut declared = named(signature.parameters.iter().copied().chain(hoisted))?;
-        let receiver = Mention::of(signature.receiver.unwrap_or(signature.name));
+        let receiver = NameOccurrence::of(signature.receiver.unwrap_or(signature.name));
         let is_this_captured = signature.receiver.is_some() && self.resolution.is_captured(receiver);
         if is_this_captured {
             declared.insert(0, (receiver, self.this.clone()));
         } else if !signature.is_arrow {
             // Without a receiver, nothing in the source refers to it.
-            let declaration = Mention::of(signature.receiver.unwrap_or(&self.this));
-            self.open_local(draft, declaration, self.this.clone(), THIS_REGISTER);
+            let declaration = NameOccurrence::of(signature.receiver.unwrap_or(&self.this));
+            self.open_local(builder, declaration, self.this.clone(), THIS_REGISTER);
         }
-        self.declare(draft, declared)?;
+        self.declare(builder, declared)?;
         if is_this_captured {
-            draft.asm.load(THIS_REGISTER);
-            self.store(draft, receiver)?;
+            builder.asm.load(THIS_REGISTER);
+            self.store(builder, receiver)?;
         }
         for parameter in &signature.parameters {
-            receive(draft, SCRATCH);
-            draft.asm.load(SCRATCH);
-            self.store(draft, Mention::of(parameter))?;
+            receive(builder, SCRATCH);
+            builder.asm.load(SCRATCH);
+            self.store(builder, NameOccurrence::of(parameter))?;
         }
         Ok(argument_operands)
     }
@@ -261,8 +274,29 @@ impl<'p> Lowerer<'p> {
         Ok(())
     }
 
-    pub fn move_to(&self, draft: &mut Draft, spot: Spot) {
-        draft.asm.position = self.program.position(self.file, spot);
+    /// Keeps this pc for the round trip of the view, if it shows more than any so far.
+    pub fn consider_pause(&mut self, builder: &MethodBuilder, is_probe: bool) {
+        let interest = (self.environments.len(), is_probe, self.live.len() - self.own);
+        if self.output.pause.as_ref().is_some_and(|best| best.interest >= interest) {
+            return;
+        }
+        let is_reachable = |&(index, live): &(usize, &LiveVariable)| {
+            index >= self.own || matches!(live.home, VariablePlace::Slot { .. })
+        };
+        self.output.pause = Some(Pause {
+            interest,
+            function: builder.truth.name().clone(),
+            module: self.current_module().name.clone(),
+            pc: Pc(builder.asm.pc().into()),
+            position: builder.asm.position.clone(),
+            variables: self.live.iter().enumerate().filter(is_reachable).map(|(_, live)| live.clone()).collect(),
+            environments: self.environments.len(),
+            module_variables: self.module_variables.clone(),
+        });
+    }
+
+    pub fn move_to(&self, builder: &mut MethodBuilder, spot: LineColumn) {
+        builder.asm.position = self.program.position(self.file, spot);
     }
 
     pub fn entity(&mut self, entity: Entity) -> Result<u16, Inexpressible> {

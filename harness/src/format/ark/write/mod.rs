@@ -1,56 +1,70 @@
 //! The encoder. Ark does not inline, so it lowers the source program itself and ignores the layout.
+//!
+//! Each source file becomes an ES module, and each function and lambda a method. A function is exported if it is the
+//! entry or another file calls it; otherwise it is a variable of `func_main_0`. A method's receiver is `this`. A
+//! variable that another method uses lives in an environment, and the others in registers, which blocks reuse.
 
 mod assembler;
+mod builder;
 mod bytes;
 mod container;
 mod dialect;
-mod draft;
-mod exchange;
+#[cfg(test)]
+pub mod handmade;
+mod lexical;
 mod line_program;
+mod live;
 mod lower;
 mod modules;
+mod pause;
 mod resolve;
 mod script;
-#[cfg(test)]
-pub mod sketch;
 mod statements;
 mod unit;
 mod variables;
 
-use self::dialect::Style;
-use self::exchange::Pause;
+use std::borrow::Cow;
+
+use self::dialect::ResolvedDialect;
 use self::lower::Lowered;
+use self::pause::{Pause, ViewError};
 use self::unit::Unit;
-use crate::format::{Encoded, Encoder, Inexpressible, Plan, Reader, Target};
+use crate::format::{Backend, DebugInfo, Encoded, Encoder, Inexpressible, Mismatch, Plan};
 use crate::model::{Function, Name, RangeSet, ScopeId, ScopeTree, Storage, Variable};
+use crate::program::{ProbeSite, Program};
 
 pub static ENCODER: Encoder = Encoder {
     name: "ark",
     extension: "abc",
     choices: dialect::CHOICES,
+    takes_effect: |_, _| true,
     plan: |case, _| {
-        let style = Style::of(&case.dialect);
-        let Lowered { unit, truth, probes, pause } = lower::lower(&case.program.structure(), style)?;
-        let lowered = truth.functions.iter().map(Fixed::of).collect();
-        Ok(Plan { truth, probes, target: Box::new(ArkTarget { unit, style, lowered, pause }) })
+        let style = ResolvedDialect::of(&case.dialect);
+        let program = case.program.structure();
+        let Lowered { unit, truth, probes, pause } = lower::lower(&program, style)?;
+        let lowered = truth.functions.iter().map(FixedByCode::of).collect();
+        let target = ArkBackend { program, probes: probes.clone(), unit, style, lowered, pause };
+        Ok(Plan { truth, probes, backend: Box::new(target) })
     },
 };
 
-struct ArkTarget {
+struct ArkBackend<'a> {
+    program: Cow<'a, Program>,
+    probes: Vec<ProbeSite>,
     unit: Unit,
-    style: Style,
-    lowered: Vec<Fixed>,
+    style: ResolvedDialect,
+    lowered: Vec<FixedByCode>,
     pause: Option<Pause>,
 }
 
 /// Only lines and locals are in the debug tables. This is the rest of a method, which follows from the instructions.
-struct Fixed {
+struct FixedByCode {
     name: Name,
     ranges: RangeSet,
     variables: Vec<Variable>,
 }
 
-impl Fixed {
+impl FixedByCode {
     fn of(function: &Function) -> Self {
         let variables = outside_registers(function).cloned().collect();
         Self { name: function.name().clone(), ranges: function.ranges().clone(), variables }
@@ -61,9 +75,9 @@ fn outside_registers(function: &Function) -> impl Iterator<Item = &Variable> {
     function.variables().filter(|variable| variable.storage != Some(Storage::Local))
 }
 
-impl ArkTarget {
+impl ArkBackend<'_> {
     fn check_fits_the_code(&self, truth: &ScopeTree) -> Result<(), Inexpressible> {
-        let fits = |(given, Fixed { name, ranges, variables }): (&Function, &Fixed)| {
+        let fits = |(given, FixedByCode { name, ranges, variables }): (&Function, &FixedByCode)| {
             (given.name(), given.ranges()) == (name, ranges) && outside_registers(given).eq(variables)
         };
         let all_fit = truth.functions.iter().zip(&self.lowered).all(fits);
@@ -73,7 +87,7 @@ impl ArkTarget {
     }
 }
 
-impl Target for ArkTarget {
+impl Backend for ArkBackend<'_> {
     fn expected(&self, truth: &ScopeTree) -> Result<ScopeTree, Inexpressible> {
         self.check_fits_the_code(truth)?;
         let mut tree = truth.clone();
@@ -86,6 +100,10 @@ impl Target for ArkTarget {
         Ok(tree)
     }
 
+    fn check_expected(&self, expected: &ScopeTree) -> Result<(), Mismatch> {
+        lexical::check(&self.program, self.style.hoists, &self.probes, expected)
+    }
+
     fn encode(&self, truth: &ScopeTree) -> Result<Encoded, Inexpressible> {
         self.check_fits_the_code(truth)?;
         let bytes = container::write(&self.unit, self.style, |output, index| {
@@ -94,9 +112,10 @@ impl Target for ArkTarget {
         bytes.map(Encoded::from)
     }
 
-    fn check_extras(&self, _: &ScopeTree, file: &dyn Reader) -> Result<(), String> {
-        let file = file.as_any().and_then(|file| file.downcast_ref()).ok_or("the file was not read as Ark bytecode")?;
-        self.pause.iter().try_for_each(|pause| pause.check(file, self.style.closures))
+    fn check_extras(&self, _: &ScopeTree, file: &dyn DebugInfo) -> Result<(), Mismatch> {
+        let file = file.as_any().and_then(|file| file.downcast_ref()).ok_or(ViewError::NotArk);
+        let check = |file| self.pause.iter().try_for_each(|pause| pause.check(file, self.style.closures));
+        file.and_then(check).map_err(|error| Mismatch::Extra(error.into()))
     }
 
     fn exported_extras(&self, _: &ScopeTree) -> Vec<(String, Vec<u8>)> {

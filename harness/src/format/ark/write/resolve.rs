@@ -7,9 +7,9 @@ use crate::program::{Action, Body, Expr, FunctionId, LambdaArgument, Program};
 
 /// One occurrence of a name, told from the others by its address in the program.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Mention(*const Name);
+pub struct NameOccurrence(*const Name);
 
-impl Mention {
+impl NameOccurrence {
     pub fn of(name: &Name) -> Self {
         Self(name)
     }
@@ -17,9 +17,9 @@ impl Mention {
 
 #[derive(Default)]
 pub struct Resolution {
-    declarations: FxHashMap<Mention, Mention>,
+    declarations: FxHashMap<NameOccurrence, NameOccurrence>,
     /// Declarations that a function other than their own uses.
-    captured: FxHashSet<Mention>,
+    captured: FxHashSet<NameOccurrence>,
     /// For each file, the functions of other files that it calls, in order of first call.
     pub imported: Vec<Vec<FunctionId>>,
     /// The most arguments that any call passes.
@@ -40,11 +40,11 @@ impl Resolution {
     }
 
     /// The declaration that a use of a variable means.
-    pub fn declaration(&self, usage: &Name) -> Mention {
-        self.declarations[&Mention::of(usage)]
+    pub fn declaration(&self, usage: &Name) -> NameOccurrence {
+        self.declarations[&NameOccurrence::of(usage)]
     }
 
-    pub fn is_captured(&self, declaration: Mention) -> bool {
+    pub fn is_captured(&self, declaration: NameOccurrence) -> bool {
         self.captured.contains(&declaration)
     }
 }
@@ -105,7 +105,7 @@ impl<'p> Resolver<'p> {
     fn callee(&mut self, callee: FunctionId) {
         let file = self.program[self.current].file;
         if self.program[callee].file == file {
-            self.resolution.captured.insert(Mention::of(&self.program[callee].name));
+            self.resolution.captured.insert(NameOccurrence::of(&self.program[callee].name));
         } else if !self.resolution.imported[file.0].contains(&callee) {
             self.resolution.imported[file.0].push(callee);
         }
@@ -119,8 +119,8 @@ impl<'p> Resolver<'p> {
 
     fn variable(&mut self, usage: &Name) {
         let index = self.visible.iter().rposition(|name| *name == usage).expect("the program is valid");
-        let declaration = Mention::of(self.visible[index]);
-        self.resolution.declarations.insert(Mention::of(usage), declaration);
+        let declaration = NameOccurrence::of(self.visible[index]);
+        self.resolution.declarations.insert(NameOccurrence::of(usage), declaration);
         if index < self.own {
             self.resolution.captured.insert(declaration);
         }

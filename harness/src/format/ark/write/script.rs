@@ -7,39 +7,39 @@ use crate::model::{Name, Position};
 
 /// Each variable has a value of its own, so that one read from a wrong place shows.
 #[derive(Clone, Copy)]
-pub enum Sample<'a> {
+pub enum TestValue<'a> {
     Number(usize),
     /// An object with this number as its one property.
     Boxed(usize),
     Function(&'a Name),
 }
 
-pub type Listing<'a> = Vec<(&'a str, Sample<'a>)>;
+pub type NamedValues<'a> = Vec<(&'a str, TestValue<'a>)>;
 
 const BOXED_PROPERTY: &str = "inner";
 
 /// Appends each piece: text that needs no escapes, or a number.
 macro_rules! put {
-    ($out:expr, $($piece:expr),+) => {{ $(Piece::append_to($piece, $out);)+ }};
+    ($out:expr, $($piece:expr),+) => {{ $(Appendable::append_to($piece, $out);)+ }};
 }
 
-trait Piece {
+trait Appendable {
     fn append_to(self, out: &mut String);
 }
 
-impl Piece for &str {
+impl Appendable for &str {
     fn append_to(self, out: &mut String) {
         out.push_str(self);
     }
 }
 
-impl Piece for usize {
+impl Appendable for usize {
     fn append_to(self, out: &mut String) {
         out.push_str(itoa::Buffer::new().format(self));
     }
 }
 
-impl Piece for i64 {
+impl Appendable for i64 {
     fn append_to(self, out: &mut String) {
         out.push_str(itoa::Buffer::new().format(self));
     }
@@ -63,7 +63,7 @@ fn separated<T>(out: &mut String, items: impl IntoIterator<Item = T>, mut write:
     }
 }
 
-impl Sample<'_> {
+impl TestValue<'_> {
     fn write(self, out: &mut String) {
         match self {
             Self::Number(number) => put!(out, number),
@@ -76,16 +76,16 @@ impl Sample<'_> {
 /// The values at a pause.
 pub struct Values<'a> {
     /// `None` is a value that no reply may show.
-    pub registers: Vec<(u16, Option<Sample<'a>>)>,
+    pub registers: Vec<(u16, Option<TestValue<'a>>)>,
     /// Innermost first.
-    pub environments: Vec<Listing<'a>>,
-    pub module: Listing<'a>,
-    pub global: Listing<'a>,
+    pub environments: Vec<NamedValues<'a>>,
+    pub module: NamedValues<'a>,
+    pub global: NamedValues<'a>,
 }
 
 impl Values<'_> {
     pub fn snapshot(self, version: u32) -> String {
-        fn table<'a, K: AsRef<str>>(out: &mut String, entries: impl Iterator<Item = (K, Option<Sample<'a>>)>) {
+        fn table<'a, K: AsRef<str>>(out: &mut String, entries: impl Iterator<Item = (K, Option<TestValue<'a>>)>) {
             let mut entries: Vec<_> = entries.collect();
             entries.sort_by(|(a, _), (b, _)| a.as_ref().cmp(b.as_ref()));
             separated(out, entries, |out, (key, value)| {
@@ -117,26 +117,26 @@ impl Values<'_> {
 
 /// The properties of each object that has an id, by id.
 #[derive(Default)]
-pub struct Objects<'a>(pub Vec<Listing<'a>>);
+pub struct Objects<'a>(pub Vec<NamedValues<'a>>);
 
 impl<'a> Objects<'a> {
-    fn object(&mut self, out: &mut String, class: &str, properties: Listing<'a>) {
+    fn object(&mut self, out: &mut String, class: &str, properties: NamedValues<'a>) {
         put!(out, r#"{"className":""#, class, r#"","description":""#, class);
         self.identify(out, "object", properties);
     }
 
-    fn identify(&mut self, out: &mut String, type_name: &str, properties: Listing<'a>) {
+    fn identify(&mut self, out: &mut String, type_name: &str, properties: NamedValues<'a>) {
         put!(out, r#"","objectId":""#, self.0.len(), r#"","type":""#, type_name, r#""}"#);
         self.0.push(properties);
     }
 
-    fn remote(&mut self, out: &mut String, value: Sample<'a>) {
+    fn remote(&mut self, out: &mut String, value: TestValue<'a>) {
         match value {
-            Sample::Number(number) => {
+            TestValue::Number(number) => {
                 put!(out, r#"{"description":""#, number, r#"","type":"number","value":"#, number, "}");
             }
-            Sample::Boxed(number) => self.object(out, "Object", vec![(BOXED_PROPERTY, Sample::Number(number))]),
-            Sample::Function(name) => {
+            TestValue::Boxed(number) => self.object(out, "Object", vec![(BOXED_PROPERTY, TestValue::Number(number))]),
+            TestValue::Function(name) => {
                 put!(out, r#"{"className":"Function","description":"function "#, &*escaped(name), "()");
                 self.identify(out, "function", Vec::new());
             }
@@ -159,7 +159,7 @@ impl<'a> Script<'a> {
     }
 
     /// `scopes` has the scopes and `this`, in the order in which they get their ids.
-    pub fn pause(&mut self, function: &Name, position: &Position, scopes: &[(&str, Listing<'a>)]) {
+    pub fn pause(&mut self, function: &Name, position: &Position, scopes: &[(&str, NamedValues<'a>)]) {
         let Self { replies: out, objects, .. } = self;
         objects.0.clear();
         let [line, column] = [position.line, position.column].map(|one_based| i64::from(one_based.unwrap_or(0)) - 1);

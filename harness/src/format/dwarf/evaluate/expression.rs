@@ -6,7 +6,7 @@
 
 use gimli::{EvaluationResult as Needs, Location, Operation, Piece, UnitOffset, Value};
 
-use super::{MachineFrame, Slice, Snapshot};
+use super::{MachineFrame, SavedState, Slice};
 use crate::model::{Argument, Callee, EntryId, Expression, Function, Pc, ValueDescription, ValueSource, ValueType};
 
 const MAX_OPERATIONS: u32 = 10_000;
@@ -30,7 +30,7 @@ impl From<gimli::Error> for NoValue {
 
 /// Where a value is.
 #[derive(Clone, Debug, PartialEq, Eq)]
-enum Located {
+enum ValueLocation {
     InMemory(u64),
     /// Lowest first. `None` is a byte that is optimized out.
     Bytes(Vec<Option<u8>>),
@@ -40,16 +40,16 @@ enum Located {
 
 /// A value or a part of one, with the type that the file gives it.
 #[derive(Clone)]
-pub struct Contents<'a> {
+pub struct TypedValue<'a> {
     pub ty: &'a ValueType,
-    located: Located,
+    located: ValueLocation,
     offset: usize,
     frame: usize,
 }
 
-impl<'a> Contents<'a> {
+impl<'a> TypedValue<'a> {
     pub fn address(&self) -> Option<u64> {
-        if let Located::InMemory(address) = self.located {
+        if let ValueLocation::InMemory(address) = self.located {
             Some(address.wrapping_add(self.offset as u64))
         } else {
             None
@@ -65,40 +65,45 @@ impl<'a> Contents<'a> {
 
 /// The physical frames of a stopped program, innermost first.
 pub struct Stack<'a> {
-    pub snapshot: Snapshot<'a>,
+    pub snapshot: SavedState<'a>,
     /// Each with the function that describes it.
     pub frames: Vec<(MachineFrame, Option<&'a Function>)>,
     pub symbol_address: &'a dyn Fn(&str) -> Option<Pc>,
 }
 
 impl<'a> Stack<'a> {
-    pub fn variable(&self, frame: usize, variable: &'a ValueDescription) -> Result<Contents<'a>, NoValue> {
+    pub fn variable(&self, frame: usize, variable: &'a ValueDescription) -> Result<TypedValue<'a>, NoValue> {
         let located = match variable.source_at(self.frames[frame].0.pc).ok_or(NoValue::OptimizedOut)? {
-            ValueSource::Constant(bytes) => Located::Bytes(bytes.iter().copied().map(Some).collect()),
+            ValueSource::Constant(bytes) => ValueLocation::Bytes(bytes.iter().copied().map(Some).collect()),
             ValueSource::Expression(expression) => self.locate(frame, expression)?,
         };
-        Ok(Contents { ty: &variable.ty, located, offset: 0, frame })
+        Ok(TypedValue { ty: &variable.ty, located, offset: 0, frame })
     }
 
-    pub fn integer(&self, contents: &Contents<'_>) -> Result<i128, NoValue> {
+    pub fn integer(&self, contents: &TypedValue<'_>) -> Result<i128, NoValue> {
         let &ValueType::Integer { bytes, is_signed } = contents.ty else { return Err(NoValue::Unreadable) };
         let (number, unused) = (self.number(contents, bytes)?, 64 - 8 * bytes);
         Ok(if is_signed { ((number << unused).cast_signed() >> unused).into() } else { number.into() })
     }
 
-    pub fn pointee(&self, pointer: &Contents<'a>) -> Result<Contents<'a>, NoValue> {
+    pub fn pointee(&self, pointer: &TypedValue<'a>) -> Result<TypedValue<'a>, NoValue> {
         let ValueType::Pointer(ty) = pointer.ty else { return Err(NoValue::Unreadable) };
-        let Located::ImplicitPointer(id, offset) = pointer.located else {
-            return Ok(Contents { ty, located: Located::InMemory(self.number(pointer, 8)?), offset: 0, ..*pointer });
+        let ValueLocation::ImplicitPointer(id, offset) = pointer.located else {
+            return Ok(TypedValue {
+                ty,
+                located: ValueLocation::InMemory(self.number(pointer, 8)?),
+                offset: 0,
+                ..*pointer
+            });
         };
         let mut variables = self.frames[pointer.frame].1.into_iter().flat_map(Function::variables);
         let target = variables.find_map(|variable| variable.value.as_deref().filter(|value| value.id == id));
         let offset = usize::try_from(offset).map_err(|_| NoValue::Unreadable)?;
-        Ok(Contents { ty, offset, ..self.variable(pointer.frame, target.ok_or(NoValue::OptimizedOut)?)? })
+        Ok(TypedValue { ty, offset, ..self.variable(pointer.frame, target.ok_or(NoValue::OptimizedOut)?)? })
     }
 
-    fn number(&self, contents: &Contents<'_>, bytes: usize) -> Result<u64, NoValue> {
-        if let Located::Bytes(known) = &contents.located {
+    fn number(&self, contents: &TypedValue<'_>, bytes: usize) -> Result<u64, NoValue> {
+        if let ValueLocation::Bytes(known) = &contents.located {
             let part = known.get(contents.offset..).and_then(|rest| rest.get(..bytes)).ok_or(NoValue::Unreadable)?;
             return part
                 .iter()
@@ -109,17 +114,17 @@ impl<'a> Stack<'a> {
         contents.address().and_then(|address| self.snapshot.number(address, bytes as u8)).ok_or(NoValue::Unreadable)
     }
 
-    fn locate(&self, frame: usize, expression: &Expression) -> Result<Located, NoValue> {
+    fn locate(&self, frame: usize, expression: &Expression) -> Result<ValueLocation, NoValue> {
         let pieces = self.evaluate(frame, expression, 0)?;
         let mut bytes = Vec::new();
         for Piece { size_in_bits, bit_offset, location } in pieces {
             let Some(size) = size_in_bits else {
                 return Ok(match location {
-                    Location::Address { address } => Located::InMemory(address),
+                    Location::Address { address } => ValueLocation::InMemory(address),
                     Location::ImplicitPointer { value, byte_offset } => {
-                        Located::ImplicitPointer(EntryId(value.0), byte_offset)
+                        ValueLocation::ImplicitPointer(EntryId(value.0), byte_offset)
                     }
-                    other => Located::Bytes(self.piece(frame, &other, 0)?.into_iter().map(Some).collect()),
+                    other => ValueLocation::Bytes(self.piece(frame, &other, 0)?.into_iter().map(Some).collect()),
                 });
             };
             let offset = bit_offset.unwrap_or(0);
@@ -135,7 +140,7 @@ impl<'a> Stack<'a> {
         }
         // Pieces may leave out the end.
         bytes.resize(bytes.len() + MAX_PIECE_BYTES as usize, None);
-        Ok(Located::Bytes(bytes))
+        Ok(ValueLocation::Bytes(bytes))
     }
 
     /// `size` counts only for memory.
@@ -190,18 +195,10 @@ impl<'a> Stack<'a> {
                 Needs::RequiresCallFrameCfa => {
                     evaluation.resume_with_call_frame_cfa(self.frames[frame].0.cfa.ok_or(NoValue::Unreadable)?)
                 }
-                Needs::RequiresEntryValue(gimli::Expression(mut inner)) => {
-                    let (register, base_type) = match Operation::parse(&mut inner, encoding)? {
-                        Operation::Register { register } if inner.is_empty() => (register, UnitOffset(0)),
-                        Operation::RegisterOffset { register, offset: 0, base_type } if inner.is_empty() => {
-                            (register, base_type)
-                        }
-                        _ => return Err(NoValue::OptimizedOut),
-                    };
-                    evaluation.resume_with_entry_value(typed(
-                        base_type,
-                        self.argument(frame, Argument::InRegister(register.0), nesting)?,
-                    )?)
+                Needs::RequiresEntryValue(inner) => {
+                    let (register, base_type) = register_of(inner, encoding)?;
+                    let at_entry = self.argument(frame, Argument::InRegister(register.0), nesting)?;
+                    evaluation.resume_with_entry_value(typed(base_type, at_entry)?)
                 }
                 Needs::RequiresParameterRef(offset) => {
                     let parameter = Argument::Removed(EntryId(expression.unit.0.wrapping_add(offset.0)));
@@ -213,11 +210,8 @@ impl<'a> Stack<'a> {
                 Needs::RequiresIndexedAddress { index, relocate } => {
                     let (_, address) =
                         expression.addresses.iter().find(|(own, _)| *own == index.0).ok_or(NoValue::Unreadable)?;
-                    evaluation.resume_with_indexed_address(address.wrapping_add(if relocate {
-                        self.snapshot.load_bias
-                    } else {
-                        0
-                    }))
+                    let bias = if relocate { self.snapshot.load_bias } else { 0 };
+                    evaluation.resume_with_indexed_address(address.wrapping_add(bias))
                 }
                 Needs::RequiresBaseType(offset) => evaluation.resume_with_base_type(base_type(expression, offset)?),
                 _ => return Err(NoValue::Unreadable),
@@ -257,6 +251,18 @@ impl<'a> Stack<'a> {
             call.arguments.iter().find(|(argument, _)| *argument == wanted && callee.ranges().contains(target))
         };
         self.value(frame + 1, &given().ok_or(NoValue::OptimizedOut)?.1, nesting)
+    }
+}
+
+/// The register whose value at the function's entry `DW_OP_entry_value` asks for, and the type that it is read as.
+fn register_of(
+    gimli::Expression(mut inner): gimli::Expression<Slice<'_>>,
+    encoding: gimli::Encoding,
+) -> Result<(gimli::Register, UnitOffset), NoValue> {
+    match Operation::parse(&mut inner, encoding)? {
+        Operation::Register { register } if inner.is_empty() => Ok((register, UnitOffset(0))),
+        Operation::RegisterOffset { register, offset: 0, base_type } if inner.is_empty() => Ok((register, base_type)),
+        _ => Err(NoValue::OptimizedOut),
     }
 }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 /// Register numbers are DWARF's.
 pub struct Machine {
-    /// Those numbered below this are general, and have a word each at the start of a [`Snapshot`].
+    /// Those numbered below this are general, and have a word each at the start of a [`SavedState`].
     pub general: u16,
     pub stack_pointer: u16,
     /// What a callee must give back as it found it.
@@ -12,7 +12,7 @@ pub struct Machine {
     /// What a call changes before the callee starts.
     pub changed_by_call: &'static [u16],
     vectors: Range<u16>,
-    /// Indexes into [`Snapshot::words`]. The caller's stack pointer points at the last.
+    /// Indexes into [`SavedState::words`]. The caller's stack pointer points at the last.
     first_vector_word: usize,
     return_address_word: usize,
     stack_word: usize,
@@ -51,9 +51,16 @@ impl Machine {
             _ => None,
         }
     }
+
+    /// For a program whose calls keep no register, and whose probes record none.
+    pub fn without_registers(architecture: object::Architecture) -> Option<&'static Self> {
+        const GENERAL: &[u16] = &[0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 12, 13, 14, 15];
+        static MACHINE: Machine = Machine { preserved: &[], changed_by_call: GENERAL, vectors: 0..0, ..X86_64 };
+        (architecture == object::Architecture::X86_64).then_some(&MACHINE)
+    }
 }
 
-pub struct Snapshot<'a> {
+pub struct SavedState<'a> {
     pub machine: &'static Machine,
     /// The saved registers, and after them the stack.
     pub words: &'a [u64],
@@ -65,7 +72,7 @@ pub struct Snapshot<'a> {
     pub data: (u64, Vec<u8>),
 }
 
-impl Snapshot<'_> {
+impl SavedState<'_> {
     pub(super) fn return_address(&self) -> Option<u64> {
         self.words.get(self.machine.return_address_word).copied()
     }

@@ -6,8 +6,8 @@ mod machine;
 mod unwind;
 
 pub use describe::describe;
-pub use expression::{Contents, NoValue, Stack};
-pub use machine::{Machine, Snapshot};
+pub use expression::{NoValue, Stack, TypedValue};
+pub use machine::{Machine, SavedState};
 pub use unwind::{MachineFrame, Unwinder};
 
 use crate::model::Expression;

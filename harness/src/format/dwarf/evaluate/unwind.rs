@@ -10,7 +10,7 @@ use gimli::{
 use object::{Object, ObjectSection};
 use rustc_hash::FxHashMap;
 
-use super::{Slice, Snapshot};
+use super::{SavedState, Slice};
 use crate::model::Pc;
 
 /// Far more than a program nests, so it only stops a circle.
@@ -27,13 +27,13 @@ pub struct MachineFrame {
 }
 
 /// How to get from the frame at one pc to its caller's.
-struct Rules {
-    cfa: Rule,
-    registers: Vec<(Register, Rule)>,
+struct UnwindRow {
+    cfa: UnwindRule,
+    registers: Vec<(Register, UnwindRule)>,
     return_address: Register,
 }
 
-enum Rule {
+enum UnwindRule {
     Unknown,
     Register(Register, i64),
     /// With `is_address`, these two give where the value is stored.
@@ -52,7 +52,7 @@ pub struct Unwinder {
     eh_frame: (u64, Vec<u8>),
     eh_frame_hdr: (u64, Vec<u8>),
     debug_frame: Vec<u8>,
-    known: RefCell<FxHashMap<Pc, Option<Rc<Rules>>>>,
+    known: RefCell<FxHashMap<Pc, Option<Rc<UnwindRow>>>>,
 }
 
 impl Unwinder {
@@ -68,7 +68,7 @@ impl Unwinder {
     }
 
     /// The probe's caller first. They end where the snapshot or the tables do.
-    pub fn frames(&self, snapshot: &Snapshot<'_>) -> Vec<MachineFrame> {
+    pub fn frames(&self, snapshot: &SavedState<'_>) -> Vec<MachineFrame> {
         let machine = snapshot.machine;
         let at = |return_address: u64, mut registers: [Option<u64>; 32], stack_pointer: u64| {
             registers[usize::from(machine.stack_pointer)] = Some(stack_pointer);
@@ -102,11 +102,11 @@ impl Unwinder {
         frames
     }
 
-    fn rules(&self, pc: Pc) -> Option<Rc<Rules>> {
+    fn rules(&self, pc: Pc) -> Option<Rc<UnwindRow>> {
         self.known.borrow_mut().entry(pc).or_insert_with(|| self.look_up(pc).map(Rc::new)).clone()
     }
 
-    fn look_up(&self, Pc(pc): Pc) -> Option<Rules> {
+    fn look_up(&self, Pc(pc): Pc) -> Option<UnwindRow> {
         let bases = &BaseAddresses::default().set_eh_frame(self.eh_frame.0).set_eh_frame_hdr(self.eh_frame_hdr.0);
         let (mut eh_frame, mut debug_frame) =
             (EhFrame::new(&self.eh_frame.1, LittleEndian), DebugFrame::new(&self.debug_frame, LittleEndian));
@@ -118,8 +118,8 @@ impl Unwinder {
             None => eh_frame.fde_for_address(bases, pc, EhFrame::cie_from_offset),
         };
         match entry {
-            Ok(entry) => Rules::of(&eh_frame, bases, &entry, pc),
-            Err(_) => Rules::of(
+            Ok(entry) => UnwindRow::of(&eh_frame, bases, &entry, pc),
+            Err(_) => UnwindRow::of(
                 &debug_frame,
                 bases,
                 &debug_frame.fde_for_address(bases, pc, DebugFrame::cie_from_offset).ok()?,
@@ -129,7 +129,7 @@ impl Unwinder {
     }
 }
 
-impl Rules {
+impl UnwindRow {
     fn of<'a>(
         section: &impl UnwindSection<Slice<'a>>,
         bases: &BaseAddresses,
@@ -139,24 +139,25 @@ impl Rules {
         let mut context = UnwindContext::new();
         let row = entry.unwind_info_for_address(section, bases, &mut context, pc).ok()?;
         let computed = |expression: &UnwindExpression<usize>, is_address| {
-            expression
-                .get(section)
-                .map_or(Rule::Unknown, |bytes| Rule::Expression { bytes: bytes.0.slice().into(), is_address })
+            expression.get(section).map_or(UnwindRule::Unknown, |bytes| UnwindRule::Expression {
+                bytes: bytes.0.slice().into(),
+                is_address,
+            })
         };
         let rule = |(register, rule): &(Register, RegisterRule<usize>)| {
             let rule = match rule {
-                RegisterRule::SameValue => Rule::Register(*register, 0),
-                RegisterRule::Register(other) => Rule::Register(*other, 0),
-                RegisterRule::Offset(offset) => Rule::FromCfa { offset: *offset, is_address: true },
-                RegisterRule::ValOffset(offset) => Rule::FromCfa { offset: *offset, is_address: false },
+                RegisterRule::SameValue => UnwindRule::Register(*register, 0),
+                RegisterRule::Register(other) => UnwindRule::Register(*other, 0),
+                RegisterRule::Offset(offset) => UnwindRule::FromCfa { offset: *offset, is_address: true },
+                RegisterRule::ValOffset(offset) => UnwindRule::FromCfa { offset: *offset, is_address: false },
                 RegisterRule::Expression(expression) => computed(expression, true),
                 RegisterRule::ValExpression(expression) => computed(expression, false),
-                _ => Rule::Unknown,
+                _ => UnwindRule::Unknown,
             };
             (*register, rule)
         };
         let cfa = match row.cfa() {
-            CfaRule::RegisterAndOffset { register, offset } => Rule::Register(*register, *offset),
+            CfaRule::RegisterAndOffset { register, offset } => UnwindRule::Register(*register, *offset),
             CfaRule::Expression(expression) => computed(expression, false),
         };
         Some(Self {
@@ -167,8 +168,8 @@ impl Rules {
     }
 }
 
-impl Rule {
-    fn apply(&self, frame: &MachineFrame, snapshot: &Snapshot<'_>) -> Option<u64> {
+impl UnwindRule {
+    fn apply(&self, frame: &MachineFrame, snapshot: &SavedState<'_>) -> Option<u64> {
         let (value, is_address) = match self {
             Self::Unknown => return None,
             Self::Register(register, offset) => (frame.register(register.0)?.wrapping_add_signed(*offset), false),
@@ -186,7 +187,7 @@ impl MachineFrame {
 }
 
 /// A function that realigns its stack has such rules.
-fn evaluate(bytes: &[u8], frame: &MachineFrame, snapshot: &Snapshot<'_>) -> Option<u64> {
+fn evaluate(bytes: &[u8], frame: &MachineFrame, snapshot: &SavedState<'_>) -> Option<u64> {
     let encoding = gimli::Encoding { address_size: 8, format: gimli::Format::Dwarf32, version: 4 };
     let mut evaluation = gimli::Expression(Slice::new(bytes, LittleEndian)).evaluation(encoding);
     evaluation.set_max_iterations(1000);

@@ -4,14 +4,14 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::image::{Image, Images};
+use super::objects::{DwarfObject, DwarfObjects};
 use super::walk::unit_ranges;
 use crate::format::{PartId, Want};
 use crate::model::{Finding, IntervalIndex, Pc, PcRange};
 
 /// A unit's claim to a range. Where address 0 is code, dead functions lie there too, so such a claim comes last.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Claim {
+struct UnitRange {
     is_doubtful: bool,
     part: PartId,
 }
@@ -19,13 +19,13 @@ struct Claim {
 #[derive(Default)]
 pub struct Coverage {
     /// From `.debug_aranges`, which is quick to read but may leave units out.
-    listed: OnceLock<IntervalIndex<Claim>>,
+    listed: OnceLock<IntervalIndex<UnitRange>>,
     /// From the units themselves.
-    declared: OnceLock<IntervalIndex<Claim>>,
+    declared: OnceLock<IntervalIndex<UnitRange>>,
 }
 
 impl Coverage {
-    pub fn parts_at(&self, images: &Images<'_>, pc: Pc) -> Vec<PartId> {
+    pub fn parts_at(&self, images: &DwarfObjects<'_>, pc: Pc) -> Vec<PartId> {
         let mut claims = Vec::new();
         self.listed.get_or_init(|| listed(&images.all)).for_each_at(pc, |&claim| claims.push(claim));
         if claims.iter().all(|claim| claim.is_doubtful) {
@@ -37,12 +37,12 @@ impl Coverage {
     }
 }
 
-fn claim(range: PcRange, part: usize) -> (PcRange, Claim) {
-    (range, Claim { is_doubtful: range.start == Pc(0), part: PartId(part) })
+fn claim(range: PcRange, part: usize) -> (PcRange, UnitRange) {
+    (range, UnitRange { is_doubtful: range.start == Pc(0), part: PartId(part) })
 }
 
 /// What cannot be read here is left to [`declared`].
-fn listed(images: &[Image<'_>]) -> IntervalIndex<Claim> {
+fn listed(images: &[DwarfObject<'_>]) -> IntervalIndex<UnitRange> {
     let (mut claims, mut first_part) = (Vec::new(), 0);
     for image in images {
         let mut headers = image.file.dwarf.debug_aranges.headers();
@@ -51,7 +51,7 @@ fn listed(images: &[Image<'_>]) -> IntervalIndex<Claim> {
             let mut entries = header.entries();
             while let Ok(Some(entry)) = entries.next() {
                 let gimli::Range { begin, end } = entry.range();
-                if begin >= image.layout.floor {
+                if begin >= image.addresses.floor {
                     claims.push(claim(PcRange::new(begin, end), first_part + unit));
                 }
             }
@@ -61,21 +61,21 @@ fn listed(images: &[Image<'_>]) -> IntervalIndex<Claim> {
     claims.into_iter().collect()
 }
 
-fn declared(images: &Images<'_>) -> IntervalIndex<Claim> {
+fn declared(images: &DwarfObjects<'_>) -> IntervalIndex<UnitRange> {
     let claims_of = |part| ranges_of(images, PartId(part)).into_iter().map(move |range| claim(range, part));
     let claims: Vec<_> = (0..images.part_count()).into_par_iter().with_min_len(16).flat_map_iter(claims_of).collect();
     claims.into_iter().collect()
 }
 
 /// A unit that cannot be read claims every address, so that whoever asks for one hears why.
-fn ranges_of(images: &Images<'_>, part: PartId) -> Vec<PcRange> {
+fn ranges_of(images: &DwarfObjects<'_>, part: PartId) -> Vec<PcRange> {
     let (image, index) = images.part(part);
     let everything = || vec![PcRange::new(0, u64::MAX)];
     let Ok(unit) = image.file.unit(index) else { return everything() };
     let root = &unit.root.entry;
     if root.ranges.is_some() || root.high_pc.is_some() {
         let mut log = image.log(unit, 0, images);
-        let ranges = unit_ranges(unit, image.layout.floor, &mut log);
+        let ranges = unit_ranges(unit, image.addresses.floor, &mut log);
         return if log.finish(unit.root_die().id()).is_empty() { ranges } else { everything() };
     }
     match image.read(index, Want::FRAMES, images) {

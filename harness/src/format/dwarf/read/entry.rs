@@ -91,10 +91,12 @@ pub struct Entry<'a> {
     pub call_file: Option<u64>,
     pub call_line: Option<u64>,
     pub call_column: Option<u64>,
+    pub decl_file: Option<u64>,
     pub decl_line: Option<u64>,
     pub has_constant: bool,
     pub is_declaration: bool,
     pub is_artificial: bool,
+    pub is_virtual: bool,
 }
 
 impl<'a> Entry<'a> {
@@ -135,10 +137,12 @@ impl<'a> Entry<'a> {
             gimli::DW_AT_call_file => self.call_file = attribute.udata_value(),
             gimli::DW_AT_call_line => self.call_line = attribute.udata_value(),
             gimli::DW_AT_call_column => self.call_column = attribute.udata_value(),
+            gimli::DW_AT_decl_file => self.decl_file = attribute.udata_value(),
             gimli::DW_AT_decl_line => self.decl_line = attribute.udata_value(),
             gimli::DW_AT_const_value => self.has_constant = true,
             gimli::DW_AT_declaration => self.is_declaration = is_set(),
-            gimli::DW_AT_artificial => self.is_artificial = is_set(),
+            gimli::DW_AT_artificial | gimli::DW_AT_trampoline => self.is_artificial = is_set(),
+            gimli::DW_AT_virtuality => self.is_virtual = attribute.udata_value() != Some(0),
             _ => {}
         }
     }

@@ -6,10 +6,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::die_id::DieId;
 use super::entry::{self, Role};
 use super::log::Log;
 use super::origin::Origins;
-use super::units::{Die, DieId};
+use super::units::Die;
 use crate::model::{Name, Place};
 
 pub struct Instance {
@@ -33,6 +34,7 @@ pub struct Member {
     pub block: DieId,
     pub name: Name,
     pub is_parameter: bool,
+    pub is_artificial: bool,
     pub place: Option<Place>,
 }
 
@@ -116,6 +118,7 @@ impl Member {
             block,
             name: described.name.clone()?,
             is_parameter: role == Role::Parameter,
+            is_artificial: described.is_compilers_variable(),
             place,
         })
     }

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::log::Log;
 use super::paths;
-use super::rules::{LINE_FILE_OUT_OF_RANGE, MALFORMED_DWARF};
 use super::sections::Slice;
 use super::units::Unit;
+use crate::format::dwarf::rules::{LINE_FILE_OUT_OF_RANGE, MALFORMED_DWARF};
 use crate::model::{IntervalIndex, LineRow, Name, Pc, PcRange, Position, RangeSet};
 
 /// A position that holds until the next row's address. Zero is an unknown line or column.
@@ -48,14 +48,26 @@ pub struct LineTable<'f> {
 impl<'f> LineTable<'f> {
     /// Keeps the sequences that start at or above `floor`.
     pub fn new(unit: Unit<'f>, floor: u64, log: &mut Log) -> Self {
+        Self::read(unit, Some(floor), log)
+    }
+
+    /// A table that only names files.
+    pub fn without_rows(unit: Unit<'f>, log: &mut Log) -> Self {
+        Self::read(unit, None, log)
+    }
+
+    fn read(unit: Unit<'f>, floor: Option<u64>, log: &mut Log) -> Self {
         let (mut header, mut rows, mut sequences) = (None, Vec::new(), Vec::new());
         // Parsing the header alone may take as long as the table is.
         if let Some(offset) = unit.root.line_table
-            && log.spend(table_size(unit).unwrap_or(0) / 8)
+            && log.spend(floor.and(table_size(unit)).unwrap_or(0) / 8)
         {
             let what = "the unit's line table";
             let program = unit.dwarf.debug_line.program(offset, unit.raw.header.address_size(), None, None);
-            if let Some(program) = log.check(program, unit.root_die().id(), what) {
+            let program = log.check(program, unit.root_die().id(), what);
+            if let (Some(program), None) = (&program, floor) {
+                header = log.spend_bytes(program.header().header_length()).then(|| program.header().clone());
+            } else if let Some((program, floor)) = program.zip(floor) {
                 rows.reserve(program.header().raw_program_buf().len() / 6);
                 let mut machine = program.rows();
                 let result = run(&mut machine, floor, &mut rows, &mut sequences);
@@ -192,11 +204,11 @@ pub fn position(file: Option<Name>, line: u64, column: u64) -> Position {
     Position { file, line: known(line), column: known(column) }
 }
 
-type Machine<'f> = gimli::LineRows<Slice<'f>, gimli::IncompleteLineProgram<Slice<'f>>>;
+type LineStateMachine<'f> = gimli::LineRows<Slice<'f>, gimli::IncompleteLineProgram<Slice<'f>>>;
 
 /// Says whether the last sequence was ended.
 fn run(
-    machine: &mut Machine<'_>,
+    machine: &mut LineStateMachine<'_>,
     floor: u64,
     rows: &mut Vec<Row>,
     sequences: &mut Vec<Sequence>,

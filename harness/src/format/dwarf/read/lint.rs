@@ -1,13 +1,13 @@
-//! The checks that reading alone does not make.
+//! The DWARF lint checks that need a whole function, such as scopes that overlap. The others are made while reading.
 
 use rustc_hash::FxHashSet;
 
-use super::draft::{Draft, Nest, Pending, ScopeFacts, Standing};
+use super::builder::{FunctionBuilder, ParentScope, PendingVariable, Repetition, ScopeFacts};
 use super::entry::{Entry, Role};
 use super::log::Log;
-use super::origin::{Described, Origins};
-use super::rules::*;
+use super::origin::{InheritedAttributes, Origins};
 use super::units::Die;
+use crate::format::dwarf::rules::*;
 use crate::model::{Function, Name, Pc, PcRange, RangeSet, ScopeId};
 
 pub fn inlined_call(die: Die<'_>, entry: &Entry<'_>, callee: &Name, ranges: &RangeSet, log: &mut Log) {
@@ -32,26 +32,32 @@ pub fn stray_call(die: Die<'_>, ranges: &RangeSet, log: &mut Log) {
     }
 }
 
-pub fn parameter(draft: &Draft, nest: Nest, die: Die<'_>, described: &Described<'_>, log: &mut Log) {
-    let frame = draft.facts[nest.scope.index()].frame;
+pub fn parameter(
+    builder: &FunctionBuilder,
+    nest: ParentScope,
+    die: Die<'_>,
+    described: &InheritedAttributes<'_>,
+    log: &mut Log,
+) {
+    let frame = builder.facts[nest.scope.index()].frame;
     if nest.scope != frame || nest.is_transparent {
-        let (name, function) = (described.name.clone().unwrap_or_default(), &draft.function[frame].name);
+        let (name, function) = (described.name.clone().unwrap_or_default(), &builder.function[frame].name);
         log.report(&PARAMETER_IN_BLOCK, die.id(), format_args!("the parameter {name} of {function} is in a block"));
     }
 }
 
 pub fn variable_origin<'f>(
-    draft: &Draft,
+    builder: &FunctionBuilder,
     scope: ScopeId,
-    (die, described): (Die<'f>, &Described<'f>),
+    (die, described): (Die<'f>, &InheritedAttributes<'f>),
     origins: &mut Origins<'f>,
     log: &mut Log,
 ) {
-    let (origin, frame) = (described.origin, draft.facts[scope.index()].frame);
-    let ScopeFacts { instance, die: frame_die, .. } = &draft.facts[frame.index()];
+    let (origin, frame) = (described.origin, builder.facts[scope.index()].frame);
+    let ScopeFacts { instance, die: frame_die, .. } = &builder.facts[frame.index()];
     // A frame without a name has lost its own origin, which is the finding.
     if origin.id() == die.id()
-        || draft.function[frame].name.is_empty()
+        || builder.function[frame].name.is_empty()
         || instance.as_ref().is_some_and(|instance| instance.holds(origin.id()))
     {
         return;
@@ -59,7 +65,7 @@ pub fn variable_origin<'f>(
     let owner = origin.unit.outline().enclosing(origin.offset, Role::Subprogram).map(|offset| Die { offset, ..origin });
     let Some(owner) = owner.filter(|owner| owner.id() != *frame_die) else { return };
     let owner_name = origins.lookup(owner, log).map(|owner| origins.plain_name(&owner, log)).unwrap_or_default();
-    let function = &draft.function[frame].name;
+    let function = &builder.function[frame].name;
     // Link-time optimisation merges the copies that several units have of one function, and mixes their entries.
     if owner_name != *function {
         let (name, owner) = (described.name.clone().unwrap_or_default(), owner.id());
@@ -69,11 +75,12 @@ pub fn variable_origin<'f>(
 }
 
 /// `namesakes` share a scope and a name, and are in order of where they come into scope.
-pub fn namesakes(namesakes: &[Pending], log: &mut Log) {
-    let own: Vec<&Pending> = namesakes.iter().filter(|pending| pending.standing != Standing::Incidental).collect();
+pub fn namesakes(namesakes: &[PendingVariable], log: &mut Log) {
+    let own: Vec<&PendingVariable> =
+        namesakes.iter().filter(|pending| pending.repetition != Repetition::Incidental).collect();
     for pair in own.windows(2) {
         let (a, b) = (&pair[0].variable, &pair[1].variable);
-        let is_excused = pair.iter().any(|pending| pending.standing == Standing::MayRepeat);
+        let is_excused = pair.iter().any(|pending| pending.repetition == Repetition::MayRepeat);
         // A C++ parameter pack gives one name to several parameters, which their order tells apart.
         if a.in_scope != b.in_scope || a.in_scope.is_empty() || is_excused && a.parameter && b.parameter {
             continue;
@@ -83,22 +90,23 @@ pub fn namesakes(namesakes: &[Pending], log: &mut Log) {
     }
 }
 
-pub fn exposed_variables(draft: &Draft, log: &mut Log) {
+pub fn exposed_variables(builder: &FunctionBuilder, log: &mut Log) {
     let mut listed: Option<FxHashSet<_>> = None;
-    for frame in draft.function.scope_ids().filter(|&id| !draft.function[id].ranges.is_empty()) {
-        let facts = &draft.facts[frame.index()];
+    for frame in builder.function.scope_ids().filter(|&id| !builder.function[id].ranges.is_empty()) {
+        let facts = &builder.facts[frame.index()];
         let Some(instance) = &facts.instance else { continue };
         for &(inner, outer) in instance.shadowing(log) {
             if !log.spend(1) {
                 return;
             }
             let listed = listed.get_or_insert_with(|| {
-                let key = |pending: &Pending| Some((draft.facts[pending.scope.index()].frame, pending.origin?));
-                draft.variables.iter().filter_map(key).collect()
+                let key =
+                    |pending: &PendingVariable| Some((builder.facts[pending.scope.index()].frame, pending.origin?));
+                builder.variables.iter().filter_map(key).collect()
             });
             let (inner, outer) = (&instance.members[inner], &instance.members[outer]);
             if listed.contains(&(frame, outer.die)) && !listed.contains(&(frame, inner.die)) {
-                let (function, name) = (&draft.function[frame].name, &inner.name);
+                let (function, name) = (&builder.function[frame].name, &inner.name);
                 let what = format_args!("this copy of {function} lacks the block of the inner {name} ({})", inner.die);
                 log.report(&EXPOSED_OUTER_VARIABLE, facts.die, what);
             }
@@ -107,9 +115,9 @@ pub fn exposed_variables(draft: &Draft, log: &mut Log) {
 }
 
 /// Checks that each scope lies inside its parent and clear of its siblings.
-pub fn nesting(draft: &Draft, unit_ranges: &RangeSet, log: &mut Log) {
-    let function = &draft.function;
-    let die = |id: ScopeId| draft.facts[id.index()].die;
+pub fn nesting(builder: &FunctionBuilder, unit_ranges: &RangeSet, log: &mut Log) {
+    let function = &builder.function;
+    let die = |id: ScopeId| builder.facts[id.index()].die;
     if !unit_ranges.is_empty() && !function.ranges().is_subset(unit_ranges) {
         let outside = function.ranges().difference(unit_ranges);
         log.report(&FUNCTION_OUTSIDE_UNIT, die(ScopeId::ROOT), format_args!("its unit does not cover {outside}"));
@@ -126,11 +134,11 @@ pub fn nesting(draft: &Draft, unit_ranges: &RangeSet, log: &mut Log) {
         }
     }
     let mut reported = FxHashSet::default();
-    if report_overlaps(draft, &mut pieces, &mut reported, log) {
+    if report_overlaps(builder, &mut pieces, &mut reported, log) {
         // Blocks that overlap are tolerable only while the calls inside them do not.
         pieces.retain(|piece| function[piece.scope].is_frame());
-        pieces.iter_mut().for_each(|piece| piece.group = draft.facts[piece.group.index()].frame);
-        report_overlaps(draft, &mut pieces, &mut reported, log);
+        pieces.iter_mut().for_each(|piece| piece.group = builder.facts[piece.group.index()].frame);
+        report_overlaps(builder, &mut pieces, &mut reported, log);
     }
 }
 
@@ -143,8 +151,13 @@ struct Piece {
 }
 
 /// Reports each pair of scopes once, and says whether any has been.
-fn report_overlaps(draft: &Draft, pieces: &mut [Piece], reported: &mut FxHashSet<[ScopeId; 2]>, log: &mut Log) -> bool {
-    let function = &draft.function;
+fn report_overlaps(
+    builder: &FunctionBuilder,
+    pieces: &mut [Piece],
+    reported: &mut FxHashSet<[ScopeId; 2]>,
+    log: &mut Log,
+) -> bool {
+    let function = &builder.function;
     pieces.sort_unstable();
     for group in pieces.chunk_by(|a, b| a.group == b.group) {
         // The block, and the call, that reach furthest so far.
@@ -154,7 +167,7 @@ fn report_overlaps(draft: &Draft, pieces: &mut [Piece], reported: &mut FxHashSet
                 if range.start < end && reported.insert([scope.min(other), scope.max(other)]) {
                     let has_call = function[scope].is_frame() || function[other].is_frame();
                     let shared = PcRange { start: range.start, end: range.end.min(end) };
-                    let [this_die, other_die] = [scope, other].map(|id| draft.facts[id.index()].die);
+                    let [this_die, other_die] = [scope, other].map(|id| builder.facts[id.index()].die);
                     let [this, other] = [scope, other].map(|id| title(function, id));
                     let what = format_args!("{this} shares {shared} with {other} ({other_die})");
                     log.report(if has_call { &OVERLAPPING_SIBLINGS } else { &OVERLAPPING_BLOCKS }, this_die, what);

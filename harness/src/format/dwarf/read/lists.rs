@@ -4,10 +4,10 @@ use gimli::{AttributeValue, Operation, RangeListsOffset, RawLocListEntry, RawRan
 
 use super::entry::{Entry, Value};
 use super::log::Log;
-use super::rules::REVERSED_RANGE;
 use super::sections::Slice;
 use super::units::{Die, Unit};
 use super::view_pairs;
+use crate::format::dwarf::rules::REVERSED_RANGE;
 use crate::model::{Location, PcRange, Place, RangeSet};
 
 #[derive(Debug, thiserror::Error)]
@@ -120,7 +120,6 @@ impl<'l, 'f> Lists<'l, 'f> {
         interpret: impl Fn(Slice<'f>) -> Option<T>,
         found: &mut Vec<(T, PcRange)>,
     ) -> Result<()> {
-        use {RawLocListEntry as Loc, RawRngListEntry as Rng};
         let unit = self.die.unit;
         let offset = match list {
             AttributeValue::DebugLocListsIndex(index) => unit.dwarf.locations_offset(&unit.raw, index)?,
@@ -142,21 +141,13 @@ impl<'l, 'f> Lists<'l, 'f> {
         while let Some(entry) = next()?
             && self.log.spend(1)
         {
-            let (bounds, expression) = match entry {
-                Loc::BaseAddress { addr } => (Rng::BaseAddress { addr }, None),
-                Loc::BaseAddressx { addr } => (Rng::BaseAddressx { addr }, None),
-                Loc::StartxEndx { begin, end, data } => (Rng::StartxEndx { begin, end }, Some(data)),
-                Loc::StartxLength { begin, length, data } => (Rng::StartxLength { begin, length }, Some(data)),
-                Loc::StartEnd { begin, end, data } => (Rng::StartEnd { begin, end }, Some(data)),
-                Loc::StartLength { begin, length, data } => (Rng::StartLength { begin, length }, Some(data)),
-                Loc::AddressOrOffsetPair { begin, end, data } | Loc::OffsetPair { begin, end, data } => {
-                    (Rng::OffsetPair { begin, end }, Some(data))
-                }
-                Loc::DefaultLocation { data } => {
+            let (bounds, expression) = split_entry(entry);
+            let Some(bounds) = bounds else {
+                default = expression.and_then(|data| {
                     self.log.spend_bytes(data.0.len());
-                    default = interpret(data.0);
-                    continue;
-                }
+                    interpret(data.0)
+                });
+                continue;
             };
             if let (Some(range), Some(expression)) = (self.resolve(bounds)?, expression)
                 && !range.is_empty()
@@ -267,4 +258,23 @@ pub fn place_of(unit: Unit<'_>, mut expression: Slice<'_>) -> Option<Place> {
         });
     }
     None
+}
+
+/// A location list's entry as that of a range list, and its expression. The default location has no bounds.
+fn split_entry(
+    entry: RawLocListEntry<Slice<'_>>,
+) -> (Option<RawRngListEntry<usize>>, Option<gimli::Expression<Slice<'_>>>) {
+    use {RawLocListEntry as Loc, RawRngListEntry as Rng};
+    match entry {
+        Loc::BaseAddress { addr } => (Some(Rng::BaseAddress { addr }), None),
+        Loc::BaseAddressx { addr } => (Some(Rng::BaseAddressx { addr }), None),
+        Loc::StartxEndx { begin, end, data } => (Some(Rng::StartxEndx { begin, end }), Some(data)),
+        Loc::StartxLength { begin, length, data } => (Some(Rng::StartxLength { begin, length }), Some(data)),
+        Loc::StartEnd { begin, end, data } => (Some(Rng::StartEnd { begin, end }), Some(data)),
+        Loc::StartLength { begin, length, data } => (Some(Rng::StartLength { begin, length }), Some(data)),
+        Loc::AddressOrOffsetPair { begin, end, data } | Loc::OffsetPair { begin, end, data } => {
+            (Some(Rng::OffsetPair { begin, end }), Some(data))
+        }
+        Loc::DefaultLocation { data } => (None, Some(data)),
+    }
 }

@@ -1,9 +1,9 @@
-//! The findings of one unit, and the limit on the work that it may cause.
+//! The findings of one DWARF unit, and the limit on the work that reading it may cause.
 
 use std::fmt;
 
-use super::rules::{MALFORMED_DWARF, OVER_LIMIT};
-use super::units::DieId;
+use super::die_id::DieId;
+use crate::format::dwarf::rules::{MALFORMED_DWARF, OVER_LIMIT};
 use crate::model::{Finding, Name, Rule};
 
 /// Entries may share lists, strings and abstract instances, so a small unit can describe a huge tree. These bound
@@ -17,7 +17,7 @@ const SHARED_ALLOWANCE_PER_BYTE: usize = 256;
 const BYTES_PER_STEP: usize = 16;
 
 /// The sizes from which a unit's allowance follows. It does not depend on which other units have been read.
-pub struct Share {
+pub struct UnitSizes {
     /// The size of all the file's debug sections.
     pub file_bytes: usize,
     /// How many of those are put down to this unit.
@@ -32,7 +32,7 @@ pub struct Log {
 }
 
 impl Log {
-    pub fn new(Share { file_bytes, unit_bytes, unit_count }: Share) -> Self {
+    pub fn new(UnitSizes { file_bytes, unit_bytes, unit_count }: UnitSizes) -> Self {
         let alone = file_bytes.saturating_mul(ALLOWANCE_PER_BYTE).saturating_add(BASE_ALLOWANCE);
         let shared =
             unit_bytes.saturating_mul(SHARED_ALLOWANCE_PER_BYTE).saturating_add(SHARED_BASE_ALLOWANCE / unit_count);

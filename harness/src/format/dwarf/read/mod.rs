@@ -15,65 +15,52 @@
 //! - Dead functions are left out; where address 0 is code, a function that starts there loses to any other.
 
 mod abbreviations;
-mod companions;
-mod container;
+mod builder;
 mod coverage;
-mod demangle;
-mod draft;
+mod die_id;
 mod entry;
-mod headers;
-mod image;
 mod instance;
 mod lines;
 mod lint;
 mod lists;
 mod log;
+mod objects;
+mod open;
 mod origin;
 mod outline;
 mod package;
 mod paths;
-mod relocate;
-pub mod rules;
 mod sections;
 mod split;
-mod symbols;
-#[cfg(test)]
-mod tests;
+mod supplement;
 mod units;
 mod values;
 mod variables;
 mod view_pairs;
 mod walk;
 
-use coverage::Coverage;
-use image::Images;
-
-use crate::format::{Addressing, Decoder, Part, PartId, ReadError, Reader, Source, Want, members};
+use self::coverage::Coverage;
+use self::objects::DwarfObjects;
+use crate::bytes::ReadError;
+use crate::container::Source;
+use crate::format::{Addressing, DebugInfo, ObjectDecoder, Part, PartId, Want, members};
 use crate::model::{Finding, Pc};
 
-pub static DECODERS: &[&Decoder] = &[&Decoder {
-    description: "an ELF, Mach-O, PE, COFF or wasm file, or an ar archive of them",
-    extensions: &["o", "a", "dylib", "wasm"],
-    recognises: container::recognises,
-    open: |source| Ok(Box::new(DwarfReader::open(source)?)),
-    rules: rules::ALL,
-}];
+pub static DECODER: ObjectDecoder = ObjectDecoder { name: "dwarf", open };
 
-struct DwarfReader<'a> {
-    images: Images<'a>,
+struct DwarfInfo<'a> {
+    images: DwarfObjects<'a>,
     /// What was wrong outside any unit. The first part reports it.
     findings: Vec<Finding>,
     coverage: Coverage,
 }
 
-impl<'a> DwarfReader<'a> {
-    fn open(source: Source<'a>) -> Result<Self, ReadError> {
-        let (images, findings) = container::open(source)?;
-        Ok(Self { images: Images::new(source, images), findings, coverage: Coverage::default() })
-    }
+fn open<'a>(source: Source<'a>, bytes: &'a [u8]) -> Result<Box<dyn DebugInfo + 'a>, ReadError> {
+    let (images, findings) = open::images(source, bytes)?;
+    Ok(Box::new(DwarfInfo { images: DwarfObjects::new(source, images), findings, coverage: Coverage::default() }))
 }
 
-impl Reader for DwarfReader<'_> {
+impl DebugInfo for DwarfInfo<'_> {
     fn addressing(&self) -> Addressing {
         Addressing::Shared
     }
@@ -101,5 +88,9 @@ impl Reader for DwarfReader<'_> {
             parts.push(PartId(0));
         }
         parts
+    }
+
+    fn symbol_addresses(&self, is_meant: &dyn Fn(&str) -> bool) -> Vec<Pc> {
+        self.images.all.iter().flat_map(|image| image.symbol_addresses(is_meant)).collect()
     }
 }

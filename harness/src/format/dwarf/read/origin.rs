@@ -5,12 +5,13 @@ use std::rc::Rc;
 use gimli::DwTag;
 use rustc_hash::FxHashMap;
 
-use super::demangle;
+use super::die_id::DieId;
 use super::entry::{Entry, Role, Value};
 use super::lists::{place_of, single_expression};
 use super::log::Log;
-use super::rules::{CYCLIC_ORIGIN, MISSING_ORIGIN};
-use super::units::{Die, DieId};
+use super::units::{Die, Unit};
+use crate::container::demangle;
+use crate::format::dwarf::rules::{CYCLIC_ORIGIN, MISSING_ORIGIN};
 use crate::model::{Name, Place};
 
 /// The most namespaces and types that qualify one name.
@@ -18,32 +19,44 @@ const MAX_QUALIFIERS: usize = 64;
 
 /// An entry together with all that it inherits.
 #[derive(Clone)]
-pub struct Described<'f> {
+pub struct InheritedAttributes<'f> {
     pub name: Option<Name>,
     /// With the entry that has it. It is read only for physical functions and those with no other name.
     pub linkage_name: Option<(Die<'f>, Value<'f>)>,
+    /// With the unit whose line table lists it.
+    pub decl_file: Option<(Unit<'f>, u64)>,
     pub decl_line: Option<u64>,
     /// A constant or a single expression. Static locals have theirs in the abstract instance.
     pub place: Option<Place>,
     pub is_declaration: bool,
     pub is_artificial: bool,
+    pub is_virtual: bool,
     /// The last entry in the chain of abstract origins, which may be the entry itself.
     pub origin: Die<'f>,
     pub origin_tag: DwTag,
     /// The last entry in the whole chain. Its parents qualify the name.
     pub home: Die<'f>,
-    pub fault: Option<Fault>,
+    pub fault: Option<OriginError>,
+}
+
+impl InheritedAttributes<'_> {
+    /// GNAT does not mark all its temporaries, but it writes the source's own names in lower case.
+    pub fn is_compilers_variable(&self) -> bool {
+        let is_temporary =
+            |name: &Name| name.starts_with('_') || name.contains(|letter: char| letter.is_ascii_uppercase());
+        self.is_artificial || (self.home.unit.root.is_ada && self.name.as_ref().is_some_and(is_temporary))
+    }
 }
 
 #[derive(Clone, Copy)]
-pub enum Fault {
+pub enum OriginError {
     /// The link of this entry leads nowhere.
     Dangling(DieId),
     /// The chain comes back to this entry.
     Cycle(DieId),
 }
 
-type Link<'f> = Result<Rc<Described<'f>>, Fault>;
+type Link<'f> = Result<Rc<InheritedAttributes<'f>>, OriginError>;
 
 /// Follows chains, and remembers the entries on them.
 #[derive(Default)]
@@ -57,7 +70,7 @@ pub struct Origins<'f> {
 
 impl<'f> Origins<'f> {
     /// Describes a concrete entry, and reports a chain that is broken or ends at another kind of entry.
-    pub fn describe(&mut self, die: Die<'f>, tag: DwTag, entry: &Entry<'f>, log: &mut Log) -> Described<'f> {
+    pub fn describe(&mut self, die: Die<'f>, tag: DwTag, entry: &Entry<'f>, log: &mut Log) -> InheritedAttributes<'f> {
         let link = entry.link().map(|reference| self.follow(die, reference, log));
         let mut described = self.merge(die, tag, entry, link.as_ref(), log);
         let fits = match (Role::of(tag), Role::of(described.origin_tag)) {
@@ -67,19 +80,19 @@ impl<'f> Origins<'f> {
             _ => true,
         };
         match described.fault {
-            Some(Fault::Dangling(from)) if from == die.id() => {
+            Some(OriginError::Dangling(from)) if from == die.id() => {
                 log.report(&MISSING_ORIGIN, from, format_args!("its origin or specification leads to no entry"));
             }
-            Some(Fault::Dangling(from)) => {
+            Some(OriginError::Dangling(from)) => {
                 log.report(&MISSING_ORIGIN, die.id(), format_args!("its chain of origins breaks off at {from}"));
             }
-            Some(Fault::Cycle(again)) => {
+            Some(OriginError::Cycle(again)) => {
                 log.report(&CYCLIC_ORIGIN, die.id(), format_args!("its chain of origins comes back to {again}"));
             }
             None if !fits => {
                 let (origin, found) = (described.origin.id(), described.origin_tag);
                 log.report(&MISSING_ORIGIN, die.id(), format_args!("the origin of this {tag}, {origin}, is a {found}"));
-                described = self.merge(die, tag, entry, Some(&Err(Fault::Dangling(die.id()))), log);
+                described = self.merge(die, tag, entry, Some(&Err(OriginError::Dangling(die.id()))), log);
             }
             None => {}
         }
@@ -87,7 +100,7 @@ impl<'f> Origins<'f> {
     }
 
     /// Describes any entry, without findings on its chain.
-    pub fn lookup(&mut self, die: Die<'f>, log: &mut Log) -> Option<Rc<Described<'f>>> {
+    pub fn lookup(&mut self, die: Die<'f>, log: &mut Log) -> Option<Rc<InheritedAttributes<'f>>> {
         self.follow(die, Value::UnitRef(die.offset), log).ok()
     }
 
@@ -100,13 +113,13 @@ impl<'f> Origins<'f> {
             }
             let Some((die, (tag, entry))) = from.unit.follow(reference).and_then(|die| Some((die, die.read(log)?)))
             else {
-                break Err(Fault::Dangling(from.id()));
+                break Err(OriginError::Dangling(from.id()));
             };
             let Some(next) = entry.link() else {
                 let described = self.merge(die, tag, &entry, None, log);
                 break self.remember(die, described);
             };
-            self.known.insert(die.id(), Err(Fault::Cycle(die.id())));
+            self.known.insert(die.id(), Err(OriginError::Cycle(die.id())));
             chain.push((die, tag, entry));
             (from, reference) = (die, next);
         };
@@ -117,7 +130,7 @@ impl<'f> Origins<'f> {
         link
     }
 
-    fn remember(&mut self, die: Die<'f>, described: Described<'f>) -> Link<'f> {
+    fn remember(&mut self, die: Die<'f>, described: InheritedAttributes<'f>) -> Link<'f> {
         let described = Ok(Rc::new(described));
         self.known.insert(die.id(), described.clone());
         described
@@ -130,12 +143,13 @@ impl<'f> Origins<'f> {
         entry: &Entry<'f>,
         link: Option<&Link<'f>>,
         log: &mut Log,
-    ) -> Described<'f> {
+    ) -> InheritedAttributes<'f> {
         let base = link.and_then(|link| link.as_deref().ok());
         let origin = base.filter(|_| entry.origin.is_some());
-        Described {
+        InheritedAttributes {
             name: entry.name.and_then(|value| self.name(die, value, log)).or_else(|| base?.name.clone()),
             linkage_name: entry.linkage_name.map(|value| (die, value)).or_else(|| base?.linkage_name),
+            decl_file: entry.decl_file.map(|index| (die.unit, index)).or_else(|| base?.decl_file),
             decl_line: entry.decl_line.or_else(|| base?.decl_line),
             place: match entry.location {
                 Some(location) => single_expression(location).and_then(|expression| place_of(die.unit, expression)),
@@ -144,6 +158,7 @@ impl<'f> Origins<'f> {
             },
             is_declaration: entry.is_declaration || origin.is_some_and(|origin| origin.is_declaration),
             is_artificial: entry.is_artificial || base.is_some_and(|base| base.is_artificial),
+            is_virtual: entry.is_virtual || base.is_some_and(|base| base.is_virtual),
             origin: origin.map_or(die, |origin| origin.origin),
             origin_tag: origin.map_or(tag, |origin| origin.origin_tag),
             home: base.map_or(die, |base| base.home),
@@ -156,7 +171,8 @@ impl<'f> Origins<'f> {
         let mut read = || {
             let bytes = die.unit.string(value, log);
             let bytes = log.check(bytes, die.id(), "its name").filter(|bytes| !bytes.is_empty() && !log.is_spent())?;
-            Some(Name::from(String::from_utf8_lossy(bytes)))
+            // Checking is several times as fast as converting.
+            Some(str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes).into(), Name::from))
         };
         let key = match value {
             Value::DebugStrRef(offset) => (die.unit.in_supplement, offset.0),
@@ -166,13 +182,13 @@ impl<'f> Origins<'f> {
         self.names.entry(key).or_insert_with(read).clone()
     }
 
-    pub fn linkage_name(&mut self, described: &Described<'f>, log: &mut Log) -> Option<Name> {
+    pub fn linkage_name(&mut self, described: &InheritedAttributes<'f>, log: &mut Log) -> Option<Name> {
         let (die, value) = described.linkage_name?;
         self.name(die, value, log)
     }
 
     /// The source name of a function; empty where nothing gives one.
-    pub fn plain_name(&mut self, described: &Described<'f>, log: &mut Log) -> Name {
+    pub fn plain_name(&mut self, described: &InheritedAttributes<'f>, log: &mut Log) -> Name {
         let demangled = || {
             let symbol = self.linkage_name(described, log)?;
             log.spend(symbol.len()).then(|| demangle::split(&symbol).name)
@@ -182,7 +198,7 @@ impl<'f> Origins<'f> {
 
     /// The namespaces and types around the entry's declaration. `None` also where one of the types has no name here,
     /// as when a type unit has it.
-    pub fn container(&mut self, described: &Described<'f>, log: &mut Log) -> Option<Name> {
+    pub fn container(&mut self, described: &InheritedAttributes<'f>, log: &mut Log) -> Option<Name> {
         let around = |Die { unit, offset }: Die<'f>| {
             let outline = (!unit.root.is_flat).then(|| unit.outline())?;
             Some(Die { unit, offset: outline.enclosing(offset, Role::Container)? })

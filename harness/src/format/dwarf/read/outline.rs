@@ -3,9 +3,10 @@
 use gimli::UnitOffset;
 
 use super::entry::{self, Role};
-use super::units::Unit;
+use super::sections::Slice;
 
 /// The extent of every subprogram, and of every namespace and type with children, in order of offset.
+#[derive(Default)]
 pub struct Outline {
     spans: Vec<Span>,
 }
@@ -19,11 +20,10 @@ struct Span {
 
 impl Outline {
     /// Covers as much as can be read. The unit's own part reports the rest.
-    pub fn new(unit: Unit<'_>) -> Self {
+    pub fn new(mut entries: gimli::EntriesRaw<'_, Slice<'_>>) -> Self {
         let mut spans: Vec<Span> = Vec::new();
         // The spans not yet ended, each with its depth.
         let mut open: Vec<(usize, isize)> = Vec::new();
-        let Ok(mut entries) = unit.entries(None) else { return Self { spans } };
         while !entries.is_empty() {
             let (start, depth) = (entries.next_offset(), entries.next_depth());
             while let Some((index, _)) = open.pop_if(|(_, opened_at)| *opened_at >= depth) {

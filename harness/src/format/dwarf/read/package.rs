@@ -8,7 +8,7 @@ use gimli::{Dwarf, DwarfPackage, DwoId, Reader as _, Section as _, SectionId};
 use super::abbreviations::Tables;
 use super::sections::{Sections, Slice};
 use super::units::{DebugFile, table_extents};
-use crate::format::ReadError;
+use crate::bytes::ReadError;
 
 /// The standard keeps a third of the index empty, so a search ends after a few slots.
 const MAX_PROBES: u64 = 256;

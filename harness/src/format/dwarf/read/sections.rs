@@ -3,20 +3,17 @@
 use std::borrow::Cow;
 
 use gimli::{EndianSlice, RunTimeEndian, SectionId};
-use object::{CompressionFormat, Object, ObjectSection};
+use object::{Object, ObjectSection};
 use rayon::prelude::*;
 
-use super::headers::is_relocatable;
-use super::relocate::Layout;
-use crate::format::{Arena, ReadError};
-use crate::model::{Finding, Name};
+use crate::bytes::ReadError;
+use crate::container::compressed::{check_total_size, is_compressed, unpack};
+use crate::container::object_file::is_relocatable;
+use crate::container::{Arena, MAX_RELOCATIONS_PER_BYTE, RelocationError, SectionAddresses};
+use crate::format::dwarf::rules::{OVER_LIMIT, UNAPPLIED_RELOCATION};
+use crate::model::Finding;
 
 pub type Slice<'a> = EndianSlice<'a, RunTimeEndian>;
-
-/// The most that a compressed section may unpack to, as a multiple of its size. Deflate cannot exceed it.
-const MAX_COMPRESSION_RATIO: u64 = 1032;
-/// A section may always unpack to this much.
-const MIN_UNPACKED_LIMIT: u64 = 16 << 20;
 
 const NEEDED: [SectionId; 14] = [
     SectionId::DebugAbbrev,
@@ -37,13 +34,13 @@ const NEEDED: [SectionId; 14] = [
 
 /// Which of a file's two sets of sections is meant.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Flavour {
+pub enum SectionSet {
     Main,
     /// Those named `.dwo`.
     Split,
 }
 
-impl Flavour {
+impl SectionSet {
     /// Which section a name means, be it `.debug_info`, `.zdebug_info` or `__debug_info`.
     fn identify(self, name: &[u8]) -> Option<SectionId> {
         /// Mach-O cuts names to 16 bytes, of which two are underscores.
@@ -57,7 +54,7 @@ impl Flavour {
         })
     }
 
-    /// Whether the file has units of this flavour.
+    /// Whether the file has units in this set.
     pub fn is_in(self, object: &object::File<'_>) -> bool {
         self.sections(object)
             .any(|(id, section)| id == SectionId::DebugInfo && section.file_range().is_some_and(|(_, size)| size > 0))
@@ -78,23 +75,22 @@ pub struct Sections<'a> {
 
 impl<'a> Sections<'a> {
     /// Loads the sections of a file that is not relocated: a split, package or supplementary file.
-    pub fn of_companion(object: &object::File<'a>, flavour: Flavour, arena: &'a Arena) -> Result<Self, ReadError> {
-        Self::load(object, flavour, &mut Layout::new(object, 0), arena, &mut Vec::new())
+    pub fn of_companion(object: &object::File<'a>, set: SectionSet, arena: &'a Arena) -> Result<Self, ReadError> {
+        Self::load(object, set, &mut SectionAddresses::new(object, 0), arena, &mut Vec::new())
     }
 
     pub fn load(
         object: &object::File<'a>,
-        flavour: Flavour,
-        layout: &mut Layout,
+        set: SectionSet,
+        addresses: &mut SectionAddresses,
         arena: &'a Arena,
         findings: &mut Vec<Finding>,
     ) -> Result<Self, ReadError> {
-        let found: Vec<_> = flavour.sections(object).collect();
-        check_total_size(&found)?;
-        let is_packed = |section| packed_data(section).is_ok_and(|packed| packed.format != CompressionFormat::None);
+        let found: Vec<_> = set.sections(object).collect();
+        check_total_size(found.iter().map(|(_, section)| section), NEEDED.len())?;
         // Split files are opened inside a lock. A thread that waits for helpers takes on other units meanwhile, and
         // one of those might wait for that lock.
-        let is_parallel = flavour == Flavour::Main && found.iter().any(|(_, section)| is_packed(section));
+        let is_parallel = set == SectionSet::Main && found.iter().any(|(_, section)| is_compressed(section));
         let mut pieces: Vec<Cow<'a, [u8]>> = if is_parallel {
             found.par_iter().with_max_len(1).map(|(_, section)| unpack(section)).collect::<Result<_, _>>()?
         } else {
@@ -104,11 +100,13 @@ impl<'a> Sections<'a> {
             let mut lengths = rustc_hash::FxHashMap::<SectionId, u64>::default();
             for ((id, section), piece) in found.iter().zip(&pieces) {
                 let length = lengths.entry(*id).or_default();
-                layout.place(section.index(), *length);
+                addresses.place(section.index(), *length);
                 *length += piece.len() as u64;
             }
             for ((id, section), piece) in found.iter().zip(&mut pieces) {
-                findings.extend(layout.relocate(object, section, *id, piece));
+                let zero_pair_ends_list = matches!(id, SectionId::DebugLoc | SectionId::DebugRanges);
+                let relocated = addresses.relocate(object, section, zero_pair_ends_list, piece);
+                findings.extend(relocated.err().map(|error| relocation_finding(*id, error)));
             }
         }
         let mut joined: Vec<(SectionId, Cow<'a, [u8]>)> = Vec::new();
@@ -142,57 +140,15 @@ impl<'a> Sections<'a> {
     }
 }
 
-/// Any number of headers may name the same bytes, or a section that is just under its own limit.
-fn check_total_size(sections: &[(SectionId, object::Section<'_, '_>)]) -> Result<(), ReadError> {
-    let (mut end, mut stored, mut unpacked) = (0, 0u64, 0u64);
-    for (_, section) in sections {
-        // What is wrong with one section is told when it is unpacked.
-        let (Some((offset, size)), Ok(packed)) = (section.file_range(), packed_data(section)) else { continue };
-        if packed.uncompressed_size <= unpacked_limit(&packed) {
-            end = offset.saturating_add(size).max(end);
-            stored = stored.saturating_add(packed.data.len() as u64);
-            unpacked = unpacked.saturating_add(packed.uncompressed_size);
+fn relocation_finding(id: SectionId, error: RelocationError) -> Finding {
+    let section = id.name();
+    match error {
+        RelocationError::TooMany => {
+            let message = format!("{section} has more than {MAX_RELOCATIONS_PER_BYTE} relocations for each byte");
+            Finding::new(&OVER_LIMIT, message)
+        }
+        RelocationError::Unapplied { count, first_offset } => {
+            Finding::new(&UNAPPLIED_RELOCATION, format!("{count} in {section}, the first at offset {first_offset:#x}"))
         }
     }
-    let limit = stored.saturating_mul(MAX_COMPRESSION_RATIO).saturating_add(NEEDED.len() as u64 * MIN_UNPACKED_LIMIT);
-    let cause = if stored > end {
-        format!("the debug sections overlap: they hold {stored} bytes, all in the first {end}")
-    } else if unpacked > limit {
-        format!("the debug sections claim to unpack to {unpacked} bytes, over the limit of {limit}")
-    } else {
-        return Ok(());
-    };
-    Err(ReadError::Malformed { offset: 0, cause })
-}
-
-/// The object crate knows `.zdebug_` sections only in ELF and Mach-O. Go and binutils write them in PE too.
-fn packed_data<'a>(section: &object::Section<'a, '_>) -> object::Result<object::CompressedData<'a>> {
-    let stored = section.compressed_data()?;
-    let is_named_packed = stored.format == CompressionFormat::None && section.name_bytes()?.starts_with(b".zdebug_");
-    Ok(match stored.data.strip_prefix(b"ZLIB").and_then(<[u8]>::split_first_chunk).filter(|_| is_named_packed) {
-        Some((&size, data)) => object::CompressedData {
-            format: CompressionFormat::Zlib,
-            data,
-            uncompressed_size: u64::from_be_bytes(size),
-        },
-        None => stored,
-    })
-}
-
-fn unpacked_limit(packed: &object::CompressedData<'_>) -> u64 {
-    (packed.data.len() as u64).saturating_mul(MAX_COMPRESSION_RATIO).max(MIN_UNPACKED_LIMIT)
-}
-
-fn unpack<'a>(section: &object::Section<'a, '_>) -> Result<Cow<'a, [u8]>, ReadError> {
-    let malformed = |cause: String| ReadError::Malformed {
-        offset: section.file_range().map_or(0, |(offset, _)| offset),
-        cause: format!("section {}: {cause}", Name::from(section.name().unwrap_or_default())),
-    };
-    let packed = packed_data(section).map_err(|error| malformed(error.to_string()))?;
-    let limit = unpacked_limit(&packed);
-    if packed.uncompressed_size > limit {
-        let (from, to) = (packed.data.len(), packed.uncompressed_size);
-        return Err(malformed(format!("{from} bytes claim to unpack to {to}, over the limit of {limit}")));
-    }
-    packed.decompress().map_err(|error| malformed(error.to_string()))
 }

@@ -5,12 +5,12 @@ use std::sync::OnceLock;
 use elsa::sync::FrozenMap;
 use gimli::{Dwarf, DwarfFileType, DwoId};
 
-use super::companions::Search;
-use super::headers::parse;
 use super::package::Package;
-use super::sections::{Flavour, Sections, Slice};
+use super::sections::{SectionSet, Sections, Slice};
 use super::units::DebugFile;
-use crate::format::{ReadError, Source};
+use crate::bytes::ReadError;
+use crate::container::object_file::parse;
+use crate::container::{Search, Source};
 
 /// The `.dwo` sections of one file.
 pub struct SplitFile<'a> {
@@ -20,7 +20,7 @@ pub struct SplitFile<'a> {
 
 impl<'a> SplitFile<'a> {
     pub fn open(source: Source<'a>, object: &object::File<'a>) -> Result<Self, ReadError> {
-        let sections = Sections::of_companion(object, Flavour::Split, source.arena)?;
+        let sections = Sections::of_companion(object, SectionSet::Split, source.arena)?;
         Ok(Self { file: DebugFile::new(Dwarf { file_type: DwarfFileType::Dwo, ..sections.dwarf() }), sections })
     }
 
@@ -40,7 +40,7 @@ pub struct SplitUnit<'s, 'a> {
 }
 
 /// What a skeleton says of its split unit.
-pub struct Wanted<'w> {
+pub struct SplitUnitName<'w> {
     pub id: Option<DwoId>,
     pub name: &'w str,
     pub comp_dir: &'w str,
@@ -61,7 +61,7 @@ impl<'a> SplitFiles<'a> {
     /// Looks in the package, in the skeleton's `own` file, and then for the `.dwo` file that it names.
     pub fn find<'s>(
         &'s self,
-        Wanted { id, name, comp_dir }: Wanted<'_>,
+        SplitUnitName { id, name, comp_dir }: SplitUnitName<'_>,
         parent: &Dwarf<Slice<'a>>,
         own: impl FnOnce() -> Result<Option<&'s SplitFile<'a>>, ReadError>,
     ) -> Result<SplitUnit<'s, 'a>, ReadError> {
@@ -94,7 +94,7 @@ impl<'a> SplitFiles<'a> {
         let Source { name, arena, .. } = self.source;
         let path = format!("{}.dwp", name.strip_suffix(".debug").unwrap_or(name));
         let mut search = Search::new(self.source);
-        let accept = |bytes| Package::new(&Sections::of_companion(&parse(bytes)?, Flavour::Split, arena)?).map(Some);
+        let accept = |bytes| Package::new(&Sections::of_companion(&parse(bytes)?, SectionSet::Split, arena)?).map(Some);
         match search.find(&path, accept) {
             None if search.has_objection() => Err(search.failure("the split units are in", &path)),
             found => Ok(found),

@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -12,6 +11,7 @@ use gimli::{
 };
 
 use super::abbreviations::Tables;
+use super::die_id::DieId;
 use super::entry::{self, Entry, EntryError, Value};
 use super::log::Log;
 use super::outline::Outline;
@@ -31,7 +31,7 @@ pub struct DebugFile<'a> {
 
 struct Slot<'a> {
     header: UnitHeader<Slice<'a>, usize>,
-    opened: OnceLock<Result<Box<Opened<'a>>, EntryError>>,
+    opened: OnceLock<Result<Box<OpenedUnit<'a>>, EntryError>>,
 }
 
 /// The indexes of a split file's units.
@@ -43,7 +43,7 @@ struct Directory {
     unreadable: Option<usize>,
 }
 
-pub struct Opened<'a> {
+pub struct OpenedUnit<'a> {
     pub raw: gimli::Unit<Slice<'a>, usize>,
     pub root: Root<'a>,
     pub in_supplement: bool,
@@ -58,6 +58,7 @@ pub struct Root<'a> {
     pub dwo_name: Option<Value<'a>>,
     /// The language has neither namespaces nor mangled names.
     pub is_flat: bool,
+    pub is_ada: bool,
     comp_dir: Option<Value<'a>>,
 }
 
@@ -141,7 +142,7 @@ impl<'a> DebugFile<'a> {
     }
 
     /// Opens a split unit with the addresses of one skeleton. Another may give it others.
-    pub fn open_for(&self, index: usize, skeleton: Unit<'_>) -> Result<Opened<'a>, EntryError> {
+    pub fn open_for(&self, index: usize, skeleton: Unit<'_>) -> Result<OpenedUnit<'a>, EntryError> {
         let mut opened = self.open(self.units[index].header)?;
         (opened.raw.low_pc, opened.raw.addr_base) = (skeleton.raw.low_pc, skeleton.raw.addr_base);
         if opened.raw.header.version() < 5 {
@@ -151,7 +152,7 @@ impl<'a> DebugFile<'a> {
     }
 
     /// Unlike `gimli::Unit::new` this leaves the line table alone, which may be large or broken.
-    fn open(&self, header: UnitHeader<Slice<'a>>) -> Result<Opened<'a>, EntryError> {
+    fn open(&self, header: UnitHeader<Slice<'a>>) -> Result<OpenedUnit<'a>, EntryError> {
         let abbreviations =
             self.abbreviations.at(table_extent(&self.dwarf, &header, self.abbreviations.section).start)?;
         let (encoding, file_type) = (header.encoding(), self.dwarf.file_type);
@@ -180,7 +181,9 @@ impl<'a> DebugFile<'a> {
                 (constants::DW_AT_comp_dir, value) => root.comp_dir = Some(value),
                 (constants::DW_AT_dwo_name | constants::DW_AT_GNU_dwo_name, value) => root.dwo_name = Some(value),
                 (constants::DW_AT_stmt_list, AttributeValue::DebugLineRef(offset)) => root.line_table = Some(offset),
-                (_, AttributeValue::Language(language)) => root.is_flat = is_flat(language),
+                (_, AttributeValue::Language(language)) => {
+                    (root.is_flat, root.is_ada) = (is_flat(language), is_ada(language))
+                }
                 (_, AttributeValue::DebugStrOffsetsBase(base)) => raw.str_offsets_base = base,
                 (_, AttributeValue::DebugAddrBase(base)) => raw.addr_base = base,
                 (_, AttributeValue::DebugLocListsBase(base)) => raw.loclists_base = base,
@@ -192,7 +195,7 @@ impl<'a> DebugFile<'a> {
         if let Some(low_pc) = root.entry.low_pc.filter(|_| file_type != DwarfFileType::Dwo) {
             raw.low_pc = self.dwarf.attr_address(&raw, low_pc)?.unwrap_or(0);
         }
-        Ok(Opened { raw, root, outline: OnceLock::new(), in_supplement: self.is_supplement })
+        Ok(OpenedUnit { raw, root, outline: OnceLock::new(), in_supplement: self.is_supplement })
     }
 }
 
@@ -213,12 +216,17 @@ fn is_flat(language: gimli::DwLang) -> bool {
     [DW_LANG_C89, DW_LANG_C, DW_LANG_C99, DW_LANG_C11, DW_LANG_C17, DW_LANG_Mips_Assembler].contains(&language)
 }
 
+fn is_ada(language: gimli::DwLang) -> bool {
+    use constants::*;
+    [DW_LANG_Ada83, DW_LANG_Ada95, DW_LANG_Ada2005, DW_LANG_Ada2012].contains(&language)
+}
+
 /// Hides the lifetime of a file's bytes, which its lazy cells would force on every type that refers to it.
-trait Lookup: Sync {
+trait FindDie: Sync {
     fn die_at(&self, offset: usize, in_supplement: bool) -> Option<Die<'_>>;
 }
 
-impl Lookup for DebugFile<'_> {
+impl FindDie for DebugFile<'_> {
     fn die_at(&self, offset: usize, in_supplement: bool) -> Option<Die<'_>> {
         let file = if in_supplement { self.supplement.as_deref()? } else { self };
         let unit = file.unit(file.index_at(offset)?).ok()?;
@@ -230,21 +238,21 @@ impl Lookup for DebugFile<'_> {
 #[derive(Clone, Copy)]
 pub struct Unit<'f> {
     pub dwarf: &'f Dwarf<Slice<'f>>,
-    opened: &'f Opened<'f>,
-    file: &'f dyn Lookup,
+    opened: &'f OpenedUnit<'f>,
+    file: &'f dyn FindDie,
 }
 
 impl<'f> std::ops::Deref for Unit<'f> {
-    type Target = Opened<'f>;
+    type Target = OpenedUnit<'f>;
 
-    fn deref(&self) -> &Opened<'f> {
+    fn deref(&self) -> &OpenedUnit<'f> {
         self.opened
     }
 }
 
 impl<'f> Unit<'f> {
     /// `opened` comes from [`DebugFile::open_for`].
-    pub fn split(file: &'f DebugFile<'_>, dwarf: &'f Dwarf<Slice<'f>>, opened: &'f Opened<'f>) -> Self {
+    pub fn split(file: &'f DebugFile<'_>, dwarf: &'f Dwarf<Slice<'f>>, opened: &'f OpenedUnit<'f>) -> Self {
         Self { dwarf, opened, file }
     }
 
@@ -282,7 +290,7 @@ impl<'f> Unit<'f> {
 
     /// Any number of entries may name one long string, so the search for its end stops with the allowance.
     pub fn string(self, value: Value<'f>, log: &mut Log) -> gimli::Result<&'f [u8]> {
-        let Self { dwarf, opened: Opened { raw, .. }, .. } = self;
+        let Self { dwarf, opened: OpenedUnit { raw, .. }, .. } = self;
         let (mut rest, offset) = match (value, dwarf.sup()) {
             (AttributeValue::DebugStrRef(offset), _) => (*dwarf.debug_str.reader(), offset.0),
             (AttributeValue::DebugStrOffsetsIndex(index), _) => {
@@ -308,7 +316,7 @@ impl<'f> Unit<'f> {
     }
 
     pub fn outline(self) -> &'f Outline {
-        self.opened.outline.get_or_init(|| Outline::new(self))
+        self.opened.outline.get_or_init(|| self.entries(None).map(Outline::new).unwrap_or_default())
     }
 }
 
@@ -333,18 +341,5 @@ impl<'f> Die<'f> {
         log.spend_bytes(entries.next_offset().0 - self.offset.0);
         result.ok()?;
         Some((abbreviation.tag(), entry))
-    }
-}
-
-/// An entry's offset in its `.debug_info`, as dump tools print it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct DieId {
-    in_supplement: bool,
-    offset: usize,
-}
-
-impl fmt::Display for DieId {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "DIE {:#x}{}", self.offset, if self.in_supplement { " of the supplementary file" } else { "" })
     }
 }

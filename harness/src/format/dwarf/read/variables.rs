@@ -6,42 +6,51 @@ use std::sync::Arc;
 use gimli::{AttributeValue, DwTag};
 use rustc_hash::FxHashSet;
 
-use super::draft::{Draft, Nest, Pending, ScopeFacts, Standing};
+use super::builder::{FunctionBuilder, ParentScope, PendingVariable, Repetition, ScopeFacts};
+use super::die_id::DieId;
 use super::entry::{Entry, Role, Value};
 use super::lists::{Lists, single_expression};
 use super::log::Log;
-use super::rules::START_SCOPE_OUT_OF_RANGE;
-use super::units::{Die, DieId};
+use super::units::Die;
 use super::walk::Walker;
 use super::{lint, values};
+use crate::format::dwarf::rules::START_SCOPE_OUT_OF_RANGE;
 use crate::model::{Location, Pc, PcRange, Place, RangeSet, ScopeId, Variable};
 
 impl<'f> Walker<'_, 'f> {
-    pub(super) fn add_variable(&mut self, draft: &mut Draft, nest: Nest, die: Die<'f>, tag: DwTag, entry: &Entry<'f>) {
+    pub(super) fn add_variable(
+        &mut self,
+        builder: &mut FunctionBuilder,
+        nest: ParentScope,
+        die: Die<'f>,
+        tag: DwTag,
+        entry: &Entry<'f>,
+    ) {
         let described = self.origins.describe(die, tag, entry, &mut self.log);
         let is_parameter = Role::of(tag) == Role::Parameter;
         if self.want.lint {
-            lint::variable_origin(draft, nest.scope, (die, &described), &mut self.origins, &mut self.log);
+            lint::variable_origin(builder, nest.scope, (die, &described), &mut self.origins, &mut self.log);
             if is_parameter {
-                lint::parameter(draft, nest, die, &described, &mut self.log);
+                lint::parameter(builder, nest, die, &described, &mut self.log);
             }
         }
         let list = entry.location.filter(|&location| single_expression(location).is_none());
         // Clang moves static locals out of their blocks, and they may have any other location or none.
         let is_automatic = list.is_some() || matches!(described.place, Some(Place::Register(_) | Place::Frame(_)));
-        let standing = if nest.is_transparent || described.is_artificial {
-            Standing::Incidental
+        let repetition = if nest.is_transparent || described.is_artificial {
+            Repetition::Incidental
         } else if described.decl_line.is_some() && !(described.home.unit.root.is_flat && is_automatic) {
-            Standing::MayRepeat
+            Repetition::MayRepeat
         } else {
-            Standing::Sole
+            Repetition::Sole
         };
         // gfortran calls a member of a namelist a declaration, and still gives its location.
         let is_here = !described.is_declaration || entry.location.is_some();
+        let is_artificial = self.want.declarations && described.is_compilers_variable();
         let Some(name) = described.name.filter(|_| is_here) else { return };
         let in_scope = match entry.start_scope {
-            Some(start) => self.narrow(draft, nest.scope, die, start),
-            None => draft.function[nest.scope].ranges.clone(),
+            Some(start) => self.narrow(builder, nest.scope, die, start),
+            None => builder.function[nest.scope].ranges.clone(),
         };
         let locations = match list {
             Some(list) => Lists::new(die, &mut self.log).locations(list, &in_scope, &mut self.buffers),
@@ -49,25 +58,33 @@ impl<'f> Walker<'_, 'f> {
         };
         let value =
             self.want.values.then(|| Arc::new(values::variable(die, &in_scope, nest.is_transparent, &mut self.log)));
-        draft.variables.push(Pending {
+        builder.variables.push(PendingVariable {
             scope: nest.scope,
-            variable: Variable { name, parameter: is_parameter, storage: None, in_scope, locations, value },
+            variable: Variable {
+                name,
+                parameter: is_parameter,
+                is_artificial,
+                storage: None,
+                in_scope,
+                locations,
+                value,
+            },
             die: die.id(),
             origin: entry.origin.map(|_| described.origin.id()),
-            standing,
+            repetition,
         });
     }
 
     /// The part of `scope` that a `DW_AT_start_scope` leaves.
-    fn narrow(&mut self, draft: &Draft, scope: ScopeId, die: Die<'f>, start: Value<'f>) -> RangeSet {
-        let whole = &draft.function[scope].ranges;
+    fn narrow(&mut self, builder: &FunctionBuilder, scope: ScopeId, die: Die<'f>, start: Value<'f>) -> RangeSet {
+        let whole = &builder.function[scope].ranges;
         self.log.spend(whole.ranges().len());
         let offset = match start {
             AttributeValue::Sdata(offset) => Some(offset as u64),
             _ => start.udata_value(),
         };
         if let Some(offset) = offset {
-            let (Some(entry_pc), Some(span)) = (draft.facts[scope.index()].entry_pc, whole.span()) else {
+            let (Some(entry_pc), Some(span)) = (builder.facts[scope.index()].entry_pc, whole.span()) else {
                 return RangeSet::default();
             };
             let start = Pc(entry_pc.0.saturating_add(offset));
@@ -88,12 +105,12 @@ impl<'f> Walker<'_, 'f> {
     }
 
     /// Adds what the abstract instances list and the entries lack, and moves all variables into their scopes.
-    pub(super) fn settle_variables(&mut self, draft: &mut Draft) {
-        infer_block_origins(draft);
-        self.add_abstract_variables(draft);
-        draft.variables.sort_by(|a, b| (a.scope, &a.variable.name).cmp(&(b.scope, &b.variable.name)));
+    pub(super) fn settle_variables(&mut self, builder: &mut FunctionBuilder) {
+        infer_block_origins(builder);
+        self.add_abstract_variables(builder);
+        builder.variables.sort_by(|a, b| (a.scope, &a.variable.name).cmp(&(b.scope, &b.variable.name)));
         // gcc gives some parameters a second entry, most often without a location.
-        draft.variables.dedup_by(|next, kept| {
+        builder.variables.dedup_by(|next, kept| {
             let is_same = next.origin.is_some()
                 && (next.origin, next.scope) == (kept.origin, kept.scope)
                 && next.variable.in_scope == kept.variable.in_scope;
@@ -102,30 +119,31 @@ impl<'f> Walker<'_, 'f> {
             }
             is_same
         });
-        let are_namesakes = |a: &Pending, b: &Pending| a.scope == b.scope && a.variable.name == b.variable.name;
-        for namesakes in draft.variables.chunk_by_mut(are_namesakes).filter(|namesakes| namesakes.len() > 1) {
+        let are_namesakes =
+            |a: &PendingVariable, b: &PendingVariable| a.scope == b.scope && a.variable.name == b.variable.name;
+        for namesakes in builder.variables.chunk_by_mut(are_namesakes).filter(|namesakes| namesakes.len() > 1) {
             if !self.log.spend(namesakes.iter().map(|pending| pending.variable.in_scope.ranges().len()).sum()) {
                 break;
             }
-            namesakes.sort_by_cached_key(|Pending { variable, standing, .. }| {
+            namesakes.sort_by_cached_key(|PendingVariable { variable, repetition, .. }| {
                 // A compiler's leftover must not hide a variable that is really there.
-                let is_real = *standing == Standing::Sole || !variable.locations.is_empty();
+                let is_real = *repetition == Repetition::Sole || !variable.locations.is_empty();
                 (variable.in_scope.first(), Reverse(variable.in_scope.len()), is_real)
             });
             if self.want.lint {
                 lint::namesakes(namesakes, &mut self.log);
             }
         }
-        for same_scope in draft.variables.chunk_by(|a, b| a.scope == b.scope) {
-            draft.function[same_scope[0].scope].variables.reserve_exact(same_scope.len());
+        for same_scope in builder.variables.chunk_by(|a, b| a.scope == b.scope) {
+            builder.function[same_scope[0].scope].variables.reserve_exact(same_scope.len());
         }
-        for Pending { scope, variable, .. } in draft.variables.drain(..) {
-            draft.function[scope].variables.push(variable);
+        for PendingVariable { scope, variable, .. } in builder.variables.drain(..) {
+            builder.function[scope].variables.push(variable);
         }
     }
 
-    fn add_abstract_variables(&mut self, draft: &mut Draft) {
-        let Draft { function, facts, variables, .. } = draft;
+    fn add_abstract_variables(&mut self, builder: &mut FunctionBuilder) {
+        let FunctionBuilder { function, facts, variables, .. } = builder;
         // Each abstract variable that has an entry, with the scope for which that entry speaks. One that was moved
         // out of its block speaks for the whole frame.
         let mut present: FxHashSet<(ScopeId, DieId)> = FxHashSet::default();
@@ -156,23 +174,30 @@ impl<'f> Walker<'_, 'f> {
                     let locations = everywhere(member.place, &in_scope);
                     let variable = Variable {
                         parameter: member.is_parameter,
+                        is_artificial: self.want.declarations && member.is_artificial,
                         locations,
                         ..Variable::new(member.name.clone(), in_scope)
                     };
                     let (die, origin) = (member.die, Some(member.die));
-                    variables.push(Pending { scope, variable, die, origin, standing: Standing::Incidental });
+                    variables.push(PendingVariable {
+                        scope,
+                        variable,
+                        die,
+                        origin,
+                        repetition: Repetition::Incidental,
+                    });
                 }
             }
         }
         if self.want.lint {
-            lint::exposed_variables(draft, &mut self.log);
+            lint::exposed_variables(builder, &mut self.log);
         }
     }
 }
 
 /// Older compilers link a block's variables to their origins, but not the block itself.
-fn infer_block_origins(Draft { facts, variables, .. }: &mut Draft) {
-    for pending in variables.iter().filter(|pending| pending.standing != Standing::Incidental) {
+fn infer_block_origins(FunctionBuilder { facts, variables, .. }: &mut FunctionBuilder) {
+    for pending in variables.iter().filter(|pending| pending.repetition != Repetition::Incidental) {
         let ScopeFacts { frame, origin: None, .. } = facts[pending.scope.index()] else { continue };
         let Some(instance) = &facts[frame.index()].instance else { continue };
         let member = pending.origin.and_then(|origin| instance.index_of(origin));

@@ -5,16 +5,16 @@ use gimli::{DebugAddrIndex, Expression, RawLocListEntry as Entry, Reader as _};
 use super::sections::Slice;
 use super::units::Unit;
 
-/// The list's other entries. Views tell apart several steps at one pc, which the model does not.
+/// The list's entries without the view pairs. Views tell apart several steps at one pc, which the model does not.
 pub fn entries<'f>(unit: Unit<'f>, offset: usize) -> impl Iterator<Item = gimli::Result<Entry<Slice<'f>>>> {
-    // gimli shows the sections only in passing, `.debug_loclists` last.
+    // gimli has no accessor for `.debug_loclists`, but `borrow` visits it last.
     let mut input = Slice::default();
     unit.dwarf.locations.borrow(|&section| {
         input = section;
         section
     });
-    let (start, address_size) = (input.skip(offset), unit.raw.header.address_size());
-    std::iter::from_fn(move || start.and_then(|()| next(&mut input, address_size)).transpose())
+    let (skipped, address_size) = (input.skip(offset), unit.raw.header.address_size());
+    std::iter::from_fn(move || skipped.and_then(|()| next(&mut input, address_size)).transpose())
 }
 
 fn next<'f>(input: &mut Slice<'f>, address_size: u8) -> gimli::Result<Option<Entry<Slice<'f>>>> {

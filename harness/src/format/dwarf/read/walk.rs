@@ -3,27 +3,32 @@
 use std::rc::Rc;
 
 use gimli::DwTag;
+use rustc_hash::FxHashMap;
 
-use super::draft::{Draft, Nest, ScopeFacts};
+use super::builder::{FunctionBuilder, ParentScope, ScopeFacts};
+use super::die_id::DieId;
 use super::entry::{self, Entry, EntryError, Role};
 use super::instance::{Instance, Instances};
 use super::lines::{self, LineTable};
 use super::lists::{Buffers, Lists};
 use super::log::Log;
-use super::origin::{Described, Origins};
-use super::rules::{CALL_FILE_OUT_OF_RANGE, MISSING_ORIGIN, OVER_LIMIT};
-use super::symbols::{Symbol, Symbols};
+use super::origin::{InheritedAttributes, Origins};
 use super::units::{Die, Unit};
-use super::{demangle, lint, values};
+use super::{lint, paths, values};
+use crate::container::demangle;
+use crate::container::symbols::{Symbol, Symbols};
+use crate::format::dwarf::rules::{CALL_FILE_OUT_OF_RANGE, MISSING_ORIGIN, OVER_LIMIT};
 use crate::format::{Part, Want};
-use crate::model::{FrameDescription, Function, MAX_DEPTH, Name, Pc, PcRange, RangeSet, Scope, ScopeId, ScopeKind};
+use crate::model::{
+    Declaration, FrameDescription, Function, MAX_DEPTH, Name, Pc, PcRange, RangeSet, Scope, ScopeId, ScopeKind,
+};
 
 /// Each is compared with every sequence of line rows at a shared address.
 const MAX_OPENING_LINES: usize = 8;
 
 /// What a unit needs from outside itself.
 #[derive(Clone, Copy)]
-pub struct Surroundings<'w, 'f> {
+pub struct UnitContext<'w, 'f> {
     /// The unit that has the line table and the ranges: the unit itself, unless it is split.
     pub skeleton: Unit<'f>,
     /// Functions that start below this address are dead.
@@ -33,13 +38,13 @@ pub struct Surroundings<'w, 'f> {
 
 /// What the children of an open entry are part of.
 #[derive(Clone, Copy)]
-enum Open {
+enum OpenEntry {
     /// No function with code.
     Nothing,
     /// A function that is dead, not wanted or too deep. Another may still be nested further in.
     Skipped,
     Function,
-    Inside(Nest),
+    Inside(ParentScope),
 }
 
 pub struct Walker<'w, 'f> {
@@ -47,9 +52,13 @@ pub struct Walker<'w, 'f> {
     pub(super) log: Log,
     pub(super) origins: Origins<'f>,
     pub(super) buffers: Buffers,
-    around: Surroundings<'w, 'f>,
+    around: UnitContext<'w, 'f>,
     instances: Instances,
     lines: Option<LineTable<'f>>,
+    /// The tables of the other units in which functions are declared, by the first entry of each.
+    other_files: FxHashMap<DieId, LineTable<'f>>,
+    /// The first entry of the unit that is read.
+    root: DieId,
     unit_ranges: RangeSet,
     /// What the unit claims for sections that the linker dropped. gold counts those from 0, so they may reach live code.
     dead_ranges: RangeSet,
@@ -60,7 +69,7 @@ pub struct Walker<'w, 'f> {
     no_name: Name,
 }
 
-pub fn read_unit<'f>(unit: Unit<'f>, around: Surroundings<'_, 'f>, mut want: Want, mut log: Log) -> Part {
+pub fn read_unit<'f>(unit: Unit<'f>, around: UnitContext<'_, 'f>, mut want: Want, mut log: Log) -> Part {
     want.variables |= want.lint;
     let declared = unit_ranges(around.skeleton, 0, &mut log);
     let is_live = |range: &PcRange| range.start.0 >= around.floor;
@@ -73,16 +82,18 @@ pub fn read_unit<'f>(unit: Unit<'f>, around: Surroundings<'_, 'f>, mut want: Wan
         origins: Origins::default(),
         instances: Instances::default(),
         lines: None,
+        other_files: FxHashMap::default(),
+        root: unit.root_die().id(),
         buffers: Buffers::default(),
         covered: Vec::new(),
         functions: Vec::new(),
         no_name: Name::default(),
     };
-    let (mut drafts, mut die) = (Vec::new(), unit.root_die());
-    let result = walker.walk(&mut die, &mut drafts);
+    let (mut builders, mut die) = (Vec::new(), unit.root_die());
+    let result = walker.walk(&mut die, &mut builders);
     let is_whole = walker.log.check(result, die.id(), "this entry or any after it in its unit").is_some();
-    while let Some(draft) = drafts.pop() {
-        walker.finish_function(draft);
+    while let Some(builder) = builders.pop() {
+        walker.finish_function(builder);
     }
     if is_whole && !walker.log.is_spent() {
         walker.add_functions_without_entries();
@@ -104,26 +115,26 @@ pub fn unit_ranges(unit: Unit<'_>, floor: u64, log: &mut Log) -> Vec<PcRange> {
 
 impl<'f> Walker<'_, 'f> {
     /// On an error, `die` is the entry that could not be read.
-    fn walk(&mut self, die: &mut Die<'f>, drafts: &mut Vec<Draft>) -> Result<(), EntryError> {
+    fn walk(&mut self, die: &mut Die<'f>, builders: &mut Vec<FunctionBuilder>) -> Result<(), EntryError> {
         let mut entries = die.unit.entries(None)?;
-        let mut open: Vec<Open> = Vec::new();
+        let mut open: Vec<OpenEntry> = Vec::new();
         while !entries.is_empty() && !self.log.is_spent() {
             die.offset = entries.next_offset();
             let Some(abbreviation) = entries.read_abbreviation()? else {
-                if let Some(Open::Function) = open.pop()
-                    && let Some(draft) = drafts.pop()
+                if let Some(OpenEntry::Function) = open.pop()
+                    && let Some(builder) = builders.pop()
                 {
-                    self.finish_function(draft);
+                    self.finish_function(builder);
                 }
                 continue;
             };
             let (tag, role) = (abbreviation.tag(), Role::of(abbreviation.tag()));
             let nest = match open.last() {
-                Some(Open::Function) => Some(Nest { scope: ScopeId::ROOT, is_transparent: false }),
-                Some(Open::Inside(nest)) => Some(*nest),
+                Some(OpenEntry::Function) => Some(ParentScope { scope: ScopeId::ROOT, is_transparent: false }),
+                Some(OpenEntry::Inside(nest)) => Some(*nest),
                 _ => None,
             };
-            let is_skipped = matches!(open.last(), Some(Open::Skipped));
+            let is_skipped = matches!(open.last(), Some(OpenEntry::Skipped));
             let has_code = || abbreviation.attributes().iter().any(|spec| gives_code(spec.name()));
             let is_needed = match role {
                 Role::Subprogram => has_code(),
@@ -134,27 +145,28 @@ impl<'f> Walker<'_, 'f> {
             let inner = if is_needed {
                 let mut entry = Entry::default();
                 entry.read(&mut entries, abbreviation)?;
-                self.visit(*die, tag, &entry, nest, drafts)
+                self.visit(*die, tag, &entry, nest, builders)
             } else {
                 entry::skip(&mut entries, abbreviation)?;
                 if self.want.values
                     && values::is_call_site(tag)
-                    && let Some(frame) = nest.and(drafts.last_mut()).and_then(|draft| draft.function.frame.as_mut())
+                    && let Some(frame) =
+                        nest.and(builders.last_mut()).and_then(|builder| builder.function.frame.as_mut())
                 {
                     frame.calls.extend(values::call_site(*die, &mut self.log));
                 }
                 match nest {
-                    Some(nest) if matches!(role, Role::Block | Role::Pack) => Open::Inside(nest),
-                    _ if is_skipped => Open::Skipped,
-                    _ => Open::Nothing,
+                    Some(nest) if matches!(role, Role::Block | Role::Pack) => OpenEntry::Inside(nest),
+                    _ if is_skipped => OpenEntry::Skipped,
+                    _ => OpenEntry::Nothing,
                 }
             };
             if abbreviation.has_children() {
                 open.push(inner);
-            } else if let Open::Function = inner
-                && let Some(draft) = drafts.pop()
+            } else if let OpenEntry::Function = inner
+                && let Some(builder) = builders.pop()
             {
-                self.finish_function(draft);
+                self.finish_function(builder);
             }
         }
         Ok(())
@@ -165,32 +177,32 @@ impl<'f> Walker<'_, 'f> {
         die: Die<'f>,
         tag: DwTag,
         entry: &Entry<'f>,
-        nest: Option<Nest>,
-        drafts: &mut Vec<Draft>,
-    ) -> Open {
-        match (Role::of(tag), nest.zip(drafts.last_mut())) {
+        nest: Option<ParentScope>,
+        builders: &mut Vec<FunctionBuilder>,
+    ) -> OpenEntry {
+        match (Role::of(tag), nest.zip(builders.last_mut())) {
             (Role::Subprogram, _) => {
                 let log_mark = self.log.mark();
                 let (ranges, entry_pc) = self.read_ranges(die, entry, self.around.floor);
                 self.covered.extend(ranges.iter());
                 if ranges.is_empty() && entry_pc > Some(Pc(0)) {
-                    return Open::Nothing;
+                    return OpenEntry::Nothing;
                 }
-                let Some(draft) = self.start_function(die, entry, (ranges, entry_pc), log_mark) else {
-                    return Open::Skipped;
+                let Some(builder) = self.start_function(die, entry, (ranges, entry_pc), log_mark) else {
+                    return OpenEntry::Skipped;
                 };
-                drafts.push(draft);
-                Open::Function
+                builders.push(builder);
+                OpenEntry::Function
             }
-            (Role::InlinedCall | Role::Block, Some((nest, draft))) => self.add_scope(draft, nest, die, tag, entry),
-            (_, Some((nest, draft))) => {
-                self.add_variable(draft, nest, die, tag, entry);
-                Open::Nothing
+            (Role::InlinedCall | Role::Block, Some((nest, builder))) => self.add_scope(builder, nest, die, tag, entry),
+            (_, Some((nest, builder))) => {
+                self.add_variable(builder, nest, die, tag, entry);
+                OpenEntry::Nothing
             }
             (_, None) => {
                 let (ranges, _) = self.read_ranges(die, entry, self.around.floor);
                 lint::stray_call(die, &ranges, &mut self.log);
-                Open::Skipped
+                OpenEntry::Skipped
             }
         }
     }
@@ -214,25 +226,46 @@ impl<'f> Walker<'_, 'f> {
         entry: &Entry<'f>,
         (ranges, entry_pc): (RangeSet, Option<Pc>),
         log_mark: usize,
-    ) -> Option<Draft> {
+    ) -> Option<FunctionBuilder> {
         if !self.is_wanted(&ranges) {
             return None;
         }
         let described = self.origins.describe(die, gimli::DW_TAG_subprogram, entry, &mut self.log);
         let mut function = Function::new(self.origins.plain_name(&described, &mut self.log), ranges);
-        function.container = self.origins.container(&described, &mut self.log);
-        function.symbol = self.origins.linkage_name(&described, &mut self.log);
-        if function.symbol.is_none() && !described.home.unit.root.is_flat {
-            // gcc gives no linkage name to what has internal linkage, nor clang to anything in line tables only.
-            function.symbol = entry_pc.and_then(|pc| demangle::linkage_name(&self.symbol_at(pc)?.name));
+        let is_in_dead_section = |&pc: &Pc| self.dead_ranges.contains(pc) && !self.unit_ranges.contains(pc);
+        let in_dead_section = entry_pc.filter(is_in_dead_section);
+        // Its names are held to the symbol table to tell whether it is dead.
+        if self.want.qualified_names || entry_pc == Some(Pc(0)) || in_dead_section.is_some() {
+            self.qualify(&mut function, &described, entry_pc);
         }
         if entry_pc == Some(Pc(0)) && self.symbol_at(Pc(0)).is_some_and(|symbol| symbol.rules_out(&function)) {
             return None;
         }
-        if let Some(pc) = entry_pc.filter(|&pc| self.dead_ranges.contains(pc) && !self.unit_ranges.contains(pc))
-            && self.symbol_at(pc).is_none_or(|symbol| symbol.rules_out(&function))
-        {
+        if in_dead_section.is_some_and(|pc| self.symbol_at(pc).is_none_or(|symbol| symbol.rules_out(&function))) {
             return None;
+        }
+        function[ScopeId::ROOT].declaration = self.declaration(&described);
+        if self.want.values {
+            let base = values::frame_base(die, function.ranges(), &mut self.log);
+            function.frame = Some(Box::new(FrameDescription { base, calls: Vec::new() }));
+        }
+        let facts = self.frame_facts(die, entry, &described, ScopeId::ROOT, 0, entry_pc);
+        Some(FunctionBuilder {
+            function,
+            facts: vec![facts],
+            variables: Vec::new(),
+            opening_lines: Vec::from_iter(described.decl_line),
+            log_mark,
+        })
+    }
+
+    /// Gives the function its container and its symbol.
+    fn qualify(&mut self, function: &mut Function, described: &InheritedAttributes<'f>, entry_pc: Option<Pc>) {
+        function.container = self.origins.container(described, &mut self.log);
+        function.symbol = self.origins.linkage_name(described, &mut self.log);
+        if function.symbol.is_none() && !described.home.unit.root.is_flat {
+            // gcc gives no linkage name to what has internal linkage, nor clang to anything in line tables only.
+            function.symbol = entry_pc.and_then(|pc| demangle::linkage_name(&self.symbol_at(pc)?.name));
         }
         if function.container.is_none()
             && let Some(symbol) = function.symbol.as_ref().filter(|symbol| demangle::is_nested(symbol))
@@ -240,18 +273,6 @@ impl<'f> Walker<'_, 'f> {
         {
             function.container = demangle::split(symbol).container;
         }
-        if self.want.values {
-            let base = values::frame_base(die, function.ranges(), &mut self.log);
-            function.frame = Some(Box::new(FrameDescription { base, calls: Vec::new() }));
-        }
-        let facts = self.frame_facts(die, entry, &described, ScopeId::ROOT, 0, entry_pc);
-        Some(Draft {
-            function,
-            facts: vec![facts],
-            variables: Vec::new(),
-            opening_lines: Vec::from_iter(described.decl_line),
-            log_mark,
-        })
     }
 
     /// Any number of functions may start at one symbol, and each looks through its name.
@@ -263,7 +284,7 @@ impl<'f> Walker<'_, 'f> {
         &mut self,
         die: Die<'f>,
         entry: &Entry<'f>,
-        described: &Described<'f>,
+        described: &InheritedAttributes<'f>,
         frame: ScopeId,
         depth: usize,
         entry_pc: Option<Pc>,
@@ -281,43 +302,78 @@ impl<'f> Walker<'_, 'f> {
         ScopeFacts { die: die.id(), frame, depth, entry_pc, origin, instance }
     }
 
-    fn add_scope(&mut self, draft: &mut Draft, nest: Nest, die: Die<'f>, tag: DwTag, entry: &Entry<'f>) -> Open {
+    fn add_scope(
+        &mut self,
+        builder: &mut FunctionBuilder,
+        nest: ParentScope,
+        die: Die<'f>,
+        tag: DwTag,
+        entry: &Entry<'f>,
+    ) -> OpenEntry {
         let is_block = Role::of(tag) == Role::Block;
         if is_block && !entry.has_range_attributes() {
-            return Open::Inside(Nest { is_transparent: true, ..nest });
+            return OpenEntry::Inside(ParentScope { is_transparent: true, ..nest });
         }
-        let ScopeFacts { frame, depth, .. } = draft.facts[nest.scope.index()];
+        let ScopeFacts { frame, depth, .. } = builder.facts[nest.scope.index()];
         let depth = depth + 1;
         if depth >= MAX_DEPTH {
             let what = format_args!("scopes nest more than {MAX_DEPTH} deep; those inside were not read");
             self.log.report(&OVER_LIMIT, die.id(), what);
-            return Open::Skipped;
+            return OpenEntry::Skipped;
         }
         let (ranges, entry_pc) = self.read_ranges(die, entry, 0);
         let described = self.origins.describe(die, tag, entry, &mut self.log);
-        let id = ScopeId::new(draft.facts.len());
+        let id = ScopeId::new(builder.facts.len());
         if is_block {
             let origin = entry.origin.map(|_| described.origin.id());
-            draft.facts.push(ScopeFacts { die: die.id(), frame, depth, entry_pc, origin, instance: None });
-            draft.function.push(Scope::new(nest.scope, ScopeKind::Block, self.no_name.clone(), ranges));
+            builder.facts.push(ScopeFacts { die: die.id(), frame, depth, entry_pc, origin, instance: None });
+            builder.function.push(Scope::new(nest.scope, ScopeKind::Block, self.no_name.clone(), ranges));
         } else {
             let name = self.origins.plain_name(&described, &mut self.log);
             if self.want.lint {
                 lint::inlined_call(die, entry, &name, &ranges, &mut self.log);
             }
-            if ranges.first() == draft.function.ranges().first() && draft.opening_lines.len() < MAX_OPENING_LINES {
-                draft.opening_lines.extend(described.decl_line);
+            if ranges.first() == builder.function.ranges().first() && builder.opening_lines.len() < MAX_OPENING_LINES {
+                builder.opening_lines.extend(described.decl_line);
             }
             let file = entry.call_file.and_then(|index| self.call_file(die, &name, index));
             let call = lines::position(file, entry.call_line.unwrap_or(0), entry.call_column.unwrap_or(0));
-            draft.facts.push(self.frame_facts(die, entry, &described, id, depth, entry_pc));
-            draft.function.push(Scope { call, ..Scope::new(nest.scope, ScopeKind::Inline, name, ranges) });
+            builder.facts.push(self.frame_facts(die, entry, &described, id, depth, entry_pc));
+            let declaration = self.declaration(&described);
+            builder.function.push(Scope {
+                call,
+                declaration,
+                ..Scope::new(nest.scope, ScopeKind::Inline, name, ranges)
+            });
         }
-        Open::Inside(Nest { scope: id, is_transparent: false })
+        OpenEntry::Inside(ParentScope { scope: id, is_transparent: false })
+    }
+
+    fn declaration(&mut self, described: &InheritedAttributes<'f>) -> Option<Box<Declaration>> {
+        self.want.declarations.then(|| {
+            Box::new(Declaration {
+                container: self.origins.container(described, &mut self.log),
+                file: described.decl_file.and_then(|(unit, index)| self.full_path(unit, index)),
+                line: described.decl_line,
+                is_artificial: described.is_artificial,
+                is_virtual: described.is_virtual,
+            })
+        })
+    }
+
+    fn full_path(&mut self, unit: Unit<'f>, index: u64) -> Option<Name> {
+        let (root, log) = (unit.root_die().id(), &mut self.log);
+        let (file, unit) = if root == self.root {
+            let (table, log) = self.line_table();
+            (table.file(index, log), self.around.skeleton)
+        } else {
+            (self.other_files.entry(root).or_insert_with(|| LineTable::without_rows(unit, log)).file(index, log), unit)
+        };
+        Some(paths::join(&unit.comp_dir(&mut self.log), &file?).into())
     }
 
     fn line_table(&mut self) -> (&mut LineTable<'f>, &mut Log) {
-        let Surroundings { skeleton, floor, .. } = self.around;
+        let UnitContext { skeleton, floor, .. } = self.around;
         (self.lines.get_or_insert_with(|| LineTable::new(skeleton, floor, &mut self.log)), &mut self.log)
     }
 
@@ -331,14 +387,14 @@ impl<'f> Walker<'_, 'f> {
         file
     }
 
-    fn finish_function(&mut self, mut draft: Draft) {
+    fn finish_function(&mut self, mut builder: FunctionBuilder) {
         if self.want.variables {
-            self.settle_variables(&mut draft);
+            self.settle_variables(&mut builder);
         }
         if self.want.lint {
-            lint::nesting(&draft, &self.unit_ranges, &mut self.log);
+            lint::nesting(&builder, &self.unit_ranges, &mut self.log);
         }
-        let Draft { mut function, opening_lines, log_mark, .. } = draft;
+        let FunctionBuilder { mut function, opening_lines, log_mark, .. } = builder;
         let (table, log) = self.line_table();
         function.lines = table.rows_of(function.ranges(), &opening_lines, log);
         log.name_function(log_mark, || function.qualified_name());

@@ -6,26 +6,6 @@ use super::describe::Description;
 use super::entries::{Entries, EntryId, Value};
 use crate::model::{Pc, PcRange};
 
-pub const NAMES: &[&str] = &[
-    "none",
-    "child-outside-parent",
-    "overlapping-siblings",
-    "reversed-range",
-    "missing-origin",
-    "dangling-origin",
-    "cyclic-origin",
-    "missing-call-line",
-    "call-file-out-of-range",
-    "start-scope-out-of-range",
-    "foreign-variable-origin",
-    "ambiguous-variable",
-    "repeated-variable",
-    "parameter-in-block",
-    "overlapping-blocks",
-    "line-file-out-of-range",
-    "function-outside-unit",
-];
-
 /// Gives `None` if the program has nothing that the defect could spoil.
 pub fn apply(defect: &str, description: &mut Description<'_>) -> Option<()> {
     let (entries, unit) = (&mut description.entries, description.units.last_mut()?);

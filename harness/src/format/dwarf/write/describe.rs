@@ -6,10 +6,10 @@ use std::ops::Range;
 use gimli::constants::{self as dw, DwAt};
 use rustc_hash::FxHashMap;
 
-use super::dialect::{EntryPc, StartScope, Style};
+use super::dialect::{EntryPc, ResolvedDialect, StartScope};
 use super::entries::{Entries, EntryId, Expression, Unit, UnitId, Value};
 use super::erase::Omissions;
-use super::{Layout, x86};
+use super::{DwarfBackend, x86};
 use crate::model::{Function, LineRow, Name, Pc, PcRange, Place, Position, RangeSet, ScopeId, Variable};
 use crate::program::{CodeScope, OriginId};
 
@@ -24,7 +24,7 @@ pub struct Description<'a> {
 }
 
 /// One function to describe.
-pub struct Subject<'a> {
+pub struct FunctionToDescribe<'a> {
     pub function: Cow<'a, Function>,
     /// The source of each of its scopes.
     pub sources: Vec<&'a CodeScope>,
@@ -39,8 +39,8 @@ struct Origin<'a> {
 }
 
 struct Describer<'a> {
-    layout: &'a Layout<'a>,
-    style: &'a Style,
+    layout: &'a DwarfBackend<'a>,
+    style: &'a ResolvedDialect,
     out: Description<'a>,
     /// By unit: its type `int`, and its top-level entries that have no code.
     supports: Vec<(EntryId, Vec<EntryId>)>,
@@ -48,7 +48,7 @@ struct Describer<'a> {
     origins: FxHashMap<(EntryId, OriginId), Vec<Origin<'a>>>,
 }
 
-pub fn describe<'a>(layout: &'a Layout<'a>, subjects: &'a [Subject<'a>]) -> Description<'a> {
+pub fn describe<'a>(layout: &'a DwarfBackend<'a>, subjects: &'a [FunctionToDescribe<'a>]) -> Description<'a> {
     let style = &layout.style;
     let out = Description { entries: Entries::default(), units: Vec::new(), origin_unit: None };
     let mut describer = Describer { layout, style, out, supports: Vec::new(), origins: FxHashMap::default() };
@@ -78,7 +78,7 @@ impl<'a> Describer<'a> {
         unit
     }
 
-    fn code_unit(&mut self, subjects: &'a [Subject<'a>], routines: Range<usize>) {
+    fn code_unit(&mut self, subjects: &'a [FunctionToDescribe<'a>], routines: Range<usize>) {
         let last = &subjects[routines.end - 1];
         let unit = self.add_unit(&self.layout.program.files[last.sources[0].file.0], false);
         let root = self.out.units[unit.0].root;
@@ -106,18 +106,25 @@ impl<'a> Describer<'a> {
         self.out.entries[root].children.append(&mut functions);
     }
 
-    /// What a linker leaves of a function that it discarded: its entry and rows, moved to address 0.
+    /// What gold leaves of a function that it discarded, and bfd and lld in version 5: its entry, its rows and its unit's
+    /// range, counted from address 0. Its size has nothing to do with the live code's, so it ends well beyond that.
     fn dead_function(&mut self, unit: UnitId) {
-        let (range, unit) = (PcRange { start: Pc(0), end: self.layout.image.end }, &mut self.out.units[unit.0]);
+        const PROLOGUE: u64 = 4;
+        const BEYOND: u64 = 0x1000;
+        let (range, unit) = (PcRange::new(0, self.layout.image.end.0 + BEYOND), &mut self.out.units[unit.0]);
         let entry = self.out.entries.add_child(unit.root, dw::DW_TAG_subprogram);
         self.out.entries[entry].add(dw::DW_AT_name, Value::Text("discarded"));
         self.out.entries[entry].add_ranges(vec![range], self.style.extent);
-        let position = Position { file: Some(unit.files[0].clone()), line: Some(9999), column: None };
-        unit.lines.push(Cow::Owned(vec![LineRow { range, position }]));
+        let row = |(pcs, line): (&[u64], u32)| LineRow {
+            range: PcRange::new(pcs[0], pcs[1]),
+            position: Position { file: Some(unit.files[0].clone()), line: Some(line), column: None },
+        };
+        let edges = [0, PROLOGUE, range.end.0 - PROLOGUE, range.end.0];
+        unit.lines.push(Cow::Owned(edges.windows(2).zip(9997..).map(row).collect()));
         unit.ranges.push(range);
     }
 
-    fn function(&mut self, unit: UnitId, subject: &'a Subject<'a>, entry_pc: Pc) -> EntryId {
+    fn function(&mut self, unit: UnitId, subject: &'a FunctionToDescribe<'a>, entry_pc: Pc) -> EntryId {
         let function = &*subject.function;
         let entry = self.out.entries.create(unit, dw::DW_TAG_subprogram);
         let origin = subject.omissions.root_has_origin.then(|| self.origin(unit, None, subject, ScopeId::ROOT));
@@ -149,7 +156,7 @@ impl<'a> Describer<'a> {
         &mut self,
         parent: EntryId,
         origin: Option<EntryId>,
-        subject: &'a Subject<'a>,
+        subject: &'a FunctionToDescribe<'a>,
         id: ScopeId,
     ) -> EntryId {
         let scope = &subject.function[id];
@@ -184,7 +191,7 @@ impl<'a> Describer<'a> {
         &mut self,
         entry: EntryId,
         origin: Option<EntryId>,
-        subject: &'a Subject<'a>,
+        subject: &'a FunctionToDescribe<'a>,
         id: ScopeId,
         listed: Vec<PcRange>,
     ) {
@@ -221,7 +228,13 @@ impl<'a> Describer<'a> {
     }
 
     /// The abstract entry of a frame, or of a block inside the abstract entry `outer`.
-    fn origin(&mut self, user: UnitId, outer: Option<EntryId>, subject: &'a Subject<'a>, id: ScopeId) -> EntryId {
+    fn origin(
+        &mut self,
+        user: UnitId,
+        outer: Option<EntryId>,
+        subject: &'a FunctionToDescribe<'a>,
+        id: ScopeId,
+    ) -> EntryId {
         let (scope, source) = (&subject.function[id], subject.sources[id.index()]);
         let unit = self.out.origin_unit.unwrap_or(user);
         let key = (outer.unwrap_or(self.out.units[unit.0].root), source.origin);

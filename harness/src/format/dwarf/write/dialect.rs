@@ -1,41 +1,169 @@
 //! The choices of the DWARF dialect, and how those that exclude one another are resolved.
 
-use super::defects;
 use crate::format::Choice;
 use crate::program::Dialect;
 
-static VERSION: Choice = Choice::new("dwarf.version", &["5", "5", "5", "5", "4", "4", "3", "2"]);
-static FORMAT: Choice = Choice::new("dwarf.format", &["32", "32", "32", "64"]);
-static ADDRESS_SIZE: Choice = Choice::new("dwarf.address-size", &["8", "8", "8", "4"]);
-static BYTE_ORDER: Choice = Choice::new("dwarf.byte-order", &["little", "little", "little", "big"]);
-static FILE: Choice = Choice::rare("dwarf.file", &["executable", "executable", "executable", "executable", "object"]);
-static UNITS: Choice = Choice::new("dwarf.units", &["one", "per-function"]);
-static SPLIT: Choice = Choice::new("dwarf.split", &["no", "no", "no", "no", "no", "yes"]);
-static ARANGES: Choice = Choice::new("dwarf.aranges", &["yes", "yes", "no"]);
-static STRINGS: Choice = Choice::new("dwarf.strings", &["offset", "inline", "indexed"]);
-static ADDRESSES: Choice = Choice::new("dwarf.addresses", &["direct", "indexed"]);
-static RANGE_LISTS: Choice = Choice::new("dwarf.range-lists", &["offset", "indexed"]);
-static LOCATION_LISTS: Choice = Choice::new("dwarf.location-lists", &["offset", "indexed"]);
-static LIST_ENTRIES: Choice = Choice::new("dwarf.list-entries", &["relative", "based", "start-length", "start-end"]);
-static CONSTANTS: Choice = Choice::new("dwarf.constants", &["smallest", "data4", "udata", "implicit"]);
-static EXTENT: Choice = Choice::new("dwarf.extent", &["length", "length", "address", "list"]);
-static RANGE_ORDER: Choice = Choice::new("dwarf.range-order", &["ascending", "ascending", "descending"]);
-static ENTRY_PC: Choice = Choice::new("dwarf.entry-pc", &["none", "none", "start", "empty-range"]);
-static COLD: Choice = Choice::new("dwarf.cold", &["attached", "above", "below"]);
-static ORIGIN_UNIT: Choice = Choice::new("dwarf.origin-unit", &["same", "same", "other"]);
-static ORIGIN_ORDER: Choice = Choice::new("dwarf.origin-order", &["before", "after"]);
-static SPECIFICATION: Choice = Choice::new("dwarf.specification", &["no", "no", "yes"]);
-static NESTING: Choice = Choice::new("dwarf.nesting", &["no", "no", "no", "yes"]);
-static FILE_ZERO: Choice = Choice::new("dwarf.file-zero", &["used", "unused"]);
-static LINE_ZERO: Choice = Choice::new("dwarf.line-zero", &["no", "no", "no", "yes"]);
-static START_SCOPE: Choice = Choice::new("dwarf.start-scope", &["constant", "list", "none"]);
-static BLOCKS: Choice = Choice::new("dwarf.blocks", &["yes", "yes", "yes", "no"]);
-static EMPTY_SCOPES: Choice = Choice::new("dwarf.empty-scopes", &["listed", "omitted"]);
-static UNLOCATED: Choice = Choice::new("dwarf.unlocated", &["listed", "listed", "omitted", "omitted-with-block"]);
-static ALT_FILE: Choice = Choice::rare("dwarf.alt-file", &["no", "no", "no", "no", "no", "no", "no", "yes"]);
-static DEAD_CODE: Choice = Choice::rare("dwarf.dead-code", &["no", "no", "no", "no", "no", "no", "no", "yes"]);
-static FOLDING: Choice = Choice::rare("dwarf.folding", &["no", "no", "no", "yes"]);
-static DEFECT: Choice = Choice::defect("dwarf.defect", defects::NAMES);
+static VERSION: Choice = Choice::new(
+    "dwarf.version",
+    &["5", "5", "5", "5", "4", "4", "3", "2"],
+    "Version 2 borrows DW_AT_ranges and DW_OP_call_frame_cfa from version 3. Below 5 there are no indexed or implicit \
+    forms, and below 4 no split units or start scopes.",
+)
+.with_plainest("4");
+static FORMAT: Choice = Choice::new("dwarf.format", &["32", "32", "32", "64"], "The size of offsets.");
+static ADDRESS_SIZE: Choice = Choice::new(
+    "dwarf.address-size",
+    &["8", "8", "8", "4"],
+    "With `byte-order` it gives the machine: x86-64, i386, s390x or PowerPC. Only x86-64 has real code.",
+);
+static BYTE_ORDER: Choice =
+    Choice::new("dwarf.byte-order", &["little", "little", "little", "big"], "The order of the bytes in a number.");
+static FILE: Choice = Choice::rare(
+    "dwarf.file",
+    &["executable", "executable", "executable", "executable", "object"],
+    "An object's addresses and offsets need their relocations. It has no alt file, dead code or folding.",
+);
+static UNITS: Choice =
+    Choice::new("dwarf.units", &["one", "per-function"], "How the functions are divided into units.");
+static SPLIT: Choice = Choice::new(
+    "dwarf.split",
+    &["no", "no", "no", "no", "no", "yes"],
+    "A skeleton and a .dwo for each unit, with indexed forms. Version 4 has GNU's form.",
+);
+static ARANGES: Choice = Choice::new("dwarf.aranges", &["yes", "yes", "no"], "Whether there is a .debug_aranges.");
+static STRINGS: Choice = Choice::new(
+    "dwarf.strings",
+    &["offset", "inline", "indexed"],
+    "The form of strings: strp, string, or strx, strx1 and strx2.",
+);
+static ADDRESSES: Choice =
+    Choice::new("dwarf.addresses", &["direct", "indexed"], "The form of addresses, in lists too: addr or addrx.");
+static RANGE_LISTS: Choice = Choice::new(
+    "dwarf.range-lists",
+    &["offset", "indexed"],
+    "The form of a reference to a range list: sec_offset or rnglistx.",
+);
+static LOCATION_LISTS: Choice = Choice::new(
+    "dwarf.location-lists",
+    &["offset", "indexed"],
+    "The form of a reference to a location list: sec_offset or loclistx.",
+);
+static LIST_ENTRIES: Choice = Choice::new(
+    "dwarf.list-entries",
+    &["relative", "based", "start-length", "start-end"],
+    "Lists hold offsets from the unit's base, offsets from a base entry, or addresses.",
+);
+static CONSTANTS: Choice = Choice::new(
+    "dwarf.constants",
+    &["smallest", "data4", "udata", "implicit"],
+    "The form of lines, files and start scopes.",
+);
+static EXTENT: Choice = Choice::new(
+    "dwarf.extent",
+    &["length", "length", "address", "list"],
+    "A scope of one range has a DW_AT_high_pc of either class, or a range list.",
+);
+static RANGE_ORDER: Choice = Choice::new(
+    "dwarf.range-order",
+    &["ascending", "ascending", "descending"],
+    "The order within a range list. The range with a function's entry always stays first.",
+);
+static ENTRY_PC: Choice = Choice::new(
+    "dwarf.entry-pc",
+    &["none", "none", "start", "empty-range"],
+    "A call's DW_AT_entry_pc: its first pc, or an empty range just before it.",
+);
+static COLD: Choice = Choice::new(
+    "dwarf.cold",
+    &["attached", "above", "below"],
+    "Cold code follows its function, or lies above or below all hot code.",
+);
+static ORIGIN_UNIT: Choice = Choice::new(
+    "dwarf.origin-unit",
+    &["same", "same", "other"],
+    "Under `other`, abstract entries have a unit of their own, as after link-time optimisation.",
+);
+static ORIGIN_ORDER: Choice = Choice::new(
+    "dwarf.origin-order",
+    &["before", "after"],
+    "Whether abstract entries and types stand before or after their uses.",
+);
+static SPECIFICATION: Choice =
+    Choice::new("dwarf.specification", &["no", "no", "yes"], "A function's name is in a declaration.");
+static NESTING: Choice = Choice::new(
+    "dwarf.nesting",
+    &["no", "no", "no", "yes"],
+    "The other functions' entries stand inside that of the last.",
+);
+static FILE_ZERO: Choice =
+    Choice::new("dwarf.file-zero", &["used", "unused"], "Calls and rows name file 0, or it is a source without code.")
+        .with_plainest("unused");
+static LINE_ZERO: Choice = Choice::new("dwarf.line-zero", &["no", "no", "no", "yes"], "Jumps and `work` have line 0.");
+static START_SCOPE: Choice = Choice::new(
+    "dwarf.start-scope",
+    &["constant", "list", "none"],
+    "The form of DW_AT_start_scope. A constant is written only where it has one reading, and a list elsewhere. With \
+    `none`, a variable is in scope in its whole block.",
+)
+.with_plainest("none");
+static BLOCKS: Choice = Choice::new(
+    "dwarf.blocks",
+    &["yes", "yes", "yes", "no"],
+    "Without blocks, a variable leaves scope while it is shadowed, so every view stays the same.",
+);
+static EMPTY_SCOPES: Choice =
+    Choice::new("dwarf.empty-scopes", &["listed", "omitted"], "Whether calls and blocks without code have entries.")
+        .with_plainest("omitted");
+static UNLOCATED: Choice = Choice::new(
+    "dwarf.unlocated",
+    &["listed", "listed", "omitted", "omitted-with-block"],
+    "A concrete instance omits a variable that never has a location, which then counts as optimized out in its whole \
+    block; or the block too, and with it the variable. The standard does not ask a debugger to list it.",
+)
+.beyond_the_standard();
+static ALT_FILE: Choice = Choice::rare(
+    "dwarf.alt-file",
+    &["no", "no", "no", "no", "no", "no", "no", "yes"],
+    "Abstract entries and strings are in a dwz alt file, which is a GNU extension.",
+)
+.beyond_the_standard();
+static DEAD_CODE: Choice = Choice::rare(
+    "dwarf.dead-code",
+    &["no", "no", "no", "no", "no", "no", "no", "yes"],
+    "A discarded function at address 0 reaches beyond all live code, as gold leaves one.",
+);
+static FOLDING: Choice = Choice::rare(
+    "dwarf.folding",
+    &["no", "no", "no", "yes"],
+    "Functions with the same code share their addresses, so a pc has no single answer.",
+);
+static DEFECT: Choice = Choice::defect(
+    "dwarf.defect",
+    DEFECTS,
+    "Spoils the file so that the lint rule of that name fires, mostly at the last inlined call. `dangling-origin` is \
+    a second way to `missing-origin`.",
+);
+
+/// The ways in which `defects` can spoil a file. Most are named after the lint rule that then fires.
+const DEFECTS: &[&str] = &[
+    "none",
+    "child-outside-parent",
+    "overlapping-siblings",
+    "reversed-range",
+    "missing-origin",
+    "dangling-origin",
+    "cyclic-origin",
+    "missing-call-line",
+    "call-file-out-of-range",
+    "start-scope-out-of-range",
+    "foreign-variable-origin",
+    "ambiguous-variable",
+    "repeated-variable",
+    "parameter-in-block",
+    "overlapping-blocks",
+    "line-file-out-of-range",
+    "function-outside-unit",
+];
 
 pub static CHOICES: &[&Choice] = &[
     &VERSION,
@@ -71,10 +199,6 @@ pub static CHOICES: &[&Choice] = &[
     &FOLDING,
     &DEFECT,
 ];
-
-/// Where the dialect that asks least of a reader differs from the default, which says the most.
-pub static PLAINEST: &[(&Choice, &str)] =
-    &[(&VERSION, "4"), (&FILE_ZERO, "unused"), (&START_SCOPE, "none"), (&EMPTY_SCOPES, "omitted")];
 
 /// The choices that must have their defaults if a debugger is to run the file and know where it stands.
 pub static NEEDED_TO_RUN: &[&Choice] = &[&ADDRESS_SIZE, &BYTE_ORDER, &FILE, &FOLDING];
@@ -173,7 +297,7 @@ impl Resolved {
 
 /// A resolved dialect, as the encoder asks about it.
 #[derive(Clone, Copy)]
-pub struct Style {
+pub struct ResolvedDialect {
     pub version: u16,
     pub offset_size: u8,
     pub address_size: u8,
@@ -269,9 +393,18 @@ pub enum Unlocated {
     OmittedWithBlock,
 }
 
-impl Style {
+const STRING_WORDS: &[(&str, Strings)] =
+    &[("offset", Strings::Offset), ("inline", Strings::Inline), ("indexed", Strings::Indexed)];
+const LIST_ENTRY_WORDS: &[(&str, ListEntries)] = &[
+    ("relative", ListEntries::Relative),
+    ("based", ListEntries::Based),
+    ("start-length", ListEntries::StartLength),
+    ("start-end", ListEntries::StartEnd),
+];
+
+impl ResolvedDialect {
     pub fn new(dialect: &Dialect) -> Self {
-        use {Constants as C, ListEntries as L, Unlocated as U};
+        use {Constants as C, Unlocated as U};
         let values = resolve(dialect);
         let yes = |choice| values.is(choice, "yes");
         Self {
@@ -283,22 +416,11 @@ impl Style {
             unit_per_function: values.is(&UNITS, "per-function"),
             split: yes(&SPLIT),
             aranges: yes(&ARANGES),
-            strings: values.pick(
-                &STRINGS,
-                &[("offset", Strings::Offset), ("inline", Strings::Inline), ("indexed", Strings::Indexed)],
-            ),
+            strings: values.pick(&STRINGS, STRING_WORDS),
             indexed_addresses: values.is(&ADDRESSES, "indexed"),
             indexed_ranges: values.is(&RANGE_LISTS, "indexed"),
             indexed_locations: values.is(&LOCATION_LISTS, "indexed"),
-            list_entries: values.pick(
-                &LIST_ENTRIES,
-                &[
-                    ("relative", L::Relative),
-                    ("based", L::Based),
-                    ("start-length", L::StartLength),
-                    ("start-end", L::StartEnd),
-                ],
-            ),
+            list_entries: values.pick(&LIST_ENTRIES, LIST_ENTRY_WORDS),
             constants: values.pick(
                 &CONSTANTS,
                 &[("smallest", C::Smallest), ("data4", C::Data4), ("udata", C::Udata), ("implicit", C::Implicit)],

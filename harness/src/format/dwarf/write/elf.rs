@@ -3,21 +3,21 @@
 use object::write::elf::{Encoder, FileHeader, FileHeaderLayout, ProgramHeader, Rel, SectionHeader, Sym};
 use object::{Endianness, elf};
 
-use super::dialect::Style;
-use super::section::{Kind, NAMES, Section, Sections};
+use super::dialect::ResolvedDialect;
+use super::section::{NAMES, Section, SectionKind, Sections};
 use crate::model::{Name, PcRange};
 
-const LOAD_ADDRESS: u64 = 0x40_0000;
+pub const LOAD_ADDRESS: u64 = 0x40_0000;
 /// The code follows the file's headers, in the same segment.
 const TEXT_OFFSET: u64 = 0x100;
 
 /// Where the code starts.
-pub fn text_address(style: &Style) -> u64 {
+pub fn text_address(style: &ResolvedDialect) -> u64 {
     if style.relocatable { 0 } else { LOAD_ADDRESS + TEXT_OFFSET }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
+pub enum ElfRole {
     Code,
     SplitUnit,
     AltFile,
@@ -29,15 +29,15 @@ pub struct Symbol {
 }
 
 /// The machine with the dialect's address size and byte order.
-struct Machine {
+struct ElfMachine {
     id: elf::Machine,
     /// The relocation for an absolute value of 4 bytes, and of an address's size.
     absolute: [elf::RelocationType; 2],
     has_addends: bool,
 }
 
-impl Machine {
-    fn of(style: &Style) -> Self {
+impl ElfMachine {
+    fn of(style: &ResolvedDialect) -> Self {
         let (id, absolute) = match (style.address_size, style.big_endian) {
             (8, false) => (elf::EM_X86_64, [elf::R_X86_64_32, elf::R_X86_64_64]),
             (8, true) => (elf::EM_S390, [elf::R_390_32, elf::R_390_64]),
@@ -57,8 +57,8 @@ struct File {
     names: Vec<u8>,
 }
 
-pub fn write(style: &Style, purpose: Purpose, mut sections: Sections, symbols: &[Symbol]) -> Vec<u8> {
-    let machine = Machine::of(style);
+pub fn write(style: &ResolvedDialect, purpose: ElfRole, mut sections: Sections, symbols: &[Symbol]) -> Vec<u8> {
+    let machine = ElfMachine::of(style);
     let endian = if style.big_endian { Endianness::Big } else { Endianness::Little };
     let encoder = Encoder::new(endian, style.address_size == 8, machine.id);
     let size: usize = sections.0.iter().map(|section| section.bytes.len()).sum();
@@ -74,24 +74,24 @@ pub fn write(style: &Style, purpose: Purpose, mut sections: Sections, symbols: &
                 section.bytes[relocation.field.at..relocation.field.end()].fill(0);
             }
         }
-        let suffix = if purpose == Purpose::SplitUnit { ".dwo" } else { "" };
+        let suffix = if purpose == ElfRole::SplitUnit { ".dwo" } else { "" };
         indexes[kind] = file.add(&[NAMES[kind], suffix], header_of(kind, style), &section.bytes);
     }
-    if purpose == Purpose::Code {
+    if purpose == ElfRole::Code {
         let symbol_table = file.add_symbols(style, &indexes, symbols);
         for (kind, section) in sections.0.iter_mut().enumerate() {
             file.add_relocations(&machine, kind, section, &indexes, symbol_table);
         }
     }
-    let text_size = sections[Kind::Text].position();
-    file.finish(&machine, (purpose == Purpose::Code && !style.relocatable).then_some(text_size))
+    let text_size = sections[SectionKind::Text].position();
+    file.finish(&machine, (purpose == ElfRole::Code && !style.relocatable).then_some(text_size))
 }
 
-fn header_of(kind: usize, style: &Style) -> SectionHeader {
+fn header_of(kind: usize, style: &ResolvedDialect) -> SectionHeader {
     let plain = SectionHeader { sh_type: elf::SHT_PROGBITS, sh_addralign: 1, ..SectionHeader::default() };
-    if kind == Kind::Text as usize {
+    if kind == SectionKind::Text as usize {
         SectionHeader { sh_flags: elf::SHF_ALLOC | elf::SHF_EXECINSTR, sh_addr: text_address(style), ..plain }
-    } else if kind == Kind::BuildId as usize {
+    } else if kind == SectionKind::BuildId as usize {
         SectionHeader { sh_type: elf::SHT_NOTE, sh_addralign: 4, ..plain }
     } else {
         plain
@@ -121,7 +121,7 @@ impl File {
     }
 
     /// In an object, each section so far gets a symbol with the section's own index.
-    fn add_symbols(&mut self, style: &Style, indexes: &[u32], symbols: &[Symbol]) -> u32 {
+    fn add_symbols(&mut self, style: &ResolvedDialect, indexes: &[u32], symbols: &[Symbol]) -> u32 {
         let (mut table, encoder) = (Vec::new(), self.encoder);
         encoder.null_symbol(&mut table);
         let mut add = |section, st_name, st_info, range: PcRange| {
@@ -138,14 +138,14 @@ impl File {
         }
         for Symbol { name, range } in symbols {
             let info = elf::SymbolInfo::new(elf::STB_GLOBAL, elf::STT_FUNC);
-            add(indexes[Kind::Text as usize], self.name(&[name]), info, *range);
+            add(indexes[SectionKind::Text as usize], self.name(&[name]), info, *range);
         }
         self.add(&[".symtab"], self.encoder.symtab_section_header(0, section_symbols + 1), &table)
     }
 
     fn add_relocations(
         &mut self,
-        machine: &Machine,
+        machine: &ElfMachine,
         kind: usize,
         section: &mut Section,
         indexes: &[u32],
@@ -169,7 +169,7 @@ impl File {
     }
 
     /// `loaded` is the size of the code, if the file is a program.
-    fn finish(mut self, machine: &Machine, loaded: Option<u64>) -> Vec<u8> {
+    fn finish(mut self, machine: &ElfMachine, loaded: Option<u64>) -> Vec<u8> {
         let encoder = self.encoder;
         let names_index = self.add(&[".strtab"], encoder.strtab_section_header(), &[]);
         self.bytes.extend_from_slice(&self.names);

@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 
 use gimli::constants::{self as dw, DwAt, DwTag};
 
-use super::dialect::{Extent, Style};
+use super::dialect::{Extent, ResolvedDialect};
 use super::section::Section;
 use crate::model::{LineRow, Name, Pc, PcRange};
 
@@ -113,14 +113,14 @@ impl<'a> Entry<'a> {
 
 impl<'a> Unit<'a> {
     /// The number by which entries and rows name `file`. It joins the unit's table if it is new.
-    pub fn file_number(&mut self, file: &'a Name, style: &Style) -> u64 {
+    pub fn file_number(&mut self, file: &'a Name, style: &ResolvedDialect) -> u64 {
         if !self.files.contains(&file) {
             self.files.push(file);
         }
         self.known_file_number(file, style)
     }
 
-    pub fn known_file_number(&self, file: &Name, style: &Style) -> u64 {
+    pub fn known_file_number(&self, file: &Name, style: &ResolvedDialect) -> u64 {
         self.files.iter().take_while(|known| **known != file).count() as u64 + u64::from(!style.file_zero)
     }
 }

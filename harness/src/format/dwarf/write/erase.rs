@@ -1,6 +1,6 @@
-//! What DWARF, or one dialect of it, does not say.
+//! Takes out of the truth what DWARF, or one dialect of it, does not say.
 
-use super::dialect::{StartScope, Style, Unlocated};
+use super::dialect::{ResolvedDialect, StartScope, Unlocated};
 use super::x86;
 use crate::model::{Function, LineRow, Name, PcRange, Place, Position, RangeSet, Scope, ScopeId, ScopeKind, Variable};
 use crate::program::{Op, Routine};
@@ -8,7 +8,7 @@ use crate::program::{Op, Routine};
 /// Decides what the concrete tree of one function leaves out.
 #[derive(Clone, Copy)]
 pub struct Omissions<'a> {
-    pub style: &'a Style,
+    pub style: &'a ResolvedDialect,
     /// The function is the physical copy of an inline one.
     pub root_has_origin: bool,
 }
@@ -67,7 +67,7 @@ impl Omissions<'_> {
 }
 
 /// Gives the function the scopes that it has in this dialect. Returns, for each, the scope that it came from.
-pub fn reshape(function: &mut Function, style: &Style) -> Vec<ScopeId> {
+pub fn reshape(function: &mut Function, style: &ResolvedDialect) -> Vec<ScopeId> {
     function.erase_lambdas();
     let mut sources: Vec<ScopeId> =
         function.scope_ids().filter(|&id| style.blocks || function[id].is_frame()).collect();

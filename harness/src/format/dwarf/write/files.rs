@@ -3,25 +3,25 @@
 use gimli::constants::{self as dw, DwAt};
 
 use super::describe::Description;
-use super::dialect::{ListEntries, Strings, Style};
-use super::elf::{self, Purpose};
+use super::dialect::{ListEntries, ResolvedDialect, Strings};
+use super::elf::{self, ElfRole};
 use super::entries::{Entry, Unit, UnitId, Value};
-use super::image::Image;
 use super::lines;
 use super::lists::AddressTable;
-use super::section::{Kind, Section, Sections};
-use super::unit::{Job, Output};
+use super::section::{Section, SectionKind, Sections};
+use super::text_section::TextSection;
+use super::unit::{Output, UnitToWrite};
 use crate::format::Encoded;
 use crate::model::{Name, Pc, PcRange};
 
 struct Files<'f, 'a> {
-    style: &'f Style,
+    style: &'f ResolvedDialect,
     description: &'f Description<'a>,
     offsets: Vec<u64>,
     companions: Vec<(Name, Vec<u8>)>,
 }
 
-pub fn write(style: &Style, image: &Image<'_>, description: &Description<'_>) -> Encoded {
+pub fn write(style: &ResolvedDialect, image: &TextSection<'_>, description: &Description<'_>) -> Encoded {
     let mut files = Files { style, description, offsets: vec![0; description.entries.0.len()], companions: Vec::new() };
     let mut main = Output::new(style, style.relocatable);
     image.write(style, &mut main.sections);
@@ -35,13 +35,13 @@ pub fn write(style: &Style, image: &Image<'_>, description: &Description<'_>) ->
         order.into_iter().for_each(|unit| files.write_unit(&mut main, unit, None));
     }
     main.link(&files.offsets);
-    Encoded { bytes: elf::write(style, Purpose::Code, main.sections, &image.symbols()), companions: files.companions }
+    Encoded { bytes: elf::write(style, ElfRole::Code, main.sections, &image.symbols()), companions: files.companions }
 }
 
 impl<'a> Files<'_, 'a> {
     fn write_with_alt_file(&mut self, main: &mut Output<'a>, partial: UnitId, units: &[UnitId]) {
         let swap_strings = |a: &mut Output<'a>, b: &mut Output<'a>| {
-            std::mem::swap(&mut a.sections[Kind::Str], &mut b.sections[Kind::Str]);
+            std::mem::swap(&mut a.sections[SectionKind::Str], &mut b.sections[SectionKind::Str]);
             std::mem::swap(&mut a.strings, &mut b.strings);
         };
         let mut alt = Output::new(self.style, false);
@@ -51,31 +51,32 @@ impl<'a> Files<'_, 'a> {
         units.iter().for_each(|&unit| self.write_unit(main, unit, Some(partial)));
         swap_strings(main, &mut alt);
         // As dwz does, leave the main file a string section, since readers insist on one.
-        main.sections[Kind::Str].text("");
+        main.sections[SectionKind::Str].text("");
 
         let (id, name) = identify(&alt.sections, "alt");
-        let note = &mut alt.sections[Kind::BuildId];
+        let note = &mut alt.sections[SectionKind::BuildId];
         for word in [4, id.len() as u64, object::elf::NT_GNU_BUILD_ID.0.into()] {
             note.fixed(word, 4);
         }
         note.text("GNU");
         note.raw(&id);
-        main.sections[Kind::AltLink].text(&name);
-        main.sections[Kind::AltLink].raw(&id);
-        self.companions.push((name, elf::write(self.style, Purpose::AltFile, alt.sections, &[])));
+        main.sections[SectionKind::AltLink].text(&name);
+        main.sections[SectionKind::AltLink].raw(&id);
+        self.companions.push((name, elf::write(self.style, ElfRole::AltFile, alt.sections, &[])));
     }
 
     fn write_unit(&mut self, out: &mut Output<'a>, id: UnitId, alt_unit: Option<UnitId>) {
         let (style, entries, unit) = (self.style, &self.description.entries, &self.description.units[id.0]);
-        let mut pointers = vec![(dw::DW_AT_stmt_list, Kind::Line, lines::write(&mut out.sections, style, unit))];
+        let mut pointers = vec![(dw::DW_AT_stmt_list, SectionKind::Line, lines::write(&mut out.sections, style, unit))];
         let has_addresses = style.indexed_addresses && !unit.ranges.is_empty();
         let address_table = (has_addresses && style.version >= 5).then(|| {
-            let length = out.sections[Kind::Addr].open(style.version);
-            out.sections[Kind::Addr].raw(&[style.address_size, 0]);
+            let length = out.sections[SectionKind::Addr].open(style.version);
+            out.sections[SectionKind::Addr].raw(&[style.address_size, 0]);
             length
         });
         let base_name = if style.version >= 5 { dw::DW_AT_addr_base } else { dw::DW_AT_GNU_addr_base };
-        pointers.extend(has_addresses.then(|| (base_name, Kind::Addr, out.sections[Kind::Addr].position())));
+        pointers
+            .extend(has_addresses.then(|| (base_name, SectionKind::Addr, out.sections[SectionKind::Addr].position())));
 
         let whole = &entries[unit.root];
         let mut root = if style.split { skeleton(whole, style) } else { whole.clone() };
@@ -83,59 +84,74 @@ impl<'a> Files<'_, 'a> {
         let base = cover(&mut root, unit, style);
         let kind = if whole.tag == dw::DW_TAG_partial_unit { dw::DW_UT_partial } else { dw::DW_UT_compile };
         let (root_id, split_file) = (unit.root, None);
-        let job =
-            Job { style: *style, kind, entries, root: &root, root_id, pointers: &pointers, split_file, base, alt_unit };
+        let job = UnitToWrite {
+            style: *style,
+            kind,
+            entries,
+            root: &root,
+            root_id,
+            pointers: &pointers,
+            split_file,
+            base,
+            alt_unit,
+        };
         let mut addresses = AddressTable::default();
         let offset = match style.split {
             true => self.write_pair(out, &job, &mut addresses),
             false => out.write_unit(&job, &mut addresses, &mut self.offsets).offset,
         };
-        addresses.write(&mut out.sections[Kind::Addr]);
-        address_table.into_iter().for_each(|length| out.sections[Kind::Addr].close(length));
+        addresses.write(&mut out.sections[SectionKind::Addr]);
+        address_table.into_iter().for_each(|length| out.sections[SectionKind::Addr].close(length));
         if style.aranges && !unit.ranges.is_empty() {
-            write_aranges(&mut out.sections[Kind::Aranges], style, offset, &unit.ranges);
+            write_aranges(&mut out.sections[SectionKind::Aranges], style, offset, &unit.ranges);
         }
     }
 
     /// Writes a split unit and its skeleton, and returns the skeleton's offset.
-    fn write_pair(&mut self, main: &mut Output<'a>, skeleton: &Job<'_, 'a>, addresses: &mut AddressTable) -> u64 {
+    fn write_pair(
+        &mut self,
+        main: &mut Output<'a>,
+        skeleton: &UnitToWrite<'_, 'a>,
+        addresses: &mut AddressTable,
+    ) -> u64 {
         let mut split = Output::new(self.style, false);
         let root = &skeleton.entries[skeleton.root_id];
-        let job = Job { kind: dw::DW_UT_split_compile, root, pointers: &[], ..*skeleton };
+        let job = UnitToWrite { kind: dw::DW_UT_split_compile, root, pointers: &[], ..*skeleton };
         // In GNU's form a split unit's range lists stay in the main file.
-        let ranges_base = main.sections[Kind::Ranges].position();
-        std::mem::swap(&mut main.sections[Kind::Ranges], &mut split.sections[Kind::Ranges]);
+        let ranges_base = main.sections[SectionKind::Ranges].position();
+        std::mem::swap(&mut main.sections[SectionKind::Ranges], &mut split.sections[SectionKind::Ranges]);
         let split_id = split.write_unit(&job, addresses, &mut self.offsets).id;
-        std::mem::swap(&mut main.sections[Kind::Ranges], &mut split.sections[Kind::Ranges]);
+        std::mem::swap(&mut main.sections[SectionKind::Ranges], &mut split.sections[SectionKind::Ranges]);
         split.link(&self.offsets);
         let (hash, name) = identify(&split.sections, "dwo");
 
-        let mut pointers: Vec<(DwAt, Kind, u64)> = skeleton.pointers.to_vec();
-        if main.sections[Kind::Ranges].position() > ranges_base {
-            pointers.push((dw::DW_AT_GNU_ranges_base, Kind::Ranges, ranges_base));
+        let mut pointers: Vec<(DwAt, SectionKind, u64)> = skeleton.pointers.to_vec();
+        if main.sections[SectionKind::Ranges].position() > ranges_base {
+            pointers.push((dw::DW_AT_GNU_ranges_base, SectionKind::Ranges, ranges_base));
         }
         let mut style = *self.style;
         if style.is_gnu_split() {
             (style.strings, style.indexed_addresses) = (Strings::Offset, false);
         }
-        let job = Job { style, kind: dw::DW_UT_skeleton, pointers: &pointers, split_file: Some(&name), ..*skeleton };
+        let job =
+            UnitToWrite { style, kind: dw::DW_UT_skeleton, pointers: &pointers, split_file: Some(&name), ..*skeleton };
         let written = main.write_unit(&job, addresses, &mut self.offsets);
         let id = u64::from_be_bytes(std::array::from_fn(|index| hash[index]));
         for (output, field) in [(main, written.id), (&mut split, split_id)] {
-            field.into_iter().for_each(|field| output.sections[Kind::Info].set(field, id));
+            field.into_iter().for_each(|field| output.sections[SectionKind::Info].set(field, id));
         }
-        self.companions.push((name, elf::write(self.style, Purpose::SplitUnit, split.sections, &[])));
+        self.companions.push((name, elf::write(self.style, ElfRole::SplitUnit, split.sections, &[])));
         written.offset
     }
 }
 
-fn skeleton<'a>(root: &Entry<'a>, style: &Style) -> Entry<'a> {
+fn skeleton<'a>(root: &Entry<'a>, style: &ResolvedDialect) -> Entry<'a> {
     let tag = if style.is_gnu_split() { root.tag } else { dw::DW_TAG_skeleton_unit };
     Entry { tag, unit: root.unit, attributes: Vec::new(), children: Vec::new() }
 }
 
 /// Gives a unit's root its ranges, and returns the address that its lists count from.
-fn cover(root: &mut Entry<'_>, unit: &Unit<'_>, style: &Style) -> Pc {
+fn cover(root: &mut Entry<'_>, unit: &Unit<'_>, style: &ResolvedDialect) -> Pc {
     if unit.ranges.is_empty() {
         return Pc(0);
     }
@@ -152,10 +168,10 @@ fn cover(root: &mut Entry<'_>, unit: &Unit<'_>, style: &Style) -> Pc {
     Pc(0)
 }
 
-fn write_aranges(out: &mut Section, style: &Style, unit: u64, ranges: &[PcRange]) {
+fn write_aranges(out: &mut Section, style: &ResolvedDialect, unit: u64, ranges: &[PcRange]) {
     let (start, size) = (out.bytes.len(), style.address_size);
     let length = out.open(2);
-    out.offset(Kind::Info, unit);
+    out.offset(SectionKind::Info, unit);
     out.raw(&[size, 0]);
     out.bytes.resize(start + (out.bytes.len() - start).next_multiple_of(2 * usize::from(size)), 0);
     for range in ranges {

@@ -3,10 +3,10 @@
 use gimli::constants::{self as dw, DwForm};
 use rustc_hash::FxHashMap;
 
-use super::dialect::{Constants, Strings, Style};
+use super::dialect::{Constants, ResolvedDialect, Strings};
 use super::entries::{Entries, EntryId, Expression, UnitId, Value};
 use super::lists::{AddressTable, Context, Lists};
-use super::section::{Kind, Sections};
+use super::section::{SectionKind, Sections};
 use crate::model::{Pc, PcRange};
 
 /// What stands in an entry for one attribute.
@@ -18,7 +18,7 @@ pub enum Datum<'a> {
     Fixed(u64, u8),
     Uleb(u64),
     Address(Pc),
-    Offset(Kind, u64),
+    Offset(SectionKind, u64),
     Text(&'a str),
     Expression(Expression),
     Reference {
@@ -33,7 +33,7 @@ pub type StringOffsets<'a> = FxHashMap<&'a str, u64>;
 
 /// The tables that one unit's attributes point into.
 pub struct Tables<'t, 'a> {
-    pub style: Style,
+    pub style: ResolvedDialect,
     pub unit: UnitId,
     pub unit_base: Pc,
     pub is_split: bool,
@@ -73,7 +73,7 @@ impl<'a> Tables<'_, 'a> {
         }
     }
 
-    pub fn section_offset(&self, kind: Kind, offset: u64) -> (DwForm, Datum<'a>) {
+    pub fn section_offset(&self, kind: SectionKind, offset: u64) -> (DwForm, Datum<'a>) {
         let form = match (self.style.version, self.style.offset_size) {
             (4.., _) => dw::DW_FORM_sec_offset,
             (_, 4) => dw::DW_FORM_data4,
@@ -97,17 +97,17 @@ impl<'a> Tables<'_, 'a> {
             return (dw::DW_FORM_string, Datum::Text(text));
         }
         let offset = *self.strings.entry(text).or_insert_with(|| {
-            let offset = self.sections[Kind::Str].position();
-            self.sections[Kind::Str].text(text);
+            let offset = self.sections[SectionKind::Str].position();
+            self.sections[SectionKind::Str].text(text);
             offset
         });
         if self.style.strings == Strings::Offset {
             let form = if self.alt_unit.is_some() { dw::DW_FORM_GNU_strp_alt } else { dw::DW_FORM_strp };
-            return (form, Datum::Offset(Kind::Str, offset));
+            return (form, Datum::Offset(SectionKind::Str, offset));
         }
         let next = self.string_indexes.len() as u64;
         let index = *self.string_indexes.entry(offset).or_insert_with(|| {
-            self.sections[Kind::StrOffsets].offset(Kind::Str, offset);
+            self.sections[SectionKind::StrOffsets].offset(SectionKind::Str, offset);
             next
         });
         match index {

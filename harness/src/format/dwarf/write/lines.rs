@@ -2,9 +2,9 @@
 
 use gimli::constants as dw;
 
-use super::dialect::{Strings, Style};
+use super::dialect::{ResolvedDialect, Strings};
 use super::entries::Unit;
-use super::section::{Kind, Section, Sections};
+use super::section::{Section, SectionKind, Sections};
 use crate::model::{LineRow, Name, Pc};
 
 /// Sources are named relative to wherever the reader stands.
@@ -16,8 +16,8 @@ const LINE_RANGE: u64 = 14;
 const OPERAND_COUNTS: [u8; 12] = [0, 1, 1, 1, 1, 0, 0, 0, 1, 0, 0, 1];
 
 /// Returns the table's offset.
-pub fn write(sections: &mut Sections, style: &Style, unit: &Unit<'_>) -> u64 {
-    let out = &mut sections[Kind::Line];
+pub fn write(sections: &mut Sections, style: &ResolvedDialect, unit: &Unit<'_>) -> u64 {
+    let out = &mut sections[SectionKind::Line];
     let offset = out.position();
     let length = out.open(style.version);
     if style.version >= 5 {
@@ -31,7 +31,7 @@ pub fn write(sections: &mut Sections, style: &Style, unit: &Unit<'_>) -> u64 {
     out.raw(&[true.into(), LINE_BASE as u8, LINE_RANGE as u8, opcode_base]);
     out.raw(operand_counts);
     write_files(sections, style, &unit.files);
-    let out = &mut sections[Kind::Line];
+    let out = &mut sections[SectionKind::Line];
     out.close(header_length);
     let has_file = |row: &LineRow| row.position.file.is_some();
     for rows in &unit.lines {
@@ -44,7 +44,7 @@ pub fn write(sections: &mut Sections, style: &Style, unit: &Unit<'_>) -> u64 {
     offset
 }
 
-fn write_files(sections: &mut Sections, style: &Style, files: &[&Name]) {
+fn write_files(sections: &mut Sections, style: &ResolvedDialect, files: &[&Name]) {
     let mut folders = vec![COMPILATION_FOLDER];
     let mut entries: Vec<(&str, usize)> = Vec::with_capacity(files.len() + 1);
     for file in files {
@@ -56,7 +56,7 @@ fn write_files(sections: &mut Sections, style: &Style, files: &[&Name]) {
         entries.push((name, folders.iter().take_while(|known| **known != folder).count()));
     }
     if style.version < 5 {
-        let out = &mut sections[Kind::Line];
+        let out = &mut sections[SectionKind::Line];
         folders[1..].iter().for_each(|folder| out.text(folder));
         out.byte(0);
         for (name, folder) in entries {
@@ -72,24 +72,24 @@ fn write_files(sections: &mut Sections, style: &Style, files: &[&Name]) {
     let form = if is_inline { dw::DW_FORM_string } else { dw::DW_FORM_line_strp }.0 as u8;
     let path = |sections: &mut Sections, path: &str| {
         if !is_inline {
-            let offset = sections[Kind::LineStr].position();
-            sections[Kind::Line].offset(Kind::LineStr, offset);
+            let offset = sections[SectionKind::LineStr].position();
+            sections[SectionKind::Line].offset(SectionKind::LineStr, offset);
         }
-        sections[if is_inline { Kind::Line } else { Kind::LineStr }].text(path);
+        sections[if is_inline { SectionKind::Line } else { SectionKind::LineStr }].text(path);
     };
-    sections[Kind::Line].raw(&[1, dw::DW_LNCT_path.0 as u8, form]);
-    sections[Kind::Line].uleb(folders.len() as u64);
+    sections[SectionKind::Line].raw(&[1, dw::DW_LNCT_path.0 as u8, form]);
+    sections[SectionKind::Line].uleb(folders.len() as u64);
     folders.iter().for_each(|folder| path(sections, folder));
-    sections[Kind::Line].raw(&[2, dw::DW_LNCT_path.0 as u8, form]);
-    sections[Kind::Line].raw(&[dw::DW_LNCT_directory_index.0 as u8, dw::DW_FORM_udata.0 as u8]);
-    sections[Kind::Line].uleb(entries.len() as u64);
+    sections[SectionKind::Line].raw(&[2, dw::DW_LNCT_path.0 as u8, form]);
+    sections[SectionKind::Line].raw(&[dw::DW_LNCT_directory_index.0 as u8, dw::DW_FORM_udata.0 as u8]);
+    sections[SectionKind::Line].uleb(entries.len() as u64);
     for (name, folder) in entries {
         path(sections, name);
-        sections[Kind::Line].uleb(folder as u64);
+        sections[SectionKind::Line].uleb(folder as u64);
     }
 }
 
-fn write_sequence(out: &mut Section, style: &Style, unit: &Unit<'_>, rows: &[LineRow], opcode_base: u8) {
+fn write_sequence(out: &mut Section, style: &ResolvedDialect, unit: &Unit<'_>, rows: &[LineRow], opcode_base: u8) {
     let mut pc = rows[0].range.start;
     let (mut file, mut line, mut column) = (1, 1, 0);
     let operate = |out: &mut Section, opcode: dw::DwLns, operand: u64| {
@@ -113,12 +113,12 @@ fn write_sequence(out: &mut Section, style: &Style, unit: &Unit<'_>, rows: &[Lin
             out.sleb(std::mem::take(&mut lines));
         }
         let Pc(before) = std::mem::replace(&mut pc, range.start);
-        let standing = opcode_base + (lines - LINE_BASE) as u8;
-        match u8::try_from(u64::from(standing) + LINE_RANGE * (pc.0 - before)) {
+        let without_advance = opcode_base + (lines - LINE_BASE) as u8;
+        match u8::try_from(u64::from(without_advance) + LINE_RANGE * (pc.0 - before)) {
             Ok(special) => out.byte(special),
             Err(_) => {
                 operate(out, dw::DW_LNS_advance_pc, pc.0 - before);
-                out.byte(standing);
+                out.byte(without_advance);
             }
         }
     }

@@ -3,9 +3,9 @@
 use gimli::constants as dw;
 use rustc_hash::FxHashMap;
 
-use super::dialect::{ListEntries, Style};
+use super::dialect::{ListEntries, ResolvedDialect};
 use super::entries::Expression;
-use super::section::{Field, Kind, Section, Sections};
+use super::section::{Field, Section, SectionKind, Sections};
 use crate::model::{Pc, PcRange};
 
 /// A unit's part of `.debug_addr`, which a skeleton shares with its split unit.
@@ -30,7 +30,7 @@ impl AddressTable {
 
 /// One unit's lists of one kind.
 pub struct Lists {
-    pub kind: Kind,
+    pub kind: SectionKind,
     /// The length field of the table's header, from version 5.
     length: Option<Field>,
     /// Where the header ends.
@@ -42,7 +42,7 @@ pub struct Lists {
 
 /// What a list's entries are written with.
 pub struct Context<'c> {
-    pub style: &'c Style,
+    pub style: &'c ResolvedDialect,
     pub unit_base: Pc,
     pub addresses: &'c mut AddressTable,
     pub is_split: bool,
@@ -72,7 +72,13 @@ const LOCATION_CODES: Codes = Codes {
 
 impl Lists {
     /// Makes room for `count` lists in the section `kind`.
-    pub fn open(sections: &mut Sections, style: &Style, kind: Kind, count: usize, is_indexed: bool) -> Self {
+    pub fn open(
+        sections: &mut Sections,
+        style: &ResolvedDialect,
+        kind: SectionKind,
+        count: usize,
+        is_indexed: bool,
+    ) -> Self {
         let out = &mut sections[kind];
         let is_indexed = is_indexed && count > 0;
         let slots = if is_indexed { count } else { 0 };
@@ -102,9 +108,9 @@ impl Lists {
         let (offset, index) = (out.position(), self.written);
         self.written += 1;
         match self.kind {
-            Kind::RngLists => context.write_coded(out, &RANGE_CODES, entries),
-            Kind::LocLists => context.write_coded(out, &LOCATION_CODES, entries),
-            Kind::Loc if context.is_split => context.write_gnu_split(out, entries),
+            SectionKind::RngLists => context.write_coded(out, &RANGE_CODES, entries),
+            SectionKind::LocLists => context.write_coded(out, &LOCATION_CODES, entries),
+            SectionKind::Loc if context.is_split => context.write_gnu_split(out, entries),
             _ => context.write_pairs(out, entries),
         }
         if !self.is_indexed {

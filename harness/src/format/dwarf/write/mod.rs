@@ -11,35 +11,36 @@ mod entries;
 mod erase;
 mod files;
 mod forms;
-mod image;
 mod lines;
 mod lists;
 mod section;
-#[cfg(test)]
-mod tests;
+mod text_section;
 mod trace;
 mod unit;
 mod x86;
 
 use std::borrow::Cow;
 
-use self::describe::Subject;
-use self::dialect::Style;
-pub use self::dialect::{NEEDED_TO_RUN, PLAINEST, takes_effect};
+use self::describe::FunctionToDescribe;
+pub use self::dialect::NEEDED_TO_RUN;
+use self::dialect::{ResolvedDialect, StartScope, Unlocated};
+pub use self::elf::LOAD_ADDRESS;
 use self::erase::Omissions;
-use self::image::Image;
+use self::text_section::TextSection;
 pub use self::trace::{Activation, first_stops};
-use crate::format::{Encoded, Encoder, Inexpressible, Plan, Target};
-use crate::model::{Function, LineRow, ScopeTree};
-use crate::program::{Case, Code, Program};
+use crate::format::tags::{Erasures, TaggedCode};
+use crate::format::{Backend, Encoded, Encoder, Inexpressible, Mismatch, Plan};
+use crate::model::{Function, LineRow, Place, ScopeTree};
+use crate::program::{Case, Code, Program, Register};
 
-pub static ENCODERS: &[&Encoder] = &[&Encoder { name: "dwarf", extension: "elf", choices: dialect::CHOICES, plan }];
+pub static ENCODER: Encoder =
+    Encoder { name: "dwarf", extension: "elf", choices: dialect::CHOICES, takes_effect: dialect::takes_effect, plan };
 
 /// A case with its addresses.
-struct Layout<'a> {
+struct DwarfBackend<'a> {
     program: &'a Program,
-    style: Style,
-    image: Image<'a>,
+    style: ResolvedDialect,
+    image: TextSection<'a>,
 }
 
 fn plan<'a>(case: &'a Case, code: &'a Code) -> Result<Plan<'a>, Inexpressible> {
@@ -52,15 +53,15 @@ fn plan<'a>(case: &'a Case, code: &'a Code) -> Result<Plan<'a>, Inexpressible> {
     if case.program.files.iter().any(|file| file.is_empty()) {
         return Err(Inexpressible("a file has no name"));
     }
-    let style = Style::new(&case.dialect);
-    let image = Image::new(code, &style);
+    let style = ResolvedDialect::new(&case.dialect);
+    let image = TextSection::new(code, &style);
     let placed = || code.routines.iter().zip(&image.addresses);
     let truth = ScopeTree { functions: placed().map(|(routine, addresses)| routine.place(addresses)).collect() };
     let probes = placed().flat_map(|(routine, addresses)| routine.probe_sites(addresses)).collect();
-    Ok(Plan { truth, probes, target: Box::new(Layout { program: &case.program, style, image }) })
+    Ok(Plan { truth, probes, backend: Box::new(DwarfBackend { program: &case.program, style, image }) })
 }
 
-impl Layout<'_> {
+impl DwarfBackend<'_> {
     fn omissions(&self, routine: usize) -> Omissions<'_> {
         let root_has_origin = self.program[self.image.code.routines[routine].function].is_inline();
         Omissions { style: &self.style, root_has_origin }
@@ -74,7 +75,7 @@ impl Layout<'_> {
         Cow::Owned(erase::with_line_zero(rows, &self.image.code.routines[routine], &self.image.addresses[routine]))
     }
 
-    fn subject<'s>(&'s self, routine: usize, truth: &'s Function) -> Subject<'s> {
+    fn subject<'s>(&'s self, routine: usize, truth: &'s Function) -> FunctionToDescribe<'s> {
         let mut function = Cow::Borrowed(truth);
         let scopes = &self.image.code.routines[routine].scopes;
         let sources = if self.style.blocks && !truth.scopes.iter().any(erase::hides_a_parameter) {
@@ -82,11 +83,11 @@ impl Layout<'_> {
         } else {
             erase::reshape(function.to_mut(), &self.style).iter().map(|id| &scopes[id.index()]).collect()
         };
-        Subject { function, sources, omissions: self.omissions(routine) }
+        FunctionToDescribe { function, sources, omissions: self.omissions(routine) }
     }
 }
 
-impl Target for Layout<'_> {
+impl Backend for DwarfBackend<'_> {
     fn expected(&self, truth: &ScopeTree) -> Result<ScopeTree, Inexpressible> {
         let mut tree = truth.clone();
         for (routine, function) in tree.functions.iter_mut().enumerate() {
@@ -98,8 +99,24 @@ impl Target for Layout<'_> {
         Ok(tree)
     }
 
+    fn check_expected(&self, expected: &ScopeTree) -> Result<(), Mismatch> {
+        let erasures = Erasures {
+            lambdas: true,
+            lines_of_work: self.style.line_zero,
+            scope_starts: self.style.start_scope == StartScope::None,
+            scope_starts_of_unlocated: self.style.unlocated != Unlocated::Listed,
+            blocks_of_unlocated: self.style.unlocated == Unlocated::OmittedWithBlock,
+            ..Erasures::default()
+        };
+        let place = &|_, register: Register| Place::Frame(x86::slot(register.0));
+        let placed = self.image.code.routines.iter().zip(&self.image.addresses);
+        placed.zip(&expected.functions).try_for_each(|((routine, addresses), function)| {
+            TaggedCode { program: self.program, routine, addresses, erasures, place }.check(function)
+        })
+    }
+
     fn encode(&self, truth: &ScopeTree) -> Result<Encoded, Inexpressible> {
-        let subjects: Vec<Subject<'_>> =
+        let subjects: Vec<FunctionToDescribe<'_>> =
             truth.functions.iter().enumerate().map(|(routine, function)| self.subject(routine, function)).collect();
         let mut description = describe::describe(self, &subjects);
         defects::apply(self.style.defect, &mut description)

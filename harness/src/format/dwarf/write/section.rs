@@ -4,10 +4,10 @@ use std::ops::{Index, IndexMut};
 
 use gimli::leb128::write::Leb128;
 
-use super::dialect::Style;
+use super::dialect::ResolvedDialect;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum SectionKind {
     Text,
     Info,
     Abbrev,
@@ -26,7 +26,7 @@ pub enum Kind {
     BuildId,
 }
 
-/// In the order of [`Kind`].
+/// In the order of [`SectionKind`].
 pub const NAMES: [&str; 16] = [
     ".text",
     ".debug_info",
@@ -49,7 +49,7 @@ pub const NAMES: [&str; 16] = [
 pub struct Sections(pub [Section; NAMES.len()]);
 
 impl Sections {
-    pub fn new(style: &Style, relocatable: bool) -> Self {
+    pub fn new(style: &ResolvedDialect, relocatable: bool) -> Self {
         Self(std::array::from_fn(|_| Section {
             bytes: Vec::new(),
             relocations: relocatable.then(Vec::new),
@@ -60,16 +60,16 @@ impl Sections {
     }
 }
 
-impl Index<Kind> for Sections {
+impl Index<SectionKind> for Sections {
     type Output = Section;
 
-    fn index(&self, kind: Kind) -> &Section {
+    fn index(&self, kind: SectionKind) -> &Section {
         &self.0[kind as usize]
     }
 }
 
-impl IndexMut<Kind> for Sections {
-    fn index_mut(&mut self, kind: Kind) -> &mut Section {
+impl IndexMut<SectionKind> for Sections {
+    fn index_mut(&mut self, kind: SectionKind) -> &mut Section {
         &mut self.0[kind as usize]
     }
 }
@@ -86,7 +86,7 @@ pub struct Section {
 /// A field that holds an offset into `target`.
 pub struct Relocation {
     pub field: Field,
-    pub target: Kind,
+    pub target: SectionKind,
     pub addend: u64,
 }
 
@@ -147,7 +147,7 @@ impl Section {
         }
     }
 
-    pub fn set_relocated(&mut self, field: Field, target: Kind, addend: u64) {
+    pub fn set_relocated(&mut self, field: Field, target: SectionKind, addend: u64) {
         self.set(field, addend);
         if let Some(relocations) = &mut self.relocations {
             relocations.push(Relocation { field, target, addend });
@@ -156,10 +156,10 @@ impl Section {
 
     pub fn address(&mut self, pc: u64) {
         let field = self.fixed(0, self.address_size);
-        self.set_relocated(field, Kind::Text, pc);
+        self.set_relocated(field, SectionKind::Text, pc);
     }
 
-    pub fn offset(&mut self, target: Kind, offset: u64) {
+    pub fn offset(&mut self, target: SectionKind, offset: u64) {
         let field = self.fixed(0, self.offset_size);
         self.set_relocated(field, target, offset);
     }

@@ -1,9 +1,9 @@
-//! Works out what the encoded program does when it runs.
+//! Works out where an encoded DWARF program stops when it runs, and which values a debugger must show there.
 
 use rustc_hash::FxHashSet;
 
-use super::dialect::Style;
-use super::image::Image;
+use super::dialect::ResolvedDialect;
+use super::text_section::TextSection;
 use super::x86;
 use crate::model::{Pc, Place};
 use crate::program::{Case, Code, Op, Operand};
@@ -39,7 +39,7 @@ impl Activation {
 
 /// The physical stack, outermost first, each time that the program reaches a probe for the first time.
 pub fn first_stops(case: &Case, code: &Code) -> Vec<Vec<Activation>> {
-    let image = Image::new(code, &Style::new(&case.dialect));
+    let image = TextSection::new(code, &ResolvedDialect::new(&case.dialect));
     let labels: Vec<Vec<usize>> = code.routines.iter().map(|routine| routine.label_indexes()).collect();
     let enter = |call: &Op, caller: &Activation| {
         let Op::Call { callee, arguments } = call else { unreachable!("only a call enters a routine") };

@@ -4,11 +4,11 @@ use gimli::constants::{self as dw, DwAt, DwForm, DwUt};
 use gimli::leb128::write::Leb128;
 use rustc_hash::FxHashMap;
 
-use super::dialect::{Strings, Style};
+use super::dialect::{ResolvedDialect, Strings};
 use super::entries::{Entries, Entry, EntryId, UnitId, Value};
 use super::forms::{Datum, StringOffsets, Tables};
 use super::lists::{AddressTable, Lists};
-use super::section::{Field, Kind, Sections};
+use super::section::{Field, SectionKind, Sections};
 use crate::model::Pc;
 
 /// One ELF file's debug information.
@@ -30,15 +30,15 @@ struct Reference {
 pub type Offsets = [u64];
 
 /// A unit to write.
-pub struct Job<'j, 'a> {
-    pub style: Style,
+pub struct UnitToWrite<'j, 'a> {
+    pub style: ResolvedDialect,
     pub kind: DwUt,
     pub entries: &'j Entries<'a>,
     pub root: &'j Entry<'a>,
     /// The entry that references to the root name.
     pub root_id: EntryId,
     /// Further attributes of the root, which are offsets into sections.
-    pub pointers: &'j [(DwAt, Kind, u64)],
+    pub pointers: &'j [(DwAt, SectionKind, u64)],
     /// The name of the split unit's file, in a skeleton.
     pub split_file: Option<&'j str>,
     pub base: Pc,
@@ -46,7 +46,7 @@ pub struct Job<'j, 'a> {
 }
 
 /// Where a unit went.
-pub struct Written {
+pub struct WrittenUnit {
     pub offset: u64,
     /// For a split unit or a skeleton, the id that pairs them. It is still 0.
     pub id: Option<Field>,
@@ -65,22 +65,30 @@ struct Writer<'w, 'a> {
 }
 
 impl<'a> Output<'a> {
-    pub fn new(style: &Style, relocatable: bool) -> Self {
+    pub fn new(style: &ResolvedDialect, relocatable: bool) -> Self {
         Self { sections: Sections::new(style, relocatable), strings: StringOffsets::default(), references: Vec::new() }
     }
 
-    pub fn write_unit(&mut self, job: &Job<'_, 'a>, addresses: &mut AddressTable, offsets: &mut Offsets) -> Written {
+    pub fn write_unit(
+        &mut self,
+        job: &UnitToWrite<'_, 'a>,
+        addresses: &mut AddressTable,
+        offsets: &mut Offsets,
+    ) -> WrittenUnit {
         let (style, sections) = (&job.style, &mut self.sections);
-        let start = sections[Kind::Info].position();
+        let start = sections[SectionKind::Info].position();
         let (length, mut id) = write_header(sections, job);
         let string_table = (style.strings == Strings::Indexed && style.version >= 5).then(|| {
-            let length = sections[Kind::StrOffsets].open(style.version);
-            sections[Kind::StrOffsets].raw(&[0, 0]);
+            let length = sections[SectionKind::StrOffsets].open(style.version);
+            sections[SectionKind::StrOffsets].raw(&[0, 0]);
             length
         });
         let (range_count, location_count) = count_lists(job.entries, job.root);
-        let [ranges, locations] =
-            if style.version >= 5 { [Kind::RngLists, Kind::LocLists] } else { [Kind::Ranges, Kind::Loc] };
+        let [ranges, locations] = if style.version >= 5 {
+            [SectionKind::RngLists, SectionKind::LocLists]
+        } else {
+            [SectionKind::Ranges, SectionKind::Loc]
+        };
         let tables = Tables {
             style: *style,
             unit: job.root.unit,
@@ -110,42 +118,42 @@ impl<'a> Output<'a> {
         let Tables { sections, ranges, locations, .. } = writer.tables;
         ranges.close(sections);
         locations.close(sections);
-        string_table.into_iter().for_each(|length| sections[Kind::StrOffsets].close(length));
-        sections[Kind::Abbrev].byte(0);
-        sections[Kind::Info].close(length);
-        Written { offset: start, id }
+        string_table.into_iter().for_each(|length| sections[SectionKind::StrOffsets].close(length));
+        sections[SectionKind::Abbrev].byte(0);
+        sections[SectionKind::Info].close(length);
+        WrittenUnit { offset: start, id }
     }
 
     /// Fills in the references, whose targets must all have been written.
     pub fn link(&mut self, offsets: &Offsets) {
-        let info = &mut self.sections[Kind::Info];
+        let info = &mut self.sections[SectionKind::Info];
         for Reference { field, target, unit } in self.references.drain(..) {
             match unit {
                 Some(unit) => info.set(field, offsets[target.0] - unit),
-                None => info.set_relocated(field, Kind::Info, offsets[target.0]),
+                None => info.set_relocated(field, SectionKind::Info, offsets[target.0]),
             }
         }
     }
 }
 
-impl Job<'_, '_> {
+impl UnitToWrite<'_, '_> {
     fn has_id(&self) -> bool {
         [dw::DW_UT_skeleton, dw::DW_UT_split_compile].contains(&self.kind)
     }
 }
 
 /// Returns the fields for the unit's length and id.
-fn write_header(sections: &mut Sections, job: &Job<'_, '_>) -> (Field, Option<Field>) {
-    let abbreviations = sections[Kind::Abbrev].position();
-    let (style, out) = (&job.style, &mut sections[Kind::Info]);
+fn write_header(sections: &mut Sections, job: &UnitToWrite<'_, '_>) -> (Field, Option<Field>) {
+    let abbreviations = sections[SectionKind::Abbrev].position();
+    let (style, out) = (&job.style, &mut sections[SectionKind::Info]);
     let length = out.open(style.version);
     if style.version < 5 {
-        out.offset(Kind::Abbrev, abbreviations);
+        out.offset(SectionKind::Abbrev, abbreviations);
         out.byte(style.address_size);
         return (length, None);
     }
     out.raw(&[job.kind.0, style.address_size]);
-    out.offset(Kind::Abbrev, abbreviations);
+    out.offset(SectionKind::Abbrev, abbreviations);
     (length, job.has_id().then(|| out.fixed(0, 8)))
 }
 
@@ -162,12 +170,16 @@ fn count_lists(entries: &Entries<'_>, entry: &Entry<'_>) -> (usize, usize) {
 
 impl<'w, 'a> Writer<'w, 'a> {
     /// Returns the field of the id, where that is an attribute.
-    fn write_root(&mut self, job: &Job<'w, 'a>, has_string_table: bool) -> Option<Field> {
+    fn write_root(&mut self, job: &UnitToWrite<'w, 'a>, has_string_table: bool) -> Option<Field> {
         let tables = &self.tables;
         let mut pointers = job.pointers.to_vec();
         // A split unit's tables start its sections.
         if !tables.is_split {
-            let strings = (dw::DW_AT_str_offsets_base, Kind::StrOffsets, tables.sections[Kind::StrOffsets].position());
+            let strings = (
+                dw::DW_AT_str_offsets_base,
+                SectionKind::StrOffsets,
+                tables.sections[SectionKind::StrOffsets].position(),
+            );
             pointers.extend(has_string_table.then_some(strings));
             for (name, lists) in
                 [(dw::DW_AT_rnglists_base, &tables.ranges), (dw::DW_AT_loclists_base, &tables.locations)]
@@ -186,7 +198,7 @@ impl<'w, 'a> Writer<'w, 'a> {
         let has_id = is_gnu && job.has_id();
         self.spelled.extend(has_id.then_some((dw::DW_AT_GNU_dwo_id, (dw::DW_FORM_data8, Datum::Fixed(0, 8)))));
         self.write_spelled(job.root_id, job.root);
-        has_id.then(|| Field { at: self.tables.sections[Kind::Info].bytes.len() - 8, size: 8 })
+        has_id.then(|| Field { at: self.tables.sections[SectionKind::Info].bytes.len() - 8, size: 8 })
     }
 
     fn write_children(&mut self, parent: &Entry<'a>) {
@@ -197,7 +209,7 @@ impl<'w, 'a> Writer<'w, 'a> {
             self.write_children(entry);
         }
         if !parent.children.is_empty() {
-            self.tables.sections[Kind::Info].byte(0);
+            self.tables.sections[SectionKind::Info].byte(0);
         }
     }
 
@@ -208,7 +220,7 @@ impl<'w, 'a> Writer<'w, 'a> {
 
     fn write_spelled(&mut self, id: EntryId, entry: &Entry<'a>) {
         let code = self.abbreviate(entry);
-        let out = &mut self.tables.sections[Kind::Info];
+        let out = &mut self.tables.sections[SectionKind::Info];
         self.offsets[id.0] = out.position();
         out.uleb(code);
         for (_, (_, datum)) in self.spelled.drain(..) {
@@ -246,7 +258,7 @@ impl<'w, 'a> Writer<'w, 'a> {
         if let Some(&code) = self.codes.get(bytes) {
             return code;
         }
-        let (code, table) = (self.codes.len() as u64 + 1, &mut self.tables.sections[Kind::Abbrev]);
+        let (code, table) = (self.codes.len() as u64 + 1, &mut self.tables.sections[SectionKind::Abbrev]);
         table.uleb(code);
         table.raw(bytes);
         self.codes.insert(bytes.clone(), code);

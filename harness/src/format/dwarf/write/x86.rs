@@ -81,7 +81,7 @@ pub fn assemble(op: &Op, register_count: u32, distance: i64, out: &mut impl FnMu
 
 /// What the stack looks like at the first byte of a stretch of code.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Arrival {
+pub enum EntryState {
     ProcessStart,
     Call,
     /// A cold part, whose function has made its frame already.
@@ -103,7 +103,7 @@ impl<'s> FrameTable<'s> {
     }
 
     /// `returns` are the pcs of the `Return` operations in `range`, ascending.
-    pub fn describe(&mut self, range: PcRange, arrival: Arrival, returns: impl Iterator<Item = PcRange>) {
+    pub fn describe(&mut self, range: PcRange, arrival: EntryState, returns: impl Iterator<Item = PcRange>) {
         const FRAMED: [u8; 3] = [dw::DW_CFA_def_cfa.0, RBP, LINKAGE as u8];
         const RBP_SAVED: [u8; 2] = [dw::DW_CFA_offset.0 | RBP, 2];
         let advance = |bytes: u8| dw::DW_CFA_advance_loc.0 | bytes;
@@ -112,15 +112,15 @@ impl<'s> FrameTable<'s> {
             out.fixed(range.len(), 8);
             let mut pc = range.start.0;
             match arrival {
-                Arrival::ProcessStart => out.raw(&[dw::DW_CFA_undefined.0, RETURN_ADDRESS]),
-                Arrival::Call => {
+                EntryState::ProcessStart => out.raw(&[dw::DW_CFA_undefined.0, RETURN_ADDRESS]),
+                EntryState::Call => {
                     out.raw(&[advance(1), dw::DW_CFA_def_cfa_offset.0, LINKAGE as u8]);
                     out.raw(&RBP_SAVED);
                     out.byte(advance(3));
                     out.raw(&FRAMED);
                     pc += 4;
                 }
-                Arrival::Jump => out.raw([&FRAMED[..], &RBP_SAVED].concat().as_slice()),
+                EntryState::Jump => out.raw([&FRAMED[..], &RBP_SAVED].concat().as_slice()),
             }
             for leave in returns {
                 out.byte(dw::DW_CFA_advance_loc4.0);

@@ -2,7 +2,7 @@
 
 use crate::format::Want;
 use crate::format::kotlin::code::{Code, Effect, Instruction};
-use crate::format::kotlin::decode::decode;
+use crate::format::kotlin::read::decode;
 use crate::format::kotlin::tables::{Class, LineEntry, Local, Method};
 use crate::model::{Pc, PcRange};
 
@@ -49,6 +49,7 @@ fn rules(table: &str, smap: Option<&str>) -> Vec<&'static str> {
     let method = Method {
         name: "main".into(),
         descriptor: "()V".into(),
+        code_offset: 0,
         length: Pc(20),
         locals,
         lines: LINES.map(|(pc, line)| LineEntry { pc: Pc(pc), line }).into(),
@@ -57,11 +58,14 @@ fn rules(table: &str, smap: Option<&str>) -> Vec<&'static str> {
     let class = Class {
         name: "AKt".into(),
         source_file: None,
+        r8_marker: None,
         smap: smap.map(Into::into),
         methods: vec![method],
+        callee: Box::new(|_| None),
         findings: Vec::new(),
     };
-    let mut rules: Vec<_> = decode(class, Want::EVERYTHING).findings.iter().map(|finding| finding.rule()).collect();
+    let mut rules: Vec<_> =
+        decode(class, Want::EVERYTHING, None).unwrap().findings.iter().map(|finding| finding.rule()).collect();
     rules.dedup();
     rules
 }

@@ -1,5 +1,5 @@
+mod ambiguity;
 mod damage;
-mod doubts;
 mod lint;
 mod outside;
 
@@ -20,7 +20,14 @@ fn stacks(function: &Function) -> std::collections::BTreeSet<String> {
 #[test]
 fn both_schemes_decode_alike() {
     let sound = ["cold_calls", "crossinline_object", "default_arguments", "dex_reorder", "dex_spill", "finally_return"];
-    let sound = sound.into_iter().chain(["inline_only_this", "own_body", "reentrant", "shadowing", "suspend_split"]);
+    let sound = sound.into_iter().chain([
+        "inline_only_this",
+        "own_body",
+        "reentrant",
+        "shadowing",
+        "suspend_split",
+        "nested_suspend",
+    ]);
     for name in sound {
         let folder = std::fs::read_dir(testing::root().join("corpus/kotlin/built").join(name).join("legacy")).unwrap();
         let classes = folder.map(|entry| format!("/{}", entry.unwrap().file_name().to_str().unwrap()));
@@ -44,4 +51,19 @@ fn the_annotation_stands_in_for_a_stripped_smap() {
     class[name + 1] = b'X';
     let stripped = crate::decode(&class).unwrap();
     assert_eq!((stripped.tree, stripped.findings), (whole.tree, Vec::new()));
+}
+
+#[test]
+#[cfg(feature = "cli")]
+fn every_fault_that_it_can_express_is_caught() {
+    for format in ["kotlin", "kotlin-legacy", "dex", "dex-legacy"] {
+        assert_eq!(crate::suite::tests::faults_erased_by(format), "optimized-out-not-in-scope");
+    }
+}
+
+#[test]
+fn an_archive_behind_a_script_reads_as_it_does_alone() {
+    let jar = std::fs::read(testing::root().join("corpus/r8/built/classes.jar")).unwrap();
+    let behind = [b"#!/bin/sh\nexec java -jar \"$0\"\n", &jar[..]].concat();
+    assert_eq!(crate::decode(&behind).unwrap().tree, crate::decode(&jar).unwrap().tree);
 }

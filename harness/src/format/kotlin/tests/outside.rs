@@ -1,11 +1,12 @@
-//! Holds the writers to the JVM, javap, dexdump and D8, and the readers to D8's and kotlinc's files.
+//! Checks the writers against the JVM, javap, dexdump and D8, and the decoders against D8's and kotlinc's files.
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use crate::bytes::ReadError;
+use crate::format::Format;
+use crate::format::kotlin::read::{class, dex};
 use crate::format::kotlin::tables::Class;
-use crate::format::kotlin::{class, dex};
-use crate::format::{Format, ReadError};
 use crate::model::{Frame, Function, Pc, Place, ScopeTree};
 use crate::program::{Case, DEFAULT_SIZE, GenerateOptions};
 use crate::testing::{case_count, installed, jar, run};
@@ -139,8 +140,8 @@ fn dexdump_verifies_our_files_and_lists_their_tables() {
                 }
             }
         }
-        assert_lists(listed, listing(dex::first_class(&case.bytes)), &case);
-        let read = dex::first_class(&case.bytes).unwrap().methods.into_iter().flat_map(|method| method.lines);
+        assert_lists(listed, listing(dex::class(&case.bytes, 0)), &case);
+        let read = dex::class(&case.bytes, 0).unwrap().methods.into_iter().flat_map(|method| method.lines);
         assert_eq!(lines, read.map(|entry| (entry.pc.0, entry.line)).collect::<Vec<_>>(), "{}", case.file);
     }
 }

@@ -1,0 +1,1 @@
+fun main() { drive(object : Task { override suspend fun start() { entry() } }) }

@@ -1,0 +1,4 @@
+-keep class shop.ShopKt { public static void main(java.lang.String[]); }
+-keepclassmembers,allowobfuscation class shop.Reports { static int measure(...); }
+-keepattributes SourceFile,LineNumberTable
+-dontwarn **

@@ -1,0 +1,91 @@
+//! Puts a batch's classes through D8, and judges the dex by the run on the JVM.
+//!
+//! No Android runtime is needed. The JVM says which calls were on the stack at each probe, and those calls are found again
+//! in the dex. Frames, lines and the owners of variables are judged there; values are not.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use super::CompilerChecker;
+use super::batch::BatchError;
+use super::output::{CompilerOutput, OutputError};
+use super::second_reading::DEX;
+use crate::campaign::{FailureKind, Signature};
+use crate::format::kotlin::call_tags;
+use crate::model::Pc;
+use crate::tools::compiler::{BuildError, CallAddress, MachineState, Trace};
+use crate::tools::process::{self, CommandLine};
+
+/// The user's command, which is told to keep the locals and to leave the code as it is, unless it says otherwise.
+pub fn command(d8: &CommandLine, output: &str) -> CommandLine {
+    let has = |flags: &[&str]| d8.arguments().iter().any(|word| flags.contains(&word.as_str()));
+    let mode = (!has(&["--debug", "--release"])).then_some("--debug");
+    let level = ["--min-api", "26", "--no-desugaring"].into_iter().filter(|_| !has(&["--min-api"]));
+    d8.clone().with(mode).with(level).with(["--output", output])
+}
+
+pub fn is_of_dex(signature: &Signature) -> bool {
+    signature.as_str().split('.').nth(1) == Some(DEX.name)
+}
+
+fn for_each_call<'t>(traces: &mut [Trace<'t>], mut visit: impl FnMut(&'t str, &mut u32)) {
+    let mut on_jvm = |address: &mut CallAddress<'t>| {
+        if let CallAddress::Jvm(method, pc) = address {
+            visit(method, pc);
+        }
+    };
+    for hit in traces.iter_mut().flat_map(|trace| &mut trace.hits) {
+        on_jvm(&mut hit.spot);
+        if let MachineState::Jvm(frames) = &mut hit.state {
+            frames.iter_mut().for_each(|frame| on_jvm(&mut frame.spot));
+        }
+    }
+}
+
+impl CompilerChecker {
+    /// Makes a dex of the classes in `folder`, and moves the `traces` to its pcs.
+    pub(super) fn dex(
+        &self,
+        d8: &CommandLine,
+        folder: &Path,
+        traces: &mut [Trace<'_>],
+    ) -> Result<CompilerOutput, BatchError> {
+        let unreadable =
+            |cause: OutputError| self.stop(FailureKind::Unreadable, "dex", &cause.to_string(), None, folder);
+        let mut calls = BTreeSet::new();
+        for_each_call(traces, |method, pc| _ = calls.insert((method, *pc)));
+        let tags: BTreeMap<(&str, u32), usize> = calls.into_iter().zip(0..).collect();
+        let classes: BTreeSet<&str> = tags.keys().filter_map(|(method, _)| Some(method.rsplit_once('.')?.0)).collect();
+        let (product, tagged, dexed) = (self.compiler.product(folder), folder.join("tagged"), folder.join("dex"));
+        [&tagged, &dexed].into_iter().try_for_each(std::fs::create_dir)?;
+        let mut command = command(d8, &dexed.to_string_lossy()).command();
+        for class in classes {
+            // The JVM's own classes are on the stack too.
+            let Ok(bytes) = std::fs::read(product.join(format!("{class}.class"))) else { continue };
+            let tag_of = |method: &str, pc: Pc| tags.get(&(&*format!("{class}.{method}"), pc.0 as u32)).copied();
+            let path = tagged.join(format!("{class}.class"));
+            std::fs::write(&path, call_tags::tag(&bytes, tag_of).map_err(|error| unreadable(error.into()))?)?;
+            command.arg(path);
+        }
+        let finished = process::run(&mut command, b"", self.compiler.timeout)?;
+        if !finished.ending.is_success() {
+            let BuildError { line, gist, .. } = BuildError::of(&finished);
+            let message = format!("D8 {}: {line}", finished.ending);
+            return Err(self.stop(FailureKind::Crash, &format!("d8 {gist}"), &message, Some(&finished), folder));
+        }
+        let mut pcs = BTreeMap::new();
+        for file in dexed.read_dir()? {
+            pcs.extend(call_tags::find(&std::fs::read(file?.path())?).map_err(|error| unreadable(error.into()))?);
+        }
+        // A call that is gone gets a pc that no function holds, and counts as lost.
+        for_each_call(traces, |method, pc| {
+            *pc = pcs.get(&tags[&(method, *pc)]).map_or(u32::MAX, |found| found.0 as u32)
+        });
+        for hit in traces.iter_mut().flat_map(|trace| &mut trace.hits) {
+            if let MachineState::Jvm(frames) = &mut hit.state {
+                frames.iter_mut().for_each(|frame| (frame.slots, frame.without_value) = Default::default());
+            }
+        }
+        CompilerOutput::read(&dexed, self.compiler.language, None).map_err(unreadable)
+    }
+}

@@ -1,0 +1,62 @@
+//! The name under which failures with one cause are grouped.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::Name;
+
+/// What failures with one cause share. It is also the name of their folder.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Signature(String);
+
+impl Signature {
+    const MAX_LENGTH: usize = 160;
+
+    /// Joins the parts with dots. Within each, anything but letters and digits becomes one dash.
+    pub fn new(parts: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let slug = |part: &str| {
+            let words = part.split(|letter: char| !letter.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+            words.collect::<Vec<_>>().join("-").to_ascii_lowercase()
+        };
+        let parts: Vec<String> =
+            parts.into_iter().map(|part| slug(part.as_ref())).filter(|part| !part.is_empty()).collect();
+        let mut text = parts.join(".");
+        text.truncate(Self::MAX_LENGTH);
+        Self(text.trim_end_matches(['.', '-']).to_owned())
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// Without its last part, if it has several.
+    pub fn parent(&self) -> Option<Self> {
+        self.0.rsplit_once('.').map(|(start, _)| Self(start.into()))
+    }
+
+    /// Whether it is `start`, or that with more parts.
+    pub fn starts_with(&self, start: &Self) -> bool {
+        self.0.strip_prefix(&start.0).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("{0} is no signature: expected lower-case words joined by `-` and `.`")]
+pub struct NotASignature(Name);
+
+impl TryFrom<String> for Signature {
+    type Error = NotASignature;
+
+    fn try_from(text: String) -> Result<Self, NotASignature> {
+        let signature = Self::new(text.split('.'));
+        if !text.is_empty() && signature.0 == text { Ok(signature) } else { Err(NotASignature(text.into())) }
+    }
+}
+
+impl fmt::Display for Signature {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(&self.0)
+    }
+}

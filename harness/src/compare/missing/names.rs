@@ -1,0 +1,76 @@
+//! Names that differ from build to build of one program.
+
+use crate::model::{Name, ScopeTree, without_type_arguments};
+
+/// Takes out of each name what depends on the compiler or the level.
+pub fn normalize(tree: &mut ScopeTree) {
+    let mut known = rustc_hash::FxHashMap::<Name, Name>::default();
+    let mut change = |name: &mut Name| *name = known.entry(name.clone()).or_insert_with(|| stable(name).into()).clone();
+    for function in &mut tree.functions {
+        function.container.iter_mut().for_each(&mut change);
+        for scope in &mut function.scopes {
+            change(&mut scope.name);
+            if let Some(container) = scope.declaration.as_mut().and_then(|own| own.container.as_mut()) {
+                change(container);
+            }
+            // Go puts `&` before a variable that it moves to the heap, which depends on what is inlined.
+            for variable in scope.variables.iter_mut().filter(|variable| variable.name.starts_with('&')) {
+                variable.name = variable.name[1..].into();
+            }
+        }
+    }
+}
+
+fn stable(name: &str) -> String {
+    // Compilers spell template arguments differently, above all a lambda's type. `<init>` has none.
+    let plain = match name {
+        _ if name.starts_with("operator<") => return operator(name).into(),
+        _ if name.starts_with('<') => name.into(),
+        _ => without_type_arguments(name),
+    };
+    let plain = if name.starts_with("operator") { plain } else { without_go_type_arguments(&plain) };
+    // rustc numbers `impl` blocks and closures in the order of what `cfg` has left.
+    let mut pieces = plain.split('#');
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |name, piece| {
+        let rest = piece.trim_start_matches(|digit: char| digit.is_ascii_digit());
+        if rest.starts_with('}') { name + rest } else { name + "#" + piece }
+    })
+}
+
+/// `slices.Sort[go.shape.[]int]` becomes `slices.Sort`.
+fn without_go_type_arguments(name: &str) -> String {
+    let mut depth = 0_usize;
+    let is_outside = |character: &char| {
+        depth += usize::from(*character == '[');
+        let is_outside = depth == 0;
+        depth = depth.saturating_sub((*character == ']').into());
+        is_outside
+    };
+    name.chars().filter(is_outside).collect()
+}
+
+/// Read from the end, since clang writes `operator<` of `T` as `operator<<T>`.
+fn operator(name: &str) -> &str {
+    let mut depth = 0_isize;
+    let opening = name.rfind(|character| {
+        depth += isize::from(character == '>') - isize::from(character == '<');
+        depth == 0
+    });
+    opening.filter(|&at| name.ends_with('>') && at > "operator".len()).map_or(name, |at| name[..at].trim_end())
+}
+
+/// Whether no source can have declared a variable of this name: `__range1` in C++, `~r0` and `.dict` in Go.
+pub fn is_compilers_variable(name: &str) -> bool {
+    name.starts_with("__") || name.starts_with(['~', '.', '#'])
+}
+
+/// Go names a closure after the function that it ends up in, so inlining renames it: `main.f.g.func1`.
+pub fn is_go_closure(name: &str) -> bool {
+    let is_numbered = |step: &str, stem: &str| {
+        step.strip_prefix(stem)
+            .is_some_and(|number| !number.is_empty() && number.bytes().all(|byte| byte.is_ascii_digit()))
+    };
+    let mut steps = name.split(['.', '-']).skip(2);
+    steps.any(|step| ["func", "gowrap", "deferwrap", "range"].iter().any(|stem| is_numbered(step, stem)))
+}

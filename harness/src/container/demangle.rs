@@ -1,0 +1,111 @@
+//! Recovers a function's source name from its symbol, for files that give no other.
+
+use std::fmt::{self, Write};
+
+use crate::model::Name;
+
+/// Mangled names can refer back to their own parts, so a short one may expand without bound.
+const MAX_DEMANGLED_BYTES: usize = 1 << 14;
+
+pub struct SourceName {
+    pub container: Option<Name>,
+    pub name: Name,
+}
+
+/// What `DW_AT_linkage_name` would be for a mangled symbol: itself, without a clone's suffix such as `.isra.0`.
+pub fn linkage_name(symbol: &str) -> Option<Name> {
+    match rustc_demangle::try_demangle(symbol) {
+        Ok(_) => symbol.split(".llvm.").next(),
+        Err(_) => symbol.split('.').next().filter(|whole| whole.starts_with("_Z")),
+    }
+    .map(Name::from)
+}
+
+/// Whether the symbol names something inside a namespace, a type or a function.
+pub fn is_nested(symbol: &str) -> bool {
+    ["_ZN", "_ZZ", "_RN", "_RI"].iter().any(|prefix| symbol.starts_with(prefix))
+}
+
+/// A symbol that is not mangled is its own name.
+pub fn split(symbol: &str) -> SourceName {
+    demangle(symbol).map_or_else(|| SourceName { container: None, name: symbol.into() }, |path| split_path(&path))
+}
+
+/// `ns::Shape::area` is `area` in `ns::Shape`.
+pub fn split_path(path: &str) -> SourceName {
+    match last_separator(path) {
+        Some(at) => SourceName { container: Some(path[..at].into()), name: path[at + 2..].into() },
+        None => SourceName { container: None, name: path.into() },
+    }
+}
+
+fn demangle(symbol: &str) -> Option<String> {
+    let mut text = Bounded(String::new());
+    // A C++ function's name goes on with its parameter types, which rustc-demangle refuses.
+    if let Ok(rust) = rustc_demangle::try_demangle(symbol) {
+        write!(text, "{rust:#}").ok()?;
+        return Some(text.0.replace("::<", "<"));
+    }
+    let options = cpp_demangle::DemangleOptions::new().no_params().no_return_type();
+    cpp_demangle::Symbol::new(linkage_name(symbol)?.as_bytes()).ok()?.structured_demangle(&mut text, &options).ok()?;
+    Some(text.0)
+}
+
+/// The last `::` outside brackets and before an operator's name.
+fn last_separator(path: &str) -> Option<usize> {
+    let (mut depth, mut last) = (0usize, None);
+    for (at, character) in path.char_indices() {
+        let rest = &path[at..];
+        let starts_step = depth == 0 && at == last.map_or(0, |last| last + 2);
+        let after_keyword = rest.strip_prefix("operator").filter(|_| starts_step);
+        if after_keyword.is_some_and(|rest| {
+            !rest.starts_with(|next: char| next.is_alphanumeric() || next == '_' || next == ':')
+                && !rest.contains(")::")
+        }) {
+            break;
+        }
+        match character {
+            '<' | '(' | '{' | '[' => depth += 1,
+            '>' if path[..at].ends_with('-') => {}
+            '>' | ')' | '}' | ']' => depth = depth.saturating_sub(1),
+            ':' if depth == 0 && rest.starts_with("::") => last = Some(at),
+            _ => {}
+        }
+    }
+    last
+}
+
+struct Bounded(String);
+
+impl Write for Bounded {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        if self.0.len() + text.len() > MAX_DEMANGLED_BYTES {
+            return Err(fmt::Error);
+        }
+        self.0.write_str(text)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::split;
+
+    #[test]
+    fn symbols_split_into_container_and_name() {
+        for (symbol, container, name) in [
+            ("main", None, "main"),
+            ("_Z3fooi", None, "foo"),
+            ("_ZL3fooi.cold", None, "foo"),
+            ("_ZNK2ns5Shape4areaEv", Some("ns::Shape"), "area"),
+            ("_ZN2ns5twiceINS_5ShapeEEEiT_", Some("ns"), "twice<ns::Shape>"),
+            ("_ZN2ns5ShapeltERKS0_", Some("ns::Shape"), "operator<"),
+            ("_ZN12_GLOBAL__N_14stepEv", Some("(anonymous namespace)"), "step"),
+            ("_ZN4demo5inner4leaf17h0123456789abcdefE", Some("demo::inner"), "leaf"),
+            ("_RNvNtCs1234_4demo5inner4leaf", Some("demo::inner"), "leaf"),
+            ("_Znonsense", None, "_Znonsense"),
+        ] {
+            let found = split(symbol);
+            assert_eq!((found.container.as_deref(), found.name.as_str()), (container, name), "{symbol}");
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Reads a `.sym` file. Opening it finds the numbered names and where each function's records are. A part is a run of functions.
+
+mod function;
+pub(super) mod names;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use self::function::{FunctionReader, NumberedNames, head, quoted, word};
+use super::rules::{DUPLICATE_NUMBER, MALFORMED_LINE};
+use crate::bytes::ReadError;
+use crate::container::Source;
+use crate::format::{Addressing, Archived, DebugInfo, Decoder, Part, PartId, Want};
+use crate::model::{Finding, IntervalIndex, Name, Pc, PcRange};
+
+pub static DECODER: Decoder =
+    Decoder { description: "a Breakpad symbol file", extensions: &[], recognises, open, archived: Archived::Never };
+
+const FUNCTIONS_PER_PART: usize = 256;
+
+struct SymbolFile<'a> {
+    text: Cow<'a, str>,
+    names: NumberedNames,
+    /// Each with the bytes of its records, from `FUNC` on.
+    functions: Vec<(PcRange, Range<usize>)>,
+    by_pc: IntervalIndex<usize>,
+    /// What is wrong outside any function. The first part reports it.
+    findings: Vec<Finding>,
+}
+
+/// Whether it starts with `MODULE`, in any encoding.
+fn recognises(bytes: &[u8]) -> bool {
+    let letters =
+        bytes.iter().take(64).filter(|byte| matches!(byte, 1..0x80)).skip_while(|byte| byte.is_ascii_whitespace());
+    letters.take(7).eq(b"MODULE ")
+}
+
+fn lines(text: &str) -> impl Iterator<Item = &str> {
+    text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty())
+}
+
+/// A line starts with a hexadecimal number, and any other record with a word in capitals.
+fn is_of_function(keyword: &str) -> bool {
+    keyword == "INLINE" || keyword.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+fn open(source: Source<'_>) -> Result<Box<dyn DebugInfo + '_>, ReadError> {
+    // Converters copy paths as they find them, in whatever code page.
+    let is_wide = source.bytes.iter().take(4).any(|&byte| byte == 0);
+    let text = crate::text::decode(source.bytes)
+        .or_else(|error| if is_wide { Err(error) } else { Ok(String::from_utf8_lossy(source.bytes)) })?;
+    let (mut names, mut functions, mut findings) =
+        (NumberedNames::default(), Vec::<(PcRange, Range<usize>)>::new(), Vec::new());
+    let mut is_in_function = false;
+    for line in lines(&text) {
+        let (mut rest, start) = (line, line.as_ptr().addr() - text.as_ptr().addr());
+        let is_whole = match word(&mut rest) {
+            "FUNC" => {
+                functions.extend(head(rest).map(|(range, _)| (range, start..start + line.len())));
+                is_in_function = head(rest).is_some();
+                is_in_function
+            }
+            keyword @ ("FILE" | "INLINE_ORIGIN") => {
+                word(&mut rest).parse().is_ok_and(|number| {
+                    let (known, name) = if keyword == "FILE" {
+                        (&mut names.files, Name::from(rest))
+                    } else {
+                        (&mut names.origins, names::source_name(rest).name)
+                    };
+                    let is_second = *known.entry(number).or_insert(name.clone()) != name;
+                    findings.extend(is_second.then(|| {
+                        Finding::new(&DUPLICATE_NUMBER, format!("{} has a number that is taken", quoted(line)))
+                    }));
+                    true
+                })
+            }
+            keyword if is_of_function(keyword) => {
+                functions.last_mut().filter(|_| is_in_function).map(|(_, own)| own.end = start + line.len()).is_some()
+            }
+            // `PUBLIC`, `STACK`, `INFO` and whatever comes next say nothing of scopes.
+            keyword => {
+                keyword.trim_start_matches('\u{feff}').bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'_')
+            }
+        };
+        findings.extend((!is_whole).then(|| {
+            Finding::new(&MALFORMED_LINE, format!("{} is no whole record, or is in no function", quoted(line)))
+        }));
+    }
+    // The format has no end mark. A file has been cut if it stops in a keyword, or in a line before its last function's code ends.
+    let last_line = text.rsplit(['\n', '\r']).next().unwrap_or_default();
+    let stops_early = |(code, own): &(PcRange, Range<usize>)| {
+        own.end == text.len() && function::range(&mut { last_line }).is_none_or(|row| row.end < code.end)
+    };
+    let stops_in_keyword =
+        !last_line.is_empty() && last_line.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'_');
+    if stops_in_keyword || functions.last().is_some_and(stops_early) {
+        findings.push(Finding::new(&MALFORMED_LINE, format!("the file is cut short in {}", quoted(last_line))));
+    }
+    if functions.is_empty() && findings.is_empty() {
+        return Err(ReadError::NoDebugInfo("it has no FUNC record; its converter found only a symbol table".into()));
+    }
+    let by_pc = functions.iter().enumerate().map(|(index, (range, _))| (*range, index / FUNCTIONS_PER_PART)).collect();
+    Ok(Box::new(SymbolFile { text, names, functions, by_pc, findings }))
+}
+
+impl DebugInfo for SymbolFile<'_> {
+    fn addressing(&self) -> Addressing {
+        Addressing::Shared
+    }
+
+    fn part_count(&self) -> usize {
+        self.functions.len().div_ceil(FUNCTIONS_PER_PART).max(1)
+    }
+
+    fn read(&self, PartId(part): PartId, want: Want) -> Result<Part, ReadError> {
+        let mut contents =
+            Part { functions: Vec::new(), findings: if part == 0 { self.findings.clone() } else { Vec::new() } };
+        let functions = self.functions.iter().skip(part * FUNCTIONS_PER_PART).take(FUNCTIONS_PER_PART);
+        for (_, bytes) in functions.filter(|(range, _)| want.only_at.is_none_or(|pc| range.contains(pc))) {
+            let mut records = lines(&self.text[bytes.clone()]);
+            let Some((range, name)) = records.next().and_then(|first| head(first["FUNC".len()..].trim_start())) else {
+                continue;
+            };
+            let mut reader = FunctionReader::new(&self.names, range, name);
+            records.filter(|line| is_of_function(word(&mut { line }))).for_each(|line| reader.add(line));
+            contents.functions.push(reader.finish(&mut contents.findings));
+        }
+        Ok(contents)
+    }
+
+    fn parts_at(&self, pc: Pc) -> Vec<PartId> {
+        let mut parts = Vec::new();
+        self.by_pc.for_each_at(pc, |&part| parts.push(PartId(part)));
+        parts.sort_unstable();
+        // The pc may belong to what could not be read, so the caller has to hear of it.
+        parts.extend((parts.is_empty() && !self.findings.is_empty()).then_some(PartId(0)));
+        parts
+    }
+
+    fn has_variables(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,61 @@
+//! The tables of types and ids, as far as they name inlined functions and the build's folder.
+
+use std::borrow::Cow;
+
+use super::record::{Record, after_number, name};
+use crate::bytes::Cursor;
+use crate::format::codeview::records::*;
+use crate::model::Name;
+
+/// Records that are numbered by their order. An object has types and ids in one such table, and a PDB in two.
+#[derive(Default)]
+pub struct IndexedRecords<'a> {
+    bytes: Cow<'a, [u8]>,
+    offsets: Vec<u32>,
+}
+
+impl<'a> IndexedRecords<'a> {
+    /// The records start at `start`. Those behind a broken one are not found.
+    pub fn new(bytes: Cow<'a, [u8]>, start: usize) -> Self {
+        let mut cursor = Cursor::at(&bytes, start, "a type");
+        let offsets = std::iter::from_fn(|| Some(Record::read(&mut cursor).ok()?.offset as u32)).collect();
+        Self { bytes, offsets }
+    }
+
+    pub fn get(&self, index: u32) -> Option<Record<'_>> {
+        let offset = *self.offsets.get(index.checked_sub(FIRST_TYPE_INDEX)? as usize)?;
+        Record::read(&mut Cursor::at(&self.bytes, offset as usize, "a type")).ok()
+    }
+
+    fn function(&self, id: u32) -> Option<Record<'_>> {
+        self.get(id).filter(|record| matches!(record.kind, LF_FUNC_ID | LF_MFUNC_ID))
+    }
+
+    pub fn function_name(&self, id: u32) -> Option<Name> {
+        self.function(id)?.after(8).and_then(name).ok()
+    }
+
+    /// The namespace or the class of a function.
+    pub fn container(&self, id: u32, types: &IndexedRecords<'_>) -> Option<Name> {
+        let mut function = self.function(id)?;
+        let around = function.fields.le32().ok()?;
+        if function.kind == LF_FUNC_ID {
+            return self.string(around);
+        }
+        let class = types.get(around)?;
+        let size_at = match class.kind {
+            LF_CLASS | LF_STRUCTURE => 16,
+            LF_UNION => 8,
+            _ => return None,
+        };
+        class.after(size_at).and_then(after_number).and_then(name).ok()
+    }
+
+    fn string(&self, id: u32) -> Option<Name> {
+        self.get(id).filter(|record| record.kind == LF_STRING_ID)?.after(4).and_then(name).ok()
+    }
+
+    pub fn build_folder(&self, id: u32) -> Option<Name> {
+        self.string(self.get(id).filter(|record| record.kind == LF_BUILDINFO)?.after(2).ok()?.le32().ok()?)
+    }
+}

@@ -1,0 +1,169 @@
+//! One compiled file, as a PDB or an object holds it: its symbols, and the tables of files and lines that they lean on.
+
+use std::cell::{OnceCell, RefCell};
+
+use rustc_hash::FxHashMap;
+
+use super::ids::IndexedRecords;
+use super::msf::words;
+use super::record::name;
+use crate::bytes::{Cursor, ReadError};
+use crate::format::codeview::records::*;
+use crate::format::codeview::rules::BAD_FILE;
+use crate::model::{Finding, LineRow, Name, Pc, PcRange, Position, Rule};
+
+/// What a module needs of the file around it.
+pub struct Surroundings<'m> {
+    pub ids: &'m IndexedRecords<'m>,
+    pub types: &'m dyn Fn() -> &'m IndexedRecords<'m>,
+    /// A PDB has one table of strings for all modules.
+    pub strings: &'m [u8],
+    /// The address of each section. Records count them from 1.
+    pub sections: &'m [u64],
+    /// The mangled name of the function with this address and plain name.
+    pub symbol: &'m dyn Fn(Pc, &str) -> Option<Name>,
+    /// A linker has filled in each scope's parent and end.
+    pub is_linked: bool,
+}
+
+pub struct Module<'m> {
+    pub around: Surroundings<'m>,
+    pub symbols: Vec<Cursor<'m>>,
+    pub build_folder: Option<Name>,
+    /// By offset in the checksums, the offset of the file's path among the strings.
+    files: FxHashMap<u32, (u32, OnceCell<Name>)>,
+    /// Each inlined function's starting file and line.
+    pub inlinees: FxHashMap<u32, (u32, u32)>,
+    /// The line tables, by their first pc. Folded functions have the same one.
+    line_tables: FxHashMap<Pc, Vec<Cursor<'m>>>,
+    pub findings: RefCell<Vec<Finding>>,
+}
+
+pub fn position(file: Option<Name>, line: u32, column: u32) -> Position {
+    let line = Some(line).filter(|line| *line > 0 && !STEPPING_LINES.contains(line));
+    Position { file, line, column: line.and(Some(column)).filter(|&column| column > 0) }
+}
+
+impl<'m> Module<'m> {
+    pub fn new(around: Surroundings<'m>) -> Self {
+        let (symbols, build_folder, files, inlinees, line_tables, findings) = Default::default();
+        Self { around, symbols, build_folder, files, inlinees, line_tables, findings }
+    }
+
+    pub fn report(&self, rule: &'static Rule, message: String) {
+        self.findings.borrow_mut().push(Finding::new(rule, message));
+    }
+
+    /// Reads an offset and a section. `None` for code that the linker has discarded.
+    pub fn address(&self, cursor: &mut Cursor<'_>) -> Result<Option<Pc>, ReadError> {
+        let (offset, section) = (cursor.le32()?, cursor.le16()?);
+        self.resolve(offset, section, cursor)
+    }
+
+    pub fn resolve(&self, offset: u32, section: u16, cursor: &Cursor<'_>) -> Result<Option<Pc>, ReadError> {
+        let Some(index) = usize::from(section).checked_sub(1) else { return Ok(None) };
+        let start =
+            self.around.sections.get(index).ok_or_else(|| cursor.error(format!("there is no section {section}")))?;
+        Ok(Some(Pc(start + u64::from(offset))))
+    }
+
+    pub fn add_subsections(&mut self, mut cursor: Cursor<'m>) -> Result<(), ReadError> {
+        while !cursor.rest().is_empty() {
+            let [kind, length] = words(cursor.enter("a subsection"))?;
+            let contents = cursor.section(length as usize, "a subsection")?;
+            cursor.take((length.wrapping_neg() as usize % 4).min(cursor.rest().len()))?;
+            match kind {
+                DEBUG_S_SYMBOLS => self.symbols.push(contents),
+                DEBUG_S_STRINGTABLE if !self.around.is_linked => self.around.strings = contents.rest(),
+                DEBUG_S_FILECHKSMS => self.add_files(contents)?,
+                DEBUG_S_INLINEELINES => self.add_inlinees(contents)?,
+                DEBUG_S_LINES => {
+                    let start = self.address(&mut { contents })?;
+                    start.into_iter().for_each(|start| self.line_tables.entry(start).or_default().push(contents));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn add_files(&mut self, mut cursor: Cursor<'m>) -> Result<(), ReadError> {
+        let start = cursor.offset();
+        while !cursor.rest().is_empty() {
+            self.files.insert((cursor.offset() - start) as u32, (cursor.le32()?, OnceCell::new()));
+            let checksum_and_kind = usize::from(cursor.u8()?) + 1;
+            cursor.take(checksum_and_kind)?;
+            cursor.take((start.wrapping_sub(cursor.offset()) % 4).min(cursor.rest().len()))?;
+        }
+        Ok(())
+    }
+
+    fn add_inlinees(&mut self, mut cursor: Cursor<'m>) -> Result<(), ReadError> {
+        let lists_more_files = cursor.le32()? == 1;
+        while !cursor.rest().is_empty() {
+            let [id, file, line] = words(&mut cursor)?;
+            self.inlinees.entry(id).or_insert((file, line));
+            let more = if lists_more_files { cursor.le32()? as usize } else { 0 };
+            cursor.take(more.saturating_mul(4))?;
+        }
+        Ok(())
+    }
+
+    /// With the build's folder in front.
+    pub fn full_path(&self, file: u32) -> Option<Name> {
+        name(Cursor::at(self.around.strings, self.files.get(&file)?.0 as usize, "a path")).ok()
+    }
+
+    /// Relative to the build's folder, if it lies under that.
+    pub fn file(&self, file: u32) -> Option<Name> {
+        if let Some(known) = self.files.get(&file).and_then(|(_, path)| path.get()) {
+            return Some(known.clone());
+        }
+        let Some(path) = self.full_path(file) else {
+            self.report(&BAD_FILE, format!("there is no file at offset {file:#x} of the checksums"));
+            return None;
+        };
+        let inside = self.build_folder.as_ref().and_then(|folder| {
+            let rest = path.strip_prefix(folder.trim_end_matches(['/', '\\']))?.strip_prefix(['/', '\\'])?;
+            Some(rest.trim_start_matches("./").into())
+        });
+        Some(self.files[&file].1.get_or_init(|| inside.unwrap_or(path)).clone())
+    }
+
+    /// The rows of the code at `range`, in order. `copy` counts the functions that were folded there.
+    pub fn rows(&self, range: PcRange, copy: usize) -> Result<Vec<LineRow>, ReadError> {
+        let (mut starts, mut start) = (Vec::new(), range.start);
+        // One function may have several tables, each behind the other.
+        while let Some(tables) = self.line_tables.get(&start).filter(|_| start < range.end) {
+            let mut table = tables[copy.min(tables.len() - 1)];
+            table.take(6)?;
+            let (has_columns, length) = (table.le16()? & 1 == 1, table.le32()?);
+            while !table.rest().is_empty() {
+                self.add_block(&mut table, start, has_columns, &mut starts)?;
+            }
+            start = Pc(start.0 + u64::from(length.max(1)));
+        }
+        starts.sort_by_key(|&(pc, _)| pc);
+        let ends: Vec<Pc> = starts.iter().skip(1).map(|&(pc, _)| pc).chain([start]).collect();
+        let row = |((start, position), end)| LineRow { range: PcRange { start, end }.intersect(range), position };
+        Ok(starts.into_iter().zip(ends).map(row).filter(|row| !row.range.is_empty()).collect())
+    }
+
+    /// The rows of one file.
+    fn add_block(
+        &self,
+        table: &mut Cursor<'_>,
+        start: Pc,
+        has_columns: bool,
+        rows: &mut Vec<(Pc, Position)>,
+    ) -> Result<(), ReadError> {
+        let [file, count, _] = words(table)?;
+        let (file, mut lines) = (self.file(file), table.section((count as usize).saturating_mul(8), "a line table")?);
+        for _ in 0..count {
+            let [offset, line] = words(&mut lines)?;
+            let column = if has_columns { table.le32()? & 0xffff } else { 0 };
+            rows.push((Pc(start.0 + u64::from(offset)), position(file.clone(), line & MAX_LINE, column)));
+        }
+        Ok(())
+    }
+}

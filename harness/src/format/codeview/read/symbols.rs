@@ -1,0 +1,235 @@
+//! Reads a module's symbol records: finds the procedures, and in each the scopes as they are written.
+
+use rustc_hash::FxHashMap;
+
+use super::annotations;
+use super::module::Module;
+use super::msf::words;
+use super::record::{Record, name};
+use super::tree::{self, WrittenScope};
+use super::variables::ScopeVariables;
+use crate::bytes::{Cursor, ReadError};
+use crate::container::demangle::split_path;
+use crate::format::codeview::records::*;
+use crate::format::codeview::rules::{BAD_SCOPE_LINK, FOREIGN_INLINEE, MALFORMED, MISSING_INLINEE};
+use crate::format::{Part, Want};
+use crate::model::{Declaration, Function, LineRow, MAX_DEPTH, Name, Pc, PcRange, RangeSet, ScopeKind};
+
+/// An id with this bit is an index into the tables of what the module imports.
+const IMPORTED: u32 = 1 << 31;
+
+fn is_procedure(kind: u16) -> bool {
+    matches!(kind, S_GPROC32 | S_LPROC32 | S_GPROC32_ID | S_LPROC32_ID | S_LPROC32_DPC | S_LPROC32_DPC_ID)
+}
+
+fn opens_scope(kind: u16) -> bool {
+    is_procedure(kind) || matches!(kind, S_BLOCK32 | S_INLINESITE | S_INLINESITE2 | S_THUNK32 | S_WITH32 | S_SEPCODE)
+}
+
+fn closes_scope(kind: u16) -> bool {
+    matches!(kind, S_END | S_PROC_ID_END | S_INLINESITE_END)
+}
+
+/// A procedure, or code that was moved out of one.
+#[derive(Clone, Copy)]
+struct Chunk<'m> {
+    range: PcRange,
+    head: Record<'m>,
+    /// From the record after the head on.
+    body: Cursor<'m>,
+}
+
+#[derive(Default)]
+struct Chunks<'m> {
+    procedures: Vec<Chunk<'m>>,
+    /// By the address of their procedure.
+    separated: FxHashMap<Pc, Vec<Chunk<'m>>>,
+    build: Option<u32>,
+}
+
+impl<'m> Chunks<'m> {
+    fn scan(&mut self, module: &Module<'m>, mut cursor: Cursor<'m>) -> Result<(), ReadError> {
+        let mut depth = 0_usize;
+        while !cursor.rest().is_empty() {
+            let head = Record::read(&mut cursor)?;
+            let chunk = |start: Pc, length: u32| Chunk {
+                range: PcRange::new(start.0, start.0 + u64::from(length)),
+                head,
+                body: cursor,
+            };
+            match head.kind {
+                S_BUILDINFO => self.build = Some(head.after(0)?.le32()?),
+                S_SEPCODE if depth == 0 => {
+                    let mut fields = head.after(8)?;
+                    let [length, _, offset, parent, sections] = words(&mut fields)?;
+                    let own = module.resolve(offset, sections as u16, &fields)?;
+                    if let Some((own, parent)) = own.zip(module.resolve(parent, (sections >> 16) as u16, &fields)?) {
+                        self.separated.entry(parent).or_default().push(chunk(own, length));
+                    }
+                }
+                kind if is_procedure(kind) && depth == 0 => {
+                    let length = head.after(12)?.le32()?;
+                    self.procedures.extend(module.address(&mut head.after(28)?)?.map(|start| chunk(start, length)));
+                }
+                _ => {}
+            }
+            let depth_before = depth + usize::from(opens_scope(head.kind));
+            let stray = || head.fields.error("a record ends a scope, and none is open");
+            depth = depth_before.checked_sub(closes_scope(head.kind).into()).ok_or_else(stray)?;
+        }
+        if depth > 0 { Err(cursor.error("the symbols end inside a scope")) } else { Ok(()) }
+    }
+}
+
+/// `allowance` bounds the rows and scopes that the module may expand to.
+pub fn decode(mut module: Module<'_>, want: Want, mut allowance: usize) -> Part {
+    let mut chunks = Chunks::default();
+    for &symbols in &module.symbols {
+        chunks.scan(&module, symbols).unwrap_or_else(|error| module.report(&MALFORMED, error.to_string()));
+    }
+    module.build_folder = chunks.build.and_then(|id| module.around.ids.build_folder(id));
+    let (mut part, mut copies) =
+        (Part { functions: Vec::new(), findings: module.findings.take() }, FxHashMap::default());
+    for procedure in chunks.procedures {
+        let separated = chunks.separated.remove(&procedure.range.start).unwrap_or_default();
+        let own: Vec<Chunk<'_>> = [procedure].into_iter().chain(separated).collect();
+        if want.only_at.is_some_and(|pc| !own.iter().any(|chunk| chunk.range.contains(pc))) {
+            continue;
+        }
+        let copy = *copies.entry(procedure.range.start).and_modify(|count| *count += 1).or_insert(0);
+        let path = procedure.head.after(35).and_then(name).unwrap_or_default();
+        let ranges = own.iter().map(|chunk| chunk.range).collect();
+        let reader = ProcedureReader { module: &module, want, ranges, scopes: Vec::new() };
+        match reader.function(&own, &path, copy, &mut allowance) {
+            Ok(function) => part.functions.push(function),
+            Err(error) => module.report(&MALFORMED, error.to_string()),
+        }
+        let mut findings = module.findings.take();
+        findings.dedup();
+        part.findings.extend(findings.into_iter().map(|finding| finding.in_function(path.clone())));
+        if allowance == 0 {
+            break;
+        }
+    }
+    part
+}
+
+struct ProcedureReader<'p, 'm> {
+    module: &'p Module<'m>,
+    want: Want,
+    /// Of its chunks, in order.
+    ranges: Vec<PcRange>,
+    scopes: Vec<WrittenScope>,
+}
+
+/// A scope whose end has not been read yet.
+struct OpenScope<'m> {
+    head: Record<'m>,
+    index: usize,
+    variables: ScopeVariables,
+}
+
+impl ProcedureReader<'_, '_> {
+    fn function(
+        mut self,
+        chunks: &[Chunk<'_>],
+        path: &str,
+        copy: usize,
+        allowance: &mut usize,
+    ) -> Result<Function, ReadError> {
+        let (source, mut rows) = (split_path(path), Vec::new());
+        chunks.iter().try_for_each(|chunk| self.module.rows(chunk.range, copy).map(|mut own| rows.append(&mut own)))?;
+        LineRow::make_disjoint(&mut rows);
+        let declaration = self
+            .want
+            .declarations
+            .then(|| Box::new(Declaration { container: source.container.clone(), ..Declaration::default() }));
+        let ranges = self.ranges.iter().copied().collect();
+        self.scopes.push(WrittenScope {
+            name: source.name.clone(),
+            rows,
+            declaration,
+            ..WrittenScope::new(0, ScopeKind::Function, ranges)
+        });
+        chunks.iter().try_for_each(|chunk| self.read_body(*chunk))?;
+        let over_limit = || chunks[0].body.error("the module expands to far more rows and scopes than it has bytes");
+        let function = tree::build(self.module, self.scopes, self.want, allowance).ok_or_else(over_limit)?;
+        let symbol = (self.module.around.symbol)(chunks[0].range.start, &source.name);
+        Ok(Function { container: source.container, symbol, ..function })
+    }
+
+    fn read_body(&mut self, Chunk { head, mut body, .. }: Chunk<'_>) -> Result<(), ReadError> {
+        let mut open = vec![OpenScope { head, index: 0, variables: ScopeVariables::default() }];
+        while let Some(inner) = open.last_mut() {
+            let record = Record::read(&mut body)?;
+            if closes_scope(record.kind) {
+                let Some(OpenScope { head, index, variables }) = open.pop() else { break };
+                self.check_links(head, record, open.last().map(|outer| outer.head.offset))?;
+                self.scopes[index].variables.append(&mut variables.finish(self.want.declarations));
+            } else if opens_scope(record.kind) {
+                let scope = self.scope(record, inner.index)?;
+                if open.len() >= MAX_DEPTH {
+                    return Err(record.fields.error(format!("scopes nest more than {MAX_DEPTH} deep")));
+                }
+                open.push(OpenScope { head: record, index: self.scopes.len(), variables: ScopeVariables::default() });
+                self.scopes.push(scope);
+            } else if self.want.variables {
+                inner.variables.add(self.module, record, &self.scopes[inner.index].ranges)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_links(&self, head: Record<'_>, end: Record<'_>, parent: Option<usize>) -> Result<(), ReadError> {
+        let stated = words(&mut head.after(0)?)?.map(|offset: u32| offset as usize);
+        let is_site = matches!(head.kind, S_INLINESITE | S_INLINESITE2);
+        let is_misled = self.module.around.is_linked && stated != [parent.unwrap_or(stated[0]), end.offset];
+        if is_misled || is_site != (end.kind == S_INLINESITE_END) {
+            let message = format!(
+                "the scope at {:#x} does not match the record {:#x} that ends it at {:#x}",
+                head.offset, end.kind, end.offset
+            );
+            self.module.report(&BAD_SCOPE_LINK, message);
+        }
+        Ok(())
+    }
+
+    fn scope(&self, head: Record<'_>, parent: usize) -> Result<WrittenScope, ReadError> {
+        let ranges = match head.kind {
+            S_INLINESITE => return self.site(head, head.after(12)?, parent),
+            S_INLINESITE2 => return self.site(head, head.after(16)?, parent),
+            S_BLOCK32 | S_WITH32 => {
+                let mut fields = head.after(8)?;
+                let length = u64::from(fields.le32()?);
+                self.module
+                    .address(&mut fields)?
+                    .map(|start| PcRange::new(start.0, start.0 + length))
+                    .into_iter()
+                    .collect()
+            }
+            // What a thunk or a nested procedure holds says nothing of this one.
+            _ => RangeSet::default(),
+        };
+        Ok(WrittenScope::new(parent, ScopeKind::Block, ranges))
+    }
+
+    fn site(&self, head: Record<'_>, annotations: Cursor<'_>, parent: usize) -> Result<WrittenScope, ReadError> {
+        let (module, id, at) = (self.module, head.after(8)?.le32()?, head.offset);
+        let (name, start): (Option<Name>, _) = (module.around.ids.function_name(id), module.inlinees.get(&id));
+        if id & IMPORTED != 0 {
+            module.report(&FOREIGN_INLINEE, format!("the site at {at:#x} has no name here"));
+        } else if name.is_none() || start.is_none() {
+            let lack = if name.is_none() { "is no function" } else { "has no starting line" };
+            module.report(&MISSING_INLINEE, format!("the site at {at:#x} names the id {id:#x}, which {lack}"));
+        }
+        let rows = annotations::rows(module, annotations, id, &self.ranges)?;
+        let declaration = self.want.declarations.then(|| {
+            let container = module.around.ids.container(id, (module.around.types)());
+            let (file, line) =
+                (start.and_then(|&(file, _)| module.full_path(file)), start.map(|&(_, line)| line.into()));
+            Box::new(Declaration { container, file, line, ..Declaration::default() })
+        });
+        let bare = WrittenScope::new(parent, ScopeKind::Inline, rows.iter().map(|row| row.range).collect());
+        Ok(WrittenScope { name: name.unwrap_or_default(), rows, declaration, ..bare })
+    }
+}

@@ -1,0 +1,75 @@
+//! Each rule fires on one change to a sound file, and no damage makes the decoder panic.
+
+use crate::format::Format;
+use crate::format::codeview::records::*;
+use crate::program::Case;
+
+/// `main` calls `middle`, and that calls `leaf`.
+fn sound(file: &str) -> Vec<u8> {
+    let text = format!(
+        "scopesmith case 1\nfile a.c\ninline fn leaf(x) {{\nwork x\nprobe 1\n}}\ninline fn middle() {{\ncall leaf(1)\nwork 2\n}}\n\
+         fn main() {{\ncall middle()\n}}\ndialect codeview.file={file} codeview.row-starts=separate codeview.unchanged-line=restated"
+    );
+    let mut encoded = "codeview".parse::<Format>().unwrap().encode(&text.parse::<Case>().unwrap()).unwrap().encoded;
+    encoded.companions.pop().map_or(encoded.bytes, |(_, pdb)| pdb)
+}
+
+/// Where the fields of the `nth` record of a kind start.
+fn fields(bytes: &[u8], kind: u16, nth: usize) -> usize {
+    let is_head = |at: &usize| bytes[at + 1] == 0 && bytes[at + 2..at + 4] == kind.to_le_bytes();
+    (0..bytes.len() - 4).filter(is_head).nth(nth).unwrap() + 4
+}
+
+#[test]
+fn each_rule_fires_on_its_own_fault() {
+    let pdb = sound("image");
+    assert_eq!(crate::decode(&pdb).unwrap().findings, []);
+    // The annotations are `06 00 03 03  06 02 03 06  04 03` for `middle`, and `06 00 03 06  06 02 03 03  04 01` for `leaf`.
+    let [middle, leaf] = [0, 1].map(|nth| fields(&pdb, S_INLINESITE, nth));
+    for (at, bytes, rule) in [
+        (leaf + 12, &[14][..], "codeview-malformed"),
+        (leaf + 4, &[1], "codeview-bad-scope-link"),
+        (leaf + 9, &[0x77], "codeview-missing-inlinee"),
+        (leaf + 11, &[0x80], "codeview-inlinee-of-other-module"),
+        (leaf + 12, &[5, 3], "codeview-bad-file"),
+        (leaf + 13, &[0x7f], "codeview-bad-line"),
+        (leaf + 15, &[0], "codeview-outside-parent"),
+        (leaf + 16, &[4, 2, 1, 6, 12, 2, 0], "codeview-overlapping-rows"),
+        (middle + 20, &[0, 0], "codeview-open-row"),
+        (leaf + 21, &[2], "codeview-call-line-varies"),
+    ] {
+        let mut changed = pdb.clone();
+        changed[at..][..bytes.len()].copy_from_slice(bytes);
+        let findings = crate::decode(&changed).unwrap().findings;
+        assert!(findings.iter().any(|finding| finding.rule() == rule), "{rule}: {findings:?}");
+    }
+}
+
+#[test]
+fn a_caller_that_changes_its_line_under_a_call_keeps_both_lines() {
+    let mut pdb = sound("image");
+    let length = fields(&pdb, S_INLINESITE, 1) + 21;
+    pdb[length] += 1;
+    let main = crate::decode(&pdb).unwrap().tree.functions.remove(0);
+    let calls = main.scopes.iter().filter(|scope| scope.name.as_str() == "leaf");
+    assert_eq!(
+        calls.map(|scope| (scope.call.line, scope.ranges.len())).collect::<Vec<_>>(),
+        [(Some(6), 4), (Some(7), 1)]
+    );
+}
+
+#[test]
+fn a_cut_file_is_an_error_and_no_changed_byte_a_panic() {
+    for bytes in [sound("image"), sound("object")] {
+        for length in (1..bytes.len() - 40).step_by(7) {
+            let is_refused =
+                crate::decode(&bytes[..length]).map_or(true, |cut| cut.findings.iter().any(|own| own.is_error()));
+            assert!(is_refused, "{length} of {} bytes", bytes.len());
+        }
+        for at in (0..bytes.len()).filter(|&at| bytes[at.saturating_sub(8)..].iter().take(16).any(|&byte| byte != 0)) {
+            let mut changed = bytes.clone();
+            changed[at] = [0xff, 0x7f, 0][at % 3];
+            crate::fuzz::decode(&changed);
+        }
+    }
+}

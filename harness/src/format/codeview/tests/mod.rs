@@ -1,0 +1,9 @@
+#[cfg(feature = "cli")]
+mod clang;
+mod damage;
+
+#[test]
+#[cfg(feature = "cli")]
+fn every_fault_that_it_can_express_is_caught() {
+    assert_eq!(crate::suite::tests::faults_erased_by("codeview"), "wrong-surrounding-scope");
+}

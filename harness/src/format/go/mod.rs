@@ -1,0 +1,13 @@
+//! The table from which Go's runtime prints its own stack traces, `pclntab`. Stripping a program leaves it in.
+//!
+//! It has functions, inlined calls, files and lines. It is only read.
+
+mod read;
+mod rules;
+#[cfg(all(test, feature = "cli"))]
+mod tests;
+
+use super::Family;
+
+pub static FAMILY: Family =
+    Family { decoders: &[], object_decoders: &[&read::DECODER], encoders: &[], rules: rules::ALL };

@@ -1,0 +1,12 @@
+//! The lint rules for Go's table.
+
+use crate::model::Rule;
+
+pub static MALFORMED: Rule =
+    Rule::unreadable("go-malformed", "A function's record or one of its tables is cut, or refers to nothing.");
+pub static BAD_MARK: Rule = Rule::unreadable(
+    "go-bad-inline-mark",
+    "The instruction that stands for an inlined call lies outside the function, or in that call itself.",
+);
+
+pub static ALL: &[&Rule] = &[&MALFORMED, &BAD_MARK];

@@ -1,0 +1,226 @@
+//! Parses one class of a mapping.
+//!
+//! ```text
+//! app.MainKt -> a.b:
+//! # {"id":"sourceFile","fileName":"Main.kt"}
+//!     1:2:int app.UtilKt.twice(int):7:8 -> c
+//!     1:2:void main():14 -> c
+//!     3:3:void main():15:15 -> c
+//! ```
+//!
+//! The method `c` of the class `a.b` was `main`. Its positions 1 and 2 are lines 7 and 8 of `twice`, inlined on line 14.
+//! Neighbouring lines with the same positions and the same new name are one stack, innermost frame first.
+
+use std::ops::RangeInclusive;
+
+use rustc_hash::FxHashSet;
+
+use super::comments::{self, Comment, Malformed, Rewrite, Version};
+use super::index::class_line;
+use crate::format::r8::rules::{MALFORMED_COMMENT, MALFORMED_LINE, NEEDS_VERSION, REVERSED_RANGE, UNEQUAL_RANGES};
+use crate::model::{Finding, MAX_DEPTH, Name, Rule};
+
+const MAX_QUOTED_LETTERS: usize = 120;
+
+#[derive(Default)]
+pub struct MappedClass {
+    pub original: Name,
+    pub residual: Name,
+    pub file: Option<Name>,
+    pub is_synthesized: bool,
+    /// Sorted by their new names, and otherwise in the file's order.
+    stacks: Vec<MappedStack>,
+    synthesized: FxHashSet<Member>,
+    outlines: FxHashSet<Member>,
+    pub findings: Vec<Finding>,
+}
+
+/// A method as it was before shrinking.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Member {
+    pub class: Name,
+    pub name: Name,
+    /// Java's names for the types, with commas between.
+    pub parameters: Name,
+    pub result: Name,
+}
+
+/// What some positions of one shrunk method stand for.
+pub struct MappedStack {
+    pub residual_name: Name,
+    /// `None` is all of them.
+    pub positions: Option<RangeInclusive<u32>>,
+    /// Innermost first, and never empty.
+    pub frames: Vec<MappedFrame>,
+    pub rewrites: Vec<Rewrite>,
+    /// If it is the call of an outline: each position there, with the position here that stands for it.
+    pub outline_positions: Vec<(u32, u32)>,
+    pub residual_signature: Option<Name>,
+}
+
+pub struct MappedFrame {
+    pub member: Member,
+    /// `None` if the positions are the lines.
+    lines: Option<RangeInclusive<u32>>,
+}
+
+impl MappedStack {
+    pub fn holds(&self, position: u32) -> bool {
+        self.positions.as_ref().is_none_or(|positions| positions.contains(&position))
+    }
+
+    /// The method that is left.
+    pub fn outermost(&self) -> &Member {
+        &self.frames[self.frames.len() - 1].member
+    }
+
+    /// Whether each frame stands on one line at all its positions.
+    pub fn has_one_line(&self) -> bool {
+        self.frames.iter().all(|frame| self.line(frame, None).is_some() || frame.lines == Some(0..=0))
+    }
+
+    /// The line of `frame` at a position that the stack holds. Without one, only a line that all of them have.
+    pub fn line(&self, frame: &MappedFrame, position: Option<u32>) -> Option<u32> {
+        let line = match (&frame.lines, &self.positions) {
+            (Some(lines), _) if lines.start() == lines.end() => *lines.start(),
+            (Some(lines), Some(positions)) => {
+                lines.start().saturating_add(position?.saturating_sub(*positions.start()))
+            }
+            (None, Some(positions)) if positions.start() == positions.end() => *positions.start(),
+            _ => position?,
+        };
+        (line > 0).then_some(line)
+    }
+}
+
+/// What a comment on the next line would be about.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum LastLine {
+    Class,
+    Field,
+    Method,
+}
+
+impl MappedClass {
+    /// `text` starts with the class's own line.
+    pub fn parse(text: &str, version: Version) -> Self {
+        let mut lines =
+            text.trim_start_matches('\u{feff}').split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
+        let (original, residual) = lines.next().and_then(|line| class_line(line.as_bytes())).unwrap_or_default();
+        let [original, residual] = [original, residual].map(|name| String::from_utf8_lossy(name).into());
+        let (mut class, mut last) = (Self { original, residual, ..Self::default() }, LastLine::Class);
+        for line in lines {
+            match line.strip_prefix('#') {
+                Some(comment) => class.add_comment(comment, last, version),
+                None => last = class.add_member(line),
+            }
+        }
+        class.stacks.sort_by(|a, b| a.residual_name.cmp(&b.residual_name));
+        class
+    }
+
+    pub fn stacks(&self) -> &[MappedStack] {
+        &self.stacks
+    }
+
+    /// The stacks of the methods that have this name after shrinking.
+    pub fn stacks_of(&self, method: &str) -> &[MappedStack] {
+        let from_there = &self.stacks[self.stacks.partition_point(|stack| stack.residual_name.as_str() < method)..];
+        &from_there[..from_there.partition_point(|stack| stack.residual_name.as_str() == method)]
+    }
+
+    pub fn is_synthesized_member(&self, member: &Member) -> bool {
+        self.synthesized.contains(member)
+    }
+
+    pub fn is_outline(&self, stack: &MappedStack) -> bool {
+        self.outlines.contains(stack.outermost())
+    }
+
+    fn report(&mut self, rule: &'static Rule, line: &str, what: &str) {
+        let line: String = line.trim().chars().take(MAX_QUOTED_LETTERS).collect();
+        self.findings
+            .push(Finding::new(rule, format!("{} {what}", Name::from(line))).in_function(self.original.clone()));
+    }
+
+    fn add_member(&mut self, line: &str) -> LastLine {
+        let is_field = |(old, new): (&str, &str)| {
+            !old.contains(['(', ')', ':']) && old.trim().contains([' ', '\t']) && !new.trim().is_empty()
+        };
+        if line.rsplit_once("->").is_some_and(is_field) {
+            return LastLine::Field;
+        }
+        let Some((positions, frame, residual_name)) = parse_method(line, &self.original) else {
+            self.report(&MALFORMED_LINE, line, "is no field or method");
+            return LastLine::Field;
+        };
+        let length = |range: &RangeInclusive<u32>| range.end() - range.start();
+        if positions.iter().chain(&frame.lines).any(RangeInclusive::is_empty) {
+            self.report(&REVERSED_RANGE, line, "has a range that ends before it starts");
+        } else if let Some((positions, lines)) = positions.as_ref().zip(frame.lines.as_ref())
+            && ![0, length(positions)].contains(&length(lines))
+        {
+            self.report(&UNEQUAL_RANGES, line, "has more or fewer lines than positions");
+        }
+        let is_same = |last: &&mut MappedStack| {
+            positions.is_some() && last.positions == positions && last.residual_name.as_str() == residual_name
+        };
+        match self.stacks.last_mut().filter(is_same) {
+            Some(stack) if stack.frames.len() < MAX_DEPTH => stack.frames.push(frame),
+            Some(_) => self.report(&MALFORMED_LINE, line, &format!("is inlined more than {MAX_DEPTH} deep")),
+            None => self.stacks.push(MappedStack {
+                residual_name: residual_name.into(),
+                positions,
+                frames: vec![frame],
+                rewrites: Vec::new(),
+                outline_positions: Vec::new(),
+                residual_signature: None,
+            }),
+        }
+        LastLine::Method
+    }
+
+    fn add_comment(&mut self, text: &str, last: LastLine, version: Version) {
+        let comment = match comments::parse(text) {
+            None => return,
+            Some(Err(Malformed(id))) => {
+                return self.report(&MALFORMED_COMMENT, text, &format!("is not well-formed as {}", Name::from(id)));
+            }
+            Some(Ok((_, needed))) if needed > version => {
+                return self.report(&NEEDS_VERSION, text, &format!("needs version {}.0 of the format", needed.0));
+            }
+            Some(Ok((comment, _))) => comment,
+        };
+        match (comment, self.stacks.last_mut().filter(|_| last == LastLine::Method)) {
+            (Comment::SourceFile(file), _) => self.file = Some(file),
+            (Comment::Synthesized, Some(stack)) => _ = self.synthesized.insert(stack.outermost().clone()),
+            (Comment::Synthesized, None) => self.is_synthesized |= last == LastLine::Class,
+            (Comment::Outline, Some(stack)) => _ = self.outlines.insert(stack.outermost().clone()),
+            (Comment::OutlineCall(positions), Some(stack)) => stack.outline_positions = positions,
+            (Comment::Rewrite(rewrite), Some(stack)) => stack.rewrites.push(rewrite),
+            (Comment::ResidualSignature(signature), Some(stack)) => stack.residual_signature = Some(signature),
+            (Comment::ResidualSignature(_), None) if last == LastLine::Field => {}
+            (_, None) => self.report(&MALFORMED_COMMENT, text, "follows no method"),
+        }
+    }
+}
+
+/// `[a:b:]result [class.]name(parameters)[:c[:d]] -> residual`. A name from Kotlin may hold spaces and brackets.
+fn parse_method<'l>(line: &'l str, own_class: &Name) -> Option<(Option<RangeInclusive<u32>>, MappedFrame, &'l str)> {
+    let (old, residual_name) = line.rsplit_once("->")?;
+    let ((head, parameters), lines) =
+        old.rsplit_once(')').and_then(|(rest, lines)| Some((rest.rsplit_once('(')?, lines.trim())))?;
+    let (positions, head) = head.rsplit_once(':').map_or((None, head), |(positions, head)| (Some(positions), head));
+    let (result, name) = head.trim_start().split_once([' ', '\t'])?;
+    let (class, name) =
+        name.trim().rsplit_once('.').map_or((own_class.clone(), name.trim()), |(class, name)| (class.into(), name));
+    let range = |text: &str| {
+        let (first, last) = text.split_once(':').unwrap_or((text, text));
+        Some(first.trim().parse().ok()?..=last.trim().parse().ok()?)
+    };
+    let lines = if lines.is_empty() { None } else { Some(range(lines.strip_prefix(':')?)?) };
+    let positions = if let Some(text) = positions { Some(range(text)?) } else { None };
+    let member = Member { class, name: name.into(), parameters: parameters.into(), result: result.into() };
+    let residual_name = Some(residual_name.trim()).filter(|new| !new.is_empty() && !name.is_empty())?;
+    Some((positions, MappedFrame { member, lines }, residual_name))
+}

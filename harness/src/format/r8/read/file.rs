@@ -1,0 +1,101 @@
+//! An open mapping. It holds only the index, and reads a class when that is asked for.
+
+use std::io::{self, Read, Seek, SeekFrom};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::class::MappedClass;
+use super::index::{ClassId, Index};
+use crate::bytes::ReadError;
+use crate::format::r8::names::inferred_file;
+use crate::model::Name;
+
+/// A class's own line and its source file come first, and lie within this many bytes.
+const HEAD_BYTES: u64 = 4096;
+/// Only names that were made to collide have more in common.
+const MAX_CANDIDATES: usize = 16;
+
+pub trait Text: Read + Seek + Send {}
+
+impl<T: Read + Seek + Send> Text for T {}
+
+pub struct MappingFile<'a> {
+    text: Mutex<Box<dyn Text + 'a>>,
+    pub(super) index: Index,
+    /// By original name, the residual name and the source file of the classes that have been asked about.
+    heads: Mutex<FxHashMap<Name, (Option<Name>, Name)>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn unreadable(error: io::Error) -> ReadError {
+    ReadError::Unsupported(format!("the mapping cannot be read: {error}"))
+}
+
+impl<'a> MappingFile<'a> {
+    /// `text` is UTF-8.
+    pub fn open(mut text: impl Text + 'a) -> Result<Self, ReadError> {
+        let index = Index::scan(&mut text).map_err(unreadable)?;
+        if let Some(line) = &index.stray_line {
+            let line = Name::from(line.chars().take(80).collect::<String>());
+            return Err(ReadError::Unrecognised(format!(
+                "a mapping starts with a class, as in `app.Main -> a:`, and this has {line}"
+            )));
+        }
+        // R8 writes only its header if it has changed nothing.
+        if index.class_count() == 0 && index.map_id.is_none() {
+            return Err(ReadError::NoDebugInfo("the mapping lists no class".into()));
+        }
+        Ok(Self { text: Mutex::new(Box::new(text)), index, heads: Mutex::default() })
+    }
+
+    pub(super) fn class(&self, id: ClassId) -> Result<MappedClass, ReadError> {
+        self.parse(id, u64::MAX)
+    }
+
+    fn parse(&self, id: ClassId, max_bytes: u64) -> Result<MappedClass, ReadError> {
+        let (extent, mut bytes, mut text) = (self.index.extent(id), Vec::new(), lock(&self.text));
+        text.seek(SeekFrom::Start(extent.start)).map_err(unreadable)?;
+        text.by_ref().take(max_bytes.min(extent.end - extent.start)).read_to_end(&mut bytes).map_err(unreadable)?;
+        drop(text);
+        Ok(MappedClass::parse(&String::from_utf8_lossy(&bytes), self.index.version(id)))
+    }
+
+    /// The first class that has this name after shrinking.
+    pub(super) fn find(&self, residual: &str) -> Option<ClassId> {
+        let mut candidates = self.index.with_residual_name(residual).take(MAX_CANDIDATES);
+        candidates.find(|&id| self.parse(id, HEAD_BYTES).is_ok_and(|head| head.residual.as_str() == residual))
+    }
+
+    pub fn original_name(&self, residual: &str) -> Option<Name> {
+        Some(self.parse(self.find(residual)?, HEAD_BYTES).ok()?.original)
+    }
+
+    fn head(&self, original: &str) -> (Option<Name>, Name) {
+        if let Some(known) = lock(&self.heads).get(original) {
+            return known.clone();
+        }
+        let heads = self
+            .index
+            .with_original_name(original)
+            .take(MAX_CANDIDATES)
+            .filter_map(|id| self.parse(id, HEAD_BYTES).ok());
+        let class = { heads }.find(|head| head.original.as_str() == original);
+        let (residual, file) = class.map_or((None, None), |class| (Some(class.residual), class.file));
+        let head = (residual, file.unwrap_or_else(|| inferred_file(original)));
+        lock(&self.heads).insert(original.into(), head.clone());
+        head
+    }
+
+    pub(super) fn residual_name(&self, original: &str) -> Option<Name> {
+        self.head(original).0
+    }
+
+    /// That of a class that is not listed, or has none, is inferred from its name.
+    pub(super) fn source_file(&self, original: &str) -> Name {
+        self.head(original).1
+    }
+}

@@ -1,0 +1,156 @@
+//! A case as a shrinker leaves it: the new names of its classes and methods, and the stack at each position.
+
+use std::collections::BTreeSet;
+
+use super::dialect::{NAMES, OUTLINES, REWRITE_FRAME, SYNTHESIZED};
+use crate::format::{Choice, Inexpressible};
+use crate::model::{Function, FunctionIndex, LineRow, Name, PcRange, Position, ScopeTree};
+use crate::program::{Case, Dialect, Op, Program, Routine};
+
+/// The class of the outline and the bridge, before and after.
+pub const MADE_UP_CLASS: [&str; 2] = ["app.Main$$ExternalSynthetic0", "s.a"];
+pub const MADE_UP_FILE: &str = "R8$$SyntheticClass";
+/// The names of those methods, before and after.
+pub const OUTLINE: [&str; 2] = ["outline", "a"];
+pub const BRIDGE: [&str; 2] = ["bridge", "b"];
+/// The outline has these positions. Callers say that the second is on no line, so a retracer that mixes them up shows.
+pub const OUTLINE_POSITIONS: [u32; 2] = [1, 2];
+
+/// A routine with the positions of its instructions.
+pub struct Placed<'a> {
+    pub routine: &'a Routine,
+    pub addresses: Vec<PcRange>,
+}
+
+pub struct ShrunkProgram {
+    pub classes: Vec<RenamedClass>,
+    /// In the order of the routines.
+    pub methods: Vec<RenamedMethod>,
+    pub has_outline: bool,
+    pub has_bridge: bool,
+}
+
+pub struct RenamedClass {
+    pub original: Name,
+    pub residual: Name,
+    pub file: Name,
+}
+
+pub struct RenamedMethod {
+    /// An index into the classes.
+    pub class: usize,
+    pub residual_name: Name,
+    /// In order.
+    pub instructions: Vec<Instruction>,
+}
+
+/// One instruction.
+pub struct Instruction {
+    pub positions: PcRange,
+    /// Innermost first: class, function and line.
+    pub stack: Vec<(usize, Name, u32)>,
+    /// If it calls the outline, the first of the positions beyond the code that stand for the outline's.
+    pub outlined_at: Option<u32>,
+    /// It is the null check of the innermost call.
+    pub checks_receiver: bool,
+}
+
+/// One class for each file.
+pub fn class_names(program: &Program) -> Result<Vec<Name>, Inexpressible> {
+    if !program.files.iter().all(|file| !file.is_empty() && is_plain(&file.replace(['.', '/'], ""))) {
+        return Err(Inexpressible("a name that a mapping cannot hold"));
+    }
+    Ok((0..program.files.len()).map(|index| format!("app.File{index}Kt").into()).collect())
+}
+
+fn is_plain(name: &str) -> bool {
+    name.chars().all(|letter| letter.is_alphanumeric() || matches!(letter, '_' | '$' | '-'))
+}
+
+/// `a` to `z`, then `a1` and so on.
+fn short_name(index: usize) -> String {
+    format!(
+        "{}{}",
+        char::from(b'a' + (index % 26) as u8),
+        if index < 26 { String::new() } else { (index / 26).to_string() }
+    )
+}
+
+/// The outline and the bridge as they decode, if the dialect has them.
+pub fn made_up_functions(dialect: &Dialect) -> impl Iterator<Item = Function> {
+    let all = [(&OUTLINES, OUTLINE[0], PcRange::new(1, 3)), (&SYNTHESIZED, BRIDGE[0], PcRange::new(1, 2))];
+    all.into_iter().filter(|(choice, ..)| choice.of(dialect) == "yes").map(|(_, name, range)| Function {
+        container: Some(MADE_UP_CLASS[0].into()),
+        lines: vec![LineRow {
+            range,
+            position: Position { file: Some(MADE_UP_FILE.into()), line: None, column: None },
+        }],
+        ..Function::new(name.into(), range.into())
+    })
+}
+
+impl ShrunkProgram {
+    pub fn new(case: &Case, routines: &[Placed<'_>], truth: &ScopeTree) -> Result<Self, Inexpressible> {
+        let (names, is_on) = (NAMES.of(&case.dialect), |choice: &Choice| choice.of(&case.dialect) == "yes");
+        let class = |(index, (original, file)): (usize, (Name, &Name))| {
+            let residual = if names == "kept" { original.clone() } else { format!("a.{}", short_name(index)).into() };
+            RenamedClass { original, residual, file: file.clone() }
+        };
+        let classes = class_names(&case.program)?.into_iter().zip(&case.program.files).enumerate().map(class).collect();
+        let mut shrunk =
+            Self { classes, methods: Vec::new(), has_outline: is_on(&OUTLINES), has_bridge: is_on(&SYNTHESIZED) };
+        let mut beyond = routines.iter().filter_map(|own| Some(own.addresses.last()?.end.0 as u32)).max().unwrap_or(0);
+        for (placed, function) in routines.iter().zip(&truth.functions) {
+            let mut instructions = shrunk.instructions(placed, function)?;
+            let code = placed.routine.instructions.iter().zip(&placed.addresses).filter(|(_, pcs)| !pcs.is_empty());
+            let mut entered = BTreeSet::new();
+            for (own, (lowered, _)) in instructions.iter_mut().zip(code) {
+                let is_first = entered.insert(function.frame_of(lowered.scope));
+                if shrunk.has_outline && matches!(lowered.op, Op::Work(_)) {
+                    (own.outlined_at, beyond) = (Some(beyond), beyond + OUTLINE_POSITIONS.len() as u32);
+                } else {
+                    own.checks_receiver = is_on(&REWRITE_FRAME) && is_first && own.stack.len() > 1;
+                }
+            }
+            let residual_name = match names {
+                "kept" => function.name().clone(),
+                "shared" => "a".into(),
+                _ => short_name(shrunk.methods.len()).into(),
+            };
+            shrunk.methods.push(RenamedMethod {
+                class: case.program[placed.routine.function].file.0,
+                residual_name,
+                instructions,
+            });
+        }
+        Ok(shrunk)
+    }
+
+    fn instructions(&mut self, placed: &Placed<'_>, function: &Function) -> Result<Vec<Instruction>, Inexpressible> {
+        let (index, mut instructions) = (FunctionIndex::new(function), Vec::new());
+        for &positions in placed.addresses.iter().filter(|pcs| !pcs.is_empty()) {
+            let mut stack = Vec::new();
+            for frame in index.frames(function, positions.start) {
+                if frame.function.is_empty() || !is_plain(&frame.function) {
+                    return Err(Inexpressible("a name that a mapping cannot hold"));
+                }
+                stack.push((
+                    self.class_of(frame.position.file.unwrap_or_default()),
+                    frame.function,
+                    frame.position.line.unwrap_or(0),
+                ));
+            }
+            instructions.push(Instruction { positions, stack, outlined_at: None, checks_receiver: false });
+        }
+        Ok(instructions)
+    }
+
+    /// Only a planted fault names a file that the program lacks.
+    fn class_of(&mut self, file: Name) -> usize {
+        self.classes.iter().position(|class| class.file == file).unwrap_or_else(|| {
+            let name = Name::from(format!("app.File{}Kt", self.classes.len()));
+            self.classes.push(RenamedClass { original: name.clone(), residual: name, file });
+            self.classes.len() - 1
+        })
+    }
+}

@@ -1,0 +1,135 @@
+//! Prints a shrunk program's mapping.
+
+use std::fmt::Write;
+
+use super::dialect::{COMMENTS, has_runs};
+use super::shrunk::{
+    BRIDGE, Instruction, MADE_UP_CLASS, MADE_UP_FILE, OUTLINE, OUTLINE_POSITIONS, RenamedMethod, ShrunkProgram,
+};
+use crate::format::r8::names::COMMENT_PREFIX;
+use crate::model::Name;
+use crate::program::Dialect;
+
+const NULL_CHECK: &str =
+    r#","conditions":["throws(Ljava/lang/NullPointerException;)"],"actions":["removeInnerFrames(1)"]"#;
+
+struct Printer<'p> {
+    program: &'p ShrunkProgram,
+    dialect: &'p Dialect,
+    text: String,
+}
+
+pub fn write(program: &ShrunkProgram, dialect: &Dialect) -> String {
+    let mut printer = Printer { program, dialect, text: "# compiler: scopesmith\n".into() };
+    printer.comment(0, "mapping", r#","version":"2.0""#);
+    for (index, class) in program.classes.iter().enumerate() {
+        printer.class([&class.original, &class.residual], &class.file);
+        program.methods.iter().filter(|method| method.class == index).for_each(|method| printer.method(method));
+    }
+    if program.has_outline || program.has_bridge {
+        printer.class(MADE_UP_CLASS, MADE_UP_FILE);
+        printer.comment(0, "synthesized", "");
+    }
+    if program.has_outline {
+        _ = writeln!(printer.text, "    1:2:void {}():0:0 -> {}", OUTLINE[0], OUTLINE[1]);
+        ["synthesized", "outline"].into_iter().for_each(|id| printer.comment(6, id, ""));
+    }
+    if program.has_bridge {
+        _ = writeln!(printer.text, "    1:1:void {}():0:0 -> {}", BRIDGE[0], BRIDGE[1]);
+        printer.comment(6, "synthesized", "");
+    }
+    printer.text
+}
+
+/// Whether `next` can share an entry with the `count` positions from `first` on: its line goes on where theirs end.
+fn continues(first: &Instruction, count: u32, next: &Instruction) -> bool {
+    let is_plain = |own: &Instruction| own.outlined_at.is_none() && !own.checks_receiver && own.positions.len() == 1;
+    let (Some(((class, name, line), callers)), Some((inner, others))) =
+        (first.stack.split_first(), next.stack.split_first())
+    else {
+        return false;
+    };
+    let is_next_line = *line > 0 && Some(inner.2) == line.checked_add(count);
+    is_plain(first) && is_plain(next) && is_next_line && (class, name, callers) == (&inner.0, &inner.1, others)
+}
+
+impl Printer<'_> {
+    fn class(&mut self, [original, residual]: [&str; 2], file: &str) {
+        _ = writeln!(self.text, "{original} -> {residual}:");
+        self.json(0, &format!(r#""id":"sourceFile","fileName":"{file}""#));
+    }
+
+    fn comment(&mut self, indent: usize, id: &str, fields: &str) {
+        self.json(indent, &format!(r#""id":"{COMMENT_PREFIX}{id}"{fields}"#));
+    }
+
+    fn json(&mut self, indent: usize, fields: &str) {
+        _ = match COMMENTS.of(self.dialect) {
+            "lenient" => writeln!(
+                self.text,
+                "{:indent$}# {{ {} }}",
+                "",
+                fields.replacen(r#""id":"#, "id: ", 1).replace('"', "'")
+            ),
+            _ => writeln!(self.text, "{:indent$}# {{{fields}}}", ""),
+        };
+    }
+
+    fn method(&mut self, method: &RenamedMethod) {
+        let (mut rest, has_runs) = (&method.instructions[..], has_runs(self.dialect));
+        while let Some(first) = rest.first() {
+            let more =
+                (1..).zip(&rest[1..]).take_while(|&(count, next)| has_runs && continues(first, count, next)).count();
+            let positions = [first.positions.start.0, rest[more].positions.end.0 - 1].map(|position| position as u32);
+            match first.outlined_at {
+                None => self.stack(method, positions, &first.stack, more as u32),
+                Some(beyond) => {
+                    self.stack(method, positions, &without_line(first), 0);
+                    let pairs: Vec<String> = OUTLINE_POSITIONS
+                        .iter()
+                        .zip(beyond..)
+                        .map(|(inside, own)| format!(r#""{inside}":{own}"#))
+                        .collect();
+                    self.comment(6, "outlineCallsite", &format!(r#","positions":{{{}}}"#, pairs.join(",")));
+                }
+            }
+            if first.checks_receiver {
+                self.comment(6, "rewriteFrame", NULL_CHECK);
+            }
+            rest = &rest[more + 1..];
+        }
+        for (beyond, own) in method.instructions.iter().filter_map(|own| Some((own.outlined_at?, own))) {
+            self.stack(method, [beyond; 2], &own.stack, 0);
+            self.stack(method, [beyond + 1; 2], &without_line(own), 0);
+        }
+    }
+
+    /// The innermost frame has `more_lines` after its first.
+    fn stack(
+        &mut self,
+        method: &RenamedMethod,
+        [first, last]: [u32; 2],
+        stack: &[(usize, Name, u32)],
+        more_lines: u32,
+    ) {
+        for (depth, (class, name, line)) in stack.iter().enumerate() {
+            let qualifier = if *class == method.class {
+                String::new()
+            } else {
+                format!("{}.", self.program.classes[*class].original.as_str())
+            };
+            let end = if depth == 0 { format!(":{}", line + more_lines) } else { String::new() };
+            _ = writeln!(
+                self.text,
+                "    {first}:{last}:void {qualifier}{}():{line}{end} -> {}",
+                name.as_str(),
+                method.residual_name.as_str()
+            );
+        }
+    }
+}
+
+/// The physical frame alone, on no line.
+fn without_line(instruction: &Instruction) -> Vec<(usize, Name, u32)> {
+    Vec::from_iter(instruction.stack.last().map(|(class, name, _)| (*class, name.clone(), 0)))
+}

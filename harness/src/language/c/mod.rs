@@ -1,0 +1,74 @@
+//! C and C++, as gcc and clang build them.
+
+mod syntax;
+
+use super::printer::UNITS_MACRO;
+use super::{BuildStep, Constructs, Language, Optimisations, PassSwitch};
+use crate::program::Abilities;
+
+pub struct CFamily {
+    is_cpp: bool,
+}
+
+pub static C: CFamily = CFamily { is_cpp: false };
+pub static CPP: CFamily = CFamily { is_cpp: true };
+
+impl Language for CFamily {
+    fn name(&self) -> &'static str {
+        if self.is_cpp { "cpp" } else { "c" }
+    }
+
+    fn aliases(&self) -> &'static [&'static str] {
+        if self.is_cpp { &["c++"] } else { &[] }
+    }
+
+    fn extensions(&self) -> &'static [&'static str] {
+        if self.is_cpp { &["cpp", "cc", "cxx"] } else { &["c"] }
+    }
+
+    fn constructs(&self) -> Constructs {
+        Constructs {
+            lambdas: self.is_cpp,
+            methods: self.is_cpp,
+            finally: false,
+            default_arguments: false,
+            standalone_copies: true,
+            nonlocal_control: false,
+            modules: false,
+            deep_one_in: 4,
+        }
+    }
+
+    fn abilities(&self) -> Abilities {
+        Abilities { pointers_and_structs: true, changes_parameters: true, changes_captures: true, separate_units: true }
+    }
+
+    /// Further units come last. A wrapper that takes the source and the output by position then still builds the
+    /// whole program, since `main`'s file includes them unless it is told not to.
+    fn build_arguments(&self, step: &BuildStep<'_>) -> Vec<Vec<String>> {
+        let mut arguments = step.like_gcc(&["-c"]);
+        arguments.extend((!step.units.is_empty()).then(|| format!("-D{UNITS_MACRO}")));
+        arguments.extend_from_slice(step.units);
+        vec![arguments]
+    }
+
+    fn pass_switch(&self, version: &str, arguments: &[String], links: bool) -> PassSwitch {
+        let in_compiler = |limit| vec!["-mllvm".to_owned(), format!("-opt-bisect-limit={limit}")];
+        let in_linker = |limit| vec![format!("-Wl,-plugin-opt=-opt-bisect-limit={limit}")];
+        if !version.contains("clang") {
+            PassSwitch::GccFlags
+        } else if links && arguments.iter().any(|word| word.starts_with("-flto")) {
+            PassSwitch::LlvmLimits(vec![in_compiler, in_linker])
+        } else {
+            PassSwitch::LlvmLimits(vec![in_compiler])
+        }
+    }
+
+    fn optimisations(&self) -> Optimisations {
+        Optimisations { merges_code: true, makes_tail_calls: true, splits_functions: true, inlines_library: false }
+    }
+
+    fn is_lambda_name(&self, function: &str) -> bool {
+        function.starts_with("operator()")
+    }
+}

@@ -1,0 +1,176 @@
+//! What a source language must say of itself: how to print, build, run and judge its programs.
+
+use std::fmt;
+
+use super::syntax::Syntax;
+use crate::program::Abilities;
+
+/// The defaults suit a compiler that takes gcc's command line.
+pub trait Language: Syntax {
+    /// As `--lang` takes it. It starts every signature.
+    fn name(&self) -> &'static str;
+
+    fn aliases(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// The endings of its source files, the usual one first.
+    fn extensions(&self) -> &'static [&'static str];
+
+    fn constructs(&self) -> Constructs;
+
+    /// What its programs may compute with.
+    fn abilities(&self) -> Abilities;
+
+    fn platform(&self) -> Platform {
+        Platform::Native
+    }
+
+    /// What makes the compiler print its version, in place of the `arguments` of the user's command.
+    fn version_arguments(&self, arguments: &[String]) -> Vec<String> {
+        [arguments, &["--version".into()]].concat()
+    }
+
+    /// How many programs share one run of the compiler.
+    fn batch_size(&self) -> usize {
+        50
+    }
+
+    /// What follows the user's command in each run of it, so that it builds with debug information.
+    fn build_arguments(&self, step: &BuildStep<'_>) -> Vec<Vec<String>>;
+
+    /// The name and text of a source file that only a program which is run needs.
+    fn launcher(&self) -> Option<(&'static str, &'static str)> {
+        None
+    }
+
+    /// How the passes of the compiler with this version and these arguments are turned off.
+    fn pass_switch(&self, _version: &str, _arguments: &[String], _links: bool) -> PassSwitch {
+        PassSwitch::None
+    }
+
+    /// Whether its source can demand that a call be inlined. If not, a build without any inlined call is sound.
+    fn forces_inlining(&self) -> bool {
+        true
+    }
+
+    /// A debug format that its programs have beside DWARF, whose frames are judged too.
+    fn second_format(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// Whether its probes record the registers, and its functions keep those that C's do.
+    fn records_registers(&self) -> bool {
+        true
+    }
+
+    fn optimisations(&self) -> Optimisations;
+
+    /// The function's own name, if debug information has put this language's package in front.
+    fn unqualified<'n>(&self, _function: &'n str) -> Option<&'n str> {
+        None
+    }
+
+    /// Whether a function of this name is a lambda's body. Formats that mark lambdas need not ask.
+    fn is_lambda_name(&self, _function: &str) -> bool {
+        false
+    }
+
+    /// Whether the compiler adds a function of this name between a caller and its callee.
+    fn is_bridge_name(&self, _function: &str) -> bool {
+        false
+    }
+
+    /// gdb's command to stop at the first instruction of `probe`.
+    fn gdb_breakpoint(&self) -> &'static str {
+        "break *probe"
+    }
+}
+
+/// What generated programs may be made of.
+#[derive(Clone, Copy, Debug)]
+pub struct Constructs {
+    pub lambdas: bool,
+    pub methods: bool,
+    pub finally: bool,
+    pub default_arguments: bool,
+    /// An inline function can be made to keep a copy of its own.
+    pub standalone_copies: bool,
+    /// Suspension points, objects, and returns from a lambda or a `try`.
+    pub nonlocal_control: bool,
+    /// A part of the program can be compiled first, as a library.
+    pub modules: bool,
+    /// One seed in so many spends its size on calls, which makes deep stacks. The rest spend it on computing.
+    pub deep_one_in: u64,
+}
+
+/// What runs a compiled program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Platform {
+    /// The compiler writes one executable or object file, with DWARF.
+    Native,
+    /// The compiler writes a folder of classes.
+    Jvm,
+}
+
+/// One build of some source files.
+pub struct BuildStep<'a> {
+    /// Those of the user's command.
+    pub arguments: &'a [String],
+    /// The paths of all source files, `main`'s first.
+    pub sources: &'a [String],
+    /// Those among them that are compiled apart from `main`'s.
+    pub units: &'a [String],
+    pub output: &'a str,
+    /// Where a language with modules puts the library.
+    pub library: &'a str,
+    /// If not, the output is an object file.
+    pub links: bool,
+}
+
+impl BuildStep<'_> {
+    /// `-g MAIN -o OUTPUT`, with `object_flags` where nothing is linked. A level of debug information that the user chose stays.
+    pub(super) fn like_gcc(&self, object_flags: &[&str]) -> Vec<String> {
+        let chooses_level = |word: &String| {
+            matches!(word.as_str(), "-g" | "-g0" | "-g1" | "-g2" | "-g3" | "-gmlt" | "-gline-tables-only")
+                || word.trim_start_matches("-C").starts_with("debuginfo=")
+        };
+        let debug = (!self.arguments.iter().any(chooses_level)).then_some("-g");
+        let flags = debug.into_iter().chain(object_flags.iter().copied().filter(|_| !self.links));
+        flags.chain([&self.sources[0], "-o", self.output]).map(String::from).collect()
+    }
+}
+
+/// How a compiler's passes are turned off, to find the one after which a fault shows.
+pub enum PassSwitch {
+    /// For each process that runs LLVM's passes, in order: the arguments that skip all after the N-th.
+    LlvmLimits(Vec<fn(usize) -> Vec<String>>),
+    /// `-fno-PASS`, for each that `--help=optimizers` lists.
+    GccFlags,
+    None,
+}
+
+/// What its compilers may do to a program, and a judge must therefore allow.
+#[derive(Clone, Copy, Debug)]
+pub struct Optimisations {
+    /// Two calls may share their code.
+    pub merges_code: bool,
+    /// A caller's frame may be gone from the stack.
+    pub makes_tail_calls: bool,
+    /// A function may be cut in two, of which the first half calls the second.
+    pub splits_functions: bool,
+    /// Operators are inline functions of the standard library, with frames of their own.
+    pub inlines_library: bool,
+}
+
+impl fmt::Display for dyn Language {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.name())
+    }
+}
+
+impl fmt::Debug for dyn Language {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.name())
+    }
+}

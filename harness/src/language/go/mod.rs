@@ -1,0 +1,83 @@
+//! Go, as `go build` builds it.
+
+mod syntax;
+
+use super::{BuildStep, Constructs, Language, Optimisations};
+use crate::program::Abilities;
+
+pub struct Go;
+
+const PACKAGE: &str = "main.";
+
+impl Language for Go {
+    fn name(&self) -> &'static str {
+        "go"
+    }
+
+    fn extensions(&self) -> &'static [&'static str] {
+        &["go"]
+    }
+
+    fn constructs(&self) -> Constructs {
+        Constructs {
+            lambdas: true,
+            methods: false,
+            finally: false,
+            default_arguments: false,
+            standalone_copies: false,
+            nonlocal_control: false,
+            modules: false,
+            // Go inlines only small functions, and nothing can force it to.
+            deep_one_in: 2,
+        }
+    }
+
+    fn abilities(&self) -> Abilities {
+        Abilities {
+            pointers_and_structs: true,
+            changes_parameters: true,
+            changes_captures: true,
+            separate_units: false,
+        }
+    }
+
+    fn version_arguments(&self, arguments: &[String]) -> Vec<String> {
+        arguments.iter().take_while(|word| *word != "build").cloned().chain(["version".into()]).collect()
+    }
+
+    /// A command that is only `go` gets its verb.
+    fn build_arguments(&self, step: &BuildStep<'_>) -> Vec<Vec<String>> {
+        let flags = step.arguments.is_empty().then_some("build").into_iter().chain(["-o", step.output]);
+        vec![flags.map(String::from).chain(step.sources.iter().cloned()).collect()]
+    }
+
+    fn forces_inlining(&self) -> bool {
+        false
+    }
+
+    fn second_format(&self) -> Option<&'static str> {
+        Some("go")
+    }
+
+    fn records_registers(&self) -> bool {
+        false
+    }
+
+    fn optimisations(&self) -> Optimisations {
+        Optimisations { merges_code: false, makes_tail_calls: false, splits_functions: false, inlines_library: false }
+    }
+
+    fn unqualified<'n>(&self, function: &'n str) -> Option<&'n str> {
+        function.strip_prefix(PACKAGE)?.rsplit('.').next()
+    }
+
+    /// A closure is numbered within what is around it: `main.entry.func1`, and in that `main.entry.func1.2`.
+    fn is_lambda_name(&self, function: &str) -> bool {
+        let is_closure = |step: &str| step.strip_prefix("func").is_some_and(|number| number.parse::<u32>().is_ok());
+        function.strip_prefix(PACKAGE).is_some_and(|path| path.split('.').any(is_closure))
+    }
+
+    fn gdb_breakpoint(&self) -> &'static str {
+        "with language c -- break *'main.probe'"
+    }
+}

@@ -1,0 +1,31 @@
+//! The source languages that `test-compiler` gives a compiler. Each is one folder, and one entry in [`ALL`].
+//!
+//! A program's functions hold nothing but the program, and calls of an opaque `probe`. What records the probes stands
+//! apart, so that a report can leave it out. Each variable's name ends in the number of the function or lambda that owns it.
+
+pub mod c;
+mod definition;
+mod emit;
+mod generate;
+pub mod go;
+pub mod kotlin;
+mod lacks;
+mod map;
+mod nonlocal;
+mod printer;
+mod recorder;
+pub mod rust;
+mod special_cases;
+mod syntax;
+#[cfg(test)]
+mod tests;
+
+pub use self::definition::{BuildStep, Constructs, Language, Optimisations, PassSwitch, Platform};
+pub use self::emit::{EmitOptions, Emitted, emit};
+pub use self::generate::generate;
+pub use self::lacks::lacks;
+pub use self::map::{Callable, SiteMap, TrueFrame};
+pub use self::printer::{BatchProgram, SourceFile};
+pub use self::recorder::{ANCHOR, Runtime, checksum};
+
+pub static ALL: &[&dyn Language] = &[&c::C, &c::CPP, &rust::Rust, &kotlin::Kotlin, &go::Go];

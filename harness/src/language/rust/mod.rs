@@ -1,0 +1,63 @@
+//! Rust, as rustc builds it.
+
+mod syntax;
+
+use super::{BuildStep, Constructs, Language, Optimisations, PassSwitch};
+use crate::program::Abilities;
+
+pub struct Rust;
+
+impl Language for Rust {
+    fn name(&self) -> &'static str {
+        "rust"
+    }
+
+    fn extensions(&self) -> &'static [&'static str] {
+        &["rs"]
+    }
+
+    fn constructs(&self) -> Constructs {
+        Constructs {
+            lambdas: true,
+            methods: true,
+            finally: false,
+            default_arguments: false,
+            standalone_copies: false,
+            nonlocal_control: false,
+            modules: false,
+            deep_one_in: 4,
+        }
+    }
+
+    /// Closures are copied as they are handed on, so none can change what it captures. Modules are codegen units anyway.
+    fn abilities(&self) -> Abilities {
+        Abilities {
+            pointers_and_structs: true,
+            changes_parameters: true,
+            changes_captures: false,
+            separate_units: false,
+        }
+    }
+
+    fn build_arguments(&self, step: &BuildStep<'_>) -> Vec<Vec<String>> {
+        vec![step.like_gcc(&["--crate-type=lib", "--emit=obj"])]
+    }
+
+    fn pass_switch(&self, _: &str, _: &[String], _: bool) -> PassSwitch {
+        PassSwitch::LlvmLimits(vec![|limit| {
+            vec!["-Ccodegen-units=1".into(), format!("-Cllvm-args=-opt-bisect-limit={limit}")]
+        }])
+    }
+
+    fn optimisations(&self) -> Optimisations {
+        Optimisations { merges_code: true, makes_tail_calls: true, splits_functions: false, inlines_library: true }
+    }
+
+    fn is_lambda_name(&self, function: &str) -> bool {
+        function.starts_with("{closure")
+    }
+
+    fn gdb_breakpoint(&self) -> &'static str {
+        "with language c -- break *probe"
+    }
+}

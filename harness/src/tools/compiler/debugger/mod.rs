@@ -1,0 +1,114 @@
+//! Asks gdb or lldb whether it shows what scopesmith read, as a second witness to a finding.
+
+mod commands;
+mod symptom;
+
+use std::path::Path;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use self::commands::{Commands, GdbCommands, LldbCommands};
+pub use self::symptom::Symptom;
+use self::symptom::confirming_reply;
+use crate::language::Language;
+use crate::tools::process::{self, CommandLine, ProcessError, printable};
+
+/// Where to look.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Breakpoint {
+    /// How many calls of any probe come before the one to stop at.
+    pub skipped: usize,
+    /// Counts the probe's own as 0. A debugger may add frames, for tail calls or for what is inlined in the probe.
+    pub frame: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct DebuggerSession {
+    /// The debugger's version.
+    pub debugger: String,
+    pub confirms: bool,
+    /// What shows the symptom, as one command for a shell.
+    pub command: String,
+    pub transcript: String,
+}
+
+pub struct Debugger {
+    command: CommandLine,
+    version: String,
+    commands: &'static dyn Commands,
+}
+
+impl Debugger {
+    pub fn new(command: CommandLine, timeout: Duration) -> Result<Self, ProcessError> {
+        let version = command.clone().with(["--version"]).version(timeout)?;
+        Ok(Self { commands: if version.contains("lldb") { &LldbCommands } else { &GdbCommands }, command, version })
+    }
+
+    /// gdb and the newest lldb, as far as they are on the search path. Debian numbers its lldbs.
+    pub fn installed(timeout: Duration) -> Vec<Self> {
+        let start = |name: String| Self::new(CommandLine::new(name), timeout).ok();
+        let lldbs = std::iter::once("lldb".to_owned()).chain((14..=30).rev().map(|version| format!("lldb-{version}")));
+        start("gdb".into()).into_iter().chain(lldbs.filter_map(start).take(1)).collect()
+    }
+
+    /// The command that a user without a session's result could try.
+    pub fn suggestion(program: &str, language: &'static dyn Language, stop: Breakpoint, symptom: &Symptom) -> String {
+        let commands: &dyn Commands = if GdbCommands.can_show(symptom) { &GdbCommands } else { &LldbCommands };
+        let session = [start(commands, language, stop), commands.question(stop.frame, symptom)].concat();
+        commands.shell_command(program, &session)
+    }
+
+    /// `None` if this debugger cannot show such a symptom, or does not get as far as the probe.
+    pub fn ask(
+        &self,
+        program: &Path,
+        language: &'static dyn Language,
+        stop: Breakpoint,
+        symptom: &Symptom,
+        timeout: Duration,
+    ) -> Result<Option<DebuggerSession>, ProcessError> {
+        const ADDED_FRAMES: usize = 4;
+        if !self.commands.can_show(symptom) {
+            return Ok(None);
+        }
+        let start = start(self.commands, language, stop);
+        let questions: Vec<_> =
+            (0..=ADDED_FRAMES).map(|added| self.commands.question(stop.frame + added, symptom)).collect();
+        let output = self.run(program, &[start.clone(), questions.concat()].concat(), timeout)?;
+        // Each command's echo, with what it printed.
+        let replies: Vec<&str> =
+            output.split(self.commands.prompt()).skip_while(|reply| !reply.starts_with(&start[0])).collect();
+        let answers = replies.get(start.len()..).unwrap_or_default().chunks_exact(questions[0].len());
+        let answers: Vec<_> = answers.zip(&questions).filter(|(answer, _)| answer[0].contains('#')).collect();
+        let Some(&first) = answers.first() else { return Ok(None) };
+        let last_replies: Vec<&str> = answers.iter().map(|(answer, _)| answer[answer.len() - 1]).collect();
+        let confirming = confirming_reply(symptom, &last_replies).map(|index| answers[index]);
+        let (answer, question) = confirming.unwrap_or(first);
+        let folder = format!("{}/", program.parent().unwrap_or(program).display());
+        let lines = start.iter().map(String::as_str).chain(answer.iter().copied()).flat_map(|reply| {
+            format!("{}{reply}", self.commands.prompt())
+                .lines()
+                .map(|line| printable(&line.replace(&folder, "")) + "\n")
+                .collect::<Vec<_>>()
+        });
+        Ok(Some(DebuggerSession {
+            debugger: self.version.clone(),
+            confirms: confirming.is_some(),
+            command: self.commands.shell_command("./program", &[start.as_slice(), question].concat()),
+            transcript: lines.collect(),
+        }))
+    }
+
+    /// Goes on after a command that fails.
+    fn run(&self, program: &Path, commands: &[String], timeout: Duration) -> Result<String, ProcessError> {
+        let mut command = self.command.command();
+        command.args(self.commands.batch_arguments(program, commands)?).arg(program).env_remove("DEBUGINFOD_URLS");
+        Ok(process::run(&mut command, b"", timeout)?.stdout)
+    }
+}
+
+fn start(commands: &dyn Commands, language: &dyn Language, Breakpoint { skipped, .. }: Breakpoint) -> Vec<String> {
+    let skip = (skipped > 0).then(|| commands.skip_stops(skipped));
+    [commands.break_at_probe(language).into()].into_iter().chain(skip).chain(["run".into()]).collect()
+}
