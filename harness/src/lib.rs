@@ -30,6 +30,7 @@ mod format;
 pub mod fuzz;
 mod model;
 mod program;
+mod retrace;
 mod round_trip;
 #[cfg(test)]
 mod testing;
@@ -45,8 +46,6 @@ mod input;
 mod language;
 #[cfg(feature = "cli")]
 mod report;
-#[cfg(feature = "cli")]
-mod retrace;
 #[cfg(feature = "cli")]
 mod suite;
 #[cfg(feature = "cli")]

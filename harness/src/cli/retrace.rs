@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use super::Exit;
 use super::args::note_findings;
 use super::output::{self, Pipe};
-use crate::input::{Error, mapping};
-use crate::retrace::{ClassFiles, ClassPath, FrameRestorer, RetracedLine, Retracer};
+use crate::input::{ClassFiles, ClassPath, Error, mapping};
+use crate::retrace::{FrameRestorer, RetracedLine, Retracer};
 use crate::text;
 
 /// Print a JVM or Android stack trace with its inlined functions, lambdas and original names restored.

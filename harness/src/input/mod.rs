@@ -1,5 +1,6 @@
 //! Files on disk: opening them for the decoders, and writing them so that nothing is lost.
 
+mod class_path;
 mod companions;
 mod folder;
 mod mapped;
@@ -10,6 +11,7 @@ mod write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use self::class_path::{ClassFiles, ClassPath};
 pub use self::replacing::{is_our_text, refuse_other_kind, refuse_same_file};
 pub use self::write::{mark_executable, write_atomically};
 
@@ -20,6 +22,7 @@ use crate::bytes::ReadError;
 use crate::container::{Arena, ReadOptions, Source};
 use crate::format::r8::MappingFile;
 use crate::format::{self, DebugInfo};
+use crate::retrace::RetraceError;
 
 /// Why a command could not run. The command line exits with 2 on it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -34,6 +37,12 @@ impl Error {
     /// As `FILE:LINE:COLUMN: MESSAGE`, which editors can follow.
     pub(crate) fn parsing(path: &Path, error: &crate::text::ParseError) -> Self {
         Self(format!("{}:{error}", path.display()))
+    }
+}
+
+impl From<RetraceError> for Error {
+    fn from(error: RetraceError) -> Self {
+        Self(error.to_string())
     }
 }
 

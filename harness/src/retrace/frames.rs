@@ -15,14 +15,14 @@
 //! two neighbours from the mapping are first tried as such a pair, and a frame that is in none is looked up alone.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
-use super::class_path::ClassPath;
+use super::error::RetraceError;
 use super::line::FrameLine;
 use crate::container::Mapping;
 use crate::format::TraceFrame;
-use crate::format::kotlin::stack_traces::Activity;
+use crate::format::kotlin::stack_traces::{Activity, TracedClass};
 use crate::format::r8::{MappingFile, TraceContext};
-use crate::input::Error;
 use crate::model::{Finding, FrameKind, Name};
 
 const MAX_READINGS: usize = 256;
@@ -32,9 +32,15 @@ const UNKNOWN_FUNCTION: &str = "<inlined>";
 /// The stacks that one frame may stand for, each innermost first.
 pub type FrameReadings = Vec<Vec<TraceFrame>>;
 
+/// The classes as the compiler wrote them.
+pub trait Classes {
+    /// `name` has dots.
+    fn find(&self, name: &str) -> Result<Option<Rc<TracedClass>>, RetraceError>;
+}
+
 pub struct FrameRestorer<'r> {
     mapping: Option<&'r MappingFile<'static>>,
-    classes: &'r ClassPath<'r>,
+    classes: &'r dyn Classes,
     context: TraceContext,
     /// The class of the exception, until its first frame has been seen.
     thrown: Option<Name>,
@@ -46,7 +52,7 @@ pub struct FrameRestorer<'r> {
 }
 
 impl<'r> FrameRestorer<'r> {
-    pub fn new(mapping: Option<&'r MappingFile<'static>>, classes: &'r ClassPath<'r>) -> Self {
+    pub fn new(mapping: Option<&'r MappingFile<'static>>, classes: &'r dyn Classes) -> Self {
         let (context, thrown, callee, known_frames, warnings) = Default::default();
         Self { mapping, classes, context, thrown, callee, known_frames, warnings }
     }
@@ -68,7 +74,7 @@ impl<'r> FrameRestorer<'r> {
     }
 
     /// With whether they say anything else than the trace does.
-    pub fn restore(&mut self, line: &FrameLine<'_>) -> Result<(FrameReadings, bool), Error> {
+    pub fn restore(&mut self, line: &FrameLine<'_>) -> Result<(FrameReadings, bool), RetraceError> {
         let (class, method, file) = (line.class.into(), line.method.into(), Some(line.source.into()));
         let given = vec![vec![TraceFrame { class, method, kind: FrameKind::Function, file, line: line.number }]];
         let (mapped, mut readings) = (self.by_mapping(line)?, Vec::new());
@@ -93,7 +99,7 @@ impl<'r> FrameRestorer<'r> {
         Ok((readings, is_changed))
     }
 
-    fn by_mapping(&mut self, line: &FrameLine<'_>) -> Result<Option<FrameReadings>, Error> {
+    fn by_mapping(&mut self, line: &FrameLine<'_>) -> Result<Option<FrameReadings>, RetraceError> {
         let wanted = line.source.strip_prefix("r8-map-id-");
         let Some(mapping) = self.mapping else {
             if wanted.is_some() || line.source == "SourceFile" {
@@ -103,17 +109,13 @@ impl<'r> FrameRestorer<'r> {
         };
         // One may be the start of the other.
         if let Some((wanted, id)) = wanted.zip(mapping.id()).filter(|(a, b)| !a.starts_with(b) && !b.starts_with(a)) {
-            return Err(Error(format!(
-                "the mapping is of another build: its id is {id}, and the trace needs {wanted}"
-            )));
+            return Err(RetraceError::OtherBuild { id: id.into(), wanted: wanted.into() });
         }
-        mapping
-            .retrace(line.class, line.method, line.number, &mut self.context)
-            .map_err(|error| Error(error.to_string()))
+        Ok(mapping.retrace(line.class, line.method, line.number, &mut self.context)?)
     }
 
     /// Adds what kotlinc has inlined to a stack of the methods that it wrote.
-    fn by_classes(&mut self, stack: &[TraceFrame]) -> Result<FrameReadings, Error> {
+    fn by_classes(&mut self, stack: &[TraceFrame]) -> Result<FrameReadings, RetraceError> {
         let (mut readings, mut rest) = (vec![Vec::new()], stack);
         let (thrown, mut callee) = (self.thrown.clone(), self.callee.clone());
         while let [frame, callers @ ..] = rest {
@@ -137,7 +139,7 @@ impl<'r> FrameRestorer<'r> {
     }
 
     /// Empty unless kotlinc has inlined `inner` under the call at which `caller` stands.
-    fn of_pair(&self, inner: &TraceFrame, caller: &TraceFrame, activity: Activity<'_>) -> Result<FrameReadings, Error> {
+    fn of_pair(&self, inner: &TraceFrame, caller: &TraceFrame, activity: Activity<'_>) -> Result<FrameReadings, RetraceError> {
         let class = self.classes.find(&caller.class)?.filter(|class| !class.is_shrunk);
         Ok(class.zip(caller.line).map_or_else(Vec::new, |(class, line)| {
             class.stacks(&caller.method, &class.lines_inlined_from(&caller.method, inner, line), activity)
@@ -145,7 +147,7 @@ impl<'r> FrameRestorer<'r> {
     }
 
     /// Never empty.
-    fn of_one(&mut self, frame: &TraceFrame, activity: Activity<'_>) -> Result<FrameReadings, Error> {
+    fn of_one(&mut self, frame: &TraceFrame, activity: Activity<'_>) -> Result<FrameReadings, RetraceError> {
         let unchanged = vec![vec![frame.clone()]];
         let Some(class) = self.classes.find(&frame.class)? else { return Ok(unchanged) };
         self.known_frames += 1;
@@ -162,7 +164,7 @@ impl<'r> FrameRestorer<'r> {
         Ok(if stacks.is_empty() { unchanged } else { stacks })
     }
 
-    fn name_function(&self, frame: &mut TraceFrame) -> Result<(), Error> {
+    fn name_function(&self, frame: &mut TraceFrame) -> Result<(), RetraceError> {
         if frame.method.is_empty() {
             let class = self.classes.find(&frame.class)?;
             let found = class.as_ref().zip(frame.line).and_then(|(class, line)| class.method_at(line));

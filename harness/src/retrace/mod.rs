@@ -3,20 +3,19 @@
 //! A trace is read line by line, amid whatever else its log holds. A line is a frame, the head of an exception, or other text.
 //! In a shrunk program a head may be as little as `a.b`, so such a line waits until it is seen whether frames follow.
 
-mod class_path;
+mod error;
 mod frames;
 mod line;
 mod print;
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod tests;
 
 use std::ops::Range;
 
-pub use self::class_path::{ClassFiles, ClassPath};
+pub use self::error::RetraceError;
 use self::frames::FrameReadings;
-pub use self::frames::FrameRestorer;
+pub use self::frames::{Classes, FrameRestorer};
 use self::line::{FrameLine, class_words, is_named_as_exception};
-use crate::input::Error;
 use crate::model::Name;
 
 /// How many lines a message may have, where only the frames behind it show that it is one.
@@ -61,7 +60,7 @@ impl<'r> Retracer<'r> {
     }
 
     /// Takes the next line, and gives those that are settled.
-    pub fn push(&mut self, bytes: &[u8]) -> Result<Vec<RetracedLine>, Error> {
+    pub fn push(&mut self, bytes: &[u8]) -> Result<Vec<RetracedLine>, RetraceError> {
         let text = same_length_text(bytes);
         let (mut settled, meaning) = if let Some(frame) = FrameLine::find(&text) {
             if let Some(LineMeaning::Exception(head)) = self.waiting.first().map(|line| &line.meaning) {
@@ -86,7 +85,7 @@ impl<'r> Retracer<'r> {
         self.waiting.drain(..).map(|line| RetracedLine { meaning: LineMeaning::Other, ..line }).collect()
     }
 
-    fn frame(&mut self, line: FrameLine<'_>) -> Result<LineMeaning, Error> {
+    fn frame(&mut self, line: FrameLine<'_>) -> Result<LineMeaning, RetraceError> {
         self.frame_count += 1;
         let (readings, is_changed) = self.restorer.restore(&line)?;
         let is_native = line.source == "Native Method";

@@ -2,8 +2,9 @@ use std::path::PathBuf;
 
 use proptest::prelude::*;
 
-use super::{ClassFiles, ClassPath, FrameRestorer, Retracer};
+use super::{FrameRestorer, Retracer};
 use crate::format::r8::MappingFile;
+use crate::input::{ClassFiles, ClassPath};
 use crate::testing::{root, seeded};
 
 const MAPPING: &str = "app.Main -> a.a:

@@ -10,7 +10,8 @@ use crate::language::kotlin::Kotlin;
 use crate::language::{BatchProgram, EmitOptions, Runtime, SiteMap, TrueFrame, emit, generate};
 use crate::model::FrameKind;
 use crate::program::{Case, DEFAULT_SIZE};
-use crate::retrace::{ClassFiles, ClassPath, FrameRestorer, Retracer};
+use crate::input::{ClassFiles, ClassPath};
+use crate::retrace::{FrameRestorer, Retracer};
 use crate::testing::{case_count, jar, kotlinc, r8, run};
 
 const THROWING_PROBE: &str = "fun probe(site: Int) { try { throw IllegalStateException(\"probe\") } \

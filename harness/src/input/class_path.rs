@@ -13,6 +13,7 @@ use crate::format::kotlin::stack_traces::{TracedClass, class_names};
 use crate::format::takes_mapping;
 use crate::input::{self, Error, Input, InputOptions};
 use crate::model::Name;
+use crate::retrace::{Classes, RetraceError};
 
 /// When more classes than this have been decoded, they are forgotten.
 const MAX_KEPT_CLASSES: usize = 1024;
@@ -115,9 +116,10 @@ impl<'f> ClassPath<'f> {
     pub fn is_empty(&self) -> bool {
         self.by_simple_name.is_empty()
     }
+}
 
-    /// `name` has dots.
-    pub fn find(&self, name: &str) -> Result<Option<Rc<TracedClass>>, Error> {
+impl Classes for ClassPath<'_> {
+    fn find(&self, name: &str) -> Result<Option<Rc<TracedClass>>, RetraceError> {
         let Some(locations) = self.by_simple_name.get(simple_name(name)) else { return Ok(None) };
         let mut decoded = self.decoded.borrow_mut();
         if let Some(known) = decoded.get(name) {
@@ -128,7 +130,8 @@ impl<'f> ClassPath<'f> {
         }
         let mut namesakes = locations.iter().map(ClassLocation::read);
         let class = namesakes.find(|class| class.as_ref().map_or(true, |class| class.name.as_str() == name));
-        Ok(decoded.entry(name.into()).or_insert(class.transpose()?.map(Rc::new)).clone())
+        let class = class.transpose().map_err(|error| RetraceError::UnreadableClass(error.0))?;
+        Ok(decoded.entry(name.into()).or_insert(class.map(Rc::new)).clone())
     }
 }
 
