@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
+
 use crate::model::{Name, ScopeTree};
 
 /// What follows the last `..`, whichever way the slashes lean.
@@ -16,7 +18,7 @@ fn components(path: &str) -> Vec<&str> {
 fn call_files(tree: &ScopeTree) -> BTreeMap<&str, BTreeMap<&Name, Vec<&str>>> {
     let mut files: BTreeMap<&str, BTreeMap<&Name, Vec<&str>>> = BTreeMap::new();
     let scopes = tree.functions.iter().flat_map(|function| &function.scopes);
-    for file in scopes.filter_map(|scope| scope.call.file.as_ref()) {
+    for file in scopes.filter_map(|scope| scope.call.file.as_ref()).collect::<FxHashSet<&Name>>() {
         let path = components(file);
         files.entry(path.last().copied().unwrap_or_default()).or_default().insert(file, path);
     }
