@@ -177,6 +177,7 @@ mod tests {
         for seed in [
             "dwarf/seed-split",
             "dwarf/seed-package",
+            "dwarf/seed-package-of-five",
             "dwarf/seed-alt-file",
             "codeview/seed-image",
             "r8/seed-dex",

@@ -139,7 +139,12 @@ impl<'r> FrameRestorer<'r> {
     }
 
     /// Empty unless kotlinc has inlined `inner` under the call at which `caller` stands.
-    fn of_pair(&self, inner: &TraceFrame, caller: &TraceFrame, activity: Activity<'_>) -> Result<FrameReadings, RetraceError> {
+    fn of_pair(
+        &self,
+        inner: &TraceFrame,
+        caller: &TraceFrame,
+        activity: Activity<'_>,
+    ) -> Result<FrameReadings, RetraceError> {
         let class = self.classes.find(&caller.class)?.filter(|class| !class.is_shrunk);
         Ok(class.zip(caller.line).map_or_else(Vec::new, |(class, line)| {
             class.stacks(&caller.method, &class.lines_inlined_from(&caller.method, inner, line), activity)

@@ -6,11 +6,11 @@ use std::path::Path;
 use crate::campaign::compiler::judge::source_name;
 use crate::format::TraceFrame;
 use crate::input::mapping;
+use crate::input::{ClassFiles, ClassPath};
 use crate::language::kotlin::Kotlin;
 use crate::language::{BatchProgram, EmitOptions, Runtime, SiteMap, TrueFrame, emit, generate};
 use crate::model::FrameKind;
 use crate::program::{Case, DEFAULT_SIZE};
-use crate::input::{ClassFiles, ClassPath};
 use crate::retrace::{FrameRestorer, Retracer};
 use crate::testing::{case_count, jar, kotlinc, r8, run};
 
