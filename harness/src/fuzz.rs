@@ -1,15 +1,18 @@
 //! The bodies of the fuzz targets. Each panics on a fault, and `cargo test` runs them too.
 
 use std::io::Cursor;
+use std::rc::Rc;
 
 use arbitrary::{Arbitrary, Unstructured};
 
 use crate::compare;
 use crate::container::{Arena, Companions, Mapping, Source};
+use crate::format::kotlin::stack_traces::TracedClass;
 use crate::format::r8::MappingFile;
 use crate::format::{self, Addressing, Encoded, Format, Lookup, Want};
 use crate::model::{Addresses, FunctionIndex, FunctionJson, Golden, ScopeTree};
 use crate::program::Case;
+use crate::retrace::{Classes, FrameRestorer, RetraceError, RetracedLine, Retracer};
 use crate::round_trip::{self, Outcome};
 
 /// Keeps one input quick, however much it expands to.
@@ -28,6 +31,7 @@ pub fn replay(target: &str, bytes: &[u8]) {
         Some(("decode", _)) => decode(bytes),
         Some(("parse", "case")) => parse_case(bytes),
         Some(("parse", "golden")) => parse_golden(bytes),
+        Some(("parse", "trace")) => parse_trace(bytes),
         Some(("cross", "format")) => case().for_each(|case| cross_format(&case)),
         _ => case().for_each(|case| round_trip(&target.trim_start_matches("round_trip_").replace('_', "-"), &case)),
     }
@@ -76,16 +80,17 @@ pub fn decode(bytes: &[u8]) {
 
 struct InputFiles<'f> {
     files: &'f Encoded,
-    mapping: Option<MappingFile<'f>>,
+    mapping: Option<MappingFile<'static>>,
 }
 
 impl<'f> InputFiles<'f> {
     fn new(files: &'f Encoded) -> Self {
-        Self {
-            files,
-            mapping: files.find("mapping.txt").pop().and_then(|text| MappingFile::open(Cursor::new(text)).ok()),
-        }
+        Self { files, mapping: input_mapping(files) }
     }
+}
+
+fn input_mapping(files: &Encoded) -> Option<MappingFile<'static>> {
+    MappingFile::open(Cursor::new(files.find("mapping.txt").pop()?.to_vec())).ok()
 }
 
 impl Companions for InputFiles<'_> {
@@ -141,6 +146,56 @@ pub fn parse_golden(bytes: &[u8]) {
     }
 }
 
+/// Does to any bytes what `retrace` does. A `mapping.txt` and class files may follow them, as in [`decode`].
+///
+/// # Panics
+/// If a line is lost or moved, or changes though nothing is known of its class.
+pub fn parse_trace(bytes: &[u8]) {
+    let files = split_files(bytes);
+    let given = || files.bytes.split_inclusive(|&byte| byte == b'\n');
+    let untouched = retrace(given(), FrameRestorer::new(None, &InputClasses(Vec::new())));
+    assert_eq!(untouched.ok().map(|lines| trace_text(&lines)).as_ref(), Some(&files.bytes));
+    let (mapping, classes) = (input_mapping(&files), InputClasses::new(&files));
+    let Ok(lines) = retrace(given(), FrameRestorer::new(mapping.as_ref(), &classes)) else { return };
+    assert_eq!(lines.len(), given().count());
+    for (line, given) in lines.iter().zip(given()) {
+        assert_eq!(line.json()["text"], String::from_utf8_lossy(given).trim_end_matches(['\n', '\r']));
+    }
+    trace_text(&lines);
+}
+
+fn retrace<'t>(
+    trace: impl Iterator<Item = &'t [u8]>,
+    restorer: FrameRestorer<'_>,
+) -> Result<Vec<RetracedLine>, RetraceError> {
+    let (mut retracer, mut lines) = (Retracer::new(restorer), Vec::new());
+    for line in trace {
+        lines.extend(retracer.push(line)?);
+    }
+    lines.extend(retracer.finish());
+    Ok(lines)
+}
+
+fn trace_text(lines: &[RetracedLine]) -> Vec<u8> {
+    let mut text = Vec::new();
+    lines.iter().for_each(|line| line.write_text(&mut text));
+    text
+}
+
+struct InputClasses(Vec<Rc<TracedClass>>);
+
+impl InputClasses {
+    fn new(files: &Encoded) -> Self {
+        Self(files.companions.iter().filter_map(|(_, bytes)| TracedClass::read(bytes, 0).ok().map(Rc::new)).collect())
+    }
+}
+
+impl Classes for InputClasses {
+    fn find(&self, name: &str) -> Result<Option<Rc<TracedClass>>, RetraceError> {
+        Ok(self.0.iter().find(|class| class.name.as_str() == name).cloned())
+    }
+}
+
 fn exercise(tree: &ScopeTree) {
     for function in tree.functions.iter().take(MAX_LOOKUPS) {
         let index = FunctionIndex::new(function);
@@ -164,6 +219,18 @@ fn exercise(tree: &ScopeTree) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_retracer_gets_the_mapping_and_the_classes_of_its_seeds() {
+        for seed in ["plain", "shrunk"] {
+            let path = format!("{}/../corpus/fuzz/parse_trace/seed-{seed}", env!("CARGO_MANIFEST_DIR"));
+            let files = split_files(&std::fs::read(path).unwrap());
+            let (mapping, classes) = (input_mapping(&files), InputClasses::new(&files));
+            let trace = files.bytes.split_inclusive(|&byte| byte == b'\n');
+            let text = trace_text(&retrace(trace, FrameRestorer::new(mapping.as_ref(), &classes)).unwrap());
+            assert!(String::from_utf8(text).unwrap().contains("at shop.UtilKt.logged(Util.kt:9)"), "{seed}");
+        }
+    }
 
     #[test]
     fn the_decoder_gets_the_companions_of_each_seed_that_has_some() {

@@ -14,6 +14,7 @@ fn aim(target: &str) -> Vec<String> {
         "decode_archive" => &["container/zip.rs", "format/archive.rs", "format/members.rs"],
         "parse_case" => &["program/text", "program/validate.rs"],
         "parse_golden" => &["model/parse.rs", "text"],
+        "parse_trace" => &["retrace", "format/r8/read/retrace.rs", "format/kotlin/read/stack_traces.rs"],
         _ => {
             let (half, rest) = target.strip_prefix("decode_").map_or(("write", target), |rest| ("read", rest));
             let folder = match rest.trim_start_matches("round_trip_").trim_end_matches("_legacy") {
