@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::model::{FrameKind, Name, Pc};
 
 /// One `at` line. It serializes as `retrace --json` prints it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct TraceFrame {
     /// With dots.
     pub class: Name,

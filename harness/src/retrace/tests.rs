@@ -59,6 +59,15 @@ fn a_second_reading_is_marked() {
 }
 
 #[test]
+fn a_frame_without_a_line_has_each_reading_of_its_method_once_up_to_the_limit() {
+    let ranges = (0..65_000).map(|at| format!("  {at}:{at}:void f{}():1:1 -> b\n", at / 2));
+    let mapping = format!("app.Main -> a.a:\n{}", ranges.collect::<String>());
+    let retraced = String::from_utf8(retrace_with(Some(mapping.as_bytes()), &[], b"at a.a.b(SourceFile)\n")).unwrap();
+    let methods = retraced.lines().map(|line| line.split(['.', '(']).nth(2).unwrap());
+    assert!(methods.eq((0..256).map(|index| format!("f{index}"))), "{retraced}");
+}
+
+#[test]
 fn an_exceptions_class_is_restored_and_a_word_that_only_looks_like_it_is_not() {
     for (given, expected) in [
         ("Caused by: a.b: a.b\n", "Caused by: app.Failure: a.b\n"),

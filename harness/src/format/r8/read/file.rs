@@ -53,25 +53,36 @@ impl<'a> MappingFile<'a> {
     }
 
     pub(super) fn class(&self, id: ClassId) -> Result<MappedClass, ReadError> {
-        self.parse(id, u64::MAX)
+        Ok(self.parse(id, &self.bytes(id, u64::MAX)?))
     }
 
-    fn parse(&self, id: ClassId, max_bytes: u64) -> Result<MappedClass, ReadError> {
+    fn bytes(&self, id: ClassId, max_bytes: u64) -> Result<Vec<u8>, ReadError> {
         let (extent, mut bytes, mut text) = (self.index.extent(id), Vec::new(), lock(&self.text));
         text.seek(SeekFrom::Start(extent.start)).map_err(unreadable)?;
         text.by_ref().take(max_bytes.min(extent.end - extent.start)).read_to_end(&mut bytes).map_err(unreadable)?;
-        drop(text);
-        Ok(MappedClass::parse(&String::from_utf8_lossy(&bytes), self.index.version(id)))
+        Ok(bytes)
+    }
+
+    fn parse(&self, id: ClassId, bytes: &[u8]) -> MappedClass {
+        MappedClass::parse(&String::from_utf8_lossy(bytes), self.index.version(id))
     }
 
     /// The first class that has this name after shrinking.
     pub(super) fn find(&self, residual: &str) -> Option<ClassId> {
-        let mut candidates = self.index.with_residual_name(residual).take(MAX_CANDIDATES);
-        candidates.find(|&id| self.parse(id, HEAD_BYTES).is_ok_and(|head| head.residual.as_str() == residual))
+        Some(self.find_named(residual)?.0)
     }
 
     pub fn original_name(&self, residual: &str) -> Option<Name> {
-        Some(self.parse(self.find(residual)?, HEAD_BYTES).ok()?.original)
+        Some(self.find_named(residual)?.1)
+    }
+
+    /// With its original name. A log may name a class on every line, so only the class's own line is parsed.
+    fn find_named(&self, residual: &str) -> Option<(ClassId, Name)> {
+        self.index.with_residual_name(residual).take(MAX_CANDIDATES).find_map(|id| {
+            let bytes = self.bytes(id, HEAD_BYTES).ok()?;
+            let class = self.parse(id, bytes.split(|byte| matches!(byte, b'\n' | b'\r')).next()?);
+            (class.residual.as_str() == residual).then_some((id, class.original))
+        })
     }
 
     fn head(&self, original: &str) -> (Option<Name>, Name) {
@@ -82,7 +93,7 @@ impl<'a> MappingFile<'a> {
             .index
             .with_original_name(original)
             .take(MAX_CANDIDATES)
-            .filter_map(|id| self.parse(id, HEAD_BYTES).ok());
+            .filter_map(|id| Some(self.parse(id, &self.bytes(id, HEAD_BYTES).ok()?)));
         let class = { heads }.find(|head| head.original.as_str() == original);
         let (residual, file) = class.map_or((None, None), |class| (Some(class.residual), class.file));
         let head = (residual, file.unwrap_or_else(|| inferred_file(original)));

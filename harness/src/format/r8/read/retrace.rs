@@ -6,7 +6,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::class::{MappedClass, MappedStack};
 use super::file::MappingFile;
@@ -71,13 +71,10 @@ impl MappingFile<'_> {
             (context.thrown, context.outline_position) = (thrown, position);
             return Ok(Some(vec![Vec::new()]));
         }
-        let mut readings = Vec::new();
-        for stack in stacks {
-            let reading = self.original_frames(&class, stack, position, thrown.as_ref());
-            if !readings.contains(&reading) {
-                readings.push(reading);
-            }
-        }
+        // Without a position, every range of the method gives one, and there may be tens of thousands.
+        let mut seen = FxHashSet::default();
+        let readings = stacks.into_iter().map(|stack| self.original_frames(&class, stack, position, thrown.as_ref()));
+        let mut readings: Vec<_> = readings.filter(|reading| seen.insert(reading.clone())).collect();
         if readings.is_empty() {
             readings = self.without_lines(&class, namesakes, method, position);
         }
