@@ -1,28 +1,23 @@
 //! Takes build folders out of file names, without confusing two files of one name.
+//!
+//! An *ending* is the last few components of a path. Say a build has calls in `/b/x/u.h` and `/b/y/u.h`, and the model only
+//! in `x/u.h`. The first has the model's path as an ending, and takes that spelling. The second is new. Both files end in
+//! `u.h`, so it is spelled `y/u.h`, the shortest ending that is its alone.
 
-use std::collections::BTreeMap;
-
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::{Name, ScopeTree};
 
-/// What follows the last `..`, whichever way the slashes lean.
+/// What follows the last `..`, whichever way the slashes lean. Never empty.
 fn components(path: &str) -> Vec<&str> {
     let mut components: Vec<&str> =
         path.rsplit(['/', '\\']).take_while(|&part| part != "..").filter(|part| !matches!(*part, "" | ".")).collect();
     components.reverse();
-    components
+    if components.is_empty() { vec![""] } else { components }
 }
 
-/// The files that calls stand in, by their last component.
-fn call_files(tree: &ScopeTree) -> BTreeMap<&str, BTreeMap<&Name, Vec<&str>>> {
-    let mut files: BTreeMap<&str, BTreeMap<&Name, Vec<&str>>> = BTreeMap::new();
-    let scopes = tree.functions.iter().flat_map(|function| &function.scopes);
-    for file in scopes.filter_map(|scope| scope.call.file.as_ref()).collect::<FxHashSet<&Name>>() {
-        let path = components(file);
-        files.entry(path.last().copied().unwrap_or_default()).or_default().insert(file, path);
-    }
-    files
+fn call_files(tree: &ScopeTree) -> FxHashSet<&Name> {
+    tree.functions.iter().flat_map(|function| &function.scopes).filter_map(|scope| scope.call.file.as_ref()).collect()
 }
 
 /// rustc names a file of its library `library/…` in the prebuilt units, and `/rustc/COMMIT/library/…` in a program's own.
@@ -47,33 +42,76 @@ pub(super) enum PathMatch {
     Nearest,
 }
 
+/// The files of both trees that have one ending.
+#[derive(Default)]
+struct Ending<'t> {
+    /// How many of the tree's file names have it, and how many different paths those are.
+    names: usize,
+    paths: usize,
+    is_whole_path: bool,
+    /// The model's file that is just this ending, and its file with the most components that ends so.
+    spelling: Option<&'t Name>,
+    longest: Option<(usize, &'t Name)>,
+}
+
+/// A trie, from the last component to the first.
+#[derive(Default)]
+struct Endings<'t> {
+    all: Vec<Ending<'t>>,
+    longer: FxHashMap<(Option<usize>, &'t str), usize>,
+}
+
+impl<'t> Endings<'t> {
+    fn new(own: &FxHashSet<&'t Name>, known: FxHashSet<&'t Name>) -> Self {
+        let mut endings = Self::default();
+        for file in own {
+            let (indexes, whole) = endings.of(file);
+            let is_new = !std::mem::replace(&mut endings.all[whole].is_whole_path, true);
+            for index in indexes {
+                endings.all[index].names += 1;
+                endings.all[index].paths += usize::from(is_new);
+            }
+        }
+        for file in known {
+            let (indexes, whole) = endings.of(file);
+            endings.all[whole].spelling = endings.all[whole].spelling.max(Some(file));
+            for &index in &indexes {
+                endings.all[index].longest = endings.all[index].longest.max(Some((indexes.len(), file)));
+            }
+        }
+        endings
+    }
+
+    /// The index of each ending, shortest first, and that of the whole path.
+    fn of(&mut self, file: &'t str) -> (Vec<usize>, usize) {
+        let mut indexes = Vec::new();
+        for component in components(file).into_iter().rev() {
+            indexes.push(*self.longer.entry((indexes.last().copied(), component)).or_insert(self.all.len()));
+            self.all.resize_with(self.longer.len(), Ending::default);
+        }
+        let whole = indexes[indexes.len() - 1];
+        (indexes, whole)
+    }
+
+    fn spell(&mut self, file: &'t Name, is_lenient: bool) -> Name {
+        let (indexes, whole) = self.of(file);
+        let (mut endings, whole) = (indexes.iter().map(|&index| &self.all[index]), &self.all[whole]);
+        let longer = whole.longest.filter(|_| is_lenient || self.all[indexes[0]].names == 1).map(|(_, name)| name);
+        let shorter = endings.clone().rev().find_map(|own| own.spelling.filter(|_| is_lenient || own.paths == 1));
+        whole.spelling.or(longer).or(shorter).cloned().unwrap_or_else(|| {
+            let path = components(file);
+            let start = endings.position(|own| own.paths == 1).map_or(0, |shared| path.len() - 1 - shared);
+            path[start..].join("/").into()
+        })
+    }
+}
+
 /// Spells each call's file as `model` does, or else by the shortest ending that tells it from its namesakes.
 pub(super) fn respell(tree: &mut ScopeTree, model: &ScopeTree, spelling: PathMatch) {
-    let is_lenient = spelling == PathMatch::Nearest;
-    let known = call_files(model);
-    let mut spellings: BTreeMap<Name, Name> = BTreeMap::new();
-    for (last, namesakes) in call_files(tree) {
-        for (&file, path) in &namesakes {
-            let is_only = |ending: &[&str]| namesakes.values().all(|other| other == path || !other.ends_with(ending));
-            let fits = |other: &[&str]| {
-                other == path
-                    || (path.ends_with(other) && (is_lenient || is_only(other)))
-                    || (other.ends_with(path) && (is_lenient || namesakes.len() == 1))
-            };
-            let candidates = known.get(last).into_iter().flatten().filter(|(_, other)| fits(other));
-            let spelling = match candidates.max_by_key(|(_, other)| (*other == path, other.len())) {
-                Some((&spelling, _)) => spelling.clone(),
-                None => (0..path.len())
-                    .rev()
-                    .map(|start| &path[start..])
-                    .find(|ending| is_only(ending))
-                    .unwrap_or(path)
-                    .join("/")
-                    .into(),
-            };
-            spellings.insert(file.clone(), spelling);
-        }
-    }
+    let files = call_files(tree);
+    let mut endings = Endings::new(&files, call_files(model));
+    let spellings: FxHashMap<Name, Name> =
+        files.iter().map(|&file| (file.clone(), endings.spell(file, spelling == PathMatch::Nearest))).collect();
     let scopes = tree.functions.iter_mut().flat_map(|function| &mut function.scopes);
     for file in scopes.filter_map(|scope| scope.call.file.as_mut()) {
         *file = spellings[file].clone();
