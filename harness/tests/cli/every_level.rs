@@ -88,3 +88,17 @@ fn rust_with_namesakes_and_debug_assertions() {
     ];
     holds(&[("a.rs", source)], "rustc -g a.rs -o slow; rustc -g -O a.rs -o fast", &lies);
 }
+
+#[test]
+#[ignore = "needs g++ and clang"]
+fn overloads_of_which_one_calls_through_a_pointer() {
+    let source = "volatile int sink;
+        static inline __attribute__((always_inline)) void store(int x) { sink = x; }
+        __attribute__((noinline)) void run(int a) { store(a); }
+        __attribute__((noinline)) void run(char c) { void (*through)(int) = store; through(c); }
+        __attribute__((noinline)) void alone(int b) { store(b); }";
+    for compiler in ["g++", "clang++-22"] {
+        let build = format!("{compiler} -g -c a.cc -o slow; {compiler} -g -O2 -c a.cc -o fast");
+        holds(&[("a.cc", source)], &build, &[("store from a.cc:5", "store from a.cc:6", "store called from a.cc:5")]);
+    }
+}

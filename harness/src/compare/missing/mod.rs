@@ -1,5 +1,6 @@
 //! The strictness for optimised builds: what is missing is counted, and only what is wrong fails.
 
+mod groups;
 mod library;
 mod matcher;
 mod names;
@@ -90,7 +91,7 @@ pub fn allow_missing_beside(golden: &Golden, others: Vec<Function>, tree: &Scope
     let differences = found.functions.iter().filter_map(|function| matcher.function(function)).collect();
     let Matcher { unchecked_calls, own_frames, library_frames, .. } = matcher;
     let mut losses = Losses { unchecked_calls, own_frames, library_frames, ..Losses::default() };
-    let seen = matcher.seen();
+    let seen = matcher.golden.seen();
     for (index, function) in expected.functions.iter().enumerate().filter(|(_, function)| is_asked(function)) {
         for id in function.scope_ids() {
             let seen = seen.get(&(index, id));
@@ -98,7 +99,7 @@ pub fn allow_missing_beside(golden: &Golden, others: Vec<Function>, tree: &Scope
             losses.lost_frames += usize::from(seen.is_none());
             losses.variables += function[id].variables.len();
             losses.variables_due += seen.map_or(0, |_| function[id].variables.len());
-            losses.calls_due += seen.map_or(0, |_| matcher.children((index, id)).count());
+            losses.calls_due += seen.map_or(0, |_| matcher.golden.children((index, id)).count());
             let is_lost = |name: &Name| seen.into_iter().flatten().all(|names| !names.contains(name));
             losses.lost_variables += function[id].variables.iter().filter(|variable| is_lost(&variable.name)).count();
         }

@@ -185,3 +185,24 @@ fn what_go_makes_up_is_accepted_and_a_program_that_is_all_library_is_no_pass() {
     assert!(gap("f", "/c/registry/src/index/tool-1.0/src/lib.rs").is_some());
     assert_eq!(gap("main", "/c/registry/src/index/tool-1.0/src/main.rs"), None);
 }
+
+#[test]
+fn a_call_has_moved_only_if_every_namesake_of_its_caller_has_it_elsewhere() {
+    let found = "function run pcs 0..1\n inline store from a.c:8 pcs 0..1";
+    for (runs, is_moved) in [
+        (&[&["a.c:4"][..]][..], true),
+        (&[&["a.c:4"], &["a.c:5"]], true),
+        (&[&["a.c:4"], &[]], false),
+        (&[&["a.c:4", "a.c:5"], &[]], false),
+        (&[&["a.c:4"], &["b.h:5"]], false),
+        (&[&["b.h:5"]], false),
+        // Whichever of the two files sorts first.
+        (&[&["a.c:4", "b.h:5"]], true),
+        (&[&["a.c:4", "0.h:1"]], true),
+    ] {
+        let call = |site: &&str| format!(" inline store from {site}\n");
+        let run = |sites: &&[&str]| format!("function run\n{}", sites.iter().map(call).collect::<String>());
+        let model = format!("function store\n{}", runs.iter().map(run).collect::<String>());
+        assert_eq!(!loosely(&model, found).0.is_empty(), is_moved, "{model}");
+    }
+}
