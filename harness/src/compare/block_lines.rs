@@ -45,16 +45,18 @@ pub fn leaks(golden: &Golden, tree: &ScopeTree) -> Vec<Difference> {
         Addresses::Omitted => &golden.tree,
     };
     // Namesakes, and overloads, may have several blocks.
-    let mut allowed: BTreeMap<VariablePath<'_>, Vec<(&Function, Option<LineSpan>)>> = BTreeMap::new();
+    let mut allowed: BTreeMap<_, Vec<(&Function, Option<LineSpan>)>> = BTreeMap::new();
     for function in &expected.functions {
-        variables(function).for_each(|(path, lines)| allowed.entry(path).or_default().push((function, lines)));
+        for (path, lines) in variables(function) {
+            allowed.entry((function.container.as_ref(), path)).or_default().push((function, lines));
+        }
     }
     let leak = |function: &Function| {
         variables(function).find_map(|(path, lines)| {
-            let is_same_function =
-                |other: &Function| other.container.is_none() || other.container == function.container;
-            let (lines, mut blocks) = (lines?, allowed.get(&path)?.clone());
-            blocks.retain(|(other, _)| is_same_function(other));
+            // A golden may leave classes and namespaces out.
+            let (lines, containers) = (lines?, [None].into_iter().chain(function.container.iter().map(Some)));
+            let blocks = containers.filter_map(|container| allowed.get(&(container, path.clone())));
+            let blocks: Vec<_> = blocks.flatten().copied().collect();
             let spans: Vec<LineSpan> = blocks.iter().map(|&(_, lines)| lines).collect::<Option<_>>()?;
             let model = blocks.first().filter(|_| !spans.iter().any(|span| span.hull(lines) == *span))?.0;
             let (root, calls, name) = path;
