@@ -11,16 +11,23 @@ type Make = fn(&Bench<'_>, usize, &str) -> Result<()>;
 
 pub fn run(bench: &Bench<'_>) -> Result<()> {
     let Bench { sh, scopesmith, .. } = bench;
-    let inputs: [(&str, Make); 3] = [("a binary", binary), ("a jar", jar), ("one function", one_function)];
+    let inputs: [(&str, Make); 4] =
+        [("a binary", binary), ("a jar", jar), ("one function", one_function), ("a mapping", mapping)];
     for (input, make) in inputs {
         make(bench, 1, "small")?;
         make(bench, 10, "large")?;
         let [small, large] =
             ["small", "large"].map(|file| sh.read_binary_file(file).map(|bytes| bytes.len() as f64 / 1e6));
         println!("scaling, {input}: from {:.1} MB to {:.1} MB", small?, large?);
-        for command in ["dump", "lint"] {
-            let [small, large] =
-                ["small", "large"].map(|file| Job::new(cmd!(sh, "{scopesmith} {command} {file}"), None, "ours"));
+        for file in ["small", "large"] {
+            cmd!(sh, "{scopesmith} check {file} --golden {file}.scopes --bless").quiet().ignore_stdout().run()?;
+        }
+        for command in ["dump", "lint", "check"] {
+            let [small, large] = ["small", "large"].map(|file| {
+                let golden = format!("--golden={file}.scopes");
+                let flags: &[&str] = if command == "check" { &[&golden, "--allow-missing"] } else { &[] };
+                Job::new(cmd!(sh, "{scopesmith} {command} {file} {flags...}"), None, "ours")
+            });
             let [small, large] = bench.medians([&small, &large])?;
             let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
             println!("  {command}: {time:.1} times the time, {memory:.1} times the memory; from {small} to {large}");
@@ -44,6 +51,15 @@ fn jar(bench: &Bench<'_>, scale: usize, name: &str) -> Result<()> {
         cmd!(sh, "unzip -qo {stdlib} -d {copy}").quiet().run()?;
     }
     Ok(cmd!(sh, "jar --create --no-manifest --file {name} -C classes .").quiet().run()?)
+}
+
+/// Classes that each have an `invoke`, with another's inlined in it, as Kotlin's lambdas do.
+fn mapping(Bench { sh, .. }: &Bench<'_>, scale: usize, name: &str) -> Result<()> {
+    let class = |index: usize| {
+        let inlined = format!("  1:1:void app.C{}.invoke():7:7 -> a\n", index / 2);
+        format!("app.C{index} -> c{index}:\n{inlined}  1:1:void invoke():9 -> a\n")
+    };
+    Ok(sh.write_file(name, (0..10_000 * scale).map(class).collect::<String>())?)
 }
 
 fn one_function(Bench { sh, scopesmith, .. }: &Bench<'_>, scale: usize, name: &str) -> Result<()> {
