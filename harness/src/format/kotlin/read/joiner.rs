@@ -72,6 +72,8 @@ pub struct Joiner<'a> {
     has_lambda_namesakes: bool,
     /// Pairs of an entry and the namesake that it is a copy of, where that need not make them one variable.
     copies: Vec<(usize, usize)>,
+    /// The same, where the value has gone through a third register. A direct copy is the likelier spill, so these come second.
+    indirect_copies: Vec<(usize, usize)>,
     /// Those of them that only the frames can settle.
     pub originals: FxHashMap<usize, usize>,
     steps_left: usize,
@@ -87,7 +89,7 @@ impl<'a> Joiner<'a> {
         let steps_left = STEPS_PER_ITEM * (entries.len() + body.code.instructions.len());
         let has_lambdas = entries.iter().any(|entry| entry.name.role == Role::Lambda);
         let has_lambda_namesakes = has_lambdas && body.scheme != Scheme::Numbered;
-        let (handovers, stores, copies, originals) = Default::default();
+        let (handovers, stores, copies, indirect_copies, originals) = Default::default();
         Self {
             body,
             by_slot,
@@ -97,6 +99,7 @@ impl<'a> Joiner<'a> {
             stores,
             has_lambda_namesakes,
             copies,
+            indirect_copies,
             originals,
             steps_left,
         }
@@ -220,6 +223,7 @@ impl<'a> Joiner<'a> {
     /// A copy or an assignment can change a variable's register. But two that are ever live together stay two.
     fn join_apart(&mut self, starts: &mut [Start]) {
         let entries = &self.body.entries;
+        self.copies.append(&mut self.indirect_copies);
         let (copies, handovers) = (std::mem::take(&mut self.copies), std::mem::take(&mut self.handovers));
         let mut pieces = vec![Vec::new(); if copies.is_empty() && handovers.is_empty() { 0 } else { entries.len() }];
         for (index, entry) in entries.iter().enumerate().take(pieces.len()) {
@@ -274,16 +278,17 @@ impl<'a> Joiner<'a> {
         let entry = &entries[index];
         let may_be_twice = entry.name.is_marker() || self.are_copies_spills();
         let is_namesake = |other: &usize| entries[*other].text == entry.text;
-        // Each step has an instruction, the value's register after it, and whether it is copied on from there.
-        let mut trail = vec![(from, entry.slot, false)];
+        // Each step has an instruction, the value's register after it, and how often it is copied on from there, up to twice.
+        let mut trail = vec![(from, entry.slot, 0_u8)];
         let (mut next, mut found, mut seen) = (0, Vec::new(), FxHashSet::default());
-        while let Some(&(instruction, slot, was_copied)) = trail.get(next).filter(|_| self.spend(1)) {
+        while let Some(&(instruction, slot, later_copies)) = trail.get(next).filter(|_| self.spend(1)) {
             next += 1;
             let source = match instruction.effect {
                 Effect::Copies { to, from } if to == slot => Some(from),
                 _ => None,
             };
             let (is_copy, is_written) = (source.is_some(), instruction.effect == Effect::Writes(slot));
+            let (was_copied, copy_count) = (later_copies > 0, (later_copies + u8::from(is_copy)).min(2));
             if (is_copy || is_written) && !through_moves && self.spend(STEPS_PER_NOTE) {
                 self.stores.push(Store { pc: Some(instruction.pc), slot, name: entry.text, was_copied, entry: index });
             }
@@ -299,16 +304,18 @@ impl<'a> Joiner<'a> {
                     found.push(held);
                     continue;
                 }
-                Some(held) if is_namesake(&held) && (is_copy || was_copied) && !through_moves => {
+                Some(held) if is_namesake(&held) && copy_count > 0 && !through_moves => {
                     self.spend(STEPS_PER_NOTE);
-                    self.copies.push((index, held));
+                    if copy_count > 1 { &mut self.indirect_copies } else { &mut self.copies }.push((index, held));
                     continue;
                 }
                 Some(_) if is_copy && !through_moves => continue,
+                // In `val y = x; val x = y` the value is `y`'s on the way, so the copies are no shuffle.
+                Some(held) if !is_namesake(&held) && !entry.name.is_marker() => continue,
                 Some(_) if !through_moves || !instruction.is_move() => continue,
                 _ => {}
             }
-            let was_copied = was_copied || is_copy;
+            let was_copied = copy_count > 0;
             if instruction.pc == Pc(0) && !through_moves && self.spend(STEPS_PER_NOTE) {
                 self.stores.push(Store { pc: None, slot, name: entry.text, was_copied, entry: index });
             }
@@ -316,7 +323,7 @@ impl<'a> Joiner<'a> {
                 if !self.spend(1) {
                     break;
                 }
-                trail.extend(seen.insert((earlier.pc, slot, was_copied)).then_some((earlier, slot, was_copied)));
+                trail.extend(seen.insert((earlier.pc, slot, was_copied)).then_some((earlier, slot, copy_count)));
             }
         }
         found

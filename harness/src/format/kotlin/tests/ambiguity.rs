@@ -20,6 +20,18 @@ const BLOCK: &str = "fn main() {
     probe 3     # 6
   }";
 
+const LOOP: &str = "fn main() {
+    let x = 1   # 1
+    block {
+      let y = x # 2
+      let x = y # 3
+      loop 1 {  # 4 sets the counter, 5 is the head
+        probe 1
+      }
+    }
+    probe 2
+  }";
+
 const LAMBDA: &str = "inline fn each(n) takes body(1) {
     invoke body(n)    # 5 stores x, 6 enters, 9 resumes
   }                   # 10
@@ -202,20 +214,21 @@ fn a_copy_through_a_lost_variable_may_be_a_spill() {
 /// The outer `x` has a new entry at the head of the loop, where the inner one is first listed.
 #[test]
 fn a_namesake_that_keeps_its_register_is_not_shuffled() {
-    let program = "fn main() {
-          let x = 1     # 1
-          block {
-            let y = x   # 2
-            let x = y   # 3
-            loop 1 {    # 4 sets the counter, 5 is the head
-              probe 1
-            }
-          }
-          probe 2
-        }";
     for spill in ["move", "duplicate"] {
-        assert_outcomes(program, "cold 5 1, drop 4 0 2", spill, ["passed"; 4]);
+        assert_outcomes(LOOP, "cold 5 1, drop 4 0 2", spill, ["passed"; 4]);
     }
+}
+
+/// The outer `x` ends where the inner one is first listed, and that has its value, but by way of `y`.
+#[test]
+fn a_copy_through_another_variable_is_no_shuffle() {
+    assert_outcomes(LOOP, "drop 4 0 2, drop 5 3 2", "move", ["passed"; 4]);
+}
+
+/// Both later entries named `x` hold the first one's value. They are live together, so only one can be its spill.
+#[test]
+fn of_two_copies_the_direct_one_is_the_spill() {
+    assert_outcomes(BLOCK, "drop 3 2 1, move 4 2 2, drop 4 2 1", "move", ["passed", "spill", "guessed", "spill"]);
 }
 
 #[test]
