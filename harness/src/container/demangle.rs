@@ -53,8 +53,13 @@ fn demangle(symbol: &str) -> Option<String> {
 
 /// The last `::` outside brackets and before an operator's name.
 fn last_separator(path: &str) -> Option<usize> {
-    let (mut depth, mut last) = (0usize, None);
+    let (mut depth, mut quotes, mut last) = (0usize, 0usize, None);
     for (at, character) in path.char_indices() {
+        // MSVC quotes a whole path as `` `ns::f' ``, and an operator in it may leave a bracket open.
+        quotes = (quotes + usize::from(character == '`')).saturating_sub((character == '\'').into());
+        if quotes > 0 {
+            continue;
+        }
         let rest = &path[at..];
         let starts_step = depth == 0 && at == last.map_or(0, |last| last + 2);
         let after_keyword = rest.strip_prefix("operator").filter(|_| starts_step);
@@ -88,7 +93,21 @@ impl Write for Bounded {
 
 #[cfg(test)]
 mod tests {
-    use super::split;
+    use super::{split, split_path};
+
+    #[test]
+    fn what_msvc_quotes_is_one_step() {
+        for (container, name) in [
+            ("`std::operator<<<char>'::`1'", "catch$14"),
+            ("`anonymous namespace'", "step"),
+            ("``ns::f'::`2'::<lambda_1>::operator()'::`1'", "dtor$0"),
+            ("ns", "`dynamic initializer for 'table''"),
+            ("Shape", "`scalar deleting destructor'"),
+        ] {
+            let found = split_path(&format!("{container}::{name}"));
+            assert_eq!((found.container.as_deref(), found.name.as_str()), (Some(container), name));
+        }
+    }
 
     #[test]
     fn symbols_split_into_container_and_name() {

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::record::{Record, after_number, name};
 use crate::bytes::Cursor;
+use crate::container::demangle::split_path;
 use crate::format::codeview::records::*;
 use crate::model::Name;
 
@@ -31,8 +32,15 @@ impl<'a> IndexedRecords<'a> {
         self.get(id).filter(|record| matches!(record.kind, LF_FUNC_ID | LF_MFUNC_ID))
     }
 
-    pub fn function_name(&self, id: u32) -> Option<Name> {
-        self.function(id)?.after(8).and_then(name).ok()
+    /// MSVC calls every inlined constructor `{ctor}` and every destructor `{dtor}`. They get the names that their physical copies have.
+    pub fn function_name<'t>(&self, id: u32, types: &dyn Fn() -> &'t IndexedRecords<'t>) -> Option<Name> {
+        let written = self.function(id)?.after(8).and_then(name).ok()?;
+        let prefix = match written.as_str() {
+            "{ctor}" => "",
+            "{dtor}" => "~",
+            _ => return Some(written),
+        };
+        Some(self.container(id, types()).map_or(written, |class| [prefix, &split_path(&class).name].concat().into()))
     }
 
     /// The namespace or the class of a function.
@@ -57,5 +65,30 @@ impl<'a> IndexedRecords<'a> {
 
     pub fn build_folder(&self, id: u32) -> Option<Name> {
         self.string(self.get(id).filter(|record| record.kind == LF_BUILDINFO)?.after(2).ok()?.le32().ok()?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn record(kind: u16, fields: &[u8], name: &str) -> Vec<u8> {
+        let length = (fields.len() + name.len() + 3) as u16;
+        [&length.to_le_bytes(), &kind.to_le_bytes(), fields, name.as_bytes(), &[0]].concat()
+    }
+
+    #[test]
+    fn constructors_and_destructors_are_named_after_their_class() {
+        let method = |class: u32, name| record(LF_MFUNC_ID, &u64::from(class).to_le_bytes(), name);
+        let records = [
+            record(LF_CLASS, &[0; 18], "ns::Box<ns::Item>"),
+            method(FIRST_TYPE_INDEX, "{ctor}"),
+            method(FIRST_TYPE_INDEX, "{dtor}"),
+            method(FIRST_TYPE_INDEX, "size"),
+            method(0, "{ctor}"),
+        ];
+        let ids = IndexedRecords::new(records.concat().into(), 0);
+        let names = [1, 2, 3, 4].map(|nth| ids.function_name(FIRST_TYPE_INDEX + nth, &|| &ids).unwrap());
+        assert_eq!(names.each_ref().map(Name::as_str), ["Box<ns::Item>", "~Box<ns::Item>", "size", "{ctor}"]);
     }
 }

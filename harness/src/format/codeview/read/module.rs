@@ -1,6 +1,7 @@
 //! One compiled file, as a PDB or an object holds it: its symbols, and the tables of files and lines that they lean on.
 
 use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
@@ -35,8 +36,14 @@ pub struct Module<'m> {
     /// Each inlined function's starting file and line.
     pub inlinees: FxHashMap<u32, (u32, u32)>,
     /// The line tables, by their first pc. Folded functions have the same one.
-    line_tables: FxHashMap<Pc, Vec<Cursor<'m>>>,
+    line_tables: BTreeMap<Pc, Vec<LineTable<'m>>>,
     pub findings: RefCell<Vec<Finding>>,
+}
+
+struct LineTable<'m> {
+    bytes: Cursor<'m>,
+    /// In order. They are kept, since one table may serve many procedures.
+    rows: OnceCell<Result<Vec<LineRow>, ReadError>>,
 }
 
 pub fn position(file: Option<Name>, line: u32, column: u32) -> Position {
@@ -78,8 +85,10 @@ impl<'m> Module<'m> {
                 DEBUG_S_FILECHKSMS => self.add_files(contents)?,
                 DEBUG_S_INLINEELINES => self.add_inlinees(contents)?,
                 DEBUG_S_LINES => {
-                    let start = self.address(&mut { contents })?;
-                    start.into_iter().for_each(|start| self.line_tables.entry(start).or_default().push(contents));
+                    if let Some(start) = self.address(&mut { contents })? {
+                        let table = LineTable { bytes: contents, rows: OnceCell::new() };
+                        self.line_tables.entry(start).or_default().push(table);
+                    }
                 }
                 _ => {}
             }
@@ -130,22 +139,36 @@ impl<'m> Module<'m> {
         Some(self.files[&file].1.get_or_init(|| inside.unwrap_or(path)).clone())
     }
 
-    /// The rows of the code at `range`, in order. `copy` counts the functions that were folded there.
-    pub fn rows(&self, range: PcRange, copy: usize) -> Result<Vec<LineRow>, ReadError> {
-        let (mut starts, mut start) = (Vec::new(), range.start);
-        // One function may have several tables, each behind the other.
-        while let Some(tables) = self.line_tables.get(&start).filter(|_| start < range.end) {
-            let mut table = tables[copy.min(tables.len() - 1)];
-            table.take(6)?;
-            let (has_columns, length) = (table.le16()? & 1 == 1, table.le32()?);
-            while !table.rest().is_empty() {
-                self.add_block(&mut table, start, has_columns, &mut starts)?;
+    /// The rows of the code at `range`. `copy` counts the functions that were folded there.
+    ///
+    /// A compiler gives a procedure one table or several. An assembler writes one for a whole section, which may start earlier.
+    pub fn rows(&self, range: PcRange, copy: usize, allowance: &mut usize) -> Result<Vec<LineRow>, ReadError> {
+        let first = self.line_tables.range(..=range.start).next_back().map_or(range.start, |(&start, _)| start);
+        let mut rows = Vec::new();
+        for (&start, tables) in self.line_tables.range(first..range.end) {
+            let table = &tables[copy.min(tables.len() - 1)];
+            let all = table.rows.get_or_init(|| self.table_rows(table.bytes, start)).as_ref().map_err(Clone::clone)?;
+            let (from_there, before) = (&all[all.partition_point(|row| row.range.end <= range.start)..], rows.len());
+            let within = from_there.iter().take_while(|row| row.range.start < range.end);
+            rows.extend(within.map(|row| LineRow { range: row.range.intersect(range), ..row.clone() }));
+            *allowance = allowance.saturating_sub(1 + rows.len() - before);
+            if *allowance == 0 {
+                break;
             }
-            start = Pc(start.0 + u64::from(length.max(1)));
+        }
+        Ok(rows)
+    }
+
+    fn table_rows(&self, mut table: Cursor<'_>, start: Pc) -> Result<Vec<LineRow>, ReadError> {
+        table.take(6)?;
+        let (has_columns, length, mut starts) = (table.le16()? & 1 == 1, table.le32()?, Vec::new());
+        while !table.rest().is_empty() {
+            self.add_block(&mut table, start, has_columns, &mut starts)?;
         }
         starts.sort_by_key(|&(pc, _)| pc);
-        let ends: Vec<Pc> = starts.iter().skip(1).map(|&(pc, _)| pc).chain([start]).collect();
-        let row = |((start, position), end)| LineRow { range: PcRange { start, end }.intersect(range), position };
+        let code = PcRange::new(start.0, start.0 + u64::from(length));
+        let ends: Vec<Pc> = starts.iter().skip(1).map(|&(pc, _)| pc).chain([code.end]).collect();
+        let row = |((start, position), end)| LineRow { range: PcRange { start, end }.intersect(code), position };
         Ok(starts.into_iter().zip(ends).map(row).filter(|row| !row.range.is_empty()).collect())
     }
 

@@ -203,7 +203,7 @@ impl DebugInfo for Pdb<'_> {
             return Ok(Part::default());
         }
         let (bytes, ids) = (
-            self.msf.stream(*stream)?,
+            self.msf.stream(*stream).map_err(|error| error.inside(&format!("in the module {name}")))?,
             self.ids.get_or_init(|| self.records(IDS_STREAM)).as_ref().map_err(Clone::clone)?,
         );
         let types = || self.types.get_or_init(|| self.records(TYPES_STREAM).unwrap_or_default()) as &IndexedRecords<'_>;

@@ -138,7 +138,9 @@ impl ProcedureReader<'_, '_> {
         allowance: &mut usize,
     ) -> Result<Function, ReadError> {
         let (source, mut rows) = (split_path(path), Vec::new());
-        chunks.iter().try_for_each(|chunk| self.module.rows(chunk.range, copy).map(|mut own| rows.append(&mut own)))?;
+        for chunk in chunks {
+            rows.append(&mut self.module.rows(chunk.range, copy, allowance)?);
+        }
         LineRow::make_disjoint(&mut rows);
         let declaration = self
             .want
@@ -215,7 +217,8 @@ impl ProcedureReader<'_, '_> {
 
     fn site(&self, head: Record<'_>, annotations: Cursor<'_>, parent: usize) -> Result<WrittenScope, ReadError> {
         let (module, id, at) = (self.module, head.after(8)?.le32()?, head.offset);
-        let (name, start): (Option<Name>, _) = (module.around.ids.function_name(id), module.inlinees.get(&id));
+        let (name, start): (Option<Name>, _) =
+            (module.around.ids.function_name(id, module.around.types), module.inlinees.get(&id));
         if id & IMPORTED != 0 {
             module.report(&FOREIGN_INLINEE, format!("the site at {at:#x} has no name here"));
         } else if name.is_none() || start.is_none() {

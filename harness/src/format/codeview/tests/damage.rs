@@ -6,9 +6,14 @@ use crate::program::Case;
 
 /// `main` calls `middle`, and that calls `leaf`.
 fn sound(file: &str) -> Vec<u8> {
+    let program = "inline fn leaf(x) {\nwork x\nprobe 1\n}\ninline fn middle() {\ncall leaf(1)\nwork 2\n}\nfn main() {\ncall middle()\n}";
+    pdb_or_object(program, file)
+}
+
+fn pdb_or_object(program: &str, file: &str) -> Vec<u8> {
     let text = format!(
-        "scopesmith case 1\nfile a.c\ninline fn leaf(x) {{\nwork x\nprobe 1\n}}\ninline fn middle() {{\ncall leaf(1)\nwork 2\n}}\n\
-         fn main() {{\ncall middle()\n}}\ndialect codeview.file={file} codeview.row-starts=separate codeview.unchanged-line=restated"
+        "scopesmith case 1\nfile a.c\n{program}\n\
+         dialect codeview.file={file} codeview.row-starts=separate codeview.unchanged-line=restated"
     );
     let mut encoded = "codeview".parse::<Format>().unwrap().encode(&text.parse::<Case>().unwrap()).unwrap().encoded;
     encoded.companions.pop().map_or(encoded.bytes, |(_, pdb)| pdb)
@@ -56,6 +61,18 @@ fn a_caller_that_changes_its_line_under_a_call_keeps_both_lines() {
         calls.map(|scope| (scope.call.line, scope.ranges.len())).collect::<Vec<_>>(),
         [(Some(6), 4), (Some(7), 1)]
     );
+}
+
+/// As in the output of MASM, which writes one table for a section.
+#[test]
+fn a_procedure_has_its_lines_from_a_table_that_starts_before_it_and_ends_behind_it() {
+    let mut pdb = pdb_or_object("fn main() {\nwork 1\nwork 2\nwork 3\n}", "image");
+    let lines = |pdb: &[u8]| crate::decode(pdb).unwrap().tree.functions.remove(0).lines;
+    let (whole, procedure) = (lines(&pdb), fields(&pdb, S_GPROC32, 0));
+    let [_, second, third, _, ..] = &whole[..] else { panic!("{whole:?}") };
+    pdb[procedure + 12] = (third.range.end.0 - second.range.start.0) as u8;
+    pdb[procedure + 28] += whole[0].range.len() as u8;
+    assert_eq!(lines(&pdb), whole[1..3]);
 }
 
 #[test]
