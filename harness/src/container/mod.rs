@@ -8,6 +8,7 @@ pub mod debug_file;
 pub mod demangle;
 pub mod mini_debug_info;
 pub mod object_file;
+pub mod packed_relocations;
 mod relocate;
 mod search;
 mod source;

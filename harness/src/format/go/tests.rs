@@ -87,6 +87,24 @@ fn stripped_programs_have_the_stacks_that_their_runtime_finds() {
     }
 }
 
+/// lld leaves 0 in the file where the loader fills in a pointer, and packs those relocations for Android.
+#[test]
+#[ignore = "needs Go, clang-22 and lld-22"]
+fn a_program_with_cgo_reads_alike_however_its_relocations_are_packed() {
+    let scratch = tempfile::tempdir().unwrap();
+    let source = "package main\n// int one(void) { return 1; }\nimport \"C\"\nfunc leaf() { println(C.one()) }\nfunc main() { leaf() }";
+    std::fs::write(scratch.path().join("main.go"), source).unwrap();
+    for packing in ["none", "relr", "android"] {
+        let linker = format!("-fuse-ld=lld -Wl,--pack-dyn-relocs={packing}");
+        let flags = format!("-buildmode=pie -ldflags='-s -w -extldflags \"{linker}\"'");
+        let bytes = build(scratch.path(), Path::new("go"), "CGO_ENABLED=1 CC=clang-22", &flags);
+        let functions = crate::decode(&bytes).unwrap().tree.functions;
+        let main = functions.iter().find(|function| function.name().as_str() == "main.main").unwrap();
+        let leaf = main.scopes.iter().find(|scope| scope.name.as_str() == "main.leaf");
+        assert_eq!(leaf.unwrap().call.line, Some(5), "{packing}");
+    }
+}
+
 fn replace_all(bytes: &[u8], old: &[u8], new: &[u8]) -> Vec<u8> {
     let mut changed = bytes.to_vec();
     memchr::memmem::find_iter(bytes, old).for_each(|at| changed[at..][..new.len()].copy_from_slice(new));

@@ -3,6 +3,8 @@
 use object::{BinaryFormat, Object, ObjectSection, RelocationTarget, SectionKind};
 use rustc_hash::FxHashMap;
 
+use crate::container::packed_relocations;
+
 pub struct Memory<'a> {
     /// All but code, each with its address.
     sections: Vec<(u64, &'a [u8])>,
@@ -23,12 +25,13 @@ impl<'a> Memory<'a> {
             own.target() == RelocationTarget::Absolute && !own.has_implicit_addend()
         };
         let relocations = object.dynamic_relocations().into_iter().flatten().filter(is_relative);
+        let pointers = relocations.map(|(address, own)| (address, own.addend() as u64));
         let text = object.section_by_name("__text").filter(|_| object.format() == BinaryFormat::MachO);
         Self {
             sections: sections.collect(),
             is_little_endian: object.is_little_endian(),
             word_size: if object.is_64() { 8 } else { 4 },
-            relocated: relocations.map(|(address, own)| (address, own.addend() as u64)).collect(),
+            relocated: pointers.chain(packed_relocations::relative_pointers(object)).collect(),
             chained_base: text.map(|text| text.address() >> 32 << 32),
         }
     }
