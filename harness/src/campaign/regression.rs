@@ -1,4 +1,5 @@
-//! The programs that got worse since a baseline, as a summary keeps and prints them.
+//! The generated programs whose debug information is worse than in an earlier campaign, the baseline. A campaign's
+//! summary keeps and prints them.
 
 use std::fmt;
 
@@ -17,8 +18,9 @@ pub struct BaselineComparison {
 #[serde(rename_all = "kebab-case")]
 pub struct Regression {
     pub seed: u64,
-    /// Signatures, and things such as `a1 at probe 3`.
+    /// What is false now and was not: kinds of failure, and variables at a place, such as `a1 at probe 3`.
     pub became_wrong: Vec<String>,
+    /// What is missing now and was not.
     pub newly_lost: Vec<String>,
 }
 

@@ -1,4 +1,4 @@
-//! The lint rules for Go's table.
+//! The lint rules for `pclntab`, the table from which a Go program prints its stack traces.
 
 use crate::model::Rule;
 

@@ -1,4 +1,5 @@
-//! The messages of the DevTools protocol that a session sends. Members are in alphabetical order.
+//! The messages of the DevTools protocol that `view` sends, where it stands in for Ark's debugger paused in one frame.
+//! Members are in alphabetical order.
 
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};

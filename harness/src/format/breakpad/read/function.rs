@@ -61,7 +61,7 @@ pub fn range(rest: &mut &str) -> Option<PcRange> {
     Some(PcRange::new(start?, start?.checked_add(size?)?))
 }
 
-/// The range and the name in what follows `FUNC`.
+/// The range and the name in what follows `FUNC`: `[m] ADDRESS SIZE PARAMETER_SIZE NAME`, where `m` marks folded code.
 pub fn head(rest: &str) -> Option<(PcRange, &str)> {
     let mut rest = rest.strip_prefix("m ").unwrap_or(rest);
     let range = range(&mut rest)?;
@@ -71,7 +71,7 @@ pub fn head(rest: &str) -> Option<(PcRange, &str)> {
 impl<'n> FunctionReader<'n> {
     pub fn new(names: &'n NumberedNames, range: PcRange, printed: &str) -> Self {
         let (source, whole) = (source_name(printed), without_clone(printed));
-        // Its parameters tell it from its overloads.
+        // A name with its parameters tells overloads apart.
         let symbol = (whole.contains('(') && whole != source.name.as_str()).then(|| whole.into());
         let function = Function { container: source.container, symbol, ..Function::new(source.name, range.into()) };
         let mut reader = Self { names, function, calls: Vec::new(), findings: Vec::new() };
@@ -92,6 +92,7 @@ impl<'n> FunctionReader<'n> {
         }
     }
 
+    /// `None` if the word is no number, and `Some(None)` if no name has that number.
     fn numbered(&mut self, names: &FxHashMap<u32, Name>, number: &str, what: &str) -> Option<Option<Name>> {
         // Google's converter writes -1 for a file that it does not know.
         let name = u32::try_from(number.parse::<i64>().ok()?).ok().and_then(|number| names.get(&number));

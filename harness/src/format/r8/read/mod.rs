@@ -1,6 +1,7 @@
-//! Reads a mapping: alone, as scope trees over positions; joined to the shrunk classes; or for a stack trace.
+//! Reads a mapping of R8 or ProGuard: alone, as scope trees; with the shrunk classes, to name the frames at their pcs; or for a stack trace.
 //!
 //! A *position* is what a shrunk program prints for a line: a number in its line table, or a dex pc where it has none.
+//! A *stack* is the original frames behind a range of positions, and *residual* is R8's word for a name after shrinking.
 //! Read alone, each class is a part, each method that is left is a function, and its positions are its pcs.
 
 mod class;
@@ -50,7 +51,7 @@ fn recognises(bytes: &[u8]) -> bool {
 }
 
 fn open(source: Source<'_>) -> Result<Box<dyn DebugInfo + '_>, ReadError> {
-    // Owned text makes the file `Any`, which the encoder's own check needs.
+    // `as_any` cannot give out a file that borrows.
     let text = crate::text::decode(source.bytes)?.into_owned();
     Ok(Box::new(MappingFile::open(Cursor::new(text))?))
 }
@@ -95,7 +96,7 @@ impl MappingFile<'_> {
     /// `None` once the allowance of frames is spent.
     fn function(&self, class: &MappedClass, method: &MappedMethod<'_>, allowance: &mut usize) -> Option<Function> {
         let mut tree = TreeBuilder::new(self, class, &method.stacks[0].residual_name, method.member());
-        // The positions that the calls of outlines lead to are beyond the code.
+        // Where R8 has moved code out into a shared method, it invents positions to keep that code's lines. No pc has those.
         let outlined = method.stacks.iter().flat_map(|stack| &stack.outline_positions);
         let outlined: FxHashSet<u64> = outlined.map(|&(_, own)| own.into()).collect();
         for (range, stack) in method.ranges() {
