@@ -54,6 +54,20 @@ fn each_rule_fires_on_its_own_fault() {
 }
 
 #[test]
+fn each_piece_of_a_function_may_list_the_calls_of_all() {
+    let calls = "INLINE 0 9 1 0 1004 8 504 4\nINLINE 1 5 1 1 504 2\n";
+    let head = SOUND.split("FUNC").next().unwrap();
+    let decode = |cold: &str| {
+        crate::decode(format!("{head}FUNC 500 10 0 {cold}\n{calls}FUNC 1000 20 0 main\n{calls}").as_bytes()).unwrap()
+    };
+    let decoded = decode("main");
+    assert_eq!(decoded.findings, []);
+    let depth = |pc| decoded.tree.functions.iter().map(|function| function.view(Pc(pc)).len()).sum::<usize>();
+    assert_eq!([0x500, 0x504, 0x506, 0x1004].map(depth), [1, 3, 2, 2]);
+    assert!(decode("other").findings.iter().any(|own| own.rule() == "breakpad-outside-parent"));
+}
+
+#[test]
 fn a_printed_signature_gives_the_plain_name() {
     for (printed, container, name) in [
         ("main", None, "main"),

@@ -10,6 +10,7 @@
 //! A record does not name its caller. That is whichever record of the depth before has the pc, so the calls are placed depth by
 //! depth. Converters cut one call into several records, so those with the same caller, callee and position are joined.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
@@ -135,6 +136,15 @@ impl<'n> FunctionReader<'n> {
                 return Some(());
             }
         }
+    }
+
+    /// A function with cold code has one `FUNC` for each piece, and Google's converter lists all its calls under each.
+    pub fn drop_calls_of_other_pieces(&mut self, all_pieces: impl FnOnce() -> RangeSet) {
+        let (own, all) = (self.function.ranges(), LazyCell::new(all_pieces));
+        let is_elsewhere = |pc: Pc| !own.contains(pc) && all.contains(pc);
+        self.calls.retain(|InlineRange { range, .. }| {
+            !(range.is_empty() || is_elsewhere(range.start) && is_elsewhere(Pc(range.end.0 - 1)))
+        });
     }
 
     pub fn finish(mut self, findings: &mut Vec<Finding>) -> Function {

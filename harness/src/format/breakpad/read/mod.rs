@@ -5,13 +5,16 @@ pub(super) mod names;
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
 
 use self::function::{FunctionReader, NumberedNames, head, quoted, word};
 use super::rules::{DUPLICATE_NUMBER, MALFORMED_LINE};
 use crate::bytes::ReadError;
 use crate::container::Source;
 use crate::format::{Addressing, Archived, DebugInfo, Decoder, Part, PartId, Want};
-use crate::model::{Finding, IntervalIndex, Name, Pc, PcRange};
+use crate::model::{Finding, IntervalIndex, Name, Pc, PcRange, RangeSet};
 
 pub static DECODER: Decoder =
     Decoder { description: "a Breakpad symbol file", extensions: &[], recognises, open, archived: Archived::Never };
@@ -24,6 +27,7 @@ struct SymbolFile<'a> {
     /// Each with the bytes of its records, from `FUNC` on.
     functions: Vec<(PcRange, Range<usize>)>,
     by_pc: IntervalIndex<usize>,
+    code_by_name: OnceLock<FxHashMap<Name, RangeSet>>,
     /// What is wrong outside any function. The first part reports it.
     findings: Vec<Finding>,
 }
@@ -100,7 +104,28 @@ fn open(source: Source<'_>) -> Result<Box<dyn DebugInfo + '_>, ReadError> {
         return Err(ReadError::NoDebugInfo("it has no FUNC record; its converter found only a symbol table".into()));
     }
     let by_pc = functions.iter().enumerate().map(|(index, (range, _))| (*range, index / FUNCTIONS_PER_PART)).collect();
-    Ok(Box::new(SymbolFile { text, names, functions, by_pc, findings }))
+    Ok(Box::new(SymbolFile { text, names, functions, by_pc, code_by_name: OnceLock::new(), findings }))
+}
+
+impl SymbolFile<'_> {
+    /// The range and the name of a `FUNC`, and the records under it.
+    fn function(&self, bytes: &Range<usize>) -> Option<(PcRange, &str, impl Iterator<Item = &str>)> {
+        let mut records = lines(&self.text[bytes.clone()]);
+        let (range, name) = head(records.next()?["FUNC".len()..].trim_start())?;
+        Some((range, name, records.filter(|line| is_of_function(word(&mut { line })))))
+    }
+
+    /// The code of all functions with this name.
+    fn code_of(&self, name: &str) -> RangeSet {
+        let gather = || {
+            let mut ranges: FxHashMap<&str, Vec<PcRange>> = FxHashMap::default();
+            for (range, name, _) in self.functions.iter().filter_map(|(_, bytes)| self.function(bytes)) {
+                ranges.entry(name).or_default().push(range);
+            }
+            ranges.into_iter().map(|(name, mut own)| (name.into(), RangeSet::drain(&mut own))).collect()
+        };
+        self.code_by_name.get_or_init(gather).get(name).cloned().unwrap_or_default()
+    }
 }
 
 impl DebugInfo for SymbolFile<'_> {
@@ -117,12 +142,10 @@ impl DebugInfo for SymbolFile<'_> {
             Part { functions: Vec::new(), findings: if part == 0 { self.findings.clone() } else { Vec::new() } };
         let functions = self.functions.iter().skip(part * FUNCTIONS_PER_PART).take(FUNCTIONS_PER_PART);
         for (_, bytes) in functions.filter(|(range, _)| want.only_at.is_none_or(|pc| range.contains(pc))) {
-            let mut records = lines(&self.text[bytes.clone()]);
-            let Some((range, name)) = records.next().and_then(|first| head(first["FUNC".len()..].trim_start())) else {
-                continue;
-            };
+            let Some((range, name, records)) = self.function(bytes) else { continue };
             let mut reader = FunctionReader::new(&self.names, range, name);
-            records.filter(|line| is_of_function(word(&mut { line }))).for_each(|line| reader.add(line));
+            records.for_each(|line| reader.add(line));
+            reader.drop_calls_of_other_pieces(|| self.code_of(name));
             contents.functions.push(reader.finish(&mut contents.findings));
         }
         Ok(contents)
