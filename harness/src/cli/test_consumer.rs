@@ -39,7 +39,7 @@ pub(super) struct ConsumerArgs {
     /// The format of the files. Only --tool json reads all. May be repeated [default: dwarf, or the one that the tool reads].
     #[arg(long = "format", value_name = "F", value_parser = format_parser())]
     formats: Vec<Format>,
-    /// Fix one choice of the dialect in every case. May be repeated.
+    /// Fix one choice of the dialect in every case. `default` fixes them all. May be repeated.
     #[arg(long, value_name = "KEY=VALUE", value_delimiter = ',')]
     dialect: Vec<String>,
     /// Also draw the legal shapes that few readers support: objects, dead code and folded functions.
@@ -68,6 +68,11 @@ impl ConsumerArgs {
         let formats: Vec<Format> = Format::all().filter(|format| self.formats.contains(format)).collect();
         let mut dialect = Dialect::new();
         for setting in &self.dialect {
+            if setting == "default" {
+                let choices = formats.iter().flat_map(|format| format.choices());
+                dialect.extend(choices.map(|choice| (choice.key.into(), choice.values[0].into())));
+                continue;
+            }
             let checked = formats.iter().map(|&format| check_dialect(format, setting)).reduce(Result::or);
             dialect.extend(
                 checked

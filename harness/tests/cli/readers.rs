@@ -33,6 +33,17 @@ fn a_wrong_reader_is_caught_unless_its_fault_is_known() {
 }
 
 #[test]
+fn the_default_dialect_fixes_every_choice_but_those_after_it() {
+    let sandbox = Sandbox::new();
+    // This reader fails on a big-endian file.
+    let command = through(&sandbox, r#"if [ "$(od -An -j5 -N1 -tu1 "$1")" -eq 2 ]; then false; else cat; fi"#);
+    let run = |flags: &str| sandbox.run(&format!("{command} --cases 8 --no-reduce {flags}"));
+    run("").has(1, "byte-order-big");
+    run("--dialect default").has(0, "8 passed");
+    run("--dialect default,byte-order=big").has(1, "in 8 of 8 cases");
+}
+
+#[test]
 fn a_campaign_that_cannot_run_says_why() {
     for (arguments, cause) in [
         ("--tool json", "--command"),
