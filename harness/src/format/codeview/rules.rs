@@ -18,6 +18,10 @@ pub static FOREIGN_INLINEE: Rule = Rule::doubt(
     "codeview-inlinee-of-other-module",
     "An inline site names its function through another module's table, which is not followed.",
 );
+pub static AMBIGUOUS_INLINEE: Rule = Rule::doubt(
+    "codeview-inlinee-has-two-starts",
+    "Two inlined functions share an id and start on different lines, and a site cannot say which of them it is.",
+);
 pub static BAD_FILE: Rule = Rule::error("codeview-bad-file", "A file is not an entry of the module's checksums.");
 pub static BAD_LINE: Rule = Rule::error("codeview-bad-line", "Annotations move a line below 0, or beyond 24 bits.");
 pub static OUTSIDE_PARENT: Rule = Rule::error(
@@ -39,6 +43,7 @@ pub static ALL: &[&Rule] = &[
     &BAD_SCOPE_LINK,
     &MISSING_INLINEE,
     &FOREIGN_INLINEE,
+    &AMBIGUOUS_INLINEE,
     &BAD_FILE,
     &BAD_LINE,
     &OUTSIDE_PARENT,

@@ -36,6 +36,16 @@ fn each_rule_fires_on_its_own_fault() {
 }
 
 #[test]
+fn neighbours_with_one_range_are_a_stack_only_if_one_has_an_original_line() {
+    for (inner, outer, depths) in [("", "", &[1, 1][..]), (":3", ":9", &[2]), ("", ":9", &[2]), (":3:3", "", &[2])] {
+        let text = format!("{HEAD}7:7:int get(){inner} -> b\n7:7:int set(int){outer} -> b\n");
+        let mapping = MappingFile::open(Cursor::new(&text)).unwrap();
+        let readings = mapping.retrace("a", "b", Some(7), &mut TraceContext::default()).unwrap().unwrap();
+        assert_eq!(readings.iter().map(Vec::len).collect::<Vec<_>>(), depths, "{text}");
+    }
+}
+
+#[test]
 fn line_endings_and_indentation_change_nothing() {
     let text = std::fs::read_to_string(root().join("corpus/r8/built/pcs.map")).unwrap();
     let tree = |text: &str| crate::decode(text.as_bytes()).unwrap().tree;

@@ -3,7 +3,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ids::IndexedRecords;
 use super::msf::words;
@@ -35,6 +35,8 @@ pub struct Module<'m> {
     files: FxHashMap<u32, (u32, OnceCell<Name>)>,
     /// Each inlined function's starting file and line.
     pub inlinees: FxHashMap<u32, (u32, u32)>,
+    /// Those that are listed again with another start. The first counts.
+    pub ambiguous_inlinees: FxHashSet<u32>,
     /// The line tables, by their first pc. Folded functions have the same one.
     line_tables: BTreeMap<Pc, Vec<LineTable<'m>>>,
     pub findings: RefCell<Vec<Finding>>,
@@ -53,8 +55,8 @@ pub fn position(file: Option<Name>, line: u32, column: u32) -> Position {
 
 impl<'m> Module<'m> {
     pub fn new(around: Surroundings<'m>) -> Self {
-        let (symbols, build_folder, files, inlinees, line_tables, findings) = Default::default();
-        Self { around, symbols, build_folder, files, inlinees, line_tables, findings }
+        let (symbols, build_folder, files, inlinees, ambiguous_inlinees, line_tables, findings) = Default::default();
+        Self { around, symbols, build_folder, files, inlinees, ambiguous_inlinees, line_tables, findings }
     }
 
     pub fn report(&self, rule: &'static Rule, message: String) {
@@ -111,7 +113,9 @@ impl<'m> Module<'m> {
         let lists_more_files = cursor.le32()? == 1;
         while !cursor.rest().is_empty() {
             let [id, file, line] = words(&mut cursor)?;
-            self.inlinees.entry(id).or_insert((file, line));
+            if *self.inlinees.entry(id).or_insert((file, line)) != (file, line) {
+                self.ambiguous_inlinees.insert(id);
+            }
             let more = if lists_more_files { cursor.le32()? as usize } else { 0 };
             cursor.take(more.saturating_mul(4))?;
         }

@@ -11,7 +11,7 @@ use super::variables::ScopeVariables;
 use crate::bytes::{Cursor, ReadError};
 use crate::container::demangle::split_path;
 use crate::format::codeview::records::*;
-use crate::format::codeview::rules::{BAD_SCOPE_LINK, FOREIGN_INLINEE, MALFORMED, MISSING_INLINEE};
+use crate::format::codeview::rules::{AMBIGUOUS_INLINEE, BAD_SCOPE_LINK, FOREIGN_INLINEE, MALFORMED, MISSING_INLINEE};
 use crate::format::{Part, Want};
 use crate::model::{Declaration, Function, LineRow, MAX_DEPTH, Name, Pc, PcRange, RangeSet, ScopeKind};
 
@@ -224,6 +224,8 @@ impl ProcedureReader<'_, '_> {
         } else if name.is_none() || start.is_none() {
             let lack = if name.is_none() { "is no function" } else { "has no starting line" };
             module.report(&MISSING_INLINEE, format!("the site at {at:#x} names the id {id:#x}, which {lack}"));
+        } else if let Some(name) = name.as_ref().filter(|_| module.ambiguous_inlinees.contains(&id)) {
+            module.report(&AMBIGUOUS_INLINEE, format!("the lines of {name} at the site {at:#x} are a guess"));
         }
         let rows = annotations::rows(module, annotations, id, &self.ranges)?;
         let declaration = self.want.declarations.then(|| {

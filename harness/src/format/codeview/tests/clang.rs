@@ -146,6 +146,21 @@ fn the_pdb_and_the_dwarf_of_one_build_have_the_same_stacks_and_pdbutil_has_our_v
 }
 
 #[test]
+#[ignore = "needs clang-22"]
+fn lines_are_marked_as_a_guess_where_clang_gives_two_functions_one_id() {
+    let scratch = tempfile::tempdir().unwrap();
+    let template = "volatile int sink; template <int N> inline void put() { sink = N; }\n";
+    let special = "template <> inline void put<2>() { sink = 7; }\n";
+    for (second, expected) in [("", &[][..]), (special, &["codeview-inlinee-has-two-starts"; 2])] {
+        let source = format!("{template}{second}void run() {{ put<1>(); put<2>(); }}");
+        std::fs::write(scratch.path().join("a.cpp"), source).unwrap();
+        run(scratch.path(), "clang-22", "--target=x86_64-pc-windows-msvc -O2 -g -c a.cpp -o a.obj".split(' '));
+        let findings = crate::decode(&std::fs::read(scratch.path().join("a.obj")).unwrap()).unwrap().findings;
+        assert_eq!(findings.iter().map(|finding| finding.rule()).collect::<Vec<_>>(), expected);
+    }
+}
+
+#[test]
 #[ignore = "needs lld-link-22 and llvm-pdbutil-22"]
 fn lld_link_makes_of_our_object_what_we_write_as_an_image() {
     let (scratch, format) = (tempfile::tempdir().unwrap(), "codeview".parse::<Format>().unwrap());

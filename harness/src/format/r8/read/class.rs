@@ -163,7 +163,12 @@ impl MappedClass {
             self.report(&UNEQUAL_RANGES, line, "has more or fewer lines than positions");
         }
         let is_same = |last: &&mut MappedStack| {
-            positions.is_some() && last.positions == positions && last.residual_name.as_str() == residual_name
+            // Inlining always states an original line. Without one these are two methods from one line, such as javac's accessors.
+            let is_call = frame.lines.is_some() || last.frames[0].lines.is_some();
+            is_call
+                && positions.is_some()
+                && last.positions == positions
+                && last.residual_name.as_str() == residual_name
         };
         match self.stacks.last_mut().filter(is_same) {
             Some(stack) if stack.frames.len() < MAX_DEPTH => stack.frames.push(frame),
