@@ -155,9 +155,9 @@ impl<'a> Merger<'a> {
                 .entry((frame, lines))
                 .or_insert_with(|| self.outline.push(Scope { lines: Some(lines), ..block }))
         });
-        let Variable { storage, is_artificial, .. } = *variable;
+        let Variable { storage, is_artificial, may_be_callees, .. } = *variable;
         let bare = Variable::new(variable.name.clone(), RangeSet::default());
-        self.outline[owner].variables.push(Variable { storage, is_artificial, ..bare });
+        self.outline[owner].variables.push(Variable { storage, is_artificial, may_be_callees, ..bare });
     }
 }
 

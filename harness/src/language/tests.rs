@@ -27,3 +27,12 @@ fn each_program_has_its_own_mix_of_features() {
     counts.retain(|_, count| *count == 300);
     assert_eq!(counts.into_keys().collect::<Vec<_>>(), ["arithmetic", "assignment", "input"]);
 }
+
+#[test]
+fn a_rust_closure_is_known_by_its_name_on_each_target() {
+    let names = ["{closure#0}", "closure$0", "closure$1<u32>", "closure", "closure_of"];
+    assert_eq!(
+        names.map(|name| super::Language::is_lambda_name(&super::rust::Rust, name)),
+        [true, true, true, false, false]
+    );
+}

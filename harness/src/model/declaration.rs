@@ -17,7 +17,7 @@ pub struct Declaration {
 /// Whether a source file belongs to the system, the toolchain or a package manager, and not to the program.
 pub fn is_library_file(path: &str) -> bool {
     const ROOTS: [&str; 2] = ["/rustc/", "/rust/deps/"];
-    const FOLDERS: [&str; 9] = [
+    const FOLDERS: [&str; 12] = [
         "/usr/include/",
         "/usr/local/include/",
         "/usr/lib/",
@@ -27,6 +27,9 @@ pub fn is_library_file(path: &str) -> bool {
         "/lib/rustlib/",
         "/pkg/mod/",
         "/adainclude/",
+        "/VC/Tools/MSVC/",
+        "/Windows Kits/",
+        "/vctools/crt/",
     ];
     /// As Rust's prebuilt units name their own files.
     const RUST_CRATES: [&str; 3] = ["library/core/", "library/alloc/", "library/std/"];

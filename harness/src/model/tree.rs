@@ -118,6 +118,8 @@ pub struct Variable {
     pub parameter: bool,
     /// The compiler made it up. Only where declarations were asked for; never printed.
     pub is_artificial: bool,
+    /// It may belong to a function that is inlined here, as a static does in CodeView. Likewise only with declarations.
+    pub may_be_callees: bool,
     /// Only for formats that tell the kinds apart.
     pub storage: Option<Storage>,
     /// Where the variable is in scope, whether or not it has a location there.
@@ -207,6 +209,7 @@ impl Variable {
             name,
             parameter: false,
             is_artificial: false,
+            may_be_callees: false,
             storage: None,
             in_scope,
             locations: Vec::new(),

@@ -90,6 +90,30 @@ fn rust_with_namesakes_and_debug_assertions() {
 }
 
 #[test]
+#[ignore = "needs clang"]
+fn codeview_with_lambdas_statics_and_initializers_against_dwarf() {
+    let source = "int next(); void keep(int (*)(int));
+        namespace shop { struct Stock { int count = next(); ~Stock() { next(); } } stock;
+        static int ticket() { static int tickets; return tickets += next(); }
+        int total(int base) {
+            auto add = [&](int amount) { int sum = amount + base; return sum + ticket(); };
+            keep([](int each) { return each + next(); });
+            return add(1) + add(stock.count);
+        } }";
+    let build = "build() { clang++-22 --target=$1 $2 -c a.cc -o $3; }
+        build x86_64-linux-gnu -g slow
+        for level in 0 2; do build x86_64-pc-windows-msvc \"-g -O$level\" fast$level; done";
+    holds(
+        &[("a.cc", source)],
+        build,
+        &[
+            ("var sum\n", "var other\n", "no variable sum in"),
+            ("var tickets\n", "var other\n", "no variable tickets in"),
+        ],
+    );
+}
+
+#[test]
 #[ignore = "needs g++ and clang"]
 fn overloads_of_which_one_calls_through_a_pointer() {
     let source = "volatile int sink;

@@ -11,9 +11,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::groups::{GroupId, Groups};
 use super::library::Libraries;
-use super::names::{is_compilers_variable, is_go_closure};
+use super::names::{WINDOWS_LAMBDA, is_compilers_variable, is_go_closure};
 use crate::compare::Difference;
-use crate::model::{Addresses, Declaration, Function, Name, Position, Scope, ScopeId, ScopeTree};
+use crate::model::{Addresses, Declaration, Function, Name, Position, Scope, ScopeId, ScopeTree, Variable};
 
 /// What the golden says, and what the file says instead.
 type Contradiction = (String, String);
@@ -82,18 +82,22 @@ impl<'a> Matcher<'a> {
 
     /// The first thing in the function that the golden rules out.
     pub fn function(&mut self, found: &'a Function) -> Option<Difference> {
-        let own = self.golden.namesakes(found.name(), found.container.as_ref(), true);
+        let mut own = self.golden.namesakes(found.name(), found.container.as_ref(), true);
+        // A golden from DWARF has another name for that class.
+        if own.is_empty() && found.container.as_ref().is_some_and(|class| class.ends_with(WINDOWS_LAMBDA)) {
+            own = self.golden.namesakes(found.name(), None, false);
+        }
         if own.is_empty() && !self.may_be_new(&found[ScopeId::ROOT]) {
             return Some(Difference::new(None, Some(found), Addresses::Omitted));
         }
-        let (calls, mut matched, mut first_wrong) = (FoundCalls::of(found), Vec::<Vec<GroupId>>::new(), None);
+        let (calls, mut matched) = (FoundCalls::of(found), Vec::<Result<Vec<GroupId>, Contradiction>>::new());
         for id in found.scope_ids() {
-            let groups = match found[id].parent {
-                None => Ok(own.clone()),
-                Some(caller) => self.call(found, id, &calls, &matched[caller.index()]),
-            };
-            let checked = groups.as_ref().map_err(Clone::clone).and_then(|groups| self.variables(&found[id], groups));
-            matched.push(groups.unwrap_or_default());
+            let callers = found[id].parent.map(|caller| matched[caller.index()].as_deref().unwrap_or_default());
+            matched.push(callers.map_or_else(|| Ok(own.clone()), |callers| self.call(found, id, &calls, callers)));
+        }
+        let (all, mut first_wrong): (Vec<GroupId>, _) = (matched.iter().flatten().flatten().copied().collect(), None);
+        for (id, groups) in found.scope_ids().zip(matched) {
+            let checked = groups.and_then(|groups| self.variables(&found[id], &groups, &all));
             first_wrong = first_wrong.or(checked.err().map(|wrong| (id, wrong)));
         }
         let (id, (expected, instead)) = first_wrong?;
@@ -154,7 +158,8 @@ impl<'a> Matcher<'a> {
         Err((moved.map_or_else(|| "no such call".to_owned(), describe), describe(frame)))
     }
 
-    fn variables(&mut self, frame: &'a Scope, groups: &[GroupId]) -> Result<(), Contradiction> {
+    /// `groups` are the golden's frames that this one may be, and `all` those that any frame of its function may be.
+    fn variables(&mut self, frame: &'a Scope, groups: &[GroupId], all: &[GroupId]) -> Result<(), Contradiction> {
         self.golden.mark_seen(groups, frame);
         if !self.is_judged(frame, groups) {
             self.library_frames += 1;
@@ -162,7 +167,9 @@ impl<'a> Matcher<'a> {
         }
         self.own_frames += 1;
         let mut declared = frame.variables.iter().filter(|own| !own.is_artificial && !is_compilers_variable(&own.name));
-        match declared.find(|variable| !self.golden.has_variable(groups, &variable.name)) {
+        let is_known =
+            |own: &Variable| self.golden.has_variable(if own.may_be_callees { all } else { groups }, &own.name);
+        match declared.find(|variable| !is_known(variable)) {
             Some(new) => Err((format!("no variable {} in {}", new.name, frame.name), format!("variable {}", new.name))),
             None => Ok(()),
         }

@@ -1,6 +1,10 @@
 //! Names that differ from build to build of one program.
 
+use crate::container::demangle::split_path;
 use crate::model::{Name, ScopeTree, without_type_arguments};
+
+/// Ends the name of a C++ lambda's class, if that is spelled for Windows: `<lambda_1>`.
+pub const WINDOWS_LAMBDA: &str = "{lambda}";
 
 /// Takes out of each name what depends on the compiler or the level.
 pub fn normalize(tree: &mut ScopeTree) {
@@ -22,6 +26,9 @@ pub fn normalize(tree: &mut ScopeTree) {
 }
 
 fn stable(name: &str) -> String {
+    if split_path(name).name.starts_with("<lambda") {
+        return without_type_arguments(name) + WINDOWS_LAMBDA;
+    }
     // Compilers spell template arguments differently, above all a lambda's type. `<init>` has none.
     let plain = match name {
         _ if name.starts_with("operator<") => return operator(name).into(),
@@ -30,12 +37,25 @@ fn stable(name: &str) -> String {
     };
     let plain = if name.starts_with("operator") { plain } else { without_go_type_arguments(&plain) };
     // rustc numbers `impl` blocks and closures in the order of what `cfg` has left.
+    let plain = if plain.contains('$') { with_braces(&plain) } else { plain };
     let mut pieces = plain.split('#');
     let first = pieces.next().unwrap_or_default().to_owned();
     pieces.fold(first, |name, piece| {
         let rest = piece.trim_start_matches(|digit: char| digit.is_ascii_digit());
         if rest.starts_with('}') { name + rest } else { name + "#" + piece }
     })
+}
+
+/// rustc writes `impl$2` for Windows where it writes `{impl#2}` elsewhere.
+fn with_braces(path: &str) -> String {
+    const NUMBERED: [&str; 6] = ["impl", "closure", "async_fn", "async_block", "async_closure", "constant"];
+    let step = |step: &str| match step.split_once('$') {
+        Some((word, number)) if NUMBERED.contains(&word) && number.parse::<u32>().is_ok() => {
+            format!("{{{word}#{number}}}")
+        }
+        _ => step.to_owned(),
+    };
+    path.split("::").map(step).collect::<Vec<_>>().join("::")
 }
 
 /// `slices.Sort[go.shape.[]int]` becomes `slices.Sort`.

@@ -206,3 +206,24 @@ fn a_call_has_moved_only_if_every_namesake_of_its_caller_has_it_elsewhere() {
         assert_eq!(!loosely(&model, found).0.is_empty(), is_moved, "{model}");
     }
 }
+
+#[test]
+fn rusts_names_for_windows_are_those_that_it_has_elsewhere() {
+    let model = "function from in \"a::{impl#2}\"\n var count\n inline \"{closure#0}\" from a.rs:3\n  var each";
+    let built = |variable| {
+        format!("function from in a::impl$1 pcs 0..2\n inline closure$0<u8> from a.rs:3 pcs 0..1\n  var {variable}")
+    };
+    assert_eq!(loosely(model, &built("each")).0, "");
+    assert!(loosely(model, &built("count")).0.contains("no variable count"));
+}
+
+#[test]
+fn what_msvc_takes_from_its_own_headers_is_a_librarys() {
+    let built = |file: &str| {
+        let file = Name::from(file);
+        format!("function f pcs 0..1\nfunction size pcs 1..2\n line 1..2 {file}:7")
+    };
+    let header = r"C:\Program Files\Microsoft Visual Studio\2022\Community\VC\Tools\MSVC\14.44\include\vector";
+    assert_eq!(loosely("function f", &built(header)).0, "");
+    assert_ne!(loosely("function f", &built(r"C:\app\vector.h")).0, "");
+}

@@ -54,7 +54,8 @@ impl Language for Rust {
     }
 
     fn is_lambda_name(&self, function: &str) -> bool {
-        function.starts_with("{closure")
+        // The second is its spelling for Windows.
+        function.starts_with("{closure") || function.starts_with("closure$")
     }
 
     fn gdb_breakpoint(&self) -> &'static str {

@@ -38,6 +38,8 @@ impl<'a> IndexedRecords<'a> {
         let prefix = match written.as_str() {
             "{ctor}" => "",
             "{dtor}" => "~",
+            // clang leaves the namespace in the name of a global's initializer.
+            _ if written.ends_with('\'') => return Some(split_path(&written).name),
             _ => return Some(written),
         };
         Some(self.container(id, types()).map_or(written, |class| [prefix, &split_path(&class).name].concat().into()))

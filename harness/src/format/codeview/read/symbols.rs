@@ -22,6 +22,13 @@ fn is_procedure(kind: u16) -> bool {
     matches!(kind, S_GPROC32 | S_LPROC32 | S_GPROC32_ID | S_LPROC32_ID | S_LPROC32_DPC | S_LPROC32_DPC_ID)
 }
 
+/// No record says so, but the names do: `` `dynamic initializer for 'x'' ``, a handler such as `catch$0` or `main$fin$0`,
+/// and what a pointer to a lambda points to.
+fn is_made_by_compiler(name: &str) -> bool {
+    let is_handler = matches!(name.rsplit('$').nth(1), Some("catch" | "dtor" | "filt" | "fin"));
+    name.starts_with('`') || is_handler || name == "__invoke" || name.starts_with("<lambda_invoker")
+}
+
 fn opens_scope(kind: u16) -> bool {
     is_procedure(kind) || matches!(kind, S_BLOCK32 | S_INLINESITE | S_INLINESITE2 | S_THUNK32 | S_WITH32 | S_SEPCODE)
 }
@@ -142,10 +149,10 @@ impl ProcedureReader<'_, '_> {
             rows.append(&mut self.module.rows(chunk.range, copy, allowance)?);
         }
         LineRow::make_disjoint(&mut rows);
-        let declaration = self
-            .want
-            .declarations
-            .then(|| Box::new(Declaration { container: source.container.clone(), ..Declaration::default() }));
+        let declaration = self.want.declarations.then(|| {
+            let (container, is_artificial) = (source.container.clone(), is_made_by_compiler(&source.name));
+            Box::new(Declaration { container, is_artificial, ..Declaration::default() })
+        });
         let ranges = self.ranges.iter().copied().collect();
         self.scopes.push(WrittenScope {
             name: source.name.clone(),
@@ -232,7 +239,8 @@ impl ProcedureReader<'_, '_> {
             let container = module.around.ids.container(id, (module.around.types)());
             let (file, line) =
                 (start.and_then(|&(file, _)| module.full_path(file)), start.map(|&(_, line)| line.into()));
-            Box::new(Declaration { container, file, line, ..Declaration::default() })
+            let is_artificial = name.as_deref().is_some_and(is_made_by_compiler);
+            Box::new(Declaration { container, file, line, is_artificial, is_virtual: false })
         });
         let bare = WrittenScope::new(parent, ScopeKind::Inline, rows.iter().map(|row| row.range).collect());
         Ok(WrittenScope { name: name.unwrap_or_default(), rows, declaration, ..bare })

@@ -45,14 +45,16 @@ impl ScopeVariables {
             S_LDATA32 | S_GDATA32 | S_LTHREAD32 | S_GTHREAD32 => (Place::Static, record.after(10)?),
             _ => return Ok(()),
         };
+        // clang lists the statics of an inlined function with those of the physical one.
+        let may_be_callees = place == Place::Static;
         let locations = vec![Location { ranges: scope.clone(), place }];
-        self.placed.push(Variable { locations, ..Variable::new(name(name_at)?, scope.clone()) });
+        self.placed.push(Variable { locations, may_be_callees, ..Variable::new(name(name_at)?, scope.clone()) });
         Ok(())
     }
 
     /// clang moves the variables of blocks up, so one scope may have namesakes. The later then hides the earlier only where it
     /// has a location. And MSVC lists a parameter twice: with its ranges, and with the slot that it would have had.
-    pub fn finish(self, keeps_artificial: bool) -> Vec<Variable> {
+    pub fn finish(self, wants_declarations: bool) -> Vec<Variable> {
         let Self { locals: mut all, mut placed, .. } = self;
         all.sort_by(|a, b| a.name.cmp(&b.name));
         placed.retain(|own| {
@@ -65,7 +67,8 @@ impl ScopeVariables {
         all.sort_by(|a, b| a.name.cmp(&b.name));
         for index in 0..all.len() {
             all[index].merge_locations();
-            all[index].is_artificial &= keeps_artificial;
+            all[index].is_artificial &= wants_declarations;
+            all[index].may_be_callees &= wants_declarations;
             if index > 0 && all[index - 1].name == all[index].name {
                 all[index].in_scope = all[index].available();
             }

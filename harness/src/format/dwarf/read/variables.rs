@@ -64,6 +64,7 @@ impl<'f> Walker<'_, 'f> {
                 name,
                 parameter: is_parameter,
                 is_artificial,
+                may_be_callees: false,
                 storage: None,
                 in_scope,
                 locations,
