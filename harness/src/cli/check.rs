@@ -6,7 +6,7 @@ use super::args::{ReadArgs, debug_info_to_judge, no_functions, note_findings, pa
 use super::report_args::{ReportArgs, Reporter};
 use super::{Exit, output};
 use crate::compare::{self, Difference, Losses};
-use crate::format::{self, Selector, Want};
+use crate::format::{self, DebugInfo, Selector, Want};
 use crate::input::Error;
 use crate::model::{Addresses, Function, Golden, ScopeTree};
 use crate::report::{Sources, Suite};
@@ -97,7 +97,8 @@ impl Args {
             Ok(self.bless(tree, golden, others)?)
         } else {
             let unchecked = "\nnot checked: the golden's variables, blocks and columns, which this format cannot hold";
-            self.compare(&tree, golden, others)?.map(|summary| summary + if is_narrowed { unchecked } else { "" })
+            let verdict = self.compare_however_spelled(&*info, tree, golden, others)?;
+            verdict.map(|summary| summary + if is_narrowed { unchecked } else { "" })
         };
         let (reproduce, sources) = (output::this_command(&[]), Sources::near(&self.file, &[]));
         reporter.add(|| [Suite::of_check(&self.file, &verdict, self.allow_missing, &reproduce, &sources)]);
@@ -130,12 +131,29 @@ impl Args {
             && compare::blessed_with_block_lines(tree).has_block_lines()
     }
 
+    /// A converter's file that differs from the golden may only spell its names in another way.
+    fn compare_however_spelled(
+        &self,
+        info: &dyn DebugInfo,
+        mut tree: ScopeTree,
+        golden: Option<Golden>,
+        mut others: Vec<Function>,
+    ) -> Result<Result<String, Failure>, Error> {
+        let verdict = self.compare(&tree, golden.as_ref(), &others)?;
+        let bare_names = (verdict.is_err() && !self.exact).then(|| info.bare_converted_names()).flatten();
+        let Some((mut golden, bare_names)) = golden.zip(bare_names) else { return Ok(verdict) };
+        compare::spell_alike(&mut golden, &mut others, &mut tree, &bare_names);
+        let unchecked =
+            "\nnot checked: template arguments and unnamed scopes, which the converter spells in its own way";
+        Ok(self.compare(&tree, Some(&golden), &others)?.map(|summary| summary + unchecked))
+    }
+
     /// What to say if the file matches, or how it does not.
     fn compare(
         &self,
         tree: &ScopeTree,
-        golden: Option<Golden>,
-        others: Vec<Function>,
+        golden: Option<&Golden>,
+        others: &[Function],
     ) -> Result<Result<String, Failure>, Error> {
         let path = self.golden.display();
         let Some(golden) = golden else {
@@ -150,20 +168,20 @@ impl Args {
                 "this golden has no addresses; bless it with --exact, or check without",
             ));
         }
-        if self.lacks_block_lines(&golden, tree) {
+        if self.lacks_block_lines(golden, tree) {
             return Err(Error::at(
                 &self.golden,
                 "its blocks have no lines; bless it with --block-lines, or check without",
             ));
         }
         let (differences, losses) = if self.allow_missing {
-            let (differences, losses) = compare::allow_missing_beside(&golden, others, tree);
+            let (differences, losses) = compare::allow_missing_beside(golden, others.into(), tree);
             if let Some(gap) = losses.gap(self.max_lost).filter(|_| differences.is_empty()) {
                 return Ok(Err(Failure::new(format_args!("{gap}; --max-lost 100 accepts that{}", describe(losses)))));
             }
             (differences, describe(losses))
         } else {
-            (self.differences(&golden, tree), String::new())
+            (self.differences(golden, tree), String::new())
         };
         let verdict = Failure::unless_same(format_args!("it differs from {path}{losses}"), differences);
         Ok(verdict.map(|()| {

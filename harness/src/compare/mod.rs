@@ -1,6 +1,7 @@
 //! Compares two scope trees, in each of the modes of `check`.
 
 mod block_lines;
+mod converted;
 mod exact;
 mod frames_only;
 mod missing;
@@ -14,6 +15,7 @@ use std::fmt;
 use similar::TextDiff;
 
 pub use block_lines::{blessed_with_block_lines, leaks};
+pub use converted::spell_alike;
 pub use exact::{exact, views};
 pub use frames_only::keep_only_frames;
 pub use missing::{Losses, above_max_lost, allow_missing, allow_missing_beside};

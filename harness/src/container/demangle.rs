@@ -21,6 +21,18 @@ pub fn linkage_name(symbol: &str) -> Option<Name> {
     .map(Name::from)
 }
 
+/// gcc's copies and parts of a function have its name and a suffix, and so have Go's wrappers for assembly.
+pub fn without_clone(printed: &str) -> &str {
+    let suffixes = [" [clone ", ".constprop.", ".isra.", ".part.", ".lto_priv.", ".llvm.", ".cold."];
+    let printed = [".cold", ".abi0"].iter().find_map(|suffix| printed.strip_suffix(suffix)).unwrap_or(printed);
+    let is_suffix = |suffix: &&str| {
+        printed
+            .find(suffix)
+            .filter(|at| printed[at + suffix.len()..].starts_with(|next: char| next == '.' || next.is_ascii_digit()))
+    };
+    &printed[..suffixes.iter().filter_map(is_suffix).min().unwrap_or(printed.len())]
+}
+
 /// Whether the symbol names something inside a namespace, a type or a function.
 pub fn is_nested(symbol: &str) -> bool {
     ["_ZN", "_ZZ", "_RN", "_RI"].iter().any(|prefix| symbol.starts_with(prefix))

@@ -4,7 +4,7 @@ use std::any::Any;
 
 use crate::bytes::ReadError;
 use crate::container::Source;
-use crate::model::{Finding, Function, Pc};
+use crate::model::{Finding, Function, Name, Pc};
 
 type Opened<'a> = Result<Box<dyn DebugInfo + 'a>, ReadError>;
 
@@ -136,6 +136,11 @@ pub trait DebugInfo: Sync {
     /// If the format has none, `check` does not hold it to a golden's variables, blocks and columns.
     fn has_variables(&self) -> bool {
         true
+    }
+
+    /// Only for a file whose names a converter has demangled: the functions of which it has nothing but the name.
+    fn bare_converted_names(&self) -> Option<Vec<Name>> {
+        None
     }
 
     /// Whether a variable is in scope only in its source block. CodeView's compilers move variables out of theirs.

@@ -58,6 +58,54 @@ fn a_golden_from_dwarf_judges_codeview_whole_and_a_symbol_file_by_its_frames() {
 }
 
 #[test]
+fn a_converters_spelling_of_names_is_no_difference_and_a_wrong_frame_still_is() {
+    let sandbox = Sandbox::new();
+    let golden = r#"scopesmith golden 1
+function "push<char *>" in ns::Stack
+  inline "operator long unsigned int" from a.cc:3
+function "push<int *>" in ns::Stack
+  inline "grow<const int *>" from a.cc:4
+function ~Box in Box
+function ~Box in Box
+  inline release from a.cc:5
+function "{closure#0}" in "a::{impl#2}::fmt"
+  inline "get<u8>" from a.rs:6
+function folded
+"#;
+    let file = "MODULE Linux x86_64 0 a\nFILE 0 a.cc\nFILE 1 a.rs
+INLINE_ORIGIN 0 Size::operator unsigned long() const\nINLINE_ORIGIN 1 void grow<int const*>()
+INLINE_ORIGIN 2 _Z7releasev\nINLINE_ORIGIN 3 <a::Map>::get::<u8>
+FUNC 10 4 0 void ns::Stack::push<char*>(char*)\nINLINE 0 3 0 0 10 2
+FUNC 20 4 0 void ns::Stack::push<int*>(int*)\nINLINE 0 4 0 1 20 2
+FUNC 30 4 0 Box::~Box()\nFUNC 40 4 0 Box::~Box()\nINLINE 0 5 0 2 40 2
+FUNC 50 4 0 <a::T as core::fmt::Debug>::fmt::{{closure}}\nINLINE 0 6 1 3 50 2
+PUBLIC 60 0 folded\n";
+    sandbox.write("a.scopes", golden);
+    let check = |file: &str| {
+        sandbox.write("a.sym", file);
+        sandbox.run("check a.sym --golden a.scopes")
+    };
+    check(file).has(0, "not checked: template arguments");
+    for (right, wrong) in [
+        ("INLINE 0 4 0 1 20 2\n", ""),
+        ("INLINE 0 5 0 2 40 2\n", ""),
+        ("INLINE 0 6 1", "INLINE 0 7 1"),
+        ("void grow<", "void shrink<"),
+        ("ns::Stack::push<int*>", "ns::Queue::push<int*>"),
+        ("PUBLIC 60 0 folded\n", ""),
+        ("FUNC 50 4 0 <a::T as core::fmt::Debug>::fmt::{{closure}}\nINLINE 0 6 1 3 50 2", "PUBLIC 50 0 a::{{closure}}"),
+        // One instance's call has moved to the other.
+        (
+            "10 2\nFUNC 20 4 0 void ns::Stack::push<int*>(int*)\nINLINE 0 4 0 1 20 2",
+            "10 2\nINLINE 0 4 0 1 12 2\nFUNC 20 4 0 ns::Stack::push<int*>()",
+        ),
+    ] {
+        assert!(file.contains(right));
+        check(&file.replace(right, wrong)).has(1, "it differs");
+    }
+}
+
+#[test]
 fn a_right_converter_passes_and_one_that_drops_a_depth_does_not() {
     let sandbox = Sandbox::new();
     // A converter made of `at`: one function and one line for each pc, since nothing asks for more.

@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use self::matcher::Matcher;
+pub(super) use self::names::stable_name;
 use super::Difference;
 use super::outline::outline_both;
 use super::paths::PathMatch;

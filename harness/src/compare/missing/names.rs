@@ -9,7 +9,8 @@ pub const WINDOWS_LAMBDA: &str = "{lambda}";
 /// Takes out of each name what depends on the compiler or the level.
 pub fn normalize(tree: &mut ScopeTree) {
     let mut known = rustc_hash::FxHashMap::<Name, Name>::default();
-    let mut change = |name: &mut Name| *name = known.entry(name.clone()).or_insert_with(|| stable(name).into()).clone();
+    let mut change =
+        |name: &mut Name| *name = known.entry(name.clone()).or_insert_with(|| stable_name(name).into()).clone();
     for function in &mut tree.functions {
         function.container.iter_mut().for_each(&mut change);
         for scope in &mut function.scopes {
@@ -25,7 +26,8 @@ pub fn normalize(tree: &mut ScopeTree) {
     }
 }
 
-fn stable(name: &str) -> String {
+/// Without template arguments, and without the numbers that compilers give to what has no name.
+pub fn stable_name(name: &str) -> String {
     if split_path(name).name.starts_with("<lambda") {
         return without_type_arguments(name) + WINDOWS_LAMBDA;
     }

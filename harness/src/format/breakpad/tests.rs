@@ -79,6 +79,11 @@ fn a_printed_signature_gives_the_plain_name() {
         ("Box::operator bool() const", Some("Box"), "operator bool"),
         ("<demo::A as core::Debug>::fmt", Some("<demo::A as core::Debug>"), "fmt"),
         ("main.(*T).run", None, "main.(*T).run"),
+        ("runtime.check.abi0", None, "runtime.check"),
+        ("_ZNK2ns5Shape4areaEv.cold", Some("ns::Shape"), "area"),
+        ("<demo::Map<u8>>::get::<usize>", Some("<demo::Map<u8>>"), "get<usize>"),
+        ("core::str::<impl str>::len::h0123456789abcdef", Some("core::str::<impl str>"), "len"),
+        ("<F as FnOnce<()>>::call_once::{shim:vtable#0}", Some("<F as FnOnce<()>>"), "call_once"),
     ] {
         let found = source_name(printed);
         assert_eq!((found.container.as_deref(), found.name.as_str()), (container, name), "{printed}");

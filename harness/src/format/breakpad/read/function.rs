@@ -15,7 +15,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::names::{source_name, without_clone};
+use super::names::source_name;
+use crate::container::demangle::{self, without_clone};
 use crate::format::breakpad::rules::*;
 use crate::model::{
     Finding, Function, LineRow, MAX_DEPTH, Name, Pc, PcRange, Position, RangeSet, Rule, Scope, ScopeId, ScopeKind,
@@ -72,8 +73,9 @@ pub fn head(rest: &str) -> Option<(PcRange, &str)> {
 impl<'n> FunctionReader<'n> {
     pub fn new(names: &'n NumberedNames, range: PcRange, printed: &str) -> Self {
         let (source, whole) = (source_name(printed), without_clone(printed));
-        // A name with its parameters tells overloads apart.
-        let symbol = (whole.contains('(') && whole != source.name.as_str()).then(|| whole.into());
+        // A mangled name, or one with its parameters, tells overloads apart.
+        let is_signature = whole.contains('(') || demangle::linkage_name(whole).is_some();
+        let symbol = (is_signature && whole != source.name.as_str()).then(|| whole.into());
         let function = Function { container: source.container, symbol, ..Function::new(source.name, range.into()) };
         let mut reader = Self { names, function, calls: Vec::new(), findings: Vec::new() };
         reader.check_name(printed, range);

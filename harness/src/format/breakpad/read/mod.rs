@@ -160,6 +160,16 @@ impl DebugInfo for SymbolFile<'_> {
         parts
     }
 
+    fn bare_converted_names(&self) -> Option<Vec<Name>> {
+        let name = |line: &str| {
+            let rest = line.strip_prefix("PUBLIC ")?;
+            let mut rest = rest.strip_prefix("m ").unwrap_or(rest);
+            let [_address, _parameter_size] = [word(&mut rest), word(&mut rest)];
+            Some(names::source_name(rest).name)
+        };
+        Some(lines(&self.text).filter_map(name).collect())
+    }
+
     fn has_variables(&self) -> bool {
         false
     }

@@ -1,10 +1,15 @@
 //! Takes a function's plain name out of what a converter has printed for it.
 
-use crate::container::demangle::{SourceName, split_path};
+use crate::container::demangle::{self, SourceName, split_path, without_clone};
 
 /// `int ns::Shape::area<char>(bool) const [clone .cold]` is `area<char>` in `ns::Shape`.
 pub fn source_name(printed: &str) -> SourceName {
     let whole = without_clone(printed);
+    // A converter leaves alone what its demangler does not know.
+    if let Some(symbol) = demangle::linkage_name(whole) {
+        return demangle::split(&symbol);
+    }
+    let whole = &*without_rust_marks(whole);
     let qualifiers = [" const", " volatile", " &&", " &"];
     let unqualified = qualifiers.iter().rev().fold(whole, |text, word| text.strip_suffix(word).unwrap_or(text));
     let has_parameters =
@@ -19,16 +24,16 @@ pub fn source_name(printed: &str) -> SourceName {
     split_path(result.map_or(path, |at| &path[at + 1..]))
 }
 
-/// gcc's copies and parts of a function have its name and a suffix.
-pub fn without_clone(printed: &str) -> &str {
-    let suffixes = [" [clone ", ".constprop.", ".isra.", ".part.", ".lto_priv.", ".llvm.", ".cold."];
-    let printed = printed.strip_suffix(".cold").unwrap_or(printed);
-    let is_suffix = |suffix: &&str| {
-        printed
-            .find(suffix)
-            .filter(|at| printed[at + suffix.len()..].starts_with(|next: char| next == '.' || next.is_ascii_digit()))
-    };
-    &printed[..suffixes.iter().filter_map(is_suffix).min().unwrap_or(printed.len())]
+/// `f::<T>::h0123456789abcdef` becomes `f<T>`. A shim is named after the method that it stands for.
+fn without_rust_marks(path: &str) -> String {
+    let is_hash = |step: &str| step.len() == 16 && step.bytes().all(|byte| byte.is_ascii_hexdigit());
+    let path = path.rsplit_once("::h").filter(|(_, hash)| is_hash(hash)).map_or(path, |(rest, _)| rest);
+    let shims = ["::{shim:", "{{vtable.shim}}", "{{reify.shim}}"].into_iter().filter_map(|mark| path.find(mark));
+    let mut pieces = path[..shims.min().unwrap_or(path.len())].split("::<");
+    let first = pieces.next().unwrap_or_default().to_owned();
+    // These are steps of their own: `<impl str>` in Rust, and `<lambda(int)>` in C++.
+    let is_step = |piece: &str| ["impl ", "lambda", "unnamed"].iter().any(|start| piece.starts_with(start));
+    pieces.fold(first, |path, piece| path + if is_step(piece) { "::<" } else { "<" } + piece)
 }
 
 fn last_outside_brackets(text: &str, wanted: char) -> Option<usize> {
