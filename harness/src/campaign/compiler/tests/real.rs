@@ -151,6 +151,8 @@ fn the_dex_agrees_with_the_run_and_one_without_markers_does_not() {
     // These seeds have shuffled namesakes in coroutines.
     let sound = through("", 30, 12);
     assert!(sound.holds() && figure(&sound, "dex-inlinings") > 100, "{sound:?}");
+    // Here D8 moves a lambda's parameter to another register before the lambda's marker.
+    assert!(through("", 600_500, 1).holds());
     let spoilt = through("s/[$]i[$]f[$]/$i$g$/g", 222, 1);
     assert!(
         has_signature(&spoilt, "kotlin.dex.missing-frame") && has_signature(&spoilt, "kotlin.variable-without-value"),

@@ -277,7 +277,12 @@ impl<'a, 'b> Owners<'a, 'b> {
         let prologue = PcRange { start: value.first_entry.range.start, end: marker.first_entry.range.start };
         let lines = &self.body.lines;
         let line_of_store = |start: Pc| lines.sources.position(lines.at(Pc(start.0.saturating_sub(1)))?);
-        let reads_it = |effect: Effect| matches!(effect, Effect::Copies { from, .. } if from == value.first_entry.slot);
+        // D8 may move an argument itself to another register, which is no use of it.
+        let is_moved_to = |slot: u32| {
+            let mut entries = value.entries.iter().take(MAX_COPIES);
+            entries.any(|own| own.slot == slot && (prologue.start..=prologue.end).contains(&own.range.start))
+        };
+        let reads_it = |effect: Effect| matches!(effect, Effect::Copies { from, to } if from == value.first_entry.slot && !is_moved_to(to));
         // Where the call's start is duplicated, the marker's first entry may lie in the other copy.
         let is_before_marker =
             |pc: Pc| prologue.intersect(value.first_entry.range).contains(pc) && !marker.ranges.contains(pc);
