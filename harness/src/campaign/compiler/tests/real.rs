@@ -160,6 +160,18 @@ fn the_dex_agrees_with_the_run_and_one_without_markers_does_not() {
     );
 }
 
+#[test]
+#[ignore = "needs kotlinc, D8 and java"]
+fn a_call_keeps_its_line_in_a_lambda_whose_start_d8_has_removed() {
+    let (tool, numbered) = (r8_tool("D8"), kotlin(&["-Xuse-inline-scopes-numbers"]));
+    let checker = checker(numbered, "1").with_d8(Some(CommandLine::new(&tool[0]).with(&tool[1..])));
+    let (summary, _) = campaign_of(&checker, 600_734, 1, false);
+    assert!(
+        figure(&summary, "dex-inlinings") > 0 && !has_signature(&summary, "kotlin.dex.bad-call-line"),
+        "{summary:?}"
+    );
+}
+
 fn output_of(language: &'static dyn Language, seed: u64, one_file: bool, command: &str) -> String {
     let (folder, case) = (tempfile::tempdir().unwrap(), generate(language, seed, DEFAULT_SIZE));
     let files = emit(

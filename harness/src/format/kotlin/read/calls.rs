@@ -29,8 +29,10 @@ pub fn resolve(body: &MarkedMethod<'_>, frames: &mut Frames<'_>) {
         let (caller, marker) = (frame.parent, marker.first_entry);
         let first_argument = first_arguments.get(&(marker.range.end, frame.depth)).copied();
         let call = Call { body, frames, caller, marker, first_argument };
-        // Where markers cross, the caller is not known well enough to doubt the stated line.
-        let position = numbers::stated_call(body, marker, frames.do_cross || call.inlined_caller_start().is_some())
+        // The caller is not known well enough to doubt the stated line where markers cross, or where D8 has removed
+        // its start as dead code and left only the places at which a coroutine resumes in it.
+        let is_caller_in_doubt = frames.do_cross || frames.marker(caller).is_some_and(|own| !own.is_first_entry_known);
+        let position = numbers::stated_call(body, marker, is_caller_in_doubt || call.inlined_caller_start().is_some())
             .or_else(|| call.observed(&mut last_lines[caller.index()]));
         if let Some(frame) = frames.get_mut(id) {
             frame.call = position.unwrap_or_default();
