@@ -142,10 +142,14 @@ impl Args {
         let verdict = self.compare(&tree, golden.as_ref(), &others)?;
         let bare_names = (verdict.is_err() && !self.exact).then(|| info.bare_converted_names()).flatten();
         let Some((mut golden, bare_names)) = golden.zip(bare_names) else { return Ok(verdict) };
-        compare::spell_alike(&mut golden, &mut others, &mut tree, &bare_names);
-        let unchecked =
-            "\nnot checked: template arguments and unnamed scopes, which the converter spells in its own way";
-        Ok(self.compare(&tree, Some(&golden), &others)?.map(|summary| summary + unchecked))
+        let mut remarks =
+            "\nnot checked: template arguments and unnamed scopes, which the converter spells in its own way"
+                .to_owned();
+        if let bare @ 1.. = compare::spell_alike(&mut golden, &mut others, &mut tree, &bare_names) {
+            remarks +=
+                &format!("\nlost: the lines of {bare} functions without inlined calls, which the file only names");
+        }
+        Ok(self.compare(&tree, Some(&golden), &others)?.map(|summary| summary + &remarks))
     }
 
     /// What to say if the file matches, or how it does not.

@@ -17,7 +17,13 @@ use crate::container::demangle;
 use crate::model::{Addresses, Function, Golden, Name, Scope, ScopeId, ScopeTree};
 
 /// Respells both for a comparison of outlines. `bare_symbols` are the functions of which the file has only the name.
-pub fn spell_alike(golden: &mut Golden, others: &mut [Function], found: &mut ScopeTree, bare_symbols: &[Name]) {
+/// Gives how many of the golden's functions are among those, and so are taken out of it.
+pub fn spell_alike(
+    golden: &mut Golden,
+    others: &mut [Function],
+    found: &mut ScopeTree,
+    bare_symbols: &[Name],
+) -> usize {
     if golden.addresses == Addresses::Given {
         (golden.tree, golden.addresses) = (blessed_outline(&golden.tree), Addresses::Omitted);
     }
@@ -30,10 +36,9 @@ pub fn spell_alike(golden: &mut Golden, others: &mut [Function], found: &mut Sco
     // A name alone says all that an outline without calls does.
     let bare: FxHashSet<Name> = bare_symbols.iter().map(|name| plain_name(name)).collect();
     let present: FxHashSet<_> = found.functions.iter().map(identity).collect();
-    golden
-        .tree
-        .functions
-        .retain(|own| own.scopes.len() > 1 || !bare.contains(own.name()) || present.contains(&identity(own)));
+    let is_bare =
+        |own: &mut Function| own.scopes.len() == 1 && bare.contains(own.name()) && !present.contains(&identity(own));
+    golden.tree.functions.extract_if(.., is_bare).count()
 }
 
 fn identity(function: &Function) -> (Option<Name>, Name) {

@@ -85,7 +85,7 @@ PUBLIC 60 0 folded\n";
         sandbox.write("a.sym", file);
         sandbox.run("check a.sym --golden a.scopes")
     };
-    check(file).has(0, "not checked: template arguments");
+    check(file).has(0, "not checked: template arguments").has(0, "the lines of 1 functions");
     for (right, wrong) in [
         ("INLINE 0 4 0 1 20 2\n", ""),
         ("INLINE 0 5 0 2 40 2\n", ""),
