@@ -272,7 +272,10 @@ impl<'a, 'b> Owners<'a, 'b> {
     /// Tells a parameter from a local of the caller that ends with the call, where names do not.
     /// Parameters are stored on the marker's line, and nothing reads them or branches before the marker.
     fn is_stored_as_argument(&self, value: &JoinedLocal<'_>, callee: ScopeId) -> bool {
-        let is_stored = value.first_entry.range.start > Pc(0);
+        // What starts together with the caller was stored before that, and is the caller's own parameter.
+        let caller = self.frames.get(callee).and_then(|frame| self.frames.marker(frame.parent));
+        let caller_start = caller.filter(|own| own.is_first_entry_known).map(|own| own.first_entry.range.start);
+        let is_stored = ![Some(Pc(0)), caller_start].contains(&Some(value.first_entry.range.start));
         let Some(marker) = self.frames.marker(callee).filter(|_| is_stored) else { return false };
         let prologue = PcRange { start: value.first_entry.range.start, end: marker.first_entry.range.start };
         let lines = &self.body.lines;

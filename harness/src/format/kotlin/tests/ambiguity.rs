@@ -164,6 +164,28 @@ fn a_variable_that_ends_with_a_lambda_may_be_its_parameter() {
 }
 
 #[test]
+fn a_parameter_that_starts_with_its_lambda_is_not_an_inner_lambdas() {
+    let program = "1 inline-only inline fn two() takes body(2) {
+        2   invoke body(1, 2) # 2 and 3 store, 4 enters
+        3 }
+        4 inline-only inline fn run() takes body(0) {
+        5   invoke body()     # 6 enters, 8 resumes
+        6 }
+        7 fn main() {
+        8   call two()
+        8   with main$1(key, a) {
+        8     call run()
+        8     with main$2() {
+        9     }
+        10    probe 1
+        11  }
+        12 }";
+    for variable in 0..4 {
+        assert_outcomes(program, &format!("drop 8 {variable} 8"), "move", ["passed"; 4]);
+    }
+}
+
+#[test]
 fn namesakes_need_their_starts_or_their_slots() {
     assert_outcomes(BLOCK, "drop 4 0 1", "move", ["passed"; 4]);
     assert_outcomes(BLOCK, "move 2 0 8, drop 2 0 4", "move", ["told from its namesake"; 4]);
