@@ -141,6 +141,7 @@ impl<'n> FunctionReader<'n> {
     }
 
     /// A function with cold code has one `FUNC` for each piece, and Google's converter lists all its calls under each.
+    /// Empty ranges go too.
     pub fn drop_calls_of_other_pieces(&mut self, all_pieces: impl FnOnce() -> RangeSet) {
         let (own, all) = (self.function.ranges(), LazyCell::new(all_pieces));
         let is_elsewhere = |pc: Pc| !own.contains(pc) && all.contains(pc);
@@ -174,7 +175,7 @@ impl<'n> FunctionReader<'n> {
         let mut callers = vec![(whole, ScopeId::ROOT)];
         for (depth, level) in calls.chunk_by(|a, b| a.depth == b.depth).enumerate() {
             let (mut placed, mut end) = (Vec::new(), Pc(0));
-            for InlineRange { depth: stated, range, name, call } in level.iter().filter(|own| !own.range.is_empty()) {
+            for InlineRange { depth: stated, range, name, call } in level {
                 if range.start < end {
                     self.report(&OVERLAP, || format!("{} has two calls of depth {stated}", range.start));
                 }
