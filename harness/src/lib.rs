@@ -28,10 +28,13 @@ mod compare;
 mod container;
 mod format;
 pub mod fuzz;
+mod judge;
 mod model;
+mod observe;
 mod program;
 mod retrace;
 mod round_trip;
+mod stop;
 #[cfg(test)]
 mod testing;
 mod text;

@@ -5,7 +5,11 @@ use std::path::{Path, PathBuf};
 
 use super::records::{self, Record, Records};
 use super::regression::{BaselineComparison, Regression};
-use super::{CampaignError, CampaignSummary, KnownSignatures, Subject, ToolFailure, Verdict};
+use super::{CampaignError, CampaignSummary, FailureKind, KnownSignatures, Subject, ToolFailure, Verdict, changes};
+
+/// The faults that the first release with baselines did not look for.
+const LATER_KINDS: [&str; 5] =
+    ["bad-location", "missing-frame.range", "wrong-parameters", "wrong-type", "wrong-unwind"];
 
 /// An earlier campaign.
 #[derive(Clone, Debug)]
@@ -25,8 +29,14 @@ impl Baseline {
             );
             return Err(CampaignError::at(folder)(cause));
         }
-        let records = Records::read(folder)?.map(|record| record.map(|record| (record.seed, record)));
-        Ok(Self { folder: folder.into(), summary, records: records.collect::<Result<_, _>>()? })
+        let mut records = BTreeMap::new();
+        Records::for_each(folder, summary.cases, |record| match records.insert(record.seed, record) {
+            Some(twin) if summary.runs.iter().all(|run| run.size == summary.runs[0].size) => {
+                Err(CampaignError::at(&folder.join(records::FILE))(format!("seed {} is in it twice", twin.seed)))
+            }
+            _ => Ok(()),
+        })?;
+        Ok(Self { folder: folder.into(), summary, records })
     }
 
     pub fn first_seed(&self) -> u64 {
@@ -68,13 +78,14 @@ impl Baseline {
         Some(self.records.get(&seed)?.batch)
     }
 
-    /// Whether the program had this fault already.
+    /// Whether the program had this fault already, or may have had it unseen.
     pub fn had(&self, seed: u64, failure: &ToolFailure) -> bool {
-        self.records.get(&seed).is_some_and(|old| old.faults.contains(&failure.signature_without_pass()))
+        let is_later_kind = || LATER_KINDS.iter().any(|kind| failure.signature.has_parts(kind));
+        self.records.get(&seed).is_some_and(|old| {
+            old.faults.contains(&failure.signature_without_pass()) || (old.outcomes.is_none() && is_later_kind())
+        })
     }
 
-    /// A value is newly lost if it is lost more often than it used to be anything but right. So one that goes from
-    /// wrong or ambiguous to lost is no regression.
     pub fn compare(
         &self,
         new: &Record,
@@ -87,18 +98,12 @@ impl Baseline {
                 new.seed
             ))
         })?;
-        let unknown = || verdict.failures.iter().filter(|failure| !known.contains(&failure.signature));
-        let faults =
-            unknown().filter(|failure| !self.had(new.seed, failure)).map(|failure| failure.signature.to_string());
+        let is_new = |failure: &&ToolFailure| !known.contains(&failure.signature) && !self.had(new.seed, failure);
+        let faults = verdict.failures.iter().filter(is_new).map(|failure| failure.signature.to_string());
         let mut regression = Regression { seed: new.seed, became_wrong: faults.collect(), newly_lost: Vec::new() };
-        for (probe, tallies) in verdict.readings.iter().flatten() {
-            for (name, tally) in tallies {
-                let [right, wrong] =
-                    old.shown.get(probe).and_then(|shown| shown.get(name)).copied().unwrap_or_default();
-                let what = || if *probe == 0 { name.to_string() } else { format!("{name} at probe {probe}") };
-                regression.became_wrong.extend((tally.wrong > wrong && unknown().next().is_some()).then(what));
-                regression.newly_lost.extend((tally.lost > tally.all.saturating_sub(right)).then(what));
-            }
+        // A program that was not built, or did not run, has nothing but that failure.
+        if verdict.failures.iter().all(|failure| failure.outcome == FailureKind::Wrong) || verdict.checked > 0 {
+            changes::add(&mut regression, old, verdict, known);
         }
         let is_worse = !regression.became_wrong.is_empty() || !regression.newly_lost.is_empty();
         Ok(BaselineComparison { compared: 1, regressions: is_worse.then_some(regression).into_iter().collect() })

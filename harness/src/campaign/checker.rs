@@ -1,13 +1,11 @@
 //! What a campaign asks of the tool under test, and what it gets back.
 
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
 
 use super::error::CampaignError;
 use super::failure::ToolFailure;
 use super::signature::Signature;
-use crate::model::Name;
+use super::verdict::Verdict;
 use crate::program::Case;
 use crate::tools::consumer::{self, Consumer};
 use crate::tools::process::CommandLine;
@@ -93,61 +91,5 @@ impl Subject {
             SubjectKind::Consumer => "test-consumer",
         };
         CommandLine::new("scopesmith").with([subcommand]).with(&self.arguments)
-    }
-}
-
-/// How one case went.
-#[derive(Clone, Debug, Default)]
-pub struct Verdict {
-    /// How many stacks were held to the truth. A campaign in which none was fails.
-    pub checked: u64,
-    /// Counts that add up over a campaign, such as losses. Their kebab-case names go into the summary.
-    pub figures: BTreeMap<&'static str, u64>,
-    /// At most one for each signature.
-    pub failures: Vec<ToolFailure>,
-    /// What a baseline compares. Only compilers have any.
-    pub readings: Option<Readings>,
-}
-
-/// By probe, and then by variable or [`FRAMES`].
-pub type Readings = BTreeMap<u32, BTreeMap<Name, ReadingCounts>>;
-/// Stands for the frames and their lines among [`Readings`]. No variable has this name.
-pub const FRAMES: &str = "frames";
-
-/// How often one thing was read in each way. What was ambiguous or unreadable is neither right, wrong nor lost.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct ReadingCounts {
-    pub all: u32,
-    pub right: u32,
-    pub wrong: u32,
-    pub lost: u32,
-}
-
-impl Verdict {
-    pub fn count(&mut self, figure: &'static str, amount: usize) {
-        *self.figures.entry(figure).or_default() += amount as u64;
-    }
-
-    pub fn absorb(&mut self, other: Self) {
-        self.checked += other.checked;
-        other.figures.into_iter().for_each(|(figure, amount)| *self.figures.entry(figure).or_default() += amount);
-        other.failures.into_iter().for_each(|failure| self.fail(failure));
-    }
-
-    /// Keeps the first failure of each signature.
-    pub fn fail(&mut self, failure: ToolFailure) {
-        if self.failure(&failure.signature).is_none() {
-            self.failures.push(failure);
-        }
-    }
-
-    pub fn failure(&self, signature: &Signature) -> Option<&ToolFailure> {
-        self.failures.iter().find(|failure| failure.signature == *signature)
-    }
-}
-
-impl From<ToolFailure> for Verdict {
-    fn from(failure: ToolFailure) -> Self {
-        Self { failures: vec![failure], ..Self::default() }
     }
 }

@@ -5,8 +5,9 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::signature::Signature;
+use crate::judge::Symptom;
 use crate::model::{Frame, Name, Pc};
-use crate::tools::compiler::{Blame, Breakpoint, DebuggerSession, Symptom};
+use crate::tools::compiler::{Blame, Breakpoint, DebuggerSession};
 
 /// The ways to fail, gravest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -77,6 +78,12 @@ pub struct DebuggerEvidence {
     pub symptom: Symptom,
     /// The location list of the variable, if one is at fault.
     pub locations: Vec<String>,
+    /// The frame that has the symptom, as the compiler's output shows it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub holder: Option<Frame>,
+    /// What the compiler's output says of a variable whose type is false.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub entry: Option<String>,
     /// With each debugger that was asked.
     pub sessions: Vec<DebuggerSession>,
 }

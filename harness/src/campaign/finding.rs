@@ -17,6 +17,9 @@ pub struct FindingFolder {
     /// What generated the case, before it was reduced.
     pub seed: u64,
     pub size: usize,
+    /// The cases that are known to show the signature, unless that of `seed` does so alone.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub batch: Option<BatchSeeds>,
     /// The text of a `.case` file.
     pub case: String,
     /// No smaller case that reduction tries has the signature.
@@ -27,6 +30,16 @@ pub struct FindingFolder {
     /// The case's features. Once it is reduced, they are the cause.
     pub features: Vec<String>,
     pub failure: ToolFailure,
+}
+
+/// Cases that the tool was given at once. What else it is given can change what it does with each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct BatchSeeds {
+    pub first: u64,
+    pub count: u64,
+    /// From one seed to the next.
+    pub step: u64,
+    pub size: usize,
 }
 
 impl FindingFolder {
@@ -56,9 +69,18 @@ impl FindingFolder {
         }
     }
 
-    /// The one command that finds it again.
+    /// The one command that finds it again. It has an `--out` of its own, so the campaign's results stay in place.
     pub fn reproduce(&self) -> String {
-        let size = if self.size == DEFAULT_SIZE { String::new() } else { format!(" --size {}", self.size) };
-        format!("{} --seed {} --cases 1{size}", self.subject.command(), self.seed)
+        let alone = BatchSeeds { first: self.seed, count: 1, step: 1, size: self.size };
+        let BatchSeeds { first, count, step, size } = self.batch.unwrap_or(alone);
+        let cases = count.saturating_sub(1).saturating_mul(step).saturating_add(1);
+        let mut line = format!("{} --seed {first} --cases {cases}", self.subject.command());
+        if count > 1 {
+            line += &if step > 1 { format!(" --shard 1/{step} --jobs 1") } else { " --jobs 1".into() };
+        }
+        if size != DEFAULT_SIZE {
+            line += &format!(" --size {size}");
+        }
+        line + " --out scopesmith-reproduced"
     }
 }

@@ -1,23 +1,28 @@
-//! What keeps a campaign from passing although nothing in it was false: too little was there to check.
+//! What keeps a campaign from passing although nothing in it was false: too little was there to check, or too much
+//! was beyond scopesmith's own limits.
 
-use super::consumer::FIELDS;
+use strum::IntoEnumIterator;
+
+use super::figure::{Ceiling, Figure, FigureName};
 use super::{CampaignSummary, SubjectKind};
 use crate::compare::above_max_lost;
 
-/// With fewer probes, most may be ambiguous by chance.
-const ENOUGH_PROBES: u64 = 50;
+/// The names of the second readings, whose figures have the ceilings of the first's.
+const READINGS: [Option<&str>; 3] = [None, Some("dex"), Some("table")];
 /// So many programs that force a call inline cannot all have it folded away.
 const ENOUGH_PROGRAMS: u64 = 5;
+/// In percent.
+const MAX_UNSUPPORTED: f64 = 1.0;
+/// One odd variable in a small campaign has few values, but they may be more than that share.
+const FEW_VALUES: u64 = 20;
 
-/// A figure, the part of it that is lost, what to call that, and how many it takes: an optimiser can really lose all of a few.
-const LOSSES: [(&str, &str, &str, u64); 6] = [
-    ("variables", "variables-lost", "variables are lost", 50),
-    ("inlinings", "inlinings-without-line", "inlined calls have no line", 10),
-    ("probes", "probes-lost", "probes have lost a frame or a line", 10),
-    ("dex-variables", "dex-variables-lost", "variables are lost in the dex", 50),
-    ("dex-probes", "dex-probes-lost", "probes have lost a frame or a line in the dex", 10),
-    ("paths", "paths-lost", "paths have lost a frame or a line", 10),
-];
+/// A figure, with the one that it is a part of.
+pub struct FigureShare {
+    pub name: FigureName,
+    pub part: u64,
+    pub whole: u64,
+    ceiling: Ceiling,
+}
 
 impl CampaignSummary {
     /// One sentence for each.
@@ -30,47 +35,102 @@ impl CampaignSummary {
         }
     }
 
-    fn figure(&self, name: &str) -> u64 {
-        self.figures.get(name).copied().unwrap_or(0)
+    pub fn figure(&self, name: impl Into<FigureName>) -> u64 {
+        self.figures.get(&name.into().to_string()).copied().unwrap_or(0)
+    }
+
+    /// Every figure that is a part of another, or of the cases.
+    pub fn shares(&self) -> impl Iterator<Item = FigureShare> {
+        let names =
+            READINGS.into_iter().flat_map(|reading| Figure::iter().map(move |figure| FigureName { reading, figure }));
+        names.filter_map(|name| {
+            let (whole, ceiling) = match name.figure.rule() {
+                (None, ceiling @ Ceiling::OwnLimit { .. }) => (self.cases, ceiling),
+                (whole, ceiling) => (self.figure(FigureName { figure: whole?, ..name }), ceiling),
+            };
+            (whole > 0).then(|| FigureShare { name, part: self.figure(name), whole, ceiling })
+        })
+    }
+
+    /// Why there can be no verdict, if scopesmith's own limits have left too much unjudged.
+    pub fn beyond_limits(&self) -> Option<String> {
+        let percent = self.max_unsupported.unwrap_or(MAX_UNSUPPORTED);
+        let excess = self.shares().find_map(|FigureShare { name, part, whole, ceiling }| {
+            let Ceiling::OwnLimit { what } = ceiling else { return None };
+            let are_few = self.max_unsupported.is_none()
+                && name.figure == Figure::ValuesUnsupported
+                && part <= FEW_VALUES.min(whole / 2);
+            (100.0 * part as f64 > percent * whole as f64 && !are_few).then(|| format!("{part} of {whole} {what}"))
+        })?;
+        let causes: Vec<&str> = self.limits.keys().map(|limit| limit.explanation()).collect();
+        Some(format!(
+            "{excess} are beyond a limit of scopesmith's own: {}. --max-unsupported 100 accepts that",
+            causes.join("; ")
+        ))
     }
 
     /// Names the parts of a frame that a reader never told, if there are any.
     pub fn unchecked_fields(&self) -> Option<String> {
-        let untold = FIELDS.iter().filter(|field| self.figure(field.unchecked) == self.figure(field.due).max(1));
-        let names: Vec<&str> = untold.map(|field| field.due).collect();
+        let untold = self.optional_fields().filter(|(_, share)| share.part == share.whole);
+        let names: Vec<String> = untold.map(|(field, _)| field.to_string()).collect();
         (!names.is_empty()).then(|| format!("not checked, since the reader never gives them: {}", names.join(", ")))
+    }
+
+    /// Each with how many of it were left unchecked.
+    fn optional_fields(&self) -> impl Iterator<Item = (Figure, FigureShare)> {
+        let shares = self.shares().filter(|share| matches!(share.ceiling, Ceiling::AllOrNone));
+        shares.filter_map(|share| Some((share.name.figure.rule().0?, share)))
     }
 
     /// A `json` reader could otherwise pass by keeping quiet on the files that it cannot do.
     fn fields_told_at_times(&self) -> Vec<String> {
         let chooses = self.subject.consumer().is_some_and(|consumer| consumer.chooses_its_fields());
-        let counts = FIELDS.iter().map(|field| (field.due, self.figure(field.unchecked), self.figure(field.due)));
-        let uneven = counts.filter(|&(_, unchecked, due)| chooses && (1..due).contains(&unchecked));
-        uneven
-            .map(|(what, unchecked, due)| {
-                format!("the reader gives {what} for some files, but not {unchecked} of {due} in others")
-            })
-            .collect()
+        let uneven = self.optional_fields().filter(|(_, share)| chooses && (1..share.whole).contains(&share.part));
+        let sentence = |(field, FigureShare { part, whole, .. })| {
+            format!("the reader gives {field} for some files, but not {part} of {whole} in others")
+        };
+        uneven.map(sentence).collect()
     }
 
-    /// The kinds that are gone, or lost more often than `max_lost` allows.
+    /// The kinds that are gone or in doubt, or lost more often than `max_lost` allows.
     fn losses(&self) -> Vec<String> {
+        let mut gaps = Vec::new();
         if self.max_lost.is_some_and(|percent| percent >= 100.0) {
-            return Vec::new();
+            return gaps;
         }
-        let figure = |name: &str| self.figure(name);
-        let too_many = |(whole, part, what, enough): (&str, &str, &str, u64)| {
-            let (whole, part) = (figure(whole), figure(part));
-            let above = self.max_lost.and_then(|percent| above_max_lost(part, whole, what, percent));
-            above.or_else(|| (whole >= enough && part == whole).then(|| format!("all {whole} {what}")))
-        };
-        let mut gaps: Vec<String> = LOSSES.into_iter().filter_map(too_many).collect();
-        let (probes, ambiguous) = (figure("probes"), figure("probes-ambiguous"));
-        if probes >= ENOUGH_PROBES && ambiguous > probes / 2 {
-            gaps.push(format!("{ambiguous} of {probes} probes are ambiguous"));
+        // The values of a wrong frame count as ambiguous, and that frame has its finding.
+        let has_wrong_frames = self.figure(Figure::ProbesWrong) + self.figure(Figure::CallsWrong) > 0;
+        for FigureShare { name, part, whole, ceiling } in self.shares() {
+            let place = name.reading.map_or_else(String::new, |reading| format!(" in the {reading}"));
+            let gap = match ceiling {
+                Ceiling::Share { what, .. }
+                    if let Some(above) = self
+                        .max_lost
+                        .and_then(|percent| above_max_lost(part, whole, &format!("{what}{place}"), percent)) =>
+                {
+                    above
+                }
+                // A baseline tells each loss that is new, and its release may not have had these ceilings.
+                Ceiling::WholeKind { .. } | Ceiling::Half { .. }
+                    if self.baseline.is_some() && name != Figure::ProbesAmbiguous.into() =>
+                {
+                    continue;
+                }
+                Ceiling::Share { enough, what } | Ceiling::WholeKind { enough, what }
+                    if whole >= enough && part == whole =>
+                {
+                    format!("all {whole} {what}{place}")
+                }
+                Ceiling::Half { .. } if name.figure == Figure::ValuesAmbiguous && has_wrong_frames => continue,
+                Ceiling::Half { enough, what } if whole >= enough && part > whole / 2 => {
+                    format!("{part} of {whole} {what}{place}")
+                }
+                _ => continue,
+            };
+            gaps.push(gap);
         }
         let inlining = self.features.get("inline-call").map_or(0, |count| count.tried);
-        if inlining >= ENOUGH_PROGRAMS && self.figures.get("inlinings") == Some(&0) {
+        if inlining >= ENOUGH_PROGRAMS && self.figures.get(&Figure::Inlinings.to_string()) == Some(&0) {
             gaps.push(format!("no inlined call is described, though {inlining} programs have some"));
         }
         gaps
@@ -81,22 +141,47 @@ impl CampaignSummary {
 mod tests {
     use super::*;
     use crate::campaign::Subject;
+    use crate::stop::Limit;
+
+    fn summary(figures: [(&str, u64); 2]) -> CampaignSummary {
+        let subject =
+            Subject { kind: SubjectKind::Compiler, name: "cc".into(), version: "1".into(), arguments: Vec::new() };
+        let figures = figures.map(|(name, amount)| (name.to_owned(), amount)).into();
+        CampaignSummary { figures, cases: 200, checked: 1, ..CampaignSummary::new(subject) }
+    }
 
     #[test]
     fn a_few_may_all_be_lost_but_not_many_and_most_may_not_be_ambiguous() {
-        let gaps = |max_lost, figures: [(&str, u64); 2]| {
-            let subject =
-                Subject { kind: SubjectKind::Compiler, name: "cc".into(), version: "1".into(), arguments: Vec::new() };
-            let figures = figures.map(|(name, amount)| (name.to_owned(), amount)).into();
-            CampaignSummary { max_lost, figures, ..CampaignSummary::new(subject) }.gaps().len()
-        };
+        let gaps = |max_lost, figures| CampaignSummary { max_lost, ..summary(figures) }.gaps().len();
         assert_eq!(gaps(None, [("variables", 49), ("variables-lost", 49)]), 0);
         assert_eq!(gaps(None, [("variables", 50), ("variables-lost", 49)]), 0);
         assert_eq!(gaps(None, [("variables", 50), ("variables-lost", 50)]), 1);
+        assert_eq!(gaps(None, [("dex-variables", 50), ("dex-variables-lost", 50)]), 1);
+        assert_eq!(gaps(None, [("parameters", 50), ("parameters-lost", 50)]), 1);
         assert_eq!(gaps(Some(10.0), [("variables", 10), ("variables-lost", 1)]), 0);
         assert_eq!(gaps(Some(10.0), [("variables", 10), ("variables-lost", 2)]), 1);
+        assert_eq!(gaps(Some(10.0), [("parameters", 50), ("parameters-lost", 49)]), 0);
         assert_eq!(gaps(None, [("probes", 100), ("probes-ambiguous", 50)]), 0);
         assert_eq!(gaps(None, [("probes", 100), ("probes-ambiguous", 51)]), 1);
+        assert_eq!(gaps(None, [("values-in-scope", 4000), ("values-ambiguous", 2001)]), 1);
         assert_eq!(gaps(Some(100.0), [("probes", 100), ("probes-ambiguous", 100)]), 0);
+    }
+
+    #[test]
+    fn a_campaign_that_meets_many_limits_does_not_pass_and_names_them() {
+        let beyond = |max_unsupported, figures| {
+            let summary = CampaignSummary { max_unsupported, limits: [(Limit::Memory, 1)].into(), ..summary(figures) };
+            assert_eq!(summary.holds(), summary.beyond_limits().is_none());
+            summary.beyond_limits()
+        };
+        assert_eq!(beyond(None, [("values-in-scope", 10_000), ("values-unsupported", 100)]), None);
+        assert_eq!(beyond(None, [("values-in-scope", 100), ("values-unsupported", 20)]), None);
+        let many = beyond(None, [("values-in-scope", 10_000), ("values-unsupported", 101)]).unwrap();
+        assert!(many.starts_with("101 of 10000 values") && many.contains("such as the heap"), "{many}");
+        assert!(beyond(None, [("values-in-scope", 3), ("values-unsupported", 3)]).is_some());
+        assert!(beyond(Some(0.0), [("values-in-scope", 100), ("values-unsupported", 1)]).is_some());
+        assert_eq!(beyond(Some(100.0), [("values-in-scope", 3), ("values-unsupported", 3)]), None);
+        assert_eq!(beyond(None, [("probes", 1), ("programs-unsupported", 2)]), None);
+        assert!(beyond(None, [("probes", 1), ("programs-unsupported", 3)]).is_some());
     }
 }

@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use super::out_folder::OutFolder;
 use super::{
-    CampaignError, CampaignSummary, FindingFolder, KnownSignatures, Records, SeedRun, Shard, Signature, records,
+    CampaignError, CampaignResults, CampaignSummary, FindingFolder, KnownSignatures, Records, SeedRun, Shard,
+    Signature, records,
 };
 
 /// Adds the summaries up, and keeps each signature's smallest finding. `known` overrides the shards' own lists.
@@ -12,9 +14,9 @@ pub fn merge(
     folders: &[PathBuf],
     out: &Path,
     known: Option<&KnownSignatures>,
-) -> Result<CampaignSummary, CampaignError> {
+) -> Result<CampaignResults, CampaignError> {
     // `out` may be one of the folders, so its summary stays until the new one is ready.
-    CampaignSummary::is_in(out)?;
+    OutFolder::check(out)?;
     let mut records = Some(Records::new()?);
     let mut merged: Option<CampaignSummary> = None;
     let mut findings: BTreeMap<Signature, FindingFolder> = BTreeMap::new();
@@ -39,7 +41,7 @@ pub fn merge(
         }
         match &mut records {
             Some(all) if folder.join(records::FILE).exists() => {
-                Records::read(folder)?.try_for_each(|record| all.add(&record?))?
+                Records::for_each(folder, summary.cases, |record| all.add(&record))?
             }
             _ => records = None,
         }
@@ -52,15 +54,16 @@ pub fn merge(
             group.known = known.contains(signature) || (has_baseline && group.known);
         }
     }
-    CampaignSummary::remove_from(out)?;
-    records.map_or(Ok(()), |records| records.save(out))?;
+    let out = OutFolder::claim(out)?;
+    records.map_or(Ok(()), |records| records.save(&out.path))?;
     for (signature, finding) in &findings {
-        if !finding.yields_to_earlier(&signature.folder_in(out), true)? {
-            finding.save(&signature.folder_in(out))?;
+        let folder = signature.folder_in(&out.path);
+        if finding.smaller_in(&folder).is_none() {
+            finding.replace_earlier(&folder)?;
         }
     }
-    merged.save(out)?;
-    Ok(merged)
+    merged.save(&out.path)?;
+    Ok(CampaignResults { summary: merged, folder: out.path.clone() })
 }
 
 /// A case that both ran, and that a merge would count twice.
@@ -72,7 +75,7 @@ fn shared_seed(a: &SeedRun, b: &SeedRun) -> Option<u64> {
     };
     // If two arithmetic progressions meet, they do so within one period of the later one's start.
     let meet = |late: &SeedRun, early: &SeedRun| {
-        let period = early.shard.offset(1) - early.shard.offset(0);
+        let period = early.shard.step();
         (0..late.cases.min(period)).map(|index| nth(late, index)).find(|&seed| holds(early, seed))
     };
     meet(a, b).or_else(|| meet(b, a)).filter(|_| a.size == b.size)

@@ -1,15 +1,18 @@
 //! Campaigns: many generated cases against one outside tool, with findings grouped, kept and reduced.
 
 mod baseline;
+mod changes;
 mod checker;
 pub mod compiler;
 pub mod consumer;
 mod error;
 mod failure;
+mod figure;
 mod finding;
 mod gaps;
 mod known;
 mod merge;
+mod out_folder;
 mod readme;
 mod records;
 mod reduce;
@@ -22,20 +25,23 @@ mod store;
 mod summary;
 #[cfg(test)]
 mod tests;
+mod verdict;
 
 pub use baseline::Baseline;
-pub use checker::{Checker, FRAMES, ReadingCounts, Readings, Subject, SubjectKind, Verdict};
+pub use checker::{Checker, Subject, SubjectKind};
 pub use error::CampaignError;
 pub use failure::{Attachment, DebuggerEvidence, FailureKind, ToolFailure};
-pub use finding::FindingFolder;
+pub use figure::{Figure, FigureName};
+pub use finding::{BatchSeeds, FindingFolder};
 pub use known::KnownSignatures;
 pub use merge::merge;
 pub use records::Records;
 pub use reduce::{Reduction, document_finding, reduce_finding};
 pub use regression::{BaselineComparison, Regression};
-pub use run::{Campaign, Progress};
+pub use run::{Campaign, CampaignResults, Progress};
 pub use shard::Shard;
 pub use signature::Signature;
 #[cfg(test)]
 pub use summary::FeatureCount;
 pub use summary::{CampaignSummary, SeedRun, SignatureCount};
+pub use verdict::{CheckedItem, FRAMES, ReadingCounts, Verdict};

@@ -5,8 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use similar::TextDiff;
 
 use super::{DebuggerEvidence, FindingFolder, ToolFailure};
+use crate::judge::Symptom;
 use crate::model::Frame;
-use crate::tools::compiler::Symptom;
 
 pub struct Readme<'a>(pub &'a FindingFolder);
 
@@ -68,10 +68,14 @@ fn facts(FindingFolder { subject, failure, features, reduced, .. }: &FindingFold
 
 /// What debuggers and fewer passes say of the failure.
 fn witnesses(out: &mut Formatter<'_>, failure: &ToolFailure) -> fmt::Result {
-    if let Some(DebuggerEvidence { locations, sessions, .. }) = &failure.debugger_evidence {
+    if let Some(DebuggerEvidence { locations, entry, sessions, .. }) = &failure.debugger_evidence {
         for session in sessions {
             writeln!(out, "## What the debugger shows\n")?;
             fenced(out, "text", &format!("{}\n{}", session.debugger, session.transcript))?;
+        }
+        if let Some(entry) = entry {
+            writeln!(out, "## The variable, as it is described\n")?;
+            fenced(out, "text", entry)?;
         }
         if !locations.is_empty() {
             writeln!(out, "## The variable's locations\n\nThe entry marked `>` holds at the call.\n")?;

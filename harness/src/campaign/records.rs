@@ -6,8 +6,10 @@ use std::io::{BufRead, BufReader, BufWriter, Seek, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use strum::IntoEnumIterator;
 
 use super::{CampaignError, Signature, ToolFailure, Verdict, store};
+use crate::judge::{Check, CheckOutcome};
 use crate::model::Name;
 
 const FORMAT: &str = "scopesmith-programs";
@@ -25,16 +27,37 @@ pub struct Record {
     pub faults: Vec<Signature>,
     /// By probe and then by variable: how often it was right, and how often wrong. Two zeros are left out.
     pub shown: BTreeMap<u32, BTreeMap<Name, [u32; 2]>>,
+    /// By kind of check, and then by what was checked: a [`letter`] for each outcome, in the order of the run. Each kind
+    /// that was made has a key. The first release with baselines wrote only `shown`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub outcomes: Option<BTreeMap<String, BTreeMap<Name, String>>>,
+}
+
+pub fn letter(outcome: CheckOutcome) -> char {
+    match outcome {
+        CheckOutcome::Right => 'r',
+        CheckOutcome::Wrong(_) => 'w',
+        CheckOutcome::Lost => 'l',
+        CheckOutcome::Ambiguous => 'a',
+        CheckOutcome::Unsupported(_) => 'u',
+    }
 }
 
 impl Record {
     pub fn new(seed: u64, batch: u64, case_text: &str, verdict: &Verdict) -> Self {
-        let shown = verdict.readings.iter().flatten().map(|(&probe, tallies)| {
+        let shown = verdict.readings.iter().map(|(&probe, tallies)| {
             let counts = tallies.iter().map(|(name, tally)| (name.clone(), [tally.right, tally.wrong]));
             (probe, counts.filter(|(_, counts)| *counts != [0, 0]).collect())
         });
         let faults = verdict.failures.iter().map(ToolFailure::signature_without_pass).collect();
-        Self { seed, batch, program: crc32fast::hash(case_text.as_bytes()), faults, shown: shown.collect() }
+        let mut outcomes: BTreeMap<_, BTreeMap<_, _>> =
+            Check::iter().map(|check| (check.to_string(), BTreeMap::new())).collect();
+        for (item, all) in &verdict.outcomes {
+            let letters = all.iter().map(|&(_, outcome)| letter(outcome)).collect();
+            outcomes.entry(item.kind()).or_default().insert(item.subject.clone(), letters);
+        }
+        let program = crc32fast::hash(case_text.as_bytes());
+        Self { seed, batch, program, faults, shown: shown.collect(), outcomes: Some(outcomes) }
     }
 }
 
@@ -76,7 +99,27 @@ impl Records {
         Ok(path.exists())
     }
 
-    pub fn read(folder: &Path) -> Result<impl Iterator<Item = Result<Record, CampaignError>>, CampaignError> {
+    /// Visits each record, of which the folder's summary says that there are `cases`.
+    pub fn for_each(
+        folder: &Path,
+        cases: u64,
+        mut visit: impl FnMut(Record) -> Result<(), CampaignError>,
+    ) -> Result<(), CampaignError> {
+        let mut count = 0;
+        for record in Self::read(folder)? {
+            visit(record?)?;
+            count += 1;
+        }
+        if count == cases {
+            return Ok(());
+        }
+        let verdict = if count < cases { "it is cut short" } else { "it is another campaign's" };
+        Err(CampaignError::at(&folder.join(FILE))(format!(
+            "{verdict}: it has {count} programs, and the summary counts {cases}"
+        )))
+    }
+
+    fn read(folder: &Path) -> Result<impl Iterator<Item = Result<Record, CampaignError>>, CampaignError> {
         let path = folder.join(FILE);
         let mut lines = BufReader::new(File::open(&path).map_err(CampaignError::at(&path))?).lines();
         let header = lines.next().transpose().map_err(CampaignError::at(&path))?.unwrap_or_default();

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use super::out_folder::OutFolder;
 use super::records::Record;
 use super::{
-    Baseline, CampaignError, CampaignSummary, Checker, FindingFolder, KnownSignatures, Records, Reduction, SeedRun,
-    Shard, Signature, SubjectKind, Verdict, document_finding, reduce_finding,
+    Baseline, BatchSeeds, CampaignError, CampaignSummary, Checker, FindingFolder, KnownSignatures, Records, Reduction,
+    SeedRun, Shard, Signature, SubjectKind, Verdict, document_finding, reduce_finding,
 };
 use crate::program::Case;
 use crate::tools::process::is_interrupted;
@@ -30,11 +31,19 @@ pub struct Campaign {
     /// How long the reduction of one signature may take. `None` turns reduction off.
     pub reduce_time: Option<Duration>,
     pub baseline: Option<Baseline>,
-    /// In percent.
+    /// These two are in percent.
     pub max_lost: Option<f64>,
+    pub max_unsupported: Option<f64>,
     pub out: PathBuf,
     /// If not, `out` is made only where something fails.
     pub always_writes: bool,
+}
+
+#[derive(Debug)]
+pub struct CampaignResults {
+    pub summary: CampaignSummary,
+    /// Where they are: the campaign's `out`, unless another was writing there.
+    pub folder: PathBuf,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -60,6 +69,8 @@ enum KeptCase {
 struct SharedState {
     summary: CampaignSummary,
     records: Records,
+    /// Claimed only once there is a result, so that a mistyped command leaves the folder as it is.
+    out: Option<OutFolder>,
     kept: BTreeMap<Signature, KeptCase>,
     /// The first of the shard's cases that nobody has taken.
     next: u64,
@@ -77,17 +88,18 @@ impl Campaign {
         self.seed.wrapping_add(self.shard.offset(nth))
     }
 
-    /// Whether the summary and the records belong in `out`.
-    pub fn writes(&self, summary: &CampaignSummary) -> bool {
-        self.always_writes || !summary.signatures.is_empty() || !summary.regressions().is_empty()
+    fn claim_out(&self, state: &mut SharedState) -> Result<PathBuf, CampaignError> {
+        let out = state.out.take().map_or_else(|| OutFolder::claim(&self.out), Ok)?;
+        Ok(state.out.insert(out).path.clone())
     }
 
-    /// Writes each finding as soon as it is made, so that an interruption loses none. The caller saves the summary.
+    /// Writes each finding as soon as it is made, and the summary before reduction, so that an interruption loses none.
     pub fn run(
         &self,
         checker: &dyn Checker,
         progress: &(dyn Fn(Progress<'_>) + Sync),
-    ) -> Result<CampaignSummary, CampaignError> {
+    ) -> Result<CampaignResults, CampaignError> {
+        OutFolder::check(&self.out)?;
         if let Some(baseline) = &self.baseline {
             baseline.admit(
                 checker.subject(),
@@ -95,28 +107,53 @@ impl Campaign {
                 (0..self.planned().unwrap_or(u64::MAX)).map(|nth| self.seed_at(nth)),
             )?;
         }
-        let (start, summary) = (
-            Instant::now(),
-            CampaignSummary { max_lost: self.max_lost, ..CampaignSummary::new(checker.subject().clone()) },
-        );
-        let state =
-            Mutex::new(SharedState { summary, records: Records::new()?, kept: BTreeMap::new(), next: 0, error: None });
+        let start = Instant::now();
+        let mut state = self.check_all(checker, start, progress)?;
+        if self.always_writes && state.error.is_none() && !is_interrupted() {
+            self.claim_out(&mut state)?;
+        }
+        let SharedState { mut summary, records, out, error, .. } = state;
+        let (seconds, interrupted) = (start.elapsed().as_secs_f64(), is_interrupted() || error.is_some());
+        let Self { seed, size, shard, .. } = *self;
+        summary.runs.push(SeedRun { seed, size, shard, cases: summary.cases, seconds, interrupted });
+        let saved = out.as_ref().map_or(Ok(()), |out| {
+            if summary.subject.kind == SubjectKind::Compiler {
+                records.save(&out.path)?;
+            }
+            summary.save(&out.path)
+        });
+        error.map_or(saved, Err)?;
+        let folder = out.as_ref().map_or(&self.out, |out| &out.path).clone();
+        self.reduce_new(checker, &summary, &folder, progress)?;
+        Ok(CampaignResults { summary, folder })
+    }
+
+    fn check_all(
+        &self,
+        checker: &dyn Checker,
+        start: Instant,
+        progress: &(dyn Fn(Progress<'_>) + Sync),
+    ) -> Result<SharedState, CampaignError> {
+        let Self { max_lost, max_unsupported, size, .. } = *self;
+        let summary = CampaignSummary { max_lost, max_unsupported, ..CampaignSummary::new(checker.subject().clone()) };
+        let (records, kept) = (Records::new()?, BTreeMap::new());
+        let state = Mutex::new(SharedState { summary, records, out: None, kept, next: 0, error: None });
         let lock = || state.lock().expect("no worker panicked");
         let take = |turn| self.take(&mut lock(), checker, start, turn);
         let work = || {
-            for batch in (0..).map_while(take) {
-                let seeds: Vec<u64> = batch.map(|nth| self.seed_at(nth)).collect();
-                let cases: Vec<Case> = seeds.iter().map(|&seed| checker.generate(seed, self.size)).collect();
+            for positions in (0..).map_while(take) {
+                let seeds: Vec<u64> = positions.map(|nth| self.seed_at(nth)).collect();
+                let batch = BatchSeeds { first: seeds[0], count: seeds.len() as u64, step: self.shard.step(), size };
+                let cases: Vec<Case> = seeds.iter().map(|&seed| checker.generate(seed, size)).collect();
                 let recorded = checker.check(&cases).and_then(|verdicts| {
                     for ((&seed, case), verdict) in seeds.iter().zip(&cases).zip(verdicts) {
-                        let tried = CheckedCase {
-                            seed,
-                            batch: seeds[0],
-                            case: case.to_string(),
-                            features: checker.features(case),
-                            verdict,
-                        };
-                        self.record(&mut lock(), tried, progress)?;
+                        let (case, features) = (case.to_string(), checker.features(case));
+                        self.record(
+                            &mut lock(),
+                            checker,
+                            CheckedCase { seed, batch, case, features, verdict },
+                            progress,
+                        )?;
                     }
                     Ok(())
                 });
@@ -126,16 +163,7 @@ impl Campaign {
             }
         };
         std::thread::scope(|scope| (0..self.jobs).for_each(|_| _ = scope.spawn(work)));
-        let SharedState { mut summary, records, error, .. } = state.into_inner().expect("no worker panicked");
-        error.map_or(Ok(()), Err)?;
-        if summary.subject.kind == SubjectKind::Compiler && self.writes(&summary) {
-            records.save(&self.out)?;
-        }
-        let (seconds, interrupted) = (start.elapsed().as_secs_f64(), is_interrupted());
-        let Self { seed, size, shard, .. } = *self;
-        summary.runs.push(SeedRun { seed, size, shard, cases: summary.cases, seconds, interrupted });
-        self.reduce_new(checker, &summary, progress)?;
-        Ok(summary)
+        Ok(state.into_inner().expect("no worker panicked"))
     }
 
     /// Reduces the findings that are not known, or only gathers their evidence.
@@ -143,10 +171,12 @@ impl Campaign {
         &self,
         checker: &dyn Checker,
         summary: &CampaignSummary,
+        out: &Path,
         progress: &dyn Fn(Progress<'_>),
     ) -> Result<(), CampaignError> {
         for signature in summary.new_signatures().take_while(|_| !is_interrupted()) {
-            let folder = signature.folder_in(&self.out);
+            let folder = signature.folder_in(out);
+            try_without_batch(checker, &folder)?;
             let Some(time) = self.reduce_time else {
                 document_finding(checker, &folder)?;
                 continue;
@@ -189,57 +219,82 @@ impl Campaign {
     fn record(
         &self,
         state: &mut SharedState,
+        checker: &dyn Checker,
         tried: CheckedCase,
         progress: &dyn Fn(Progress<'_>),
     ) -> Result<(), CampaignError> {
-        let (CheckedCase { seed, batch, case, features, verdict }, subject) = (tried, state.summary.subject.clone());
+        let (CheckedCase { seed, batch, case, features, verdict }, subject) = (tried, checker.subject());
         let mut counts = CampaignSummary::of_case(subject.clone(), seed, &features, &verdict);
-        let record = Record::new(seed, batch, &case, &verdict);
+        let record = Record::new(seed, batch.first, &case, &verdict);
         counts.baseline =
             self.baseline.as_ref().map(|baseline| baseline.compare(&record, &verdict, &self.known)).transpose()?;
-        state.records.add(&record)?;
+        if self.always_writes || !counts.regressions().is_empty() {
+            self.claim_out(state)?;
+        }
         for failure in verdict.failures {
-            let (signature, folder) = (&failure.signature, failure.signature.folder_in(&self.out));
+            let (signature, folder) = (failure.signature.clone(), failure.signature.folder_in(&self.claim_out(state)?));
             let is_old = self.baseline.as_ref().is_some_and(|baseline| baseline.had(seed, &failure));
-            let is_known = is_old || self.known.contains(signature);
+            let is_known = is_old || self.known.contains(&signature);
             counts.signatures.entry(signature.clone()).and_modify(|group| group.known = is_known);
-            let (own, kept) = (KeptCase::Case { is_old, seed }, state.kept.get(signature).copied());
+            let (own, kept) = (KeptCase::Case { is_old, seed }, state.kept.get(&signature).copied());
             if kept.is_some_and(|kept| kept < own) {
                 continue;
             }
             let (subject, case, features) = (subject.clone(), case.clone(), features.clone());
-            let finding = FindingFolder {
-                subject,
-                seed,
-                size: self.size,
-                case,
-                reduced: false,
-                is_shrunk: false,
-                features,
-                failure,
-            };
-            let signature = finding.failure.signature.clone();
-            if kept.is_none() {
+            let (size, batch) = (self.size, Some(batch));
+            let finding =
+                FindingFolder { subject, seed, size, batch, case, reduced: false, is_shrunk: false, features, failure };
+            if kept.is_some() {
+                finding.save(&folder)?;
+            } else {
                 progress(Progress::Found(&signature));
-                // Against a baseline, the case must be one that got worse.
-                if finding.yields_to_earlier(&folder, self.baseline.is_none())? {
+                if self.keeps_earlier(checker, &finding, &folder)? {
                     state.kept.insert(signature, KeptCase::Earlier);
                     continue;
                 }
+                finding.replace_earlier(&folder)?;
             }
             state.kept.insert(signature, own);
-            finding.save(&folder)?;
         }
+        state.records.add(&record)?;
         state.summary.absorb(counts);
         progress(Progress::Checked(state.summary.cases));
         Ok(())
+    }
+
+    /// An earlier run's smaller finding stays if it still shows the fault. Against a baseline, the case must be one that
+    /// got worse.
+    fn keeps_earlier(&self, checker: &dyn Checker, new: &FindingFolder, folder: &Path) -> Result<bool, CampaignError> {
+        let Some(old) = new.smaller_in(folder).filter(|_| self.baseline.is_none()) else { return Ok(false) };
+        let Ok(case) = old.parse_case() else { return Ok(false) };
+        if checker.confirm(&case, &old.failure.signature)?.is_none() {
+            return Ok(false);
+        }
+        FindingFolder { batch: new.batch, ..old }.save(folder).map(|()| true)
+    }
+}
+
+/// Makes the finding's reproduce command name one seed, if that is seen to be enough.
+fn try_without_batch(checker: &dyn Checker, folder: &Path) -> Result<(), CampaignError> {
+    let finding = FindingFolder::load(folder)?;
+    let is_enough = match finding.batch {
+        None => return Ok(()),
+        Some(BatchSeeds { first, count: 1, size, .. }) if (first, size) == (finding.seed, finding.size) => Ok(true),
+        Some(_) => {
+            let case = checker.generate(finding.seed, finding.size);
+            checker.check_one(&case, &finding.failure.signature).map(|failure| failure.is_some())
+        }
+    };
+    match is_enough {
+        Ok(true) => FindingFolder { batch: None, ..finding }.save(folder),
+        Err(error) if !error.is_interruption() => Err(error),
+        _ => Ok(()),
     }
 }
 
 struct CheckedCase {
     seed: u64,
-    /// The first seed of its batch.
-    batch: u64,
+    batch: BatchSeeds,
     case: String,
     features: Vec<String>,
     verdict: Verdict,

@@ -5,20 +5,24 @@ use std::path::Path;
 use serde::de::IgnoredAny;
 
 use super::finding::{FILE, FORMAT, FindingFolder};
+use super::out_folder::place_for_earlier;
 use super::{CampaignError, readme, store};
 
 impl FindingFolder {
-    /// Whether an earlier run left a smaller finding of this subject in `folder`, which should stay. One that has been
-    /// worked on and must give way, being another subject's or not `may_stay`, is copied to a folder `earlier-N` inside.
-    pub fn yields_to_earlier(&self, folder: &Path, may_stay: bool) -> Result<bool, CampaignError> {
-        let Ok(old) = Self::load(folder) else { return Ok(false) };
-        if may_stay && old.subject == self.subject {
-            return Ok(old.rank() < self.rank());
-        } else if (old.reduced || old.is_shrunk) && old != *self {
-            let mut copies = (1..).map(|number: u64| folder.join(format!("earlier-{number}")));
-            copies.find(|copy| !copy.exists()).map_or(Ok(()), |copy| old.save(&copy))?;
+    /// The smaller finding of this subject that an earlier run left in `folder`.
+    pub fn smaller_in(&self, folder: &Path) -> Option<Self> {
+        Self::load(folder).ok().filter(|old| old.subject == self.subject && old.rank() < self.rank())
+    }
+
+    /// Saves it in place of an earlier run's finding. If that has been worked on, or is another subject's, it is first
+    /// copied to a folder `earlier-N` inside.
+    pub fn replace_earlier(&self, folder: &Path) -> Result<(), CampaignError> {
+        if let Ok(old) = Self::load(folder)
+            && (old.subject != self.subject || ((old.reduced || old.is_shrunk) && old.case != self.case))
+        {
+            old.save(&place_for_earlier(folder))?;
         }
-        Ok(false)
+        self.save(folder)
     }
 
     /// A new folder appears whole or not at all. In an old one, files that the user added stay.

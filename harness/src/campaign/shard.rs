@@ -23,6 +23,11 @@ impl Shard {
         nth.saturating_mul(self.count.into()).saturating_add(u64::from(self.index) - 1)
     }
 
+    /// From one of its seeds to the next.
+    pub fn step(self) -> u64 {
+        self.count.into()
+    }
+
     /// How many of a range of `cases` it takes.
     pub fn share(self, cases: u64) -> u64 {
         cases.saturating_sub(self.offset(0)).div_ceil(self.count.into())

@@ -36,6 +36,11 @@ impl Signature {
         self.0.rsplit_once('.').map(|(start, _)| Self(start.into()))
     }
 
+    /// Whether these whole parts stand somewhere in it.
+    pub fn has_parts(&self, parts: &str) -> bool {
+        format!(".{}.", self.0).contains(&format!(".{parts}."))
+    }
+
     /// Whether it is `start`, or that with more parts.
     pub fn starts_with(&self, start: &Self) -> bool {
         self.0.strip_prefix(&start.0).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))

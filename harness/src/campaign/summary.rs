@@ -8,12 +8,13 @@ use serde::{Deserialize, Serialize};
 
 use super::regression::Regression;
 use super::{
-    BaselineComparison, CampaignError, FailureKind, FindingFolder, Records, Shard, Signature, Subject, ToolFailure,
-    Verdict, records, store,
+    BaselineComparison, CampaignError, FailureKind, FindingFolder, Shard, Signature, Subject, ToolFailure, Verdict,
+    store,
 };
+use crate::stop::Limit;
 
 const FORMAT: &str = "scopesmith-summary";
-const FILE: &str = "summary.json";
+pub(super) const FILE: &str = "summary.json";
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct CampaignSummary {
@@ -28,6 +29,9 @@ pub struct CampaignSummary {
     /// Stacks held to the truth.
     pub checked: u64,
     pub figures: BTreeMap<String, u64>,
+    /// How often each of scopesmith's own limits was met.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub limits: BTreeMap<Limit, u64>,
     pub features: BTreeMap<String, FeatureCount>,
     /// Each has a folder of its name beside the summary.
     pub signatures: BTreeMap<Signature, SignatureCount>,
@@ -36,6 +40,9 @@ pub struct CampaignSummary {
     /// `--max-lost`. Of shards, the lowest.
     #[serde(default, rename = "max-lost", skip_serializing_if = "Option::is_none")]
     pub max_lost: Option<f64>,
+    /// `--max-unsupported`. Likewise.
+    #[serde(default, rename = "max-unsupported", skip_serializing_if = "Option::is_none")]
+    pub max_unsupported: Option<f64>,
 }
 
 /// The seeds that one invocation was given.
@@ -78,10 +85,12 @@ impl CampaignSummary {
             failed: BTreeMap::new(),
             checked: 0,
             figures: BTreeMap::new(),
+            limits: BTreeMap::new(),
             features: BTreeMap::new(),
             signatures: BTreeMap::new(),
             baseline: None,
             max_lost: None,
+            max_unsupported: None,
         }
     }
 
@@ -101,7 +110,8 @@ impl CampaignSummary {
             passed: count.tried - count.failed,
             failed: gravest.map(|outcome| (outcome, 1)).into_iter().collect(),
             checked: verdict.checked,
-            figures: verdict.figures.iter().map(|(&name, &amount)| (name.to_owned(), amount)).collect(),
+            figures: verdict.figures.iter().map(|(&name, &amount)| (name.to_string(), amount)).collect(),
+            limits: verdict.limits.clone(),
             features: features.iter().map(of_feature).collect(),
             signatures: verdict.failures.iter().map(|found| (found.signature.clone(), group(found.outcome))).collect(),
             ..Self::new(subject)
@@ -112,12 +122,14 @@ impl CampaignSummary {
         let add = |sum: &mut u64, amount: u64| *sum = sum.saturating_add(amount);
         self.runs.extend(other.runs);
         self.max_lost = self.max_lost.into_iter().chain(other.max_lost).reduce(f64::min);
+        self.max_unsupported = self.max_unsupported.into_iter().chain(other.max_unsupported).reduce(f64::min);
         other.baseline.into_iter().for_each(|comparison| self.baseline.get_or_insert_default().absorb(comparison));
         add(&mut self.cases, other.cases);
         add(&mut self.passed, other.passed);
         add(&mut self.checked, other.checked);
         other.failed.into_iter().for_each(|(outcome, cases)| add(self.failed.entry(outcome).or_default(), cases));
         other.figures.into_iter().for_each(|(name, amount)| add(self.figures.entry(name).or_default(), amount));
+        other.limits.into_iter().for_each(|(limit, times)| add(self.limits.entry(limit).or_default(), times));
         for (feature, count) in other.features {
             let sum = self.features.entry(feature).or_default();
             add(&mut sum.tried, count.tried);
@@ -151,16 +163,6 @@ impl CampaignSummary {
         Ok(path.exists())
     }
 
-    /// A campaign that is killed or cannot go on must not leave an earlier one's verdict for `merge` to find.
-    pub fn remove_from(folder: &Path) -> Result<(), CampaignError> {
-        for (name, is_there) in [(FILE, Self::is_in(folder)?), (records::FILE, Records::is_in(folder)?)] {
-            if is_there {
-                std::fs::remove_file(folder.join(name)).map_err(CampaignError::at(folder))?;
-            }
-        }
-        Ok(())
-    }
-
     /// Reads each signature's finding from the campaign's folder, in the order of `signatures`.
     pub fn findings(&self, folder: &Path) -> Result<Vec<FindingFolder>, CampaignError> {
         self.signatures.keys().map(|signature| FindingFolder::load(&signature.folder_in(folder))).collect()
@@ -178,6 +180,7 @@ impl CampaignSummary {
     pub fn holds(&self) -> bool {
         self.checked > 0
             && self.gaps().is_empty()
+            && self.beyond_limits().is_none()
             && self.new_signatures().next().is_none()
             && self.regressions().is_empty()
     }

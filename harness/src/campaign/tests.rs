@@ -37,7 +37,7 @@ impl Checker for Allergic {
         let verdict = |case: &Case| {
             let features = self.features(case);
             let mut verdict = Verdict { checked: 1, ..Verdict::default() };
-            verdict.count("features", features.len());
+            verdict.count(Figure::Variables, features.len());
             if self.1.iter().all(|feature| features.contains(feature)) {
                 let files = vec![Attachment { path: format!("in/{}.txt", features.len()), bytes: b"```".into() }];
                 verdict.fail(ToolFailure {
@@ -68,6 +68,7 @@ impl Campaign {
             reduce_time: None,
             baseline: None,
             max_lost: None,
+            max_unsupported: None,
             out: out.into(),
             always_writes: true,
         }
@@ -75,9 +76,7 @@ impl Campaign {
 }
 
 fn run(campaign: &Campaign, checker: &dyn Checker) -> CampaignSummary {
-    let summary = campaign.run(checker, &|_| {}).unwrap();
-    summary.save(&campaign.out).unwrap();
-    summary
+    campaign.run(checker, &|_| {}).unwrap().summary
 }
 
 proptest! {
@@ -113,11 +112,11 @@ fn merged_shards_equal_the_whole_however_they_are_counted() {
     };
     let (shards, merged) = ([0, 1, 2, 3].map(shard), out.path().join("merged"));
     for folders in [&shards[..3], &shards[1..]] {
-        let sum = merge(folders, &merged, None).unwrap();
+        let sum = merge(folders, &merged, None).unwrap().summary;
         assert_eq!((sum.missing_shards().count(), sum.findings(&merged).unwrap().len()), (0, 1));
         assert_eq!(CampaignSummary { runs: whole.runs.clone(), ..sum }, whole);
     }
-    assert_eq!(merge(&shards[1..3], &merged, None).unwrap().missing_shards().count(), 1);
+    assert_eq!(merge(&shards[1..3], &merged, None).unwrap().summary.missing_shards().count(), 1);
     for twice in [shards.to_vec(), vec![shards[2].clone(), campaign("whole").out]] {
         assert!(merge(&twice, &merged, None).unwrap_err().to_string().contains("is in an earlier folder too"));
     }

@@ -1,4 +1,4 @@
-//! The flags, progress and verdict that campaigns share.
+//! The flags and the progress that campaigns share.
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -7,14 +7,11 @@ use std::time::Duration;
 use indicatif::ProgressStyle;
 
 use super::args::{SizeArg, parse_seed};
+use super::campaign_results::conclude;
 use super::report_args::{ReportArgs, Reporter};
 use super::{Exit, output};
-use crate::campaign::{
-    Baseline, BaselineComparison, Campaign, CampaignError, CampaignSummary, Checker, FindingFolder, KnownSignatures,
-    Progress, Shard,
-};
+use crate::campaign::{Baseline, Campaign, CampaignError, Checker, KnownSignatures, Progress, Shard};
 use crate::input::Error;
-use crate::report::Suite;
 use crate::tools::process;
 
 const DEFAULT_CASES: u64 = 100;
@@ -34,8 +31,9 @@ pub(super) struct CampaignArgs {
     seed: Option<u64>,
     #[command(flatten)]
     size: SizeArg,
-    /// Where the summary and the findings go [default: scopesmith-findings, if there are any].
-    #[arg(long, short, value_name = "DIR")]
+    /// Where the summary and the findings go [default: scopesmith-findings, if there are any]. Earlier results
+    /// there are moved to a folder inside.
+    #[arg(long, short, value_name = "DIR", overrides_with = "out")]
     out: Option<PathBuf>,
     /// Take the I-th case and every N-th after it. `merge` joins the results.
     #[arg(long, value_name = "I/N", default_value_t = Shard::WHOLE)]
@@ -115,10 +113,11 @@ pub(super) fn catch_interruptions() {
 }
 
 /// What only a compiler is held to.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Expectations<'a> {
     pub baseline: Option<&'a Path>,
     pub max_lost: Option<f64>,
+    pub max_unsupported: Option<f64>,
 }
 
 impl CampaignArgs {
@@ -126,18 +125,17 @@ impl CampaignArgs {
     pub(super) fn run<C: Checker>(
         &self,
         command: &'static str,
-        Expectations { baseline, max_lost }: Expectations<'_>,
+        expectations: Expectations<'_>,
         set_up: impl FnOnce() -> Result<C, CampaignError>,
     ) -> Result<Exit, Error> {
         catch_interruptions();
         self.reports.around(command, |reporter| {
-            if let Some(folder) = baseline.filter(|folder| {
+            if let Some(folder) = expectations.baseline.filter(|folder| {
                 folder.canonicalize().is_ok_and(|own| self.out().canonicalize().is_ok_and(|out| out == own))
             }) {
                 return Err(Error::at(folder, "the campaign would overwrite its baseline; give --out another folder"));
             }
-            CampaignSummary::remove_from(self.out())?;
-            self.test(&set_up()?, baseline.map(Baseline::load).transpose()?, max_lost, reporter)
+            self.test(&set_up()?, expectations, reporter)
         })
     }
 
@@ -148,10 +146,10 @@ impl CampaignArgs {
     fn test(
         &self,
         checker: &dyn Checker,
-        baseline: Option<Baseline>,
-        max_lost: Option<f64>,
+        Expectations { baseline, max_lost, max_unsupported }: Expectations<'_>,
         reporter: &mut Reporter,
     ) -> Result<Exit, Error> {
+        let baseline = baseline.map(Baseline::load).transpose()?;
         let seed = self.seed.or(baseline.as_ref().map(Baseline::first_seed)).unwrap_or(0);
         let cases = self.cases.or(baseline.as_ref().map(|baseline| baseline.cases_from(seed)));
         let campaign = Campaign {
@@ -165,6 +163,7 @@ impl CampaignArgs {
             reduce_time: (!self.no_reduce).then_some(self.reduce_time),
             baseline,
             max_lost,
+            max_unsupported,
             out: self.out().into(),
             always_writes: self.out.is_some(),
         };
@@ -177,7 +176,7 @@ impl CampaignArgs {
             bar.set_style(style);
         }
         bar.enable_steady_tick(Duration::from_millis(250));
-        let summary = campaign.run(checker, &|progress| match progress {
+        let results = campaign.run(checker, &|progress| match progress {
             Progress::Checked(cases) => bar.set_position(cases),
             Progress::Found(signature) => bar.suspend(|| output::note(format_args!("found {signature}"))),
             Progress::Reducing(signature) => {
@@ -189,91 +188,6 @@ impl CampaignArgs {
             }
         });
         bar.finish_and_clear();
-        let summary = summary?;
-        if campaign.writes(&summary) {
-            summary.save(&campaign.out)?;
-        }
-        conclude(&summary, &campaign.out, reporter)
+        conclude(&results?, &campaign.out, reporter)
     }
-}
-
-/// Prints the findings in `folder` and the totals, and gives the verdict.
-pub(super) fn conclude(summary: &CampaignSummary, folder: &Path, reporter: &mut Reporter) -> Result<Exit, Error> {
-    let findings = summary.findings(folder)?;
-    reporter.add(|| [Suite::of_campaign(summary, &findings)]);
-    let mut text = String::new();
-    for ((signature, group), finding) in summary.signatures.iter().zip(findings) {
-        let heading = format!("{signature}: {} in {} of {} cases", group.outcome, group.cases, summary.cases);
-        text += &if group.known {
-            format!("known {heading}\n\n")
-        } else {
-            format!("FAILED {heading}\n{}\n", describe(&finding, &signature.folder_in(folder)))
-        };
-    }
-    output::report(text + &comparison(summary) + &totals(summary))?;
-    let new = summary.new_signatures().count() + summary.regressions().len();
-    if summary.was_interrupted() && new == 0 {
-        return Err(Error(format!("interrupted after {} cases", summary.cases)));
-    } else if summary.checked == 0 {
-        output::report("FAILED no probe was checked")?;
-    }
-    for gap in summary.gaps() {
-        output::report(format_args!("FAILED {gap}"))?;
-    }
-    Ok(Exit::of(summary.holds()))
-}
-
-pub(super) fn describe(finding: &FindingFolder, folder: &Path) -> String {
-    let failure = &finding.failure;
-    let place = failure.place().map_or_else(String::new, |place| format!("  in {place}\n"));
-    let cause = if finding.reduced && !finding.features.is_empty() {
-        format!("  reduced to: {}\n", finding.features.join(", "))
-    } else {
-        String::new()
-    };
-    let debugger =
-        failure.confirmation().map_or_else(String::new, |confirmation| format!("  debugger: {confirmation}\n"));
-    let (diff, readme) = (failure.stack_diff(), folder.join("README.md"));
-    format!(
-        "  {}\n{place}{diff}{cause}{debugger}  see {}\n  reproduce: {}\n",
-        failure.message,
-        readme.display(),
-        finding.reproduce()
-    )
-}
-
-fn comparison(summary: &CampaignSummary) -> String {
-    const LISTED: usize = 50;
-    let Some(BaselineComparison { compared, regressions }) = &summary.baseline else { return String::new() };
-    if regressions.is_empty() {
-        return format!("none of {compared} programs is worse than in the baseline\n\n");
-    }
-    let mut text = format!("FAILED {} of {compared} programs are worse than in the baseline\n", regressions.len());
-    text.extend(regressions.iter().take(LISTED).map(|regression| format!("  {regression}\n")));
-    if regressions.len() > LISTED {
-        text += "  summary.json lists the rest\n";
-    }
-    text + "  `scopesmith gen --seed SEED --emit LANG` prints a program\n\n"
-}
-
-fn totals(summary: &CampaignSummary) -> String {
-    let mut outcomes = vec![format!("{} passed", summary.passed)];
-    outcomes.extend(summary.failed.iter().map(|(outcome, cases)| format!("{cases} {outcome}")));
-    let idle =
-        summary.failed.values().fold(summary.cases.saturating_sub(summary.passed), |rest, &n| rest.saturating_sub(n));
-    outcomes.extend((idle > 0).then(|| format!("{idle} with nothing to check")));
-    let (subject, stopped) = (&summary.subject, if summary.was_interrupted() { " (interrupted)" } else { "" });
-    let mut text =
-        format!("{} ({})\n{} cases{stopped}: {}\n", subject.name, subject.version, summary.cases, outcomes.join(", "));
-    text += &format!("{:>9} stacks checked\n", summary.checked);
-    for (name, &amount) in &summary.figures {
-        // `probes-lost` is a part of `probes`, and `values` and `values-lost` are parts of `values-in-scope`.
-        let kind = name.split('-').next().unwrap_or(name);
-        let whole =
-            [&format!("{kind}-in-scope"), kind].into_iter().find_map(|whole| summary.figures.get_key_value(whole));
-        let whole = whole.filter(|(whole, amount)| *whole != name && **amount > 0).map(|(_, amount)| amount);
-        let share = whole.map_or_else(String::new, |&whole| format!(" ({:.1}%)", 100.0 * amount as f64 / whole as f64));
-        text += &format!("{amount:>9} {}{share}\n", name.replace('-', " "));
-    }
-    text + &summary.unchecked_fields().map_or_else(String::new, |unchecked| unchecked + "\n")
 }

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::campaign_args::{KnownArg, conclude};
+use super::campaign_args::KnownArg;
+use super::campaign_results::conclude;
 use super::report_args::{ReportArgs, Reporter};
 use super::{Exit, output};
 use crate::campaign::merge;
@@ -34,12 +35,12 @@ impl Args {
     }
 
     fn merge(&self, reporter: &mut Reporter) -> Result<Exit, Error> {
-        let summary = merge(&self.folders, &self.out, self.known.load()?.as_ref())?;
-        let mut shards = summary.missing_shards();
+        let results = merge(&self.folders, &self.out, self.known.load()?.as_ref())?;
+        let mut shards = results.summary.missing_shards();
         let mut missing: Vec<String> = shards.by_ref().take(10).map(|shard| shard.to_string()).collect();
         missing.extend(shards.next().map(|_| "and more".into()));
         let (verdict, message) =
-            (conclude(&summary, &self.out, reporter)?, format!("shards are missing: {}", missing.join(", ")));
+            (conclude(&results, &self.out, reporter)?, format!("shards are missing: {}", missing.join(", ")));
         if missing.is_empty() {
             Ok(verdict)
         } else if self.partial {

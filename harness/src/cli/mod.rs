@@ -4,6 +4,7 @@ mod answers;
 mod args;
 mod at;
 mod campaign_args;
+mod campaign_results;
 mod check;
 mod conformance;
 mod dialects;

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::campaign_args::{Jobs, catch_interruptions, describe, parse_duration};
+use super::campaign_args::{Jobs, catch_interruptions, parse_duration};
+use super::campaign_results::describe;
 use super::test_compiler::CompilerArgs;
 use super::test_consumer::ConsumerArgs;
 use super::{Exit, output};

@@ -22,12 +22,15 @@ pub struct Args {
     compiler: CompilerArgs,
     #[command(flatten)]
     campaign: CampaignArgs,
-    /// An earlier campaign's --out. Its seeds are tried again, and only what became wrong or was newly lost fails.
+    /// An earlier campaign's --out. Its seeds are tried again, and only what is newly wrong or no longer right fails.
     #[arg(long, value_name = "DIR")]
     baseline: Option<PathBuf>,
     /// Fail if more than this share of variables, frames or call lines is lost [default: only if all are].
     #[arg(long, value_name = "PERCENT", value_parser = parse_percent)]
     max_lost: Option<f64>,
+    /// Give no verdict if more than this share of values or programs is beyond scopesmith's own limits [default: 1].
+    #[arg(long, value_name = "PERCENT", value_parser = parse_percent)]
+    max_unsupported: Option<f64>,
 }
 
 /// What a finding keeps, so that `reduce` can set the compiler up again.
@@ -86,7 +89,8 @@ impl CompilerArgs {
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit, Error> {
-        let expectations = Expectations { baseline: self.baseline.as_deref(), max_lost: self.max_lost };
+        let Self { max_lost, max_unsupported, .. } = self;
+        let expectations = Expectations { baseline: self.baseline.as_deref(), max_lost, max_unsupported };
         self.campaign.run("test-compiler", expectations, || self.compiler.checker())
     }
 }

@@ -79,6 +79,11 @@ impl Symbols {
         self.0.get(self.count_before(start)).filter(|symbol| symbol.range.start == start)
     }
 
+    pub fn holding(&self, pc: Pc) -> Option<&Symbol> {
+        let started = self.0.partition_point(|symbol| symbol.range.start <= pc);
+        self.0[..started].last().filter(|symbol| symbol.range.contains(pc))
+    }
+
     pub fn starting_in(&self, range: PcRange) -> &[Symbol] {
         &self.0[self.count_before(range.start)..self.count_before(range.end.max(range.start))]
     }

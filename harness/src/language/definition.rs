@@ -3,7 +3,17 @@
 use std::fmt;
 
 use super::syntax::Syntax;
+use crate::judge::{Naming, Optimisations};
 use crate::program::Abilities;
+
+pub const USUAL_NAMING: Naming = Naming {
+    // Without template arguments, and without the marks of a compiler's copies: `.part.0`, `$default`, `-WZ4Q5Ns`.
+    source_name: |name| name.split(['<', '.', '$', '-']).next().unwrap_or(name),
+    is_lambda: |_| false,
+    is_bridge: |_| false,
+    // The printer ends each in the number of its function.
+    is_source_variable: |name| name.starts_with(char::is_alphabetic) && name.ends_with(char::is_numeric),
+};
 
 /// The defaults suit a compiler that takes gcc's command line.
 pub trait Language: Syntax {
@@ -59,26 +69,13 @@ pub trait Language: Syntax {
         None
     }
 
-    /// Whether its probes record the registers, and its functions keep those that C's do.
-    fn records_registers(&self) -> bool {
-        true
-    }
-
     fn optimisations(&self) -> Optimisations;
 
-    /// The function's own name, if debug information has put this language's package in front.
-    fn unqualified<'n>(&self, _function: &'n str) -> Option<&'n str> {
-        None
-    }
+    fn naming(&self) -> Naming;
 
-    /// Whether a function of this name is a lambda's body. Formats that mark lambdas need not ask.
-    fn is_lambda_name(&self, _function: &str) -> bool {
-        false
-    }
-
-    /// Whether the compiler adds a function of this name between a caller and its callee.
-    fn is_bridge_name(&self, _function: &str) -> bool {
-        false
+    /// The symbol of the recorder's function that runs the programs. Unwinding must get as far as that.
+    fn outermost_symbol(&self) -> &'static str {
+        "main"
     }
 
     /// gdb's command to stop at the first instruction of `probe`.
@@ -148,19 +145,6 @@ pub enum PassSwitch {
     /// `-fno-PASS`, for each that `--help=optimizers` lists.
     GccFlags,
     None,
-}
-
-/// What its compilers may do to a program, and a judge must therefore allow.
-#[derive(Clone, Copy, Debug)]
-pub struct Optimisations {
-    /// Two calls may share their code.
-    pub merges_code: bool,
-    /// A caller's frame may be gone from the stack.
-    pub makes_tail_calls: bool,
-    /// A function may be cut in two, of which the first half calls the second.
-    pub splits_functions: bool,
-    /// Operators are inline functions of the standard library, with frames of their own.
-    pub inlines_library: bool,
 }
 
 impl fmt::Display for dyn Language {

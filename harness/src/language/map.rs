@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::model::Name;
-use crate::program::{LineColumn, NodeId};
+use crate::program::{LineColumn, NodeId, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CallableId(pub(super) usize);
@@ -32,14 +32,37 @@ pub struct Callable {
     pub name: Option<Name>,
     pub file: Name,
     pub line: u32,
-    /// Its own parameters and locals.
-    pub variables: Vec<Name>,
+    /// The source demands that it be inlined.
+    pub is_inline: bool,
+    /// Its own parameters, in their order, and its locals.
+    pub variables: Vec<DeclaredVariable>,
     /// The function or lambda whose source holds this lambda.
     pub(super) lexical_parent: Option<CallableId>,
     pub(super) sites: Vec<Site>,
 }
 
+#[derive(Clone, Debug)]
+pub struct DeclaredVariable {
+    pub name: Name,
+    pub kind: VariableKind,
+    pub ty: Type,
+    /// The printed name of its type, if that is a struct.
+    pub struct_name: Option<Name>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum VariableKind {
+    Parameter,
+    /// It is declared in the body of its function or lambda, and in no further block.
+    Local,
+    BlockLocal,
+}
+
 impl Callable {
+    pub fn declares(&self, variable: &str) -> bool {
+        self.variables.iter().any(|declared| declared.name.as_str() == variable)
+    }
+
     /// Whether it is the method of an anonymous object: it has a name, though it stands in another's source.
     pub fn is_of_object(&self) -> bool {
         self.name.is_some() && self.lexical_parent.is_some()
@@ -55,7 +78,7 @@ pub struct Site {
     pub start: LineColumn,
     pub end: LineColumn,
     /// A compiler may place it on its last line too.
-    pub(super) may_stand_at_end: bool,
+    pub may_stand_at_end: bool,
     /// The variables of its function or lambda that are in scope here.
     pub in_scope: Vec<Name>,
     /// The blocks around it.
@@ -71,10 +94,6 @@ impl Site {
 
     pub fn may_stand_on(&self, line: u32) -> bool {
         line == self.start.line || (self.may_stand_at_end && line == self.end.line)
-    }
-
-    pub fn holds(&self, spot: LineColumn) -> bool {
-        (self.start..=self.end).contains(&spot)
     }
 }
 

@@ -20,11 +20,11 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
-pub use self::definition::{BuildStep, Constructs, Language, Optimisations, PassSwitch, Platform};
+pub use self::definition::{BuildStep, Constructs, Language, PassSwitch, Platform, USUAL_NAMING};
 pub use self::emit::{EmitOptions, Emitted, emit};
 pub use self::generate::generate;
 pub use self::lacks::lacks;
-pub use self::map::{Callable, SiteMap, TrueFrame};
+pub use self::map::{Activations, Callable, DeclaredVariable, Site, SiteMap, TrueFrame, VariableKind};
 pub use self::printer::{BatchProgram, SourceFile};
 pub use self::recorder::{ANCHOR, Runtime, checksum};
 

@@ -32,7 +32,7 @@ fn each_program_has_its_own_mix_of_features() {
 fn a_rust_closure_is_known_by_its_name_on_each_target() {
     let names = ["{closure#0}", "closure$0", "closure$1<u32>", "closure", "closure_of"];
     assert_eq!(
-        names.map(|name| super::Language::is_lambda_name(&super::rust::Rust, name)),
+        names.map(|name| (super::Language::naming(&super::rust::Rust).is_lambda)(name)),
         [true, true, true, false, false]
     );
 }

@@ -14,6 +14,7 @@ mod range;
 mod tests;
 mod tree;
 mod value;
+mod value_type;
 mod view;
 
 pub use declaration::{Declaration, is_library_file};
@@ -28,7 +29,6 @@ pub use tree::{
     Function, LineRow, LineSpan, Location, MAX_DEPTH, Place, Position, Scope, ScopeId, ScopeKind, ScopeTree, Storage,
     Variable,
 };
-pub use value::{
-    Argument, CallSite, Callee, EntryId, Expression, FrameDescription, ValueDescription, ValueSource, ValueType,
-};
-pub use view::{Answer, Frame, FrameKind, FunctionIndex, State, VariableList, Visible};
+pub use value::{Argument, CallSite, Callee, EntryId, Expression, FrameDescription, ValueDescription, ValueSource};
+pub use value_type::{Encoding, Field, StructType, ValueType};
+pub use view::{Answer, Frame, FrameKind, FunctionIndex, ListedVariable, State, VariableList, Visible, visible};

@@ -1,6 +1,8 @@
 //! How to get a variable's value from a stopped program. A decoder fills this in only if it is asked for values.
 
-use super::{Name, Pc, PcRange};
+use std::sync::Arc;
+
+use super::{Name, Pc, PcRange, ValueType};
 
 /// Names a variable or parameter within its file, for expressions that refer to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -9,7 +11,11 @@ pub struct EntryId(pub usize);
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ValueDescription {
     pub id: EntryId,
-    pub ty: ValueType,
+    /// The entry of which this one is a copy, or else itself. Those of a function's parameters are in their order.
+    pub declaration: EntryId,
+    /// The line of that declaration.
+    pub line: Option<u32>,
+    pub ty: Arc<ValueType>,
     /// As the file lists them. One without a range holds everywhere.
     pub sources: Vec<(Option<PcRange>, ValueSource)>,
     /// Its own block has no code, so readers list it in the scope around that.
@@ -29,26 +35,13 @@ pub enum ValueSource {
     Expression(Expression),
 }
 
-/// A type as the file describes it, without its typedefs and qualifiers.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum ValueType {
-    Integer {
-        bytes: usize,
-        is_signed: bool,
-    },
-    /// Each field with its offset.
-    Struct(Vec<(Name, usize, Self)>),
-    /// Also a C++ reference.
-    Pointer(Box<Self>),
-    Other,
-}
-
 /// A DWARF expression, with all that it takes from its unit.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Expression {
     pub bytes: Vec<u8>,
     pub version: u16,
     pub is_dwarf64: bool,
+    pub address_bytes: u8,
     /// Where its unit starts, from which its references to parameters count.
     pub unit: EntryId,
     /// The types that it names, by their offset in the unit.

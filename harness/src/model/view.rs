@@ -2,11 +2,11 @@
 
 use std::cmp::Reverse;
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Function, IntervalIndex, Name, Pc, Place, Position, ScopeId, ScopeKind, Storage, ValueDescription};
+use super::{Function, IntervalIndex, Name, Pc, Place, Position, ScopeId, ScopeKind, Storage, Variable};
 
 /// One frame of the stack at a pc. It serializes as `at --json` prints it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,8 +53,14 @@ pub struct Visible {
     /// Declared by a frame around the lambda's source, not by this one.
     #[serde(skip)]
     pub(crate) inherited: bool,
-    #[serde(skip)]
-    pub(crate) value: Option<Arc<ValueDescription>>,
+}
+
+/// A variable that is in scope in a frame, be it shadowed.
+#[derive(Clone, Copy)]
+pub struct ListedVariable<'f> {
+    pub variable: &'f Variable,
+    /// Declared by a frame around the lambda's source, not by this one.
+    pub is_inherited: bool,
 }
 
 /// Whether a variable in scope has a value.
@@ -113,20 +119,41 @@ impl FunctionIndex {
 
     /// The stack at `pc`, innermost first, with each frame's variables.
     pub fn view(&self, function: &Function, pc: Pc) -> Vec<Frame> {
-        let Some(innermost) = self.innermost(pc) else { return Vec::new() };
+        let mut frames = Vec::new();
+        self.for_each_frame(function, pc, |frame, listed| {
+            frames.push(Frame { variables: visible(listed, pc), ..frame })
+        });
+        frames
+    }
+
+    /// Visits the stack at `pc`, innermost first: each frame without variables, and its variables. Of
+    /// namesakes, the one that shadows comes first.
+    pub fn for_each_frame<'f>(
+        &self,
+        function: &'f Function,
+        pc: Pc,
+        mut visit: impl FnMut(Frame, &[ListedVariable<'f>]),
+    ) {
+        let Some(innermost) = self.innermost(pc) else { return };
         let mut in_scope: Vec<&IndexedVariable> = Vec::new();
         self.variables.get_or_init(|| index_variables(function)).for_each_at(pc, |owner| {
             if function[owner.scope].variables[owner.variable].in_scope.contains(pc) {
                 in_scope.push(owner);
             }
         });
-        // Within a frame, the variable that shadows comes first.
         in_scope.sort_unstable_by_key(|owner| (owner.frame, Reverse((owner.depth, owner.scope, owner.variable))));
-        let mut frames = stack(function, innermost, pc);
-        for (frame, id) in frames.iter_mut().zip(function.frames_from(innermost)) {
-            frame.variables = visible(function, id, &in_scope, pc);
+        let mut listed = Vec::new();
+        for (frame, id) in stack(function, innermost, pc).into_iter().zip(function.frames_from(innermost)) {
+            listed.clear();
+            for source in lexical_chain(function, id) {
+                let from_source = &in_scope[in_scope.partition_point(|owner| owner.frame < source)..];
+                for owner in from_source.iter().take_while(|owner| owner.frame == source) {
+                    let variable = &function[owner.scope].variables[owner.variable];
+                    listed.push(ListedVariable { variable, is_inherited: source != id });
+                }
+            }
+            visit(frame, &listed);
         }
-        frames
     }
 }
 
@@ -157,27 +184,21 @@ fn stack(function: &Function, innermost: ScopeId, pc: Pc) -> Vec<Frame> {
     function.frames_from(innermost).map(frame).collect()
 }
 
-fn visible(function: &Function, frame: ScopeId, in_scope: &[&IndexedVariable], pc: Pc) -> Vec<Visible> {
-    let lexical_chain = std::iter::successors(Some(frame), |&id| match function[id].kind {
+/// `frame`, and then the frames in whose source it is written.
+fn lexical_chain(function: &Function, frame: ScopeId) -> impl Iterator<Item = ScopeId> {
+    std::iter::successors(Some(frame), |&id| match function[id].kind {
         ScopeKind::Lambda { lexical_parent } => lexical_parent.filter(|&parent| parent < id),
         _ => None,
-    });
-    let mut shown: Vec<Visible> = Vec::new();
-    for source in lexical_chain {
-        let own = &in_scope[in_scope.partition_point(|owner| owner.frame < source)..];
-        shown.extend(own.iter().take_while(|owner| owner.frame == source).map(|owner| {
-            let variable = &function[owner.scope].variables[owner.variable];
-            let place = variable.place_at(pc);
-            Visible {
-                name: variable.name.clone(),
-                state: if place.is_some() { State::Available } else { State::OptimizedOut },
-                storage: variable.storage,
-                place,
-                inherited: source != frame,
-                value: variable.value.clone(),
-            }
-        }));
-    }
+    })
+}
+
+pub fn visible(listed: &[ListedVariable<'_>], pc: Pc) -> Vec<Visible> {
+    let show = |&ListedVariable { variable, is_inherited }: &ListedVariable<'_>| {
+        let place = variable.place_at(pc);
+        let state = if place.is_some() { State::Available } else { State::OptimizedOut };
+        Visible { name: variable.name.clone(), state, storage: variable.storage, place, inherited: is_inherited }
+    };
+    let mut shown: Vec<Visible> = listed.iter().map(show).collect();
     shown.sort_by(|a, b| a.name.cmp(&b.name));
     shown.dedup_by(|shadowed, kept| shadowed.name == kept.name);
     shown
@@ -218,7 +239,7 @@ impl Frame {
 impl Visible {
     /// A variable of that name and state.
     pub fn new(name: &str, state: State) -> Self {
-        Self { name: name.into(), state, storage: None, place: None, inherited: false, value: None }
+        Self { name: name.into(), state, storage: None, place: None, inherited: false }
     }
 }
 

@@ -35,7 +35,7 @@ pub use expr::{Arithmetic, Comparison, Expr, MEMORY_CELLS, Operator, Type};
 pub use features::{FEATURES, computing_features, features};
 pub use generate::{DEFAULT_SIZE, GenerateOptions, generate, seed_bytes};
 pub use integer::{Int, IntType};
-pub use interpret::{Execution, Globals, NodeId, Pointee, Value, Visit};
+pub use interpret::{Execution, Globals, NodeId, Pointee, RunError, Value, Visit};
 pub use layout::{Step, Transform};
 pub use lower::TooLarge;
 pub use place::{ProbeSite, neutral_tree};

@@ -26,6 +26,7 @@ impl Suite {
         checks.extend(summary.regressions().iter().map(regressed));
         let gaps = summary.gaps();
         checks.extend((!gaps.is_empty()).then(|| Check::new("losses", Status::Failed, gaps.join("; "))));
+        checks.extend(summary.beyond_limits().map(|cause| Check::new("limits", Status::Failed, cause)));
         if summary.checked == 0 {
             checks.push(Check::new("cases", Status::Failed, "no stack was checked"));
         } else if summary.passed > 0 {

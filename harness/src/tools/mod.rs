@@ -3,3 +3,4 @@
 pub mod compiler;
 pub mod consumer;
 pub mod process;
+pub mod room;

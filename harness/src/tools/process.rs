@@ -11,8 +11,14 @@ use std::time::{Duration, Instant};
 
 use wait_timeout::ChildExt;
 
+use super::room;
+
 /// A program that prints more than this is stopped.
 const MAX_OUTPUT: u64 = 256 << 20;
+/// One that should print only messages is also stopped once it has printed this much, and has run for this long.
+const MAX_MESSAGES: (u64, Duration) = (1 << 20, Duration::from_secs(3));
+/// With less room than this, what a program wrote may be cut short.
+const MIN_ROOM: u64 = 1 << 20;
 /// How soon an interruption or a flood is noticed. An exit is noticed at once.
 const POLL: Duration = Duration::from_millis(50);
 
@@ -68,7 +74,7 @@ impl CommandLine {
 
     /// The first line with a digit that the program prints when given `flag`.
     pub fn version(&self, timeout: Duration) -> Result<String, ProcessError> {
-        let Finished { ending, stdout, stderr } = run(&mut self.command(), b"", timeout)?;
+        let Finished { ending, stdout, stderr } = run_with(&mut self.command(), b"", timeout, Output::Messages)?;
         // A shell and the dynamic loader exit with these when they cannot start a program. Interpreters say so.
         let is_refusal = |line: &&str| {
             matches!(ending, Ending::Exited(126 | 127))
@@ -125,6 +131,9 @@ pub enum ProcessError {
     Interrupted,
     #[error("cannot use a temporary file: {0}")]
     Io(#[from] io::Error),
+    /// The machine has run out of something.
+    #[error("the machine is at fault, not the tool under test: {0}")]
+    Machine(String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -148,7 +157,7 @@ impl fmt::Display for Ending {
             Self::Exited(status) => write!(out, "exited with status {status}"),
             Self::Signalled(signal) => write!(out, "was ended by signal {signal}"),
             Self::TimedOut => out.write_str("timed out"),
-            Self::Flooded => write!(out, "printed more than {} MB", MAX_OUTPUT >> 20),
+            Self::Flooded => out.write_str("printed without end"),
         }
     }
 }
@@ -161,8 +170,26 @@ pub struct Finished {
     pub stderr: String,
 }
 
+/// What a program is meant to print.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Output {
+    Data,
+    Messages,
+    /// Its errors belong among its answers, so both go to `stdout`.
+    Dialogue,
+}
+
 /// Runs `command` with `input` on its stdin.
 pub fn run(command: &mut Command, input: &[u8], timeout: Duration) -> Result<Finished, ProcessError> {
+    run_with(command, input, timeout, Output::Data)
+}
+
+pub fn run_with(
+    command: &mut Command,
+    input: &[u8],
+    timeout: Duration,
+    output: Output,
+) -> Result<Finished, ProcessError> {
     if is_interrupted() {
         return Err(ProcessError::Interrupted);
     }
@@ -170,19 +197,24 @@ pub fn run(command: &mut Command, input: &[u8], timeout: Duration) -> Result<Fin
     let (mut stdin, stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
     stdin.write_all(input)?;
     stdin.rewind()?;
-    command.stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
+    let errors = if output == Output::Dialogue { &stdout } else { &stderr };
+    command.stdin(stdin).stdout(stdout.try_clone()?).stderr(errors.try_clone()?);
+    // We read its messages, so they must not be translated. The character set stays the user's.
+    command.env("LANGUAGE", "C");
     family::found(command);
     let program = command.get_program().to_string_lossy().into_owned();
     let mut child = command.spawn().map_err(|cause| ProcessError::Start { program, cause })?;
-    let ending = watch(&mut child, [&stdout, &stderr], timeout);
+    let ending = watch(&mut child, [&stdout, &stderr], timeout, output);
     if !matches!(ending, Ok(Ending::Exited(_) | Ending::Signalled(_))) {
         family::end(&mut child);
         child.wait()?;
     }
-    Ok(Finished { ending: ending?, stdout: contents(stdout)?, stderr: contents(stderr)? })
+    let ending = ending?;
+    room::require(stdout.metadata()?.len().max(stderr.metadata()?.len()), MIN_ROOM)?;
+    Ok(Finished { ending, stdout: contents(stdout)?, stderr: contents(stderr)? })
 }
 
-fn watch(child: &mut Child, outputs: [&File; 2], timeout: Duration) -> Result<Ending, ProcessError> {
+fn watch(child: &mut Child, outputs: [&File; 2], timeout: Duration, output: Output) -> Result<Ending, ProcessError> {
     let start = Instant::now();
     loop {
         if let Some(status) = child.wait_timeout(POLL)? {
@@ -191,7 +223,10 @@ fn watch(child: &mut Child, outputs: [&File; 2], timeout: Duration) -> Result<En
             return Err(ProcessError::Interrupted);
         } else if start.elapsed() >= timeout {
             return Ok(Ending::TimedOut);
-        } else if outputs[0].metadata()?.len() + outputs[1].metadata()?.len() > MAX_OUTPUT {
+        }
+        let printed = outputs[0].metadata()?.len() + outputs[1].metadata()?.len();
+        let (most, patience) = MAX_MESSAGES;
+        if printed > MAX_OUTPUT || (output == Output::Messages && printed > most && start.elapsed() > patience) {
             return Ok(Ending::Flooded);
         }
     }

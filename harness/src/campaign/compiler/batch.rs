@@ -2,13 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use super::output::{CompilerOutput, OutputError};
+use super::executed::{Depth, ProgramRun};
+use super::output::{CompilerOutput, OutputError, Recording};
 use super::{CompilerChecker, executed, results, second_reading, without_running};
-use crate::campaign::{CampaignError, FailureKind, Signature, ToolFailure, Verdict};
-use crate::language::{BatchProgram, EmitOptions, Emitted, Language, Runtime, emit, lacks};
-use crate::program::{Case, Execution, Program};
-use crate::tools::compiler::{BuildError, parse_traces};
+use crate::campaign::{CampaignError, FailureKind, Figure, Signature, ToolFailure, Verdict};
+use crate::language::{BatchProgram, EmitOptions, Emitted, Language, Runtime, SiteMap, emit, lacks};
+use crate::program::{Case, Execution, Program, RunError};
+use crate::stop::Limit;
+use crate::tools::compiler::{BuildError, Trace, parse_traces, unrecorded_memory};
 use crate::tools::process::{Ending, Finished, ProcessError, printable};
+use crate::tools::room;
 
 const MAX_OUTPUT_LINES: usize = 40;
 
@@ -19,9 +22,14 @@ pub struct InterpretedProgram<'a> {
 }
 
 impl<'a> InterpretedProgram<'a> {
-    /// `None` if the language cannot have the program, or it cannot be interpreted.
-    pub fn new(Case { program, .. }: &'a Case, language: &'static dyn Language) -> Option<Self> {
-        lacks(language, program).is_none().then_some(Self { program, execution: program.interpret().ok()? })
+    /// The error has no limit for a program that the language cannot have, or that has no meaning.
+    pub fn new(Case { program, .. }: &'a Case, language: &'static dyn Language) -> Result<Self, Option<Limit>> {
+        if lacks(language, program).is_some() {
+            return Err(None);
+        }
+        let execution =
+            program.interpret().map_err(|error| (error == RunError::TooLong).then_some(Limit::Interpreter))?;
+        Ok(Self { program, execution })
     }
 }
 
@@ -43,6 +51,7 @@ impl BuildOptions<'_> {
 /// Why a batch gave no verdicts.
 pub enum BatchError {
     Failed(Box<ToolFailure>),
+    Beyond(Limit),
     Error(CampaignError),
 }
 
@@ -57,6 +66,18 @@ fn members<'a>(tested: &[&InterpretedProgram<'a>]) -> Vec<BatchProgram<'a>> {
         .zip(tested)
         .map(|(slot, own)| BatchProgram { program: own.program, slot: (tested.len() > 1).then_some(slot) })
         .collect()
+}
+
+fn runs<'a>(
+    tested: &'a [&InterpretedProgram<'_>],
+    maps: &'a [SiteMap],
+    traces: &'a [Trace<'a>],
+) -> impl Iterator<Item = ProgramRun<'a>> {
+    tested.iter().zip(maps).zip(traces).map(|((tested, map), trace)| ProgramRun {
+        map,
+        execution: &tested.execution,
+        trace,
+    })
 }
 
 impl CompilerChecker {
@@ -90,50 +111,70 @@ impl CompilerChecker {
         let built = self.compiler.build(folder, files, build.more)?;
         build.stderr.into_iter().for_each(|stderr| stderr.clone_from(&built.stderr));
         let product = self.product_of(&built, folder)?;
-        let unreadable =
-            |cause: OutputError| self.stop(FailureKind::Unreadable, "debug info", &cause.to_string(), None, folder);
         if self.compiler.no_run {
-            let compiled = CompilerOutput::read(&product, language, None).map_err(unreadable)?;
+            let compiled = self.read(&product, None, None)?;
             return Ok(maps.iter().map(|map| without_running::check(map, &compiled)).collect());
         }
-        let ran = self.run(folder)?;
-        let bad_trace = |what: String| self.stop(FailureKind::BadRun, "trace", &what, None, folder);
-        let mut traces = parse_traces(&ran.stdout, tested.len())
-            .map_err(|line| bad_trace(format!("the program printed a broken line: {}", printable(line))))?;
-        if traces.iter().any(|trace| trace.end.is_none()) {
-            return Err(bad_trace("the program exited with status 0 before it had printed its result".into()));
-        }
-        let compiled = CompilerOutput::read(&product, language, Some(&traces)).map_err(unreadable)?;
-        let verdicts = tested.iter().zip(&maps).zip(&traces).map(|((tested, map), trace)| {
-            let mut verdict = match results::first_mismatch(map, &tested.execution, trace) {
+        let ran = self.run(folder, tested.iter().map(|own| own.execution.visits.len()).sum())?;
+        let (mut traces, unrecorded_memory) =
+            (self.traces(&ran, tested.len(), folder)?, &unrecorded_memory(&ran.stdout));
+        let compiled = self.read(&product, None, Some(Recording { traces: &traces, unrecorded_memory }))?;
+        let (mut verdicts, mut judged) = (Vec::new(), Vec::new());
+        for (index, run) in runs(tested, &maps, &traces).enumerate() {
+            let mut verdict = match results::first_mismatch(run.map, run.execution, run.trace) {
                 Some(message) => {
                     let signature = Signature::new([language.to_string(), FailureKind::WrongResult.to_string()]);
                     ToolFailure::new(FailureKind::WrongResult, signature, message).into()
                 }
-                None => executed::check(map, &tested.execution, trace, &compiled, build.watched),
+                None => {
+                    judged.push(index);
+                    executed::check(run, &compiled, Depth::Values { watched: build.watched })
+                }
             };
-            if unit_count > 0 && tested.program.separate_units {
-                verdict.count("programs-in-several-units", 1);
+            if unit_count > 0 && tested[index].program.separate_units {
+                verdict.count(Figure::ProgramsInSeveralUnits, 1);
             }
-            verdict
-        });
-        let mut verdicts: Vec<Verdict> = verdicts.collect();
-        if traces.iter().all(|trace| trace.hits.is_empty()) {
-            return Ok(verdicts);
+            verdicts.push(verdict);
         }
         let (second, reading) = match (&self.d8, language.second_format()) {
+            _ if traces.iter().all(|trace| trace.hits.is_empty()) => return Ok(verdicts),
             (Some(d8), _) => (self.dex(d8, folder, &mut traces)?, second_reading::DEX),
             (None, None) => return Ok(verdicts),
             (None, format) => (
-                CompilerOutput::read_as(format, &product, language, Some(&traces)).map_err(unreadable)?,
+                self.read(&product, format, Some(Recording { traces: &traces, unrecorded_memory }))?,
                 second_reading::TABLE,
             ),
         };
-        for (index, verdict) in verdicts.iter_mut().enumerate().filter(|(_, verdict)| verdict.readings.is_some()) {
-            let of_second = executed::check(&maps[index], &tested[index].execution, &traces[index], &second, None);
-            second_reading::add(verdict, of_second, &reading);
+        for (index, run) in runs(tested, &maps, &traces).enumerate().filter(|(index, _)| judged.contains(index)) {
+            second_reading::add(&mut verdicts[index], executed::check(run, &second, Depth::Frames), &reading);
         }
         Ok(verdicts)
+    }
+
+    fn traces<'o>(&self, ran: &'o Finished, programs: usize, folder: &Path) -> Result<Vec<Trace<'o>>, BatchError> {
+        let cause = match parse_traces(&ran.stdout, programs) {
+            Ok(traces) if traces.iter().all(|trace| trace.end.is_some()) => return Ok(traces),
+            Ok(_) => "the program exited with status 0 before it had printed its result".into(),
+            Err(line) => format!("the program printed a broken line: {}", printable(line)),
+        };
+        Err(self.stop(FailureKind::BadRun, "trace", &cause, None, folder))
+    }
+
+    fn read(
+        &self,
+        product: &Path,
+        debug_format: Option<&'static str>,
+        recording: Option<Recording<'_>>,
+    ) -> Result<CompilerOutput, BatchError> {
+        CompilerOutput::read(product, debug_format, self.compiler.language, recording)
+            .map_err(|cause| self.unreadable("debug info", &cause, product.parent().unwrap_or(product)))
+    }
+
+    pub(super) fn unreadable(&self, gist: &str, cause: &OutputError, folder: &Path) -> BatchError {
+        if cause.is_own_limit() {
+            return BatchError::Beyond(Limit::Decoder);
+        }
+        self.stop(FailureKind::Unreadable, gist, &cause.to_string(), None, folder)
     }
 
     /// Where the output of a build is, unless it has failed.
@@ -141,7 +182,7 @@ impl CompilerChecker {
         if !built.ending.is_success() {
             let BuildError { is_crash, line, gist } = BuildError::of(built);
             let outcome = match built.ending {
-                Ending::TimedOut => FailureKind::Timeout,
+                Ending::TimedOut | Ending::Flooded => FailureKind::Timeout,
                 _ if is_crash => FailureKind::Crash,
                 _ => FailureKind::DoesNotCompile,
             };
@@ -156,7 +197,8 @@ impl CompilerChecker {
         Ok(product)
     }
 
-    fn run(&self, folder: &Path) -> Result<Finished, BatchError> {
+    /// `visits` is how many probes the programs should reach.
+    fn run(&self, folder: &Path, visits: usize) -> Result<Finished, BatchError> {
         let run = || {
             if self.has_jdk.get().is_none() {
                 _ = self.has_jdk.set(self.compiler.has_jdk()?);
@@ -165,6 +207,13 @@ impl CompilerChecker {
         };
         match run() {
             Ok(ran) if ran.ending.is_success() => Ok(ran),
+            Ok(ran)
+                if ran.ending == Ending::Flooded
+                    && ran.stdout.contains("\nmemory ")
+                    && ran.stdout.matches("\nprobe ").count() <= visits =>
+            {
+                Err(BatchError::Beyond(Limit::Recording))
+            }
             Ok(mut ran) => {
                 ran.stdout.clear();
                 let ending = ran.ending.to_string();
@@ -178,7 +227,7 @@ impl CompilerChecker {
         }
     }
 
-    /// A failure of the whole build or run. Its texts do not name the scratch folder, which will be gone.
+    /// A failure of the whole build or run, unless the machine is to blame. Its texts do not name the scratch folder, which will be gone.
     pub(super) fn stop(
         &self,
         outcome: FailureKind,
@@ -187,6 +236,9 @@ impl CompilerChecker {
         output: Option<&Finished>,
         folder: &Path,
     ) -> BatchError {
+        if let Err(error) = room::rule_out_machine(output) {
+            return error.into();
+        }
         let prefix = format!("{}{}", folder.display(), std::path::MAIN_SEPARATOR);
         let signature = Signature::new([&self.compiler.language.to_string(), &outcome.to_string(), gist]);
         let lines = output.into_iter().flat_map(|output| output.stderr.lines().chain(output.stdout.lines()));

@@ -3,14 +3,13 @@
 
 use std::path::Path;
 
-use super::judge::source_name;
 use super::output::CompilerOutput;
 use super::{CompilerChecker, through_d8};
 use crate::campaign::{Attachment, CampaignError, FailureKind, ToolFailure};
 use crate::language::{BatchProgram, Platform, Runtime, SourceFile};
 use crate::model::{Frame, Golden, Pc};
 use crate::program::Case;
-use crate::tools::compiler::{Debugger, DebuggerSession, LIBRARY};
+use crate::tools::compiler::{Claim, Debugger, DebuggerSession, LIBRARY};
 use crate::tools::process::CommandLine;
 
 impl CompilerChecker {
@@ -94,14 +93,10 @@ impl CompilerChecker {
         else {
             return Ok(sessions);
         };
+        let (symptom, holder) = (&debugger_evidence.symptom, debugger_evidence.holder.as_ref());
+        let claim = Claim { symptom, holder, found: &failure.found, expected: &failure.expected };
         for debugger in self.debuggers.get_or_init(|| Debugger::installed(timeout)) {
-            sessions.extend(debugger.ask(
-                product,
-                self.compiler.language,
-                debugger_evidence.stop,
-                &debugger_evidence.symptom,
-                timeout,
-            )?);
+            sessions.extend(debugger.ask(product, self.compiler.language, debugger_evidence.stop, &claim, timeout)?);
             if sessions.iter().any(|session| session.confirms) {
                 break;
             }
@@ -113,10 +108,11 @@ impl CompilerChecker {
     fn at_same_place(&self, product: &Path, failure: &ToolFailure) -> Option<ToolFailure> {
         let old = Golden::parse(failure.found_tree.as_ref()?.as_bytes()).ok()?.tree.functions.pop()?;
         let offset = failure.pc?.0.wrapping_sub(old.ranges().first()?.0);
-        let compiled = CompilerOutput::read(product, self.compiler.language, None).ok()?;
+        let compiled = CompilerOutput::read(product, None, self.compiler.language, None).ok()?;
         let text = |stack: &[Frame]| stack.iter().map(Frame::to_string).collect::<Vec<_>>();
+        let source_name = compiled.allowances.naming.source_name;
         let namesakes =
-            compiled.functions().enumerate().filter(|(_, new)| source_name(new.name()) == source_name(old.name()));
+            compiled.functions.iter().enumerate().filter(|(_, new)| source_name(new.name()) == source_name(old.name()));
         namesakes.into_iter().find_map(|(index, new)| {
             let pc = Pc(new.ranges().first()?.0.wrapping_add(offset));
             let moved = compiled.relocated(failure.clone(), index, pc);

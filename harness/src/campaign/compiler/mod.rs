@@ -1,19 +1,19 @@
 //! Campaigns against compilers: print a batch, build it, run it, and hold its debug information to the interpreter.
 
-mod align;
 mod batch;
 mod evidence;
-mod executable;
 mod executed;
-mod judge;
+mod failures;
+mod loaded;
 mod output;
 mod planted;
 mod results;
 mod second_reading;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod through_d8;
-mod values;
+mod truth;
 mod without_running;
 
 use std::sync::OnceLock;
@@ -21,11 +21,12 @@ use std::sync::OnceLock;
 use tempfile::TempDir;
 
 use self::batch::{BatchError, BuildOptions, InterpretedProgram};
-use self::judge::{NOT_IN_SCOPE, WRONG_COLUMN, WRONG_VALUE};
 pub use self::planted::JUDGE;
-use super::{CampaignError, Checker, FailureKind, Signature, Subject, ToolFailure, Verdict};
+use super::{CampaignError, Checker, FailureKind, Figure, Signature, Subject, ToolFailure, Verdict};
+use crate::judge::StopErrorKind;
 use crate::language;
 use crate::program::{Case, computing_features, features};
+use crate::stop::Limit;
 use crate::tools::compiler::{Blame, Compiler, Debugger, PassBuild, PassFilter, Passes};
 use crate::tools::process::CommandLine;
 
@@ -34,7 +35,8 @@ const MAX_TAKEN_APART: usize = 8;
 /// Features of scopesmith's own layout, which say nothing of a compiler's.
 const LAYOUT_FEATURES: &[&str] = &["calls-start-together", "calls-end-together", "several-ranges", "optimized-out"];
 /// The faults whose signatures end in a pass. The others' are in users' lists of known ones as they are.
-const BLAMED_KINDS: [&str; 3] = [WRONG_VALUE, NOT_IN_SCOPE, WRONG_COLUMN];
+const BLAMED_KINDS: [StopErrorKind; 3] =
+    [StopErrorKind::WrongValue, StopErrorKind::VariableNotInScope, StopErrorKind::WrongColumn];
 
 pub struct CompilerChecker {
     compiler: Compiler,
@@ -72,6 +74,7 @@ impl Checker for CompilerChecker {
 
     fn check(&self, cases: &[Case]) -> Result<Vec<Verdict>, CampaignError> {
         let mut verdicts = self.check_without_blame(cases)?;
+        self.rule_out_set_up(&verdicts)?;
         for (case, verdict) in cases.iter().zip(&mut verdicts) {
             for failure in verdict.failures.iter_mut().filter(|failure| self.is_blamed(&failure.signature)) {
                 self.blame(case, failure, cases.len() > 1, None)?;
@@ -137,7 +140,7 @@ impl CompilerChecker {
     fn is_blamed(&self, signature: &Signature) -> bool {
         let language = self.compiler.language.to_string();
         !matches!(self.passes, Passes::Unknown)
-            && BLAMED_KINDS.iter().any(|kind| *signature == Signature::new([&language, *kind]))
+            && BLAMED_KINDS.iter().any(|kind| *signature == Signature::new([&language, kind.name()]))
     }
 
     /// Each case's failure that has the signature, or may get it once a pass is blamed.
@@ -155,7 +158,7 @@ impl CompilerChecker {
         is_from_batch: bool,
         suspect: PassFilter<'_>,
     ) -> Result<(), CampaignError> {
-        let Some(tested) = InterpretedProgram::new(case, self.compiler.language) else { return Ok(()) };
+        let Ok(tested) = InterpretedProgram::new(case, self.compiler.language) else { return Ok(()) };
         let watched =
             failure.debugger_evidence.as_ref().and_then(|debugger_evidence| debugger_evidence.symptom.variable());
         let mut build = |more: &[String]| {
@@ -163,7 +166,7 @@ impl CompilerChecker {
             let build = BuildOptions { more, has_units: false, stderr: Some(&mut stderr), watched };
             let shows_fault = match self.try_batch(&[&tested], build) {
                 Ok(verdicts) => Some(verdicts[0].failure(&failure.signature).is_some()),
-                Err(BatchError::Failed(_)) => None,
+                Err(BatchError::Failed(_) | BatchError::Beyond(_)) => None,
                 Err(BatchError::Error(error)) => return Err(error),
             };
             Ok(PassBuild { shows_fault, stderr })
@@ -181,11 +184,14 @@ impl CompilerChecker {
         Ok(())
     }
 
-    /// A case that the language cannot have, or that does not end, gets an empty verdict.
     fn check_without_blame(&self, cases: &[Case]) -> Result<Vec<Verdict>, CampaignError> {
         let tested: Vec<_> = cases.iter().map(|case| InterpretedProgram::new(case, self.compiler.language)).collect();
         let mut verdicts = self.check_tested(&tested.iter().flatten().collect::<Vec<_>>())?.into_iter();
-        Ok(tested.iter().map(|own| own.as_ref().and_then(|_| verdicts.next()).unwrap_or_default()).collect())
+        let verdict = |own: &Result<_, Option<Limit>>| match own {
+            Ok(_) => verdicts.next().unwrap_or_default(),
+            Err(limit) => limit.map(Verdict::beyond).unwrap_or_default(),
+        };
+        Ok(tested.iter().map(verdict).collect())
     }
 
     fn check_tested(&self, tested: &[&InterpretedProgram<'_>]) -> Result<Vec<Verdict>, CampaignError> {
@@ -196,6 +202,8 @@ impl CompilerChecker {
         let mut verdicts = match self.try_batch(tested, BuildOptions::USUAL) {
             Ok(verdicts) => verdicts,
             Err(BatchError::Error(error)) => return Err(error),
+            Err(BatchError::Beyond(limit)) if tested.len() == 1 => vec![Verdict::beyond(limit)],
+            Err(BatchError::Beyond(_)) => return self.check_in_parts(tested),
             Err(BatchError::Failed(failure)) if has_units && self.refuses_units(&failure)? => {
                 return self.check_tested(tested);
             }
@@ -227,18 +235,45 @@ impl CompilerChecker {
         Ok(self.takes_units.get() == Some(&false))
     }
 
-    /// Whether a program of one probe fails in the same way. Taking a batch apart would then only take long.
-    fn is_general(&self, failure: &ToolFailure) -> Result<bool, CampaignError> {
+    /// The failures of a program of one probe.
+    fn general_failures(&self) -> Result<impl Iterator<Item = &ToolFailure>, CampaignError> {
         if self.on_least_program.get().is_none() {
             let verdicts = self.check_without_blame(&[Case::least(false)])?;
             _ = self.on_least_program.set(verdicts);
         }
-        Ok(self
-            .on_least_program
-            .get()
-            .into_iter()
-            .flatten()
-            .any(|verdict| verdict.failure(&failure.signature).is_some()))
+        Ok(self.on_least_program.get().into_iter().flatten().flat_map(|verdict| &verdict.failures))
+    }
+
+    /// Whether every program fails in this way. Taking a batch apart would then only take long.
+    fn is_general(&self, failure: &ToolFailure) -> Result<bool, CampaignError> {
+        Ok(self.general_failures()?.any(|general| general.signature == failure.signature))
+    }
+
+    /// A command that can build or run no program at all has a mistake in it, or lacks something on this machine.
+    fn rule_out_set_up(&self, verdicts: &[Verdict]) -> Result<(), CampaignError> {
+        let is_refusal =
+            |failure: &&ToolFailure| matches!(failure.outcome, FailureKind::DoesNotCompile | FailureKind::BadRun);
+        if !verdicts.iter().flat_map(|verdict| &verdict.failures).any(|failure| is_refusal(&failure)) {
+            return Ok(());
+        }
+        let Some(ToolFailure { outcome, message, output, .. }) = self.general_failures()?.find(is_refusal) else {
+            return Ok(());
+        };
+        let advice = match outcome {
+            FailureKind::BadRun => "can be run; name what runs it with --runner, or give --no-run",
+            _ => "can be built; check the command",
+        };
+        let cause =
+            format!("with `{}`, not even the least program {advice}: {message}\n{output}", self.compiler.command);
+        Err(CampaignError::Other(cause.trim_end().into()))
+    }
+
+    fn check_in_parts(&self, tested: &[&InterpretedProgram<'_>]) -> Result<Vec<Verdict>, CampaignError> {
+        let mut verdicts = Vec::new();
+        for part in tested.chunks(if tested.len() > MAX_TAKEN_APART { tested.len().div_ceil(2) } else { 1 }) {
+            verdicts.extend(self.check_tested(part)?);
+        }
+        Ok(verdicts)
     }
 
     /// `failure` is that of the whole batch.
@@ -247,13 +282,10 @@ impl CompilerChecker {
         tested: &[&InterpretedProgram<'_>],
         mut failure: ToolFailure,
     ) -> Result<Vec<Verdict>, CampaignError> {
-        let mut verdicts = Vec::new();
-        for part in tested.chunks(if tested.len() > MAX_TAKEN_APART { tested.len().div_ceil(2) } else { 1 }) {
-            verdicts.extend(self.check_tested(part)?);
-        }
+        let mut verdicts = self.check_in_parts(tested)?;
         let is_explained = |verdict: &Verdict| verdict.failures.iter().any(|own| own.outcome != FailureKind::Wrong);
         if !verdicts.iter().any(is_explained) {
-            verdicts[0].count("batches-failing-only-whole", 1);
+            verdicts[0].count(Figure::BatchesFailingOnlyWhole, 1);
             // A batch may be too large or too slow for a sound compiler, but may not crash it.
             if failure.outcome == FailureKind::Crash {
                 failure.message += " (only on a batch of programs that starts with this one)";

@@ -1,50 +1,45 @@
-//! What a compiler's output says: its functions, and the stack at each address that a probe reported.
+//! What a compiler's output says: its functions, and the stop that a debugger would show at each hit.
 
-use std::cell::OnceCell;
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::path::Path;
 
 use object::Object;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::executable::{Executable, ExecutableError};
-use super::judge::StackError;
+use super::loaded::{LoadError, LoadedProgram};
 use crate::bytes::ReadError;
-use crate::campaign::{FailureKind, Signature, ToolFailure, Verdict};
+use crate::campaign::{FailureKind, Signature, ToolFailure};
 use crate::container::ReadOptions;
-use crate::format::dwarf::evaluate::{Machine, describe};
+use crate::format::dwarf::rules::{OVER_LIMIT, UNAPPLIED_RELOCATION};
 use crate::format::kotlin::rules::BAD_CALL_LINE;
 use crate::format::{Part, PartId, Want};
 use crate::input::{self, Input, InputOptions};
+use crate::judge::Allowances;
 use crate::language::{Language, Platform};
-use crate::model::{Finding, Frame, Function, FunctionIndex, IntervalIndex, Name, Pc, Position, ScopeTree};
-use crate::tools::compiler::{CallAddress, Hit, MachineState, Symptom, Trace};
+use crate::model::{Finding, Function, Name, Pc};
+use crate::observe::{CodeAddress, Functions, Machine};
+use crate::stop::{Address, Limit, Stop, Unwinding};
+use crate::tools::compiler::{CallAddress, Hit, MachineState, Trace};
 
 pub struct CompilerOutput {
     pub language: &'static dyn Language,
-    /// Kotlin's legacy names hold no call lines, so a reader can only guess those.
-    pub is_legacy: bool,
-    pub has_exact_blocks: bool,
-    functions: Vec<(Function, OnceCell<FunctionIndex>)>,
-    by_pc: IntervalIndex<usize>,
-    by_name: FxHashMap<Name, usize>,
-    machine: Option<&'static Machine>,
+    pub allowances: Allowances,
+    pub functions: Functions,
+    pub machine: Option<&'static Machine>,
     /// For a native program that has reached a probe.
-    pub executable: Option<Executable>,
+    loaded: Option<LoadedProgram>,
     /// By function. The decoder takes the true line from the code, so no stack would show these.
     bad_call_lines: FxHashMap<Name, String>,
     /// The folder of the sources. It will be gone, so findings leave it out.
-    scratch: String,
+    pub scratch: String,
 }
 
-/// Where a physical frame stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Address {
-    /// The first function that claims it.
-    pub function: Option<usize>,
-    pub pc: Pc,
-    /// Folded functions share their code.
-    pub is_folded: bool,
+/// What one run of a batch has printed.
+#[derive(Clone, Copy)]
+pub struct Recording<'a> {
+    pub traces: &'a [Trace<'a>],
+    pub unrecorded_memory: &'a [Range<Address>],
 }
 
 /// Why what a compiler wrote cannot be judged.
@@ -55,172 +50,122 @@ pub enum OutputError {
     #[error(transparent)]
     Read(#[from] ReadError),
     #[error(transparent)]
-    Executable(#[from] ExecutableError),
+    Load(#[from] LoadError),
     #[error("{} [{}]", .0, .0.rule())]
     LostData(Finding),
 }
 
+impl OutputError {
+    /// Whether the file may well be sound.
+    pub fn is_own_limit(&self) -> bool {
+        match self {
+            Self::Read(error) => matches!(error, ReadError::Unsupported(_)),
+            Self::LostData(finding) => [OVER_LIMIT.name, UNAPPLIED_RELOCATION.name].contains(&finding.rule()),
+            Self::Input(_) | Self::Load(_) => false,
+        }
+    }
+}
+
 impl CompilerOutput {
-    /// With `traces`, only what they need: a Rust program also describes its whole standard library.
+    /// With a `recording`, only what that needs: a Rust program also describes its whole standard library. Without a
+    /// `debug_format`, the usual one.
     pub fn read(
         product: &Path,
-        language: &'static dyn Language,
-        traces: Option<&[Trace<'_>]>,
-    ) -> Result<Self, OutputError> {
-        Self::read_as(None, product, language, traces)
-    }
-
-    /// The same for one of the debug formats in the output.
-    pub fn read_as(
         debug_format: Option<&'static str>,
-        product: &Path,
         language: &'static dyn Language,
-        traces: Option<&[Trace<'_>]>,
+        recording: Option<Recording<'_>>,
     ) -> Result<Self, OutputError> {
         let read = ReadOptions { debug_format, ..ReadOptions::default() };
         let input = Input::open(product, &InputOptions { read, ..InputOptions::default() })?;
-        let info = input.debug_info()?;
-        let is_jvm = language.platform() == Platform::Jvm;
-        let want = Want { lint: is_jvm, values: true, ..Want::EVERYTHING };
-        let hits = || traces.into_iter().flatten().flat_map(|trace| &trace.hits);
+        let (info, is_jvm) = (input.debug_info()?, language.platform() == Platform::Jvm);
         let source = input.source().filter(|_| !is_jvm);
-        let executable = source
-            .filter(|_| hits().next().is_some())
-            .map(|source| Executable::read(source.bytes, language.records_registers()))
-            .transpose()?;
-        let parts: BTreeSet<PartId> = if source.is_some() && traces.is_some() {
-            let pcs: FxHashSet<Pc> =
-                executable.iter().flat_map(|executable| hits().flat_map(|hit| executable.pcs(hit))).collect();
-            pcs.into_iter().flat_map(|pc| info.parts_at(pc)).collect()
-        } else {
-            (0..info.part_count()).map(PartId).collect()
-        };
+        let (mut parts, mut loaded): (BTreeSet<PartId>, _) = ((0..info.part_count()).map(PartId).collect(), None);
+        if let (Some(source), Some(Recording { traces, unrecorded_memory })) = (source, recording) {
+            let mut hits = traces.iter().flat_map(|trace| &trace.hits).peekable();
+            if hits.peek().is_some() {
+                loaded = Some(LoadedProgram::new(source.bytes, language, unrecorded_memory)?);
+            }
+            let pcs: FxHashSet<Pc> = hits.flat_map(|hit| loaded.iter().flat_map(|loaded| loaded.pcs(hit).0)).collect();
+            parts = pcs.into_iter().flat_map(|pc| info.parts_at(pc)).collect();
+        }
+        let want = Want { lint: is_jvm, values: true, ..Want::EVERYTHING };
         let part = Part::join(parts.into_iter().map(|part| info.read(part, want)))?;
         if let Some(finding) = part.findings.iter().find(|finding| finding.rule.loses_data) {
             return Err(OutputError::LostData(finding.clone()));
         }
+        let (plain, numbers_scopes) =
+            (Self::of_functions(part.functions, language), is_jvm && has_scope_numbers(product));
+        // Kotlin's legacy names hold no call lines.
+        let (guesses_call_lines, widens_blocks) = (is_jvm && !numbers_scopes, !info.has_exact_blocks());
         Ok(Self {
-            is_legacy: is_jvm && !has_scope_numbers(product),
-            has_exact_blocks: info.has_exact_blocks(),
+            allowances: Allowances { guesses_call_lines, numbers_scopes, widens_blocks, ..plain.allowances },
             machine: source.and_then(|source| Machine::of(object::File::parse(source.bytes).ok()?.architecture())),
-            executable,
+            loaded,
             bad_call_lines: (part.findings.into_iter().rev())
                 .filter(|finding| *finding.rule == BAD_CALL_LINE)
                 .filter_map(|finding| Some((finding.function?, finding.message)))
                 .collect(),
             scratch: product.parent().unwrap_or(product).display().to_string(),
-            ..Self::of_functions(part.functions, language)
+            ..plain
         })
     }
 
     pub fn of_functions(functions: Vec<Function>, language: &'static dyn Language) -> Self {
-        let numbered = || functions.iter().enumerate();
+        let (optimisations, naming) = (language.optimisations(), language.naming());
         Self {
             language,
-            is_legacy: false,
-            has_exact_blocks: true,
-            by_pc: numbered()
-                .flat_map(|(index, found)| found.ranges().iter().map(move |range| (range, index)))
-                .collect(),
-            by_name: numbered().map(|(index, function)| (function.qualified_name(), index)).collect(),
-            functions: functions.into_iter().map(|function| (function, OnceCell::new())).collect(),
+            allowances: Allowances {
+                optimisations,
+                naming,
+                guesses_call_lines: false,
+                numbers_scopes: false,
+                widens_blocks: false,
+            },
+            functions: Functions::new(functions),
             machine: None,
-            executable: None,
+            loaded: None,
             bad_call_lines: FxHashMap::default(),
             scratch: String::new(),
         }
     }
 
-    pub fn functions(&self) -> impl Iterator<Item = &Function> {
-        self.functions.iter().map(|(function, _)| function)
-    }
-
-    pub fn function(&self, index: usize) -> &Function {
-        &self.functions[index].0
-    }
-
-    /// Those of the hit's physical frames that are known, innermost first.
-    pub fn addresses(&self, hit: &Hit<'_>) -> Vec<Address> {
-        let on_jvm = |spot| match spot {
-            CallAddress::Jvm(method, pc) => {
-                Some(Address { function: self.by_name.get(method).copied(), pc: Pc(pc.into()), is_folded: false })
+    /// Those of the hit's physical frames that are known, innermost first, and why there are no more.
+    pub fn addresses(&self, hit: &Hit<'_>) -> (Vec<CodeAddress>, Unwinding) {
+        let unknown = Unwinding::Unsupported(Limit::Machine);
+        match (&self.loaded, &hit.state, hit.spot) {
+            (Some(loaded), ..) => {
+                let (pcs, unwinding) = loaded.pcs(hit);
+                (pcs.into_iter().map(|pc| self.functions.at(pc)).collect(), unwinding)
             }
-            CallAddress::Native(_) => None,
-        };
-        match (&self.executable, &hit.state) {
-            (Some(executable), _) => executable.pcs(hit).into_iter().map(|pc| self.address(pc)).collect(),
-            (None, MachineState::Jvm(frames)) => frames.iter().filter_map(|frame| on_jvm(frame.spot)).collect(),
-            (None, _) => on_jvm(hit.spot).into_iter().collect(),
+            (None, MachineState::Jvm(frames), _) => {
+                (frames.iter().map(|frame| frame.address(&self.functions)).collect(), Unwinding::NotNeeded)
+            }
+            (None, _, CallAddress::Jvm(method, pc)) => (vec![self.functions.in_method(method, pc)], unknown),
+            (None, _, CallAddress::Native(_)) => (Vec::new(), unknown),
         }
     }
 
-    fn address(&self, pc: Pc) -> Address {
-        let mut functions = Vec::new();
-        self.by_pc.for_each_at(pc, |&index| functions.push(index));
-        Address { function: functions.iter().copied().min(), pc, is_folded: functions.len() > 1 }
+    pub fn stop_without_values(&self, hit: &Hit<'_>) -> Stop {
+        let (addresses, unwinding) = self.addresses(hit);
+        self.functions.stop_without_values(&addresses, unwinding)
     }
 
-    pub fn stack(&self, function: usize, pc: Pc) -> Vec<Frame> {
-        let (function, index) = &self.functions[function];
-        index.get_or_init(|| FunctionIndex::new(function)).view(function, pc)
-    }
-
-    pub fn signature(&self, fault: &StackError) -> Signature {
-        Signature::new([&self.language.to_string(), fault.kind, fault.context])
+    pub fn stop(&self, hit: &Hit<'_>) -> Stop {
+        let with_values = match &hit.state {
+            MachineState::Jvm(frames) => Some(self.functions.stop_on_jvm(frames)),
+            MachineState::Native(_) => self.loaded.as_ref().and_then(|loaded| loaded.stop(hit, &self.functions)),
+            MachineState::Unknown => None,
+        };
+        with_values.unwrap_or_else(|| self.stop_without_values(hit))
     }
 
     /// A marker of the function that gives a call line which cannot be right.
     pub fn bad_call_line(&self, function: usize) -> Option<ToolFailure> {
-        let name = self.functions[function].0.qualified_name();
+        let name = self.functions.get(function).qualified_name();
         let message = self.bad_call_lines.get(&name)?;
-        let signature = Signature::new([&self.language.to_string(), BAD_CALL_LINE.name]);
+        let signature = Signature::new([self.language.name(), BAD_CALL_LINE.name]);
         Some(ToolFailure { function: Some(name), ..ToolFailure::new(FailureKind::Wrong, signature, message) })
     }
-
-    fn shorten(&self, position: &mut Position) {
-        if let Some(file) = position.file.as_ref().and_then(|file| file.strip_prefix(&self.scratch)) {
-            position.file = Some(file.trim_start_matches(['/', '\\']).into());
-        }
-    }
-
-    pub fn failure(&self, fault: StackError, function: usize, pc: Pc, mut expected: Vec<Frame>) -> ToolFailure {
-        expected.iter_mut().for_each(|frame| self.shorten(&mut frame.position));
-        self.relocated(
-            ToolFailure { expected, ..ToolFailure::new(FailureKind::Wrong, self.signature(&fault), fault.message) },
-            function,
-            pc,
-        )
-    }
-
-    /// The failure with what this file says at `pc`.
-    pub fn relocated(&self, failure: ToolFailure, function: usize, pc: Pc) -> ToolFailure {
-        let mut function = self.functions[function].0.clone();
-        function.positions_mut().for_each(|position| self.shorten(position));
-        ToolFailure {
-            function: Some(function.qualified_name()),
-            pc: Some(pc),
-            found: function.view(pc),
-            found_tree: Some(ScopeTree { functions: vec![function] }.canonical().to_string()),
-            ..failure
-        }
-    }
-
-    /// The location list of the variable that the symptom is about.
-    pub fn locations(&self, function: usize, pc: Pc, symptom: &Symptom) -> Vec<String> {
-        let mut variables = self.stack(function, pc).into_iter().flat_map(|frame| frame.variables);
-        let value =
-            variables.find(|shown| Some(shown.name.as_str()) == symptom.variable()).and_then(|shown| shown.value);
-        value
-            .zip(self.machine)
-            .map_or_else(Vec::new, |(value, machine)| describe(&value, self.function(function), pc, machine))
-    }
-}
-
-/// Counts the inlined calls in one physical frame's stack, and those whose line is not given.
-pub fn count_inlinings(verdict: &mut Verdict, found: &[Frame]) {
-    let callers = found.iter().skip(1);
-    verdict.count("inlinings", callers.len());
-    verdict.count("inlinings-without-line", callers.filter(|caller| caller.position.line.is_none()).count());
 }
 
 /// With scope numbers, an inlined call's marker has a backslash in its name.

@@ -3,6 +3,7 @@
 //! Its output is one function, with one pc for each stack that a probe has. Values are not planted here: that takes a
 //! real process, and the tests do it by editing gcc's assembly.
 
+use super::executed::{Depth, ProgramRun};
 use super::output::CompilerOutput;
 use super::{executed, without_running};
 use crate::language::c::CPP;
@@ -39,7 +40,7 @@ fn try_faults(seed: Seed, tell: &mut dyn FnMut(Judgement)) {
     let name = honest.qualified_name();
     let hit = |&pc: &usize| {
         let probe = stacks[pc][0].site.and_then(|site| site.probe()).unwrap_or(0);
-        Hit { probe, checksum: 0, spot: CallAddress::Jvm(&name, pc as u32), state: MachineState::Unknown }
+        Hit { probe, checksum: 0, spot: CallAddress::Jvm(&name, Pc(pc as u64)), state: MachineState::Unknown }
     };
     let trace = Trace { hits: pcs.iter().map(hit).collect(), end: Some(0) };
 
@@ -53,7 +54,10 @@ fn try_faults(seed: Seed, tell: &mut dyn FnMut(Judgement)) {
         let is_true = views.iter().zip(&stacks).all(|(view, stack)| shows(map, view, stack, true));
         let compiled = CompilerOutput::of_functions(tree.functions, language);
         let verdicts = [
-            (RUNNING, executed::check(map, &execution, &trace, &compiled, None)),
+            (
+                RUNNING,
+                executed::check(ProgramRun { map, execution: &execution, trace: &trace }, &compiled, Depth::Frames),
+            ),
             (NOT_RUNNING, without_running::check(map, &compiled)),
         ];
         for (judge, verdict) in verdicts {
@@ -85,7 +89,7 @@ fn shows(map: &SiteMap, view: &[Frame], stack: &[TrueFrame<'_>], knows_innermost
             shown.position.file.as_ref() == Some(&frame.callable.file)
                 && shown.position.line.is_some_and(|line| site.may_stand_on(line))
         });
-        let is_own = |name: &Name| map.lexical_chain(frame.callable).any(|source| source.variables.contains(name));
+        let is_own = |name: &Name| map.lexical_chain(frame.callable).any(|source| source.declares(name));
         shown.function == name_of(frame)
             && (is_at_site || (depth == 0 && !knows_innermost))
             && shown.variables.iter().all(|variable| is_own(&variable.name))

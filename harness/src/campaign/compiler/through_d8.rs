@@ -28,16 +28,13 @@ pub fn is_of_dex(signature: &Signature) -> bool {
     signature.as_str().split('.').nth(1) == Some(DEX.name)
 }
 
-fn for_each_call<'t>(traces: &mut [Trace<'t>], mut visit: impl FnMut(&'t str, &mut u32)) {
-    let mut on_jvm = |address: &mut CallAddress<'t>| {
-        if let CallAddress::Jvm(method, pc) = address {
+fn for_each_call<'t>(traces: &mut [Trace<'t>], mut visit: impl FnMut(&'t str, &mut Pc)) {
+    for hit in traces.iter_mut().flat_map(|trace| &mut trace.hits) {
+        if let CallAddress::Jvm(method, pc) = &mut hit.spot {
             visit(method, pc);
         }
-    };
-    for hit in traces.iter_mut().flat_map(|trace| &mut trace.hits) {
-        on_jvm(&mut hit.spot);
         if let MachineState::Jvm(frames) = &mut hit.state {
-            frames.iter_mut().for_each(|frame| on_jvm(&mut frame.spot));
+            frames.iter_mut().for_each(|frame| visit(frame.method, &mut frame.pc));
         }
     }
 }
@@ -50,11 +47,10 @@ impl CompilerChecker {
         folder: &Path,
         traces: &mut [Trace<'_>],
     ) -> Result<CompilerOutput, BatchError> {
-        let unreadable =
-            |cause: OutputError| self.stop(FailureKind::Unreadable, "dex", &cause.to_string(), None, folder);
+        let unreadable = |cause: OutputError| self.unreadable("dex", &cause, folder);
         let mut calls = BTreeSet::new();
         for_each_call(traces, |method, pc| _ = calls.insert((method, *pc)));
-        let tags: BTreeMap<(&str, u32), usize> = calls.into_iter().zip(0..).collect();
+        let tags: BTreeMap<(&str, Pc), usize> = calls.into_iter().zip(0..).collect();
         let classes: BTreeSet<&str> = tags.keys().filter_map(|(method, _)| Some(method.rsplit_once('.')?.0)).collect();
         let (product, tagged, dexed) = (self.compiler.product(folder), folder.join("tagged"), folder.join("dex"));
         [&tagged, &dexed].into_iter().try_for_each(std::fs::create_dir)?;
@@ -62,7 +58,7 @@ impl CompilerChecker {
         for class in classes {
             // The JVM's own classes are on the stack too.
             let Ok(bytes) = std::fs::read(product.join(format!("{class}.class"))) else { continue };
-            let tag_of = |method: &str, pc: Pc| tags.get(&(&*format!("{class}.{method}"), pc.0 as u32)).copied();
+            let tag_of = |method: &str, pc: Pc| tags.get(&(&*format!("{class}.{method}"), pc)).copied();
             let path = tagged.join(format!("{class}.class"));
             std::fs::write(&path, call_tags::tag(&bytes, tag_of).map_err(|error| unreadable(error.into()))?)?;
             command.arg(path);
@@ -79,13 +75,8 @@ impl CompilerChecker {
         }
         // A call that is gone gets a pc that no function holds, and counts as lost.
         for_each_call(traces, |method, pc| {
-            *pc = pcs.get(&tags[&(method, *pc)]).map_or(u32::MAX, |found| found.0 as u32)
+            *pc = pcs.get(&tags[&(method, *pc)]).copied().unwrap_or(Pc(u32::MAX.into()))
         });
-        for hit in traces.iter_mut().flat_map(|trace| &mut trace.hits) {
-            if let MachineState::Jvm(frames) = &mut hit.state {
-                frames.iter_mut().for_each(|frame| (frame.slots, frame.without_value) = Default::default());
-            }
-        }
-        CompilerOutput::read(&dexed, self.compiler.language, None).map_err(unreadable)
+        CompilerOutput::read(&dexed, None, self.compiler.language, None).map_err(unreadable)
     }
 }

@@ -12,9 +12,11 @@ pub fn stacks(judged: &JudgedAnswer<'_>) -> (Vec<Frame>, Vec<Frame>) {
     let JudgedAnswer { right, found, .. } = judged;
     let tells_variables = found.iter().any(|frame| frame.variables.is_some());
     let tells_columns = found.iter().any(|frame| frame.position.column.is_some());
+    let tells_scopes = found.iter().flat_map(|frame| &frame.variables).flatten().any(|seen| seen.storage.is_some());
     let due = right.iter().map(|seen| {
         let mut frame = frame(seen, FrameKind::Inline, &[]);
         frame.variables.retain(|_| tells_variables);
+        frame.variables.iter_mut().for_each(|variable| _ = variable.storage.take_if(|_| !tells_scopes));
         frame.position.column.take_if(|_| !tells_columns);
         frame
     });
@@ -30,15 +32,17 @@ pub fn stacks(judged: &JudgedAnswer<'_>) -> (Vec<Frame>, Vec<Frame>) {
 /// Of several namesakes it keeps one, and if it can, one that is as in `due`.
 fn frame(seen: &AnswerFrame, kind: FrameKind, due: &[AnswerVariable]) -> Frame {
     let mut listed: Vec<&AnswerVariable> = seen.variables.iter().flatten().collect();
-    listed.sort_by_key(|variable| (&variable.name, !due.contains(variable)));
+    let is_due = |seen: &AnswerVariable| {
+        due.iter().any(|due| (&due.name, due.state, &due.value) == (&seen.name, seen.state, &seen.value))
+    };
+    listed.sort_by_key(|variable| (&variable.name, !is_due(variable)));
     listed.dedup_by_key(|variable| &variable.name);
     let visible = |seen: &AnswerVariable| Visible {
         name: seen.name.clone(),
         state: seen.state,
-        storage: None,
+        storage: seen.storage,
         place: None,
         inherited: false,
-        value: None,
     };
     Frame {
         function: seen.function.clone().unwrap_or_default(),

@@ -20,6 +20,8 @@ pub enum AnswerErrorKind {
     WrongState,
     WrongValue,
     VariableNotInScope,
+    WrongScope,
+    WrongParameters,
 }
 
 impl AnswerErrorKind {
@@ -36,6 +38,8 @@ impl AnswerErrorKind {
             Self::WrongState => "wrong-state",
             Self::WrongValue => "wrong-value",
             Self::VariableNotInScope => "variable-not-in-scope",
+            Self::WrongScope => "wrong-scope",
+            Self::WrongParameters => "wrong-parameters",
         }
     }
 
@@ -169,7 +173,7 @@ fn of_variables(
             format_args!("has no {} in scope, and the tool lists one", extra.name),
         );
     }
-    for AnswerVariable { name, state, value } in due {
+    for variable @ AnswerVariable { name, state, value, .. } in due {
         let mut namesakes = listed.iter().filter(|variable| variable.name == *name).peekable();
         if namesakes.peek().is_none() {
             note(AnswerErrorKind::MissingVariable, format_args!("has {name} in scope, and the tool does not list it"));
@@ -190,8 +194,36 @@ fn of_variables(
                     format_args!("has {name} = {}, and the tool gives {}", OrNone(value), OrNone(first)),
                 );
             }
-            _ => {}
+            _ => of_declaration(variable, listed, note),
         }
+    }
+}
+
+/// Checks the scope of a variable that is listed, and whether it is a parameter, as far as the tool tells those.
+fn of_declaration(
+    due: &AnswerVariable,
+    listed: &[AnswerVariable],
+    note: &mut impl FnMut(AnswerErrorKind, fmt::Arguments<'_>),
+) {
+    let (name, namesakes) = (&due.name, || listed.iter().filter(|seen| seen.name == due.name));
+    if let Some(storage) = due.storage
+        && listed.iter().any(|seen| seen.storage.is_some())
+        && namesakes().all(|seen| seen.storage != due.storage)
+    {
+        let (scope, told) = (storage.keyword(), namesakes().find_map(|seen| Some(seen.storage?.keyword())));
+        note(
+            AnswerErrorKind::WrongScope,
+            format_args!("has {name} in the scope {scope}, and the tool gives {}", OrNone(&told)),
+        );
+    }
+    if let Some(is_parameter) = due.is_parameter
+        && namesakes().all(|seen| seen.is_parameter == Some(!is_parameter))
+    {
+        let [role, told] = if is_parameter { ["parameter", "local"] } else { ["local", "parameter"] };
+        note(
+            AnswerErrorKind::WrongParameters,
+            format_args!("has the {role} {name}, and the tool lists it as a {told}"),
+        );
     }
 }
 

@@ -17,12 +17,11 @@ use std::collections::BTreeMap;
 use std::sync::Mutex;
 
 pub use ask::ReaderUnderTest;
-pub(super) use coverage::FIELDS;
 pub use planted::JUDGE;
 use queries::QuerySet;
 use settings::{Setting, settings, smallest, with_only};
 
-use super::{CampaignError, Checker, Signature, Subject, SubjectKind, ToolFailure, Verdict};
+use super::{CampaignError, Checker, Figure, Signature, Subject, SubjectKind, ToolFailure, Verdict};
 use crate::format::{Choice, Format, dwarf};
 use crate::program::{self, Case, Code, Dialect, GenerateOptions};
 
@@ -98,7 +97,7 @@ impl ConsumerChecker {
         let mut verdict = Verdict::default();
         for &format in &self.case_options.formats {
             let Some(mut own) = self.check_in(case, &cache.code, format)? else {
-                verdict.count("inexpressible", 1);
+                verdict.count(Figure::Inexpressible, 1);
                 continue;
             };
             for failure in std::mem::take(&mut own.failures) {

@@ -38,7 +38,7 @@ fn try_faults(seed: Seed, tell: &mut dyn FnMut(Judgement)) {
     // Formats without columns or variables leave no trace of some faults, and nor does a pc that is not asked.
     for fault in &FAULTS {
         let mut faulty = fault.planted_in(&query_set.expected, seed.number).map(|tree| outputs(&tree, |_| ()));
-        if let Some(lies) = faulty.find(|lies| without_storage(lies) != without_storage(&honest)) {
+        if let Some(lies) = faulty.find(|lies| *lies != honest) {
             tell(Judgement { judge: NAME, fault: fault.name, must_fail: true, has_failed: fails(&lies) });
         }
     }
@@ -58,10 +58,4 @@ fn answers(tree: &ScopeTree, batch: &QueryBatch, respell: fn(&mut Frame)) -> Str
 
 fn in_build_folder(frame: &mut Frame) {
     frame.position.file = frame.position.file.take().map(|file| ["/build/./", &file].concat().into());
-}
-
-/// Readers are not asked which of a debugger's scopes lists a variable.
-fn without_storage(outputs: &[String]) -> String {
-    let fields = ["local", "closure", "module"].map(|storage| format!(r#","scope":"{storage}""#));
-    fields.iter().fold(outputs.concat(), |text, field| text.replace(field, ""))
 }

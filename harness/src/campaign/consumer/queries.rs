@@ -5,7 +5,7 @@ use crate::campaign::CampaignError;
 use crate::container::{Arena, ReadOptions, Source};
 use crate::format::dwarf::{self, Activation};
 use crate::format::{self, Addressing, Encoded, Format, Inexpressible, TraceFrame, TraceQuery};
-use crate::model::{Frame, Function, FunctionIndex, Pc, Position, ScopeTree, Visible};
+use crate::model::{Frame, Function, FunctionIndex, Pc, Position, ScopeTree, Visible, visible};
 use crate::program::{Case, Code};
 use crate::tools::consumer::{AnswerFrame, AnswerVariable, Consumer};
 
@@ -102,15 +102,19 @@ impl ExpectedStacks<'_> {
 
     fn stack(&self, function: usize, pc: Pc, running: Option<&Activation>) -> Vec<AnswerFrame> {
         let (function, index) = &self.0[function];
-        let variable = |Visible { name, state, place, .. }| {
-            let value = running.zip(place).and_then(|(activation, place)| activation.value_at(place));
-            AnswerVariable { name, state, value: value.map(|value| value.to_string()) }
-        };
-        let frame = |Frame { function, kind, position, variables }| {
-            let variables = Some(variables.into_iter().map(variable).collect());
-            AnswerFrame { function: Some(function), kind: Some(kind), position, variables }
-        };
-        index.view(function, pc).into_iter().map(frame).collect()
+        let mut stack = Vec::new();
+        index.for_each_frame(function, pc, |Frame { function, kind, position, .. }, listed| {
+            let variable = |Visible { name, state, place, storage, .. }| {
+                let value = running.zip(place).and_then(|(activation, place)| activation.value_at(place));
+                let own =
+                    listed.iter().find(|listed| listed.variable.name == name).filter(|listed| !listed.is_inherited);
+                let is_parameter = own.map(|own| own.variable.parameter);
+                AnswerVariable { name, state, storage, is_parameter, value: value.map(|value| value.to_string()) }
+            };
+            let variables = Some(visible(listed, pc).into_iter().map(variable).collect());
+            stack.push(AnswerFrame { function: Some(function), kind: Some(kind), position, variables });
+        });
+        stack
     }
 
     /// Where functions are folded together, the stack of any of them is right.

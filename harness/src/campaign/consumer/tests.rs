@@ -26,7 +26,7 @@ fn campaign(checker: &ConsumerChecker, cases: u64, reduces: bool) -> (CampaignSu
     let out = tempfile::tempdir().unwrap();
     let campaign =
         Campaign { reduce_time: reduces.then_some(Duration::MAX), ..Campaign::for_test(0, cases, out.path()) };
-    let summary = campaign.run(checker, &|_| {}).unwrap();
+    let summary = campaign.run(checker, &|_| {}).unwrap().summary;
     let findings = summary.findings(out.path()).unwrap();
     (summary, findings)
 }
@@ -66,6 +66,8 @@ fn the_search_finds_each_pair_of_causes_and_nothing_else() {
 fn frame(function: &str, file: Option<&str>, line: Option<u32>, variables: &[(&str, Option<&str>)]) -> AnswerFrame {
     let variable = |&(name, value): &(&str, Option<&str>)| AnswerVariable {
         name: name.into(),
+        storage: None,
+        is_parameter: None,
         state: if value.is_some() { State::Available } else { State::OptimizedOut },
         value: value.map(String::from),
     };

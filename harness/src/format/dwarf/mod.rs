@@ -1,8 +1,7 @@
 //! DWARF, the debug format of native code.
 
-pub mod evaluate;
 mod read;
-mod rules;
+pub mod rules;
 #[cfg(test)]
 mod tests;
 mod write;

@@ -1,9 +1,11 @@
 //! C and C++, as gcc and clang build them.
 
+mod recorder;
 mod syntax;
 
 use super::printer::UNITS_MACRO;
-use super::{BuildStep, Constructs, Language, Optimisations, PassSwitch};
+use super::{BuildStep, Constructs, Language, PassSwitch, USUAL_NAMING};
+use crate::judge::{Naming, Optimisations};
 use crate::program::Abilities;
 
 pub struct CFamily {
@@ -68,7 +70,7 @@ impl Language for CFamily {
         Optimisations { merges_code: true, makes_tail_calls: true, splits_functions: true, inlines_library: false }
     }
 
-    fn is_lambda_name(&self, function: &str) -> bool {
-        function.starts_with("operator()")
+    fn naming(&self) -> Naming {
+        Naming { is_lambda: |function| function.starts_with("operator()"), ..USUAL_NAMING }
     }
 }

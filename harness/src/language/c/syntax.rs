@@ -1,8 +1,8 @@
 //! C99 and C++11, with the attributes that gcc and clang share.
 
 use super::CFamily;
+use super::recorder::recorder;
 use crate::language::Runtime;
-use crate::language::recorder::{aarch64_probe, x86_64_probe};
 use crate::language::syntax::{
     LoopHead, MainFileNeeds, MainFileParts, PrintedExpr, PrintedHead, PrintedVariable, Syntax, joined,
 };
@@ -14,63 +14,6 @@ const WARNINGS: &str = "pragmas unknown-warning-option shadow unused-function un
     tautological-constant-out-of-range-compare tautological-bitwise-compare bool-compare bool-operation \
     int-in-bool-context sign-compare overflow constant-conversion constant-logical-operand self-assign \
     xor-used-as-pow parentheses-equality deprecated-volatile volatile overlength-strings";
-
-const RECORDER: &str = r#"
-LINKAGE int printf(const char *, ...);
-
-__attribute__((used)) char scopesmith_anchor;
-static uintptr_t stack_end; /* 0 unless the program has an argument. */
-
-static void print_checksum(void) {
-    unsigned long long sum = sink;
-    for (int cell = 0; cell < 16; cell++) sum = sum * 31 + memory[cell];
-    printf(" checksum %llu", sum);
-}
-
-static void print_probe(int site, uintptr_t return_address) {
-    printf("probe %d", site);
-    print_checksum();
-    if (stack_end) printf(" at %lld", (long long)(intptr_t)(return_address - (uintptr_t)&scopesmith_anchor));
-}
-
-#ifdef RETURN_ADDRESS_WORD
-LINKAGE __attribute__((used, no_sanitize_address)) int scopesmith_record(int site, const volatile uintptr_t *word) {
-    print_probe(site, word[RETURN_ADDRESS_WORD]);
-    if (stack_end) printf(" state %llx %llx %llx", (unsigned long long)(uintptr_t)&scopesmith_anchor,
-        (unsigned long long)(uintptr_t)memory, (unsigned long long)(uintptr_t)word);
-    for (; (uintptr_t)word < stack_end; word++) {
-        char text[18], *digit = text + 17;
-        uintptr_t rest = *word;
-        *digit = 0;
-        do *--digit = "0123456789abcdef"[rest & 15]; while (rest >>= 4);
-        *--digit = ' ';
-        printf("%s", digit);
-    }
-    printf("\n");
-    return 0;
-}
-#else
-LINKAGE __attribute__((noinline)) int probe(int site) {
-    print_probe(site, (uintptr_t)__builtin_return_address(0));
-    return printf("\n") - 1;
-}
-#endif
-
-__attribute__((noinline)) static void begin(int program) {
-    sink = 0;
-    for (int cell = 0; cell < 16; cell++) memory[cell] = 0;
-    printf("program %d\n", program);
-}
-
-__attribute__((noinline)) static void finish(void) {
-    printf("end");
-    print_checksum();
-    printf("\n");
-}
-
-int main(int argc, char **argv) {
-    if (argc > 1) stack_end = (uintptr_t)__builtin_frame_address(0) + 2 * sizeof(uintptr_t);
-"#;
 
 /// The optimiser can neither see through it nor change how it is called, even at link time.
 const PLAIN_PROBE: &str = r#"__attribute__((weak, noinline, used)) int probe(int n) { __asm__ volatile("" : "+r"(n) : : "memory"); return n; }"#;
@@ -146,24 +89,6 @@ impl CFamily {
             self.prototype()
         )
     }
-
-    fn recorder(&self, driver: &MainFileNeeds<'_>) -> String {
-        let assembly = |lines: Vec<String>| {
-            let row = |row: &[String]| format!("    \"{}\\n\"\n", row.join("\\n"));
-            format!("__asm__(\n{});", lines.chunks(4).map(row).collect::<String>())
-        };
-        let [x86_64, aarch64] = [x86_64_probe, aarch64_probe].map(|probe| assembly(probe("scopesmith_record")));
-        let mut recorder = RECORDER.replace("LINKAGE ", self.linkage());
-        if self.is_cpp {
-            recorder = recorder.replace("int probe(int site)", "int probe(int site) noexcept");
-        }
-        format!(
-            "\n#if defined __ELF__ && defined __LP64__ && defined __x86_64__\n#define RETURN_ADDRESS_WORD 49\n{x86_64}\n\
-             #elif defined __ELF__ && defined __LP64__ && defined __AARCH64EL__\n#define RETURN_ADDRESS_WORD 30\n{aarch64}\n\
-             #endif\n{recorder}{}    return 0;\n}}\n",
-            driver.runs(";")
-        )
-    }
 }
 
 impl Syntax for CFamily {
@@ -185,7 +110,7 @@ impl Syntax for CFamily {
             "volatile uint64_t sink, zero; uint32_t memory[16];\n\n".into()
         };
         let bottom = match runtime {
-            Runtime::Recorder | Runtime::EmbeddedRecorder => self.recorder(driver),
+            Runtime::Recorder | Runtime::EmbeddedRecorder => recorder(self.is_cpp, &driver.runs(";")),
             Runtime::Plain | Runtime::Freestanding => format!("int main(void) {{ {}; return 0; }}\n", driver.calls()),
         };
         MainFileParts { top: first + &rest, bottom, runtime: file }

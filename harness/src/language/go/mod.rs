@@ -1,8 +1,10 @@
 //! Go, as `go build` builds it.
 
+mod recorder;
 mod syntax;
 
-use super::{BuildStep, Constructs, Language, Optimisations};
+use super::{BuildStep, Constructs, Language, USUAL_NAMING};
+use crate::judge::{Naming, Optimisations};
 use crate::program::Abilities;
 
 pub struct Go;
@@ -59,25 +61,30 @@ impl Language for Go {
         Some("go")
     }
 
-    fn records_registers(&self) -> bool {
-        false
-    }
-
     fn optimisations(&self) -> Optimisations {
-        Optimisations { merges_code: false, makes_tail_calls: false, splits_functions: false, inlines_library: false }
+        Optimisations::default()
     }
 
-    fn unqualified<'n>(&self, function: &'n str) -> Option<&'n str> {
-        function.strip_prefix(PACKAGE)?.rsplit('.').next()
+    fn naming(&self) -> Naming {
+        Naming { source_name, is_lambda, ..USUAL_NAMING }
     }
 
-    /// A closure is numbered within what is around it: `main.entry.func1`, and in that `main.entry.func1.2`.
-    fn is_lambda_name(&self, function: &str) -> bool {
-        let is_closure = |step: &str| step.strip_prefix("func").is_some_and(|number| number.parse::<u32>().is_ok());
-        function.strip_prefix(PACKAGE).is_some_and(|path| path.split('.').any(is_closure))
+    fn outermost_symbol(&self) -> &'static str {
+        "main.run"
     }
 
     fn gdb_breakpoint(&self) -> &'static str {
         "with language c -- break *'main.probe'"
     }
+}
+
+/// Without the package, and the functions that it was inlined into.
+fn source_name(name: &str) -> &str {
+    (USUAL_NAMING.source_name)(name.strip_prefix(PACKAGE).and_then(|path| path.rsplit('.').next()).unwrap_or(name))
+}
+
+/// A closure is numbered within what is around it: `main.entry.func1`, and in that `main.entry.func1.2`.
+fn is_lambda(function: &str) -> bool {
+    let is_closure = |step: &str| step.strip_prefix("func").is_some_and(|number| number.parse::<u32>().is_ok());
+    function.strip_prefix(PACKAGE).is_some_and(|path| path.split('.').any(is_closure))
 }

@@ -1,69 +1,19 @@
 //! Go from version 1.18, in the one package `main`.
 
 use super::Go;
+use super::recorder::{IMPORTS, RECORDER, main_function};
 use crate::language::Runtime;
 use crate::language::syntax::{
     LoopHead, MainFileNeeds, MainFileParts, PrintedExpr, PrintedHead, PrintedVariable, Syntax, flat, joined,
 };
 use crate::program::{Inlining, Int, IntType, Operator, Type};
 
-const IMPORTS: &str = r#"; import ("os"; "runtime"; "runtime/debug"; "strconv"; "unsafe")"#;
 /// Go has no conditional expression.
 const PICK: (&str, &str) = (
     "pick(",
     "//go:noinline\nfunc pick[T any](test bool, then, otherwise T) T { if test { return then }; return otherwise }\n",
 );
 const GLOBALS: &str = "var zero, sink uint64; var memory [16]uint32\n";
-
-/// No register survives a call in Go, so the stack is all the state there is. On x86-64 a parameter's home is the first word of
-/// its caller's frame. The stack is grown once and never collected, so that it does not move.
-const RECORDER: &str = r#"
-var scopesmith_anchor byte
-var stackEnd uintptr // 0 unless the program has an argument
-var text []byte
-
-func put(word string, number uint64, base int) { text = strconv.AppendUint(append(text, word...), number, base) }
-
-func putChecksum() {
-    sum := sink
-    for _, cell := range memory { sum = sum*31 + uint64(cell) }
-    put(" checksum ", sum, 10)
-}
-
-func flush() { os.Stdout.Write(append(text, '\n')); text = text[:0] }
-
-//go:noinline
-func probe(site int32) {
-    put("probe ", uint64(site), 10)
-    putChecksum()
-    anchor, callers := uintptr(unsafe.Pointer(&scopesmith_anchor)), [1]uintptr{}
-    if stackEnd != 0 && runtime.Callers(2, callers[:]) == 1 {
-        text = strconv.AppendInt(append(text, " at "...), int64(callers[0])-int64(anchor), 10)
-    }
-    if start := uintptr(unsafe.Pointer(&site)); stackEnd != 0 && runtime.GOARCH == "amd64" {
-        put(" state ", uint64(anchor), 16)
-        put(" ", uint64(uintptr(unsafe.Pointer(&memory))), 16)
-        put(" ", uint64(start-400), 16)
-        for register := 0; register < 49; register++ { put(" ", 0, 16) }
-        for word := start - 8; word < stackEnd; word += 8 { put(" ", *(*uint64)(unsafe.Pointer(word)), 16) }
-    }
-    flush()
-}
-
-//go:noinline
-func grow() { var room [1 << 16]byte; for index := range room { sink += uint64(room[index]) } }
-
-func start() { debug.SetGCPercent(-1); grow() }
-
-//go:noinline
-func mark(above *byte) { if len(os.Args) > 1 { stackEnd = uintptr(unsafe.Pointer(above)) } }
-
-//go:noinline
-func begin(program uint64) { sink, memory = 0, [16]uint32{}; put("program ", program, 10); flush() }
-
-//go:noinline
-func finish() { text = append(text, "end"...); putChecksum(); flush() }
-"#;
 
 fn integer(ty: IntType) -> String {
     format!("{}int{}", if ty.is_signed { "" } else { "u" }, ty.bits)
@@ -88,12 +38,7 @@ impl Syntax for Go {
             Runtime::Plain | Runtime::Freestanding => {
                 ("", "//go:noinline\nfunc probe(site int32) {}\n", format!("func main() {{ {} }}\n", driver.calls()))
             }
-            // The recorded stack ends in `main`'s frame, so nothing is inlined there.
-            Runtime::Recorder | Runtime::EmbeddedRecorder => {
-                let main =
-                    "func main() { var above byte; start(); mark(&above); run() }\n\n//go:noinline\nfunc run() {\n";
-                (IMPORTS, RECORDER, format!("{main}{}}}\n", driver.runs("")))
-            }
+            Runtime::Recorder | Runtime::EmbeddedRecorder => (IMPORTS, RECORDER, main_function(&driver.runs(""))),
         };
         let (top, runtime) = (format!("package main{imports}\n"), [GLOBALS, &driver.used(&[PICK]), probe].concat());
         if driver.one_file {

@@ -2,7 +2,8 @@
 
 mod syntax;
 
-use super::{BuildStep, Constructs, Language, Optimisations, Platform};
+use super::{BuildStep, Constructs, Language, Platform, USUAL_NAMING};
+use crate::judge::{Naming, Optimisations};
 use crate::program::Abilities;
 
 pub struct Kotlin;
@@ -70,11 +71,11 @@ impl Language for Kotlin {
 
     /// kotlinc leaves all that to the JVM.
     fn optimisations(&self) -> Optimisations {
-        Optimisations { merges_code: false, makes_tail_calls: false, splits_functions: false, inlines_library: false }
+        Optimisations::default()
     }
 
-    /// Such a method fills default arguments in.
-    fn is_bridge_name(&self, function: &str) -> bool {
-        function.ends_with("$default")
+    fn naming(&self) -> Naming {
+        // Such a method fills default arguments in.
+        Naming { is_bridge: |function| function.ends_with("$default"), ..USUAL_NAMING }
     }
 }

@@ -5,12 +5,14 @@ mod files;
 mod output;
 mod statements;
 
+use std::cmp::Ordering;
+
 use rustc_hash::FxHashSet;
 
 use self::files::Files;
 pub use self::output::{BatchProgram, SourceFile, UNITS_MACRO};
 use super::Language;
-use super::map::{BlockId, Callable, CallableId, SiteMap};
+use super::map::{BlockId, Callable, CallableId, DeclaredVariable, SiteMap, VariableKind};
 use super::syntax::{PrintedHead, PrintedVariable};
 use crate::model::Name;
 use crate::program::{Body, Effects, Expr, FunctionDef, FunctionId, IntType, LineColumn, NodeId, Program, Type};
@@ -19,8 +21,8 @@ use crate::program::{Body, Effects, Expr, FunctionDef, FunctionId, IntType, Line
 const PROBES_PER_SLOT: u32 = 1000;
 /// Names that the runtime has taken.
 const RESERVED: &[&str] = &[
-    "begin", "checksum", "drive", "entry", "finish", "input", "main", "memory", "pause", "probe", "program", "record",
-    "run", "sink", "turn", "work", "zero",
+    "begin", "checksum", "drive", "entry", "finish", "input", "main", "memory", "open", "pause", "probe", "program",
+    "read", "record", "run", "sink", "turn", "work", "zero",
 ];
 /// Marks in a function's text, which [`Printer::settle`] turns into lines and columns.
 const CALL_START: char = '\u{1}';
@@ -59,6 +61,7 @@ pub fn print(
         visible: Vec::new(),
         blocks: Vec::new(),
         block_count: 0,
+        body_depth: 0,
         changed: FxHashSet::default(),
         unsettled: Vec::new(),
     };
@@ -124,6 +127,8 @@ struct Printer<'a> {
     /// The open ones, outermost first.
     blocks: Vec<BlockId>,
     block_count: usize,
+    /// How many blocks are open in the body of the current function or lambda. Its parameters stand in the one before.
+    body_depth: usize,
     /// The names that the function changes somewhere.
     changed: FxHashSet<&'a Name>,
     /// The site of each [`CALL_START`] in `text`, as its callable and its index there.
@@ -135,6 +140,8 @@ impl<'a> Printer<'a> {
         self.changed.clear();
         function.body.walk(&mut |statement| self.changed.extend(statement.action.changed()));
         self.enter(Some(name.as_str().into()), file, None);
+        self.map.callables[self.current.0].is_inline = function.is_inline();
+        self.body_depth = 2;
         self.in_block(|printer| {
             let mut parameters = function.parameters.iter();
             if let Some(this) = printer.this(function) {
@@ -219,7 +226,7 @@ impl<'a> Printer<'a> {
     fn enter(&mut self, name: Option<Name>, file: Name, lexical_parent: Option<CallableId>) {
         self.current = CallableId(self.map.callables.len());
         let (variables, sites) = Default::default();
-        self.map.callables.push(Callable { name, file, line: 0, variables, lexical_parent, sites });
+        self.map.callables.push(Callable { name, file, line: 0, is_inline: false, variables, lexical_parent, sites });
     }
 
     fn in_block<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
@@ -240,7 +247,14 @@ impl<'a> Printer<'a> {
         let shared = Name::from(printed.as_str());
         self.map.blocks.insert(shared.clone(), self.blocks[self.blocks.len() - 1]);
         self.map.names.insert(NodeId::of_declaration(name), shared.clone());
-        self.map.callables[self.current.0].variables.push(shared);
+        let kind = match self.blocks.len().cmp(&self.body_depth) {
+            Ordering::Less => VariableKind::Parameter,
+            Ordering::Equal => VariableKind::Local,
+            Ordering::Greater => VariableKind::BlockLocal,
+        };
+        let struct_name = if let Type::Struct(fields) = &ty { Some(self.struct_name(fields).into()) } else { None };
+        let declared = DeclaredVariable { name: shared, kind, ty: ty.clone(), struct_name };
+        self.map.callables[self.current.0].variables.push(declared);
         let type_name = self.type_name(&ty);
         self.visible.push(Binding { name, ty, printed: printed.clone(), owner: Some(self.current) });
         PrintedVariable { name: printed, ty: type_name, changes: self.changed.contains(name), default: None }

@@ -160,8 +160,9 @@ impl<'a> Printer<'a> {
             self.add_site(statement, SiteTarget::Function(callee, lambdas.map(PassedLambda::Forwarded).collect()));
         self.map.callables[outer.0].sites[index].may_stand_at_end = true;
         self.enter(Some(method.into()), self.map.callables[outer.0].file.clone(), Some(outer));
+        let outer_depth = std::mem::replace(&mut self.body_depth, self.blocks.len() + 1);
         let last = self.braced(format!("{CALL_START}{CALLABLE_START}{opening}"), body, false);
-        self.current = outer;
+        (self.current, self.body_depth) = (outer, outer_depth);
         format!("{last}{closing}{CALL_END}")
     }
 
@@ -169,11 +170,13 @@ impl<'a> Printer<'a> {
     fn lambda(&mut self, lambda: &'a Lambda, text: &mut String, is_forced: bool) -> CallableId {
         let outer = self.current;
         self.enter(None, self.map.callables[outer.0].file.clone(), Some(outer));
+        let outer_depth = std::mem::replace(&mut self.body_depth, self.blocks.len() + 2);
         self.in_block(|printer| {
             let parameters: Vec<_> = lambda.parameters.iter().map(|name| printer.declare(name, Type::I32)).collect();
             let opening = format!("{text}{CALLABLE_START}{}", printer.syntax.lambda(&parameters, is_forced));
             *text = printer.braced(opening, &lambda.body, false) + "}";
         });
+        self.body_depth = outer_depth;
         std::mem::replace(&mut self.current, outer)
     }
 

@@ -1,8 +1,10 @@
 //! Rust, as rustc builds it.
 
+mod recorder;
 mod syntax;
 
-use super::{BuildStep, Constructs, Language, Optimisations, PassSwitch};
+use super::{BuildStep, Constructs, Language, PassSwitch, USUAL_NAMING};
+use crate::judge::{Naming, Optimisations};
 use crate::program::Abilities;
 
 pub struct Rust;
@@ -53,9 +55,14 @@ impl Language for Rust {
         Optimisations { merges_code: true, makes_tail_calls: true, splits_functions: false, inlines_library: true }
     }
 
-    fn is_lambda_name(&self, function: &str) -> bool {
+    fn naming(&self) -> Naming {
         // The second is its spelling for Windows.
-        function.starts_with("{closure") || function.starts_with("closure$")
+        let is_lambda = |function: &str| function.starts_with("{closure") || function.starts_with("closure$");
+        Naming { is_lambda, ..USUAL_NAMING }
+    }
+
+    fn outermost_symbol(&self) -> &'static str {
+        "scopesmith_run"
     }
 
     fn gdb_breakpoint(&self) -> &'static str {

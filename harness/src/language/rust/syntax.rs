@@ -1,8 +1,8 @@
 //! Rust that every edition accepts, from version 1.82.
 
 use super::Rust;
+use super::recorder::{main_function, recorder};
 use crate::language::Runtime;
-use crate::language::recorder::{aarch64_probe, x86_64_probe};
 use crate::language::syntax::{
     LoopHead, MainFileNeeds, MainFileParts, PrintedExpr, PrintedHead, PrintedVariable, Syntax, flat, joined,
 };
@@ -10,86 +10,9 @@ use crate::program::{Arithmetic, Inlining, Int, IntType, Operator, Type};
 
 const RECEIVER: (&str, &str) = ("Receiver", "pub struct Receiver(pub i32);\n");
 
-/// It prints through the C library, which is much quicker to compile than Rust's own formatting.
-const RECORDER: &str = r#"
-#[unsafe(no_mangle)]
-#[used]
-pub static mut scopesmith_anchor: u8 = 0;
-pub static mut MEMORY: [u32; 16] = [0; 16];
-static mut SINK: u64 = 0;
-/// 0 unless the program has an argument.
-pub static mut STACK_END: usize = 0;
-
-unsafe extern "C" {
-    fn printf(format: *const u8, ...) -> i32;
-    fn backtrace(frames: *mut usize, count: i32) -> i32;
-}
-
-#[inline(never)]
-pub fn work(value: u64) { unsafe { SINK ^= black_box(value) } }
-
-fn print_checksum() { unsafe {
-    let (mut sum, mut cell) = (SINK, 0);
-    while cell < 16 { sum = sum.wrapping_mul(31).wrapping_add(MEMORY[cell] as u64); cell += 1; }
-    printf(" checksum %llu\0".as_ptr(), sum);
-} }
-
-fn print_probe(site: i32, return_address: usize) { unsafe {
-    printf("probe %d\0".as_ptr(), site);
-    print_checksum();
-    let offset = return_address.wrapping_sub(&raw const scopesmith_anchor as usize) as isize;
-    if STACK_END != 0 { printf(" at %lld\0".as_ptr(), offset as i64); }
-} }
-
-extern "C" fn record(site: i32, mut word: *const usize) { unsafe {
-    print_probe(site, *word.add(if cfg!(target_arch = "x86_64") { 49 } else { 30 }));
-    if STACK_END != 0 { printf(" state %zx %zx %zx\0".as_ptr(), &raw const scopesmith_anchor, &raw const MEMORY, word); }
-    while (word as usize) < STACK_END { printf(" %zx\0".as_ptr(), word.read_volatile()); word = word.add(1); }
-    printf("\n\0".as_ptr());
-} }
-
-#[cfg(SAVES_STATE)]
-unsafe extern "C" { pub safe fn probe(site: i32); }
-
-#[cfg(not(SAVES_STATE))]
-#[inline(never)]
-pub fn probe(site: i32) { unsafe {
-    let mut frames = [0usize; 2];
-    backtrace(frames.as_mut_ptr(), 2);
-    print_probe(site, frames[1]);
-    printf("\n\0".as_ptr());
-} }
-
-#[inline(never)]
-pub fn begin(program: i32) { unsafe { SINK = 0; MEMORY = [0; 16]; printf("program %d\n\0".as_ptr(), program); } }
-
-#[inline(never)]
-pub fn finish() { unsafe { printf("end\0".as_ptr()); print_checksum(); printf("\n\0".as_ptr()); } }
-"#;
-
-const START: &str = r#"
-fn main() {
-    let above = 0usize;
-    if std::env::args_os().len() > 1 { unsafe { STACK_END = black_box(&raw const above) as usize + 8 } }
-"#;
-
 const FREESTANDING: &str = r#"pub static mut MEMORY: [u32; 16] = [0; 16];
 unsafe extern "C" { pub safe fn work(value: u64); pub safe fn probe(site: i32); }
 "#;
-
-fn recorder() -> String {
-    let on = |arch: &str| {
-        format!(r#"all(target_os = "linux", target_pointer_width = "64", target_endian = "little", {arch})"#)
-    };
-    let assembly = |arch: &str, lines: Vec<String>, options: &str| {
-        let rows: String = lines.chunks(4).map(|row| format!("    \"{}\",\n", row.join("\\n"))).collect();
-        format!("\n#[cfg({})]\nstd::arch::global_asm!(\n{rows}    record = sym record{options});\n", on(arch))
-    };
-    let [x86_64, aarch64] = [r#"target_arch = "x86_64""#, r#"target_arch = "aarch64""#];
-    RECORDER.replace("SAVES_STATE", &on(&format!("any({x86_64}, {aarch64})")))
-        + &assembly(x86_64, x86_64_probe("{record}"), ", options(att_syntax)")
-        + &assembly(aarch64, aarch64_probe("{record}"), "")
-}
 
 fn plain(driver: &MainFileNeeds<'_>) -> String {
     let escaping = if (driver.uses)("MEMORY[") { "(site, &raw mut MEMORY)" } else { "site" };
@@ -123,7 +46,7 @@ impl Syntax for Rust {
                 // A library has code only for what it exports.
                 (FREESTANDING.into(), format!("#[inline(never)] pub fn main() {{ {}; }}\n", driver.calls()))
             }
-            Runtime::Recorder | Runtime::EmbeddedRecorder => (recorder(), format!("{START}{}}}\n", driver.runs(";"))),
+            Runtime::Recorder | Runtime::EmbeddedRecorder => (recorder(), main_function(&driver.runs(";"))),
         };
         let runtime = driver.used(&[RECEIVER]) + &runtime;
         if driver.one_file {

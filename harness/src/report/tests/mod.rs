@@ -73,6 +73,8 @@ fn campaign_with(tool: &str, failure: campaign::ToolFailure, known: bool) -> Sui
     let count = |tried, failed| campaign::FeatureCount { tried, failed };
     let summary = CampaignSummary {
         max_lost: None,
+        max_unsupported: None,
+        limits: Default::default(),
         subject: subject.clone(),
         runs: Vec::new(),
         cases: 10,
@@ -98,6 +100,7 @@ fn campaign_with(tool: &str, failure: campaign::ToolFailure, known: bool) -> Sui
             case: HOSTILE.into(),
             reduced: true,
             is_shrunk: false,
+            batch: None,
             features,
             failure,
         }],

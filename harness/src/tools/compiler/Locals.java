@@ -90,7 +90,7 @@ final class Locals {
                 Field slot = local.getKey().getClass().getDeclaredField("slot");
                 slot.setAccessible(true);
                 text.append(' ').append(slot.getInt(local.getKey()));
-                text.append('=').append(((PrimitiveValue) value).longValue());
+                text.append('=').append(value.type().signature()).append(((PrimitiveValue) value).longValue());
             }
         }
         text.append('\n');

@@ -7,15 +7,16 @@ mod passes;
 mod trace;
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::time::Duration;
 
 pub use self::build_error::BuildError;
-pub use self::debugger::{Breakpoint, Debugger, DebuggerSession, Symptom};
+pub use self::debugger::{Breakpoint, Claim, Debugger, DebuggerSession};
 pub use self::jvm::LIBRARY;
 pub use self::passes::{Blame, PassBuild, PassFilter, Passes};
-pub use self::trace::{CallAddress, Hit, JvmFrame, MachineState, Trace, parse_traces};
+pub use self::trace::{CallAddress, Hit, MachineState, Trace, parse_traces, unrecorded_memory};
 
-use super::process::{self, CommandLine, Ending, Finished, ProcessError};
+use super::process::{self, CommandLine, Ending, Finished, Output, ProcessError};
 use crate::language::{BuildStep, Language, Platform, SourceFile};
 
 #[derive(Clone, Debug)]
@@ -70,9 +71,11 @@ impl Compiler {
             std::fs::write(path, &file.text)?;
         }
         let mut finished = Finished { ending: Ending::Exited(0), stdout: String::new(), stderr: String::new() };
+        // Further arguments make it list its passes.
+        let output = if more.is_empty() { Output::Messages } else { Output::Data };
         for command in self.build_commands(folder, &files) {
             if finished.ending.is_success() {
-                finished = process::run(&mut command.with(more).command(), b"", self.timeout)?;
+                finished = process::run_with(&mut command.with(more).command(), b"", self.timeout, output)?;
             }
         }
         if self.language.platform() == Platform::Jvm {
@@ -89,7 +92,7 @@ impl Compiler {
             (_, Some(runner)) => runner.with([&text(&product), "addresses"]),
             (_, None) => CommandLine::new(text(&product)).with(["addresses"]),
         };
-        with_fixed_addresses(|| process::run(&mut line.command(), b"", self.timeout))
+        with_fixed_addresses(|| process::run(with_locals_on_stack(&mut line.command()), b"", self.timeout))
     }
 
     /// Whether the programs run on a JVM that can also read their locals.
@@ -107,6 +110,12 @@ impl Compiler {
         let in_home = std::env::var_os("JAVA_HOME").map(|home| Path::new(&home).join("bin/java"));
         CommandLine::new(in_home.filter(|java| java.exists()).map_or_else(|| "java".into(), |java| text(&java)))
     }
+}
+
+/// AddressSanitizer may move locals to the heap, which no probe records. Its search for leaks fails under a debugger.
+fn with_locals_on_stack(command: &mut Command) -> &mut Command {
+    let own = std::env::var("ASAN_OPTIONS").unwrap_or_default();
+    command.env("ASAN_OPTIONS", own + ":detect_stack_use_after_return=0:detect_leaks=0")
 }
 
 /// A false location may hold part of an address. If that were random, the value would now and then be right, and a

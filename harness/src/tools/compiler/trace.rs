@@ -1,13 +1,26 @@
-//! What the recorder of a running program prints.
+//! What the recorder of a running program prints. The machine's state comes before the probe that it belongs to.
 //!
 //! ```text
-//! program 3                                           in a batch, before each program
-//! frame MainKt.entry 14 0=7 2=-1                      on the JVM, before a probe: method, pc, and each slot's value
-//! frame MainKt.main 3 !x                              the JVM has refused to read `x`
+//! program 3                            in a batch, before each program
+//! frame MainKt.entry 14 0=I7 2=J-1     on the JVM: method, pc, and each slot's type and value
+//! frame MainKt.main 3 !x               the JVM has refused to read `x`
 //! probe 1 checksum 99 at MainKt.entry 14
-//! probe 1 checksum 99 at -4096 state A M W 0 7f ...   native: the addresses of the anchor, the memory and the words
+//! state 55e010 8                       native, and in hexadecimal: the anchor's address, and the size of a word
+//! registers 11 2 7 0 5 0               the first one's DWARF number, the words of each, and then those words
+//! memory 7ffc10 0 7f ...               an address, and the words there
+//! probe 1 checksum 99 at -4096
 //! end checksum 99
+//! mappings                             once, at the very end: Linux's list of the process's memory
+//! end of mappings
 //! ```
+
+use std::ops::Range;
+
+use gimli::Register;
+
+use crate::model::Pc;
+use crate::observe::{JvmFrame, JvmSlot, Region};
+use crate::stop::Address;
 
 /// Where a call stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -15,7 +28,7 @@ pub enum CallAddress<'a> {
     /// How far its return address lies from the anchor.
     Native(i64),
     /// The method as `Class.name`, and the call's pc.
-    Jvm(&'a str, u32),
+    Jvm(&'a str, Pc),
 }
 
 /// One call of a probe.
@@ -28,22 +41,23 @@ pub struct Hit<'a> {
     pub state: MachineState<'a>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum MachineState<'a> {
     /// The recorder does not know this machine.
+    #[default]
     Unknown,
-    /// `words` are the registers and the stack, which lay at `address`.
-    Native { anchor: u64, memory: u64, address: u64, words: Vec<u64> },
+    Native(NativeState),
     /// The probe's caller first.
     Jvm(Vec<JvmFrame<'a>>),
 }
 
+/// As the probe's caller has it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct JvmFrame<'a> {
-    pub spot: CallAddress<'a>,
-    pub slots: Vec<(u32, i64)>,
-    /// The variables that are listed here, though the JVM says that their slots hold no such value.
-    pub without_value: Vec<&'a str>,
+pub struct NativeState {
+    pub anchor: Address,
+    word_bytes: usize,
+    pub registers: Vec<(Register, u128)>,
+    pub memory: Vec<Region>,
 }
 
 /// One program's run.
@@ -57,46 +71,128 @@ pub struct Trace<'a> {
 /// Each program's trace. Lines that no recorder printed, such as a runner's, are skipped; the error is a broken line.
 pub fn parse_traces(output: &str, programs: usize) -> Result<Vec<Trace<'_>>, &str> {
     let mut traces = vec![Trace::default(); programs];
-    let (mut program, mut frames) = (0, Vec::new());
+    let (mut program, mut state) = (0, MachineState::Unknown);
     for line in output.lines() {
-        if let Some(slot) = line.strip_prefix("program ") {
-            program = slot.parse().map_err(|_| line)?;
-        } else if let Some(rest) = line.strip_prefix("frame ") {
-            frames.push(parse_frame(rest).ok_or(line)?);
-        } else if let Some(rest) = line.strip_prefix("probe ") {
-            traces.get_mut(program).ok_or(line)?.hits.push(parse_hit(rest, std::mem::take(&mut frames)).ok_or(line)?);
-        } else if let Some(checksum) = line.strip_prefix("end checksum ") {
-            traces.get_mut(program).ok_or(line)?.end = Some(checksum.parse().map_err(|_| line)?);
+        let Some((keyword, rest)) = line.split_once(' ') else { continue };
+        match (keyword, &mut state) {
+            ("program", _) => program = rest.parse().map_err(|_| line)?,
+            ("frame", MachineState::Jvm(frames)) => frames.push(parse_frame(rest).ok_or(line)?),
+            ("frame", _) => state = MachineState::Jvm(vec![parse_frame(rest).ok_or(line)?]),
+            ("state", _) => state = MachineState::Native(NativeState::parse(rest).ok_or(line)?),
+            ("registers", MachineState::Native(native)) => native.add_registers(rest).ok_or(line)?,
+            ("memory", MachineState::Native(native)) => native.add_memory(rest).ok_or(line)?,
+            ("probe", _) => {
+                let hit = parse_hit(rest, std::mem::take(&mut state)).ok_or(line)?;
+                traces.get_mut(program).ok_or(line)?.hits.push(hit);
+            }
+            ("end", _) if let Some(checksum) = rest.strip_prefix("checksum ") => {
+                traces.get_mut(program).ok_or(line)?.end = Some(checksum.parse().map_err(|_| line)?);
+            }
+            _ => {}
         }
     }
     Ok(traces)
 }
 
-fn parse_frame(text: &str) -> Option<JvmFrame<'_>> {
-    let mut words = text.split(' ');
-    let spot = CallAddress::Jvm(words.next()?, words.next()?.parse().ok()?);
-    let slot =
-        |word: &str| word.split_once('=').and_then(|(slot, value)| Some((slot.parse().ok()?, value.parse().ok()?)));
-    let without_value = words.clone().filter_map(|word| word.strip_prefix('!')).collect();
-    let slots = words.filter(|word| !word.starts_with('!')).map(slot).collect::<Option<_>>()?;
-    Some(JvmFrame { spot, slots, without_value })
+/// The memory in which variables may lie that the recorder has not copied: what the process has allocated. Without
+/// its mappings, that is all but the first pages.
+pub fn unrecorded_memory(output: &str) -> Vec<Range<Address>> {
+    let listed = output.rsplit_once("end of mappings\n").and_then(|(before, _)| before.rsplit_once("mappings\n"));
+    let Some((_, mappings)) = listed else { return vec![Address(1 << 16)..Address(u64::MAX)] };
+    let allocated = |line: &str| {
+        let words: Vec<&str> = line.split_ascii_whitespace().collect();
+        let (start, end) = words.first()?.split_once('-')?;
+        let is_allocated = words.get(5).is_none_or(|name| *name == "[heap]" || name.starts_with("[anon"));
+        (is_allocated && words.get(1)?.starts_with("rw"))
+            .then_some(Address(hexadecimal(start)?)..Address(hexadecimal(end)?))
+    };
+    mappings.lines().filter_map(allocated).collect()
 }
 
-fn parse_hit<'a>(text: &'a str, frames: Vec<JvmFrame<'a>>) -> Option<Hit<'a>> {
-    let mut words = text.split_ascii_whitespace();
-    let [site, _, checksum, _, place, more] = std::array::from_fn(|_| words.next());
-    let (spot, state) = match more {
-        None => (CallAddress::Native(place?.parse().ok()?), MachineState::Unknown),
-        Some("state") => {
-            let mut numbers = words.map(|word| u64::from_str_radix(word, 16).ok());
-            let [anchor, memory, address] = [numbers.next()??, numbers.next()??, numbers.next()??];
-            let state = MachineState::Native { anchor, memory, address, words: numbers.collect::<Option<_>>()? };
-            (CallAddress::Native(place?.parse().ok()?), state)
+fn hexadecimal(word: &str) -> Option<u64> {
+    u64::from_str_radix(word, 16).ok()
+}
+
+fn numbers(text: &str) -> Option<Vec<u64>> {
+    text.split_ascii_whitespace().map(hexadecimal).collect()
+}
+
+impl NativeState {
+    fn parse(text: &str) -> Option<Self> {
+        let [anchor, word_bytes @ (4 | 8)] = numbers(text)?[..] else { return None };
+        Some(Self {
+            anchor: Address(anchor),
+            word_bytes: word_bytes as usize,
+            registers: Vec::new(),
+            memory: Vec::new(),
+        })
+    }
+
+    fn add_registers(&mut self, text: &str) -> Option<()> {
+        let [first, each @ 1..=4, ref words @ ..] = numbers(text)?[..] else { return None };
+        for (number, words) in (u16::try_from(first).ok()?..=u16::MAX).zip(words.chunks(each as usize)) {
+            let value = words.iter().rev().fold(0, |value, &word| value << (8 * self.word_bytes) | u128::from(word));
+            self.registers.push((Register(number), value));
         }
-        Some(pc) => (
-            CallAddress::Jvm(place?, pc.parse().ok()?),
-            if frames.is_empty() { MachineState::Unknown } else { MachineState::Jvm(frames) },
-        ),
+        Some(())
+    }
+
+    fn add_memory(&mut self, text: &str) -> Option<()> {
+        let [start, ref words @ ..] = numbers(text)?[..] else { return None };
+        let mut bytes = Vec::with_capacity(words.len() * self.word_bytes);
+        for word in words {
+            bytes.extend_from_slice(&word.to_le_bytes()[..self.word_bytes]);
+        }
+        self.memory.push(Region { start: Address(start), bytes });
+        Some(())
+    }
+}
+
+fn parse_frame(text: &str) -> Option<JvmFrame<'_>> {
+    let mut words = text.split(' ');
+    let (method, pc) = (words.next()?, Pc(words.next()?.parse().ok()?));
+    let slot = |word: &str| {
+        let (number, typed) = word.split_once('=')?;
+        let (descriptor, value) = typed.split_at_checked(1)?;
+        Some(JvmSlot { number: number.parse().ok()?, descriptor: descriptor.parse().ok()?, value: value.parse().ok()? })
+    };
+    let without_value = words.clone().filter_map(|word| word.strip_prefix('!')).collect();
+    let slots = words.filter(|word| !word.starts_with('!')).map(slot).collect::<Option<_>>()?;
+    Some(JvmFrame { method, pc, slots, without_value })
+}
+
+fn parse_hit<'a>(text: &'a str, state: MachineState<'a>) -> Option<Hit<'a>> {
+    let mut words = text.split_ascii_whitespace();
+    let [site, _, checksum, _, place, pc] = std::array::from_fn(|_| words.next());
+    let spot = match pc {
+        None => CallAddress::Native(place?.parse().ok()?),
+        Some(pc) => CallAddress::Jvm(place?, Pc(pc.parse().ok()?)),
     };
     Some(Hit { probe: site?.parse().ok()?, checksum: checksum?.parse().ok()?, spot, state })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_probe_has_only_the_registers_and_the_memory_that_were_printed() {
+        let output = "state 10 4\nregisters 4 1 ff00\nregisters 15 4 1 0 0 2\nmemory ff00 4030201\nprobe 1 checksum 9 at -8\n\
+                      probe 2 checksum 9 at 4\nend checksum 9\n";
+        let [first, second] = &parse_traces(output, 1).unwrap().remove(0).hits[..] else { panic!("not two hits") };
+        let MachineState::Native(state) = &first.state else { panic!("{first:?}") };
+        assert_eq!(state.registers, [(Register(4), 0xff00), (Register(21), 2 << 96 | 1)]);
+        assert_eq!(state.memory, [Region { start: Address(0xff00), bytes: vec![1, 2, 3, 4] }]);
+        assert_eq!((second.spot, &second.state), (CallAddress::Native(4), &MachineState::Unknown));
+        assert_eq!(parse_traces("state 10 3\n", 1).unwrap_err(), "state 10 3");
+    }
+
+    #[test]
+    fn only_allocated_memory_may_hold_variables_unless_the_list_is_cut_short() {
+        let listed = "mappings\n1000-2000 rw-p 0 08:01 7 /bin/a\n2000-3000 rw-p 0 00:00 0 [heap]\n\
+                      4000-5000 rw-p 0 00:00 0\n6000-7000 ---p 0 00:00 0\n8000-9000 rw-p 0 00:00 0 [stack]\n";
+        let starts = |output: &str| unrecorded_memory(output).iter().map(|range| range.start.0).collect::<Vec<_>>();
+        assert_eq!(starts(&format!("{listed}end of mappings\n")), [0x2000, 0x4000]);
+        assert_eq!(starts(listed), [0x10000]);
+    }
 }

@@ -1,6 +1,6 @@
 //! What a reader says about one pc, with its spelling taken away.
 
-use crate::model::{FrameKind, Name, Pc, Position, State};
+use crate::model::{FrameKind, Name, Pc, Position, State, Storage};
 use crate::text::parse_number;
 use crate::tools::process::printable;
 
@@ -27,6 +27,9 @@ pub struct AnswerFrame {
 pub struct AnswerVariable {
     pub name: Name,
     pub state: State,
+    /// These two are `None` where they are not told.
+    pub storage: Option<Storage>,
+    pub is_parameter: Option<bool>,
     /// As a debugger prints it.
     pub value: Option<String>,
 }
@@ -58,9 +61,15 @@ impl AnswerFrame {
 }
 
 impl AnswerVariable {
-    pub(super) fn printed(name: &str, value: &str, is_optimized_out: bool) -> Self {
+    pub(super) fn printed(name: &str, value: &str, is_optimized_out: bool, is_parameter: Option<bool>) -> Self {
         let state = if is_optimized_out { State::OptimizedOut } else { State::Available };
-        Self { name: name.into(), state, value: (!is_optimized_out).then(|| printable(value)) }
+        Self {
+            name: name.into(),
+            state,
+            storage: None,
+            is_parameter,
+            value: (!is_optimized_out).then(|| printable(value)),
+        }
     }
 }
 

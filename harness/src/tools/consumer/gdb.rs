@@ -71,11 +71,13 @@ fn frame(text: &str) -> Option<AnswerFrame> {
     let (file, line) = place.strip_prefix(" at ").and_then(|place| place.rsplit_once(':')).unwrap_or_default();
     let locals = lines.filter_map(|line| line.strip_prefix(' ')?.trim().split_once(" = "));
     let arguments = arguments.split(", ").filter_map(|argument| argument.split_once('='));
-    let variable = |(name, value)| {
+    let variable = |(name, value), is_parameter| {
         let value = without_declaration(value);
-        AnswerVariable::printed(name, value, value == "<optimized out>")
+        AnswerVariable::printed(name, value, value == "<optimized out>", Some(is_parameter))
     };
-    let variables = Some(locals.chain(arguments).map(variable).collect());
+    let variables = Some(
+        locals.map(|local| variable(local, false)).chain(arguments.map(|argument| variable(argument, true))).collect(),
+    );
     Some(AnswerFrame { variables, ..AnswerFrame::spelled(function, file, line, "") })
 }
 

@@ -32,7 +32,7 @@ struct JsonVariable {
     name: Name,
     state: State,
     #[serde(rename = "scope")]
-    _storage: Option<Storage>,
+    storage: Option<Storage>,
 }
 
 type IsGiven = fn(&AnswerFrame) -> bool;
@@ -98,7 +98,13 @@ fn answer(text: &str) -> Result<ParsedAnswer<'_>, MalformedAnswer> {
 
 impl From<JsonFrame> for AnswerFrame {
     fn from(JsonFrame { function, kind, file, line, column, variables }: JsonFrame) -> Self {
-        let seen = |JsonVariable { name, state, .. }| AnswerVariable { name, state, value: None };
+        let seen = |JsonVariable { name, state, storage }| AnswerVariable {
+            name,
+            state,
+            storage,
+            is_parameter: None,
+            value: None,
+        };
         let variables = variables.map(|variables| variables.into_iter().map(seen).collect());
         let function = function.map(|name| name.strip_suffix(".cold").map_or(name.clone(), Name::from));
         Self { function, kind, position: Position { file, line, column }, variables }

@@ -49,7 +49,7 @@ impl Consumer for Lldb {
         script.extend(request.pcs.iter().map(breakpoint));
         for (index, &depth) in request.depths.iter().enumerate() {
             script += &format!("{}\n{BACKTRACE}\n", if index == 0 { "process launch" } else { "continue" });
-            script.extend((0..depth).map(|frame| format!("frame select {frame}\nframe variable\n")));
+            script.extend((0..depth).map(|frame| format!("frame select {frame}\nframe variable --scope\n")));
         }
         script + "process kill\n"
     }
@@ -88,8 +88,10 @@ fn frames(text: &str) -> impl Iterator<Item = Result<(usize, Pc, AnswerFrame), M
     lines.map(move |fields| frame(fields).ok_or_else(|| MalformedAnswer::new("a frame", fields)))
 }
 
-/// `(type) name = value`
+/// `ARG: (type) name = value`, or the same with `LOCAL`.
 fn variable(line: &str) -> Option<AnswerVariable> {
-    let (name, value) = line.strip_prefix('(')?.split_once(") ")?.1.split_once(" = ")?;
-    Some(AnswerVariable::printed(name, value, OPTIMIZED_OUT.iter().any(|words| value.contains(words))))
+    let (scope, rest) = line.split_once('(').filter(|(scope, _)| scope.is_empty() || scope.ends_with(": "))?;
+    let is_parameter = (!scope.is_empty()).then(|| scope.trim() == "ARG:");
+    let (name, value) = rest.split_once(") ")?.1.split_once(" = ")?;
+    Some(AnswerVariable::printed(name, value, OPTIMIZED_OUT.iter().any(|words| value.contains(words)), is_parameter))
 }

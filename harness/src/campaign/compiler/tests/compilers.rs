@@ -36,7 +36,7 @@ pub fn campaign_of(
     let out = tempfile::tempdir().unwrap();
     let reduce_time = reduce.then_some(Duration::MAX);
     let campaign = Campaign { reduce_time, jobs: 1, ..Campaign::for_test(seed, cases, out.path()) };
-    let summary = campaign.run(checker, &|_| {}).unwrap();
+    let summary = campaign.run(checker, &|_| {}).unwrap().summary;
     let findings = summary.findings(out.path()).unwrap();
     (summary, findings)
 }

@@ -2,7 +2,6 @@
 mod compilers;
 #[cfg(unix)]
 mod found;
-mod judging;
 #[cfg(unix)]
 mod real;
 mod traces;

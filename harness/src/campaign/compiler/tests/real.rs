@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::compilers::{
     campaign, campaign_of, checker, compiler, editing_assembly, figure, has_signature, kotlin, wrapper,
 };
-use crate::campaign::{Checker, FailureKind, FindingFolder};
+use crate::campaign::{Checker, FailureKind, Figure, FindingFolder};
 use crate::language::c::{C, CPP};
 use crate::language::rust::Rust;
 use crate::language::{BatchProgram, EmitOptions, Language, Runtime, emit, generate};
@@ -75,7 +75,7 @@ fn a_functions_own_line_is_excused_only_where_calls_may_have_been_merged() {
     // Only the first line entry of each function stays.
     let first_lines = || editing_assembly("-O0", r"/^\.LFB/,/\.loc/b;/\.loc /d");
     assert_eq!(verdict(first_lines(), "work 1").failures[0].signature.as_str(), "c.wrong-line.in-function");
-    assert_eq!(verdict(first_lines(), "probe 2").figures["probes-ambiguous"], 1);
+    assert_eq!(verdict(first_lines(), "probe 2").figures[&Figure::ProbesAmbiguous.into()], 1);
     assert_eq!(verdict(compiler(&C, "clang-22 -O2 -flto -fuse-ld=lld"), "probe 2").failures, []);
 }
 

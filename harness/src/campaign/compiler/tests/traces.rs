@@ -3,12 +3,11 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use crate::campaign::compiler::judge::source_name;
 use crate::format::TraceFrame;
 use crate::input::mapping;
 use crate::input::{ClassFiles, ClassPath};
 use crate::language::kotlin::Kotlin;
-use crate::language::{BatchProgram, EmitOptions, Runtime, SiteMap, TrueFrame, emit, generate};
+use crate::language::{BatchProgram, EmitOptions, Language, Runtime, SiteMap, TrueFrame, emit, generate};
 use crate::model::FrameKind;
 use crate::program::{Case, DEFAULT_SIZE};
 use crate::retrace::{FrameRestorer, Retracer};
@@ -33,6 +32,10 @@ fn retrace(folder: &Path, text: &str, with_mapping: bool) -> Vec<Vec<Vec<Vec<Tra
     }
     assert_eq!(retracer.restorer.warnings, BTreeSet::new());
     traces
+}
+
+fn source_name(name: &str) -> &str {
+    (Kotlin.naming().source_name)(name)
 }
 
 fn is_of(frame: &TraceFrame, TrueFrame { callable, site }: &TrueFrame<'_>, is_legacy: bool) -> bool {

@@ -93,7 +93,8 @@ fn a_miscompilation_is_no_wrong_value() {
 fn a_wrong_value_of_clang_gets_a_pass_a_small_source_and_a_witness() {
     let (clang, out) = (|| checker(compiler(&C, "clang-22 -O2"), "clang"), tempfile::tempdir().unwrap());
     let small = |seed, cases| Campaign { size: 8, ..Campaign::for_test(seed, cases, out.path()) };
-    let run = |campaign: Campaign, checker| campaign.run(&checker, &|_| {}).unwrap().findings(out.path()).unwrap();
+    let run =
+        |campaign: Campaign, checker| campaign.run(&checker, &|_| {}).unwrap().summary.findings(out.path()).unwrap();
     let seed = run(small(0, 60), clang().without_blame())[0].seed;
     let findings = run(Campaign { reduce_time: Some(Duration::MAX), ..small(seed, 1) }, clang());
     let [FindingFolder { reduced: true, failure, .. }] = &findings[..] else { panic!("{findings:?}") };

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -10,8 +11,10 @@ use super::die_id::DieId;
 use super::entry::{self, Role};
 use super::log::Log;
 use super::origin::Origins;
+use super::types::Types;
 use super::units::Die;
-use crate::model::{Name, Place};
+use super::values;
+use crate::model::{Name, Place, RangeSet, ValueDescription};
 
 pub struct Instance {
     /// The subprogram's entry.
@@ -36,11 +39,13 @@ pub struct Member {
     pub is_parameter: bool,
     pub is_artificial: bool,
     pub place: Option<Place>,
+    /// Only where values were asked for.
+    pub value: Option<Arc<ValueDescription>>,
 }
 
 impl Instance {
     /// Reads as much as it can. The part that holds the instance reports the rest.
-    fn read<'f>(root: Die<'f>, origins: &mut Origins<'f>, log: &mut Log) -> Self {
+    fn read<'f>(root: Die<'f>, origins: &mut Origins<'f>, types: &mut Option<Types<'_, 'f>>, log: &mut Log) -> Self {
         let mut members = Vec::new();
         let mut parents: FxHashMap<DieId, DieId> = FxHashMap::default();
         // For each open entry, the block that its children belong to, if they belong to the function at all.
@@ -65,7 +70,7 @@ impl Instance {
                         }
                         (Some(block), Role::Pack) => block,
                         (Some(Some(block)), Role::Variable | Role::Parameter) => {
-                            members.extend(Member::read(die, block, role, origins, log));
+                            members.extend(Member::read(die, block, role, origins, types, log));
                             None
                         }
                         _ => None,
@@ -109,10 +114,22 @@ impl Instance {
 }
 
 impl Member {
-    fn read<'f>(die: Die<'f>, block: DieId, role: Role, origins: &mut Origins<'f>, log: &mut Log) -> Option<Self> {
+    fn read<'f>(
+        die: Die<'f>,
+        block: DieId,
+        role: Role,
+        origins: &mut Origins<'f>,
+        types: &mut Option<Types<'_, 'f>>,
+        log: &mut Log,
+    ) -> Option<Self> {
         let described = origins.lookup(die, log).filter(|described| !described.is_declaration)?;
         // A register or a frame slot is that of one copy of the function.
         let place = described.place.filter(|place| !matches!(place, Place::Register(_) | Place::Frame(_)));
+        let mut value =
+            types.as_mut().map(|types| values::variable((die, &described), &RangeSet::default(), false, types, log));
+        if let (Some(value), None) = (&mut value, place) {
+            Arc::make_mut(value).sources.clear();
+        }
         Some(Self {
             die: described.origin.id(),
             block,
@@ -120,6 +137,7 @@ impl Member {
             is_parameter: role == Role::Parameter,
             is_artificial: described.is_compilers_variable(),
             place,
+            value,
         })
     }
 }
@@ -143,7 +161,13 @@ fn find_shadowing(members: &[Member], parents: &FxHashMap<DieId, DieId>, log: &m
 pub struct Instances(FxHashMap<DieId, Rc<Instance>>);
 
 impl Instances {
-    pub fn get<'f>(&mut self, root: Die<'f>, origins: &mut Origins<'f>, log: &mut Log) -> Rc<Instance> {
-        self.0.entry(root.id()).or_insert_with(|| Rc::new(Instance::read(root, origins, log))).clone()
+    pub fn get<'f>(
+        &mut self,
+        root: Die<'f>,
+        origins: &mut Origins<'f>,
+        types: &mut Option<Types<'_, 'f>>,
+        log: &mut Log,
+    ) -> Rc<Instance> {
+        self.0.entry(root.id()).or_insert_with(|| Rc::new(Instance::read(root, origins, types, log))).clone()
     }
 }

@@ -8,6 +8,7 @@ use object::{BinaryFormat, Object, ObjectSection};
 use super::log::{Log, UnitSizes};
 use super::sections::{SectionSet, Sections};
 use super::split::{SplitFile, SplitFiles, SplitUnit, SplitUnitName};
+use super::types::FindType;
 use super::units::{DebugFile, Unit};
 use super::walk::{self, UnitContext};
 use super::{lines, supplement};
@@ -162,7 +163,7 @@ impl<'a> DwarfObject<'a> {
         };
         let mut log = self.log(skeleton, 0, images);
         let Some(split) = self.split_unit(skeleton, &mut log, images)? else {
-            return Ok(self.walk(skeleton, skeleton, want, log));
+            return Ok(self.walk(skeleton, skeleton, &|signature| self.file.type_with(signature), want, log));
         };
         let (size, users) = (split.file.size_of(split.index), images.skeletons_with(skeleton.raw.dwo_id));
         if users > MAX_SKELETONS && users.saturating_mul(size) > MAX_REREAD_BYTES {
@@ -175,12 +176,22 @@ impl<'a> DwarfObject<'a> {
         };
         let average = split.dwarf.debug_info.reader().len() / split.file.unit_count();
         let log = self.log(skeleton, size.max(average) / users, images);
-        Ok(self.walk(Unit::split(split.file, &split.dwarf, &opened), skeleton, want, log))
+        let find_type =
+            |signature| split.file.type_with(signature).or_else(|| images.split_files.packaged_type(signature));
+        Ok(self.walk(Unit::split(split.file, &split.dwarf, &opened), skeleton, &find_type, want, log))
     }
 
-    fn walk<'f>(&'f self, unit: Unit<'f>, skeleton: Unit<'f>, want: Want, log: Log) -> Part {
+    fn walk<'f>(
+        &'f self,
+        unit: Unit<'f>,
+        skeleton: Unit<'f>,
+        find_type: FindType<'_, 'f>,
+        want: Want,
+        log: Log,
+    ) -> Part {
         let symbols = || self.symbols.get_or_init(|| Symbols::new(&self.object, &self.addresses));
-        walk::read_unit(unit, UnitContext { skeleton, floor: self.addresses.floor, symbols: &symbols }, want, log)
+        let context = UnitContext { skeleton, floor: self.addresses.floor, symbols: &symbols, find_type };
+        walk::read_unit(unit, context, want, log)
     }
 
     /// The unit that `skeleton` stands for, if it is one and its names have not used up `log`.

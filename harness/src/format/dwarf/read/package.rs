@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use gimli::{Dwarf, DwarfPackage, DwoId, Reader as _, Section as _, SectionId};
+use elsa::sync::FrozenMap;
+use gimli::{DebugTypeSignature, Dwarf, DwarfPackage, DwoId, Reader as _, Section as _, SectionId};
 
 use super::abbreviations::Tables;
 use super::sections::{Sections, Slice};
-use super::units::{DebugFile, table_extents};
+use super::units::{DebugFile, Die, table_extents};
 use crate::bytes::ReadError;
 
 /// The standard keeps a third of the index empty, so a search ends after a few slots.
@@ -21,6 +22,8 @@ pub struct Package<'a> {
     abbreviations: Arc<Tables<'a>>,
     /// By id.
     members: BTreeMap<u64, OnceLock<Option<Box<DebugFile<'a>>>>>,
+    /// Those that were asked for, by signature.
+    type_units: FrozenMap<u64, Box<Option<DebugFile<'a>>>>,
 }
 
 impl<'a> Package<'a> {
@@ -39,7 +42,12 @@ impl<'a> Package<'a> {
             extents.extend(table_extents(&member, section));
         }
         let members = ids.into_iter().map(|id| (id, OnceLock::new())).collect();
-        Ok(Self { abbreviations: Arc::new(Tables::new(section, extents)), raw, members })
+        Ok(Self { abbreviations: Arc::new(Tables::new(section, extents)), raw, members, type_units: FrozenMap::new() })
+    }
+
+    pub fn type_with(&self, signature: DebugTypeSignature) -> Option<Die<'_>> {
+        let open = || Some(DebugFile::new(self.raw.find_tu(signature, &Dwarf::default()).ok()??));
+        self.type_units.insert_with(signature.0, || Box::new(open())).as_ref()?.type_with(signature)
     }
 
     /// The member's units, and its sections together with those that it takes from `parent`.

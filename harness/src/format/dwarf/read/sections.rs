@@ -15,7 +15,7 @@ use crate::model::Finding;
 
 pub type Slice<'a> = EndianSlice<'a, RunTimeEndian>;
 
-const NEEDED: [SectionId; 14] = [
+const NEEDED: [SectionId; 15] = [
     SectionId::DebugAbbrev,
     SectionId::DebugAddr,
     SectionId::DebugAranges,
@@ -30,6 +30,7 @@ const NEEDED: [SectionId; 14] = [
     SectionId::DebugStr,
     SectionId::DebugStrOffsets,
     SectionId::DebugTuIndex,
+    SectionId::DebugTypes,
 ];
 
 /// Which of a file's two sets of sections is meant.

@@ -3,11 +3,11 @@
 use std::sync::OnceLock;
 
 use elsa::sync::FrozenMap;
-use gimli::{Dwarf, DwarfFileType, DwoId};
+use gimli::{DebugTypeSignature, Dwarf, DwarfFileType, DwoId};
 
 use super::package::Package;
 use super::sections::{SectionSet, Sections, Slice};
-use super::units::DebugFile;
+use super::units::{DebugFile, Die};
 use crate::bytes::ReadError;
 use crate::container::object_file::parse;
 use crate::container::{Search, Source};
@@ -82,6 +82,11 @@ impl<'a> SplitFiles<'a> {
         found.ok_or_else(|| {
             package.as_ref().err().cloned().unwrap_or_else(|| search.failure("a split unit is in", &full))
         })
+    }
+
+    /// The entry of a type that the package has, if a split unit was found in one.
+    pub fn packaged_type(&self, signature: DebugTypeSignature) -> Option<Die<'_>> {
+        self.package.get()?.as_ref().ok()?.as_ref()?.type_with(signature)
     }
 
     fn file(&self, bytes: &'a [u8]) -> Result<&SplitFile<'a>, ReadError> {

@@ -6,8 +6,9 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use gimli::{
-    AttributeValue, DebugAddrBase, DebugLineOffset, DebugLocListsBase, DebugRngListsBase, DebugStrOffsetsBase, Dwarf,
-    DwarfFileType, DwoId, Error, Reader as _, Section as _, UnitHeader, UnitOffset, UnitType, constants,
+    AttributeValue, DebugAddrBase, DebugLineOffset, DebugLocListsBase, DebugRngListsBase, DebugStrOffsetsBase,
+    DebugTypeSignature, Dwarf, DwarfFileType, DwoId, Error, Reader as _, Section as _, UnitHeader, UnitOffset,
+    UnitType, constants,
 };
 
 use super::abbreviations::Tables;
@@ -27,11 +28,19 @@ pub struct DebugFile<'a> {
     supplement: Option<Box<Self>>,
     is_supplement: bool,
     directory: OnceLock<Directory>,
+    type_units: OnceLock<TypeUnits<'a>>,
 }
 
 struct Slot<'a> {
     header: UnitHeader<Slice<'a>, usize>,
     opened: OnceLock<Result<Box<OpenedUnit<'a>>, EntryError>>,
+}
+
+/// A file's type units, by their signatures.
+struct TypeUnits<'a> {
+    /// Each with the offset of its type.
+    by_signature: BTreeMap<u64, (Slot<'a>, UnitOffset)>,
+    abbreviations: Tables<'a>,
 }
 
 /// The indexes of a split file's units.
@@ -91,8 +100,17 @@ impl<'a> DebugFile<'a> {
                 Err(error) => break Some((offset, error)),
             }
         };
-        let directory = OnceLock::new();
-        Self { dwarf, unreadable_rest, units, abbreviations, supplement: None, is_supplement: false, directory }
+        let (directory, type_units) = Default::default();
+        Self {
+            dwarf,
+            unreadable_rest,
+            units,
+            abbreviations,
+            supplement: None,
+            is_supplement: false,
+            directory,
+            type_units,
+        }
     }
 
     pub fn unit_count(&self) -> usize {
@@ -136,14 +154,39 @@ impl<'a> DebugFile<'a> {
     }
 
     pub fn unit(&self, index: usize) -> Result<Unit<'_>, EntryError> {
-        let slot = &self.units[index];
-        let opened = slot.opened.get_or_init(|| self.open(slot.header).map(Box::new));
+        self.unit_in(&self.units[index], &self.abbreviations)
+    }
+
+    fn unit_in<'s>(&'s self, slot: &'s Slot<'a>, tables: &Tables<'a>) -> Result<Unit<'s>, EntryError> {
+        let opened = slot.opened.get_or_init(|| self.open(slot.header, tables).map(Box::new));
         Ok(Unit { opened: opened.as_ref().map_err(|error| *error)?, dwarf: &self.dwarf, file: self })
+    }
+
+    /// The entry of the type that one of the file's type units has under this signature.
+    pub fn type_with(&self, signature: DebugTypeSignature) -> Option<Die<'_>> {
+        let TypeUnits { by_signature, abbreviations } = self.type_units.get_or_init(|| self.list_type_units());
+        let (slot, offset) = by_signature.get(&signature.0)?;
+        self.unit_in(slot, abbreviations).ok()?.die(*offset)
+    }
+
+    /// Version 4 has them in a section of their own, and version 5 among the other units.
+    fn list_type_units(&self) -> TypeUnits<'a> {
+        let (mut apart, mut by_signature) = (self.dwarf.type_units(), BTreeMap::new());
+        for header in self.units.iter().map(|slot| slot.header).chain(std::iter::from_fn(|| apart.next().ok()?)) {
+            if let UnitType::Type { type_signature, type_offset }
+            | UnitType::SplitType { type_signature, type_offset } = header.type_()
+            {
+                by_signature.insert(type_signature.0, (Slot { header, opened: OnceLock::new() }, type_offset));
+            }
+        }
+        let section = *self.dwarf.debug_abbrev.reader();
+        let extents = by_signature.values().map(|(slot, _)| table_extent(&self.dwarf, &slot.header, section));
+        TypeUnits { abbreviations: Tables::new(section, extents), by_signature }
     }
 
     /// Opens a split unit with the addresses of one skeleton. Another may give it others.
     pub fn open_for(&self, index: usize, skeleton: Unit<'_>) -> Result<OpenedUnit<'a>, EntryError> {
-        let mut opened = self.open(self.units[index].header)?;
+        let mut opened = self.open(self.units[index].header, &self.abbreviations)?;
         (opened.raw.low_pc, opened.raw.addr_base) = (skeleton.raw.low_pc, skeleton.raw.addr_base);
         if opened.raw.header.version() < 5 {
             opened.raw.rnglists_base = skeleton.raw.rnglists_base;
@@ -152,9 +195,8 @@ impl<'a> DebugFile<'a> {
     }
 
     /// Unlike `gimli::Unit::new` this leaves the line table alone, which may be large or broken.
-    fn open(&self, header: UnitHeader<Slice<'a>>) -> Result<OpenedUnit<'a>, EntryError> {
-        let abbreviations =
-            self.abbreviations.at(table_extent(&self.dwarf, &header, self.abbreviations.section).start)?;
+    fn open(&self, header: UnitHeader<Slice<'a>>, tables: &Tables<'a>) -> Result<OpenedUnit<'a>, EntryError> {
+        let abbreviations = tables.at(table_extent(&self.dwarf, &header, tables.section).start)?;
         let (encoding, file_type) = (header.encoding(), self.dwarf.file_type);
         let mut raw = gimli::Unit {
             abbreviations: abbreviations.clone(),

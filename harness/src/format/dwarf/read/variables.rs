@@ -47,7 +47,7 @@ impl<'f> Walker<'_, 'f> {
         // gfortran calls a member of a namelist a declaration, and still gives its location.
         let is_here = !described.is_declaration || entry.location.is_some();
         let is_artificial = self.want.declarations && described.is_compilers_variable();
-        let Some(name) = described.name.filter(|_| is_here) else { return };
+        let Some(name) = described.name.clone().filter(|_| is_here) else { return };
         let in_scope = match entry.start_scope {
             Some(start) => self.narrow(builder, nest.scope, die, start),
             None => builder.function[nest.scope].ranges.clone(),
@@ -56,8 +56,10 @@ impl<'f> Walker<'_, 'f> {
             Some(list) => Lists::new(die, &mut self.log).locations(list, &in_scope, &mut self.buffers),
             None => everywhere(described.place, &in_scope),
         };
-        let value =
-            self.want.values.then(|| Arc::new(values::variable(die, &in_scope, nest.is_transparent, &mut self.log)));
+        let value = self
+            .types
+            .as_mut()
+            .map(|types| values::variable((die, &described), &in_scope, nest.is_transparent, types, &mut self.log));
         builder.variables.push(PendingVariable {
             scope: nest.scope,
             variable: Variable {
@@ -177,6 +179,7 @@ impl<'f> Walker<'_, 'f> {
                         parameter: member.is_parameter,
                         is_artificial: self.want.declarations && member.is_artificial,
                         locations,
+                        value: member.value.clone(),
                         ..Variable::new(member.name.clone(), in_scope)
                     };
                     let (die, origin) = (member.die, Some(member.die));

@@ -13,6 +13,7 @@ use super::lines::{self, LineTable};
 use super::lists::{Buffers, Lists};
 use super::log::Log;
 use super::origin::{InheritedAttributes, Origins};
+use super::types::{FindType, Types};
 use super::units::{Die, Unit};
 use super::{lint, paths, values};
 use crate::container::demangle;
@@ -34,6 +35,7 @@ pub struct UnitContext<'w, 'f> {
     /// Functions that start below this address are dead.
     pub floor: u64,
     pub symbols: &'w dyn Fn() -> &'f Symbols,
+    pub find_type: FindType<'w, 'f>,
 }
 
 /// What the children of an open entry are part of.
@@ -52,6 +54,8 @@ pub struct Walker<'w, 'f> {
     pub(super) log: Log,
     pub(super) origins: Origins<'f>,
     pub(super) buffers: Buffers,
+    /// Only where values are wanted.
+    pub(super) types: Option<Types<'w, 'f>>,
     around: UnitContext<'w, 'f>,
     instances: Instances,
     lines: Option<LineTable<'f>>,
@@ -85,6 +89,7 @@ pub fn read_unit<'f>(unit: Unit<'f>, around: UnitContext<'_, 'f>, mut want: Want
         other_files: FxHashMap::default(),
         root: unit.root_die().id(),
         buffers: Buffers::default(),
+        types: want.values.then(|| Types::new(around.find_type)),
         covered: Vec::new(),
         functions: Vec::new(),
         no_name: Name::default(),
@@ -296,7 +301,7 @@ impl<'f> Walker<'_, 'f> {
             self.log.report(&MISSING_ORIGIN, die.id(), what);
             None
         } else {
-            is_copy.then(|| self.instances.get(described.origin, &mut self.origins, &mut self.log))
+            is_copy.then(|| self.instances.get(described.origin, &mut self.origins, &mut self.types, &mut self.log))
         };
         let origin = instance.as_ref().map(|instance| instance.root);
         ScopeFacts { die: die.id(), frame, depth, entry_pc, origin, instance }

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use super::symptom::Symptom;
+use crate::judge::Symptom;
 use crate::language::Language;
 use crate::tools::process::CommandLine;
 
@@ -54,11 +54,18 @@ impl Commands for GdbCommands {
     fn question(&self, frame: usize, symptom: &Symptom) -> Vec<String> {
         let select = format!("frame {frame}");
         match symptom {
-            Symptom::Value { expression, .. } | Symptom::Listed { variable: expression } => {
+            Symptom::Value { expression, .. }
+            | Symptom::NoValue { expression }
+            | Symptom::Listed { variable: expression } => {
                 vec![select, format!("print {expression}")]
             }
+            Symptom::Type { variable, test } => {
+                let test = test.iter().map(|test| format!("with language c -- print {test}"));
+                [select, format!("ptype {variable}")].into_iter().chain(test).collect()
+            }
+            Symptom::Parameters { .. } => vec![select, "info args".into()],
             Symptom::Column { .. } => vec![select],
-            Symptom::Lines { .. } => vec!["bt".into()],
+            Symptom::Lines { .. } | Symptom::CutShort => vec!["bt".into()],
         }
     }
 
@@ -81,8 +88,11 @@ impl Commands for LldbCommands {
         "(lldb) "
     }
 
-    fn can_show(&self, _: &Symptom) -> bool {
-        true
+    fn can_show(&self, symptom: &Symptom) -> bool {
+        matches!(
+            symptom,
+            Symptom::Value { .. } | Symptom::Listed { .. } | Symptom::Column { .. } | Symptom::Lines { .. }
+        )
     }
 
     fn break_at_probe(&self, _: &dyn Language) -> &'static str {
@@ -100,8 +110,8 @@ impl Commands for LldbCommands {
                 vec![select, format!("frame variable --format {} {expression}", if *is_signed { 'd' } else { 'u' })]
             }
             Symptom::Listed { variable } => vec![select, format!("frame variable {variable}")],
-            Symptom::Column { .. } => vec![select],
             Symptom::Lines { .. } => vec!["bt".into()],
+            _ => vec![select],
         }
     }
 

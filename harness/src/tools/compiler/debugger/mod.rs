@@ -1,18 +1,18 @@
 //! Asks gdb or lldb whether it shows what scopesmith read, as a second witness to a finding.
 
+mod claim;
 mod commands;
-mod symptom;
 
 use std::path::Path;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::claim::Claim;
 use self::commands::{Commands, GdbCommands, LldbCommands};
-pub use self::symptom::Symptom;
-use self::symptom::confirming_reply;
+use crate::judge::Symptom;
 use crate::language::Language;
-use crate::tools::process::{self, CommandLine, ProcessError, printable};
+use crate::tools::process::{self, CommandLine, Output, ProcessError, printable};
 
 /// Where to look.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -65,11 +65,12 @@ impl Debugger {
         program: &Path,
         language: &'static dyn Language,
         stop: Breakpoint,
-        symptom: &Symptom,
+        claim: &Claim<'_>,
         timeout: Duration,
     ) -> Result<Option<DebuggerSession>, ProcessError> {
         const ADDED_FRAMES: usize = 4;
-        if !self.commands.can_show(symptom) {
+        let symptom = claim.symptom;
+        if !self.commands.can_show(symptom) || matches!(symptom, Symptom::Type { test: None, .. }) {
             return Ok(None);
         }
         let start = start(self.commands, language, stop);
@@ -82,8 +83,8 @@ impl Debugger {
         let answers = replies.get(start.len()..).unwrap_or_default().chunks_exact(questions[0].len());
         let answers: Vec<_> = answers.zip(&questions).filter(|(answer, _)| answer[0].contains('#')).collect();
         let Some(&first) = answers.first() else { return Ok(None) };
-        let last_replies: Vec<&str> = answers.iter().map(|(answer, _)| answer[answer.len() - 1]).collect();
-        let confirming = confirming_reply(symptom, &last_replies).map(|index| answers[index]);
+        let replies: Vec<&[&str]> = answers.iter().map(|(answer, _)| *answer).collect();
+        let confirming = claim.confirming_reply(&replies, &language.naming()).map(|index| answers[index]);
         let (answer, question) = confirming.unwrap_or(first);
         let folder = format!("{}/", program.parent().unwrap_or(program).display());
         let lines = start.iter().map(String::as_str).chain(answer.iter().copied()).flat_map(|reply| {
@@ -104,7 +105,7 @@ impl Debugger {
     fn run(&self, program: &Path, commands: &[String], timeout: Duration) -> Result<String, ProcessError> {
         let mut command = self.command.command();
         command.args(self.commands.batch_arguments(program, commands)?).arg(program).env_remove("DEBUGINFOD_URLS");
-        Ok(process::run(&mut command, b"", timeout)?.stdout)
+        Ok(process::run_with(super::with_locals_on_stack(&mut command), b"", timeout, Output::Dialogue)?.stdout)
     }
 }
 

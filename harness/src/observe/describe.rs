@@ -2,8 +2,9 @@
 
 use gimli::{DwOp, Operation};
 
-use super::{Machine, Slice};
-use crate::model::{Expression, Function, Pc, PcRange, ValueDescription, ValueSource, ValueType};
+use super::expression::Slice;
+use super::machine::Machine;
+use crate::model::{Expression, Function, Pc, PcRange, ValueDescription, ValueSource};
 
 /// One line for each entry, with `>` before the one that holds `pc`. Addresses count from the start of `function`,
 /// which keeps them true of any build that has the same code for it.
@@ -19,7 +20,7 @@ pub fn describe(variable: &ValueDescription, function: &Function, pc: Pc, machin
                 Ok(number) => format!("DW_AT_const_value {}", i128::from_le_bytes(number)),
                 Err(_) => format!("DW_AT_const_value {bytes:02x?}"),
             },
-            ValueSource::Expression(expression) => operations(expression.parts().0.0, expression, machine),
+            ValueSource::Expression(expression) => operations(expression.code(), expression, machine),
         };
         format!("{mark} {range}: {text}")
     };
@@ -30,7 +31,10 @@ fn operations(mut rest: Slice<'_>, whole: &Expression, machine: &Machine) -> Str
     let register = |register| (machine.register_name)(register).unwrap_or("?");
     let mut words = Vec::new();
     while let Some(&opcode) = rest.first() {
-        let Ok(operation) = Operation::parse(&mut rest, whole.parts().1) else { break };
+        let Ok(operation) = Operation::parse(&mut rest, whole.encoding()) else {
+            words.push(format!("{opcode:#04x} (cannot be decoded)"));
+            break;
+        };
         let name = DwOp(opcode).to_string();
         words.push(match operation {
             _ if name.starts_with("DW_OP_lit") => name,
@@ -51,9 +55,7 @@ fn operations(mut rest: Slice<'_>, whole: &Expression, machine: &Machine) -> Str
                 format!("{name}({})", operations(expression, whole, machine))
             }
             Operation::Convert { base_type } => match whole.types.iter().find(|(offset, _)| *offset == base_type.0) {
-                Some((_, ValueType::Integer { bytes, is_signed })) => {
-                    format!("{name} {}{}", if *is_signed { 'i' } else { 'u' }, 8 * bytes)
-                }
+                Some((_, ty)) => format!("{name} {ty}"),
                 _ => name,
             },
             _ => name,

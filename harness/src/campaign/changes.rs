@@ -1,0 +1,93 @@
+//! What one program shows worse than its record in a baseline says that it did.
+//!
+//! Say `a1` is in scope at four hits, and its record has `rrlw`: right, right, lost, wrong. If it now has `rlwl`, it is
+//! newly lost at the second hit and has become wrong at the third. The fourth was not right, so it is no worse.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::records::{Record, letter};
+use super::regression::Regression;
+use super::{CheckedItem, FRAMES, KnownSignatures, Verdict};
+use crate::judge::{Check, CheckOutcome};
+use crate::model::Name;
+
+pub fn add(regression: &mut Regression, old: &Record, verdict: &Verdict, known: &KnownSignatures) {
+    let changes = match &old.outcomes {
+        Some(outcomes) => of_outcomes(outcomes, verdict, known),
+        None => of_counts(old, verdict, known),
+    };
+    for (probe, what, is_wrong) in changes {
+        let list = if is_wrong { &mut regression.became_wrong } else { &mut regression.newly_lost };
+        list.push(if probe == 0 { what } else { format!("{what} at probe {probe}") });
+    }
+}
+
+/// Each has a probe or else 0, what has changed there, and whether that is wrong or just no longer right.
+type Changes = BTreeSet<(u32, String, bool)>;
+
+fn title(CheckedItem { reading, check, subject }: &CheckedItem) -> String {
+    let what = match check {
+        _ if subject.is_empty() => check.to_string(),
+        Check::Value | Check::Frames => subject.to_string(),
+        _ => format!("the {check} of {subject}"),
+    };
+    reading.map_or(what.clone(), |reading| format!("{what} in the {reading}"))
+}
+
+fn of_outcomes(old: &BTreeMap<String, BTreeMap<Name, String>>, verdict: &Verdict, known: &KnownSignatures) -> Changes {
+    let is_accepted = |outcome: CheckOutcome| {
+        let CheckOutcome::Wrong(kind) = outcome else { return false };
+        let mut failures =
+            verdict.failures.iter().filter(|failure| failure.signature.has_parts(kind.name())).peekable();
+        failures.peek().is_some() && failures.all(|failure| known.contains(&failure.signature))
+    };
+    // A wrong frame leaves all that it holds in doubt.
+    let frames = verdict.outcomes.iter().filter(|(item, _)| item.check == Check::Frames).flat_map(|(_, all)| all);
+    let in_doubt: BTreeSet<u32> =
+        frames.filter(|(_, outcome)| is_accepted(*outcome)).map(|(probe, _)| *probe).collect();
+    let mut changes = Changes::new();
+    for (item, outcomes) in &verdict.outcomes {
+        let Some(of_kind) = old.get(&item.kind()) else { continue };
+        let mut letters = of_kind.get(&item.subject).map_or("", String::as_str).chars();
+        for &(probe, outcome) in outcomes {
+            let (before, now) = (letters.next(), letter(outcome));
+            let is_worse = before != Some(now) && (before == Some('r') || (now == 'w' && before != Some('u')));
+            if is_worse && !is_accepted(outcome) && !(outcome == CheckOutcome::Ambiguous && in_doubt.contains(&probe)) {
+                changes.insert((probe, title(item), now == 'w'));
+            }
+        }
+        if letters.any(|before| before == 'r') {
+            changes.insert((0, title(item), false));
+        }
+    }
+    // What is not even checked any more. A second reading is the user's to leave out.
+    for check in <Check as strum::IntoEnumIterator>::iter() {
+        for (subject, letters) in old.get(&check.to_string()).into_iter().flatten() {
+            let item = CheckedItem { reading: None, check, subject: subject.clone() };
+            if letters.contains('r') && !verdict.outcomes.contains_key(&item) {
+                changes.insert((0, title(&item), false));
+            }
+        }
+    }
+    changes
+}
+
+/// For a record that says only how often each variable, and the innermost frames, were right and wrong at each probe.
+fn of_counts(old: &Record, verdict: &Verdict, known: &KnownSignatures) -> Changes {
+    let has_unknown_fault = verdict.failures.iter().any(|failure| !known.contains(&failure.signature));
+    let (mut changes, no_counts) = (Changes::new(), BTreeMap::new());
+    for probe in old.shown.keys().chain(verdict.readings.keys()) {
+        let (before, now) = (old.shown.get(probe), verdict.readings.get(probe).unwrap_or(&no_counts));
+        let has_wrong_frames = now.get(FRAMES).is_some_and(|frames| frames.unreadable > 0);
+        for name in before.into_iter().flat_map(BTreeMap::keys).chain(now.keys()) {
+            let [right, wrong] = before.and_then(|before| before.get(name)).copied().unwrap_or_default();
+            let counts = now.get(name).copied().unwrap_or_default();
+            let is_wrong = counts.wrong > wrong || counts.unreadable > counts.once_tolerated;
+            let is_worse = counts.wrong > wrong || counts.right + counts.once_tolerated < right;
+            if is_worse && (has_unknown_fault || !(is_wrong || has_wrong_frames)) {
+                changes.insert((*probe, name.to_string(), is_wrong));
+            }
+        }
+    }
+    changes
+}

@@ -1,0 +1,144 @@
+//! The counts that add up over a campaign, each with the rule that keeps it from hiding a failure.
+
+use std::fmt;
+
+use strum::{Display, EnumIter};
+
+/// Their names are in `summary.json`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display, EnumIter)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Figure {
+    Probes,
+    ProbesLost,
+    ProbesAmbiguous,
+    ProbesWrong,
+    Calls,
+    CallsLost,
+    CallsAmbiguous,
+    CallsWrong,
+    Paths,
+    PathsLost,
+    PathsWrong,
+    Inlinings,
+    InliningsWithoutLine,
+    Unwindings,
+    UnwindingsWrong,
+    Variables,
+    VariablesLost,
+    Parameters,
+    ParametersLost,
+    Locals,
+    LocalsLost,
+    BlockLocals,
+    BlockLocalsLost,
+    InlinedVariables,
+    InlinedVariablesLost,
+    ParameterLists,
+    ParameterListsWrong,
+    Types,
+    TypesWrong,
+    ValuesInScope,
+    Values,
+    ValuesWrong,
+    ValuesLost,
+    ValuesAmbiguous,
+    ValuesUnreadable,
+    ValuesUnsupported,
+    ProgramsUnsupported,
+    ProgramsInSeveralUnits,
+    BatchesFailingOnlyWhole,
+    Inexpressible,
+    Kinds,
+    KindsUnchecked,
+    Columns,
+    ColumnsUnchecked,
+    VariablesUnchecked,
+    Scopes,
+    ScopesUnchecked,
+}
+
+pub enum Ceiling {
+    /// It counts what was checked, or how.
+    NotNeeded,
+    /// Each comes with a finding.
+    Findings,
+    /// `--max-lost` bounds its share. Without that, not all may be lost once there are `enough`: an optimiser can
+    /// really lose all of a few.
+    Share { enough: u64, what: &'static str },
+    /// Only the latter holds.
+    WholeKind { enough: u64, what: &'static str },
+    /// Most may not be so, once there are `enough`.
+    Half { enough: u64, what: &'static str },
+    /// It counts what scopesmith cannot do. `--max-unsupported` bounds its share.
+    OwnLimit { what: &'static str },
+    /// A reader that chooses its fields must leave this one out everywhere or nowhere.
+    AllOrNone,
+}
+
+/// A figure of a run's first reading, or of the second reading with this name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct FigureName {
+    pub reading: Option<&'static str>,
+    pub figure: Figure,
+}
+
+impl Figure {
+    /// The figure of which it is a part, and its ceiling.
+    pub fn rule(self) -> (Option<Self>, Ceiling) {
+        use Ceiling::{AllOrNone, Findings, Half, NotNeeded, OwnLimit, Share, WholeKind};
+        let declared = |what| WholeKind { enough: 25, what };
+        let (whole, ceiling) = match self {
+            Self::ProbesLost => (Self::Probes, Share { enough: 10, what: "probes have lost a frame or a line" }),
+            Self::ProbesAmbiguous => (Self::Probes, Half { enough: 50, what: "probes are ambiguous" }),
+            Self::ProbesWrong => (Self::Probes, Findings),
+            Self::CallsLost => (Self::Calls, WholeKind { enough: 10, what: "calls have lost a frame or a line" }),
+            Self::CallsAmbiguous => (Self::Calls, Half { enough: 50, what: "calls are ambiguous" }),
+            Self::CallsWrong => (Self::Calls, Findings),
+            Self::PathsLost => (Self::Paths, Share { enough: 10, what: "paths have lost a frame or a line" }),
+            Self::PathsWrong => (Self::Paths, Findings),
+            Self::InliningsWithoutLine => (Self::Inlinings, Share { enough: 10, what: "inlined calls have no line" }),
+            Self::UnwindingsWrong => (Self::Unwindings, Findings),
+            Self::VariablesLost => (Self::Variables, Share { enough: 50, what: "variables are lost" }),
+            Self::ParametersLost => (Self::Parameters, declared("parameters are lost")),
+            Self::LocalsLost => (Self::Locals, declared("locals are lost")),
+            Self::BlockLocalsLost => (Self::BlockLocals, declared("locals of inner blocks are lost")),
+            Self::InlinedVariablesLost => (Self::InlinedVariables, declared("variables of inline functions are lost")),
+            Self::ParameterListsWrong => (Self::ParameterLists, Findings),
+            Self::TypesWrong => (Self::Types, Findings),
+            Self::Values => (Self::ValuesInScope, NotNeeded),
+            Self::ValuesWrong | Self::ValuesUnreadable => (Self::ValuesInScope, Findings),
+            Self::ValuesLost => (Self::ValuesInScope, WholeKind { enough: 500, what: "values are lost" }),
+            Self::ValuesAmbiguous => (Self::ValuesInScope, Half { enough: 2000, what: "values are ambiguous" }),
+            Self::ValuesUnsupported => (Self::ValuesInScope, OwnLimit { what: "values" }),
+            Self::ProgramsUnsupported => return (None, OwnLimit { what: "programs" }),
+            Self::KindsUnchecked => (Self::Kinds, AllOrNone),
+            Self::ColumnsUnchecked => (Self::Columns, AllOrNone),
+            Self::VariablesUnchecked => (Self::Variables, AllOrNone),
+            Self::ScopesUnchecked => (Self::Scopes, AllOrNone),
+            Self::Probes | Self::Calls | Self::Paths | Self::Inlinings | Self::Unwindings => return (None, NotNeeded),
+            Self::Variables | Self::Parameters | Self::Locals | Self::BlockLocals => return (None, NotNeeded),
+            Self::InlinedVariables | Self::ParameterLists | Self::Types | Self::ValuesInScope => {
+                return (None, NotNeeded);
+            }
+            Self::Kinds | Self::Columns | Self::Scopes => return (None, NotNeeded),
+            // The programs of such a batch are judged in smaller ones, and an inexpressible case is never counted as passed.
+            Self::ProgramsInSeveralUnits | Self::BatchesFailingOnlyWhole | Self::Inexpressible => {
+                return (None, NotNeeded);
+            }
+        };
+        (Some(whole), ceiling)
+    }
+}
+
+impl From<Figure> for FigureName {
+    fn from(figure: Figure) -> Self {
+        Self { reading: None, figure }
+    }
+}
+
+impl fmt::Display for FigureName {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.reading.iter().try_for_each(|reading| write!(out, "{reading}-"))?;
+        self.figure.fmt(out)
+    }
+}

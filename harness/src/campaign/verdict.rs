@@ -1,0 +1,96 @@
+//! How one case went.
+
+use std::collections::BTreeMap;
+
+use super::failure::ToolFailure;
+use super::figure::{Figure, FigureName};
+use super::signature::Signature;
+use crate::judge::{Check, CheckOutcome};
+use crate::model::Name;
+use crate::stop::Limit;
+
+#[derive(Clone, Debug, Default)]
+pub struct Verdict {
+    /// How many stacks were held to the truth. A campaign in which none was fails.
+    pub checked: u64,
+    pub figures: BTreeMap<FigureName, u64>,
+    /// How often each of scopesmith's own limits was met.
+    pub limits: BTreeMap<Limit, u64>,
+    /// At most one for each signature.
+    pub failures: Vec<ToolFailure>,
+    /// What a baseline compares: every outcome in the order of the run, each with its probe. Only compilers have any.
+    pub outcomes: BTreeMap<CheckedItem, Vec<(u32, CheckOutcome)>>,
+    /// The part of that which the first baselines have.
+    pub readings: Readings,
+}
+
+/// One kind of check on one thing in a program.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct CheckedItem {
+    /// The name of a second reading.
+    pub reading: Option<&'static str>,
+    pub check: Check,
+    /// A variable or a call path. Empty for a check of whole stacks.
+    pub subject: Name,
+}
+
+impl CheckedItem {
+    /// The key of its check in a baseline, such as `value` or `dex-frames`.
+    pub fn kind(&self) -> String {
+        self.reading.map_or_else(|| self.check.to_string(), |reading| format!("{reading}-{}", self.check))
+    }
+}
+
+/// By probe, and then by variable or [`FRAMES`].
+pub type Readings = BTreeMap<u32, BTreeMap<Name, ReadingCounts>>;
+/// Stands for the innermost physical frame among [`Readings`]. No variable has this name.
+pub const FRAMES: &str = "frames";
+
+/// How often one thing was read in each way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ReadingCounts {
+    pub right: u32,
+    /// It is shown as another number.
+    pub wrong: u32,
+    /// It has an error of another kind.
+    pub unreadable: u32,
+    /// Those of the unreadable that the first release with baselines may have called right.
+    pub once_tolerated: u32,
+}
+
+impl Verdict {
+    /// For a case that scopesmith cannot judge at all.
+    pub fn beyond(limit: Limit) -> Self {
+        let mut verdict = Self { limits: [(limit, 1)].into(), ..Self::default() };
+        verdict.count(Figure::ProgramsUnsupported, 1);
+        verdict
+    }
+
+    pub fn count(&mut self, figure: impl Into<FigureName>, amount: usize) {
+        *self.figures.entry(figure.into()).or_default() += amount as u64;
+    }
+
+    /// For a reader's verdicts, which have only counts and failures.
+    pub fn absorb(&mut self, other: Self) {
+        self.checked += other.checked;
+        other.figures.into_iter().for_each(|(figure, amount)| *self.figures.entry(figure).or_default() += amount);
+        other.failures.into_iter().for_each(|failure| self.fail(failure));
+    }
+
+    /// Keeps the first failure of each signature.
+    pub fn fail(&mut self, failure: ToolFailure) {
+        if self.failure(&failure.signature).is_none() {
+            self.failures.push(failure);
+        }
+    }
+
+    pub fn failure(&self, signature: &Signature) -> Option<&ToolFailure> {
+        self.failures.iter().find(|failure| failure.signature == *signature)
+    }
+}
+
+impl From<ToolFailure> for Verdict {
+    fn from(failure: ToolFailure) -> Self {
+        Self { failures: vec![failure], ..Self::default() }
+    }
+}

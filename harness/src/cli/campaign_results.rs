@@ -1,0 +1,103 @@
+//! Prints what a campaign has found, and gives its verdict.
+
+use std::path::Path;
+
+use super::report_args::Reporter;
+use super::{Exit, output};
+use crate::campaign::{BaselineComparison, CampaignResults, CampaignSummary, FindingFolder};
+use crate::input::Error;
+use crate::report::Suite;
+
+/// Prints the findings and the totals. `out` is where the user asked for the results.
+pub(super) fn conclude(results: &CampaignResults, out: &Path, reporter: &mut Reporter) -> Result<Exit, Error> {
+    let CampaignResults { summary, folder } = results;
+    if folder != out {
+        output::note(format_args!(
+            "another campaign was writing to {}, so the results are in {}",
+            out.display(),
+            folder.display()
+        ));
+    }
+    let findings = summary.findings(folder)?;
+    reporter.add(|| [Suite::of_campaign(summary, &findings)]);
+    let mut text = String::new();
+    for ((signature, group), finding) in summary.signatures.iter().zip(findings) {
+        let heading = format!("{signature}: {} in {} of {} cases", group.outcome, group.cases, summary.cases);
+        text += &if group.known {
+            format!("known {heading}\n\n")
+        } else {
+            format!("FAILED {heading}\n{}\n", describe(&finding, &signature.folder_in(folder)))
+        };
+    }
+    output::report(text + &comparison(summary) + &totals(summary))?;
+    let new = summary.new_signatures().count() + summary.regressions().len();
+    if summary.was_interrupted() && new == 0 {
+        return Err(Error(format!("interrupted after {} cases", summary.cases)));
+    } else if let Some(cause) = summary.beyond_limits() {
+        if new == 0 {
+            return Err(Error(cause));
+        }
+        output::note(format_args!("warning: {cause}"));
+    } else if summary.checked == 0 {
+        output::report("FAILED no probe was checked")?;
+    }
+    for gap in summary.gaps() {
+        output::report(format_args!("FAILED {gap}"))?;
+    }
+    Ok(Exit::of(summary.holds()))
+}
+
+pub(super) fn describe(finding: &FindingFolder, folder: &Path) -> String {
+    let failure = &finding.failure;
+    let place = failure.place().map_or_else(String::new, |place| format!("  in {place}\n"));
+    let cause = if finding.reduced && !finding.features.is_empty() {
+        format!("  reduced to: {}\n", finding.features.join(", "))
+    } else {
+        String::new()
+    };
+    let debugger =
+        failure.confirmation().map_or_else(String::new, |confirmation| format!("  debugger: {confirmation}\n"));
+    let (diff, readme) = (failure.stack_diff(), folder.join("README.md"));
+    format!(
+        "  {}\n{place}{diff}{cause}{debugger}  see {}\n  reproduce: {}\n",
+        failure.message,
+        readme.display(),
+        finding.reproduce()
+    )
+}
+
+fn comparison(summary: &CampaignSummary) -> String {
+    const LISTED: usize = 50;
+    let Some(BaselineComparison { compared, regressions }) = &summary.baseline else { return String::new() };
+    if regressions.is_empty() {
+        return format!("none of {compared} programs is worse than in the baseline\n\n");
+    }
+    let mut text = format!("FAILED {} of {compared} programs are worse than in the baseline\n", regressions.len());
+    text.extend(regressions.iter().take(LISTED).map(|regression| format!("  {regression}\n")));
+    if regressions.len() > LISTED {
+        text += "  summary.json lists the rest\n";
+    }
+    text + "  `scopesmith gen --seed SEED --emit LANG` prints a program\n\n"
+}
+
+fn totals(summary: &CampaignSummary) -> String {
+    let mut outcomes = vec![format!("{} passed", summary.passed)];
+    outcomes.extend(summary.failed.iter().map(|(outcome, cases)| format!("{cases} {outcome}")));
+    let idle =
+        summary.failed.values().fold(summary.cases.saturating_sub(summary.passed), |rest, &n| rest.saturating_sub(n));
+    outcomes.extend((idle > 0).then(|| format!("{idle} with nothing to check")));
+    let (subject, stopped) = (&summary.subject, if summary.was_interrupted() { " (interrupted)" } else { "" });
+    let mut text =
+        format!("{} ({})\n{} cases{stopped}: {}\n", subject.name, subject.version, summary.cases, outcomes.join(", "));
+    text += &format!("{:>9} stacks checked\n", summary.checked);
+    for (name, &amount) in &summary.figures {
+        let share = summary.shares().find(|share| share.name.to_string() == *name);
+        let share =
+            share.map_or_else(String::new, |share| format!(" ({:.1}%)", 100.0 * amount as f64 / share.whole as f64));
+        text += &format!("{amount:>9} {}{share}\n", name.replace('-', " "));
+    }
+    for (limit, times) in &summary.limits {
+        text += &format!("{times:>9} not judged: {}\n", limit.explanation());
+    }
+    text + &summary.unchecked_fields().map_or_else(String::new, |unchecked| unchecked + "\n")
+}

@@ -1,0 +1,161 @@
+//! The closed set of ways in which a check can end, and what the judge says of one stop.
+
+use std::ops::Range;
+
+use strum::{Display, EnumIter, IntoStaticStr};
+
+use super::symptom::Symptom;
+use crate::model::Name;
+use crate::stop::{Limit, LocationError};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display, EnumIter)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Check {
+    Unwinding,
+    /// Each frame's function, file and line.
+    Frames,
+    Value,
+    Type,
+    /// Which variables are parameters, and their order.
+    Parameters,
+    /// That no variable is listed outside its block.
+    Scopes,
+    Columns,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CheckOutcome {
+    Right,
+    /// It fails.
+    Wrong(StopErrorKind),
+    /// Excused: the file says that it is gone, or says nothing of it.
+    Lost,
+    /// Excused: an optimiser may have merged its code with another place's, or put off a store. Or its frame is wrong,
+    /// which fails already.
+    Ambiguous,
+    /// scopesmith cannot tell.
+    Unsupported(Limit),
+}
+
+/// The middle word of a signature.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
+pub enum StopErrorKind {
+    FalseFrame,
+    MissingFrame,
+    FrameOrder,
+    WrongLine,
+    WrongFile,
+    WrongCallLine,
+    WrongCallFile,
+    WrongColumn,
+    VariableNotInScope,
+    ForeignVariable,
+    ForeignScopeNumber,
+    VariableWithoutValue,
+    WrongValue,
+    WrongType,
+    WrongParameters,
+    WrongUnwind,
+    BadLocation(LocationError),
+}
+
+/// Something false.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StopError {
+    pub kind: StopErrorKind,
+    /// What tells this error from others of its kind. It must not change as a program shrinks.
+    pub detail: &'static str,
+    pub message: String,
+    /// An index into the frames that are shown.
+    pub frame: usize,
+    pub symptom: Symptom,
+}
+
+/// The outcomes of one check at one stop. Which there are depends on the truth alone, so those of two builds line up.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ruling {
+    pub check: Check,
+    /// For a value or a type.
+    pub variable: Option<Name>,
+    /// A lambda need not show what it captures, but what it shows must be true.
+    pub is_optional: bool,
+    /// One for each frame, field or variable that the check is about.
+    pub parts: Vec<CheckOutcome>,
+}
+
+/// How one physical frame's stack stands to its part of the true one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SegmentStatus {
+    Fits,
+    /// It fits, but has no line for some frame.
+    Lost,
+    Ambiguous,
+    Wrong,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SegmentVerdict {
+    /// Its index among the physical frames.
+    pub physical: usize,
+    /// Its frames among those shown, and its part of the true stack.
+    pub frames: Range<usize>,
+    pub depths: Range<usize>,
+    pub status: SegmentStatus,
+    pub lacks_frames: bool,
+    /// Its frames, their columns or the variables that they list have an error.
+    pub has_error: bool,
+    /// The variables that are in scope in its frames, and those among them that have no location.
+    pub variables: usize,
+    pub variables_lost: usize,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct StopVerdict {
+    /// Innermost first, up to the first that does not fit. Empty if nothing describes the innermost frame.
+    pub segments: Vec<SegmentVerdict>,
+    pub rulings: Vec<Ruling>,
+    pub errors: Vec<StopError>,
+}
+
+impl StopErrorKind {
+    pub fn name(self) -> &'static str {
+        self.into()
+    }
+}
+
+impl StopError {
+    pub fn new(kind: StopErrorKind, message: String, frame: usize, symptom: Symptom) -> Self {
+        Self { kind, detail: "", message, frame, symptom }
+    }
+}
+
+impl Ruling {
+    /// The outcome of the whole. It is right if any part is and none is false: an optimiser may drop some fields.
+    pub fn outcome(&self) -> CheckOutcome {
+        let rank = |outcome: &CheckOutcome| match outcome {
+            CheckOutcome::Wrong(StopErrorKind::WrongValue) => 5,
+            CheckOutcome::Wrong(_) => 4,
+            CheckOutcome::Unsupported(_) => 3,
+            CheckOutcome::Right => 2,
+            CheckOutcome::Ambiguous => 1,
+            CheckOutcome::Lost => 0,
+        };
+        self.parts.iter().copied().max_by_key(rank).unwrap_or(CheckOutcome::Lost)
+    }
+}
+
+impl StopVerdict {
+    pub(super) fn fail(&mut self, error: StopError) -> CheckOutcome {
+        let outcome = CheckOutcome::Wrong(error.kind);
+        self.errors.push(error);
+        outcome
+    }
+
+    /// For a check of the whole stack.
+    pub(super) fn rule(&mut self, check: Check, parts: Vec<CheckOutcome>) {
+        if !parts.is_empty() {
+            self.rulings.push(Ruling { check, variable: None, is_optional: false, parts });
+        }
+    }
+}

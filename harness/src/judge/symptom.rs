@@ -1,0 +1,56 @@
+//! What a debugger should show, if a finding is right.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub enum Symptom {
+    /// `expression` is a variable, a field or a pointee. The numbers are decimal.
+    Value {
+        expression: String,
+        truth: String,
+        shown: String,
+        is_signed: bool,
+    },
+    /// Asked for the expression, it gives an error.
+    NoValue {
+        expression: String,
+    },
+    /// `test` is an expression of gdb's C that is true of the false type alone.
+    Type {
+        variable: String,
+        test: Option<String>,
+    },
+    /// Of the `variables`, it lists those that are `shown` as the frame's arguments.
+    Parameters {
+        variables: Vec<String>,
+        shown: Vec<String>,
+        is_about_order: bool,
+    },
+    Listed {
+        variable: String,
+    },
+    /// Only lldb shows columns.
+    Column {
+        line: u32,
+        column: u32,
+    },
+    /// Neighbouring frames stand on these lines, innermost first.
+    Lines {
+        lines: Vec<u32>,
+    },
+    /// Its backtrace does not reach `main`.
+    CutShort,
+}
+
+impl Symptom {
+    pub fn variable(&self) -> Option<&str> {
+        match self {
+            Self::Value { expression, .. } | Self::NoValue { expression, .. } => {
+                expression.trim_start_matches(['*', '(']).split(['.', '[', ')']).next()
+            }
+            Self::Listed { variable } | Self::Type { variable, .. } => Some(variable),
+            Self::Parameters { .. } | Self::Column { .. } | Self::Lines { .. } | Self::CutShort => None,
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! Works out what a debugger would show of a stopped program, from its file and the machine's state alone.
+//!
+//! Nothing here knows what the program should show. That is for `judge`.
+
+mod describe;
+mod executable;
+mod expression;
+mod functions;
+mod jvm;
+mod locations;
+mod machine;
+mod native;
+mod number;
+mod target;
+#[cfg(test)]
+mod tests;
+mod unwind;
+mod unwind_table;
+mod values;
+
+pub use self::describe::describe;
+pub use self::executable::Executable;
+pub use self::functions::{CodeAddress, Functions};
+pub use self::jvm::{JvmFrame, JvmSlot};
+pub use self::machine::Machine;
+pub use self::target::{Region, Snapshot};
+pub use self::unwind::MachineStack;

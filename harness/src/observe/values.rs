@@ -1,0 +1,149 @@
+//! Makes a value of a variable's bits, as its type says.
+//!
+//! Say a struct has a field at bit 32, and the pieces are four bytes of nothing and four of register 3. Then that field
+//! is the register's lower half, and the field before it is optimized out.
+
+use std::cell::Cell;
+
+use super::expression::{FrameState, Piece, PieceSource, little_endian};
+use super::locations::FrameReader;
+use super::number::{sign_extended, truncated};
+use crate::model::{Field, ValueDescription, ValueType};
+use crate::stop::{Address, Limit, LocationError, NoValue, PointerTarget, Value};
+
+/// Arrays and structs of a library's may be of any size.
+const MAX_PARTS: usize = 4096;
+
+/// A value's bits start at `first_bit` of the pieces.
+#[derive(Clone, Copy)]
+struct Bits<'p> {
+    pieces: &'p [Piece],
+    first_bit: u64,
+}
+
+impl Bits<'_> {
+    fn plus(self, bits: u64) -> Self {
+        Self { first_bit: self.first_bit.saturating_add(bits), ..self }
+    }
+}
+
+struct ValueReader<'a> {
+    frame: FrameReader<'a>,
+    parts_left: Cell<usize>,
+}
+
+impl FrameReader<'_> {
+    /// With the variable's address, if it has one.
+    pub fn variable(self, variable: &ValueDescription) -> (Option<Address>, Value) {
+        let pieces = match self.locate(variable) {
+            Ok(pieces) => pieces,
+            Err(cause) => return (None, Value::Absent(cause)),
+        };
+        let address = match pieces[..] {
+            [Piece { source: PieceSource::Memory(address), bits: None, .. }] => Some(address),
+            _ => None,
+        };
+        let reader = ValueReader { frame: self, parts_left: Cell::new(MAX_PARTS) };
+        (address, reader.value(&variable.ty, Bits { pieces: &pieces, first_bit: 0 }, None).into())
+    }
+}
+
+impl ValueReader<'_> {
+    /// `width` is a bit-field's.
+    fn value(&self, ty: &ValueType, bits: Bits<'_>, width: Option<u64>) -> Result<Value, NoValue> {
+        const UNSUPPORTED: NoValue = NoValue::Unsupported(Limit::Type);
+        match ty {
+            ValueType::Base { encoding, bytes } => {
+                let width = width.or(bytes.checked_mul(8)).filter(|width| (1..=128).contains(width));
+                let width = width.ok_or(UNSUPPORTED)? as u32;
+                let number = self.number(bits, width)?;
+                Ok(Value::Integer(if encoding.is_signed() {
+                    sign_extended(number, width)
+                } else {
+                    number.cast_signed()
+                }))
+            }
+            ValueType::Struct(whole) => {
+                self.spend(whole.fields.len() as u64)?;
+                let field =
+                    |field: &Field| self.value(&field.ty, bits.plus(field.first_bit.ok_or(UNSUPPORTED)?), field.bits);
+                Ok(Value::Parts(whole.fields.iter().map(|part| field(part).into()).collect()))
+            }
+            ValueType::Array { element, count } => {
+                let (count, stride) = count.zip(element.bytes()).ok_or(UNSUPPORTED)?;
+                self.spend(count)?;
+                let at = |index: u64| self.value(element, bits.plus(stride.saturating_mul(8 * index)), None).into();
+                Ok(Value::Parts((0..count).map(at).collect()))
+            }
+            ValueType::Pointer { target, .. } => self.pointer(target, bits),
+            ValueType::Incomplete => Err(NoValue::OptimizedOut),
+            ValueType::Void | ValueType::Other => Err(UNSUPPORTED),
+        }
+    }
+
+    fn spend(&self, parts: u64) -> Result<(), NoValue> {
+        let left = usize::try_from(parts).ok().and_then(|parts| self.parts_left.get().checked_sub(parts));
+        self.parts_left.set(left.ok_or(NoValue::Unsupported(Limit::Type))?);
+        Ok(())
+    }
+
+    fn pointer(&self, target: &ValueType, bits: Bits<'_>) -> Result<Value, NoValue> {
+        if let Some((Piece { source: PieceSource::ImplicitPointer(id, offset), .. }, 0)) = piece_at(bits) {
+            let pieces = self.frame.locate_entry(*id)?;
+            let first_bit = u64::try_from(*offset).map_or(u64::MAX, |bytes| bytes.saturating_mul(8));
+            let pointee = self.value(target, Bits { pieces: &pieces, first_bit }, None).into();
+            return Ok(Value::Pointer(PointerTarget::Implicit, Box::new(pointee)));
+        }
+        let width = 8 * u32::from(self.frame.target().machine().address_bytes);
+        let address = Address(self.number(bits, width)? as u64);
+        let pieces = &[Piece::whole(PieceSource::Memory(address))];
+        let pointee = self.value(target, Bits { pieces, first_bit: 0 }, None).into();
+        Ok(Value::Pointer(PointerTarget::Address(address), Box::new(pointee)))
+    }
+
+    /// Of 1 to 128 bits, which may lie in several pieces. Pieces may leave out the end.
+    fn number(&self, bits: Bits<'_>, width: u32) -> Result<u128, NoValue> {
+        let (mut number, mut done) = (0, 0);
+        while done < width {
+            let (piece, inside) = piece_at(bits.plus(done.into())).ok_or(NoValue::OptimizedOut)?;
+            let first = piece.skipped_bits.saturating_add(inside);
+            // At most a word at a time, so that the bytes around the bits fit in a number.
+            let count = piece.bits.map_or(u64::MAX, |size| size - inside).min((width - done).min(64).into()) as u32;
+            let around = self.bytes(&piece.source, first / 8, ((first % 8) as u8 + count as u8).div_ceil(8))?;
+            number |= truncated(around >> (first % 8), count) << done;
+            done += count;
+        }
+        Ok(number)
+    }
+
+    fn bytes(&self, source: &PieceSource, first: u64, count: u8) -> Result<u128, NoValue> {
+        let part_of = |bytes: &[u8]| {
+            let part = usize::try_from(first).ok().and_then(|first| bytes.get(first..)?.get(..count.into()));
+            let why = || format!("it gives {} bytes, and the type needs more", bytes.len());
+            part.map(little_endian).ok_or_else(|| NoValue::bad(LocationError::TooSmall, why()))
+        };
+        match source {
+            PieceSource::Nothing => Err(NoValue::OptimizedOut),
+            PieceSource::Memory(address) => self.frame.target().number(address.plus(first), count),
+            PieceSource::Register(register) => {
+                let size = self.frame.target().machine().register_bytes(*register);
+                part_of(&self.frame.register(*register)?.to_le_bytes()[..size.into()])
+            }
+            PieceSource::Bytes(bytes) => part_of(bytes),
+            PieceSource::ImplicitPointer(..) => {
+                Err(NoValue::bad(LocationError::Malformed, "an implicit pointer stands for what is no pointer"))
+            }
+        }
+    }
+}
+
+/// The piece that holds the first bit, and how many of its bits come before that.
+fn piece_at(Bits { pieces, mut first_bit }: Bits<'_>) -> Option<(&Piece, u64)> {
+    for piece in pieces {
+        match piece.bits.and_then(|size| first_bit.checked_sub(size)) {
+            Some(beyond) => first_bit = beyond,
+            None => return Some((piece, first_bit)),
+        }
+    }
+    None
+}

@@ -1,0 +1,59 @@
+//! Tells a fault of the machine from one of the tool under test: a full disk, a limit on files, or too little memory.
+
+use super::process::{Ending, Finished, ProcessError, printable};
+
+/// What a build may need for its own files, which are gone by the time that it has failed.
+const ROOM_TO_BUILD: u64 = 32 << 20;
+/// What the C library, the compilers' drivers and the JVM print then.
+const SIGNS: &[&str] = &[
+    "No space left on device",
+    "no space left on device",
+    "Disk quota exceeded",
+    "File too large",
+    "File size limit exceeded",
+    "Too many open files",
+    "Cannot allocate memory",
+    "virtual memory exhausted",
+    "out of memory",
+    "OutOfMemoryError",
+    "Resource temporarily unavailable",
+    "Killed signal terminated program",
+    "unable to execute command: Killed",
+];
+/// Sent to a process that writes beyond the limit on a file's size.
+const SIGXFSZ: i32 = 25;
+
+/// Fails if the machine may be why a build or a run has failed. `failed` is how that ended, where it is known.
+pub fn rule_out_machine(failed: Option<&Finished>) -> Result<(), ProcessError> {
+    if let Some(Finished { ending, stderr, .. }) = failed.filter(|failed| failed.ending != Ending::Flooded) {
+        if let Some(line) = stderr.lines().find(|line| SIGNS.iter().any(|sign| line.contains(sign))) {
+            return Err(ProcessError::Machine(printable(line)));
+        } else if *ending == Ending::Signalled(SIGXFSZ) {
+            return Err(ProcessError::Machine("a file has reached the limit on its size".into()));
+        }
+    }
+    require(ROOM_TO_BUILD, ROOM_TO_BUILD)
+}
+
+/// Fails unless a file may grow beyond `file_bytes`, and the temporary folder has `free_bytes` left.
+#[cfg(unix)]
+pub fn require(file_bytes: u64, free_bytes: u64) -> Result<(), ProcessError> {
+    use rustix::process::{Resource, getrlimit};
+    if let Some(limit) = getrlimit(Resource::Fsize).current.filter(|&limit| limit <= file_bytes) {
+        return Err(ProcessError::Machine(format!("no file may have more than {} kB", limit >> 10)));
+    }
+    let folder = std::env::temp_dir();
+    // Some file systems do not count their blocks.
+    let disk = rustix::fs::statvfs(&folder).ok().filter(|disk| disk.f_blocks > 0);
+    match disk.map(|disk| disk.f_bavail.saturating_mul(disk.f_frsize)) {
+        Some(free) if free < free_bytes => {
+            Err(ProcessError::Machine(format!("the disk of {} is full, with {} kB left", folder.display(), free >> 10)))
+        }
+        _ => Ok(()),
+    }
+}
+
+#[cfg(not(unix))]
+pub fn require(_: u64, _: u64) -> Result<(), ProcessError> {
+    Ok(())
+}
