@@ -69,10 +69,13 @@ impl Args {
         if part.functions.is_empty() {
             return Err(no_functions(&input));
         }
-        let tree = ScopeTree { functions: part.functions }.canonical();
+        let mut tree = ScopeTree { functions: part.functions }.canonical();
         // With --function the other functions must be kept, so the golden must parse.
         let may_discard = self.bless && selectors.is_empty();
         let mut golden = read_golden(&self.golden, may_discard)?;
+        if !self.exact && selectors.is_empty() {
+            golden.iter_mut().map(|golden| &mut golden.tree).chain([&mut tree]).for_each(compare::drop_instrumentation);
+        }
         // An outline has no symbols and a golden no aliases, so such a name reaches its function through the file's.
         let is_selected = |function: &Function| {
             let is_twin = |found: &Function| {

@@ -86,6 +86,11 @@ impl Args {
         if run.root.is_none() {
             text += "\nNo --root was given, so no corpus case or golden was checked.\n";
         }
+        for format in &summary.without_goldens {
+            text += &format!(
+                "\nThe corpus has no goldens in {format} yet, so it was not run there; --bless writes them.\n"
+            );
+        }
         let OutcomeCounts { passed, failed, inexpressible } = summary.total();
         text.extend(summary.above_ceiling.iter().map(|(format, excess)| format!("\nFAILED {format}: {excess}\n")));
         if passed + failed == 0 {

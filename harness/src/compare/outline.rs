@@ -17,6 +17,16 @@ pub fn outlines(golden: &Golden, found: &ScopeTree) -> Vec<Difference> {
     differences(&expected, &found, Addresses::Omitted)
 }
 
+/// Removes the constructors and destructors that gcc adds for a sanitizer or for coverage, such as `_sub_I_00099_1`.
+/// No source has them, and such names are reserved.
+pub fn drop_instrumentation(tree: &mut ScopeTree) {
+    let is_added = |name: &str| {
+        let numbers = name.strip_prefix("_sub_I_").or_else(|| name.strip_prefix("_sub_D_"));
+        numbers.is_some_and(|numbers| numbers.split('_').all(|number| number.parse::<u32>().is_ok()))
+    };
+    tree.functions.retain(|function| !is_added(function.name()));
+}
+
 /// The outline as `--bless` writes it.
 pub fn blessed_outline(tree: &ScopeTree) -> ScopeTree {
     outline_like(tree, &ScopeTree::default(), PathMatch::Certain, NO_BLOCKS)

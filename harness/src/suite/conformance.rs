@@ -89,6 +89,8 @@ pub struct ConformanceSummary {
     pub failures: Vec<FailedCase>,
     /// The formats that could not express enough of the generated cases, each with a sentence that says so.
     pub above_ceiling: Vec<(Format, String)>,
+    /// The formats that are newer than the corpus, in which it was not run.
+    pub without_goldens: Vec<Format>,
     pub blessed: Vec<PathBuf>,
     pub removed: Vec<PathBuf>,
 }
@@ -147,10 +149,13 @@ impl Conformance {
     }
 
     fn run_corpus(&self, corpus: &Corpus) -> Result<ConformanceSummary, Error> {
+        let (without_goldens, formats): (Vec<Format>, Vec<Format>) =
+            self.formats.iter().partition(|&&format| !self.bless && corpus.predates(format));
         let entries = corpus.entries.par_iter().filter(|entry| entry.name.contains(&self.filter));
         let mut summary = entries
-            .map(|entry| self.run_entry(corpus, entry))
+            .map(|entry| self.run_entry(corpus, entry, &formats))
             .reduce(ConformanceSummary::default, ConformanceSummary::merge);
+        summary.without_goldens = without_goldens;
         for orphan in corpus.orphans()? {
             if !orphan.case.contains(&self.filter)
                 || orphan.format.is_some_and(|format| !self.formats.contains(&format))
@@ -170,7 +175,7 @@ impl Conformance {
         Ok(summary)
     }
 
-    fn run_entry(&self, corpus: &Corpus, entry: &CorpusCase) -> ConformanceSummary {
+    fn run_entry(&self, corpus: &Corpus, entry: &CorpusCase, formats: &[Format]) -> ConformanceSummary {
         let mut summary = ConformanceSummary::default();
         let file = match &entry.file {
             Ok(file) => file,
@@ -184,7 +189,7 @@ impl Conformance {
                 return summary;
             }
         };
-        for &format in self.formats.iter().filter(|&&format| entry.is_for(format)) {
+        for &format in formats.iter().filter(|&&format| entry.is_for(format)) {
             let mut trial = CorpusRun::new(corpus, entry, file, format, self.bless);
             let outcome = trial.run();
             if trial.changed_golden && outcome == Outcome::Passed {

@@ -16,6 +16,8 @@ use crate::round_trip::verify::{canonical, checked, no_errors, verify, with_debu
 use crate::round_trip::{Failure, Outcome};
 
 const GOLDEN_EXTENSION: &str = "scopes";
+/// Every release has had these, so no corpus can be older than they are.
+const FIRST_FORMATS: [&str; 7] = ["ark", "cacao", "dex", "dex-legacy", "dwarf", "kotlin", "kotlin-legacy"];
 
 pub(super) struct Corpus {
     root: PathBuf,
@@ -65,6 +67,17 @@ impl Corpus {
 
     pub(super) fn golden_path(&self, entry: &CorpusCase, format: Format) -> PathBuf {
         self.root.join("golden").join(format!("{}.{format}.{GOLDEN_EXTENSION}", entry.name))
+    }
+
+    /// Whether the corpus may have been blessed before the format was added: it has goldens, but none in that format,
+    /// and none of its cases names it.
+    pub(super) fn predates(&self, format: Format) -> bool {
+        let has_golden = |format| self.entries.iter().any(|entry| self.golden_path(entry, format).exists());
+        let names_it = |file: &CaseFile| !file.formats.is_empty() && includes(&file.formats, format);
+        !FIRST_FORMATS.contains(&format.name())
+            && !has_golden(format)
+            && !self.entries.iter().flat_map(|entry| &entry.file).any(names_it)
+            && Format::all().any(has_golden)
     }
 
     /// The files under `golden/` that belong to no case and format.

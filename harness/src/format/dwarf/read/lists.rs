@@ -227,7 +227,9 @@ impl<'l, 'f> Lists<'l, 'f> {
 /// Before version 4 an offset has the form of a constant.
 fn section_offset(value: Value<'_>) -> Result<usize> {
     match value {
-        AttributeValue::SecOffset(offset) => Ok(offset),
+        AttributeValue::SecOffset(offset) | AttributeValue::LocationListsRef(gimli::LocationListsOffset(offset)) => {
+            Ok(offset)
+        }
         AttributeValue::Data4(offset) => Ok(offset as usize),
         AttributeValue::Data8(offset) => usize::try_from(offset).map_err(|_| ListError::WrongForm),
         _ => Err(ListError::WrongForm),

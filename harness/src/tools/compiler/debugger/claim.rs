@@ -24,6 +24,10 @@ fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
+fn is_lambda(frame: &Frame, naming: &Naming) -> bool {
+    frame.kind == FrameKind::Lambda || frame.function.as_str() == "lambda" || (naming.is_lambda)(&frame.function)
+}
+
 impl<'a> PrintedFrame<'a> {
     fn all_in(reply: &'a str) -> Vec<Self> {
         let is_frame = |line: &&str| line.starts_with('#') || line.contains("frame #");
@@ -42,13 +46,11 @@ impl<'a> PrintedFrame<'a> {
         reply.lines().skip(1).filter(is_frame).map(frame).collect()
     }
 
-    /// Debuggers agree on no names for lambdas.
+    /// Debuggers agree on no names for lambdas, so any frame may be one.
     fn is_of(&self, frame: &Frame, naming: &Naming) -> bool {
-        let is_lambda = frame.kind == FrameKind::Lambda
-            || frame.function.as_str() == "lambda"
-            || (naming.is_lambda)(&frame.function);
         let words = |text| str::split(text, |letter: char| !letter.is_alphanumeric() && letter != '_');
-        is_lambda || words((naming.source_name)(&frame.function)).all(|word| words(self.call).any(|own| own == word))
+        is_lambda(frame, naming)
+            || words((naming.source_name)(&frame.function)).all(|word| words(self.call).any(|own| own == word))
     }
 
     fn is_just(&self, frame: &Frame, naming: &Naming) -> bool {
@@ -67,7 +69,10 @@ impl Claim<'_> {
     pub fn confirming_reply(&self, replies: &[&[&str]], naming: &Naming) -> Option<usize> {
         let is_about_stack = matches!(self.symptom, Symptom::Lines { .. } | Symptom::CutShort);
         let is_in_holder = |reply: &&[&str]| match self.holder.filter(|_| !is_about_stack) {
-            Some(holder) => PrintedFrame::all_in(reply[0]).first().is_some_and(|frame| frame.is_just(holder, naming)),
+            // gdb may take a frame's line from an earlier row, so that decides only where the name cannot.
+            Some(holder) => PrintedFrame::all_in(reply[0]).first().is_some_and(|frame| {
+                if is_lambda(holder, naming) { frame.line == holder.position.line } else { frame.is_of(holder, naming) }
+            }),
             None => true,
         };
         replies
