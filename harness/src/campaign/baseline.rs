@@ -79,11 +79,13 @@ impl Baseline {
     }
 
     /// Whether the program had this fault already, or may have had it unseen.
-    pub fn had(&self, seed: u64, failure: &ToolFailure) -> bool {
-        let is_later_kind = || LATER_KINDS.iter().any(|kind| failure.signature.has_parts(kind));
-        self.records.get(&seed).is_some_and(|old| {
-            old.faults.contains(&failure.signature_without_pass()) || (old.outcomes.is_none() && is_later_kind())
-        })
+    pub fn had(&self, seed: u64, failure: &ToolFailure, verdict: &Verdict) -> bool {
+        let Some(old) = self.records.get(&seed) else { return false };
+        let mut counts = verdict.readings.values().flat_map(BTreeMap::values);
+        let is_unseen = LATER_KINDS.iter().any(|kind| failure.signature.has_parts(kind))
+            || (failure.signature.has_parts("wrong-value")
+                && counts.all(|counts| counts.wrong <= counts.once_unreadable));
+        old.faults.contains(&failure.signature_without_pass()) || (old.outcomes.is_none() && is_unseen)
     }
 
     pub fn compare(
@@ -98,7 +100,8 @@ impl Baseline {
                 new.seed
             ))
         })?;
-        let is_new = |failure: &&ToolFailure| !known.contains(&failure.signature) && !self.had(new.seed, failure);
+        let is_new =
+            |failure: &&ToolFailure| !known.contains(&failure.signature) && !self.had(new.seed, failure, verdict);
         let faults = verdict.failures.iter().filter(is_new).map(|failure| failure.signature.to_string());
         let mut regression = Regression { seed: new.seed, became_wrong: faults.collect(), newly_lost: Vec::new() };
         // A program that was not built, or did not run, has nothing but that failure.

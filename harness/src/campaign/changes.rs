@@ -83,7 +83,8 @@ fn of_counts(old: &Record, verdict: &Verdict, known: &KnownSignatures) -> Change
             let [right, wrong] = before.and_then(|before| before.get(name)).copied().unwrap_or_default();
             let counts = now.get(name).copied().unwrap_or_default();
             let is_wrong = counts.wrong > wrong || counts.unreadable > counts.once_tolerated;
-            let is_worse = counts.wrong > wrong || counts.right + counts.once_tolerated < right;
+            let is_worse = counts.wrong > wrong.saturating_add(counts.once_unreadable)
+                || counts.right + counts.once_tolerated < right;
             if is_worse && (has_unknown_fault || !(is_wrong || has_wrong_frames)) {
                 changes.insert((*probe, name.to_string(), is_wrong));
             }

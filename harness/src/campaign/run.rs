@@ -231,9 +231,9 @@ impl Campaign {
         if self.always_writes || !counts.regressions().is_empty() {
             self.claim_out(state)?;
         }
-        for failure in verdict.failures {
+        for failure in verdict.failures.iter().cloned() {
             let (signature, folder) = (failure.signature.clone(), failure.signature.folder_in(&self.claim_out(state)?));
-            let is_old = self.baseline.as_ref().is_some_and(|baseline| baseline.had(seed, &failure));
+            let is_old = self.baseline.as_ref().is_some_and(|baseline| baseline.had(seed, &failure, &verdict));
             let is_known = is_old || self.known.contains(&signature);
             counts.signatures.entry(signature.clone()).and_modify(|group| group.known = is_known);
             let (own, kept) = (KeptCase::Case { is_old, seed }, state.kept.get(&signature).copied());

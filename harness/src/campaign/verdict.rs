@@ -56,6 +56,8 @@ pub struct ReadingCounts {
     pub unreadable: u32,
     /// Those of the unreadable that the first release with baselines may have called right.
     pub once_tolerated: u32,
+    /// Those of the wrong that it may have been unable to read, since their locations have typed operations.
+    pub once_unreadable: u32,
 }
 
 impl Verdict {

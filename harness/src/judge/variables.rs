@@ -122,6 +122,14 @@ impl<'a> VariableJudge<'a> {
     fn parameters(&self, depth: usize, verdict: &mut StopVerdict) -> Vec<CheckOutcome> {
         let truth = &self.truth.frames[depth];
         let has_role = |variable: &StopVariable| matches!(variable.role, Role::Parameter | Role::Local);
+        // rustc may describe a parameter twice, once as a local, and gdb then still lists it as an argument.
+        let is_also_parameter = |variable: &StopVariable, entry: &StopVariable| {
+            let mut entries = self.shown_as[depth].iter().flat_map(|&frame| &*self.shown.frames[frame].variables);
+            let is_twin = |other: &StopVariable| {
+                (&other.name, other.line, other.role) == (&entry.name, entry.line, Role::Parameter)
+            };
+            variable.role == Role::Parameter && entries.any(is_twin)
+        };
         let (mut outcomes, mut listed, mut misfit) = (Vec::new(), Vec::new(), None);
         for variable in truth.variables.iter().filter(|variable| has_role(variable) && variable.is_due()) {
             let entry = self.entry(depth, variable).map(|(_, entry)| entry);
@@ -129,7 +137,7 @@ impl<'a> VariableJudge<'a> {
             outcomes.push(match entry {
                 Err(absence) => absence,
                 Ok(entry) if !has_role(entry) => CheckOutcome::Lost,
-                Ok(entry) if entry.role == variable.role => CheckOutcome::Right,
+                Ok(entry) if entry.role == variable.role || is_also_parameter(variable, entry) => CheckOutcome::Right,
                 Ok(entry) => {
                     let (name, role, holder) = (&variable.name, variable.role, truth.title());
                     misfit.get_or_insert((

@@ -26,6 +26,6 @@ pub use self::generate::generate;
 pub use self::lacks::lacks;
 pub use self::map::{Activations, Callable, DeclaredVariable, Site, SiteMap, TrueFrame, VariableKind};
 pub use self::printer::{BatchProgram, SourceFile};
-pub use self::recorder::{ANCHOR, Runtime, checksum};
+pub use self::recorder::{ANCHOR, NATIVE_PROBES, Runtime, checksum};
 
 pub static ALL: &[&dyn Language] = &[&c::C, &c::CPP, &rust::Rust, &kotlin::Kotlin, &go::Go];

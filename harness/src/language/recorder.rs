@@ -29,13 +29,14 @@ pub enum Runtime {
 
 /// `probe` for one kind of machine with ELF.
 pub struct NativeProbe {
-    /// What C's preprocessor and Rust's `cfg` say of that machine.
+    /// What C's preprocessor and Rust's `cfg` say of that machine. Rust's recorder knows only two.
     pub c_condition: &'static str,
-    pub rust_condition: &'static str,
+    pub rust_condition: Option<&'static str>,
     /// Takes the name of `record`.
     assembly: fn(&str) -> [Vec<String>; 2],
     /// The saved registers. Each run has a first DWARF number, how many words each takes, and the words that it spans.
     pub register_runs: &'static [[u16; 4]],
+    pub word_bytes: usize,
     pub stack_pointer: u16,
     pub return_address_word: u16,
     /// The word at which the caller's stack pointer points.
@@ -45,18 +46,20 @@ pub struct NativeProbe {
 pub static NATIVE_PROBES: [NativeProbe; 3] = [
     NativeProbe {
         c_condition: "defined __x86_64__ && defined __LP64__",
-        rust_condition: r#"target_arch = "x86_64", target_pointer_width = "64""#,
+        rust_condition: Some(r#"target_arch = "x86_64", target_pointer_width = "64""#),
         assembly: x86_64,
         register_runs: &[[0, 1, 0, 7], [8, 1, 8, 16], [17, 2, 16, 48]],
+        word_bytes: 8,
         stack_pointer: 7,
         return_address_word: 49,
         stack_word: 50,
     },
     NativeProbe {
         c_condition: "defined __i386__",
-        rust_condition: r#"target_arch = "x86""#,
+        rust_condition: None,
         assembly: i386,
         register_runs: &[[0, 1, 0, 4], [5, 1, 5, 8], [21, 4, 8, 40]],
+        word_bytes: 4,
         stack_pointer: 4,
         return_address_word: 41,
         stack_word: 42,
@@ -64,9 +67,10 @@ pub static NATIVE_PROBES: [NativeProbe; 3] = [
     // The call itself may change x16, x17 and x30.
     NativeProbe {
         c_condition: "defined __AARCH64EL__ && defined __LP64__",
-        rust_condition: r#"target_arch = "aarch64", target_pointer_width = "64", target_endian = "little""#,
+        rust_condition: Some(r#"target_arch = "aarch64", target_pointer_width = "64", target_endian = "little""#),
         assembly: aarch64,
         register_runs: &[[0, 1, 0, 16], [18, 1, 18, 30], [64, 2, 32, 96]],
+        word_bytes: 8,
         stack_pointer: 31,
         return_address_word: 30,
         stack_word: 96,

@@ -209,7 +209,7 @@ impl CompilerChecker {
             Ok(ran) if ran.ending.is_success() => Ok(ran),
             Ok(ran)
                 if ran.ending == Ending::Flooded
-                    && ran.stdout.contains("\nmemory ")
+                    && ["\nmemory ", "\nsaved "].iter().any(|state| ran.stdout.contains(state))
                     && ran.stdout.matches("\nprobe ").count() <= visits =>
             {
                 Err(BatchError::Beyond(Limit::Recording))

@@ -6,9 +6,9 @@ use super::output::CompilerOutput;
 use super::tally::Tally;
 use super::truth::TrueStops;
 use crate::campaign::{DebuggerEvidence, ToolFailure, Verdict};
-use crate::judge::{StopError, StopVerdict, Symptom, align, judge};
+use crate::judge::{StopError, StopErrorKind, StopVerdict, Symptom, align, judge};
 use crate::language::SiteMap;
-use crate::model::{Frame, FrameKind, Position};
+use crate::model::{Frame, FrameKind, Position, ValueSource};
 use crate::observe::CodeAddress;
 use crate::program::Execution;
 use crate::stop::Stop;
@@ -59,6 +59,9 @@ pub fn check(run: ProgramRun<'_>, compiled: &CompilerOutput, depth: Depth<'_>) -
             compiled.bad_call_line(function).into_iter().for_each(|failure| tally.verdict.fail(failure));
         }
         let judged = JudgedHit { index, probe, addresses, shown, truth, verdict };
+        for variable in judged.wrong_by_typed_operations(compiled) {
+            tally.verdict.readings.entry(probe).or_default().entry(variable.into()).or_default().once_unreadable += 1;
+        }
         for error in
             verdict.errors.iter().filter(|error| watched.is_none_or(|name| error.symptom.variable() == Some(name)))
         {
@@ -93,9 +96,24 @@ fn merged_code(run: ProgramRun<'_>, compiled: &CompilerOutput, truths: &TrueStop
 }
 
 impl JudgedHit<'_> {
+    /// The index of the physical frame that has the error.
+    fn physical(&self, error: &StopError) -> usize {
+        self.shown.frames[..error.frame].iter().filter(|frame| frame.kind == FrameKind::Function).count()
+    }
+
+    fn wrong_by_typed_operations(&self, compiled: &CompilerOutput) -> FxHashSet<&str> {
+        let wrong = self.verdict.errors.iter().filter(|error| error.kind == StopErrorKind::WrongValue);
+        let typed = wrong.filter_map(|error| {
+            let (name, CodeAddress { function, pc, .. }) =
+                (error.symptom.variable()?, self.addresses[self.physical(error)]);
+            let source = compiled.functions.variable_at(function?, pc, name)?.value.as_ref()?.source_at(pc)?;
+            matches!(source, ValueSource::Expression(expression) if !expression.types.is_empty()).then_some(name)
+        });
+        typed.collect()
+    }
+
     fn failure(&self, error: &StopError, compiled: &CompilerOutput) -> ToolFailure {
-        let physical =
-            self.shown.frames[..error.frame].iter().filter(|frame| frame.kind == FrameKind::Function).count();
+        let physical = self.physical(error);
         let address = self.addresses[physical];
         let (shown, truth) = match self.verdict.segments.iter().find(|segment| segment.physical == physical) {
             Some(segment) => (&self.shown.frames[segment.frames.clone()], &self.truth.frames[segment.depths.start..]),

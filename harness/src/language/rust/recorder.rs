@@ -1,4 +1,7 @@
 //! What stands behind `probe` in Rust.
+//!
+//! rustc divides a crate among code generators by the sizes of its modules' functions, and that decides what is inlined
+//! in the programs. So a change to the statements here makes stored baselines fail. Strings and assembly may change.
 
 use crate::language::recorder::{NATIVE_PROBES, NativeProbe};
 
@@ -15,9 +18,6 @@ pub static mut STACK_END: usize = 0;
 unsafe extern "C" {
     fn printf(format: *const u8, ...) -> i32;
     fn backtrace(frames: *mut usize, count: i32) -> i32;
-    fn open(path: *const u8, flags: i32, ...) -> i32;
-    fn read(file: i32, buffer: *mut u8, size: usize) -> isize;
-    fn scopesmith_peek(address: usize) -> usize;
 }
 
 #[inline(never)]
@@ -34,36 +34,14 @@ fn print_probe(site: i32, return_address: usize) { unsafe {
     print_checksum();
     let offset = return_address.wrapping_sub(&raw const scopesmith_anchor as usize) as isize;
     if STACK_END != 0 { printf(" at %lld\0".as_ptr(), offset as i64); }
-    printf("\n\0".as_ptr());
-} }
-
-const WORD: usize = usize::BITS as usize / 8;
-
-#[cfg(SAVES_STATE)]
-fn print_words(mut start: usize, end: usize) { unsafe {
-    while start < end { printf(" %zx\0".as_ptr(), scopesmith_peek(start)); start += WORD; }
-    printf("\n\0".as_ptr());
 } }
 
 #[cfg(SAVES_STATE)]
-fn print_memory(start: usize, bytes: usize) { unsafe { printf("memory %zx\0".as_ptr(), start); print_words(start, start + bytes); } }
-
-#[cfg(SAVES_STATE)]
-extern "C" fn record(site: i32, saved: usize) { unsafe {
-    if STACK_END != 0 {
-        let (stack, mut run) = (saved + STACK_WORD * WORD, 0);
-        printf("state %zx %zx\nregisters %zx 1 %zx\n\0".as_ptr(), &raw const scopesmith_anchor, WORD, STACK_POINTER, stack);
-        while run < REGISTER_RUNS.len() {
-            let [first, words, start, end] = REGISTER_RUNS[run];
-            printf("registers %zx %zx\0".as_ptr(), first, words);
-            print_words(saved + start * WORD, saved + end * WORD);
-            run += 1;
-        }
-        print_memory(stack, STACK_END - stack);
-        print_memory(&raw const MEMORY as usize, 64);
-        print_memory(&raw const SINK as usize, 8);
-    }
-    print_probe(site, scopesmith_peek(saved + RETURN_ADDRESS_WORD * WORD));
+extern "C" fn record(site: i32, mut word: *const usize) { unsafe {
+    print_probe(site, *word.add(if cfg!(target_arch = "x86_64") { 49 } else { 30 }));
+    if STACK_END != 0 { printf(SAVED.as_ptr(), &raw const scopesmith_anchor, &raw const MEMORY, word); }
+    while (word as usize) < STACK_END { printf(" %zx\0".as_ptr(), word.read_volatile()); word = word.add(1); }
+    printf("\n\0".as_ptr());
 } }
 
 #[cfg(SAVES_STATE)]
@@ -75,18 +53,7 @@ pub fn probe(site: i32) { unsafe {
     let mut frames = [0usize; 2];
     backtrace(frames.as_mut_ptr(), 2);
     print_probe(site, frames[1]);
-} }
-
-pub fn print_mappings() { unsafe {
-    static mut TEXT: [u8; 4096] = [0; 4096];
-    let (file, text) = (open("/proc/self/maps\0".as_ptr(), 0), &raw mut TEXT as *mut u8);
-    printf("mappings\n\0".as_ptr());
-    loop {
-        let length = read(file, text, 4095);
-        if length == 0 { printf("end of mappings\n\0".as_ptr()); }
-        if length <= 0 { break }
-        printf("%.*s\0".as_ptr(), length as i32, text);
-    }
+    printf("\n\0".as_ptr());
 } }
 
 #[inline(never)]
@@ -96,36 +63,22 @@ pub fn begin(program: i32) { unsafe { SINK = 0; MEMORY = [0; 16]; printf("progra
 pub fn finish() { unsafe { printf("end\0".as_ptr()); print_checksum(); printf("\n\0".as_ptr()); } }
 "#;
 
-/// Rust's own `main` may be inlined into the library, so the programs are run from a function with a known symbol.
+/// Unwinding ends at `main`, so that needs a symbol of a known name.
 const MAIN: &str = r#"
-fn main() { scopesmith_run(); unsafe { if STACK_END != 0 { print_mappings() } } }
-
-#[unsafe(no_mangle)]
-#[inline(never)]
-pub fn scopesmith_run() {
+#[unsafe(export_name = "scopesmith_run")] #[inline(never)] fn main() {
     let above = 0usize;
     if std::env::args_os().len() > 1 { unsafe { STACK_END = black_box(&raw const above) as usize + 8 } }
 "#;
 
-fn condition(probe: &NativeProbe) -> String {
-    format!(r#"all(target_os = "linux", {})"#, probe.rust_condition)
-}
-
 pub fn recorder() -> String {
-    let conditions: Vec<String> = NATIVE_PROBES.iter().map(condition).collect();
+    let condition = |probe: &NativeProbe| Some(format!(r#"all(target_os = "linux", {})"#, probe.rust_condition?));
+    let conditions: Vec<String> = NATIVE_PROBES.iter().filter_map(condition).collect();
     let mut text = RECORDER.replace("SAVES_STATE", &format!("any({})", conditions.join(", ")));
-    for (probe, condition) in NATIVE_PROBES.iter().zip(conditions) {
-        let NativeProbe { register_runs, stack_pointer, return_address_word, stack_word, .. } = probe;
+    for (layout, probe) in NATIVE_PROBES.iter().enumerate() {
+        let Some(condition) = condition(probe) else { continue };
         let rows: String = probe.assembly("{record}").iter().map(|row| format!("    \"{row}\",\n")).collect();
         text += &format!("\n#[cfg({condition})]\nstd::arch::global_asm!(\n{rows}    record = sym record);\n");
-        for constant in [
-            format!("REGISTER_RUNS: [[usize; 4]; {}] = {register_runs:?}", register_runs.len()),
-            format!("STACK_POINTER: usize = {stack_pointer}"),
-            format!("RETURN_ADDRESS_WORD: usize = {return_address_word}"),
-            format!("STACK_WORD: usize = {stack_word}"),
-        ] {
-            text += &format!("#[cfg({condition})] const {constant};\n");
-        }
+        text += &format!("#[cfg({condition})]\nconst SAVED: &str = \"\\nsaved {layout} %zx %zx %zx\\0\";\n");
     }
     text
 }

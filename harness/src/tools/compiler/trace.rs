@@ -9,6 +9,7 @@
 //! registers 11 2 7 0 5 0               the first one's DWARF number, the words of each, and then those words
 //! memory 7ffc10 0 7f ...               an address, and the words there
 //! probe 1 checksum 99 at -4096
+//! saved 0 55e010 55e020 7ffa80 0 5 ... or after it: the kind of probe, two globals, and all words from an address on
 //! end checksum 99
 //! mappings                             once, at the very end: Linux's list of the process's memory
 //! end of mappings
@@ -18,6 +19,7 @@ use std::ops::Range;
 
 use gimli::Register;
 
+use crate::language::NATIVE_PROBES;
 use crate::model::Pc;
 use crate::observe::{JvmFrame, JvmSlot, Region};
 use crate::stop::Address;
@@ -79,11 +81,19 @@ pub fn parse_traces(output: &str, programs: usize) -> Result<Vec<Trace<'_>>, &st
             ("frame", MachineState::Jvm(frames)) => frames.push(parse_frame(rest).ok_or(line)?),
             ("frame", _) => state = MachineState::Jvm(vec![parse_frame(rest).ok_or(line)?]),
             ("state", _) => state = MachineState::Native(NativeState::parse(rest).ok_or(line)?),
-            ("registers", MachineState::Native(native)) => native.add_registers(rest).ok_or(line)?,
-            ("memory", MachineState::Native(native)) => native.add_memory(rest).ok_or(line)?,
+            ("registers", MachineState::Native(native)) => {
+                numbers(rest).and_then(|words| native.add_registers(&words)).ok_or(line)?
+            }
+            ("memory", MachineState::Native(native)) => {
+                numbers(rest).and_then(|words| native.add_memory(&words)).ok_or(line)?
+            }
             ("probe", _) => {
                 let hit = parse_hit(rest, std::mem::take(&mut state)).ok_or(line)?;
                 traces.get_mut(program).ok_or(line)?.hits.push(hit);
+            }
+            ("saved", _) => {
+                let hit = traces.get_mut(program).and_then(|trace| trace.hits.last_mut()).ok_or(line)?;
+                hit.state = MachineState::Native(NativeState::parse_saved(rest).ok_or(line)?);
             }
             ("end", _) if let Some(checksum) = rest.strip_prefix("checksum ") => {
                 traces.get_mut(program).ok_or(line)?.end = Some(checksum.parse().map_err(|_| line)?);
@@ -128,8 +138,22 @@ impl NativeState {
         })
     }
 
-    fn add_registers(&mut self, text: &str) -> Option<()> {
-        let [first, each @ 1..=4, ref words @ ..] = numbers(text)?[..] else { return None };
+    /// The registers as a probe has laid them under its caller's stack, and that stack.
+    fn parse_saved(text: &str) -> Option<Self> {
+        let [layout, anchor, _, start, ref words @ ..] = numbers(text)?[..] else { return None };
+        let probe = NATIVE_PROBES.get(usize::try_from(layout).ok()?)?;
+        let stack = start.wrapping_add(u64::from(probe.stack_word) * probe.word_bytes as u64);
+        let registers = vec![(Register(probe.stack_pointer), stack.into())];
+        let mut state = Self { anchor: Address(anchor), word_bytes: probe.word_bytes, registers, memory: Vec::new() };
+        for &[first, each, from, to] in probe.register_runs {
+            state.add_registers(&[&[first.into(), each.into()], words.get(from.into()..to.into())?].concat())?;
+        }
+        state.add_memory(&[&[stack], words.get(probe.stack_word.into()..)?].concat())?;
+        Some(state)
+    }
+
+    fn add_registers(&mut self, numbers: &[u64]) -> Option<()> {
+        let [first, each @ 1..=4, ref words @ ..] = *numbers else { return None };
         for (number, words) in (u16::try_from(first).ok()?..=u16::MAX).zip(words.chunks(each as usize)) {
             let value = words.iter().rev().fold(0, |value, &word| value << (8 * self.word_bytes) | u128::from(word));
             self.registers.push((Register(number), value));
@@ -137,8 +161,8 @@ impl NativeState {
         Some(())
     }
 
-    fn add_memory(&mut self, text: &str) -> Option<()> {
-        let [start, ref words @ ..] = numbers(text)?[..] else { return None };
+    fn add_memory(&mut self, numbers: &[u64]) -> Option<()> {
+        let [start, ref words @ ..] = *numbers else { return None };
         let mut bytes = Vec::with_capacity(words.len() * self.word_bytes);
         for word in words {
             bytes.extend_from_slice(&word.to_le_bytes()[..self.word_bytes]);
