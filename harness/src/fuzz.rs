@@ -10,7 +10,8 @@ use crate::container::{Arena, Companions, Mapping, Source};
 use crate::format::kotlin::stack_traces::TracedClass;
 use crate::format::r8::MappingFile;
 use crate::format::{self, Addressing, Encoded, Format, Lookup, Want};
-use crate::model::{Addresses, FunctionIndex, FunctionJson, Golden, ScopeTree};
+use crate::model::{Addresses, Encoding, FunctionIndex, FunctionJson, Golden, ScopeTree, ValueType};
+use crate::observe::SampleProgram;
 use crate::program::Case;
 use crate::retrace::{Classes, FrameRestorer, RetraceError, RetracedLine, Retracer};
 use crate::round_trip::{self, Outcome};
@@ -32,6 +33,7 @@ pub fn replay(target: &str, bytes: &[u8]) {
         Some(("parse", "case")) => parse_case(bytes),
         Some(("parse", "golden")) => parse_golden(bytes),
         Some(("parse", "trace")) => parse_trace(bytes),
+        Some(("observe", "stop")) => observe_stop(bytes),
         Some(("cross", "format")) => case().for_each(|case| cross_format(&case)),
         _ => case().for_each(|case| round_trip(&target.trim_start_matches("round_trip_").replace('_', "-"), &case)),
     }
@@ -162,6 +164,31 @@ pub fn parse_trace(bytes: &[u8]) {
         assert_eq!(line.json()["text"], String::from_utf8_lossy(given).trim_end_matches(['\n', '\r']));
     }
     trace_text(&lines);
+}
+
+/// Unwinds a small stopped program and reads its variables, by descriptions that the bytes give: a byte for the machine
+/// and the type, a location and a frame base that each follow their length, and then call frame instructions.
+///
+/// # Panics
+/// If what a debugger would show does not print and parse back the same.
+pub fn observe_stop(bytes: &[u8]) {
+    use object::Architecture::{Aarch64, I386, X86_64};
+    fn counted(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+        bytes.split_first().and_then(|(&length, rest)| rest.split_at_checked(length.into()))
+    }
+    let Some((&choice, (location, rest))) = bytes.first().zip(bytes.get(1..).and_then(counted)) else { return };
+    let Some((frame_base, unwind_rules)) = counted(rest) else { return };
+    let mut ty = ValueType::Base { encoding: Encoding::Signed, bytes: 1 << (choice >> 2 & 3) };
+    if choice & 16 != 0 {
+        ty = ValueType::Pointer { is_reference: false, bytes: None, target: ty.into() };
+    }
+    if choice & 32 != 0 {
+        ty = ValueType::Array { element: ty.into(), count: Some(3) };
+    }
+    let architecture = [X86_64, I386, Aarch64][usize::from(choice & 3) % 3];
+    let program = SampleProgram { architecture, unwind_rules: Some(unwind_rules), frame_base, location, ty };
+    let stop = program.stop().expect("its file is sound");
+    assert_eq!(stop.to_string().parse().as_ref(), Ok(&stop));
 }
 
 fn retrace<'t>(

@@ -11,6 +11,7 @@ mod locations;
 mod machine;
 mod native;
 mod number;
+mod sample;
 mod target;
 #[cfg(test)]
 mod tests;
@@ -23,5 +24,6 @@ pub use self::executable::Executable;
 pub use self::functions::{CodeAddress, Functions};
 pub use self::jvm::{JvmFrame, JvmSlot};
 pub use self::machine::Machine;
+pub use self::sample::SampleProgram;
 pub use self::target::{Region, Snapshot};
 pub use self::unwind::MachineStack;

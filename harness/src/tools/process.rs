@@ -131,9 +131,8 @@ pub enum ProcessError {
     Interrupted,
     #[error("cannot use a temporary file: {0}")]
     Io(#[from] io::Error),
-    /// The machine has run out of something.
-    #[error("the machine is at fault, not the tool under test: {0}")]
-    Machine(String),
+    #[error(transparent)]
+    Machine(#[from] room::Shortage),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

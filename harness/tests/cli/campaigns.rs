@@ -108,7 +108,7 @@ fn an_interruption_keeps_what_was_found() {
 }
 
 #[test]
-fn only_a_finished_campaign_has_a_summary_and_it_replaces_no_other_file() {
+fn a_summary_replaces_no_other_file_and_outlives_a_command_that_cannot_start() {
     let sandbox = Sandbox::new();
     sandbox.run(&format!("{CRASHING} --cases 1 --no-reduce --out found")).has(1, "c.crash");
     sandbox.write("summary.json", "{}");
@@ -117,7 +117,7 @@ fn only_a_finished_campaign_has_a_summary_and_it_replaces_no_other_file() {
     assert_eq!(sandbox.read("summary.json"), "{}");
 
     sandbox.run("test-compiler --lang c --command ./absent --out found").has(2, "absent");
-    sandbox.run("merge found --out all").has(2, "summary.json");
+    sandbox.run("merge found --out all").has(1, "c.crash");
 }
 
 #[test]

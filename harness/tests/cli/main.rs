@@ -22,6 +22,8 @@ mod released;
 mod saved_text;
 mod shrunk;
 mod tidy;
+#[cfg(unix)]
+mod verdicts;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -178,7 +178,14 @@ fn one_golden_serves_each_debug_format_of_a_real_program() {
     sandbox.ok("check whole --golden go.scopes --bless");
     sandbox.run("check stripped --golden go.scopes --function main.run").has(0, "not checked: the golden's variables");
     sandbox.ok("check stripped --golden go.scopes --allow-missing");
-    sandbox.run("test-compiler --lang go --command 'go build \"-gcflags=-N -l\"' --cases 20").has(0, "0 values wrong");
+    for flags in ["", "-race"] {
+        sandbox.ok(&format!(
+            "test-compiler --lang go --command 'go build {flags} \"-gcflags=-N -l\"' --cases 20 --out plain"
+        ));
+        let summary: serde_json::Value = serde_json::from_str(&sandbox.read("plain/summary.json")).unwrap();
+        let [judged, all] = ["values", "values-in-scope"].map(|name| summary["figures"][name].as_u64().unwrap());
+        assert!(all > 1000 && 100 * judged > 99 * all, "{flags}: {judged} of {all}");
+    }
     let optimised = sandbox.run("test-compiler --lang go --command 'go build -gcflags=-l=4' --cases 20 --no-reduce");
-    optimised.has(1, "go.variable-not-in-scope").has(1, " 0 table probes wrong");
+    optimised.has(1, "go.variable-not-in-scope").has(1, " 0 table probes wrong (0.0%)");
 }

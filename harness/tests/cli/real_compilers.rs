@@ -96,3 +96,18 @@ fn allow_missing_accepts_what_an_optimiser_drops_but_not_a_whole_kind_gone() {
         check("--max-lost 100").has(0, "ok");
     }
 }
+
+#[test]
+#[ignore = "needs gcc with its sanitizers"]
+fn what_a_sanitizer_adds_is_no_difference_but_a_constructor_of_the_source_is() {
+    let sandbox = blessed();
+    for mode in ["", "--allow-missing"] {
+        sandbox.write("a.c", SOURCE);
+        build(&sandbox, "gcc", "-fsanitize=address a.c");
+        assert!(sandbox.ok("dump a.out").contains("_sub_I_"));
+        sandbox.ok(&format!("check a.out --golden g {mode}"));
+        sandbox.write("a.c", format!("{SOURCE}__attribute__((constructor)) static void set_up(void) {{ sink = 1; }}"));
+        build(&sandbox, "gcc", "-fsanitize=address a.c");
+        sandbox.run(&format!("check a.out --golden g {mode}")).has(1, "set_up");
+    }
+}

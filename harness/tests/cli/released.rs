@@ -8,7 +8,7 @@ use walkdir::WalkDir;
 
 use crate::{Sandbox, root};
 
-fn released() -> Sandbox {
+pub fn released() -> Sandbox {
     let (sandbox, folder) = (Sandbox::new(), root().join("harness/tests/released"));
     for path in WalkDir::new(&folder).into_iter().map(|entry| entry.unwrap().into_path()).filter(|path| path.is_file())
     {
@@ -70,4 +70,20 @@ fn a_golden_of_version_2_opens_whole() {
     sandbox.ok("check a.out --golden block-lines-2.scopes --block-lines");
     sandbox.ok("encode computing-2.case --format dwarf --dialect start-scope=none -o a.out");
     sandbox.run("check a.out --golden block-lines-2.scopes --block-lines").has(1, "in scope on lines");
+}
+
+#[test]
+fn a_corpus_of_the_first_release_passes_though_formats_were_added() {
+    let sandbox = released();
+    let run = || sandbox.run("conformance --root root-1 --cases 0");
+    run().has(0, "no goldens in r8 yet").has(0, "no goldens in breakpad yet").has(0, "7 passed");
+    sandbox.ok("conformance --root root-1 --cases 0 --bless --format r8");
+    sandbox.write("root-1/corpus/added.case", sandbox.read("root-1/corpus/three-deep.case"));
+    run().has(1, "FAILED added in r8").has(1, "FAILED added in dwarf").has(1, "no goldens in breakpad yet");
+}
+
+#[test]
+fn our_own_corpus_has_goldens_in_every_format() {
+    let ran = Sandbox::new().run(&format!("conformance --root '{}' --cases 0 --filter none-such", root().display()));
+    assert!(!ran.has(1, "no case was checked").stdout.contains("no goldens"));
 }

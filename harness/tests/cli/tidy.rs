@@ -9,13 +9,16 @@ use walkdir::WalkDir;
 use crate::root;
 
 /// Each may use only those before it.
-const MODULES: [&str; 18] = [
+const MODULES: [&str; 21] = [
     "text",
     "bytes",
     "model",
     "program",
     "container",
     "format",
+    "stop",
+    "observe",
+    "judge",
     "compare",
     "round_trip",
     "retrace",
@@ -161,7 +164,7 @@ fn no_files_import_each_other_in_a_circle() {
 #[test]
 fn the_core_does_no_io() {
     for (module, file) in files().into_iter().filter(|(module, _)| rank(&module[0]) < rank(FIRST_WITH_IO)) {
-        let is_printed_source = module[0] == "language" && module.last().unwrap() == "syntax";
+        let is_printed_source = module[0] == "language" && ["syntax", "recorder"].contains(&&**module.last().unwrap());
         for forbidden in ["std::fs", "std::process::Command", "std::env", "std::net", "eprintln!(", "stdout()"] {
             assert!(is_printed_source || !code(&file).contains(forbidden), "{module:?} uses {forbidden}");
         }

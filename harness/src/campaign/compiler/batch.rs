@@ -236,8 +236,10 @@ impl CompilerChecker {
         output: Option<&Finished>,
         folder: &Path,
     ) -> BatchError {
-        if let Err(error) = room::rule_out_machine(output) {
-            return error.into();
+        if let Err(shortage) =
+            room::rule_out_shortage(output.iter().flat_map(|output| output.stderr.lines()).map(printable))
+        {
+            return ProcessError::from(shortage).into();
         }
         let prefix = format!("{}{}", folder.display(), std::path::MAIN_SEPARATOR);
         let signature = Signature::new([&self.compiler.language.to_string(), &outcome.to_string(), gist]);

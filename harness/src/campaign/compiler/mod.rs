@@ -73,14 +73,12 @@ impl Checker for CompilerChecker {
     }
 
     fn check(&self, cases: &[Case]) -> Result<Vec<Verdict>, CampaignError> {
-        let mut verdicts = self.check_without_blame(cases)?;
-        self.rule_out_set_up(&verdicts)?;
-        for (case, verdict) in cases.iter().zip(&mut verdicts) {
-            for failure in verdict.failures.iter_mut().filter(|failure| self.is_blamed(&failure.signature)) {
-                self.blame(case, failure, cases.len() > 1, None)?;
-            }
-        }
-        Ok(verdicts)
+        let verdicts = self.check_with_blame(cases)?;
+        self.rule_out_set_up(&verdicts).map(|()| verdicts)
+    }
+
+    fn check_one(&self, case: &Case, signature: &Signature) -> Result<Option<ToolFailure>, CampaignError> {
+        Ok(self.check_with_blame(std::slice::from_ref(case))?[0].failure(signature).cloned())
     }
 
     fn screen(&self, cases: &[Case], signature: &Signature) -> Result<Vec<Option<ToolFailure>>, CampaignError> {
@@ -182,6 +180,16 @@ impl CompilerChecker {
         }
         failure.blame = blame;
         Ok(())
+    }
+
+    fn check_with_blame(&self, cases: &[Case]) -> Result<Vec<Verdict>, CampaignError> {
+        let mut verdicts = self.check_without_blame(cases)?;
+        for (case, verdict) in cases.iter().zip(&mut verdicts) {
+            for failure in verdict.failures.iter_mut().filter(|failure| self.is_blamed(&failure.signature)) {
+                self.blame(case, failure, cases.len() > 1, None)?;
+            }
+        }
+        Ok(verdicts)
     }
 
     fn check_without_blame(&self, cases: &[Case]) -> Result<Vec<Verdict>, CampaignError> {

@@ -1,5 +1,9 @@
 #[cfg(unix)]
 mod compilers;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod damage;
+#[cfg(unix)]
+mod flags;
 #[cfg(unix)]
 mod found;
 #[cfg(unix)]

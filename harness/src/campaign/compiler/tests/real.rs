@@ -15,6 +15,9 @@ use crate::testing::{case_count, r8_tool, run};
 use crate::tools::compiler::Compiler;
 use crate::tools::process::CommandLine;
 
+/// What optimisers do get wrong.
+const OF_VARIABLES: [&str; 3] = ["wrong-value", "bad-location", "rust.wrong-parameters"];
+
 #[test]
 #[ignore = "needs gcc, g++, clang-22 and rustc"]
 fn sound_frames_pass_with_and_without_running() {
@@ -28,9 +31,8 @@ fn sound_frames_pass_with_and_without_running() {
         for no_run in [false, true] {
             let (summary, findings) =
                 campaign(Compiler { no_run, ..compiler(language, command) }, 0, case_count(20), false);
-            // Optimisers do get values wrong.
             assert!(
-                findings.iter().all(|found| found.failure.signature.as_str().ends_with(".wrong-value")),
+                findings.iter().all(|found| OF_VARIABLES.iter().any(|kind| found.failure.signature.has_parts(kind))),
                 "{findings:?}"
             );
             assert!(summary.checked > 5 * summary.cases, "{command}: {summary:?}");

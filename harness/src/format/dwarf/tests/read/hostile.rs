@@ -228,5 +228,5 @@ fn sections_that_unpack_to_too_much_together_are_refused() {
         read(&object.write().unwrap()).unwrap_err().to_string()
     };
     assert!(refusal_with(1).contains("section .zdebug_str"), "{}", refusal_with(1));
-    assert!(refusal_with(15).contains("the debug sections claim to unpack to 2516"), "{}", refusal_with(15));
+    assert!(refusal_with(16).contains("the debug sections claim to unpack to 2684"), "{}", refusal_with(16));
 }
