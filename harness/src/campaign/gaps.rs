@@ -92,6 +92,19 @@ impl CampaignSummary {
         uneven.map(sentence).collect()
     }
 
+    /// Whether the variables besides these `lost` ones are nearly all there. Then no optimiser is at work, and a few
+    /// are enough to show that their kind is gone.
+    fn loses_only(&self, kind: Figure, lost: u64) -> bool {
+        let sum = |figures: [Figure; 3]| figures.iter().fold(0, |sum: u64, &own| sum.saturating_add(self.figure(own)));
+        let others = sum([Figure::Parameters, Figure::Locals, Figure::BlockLocals]).saturating_sub(lost);
+        let others_lost =
+            sum([Figure::ParametersLost, Figure::LocalsLost, Figure::BlockLocalsLost]).saturating_sub(lost);
+        ![Figure::CallsLost, Figure::ValuesLost].contains(&kind)
+            && lost >= 5
+            && others >= 50
+            && others_lost <= others / 50
+    }
+
     /// The kinds that are gone or in doubt, or lost more often than `max_lost` allows.
     fn losses(&self) -> Vec<String> {
         let mut gaps = Vec::new();
@@ -121,6 +134,9 @@ impl CampaignSummary {
                 {
                     format!("all {whole} {what}{place}")
                 }
+                Ceiling::WholeKind { what, .. } if part == whole && self.loses_only(name.figure, whole) => {
+                    format!("all {whole} {what}{place}, and hardly any other variable is")
+                }
                 Ceiling::Half { .. } if name.figure == Figure::ValuesAmbiguous && has_wrong_frames => continue,
                 Ceiling::Half { enough, what } if whole >= enough && part > whole / 2 => {
                     format!("{part} of {whole} {what}{place}")
@@ -143,7 +159,7 @@ mod tests {
     use crate::campaign::Subject;
     use crate::stop::Limit;
 
-    fn summary(figures: [(&str, u64); 2]) -> CampaignSummary {
+    fn summary<const N: usize>(figures: [(&str, u64); N]) -> CampaignSummary {
         let subject =
             Subject { kind: SubjectKind::Compiler, name: "cc".into(), version: "1".into(), arguments: Vec::new() };
         let figures = figures.map(|(name, amount)| (name.to_owned(), amount)).into();
@@ -165,6 +181,14 @@ mod tests {
         assert_eq!(gaps(None, [("probes", 100), ("probes-ambiguous", 51)]), 1);
         assert_eq!(gaps(None, [("values-in-scope", 4000), ("values-ambiguous", 2001)]), 1);
         assert_eq!(gaps(Some(100.0), [("probes", 100), ("probes-ambiguous", 100)]), 0);
+    }
+
+    #[test]
+    fn a_few_of_a_kind_may_all_be_lost_only_where_others_are_lost_too() {
+        let gaps = |lost| {
+            summary([("block-locals", 5), ("block-locals-lost", 5), ("locals", 100), ("locals-lost", lost)]).gaps()
+        };
+        assert_eq!([gaps(2).len(), gaps(3).len()], [1, 0]);
     }
 
     #[test]

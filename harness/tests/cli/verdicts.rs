@@ -199,7 +199,7 @@ fn a_debugger_that_shows_the_true_stack_confirms_no_missing_frame() {
         r#"for word; do shift; [ -f "$word.honest" ] && word=$word.honest; set -- "$@" "$word"; done; exec gdb "$@""#,
     );
     for (debugger, verdict) in [("gdb", "debugger: confirmed"), ("./other", "debugger: NOT confirmed")] {
-        sandbox.campaign("./cc", &format!("--cases 1 --debugger {debugger} --out found")).has(1, "c.missing-frame");
+        sandbox.campaign("./cc", &format!("--cases 6 --debugger {debugger} --out found")).has(1, "c.missing-frame");
         assert!(sandbox.read("found/c.missing-frame/README.md").contains(verdict), "{debugger}");
     }
 }

@@ -33,6 +33,10 @@ impl Job {
 
 impl Bench<'_> {
     pub fn once(&self, job: &Job) -> Result<Cost> {
+        self.time(job, File::create(self.sh.current_dir().join(job.stdout))?.into())
+    }
+
+    fn time(&self, job: &Job, stdout: Stdio) -> Result<Cost> {
         let folder = self.sh.current_dir();
         let mut timed = Command::new("/usr/bin/time");
         timed
@@ -43,10 +47,7 @@ impl Bench<'_> {
         timed.stdin(
             job.stdin.map(|name| File::open(folder.join(name))).transpose()?.map_or_else(Stdio::null, Stdio::from),
         );
-        timed
-            .stdout(File::create(folder.join(job.stdout))?)
-            .stderr(File::create(folder.join("stderr"))?)
-            .current_dir(&folder);
+        timed.stdout(stdout).stderr(File::create(folder.join("stderr"))?).current_dir(&folder);
         let start = Instant::now();
         let status = timed.status().context("cannot run GNU time: run `cargo xtask setup`")?;
         let seconds = start.elapsed().as_secs_f64();
@@ -63,12 +64,14 @@ impl Bench<'_> {
         Ok(Cost { seconds, cpu_seconds: user + system, megabytes: kilobytes / 1024.0 })
     }
 
-    /// The median cost of each job. They take turns, so that a busy moment hurts all alike.
+    /// The median cost of each job. They take turns, so that a busy moment hurts all alike. Only a first run, which does
+    /// not count, writes its file: a peer that writes line by line would otherwise pay for the disk.
     pub fn medians<const N: usize>(&self, jobs: [&Job; N]) -> Result<[Cost; N]> {
+        jobs.iter().try_for_each(|job| self.once(job).map(drop))?;
         let mut costs = jobs.map(|_| Vec::new());
         for _ in 0..self.runs {
             for (job, costs) in jobs.iter().zip(&mut costs) {
-                costs.push(self.once(job)?);
+                costs.push(self.time(job, Stdio::null())?);
             }
         }
         Ok(costs.map(|mut costs| {

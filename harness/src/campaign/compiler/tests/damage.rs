@@ -63,7 +63,7 @@ const DAMAGES: &[(&str, &str, &str)] = &[
     (PLAIN, "inlined calls are too short", r"/DW_TAG_inlined_subroutine\)/,+3s/\S+\t# DW_AT_high_pc/4/"),
     (PLAIN, "functions are too short", r"s/(\.LFE[0-9]+-\.LFB[0-9]+)\t# DW_AT_high_pc/(\1)*3\/4/"),
     (PLAIN, "inlined calls are blocks", r"s/0x1d\t# \(TAG: DW_TAG_inlined_subroutine\)/0xb/"),
-    (OPTIMISED, "locations begin early", r"s/\t# Location list begin address/-12/"),
+    (OPTIMISED, "locations end late", r"s/\t# Location list end address.*/+12/"),
     // Lines
     (PLAIN, "lines are one more", r"s/(\.loc [0-9]+ [0-9]*)[2-7] /\18 /"),
     (PLAIN, "lines are of the first file", r"s/\.loc [0-9]+ /.loc 1 /"),
@@ -143,7 +143,7 @@ impl Build {
     /// The whole backtrace at each probe.
     fn shown_by_gdb(&self) -> String {
         let script = "set filename-display basename\nset print address off\nset print frame-arguments all\nset backtrace limit 20\n\
-                      break *probe\ncommands\nsilent\nframe apply all -q -c frame\nbt full\ncontinue\nend\nrun > /dev/null\n";
+                      info types ^S[0-9]\nbreak *probe\ncommands\nsilent\nframe apply all -q -c frame\nbt full\ncontinue\nend\nrun > /dev/null\n";
         fs::write(self.folder.path().join("script"), script).unwrap();
         run(self.folder.path(), "sh", ["-c", "gdb -nx -batch -x script program 2>&1 | grep -v 'Inferior 1'"])
     }
