@@ -55,7 +55,7 @@ fn in_function_or_lambda(truth: &StopFrame) -> &'static str {
 }
 
 impl Allowances {
-    pub fn match_stack(&self, shown: &[StopFrame], truth: &[StopFrame]) -> Result<StackMatch, StopError> {
+    pub fn match_stack(&self, shown: &[StopFrame], truth: &[StopFrame]) -> Result<StackMatch, Box<StopError>> {
         let (mut fit, mut depth) = (StackMatch::default(), 0);
         for (index, frame) in shown.iter().enumerate() {
             // gcc may split a function, and inline the part back under a call on the function's first line.
@@ -72,12 +72,12 @@ impl Allowances {
                 }
                 Some(CheckOutcome::Wrong(kind)) if self.are_functions_right(shown, truth) => {
                     let error = wrong_stack(kind, misplaced(frame, &truth[depth]), shown);
-                    return Err(StopError { detail: in_function_or_lambda(&truth[depth]), ..error });
+                    return Err(Box::new(StopError { detail: in_function_or_lambda(&truth[depth]), ..error }));
                 }
                 _ => return self.wrong_functions(shown, truth),
             }
             if let Some(foreign) = frame.variables.iter().find(|entry| self.is_foreign(entry, &truth[depth])) {
-                return Err(self.foreign_variable(&foreign.name, index, truth, depth));
+                return Err(Box::new(self.foreign_variable(&foreign.name, index, truth, depth)));
             }
             fit.depths.push(Some(depth));
             depth += 1;
@@ -161,7 +161,7 @@ impl Allowances {
     }
 
     /// Says how the names that are shown fail to be those that `truth` starts with.
-    fn wrong_functions(&self, shown: &[StopFrame], truth: &[StopFrame]) -> Result<StackMatch, StopError> {
+    fn wrong_functions(&self, shown: &[StopFrame], truth: &[StopFrame]) -> Result<StackMatch, Box<StopError>> {
         let (mut rest, mut missing) = (truth.iter(), None);
         let is_subsequence = shown.iter().all(|frame| {
             rest.any(|expected| {
@@ -176,17 +176,17 @@ impl Allowances {
                 return Ok(StackMatch { lacks_frames: true, ..StackMatch::default() });
             }
             let message = format!("the frame of {} is missing", missing.title());
-            return Err(wrong_stack(StopErrorKind::MissingFrame, message, shown));
+            return Err(Box::new(wrong_stack(StopErrorKind::MissingFrame, message, shown)));
         }
         let mut unused: Vec<&StopFrame> = truth.iter().collect();
         for frame in shown {
             let Some(index) = unused.iter().position(|expected| self.is_frame_of(frame, &expected.function)) else {
                 let message = format!("a frame of {} is shown that is not on the stack", frame.title());
-                return Err(wrong_stack(StopErrorKind::FalseFrame, message, shown));
+                return Err(Box::new(wrong_stack(StopErrorKind::FalseFrame, message, shown)));
             };
             unused.remove(index);
         }
-        Err(wrong_stack(StopErrorKind::FrameOrder, "the frames are in the wrong order".into(), shown))
+        Err(Box::new(wrong_stack(StopErrorKind::FrameOrder, "the frames are in the wrong order".into(), shown)))
     }
 
     /// The part of the truth that the physical function of `shown` holds; all of it, if that function is not there.

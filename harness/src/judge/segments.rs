@@ -44,7 +44,7 @@ impl SegmentJudge<'_, '_> {
         let fit = allowances.match_stack(shown, truth);
         let mut errors = match &fit {
             Ok(fit) => allowances.details(shown, truth, fit),
-            Err(error) => vec![error.clone()],
+            Err(error) => vec![StopError::clone(error)],
         };
         // A caller that false tables have led to is no news.
         let is_astray = physical > 0 && fit.is_err() && matches!(self.shown.unwinding, Unwinding::Failed(_));
