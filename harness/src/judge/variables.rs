@@ -37,7 +37,10 @@ impl<'a> VariableJudge<'a> {
         let index = self.shown_as[depth]?;
         let entry = self.shown.frames[index].entry_of(variable, &self.truth.frames[depth]);
         let is_inherited = |entry: &&StopVariable| (entry.role, variable.role) == (Role::Captured, Role::Captured);
-        Ok((index, entry.filter(|entry| !is_inherited(entry)).ok_or(CheckOutcome::Lost)?))
+        Ok((
+            index,
+            entry.filter(|entry| !is_inherited(entry) && !is_pointee(entry, variable)).ok_or(CheckOutcome::Lost)?,
+        ))
     }
 
     fn variable(&self, depth: usize, variable: &StopVariable, verdict: &mut StopVerdict) {
@@ -217,4 +220,11 @@ fn referent<'e>(entry: &'e StopVariable, variable: &StopVariable) -> Option<&'e 
         Some(ValueType::Pointer { is_reference: true, target, .. }) if variable.role == Role::Captured => Some(target),
         _ => None,
     }
+}
+
+/// A lambda may capture just what a pointer points to, and list that under the pointer's name.
+fn is_pointee(entry: &StopVariable, variable: &StopVariable) -> bool {
+    let shown = referent(entry, variable).or(entry.ty.as_deref());
+    let is_target = matches!(variable.ty.as_deref(), Some(ValueType::Pointer { target, .. }) if shown == Some(target));
+    variable.role == Role::Captured && is_target
 }

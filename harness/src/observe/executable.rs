@@ -11,7 +11,7 @@ use super::unwind_table::{UnwindRow, UnwindTables};
 use crate::container::SectionAddresses;
 use crate::container::symbols::{Symbol, Symbols};
 use crate::model::{Name, Pc, PcRange, RangeSet};
-use crate::stop::{Address, UnwindError};
+use crate::stop::{Address, UnwindError, Unwinding};
 
 /// Segments may overlap, and so add up to far more than the file holds.
 const MAX_CONSTANT_BYTES: usize = 1 << 30;
@@ -69,9 +69,11 @@ impl Executable {
     }
 
     /// Where there is no table, debuggers still follow a frame pointer that the function's first instructions set up.
-    pub(super) fn unwind_row(&self, pc: Pc) -> Result<Rc<UnwindRow>, UnwindError> {
+    pub(super) fn unwind_row(&self, pc: Pc) -> Result<Rc<UnwindRow>, Unwinding> {
         match (self.tables.row_at(pc), self.machine.frame_pointer) {
-            (Err(UnwindError::NoTable), Some((prologue, register))) if self.has_run(prologue, pc) => {
+            (Err(Unwinding::Failed(UnwindError::NoTable)), Some((prologue, register)))
+                if self.has_run(prologue, pc) =>
+            {
                 Ok(Rc::new(self.machine.frame_pointer_row(register)))
             }
             (row, _) => row,

@@ -183,10 +183,8 @@ impl<'e> Evaluation<'e> {
             Operation::ImplicitPointer { value, byte_offset } => {
                 self.source = Some(PieceSource::ImplicitPointer(EntryId(value.0), byte_offset));
             }
-            Operation::StackValue => {
-                let Number { ty, bits } = self.pop()?;
-                self.source = Some(PieceSource::Bytes(bits.to_le_bytes()[..ty.bytes.into()].into()));
-            }
+            // Debuggers fill it up with zeros, where the variable is wider.
+            Operation::StackValue => self.source = Some(PieceSource::Bytes(self.pop()?.bits.to_le_bytes().into())),
             _ => {
                 let result = self.compute(operation)?;
                 self.stack.push(result);

@@ -71,6 +71,7 @@ fn typed_operations_keep_their_width_and_sign() {
         (code![DW_OP_const1u, 0xff, DW_OP_convert, 1, DW_OP_convert, 3], "255"),
         (code![DW_OP_const_type, 1, 1, 200, DW_OP_dup, DW_OP_plus, DW_OP_convert, 0], "144"),
         (code![DW_OP_const_type, 2, 1, -7, DW_OP_const_type, 2, 1, 2, DW_OP_div, DW_OP_convert, 0], "-3"),
+        (code![DW_OP_const_type, 2, 1, -1], "255"),
         (code![DW_OP_lit5, DW_OP_convert, 3, DW_OP_lit7, DW_OP_minus], "-2"),
         (
             code![
@@ -187,6 +188,7 @@ fn a_table_that_leads_nowhere_says_how() {
     ] {
         assert_eq!(unwound(rule).unwinding, Unwinding::Failed(error), "{rule:x?}");
     }
+    assert_eq!(unwound(code![0x2c]).unwinding, Unwinding::Unsupported(Limit::Decoder));
     let without_table = SampleProgram { unwind_rules: None, ..program(code![DW_OP_reg3]) };
     assert_eq!(without_table.stop().unwrap().unwinding, Unwinding::Failed(UnwindError::NoTable));
     assert_eq!(unwound(code![0x10, 3, 3, DW_OP_const2u, 0, 0x90]).unwinding, Unwinding::Unsupported(Limit::Memory));

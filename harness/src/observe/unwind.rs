@@ -125,7 +125,7 @@ impl Executable {
 
     /// Also gives `frame` its address.
     fn caller_of(&self, target: &dyn Target, frame: &mut MachineFrame) -> Result<MachineFrame, Unwinding> {
-        let (machine, row) = (target.machine(), self.unwind_row(frame.pc).map_err(Unwinding::Failed)?);
+        let (machine, row) = (target.machine(), self.unwind_row(frame.pc)?);
         let cfa = Registers { target, frame }.apply(&row.cfa).map_err(failed(UnwindError::NoFrameAddress))?;
         frame.cfa = Some(Address(cfa));
         let callee = Registers { target, frame };

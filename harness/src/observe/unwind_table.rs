@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::expression::Slice;
 use super::machine::Machine;
 use crate::model::{EntryId, Expression, Pc};
-use crate::stop::UnwindError;
+use crate::stop::{Limit, UnwindError, Unwinding};
 
 /// How to get from the frame at one pc to its caller's.
 pub struct UnwindRow {
@@ -47,21 +47,52 @@ pub struct UnwindTables {
     eh_frame: TableSection,
     eh_frame_hdr: TableSection,
     debug_frame: Vec<u8>,
-    known: RefCell<FxHashMap<Pc, Result<Rc<UnwindRow>, UnwindError>>>,
+    known: RefCell<FxHashMap<Pc, Result<Rc<UnwindRow>, Unwinding>>>,
+}
+
+/// Whether the error may come of gimli's limits, or of a vendor's extension that it does not know.
+fn may_be_sound(error: gimli::Error) -> bool {
+    // LLVM's for a signature that also depends on the pc.
+    const NEGATE_RA_STATE_WITH_PC: gimli::DwCfa = gimli::DwCfa(0x2c);
+    use gimli::Error::{StackFull, TooManyRegisterRules, UnknownAugmentation, UnknownCallFrameInstruction};
+    matches!(
+        error,
+        StackFull | TooManyRegisterRules | UnknownAugmentation | UnknownCallFrameInstruction(NEGATE_RA_STATE_WITH_PC)
+    )
+}
+
+/// AArch64 marks a common entry with `B` for its second signing key, and with `G` for a tagged stack. gimli knows
+/// neither. Like `S`, they have no data and change no row, so they are turned into that.
+fn respell_augmentations(eh_frame: &mut [u8]) {
+    let mut rest = eh_frame;
+    while let Some((length, tail)) = rest.split_first_chunk_mut()
+        && let Some((entry, tail)) = tail.split_at_mut_checked(u32::from_le_bytes(*length) as usize)
+    {
+        if let [0, 0, 0, 0, _version, b'z', letters @ ..] = entry {
+            for letter in letters.iter_mut().take_while(|letter| **letter != 0) {
+                if matches!(*letter, b'B' | b'G') {
+                    *letter = b'S';
+                }
+            }
+        }
+        rest = tail;
+    }
 }
 
 impl UnwindTables {
     /// `section` gives the one of that name, or an empty one.
     pub fn new(machine: &'static Machine, section: impl Fn(&str) -> TableSection) -> Self {
-        let (eh_frame, eh_frame_hdr) = (section(".eh_frame"), section(".eh_frame_hdr"));
+        let (mut eh_frame, eh_frame_hdr) = (section(".eh_frame"), section(".eh_frame_hdr"));
+        respell_augmentations(&mut eh_frame.1);
         Self { machine, eh_frame, eh_frame_hdr, debug_frame: section(".debug_frame").1, known: RefCell::default() }
     }
 
-    pub fn row_at(&self, pc: Pc) -> Result<Rc<UnwindRow>, UnwindError> {
+    pub fn row_at(&self, pc: Pc) -> Result<Rc<UnwindRow>, Unwinding> {
         let look_up = || match self.look_up(pc) {
             Ok(row) => Ok(Rc::new(row)),
-            Err(gimli::Error::NoUnwindInfoForAddress) => Err(UnwindError::NoTable),
-            Err(_) => Err(UnwindError::MalformedTable),
+            Err(gimli::Error::NoUnwindInfoForAddress) => Err(Unwinding::Failed(UnwindError::NoTable)),
+            Err(error) if may_be_sound(error) => Err(Unwinding::Unsupported(Limit::Decoder)),
+            Err(_) => Err(Unwinding::Failed(UnwindError::MalformedTable)),
         };
         self.known.borrow_mut().entry(pc).or_insert_with(look_up).clone()
     }

@@ -58,7 +58,9 @@ impl Language for Rust {
     fn naming(&self) -> Naming {
         // The second is its spelling for Windows.
         let is_lambda = |function: &str| function.starts_with("{closure") || function.starts_with("closure$");
-        Naming { is_lambda, ..USUAL_NAMING }
+        // From the edition of 2021 on, a closure may capture just a field, and calls that `a1__f0`.
+        let is_source_variable = |name: &str| (USUAL_NAMING.is_source_variable)(name) && !name.contains("__");
+        Naming { is_lambda, is_source_variable, ..USUAL_NAMING }
     }
 
     fn outermost_symbol(&self) -> &'static str {

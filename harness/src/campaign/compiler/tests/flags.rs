@@ -21,12 +21,13 @@ fn no_ordinary_flag_raises_an_alarm_or_leaves_a_value_unjudged() {
         (&C, "clang-22", &of_both),
         (&C, "clang-22", &["-fsanitize=address"]),
         (&C, "aarch64-linux-gnu-gcc -static", &["-mbranch-protection=standard"]),
+        (&C, "clang-22 --target=aarch64-linux-gnu -static", &["-mbranch-protection=pac-ret+b-key"]),
         (&CPP, "g++", &types),
         (&CPP, "clang++-22", &types),
         (&Rust, "rustc", &["-C dwarf-version=2", "-C split-debuginfo=packed"]),
     ] {
         let judged = |flags: &str| {
-            let runner = command.starts_with("aarch64").then(|| "qemu-aarch64".parse().unwrap());
+            let runner = command.contains("aarch64").then(|| "qemu-aarch64".parse().unwrap());
             let compiler = Compiler { runner, ..compiler(language, &format!("{command} {flags}")) };
             let (summary, findings) = campaign(compiler, 0, case_count(4), false);
             assert!(summary.holds() && figure(&summary, "values") > 200, "{command} {flags}: {summary:?} {findings:?}");
