@@ -72,9 +72,15 @@ impl Expression {
     /// `first` is on the stack at the start.
     pub(super) fn evaluate(&self, frame: &dyn FrameState, first: Option<Address>) -> Result<Vec<Piece>, NoValue> {
         let generic = NumberType { kind: NumberKind::Generic, bytes: frame.target().machine().address_bytes };
-        let stack = Vec::from_iter(first.map(|address| generic.of(address.0.into())));
-        let (rest, opcode) = (self.code(), dw::DW_OP_nop);
-        Evaluation { expression: self, frame, generic, rest, opcode, stack, source: None, pieces: Vec::new() }.run()
+        let run = |adds_like_gdb| {
+            let stack = Vec::from_iter(first.map(|address| generic.of(address.0.into())));
+            let (rest, opcode, source, pieces) = (self.code(), dw::DW_OP_nop, None, Vec::new());
+            Evaluation { expression: self, frame, generic, adds_like_gdb, rest, opcode, stack, source, pieces }.run()
+        };
+        match run(false) {
+            Err(NoValue::BadLocation(LocationError::IllTyped | LocationError::IllTypedShift, _)) => run(true),
+            by_the_standard => by_the_standard,
+        }
     }
 
     /// For an expression that gives a number, and not a place.
@@ -97,6 +103,8 @@ struct Evaluation<'e> {
     expression: &'e Expression,
     frame: &'e dyn FrameState,
     generic: NumberType,
+    /// gdb gives the sum of `DW_OP_plus_uconst` the generic type, and so can read some ill-typed expressions of LLVM's.
+    adds_like_gdb: bool,
     rest: Slice<'e>,
     /// That of the operation under way.
     opcode: DwOp,
@@ -231,7 +239,8 @@ impl<'e> Evaluation<'e> {
             Operation::Convert { base_type } => self.pop()?.converted(self.type_at(base_type)?)?,
             Operation::Reinterpret { base_type } => self.pop()?.reinterpreted(self.type_at(base_type)?)?,
             Operation::PlusConstant { value } => {
-                let left = self.pop()?;
+                let top = self.pop()?;
+                let left = if self.adds_like_gdb { generic.of(top.bits) } else { top };
                 left.binary(dw::DW_OP_plus, left.ty.of(value.into()), generic)?
             }
             Operation::Abs | Operation::Neg | Operation::Not => self.pop()?.unary(self.opcode)?,

@@ -72,6 +72,8 @@ fn typed_operations_keep_their_width_and_sign() {
         (code![DW_OP_const_type, 1, 1, 200, DW_OP_dup, DW_OP_plus, DW_OP_convert, 0], "144"),
         (code![DW_OP_const_type, 2, 1, -7, DW_OP_const_type, 2, 1, 2, DW_OP_div, DW_OP_convert, 0], "-3"),
         (code![DW_OP_const_type, 2, 1, -1], "255"),
+        (code![DW_OP_const_type, 1, 1, 255, DW_OP_plus_uconst, 2], "1"),
+        (code![DW_OP_const_type, 1, 1, 255, DW_OP_plus_uconst, 2, DW_OP_lit1, DW_OP_plus], "258"),
         (code![DW_OP_lit5, DW_OP_convert, 3, DW_OP_lit7, DW_OP_minus], "-2"),
         (
             code![
