@@ -5,7 +5,10 @@ use std::path::{Path, PathBuf};
 
 use super::records::{self, Record, Records};
 use super::regression::{BaselineComparison, Regression};
-use super::{CampaignError, CampaignSummary, FailureKind, KnownSignatures, Subject, ToolFailure, Verdict, changes};
+use super::{
+    CampaignError, CampaignSummary, FailureKind, Figure, KnownSignatures, ReadingCounts, Subject, ToolFailure, Verdict,
+    changes,
+};
 
 /// The faults that the first release with baselines did not look for.
 const LATER_KINDS: [&str; 5] =
@@ -78,13 +81,28 @@ impl Baseline {
         Some(self.records.get(&seed)?.batch)
     }
 
+    /// How many of these wrong values the first release with baselines may have been unable to read. Its records do not
+    /// tell such a value from a lost one. It read no typed operations of some kinds, no frame base of DWARF 2, no type unit,
+    /// and on some machines hardly anything.
+    fn perhaps_unread(&self, counts: &ReadingCounts) -> u32 {
+        let summary = &self.summary;
+        let unread = summary.figure(Figure::ValuesUnreadable).saturating_add(summary.figure(Figure::ValuesAmbiguous));
+        let has_unread_form =
+            ["-gdwarf-2", "-fdebug-types-section"].iter().any(|flag| summary.subject.name.contains(flag));
+        if has_unread_form || unread > summary.figure(Figure::ValuesInScope) / 10 {
+            counts.wrong
+        } else {
+            counts.once_unreadable
+        }
+    }
+
     /// Whether the program had this fault already, or may have had it unseen.
     pub fn had(&self, seed: u64, failure: &ToolFailure, verdict: &Verdict) -> bool {
         let Some(old) = self.records.get(&seed) else { return false };
         let mut counts = verdict.readings.values().flat_map(BTreeMap::values);
         let is_unseen = LATER_KINDS.iter().any(|kind| failure.signature.has_parts(kind))
             || (failure.signature.has_parts("wrong-value")
-                && counts.all(|counts| counts.wrong <= counts.once_unreadable));
+                && counts.all(|counts| counts.wrong <= self.perhaps_unread(counts)));
         old.faults.contains(&failure.signature_without_pass()) || (old.outcomes.is_none() && is_unseen)
     }
 
@@ -106,7 +124,10 @@ impl Baseline {
         let mut regression = Regression { seed: new.seed, became_wrong: faults.collect(), newly_lost: Vec::new() };
         // A program that was not built, or did not run, has nothing but that failure.
         if verdict.failures.iter().all(|failure| failure.outcome == FailureKind::Wrong) || verdict.checked > 0 {
-            changes::add(&mut regression, old, verdict, known);
+            regression.add(match &old.outcomes {
+                Some(outcomes) => changes::of_outcomes(outcomes, verdict, known),
+                None => changes::of_counts(old, verdict, known, |counts| self.perhaps_unread(counts)),
+            });
         }
         let is_worse = !regression.became_wrong.is_empty() || !regression.newly_lost.is_empty();
         Ok(BaselineComparison { compared: 1, regressions: is_worse.then_some(regression).into_iter().collect() })

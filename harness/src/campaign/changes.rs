@@ -7,18 +7,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::records::{Record, letter};
 use super::regression::Regression;
-use super::{CheckedItem, FRAMES, KnownSignatures, Verdict};
+use super::{CheckedItem, FRAMES, KnownSignatures, ReadingCounts, Verdict};
 use crate::judge::{Check, CheckOutcome};
 use crate::model::Name;
 
-pub fn add(regression: &mut Regression, old: &Record, verdict: &Verdict, known: &KnownSignatures) {
-    let changes = match &old.outcomes {
-        Some(outcomes) => of_outcomes(outcomes, verdict, known),
-        None => of_counts(old, verdict, known),
-    };
-    for (probe, what, is_wrong) in changes {
-        let list = if is_wrong { &mut regression.became_wrong } else { &mut regression.newly_lost };
-        list.push(if probe == 0 { what } else { format!("{what} at probe {probe}") });
+impl Regression {
+    pub(super) fn add(&mut self, changes: Changes) {
+        for (probe, what, is_wrong) in changes {
+            let list = if is_wrong { &mut self.became_wrong } else { &mut self.newly_lost };
+            list.push(if probe == 0 { what } else { format!("{what} at probe {probe}") });
+        }
     }
 }
 
@@ -34,7 +32,11 @@ fn title(CheckedItem { reading, check, subject }: &CheckedItem) -> String {
     reading.map_or(what.clone(), |reading| format!("{what} in the {reading}"))
 }
 
-fn of_outcomes(old: &BTreeMap<String, BTreeMap<Name, String>>, verdict: &Verdict, known: &KnownSignatures) -> Changes {
+pub fn of_outcomes(
+    old: &BTreeMap<String, BTreeMap<Name, String>>,
+    verdict: &Verdict,
+    known: &KnownSignatures,
+) -> Changes {
     let is_accepted = |outcome: CheckOutcome| {
         let CheckOutcome::Wrong(kind) = outcome else { return false };
         let mut failures =
@@ -73,7 +75,12 @@ fn of_outcomes(old: &BTreeMap<String, BTreeMap<Name, String>>, verdict: &Verdict
 }
 
 /// For a record that says only how often each variable, and the innermost frames, were right and wrong at each probe.
-fn of_counts(old: &Record, verdict: &Verdict, known: &KnownSignatures) -> Changes {
+pub fn of_counts(
+    old: &Record,
+    verdict: &Verdict,
+    known: &KnownSignatures,
+    perhaps_unread: impl Fn(&ReadingCounts) -> u32,
+) -> Changes {
     let has_unknown_fault = verdict.failures.iter().any(|failure| !known.contains(&failure.signature));
     let (mut changes, no_counts) = (Changes::new(), BTreeMap::new());
     for probe in old.shown.keys().chain(verdict.readings.keys()) {
@@ -82,8 +89,8 @@ fn of_counts(old: &Record, verdict: &Verdict, known: &KnownSignatures) -> Change
         for name in before.into_iter().flat_map(BTreeMap::keys).chain(now.keys()) {
             let [right, wrong] = before.and_then(|before| before.get(name)).copied().unwrap_or_default();
             let counts = now.get(name).copied().unwrap_or_default();
-            let is_wrong = counts.wrong > wrong || counts.unreadable > counts.once_tolerated;
-            let is_worse = counts.wrong > wrong.saturating_add(counts.once_unreadable)
+            let is_wrong = counts.wrong > wrong || counts.unreadable > 0;
+            let is_worse = counts.wrong > wrong.saturating_add(perhaps_unread(&counts))
                 || counts.right + counts.once_tolerated < right;
             if is_worse && (has_unknown_fault || !(is_wrong || has_wrong_frames)) {
                 changes.insert((*probe, name.to_string(), is_wrong));

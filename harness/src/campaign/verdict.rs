@@ -54,7 +54,7 @@ pub struct ReadingCounts {
     pub wrong: u32,
     /// It has an error of another kind.
     pub unreadable: u32,
-    /// Those of the unreadable that the first release with baselines may have called right.
+    /// Those of the wrong and the unreadable that the first release with baselines may have called right.
     pub once_tolerated: u32,
     /// Those of the wrong that it may have been unable to read, since their locations have typed operations.
     pub once_unreadable: u32,

@@ -8,7 +8,7 @@ use super::truth::TrueStops;
 use crate::campaign::{DebuggerEvidence, ToolFailure, Verdict};
 use crate::judge::{StopError, StopErrorKind, StopVerdict, Symptom, align, judge};
 use crate::language::SiteMap;
-use crate::model::{Frame, FrameKind, Position, ValueSource};
+use crate::model::{Expression, Frame, FrameKind, Position, ValueSource};
 use crate::observe::CodeAddress;
 use crate::program::Execution;
 use crate::stop::Stop;
@@ -59,8 +59,11 @@ pub fn check(run: ProgramRun<'_>, compiled: &CompilerOutput, depth: Depth<'_>) -
             compiled.bad_call_line(function).into_iter().for_each(|failure| tally.verdict.fail(failure));
         }
         let judged = JudgedHit { index, probe, addresses, shown, truth, verdict };
-        for variable in judged.wrong_by_typed_operations(compiled) {
-            tally.verdict.readings.entry(probe).or_default().entry(variable.into()).or_default().once_unreadable += 1;
+        for (variable, expression) in judged.wrong_by_typed_operations(compiled) {
+            let counts = tally.verdict.readings.entry(probe).or_default().entry(variable.into()).or_default();
+            counts.once_unreadable += 1;
+            // That release kept the type of such a sum, where gdb does not.
+            counts.once_tolerated += u32::from(expression.bytes.contains(&gimli::DW_OP_plus_uconst.0));
         }
         for error in
             verdict.errors.iter().filter(|error| watched.is_none_or(|name| error.symptom.variable() == Some(name)))
@@ -101,13 +104,14 @@ impl JudgedHit<'_> {
         self.shown.frames[..error.frame].iter().filter(|frame| frame.kind == FrameKind::Function).count()
     }
 
-    fn wrong_by_typed_operations(&self, compiled: &CompilerOutput) -> FxHashSet<&str> {
+    fn wrong_by_typed_operations<'c>(&self, compiled: &'c CompilerOutput) -> FxHashMap<&str, &'c Expression> {
         let wrong = self.verdict.errors.iter().filter(|error| error.kind == StopErrorKind::WrongValue);
         let typed = wrong.filter_map(|error| {
             let (name, CodeAddress { function, pc, .. }) =
                 (error.symptom.variable()?, self.addresses[self.physical(error)]);
             let source = compiled.functions.variable_at(function?, pc, name)?.value.as_ref()?.source_at(pc)?;
-            matches!(source, ValueSource::Expression(expression) if !expression.types.is_empty()).then_some(name)
+            let ValueSource::Expression(expression) = source else { return None };
+            (!expression.types.is_empty()).then_some((name, expression))
         });
         typed.collect()
     }
