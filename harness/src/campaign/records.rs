@@ -107,7 +107,20 @@ impl Records {
     ) -> Result<(), CampaignError> {
         let mut count = 0;
         for record in Self::read(folder)? {
-            visit(record?)?;
+            let record = record?;
+            let mut letters = record
+                .outcomes
+                .iter()
+                .flat_map(BTreeMap::values)
+                .flat_map(BTreeMap::values)
+                .flat_map(|all| all.chars());
+            if let Some(letter) = letters.find(|letter| !"rwlau".contains(*letter)) {
+                return Err(CampaignError::at(&folder.join(FILE))(format!(
+                    "seed {}: {letter:?} is no outcome",
+                    record.seed
+                )));
+            }
+            visit(record)?;
             count += 1;
         }
         if count == cases {

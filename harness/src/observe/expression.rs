@@ -77,10 +77,12 @@ impl Expression {
             let (rest, opcode, source, pieces) = (self.code(), dw::DW_OP_nop, None, Vec::new());
             Evaluation { expression: self, frame, generic, adds_like_gdb, rest, opcode, stack, source, pieces }.run()
         };
-        match run(false) {
-            Err(NoValue::BadLocation(LocationError::IllTyped | LocationError::IllTypedShift, _)) => run(true),
-            by_the_standard => by_the_standard,
-        }
+        let is_ill_typed = |result: &Result<_, _>| {
+            matches!(result, Err(NoValue::BadLocation(LocationError::IllTyped | LocationError::IllTypedShift, _)))
+        };
+        let by_the_standard = run(false);
+        let by_gdb = is_ill_typed(&by_the_standard).then(|| run(true));
+        by_gdb.filter(|result| !is_ill_typed(result)).unwrap_or(by_the_standard)
     }
 
     /// For an expression that gives a number, and not a place.

@@ -210,7 +210,8 @@ pub fn run_with(
     }
     let ending = ending?;
     room::require(stdout.metadata()?.len().max(stderr.metadata()?.len()), MIN_ROOM)?;
-    Ok(Finished { ending, stdout: contents(stdout)?, stderr: contents(stderr)? })
+    let kept = if (output, ending) == (Output::Messages, Ending::Flooded) { MAX_MESSAGES.0 } else { MAX_OUTPUT };
+    Ok(Finished { ending, stdout: contents(stdout, kept)?, stderr: contents(stderr, kept)? })
 }
 
 fn watch(child: &mut Child, outputs: [&File; 2], timeout: Duration, output: Output) -> Result<Ending, ProcessError> {
@@ -239,10 +240,10 @@ fn ending(status: ExitStatus) -> Ending {
     Ending::Exited(status.code().unwrap_or(-1))
 }
 
-fn contents(mut file: File) -> io::Result<String> {
+fn contents(mut file: File, most: u64) -> io::Result<String> {
     let mut bytes = Vec::new();
     file.rewind()?;
-    file.take(MAX_OUTPUT).read_to_end(&mut bytes)?;
+    file.take(most).read_to_end(&mut bytes)?;
     Ok(String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()))
 }
 
