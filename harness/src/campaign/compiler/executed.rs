@@ -59,7 +59,7 @@ pub fn check(run: ProgramRun<'_>, compiled: &CompilerOutput, depth: Depth<'_>) -
             compiled.bad_call_line(function).into_iter().for_each(|failure| tally.verdict.fail(failure));
         }
         let judged = JudgedHit { index, probe, addresses, shown, truth, verdict };
-        for (variable, expression) in judged.wrong_by_typed_operations(compiled) {
+        for ((_, variable), expression) in judged.wrong_by_typed_operations(compiled) {
             let counts = tally.verdict.readings.entry(probe).or_default().entry(variable.into()).or_default();
             counts.once_unreadable += 1;
             // That release kept the type of such a sum, where gdb does not.
@@ -104,14 +104,20 @@ impl JudgedHit<'_> {
         self.shown.frames[..error.frame].iter().filter(|frame| frame.kind == FrameKind::Function).count()
     }
 
-    fn wrong_by_typed_operations<'c>(&self, compiled: &'c CompilerOutput) -> FxHashMap<&str, &'c Expression> {
+    /// By frame and variable. Of namesakes at a pc, any one's location will do.
+    fn wrong_by_typed_operations<'c>(&self, compiled: &'c CompilerOutput) -> FxHashMap<(usize, &str), &'c Expression> {
         let wrong = self.verdict.errors.iter().filter(|error| error.kind == StopErrorKind::WrongValue);
         let typed = wrong.filter_map(|error| {
             let (name, CodeAddress { function, pc, .. }) =
                 (error.symptom.variable()?, self.addresses[self.physical(error)]);
-            let source = compiled.functions.variable_at(function?, pc, name)?.value.as_ref()?.source_at(pc)?;
-            let ValueSource::Expression(expression) = source else { return None };
-            (!expression.types.is_empty()).then_some((name, expression))
+            let mut namesakes =
+                compiled.functions.get(function?).variables().filter(|variable| variable.name.as_str() == name);
+            namesakes.find_map(|variable| match variable.value.as_ref()?.source_at(pc)? {
+                ValueSource::Expression(expression) if !expression.types.is_empty() => {
+                    Some(((error.frame, name), expression))
+                }
+                _ => None,
+            })
         });
         typed.collect()
     }
