@@ -95,7 +95,8 @@ fn a_wrong_value_of_clang_gets_a_pass_a_small_source_and_a_witness() {
     let small = |seed, cases| Campaign { size: 8, ..Campaign::for_test(seed, cases, out.path()) };
     let run =
         |campaign: Campaign, checker| campaign.run(&checker, &|_| {}).unwrap().summary.findings(out.path()).unwrap();
-    let seed = run(small(0, 60), clang().without_blame())[0].seed;
+    let unblamed = run(small(0, 60), clang().without_blame());
+    let seed = unblamed.iter().find(|finding| finding.failure.signature.as_str() == "c.wrong-value").unwrap().seed;
     let findings = run(Campaign { reduce_time: Some(Duration::MAX), ..small(seed, 1) }, clang());
     let [FindingFolder { reduced: true, failure, .. }] = &findings[..] else { panic!("{findings:?}") };
     let pass = &failure.blame.as_ref().unwrap().pass;
