@@ -1,12 +1,14 @@
 //! Compilers to test with, as they are or behind wrappers that break them.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use crate::campaign::compiler::CompilerChecker;
-use crate::campaign::{Campaign, CampaignSummary, FindingFolder, Subject, SubjectKind};
+use crate::campaign::{Campaign, CampaignSummary, Checker, FindingFolder, Subject, SubjectKind};
 use crate::language::Language;
 use crate::language::c::C;
 use crate::language::kotlin::Kotlin;
+use crate::program::DEFAULT_SIZE;
 use crate::testing::kotlinc;
 use crate::tools::compiler::Compiler;
 use crate::tools::process::CommandLine;
@@ -39,6 +41,13 @@ pub fn campaign_of(
     let summary = campaign.run(checker, &|_| {}).unwrap().summary;
     let findings = summary.findings(out.path()).unwrap();
     (summary, findings)
+}
+
+/// What one batch fails with. A campaign would build each finding twice more, for its evidence.
+pub fn signatures(checker: CompilerChecker, seed: u64, cases: u64) -> BTreeSet<String> {
+    let cases: Vec<_> = (seed..seed + cases).map(|seed| checker.generate(seed, DEFAULT_SIZE)).collect();
+    let verdicts = checker.without_blame().check(&cases).unwrap();
+    verdicts.iter().flat_map(|verdict| &verdict.failures).map(|failure| failure.signature.to_string()).collect()
 }
 
 /// A C compiler that is a shell script. It has `$source`, `$output`, and `-c` in `$mode` if it is not to link.

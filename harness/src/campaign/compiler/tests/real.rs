@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::compilers::{
-    campaign, campaign_of, checker, compiler, editing_assembly, figure, has_signature, kotlin, wrapper,
+    campaign, campaign_of, checker, compiler, editing_assembly, figure, has_signature, kotlin, signatures, wrapper,
 };
 use crate::campaign::{Checker, FailureKind, Figure, FindingFolder};
 use crate::language::c::{C, CPP};
@@ -58,8 +58,8 @@ fn a_compiler_that_lies_is_caught_within_five_programs() {
         ),
     ] {
         for (seed, no_run) in [(0, false), (5, false), (10, false), (0, is_seen_without_running)] {
-            let (summary, _) = campaign(Compiler { no_run, ..liar.clone() }, seed, 5, false);
-            assert!(has_signature(&summary, signature), "{signature}: {summary:?}");
+            let found = signatures(checker(Compiler { no_run, ..liar.clone() }, "1"), seed, 5);
+            assert!(found.contains(signature), "{signature}: {found:?}");
         }
     }
 }
@@ -146,18 +146,15 @@ fn the_dex_agrees_with_the_run_and_one_without_markers_does_not() {
         r#"edit=$1; shift; "$@"; while [ "$1" != --output ]; do shift; done; sed -i "$edit" "$2/classes.dex""#,
         "d8",
     ]);
-    let through = |edit: &str, seed, cases| {
-        let d8 = d8.clone().with([edit]).with(r8_tool("D8"));
-        campaign_of(&checker(kotlin(&[]), "1").with_d8(Some(d8)), seed, cases, false).0
-    };
+    let through = |edit: &str| checker(kotlin(&[]), "1").with_d8(Some(d8.clone().with([edit]).with(r8_tool("D8"))));
     // These seeds have shuffled namesakes in coroutines.
-    let sound = through("", 30, 12);
+    let (sound, _) = campaign_of(&through(""), 30, 12, false);
     assert!(sound.holds() && figure(&sound, "dex-inlinings") > 100, "{sound:?}");
     // Here D8 moves a lambda's parameter to another register before the lambda's marker.
-    assert!(through("", 600_500, 1).holds());
-    let spoilt = through("s/[$]i[$]f[$]/$i$g$/g", 222, 1);
+    assert!(campaign_of(&through(""), 600_500, 1, false).0.holds());
+    let spoilt = signatures(through("s/[$]i[$]f[$]/$i$g$/g"), 222, 1);
     assert!(
-        has_signature(&spoilt, "kotlin.dex.missing-frame") && has_signature(&spoilt, "kotlin.variable-without-value"),
+        spoilt.contains("kotlin.dex.missing-frame") && spoilt.contains("kotlin.variable-without-value"),
         "{spoilt:?}"
     );
 }

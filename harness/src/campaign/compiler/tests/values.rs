@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::compilers::{
-    campaign, campaign_of, checker, compiler, editing_assembly, figure, has_signature, kotlin, wrapper,
+    campaign, campaign_of, checker, compiler, editing_assembly, figure, has_signature, kotlin, signatures, wrapper,
 };
 use crate::campaign::{Campaign, FailureKind, FindingFolder};
 use crate::language::c::{C, CPP};
@@ -48,8 +48,8 @@ fn a_false_location_constant_block_or_column_is_caught_within_ten_programs() {
         ("-O0", r"s/(\.loc [0-9]+ [0-9]+) [0-9]+/\1 1/", "c.wrong-column"),
     ] {
         for seed in SEEDS {
-            let (summary, _) = campaign(editing_assembly(level, sed), seed, 10, false);
-            assert!(has_signature(&summary, signature), "{sed} from {seed}: {summary:?}");
+            let found = signatures(checker(editing_assembly(level, sed), "1"), seed, 10);
+            assert!(found.contains(signature), "{sed} from {seed}: {found:?}");
         }
     }
 }
@@ -63,8 +63,8 @@ fn a_false_slot_on_the_jvm_is_caught_within_ten_programs() {
     let honest = kotlin(&[]);
     let command =
         CommandLine::new("sh").with(["-ec", script, honest.command.program()]).with(honest.command.arguments());
-    let (summary, _) = campaign(Compiler { command, ..honest }, 0, 10, false);
-    assert!(has_signature(&summary, "kotlin.wrong-value"), "{summary:?}");
+    let found = signatures(checker(Compiler { command, ..honest }, "1"), 0, 10);
+    assert!(found.contains("kotlin.wrong-value"), "{found:?}");
 }
 
 #[cfg(target_os = "linux")]
