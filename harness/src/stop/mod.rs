@@ -23,7 +23,7 @@ use std::sync::Arc;
 use strum::{Display, EnumString};
 
 pub use self::no_value::{Limit, LocationError, NoValue, UnwindError};
-use crate::model::{Frame, FrameKind, Name, Pc, Position, State, ValueType, Visible};
+use crate::model::{FrameKind, Name, Pc, Position, ValueType};
 
 /// A place in the memory of a running program. Unlike a pc, it depends on where the program was loaded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -167,18 +167,6 @@ impl StopFrame {
             (None, Some(file), Some(line)) => format!("the lambda at {file}:{line}"),
             _ => "a lambda".into(),
         }
-    }
-
-    /// Without types and values, as `at` shows it.
-    pub fn to_view(&self) -> Frame {
-        let visible = |variable: &StopVariable| {
-            let is_gone = variable.value == Value::Absent(NoValue::OptimizedOut);
-            Visible::new(&variable.name, if is_gone { State::OptimizedOut } else { State::Available })
-        };
-        let mut variables: Vec<_> = self.variables.iter().filter(|variable| !variable.is_hidden).map(visible).collect();
-        variables.sort_by(|a, b| a.name.cmp(&b.name));
-        let function = self.function.clone().unwrap_or_else(|| "lambda".into());
-        Frame { function, kind: self.kind, position: self.position.clone(), variables }
     }
 }
 

@@ -53,6 +53,18 @@ fn each_new_kind_of_finding_says_why_and_has_a_witness() {
 }
 
 #[test]
+#[ignore = "needs clang-22"]
+fn a_wrong_value_shows_no_difference_of_stacks_and_no_scratch_folder() {
+    // Here a parameter has a location, but no value: only its caller knew that.
+    let arguments = "test-compiler --lang c --command 'clang-22 -O2' --seed 5 --cases 1 --size 8 --no-reduce --no-blame --out found";
+    let sandbox = Sandbox::new();
+    let ran = Ran::of(sandbox.command(SCOPESMITH, arguments).env("TMPDIR", sandbox.path("."))).has(1, "c.wrong-value");
+    assert!(!ran.stdout.contains("--- expected"), "{}", ran.stdout);
+    let finding = sandbox.read("found/c.wrong-value/finding.json");
+    assert!(finding.contains(r#""file": "program.h""#), "{finding}");
+}
+
+#[test]
 #[ignore = "needs gcc"]
 fn a_baseline_fails_on_each_thing_that_was_right_though_the_fault_is_old() {
     let sandbox = Sandbox::new();

@@ -8,7 +8,7 @@ use super::truth::TrueStops;
 use crate::campaign::{DebuggerEvidence, ToolFailure, Verdict};
 use crate::judge::{StopError, StopErrorKind, StopVerdict, Symptom, align, judge};
 use crate::language::SiteMap;
-use crate::model::{Expression, Frame, FrameKind, Position, ValueSource};
+use crate::model::{Expression, Frame, FrameKind, ValueSource};
 use crate::observe::CodeAddress;
 use crate::program::Execution;
 use crate::stop::Stop;
@@ -135,16 +135,13 @@ impl JudgedHit<'_> {
         }
         let variable = error.symptom.variable();
         let holder = &self.shown.frames[error.frame];
+        let holder_name = holder.function.as_deref().unwrap_or("lambda");
         let entry = holder.variables.iter().find(|entry| Some(entry.name.as_str()) == variable);
         let evidence = |function| DebuggerEvidence {
             stop: Breakpoint { skipped: self.index, frame: 1 + error.frame },
             symptom: error.symptom.clone(),
             locations: compiled.locations(function, address.pc, &error.symptom),
-            holder: Some(Frame {
-                variables: Vec::new(),
-                position: Position { line: holder.position.line, ..Position::default() },
-                ..holder.to_view()
-            }),
+            holder: Some(Frame::new(holder.kind, holder_name, None, holder.position.line, None)),
             entry: entry.filter(|_| matches!(error.symptom, Symptom::Type { .. })).map(ToString::to_string),
             sessions: Vec::new(),
         };

@@ -20,11 +20,12 @@ impl CompilerOutput {
         shown: &[StopFrame],
         truth: &[StopFrame],
     ) -> ToolFailure {
-        let mut failure = ToolFailure::new(FailureKind::Wrong, self.signature(error), &error.message);
+        let failure = ToolFailure::new(FailureKind::Wrong, self.signature(error), &error.message);
         let Some(function) = address.function else { return ToolFailure { pc: Some(address.pc), ..failure } };
-        failure.expected = expected_stack(&self.allowances, shown, truth);
-        failure.expected.iter_mut().for_each(|frame| self.shorten(&mut frame.position));
-        self.relocated(failure, function, address.pc)
+        let failure = self.relocated(failure, function, address.pc);
+        // `shown` may lack the innermost frames, which are a library's.
+        let found = &failure.found[failure.found.len().saturating_sub(shown.len())..];
+        ToolFailure { expected: expected_stack(&self.allowances, shown, found, truth), ..failure }
     }
 
     /// The failure with what this file says at `pc`.
@@ -50,22 +51,23 @@ impl CompilerOutput {
     }
 
     fn shorten(&self, position: &mut Position) {
-        if let Some(file) = position.file.as_ref().and_then(|file| file.strip_prefix(&self.scratch)) {
+        let Some(scratch) = &self.scratch else { return };
+        // Only the folder's own name is sure to be there: clang leaves out what a path shares with its working directory.
+        if let Some((_, file)) = position.file.as_ref().and_then(|file| file.split_once(scratch)) {
             position.file = Some(file.trim_start_matches(['/', '\\']).into());
         }
     }
 }
 
-/// The stack that should have been found. It takes from `shown` what is the compiler's to choose, so that a diff has
-/// only the fault.
-fn expected_stack(allowances: &Allowances, shown: &[StopFrame], truth: &[StopFrame]) -> Vec<Frame> {
-    let (truth, views) =
-        (allowances.physical_part(shown, truth), shown.iter().map(StopFrame::to_view).collect::<Vec<_>>());
+/// The stack that should have been found. It takes what is the compiler's to choose from `found`, which is the view of
+/// `shown`, so that a diff has only the fault.
+fn expected_stack(allowances: &Allowances, shown: &[StopFrame], found: &[Frame], truth: &[StopFrame]) -> Vec<Frame> {
+    let truth = allowances.physical_part(shown, truth);
     let mut stack = Vec::new();
     for (depth, expected) in truth.iter().enumerate() {
         let first = if shown.len() == truth.len() { depth } else { 0 };
         let namesake = (first..shown.len()).find(|&index| allowances.is_frame_of(&shown[index], &expected.function));
-        let mut frame = namesake.map(|index| views[index].clone()).unwrap_or_else(|| {
+        let mut frame = namesake.and_then(|index| found.get(index).cloned()).unwrap_or_else(|| {
             let inlined = if expected.function.is_some() { FrameKind::Inline } else { FrameKind::Lambda };
             let kind = if depth + 1 == truth.len() { FrameKind::Function } else { inlined };
             Frame::new(kind, expected.function.as_deref().unwrap_or("lambda"), None, None, None)
@@ -81,7 +83,7 @@ fn expected_stack(allowances: &Allowances, shown: &[StopFrame], truth: &[StopFra
             !(allowances.naming.is_source_variable)(&listed.name) || declaration(&listed.name).is_some()
         });
         let is_in_scope = |name: &Name| declaration(name).is_some_and(StopVariable::is_due);
-        let anywhere = views.iter().flat_map(|view| &view.variables);
+        let anywhere = found.iter().flat_map(|view| &view.variables);
         frame.variables.extend(anywhere.filter(|listed| line.is_some() && is_in_scope(&listed.name)).cloned());
         frame.variables.sort_by(|a, b| a.name.cmp(&b.name));
         frame.variables.dedup_by(|a, b| a.name == b.name);

@@ -31,8 +31,8 @@ pub struct CompilerOutput {
     loaded: Option<LoadedProgram>,
     /// By function. The decoder takes the true line from the code, so no stack would show these.
     bad_call_lines: FxHashMap<Name, String>,
-    /// The folder of the sources. It will be gone, so findings leave it out.
-    pub scratch: String,
+    /// The name of the sources' folder. It will be gone, so findings leave it out.
+    pub scratch: Option<String>,
 }
 
 /// What one run of a batch has printed.
@@ -105,7 +105,7 @@ impl CompilerOutput {
                 .filter(|finding| *finding.rule == BAD_CALL_LINE)
                 .filter_map(|finding| Some((finding.function?, finding.message)))
                 .collect(),
-            scratch: product.parent().unwrap_or(product).display().to_string(),
+            scratch: product.parent().and_then(Path::file_name).map(|name| name.display().to_string()),
             ..plain
         })
     }
@@ -125,7 +125,7 @@ impl CompilerOutput {
             machine: None,
             loaded: None,
             bad_call_lines: FxHashMap::default(),
-            scratch: String::new(),
+            scratch: None,
         }
     }
 
