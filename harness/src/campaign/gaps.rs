@@ -3,12 +3,13 @@
 
 use strum::IntoEnumIterator;
 
+use super::compiler::{DEX, TABLE};
 use super::figure::{Ceiling, Figure, FigureName};
 use super::{CampaignSummary, SubjectKind};
 use crate::compare::above_max_lost;
 
 /// The names of the second readings, whose figures have the ceilings of the first's.
-const READINGS: [Option<&str>; 3] = [None, Some("dex"), Some("table")];
+const READINGS: [Option<&str>; 3] = [None, Some(DEX.name), Some(TABLE.name)];
 /// So many programs that force a call inline cannot all have it folded away.
 const ENOUGH_PROGRAMS: u64 = 5;
 /// In percent.

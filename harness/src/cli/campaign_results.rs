@@ -1,5 +1,6 @@
 //! Prints what a campaign has found, and gives its verdict.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::report_args::Reporter;
@@ -90,10 +91,11 @@ fn totals(summary: &CampaignSummary) -> String {
     let mut text =
         format!("{} ({})\n{} cases{stopped}: {}\n", subject.name, subject.version, summary.cases, outcomes.join(", "));
     text += &format!("{:>9} stacks checked\n", summary.checked);
+    let wholes: BTreeMap<String, u64> = summary.shares().map(|share| (share.name.to_string(), share.whole)).collect();
     for (name, &amount) in &summary.figures {
-        let share = summary.shares().find(|share| share.name.to_string() == *name);
-        let share =
-            share.map_or_else(String::new, |share| format!(" ({:.1}%)", 100.0 * amount as f64 / share.whole as f64));
+        let share = wholes
+            .get(name)
+            .map_or_else(String::new, |&whole| format!(" ({:.1}%)", 100.0 * amount as f64 / whole as f64));
         text += &format!("{amount:>9} {}{share}\n", name.replace('-', " "));
     }
     for (limit, times) in &summary.limits {

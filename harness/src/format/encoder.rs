@@ -7,6 +7,7 @@ use super::TraceQuery;
 use crate::container::Companions;
 use crate::model::{Name, Pc, ScopeTree};
 use crate::program::{Case, Code, Dialect, ProbeId, ProbeSite};
+use crate::text::file_name;
 
 /// A format that cases can be written in.
 #[derive(Clone, Copy)]
@@ -186,12 +187,8 @@ impl From<Vec<u8>> for Encoded {
 
 impl Companions for Encoded {
     fn find(&self, path: &str) -> Vec<&[u8]> {
-        let wanted = path.rsplit(['/', '\\']).next();
-        self.companions
-            .iter()
-            .filter(|(name, _)| Some(name.as_str()) == wanted)
-            .map(|(_, bytes)| bytes.as_slice())
-            .collect()
+        let wanted = file_name(path);
+        self.companions.iter().filter(|(name, _)| name.as_str() == wanted).map(|(_, bytes)| bytes.as_slice()).collect()
     }
 }
 

@@ -10,6 +10,7 @@ use super::InputOptions;
 use super::mapped::Bytes;
 use crate::container::{Companions, Mapping};
 use crate::format::r8::MappingFile;
+use crate::text::file_name;
 
 const SYSTEM_DEBUG_DIR: &str = "/usr/lib/debug";
 
@@ -46,7 +47,7 @@ impl DiskCompanions {
 
 impl Companions for DiskCompanions {
     fn find(&self, path: &str) -> Vec<&[u8]> {
-        let last = path.rsplit(['/', '\\']).next().unwrap_or(path);
+        let last = file_name(path);
         let under_folders =
             self.folders.iter().flat_map(|folder| [path.trim_start_matches('/'), last].map(|name| folder.join(name)));
         let mut files: Vec<PathBuf> = Vec::new();

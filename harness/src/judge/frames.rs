@@ -8,6 +8,7 @@ use super::outcome::{CheckOutcome, StopError, StopErrorKind};
 use super::symptom::Symptom;
 use crate::model::Name;
 use crate::stop::{NoValue, Role, StopFrame, StopVariable, Value};
+use crate::text::file_name;
 
 /// A stack whose frames and lines have nothing false in them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -201,7 +202,7 @@ impl Allowances {
 fn misplaced(shown: &StopFrame, truth: &StopFrame) -> String {
     let place = |frame: &StopFrame, file: &str| format!("{}:{}", Name::from(file), frame.position.line.unwrap_or(0));
     let [file, true_file] = [shown, truth].map(|frame| frame.position.file.as_deref().unwrap_or_default());
-    let file = file.rsplit(['/', '\\']).next().unwrap_or(file);
+    let file = file_name(file);
     format!("{} stands at {}, but is said to stand at {}", truth.title(), place(truth, true_file), place(shown, file))
 }
 

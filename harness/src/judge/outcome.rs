@@ -130,18 +130,24 @@ impl StopError {
     }
 }
 
-impl Ruling {
-    /// The outcome of the whole. It is right if any part is and none is false: an optimiser may drop some fields.
-    pub fn outcome(&self) -> CheckOutcome {
-        let rank = |outcome: &CheckOutcome| match outcome {
-            CheckOutcome::Wrong(StopErrorKind::WrongValue) => 5,
-            CheckOutcome::Wrong(_) => 4,
-            CheckOutcome::Unsupported(_) => 3,
-            CheckOutcome::Right => 2,
-            CheckOutcome::Ambiguous => 1,
-            CheckOutcome::Lost => 0,
+impl CheckOutcome {
+    /// A whole is right if any part is and none is false: an optimiser may drop some fields.
+    pub fn of_whole(parts: impl Iterator<Item = Self>) -> Self {
+        let rank = |outcome: &Self| match outcome {
+            Self::Wrong(StopErrorKind::WrongValue) => 5,
+            Self::Wrong(_) => 4,
+            Self::Unsupported(_) => 3,
+            Self::Right => 2,
+            Self::Ambiguous => 1,
+            Self::Lost => 0,
         };
-        self.parts.iter().copied().max_by_key(rank).unwrap_or(CheckOutcome::Lost)
+        parts.max_by_key(rank).unwrap_or(Self::Lost)
+    }
+}
+
+impl Ruling {
+    pub fn outcome(&self) -> CheckOutcome {
+        CheckOutcome::of_whole(self.parts.iter().copied())
     }
 }
 

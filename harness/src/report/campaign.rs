@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use super::evidence::{Evidence, EvidenceSide};
 use super::model::Check;
 use super::scoreboard::is_setting;
-use super::sources::last_part;
 use super::{Sources, Status, Suite, counted};
 use crate::campaign::{CampaignSummary, FindingFolder, Regression, SignatureCount, SubjectKind};
 use crate::model::{Frame, Function, Golden, LineRow, Pc, PcRange, Position, RangeSet, Scope, ScopeId, ScopeKind};
 use crate::suite::OutcomeCounts;
+use crate::text::file_name;
 
 impl Suite {
     pub fn of_missing_shards(message: &str) -> Self {
@@ -110,7 +110,7 @@ fn evidence(finding: &FindingFolder) -> Option<Evidence> {
 /// What every symbolizer's answers can tell of a function: calls by name, file name and line.
 fn as_symbolized(function: &Function) -> Function {
     let plain = |position: &Position| Position {
-        file: position.file.as_deref().map(|file| last_part(file).into()),
+        file: position.file.as_deref().map(|file| file_name(file).into()),
         line: position.line,
         column: None,
     };

@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 use walkdir::WalkDir;
 
 use crate::model::{Name, Position};
+use crate::text::file_name;
 
 /// Debug information can name any file, and reports get published. So only these are ever read.
 const SOURCE_EXTENSIONS: &str = "c h i cc cp cpp cxx c++ hh hpp hxx h++ inc inl ipp tcc def cu cuh m mm s rs kt kts \
@@ -77,7 +78,7 @@ impl Sources {
             Self::Case(text) => vec![excerpt("case", case_lines(text, &wanted), &wanted, SHORT_TEXT_LINES)],
             Self::Texts(texts) => {
                 let listing = |(path, text): &(String, String)| {
-                    let files = names_of(&wanted, |name| last_part(name) == last_part(path));
+                    let files = names_of(&wanted, |name| file_name(name) == file_name(path));
                     let whole = if files.is_empty() && !wanted.is_empty() { 0 } else { SHORT_TEXT_LINES };
                     excerpt(path, numbered(text, &files), &wanted, whole)
                 };
@@ -129,12 +130,8 @@ fn is_source(path: &Path) -> bool {
     has_source_name && path.metadata().is_ok_and(|file| file.is_file() && file.len() <= MAX_SOURCE_BYTES)
 }
 
-pub(super) fn last_part(path: &str) -> &str {
-    path.rsplit(['/', '\\']).next().unwrap_or(path)
-}
-
 fn stem(path: &str) -> &str {
-    last_part(path).split('.').next().unwrap_or_default()
+    file_name(path).split('.').next().unwrap_or_default()
 }
 
 fn names_of(wanted: &WantedLines<'_>, is_meant: impl Fn(&str) -> bool) -> Vec<Name> {

@@ -7,6 +7,7 @@ use super::verify::with_debug_info;
 use crate::format::{Addressing, Format, Lookup, Selector, Want};
 use crate::model::{Frame, FrameKind, Name};
 use crate::program::{Case, Code, ProbeId, Transform};
+use crate::text::file_name;
 
 /// What one format's decoder says at each copy of each probe.
 struct ProbeStacks {
@@ -106,7 +107,7 @@ fn same_position(one: &Frame, other: &Frame) -> bool {
         one.is_none() || other.is_none() || one == other
     }
     let positions = [&one.position, &other.position];
-    unless_unknown(positions.map(|position| position.file.as_ref()?.rsplit(['/', '\\']).next()))
+    unless_unknown(positions.map(|position| position.file.as_deref().map(file_name)))
         && unless_unknown(positions.map(|position| position.line))
         && unless_unknown(positions.map(|position| position.column))
 }

@@ -27,6 +27,11 @@ impl ParseError {
     }
 }
 
+/// The last part of a path, which may have been written on another system.
+pub fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
 /// Splits `text` into lines and checks the first, `scopesmith KIND VERSION`. Returns the rest.
 pub fn versioned_lines<'a>(text: &'a str, kind: &str, newest: u32) -> Result<Vec<Line<'a>>, ParseError> {
     let expected = || format!("expected the version line `scopesmith {kind} {newest}`");

@@ -122,6 +122,6 @@ impl Ran {
 
     /// The arguments of the command that a failure says will reproduce it.
     fn reproduction(&self) -> &str {
-        self.stdout.lines().find_map(|line| line.strip_prefix("reproduce: scopesmith ")).unwrap()
+        self.stdout.lines().find_map(|line| line.trim_start().strip_prefix("reproduce: scopesmith ")).unwrap()
     }
 }

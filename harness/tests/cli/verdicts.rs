@@ -29,8 +29,7 @@ impl Sandbox {
 }
 
 fn reproduction(ran: &Ran) -> String {
-    let line = ran.stdout.lines().find_map(|line| line.strip_prefix("  reproduce: scopesmith ")).unwrap();
-    format!("{line} --no-reduce")
+    format!("{} --no-reduce", ran.reproduction())
 }
 
 #[test]

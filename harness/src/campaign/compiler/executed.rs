@@ -10,8 +10,8 @@ use crate::judge::{StopError, StopErrorKind, StopVerdict, Symptom, align, judge}
 use crate::language::SiteMap;
 use crate::model::{Expression, Frame, FrameKind, ValueSource};
 use crate::observe::CodeAddress;
-use crate::program::Execution;
-use crate::stop::Stop;
+use crate::program::{Execution, Visit};
+use crate::stop::{Stop, Unwinding};
 use crate::tools::compiler::{Breakpoint, Trace};
 
 /// A program whose trace has the interpreter's probes.
@@ -45,13 +45,16 @@ struct JudgedHit<'a> {
 pub fn check(run: ProgramRun<'_>, compiled: &CompilerOutput, depth: Depth<'_>) -> Verdict {
     let pointer_bytes = compiled.machine.map(|machine| machine.address_bytes.into());
     let truths = TrueStops::new(run.map, compiled.language.platform(), pointer_bytes);
-    let (merged, mut tally) = (merged_code(run, compiled, &truths), Tally::new(run.map));
+    let unwound: Vec<_> = run.trace.hits.iter().map(|hit| compiled.addresses(hit)).collect();
+    let (merged, mut tally) = (merged_code(&run.execution.visits, &unwound, compiled, &truths), Tally::new(run.map));
     for (index, (visit, hit)) in run.execution.visits.iter().zip(&run.trace.hits).enumerate() {
-        let (shown, truth, watched) = &match depth {
-            Depth::Values { watched } => (compiled.stop(hit), truths.with_values(visit), watched),
-            Depth::Frames => (compiled.stop_without_values(hit), truths.without_values(&truths.stack_at(visit)), None),
+        let (addresses, unwinding) = &unwound[index];
+        let (with_values, truth, watched) = match depth {
+            Depth::Values { watched } => (compiled.stop_with_values(hit), truths.with_values(visit), watched),
+            Depth::Frames => (None, truths.without_values(&truths.stack_at(visit)), None),
         };
-        let (addresses, probe) = (&compiled.addresses(hit).0, run.map.own_number(hit.probe));
+        let shown = &with_values.unwrap_or_else(|| compiled.functions.stop_without_values(addresses, *unwinding));
+        let (truth, probe) = (&truth, run.map.own_number(hit.probe));
         let merged: Vec<usize> = (0..addresses.len()).filter(|&index| merged.contains(&addresses[index])).collect();
         let verdict = &truths.with_context(compiled.allowances, &merged, |context| judge(shown, truth, context));
         tally.add(probe, addresses, shown, verdict);
@@ -77,16 +80,21 @@ pub fn check(run: ProgramRun<'_>, compiled: &CompilerOutput, depth: Depth<'_>) -
 }
 
 /// The addresses that stand for different calls at different hits. Nothing can be right for all of those.
-fn merged_code(run: ProgramRun<'_>, compiled: &CompilerOutput, truths: &TrueStops<'_>) -> FxHashSet<CodeAddress> {
+fn merged_code(
+    visits: &[Visit],
+    unwound: &[(Vec<CodeAddress>, Unwinding)],
+    compiled: &CompilerOutput,
+    truths: &TrueStops<'_>,
+) -> FxHashSet<CodeAddress> {
     let (mut seen, mut meanings, mut merged) = (FxHashSet::default(), FxHashMap::default(), FxHashSet::default());
-    for (visit, hit) in run.execution.visits.iter().zip(&run.trace.hits) {
-        let (stack, (addresses, unwinding)) = (truths.stack_at(visit), compiled.addresses(hit));
+    for (visit, (addresses, unwinding)) in visits.iter().zip(unwound) {
+        let stack = truths.stack_at(visit);
         let sites: Vec<Option<usize>> = stack.iter().map(|frame| frame.site.map(|site| site.number)).collect();
-        if !seen.insert((sites.clone(), addresses.clone())) {
+        if !seen.insert((sites.clone(), addresses)) {
             continue;
         }
         let (shown, truth) =
-            (compiled.functions.stop_without_values(&addresses, unwinding), truths.without_values(&stack));
+            (compiled.functions.stop_without_values(addresses, *unwinding), truths.without_values(&stack));
         for segment in truths.with_context(compiled.allowances, &[], |context| align(&shown, &truth, context)).segments
         {
             let (address, meaning) = (addresses[segment.physical], &sites[segment.depths]);

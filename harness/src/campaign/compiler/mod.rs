@@ -23,6 +23,7 @@ use tempfile::TempDir;
 
 use self::batch::{BatchError, BuildOptions, InterpretedProgram};
 pub use self::planted::JUDGE;
+pub use self::second_reading::{DEX, TABLE};
 use super::{CampaignError, Checker, Signature, Subject, ToolFailure, Verdict};
 use crate::judge::StopErrorKind;
 use crate::language;

@@ -145,18 +145,13 @@ impl CompilerOutput {
         }
     }
 
-    pub fn stop_without_values(&self, hit: &Hit<'_>) -> Stop {
-        let (addresses, unwinding) = self.addresses(hit);
-        self.functions.stop_without_values(&addresses, unwinding)
-    }
-
-    pub fn stop(&self, hit: &Hit<'_>) -> Stop {
-        let with_values = match &hit.state {
+    /// `None` for a machine whose values cannot be read.
+    pub fn stop_with_values(&self, hit: &Hit<'_>) -> Option<Stop> {
+        match &hit.state {
             MachineState::Jvm(frames) => Some(self.functions.stop_on_jvm(frames)),
             MachineState::Native(_) => self.loaded.as_ref().and_then(|loaded| loaded.stop(hit, &self.functions)),
             MachineState::Unknown => None,
-        };
-        with_values.unwrap_or_else(|| self.stop_without_values(hit))
+        }
     }
 
     /// A marker of the function that gives a call line which cannot be right.

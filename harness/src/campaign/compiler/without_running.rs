@@ -108,8 +108,8 @@ impl PathChecker<'_> {
     /// A thing may be met at several pcs. It is wrong if it is at any, and else right if it is at any.
     fn note(&mut self, check: Check, subject: Name, outcome: CheckOutcome) {
         let kept = self.verdict.outcomes.entry(CheckedItem { reading: None, check, subject }).or_default();
-        let parts = kept.drain(..).map(|(_, earlier)| earlier).chain([outcome]).collect();
-        kept.push((0, Ruling { check, variable: None, is_optional: false, parts }.outcome()));
+        let whole = CheckOutcome::of_whole(kept.drain(..).map(|(_, earlier)| earlier).chain([outcome]));
+        kept.push((0, whole));
     }
 
     /// Whether the frame is one of the standard library's operators.

@@ -9,7 +9,7 @@ use super::stacks;
 use crate::model::{FrameKind, RangeSet};
 use crate::report::counted;
 use crate::report::evidence::Evidence;
-use crate::report::sources::last_part;
+use crate::text::file_name;
 
 /// Beyond this a browser takes too long.
 const MAX_ROWS: usize = 20_000;
@@ -186,7 +186,7 @@ impl Picture<'_> {
 
     fn note(&self, cell: &RowContent, in_lane: bool) -> Markup {
         let file = cell.call.file.as_deref().unwrap_or_default();
-        let short = cell.note.replacen(file, last_part(file), 1);
+        let short = cell.note.replacen(file, file_name(file), 1);
         // Where two notes are compared, the folder may be what differs.
         let text = if in_lane { &cell.note } else { &short };
         html! { a.note href=[self.source.link(&cell.call)] title=(cell.note) { (text) } }

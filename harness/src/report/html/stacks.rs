@@ -6,7 +6,7 @@ use super::align::{align, items};
 use super::rows::{Agreement, Cell, Row, Shape};
 use crate::model::{Frame, FrameKind, FunctionIndex, Position, RangeSet, ScopeId, State, Visible};
 use crate::report::evidence::Evidence;
-use crate::report::sources::last_part;
+use crate::text::file_name;
 
 type FramePair<'a> = [Option<&'a Frame>; 2];
 
@@ -21,7 +21,7 @@ fn frame_pairs(stacks: [&[Frame]; 2]) -> Vec<FramePair<'_>> {
 /// Folders, and a column that one side does not give, are spelling.
 fn is_same_place(a: &Position, b: &Position) -> bool {
     a.line == b.line
-        && a.file.as_deref().map(last_part) == b.file.as_deref().map(last_part)
+        && a.file.as_deref().map(file_name) == b.file.as_deref().map(file_name)
         && a.column.zip(b.column).is_none_or(|(a, b)| a == b)
 }
 

@@ -20,6 +20,7 @@ use self::pdb::Pdb;
 use crate::bytes::ReadError;
 use crate::container::{Openings, Search, Source, ar, object_file};
 use crate::format::{Archived, DebugInfo, Decoder, ObjectDecoder};
+use crate::text::file_name;
 
 pub static DECODER: ObjectDecoder = ObjectDecoder { name: "codeview", open };
 
@@ -83,7 +84,7 @@ fn of_image<'a>(source: Source<'a>, image: &object::File<'a>) -> Result<Option<P
     // A symbol store's folder has the GUID as it is printed, with its first three fields big-endian, and then the age.
     let key: String =
         [3, 2, 1, 0, 5, 4, 7, 6].into_iter().chain(8..16).map(|index| format!("{:02X}", guid[index])).collect();
-    let name = path.rsplit(['/', '\\']).next().unwrap_or(&path);
+    let name = file_name(&path);
     let stored = [format!("{name}/{key}{:X}/{name}", named.age()), format!("{name}/{key}{:x}/{name}", named.age())];
     let in_two_tiers = format!("{}/{}", name.get(..2).unwrap_or(name), stored[0]);
     let own = format!("{}.pdb", source.name.rsplit_once('.').map_or(source.name, |(stem, _)| stem));

@@ -21,6 +21,7 @@ use crate::format::tags::{Erasures, TaggedCode};
 use crate::format::{Ambiguous, Backend, Choice, Encoded, Encoder, Inexpressible, Mismatch, Plan};
 use crate::model::{Function, Location, Name, Pc, PcRange, Place, ScopeKind, ScopeTree};
 use crate::program::{Case, Code, Op, Register, Routine, VariableId};
+use crate::text::file_name;
 
 static NUMBERING: Choice = Choice::new(
     "kotlin.numbering",
@@ -125,7 +126,7 @@ fn plan<'a>(case: &'a Case, code: &'a Code, container: FileKind, scheme: Scheme)
 
 /// `main.kt` gives `MainKt`.
 fn class_name(file: &str) -> Name {
-    let base = file.rsplit(['/', '\\']).next().unwrap_or(file);
+    let base = file_name(file);
     let stem = base.rsplit_once('.').map_or(base, |(stem, _)| stem);
     let mut name: String = stem.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
     name += "Kt";

@@ -2,6 +2,7 @@
 
 use crate::judge::{Naming, Symptom};
 use crate::model::{Frame, FrameKind};
+use crate::text::file_name;
 
 pub struct Claim<'a> {
     pub symptom: &'a Symptom,
@@ -18,10 +19,6 @@ struct PrintedFrame<'a> {
     file: &'a str,
     line: Option<u32>,
     column: Option<u32>,
-}
-
-fn file_name(path: &str) -> &str {
-    path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
 fn is_lambda(frame: &Frame, naming: &Naming) -> bool {
