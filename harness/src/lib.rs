@@ -53,6 +53,10 @@ mod report;
 mod suite;
 #[cfg(feature = "cli")]
 mod tools;
+#[cfg(all(feature = "cli", target_os = "linux", target_arch = "x86_64"))]
+mod tracer;
+#[cfg(all(feature = "cli", target_os = "linux", target_arch = "x86_64"))]
+mod x86;
 
 pub use api::{Decoded, Sample, decode};
 pub use bytes::ReadError;

@@ -66,7 +66,7 @@ pub struct Subject {
     pub name: String,
     /// What the tool says of itself.
     pub version: String,
-    /// The arguments of `test-compiler` or `test-consumer` that set this tool up. `reduce` parses them again.
+    /// The arguments of `test-compiler`, `test-consumer` or `test-program` that set this tool up. `reduce` parses them again.
     pub arguments: Vec<String>,
 }
 
@@ -75,6 +75,7 @@ pub struct Subject {
 pub enum SubjectKind {
     Compiler,
     Consumer,
+    Program,
 }
 
 impl Subject {
@@ -89,6 +90,7 @@ impl Subject {
         let subcommand = match self.kind {
             SubjectKind::Compiler => "test-compiler",
             SubjectKind::Consumer => "test-consumer",
+            SubjectKind::Program => "test-program",
         };
         CommandLine::new("scopesmith").with([subcommand]).with(&self.arguments)
     }

@@ -10,6 +10,8 @@ use crate::tools::process::ProcessError;
 pub enum CampaignError {
     #[error(transparent)]
     Process(#[from] ProcessError),
+    #[error(transparent)]
+    Input(#[from] crate::input::Error),
     #[error("{}: {cause}", path.display())]
     File { path: PathBuf, cause: String },
     #[error("{0}")]

@@ -69,6 +69,15 @@ pub struct ToolFailure {
     pub debugger_evidence: Option<DebuggerEvidence>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub blame: Option<Blame>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub details: Vec<Detail>,
+}
+
+/// A piece of evidence, as text with fixed columns.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Detail {
+    pub heading: String,
+    pub text: String,
 }
 
 /// Where a running program shows a fault.
@@ -111,6 +120,7 @@ impl ToolFailure {
             files: Vec::new(),
             debugger_evidence: None,
             blame: None,
+            details: Vec::new(),
         }
     }
 }

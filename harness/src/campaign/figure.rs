@@ -55,6 +55,16 @@ pub enum Figure {
     VariablesUnchecked,
     Scopes,
     ScopesUnchecked,
+    InstructionsRun,
+    Instructions,
+    InstructionsWrong,
+    InstructionsAfterWrong,
+    InstructionsWithoutTable,
+    InstructionsWithoutCaller,
+    InstructionsUnsupported,
+    CallSites,
+    CallSitesCompared,
+    Stops,
 }
 
 pub enum Ceiling {
@@ -111,6 +121,14 @@ impl Figure {
             Self::ValuesAmbiguous => (Self::ValuesInScope, Half { enough: 2000, what: "values are ambiguous" }),
             Self::ValuesUnsupported => (Self::ValuesInScope, OwnLimit { what: "values" }),
             Self::ProgramsUnsupported => return (None, OwnLimit { what: "programs" }),
+            // Too many without a table are a gap of the program's test.
+            Self::Instructions | Self::InstructionsWithoutTable | Self::InstructionsWithoutCaller => {
+                (Self::InstructionsRun, NotNeeded)
+            }
+            Self::InstructionsWrong | Self::InstructionsAfterWrong => (Self::InstructionsRun, Findings),
+            Self::InstructionsUnsupported => (Self::InstructionsRun, OwnLimit { what: "instructions" }),
+            Self::CallSitesCompared => (Self::CallSites, NotNeeded),
+            Self::InstructionsRun | Self::CallSites | Self::Stops => return (None, NotNeeded),
             Self::KindsUnchecked => (Self::Kinds, AllOrNone),
             Self::ColumnsUnchecked => (Self::Columns, AllOrNone),
             Self::VariablesUnchecked => (Self::Variables, AllOrNone),

@@ -4,7 +4,7 @@ use std::path::{Component, Path};
 
 use serde::{Deserialize, Serialize};
 
-use super::{CampaignError, Subject, ToolFailure, store};
+use super::{CampaignError, Subject, SubjectKind, ToolFailure, store};
 use crate::program::{self, Case, CaseFile, DEFAULT_SIZE};
 
 pub const FORMAT: &str = "scopesmith-finding";
@@ -20,7 +20,7 @@ pub struct FindingFolder {
     /// The cases that are known to show the signature, unless that of `seed` does so alone.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub batch: Option<BatchSeeds>,
-    /// The text of a `.case` file.
+    /// The text of a `.case` file. Empty for a real program, which has no seed or size either.
     pub case: String,
     /// No smaller case that reduction tries has the signature.
     pub reduced: bool,
@@ -43,6 +43,11 @@ pub struct BatchSeeds {
 }
 
 impl FindingFolder {
+    pub fn of_program(subject: Subject, failure: ToolFailure) -> Self {
+        let (seed, size, batch, case, reduced, is_shrunk, features) = Default::default();
+        Self { subject, seed, size, batch, case, reduced, is_shrunk, features, failure }
+    }
+
     /// Reads a finding's folder, with its attachments.
     pub fn load(folder: &Path) -> Result<Self, CampaignError> {
         let mut finding: Self = store::load(FORMAT, &folder.join(FILE))?;
@@ -71,6 +76,14 @@ impl FindingFolder {
 
     /// The one command that finds it again. It has an `--out` of its own, so the campaign's results stay in place.
     pub fn reproduce(&self) -> String {
+        const OUT: [&str; 2] = ["--out", "scopesmith-reproduced"];
+        if self.subject.kind == SubjectKind::Program {
+            // All that follows `--` is the program's.
+            let mut subject = self.subject.clone();
+            let end = subject.arguments.iter().position(|word| word == "--").unwrap_or(subject.arguments.len());
+            subject.arguments.splice(end..end, OUT.map(String::from));
+            return subject.command().to_string();
+        }
         let alone = BatchSeeds { first: self.seed, count: 1, step: 1, size: self.size };
         let BatchSeeds { first, count, step, size } = self.batch.unwrap_or(alone);
         let cases = count.saturating_sub(1).saturating_mul(step).saturating_add(1);
@@ -81,6 +94,6 @@ impl FindingFolder {
         if size != DEFAULT_SIZE {
             line += &format!(" --size {size}");
         }
-        line + " --out scopesmith-reproduced"
+        line + " " + &OUT.join(" ")
     }
 }

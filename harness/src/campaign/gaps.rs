@@ -33,6 +33,7 @@ impl CampaignSummary {
                 self.losses().into_iter().map(|loss| loss + "; --max-lost 100 accepts that").collect()
             }
             SubjectKind::Consumer => self.fields_told_at_times(),
+            SubjectKind::Program => self.program.as_ref().map(|program| program.gaps.clone()).unwrap_or_default(),
         }
     }
 

@@ -22,6 +22,11 @@ pub fn merge(
     let mut findings: BTreeMap<Signature, FindingFolder> = BTreeMap::new();
     for folder in folders {
         let summary = CampaignSummary::load(folder)?;
+        if summary.program.is_some() {
+            return Err(CampaignError::at(folder)(
+                "it comes from test-program, which has no shards; `report` joins such folders",
+            ));
+        }
         let sum = merged.get_or_insert_with(|| CampaignSummary::new(summary.subject.clone()));
         if sum.subject != summary.subject {
             let [this, first] =

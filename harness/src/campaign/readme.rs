@@ -4,15 +4,16 @@ use std::fmt::{self, Display, Formatter};
 
 use similar::TextDiff;
 
-use super::{DebuggerEvidence, FindingFolder, ToolFailure};
+use super::{DebuggerEvidence, Detail, FindingFolder, SubjectKind, ToolFailure};
 use crate::judge::Symptom;
 use crate::model::Frame;
+use crate::tools::process::CommandLine;
 
 pub struct Readme<'a>(pub &'a FindingFolder);
 
 impl Display for Readme<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let FindingFolder { failure, reduced, case, .. } = self.0;
+        let FindingFolder { subject, failure, reduced, case, .. } = self.0;
         writeln!(out, "# {}\n", failure.signature)?;
         fenced(out, "text", &facts(self.0))?;
         // A fault of one variable or column leaves the frames right.
@@ -24,6 +25,7 @@ impl Display for Readme<'_> {
                 fenced(out, "text", &stack_text(stack))?;
             }
         }
+        write_details(out, &failure.details)?;
         if !failure.output.is_empty() {
             writeln!(out, "## Output\n")?;
             fenced(out, "text", &failure.output)?;
@@ -33,14 +35,21 @@ impl Display for Readme<'_> {
             fenced(out, "sh", &failure.commands.join("\n"))?;
         }
         let mut sources: Vec<_> = failure.files.iter().filter_map(|file| Some((&*file.path, file.text()?))).collect();
-        if sources.is_empty() {
+        if subject.kind == SubjectKind::Program {
+            // A real program's source may have any length.
+            if let [(source, _), (script, _)] = sources[..] {
+                writeln!(out, "## To shrink it, in this folder\n")?;
+                fenced(out, "sh", &CommandLine::new("cvise").with([script, source]).to_string())?;
+            }
+            sources.clear();
+        } else if sources.is_empty() {
             sources.push(("finding.case", case));
         }
         for (path, text) in sources {
             writeln!(out, "## {path}\n")?;
             fenced(out, path.rsplit('.').next().unwrap_or_default(), text)?;
         }
-        witnesses(out, failure)?;
+        write_details(out, &failure.witnesses())?;
         writeln!(out, "Found {}by scopesmith:\n", if *reduced { "and reduced " } else { "" })?;
         fenced(out, "sh", &self.0.reproduce())
     }
@@ -56,8 +65,12 @@ fn facts(FindingFolder { subject, failure, features, reduced, .. }: &FindingFold
         facts += &format!("features: {}\n", features.join(", "));
     }
     if let Some(DebuggerEvidence { stop, symptom, .. }) = &failure.debugger_evidence {
-        facts += &format!("stop:     call {} of probe()\n", stop.skipped + 1);
-        if let Symptom::Value { expression, truth, shown, .. } = symptom {
+        if subject.kind == SubjectKind::Compiler {
+            facts += &format!("stop:     call {} of probe()\n", stop.skipped + 1);
+        }
+        if let Symptom::Value { expression, truth, shown, .. } | Symptom::Caller { part: expression, truth, shown } =
+            symptom
+        {
             facts += &format!("true:     {expression} = {truth}\nshown:    {expression} = {shown}\n");
         }
     }
@@ -66,25 +79,10 @@ fn facts(FindingFolder { subject, failure, features, reduced, .. }: &FindingFold
     facts
 }
 
-/// What debuggers and fewer passes say of the failure.
-fn witnesses(out: &mut Formatter<'_>, failure: &ToolFailure) -> fmt::Result {
-    if let Some(DebuggerEvidence { locations, entry, sessions, .. }) = &failure.debugger_evidence {
-        for session in sessions {
-            writeln!(out, "## What the debugger shows\n")?;
-            fenced(out, "text", &format!("{}\n{}", session.debugger, session.transcript))?;
-        }
-        if let Some(entry) = entry {
-            writeln!(out, "## The variable, as it is described\n")?;
-            fenced(out, "text", entry)?;
-        }
-        if !locations.is_empty() {
-            writeln!(out, "## The variable's locations\n\nThe entry marked `>` holds at the call.\n")?;
-            fenced(out, "text", &locations.join("\n"))?;
-        }
-    }
-    if let Some(blame) = &failure.blame {
-        writeln!(out, "## The pass\n")?;
-        fenced(out, "text", &format!("{}.\nA pass may only expose a fault that lies elsewhere.", blame.evidence))?;
+fn write_details(out: &mut Formatter<'_>, details: &[Detail]) -> fmt::Result {
+    for Detail { heading, text } in details {
+        writeln!(out, "## {heading}\n")?;
+        fenced(out, "text", text)?;
     }
     Ok(())
 }
@@ -101,6 +99,27 @@ fn stack_text(stack: &[Frame]) -> String {
 }
 
 impl ToolFailure {
+    /// What debuggers, the variable's description and fewer passes say of it.
+    pub fn witnesses(&self) -> Vec<Detail> {
+        let mut details = Vec::new();
+        let mut add = |heading: &str, text: String| details.push(Detail { heading: heading.into(), text });
+        if let Some(DebuggerEvidence { locations, entry, sessions, .. }) = &self.debugger_evidence {
+            for session in sessions {
+                add("What the debugger shows", format!("{}\n{}", session.debugger, session.transcript));
+            }
+            if let Some(entry) = entry {
+                add("The variable, as it is described", entry.clone());
+            }
+            if !locations.is_empty() {
+                add("The variable's locations, with `>` at the entry that holds at the call", locations.join("\n"));
+            }
+        }
+        if let Some(blame) = &self.blame {
+            add("The pass", format!("{}.\nA pass may only expose a fault that lies elsewhere.", blame.evidence));
+        }
+        details
+    }
+
     /// What the debuggers say of it, where one could be asked.
     pub fn confirmation(&self) -> Option<String> {
         let sessions = &self.debugger_evidence.as_ref()?.sessions;

@@ -61,7 +61,9 @@ impl FindingFolder {
         for file in &self.failure.files {
             store::write(&folder.join(&file.path), &file.bytes)?;
         }
-        store::write(&folder.join("finding.case"), self.case.as_bytes())?;
+        if !self.case.is_empty() {
+            store::write(&folder.join("finding.case"), self.case.as_bytes())?;
+        }
         store::write(&folder.join("README.md"), readme::Readme(self).to_string().as_bytes())?;
         store::write(&folder.join(FILE), store::to_json(FORMAT, self).as_bytes())
     }

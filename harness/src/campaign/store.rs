@@ -56,5 +56,5 @@ pub fn parse<T: DeserializeOwned>(format: &str, bytes: &[u8]) -> Result<T, Store
 
 /// Writes the file, and any folders that it needs.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), CampaignError> {
-    crate::input::write_atomically(path, bytes).map_err(|error| CampaignError::Other(error.0))
+    Ok(crate::input::write_atomically(path, bytes)?)
 }

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::regression::Regression;
 use super::{
-    BaselineComparison, CampaignError, FailureKind, FindingFolder, Shard, Signature, Subject, ToolFailure, Verdict,
-    store,
+    BaselineComparison, CampaignError, FailureKind, FindingFolder, ProgramResults, Shard, Signature, Subject,
+    ToolFailure, Verdict, store,
 };
 use crate::stop::Limit;
 
@@ -43,6 +43,9 @@ pub struct CampaignSummary {
     /// `--max-unsupported`. Likewise.
     #[serde(default, rename = "max-unsupported", skip_serializing_if = "Option::is_none")]
     pub max_unsupported: Option<f64>,
+    /// Only for `test-program`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub program: Option<ProgramResults>,
 }
 
 /// The seeds that one invocation was given.
@@ -91,6 +94,7 @@ impl CampaignSummary {
             baseline: None,
             max_lost: None,
             max_unsupported: None,
+            program: None,
         }
     }
 
@@ -180,9 +184,15 @@ impl CampaignSummary {
     pub fn holds(&self) -> bool {
         self.checked > 0
             && self.gaps().is_empty()
+            && self.why_incomplete().is_none()
             && self.beyond_limits().is_none()
             && self.new_signatures().next().is_none()
             && self.regressions().is_empty()
+    }
+
+    /// Why the test of a program has stopped short.
+    pub fn why_incomplete(&self) -> Option<&str> {
+        self.program.as_ref()?.incomplete.as_deref()
     }
 
     pub fn was_interrupted(&self) -> bool {

@@ -72,6 +72,12 @@ impl Verdict {
         *self.figures.entry(figure.into()).or_default() += amount as u64;
     }
 
+    /// Notes that a limit was met, and hands the figure for that back.
+    pub fn meet(&mut self, limit: Limit, figure: Figure) -> Figure {
+        *self.limits.entry(limit).or_default() += 1;
+        figure
+    }
+
     /// For a reader's verdicts, which have only counts and failures.
     pub fn absorb(&mut self, other: Self) {
         self.checked += other.checked;

@@ -15,7 +15,7 @@ use crate::input::Error;
 use crate::tools::process;
 
 const DEFAULT_CASES: u64 = 100;
-const DEFAULT_OUT: &str = "scopesmith-findings";
+pub(super) const DEFAULT_OUT: &str = "scopesmith-findings";
 const DEFAULT_TIMEOUT: &str = "2m";
 
 #[derive(clap::Args)]

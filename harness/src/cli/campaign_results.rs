@@ -5,7 +5,9 @@ use std::path::Path;
 
 use super::report_args::Reporter;
 use super::{Exit, output};
-use crate::campaign::{BaselineComparison, CampaignResults, CampaignSummary, FindingFolder};
+use crate::campaign::{
+    BaselineComparison, CampaignResults, CampaignSummary, FindingFolder, ProgramResults, SubjectKind,
+};
 use crate::input::Error;
 use crate::report::Suite;
 
@@ -23,7 +25,10 @@ pub(super) fn conclude(results: &CampaignResults, out: &Path, reporter: &mut Rep
     reporter.add(|| [Suite::of_campaign(summary, &findings)]);
     let mut text = String::new();
     for ((signature, group), finding) in summary.signatures.iter().zip(findings) {
-        let heading = format!("{signature}: {} in {} of {} cases", group.outcome, group.cases, summary.cases);
+        let mut heading = format!("{signature}: {}", group.outcome);
+        if summary.program.is_none() {
+            heading += &format!(" in {} of {} cases", group.cases, summary.cases);
+        }
         text += &if group.known {
             format!("known {heading}\n\n")
         } else {
@@ -32,14 +37,16 @@ pub(super) fn conclude(results: &CampaignResults, out: &Path, reporter: &mut Rep
     }
     output::report(text + &comparison(summary) + &totals(summary))?;
     let new = summary.new_signatures().count() + summary.regressions().len();
-    if summary.was_interrupted() && new == 0 {
+    if let Some(cause) = summary.why_incomplete() {
+        return Err(Error(cause.into()));
+    } else if summary.was_interrupted() && new == 0 {
         return Err(Error(format!("interrupted after {} cases", summary.cases)));
     } else if let Some(cause) = summary.beyond_limits() {
         if new == 0 {
             return Err(Error(cause));
         }
         output::note(format_args!("warning: {cause}"));
-    } else if summary.checked == 0 {
+    } else if summary.checked == 0 && summary.program.is_none() {
         output::report("FAILED no probe was checked")?;
     }
     for gap in summary.gaps() {
@@ -58,9 +65,11 @@ pub(super) fn describe(finding: &FindingFolder, folder: &Path) -> String {
     };
     let debugger =
         failure.confirmation().map_or_else(String::new, |confirmation| format!("  debugger: {confirmation}\n"));
+    let pass = failure.blame.as_ref().filter(|_| finding.subject.kind == SubjectKind::Program);
+    let pass = pass.map_or_else(String::new, |blame| format!("  pass: {}\n", blame.pass));
     let (diff, readme) = (failure.stack_diff(), folder.join("README.md"));
     format!(
-        "  {}\n{place}{diff}{cause}{debugger}  see {}\n  reproduce: {}\n",
+        "  {}\n{place}{diff}{cause}{pass}{debugger}  see {}\n  reproduce: {}\n",
         failure.message,
         readme.display(),
         finding.reproduce()
@@ -81,16 +90,32 @@ fn comparison(summary: &CampaignSummary) -> String {
     text + "  `scopesmith gen --seed SEED --emit LANG` prints a program\n\n"
 }
 
-fn totals(summary: &CampaignSummary) -> String {
+fn case_counts(summary: &CampaignSummary) -> String {
     let mut outcomes = vec![format!("{} passed", summary.passed)];
     outcomes.extend(summary.failed.iter().map(|(outcome, cases)| format!("{cases} {outcome}")));
     let idle =
         summary.failed.values().fold(summary.cases.saturating_sub(summary.passed), |rest, &n| rest.saturating_sub(n));
     outcomes.extend((idle > 0).then(|| format!("{idle} with nothing to check")));
-    let (subject, stopped) = (&summary.subject, if summary.was_interrupted() { " (interrupted)" } else { "" });
-    let mut text =
-        format!("{} ({})\n{} cases{stopped}: {}\n", subject.name, subject.version, summary.cases, outcomes.join(", "));
-    text += &format!("{:>9} stacks checked\n", summary.checked);
+    let stopped = if summary.was_interrupted() { " (interrupted)" } else { "" };
+    format!("{} cases{stopped}: {}\n{:>9} stacks checked\n", summary.cases, outcomes.join(", "), summary.checked)
+}
+
+fn program_details(program: &ProgramResults) -> String {
+    const LISTED_FUNCTIONS: usize = 5;
+    let parts =
+        [("not checked", program.unchecked_text()), ("most values lost", program.losses_text(LISTED_FUNCTIONS))];
+    parts
+        .into_iter()
+        .filter(|(_, text)| !text.is_empty())
+        .map(|(heading, text)| format!("{heading}:\n{text}"))
+        .collect()
+}
+
+fn totals(summary: &CampaignSummary) -> String {
+    let mut text = format!("{} ({})\n", summary.subject.name, summary.subject.version);
+    if summary.program.is_none() {
+        text += &case_counts(summary);
+    }
     let wholes: BTreeMap<String, u64> = summary.shares().map(|share| (share.name.to_string(), share.whole)).collect();
     for (name, &amount) in &summary.figures {
         let share = wholes
@@ -101,5 +126,6 @@ fn totals(summary: &CampaignSummary) -> String {
     for (limit, times) in &summary.limits {
         text += &format!("{times:>9} not judged: {}\n", limit.explanation());
     }
+    text.extend(summary.program.as_ref().map(program_details));
     text + &summary.unchecked_fields().map_or_else(String::new, |unchecked| unchecked + "\n")
 }

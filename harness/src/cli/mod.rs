@@ -24,6 +24,7 @@ mod report_args;
 mod retrace;
 mod test_compiler;
 mod test_consumer;
+mod test_program;
 mod view;
 
 use std::process::ExitCode;
@@ -57,6 +58,7 @@ enum Command {
     Retrace(retrace::Args),
     TestCompiler(test_compiler::Args),
     TestConsumer(test_consumer::Args),
+    TestProgram(test_program::Args),
     Reduce(reduce::Args),
     Merge(merge::Args),
     Report(report::Args),
@@ -108,6 +110,7 @@ fn run(command: Command) -> Result<Exit, Error> {
         Command::Retrace(args) => args.run(),
         Command::TestCompiler(args) => args.run(),
         Command::TestConsumer(args) => args.run(),
+        Command::TestProgram(args) => args.run(),
         Command::Reduce(args) => args.run(),
         Command::Merge(args) => args.run(),
         Command::Report(args) => args.run(),

@@ -98,6 +98,14 @@ impl Part {
     }
 }
 
+/// How a part was made, as far as it says.
+#[derive(Clone, Debug, Default)]
+pub struct Provenance {
+    pub compiler: Option<Name>,
+    /// The MD5 of each source file that has one.
+    pub checksums: Vec<(Name, [u8; 16])>,
+}
+
 /// An open file. Opening is cheap; parts are decoded on demand, on several threads at once.
 pub trait DebugInfo: Sync {
     fn addressing(&self) -> Addressing;
@@ -111,6 +119,10 @@ pub trait DebugInfo: Sync {
     /// The parts that may hold `pc`, best first. Asked only where addressing is shared.
     fn parts_at(&self, _pc: Pc) -> Vec<PartId> {
         (0..self.part_count()).map(PartId).collect()
+    }
+
+    fn provenance(&self, _part: PartId) -> Provenance {
+        Provenance::default()
     }
 
     /// The format's own tables, a row a line, for `dump --tables` and for assertions in cases.

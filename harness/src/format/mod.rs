@@ -21,7 +21,7 @@ mod tags;
 
 use rayon::prelude::*;
 
-pub use self::decoder::{Addressing, Archived, DebugInfo, Decoder, ObjectDecoder, Part, PartId, Want};
+pub use self::decoder::{Addressing, Archived, DebugInfo, Decoder, ObjectDecoder, Part, PartId, Provenance, Want};
 pub use self::encoder::{
     Ambiguous, Backend, Choice, ChoiceError, Encoded, Encoder, Format, Inexpressible, Mismatch, Plan, check_choice,
 };

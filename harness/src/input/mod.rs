@@ -6,6 +6,7 @@ mod folder;
 mod mapped;
 pub mod mapping;
 mod replacing;
+mod source_file;
 mod write;
 
 use std::path::{Path, PathBuf};
@@ -13,6 +14,7 @@ use std::sync::Arc;
 
 pub use self::class_path::{ClassFiles, ClassPath};
 pub use self::replacing::{is_our_text, refuse_other_kind, refuse_same_file};
+pub use self::source_file::{is_source_file, read_source};
 pub use self::write::{mark_executable, write_atomically};
 
 use self::companions::DiskCompanions;

@@ -33,10 +33,10 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     copy.persist(&path).map(drop).map_err(|error| error.error)
 }
 
-/// Lets whoever may read the file at `path` run it, if its `bytes` are those of an ELF file.
+/// Lets whoever may read the file at `path` run it, if its `bytes` are those of an ELF file or a script.
 pub fn mark_executable(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     #[cfg(unix)]
-    if bytes.starts_with(b"\x7fELF") && path.is_file() {
+    if (bytes.starts_with(b"\x7fELF") || bytes.starts_with(b"#!")) && path.is_file() {
         use std::os::unix::fs::PermissionsExt;
         let mode = fs::metadata(path).map_err(|error| Error::at(path, error))?.permissions().mode();
         fs::set_permissions(path, fs::Permissions::from_mode(mode | (mode & 0o444) >> 2))

@@ -3,6 +3,7 @@
 //! It reads no file and knows no language. What a language's compilers may do is data, the [`Allowances`].
 
 mod align;
+mod caller;
 mod context;
 mod frames;
 mod outcome;
@@ -15,6 +16,7 @@ mod values;
 mod variables;
 
 pub use self::align::align;
+pub use self::caller::{CallerJudgement, CallerPart, TrueCaller, WrongPart, judge_caller};
 pub use self::context::{Allowances, JudgeContext, Naming, Optimisations, OtherStacks};
 pub use self::outcome::{
     Check, CheckOutcome, Ruling, SegmentStatus, SegmentVerdict, StopError, StopErrorKind, StopVerdict,

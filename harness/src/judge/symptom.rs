@@ -41,6 +41,12 @@ pub enum Symptom {
     },
     /// Its backtrace does not reach `main`.
     CutShort,
+    /// It gives the innermost frame a caller that has a wrong `part`.
+    Caller {
+        part: String,
+        truth: String,
+        shown: String,
+    },
 }
 
 impl Symptom {
@@ -50,7 +56,11 @@ impl Symptom {
                 expression.trim_start_matches(['*', '(']).split(['.', '[', ')']).next()
             }
             Self::Listed { variable } | Self::Type { variable, .. } => Some(variable),
-            Self::Parameters { .. } | Self::Column { .. } | Self::Lines { .. } | Self::CutShort => None,
+            Self::Parameters { .. }
+            | Self::Column { .. }
+            | Self::Lines { .. }
+            | Self::CutShort
+            | Self::Caller { .. } => None,
         }
     }
 }

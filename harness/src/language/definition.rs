@@ -126,16 +126,20 @@ pub struct BuildStep<'a> {
 }
 
 impl BuildStep<'_> {
-    /// `-g MAIN -o OUTPUT`, with `object_flags` where nothing is linked. A level of debug information that the user chose stays.
+    /// `-g MAIN -o OUTPUT`, with `object_flags` where nothing is linked.
     pub(super) fn like_gcc(&self, object_flags: &[&str]) -> Vec<String> {
-        let chooses_level = |word: &String| {
-            matches!(word.as_str(), "-g" | "-g0" | "-g1" | "-g2" | "-g3" | "-gmlt" | "-gline-tables-only")
-                || word.trim_start_matches("-C").starts_with("debuginfo=")
-        };
-        let debug = (!self.arguments.iter().any(chooses_level)).then_some("-g");
-        let flags = debug.into_iter().chain(object_flags.iter().copied().filter(|_| !self.links));
+        let flags = debug_flag(self.arguments).into_iter().chain(object_flags.iter().copied().filter(|_| !self.links));
         flags.chain([&self.sources[0], "-o", self.output]).map(String::from).collect()
     }
+}
+
+/// `-g`, unless the user's `arguments` choose a level of debug information.
+pub fn debug_flag(arguments: &[String]) -> Option<&'static str> {
+    let chooses_level = |word: &String| {
+        matches!(word.as_str(), "-g" | "-g0" | "-g1" | "-g2" | "-g3" | "-gmlt" | "-gline-tables-only")
+            || word.trim_start_matches("-C").starts_with("debuginfo=")
+    };
+    (!arguments.iter().any(chooses_level)).then_some("-g")
 }
 
 /// How a compiler's passes are turned off, to find the one after which a fault shows.

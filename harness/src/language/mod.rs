@@ -20,7 +20,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
-pub use self::definition::{BuildStep, Constructs, Language, PassSwitch, Platform, USUAL_NAMING};
+pub use self::definition::{BuildStep, Constructs, Language, PassSwitch, Platform, USUAL_NAMING, debug_flag};
 pub use self::emit::{EmitOptions, Emitted, emit};
 pub use self::generate::generate;
 pub use self::lacks::lacks;

@@ -1,9 +1,10 @@
-//! A variable's locations as text, for reports.
+//! A variable's locations and an unwind row as text, for reports.
 
 use gimli::{DwOp, Operation};
 
 use super::expression::Slice;
 use super::machine::Machine;
+use super::unwind_table::{UnwindRow, UnwindRule};
 use crate::model::{Expression, Function, Pc, PcRange, ValueDescription, ValueSource};
 
 /// One line for each entry, with `>` before the one that holds `pc`. Addresses count from the start of `function`,
@@ -25,6 +26,26 @@ pub fn describe(variable: &ValueDescription, function: &Function, pc: Pc, machin
         format!("{mark} {range}: {text}")
     };
     variable.sources.iter().map(line).collect()
+}
+
+/// Such as `cfa = rsp+16, rbx at cfa-16, return address at cfa-8`.
+pub fn describe_row(row: &UnwindRow, machine: &Machine) -> String {
+    let name = |register| (machine.register_name)(register).unwrap_or("?");
+    let verb = |is_address: bool| if is_address { "at" } else { "=" };
+    let text = |rule: &UnwindRule| match rule {
+        UnwindRule::Undefined => "undefined".into(),
+        UnwindRule::Register(register, offset) => format!("= {}{offset:+}", name(*register)),
+        UnwindRule::FromCfa { offset, is_address } => format!("{} cfa{offset:+}", verb(*is_address)),
+        UnwindRule::Expression { expression, is_address } => {
+            format!("{} ({})", verb(*is_address), operations(expression.code(), expression, machine))
+        }
+    };
+    let mut parts = vec![format!("cfa {}", text(&row.cfa))];
+    for (register, rule) in &row.registers {
+        let subject = if *register == row.return_address { "return address" } else { name(*register) };
+        parts.push(format!("{subject} {}", text(rule)));
+    }
+    parts.join(", ")
 }
 
 fn operations(mut rest: Slice<'_>, whole: &Expression, machine: &Machine) -> String {

@@ -21,18 +21,23 @@ pub struct Executable {
     /// The segments that the program cannot write to, at the file's addresses.
     pub constants: Vec<Region>,
     code: RangeSet,
-    symbols: Symbols,
+    pub symbols: Symbols,
     /// With the aliases that `symbols` leaves out.
     by_name: FxHashMap<Name, Pc>,
-    tables: UnwindTables,
+    pub tables: UnwindTables,
 }
 
 impl Executable {
     /// `None` for a machine that is not known.
     pub fn new(file: &object::File<'_>) -> Option<Self> {
+        Self::with_debug_file(file, file)
+    }
+
+    /// `debug_file` has the symbols and the `.debug_frame` that were stripped from `file`.
+    pub fn with_debug_file(file: &object::File<'_>, debug_file: &object::File<'_>) -> Option<Self> {
         let machine = Machine::of(file.architecture()).filter(|_| file.is_little_endian())?;
         let section = |name: &str| {
-            let section = file.section_by_name(name);
+            let section = file.section_by_name(name).or_else(|| debug_file.section_by_name(name));
             section
                 .and_then(|found| Some((found.address(), found.uncompressed_data().ok()?.into())))
                 .unwrap_or_default()
@@ -45,26 +50,35 @@ impl Executable {
             constants.push(Region { start: Address(segment.address()), bytes: bytes.into() });
         }
         let code = file.sections().filter(|section| section.kind() == SectionKind::Text);
-        let functions = file.symbols().filter(|symbol| symbol.kind() == object::SymbolKind::Text);
+        let named = if debug_file.symbols().next().is_some() { debug_file } else { file };
+        let functions = (file.dynamic_symbols().chain(named.symbols()))
+            .filter(|symbol| symbol.kind() == object::SymbolKind::Text && !symbol.is_undefined());
         Some(Self {
             machine,
             constants,
             code: code.map(|code| PcRange::new(code.address(), code.address().saturating_add(code.size()))).collect(),
-            symbols: Symbols::new(file, &SectionAddresses::new(file, 0)),
+            symbols: Symbols::new(named, &SectionAddresses::new(named, 0)),
             by_name: functions.filter_map(|symbol| Some((symbol.name().ok()?.into(), Pc(symbol.address())))).collect(),
             tables: UnwindTables::new(machine, section),
         })
     }
 
-    pub(super) fn is_code(&self, pc: Pc) -> bool {
+    pub fn is_code(&self, pc: Pc) -> bool {
         self.code.contains(pc)
     }
 
-    pub(super) fn symbol_at(&self, pc: Pc) -> Option<&Symbol> {
+    /// As many of these constant bytes as one segment has.
+    pub fn bytes(&self, range: PcRange) -> &[u8] {
+        let rest = self.constants.iter().find_map(|segment| segment.rest_from(Address(range.start.0)));
+        let rest = rest.unwrap_or_default();
+        &rest[..range.len().min(rest.len() as u64) as usize]
+    }
+
+    pub fn symbol_at(&self, pc: Pc) -> Option<&Symbol> {
         self.symbols.holding(pc)
     }
 
-    pub(super) fn function_named(&self, symbol: &str) -> Option<Pc> {
+    pub fn function_named(&self, symbol: &str) -> Option<Pc> {
         self.by_name.get(symbol).copied()
     }
 
@@ -84,8 +98,7 @@ impl Executable {
     fn has_run(&self, prologue: &[u8], pc: Pc) -> bool {
         const BRANCH_TARGET_MARK: &[u8] = &[0xf3, 0x0f, 0x1e];
         let Some(Symbol { range, .. }) = self.symbol_at(pc) else { return false };
-        let code = self.constants.iter().find_map(|segment| segment.rest_from(Address(range.start.0)));
-        let before = code.and_then(|code| code.get(..usize::try_from(pc.0 - range.start.0).ok()?)).unwrap_or_default();
+        let before = self.bytes(PcRange { start: range.start, end: pc });
         let after_mark = before.strip_prefix(BRANCH_TARGET_MARK).and_then(|rest| rest.get(1..));
         after_mark.unwrap_or(before).starts_with(prologue)
     }

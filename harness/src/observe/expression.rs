@@ -69,6 +69,12 @@ impl Expression {
         Slice::new(&self.bytes, gimli::LittleEndian)
     }
 
+    /// `None` unless it has just one.
+    pub fn only_operation(&self) -> Option<Operation<Slice<'_>>> {
+        let mut rest = self.code();
+        Operation::parse(&mut rest, self.encoding()).ok().filter(|_| rest.is_empty())
+    }
+
     /// `first` is on the stack at the start.
     pub(super) fn evaluate(&self, frame: &dyn FrameState, first: Option<Address>) -> Result<Vec<Piece>, NoValue> {
         let generic = NumberType { kind: NumberKind::Generic, bytes: frame.target().machine().address_bytes };

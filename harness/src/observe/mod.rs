@@ -19,11 +19,14 @@ mod unwind;
 mod unwind_table;
 mod values;
 
-pub use self::describe::describe;
+pub use self::describe::{describe, describe_row};
 pub use self::executable::Executable;
 pub use self::functions::{CodeAddress, Functions};
 pub use self::jvm::{JvmFrame, JvmSlot};
+pub use self::locations::StackReader;
 pub use self::machine::Machine;
 pub use self::sample::SampleProgram;
-pub use self::target::{Region, Snapshot};
-pub use self::unwind::MachineStack;
+pub use self::target::{MemoryError, Region, Snapshot, Target};
+pub use self::unwind::{CallerState, MachineStack};
+pub use self::unwind_table::{UnwindRow, UnwindRule};
+pub use self::values::ScalarReading;

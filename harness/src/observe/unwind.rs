@@ -27,6 +27,12 @@ pub struct MachineFrame {
     cfa: Option<Address>,
 }
 
+impl MachineFrame {
+    fn innermost(target: &dyn Target) -> Self {
+        Self { pc: Pc(target.pc().0.wrapping_sub(target.load_bias())), registers: None, cfa: None }
+    }
+}
+
 /// A program's physical frames, innermost first. There is at least one.
 pub struct MachineStack {
     pub frames: Vec<MachineFrame>,
@@ -89,9 +95,31 @@ impl Registers<'_> {
     }
 
     fn in_caller(&self, row: &UnwindRow, register: Register) -> Result<u64, NoValue> {
-        match row.registers.iter().find(|(listed, _)| *listed == register) {
-            Some((_, rule)) => self.apply(rule),
+        match row.rule(register) {
+            Some(rule) => self.apply(rule),
             None => Ok(self.register(register)? as u64),
+        }
+    }
+}
+
+/// What one row says of the innermost frame's caller.
+pub struct CallerState {
+    pub stack_pointer: Result<u64, NoValue>,
+    pub return_address: Result<u64, NoValue>,
+    /// In the order of the machine's preserved registers.
+    pub preserved: Vec<Result<u64, NoValue>>,
+}
+
+impl UnwindRow {
+    pub fn caller_state(&self, target: &dyn Target) -> CallerState {
+        let (machine, mut frame) = (target.machine(), MachineFrame::innermost(target));
+        let cfa = Registers { target, frame: &frame }.apply(&self.cfa);
+        frame.cfa = cfa.clone().ok().map(Address);
+        let callee = Registers { target, frame: &frame };
+        CallerState {
+            stack_pointer: self.rule(machine.stack_pointer).map_or(cfa, |rule| callee.apply(rule)),
+            return_address: callee.in_caller(self, self.return_address),
+            preserved: machine.preserved.iter().map(|&register| callee.in_caller(self, Register(register))).collect(),
         }
     }
 }
@@ -106,8 +134,16 @@ fn failed(error: UnwindError) -> impl FnOnce(NoValue) -> Unwinding {
 impl Executable {
     /// Ends below the first caller whose symbol `is_outermost`, as a debugger ends at `main`.
     pub fn unwind(&self, target: &dyn Target, is_outermost: &dyn Fn(&str) -> bool) -> MachineStack {
-        let pc = Pc(target.pc().0.wrapping_sub(target.load_bias()));
-        let (mut frames, mut frame) = (Vec::new(), MachineFrame { pc, registers: None, cfa: None });
+        self.unwind_at_most(MAX_FRAMES, target, is_outermost)
+    }
+
+    pub fn unwind_at_most(
+        &self,
+        most: usize,
+        target: &dyn Target,
+        is_outermost: &dyn Fn(&str) -> bool,
+    ) -> MachineStack {
+        let (mut frames, mut frame) = (Vec::new(), MachineFrame::innermost(target));
         let unwinding = loop {
             let caller = self.caller_of(target, &mut frame);
             frames.push(frame);
@@ -115,7 +151,7 @@ impl Executable {
                 Ok(caller) if self.symbol_at(caller.pc).is_some_and(|symbol| is_outermost(&symbol.name)) => {
                     break Unwinding::Complete;
                 }
-                Ok(_) if frames.len() == MAX_FRAMES => break Unwinding::Unsupported(Limit::Recording),
+                Ok(_) if frames.len() >= most => break Unwinding::Unsupported(Limit::Recording),
                 Ok(caller) => caller,
                 Err(ending) => break ending,
             };

@@ -1,17 +1,17 @@
 //! Looks up the row of call frame information that holds at a pc.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use gimli::{
     BaseAddresses, CfaRule, DebugFrame, EhFrame, EhFrameHdr, LittleEndian, Register, RegisterRule, UnwindContext,
     UnwindExpression, UnwindSection,
 };
-use rustc_hash::FxHashMap;
 
 use super::expression::Slice;
 use super::machine::Machine;
-use crate::model::{EntryId, Expression, Pc};
+use crate::model::{EntryId, Expression, IntervalIndex, Pc, PcRange};
 use crate::stop::{Limit, UnwindError, Unwinding};
 
 /// How to get from the frame at one pc to its caller's.
@@ -22,6 +22,10 @@ pub struct UnwindRow {
     pub return_address: Register,
     /// The return address has a signature in its upper bits.
     pub is_signed: bool,
+    /// The frame is that of a signal's return, and its caller is the code that was interrupted.
+    pub is_signal_frame: bool,
+    /// How many bytes of a call's arguments are on the stack. An exception's landing pad starts without them.
+    pub argument_bytes: u64,
 }
 
 pub enum UnwindRule {
@@ -39,6 +43,13 @@ pub enum UnwindRule {
     },
 }
 
+impl UnwindRow {
+    /// `None` for a register that keeps its value.
+    pub fn rule(&self, register: Register) -> Option<&UnwindRule> {
+        self.registers.iter().find(|(listed, _)| *listed == register).map(|(_, rule)| rule)
+    }
+}
+
 /// A section's address in the file, and its contents.
 pub type TableSection = (u64, Vec<u8>);
 
@@ -47,7 +58,49 @@ pub struct UnwindTables {
     eh_frame: TableSection,
     eh_frame_hdr: TableSection,
     debug_frame: Vec<u8>,
-    known: RefCell<FxHashMap<Pc, Result<Rc<UnwindRow>, Unwinding>>>,
+    /// The rows that have been looked up, by their first pc, each with its end.
+    known: RefCell<BTreeMap<Pc, (Pc, Rc<UnwindRow>)>>,
+    /// The offsets of each section's entries, for where no header lists them.
+    eh_frame_index: OnceCell<EntryIndex>,
+    debug_frame_index: OnceCell<EntryIndex>,
+}
+
+type FrameEntry<'a> = gimli::FrameDescriptionEntry<Slice<'a>>;
+
+/// The entries up to the first that cannot be read.
+struct EntryIndex {
+    ranges: Vec<PcRange>,
+    offsets: IntervalIndex<usize>,
+    error: Option<gimli::Error>,
+}
+
+impl EntryIndex {
+    fn new<'a, S: UnwindSection<Slice<'a>>>(section: &S, bases: &BaseAddresses) -> Self {
+        let (mut entries, mut found) = (section.entries(bases), Vec::new());
+        let mut read_all = || {
+            while let Some(entry) = entries.next()? {
+                if let gimli::CieOrFde::Fde(partial) = entry {
+                    let entry = partial.parse(S::cie_from_offset)?;
+                    found.push((PcRange::new(entry.initial_address(), entry.end_address()), entry.offset()));
+                }
+            }
+            Ok(())
+        };
+        let error = read_all().err();
+        Self { ranges: found.iter().map(|(range, _)| *range).collect(), offsets: found.into_iter().collect(), error }
+    }
+
+    fn find<'a, S: UnwindSection<Slice<'a>>>(
+        &self,
+        section: &S,
+        bases: &BaseAddresses,
+        pc: Pc,
+    ) -> gimli::Result<FrameEntry<'a>> {
+        let mut offsets = Vec::new();
+        self.offsets.for_each_at(pc, |&offset| offsets.push(offset));
+        let first = offsets.into_iter().min().ok_or(self.error.unwrap_or(gimli::Error::NoUnwindInfoForAddress))?;
+        section.fde_from_offset(bases, first.into(), S::cie_from_offset)
+    }
 }
 
 /// Whether the error may come of gimli's limits, or of a vendor's extension that it does not know.
@@ -84,48 +137,82 @@ impl UnwindTables {
     pub fn new(machine: &'static Machine, section: impl Fn(&str) -> TableSection) -> Self {
         let (mut eh_frame, eh_frame_hdr) = (section(".eh_frame"), section(".eh_frame_hdr"));
         respell_augmentations(&mut eh_frame.1);
-        Self { machine, eh_frame, eh_frame_hdr, debug_frame: section(".debug_frame").1, known: RefCell::default() }
+        let (debug_frame, (known, eh_frame_index, debug_frame_index)) = (section(".debug_frame").1, Default::default());
+        Self { machine, eh_frame, eh_frame_hdr, debug_frame, known, eh_frame_index, debug_frame_index }
     }
 
     pub fn row_at(&self, pc: Pc) -> Result<Rc<UnwindRow>, Unwinding> {
-        let look_up = || match self.look_up(pc) {
-            Ok(row) => Ok(Rc::new(row)),
+        let mut known = self.known.borrow_mut();
+        if let Some((_, (end, row))) = known.range(..=pc).next_back()
+            && pc < *end
+        {
+            return Ok(row.clone());
+        }
+        match self.look_up(pc) {
+            Ok((range, row)) => {
+                let row = Rc::new(row);
+                known.insert(range.start, (range.end, row.clone()));
+                Ok(row)
+            }
             Err(gimli::Error::NoUnwindInfoForAddress) => Err(Unwinding::Failed(UnwindError::NoTable)),
             Err(error) if may_be_sound(error) => Err(Unwinding::Unsupported(Limit::Decoder)),
             Err(_) => Err(Unwinding::Failed(UnwindError::MalformedTable)),
-        };
-        self.known.borrow_mut().entry(pc).or_insert_with(look_up).clone()
+        }
     }
 
-    fn look_up(&self, Pc(pc): Pc) -> gimli::Result<UnwindRow> {
-        let Machine { address_bytes, vendor, .. } = *self.machine;
-        let bases = &BaseAddresses::default().set_eh_frame(self.eh_frame.0).set_eh_frame_hdr(self.eh_frame_hdr.0);
-        let mut eh_frame = EhFrame::new(&self.eh_frame.1, LittleEndian);
-        eh_frame.set_address_size(address_bytes);
-        eh_frame.set_vendor(vendor);
-        let header = EhFrameHdr::new(&self.eh_frame_hdr.1, LittleEndian).parse(bases, address_bytes).ok();
+    /// The code that each entry covers, in no order.
+    pub fn entry_ranges(&self) -> impl Iterator<Item = PcRange> {
+        [self.eh_frame_index(), self.debug_frame_index()].into_iter().flat_map(|index| index.ranges.iter().copied())
+    }
+
+    fn bases(&self) -> BaseAddresses {
+        BaseAddresses::default().set_eh_frame(self.eh_frame.0).set_eh_frame_hdr(self.eh_frame_hdr.0)
+    }
+
+    fn eh_frame(&self) -> EhFrame<Slice<'_>> {
+        let mut section = EhFrame::new(&self.eh_frame.1, LittleEndian);
+        section.set_address_size(self.machine.address_bytes);
+        section.set_vendor(self.machine.vendor);
+        section
+    }
+
+    fn debug_frame(&self) -> DebugFrame<Slice<'_>> {
+        let mut section = DebugFrame::new(&self.debug_frame, LittleEndian);
+        section.set_address_size(self.machine.address_bytes);
+        section.set_vendor(self.machine.vendor);
+        section
+    }
+
+    fn eh_frame_index(&self) -> &EntryIndex {
+        self.eh_frame_index.get_or_init(|| EntryIndex::new(&self.eh_frame(), &self.bases()))
+    }
+
+    fn debug_frame_index(&self) -> &EntryIndex {
+        self.debug_frame_index.get_or_init(|| EntryIndex::new(&self.debug_frame(), &self.bases()))
+    }
+
+    fn look_up(&self, pc: Pc) -> gimli::Result<(PcRange, UnwindRow)> {
+        let (bases, eh_frame, debug_frame) = (&self.bases(), self.eh_frame(), self.debug_frame());
+        let header = EhFrameHdr::new(&self.eh_frame_hdr.1, LittleEndian).parse(bases, self.machine.address_bytes).ok();
         let entry = match header.as_ref().and_then(|header| header.table()) {
-            Some(table) => table.fde_for_address(&eh_frame, bases, pc, EhFrame::cie_from_offset),
-            None => eh_frame.fde_for_address(bases, pc, EhFrame::cie_from_offset),
+            Some(table) => table.fde_for_address(&eh_frame, bases, pc.0, EhFrame::cie_from_offset),
+            None => self.eh_frame_index().find(&eh_frame, bases, pc),
         };
         if entry.is_ok() || self.debug_frame.is_empty() {
             return self.row_of(&eh_frame, bases, &entry?, pc);
         }
-        let mut debug_frame = DebugFrame::new(&self.debug_frame, LittleEndian);
-        debug_frame.set_address_size(address_bytes);
-        debug_frame.set_vendor(vendor);
-        self.row_of(&debug_frame, bases, &debug_frame.fde_for_address(bases, pc, DebugFrame::cie_from_offset)?, pc)
+        self.row_of(&debug_frame, bases, &self.debug_frame_index().find(&debug_frame, bases, pc)?, pc)
     }
 
     fn row_of<'a>(
         &self,
         section: &impl UnwindSection<Slice<'a>>,
         bases: &BaseAddresses,
-        entry: &gimli::FrameDescriptionEntry<Slice<'a>>,
-        pc: u64,
-    ) -> gimli::Result<UnwindRow> {
+        entry: &FrameEntry<'a>,
+        pc: Pc,
+    ) -> gimli::Result<(PcRange, UnwindRow)> {
         let mut context = UnwindContext::new();
-        let row = entry.unwind_info_for_address(section, bases, &mut context, pc)?;
+        let row = entry.unwind_info_for_address(section, bases, &mut context, pc.0)?;
         let computed = |expression: &UnwindExpression<usize>, is_address| {
             let expression = self.machine.plain_expression(expression.get(section)?.0.slice());
             Ok::<_, gimli::Error>(UnwindRule::Expression { expression, is_address })
@@ -148,7 +235,10 @@ impl UnwindTables {
             CfaRule::Expression(expression) => computed(expression, false)?,
         };
         let is_signed = row.register(gimli::AArch64::RA_SIGN_STATE) == Some(RegisterRule::Constant(1));
-        Ok(UnwindRow { cfa, registers, return_address: entry.cie().return_address_register(), is_signed })
+        let (return_address, is_signal_frame) = (entry.cie().return_address_register(), entry.is_signal_trampoline());
+        let (range, argument_bytes) =
+            (PcRange::new(row.start_address(), row.end_address().min(entry.end_address())), row.saved_args_size());
+        Ok((range, UnwindRow { cfa, registers, return_address, is_signed, is_signal_frame, argument_bytes }))
     }
 }
 
@@ -168,6 +258,7 @@ impl Machine {
         let mut registers = vec![(RETURN_ADDRESS, saved(1)), (frame_pointer, saved(2))];
         registers.extend(self.preserved.iter().map(|&register| (Register(register), UnwindRule::Undefined)));
         let cfa = UnwindRule::Register(frame_pointer, 2 * word);
-        UnwindRow { cfa, registers, return_address: RETURN_ADDRESS, is_signed: false }
+        let (is_signed, is_signal_frame, argument_bytes) = Default::default();
+        UnwindRow { cfa, registers, return_address: RETURN_ADDRESS, is_signed, is_signal_frame, argument_bytes }
     }
 }

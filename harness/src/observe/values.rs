@@ -6,7 +6,7 @@
 use std::cell::Cell;
 
 use super::expression::{FrameState, Piece, PieceSource, little_endian};
-use super::locations::FrameReader;
+use super::locations::{FrameReader, StackReader};
 use super::number::{sign_extended, truncated};
 use crate::model::{Field, ValueDescription, ValueType};
 use crate::stop::{Address, Limit, LocationError, NoValue, PointerTarget, Value};
@@ -45,6 +45,38 @@ impl FrameReader<'_> {
         };
         let reader = ValueReader { frame: self, parts_left: Cell::new(MAX_PARTS) };
         (address, reader.value(&variable.ty, Bits { pieces: &pieces, first_bit: 0 }, None).into())
+    }
+}
+
+/// One number or pointer of a variable, read without following any pointer.
+pub struct ScalarReading {
+    /// `None` for an implicit pointer.
+    pub bits: Result<Option<u128>, NoValue>,
+    pub is_in_memory: bool,
+}
+
+impl StackReader<'_> {
+    /// Of a variable of the physical frame with this index. Each scalar is given by its first bit and its width.
+    pub fn scalars(
+        &self,
+        frame: usize,
+        variable: &ValueDescription,
+        scalars: impl Iterator<Item = (u64, u32)>,
+    ) -> impl Iterator<Item = ScalarReading> {
+        let reader = ValueReader { frame: FrameReader::new(self, frame), parts_left: Cell::new(0) };
+        let pieces = reader.frame.locate(variable);
+        scalars.map(move |(first_bit, width)| {
+            let bits = match &pieces {
+                Ok(pieces) => Bits { pieces, first_bit },
+                Err(cause) => return ScalarReading { bits: Err(cause.clone()), is_in_memory: false },
+            };
+            let source = piece_at(bits).map(|(piece, _)| &piece.source);
+            let is_implicit = matches!(source, Some(PieceSource::ImplicitPointer(..)));
+            ScalarReading {
+                bits: if is_implicit { Ok(None) } else { reader.number(bits, width).map(Some) },
+                is_in_memory: matches!(source, Some(PieceSource::Memory(_))),
+            }
+        })
     }
 }
 

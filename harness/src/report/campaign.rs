@@ -6,7 +6,9 @@ use super::evidence::{Evidence, EvidenceSide};
 use super::model::Check;
 use super::scoreboard::is_setting;
 use super::{Sources, Status, Suite, counted};
-use crate::campaign::{CampaignSummary, FindingFolder, Regression, SignatureCount, SubjectKind};
+use crate::campaign::{
+    CampaignSummary, Detail, Figure, FindingFolder, ProgramResults, Regression, SignatureCount, SubjectKind,
+};
 use crate::model::{Frame, Function, Golden, LineRow, Pc, PcRange, Position, RangeSet, Scope, ScopeId, ScopeKind};
 use crate::suite::OutcomeCounts;
 use crate::text::file_name;
@@ -27,7 +29,9 @@ impl Suite {
         let gaps = summary.gaps();
         checks.extend((!gaps.is_empty()).then(|| Check::new("losses", Status::Failed, gaps.join("; "))));
         checks.extend(summary.beyond_limits().map(|cause| Check::new("limits", Status::Failed, cause)));
-        if summary.checked == 0 {
+        if let Some(program) = &summary.program {
+            checks.push(coverage(summary, program));
+        } else if summary.checked == 0 {
             checks.push(Check::new("cases", Status::Failed, "no stack was checked"));
         } else if summary.passed > 0 {
             let mut message = format!("{} of {} passed", summary.passed, counted(summary.cases, "case"));
@@ -54,12 +58,34 @@ impl Suite {
     }
 }
 
+/// What the test of a real program has covered.
+fn coverage(summary: &CampaignSummary, program: &ProgramResults) -> Check {
+    let [instructions, values] = [Figure::Instructions, Figure::Values].map(|figure| summary.figure(figure));
+    let covered = format!(
+        "unwinding was checked at {}, and {} compared",
+        counted(instructions, "instruction"),
+        counted(values, "value")
+    );
+    let check = match &program.incomplete {
+        Some(cause) => Check::new("coverage", Status::Error, cause),
+        None => Check::new("coverage", Status::Passed, covered),
+    };
+    let texts = [
+        ("What was not checked", program.unchecked_text()),
+        ("Lost values, by function", program.losses_text(usize::MAX)),
+    ];
+    let details = texts
+        .into_iter()
+        .filter(|(_, text)| !text.is_empty())
+        .map(|(heading, text)| Detail { heading: heading.into(), text });
+    Check { details: details.collect(), ..check }
+}
+
 fn check((finding, group): (&FindingFolder, &SignatureCount)) -> Check {
     let failure = &finding.failure;
     let status = if group.known { Status::Known } else { Status::Failed };
     let texts = failure.files.iter().filter_map(|file| Some((file.path.clone(), file.text()?.to_owned())));
     let texts: Vec<_> = texts.collect();
-    let is_compiled = finding.subject.kind == SubjectKind::Compiler && !texts.is_empty();
     let features = if finding.reduced { finding.features.clone() } else { Vec::new() };
     // Settings of the dialect are blamed only after a trial without each; a program's features, only once it is reduced.
     let settings: Vec<String> = failure.blamed.iter().flatten().filter(|name| is_setting(name)).cloned().collect();
@@ -69,9 +95,18 @@ fn check((finding, group): (&FindingFolder, &SignatureCount)) -> Check {
         features,
         differences: evidence(finding).into_iter().collect(),
         output: Some(failure.output.clone()).filter(|output| !output.is_empty()),
+        details: if finding.subject.kind == SubjectKind::Program {
+            [failure.details.clone(), failure.witnesses()].concat()
+        } else {
+            Vec::new()
+        },
         reproduce: Some(finding.reproduce()),
         commands: failure.commands.clone(),
-        sources: if is_compiled { Sources::Texts(texts) } else { Sources::Case(finding.case.clone()) },
+        sources: match finding.subject.kind {
+            SubjectKind::Program => Sources::None,
+            SubjectKind::Compiler if !texts.is_empty() => Sources::Texts(texts),
+            _ => Sources::Case(finding.case.clone()),
+        },
         ..Check::new(failure.signature.as_str(), status, &failure.message)
     }
 }

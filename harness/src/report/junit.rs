@@ -76,6 +76,9 @@ fn details(check: &Check) -> String {
         evidence.found.summary.iter().for_each(|summary| line("  found:    ", summary));
         evidence.diff.iter().for_each(|diff| line("", diff));
     }
+    for detail in &check.details {
+        line(&format!("{}:\n", detail.heading), &detail.text);
+    }
     check.output.iter().for_each(|output| line("output:\n", output));
     if text.len() > MAX_DETAIL_BYTES {
         text.truncate(text.floor_char_boundary(MAX_DETAIL_BYTES));

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::Sources;
 use super::evidence::Evidence;
+use crate::campaign::Detail;
 use crate::suite::OutcomeCounts;
 
 const FORMAT: &str = "scopesmith-report";
@@ -53,6 +54,9 @@ pub(super) struct Check {
     pub differences: Vec<Evidence>,
     /// What an outside tool printed.
     pub output: Option<String>,
+    /// Of a real program: its source, code and locations, and what gdb shows.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub details: Vec<Detail>,
     pub reproduce: Option<String>,
     /// What shows it without scopesmith.
     pub commands: Vec<String>,

@@ -6,13 +6,10 @@ use std::sync::{Arc, OnceLock};
 
 use walkdir::WalkDir;
 
+use crate::input::{is_source_file, read_source};
 use crate::model::{Name, Position};
 use crate::text::file_name;
 
-/// Debug information can name any file, and reports get published. So only these are ever read.
-const SOURCE_EXTENSIONS: &str = "c h i cc cp cpp cxx c++ hh hpp hxx h++ inc inl ipp tcc def cu cuh m mm s rs kt kts \
-    java scala ets ts js mjs go swift zig d f f90 adb ads";
-const MAX_SOURCE_BYTES: u64 = 16 << 20;
 /// How many folders above a binary its build may have run.
 const MAX_FOLDERS_UP: usize = 4;
 /// A text of ours this short is shown whole.
@@ -87,7 +84,7 @@ impl Sources {
             Self::Disk(folders) => {
                 let listing = |&file: &&Name| {
                     let path = folders.find(file)?;
-                    let text = String::from_utf8_lossy(&std::fs::read(&path).ok()?).into_owned();
+                    let text = read_source(&path)?;
                     Some(excerpt(&path.to_string_lossy(), numbered(&text, std::slice::from_ref(file)), &wanted, 0))
                 };
                 // The last position that a function has is most often in its own file.
@@ -105,7 +102,7 @@ impl Sources {
 impl Folders {
     fn find(&self, file: &str) -> Option<PathBuf> {
         let file = PathBuf::from(file.replace('\\', "/"));
-        let as_named = self.roots.iter().map(|root| root.join(&file)).find(|path| is_source(path));
+        let as_named = self.roots.iter().map(|root| root.join(&file)).find(|path| is_source_file(path));
         as_named.or_else(|| {
             let walk =
                 || self.named.iter().flat_map(WalkDir::new).flatten().map(walkdir::DirEntry::into_path).collect();
@@ -113,21 +110,11 @@ impl Folders {
                 self.named_files.get_or_init(walk).iter().filter(|path| path.file_name() == file.file_name());
             let shared = |path: &Path| path.iter().rev().zip(file.iter().rev()).take_while(|(a, b)| a == b).count();
             let best = namesakes.clone().map(|path| shared(path)).max()?;
-            let mut best = namesakes.filter(|path| shared(path) == best && is_source(path));
+            let mut best = namesakes.filter(|path| shared(path) == best && is_source_file(path));
             // The wrong file would mislead more than none.
             best.next().filter(|_| best.next().is_none()).cloned()
         })
     }
-}
-
-fn is_source(path: &Path) -> bool {
-    let Ok(path) = path.canonicalize() else { return false };
-    let has_source_name = match path.extension() {
-        Some(extension) => SOURCE_EXTENSIONS.split(' ').any(|known| extension.eq_ignore_ascii_case(known)),
-        // The C++ library's headers.
-        None => path.iter().any(|folder| folder == "c++"),
-    };
-    has_source_name && path.metadata().is_ok_and(|file| file.is_file() && file.len() <= MAX_SOURCE_BYTES)
 }
 
 fn stem(path: &str) -> &str {

@@ -66,6 +66,7 @@ pub enum Limit {
     Interpreter,
     Recording,
     Decoder,
+    Caller,
 }
 
 impl NoValue {
@@ -105,6 +106,7 @@ impl Limit {
             Self::Interpreter => "the program runs beyond the interpreter's limit; lower --size",
             Self::Recording => "the stacks that the program records are too large; lower --size",
             Self::Decoder => "the debug information is beyond a limit of the decoder",
+            Self::Caller => "an instruction was reached in a way that leaves its true caller unknown",
         }
     }
 }

@@ -111,6 +111,9 @@ pub(super) fn report_page(report: &Report) -> String {
                 @if listed.len() > MAX_LISTED_CHECKS { p.hint { "The JSON report lists the rest." } }
             }
         }
+        @for (_, suite, check) in listed.iter().filter(|(_, _, check)| !check.details.is_empty()) {
+            article.card { header { h3 { (check.name) } span.hint { (suite.name) } } (details(check)) }
+        }
         @if report.suites.iter().any(|suite| !suite.figures.is_empty()) {
             details.card {
                 summary { h2 { "Figures" } }
@@ -186,6 +189,7 @@ fn finding(id: &str, suite: &Suite, check: &Check) -> Markup {
             @if check.differences.len() > MAX_DRAWN_EXHIBITS {
                 p.hint { "Not drawn: " (counted(check.differences.len() - MAX_DRAWN_EXHIBITS, "more function")) "." }
             }
+            (details(check))
             @if let Some(output) = &check.output {
                 details open[check.differences.is_empty()] { summary { "What it printed" } (preformatted(output, false)) }
             }
@@ -195,11 +199,15 @@ fn finding(id: &str, suite: &Suite, check: &Check) -> Markup {
                 Sources::None | Sources::Disk(_) => {},
             }
             @if !check.commands.is_empty() {
-                details { summary { "Without scopesmith, in the finding's folder" } (preformatted(&check.commands.join("\n"), false)) }
+                details { summary { "Without scopesmith" @if check.details.is_empty() { ", in the finding's folder" } } (preformatted(&check.commands.join("\n"), false)) }
             }
             @if let Some(command) = &check.reproduce { pre.command { (command) } }
         }
     }
+}
+
+fn details(check: &Check) -> Markup {
+    html! { @for detail in &check.details { details open { summary { (detail.heading) } (preformatted(&detail.text, false)) } } }
 }
 
 fn evidence(id: &str, evidence: &Evidence, sources: &Sources) -> Markup {

@@ -30,6 +30,7 @@ mod origin;
 mod outline;
 mod package;
 mod paths;
+mod provenance;
 mod raw_entry;
 mod sections;
 mod split;
@@ -45,7 +46,7 @@ use self::coverage::Coverage;
 use self::objects::DwarfObjects;
 use crate::bytes::ReadError;
 use crate::container::Source;
-use crate::format::{Addressing, DebugInfo, ObjectDecoder, Part, PartId, Want, members};
+use crate::format::{Addressing, DebugInfo, ObjectDecoder, Part, PartId, Provenance, Want, members};
 use crate::model::{Finding, Pc};
 
 pub static DECODER: ObjectDecoder = ObjectDecoder { name: "dwarf", open };
@@ -90,6 +91,12 @@ impl DebugInfo for DwarfInfo<'_> {
             parts.push(PartId(0));
         }
         parts
+    }
+
+    fn provenance(&self, id: PartId) -> Provenance {
+        let (image, index) = self.images.part(id);
+        let unit = image.file.unit(index).ok();
+        unit.map(|unit| provenance::of_unit(unit, &mut image.log(unit, 0, &self.images))).unwrap_or_default()
     }
 
     fn symbol_addresses(&self, is_meant: &dyn Fn(&str) -> bool) -> Vec<Pc> {

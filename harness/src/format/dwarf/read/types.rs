@@ -92,6 +92,13 @@ impl<'w, 'f> Types<'w, 'f> {
             dw::DW_TAG_structure_type | dw::DW_TAG_class_type | dw::DW_TAG_union_type => {
                 self.struct_type(die, &entry, depth, log)
             }
+            dw::DW_TAG_enumeration_type => {
+                match (&*self.named_by(die, depth + 1, log), number(&entry, dw::DW_AT_byte_size)) {
+                    (underlying @ ValueType::Base { .. }, _) => underlying.clone(),
+                    (_, Some(bytes)) => ValueType::Base { encoding: Encoding::Unsigned, bytes },
+                    (_, None) => ValueType::Other,
+                }
+            }
             dw::DW_TAG_array_type => self.array_type(die, depth, log),
             tag if tag.static_string().is_some_and(|name| name.ends_with("_type")) => ValueType::Other,
             _ => ValueType::Void,

@@ -99,7 +99,7 @@ impl Claim<'_> {
                 frames.iter().any(|frame| (frame.line, frame.column) == (Some(*line), Some(*column)))
             }
             Symptom::Lines { lines } => !lines.is_empty() && self.has_false_frames(&frames, naming),
-            Symptom::CutShort => {
+            Symptom::CutShort | Symptom::Caller { .. } => {
                 let is_main = |frame: &PrintedFrame<'_>| {
                     [" main (", ".main (", "::main ("].iter().any(|name| frame.call.contains(name))
                 };

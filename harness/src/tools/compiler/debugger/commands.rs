@@ -65,7 +65,7 @@ impl Commands for GdbCommands {
             }
             Symptom::Parameters { .. } => vec![select, "info args".into()],
             Symptom::Column { .. } => vec![select],
-            Symptom::Lines { .. } | Symptom::CutShort => vec!["bt".into()],
+            Symptom::Lines { .. } | Symptom::CutShort | Symptom::Caller { .. } => vec!["bt".into()],
         }
     }
 
@@ -75,7 +75,8 @@ impl Commands for GdbCommands {
 
     fn batch_arguments(&self, _: &Path, commands: &[String]) -> io::Result<Vec<String>> {
         let settings = ["set startup-with-shell off", "set width 0", "set print address off"].map(String::from);
-        let echoed = commands.iter().flat_map(|line| [format!("echo {}{line}\\n", self.prompt()), line.clone()]);
+        let echo = |line: &str| format!("echo {}{}\\n", self.prompt(), line.replace('\\', r"\\"));
+        let echoed = commands.iter().flat_map(|line| [echo(line), line.clone()]);
         let lines = settings.into_iter().chain(echoed).flat_map(|line| ["-ex".into(), line]);
         Ok(["-nx".into(), "-batch".into()].into_iter().chain(lines).collect())
     }

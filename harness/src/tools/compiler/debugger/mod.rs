@@ -87,18 +87,37 @@ impl Debugger {
         let confirming = claim.confirming_reply(&replies, &language.naming()).map(|index| answers[index]);
         let (answer, question) = confirming.unwrap_or(first);
         let folder = format!("{}/", program.parent().unwrap_or(program).display());
-        let lines = start.iter().map(String::as_str).chain(answer.iter().copied()).flat_map(|reply| {
-            format!("{}{reply}", self.commands.prompt())
-                .lines()
-                .map(|line| printable(&line.replace(&folder, "")) + "\n")
-                .collect::<Vec<_>>()
-        });
+        let shown = start.iter().map(String::as_str).chain(answer.iter().copied());
         Ok(Some(DebuggerSession {
             debugger: self.version.clone(),
             confirms: confirming.is_some(),
             command: self.commands.shell_command("./program", &[start.as_slice(), question].concat()),
-            transcript: lines.collect(),
+            transcript: self.transcript(shown.map(|reply| reply.replace(&folder, ""))),
         }))
+    }
+
+    pub fn version(&self) -> &str {
+        &self.version
+    }
+
+    /// For a user to paste.
+    pub fn gdb_command(program: &str, commands: &[String]) -> String {
+        GdbCommands.shell_command(program, commands)
+    }
+
+    /// Each command's echo, with what it printed. A shell starts the program, so that its input can be redirected.
+    pub fn replies(&self, program: &Path, commands: &[String], timeout: Duration) -> Result<Vec<String>, ProcessError> {
+        let settings = ["set startup-with-shell on", "set print address on"].map(String::from);
+        let output = self.run(program, &[&settings, commands].concat(), timeout)?;
+        Ok(output.split(self.commands.prompt()).skip(1 + settings.len()).map(String::from).collect())
+    }
+
+    pub fn transcript(&self, replies: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+        let text: String = replies
+            .into_iter()
+            .map(|reply| format!("{}{}\n", self.commands.prompt(), reply.as_ref().trim_end()))
+            .collect();
+        text.lines().map(|line| printable(line) + "\n").collect()
     }
 
     /// Goes on after a command that fails.

@@ -1,0 +1,59 @@
+//! Finds the pass after which a real program's fault first shows, by building and testing it again.
+
+use std::time::{Duration, Instant};
+
+use super::evidence::Fault;
+use super::runs::{FirstRun, Runner};
+use super::sources::{Product, SourceBuild};
+use super::unwinding::UnwindChecker;
+use super::values::ValueCheck;
+use crate::campaign::{CampaignError, ProgramResults, Verdict};
+use crate::tools::compiler::{Blame, PassBuild, Passes};
+use crate::tools::process::{ProcessError, is_interrupted};
+
+pub struct Blamer<'a> {
+    pub runner: &'a Runner<'a>,
+    pub build: &'a SourceBuild,
+    pub reference: Option<&'a FirstRun>,
+    pub first_hits: u64,
+    pub time: Duration,
+}
+
+impl Blamer<'_> {
+    /// `source` is the index of the one that has the fault, if that is known. `None` also if the time is up.
+    pub fn blame(&self, fault: &Fault, source: Option<usize>) -> Result<Option<Blame>, CampaignError> {
+        let (start, passes) = (Instant::now(), Passes::of(&self.build.compiler, &self.build.version));
+        let mut build = |more: &[String]| {
+            if start.elapsed() > self.time || is_interrupted() {
+                return Err(ProcessError::Interrupted.into());
+            }
+            self.runner.progress.start(format!("looking for the pass of {}", fault.signature()), "");
+            let finished = self.build.build_with(Product::Trial, source, more)?;
+            let shows_fault = finished.ending.is_success().then(|| self.shows(fault).ok()).flatten();
+            Ok::<_, CampaignError>(PassBuild { shows_fault, stderr: finished.stderr })
+        };
+        match passes.blame(&self.build.compiler, None, &mut build) {
+            Err(error) if error.is_interruption() => Ok(None),
+            other => other,
+        }
+    }
+
+    fn shows(&self, fault: &Fault) -> Result<bool, CampaignError> {
+        let (runner, trial, mut verdict) = (self.runner, self.build.path(Product::Trial), Verdict::default());
+        runner.images.forget(&trial);
+        let faults: Vec<Fault> = match (fault, self.reference) {
+            (Fault::Value(_), Some(reference)) => {
+                let program = &runner.plain_run(&trial, "a build with fewer passes")?;
+                let check = ValueCheck { runner, program, reference, first_hits: self.first_hits };
+                check.run(&mut verdict, &mut ProgramResults::default())?.into_iter().map(Fault::Value).collect()
+            }
+            _ => {
+                let mut checker = UnwindChecker::new(&runner.progress.count);
+                let run =
+                    runner.first_run(&trial, ("checking a build with fewer passes", "instructions"), &mut checker)?;
+                checker.coverage.conclude(run.image.id, &mut verdict).0.into_iter().map(Fault::Unwind).collect()
+            }
+        };
+        Ok(faults.iter().any(|own| own.signature() == fault.signature()))
+    }
+}

@@ -1,0 +1,252 @@
+//! Holds a real program's debug information to its own execution.
+
+mod blame;
+mod evidence;
+mod gdb;
+mod interesting;
+mod runs;
+mod sources;
+mod unwinding;
+mod values;
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use self::blame::Blamer;
+use self::evidence::Fault;
+use self::gdb::GdbTarget;
+use self::interesting::{Reducer, SCRIPT};
+pub use self::runs::ProgramProgress;
+use self::runs::{FirstRun, Runner, require_end};
+use self::sources::{Product, SourceBuild};
+use self::unwinding::UnwindChecker;
+use self::values::ValueCheck;
+use super::out_folder::OutFolder;
+use super::{
+    CampaignError, CampaignResults, CampaignSummary, Figure, FindingFolder, KnownSignatures, ProgramResults, Signature,
+    Subject, SubjectKind, ToolFailure, Verdict,
+};
+use crate::input::{InputOptions, mark_executable};
+use crate::tools::compiler::Debugger;
+use crate::tools::process::{CommandLine, is_interrupted};
+use crate::tracer::{Images, Launch};
+
+/// What to test, and where the findings go.
+pub struct ProgramTest {
+    /// The program or, with a `command`, its sources.
+    pub files: Vec<PathBuf>,
+    pub command: Option<CommandLine>,
+    pub reference: Option<PathBuf>,
+    pub arguments: Vec<OsString>,
+    pub stdin: Option<PathBuf>,
+    pub timeout: Duration,
+    pub debug_dirs: Vec<PathBuf>,
+    /// How many of each call instruction's first hits are stopped at.
+    pub first_hits: u64,
+    pub gdb: Option<Debugger>,
+    /// How long the search for each finding's pass may take. `None` turns it off.
+    pub blame_time: Option<Duration>,
+    pub known: KnownSignatures,
+    pub max_unsupported: Option<f64>,
+    /// The flags that say all this.
+    pub command_line: Vec<String>,
+    pub out: PathBuf,
+    /// If not, `out` is made only where something fails.
+    pub always_writes: bool,
+}
+
+/// What the runs have shown.
+struct Observations {
+    run: FirstRun,
+    reference: Option<FirstRun>,
+    verdict: Verdict,
+    results: ProgramResults,
+    /// The first of each signature.
+    faults: BTreeMap<Signature, Fault>,
+}
+
+impl ProgramTest {
+    pub fn run(&self, progress: &ProgramProgress) -> Result<CampaignResults, CampaignError> {
+        OutFolder::check(&self.out)?;
+        let build = self
+            .command
+            .clone()
+            .map(|command| SourceBuild::new(command, self.files.clone(), self.timeout))
+            .transpose()?;
+        let (program, reference) = match (&build, &self.reference) {
+            (None, reference) => (self.files[0].clone(), reference.clone()),
+            (Some(build), reference) => {
+                progress.start("building", "");
+                let build_reference = || reference.clone().map_or_else(|| build.build(Product::Reference), Ok);
+                let (program, reference) = rayon::join(|| build.build(Product::Tested), build_reference);
+                (program?, Some(reference?))
+            }
+        };
+        // Each run reads its input from the start, which a pipe does not allow.
+        let copy = tempfile::NamedTempFile::new()?;
+        let stdin = match &self.stdin {
+            Some(path) if !path.is_file() && path != Path::new("/dev/null") => {
+                std::fs::write(&copy, crate::input::read(path)?)?;
+                Some(copy.path().to_owned())
+            }
+            other => other.clone(),
+        };
+        let name = std::path::absolute(&program).map_err(CampaignError::at(&program))?;
+        let launch = Launch { name, arguments: self.arguments.clone(), stdin, timeout: self.timeout };
+        let images = Images::new(InputOptions { debug_dirs: self.debug_dirs.clone(), ..InputOptions::default() });
+        let runner = Runner { launch, images, progress };
+        let mut seen = self.observe(&runner, &program, reference.as_deref())?;
+        seen.verdict.failures = self.failures(&runner, &seen, build.as_ref())?;
+        self.save(seen, build.as_ref())
+    }
+
+    fn observe(
+        &self,
+        runner: &Runner<'_>,
+        program: &Path,
+        reference: Option<&Path>,
+    ) -> Result<Observations, CampaignError> {
+        for path in [Some(program), reference].into_iter().flatten() {
+            if runner.images.open(path)?.is_go {
+                return Err(CampaignError::at(path)(
+                    "this is a Go program. Its runtime moves stacks, so it cannot be followed",
+                ));
+            }
+        }
+        let (mut checker, mut verdict) = (UnwindChecker::new(&runner.progress.count), Verdict::default());
+        let run = runner.first_run(program, ("checking unwinding", "instructions"), &mut checker)?;
+        let (faults, gap) = checker.coverage.conclude(run.image.id, &mut verdict);
+        let mut results = ProgramResults {
+            gaps: Vec::from_iter(gap),
+            notes: run.result.record.unreadable.clone(),
+            ..ProgramResults::default()
+        };
+        if let count @ 1.. = run.result.record.other_processes {
+            results.notes.push(format!("the program started {count} other processes, in which nothing was checked"));
+        }
+        let mut seen = Observations { run, reference: None, verdict, results, faults: BTreeMap::new() };
+        seen.add(faults.into_iter().map(Fault::Unwind));
+        let rest = require_end(&seen.run.result, "the program")
+            .and_then(|()| reference.map_or(Ok(()), |path| self.check_values(runner, path, &mut seen)));
+        seen.results.incomplete = rest.err().map(|error| error.to_string());
+        Ok(seen)
+    }
+
+    fn check_values(
+        &self,
+        runner: &Runner<'_>,
+        reference: &Path,
+        seen: &mut Observations,
+    ) -> Result<(), CampaignError> {
+        let reference = seen.reference.insert(runner.plain_run(reference, "the reference")?);
+        // What a refused comparison has counted must not show.
+        let (mut verdict, mut results) = (seen.verdict.clone(), seen.results.clone());
+        let check = ValueCheck { runner, program: &seen.run, reference, first_hits: self.first_hits };
+        let faults = check.run(&mut verdict, &mut results)?;
+        verdict.count(Figure::Values, 0);
+        if verdict.figures[&Figure::Values.into()] == 0 && faults.is_empty() {
+            results.gaps.push("no value could be compared with the reference".into());
+        }
+        (seen.verdict, seen.results) = (verdict, results);
+        seen.add(faults.into_iter().map(Fault::Value));
+        Ok(())
+    }
+
+    /// A known finding gets no witness and no pass, which take the time.
+    fn failures(
+        &self,
+        runner: &Runner<'_>,
+        seen: &Observations,
+        build: Option<&SourceBuild>,
+    ) -> Result<Vec<ToolFailure>, CampaignError> {
+        let (target, mut failures, mut scripts) =
+            (GdbTarget { run: &seen.run, launch: &runner.launch }, Vec::new(), Vec::new());
+        let shown_as = if build.is_some() { "./program".into() } else { seen.run.path.to_string_lossy() };
+        let mut is_sanitized = None;
+        for (signature, fault) in &seen.faults {
+            let frames = fault.source_frames(&runner.images.options).unwrap_or_default();
+            let (mut failure, script) = (fault.failure(&frames), target.script(fault));
+            let is_wanted = !self.known.contains(signature) && !is_interrupted();
+            if let Some(build) = build.filter(|_| fault.place().0.id == seen.run.image.id) {
+                let source = frames.last().and_then(|frame| build.source_at(frame.path.as_deref()?));
+                failure
+                    .commands
+                    .push(build.whole_command(Product::Tested, &build.sources, Path::new("program")).to_string());
+                let reducer = Reducer { build, launch: &runner.launch };
+                if let Some(time) = self.blame_time.filter(|_| is_wanted) {
+                    let blamer =
+                        Blamer { runner, build, reference: seen.reference.as_ref(), first_hits: self.first_hits, time };
+                    failure.blame = blamer.blame(fault, source)?;
+                    is_sanitized = Some(is_sanitized.map_or_else(|| reducer.passes_sanitizers(), Ok)?);
+                }
+                let index = source.filter(|_| !build.is_rust()).unwrap_or(0);
+                failure.files = reducer.attachments(index, signature, is_sanitized.unwrap_or(false))?;
+            }
+            failure.commands.extend(script.as_ref().map(|script| script.command(&shown_as)));
+            scripts.push(script.filter(|_| is_wanted));
+            failures.push(failure);
+        }
+        runner.progress.start("asking gdb", "");
+        let Some(gdb) = &self.gdb else { return Ok(failures) };
+        let program = &seen.run.path;
+        // One at a time, since two runs of a program may get in each other's way.
+        for (failure, script) in failures.iter_mut().zip(scripts) {
+            let session = script.map(|script| script.ask(gdb, program, &shown_as, self.timeout));
+            if let (Some(Ok(Some(session))), Some(evidence), Some(command)) =
+                (session, &mut failure.debugger_evidence, failure.commands.last_mut())
+            {
+                command.clone_from(&session.command);
+                evidence.sessions.push(session);
+            }
+        }
+        Ok(failures)
+    }
+
+    fn save(
+        &self,
+        Observations { mut verdict, results, run, .. }: Observations,
+        build: Option<&SourceBuild>,
+    ) -> Result<CampaignResults, CampaignError> {
+        let files: Vec<_> = self.files.iter().take(3).map(|file| file.to_string_lossy()).collect();
+        let (name, version) = match build {
+            Some(build) => (format!("{} {}", build.compiler.command, files.join(" ")), build.version.clone()),
+            None => (files.join(" "), run.image.makers.clone()),
+        };
+        let subject = Subject { kind: SubjectKind::Program, name, version, arguments: self.command_line.clone() };
+        verdict.checked = [Figure::Instructions, Figure::Stops]
+            .iter()
+            .filter_map(|&figure| verdict.figures.get(&figure.into()))
+            .sum();
+        let mut summary = CampaignSummary::of_case(subject.clone(), 0, &[], &verdict);
+        if results.incomplete.is_some() || !results.gaps.is_empty() {
+            summary.passed = 0;
+        }
+        (summary.program, summary.max_unsupported) = (Some(results), self.max_unsupported);
+        for (signature, group) in &mut summary.signatures {
+            group.known = self.known.contains(signature);
+        }
+        if !self.always_writes && verdict.failures.is_empty() {
+            return Ok(CampaignResults { summary, folder: self.out.clone() });
+        }
+        let out = OutFolder::claim(&self.out)?;
+        for failure in verdict.failures {
+            let (folder, has_script) = (failure.signature.folder_in(&out.path), !failure.files.is_empty());
+            FindingFolder::of_program(subject.clone(), failure).replace_earlier(&folder)?;
+            if has_script {
+                mark_executable(&folder.join(SCRIPT), b"#!")?;
+            }
+        }
+        summary.save(&out.path)?;
+        Ok(CampaignResults { summary, folder: out.path.clone() })
+    }
+}
+
+impl Observations {
+    fn add(&mut self, faults: impl Iterator<Item = Fault>) {
+        for fault in faults {
+            self.faults.entry(fault.signature()).or_insert(fault);
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! Decodes a function's instructions, and says where each leads.
+
+use iced_x86::{
+    Decoder, DecoderOptions, FlowControl, Formatter, GasFormatter, Instruction, InstructionInfoFactory, Mnemonic,
+    OpAccess, OpKind, Register,
+};
+
+use crate::model::{Pc, PcRange};
+use crate::observe::Executable;
+
+const MAX_INSTRUCTION_BYTES: u64 = 15;
+/// By DWARF's numbers.
+const GENERAL_REGISTERS: [Register; 16] = {
+    use Register::{R8, R9, R10, R11, R12, R13, R14, R15, RAX, RBP, RBX, RCX, RDI, RDX, RSI, RSP};
+    [RAX, RDX, RCX, RBX, RSI, RDI, RBP, RSP, R8, R9, R10, R11, R12, R13, R14, R15]
+};
+
+/// How control leaves an instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Transfer {
+    Next,
+    /// To the next instruction, after the kernel has run.
+    SystemCall,
+    Call(Destination),
+    Jump(Destination),
+    /// To this pc, or to the next instruction.
+    Branch(Pc),
+    Return,
+    /// It raises a signal.
+    Trap,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Destination {
+    At(Pc),
+    /// Read from this fixed address of the file.
+    StoredAt(Pc),
+    Computed,
+}
+
+impl Transfer {
+    pub fn of(instruction: &Instruction) -> Self {
+        let direct = Pc(instruction.near_branch_target());
+        let indirect = if instruction.is_ip_rel_memory_operand() {
+            Destination::StoredAt(Pc(instruction.ip_rel_memory_address()))
+        } else {
+            Destination::Computed
+        };
+        match instruction.flow_control() {
+            FlowControl::Call if instruction.is_call_near() => Self::Call(Destination::At(direct)),
+            FlowControl::Call => Self::SystemCall,
+            FlowControl::Interrupt if instruction.mnemonic() == Mnemonic::Int => Self::SystemCall,
+            FlowControl::IndirectCall => Self::Call(indirect),
+            FlowControl::UnconditionalBranch => Self::Jump(Destination::At(direct)),
+            FlowControl::IndirectBranch => Self::Jump(indirect),
+            FlowControl::ConditionalBranch => Self::Branch(direct),
+            FlowControl::XbeginXabortXend if instruction.mnemonic() == Mnemonic::Xbegin => Self::Branch(direct),
+            FlowControl::Return => Self::Return,
+            FlowControl::Interrupt | FlowControl::Exception => Self::Trap,
+            FlowControl::Next | FlowControl::XbeginXabortXend => Self::Next,
+        }
+    }
+
+    /// Where a direct jump leads, be it conditional.
+    pub fn jump_target(self) -> Option<Pc> {
+        if let Self::Jump(Destination::At(target)) | Self::Branch(target) = self { Some(target) } else { None }
+    }
+
+    pub fn reaches_next(self) -> bool {
+        !matches!(self, Self::Jump(_) | Self::Return | Self::Trap)
+    }
+
+    pub fn is_indirect_jump(self) -> bool {
+        matches!(self, Self::Jump(Destination::StoredAt(_) | Destination::Computed))
+    }
+}
+
+/// The instructions of a stretch of code, each decoded from where the one before it ends.
+pub struct Code {
+    pub instructions: Vec<Instruction>,
+}
+
+impl Code {
+    /// The ranges rise.
+    pub fn new(executable: &Executable, ranges: impl IntoIterator<Item = PcRange>) -> Self {
+        let decode =
+            |range: PcRange| Decoder::with_ip(64, executable.bytes(range), range.start.0, DecoderOptions::NONE);
+        Self { instructions: ranges.into_iter().flat_map(decode).collect() }
+    }
+
+    pub fn index_of(&self, pc: Pc) -> Option<usize> {
+        self.instructions.binary_search_by_key(&pc.0, Instruction::ip).ok()
+    }
+
+    /// The instructions that follow one directly, by their indices.
+    pub fn successors(&self, index: usize) -> impl Iterator<Item = usize> {
+        let (instruction, transfer) = (&self.instructions[index], Transfer::of(&self.instructions[index]));
+        let is_next = |next: &Instruction| transfer.reaches_next() && next.ip() == instruction.next_ip();
+        let next = self.instructions.get(index + 1).is_some_and(is_next).then_some(index + 1);
+        next.into_iter().chain(transfer.jump_target().and_then(|target| self.index_of(target)))
+    }
+
+    /// Where a breakpoint can go. Assembly may hold data among its code, and a breakpoint would change that. So where
+    /// there is a sign of data, these are only the instructions to which direct jumps lead from `start`.
+    pub fn certain_instructions(&self, start: Pc) -> Vec<Pc> {
+        let (Some(first), Some(last)) = (self.instructions.first(), self.instructions.last()) else {
+            return Vec::new();
+        };
+        let has_indirect_jump = self.instructions.iter().any(|own| Transfer::of(own).is_indirect_jump());
+        let suggests_data = |own: &Instruction| {
+            // The address of a label is for a computed `goto`.
+            let is_label = own.mnemonic() == Mnemonic::Lea && has_indirect_jump;
+            let inside = first.ip() + 1..last.next_ip();
+            own.is_invalid()
+                || (own.is_ip_rel_memory_operand() && inside.contains(&own.ip_rel_memory_address()) && !is_label)
+        };
+        let mut is_certain = vec![!self.instructions.iter().any(suggests_data); self.instructions.len()];
+        let mut pending = Vec::from_iter(self.index_of(start));
+        while let Some(index) = pending.pop() {
+            if !std::mem::replace(&mut is_certain[index], true) {
+                pending.extend(self.successors(index));
+            }
+        }
+        self.instructions
+            .iter()
+            .zip(is_certain)
+            .filter(|(_, is_certain)| *is_certain)
+            .map(|(own, _)| Pc(own.ip()))
+            .collect()
+    }
+
+    /// Whether it stores to memory other than through its stack or frame pointer, or has the kernel do something.
+    pub fn writes_outside_frame(&self) -> bool {
+        let mut factory = InstructionInfoFactory::new();
+        self.instructions.iter().any(|instruction| {
+            let mut accesses = factory.info(instruction).used_memory().iter();
+            Transfer::of(instruction) == Transfer::SystemCall
+                || accesses.any(|used| is_write(used.access()) && !matches!(used.base(), Register::RSP | Register::RBP))
+        })
+    }
+}
+
+pub fn instruction_at(executable: &Executable, pc: Pc) -> Instruction {
+    let bytes = executable.bytes(PcRange::new(pc.0, pc.0.saturating_add(MAX_INSTRUCTION_BYTES)));
+    Decoder::with_ip(64, bytes, pc.0, DecoderOptions::NONE).decode()
+}
+
+/// As gdb and objdump spell it.
+pub fn instruction_text(instruction: &Instruction) -> String {
+    let (mut formatter, mut text) = (GasFormatter::new(), String::new());
+    formatter.options_mut().set_uppercase_hex(false);
+    formatter.options_mut().set_branch_leading_zeros(false);
+    formatter.format(instruction, &mut text);
+    text
+}
+
+pub(super) fn is_write(access: OpAccess) -> bool {
+    matches!(access, OpAccess::Write | OpAccess::CondWrite | OpAccess::ReadWrite | OpAccess::ReadCondWrite)
+}
+
+pub(super) fn general_register(register: gimli::Register) -> Option<Register> {
+    GENERAL_REGISTERS.get(usize::from(register.0)).copied()
+}
+
+/// The general register that a move or a sum gives a new value.
+pub fn overwritten_register(instruction: &Instruction) -> Option<gimli::Register> {
+    use Mnemonic::{Add, Lea, Mov, Movsx, Movsxd, Movzx, Xor};
+    let is_overwritten = matches!(instruction.mnemonic(), Mov | Movsx | Movsxd | Movzx | Lea | Xor | Add);
+    let register = instruction.op0_register().full_register();
+    let number = GENERAL_REGISTERS.iter().position(|&own| own == register).filter(|_| is_overwritten)?;
+    Some(gimli::Register(number as u16))
+}
+
+pub fn pops(instruction: &Instruction, register: gimli::Register) -> bool {
+    match instruction.mnemonic() {
+        Mnemonic::Pop => Some(instruction.op0_register()) == general_register(register),
+        Mnemonic::Leave => register == gimli::X86_64::RBP,
+        _ => false,
+    }
+}
+
+/// Whether the stack pointer gets a value that may have nothing to do with the frame.
+pub fn loads_stack_pointer(instruction: &Instruction) -> bool {
+    matches!(instruction.mnemonic(), Mnemonic::Mov | Mnemonic::Xchg | Mnemonic::Pop)
+        && instruction.op0_kind() == OpKind::Register
+        && instruction.op0_register() == Register::RSP
+        && instruction.op1_register() != Register::RBP
+}

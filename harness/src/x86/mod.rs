@@ -1,0 +1,15 @@
+//! x86-64 machine code: where its instructions lead, what a function does with its stack slots, and the stubs that count calls.
+
+mod code;
+mod slots;
+mod stubs;
+mod taint;
+#[cfg(test)]
+mod tests;
+
+pub use iced_x86::Instruction;
+
+pub use self::code::{Code, Destination, Transfer, instruction_at, instruction_text, loads_stack_pointer};
+pub use self::code::{overwritten_register, pops};
+pub use self::slots::{FrameSlots, Slot};
+pub use self::stubs::{BREAKPOINT, CallStub, StubJump, fill_routine, redirection};
