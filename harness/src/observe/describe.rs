@@ -5,13 +5,11 @@ use gimli::{DwOp, Operation};
 use super::expression::Slice;
 use super::machine::Machine;
 use super::unwind_table::{UnwindRow, UnwindRule};
-use crate::model::{Expression, Function, Pc, PcRange, ValueDescription, ValueSource};
+use crate::model::{Expression, Pc, PcRange, ValueDescription, ValueSource};
 
-/// One line for each entry, with `>` before the one that holds `pc`. Addresses count from the start of `function`,
-/// which keeps them true of any build that has the same code for it.
-pub fn describe(variable: &ValueDescription, function: &Function, pc: Pc, machine: &Machine) -> Vec<String> {
-    let (start, chosen) = (function.ranges().first().unwrap_or(pc), variable.source_at(pc));
-    let offset = |pc: Pc| format!("{}+{:#x}", function.name().as_str(), pc.0.wrapping_sub(start.0));
+/// One line for each entry, with `>` before the one that holds `pc`. `offset` spells an address.
+pub fn describe(variable: &ValueDescription, pc: Pc, machine: &Machine, offset: &dyn Fn(Pc) -> String) -> Vec<String> {
+    let chosen = variable.source_at(pc);
     let line = |(range, source): &(Option<PcRange>, ValueSource)| {
         let mark = if chosen.is_some_and(|chosen| std::ptr::eq(chosen, source)) { '>' } else { ' ' };
         let range =

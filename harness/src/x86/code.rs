@@ -129,6 +129,28 @@ impl Code {
             .collect()
     }
 
+    /// For `call *%rax`: the instruction shortly before it that gives `rax` a callee's address and is its only other user, with
+    /// where it takes that from. Unoptimised Rust calls like this.
+    pub fn callee_load(&self, call: usize) -> Option<(&Instruction, Destination)> {
+        const MAX_DISTANCE: usize = 12;
+        let mut factory = InstructionInfoFactory::new();
+        let mut before = self.instructions[..call]
+            .iter()
+            .rev()
+            .take(MAX_DISTANCE)
+            .take_while(|own| Transfer::of(own) == Transfer::Next);
+        let load = before.find(|own| {
+            factory.info(own).used_registers().iter().any(|used| used.register().full_register() == Register::RAX)
+        })?;
+        let is_load = [load, &self.instructions[call]].iter().all(|own| own.op0_register() == Register::RAX)
+            && load.is_ip_rel_memory_operand();
+        match load.mnemonic() {
+            Mnemonic::Mov if is_load => Some((load, Destination::StoredAt(Pc(load.ip_rel_memory_address())))),
+            Mnemonic::Lea if is_load => Some((load, Destination::At(Pc(load.ip_rel_memory_address())))),
+            _ => None,
+        }
+    }
+
     /// Whether it stores to memory other than through its stack or frame pointer, or has the kernel do something.
     pub fn writes_outside_frame(&self) -> bool {
         let mut factory = InstructionInfoFactory::new();

@@ -12,4 +12,4 @@ pub use iced_x86::Instruction;
 pub use self::code::{Code, Destination, Transfer, instruction_at, instruction_text, loads_stack_pointer};
 pub use self::code::{overwritten_register, pops};
 pub use self::slots::{FrameSlots, Slot};
-pub use self::stubs::{BREAKPOINT, CallStub, StubJump, fill_routine, redirection};
+pub use self::stubs::{BREAKPOINT, CallStub, Redirection, StubJump, fill_routine};

@@ -87,7 +87,8 @@ pub(super) enum SlotUse {
 
 pub struct FrameSlots {
     pub(super) code: Code,
-    entry: Option<usize>,
+    /// The start of each of its ranges.
+    entries: Vec<usize>,
     /// These two are by instruction.
     pub(super) uses: Vec<Option<(SlotUse, Slot)>>,
     successors: Vec<Vec<usize>>,
@@ -101,9 +102,9 @@ impl FrameSlots {
         let uses = code.instructions.iter().map(|own| slot_use(executable, own, &mut factory)).collect();
         let edges = |index| code.successors(index).chain(table_targets(executable, &code, index)).collect();
         let successors: Vec<Vec<usize>> = (0..code.instructions.len()).map(edges).collect();
-        let entry = ranges.first().and_then(|start| code.index_of(start));
+        let entries: Vec<usize> = ranges.iter().filter_map(|range| code.index_of(range.start)).collect();
         let mut is_reached = vec![false; successors.len()];
-        for &index in successors.iter().flatten().chain(&entry) {
+        for &index in successors.iter().flatten().chain(&entries) {
             is_reached[index] = true;
         }
         let is_padding = |index: usize| matches!(code.instructions[index].mnemonic(), Mnemonic::Nop | Mnemonic::Int3);
@@ -118,7 +119,7 @@ impl FrameSlots {
                 |first: usize| successors.iter().enumerate().any(|(from, to)| from + 1 != first && to.contains(&first));
             unreached.extend(first.filter(|&first| first == index || !has_jump_to(first)));
         }
-        Self { code, entry, uses, successors, unreached }
+        Self { code, entries, uses, successors, unreached }
     }
 
     pub fn is_address_taken(&self, slot: Slot) -> bool {
@@ -141,7 +142,7 @@ impl FrameSlots {
         let mut unset = vec![0; self.uses.len()];
         // The caller has set what lies above the return address.
         let is_argument = slot.base == Register::None && slot.offset >= 0;
-        let mut pending = Vec::from_iter(self.entry.filter(|_| !is_argument).map(|entry| (entry, all)));
+        let mut pending = Vec::from_iter(self.entries.iter().filter(|_| !is_argument).map(|&entry| (entry, all)));
         let mut unset_at_unreached = 0;
         while let Some((index, bytes)) = pending.pop() {
             if bytes & !unset[index] == 0 {

@@ -13,6 +13,10 @@
 //!
 //! It changes only flags, which no call keeps. Programs for Linux leave `gs` alone, so it can give each thread its own counters.
 
+use iced_x86::Instruction;
+
+use super::code::Transfer;
+use crate::model::Pc;
 use crate::stop::Address;
 
 pub const BREAKPOINT: u8 = 0xcc;
@@ -77,11 +81,36 @@ impl CallStub {
     }
 }
 
-/// What takes the place of a call or a jump of `length` bytes, which must be at least five.
-pub fn redirection(start: Address, length: usize, is_jump: bool, stub: Address) -> Option<Vec<u8>> {
-    let mut code = Assembler { start, bytes: vec![NOP; length.checked_sub(5)?] };
-    code.relative(&[if is_jump { JUMP } else { CALL }], stub)?;
-    Some(code.bytes)
+/// The instruction that is made to lead to a stub: a call, a tail call, or the load of a callee's address into `rax`.
+#[derive(Clone, Copy)]
+pub struct Redirection {
+    pub pc: Pc,
+    length: usize,
+    opcode: &'static [u8],
+}
+
+impl Redirection {
+    /// `None` for one that is too short.
+    pub fn of(instruction: &Instruction) -> Option<Self> {
+        let opcode: &[u8] = match Transfer::of(instruction) {
+            Transfer::Call(_) => &[CALL],
+            Transfer::Jump(_) => &[JUMP],
+            Transfer::Next => &[0x48, 0x8d, 0x05],
+            _ => return None,
+        };
+        (instruction.len() >= opcode.len() + 4).then_some(Self {
+            pc: Pc(instruction.ip()),
+            length: instruction.len(),
+            opcode,
+        })
+    }
+
+    /// What takes its place at `start`. It ends where the instruction did.
+    pub fn assemble(self, start: Address, stub: Address) -> Option<Vec<u8>> {
+        let mut code = Assembler { start, bytes: vec![NOP; self.length - self.opcode.len() - 4] };
+        code.relative(self.opcode, stub)?;
+        Some(code.bytes)
+    }
 }
 
 /// Fills the stack below it with one byte, and changes no register. Then an unset variable of the next callee does not hold

@@ -45,7 +45,14 @@ impl CompilerOutput {
     pub fn locations(&self, function: usize, pc: Pc, symptom: &Symptom) -> Vec<String> {
         let variable = symptom.variable().and_then(|name| self.functions.variable_at(function, pc, name));
         match (variable.and_then(|variable| variable.value.as_deref()), self.machine) {
-            (Some(value), Some(machine)) => describe(value, self.functions.get(function), pc, machine),
+            (Some(value), Some(machine)) => {
+                // From the function's start, so that they are true of any build that has the same code for it.
+                let function = self.functions.get(function);
+                let start = function.ranges().first().unwrap_or(pc);
+                describe(value, pc, machine, &|pc| {
+                    format!("{}+{:#x}", function.name().as_str(), pc.0.wrapping_sub(start.0))
+                })
+            }
             _ => Vec::new(),
         }
     }

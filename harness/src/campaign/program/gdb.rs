@@ -83,7 +83,10 @@ impl GdbTarget<'_> {
         let input = self.launch.stdin.as_deref().unwrap_or(Path::new("/dev/null")).to_string_lossy();
         let start = format!("{} <{} >/dev/null 2>&1", CommandLine::new("starti").with(words), CommandLine::new(input));
         let mut commands = vec!["set language c".into(), "handle all nostop noprint pass".into(), start];
-        if image.id != self.run.image.id && !image.name().starts_with("ld-") {
+        if image.id == self.run.image.id {
+            // Reading the libraries' debug information would take most of the time.
+            commands.insert(0, "set auto-solib-add off".into());
+        } else if !image.name().starts_with("ld-") {
             let stem = image.name().split(".so").next().unwrap_or_default().to_owned();
             commands.extend([format!("tcatch load {stem}\\.so"), "continue".into()]);
         }
@@ -147,11 +150,11 @@ impl GdbTarget<'_> {
         let (test, is_as_read): (_, Box<dyn Fn(&str) -> bool + Send + Sync>) = match fault.shown {
             ShownValue::Bits { bits, width } => (
                 Some(format!("print/x {expression}")),
-                Box::new(move |reply| {
-                    let number =
-                        printed(reply).and_then(|text| u128::from_str_radix(text.strip_prefix("0x")?, 16).ok());
-                    number.is_some_and(|number| (number ^ bits) << (128 - width) == 0)
-                }),
+                Box::new(move |reply| has_bits(reply, bits, width) == Some(true)),
+            ),
+            ShownValue::OtherBits { bits, width } => (
+                Some(format!("print/x {expression}")),
+                Box::new(move |reply| has_bits(reply, bits, width) == Some(false)),
             ),
             ShownValue::Float(shown) => (
                 None,
@@ -189,6 +192,12 @@ impl GdbTarget<'_> {
 /// What follows `$1 = ` in a reply.
 fn printed(reply: &str) -> Option<&str> {
     reply.lines().find_map(|line| Some(line.strip_prefix('$')?.split_once(" = ")?.1.trim()))
+}
+
+/// Of a reply in hexadecimal.
+fn has_bits(reply: &str, bits: u128, width: u32) -> Option<bool> {
+    let number = u128::from_str_radix(printed(reply)?.strip_prefix("0x")?, 16).ok()?;
+    Some((number ^ bits) << (128 - width) == 0)
 }
 
 impl GdbScript {

@@ -108,6 +108,10 @@ impl<'f> DescribedImage<'f> {
 }
 
 impl Build<'_> {
+    pub fn is_of_other_compiler(&self) -> bool {
+        self.role == BuildRole::Reference { is_of_other_compiler: true }
+    }
+
     pub fn plan(&self, image: usize, function: &Function, pc: Pc) -> Rc<FramePlan> {
         let described = &self.images[image];
         let plan = || {

@@ -45,6 +45,8 @@ pub enum AlarmKind {
 #[derive(Default)]
 pub struct Alarm<'r> {
     pub values: usize,
+    /// The number that is shown is another in each run.
+    pub has_changed: bool,
     /// The first at each of a few call sites.
     pub examples: Vec<(&'r CallStop, ValuePair<'r>)>,
 }
@@ -52,7 +54,7 @@ pub struct Alarm<'r> {
 /// By function, variable and kind.
 pub type Alarms<'r> = BTreeMap<(Name, Name, AlarmKind), Alarm<'r>>;
 
-/// Each scalar that the reference has in the frames that the tested build shows. `unreadable` counts the variables that have none.
+/// Each scalar that the reference has in the frames that the tested build shows. `without_scalars` counts the variables that have none.
 pub fn value_pairs<'r>(shown: &'r CallStop, truth: &'r CallStop, without_scalars: &mut u64) -> Vec<ValuePair<'r>> {
     let mut pairs = Vec::new();
     for (depth, ((shown_physical, frame), (true_physical, true_frame))) in

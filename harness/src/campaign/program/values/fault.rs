@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::build::Build;
 use super::calls::SourceCalls;
-use super::compare::ValuePair;
+use super::compare::{Alarm, ValuePair};
 use super::recorder::CallStop;
 use super::scalars::{Reading, ScalarKind};
 use crate::model::{Name, Pc, Position};
@@ -43,6 +43,11 @@ pub enum ShownValue {
         bits: u128,
         width: u32,
     },
+    /// Any but these, for a value that holds a part of an address.
+    OtherBits {
+        bits: u128,
+        width: u32,
+    },
     Float(f64),
     IsNull(bool),
     HeapOffset(u64),
@@ -56,7 +61,7 @@ impl ValueFault {
         calls: &SourceCalls,
         stop: &CallStop,
         pair: &ValuePair<'_>,
-        values: usize,
+        alarm: &Alarm<'_>,
     ) -> Option<Self> {
         let (plan, ValuePair { scalar, variable, frame, .. }) = (&stop.stack.physical.first()?.plan, *pair);
         let described = &tested.images[plan.image];
@@ -66,9 +71,9 @@ impl ValueFault {
             }
             (Reading::InHeap(offset), Reading::InHeap(_)) => ShownValue::HeapOffset(*offset),
             (shown, _) if scalar.kind == ScalarKind::Pointer => ShownValue::IsNull(*shown == Reading::Null),
-            (shown, _) => scalar
-                .float(shown)
-                .map_or(ShownValue::Bits { bits: shown.number()?, width: scalar.bits }, ShownValue::Float),
+            (shown, _) if let Some(float) = scalar.float(shown) => ShownValue::Float(float),
+            (_, truth) if alarm.has_changed => ShownValue::OtherBits { bits: truth.number()?, width: scalar.bits },
+            (shown, _) => ShownValue::Bits { bits: shown.number()?, width: scalar.bits },
         };
         Some(Self {
             image: described.image.clone(),
@@ -86,13 +91,8 @@ impl ValueFault {
             truth: scalar.text(pair.truth),
             shown_text: scalar.text(pair.shown),
             shown,
-            locations: describe(
-                &variable.description,
-                described.function_at(plan.pc).ok()??,
-                plan.pc,
-                &Machine::X86_64,
-            ),
-            values,
+            locations: describe(&variable.description, plan.pc, &Machine::X86_64, &|pc| described.image.place(pc)),
+            values: alarm.values,
         })
     }
 }

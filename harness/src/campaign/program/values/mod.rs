@@ -4,6 +4,7 @@
 //! is true if both runs of the reference agree on it. What then differs must differ again in further runs of both.
 
 mod build;
+mod builds;
 mod calls;
 mod compare;
 mod effects;
@@ -18,23 +19,18 @@ mod sites;
 mod trust;
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
 
-use self::build::{Build, BuildRole, DescribedImage};
-use self::calls::SourceCalls;
+use self::build::BuildRole;
+use self::builds::{Builds, described, own_files};
 use self::compare::{AlarmKind, Alarms, ValuePair, compare_stops, value_pairs};
-use self::effects::Effects;
 pub use self::fault::{ShownValue, ValueFault};
 use self::moments::{MatchedStop, have_same_frames, match_stops};
-use self::provenance::SourceFacts;
-use self::provenance::{VariableLocations, variable_locations};
-use self::recorder::{CallKnowledge, CallStop, MAX_THREADS, RecordOptions, Recorder, Recording, Schedule};
+use self::recorder::{CallStop, MAX_THREADS, RecordOptions, Recorder, Recording, Schedule};
 use self::scalars::Reading;
 use super::runs::{FirstRun, Runner};
 use crate::campaign::{CampaignError, Figure, ProgramResults, Skip, Verdict};
-use crate::format::DebugInfo;
-use crate::input::Input;
-use crate::tracer::{Image, RunSettings, ThreadOrder};
+use crate::model::Pc;
+use crate::tracer::{RunSettings, ThreadOrder};
 
 /// How often an alarm is tried again. The higher count is for a shown value that changes, as a hash of an address would.
 const REPEATS: (u8, u8) = (2, 5);
@@ -46,21 +42,14 @@ pub struct ValueCheck<'a> {
     pub first_hits: u64,
 }
 
-/// The two builds, ready to be run.
-struct Builds<'f> {
-    tested: Build<'f>,
-    reference: Build<'f>,
-    knowledge: CallKnowledge,
-}
-
 impl ValueCheck<'_> {
     pub fn run(&self, verdict: &mut Verdict, results: &mut ProgramResults) -> Result<Vec<ValueFault>, CampaignError> {
-        let inputs = [self.own_files(self.program, self.reference)?, self.own_files(self.reference, self.program)?];
-        let infos = inputs.each_ref().map(|files| {
-            let described = files.iter().map(|(image, input)| (image.clone(), input.debug_info().ok()));
-            described.filter_map(|(image, info)| Some((image, info?))).collect::<Vec<_>>()
-        });
-        let mut builds = self.builds(&infos)?;
+        let (runs, options) = ([self.program, self.reference], &self.runner.images.options);
+        self.runner.progress.start("reading debug information", "");
+        let inputs = [own_files(runs[0], runs[1], options)?, own_files(runs[1], runs[0], options)?];
+        let infos =
+            [described(&inputs[0], runs[0], &mut results.notes)?, described(&inputs[1], runs[1], &mut results.notes)?];
+        let mut builds = Builds::new(runs, &infos)?;
         let shown =
             self.record(&mut builds, BuildRole::Tested, &Schedule::Sample { first_hits: self.first_hits }, 0)?;
         let (schedule, role) = (moments_of(shown.stops.iter()), builds.reference.role);
@@ -88,71 +77,12 @@ impl ValueCheck<'_> {
             for &figure in figures.iter().chain(&[Figure::ValuesInScope]) {
                 verdict.count(figure, alarm.values);
             }
-            faults.extend(ValueFault::new(&builds.tested, &builds.knowledge.calls, stop, pair, alarm.values));
+            faults.extend(ValueFault::new(&builds.tested, &builds.knowledge.calls, stop, pair, &alarm));
         }
         if self.program.result.record.threads > MAX_THREADS {
             results.notes.push(format!("values were compared in the first {MAX_THREADS} threads only"));
         }
         Ok(faults)
-    }
-
-    /// The program, and the libraries that the other build does not load too.
-    fn own_files(&self, run: &FirstRun, other: &FirstRun) -> Result<Vec<(Rc<Image>, Input)>, CampaignError> {
-        let mut files = Vec::new();
-        for image in
-            run.images().filter(|image| image.id == run.image.id || other.images().all(|shared| shared.id != image.id))
-        {
-            files.push((image.clone(), Input::open(&image.path, &self.runner.images.options)?));
-        }
-        Ok(files)
-    }
-
-    fn builds<'f>(
-        &self,
-        infos: &'f [Vec<(Rc<Image>, Box<dyn DebugInfo + '_>)>; 2],
-    ) -> Result<Builds<'f>, CampaignError> {
-        let mut knowledge = CallKnowledge {
-            calls: SourceCalls::default(),
-            effects: Effects::new(self.program.images().cloned().collect()),
-        };
-        let mut describe = |files: &'f [(Rc<Image>, Box<dyn DebugInfo + '_>)]| {
-            let (mut images, mut facts) = (Vec::new(), SourceFacts::default());
-            for (image, info) in files {
-                images.push(DescribedImage::new(
-                    (image.clone(), &**info),
-                    &mut knowledge.calls,
-                    &mut knowledge.effects,
-                    &mut facts,
-                )?);
-            }
-            Ok::<_, CampaignError>((images, facts))
-        };
-        let ((tested, facts), (reference, true_facts)) = (describe(&infos[0])?, describe(&infos[1])?);
-        let refuse = |cause: String| Err(CampaignError::at(&self.reference.path)(cause));
-        match infos[1].iter().map(|(_, info)| variable_locations(&**info)).max() {
-            None => return refuse("the reference has no debug information; build it with -O0 -g".into()),
-            Some(VariableLocations::NoVariables) => {
-                return refuse("the reference's debug information has no variables; build it with -O0 -g".into());
-            }
-            Some(VariableLocations::Optimised) => {
-                return refuse("the reference is optimised; build it with -O0 -g".into());
-            }
-            Some(VariableLocations::MostlyStackSlots) => {}
-        }
-        if tested.is_empty() {
-            return Err(CampaignError::at(&self.program.path)(
-                "it has no debug information, so it shows no values; build it with -g",
-            ));
-        } else if let Some(difference) = facts.difference(&true_facts) {
-            return refuse(format!("the program and the reference were built from different sources: {difference}"));
-        }
-        self.program.require_same_run(&self.reference.result, "the program and the reference")?;
-        let role = BuildRole::Reference { is_of_other_compiler: !facts.is_of_same_compiler(&true_facts) };
-        Ok(Builds {
-            tested: Build { images: tested, role: BuildRole::Tested },
-            reference: Build { images: reference, role },
-            knowledge,
-        })
     }
 
     /// Each `variation` fills and moves memory in another way. Those from 2 on are for confirming.
@@ -171,7 +101,6 @@ impl ValueCheck<'_> {
         // The first run's heap is not moved, so that a debugger can show the same.
         let heap_shift = if is_tested && variation == 0 { 0 } else { 16 * u64::from(fill) };
         let settings = RunSettings { has_random_addresses: true, heap_fill: Some(fill), heap_shift, thread_order };
-        // Optimised code may keep values in registers that a stub's call does not change, but has none below its stack.
         let options = RecordOptions {
             stack_fill: (!is_tested && is_odd).then_some(fill),
             reads_heap: variation >= 2,
@@ -195,9 +124,9 @@ impl ValueCheck<'_> {
         alarms: &mut Alarms<'_>,
         first: &Recording,
     ) -> Result<(), CampaignError> {
-        let mut has_changed = false;
         for round in 0..REPEATS.1 {
             let examples = || alarms.values().flat_map(|alarm| &alarm.examples);
+            let has_changed = alarms.values().any(|alarm| alarm.has_changed && !alarm.examples.is_empty());
             if examples().next().is_none() || (round >= REPEATS.0 && !has_changed) {
                 break;
             }
@@ -211,7 +140,7 @@ impl ValueCheck<'_> {
                     let key = (stop.moment.thread, stop.moment.call);
                     let shown = repeated_reading(stop, pair, &runs)
                         .filter(|_| runs.iter().all(|run| run.counts.get(&key) == first.counts.get(&key)));
-                    has_changed |= shown.is_some_and(|shown| shown != pair.shown && shown.number().is_some());
+                    alarm.has_changed |= shown.is_some_and(|shown| shown != pair.shown && shown.number().is_some());
                     shown.is_some()
                 });
             }
@@ -253,7 +182,7 @@ fn count_sites(
         shown.sites_run.iter().map(|(site, skip)| (*site, skip.or(Some(Skip::SitesWithoutLine)))).collect();
     for (stop, outcome) in outcomes {
         let Some(plan) = stop.stack.physical.first().map(|physical| &physical.plan) else { continue };
-        let site = sites.entry((plan.image, crate::model::Pc(plan.pc.0 + 1))).or_default();
+        let site = sites.entry((plan.image, Pc(plan.pc.0 + 1))).or_default();
         match *outcome {
             Ok(_) => *site = None,
             Err(reason @ (Skip::StopsWithOtherFrames | Skip::StopsUnderUnorderedCall)) => {

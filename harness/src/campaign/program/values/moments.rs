@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::build::{Build, BuildRole};
+use super::build::Build;
 use super::calls::{CallId, LineId, SourceCalls};
 use super::recorder::{CallStop, Moment, Recording};
 use crate::campaign::Skip;
@@ -32,34 +32,36 @@ pub fn match_stops<'r>(
         truths.map(|truth| truth.stops.iter().map(|stop| stop.moment).zip(0..).collect::<FxHashMap<Moment, usize>>());
     let is_repeated =
         |call: &(LineId, Option<CallId>)| reference.images.iter().any(|image| image.sites.repeated.contains(call));
+    let is_counted_alike = |key| {
+        shown.counts.get(&key).is_some_and(|count| truths.iter().all(|truth| truth.counts.get(&key) == Some(count)))
+    };
     let find = |moment: Moment| {
-        let (line, key) = (calls.line(moment.call), (moment.thread, moment.call));
+        let line = calls.line(moment.call);
         if is_repeated(&(line, Some(moment.call))) || is_repeated(&(line, None)) {
             return Err(Skip::SitesSharingLine);
         } else if shown.too_hot.contains(&line) || truths.iter().any(|truth| truth.too_hot.contains(&line)) {
             return Err(Skip::SitesTooHot);
         }
-        let is_counted_alike = shown
-            .counts
-            .get(&key)
-            .is_some_and(|count| truths.iter().all(|truth| truth.counts.get(&key) == Some(count)));
         match indices.each_ref().map(|index| index.get(&moment)) {
-            [Some(&first), Some(&second)] if is_counted_alike => Ok([first, second]),
+            [Some(&first), Some(&second)] if is_counted_alike((moment.thread, moment.call)) => Ok([first, second]),
             _ => Err(Skip::SitesReachedUnequally),
         }
     };
     let found: Vec<Result<[usize; 2], Skip>> = shown.stops.iter().map(|stop| find(stop.moment)).collect();
     let unordered = unordered_calls(shown, &found);
     let unordered_lines: FxHashSet<LineId> = unordered.iter().map(|&call| calls.line(call)).collect();
-    let is_of_other_compiler = reference.role == BuildRole::Reference { is_of_other_compiler: true };
-    let is_in_doubt = |call: &(LineId, Option<CallId>)| {
-        unordered_lines.contains(&call.0) || (is_of_other_compiler && is_repeated(call))
+    // Each compiler has its own order for a call's arguments, and its own lines for their calls.
+    let may_be_swapped = |thread, outer: &(LineId, Option<CallId>)| {
+        is_repeated(outer) || outer.1.is_some_and(|call| !is_counted_alike((thread, call)))
+    };
+    let is_in_doubt = |thread, outer: &(LineId, Option<CallId>)| {
+        unordered_lines.contains(&outer.0) || (reference.is_of_other_compiler() && may_be_swapped(thread, outer))
     };
     let matched = |shown: &'r CallStop, [first, second]: [usize; 2]| {
         let truths = [&truths[0].stops[first], &truths[1].stops[second]];
         if unordered.contains(&shown.moment.call) {
             Err(Skip::SitesOutOfOrder)
-        } else if truths[0].stack.outer_calls.iter().any(is_in_doubt) {
+        } else if truths[0].stack.outer_calls.iter().any(|outer| is_in_doubt(shown.moment.thread, outer)) {
             Err(Skip::StopsUnderUnorderedCall)
         } else if truths.iter().all(|truth| have_same_frames(shown, truth)) {
             Ok(MatchedStop { shown, truths })

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::trust::has_one_slot;
 use crate::format::{DebugInfo, PartId, Provenance, Want};
 use crate::input::read_source;
-use crate::model::{Function, Name, is_library_file};
+use crate::model::{Function, Name, Place, is_library_file};
 use crate::text::file_name;
 
 /// What a build says of how it was made. Files go by their names alone, since each build may have its own folder.
@@ -90,7 +90,7 @@ fn differ_on_disk(first: &Path, second: &Path) -> bool {
         && read_source(first).zip(read_source(second)).is_some_and(|(first, second)| !first.lines().eq(second.lines()))
 }
 
-/// How a file's own variables are described. A program may be linked with optimised units, so one unit is enough.
+/// How a build's variables are described.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum VariableLocations {
     NoVariables,
@@ -98,33 +98,36 @@ pub enum VariableLocations {
     MostlyStackSlots,
 }
 
+/// An unoptimised program may be linked with optimised units, and an optimised one may have a small unit whose few variables
+/// are all in memory.
 pub fn variable_locations(info: &dyn DebugInfo) -> VariableLocations {
-    let mut best = VariableLocations::NoVariables;
-    let want = Want { values: true, declarations: true, ..Want::TREE };
+    const ENOUGH_SLOTS: usize = 50;
+    let (want, mut unoptimised, mut others) = (Want { values: true, ..Want::TREE }, 0, 0);
     for part in (0..info.part_count()).filter_map(|part| info.read(PartId(part), want).ok()) {
         let (mut in_slots, mut elsewhere) = (0, 0);
         for function in &part.functions {
-            let file = function.scopes[0].declaration.as_ref().and_then(|declaration| declaration.file.as_ref());
-            if file.is_some_and(|file| is_library_file(file)) {
-                continue;
-            }
-            let is_static = |variable: &&crate::model::Variable| {
-                variable.locations.iter().any(|own| own.place == crate::model::Place::Static)
-            };
-            for description in
-                function.variables().filter(|own| !is_static(own)).filter_map(|variable| variable.value.as_deref())
+            for variable in
+                function.variables().filter(|own| own.locations.iter().all(|location| location.place != Place::Static))
             {
-                *(if has_one_slot(description) { &mut in_slots } else { &mut elsewhere }) += 1;
+                *(if variable.value.as_deref().is_some_and(has_one_slot) { &mut in_slots } else { &mut elsewhere }) +=
+                    1;
             }
             // Only an optimiser has a reason to say what a call's arguments were.
             elsewhere +=
                 function.frame.iter().flat_map(|frame| &frame.calls).filter(|call| !call.arguments.is_empty()).count();
         }
         if in_slots > 2 * elsewhere {
+            unoptimised += in_slots;
+        } else {
+            others += in_slots + elsewhere;
+        }
+        if unoptimised >= ENOUGH_SLOTS {
             return VariableLocations::MostlyStackSlots;
-        } else if elsewhere > 0 {
-            best = VariableLocations::Optimised;
         }
     }
-    best
+    match (unoptimised, others) {
+        (0, 0) => VariableLocations::NoVariables,
+        _ if unoptimised * 10 > others => VariableLocations::MostlyStackSlots,
+        _ => VariableLocations::Optimised,
+    }
 }

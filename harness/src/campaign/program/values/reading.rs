@@ -12,8 +12,9 @@ use crate::observe::{ScalarReading, StackReader};
 use crate::stop::{Address, NoValue};
 use crate::tracer::{MemoryCache, Module, Process, Thread, ThreadState};
 
-/// How many more frames are unwound than are read: for entry values, and for the calls that a stop lies under.
-const MORE_FRAMES: usize = 8;
+/// How many more frames are unwound than are read, for entry values and for the calls that a stop lies under. Another
+/// compiler may order any call's arguments differently, so for its reference more are needed.
+const MORE_FRAMES: (usize, usize) = (8, 64);
 const HEAP_BYTES: u64 = 1 << 30;
 const STACK_BYTES: u64 = 8 << 20;
 
@@ -51,7 +52,8 @@ impl Build<'_> {
         let state =
             ThreadState::new(&memory, call.module, &call.thread.registers).caller(call.module.address(call.return_pc));
         let executable = &described.image.executable;
-        let stack = executable.unwind_at_most(depth + MORE_FRAMES, &state, &|_| false);
+        let more = if self.is_of_other_compiler() { MORE_FRAMES.1 } else { MORE_FRAMES.0 };
+        let stack = executable.unwind_at_most(depth + more, &state, &|_| false);
         let mut functions = Vec::new();
         for frame in &stack.frames {
             functions.push(described.function_at(frame.pc)?);
@@ -79,7 +81,7 @@ impl Build<'_> {
         let sites = outer.filter_map(|frame| described.sites.all.get(&Pc(frame.pc.0.wrapping_add(1))));
         Ok(StackReadings {
             physical,
-            outer_calls: sites.map(|site| (site.line, site.direct.map(|(call, _)| call))).collect(),
+            outer_calls: sites.map(|site| (site.line, site.direct.map(|direct| direct.call))).collect(),
         })
     }
 
@@ -105,7 +107,8 @@ impl Build<'_> {
             (Ok(None), _) => Reading::Lost,
             (Ok(Some(0)), ScalarKind::Pointer) => Reading::Null,
             (Ok(Some(address)), ScalarKind::Pointer) => match (address as u64).checked_sub(call.process.heap_start.0) {
-                Some(offset @ ..HEAP_BYTES) => Reading::InHeap(offset),
+                // Two compilers may allocate a call's arguments in different orders.
+                Some(offset @ ..HEAP_BYTES) if !self.is_of_other_compiler() => Reading::InHeap(offset),
                 _ => Reading::NotNull,
             },
             (Ok(Some(number)), _) => match u64::try_from(number) {

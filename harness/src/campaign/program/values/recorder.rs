@@ -14,12 +14,12 @@ use super::calls::{CallId, LineId, SourceCalls, allocated_bytes, callee_name};
 use super::effects::Effects;
 use super::heap::HeapLayout;
 use super::reading::{CallState, StackReadings};
-use super::sites::Site;
+use super::sites::{DirectCall, Site};
 use crate::campaign::Skip;
 use crate::model::Pc;
 use crate::stop::Address;
 use crate::tracer::{Handler, Module, Process, Resume, Thread, ThreadNumber, TraceError, Trap};
-use crate::x86::{CallStub, Destination, StubJump, fill_routine, redirection};
+use crate::x86::{CallStub, Destination, StubJump, fill_routine};
 
 const MAX_INDIRECT_HITS: u64 = 400;
 /// Indirect calls add to the calls that are known before the run.
@@ -85,6 +85,8 @@ pub struct Recorder<'a> {
     build: &'a Build<'a>,
     knowledge: &'a mut CallKnowledge,
     schedule: &'a Schedule,
+    /// The lines of the moments, if the schedule has those.
+    wanted_lines: Option<FxHashSet<LineId>>,
     options: RecordOptions<'a>,
     pub recording: Recording,
     /// How many calls have a counter. The countdowns follow those.
@@ -119,14 +121,16 @@ impl Handler for Recorder<'_> {
         let (mut patches, mut breakpoints) = (Vec::new(), Vec::new());
         for (index, (&return_pc, site)) in sites.iter().enumerate() {
             let countdown = match (self.schedule, site.direct) {
-                (Schedule::Moments(_), Some((call, _))) => self.countdown_of(call),
+                (Schedule::Moments(_), Some(direct)) => self.countdown_of(direct.call),
                 _ => 8 * (self.capacity + first_site + index) as u32,
             };
             let (address, loaded) =
                 (module.address(site.pc), LoadedSite { module: module.clone(), image, return_pc, site, countdown });
-            let Some((call, destination)) = site.direct else {
-                breakpoints.push(address);
-                self.loaded.insert(address, loaded);
+            let Some(DirectCall { call, destination, redirection }) = site.direct else {
+                if self.wanted_lines.as_ref().is_none_or(|lines| lines.contains(&site.line)) {
+                    breakpoints.push(address);
+                    self.loaded.insert(address, loaded);
+                }
                 continue;
             };
             let jump = match destination {
@@ -143,8 +147,9 @@ impl Handler for Recorder<'_> {
             };
             let stub_start = start.plus(code.len() as u64);
             code.extend(stub.assemble(stub_start).ok_or(TraceError::NoRoom)?);
-            let bytes = redirection(address, site.length, site.is_tail_call, stub_start).ok_or(TraceError::NoRoom)?;
-            patches.extend((0..).map(|offset| address.plus(offset)).zip(bytes));
+            let replaced = module.address(redirection.pc);
+            let bytes = redirection.assemble(replaced, stub_start).ok_or(TraceError::NoRoom)?;
+            patches.extend((0..).map(|offset| replaced.plus(offset)).zip(bytes));
             self.loaded.insert(stub_start, loaded);
         }
         process.write(start, &code)?;
@@ -159,7 +164,7 @@ impl Handler for Recorder<'_> {
         }
         let Some((_, loaded)) = self.loaded.range(..=thread.pc()).next_back() else { return Ok(Resume::Run) };
         let loaded = loaded.clone();
-        let Some((call, _)) = loaded.site.direct else {
+        let Some(DirectCall { call, .. }) = loaded.site.direct else {
             process.remove_breakpoint(thread.pc())?;
             self.stepped = Some(loaded);
             return Ok(Resume::Step);
@@ -206,10 +211,15 @@ impl<'a> Recorder<'a> {
     ) -> Self {
         let (recording, counters, loaded, next_hits, indirect_hits, stepped) = Default::default();
         let capacity = knowledge.calls.count() + MAX_NEW_CALLS;
+        let wanted_lines = match schedule {
+            Schedule::Sample { .. } => None,
+            Schedule::Moments(wanted) => Some(wanted.keys().map(|moment| knowledge.calls.line(moment.call)).collect()),
+        };
         Self {
             build,
             knowledge,
             schedule,
+            wanted_lines,
             options,
             recording,
             capacity,

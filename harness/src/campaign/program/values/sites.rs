@@ -12,20 +12,23 @@ use crate::model::{Function, FunctionIndex, Pc};
 use crate::observe::UnwindRule;
 use crate::text::file_name;
 use crate::tracer::Image;
-use crate::x86::{Code, Destination, Instruction, Transfer};
-
-/// A call with a 32-bit distance needs this many bytes.
-const REDIRECTION_BYTES: usize = 5;
+use crate::x86::{Code, Destination, Instruction, Redirection, Transfer};
 
 pub struct Site {
     pub pc: Pc,
-    pub length: usize,
     pub line: LineId,
     /// `None` for an indirect call.
-    pub direct: Option<(CallId, Destination)>,
+    pub direct: Option<DirectCall>,
     pub is_tail_call: bool,
     /// Why no stop is made there. It is counted all the same, since it may be a copy of a call at which one is.
     pub skip: Option<Skip>,
+}
+
+#[derive(Clone, Copy)]
+pub struct DirectCall {
+    pub call: CallId,
+    pub destination: Destination,
+    pub redirection: Redirection,
 }
 
 #[derive(Default)]
@@ -43,14 +46,16 @@ impl Sites {
     pub fn add(&mut self, image: &Rc<Image>, function: &Function, calls: &mut SourceCalls, effects: &mut Effects) {
         let (index, mut seen) = (FunctionIndex::new(function), FxHashSet::default());
         let Some(start) = function.ranges().first() else { return };
-        for instruction in Code::new(&image.executable, function.ranges().iter()).instructions {
-            let (return_pc, transfer) = (Pc(instruction.next_ip()), Transfer::of(&instruction));
-            let (destination, is_tail_call) = match transfer {
-                Transfer::Call(destination) => (destination, false),
-                _ => match tail_call(image, function, &instruction) {
-                    Some(destination) => (destination, true),
-                    None => continue,
-                },
+        let code = Code::new(&image.executable, function.ranges().iter());
+        for (position, instruction) in code.instructions.iter().enumerate() {
+            let (return_pc, transfer) = (Pc(instruction.next_ip()), Transfer::of(instruction));
+            let ((redirected, destination), is_tail_call) = match (transfer, tail_call(image, function, instruction)) {
+                (Transfer::Call(Destination::Computed), _) => {
+                    (code.callee_load(position).unwrap_or((instruction, Destination::Computed)), false)
+                }
+                (Transfer::Call(destination), _) => ((instruction, destination), false),
+                (_, Some(destination)) => ((instruction, destination), true),
+                (_, None) => continue,
             };
             if is_tail_call {
                 self.tail_calls
@@ -58,30 +63,29 @@ impl Sites {
                     .or_default()
                     .push(transfer.jump_target().filter(|&pc| !image.is_linker_code(pc)));
             }
-            let callee = image.resolve(destination).filter(|_| instruction.len() >= REDIRECTION_BYTES);
-            let name = callee.as_ref().map(|callee| callee_name(image, callee));
+            let known = image.resolve(destination).zip(Redirection::of(redirected));
+            let name = known.as_ref().map(|(callee, _)| callee_name(image, callee));
             if name.as_deref().is_some_and(returns_twice) {
                 self.calling_setjmp.insert(start);
             }
             let is_indirect_call = !is_tail_call && !matches!(destination, Destination::At(_));
-            let frame = index.frames(function, Pc(return_pc.0 - 1)).into_iter().next();
-            let can_be_counted = name.as_deref().map_or(is_indirect_call, |name| !is_compilers_callee(name));
-            let Some(frame) = frame.filter(|_| can_be_counted && !matches!(transfer, Transfer::Branch(_))) else {
+            if !name.as_deref().map_or(is_indirect_call, |name| !is_compilers_callee(name)) {
                 continue;
-            };
+            }
+            let Some(frame) = index.frames(function, Pc(return_pc.0 - 1)).into_iter().next() else { continue };
             let file = file_name(frame.position.file.as_deref().unwrap_or_default()).into();
             let line = calls.line_id(SourceLine { function: frame.function, file, line: frame.position.line });
             let call = name.map(|name| calls.call_id(line, name));
             if !seen.insert((line, call)) {
                 self.repeated.insert((line, call));
             }
-            let skip = match &callee {
+            let skip = match &known {
                 _ if frame.position.line.is_none() || self.all.contains_key(&return_pc) => Some(Skip::SitesWithoutLine),
-                Some(callee) if !effects.may_write(image, callee) => Some(Skip::SitesOfMovableCalls),
+                Some((callee, _)) if !effects.may_write(image, callee) => Some(Skip::SitesOfMovableCalls),
                 _ => is_tail_call.then_some(Skip::SitesOfTailCalls),
             };
-            let (pc, length, direct) = (Pc(instruction.ip()), instruction.len(), call.map(|call| (call, destination)));
-            self.all.insert(return_pc, Site { pc, length, line, direct, is_tail_call, skip });
+            let direct = call.zip(known).map(|(call, (_, redirection))| DirectCall { call, destination, redirection });
+            self.all.insert(return_pc, Site { pc: Pc(instruction.ip()), line, direct, is_tail_call, skip });
         }
     }
 
