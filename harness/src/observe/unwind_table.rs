@@ -165,6 +165,15 @@ impl UnwindTables {
         [self.eh_frame_index(), self.debug_frame_index()].into_iter().flat_map(|index| index.ranges.iter().copied())
     }
 
+    /// Whether `.eh_frame_hdr` takes `.eh_frame` to be elsewhere, as one of Zig's linker does. Debuggers never read it.
+    pub fn has_misplaced_header(&self) -> bool {
+        self.header().is_some_and(|header| header.eh_frame_ptr() != gimli::Pointer::Direct(self.eh_frame.0))
+    }
+
+    fn header(&self) -> Option<gimli::ParsedEhFrameHdr<Slice<'_>>> {
+        EhFrameHdr::new(&self.eh_frame_hdr.1, LittleEndian).parse(&self.bases(), self.machine.address_bytes).ok()
+    }
+
     fn bases(&self) -> BaseAddresses {
         BaseAddresses::default().set_eh_frame(self.eh_frame.0).set_eh_frame_hdr(self.eh_frame_hdr.0)
     }
@@ -193,7 +202,7 @@ impl UnwindTables {
 
     fn look_up(&self, pc: Pc) -> gimli::Result<(PcRange, UnwindRow)> {
         let (bases, eh_frame, debug_frame) = (&self.bases(), self.eh_frame(), self.debug_frame());
-        let header = EhFrameHdr::new(&self.eh_frame_hdr.1, LittleEndian).parse(bases, self.machine.address_bytes).ok();
+        let header = self.header().filter(|_| !self.has_misplaced_header());
         let entry = match header.as_ref().and_then(|header| header.table()) {
             Some(table) => table.fde_for_address(&eh_frame, bases, pc.0, EhFrame::cie_from_offset),
             None => self.eh_frame_index().find(&eh_frame, bases, pc),

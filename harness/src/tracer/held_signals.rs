@@ -1,7 +1,7 @@
-//! Gives a thread the signals that `ptrace` has taken from it and that cannot simply be passed on: real-time signals, for which
-//! `nix` has no type, and those that came while the thread made a system call of ours.
+//! Gives a thread the signals that `ptrace` has taken from it. One standard signal is simply passed on. That cannot be done with
+//! several at once, or with a real-time signal, for which `nix` has no type.
 //!
-//! For one moment SIGTRAP gets the signal's handler. The kernel then builds the handler's frame for SIGTRAP, and the number
+//! So for one moment SIGTRAP gets the signal's handler. The kernel then builds the handler's frame for SIGTRAP, and the number
 //! is corrected at the handler's first instruction. Our own step has just unblocked SIGTRAP, so it always arrives.
 
 use nix::libc::{self, siginfo_t};
@@ -15,11 +15,28 @@ use crate::stop::Address;
 /// The kernel's `struct sigaction`: the handler, the flags, the restorer and the mask.
 type SignalAction = [u64; 4];
 
+impl Thread {
+    /// Lets it run if that is all there is to do, and gives whether it was.
+    pub(super) fn pass_on_held(&mut self) -> Result<bool, TraceError> {
+        let signal = match self.held[..] {
+            [] => None,
+            [info] if let Ok(signal) = Signal::try_from(info.si_signo) => {
+                ptrace::setsiginfo(self.id, &info).map(|()| Some(signal))?
+            }
+            _ => return Ok(false),
+        };
+        ptrace::cont(self.id, signal)?;
+        Ok(true)
+    }
+}
+
 impl Process {
-    /// Gives the number of a signal that has ended the process, if one has. The newest gets its frame first, so the oldest
-    /// is handled first.
-    pub(super) fn deliver_held(&self, thread: &mut Thread) -> Result<Option<i32>, TraceError> {
-        while let Some(info) = thread.held.pop() {
+    /// Lets the thread run, and gives the number of a signal that ends the process. The newest gets its frame first, so the
+    /// oldest is handled first.
+    pub(super) fn run_with_held(&self, thread: &mut Thread) -> Result<Option<i32>, TraceError> {
+        while !thread.pass_on_held()?
+            && let Some(info) = thread.held.pop()
+        {
             let number = info.si_signo;
             let [handler, flags, restorer, mask] = self.swap_action(thread, number, None)?;
             match (handler as usize, Signal::try_from(number)) {

@@ -166,9 +166,9 @@ impl Image {
         }
     }
 
-    /// Such as `deflate+0x2f`.
+    /// Such as `deflate+0x2f`. A function's end goes by that function, unless another starts there.
     pub fn place(&self, pc: Pc) -> String {
-        match self.executable.symbol_at(pc) {
+        match self.executable.symbol_at(pc).or_else(|| self.executable.symbol_at(Pc(pc.0.checked_sub(1)?))) {
             Some(symbol) => format!("{}+{:#x}", symbol.name.as_str(), pc.0 - symbol.range.start.0),
             None => format!("{}+{:#x}", self.name(), pc.0),
         }
@@ -185,6 +185,12 @@ fn function_ranges(executable: &Executable) -> Vec<PcRange> {
     // The entry of a function that the linker has dropped lies outside the code.
     let mut ranges: Vec<PcRange> =
         executable.tables.entry_ranges().filter(|range| !range.is_empty() && executable.is_code(range.start)).collect();
+    // That of a signal's return starts one byte early, inside an instruction.
+    for range in ranges.iter_mut().filter(|range| (2..=16).contains(&range.len())) {
+        if executable.tables.row_at(range.start).is_ok_and(|row| row.is_signal_frame) {
+            range.start.0 += 1;
+        }
+    }
     let covered: crate::model::RangeSet = ranges.iter().copied().collect();
     for symbol in executable.symbols.starting_in(PcRange::new(0, u64::MAX)) {
         if !symbol.range.is_empty() && covered.within(symbol.range).next().is_none() {

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use nix::errno::Errno;
-use nix::libc;
+use nix::libc::{self, siginfo_t};
 use nix::sys::ptrace::{self, Options};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
@@ -56,7 +56,7 @@ pub trait Handler {
         Ok(Resume::Run)
     }
 
-    /// A signal has come before the step that was asked for.
+    /// The instruction that was to be stepped has raised a signal.
     fn step_cancelled(&mut self, _: &mut Process) -> Result<(), TraceError> {
         Ok(())
     }
@@ -120,6 +120,8 @@ pub(super) struct Session<'a> {
     record: RunRecord,
     loader_hook: Option<Address>,
     stepping: Option<Pid>,
+    /// The signals that have come for that thread. It gets them when it runs freely again.
+    held: Vec<siginfo_t>,
     /// Stops that came while another thread was stepping.
     queued: VecDeque<(Pid, WaitStatus)>,
     /// New tasks whose first stop came before their parent's.
@@ -143,7 +145,7 @@ impl<'a> Session<'a> {
         ptrace::setoptions(id, followed | events | Options::PTRACE_O_EXITKILL)?;
         let mut thread = Thread::read(id, ThreadNumber(0))?;
         let process = Process::new(&mut thread, heap_shift)?;
-        let (record, loader_hook, stepping, queued, unannounced, delayed, fatal_signal) = Default::default();
+        let (record, loader_hook, stepping, held, queued, unannounced, delayed, fatal_signal) = Default::default();
         let mut session = Self {
             handler,
             images,
@@ -153,6 +155,7 @@ impl<'a> Session<'a> {
             record,
             loader_hook,
             stepping,
+            held,
             queued,
             unannounced,
             delayed,
@@ -173,6 +176,7 @@ impl<'a> Session<'a> {
                 status.exit_status().map(Ending::Exited).or(status.terminating_signal().map(Ending::Signalled));
             if let Some(ending) = ending {
                 self.tasks.all.remove(&id);
+                self.held.retain(|_| !was_stepping);
                 if id == self.tasks.first {
                     self.record.unreadable = self.process.unreadable.into_values().collect();
                     return Ok((self.fatal_signal.map_or(ending, Ending::Signalled), self.record));
@@ -272,6 +276,14 @@ impl<'a> Session<'a> {
         let breakpoint = Address(thread.registers.rip.wrapping_sub(1));
         if trap_code == Some(libc::TRAP_TRACE) && was_stepping {
             return self.handle_trap(thread, Trap::Step);
+        } else if was_stepping && let Some(info) = info.filter(|info| !is_raised_by_instruction(info)) {
+            // A fast timer would otherwise come before every step.
+            if Signal::try_from(info.si_signo).is_err()
+                || self.held.iter().all(|earlier| earlier.si_signo != info.si_signo)
+            {
+                self.held.push(info);
+            }
+            return self.resume(thread, Resume::Step);
         } else if was_stepping {
             self.handler.step_cancelled(&mut self.process)?;
         }
@@ -285,15 +297,11 @@ impl<'a> Session<'a> {
             thread.write_registers()?;
             return self.resume(thread, Resume::Run);
         }
-        match info.map(|info| (info, Signal::try_from(info.si_signo))) {
-            None => Ok(ptrace::cont(id, None)?),
-            Some((_, Ok(signal))) => Ok(ptrace::cont(id, signal)?),
-            Some((info, Err(_))) if number.is_some() => self.resume(Thread { held: vec![info], ..thread }, Resume::Run),
-            Some((info, Err(_))) => {
-                thread.held.push(info);
-                Process::unchecked(id)?.deliver_held(&mut thread)?;
-                Ok(ptrace::cont(id, None)?)
-            }
+        thread.held.extend(info);
+        match number {
+            Some(_) => self.resume(thread, Resume::Run),
+            None if thread.pass_on_held()? => Ok(()),
+            None => Process::unchecked(id)?.run_with_held(&mut thread).map(drop),
         }
     }
 
@@ -330,9 +338,15 @@ impl<'a> Session<'a> {
             self.stepping = Some(thread.id);
             return Ok(());
         }
-        self.fatal_signal = self.fatal_signal.or(self.process.deliver_held(&mut thread)?);
-        Ok(ptrace::cont(thread.id, None)?)
+        thread.held.splice(..0, self.held.drain(..));
+        self.fatal_signal = self.fatal_signal.or(self.process.run_with_held(&mut thread)?);
+        Ok(())
     }
+}
+
+fn is_raised_by_instruction(info: &siginfo_t) -> bool {
+    info.si_code > 0
+        && [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGTRAP].contains(&info.si_signo)
 }
 
 /// 0 for a signal.

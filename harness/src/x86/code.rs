@@ -100,21 +100,27 @@ impl Code {
         next.into_iter().chain(transfer.jump_target().and_then(|target| self.index_of(target)))
     }
 
-    /// Where a breakpoint can go. Assembly may hold data among its code, and a breakpoint would change that. So where
-    /// there is a sign of data, these are only the instructions to which direct jumps lead from `start`.
+    /// Where a breakpoint can go. Code may hold data, and a breakpoint would change that. Data starts at the first address that
+    /// the code reads. If what lies before that does not look like code, only direct jumps from `start` are followed.
     pub fn certain_instructions(&self, start: Pc) -> Vec<Pc> {
         let (Some(first), Some(last)) = (self.instructions.first(), self.instructions.last()) else {
             return Vec::new();
         };
+        let inside = first.ip() + 1..last.next_ip();
         let has_indirect_jump = self.instructions.iter().any(|own| Transfer::of(own).is_indirect_jump());
-        let suggests_data = |own: &Instruction| {
+        let data_address = |own: &Instruction| {
             // The address of a label is for a computed `goto`.
             let is_label = own.mnemonic() == Mnemonic::Lea && has_indirect_jump;
-            let inside = first.ip() + 1..last.next_ip();
-            own.is_invalid()
-                || (own.is_ip_rel_memory_operand() && inside.contains(&own.ip_rel_memory_address()) && !is_label)
+            let is_fixed = matches!(own.memory_base(), Register::RIP | Register::None)
+                && own.op_kinds().any(|kind| kind == OpKind::Memory);
+            Some(own.memory_displacement64()).filter(|address| is_fixed && !is_label && inside.contains(address))
         };
-        let mut is_certain = vec![!self.instructions.iter().any(suggests_data); self.instructions.len()];
+        let data_start = self.instructions.iter().filter_map(data_address).min().unwrap_or(inside.end);
+        let before_data = &self.instructions[..self.instructions.partition_point(|own| own.next_ip() <= data_start)];
+        let is_between = |target: Pc| (inside.start..data_start).contains(&target.0) && self.index_of(target).is_none();
+        let is_odd = |own: &Instruction| own.is_invalid() || Transfer::of(own).jump_target().is_some_and(is_between);
+        let mut is_certain = vec![false; self.instructions.len()];
+        is_certain[..before_data.len()].fill(!is_between(start) && !before_data.iter().any(is_odd));
         let mut pending = Vec::from_iter(self.index_of(start));
         while let Some(index) = pending.pop() {
             if !std::mem::replace(&mut is_certain[index], true) {

@@ -1,6 +1,7 @@
 //! Holds a real program's debug information to its own execution.
 
 mod blame;
+mod document;
 mod evidence;
 mod gdb;
 mod interesting;
@@ -9,15 +10,15 @@ mod sources;
 mod unwinding;
 mod values;
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use self::blame::Blamer;
+use self::document::Documenter;
 use self::evidence::Fault;
-use self::gdb::GdbTarget;
-use self::interesting::{Reducer, SCRIPT};
+use self::interesting::SCRIPT;
 pub use self::runs::ProgramProgress;
 use self::runs::{FirstRun, Runner, require_end};
 use self::sources::{Product, SourceBuild};
@@ -26,11 +27,11 @@ use self::values::ValueCheck;
 use super::out_folder::OutFolder;
 use super::{
     CampaignError, CampaignResults, CampaignSummary, Figure, FindingFolder, KnownSignatures, ProgramResults, Signature,
-    Subject, SubjectKind, ToolFailure, Verdict,
+    Subject, SubjectKind, Verdict,
 };
 use crate::input::{InputOptions, mark_executable};
 use crate::tools::compiler::Debugger;
-use crate::tools::process::{CommandLine, is_interrupted};
+use crate::tools::process::CommandLine;
 use crate::tracer::{Images, Launch};
 
 /// What to test, and where the findings go.
@@ -98,7 +99,19 @@ impl ProgramTest {
         let images = Images::new(InputOptions { debug_dirs: self.debug_dirs.clone(), ..InputOptions::default() });
         let runner = Runner { launch, images, progress };
         let mut seen = self.observe(&runner, &program, reference.as_deref())?;
-        seen.verdict.failures = self.failures(&runner, &seen, build.as_ref())?;
+        let documenter = Documenter {
+            runner: &runner,
+            run: &seen.run,
+            reference: seen.reference.as_ref(),
+            build: build.as_ref(),
+            gdb: self.gdb.as_ref(),
+            blame_time: self.blame_time,
+            first_hits: self.first_hits,
+            passes_sanitizers: OnceCell::new(),
+        };
+        for (signature, fault) in &seen.faults {
+            seen.verdict.fail(documenter.failure(fault, self.known.contains(signature))?);
+        }
         self.save(seen, build.as_ref())
     }
 
@@ -118,14 +131,7 @@ impl ProgramTest {
         let (mut checker, mut verdict) = (UnwindChecker::new(&runner.progress.count), Verdict::default());
         let run = runner.first_run(program, ("checking unwinding", "instructions"), &mut checker)?;
         let (faults, gap) = checker.coverage.conclude(run.image.id, &mut verdict);
-        let mut results = ProgramResults {
-            gaps: Vec::from_iter(gap),
-            notes: run.result.record.unreadable.clone(),
-            ..ProgramResults::default()
-        };
-        if let count @ 1.. = run.result.record.other_processes {
-            results.notes.push(format!("the program started {count} other processes, in which nothing was checked"));
-        }
+        let results = ProgramResults { gaps: Vec::from_iter(gap), notes: run.notes(), ..ProgramResults::default() };
         let mut seen = Observations { run, reference: None, verdict, results, faults: BTreeMap::new() };
         seen.add(faults.into_iter().map(Fault::Unwind));
         let rest = require_end(&seen.run.result, "the program")
@@ -152,56 +158,6 @@ impl ProgramTest {
         (seen.verdict, seen.results) = (verdict, results);
         seen.add(faults.into_iter().map(Fault::Value));
         Ok(())
-    }
-
-    /// A known finding gets no witness and no pass, which take the time.
-    fn failures(
-        &self,
-        runner: &Runner<'_>,
-        seen: &Observations,
-        build: Option<&SourceBuild>,
-    ) -> Result<Vec<ToolFailure>, CampaignError> {
-        let (target, mut failures, mut scripts) =
-            (GdbTarget { run: &seen.run, launch: &runner.launch }, Vec::new(), Vec::new());
-        let shown_as = if build.is_some() { "./program".into() } else { seen.run.path.to_string_lossy() };
-        let mut is_sanitized = None;
-        for (signature, fault) in &seen.faults {
-            let frames = fault.source_frames(&runner.images.options).unwrap_or_default();
-            let (mut failure, script) = (fault.failure(&frames), target.script(fault));
-            let is_wanted = !self.known.contains(signature) && !is_interrupted();
-            if let Some(build) = build.filter(|_| fault.place().0.id == seen.run.image.id) {
-                let source = frames.last().and_then(|frame| build.source_at(frame.path.as_deref()?));
-                failure
-                    .commands
-                    .push(build.whole_command(Product::Tested, &build.sources, Path::new("program")).to_string());
-                let reducer = Reducer { build, launch: &runner.launch };
-                if let Some(time) = self.blame_time.filter(|_| is_wanted) {
-                    let blamer =
-                        Blamer { runner, build, reference: seen.reference.as_ref(), first_hits: self.first_hits, time };
-                    failure.blame = blamer.blame(fault, source)?;
-                    is_sanitized = Some(is_sanitized.map_or_else(|| reducer.passes_sanitizers(), Ok)?);
-                }
-                let index = source.filter(|_| !build.is_rust()).unwrap_or(0);
-                failure.files = reducer.attachments(index, signature, is_sanitized.unwrap_or(false))?;
-            }
-            failure.commands.extend(script.as_ref().map(|script| script.command(&shown_as)));
-            scripts.push(script.filter(|_| is_wanted));
-            failures.push(failure);
-        }
-        runner.progress.start("asking gdb", "");
-        let Some(gdb) = &self.gdb else { return Ok(failures) };
-        let program = &seen.run.path;
-        // One at a time, since two runs of a program may get in each other's way.
-        for (failure, script) in failures.iter_mut().zip(scripts) {
-            let session = script.map(|script| script.ask(gdb, program, &shown_as, self.timeout));
-            if let (Some(Ok(Some(session))), Some(evidence), Some(command)) =
-                (session, &mut failure.debugger_evidence, failure.commands.last_mut())
-            {
-                command.clone_from(&session.command);
-                evidence.sessions.push(session);
-            }
-        }
-        Ok(failures)
     }
 
     fn save(

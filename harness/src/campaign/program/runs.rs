@@ -114,9 +114,24 @@ impl FirstRun {
         std::iter::once(&self.image).chain(libraries)
     }
 
+    /// What it has run that could not be checked.
+    pub fn notes(&self) -> Vec<String> {
+        let mut notes = self.result.record.unreadable.clone();
+        if let count @ 1.. = self.result.record.other_processes {
+            notes.push(format!("other processes that the program started: {count}"));
+        }
+        for image in self.images().filter(|image| image.executable.tables.has_misplaced_header()) {
+            notes.push(format!(
+                "the .eh_frame_hdr of {}, which points outside .eh_frame. A profiler may need it",
+                image.name()
+            ));
+        }
+        notes
+    }
+
     /// `both` names this run and the other.
     pub fn require_same_run(&self, other: &RunResult, both: &str) -> Result<(), CampaignError> {
-        require_end(other, &format!("one of {both}"))?;
+        require_end(other, "a later run")?;
         let own = &self.result;
         let difference = if own.ending != other.ending {
             format!("one {}, and the other {}", own.ending, other.ending)

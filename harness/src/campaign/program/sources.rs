@@ -9,8 +9,9 @@ use crate::language::{self, Language, Platform};
 use crate::tools::compiler::{BuildError, Compiler};
 use crate::tools::process::{self, CommandLine, Finished, Output};
 
-/// What gcc's drivers compile besides C and C++. They take the same flags.
-const OTHER_EXTENSIONS: [&str; 8] = ["f", "f90", "f95", "f03", "f08", "s", "S", "i"];
+/// gcc's drivers compile these with the flags of C.
+const FORTRAN_EXTENSIONS: [&str; 5] = ["f", "f90", "f95", "f03", "f08"];
+const OTHER_EXTENSIONS: [&str; 2] = ["s", "i"];
 
 pub struct SourceBuild {
     pub compiler: Compiler,
@@ -42,10 +43,13 @@ fn text(path: &Path) -> String {
     path.to_string_lossy().into_owned()
 }
 
+fn has_extension(source: &Path, extensions: &[&str]) -> bool {
+    source.extension().is_some_and(|own| extensions.iter().any(|other| own.eq_ignore_ascii_case(other)))
+}
+
 fn language_of(source: &Path) -> Option<&'static dyn Language> {
-    let extension = source.extension()?.to_str()?;
-    let extension =
-        if OTHER_EXTENSIONS.iter().any(|other| other.eq_ignore_ascii_case(extension)) { "c" } else { extension };
+    let is_like_c = has_extension(source, &FORTRAN_EXTENSIONS) || has_extension(source, &OTHER_EXTENSIONS);
+    let extension = if is_like_c { "c" } else { source.extension()?.to_str()? };
     let is_supported =
         |language: &&dyn Language| language.platform() == Platform::Native && language.second_format().is_none();
     language::ALL.iter().copied().filter(is_supported).find(|language| language.extensions().contains(&extension))
@@ -115,11 +119,12 @@ impl SourceBuild {
         if finished.ending.is_success() {
             return Ok(self.path(product));
         }
-        let (command, line) = (self.command(product).0, BuildError::of(&finished).line);
-        let line =
-            if line.is_empty() { process::printable(finished.stderr.lines().next().unwrap_or_default()) } else { line };
+        let (command, mut cause) = (self.command(product).0, BuildError::of(&finished).line);
+        if cause.is_empty() {
+            cause = process::printable(finished.stderr.lines().next_back().unwrap_or_default());
+        }
         Err(CampaignError::Other(format!(
-            "the {} does not build: `{command}` {}: {line}",
+            "the {} does not build: `{command}` {}: {cause}",
             product.name(),
             finished.ending
         )))
@@ -132,8 +137,18 @@ impl SourceBuild {
         only: Option<usize>,
         more: &[String],
     ) -> Result<Finished, CampaignError> {
-        let run =
-            |command: CommandLine| process::run_with(&mut command.command(), b"", self.compiler.timeout, Output::Data);
+        // Fortran's module files would go to the working folder, where both builds would write them at once.
+        let modules =
+            self.path(if product == Product::Trial { Product::Tested } else { product }).with_extension("modules");
+        std::fs::create_dir_all(&modules)?;
+        let flag = self
+            .sources
+            .iter()
+            .any(|source| has_extension(source, &FORTRAN_EXTENSIONS))
+            .then(|| format!("-J{}", text(&modules)));
+        let run = |command: CommandLine| {
+            process::run_with(&mut command.with(&flag).command(), b"", self.compiler.timeout, Output::Data)
+        };
         let is_apart = |source: &PathBuf| language_of(source).is_some();
         let is_linked_whole = self.compiler.command.arguments().iter().any(|word| word.starts_with("-flto"));
         if self.sources.len() == 1 || self.is_rust() || is_linked_whole {
@@ -145,11 +160,8 @@ impl SourceBuild {
             let object =
                 self.path(if is_built { product } else { Product::Tested }).with_extension(format!("{index}.o"));
             if is_built && is_apart(source) {
-                let finished = run(self
-                    .command(product)
-                    .0
-                    .with(["-c".into(), text(source), "-o".into(), text(&object)])
-                    .with(more))?;
+                let (command, _) = self.command(product);
+                let finished = run(command.with(["-c".into(), text(source), "-o".into(), text(&object)]).with(more))?;
                 if !finished.ending.is_success() {
                     return Ok(finished);
                 }

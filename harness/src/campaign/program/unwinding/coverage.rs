@@ -44,7 +44,7 @@ pub enum InstructionOutcome {
 pub struct FunctionRecord {
     module: Module,
     range: PcRange,
-    pub switches_stacks: bool,
+    switches_stacks: bool,
     /// These two are of the registers at its returns.
     pub seen_kept: PartSet,
     pub seen_changed: PartSet,
@@ -120,6 +120,10 @@ impl UnwindCoverage {
                 module, range, switches_stacks, seen_kept, seen_changed, doubted, awaits_recheck, rechecks, mismatches, malformed_at,
             }
         })
+    }
+
+    pub fn note_stack_switch(&mut self, start: CodePoint) {
+        self.functions.entry(start).and_modify(|record| record.switches_stacks = true);
     }
 
     pub fn has_met(&self, point: CodePoint) -> bool {
@@ -209,8 +213,12 @@ impl UnwindCoverage {
 
     /// Adds the figures to `verdict`. With the faults comes a sentence if too little of the `program` itself was checked.
     pub fn conclude(self, program: ImageId, verdict: &mut Verdict) -> (Vec<UnwindFault>, Option<String>) {
+        let mut changed: FxHashMap<ImageId, PartSet> = FxHashMap::default();
+        for (start, record) in &self.functions {
+            changed.entry(start.image).or_default().0 |= record.seen_changed.0;
+        }
         let owed: FxHashMap<CodePoint, PartSet> =
-            self.functions.iter().map(|(start, own)| (*start, own.owed_registers())).collect();
+            self.functions.iter().map(|(start, own)| (*start, own.owed_registers(changed[&start.image]))).collect();
         let mut wrong_pcs: BTreeMap<CodePoint, Vec<Pc>> = BTreeMap::new();
         let (mut own_judged, mut own_without_table) = (0, 0);
         for (point, (_, outcome)) in self.instructions {
@@ -258,7 +266,8 @@ impl FunctionRecord {
 
     /// The registers without a rule that the function gives back all the same. One that never returns owes none, and
     /// nor does one of another calling convention.
-    fn owed_registers(&self) -> PartSet {
+    /// Where others of its image have `changed` a register, it may have kept that by chance.
+    fn owed_registers(&self, changed: PartSet) -> PartSet {
         let mut owed = PartSet::default();
         for (has_rule, _, Mismatch { wrong: WrongPart { part, .. }, .. }) in &self.mismatches {
             let (false, CallerPart::Preserved(index)) = (has_rule, *part) else { continue };
@@ -269,7 +278,9 @@ impl FunctionRecord {
                     .iter()
                     .any(|own| pops(own, register))
             };
-            if !self.seen_changed.contains(*part) && (self.seen_kept.contains(*part) || is_popped()) {
+            if !self.seen_changed.contains(*part)
+                && ((self.seen_kept.contains(*part) && !changed.contains(*part)) || is_popped())
+            {
                 owed.insert(*part);
             }
         }

@@ -42,6 +42,8 @@ struct ShadowFrame {
     /// Its function's first instruction was seen, so `caller` owes nothing to any table.
     is_observed: bool,
     has_loaded_stack_pointer: bool,
+    /// The starts of the unwind entries whose code has run in it. A function may have several.
+    entries: Vec<CodePoint>,
 }
 
 /// The instruction that is being stepped.
@@ -63,9 +65,13 @@ pub struct UnwindChecker<'a> {
 }
 
 impl ShadowFrame {
+    fn new((caller, is_observed): (TrueCaller, bool)) -> Self {
+        Self { caller, is_observed, has_loaded_stack_pointer: false, entries: Vec::new() }
+    }
+
     /// At a function's first instruction.
     fn observed(state: &ThreadState<'_>) -> Option<Self> {
-        Some(Self { caller: resume::caller_at_entry(state)?, is_observed: true, has_loaded_stack_pointer: false })
+        Some(Self::new((resume::caller_at_entry(state)?, true)))
     }
 }
 
@@ -73,12 +79,7 @@ impl Handler for UnwindChecker<'_> {
     fn loaded(&mut self, process: &mut Process, _: &mut Thread, module: &Module) -> Result<(), TraceError> {
         // A library may be loaded again where it was before.
         self.entered.retain(|start| !module.contains(*start));
-        // A signal's return has an entry that starts one byte early, inside an instruction.
-        let is_early =
-            |pc| module.image.executable.symbol_at(Pc(pc + 1)).is_some_and(|symbol| symbol.range.start.0 == pc + 1);
-        let starts =
-            module.image.functions.iter().filter(|function| function.len() == 1 || !is_early(function.start.0));
-        process.set_breakpoints(starts.map(|function| module.address(function.start)))
+        process.set_breakpoints(module.image.functions.iter().map(|function| module.address(function.start)))
     }
 
     fn trapped(&mut self, process: &mut Process, thread: &mut Thread, trap: Trap) -> Result<Resume, TraceError> {
@@ -164,7 +165,7 @@ impl<'a> UnwindChecker<'a> {
             }
             (transfer, Some(frame)) if has_left && transfer.is_indirect_jump() => {
                 if frame.has_loaded_stack_pointer || stack_pointer >= frame.caller.stack_pointer {
-                    self.leave_shadow_stack(stepped);
+                    self.leave_shadow_stack();
                 }
             }
             (_, Some(frame)) => frame.has_loaded_stack_pointer |= loads_stack_pointer(&stepped.instruction),
@@ -173,10 +174,12 @@ impl<'a> UnwindChecker<'a> {
     }
 
     fn follow_return(&mut self, stepped: &SteppedInstruction, state: &ThreadState<'_>, stack_pointer: u64) {
-        let Some(ShadowFrame { caller, is_observed, .. }) = self.shadow_stack.pop() else { return };
-        if (state.pc().0, stack_pointer) != (caller.return_address, caller.stack_pointer) {
-            return self.leave_shadow_stack(stepped);
-        }
+        let returns_there = |frame: &mut ShadowFrame| {
+            (state.pc().0, stack_pointer) == (frame.caller.return_address, frame.caller.stack_pointer)
+        };
+        let Some(ShadowFrame { caller, is_observed, .. }) = self.shadow_stack.pop_if(returns_there) else {
+            return self.leave_shadow_stack();
+        };
         let Some(function) = stepped.function.filter(|_| is_observed) else { return };
         let record = self.coverage.function(&stepped.module, function);
         for (index, (&register, truth)) in Machine::X86_64.preserved.iter().zip(caller.preserved).enumerate() {
@@ -186,11 +189,11 @@ impl<'a> UnwindChecker<'a> {
     }
 
     /// For `longjmp`, a throw and a switch between coroutines. Such a function's rows may describe where it goes.
-    fn leave_shadow_stack(&mut self, stepped: &SteppedInstruction) {
-        self.shadow_stack.clear();
-        if let Some(function) = stepped.function {
-            self.coverage.function(&stepped.module, function).switches_stacks = true;
+    fn leave_shadow_stack(&mut self) {
+        for start in self.shadow_stack.pop().into_iter().flat_map(|frame| frame.entries) {
+            self.coverage.note_stack_switch(start);
         }
+        self.shadow_stack.clear();
     }
 
     /// Gives how often the instruction has been met.
@@ -204,8 +207,12 @@ impl<'a> UnwindChecker<'a> {
             let mut candidates = self.predecessors.callers(&arrival, &self.coverage);
             // Where several ways lead here, it may have come by the one that the row agrees with.
             candidates.sort_by_key(|(caller, _)| shown.as_ref().map(|shown| judge_caller(shown, caller).wrong.len()));
-            let frame = |(caller, is_observed)| ShadowFrame { caller, is_observed, has_loaded_stack_pointer: false };
-            self.shadow_stack.extend(candidates.into_iter().next().map(frame));
+            self.shadow_stack.extend(candidates.into_iter().next().map(ShadowFrame::new));
+        }
+        if let (Some(frame), Some(function)) = (self.shadow_stack.last_mut(), function)
+            && frame.entries.last() != Some(&CodePoint::new(module, function.start))
+        {
+            frame.entries.push(CodePoint::new(module, function.start));
         }
         let outcome = match (&row, shown, self.shadow_stack.last()) {
             (Err(Unwinding::Failed(UnwindError::NoTable)), ..) => InstructionOutcome::NoTable,

@@ -87,7 +87,7 @@ impl Predecessors {
         let mut callers =
             derive([listed(&self.direct, pc), listed(&self.indirect_jumps, function.start)].concat(), false);
         if callers.is_empty() {
-            // A signal has come before its step.
+            // Its step has raised a signal.
             callers = derive(vec![pc], false);
         }
         if callers.is_empty() && !self.direct.contains_key(&CodePoint::new(module, pc)) {

@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use super::trust::has_one_slot;
 use crate::format::{DebugInfo, PartId, Provenance, Want};
 use crate::input::read_source;
 use crate::model::{Function, Name, Place, is_library_file};
@@ -61,8 +60,8 @@ impl SourceFacts {
                 files(reference)
             ));
         }
-        for (file, paths) in &self.paths {
-            let Some(others) = reference.paths.get(file) else { continue };
+        for file in common.iter().map(|((file, _), ..)| file).collect::<BTreeSet<_>>() {
+            let (paths, others) = (&self.paths[file], &reference.paths[file]);
             let [checksums, other_checksums] = [self, reference].map(|facts| facts.checksums.get(file));
             if checksums.zip(other_checksums).is_some_and(|(own, other)| own.is_disjoint(other)) {
                 return Some(format!("they have different checksums for {}", file.as_str()));
@@ -106,11 +105,15 @@ pub fn variable_locations(info: &dyn DebugInfo) -> VariableLocations {
     for part in (0..info.part_count()).filter_map(|part| info.read(PartId(part), want).ok()) {
         let (mut in_slots, mut elsewhere) = (0, 0);
         for function in &part.functions {
-            for variable in
-                function.variables().filter(|own| own.locations.iter().all(|location| location.place != Place::Static))
-            {
-                *(if variable.value.as_deref().is_some_and(has_one_slot) { &mut in_slots } else { &mut elsewhere }) +=
-                    1;
+            for variable in function.variables() {
+                let is_listed =
+                    variable.value.iter().flat_map(|value| &value.sources).any(|(range, _)| range.is_some());
+                match variable.locations.first().map(|location| location.place) {
+                    Some(Place::Static | Place::Constant) if !is_listed => {}
+                    // A parameter that is passed by reference is found through its slot.
+                    Some(Place::Frame(_) | Place::Computed) if !is_listed => in_slots += 1,
+                    _ => elsewhere += 1,
+                }
             }
             // Only an optimiser has a reason to say what a call's arguments were.
             elsewhere +=

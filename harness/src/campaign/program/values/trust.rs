@@ -78,10 +78,6 @@ fn only_operation(
     expression.only_operation()
 }
 
-pub fn has_one_slot(variable: &ValueDescription) -> bool {
-    matches!(only_operation(&variable.sources), Some(Operation::FrameOffset { .. } | Operation::RegisterOffset { .. }))
-}
-
 fn slot_of(image: &Image, function: &Function, variable: &ValueDescription, pc: Pc) -> Option<Slot> {
     let bytes = variable.ty.bytes().filter(|&bytes| bytes > 0)?;
     let from_register = |register, offset| Slot::from_register(&image.executable, pc, register, offset, bytes);
