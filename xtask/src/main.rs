@@ -4,6 +4,7 @@ mod bench;
 mod coverage;
 mod fixtures;
 mod fuzz;
+mod programs;
 mod tools;
 
 use std::ffi::OsString;
@@ -32,6 +33,8 @@ enum Task {
     },
     /// Measure speed and memory beside other tools.
     Bench(bench::Args),
+    /// Build real programs, such as Lua and SQLite, and run test-program on them.
+    Programs(programs::Args),
     /// Run everything that CI runs.
     Ci,
     /// Install the outside tools that the ignored tests need (Debian 12).
@@ -68,6 +71,7 @@ fn run(task: Task) -> Result<ExitCode> {
         Task::Fuzz(args) => return Ok(if args.run(&sh)? { ExitCode::SUCCESS } else { ExitCode::FAILURE }),
         Task::Coverage { targets } => coverage::run(&sh, targets)?,
         Task::Bench(args) => args.run(&sh)?,
+        Task::Programs(args) => args.run(&sh)?,
         Task::Ci => return exit_like(Command::new("bash").arg(root().join(".ci/run"))),
         Task::Setup => tools::setup(&sh)?,
         Task::Fixtures { group } => fixtures::build(&sh, group.as_deref())?,

@@ -70,12 +70,30 @@ const WHEELS: &[Wheel] = &[
     },
 ];
 
-/// Each binary, with what `cargo install` takes for it. The peer in benchmarks must be optimised.
+/// Each binary, with what `cargo install` takes for it.
 const CRATES: &[(&str, &[&str])] = &[
     ("addr2line", &["addr2line", "--version", "0.27.1", "--features", "bin"]),
     ("pdb-addr2line", &["pdb-addr2line", "--version", "0.12.1", "--example", "pdb-addr2line"]),
     ("cargo-fuzz", &["cargo-fuzz", "--version", "0.13.2", "--locked", "--debug"]),
 ];
+
+/// A package that only names the crates which carry real programs' sources.
+const SOURCES_MANIFEST: &str = r#"[package]
+name = "sources"
+edition = "2024"
+
+[lib]
+path = "/dev/null"
+
+[workspace]
+
+[dependencies]
+bzip2-sys = "=0.1.13"
+libsqlite3-sys = "=0.41.0"
+libz-sys = "=1.1.33"
+lua-src = "=551.1.1"
+pulldown-cmark = "=0.13.6"
+"#;
 
 const GO_RELEASES: [&str; 2] = ["1.23", "1.26"];
 
@@ -88,16 +106,55 @@ pub fn dir() -> PathBuf {
 pub fn setup(sh: &Shell) -> Result<()> {
     install_debian_packages(sh)?;
     WHEELS.iter().try_for_each(|wheel| unpack(sh, wheel))?;
-    let root = dir();
+    install_crates(sh)?;
+    install_go_releases(sh)?;
+    fetch_sources(sh)
+}
+
+/// A file that is there while the tools from crates are not optimised. They then build in a third of the time, and are no
+/// peers for a benchmark.
+pub fn unoptimised_mark() -> PathBuf {
+    dir().join("unoptimised")
+}
+
+fn install_crates(sh: &Shell) -> Result<()> {
+    let (root, mark, is_quick) =
+        (dir(), unoptimised_mark(), sh.var("SCOPESMITH_PROFILE").is_ok_and(|profile| profile == "dev"));
+    let are_outdated = mark.exists() && !is_quick;
+    if is_quick && !root.join("bin").exists() {
+        sh.write_file(&mark, "")?;
+    }
+    let _level = (mark.exists() && is_quick).then(|| sh.push_env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0"));
     for (binary, arguments) in CRATES.iter().copied() {
-        if !root.join("bin").join(binary).exists() {
-            cmd!(sh, "cargo install --quiet --root {root} {arguments...}").run()?;
+        if are_outdated || !root.join("bin").join(binary).exists() {
+            cmd!(sh, "cargo install --quiet --force --root {root} {arguments...}").run()?;
         }
     }
-    install_go_releases(sh)?;
     // Cargo builds them again only if they have changed.
     let (readers, build) = (crate::root().join("readers"), root.join("readers"));
-    Ok(cmd!(sh, "cargo install --quiet --locked --path {readers} --target-dir {build} --root {root}").run()?)
+    cmd!(sh, "cargo install --quiet --locked --path {readers} --target-dir {build} --root {root}").run()?;
+    if are_outdated {
+        sh.remove_path(mark)?;
+    }
+    Ok(())
+}
+
+/// The package whose dependencies are real programs. Their sources are in its folder `vendor`.
+pub fn sources() -> PathBuf {
+    dir().join("sources")
+}
+
+fn fetch_sources(sh: &Shell) -> Result<()> {
+    let (manifest, partial, whole) =
+        (sources().join("Cargo.toml"), sources().join("partial"), sources().join("vendor"));
+    if !whole.exists() {
+        sh.write_file(&manifest, SOURCES_MANIFEST)?;
+        cmd!(sh, "cargo vendor --quiet --respect-source-config --manifest-path {manifest} {partial}")
+            .ignore_stdout()
+            .run()?;
+        std::fs::rename(partial, whole)?;
+    }
+    Ok(())
 }
 
 /// Debian has only Go 1.19, and the table's layout has changed since.

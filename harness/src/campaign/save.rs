@@ -17,8 +17,13 @@ impl FindingFolder {
     /// Saves it in place of an earlier run's finding. If that has been worked on, or is another subject's, it is first
     /// copied to a folder `earlier-N` inside.
     pub fn replace_earlier(&self, folder: &Path) -> Result<(), CampaignError> {
+        // C-Vise shrinks a real program's source where it lies.
+        let is_worked_on = |old: &Self| {
+            ((old.reduced || old.is_shrunk) && old.case != self.case)
+                || (old.case.is_empty() && old.failure.files.first() != self.failure.files.first())
+        };
         if let Ok(old) = Self::load(folder)
-            && (old.subject != self.subject || ((old.reduced || old.is_shrunk) && old.case != self.case))
+            && (old.subject != self.subject || is_worked_on(&old))
         {
             old.save(&place_for_earlier(folder))?;
         }

@@ -20,7 +20,7 @@ pub struct Executable {
     pub machine: &'static Machine,
     /// The segments that the program cannot write to, at the file's addresses.
     pub constants: Vec<Region>,
-    code: RangeSet,
+    pub code: RangeSet,
     pub symbols: Symbols,
     /// With the aliases that `symbols` leaves out.
     by_name: FxHashMap<Name, Pc>,

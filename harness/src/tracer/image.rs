@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::container::{Openings, debug_file, object_file};
 use crate::input::{Error, Input, InputOptions};
-use crate::model::{Name, Pc, PcRange};
+use crate::model::{Name, Pc, PcRange, RangeSet};
 use crate::observe::Executable;
 use crate::tools::process::printable;
 use crate::x86::{Destination, Transfer, instruction_at};
@@ -35,7 +35,7 @@ pub struct Image {
     offset_table: FxHashMap<Pc, Symbolic>,
     pub is_go: bool,
     /// What the tools that made it say of themselves.
-    pub makers: String,
+    pub makers: Option<String>,
 }
 
 /// What a call leads to.
@@ -111,10 +111,7 @@ impl Image {
         Ok(Self {
             id,
             path,
-            extent: ranges()
-                .collect::<crate::model::RangeSet>()
-                .span()
-                .ok_or_else(|| input.error("it loads nothing"))?,
+            extent: ranges().collect::<RangeSet>().span().ok_or_else(|| input.error("it loads nothing"))?,
             entry: Pc(file.entry()),
             segments: file.segments().map(|segment| (segment.file_range().0, Pc(segment.address()))).collect(),
             functions: function_ranges(&executable),
@@ -175,26 +172,26 @@ impl Image {
     }
 }
 
-fn makers(file: &object::File<'_>) -> String {
+fn makers(file: &object::File<'_>) -> Option<String> {
     let comments = String::from_utf8_lossy(object_file::section_bytes(file, ".comment").unwrap_or_default());
     let makers: Vec<&str> = comments.split('\0').filter(|maker| !maker.is_empty()).take(4).collect();
-    if makers.is_empty() { "unknown compiler".into() } else { printable(&makers.join("; ")) }
+    (!makers.is_empty()).then(|| printable(&makers.join("; ")))
 }
 
 fn function_ranges(executable: &Executable) -> Vec<PcRange> {
-    // The entry of a function that the linker has dropped lies outside the code.
-    let mut ranges: Vec<PcRange> =
-        executable.tables.entry_ranges().filter(|range| !range.is_empty() && executable.is_code(range.start)).collect();
+    // The entry of a function that the linker has dropped lies outside the code. A breakpoint there would change data.
+    let in_code = |range: PcRange| executable.code.within(range).next().filter(|part| part.start == range.start);
+    let mut ranges: Vec<PcRange> = executable.tables.entry_ranges().filter_map(in_code).collect();
     // That of a signal's return starts one byte early, inside an instruction.
     for range in ranges.iter_mut().filter(|range| (2..=16).contains(&range.len())) {
         if executable.tables.row_at(range.start).is_ok_and(|row| row.is_signal_frame) {
             range.start.0 += 1;
         }
     }
-    let covered: crate::model::RangeSet = ranges.iter().copied().collect();
+    let covered: RangeSet = ranges.iter().copied().collect();
     for symbol in executable.symbols.starting_in(PcRange::new(0, u64::MAX)) {
-        if !symbol.range.is_empty() && covered.within(symbol.range).next().is_none() {
-            ranges.push(symbol.range);
+        if covered.within(symbol.range).next().is_none() {
+            ranges.extend(in_code(symbol.range));
         }
     }
     ranges.sort_by_key(|range| range.start);

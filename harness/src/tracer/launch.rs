@@ -17,7 +17,7 @@ use nix::unistd::Pid;
 
 use super::error::TraceError;
 use super::image::Images;
-use super::session::{Handler, RunRecord, Session, Tasks, ThreadOrder};
+use super::session::{RunRecord, Session, Tasks, ThreadOrder, TrapHandler};
 use crate::tools::process::{Ending, is_interrupted};
 
 /// How soon an interruption is noticed.
@@ -72,7 +72,7 @@ impl Launch {
         program: &Path,
         settings: RunSettings,
         images: &Images,
-        handler: &mut dyn Handler,
+        handler: &mut dyn TrapHandler,
     ) -> Result<RunResult, TraceError> {
         let mut child = self.spawn(program, settings)?;
         let id = Pid::from_raw(child.id() as i32);

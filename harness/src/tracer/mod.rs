@@ -1,5 +1,5 @@
 //! Runs a program under `ptrace`, on x86-64 Linux. It knows threads, signals and shared libraries, and leaves it to a
-//! [`Handler`] where to stop and what to do there.
+//! [`TrapHandler`] where to stop and what to do there.
 
 mod error;
 mod held_signals;
@@ -12,6 +12,6 @@ mod state;
 pub use self::error::TraceError;
 pub use self::image::{Image, ImageId, Images, Symbolic};
 pub use self::launch::{HEAP_WITHOUT_CACHE, Launch, OutputDigest, RunResult, RunSettings};
-pub use self::process::{Module, Process, Thread, ThreadNumber};
-pub use self::session::{Handler, Resume, ThreadOrder, Trap};
+pub use self::process::{LoadedImage, Process, Thread, ThreadNumber};
+pub use self::session::{Resume, ThreadOrder, Trap, TrapHandler};
 pub use self::state::{MemoryCache, ThreadState};

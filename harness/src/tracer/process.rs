@@ -39,15 +39,16 @@ pub struct Thread {
 
 /// An image as it is loaded.
 #[derive(Clone)]
-pub struct Module {
+pub struct LoadedImage {
     pub image: Rc<Image>,
     pub bias: u64,
 }
 
 pub struct Process {
+    /// That of the thread which has stopped last. The first one may have ended.
     pub(super) id: Pid,
     pub(super) memory: File,
-    pub modules: Vec<Module>,
+    pub modules: Vec<LoadedImage>,
     pub heap_start: Address,
     /// Each page of code that has been changed, as it was before.
     originals: FxHashMap<Address, Vec<u8>>,
@@ -110,7 +111,7 @@ pub(super) fn wait(id: Option<Pid>, options: WaitOptions) -> Result<Option<(Pid,
     Ok(waited.map(|(id, status)| (Pid::from_raw(id.as_raw_nonzero().get()), status)))
 }
 
-impl Module {
+impl LoadedImage {
     pub fn address(&self, pc: Pc) -> Address {
         Address(pc.0).plus(self.bias)
     }
@@ -163,7 +164,7 @@ impl Process {
         Ok(process)
     }
 
-    pub fn module_at(&self, address: Address) -> Option<&Module> {
+    pub fn module_at(&self, address: Address) -> Option<&LoadedImage> {
         self.modules.iter().find(|module| module.contains(address))
     }
 
@@ -261,7 +262,12 @@ impl Process {
     }
 
     /// Adds room for code in the free stretch that lies nearest to the module. The heap may grow into the one behind it.
-    pub fn map_code_near(&mut self, thread: &mut Thread, module: &Module, bytes: u64) -> Result<Address, TraceError> {
+    pub fn map_code_near(
+        &mut self,
+        thread: &mut Thread,
+        module: &LoadedImage,
+        bytes: u64,
+    ) -> Result<Address, TraceError> {
         const LOWEST: u64 = 0x1_0000;
         const ABOVE_HEAP: u64 = 3 << 29;
         let (bytes, start) = (bytes.next_multiple_of(PAGE_BYTES), page_of(module.address(module.image.extent.start)).0);
@@ -299,15 +305,15 @@ impl Process {
     }
 
     /// Brings the list of modules up to date, and gives those that are new.
-    pub(super) fn find_modules(&mut self, images: &Images) -> Result<Vec<Module>, TraceError> {
-        let mut present: Vec<Module> = Vec::new();
+    pub(super) fn find_modules(&mut self, images: &Images) -> Result<Vec<LoadedImage>, TraceError> {
+        let mut present: Vec<LoadedImage> = Vec::new();
         for area in self.mapped_areas()?.into_iter().filter(|area| area.is_executable && area.path.is_absolute()) {
             let start = Address(area.range.start);
             if present.iter().any(|module| module.contains(start)) {
                 continue;
             }
             // Its file may have been deleted since.
-            let is_same = |module: &&Module| {
+            let is_same = |module: &&LoadedImage| {
                 area.path.as_os_str().as_bytes().starts_with(module.image.path.as_os_str().as_bytes())
             };
             match self
@@ -315,8 +321,9 @@ impl Process {
                 .filter(is_same)
                 .map_or_else(|| images.open(&area.path), |known| Ok(known.image.clone()))
             {
-                Ok(image) => present
-                    .extend(image.pc_of_page(area.offset).map(|pc| Module { image, bias: start.0.wrapping_sub(pc.0) })),
+                Ok(image) => present.extend(
+                    image.pc_of_page(area.offset).map(|pc| LoadedImage { image, bias: start.0.wrapping_sub(pc.0) }),
+                ),
                 Err(error) => _ = self.unreadable.insert(area.path, error.to_string()),
             }
         }

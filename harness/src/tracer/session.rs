@@ -13,7 +13,7 @@ use rustix::process::{WaitOptions, WaitStatus};
 
 use super::error::TraceError;
 use super::image::Images;
-use super::process::{Module, Process, Thread, ThreadNumber, wait};
+use super::process::{LoadedImage, Process, Thread, ThreadNumber, wait};
 use crate::stop::Address;
 use crate::tools::process::Ending;
 
@@ -46,9 +46,9 @@ pub enum ThreadOrder {
     LatestFirst,
 }
 
-pub trait Handler {
+pub trait TrapHandler {
     /// Before any of its code has run, but for the functions that choose an implementation.
-    fn loaded(&mut self, _: &mut Process, _: &mut Thread, _: &Module) -> Result<(), TraceError> {
+    fn loaded(&mut self, _: &mut Process, _: &mut Thread, _: &LoadedImage) -> Result<(), TraceError> {
         Ok(())
     }
 
@@ -79,7 +79,7 @@ pub struct RunRecord {
     /// The program has put another in its own place.
     pub has_replaced_itself: bool,
     /// Each image where it was first loaded.
-    pub modules: Vec<Module>,
+    pub modules: Vec<LoadedImage>,
     /// Why some files with code could not be read.
     pub unreadable: Vec<String>,
 }
@@ -112,7 +112,7 @@ impl Drop for Tasks {
 }
 
 pub(super) struct Session<'a> {
-    handler: &'a mut dyn Handler,
+    handler: &'a mut dyn TrapHandler,
     images: &'a Images,
     tasks: Tasks,
     process: Process,
@@ -134,7 +134,7 @@ impl<'a> Session<'a> {
     /// The first task has just executed the program.
     pub(super) fn start(
         tasks: Tasks,
-        handler: &'a mut dyn Handler,
+        handler: &'a mut dyn TrapHandler,
         images: &'a Images,
         (order, heap_shift): (ThreadOrder, u64),
     ) -> Result<Self, TraceError> {
@@ -272,6 +272,9 @@ impl<'a> Session<'a> {
             other => Some(other?),
         };
         let mut thread = Thread::read(id, number.unwrap_or(ThreadNumber(0)))?;
+        if number.is_some() {
+            self.process.id = id;
+        }
         let trap_code = info.filter(|info| info.si_signo == libc::SIGTRAP && number.is_some()).map(|info| info.si_code);
         let breakpoint = Address(thread.registers.rip.wrapping_sub(1));
         if trap_code == Some(libc::TRAP_TRACE) && was_stepping {

@@ -7,7 +7,7 @@ use std::os::unix::fs::FileExt;
 use gimli::Register;
 use nix::libc::user_regs_struct;
 
-use super::process::{Module, Process};
+use super::process::{LoadedImage, Process};
 use crate::observe::{Machine, MemoryError, Target};
 use crate::stop::Address;
 
@@ -59,7 +59,7 @@ pub struct ThreadState<'a> {
 }
 
 impl<'a> ThreadState<'a> {
-    pub fn new(memory: &'a MemoryCache<'a>, module: &Module, registers: &user_regs_struct) -> Self {
+    pub fn new(memory: &'a MemoryCache<'a>, module: &LoadedImage, registers: &user_regs_struct) -> Self {
         let user_regs_struct {
             rax, rdx, rcx, rbx, rsi, rdi, rbp, rsp, r8, r9, r10, r11, r12, r13, r14, r15, rip, ..
         } = *registers;

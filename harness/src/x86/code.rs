@@ -76,11 +76,11 @@ impl Transfer {
 }
 
 /// The instructions of a stretch of code, each decoded from where the one before it ends.
-pub struct Code {
+pub struct MachineCode {
     pub instructions: Vec<Instruction>,
 }
 
-impl Code {
+impl MachineCode {
     /// The ranges rise.
     pub fn new(executable: &Executable, ranges: impl IntoIterator<Item = PcRange>) -> Self {
         let decode =

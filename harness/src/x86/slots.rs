@@ -12,7 +12,7 @@
 
 use iced_x86::{Instruction, InstructionInfoFactory, Mnemonic, OpAccess, OpKind, Register};
 
-use super::code::{Code, Destination, Transfer, general_register, is_write};
+use super::code::{Destination, MachineCode, Transfer, general_register, is_write};
 use crate::model::{Pc, PcRange, RangeSet};
 use crate::observe::{Executable, UnwindRule};
 
@@ -22,14 +22,14 @@ const TABLE_DISTANCE: usize = 8;
 
 /// Some bytes of a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Slot {
+pub struct StackSlot {
     /// `Register::None` stands for the canonical frame address, which stays put while the stack pointer moves.
     base: Register,
     offset: i64,
     bytes: u64,
 }
 
-impl Slot {
+impl StackSlot {
     /// One bit stands for each byte of a slot.
     pub const MAX_BYTES: u64 = 64;
 
@@ -86,11 +86,11 @@ pub(super) enum SlotUse {
 }
 
 pub struct FrameSlots {
-    pub(super) code: Code,
+    pub(super) code: MachineCode,
     /// The start of each of its ranges.
     entries: Vec<usize>,
     /// These two are by instruction.
-    pub(super) uses: Vec<Option<(SlotUse, Slot)>>,
+    pub(super) uses: Vec<Option<(SlotUse, StackSlot)>>,
     successors: Vec<Vec<usize>>,
     /// What no known edge leads to, such as a landing pad. Any call or indirect jump may.
     unreached: Vec<usize>,
@@ -98,37 +98,35 @@ pub struct FrameSlots {
 
 impl FrameSlots {
     pub fn new(executable: &Executable, ranges: &RangeSet) -> Self {
-        let (code, mut factory) = (Code::new(executable, ranges.iter()), InstructionInfoFactory::new());
+        let (code, mut factory) = (MachineCode::new(executable, ranges.iter()), InstructionInfoFactory::new());
         let uses = code.instructions.iter().map(|own| slot_use(executable, own, &mut factory)).collect();
         let edges = |index| code.successors(index).chain(table_targets(executable, &code, index)).collect();
         let successors: Vec<Vec<usize>> = (0..code.instructions.len()).map(edges).collect();
         let entries: Vec<usize> = ranges.iter().filter_map(|range| code.index_of(range.start)).collect();
+        let is_padding = |index: usize| matches!(code.instructions[index].mnemonic(), Mnemonic::Nop | Mnemonic::Int3);
         let mut is_reached = vec![false; successors.len()];
-        for &index in successors.iter().flatten().chain(&entries) {
+        let from_code = (0..successors.len()).filter(|&index| !is_padding(index)).flat_map(|index| &successors[index]);
+        for &index in from_code.chain(&entries) {
             is_reached[index] = true;
         }
-        let is_padding = |index: usize| matches!(code.instructions[index].mnemonic(), Mnemonic::Nop | Mnemonic::Int3);
         let mut unreached = Vec::new();
-        for index in 0..successors.len() {
-            if is_reached[index] {
-                continue;
+        for (index, next) in successors.iter().enumerate() {
+            match (is_reached[index], is_padding(index)) {
+                (true, true) => next.iter().for_each(|&next| is_reached[next] = true),
+                (false, false) => unreached.push(index),
+                _ => {}
             }
-            // What follows padding is as reachable as it is without that.
-            let first = (index..successors.len()).find(|&next| !is_padding(next));
-            let has_jump_to =
-                |first: usize| successors.iter().enumerate().any(|(from, to)| from + 1 != first && to.contains(&first));
-            unreached.extend(first.filter(|&first| first == index || !has_jump_to(first)));
         }
         Self { code, entries, uses, successors, unreached }
     }
 
-    pub fn is_address_taken(&self, slot: Slot) -> bool {
+    pub fn is_address_taken(&self, slot: StackSlot) -> bool {
         self.uses.iter().flatten().any(|&(kind, used)| kind == SlotUse::Address && slot.shared_with(used) != 0)
     }
 
     /// The instructions that may change the slot.
-    pub fn stores_to(&self, slot: Slot) -> impl Iterator<Item = Pc> {
-        let changes = move |(kind, used): (SlotUse, Slot)| {
+    pub fn stores_to(&self, slot: StackSlot) -> impl Iterator<Item = Pc> {
+        let changes = move |(kind, used): (SlotUse, StackSlot)| {
             matches!(kind, SlotUse::Store | SlotUse::Update) && slot.shared_with(used) != 0
         };
         let uses = self.code.instructions.iter().zip(&self.uses);
@@ -137,7 +135,7 @@ impl FrameSlots {
 
     /// The calls, by their return addresses, at which some of the slot's bytes may be unset, each with the bits for those.
     /// With a `scope`, the slot is another variable's outside that.
-    pub fn unset_at_calls(&self, slot: Slot, scope: Option<&RangeSet>) -> Vec<(Pc, u64)> {
+    pub fn unset_at_calls(&self, slot: StackSlot, scope: Option<&RangeSet>) -> Vec<(Pc, u64)> {
         let all = slot.shared_with(slot);
         let mut unset = vec![0; self.uses.len()];
         // The caller has set what lies above the return address.
@@ -174,8 +172,8 @@ fn slot_use(
     executable: &Executable,
     instruction: &Instruction,
     factory: &mut InstructionInfoFactory,
-) -> Option<(SlotUse, Slot)> {
-    let at = |base, offset, bytes| Slot::at(executable, Pc(instruction.ip()), base, offset, bytes);
+) -> Option<(SlotUse, StackSlot)> {
+    let at = |base, offset, bytes| StackSlot::at(executable, Pc(instruction.ip()), base, offset, bytes);
     if instruction.mnemonic() == Mnemonic::Mov
         && instruction.op1_register() == Register::RSP
         && instruction.op0_register() != Register::RBP
@@ -198,7 +196,7 @@ fn slot_use(
 }
 
 /// The cases of a `switch`. The table's end is not known, so there may be more than it has.
-fn table_targets(executable: &Executable, code: &Code, index: usize) -> Vec<usize> {
+fn table_targets(executable: &Executable, code: &MachineCode, index: usize) -> Vec<usize> {
     if Transfer::of(&code.instructions[index]) != Transfer::Jump(Destination::Computed) {
         return Vec::new();
     }

@@ -41,12 +41,12 @@ pub struct CallStub {
 }
 
 /// Code whose address is known.
-struct Assembler {
+struct StubAssembler {
     start: Address,
     bytes: Vec<u8>,
 }
 
-impl Assembler {
+impl StubAssembler {
     /// An instruction that ends in its distance from `target`. `None` if that is out of reach.
     fn relative(&mut self, opcode: &[u8], target: Address) -> Option<()> {
         self.bytes.extend(opcode);
@@ -61,7 +61,7 @@ impl CallStub {
 
     /// `None` if it lies too far from what it names.
     pub fn assemble(&self, start: Address) -> Option<Vec<u8>> {
-        let mut code = Assembler { start, bytes: Vec::new() };
+        let mut code = StubAssembler { start, bytes: Vec::new() };
         if let Some(routine) = self.fill_routine {
             code.relative(&[CALL], routine)?;
         }
@@ -107,7 +107,7 @@ impl Redirection {
 
     /// What takes its place at `start`. It ends where the instruction did.
     pub fn assemble(self, start: Address, stub: Address) -> Option<Vec<u8>> {
-        let mut code = Assembler { start, bytes: vec![NOP; self.length - self.opcode.len() - 4] };
+        let mut code = StubAssembler { start, bytes: vec![NOP; self.length - self.opcode.len() - 4] };
         code.relative(self.opcode, stub)?;
         Some(code.bytes)
     }
@@ -117,7 +117,7 @@ impl Redirection {
 /// what an earlier call left there, which is the same in every run.
 pub fn fill_routine(byte: u8) -> Vec<u8> {
     // `jmp` over the pattern, `push PATTERN(%rip)` many times, `lea N(%rsp),%rsp`, `ret`.
-    let mut code = Assembler { start: Address(0), bytes: [&[0xeb, 8][..], &[byte; 8]].concat() };
+    let mut code = StubAssembler { start: Address(0), bytes: [&[0xeb, 8][..], &[byte; 8]].concat() };
     for _ in 0..FILLED_WORDS {
         code.relative(&[0xff, 0x35], Address(2));
     }

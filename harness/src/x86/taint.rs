@@ -8,20 +8,35 @@ use iced_x86::{Instruction, Mnemonic, OpKind, Register};
 use rustc_hash::FxHashSet;
 
 use super::code::Transfer;
-use super::slots::{FrameSlots, Slot, SlotUse};
+use super::slots::{FrameSlots, SlotUse, StackSlot};
 
 impl FrameSlots {
-    /// `pointers` are the slots of the function's pointer variables. They are not among the result.
-    pub fn computed_from_addresses(&self, pointers: &[Slot], is_address: &dyn Fn(u64) -> bool) -> Vec<Slot> {
-        let mut slots: FxHashSet<Slot> = pointers.iter().copied().collect();
+    /// `pointers` are the slots of the function's pointer variables. One of those is among the result only if it is computed
+    /// from a number that is, as a bucket is from a hash.
+    pub fn computed_from_addresses(
+        &self,
+        pointers: &[StackSlot],
+        is_address: &dyn Fn(u64) -> bool,
+    ) -> FxHashSet<StackSlot> {
+        let mut numbers = self.spread(pointers.iter().copied().collect(), Some(is_address));
+        numbers.retain(|slot| !pointers.contains(slot));
+        self.spread(numbers, None)
+    }
+
+    /// Adds the slots that are computed from these, and with `is_address` those that are computed from any address.
+    fn spread(
+        &self,
+        mut slots: FxHashSet<StackSlot>,
+        is_address: Option<&dyn Fn(u64) -> bool>,
+    ) -> FxHashSet<StackSlot> {
         // A loop may read a slot above the store that taints it.
         for _ in 0..2 {
             let mut registers: FxHashSet<Register> = FxHashSet::default();
             for (instruction, used) in self.code.instructions.iter().zip(&self.uses) {
                 let is_source = match *used {
-                    Some((SlotUse::Address, _)) => instruction.mnemonic() == Mnemonic::Lea,
+                    Some((SlotUse::Address, _)) => is_address.is_some() && instruction.mnemonic() == Mnemonic::Lea,
                     Some((SlotUse::Load, slot)) => slots.contains(&slot),
-                    _ => names_address(instruction, is_address),
+                    _ => is_address.is_some_and(|is_address| names_address(instruction, is_address)),
                 };
                 let is_tainted = is_source || passes_taint(instruction, &registers);
                 match *used {
@@ -30,7 +45,7 @@ impl FrameSlots {
                 }
             }
         }
-        slots.into_iter().filter(|slot| !pointers.contains(slot)).collect()
+        slots
     }
 }
 

@@ -18,6 +18,8 @@ mod overwriting;
 #[cfg(unix)]
 mod readers;
 mod real_compilers;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod real_programs;
 mod released;
 mod saved_text;
 mod shrunk;

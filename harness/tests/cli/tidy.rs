@@ -9,7 +9,7 @@ use walkdir::WalkDir;
 use crate::root;
 
 /// Each may use only those before it.
-const MODULES: [&str; 21] = [
+const MODULES: [&str; 23] = [
     "text",
     "bytes",
     "model",
@@ -25,9 +25,11 @@ const MODULES: [&str; 21] = [
     "api",
     "fuzz",
     "language",
+    "x86",
     "input",
     "suite",
     "tools",
+    "tracer",
     "campaign",
     "report",
     "cli",

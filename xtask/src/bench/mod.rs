@@ -6,6 +6,7 @@ mod peers;
 mod retrace;
 mod scaling;
 mod stacks;
+mod test_program;
 
 use std::path::PathBuf;
 
@@ -14,7 +15,7 @@ use xshell::{Shell, cmd};
 
 type Row = fn(&Bench<'_>) -> Result<()>;
 
-const ROWS: [(&str, Row); 9] = [
+const ROWS: [(&str, Row); 10] = [
     ("at", at::run),
     ("pdb", peers::pdb),
     ("dump", peers::dump),
@@ -23,6 +24,7 @@ const ROWS: [(&str, Row); 9] = [
     ("retrace", retrace::run),
     ("round-trip", peers::round_trips),
     ("test-compiler", peers::test_compiler),
+    ("test-program", test_program::run),
     ("scaling", scaling::run),
 ];
 
@@ -31,6 +33,8 @@ pub struct Args {
     /// How often each command runs. The median counts.
     #[arg(long, default_value = "5")]
     runs: std::num::NonZero<usize>,
+    #[command(flatten)]
+    compilers: crate::programs::Compilers,
     /// Only these rows.
     #[arg(value_parser = ROWS.map(|(name, _)| name))]
     rows: Vec<String>,
@@ -41,14 +45,17 @@ struct Bench<'a> {
     sh: &'a Shell,
     scopesmith: PathBuf,
     runs: usize,
+    compilers: crate::programs::Compilers,
 }
 
 impl Args {
     pub fn run(self, sh: &Shell) -> Result<()> {
+        let are_optimised = !crate::tools::unoptimised_mark().exists();
+        anyhow::ensure!(are_optimised, "CI has built the peers without optimisation: run `cargo xtask setup`");
         let scopesmith = crate::build_scopesmith(sh, "release")?;
         let scratch = sh.create_temp_dir()?;
         let _inside = sh.push_dir(scratch.path());
-        let bench = Bench { sh, scopesmith, runs: self.runs.get() };
+        let bench = Bench { sh, scopesmith, runs: self.runs.get(), compilers: self.compilers };
         let mut chosen =
             ROWS.iter().filter(|(name, _)| self.rows.is_empty() || self.rows.iter().any(|row| row == name));
         chosen.try_for_each(|(_, row)| row(&bench))

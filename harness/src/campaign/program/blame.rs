@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::evidence::Fault;
+use super::evidence::ProgramFault;
 use super::runs::{FirstRun, Runner};
 use super::sources::{Product, SourceBuild};
 use super::unwinding::UnwindChecker;
@@ -21,7 +21,7 @@ pub struct Blamer<'a> {
 
 impl Blamer<'_> {
     /// `source` is the index of the one that has the fault, if that is known. `None` also if the time is up.
-    pub fn blame(&self, fault: &Fault, source: Option<usize>) -> Result<Option<Blame>, CampaignError> {
+    pub fn blame(&self, fault: &ProgramFault, source: Option<usize>) -> Result<Option<Blame>, CampaignError> {
         let (start, passes) = (Instant::now(), Passes::of(&self.build.compiler, &self.build.version));
         let mut build = |more: &[String]| {
             if start.elapsed() > self.time || is_interrupted() {
@@ -38,20 +38,20 @@ impl Blamer<'_> {
         }
     }
 
-    fn shows(&self, fault: &Fault) -> Result<bool, CampaignError> {
+    fn shows(&self, fault: &ProgramFault) -> Result<bool, CampaignError> {
         let (runner, trial, mut verdict) = (self.runner, self.build.path(Product::Trial), Verdict::default());
         runner.images.forget(&trial);
-        let faults: Vec<Fault> = match (fault, self.reference) {
-            (Fault::Value(_), Some(reference)) => {
+        let faults: Vec<ProgramFault> = match (fault, self.reference) {
+            (ProgramFault::Value(_), Some(reference)) => {
                 let program = &runner.plain_run(&trial, "a build with fewer passes")?;
                 let check = ValueCheck { runner, program, reference, first_hits: self.first_hits };
-                check.run(&mut verdict, &mut ProgramResults::default())?.into_iter().map(Fault::Value).collect()
+                check.run(&mut verdict, &mut ProgramResults::default())?.into_iter().map(ProgramFault::Value).collect()
             }
             _ => {
                 let mut checker = UnwindChecker::new(&runner.progress.count);
                 let run =
                     runner.first_run(&trial, ("checking a build with fewer passes", "instructions"), &mut checker)?;
-                checker.coverage.conclude(run.image.id, &mut verdict).0.into_iter().map(Fault::Unwind).collect()
+                checker.coverage.conclude(run.image.id, &mut verdict).0.into_iter().map(ProgramFault::Unwind).collect()
             }
         };
         Ok(faults.iter().any(|own| own.signature() == fault.signature()))

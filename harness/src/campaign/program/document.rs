@@ -5,9 +5,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::blame::Blamer;
-use super::evidence::Fault;
+use super::evidence::ProgramFault;
 use super::gdb::GdbTarget;
-use super::interesting::Reducer;
+use super::interesting::ReductionScript;
 use super::runs::{FirstRun, Runner};
 use super::sources::{Product, SourceBuild};
 use crate::campaign::{CampaignError, ToolFailure};
@@ -27,7 +27,7 @@ pub struct Documenter<'a> {
 
 impl Documenter<'_> {
     /// One that `is_known` gets only what needs no run. So does any after an interruption.
-    pub fn failure(&self, fault: &Fault, is_known: bool) -> Result<ToolFailure, CampaignError> {
+    pub fn failure(&self, fault: &ProgramFault, is_known: bool) -> Result<ToolFailure, CampaignError> {
         let Self { runner, run, reference, first_hits, .. } = *self;
         let frames = fault.source_frames(&runner.images.options).unwrap_or_default();
         let (mut failure, may_run) = (fault.failure(&frames), || !is_known && !is_interrupted());
@@ -39,7 +39,7 @@ impl Documenter<'_> {
         if let Some(build) = self.build.filter(|_| fault.place().0.id == run.image.id) {
             let (source, reducer) = (
                 frames.last().and_then(|frame| build.source_at(frame.path.as_deref()?)),
-                Reducer { build, launch: &runner.launch },
+                ReductionScript { build, launch: &runner.launch },
             );
             if let Some(time) = self.blame_time.filter(|_| may_run()) {
                 failure.blame = Blamer { runner, build, reference, first_hits, time }.blame(fault, source)?;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use gimli::Register;
 
-use super::unwinding::{Mismatch, UnwindFault};
+use super::unwinding::{CallerMismatch, UnwindFault};
 use super::values::{ShownValue, ValueFault};
 use crate::campaign::{DebuggerEvidence, Detail, FailureKind, Signature, ToolFailure};
 use crate::container::demangle;
@@ -18,12 +18,12 @@ use crate::text::file_name;
 use crate::tools::compiler::Breakpoint;
 use crate::tools::process::printable;
 use crate::tracer::Image;
-use crate::x86::{Code, instruction_text};
+use crate::x86::{MachineCode, instruction_text};
 
 /// How many lines and instructions are shown before the one in question. Half as many follow it.
 const CONTEXT: usize = 8;
 
-pub enum Fault {
+pub enum ProgramFault {
     Unwind(UnwindFault),
     Value(ValueFault),
 }
@@ -35,7 +35,7 @@ pub struct SourceFrame {
     pub path: Option<Name>,
 }
 
-impl Fault {
+impl ProgramFault {
     pub fn signature(&self) -> Signature {
         match self {
             Self::Unwind(fault) => {
@@ -129,7 +129,7 @@ fn unwind_message(fault: &UnwindFault, frame: Option<&SourceFrame>) -> (String, 
     let image = &fault.module.image;
     let line = frame.map_or_else(String::new, |frame| format!(", {}", frame.position));
     let place = format!("at {} in {}{line}", image.place(fault.pc), image.name());
-    let Some(Mismatch { wrong, stack_pointer, caller_module, .. }) = &fault.mismatch else {
+    let Some(CallerMismatch { wrong, stack_pointer, caller_module, .. }) = &fault.mismatch else {
         return (format!("{place}, the unwind table cannot be decoded"), Symptom::CutShort, 0);
     };
     let text = |value: u64| match (wrong.part, caller_module.as_ref().filter(|module| module.contains(Address(value))))
@@ -200,7 +200,7 @@ fn source_lines(frame: &SourceFrame) -> Option<Detail> {
 
 /// The instructions around `pc`. With `wrong_pcs`, those are marked, and each row stands above its first instruction.
 fn listing(image: &Image, function: PcRange, pc: Pc, wrong_pcs: Option<&[Pc]>) -> String {
-    let code = Code::new(&image.executable, [function]);
+    let code = MachineCode::new(&image.executable, [function]);
     let (index, mut text, mut last_row) = (code.index_of(pc).unwrap_or(0), String::new(), String::new());
     for instruction in code.instructions.iter().take(index + CONTEXT / 2 + 1).skip(index.saturating_sub(CONTEXT)) {
         let own = Pc(instruction.ip());

@@ -6,9 +6,9 @@
 use std::path::Path;
 use std::time::Duration;
 
-use super::evidence::{Fault, register_name};
+use super::evidence::{ProgramFault, register_name};
 use super::runs::FirstRun;
-use super::unwinding::{Mismatch, UnwindFault};
+use super::unwinding::{CallerMismatch, UnwindFault};
 use super::values::{ShownValue, ValueFault};
 use crate::container::demangle::without_clone;
 use crate::judge::CallerPart;
@@ -16,12 +16,15 @@ use crate::model::{Pc, PcRange, RangeSet, without_type_arguments};
 use crate::stop::Address;
 use crate::tools::compiler::{Debugger, DebuggerSession};
 use crate::tools::process::{CommandLine, ProcessError};
-use crate::tracer::{HEAP_WITHOUT_CACHE, ImageId, Launch};
+use crate::tracer::{HEAP_WITHOUT_CACHE, Image, ImageId, Launch};
 
 /// gdb stops for each hit that it passes over.
 const MAX_HITS: u64 = 20_000;
 /// gdb may show frames that are inlined at the callee's first instruction.
 const ADDED_FRAMES: usize = 2;
+
+/// The heap starts at a multiple of this in every run.
+const HEAP_ALIGNMENT: u64 = 4096;
 
 /// What gdb is told for one fault.
 pub struct GdbScript {
@@ -36,8 +39,8 @@ pub struct GdbScript {
 enum Expectation {
     /// The last reply's line is not that of the first caller. These are the addresses of code.
     OtherCaller(RangeSet),
-    /// In a frame of this function, the last reply is as the closure wants it.
-    Value(String, Box<dyn Fn(&str) -> bool + Send + Sync>),
+    /// In a frame of this function, the last reply has this value.
+    Value(String, ShownValue),
 }
 
 /// A program as gdb runs it: without random addresses, as in its first run.
@@ -47,10 +50,10 @@ pub struct GdbTarget<'a> {
 }
 
 impl GdbTarget<'_> {
-    pub fn script(&self, fault: &Fault) -> Option<GdbScript> {
+    pub fn script(&self, fault: &ProgramFault) -> Option<GdbScript> {
         match fault {
-            Fault::Unwind(fault) => self.unwind_script(fault, fault.mismatch.as_ref()?),
-            Fault::Value(fault) => self.value_script(fault),
+            ProgramFault::Unwind(fault) => self.unwind_script(fault, fault.mismatch.as_ref()?),
+            ProgramFault::Value(fault) => self.value_script(fault),
         }
     }
 
@@ -78,7 +81,7 @@ impl GdbTarget<'_> {
     }
 
     /// Runs the program up to the `hit`-th time that it is at `pc` and the `condition` holds.
-    fn start(&self, image: &crate::tracer::Image, pc: Pc, condition: Option<String>, hit: u64) -> Option<Vec<String>> {
+    fn start(&self, image: &Image, pc: Pc, condition: Option<String>, hit: u64) -> Option<Vec<String>> {
         let words = self.launch.arguments.iter().map(|word| word.to_string_lossy().into_owned());
         let input = self.launch.stdin.as_deref().unwrap_or(Path::new("/dev/null")).to_string_lossy();
         let start = format!("{} <{} >/dev/null 2>&1", CommandLine::new("starti").with(words), CommandLine::new(input));
@@ -102,8 +105,8 @@ impl GdbTarget<'_> {
         Some(commands)
     }
 
-    fn unwind_script(&self, fault: &UnwindFault, mismatch: &Mismatch) -> Option<GdbScript> {
-        let Mismatch { wrong, stack_pointer, caller, caller_module, is_first_visit } = mismatch;
+    fn unwind_script(&self, fault: &UnwindFault, mismatch: &CallerMismatch) -> Option<GdbScript> {
+        let CallerMismatch { wrong, stack_pointer, caller, caller_module, is_first_visit } = mismatch;
         let caller_module = caller_module.as_ref()?;
         let return_to = self.location(caller_module.image.id, caller_module.pc(Address(caller.return_address)))?;
         let distance = caller.stack_pointer.wrapping_sub(*stack_pointer).wrapping_sub(8) as i64;
@@ -147,57 +150,37 @@ impl GdbTarget<'_> {
         let mut start = self.start(&fault.image, fault.call_pc, condition, fault.hit)?;
         start.push("stepi".into());
         let expression = &fault.expression;
-        let (test, is_as_read): (_, Box<dyn Fn(&str) -> bool + Send + Sync>) = match fault.shown {
-            ShownValue::Bits { bits, width } => (
-                Some(format!("print/x {expression}")),
-                Box::new(move |reply| has_bits(reply, bits, width) == Some(true)),
-            ),
-            ShownValue::OtherBits { bits, width } => (
-                Some(format!("print/x {expression}")),
-                Box::new(move |reply| has_bits(reply, bits, width) == Some(false)),
-            ),
-            ShownValue::Float(shown) => (
-                None,
-                Box::new(move |reply| {
-                    printed(reply)
-                        .and_then(|text| text.parse().ok())
-                        .is_some_and(|own: f64| (own - shown).abs() <= shown.abs() * 1e-6)
-                }),
-            ),
-            ShownValue::IsNull(is_null) => (
-                Some(format!("print {expression} == 0")),
-                Box::new(move |reply| printed(reply) == Some(if is_null { "1" } else { "0" })),
-            ),
-            ShownValue::HeapOffset(offset) => {
+        let test = match fault.shown {
+            ShownValue::Bits { .. } | ShownValue::OtherBits { .. } => Some(format!("print/x {expression}")),
+            ShownValue::IsNull(_) => Some(format!("print {expression} == 0")),
+            ShownValue::HeapOffset(_) => {
                 start.insert(0, format!("set environment GLIBC_TUNABLES={HEAP_WITHOUT_CACHE}"));
-                let test = format!("print (unsigned long) {expression} % 4096");
-                (Some(test), Box::new(move |reply| printed(reply) == Some(&(offset % 4096).to_string())))
+                Some(format!("print (unsigned long) {expression} % {HEAP_ALIGNMENT}"))
             }
-            ShownValue::Error(_) => (
-                None,
-                Box::new(|reply| {
-                    !reply.contains("No symbol") && printed(reply).is_none_or(|text| text.contains("<error"))
-                }),
-            ),
+            ShownValue::Float(_) | ShownValue::Error(_) => None,
         };
         let question = |frame: usize| {
             [format!("frame {frame}"), format!("print {expression}")].into_iter().chain(test.clone()).collect()
         };
         let questions = (0..=ADDED_FRAMES).map(|added| question(fault.depth + 1 + added)).collect();
-        let expectation = Expectation::Value(without_type_arguments(&fault.function), is_as_read);
+        let expectation = Expectation::Value(without_type_arguments(&fault.function), fault.shown.clone());
         Some(GdbScript { start, questions, expectation, is_quick: fault.hit <= MAX_HITS })
     }
 }
 
-/// What follows `$1 = ` in a reply.
-fn printed(reply: &str) -> Option<&str> {
-    reply.lines().find_map(|line| Some(line.strip_prefix('$')?.split_once(" = ")?.1.trim()))
-}
-
-/// Of a reply in hexadecimal.
-fn has_bits(reply: &str, bits: u128, width: u32) -> Option<bool> {
-    let number = u128::from_str_radix(printed(reply)?.strip_prefix("0x")?, 16).ok()?;
-    Some((number ^ bits) << (128 - width) == 0)
+fn is_printed(shown: &ShownValue, reply: &str) -> bool {
+    let Some(text) = reply.lines().find_map(|line| Some(line.strip_prefix('$')?.split_once(" = ")?.1.trim())) else {
+        return matches!(shown, ShownValue::Error(_)) && !reply.contains("No symbol");
+    };
+    let number = text.strip_prefix("0x").and_then(|digits| u128::from_str_radix(digits, 16).ok());
+    match *shown {
+        ShownValue::Bits { bits, width } => number.is_some_and(|number| (number ^ bits) << (128 - width) == 0),
+        ShownValue::OtherBits { bits, width } => number.is_some_and(|number| (number ^ bits) << (128 - width) != 0),
+        ShownValue::Float(shown) => text.parse().is_ok_and(|own: f64| (own - shown).abs() <= shown.abs() * 1e-6),
+        ShownValue::IsNull(is_null) => text == if is_null { "1" } else { "0" },
+        ShownValue::HeapOffset(offset) => text.parse() == Ok(offset % HEAP_ALIGNMENT),
+        ShownValue::Error(_) => text.contains("<error"),
+    }
 }
 
 impl GdbScript {
@@ -250,9 +233,9 @@ impl Expectation {
                 let frames = earlier.iter().flat_map(|reply| reply.lines()).filter(|line| line.starts_with("pc "));
                 has_returned.then(|| frames.take_while(is_in_code).all(|line| line != real))
             }
-            Self::Value(function, is_as_read) => {
+            Self::Value(function, shown) => {
                 let frame = earlier.first()?.lines().find(|line| line.starts_with('#'))?;
-                frame.contains(function).then(|| is_as_read(last))
+                frame.contains(function).then(|| is_printed(shown, last))
             }
         }
     }

@@ -18,7 +18,7 @@ const SANITIZERS: [&str; 6] = [
     "-Werror=implicit",
 ];
 
-pub struct Reducer<'a> {
+pub struct ReductionScript<'a> {
     pub build: &'a SourceBuild,
     pub launch: &'a Launch,
 }
@@ -27,7 +27,7 @@ fn absolute(path: &Path) -> String {
     std::path::absolute(path).unwrap_or_else(|_| path.into()).to_string_lossy().into_owned()
 }
 
-impl Reducer<'_> {
+impl ReductionScript<'_> {
     /// The script, and a copy of the source at `index` for it to shrink. The other sources stay where they are.
     pub fn attachments(
         &self,

@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use self::document::Documenter;
-use self::evidence::Fault;
+use self::evidence::ProgramFault;
 use self::interesting::SCRIPT;
 pub use self::runs::ProgramProgress;
 use self::runs::{FirstRun, Runner, require_end};
@@ -65,7 +65,7 @@ struct Observations {
     verdict: Verdict,
     results: ProgramResults,
     /// The first of each signature.
-    faults: BTreeMap<Signature, Fault>,
+    faults: BTreeMap<Signature, ProgramFault>,
 }
 
 impl ProgramTest {
@@ -133,7 +133,7 @@ impl ProgramTest {
         let (faults, gap) = checker.coverage.conclude(run.image.id, &mut verdict);
         let results = ProgramResults { gaps: Vec::from_iter(gap), notes: run.notes(), ..ProgramResults::default() };
         let mut seen = Observations { run, reference: None, verdict, results, faults: BTreeMap::new() };
-        seen.add(faults.into_iter().map(Fault::Unwind));
+        seen.add(faults.into_iter().map(ProgramFault::Unwind));
         let rest = require_end(&seen.run.result, "the program")
             .and_then(|()| reference.map_or(Ok(()), |path| self.check_values(runner, path, &mut seen)));
         seen.results.incomplete = rest.err().map(|error| error.to_string());
@@ -156,7 +156,7 @@ impl ProgramTest {
             results.gaps.push("no value could be compared with the reference".into());
         }
         (seen.verdict, seen.results) = (verdict, results);
-        seen.add(faults.into_iter().map(Fault::Value));
+        seen.add(faults.into_iter().map(ProgramFault::Value));
         Ok(())
     }
 
@@ -168,7 +168,7 @@ impl ProgramTest {
         let files: Vec<_> = self.files.iter().take(3).map(|file| file.to_string_lossy()).collect();
         let (name, version) = match build {
             Some(build) => (format!("{} {}", build.compiler.command, files.join(" ")), build.version.clone()),
-            None => (files.join(" "), run.image.makers.clone()),
+            None => (files.join(" "), run.image.makers.clone().unwrap_or_else(|| "unknown compiler".into())),
         };
         let subject = Subject { kind: SubjectKind::Program, name, version, arguments: self.command_line.clone() };
         verdict.checked = [Figure::Instructions, Figure::Stops]
@@ -200,7 +200,7 @@ impl ProgramTest {
 }
 
 impl Observations {
-    fn add(&mut self, faults: impl Iterator<Item = Fault>) {
+    fn add(&mut self, faults: impl Iterator<Item = ProgramFault>) {
         for fault in faults {
             self.faults.entry(fault.signature()).or_insert(fault);
         }

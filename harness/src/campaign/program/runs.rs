@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::campaign::CampaignError;
 use crate::tools::process::{Ending, ProcessError, is_interrupted, printable};
-use crate::tracer::{Handler, Image, Images, Launch, OutputDigest, RunResult, RunSettings, ThreadOrder};
+use crate::tracer::{Image, Images, Launch, OutputDigest, RunResult, RunSettings, ThreadOrder, TrapHandler};
 
 /// As under a debugger.
 pub const PLAIN: RunSettings =
@@ -50,7 +50,7 @@ pub struct FirstRun {
 
 struct NoChecks;
 
-impl Handler for NoChecks {}
+impl TrapHandler for NoChecks {}
 
 impl Runner<'_> {
     pub fn run(
@@ -58,7 +58,7 @@ impl Runner<'_> {
         program: &Path,
         (task, unit): (&str, &'static str),
         settings: RunSettings,
-        handler: &mut dyn Handler,
+        handler: &mut dyn TrapHandler,
     ) -> Result<RunResult, CampaignError> {
         self.progress.start(task, unit);
         // A bare name would be looked up on the search path.
@@ -72,7 +72,7 @@ impl Runner<'_> {
         &self,
         path: &Path,
         task: (&str, &'static str),
-        handler: &mut dyn Handler,
+        handler: &mut dyn TrapHandler,
     ) -> Result<FirstRun, CampaignError> {
         let image = self.images.open(path)?;
         Ok(FirstRun { path: path.into(), image, result: self.run(path, task, PLAIN, handler)? })

@@ -72,6 +72,7 @@ fn campaign_with(tool: &str, failure: campaign::ToolFailure, known: bool) -> Sui
         Subject { kind: campaign::SubjectKind::Consumer, name: tool.into(), version: HOSTILE.into(), arguments };
     let count = |tried, failed| campaign::FeatureCount { tried, failed };
     let summary = CampaignSummary {
+        program: None,
         max_lost: None,
         max_unsupported: None,
         limits: Default::default(),

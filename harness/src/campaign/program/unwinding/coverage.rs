@@ -10,8 +10,8 @@ use crate::judge::{CallerJudgement, CallerPart, TrueCaller, WrongPart};
 use crate::model::{Pc, PcRange};
 use crate::observe::{Machine, Target, UnwindRow};
 use crate::stop::{Address, Limit};
-use crate::tracer::{ImageId, Module, Process, ThreadState};
-use crate::x86::{Code, pops};
+use crate::tracer::{ImageId, LoadedImage, Process, ThreadState};
+use crate::x86::{MachineCode, pops};
 
 /// The start-up code that compilers link in has this many instructions without a table, at most.
 const FEW_WITHOUT_TABLE: usize = 100;
@@ -41,8 +41,8 @@ pub enum InstructionOutcome {
     Unsupported(Limit),
 }
 
-pub struct FunctionRecord {
-    module: Module,
+pub struct FunctionCoverage {
+    module: LoadedImage,
     range: PcRange,
     switches_stacks: bool,
     /// These two are of the registers at its returns.
@@ -53,29 +53,29 @@ pub struct FunctionRecord {
     pub awaits_recheck: bool,
     rechecks: u8,
     /// The first for each part, apart for those with a rule and without.
-    mismatches: Vec<(bool, Pc, Mismatch)>,
+    mismatches: Vec<(bool, Pc, CallerMismatch)>,
     malformed_at: Option<Pc>,
 }
 
 /// One part of a caller that a row gets wrong.
 #[derive(Clone)]
-pub struct Mismatch {
+pub struct CallerMismatch {
     pub wrong: WrongPart,
     pub stack_pointer: u64,
     pub caller: TrueCaller,
     /// Where the true return address lies.
-    pub caller_module: Option<Module>,
+    pub caller_module: Option<LoadedImage>,
     /// The instruction had never run before.
     pub is_first_visit: bool,
 }
 
 /// A function whose table is wrong.
 pub struct UnwindFault {
-    pub module: Module,
+    pub module: LoadedImage,
     pub function: PcRange,
     /// The first wrong instruction to run. Without a mismatch, its row cannot be decoded.
     pub pc: Pc,
-    pub mismatch: Option<Mismatch>,
+    pub mismatch: Option<CallerMismatch>,
     pub wrong_pcs: Vec<Pc>,
 }
 
@@ -83,11 +83,11 @@ pub struct UnwindFault {
 pub struct UnwindCoverage {
     /// Each with how often it has been met.
     instructions: FxHashMap<CodePoint, (u8, InstructionOutcome)>,
-    functions: BTreeMap<CodePoint, FunctionRecord>,
+    functions: BTreeMap<CodePoint, FunctionCoverage>,
 }
 
 impl CodePoint {
-    pub fn new(module: &Module, pc: Pc) -> Self {
+    pub fn new(module: &LoadedImage, pc: Pc) -> Self {
         Self { image: module.image.id, pc }
     }
 }
@@ -111,12 +111,12 @@ impl PartSet {
 }
 
 impl UnwindCoverage {
-    pub fn function(&mut self, module: &Module, range: PcRange) -> &mut FunctionRecord {
+    pub fn function(&mut self, module: &LoadedImage, range: PcRange) -> &mut FunctionCoverage {
         self.functions.entry(CodePoint::new(module, range.start)).or_insert_with(|| {
             let (switches_stacks, seen_kept, seen_changed, doubted, awaits_recheck, rechecks, mismatches, malformed_at) =
                 Default::default();
             let module = module.clone();
-            FunctionRecord {
+            FunctionCoverage {
                 module, range, switches_stacks, seen_kept, seen_changed, doubted, awaits_recheck, rechecks, mismatches, malformed_at,
             }
         })
@@ -141,7 +141,7 @@ impl UnwindCoverage {
     }
 
     /// The same, and not by chance.
-    pub fn is_sound(&self, module: &Module, pc: Pc, part: CallerPart) -> bool {
+    pub fn is_sound(&self, module: &LoadedImage, pc: Pc, part: CallerPart) -> bool {
         let record = module
             .image
             .function_at(pc)
@@ -173,7 +173,7 @@ impl UnwindCoverage {
     pub fn judged(
         &mut self,
         process: &Process,
-        (module, function, pc): (&Module, Option<PcRange>, Pc),
+        (module, function, pc): (&LoadedImage, Option<PcRange>, Pc),
         (row, state): (&UnwindRow, &ThreadState<'_>),
         caller: &TrueCaller,
         judgement: CallerJudgement,
@@ -198,14 +198,15 @@ impl UnwindCoverage {
             {
                 let stack_pointer = state.register(Machine::X86_64.stack_pointer).unwrap_or(0) as u64;
                 let caller_module = process.module_at(Address(caller.return_address)).cloned();
-                let mismatch = Mismatch { wrong, stack_pointer, caller: caller.clone(), caller_module, is_first_visit };
+                let mismatch =
+                    CallerMismatch { wrong, stack_pointer, caller: caller.clone(), caller_module, is_first_visit };
                 record.mismatches.push((has_rule, pc, mismatch));
             }
         }
         InstructionOutcome::Judged { right, wrong: wrong_parts, unruled }
     }
 
-    pub fn malformed(&mut self, module: &Module, function: Option<PcRange>, pc: Pc) -> InstructionOutcome {
+    pub fn malformed(&mut self, module: &LoadedImage, function: Option<PcRange>, pc: Pc) -> InstructionOutcome {
         self.function(module, function.unwrap_or(PcRange::new(pc.0, pc.0 + 1))).malformed_at.get_or_insert(pc);
         let (right, unruled) = Default::default();
         InstructionOutcome::Judged { right, wrong: PartSet(PartSet::bit(CallerPart::StackPointer)), unruled }
@@ -255,7 +256,7 @@ impl UnwindCoverage {
     }
 }
 
-impl FunctionRecord {
+impl FunctionCoverage {
     /// Gives whether its next call is to be stepped.
     pub fn ask_for_recheck(&mut self) -> bool {
         if !self.awaits_recheck && self.rechecks < MAX_RECHECKS {
@@ -269,11 +270,11 @@ impl FunctionRecord {
     /// Where others of its image have `changed` a register, it may have kept that by chance.
     fn owed_registers(&self, changed: PartSet) -> PartSet {
         let mut owed = PartSet::default();
-        for (has_rule, _, Mismatch { wrong: WrongPart { part, .. }, .. }) in &self.mismatches {
+        for (has_rule, _, CallerMismatch { wrong: WrongPart { part, .. }, .. }) in &self.mismatches {
             let (false, CallerPart::Preserved(index)) = (has_rule, *part) else { continue };
             let register = Register(Machine::X86_64.preserved[index]);
             let is_popped = || {
-                Code::new(&self.module.image.executable, [self.range])
+                MachineCode::new(&self.module.image.executable, [self.range])
                     .instructions
                     .iter()
                     .any(|own| pops(own, register))

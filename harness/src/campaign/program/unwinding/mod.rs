@@ -23,15 +23,15 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use gimli::Register;
 use rustc_hash::FxHashSet;
 
+pub use self::coverage::{CallerMismatch, UnwindCoverage, UnwindFault};
 use self::coverage::{CodePoint, InstructionOutcome};
-pub use self::coverage::{Mismatch, UnwindCoverage, UnwindFault};
 use self::resume::{Arrival, Predecessors};
 use crate::judge::{CallerPart, TrueCaller, judge_caller};
 use crate::model::{Pc, PcRange};
 use crate::observe::{Machine, Target, UnwindRow, UnwindRule};
 use crate::stop::{Address, UnwindError, Unwinding};
-use crate::tracer::{Handler, MemoryCache, Module, Process, Resume, Thread, ThreadState, TraceError, Trap};
-use crate::x86::{Code, Instruction, Transfer, instruction_at, loads_stack_pointer, overwritten_register};
+use crate::tracer::{LoadedImage, MemoryCache, Process, Resume, Thread, ThreadState, TraceError, Trap, TrapHandler};
+use crate::x86::{Instruction, MachineCode, Transfer, instruction_at, loads_stack_pointer, overwritten_register};
 
 /// The second visit shows a loop that moves the stack pointer, and a second way into a block.
 const STEPPED_VISITS: u8 = 2;
@@ -48,7 +48,7 @@ struct ShadowFrame {
 
 /// The instruction that is being stepped.
 struct SteppedInstruction {
-    module: Module,
+    module: LoadedImage,
     function: Option<PcRange>,
     instruction: Instruction,
 }
@@ -75,8 +75,8 @@ impl ShadowFrame {
     }
 }
 
-impl Handler for UnwindChecker<'_> {
-    fn loaded(&mut self, process: &mut Process, _: &mut Thread, module: &Module) -> Result<(), TraceError> {
+impl TrapHandler for UnwindChecker<'_> {
+    fn loaded(&mut self, process: &mut Process, _: &mut Thread, module: &LoadedImage) -> Result<(), TraceError> {
         // A library may be loaded again where it was before.
         self.entered.retain(|start| !module.contains(*start));
         process.set_breakpoints(module.image.functions.iter().map(|function| module.address(function.start)))
@@ -134,13 +134,19 @@ impl<'a> UnwindChecker<'a> {
     }
 
     /// Gives the function's instructions their breakpoints, unless they have had them.
-    fn enter(&mut self, process: &mut Process, module: &Module, function: PcRange, pc: Pc) -> Result<(), TraceError> {
+    fn enter(
+        &mut self,
+        process: &mut Process,
+        module: &LoadedImage,
+        function: PcRange,
+        pc: Pc,
+    ) -> Result<(), TraceError> {
         let record = self.coverage.function(module, function);
         let is_recheck = pc == function.start && std::mem::take(&mut record.awaits_recheck);
         if !self.entered.insert(module.address(function.start)) && !is_recheck {
             return Ok(());
         }
-        let certain = Code::new(&module.image.executable, [function]).certain_instructions(pc);
+        let certain = MachineCode::new(&module.image.executable, [function]).certain_instructions(pc);
         let is_due = |pc: &Pc| is_recheck || !self.coverage.has_met(CodePoint::new(module, *pc));
         process.set_breakpoints(certain.into_iter().filter(is_due).map(|pc| module.address(pc)))
     }

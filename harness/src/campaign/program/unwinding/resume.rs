@@ -11,7 +11,7 @@ use crate::judge::{CallerPart, TrueCaller};
 use crate::model::{Pc, PcRange};
 use crate::observe::{Machine, Target, UnwindRule};
 use crate::stop::Address;
-use crate::tracer::{Module, Process, ThreadState};
+use crate::tracer::{LoadedImage, Process, ThreadState};
 use crate::x86::{Instruction, Transfer};
 
 /// `mov $15,%rax; syscall`
@@ -30,7 +30,7 @@ pub struct Predecessors {
 #[derive(Clone, Copy)]
 pub struct Arrival<'a> {
     pub process: &'a Process,
-    pub module: &'a Module,
+    pub module: &'a LoadedImage,
     pub function: Option<PcRange>,
     pub pc: Pc,
     pub state: &'a ThreadState<'a>,
@@ -48,7 +48,7 @@ pub fn caller_at_entry(state: &ThreadState<'_>) -> Option<TrueCaller> {
 }
 
 impl Predecessors {
-    pub fn note(&mut self, module: &Module, function: Option<PcRange>, instruction: &Instruction) {
+    pub fn note(&mut self, module: &LoadedImage, function: Option<PcRange>, instruction: &Instruction) {
         let (pc, transfer) = (Pc(instruction.ip()), Transfer::of(instruction));
         let next = CodePoint::new(module, Pc(instruction.next_ip()));
         let holder = CodePoint::new(module, function.map_or(pc, |function| function.start));

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::calls::SourceCalls;
-use super::effects::Effects;
+use super::effects::CalleeEffects;
 use super::provenance::SourceFacts;
 use super::scalars::{Scalar, scalars_of};
 use super::sites::Sites;
@@ -79,7 +79,7 @@ impl<'f> DescribedImage<'f> {
     pub fn new(
         (image, info): (Rc<Image>, &'f dyn DebugInfo),
         calls: &mut SourceCalls,
-        effects: &mut Effects,
+        effects: &mut CalleeEffects,
         facts: &mut SourceFacts,
     ) -> Result<Self, Error> {
         let mut sites = Sites::default();
@@ -88,7 +88,10 @@ impl<'f> DescribedImage<'f> {
                 .read(id, Want { declarations: true, ..Want::FRAMES })
                 .map_err(|error| Error::at(&image.path, error))?;
             refuse_lost_data(&image, &part.findings)?;
-            facts.add(info.provenance(id), &part.functions);
+            // A split unit's skeleton does not name its compiler.
+            let mut provenance = info.provenance(id);
+            provenance.compiler = provenance.compiler.or_else(|| image.makers.as_deref().map(Name::from));
+            facts.add(provenance, &part.functions);
             for function in &part.functions {
                 sites.add(&image, function, calls, effects);
             }

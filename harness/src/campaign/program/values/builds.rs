@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::build::{Build, BuildRole, DescribedImage};
 use super::calls::SourceCalls;
-use super::effects::Effects;
+use super::effects::CalleeEffects;
 use super::provenance::{SourceFacts, VariableLocations, variable_locations};
 use super::recorder::CallKnowledge;
 use crate::campaign::CampaignError;
@@ -74,8 +74,10 @@ impl<'f> Builds<'f> {
             }
             _ => {}
         }
-        let mut knowledge =
-            CallKnowledge { calls: SourceCalls::default(), effects: Effects::new(program.images().cloned().collect()) };
+        let mut knowledge = CallKnowledge {
+            calls: SourceCalls::default(),
+            effects: CalleeEffects::new(program.images().cloned().collect()),
+        };
         let mut describe = |files: &'f DescribedFiles<'_>| {
             let (mut images, mut facts) = (Vec::new(), SourceFacts::default());
             for (image, info) in files {

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::build::{PlannedFrame, PlannedVariable};
 use super::moments::MatchedStop;
-use super::reading::FrameReadings;
+use super::reading::PhysicalReadings;
 use super::recorder::CallStop;
-use super::scalars::{Agreement, Reading, Scalar};
+use super::scalars::{Reading, Scalar, ValueAgreement};
 use crate::campaign::{Figure, FunctionValues, ProgramResults, Skip, Verdict};
 use crate::model::{EntryId, Name};
 use crate::stop::NoValue;
@@ -82,7 +82,7 @@ pub fn value_pairs<'r>(shown: &'r CallStop, truth: &'r CallStop, without_scalars
     pairs
 }
 
-fn reading_of<'r>(physical: &'r FrameReadings, variable: &PlannedVariable, scalar: &Scalar) -> &'r Reading {
+fn reading_of<'r>(physical: &'r PhysicalReadings, variable: &PlannedVariable, scalar: &Scalar) -> &'r Reading {
     let index = variable.scalars.iter().position(|(own, _)| own.corresponds_to(scalar));
     index
         .map_or(&Reading::Skipped(Skip::ValuesOfOtherTypes), |index| &physical.readings[variable.first_reading + index])
@@ -101,23 +101,21 @@ impl ValuePair<'_> {
                 matches!(**cause, NoValue::BadLocation(..)).then_some(AlarmKind::BadLocation)
             }
             (truth, shown) => match self.scalar.compare(shown, truth) {
-                Agreement::Wrong => Some(AlarmKind::WrongValue),
-                Agreement::OtherHeapOffset => Some(AlarmKind::OtherHeapOffset),
-                Agreement::Right | Agreement::Rounded => None,
+                ValueAgreement::Wrong => Some(AlarmKind::WrongValue),
+                ValueAgreement::OtherHeapOffset => Some(AlarmKind::OtherHeapOffset),
+                ValueAgreement::Right | ValueAgreement::Rounded => None,
             },
         }
     }
 }
 
-/// A scalar that differs anywhere between the runs of the reference is trusted nowhere: a hash of an address is often the
-/// same by chance.
-fn varying_scalars(stops: &[MatchedStop<'_>]) -> FxHashSet<ScalarId> {
-    let mut varying = FxHashSet::default();
+/// The scalars that differ anywhere between the runs of the reference, each with whether it does so only in its place in the
+/// heap. They are trusted nowhere: a hash of an address is often the same by chance.
+fn varying_scalars(stops: &[MatchedStop<'_>]) -> FxHashMap<ScalarId, bool> {
+    let mut varying = FxHashMap::default();
     for MatchedStop { truths: [first, second], .. } in stops {
-        for pair in value_pairs(second, first, &mut 0) {
-            if pair.truth != pair.shown && pair.alarm() != Some(AlarmKind::OtherHeapOffset) {
-                varying.insert(pair.id);
-            }
+        for pair in value_pairs(second, first, &mut 0).into_iter().filter(|pair| pair.truth != pair.shown) {
+            *varying.entry(pair.id).or_insert(true) &= pair.alarm() == Some(AlarmKind::OtherHeapOffset);
         }
     }
     varying
@@ -131,10 +129,15 @@ pub fn compare_stops<'r>(stops: &[MatchedStop<'r>], verdict: &mut Verdict, resul
         for pair in value_pairs(stop, truths[0], &mut without_scalars) {
             let skip = match (pair.truth, pair.shown) {
                 (Reading::Skipped(reason), _) => Some(*reason),
-                _ if varying.contains(&pair.id) => Some(Skip::ValuesVarying),
+                _ if varying.get(&pair.id).is_some_and(|is_only_place| {
+                    !is_only_place || pair.alarm() == Some(AlarmKind::OtherHeapOffset)
+                }) =>
+                {
+                    Some(Skip::ValuesVarying)
+                }
                 (_, Reading::Skipped(reason)) => Some(*reason),
                 (truth, shown) => {
-                    (pair.scalar.compare(shown, truth) == Agreement::Rounded).then_some(Skip::ValuesRounded)
+                    (pair.scalar.compare(shown, truth) == ValueAgreement::Rounded).then_some(Skip::ValuesRounded)
                 }
             };
             if let Some(reason) = skip {

@@ -7,18 +7,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::calls::{callee_name, is_compilers_callee};
 use crate::model::Pc;
 use crate::tracer::{Image, ImageId, Symbolic};
-use crate::x86::{Code, Destination, Transfer};
+use crate::x86::{Destination, MachineCode, Transfer};
 
 type FunctionStart = (Rc<Image>, Pc);
 
-pub struct Effects {
+pub struct CalleeEffects {
     /// All that the program loads, itself first.
     images: Vec<Rc<Image>>,
     /// `None` for a function that writes by itself, and else its callees.
     callees: FxHashMap<(ImageId, Pc), Option<Vec<FunctionStart>>>,
 }
 
-impl Effects {
+impl CalleeEffects {
     pub fn new(images: Vec<Rc<Image>>) -> Self {
         Self { images, callees: FxHashMap::default() }
     }
@@ -57,7 +57,7 @@ impl Effects {
 
     fn read_callees(&self, image: &Rc<Image>, pc: Pc) -> Option<Vec<FunctionStart>> {
         let Some(function) = image.function_at(pc) else { return Some(Vec::new()) };
-        let (code, mut callees) = (Code::new(&image.executable, [function]), Vec::new());
+        let (code, mut callees) = (MachineCode::new(&image.executable, [function]), Vec::new());
         if code.writes_outside_frame() {
             return None;
         }

@@ -38,6 +38,7 @@ pub struct ValueFault {
 }
 
 /// What a debugger must print to confirm the fault.
+#[derive(Clone)]
 pub enum ShownValue {
     Bits {
         bits: u128,

@@ -25,7 +25,7 @@ use self::builds::{Builds, described, own_files};
 use self::compare::{AlarmKind, Alarms, ValuePair, compare_stops, value_pairs};
 pub use self::fault::{ShownValue, ValueFault};
 use self::moments::{MatchedStop, have_same_frames, match_stops};
-use self::recorder::{CallStop, MAX_THREADS, RecordOptions, Recorder, Recording, Schedule};
+use self::recorder::{CallStop, MAX_THREADS, RecordOptions, RecordedRun, Recorder, Schedule};
 use self::scalars::Reading;
 use super::runs::{FirstRun, Runner};
 use crate::campaign::{CampaignError, Figure, ProgramResults, Skip, Verdict};
@@ -34,6 +34,9 @@ use crate::tracer::{RunSettings, ThreadOrder};
 
 /// How often an alarm is tried again. The higher count is for a shown value that changes, as a hash of an address would.
 const REPEATS: (u8, u8) = (2, 5);
+
+/// Of so many, at least a tenth must be compared.
+const ENOUGH_STOPS: usize = 500;
 
 pub struct ValueCheck<'a> {
     pub runner: &'a Runner<'a>,
@@ -92,7 +95,7 @@ impl ValueCheck<'_> {
         role: BuildRole,
         schedule: &Schedule,
         variation: u8,
-    ) -> Result<Recording, CampaignError> {
+    ) -> Result<RecordedRun, CampaignError> {
         let is_tested = role == BuildRole::Tested;
         let (build, first) =
             if is_tested { (&builds.tested, self.program) } else { (&builds.reference, self.reference) };
@@ -122,7 +125,7 @@ impl ValueCheck<'_> {
         &self,
         builds: &mut Builds<'_>,
         alarms: &mut Alarms<'_>,
-        first: &Recording,
+        first: &RecordedRun,
     ) -> Result<(), CampaignError> {
         for round in 0..REPEATS.1 {
             let examples = || alarms.values().flat_map(|alarm| &alarm.examples);
@@ -154,12 +157,13 @@ fn moments_of<'r>(stops: impl Iterator<Item = &'r CallStop>) -> Schedule {
 }
 
 /// What a further run of the tested build shows, if the example's fault is there again.
-fn repeated_reading<'r>(stop: &CallStop, pair: &ValuePair<'r>, runs: &'r [Recording; 2]) -> Option<&'r Reading> {
+fn repeated_reading<'r>(stop: &CallStop, pair: &ValuePair<'r>, runs: &'r [RecordedRun; 2]) -> Option<&'r Reading> {
     let [shown, truth] = runs.each_ref().map(|run| run.stops.iter().find(|own| own.moment == stop.moment));
     let (shown, truth) = shown.zip(truth).filter(|(shown, truth)| have_same_frames(shown, truth))?;
     let again = value_pairs(shown, truth, &mut 0).into_iter().find(|own| own.is_of_same_scalar(pair))?;
     let holds = match (again.alarm()?, again.shown, again.truth) {
         (kind, ..) if Some(kind) != pair.alarm() => false,
+        (AlarmKind::OtherHeapOffset, ..) if (again.shown, again.truth) != (pair.shown, pair.truth) => false,
         (AlarmKind::OtherHeapOffset, &Reading::InHeap(offset), &Reading::InHeap(true_offset)) => shown
             .heap
             .as_ref()
@@ -173,7 +177,7 @@ fn repeated_reading<'r>(stop: &CallStop, pair: &ValuePair<'r>, runs: &'r [Record
 }
 
 fn count_sites(
-    shown: &Recording,
+    shown: &RecordedRun,
     outcomes: &[(&CallStop, Result<MatchedStop<'_>, Skip>)],
     verdict: &mut Verdict,
     results: &mut ProgramResults,
@@ -192,7 +196,14 @@ fn count_sites(
             Err(reason) => *site = site.and(Some(reason)),
         }
     }
-    verdict.count(Figure::Stops, outcomes.iter().filter(|(_, outcome)| outcome.is_ok()).count());
+    let compared = outcomes.iter().filter(|(_, outcome)| outcome.is_ok()).count();
+    if outcomes.len() >= ENOUGH_STOPS && compared * 10 < outcomes.len() {
+        let of = outcomes.len();
+        results.gaps.push(format!(
+            "only {compared} of {of} stops could be compared; build the reference with the same compiler"
+        ));
+    }
+    verdict.count(Figure::Stops, compared);
     verdict.count(Figure::CallSites, sites.len());
     verdict.count(Figure::CallSitesCompared, sites.values().filter(|skip| skip.is_none()).count());
     sites.into_values().flatten().for_each(|reason| results.skip(reason, 1));

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::build::Build;
 use super::calls::{CallId, LineId, SourceCalls};
-use super::recorder::{CallStop, Moment, Recording};
+use super::recorder::{CallStop, Moment, RecordedRun};
 use crate::campaign::Skip;
 use crate::tracer::ThreadNumber;
 
@@ -23,8 +23,8 @@ pub struct MatchedStop<'r> {
 
 /// Each stop of `shown`, in order, with its match or with why its call is not used.
 pub fn match_stops<'r>(
-    shown: &'r Recording,
-    truths: [&'r Recording; 2],
+    shown: &'r RecordedRun,
+    truths: [&'r RecordedRun; 2],
     reference: &Build<'_>,
     calls: &SourceCalls,
 ) -> Vec<(&'r CallStop, Result<MatchedStop<'r>, Skip>)> {
@@ -82,7 +82,7 @@ pub fn have_same_frames(shown: &CallStop, truth: &CallStop) -> bool {
     })
 }
 
-fn unordered_calls(shown: &Recording, found: &[Result<[usize; 2], Skip>]) -> FxHashSet<CallId> {
+fn unordered_calls(shown: &RecordedRun, found: &[Result<[usize; 2], Skip>]) -> FxHashSet<CallId> {
     let mut by_thread: BTreeMap<ThreadNumber, Vec<(CallId, [usize; 2])>> = BTreeMap::new();
     for (stop, positions) in shown.stops.iter().zip(found) {
         if let Ok(positions) = positions {

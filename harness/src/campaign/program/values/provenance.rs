@@ -11,8 +11,8 @@ use crate::text::file_name;
 /// What a build says of how it was made. Files go by their names alone, since each build may have its own folder.
 #[derive(Default)]
 pub struct SourceFacts {
-    /// Without their flags.
-    compilers: BTreeSet<Option<Name>>,
+    /// Without their flags and languages.
+    compilers: BTreeSet<Option<String>>,
     checksums: BTreeMap<Name, BTreeSet<[u8; 16]>>,
     /// The paths of the program's own files that have functions.
     paths: BTreeMap<Name, BTreeSet<Name>>,
@@ -25,7 +25,7 @@ impl SourceFacts {
         if functions.is_empty() {
             return;
         }
-        self.compilers.insert(compiler.map(|text| text.split(" -").next().unwrap_or_default().into()));
+        self.compilers.insert(compiler.as_deref().map(compiler_version));
         for (file, checksum) in checksums {
             self.checksums.entry(file_name(&file).into()).or_default().insert(checksum);
         }
@@ -82,6 +82,13 @@ impl SourceFacts {
             file.as_str()
         ))
     }
+}
+
+/// `GNU C17 12.2.0 -O2` and, from link-time optimisation, `GNU GIMPLE 12.2.0 -O2` are one compiler.
+fn compiler_version(producer: &str) -> String {
+    let without_flags = producer.split(" -").next().unwrap_or_default();
+    let of_gcc = without_flags.strip_prefix("GNU ").and_then(|rest| rest.split_once(' '));
+    of_gcc.map_or(without_flags.into(), |(_, version)| format!("GNU {version}"))
 }
 
 fn differ_on_disk(first: &Path, second: &Path) -> bool {

@@ -10,7 +10,7 @@ use crate::input::Error;
 use crate::model::Pc;
 use crate::observe::{ScalarReading, StackReader};
 use crate::stop::{Address, NoValue};
-use crate::tracer::{MemoryCache, Module, Process, Thread, ThreadState};
+use crate::tracer::{LoadedImage, MemoryCache, Process, Thread, ThreadState};
 
 /// How many more frames are unwound than are read, for entry values and for the calls that a stop lies under. Another
 /// compiler may order any call's arguments differently, so for its reference more are needed.
@@ -18,21 +18,21 @@ const MORE_FRAMES: (usize, usize) = (8, 64);
 const HEAP_BYTES: u64 = 1 << 30;
 const STACK_BYTES: u64 = 8 << 20;
 
-pub struct FrameReadings {
+pub struct PhysicalReadings {
     pub plan: Rc<FramePlan>,
     pub readings: Box<[Reading]>,
 }
 
 pub struct StackReadings {
     /// Physical frames, innermost first.
-    pub physical: Vec<FrameReadings>,
+    pub physical: Vec<PhysicalReadings>,
     /// Of the reference: the calls that are under way further out.
     pub outer_calls: Box<[(LineId, Option<CallId>)]>,
 }
 
 impl StackReadings {
     /// Innermost first, each with its physical frame.
-    pub fn frames(&self) -> impl Iterator<Item = (&FrameReadings, &PlannedFrame)> {
+    pub fn frames(&self) -> impl Iterator<Item = (&PhysicalReadings, &PlannedFrame)> {
         self.physical.iter().flat_map(|physical| physical.plan.frames.iter().map(move |frame| (physical, frame)))
     }
 }
@@ -41,7 +41,7 @@ impl StackReadings {
 pub struct CallState<'a> {
     pub process: &'a Process,
     pub thread: &'a Thread,
-    pub module: &'a Module,
+    pub module: &'a LoadedImage,
     pub return_pc: Pc,
 }
 
@@ -75,7 +75,7 @@ impl Build<'_> {
                 }
             }
             frames_read += plan.frames.len();
-            physical.push(FrameReadings { plan, readings: readings.into() });
+            physical.push(PhysicalReadings { plan, readings: readings.into() });
         }
         let outer = stack.frames.iter().skip(1).filter(|_| self.role != BuildRole::Tested);
         let sites = outer.filter_map(|frame| described.sites.all.get(&Pc(frame.pc.0.wrapping_add(1))));

@@ -11,14 +11,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::build::Build;
 use super::calls::{CallId, LineId, SourceCalls, allocated_bytes, callee_name};
-use super::effects::Effects;
+use super::effects::CalleeEffects;
 use super::heap::HeapLayout;
 use super::reading::{CallState, StackReadings};
-use super::sites::{DirectCall, Site};
+use super::sites::{CountedSite, DirectCall};
 use crate::campaign::Skip;
 use crate::model::Pc;
 use crate::stop::Address;
-use crate::tracer::{Handler, Module, Process, Resume, Thread, ThreadNumber, TraceError, Trap};
+use crate::tracer::{LoadedImage, Process, Resume, Thread, ThreadNumber, TraceError, Trap, TrapHandler};
 use crate::x86::{CallStub, Destination, StubJump, fill_routine};
 
 const MAX_INDIRECT_HITS: u64 = 400;
@@ -54,7 +54,7 @@ pub struct CallStop {
 }
 
 #[derive(Default)]
-pub struct Recording {
+pub struct RecordedRun {
     /// In the order of the run.
     pub stops: Vec<CallStop>,
     pub counts: FxHashMap<(ThreadNumber, CallId), u64>,
@@ -67,16 +67,16 @@ pub struct Recording {
 /// What stays the same over the runs of both builds.
 pub struct CallKnowledge {
     pub calls: SourceCalls,
-    pub effects: Effects,
+    pub effects: CalleeEffects,
 }
 
 /// A site in the running program.
 #[derive(Clone)]
 struct LoadedSite<'a> {
-    module: Module,
+    module: LoadedImage,
     image: usize,
     return_pc: Pc,
-    site: &'a Site,
+    site: &'a CountedSite,
     /// The offset of its countdown among a thread's counters.
     countdown: u32,
 }
@@ -88,7 +88,7 @@ pub struct Recorder<'a> {
     /// The lines of the moments, if the schedule has those.
     wanted_lines: Option<FxHashSet<LineId>>,
     options: RecordOptions<'a>,
-    pub recording: Recording,
+    pub recording: RecordedRun,
     /// How many calls have a counter. The countdowns follow those.
     capacity: usize,
     counters: Vec<Address>,
@@ -108,8 +108,8 @@ pub struct RecordOptions<'a> {
     pub progress: &'a AtomicU64,
 }
 
-impl Handler for Recorder<'_> {
-    fn loaded(&mut self, process: &mut Process, thread: &mut Thread, module: &Module) -> Result<(), TraceError> {
+impl TrapHandler for Recorder<'_> {
+    fn loaded(&mut self, process: &mut Process, thread: &mut Thread, module: &LoadedImage) -> Result<(), TraceError> {
         let Some(image) = self.build.images.iter().position(|own| own.image.id == module.image.id) else {
             return Ok(());
         };

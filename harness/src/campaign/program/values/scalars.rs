@@ -3,7 +3,7 @@
 use crate::campaign::Skip;
 use crate::model::{Encoding, Name, ValueType};
 use crate::stop::NoValue;
-use crate::x86::Slot;
+use crate::x86::StackSlot;
 
 /// Of two floats, the share of the larger and the amount by which fused or reordered operations may make them differ.
 const ROUNDING: (f64, f64) = (1e-2, 1e-6);
@@ -42,7 +42,7 @@ pub enum Reading {
 
 /// How a value that is shown compares with the true one.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Agreement {
+pub enum ValueAgreement {
     Right,
     Wrong,
     /// Wrong if both builds have the same heap.
@@ -53,7 +53,7 @@ pub enum Agreement {
 /// Empty for a type that is not compared. A union has no one value, and an array is indexed through its address.
 pub fn scalars_of(ty: &ValueType) -> Vec<Scalar> {
     let mut scalars = Vec::new();
-    if ty.bytes().is_some_and(|bytes| bytes <= Slot::MAX_BYTES) {
+    if ty.bytes().is_some_and(|bytes| bytes <= StackSlot::MAX_BYTES) {
         collect(ty, String::new(), (0, None), &mut scalars);
     }
     scalars
@@ -68,7 +68,7 @@ fn collect(ty: &ValueType, path: String, (first_bit, width): (u64, Option<u64>),
         ValueType::Base { .. } => ScalarKind::Unsigned,
         ValueType::Pointer { bytes: Some(8), .. } => ScalarKind::Pointer,
         ValueType::Struct(whole) if !whole.is_union => {
-            for field in whole.fields.iter().take(8 * Slot::MAX_BYTES as usize - scalars.len().min(512)) {
+            for field in whole.fields.iter().take(8 * StackSlot::MAX_BYTES as usize - scalars.len().min(512)) {
                 let Some(start) = field.first_bit.and_then(|start| start.checked_add(first_bit)) else { continue };
                 let path = if field.name.is_empty() { path.clone() } else { format!("{path}.{}", field.name.as_str()) };
                 collect(&field.ty, path, (start, field.bits), scalars);
@@ -78,7 +78,7 @@ fn collect(ty: &ValueType, path: String, (first_bit, width): (u64, Option<u64>),
         _ => return,
     };
     let bits = width.or_else(|| ty.bytes()?.checked_mul(8)).filter(|bits| (1..=128).contains(bits));
-    if let Some(bits) = bits.filter(|bits| first_bit.saturating_add(*bits) <= 8 * Slot::MAX_BYTES) {
+    if let Some(bits) = bits.filter(|bits| first_bit.saturating_add(*bits) <= 8 * StackSlot::MAX_BYTES) {
         scalars.push(Scalar { path: path.into(), first_bit, bits: bits as u32, kind });
     }
 }
@@ -108,18 +108,18 @@ impl Scalar {
     }
 
     /// Both readings are values.
-    pub fn compare(&self, shown: &Reading, truth: &Reading) -> Agreement {
+    pub fn compare(&self, shown: &Reading, truth: &Reading) -> ValueAgreement {
         match (shown, truth, self.float(shown).zip(self.float(truth))) {
-            _ if shown == truth => Agreement::Right,
-            (Reading::InHeap(_), Reading::InHeap(_), _) => Agreement::OtherHeapOffset,
-            (Reading::InHeap(_) | Reading::NotNull, Reading::InHeap(_) | Reading::NotNull, _) => Agreement::Right,
-            (.., Some((shown, truth))) if shown.is_nan() && truth.is_nan() => Agreement::Right,
+            _ if shown == truth => ValueAgreement::Right,
+            (Reading::InHeap(_), Reading::InHeap(_), _) => ValueAgreement::OtherHeapOffset,
+            (Reading::InHeap(_) | Reading::NotNull, Reading::InHeap(_) | Reading::NotNull, _) => ValueAgreement::Right,
+            (.., Some((shown, truth))) if shown.is_nan() && truth.is_nan() => ValueAgreement::Right,
             (.., Some((shown, truth)))
                 if (shown - truth).abs() <= ROUNDING.0 * shown.abs().min(truth.abs()) + ROUNDING.1 =>
             {
-                Agreement::Rounded
+                ValueAgreement::Rounded
             }
-            _ => Agreement::Wrong,
+            _ => ValueAgreement::Wrong,
         }
     }
 

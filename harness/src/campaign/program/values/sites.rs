@@ -6,15 +6,15 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::calls::{CallId, LineId, SourceCalls, SourceLine, callee_name, is_compilers_callee, returns_twice};
-use super::effects::Effects;
+use super::effects::CalleeEffects;
 use crate::campaign::Skip;
 use crate::model::{Function, FunctionIndex, Pc};
 use crate::observe::UnwindRule;
 use crate::text::file_name;
 use crate::tracer::Image;
-use crate::x86::{Code, Destination, Instruction, Redirection, Transfer};
+use crate::x86::{Destination, Instruction, MachineCode, Redirection, Transfer};
 
-pub struct Site {
+pub struct CountedSite {
     pub pc: Pc,
     pub line: LineId,
     /// `None` for an indirect call.
@@ -34,7 +34,7 @@ pub struct DirectCall {
 #[derive(Default)]
 pub struct Sites {
     /// By their return addresses.
-    pub all: BTreeMap<Pc, Site>,
+    pub all: BTreeMap<Pc, CountedSite>,
     /// The lines on which one function has two calls that may be of one callee, each with the call if that is direct.
     pub repeated: FxHashSet<(LineId, Option<CallId>)>,
     /// These two have the functions' first pcs.
@@ -43,10 +43,16 @@ pub struct Sites {
 }
 
 impl Sites {
-    pub fn add(&mut self, image: &Rc<Image>, function: &Function, calls: &mut SourceCalls, effects: &mut Effects) {
+    pub fn add(
+        &mut self,
+        image: &Rc<Image>,
+        function: &Function,
+        calls: &mut SourceCalls,
+        effects: &mut CalleeEffects,
+    ) {
         let (index, mut seen) = (FunctionIndex::new(function), FxHashSet::default());
         let Some(start) = function.ranges().first() else { return };
-        let code = Code::new(&image.executable, function.ranges().iter());
+        let code = MachineCode::new(&image.executable, function.ranges().iter());
         for (position, instruction) in code.instructions.iter().enumerate() {
             let (return_pc, transfer) = (Pc(instruction.next_ip()), Transfer::of(instruction));
             let ((redirected, destination), is_tail_call) = match (transfer, tail_call(image, function, instruction)) {
@@ -85,7 +91,7 @@ impl Sites {
                 _ => is_tail_call.then_some(Skip::SitesOfTailCalls),
             };
             let direct = call.zip(known).map(|(call, (_, redirection))| DirectCall { call, destination, redirection });
-            self.all.insert(return_pc, Site { pc: Pc(instruction.ip()), line, direct, is_tail_call, skip });
+            self.all.insert(return_pc, CountedSite { pc: Pc(instruction.ip()), line, direct, is_tail_call, skip });
         }
     }
 

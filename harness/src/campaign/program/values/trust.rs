@@ -7,7 +7,7 @@ use super::scalars::{Scalar, ScalarKind, scalars_of};
 use crate::campaign::Skip;
 use crate::model::{EntryId, Function, Pc, PcRange, ValueDescription, ValueSource, Variable};
 use crate::tracer::Image;
-use crate::x86::{FrameSlots, Slot};
+use crate::x86::{FrameSlots, StackSlot};
 
 /// Of one physical function.
 pub struct Trust(FxHashMap<EntryId, Result<TrustedVariable, Skip>>);
@@ -23,7 +23,7 @@ impl Trust {
     /// `pc` is that of any call in the function.
     pub fn new(image: &Image, function: &Function, pc: Pc) -> Self {
         let code = FrameSlots::new(&image.executable, function.ranges());
-        let located: Vec<(&Variable, &ValueDescription, Slot)> = (function.variables())
+        let located: Vec<(&Variable, &ValueDescription, StackSlot)> = (function.variables())
             .filter_map(|variable| {
                 let description = variable.value.as_deref()?;
                 Some((variable, description, slot_of(image, function, description, pc)?))
@@ -37,7 +37,7 @@ impl Trust {
         // Only a program that cannot be moved has its addresses as constants.
         let is_address = |number| image.extent.start.0 != 0 && image.extent.contains(Pc(number));
         let tainted = code.computed_from_addresses(&pointers, &is_address);
-        let judge = |&(variable, description, slot): &(&Variable, &ValueDescription, Slot)| {
+        let judge = |&(variable, description, slot): &(&Variable, &ValueDescription, StackSlot)| {
             if code.is_address_taken(slot) {
                 return (description.id, Err(Skip::ValuesWithAddressTaken));
             }
@@ -62,7 +62,7 @@ impl Trust {
         let unset = trusted.unset.iter().find(|(return_pc, _)| return_pc.0 - 1 == pc.0).map_or(0, |(_, bytes)| *bytes);
         if unset & scalar.byte_mask() != 0 {
             Some(Skip::ValuesNotSet)
-        } else if scalar.kind != ScalarKind::Pointer && trusted.from_addresses & scalar.byte_mask() != 0 {
+        } else if trusted.from_addresses & scalar.byte_mask() != 0 {
             Some(Skip::ValuesFromAddresses)
         } else {
             line.is_some_and(|line| trusted.store_lines.contains(&line)).then_some(Skip::ValuesSetOnSameLine)
@@ -78,12 +78,12 @@ fn only_operation(
     expression.only_operation()
 }
 
-fn slot_of(image: &Image, function: &Function, variable: &ValueDescription, pc: Pc) -> Option<Slot> {
+fn slot_of(image: &Image, function: &Function, variable: &ValueDescription, pc: Pc) -> Option<StackSlot> {
     let bytes = variable.ty.bytes().filter(|&bytes| bytes > 0)?;
-    let from_register = |register, offset| Slot::from_register(&image.executable, pc, register, offset, bytes);
+    let from_register = |register, offset| StackSlot::from_register(&image.executable, pc, register, offset, bytes);
     match (only_operation(&variable.sources)?, only_operation(&function.frame.as_ref()?.base)) {
         (Operation::RegisterOffset { register, offset, .. }, _) => from_register(register, offset),
-        (Operation::FrameOffset { offset }, Some(Operation::CallFrameCFA)) => Some(Slot::from_cfa(offset, bytes)),
+        (Operation::FrameOffset { offset }, Some(Operation::CallFrameCFA)) => Some(StackSlot::from_cfa(offset, bytes)),
         (Operation::FrameOffset { offset }, Some(Operation::Register { register })) => from_register(register, offset),
         (Operation::FrameOffset { offset }, Some(Operation::RegisterOffset { register, offset: more, .. })) => {
             from_register(register, offset.wrapping_add(more))
