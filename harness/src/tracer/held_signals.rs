@@ -9,7 +9,8 @@ use nix::sys::ptrace;
 use nix::sys::signal::{Signal, kill};
 
 use super::error::TraceError;
-use super::process::{Process, Thread};
+use super::process::Process;
+use super::thread::Thread;
 use crate::stop::Address;
 
 /// The kernel's `struct sigaction`: the handler, the flags, the restorer and the mask.

@@ -16,8 +16,9 @@ use nix::sys::{prctl, ptrace};
 use nix::unistd::Pid;
 
 use super::error::TraceError;
+use super::handler::TrapHandler;
 use super::image::Images;
-use super::session::{RunRecord, Session, Tasks, ThreadOrder, TrapHandler};
+use super::session::{RunRecord, Session, Tasks, ThreadOrder};
 use crate::tools::process::{Ending, is_interrupted};
 
 /// How soon an interruption is noticed.

@@ -9,33 +9,20 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use nix::errno::Errno;
-use nix::libc::{self, siginfo_t, user_regs_struct};
+use nix::libc::{self, user_regs_struct};
 use nix::sys::ptrace;
 use nix::unistd::Pid;
 use rustc_hash::{FxHashMap, FxHashSet};
-use rustix::process::{WaitOptions, WaitStatus};
 
 use super::error::TraceError;
 use super::image::{Image, Images};
+use super::thread::Thread;
 use crate::model::Pc;
 use crate::stop::Address;
 use crate::x86::BREAKPOINT;
 
-pub(super) const PAGE_BYTES: u64 = 4096;
+const PAGE_BYTES: u64 = 4096;
 const SYSCALL: [u8; 2] = [0x0f, 0x05];
-
-/// In the order of their starts. The first thread has 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ThreadNumber(pub u32);
-
-/// A thread that stands still.
-pub struct Thread {
-    pub(super) id: Pid,
-    pub number: ThreadNumber,
-    pub registers: user_regs_struct,
-    /// Signals that it has received and not yet been given, oldest first.
-    pub(super) held: Vec<siginfo_t>,
-}
 
 /// An image as it is loaded.
 #[derive(Clone)]
@@ -68,49 +55,6 @@ struct MappedArea {
     path: PathBuf,
 }
 
-impl Thread {
-    pub(super) fn read(id: Pid, number: ThreadNumber) -> Result<Self, Errno> {
-        Ok(Self { id, number, registers: ptrace::getregs(id)?, held: Vec::new() })
-    }
-
-    pub fn write_registers(&self) -> Result<(), TraceError> {
-        Ok(ptrace::setregs(self.id, self.registers)?)
-    }
-
-    pub fn pc(&self) -> Address {
-        Address(self.registers.rip)
-    }
-
-    /// Runs one instruction, or enters a signal's handler. Signals that come first are held.
-    pub(super) fn step_now(&mut self, mut signal: Option<nix::sys::signal::Signal>) -> Result<user_regs_struct, Errno> {
-        loop {
-            ptrace::step(self.id, signal.take())?;
-            let status = wait(Some(self.id), WaitOptions::empty())?.map(|(_, status)| status);
-            if !status.is_some_and(|status| status.stopped() && status.as_raw() >> 16 == 0) {
-                // It is being killed, and must not stay at its last stop.
-                _ = ptrace::cont(self.id, None);
-                return Err(Errno::ESRCH);
-            }
-            match ptrace::getsiginfo(self.id) {
-                Ok(info) if info.si_signo == libc::SIGTRAP && info.si_code > 0 => return ptrace::getregs(self.id),
-                Ok(info) => self.held.push(info),
-                Err(_) => {}
-            }
-        }
-    }
-}
-
-/// For the threads and processes that this thread traces, and no other's children.
-pub(super) fn wait(id: Option<Pid>, options: WaitOptions) -> Result<Option<(Pid, WaitStatus)>, Errno> {
-    let options = options | WaitOptions::from_bits_retain((libc::__WALL | libc::__WNOTHREAD) as u32);
-    let waited = rustix::io::retry_on_intr(|| match id {
-        Some(id) => rustix::process::waitpid(rustix::process::Pid::from_raw(id.as_raw()), options),
-        None => rustix::process::wait(options),
-    });
-    let waited = waited.map_err(|error| Errno::from_raw(error.raw_os_error()))?;
-    Ok(waited.map(|(id, status)| (Pid::from_raw(id.as_raw_nonzero().get()), status)))
-}
-
 impl LoadedImage {
     pub fn address(&self, pc: Pc) -> Address {
         Address(pc.0).plus(self.bias)
@@ -133,7 +77,7 @@ fn open_memory(id: Pid) -> std::io::Result<File> {
     OpenOptions::new().read(true).write(true).open(format!("/proc/{id}/mem"))
 }
 
-pub(super) fn page_of(address: Address) -> Address {
+fn page_of(address: Address) -> Address {
     Address(address.0 & !(PAGE_BYTES - 1))
 }
 

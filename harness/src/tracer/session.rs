@@ -12,8 +12,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use rustix::process::{WaitOptions, WaitStatus};
 
 use super::error::TraceError;
+use super::handler::{Resume, Trap, TrapHandler};
 use super::image::Images;
-use super::process::{LoadedImage, Process, Thread, ThreadNumber, wait};
+use super::process::{LoadedImage, Process};
+use super::thread::{Thread, ThreadNumber, wait};
 use crate::stop::Address;
 use crate::tools::process::Ending;
 
@@ -23,51 +25,12 @@ const TRAP_FLAG: u64 = 0x100;
 /// So many threads have their starts ordered, each by this much.
 const ORDERED_THREADS: (u32, Duration) = (8, Duration::from_millis(4));
 
-/// Why a thread has stopped for the handler.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Trap {
-    /// Its pc has been moved back to the breakpoint. The handler must remove that, or move the pc on.
-    Breakpoint,
-    Step,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Resume {
-    Run,
-    /// One instruction, which must not be a system call. No other thread's stop is handled meanwhile.
-    Step,
-}
-
 /// Which of two threads gets ahead when one has started the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ThreadOrder {
     Any,
     AsStarted,
     LatestFirst,
-}
-
-pub trait TrapHandler {
-    /// Before any of its code has run, but for the functions that choose an implementation.
-    fn loaded(&mut self, _: &mut Process, _: &mut Thread, _: &LoadedImage) -> Result<(), TraceError> {
-        Ok(())
-    }
-
-    fn trapped(&mut self, _: &mut Process, _: &mut Thread, _: Trap) -> Result<Resume, TraceError> {
-        Ok(Resume::Run)
-    }
-
-    /// The instruction that was to be stepped has raised a signal.
-    fn step_cancelled(&mut self, _: &mut Process) -> Result<(), TraceError> {
-        Ok(())
-    }
-
-    fn thread_started(&mut self, _: &mut Process, _: &mut Thread) -> Result<(), TraceError> {
-        Ok(())
-    }
-
-    fn thread_ending(&mut self, _: &Process, _: ThreadNumber) -> Result<(), TraceError> {
-        Ok(())
-    }
 }
 
 /// What a run has met besides its handler's stops.

@@ -38,7 +38,8 @@ fn instructions(Bench { sh, .. }: &Bench<'_>, program: &str, script: &str, round
     // Debian's valgrind gives up on some of DWARF 5.
     cmd!(sh, "strip {program} -o stripped").quiet().run()?;
     let counted = cmd!(sh, "valgrind --tool=callgrind --callgrind-out-file=/dev/null ./stripped {script} {rounds}");
-    let messages = counted.quiet().read_stderr().context("this row needs valgrind, to count instructions")?;
+    let messages = counted.quiet().output().context("this row needs valgrind, to count instructions")?.stderr;
+    let messages = String::from_utf8_lossy(&messages);
     let count = messages.lines().find_map(|line| line.split_once("Collected :")?.1.trim().parse().ok());
     count.context("valgrind gave no count")
 }

@@ -77,7 +77,7 @@ impl ProgramTest {
             .map(|command| SourceBuild::new(command, self.files.clone(), self.timeout))
             .transpose()?;
         let (program, reference) = match (&build, &self.reference) {
-            (None, reference) => (self.files[0].clone(), reference.clone()),
+            (None, reference) => (on_search_path(&self.files[0]), reference.clone()),
             (Some(build), reference) => {
                 progress.start("building", "");
                 let build_reference = || reference.clone().map_or_else(|| build.build(Product::Reference), Ok);
@@ -197,6 +197,13 @@ impl ProgramTest {
         summary.save(&out.path)?;
         Ok(CampaignResults { summary, folder: out.path.clone() })
     }
+}
+
+/// As a debugger does, it looks there for a bare name that is no file of the working folder.
+fn on_search_path(program: &Path) -> PathBuf {
+    let folders = std::env::var_os("PATH").filter(|_| !program.exists() && program.components().count() == 1);
+    let mut candidates = folders.iter().flat_map(std::env::split_paths).map(|folder| folder.join(program));
+    candidates.find(|path| path.is_file()).unwrap_or_else(|| program.into())
 }
 
 impl Observations {

@@ -105,6 +105,13 @@ fn a_crash_is_no_pass_and_says_what_was_covered() {
     sandbox.run("report out").has(1, "");
 }
 
+#[test]
+#[ignore = "needs ptrace"]
+fn an_exit_status_is_no_crash_and_a_long_run_shows_progress() {
+    let ran = Sandbox::new().run("test-program sh -- -c 'sleep 5.3; exit 3'").has(0, "other processes");
+    assert!(ran.stderr.starts_with("5 s: checking unwinding: "), "{ran:?}");
+}
+
 fn wait_until(what: &str, holds: impl Fn() -> bool) {
     let has_held = (0..600).any(|_| holds() || (std::thread::sleep(Duration::from_millis(50)), false).1);
     assert!(has_held, "{what}");

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::build::{PlannedFrame, PlannedVariable};
 use super::moments::MatchedStop;
 use super::reading::PhysicalReadings;
-use super::recorder::CallStop;
+use super::recorded::CallStop;
 use super::scalars::{Reading, Scalar, ValueAgreement};
 use crate::campaign::{Figure, FunctionValues, ProgramResults, Skip, Verdict};
 use crate::model::{EntryId, Name};

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::build::Build;
 use super::calls::SourceCalls;
 use super::compare::{Alarm, ValuePair};
-use super::recorder::CallStop;
+use super::recorded::CallStop;
 use super::scalars::{Reading, ScalarKind};
 use crate::model::{Name, Pc, Position};
 use crate::observe::{Machine, describe};

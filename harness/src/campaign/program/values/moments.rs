@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::build::Build;
 use super::calls::{CallId, LineId, SourceCalls};
-use super::recorder::{CallStop, Moment, RecordedRun};
+use super::recorded::{CallStop, Moment, RecordedRun};
 use crate::campaign::Skip;
 use crate::tracer::ThreadNumber;
 

@@ -13,7 +13,8 @@ use super::build::Build;
 use super::calls::{CallId, LineId, SourceCalls, allocated_bytes, callee_name};
 use super::effects::CalleeEffects;
 use super::heap::HeapLayout;
-use super::reading::{CallState, StackReadings};
+use super::reading::CallState;
+use super::recorded::{CallStop, Moment, RecordedRun, Schedule};
 use super::sites::{CountedSite, DirectCall};
 use crate::campaign::Skip;
 use crate::model::Pc;
@@ -28,41 +29,6 @@ const MAX_NEW_CALLS: usize = 1 << 14;
 pub const MAX_THREADS: u32 = 64;
 /// From so many stops on, only a site's first hit makes one. This bounds the memory.
 const MAX_STOPS: usize = 60_000;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Moment {
-    pub thread: ThreadNumber,
-    pub call: CallId,
-    /// From 1.
-    pub nth: u64,
-}
-
-pub enum Schedule {
-    /// So many first hits of each site, and then each a quarter later than the last.
-    Sample { first_hits: u64 },
-    /// Each with how many frames to read.
-    Moments(BTreeMap<Moment, usize>),
-}
-
-pub struct CallStop {
-    pub moment: Moment,
-    /// Only in a sample: how often the thread has now run this instruction.
-    pub site_hit: u64,
-    pub stack: StackReadings,
-    pub allocated_bytes: Option<u64>,
-    pub heap: Option<HeapLayout>,
-}
-
-#[derive(Default)]
-pub struct RecordedRun {
-    /// In the order of the run.
-    pub stops: Vec<CallStop>,
-    pub counts: FxHashMap<(ThreadNumber, CallId), u64>,
-    /// The lines with an indirect call that is no longer counted.
-    pub too_hot: FxHashSet<LineId>,
-    /// Only in a sample: the sites that have run, by their image's index and return address, each with why it has no stops.
-    pub sites_run: BTreeMap<(usize, Pc), Option<Skip>>,
-}
 
 /// What stays the same over the runs of both builds.
 pub struct CallKnowledge {
