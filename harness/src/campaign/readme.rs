@@ -126,7 +126,7 @@ impl ToolFailure {
         Some(match (sessions.iter().find(|session| session.confirms), sessions.first()) {
             (Some(session), _) => format!("confirmed with {}", session.debugger),
             (None, Some(session)) => format!("NOT confirmed: {} shows something else", session.debugger),
-            (None, None) => "none was asked".into(),
+            (None, None) => "none was asked, or none got as far as the fault".into(),
         })
     }
 

@@ -21,7 +21,7 @@ use crate::tracer::{HEAP_WITHOUT_CACHE, Image, ImageId, Launch};
 /// gdb stops for each hit that it passes over.
 const MAX_HITS: u64 = 20_000;
 /// gdb may show frames that are inlined at the callee's first instruction.
-const ADDED_FRAMES: usize = 2;
+const ADDED_FRAMES: usize = 12;
 
 /// The heap starts at a multiple of this in every run.
 const HEAP_ALIGNMENT: u64 = 4096;
@@ -39,8 +39,8 @@ pub struct GdbScript {
 enum Expectation {
     /// The last reply's line is not that of the first caller. These are the addresses of code.
     OtherCaller(RangeSet),
-    /// In a frame of this function, the last reply has this value.
-    Value(String, ShownValue),
+    /// In the first frame of that function and line, the last reply has the value.
+    Value { function: String, line: u32, shown: ShownValue },
 }
 
 /// A program as gdb runs it: without random addresses, as in its first run.
@@ -163,7 +163,11 @@ impl GdbTarget<'_> {
             [format!("frame {frame}"), format!("print {expression}")].into_iter().chain(test.clone()).collect()
         };
         let questions = (0..=ADDED_FRAMES).map(|added| question(fault.depth + 1 + added)).collect();
-        let expectation = Expectation::Value(without_type_arguments(&fault.function), fault.shown.clone());
+        let expectation = Expectation::Value {
+            function: without_type_arguments(&fault.function),
+            line: fault.position.line?,
+            shown: fault.shown.clone(),
+        };
         Some(GdbScript { start, questions, expectation, is_quick: fault.hit <= MAX_HITS })
     }
 }
@@ -233,9 +237,9 @@ impl Expectation {
                 let frames = earlier.iter().flat_map(|reply| reply.lines()).filter(|line| line.starts_with("pc "));
                 has_returned.then(|| frames.take_while(is_in_code).all(|line| line != real))
             }
-            Self::Value(function, shown) => {
+            Self::Value { function, line, shown } => {
                 let frame = earlier.first()?.lines().find(|line| line.starts_with('#'))?;
-                frame.contains(function).then(|| is_printed(shown, last))
+                (frame.contains(function) && frame.ends_with(&format!(":{line}"))).then(|| is_printed(shown, last))
             }
         }
     }

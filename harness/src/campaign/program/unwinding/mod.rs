@@ -223,7 +223,7 @@ impl<'a> UnwindChecker<'a> {
         let outcome = match (&row, shown, self.shadow_stack.last()) {
             (Err(Unwinding::Failed(UnwindError::NoTable)), ..) => InstructionOutcome::NoTable,
             (Err(Unwinding::Unsupported(limit)), ..) => InstructionOutcome::Unsupported(*limit),
-            (Ok(row), ..) if has_no_caller(row) => InstructionOutcome::NoCaller,
+            (Ok(row), ..) if has_no_caller(row) || is_stack_extension(module, point.pc) => InstructionOutcome::NoCaller,
             (Ok(row), Some(shown), Some(frame)) => {
                 let judgement = judge_caller(&shown, &frame.caller);
                 self.coverage.judged(process, (module, *function, point.pc), (row, state), &frame.caller, judgement)
@@ -263,4 +263,9 @@ impl<'a> UnwindChecker<'a> {
 /// A thread's first frame, or the return from a signal's handler.
 fn has_no_caller(row: &UnwindRow) -> bool {
     row.is_signal_frame || matches!(row.rule(row.return_address), Some(UnwindRule::Undefined))
+}
+
+/// The routine behind `-fsplit-stack` calls the rest of its caller, and so its rows leave that frame out on purpose.
+fn is_stack_extension(module: &LoadedImage, pc: Pc) -> bool {
+    module.image.executable.symbol_at(pc).is_some_and(|symbol| symbol.name.as_str() == "__morestack")
 }
