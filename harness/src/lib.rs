@@ -19,8 +19,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// The modules that both halves share hold much that only the commands use.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+// The modules that both halves share hold much that only the commands use, or only `test-program`.
+#![cfg_attr(not(all(feature = "cli", target_os = "linux", target_arch = "x86_64")), allow(dead_code, unused_imports))]
 
 mod api;
 mod bytes;

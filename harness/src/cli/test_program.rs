@@ -21,7 +21,6 @@ use crate::tools::process::CommandLine;
     scopesmith test-program ./app -- input.txt\n  \
     scopesmith test-program ./app --reference ./app-O0 --out findings -- input.txt\n  \
     scopesmith test-program main.c util.c --command 'clang -O2 -lm'")]
-#[cfg_attr(not(all(target_os = "linux", target_arch = "x86_64")), allow(dead_code))]
 pub struct Args {
     /// The program or, with --command, its sources.
     #[arg(value_name = "PROGRAM|SOURCE", required = true)]
