@@ -25,6 +25,7 @@ pub use self::functions::{CodeAddress, Functions};
 pub use self::jvm::{JvmFrame, JvmSlot};
 pub use self::locations::StackReader;
 pub use self::machine::Machine;
+pub use self::number::{sign_extended, truncated};
 pub use self::sample::SampleProgram;
 pub use self::target::{MemoryError, Region, Snapshot, Target};
 pub use self::unwind::{CallerState, MachineStack};

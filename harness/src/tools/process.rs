@@ -20,7 +20,7 @@ const MAX_MESSAGES: (u64, Duration) = (1 << 20, Duration::from_secs(3));
 /// With less room than this, what a program wrote may be cut short.
 const MIN_ROOM: u64 = 1 << 20;
 /// How soon an interruption or a flood is noticed. An exit is noticed at once.
-const POLL: Duration = Duration::from_millis(50);
+pub const POLL: Duration = Duration::from_millis(50);
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
@@ -116,6 +116,19 @@ impl fmt::Display for CommandLine {
         }
         Ok(())
     }
+}
+
+/// Adds to a list whose items are joined by colons.
+pub fn extend_variable(command: &mut Command, name: &str, more: &str) {
+    let mut value = std::env::var_os(name).unwrap_or_default();
+    value.push(if value.is_empty() { "" } else { ":" });
+    value.push(more);
+    command.env(name, value);
+}
+
+/// A path as a word of a command line.
+pub fn path_text(path: &Path) -> String {
+    path.to_string_lossy().into_owned()
 }
 
 /// A line of a tool's output, cut short and made safe for a terminal.

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use crate::container::{Openings, debug_file, object_file};
 use crate::input::{Error, Input, InputOptions};
 use crate::model::{Name, Pc, PcRange, RangeSet};
-use crate::observe::Executable;
+use crate::observe::{Executable, UnwindRule};
 use crate::tools::process::printable;
 use crate::x86::{Destination, Transfer, instruction_at};
 
@@ -143,6 +143,12 @@ impl Image {
 
     pub fn is_linker_code(&self, pc: Pc) -> bool {
         self.linker_code.iter().any(|range| range.contains(pc))
+    }
+
+    /// Whether the row at `pc` has more than the return address on the stack. `None` without a row.
+    pub fn has_frame(&self, pc: Pc) -> Option<bool> {
+        let row = self.executable.tables.row_at(pc).ok()?;
+        Some(!matches!(row.cfa, UnwindRule::Register(gimli::X86_64::RSP, 8)))
     }
 
     /// Looks through the linker's stubs. `None` for a destination that only the running program knows.

@@ -19,10 +19,8 @@ use super::error::TraceError;
 use super::handler::TrapHandler;
 use super::image::Images;
 use super::session::{RunRecord, Session, Tasks, ThreadOrder};
-use crate::tools::process::{Ending, is_interrupted};
+use crate::tools::process::{Ending, POLL, extend_variable, is_interrupted};
 
-/// How soon an interruption is noticed.
-const POLL: Duration = Duration::from_millis(50);
 const KEPT_OUTPUT_BYTES: usize = 64 << 10;
 /// Stands for the error of `ptrace` itself, since the child can only hand back a number. `execve` never gives this one.
 const REFUSED: Errno = Errno::ECANCELED;
@@ -129,14 +127,6 @@ impl Launch {
             if cause.raw_os_error() == Some(REFUSED as i32) { TraceError::Forbidden } else { failed(program, cause) }
         })
     }
-}
-
-/// Adds to a list whose items are joined by colons.
-fn extend_variable(command: &mut Command, name: &str, more: &str) {
-    let mut value = std::env::var_os(name).unwrap_or_default();
-    value.push(if value.is_empty() { "" } else { ":" });
-    value.push(more);
-    command.env(name, value);
 }
 
 /// Gives whether it had to.

@@ -8,7 +8,7 @@ use super::sources::{Product, SourceBuild};
 use super::unwinding::UnwindChecker;
 use super::values::ValueCheck;
 use crate::campaign::{CampaignError, ProgramResults, Verdict};
-use crate::tools::compiler::{Blame, PassBuild, Passes};
+use crate::tools::compiler::{Blame, PassBuild};
 use crate::tools::process::{ProcessError, is_interrupted};
 
 pub struct Blamer<'a> {
@@ -22,7 +22,7 @@ pub struct Blamer<'a> {
 impl Blamer<'_> {
     /// `source` is the index of the one that has the fault, if that is known. `None` also if the time is up.
     pub fn blame(&self, fault: &ProgramFault, source: Option<usize>) -> Result<Option<Blame>, CampaignError> {
-        let (start, passes) = (Instant::now(), Passes::of(&self.build.compiler, &self.build.version));
+        let start = Instant::now();
         let mut build = |more: &[String]| {
             if start.elapsed() > self.time || is_interrupted() {
                 return Err(ProcessError::Interrupted.into());
@@ -32,7 +32,7 @@ impl Blamer<'_> {
             let shows_fault = finished.ending.is_success().then(|| self.shows(fault).ok()).flatten();
             Ok::<_, CampaignError>(PassBuild { shows_fault, stderr: finished.stderr })
         };
-        match passes.blame(&self.build.compiler, None, &mut build) {
+        match self.build.passes.blame(&self.build.compiler, None, &mut build) {
             Err(error) if error.is_interruption() => Ok(None),
             other => other,
         }

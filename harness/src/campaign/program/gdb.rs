@@ -13,6 +13,7 @@ use super::values::{ShownValue, ValueFault};
 use crate::container::demangle::without_clone;
 use crate::judge::CallerPart;
 use crate::model::{Pc, PcRange, RangeSet, without_type_arguments};
+use crate::observe::truncated;
 use crate::stop::Address;
 use crate::tools::compiler::{Debugger, DebuggerSession};
 use crate::tools::process::{CommandLine, ProcessError};
@@ -178,8 +179,8 @@ fn is_printed(shown: &ShownValue, reply: &str) -> bool {
     };
     let number = text.strip_prefix("0x").and_then(|digits| u128::from_str_radix(digits, 16).ok());
     match *shown {
-        ShownValue::Bits { bits, width } => number.is_some_and(|number| (number ^ bits) << (128 - width) == 0),
-        ShownValue::OtherBits { bits, width } => number.is_some_and(|number| (number ^ bits) << (128 - width) != 0),
+        ShownValue::Bits { bits, width } => number.is_some_and(|number| truncated(number ^ bits, width) == 0),
+        ShownValue::OtherBits { bits, width } => number.is_some_and(|number| truncated(number ^ bits, width) != 0),
         ShownValue::Float(shown) => text.parse().is_ok_and(|own: f64| (own - shown).abs() <= shown.abs() * 1e-6),
         ShownValue::IsNull(is_null) => text == if is_null { "1" } else { "0" },
         ShownValue::HeapOffset(offset) => text.parse() == Ok(offset % HEAP_ALIGNMENT),

@@ -27,6 +27,11 @@ fn absolute(path: &Path) -> String {
     std::path::absolute(path).unwrap_or_else(|_| path.into()).to_string_lossy().into_owned()
 }
 
+/// Each quoted for a shell, and behind a space.
+fn further_words(words: impl IntoIterator<Item = impl Into<String>>) -> String {
+    words.into_iter().map(|word| format!(" {}", CommandLine::new(word))).collect()
+}
+
 impl ReductionScript<'_> {
     /// The script, and a copy of the source at `index` for it to shrink. The other sources stay where they are.
     pub fn attachments(
@@ -43,10 +48,11 @@ impl ReductionScript<'_> {
         sources.remove(index);
         let is_rust = self.build.is_rust();
         let command = self.build.compiler.command.clone().with((!is_rust).then(|| format!("-I{folder}")));
-        let others: String =
-            sources.iter().filter(|_| !is_rust).map(|own| format!(" {}", CommandLine::new(own))).collect();
-        let (arguments, stdin) =
-            (self.arguments(), self.launch.stdin.as_deref().map_or_else(|| "/dev/null".into(), absolute));
+        let others = further_words(sources.iter().filter(|_| !is_rust));
+        let (arguments, stdin) = (
+            further_words(self.launch.arguments.iter().map(|word| word.to_string_lossy())),
+            self.launch.stdin.as_deref().map_or_else(|| "/dev/null".into(), absolute),
+        );
         let (stdin, quoted) = (CommandLine::new(stdin), CommandLine::new(&name));
         let mut script = format!(
             "#!/bin/sh\n# Succeeds while the source in the working folder shows the finding. To shrink it: cvise {SCRIPT} SOURCE\n\
@@ -74,16 +80,11 @@ impl ReductionScript<'_> {
         Ok(vec![Attachment { path: name, bytes }, Attachment { path: SCRIPT.into(), bytes: script.into() }])
     }
 
-    fn arguments(&self) -> String {
-        self.launch.arguments.iter().map(|word| format!(" {}", CommandLine::new(word.to_string_lossy()))).collect()
-    }
-
     /// With the libraries apart, each behind a space.
     fn sanitized(&self, command: &CommandLine) -> (CommandLine, String) {
         let (libraries, flags): (Vec<&String>, Vec<&String>) =
             command.arguments().iter().partition(|word| self.build.is_library(word));
-        let libraries = libraries.into_iter().map(|word| format!(" {}", CommandLine::new(word))).collect();
-        (CommandLine::new(command.program()).with(flags).with(SANITIZERS), libraries)
+        (CommandLine::new(command.program()).with(flags).with(SANITIZERS), further_words(libraries))
     }
 
     /// Whether the program builds with sanitizers, and they find nothing in it as it is. Only then can they guard its reduction.

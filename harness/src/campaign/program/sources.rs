@@ -6,8 +6,8 @@ use tempfile::TempDir;
 
 use crate::campaign::CampaignError;
 use crate::language::{self, Language, Platform};
-use crate::tools::compiler::{BuildError, Compiler};
-use crate::tools::process::{self, CommandLine, Finished, Output};
+use crate::tools::compiler::{BuildError, Compiler, Passes};
+use crate::tools::process::{self, CommandLine, Finished, Output, path_text};
 
 /// gcc's drivers compile these with the flags of C.
 const FORTRAN_EXTENSIONS: [&str; 5] = ["f", "f90", "f95", "f03", "f08"];
@@ -16,6 +16,7 @@ const OTHER_EXTENSIONS: [&str; 2] = ["s", "i"];
 pub struct SourceBuild {
     pub compiler: Compiler,
     pub version: String,
+    pub passes: Passes,
     pub sources: Vec<PathBuf>,
     folder: TempDir,
 }
@@ -37,10 +38,6 @@ impl Product {
             Self::Trial => "trial",
         }
     }
-}
-
-fn text(path: &Path) -> String {
-    path.to_string_lossy().into_owned()
 }
 
 fn has_extension(source: &Path, extensions: &[&str]) -> bool {
@@ -69,7 +66,8 @@ impl SourceBuild {
             CampaignError::at(&sources[0])(cause)
         })?;
         let compiler = Compiler { language, command, no_run: false, runner: None, timeout };
-        Ok(Self { version: compiler.version()?, compiler, sources, folder: tempfile::tempdir()? })
+        let version = compiler.version()?;
+        Ok(Self { passes: Passes::of(&compiler, &version), version, compiler, sources, folder: tempfile::tempdir()? })
     }
 
     pub fn path(&self, product: Product) -> PathBuf {
@@ -111,7 +109,10 @@ impl SourceBuild {
     pub fn whole_command(&self, product: Product, sources: &[PathBuf], output: &Path) -> CommandLine {
         let (command, libraries) = self.command(product);
         let roots = if self.is_rust() { &sources[..1] } else { sources };
-        command.with(roots.iter().map(|source| text(source))).with(libraries).with(["-o".into(), text(output)])
+        command
+            .with(roots.iter().map(|source| path_text(source)))
+            .with(libraries)
+            .with(["-o".into(), path_text(output)])
     }
 
     pub fn build(&self, product: Product) -> Result<PathBuf, CampaignError> {
@@ -145,7 +146,7 @@ impl SourceBuild {
             .sources
             .iter()
             .any(|source| has_extension(source, &FORTRAN_EXTENSIONS))
-            .then(|| format!("-J{}", text(&modules)));
+            .then(|| format!("-J{}", path_text(&modules)));
         let run = |command: CommandLine| {
             process::run_with(&mut command.with(&flag).command(), b"", self.compiler.timeout, Output::Data)
         };
@@ -161,7 +162,8 @@ impl SourceBuild {
                 self.path(if is_built { product } else { Product::Tested }).with_extension(format!("{index}.o"));
             if is_built && is_apart(source) {
                 let (command, _) = self.command(product);
-                let finished = run(command.with(["-c".into(), text(source), "-o".into(), text(&object)]).with(more))?;
+                let finished =
+                    run(command.with(["-c".into(), path_text(source), "-o".into(), path_text(&object)]).with(more))?;
                 if !finished.ending.is_success() {
                     return Ok(finished);
                 }

@@ -4,9 +4,8 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
-use super::text;
 use crate::container::{Arena, zip};
-use crate::tools::process::{self, CommandLine, ProcessError};
+use crate::tools::process::{self, CommandLine, ProcessError, path_text};
 
 const LOCALS: &str = include_str!("Locals.java");
 const QUICK_START: &str = "-XX:TieredStopAtLevel=1";
@@ -60,7 +59,7 @@ pub fn can_debug(java: &CommandLine, timeout: Duration) -> Result<bool, ProcessE
 
 /// Writes what the program needs into `folder`, and gives the command that runs it.
 pub fn prepare(java: CommandLine, classes: &Path, folder: &Path, with_locals: bool) -> io::Result<CommandLine> {
-    let class_path = [text(classes), text(folder)].join(if cfg!(windows) { ";" } else { ":" });
+    let class_path = [path_text(classes), path_text(folder)].join(if cfg!(windows) { ";" } else { ":" });
     let program = [QUICK_START, "-cp", &class_path, "Launcher"];
     if !with_locals {
         return Ok(java.with(program));
@@ -68,6 +67,6 @@ pub fn prepare(java: CommandLine, classes: &Path, folder: &Path, with_locals: bo
     let reader = folder.join("Locals.java");
     std::fs::write(&reader, LOCALS)?;
     let debugger =
-        java.clone().with([QUICK_START, "--add-opens", "jdk.jdi/com.sun.tools.jdi=ALL-UNNAMED", &text(&reader)]);
+        java.clone().with([QUICK_START, "--add-opens", "jdk.jdi/com.sun.tools.jdi=ALL-UNNAMED", &path_text(&reader)]);
     Ok(debugger.with([java.program()]).with(java.arguments()).with(["AGENT"]).with(program))
 }

@@ -16,7 +16,7 @@ pub use self::jvm::LIBRARY;
 pub use self::passes::{Blame, PassBuild, PassFilter, Passes};
 pub use self::trace::{CallAddress, Hit, MachineState, Trace, parse_traces, unrecorded_memory};
 
-use super::process::{self, CommandLine, Ending, Finished, Output, ProcessError};
+use super::process::{self, CommandLine, Ending, Finished, Output, ProcessError, path_text};
 use crate::language::{BuildStep, Language, Platform, SourceFile};
 
 #[derive(Clone, Debug)]
@@ -48,13 +48,13 @@ impl Compiler {
 
     /// Each run of the user's command, with debug information, the sources in `folder` and the output.
     pub fn build_commands(&self, folder: &Path, files: &[SourceFile]) -> Vec<CommandLine> {
-        let path = |file: &SourceFile| text(&folder.join(&file.path));
+        let path = |file: &SourceFile| path_text(&folder.join(&file.path));
         let runs = self.language.build_arguments(&BuildStep {
             arguments: self.command.arguments(),
             sources: &files.iter().map(path).collect::<Vec<_>>(),
             units: &files.iter().filter(|file| file.is_compiled_separately).map(path).collect::<Vec<_>>(),
-            output: &text(&self.product(folder)),
-            library: &text(&folder.join(LIBRARY)),
+            output: &path_text(&self.product(folder)),
+            library: &path_text(&folder.join(LIBRARY)),
             links: !self.no_run,
         });
         runs.into_iter().map(|arguments| self.command.clone().with(arguments)).collect()
@@ -89,8 +89,8 @@ impl Compiler {
         let product = self.product(folder);
         let line = match (self.language.platform(), self.runner.clone()) {
             (Platform::Jvm, _) => jvm::prepare(self.java(), &product, folder, with_locals)?,
-            (_, Some(runner)) => runner.with([&text(&product), "addresses"]),
-            (_, None) => CommandLine::new(text(&product)).with(["addresses"]),
+            (_, Some(runner)) => runner.with([&path_text(&product), "addresses"]),
+            (_, None) => CommandLine::new(path_text(&product)).with(["addresses"]),
         };
         with_fixed_addresses(|| process::run(with_locals_on_stack(&mut line.command()), b"", self.timeout))
     }
@@ -108,14 +108,14 @@ impl Compiler {
             return CommandLine::new(self.command.program());
         }
         let in_home = std::env::var_os("JAVA_HOME").map(|home| Path::new(&home).join("bin/java"));
-        CommandLine::new(in_home.filter(|java| java.exists()).map_or_else(|| "java".into(), |java| text(&java)))
+        CommandLine::new(in_home.filter(|java| java.exists()).map_or_else(|| "java".into(), |java| path_text(&java)))
     }
 }
 
 /// AddressSanitizer may move locals to the heap, which no probe records. Its search for leaks fails under a debugger.
 fn with_locals_on_stack(command: &mut Command) -> &mut Command {
-    let own = std::env::var("ASAN_OPTIONS").unwrap_or_default();
-    command.env("ASAN_OPTIONS", own + ":detect_stack_use_after_return=0:detect_leaks=0")
+    process::extend_variable(command, "ASAN_OPTIONS", "detect_stack_use_after_return=0:detect_leaks=0");
+    command
 }
 
 /// A false location may hold part of an address. If that were random, the value would now and then be right, and a
@@ -132,8 +132,4 @@ fn with_fixed_addresses<T>(run: impl FnOnce() -> T) -> T {
 #[cfg(not(target_os = "linux"))]
 fn with_fixed_addresses<T>(run: impl FnOnce() -> T) -> T {
     run()
-}
-
-fn text(path: &Path) -> String {
-    path.to_string_lossy().into_owned()
 }

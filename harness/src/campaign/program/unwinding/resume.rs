@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::coverage::{CodePoint, UnwindCoverage};
 use crate::judge::{CallerPart, TrueCaller};
 use crate::model::{Pc, PcRange};
-use crate::observe::{Machine, Target, UnwindRule};
+use crate::observe::{Machine, Target};
 use crate::stop::Address;
 use crate::tracer::{LoadedImage, Process, ThreadState};
 use crate::x86::{Instruction, Transfer};
@@ -98,11 +98,7 @@ impl Predecessors {
 
     /// A function's cold part has an entry of its own, but is jumped to with a frame on the stack.
     fn is_entry(&self, &Arrival { module, pc, .. }: &Arrival<'_>, function: PcRange) -> bool {
-        let executable = &module.image.executable;
-        let has_frame = |pc: Pc| {
-            let row = executable.tables.row_at(pc);
-            row.is_ok_and(|row| !matches!(row.cfa, UnwindRule::Register(gimli::X86_64::RSP, 8)))
-        };
+        let has_frame = |pc: Pc| module.image.has_frame(pc) == Some(true);
         let mut jumps = self
             .direct
             .get(&CodePoint::new(module, pc))
@@ -110,7 +106,7 @@ impl Predecessors {
             .flatten()
             .filter(|&&from| !function.contains(from));
         pc == function.start
-            && match executable.symbols.at(pc) {
+            && match module.image.executable.symbols.at(pc) {
                 Some(symbol) if !symbol.name.contains(".cold") => !has_frame(pc) || !jumps.any(|&from| has_frame(from)),
                 _ => !has_frame(pc) && !jumps.any(|&from| has_frame(from)),
             }

@@ -26,7 +26,7 @@ pub struct DescribedImage<'f> {
     lookup: Lookup<'f>,
     plans: RefCell<FxHashMap<Pc, Rc<FramePlan>>>,
     /// By the function's first pc.
-    trust: RefCell<FxHashMap<Pc, Rc<Trust>>>,
+    trust: RefCell<FxHashMap<Pc, Trust>>,
 }
 
 pub struct Build<'f> {
@@ -170,7 +170,7 @@ impl Build<'_> {
             return Some(Skip::ValuesNearSetjmp);
         }
         let mut known = described.trust.borrow_mut();
-        let trust = known.entry(start).or_insert_with(|| Rc::new(Trust::new(&described.image, function, pc)));
+        let trust = known.entry(start).or_insert_with(|| Trust::new(&described.image, function, pc));
         trust.objection(variable.value.as_ref()?.id, scalar, pc, position.line.filter(|_| is_of_other_compiler))
     }
 }

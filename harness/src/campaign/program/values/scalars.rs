@@ -2,10 +2,11 @@
 
 use crate::campaign::Skip;
 use crate::model::{Encoding, Name, ValueType};
+use crate::observe::sign_extended;
 use crate::stop::NoValue;
 use crate::x86::StackSlot;
 
-/// Of two floats, the share of the larger and the amount by which fused or reordered operations may make them differ.
+/// Of two floats, the share of the smaller and the amount by which fused or reordered operations may make them differ.
 const ROUNDING: (f64, f64) = (1e-2, 1e-6);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -127,9 +128,7 @@ impl Scalar {
         match (reading, reading.number(), self.float(reading)) {
             (.., Some(float)) if self.bits == 32 => format!("{:?}", float as f32),
             (.., Some(float)) => format!("{float:?}"),
-            (_, Some(number), _) if self.kind == ScalarKind::Signed => {
-                ((number << (128 - self.bits)).cast_signed() >> (128 - self.bits)).to_string()
-            }
+            (_, Some(number), _) if self.kind == ScalarKind::Signed => sign_extended(number, self.bits).to_string(),
             (_, Some(number), _) => number.to_string(),
             (Reading::Null, ..) => "null".into(),
             (Reading::InHeap(offset), ..) => format!("the heap's start + {offset:#x}"),

@@ -9,7 +9,6 @@ use super::calls::{CallId, LineId, SourceCalls, SourceLine, callee_name, is_comp
 use super::effects::CalleeEffects;
 use crate::campaign::Skip;
 use crate::model::{Function, FunctionIndex, Pc};
-use crate::observe::UnwindRule;
 use crate::text::file_name;
 use crate::tracer::Image;
 use crate::x86::{Destination, Instruction, MachineCode, Redirection, Transfer};
@@ -116,13 +115,11 @@ impl Sites {
 /// A jump out of the function, or an indirect one with no frame on the stack.
 fn tail_call(image: &Image, function: &Function, instruction: &Instruction) -> Option<Destination> {
     let transfer = Transfer::of(instruction);
-    let has_no_frame = || {
-        let row = image.executable.tables.row_at(Pc(instruction.ip()));
-        row.is_ok_and(|row| matches!(row.cfa, UnwindRule::Register(gimli::X86_64::RSP, 8)))
-    };
     match (transfer, transfer.jump_target()) {
         (_, Some(target)) => (!function.ranges().contains(target)).then_some(Destination::At(target)),
-        (Transfer::Jump(destination), None) => has_no_frame().then_some(destination),
+        (Transfer::Jump(destination), None) => {
+            (image.has_frame(Pc(instruction.ip())) == Some(false)).then_some(destination)
+        }
         _ => None,
     }
 }
