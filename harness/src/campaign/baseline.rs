@@ -10,9 +10,18 @@ use super::{
     changes,
 };
 
+use crate::program::Generation;
+
 /// The faults that the first release with baselines did not look for.
-const LATER_KINDS: [&str; 5] =
-    ["bad-location", "missing-frame.range", "wrong-parameters", "wrong-type", "wrong-unwind"];
+const LATER_KINDS: [&str; 7] = [
+    "bad-location",
+    "dead-line",
+    "late-breakpoint",
+    "missing-frame.range",
+    "wrong-parameters",
+    "wrong-type",
+    "wrong-unwind",
+];
 
 /// An earlier campaign.
 #[derive(Clone, Debug)]
@@ -40,6 +49,11 @@ impl Baseline {
             _ => Ok(()),
         })?;
         Ok(Self { folder: folder.into(), summary, records })
+    }
+
+    /// That of its programs.
+    pub fn generation_in(folder: &Path) -> Result<Generation, CampaignError> {
+        Ok(CampaignSummary::load(folder)?.runs.first().and_then(|run| run.generation).unwrap_or(Generation::First))
     }
 
     pub fn first_seed(&self) -> u64 {
@@ -103,7 +117,11 @@ impl Baseline {
         let is_unseen = LATER_KINDS.iter().any(|kind| failure.signature.has_parts(kind))
             || (failure.signature.has_parts("wrong-value")
                 && counts.all(|counts| counts.wrong <= self.perhaps_unread(counts)));
-        old.faults.contains(&failure.signature_without_pass()) || (old.outcomes.is_none() && is_unseen)
+        let was_checked = |outcomes: &BTreeMap<String, _>| {
+            failure.check().is_none_or(|check| outcomes.contains_key(&check.to_string()))
+        };
+        old.faults.contains(&failure.signature_without_pass())
+            || old.outcomes.as_ref().map_or(is_unseen, |outcomes| !was_checked(outcomes))
     }
 
     pub fn compare(
@@ -114,7 +132,7 @@ impl Baseline {
     ) -> Result<BaselineComparison, CampaignError> {
         let old = self.records.get(&new.seed).filter(|old| old.program == new.program).ok_or_else(|| {
             CampaignError::at(&self.folder)(format!(
-                "another release made another program of seed {}; run the baseline again",
+                "its program {} is not this campaign's; give the same --case, and no other --generation",
                 new.seed
             ))
         })?;

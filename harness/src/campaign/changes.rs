@@ -54,7 +54,13 @@ pub fn of_outcomes(
         for &(probe, outcome) in outcomes {
             let (before, now) = (letters.next(), letter(outcome));
             let is_worse = before != Some(now) && (before == Some('r') || (now == 'w' && before != Some('u')));
-            if is_worse && !is_accepted(outcome) && !(outcome == CheckOutcome::Ambiguous && in_doubt.contains(&probe)) {
+            // Whether a breakpoint can be judged depends on the way that the tracer has seen.
+            let is_unseen = item.check == Check::Breakpoints && outcome == CheckOutcome::Ambiguous;
+            if is_worse
+                && !is_unseen
+                && !is_accepted(outcome)
+                && !(outcome == CheckOutcome::Ambiguous && in_doubt.contains(&probe))
+            {
                 changes.insert((probe, title(item), now == 'w'));
             }
         }
@@ -62,8 +68,8 @@ pub fn of_outcomes(
             changes.insert((0, title(item), false));
         }
     }
-    // What is not even checked any more. A second reading is the user's to leave out.
-    for check in <Check as strum::IntoEnumIterator>::iter() {
+    // What is not even checked any more. A second reading and a skipped check are the user's to leave out.
+    for check in <Check as strum::IntoEnumIterator>::iter().filter(|&check| !verdict.is_skipped(check)) {
         for (subject, letters) in old.get(&check.to_string()).into_iter().flatten() {
             let item = CheckedItem { reading: None, check, subject: subject.clone() };
             if letters.contains('r') && !verdict.outcomes.contains_key(&item) {
@@ -87,6 +93,9 @@ pub fn of_counts(
         let (before, now) = (old.shown.get(probe), verdict.readings.get(probe).unwrap_or(&no_counts));
         let has_wrong_frames = now.get(FRAMES).is_some_and(|frames| frames.unreadable > 0);
         for name in before.into_iter().flat_map(BTreeMap::keys).chain(now.keys()) {
+            if verdict.is_skipped(if name.as_str() == FRAMES { Check::Frames } else { Check::Value }) {
+                continue;
+            }
             let [right, wrong] = before.and_then(|before| before.get(name)).copied().unwrap_or_default();
             let counts = now.get(name).copied().unwrap_or_default();
             let is_wrong = counts.wrong > wrong || counts.unreadable > 0;

@@ -6,7 +6,7 @@ use super::error::CampaignError;
 use super::failure::ToolFailure;
 use super::signature::Signature;
 use super::verdict::Verdict;
-use crate::program::Case;
+use crate::program::{Case, Generation};
 use crate::tools::consumer::{self, Consumer};
 use crate::tools::process::CommandLine;
 
@@ -15,6 +15,11 @@ pub trait Checker: Sync {
     fn subject(&self) -> &Subject;
 
     fn generate(&self, seed: u64, size: usize) -> Case;
+
+    /// That of the cases, where there are several.
+    fn generation(&self) -> Option<Generation> {
+        None
+    }
 
     /// The most cases that one call of [`Self::check`] should get.
     fn batch_size(&self) -> usize;

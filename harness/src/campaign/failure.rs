@@ -3,9 +3,10 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use strum::IntoEnumIterator;
 
 use super::signature::Signature;
-use crate::judge::Symptom;
+use crate::judge::{Check, StopErrorKind, Symptom};
 use crate::model::{Frame, Name, Pc};
 use crate::tools::compiler::{Blame, Breakpoint, DebuggerSession};
 
@@ -71,6 +72,29 @@ pub struct ToolFailure {
     pub blame: Option<Blame>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub details: Vec<Detail>,
+    /// All that the program has under this signature, variable by variable.
+    #[serde(rename = "wrong-values", default, skip_serializing_if = "Vec::is_empty")]
+    pub wrong_values: Vec<WrongValue>,
+}
+
+/// One variable or part that is shown falsely at one probe, with its values at the first hit at which it is.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct WrongValue {
+    pub probe: u32,
+    pub function: String,
+    pub expression: String,
+    pub truth: String,
+    pub shown: String,
+    /// At how many hits.
+    pub hits: u64,
+}
+
+impl fmt::Display for WrongValue {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { probe, function, expression, truth, shown, hits } = self;
+        write!(out, "at probe {probe}, {expression} in {function} is {truth}, but is shown as {shown}")?;
+        if *hits > 1 { write!(out, " (wrong at {hits} hits)") } else { Ok(()) }
+    }
 }
 
 /// A piece of evidence, as text with fixed columns.
@@ -97,7 +121,33 @@ pub struct DebuggerEvidence {
     pub sessions: Vec<DebuggerSession>,
 }
 
+impl DebuggerEvidence {
+    /// With nothing known but where to look.
+    pub fn of(stop: Breakpoint, symptom: Symptom) -> Self {
+        Self { stop, symptom, locations: Vec::new(), holder: None, entry: None, sessions: Vec::new() }
+    }
+}
+
 impl ToolFailure {
+    /// The check of a compiler that has found it.
+    pub fn check(&self) -> Option<Check> {
+        let is_of_instruction = matches!(self.debugger_evidence.as_ref()?.symptom, Symptom::Caller { .. });
+        let kind = StopErrorKind::iter().find(|kind| self.signature.has_parts(kind.name()))?;
+        Some(if is_of_instruction { Check::Instructions } else { kind.check() })
+    }
+
+    /// The one that it is about.
+    pub fn variable(&self) -> Option<&str> {
+        self.debugger_evidence.as_ref()?.symptom.variable()
+    }
+
+    pub fn add_wrong_value(&mut self, new: WrongValue) {
+        match self.wrong_values.iter_mut().find(|own| (own.probe, &own.expression) == (new.probe, &new.expression)) {
+            Some(earlier) => earlier.hits += new.hits,
+            None => self.wrong_values.push(new),
+        }
+    }
+
     pub fn signature_without_pass(&self) -> Signature {
         self.signature.parent().filter(|_| self.blame.is_some()).unwrap_or_else(|| self.signature.clone())
     }
@@ -121,6 +171,7 @@ impl ToolFailure {
             debugger_evidence: None,
             blame: None,
             details: Vec::new(),
+            wrong_values: Vec::new(),
         }
     }
 }

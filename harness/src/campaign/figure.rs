@@ -65,6 +65,13 @@ pub enum Figure {
     CallSites,
     CallSitesCompared,
     Stops,
+    Breakpoints,
+    BreakpointsWrong,
+    BreakpointsAmbiguous,
+    DeadLines,
+    DeadLinesWrong,
+    #[strum(serialize = "programs-without-128-bits")]
+    ProgramsWithout128Bits,
 }
 
 pub enum Ceiling {
@@ -127,6 +134,12 @@ impl Figure {
             }
             Self::InstructionsWrong | Self::InstructionsAfterWrong => (Self::InstructionsRun, Findings),
             Self::InstructionsUnsupported => (Self::InstructionsRun, OwnLimit { what: "instructions" }),
+            Self::BreakpointsWrong => (Self::Breakpoints, Findings),
+            Self::BreakpointsAmbiguous => {
+                (Self::Probes, Half { enough: 50, what: "probes could not be judged as breakpoints" })
+            }
+            Self::DeadLinesWrong => (Self::DeadLines, Findings),
+            Self::Breakpoints | Self::DeadLines | Self::ProgramsWithout128Bits => return (None, NotNeeded),
             Self::CallSitesCompared => (Self::CallSites, NotNeeded),
             Self::InstructionsRun | Self::CallSites | Self::Stops => return (None, NotNeeded),
             Self::KindsUnchecked => (Self::Kinds, AllOrNone),

@@ -20,6 +20,9 @@ pub struct FindingFolder {
     /// The cases that are known to show the signature, unless that of `seed` does so alone.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub batch: Option<BatchSeeds>,
+    /// Where the case was read from, if it was not generated.
+    #[serde(default, rename = "saved-case", skip_serializing_if = "Option::is_none")]
+    pub saved_case: Option<String>,
     /// The text of a `.case` file. Empty for a real program, which has no seed or size either.
     pub case: String,
     /// No smaller case that reduction tries has the signature.
@@ -44,8 +47,8 @@ pub struct BatchSeeds {
 
 impl FindingFolder {
     pub fn of_program(subject: Subject, failure: ToolFailure) -> Self {
-        let (seed, size, batch, case, reduced, is_shrunk, features) = Default::default();
-        Self { subject, seed, size, batch, case, reduced, is_shrunk, features, failure }
+        let (seed, size, batch, saved_case, case, reduced, is_shrunk, features) = Default::default();
+        Self { subject, seed, size, batch, saved_case, case, reduced, is_shrunk, features, failure }
     }
 
     /// Reads a finding's folder, with its attachments.
@@ -83,6 +86,8 @@ impl FindingFolder {
             let end = subject.arguments.iter().position(|word| word == "--").unwrap_or(subject.arguments.len());
             subject.arguments.splice(end..end, OUT.map(String::from));
             return subject.command().to_string();
+        } else if let Some(path) = &self.saved_case {
+            return self.subject.command().with(["--case", path]).with(OUT).to_string();
         }
         let alone = BatchSeeds { first: self.seed, count: 1, step: 1, size: self.size };
         let BatchSeeds { first, count, step, size } = self.batch.unwrap_or(alone);

@@ -139,7 +139,12 @@ impl CampaignSummary {
                 Ceiling::WholeKind { what, .. } if part == whole && self.loses_only(name.figure, whole) => {
                     format!("all {whole} {what}{place}, and hardly any other variable is")
                 }
-                Ceiling::Half { .. } if name.figure == Figure::ValuesAmbiguous && has_wrong_frames => continue,
+                Ceiling::Half { .. }
+                    if [Figure::ValuesAmbiguous, Figure::BreakpointsAmbiguous].contains(&name.figure)
+                        && has_wrong_frames =>
+                {
+                    continue;
+                }
                 Ceiling::Half { enough, what } if whole >= enough && part > whole / 2 => {
                     format!("{part} of {whole} {what}{place}")
                 }

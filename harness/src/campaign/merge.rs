@@ -33,6 +33,10 @@ pub fn merge(
                 [&summary, sum].map(|one| format!("`{}` ({})", one.subject.command(), one.subject.version));
             return Err(CampaignError::at(folder)(format!("it comes from {this}, but the first from {first}")));
         }
+        let generation = |one: &CampaignSummary| Some(one.runs.first()?.generation.unwrap_or_default());
+        if generation(sum).is_some_and(|first| generation(&summary).is_some_and(|own| own != first)) {
+            return Err(CampaignError::at(folder)("its programs are of another generation than the first folder's"));
+        }
         if let Some(seed) = summary.runs.iter().find_map(|new| sum.runs.iter().find_map(|old| shared_seed(old, new))) {
             return Err(CampaignError::at(folder)(format!("seed {seed} is in an earlier folder too")));
         }

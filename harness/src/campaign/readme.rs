@@ -25,6 +25,10 @@ impl Display for Readme<'_> {
                 fenced(out, "text", &stack_text(stack))?;
             }
         }
+        if failure.wrong_values.len() > 1 {
+            writeln!(out, "## All wrong values\n")?;
+            fenced(out, "text", &failure.wrong_values.iter().map(|value| format!("{value}\n")).collect::<String>())?;
+        }
         write_details(out, &failure.details)?;
         if !failure.output.is_empty() {
             writeln!(out, "## Output\n")?;
@@ -65,7 +69,9 @@ fn facts(FindingFolder { subject, failure, features, reduced, .. }: &FindingFold
         facts += &format!("features: {}\n", features.join(", "));
     }
     if let Some(DebuggerEvidence { stop, symptom, .. }) = &failure.debugger_evidence {
-        if subject.kind == SubjectKind::Compiler {
+        let is_at_probe =
+            !matches!(symptom, Symptom::Caller { .. } | Symptom::LateBreakpoint { .. } | Symptom::DeadLine { .. });
+        if subject.kind == SubjectKind::Compiler && is_at_probe {
             facts += &format!("stop:     call {} of probe()\n", stop.skipped + 1);
         }
         if let Symptom::Value { expression, truth, shown, .. } | Symptom::Caller { part: expression, truth, shown } =

@@ -50,9 +50,11 @@ impl Record {
             (probe, counts.filter(|(_, counts)| *counts != [0, 0]).collect())
         });
         let faults = verdict.failures.iter().map(ToolFailure::signature_without_pass).collect();
-        let mut outcomes: BTreeMap<_, BTreeMap<_, _>> =
-            Check::iter().map(|check| (check.to_string(), BTreeMap::new())).collect();
-        for (item, all) in &verdict.outcomes {
+        let mut outcomes: BTreeMap<_, BTreeMap<_, _>> = Check::iter()
+            .filter(|check| !verdict.unchecked.contains_key(check))
+            .map(|check| (check.to_string(), BTreeMap::new()))
+            .collect();
+        for (item, all) in verdict.outcomes.iter().filter(|(item, _)| !verdict.unchecked.contains_key(&item.check)) {
             let letters = all.iter().map(|&(_, outcome)| letter(outcome)).collect();
             outcomes.entry(item.kind()).or_default().insert(item.subject.clone(), letters);
         }

@@ -10,7 +10,7 @@ use super::out_folder::OutFolder;
 use super::records::Record;
 use super::{
     Baseline, BatchSeeds, CampaignError, CampaignSummary, Checker, FindingFolder, KnownSignatures, Records, Reduction,
-    SeedRun, Shard, Signature, SubjectKind, Verdict, document_finding, reduce_finding,
+    SavedOutcome, SeedRun, Shard, Signature, SubjectKind, Verdict, document_finding, reduce_finding,
 };
 use crate::program::Case;
 use crate::tools::process::is_interrupted;
@@ -21,6 +21,8 @@ pub struct Campaign {
     /// The cases have this seed and those that follow it.
     pub seed: u64,
     pub size: usize,
+    /// If there are any, these are the cases, each with its path. The seeds then count them.
+    pub saved: Vec<(String, Case)>,
     /// Over all shards. `None` leaves it to `time`.
     pub cases: Option<u64>,
     /// No batch starts after this long.
@@ -88,6 +90,10 @@ impl Campaign {
         self.seed.wrapping_add(self.shard.offset(nth))
     }
 
+    fn saved_case(&self, seed: u64) -> Option<&(String, Case)> {
+        self.saved.get(usize::try_from(seed).ok()?)
+    }
+
     fn claim_out(&self, state: &mut SharedState) -> Result<PathBuf, CampaignError> {
         let out = state.out.take().map_or_else(|| OutFolder::claim(&self.out), Ok)?;
         Ok(state.out.insert(out).path.clone())
@@ -115,7 +121,15 @@ impl Campaign {
         let SharedState { mut summary, records, out, error, .. } = state;
         let (seconds, interrupted) = (start.elapsed().as_secs_f64(), is_interrupted() || error.is_some());
         let Self { seed, size, shard, .. } = *self;
-        summary.runs.push(SeedRun { seed, size, shard, cases: summary.cases, seconds, interrupted });
+        summary.runs.push(SeedRun {
+            seed,
+            size,
+            generation: checker.generation(),
+            shard,
+            cases: summary.cases,
+            seconds,
+            interrupted,
+        });
         let saved = out.as_ref().map_or(Ok(()), |out| {
             if summary.subject.kind == SubjectKind::Compiler {
                 records.save(&out.path)?;
@@ -144,7 +158,12 @@ impl Campaign {
             for positions in (0..).map_while(take) {
                 let seeds: Vec<u64> = positions.map(|nth| self.seed_at(nth)).collect();
                 let batch = BatchSeeds { first: seeds[0], count: seeds.len() as u64, step: self.shard.step(), size };
-                let cases: Vec<Case> = seeds.iter().map(|&seed| checker.generate(seed, size)).collect();
+                let cases: Vec<Case> = seeds
+                    .iter()
+                    .map(|&seed| {
+                        self.saved_case(seed).map_or_else(|| checker.generate(seed, size), |(_, case)| case.clone())
+                    })
+                    .collect();
                 let recorded = checker.check(&cases).and_then(|verdicts| {
                     for ((&seed, case), verdict) in seeds.iter().zip(&cases).zip(verdicts) {
                         let (case, features) = (case.to_string(), checker.features(case));
@@ -196,7 +215,8 @@ impl Campaign {
             return None;
         }
         let (planned, jobs) = (self.planned().unwrap_or(u64::MAX), self.jobs as u64);
-        let mut most = checker.batch_size() as u64;
+        // A saved case was found alone, and others beside it could change its code.
+        let mut most = if self.saved.is_empty() { checker.batch_size() as u64 } else { 1 };
         if self.time.is_some() {
             // Batches start small, so that a short campaign ends near its time.
             most = most.div_ceil(8 >> turn.min(3));
@@ -225,6 +245,11 @@ impl Campaign {
     ) -> Result<(), CampaignError> {
         let (CheckedCase { seed, batch, case, features, verdict }, subject) = (tried, checker.subject());
         let mut counts = CampaignSummary::of_case(subject.clone(), seed, &features, &verdict);
+        let saved_case = self.saved_case(seed).map(|(path, _)| path.clone());
+        if let Some(path) = saved_case.clone() {
+            let signatures = counts.signatures.keys().cloned().collect();
+            counts.saved.push(SavedOutcome { seed, path, checked: verdict.checked > 0, signatures });
+        }
         let record = Record::new(seed, batch.first, &case, &verdict);
         counts.baseline =
             self.baseline.as_ref().map(|baseline| baseline.compare(&record, &verdict, &self.known)).transpose()?;
@@ -241,9 +266,20 @@ impl Campaign {
                 continue;
             }
             let (subject, case, features) = (subject.clone(), case.clone(), features.clone());
-            let (size, batch) = (self.size, Some(batch));
-            let finding =
-                FindingFolder { subject, seed, size, batch, case, reduced: false, is_shrunk: false, features, failure };
+            let (size, batch, saved_case) =
+                (self.size, Some(batch).filter(|_| saved_case.is_none()), saved_case.clone());
+            let finding = FindingFolder {
+                subject,
+                seed,
+                size,
+                batch,
+                saved_case,
+                case,
+                reduced: false,
+                is_shrunk: false,
+                features,
+                failure,
+            };
             if kept.is_some() {
                 finding.save(&folder)?;
             } else {
@@ -265,7 +301,9 @@ impl Campaign {
     /// An earlier run's smaller finding stays if it still shows the fault. Against a baseline, the case must be one that
     /// got worse.
     fn keeps_earlier(&self, checker: &dyn Checker, new: &FindingFolder, folder: &Path) -> Result<bool, CampaignError> {
-        let Some(old) = new.smaller_in(folder).filter(|_| self.baseline.is_none()) else { return Ok(false) };
+        let Some(old) = new.smaller_in(folder).filter(|_| self.baseline.is_none() && self.saved.is_empty()) else {
+            return Ok(false);
+        };
         let Ok(case) = old.parse_case() else { return Ok(false) };
         if checker.confirm(&case, &old.failure.signature)?.is_none() {
             return Ok(false);

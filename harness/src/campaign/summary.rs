@@ -8,9 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use super::regression::Regression;
 use super::{
-    BaselineComparison, CampaignError, FailureKind, FindingFolder, ProgramResults, Shard, Signature, Subject,
-    ToolFailure, Verdict, store,
+    BaselineComparison, CampaignError, FailureKind, FindingFolder, ProgramResults, SavedOutcome, Shard, Signature,
+    Subject, ToolFailure, Verdict, store,
 };
+use crate::program::Generation;
 use crate::stop::Limit;
 
 const FORMAT: &str = "scopesmith-summary";
@@ -43,6 +44,12 @@ pub struct CampaignSummary {
     /// `--max-unsupported`. Likewise.
     #[serde(default, rename = "max-unsupported", skip_serializing_if = "Option::is_none")]
     pub max_unsupported: Option<f64>,
+    /// The checks of a compiler that were not made, each with the reason.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub unchecked: BTreeMap<String, String>,
+    /// Under `--case`, how each went, in the order of their seeds.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub saved: Vec<SavedOutcome>,
     /// Only for `test-program`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub program: Option<ProgramResults>,
@@ -53,6 +60,9 @@ pub struct CampaignSummary {
 pub struct SeedRun {
     pub seed: u64,
     pub size: usize,
+    /// That of a compiler's programs. The first releases do not say, and had the first.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub generation: Option<Generation>,
     pub shard: Shard,
     /// How many cases it finished.
     pub cases: u64,
@@ -94,6 +104,8 @@ impl CampaignSummary {
             baseline: None,
             max_lost: None,
             max_unsupported: None,
+            unchecked: BTreeMap::new(),
+            saved: Vec::new(),
             program: None,
         }
     }
@@ -116,6 +128,7 @@ impl CampaignSummary {
             checked: verdict.checked,
             figures: verdict.figures.iter().map(|(&name, &amount)| (name.to_string(), amount)).collect(),
             limits: verdict.limits.clone(),
+            unchecked: verdict.unchecked.iter().map(|(check, why)| (check.to_string(), (*why).into())).collect(),
             features: features.iter().map(of_feature).collect(),
             signatures: verdict.failures.iter().map(|found| (found.signature.clone(), group(found.outcome))).collect(),
             ..Self::new(subject)
@@ -125,6 +138,9 @@ impl CampaignSummary {
     pub(super) fn absorb(&mut self, other: Self) {
         let add = |sum: &mut u64, amount: u64| *sum = sum.saturating_add(amount);
         self.runs.extend(other.runs);
+        self.unchecked.extend(other.unchecked);
+        self.saved.extend(other.saved);
+        self.saved.sort_by_key(|outcome| outcome.seed);
         self.max_lost = self.max_lost.into_iter().chain(other.max_lost).reduce(f64::min);
         self.max_unsupported = self.max_unsupported.into_iter().chain(other.max_unsupported).reduce(f64::min);
         other.baseline.into_iter().for_each(|comparison| self.baseline.get_or_insert_default().absorb(comparison));

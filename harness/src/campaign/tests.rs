@@ -60,6 +60,7 @@ impl Campaign {
         Self {
             seed,
             size: DEFAULT_SIZE,
+            saved: Vec::new(),
             cases: Some(cases),
             time: None,
             shard: Shard::WHOLE,

@@ -16,13 +16,18 @@ pub struct Verdict {
     pub figures: BTreeMap<FigureName, u64>,
     /// How often each of scopesmith's own limits was met.
     pub limits: BTreeMap<Limit, u64>,
-    /// At most one for each signature.
+    /// At most one for each signature, once [`Self::join_failures`] has run.
     pub failures: Vec<ToolFailure>,
     /// What a baseline compares: every outcome in the order of the run, each with its probe. Only compilers have any.
     pub outcomes: BTreeMap<CheckedItem, Vec<(u32, CheckOutcome)>>,
     /// The part of that which the first baselines have.
     pub readings: Readings,
+    /// The checks that were not made, each with the reason.
+    pub unchecked: BTreeMap<Check, &'static str>,
 }
+
+/// The reason for a check that the user has switched off.
+pub const SKIPPED: &str = "--skip says so";
 
 /// One kind of check on one thing in a program.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,9 +83,10 @@ impl Verdict {
         figure
     }
 
-    /// For a reader's verdicts, which have only counts and failures.
+    /// For verdicts that have only counts and failures.
     pub fn absorb(&mut self, other: Self) {
         self.checked += other.checked;
+        other.limits.into_iter().for_each(|(limit, times)| *self.limits.entry(limit).or_default() += times);
         other.figures.into_iter().for_each(|(figure, amount)| *self.figures.entry(figure).or_default() += amount);
         other.failures.into_iter().for_each(|failure| self.fail(failure));
     }
@@ -90,6 +96,21 @@ impl Verdict {
         if self.failure(&failure.signature).is_none() {
             self.failures.push(failure);
         }
+    }
+
+    /// Each wrong variable has a failure of its own until its pass is known. Then the first of each signature takes the
+    /// others' wrong values.
+    pub fn join_failures(&mut self) {
+        for failure in std::mem::take(&mut self.failures) {
+            match self.failures.iter_mut().find(|first| first.signature == failure.signature) {
+                Some(first) => first.wrong_values.extend(failure.wrong_values),
+                None => self.failures.push(failure),
+            }
+        }
+    }
+
+    pub fn is_skipped(&self, check: Check) -> bool {
+        self.unchecked.get(&check) == Some(&SKIPPED)
     }
 
     pub fn failure(&self, signature: &Signature) -> Option<&ToolFailure> {

@@ -12,6 +12,7 @@ use crate::input::{Error, Input, InputOptions, mapping};
 use crate::language::{self, Language};
 use crate::model::{Finding, Pc};
 use crate::program::DEFAULT_SIZE;
+use crate::program::Generation;
 use crate::text::parse_number;
 
 /// Beyond this, generated programs outgrow what lowering accepts.
@@ -140,4 +141,22 @@ pub(super) fn no_functions(input: &Input) -> Error {
 pub(super) fn parse_percent(text: &str) -> Result<f64, &'static str> {
     let percent = text.strip_suffix('%').unwrap_or(text).parse().ok();
     percent.filter(|percent| (0.0..=100.0).contains(percent)).ok_or("expected a number from 0 to 100")
+}
+
+#[derive(clap::Args)]
+pub(super) struct GenerationArg {
+    /// Which programs the seeds stand for. 1 has only integers and structs of them [default: the latest, or a baseline's].
+    #[arg(long, value_name = "N", value_parser = parse_generation)]
+    pub generation: Option<Generation>,
+}
+
+impl GenerationArg {
+    pub(super) fn or_latest(&self) -> Generation {
+        self.generation.unwrap_or(Generation::LATEST)
+    }
+}
+
+fn parse_generation(text: &str) -> Result<Generation, String> {
+    let named = Generation::ALL.into_iter().find(|generation| text.parse() == Ok(generation.number()));
+    named.ok_or_else(|| format!("expected a number from 1 to {}", Generation::LATEST.number()))
 }

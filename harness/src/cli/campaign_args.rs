@@ -12,6 +12,7 @@ use super::report_args::{ReportArgs, Reporter};
 use super::{Exit, output};
 use crate::campaign::{Baseline, Campaign, CampaignError, Checker, KnownSignatures, Progress, Shard};
 use crate::input::Error;
+use crate::program::Case;
 use crate::tools::process;
 
 const DEFAULT_CASES: u64 = 100;
@@ -121,12 +122,12 @@ pub(super) struct Expectations<'a> {
 }
 
 impl CampaignArgs {
-    /// The tool is set up in here, so that reports also tell of one that is missing.
+    /// The tool is set up in here, so that reports also tell of one that is missing. It comes with the saved cases to run.
     pub(super) fn run<C: Checker>(
         &self,
         command: &'static str,
         expectations: Expectations<'_>,
-        set_up: impl FnOnce() -> Result<C, CampaignError>,
+        set_up: impl FnOnce() -> Result<(C, Vec<(String, Case)>), CampaignError>,
     ) -> Result<Exit, Error> {
         catch_interruptions();
         self.reports.around(command, |reporter| {
@@ -135,7 +136,8 @@ impl CampaignArgs {
             }) {
                 return Err(Error::at(folder, "the campaign would overwrite its baseline; give --out another folder"));
             }
-            self.test(&set_up()?, expectations, reporter)
+            let (checker, saved) = set_up()?;
+            self.test(&checker, saved, expectations, reporter)
         })
     }
 
@@ -146,15 +148,18 @@ impl CampaignArgs {
     fn test(
         &self,
         checker: &dyn Checker,
+        saved: Vec<(String, Case)>,
         Expectations { baseline, max_lost, max_unsupported }: Expectations<'_>,
         reporter: &mut Reporter,
     ) -> Result<Exit, Error> {
         let baseline = baseline.map(Baseline::load).transpose()?;
         let seed = self.seed.or(baseline.as_ref().map(Baseline::first_seed)).unwrap_or(0);
-        let cases = self.cases.or(baseline.as_ref().map(|baseline| baseline.cases_from(seed)));
+        let count = Some(saved.len() as u64).filter(|&count| count > 0);
+        let cases = count.or(self.cases).or(baseline.as_ref().map(|baseline| baseline.cases_from(seed)));
         let campaign = Campaign {
             seed,
             size: self.size.size,
+            saved,
             cases: cases.or(self.time.is_none().then_some(DEFAULT_CASES)),
             time: self.time,
             shard: self.shard,

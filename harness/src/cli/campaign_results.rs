@@ -6,9 +6,10 @@ use std::path::Path;
 use super::report_args::Reporter;
 use super::{Exit, output};
 use crate::campaign::{
-    BaselineComparison, CampaignResults, CampaignSummary, FindingFolder, ProgramResults, SubjectKind,
+    BaselineComparison, CampaignResults, CampaignSummary, FindingFolder, ProgramResults, SavedOutcome, SubjectKind,
 };
 use crate::input::Error;
+use crate::program::Generation;
 use crate::report::Suite;
 
 /// Prints the findings and the totals. `out` is where the user asked for the results.
@@ -35,7 +36,7 @@ pub(super) fn conclude(results: &CampaignResults, out: &Path, reporter: &mut Rep
             format!("FAILED {heading}\n{}\n", describe(&finding, &signature.folder_in(folder)))
         };
     }
-    output::report(text + &comparison(summary) + &totals(summary))?;
+    output::report(text + &saved_outcomes(summary) + &comparison(summary) + &totals(summary))?;
     let new = summary.new_signatures().count() + summary.regressions().len();
     if let Some(cause) = summary.why_incomplete() {
         return Err(Error(cause.into()));
@@ -56,6 +57,7 @@ pub(super) fn conclude(results: &CampaignResults, out: &Path, reporter: &mut Rep
 }
 
 pub(super) fn describe(finding: &FindingFolder, folder: &Path) -> String {
+    const LISTED_VALUES: usize = 8;
     let failure = &finding.failure;
     let place = failure.place().map_or_else(String::new, |place| format!("  in {place}\n"));
     let cause = if finding.reduced && !finding.features.is_empty() {
@@ -67,13 +69,29 @@ pub(super) fn describe(finding: &FindingFolder, folder: &Path) -> String {
         failure.confirmation().map_or_else(String::new, |confirmation| format!("  debugger: {confirmation}\n"));
     let pass = failure.blame.as_ref().filter(|_| finding.subject.kind == SubjectKind::Program);
     let pass = pass.map_or_else(String::new, |blame| format!("  pass: {}\n", blame.pass));
+    let mut others: String =
+        failure.wrong_values.iter().skip(1).take(LISTED_VALUES).map(|value| format!("  {value}\n")).collect();
+    if let Some(rest @ 1..) = failure.wrong_values.len().checked_sub(1 + LISTED_VALUES) {
+        others += &format!("  the report has {rest} more wrong values\n");
+    }
     let (diff, readme) = (failure.stack_diff(), folder.join("README.md"));
     format!(
-        "  {}\n{place}{diff}{cause}{pass}{debugger}  see {}\n  reproduce: {}\n",
+        "  {}\n{others}{place}{diff}{cause}{pass}{debugger}  see {}\n  reproduce: {}\n",
         failure.message,
         readme.display(),
         finding.reproduce()
     )
+}
+
+fn saved_outcomes(summary: &CampaignSummary) -> String {
+    let line = |SavedOutcome { path, checked, signatures, .. }: &SavedOutcome| match (&signatures[..], checked) {
+        ([], true) => format!("passes    {path}\n"),
+        ([], false) => format!("unchecked {path}\n"),
+        _ => {
+            format!("fails     {path}: {}\n", signatures.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "))
+        }
+    };
+    summary.saved.iter().map(line).chain(summary.saved.first().map(|_| "\n".into())).collect()
 }
 
 fn comparison(summary: &CampaignSummary) -> String {
@@ -87,7 +105,12 @@ fn comparison(summary: &CampaignSummary) -> String {
     if regressions.len() > LISTED {
         text += "  summary.json lists the rest\n";
     }
-    text + "  `scopesmith gen --seed SEED --emit LANG` prints a program\n\n"
+    let generation = summary.runs.first().and_then(|run| run.generation).filter(|&own| own != Generation::LATEST);
+    let flag = generation.map_or_else(String::new, |own| format!(" --generation {}", own.number()));
+    match summary.saved[..] {
+        [] => format!("{text}  `scopesmith gen --seed SEED{flag} --emit LANG` prints a program\n\n"),
+        _ => text + "  the seeds count the saved cases above, from 0\n\n",
+    }
 }
 
 fn case_counts(summary: &CampaignSummary) -> String {
@@ -125,6 +148,11 @@ fn totals(summary: &CampaignSummary) -> String {
     }
     for (limit, times) in &summary.limits {
         text += &format!("{times:>9} not judged: {}\n", limit.explanation());
+    }
+    let mut reasons: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+    summary.unchecked.iter().for_each(|(check, why)| reasons.entry(why).or_default().push(check));
+    for (why, checks) in reasons {
+        text += &format!("not checked, since {why}: {}\n", checks.join(", "));
     }
     text.extend(summary.program.as_ref().map(program_details));
     text + &summary.unchecked_fields().map_or_else(String::new, |unchecked| unchecked + "\n")

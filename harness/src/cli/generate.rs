@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use super::args::{SizeArg, format_parser, language_named, language_values, parse_seed};
+use super::args::{GenerationArg, SizeArg, format_parser, language_named, language_values, parse_seed};
 use super::{Exit, emit_source, output};
 use crate::format::{Format, Inexpressible};
 use crate::input::{self, Error};
@@ -22,10 +22,12 @@ pub struct Args {
     #[arg(long, value_name = "S", value_parser = parse_seed, required_unless_present = "case")]
     seed: Option<u64>,
     /// Take this case file instead of generating one.
-    #[arg(long, value_name = "CASE", conflicts_with_all = ["seed", "size"])]
+    #[arg(long, value_name = "CASE", conflicts_with_all = ["seed", "size", "generation"])]
     case: Option<PathBuf>,
     #[command(flatten)]
     size: SizeArg,
+    #[command(flatten)]
+    generation: GenerationArg,
     /// What to print.
     #[arg(long, default_value = "case", value_parser = emit_parser())]
     emit: Emit,
@@ -63,6 +65,9 @@ impl Args {
         if self.format.is_some() && !matches!(self.emit, Emit::Scopes) {
             return Err(Error("--format goes with --emit scopes".into()));
         }
+        if self.generation.generation.is_some() && !matches!(self.emit, Emit::Source(_)) {
+            return Err(Error("--generation goes with --emit LANGUAGE".into()));
+        }
         let case = || self.case(|seed, size| Case::generate(seed, GenerateOptions::everything(size)));
         if let (Some(output), Some(input)) = (&self.output, &self.case) {
             input::refuse_same_file(output, input)?;
@@ -85,7 +90,7 @@ impl Args {
     }
 
     fn source(&self, language: &'static dyn Language) -> Result<(), Error> {
-        let case = self.case(|seed, size| language::generate(language, seed, size))?;
+        let case = self.case(|seed, size| language::generate(language, seed, size, self.generation.or_latest()))?;
         emit_source::write(&case.program, language, self.output.as_deref())
     }
 

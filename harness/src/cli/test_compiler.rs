@@ -2,13 +2,17 @@
 
 use std::path::PathBuf;
 
-use super::Exit;
-use super::args::{language_parser, parse_percent};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use super::args::{GenerationArg, language_parser, parse_percent};
 use super::campaign_args::{CampaignArgs, Expectations, Timeout};
+use super::{Exit, output};
 use crate::campaign::compiler::CompilerChecker;
-use crate::campaign::{CampaignError, Subject, SubjectKind};
+use crate::campaign::{Baseline, CampaignError, SavedCases, Subject, SubjectKind};
 use crate::input::Error;
+use crate::judge::Check;
 use crate::language::{Language, Platform};
+use crate::program::Generation;
 use crate::tools::compiler::{Compiler, Debugger};
 use crate::tools::process::CommandLine;
 
@@ -22,6 +26,9 @@ pub struct Args {
     compiler: CompilerArgs,
     #[command(flatten)]
     campaign: CampaignArgs,
+    /// Run this case file, finding or folder of those, in place of generated programs. May be repeated.
+    #[arg(long = "case", value_name = "FILE|DIR", conflicts_with_all = ["seed", "cases", "size", "generation"])]
+    saved: Vec<PathBuf>,
     /// An earlier campaign's --out. Its seeds are tried again, and only what is newly wrong or no longer right fails.
     #[arg(long, value_name = "DIR")]
     baseline: Option<PathBuf>,
@@ -57,13 +64,62 @@ pub(super) struct CompilerArgs {
     /// Do not look for the pass after which a fault first shows. Signatures then name none.
     #[arg(long)]
     no_blame: bool,
+    /// Switch these checks off. A signature's middle word also names its check.
+    #[arg(long, value_name = "CHECK,...", value_delimiter = ',', value_parser = check_parser())]
+    skip: Vec<&'static CheckName>,
+    #[command(flatten)]
+    generation: GenerationArg,
     #[command(flatten)]
     timeout: Timeout,
 }
 
+/// What `--skip` calls some checks, the signatures' words for them, and those checks.
+type CheckName = (&'static str, &'static [&'static str], &'static [Check]);
+
+static CHECK_NAMES: [CheckName; 10] = [
+    (
+        "frames",
+        &[
+            "false-frame",
+            "missing-frame",
+            "frame-order",
+            "wrong-line",
+            "wrong-file",
+            "wrong-call-line",
+            "wrong-call-file",
+            "bad-call-line",
+        ],
+        &[Check::Frames],
+    ),
+    ("columns", &["wrong-column"], &[Check::Columns]),
+    ("scopes", &["variable-not-in-scope", "foreign-variable", "foreign-scope-number"], &[Check::Scopes]),
+    ("values", &["value", "wrong-value", "bad-location", "variable-without-value"], &[Check::Value]),
+    ("types", &["type", "wrong-type"], &[Check::Type]),
+    ("parameters", &["wrong-parameters"], &[Check::Parameters]),
+    ("unwinding", &["wrong-unwind"], &[Check::Unwinding, Check::Instructions]),
+    ("instructions", &[], &[Check::Instructions]),
+    ("breakpoints", &["late-breakpoint"], &[Check::Breakpoints]),
+    ("dead-lines", &["dead-line"], &[Check::DeadLines]),
+];
+
+fn check_parser() -> impl TypedValueParser<Value = &'static CheckName> {
+    let values = CHECK_NAMES.iter().map(|(name, aliases, _)| PossibleValue::new(name).aliases(*aliases));
+    PossibleValuesParser::new(values).try_map(|word| {
+        CHECK_NAMES
+            .iter()
+            .find(|(name, aliases, _)| *name == word || aliases.contains(&word.as_str()))
+            .ok_or("no such check")
+    })
+}
+
 impl CompilerArgs {
     pub(super) fn checker(self) -> Result<CompilerChecker, CampaignError> {
-        let Self { lang: language, command, no_run, runner, d8, debugger, no_blame, timeout } = self;
+        let Self { lang: language, command, no_run, runner, d8, debugger, no_blame, skip, generation, timeout } = self;
+        let (skipped, generation): (Vec<Check>, _) =
+            (skip.iter().flat_map(|(.., checks)| *checks).copied().collect(), generation.or_latest());
+        if CHECK_NAMES.iter().flat_map(|(.., checks)| *checks).all(|check| skipped.contains(check)) {
+            return Err(CampaignError::Other("--skip leaves no check".into()));
+        }
         if d8.is_some() && language.platform() != Platform::Jvm {
             return Err(CampaignError::Other(format!("--d8 needs classes, and {language} is compiled to native code")));
         }
@@ -75,12 +131,18 @@ impl CompilerArgs {
         arguments.extend(d8.iter().flat_map(|d8| ["--d8".into(), d8.to_string()]));
         arguments.extend(debugger.iter().flat_map(|debugger| ["--debugger".into(), debugger.to_string()]));
         arguments.extend(no_blame.then(|| "--no-blame".into()));
+        arguments.extend(skip.iter().flat_map(|(name, ..)| ["--skip".into(), (*name).into()]));
+        if generation != Generation::LATEST {
+            arguments.extend(["--generation".into(), generation.number().to_string()]);
+        }
         arguments.extend(timeout.arguments());
         let debuggers: Vec<Debugger> =
             debugger.into_iter().map(|command| Debugger::new(command, timeout.timeout)).collect::<Result<_, _>>()?;
         let compiler = Compiler { language, command, no_run, runner, timeout: timeout.timeout };
         let (name, version) = (compiler.command.to_string(), compiler.version()?);
         let checker = CompilerChecker::new(compiler, Subject { kind: SubjectKind::Compiler, name, version, arguments })
+            .with_generation(generation)
+            .without_checks(skipped)
             .with_d8(d8);
         let checker = if no_blame { checker.without_blame() } else { checker };
         Ok(if debuggers.is_empty() { checker } else { checker.with_debuggers(debuggers) })
@@ -89,8 +151,15 @@ impl CompilerArgs {
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit, Error> {
-        let Self { max_lost, max_unsupported, .. } = self;
-        let expectations = Expectations { baseline: self.baseline.as_deref(), max_lost, max_unsupported };
-        self.campaign.run("test-compiler", expectations, || self.compiler.checker())
+        let Self { mut compiler, campaign, saved, baseline, max_lost, max_unsupported } = self;
+        let expectations = Expectations { baseline: baseline.as_deref(), max_lost, max_unsupported };
+        campaign.run("test-compiler", expectations, || {
+            if let (None, Some(folder)) = (compiler.generation.generation, &baseline) {
+                compiler.generation.generation = Some(Baseline::generation_in(folder)?);
+            }
+            let SavedCases { cases, left_out } = SavedCases::load(&saved, compiler.lang)?;
+            left_out.iter().for_each(|why| output::note(format_args!("note: left out {why}")));
+            Ok((compiler.checker()?, cases))
+        })
     }
 }

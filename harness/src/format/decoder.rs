@@ -57,6 +57,8 @@ pub struct Want {
     pub variables: bool,
     /// With the variables, how to get their values.
     pub values: bool,
+    /// With the values, the rows of the line table that start a statement.
+    pub statements: bool,
     /// Where each frame's function is written, and which functions and variables the compiler made up.
     pub declarations: bool,
     /// Each function's container and symbol, which no stack shows.
@@ -68,8 +70,15 @@ pub struct Want {
 }
 
 impl Want {
-    pub const EVERYTHING: Self =
-        Self { variables: true, values: false, declarations: false, qualified_names: true, lint: true, only_at: None };
+    pub const EVERYTHING: Self = Self {
+        variables: true,
+        values: false,
+        statements: false,
+        declarations: false,
+        qualified_names: true,
+        lint: true,
+        only_at: None,
+    };
     pub const TREE: Self = Self { lint: false, ..Self::EVERYTHING };
     pub const FRAMES: Self = Self { variables: false, ..Self::TREE };
 }

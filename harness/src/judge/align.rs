@@ -45,9 +45,13 @@ pub fn align(shown: &Stop, truth: &Stop, context: &JudgeContext<'_>) -> Alignmen
     let Some((first, outer)) = physical.split_first() else {
         return Alignment { segments: Vec::new(), is_certain: true, first_foreign };
     };
-    let (aligner, start) = (Aligner { allowances, truth }, allowances.physical_part(first.frames, truth).len());
+    let (mut aligner, start) = (Aligner { allowances, truth, may_split: false }, allowances.physical_part(first.frames, truth).len());
     let mut solutions = Vec::new();
     aligner.search(outer, start, &mut Vec::new(), &mut solutions);
+    if solutions.is_empty() {
+        aligner.may_split = true;
+        aligner.search(outer, start, &mut Vec::new(), &mut solutions);
+    }
     let placements = match solutions.as_slice() {
         [only] => only.clone(),
         [] => aligner.up_to_misfit(outer, start),
@@ -82,7 +86,8 @@ fn frames_of_the_program<'s>(shown: &'s Stop, context: &JudgeContext<'_>) -> (Ve
 struct Aligner<'a> {
     allowances: &'a Allowances,
     truth: &'a [StopFrame],
-}
+/// Only as a last resort, since any frame of a function that calls itself could pass for its first half.
+may_split: bool, }
 
 impl Aligner<'_> {
     /// Where the next frame would start, if these fit at `start`.
@@ -104,7 +109,7 @@ impl Aligner<'_> {
         let is_first_half = self.truth[..start]
             .last()
             .is_some_and(|inner| self.allowances.is_frame_of(&frame.frames[0], &inner.function));
-        if placements.is_empty() && is_first_half && may_skip {
+        if placements.is_empty() && is_first_half && may_skip && self.may_split {
             placements.extend(self.end(&frame.frames[1..], start).map(|end| ((start, 1), end)));
         }
         placements

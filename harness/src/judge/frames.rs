@@ -31,14 +31,6 @@ impl StackMatch {
 }
 
 impl StopFrame {
-    /// The entry that a true frame's variable has in this one. Namesakes are told apart by their declarations.
-    pub(super) fn entry_of(&self, variable: &StopVariable, truth: &StopFrame) -> Option<&StopVariable> {
-        let has_namesake = variable.line.is_some()
-            && truth.variables.iter().any(|other| other.name == variable.name && other.line != variable.line);
-        let mut entries = self.variables.iter().filter(|entry| entry.name == variable.name);
-        entries.find(|entry| if has_namesake { entry.line == variable.line } else { !entry.is_hidden })
-    }
-
     /// Those of a true frame's own variables that it must not list.
     pub(super) fn out_of_scope(&self) -> impl Iterator<Item = &StopVariable> {
         let is_outside = |variable: &&StopVariable| variable.value == Value::Absent(NoValue::OutOfScope);
@@ -49,6 +41,11 @@ impl StopFrame {
 fn wrong_stack(kind: StopErrorKind, message: String, shown: &[StopFrame]) -> StopError {
     let lines = shown.iter().filter_map(|frame| frame.position.line).collect();
     StopError::new(kind, message, 0, Symptom::Lines { lines })
+}
+
+/// Whether a path in debug information ends in the one that the source was given.
+pub fn is_path_of(shown: &str, source: &str) -> bool {
+    shown.replace('\\', "/").strip_suffix(source).is_some_and(|up| up.is_empty() || up.ends_with('/'))
 }
 
 fn in_function_or_lambda(truth: &StopFrame) -> &'static str {
@@ -118,8 +115,7 @@ impl Allowances {
             return CheckOutcome::Right;
         };
         let (Some(file), Some(line)) = (&shown.position.file, shown.position.line) else { return CheckOutcome::Lost };
-        let is_same_file =
-            file.replace('\\', "/").strip_suffix(&**true_file).is_some_and(|up| up.is_empty() || up.ends_with('/'));
+        let is_same_file = is_path_of(file, true_file);
         let is_same_line = line == true_line || truth.call_end.is_some_and(|end| end.may_be_given && end.line == line);
         CheckOutcome::Wrong(match (is_same_file, depth) {
             (true, _) if is_same_line => return CheckOutcome::Right,

@@ -6,8 +6,11 @@ mod align;
 mod caller;
 mod context;
 mod frames;
+mod namesakes;
 mod outcome;
+mod printed;
 mod segments;
+mod statements;
 mod symptom;
 #[cfg(test)]
 mod tests;
@@ -18,10 +21,13 @@ mod variables;
 pub use self::align::align;
 pub use self::caller::{CallerJudgement, CallerPart, TrueCaller, WrongPart, judge_caller};
 pub use self::context::{Allowances, JudgeContext, Naming, Optimisations, OtherStacks};
+pub use self::frames::is_path_of;
 pub use self::outcome::{
     Check, CheckOutcome, Ruling, SegmentStatus, SegmentVerdict, StopError, StopErrorKind, StopVerdict,
 };
+pub use self::statements::{Arrival, Lateness, SourceLine, StatementJudge, StatementVerdict, Step};
 pub use self::symptom::Symptom;
+pub use self::variables::NAMESAKE;
 use self::variables::VariableJudge;
 use crate::stop::{Stop, UnwindError, Unwinding};
 
@@ -30,7 +36,7 @@ pub fn judge(shown: &Stop, truth: &Stop, context: &JudgeContext<'_>) -> StopVerd
     let mut verdict = StopVerdict::default();
     judge_unwinding(shown, &mut verdict);
     let shown_as = &segments::judge_frames(shown, truth, context, &mut verdict);
-    VariableJudge { shown, truth, shown_as, naming: &context.allowances.naming }.judge(&mut verdict);
+    VariableJudge { shown, truth, shown_as, allowances: &context.allowances }.judge(&mut verdict);
     verdict
 }
 

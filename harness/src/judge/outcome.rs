@@ -21,6 +21,12 @@ pub enum Check {
     /// That no variable is listed outside its block.
     Scopes,
     Columns,
+    /// The unwind row of each instruction that runs.
+    Instructions,
+    /// That a breakpoint on a probe's line stops before the probe runs.
+    Breakpoints,
+    /// That a breakpoint on a line which never runs does not stop.
+    DeadLines,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +44,7 @@ pub enum CheckOutcome {
 }
 
 /// The middle word of a signature.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, EnumIter, IntoStaticStr)]
 #[strum(serialize_all = "kebab-case")]
 pub enum StopErrorKind {
     FalseFrame,
@@ -57,6 +63,8 @@ pub enum StopErrorKind {
     WrongType,
     WrongParameters,
     WrongUnwind,
+    LateBreakpoint,
+    DeadLine,
     BadLocation(LocationError),
 }
 
@@ -122,6 +130,22 @@ impl StopErrorKind {
     pub fn name(self) -> &'static str {
         self.into()
     }
+
+    /// The one that finds it at a probe.
+    pub fn check(self) -> Check {
+        match self {
+            Self::FalseFrame | Self::MissingFrame | Self::FrameOrder => Check::Frames,
+            Self::WrongLine | Self::WrongFile | Self::WrongCallLine | Self::WrongCallFile => Check::Frames,
+            Self::WrongColumn => Check::Columns,
+            Self::VariableNotInScope | Self::ForeignVariable | Self::ForeignScopeNumber => Check::Scopes,
+            Self::VariableWithoutValue | Self::WrongValue | Self::BadLocation(_) => Check::Value,
+            Self::WrongType => Check::Type,
+            Self::WrongParameters => Check::Parameters,
+            Self::WrongUnwind => Check::Unwinding,
+            Self::LateBreakpoint => Check::Breakpoints,
+            Self::DeadLine => Check::DeadLines,
+        }
+    }
 }
 
 impl StopError {
@@ -152,6 +176,12 @@ impl Ruling {
 }
 
 impl StopVerdict {
+    /// Leaves out what these checks have said.
+    pub fn forget(&mut self, checks: &[Check]) {
+        self.rulings.retain(|ruling| !checks.contains(&ruling.check));
+        self.errors.retain(|error| !checks.contains(&error.kind.check()));
+    }
+
     pub(super) fn fail(&mut self, error: StopError) -> CheckOutcome {
         let outcome = CheckOutcome::Wrong(error.kind);
         self.errors.push(error);

@@ -5,12 +5,15 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Symptom {
-    /// `expression` is a variable, a field or a pointee. The numbers are decimal.
+    /// `expression` is a variable, a field or a pointee. The values are as a debugger prints them.
     Value {
         expression: String,
         truth: String,
         shown: String,
         is_signed: bool,
+        /// Another variable of its name hides it, so that no debugger prints it by that name.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        is_hidden: bool,
     },
     /// Asked for the expression, it gives an error.
     NoValue {
@@ -41,6 +44,17 @@ pub enum Symptom {
     },
     /// Its backtrace does not reach `main`.
     CutShort,
+    /// With a breakpoint on the line, it comes to one of these calls of `probe` without having stopped since the call before.
+    LateBreakpoint {
+        file: String,
+        line: u32,
+        hits: Vec<usize>,
+    },
+    /// A breakpoint on the line stops.
+    DeadLine {
+        file: String,
+        line: u32,
+    },
     /// It gives the innermost frame a caller that has a wrong `part`.
     Caller {
         part: String,
@@ -53,12 +67,14 @@ impl Symptom {
     pub fn variable(&self) -> Option<&str> {
         match self {
             Self::Value { expression, .. } | Self::NoValue { expression, .. } => {
-                expression.trim_start_matches(['*', '(']).split(['.', '[', ')']).next()
+                expression.trim_start_matches("sizeof").trim_start_matches(['*', '(']).split(['.', '[', ')']).next()
             }
             Self::Listed { variable } | Self::Type { variable, .. } => Some(variable),
             Self::Parameters { .. }
             | Self::Column { .. }
             | Self::Lines { .. }
+            | Self::LateBreakpoint { .. }
+            | Self::DeadLine { .. }
             | Self::CutShort
             | Self::Caller { .. } => None,
         }

@@ -10,7 +10,7 @@ const TRUTH: &str = "function leaf at util.h:1:5 to 1:12 first-line 1
   local inner: i32 = out-of-scope
 function middle at util.h:2:5 to 2:12 first-line 2
   local s: struct(S, ?) {f0: i32, f1: u8} = {1, 2}
-  local p: pointer(i32, 8) = pointer(frame 1 s f0, 1)
+  local p: pointer(i32, 8) = pointer(frame 1 s 0, 1)
 function entry at program.h:3:5 to 3:12 first-line 2
   local late: i32 = not-set
 ";

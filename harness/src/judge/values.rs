@@ -1,9 +1,9 @@
 //! Checks the value that a debugger would show for a variable against the true one, part by part.
 
 use super::outcome::{CheckOutcome, StopError, StopErrorKind};
+use super::printed::{self, element_of, field_of, pointee_of};
 use super::symptom::Symptom;
-use super::types::field_of;
-use crate::model::{Name, ValueType};
+use crate::model::{Encoding, Name, ValueType};
 use crate::stop::{Address, Limit, LocationError, NoValue, PointerTarget, Value};
 
 /// A value, or a part of one, with its type.
@@ -18,7 +18,10 @@ impl<'a> Typed<'a> {
     fn part(self, index: usize, field: Option<&Name>) -> Option<Self> {
         let (index, ty) = match (self.ty, field) {
             (Some(ValueType::Struct(whole)), Some(name)) => {
-                let index = whole.fields.iter().position(|field| field.name == *name)?;
+                // Base classes share the empty name.
+                let is_in_place = whole.fields.get(index).is_some_and(|field| field.name == *name);
+                let index =
+                    if is_in_place { index } else { whole.fields.iter().position(|field| field.name == *name)? };
                 (index, Some(&*whole.fields[index].ty))
             }
             (Some(ValueType::Array { element, .. }), _) => (index, Some(&**element)),
@@ -27,7 +30,7 @@ impl<'a> Typed<'a> {
         match self.value {
             Value::Parts(parts) => Some(Self { value: parts.get(index)?, ty }),
             Value::Absent(_) => Some(Self { ty, ..self }),
-            Value::Integer(_) | Value::Pointer(..) => None,
+            Value::Integer(_) | Value::Variant(..) | Value::Pointer(..) => None,
         }
     }
 
@@ -37,8 +40,18 @@ impl<'a> Typed<'a> {
         match self.value {
             Value::Pointer(_, pointee) => Some(Self { value: pointee, ty }),
             Value::Absent(_) => Some(Self { ty, ..self }),
-            Value::Integer(_) | Value::Parts(_) => None,
+            Value::Integer(_) | Value::Parts(_) | Value::Variant(..) => None,
         }
+    }
+
+    /// What it holds, if it is a variant.
+    fn held(self) -> Option<Self> {
+        let Value::Variant(name, held) = self.value else { return None };
+        let variants = if let Some(ValueType::Variants(whole)) = self.ty { &whole.variants[..] } else { &[] };
+        Some(Self {
+            value: held,
+            ty: variants.iter().find(|(_, field)| field.name == *name).map(|(_, field)| &*field.ty),
+        })
     }
 
     fn field_name(self, index: usize) -> Option<&'a Name> {
@@ -51,6 +64,8 @@ pub struct ValueJudge<'a> {
     /// The true frame's title, and the index of the frame that is shown.
     pub holder: &'a dyn Fn() -> String,
     pub frame: usize,
+    pub is_hidden: bool,
+    pub ignores_sign_of_zero: bool,
     /// Where a true pointer's target is said to lie.
     pub address_of: &'a dyn Fn(&PointerTarget) -> Option<Address>,
     /// One for each number in the true value.
@@ -63,6 +78,7 @@ pub fn part_count(truth: &Value) -> usize {
     match truth {
         Value::Integer(_) | Value::Absent(NoValue::NotRead) => 1,
         Value::Parts(parts) => parts.iter().map(part_count).sum(),
+        Value::Variant(_, held) => 1 + part_count(held),
         Value::Pointer(_, pointee) => part_count(pointee),
         Value::Absent(_) => 0,
     }
@@ -97,25 +113,50 @@ impl ValueJudge<'_> {
         outcome
     }
 
+    fn wrong_value(&mut self, expression: &str, [truth, shown]: [String; 2], ty: Option<&ValueType>) -> CheckOutcome {
+        let hidden = if self.is_hidden { "the hidden " } else { "" };
+        let message = format!("{hidden}{expression} in {} is {truth}, but is shown as {shown}", (self.holder)());
+        let is_signed = ty.and_then(ValueType::encoding).is_some_and(Encoding::is_signed);
+        let symptom =
+            Symptom::Value { expression: expression.into(), truth, shown, is_signed, is_hidden: self.is_hidden };
+        self.fail(StopError::new(StopErrorKind::WrongValue, message, self.frame, symptom))
+    }
+
+    fn is_same(&self, [shown, due]: [i128; 2], ty: Option<&ValueType>) -> bool {
+        shown == due
+            || (self.ignores_sign_of_zero && [shown, due].map(|bits| printed::float(bits, ty)) == [Some(0.0); 2])
+    }
+
     /// `shown` is `None` for a part that the shown value does not have.
     pub fn compare(&mut self, shown: Option<Typed<'_>>, truth: Typed<'_>, expression: &str) {
         let outcome = match (shown.map(|shown| shown.value), truth.value) {
             (_, Value::Absent(cause)) if *cause != NoValue::NotRead => return,
             (Some(Value::Absent(cause)), _) => self.absent(cause, truth.value, expression),
             (Some(_), Value::Absent(_)) => CheckOutcome::Right,
-            (Some(Value::Integer(number)), Value::Integer(due)) if number == due => CheckOutcome::Right,
-            (Some(Value::Integer(number)), Value::Integer(due)) => {
-                let message = format!("{expression} in {} is {due}, but is shown as {number}", (self.holder)());
-                let is_signed = matches!(truth.ty, Some(ValueType::Base { encoding, .. }) if encoding.is_signed());
-                let (expression, truth, shown) = (expression.into(), due.to_string(), number.to_string());
-                let symptom = Symptom::Value { expression, truth, shown, is_signed };
-                self.fail(StopError::new(StopErrorKind::WrongValue, message, self.frame, symptom))
+            (Some(&Value::Integer(number)), &Value::Integer(due)) if self.is_same([number, due], truth.ty) => {
+                CheckOutcome::Right
+            }
+            (Some(&Value::Integer(number)), &Value::Integer(due)) => {
+                self.wrong_value(expression, [due, number].map(|bits| printed::number(bits, truth.ty)), truth.ty)
+            }
+            (Some(Value::Variant(name, _)), Value::Variant(due, _)) if name != due => {
+                self.wrong_value(expression, [due, name].map(|name| name.as_str().into()), None)
+            }
+            (Some(Value::Variant(..)), Value::Variant(..)) => {
+                let Some(due) = truth.held() else { return };
+                self.parts.push(CheckOutcome::Right);
+                return self.compare(shown.and_then(Typed::held), due, expression);
+            }
+            (Some(Value::Parts(own)), Value::Parts(due))
+                if own.len() != due.len() && matches!(truth.ty, Some(ValueType::Array { .. })) =>
+            {
+                let length = format!("sizeof({expression})/sizeof({})", element_of(expression, 0));
+                self.wrong_value(&length, [due.len(), own.len()].map(|count| count.to_string()), None)
             }
             (Some(Value::Parts(_)), Value::Parts(parts)) => {
                 for index in 0..parts.len() {
                     let field = truth.field_name(index);
-                    let name =
-                        field.map_or_else(|| format!("{expression}[{index}]"), |field| field_of(expression, field));
+                    let name = field.map_or_else(|| element_of(expression, index), |field| field_of(expression, field));
                     let Some(due) = truth.part(index, field) else { continue };
                     self.compare(shown.and_then(|shown| shown.part(index, field)), due, &name);
                 }
@@ -123,7 +164,7 @@ impl ValueJudge<'_> {
             }
             (Some(Value::Pointer(..)), Value::Pointer(target, _)) => {
                 let (Some(shown), Some(due)) = (shown, truth.pointee()) else { return };
-                return self.through(shown, target, due, &format!("*{expression}"));
+                return self.through(shown, target, due, &pointee_of(expression, truth.ty));
             }
             _ => {
                 let message = format!("{expression} in {} is shown as another kind of value", (self.holder)());

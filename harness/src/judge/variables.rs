@@ -1,6 +1,6 @@
 //! Judges the variables of the frames that are shown: their types, their values, and which are parameters.
 
-use super::context::Naming;
+use super::context::Allowances;
 use super::outcome::{Check, CheckOutcome, Ruling, StopError, StopErrorKind, StopVerdict};
 use super::segments::ShownAs;
 use super::symptom::Symptom;
@@ -11,12 +11,15 @@ use crate::stop::{
     Address, LocationError, NoValue, PointerTarget, Role, Stop, StopFrame, StopVariable, Unwinding, Value,
 };
 
+/// The detail of a wrong value that is another variable's.
+pub const NAMESAKE: &str = "namesake";
+
 pub struct VariableJudge<'a> {
     pub shown: &'a Stop,
     pub truth: &'a Stop,
     /// By true frame.
     pub shown_as: &'a [ShownAs],
-    pub naming: &'a Naming,
+    pub allowances: &'a Allowances,
 }
 
 impl<'a> VariableJudge<'a> {
@@ -46,7 +49,9 @@ impl<'a> VariableJudge<'a> {
     fn variable(&self, depth: usize, variable: &StopVariable, verdict: &mut StopVerdict) {
         let (entry, count) = (self.entry(depth, variable), part_count(&variable.value));
         let (of_type, of_value) = match entry {
-            Err(absence) => (absence, vec![absence; count]),
+            Err(absence) => {
+                (absence, vec![self.namesake_in_its_place(depth, variable, verdict).unwrap_or(absence); count])
+            }
             Ok((frame, entry)) => {
                 let of_type = self.type_of(depth, variable, (frame, entry), verdict);
                 let (mut parts, errors) = self.value_of(depth, variable, (frame, entry));
@@ -71,6 +76,22 @@ impl<'a> VariableJudge<'a> {
         }
     }
 
+    /// A variable without an entry is more than lost if a debugger shows the one that it hides, and that has another value.
+    fn namesake_in_its_place(
+        &self,
+        depth: usize,
+        variable: &StopVariable,
+        verdict: &mut StopVerdict,
+    ) -> Option<CheckOutcome> {
+        variable.line?;
+        let frame = self.shown_as[depth].ok()?;
+        let entry = self.shown.frames[frame].shown_in_place_of(variable, &self.truth.frames[depth])?;
+        let (_, errors) = self.value_of(depth, variable, (frame, entry));
+        let error = errors.into_iter().find(|error| error.kind == StopErrorKind::WrongValue)?;
+        let message = error.message + ": it has no entry, so the variable that it hides is shown for it";
+        Some(verdict.fail(StopError { detail: NAMESAKE, message, ..error }))
+    }
+
     fn type_of(
         &self,
         depth: usize,
@@ -81,7 +102,7 @@ impl<'a> VariableJudge<'a> {
         let (Some(shown), Some(truth)) = (referent(entry, variable).or(entry.ty.as_deref()), &variable.ty) else {
             return CheckOutcome::Lost;
         };
-        types::compare(shown, truth, &variable.name, self.naming).unwrap_or_else(|mismatch| {
+        types::compare(shown, truth, &variable.name, &self.allowances.naming).unwrap_or_else(|mismatch| {
             let TypeMismatch { detail, expression, how, test } = mismatch;
             let message = format!("{expression} in {} {how}", self.truth.frames[depth].title());
             let symptom = Symptom::Type { variable: variable.name.as_str().into(), test };
@@ -96,12 +117,20 @@ impl<'a> VariableJudge<'a> {
         (frame, entry): (usize, &StopVariable),
     ) -> (Vec<CheckOutcome>, Vec<StopError>) {
         let (holder, address_of) = (&|| self.truth.frames[depth].title(), &|target: &_| self.address_of(target));
-        let mut judge = ValueJudge { holder, frame, address_of, parts: Vec::new(), errors: Vec::new() };
+        let mut judge = ValueJudge {
+            holder,
+            frame,
+            is_hidden: variable.is_hidden,
+            ignores_sign_of_zero: self.allowances.ignores_sign_of_zero,
+            address_of,
+            parts: Vec::new(),
+            errors: Vec::new(),
+        };
         let [shown, truth] = [entry, variable].map(|either| Typed { value: &either.value, ty: either.ty.as_deref() });
         if referent(entry, variable).is_some() {
             let declares = |frame: &StopFrame| frame.own_variable(&variable.name).is_some();
             let owner = depth + self.truth.frames[depth..].iter().take_while(|frame| !declares(frame)).count();
-            let itself = PointerTarget::Variable { frame: owner, name: variable.name.clone(), fields: Vec::new() };
+            let itself = PointerTarget::Variable { frame: owner, name: variable.name.clone(), path: Vec::new() };
             judge.through(shown, &itself, truth, &variable.name);
         } else {
             judge.compare(Some(shown), truth, &variable.name);
@@ -110,13 +139,18 @@ impl<'a> VariableJudge<'a> {
     }
 
     fn address_of(&self, target: &PointerTarget) -> Option<Address> {
-        let PointerTarget::Variable { frame, name, fields } = target else { return None };
+        let PointerTarget::Variable { frame, name, path } = target else { return None };
         let (_, entry) = self.entry(*frame, self.truth.frames.get(*frame)?.own_variable(name)?).ok()?;
         let (mut address, mut ty) = (entry.address?, entry.ty.as_deref());
-        for name in fields {
-            let ValueType::Struct(whole) = ty? else { return None };
-            let field = whole.fields.iter().find(|field| field.name == *name)?;
-            (address, ty) = (address.plus(field.first_bit? / 8), Some(&*field.ty));
+        for &index in path {
+            let (offset, inner) = match ty? {
+                ValueType::Struct(whole) => {
+                    whole.fields.get(index).and_then(|field| Some((field.first_bit? / 8, &field.ty)))?
+                }
+                ValueType::Array { element, .. } => (element.bytes()?.checked_mul(index as u64)?, element),
+                _ => return None,
+            };
+            (address, ty) = (address.plus(offset), Some(&**inner));
         }
         Some(address)
     }
@@ -197,9 +231,7 @@ impl<'a> VariableJudge<'a> {
 
 impl StopFrame {
     fn own_variable(&self, name: &Name) -> Option<&StopVariable> {
-        self.variables
-            .iter()
-            .find(|variable| variable.name == *name && variable.role != Role::Captured && !variable.is_hidden)
+        self.variables.iter().find(|variable| variable.name == *name && variable.is_due() && !variable.is_hidden)
     }
 
     fn parameter_names(&self, is_wanted: &dyn Fn(&Name) -> bool) -> Vec<String> {
@@ -216,8 +248,13 @@ impl StopFrame {
 
 /// A lambda may list what it captures as a reference. This is then the type that it refers to.
 fn referent<'e>(entry: &'e StopVariable, variable: &StopVariable) -> Option<&'e ValueType> {
+    let is_reference = matches!(variable.ty.as_deref(), Some(ValueType::Pointer { is_reference: true, .. }));
     match entry.ty.as_deref() {
-        Some(ValueType::Pointer { is_reference: true, target, .. }) if variable.role == Role::Captured => Some(target),
+        Some(ValueType::Pointer { is_reference: true, target, .. })
+            if variable.role == Role::Captured && !is_reference =>
+        {
+            Some(target)
+        }
         _ => None,
     }
 }
@@ -225,6 +262,7 @@ fn referent<'e>(entry: &'e StopVariable, variable: &StopVariable) -> Option<&'e 
 /// A lambda may capture just what a pointer points to, and list that under the pointer's name.
 fn is_pointee(entry: &StopVariable, variable: &StopVariable) -> bool {
     let shown = referent(entry, variable).or(entry.ty.as_deref());
-    let is_target = matches!(variable.ty.as_deref(), Some(ValueType::Pointer { target, .. }) if shown == Some(target));
+    let is_pointer = |ty: &ValueType| matches!(ty, ValueType::Pointer { .. });
+    let is_target = variable.ty.as_deref().is_some_and(is_pointer) && shown.is_some_and(|shown| !is_pointer(shown));
     variable.role == Role::Captured && is_target
 }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::syntax::Syntax;
 use crate::judge::{Naming, Optimisations};
+use crate::model::Encoding;
 use crate::program::Abilities;
 
 pub const USUAL_NAMING: Naming = Naming {
@@ -69,6 +70,8 @@ pub trait Language: Syntax {
         None
     }
 
+    fn representation(&self) -> Representation;
+
     fn optimisations(&self) -> Optimisations;
 
     fn naming(&self) -> Naming;
@@ -99,6 +102,16 @@ pub struct Constructs {
     pub modules: bool,
     /// One seed in so many spends its size on calls, which makes deep stacks. The rest spend it on computing.
     pub deep_one_in: u64,
+}
+
+/// What debug information should say of the types in which languages differ.
+#[derive(Clone, Copy, Debug)]
+pub struct Representation {
+    pub character: (Encoding, u64),
+    /// If the language has no enums of its own, or a debugger shows them as numbers: the bytes of those.
+    pub enum_bytes: Option<u64>,
+    /// If not, a reference is described as a pointer.
+    pub has_references: bool,
 }
 
 /// What runs a compiled program.

@@ -28,7 +28,11 @@ pub fn emit(members: &[BatchProgram<'_>], style: EmitOptions) -> Emitted {
     let main_path = format!("main.{}", style.language.extensions()[0]);
     let programs: Vec<PrintedProgram> =
         members.iter().map(|&member| print(member, syntax, style.one_file.then_some(&main_path))).collect();
-    let uses = |word: &str| programs.iter().flat_map(|program| &program.files).any(|file| file.text.contains(word));
+    let uses = |word: &str| {
+        programs
+            .iter()
+            .any(|program| program.in_main.contains(word) || program.files.iter().any(|file| file.text.contains(word)))
+    };
     let entries: Vec<_> = programs.iter().map(|program| (program.slot, program.entry_call.as_str())).collect();
     let parts = syntax.main_file_parts(&MainFileNeeds {
         runtime: style.runtime,

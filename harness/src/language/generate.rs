@@ -4,15 +4,15 @@ use arbitrary::Unstructured;
 
 use super::{Language, nonlocal};
 use crate::program::{
-    Action, Body, Call, Case, Expr, FunctionDef, FunctionId, GenerateOptions, Inlining, ProbeId, Program, Random,
-    Statement, add_computation, seed_bytes,
+    Action, Body, Call, Case, Expr, FunctionDef, FunctionId, GenerateOptions, Generation, Inlining, ProbeId, Program,
+    Random, Statement, add_computation, seed_bytes,
 };
 
 /// A function with more statements would swell the lambdas that are made to call it.
 const MAX_LEAF_STATEMENTS: usize = 8;
 
 /// The seed's case, without what the language lacks. Layout is left to the compiler.
-pub fn generate(language: &dyn Language, seed: u64, size: usize) -> Case {
+pub fn generate(language: &dyn Language, seed: u64, size: usize, generation: Generation) -> Case {
     let constructs = language.constructs();
     let is_deep = seed.is_multiple_of(constructs.deep_one_in);
     let options = GenerateOptions {
@@ -36,8 +36,8 @@ pub fn generate(language: &dyn Language, seed: u64, size: usize) -> Case {
         program.keep_functions(&program.reached(|_| false));
     }
     let statements = if is_deep { size / 2 } else { size };
-    let bytes = seed_bytes(!seed, 8 * size);
-    add_computation(&mut program, &mut Unstructured::new(&bytes), language.abilities(), statements);
+    let bytes = seed_bytes(!seed, 8 * generation.number() * size);
+    add_computation(&mut program, &mut Unstructured::new(&bytes), language.abilities(), generation, statements);
     // An early return may skip every probe.
     if program.interpret().is_ok_and(|execution| execution.visits.is_empty()) {
         program.functions.last_mut().into_iter().for_each(|entry| entry.body.push(Action::Probe(ProbeId(0))));

@@ -2,19 +2,17 @@
 
 use super::Language;
 use crate::model::Name;
-use crate::program::{Abilities, Action, Body, Program, Type};
+use crate::program::{Abilities, Action, Body, Program};
 
 /// What the program has that keeps `emit` from printing it. Anything else that a language lacks has a stand-in.
 pub fn lacks(language: &dyn Language, program: &Program) -> Option<&'static str> {
-    let Abilities { pointers_and_structs, changes_parameters, changes_captures, .. } = language.abilities();
-    let (mut has_pointer_or_struct, mut changes_parameter, mut changes_capture) = (false, false, false);
-    for function in &program.functions {
-        let parameters = || function.parameters.iter();
-        has_pointer_or_struct |= parameters().any(|parameter| !matches!(parameter.ty, Type::Int(_)));
-        changes_parameter |= !changed_outside(&function.body).is_empty();
+    let Abilities { lacks, changes_parameters, changes_captures, .. } = language.abilities();
+    if let Some(feature) = program.features().into_iter().find(|feature| lacks.contains(feature)) {
+        return Some(feature.description());
     }
+    let mut changes_parameter = program.functions.iter().any(|function| !changed_outside(&function.body).is_empty());
+    let mut changes_capture = false;
     program.walk(|statement| {
-        has_pointer_or_struct |= statement.action.expressions().iter().any(|expr| expr.makes_pointer_or_struct());
         let Action::Call(call) = &statement.action else { return };
         for lambda in call.literals() {
             for name in changed_outside(&lambda.body) {
@@ -29,7 +27,6 @@ pub fn lacks(language: &dyn Language, program: &Program) -> Option<&'static str>
             program.has_nonlocal_control() && !language.constructs().nonlocal_control,
             "objects, or returns from a lambda or a `try`",
         ),
-        (has_pointer_or_struct && !pointers_and_structs, "pointers or structs"),
         (changes_parameter && !changes_parameters, "parameters that change"),
         (changes_capture && !changes_captures, "lambdas that change the variables around them"),
     ];

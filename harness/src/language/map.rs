@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::type_names::TypeNames;
 use crate::model::Name;
 use crate::program::{LineColumn, NodeId, Type};
 
@@ -17,12 +18,22 @@ pub struct SiteMap {
     pub(super) callables: Vec<Callable>,
     /// Each call's and probe's callable, and its index among the sites there.
     pub(super) sites: FxHashMap<NodeId, (CallableId, usize)>,
-    /// Each declaration's printed name. A receiver has none.
+    /// Each declaration's [`DeclaredVariable::name`]. A receiver has none.
     pub(super) names: FxHashMap<NodeId, Name>,
+    pub types: TypeNames,
+    /// The lines that start with a statement, in the order of the source.
+    pub statement_lines: Vec<StatementLine>,
     /// What a batch has added to the numbers of its probes.
     pub(super) probe_offset: u32,
     /// The block that declares each printed name.
     pub(super) blocks: FxHashMap<Name, BlockId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct StatementLine {
+    pub statement: NodeId,
+    pub callable: CallableId,
+    pub line: u32,
 }
 
 /// A function or a lambda.
@@ -39,15 +50,20 @@ pub struct Callable {
     /// The function or lambda whose source holds this lambda.
     pub(super) lexical_parent: Option<CallableId>,
     pub(super) sites: Vec<Site>,
+    /// For a lambda, the variables that are in scope where it is written, outermost first.
+    pub sees: Vec<Name>,
 }
 
 #[derive(Clone, Debug)]
 pub struct DeclaredVariable {
+    /// No other variable of the program has it.
     pub name: Name,
+    /// As the source has it. That is its name, unless it hides another.
+    pub spelling: Name,
+    /// Only if it hides another: the line of its declaration, which no namesake shares.
+    pub line: Option<u32>,
     pub kind: VariableKind,
     pub ty: Type,
-    /// The printed name of its type, if that is a struct.
-    pub struct_name: Option<Name>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,8 +129,10 @@ pub(super) enum PassedLambda {
 
 impl SiteMap {
     pub(super) fn move_down(&mut self, lines: u32) {
+        self.statement_lines.iter_mut().for_each(|own| own.line += lines);
         for callable in &mut self.callables {
             callable.line += lines;
+            callable.variables.iter_mut().flat_map(|variable| &mut variable.line).for_each(|line| *line += lines);
             for site in &mut callable.sites {
                 (site.start.line, site.end.line) = (site.start.line + lines, site.end.line + lines);
             }
@@ -123,6 +141,10 @@ impl SiteMap {
 
     pub fn callables(&self) -> &[Callable] {
         &self.callables
+    }
+
+    pub fn callable(&self, id: CallableId) -> &Callable {
+        &self.callables[id.0]
     }
 
     /// The frame that stands at a call or a probe.
@@ -164,6 +186,12 @@ impl SiteMap {
                 };
                 let callee = match &site.target {
                     SiteTarget::Probe(_) => None,
+                    // A function that calls itself is never inlined, so its root stands for that call.
+                    SiteTarget::Function(callee, _)
+                        if self.lexical_chain(callable).any(|source| std::ptr::eq(source, self.callable(*callee))) =>
+                    {
+                        None
+                    }
                     SiteTarget::Function(callee, passed) => Some((*callee, passed.iter().map(closure).collect())),
                     SiteTarget::Lambda(parameter) => closure(&PassedLambda::Forwarded(*parameter))
                         .map(|closure| (closure.lambda, all[closure.written_in].lambdas.clone())),

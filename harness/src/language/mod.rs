@@ -6,6 +6,7 @@
 pub mod c;
 mod definition;
 mod emit;
+mod expression_syntax;
 mod generate;
 pub mod go;
 pub mod kotlin;
@@ -19,13 +20,18 @@ mod special_cases;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod type_names;
 
-pub use self::definition::{BuildStep, Constructs, Language, PassSwitch, Platform, USUAL_NAMING, debug_flag};
+pub use self::definition::{
+    BuildStep, Constructs, Language, PassSwitch, Platform, Representation, USUAL_NAMING, debug_flag,
+};
 pub use self::emit::{EmitOptions, Emitted, emit};
 pub use self::generate::generate;
 pub use self::lacks::lacks;
 pub use self::map::{Activations, Callable, DeclaredVariable, Site, SiteMap, TrueFrame, VariableKind};
 pub use self::printer::{BatchProgram, SourceFile};
 pub use self::recorder::{ANCHOR, NATIVE_PROBES, Runtime, checksum};
+
+pub use self::type_names::{TypeNames, enum_definition};
 
 pub static ALL: &[&dyn Language] = &[&c::C, &c::CPP, &rust::Rust, &kotlin::Kotlin, &go::Go];

@@ -4,8 +4,7 @@
 //! So each change is tried at a random place, and kept only if the program is still valid and not much larger.
 
 use crate::program::{
-    Action, Body, Call, Case, Expr, IntType, Lambda, LambdaArgument, LineColumn, Op, ProbeId, Program, Random,
-    Statement,
+    Action, Body, Call, Case, Expr, Lambda, LambdaArgument, LineColumn, Op, ProbeId, Program, Random, Statement, Type,
 };
 
 const TRIES: usize = 24;
@@ -16,14 +15,14 @@ const COUNTED_PROBE: ProbeId = ProbeId(u32::MAX);
 
 /// What lies around a body.
 #[derive(Clone, Copy)]
-struct Around {
+struct Around<'a> {
     is_in_lambda: bool,
     /// What a `return` there must give.
-    result: Option<IntType>,
+    result: Option<&'a Type>,
 }
 
 /// Changes a body in front of the statement at an index, which may be its end. `None` if it does not fit there.
-type Change = fn(&mut Body, usize, Around, &mut Random<'_, '_>) -> Option<()>;
+type Change = fn(&mut Body, usize, Around<'_>, &mut Random<'_, '_>) -> Option<()>;
 
 pub fn add(program: &mut Program, random: &mut Random<'_, '_>) {
     let [suspends, returns, has_objects] = [6, 5, 5].map(|sixteenths| random.chance(sixteenths));
@@ -88,8 +87,8 @@ fn try_change(program: &Program, change: Change, random: &mut Random<'_, '_>, be
 }
 
 /// Visits inner bodies first, and each body from its end, so that a change leaves the places to come as they were.
-fn for_each_place(program: &mut Program, visit: &mut dyn FnMut(&mut Body, usize, Around)) {
-    fn in_body(body: &mut Body, around: Around, visit: &mut dyn FnMut(&mut Body, usize, Around)) {
+fn for_each_place(program: &mut Program, visit: &mut dyn FnMut(&mut Body, usize, Around<'_>)) {
+    fn in_body(body: &mut Body, around: Around<'_>, visit: &mut dyn FnMut(&mut Body, usize, Around<'_>)) {
         for Statement { action, .. } in &mut body.statements {
             let is_in_lambda = around.is_in_lambda || matches!(action, Action::Call(_));
             action.bodies_mut().into_iter().for_each(|inner| in_body(inner, Around { is_in_lambda, ..around }, visit));
@@ -97,7 +96,7 @@ fn for_each_place(program: &mut Program, visit: &mut dyn FnMut(&mut Body, usize,
         (0..=body.statements.len()).rev().for_each(|index| visit(body, index, around));
     }
     for function in &mut program.functions {
-        in_body(&mut function.body, Around { is_in_lambda: false, result: function.result }, visit);
+        in_body(&mut function.body, Around { is_in_lambda: false, result: function.result.as_ref() }, visit);
     }
 }
 
@@ -116,7 +115,7 @@ fn body_with_variable(name: &str, rest: Vec<Statement>) -> Body {
 }
 
 /// `f { a }` becomes `f { f { b }; a }`, so that two frames have the same marker and the same variables.
-fn nest_call_in_itself(body: &mut Body, index: usize, _: Around, _: &mut Random<'_, '_>) -> Option<()> {
+fn nest_call_in_itself(body: &mut Body, index: usize, _: Around<'_>, _: &mut Random<'_, '_>) -> Option<()> {
     let Action::Call(call) = &mut body.statements.get_mut(index)?.action else { return None };
     let emptied = |argument: &LambdaArgument| match argument {
         LambdaArgument::Literal(lambda) => LambdaArgument::Literal(Lambda {
@@ -143,13 +142,13 @@ fn invokes_or_takes_lambdas(statement: &Statement) -> bool {
 }
 
 /// Mostly around a use of a lambda, which makes kotlinc copy the object's class for each caller.
-fn wrap_in_object(body: &mut Body, index: usize, _: Around, random: &mut Random<'_, '_>) -> Option<()> {
+fn wrap_in_object(body: &mut Body, index: usize, _: Around<'_>, random: &mut Random<'_, '_>) -> Option<()> {
     let inner = body.statements.get_mut(index).filter(|inner| invokes_or_takes_lambdas(inner) || random.chance(1))?;
     *inner = statement(Action::Object(body_with_variable("own", vec![inner.clone()])));
     Some(())
 }
 
-fn wrap_in_try(body: &mut Body, index: usize, _: Around, _: &mut Random<'_, '_>) -> Option<()> {
+fn wrap_in_try(body: &mut Body, index: usize, _: Around<'_>, _: &mut Random<'_, '_>) -> Option<()> {
     let inner = body.statements.get_mut(index).filter(|inner| invokes_or_takes_lambdas(inner))?;
     let finally = body_with_variable("last", Vec::new());
     *inner = statement(Action::Try { body: Body::of(inner.action.clone()), finally });
@@ -157,14 +156,14 @@ fn wrap_in_try(body: &mut Body, index: usize, _: Around, _: &mut Random<'_, '_>)
 }
 
 /// Half are never taken, so that the code behind them is reached too.
-fn return_early(body: &mut Body, index: usize, around: Around, random: &mut Random<'_, '_>) -> Option<()> {
-    let then = Body::of(Action::Return(around.result.map(|ty| Expr::Constant(ty.wrap(1)))));
+fn return_early(body: &mut Body, index: usize, around: Around<'_>, random: &mut Random<'_, '_>) -> Option<()> {
+    let then = Body::of(Action::Return(around.result.map(Expr::ones)));
     let branch = Action::If { condition: Expr::Input(i16::from(random.chance(8)).into()), then, otherwise: None };
     let after = statement(Action::Let { name: "later".into(), value: Expr::Input(3.into()) });
     around.is_in_lambda.then(|| _ = body.statements.splice(index..index, [statement(branch), after, probe()]))
 }
 
-fn suspend(body: &mut Body, index: usize, around: Around, random: &mut Random<'_, '_>) -> Option<()> {
+fn suspend(body: &mut Body, index: usize, around: Around<'_>, random: &mut Random<'_, '_>) -> Option<()> {
     let new = [statement(Action::Suspend), statement(Action::Probe(COUNTED_PROBE))];
     (around.is_in_lambda || random.chance(3)).then(|| _ = body.statements.splice(index..index, new))
 }

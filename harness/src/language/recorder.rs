@@ -9,6 +9,9 @@ use crate::program::Globals;
 /// The variable from whose address a native probe measures its own, wherever the program is loaded.
 pub const ANCHOR: &str = "scopesmith_anchor";
 
+/// The general registers, by their numbers in the instruction set.
+pub const X86_64_IN_DWARF_ORDER: [u8; 16] = [0, 2, 1, 3, 6, 7, 5, 4, 8, 9, 10, 11, 12, 13, 14, 15];
+
 /// What each recorder prints of the globals.
 pub fn checksum(globals: &Globals) -> u64 {
     globals.memory.iter().fold(globals.sink, |sum, &cell| sum.wrapping_mul(31).wrapping_add(cell.into()))
@@ -102,10 +105,9 @@ fn x86_store(opcode: &[u8], register: u8, offset: u32) -> String {
 }
 
 fn x86_64(record: &str) -> [Vec<String>; 2] {
-    const IN_DWARF_ORDER: [u8; 16] = [0, 2, 1, 3, 6, 7, 5, 4, 8, 9, 10, 11, 12, 13, 14, 15];
     let room = &392_u32.to_le_bytes();
     let mut probe = vec![x86_bytes(&[&[0x48, 0x81, 0xec], room])]; // sub $room, %rsp
-    for (index, register) in (0..).zip(IN_DWARF_ORDER) {
+    for (index, register) in (0..).zip(X86_64_IN_DWARF_ORDER) {
         probe.push(x86_store(&[if register < 8 { 0x48 } else { 0x4c }, 0x89], register, 8 * index)); // mov
     }
     for vector in 0..16 {

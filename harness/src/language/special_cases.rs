@@ -1,8 +1,8 @@
 //! Cases that a compiler's campaign needs besides the generated ones.
 
 use crate::program::{
-    Action, Arithmetic, Body, Call, Case, Dialect, Expr, FileId, FunctionDef, FunctionId, IntType, LambdaArgument,
-    Operator, Parameter, ProbeId, Program, Type,
+    Action, Arithmetic, Body, Call, Case, Dialect, Expr, FileId, FunctionDef, FunctionId, LambdaArgument, Operator,
+    Parameter, ProbeId, Program, ScalarType, Type,
 };
 
 impl Case {
@@ -25,12 +25,18 @@ impl Case {
         Self::of(program)
     }
 
+    pub(crate) fn least_with_128_bits() -> Self {
+        let mut case = Self::least(false);
+        case.program.functions[0].body.push(Action::Work(Expr::Input(ScalarType::signed(128).wrap(1))));
+        case
+    }
+
     /// A version 1 case with what its source used to have besides: a first parameter `path` in every function and
     /// lambda, branches that toss a coin, and eight rounds. A finding stored then may depend on those.
     pub(crate) fn with_version_1_scaffolding(&self) -> Option<Self> {
         let mut program = Some(self.program.clone()).filter(|program| !program.computes())?;
         let int = |arithmetic, left, right| {
-            Operator::Arithmetic(arithmetic).of([left, Expr::Constant(IntType::U32.wrap(right))])
+            Operator::Arithmetic(arithmetic).of([left, Expr::Constant(ScalarType::U32.wrap(right))])
         };
         let (path, toss) = (|| Expr::Variable("path".into()), || Operator::Memory.of([Expr::short(0)]));
         let methods: Vec<bool> = program.functions.iter().map(|function| function.method).collect();

@@ -1,7 +1,8 @@
 //! How a language spells each part of a program. The printer walks the program, and asks this for the words.
 
+use super::expression_syntax::{ExpressionSyntax, PrintedExpr};
 use super::recorder::Runtime;
-use crate::program::{Comparison, Effects, FunctionDef, Int, IntType, Operator, Type};
+use crate::program::{Effects, FunctionDef, ScalarType};
 
 /// What `main`'s file has to serve.
 pub struct MainFileNeeds<'a> {
@@ -52,7 +53,10 @@ pub struct PrintedHead<'a> {
     pub receiver: Option<&'a str>,
     /// Without the receiver.
     pub parameters: &'a [PrintedVariable],
+    pub result: Option<&'a str>,
     pub effects: &'a Effects,
+    /// Some function of its program has a union.
+    pub is_beside_unions: bool,
     /// Other units may call it.
     pub has_external_linkage: bool,
 }
@@ -66,49 +70,29 @@ pub struct PrintedVariable {
     pub default: Option<i16>,
 }
 
-/// A printed expression.
-#[derive(Clone)]
-pub struct PrintedExpr {
-    /// What it reads as where the language converts it to its type anyway, as in an assignment.
-    pub assigned: String,
-    pub text: String,
-    is_atom: bool,
-}
-
-impl PrintedExpr {
-    /// One that can be any operand as it is.
-    pub fn atom(text: String) -> Self {
-        Self { assigned: text.clone(), text, is_atom: true }
-    }
-
-    pub fn compound(text: String) -> Self {
-        Self { is_atom: false, ..Self::atom(text) }
-    }
-
-    /// A negative number needs parentheses as an operand.
-    pub fn number(text: String) -> Self {
-        Self { is_atom: !text.starts_with('-'), ..Self::atom(text) }
-    }
-
-    pub fn operand(&self) -> String {
-        if self.is_atom { self.text.clone() } else { format!("({})", self.text) }
-    }
-}
-
 /// A `for` loop's parts as they are printed.
 pub struct LoopHead {
     pub counter: PrintedVariable,
-    pub ty: IntType,
+    pub ty: ScalarType,
     pub start: PrintedExpr,
     pub end: PrintedExpr,
     pub step: i8,
     /// Whether to go on, and the counter's next value.
     pub test: String,
     pub next: String,
+    /// The body has a `continue`, which must not skip the step.
+    pub continues: bool,
+}
+
+/// The label of one arm of a `switch`.
+pub struct ArmHead<'a> {
+    /// Empty for the last, which takes all other values.
+    pub patterns: &'a [String],
+    pub falls_through: bool,
 }
 
 /// The defaults are those of the C family.
-pub trait Syntax: Sync {
+pub trait Syntax: ExpressionSyntax + Sync {
     fn main_file_parts(&self, driver: &MainFileNeeds<'_>) -> MainFileParts;
 
     /// `stem` may have folders.
@@ -130,12 +114,6 @@ pub trait Syntax: Sync {
     fn declarations(&self, _heads: &[PrintedHead<'_>], _one_file: bool) -> String {
         String::new()
     }
-
-    /// A line that defines a struct, whose fields are `f0`, `f1` and so on.
-    fn struct_definition(&self, name: &str, fields: &[IntType]) -> String;
-
-    /// `struct_name` is that of a struct type.
-    fn type_name(&self, ty: &Type, struct_name: &str) -> String;
 
     /// Up to the opening brace.
     fn head(&self, head: &PrintedHead<'_>) -> String;
@@ -181,7 +159,22 @@ pub trait Syntax: Sync {
     /// no return address.
     fn probe(&self, call: &str) -> String;
 
-    fn work(&self, value: &PrintedExpr, ty: IntType) -> String;
+    fn work(&self, value: &PrintedExpr, ty: ScalarType) -> String;
+
+    /// The statement that hides from the optimiser what is done with an address, in a language that has one.
+    fn escape(&self, _address: &PrintedExpr) -> String {
+        unreachable!("this language lacks escapes")
+    }
+
+    /// The declaration of a variable-length array, and the loop that fills it. `variable` has the type of an element.
+    fn variable_length_array(
+        &self,
+        _variable: &PrintedVariable,
+        _length: &PrintedExpr,
+        _element: &PrintedExpr,
+    ) -> String {
+        unreachable!("this language lacks variable-length arrays")
+    }
 
     /// A declaration up to its `=`.
     fn local(&self, variable: &PrintedVariable) -> String;
@@ -191,35 +184,7 @@ pub trait Syntax: Sync {
         String::new()
     }
 
-    fn store(&self, index: &PrintedExpr, ty: IntType, value: &PrintedExpr) -> String;
-
-    fn constant(&self, int: Int) -> PrintedExpr;
-
-    fn input(&self, int: Int) -> PrintedExpr;
-
-    /// Any operator that gives an integer from integers of type `ty`, but for a comparison or a choice.
-    fn apply(&self, operator: Operator, ty: IntType, operands: &[PrintedExpr]) -> PrintedExpr;
-
-    /// A condition.
-    fn compare(&self, comparison: Comparison, _ty: IntType, left: &PrintedExpr, right: &PrintedExpr) -> PrintedExpr {
-        PrintedExpr::compound(format!("{} {} {}", left.operand(), comparison.symbol(), right.operand()))
-    }
-
-    /// An integer as a condition.
-    fn is_set(&self, value: PrintedExpr, ty: IntType) -> PrintedExpr {
-        self.compare(Comparison::NotEqual, ty, &value, &self.constant(ty.wrap(0)))
-    }
-
-    /// A condition as an `i32`.
-    fn truth(&self, condition: PrintedExpr) -> PrintedExpr;
-
-    fn select(&self, condition: &PrintedExpr, then: &PrintedExpr, otherwise: &PrintedExpr) -> PrintedExpr;
-
-    fn address(&self, place: &PrintedExpr) -> PrintedExpr {
-        PrintedExpr::atom(format!("&{}", place.text))
-    }
-
-    fn struct_value(&self, name: &str, fields: &[(PrintedExpr, IntType)]) -> PrintedExpr;
+    fn store(&self, index: &PrintedExpr, ty: ScalarType, value: &PrintedExpr) -> String;
 
     fn block(&self) -> &'static str {
         "{"
@@ -235,13 +200,31 @@ pub trait Syntax: Sync {
     /// What opens the body, and what closes it.
     fn counted_loop(&self, head: &LoopHead) -> [String; 2];
 
+    /// The same. The condition must not see the body's variables, and a `continue` must not skip it.
+    fn condition_loop(&self, condition: &PrintedExpr, tests_last: bool, continues: bool) -> [String; 2];
+
+    /// Up to the opening brace.
+    fn switch(&self, subject: &PrintedExpr) -> String;
+
+    /// What opens the arm's body, and what closes it.
+    fn arm(&self, head: &ArmHead<'_>) -> [String; 2];
+
+    /// The same for a block that [`Self::goto`] leaves.
+    fn labelled(&self, label: &str) -> [String; 2] {
+        ["{".into(), format!("}} {label}: ;")]
+    }
+
+    fn goto(&self, label: &str) -> String {
+        format!("goto {label}")
+    }
+
     /// The statement that suspends, in a language that can.
     fn suspension(&self) -> Option<&'static str> {
         None
     }
 
-    /// How `main` makes the `call` of an entry that suspends.
-    fn call_from_main(&self, call: String) -> String {
+    /// How `main` makes the `call` of the entry.
+    fn call_from_main(&self, call: String, _entry: &PrintedHead<'_>) -> String {
         call
     }
 

@@ -29,6 +29,8 @@ pub use tree::{
     Function, LineRow, LineSpan, Location, MAX_DEPTH, Place, Position, Scope, ScopeId, ScopeKind, ScopeTree, Storage,
     Variable,
 };
-pub use value::{Argument, CallSite, Callee, EntryId, Expression, FrameDescription, ValueDescription, ValueSource};
-pub use value_type::{Encoding, Field, StructType, ValueType};
+pub use value::{
+    Argument, ArrayBound, CallSite, Callee, EntryId, Expression, FrameDescription, ValueDescription, ValueSource,
+};
+pub use value_type::{Encoding, Field, StructType, ValueType, VariantsType};
 pub use view::{Answer, Frame, FrameKind, FunctionIndex, ListedVariable, State, VariableList, Visible, visible};

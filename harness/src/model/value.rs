@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Name, Pc, PcRange, ValueType};
+use super::{Name, Pc, PcRange, Position, ValueType};
 
 /// Names a variable or parameter within its file, for expressions that refer to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -20,6 +20,19 @@ pub struct ValueDescription {
     pub sources: Vec<(Option<PcRange>, ValueSource)>,
     /// Its own block has no code, so readers list it in the scope around that.
     pub is_hoisted: bool,
+    /// Only for a variable-length array.
+    pub bound: Option<ArrayBound>,
+}
+
+/// How to get the length of an array that has none in its type.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ArrayBound {
+    /// A variable that the compiler has made up, or one that stands for an expression.
+    pub holder: Box<ValueDescription>,
+    /// If so, it is the expression's own number, and not what lies there.
+    pub is_computed: bool,
+    /// It is the last index, and not the count.
+    pub is_upper: bool,
 }
 
 impl ValueDescription {
@@ -55,12 +68,15 @@ pub struct Expression {
 pub struct FrameDescription {
     pub base: Vec<(Option<PcRange>, ValueSource)>,
     pub calls: Vec<CallSite>,
+    /// The rows of its line table at which a debugger puts breakpoints, if those were asked for. Several may share a pc.
+    pub statements: Vec<(Pc, Position)>,
 }
 
 /// A call, with ways to compute its arguments again while the callee runs.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CallSite {
     pub return_pc: Pc,
+    pub is_tail_call: bool,
     pub callee: Option<Callee>,
     pub arguments: Vec<(Argument, Expression)>,
 }

@@ -13,7 +13,13 @@ pub enum ValueType {
         encoding: Encoding,
         bytes: u64,
     },
+    /// With the base type that holds it.
+    Enumeration {
+        base: Arc<Self>,
+        enumerators: Vec<(Name, i128)>,
+    },
     Struct(StructType),
+    Variants(VariantsType),
     Array {
         element: Arc<Self>,
         count: Option<u64>,
@@ -39,6 +45,8 @@ pub enum Encoding {
     Unsigned,
     SignedChar,
     UnsignedChar,
+    /// A code of Unicode. Of a true type, any character: C leaves the sign to the machine.
+    Character,
     Boolean,
     Float,
     /// Any other, such as a decimal or a complex number's.
@@ -52,6 +60,17 @@ pub struct StructType {
     pub is_union: bool,
     pub bytes: Option<u64>,
     pub fields: Vec<Field>,
+}
+
+/// An enum with data.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct VariantsType {
+    pub name: Option<Name>,
+    pub bytes: Option<u64>,
+    /// The number that tells the variants apart. It may lie in bits that a variant's data leaves unused.
+    pub tag: Option<Field>,
+    /// Each with its tag. One without stands for all other tags. Its field is a struct of what it holds.
+    pub variants: Vec<(Option<i128>, Field)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -71,16 +90,28 @@ impl Encoding {
     }
 
     pub fn is_integer(self) -> bool {
-        self.is_signed() || matches!(self, Self::Unsigned | Self::UnsignedChar)
+        self.is_signed() || matches!(self, Self::Unsigned | Self::UnsignedChar | Self::Character)
     }
 }
 
 impl ValueType {
+    /// That of a base type or an enumeration.
+    pub fn encoding(&self) -> Option<Encoding> {
+        match self {
+            Self::Base { encoding, .. } => Some(*encoding),
+            Self::Enumeration { base, .. } => base.encoding(),
+            _ => None,
+        }
+    }
+
     /// Its size, as far as it is stated.
     pub fn bytes(&self) -> Option<u64> {
         match self {
             Self::Base { bytes, .. } => Some(*bytes),
-            Self::Struct(StructType { bytes, .. }) | Self::Pointer { bytes, .. } => *bytes,
+            Self::Enumeration { base, .. } => base.bytes(),
+            Self::Struct(StructType { bytes, .. })
+            | Self::Variants(VariantsType { bytes, .. })
+            | Self::Pointer { bytes, .. } => *bytes,
             Self::Array { element, count } => element.bytes()?.checked_mul((*count)?),
             Self::Void | Self::Incomplete | Self::Other => None,
         }

@@ -75,6 +75,13 @@ impl Expression {
         Operation::parse(&mut rest, self.encoding()).ok().filter(|_| rest.is_empty())
     }
 
+    /// Whether some of its value lies in a register.
+    pub fn names_register(&self) -> bool {
+        let mut rest = self.code();
+        std::iter::from_fn(|| Operation::parse(&mut rest, self.encoding()).ok())
+            .any(|own| matches!(own, Operation::Register { .. }))
+    }
+
     /// `first` is on the stack at the start.
     pub(super) fn evaluate(&self, frame: &dyn FrameState, first: Option<Address>) -> Result<Vec<Piece>, NoValue> {
         let generic = NumberType { kind: NumberKind::Generic, bytes: frame.target().machine().address_bytes };
@@ -288,8 +295,11 @@ impl<'e> Evaluation<'e> {
         };
         let kind = match encoding {
             Encoding::Signed | Encoding::SignedChar => NumberKind::Signed,
-            Encoding::Unsigned | Encoding::UnsignedChar | Encoding::Boolean => NumberKind::Unsigned,
-            Encoding::Float | Encoding::Unusual => NumberKind::Float,
+            Encoding::Unsigned | Encoding::UnsignedChar | Encoding::Character | Encoding::Boolean => {
+                NumberKind::Unsigned
+            }
+            Encoding::Float => NumberKind::Float,
+            Encoding::Unusual => NumberKind::Unusual,
         };
         Ok(NumberType { kind, bytes })
     }

@@ -12,23 +12,23 @@ pub struct JvmFrame<'a> {
     /// As `Class.name`.
     pub method: &'a str,
     pub pc: Pc,
-    /// Those that hold a number.
+    /// Those that hold a value of the program's.
     pub slots: Vec<JvmSlot>,
     /// The variables that are listed here, though the JVM says that their slots hold no such value.
     pub without_value: Vec<&'a str>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct JvmSlot {
     pub number: u32,
-    /// The letter of its type in a descriptor, such as `I`.
-    pub descriptor: char,
-    pub value: i64,
+    /// The letter of its type in a descriptor, such as `I`. An object or an array has none.
+    pub descriptor: Option<char>,
+    pub value: Value,
 }
 
 impl JvmSlot {
-    fn ty(self) -> ValueType {
-        let (encoding, bytes) = match self.descriptor {
+    fn ty(&self) -> Option<Arc<ValueType>> {
+        let (encoding, bytes) = match self.descriptor? {
             'B' => (Encoding::Signed, 1),
             'S' => (Encoding::Signed, 2),
             'I' => (Encoding::Signed, 4),
@@ -37,9 +37,9 @@ impl JvmSlot {
             'Z' => (Encoding::Boolean, 1),
             'F' => (Encoding::Float, 4),
             'D' => (Encoding::Float, 8),
-            _ => return ValueType::Other,
+            _ => return Some(Arc::new(ValueType::Other)),
         };
-        ValueType::Base { encoding, bytes }
+        Some(Arc::new(ValueType::Base { encoding, bytes }))
     }
 }
 
@@ -51,7 +51,7 @@ impl JvmFrame<'_> {
     fn read(&self, variable: &Variable, shown: &mut StopVariable) {
         let place = variable.place_at(self.pc);
         match self.slots.iter().find(|slot| place == Some(Place::Register(slot.number))) {
-            Some(slot) => (shown.ty, shown.value) = (Some(Arc::new(slot.ty())), Value::Integer(slot.value.into())),
+            Some(slot) => (shown.ty, shown.value) = (slot.ty(), slot.value.clone()),
             // The table's name for it may have the marks of inlining behind.
             None if self.without_value.iter().any(|name| name.split(['$', '\\']).next() == Some(&variable.name)) => {
                 shown.value = empty_slot();

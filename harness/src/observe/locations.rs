@@ -12,7 +12,7 @@ use super::executable::Executable;
 use super::expression::{FrameState, Piece, PieceSource};
 use super::target::Target;
 use super::unwind::{MachineFrame, Registers};
-use crate::model::{Argument, Callee, EntryId, Expression, Function, ValueDescription, ValueSource};
+use crate::model::{Argument, CallSite, Callee, EntryId, Expression, Function, ValueDescription, ValueSource};
 use crate::stop::{Address, Limit, LocationError, NoValue};
 
 /// How many expressions one variable may need: frame bases, callers' arguments, and what implicit pointers lead to.
@@ -67,6 +67,19 @@ impl<'a> FrameReader<'a> {
         self.locate(found.ok_or(NoValue::OptimizedOut)?)
     }
 
+    /// For an entry of an inline function: its copy that is in scope here.
+    pub fn locate_copy(&self, id: EntryId) -> Result<Vec<Piece>, NoValue> {
+        let variables = self.stack.functions[self.index].into_iter().flat_map(Function::variables);
+        let in_scope = variables.filter(|variable| variable.in_scope.contains(self.frame().pc));
+        let mut copies =
+            in_scope.filter_map(|variable| variable.value.as_deref()).filter(|value| value.declaration == id);
+        // A lambda may run an inline function inside itself.
+        match (copies.next(), copies.next()) {
+            (Some(only), None) => self.locate(only),
+            _ => Err(NoValue::OptimizedOut),
+        }
+    }
+
     fn spend<'e>(&self, expression: &'e Expression) -> Result<&'e Expression, NoValue> {
         let left = self.stack.expressions_left.get().checked_sub(1).ok_or(NoValue::Unsupported(Limit::Operation))?;
         self.stack.expressions_left.set(left);
@@ -81,17 +94,24 @@ impl<'a> FrameReader<'a> {
         Registers { target: self.stack.target, frame: self.frame() }
     }
 
-    /// After a tail call the caller's call site is that of another function, and says nothing.
+    /// After a tail call the caller's call site is that of another function, and says nothing. Nor does it where
+    /// the function may have come back to its own start by tail calls.
     fn given_by_caller(&self, wanted: Argument) -> Option<&'a Expression> {
         let (callee, caller) = (self.stack.functions[self.index]?, (*self.stack.functions.get(self.index + 1)?)?);
         let return_pc = self.stack.frames[self.index + 1].pc.0.wrapping_add(1);
-        let call = caller.frame.as_ref()?.calls.iter().find(|call| call.return_pc.0 == return_pc)?;
-        let called = match call.callee.as_ref()? {
-            Callee::At(pc) => *pc,
-            Callee::Symbol(name) => self.stack.executable.function_named(name)?,
+        let call =
+            caller.frame.as_ref()?.calls.iter().find(|call| call.return_pc.0 == return_pc && !call.is_tail_call)?;
+        let leads_to_callee = |call: &CallSite| {
+            let called = match &call.callee {
+                Some(Callee::At(pc)) => Some(*pc),
+                Some(Callee::Symbol(name)) => self.stack.executable.function_named(name),
+                None => None,
+            };
+            called.is_some_and(|called| callee.ranges().contains(called))
         };
+        let mut own_calls = callee.frame.iter().flat_map(|frame| &frame.calls);
         let (_, expression) = call.arguments.iter().find(|(argument, _)| *argument == wanted)?;
-        callee.ranges().contains(called).then_some(expression)
+        (leads_to_callee(call) && !own_calls.any(|own| own.is_tail_call && leads_to_callee(own))).then_some(expression)
     }
 }
 

@@ -29,6 +29,9 @@ impl Machine {
         register_name: gimli::X86_64::register_name,
     };
 
+    /// Go's callees may change every register.
+    pub const X86_64_FOR_GO: Self = Self { preserved: &[], ..Self::X86_64 };
+
     pub const I386: Self = Self {
         address_bytes: 4,
         stack_pointer: gimli::X86::ESP,

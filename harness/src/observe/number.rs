@@ -12,8 +12,10 @@ pub enum NumberKind {
     Generic,
     Signed,
     Unsigned,
-    /// It can be moved and reinterpreted, but not computed with.
+    /// Only those of four and eight bytes are computed with.
     Float,
+    /// It can be moved and reinterpreted, but not computed with.
+    Unusual,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +47,18 @@ impl NumberType {
         Number { ty: self, bits: truncated(bits, self.width()) }
     }
 
+    fn of_float(self, value: f64) -> Result<Number, NoValue> {
+        match (self.kind, self.bytes) {
+            (NumberKind::Float, 4) => Ok(self.of((value as f32).to_bits().into())),
+            (NumberKind::Float, 8) => Ok(self.of(value.to_bits().into())),
+            _ => Err(NoValue::Unsupported(Limit::Operation)),
+        }
+    }
+
+    fn is_integer(self) -> bool {
+        !matches!(self.kind, NumberKind::Float | NumberKind::Unusual)
+    }
+
     fn width(self) -> u32 {
         8 * u32::from(self.bytes)
     }
@@ -67,10 +81,45 @@ impl Number {
     }
 
     pub fn converted(self, to: NumberType) -> Result<Self, NoValue> {
-        if self.ty != to && [self.ty.kind, to.kind].contains(&NumberKind::Float) {
-            return Err(NoValue::Unsupported(Limit::Operation));
+        match (self.ty.is_integer(), to.is_integer()) {
+            _ if self.ty == to => Ok(self),
+            (true, true) => Ok(to.of(self.extended())),
+            (true, false) if self.ty.kind == NumberKind::Unsigned => to.of_float(self.bits as f64),
+            (true, false) => to.of_float(self.signed() as f64),
+            (false, true) => Ok(to.of(self.float()? as i128 as u128)),
+            (false, false) => to.of_float(self.float()?),
         }
-        Ok(to.of(self.extended()))
+    }
+
+    fn float(self) -> Result<f64, NoValue> {
+        match (self.ty.kind, self.ty.bytes) {
+            (NumberKind::Float, 4) => Ok(f32::from_bits(self.bits as u32).into()),
+            (NumberKind::Float, 8) => Ok(f64::from_bits(self.bits as u64)),
+            _ => Err(NoValue::Unsupported(Limit::Operation)),
+        }
+    }
+
+    /// An `f64` has over twice the digits of an `f32`, so rounding its result gives the `f32`'s own.
+    fn binary_of_floats(self, operation: DwOp, right: Self, generic: NumberType) -> Result<Self, NoValue> {
+        let (a, b) = (self.float()?, right.float()?);
+        let truth = |holds: bool| Ok(generic.of(holds.into()));
+        match operation {
+            dw::DW_OP_plus => self.ty.of_float(a + b),
+            dw::DW_OP_minus => self.ty.of_float(a - b),
+            dw::DW_OP_mul => self.ty.of_float(a * b),
+            dw::DW_OP_div => self.ty.of_float(a / b),
+            dw::DW_OP_eq => truth(a == b),
+            dw::DW_OP_ne => truth(a != b),
+            dw::DW_OP_lt => truth(a < b),
+            dw::DW_OP_le => truth(a <= b),
+            dw::DW_OP_gt => truth(a > b),
+            dw::DW_OP_ge => truth(a >= b),
+            _ => Err(self.needs_integer(operation)),
+        }
+    }
+
+    fn needs_integer(self, operation: DwOp) -> NoValue {
+        NoValue::bad(LocationError::IllTyped, format_args!("{operation} needs an integer, and gets {}", self.ty))
     }
 
     pub fn reinterpreted(self, to: NumberType) -> Result<Self, NoValue> {
@@ -84,7 +133,10 @@ impl Number {
     /// `DW_OP_abs`, `DW_OP_neg` or `DW_OP_not`.
     pub fn unary(self, operation: DwOp) -> Result<Self, NoValue> {
         Ok(self.ty.of(match (operation, self.ty.kind) {
-            (_, NumberKind::Float) => return Err(NoValue::Unsupported(Limit::Operation)),
+            (dw::DW_OP_abs, NumberKind::Float) => return self.ty.of_float(self.float()?.abs()),
+            (dw::DW_OP_neg, NumberKind::Float) => return self.ty.of_float(-self.float()?),
+            (_, NumberKind::Float) => return Err(self.needs_integer(operation)),
+            (_, NumberKind::Unusual) => return Err(NoValue::Unsupported(Limit::Operation)),
             (dw::DW_OP_abs, NumberKind::Unsigned) => self.bits,
             (dw::DW_OP_abs, _) => self.signed().unsigned_abs(),
             (dw::DW_OP_neg, _) => self.bits.wrapping_neg(),
@@ -99,8 +151,8 @@ impl Number {
             let error = if is_shift { LocationError::IllTypedShift } else { LocationError::IllTyped };
             let why = format_args!("{operation} needs operands of one type, and gets {} and {}", self.ty, right.ty);
             return Err(NoValue::bad(error, why));
-        } else if self.ty.kind == NumberKind::Float {
-            return Err(NoValue::Unsupported(Limit::Operation));
+        } else if !self.ty.is_integer() {
+            return self.binary_of_floats(operation, right, generic);
         } else if right.bits == 0 && [dw::DW_OP_div, dw::DW_OP_mod].contains(&operation) {
             return Err(NoValue::bad(LocationError::DivisionByZero, format_args!("{operation} divides by zero")));
         }
@@ -141,6 +193,7 @@ impl fmt::Display for NumberType {
             NumberKind::Signed => write!(out, "i{}", self.width()),
             NumberKind::Unsigned => write!(out, "u{}", self.width()),
             NumberKind::Float => write!(out, "f{}", self.width()),
+            NumberKind::Unusual => write!(out, "a type of {} bits", self.width()),
         }
     }
 }

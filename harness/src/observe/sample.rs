@@ -85,12 +85,22 @@ impl SampleProgram<'_> {
         let mut function = Function::new(name.into(), ranges.clone());
         function[ScopeId::ROOT].variables.push(Variable {
             locations: vec![Location { ranges: ranges.clone(), place: Place::Computed }],
-            value: Some(Arc::new(ValueDescription { id, declaration: id, line: None, ty, sources, is_hoisted: false })),
+            value: Some(Arc::new(ValueDescription {
+                id,
+                declaration: id,
+                line: None,
+                ty,
+                sources,
+                is_hoisted: false,
+                bound: None,
+            })),
             ..Variable::new("x".into(), ranges)
         });
         let arguments = vec![(Argument::InRegister(5), machine.plain_expression(&[gimli::DW_OP_breg3.0, 0]))];
-        let calls = vec![CallSite { return_pc: Pc(0x90), callee: Some(Callee::At(Pc(0))), arguments }];
-        function.frame = Some(Box::new(FrameDescription { base: everywhere(self.frame_base), calls }));
+        let calls =
+            vec![CallSite { return_pc: Pc(0x90), is_tail_call: false, callee: Some(Callee::At(Pc(0))), arguments }];
+        function.frame =
+            Some(Box::new(FrameDescription { base: everywhere(self.frame_base), calls, statements: Vec::new() }));
         function
     }
 }

@@ -8,11 +8,15 @@ use std::cell::Cell;
 use super::expression::{FrameState, Piece, PieceSource, little_endian};
 use super::locations::{FrameReader, StackReader};
 use super::number::{sign_extended, truncated};
-use crate::model::{Field, ValueDescription, ValueType};
+use crate::model::{ArrayBound, Field, ValueDescription, ValueSource, ValueType, VariantsType};
 use crate::stop::{Address, Limit, LocationError, NoValue, PointerTarget, Value};
 
 /// Arrays and structs of a library's may be of any size.
 const MAX_PARTS: usize = 4096;
+
+const UNSUPPORTED: NoValue = NoValue::Unsupported(Limit::Type);
+/// A false bound may be any number, and no more elements than this are needed to see that.
+const MAX_VARIABLE_LENGTH: u64 = 256;
 
 /// A value's bits start at `first_bit` of the pieces.
 #[derive(Clone, Copy)]
@@ -44,7 +48,14 @@ impl FrameReader<'_> {
             _ => None,
         };
         let reader = ValueReader { frame: self, parts_left: Cell::new(MAX_PARTS) };
-        (address, reader.value(&variable.ty, Bits { pieces: &pieces, first_bit: 0 }, None).into())
+        let bits = Bits { pieces: &pieces, first_bit: 0 };
+        let value = match &*variable.ty {
+            ValueType::Array { element, count: None } => {
+                reader.length(variable.bound.as_ref()).and_then(|count| reader.elements(element, count, bits))
+            }
+            ty => reader.value(ty, bits, None),
+        };
+        (address, value.into())
     }
 }
 
@@ -83,7 +94,6 @@ impl StackReader<'_> {
 impl ValueReader<'_> {
     /// `width` is a bit-field's.
     fn value(&self, ty: &ValueType, bits: Bits<'_>, width: Option<u64>) -> Result<Value, NoValue> {
-        const UNSUPPORTED: NoValue = NoValue::Unsupported(Limit::Type);
         match ty {
             ValueType::Base { encoding, bytes } => {
                 let width = width.or(bytes.checked_mul(8)).filter(|width| (1..=128).contains(width));
@@ -95,22 +105,62 @@ impl ValueReader<'_> {
                     number.cast_signed()
                 }))
             }
+            ValueType::Enumeration { base, .. } => self.value(base, bits, width),
             ValueType::Struct(whole) => {
                 self.spend(whole.fields.len() as u64)?;
-                let field =
-                    |field: &Field| self.value(&field.ty, bits.plus(field.first_bit.ok_or(UNSUPPORTED)?), field.bits);
-                Ok(Value::Parts(whole.fields.iter().map(|part| field(part).into()).collect()))
+                Ok(Value::Parts(whole.fields.iter().map(|field| self.field(field, bits).into()).collect()))
             }
-            ValueType::Array { element, count } => {
-                let (count, stride) = count.zip(element.bytes()).ok_or(UNSUPPORTED)?;
-                self.spend(count)?;
-                let at = |index: u64| self.value(element, bits.plus(stride.saturating_mul(8 * index)), None).into();
-                Ok(Value::Parts((0..count).map(at).collect()))
-            }
+            ValueType::Variants(whole) => self.variant(whole, bits),
+            ValueType::Array { element, count } => self.elements(element, count.ok_or(UNSUPPORTED)?, bits),
             ValueType::Pointer { target, .. } => self.pointer(target, bits),
             ValueType::Incomplete => Err(NoValue::OptimizedOut),
             ValueType::Void | ValueType::Other => Err(UNSUPPORTED),
         }
+    }
+
+    fn field(&self, field: &Field, whole: Bits<'_>) -> Result<Value, NoValue> {
+        self.value(&field.ty, whole.plus(field.first_bit.ok_or(UNSUPPORTED)?), field.bits)
+    }
+
+    fn elements(&self, element: &ValueType, count: u64, bits: Bits<'_>) -> Result<Value, NoValue> {
+        let stride = element.bytes().ok_or(UNSUPPORTED)?;
+        self.spend(count)?;
+        let at = |index: u64| self.value(element, bits.plus(stride.saturating_mul(8 * index)), None).into();
+        Ok(Value::Parts((0..count).map(at).collect()))
+    }
+
+    /// Without it, a debugger shows no element.
+    fn length(&self, bound: Option<&ArrayBound>) -> Result<u64, NoValue> {
+        let ArrayBound { holder, is_computed, is_upper } = bound.ok_or(NoValue::OptimizedOut)?;
+        let number = match &holder.sources[..] {
+            [(_, ValueSource::Expression(expression))] if *is_computed => expression.number(&self.frame, None)? as u64,
+            _ => {
+                let pieces = self.frame.locate(holder).or_else(|_| self.frame.locate_copy(holder.id))?;
+                let Value::Integer(number) = self.value(&holder.ty, Bits { pieces: &pieces, first_bit: 0 }, None)?
+                else {
+                    return Err(UNSUPPORTED);
+                };
+                number as u64
+            }
+        };
+        Ok(self.frame.target().machine().wrap(number.wrapping_add((*is_upper).into())).min(MAX_VARIABLE_LENGTH))
+    }
+
+    fn variant(&self, whole: &VariantsType, bits: Bits<'_>) -> Result<Value, NoValue> {
+        self.spend(1)?;
+        let mut chosen = whole.variants.iter().find(|(tag, _)| tag.is_none());
+        if let Some(field) = &whole.tag {
+            let (Value::Integer(tag), Some(width @ 1..=128)) = (self.field(field, bits)?, field.size_in_bits()) else {
+                return Err(UNSUPPORTED);
+            };
+            let is_tag = |own: i128| truncated((own ^ tag).cast_unsigned(), width as u32) == 0;
+            chosen = whole.variants.iter().find(|(own, _)| own.is_some_and(is_tag)).or(chosen);
+            if chosen.is_none() {
+                return Ok(Value::Variant(tag.to_string().into(), Box::new(Value::Parts(Vec::new()))));
+            }
+        }
+        let (_, field) = chosen.ok_or(UNSUPPORTED)?;
+        Ok(Value::Variant(field.name.clone(), Box::new(self.field(field, bits).into())))
     }
 
     fn spend(&self, parts: u64) -> Result<(), NoValue> {

@@ -2,13 +2,13 @@
 //!
 //! Names resolve lexically.
 
-use super::{Expr, IntType, Type};
+use super::{Expr, Scalar, Type};
 use crate::model::{Name, Position};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Program {
     pub files: Vec<Name>,
-    /// Each calls only earlier ones. The last is the entry: not inline, and without lambda parameters.
+    /// Each calls only earlier ones, or itself. The last is the entry: not inline, and without lambda parameters.
     pub functions: Vec<FunctionDef>,
     /// Each file is compiled on its own, in languages that leave that to the program. In one with modules, what the
     /// entry's file can do without is compiled first, as a library.
@@ -50,7 +50,7 @@ pub struct FunctionDef {
     /// Only inline functions have any.
     pub lambda_parameters: Vec<LambdaParameter>,
     /// With one, the body ends in a `return`.
-    pub result: Option<IntType>,
+    pub result: Option<Type>,
     pub body: Body,
 }
 
@@ -96,12 +96,13 @@ pub enum Action {
         name: Name,
         value: Expr,
     },
-    /// Assigns to a variable, a field, a pointee or a cell of memory.
+    /// Assigns to a variable, a pointee, a part of either, or a cell of memory.
     Set {
         target: Expr,
         value: Expr,
     },
-    /// Makes an integer part of the program's result, so that it has to be computed.
+    /// Makes an integer part of the program's result, so that it has to be computed. Given an address, it makes that
+    /// escape, so that the variable has to be in memory.
     Work(Expr),
     /// A place at which tools are asked for the stack.
     Probe(ProbeId),
@@ -118,8 +119,19 @@ pub enum Action {
         body: Body,
     },
     For(CountedLoop),
+    While(ConditionLoop),
+    Switch(Switch),
     /// Leaves the innermost loop.
     Break,
+    /// Ends the innermost loop's turn.
+    Continue,
+    /// A block that `goto` can leave.
+    Labelled {
+        label: Name,
+        body: Body,
+    },
+    /// Goes to the end of the innermost block around it that has this label.
+    Goto(Name),
     /// Leaves the function in whose source it stands, also from inside a lambda. Each `finally` on the way runs.
     Return(Option<Expr>),
     /// Runs both. Nothing throws, but `finally` is compiled once more for the path that would.
@@ -149,6 +161,34 @@ pub struct CountedLoop {
     /// Negative to count down, and never 0.
     pub step: i8,
     pub body: Body,
+}
+
+/// Turns for as long as the condition is not 0.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ConditionLoop {
+    pub condition: Expr,
+    /// The condition follows the body, as in `do … while`.
+    pub tests_last: bool,
+    pub body: Body,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Switch {
+    /// A scalar, or an enum with data.
+    pub subject: Expr,
+    pub arms: Vec<Arm>,
+    pub otherwise: Body,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Arm {
+    /// Of the subject's type. For an enum with data, one `i32`: the index of a variant.
+    pub values: Vec<Scalar>,
+    /// A new variable that takes what the variant holds.
+    pub binding: Option<Name>,
+    pub body: Body,
+    /// The next body runs after this one.
+    pub falls_through: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -300,117 +340,5 @@ impl Call {
             LambdaArgument::Literal(lambda) => Some(lambda),
             LambdaArgument::Forward(_) => None,
         })
-    }
-}
-
-impl Action {
-    /// The bodies directly inside, those of lambdas among them, in source order.
-    pub fn bodies(&self) -> Vec<&Body> {
-        match self {
-            Self::Block(body) | Self::Object(body) | Self::Loop { body, .. } | Self::For(CountedLoop { body, .. }) => {
-                vec![body]
-            }
-            Self::If { then, otherwise, .. } => std::iter::once(then).chain(otherwise).collect(),
-            Self::Try { body, finally } => vec![body, finally],
-            Self::Call(call) => call.literals().map(|lambda| &lambda.body).collect(),
-            _ => Vec::new(),
-        }
-    }
-
-    pub fn bodies_mut(&mut self) -> Vec<&mut Body> {
-        match self {
-            Self::Block(body) | Self::Object(body) | Self::Loop { body, .. } | Self::For(CountedLoop { body, .. }) => {
-                vec![body]
-            }
-            Self::If { then, otherwise, .. } => std::iter::once(then).chain(otherwise).collect(),
-            Self::Try { body, finally } => vec![body, finally],
-            Self::Call(call) => (call.lambdas.iter_mut())
-                .filter_map(|argument| match argument {
-                    LambdaArgument::Literal(lambda) => Some(&mut lambda.body),
-                    LambdaArgument::Forward(_) => None,
-                })
-                .collect(),
-            _ => Vec::new(),
-        }
-    }
-
-    /// Its own expressions, not those of its bodies, in source order.
-    pub fn expressions(&self) -> Vec<&Expr> {
-        match self {
-            Self::Let { value, .. }
-            | Self::Work(value)
-            | Self::If { condition: value, .. }
-            | Self::Return(Some(value)) => vec![value],
-            Self::Set { target: first, value: second } | Self::For(CountedLoop { start: first, end: second, .. }) => {
-                vec![first, second]
-            }
-            Self::Call(Call { arguments, .. }) | Self::Invoke { arguments, .. } => arguments.iter().collect(),
-            _ => Vec::new(),
-        }
-    }
-
-    pub fn expressions_mut(&mut self) -> Vec<&mut Expr> {
-        match self {
-            Self::Let { value, .. }
-            | Self::Work(value)
-            | Self::If { condition: value, .. }
-            | Self::Return(Some(value)) => vec![value],
-            Self::Set { target: first, value: second } | Self::For(CountedLoop { start: first, end: second, .. }) => {
-                vec![first, second]
-            }
-            Self::Call(Call { arguments, .. }) | Self::Invoke { arguments, .. } => arguments.iter_mut().collect(),
-            _ => Vec::new(),
-        }
-    }
-
-    /// The variable that it declares for the statements after it.
-    pub fn declared(&self) -> Option<&Name> {
-        match self {
-            Self::Let { name, .. } => Some(name),
-            Self::Call(call) => call.result.as_ref(),
-            _ => None,
-        }
-    }
-
-    /// The variables that it assigns to or takes the address of, itself or through a pointer.
-    pub fn changed(&self) -> impl Iterator<Item = &Name> {
-        let assigned = if let Self::Set { target, .. } = self { target.variable() } else { None };
-        self.expressions().into_iter().filter_map(Expr::lent_variable).chain(assigned)
-    }
-}
-
-impl Body {
-    pub fn of(action: Action) -> Self {
-        Self { statements: vec![Statement { spot: LineColumn::default(), action }], close: LineColumn::default() }
-    }
-
-    /// Visits every statement inside, in source order.
-    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
-        for statement in &self.statements {
-            visit(statement);
-            statement.action.bodies().into_iter().for_each(|body| body.walk(visit));
-        }
-    }
-
-    /// The names that its own `let` statements declare.
-    pub fn declared(&self) -> impl Iterator<Item = &Name> {
-        self.statements.iter().filter_map(|statement| statement.action.declared())
-    }
-
-    /// Visits it, then each body that is inside it afterwards.
-    pub fn for_each_body(&mut self, visit: &mut impl FnMut(&mut Self)) {
-        visit(self);
-        for statement in &mut self.statements {
-            statement.action.bodies_mut().into_iter().for_each(|inner| inner.for_each_body(visit));
-        }
-    }
-
-    pub fn for_each_action(&mut self, mut visit: impl FnMut(&mut Action)) {
-        self.for_each_body(&mut |body| body.statements.iter_mut().for_each(|statement| visit(&mut statement.action)));
-    }
-
-    /// Adds a statement at its closing brace.
-    pub fn push(&mut self, action: Action) {
-        self.statements.push(Statement { spot: self.close, action });
     }
 }

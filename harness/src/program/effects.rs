@@ -57,15 +57,17 @@ impl Effects {
     fn add(&mut self, function: &FunctionDef, earlier: &[Self], body: &Body, is_in_object: bool) {
         for Statement { action, .. } in &body.statements {
             let suspends = match action {
-                Action::Call(call) => earlier[call.callee.0].suspends,
+                // A call of itself adds nothing.
+                Action::Call(call) => earlier.get(call.callee.0).is_some_and(|callee| callee.suspends),
                 other => *other == Action::Suspend,
             };
+            let may_suspend = suspends || matches!(action, Action::Call(call) if call.callee.0 == earlier.len());
             self.suspends |= suspends;
-            self.escapes_from_object |= is_in_object && (suspends || matches!(action, Action::Return(_)));
+            self.escapes_from_object |= is_in_object && (may_suspend || matches!(action, Action::Return(_)));
             match action {
                 Action::Invoke { lambda, .. } => self.pass(function, lambda, is_in_object),
                 Action::Object(inner) => self.add(function, earlier, inner, true),
-                Action::Call(call) => {
+                Action::Call(call) if !call.lambdas.is_empty() => {
                     for (argument, &is_crossinline) in call.lambdas.iter().zip(&earlier[call.callee.0].crossinline) {
                         let is_in_object = is_in_object || is_crossinline;
                         match argument {

@@ -1,64 +1,37 @@
-//! Expressions and their types. None has an effect, and every operator is defined for all its operands.
+//! Expressions. None has an effect, and every operator is defined for all its operands.
 
 use std::fmt;
 
-use super::{Int, IntType};
+use super::{Scalar, ScalarType, Shape, Type};
 use crate::model::Name;
 
 /// How many `u32` cells the one global array has. An index wraps around.
 pub const MEMORY_CELLS: usize = 16;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Type {
-    Int(IntType),
-    /// The types of its fields. Two structs with the same ones are of one type.
-    Struct(Vec<IntType>),
-    Pointer(IntType),
-}
-
-impl Type {
-    pub const I32: Self = Self::Int(IntType::I32);
-
-    pub fn as_int(&self) -> Option<IntType> {
-        if let Self::Int(int) = self { Some(*int) } else { None }
-    }
-}
-
-impl fmt::Display for Type {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Int(int) => int.fmt(out),
-            Self::Pointer(int) => write!(out, "pointer({int})"),
-            Self::Struct(fields) => {
-                write!(out, "struct({})", fields.iter().map(IntType::to_string).collect::<Vec<_>>().join(", "))
-            }
-        }
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Expr {
-    Constant(Int),
+    Constant(Scalar),
     /// A constant that is hidden from the optimiser.
-    Input(Int),
-    /// An integer or a struct. A pointer is only ever read through.
+    Input(Scalar),
+    /// Not a pointer, which is only ever read through.
     Variable(Name),
-    Field(Name, usize),
     Pointee(Name),
     Apply(Operator, Vec<Expr>),
+    /// A union or an enum with data, with the index of its member or variant, and what that holds if it holds anything.
+    Variant(Type, usize, Vec<Expr>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {
-    Convert(IntType),
+    Convert(ScalarType),
     Negate,
     /// Of every bit.
     Not,
-    /// Of two integers of one type. The result has that type, and wraps around.
+    /// Of two scalars of one type. The result has that type, and wraps around.
     Arithmetic(Arithmetic),
-    /// Of two integers of one type. The result is the `i32` 0 or 1.
+    /// Of two scalars of one type. The result is the `i32` 0 or 1.
     Compare(Comparison),
-    /// Whether neither of two integers is 0, as the `i32` 0 or 1.
+    /// Whether neither of two scalars is 0, as the `i32` 0 or 1.
     Both,
     Either,
     /// The second operand unless the first is 0, else the third.
@@ -66,7 +39,15 @@ pub enum Operator {
     /// A cell of the global array.
     Memory,
     Address,
-    Struct,
+    Reference,
+    Field(usize),
+    /// Of an array and an index, which is taken as a `u32` and wraps around.
+    Element,
+    /// Of its parts. A variable-length array takes the value of all its elements, and one less than its length, which
+    /// wraps around.
+    Make(Shape),
+    /// Makes its operand a bit-field of this width.
+    Bits(u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,19 +87,32 @@ impl Arithmetic {
     }
 
     /// The right operand must be one that it allows.
-    pub fn apply(self, left: Int, right: Int) -> Int {
-        let (a, b) = (left.value(), right.value());
+    pub fn apply(self, left: Scalar, right: Scalar) -> Scalar {
+        if left.ty.is_float() {
+            let (a, b) = (left.as_float(), right.as_float());
+            return left.ty.float(match self {
+                Self::Add => a + b,
+                Self::Subtract => a - b,
+                _ => a * b,
+            });
+        }
+        let (a, b, is_signed) = (left.value(), right.value(), left.ty.is_signed);
+        let unsigned =
+            |operation: fn(u128, u128) -> u128| operation(a.cast_unsigned(), b.cast_unsigned()).cast_signed();
         left.ty.wrap(match self {
-            Self::Add => a + b,
-            Self::Subtract => a - b,
+            Self::Add => a.wrapping_add(b),
+            Self::Subtract => a.wrapping_sub(b),
             Self::Multiply => a.wrapping_mul(b),
             Self::And => a & b,
             Self::Or => a | b,
             Self::Xor => a ^ b,
-            Self::Divide => a / b,
-            Self::Remainder => a % b,
             Self::ShiftLeft => a << b,
-            Self::ShiftRight => a >> b,
+            Self::Divide if is_signed => a / b,
+            Self::Remainder if is_signed => a % b,
+            Self::ShiftRight if is_signed => a >> b,
+            Self::Divide => unsigned(|a, b| a / b),
+            Self::Remainder => unsigned(|a, b| a % b),
+            Self::ShiftRight => unsigned(|a, b| a >> b),
         })
     }
 
@@ -132,8 +126,8 @@ impl Comparison {
     pub const ALL: [Self; 6] =
         [Self::Equal, Self::NotEqual, Self::Less, Self::LessOrEqual, Self::Greater, Self::GreaterOrEqual];
 
-    pub fn holds(self, left: Int, right: Int) -> bool {
-        let order = left.value().cmp(&right.value());
+    pub fn holds(self, left: Scalar, right: Scalar) -> bool {
+        let order = left.order(right);
         [order.is_eq(), order.is_ne(), order.is_lt(), order.is_le(), order.is_gt(), order.is_ge()][self as usize]
     }
 
@@ -143,7 +137,7 @@ impl Comparison {
 }
 
 /// The operators' names in case text. A conversion has that of its type.
-const OPERATOR_NAMES: [(Operator, &str); 24] = {
+const OPERATOR_NAMES: [(Operator, &str); 31] = {
     use Operator::*;
     use {self::Arithmetic as A, Comparison as C};
     [
@@ -170,14 +164,21 @@ const OPERATOR_NAMES: [(Operator, &str); 24] = {
         (Select, "select"),
         (Memory, "memory"),
         (Address, "address"),
-        (Struct, "struct"),
+        (Reference, "reference"),
+        (Element, "element"),
+        (Make(Shape::Struct), "struct"),
+        (Make(Shape::Aligned), "aligned"),
+        (Make(Shape::Class), "class"),
+        (Make(Shape::Tuple), "tuple"),
+        (Make(Shape::Array), "array"),
+        (Make(Shape::VariableArray), "vla"),
     ]
 };
 
 impl Operator {
     pub fn named(name: &str) -> Option<Self> {
         let listed = OPERATOR_NAMES.iter().find(|(_, own)| *own == name).map(|&(operator, _)| operator);
-        listed.or_else(|| IntType::named(name).map(Self::Convert))
+        listed.or_else(|| ScalarType::named(name).map(Self::Convert))
     }
 
     pub fn of(self, operands: impl Into<Vec<Expr>>) -> Expr {
@@ -189,28 +190,11 @@ impl fmt::Display for Operator {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Convert(ty) => ty.fmt(out),
+            Self::Field(_) => out.write_str("field"),
+            Self::Bits(_) => out.write_str("bits"),
             _ => out.write_str(OPERATOR_NAMES.iter().find(|(own, _)| own == self).map_or("", |(_, name)| name)),
         }
     }
-}
-
-/// Why an expression has no type.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum TypeError {
-    #[error("there is no variable {0} here")]
-    Unknown(Name),
-    #[error("{0} is a pointer: write pointee({0}) to read it, or address(pointee({0})) to hand it on")]
-    BarePointer(Name),
-    #[error("{0} is not a pointer")]
-    NotPointer(Name),
-    #[error("{0} has no field {1}")]
-    NoField(Name, usize),
-    #[error("`{0}` cannot take ({1})")]
-    Operands(Operator, String),
-    #[error("`{0}` needs a constant on the right: a divisor above 0, or a shift by less than the width")]
-    RightOperand(Operator),
-    #[error("only a variable, a field or a pointee has an address")]
-    NoAddress,
 }
 
 impl Expr {
@@ -220,41 +204,61 @@ impl Expr {
     }
 
     /// Converted, unless it has that type already. A constant stays one.
-    pub fn converted(self, from: IntType, to: IntType) -> Self {
+    pub fn converted(self, from: ScalarType, to: ScalarType) -> Self {
         match self {
             _ if from == to => self,
-            Self::Constant(int) => Self::Constant(to.wrap(int.value())),
-            Self::Input(int) => Self::Input(to.wrap(int.value())),
+            Self::Constant(scalar) => Self::Constant(scalar.converted(to)),
+            Self::Input(scalar) => Self::Input(scalar.converted(to)),
             _ => Operator::Convert(to).of([self]),
+        }
+    }
+
+    /// A value of a type that is copyable, in which each number is 1.
+    pub fn ones(ty: &Type) -> Self {
+        let of_part = |index: usize| {
+            if ty.parts()[index] == Type::UNIT { Vec::new() } else { vec![Self::ones(&ty.parts()[index])] }
+        };
+        match *ty {
+            Type::Scalar(scalar) => Self::Constant(scalar.wrap(1)),
+            Type::BitField(scalar, width) => Operator::Bits(width).of([Self::Constant(scalar.wrap(1))]),
+            Type::Compound(Shape::Union(used), _) => Self::Variant(ty.clone(), used, of_part(used)),
+            Type::Compound(Shape::Variants | Shape::Option, _) => Self::Variant(ty.clone(), 1, of_part(1)),
+            Type::Compound(shape, ref parts) => {
+                Operator::Make(shape).of(parts.iter().map(Self::ones).collect::<Vec<_>>())
+            }
+            Type::Pointer(_) | Type::Reference(_) => Self::short(1),
         }
     }
 
     /// The variable that it names itself, and not through an operand.
     pub fn variable(&self) -> Option<&Name> {
-        match self {
-            Self::Variable(name) | Self::Field(name, _) | Self::Pointee(name) => Some(name),
-            Self::Constant(_) | Self::Input(_) | Self::Apply(..) => None,
-        }
+        if let Self::Variable(name) | Self::Pointee(name) = self { Some(name) } else { None }
     }
 
     pub fn variable_mut(&mut self) -> Option<&mut Name> {
+        if let Self::Variable(name) | Self::Pointee(name) = self { Some(name) } else { None }
+    }
+
+    /// If it is a place: the variable that it is, is a part of, or is reached through.
+    pub fn root_variable(&self) -> Option<&Name> {
         match self {
-            Self::Variable(name) | Self::Field(name, _) | Self::Pointee(name) => Some(name),
-            Self::Constant(_) | Self::Input(_) | Self::Apply(..) => None,
+            Self::Apply(Operator::Field(_) | Operator::Element, operands) => operands.first()?.root_variable(),
+            _ => self.variable(),
         }
     }
 
     /// The variable that it gives the address of, or of a part of.
     pub fn lent_variable(&self) -> Option<&Name> {
-        if let Self::Apply(Operator::Address, operands) = self { operands.first()?.variable() } else { None }
-    }
-
-    pub fn makes_pointer_or_struct(&self) -> bool {
-        matches!(self, Self::Apply(Operator::Address | Operator::Struct, _))
+        let Self::Apply(Operator::Address | Operator::Reference, operands) = self else { return None };
+        operands.first()?.root_variable()
     }
 
     pub fn operands(&self) -> &[Self] {
-        if let Self::Apply(_, operands) = self { operands } else { &[] }
+        if let Self::Apply(_, operands) | Self::Variant(_, _, operands) = self { operands } else { &[] }
+    }
+
+    pub fn operands_mut(&mut self) -> &mut [Self] {
+        if let Self::Apply(_, operands) | Self::Variant(_, _, operands) = self { operands } else { &mut [] }
     }
 
     /// Visits it, then everything inside it.
@@ -265,58 +269,11 @@ impl Expr {
 
     /// Visits everything inside it, then it.
     pub fn rewrite(&mut self, visit: &mut impl FnMut(&mut Self)) {
-        if let Self::Apply(_, operands) = self {
-            operands.iter_mut().for_each(|operand| operand.rewrite(visit));
-        }
+        self.operands_mut().iter_mut().for_each(|operand| operand.rewrite(visit));
         visit(self);
     }
 
     pub fn any(&self, is_wanted: &impl Fn(&Self) -> bool) -> bool {
         is_wanted(self) || self.operands().iter().any(|operand| operand.any(is_wanted))
     }
-
-    /// `lookup` gives a variable's type.
-    pub fn ty<'t>(&self, lookup: &impl Fn(&Name) -> Option<&'t Type>) -> Result<Type, TypeError> {
-        let of = |name: &Name| lookup(name).ok_or_else(|| TypeError::Unknown(name.clone()));
-        match self {
-            Self::Constant(int) | Self::Input(int) => Ok(Type::Int(int.ty)),
-            Self::Variable(name) => match of(name)? {
-                Type::Pointer(_) => Err(TypeError::BarePointer(name.clone())),
-                other => Ok(other.clone()),
-            },
-            Self::Field(name, index) => match of(name)? {
-                Type::Struct(fields) if *index < fields.len() => Ok(Type::Int(fields[*index])),
-                _ => Err(TypeError::NoField(name.clone(), *index)),
-            },
-            Self::Pointee(name) => match of(name)? {
-                Type::Pointer(int) => Ok(Type::Int(*int)),
-                _ => Err(TypeError::NotPointer(name.clone())),
-            },
-            Self::Apply(operator, operands) => {
-                let types: Vec<Type> = operands.iter().map(|operand| operand.ty(lookup)).collect::<Result<_, _>>()?;
-                result_type(*operator, operands, &types)
-            }
-        }
-    }
-}
-
-fn result_type(operator: Operator, operands: &[Expr], types: &[Type]) -> Result<Type, TypeError> {
-    let misfit = || TypeError::Operands(operator, types.iter().map(Type::to_string).collect::<Vec<_>>().join(", "));
-    let ints: Vec<IntType> = types.iter().map(Type::as_int).collect::<Option<_>>().ok_or_else(misfit)?;
-    Ok(Type::Int(match (operator, ints.as_slice()) {
-        (Operator::Convert(to), [_]) => to,
-        (Operator::Negate | Operator::Not, &[only]) => only,
-        (Operator::Arithmetic(arithmetic), &[left, right]) if left == right => {
-            arithmetic.allows(&operands[1]).then_some(left).ok_or(TypeError::RightOperand(operator))?
-        }
-        (Operator::Compare(_), [left, right]) if left == right => IntType::I32,
-        (Operator::Both | Operator::Either, [_, _]) => IntType::I32,
-        (Operator::Select, &[_, then, otherwise]) if then == otherwise => then,
-        (Operator::Memory, [_]) => IntType::U32,
-        (Operator::Address, &[only]) => {
-            return operands[0].variable().map(|_| Type::Pointer(only)).ok_or(TypeError::NoAddress);
-        }
-        (Operator::Struct, [_, ..]) => return Ok(Type::Struct(ints)),
-        _ => return Err(misfit()),
-    }))
 }

@@ -206,7 +206,8 @@ impl<'p, 't> Lowerer<'p, 't> {
             Action::Call(call) => self.call(call, context, spot)?,
             Action::Invoke { lambda, arguments } => self.invoke(lambda, arguments, context, spot)?,
             // `Program::structure` leaves none of these.
-            Action::Set { .. } | Action::For(_) | Action::Break | Action::Return(_) => {}
+            Action::Set { .. } | Action::For(_) | Action::While(_) | Action::Switch(_) | Action::Labelled { .. } => {}
+            Action::Break | Action::Continue | Action::Goto(_) | Action::Return(_) => {}
         }
         Ok(None)
     }

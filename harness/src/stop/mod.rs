@@ -122,6 +122,8 @@ pub enum Value {
     Integer(i128),
     /// One for each field or element of the type, in its order.
     Parts(Vec<Self>),
+    /// Of an enum with data: the variant's name, and what it holds. A tag that no variant has is given as its number.
+    Variant(Name, Box<Self>),
     /// With what it points to.
     Pointer(PointerTarget, Box<Self>),
     Absent(NoValue),
@@ -132,11 +134,12 @@ pub enum PointerTarget {
     Address(Address),
     /// The pointer is optimized out, and what it points to is not.
     Implicit,
-    /// As the source knows it: a variable of the frame with this index, or with `fields` a part of that.
+    /// As the source knows it: a variable of the frame with this index, or with a `path` a part of that.
     Variable {
         frame: usize,
         name: Name,
-        fields: Vec<Name>,
+        /// The index of each field or element on the way.
+        path: Vec<usize>,
     },
 }
 

@@ -20,10 +20,11 @@ pub enum NoValue {
     OutOfScope,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display, EnumString, IntoStaticStr)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Display, EnumString, IntoStaticStr)]
 #[strum(serialize_all = "kebab-case")]
 pub enum LocationError {
     /// An operation is unknown or cut short, or stands where it may not.
+    #[default]
     Malformed,
     StackUnderflow,
     /// An operation has operands of two types.
@@ -67,6 +68,7 @@ pub enum Limit {
     Recording,
     Decoder,
     Caller,
+    Tracer,
 }
 
 impl NoValue {
@@ -106,6 +108,7 @@ impl Limit {
             Self::Interpreter => "the program runs beyond the interpreter's limit; lower --size",
             Self::Recording => "the stacks that the program records are too large; lower --size",
             Self::Decoder => "the debug information is beyond a limit of the decoder",
+            Self::Tracer => "the program does not run to its end under the tracer",
             Self::Caller => "an instruction was reached in a way that leaves its true caller unknown",
         }
     }

@@ -4,7 +4,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::{Address, CallEnd, NoValue, PointerTarget, Stop, StopFrame, StopVariable, Unwinding, Value};
-use crate::model::{Encoding, Field, FrameKind, Name, Pc, StructType, ValueType, parse_position};
+use crate::model::{Encoding, Field, FrameKind, Name, Pc, StructType, ValueType, VariantsType, parse_position};
 use crate::text::{self, Line, ParseError};
 
 const MAX_NESTING: usize = 64;
@@ -132,6 +132,19 @@ fn value_type(line: &mut Line<'_>, depth: usize) -> Parsed<Arc<ValueType>> {
             let fields = braced(line, |line| field(line, depth))?;
             ValueType::Struct(StructType { name, is_union: keyword == "union", bytes, fields })
         }
+        "enum" => {
+            line.expect("(")?;
+            let base = inner(line)?;
+            line.expect(")")?;
+            ValueType::Enumeration { base, enumerators: braced(line, enumerator)? }
+        }
+        "variants" => {
+            let (name, bytes) = pair(line, |line| or_unknown(line, name), size)?;
+            let tag = braced(line, |line| field(line, depth))?.pop();
+            let variant =
+                |line: &mut Line<'_>| Ok((or_unknown(line, |line| line.number("a tag"))?, field(line, depth)?));
+            ValueType::Variants(VariantsType { name, bytes, tag, variants: braced(line, variant)? })
+        }
         "array" => {
             let (element, count) = pair(line, inner, size)?;
             ValueType::Array { element, count }
@@ -145,6 +158,12 @@ fn value_type(line: &mut Line<'_>, depth: usize) -> Parsed<Arc<ValueType>> {
         "other" => ValueType::Other,
         other => integer_type(other).ok_or_else(|| line.error_behind("expected a type"))?,
     }))
+}
+
+fn enumerator(line: &mut Line<'_>) -> Parsed<(Name, i128)> {
+    let name = name(line)?;
+    line.expect("=")?;
+    Ok((name, line.number("a value")?))
 }
 
 /// `i32`, `u8`
@@ -173,6 +192,10 @@ fn value(line: &mut Line<'_>, depth: usize) -> Parsed<Value> {
         return braced(line, |line| value(line, depth)).map(Value::Parts);
     }
     Ok(Value::Absent(match &*line.name("a value")? {
+        "variant" => {
+            let (variant, held) = pair(line, name, |line| value(line, depth))?;
+            return Ok(Value::Variant(variant, held.into()));
+        }
         "pointer" => {
             let (target, pointee) = pair(line, pointer_target, |line| value(line, depth))?;
             return Ok(Value::Pointer(target, pointee.into()));
@@ -202,9 +225,9 @@ fn pointer_target(line: &mut Line<'_>) -> Parsed<PointerTarget> {
     let Some(frame) = number_after(line, "frame")? else {
         return Ok(PointerTarget::Address(Address(line.number("an address")?)));
     };
-    let (variable, mut fields) = (name(line)?, Vec::new());
+    let (variable, mut path) = (name(line)?, Vec::new());
     while line.peek() != Some(",") {
-        fields.push(name(line)?);
+        path.push(line.number("an index")?);
     }
-    Ok(PointerTarget::Variable { frame, name: variable, fields })
+    Ok(PointerTarget::Variable { frame, name: variable, path })
 }

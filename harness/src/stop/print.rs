@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{Address, CallEnd, Coverage, NoValue, PointerTarget, Stop, StopFrame, StopVariable, Unwinding, Value};
-use crate::model::{Encoding, Field, StructType, ValueType};
+use crate::model::{Encoding, Field, StructType, ValueType, VariantsType};
 
 /// `?` where it is not known.
 struct OrUnknown<'a, T>(&'a Option<T>);
@@ -86,6 +86,18 @@ impl Display for ValueType {
                 write!(out, "{keyword}({}, {}) ", OrUnknown(name), OrUnknown(bytes))?;
                 braced(out, fields)
             }
+            Self::Enumeration { base, enumerators } => {
+                write!(out, "enum({base}) ")?;
+                braced(out, &enumerators.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>())
+            }
+            Self::Variants(VariantsType { name, bytes, tag, variants }) => {
+                write!(out, "variants({}, {}) ", OrUnknown(name), OrUnknown(bytes))?;
+                braced(out, tag.as_slice())?;
+                braced(
+                    out,
+                    &variants.iter().map(|(tag, field)| format!("{} {field}", OrUnknown(tag))).collect::<Vec<_>>(),
+                )
+            }
             Self::Array { element, count } => write!(out, "array({element}, {})", OrUnknown(count)),
             Self::Pointer { is_reference, bytes, target } => {
                 write!(out, "{}({target}, {})", if *is_reference { "reference" } else { "pointer" }, OrUnknown(bytes))
@@ -110,6 +122,7 @@ impl Display for Value {
         match self {
             Self::Integer(number) => number.fmt(out),
             Self::Parts(parts) => braced(out, parts),
+            Self::Variant(name, held) => write!(out, "variant({name}, {held})"),
             Self::Pointer(target, pointee) => write!(out, "pointer({target}, {pointee})"),
             Self::Absent(NoValue::OptimizedOut) => out.write_str("optimized-out"),
             Self::Absent(NoValue::BadLocation(error, why)) => write!(out, "bad-location({error}, {why})"),
@@ -126,9 +139,9 @@ impl Display for PointerTarget {
         match self {
             Self::Address(address) => address.fmt(out),
             Self::Implicit => out.write_str("implicit"),
-            Self::Variable { frame, name, fields } => {
+            Self::Variable { frame, name, path } => {
                 write!(out, "frame {frame} {name}")?;
-                fields.iter().try_for_each(|field| write!(out, " {field}"))
+                path.iter().try_for_each(|index| write!(out, " {index}"))
             }
         }
     }

@@ -7,7 +7,7 @@ const EVERY_FORM: &str = r#"lambda ? at a.c:1:5 to 3:1 either-line first-line 1
   variable d = not-read
 inline "operator()" at ?:?
   local e: union(?, ?) {} = out-of-scope
-  local f: pointer(void, ?) = pointer(frame 2 s x, not-set)
+  local f: pointer(void, ?) = pointer(frame 2 s 1, not-set)
 function main at a.c:9 pc 0x1144 folded
   local s at 0x7ff0: struct(S, 8) {x: array(other, 2) at 0, y: u8 at 32 bits 3} = {{unsupported(type), 1}, 2}
   local p: pointer(incomplete, 4) = pointer(0x7ff0, 1)

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use crate::container::{Openings, debug_file, object_file};
 use crate::input::{Error, Input, InputOptions};
 use crate::model::{Name, Pc, PcRange, RangeSet};
-use crate::observe::{Executable, UnwindRule};
+use crate::observe::{Executable, Machine, UnwindRule};
 use crate::tools::process::printable;
 use crate::x86::{Destination, Transfer, instruction_at};
 
@@ -52,11 +52,24 @@ pub struct Images {
     pub options: InputOptions,
     opened: RefCell<FxHashMap<PathBuf, Rc<Image>>>,
     count: Cell<usize>,
+    /// If given, no other is looked at, and the loader is not followed.
+    pub(super) only: Option<Rc<Image>>,
 }
 
 impl Images {
     pub fn new(options: InputOptions) -> Self {
-        Self { options, opened: RefCell::default(), count: Cell::new(0) }
+        Self { options, opened: RefCell::default(), count: Cell::new(0), only: None }
+    }
+
+    /// For a program of which only the functions with wanted symbols count. It may be one for i386.
+    pub fn of_one_program(path: &Path, is_wanted: impl Fn(&str) -> bool) -> Result<(Self, Rc<Image>), Error> {
+        let (images, real_path) =
+            (Self::new(InputOptions::default()), path.canonicalize().map_err(|error| Error::at(path, error))?);
+        let mut image = Image::read(&Input::open(path, &images.options)?, ImageId(0), real_path, true)?;
+        let Image { functions, executable, .. } = &mut image;
+        functions.retain(|function| executable.symbol_at(function.start).is_some_and(|symbol| is_wanted(&symbol.name)));
+        let image = Rc::new(image);
+        Ok((Self { only: Some(image.clone()), ..images }, image))
     }
 
     pub fn open(&self, path: &Path) -> Result<Rc<Image>, Error> {
@@ -69,6 +82,7 @@ impl Images {
             &Input::open(path, &self.options)?,
             ImageId(self.count.replace(self.count.get() + 1)),
             real_path.clone(),
+            false,
         )?);
         opened.insert(real_path, image.clone());
         Ok(image)
@@ -83,7 +97,7 @@ impl Images {
 }
 
 impl Image {
-    fn read(input: &Input, id: ImageId, path: PathBuf) -> Result<Self, Error> {
+    fn read(input: &Input, id: ImageId, path: PathBuf, may_be_i386: bool) -> Result<Self, Error> {
         let source = input.source().ok_or_else(|| input.error("this is a folder, and a program is needed"))?;
         if source.bytes.starts_with(b"#!") {
             return Err(input.error("this is a script. Name its interpreter as the program, and the script after `--`"));
@@ -92,7 +106,8 @@ impl Image {
         }
         let file = object_file::parse(source.bytes).map_err(|error| input.error(error))?;
         let (format, architecture) = (file.format(), file.architecture());
-        if (format, architecture) != (BinaryFormat::Elf, Architecture::X86_64) {
+        let is_x86 = architecture == Architecture::X86_64 || (may_be_i386 && architecture == Architecture::I386);
+        if format != BinaryFormat::Elf || !is_x86 {
             let found = format!("{format:?} for the architecture {architecture:?}");
             return Err(input.error(format!("this is {found}, and only ELF for x86-64 can be run")));
         } else if !matches!(file.kind(), ObjectKind::Executable | ObjectKind::Dynamic) {
@@ -132,7 +147,7 @@ impl Image {
         // Segments may share a page of the file, and then the last to start in it is the one that is mapped from there.
         let starts = self.segments.iter().filter(|(start, _)| start & !0xfff <= offset);
         let candidates = starts.map(|(start, pc)| (pc, Pc(pc.0.wrapping_add(offset).wrapping_sub(*start))));
-        let holds_code = |start: Pc| self.functions.iter().any(|function| function.start >= start);
+        let holds_code = |start: Pc| self.executable.code.span().is_some_and(|code| code.end > start);
         candidates.filter(|(start, _)| holds_code(**start)).map(|(_, pc)| pc).next_back()
     }
 
@@ -148,7 +163,10 @@ impl Image {
     /// Whether the row at `pc` has more than the return address on the stack. `None` without a row.
     pub fn has_frame(&self, pc: Pc) -> Option<bool> {
         let row = self.executable.tables.row_at(pc).ok()?;
-        Some(!matches!(row.cfa, UnwindRule::Register(gimli::X86_64::RSP, 8)))
+        let Machine { stack_pointer, address_bytes, .. } = *self.executable.machine;
+        Some(
+            !matches!(row.cfa, UnwindRule::Register(register, offset) if (register, offset) == (stack_pointer, address_bytes.into())),
+        )
     }
 
     /// Looks through the linker's stubs. `None` for a destination that only the running program knows.

@@ -84,10 +84,7 @@ fn page_of(address: Address) -> Address {
 impl Process {
     /// One whose modules and heap are of no interest.
     pub(super) fn unchecked(id: Pid) -> Result<Self, TraceError> {
-        let (modules, originals, breakpoints, added, unreadable) = Default::default();
-        let (memory, heap_start, system_call) = (open_memory(id)?, Address(0), Address(0));
-        let mut process =
-            Self { id, memory, modules, heap_start, originals, breakpoints, added, system_call, unreadable };
+        let mut process = Self::without_system_calls(id)?;
         // The kernel's own library has one, and so has the loader or the program.
         let mut areas = process.mapped_areas()?;
         areas.sort_by_key(|area| area.path != Path::new("[vdso]"));
@@ -97,6 +94,13 @@ impl Process {
         });
         process.system_call = found.ok_or(Errno::ESRCH)?;
         Ok(process)
+    }
+
+    /// One that is only watched. Nothing can be mapped into it.
+    pub(super) fn without_system_calls(id: Pid) -> Result<Self, TraceError> {
+        let (modules, originals, breakpoints, added, unreadable) = Default::default();
+        let (memory, heap_start, system_call) = (open_memory(id)?, Address(0), Address(0));
+        Ok(Self { id, memory, modules, heap_start, originals, breakpoints, added, system_call, unreadable })
     }
 
     /// `thread` is its only one, and stands at its first instruction. The heap will start `heap_shift` bytes later than it would.
@@ -253,18 +257,16 @@ impl Process {
         let mut present: Vec<LoadedImage> = Vec::new();
         for area in self.mapped_areas()?.into_iter().filter(|area| area.is_executable && area.path.is_absolute()) {
             let start = Address(area.range.start);
-            if present.iter().any(|module| module.contains(start)) {
+            let is_left_out = images.only.as_ref().is_some_and(|only| only.path != area.path);
+            if is_left_out || present.iter().any(|module| module.contains(start)) {
                 continue;
             }
             // Its file may have been deleted since.
             let is_same = |module: &&LoadedImage| {
                 area.path.as_os_str().as_bytes().starts_with(module.image.path.as_os_str().as_bytes())
             };
-            match self
-                .module_at(start)
-                .filter(is_same)
-                .map_or_else(|| images.open(&area.path), |known| Ok(known.image.clone()))
-            {
+            let known = self.module_at(start).filter(is_same).map(|known| &known.image).or(images.only.as_ref());
+            match known.map_or_else(|| images.open(&area.path), |known| Ok(known.clone())) {
                 Ok(image) => present.extend(
                     image.pc_of_page(area.offset).map(|pc| LoadedImage { image, bias: start.0.wrapping_sub(pc.0) }),
                 ),

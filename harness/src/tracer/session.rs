@@ -107,7 +107,11 @@ impl<'a> Session<'a> {
         let events = Options::PTRACE_O_TRACEEXEC | Options::PTRACE_O_TRACEEXIT;
         ptrace::setoptions(id, followed | events | Options::PTRACE_O_EXITKILL)?;
         let mut thread = Thread::read(id, ThreadNumber(0))?;
-        let process = Process::new(&mut thread, heap_shift)?;
+        let process = if images.only.is_some() {
+            Process::without_system_calls(id)?
+        } else {
+            Process::new(&mut thread, heap_shift)?
+        };
         let (record, loader_hook, stepping, held, queued, unannounced, delayed, fatal_signal) = Default::default();
         let mut session = Self {
             handler,
@@ -287,7 +291,7 @@ impl<'a> Session<'a> {
         for module in self.process.find_modules(self.images)? {
             self.handler.loaded(&mut self.process, thread, &module)?;
             // The thread starts in the loader, or in a program that needs none.
-            if self.loader_hook.is_none() && module.contains(thread.pc()) {
+            if self.loader_hook.is_none() && self.images.only.is_none() && module.contains(thread.pc()) {
                 self.loader_hook = module.image.executable.function_named(LOADER_HOOK).map(|pc| module.address(pc));
                 self.process.set_breakpoints(self.loader_hook)?;
             }

@@ -52,6 +52,7 @@ impl<'p> MemoryCache<'p> {
 #[derive(Clone, Copy)]
 pub struct ThreadState<'a> {
     memory: &'a MemoryCache<'a>,
+    machine: &'static Machine,
     load_bias: u64,
     pc: Address,
     /// By DWARF's numbers.
@@ -63,13 +64,17 @@ impl<'a> ThreadState<'a> {
         let user_regs_struct {
             rax, rdx, rcx, rbx, rsi, rdi, rbp, rsp, r8, r9, r10, r11, r12, r13, r14, r15, rip, ..
         } = *registers;
-        let registers = [rax, rdx, rcx, rbx, rsi, rdi, rbp, rsp, r8, r9, r10, r11, r12, r13, r14, r15];
-        Self { memory, load_bias: module.bias, pc: Address(rip), registers }
+        let machine = module.image.executable.machine;
+        let registers = match machine.address_bytes {
+            4 => [rax, rcx, rdx, rbx, rsp, rbp, rsi, rdi, rip, 0, 0, 0, 0, 0, 0, 0].map(|value| machine.wrap(value)),
+            _ => [rax, rdx, rcx, rbx, rsi, rdi, rbp, rsp, r8, r9, r10, r11, r12, r13, r14, r15],
+        };
+        Self { memory, machine, load_bias: module.bias, pc: Address(rip), registers }
     }
 
     /// As if the thread stood at `pc`, with its stack pointer moved.
     pub fn moved(mut self, pc: Address, stack_change: i64) -> Self {
-        let stack_pointer = &mut self.registers[usize::from(gimli::X86_64::RSP.0)];
+        let stack_pointer = &mut self.registers[usize::from(self.machine.stack_pointer.0)];
         *stack_pointer = stack_pointer.wrapping_add_signed(stack_change);
         Self { pc, ..self }
     }
@@ -82,7 +87,7 @@ impl<'a> ThreadState<'a> {
 
 impl Target for ThreadState<'_> {
     fn machine(&self) -> &'static Machine {
-        &Machine::X86_64
+        self.machine
     }
 
     fn pc(&self) -> Address {

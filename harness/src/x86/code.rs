@@ -1,8 +1,8 @@
 //! Decodes a function's instructions, and says where each leads.
 
 use iced_x86::{
-    Decoder, DecoderOptions, FlowControl, Formatter, GasFormatter, Instruction, InstructionInfoFactory, Mnemonic,
-    OpAccess, OpKind, Register,
+    CodeSize, Decoder, DecoderOptions, FlowControl, Formatter, GasFormatter, Instruction, InstructionInfoFactory,
+    Mnemonic, OpAccess, OpKind, Register,
 };
 
 use crate::model::{Pc, PcRange};
@@ -13,6 +13,11 @@ const MAX_INSTRUCTION_BYTES: u64 = 15;
 const GENERAL_REGISTERS: [Register; 16] = {
     use Register::{R8, R9, R10, R11, R12, R13, R14, R15, RAX, RBP, RBX, RCX, RDI, RDX, RSI, RSP};
     [RAX, RDX, RCX, RBX, RSI, RDI, RBP, RSP, R8, R9, R10, R11, R12, R13, R14, R15]
+};
+
+const GENERAL_REGISTERS_OF_32_BITS: [Register; 8] = {
+    use Register::{EAX, EBP, EBX, ECX, EDI, EDX, ESI, ESP};
+    [EAX, ECX, EDX, EBX, ESP, EBP, ESI, EDI]
 };
 
 /// How control leaves an instruction.
@@ -83,8 +88,7 @@ pub struct MachineCode {
 impl MachineCode {
     /// The ranges rise.
     pub fn new(executable: &Executable, ranges: impl IntoIterator<Item = PcRange>) -> Self {
-        let decode =
-            |range: PcRange| Decoder::with_ip(64, executable.bytes(range), range.start.0, DecoderOptions::NONE);
+        let decode = |range: PcRange| decoder(executable, range);
         Self { instructions: ranges.into_iter().flat_map(decode).collect() }
     }
 
@@ -169,8 +173,16 @@ impl MachineCode {
 }
 
 pub fn instruction_at(executable: &Executable, pc: Pc) -> Instruction {
-    let bytes = executable.bytes(PcRange::new(pc.0, pc.0.saturating_add(MAX_INSTRUCTION_BYTES)));
-    Decoder::with_ip(64, bytes, pc.0, DecoderOptions::NONE).decode()
+    decoder(executable, PcRange::new(pc.0, pc.0.saturating_add(MAX_INSTRUCTION_BYTES))).decode()
+}
+
+fn decoder(executable: &Executable, range: PcRange) -> Decoder<'_> {
+    Decoder::with_ip(
+        8 * u32::from(executable.machine.address_bytes),
+        executable.bytes(range),
+        range.start.0,
+        DecoderOptions::NONE,
+    )
 }
 
 /// As gdb and objdump spell it.
@@ -194,23 +206,42 @@ pub(super) fn general_register(register: gimli::Register) -> Option<Register> {
 pub fn overwritten_register(instruction: &Instruction) -> Option<gimli::Register> {
     use Mnemonic::{Add, Lea, Mov, Movsx, Movsxd, Movzx, Xor};
     let is_overwritten = matches!(instruction.mnemonic(), Mov | Movsx | Movsxd | Movzx | Lea | Xor | Add);
-    let register = instruction.op0_register().full_register();
-    let number = GENERAL_REGISTERS.iter().position(|&own| own == register).filter(|_| is_overwritten)?;
+    dwarf_number(instruction, instruction.op0_register()).filter(|_| is_overwritten)
+}
+
+/// Of the general register that holds `register`, in the instruction's own mode.
+fn dwarf_number(instruction: &Instruction, register: Register) -> Option<gimli::Register> {
+    let all = if instruction.code_size() == CodeSize::Code32 {
+        &GENERAL_REGISTERS_OF_32_BITS[..]
+    } else {
+        &GENERAL_REGISTERS
+    };
+    let number = all.iter().position(|own| own.full_register() == register.full_register())?;
     Some(gimli::Register(number as u16))
 }
 
 pub fn pops(instruction: &Instruction, register: gimli::Register) -> bool {
     match instruction.mnemonic() {
-        Mnemonic::Pop => Some(instruction.op0_register()) == general_register(register),
-        Mnemonic::Leave => register == gimli::X86_64::RBP,
+        Mnemonic::Pop => dwarf_number(instruction, instruction.op0_register()) == Some(register),
+        Mnemonic::Leave => dwarf_number(instruction, Register::RBP) == Some(register),
         _ => false,
     }
+}
+
+/// How many bytes of arguments a return takes off the stack. On i386 that is a struct result's address.
+pub fn released_bytes(instruction: &Instruction) -> u64 {
+    if instruction.op_count() == 1 { instruction.immediate16().into() } else { 0 }
+}
+
+/// Such as `push`.
+pub fn mnemonic(instruction: &Instruction) -> String {
+    format!("{:?}", instruction.mnemonic()).to_lowercase()
 }
 
 /// Whether the stack pointer gets a value that may have nothing to do with the frame.
 pub fn loads_stack_pointer(instruction: &Instruction) -> bool {
     matches!(instruction.mnemonic(), Mnemonic::Mov | Mnemonic::Xchg | Mnemonic::Pop)
         && instruction.op0_kind() == OpKind::Register
-        && instruction.op0_register() == Register::RSP
-        && instruction.op1_register() != Register::RBP
+        && instruction.op0_register().full_register() == Register::RSP
+        && instruction.op1_register().full_register() != Register::RBP
 }

@@ -9,7 +9,9 @@ mod tests;
 
 pub use iced_x86::Instruction;
 
-pub use self::code::{Destination, MachineCode, Transfer, instruction_at, instruction_text, loads_stack_pointer};
+pub use self::code::{
+    Destination, MachineCode, Transfer, instruction_at, instruction_text, loads_stack_pointer, mnemonic, released_bytes,
+};
 pub use self::code::{overwritten_register, pops};
 pub use self::slots::{FrameSlots, StackSlot};
 pub use self::stubs::{BREAKPOINT, CallStub, Redirection, StubJump, fill_routine};

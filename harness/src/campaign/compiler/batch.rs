@@ -1,13 +1,18 @@
 //! One run of the compiler: some programs are printed, built, run and judged together.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::executed::{Depth, ProgramRun};
 use super::output::{CompilerOutput, OutputError, Recording};
+use super::stepping::{SteppedProgram, Stepping};
+use super::traced::TracedRun;
+use super::unchecked::{TRACED_CHECKS, Untraced};
 use super::{CompilerChecker, executed, results, second_reading, without_running};
-use crate::campaign::{CampaignError, FailureKind, Figure, Signature, ToolFailure, Verdict};
-use crate::language::{BatchProgram, EmitOptions, Emitted, Language, Runtime, SiteMap, emit, lacks};
-use crate::program::{Case, Execution, Program, RunError};
+use crate::campaign::{CampaignError, FailureKind, Figure, SKIPPED, Signature, ToolFailure, Verdict};
+use crate::judge::Check;
+use crate::language::{BatchProgram, EmitOptions, Emitted, Platform, Runtime, SiteMap, emit, lacks};
+use crate::program::{Execution, Feature, Program, RunError, ScalarType};
 use crate::stop::Limit;
 use crate::tools::compiler::{BuildError, Trace, parse_traces, unrecorded_memory};
 use crate::tools::process::{Ending, Finished, ProcessError, printable};
@@ -17,35 +22,22 @@ const MAX_OUTPUT_LINES: usize = 40;
 
 /// A program with its truth.
 pub struct InterpretedProgram<'a> {
-    pub program: &'a Program,
+    /// It is a copy if it has had to do without integers of 128 bits.
+    pub program: Cow<'a, Program>,
     execution: Execution,
-}
-
-impl<'a> InterpretedProgram<'a> {
-    /// The error has no limit for a program that the language cannot have, or that has no meaning.
-    pub fn new(Case { program, .. }: &'a Case, language: &'static dyn Language) -> Result<Self, Option<Limit>> {
-        if lacks(language, program).is_some() {
-            return Err(None);
-        }
-        let execution =
-            program.interpret().map_err(|error| (error == RunError::TooLong).then_some(Limit::Interpreter))?;
-        Ok(Self { program, execution })
-    }
 }
 
 pub struct BuildOptions<'a> {
     /// Further arguments of the compiler.
     pub more: &'a [String],
-    /// Whether programs may have several units.
-    pub has_units: bool,
+    /// Then each program is one unit, and only what is seen at probes is judged.
+    pub is_for_blame: bool,
     /// Takes what the compiler printed.
     pub stderr: Option<&'a mut String>,
-    /// If given, faults of other variables are passed over.
-    pub watched: Option<&'a str>,
 }
 
 impl BuildOptions<'_> {
-    pub const USUAL: Self = Self { more: &[], has_units: true, stderr: None, watched: None };
+    pub const USUAL: Self = Self { more: &[], is_for_blame: false, stderr: None };
 }
 
 /// Why a batch gave no verdicts.
@@ -61,10 +53,10 @@ impl<E: Into<CampaignError>> From<E> for BatchError {
     }
 }
 
-fn members<'a>(tested: &[&InterpretedProgram<'a>]) -> Vec<BatchProgram<'a>> {
+pub fn members<'a>(tested: &[&'a InterpretedProgram<'_>]) -> Vec<BatchProgram<'a>> {
     (0..)
         .zip(tested)
-        .map(|(slot, own)| BatchProgram { program: own.program, slot: (tested.len() > 1).then_some(slot) })
+        .map(|(slot, own)| BatchProgram { program: &own.program, slot: (tested.len() > 1).then_some(slot) })
         .collect()
 }
 
@@ -80,7 +72,35 @@ fn runs<'a>(
     })
 }
 
+/// Counts what the program was built with, and without.
+fn count_how_built(verdict: &mut Verdict, tested: &InterpretedProgram<'_>, has_units: bool) {
+    if has_units && tested.program.separate_units {
+        verdict.count(Figure::ProgramsInSeveralUnits, 1);
+    }
+    if let Cow::Owned(_) = tested.program {
+        verdict.count(Figure::ProgramsWithout128Bits, 1);
+    }
+}
+
 impl CompilerChecker {
+    /// The error has no limit for a program that the language cannot have, or that has no meaning.
+    pub(super) fn interpret<'a>(&self, program: &'a Program) -> Result<InterpretedProgram<'a>, Option<Limit>> {
+        let mut program = Cow::Borrowed(program);
+        if self.has_128_bits.get() == Some(&false) && program.features().contains(&Feature::Int128) {
+            for wide in ScalarType::WIDE_INTEGERS {
+                program.to_mut().retype(wide, ScalarType { bits: 64, ..wide });
+            }
+            program.validate().map_err(|_| None)?;
+        }
+        if lacks(self.compiler.language, &program).is_some() {
+            return Err(None);
+        }
+        // Its nodes lie on the heap, so they keep their addresses when it moves.
+        let execution =
+            program.interpret().map_err(|error| (error == RunError::TooLong).then_some(Limit::Interpreter))?;
+        Ok(InterpretedProgram { program, execution })
+    }
+
     pub(super) fn gives_units(&self) -> bool {
         !self.compiler.no_run && self.takes_units.get() != Some(&false)
     }
@@ -94,9 +114,11 @@ impl CompilerChecker {
     }
 
     /// In a batch the code lay elsewhere, so only a single program's pc is given.
-    pub(super) fn attach_source(&self, failure: &mut ToolFailure, tested: &[&InterpretedProgram<'_>], index: usize) {
-        let files = self.emit(&members(tested)[index..=index], Runtime::Recorder, true).files;
-        self.attach(failure, files, tested.len() == 1);
+    pub(super) fn attach_source(&self, failures: &mut [ToolFailure], tested: &[&InterpretedProgram<'_>], index: usize) {
+        if !failures.is_empty() {
+            let files = self.emit(&members(tested)[index..=index], Runtime::Recorder, true).files;
+            failures.iter_mut().for_each(|failure| self.attach(failure, files.clone(), tested.len() == 1));
+        }
     }
 
     pub(super) fn try_batch(
@@ -106,14 +128,14 @@ impl CompilerChecker {
     ) -> Result<Vec<Verdict>, BatchError> {
         let (scratch, language) = (super::scratch()?, self.compiler.language);
         let (folder, Emitted { files, maps }) =
-            (scratch.path(), self.emit(&members(tested), Runtime::Recorder, build.has_units));
+            (scratch.path(), self.emit(&members(tested), Runtime::Recorder, !build.is_for_blame));
         let unit_count = files.iter().filter(|file| file.is_compiled_separately).count();
         let built = self.compiler.build(folder, files, build.more)?;
         build.stderr.into_iter().for_each(|stderr| stderr.clone_from(&built.stderr));
         let product = self.product_of(&built, folder)?;
         if self.compiler.no_run {
             let compiled = self.read(&product, None, None)?;
-            return Ok(maps.iter().map(|map| without_running::check(map, &compiled)).collect());
+            return Ok(maps.iter().map(|map| self.with_skipped(without_running::check(map, &compiled))).collect());
         }
         let ran = self.run(folder, tested.iter().map(|own| own.execution.visits.len()).sum())?;
         let (mut traces, unrecorded_memory) =
@@ -127,15 +149,18 @@ impl CompilerChecker {
                     ToolFailure::new(FailureKind::WrongResult, signature, message).into()
                 }
                 None => {
-                    judged.push(index);
-                    executed::check(run, &compiled, Depth::Values { watched: build.watched })
+                    let (verdict, calls) = executed::check(run, &compiled, Depth::Values);
+                    judged.push(SteppedProgram { index, run, calls });
+                    verdict
                 }
             };
-            if unit_count > 0 && tested[index].program.separate_units {
-                verdict.count(Figure::ProgramsInSeveralUnits, 1);
-            }
-            verdicts.push(verdict);
+            count_how_built(&mut verdict, tested[index], unit_count > 0);
+            verdicts.push(self.with_skipped(verdict));
         }
+        if !build.is_for_blame && language.platform() == Platform::Native {
+            self.step(&product, (&maps, &compiled), &judged, &mut verdicts)?;
+        }
+        let judged: Vec<usize> = judged.into_iter().map(|program| program.index).collect();
         let (second, reading) = match (&self.d8, language.second_format()) {
             _ if traces.iter().all(|trace| trace.hits.is_empty()) => return Ok(verdicts),
             (Some(d8), _) => (self.dex(d8, folder, &mut traces)?, second_reading::DEX),
@@ -146,9 +171,48 @@ impl CompilerChecker {
             ),
         };
         for (index, run) in runs(tested, &maps, &traces).enumerate().filter(|(index, _)| judged.contains(index)) {
-            second_reading::add(&mut verdicts[index], executed::check(run, &second, Depth::Frames), &reading);
+            second_reading::add(&mut verdicts[index], executed::check(run, &second, Depth::Frames).0, &reading);
         }
         Ok(verdicts)
+    }
+
+    fn with_skipped(&self, verdict: Verdict) -> Verdict {
+        Verdict { unchecked: self.skipped.iter().map(|&check| (check, SKIPPED)).collect(), ..verdict }
+    }
+
+    /// Makes the checks that look between the probes.
+    fn step(
+        &self,
+        product: &Path,
+        (maps, compiled): (&[SiteMap], &CompilerOutput),
+        programs: &[SteppedProgram<'_>],
+        verdicts: &mut [Verdict],
+    ) -> Result<(), CampaignError> {
+        let checks: Vec<Check> = TRACED_CHECKS.into_iter().filter(|check| !self.skipped.contains(check)).collect();
+        let Some(first) = programs.iter().find(|program| !program.calls.is_empty()).filter(|_| !checks.is_empty())
+        else {
+            return Ok(());
+        };
+        let traced = match self.compiler.runner {
+            Some(_) => Err(Untraced::Runner),
+            None => TracedRun::new(product, maps, self.compiler.timeout)?,
+        };
+        if let Ok(traced) = &traced
+            && checks.contains(&Check::Instructions)
+        {
+            verdicts[first.index].absorb(traced.instructions.clone());
+        }
+        let stepping = Stepping::new(programs, compiled, traced.as_ref().ok());
+        for program in programs {
+            let verdict = &mut verdicts[program.index];
+            checks.iter().for_each(|&check| stepping.add(check, program, verdict));
+            let Err(why) = traced else { continue };
+            verdict.unchecked.extend(checks.iter().map(|&check| (check, why.explanation())));
+            if why == Untraced::Failed {
+                verdict.absorb(Verdict::beyond(Limit::Tracer));
+            }
+        }
+        Ok(())
     }
 
     fn traces<'o>(&self, ran: &'o Finished, programs: usize, folder: &Path) -> Result<Vec<Trace<'o>>, BatchError> {
@@ -166,8 +230,12 @@ impl CompilerChecker {
         debug_format: Option<&'static str>,
         recording: Option<Recording<'_>>,
     ) -> Result<CompilerOutput, BatchError> {
-        CompilerOutput::read(product, debug_format, self.compiler.language, recording)
-            .map_err(|cause| self.unreadable("debug info", &cause, product.parent().unwrap_or(product)))
+        let output = CompilerOutput::read(product, debug_format, self.compiler.language, recording);
+        let mut output =
+            output.map_err(|cause| self.unreadable("debug info", &cause, product.parent().unwrap_or(product)))?;
+        output.allowances.ignores_sign_of_zero = self.compiler.ignores_sign_of_zero();
+        output.skipped.clone_from(&self.skipped);
+        Ok(output)
     }
 
     pub(super) fn unreadable(&self, gist: &str, cause: &OutputError, folder: &Path) -> BatchError {

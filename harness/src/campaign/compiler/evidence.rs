@@ -3,10 +3,13 @@
 
 use std::path::Path;
 
+use super::batch::members;
 use super::output::CompilerOutput;
+use super::traced::TracedRun;
 use super::{CompilerChecker, through_d8};
 use crate::campaign::{Attachment, CampaignError, FailureKind, ToolFailure};
-use crate::language::{BatchProgram, Platform, Runtime, SourceFile};
+use crate::judge::Check;
+use crate::language::{Emitted, Platform, Runtime, SourceFile};
 use crate::model::{Frame, Golden, Pc};
 use crate::program::Case;
 use crate::tools::compiler::{Claim, Debugger, DebuggerSession, LIBRARY};
@@ -41,15 +44,18 @@ impl CompilerChecker {
             return Ok(kept);
         }
         // What was found in a batch has the batch's names and addresses.
-        let Some(alone) = self.failures_like(std::slice::from_ref(case), &kept.signature)?.pop().flatten() else {
+        let (Some(alone), Ok(tested)) = (self.failure_alone(case, &kept)?, self.interpret(&case.program)) else {
             return Ok(kept);
         };
         let mut failure = ToolFailure { signature: kept.signature, blame: kept.blame, ..alone };
-        let member = [BatchProgram { program: &case.program, slot: None }];
-        let files = |runtime| self.emit(&member, runtime, true).files;
+        let emit = |runtime| self.emit(&members(&[&tested]), runtime, true);
+        let files = |runtime| emit(runtime).files;
         if self.compiler.language.platform() == Platform::Jvm {
             self.attach(&mut failure, files(Runtime::Plain), true);
             return Ok(failure);
+        }
+        if failure.check() == Some(Check::Instructions) {
+            return self.with_unwind_evidence(failure, [Runtime::Plain, Runtime::Recorder].map(emit));
         }
         let mut sessions = Vec::new();
         for runtime in [Runtime::Plain, Runtime::Recorder] {
@@ -86,6 +92,29 @@ impl CompilerChecker {
         Ok(failure)
     }
 
+    /// The first of the builds that has the fault is reported.
+    fn with_unwind_evidence(&self, kept: ToolFailure, builds: [Emitted; 2]) -> Result<ToolFailure, CampaignError> {
+        let gdb = self.debuggers().iter().find(|debugger| debugger.is_gdb());
+        for Emitted { files, maps } in builds {
+            let scratch = super::scratch()?;
+            if self.compiler.build(scratch.path(), files.clone(), &[])?.ending.is_success()
+                && let Ok(traced) =
+                    TracedRun::new(&self.compiler.product(scratch.path()), &maps, self.compiler.timeout)?
+                && let Some(mut failure) = traced.confirmed(&kept.signature, self.compiler.language, gdb)?
+            {
+                let of_gdb = std::mem::take(&mut failure.commands);
+                self.attach(&mut failure, files, false);
+                failure.commands.extend(of_gdb);
+                return Ok(failure);
+            }
+        }
+        Ok(kept)
+    }
+
+    fn debuggers(&self) -> &[Debugger] {
+        self.debuggers.get_or_init(|| Debugger::installed(self.compiler.timeout))
+    }
+
     /// Asks one after the other, until one confirms it. A program that needs a runner is not theirs to run.
     fn ask_debuggers(&self, product: &Path, failure: &ToolFailure) -> Result<Vec<DebuggerSession>, CampaignError> {
         let (mut sessions, timeout) = (Vec::new(), self.compiler.timeout);
@@ -95,7 +124,7 @@ impl CompilerChecker {
         };
         let (symptom, holder) = (&debugger_evidence.symptom, debugger_evidence.holder.as_ref());
         let claim = Claim { symptom, holder, found: &failure.found, expected: &failure.expected };
-        for debugger in self.debuggers.get_or_init(|| Debugger::installed(timeout)) {
+        for debugger in self.debuggers() {
             sessions.extend(debugger.ask(product, self.compiler.language, debugger_evidence.stop, &claim, timeout)?);
             if sessions.iter().any(|session| session.confirms) {
                 break;

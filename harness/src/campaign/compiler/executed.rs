@@ -2,13 +2,15 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::blame::BLAMED_KINDS;
 use super::output::CompilerOutput;
+use super::stepping::ProbeCall;
 use super::tally::Tally;
 use super::truth::TrueStops;
-use crate::campaign::{DebuggerEvidence, ToolFailure, Verdict};
-use crate::judge::{StopError, StopErrorKind, StopVerdict, Symptom, align, judge};
+use crate::campaign::{DebuggerEvidence, ToolFailure, Verdict, WrongValue};
+use crate::judge::{SegmentStatus, StopError, StopErrorKind, StopVerdict, Symptom, align, judge};
 use crate::language::SiteMap;
-use crate::model::{Expression, Frame, FrameKind, ValueSource};
+use crate::model::{Frame, FrameKind, ValueSource};
 use crate::observe::CodeAddress;
 use crate::program::{Execution, Visit};
 use crate::stop::{Stop, Unwinding};
@@ -24,9 +26,8 @@ pub struct ProgramRun<'a> {
 
 /// How much of each stop is judged.
 #[derive(Clone, Copy)]
-pub enum Depth<'a> {
-    /// With a variable, the errors of any other are passed over.
-    Values { watched: Option<&'a str> },
+pub enum Depth {
+    Values,
     /// Of variables, only which are listed and which have a location.
     Frames,
 }
@@ -42,41 +43,36 @@ struct JudgedHit<'a> {
     verdict: &'a StopVerdict,
 }
 
-pub fn check(run: ProgramRun<'_>, compiled: &CompilerOutput, depth: Depth<'_>) -> Verdict {
+/// With the call of each hit, as far as it has a pc.
+pub fn check(run: ProgramRun<'_>, compiled: &CompilerOutput, depth: Depth) -> (Verdict, Vec<ProbeCall>) {
+    let mut calls = Vec::new();
     let pointer_bytes = compiled.machine.map(|machine| machine.address_bytes.into());
-    let truths = TrueStops::new(run.map, compiled.language.platform(), pointer_bytes);
+    let truths = TrueStops::new(run.map, compiled.language, pointer_bytes);
     let unwound: Vec<_> = run.trace.hits.iter().map(|hit| compiled.addresses(hit)).collect();
     let (merged, mut tally) = (merged_code(&run.execution.visits, &unwound, compiled, &truths), Tally::new(run.map));
     for (index, (visit, hit)) in run.execution.visits.iter().zip(&run.trace.hits).enumerate() {
         let (addresses, unwinding) = &unwound[index];
-        let (with_values, truth, watched) = match depth {
-            Depth::Values { watched } => (compiled.stop_with_values(hit), truths.with_values(visit), watched),
-            Depth::Frames => (None, truths.without_values(&truths.stack_at(visit)), None),
+        let (with_values, truth) = match depth {
+            Depth::Values => (compiled.stop_with_values(hit), truths.with_values(visit)),
+            Depth::Frames => (None, truths.without_values(&truths.stack_at(visit))),
         };
         let shown = &with_values.unwrap_or_else(|| compiled.functions.stop_without_values(addresses, *unwinding));
         let (truth, probe) = (&truth, run.map.own_number(hit.probe));
         let merged: Vec<usize> = (0..addresses.len()).filter(|&index| merged.contains(&addresses[index])).collect();
-        let verdict = &truths.with_context(compiled.allowances, &merged, |context| judge(shown, truth, context));
+        let mut verdict = truths.with_context(compiled.allowances, &merged, |context| judge(shown, truth, context));
+        verdict.forget(&compiled.skipped);
+        let (verdict, is_placed) =
+            (&verdict, verdict.segments.first().is_some_and(|own| own.status == SegmentStatus::Fits));
+        calls.extend(addresses.first().map(|address| ProbeCall { pc: address.pc, is_placed }));
         tally.add(probe, addresses, shown, verdict);
         for function in verdict.segments.iter().filter_map(|segment| addresses[segment.physical].function) {
             compiled.bad_call_line(function).into_iter().for_each(|failure| tally.verdict.fail(failure));
         }
         let judged = JudgedHit { index, probe, addresses, shown, truth, verdict };
-        for ((_, variable), expression) in judged.wrong_by_typed_operations(compiled) {
-            let counts = tally.verdict.readings.entry(probe).or_default().entry(variable.into()).or_default();
-            counts.once_unreadable += 1;
-            // That release kept the type of such a sum, where gdb does not.
-            counts.once_tolerated += u32::from(expression.bytes.contains(&gimli::DW_OP_plus_uconst.0));
-        }
-        for error in
-            verdict.errors.iter().filter(|error| watched.is_none_or(|name| error.symptom.variable() == Some(name)))
-        {
-            if tally.verdict.failure(&compiled.signature(error)).is_none() {
-                tally.verdict.fail(judged.failure(error, compiled));
-            }
-        }
+        judged.note_for_first_baselines(compiled, &mut tally.verdict);
+        verdict.errors.iter().for_each(|error| judged.report(error, compiled, &mut tally.verdict.failures));
     }
-    tally.finish()
+    (tally.finish(), calls)
 }
 
 /// The addresses that stand for different calls at different hits. Nothing can be right for all of those.
@@ -112,22 +108,57 @@ impl JudgedHit<'_> {
         self.shown.frames[..error.frame].iter().filter(|frame| frame.kind == FrameKind::Function).count()
     }
 
-    /// By frame and variable. Of namesakes at a pc, any one's location will do.
-    fn wrong_by_typed_operations<'c>(&self, compiled: &'c CompilerOutput) -> FxHashMap<(usize, &str), &'c Expression> {
-        let wrong = self.verdict.errors.iter().filter(|error| error.kind == StopErrorKind::WrongValue);
-        let typed = wrong.filter_map(|error| {
-            let (name, CodeAddress { function, pc, .. }) =
-                (error.symptom.variable()?, self.addresses[self.physical(error)]);
-            let mut namesakes =
-                compiled.functions.get(function?).variables().filter(|variable| variable.name.as_str() == name);
-            namesakes.find_map(|variable| match variable.value.as_ref()?.source_at(pc)? {
-                ValueSource::Expression(expression) if !expression.types.is_empty() => {
-                    Some(((error.frame, name), expression))
-                }
-                _ => None,
-            })
+    /// Counts the wrong values that the first release with baselines could not read: those with typed operations, and Go's in
+    /// registers. Of namesakes at a pc, any one's location will do.
+    fn note_for_first_baselines(&self, compiled: &CompilerOutput, verdict: &mut Verdict) {
+        let had_no_registers = compiled.language.second_format().is_some();
+        let mut seen = FxHashSet::default();
+        for error in &self.verdict.errors {
+            let CodeAddress { function, pc, .. } = self.addresses[self.physical(error)];
+            let (Some(name), Some(function)) = (error.symptom.variable(), function) else { continue };
+            let namesakes =
+                compiled.functions.get(function).variables().filter(|variable| variable.name.as_str() == name);
+            let mut sources = namesakes.filter_map(|variable| variable.value.as_ref()?.source_at(pc));
+            let Some(ValueSource::Expression(expression)) =
+                sources.find(|source| matches!(source, ValueSource::Expression(_)))
+            else {
+                continue;
+            };
+            let is_in_register = had_no_registers && expression.names_register();
+            let is_typed = !expression.types.is_empty() && error.kind == StopErrorKind::WrongValue;
+            if (is_in_register || is_typed) && seen.insert((error.frame, name)) {
+                let counts = verdict.readings.entry(self.probe).or_default().entry(name.into()).or_default();
+                counts.once_unreadable += 1;
+                // That release kept the type of such a sum, where gdb does not. And it judged the parts that were on the stack.
+                counts.once_tolerated +=
+                    u32::from(is_in_register || expression.bytes.contains(&gimli::DW_OP_plus_uconst.0));
+            }
+        }
+    }
+
+    /// Where a pass may be blamed, each variable gets a failure of its own.
+    fn report(&self, error: &StopError, compiled: &CompilerOutput, failures: &mut Vec<ToolFailure>) {
+        let (signature, is_apart) = (compiled.signature(error), BLAMED_KINDS.contains(&error.kind));
+        let is_same =
+            |own: &ToolFailure| own.signature == signature && (!is_apart || own.variable() == error.symptom.variable());
+        let index = failures.iter().position(is_same).unwrap_or_else(|| {
+            failures.push(self.failure(error, compiled));
+            failures.len() - 1
         });
-        typed.collect()
+        if let Symptom::Value { expression, truth, shown, .. } = error.symptom.clone() {
+            let function = (compiled.allowances.naming.source_name)(
+                self.shown.frames[error.frame].function.as_deref().unwrap_or("lambda"),
+            )
+            .into();
+            failures[index].add_wrong_value(WrongValue {
+                probe: self.probe,
+                function,
+                expression,
+                truth,
+                shown,
+                hits: 1,
+            });
+        }
     }
 
     fn failure(&self, error: &StopError, compiled: &CompilerOutput) -> ToolFailure {

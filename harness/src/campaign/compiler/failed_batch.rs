@@ -3,7 +3,7 @@
 use super::CompilerChecker;
 use super::batch::{BatchError, BuildOptions, InterpretedProgram};
 use crate::campaign::{CampaignError, FailureKind, Figure, ToolFailure, Verdict};
-use crate::program::Case;
+use crate::program::{Case, Feature};
 
 /// A failing batch of more programs is halved. A smaller one is taken apart.
 const MAX_TAKEN_APART: usize = 8;
@@ -20,6 +20,10 @@ impl CompilerChecker {
             Err(BatchError::Error(error)) => return Err(error),
             Err(BatchError::Beyond(limit)) if tested.len() == 1 => vec![Verdict::beyond(limit)],
             Err(BatchError::Beyond(_)) => return self.check_in_parts(tested),
+            Err(BatchError::Failed(failure)) if self.refuses_128_bits(&failure, tested)? => {
+                let cases: Vec<Case> = tested.iter().map(|own| Case::of(own.program.clone().into_owned())).collect();
+                return self.check_without_blame(&cases);
+            }
             Err(BatchError::Failed(failure)) if has_units && self.refuses_units(&failure)? => {
                 return self.check_tested(tested);
             }
@@ -29,7 +33,7 @@ impl CompilerChecker {
             Err(BatchError::Failed(failure)) => vec![Verdict::from(*failure); tested.len()],
         };
         for (index, verdict) in verdicts.iter_mut().enumerate() {
-            verdict.failures.iter_mut().for_each(|failure| self.attach_source(failure, tested, index));
+            self.attach_source(&mut verdict.failures, tested, index);
         }
         Ok(verdicts)
     }
@@ -41,14 +45,33 @@ impl CompilerChecker {
             return Ok(false);
         }
         if self.takes_units.get().is_none() {
-            let least = Case::least(true);
-            let tested: Vec<_> = InterpretedProgram::new(&least, self.compiler.language).into_iter().collect();
-            match self.try_batch(&tested.iter().collect::<Vec<_>>(), BuildOptions::USUAL) {
-                Err(BatchError::Error(error)) => return Err(error),
-                other => _ = self.takes_units.set(other.is_ok()),
-            }
+            _ = self.takes_units.set(self.can_build(&Case::least(true))?);
         }
         Ok(self.takes_units.get() == Some(&false))
+    }
+
+    /// The same for a compiler or a machine without such integers. Its programs then get those of 64 bits.
+    fn refuses_128_bits(
+        &self,
+        failure: &ToolFailure,
+        tested: &[&InterpretedProgram<'_>],
+    ) -> Result<bool, CampaignError> {
+        let has_any = || tested.iter().any(|own| own.program.features().contains(&Feature::Int128));
+        if failure.outcome != FailureKind::DoesNotCompile || !has_any() {
+            return Ok(false);
+        }
+        if self.has_128_bits.get().is_none() {
+            _ = self.has_128_bits.set(self.can_build(&Case::least_with_128_bits())?);
+        }
+        Ok(self.has_128_bits.get() == Some(&false))
+    }
+
+    fn can_build(&self, case: &Case) -> Result<bool, CampaignError> {
+        let tested = Vec::from_iter(self.interpret(&case.program));
+        match self.try_batch(&Vec::from_iter(&tested), BuildOptions::USUAL) {
+            Err(BatchError::Error(error)) => Err(error),
+            other => Ok(other.is_ok()),
+        }
     }
 
     /// The failures of a program of one probe.
@@ -105,7 +128,7 @@ impl CompilerChecker {
             // A batch may be too large or too slow for a sound compiler, but may not crash it.
             if failure.outcome == FailureKind::Crash {
                 failure.message += " (only on a batch of programs that starts with this one)";
-                self.attach_source(&mut failure, tested, 0);
+                self.attach_source(std::slice::from_mut(&mut failure), tested, 0);
                 verdicts[0].fail(failure);
             }
         }

@@ -15,7 +15,7 @@ use crate::format::dwarf::rules::{OVER_LIMIT, UNAPPLIED_RELOCATION};
 use crate::format::kotlin::rules::BAD_CALL_LINE;
 use crate::format::{Part, PartId, Want};
 use crate::input::{self, Input, InputOptions};
-use crate::judge::Allowances;
+use crate::judge::{Allowances, Check};
 use crate::language::{Language, Platform};
 use crate::model::{Finding, Function, Name, Pc};
 use crate::observe::{CodeAddress, Functions, Machine};
@@ -33,6 +33,8 @@ pub struct CompilerOutput {
     bad_call_lines: FxHashMap<Name, String>,
     /// The name of the sources' folder. It will be gone, so findings leave it out.
     pub scratch: Option<String>,
+    /// The checks that the user has switched off.
+    pub skipped: Vec<Check>,
 }
 
 /// What one run of a batch has printed.
@@ -88,7 +90,7 @@ impl CompilerOutput {
             let pcs: FxHashSet<Pc> = hits.flat_map(|hit| loaded.iter().flat_map(|loaded| loaded.pcs(hit).0)).collect();
             parts = pcs.into_iter().flat_map(|pc| info.parts_at(pc)).collect();
         }
-        let want = Want { lint: is_jvm, values: true, ..Want::EVERYTHING };
+        let want = Want { lint: is_jvm, values: true, statements: true, ..Want::EVERYTHING };
         let part = Part::join(parts.into_iter().map(|part| info.read(part, want)))?;
         if let Some(finding) = part.findings.iter().find(|finding| finding.rule.loses_data) {
             return Err(OutputError::LostData(finding.clone()));
@@ -120,12 +122,14 @@ impl CompilerOutput {
                 guesses_call_lines: false,
                 numbers_scopes: false,
                 widens_blocks: false,
+                ignores_sign_of_zero: false,
             },
             functions: Functions::new(functions),
             machine: None,
             loaded: None,
             bad_call_lines: FxHashMap::default(),
             scratch: None,
+            skipped: Vec::new(),
         }
     }
 
@@ -156,6 +160,9 @@ impl CompilerOutput {
 
     /// A marker of the function that gives a call line which cannot be right.
     pub fn bad_call_line(&self, function: usize) -> Option<ToolFailure> {
+        if self.bad_call_lines.is_empty() || self.skipped.contains(&Check::Frames) {
+            return None;
+        }
         let name = self.functions.get(function).qualified_name();
         let message = self.bad_call_lines.get(&name)?;
         let signature = Signature::new([self.language.name(), BAD_CALL_LINE.name]);

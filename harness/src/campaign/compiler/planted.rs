@@ -12,6 +12,7 @@ use crate::model::{
     Frame, Function, LineRow, Location, Name, Pc, PcRange, Place, Position, RangeSet, Scope, ScopeId, ScopeKind,
     ScopeTree, Variable,
 };
+use crate::program::Generation;
 use crate::suite::{FAULTS, HARMLESS, Judge, Judgement, Seed};
 use crate::tools::compiler::{CallAddress, Hit, MachineState, Trace};
 
@@ -23,7 +24,7 @@ pub static JUDGE: Judge = Judge { names: &[RUNNING, NOT_RUNNING], try_faults };
 
 fn try_faults(seed: Seed, tell: &mut dyn FnMut(Judgement)) {
     let language = &CPP;
-    let program = &generate(language, seed.number, seed.size).program;
+    let program = &generate(language, seed.number, seed.size, Generation::First).program;
     let Ok(execution) = program.interpret() else { return };
     let style = EmitOptions { language, one_file: false, runtime: Runtime::Recorder };
     let map = &emit(&[BatchProgram { program, slot: None }], style).maps[0];
@@ -56,7 +57,7 @@ fn try_faults(seed: Seed, tell: &mut dyn FnMut(Judgement)) {
         let verdicts = [
             (
                 RUNNING,
-                executed::check(ProgramRun { map, execution: &execution, trace: &trace }, &compiled, Depth::Frames),
+                executed::check(ProgramRun { map, execution: &execution, trace: &trace }, &compiled, Depth::Frames).0,
             ),
             (NOT_RUNNING, without_running::check(map, &compiled)),
         ];

@@ -56,6 +56,8 @@ impl<'a> Tally<'a> {
                 }
                 // Their segments count for these.
                 (Check::Value | Check::Frames | Check::Scopes | Check::Columns, _) => {}
+                // These are not made at a stop.
+                (Check::Instructions | Check::Breakpoints | Check::DeadLines, _) => {}
             }
         }
     }

@@ -77,6 +77,8 @@ impl CompilerChecker {
         for_each_call(traces, |method, pc| {
             *pc = pcs.get(&tags[&(method, *pc)]).copied().unwrap_or(Pc(u32::MAX.into()))
         });
-        CompilerOutput::read(&dexed, None, self.compiler.language, None).map_err(unreadable)
+        let mut output = CompilerOutput::read(&dexed, None, self.compiler.language, None).map_err(unreadable)?;
+        output.skipped.clone_from(&self.skipped);
+        Ok(output)
     }
 }

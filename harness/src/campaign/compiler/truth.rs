@@ -1,14 +1,16 @@
 //! Makes the true stop at a visit, from what the interpreter noted there and where the printer put each call.
 
 use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::true_types::TrueTypes;
 use crate::judge::{Allowances, JudgeContext, OtherStacks};
-use crate::language::{Callable, DeclaredVariable, Platform, Site, SiteMap, TrueFrame, VariableKind};
-use crate::model::{Encoding, Field, FrameKind, Name, Position, StructType, ValueType};
-use crate::program::{self, Int, IntType, Pointee, Type, Visit};
+use crate::language::{Callable, DeclaredVariable, Language, Platform, Site, SiteMap, TrueFrame, VariableKind};
+use crate::model::{FrameKind, Name, Position};
+use crate::program::{self, Pointee, Type, Visit};
 use crate::stop::{CallEnd, NoValue, PointerTarget, Role, Stop, StopFrame, StopVariable, Value};
 
 /// Tells one true frame from another, but for its values. The callables are those of one [`SiteMap`].
@@ -18,16 +20,22 @@ type FrameKey = (*const Callable, Option<usize>, Option<*const Callable>);
 pub struct TrueStops<'a> {
     pub map: &'a SiteMap,
     platform: Platform,
-    pointer_bytes: Option<u64>,
+    types: TrueTypes<'a>,
+    /// By their names.
+    declared: FxHashMap<&'a Name, &'a DeclaredVariable>,
     functions: Vec<Option<Name>>,
-    frames: RefCell<FxHashMap<FrameKey, StopFrame>>,
+    /// Each with the declarations of its variables.
+    frames: RefCell<FxHashMap<FrameKey, (StopFrame, Rc<[&'a DeclaredVariable]>)>>,
     other_stacks: OnceCell<OtherStacks>,
 }
 
 impl<'a> TrueStops<'a> {
-    pub fn new(map: &'a SiteMap, platform: Platform, pointer_bytes: Option<u64>) -> Self {
+    pub fn new(map: &'a SiteMap, language: &dyn Language, pointer_bytes: Option<u64>) -> Self {
+        let (platform, types) = (language.platform(), TrueTypes::new(&map.types, language, pointer_bytes));
+        let declared =
+            map.callables().iter().flat_map(|callable| &callable.variables).map(|own| (&own.name, own)).collect();
         let functions = map.callables().iter().map(|callable| callable.name.clone()).collect();
-        Self { map, platform, pointer_bytes, functions, frames: RefCell::default(), other_stacks: OnceCell::new() }
+        Self { map, platform, types, declared, functions, frames: RefCell::default(), other_stacks: OnceCell::new() }
     }
 
     /// Calls `judge` with what the judge may know of the program. `merged` is as in [`JudgeContext`].
@@ -55,32 +63,59 @@ impl<'a> TrueStops<'a> {
     }
 
     /// A frame's own variables that are set have values that were not read.
-    pub fn without_values(&self, stack: &[TrueFrame<'_>]) -> Stop {
-        let mut frames = Vec::with_capacity(stack.len());
-        for (depth, &frame) in stack.iter().enumerate() {
-            let object = stack[depth + 1..].iter().map(|outer| outer.callable).find(|outer| outer.is_of_object());
-            let key = (frame.callable as _, frame.site.map(|site| site.number), object.map(std::ptr::from_ref));
-            frames.push(self.frames.borrow_mut().entry(key).or_insert_with(|| self.frame(frame, object)).clone());
+    pub fn without_values(&self, stack: &[TrueFrame<'a>]) -> Stop {
+        Stop { frames: (0..stack.len()).map(|depth| self.cached_frame(&stack[depth..]).0).collect(), ..Stop::default() }
+    }
+
+    pub fn with_values(&self, visit: &Visit) -> Stop {
+        let (stack, mut frames) = (self.stack_at(visit), Vec::new());
+        for (depth, running) in visit.frames.iter().enumerate() {
+            let (mut frame, declarations) = self.cached_frame(&stack[depth..]);
+            let variables = Arc::make_mut(&mut frame.variables);
+            for (variable, value) in &running.variables {
+                let name = self.map.printed_name(variable.declaration);
+                if let Some(index) = declarations.iter().position(|declared| Some(&declared.name) == name) {
+                    variables[index].value = self.value(value, &declarations[index].ty, visit);
+                }
+            }
+            frames.push(frame);
         }
         Stop { frames, ..Stop::default() }
     }
 
-    pub fn with_values(&self, visit: &Visit) -> Stop {
-        let mut stop = self.without_values(&self.stack_at(visit));
-        for (frame, running) in stop.frames.iter_mut().zip(&visit.frames) {
-            let variables = Arc::make_mut(&mut frame.variables);
-            for (variable, value) in &running.variables {
-                let name = self.map.printed_name(variable.declaration);
-                if let Some(entry) = variables.iter_mut().find(|entry| Some(&entry.name) == name) {
-                    entry.value = self.value(value, visit);
-                }
-            }
-        }
-        stop
+    fn value(&self, value: &program::Value, ty: &Type, visit: &Visit) -> Value {
+        let (program::Value::Pointer(Pointee { variable, path }, pointee), Some(ty)) = (value, ty.pointee()) else {
+            return self.types.value(value, ty);
+        };
+        let name = self.map.printed_name(variable.declaration).map(|name| self.declared[name].spelling.clone());
+        let (frame, name) = (visit.frames.len() - 1 - variable.level, name.unwrap_or_default());
+        Value::Pointer(
+            PointerTarget::Variable { frame, name, path: path.clone() },
+            Box::new(self.types.value(pointee, ty)),
+        )
     }
 
-    /// `object` is the method of the nearest object around it on the stack.
-    fn frame(&self, TrueFrame { callable, site }: TrueFrame<'_>, object: Option<&Callable>) -> StopFrame {
+    /// The stack's innermost frame.
+    fn cached_frame(&self, stack: &[TrueFrame<'a>]) -> (StopFrame, Rc<[&'a DeclaredVariable]>) {
+        let object = stack[1..].iter().map(|outer| outer.callable).find(|outer| outer.is_of_object());
+        let key = (stack[0].callable as _, stack[0].site.map(|site| site.number), object.map(std::ptr::from_ref));
+        let make = || {
+            let (declarations, variables): (Vec<_>, _) = self.variables(stack[0], object).into_iter().unzip();
+            (Self::frame(stack[0], variables), declarations.into())
+        };
+        self.frames.borrow_mut().entry(key).or_insert_with(make).clone()
+    }
+
+    /// `object` is the method of the nearest object around the frame on the stack.
+    fn variables(
+        &self,
+        TrueFrame { callable, site }: TrueFrame<'a>,
+        object: Option<&'a Callable>,
+    ) -> Vec<(&'a DeclaredVariable, StopVariable)> {
+        let is_hidden = |declared: &DeclaredVariable, in_scope: &[Name]| {
+            let mut later = in_scope.iter().skip_while(|name| **name != declared.name).skip(1);
+            later.any(|name| self.declared.get(name).is_some_and(|own| own.spelling == declared.spelling))
+        };
         let mut variables = Vec::new();
         for declared in &callable.variables {
             let role = match declared.kind {
@@ -93,18 +128,29 @@ impl<'a> TrueStops<'a> {
                 Some(site) if !site.in_scope.contains(&declared.name) => NoValue::NotSet,
                 _ => NoValue::NotRead,
             };
-            variables.push(self.variable(declared, role, cause));
+            let is_hidden = site.is_some_and(|site| is_hidden(declared, &site.in_scope));
+            variables.push((
+                declared,
+                StopVariable { line: declared.line, is_hidden, ..self.variable(declared, role, cause) },
+            ));
         }
-        // A lambda may list what it captures, wherever that is.
-        for declared in self.map.lexical_chain(callable).skip(1).flat_map(|outer| &outer.variables) {
-            variables.push(self.variable(declared, Role::Captured, NoValue::NotSet));
-        }
+        // A lambda may list what it captures, wherever that is. A name means the variable that its source sees, if there is one.
+        let mut around: Vec<_> = self.map.lexical_chain(callable).skip(1).flat_map(|outer| &outer.variables).collect();
+        around.retain(|declared| !is_hidden(declared, &callable.sees));
+        around.sort_by_key(|declared| !callable.sees.contains(&declared.name));
+        let captured = around.into_iter().map(|declared| (declared, NoValue::NotSet));
         // Kotlin's tables cannot say that a lambda was written outside the object that it is inlined into.
-        for declared in object.iter().flat_map(|object| &object.variables) {
-            if variables.iter().all(|listed| listed.name != declared.name) {
-                variables.push(self.variable(declared, Role::Captured, NoValue::OutOfScope));
+        let of_object =
+            object.iter().flat_map(|object| &object.variables).map(|declared| (declared, NoValue::OutOfScope));
+        for (declared, cause) in captured.chain(of_object) {
+            if variables.iter().all(|(listed, _)| listed.spelling != declared.spelling) {
+                variables.push((declared, self.variable(declared, Role::Captured, cause)));
             }
         }
+        variables
+    }
+
+    fn frame(TrueFrame { callable, site }: TrueFrame<'_>, variables: Vec<StopVariable>) -> StopFrame {
         let (line, column) = site.map(|site| (site.start.line, site.start.column)).unzip();
         let kind = if callable.name.is_some() { FrameKind::Function } else { FrameKind::Lambda };
         let end =
@@ -118,53 +164,6 @@ impl<'a> TrueStops<'a> {
     }
 
     fn variable(&self, declared: &DeclaredVariable, role: Role, cause: NoValue) -> StopVariable {
-        let ty = match &declared.ty {
-            Type::Int(int) => self.integer_type(*int),
-            Type::Pointer(int) => Arc::new(ValueType::Pointer {
-                is_reference: false,
-                bytes: self.pointer_bytes,
-                target: self.integer_type(*int),
-            }),
-            Type::Struct(fields) => {
-                let field = |(index, &int)| Field {
-                    name: field_name(index),
-                    ty: self.integer_type(int),
-                    first_bit: None,
-                    bits: None,
-                };
-                let (name, fields) = (declared.struct_name.clone(), fields.iter().enumerate().map(field).collect());
-                Arc::new(ValueType::Struct(StructType { name, is_union: false, bytes: None, fields }))
-            }
-        };
-        StopVariable::new(declared.name.clone(), role, Some(ty), Value::Absent(cause))
+        StopVariable::new(declared.spelling.clone(), role, Some(self.types.of(&declared.ty)), Value::Absent(cause))
     }
-
-    /// The JVM has no unsigned types, and shows their bits as signed.
-    fn as_stored(&self, ty: IntType) -> IntType {
-        IntType { is_signed: ty.is_signed || self.platform == Platform::Jvm, ..ty }
-    }
-
-    fn integer_type(&self, ty: IntType) -> Arc<ValueType> {
-        let encoding = if self.as_stored(ty).is_signed { Encoding::Signed } else { Encoding::Unsigned };
-        Arc::new(ValueType::Base { encoding, bytes: u64::from(ty.bits / 8) })
-    }
-
-    fn value(&self, value: &program::Value, visit: &Visit) -> Value {
-        let integer = |int: &Int| Value::Integer(self.as_stored(int.ty).wrap(int.value()).value());
-        match value {
-            program::Value::Int(int) => integer(int),
-            program::Value::Struct(fields) => Value::Parts(fields.iter().map(integer).collect()),
-            program::Value::Pointer(Pointee { variable, field }, pointee) => {
-                let (frame, name) =
-                    (visit.frames.len() - 1 - variable.level, self.map.printed_name(variable.declaration));
-                let (name, fields) =
-                    (name.cloned().unwrap_or_default(), field.iter().copied().map(field_name).collect());
-                Value::Pointer(PointerTarget::Variable { frame, name, fields }, Box::new(integer(pointee)))
-            }
-        }
-    }
-}
-
-fn field_name(index: usize) -> Name {
-    format!("f{index}").into()
 }

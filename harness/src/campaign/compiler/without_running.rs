@@ -4,8 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::output::CompilerOutput;
 use super::truth::TrueStops;
-use crate::campaign::{CheckedItem, Figure, ReadingCounts, Verdict};
-use crate::judge::{Allowances, Check, CheckOutcome, Optimisations, Ruling, SegmentStatus, judge};
+use crate::campaign::{CheckedItem, FailureKind, Figure, ReadingCounts, Signature, ToolFailure, Verdict};
+use crate::judge::{
+    Allowances, Check, CheckOutcome, Lateness, Optimisations, Ruling, SegmentStatus, StopErrorKind, judge,
+};
 use crate::language::{Activations, Callable, SiteMap, TrueFrame};
 use crate::model::{Function, Name, Pc, RangeSet, is_library_file};
 use crate::observe::CodeAddress;
@@ -26,26 +28,38 @@ pub fn check(map: &SiteMap, compiled: &CompilerOutput) -> Verdict {
     let mut checker = PathChecker {
         compiled,
         allowances: Allowances { optimisations, ..compiled.allowances },
-        truths: TrueStops::new(map, compiled.language.platform(), pointer_bytes),
+        truths: TrueStops::new(map, compiled.language, pointer_bytes),
         activations: map.everything(),
         verdict: Verdict::default(),
     };
     let source_name = compiled.allowances.naming.source_name;
     let is_ours =
         |name: &str| map.callables().iter().any(|callable| callable.name.as_deref() == Some(source_name(name)));
-    let mut located = FxHashSet::default();
+    let (mut located, mut has_statements) = (FxHashSet::default(), None);
     for (index, function) in compiled.functions.iter().enumerate() {
         if function.scopes.iter().any(|scope| scope.is_frame() && is_ours(&scope.name)) {
             compiled.bad_call_line(index).into_iter().for_each(|failure| checker.verdict.fail(failure));
             for pc in own_pcs(function) {
                 checker.check_stack(CodeAddress { function: Some(index), pc, is_folded: false });
             }
+            if let Some(frame) = function.frame.as_ref().filter(|_| !function.lines.is_empty()) {
+                *has_statements.get_or_insert(false) |= !frame.statements.is_empty();
+            }
             let available = function.variables().filter(|variable| !variable.available().is_empty());
             located.extend(available.map(|variable| &variable.name));
         }
     }
+    if has_statements == Some(false) && !compiled.skipped.contains(&Check::Breakpoints) {
+        let signature = Signature::new([
+            compiled.language.name(),
+            StopErrorKind::LateBreakpoint.name(),
+            Lateness::NoStatement.into(),
+        ]);
+        checker.verdict.fail(ToolFailure::new(FailureKind::Wrong, signature, "the line table marks no statement"));
+    }
     // With no probes, a variable counts as shown if it has a location anywhere.
-    for name in map.callables().iter().flat_map(|callable| &callable.variables).map(|declared| &declared.name) {
+    let declared = map.callables().iter().flat_map(|callable| &callable.variables);
+    for name in declared.filter(|declared| declared.line.is_none()).map(|declared| &declared.name) {
         let is_located = located.contains(name);
         checker.note(Check::Value, name.clone(), if is_located { CheckOutcome::Right } else { CheckOutcome::Lost });
         let counts = ReadingCounts { right: is_located.into(), ..ReadingCounts::default() };
@@ -61,7 +75,8 @@ impl PathChecker<'_> {
         let mut shown = self.compiled.functions.stop_without_values(&[address], Unwinding::NotNeeded);
         shown.frames.drain(..shown.frames.iter().take_while(|frame| self.is_library(frame)).count());
         let Some((path, truth)) = self.closest(&shown.frames) else { return };
-        let judged = self.truths.with_context(self.allowances, &[], |context| judge(&shown, &truth, context));
+        let mut judged = self.truths.with_context(self.allowances, &[], |context| judge(&shown, &truth, context));
+        judged.forget(&self.compiled.skipped);
         let Some(segment) = judged.segments.first() else { return };
         self.verdict.checked += 1;
         self.verdict.count(Figure::Paths, 1);
@@ -100,7 +115,7 @@ impl PathChecker<'_> {
                 return CheckOutcome::Lost;
             }
             (Check::Value, _) => return CheckOutcome::Lost,
-            (Check::Unwinding | Check::Frames | Check::Scopes | Check::Columns, _) => {}
+            _ => {}
         }
         if ruling.outcome() == CheckOutcome::Ambiguous { CheckOutcome::Lost } else { ruling.outcome() }
     }

@@ -88,7 +88,7 @@ impl ProgramFault {
         failure.details.extend(frames.get(depth).and_then(source_lines));
         let (stop, locations) = match self {
             Self::Unwind(fault) => {
-                let text = listing(image, fault.function, pc, Some(&fault.wrong_pcs));
+                let text = listing_with_rows(fault);
                 failure.details.push(Detail {
                     heading: "The instructions and their unwind rows, with `>` where a row is wrong".into(),
                     text,
@@ -100,14 +100,14 @@ impl ProgramFault {
                     image,
                     image.function_at(pc).unwrap_or(PcRange::new(fault.call_pc.0, pc.0 + 1)),
                     fault.call_pc,
-                    None,
+                    &[],
+                    |_| None,
                 );
                 failure.details.push(Detail { heading: "The instructions, with `>` at the call".into(), text });
                 (Breakpoint { skipped: fault.hit as usize - 1, frame: depth + 1 }, fault.locations.clone())
             }
         };
-        failure.debugger_evidence =
-            Some(DebuggerEvidence { stop, symptom, locations, holder: None, entry: None, sessions: Vec::new() });
+        failure.debugger_evidence = Some(DebuggerEvidence { locations, ..DebuggerEvidence::of(stop, symptom) });
         failure
     }
 }
@@ -121,8 +121,10 @@ fn function_name(fault: &UnwindFault) -> String {
     }
 }
 
-pub fn register_name(index: usize) -> &'static str {
-    (Machine::X86_64.register_name)(Register(Machine::X86_64.preserved[index])).unwrap_or("?")
+/// Of the preserved register with this index.
+pub fn register_name(image: &Image, index: usize) -> &'static str {
+    let machine = image.executable.machine;
+    (machine.register_name)(Register(machine.preserved[index])).unwrap_or("?")
 }
 
 fn unwind_message(fault: &UnwindFault, frame: Option<&SourceFrame>) -> (String, Symptom, usize) {
@@ -135,7 +137,8 @@ fn unwind_message(fault: &UnwindFault, frame: Option<&SourceFrame>) -> (String, 
     let text = |value: u64| match (wrong.part, caller_module.as_ref().filter(|module| module.contains(Address(value))))
     {
         (CallerPart::StackPointer, _) if value.abs_diff(*stack_pointer) < 1 << 24 => {
-            format!("rsp{:+}", value.wrapping_sub(*stack_pointer) as i64)
+            let Machine { register_name, stack_pointer: register, .. } = *image.executable.machine;
+            format!("{}{:+}", register_name(register).unwrap_or("?"), value.wrapping_sub(*stack_pointer) as i64)
         }
         (CallerPart::ReturnAddress, Some(module)) => module.image.place(module.pc(Address(value))),
         _ => format!("{value:#x}"),
@@ -143,7 +146,7 @@ fn unwind_message(fault: &UnwindFault, frame: Option<&SourceFrame>) -> (String, 
     let part = match wrong.part {
         CallerPart::StackPointer => "the frame address".into(),
         CallerPart::ReturnAddress => "the return address".into(),
-        CallerPart::Preserved(index) => format!("the caller's {}", register_name(index)),
+        CallerPart::Preserved(index) => format!("the caller's {}", register_name(image, index)),
     };
     let (truth, shown) = (
         text(wrong.truth),
@@ -178,8 +181,13 @@ fn value_message(fault: &ValueFault) -> (String, Symptom, usize) {
             fault.depth,
         ),
         _ => {
-            let symptom =
-                Symptom::Value { expression, truth: truth.clone(), shown: shown_text.clone(), is_signed: *is_signed };
+            let symptom = Symptom::Value {
+                expression,
+                truth: truth.clone(),
+                shown: shown_text.clone(),
+                is_signed: *is_signed,
+                is_hidden: false,
+            };
             (format!("{start}, but is shown as {shown_text}{others}"), symptom, fault.depth)
         }
     }
@@ -198,23 +206,36 @@ fn source_lines(frame: &SourceFrame) -> Option<Detail> {
     })
 }
 
-/// The instructions around `pc`. With `wrong_pcs`, those are marked, and each row stands above its first instruction.
-fn listing(image: &Image, function: PcRange, pc: Pc, wrong_pcs: Option<&[Pc]>) -> String {
+/// The instructions around `pc`, with `>` at that and at the `marked`. What `note` gives stands above an instruction.
+pub fn listing(
+    image: &Image,
+    function: PcRange,
+    pc: Pc,
+    marked: &[Pc],
+    mut note: impl FnMut(Pc) -> Option<String>,
+) -> String {
     let code = MachineCode::new(&image.executable, [function]);
-    let (index, mut text, mut last_row) = (code.index_of(pc).unwrap_or(0), String::new(), String::new());
+    let index = code.instructions.partition_point(|instruction| instruction.next_ip() <= pc.0);
+    let mut text = String::new();
     for instruction in code.instructions.iter().take(index + CONTEXT / 2 + 1).skip(index.saturating_sub(CONTEXT)) {
         let own = Pc(instruction.ip());
-        let row = image
-            .executable
-            .tables
-            .row_at(own)
-            .map_or_else(|_| "no row".into(), |row| describe_row(&row, &Machine::X86_64));
-        if wrong_pcs.is_some() && row != last_row {
-            text += &format!("  # {row}\n");
-            last_row = row;
+        if let Some(note) = note(own) {
+            text += &format!("  # {note}\n");
         }
-        let mark = if own == pc || wrong_pcs.is_some_and(|wrong| wrong.contains(&own)) { '>' } else { ' ' };
+        let mark = if (own.0..instruction.next_ip()).contains(&pc.0) || marked.contains(&own) { '>' } else { ' ' };
         text += &format!("{mark} {}: {}\n", image.place(own), instruction_text(instruction));
     }
     text
+}
+
+/// Each row stands above its first instruction.
+fn listing_with_rows(UnwindFault { module, function, pc, wrong_pcs, .. }: &UnwindFault) -> String {
+    let (executable, mut last_row) = (&module.image.executable, String::new());
+    listing(&module.image, *function, *pc, wrong_pcs, |own| {
+        let row = executable
+            .tables
+            .row_at(own)
+            .map_or_else(|_| "no row".into(), |row| describe_row(&row, executable.machine));
+        (std::mem::replace(&mut last_row, row.clone()) != row).then_some(row)
+    })
 }

@@ -110,12 +110,18 @@ impl GdbTarget<'_> {
         let CallerMismatch { wrong, stack_pointer, caller, caller_module, is_first_visit } = mismatch;
         let caller_module = caller_module.as_ref()?;
         let return_to = self.location(caller_module.image.id, caller_module.pc(Address(caller.return_address)))?;
-        let distance = caller.stack_pointer.wrapping_sub(*stack_pointer).wrapping_sub(8) as i64;
+        let distance = caller
+            .stack_pointer
+            .wrapping_sub(*stack_pointer)
+            .wrapping_sub(fault.module.image.executable.machine.address_bytes.into()) as i64;
         let condition =
-            (!is_first_visit).then(|| format!("*(long *) ($sp + {distance}) == {:#x}", caller.return_address));
+            (!is_first_visit).then(|| format!("*(unsigned long *) ($sp + {distance}) == {:#x}", caller.return_address));
         let state = match wrong.part {
             CallerPart::Preserved(index) => {
-                format!(r#"printf "pc %#lx sp %#lx {0} %#lx\n", $pc, $sp, ${0}"#, register_name(index))
+                format!(
+                    r#"printf "pc %#lx sp %#lx {0} %#lx\n", $pc, $sp, ${0}"#,
+                    register_name(&fault.module.image, index)
+                )
             }
             _ => r#"printf "pc %#lx sp %#lx\n", $pc, $sp"#.into(),
         };

@@ -10,6 +10,11 @@ mod sources;
 mod unwinding;
 mod values;
 
+pub(super) use self::evidence::{ProgramFault, listing};
+pub(super) use self::gdb::GdbTarget;
+pub(super) use self::runs::{FirstRun, PLAIN};
+pub(super) use self::unwinding::{UnwindChecker, UnwindFault};
+
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -17,12 +22,10 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use self::document::Documenter;
-use self::evidence::ProgramFault;
 use self::interesting::SCRIPT;
 pub use self::runs::ProgramProgress;
-use self::runs::{FirstRun, Runner, require_end};
+use self::runs::{Runner, require_end};
 use self::sources::{Product, SourceBuild};
-use self::unwinding::UnwindChecker;
 use self::values::ValueCheck;
 use super::out_folder::OutFolder;
 use super::{

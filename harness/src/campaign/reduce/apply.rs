@@ -2,12 +2,13 @@
 
 use super::edit::{Edit, Modifier, StatementIndex};
 use super::repair::repair;
+use super::reshape::reshape;
 use super::splice::{FreshNames, splice};
 use super::values;
 use crate::model::Name;
 use crate::program::{
     Action, Body, Call, Case, CountedLoop, Expr, FileId, FunctionDef, FunctionId, Inlining, Lambda, LambdaArgument,
-    Program, Statement,
+    Operator, Program, Statement,
 };
 
 /// The edited case, if it is valid.
@@ -34,7 +35,7 @@ pub fn apply(original: &Case, edits: &[Edit]) -> Option<Case> {
             Edit::Clear(id, modifier) => clear(program, *id, *modifier),
             Edit::MergeFiles => program.functions.iter_mut().for_each(|function| function.file = FileId(0)),
             Edit::JoinUnits => program.separate_units = false,
-            Edit::Retype(from, to) => values::retype(program, *from, *to),
+            Edit::Retype(from, to) => program.retype(*from, *to),
             Edit::RemoveChoice(key) => _ = case.dialect.remove(key),
             _ => {}
         }
@@ -48,6 +49,15 @@ pub fn apply(original: &Case, edits: &[Edit]) -> Option<Case> {
     let kept = program.reached(|id| !were_reached[id.0] && !is_removed(id));
     program.keep_functions(&kept);
     repair(program);
+    // Last, since it changes the numbers of the nodes that other edits name.
+    for edit in edits {
+        if let Edit::Reshape(ty, how) = edit
+            && program.validate().is_ok()
+        {
+            reshape(program, ty, *how);
+            repair(program);
+        }
+    }
     let is_physical = |name: &Name| program.functions.iter().any(|found| found.name == *name && found.is_physical());
     let mut steps = 0..;
     case.layout.retain(|step| {
@@ -82,8 +92,14 @@ impl StatementEditor<'_> {
             if has(Edit::Simplify(index)) {
                 simplify(&mut statement.action);
             }
+            let kept = (0..statement.action.bodies().len()).find(|&kept| has(Edit::KeepBody(index, kept)));
+            if let (Action::Switch(switch), None) = (&mut statement.action, kept) {
+                let mut arms = 0..;
+                switch.arms.retain(|_| arms.next().is_some_and(|arm| !has(Edit::RemoveArm(index, arm))));
+            }
             match &statement.action {
                 _ if has(Edit::RemoveStatement(index)) => {}
+                action if let Some(kept) = kept => body.statements.extend_from_slice(&action.bodies()[kept].statements),
                 Action::Call(call) if has(Edit::RemoveFunction(call.callee)) => {}
                 Action::Let { name, value } if has(Edit::InlineVariable(index)) => {
                     inlined.push((name.clone(), value.clone()))
@@ -94,13 +110,11 @@ impl StatementEditor<'_> {
                     }
                     body.statements.extend(action.bodies().into_iter().flat_map(|inner| inner.statements.clone()));
                 }
-                Action::Call(call) if has(Edit::Splice(index)) => {
-                    body.statements.extend(splice(
-                        &self.earlier[call.callee.0],
-                        call,
-                        statement.spot,
-                        self.names.as_deref_mut(),
-                    ));
+                Action::Call(call)
+                    if has(Edit::Splice(index))
+                        && let Some(callee) = self.earlier.get(call.callee.0) =>
+                {
+                    body.statements.extend(splice(callee, call, statement.spot, self.names.as_deref_mut()));
                 }
                 _ => body.statements.push(statement),
             }
@@ -112,14 +126,17 @@ impl StatementEditor<'_> {
 /// An assignment to the variable goes, unless its value is another variable.
 fn inline_variable(body: &mut Body, name: &Name, value: &Expr) {
     body.for_each_action(|action| {
-        let first =
-            usize::from(value.variable().is_none() && matches!(action, Action::Set { target: Expr::Variable(_), .. }));
+        let first = usize::from(
+            value.root_variable().is_none() && matches!(action, Action::Set { target: Expr::Variable(_), .. }),
+        );
         for expr in action.expressions_mut().into_iter().skip(first) {
             expr.rewrite(&mut |part| match (&*part, value.operands()) {
                 (Expr::Variable(own), _) if own == name => *part = value.clone(),
                 (Expr::Pointee(own), [target]) if own == name => *part = target.clone(),
-                (Expr::Field(own, index), fields) if own == name && *index < fields.len() => {
-                    *part = fields[*index].clone()
+                (Expr::Apply(Operator::Field(index), whole), _)
+                    if let [Expr::Apply(Operator::Make(_), fields)] = &whole[..] =>
+                {
+                    *part = fields.get(*index).cloned().unwrap_or(Expr::short(1));
                 }
                 _ => {}
             });
@@ -136,6 +153,10 @@ fn simplify(action: &mut Action) {
             arguments.iter_mut().for_each(constant)
         }
         Action::Loop { count, .. } => *count = 1,
+        Action::Switch(switch) => switch.arms.iter_mut().for_each(|arm| {
+            arm.falls_through = false;
+            arm.values.truncate(1);
+        }),
         _ => {}
     }
 }

@@ -1,7 +1,7 @@
 //! The ways to make a case smaller. Edits name their targets in the unedited case, so any set of them applies at once.
 
 use crate::model::Name;
-use crate::program::{Call, Expr, FunctionId, IntType};
+use crate::program::{Call, Expr, FunctionId, ScalarType, Type};
 
 /// Counts the program's statements in source order.
 pub type StatementIndex = usize;
@@ -21,13 +21,18 @@ pub enum Edit {
     /// Replaces a variable by the expression that it is declared with.
     InlineVariable(StatementIndex),
     /// Replaces the first type by the second, everywhere.
-    Retype(IntType, IntType),
+    Retype(ScalarType, ScalarType),
+    /// Changes a type with parts, everywhere.
+    Reshape(Type, Reshaping),
     JoinUnits,
     /// Replaces a statement by the contents of its bodies.
     Unwrap(StatementIndex),
+    /// Replaces a statement by the contents of one of its bodies.
+    KeepBody(StatementIndex, usize),
+    RemoveArm(StatementIndex, usize),
     /// Replaces a call by its callee's body.
     Splice(StatementIndex),
-    /// Constants for variables, one turn for a loop, no `else`.
+    /// Constants for variables, one turn for a loop, no `else`, no falling through.
     Simplify(StatementIndex),
     RemoveParameter(FunctionId, Name),
     RemoveLambdaParameter(FunctionId, Name),
@@ -37,6 +42,15 @@ pub enum Edit {
     MergeFiles,
     RemoveStep(usize),
     RemoveChoice(Name),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reshaping {
+    /// The part with this index takes the place of the whole.
+    KeepPart(usize),
+    RemovePart(usize),
+    /// A class, a tuple or an aligned struct becomes a plain struct, and a bit-field a plain field.
+    MakePlain,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

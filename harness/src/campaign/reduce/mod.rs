@@ -16,6 +16,7 @@ mod apply;
 mod edit;
 mod propose;
 mod repair;
+mod reshape;
 mod splice;
 mod values;
 
@@ -56,7 +57,17 @@ pub fn reduce_finding(
         features.retain(|feature| finding.features.contains(feature));
         let case = case.to_string();
         let is_shrunk = !reduced && (finding.reduced || finding.is_shrunk || case != finding.case);
-        FindingFolder { subject, case, reduced, is_shrunk, features, failure, ..finding }.save(folder)
+        FindingFolder {
+            subject,
+            saved_case: finding.saved_case.clone(),
+            case,
+            reduced,
+            is_shrunk,
+            features,
+            failure,
+            ..finding
+        }
+        .save(folder)
     };
     match reducer.reduce(finding.parse_case()?, &mut keep) {
         Err(error) if error.is_interruption() => Ok(Reduction::Stopped),

@@ -1,6 +1,7 @@
 //! Lists the edits that may make a case smaller, and says what smaller means.
 
 use super::edit::{Edit, Modifier};
+use super::reshape::reshapings;
 use super::values::{self, ObservedValues};
 use crate::program::{Action, Case, FunctionDef, Inlining, Statement};
 
@@ -10,15 +11,22 @@ pub fn weight(case: &Case) -> usize {
     let mut weight =
         program.files.len() + usize::from(program.separate_units) + 8 * (case.layout.len() + case.dialect.len());
     for function in &program.functions {
-        let types = function.parameters.iter().map(|parameter| parameter.ty.as_int()).chain(function.result.map(Some));
-        weight +=
-            24 + modifiers(function).count() + types.map(|ty| 10 + ty.map_or(4, values::type_weight)).sum::<usize>();
+        let types = function.parameters.iter().map(|parameter| &parameter.ty).chain(&function.result);
+        weight += 24 + modifiers(function).count() + types.map(|ty| 10 + values::type_weight(ty)).sum::<usize>();
         weight += function.lambda_parameters.iter().map(|lambda| 8 + lambda.arity).sum::<usize>();
     }
     program.walk(|Statement { action, .. }| {
-        let turns = if let Action::Loop { count, .. } = action { usize::from(*count) } else { 0 };
-        weight +=
-            8 + turns + 4 * action.bodies().len() + action.expressions().into_iter().map(values::weight).sum::<usize>();
+        let details = match action {
+            Action::Loop { count, .. } => usize::from(*count),
+            Action::Switch(switch) => {
+                switch.arms.iter().map(|arm| arm.values.len() + usize::from(arm.falls_through)).sum()
+            }
+            _ => 0,
+        };
+        weight += 8
+            + details
+            + 4 * action.bodies().len()
+            + action.expressions().into_iter().map(values::weight).sum::<usize>();
     });
     weight
 }
@@ -39,6 +47,7 @@ fn modifiers(function: &FunctionDef) -> impl Iterator<Item = Modifier> {
 pub fn edits(case: &Case) -> Vec<Edit> {
     let mut edits = vec![Edit::MergeFiles, Edit::JoinUnits, Edit::RemoveLambdaArguments];
     edits.extend(values::retypings(&case.program));
+    edits.extend(reshapings(&case.program));
     let observed = case.program.computes().then(|| ObservedValues::of(&case.program));
     edits.extend((0..case.layout.len()).map(Edit::RemoveStep));
     edits.extend(case.dialect.keys().cloned().map(Edit::RemoveChoice));
@@ -55,6 +64,12 @@ pub fn edits(case: &Case) -> Vec<Edit> {
         function.body.walk(&mut |statement| {
             edits.extend([Edit::RemoveStatement(index), Edit::Simplify(index)]);
             edits.extend((!statement.action.bodies().is_empty()).then_some(Edit::Unwrap(index)));
+            if let Action::Switch(switch) = &statement.action {
+                edits.extend((0..switch.arms.len()).map(|arm| Edit::RemoveArm(index, arm)));
+            }
+            if let Action::Switch(_) | Action::If { otherwise: Some(_), .. } = &statement.action {
+                edits.extend((0..statement.action.bodies().len()).map(|kept| Edit::KeepBody(index, kept)));
+            }
             edits.extend(matches!(statement.action, Action::Call(_)).then_some(Edit::Splice(index)));
             observed
                 .iter()

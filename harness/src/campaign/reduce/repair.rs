@@ -5,7 +5,8 @@ use rustc_hash::FxHashSet;
 
 use crate::model::Name;
 use crate::program::{
-    Action, Body, Call, CountedLoop, Expr, FunctionDef, IntType, LambdaArgument, Operator, ProbeId, Program, Type,
+    Action, Body, Call, CountedLoop, Expr, FunctionDef, LambdaArgument, Operator, ProbeId, Program, ScalarType, Shape,
+    Switch, Type,
 };
 
 pub fn repair(program: &mut Program) {
@@ -13,32 +14,38 @@ pub fn repair(program: &mut Program) {
     program.separate_units &= program.files.len() > 1;
     let mut callables = program.functions.iter().map(|function| function.name.clone()).collect();
     let mut probes = FxHashSet::default();
-    for id in 0..program.functions.len() {
-        let (earlier, rest) = program.functions.split_at_mut(id);
-        let FunctionDef { parameters, result, body, .. } = &mut rest[0];
-        let ends_in_value = matches!(body.statements.last().map(|last| &last.action), Some(Action::Return(Some(_))));
-        *result = result.filter(|_| ends_in_value);
+    for function in &mut program.functions {
+        let last = function.body.statements.last().map(|last| &last.action);
+        function.result.take_if(|_| !matches!(last, Some(Action::Return(Some(_)))));
+    }
+    let types_of = |function: &FunctionDef| function.parameters.iter().map(|parameter| parameter.ty.clone()).collect();
+    let signatures: Vec<_> =
+        program.functions.iter().map(|function| (types_of(function), function.result.clone())).collect();
+    for FunctionDef { parameters, result, body, .. } in &mut program.functions {
         let parameters = parameters.iter().map(|parameter| (parameter.name.clone(), parameter.ty.clone())).collect();
         let mut repairer = Repairer {
-            earlier,
+            signatures: &signatures,
             callables: &mut callables,
             probes: &mut probes,
             visible: Vec::new(),
-            result: *result,
+            result: result.as_ref(),
             loop_depth: 0,
+            labels: Vec::new(),
         };
         repairer.body(body, parameters);
     }
 }
 
 struct Repairer<'a> {
-    earlier: &'a [FunctionDef],
+    /// By function, the types of its parameters and of its result.
+    signatures: &'a [(Vec<Type>, Option<Type>)],
     callables: &'a mut FxHashSet<Name>,
     probes: &'a mut FxHashSet<ProbeId>,
     visible: Vec<(Name, Type)>,
-    result: Option<IntType>,
-    /// How many lie around the statement being repaired.
+    result: Option<&'a Type>,
+    /// These two are of what lies around the statement being repaired.
     loop_depth: usize,
+    labels: Vec<Name>,
 }
 
 impl Repairer<'_> {
@@ -62,20 +69,34 @@ impl Repairer<'_> {
             Action::Set { target, value } => {
                 let ty = self.value(target);
                 self.value_of_type(value, &ty);
-                return !matches!(target, Expr::Constant(_));
+                return target.root_variable().is_some() || matches!(target, Expr::Apply(Operator::Memory, _));
             }
-            Action::Work(value) | Action::If { condition: value, .. } => _ = self.value(value),
+            Action::Work(value) if value.lent_variable().is_some() => return self.value(value) != Type::I32,
+            Action::Work(value) => self.integer(value),
+            Action::If { condition, .. } => _ = self.value(condition),
+            Action::While(own) => {
+                self.value(&mut own.condition);
+                self.loop_body(&mut own.body, Vec::new());
+                return true;
+            }
+            Action::Switch(switch) => {
+                self.switch(switch);
+                return true;
+            }
+            Action::Labelled { label, body } => {
+                self.labels.push(label.clone());
+                self.body(body, Vec::new());
+                self.labels.pop();
+                return true;
+            }
+            Action::Goto(label) => return self.labels.contains(label),
             Action::Invoke { arguments, .. } => {
                 arguments.iter_mut().for_each(|argument| self.value_of_type(argument, &Type::I32))
             }
-            Action::Probe(probe) => {
-                while !self.probes.insert(*probe) {
-                    probe.0 = probe.0.wrapping_add(1);
-                }
-            }
-            Action::Break => return self.loop_depth > 0,
+            Action::Probe(probe) => self.probe(probe),
+            Action::Break | Action::Continue => return self.loop_depth > 0,
             Action::Return(value) => match (value.as_mut(), self.result) {
-                (Some(value), Some(result)) => self.value_of_type(value, &Type::Int(result)),
+                (Some(value), Some(result)) => self.value_of_type(value, result),
                 _ => *value = None,
             },
             Action::For(CountedLoop { counter, start, end, body, .. }) => {
@@ -98,6 +119,31 @@ impl Repairer<'_> {
         true
     }
 
+    fn probe(&mut self, probe: &mut ProbeId) {
+        while !self.probes.insert(*probe) {
+            probe.0 = probe.0.wrapping_add(1);
+        }
+    }
+
+    fn switch(&mut self, Switch { subject, arms, otherwise }: &mut Switch) {
+        let ty = self.value(subject);
+        for arm in arms {
+            let held = ty.parts().get(arm.values[0].value() as usize).filter(|held| **held != Type::UNIT);
+            arm.binding.take_if(|_| held.is_none());
+            if let Some(scalar) = ty.as_scalar() {
+                arm.values.iter_mut().for_each(|value| *value = value.converted(scalar));
+            }
+            self.body(&mut arm.body, Vec::from_iter(arm.binding.clone().zip(held.cloned())));
+        }
+        self.body(otherwise, Vec::new());
+    }
+
+    fn integer(&self, value: &mut Expr) {
+        if !self.value(value).as_scalar().is_some_and(ScalarType::is_integer) {
+            self.value_of_type(value, &Type::I32);
+        }
+    }
+
     fn loop_body(&mut self, body: &mut Body, counter: Vec<(Name, Type)>) {
         self.loop_depth += 1;
         self.body(body, counter);
@@ -105,9 +151,9 @@ impl Repairer<'_> {
     }
 
     fn call(&mut self, call: &mut Call) {
-        let callee = &self.earlier[call.callee.0];
-        for (argument, parameter) in call.arguments.iter_mut().zip(&callee.parameters) {
-            self.value_of_type(argument, &parameter.ty);
+        let (parameters, result) = &self.signatures[call.callee.0];
+        for (argument, ty) in call.arguments.iter_mut().zip(parameters) {
+            self.value_of_type(argument, ty);
         }
         for argument in &mut call.lambdas {
             let LambdaArgument::Literal(lambda) = argument else { continue };
@@ -116,30 +162,42 @@ impl Repairer<'_> {
             }
             self.body(&mut lambda.body, lambda.parameters.iter().map(|name| (name.clone(), Type::I32)).collect());
         }
-        call.result.take_if(|_| callee.result.is_none());
-        self.visible.extend(call.result.clone().zip(callee.result.map(Type::Int)));
+        call.result.take_if(|_| result.is_none());
+        self.visible.extend(call.result.clone().zip(result.clone()));
     }
 
     fn value_of_type(&self, value: &mut Expr, wanted: &Type) {
         match (self.value(value), wanted, &mut *value) {
-            (Type::Int(from), &Type::Int(to), _) => convert(value, from, to),
-            (Type::Struct(from), Type::Struct(to), Expr::Apply(_, fields)) => {
-                fields
-                    .iter_mut()
-                    .zip(from.into_iter().zip(to))
-                    .for_each(|(field, (from, &to))| convert(field, from, to));
+            (found, ..) if found == *wanted => {}
+            (Type::Scalar(from), &Type::Scalar(to), _) => convert(value, from, to),
+            (_, Type::BitField(scalar, width), _) => {
+                let mut bare =
+                    if let Expr::Apply(Operator::Bits(_), only) = value { only[0].clone() } else { value.clone() };
+                self.value_of_type(&mut bare, &Type::Scalar(*scalar));
+                *value = Operator::Bits(*width).of([bare]);
             }
-            (Type::Int(_), Type::Struct(fields), _) => {
-                *value = Operator::Struct.of(fields.iter().map(|ty| Expr::Constant(ty.wrap(1))).collect::<Vec<_>>());
+            (_, Type::Compound(shape, types), Expr::Apply(Operator::Make(own), parts))
+                if own == shape && parts.len() == types.len() && *shape != Shape::VariableArray =>
+            {
+                parts.iter_mut().zip(types).for_each(|(part, ty)| self.value_of_type(part, ty));
             }
-            _ => {}
+            _ => *value = Expr::ones(wanted),
         }
     }
 
     /// What has no type becomes the constant 1.
     fn value(&self, value: &mut Expr) -> Type {
-        if let Expr::Apply(operator, operands) = value {
-            let types: Vec<_> = operands.iter_mut().map(|operand| self.value(operand).as_int()).collect();
+        if let Expr::Variant(ty, index, held) = value
+            && let (Some(ty), [held]) = (ty.parts().get(*index), &mut held[..])
+        {
+            self.value_of_type(held, ty);
+        } else if let Expr::Apply(Operator::Make(Shape::Array), elements) = value
+            && let [first, rest @ ..] = &mut elements[..]
+        {
+            let ty = self.value(first);
+            rest.iter_mut().for_each(|element| self.value_of_type(element, &ty));
+        } else if let Expr::Apply(operator, operands) = value {
+            let types: Vec<_> = operands.iter_mut().map(|operand| self.value(operand).as_scalar()).collect();
             match (*operator, operands.as_mut_slice(), types.as_slice()) {
                 (Operator::Convert(to), [only], &[Some(from)]) => *value = only.clone().converted(from, to),
                 (
@@ -164,6 +222,6 @@ impl Repairer<'_> {
     }
 }
 
-fn convert(value: &mut Expr, from: IntType, to: IntType) {
+fn convert(value: &mut Expr, from: ScalarType, to: ScalarType) {
     *value = std::mem::replace(value, Expr::short(0)).converted(from, to);
 }

@@ -82,6 +82,7 @@ fn declarations(action: &mut Action) -> Vec<&mut Name> {
             });
             parameters.chain(result).collect()
         }
+        Action::Switch(switch) => switch.arms.iter_mut().flat_map(|arm| &mut arm.binding).collect(),
         _ => Vec::new(),
     }
 }

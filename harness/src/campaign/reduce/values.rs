@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::edit::{Edit, StatementIndex};
-use crate::program::{Action, Call, Expr, Int, IntType, Operator, Program, Type};
+use crate::program::{Action, Call, Expr, Operator, Program, Scalar, ScalarType, Shape, Type};
 
 /// The first value that each expression had when the program ran, by its address.
-pub struct ObservedValues(FxHashMap<*const Expr, Int>);
+pub struct ObservedValues(FxHashMap<*const Expr, Scalar>);
 
 impl ObservedValues {
     pub fn of(program: &Program) -> Self {
@@ -15,27 +15,50 @@ impl ObservedValues {
         Self(first)
     }
 
-    fn get(&self, expr: &Expr) -> Option<Int> {
+    fn get(&self, expr: &Expr) -> Option<Scalar> {
         self.0.get(&std::ptr::from_ref(expr)).copied()
     }
 }
 
 pub fn weight(expr: &Expr) -> usize {
-    let size = |int: &Int| [2, 10, 256].iter().filter(|&&limit| !(0..limit).contains(&int.value())).count();
+    let size = |int: &Scalar| {
+        [2, 10, 256]
+            .iter()
+            .filter(|&&limit| !(0..limit).contains(&int.value()) || (limit == 2 && int.as_float().fract() != 0.0))
+            .count()
+    };
     match expr {
-        Expr::Constant(int) => 1 + size(int) + type_weight(int.ty),
-        Expr::Input(int) => 6 + size(int) + type_weight(int.ty),
+        Expr::Constant(int) => 1 + size(int) + scalar_weight(int.ty),
+        Expr::Input(int) => 6 + size(int) + scalar_weight(int.ty),
         Expr::Variable(_) => 5,
-        Expr::Field(..) | Expr::Pointee(_) => 6,
-        Expr::Apply(Operator::Convert(ty), operands) => 3 + type_weight(*ty) + weight(&operands[0]),
+        Expr::Pointee(_) => 6,
+        Expr::Apply(Operator::Field(_), whole) => 1 + weight(&whole[0]),
+        Expr::Apply(Operator::Make(shape), parts) => shape_weight(*shape) + parts.iter().map(weight).sum::<usize>(),
+        Expr::Variant(ty, _, held) => type_weight(ty) + held.iter().map(weight).sum::<usize>(),
+        Expr::Apply(Operator::Convert(ty), operands) => 3 + scalar_weight(*ty) + weight(&operands[0]),
         Expr::Apply(operator, operands) => {
             6 + 6 * usize::from(*operator == Operator::Memory) + operands.iter().map(weight).sum::<usize>()
         }
     }
 }
 
-pub fn type_weight(ty: IntType) -> usize {
-    (ty.bits != 32).into()
+fn scalar_weight(ty: ScalarType) -> usize {
+    usize::from(ty.bits != 32) + usize::from(!ty.is_integer() || ty.bits > 64)
+}
+
+fn shape_weight(shape: Shape) -> usize {
+    if shape == Shape::Struct { 6 } else { 7 }
+}
+
+pub fn type_weight(ty: &Type) -> usize {
+    match ty {
+        Type::Scalar(scalar) => scalar_weight(*scalar),
+        Type::BitField(scalar, _) => 2 + scalar_weight(*scalar),
+        Type::Compound(shape, parts) => {
+            shape_weight(*shape) + parts.iter().map(|part| 1 + type_weight(part)).sum::<usize>()
+        }
+        Type::Pointer(pointee) | Type::Reference(pointee) => 4 + type_weight(pointee),
+    }
 }
 
 /// A constant keeps what the program does if it is the one that was observed, and so more often keeps the fault.
@@ -51,6 +74,7 @@ pub fn edits_of_statement(index: StatementIndex, action: &Action, observed: &Obs
                     replacements.extend(smaller(*int).map(Expr::Input).into_iter().chain([Expr::Constant(*int)]))
                 }
                 (_, Some(int)) => replacements.extend([Expr::Constant(int), Expr::Input(int)]),
+                // Repair makes it a value of the type that is needed there.
                 (_, None) => replacements.push(Expr::short(1)),
             }
             let lighter = replacements.into_iter().filter(|new| weight(new) < weight(part));
@@ -70,7 +94,7 @@ pub fn edits_of_statement(index: StatementIndex, action: &Action, observed: &Obs
     }
 }
 
-fn smaller(int: Int) -> [Int; 2] {
+fn smaller(int: Scalar) -> [Scalar; 2] {
     [1, if (0..10).contains(&int.value()) { 0 } else { int.value().rem_euclid(8) + 2 }].map(|value| int.ty.wrap(value))
 }
 
@@ -79,9 +103,7 @@ pub fn replace(action: &mut Action, replacement: impl Fn(usize) -> Option<Expr>)
     fn visit(expr: &mut Expr, next: &mut usize, replacement: &impl Fn(usize) -> Option<Expr>) {
         let new = replacement(*next);
         *next += 1;
-        if let Expr::Apply(_, operands) = expr {
-            operands.iter_mut().for_each(|operand| visit(operand, next, replacement));
-        }
+        expr.operands_mut().iter_mut().for_each(|operand| visit(operand, next, replacement));
         new.into_iter().for_each(|new| *expr = new);
     }
     let mut next = 0;
@@ -90,33 +112,11 @@ pub fn replace(action: &mut Action, replacement: impl Fn(usize) -> Option<Expr>)
 
 /// Each type that the program has, into each plainest one.
 pub fn retypings(program: &Program) -> Vec<Edit> {
-    let is_used = |from: &IntType| {
+    let is_used = |from: &ScalarType| {
         let mut copy = program.clone();
-        retype(&mut copy, *from, if *from == IntType::U32 { IntType::I32 } else { IntType::U32 });
+        copy.retype(*from, if *from == ScalarType::U32 { ScalarType::I32 } else { ScalarType::U32 });
         copy != *program
     };
-    let used = IntType::ALL.into_iter().filter(is_used).filter(|_| program.computes());
-    used.flat_map(|from| [IntType::U32, IntType::I32].map(|to| Edit::Retype(from, to))).collect()
-}
-
-pub fn retype(program: &mut Program, from: IntType, to: IntType) {
-    let change = |ty: &mut IntType| *ty = if *ty == from { to } else { *ty };
-    for function in &mut program.functions {
-        function.result.iter_mut().for_each(change);
-        for parameter in &mut function.parameters {
-            match &mut parameter.ty {
-                Type::Int(ty) | Type::Pointer(ty) => change(ty),
-                Type::Struct(fields) => fields.iter_mut().for_each(change),
-            }
-        }
-    }
-    program.for_each_action(|action| {
-        for expr in action.expressions_mut() {
-            expr.rewrite(&mut |part| match part {
-                Expr::Constant(int) | Expr::Input(int) if int.ty == from => *int = to.wrap(int.value()),
-                Expr::Apply(Operator::Convert(ty), _) => change(ty),
-                _ => {}
-            });
-        }
-    });
+    let used = ScalarType::all().filter(is_used).filter(|_| program.computes());
+    used.flat_map(|from| [ScalarType::U32, ScalarType::I32].map(|to| Edit::Retype(from, to))).collect()
 }

@@ -1,12 +1,14 @@
 //! C and C++, as gcc and clang build them.
 
+mod expressions;
 mod recorder;
 mod syntax;
 
 use super::printer::UNITS_MACRO;
-use super::{BuildStep, Constructs, Language, PassSwitch, USUAL_NAMING};
+use super::{BuildStep, Constructs, Language, PassSwitch, Representation, USUAL_NAMING};
 use crate::judge::{Naming, Optimisations};
-use crate::program::Abilities;
+use crate::model::Encoding;
+use crate::program::{Abilities, Feature};
 
 pub struct CFamily {
     is_cpp: bool,
@@ -42,7 +44,13 @@ impl Language for CFamily {
     }
 
     fn abilities(&self) -> Abilities {
-        Abilities { pointers_and_structs: true, changes_parameters: true, changes_captures: true, separate_units: true }
+        use Feature::{ArrayCopy, Class, Option, Reference, Tuple, Variants};
+        let lacks: &[Feature] = if self.is_cpp {
+            &[ArrayCopy, Tuple, Variants, Option]
+        } else {
+            &[ArrayCopy, Tuple, Variants, Option, Class, Reference]
+        };
+        Abilities { lacks, changes_parameters: true, changes_captures: true, separate_units: true }
     }
 
     /// Further units come last. A wrapper that takes the source and the output by position then still builds the
@@ -68,6 +76,14 @@ impl Language for CFamily {
 
     fn optimisations(&self) -> Optimisations {
         Optimisations { merges_code: true, makes_tail_calls: true, splits_functions: true, inlines_library: false }
+    }
+
+    fn representation(&self) -> Representation {
+        Representation {
+            character: (Encoding::Character, if self.is_cpp { 2 } else { 1 }),
+            enum_bytes: None,
+            has_references: true,
+        }
     }
 
     fn naming(&self) -> Naming {

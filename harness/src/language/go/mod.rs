@@ -1,11 +1,13 @@
 //! Go, as `go build` builds it.
 
+mod expressions;
 mod recorder;
 mod syntax;
 
-use super::{BuildStep, Constructs, Language, USUAL_NAMING};
+use super::{BuildStep, Constructs, Language, Representation, USUAL_NAMING};
 use crate::judge::{Naming, Optimisations};
-use crate::program::Abilities;
+use crate::model::Encoding;
+use crate::program::{Abilities, Feature};
 
 pub struct Go;
 
@@ -35,8 +37,22 @@ impl Language for Go {
     }
 
     fn abilities(&self) -> Abilities {
+        use Feature::*;
         Abilities {
-            pointers_and_structs: true,
+            // What escapes would move to the heap.
+            lacks: &[
+                Int128,
+                BitField,
+                AlignedStruct,
+                Class,
+                Tuple,
+                VariableLengthArray,
+                Union,
+                Variants,
+                Option,
+                Reference,
+                Escape,
+            ],
             changes_parameters: true,
             changes_captures: true,
             separate_units: false,
@@ -63,6 +79,10 @@ impl Language for Go {
 
     fn optimisations(&self) -> Optimisations {
         Optimisations::default()
+    }
+
+    fn representation(&self) -> Representation {
+        Representation { character: (Encoding::Signed, 4), enum_bytes: Some(1), has_references: false }
     }
 
     fn naming(&self) -> Naming {

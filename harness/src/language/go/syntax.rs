@@ -1,12 +1,14 @@
 //! Go from version 1.18, in the one package `main`.
 
 use super::Go;
-use super::recorder::{IMPORTS, RECORDER, main_function};
+use super::expressions::enum_definitions;
+use super::recorder::{IMPORTS, main_function, recorder};
 use crate::language::Runtime;
+use crate::language::expression_syntax::{ExpressionSyntax, PrintedExpr};
 use crate::language::syntax::{
-    LoopHead, MainFileNeeds, MainFileParts, PrintedExpr, PrintedHead, PrintedVariable, Syntax, flat, joined,
+    ArmHead, LoopHead, MainFileNeeds, MainFileParts, PrintedHead, PrintedVariable, Syntax, flat, joined,
 };
-use crate::program::{Inlining, Int, IntType, Operator, Type};
+use crate::program::{Inlining, Operator, ScalarType};
 
 /// Go has no conditional expression.
 const PICK: (&str, &str) = (
@@ -15,19 +17,6 @@ const PICK: (&str, &str) = (
 );
 const GLOBALS: &str = "var zero, sink uint64; var memory [16]uint32\n";
 
-fn integer(ty: IntType) -> String {
-    format!("{}int{}", if ty.is_signed { "" } else { "u" }, ty.bits)
-}
-
-fn is_constant(expr: &PrintedExpr) -> bool {
-    let number = expr.text.strip_suffix(')').and_then(|text| text.split_once('(')).filter(|(ty, _)| ty.contains("int"));
-    number.map_or(&*expr.text, |(_, number)| number).parse::<i128>().is_ok()
-}
-
-fn hidden(constant: &PrintedExpr, ty: IntType) -> PrintedExpr {
-    PrintedExpr::compound(format!("{}(zero) + {}", integer(ty), constant.text))
-}
-
 fn binding(PrintedVariable { name, ty, .. }: &PrintedVariable) -> String {
     format!("{name} {ty}")
 }
@@ -35,12 +24,17 @@ fn binding(PrintedVariable { name, ty, .. }: &PrintedVariable) -> String {
 impl Syntax for Go {
     fn main_file_parts(&self, driver: &MainFileNeeds<'_>) -> MainFileParts {
         let (imports, probe, main) = match driver.runtime {
-            Runtime::Plain | Runtime::Freestanding => {
-                ("", "//go:noinline\nfunc probe(site int32) {}\n", format!("func main() {{ {} }}\n", driver.calls()))
-            }
-            Runtime::Recorder | Runtime::EmbeddedRecorder => (IMPORTS, RECORDER, main_function(&driver.runs(""))),
+            Runtime::Plain | Runtime::Freestanding => (
+                "",
+                "//go:noinline\nfunc probe(site int32) {}\n".into(),
+                format!("func main() {{ {} }}\n", driver.calls()),
+            ),
+            Runtime::Recorder | Runtime::EmbeddedRecorder => (IMPORTS, recorder(), main_function(&driver.runs(""))),
         };
-        let (top, runtime) = (format!("package main{imports}\n"), [GLOBALS, &driver.used(&[PICK]), probe].concat());
+        let (top, runtime) = (
+            format!("package main{imports}\n"),
+            [GLOBALS, &driver.used(&[PICK]), &enum_definitions(driver.uses), &probe].concat(),
+        );
         if driver.one_file {
             return MainFileParts { top, bottom: runtime + &main, runtime: None };
         }
@@ -59,19 +53,6 @@ impl Syntax for Go {
         "package main\n"
     }
 
-    fn struct_definition(&self, name: &str, fields: &[IntType]) -> String {
-        let fields: Vec<String> = (0..).zip(fields).map(|(index, &ty)| format!("f{index} {}", integer(ty))).collect();
-        format!("type {name} struct {{ {} }}\n", fields.join("; "))
-    }
-
-    fn type_name(&self, ty: &Type, struct_name: &str) -> String {
-        match *ty {
-            Type::Int(int) => integer(int),
-            Type::Pointer(int) => format!("*{}", integer(int)),
-            Type::Struct(_) => struct_name.into(),
-        }
-    }
-
     fn head(&self, head: &PrintedHead<'_>) -> String {
         let directive = if head.function.inlining == Inlining::Never { "//go:noinline\n" } else { "" };
         let lambdas = head
@@ -79,7 +60,7 @@ impl Syntax for Go {
             .lambda_parameters
             .iter()
             .map(|own| format!("{} func({})", own.name, vec!["int32"; own.arity].join(", ")));
-        let result = head.function.result.map_or_else(String::new, |result| format!(" {}", integer(result)));
+        let result = head.result.map_or_else(String::new, |result| format!(" {result}"));
         format!("{directive}func {}({}){result}", head.name, joined(head.parameters.iter().map(binding).chain(lambdas)))
     }
 
@@ -103,8 +84,26 @@ impl Syntax for Go {
         call.into()
     }
 
-    fn work(&self, value: &PrintedExpr, ty: IntType) -> String {
-        format!("sink ^= {}", self.apply(Operator::Convert(IntType::U64), ty, std::slice::from_ref(value)).text)
+    fn work(&self, value: &PrintedExpr, ty: ScalarType) -> String {
+        format!("sink ^= {}", self.apply(Operator::Convert(ScalarType::U64), ty, std::slice::from_ref(value)).text)
+    }
+
+    fn condition_loop(&self, condition: &PrintedExpr, tests_last: bool, _: bool) -> [String; 2] {
+        let start = if tests_last { "again := true; again; again = " } else { "" };
+        [format!("for {start}{} {{", condition.text), "}".into()]
+    }
+
+    fn switch(&self, subject: &PrintedExpr) -> String {
+        format!("switch {}", subject.text)
+    }
+
+    fn arm(&self, &ArmHead { patterns, falls_through }: &ArmHead<'_>) -> [String; 2] {
+        let label = if patterns.is_empty() { "default".into() } else { format!("case {}", patterns.join(", ")) };
+        [label + ": {", if falls_through { "}; fallthrough" } else { "}" }.into()]
+    }
+
+    fn labelled(&self, label: &str) -> [String; 2] {
+        ["{".into(), format!("}}; {label}: ;")]
     }
 
     fn local(&self, variable: &PrintedVariable) -> String {
@@ -116,42 +115,8 @@ impl Syntax for Go {
         format!("; _ = {}", variable.name)
     }
 
-    fn store(&self, index: &PrintedExpr, _: IntType, value: &PrintedExpr) -> String {
+    fn store(&self, index: &PrintedExpr, _: ScalarType, value: &PrintedExpr) -> String {
         format!("memory[{}&15] = {}", index.operand(), value.text)
-    }
-
-    fn constant(&self, int: Int) -> PrintedExpr {
-        PrintedExpr::atom(format!("{}({})", integer(int.ty), int.value()))
-    }
-
-    fn input(&self, int: Int) -> PrintedExpr {
-        hidden(&self.constant(int), int.ty)
-    }
-
-    fn apply(&self, operator: Operator, ty: IntType, operands: &[PrintedExpr]) -> PrintedExpr {
-        // An expression of constants must not wrap around, so it is made none.
-        let first = if operands.iter().all(is_constant) { hidden(&operands[0], ty) } else { operands[0].clone() };
-        match operator {
-            Operator::Convert(to) => PrintedExpr::atom(format!("{}({})", integer(to), first.text)),
-            Operator::Memory => PrintedExpr::atom(format!("memory[{}&15]", operands[0].operand())),
-            Operator::Arithmetic(own) => {
-                PrintedExpr::compound(format!("{} {} {}", first.operand(), own.symbol(), operands[1].operand()))
-            }
-            Operator::Not => PrintedExpr::compound(format!("^{}", first.operand())),
-            _ => PrintedExpr::compound(format!("-{}", first.operand())),
-        }
-    }
-
-    fn truth(&self, condition: PrintedExpr) -> PrintedExpr {
-        PrintedExpr::atom(format!("pick({}, int32(1), int32(0))", condition.text))
-    }
-
-    fn select(&self, condition: &PrintedExpr, then: &PrintedExpr, otherwise: &PrintedExpr) -> PrintedExpr {
-        PrintedExpr::atom(format!("pick({}, {}, {})", condition.text, then.text, otherwise.text))
-    }
-
-    fn struct_value(&self, name: &str, fields: &[(PrintedExpr, IntType)]) -> PrintedExpr {
-        PrintedExpr::atom(format!("{name}{{{}}}", joined(fields.iter().map(|(value, _)| value.text.clone()))))
     }
 
     fn branch(&self, condition: &str) -> String {

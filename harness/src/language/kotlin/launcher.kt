@@ -48,6 +48,10 @@ class kotlin_jvm_internal_Ref {
     class ShortRef { @JvmField var element: Short = 0 }
     class IntRef { @JvmField var element: Int = 0 }
     class LongRef { @JvmField var element: Long = 0 }
+    class BooleanRef { @JvmField var element: Boolean = false }
+    class CharRef { @JvmField var element: Char = ' ' }
+    class FloatRef { @JvmField var element: Float = 0f }
+    class DoubleRef { @JvmField var element: Double = 0.0 }
     class ObjectRef { @JvmField var element: Any? = null }
 }
 object kotlin_jvm_internal_Intrinsics {
@@ -55,6 +59,9 @@ object kotlin_jvm_internal_Intrinsics {
     @JvmStatic fun checkNotNullParameter(value: Any?, name: String?) {}
     @JvmStatic fun checkNotNullExpressionValue(value: Any?, name: String?) {}
 }
+
+interface kotlin_enums_EnumEntries
+object kotlin_enums_EnumEntriesKt { @JvmStatic fun enumEntries(all: Array<Enum<*>>?): kotlin_enums_EnumEntries? = null }
 
 interface kotlin_coroutines_CoroutineContext
 interface kotlin_coroutines_Continuation { fun resumeWith(result: Any?) }
@@ -76,5 +83,9 @@ object kotlin_coroutines_jvm_internal_Boxing {
     @JvmStatic fun boxByte(value: Byte): Byte? = value
     @JvmStatic fun boxShort(value: Short): Short? = value
     @JvmStatic fun boxInt(value: Int): Int? = value
+    @JvmStatic fun boxBoolean(value: Boolean): Boolean? = value
+    @JvmStatic fun boxChar(value: Char): Char? = value
+    @JvmStatic fun boxFloat(value: Float): Float? = value
+    @JvmStatic fun boxDouble(value: Double): Double? = value
     @JvmStatic fun boxLong(value: Long): Long? = value
 }

@@ -1,10 +1,12 @@
 //! Kotlin, as kotlinc builds it for the JVM.
 
+mod expressions;
 mod syntax;
 
-use super::{BuildStep, Constructs, Language, Platform, USUAL_NAMING};
+use super::{BuildStep, Constructs, Language, Platform, Representation, USUAL_NAMING};
 use crate::judge::{Naming, Optimisations};
-use crate::program::Abilities;
+use crate::model::Encoding;
+use crate::program::{Abilities, Feature};
 
 pub struct Kotlin;
 
@@ -32,8 +34,25 @@ impl Language for Kotlin {
     }
 
     fn abilities(&self) -> Abilities {
+        use Feature::*;
         Abilities {
-            pointers_and_structs: false,
+            // Objects and arrays are shared, so they stand for values only while they never change.
+            lacks: &[
+                Pointer,
+                PartAssignment,
+                Int128,
+                BitField,
+                AlignedStruct,
+                Class,
+                Tuple,
+                VariableLengthArray,
+                Union,
+                Variants,
+                Option,
+                Reference,
+                Escape,
+                Fallthrough,
+            ],
             changes_parameters: false,
             changes_captures: true,
             separate_units: false,
@@ -72,6 +91,10 @@ impl Language for Kotlin {
     /// kotlinc leaves all that to the JVM.
     fn optimisations(&self) -> Optimisations {
         Optimisations::default()
+    }
+
+    fn representation(&self) -> Representation {
+        Representation { character: (Encoding::Character, 2), enum_bytes: Some(4), has_references: false }
     }
 
     fn naming(&self) -> Naming {

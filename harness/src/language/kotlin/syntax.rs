@@ -1,11 +1,13 @@
 //! Kotlin that needs next to nothing of its standard library, so that a bare JVM runs it.
 
 use super::Kotlin;
+use super::expressions::{cell, convert, enum_definitions};
 use crate::language::Runtime;
+use crate::language::expression_syntax::PrintedExpr;
 use crate::language::syntax::{
-    LoopHead, MainFileNeeds, MainFileParts, PrintedExpr, PrintedHead, PrintedVariable, Syntax, flat, joined,
+    ArmHead, LoopHead, MainFileNeeds, MainFileParts, PrintedHead, PrintedVariable, Syntax, flat, joined,
 };
-use crate::program::{Arithmetic, Comparison, Inlining, Int, IntType, Operator, Type};
+use crate::program::{Inlining, ScalarType};
 
 const MEMORY: (&str, &str) = ("memory[", "val memory = IntArray(16)\n");
 const INPUT: (&str, &str) = ("input(", "fun input(value: Long) = value\n");
@@ -40,24 +42,6 @@ fun begin(program: Int) { sink = 0; java.util.Arrays.fill(memory, 0); System.out
 fun finish() = System.out.println("end checksum ${checksum()}")
 "#;
 
-fn int_type(ty: IntType) -> String {
-    let name = ["Byte", "Short", "Int", "Long"][ty.bits.ilog2() as usize - 3];
-    format!("{}{name}", if ty.is_signed { "" } else { "U" })
-}
-
-fn convert(value: &PrintedExpr, from: IntType, to: IntType) -> PrintedExpr {
-    if from == to { value.clone() } else { PrintedExpr::atom(format!("{}.to{}()", value.operand(), int_type(to))) }
-}
-
-/// Kotlin has few operators on narrow types.
-fn widened(ty: IntType) -> IntType {
-    if ty.bits < 32 { IntType::I32 } else { ty }
-}
-
-fn cell(index: &PrintedExpr, ty: IntType) -> String {
-    format!("memory[{} and 15]", convert(index, ty, IntType::I32).operand())
-}
-
 impl Syntax for Kotlin {
     fn main_file_parts(&self, driver: &MainFileNeeds<'_>) -> MainFileParts {
         let (runtime, main) = match driver.runtime {
@@ -76,6 +60,7 @@ impl Syntax for Kotlin {
                 format!("fun main() {{ {} }}\n", driver.calls()),
             ),
         };
+        let runtime = enum_definitions(driver.uses) + &runtime;
         let (bottom, runtime) = if driver.one_file { (runtime + &main, None) } else { (main, Some(runtime)) };
         MainFileParts { top: String::new(), bottom, runtime }
     }
@@ -86,14 +71,6 @@ impl Syntax for Kotlin {
 
     fn include(&self, _: &str) -> String {
         String::new()
-    }
-
-    fn struct_definition(&self, _: &str, _: &[IntType]) -> String {
-        unreachable!("Kotlin's abilities leave out structs")
-    }
-
-    fn type_name(&self, ty: &Type, _: &str) -> String {
-        int_type(ty.as_int().expect("Kotlin's abilities leave out pointers and structs"))
     }
 
     fn head(&self, head: &PrintedHead<'_>) -> String {
@@ -110,7 +87,7 @@ impl Syntax for Kotlin {
             });
         let suspend = if head.effects.suspends { "suspend " } else { "" };
         let (inline, receiver) = (if is_inline { "inline " } else { "" }, head.receiver.map_or("", |_| "Int."));
-        let result = head.function.result.map_or_else(String::new, |result| format!(": {}", int_type(result)));
+        let result = head.result.map_or_else(String::new, |result| format!(": {result}"));
         format!("{suspend}{inline}fun {receiver}{}({}){result}", head.name, joined(values.chain(lambdas)))
     }
 
@@ -147,76 +124,16 @@ impl Syntax for Kotlin {
         call.into()
     }
 
-    fn work(&self, value: &PrintedExpr, ty: IntType) -> String {
-        format!("work({})", convert(value, ty, IntType::I64).text)
+    fn work(&self, value: &PrintedExpr, ty: ScalarType) -> String {
+        format!("work({})", convert(value, ty, ScalarType::I64).text)
     }
 
     fn local(&self, PrintedVariable { name, ty, changes, .. }: &PrintedVariable) -> String {
         format!("{} {name}: {ty}", if *changes { "var" } else { "val" })
     }
 
-    fn store(&self, index: &PrintedExpr, ty: IntType, value: &PrintedExpr) -> String {
-        format!("{} = {}", cell(index, ty), convert(value, IntType::U32, IntType::I32).text)
-    }
-
-    fn constant(&self, int: Int) -> PrintedExpr {
-        let value = int.value();
-        match int.ty {
-            // The least number has no literal: a sign is an operator.
-            IntType::I32 | IntType::I64 if value == int.ty.min() => {
-                PrintedExpr::atom(format!("{}.MIN_VALUE", int_type(int.ty)))
-            }
-            IntType::I32 => PrintedExpr::number(value.to_string()),
-            IntType::I64 => PrintedExpr::number(format!("{value}L")),
-            IntType::U32 => PrintedExpr::number(format!("{value}u")),
-            IntType::U64 => PrintedExpr::number(format!("{value}uL")),
-            narrow => convert(&PrintedExpr::number(value.to_string()), IntType::I32, narrow),
-        }
-    }
-
-    fn input(&self, int: Int) -> PrintedExpr {
-        let call = PrintedExpr::atom(format!("input({})", self.constant(IntType::I64.wrap(int.value())).text));
-        convert(&call, IntType::I64, int.ty)
-    }
-
-    fn apply(&self, operator: Operator, ty: IntType, operands: &[PrintedExpr]) -> PrintedExpr {
-        let wide = widened(ty);
-        let first = convert(&operands[0], ty, wide).operand();
-        let result = match operator {
-            Operator::Convert(to) => return convert(&operands[0], ty, to),
-            Operator::Memory => return convert(&PrintedExpr::atom(cell(&operands[0], ty)), IntType::I32, IntType::U32),
-            Operator::Arithmetic(arithmetic) => {
-                let (word, right) = match arithmetic {
-                    Arithmetic::And => ("and", wide),
-                    Arithmetic::Or => ("or", wide),
-                    Arithmetic::Xor => ("xor", wide),
-                    Arithmetic::ShiftLeft => ("shl", ty),
-                    Arithmetic::ShiftRight => ("shr", ty),
-                    _ => (arithmetic.symbol(), wide),
-                };
-                format!("{first} {word} {}", convert(&operands[1], ty, right).operand())
-            }
-            Operator::Not => format!("{first}.inv()"),
-            _ => format!("{} - {first}", self.constant(wide.wrap(0)).text),
-        };
-        convert(&PrintedExpr::compound(result), wide, ty)
-    }
-
-    fn compare(&self, comparison: Comparison, ty: IntType, left: &PrintedExpr, right: &PrintedExpr) -> PrintedExpr {
-        let [left, right] = [left, right].map(|side| convert(side, ty, widened(ty)).operand());
-        PrintedExpr::compound(format!("{left} {} {right}", comparison.symbol()))
-    }
-
-    fn truth(&self, condition: PrintedExpr) -> PrintedExpr {
-        PrintedExpr::compound(format!("if ({}) 1 else 0", condition.text))
-    }
-
-    fn select(&self, condition: &PrintedExpr, then: &PrintedExpr, otherwise: &PrintedExpr) -> PrintedExpr {
-        PrintedExpr::compound(format!("if ({}) {} else {}", condition.text, then.operand(), otherwise.operand()))
-    }
-
-    fn struct_value(&self, _: &str, _: &[(PrintedExpr, IntType)]) -> PrintedExpr {
-        unreachable!("Kotlin's abilities leave out structs")
+    fn store(&self, index: &PrintedExpr, ty: ScalarType, value: &PrintedExpr) -> String {
+        format!("{} = {}", cell(index, ty), convert(value, ScalarType::U32, ScalarType::I32).text)
     }
 
     /// `run` would add a lambda's frame.
@@ -228,10 +145,17 @@ impl Syntax for Kotlin {
         format!("for (turn in 1..{count}) {{")
     }
 
-    fn counted_loop(&self, LoopHead { counter, ty, start, end, step, test, next }: &LoopHead) -> [String; 2] {
+    fn counted_loop(
+        &self,
+        LoopHead { counter, ty, start, end, step, test, next, continues }: &LoopHead,
+    ) -> [String; 2] {
         let PrintedVariable { name, ty: type_name, .. } = counter;
         if *step == 1 && ty.is_signed && ty.bits >= 32 {
             return [format!("for ({name} in {} until {}) {{", start.operand(), end.operand()), "}".into()];
+        } else if *continues {
+            let advance = format!("if (again) {name} = {next}; again = true; if (!({test})) break;");
+            let start = format!("if (true) {{ var {name}: {type_name} = {}; var again = false;", start.text);
+            return [format!("{start} while (true) {{ {advance}"), "} }".into()];
         }
         [
             format!("if (true) {{ var {name}: {type_name} = {}; while ({test}) {{", start.text),
@@ -239,12 +163,40 @@ impl Syntax for Kotlin {
         ]
     }
 
+    fn condition_loop(&self, condition: &PrintedExpr, tests_last: bool, _: bool) -> [String; 2] {
+        let test = format!("while ({})", condition.text);
+        if tests_last { ["do { if (true) {".into(), format!("}} }} {test}")] } else { [test + " {", "}".into()] }
+    }
+
+    fn switch(&self, subject: &PrintedExpr) -> String {
+        format!("when ({})", subject.text)
+    }
+
+    fn arm(&self, head: &ArmHead<'_>) -> [String; 2] {
+        [
+            format!("{} -> {{", if head.patterns.is_empty() { "else".into() } else { head.patterns.join(", ") }),
+            "}".into(),
+        ]
+    }
+
+    fn labelled(&self, label: &str) -> [String; 2] {
+        [format!("{label}@ do {{"), "} while (false)".into()]
+    }
+
+    fn goto(&self, label: &str) -> String {
+        format!("break@{label}")
+    }
+
     fn suspension(&self) -> Option<&'static str> {
         Some("pause()")
     }
 
-    fn call_from_main(&self, call: String) -> String {
-        format!("drive(object : Task {{ override suspend fun start() {{ {call} }} }})")
+    fn call_from_main(&self, call: String, entry: &PrintedHead<'_>) -> String {
+        if entry.effects.suspends {
+            format!("drive(object : Task {{ override suspend fun start() {{ {call} }} }})")
+        } else {
+            call
+        }
     }
 
     fn object(&self) -> [&'static str; 3] {

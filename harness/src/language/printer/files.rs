@@ -84,6 +84,13 @@ impl<'a> Files<'a> {
     /// Gives the files, and the text by which `main`'s file includes them.
     pub fn finish(mut self, declarations: String) -> (Vec<SourceFile>, String) {
         self.files.retain(|file| self.is_in_library.is_empty() || !file.text.is_empty());
+        if !self.is_in_library.is_empty()
+            && let Some(last) = self.files.last_mut().filter(|file| file.is_compiled_separately)
+        {
+            // The library is compiled first, so it has to hold the types.
+            last.text += &declarations;
+            return (self.files, String::new());
+        }
         let include = |file: &SourceFile| self.syntax.include(&file.path);
         let Some(common) = self.common else {
             let includes: String = self.files.iter().filter(|_| !self.is_one_file).map(include).collect();
@@ -112,7 +119,7 @@ fn library(program: &Program) -> Vec<bool> {
     for function in &program.functions {
         let mut fits = function.file != entry_file;
         function.body.walk(&mut |statement| {
-            fits &= !matches!(&statement.action, Action::Call(call) if !is_in_library[call.callee.0]);
+            fits &= !matches!(&statement.action, Action::Call(call) if is_in_library.get(call.callee.0) == Some(&false));
         });
         is_in_library.push(fits);
     }

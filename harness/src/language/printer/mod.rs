@@ -1,7 +1,9 @@
 //! Walks a program once, printing its files and noting where each site lands.
 
+mod control;
 mod expressions;
 mod files;
+mod marks;
 mod output;
 mod statements;
 
@@ -10,25 +12,22 @@ use std::cmp::Ordering;
 use rustc_hash::FxHashSet;
 
 use self::files::Files;
+use self::marks::{CALLABLE_START, Unsettled};
 pub use self::output::{BatchProgram, SourceFile, UNITS_MACRO};
 use super::Language;
 use super::map::{BlockId, Callable, CallableId, DeclaredVariable, SiteMap, VariableKind};
 use super::syntax::{PrintedHead, PrintedVariable};
+use super::type_names::TypeNames;
 use crate::model::Name;
-use crate::program::{Body, Effects, Expr, FunctionDef, FunctionId, IntType, LineColumn, NodeId, Program, Type};
+use crate::program::{Action, Body, Effects, Expr, Feature, FunctionDef, FunctionId, NodeId, Program, Type};
 
 /// Keeps the probes of a batch's programs apart, so that no two of their functions are alike and get folded.
 const PROBES_PER_SLOT: u32 = 1000;
 /// Names that the runtime has taken.
 const RESERVED: &[&str] = &[
-    "begin", "checksum", "drive", "entry", "finish", "input", "main", "memory", "open", "pause", "probe", "program",
-    "read", "record", "run", "sink", "turn", "work", "zero",
+    "again", "at", "begin", "checksum", "drive", "entry", "finish", "input", "items", "made", "main", "memory", "open",
+    "pause", "probe", "program", "read", "record", "run", "sink", "turn", "work", "zero",
 ];
-/// Marks in a function's text, which [`Printer::settle`] turns into lines and columns.
-const CALL_START: char = '\u{1}';
-const CALL_END: char = '\u{2}';
-const CALLABLE_START: char = '\u{3}';
-
 pub struct PrintedProgram {
     pub slot: Option<usize>,
     pub files: Vec<SourceFile>,
@@ -45,41 +44,21 @@ pub fn print(
     syntax: &dyn Language,
     only_file: Option<&String>,
 ) -> PrintedProgram {
-    let probe_offset = slot.unwrap_or(0) as u32 * PROBES_PER_SLOT;
-    let mut printer = Printer {
-        program,
-        effects: program.effects(),
-        syntax,
-        suffix: slot.map_or_else(String::new, |slot| format!("_{slot}")),
-        functions: Vec::new(),
-        structs: Vec::new(),
-        map: SiteMap { probe_offset, ..SiteMap::default() },
-        probes: probe_offset,
-        text: String::new(),
-        depth: 0,
-        current: CallableId(0),
-        visible: Vec::new(),
-        blocks: Vec::new(),
-        block_count: 0,
-        body_depth: 0,
-        changed: FxHashSet::default(),
-        unsettled: Vec::new(),
-    };
+    let mut printer = Printer::new(program, syntax, slot);
     let mut files = Files::new(program, syntax, &printer.suffix, only_file);
     for (id, function) in program.function_ids().zip(&program.functions) {
         let name = if id.0 + 1 == program.functions.len() { "entry".into() } else { identifier(&function.name) };
         let has_external_linkage = files.has_external_linkage(id);
-        let (file, first_callable) = (files.file_for(id), printer.map.callables.len());
+        let file = files.file_for(id);
         printer.function(function, name + &printer.suffix.clone(), file.path.as_str().into(), has_external_linkage);
-        printer.settle(first_callable, &mut file.text);
+        printer.settle(&mut file.text);
     }
     let entry = FunctionId(program.functions.len() - 1);
     let entry_call = printer.call_start(entry, &vec![Expr::short(0); program[entry].parameters.len()]).0 + ")";
-    let entry_call = if printer.effects[entry.0].suspends { syntax.call_from_main(entry_call) } else { entry_call };
+    let entry_call = syntax.call_from_main(entry_call, &printer.head(entry));
     let heads: Vec<PrintedHead<'_>> = program.function_ids().map(|id| printer.head(id)).collect();
-    let structs = printer.structs.iter().map(|(name, fields)| syntax.struct_definition(name, fields));
-    let (files, in_main) =
-        files.finish(structs.collect::<String>() + &syntax.declarations(&heads, only_file.is_some()));
+    let types = printer.map.types.defined().iter().map(|ty| syntax.type_definition(ty, &printer.map.types));
+    let (files, in_main) = files.finish(types.collect::<String>() + &syntax.declarations(&heads, only_file.is_some()));
     PrintedProgram { slot, files, in_main, entry_call, map: printer.map }
 }
 
@@ -96,6 +75,7 @@ struct Names {
     name: String,
     class: String,
     parameters: Vec<PrintedVariable>,
+    result: Option<String>,
     has_external_linkage: bool,
 }
 
@@ -104,6 +84,8 @@ struct Binding<'a> {
     name: &'a Name,
     ty: Type,
     printed: String,
+    /// As in the map.
+    unique_name: Name,
     /// `None` for a receiver, which compilers name as they like.
     owner: Option<CallableId>,
 }
@@ -116,7 +98,9 @@ struct Printer<'a> {
     suffix: String,
     /// Those printed so far, and last the one being printed.
     functions: Vec<Names>,
-    structs: Vec<(String, Vec<IntType>)>,
+    has_unions: bool,
+    /// The labelled blocks that are open, outermost first, each with its printed name.
+    labels: Vec<(&'a Name, String)>,
     map: SiteMap,
     probes: u32,
     /// The function being printed, with marks.
@@ -131,11 +115,35 @@ struct Printer<'a> {
     body_depth: usize,
     /// The names that the function changes somewhere.
     changed: FxHashSet<&'a Name>,
-    /// The site of each [`CALL_START`] in `text`, as its callable and its index there.
-    unsettled: Vec<(CallableId, usize)>,
+    unsettled: Unsettled,
 }
 
 impl<'a> Printer<'a> {
+    fn new(program: &'a Program, syntax: &'a dyn Language, slot: Option<usize>) -> Self {
+        let suffix = slot.map_or_else(String::new, |slot| format!("_{slot}"));
+        let probe_offset = slot.unwrap_or(0) as u32 * PROBES_PER_SLOT;
+        Self {
+            program,
+            effects: program.effects(),
+            syntax,
+            map: SiteMap { probe_offset, types: TypeNames::new(suffix.clone()), ..SiteMap::default() },
+            suffix,
+            functions: Vec::new(),
+            has_unions: program.features().contains(&Feature::Union),
+            labels: Vec::new(),
+            probes: probe_offset,
+            text: String::new(),
+            depth: 0,
+            current: CallableId(0),
+            visible: Vec::new(),
+            blocks: Vec::new(),
+            block_count: 0,
+            body_depth: 0,
+            changed: FxHashSet::default(),
+            unsettled: Unsettled::default(),
+        }
+    }
+
     fn function(&mut self, function: &'a FunctionDef, name: String, file: Name, has_external_linkage: bool) {
         self.changed.clear();
         function.body.walk(&mut |statement| self.changed.extend(statement.action.changed()));
@@ -145,7 +153,13 @@ impl<'a> Printer<'a> {
         self.in_block(|printer| {
             let mut parameters = function.parameters.iter();
             if let Some(this) = printer.this(function) {
-                let receiver = |name| Binding { name, ty: Type::I32, printed: this.into(), owner: None };
+                let receiver = |name| Binding {
+                    name,
+                    ty: Type::I32,
+                    printed: this.into(),
+                    unique_name: Name::default(),
+                    owner: None,
+                };
                 printer.visible.extend(parameters.next().map(|parameter| receiver(&parameter.name)));
             }
             let parameters = parameters
@@ -155,7 +169,15 @@ impl<'a> Printer<'a> {
                 })
                 .collect();
             let class = format!("Receiver{}", printer.suffix);
-            printer.functions.push(Names { id: printer.current, name, class, parameters, has_external_linkage });
+            let result = function.result.as_ref().map(|ty| printer.type_name(ty));
+            printer.functions.push(Names {
+                id: printer.current,
+                name,
+                class,
+                parameters,
+                result,
+                has_external_linkage,
+            });
             let head = printer.syntax.head(&printer.head(FunctionId(printer.functions.len() - 1)));
             let end = format!("}}{}", printer.this(function).map_or("", |_| printer.syntax.method_end()));
             let last = printer.braced(format!("{CALLABLE_START}{head} {{"), &function.body, true) + &end;
@@ -168,7 +190,11 @@ impl<'a> Printer<'a> {
     fn braced(&mut self, opening: String, body: &'a Body, may_join: bool) -> String {
         match body.statements.as_slice() {
             [] => opening,
-            [only] if only.action.bodies().is_empty() && (may_join || !statements::is_site(&only.action)) => {
+            [only]
+                if only.action.bodies().is_empty()
+                    && self.hidden_by(&only.action).is_none()
+                    && (may_join || !statements::is_site(&only.action)) =>
+            {
                 let end = if self.syntax.terminator().is_empty() { "; " } else { " " };
                 format!("{opening} {}{end}", self.in_block(|printer| printer.statement(only)))
             }
@@ -180,41 +206,18 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Moves the function into `file`, and notes where its marks land.
-    fn settle(&mut self, first_callable: usize, file: &mut String) {
-        let mut here = LineColumn { line: file.matches('\n').count() as u32 + 1, column: 1 };
-        let (mut starts, mut open, mut callables) = (self.unsettled.drain(..), Vec::new(), first_callable..);
-        for letter in self.text.drain(..) {
-            match letter {
-                CALLABLE_START => self.map.callables[callables.next().unwrap_or_default()].line = here.line,
-                CALL_START => open.extend(starts.next().map(|site| (site, here))),
-                CALL_END => {
-                    let ((callable, index), start) = open.pop().expect("marks come in pairs");
-                    let site = &mut self.map.callables[callable.0].sites[index];
-                    (site.start, site.end) = (start, LineColumn { column: here.column - 1, ..here });
-                }
-                _ => {
-                    file.push(letter);
-                    here = if letter == '\n' {
-                        LineColumn { line: here.line + 1, column: 1 }
-                    } else {
-                        LineColumn { column: here.column + 1, ..here }
-                    };
-                }
-            }
-        }
-    }
-
     fn this(&self, function: &FunctionDef) -> Option<&'static str> {
         self.syntax.this().filter(|_| function.method)
     }
 
     fn head(&self, id: FunctionId) -> PrintedHead<'_> {
-        let (function, Names { name, class, parameters, has_external_linkage, .. }) =
+        let (function, Names { name, class, parameters, result, has_external_linkage, .. }) =
             (&self.program[id], &self.functions[id.0]);
         PrintedHead {
             function,
+            result: result.as_deref(),
             effects: &self.effects[id.0],
+            is_beside_unions: self.has_unions,
             name,
             receiver: self.this(function).map(|_| class.as_str()),
             parameters,
@@ -226,7 +229,17 @@ impl<'a> Printer<'a> {
     fn enter(&mut self, name: Option<Name>, file: Name, lexical_parent: Option<CallableId>) {
         self.current = CallableId(self.map.callables.len());
         let (variables, sites) = Default::default();
-        self.map.callables.push(Callable { name, file, line: 0, is_inline: false, variables, lexical_parent, sites });
+        let sees = self.visible.iter().map(|binding| binding.unique_name.clone()).collect();
+        self.map.callables.push(Callable {
+            name,
+            file,
+            line: 0,
+            is_inline: false,
+            variables,
+            lexical_parent,
+            sites,
+            sees,
+        });
     }
 
     fn in_block<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
@@ -239,12 +252,28 @@ impl<'a> Printer<'a> {
         result
     }
 
-    /// No two variables get one name, so a name in debug information means one declaration.
+    /// The spelling that a block's first statement gives its variable, if that is to hide another of its function or lambda.
+    /// Later in a block, C would mean the outer one where a debugger already shows the inner.
+    fn hidden_by(&self, first: &Action) -> Option<String> {
+        let Action::Let { name, .. } = first else { return None };
+        self.binding(name).filter(|outer| outer.owner == Some(self.current)).map(|outer| outer.printed.clone())
+    }
+
     fn declare(&mut self, name: &'a Name, ty: Type) -> PrintedVariable {
+        self.declare_spelt(name, ty, None)
+    }
+
+    /// Without a `spelling`, it gets one that no other variable has.
+    fn declare_spelt(&mut self, name: &'a Name, ty: Type, spelling: Option<String>) -> PrintedVariable {
         let candidates = (0..).map(|extra| format!("{}{}{}", identifier(name), "_".repeat(extra), self.current.0 + 1));
-        let printed =
+        let unique =
             candidates.into_iter().find(|printed| !self.map.blocks.contains_key(printed.as_str())).unwrap_or_default();
-        let shared = Name::from(printed.as_str());
+        let shared = Name::from(unique.as_str());
+        let variables = &self.map.callables[self.current.0].variables;
+        if spelling.is_some() {
+            self.unsettled.hiding_variables.push((self.current, variables.len()));
+        }
+        let printed = spelling.unwrap_or(unique);
         self.map.blocks.insert(shared.clone(), self.blocks[self.blocks.len() - 1]);
         self.map.names.insert(NodeId::of_declaration(name), shared.clone());
         let kind = match self.blocks.len().cmp(&self.body_depth) {
@@ -252,25 +281,28 @@ impl<'a> Printer<'a> {
             Ordering::Equal => VariableKind::Local,
             Ordering::Greater => VariableKind::BlockLocal,
         };
-        let struct_name = if let Type::Struct(fields) = &ty { Some(self.struct_name(fields).into()) } else { None };
-        let declared = DeclaredVariable { name: shared, kind, ty: ty.clone(), struct_name };
+        let declared = DeclaredVariable {
+            name: shared.clone(),
+            spelling: printed.as_str().into(),
+            line: None,
+            kind,
+            ty: ty.clone(),
+        };
         self.map.callables[self.current.0].variables.push(declared);
         let type_name = self.type_name(&ty);
-        self.visible.push(Binding { name, ty, printed: printed.clone(), owner: Some(self.current) });
+        self.visible.push(Binding {
+            name,
+            ty,
+            printed: printed.clone(),
+            unique_name: shared,
+            owner: Some(self.current),
+        });
         PrintedVariable { name: printed, ty: type_name, changes: self.changed.contains(name), default: None }
     }
 
     fn type_name(&mut self, ty: &Type) -> String {
-        let struct_name = if let Type::Struct(fields) = ty { self.struct_name(fields) } else { String::new() };
-        self.syntax.type_name(ty, &struct_name)
-    }
-
-    fn struct_name(&mut self, fields: &[IntType]) -> String {
-        let index = self.structs.iter().position(|(_, own)| own == fields).unwrap_or_else(|| {
-            self.structs.push((format!("S{}{}", self.structs.len() + 1, self.suffix), fields.into()));
-            self.structs.len() - 1
-        });
-        self.structs[index].0.clone()
+        self.map.types.add(ty);
+        self.syntax.type_name(ty, &self.map.types)
     }
 
     fn line(&mut self, text: &str) {

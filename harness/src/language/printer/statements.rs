@@ -1,12 +1,14 @@
 //! Prints statements, and makes a site of each call and probe.
 
-use super::{CALL_END, CALL_START, CALLABLE_START, Printer};
-use crate::language::map::{CallableId, PassedLambda, Site, SiteTarget};
-use crate::language::syntax::{LoopHead, joined};
+use super::Printer;
+use super::expressions::with_constant;
+use super::marks::{CALL_END, CALL_START, CALLABLE_START, HIDING, STATEMENT_START};
+use crate::language::map::{CallableId, PassedLambda, Site, SiteTarget, StatementLine};
+use crate::language::syntax::joined;
 use crate::model::Name;
 use crate::program::{
-    Action, Arithmetic, Body, Call, Comparison, CountedLoop, Expr, FunctionId, Inlining, Lambda, LambdaArgument,
-    LineColumn, NodeId, Operator, Statement, Type,
+    Action, Arithmetic, Body, Call, Expr, FunctionId, Inlining, Lambda, LambdaArgument, LineColumn,
+    MAX_VARIABLE_LENGTH, NodeId, Operator, ScalarType, Shape, Statement, Type,
 };
 
 pub fn is_site(action: &Action) -> bool {
@@ -18,11 +20,22 @@ impl<'a> Printer<'a> {
     pub(super) fn body(&mut self, body: &'a Body) {
         self.depth += 1;
         let mut plain_call_line = None;
-        for statement in &body.statements {
+        for (index, statement) in body.statements.iter().enumerate() {
             let is_plain_call = matches!(&statement.action, Action::Call(call) if call.lambdas.is_empty());
             let line = is_plain_call.then_some(statement.spot.line).filter(|&line| line != 0);
-            let text = self.statement(statement);
-            if line.is_some() && line == plain_call_line {
+            let joins = line.is_some() && line == plain_call_line;
+            if !joins {
+                let statement = NodeId::of_statement(statement);
+                self.map.statement_lines.push(StatementLine { statement, callable: self.current, line: 0 });
+                self.text.push(STATEMENT_START);
+            }
+            let text = match (&statement.action, self.hidden_by(&statement.action)) {
+                (Action::Let { name, value }, spelling @ Some(_)) if index == 0 => {
+                    format!("{HIDING}{}{}", self.declaration(name, value, spelling), self.syntax.terminator())
+                }
+                _ => self.statement(statement),
+            };
+            if joins {
                 self.text.pop();
                 self.text.extend([if self.syntax.terminator().is_empty() { "; " } else { " " }, &text, "\n"]);
             } else {
@@ -37,22 +50,23 @@ impl<'a> Printer<'a> {
     pub(super) fn statement(&mut self, statement: &'a Statement) -> String {
         let (syntax, action) = (self.syntax, &statement.action);
         let simple = match action {
-            Action::Let { name, value } => {
-                let (ty, value) = (self.type_of(value), self.value(value));
-                let variable = self.declare(name, ty);
-                format!("{} = {}{}", syntax.local(&variable), value.assigned, syntax.after_local(&variable))
+            Action::Let { name, value } => self.declaration(name, value, None),
+            Action::Set { target: Expr::Apply(Operator::Memory, index), value } => {
+                syntax.store(&self.value(&index[0]), self.scalar_type_of(&index[0]), &self.value(value))
             }
-            Action::Set { target: Expr::Apply(_, index), value } => {
-                syntax.store(&self.value(&index[0]), self.int_type_of(&index[0]), &self.value(value))
+            Action::Set { target, value } => {
+                format!("{} = {}", self.value(target).assigned, self.value(value).assigned)
             }
-            Action::Set { target, value } => format!("{} = {}", self.value(target).text, self.value(value).assigned),
-            Action::Work(value) => syntax.work(&self.value(value), self.int_type_of(value)),
+            Action::Work(address) if address.lent_variable().is_some() => syntax.escape(&self.value(address)),
+            Action::Work(value) => syntax.work(&self.value(value), self.scalar_type_of(value)),
             Action::Suspend => match syntax.suspension() {
                 Some(statement) => statement.into(),
-                None => syntax.work(&self.value(&Expr::short(0)), self.int_type_of(&Expr::short(0))),
+                None => syntax.work(&self.value(&Expr::short(0)), ScalarType::I32),
             },
             Action::Object(body) => self.object(statement, body),
             Action::Break => "break".into(),
+            Action::Continue => "continue".into(),
+            Action::Goto(label) => self.goto(label),
             Action::Return(None) => "return".into(),
             Action::Return(Some(value)) => format!("return {}", self.value(value).assigned),
             Action::Probe(_) => {
@@ -74,33 +88,26 @@ impl<'a> Printer<'a> {
                 return self.nest([&opening, "} else {"], action);
             }
             Action::For(counted) => return self.counted_loop(counted),
+            Action::While(own) => return self.condition_loop(own),
+            Action::Switch(switch) => return self.switch(switch),
+            Action::Labelled { label, body } => return self.labelled(label, body),
         };
         simple + syntax.terminator()
     }
 
-    /// Prints each body after its opening. Gives the last line.
-    fn nest(&mut self, openings: [&str; 2], action: &'a Action) -> String {
-        let bodies = openings.into_iter().zip(action.bodies());
-        bodies.fold(String::new(), |text, (opening, body)| self.braced(text + opening, body, false)) + "}"
-    }
-
-    fn counted_loop(&mut self, CountedLoop { counter, start, end, step, body }: &'a CountedLoop) -> String {
-        let (ty, start, end) = (self.int_type_of(start), self.value(start), self.value(end));
-        self.in_block(|printer| {
-            let (now, counter) = (Expr::Variable(counter.clone()), printer.declare(counter, Type::Int(ty)));
-            let (comparison, arithmetic) = if *step > 0 {
-                (Comparison::Less, Arithmetic::Add)
-            } else {
-                (Comparison::Greater, Arithmetic::Subtract)
-            };
-            let test = printer.syntax.compare(comparison, ty, &printer.value(&now), &end).text;
-            let next = printer
-                .value(&Operator::Arithmetic(arithmetic).of([now, Expr::Constant(ty.wrap(step.abs().into()))]))
-                .assigned;
-            let [opening, closing] =
-                printer.syntax.counted_loop(&LoopHead { counter, ty, start, end, step: *step, test, next });
-            printer.braced(opening, body, false) + &closing
-        })
+    fn declaration(&mut self, name: &'a Name, value: &Expr, spelling: Option<String>) -> String {
+        let (syntax, ty) = (self.syntax, self.type_of(value));
+        if let Expr::Apply(Operator::Make(Shape::VariableArray), operands) = value {
+            let length = operands[1].clone().converted(self.scalar_type_of(&operands[1]), ScalarType::U32);
+            let length =
+                with_constant(Arithmetic::Remainder, length, ScalarType::U32.wrap(MAX_VARIABLE_LENGTH as i128));
+            let length = self.value(&with_constant(Arithmetic::Add, length, ScalarType::U32.wrap(1)));
+            let element = self.value(&operands[0]);
+            return syntax.variable_length_array(&self.declare_spelt(name, ty, spelling), &length, &element);
+        }
+        let value = self.value(value);
+        let variable = self.declare_spelt(name, ty, spelling);
+        format!("{} = {}{}", syntax.local(&variable), value.assigned, syntax.after_local(&variable))
     }
 
     fn call(&mut self, statement: &'a Statement, call: &'a Call) -> String {
@@ -108,7 +115,7 @@ impl<'a> Printer<'a> {
         let index = self.add_site(statement, SiteTarget::Function(self.functions[call.callee.0].id, Vec::new()));
         let (start, has_values) = self.call_start(call.callee, &call.arguments);
         // The result's name comes first in the text, but the lambdas must not see it.
-        let result = call.result.as_ref().zip(callee.result).map(|(name, ty)| self.declare(name, Type::Int(ty)));
+        let result = call.result.as_ref().zip(callee.result.clone()).map(|(name, ty)| self.declare(name, ty));
         let binding = result.as_ref().and_then(|_| self.visible.pop());
         let after = result.as_ref().map(|result| self.syntax.after_local(result)).unwrap_or_default();
         let mut text = result.map_or_else(String::new, |result| self.syntax.local(&result) + " = ");
@@ -194,13 +201,13 @@ impl<'a> Printer<'a> {
             start: LineColumn::default(),
             end: LineColumn::default(),
             may_stand_at_end: self.syntax.call_may_stand_at_end(),
-            in_scope: own.map(|binding| binding.printed.as_str().into()).collect(),
+            in_scope: own.map(|binding| binding.unique_name.clone()).collect(),
             blocks: self.blocks.clone(),
             target,
         });
         let place = (self.current, sites.len() - 1);
         self.map.sites.insert(NodeId::of_statement(statement), place);
-        self.unsettled.push(place);
+        self.unsettled.sites.push(place);
         place.1
     }
 }

@@ -1,11 +1,13 @@
 //! Rust, as rustc builds it.
 
+mod expressions;
 mod recorder;
 mod syntax;
 
-use super::{BuildStep, Constructs, Language, PassSwitch, USUAL_NAMING};
+use super::{BuildStep, Constructs, Language, PassSwitch, Representation, USUAL_NAMING};
 use crate::judge::{Naming, Optimisations};
-use crate::program::Abilities;
+use crate::model::Encoding;
+use crate::program::{Abilities, Feature};
 
 pub struct Rust;
 
@@ -34,7 +36,7 @@ impl Language for Rust {
     /// Closures are copied as they are handed on, so none can change what it captures. Modules are codegen units anyway.
     fn abilities(&self) -> Abilities {
         Abilities {
-            pointers_and_structs: true,
+            lacks: &[Feature::BitField, Feature::Class, Feature::VariableLengthArray, Feature::Fallthrough],
             changes_parameters: true,
             changes_captures: false,
             separate_units: false,
@@ -53,6 +55,10 @@ impl Language for Rust {
 
     fn optimisations(&self) -> Optimisations {
         Optimisations { merges_code: true, makes_tail_calls: true, splits_functions: false, inlines_library: true }
+    }
+
+    fn representation(&self) -> Representation {
+        Representation { character: (Encoding::Character, 4), enum_bytes: None, has_references: false }
     }
 
     fn naming(&self) -> Naming {

@@ -1,12 +1,14 @@
 //! Rust that every edition accepts, from version 1.82.
 
 use super::Rust;
+use super::expressions::{cell, enum_definitions};
 use super::recorder::{main_function, recorder};
 use crate::language::Runtime;
+use crate::language::expression_syntax::PrintedExpr;
 use crate::language::syntax::{
-    LoopHead, MainFileNeeds, MainFileParts, PrintedExpr, PrintedHead, PrintedVariable, Syntax, flat, joined,
+    ArmHead, LoopHead, MainFileNeeds, MainFileParts, PrintedHead, PrintedVariable, Syntax, flat, joined,
 };
-use crate::program::{Arithmetic, Inlining, Int, IntType, Operator, Type};
+use crate::program::{Inlining, ScalarType};
 
 const RECEIVER: (&str, &str) = ("Receiver", "pub struct Receiver(pub i32);\n");
 
@@ -28,14 +30,6 @@ fn binding(PrintedVariable { name, ty, changes, .. }: &PrintedVariable) -> Strin
     format!("{}{name}: {ty}", if *changes && !ty.starts_with('&') { "mut " } else { "" })
 }
 
-fn cell(index: &PrintedExpr) -> String {
-    let constant = index.text.trim_end_matches("i32").parse().ok().filter(|constant| (0..16).contains(constant));
-    constant.map_or_else(
-        || format!("MEMORY[{} as usize & 15]", index.operand()),
-        |constant: i32| format!("MEMORY[{constant}]"),
-    )
-}
-
 impl Syntax for Rust {
     fn main_file_parts(&self, driver: &MainFileNeeds<'_>) -> MainFileParts {
         let mut top = "#![allow(warnings)]\nuse std::hint::black_box;\n".to_owned();
@@ -48,7 +42,7 @@ impl Syntax for Rust {
             }
             Runtime::Recorder | Runtime::EmbeddedRecorder => (recorder(), main_function(&driver.runs(";"))),
         };
-        let runtime = driver.used(&[RECEIVER]) + &runtime;
+        let runtime = driver.used(&[RECEIVER]) + &enum_definitions(driver.uses) + &runtime;
         if driver.one_file {
             return MainFileParts { top, bottom: runtime + &main, runtime: None };
         }
@@ -72,19 +66,6 @@ impl Syntax for Rust {
         "use crate::*;\n\n"
     }
 
-    fn struct_definition(&self, name: &str, fields: &[IntType]) -> String {
-        let fields = joined((0..).zip(fields).map(|(index, ty)| format!("f{index}: {ty}")));
-        format!("#[derive(Clone, Copy)] pub struct {name} {{ {fields} }}\n")
-    }
-
-    fn type_name(&self, ty: &Type, struct_name: &str) -> String {
-        match ty {
-            Type::Int(int) => int.to_string(),
-            Type::Pointer(int) => format!("&mut {int}"),
-            Type::Struct(_) => struct_name.into(),
-        }
-    }
-
     fn head(&self, head: &PrintedHead<'_>) -> String {
         let attribute = match head.function.inlining {
             Inlining::Never => "#[inline(never)] ",
@@ -97,8 +78,9 @@ impl Syntax for Rust {
             .map(|lambda| format!("{}: impl Fn({}) + Copy", lambda.name, vec!["i32"; lambda.arity].join(", ")));
         let this = head.receiver.map(|_| "&self".to_owned());
         let parameters = joined(this.into_iter().chain(head.parameters.iter().map(binding)).chain(lambdas));
-        let result = head.function.result.map_or_else(String::new, |result| format!(" -> {result}"));
-        format!("{block}{attribute}pub fn {}({parameters}){result}", head.name)
+        let safety = if head.is_beside_unions { "unsafe " } else { "" };
+        let result = head.result.map_or_else(String::new, |result| format!(" -> {result}"));
+        format!("{block}{attribute}pub {safety}fn {}({parameters}){result}", head.name)
     }
 
     fn method_end(&self) -> &'static str {
@@ -121,62 +103,55 @@ impl Syntax for Rust {
         format!("black_box({call})")
     }
 
-    fn work(&self, value: &PrintedExpr, ty: IntType) -> String {
-        if ty == IntType::U64 { format!("work({})", value.text) } else { format!("work({} as u64)", value.operand()) }
+    fn work(&self, value: &PrintedExpr, ty: ScalarType) -> String {
+        if ty == ScalarType::U64 {
+            format!("work({})", value.text)
+        } else {
+            format!("work({} as u64)", value.operand())
+        }
+    }
+
+    fn escape(&self, address: &PrintedExpr) -> String {
+        format!("black_box({})", address.text)
+    }
+
+    fn condition_loop(&self, condition: &PrintedExpr, tests_last: bool, continues: bool) -> [String; 2] {
+        let condition = condition.operand();
+        match (tests_last, continues) {
+            (false, _) => [format!("while {condition} {{"), "}".into()],
+            (true, false) => ["loop { {".into(), format!("}} if !{condition} {{ break; }} }}")],
+            (true, true) => {
+                [format!("{{ let mut again = false; while !again || {condition} {{ again = true;"), "} }".into()]
+            }
+        }
+    }
+
+    fn switch(&self, subject: &PrintedExpr) -> String {
+        format!("match {}", subject.operand())
+    }
+
+    fn arm(&self, head: &ArmHead<'_>) -> [String; 2] {
+        [format!("{} => {{", if head.patterns.is_empty() { "_".into() } else { head.patterns.join(" | ") }), "}".into()]
+    }
+
+    fn labelled(&self, label: &str) -> [String; 2] {
+        [format!("'{label}: {{"), "}".into()]
+    }
+
+    fn goto(&self, label: &str) -> String {
+        format!("break '{label}")
+    }
+
+    fn call_from_main(&self, call: String, entry: &PrintedHead<'_>) -> String {
+        if entry.is_beside_unions { format!("unsafe {{ {call} }}") } else { call }
     }
 
     fn local(&self, variable: &PrintedVariable) -> String {
         format!("let {}", binding(variable))
     }
 
-    fn store(&self, index: &PrintedExpr, _: IntType, value: &PrintedExpr) -> String {
+    fn store(&self, index: &PrintedExpr, _: ScalarType, value: &PrintedExpr) -> String {
         format!("unsafe {{ {} = {} }}", cell(index), value.text)
-    }
-
-    fn constant(&self, int: Int) -> PrintedExpr {
-        PrintedExpr::number(format!("{}{}", int.value(), int.ty))
-    }
-
-    fn input(&self, int: Int) -> PrintedExpr {
-        PrintedExpr::atom(format!("black_box({})", self.constant(int).text))
-    }
-
-    fn apply(&self, operator: Operator, _: IntType, operands: &[PrintedExpr]) -> PrintedExpr {
-        // A dereference binds less tightly than a method call.
-        let first =
-            if operands[0].text.starts_with('*') { format!("({})", operands[0].text) } else { operands[0].operand() };
-        let wrapping = |method| {
-            PrintedExpr::atom(format!("{first}.wrapping_{method}({})", operands.get(1).map_or("", |right| &right.text)))
-        };
-        match operator {
-            Operator::Convert(to) => PrintedExpr::compound(format!("{first} as {to}")),
-            Operator::Memory => PrintedExpr::compound(format!("unsafe {{ {} }}", cell(&operands[0]))),
-            Operator::Arithmetic(Arithmetic::Add) => wrapping("add"),
-            Operator::Arithmetic(Arithmetic::Subtract) => wrapping("sub"),
-            Operator::Arithmetic(Arithmetic::Multiply) => wrapping("mul"),
-            Operator::Arithmetic(other) => {
-                PrintedExpr::compound(format!("{first} {} {}", other.symbol(), operands[1].operand()))
-            }
-            Operator::Not => PrintedExpr::compound(format!("!{first}")),
-            _ => wrapping("neg"),
-        }
-    }
-
-    fn truth(&self, condition: PrintedExpr) -> PrintedExpr {
-        PrintedExpr::compound(format!("{} as i32", condition.operand()))
-    }
-
-    fn select(&self, condition: &PrintedExpr, then: &PrintedExpr, otherwise: &PrintedExpr) -> PrintedExpr {
-        PrintedExpr::compound(format!("if {} {{ {} }} else {{ {} }}", condition.text, then.text, otherwise.text))
-    }
-
-    fn address(&self, place: &PrintedExpr) -> PrintedExpr {
-        PrintedExpr::atom(format!("&mut {}", place.text))
-    }
-
-    fn struct_value(&self, name: &str, fields: &[(PrintedExpr, IntType)]) -> PrintedExpr {
-        let fields = joined((0..).zip(fields).map(|(index, (value, _))| format!("f{index}: {}", value.text)));
-        PrintedExpr::atom(format!("{name} {{ {fields} }}"))
     }
 
     fn branch(&self, condition: &str) -> String {
@@ -187,10 +162,17 @@ impl Syntax for Rust {
         format!("let mut turn = 0; while turn < {count} {{ turn += 1;")
     }
 
-    fn counted_loop(&self, LoopHead { counter, ty, start, end, step, test, next }: &LoopHead) -> [String; 2] {
+    fn counted_loop(
+        &self,
+        LoopHead { counter, ty, start, end, step, test, next, continues }: &LoopHead,
+    ) -> [String; 2] {
         let name = &counter.name;
         if *step == 1 {
             return [format!("for {name} in {}..{} {{", start.operand(), end.operand()), "}".into()];
+        } else if *continues {
+            let advance = format!("if again {{ {name} = {next}; }} again = true;");
+            let start = format!("{{ let mut {name}: {ty} = {}; let mut again = false;", start.text);
+            return [format!("{start} while {{ {advance} {test} }} {{"), "} }".into()];
         }
         [format!("{{ let mut {name}: {ty} = {}; while {test} {{", start.text), format!("{name} = {next}; }} }}")]
     }

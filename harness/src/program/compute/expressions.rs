@@ -2,35 +2,71 @@
 
 use super::FunctionRewriter;
 use super::weights::{LeafKind, OperatorKind};
-use crate::program::{Arithmetic, Comparison, Expr, Int, IntType, MEMORY_CELLS, Operator, Type};
+use crate::program::{
+    Arithmetic, Comparison, Expr, MEMORY_CELLS, Operator, Scalar, ScalarKind, ScalarType, Shape, Type,
+};
+
+/// A large integer would be no exact float, so it loses its upper bits first.
+pub fn convert(value: Expr, from: ScalarType, to: ScalarType) -> Expr {
+    let through = if to.is_float() && from.is_integer() && from.bits > 8 { ScalarType::I8 } else { from };
+    value.converted(from, through).converted(through, to)
+}
+
+/// What is no integer becomes an `i32`.
+pub fn as_integer((value, ty): (Expr, ScalarType)) -> (Expr, ScalarType) {
+    if ty.is_integer() { (value, ty) } else { (value.converted(ty, ScalarType::I32), ScalarType::I32) }
+}
 
 impl FunctionRewriter<'_, '_, '_> {
-    pub(super) fn int(&mut self, ty: IntType) -> Expr {
-        let depth = self.random.between(0, self.mix.depth);
-        self.int_of_depth(ty, depth)
+    /// Of any type that is copyable, or of a bit-field.
+    pub(super) fn value(&mut self, ty: &Type) -> Expr {
+        let shape = match *ty {
+            Type::Compound(shape, _) => shape,
+            Type::BitField(scalar, width) => return Operator::Bits(width).of([self.scalar(scalar)]),
+            _ => return self.scalar(ty.as_scalar().unwrap_or(ScalarType::I32)),
+        };
+        let copies = self.mix.copies(ty);
+        if let Some((place, _)) = self.pick_place(false, &|own| copies && own == ty).filter(|_| self.random.chance(8)) {
+            return place;
+        }
+        let index = match shape {
+            Shape::Union(used) => used,
+            Shape::Variants | Shape::Option => self.random.between(0, ty.parts().len() - 1),
+            _ => return Operator::Make(shape).of(ty.parts().iter().map(|part| self.value(part)).collect::<Vec<_>>()),
+        };
+        let held = Some(&ty.parts()[index]).filter(|held| **held != Type::UNIT);
+        Expr::Variant(ty.clone(), index, Vec::from_iter(held.map(|held| self.value(held))))
     }
 
-    fn int_of_depth(&mut self, ty: IntType, depth: usize) -> Expr {
+    pub(super) fn scalar(&mut self, ty: ScalarType) -> Expr {
+        let depth = self.random.between(0, self.mix.depth);
+        self.scalar_of_depth(ty, depth)
+    }
+
+    fn scalar_of_depth(&mut self, ty: ScalarType, depth: usize) -> Expr {
         let Some((depth, kind)) = depth.checked_sub(1).zip(self.random.weighted(&self.mix.operators)) else {
             return self.leaf(ty);
         };
         let second_depth = self.random.between(0, depth);
         match kind {
-            OperatorKind::Arithmetic(arithmetic) => {
-                let left = self.int_of_depth(ty, depth);
+            OperatorKind::Arithmetic(arithmetic) if Operator::Arithmetic(arithmetic).computes_with(ty) => {
+                let left = self.scalar_of_depth(ty, depth);
                 self.arithmetic(arithmetic, left, ty, second_depth)
             }
-            OperatorKind::Unary => (if self.random.chance(8) { Operator::Negate } else { Operator::Not })
-                .of([self.int_of_depth(ty, depth)]),
-            OperatorKind::Convert => {
-                let from = self.int_type();
-                self.int_of_depth(from, depth + 1).converted(from, ty)
+            OperatorKind::Unary if ty.is_integer() => {
+                (if self.random.chance(8) { Operator::Negate } else { Operator::Not })
+                    .of([self.scalar_of_depth(ty, depth)])
             }
-            OperatorKind::Compare => self.comparison().converted(IntType::I32, ty),
+            OperatorKind::Arithmetic(_) | OperatorKind::Unary => self.without_arithmetic(ty, depth),
+            OperatorKind::Convert => {
+                let from = self.scalar_type();
+                convert(self.scalar_of_depth(from, depth + 1), from, ty)
+            }
+            OperatorKind::Compare => self.comparison().converted(ScalarType::I32, ty),
             OperatorKind::Select => Operator::Select.of([
                 self.condition(),
-                self.int_of_depth(ty, depth),
-                self.int_of_depth(ty, second_depth),
+                self.scalar_of_depth(ty, depth),
+                self.scalar_of_depth(ty, second_depth),
             ]),
             OperatorKind::Extreme => {
                 self.may_read_input = false;
@@ -42,8 +78,21 @@ impl FunctionRewriter<'_, '_, '_> {
         }
     }
 
+    /// For a type that lacks the operator which was drawn.
+    fn without_arithmetic(&mut self, ty: ScalarType, depth: usize) -> Expr {
+        match ty.kind {
+            ScalarKind::Bool if self.random.chance(8) => Operator::Not.of([self.scalar_of_depth(ty, depth)]),
+            ScalarKind::Bool => Operator::Convert(ty).of([self.condition()]),
+            ScalarKind::Float if self.random.chance(4) => Operator::Negate.of([self.scalar_of_depth(ty, depth)]),
+            _ => {
+                let from = self.integer_type();
+                convert(self.scalar_of_depth(from, depth), from, ty)
+            }
+        }
+    }
+
     /// Draws the right operand.
-    pub(super) fn arithmetic(&mut self, arithmetic: Arithmetic, left: Expr, ty: IntType, depth: usize) -> Expr {
+    pub(super) fn arithmetic(&mut self, arithmetic: Arithmetic, left: Expr, ty: ScalarType, depth: usize) -> Expr {
         let right = match arithmetic {
             Arithmetic::Divide | Arithmetic::Remainder => self.number(ty, 2, 10),
             Arithmetic::ShiftLeft | Arithmetic::ShiftRight if self.random.chance(5) => {
@@ -51,70 +100,52 @@ impl FunctionRewriter<'_, '_, '_> {
             }
             Arithmetic::ShiftLeft | Arithmetic::ShiftRight => self.number(ty, 1, 4),
             _ if self.random.chance(6) => Expr::Constant(self.constant(ty)),
-            _ => self.int_of_depth(ty, depth),
+            _ => self.scalar_of_depth(ty, depth),
         };
         Operator::Arithmetic(arithmetic).of([left, right])
     }
 
-    pub(super) fn number(&mut self, ty: IntType, low: usize, high: usize) -> Expr {
+    pub(super) fn number(&mut self, ty: ScalarType, low: usize, high: usize) -> Expr {
         Expr::Constant(ty.wrap(self.random.between(low, high) as i128))
     }
 
-    pub(super) fn leaf(&mut self, ty: IntType) -> Expr {
+    pub(super) fn leaf(&mut self, ty: ScalarType) -> Expr {
         match self.random.weighted(&self.mix.leaves) {
-            Some(LeafKind::Variable) if let Some((place, own)) = self.place(false) => place.converted(own, ty),
+            Some(LeafKind::Variable) if let Some((place, own)) = self.scalar_place(false) => convert(place, own, ty),
             Some(LeafKind::Variable | LeafKind::Input) if std::mem::take(&mut self.may_read_input) => {
                 Expr::Input(self.constant(ty))
             }
-            Some(LeafKind::Memory) => self.cell().converted(IntType::U32, ty),
+            Some(LeafKind::Memory) => convert(self.cell(), ScalarType::U32, ty),
             _ => Expr::Constant(self.constant(ty)),
         }
     }
 
-    fn leaf_other_than(&mut self, other: &Expr, ty: IntType) -> Expr {
+    fn leaf_other_than(&mut self, other: &Expr, ty: ScalarType) -> Expr {
         Some(self.leaf(ty)).filter(|leaf| leaf != other).unwrap_or_else(|| Expr::Constant(self.constant(ty)))
     }
 
     pub(super) fn cell(&mut self) -> Expr {
-        let index = self.place(false).filter(|_| self.random.chance(9)).map(|(place, _)| place);
-        Operator::Memory.of([index.unwrap_or_else(|| self.number(IntType::I32, 0, MEMORY_CELLS / 4))])
+        let index = self.scalar_place(false).filter(|_| self.random.chance(9)).map(|place| as_integer(place).0);
+        Operator::Memory.of([index.unwrap_or_else(|| self.number(ScalarType::I32, 0, MEMORY_CELLS / 4))])
     }
 
-    pub(super) fn constant(&mut self, ty: IntType) -> Int {
+    pub(super) fn constant(&mut self, ty: ScalarType) -> Scalar {
         let small = self.random.between(0, 9) as i128;
+        match ty.kind {
+            ScalarKind::Integer => {}
+            ScalarKind::Float => return ty.float((small - 2) as f64 + self.random.between(0, 3) as f64 / 4.0),
+            ScalarKind::Char => return ty.wrap(i128::from(b'a') + small),
+            ScalarKind::Bool | ScalarKind::Enum => return ty.wrap(small),
+        }
         ty.wrap(match self.random.chance(self.mix.large_constant).then(|| self.random.between(0, 5)) {
             None => small,
             Some(0) => -small,
             Some(1) => ty.max() - small / 4,
-            Some(2) => (1 << self.random.between(0, ty.bits as usize - 1)) - small % 2,
+            Some(2) => (1_i128 << self.random.between(0, ty.bits as usize - 1)).wrapping_sub(small % 2),
+            Some(3) if ty.bits == 128 => self.random.0.arbitrary().unwrap_or(0),
             Some(3) => self.random.0.arbitrary::<u64>().unwrap_or(0).into(),
             Some(_) => self.random.between(10, 300) as i128,
         })
-    }
-
-    /// Every integer that a variable, a field or a pointer names here.
-    pub(super) fn places(&self, to_change: bool) -> Vec<(Expr, IntType)> {
-        let mut places = Vec::new();
-        for variable in
-            self.variables.iter().filter(|variable| variable.may_name && (variable.may_change || !to_change))
-        {
-            let name = || variable.name.clone();
-            match &variable.ty {
-                Type::Int(ty) => places.push((Expr::Variable(name()), *ty)),
-                Type::Pointer(ty) => places.push((Expr::Pointee(name()), *ty)),
-                Type::Struct(fields) => {
-                    places.extend((0..).zip(fields).map(|(index, ty)| (Expr::Field(name(), index), *ty)))
-                }
-            }
-        }
-        places
-    }
-
-    /// Newer variables are likelier, which makes chains of values.
-    pub(super) fn place(&mut self, to_change: bool) -> Option<(Expr, IntType)> {
-        let places = self.places(to_change);
-        let first = if self.random.chance(6) { places.len().saturating_sub(2) } else { 0 };
-        self.random.pick(&places[first..]).cloned()
     }
 
     pub(super) fn condition(&mut self) -> Expr {
@@ -128,23 +159,33 @@ impl FunctionRewriter<'_, '_, '_> {
         {
             return condition.clone();
         }
-        let condition = match self.random.between(0, 9) {
+        let mut condition = match self.random.between(0, 9) {
             0 => Operator::Both.of([self.comparison(), self.comparison()]),
             1 => Operator::Either.of([self.comparison(), self.comparison()]),
-            2..=4 => {
-                let (value, ty) = self.subject();
-                Operator::Arithmetic(Arithmetic::And).of([value, self.number(ty, 1, 2)])
-            }
+            2..=4 => match self.subject() {
+                (value, ty) if ty.is_integer() => {
+                    Operator::Arithmetic(Arithmetic::And).of([value, self.number(ty, 1, 2)])
+                }
+                (value, _) => value,
+            },
             _ => self.comparison(),
         };
+        if self.random.chance(self.mix.rich.long_condition) {
+            // `&&` and `||` order their operands, so the second may read another input.
+            let had_input =
+                std::mem::replace(&mut self.may_read_input, condition.any(&|part| matches!(part, Expr::Input(_))));
+            let operator = if self.random.chance(8) { Operator::Both } else { Operator::Either };
+            condition = operator.of([condition, self.comparison()]);
+            self.may_read_input = had_input;
+        }
         self.conditions.push(condition.clone());
         condition
     }
 
     /// Something worth testing: hardly ever a constant.
-    pub(super) fn subject(&mut self) -> (Expr, IntType) {
-        self.place(false).filter(|_| self.random.chance(13)).unwrap_or_else(|| {
-            let ty = self.int_type();
+    pub(super) fn subject(&mut self) -> (Expr, ScalarType) {
+        self.scalar_place(false).filter(|_| self.random.chance(13)).unwrap_or_else(|| {
+            let ty = self.scalar_type();
             (if std::mem::take(&mut self.may_read_input) { Expr::Input(self.constant(ty)) } else { self.leaf(ty) }, ty)
         })
     }
@@ -154,16 +195,5 @@ impl FunctionRewriter<'_, '_, '_> {
         let right =
             if self.random.chance(8) { Expr::Constant(self.constant(ty)) } else { self.leaf_other_than(&left, ty) };
         Operator::Compare(self.random.pick(&Comparison::ALL).copied().unwrap_or(Comparison::Less)).of([left, right])
-    }
-
-    pub(super) fn structure(&mut self) -> Expr {
-        let whole = self.whole_struct(false).filter(|_| self.random.chance(8));
-        whole.unwrap_or_else(|| Operator::Struct.of(self.mix.fields.iter().map(|&ty| self.int(ty)).collect::<Vec<_>>()))
-    }
-
-    pub(super) fn whole_struct(&mut self, to_change: bool) -> Option<Expr> {
-        let is_field = |(place, _): &(Expr, IntType)| matches!(place, Expr::Field(_, 0));
-        let structs: Vec<_> = self.places(to_change).into_iter().filter(is_field).collect();
-        self.random.pick(&structs)?.0.variable().cloned().map(Expr::Variable)
     }
 }

@@ -1,11 +1,9 @@
 //! Gives a program's own statements their values, and draws new ones between them.
 
+use super::expressions::as_integer;
 use super::weights::{OperatorKind, StatementKind};
-use super::{BodyContext, FunctionRewriter};
-use crate::program::{
-    Action, Arithmetic, Body, Call, Comparison, CountedLoop, Expr, IntType, LambdaArgument, Operator, ProbeId,
-    Statement, Type,
-};
+use super::{BodyContext, FunctionRewriter, VariableInScope};
+use crate::program::{Action, Arithmetic, Body, Expr, Feature, Operator, ProbeId, ScalarType, Shape, Statement, Type};
 
 const MAX_NESTING: usize = 4;
 /// Loops that run a body more often get no probe and no further loop.
@@ -21,13 +19,13 @@ impl FunctionRewriter<'_, '_, '_> {
             let count = self.random.between(0, share);
             self.add(body, count, site);
             self.may_read_input = true;
-            let inner = BodyContext { nesting: site.nesting + 1, ..site };
+            let inner = site.nested();
             match &mut action {
                 Action::Let { .. } => action = self.declaration(),
                 Action::Work(_) => action = self.work(),
-                Action::Call(call) => self.call(call, body, inner),
+                Action::Call(call) => self.call(call, &self.earlier[call.callee.0], body, inner),
                 Action::Invoke { arguments, .. } => {
-                    arguments.iter_mut().for_each(|argument| *argument = self.int(IntType::I32))
+                    arguments.iter_mut().for_each(|argument| *argument = self.scalar(ScalarType::I32))
                 }
                 Action::Loop { count, body } => {
                     let mut body = std::mem::take(body);
@@ -43,8 +41,7 @@ impl FunctionRewriter<'_, '_, '_> {
                         *condition = self.condition();
                     }
                     let is_try = matches!(other, Action::Try { .. });
-                    let site =
-                        if is_try { BodyContext { may_break: false, may_return: false, ..inner } } else { inner };
+                    let site = if is_try { inner.closed() } else { inner };
                     other.bodies_mut().into_iter().for_each(|body| self.rewrite(body, site));
                 }
             }
@@ -52,7 +49,7 @@ impl FunctionRewriter<'_, '_, '_> {
         }
     }
 
-    fn rewrite(&mut self, body: &mut Body, site: BodyContext) {
+    pub(super) fn rewrite(&mut self, body: &mut Body, site: BodyContext) {
         self.scoped(|writer| {
             writer.keep(std::mem::take(&mut body.statements), body, site);
             let count = writer.random.between(0, 2);
@@ -65,39 +62,41 @@ impl FunctionRewriter<'_, '_, '_> {
         for _ in 0..count {
             let Some(budget) = self.budget.checked_sub(1) else { return };
             (self.budget, self.may_read_input) = (budget, true);
-            let action = self.action(site).unwrap_or_else(|| self.declaration());
-            body.push(action);
+            match self.random.weighted(&self.mix.statements) {
+                Some(StatementKind::InMemory) => self.in_memory(body),
+                kind => body.push(kind.and_then(|kind| self.action(kind, site)).unwrap_or_else(|| self.declaration())),
+            }
         }
     }
 
     /// Never empty, even when the budget is spent.
-    fn new_body(&mut self, site: BodyContext) -> Body {
+    pub(super) fn new_body(&mut self, site: BodyContext) -> Body {
         self.scoped(|writer| {
             let (mut body, count) = (Body::default(), writer.random.between(1, 4));
             writer.budget = writer.budget.max(1);
+            let hiding = if writer.random.chance(writer.mix.rich.hiding) { writer.hiding_declaration() } else { None };
+            let is_seen = hiding.is_some() && site.runs <= MAX_RUNS;
+            hiding.into_iter().for_each(|declaration| body.push(declaration));
             writer.add(&mut body, count, site);
+            if is_seen {
+                body.push(PROBE);
+            }
             body
         })
     }
 
     /// `None` if the kind that was drawn does not fit here.
-    fn action(&mut self, site: BodyContext) -> Option<Action> {
-        let inner = BodyContext { nesting: site.nesting + 1, ..site };
-        Some(match self.random.weighted(&self.mix.statements)? {
-            StatementKind::Let => return None,
+    fn action(&mut self, kind: StatementKind, site: BodyContext) -> Option<Action> {
+        let inner = site.nested();
+        Some(match kind {
+            StatementKind::Let | StatementKind::InMemory => return None,
             StatementKind::Set => self.assignment()?,
             StatementKind::Update => self.update()?,
-            StatementKind::Store => Action::Set { target: self.cell(), value: self.int(IntType::U32) },
+            StatementKind::Store => Action::Set { target: self.cell(), value: self.scalar(ScalarType::U32) },
             StatementKind::Probe if site.runs <= MAX_RUNS => PROBE,
             StatementKind::Work | StatementKind::Probe => self.work(),
-            StatementKind::Struct => match (self.whole_struct(true), self.structure()) {
-                (Some(target), value) if target != value && self.random.chance(6) => Action::Set { target, value },
-                (_, value) => Action::Let { name: self.declare(Type::Struct(self.mix.fields.clone()), true), value },
-            },
-            StatementKind::Pointer => {
-                let (place, ty) = self.place(true)?;
-                Action::Let { value: self.lend(place), name: self.declare(Type::Pointer(ty), true) }
-            }
+            StatementKind::Compound => self.compound()?,
+            StatementKind::Pointer => self.pointer()?,
             _ if site.nesting >= MAX_NESTING || self.budget == 0 => self.assignment()?,
             StatementKind::Block => Action::Block(self.new_body(inner)),
             StatementKind::If => Action::If {
@@ -106,9 +105,12 @@ impl FunctionRewriter<'_, '_, '_> {
                 otherwise: self.random.chance(7).then(|| self.new_body(inner)),
             },
             StatementKind::TwinBranches => self.twin_branches(inner)?,
-            StatementKind::Switch => self.switch(inner)?,
+            StatementKind::TestChain => self.test_chain(inner)?,
+            StatementKind::Switch => self.switch(inner),
+            StatementKind::Labelled => self.labelled(inner),
             StatementKind::Exit => self.exit(inner)?,
-            StatementKind::For if site.runs > MAX_RUNS => self.update()?,
+            StatementKind::For | StatementKind::While if site.runs > MAX_RUNS => self.update()?,
+            StatementKind::While => self.condition_loop(inner),
             StatementKind::For => {
                 let most = if self.random.chance(self.mix.long_loop) { 40 } else { 4 };
                 let turns = self.random.between(1, most);
@@ -118,163 +120,92 @@ impl FunctionRewriter<'_, '_, '_> {
     }
 
     fn declaration(&mut self) -> Action {
-        let ty = self.int_type();
-        Action::Let { value: self.int(ty), name: self.declare(Type::Int(ty), true) }
+        let ty = self.scalar_type();
+        Action::Let { value: self.scalar(ty), name: self.declare(Type::Scalar(ty), true) }
     }
 
-    fn assignment(&mut self) -> Option<Action> {
-        let (target, ty) = self.place(true)?;
+    /// It stands first in its block, since a debugger lists it from there on. It keeps the type, so that expressions which were
+    /// drawn outside stay valid.
+    fn hiding_declaration(&mut self) -> Option<Action> {
+        let may_hide =
+            |variable: &&VariableInScope| variable.may_name && variable.may_change && variable.ty.is_copyable();
+        let candidates: Vec<VariableInScope> = self.variables.iter().filter(may_hide).cloned().collect();
+        let hidden = self.random.pick(&candidates)?.clone();
+        self.variable_mut(Some(&hidden.name))?.may_name = false;
+        self.may_read_input = true;
+        let declaration = Action::Let { name: hidden.name.clone(), value: self.value(&hidden.ty) };
+        self.variables.push(hidden);
+        Some(declaration)
+    }
+
+    fn compound(&mut self) -> Option<Action> {
+        let ty = self.random.pick(&self.mix.compounds)?;
+        let copies = self.mix.copies(ty);
+        Some(match (self.pick_place(true, &|own| copies && own == ty), self.value(ty)) {
+            (Some((target, _)), value) if target != value && self.random.chance(6) => Action::Set { target, value },
+            (_, value) => Action::Let { name: self.declare(ty.clone(), true), value },
+        })
+    }
+
+    fn pointer(&mut self) -> Option<Action> {
+        let (place, pointee) = if self.random.chance(self.mix.rich.compound_pointees) {
+            self.pick_place(true, &|ty| ty.shape().is_some() && ty.is_copyable())?
+        } else {
+            self.stored_place(true).filter(|(_, ty)| ty.is_copyable())?
+        };
+        let ty = self.pointer_to(pointee);
+        Some(Action::Let { value: self.lend(place, &ty), name: self.declare(ty, true) })
+    }
+
+    fn in_memory(&mut self, body: &mut Body) {
+        let element = Type::Scalar(self.scalar_type());
+        let (ty, value) = match self.random.between(0, 4) {
+            0 | 1 if self.mix.has(Feature::VariableLengthArray) => {
+                let (length, first) = (as_integer(self.subject()).0, self.value(&element));
+                (
+                    Type::Compound(Shape::VariableArray, vec![element]),
+                    Operator::Make(Shape::VariableArray).of([first, length]),
+                )
+            }
+            0..=3 => {
+                let ty = Type::Compound(Shape::Aligned, vec![element; self.random.between(1, 2)]);
+                (ty.clone(), self.value(&ty))
+            }
+            _ => {
+                let ty = self.passed_type(8);
+                (ty.clone(), self.value(&ty))
+            }
+        };
+        let name = self.declare(ty, true);
+        body.push(Action::Let { name: name.clone(), value });
+        body.push(Action::Work(Operator::Address.of([Expr::Variable(name)])));
+    }
+
+    pub(super) fn assignment(&mut self) -> Option<Action> {
+        let (target, ty) = self.scalar_place(true)?;
         let value =
-            Some(self.int(ty)).filter(|value| *value != target).unwrap_or_else(|| Expr::Constant(self.constant(ty)));
+            Some(self.scalar(ty)).filter(|value| *value != target).unwrap_or_else(|| Expr::Constant(self.constant(ty)));
         Some(Action::Set { target, value })
     }
 
     fn update(&mut self) -> Option<Action> {
-        let (target, ty) = self.place(true)?;
+        let (target, ty) = self.scalar_place(true)?;
         let arithmetic = match self.random.weighted(&self.mix.operators) {
             Some(OperatorKind::Arithmetic(arithmetic)) if self.random.chance(8) => arithmetic,
             _ => Arithmetic::Add,
         };
-        Some(Action::Set { value: self.arithmetic(arithmetic, target.clone(), ty, 0), target })
+        let value = match ty {
+            _ if Operator::Arithmetic(arithmetic).computes_with(ty) => {
+                self.arithmetic(arithmetic, target.clone(), ty, 0)
+            }
+            ScalarType::BOOL => Operator::Not.of([target.clone()]),
+            _ => return None,
+        };
+        Some(Action::Set { value, target })
     }
 
     fn work(&mut self) -> Action {
-        let (subject, ty) = self.subject();
-        Action::Work(if self.random.chance(10) { subject } else { self.int(ty) })
-    }
-
-    fn lend(&mut self, place: Expr) -> Expr {
-        if let Some(variable) = self.variable_mut(place.variable()) {
-            variable.may_name = false;
-        }
-        Operator::Address.of([place])
-    }
-
-    fn twin_branches(&mut self, site: BodyContext) -> Option<Action> {
-        let (condition, shared) = (self.condition(), self.assignment()?);
-        let (mut then, mut otherwise) = (self.new_body(site), self.new_body(site));
-        let is_first = self.random.chance(8);
-        for body in [&mut then, &mut otherwise] {
-            // A pointer that the body declares may forbid the names at its end.
-            let lends = |statement: &Statement| {
-                statement.action.expressions().iter().any(|expr| expr.lent_variable().is_some())
-            };
-            let index = if is_first || body.statements.iter().any(lends) { 0 } else { body.statements.len() };
-            body.statements.insert(index, Statement { spot: body.close, action: shared.clone() });
-        }
-        Some(Action::If { condition, then, otherwise: Some(otherwise) })
-    }
-
-    fn switch(&mut self, site: BodyContext) -> Option<Action> {
-        let (place, ty) = self.place(false)?;
-        let subject = Operator::Arithmetic(Arithmetic::And).of([place, Expr::Constant(ty.wrap(3))]);
-        let mut chain = None;
-        for value in (0..self.random.between(3, 4)).rev() {
-            let condition =
-                Operator::Compare(Comparison::Equal).of([subject.clone(), Expr::Constant(ty.wrap(value as i128))]);
-            self.may_read_input = true;
-            let then = if self.random.chance(4) { None } else { self.assignment() };
-            let then = then.map_or_else(|| self.new_body(site), Body::of);
-            chain = Some(Action::If { condition, then, otherwise: chain.map(Body::of) });
-        }
-        chain
-    }
-
-    fn exit(&mut self, site: BodyContext) -> Option<Action> {
-        let breaks = site.may_break && (!site.may_return || self.random.chance(12));
-        // An early return outside a loop would cut off most of the program.
-        (breaks || (site.may_return && (site.nesting > 1 || self.random.chance(4)))).then_some(())?;
-        let condition = self.condition();
-        let then = self.scoped(|writer| {
-            let (mut then, count) = (Body::default(), writer.random.between(0, 2));
-            writer.add(&mut then, count, site);
-            writer.may_read_input = true;
-            then.push(if breaks { Action::Break } else { Action::Return(writer.result.map(|ty| writer.int(ty))) });
-            then
-        });
-        Some(Action::If { condition, then, otherwise: None })
-    }
-
-    /// Its counter stays within 0..=127, so that no type overflows, and it turns at most `turns` times, or 3.
-    fn counted_loop(
-        &mut self,
-        turns: usize,
-        site: BodyContext,
-        body: impl FnOnce(&mut Self, BodyContext) -> Body,
-    ) -> Action {
-        let ty = self.int_type();
-        let stride = if self.random.chance(3) { self.random.between(2, 3) } else { 1 };
-        let is_down = self.random.chance(self.mix.count_down);
-        // Counting down in strides passes the end by up to 2.
-        let low = if is_down && stride > 1 { 2 } else { self.random.between(0, 7).saturating_sub(4) };
-        let [low, high] = [low, low + turns * stride].map(|bound| ty.wrap(bound as i128));
-        let variables: Vec<_> =
-            self.places(false).into_iter().filter(|(place, _)| !matches!(place, Expr::Pointee(_))).collect();
-        let high = match self.random.chance(self.mix.hidden_bound).then(|| self.random.pick(&variables).cloned()) {
-            None => Expr::Constant(high),
-            Some(Some((place, own))) if self.random.chance(6) => {
-                Operator::Arithmetic(Arithmetic::And).of([place.converted(own, ty), Expr::Constant(ty.wrap(3))])
-            }
-            Some(_) => Expr::Input(high),
-        };
-        let (start, end) = if is_down { (high, Expr::Constant(low)) } else { (Expr::Constant(low), high) };
-        self.scoped(|writer| {
-            end.walk(&mut |part| {
-                writer.variable_mut(part.variable()).into_iter().for_each(|variable| variable.may_change = false)
-            });
-            let counter = writer.declare(Type::Int(ty), false);
-            let body = body(writer, BodyContext { runs: site.runs * turns.max(2), may_break: true, ..site });
-            Action::For(CountedLoop {
-                counter,
-                start,
-                end: end.clone(),
-                step: stride as i8 * if is_down { -1 } else { 1 },
-                body,
-            })
-        })
-    }
-
-    /// `before` takes the variables that have to be made for pointers to point to.
-    fn call(&mut self, call: &mut Call, before: &mut Body, site: BodyContext) {
-        let callee = &self.earlier[call.callee.0];
-        let required = callee.parameters.iter().filter(|parameter| parameter.default.is_none()).count();
-        let parameters = &callee.parameters[..self.random.between(required, callee.parameters.len())];
-        let mut pointees: Vec<Expr> = Vec::new();
-        for parameter in parameters {
-            let Type::Pointer(ty) = parameter.ty else { continue };
-            let is_free = |place: &Expr| pointees.iter().all(|taken| taken.variable() != place.variable());
-            let fitting: Vec<_> =
-                self.places(true).into_iter().filter(|(place, own)| *own == ty && is_free(place)).collect();
-            pointees.push(self.random.pick(&fitting).map_or_else(
-                || {
-                    let (value, name) = (self.int(ty), self.declare(Type::Int(ty), true));
-                    before.push(Action::Let { name: name.clone(), value });
-                    Expr::Variable(name)
-                },
-                |(place, _)| place.clone(),
-            ));
-        }
-        self.scoped(|writer| {
-            let mut addresses = pointees.into_iter().map(|place| writer.lend(place)).collect::<Vec<_>>().into_iter();
-            let argument = |ty: &Type| match ty {
-                Type::Int(ty) => Some(writer.int(*ty)),
-                Type::Struct(_) => Some(writer.structure()),
-                Type::Pointer(_) => addresses.next(),
-            };
-            call.arguments = parameters.iter().map(|parameter| &parameter.ty).filter_map(argument).collect();
-            let abilities = writer.mix.abilities;
-            writer.variables.iter_mut().for_each(|variable| variable.may_change &= abilities.changes_captures);
-            for argument in &mut call.lambdas {
-                let LambdaArgument::Literal(lambda) = argument else { continue };
-                writer.scoped(|writer| {
-                    lambda
-                        .parameters
-                        .iter_mut()
-                        .for_each(|name| *name = writer.declare(Type::I32, abilities.changes_parameters));
-                    writer.rewrite(&mut lambda.body, BodyContext { may_break: false, may_return: false, ..site });
-                });
-            }
-        });
-        call.result = callee.result.filter(|_| self.random.chance(14)).map(|ty| self.declare(Type::Int(ty), true));
+        let (subject, ty) = as_integer(self.subject());
+        Action::Work(if self.random.chance(10) { subject } else { self.scalar(ty) })
     }
 }

@@ -1,8 +1,9 @@
 //! What one program computes with. Leaving features out makes the rest meet more often.
 
-use super::Abilities;
+use super::rich::RichWeights;
+use super::{Abilities, Generation};
 use crate::program::random::Random;
-use crate::program::{Arithmetic, IntType};
+use crate::program::{Arithmetic, Feature, ScalarType, Shape, Type};
 
 #[derive(Clone, Copy)]
 pub enum StatementKind {
@@ -17,13 +18,18 @@ pub enum StatementKind {
     /// A branch whose sides start or end alike, which an optimiser hoists or sinks.
     TwinBranches,
     /// A chain of tests of one value against constants.
-    Switch,
+    TestChain,
     For,
-    /// A branch that ends in `break` or `return`.
+    /// A branch that ends in a jump or `return`.
     Exit,
     Block,
-    Struct,
+    Compound,
     Pointer,
+    While,
+    Switch,
+    Labelled,
+    /// A variable-length array, an over-aligned struct or any other variable, which then has to be in memory.
+    InMemory,
 }
 
 #[derive(Clone, Copy)]
@@ -48,10 +54,11 @@ pub enum OperatorKind {
 /// Chances are in sixteenths.
 pub struct ComputeWeights {
     pub abilities: Abilities,
-    pub types: Vec<IntType>,
-    /// Those of the program's one struct.
-    pub fields: Vec<IntType>,
-    pub statements: [(StatementKind, usize); 14],
+    pub rich: RichWeights,
+    /// The first is an integer type.
+    pub scalars: Vec<ScalarType>,
+    pub compounds: Vec<Type>,
+    pub statements: Vec<(StatementKind, usize)>,
     pub leaves: [(LeafKind, usize); 4],
     pub operators: Vec<(OperatorKind, usize)>,
     pub depth: usize,
@@ -69,19 +76,39 @@ pub struct ComputeWeights {
 }
 
 impl ComputeWeights {
-    pub fn draw(random: &mut Random<'_, '_>, abilities: Abilities) -> Self {
+    pub fn draw(random: &mut Random<'_, '_>, abilities: Abilities, generation: Generation) -> Self {
+        let mut mix = Self::of_first_generation(random, abilities);
+        if generation != Generation::First {
+            mix.enrich(random);
+        }
+        mix
+    }
+
+    pub fn has(&self, feature: Feature) -> bool {
+        !self.abilities.lacks.contains(&feature)
+    }
+
+    /// Whether the language assigns and passes values of this type whole.
+    pub fn copies(&self, ty: &Type) -> bool {
+        ty.is_copyable() && (ty.shape() != Some(Shape::Array) || self.has(Feature::ArrayCopy))
+    }
+
+    fn of_first_generation(random: &mut Random<'_, '_>, abilities: Abilities) -> Self {
         use StatementKind as S;
-        let types: Vec<IntType> =
-            (0..random.between(1, 5)).filter_map(|_| random.pick(&IntType::ALL).copied()).collect();
-        let fields = (0..random.between(2, 3)).filter_map(|_| random.pick(&types).copied()).collect();
+        let scalars: Vec<ScalarType> =
+            (0..random.between(1, 5)).filter_map(|_| random.pick(&ScalarType::INTEGERS).copied()).collect();
+        let fields =
+            (0..random.between(2, 3)).filter_map(|_| random.pick(&scalars).copied().map(Type::Scalar)).collect();
+        let has_pointers = !abilities.lacks.contains(&Feature::Pointer);
         let [pointers, structs] =
-            [(); 2].map(|()| if abilities.pointers_and_structs && random.chance(5) { random.between(1, 4) } else { 0 });
+            [(); 2].map(|()| if has_pointers && random.chance(5) { random.between(1, 4) } else { 0 });
         Self {
             abilities,
-            types,
-            fields,
+            rich: RichWeights::default(),
+            scalars,
+            compounds: vec![Type::Compound(Shape::Struct, fields)],
             operators: draw_operators(random),
-            statements: [
+            statements: vec![
                 (S::Let, random.between(3, 8)),
                 (S::Set, random.between(2, 8)),
                 (S::Update, random.weight(true, 6)),
@@ -90,11 +117,11 @@ impl ComputeWeights {
                 (S::Probe, random.between(2, 7)),
                 (S::If, random.weight(true, 5)),
                 (S::TwinBranches, random.weight(true, 2)),
-                (S::Switch, random.weight(true, 2) / 2),
+                (S::TestChain, random.weight(true, 2) / 2),
                 (S::For, 1 + random.weight(true, 5)),
                 (S::Exit, random.weight(true, 2)),
                 (S::Block, random.weight(true, 2) / 2),
-                (S::Struct, structs),
+                (S::Compound, structs),
                 (S::Pointer, pointers.div_ceil(2)),
             ],
             leaves: [

@@ -11,7 +11,7 @@ fn case(functions: &str) -> Result<Case, String> {
 /// The values at each visit, with `|` between frames, innermost first.
 fn visits(functions: &str) -> Vec<String> {
     let show = |(_, value): &(_, Value)| match value {
-        Value::Int(int) => int.value().to_string(),
+        Value::Scalar(int) => int.value().to_string(),
         Value::Struct(fields) => format!("{:?}", fields.iter().map(|field| field.value()).collect::<Vec<_>>()),
         Value::Pointer(_, int) => format!("->{}", int.value()),
     };

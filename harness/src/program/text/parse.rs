@@ -1,13 +1,13 @@
 //! Reads a case file.
 
-use super::expr::{expr, int_type, parenthesized, ty};
+use super::expr::{expr, parenthesized, scalar, ty};
 use super::located::{Lines, located_name};
 use super::{CASE_VERSION, assertions};
 use crate::model::Name;
 use crate::program::{
-    Action, Body, Call, Case, CaseFile, CaseInput, CountedLoop, Dialect, Expr, FileId, FunctionDef, FunctionId,
-    Inlining, Lambda, LambdaArgument, LambdaParameter, LineColumn, Located, Parameter, ProbeId, Program, Statement,
-    Step, Transform, Type,
+    Action, Arm, Body, Call, Case, CaseFile, CaseInput, ConditionLoop, CountedLoop, Dialect, Expr, FileId, FunctionDef,
+    FunctionId, Inlining, Lambda, LambdaArgument, LambdaParameter, LineColumn, Located, Parameter, ProbeId, Program,
+    Statement, Step, Switch, Transform, Type,
 };
 use crate::text::{self, Line, ParseError, parse_number};
 
@@ -20,7 +20,15 @@ impl CaseFile {
     pub fn parse(bytes: &[u8]) -> Result<Self, ParseError> {
         let text = text::decode(bytes)?;
         let lines = text::versioned_lines(&text, "case", CASE_VERSION)?.into_iter().peekable();
-        Parser { lines, program: Program::default(), file: None, last_line: 0, places: Vec::new() }.case_file()
+        Parser {
+            lines,
+            program: Program::default(),
+            file: None,
+            function: Name::default(),
+            last_line: 0,
+            places: Vec::new(),
+        }
+        .case_file()
     }
 }
 
@@ -28,6 +36,8 @@ struct Parser<'a> {
     lines: Lines<'a>,
     program: Program,
     file: Option<Name>,
+    /// The one that is being read.
+    function: Name,
     /// The source line of the last margin. A line without a margin follows it.
     last_line: u32,
     /// Where each function header and statement stands in the text, for errors found later.
@@ -125,17 +135,17 @@ impl<'a> Parser<'a> {
         let file = self
             .current_file()
             .ok_or_else(|| line.error_behind("a `file` line must come before the first function"))?;
-        let name = line.name("a function name")?.into();
+        self.function = line.name("a function name")?.into();
         let parameters = parenthesized(line, |line| {
             let name = line.name("a parameter")?.into();
             let ty = if line.eat(":") { ty(line)? } else { Type::I32 };
             Ok(Parameter { name, ty, default: if line.eat("=") { Some(line.number(SMALL_NUMBER)?) } else { None } })
         })?;
         let lambda_parameters = if line.eat("takes") { line.separated(lambda_parameter)? } else { Vec::new() };
-        let result = line.eat("returns").then(|| int_type(line)).transpose()?;
+        let result = line.eat("returns").then(|| ty(line)).transpose()?;
         let body = self.last_body(line, 0)?;
         self.program.functions.push(FunctionDef {
-            name,
+            name: self.function.clone(),
             file,
             spot,
             inlining,
@@ -201,15 +211,27 @@ impl<'a> Parser<'a> {
             Action::Return((!line.is_done()).then(|| expr(line)).transpose()?)
         } else if line.eat("break") {
             Action::Break
-        } else if line.eat("for") {
-            Action::For(self.counted_loop(line, nesting)?)
+        } else if line.eat("continue") {
+            Action::Continue
+        } else if line.eat("goto") {
+            Action::Goto(line.name("a label")?.into())
         } else if line.eat("work") {
             Action::Work(if line.is_done() { Expr::short(0) } else { expr(line)? })
         } else if line.eat("probe") {
             Action::Probe(ProbeId(line.number("a probe number")?))
         } else if line.eat("suspend") {
             Action::Suspend
-        } else if line.eat("block") {
+        } else if line.eat("invoke") {
+            Action::Invoke { lambda: line.name("a lambda parameter")?.into(), arguments: parenthesized(line, expr)? }
+        } else if line.eat("call") {
+            Action::Call(self.call(line, nesting)?)
+        } else {
+            self.action_with_body(line, nesting)?
+        })
+    }
+
+    fn action_with_body(&mut self, line: &mut Line<'_>, nesting: usize) -> Result<Action, ParseError> {
+        Ok(if line.eat("block") {
             Action::Block(self.last_body(line, nesting)?)
         } else if line.eat("object") {
             Action::Object(self.last_body(line, nesting)?)
@@ -225,13 +247,46 @@ impl<'a> Parser<'a> {
             let (body, mut closing) = self.body(line, nesting)?;
             closing.expect("finally")?;
             Action::Try { body, finally: self.last_body(&mut closing, nesting)? }
-        } else if line.eat("invoke") {
-            Action::Invoke { lambda: line.name("a lambda parameter")?.into(), arguments: parenthesized(line, expr)? }
-        } else if line.eat("call") {
-            Action::Call(self.call(line, nesting)?)
+        } else if line.eat("for") {
+            Action::For(self.counted_loop(line, nesting)?)
+        } else if line.eat("while") {
+            Action::While(ConditionLoop {
+                condition: expr(line)?,
+                tests_last: false,
+                body: self.last_body(line, nesting)?,
+            })
+        } else if line.eat("do") {
+            let (body, mut closing) = self.body(line, nesting)?;
+            closing.expect("while")?;
+            let condition = expr(&mut closing)?;
+            closing.end()?;
+            Action::While(ConditionLoop { condition, tests_last: true, body })
+        } else if line.eat("label") {
+            Action::Labelled { label: line.name("a label")?.into(), body: self.last_body(line, nesting)? }
+        } else if line.eat("switch") {
+            Action::Switch(self.switch(line, nesting)?)
         } else {
             return Err(line.expected("a statement or `}`"));
         })
+    }
+
+    fn switch(&mut self, head: &mut Line<'_>, nesting: usize) -> Result<Switch, ParseError> {
+        let (subject, mut arms) = (expr(head)?, Vec::new());
+        head.end()?;
+        loop {
+            let mut line = self.lines.next().ok_or_else(|| head.error("this `switch` has no `default`"))?;
+            self.margin(&mut line)?;
+            if line.eat("default") {
+                return Ok(Switch { subject, arms, otherwise: self.last_body(&mut line, nesting)? });
+            } else if !line.eat("case") {
+                return Err(line.expected("`case` or `default`"));
+            }
+            let values = line.separated(scalar)?;
+            let binding = if line.eat("as") { Some(line.name("a variable name")?.into()) } else { None };
+            let (body, mut closing) = self.body(&mut line, nesting)?;
+            arms.push(Arm { values, binding, body, falls_through: closing.eat("fallthrough") });
+            closing.end()?;
+        }
     }
 
     fn counted_loop(&mut self, line: &mut Line<'_>, nesting: usize) -> Result<CountedLoop, ParseError> {
@@ -246,7 +301,8 @@ impl<'a> Parser<'a> {
 
     fn call(&mut self, line: &mut Line<'_>, nesting: usize) -> Result<Call, ParseError> {
         let name = Name::from(line.name("a function name")?);
-        let callee = self.program.functions.iter().position(|function| function.name == name).map(FunctionId);
+        let earlier = self.program.functions.iter().position(|function| function.name == name);
+        let callee = earlier.or((name == self.function).then_some(self.program.functions.len())).map(FunctionId);
         let callee = callee.ok_or_else(|| line.error_behind(format!("no earlier function is named {name}")))?;
         let mut call = Call { arguments: parenthesized(line, expr)?, ..Call::plain(callee) };
         while let Some(mut line) = self.lines.next_if(starts_with_with) {

@@ -5,13 +5,19 @@ use std::fmt::{self, Display, Formatter};
 use super::CASE_VERSION;
 use super::expr::list;
 use crate::program::{
-    Action, Body, Case, CountedLoop, FunctionDef, Inlining, LambdaArgument, LineColumn, Program, Statement, Type,
+    Action, Arm, Body, Case, ConditionLoop, CountedLoop, Feature, FunctionDef, Inlining, LambdaArgument, LineColumn,
+    Program, Statement, Switch, Type,
 };
 
 impl Display for Case {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let version =
-            if self.program.has_nonlocal_control() { CASE_VERSION } else { 1 + u32::from(self.program.computes()) };
+        let version = if !self.program.computes() {
+            1
+        } else if self.program.features().into_iter().any(Feature::needs_case_version_4) {
+            CASE_VERSION
+        } else {
+            2 + u32::from(self.program.has_nonlocal_control())
+        };
         writeln!(out, "scopesmith case {version}")?;
         if self.program.separate_units {
             writeln!(out, "separate-units")?;
@@ -62,7 +68,7 @@ impl Printer<'_, '_> {
         let lambdas =
             list(function.lambda_parameters.iter().map(|lambda| format!("{}({})", lambda.name, lambda.arity)));
         let takes = if lambdas.is_empty() { "" } else { " takes " };
-        let result = function.result.map_or_else(String::new, |result| format!(" returns {result}"));
+        let result = function.result.as_ref().map_or_else(String::new, |result| format!(" returns {result}"));
         self.line(
             function.spot,
             0,
@@ -76,13 +82,19 @@ impl Printer<'_, '_> {
         self.line(body.close, depth, closing)
     }
 
-    fn statement(&mut self, &Statement { spot, ref action }: &Statement, depth: usize) -> fmt::Result {
-        let head = match action {
+    fn head(&self, action: &Action) -> String {
+        match action {
             Action::Let { name, value } => format!("let {name} = {value}"),
             Action::Set { target, value } => format!("set {target} = {value}"),
             Action::Return(Some(value)) => format!("return {value}"),
             Action::Return(None) => "return".into(),
             Action::Break => "break".into(),
+            Action::Continue => "continue".into(),
+            Action::Goto(label) => format!("goto {label}"),
+            Action::Labelled { label, .. } => format!("label {label} {{"),
+            Action::While(ConditionLoop { tests_last: true, .. }) => "do {".into(),
+            Action::While(ConditionLoop { condition, .. }) => format!("while {condition} {{"),
+            Action::Switch(switch) => format!("switch {}", switch.subject),
             Action::For(CountedLoop { counter, start, end, step, .. }) => {
                 let step = if *step == 1 { String::new() } else { format!(" step {step}") };
                 format!("for {counter} = {start} until {end}{step} {{")
@@ -100,10 +112,19 @@ impl Printer<'_, '_> {
                 format!("{result}call {}({})", self.program[call.callee].name, list(&call.arguments))
             }
             Action::Invoke { lambda, arguments } => format!("invoke {lambda}({})", list(arguments)),
-        };
-        self.line(spot, depth, head)?;
+        }
+    }
+
+    fn statement(&mut self, &Statement { spot, ref action }: &Statement, depth: usize) -> fmt::Result {
+        self.line(spot, depth, self.head(action))?;
         match action {
-            Action::Block(body)
+            Action::While(ConditionLoop { condition, tests_last: true, body }) => {
+                self.body(body, depth, &format!("}} while {condition}"))
+            }
+            Action::Switch(switch) => self.arms(switch, spot, depth),
+            Action::While(ConditionLoop { body, .. })
+            | Action::Labelled { body, .. }
+            | Action::Block(body)
             | Action::Object(body)
             | Action::Loop { body, .. }
             | Action::For(CountedLoop { body, .. })
@@ -115,6 +136,17 @@ impl Printer<'_, '_> {
             Action::Call(call) => call.lambdas.iter().try_for_each(|lambda| self.lambda(lambda, spot, depth)),
             _ => Ok(()),
         }
+    }
+
+    fn arms(&mut self, switch: &Switch, mut spot: LineColumn, depth: usize) -> fmt::Result {
+        for Arm { values, binding, body, falls_through } in &switch.arms {
+            let binding = binding.as_ref().map_or_else(String::new, |name| format!(" as {name}"));
+            self.line(spot, depth, format_args!("case {}{binding} {{", list(values)))?;
+            self.body(body, depth, if *falls_through { "} fallthrough" } else { "}" })?;
+            spot = body.close;
+        }
+        self.line(spot, depth, "default {")?;
+        self.body(&switch.otherwise, depth, "}")
     }
 
     fn lambda(&mut self, argument: &LambdaArgument, call: LineColumn, depth: usize) -> fmt::Result {

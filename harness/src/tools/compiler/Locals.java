@@ -1,5 +1,8 @@
 import com.sun.jdi.AbsentInformationException;
+import com.sun.jdi.ArrayReference;
 import com.sun.jdi.Bootstrap;
+import com.sun.jdi.DoubleValue;
+import com.sun.jdi.FloatValue;
 import com.sun.jdi.InconsistentDebugInfoException;
 import com.sun.jdi.LocalVariable;
 import com.sun.jdi.Location;
@@ -22,9 +25,17 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.StringJoiner;
+import java.util.regex.Pattern;
 
 /** Runs a program under JDI, and prints the locals of every frame each time that it calls `probe`. */
 final class Locals {
+    /** The program's own structs. */
+    private static final Pattern STRUCT = Pattern.compile("S\\d+(_\\d+)?");
+    /** What debuggers show as its one field: a captured `var`, a boxed number, and the program's enums. */
+    private static final Pattern BOX = Pattern.compile("kotlin\\.jvm\\.internal\\.Ref\\$\\w+|kotlin\\.U(Byte|Short|Int|Long)"
+        + "|java\\.lang\\.(Byte|Short|Integer|Long|Boolean|Character|Float|Double)|Compass|Grade");
+
     private Locals() { }
 
     /** The arguments are the program's command, with `AGENT` where the debugger's option goes. */
@@ -84,25 +95,55 @@ final class Locals {
         text.append("frame ").append(location.declaringType().name()).append('.').append(location.method().name());
         text.append(' ').append(location.codeIndex());
         for (Map.Entry<LocalVariable, Value> local : values(frame, text).entrySet()) {
-            Value value = unboxed(local.getValue());
-            if (value instanceof PrimitiveValue) {
+            String value = printed(local.getValue());
+            if (value != null) {
                 // Inlining repeats names, so only the slot tells variables apart, and JDI has no method for it.
                 Field slot = local.getKey().getClass().getDeclaredField("slot");
                 slot.setAccessible(true);
                 text.append(' ').append(slot.getInt(local.getKey()));
-                text.append('=').append(value.type().signature()).append(((PrimitiveValue) value).longValue());
+                text.append('=').append(value);
             }
         }
         text.append('\n');
     }
 
-    /** A `var` that an object captures lives in a box, and debuggers show what is in it. */
-    private static Value unboxed(Value value) {
-        if (value instanceof ObjectReference && value.type().name().startsWith("kotlin.jvm.internal.Ref$")) {
-            ObjectReference box = (ObjectReference) value;
-            return box.getValue(box.referenceType().fieldByName("element"));
+    /** Null for what is none of the program's values. A float is given by its bits. */
+    private static String printed(Value value) {
+        if (value instanceof FloatValue) {
+            return "F" + Integer.toUnsignedLong(Float.floatToRawIntBits(((FloatValue) value).value()));
+        } else if (value instanceof DoubleValue) {
+            return "D" + Long.toUnsignedString(Double.doubleToRawLongBits(((DoubleValue) value).value()));
+        } else if (value instanceof PrimitiveValue) {
+            return value.type().signature() + ((PrimitiveValue) value).longValue();
+        } else if (value instanceof ArrayReference) {
+            return braced(((ArrayReference) value).getValues());
+        } else if (value == null) {
+            return null;
         }
-        return value;
+        String name = value.type().name();
+        if (BOX.matcher(name).matches()) {
+            return printed(fields((ObjectReference) value).get(0));
+        }
+        return STRUCT.matcher(name).matches() ? braced(fields((ObjectReference) value)) : null;
+    }
+
+    private static List<Value> fields(ObjectReference object) {
+        List<Value> values = new ArrayList<>();
+        object.referenceType().fields().stream().filter(field -> !field.isStatic())
+            .forEach(field -> values.add(object.getValue(field)));
+        return values;
+    }
+
+    private static String braced(List<Value> parts) {
+        StringJoiner text = new StringJoiner(",", "{", "}");
+        for (Value part : parts) {
+            String printed = printed(part);
+            if (printed == null) {
+                return null;
+            }
+            text.add(printed);
+        }
+        return parts.isEmpty() ? null : text.toString();
     }
 
     /** One variable whose slot holds nothing of its type makes the JVM refuse all. Each such is named in `text`. */

@@ -3,7 +3,8 @@
 //! ```text
 //! program 3                            in a batch, before each program
 //! frame MainKt.entry 14 0=I7 2=J-1     on the JVM: method, pc, and each slot's type and value
-//! frame MainKt.main 3 !x               the JVM has refused to read `x`
+//! frame MainKt.root 9 1={Z1,{B2,B3}}   an object or an array, with its parts
+//! frame MainKt.main 3 !x                the JVM has refused to read `x`
 //! probe 1 checksum 99 at MainKt.entry 14
 //! state 55e010 8                       native, and in hexadecimal: the anchor's address, and the size of a word
 //! registers 11 2 7 0 5 0               the first one's DWARF number, the words of each, and then those words
@@ -22,7 +23,7 @@ use gimli::Register;
 use crate::language::NATIVE_PROBES;
 use crate::model::Pc;
 use crate::observe::{JvmFrame, JvmSlot, Region};
-use crate::stop::Address;
+use crate::stop::{Address, Value};
 
 /// Where a call stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -177,12 +178,31 @@ fn parse_frame(text: &str) -> Option<JvmFrame<'_>> {
     let (method, pc) = (words.next()?, Pc(words.next()?.parse().ok()?));
     let slot = |word: &str| {
         let (number, typed) = word.split_once('=')?;
-        let (descriptor, value) = typed.split_at_checked(1)?;
-        Some(JvmSlot { number: number.parse().ok()?, descriptor: descriptor.parse().ok()?, value: value.parse().ok()? })
+        let (descriptor, mut rest) = (typed.chars().next().filter(|first| *first != '{'), typed);
+        let value = jvm_value(&mut rest, 0).filter(|_| rest.is_empty())?;
+        Some(JvmSlot { number: number.parse().ok()?, descriptor, value })
     };
     let without_value = words.clone().filter_map(|word| word.strip_prefix('!')).collect();
     let slots = words.filter(|word| !word.starts_with('!')).map(slot).collect::<Option<_>>()?;
     Some(JvmFrame { method, pc, slots, without_value })
+}
+
+/// Takes one value from the start of `text`.
+fn jvm_value(text: &mut &str, depth: usize) -> Option<Value> {
+    const MAX_DEPTH: usize = 64;
+    let (first, rest) = text.split_at_checked(1).filter(|_| depth < MAX_DEPTH)?;
+    if first != "{" {
+        let (number, rest) = rest.split_at(rest.find([',', '}']).unwrap_or(rest.len()));
+        *text = rest;
+        return number.parse().ok().map(Value::Integer);
+    }
+    let mut parts = Vec::new();
+    while !text.starts_with('}') {
+        *text = text.strip_prefix(['{', ','])?;
+        parts.push(jvm_value(text, depth + 1)?);
+    }
+    *text = &text[1..];
+    Some(Value::Parts(parts))
 }
 
 fn parse_hit<'a>(text: &'a str, state: MachineState<'a>) -> Option<Hit<'a>> {

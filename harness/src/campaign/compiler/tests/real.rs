@@ -10,7 +10,7 @@ use crate::campaign::{Checker, FailureKind, Figure, FindingFolder};
 use crate::language::c::{C, CPP};
 use crate::language::rust::Rust;
 use crate::language::{BatchProgram, EmitOptions, Language, Runtime, emit, generate};
-use crate::program::{CaseFile, CaseInput, DEFAULT_SIZE};
+use crate::program::{CaseFile, CaseInput, DEFAULT_SIZE, Generation};
 use crate::testing::{case_count, r8_tool, run};
 use crate::tools::compiler::Compiler;
 use crate::tools::process::CommandLine;
@@ -103,7 +103,8 @@ fn each_way_of_failing_has_its_outcome_and_spares_the_rest_of_the_batch() {
     ] {
         let script =
             format!(r#"if grep -rq maple "${{source%/*}}"; then {misdeed}; fi; gcc -g "$source" -o "$output""#);
-        let has_maple = |seed: &u64| generate(&C, *seed, DEFAULT_SIZE).to_string().contains("maple");
+        let has_maple =
+            |seed: &u64| generate(&C, *seed, DEFAULT_SIZE, Generation::LATEST).to_string().contains("maple");
         let seed = (0..).find(|seed| has_maple(seed) && !has_maple(&(seed + 1))).unwrap();
         let timeout = Duration::from_secs(if outcome == FailureKind::Timeout { 5 } else { 600 });
         let (summary, _) = campaign(Compiler { timeout, ..wrapper(&script) }, seed, 2, false);
@@ -172,7 +173,7 @@ fn a_call_keeps_its_line_in_a_lambda_whose_start_d8_has_removed() {
 }
 
 fn output_of(language: &'static dyn Language, seed: u64, one_file: bool, command: &str) -> String {
-    let (folder, case) = (tempfile::tempdir().unwrap(), generate(language, seed, DEFAULT_SIZE));
+    let (folder, case) = (tempfile::tempdir().unwrap(), generate(language, seed, DEFAULT_SIZE, Generation::LATEST));
     let files = emit(
         &[BatchProgram { program: &case.program, slot: None }],
         EmitOptions { language, one_file, runtime: Runtime::Recorder },

@@ -9,7 +9,7 @@ use crate::input::{ClassFiles, ClassPath};
 use crate::language::kotlin::Kotlin;
 use crate::language::{BatchProgram, EmitOptions, Language, Runtime, SiteMap, TrueFrame, emit, generate};
 use crate::model::FrameKind;
-use crate::program::{Case, DEFAULT_SIZE};
+use crate::program::{Case, DEFAULT_SIZE, Generation};
 use crate::retrace::{FrameRestorer, Retracer};
 use crate::testing::{case_count, jar, kotlinc, r8, run};
 
@@ -94,7 +94,9 @@ fn misrecorded_frames(mapping: &str) -> BTreeSet<String> {
 fn check(first_seed: u64, count: u64, flags: &[&str]) {
     let scratch = tempfile::tempdir().unwrap();
     let (folder, stdlib) = (scratch.path(), jar("kotlinc", "kotlin-stdlib").display().to_string());
-    let cases: Vec<Case> = (first_seed..first_seed + count).map(|seed| generate(&Kotlin, seed, DEFAULT_SIZE)).collect();
+    let cases: Vec<Case> = (first_seed..first_seed + count)
+        .map(|seed| generate(&Kotlin, seed, DEFAULT_SIZE, Generation::LATEST))
+        .collect();
     let members: Vec<_> =
         (0..).zip(&cases).map(|(slot, case)| BatchProgram { program: &case.program, slot: Some(slot) }).collect();
     let emitted = emit(&members, EmitOptions { language: &Kotlin, one_file: false, runtime: Runtime::Recorder });

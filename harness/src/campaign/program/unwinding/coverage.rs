@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::campaign::{Figure, Verdict};
 use crate::judge::{CallerJudgement, CallerPart, TrueCaller, WrongPart};
 use crate::model::{Pc, PcRange};
-use crate::observe::{Machine, Target, UnwindRow};
+use crate::observe::{Target, UnwindRow};
 use crate::stop::{Address, Limit};
 use crate::tracer::{ImageId, LoadedImage, Process, ThreadState};
 use crate::x86::{MachineCode, pops};
@@ -70,6 +70,7 @@ pub struct CallerMismatch {
 }
 
 /// A function whose table is wrong.
+#[derive(Clone)]
 pub struct UnwindFault {
     pub module: LoadedImage,
     pub function: PcRange,
@@ -186,7 +187,7 @@ impl UnwindCoverage {
         let is_first_visit = !self.has_met(CodePoint::new(module, pc));
         for wrong in judgement.wrong {
             let has_rule = match wrong.part {
-                CallerPart::Preserved(index) => row.rule(Register(Machine::X86_64.preserved[index])).is_some(),
+                CallerPart::Preserved(index) => row.rule(Register(state.machine().preserved[index])).is_some(),
                 _ => true,
             };
             if has_rule { &mut wrong_parts } else { &mut unruled }.insert(wrong.part);
@@ -196,7 +197,7 @@ impl UnwindCoverage {
                 .iter()
                 .all(|(ruled, _, earlier)| (*ruled, earlier.wrong.part) != (has_rule, wrong.part))
             {
-                let stack_pointer = state.register(Machine::X86_64.stack_pointer).unwrap_or(0) as u64;
+                let stack_pointer = state.register(state.machine().stack_pointer).unwrap_or(0) as u64;
                 let caller_module = process.module_at(Address(caller.return_address)).cloned();
                 let mismatch =
                     CallerMismatch { wrong, stack_pointer, caller: caller.clone(), caller_module, is_first_visit };
@@ -272,7 +273,7 @@ impl FunctionCoverage {
         let mut owed = PartSet::default();
         for (has_rule, _, CallerMismatch { wrong: WrongPart { part, .. }, .. }) in &self.mismatches {
             let (false, CallerPart::Preserved(index)) = (has_rule, *part) else { continue };
-            let register = Register(Machine::X86_64.preserved[index]);
+            let register = Register(self.module.image.executable.machine.preserved[index]);
             let is_popped = || {
                 MachineCode::new(&self.module.image.executable, [self.range])
                     .instructions

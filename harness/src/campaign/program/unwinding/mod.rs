@@ -28,10 +28,12 @@ use self::coverage::{CodePoint, InstructionOutcome};
 use self::resume::{Arrival, Predecessors};
 use crate::judge::{CallerPart, TrueCaller, judge_caller};
 use crate::model::{Pc, PcRange};
-use crate::observe::{Machine, Target, UnwindRow, UnwindRule};
+use crate::observe::{Target, UnwindRow, UnwindRule};
 use crate::stop::{Address, UnwindError, Unwinding};
 use crate::tracer::{LoadedImage, MemoryCache, Process, Resume, Thread, ThreadState, TraceError, Trap, TrapHandler};
-use crate::x86::{Instruction, MachineCode, Transfer, instruction_at, loads_stack_pointer, overwritten_register};
+use crate::x86::{
+    Instruction, MachineCode, Transfer, instruction_at, loads_stack_pointer, overwritten_register, released_bytes,
+};
 
 /// The second visit shows a loop that moves the stack pointer, and a second way into a block.
 const STEPPED_VISITS: u8 = 2;
@@ -155,14 +157,18 @@ impl<'a> UnwindChecker<'a> {
     fn follow(&mut self, stepped: &SteppedInstruction, current: &SteppedInstruction, state: &ThreadState<'_>) {
         let has_left = stepped.module.image.id != current.module.image.id || stepped.function != current.function;
         let is_at_start = current.function.is_some_and(|function| function.start.0 == current.instruction.ip());
-        let stack_pointer = state.register(Machine::X86_64.stack_pointer).unwrap_or(0) as u64;
+        let stack_pointer = state.register(state.machine().stack_pointer).unwrap_or(0) as u64;
         match (Transfer::of(&stepped.instruction), self.shadow_stack.last_mut()) {
             // Code may call the next instruction to learn its own address, or a retpoline's second half.
             (Transfer::Call(_), _) if !has_left && !is_at_start && current.function.is_some() => {}
             (Transfer::Call(_), _) if current.instruction.ip() == stepped.instruction.next_ip() && !is_at_start => {}
             (Transfer::Call(_), _) => self.shadow_stack.extend(ShadowFrame::observed(state)),
             (Transfer::Return, Some(_)) => self.follow_return(stepped, state, stack_pointer),
-            (transfer, Some(frame)) if has_left && stack_pointer.wrapping_add(8) == frame.caller.stack_pointer => {
+            (transfer, Some(frame))
+                if has_left
+                    && stack_pointer.wrapping_add(state.machine().address_bytes.into())
+                        == frame.caller.stack_pointer =>
+            {
                 // A tail call. Its callee owes the registers as it finds them.
                 if is_at_start && transfer != Transfer::Next {
                     self.shadow_stack.pop();
@@ -180,6 +186,7 @@ impl<'a> UnwindChecker<'a> {
     }
 
     fn follow_return(&mut self, stepped: &SteppedInstruction, state: &ThreadState<'_>, stack_pointer: u64) {
+        let stack_pointer = stack_pointer.wrapping_sub(released_bytes(&stepped.instruction));
         let returns_there = |frame: &mut ShadowFrame| {
             (state.pc().0, stack_pointer) == (frame.caller.return_address, frame.caller.stack_pointer)
         };
@@ -188,7 +195,7 @@ impl<'a> UnwindChecker<'a> {
         };
         let Some(function) = stepped.function.filter(|_| is_observed) else { return };
         let record = self.coverage.function(&stepped.module, function);
-        for (index, (&register, truth)) in Machine::X86_64.preserved.iter().zip(caller.preserved).enumerate() {
+        for (index, (&register, truth)) in state.machine().preserved.iter().zip(caller.preserved).enumerate() {
             let is_kept = state.register(Register(register)) == truth.map(u128::from);
             if is_kept { &mut record.seen_kept } else { &mut record.seen_changed }.insert(CallerPart::Preserved(index));
         }
@@ -245,7 +252,8 @@ impl<'a> UnwindChecker<'a> {
     fn may_be_right_by_chance(&mut self, stepped: &SteppedInstruction, current: &SteppedInstruction) -> bool {
         let is_load = stepped.instruction.memory_base().is_gpr();
         let register = overwritten_register(&stepped.instruction).filter(|_| stepped.function == current.function);
-        let index = Machine::X86_64.preserved.iter().position(|&own| Some(Register(own)) == register);
+        let index =
+            current.module.image.executable.machine.preserved.iter().position(|&own| Some(Register(own)) == register);
         let (Some(register), Some(index), Some(function)) = (register, index, current.function) else { return false };
         let (pc, part) = (Pc(current.instruction.ip()), CallerPart::Preserved(index));
         let has_no_rule =

@@ -9,10 +9,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::coverage::{CodePoint, UnwindCoverage};
 use crate::judge::{CallerPart, TrueCaller};
 use crate::model::{Pc, PcRange};
-use crate::observe::{Machine, Target};
+use crate::observe::Target;
 use crate::stop::Address;
 use crate::tracer::{LoadedImage, Process, ThreadState};
-use crate::x86::{Instruction, Transfer};
+use crate::x86::{Destination, Instruction, MachineCode, Transfer, instruction_at, released_bytes};
 
 /// `mov $15,%rax; syscall`
 const SIGNAL_RETURN: [u8; 9] = [0x48, 0xc7, 0xc0, 15, 0, 0, 0, 0x0f, 0x05];
@@ -38,12 +38,13 @@ pub struct Arrival<'a> {
 
 /// For a thread that stands at a function's first instruction.
 pub fn caller_at_entry(state: &ThreadState<'_>) -> Option<TrueCaller> {
+    let machine = state.machine();
     let register = |register| state.register(register).map(|value| value as u64);
-    let top = Address(register(Machine::X86_64.stack_pointer)?);
+    let top = Address(register(machine.stack_pointer)?);
     Some(TrueCaller {
-        stack_pointer: top.plus(8).0,
-        return_address: state.number(top, 8).ok()? as u64,
-        preserved: Machine::X86_64.preserved.iter().map(|&number| register(Register(number))).collect(),
+        stack_pointer: top.plus(machine.address_bytes.into()).0,
+        return_address: state.number(top, machine.address_bytes).ok()? as u64,
+        preserved: machine.preserved.iter().map(|&number| register(Register(number))).collect(),
     })
 }
 
@@ -127,6 +128,20 @@ impl Predecessors {
     }
 }
 
+/// On i386 a callee may take an argument off the stack. Each of its returns then says so.
+fn released_by_callee(from: Pc, &Arrival { module, .. }: &Arrival<'_>) -> i64 {
+    let (image, executable) = (&module.image, &module.image.executable);
+    if executable.machine.address_bytes == 8 {
+        return 0;
+    }
+    let Transfer::Call(Destination::At(callee)) = Transfer::of(&instruction_at(executable, from)) else { return 0 };
+    let code = MachineCode::new(executable, image.function_at(callee));
+    code.instructions
+        .iter()
+        .find(|own| Transfer::of(own) == Transfer::Return)
+        .map_or(0, |own| released_bytes(own) as i64)
+}
+
 fn caller_by_row_at(from: Pc, is_throw: bool, arrival: &Arrival<'_>, coverage: &UnwindCoverage) -> Option<TrueCaller> {
     let Arrival { module, state, .. } = *arrival;
     let is_sound = |part| coverage.is_sound(module, from, part);
@@ -134,7 +149,7 @@ fn caller_by_row_at(from: Pc, is_throw: bool, arrival: &Arrival<'_>, coverage: &
         return None;
     }
     let row = module.image.executable.tables.row_at(from).ok()?;
-    let pushed = if is_throw { row.argument_bytes as i64 } else { 0 };
+    let pushed = if is_throw { row.argument_bytes as i64 } else { released_by_callee(from, arrival) };
     let shown = row.caller_state(&state.moved(module.address(from), pushed.wrapping_neg()));
     let known = |(index, value): (usize, Result<u64, _>)| value.ok().filter(|_| is_sound(CallerPart::Preserved(index)));
     Some(TrueCaller {

@@ -67,6 +67,7 @@ fn collect(ty: &ValueType, path: String, (first_bit, width): (u64, Option<u64>),
         | ValueType::Base { encoding: Encoding::Unusual, bytes: 5.. } => return,
         ValueType::Base { encoding, .. } if encoding.is_signed() => ScalarKind::Signed,
         ValueType::Base { .. } => ScalarKind::Unsigned,
+        ValueType::Enumeration { base, .. } => return collect(base, path, (first_bit, width), scalars),
         ValueType::Pointer { bytes: Some(8), .. } => ScalarKind::Pointer,
         ValueType::Struct(whole) if !whole.is_union => {
             for field in whole.fields.iter().take(8 * StackSlot::MAX_BYTES as usize - scalars.len().min(512)) {

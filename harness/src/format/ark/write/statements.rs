@@ -50,7 +50,8 @@ impl<'p> Lowerer<'p> {
                 emit_call(builder, arguments.len() as u8);
             }
             // `Program::structure` leaves none of these.
-            Action::Set { .. } | Action::For(_) | Action::Break | Action::Return(_) => {}
+            Action::Set { .. } | Action::For(_) | Action::While(_) | Action::Switch(_) | Action::Labelled { .. } => {}
+            Action::Break | Action::Continue | Action::Goto(_) | Action::Return(_) => {}
         }
         Ok(())
     }

@@ -21,6 +21,21 @@ struct Row {
     column: u32,
 }
 
+impl Row {
+    #[inline]
+    fn of(next: &gimli::LineRow) -> Self {
+        Self {
+            address: Pc(next.address()),
+            file: u32::try_from(next.file_index()).unwrap_or(u32::MAX),
+            line: next.line().and_then(|line| u32::try_from(line.get()).ok()).unwrap_or(0),
+            column: match next.column() {
+                ColumnType::Column(column) => u32::try_from(column.get()).unwrap_or(0),
+                ColumnType::LeftEdge => 0,
+            },
+        }
+    }
+}
+
 struct Sequence {
     range: PcRange,
     /// Where its rows are. The last of them only marks the end.
@@ -43,6 +58,8 @@ pub struct LineTable<'f> {
     /// How many functions have claimed each address that several sequences cover.
     claims: FxHashMap<Pc, usize>,
     has_reported_file: bool,
+    /// The rows that start a statement, in order of address. `rows` has only the last row at each.
+    statements: OnceCell<Vec<Row>>,
 }
 
 impl<'f> LineTable<'f> {
@@ -88,6 +105,7 @@ impl<'f> LineTable<'f> {
             sequences,
             claims: FxHashMap::default(),
             has_reported_file: false,
+            statements: OnceCell::new(),
         }
     }
 
@@ -141,6 +159,38 @@ impl<'f> LineTable<'f> {
             }
         }
         found
+    }
+
+    /// Where in `ranges` the table says that a statement starts.
+    pub fn statements_in(&self, ranges: &RangeSet, log: &mut Log) -> Vec<(Pc, Position)> {
+        let all = self.statements.get_or_init(|| self.read_statements().unwrap_or_default());
+        let mut found = Vec::new();
+        for range in ranges.iter() {
+            let from_start = &all[all.partition_point(|row| row.address < range.start)..];
+            for row in from_start.iter().take_while(|row| row.address < range.end) {
+                found
+                    .push((row.address, position(self.file(row.file.into(), log), row.line.into(), row.column.into())));
+            }
+        }
+        log.spend(found.len());
+        found
+    }
+
+    /// The first reading of the table has reported what is wrong with it.
+    fn read_statements(&self) -> Option<Vec<Row>> {
+        let (offset, address_size) = (self.unit.root.line_table?, self.unit.raw.header.address_size());
+        let mut machine = self.unit.dwarf.debug_line.program(offset, address_size, None, None).ok()?.rows();
+        let (floor, mut start, mut rows) = (self.sequences.first()?.range.start, None, Vec::new());
+        while let Ok(Some((_, next))) = machine.next_row() {
+            let is_kept = *start.get_or_insert(Pc(next.address())) >= floor;
+            if next.end_sequence() {
+                start = None;
+            } else if is_kept && next.is_stmt() {
+                rows.push(Row::of(next));
+            }
+        }
+        rows.sort_by_key(|row| row.address);
+        Some(rows)
     }
 
     /// Several sequences cover one address where functions were folded, or dead ones lie at address 0.
@@ -215,15 +265,7 @@ fn run(
 ) -> gimli::Result<bool> {
     let (mut start, mut first_line) = (0, 0);
     while let Some((_, next)) = machine.next_row()? {
-        let row = Row {
-            address: Pc(next.address()),
-            file: u32::try_from(next.file_index()).unwrap_or(u32::MAX),
-            line: next.line().and_then(|line| u32::try_from(line.get()).ok()).unwrap_or(0),
-            column: match next.column() {
-                ColumnType::Column(column) => u32::try_from(column.get()).unwrap_or(0),
-                ColumnType::LeftEdge => 0,
-            },
-        };
+        let row = Row::of(next);
         match rows[start..].last_mut() {
             // Of several rows at one address, the last holds.
             Some(last) if last.address >= row.address => *last = Row { address: last.address, ..row },

@@ -9,12 +9,12 @@ use super::entry::Value;
 use super::log::Log;
 use super::raw_entry::{MAX_LINKS, RawEntry, children, inherited, read, text};
 use super::units::{Die, OpenedUnit, Unit};
-use crate::model::{Encoding, Field, Name, StructType, ValueType};
+use crate::model::{Encoding, Field, Name, StructType, ValueType, VariantsType};
 
 /// Types can lead back to themselves, so what lies deeper than this is [`ValueType::Other`].
-const MAX_DEPTH: usize = 8;
+const MAX_DEPTH: usize = 12;
 /// A pointer counts as this many levels, since it may lead to all the types of a library.
-const POINTER_DEPTH: usize = 3;
+const POINTER_DEPTH: usize = 5;
 
 /// Gives the entry of the type that a type unit has under this signature.
 pub type FindType<'w, 'f> = &'w dyn Fn(DebugTypeSignature) -> Option<Die<'f>>;
@@ -33,6 +33,14 @@ impl<'w, 'f> Types<'w, 'f> {
     /// The type that a variable's entry names.
     pub fn of_variable(&mut self, variable: Die<'f>, log: &mut Log) -> Arc<ValueType> {
         self.named_by(variable, 0, log)
+    }
+
+    /// The subrange of a variable whose type is an array of one dimension.
+    pub fn subrange(&self, variable: Die<'f>, log: &mut Log) -> Option<(Die<'f>, RawEntry<'f>)> {
+        let (holder, _, to) = inherited(variable, &[dw::DW_AT_type])?;
+        let (array, _) = self.definition(self.follow(holder.unit, to)?)?;
+        let [only] = <[_; 1]>::try_from(children(array, log)).ok()?;
+        Some(only)
     }
 
     fn named_by(&mut self, die: Die<'f>, depth: usize, log: &mut Log) -> Arc<ValueType> {
@@ -92,34 +100,77 @@ impl<'w, 'f> Types<'w, 'f> {
             dw::DW_TAG_structure_type | dw::DW_TAG_class_type | dw::DW_TAG_union_type => {
                 self.struct_type(die, &entry, depth, log)
             }
-            dw::DW_TAG_enumeration_type => {
-                match (&*self.named_by(die, depth + 1, log), number(&entry, dw::DW_AT_byte_size)) {
-                    (underlying @ ValueType::Base { .. }, _) => underlying.clone(),
-                    (_, Some(bytes)) => ValueType::Base { encoding: Encoding::Unsigned, bytes },
-                    (_, None) => ValueType::Other,
-                }
-            }
+            dw::DW_TAG_enumeration_type => self.enumeration(die, &entry, depth, log),
             dw::DW_TAG_array_type => self.array_type(die, depth, log),
             tag if tag.static_string().is_some_and(|name| name.ends_with("_type")) => ValueType::Other,
             _ => ValueType::Void,
         }
     }
 
+    fn enumeration(&mut self, die: Die<'f>, entry: &RawEntry<'f>, depth: usize, log: &mut Log) -> ValueType {
+        let mut enumerators = Vec::new();
+        for (enumerator, attributes) in children(die, log) {
+            if let Some(value) = signed_number(&attributes, dw::DW_AT_const_value) {
+                enumerators.push((name_of(enumerator, log).unwrap_or_default(), value));
+            }
+        }
+        // Before DWARF 3 it names no base type, and debuggers go by its enumerators.
+        let is_signed = enumerators.iter().any(|(_, value)| *value < 0);
+        let encoding = if is_signed { Encoding::Signed } else { Encoding::Unsigned };
+        let base = match (self.named_by(die, depth + 1, log), number(entry, dw::DW_AT_byte_size)) {
+            (base, _) if matches!(*base, ValueType::Base { .. }) => base,
+            (_, Some(bytes)) => Arc::new(ValueType::Base { encoding, bytes }),
+            (_, None) => return ValueType::Other,
+        };
+        ValueType::Enumeration { base, enumerators }
+    }
+
     fn struct_type(&mut self, die: Die<'f>, entry: &RawEntry<'f>, depth: usize, log: &mut Log) -> ValueType {
         if is_declaration(entry) {
             return ValueType::Incomplete;
         }
-        let mut fields = Vec::new();
+        let (name, bytes, mut fields) = (name_of(die, log), number(entry, dw::DW_AT_byte_size), Vec::new());
         for (member, attributes) in children(die, log) {
-            // A member that is only declared is static.
-            if matches!(attributes.tag(), dw::DW_TAG_member | dw::DW_TAG_inheritance) && !is_declaration(&attributes) {
-                let ty = self.named_by(member, depth + 1, log);
-                let (bits, first_bit) = (number(&attributes, dw::DW_AT_bit_size), first_bit(member, &attributes, &ty));
-                fields.push(Field { name: name_of(member, log).unwrap_or_default(), ty, first_bit, bits });
+            match attributes.tag() {
+                // A member that is only declared is static.
+                dw::DW_TAG_member | dw::DW_TAG_inheritance if !is_declaration(&attributes) => {
+                    fields.push(self.field(member, &attributes, depth, log));
+                }
+                dw::DW_TAG_variant_part if fields.is_empty() => {
+                    let (tag, variants) = self.variants(member, &attributes, depth, log);
+                    return ValueType::Variants(VariantsType { name, bytes, tag, variants });
+                }
+                _ => {}
             }
         }
-        let (is_union, bytes) = (entry.tag() == dw::DW_TAG_union_type, number(entry, dw::DW_AT_byte_size));
-        ValueType::Struct(StructType { name: name_of(die, log), is_union, bytes, fields })
+        ValueType::Struct(StructType { name, is_union: entry.tag() == dw::DW_TAG_union_type, bytes, fields })
+    }
+
+    fn field(&mut self, member: Die<'f>, attributes: &RawEntry<'f>, depth: usize, log: &mut Log) -> Field {
+        let ty = self.named_by(member, depth + 1, log);
+        let (bits, first_bit) = (number(attributes, dw::DW_AT_bit_size), first_bit(member, attributes, &ty));
+        Field { name: name_of(member, log).unwrap_or_default(), ty, first_bit, bits }
+    }
+
+    fn variants(
+        &mut self,
+        part: Die<'f>,
+        entry: &RawEntry<'f>,
+        depth: usize,
+        log: &mut Log,
+    ) -> (Option<Field>, Vec<(Option<i128>, Field)>) {
+        let tag = entry.attr_value(dw::DW_AT_discr).and_then(|to| part.unit.follow(to));
+        let tag = tag.and_then(|member| Some(self.field(member, &read(member)?, depth, log)));
+        let mut variants = Vec::new();
+        for (variant, attributes) in children(part, log) {
+            if attributes.tag() == dw::DW_TAG_variant
+                && let [(member, own)] = &children(variant, log)[..]
+            {
+                variants
+                    .push((signed_number(&attributes, dw::DW_AT_discr_value), self.field(*member, own, depth, log)));
+            }
+        }
+        (tag, variants)
     }
 
     /// Several dimensions are arrays of arrays.
@@ -147,6 +198,7 @@ pub fn base_type(entry: &RawEntry<'_>) -> ValueType {
         Some(AttributeValue::Encoding(dw::DW_ATE_unsigned)) => Encoding::Unsigned,
         Some(AttributeValue::Encoding(dw::DW_ATE_signed_char)) => Encoding::SignedChar,
         Some(AttributeValue::Encoding(dw::DW_ATE_unsigned_char)) => Encoding::UnsignedChar,
+        Some(AttributeValue::Encoding(dw::DW_ATE_UTF)) => Encoding::Character,
         Some(AttributeValue::Encoding(dw::DW_ATE_boolean)) => Encoding::Boolean,
         Some(AttributeValue::Encoding(dw::DW_ATE_float)) => Encoding::Float,
         _ => Encoding::Unusual,
@@ -171,10 +223,20 @@ fn first_bit(member: Die<'_>, entry: &RawEntry<'_>, ty: &ValueType) -> Option<u6
             },
         },
     };
-    let Some(bits_above) = number(entry, dw::DW_AT_bit_offset) else { return byte.checked_mul(8) };
-    // The older form counts from the top of the word that holds the bit-field.
+    let Some(bits_above) = signed_number(entry, dw::DW_AT_bit_offset) else { return byte.checked_mul(8) };
+    // The older form counts from the top of the word that holds the bit-field, and is negative for one that sticks out.
     let end_of_word = byte.checked_add(number(entry, dw::DW_AT_byte_size).or(ty.bytes())?)?.checked_mul(8)?;
-    end_of_word.checked_sub(bits_above)?.checked_sub(number(entry, dw::DW_AT_bit_size)?)
+    end_of_word.wrapping_sub(bits_above as u64).checked_sub(number(entry, dw::DW_AT_bit_size)?)
+}
+
+/// Only its lowest bits count, as many as its type has. One of 128 bits is a block.
+fn signed_number(entry: &RawEntry<'_>, name: DwAt) -> Option<i128> {
+    match entry.attr(name)?.raw_value() {
+        AttributeValue::Sdata(number) => Some(number.into()),
+        AttributeValue::Data16(number) => Some(number.cast_signed()),
+        AttributeValue::Block(bytes) => Some(i128::from_le_bytes(bytes.slice().try_into().ok()?)),
+        other => other.udata_value().map(i128::from),
+    }
 }
 
 fn number(entry: &RawEntry<'_>, name: DwAt) -> Option<u64> {

@@ -13,7 +13,8 @@ use super::sections::Slice;
 use super::types::{Types, base_type};
 use super::units::{Die, Unit};
 use crate::model::{
-    Argument, CallSite, Callee, EntryId, Expression, Pc, PcRange, RangeSet, ValueDescription, ValueSource,
+    Argument, ArrayBound, CallSite, Callee, EntryId, Expression, Pc, PcRange, RangeSet, ValueDescription, ValueSource,
+    ValueType,
 };
 
 pub fn is_call_site(tag: gimli::DwTag) -> bool {
@@ -27,14 +28,41 @@ pub fn variable<'f>(
     types: &mut Types<'_, 'f>,
     log: &mut Log,
 ) -> Arc<ValueDescription> {
+    let (declaration, line) = (id_of(described.origin), described.decl_line.and_then(|line| line.try_into().ok()));
+    let mut variable = ValueDescription { declaration, line, is_hoisted, ..description(die, in_scope, types, log) };
+    if let ValueType::Array { count: None, .. } = *variable.ty {
+        variable.bound = array_bound(die, in_scope, types, log);
+    }
+    Arc::new(variable)
+}
+
+fn description<'f>(die: Die<'f>, in_scope: &RangeSet, types: &mut Types<'_, 'f>, log: &mut Log) -> ValueDescription {
     let sources = match inherited(die, &[dw::DW_AT_location, dw::DW_AT_const_value]) {
         Some((holder, dw::DW_AT_location, location)) => sources(holder, location, in_scope, log),
         Some((_, _, value)) => vec![(None, ValueSource::Constant(constant(value)))],
         None => Vec::new(),
     };
-    let (id, declaration) = (id_of(die), id_of(described.origin));
-    let line = described.decl_line.and_then(|line| line.try_into().ok());
-    Arc::new(ValueDescription { id, declaration, line, ty: types.of_variable(die, log), sources, is_hoisted })
+    let (id, ty) = (id_of(die), types.of_variable(die, log));
+    ValueDescription { id, declaration: id, line: None, ty, sources, is_hoisted: false, bound: None }
+}
+
+fn array_bound<'f>(
+    array: Die<'f>,
+    in_scope: &RangeSet,
+    types: &mut Types<'_, 'f>,
+    log: &mut Log,
+) -> Option<ArrayBound> {
+    let (subrange, entry) = types.subrange(array, log)?;
+    let (name, value) = first_of(&entry, &[dw::DW_AT_count, dw::DW_AT_upper_bound])?;
+    let (holder, is_computed) = match subrange.unit.follow(value) {
+        Some(variable) => (description(variable, in_scope, types, log), false),
+        None => {
+            let sources =
+                vec![(None, ValueSource::Expression(expression(subrange.unit, single_expression(value)?, log)))];
+            (ValueDescription { sources, ..description(subrange, in_scope, types, log) }, true)
+        }
+    };
+    Some(ArrayBound { holder: Box::new(holder), is_computed, is_upper: name == dw::DW_AT_upper_bound })
 }
 
 pub fn frame_base(function: Die<'_>, ranges: &RangeSet, log: &mut Log) -> Vec<(Option<PcRange>, ValueSource)> {
@@ -45,7 +73,8 @@ pub fn frame_base(function: Die<'_>, ranges: &RangeSet, log: &mut Log) -> Vec<(O
 pub fn call_site<'f>(die: Die<'f>, log: &mut Log) -> Option<CallSite> {
     let (entry, unit) = (read(die)?, die.unit);
     let address = |die: Die<'f>, value| die.unit.dwarf.attr_address(&die.unit.raw, value).ok()?.map(Pc);
-    let return_pc = address(die, first_of(&entry, &[dw::DW_AT_call_return_pc, dw::DW_AT_low_pc])?.1)?;
+    let return_pc =
+        address(die, first_of(&entry, &[dw::DW_AT_call_return_pc, dw::DW_AT_low_pc, dw::DW_AT_call_pc])?.1)?;
     let origin = first_of(&entry, &[dw::DW_AT_call_origin, dw::DW_AT_abstract_origin]);
     let callee = origin.and_then(|(_, origin)| unit.follow(origin)).and_then(|callee| {
         let start = read(callee)?.attr_value(dw::DW_AT_low_pc).and_then(|start| address(callee, start));
@@ -71,7 +100,8 @@ pub fn call_site<'f>(die: Die<'f>, log: &mut Log) -> Option<CallSite> {
     };
     let arguments: Vec<_> = children(die, log).into_iter().filter_map(|(_, child)| argument(child)).collect();
     let arguments = arguments.into_iter().map(|(argument, value)| (argument, expression(unit, value, log))).collect();
-    Some(CallSite { return_pc, callee, arguments })
+    let is_tail_call = first_of(&entry, &[dw::DW_AT_call_tail_call, dw::DW_AT_GNU_tail_call]).is_some();
+    Some(CallSite { return_pc, is_tail_call, callee, arguments })
 }
 
 fn id_of(die: Die<'_>) -> EntryId {

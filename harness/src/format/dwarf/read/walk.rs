@@ -252,7 +252,7 @@ impl<'f> Walker<'_, 'f> {
         function[ScopeId::ROOT].declaration = self.declaration(&described);
         if self.want.values {
             let base = values::frame_base(die, function.ranges(), &mut self.log);
-            function.frame = Some(Box::new(FrameDescription { base, calls: Vec::new() }));
+            function.frame = Some(Box::new(FrameDescription { base, ..FrameDescription::default() }));
         }
         let facts = self.frame_facts(die, entry, &described, ScopeId::ROOT, 0, entry_pc);
         Some(FunctionBuilder {
@@ -400,8 +400,13 @@ impl<'f> Walker<'_, 'f> {
             lint::nesting(&builder, &self.unit_ranges, &mut self.log);
         }
         let FunctionBuilder { mut function, opening_lines, log_mark, .. } = builder;
+        let wants_statements = self.want.statements;
         let (table, log) = self.line_table();
         function.lines = table.rows_of(function.ranges(), &opening_lines, log);
+        if wants_statements {
+            let statements = table.statements_in(function.ranges(), log);
+            function.frame.get_or_insert_default().statements = statements;
+        }
         log.name_function(log_mark, || function.qualified_name());
         self.functions.push(function);
     }

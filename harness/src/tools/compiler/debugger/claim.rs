@@ -1,7 +1,7 @@
 //! What a finding says that a debugger will show, and whether the debugger's reply shows just that.
 
 use crate::judge::{Naming, Symptom};
-use crate::model::{Frame, FrameKind};
+use crate::model::{Frame, FrameKind, without_type_arguments};
 use crate::text::file_name;
 
 pub struct Claim<'a> {
@@ -56,9 +56,38 @@ impl<'a> PrintedFrame<'a> {
     }
 }
 
-/// gdb marks a C++ reference, and adds a character after a byte.
+/// gdb marks a C++ reference, and an enum's value that has no enumerator.
 fn value_in(reply: &str) -> Option<&str> {
-    reply.lines().skip(1).find_map(|line| line.split_once(" = ")?.1.rsplit(": ").next()?.split(' ').next())
+    let text = reply.lines().skip(1).find_map(|line| Some(line.split_once(" = ")?.1))?;
+    Some(text.split_once(": ").filter(|_| text.starts_with(['(', '@'])).map_or(text, |(_, value)| value))
+}
+
+/// A value as it is printed, without what differs between debuggers and languages.
+#[derive(PartialEq)]
+enum PrintedValue {
+    Integer(u128),
+    /// Debuggers print fewer digits than tell two floats apart, but enough for an `f32`.
+    Float(u32),
+    /// An enumerator or a variant.
+    Word(String),
+}
+
+impl PrintedValue {
+    fn parse(text: &str, is_float: bool) -> Option<Self> {
+        // Such as `core::option::Option<(u8, u8)>::Some((1, 2))`, or a byte with its character.
+        let path = without_type_arguments(text);
+        let word = path.split(['(', ')', ' ']).next()?.rsplit("::").next()?;
+        Some(match word {
+            _ if is_float => Self::Float((word.parse::<f64>().ok()? as f32).to_bits()),
+            "false" => Self::Integer(0),
+            "true" => Self::Integer(1),
+            text if let Some(digits) = text.strip_prefix("0x") => Self::Integer(u128::from_str_radix(digits, 16).ok()?),
+            text if let Ok(number) = text.parse::<i128>() => Self::Integer(number.cast_unsigned()),
+            text if let Ok(number) = text.parse() => Self::Integer(number),
+            _ if word.starts_with(char::is_uppercase) => Self::Word(word.into()),
+            _ => return None,
+        })
+    }
 }
 
 impl Claim<'_> {
@@ -82,7 +111,11 @@ impl Claim<'_> {
         let (frames, value) = (PrintedFrame::all_in(reply), value_in(reply));
         match self.symptom {
             // A stray address differs from run to run, so another false number will do.
-            Symptom::Value { truth, .. } => value.is_some_and(|value| value != truth && value.parse::<i128>().is_ok()),
+            Symptom::Value { truth, .. } => {
+                let parse = |text| PrintedValue::parse(text, truth.contains('.'));
+                value.and_then(parse).is_some_and(|value| Some(value) != parse(truth))
+            }
+            Symptom::LateBreakpoint { .. } | Symptom::DeadLine { .. } => false,
             Symptom::NoValue { .. } => {
                 let has_message = reply.lines().skip(1).any(|line| !line.is_empty() && !line.starts_with("No symbol"));
                 (value.is_none() && has_message) || reply.contains("<error")
@@ -145,11 +178,36 @@ mod tests {
 
     #[test]
     fn only_a_false_number_in_the_right_frame_confirms_a_wrong_value() {
-        let symptom = Symptom::Value { expression: "x".into(), truth: "7".into(), shown: "65".into(), is_signed: true };
+        let symptom = Symptom::Value {
+            expression: "x".into(),
+            truth: "7".into(),
+            shown: "65".into(),
+            is_signed: true,
+            is_hidden: false,
+        };
         assert!(confirms(&symptom, ["$1 = 65 'A'", ""]));
         assert!(confirms(&symptom, ["$1 = 140737488346112", ""]));
         assert!(!confirms(&symptom, ["$1 = 7", "$2 = 65"]));
         assert!(!confirms(&symptom, ["$1 = <optimized out>", "$2 = 65"]));
+    }
+
+    #[test]
+    fn a_value_of_any_kind_confirms_only_if_it_is_not_the_true_one() {
+        for (truth, same, other) in [
+            ("false", "false", "254"),
+            ("2.0", "2", "2.25"),
+            ("-0.0", "-0", "0"),
+            ("East", "main::probe::Compass::East", "(unknown: 0x7)"),
+            ("Some", "core::option::Option<(u8, u8)>::Some((1, 2))", "core::option::Option<(u8, u8)>::None"),
+            ("18446744073709551616", "0x00000000000000010000000000000000", "0"),
+            ("3", "(const int32_t &) @0x7ffc: 3", "(const int32_t &) @0x7ffc: 4"),
+        ] {
+            let (expression, shown) = ("x".into(), String::new());
+            let symptom = Symptom::Value { expression, truth: truth.into(), shown, is_signed: false, is_hidden: false };
+            let confirmed =
+                [same, other, "<optimized out>"].map(|text| confirms(&symptom, [&format!("$1 = {text}"), ""]));
+            assert_eq!(confirmed, [false, true, false], "{truth}");
+        }
     }
 
     #[test]

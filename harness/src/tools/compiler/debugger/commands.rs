@@ -40,7 +40,7 @@ impl Commands for GdbCommands {
     }
 
     fn can_show(&self, symptom: &Symptom) -> bool {
-        !matches!(symptom, Symptom::Column { .. })
+        !matches!(symptom, Symptom::Column { .. } | Symptom::Value { is_hidden: true, .. })
     }
 
     fn break_at_probe(&self, language: &dyn Language) -> &'static str {
@@ -64,7 +64,7 @@ impl Commands for GdbCommands {
                 [select, format!("ptype {variable}")].into_iter().chain(test).collect()
             }
             Symptom::Parameters { .. } => vec![select, "info args".into()],
-            Symptom::Column { .. } => vec![select],
+            Symptom::Column { .. } | Symptom::LateBreakpoint { .. } | Symptom::DeadLine { .. } => vec![select],
             Symptom::Lines { .. } | Symptom::CutShort | Symptom::Caller { .. } => vec!["bt".into()],
         }
     }
@@ -92,7 +92,10 @@ impl Commands for LldbCommands {
     fn can_show(&self, symptom: &Symptom) -> bool {
         matches!(
             symptom,
-            Symptom::Value { .. } | Symptom::Listed { .. } | Symptom::Column { .. } | Symptom::Lines { .. }
+            Symptom::Value { is_hidden: false, .. }
+                | Symptom::Listed { .. }
+                | Symptom::Column { .. }
+                | Symptom::Lines { .. }
         )
     }
 
@@ -107,10 +110,14 @@ impl Commands for LldbCommands {
     fn question(&self, frame: usize, symptom: &Symptom) -> Vec<String> {
         let select = format!("frame select {frame}");
         match symptom {
-            Symptom::Value { expression, is_signed, .. } => {
+            Symptom::Value { expression, truth, is_signed, .. }
+                if truth.trim_start_matches('-').parse::<u128>().is_ok() =>
+            {
                 vec![select, format!("frame variable --format {} {expression}", if *is_signed { 'd' } else { 'u' })]
             }
-            Symptom::Listed { variable } => vec![select, format!("frame variable {variable}")],
+            Symptom::Value { expression: variable, .. } | Symptom::Listed { variable } => {
+                vec![select, format!("frame variable {variable}")]
+            }
             Symptom::Lines { .. } => vec!["bt".into()],
             _ => vec![select],
         }

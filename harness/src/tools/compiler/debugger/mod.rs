@@ -1,5 +1,6 @@
 //! Asks gdb or lldb whether it shows what scopesmith read, as a second witness to a finding.
 
+mod breakpoints;
 mod claim;
 mod commands;
 
@@ -54,6 +55,12 @@ impl Debugger {
 
     /// The command that a user without a session's result could try.
     pub fn suggestion(program: &str, language: &'static dyn Language, stop: Breakpoint, symptom: &Symptom) -> String {
+        if let Some(commands) = Self::breakpoint_commands(language, symptom) {
+            return Self::gdb_command(program, &commands);
+        } else if let Symptom::Value { is_hidden: true, .. } = symptom {
+            let listing = [format!("frame {}", stop.frame), "info args".into(), "info locals".into()];
+            return Self::gdb_command(program, &[start(&GdbCommands, language, stop), listing.into()].concat());
+        }
         let commands: &dyn Commands = if GdbCommands.can_show(symptom) { &GdbCommands } else { &LldbCommands };
         let session = [start(commands, language, stop), commands.question(stop.frame, symptom)].concat();
         commands.shell_command(program, &session)
@@ -70,7 +77,9 @@ impl Debugger {
     ) -> Result<Option<DebuggerSession>, ProcessError> {
         const ADDED_FRAMES: usize = 4;
         let symptom = claim.symptom;
-        if !self.commands.can_show(symptom) || matches!(symptom, Symptom::Type { test: None, .. }) {
+        if let Symptom::LateBreakpoint { .. } | Symptom::DeadLine { .. } = symptom {
+            return self.ask_about_breakpoint(program, language, symptom, timeout);
+        } else if !self.commands.can_show(symptom) || matches!(symptom, Symptom::Type { test: None, .. }) {
             return Ok(None);
         }
         let start = start(self.commands, language, stop);
@@ -94,6 +103,10 @@ impl Debugger {
             command: self.commands.shell_command("./program", &[start.as_slice(), question].concat()),
             transcript: self.transcript(shown.map(|reply| reply.replace(&folder, ""))),
         }))
+    }
+
+    pub fn is_gdb(&self) -> bool {
+        !self.version.contains("lldb")
     }
 
     pub fn version(&self) -> &str {

@@ -2,7 +2,8 @@
 
 use super::effects::leaves_lambda_or_try;
 use super::{
-    Action, Arithmetic, Case, Code, Expr, Inlining, LambdaArgument, Operator, Program, ScopeOrigin, neutral_tree,
+    Action, Arithmetic, Case, Code, Expr, Feature, Inlining, LambdaArgument, Operator, Program, ScopeOrigin,
+    neutral_tree,
 };
 use crate::model::{Function, PcRange, ScopeId, ScopeKind};
 
@@ -78,6 +79,7 @@ pub fn features(case: &Case, code: &Code) -> Vec<&'static str> {
 /// What the program computes with, each once, sorted by name.
 pub fn computing_features(program: &Program) -> Vec<&'static str> {
     let mut found: Vec<&str> = program.separate_units.then_some("separate-units").into_iter().collect();
+    found.extend(program.features().into_iter().map(Feature::name));
     found.extend(program.functions.iter().any(|function| function.local).then_some("local-function"));
     found.extend(program.effects().iter().any(|own| own.crossinline.contains(&true)).then_some("crossinline"));
     program.walk(|statement| {
@@ -102,10 +104,8 @@ pub fn computing_features(program: &Program) -> Vec<&'static str> {
 
 fn feature_of(expr: &Expr) -> Option<&'static str> {
     Some(match expr {
-        Expr::Constant(_) | Expr::Variable(_) => return None,
+        Expr::Constant(_) | Expr::Variable(_) | Expr::Pointee(_) | Expr::Variant(..) => return None,
         Expr::Input(_) => "input",
-        Expr::Field(..) | Expr::Apply(Operator::Struct, _) => "struct",
-        Expr::Pointee(_) | Expr::Apply(Operator::Address, _) => "pointer",
         Expr::Apply(operator, _) => match operator {
             Operator::Convert(_) => "conversion",
             Operator::Arithmetic(Arithmetic::Divide | Arithmetic::Remainder) => "division",
@@ -113,7 +113,8 @@ fn feature_of(expr: &Expr) -> Option<&'static str> {
             Operator::Compare(_) | Operator::Both | Operator::Either => "comparison",
             Operator::Select => "select",
             Operator::Memory => "memory",
-            _ => "arithmetic",
+            Operator::Arithmetic(_) | Operator::Negate | Operator::Not => "arithmetic",
+            _ => return None,
         },
     })
 }
@@ -130,8 +131,8 @@ fn of_program(case: &Case, note: &mut impl FnMut(&'static str, bool)) {
         function.body.walk(&mut |statement| match &statement.action {
             Action::Let { .. } => note("local", true),
             Action::Block(_) => note("block", true),
-            Action::If { .. } => note("branch", true),
-            Action::Loop { .. } | Action::For(_) => note("loop", true),
+            Action::If { .. } | Action::Switch(_) => note("branch", true),
+            Action::Loop { .. } | Action::For(_) | Action::While(_) => note("loop", true),
             Action::Try { .. } => note("finally", true),
             Action::Suspend => note("suspend", true),
             Action::Probe(_) => note("probe", true),

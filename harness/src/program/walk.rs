@@ -1,0 +1,173 @@
+//! What lies inside a statement or a body, and the ways to visit it.
+
+use super::{
+    Action, Body, Call, ConditionLoop, CountedLoop, Expr, FunctionId, LambdaArgument, LineColumn, Statement, Switch,
+};
+use crate::model::Name;
+
+impl Action {
+    /// The bodies directly inside, those of lambdas among them, in source order.
+    pub fn bodies(&self) -> Vec<&Body> {
+        match self {
+            Self::Block(body)
+            | Self::Object(body)
+            | Self::Loop { body, .. }
+            | Self::While(ConditionLoop { body, .. })
+            | Self::Labelled { body, .. }
+            | Self::For(CountedLoop { body, .. }) => {
+                vec![body]
+            }
+            Self::If { then, otherwise, .. } => std::iter::once(then).chain(otherwise).collect(),
+            Self::Try { body, finally } => vec![body, finally],
+            Self::Switch(switch) => switch.arms.iter().map(|arm| &arm.body).chain([&switch.otherwise]).collect(),
+            Self::Call(call) => call.literals().map(|lambda| &lambda.body).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn bodies_mut(&mut self) -> Vec<&mut Body> {
+        match self {
+            Self::Block(body)
+            | Self::Object(body)
+            | Self::Loop { body, .. }
+            | Self::While(ConditionLoop { body, .. })
+            | Self::Labelled { body, .. }
+            | Self::For(CountedLoop { body, .. }) => {
+                vec![body]
+            }
+            Self::If { then, otherwise, .. } => std::iter::once(then).chain(otherwise).collect(),
+            Self::Try { body, finally } => vec![body, finally],
+            Self::Switch(Switch { arms, otherwise, .. }) => {
+                arms.iter_mut().map(|arm| &mut arm.body).chain([otherwise]).collect()
+            }
+            Self::Call(call) => (call.lambdas.iter_mut())
+                .filter_map(|argument| match argument {
+                    LambdaArgument::Literal(lambda) => Some(&mut lambda.body),
+                    LambdaArgument::Forward(_) => None,
+                })
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Its own expressions, not those of its bodies, in source order.
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match self {
+            Self::Let { value, .. }
+            | Self::Work(value)
+            | Self::If { condition: value, .. }
+            | Self::While(ConditionLoop { condition: value, .. })
+            | Self::Switch(Switch { subject: value, .. })
+            | Self::Return(Some(value)) => vec![value],
+            Self::Set { target: first, value: second } | Self::For(CountedLoop { start: first, end: second, .. }) => {
+                vec![first, second]
+            }
+            Self::Call(Call { arguments, .. }) | Self::Invoke { arguments, .. } => arguments.iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn expressions_mut(&mut self) -> Vec<&mut Expr> {
+        match self {
+            Self::Let { value, .. }
+            | Self::Work(value)
+            | Self::If { condition: value, .. }
+            | Self::While(ConditionLoop { condition: value, .. })
+            | Self::Switch(Switch { subject: value, .. })
+            | Self::Return(Some(value)) => vec![value],
+            Self::Set { target: first, value: second } | Self::For(CountedLoop { start: first, end: second, .. }) => {
+                vec![first, second]
+            }
+            Self::Call(Call { arguments, .. }) | Self::Invoke { arguments, .. } => arguments.iter_mut().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Whether `break` and `continue` in its body are its own.
+    pub fn is_loop(&self) -> bool {
+        matches!(self, Self::Loop { .. } | Self::For(_) | Self::While(_))
+    }
+
+    /// The variable that it declares for the statements after it.
+    pub fn declared(&self) -> Option<&Name> {
+        match self {
+            Self::Let { name, .. } => Some(name),
+            Self::Call(call) => call.result.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// The variables that it assigns to or takes the address of, itself or through a pointer.
+    pub fn changed(&self) -> impl Iterator<Item = &Name> {
+        let assigned = if let Self::Set { target, .. } = self { target.root_variable() } else { None };
+        self.expressions().into_iter().filter_map(Expr::lent_variable).chain(assigned)
+    }
+}
+
+impl Body {
+    pub fn of(action: Action) -> Self {
+        Self { statements: vec![Statement { spot: LineColumn::default(), action }], close: LineColumn::default() }
+    }
+
+    /// Visits every statement inside, in source order.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
+        for statement in &self.statements {
+            visit(statement);
+            statement.action.bodies().into_iter().for_each(|body| body.walk(visit));
+        }
+    }
+
+    /// Whether it has a `continue` that ends a turn of the loop whose body it is.
+    pub fn continues(&self) -> bool {
+        self.statements.iter().map(|statement| &statement.action).any(|action| {
+            *action == Action::Continue || (!action.is_loop() && action.bodies().into_iter().any(Self::continues))
+        })
+    }
+
+    /// Whether nothing follows its last call but the return of that call's result.
+    pub fn ends_in_call(&self) -> bool {
+        match self.statements.as_slice() {
+            [.., before, Statement { action: Action::Return(Some(Expr::Variable(name))), .. }] => {
+                matches!(&before.action, Action::Call(call) if call.result.as_ref() == Some(name))
+            }
+            statements => statements.last().is_some_and(|last| matches!(last.action, Action::Call(_))),
+        }
+    }
+
+    /// Whether it has a `goto` that leaves it for this label.
+    pub fn goes_to(&self, wanted: &Name) -> bool {
+        self.statements.iter().any(|statement| match &statement.action {
+            Action::Goto(label) => label == wanted,
+            Action::Labelled { label, .. } if label == wanted => false,
+            other => other.bodies().into_iter().any(|inner| inner.goes_to(wanted)),
+        })
+    }
+
+    pub fn calls(&self, callee: FunctionId) -> bool {
+        let mut calls = false;
+        self.walk(&mut |statement| calls |= matches!(&statement.action, Action::Call(call) if call.callee == callee));
+        calls
+    }
+
+    /// The names that its own `let` statements declare.
+    pub fn declared(&self) -> impl Iterator<Item = &Name> {
+        self.statements.iter().filter_map(|statement| statement.action.declared())
+    }
+
+    /// Visits it, then each body that is inside it afterwards.
+    pub fn for_each_body(&mut self, visit: &mut impl FnMut(&mut Self)) {
+        visit(self);
+        for statement in &mut self.statements {
+            statement.action.bodies_mut().into_iter().for_each(|inner| inner.for_each_body(visit));
+        }
+    }
+
+    pub fn for_each_action(&mut self, mut visit: impl FnMut(&mut Action)) {
+        self.for_each_body(&mut |body| body.statements.iter_mut().for_each(|statement| visit(&mut statement.action)));
+    }
+
+    /// Adds a statement at its closing brace.
+    pub fn push(&mut self, action: Action) {
+        self.statements.push(Statement { spot: self.close, action });
+    }
+}

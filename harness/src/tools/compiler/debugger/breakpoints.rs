@@ -1,0 +1,65 @@
+//! Asks gdb whether a breakpoint on a line stops where it should.
+
+use std::path::Path;
+use std::time::Duration;
+
+use super::{Debugger, DebuggerSession};
+use crate::judge::Symptom;
+use crate::language::Language;
+use crate::tools::process::ProcessError;
+
+const AT_LINE: &str = "at the line";
+const AT_PROBE: &str = "in probe";
+
+impl Debugger {
+    /// The commands that print a note at each stop. `None` for a symptom that is not about a breakpoint.
+    pub(super) fn breakpoint_commands(language: &dyn Language, symptom: &Symptom) -> Option<Vec<String>> {
+        let (Symptom::LateBreakpoint { file, line, .. } | Symptom::DeadLine { file, line }) = symptom else {
+            return None;
+        };
+        let mut commands = vec!["set language c".into(), format!(r#"dprintf {file}:{line},"{AT_LINE}\n""#)];
+        if let Symptom::LateBreakpoint { .. } = symptom {
+            let (_, probe) = language.gdb_breakpoint().split_once("break ")?;
+            commands.push(format!(r#"dprintf {probe},"{AT_PROBE}\n""#));
+        }
+        commands.push("run >/dev/null".into());
+        Some(commands)
+    }
+
+    /// `None` if this is not gdb, or the program does not run to its end.
+    pub(super) fn ask_about_breakpoint(
+        &self,
+        program: &Path,
+        language: &dyn Language,
+        symptom: &Symptom,
+        timeout: Duration,
+    ) -> Result<Option<DebuggerSession>, ProcessError> {
+        let Some(commands) = Self::breakpoint_commands(language, symptom).filter(|_| self.is_gdb()) else {
+            return Ok(None);
+        };
+        let folder = format!("{}/", program.parent().unwrap_or(program).display());
+        let replies: Vec<String> =
+            self.replies(program, &commands, timeout)?.iter().map(|reply| reply.replace(&folder, "")).collect();
+        let [_, placed, .., run] = &replies[..] else { return Ok(None) };
+        let stops: Vec<&str> = run.lines().filter(|line| [AT_LINE, AT_PROBE].contains(line)).collect();
+        let confirms = match symptom {
+            Symptom::LateBreakpoint { hits, .. } => {
+                let up_to_each_call: Vec<&[&str]> = stops.split_inclusive(|stop| *stop == AT_PROBE).collect();
+                hits.iter().any(|&hit| up_to_each_call.get(hit).is_some_and(|stops| *stops == [AT_PROBE]))
+            }
+            // gdb moves a breakpoint on a line without code to a later line.
+            Symptom::DeadLine { line, .. } => {
+                let is_elsewhere = placed.contains(", line ") && !placed.contains(&format!(", line {line}."));
+                !stops.is_empty() && !is_elsewhere
+            }
+            _ => false,
+        };
+        let (command, transcript) = (Self::gdb_command("./program", &commands), self.transcript(&replies[1..]));
+        Ok(run.contains("exited normally").then(|| DebuggerSession {
+            debugger: self.version.clone(),
+            confirms,
+            command,
+            transcript,
+        }))
+    }
+}
