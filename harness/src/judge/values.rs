@@ -88,7 +88,7 @@ pub fn part_count(truth: &Value) -> usize {
 pub fn bad_location(error: LocationError, why: &str, expression: &str, holder: &str, frame: usize) -> StopError {
     let (message, symptom) = (
         format!("the location of {expression} in {holder} cannot be evaluated: {why}"),
-        Symptom::NoValue { expression: expression.into() },
+        Symptom::NoValue { expression: expression.into(), truth: None },
     );
     let detail = match error {
         LocationError::EmptySlot => {
@@ -131,7 +131,7 @@ impl ValueJudge<'_> {
     pub fn compare(&mut self, shown: Option<Typed<'_>>, truth: Typed<'_>, expression: &str) {
         let outcome = match (shown.map(|shown| shown.value), truth.value) {
             (_, Value::Absent(cause)) if *cause != NoValue::NotRead => return,
-            (Some(Value::Absent(cause)), _) => self.absent(cause, truth.value, expression),
+            (Some(Value::Absent(cause)), _) => self.absent(cause, truth, expression),
             (Some(_), Value::Absent(_)) => CheckOutcome::Right,
             (Some(&Value::Integer(number)), &Value::Integer(due)) if self.is_same([number, due], truth.ty) => {
                 CheckOutcome::Right
@@ -178,15 +178,19 @@ impl ValueJudge<'_> {
         self.fill(truth.value, outcome);
     }
 
-    fn absent(&mut self, cause: &NoValue, truth: &Value, expression: &str) -> CheckOutcome {
+    fn absent(&mut self, cause: &NoValue, truth: Typed<'_>, expression: &str) -> CheckOutcome {
         match cause {
             NoValue::OptimizedOut | NoValue::NotSet | NoValue::OutOfScope => CheckOutcome::Lost,
             NoValue::BadLocation(error, why) => {
-                self.fail(bad_location(*error, why, expression, &(self.holder)(), self.frame))
+                let mut failure = bad_location(*error, why, expression, &(self.holder)(), self.frame);
+if let (LocationError::TooSmall, &Value::Integer(due), Symptom::NoValue { truth: text, .. }) = (error, truth.value, &mut failure.symptom) {
+    *text = Some(printed::number(due, truth.ty));
+}
+self.fail(failure)
             }
             NoValue::Unsupported(limit) => CheckOutcome::Unsupported(*limit),
             // Then all that is asked is whether it has a location.
-            NoValue::NotRead if *truth == Value::Absent(NoValue::NotRead) => CheckOutcome::Right,
+            NoValue::NotRead if *truth.value == Value::Absent(NoValue::NotRead) => CheckOutcome::Right,
             NoValue::NotRead => CheckOutcome::Unsupported(Limit::Machine),
         }
     }

@@ -177,7 +177,7 @@ fn value_message(fault: &ValueFault) -> (String, Symptom, usize) {
     match &fault.shown {
         ShownValue::Error(why) => (
             format!("{start}, but its location cannot be used: {}{others}", why.as_str()),
-            Symptom::NoValue { expression },
+            Symptom::NoValue { expression, truth: None },
             fault.depth,
         ),
         _ => {

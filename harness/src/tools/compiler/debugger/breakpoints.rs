@@ -42,19 +42,17 @@ impl Debugger {
             self.replies(program, &commands, timeout)?.iter().map(|reply| reply.replace(&folder, "")).collect();
         let [_, placed, .., run] = &replies[..] else { return Ok(None) };
         let stops: Vec<&str> = run.lines().filter(|line| [AT_LINE, AT_PROBE].contains(line)).collect();
+        // gdb moves a breakpoint on a line without a statement to a later line.
+        let is_moved_from = |line: u32| placed.contains(", line ") && !placed.contains(&format!(", line {line}."));
         let confirms = match symptom {
-            Symptom::LateBreakpoint { hits, .. } => {
+            Symptom::LateBreakpoint { line, hits, .. } => {
                 let up_to_each_call: Vec<&[&str]> = stops.split_inclusive(|stop| *stop == AT_PROBE).collect();
-                hits.iter().any(|&hit| up_to_each_call.get(hit).is_some_and(|stops| *stops == [AT_PROBE]))
+                is_moved_from(*line) || hits.iter().any(|&hit| up_to_each_call.get(hit).is_some_and(|stops| *stops == [AT_PROBE]))
             }
-            // gdb moves a breakpoint on a line without code to a later line.
-            Symptom::DeadLine { line, .. } => {
-                let is_elsewhere = placed.contains(", line ") && !placed.contains(&format!(", line {line}."));
-                !stops.is_empty() && !is_elsewhere
-            }
+            Symptom::DeadLine { line, .. } => !stops.is_empty() && !is_moved_from(*line),
             _ => false,
         };
-        let (command, transcript) = (Self::gdb_command("./program", &commands), self.transcript(&replies[1..]));
+let (command, transcript) = (Self::gdb_command("./program", &commands), self.transcript(&replies[1..]));
         Ok(run.contains("exited normally").then(|| DebuggerSession {
             debugger: self.version.clone(),
             confirms,

@@ -109,16 +109,17 @@ impl Claim<'_> {
 
     fn is_shown(&self, reply: &str, naming: &Naming) -> bool {
         let (frames, value) = (PrintedFrame::all_in(reply), value_in(reply));
+        let is_other_than = |truth: &str| {
+            let parse = |text| PrintedValue::parse(text, truth.contains('.'));
+            value.and_then(parse).is_some_and(|value| Some(value) != parse(truth))
+        };
         match self.symptom {
             // A stray address differs from run to run, so another false number will do.
-            Symptom::Value { truth, .. } => {
-                let parse = |text| PrintedValue::parse(text, truth.contains('.'));
-                value.and_then(parse).is_some_and(|value| Some(value) != parse(truth))
-            }
-            Symptom::LateBreakpoint { .. } | Symptom::DeadLine { .. } => false,
-            Symptom::NoValue { .. } => {
+            Symptom::Value { truth, .. } => is_other_than(truth),
+Symptom::LateBreakpoint { .. } | Symptom::DeadLine { .. } => false,
+            Symptom::NoValue { truth, .. } => {
                 let has_message = reply.lines().skip(1).any(|line| !line.is_empty() && !line.starts_with("No symbol"));
-                (value.is_none() && has_message) || reply.contains("<error")
+                (value.is_none() && has_message) || reply.contains("<error") || truth.as_deref().is_some_and(is_other_than)
             }
             Symptom::Type { .. } => value == Some("1"),
             Symptom::Parameters { variables, shown, is_about_order } => {
@@ -219,7 +220,7 @@ mod tests {
 
     #[test]
     fn only_an_error_confirms_a_bad_location() {
-        let symptom = Symptom::NoValue { expression: "x".into() };
+        let symptom = Symptom::NoValue { expression: "x".into(), truth: None };
         assert!(confirms(&symptom, ["Unhandled dwarf expression opcode 0x1", ""]));
         for other in ["$1 = 3", "$1 = <optimized out>", "No symbol \"x\" in current context.", ""] {
             assert!(!confirms(&symptom, [other, "dwarf expression stack underflow"]), "{other}");

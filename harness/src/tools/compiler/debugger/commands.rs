@@ -55,7 +55,7 @@ impl Commands for GdbCommands {
         let select = format!("frame {frame}");
         match symptom {
             Symptom::Value { expression, .. }
-            | Symptom::NoValue { expression }
+            | Symptom::NoValue { expression, .. }
             | Symptom::Listed { variable: expression } => {
                 vec![select, format!("print {expression}")]
             }
