@@ -45,7 +45,8 @@ pub fn align(shown: &Stop, truth: &Stop, context: &JudgeContext<'_>) -> Alignmen
     let Some((first, outer)) = physical.split_first() else {
         return Alignment { segments: Vec::new(), is_certain: true, first_foreign };
     };
-    let (mut aligner, start) = (Aligner { allowances, truth, may_split: false }, allowances.physical_part(first.frames, truth).len());
+    let (mut aligner, start) =
+        (Aligner { allowances, truth, may_split: false }, allowances.physical_part(first.frames, truth).len());
     let mut solutions = Vec::new();
     aligner.search(outer, start, &mut Vec::new(), &mut solutions);
     if solutions.is_empty() {
@@ -86,8 +87,9 @@ fn frames_of_the_program<'s>(shown: &'s Stop, context: &JudgeContext<'_>) -> (Ve
 struct Aligner<'a> {
     allowances: &'a Allowances,
     truth: &'a [StopFrame],
-/// Only as a last resort, since any frame of a function that calls itself could pass for its first half.
-may_split: bool, }
+    /// Only as a last resort, since any frame of a function that calls itself could pass for its first half.
+    may_split: bool,
+}
 
 impl Aligner<'_> {
     /// Where the next frame would start, if these fit at `start`.

@@ -16,10 +16,12 @@ pub enum Symptom {
         is_hidden: bool,
     },
     /// Asked for the expression, it gives an error.
-NoValue { expression: String,
-/// Only where the location is too small. A debugger may then make up the rest, and show another value than this.
-#[serde(default, skip_serializing_if = "Option::is_none")]
-truth: Option<String>, },
+    NoValue {
+        expression: String,
+        /// Only where the location is too small. A debugger may then make up the rest, and show another value than this.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        truth: Option<String>,
+    },
     /// `test` is an expression of gdb's C that is true of the false type alone.
     Type {
         variable: String,

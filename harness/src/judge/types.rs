@@ -44,7 +44,7 @@ pub fn compare(
             }
         }
         // The compiler chooses the size of some elements.
-_ if false_size.is_some() && !matches!(truth, ValueType::Array { .. }) => mismatch("size", size_test()),
+        _ if false_size.is_some() && !matches!(truth, ValueType::Array { .. }) => mismatch("size", size_test()),
         (ValueType::Base { encoding, bytes }, ValueType::Base { encoding: true_encoding, .. }) => {
             let is_character = *true_encoding == Encoding::Character && encoding.is_integer();
             if is_character || without_char(*encoding, *bytes) == without_char(*true_encoding, *bytes) {
@@ -67,7 +67,9 @@ _ if false_size.is_some() && !matches!(truth, ValueType::Array { .. }) => mismat
         (ValueType::Array { element, count }, ValueType::Array { element: true_element, count: due }) => {
             // An optimiser may know the length of a variable-length array.
             if count == due || due.is_none() {
-                compare(element, true_element, &element_of(expression, 0), naming) } else { mismatch("size", size_test())
+                compare(element, true_element, &element_of(expression, 0), naming)
+            } else {
+                mismatch("size", size_test())
             }
         }
         (ValueType::Struct(shown), ValueType::Struct(truth)) if shown.is_union == truth.is_union => {

@@ -183,10 +183,12 @@ impl ValueJudge<'_> {
             NoValue::OptimizedOut | NoValue::NotSet | NoValue::OutOfScope => CheckOutcome::Lost,
             NoValue::BadLocation(error, why) => {
                 let mut failure = bad_location(*error, why, expression, &(self.holder)(), self.frame);
-if let (LocationError::TooSmall, &Value::Integer(due), Symptom::NoValue { truth: text, .. }) = (error, truth.value, &mut failure.symptom) {
-    *text = Some(printed::number(due, truth.ty));
-}
-self.fail(failure)
+                if let (LocationError::TooSmall, &Value::Integer(due), Symptom::NoValue { truth: text, .. }) =
+                    (error, truth.value, &mut failure.symptom)
+                {
+                    *text = Some(printed::number(due, truth.ty));
+                }
+                self.fail(failure)
             }
             NoValue::Unsupported(limit) => CheckOutcome::Unsupported(*limit),
             // Then all that is asked is whether it has a location.

@@ -1,12 +1,12 @@
 use std::collections::BTreeMap;
 
 use super::{ALL, c, generate, lacks};
-use crate::program::{DEFAULT_SIZE, computing_features};
+use crate::program::{DEFAULT_SIZE, Generation, computing_features};
 
 #[test]
 fn generated_programs_are_valid_end_and_parse_back() {
     for (language, seed) in ALL.iter().copied().flat_map(|language| (0..150).map(move |seed| (language, seed))) {
-        let case = generate(language, seed, [DEFAULT_SIZE, 1, 12][seed as usize % 3]);
+        let case = generate(language, seed, [DEFAULT_SIZE, 1, 12][seed as usize % 3], Generation::Second);
         assert_eq!(case.to_string().parse().as_ref(), Ok(&case), "{language} {seed}");
         assert_eq!(lacks(language, &case.program), None, "{language} {seed}");
         assert!(!case.program.interpret().unwrap().visits.is_empty(), "{language} {seed} reaches no probe");
@@ -18,7 +18,7 @@ fn generated_programs_are_valid_end_and_parse_back() {
 fn each_program_has_its_own_mix_of_features() {
     let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
     for seed in 0..300 {
-        for feature in computing_features(&generate(&c::C, seed, DEFAULT_SIZE).program) {
+        for feature in computing_features(&generate(&c::C, seed, DEFAULT_SIZE, Generation::Second).program) {
             *counts.entry(feature).or_default() += 1;
         }
     }

@@ -134,7 +134,8 @@ impl CompilerChecker {
             let mut blamed =
                 verdict.failures.iter_mut().filter(|failure| self.is_blamed(&failure.signature)).peekable();
             if let Some(mut blamer) = blamed.peek().and_then(|_| self.blamer(case)) {
-                blamed.try_for_each(|failure| blamer.blame(failure, cases.len() > 1, None))?; }
+                blamed.try_for_each(|failure| blamer.blame(failure, cases.len() > 1, None))?;
+            }
             verdict.join_failures();
         }
         Ok(verdicts)

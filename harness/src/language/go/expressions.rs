@@ -24,7 +24,8 @@ pub fn enum_definitions(uses: &dyn Fn(&str) -> bool) -> String {
 
 /// It also takes an expression that only ends in its one constant for one. Baselines depend on the source that this gives.
 fn may_be_constant(expr: &PrintedExpr) -> bool {
-    let last = expr.text.strip_suffix(')').and_then(|text| text.split_once('(')).filter(|(before, _)| before.contains("int"));
+    let last =
+        expr.text.strip_suffix(')').and_then(|text| text.split_once('(')).filter(|(before, _)| before.contains("int"));
     expr.is_constant || last.is_some_and(|(_, number)| number.parse::<i128>().is_ok())
 }
 
@@ -63,11 +64,7 @@ impl ExpressionSyntax for Go {
 
     fn apply(&self, operator: Operator, ty: ScalarType, operands: &[PrintedExpr]) -> PrintedExpr {
         // An expression of constants must not wrap around, so it is made none.
-        let first = if operands.iter().all(may_be_constant) {
-            hidden(&operands[0], ty)
-        } else {
-            operands[0].clone()
-        };
+        let first = if operands.iter().all(may_be_constant) { hidden(&operands[0], ty) } else { operands[0].clone() };
         match operator {
             Operator::Convert(to) => PrintedExpr::atom(format!("{}({})", scalar_type(to), first.text)),
             Operator::Memory => PrintedExpr::atom(format!("memory[{}&15]", operands[0].operand())),

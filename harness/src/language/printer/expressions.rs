@@ -106,9 +106,14 @@ impl Printer<'_> {
         let (syntax, from) = (self.syntax, self.scalar_type_of(value));
         let as_i32 = || value.clone().converted(from, ScalarType::I32);
         match to.kind {
-            ScalarKind::Bool if matches!(value, Expr::Apply(Operator::Compare(_) | Operator::Both | Operator::Either, _)) => self.condition(value),
-// In C any number is a condition, but a `bool` is 0 or 1.
-ScalarKind::Bool => self.condition(&Operator::Compare(Comparison::NotEqual).of([value.clone(), Expr::Constant(from.wrap(0))])),
+            ScalarKind::Bool
+                if matches!(value, Expr::Apply(Operator::Compare(_) | Operator::Both | Operator::Either, _)) =>
+            {
+                self.condition(value)
+            }
+            // In C any number is a condition, but a `bool` is 0 or 1.
+            ScalarKind::Bool => self
+                .condition(&Operator::Compare(Comparison::NotEqual).of([value.clone(), Expr::Constant(from.wrap(0))])),
             ScalarKind::Char | ScalarKind::Enum => {
                 let mut bits = with_constant(Arithmetic::And, as_i32(), ScalarType::I32.wrap(to.max() - to.min()));
                 if to.is_signed {

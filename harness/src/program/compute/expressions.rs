@@ -32,10 +32,19 @@ impl FunctionRewriter<'_, '_, '_> {
         let index = match shape {
             Shape::Union(used) => used,
             Shape::Variants | Shape::Option => self.random.between(0, ty.parts().len() - 1),
-            _ => return Operator::Make(shape).of(ty.parts().iter().map(|part| self.value(part)).collect::<Vec<_>>()),
+            _ => return Operator::Make(shape).of(ty.parts().iter().map(|part| self.part(part)).collect::<Vec<_>>()),
         };
         let held = Some(&ty.parts()[index]).filter(|held| **held != Type::UNIT);
         Expr::Variant(ty.clone(), index, Vec::from_iter(held.map(|held| self.value(held))))
+    }
+
+    fn part(&mut self, ty: &Type) -> Expr {
+        match *ty {
+            Type::Scalar(scalar) if self.random.chance(self.mix.rich.constant_parts) => {
+                Expr::Constant(self.constant(scalar))
+            }
+            _ => self.value(ty),
+        }
     }
 
     pub(super) fn scalar(&mut self, ty: ScalarType) -> Expr {

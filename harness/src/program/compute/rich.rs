@@ -13,6 +13,8 @@ const MAX_SCALARS: usize = 8;
 pub struct RichWeights {
     pub compound_results: usize,
     pub compound_pointees: usize,
+    /// A constant field among computed ones is all that is left of a value that is not needed.
+    pub constant_parts: usize,
     pub references: usize,
     pub variable_index: usize,
     pub hiding: usize,
@@ -43,6 +45,7 @@ impl ComputeWeights {
         self.rich = RichWeights {
             compound_results: rare(self.structs > 0, 12, 10),
             compound_pointees: rare(self.structs > 0, 10, 12),
+            constant_parts: rare(self.structs > 0, 10, 8),
             references: rare(self.has(Feature::Reference), 8, 12),
             variable_index: rare(true, 8, 8),
             hiding: rare(true, 5, 10),
@@ -94,6 +97,10 @@ impl ComputeWeights {
             if ty.flaw().is_none() && ty.scalar_count() <= MAX_SCALARS {
                 self.compounds.push(ty);
             }
+        }
+        // A point, whose fields share a vector register.
+        if let Some(&float) = self.scalars.iter().find(|scalar| scalar.is_float()).filter(|_| random.chance(10)) {
+            self.compounds.push(Type::Compound(Shape::Struct, vec![Type::Scalar(float); random.between(2, 3)]));
         }
         self.structs = random.between(2, 6);
         self.statements.push((StatementKind::Compound, random.between(2, 6)));

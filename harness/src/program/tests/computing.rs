@@ -8,13 +8,18 @@ fn case(functions: &str) -> Result<Case, String> {
     parse(&format!("scopesmith case 2\nfile a.c\n{}", functions.replace("; ", "\n")))
 }
 
+fn shown(value: &Value) -> String {
+    match value {
+        Value::Scalar(scalar) | Value::BitField(scalar, _) => scalar.digits(),
+        Value::Parts(parts) => format!("[{}]", parts.iter().map(shown).collect::<Vec<_>>().join(", ")),
+        Value::Variant(index, held) => format!("#{index}({})", held.as_deref().map(shown).unwrap_or_default()),
+        Value::Pointer(_, pointee) => format!("->{}", shown(pointee)),
+    }
+}
+
 /// The values at each visit, with `|` between frames, innermost first.
 fn visits(functions: &str) -> Vec<String> {
-    let show = |(_, value): &(_, Value)| match value {
-        Value::Scalar(int) => int.value().to_string(),
-        Value::Struct(fields) => format!("{:?}", fields.iter().map(|field| field.value()).collect::<Vec<_>>()),
-        Value::Pointer(_, int) => format!("->{}", int.value()),
-    };
+    let show = |(_, value): &(_, Value)| shown(value);
     let visits = case(functions).unwrap().program.interpret().unwrap().visits.into_iter();
     let frames = visits.map(|visit| visit.frames.into_iter().map(|frame| frame.variables.iter().map(show).collect()));
     frames.map(|frames| frames.map(|values: Vec<_>| values.join(" ")).collect::<Vec<_>>().join(" | ")).collect()

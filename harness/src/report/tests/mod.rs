@@ -72,6 +72,8 @@ fn campaign_with(tool: &str, failure: campaign::ToolFailure, known: bool) -> Sui
         Subject { kind: campaign::SubjectKind::Consumer, name: tool.into(), version: HOSTILE.into(), arguments };
     let count = |tried, failed| campaign::FeatureCount { tried, failed };
     let summary = CampaignSummary {
+        saved: Default::default(),
+        unchecked: Default::default(),
         program: None,
         max_lost: None,
         max_unsupported: None,
@@ -102,6 +104,7 @@ fn campaign_with(tool: &str, failure: campaign::ToolFailure, known: bool) -> Sui
             reduced: true,
             is_shrunk: false,
             batch: None,
+            saved_case: None,
             features,
             failure,
         }],

@@ -114,7 +114,10 @@ fn of_tree(tree: &ScopeTree) -> Located {
 #[ignore = "needs clang-22, lld-link-22 and llvm-pdbutil-22"]
 fn the_pdb_and_the_dwarf_of_one_build_have_the_same_stacks_and_pdbutil_has_our_variables() {
     let (scratch, seeds) = (tempfile::tempdir().unwrap(), 0..case_count(15));
-    let (folder, cases) = (scratch.path(), seeds.map(|seed| generate(&C, seed, DEFAULT_SIZE)).collect::<Vec<_>>());
+    let (folder, cases) = (
+        scratch.path(),
+        seeds.map(|seed| generate(&C, seed, DEFAULT_SIZE, crate::program::Generation::default())).collect::<Vec<_>>(),
+    );
     let members: Vec<_> =
         (0..).zip(&cases).map(|(slot, case)| BatchProgram { program: &case.program, slot: Some(slot) }).collect();
     for file in emit(&members, EmitOptions { language: &C, one_file: false, runtime: Runtime::Freestanding }).files {

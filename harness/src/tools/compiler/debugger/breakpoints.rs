@@ -47,12 +47,13 @@ impl Debugger {
         let confirms = match symptom {
             Symptom::LateBreakpoint { line, hits, .. } => {
                 let up_to_each_call: Vec<&[&str]> = stops.split_inclusive(|stop| *stop == AT_PROBE).collect();
-                is_moved_from(*line) || hits.iter().any(|&hit| up_to_each_call.get(hit).is_some_and(|stops| *stops == [AT_PROBE]))
+                is_moved_from(*line)
+                    || hits.iter().any(|&hit| up_to_each_call.get(hit).is_some_and(|stops| *stops == [AT_PROBE]))
             }
             Symptom::DeadLine { line, .. } => !stops.is_empty() && !is_moved_from(*line),
             _ => false,
         };
-let (command, transcript) = (Self::gdb_command("./program", &commands), self.transcript(&replies[1..]));
+        let (command, transcript) = (Self::gdb_command("./program", &commands), self.transcript(&replies[1..]));
         Ok(run.contains("exited normally").then(|| DebuggerSession {
             debugger: self.version.clone(),
             confirms,

@@ -116,10 +116,12 @@ impl Claim<'_> {
         match self.symptom {
             // A stray address differs from run to run, so another false number will do.
             Symptom::Value { truth, .. } => is_other_than(truth),
-Symptom::LateBreakpoint { .. } | Symptom::DeadLine { .. } => false,
+            Symptom::LateBreakpoint { .. } | Symptom::DeadLine { .. } => false,
             Symptom::NoValue { truth, .. } => {
                 let has_message = reply.lines().skip(1).any(|line| !line.is_empty() && !line.starts_with("No symbol"));
-                (value.is_none() && has_message) || reply.contains("<error") || truth.as_deref().is_some_and(is_other_than)
+                (value.is_none() && has_message)
+                    || reply.contains("<error")
+                    || truth.as_deref().is_some_and(is_other_than)
             }
             Symptom::Type { .. } => value == Some("1"),
             Symptom::Parameters { variables, shown, is_about_order } => {
