@@ -28,25 +28,11 @@ pub fn merge(
             ));
         }
         let sum = merged.get_or_insert_with(|| CampaignSummary::new(summary.subject.clone()));
-        if sum.subject != summary.subject {
-            let [this, first] =
-                [&summary, sum].map(|one| format!("`{}` ({})", one.subject.command(), one.subject.version));
-            return Err(CampaignError::at(folder)(format!("it comes from {this}, but the first from {first}")));
-        }
-        let generation = |one: &CampaignSummary| Some(one.runs.first()?.generation.unwrap_or_default());
-        if generation(sum).is_some_and(|first| generation(&summary).is_some_and(|own| own != first)) {
-            return Err(CampaignError::at(folder)("its programs are of another generation than the first folder's"));
-        }
-        if let Some(seed) = summary.runs.iter().find_map(|new| sum.runs.iter().find_map(|old| shared_seed(old, new))) {
-            return Err(CampaignError::at(folder)(format!("seed {seed} is in an earlier folder too")));
-        }
+        check_shard(sum, &summary).map_err(CampaignError::at(folder))?;
         for finding in summary.findings(folder)? {
             if findings.get(&finding.failure.signature).is_none_or(|kept| finding.rank() < kept.rank()) {
                 findings.insert(finding.failure.signature.clone(), finding);
             }
-        }
-        if !sum.runs.is_empty() && sum.baseline.is_some() != summary.baseline.is_some() {
-            return Err(CampaignError::at(folder)("either all the shards have a baseline, or none has"));
         }
         match &mut records {
             Some(all) if folder.join(records::FILE).exists() => {
@@ -73,6 +59,25 @@ pub fn merge(
     }
     merged.save(&out.path)?;
     Ok(CampaignResults { summary: merged, folder: out.path.clone() })
+}
+
+/// Whether `shard` is of the same campaign as those in `sum`, and has none of their cases.
+fn check_shard(sum: &CampaignSummary, shard: &CampaignSummary) -> Result<(), String> {
+    if sum.subject != shard.subject {
+        let [this, first] = [shard, sum].map(|one| format!("`{}` ({})", one.subject.command(), one.subject.version));
+        return Err(format!("it comes from {this}, but the first from {first}"));
+    }
+    let generation = |one: &CampaignSummary| Some(one.runs.first()?.generation.unwrap_or_default());
+    if generation(sum).is_some_and(|first| generation(shard).is_some_and(|own| own != first)) {
+        return Err("its programs are of another generation than the first folder's".into());
+    }
+    if let Some(seed) = shard.runs.iter().find_map(|new| sum.runs.iter().find_map(|old| shared_seed(old, new))) {
+        return Err(format!("seed {seed} is in an earlier folder too"));
+    }
+    if !sum.runs.is_empty() && sum.baseline.is_some() != shard.baseline.is_some() {
+        return Err("either all the shards have a baseline, or none has".into());
+    }
+    Ok(())
 }
 
 /// A case that both ran, and that a merge would count twice.

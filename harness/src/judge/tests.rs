@@ -83,7 +83,8 @@ fn a_true_stop_is_right_in_every_kind_of_check() {
     let verdict = judged(SHOWN);
     assert_eq!(errors(&verdict), "");
     assert!(verdict.rulings.iter().flat_map(|ruling| &ruling.parts).all(|part| *part == CheckOutcome::Right));
-    for check in <Check as strum::IntoEnumIterator>::iter() {
+    let is_of_stop = |check: &Check| !matches!(check, Check::Instructions | Check::Breakpoints | Check::DeadLines);
+    for check in <Check as strum::IntoEnumIterator>::iter().filter(is_of_stop) {
         assert!(verdict.rulings.iter().any(|ruling| ruling.check == check), "{check}");
     }
 }

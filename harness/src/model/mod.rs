@@ -8,6 +8,7 @@ mod interval;
 mod json;
 mod name;
 mod parse;
+mod position;
 mod print;
 mod range;
 #[cfg(test)]
@@ -23,11 +24,11 @@ pub use interval::IntervalIndex;
 pub use json::FunctionJson;
 pub use name::{Name, without_type_arguments};
 pub use parse::{Golden, parse_position, parse_range};
+pub use position::Position;
 pub use print::{Addresses, GOLDEN_HEADER, print_function};
 pub use range::{Pc, PcRange, RangeSet};
 pub use tree::{
-    Function, LineRow, LineSpan, Location, MAX_DEPTH, Place, Position, Scope, ScopeId, ScopeKind, ScopeTree, Storage,
-    Variable,
+    Function, LineRow, LineSpan, Location, MAX_DEPTH, Place, Scope, ScopeId, ScopeKind, ScopeTree, Storage, Variable,
 };
 pub use value::{
     Argument, ArrayBound, CallSite, Callee, EntryId, Expression, FrameDescription, ValueDescription, ValueSource,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Declaration, FrameDescription, Name, Pc, PcRange, RangeSet, ValueDescription};
+use super::{Declaration, FrameDescription, Name, Pc, PcRange, Position, RangeSet, ValueDescription};
 
 /// The deepest nesting of scopes that decoders and parsers accept.
 pub const MAX_DEPTH: usize = 2048;
@@ -92,18 +92,6 @@ pub enum ScopeKind {
         lexical_parent: Option<ScopeId>,
     },
     Block,
-}
-
-/// A place in the source. Lines and columns are one-based; `None` is unknown.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Position {
-    /// The source file.
-    pub file: Option<Name>,
-    /// The line.
-    pub line: Option<u32>,
-    /// The column.
-    pub column: Option<u32>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

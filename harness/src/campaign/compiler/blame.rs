@@ -6,14 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::CompilerChecker;
 use super::batch::{BatchError, BuildOptions, InterpretedProgram};
+use super::executed::BLAMED_KINDS;
 use crate::campaign::{CampaignError, Signature, ToolFailure, Verdict, WrongValue};
-use crate::judge::{NAMESAKE, StopErrorKind};
+use crate::judge::NAMESAKE;
 use crate::program::Case;
 use crate::tools::compiler::{Blame, PassBuild, PassFilter, Passes};
-
-/// The faults whose signatures end in a pass. The others' are in users' lists of known ones as they are.
-pub const BLAMED_KINDS: [StopErrorKind; 3] =
-    [StopErrorKind::WrongValue, StopErrorKind::VariableNotInScope, StopErrorKind::WrongColumn];
 
 fn with_pass(signature: &Signature, pass: &str) -> Signature {
     Signature::new(signature.as_str().split('.').chain([pass]))

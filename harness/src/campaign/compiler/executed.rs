@@ -2,14 +2,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::blame::BLAMED_KINDS;
 use super::output::CompilerOutput;
-use super::stepping::ProbeCall;
+
 use super::tally::Tally;
 use super::truth::TrueStops;
 use crate::campaign::{DebuggerEvidence, ToolFailure, Verdict, WrongValue};
 use crate::judge::{SegmentStatus, StopError, StopErrorKind, StopVerdict, Symptom, align, judge};
 use crate::language::SiteMap;
+use crate::model::Pc;
 use crate::model::{Frame, FrameKind, ValueSource};
 use crate::observe::CodeAddress;
 use crate::program::{Execution, Visit};
@@ -23,6 +23,19 @@ pub struct ProgramRun<'a> {
     pub execution: &'a Execution,
     pub trace: &'a Trace<'a>,
 }
+
+/// One call of a probe, at one hit.
+#[derive(Clone, Copy)]
+pub struct ProbeCall {
+    /// Its last byte.
+    pub pc: Pc,
+    /// If not, its frames are wrong or in doubt, so its line says nothing.
+    pub is_placed: bool,
+}
+
+/// The faults whose signatures end in a pass. The others' are in users' lists of known ones as they are.
+pub const BLAMED_KINDS: [StopErrorKind; 3] =
+    [StopErrorKind::WrongValue, StopErrorKind::VariableNotInScope, StopErrorKind::WrongColumn];
 
 /// How much of each stop is judged.
 #[derive(Clone, Copy)]

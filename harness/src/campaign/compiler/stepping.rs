@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::executed::ProgramRun;
+use super::executed::{ProbeCall, ProgramRun};
 use super::output::CompilerOutput;
 use super::traced::TracedRun;
 use crate::campaign::{CheckedItem, DebuggerEvidence, Detail, FailureKind, Figure, Signature, ToolFailure, Verdict};
@@ -15,15 +15,6 @@ use crate::language::Callable;
 use crate::model::{Name, Pc, Position};
 use crate::text::file_name;
 use crate::tools::compiler::Breakpoint;
-
-/// One call of a probe, at one hit.
-#[derive(Clone, Copy)]
-pub struct ProbeCall {
-    /// Its last byte.
-    pub pc: Pc,
-    /// If not, its frames are wrong or in doubt, so its line says nothing.
-    pub is_placed: bool,
-}
 
 pub struct SteppedProgram<'a> {
     /// Its index in the batch.

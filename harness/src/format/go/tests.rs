@@ -32,7 +32,7 @@ func init() { origin = reflect.ValueOf(main).Pointer() }
 
 fn write_programs(folder: &Path, count: u64) {
     let cases: Vec<_> =
-        (0..count).map(|seed| generate(&Go, seed, DEFAULT_SIZE, crate::program::Generation::default())).collect();
+        (0..count).map(|seed| generate(&Go, seed, DEFAULT_SIZE, crate::program::Generation::LATEST)).collect();
     let members: Vec<_> =
         (0..).zip(&cases).map(|(slot, case)| BatchProgram { program: &case.program, slot: Some(slot) }).collect();
     for file in emit(&members, EmitOptions { language: &Go, one_file: false, runtime: Runtime::Plain }).files {

@@ -1,30 +1,12 @@
 //! What the second generation of programs adds to a program's mix. A weight of 0 draws nothing, so with these at their
 //! defaults a seed gives its program of the first generation.
 
-use super::weights::{ComputeWeights, StatementKind};
+use super::weights::{ComputeWeights, RichWeights, StatementKind};
 use crate::program::random::Random;
 use crate::program::{Feature, ScalarType, Shape, Type};
 
 /// More would make expressions long, and an optimiser would no longer take the value apart.
 const MAX_SCALARS: usize = 8;
-
-/// Chances are in sixteenths.
-#[derive(Default)]
-pub struct RichWeights {
-    pub compound_results: usize,
-    pub compound_pointees: usize,
-    /// A constant field among computed ones is all that is left of a value that is not needed.
-    pub constant_parts: usize,
-    pub references: usize,
-    pub variable_index: usize,
-    pub hiding: usize,
-    pub continues: usize,
-    pub fallthrough: usize,
-    pub long_condition: usize,
-    pub many_parameters: usize,
-    pub tail_calls: usize,
-    pub recursion: usize,
-}
 
 impl ComputeWeights {
     pub(super) fn enrich(&mut self, random: &mut Random<'_, '_>) {

@@ -1,6 +1,5 @@
 //! What one program computes with. Leaving features out makes the rest meet more often.
 
-use super::rich::RichWeights;
 use super::{Abilities, Generation};
 use crate::program::random::Random;
 use crate::program::{Arithmetic, Feature, ScalarType, Shape, Type};
@@ -73,6 +72,24 @@ pub struct ComputeWeights {
     pub redraw_inlining: usize,
     pub physical: usize,
     pub local: usize,
+}
+
+/// Those of the second generation, in sixteenths.
+#[derive(Default)]
+pub struct RichWeights {
+    pub compound_results: usize,
+    pub compound_pointees: usize,
+    /// A constant field among computed ones is all that is left of a value that is not needed.
+    pub constant_parts: usize,
+    pub references: usize,
+    pub variable_index: usize,
+    pub hiding: usize,
+    pub continues: usize,
+    pub fallthrough: usize,
+    pub long_condition: usize,
+    pub many_parameters: usize,
+    pub tail_calls: usize,
+    pub recursion: usize,
 }
 
 impl ComputeWeights {

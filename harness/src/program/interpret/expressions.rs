@@ -1,6 +1,6 @@
 //! Evaluates expressions, and finds the places that they name.
 
-use super::machine::{Interpreter, Place, SlotValue, VALID};
+use super::machine::{Interpreter, SlotPart, SlotValue, VALID};
 use crate::program::{Expr, MAX_VARIABLE_LENGTH, MEMORY_CELLS, Operator, Scalar, ScalarType, Shape, Value};
 
 impl Interpreter<'_, '_> {
@@ -56,13 +56,13 @@ impl Interpreter<'_, '_> {
         Value::Scalar(scalar)
     }
 
-    fn locate(&mut self, expr: &Expr) -> Place {
+    fn locate(&mut self, expr: &Expr) -> SlotPart {
         let Expr::Apply(operator, operands) = expr else {
             let name = expr.variable().expect(VALID);
             let slot = *self.environment().visible.iter().rfind(|&&slot| self.slots[slot].name == name).expect(VALID);
             return match &self.slots[slot].stored {
                 SlotValue::Pointer(target) => target.clone(),
-                SlotValue::Data(_) => Place { slot, path: Vec::new() },
+                SlotValue::Data(_) => SlotPart { slot, path: Vec::new() },
             };
         };
         let mut place = self.locate(&operands[0]);

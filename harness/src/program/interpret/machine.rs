@@ -13,7 +13,7 @@ pub type SlotIndex = usize;
 
 /// A variable, or with a path of indexes a part of it.
 #[derive(Clone)]
-pub struct Place {
+pub struct SlotPart {
     pub slot: SlotIndex,
     pub path: Vec<usize>,
 }
@@ -21,7 +21,7 @@ pub struct Place {
 #[derive(Clone)]
 pub enum SlotValue {
     Data(Value),
-    Pointer(Place),
+    Pointer(SlotPart),
 }
 
 pub struct Slot<'p> {
@@ -97,12 +97,12 @@ impl<'p, 'o> Interpreter<'p, 'o> {
         }
     }
 
-    pub fn load(&self, place: &Place) -> &Value {
+    pub fn load(&self, place: &SlotPart) -> &Value {
         let SlotValue::Data(whole) = &self.slots[place.slot].stored else { unreachable!("{VALID}") };
         whole.part(&place.path).expect(VALID)
     }
 
-    pub fn store(&mut self, place: &Place, value: Value) {
+    pub fn store(&mut self, place: &SlotPart, value: Value) {
         let SlotValue::Data(whole) = &mut self.slots[place.slot].stored else { unreachable!("{VALID}") };
         whole.set_part(&place.path, value).expect(VALID);
     }

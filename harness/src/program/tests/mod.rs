@@ -157,7 +157,7 @@ fn a_lambda_sees_its_own_source_and_not_its_caller() {
 fn mistakes_are_reported_where_they_stand() {
     for (body, error) in [
         ("fn main() {\n  work y\n}", "4:3: there is no variable y here"),
-        ("fn main() {\n  call main()\n}", "4:8: no earlier function is named main"),
+        ("fn f() {\n  call main()\n}\nfn main() {\n}", "4:8: no earlier function is named main"),
         ("fn main() {\n  probe 1\n  probe 1\n}", "5:3: there is already a probe 1"),
         (
             "fn main() {\n  let x = 1\n  let x = 2\n}",

@@ -116,7 +116,7 @@ fn the_pdb_and_the_dwarf_of_one_build_have_the_same_stacks_and_pdbutil_has_our_v
     let (scratch, seeds) = (tempfile::tempdir().unwrap(), 0..case_count(15));
     let (folder, cases) = (
         scratch.path(),
-        seeds.map(|seed| generate(&C, seed, DEFAULT_SIZE, crate::program::Generation::default())).collect::<Vec<_>>(),
+        seeds.map(|seed| generate(&C, seed, DEFAULT_SIZE, crate::program::Generation::LATEST)).collect::<Vec<_>>(),
     );
     let members: Vec<_> =
         (0..).zip(&cases).map(|(slot, case)| BatchProgram { program: &case.program, slot: Some(slot) }).collect();
