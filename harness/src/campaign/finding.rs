@@ -5,7 +5,7 @@ use std::path::{Component, Path};
 use serde::{Deserialize, Serialize};
 
 use super::{CampaignError, Subject, SubjectKind, ToolFailure, store};
-use crate::program::{self, Case, CaseFile, DEFAULT_SIZE};
+use crate::program::{self, Case, CaseFile, DEFAULT_SIZE, Generation};
 
 pub const FORMAT: &str = "scopesmith-finding";
 pub const FILE: &str = "finding.json";
@@ -17,6 +17,9 @@ pub struct FindingFolder {
     /// What generated the case, before it was reduced.
     pub seed: u64,
     pub size: usize,
+    /// That of a compiler's programs. A finding without one is from when there was only the first.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub generation: Option<Generation>,
     /// The cases that are known to show the signature, unless that of `seed` does so alone.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub batch: Option<BatchSeeds>,
@@ -47,8 +50,8 @@ pub struct BatchSeeds {
 
 impl FindingFolder {
     pub fn of_program(subject: Subject, failure: ToolFailure) -> Self {
-        let (seed, size, batch, saved_case, case, reduced, is_shrunk, features) = Default::default();
-        Self { subject, seed, size, batch, saved_case, case, reduced, is_shrunk, features, failure }
+        let (seed, size, generation, batch, saved_case, case, reduced, is_shrunk, features) = Default::default();
+        Self { subject, seed, size, generation, batch, saved_case, case, reduced, is_shrunk, features, failure }
     }
 
     /// Reads a finding's folder, with its attachments.
@@ -98,6 +101,9 @@ impl FindingFolder {
         }
         if size != DEFAULT_SIZE {
             line += &format!(" --size {size}");
+        }
+        if self.subject.kind == SubjectKind::Compiler {
+            line += &format!(" --generation {}", self.generation.unwrap_or_default().number());
         }
         line + " " + &OUT.join(" ")
     }

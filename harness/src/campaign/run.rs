@@ -272,6 +272,7 @@ impl Campaign {
                 subject,
                 seed,
                 size,
+                generation: checker.generation(),
                 batch,
                 saved_case,
                 case,

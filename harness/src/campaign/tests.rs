@@ -51,7 +51,8 @@ impl Checker for Allergic {
     }
 
     fn features(&self, case: &Case) -> Vec<String> {
-        program::features(case, &case.compile().unwrap()).into_iter().map(String::from).collect()
+        let structural = program::features(case, &case.compile().unwrap());
+        structural.into_iter().chain(program::computing_features(&case.program)).map(String::from).collect()
     }
 }
 
@@ -98,6 +99,22 @@ proptest! {
         let attachments = std::fs::read_dir(finding.failure.signature.folder_in(out.path()).join("in")).unwrap();
         prop_assert_eq!(attachments.count(), 1);
     }
+}
+
+#[test]
+fn every_type_and_statement_of_a_compilers_programs_is_shrunk() {
+    let mut seen = std::collections::BTreeSet::new();
+    for (language, seed) in crate::language::ALL.iter().flat_map(|language| (0..20).map(move |seed| (*language, seed)))
+    {
+        let case = crate::language::generate(language, seed, 12, program::Generation::LATEST);
+        for feature in program::computing_features(&case.program).into_iter().filter(|&feature| seen.insert(feature)) {
+            let (out, saved) = (tempfile::tempdir().unwrap(), vec![("a.case".into(), case.clone())]);
+            let campaign = Campaign { saved, reduce_time: Some(Duration::MAX), ..Campaign::for_test(0, 1, out.path()) };
+            let finding = run(&campaign, &allergic(&[feature])).findings(out.path()).unwrap().remove(0);
+            assert!(finding.reduced && finding.case.lines().count() <= 20, "{feature}: {}", finding.case);
+        }
+    }
+    assert!(seen.len() >= 45, "{seen:?}");
 }
 
 #[test]

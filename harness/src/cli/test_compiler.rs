@@ -12,7 +12,6 @@ use crate::campaign::{Baseline, CampaignError, SavedCases, Subject, SubjectKind}
 use crate::input::Error;
 use crate::judge::Check;
 use crate::language::{Language, Platform};
-use crate::program::Generation;
 use crate::tools::compiler::{Compiler, Debugger};
 use crate::tools::process::CommandLine;
 
@@ -132,9 +131,6 @@ impl CompilerArgs {
         arguments.extend(debugger.iter().flat_map(|debugger| ["--debugger".into(), debugger.to_string()]));
         arguments.extend(no_blame.then(|| "--no-blame".into()));
         arguments.extend(skip.iter().flat_map(|(name, ..)| ["--skip".into(), (*name).into()]));
-        if generation != Generation::LATEST {
-            arguments.extend(["--generation".into(), generation.number().to_string()]);
-        }
         arguments.extend(timeout.arguments());
         let debuggers: Vec<Debugger> =
             debugger.into_iter().map(|command| Debugger::new(command, timeout.timeout)).collect::<Result<_, _>>()?;

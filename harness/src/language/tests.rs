@@ -22,10 +22,22 @@ fn each_program_has_its_own_mix_of_features() {
             *counts.entry(feature).or_default() += 1;
         }
     }
-    assert_eq!(counts.len(), 17, "{counts:?}");
-    assert!(counts.values().all(|&count| count >= 15), "{counts:?}");
+    assert_eq!(counts.len(), 41, "{counts:?}");
+    assert!(counts.values().all(|&count| count >= 5), "{counts:?}");
     counts.retain(|_, count| *count == 300);
-    assert_eq!(counts.into_keys().collect::<Vec<_>>(), ["arithmetic", "assignment", "input"]);
+    assert_eq!(counts.into_keys().collect::<Vec<_>>(), ["arithmetic", "assignment", "comparison", "input"]);
+}
+
+/// Baselines and findings name their programs by seed. If this fails, the change needs a new [`Generation`].
+#[test]
+fn the_programs_of_each_generation_stay_the_same() {
+    let checksums = Generation::ALL.map(|generation| {
+        let programs = ALL
+            .iter()
+            .flat_map(|language| (0..30).map(move |seed| generate(*language, seed, DEFAULT_SIZE, generation)));
+        crc32fast::hash(programs.map(|case| case.to_string()).collect::<String>().as_bytes())
+    });
+    assert_eq!(checksums, [1_147_151_554, 3_495_794_872]);
 }
 
 #[test]

@@ -124,13 +124,16 @@ impl Body {
         })
     }
 
-    /// Whether nothing follows its last call but the return of that call's result.
-    pub fn ends_in_call(&self) -> bool {
+    /// The callee of the call after which nothing follows but the return of its result.
+    pub fn last_callee(&self) -> Option<FunctionId> {
         match self.statements.as_slice() {
-            [.., before, Statement { action: Action::Return(Some(Expr::Variable(name))), .. }] => {
-                matches!(&before.action, Action::Call(call) if call.result.as_ref() == Some(name))
-            }
-            statements => statements.last().is_some_and(|last| matches!(last.action, Action::Call(_))),
+            [.., Statement { action: Action::Call(call), .. }] => Some(call.callee),
+            [
+                ..,
+                Statement { action: Action::Call(call), .. },
+                Statement { action: Action::Return(Some(Expr::Variable(name))), .. },
+            ] => (call.result.as_ref() == Some(name)).then_some(call.callee),
+            _ => None,
         }
     }
 

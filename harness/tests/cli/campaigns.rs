@@ -134,7 +134,9 @@ fn a_baseline_fails_only_what_got_worse() {
     let lie = r#"[ "$1" = --version ] || gcc -g -dA -S "$2" -o - | sed '/# DW_OP_fbreg/{n;s/-24$/-20/}' | gcc -x assembler - -o "$4""#;
     sandbox.write("liar.sh", lie);
     let run = |command: &str, rest: &str| {
-        sandbox.run(&format!("test-compiler --lang c --command '{command}' --no-reduce --no-blame {rest}"))
+        sandbox.run(&format!(
+            "test-compiler --lang c --command '{command}' --skip instructions --no-reduce --no-blame {rest}"
+        ))
     };
     run("gcc -O0", "--seed 5 --cases 8 --out sound").has(0, "8 passed");
     run("gcc -O0", "--baseline sound --out same").has(0, "8 passed");

@@ -21,6 +21,7 @@ mod real_compilers;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod real_programs;
 mod released;
+mod saved_cases;
 mod saved_text;
 mod shrunk;
 mod tidy;

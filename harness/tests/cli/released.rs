@@ -20,7 +20,11 @@ pub fn released() -> Sandbox {
 #[test]
 fn a_summary_and_a_finding_of_version_1_open_whole() {
     let sandbox = released();
-    sandbox.run("merge campaign-1 --out all").has(1, "entry stands at program.h:7").has(1, "3 probes wrong");
+    sandbox
+        .run("merge campaign-1 --out all")
+        .has(1, "entry stands at program.h:7")
+        .has(1, "3 probes wrong")
+        .has(1, "--generation 1");
     for file in ["main.c", "probe.h", "program.h", "util.h", "finding.case"] {
         let [old, new] = ["campaign-1", "all"].map(|out| format!("{out}/c.wrong-call-line.in-function/{file}"));
         assert_eq!(sandbox.read(&old), sandbox.read(&new));
@@ -61,6 +65,14 @@ fn a_case_of_version_3_opens_whole_and_can_be_encoded() {
     assert!(printed.starts_with("scopesmith case 3") && printed.contains("object {") && printed.contains("return"));
     sandbox.ok("encode nonlocal-3.case --format kotlin -o A.class");
     assert!(sandbox.ok("dump A.class").contains("guarded"));
+}
+
+#[test]
+fn a_case_of_version_4_opens_whole_and_can_be_encoded() {
+    let sandbox = released();
+    assert_eq!(sandbox.ok("gen --case rich-4.case"), sandbox.read("rich-4.case"));
+    sandbox.ok("encode rich-4.case --format dwarf -o a.out");
+    assert!(sandbox.ok("dump a.out").contains("countdown"));
 }
 
 #[test]

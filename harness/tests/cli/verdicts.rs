@@ -55,7 +55,7 @@ fn each_new_kind_of_finding_says_why_and_has_a_witness() {
 #[ignore = "needs clang-22"]
 fn a_wrong_value_shows_no_difference_of_stacks_and_no_scratch_folder() {
     // Here a parameter has a location, but no value: only its caller knew that.
-    let arguments = "test-compiler --lang c --command 'clang-22 -O2' --seed 5 --cases 1 --size 8 --no-reduce --no-blame --out found";
+    let arguments = "test-compiler --lang c --command 'clang-22 -O2' --generation 1 --seed 5 --cases 1 --size 8 --no-reduce --no-blame --out found";
     let sandbox = Sandbox::new();
     let ran = Ran::of(sandbox.command(SCOPESMITH, arguments).env("TMPDIR", sandbox.path("."))).has(1, "c.wrong-value");
     assert!(!ran.stdout.contains("--- expected"), "{}", ran.stdout);

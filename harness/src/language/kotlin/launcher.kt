@@ -43,6 +43,12 @@ class kotlin_ULong(val data: Long) {
     }
 }
 
+// Only small numbers become floats.
+object kotlin_UnsignedKt {
+    @JvmStatic fun uintToDouble(value: Int) = value.toDouble()
+    @JvmStatic fun ulongToDouble(value: Long) = value.toDouble()
+}
+
 class kotlin_jvm_internal_Ref {
     class ByteRef { @JvmField var element: Byte = 0 }
     class ShortRef { @JvmField var element: Short = 0 }

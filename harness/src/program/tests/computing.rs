@@ -4,7 +4,7 @@ use super::parse;
 use crate::program::interpret::RunError;
 use crate::program::{Case, Value};
 
-fn case(functions: &str) -> Result<Case, String> {
+pub fn case(functions: &str) -> Result<Case, String> {
     parse(&format!("scopesmith case 2\nfile a.c\n{}", functions.replace("; ", "\n")))
 }
 
@@ -18,7 +18,7 @@ fn shown(value: &Value) -> String {
 }
 
 /// The values at each visit, with `|` between frames, innermost first.
-fn visits(functions: &str) -> Vec<String> {
+pub fn visits(functions: &str) -> Vec<String> {
     let show = |(_, value): &(_, Value)| shown(value);
     let visits = case(functions).unwrap().program.interpret().unwrap().visits.into_iter();
     let frames = visits.map(|visit| visit.frames.into_iter().map(|frame| frame.variables.iter().map(show).collect()));

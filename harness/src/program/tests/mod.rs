@@ -1,4 +1,5 @@
 mod computing;
+mod rich;
 
 use std::collections::BTreeMap;
 

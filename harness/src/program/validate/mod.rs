@@ -189,7 +189,9 @@ impl<'p> Validator<'p> {
         }
         self.note(Feature::CompoundResult, function.result.as_ref().is_some_and(|result| result.shape().is_some()));
         self.note(Feature::StackArguments, function.parameters.len() > REGISTER_ARGUMENTS);
-        self.note(Feature::TailCall, !function.is_inline() && function.body.ends_in_call());
+        let is_entry = self.program.functions.last().is_some_and(|entry| entry.name == function.name);
+        let callee = function.body.last_callee().and_then(|id| self.program.functions.get(id.0));
+        self.note(Feature::TailCall, !is_entry && !function.is_inline() && callee.is_some_and(|own| !own.is_inline()));
         Ok(())
     }
 

@@ -103,6 +103,7 @@ fn campaign_with(tool: &str, failure: campaign::ToolFailure, known: bool) -> Sui
             case: HOSTILE.into(),
             reduced: true,
             is_shrunk: false,
+            generation: None,
             batch: None,
             saved_case: None,
             features,

@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use crate::campaign::compiler::CompilerChecker;
-use crate::campaign::{Campaign, CampaignSummary, Checker, FindingFolder, Subject, SubjectKind};
+use crate::campaign::compiler::unchecked::TRACED_CHECKS;
+use crate::campaign::{Campaign, CampaignSummary, Checker, FindingFolder, Subject, SubjectKind, Verdict};
 use crate::language::Language;
 use crate::language::c::C;
 use crate::language::kotlin::Kotlin;
-use crate::program::DEFAULT_SIZE;
+use crate::program::{DEFAULT_SIZE, Generation};
 use crate::testing::kotlinc;
 use crate::tools::compiler::Compiler;
 use crate::tools::process::CommandLine;
@@ -18,8 +19,14 @@ pub fn compiler(language: &'static dyn Language, command: &str) -> Compiler {
     Compiler { language, command, no_run: false, runner: None, timeout }
 }
 
+/// Without the tracer's checks, in which gcc and rustc have true faults even without optimisation.
 pub fn campaign(compiler: Compiler, seed: u64, cases: u64, reduce: bool) -> (CampaignSummary, Vec<FindingFolder>) {
-    campaign_of(&checker(compiler, "1").without_blame(), seed, cases, reduce)
+    campaign_of(&checker(compiler, "1").without_blame().without_checks(TRACED_CHECKS.into()), seed, cases, reduce)
+}
+
+/// The same, for tests whose seeds were chosen among the programs of the first generation.
+pub fn checker_of_chosen_seeds(compiler: Compiler) -> CompilerChecker {
+    checker(compiler, "1").without_blame().without_checks(TRACED_CHECKS.into()).with_generation(Generation::First)
 }
 
 /// The version decides how passes are blamed.
@@ -48,6 +55,12 @@ pub fn signatures(checker: CompilerChecker, seed: u64, cases: u64) -> BTreeSet<S
     let cases: Vec<_> = (seed..seed + cases).map(|seed| checker.generate(seed, DEFAULT_SIZE)).collect();
     let verdicts = checker.without_blame().check(&cases).unwrap();
     verdicts.iter().flat_map(|verdict| &verdict.failures).map(|failure| failure.signature.to_string()).collect()
+}
+
+/// What the compiler fails with on a case whose lines are parted by `; `.
+pub fn verdict_on(compiler: Compiler, functions: &str) -> Verdict {
+    let case = format!("scopesmith case 4\nfile a.src\n{}", functions.replace("; ", "\n")).parse().unwrap();
+    checker(compiler, "1").without_blame().check(&[case]).unwrap().remove(0)
 }
 
 /// A C compiler that is a shell script. It has `$source`, `$output`, and `-c` in `$mode` if it is not to link.

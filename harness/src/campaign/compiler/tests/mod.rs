@@ -8,6 +8,9 @@ mod flags;
 mod found;
 #[cfg(unix)]
 mod real;
+mod rich_types;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod traced;
 mod traces;
 #[cfg(unix)]
 mod values;

@@ -4,7 +4,8 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::compilers::{
-    campaign, campaign_of, checker, compiler, editing_assembly, figure, has_signature, kotlin, signatures, wrapper,
+    campaign, campaign_of, checker, checker_of_chosen_seeds, compiler, editing_assembly, figure, has_signature, kotlin,
+    signatures, wrapper,
 };
 use crate::campaign::{Checker, FailureKind, Figure, FindingFolder};
 use crate::language::c::{C, CPP};
@@ -147,7 +148,8 @@ fn the_dex_agrees_with_the_run_and_one_without_markers_does_not() {
         r#"edit=$1; shift; "$@"; while [ "$1" != --output ]; do shift; done; sed -i "$edit" "$2/classes.dex""#,
         "d8",
     ]);
-    let through = |edit: &str| checker(kotlin(&[]), "1").with_d8(Some(d8.clone().with([edit]).with(r8_tool("D8"))));
+    let through =
+        |edit: &str| checker_of_chosen_seeds(kotlin(&[])).with_d8(Some(d8.clone().with([edit]).with(r8_tool("D8"))));
     // These seeds have shuffled namesakes in coroutines.
     let (sound, _) = campaign_of(&through(""), 30, 12, false);
     assert!(sound.holds() && figure(&sound, "dex-inlinings") > 100, "{sound:?}");
@@ -164,7 +166,7 @@ fn the_dex_agrees_with_the_run_and_one_without_markers_does_not() {
 #[ignore = "needs kotlinc, D8 and java"]
 fn a_call_keeps_its_line_in_a_lambda_whose_start_d8_has_removed() {
     let (tool, numbered) = (r8_tool("D8"), kotlin(&["-Xuse-inline-scopes-numbers"]));
-    let checker = checker(numbered, "1").with_d8(Some(CommandLine::new(&tool[0]).with(&tool[1..])));
+    let checker = checker_of_chosen_seeds(numbered).with_d8(Some(CommandLine::new(&tool[0]).with(&tool[1..])));
     let (summary, _) = campaign_of(&checker, 600_734, 1, false);
     assert!(
         figure(&summary, "dex-inlinings") > 0 && !has_signature(&summary, "kotlin.dex.bad-call-line"),
