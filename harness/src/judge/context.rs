@@ -31,8 +31,6 @@ pub struct Allowances {
     pub numbers_scopes: bool,
     /// The format may list a variable outside its block.
     pub widens_blocks: bool,
-    /// The compiler was told that -0.0 is as good as 0.0.
-    pub ignores_sign_of_zero: bool,
 }
 
 /// What compilers may do to a program.

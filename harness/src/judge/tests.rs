@@ -36,14 +36,8 @@ fn with_context<T>(optimisations: Optimisations, others: &OtherStacks, run: impl
         is_bridge: |name| name.ends_with(".bridge"),
         is_source_variable: |name| name != "this",
     };
-    let allowances = Allowances {
-        optimisations,
-        naming,
-        guesses_call_lines: false,
-        numbers_scopes: false,
-        widens_blocks: false,
-        ignores_sign_of_zero: false,
-    };
+    let allowances =
+        Allowances { optimisations, naming, guesses_call_lines: false, numbers_scopes: false, widens_blocks: false };
     let functions = ["leaf", "middle", "entry"].map(|name| Some(Name::from(name)));
     run(&JudgeContext { allowances, functions: &functions, merged: &[], other_stacks: &|| others })
 }

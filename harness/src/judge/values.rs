@@ -65,7 +65,7 @@ pub struct ValueJudge<'a> {
     pub holder: &'a dyn Fn() -> String,
     pub frame: usize,
     pub is_hidden: bool,
-    pub ignores_sign_of_zero: bool,
+
     /// Where a true pointer's target is said to lie.
     pub address_of: &'a dyn Fn(&PointerTarget) -> Option<Address>,
     /// One for each number in the true value.
@@ -122,19 +122,18 @@ impl ValueJudge<'_> {
         self.fail(StopError::new(StopErrorKind::WrongValue, message, self.frame, symptom))
     }
 
-    fn is_same(&self, [shown, due]: [i128; 2], ty: Option<&ValueType>) -> bool {
-        shown == due
-            || (self.ignores_sign_of_zero && [shown, due].map(|bits| printed::float(bits, ty)) == [Some(0.0); 2])
-    }
-
     /// `shown` is `None` for a part that the shown value does not have.
     pub fn compare(&mut self, shown: Option<Typed<'_>>, truth: Typed<'_>, expression: &str) {
         let outcome = match (shown.map(|shown| shown.value), truth.value) {
             (_, Value::Absent(cause)) if *cause != NoValue::NotRead => return,
             (Some(Value::Absent(cause)), _) => self.absent(cause, truth, expression),
             (Some(_), Value::Absent(_)) => CheckOutcome::Right,
-            (Some(&Value::Integer(number)), &Value::Integer(due)) if self.is_same([number, due], truth.ty) => {
-                CheckOutcome::Right
+            (Some(&Value::Integer(number)), &Value::Integer(due)) if number == due => CheckOutcome::Right,
+            // The program itself may have the other zero, which its checksum does not show. gcc gives -0.0 for 0.0 - x.
+            (Some(&Value::Integer(number)), &Value::Integer(due))
+                if [number, due].map(|bits| printed::float(bits, truth.ty)) == [Some(0.0); 2] =>
+            {
+                CheckOutcome::Ambiguous
             }
             (Some(&Value::Integer(number)), &Value::Integer(due)) => {
                 self.wrong_value(expression, [due, number].map(|bits| printed::number(bits, truth.ty)), truth.ty)

@@ -121,7 +121,7 @@ impl<'a> VariableJudge<'a> {
             holder,
             frame,
             is_hidden: variable.is_hidden,
-            ignores_sign_of_zero: self.allowances.ignores_sign_of_zero,
+
             address_of,
             parts: Vec::new(),
             errors: Vec::new(),

@@ -29,7 +29,7 @@ pub trait FrameState {
     fn cfa(&self) -> Result<Address, NoValue>;
 
     /// What the caller gave for it.
-    fn argument(&self, argument: Argument) -> Result<u128, NoValue>;
+    fn argument(&self, argument: Argument) -> Result<Number, NoValue>;
 }
 
 /// Where some of a value's bits are.
@@ -84,7 +84,11 @@ impl Expression {
 
     /// `first` is on the stack at the start.
     pub(super) fn evaluate(&self, frame: &dyn FrameState, first: Option<Address>) -> Result<Vec<Piece>, NoValue> {
-        let generic = NumberType { kind: NumberKind::Generic, bytes: frame.target().machine().address_bytes };
+        Ok(self.run(frame, first)?.pieces)
+    }
+
+    fn run(&self, frame: &dyn FrameState, first: Option<Address>) -> Result<Evaluated, NoValue> {
+        let generic = NumberType::generic(frame);
         let run = |adds_like_gdb| {
             let stack = Vec::from_iter(first.map(|address| generic.of(address.0.into())));
             let (rest, opcode, source, pieces) = (self.code(), dw::DW_OP_nop, None, Vec::new());
@@ -98,6 +102,14 @@ impl Expression {
         by_gdb.filter(|result| !is_ill_typed(result)).unwrap_or(by_the_standard)
     }
 
+    /// For a call site's argument, which keeps the type that it is computed in.
+    pub(super) fn typed_number(&self, frame: &dyn FrameState) -> Result<Number, NoValue> {
+        match self.run(frame, None)?.top {
+            Some(top) => Ok(top),
+            None => Ok(NumberType::generic(frame).of(self.number(frame, None)?)),
+        }
+    }
+
     /// For an expression that gives a number, and not a place.
     pub(super) fn number(&self, frame: &dyn FrameState, first: Option<Address>) -> Result<u128, NoValue> {
         match self.evaluate(frame, first)?.as_slice() {
@@ -109,9 +121,21 @@ impl Expression {
     }
 }
 
+impl NumberType {
+    fn generic(frame: &dyn FrameState) -> Self {
+        Self { kind: NumberKind::Generic, bytes: frame.target().machine().address_bytes }
+    }
+}
+
 /// Of the first 16 bytes.
 pub fn little_endian(bytes: &[u8]) -> u128 {
     bytes.iter().take(16).rev().fold(0, |number, &byte| number << 8 | u128::from(byte))
+}
+
+struct Evaluated {
+    pieces: Vec<Piece>,
+    /// What is left on the stack, if the expression ends without saying what kind of place it means.
+    top: Option<Number>,
 }
 
 struct Evaluation<'e> {
@@ -130,7 +154,7 @@ struct Evaluation<'e> {
 }
 
 impl<'e> Evaluation<'e> {
-    fn run(mut self) -> Result<Vec<Piece>, NoValue> {
+    fn run(mut self) -> Result<Evaluated, NoValue> {
         for _ in 0..MAX_OPERATIONS {
             let Some(&opcode) = self.rest.first() else { return self.finish() };
             self.opcode = DwOp(opcode);
@@ -156,14 +180,19 @@ impl<'e> Evaluation<'e> {
         Err(NoValue::bad(LocationError::Endless, format_args!("it does not end after {MAX_OPERATIONS} operations")))
     }
 
-    fn finish(mut self) -> Result<Vec<Piece>, NoValue> {
+    fn finish(mut self) -> Result<Evaluated, NoValue> {
         if !self.pieces.is_empty() {
             let is_whole = [dw::DW_OP_piece, dw::DW_OP_bit_piece].contains(&self.opcode);
-            return if is_whole { Ok(self.pieces) } else { Err(self.malformed("follows the last piece")) };
+            return if is_whole {
+                Ok(Evaluated { pieces: self.pieces, top: None })
+            } else {
+                Err(self.malformed("follows the last piece"))
+            };
         }
+        let top = self.stack.last().copied().filter(|_| self.source.is_none());
         let source = self.take_source();
         let source = source.ok_or_else(|| NoValue::bad(LocationError::StackUnderflow, "it leaves the stack empty"))?;
-        Ok(vec![Piece::whole(source)])
+        Ok(Evaluated { pieces: vec![Piece::whole(source)], top })
     }
 
     fn take_source(&mut self) -> Option<PieceSource> {
@@ -236,7 +265,12 @@ impl<'e> Evaluation<'e> {
             Operation::ConstantIndex { index } => generic.of(self.listed(index.0)?.into()),
             Operation::Pick { index } => self.top(usize::from(index) + 1)?[0],
             Operation::RegisterOffset { register, offset, base_type } => {
-                self.type_at(base_type)?.of(frame.register(register)?.wrapping_add_signed(offset.into()))
+                let (ty, bits) = (self.type_at(base_type)?, frame.register(register)?);
+                // gcc means a pair of registers by that, and no standard says which is the second.
+                if ty.bytes > frame.target().machine().register_bytes(register) {
+                    return Err(NoValue::Unsupported(Limit::Operation));
+                }
+                ty.of(bits.wrapping_add_signed(offset.into()))
             }
             Operation::FrameOffset { offset } => generic.of(frame.frame_base()?.wrapping_add_signed(offset.into())),
             Operation::CallFrameCFA => generic.of(frame.cfa()?.0.into()),
@@ -249,7 +283,7 @@ impl<'e> Evaluation<'e> {
             }
             Operation::EntryValue { expression } => self.entry_value(expression)?,
             Operation::ParameterRef { offset } => {
-                generic.of(frame.argument(Argument::Removed(EntryId(self.expression.unit.0.wrapping_add(offset.0))))?)
+                frame.argument(Argument::Removed(EntryId(self.expression.unit.0.wrapping_add(offset.0))))?
             }
             Operation::Convert { base_type } => self.pop()?.converted(self.type_at(base_type)?)?,
             Operation::Reinterpret { base_type } => self.pop()?.reinterpreted(self.type_at(base_type)?)?,
@@ -278,7 +312,7 @@ impl<'e> Evaluation<'e> {
             Ok(_) => return Err(NoValue::OptimizedOut),
             Err(_) => return Err(self.malformed("holds no expression")),
         };
-        Ok(self.type_at(base_type)?.of(self.frame.argument(Argument::InRegister(register.0))?))
+        Ok(self.type_at(base_type)?.of(self.frame.argument(Argument::InRegister(register.0))?.bits))
     }
 
     fn listed(&self, index: usize) -> Result<u64, NoValue> {

@@ -10,6 +10,7 @@ use gimli::Register;
 
 use super::executable::Executable;
 use super::expression::{FrameState, Piece, PieceSource};
+use super::number::Number;
 use super::target::Target;
 use super::unwind::{MachineFrame, Registers};
 use crate::model::{Argument, CallSite, Callee, EntryId, Expression, Function, ValueDescription, ValueSource};
@@ -141,8 +142,8 @@ impl FrameState for FrameReader<'_> {
         self.registers().cfa()
     }
 
-    fn argument(&self, argument: Argument) -> Result<u128, NoValue> {
+    fn argument(&self, argument: Argument) -> Result<Number, NoValue> {
         let given = self.given_by_caller(argument).ok_or(NoValue::OptimizedOut)?;
-        self.spend(given)?.number(&Self { index: self.index + 1, is_in_frame_base: false, ..*self }, None)
+        self.spend(given)?.typed_number(&Self { index: self.index + 1, is_in_frame_base: false, ..*self })
     }
 }

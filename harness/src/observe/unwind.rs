@@ -8,6 +8,7 @@ use gimli::Register;
 
 use super::executable::Executable;
 use super::expression::FrameState;
+use super::number::Number;
 use super::target::Target;
 use super::unwind_table::{UnwindRow, UnwindRule};
 use crate::model::{Argument, Pc};
@@ -72,7 +73,7 @@ impl FrameState for Registers<'_> {
             .ok_or_else(|| NoValue::bad(LocationError::NoFrameBase, "no unwind table gives the frame address"))
     }
 
-    fn argument(&self, _: Argument) -> Result<u128, NoValue> {
+    fn argument(&self, _: Argument) -> Result<Number, NoValue> {
         Err(NoValue::OptimizedOut)
     }
 }

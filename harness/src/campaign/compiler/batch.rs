@@ -233,7 +233,7 @@ impl CompilerChecker {
         let output = CompilerOutput::read(product, debug_format, self.compiler.language, recording);
         let mut output =
             output.map_err(|cause| self.unreadable("debug info", &cause, product.parent().unwrap_or(product)))?;
-        output.allowances.ignores_sign_of_zero = self.compiler.ignores_sign_of_zero();
+
         output.skipped.clone_from(&self.skipped);
         Ok(output)
     }

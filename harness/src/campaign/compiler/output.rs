@@ -122,7 +122,6 @@ impl CompilerOutput {
                 guesses_call_lines: false,
                 numbers_scopes: false,
                 widens_blocks: false,
-                ignores_sign_of_zero: false,
             },
             functions: Functions::new(functions),
             machine: None,

@@ -37,19 +37,6 @@ impl Compiler {
         asking.version(self.timeout.min(Duration::from_secs(30)))
     }
 
-    /// Whether the command lets the compiler take -0.0 for 0.0.
-    pub fn ignores_sign_of_zero(&self) -> bool {
-        let flags = [
-            "-Ofast",
-            "-ffast-math",
-            "-fno-signed-zeros",
-            "-funsafe-math-optimizations",
-            "-ffp-model=fast",
-            "-ffp-model=aggressive",
-        ];
-        self.command.arguments().iter().any(|word| flags.contains(&word.as_str()))
-    }
-
     /// The executable, object file or folder of classes that a build in `folder` makes.
     pub fn product(&self, folder: &Path) -> PathBuf {
         folder.join(match self.language.platform() {

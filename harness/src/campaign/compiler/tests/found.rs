@@ -1,8 +1,9 @@
-//! The wrong values in `corpus/found`. Their tables of versions are gdb's word, so they test our reading of values.
+//! The findings in `corpus/found`. Their tables of values are gdb's word, so they test our reading of values.
 
 use std::fs;
 
 use super::compilers::{checker, compiler};
+use crate::campaign::compiler::unchecked::TRACED_CHECKS;
 use crate::campaign::{Checker, FindingFolder};
 use crate::language::c::C;
 use crate::testing::root;
@@ -21,8 +22,9 @@ fn each_is_small_confirmed_and_in_the_manual() {
     let (findings, manual) = (findings(), fs::read_to_string(root().join("docs/findings.md")).unwrap());
     assert_eq!(manual.matches("](../corpus/found/").count(), findings.len());
     for (finding, readme) in findings {
-        let source = finding.failure.files[0].text().unwrap();
-        assert!(source.lines().count() <= 15 && readme.contains(source), "{readme}");
+        for source in finding.failure.files.iter().map(|file| file.text().unwrap()) {
+            assert!(source.lines().count() <= 20 && readme.contains(source), "{readme}");
+        }
         assert!(finding.failure.confirmation().unwrap().starts_with("confirmed"), "{readme}");
         finding.parse_case().unwrap().program.interpret().unwrap();
     }
@@ -37,6 +39,7 @@ fn we_call_a_value_wrong_just_where_gdb_shows_it_wrong() {
             let Some(row) = readme.lines().find(|line| line.starts_with(row)) else { continue };
             let level = finding.subject.name.split_once(' ').unwrap().1;
             let checker = checker(compiler(&C, &format!("{program} {level}")), "1").without_blame();
+            let checker = checker.without_checks(TRACED_CHECKS.into());
             let failures = checker.check(&[finding.parse_case().unwrap()]).unwrap().remove(0).failures;
             assert_eq!(!failures.is_empty(), row.ends_with("| wrong |"), "{failures:?}\n{readme}");
             verdicts.push(failures.is_empty());

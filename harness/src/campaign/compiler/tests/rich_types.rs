@@ -1,7 +1,7 @@
 //! Types that nest: each is read right from real compilers, and a false description of it is caught.
 
 use super::compilers::{checker, compiler, editing_assembly, verdict_on};
-use crate::campaign::{Checker, SavedCases, Verdict};
+use crate::campaign::{Checker, Figure, SavedCases, Verdict};
 use crate::language::c::C;
 use crate::testing::root;
 
@@ -39,6 +39,13 @@ fn a_false_description_of_each_kind_of_type_is_caught() {
         let [honest, liar] = ["", sed].map(|sed| verdict_on(editing_assembly("-O0", sed), &in_main(body)));
         assert_eq!((signatures(&honest), signatures(&liar)), (vec![], vec![signature]), "{body}");
     }
+}
+
+#[test]
+#[ignore = "needs gcc"]
+fn the_sign_of_a_zero_is_not_blamed_on_the_debug_information() {
+    let verdict = verdict_on(compiler(&C, "gcc -ffast-math"), &in_main("let x = f64(input(0)); let y = sub(0f64, x)"));
+    assert_eq!((signatures(&verdict), verdict.figures[&Figure::ValuesAmbiguous.into()]), (vec![], 1));
 }
 
 #[test]
