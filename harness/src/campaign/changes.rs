@@ -56,11 +56,8 @@ pub fn of_outcomes(
             let is_worse = before != Some(now) && (before == Some('r') || (now == 'w' && before != Some('u')));
             // Whether a breakpoint can be judged depends on the way that the tracer has seen.
             let is_unseen = item.check == Check::Breakpoints && outcome == CheckOutcome::Ambiguous;
-            if is_worse
-                && !is_unseen
-                && !is_accepted(outcome)
-                && !(outcome == CheckOutcome::Ambiguous && in_doubt.contains(&probe))
-            {
+            let is_excused = is_accepted(outcome) || (outcome == CheckOutcome::Ambiguous && in_doubt.contains(&probe));
+            if is_worse && !is_unseen && !is_excused {
                 changes.insert((probe, title(item), now == 'w'));
             }
         }

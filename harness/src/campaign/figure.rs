@@ -44,6 +44,7 @@ pub enum Figure {
     ValuesAmbiguous,
     ValuesUnreadable,
     ValuesUnsupported,
+    ValuesSuspended,
     ProgramsUnsupported,
     ProgramsInSeveralUnits,
     BatchesFailingOnlyWhole,
@@ -140,6 +141,8 @@ impl Figure {
             }
             Self::DeadLinesWrong => (Self::DeadLines, Findings),
             Self::Breakpoints | Self::DeadLines | Self::ProgramsWithout128Bits => return (None, NotNeeded),
+            // They have no frame, whatever the compiler does.
+            Self::ValuesSuspended => return (None, NotNeeded),
             Self::CallSitesCompared => (Self::CallSites, NotNeeded),
             Self::InstructionsRun | Self::CallSites | Self::Stops => return (None, NotNeeded),
             Self::KindsUnchecked => (Self::Kinds, AllOrNone),

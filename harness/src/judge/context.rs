@@ -55,6 +55,8 @@ pub struct Naming {
     pub is_lambda: fn(&str) -> bool,
     /// Whether compilers add a function of this name between a caller and its callee.
     pub is_bridge: fn(&str) -> bool,
+    /// Whether a function of this name resumes a coroutine, whose callers are then not on the stack.
+    pub is_resumer: fn(&str) -> bool,
     /// Compilers add other variables, such as `this` and `__closure`.
     pub is_source_variable: fn(&str) -> bool,
 }

@@ -124,6 +124,8 @@ pub struct StopVerdict {
     pub segments: Vec<SegmentVerdict>,
     pub rulings: Vec<Ruling>,
     pub errors: Vec<StopError>,
+    /// How many variables with a value the suspended callers of a coroutine have. They get no ruling.
+    pub suspended_values: usize,
 }
 
 impl StopErrorKind {

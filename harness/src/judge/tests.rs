@@ -34,6 +34,7 @@ fn with_context<T>(optimisations: Optimisations, others: &OtherStacks, run: impl
         source_name: |name| name.split('.').next().unwrap(),
         is_lambda: |_| false,
         is_bridge: |name| name.ends_with(".bridge"),
+        is_resumer: |name| name == "resume",
         is_source_variable: |name| name != "this",
     };
     let allowances =
@@ -80,6 +81,16 @@ fn a_true_stop_is_right_in_every_kind_of_check() {
     let is_of_stop = |check: &Check| !matches!(check, Check::Instructions | Check::Breakpoints | Check::DeadLines);
     for check in <Check as strum::IntoEnumIterator>::iter().filter(is_of_stop) {
         assert!(verdict.rulings.iter().any(|ruling| ruling.check == check), "{check}");
+    }
+}
+
+#[test]
+fn the_callers_of_a_resumed_coroutine_have_no_values_to_lose() {
+    let leaf = "function leaf at util.h:1:5\n  parameter a: i32 = 3\n  parameter b: u8 = 4\n";
+    for (caller, suspended, rulings) in [("resume", 2, 2), ("other", 0, 4)] {
+        let verdict = judged(&format!("{leaf}function {caller} at a.h:1\nunwinding complete\n"));
+        let values = verdict.rulings.iter().filter(|ruling| ruling.check == Check::Value).count();
+        assert_eq!((verdict.suspended_values, values), (suspended, rulings), "{caller}");
     }
 }
 

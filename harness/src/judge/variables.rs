@@ -1,7 +1,9 @@
 //! Judges the variables of the frames that are shown: their types, their values, and which are parameters.
 
 use super::context::Allowances;
-use super::outcome::{Check, CheckOutcome, Ruling, StopError, StopErrorKind, StopVerdict};
+use super::outcome::{
+    Check, CheckOutcome, Ruling, SegmentStatus, SegmentVerdict, StopError, StopErrorKind, StopVerdict,
+};
 use super::segments::ShownAs;
 use super::symptom::Symptom;
 use super::types::{self, TypeMismatch};
@@ -25,7 +27,10 @@ pub struct VariableJudge<'a> {
 impl<'a> VariableJudge<'a> {
     pub fn judge(&self, verdict: &mut StopVerdict) {
         let mut parameters = Vec::new();
-        for (depth, frame) in self.truth.frames.iter().enumerate() {
+        let (on_stack, suspended) = self.truth.frames.split_at(self.depth_of_stack(verdict));
+        verdict.suspended_values =
+            suspended.iter().flat_map(|frame| &*frame.variables).filter(|own| own.is_due()).count();
+        for (depth, frame) in on_stack.iter().enumerate() {
             for variable in frame.variables.iter() {
                 self.variable(depth, variable, verdict);
             }
@@ -33,6 +38,15 @@ impl<'a> VariableJudge<'a> {
         }
         verdict.rule(Check::Parameters, parameters);
         self.other_bad_locations(verdict);
+    }
+
+    /// How many of the true frames can be on the stack: all, unless a coroutine was resumed without its callers.
+    fn depth_of_stack(&self, verdict: &StopVerdict) -> usize {
+        let is_resumed = |last: &&SegmentVerdict| {
+            let caller = self.shown.frames.get(last.frames.end).and_then(|frame| frame.function.as_deref());
+            last.status == SegmentStatus::Fits && caller.is_some_and(self.allowances.naming.is_resumer)
+        };
+        verdict.segments.last().filter(is_resumed).map_or(self.truth.frames.len(), |last| last.depths.end)
     }
 
     /// A true variable's entry, with the index of its frame. An entry that a lambda inherits is its owner's to answer for.

@@ -12,6 +12,7 @@ pub const USUAL_NAMING: Naming = Naming {
     source_name: |name| name.split(['<', '.', '$', '-']).next().unwrap_or(name),
     is_lambda: |_| false,
     is_bridge: |_| false,
+    is_resumer: |_| false,
     // The printer ends each in the number of its function.
     is_source_variable: |name| name.starts_with(char::is_alphabetic) && name.ends_with(char::is_numeric),
 };

@@ -49,6 +49,8 @@ pub enum PieceSource {
     Register(Register),
     /// Lowest first.
     Bytes(Vec<u8>),
+    /// Debuggers fill it up with zeros, where the variable is wider.
+    Number(u128),
     /// A pointer that no longer exists, to that many bytes into a variable.
     ImplicitPointer(EntryId, i64),
 }
@@ -115,6 +117,7 @@ impl Expression {
         match self.evaluate(frame, first)?.as_slice() {
             [Piece { source: PieceSource::Memory(address), .. }] => Ok(address.0.into()),
             [Piece { source: PieceSource::Register(register), .. }] => frame.register(*register),
+            [Piece { source: PieceSource::Number(bits), .. }] => Ok(*bits),
             [Piece { source: PieceSource::Bytes(bytes), .. }] => Ok(little_endian(bytes)),
             _ => Err(NoValue::bad(LocationError::Malformed, "an expression that must give a number gives none")),
         }
@@ -235,8 +238,7 @@ impl<'e> Evaluation<'e> {
             Operation::ImplicitPointer { value, byte_offset } => {
                 self.source = Some(PieceSource::ImplicitPointer(EntryId(value.0), byte_offset));
             }
-            // Debuggers fill it up with zeros, where the variable is wider.
-            Operation::StackValue => self.source = Some(PieceSource::Bytes(self.pop()?.bits.to_le_bytes().into())),
+            Operation::StackValue => self.source = Some(PieceSource::Number(self.pop()?.bits)),
             _ => {
                 let result = self.compute(operation)?;
                 self.stack.push(result);

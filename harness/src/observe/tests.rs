@@ -126,9 +126,17 @@ fn a_location_that_cannot_be_evaluated_says_why() {
 }
 
 #[test]
+fn a_computed_value_is_filled_up_with_zeros() {
+    let ty = ValueType::Array { element: Arc::new(I64), count: Some(3) };
+    assert_eq!(values(SampleProgram { ty, ..program(code![DW_OP_lit7, DW_OP_stack_value]) })[0], "{7, 0, 0}");
+}
+
+#[test]
 fn our_own_limits_are_not_the_files_faults() {
     assert_eq!(values(program(code![DW_OP_const2u, 0, 0x90]))[0], "unsupported(memory)");
     assert_eq!(values(program(code![DW_OP_lit0, DW_OP_form_tls_address]))[0], "unsupported(operation)");
+    let register_pair = code![DW_OP_regval_type, 3, 4, DW_OP_stack_value];
+    assert_eq!(values(program(register_pair))[0], "unsupported(operation)");
     assert_eq!(values(SampleProgram { ty: ValueType::Other, ..program(code![DW_OP_reg3]) })[0], "unsupported(type)");
 }
 

@@ -212,6 +212,8 @@ impl ValueReader<'_> {
                 part_of(&self.frame.register(*register)?.to_le_bytes()[..size.into()])
             }
             PieceSource::Bytes(bytes) => part_of(bytes),
+            PieceSource::Number(bits) if first < 16 => Ok(truncated(bits >> (8 * first), 8 * u32::from(count))),
+            PieceSource::Number(_) => Ok(0),
             PieceSource::ImplicitPointer(..) => {
                 Err(NoValue::bad(LocationError::Malformed, "an implicit pointer stands for what is no pointer"))
             }

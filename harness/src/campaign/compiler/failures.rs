@@ -43,7 +43,9 @@ impl CompilerOutput {
 
     /// The location list of the variable that the symptom is about.
     pub fn locations(&self, function: usize, pc: Pc, symptom: &Symptom) -> Vec<String> {
-        let variable = symptom.variable().and_then(|name| self.functions.variable_at(function, pc, name));
+        // The name would lead to the variable that hides it.
+        let name = symptom.variable().filter(|_| !matches!(symptom, Symptom::Value { is_hidden: true, .. }));
+        let variable = name.and_then(|name| self.functions.variable_at(function, pc, name));
         match (variable.and_then(|variable| variable.value.as_deref()), self.machine) {
             (Some(value), Some(machine)) => {
                 // From the function's start, so that they are true of any build that has the same code for it.

@@ -34,6 +34,9 @@ impl<'a> Tally<'a> {
                 self.count_segment(segment, &shown.frames[segment.frames.clone()]);
             }
         }
+        if judged.suspended_values > 0 {
+            self.verdict.count(Figure::ValuesSuspended, judged.suspended_values);
+        }
         let innermost = judged.segments.first().map(|segment| segment.status);
         let frames = self.verdict.readings.entry(probe).or_default().entry(FRAMES.into()).or_default();
         frames.right += u32::from(innermost == Some(SegmentStatus::Fits));

@@ -16,6 +16,9 @@ use crate::stop::{CallEnd, NoValue, PointerTarget, Role, Stop, StopFrame, StopVa
 /// Tells one true frame from another, but for its values. The callables are those of one [`SiteMap`].
 type FrameKey = (*const Callable, Option<usize>, Option<*const Callable>);
 
+/// A frame with the declarations of its variables.
+type DeclaredFrame<'a> = (StopFrame, Rc<[&'a DeclaredVariable]>);
+
 /// The true stops of one program.
 pub struct TrueStops<'a> {
     pub map: &'a SiteMap,
@@ -24,8 +27,7 @@ pub struct TrueStops<'a> {
     /// By their names.
     declared: FxHashMap<&'a Name, &'a DeclaredVariable>,
     functions: Vec<Option<Name>>,
-    /// Each with the declarations of its variables.
-    frames: RefCell<FxHashMap<FrameKey, (StopFrame, Rc<[&'a DeclaredVariable]>)>>,
+    frames: RefCell<FxHashMap<FrameKey, DeclaredFrame<'a>>>,
     other_stacks: OnceCell<OtherStacks>,
 }
 

@@ -99,6 +99,10 @@ impl Language for Kotlin {
 
     fn naming(&self) -> Naming {
         // Such a method fills default arguments in.
-        Naming { is_bridge: |function| function.ends_with("$default"), ..USUAL_NAMING }
+        Naming {
+            is_bridge: |function| function.ends_with("$default"),
+            is_resumer: |function| function.ends_with("invokeSuspend"),
+            ..USUAL_NAMING
+        }
     }
 }

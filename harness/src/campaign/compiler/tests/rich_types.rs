@@ -50,6 +50,19 @@ fn the_sign_of_a_zero_is_not_blamed_on_the_debug_information() {
 
 #[test]
 #[ignore = "needs gcc"]
+fn an_argument_that_gcc_has_removed_keeps_its_type() {
+    for (ty, first, local) in [("i128", "-8", "a"), ("f32", "2.5", "f64(a)"), ("f32", "2.5", "mul(a, a)")] {
+        let program = format!(
+            "local fn f(a: {ty}, n) {{; let b = {local}; probe 1; work n; probe 2; }}; \
+             fn main() {{; call f({first}{ty}, input(1)); call f(-1{ty}, input(2)); probe 3; }}"
+        );
+        let verdict = verdict_on(compiler(&C, "gcc -O2"), &program);
+        assert!(verdict.failures.is_empty() && verdict.figures[&Figure::Values.into()] >= 10, "{verdict:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs gcc"]
 fn every_wrong_value_of_a_program_is_listed() {
     let liar = editing_assembly("-O0", r"/# DW_OP_fbreg/{n;s/-20$/-24/;t;s/-24$/-20/}");
     let verdict = verdict_on(liar, &in_main("let x = 1; let y = 2; probe 2; set y = 3"));

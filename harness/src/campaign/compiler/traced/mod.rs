@@ -18,7 +18,7 @@ use crate::container::demangle::{self, SourceName};
 use crate::judge::{CallerPart, Step, StopErrorKind};
 use crate::language::{Language, SiteMap};
 use crate::model::Pc;
-use crate::tools::compiler::Debugger;
+use crate::tools::compiler::{Debugger, DebuggerSession};
 use crate::tools::process::{ProcessError, is_interrupted};
 use crate::tracer::{Images, Launch, TraceError};
 use crate::x86::{MachineCode, mnemonic};
@@ -108,8 +108,10 @@ impl TracedRun {
         };
         let target = GdbTarget { run: &self.run, launch: &self.launch };
         let Some(script) = target.script(&ProgramFault::Unwind(fault.clone())) else { return Ok(Some(failure)) };
+        let folder = format!("{}/", self.run.path.parent().unwrap_or(&self.run.path).display());
         let session =
             gdb.map(|gdb| script.ask(gdb, &self.run.path, "./program", self.launch.timeout)).transpose()?.flatten();
+        let session = session.map(|own| DebuggerSession { transcript: own.transcript.replace(&folder, ""), ..own });
         failure.commands.push(script.command("./program"));
         failure.debugger_evidence.iter_mut().for_each(|evidence| evidence.sessions.extend(session.clone()));
         Ok(Some(failure))
