@@ -37,7 +37,10 @@ pub fn compare(
         (_, ValueType::Other | ValueType::Incomplete) => Ok(CheckOutcome::Unsupported(Limit::Type)),
         _ if std::mem::discriminant(shown) != std::mem::discriminant(truth) => mismatch("kind", size_test()),
         (ValueType::Enumeration { base, enumerators }, ValueType::Enumeration { enumerators: due, .. }) => {
-            if has_enumerators(base, enumerators, due) {
+            if enumerators.is_empty() {
+                // gcc leaves them out under LTO. Debuggers then show the number.
+                Ok(CheckOutcome::Lost)
+            } else if has_enumerators(base, enumerators, due) {
                 Ok(CheckOutcome::Right)
             } else {
                 mismatch("enumerators", None)

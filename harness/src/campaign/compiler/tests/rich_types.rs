@@ -63,6 +63,14 @@ fn an_argument_that_gcc_has_removed_keeps_its_type() {
 
 #[test]
 #[ignore = "needs gcc"]
+fn an_enum_without_enumerators_says_nothing_false() {
+    let silent = editing_assembly("-O0", r"s/0x1c\t# \(DW_AT_const_value\)/0x3b/");
+    let verdict = verdict_on(silent, &in_main("let x = 2uenum"));
+    assert_eq!((signatures(&verdict), verdict.figures[&Figure::Values.into()]), (vec![], 1));
+}
+
+#[test]
+#[ignore = "needs gcc"]
 fn every_wrong_value_of_a_program_is_listed() {
     let liar = editing_assembly("-O0", r"/# DW_OP_fbreg/{n;s/-20$/-24/;t;s/-24$/-20/}");
     let verdict = verdict_on(liar, &in_main("let x = 1; let y = 2; probe 2; set y = 3"));
