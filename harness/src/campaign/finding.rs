@@ -49,7 +49,7 @@ pub struct BatchSeeds {
 }
 
 impl FindingFolder {
-    pub fn of_program(subject: Subject, failure: ToolFailure) -> Self {
+    pub fn without_case(subject: Subject, failure: ToolFailure) -> Self {
         let (seed, size, generation, batch, saved_case, case, reduced, is_shrunk, features) = Default::default();
         Self { subject, seed, size, generation, batch, saved_case, case, reduced, is_shrunk, features, failure }
     }

@@ -265,21 +265,15 @@ impl Campaign {
             if kept.is_some_and(|kept| kept < own) {
                 continue;
             }
-            let (subject, case, features) = (subject.clone(), case.clone(), features.clone());
-            let (size, batch, saved_case) =
-                (self.size, Some(batch).filter(|_| saved_case.is_none()), saved_case.clone());
             let finding = FindingFolder {
-                subject,
                 seed,
-                size,
+                size: self.size,
                 generation: checker.generation(),
-                batch,
-                saved_case,
-                case,
-                reduced: false,
-                is_shrunk: false,
-                features,
-                failure,
+                batch: Some(batch).filter(|_| saved_case.is_none()),
+                saved_case: saved_case.clone(),
+                case: case.clone(),
+                features: features.clone(),
+                ..FindingFolder::without_case(subject.clone(), failure)
             };
             if kept.is_some() {
                 finding.save(&folder)?;

@@ -36,15 +36,11 @@ pub fn compare(
         }
         (_, ValueType::Other | ValueType::Incomplete) => Ok(CheckOutcome::Unsupported(Limit::Type)),
         _ if std::mem::discriminant(shown) != std::mem::discriminant(truth) => mismatch("kind", size_test()),
+        // gcc leaves them out under LTO. Debuggers then show the number.
+        (ValueType::Enumeration { enumerators, .. }, _) if enumerators.is_empty() => Ok(CheckOutcome::Lost),
         (ValueType::Enumeration { base, enumerators }, ValueType::Enumeration { enumerators: due, .. }) => {
-            if enumerators.is_empty() {
-                // gcc leaves them out under LTO. Debuggers then show the number.
-                Ok(CheckOutcome::Lost)
-            } else if has_enumerators(base, enumerators, due) {
-                Ok(CheckOutcome::Right)
-            } else {
-                mismatch("enumerators", None)
-            }
+            let is_right = has_enumerators(base, enumerators, due);
+            if is_right { Ok(CheckOutcome::Right) } else { mismatch("enumerators", None) }
         }
         // The compiler chooses the size of some elements.
         _ if false_size.is_some() && !matches!(truth, ValueType::Array { .. }) => mismatch("size", size_test()),
@@ -60,13 +56,7 @@ pub fn compare(
         (
             ValueType::Pointer { is_reference, target, .. },
             ValueType::Pointer { is_reference: due, target: pointee, .. },
-        ) => {
-            if is_reference == due {
-                compare(target, pointee, &pointee_of(expression, Some(truth)), naming)
-            } else {
-                mismatch("kind", None)
-            }
-        }
+        ) if is_reference == due => compare(target, pointee, &pointee_of(expression, Some(truth)), naming),
         (ValueType::Array { element, count }, ValueType::Array { element: true_element, count: due }) => {
             // An optimiser may know the length of a variable-length array.
             if count == due || due.is_none() {

@@ -192,7 +192,7 @@ impl ProgramTest {
         let out = OutFolder::claim(&self.out)?;
         for failure in verdict.failures {
             let (folder, has_script) = (failure.signature.folder_in(&out.path), !failure.files.is_empty());
-            FindingFolder::of_program(subject.clone(), failure).replace_earlier(&folder)?;
+            FindingFolder::without_case(subject.clone(), failure).replace_earlier(&folder)?;
             if has_script {
                 mark_executable(&folder.join(SCRIPT), b"#!")?;
             }

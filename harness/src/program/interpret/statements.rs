@@ -19,7 +19,7 @@ pub enum Flow<'p> {
     Return(usize, Option<Value>),
 }
 
-type Outcome<'p> = Result<Flow<'p>, RunError>;
+type FlowResult<'p> = Result<Flow<'p>, RunError>;
 
 impl<'p> Interpreter<'p, '_> {
     pub fn function(
@@ -27,7 +27,7 @@ impl<'p> Interpreter<'p, '_> {
         function: &'p FunctionDef,
         mut arguments: Vec<SlotValue>,
         lambdas: Vec<Rc<Closure<'p>>>,
-    ) -> Outcome<'p> {
+    ) -> FlowResult<'p> {
         for left_out in &function.parameters[arguments.len()..] {
             arguments.push(Scalar::from(left_out.default.unwrap_or(0)).into());
         }
@@ -42,7 +42,7 @@ impl<'p> Interpreter<'p, '_> {
         environment: Environment<'p>,
         parameters: Vec<(&'p Name, SlotValue)>,
         body: &'p Body,
-    ) -> Outcome<'p> {
+    ) -> FlowResult<'p> {
         self.calls.push(RunningCall { environment, statement: None });
         let flow = self.block(parameters, |machine| machine.body(body))?;
         self.calls.pop();
@@ -53,8 +53,8 @@ impl<'p> Interpreter<'p, '_> {
     fn block(
         &mut self,
         variables: Vec<(&'p Name, SlotValue)>,
-        inside: impl FnOnce(&mut Self) -> Outcome<'p>,
-    ) -> Outcome<'p> {
+        inside: impl FnOnce(&mut Self) -> FlowResult<'p>,
+    ) -> FlowResult<'p> {
         let (slots, visible) = (self.slots.len(), self.environment().visible.len());
         variables.into_iter().for_each(|(name, stored)| self.declare(name, stored));
         let flow = inside(self)?;
@@ -63,7 +63,7 @@ impl<'p> Interpreter<'p, '_> {
         Ok(flow)
     }
 
-    fn body(&mut self, body: &'p Body) -> Outcome<'p> {
+    fn body(&mut self, body: &'p Body) -> FlowResult<'p> {
         (self.steps, self.nesting) = (self.steps + 1 + body.statements.len(), self.nesting + 1);
         if self.has_inexact_float {
             return Err(RunError::InexactFloat);
@@ -85,7 +85,7 @@ impl<'p> Interpreter<'p, '_> {
         flow
     }
 
-    fn action(&mut self, action: &'p Action) -> Outcome<'p> {
+    fn action(&mut self, action: &'p Action) -> FlowResult<'p> {
         match action {
             Action::Let { name, value } => {
                 let stored = self.evaluate(value);
@@ -142,7 +142,7 @@ impl<'p> Interpreter<'p, '_> {
         &mut self,
         body: &'p Body,
         mut goes_on: impl FnMut(&mut Self, usize) -> Result<bool, RunError>,
-    ) -> Outcome<'p> {
+    ) -> FlowResult<'p> {
         let mut turns = 0;
         while goes_on(self, turns)? {
             match self.body(body)? {
@@ -154,7 +154,7 @@ impl<'p> Interpreter<'p, '_> {
         Ok(Flow::Next)
     }
 
-    fn count(&mut self, CountedLoop { counter, start, end, step, body }: &'p CountedLoop) -> Outcome<'p> {
+    fn count(&mut self, CountedLoop { counter, start, end, step, body }: &'p CountedLoop) -> FlowResult<'p> {
         let (first, end, slot) = (self.scalar(start), self.scalar(end), self.slots.len());
         let mut now = first;
         let goes_on = |machine: &mut Self, turns: usize| {
@@ -168,7 +168,7 @@ impl<'p> Interpreter<'p, '_> {
         self.block(vec![(counter, first.into())], |machine| machine.repeat(body, goes_on))
     }
 
-    fn switch(&mut self, Switch { subject, arms, otherwise }: &'p Switch) -> Outcome<'p> {
+    fn switch(&mut self, Switch { subject, arms, otherwise }: &'p Switch) -> FlowResult<'p> {
         let (chosen, held) = match self.data(subject) {
             Value::Variant(index, held) => (index as i128, held),
             other => (other.as_scalar().expect(VALID).value(), None),
@@ -183,7 +183,7 @@ impl<'p> Interpreter<'p, '_> {
         self.body(otherwise)
     }
 
-    fn call(&mut self, call: &'p Call) -> Outcome<'p> {
+    fn call(&mut self, call: &'p Call) -> FlowResult<'p> {
         let arguments = call.arguments.iter().map(|argument| self.evaluate(argument)).collect();
         let closure = |argument: &'p LambdaArgument| match argument {
             LambdaArgument::Literal(lambda) => Rc::new(Closure { lambda, environment: self.environment().clone() }),
