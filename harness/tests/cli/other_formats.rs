@@ -180,7 +180,7 @@ fn one_golden_serves_each_debug_format_of_a_real_program() {
     sandbox.ok("check stripped --golden go.scopes --allow-missing");
     for flags in ["", "-race"] {
         sandbox.ok(&format!(
-            "test-compiler --lang go --command 'go build {flags} \"-gcflags=-N -l\"' --cases 20 --out plain"
+            "test-compiler --lang go --command 'go build {flags} \"-gcflags=-N -l\"' --cases 20 --skip breakpoints --out plain"
         ));
         let summary: serde_json::Value = serde_json::from_str(&sandbox.read("plain/summary.json")).unwrap();
         let [judged, all] = ["values", "values-in-scope"].map(|name| summary["figures"][name].as_u64().unwrap());

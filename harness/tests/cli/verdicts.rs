@@ -24,7 +24,9 @@ impl Sandbox {
     }
 
     fn campaign(&self, command: &str, rest: &str) -> Ran {
-        self.run(&format!("test-compiler --lang c --command '{command}' --jobs 1 --no-reduce --no-blame {rest}"))
+        self.run(&format!(
+            "test-compiler --lang c --command '{command}' --generation 1 --jobs 1 --no-reduce --no-blame {rest}"
+        ))
     }
 }
 

@@ -19,18 +19,17 @@ pub fn compiler(language: &'static dyn Language, command: &str) -> Compiler {
     Compiler { language, command, no_run: false, runner: None, timeout }
 }
 
-/// Without the tracer's checks, in which gcc and rustc have true faults even without optimisation.
 pub fn campaign(compiler: Compiler, seed: u64, cases: u64, reduce: bool) -> (CampaignSummary, Vec<FindingFolder>) {
-    campaign_of(&checker(compiler, "1").without_blame().without_checks(TRACED_CHECKS.into()), seed, cases, reduce)
+    campaign_of(&checker(compiler, "1").without_blame(), seed, cases, reduce)
 }
 
-/// The same, for tests whose seeds were chosen among the programs of the first generation.
-pub fn checker_of_chosen_seeds(compiler: Compiler) -> CompilerChecker {
-    checker(compiler, "1").without_blame().without_checks(TRACED_CHECKS.into()).with_generation(Generation::First)
+/// With the first generation and without the tracer, which is quick, and passes a sound compiler on any seed.
+pub fn checker(compiler: Compiler, version: &str) -> CompilerChecker {
+    full_checker(compiler, version).with_generation(Generation::First).without_checks(TRACED_CHECKS.into())
 }
 
 /// The version decides how passes are blamed.
-pub fn checker(compiler: Compiler, version: &str) -> CompilerChecker {
+pub fn full_checker(compiler: Compiler, version: &str) -> CompilerChecker {
     let subject =
         Subject { kind: SubjectKind::Compiler, name: "test".into(), version: version.into(), arguments: Vec::new() };
     CompilerChecker::new(compiler, subject)
@@ -60,7 +59,7 @@ pub fn signatures(checker: CompilerChecker, seed: u64, cases: u64) -> BTreeSet<S
 /// What the compiler fails with on a case whose lines are parted by `; `.
 pub fn verdict_on(compiler: Compiler, functions: &str) -> Verdict {
     let case = format!("scopesmith case 4\nfile a.src\n{}", functions.replace("; ", "\n")).parse().unwrap();
-    checker(compiler, "1").without_blame().check(&[case]).unwrap().remove(0)
+    full_checker(compiler, "1").without_blame().check(&[case]).unwrap().remove(0)
 }
 
 /// A C compiler that is a shell script. It has `$source`, `$output`, and `-c` in `$mode` if it is not to link.

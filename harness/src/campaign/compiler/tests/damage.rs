@@ -6,7 +6,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::compilers::{checker_of_chosen_seeds, wrapper};
+use super::compilers::{checker, wrapper};
 use crate::campaign::compiler::CompilerChecker;
 use crate::campaign::{Baseline, Campaign, CampaignError, CampaignSummary, Checker, FailureKind, Subject, Verdict};
 use crate::program::{Case, DEFAULT_SIZE};
@@ -128,7 +128,7 @@ impl Build {
             cp "$output" {0}/program"#,
             folder.path().display()
         );
-        let checker = checker_of_chosen_seeds(wrapper(&script));
+        let checker = checker(wrapper(&script), "1").without_blame();
         let cases: Vec<Case> = (0..PROGRAMS).map(|seed| checker.generate(seed, DEFAULT_SIZE)).collect();
         Self { verdicts: checker.check(&cases).unwrap(), checker, folder }
     }

@@ -1,6 +1,6 @@
 //! Sound compilers under flags that change the form of their output, or what surrounds the probes.
 
-use super::compilers::{campaign_of, checker, checker_of_chosen_seeds, compiler, figure};
+use super::compilers::{campaign, campaign_of, compiler, figure, full_checker};
 use crate::judge::Check;
 use crate::language::Language;
 use crate::language::c::{C, CPP};
@@ -32,7 +32,7 @@ fn no_ordinary_flag_raises_an_alarm_or_leaves_a_value_unjudged() {
             let compiler = Compiler { runner, ..compiler(language, &format!("{command} {flags}")) };
             // rustc has true dead lines.
             let skipped = Vec::from_iter((command == "rustc").then_some(Check::DeadLines));
-            let checker = checker(compiler, "1").without_blame().without_checks(skipped);
+            let checker = full_checker(compiler, "1").without_blame().without_checks(skipped);
             let (summary, findings) = campaign_of(&checker, 0, case_count(4), false);
             assert!(summary.holds() && figure(&summary, "values") > 200, "{command} {flags}: {summary:?} {findings:?}");
             ["values", "types", "unwindings", "parameter-lists"].map(|name| figure(&summary, name))
@@ -47,8 +47,7 @@ fn no_ordinary_flag_raises_an_alarm_or_leaves_a_value_unjudged() {
 #[test]
 #[ignore = "needs gcc 12 with its sanitizers, and gdb"]
 fn under_address_sanitizer_gcc_has_false_locations_but_no_false_frames() {
-    let (summary, findings) =
-        campaign_of(&checker_of_chosen_seeds(compiler(&C, "gcc-12 -fsanitize=address")), 0, 4, false);
+    let (summary, findings) = campaign(compiler(&C, "gcc-12 -fsanitize=address"), 0, 4, false);
     let [finding] = &findings[..] else { panic!("{findings:?}") };
     assert_eq!((finding.failure.signature.as_str(), summary.passed), ("c.bad-location.no-memory", 3));
     assert!(finding.failure.confirmation().unwrap().starts_with("confirmed"), "{finding:?}");

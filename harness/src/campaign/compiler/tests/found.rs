@@ -3,7 +3,7 @@
 use std::fs;
 
 use super::compilers::{checker, compiler};
-use crate::campaign::compiler::unchecked::TRACED_CHECKS;
+
 use crate::campaign::{Checker, FindingFolder};
 use crate::language::c::C;
 use crate::testing::root;
@@ -39,7 +39,7 @@ fn we_call_a_value_wrong_just_where_gdb_shows_it_wrong() {
             let Some(row) = readme.lines().find(|line| line.starts_with(row)) else { continue };
             let level = finding.subject.name.split_once(' ').unwrap().1;
             let checker = checker(compiler(&C, &format!("{program} {level}")), "1").without_blame();
-            let checker = checker.without_checks(TRACED_CHECKS.into());
+
             let failures = checker.check(&[finding.parse_case().unwrap()]).unwrap().remove(0).failures;
             assert_eq!(!failures.is_empty(), row.ends_with("| wrong |"), "{failures:?}\n{readme}");
             verdicts.push(failures.is_empty());

@@ -4,8 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::compilers::{
-    campaign, campaign_of, checker, checker_of_chosen_seeds, compiler, editing_assembly, figure, has_signature, kotlin,
-    signatures, wrapper,
+    campaign, campaign_of, checker, compiler, editing_assembly, figure, has_signature, kotlin, signatures, wrapper,
 };
 use crate::campaign::{Checker, FailureKind, Figure, FindingFolder};
 use crate::language::c::{C, CPP};
@@ -104,8 +103,7 @@ fn each_way_of_failing_has_its_outcome_and_spares_the_rest_of_the_batch() {
     ] {
         let script =
             format!(r#"if grep -rq maple "${{source%/*}}"; then {misdeed}; fi; gcc -g "$source" -o "$output""#);
-        let has_maple =
-            |seed: &u64| generate(&C, *seed, DEFAULT_SIZE, Generation::LATEST).to_string().contains("maple");
+        let has_maple = |seed: &u64| generate(&C, *seed, DEFAULT_SIZE, Generation::First).to_string().contains("maple");
         let seed = (0..).find(|seed| has_maple(seed) && !has_maple(&(seed + 1))).unwrap();
         let timeout = Duration::from_secs(if outcome == FailureKind::Timeout { 5 } else { 600 });
         let (summary, _) = campaign(Compiler { timeout, ..wrapper(&script) }, seed, 2, false);
@@ -148,8 +146,9 @@ fn the_dex_agrees_with_the_run_and_one_without_markers_does_not() {
         r#"edit=$1; shift; "$@"; while [ "$1" != --output ]; do shift; done; sed -i "$edit" "$2/classes.dex""#,
         "d8",
     ]);
-    let through =
-        |edit: &str| checker_of_chosen_seeds(kotlin(&[])).with_d8(Some(d8.clone().with([edit]).with(r8_tool("D8"))));
+    let through = |edit: &str| {
+        checker(kotlin(&[]), "1").without_blame().with_d8(Some(d8.clone().with([edit]).with(r8_tool("D8"))))
+    };
     // These seeds have shuffled namesakes in coroutines.
     let (sound, _) = campaign_of(&through(""), 30, 12, false);
     assert!(sound.holds() && figure(&sound, "dex-inlinings") > 100, "{sound:?}");
@@ -166,7 +165,7 @@ fn the_dex_agrees_with_the_run_and_one_without_markers_does_not() {
 #[ignore = "needs kotlinc, D8 and java"]
 fn a_call_keeps_its_line_in_a_lambda_whose_start_d8_has_removed() {
     let (tool, numbered) = (r8_tool("D8"), kotlin(&["-Xuse-inline-scopes-numbers"]));
-    let checker = checker_of_chosen_seeds(numbered).with_d8(Some(CommandLine::new(&tool[0]).with(&tool[1..])));
+    let checker = checker(numbered, "1").without_blame().with_d8(Some(CommandLine::new(&tool[0]).with(&tool[1..])));
     let (summary, _) = campaign_of(&checker, 600_734, 1, false);
     assert!(
         figure(&summary, "dex-inlinings") > 0 && !has_signature(&summary, "kotlin.dex.bad-call-line"),

@@ -1,6 +1,6 @@
 //! Breakpoints, dead lines and the unwinding of each instruction, with faults planted in gcc's assembly.
 
-use super::compilers::{campaign_of, checker, compiler, figure, verdict_on, wrapper};
+use super::compilers::{campaign_of, compiler, figure, full_checker, verdict_on, wrapper};
 use crate::language::c::C;
 
 /// In its C, the probes stand on lines 5, 7 and 10.
@@ -36,7 +36,7 @@ fn a_false_statement_or_unwind_row_is_caught_on_both_machines() {
 #[ignore = "needs clang-22 and the C library for i386"]
 fn without_optimisation_clang_passes_at_every_instruction_and_breakpoint() {
     for command in ["clang-22", "clang-22 -m32"] {
-        let (summary, findings) = campaign_of(&checker(compiler(&C, command), "1"), 0, 10, false);
+        let (summary, findings) = campaign_of(&full_checker(compiler(&C, command), "1"), 0, 10, false);
         assert_eq!(findings, [], "{command}");
         for (name, least) in [("instructions", 1000), ("breakpoints", 50), ("dead-lines", 3)] {
             assert!(figure(&summary, name) >= least, "{command}: {summary:?}");

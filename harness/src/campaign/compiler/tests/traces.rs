@@ -94,9 +94,8 @@ fn misrecorded_frames(mapping: &str) -> BTreeSet<String> {
 fn check(first_seed: u64, count: u64, flags: &[&str]) {
     let scratch = tempfile::tempdir().unwrap();
     let (folder, stdlib) = (scratch.path(), jar("kotlinc", "kotlin-stdlib").display().to_string());
-    let cases: Vec<Case> = (first_seed..first_seed + count)
-        .map(|seed| generate(&Kotlin, seed, DEFAULT_SIZE, Generation::LATEST))
-        .collect();
+    let cases: Vec<Case> =
+        (first_seed..first_seed + count).map(|seed| generate(&Kotlin, seed, DEFAULT_SIZE, Generation::First)).collect();
     let members: Vec<_> =
         (0..).zip(&cases).map(|(slot, case)| BatchProgram { program: &case.program, slot: Some(slot) }).collect();
     let emitted = emit(&members, EmitOptions { language: &Kotlin, one_file: false, runtime: Runtime::Recorder });

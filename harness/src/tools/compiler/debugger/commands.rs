@@ -74,10 +74,7 @@ impl Commands for GdbCommands {
     }
 
     fn batch_arguments(&self, _: &Path, commands: &[String]) -> io::Result<Vec<String>> {
-        // Reading the C library's debug file would take most of the time. The program's own is read before this.
-        let settings =
-            ["set debug-file-directory", "set startup-with-shell off", "set width 0", "set print address off"]
-                .map(String::from);
+        let settings = ["set startup-with-shell off", "set width 0", "set print address off"].map(String::from);
         let echo = |line: &str| format!("echo {}{}\\n", self.prompt(), line.replace('\\', r"\\"));
         let echoed = commands.iter().flat_map(|line| [echo(line), line.clone()]);
         let lines = settings.into_iter().chain(echoed).flat_map(|line| ["-ex".into(), line]);

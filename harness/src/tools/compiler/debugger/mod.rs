@@ -85,7 +85,9 @@ impl Debugger {
         let start = start(self.commands, language, stop);
         let questions: Vec<_> =
             (0..=ADDED_FRAMES).map(|added| self.commands.question(stop.frame + added, symptom)).collect();
-        let output = self.run(program, &[start.clone(), questions.concat()].concat(), timeout)?;
+        // Reading the C library's debug file would take most of gdb's time. The program's own is read before this.
+        let settings = Vec::from_iter(self.is_gdb().then(|| "set debug-file-directory".to_owned()));
+        let output = self.run(program, &[settings, start.clone(), questions.concat()].concat(), timeout)?;
         // Each command's echo, with what it printed.
         let replies: Vec<&str> =
             output.split(self.commands.prompt()).skip_while(|reply| !reply.starts_with(&start[0])).collect();
