@@ -25,9 +25,10 @@ fn without_optimisation_every_value_is_judged_and_right() {
         compiler(&Rust, "rustc"),
         kotlin(&[]),
     ] {
-        // With the first seeds, kotlinc has a true fault.
+        // Among the first seeds, kotlinc has a variable without a value.
+        let (seed, cases) = if compiler.language.name() == "kotlin" { (30, 6) } else { (0, 12) };
         let rich = checker(compiler.clone(), "1").without_blame().with_generation(Generation::LATEST);
-        let (summary, findings) = campaign_of(&rich, 30, case_count(6), false);
+        let (summary, findings) = campaign_of(&rich, seed, case_count(cases), false);
         assert_eq!(findings, [], "{}", compiler.command);
         let [judged, all] = ["values", "values-in-scope"].map(|name| figure(&summary, name));
         assert!(all > 500 && 100 * judged > 99 * all, "{}: {summary:?}", compiler.command);
