@@ -48,6 +48,8 @@ mod input;
 #[cfg(feature = "cli")]
 mod language;
 #[cfg(feature = "cli")]
+mod llvm;
+#[cfg(feature = "cli")]
 mod report;
 #[cfg(feature = "cli")]
 mod suite;

@@ -137,7 +137,7 @@ impl Baseline {
             ))
         })?;
         let is_new =
-            |failure: &&ToolFailure| !known.contains(&failure.signature) && !self.had(new.seed, failure, verdict);
+            |failure: &&ToolFailure| !verdict.is_known(failure, known) && !self.had(new.seed, failure, verdict);
         let faults = verdict.failures.iter().filter(is_new).map(|failure| failure.signature.to_string());
         let mut regression = Regression { seed: new.seed, became_wrong: faults.collect(), newly_lost: Vec::new() };
         // A program that was not built, or did not run, has nothing but that failure.

@@ -41,7 +41,7 @@ pub fn of_outcomes(
         let CheckOutcome::Wrong(kind) = outcome else { return false };
         let mut failures =
             verdict.failures.iter().filter(|failure| failure.signature.has_parts(kind.name())).peekable();
-        failures.peek().is_some() && failures.all(|failure| known.contains(&failure.signature))
+        failures.peek().is_some() && failures.all(|failure| verdict.is_known(failure, known))
     };
     // A wrong frame leaves all that it holds in doubt.
     let frames = verdict.outcomes.iter().filter(|(item, _)| item.check == Check::Frames).flat_map(|(_, all)| all);
@@ -84,7 +84,7 @@ pub fn of_counts(
     known: &KnownSignatures,
     perhaps_unread: impl Fn(&ReadingCounts) -> u32,
 ) -> Changes {
-    let has_unknown_fault = verdict.failures.iter().any(|failure| !known.contains(&failure.signature));
+    let has_unknown_fault = verdict.failures.iter().any(|failure| !verdict.is_known(failure, known));
     let (mut changes, no_counts) = (Changes::new(), BTreeMap::new());
     for probe in old.shown.keys().chain(verdict.readings.keys()) {
         let (before, now) = (old.shown.get(probe), verdict.readings.get(probe).unwrap_or(&no_counts));

@@ -136,6 +136,15 @@ impl ToolFailure {
         Some(if is_of_instruction { Check::Instructions } else { kind.check() })
     }
 
+    /// The path and text of each source file. An LLVM module is too long to quote.
+    pub fn sources(&self) -> impl Iterator<Item = (&str, &str)> {
+        let module = self.blame.as_ref().and_then(|blame| Some(&blame.test.as_ref()?.module));
+        self.files
+            .iter()
+            .filter(move |file| Some(&file.path) != module)
+            .filter_map(|file| Some((&*file.path, file.text()?)))
+    }
+
     /// The one that it is about.
     pub fn variable(&self) -> Option<&str> {
         self.debugger_evidence.as_ref()?.symptom.variable()
@@ -149,7 +158,11 @@ impl ToolFailure {
     }
 
     pub fn signature_without_pass(&self) -> Signature {
-        self.signature.parent().filter(|_| self.blame.is_some()).unwrap_or_else(|| self.signature.clone())
+        if self.blame.is_some() && !self.signature.has_parts("bad-location") {
+            Signature::new(self.signature.parts().take(2))
+        } else {
+            self.signature.clone()
+        }
     }
 
     /// A failure with no evidence yet.

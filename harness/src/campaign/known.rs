@@ -48,6 +48,10 @@ impl KnownSignatures {
         Ok(Self(signatures))
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &Signature> {
+        self.0.iter()
+    }
+
     pub fn contains(&self, signature: &Signature) -> bool {
         self.0.contains(signature)
     }

@@ -50,4 +50,4 @@ pub use signature::Signature;
 #[cfg(test)]
 pub use summary::FeatureCount;
 pub use summary::{CampaignSummary, SeedRun, SignatureCount};
-pub use verdict::{CheckedItem, FRAMES, ReadingCounts, SKIPPED, Verdict};
+pub use verdict::{CheckedItem, FRAMES, ReadingCounts, SKIPPED, Verdict, WrongStops};

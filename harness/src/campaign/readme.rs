@@ -38,7 +38,7 @@ impl Display for Readme<'_> {
             writeln!(out, "## To reproduce\n")?;
             fenced(out, "sh", &failure.commands.join("\n"))?;
         }
-        let mut sources: Vec<_> = failure.files.iter().filter_map(|file| Some((&*file.path, file.text()?))).collect();
+        let mut sources: Vec<_> = failure.sources().collect();
         if subject.kind == SubjectKind::Program {
             // A real program's source may have any length.
             if let [(source, _), (script, _)] = sources[..] {
@@ -80,7 +80,7 @@ fn facts(FindingFolder { subject, failure, features, reduced, .. }: &FindingFold
             facts += &format!("true:     {expression} = {truth}\nshown:    {expression} = {shown}\n");
         }
     }
-    failure.blame.iter().for_each(|blame| facts += &format!("pass:     {}\n", blame.pass));
+    failure.blame.iter().for_each(|blame| facts += &format!("pass:     {blame}\n"));
     failure.confirmation().iter().for_each(|confirmation| facts += &format!("debugger: {confirmation}\n"));
     facts
 }
@@ -121,7 +121,15 @@ impl ToolFailure {
             }
         }
         if let Some(blame) = &self.blame {
-            add("The pass", format!("{}.\nA pass may only expose a fault that lies elsewhere.", blame.evidence));
+            add("The pass", blame.explanation());
+            for (side, records) in [("before", &blame.before), ("after", &blame.after)] {
+                if !records.is_empty() {
+                    add(&format!("The variable's records {side} {}", blame.pass), records.join("\n"));
+                }
+            }
+            if let Some(test) = &blame.test {
+                add("With LLVM's own tools", test.explanation());
+            }
         }
         details
     }

@@ -63,7 +63,7 @@ pub enum Progress<'a> {
 enum KeptCase {
     /// An earlier run's smaller finding.
     Earlier,
-    /// `is_old` says that the baseline had its fault.
+    /// `is_old` says that the baseline had its fault, or that a known list has an earlier signature of it.
     Case { is_old: bool, seed: u64 },
 }
 
@@ -193,19 +193,32 @@ impl Campaign {
         out: &Path,
         progress: &dyn Fn(Progress<'_>),
     ) -> Result<(), CampaignError> {
+        let Some(time) = self.reduce_time else { return self.document_new(checker, summary, out) };
         for signature in summary.new_signatures().take_while(|_| !is_interrupted()) {
             let folder = signature.folder_in(out);
             try_without_batch(checker, &folder)?;
-            let Some(time) = self.reduce_time else {
-                document_finding(checker, &folder)?;
-                continue;
-            };
             progress(Progress::Reducing(signature));
             if reduce_finding(checker, &folder, self.jobs, time)? == Reduction::NotReproduced {
                 progress(Progress::NotReproduced(signature));
             }
         }
         Ok(())
+    }
+
+    fn document_new(&self, checker: &dyn Checker, summary: &CampaignSummary, out: &Path) -> Result<(), CampaignError> {
+        let waiting = Mutex::new(Vec::from_iter(summary.new_signatures()));
+        let take = || waiting.lock().expect("no worker panicked").pop().filter(|_| !is_interrupted());
+        let work = || {
+            while let Some(signature) = take() {
+                try_without_batch(checker, &signature.folder_in(out))?;
+                document_finding(checker, &signature.folder_in(out))?;
+            }
+            Ok(())
+        };
+        std::thread::scope(|scope| {
+            let workers: Vec<_> = (0..self.jobs).map(|_| scope.spawn(work)).collect();
+            workers.into_iter().try_for_each(|worker| worker.join().expect("no worker panicked"))
+        })
     }
 
     /// A worker's next batch, as positions among the shard's cases.
@@ -259,6 +272,7 @@ impl Campaign {
         for failure in verdict.failures.iter().cloned() {
             let (signature, folder) = (failure.signature.clone(), failure.signature.folder_in(&self.claim_out(state)?));
             let is_old = self.baseline.as_ref().is_some_and(|baseline| baseline.had(seed, &failure, &verdict));
+            let is_old = is_old || verdict.silenced.contains(&signature);
             let is_known = is_old || self.known.contains(&signature);
             counts.signatures.entry(signature.clone()).and_modify(|group| group.known = is_known);
             let (own, kept) = (KeptCase::Case { is_old, seed }, state.kept.get(&signature).copied());

@@ -31,9 +31,13 @@ impl Signature {
         &self.0
     }
 
-    /// Without its last part, if it has several.
-    pub fn parent(&self) -> Option<Self> {
-        self.0.rsplit_once('.').map(|(start, _)| Self(start.into()))
+    pub fn parts(&self) -> impl Iterator<Item = &str> {
+        self.0.split('.')
+    }
+
+    /// With more parts behind its own.
+    pub fn with<'a>(&'a self, more: impl IntoIterator<Item = &'a str>) -> Self {
+        Self::new(self.parts().chain(more))
     }
 
     /// Whether these whole parts stand somewhere in it.

@@ -1,13 +1,14 @@
 //! How one case went.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::failure::ToolFailure;
 use super::figure::{Figure, FigureName};
+use super::known::KnownSignatures;
 use super::signature::Signature;
 use crate::judge::{Check, CheckOutcome};
 use crate::model::Name;
-use crate::stop::Limit;
+use crate::stop::{Limit, Stop};
 
 #[derive(Clone, Debug, Default)]
 pub struct Verdict {
@@ -24,6 +25,19 @@ pub struct Verdict {
     pub readings: Readings,
     /// The checks that were not made, each with the reason.
     pub unchecked: BTreeMap<Check, &'static str>,
+    pub wrong_stops: WrongStops,
+    /// The failures that a known list of an earlier release silences, each by its signature.
+    pub silenced: BTreeSet<Signature>,
+}
+
+/// What a compiler's output shows where a variable is first wrong. Blame reads the same variables in other builds.
+#[derive(Clone, Debug, Default)]
+pub struct WrongStops {
+    /// The program's place in its batch, which is part of its names.
+    pub slot: Option<usize>,
+    pub pointer_bytes: Option<u64>,
+    /// By the number of hits before each.
+    pub shown: BTreeMap<usize, Stop>,
 }
 
 /// The reason for a check that the user has switched off.
@@ -107,6 +121,10 @@ impl Verdict {
                 None => self.failures.push(failure),
             }
         }
+    }
+
+    pub fn is_known(&self, failure: &ToolFailure, known: &KnownSignatures) -> bool {
+        known.contains(&failure.signature) || self.silenced.contains(&failure.signature)
     }
 
     pub fn is_skipped(&self, check: Check) -> bool {

@@ -127,7 +127,7 @@ impl CampaignArgs {
         &self,
         command: &'static str,
         expectations: Expectations<'_>,
-        set_up: impl FnOnce() -> Result<(C, Vec<(String, Case)>), CampaignError>,
+        set_up: impl FnOnce(&KnownSignatures) -> Result<(C, Vec<(String, Case)>), CampaignError>,
     ) -> Result<Exit, Error> {
         catch_interruptions();
         self.reports.around(command, |reporter| {
@@ -136,8 +136,9 @@ impl CampaignArgs {
             }) {
                 return Err(Error::at(folder, "the campaign would overwrite its baseline; give --out another folder"));
             }
-            let (checker, saved) = set_up()?;
-            self.test(&checker, saved, expectations, reporter)
+            let known = self.known.load()?.unwrap_or_default();
+            let (checker, saved) = set_up(&known)?;
+            self.test(&checker, saved, known, expectations, reporter)
         })
     }
 
@@ -149,6 +150,7 @@ impl CampaignArgs {
         &self,
         checker: &dyn Checker,
         saved: Vec<(String, Case)>,
+        known: KnownSignatures,
         Expectations { baseline, max_lost, max_unsupported }: Expectations<'_>,
         reporter: &mut Reporter,
     ) -> Result<Exit, Error> {
@@ -164,7 +166,7 @@ impl CampaignArgs {
             time: self.time,
             shard: self.shard,
             jobs: self.jobs.count(),
-            known: self.known.load()?.unwrap_or_default(),
+            known,
             reduce_time: (!self.no_reduce).then_some(self.reduce_time),
             baseline,
             max_lost,

@@ -149,13 +149,13 @@ impl Args {
     pub(super) fn run(self) -> Result<Exit, Error> {
         let Self { mut compiler, campaign, saved, baseline, max_lost, max_unsupported } = self;
         let expectations = Expectations { baseline: baseline.as_deref(), max_lost, max_unsupported };
-        campaign.run("test-compiler", expectations, || {
+        campaign.run("test-compiler", expectations, |known| {
             if let (None, Some(folder)) = (compiler.generation.generation, &baseline) {
                 compiler.generation.generation = Some(Baseline::generation_in(folder)?);
             }
             let SavedCases { cases, left_out } = SavedCases::load(&saved, compiler.lang)?;
             left_out.iter().for_each(|why| output::note(format_args!("note: left out {why}")));
-            Ok((compiler.checker()?, cases))
+            Ok((compiler.checker()?.with_known(known.clone()), cases))
         })
     }
 }

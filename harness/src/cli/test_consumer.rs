@@ -105,6 +105,6 @@ impl ConsumerArgs {
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit, Error> {
-        self.campaign.run("test-consumer", Expectations::default(), || Ok((self.consumer.checker()?, Vec::new())))
+        self.campaign.run("test-consumer", Expectations::default(), |_| Ok((self.consumer.checker()?, Vec::new())))
     }
 }

@@ -56,8 +56,8 @@ pub trait Language: Syntax {
         None
     }
 
-    /// How the passes of the compiler with this version and these arguments are turned off.
-    fn pass_switch(&self, _version: &str, _arguments: &[String], _links: bool) -> PassSwitch {
+    /// How the passes of the compiler with this version are turned off.
+    fn pass_switch(&self, _version: &str) -> PassSwitch {
         PassSwitch::None
     }
 
@@ -156,13 +156,24 @@ pub fn debug_flag(arguments: &[String]) -> Option<&'static str> {
     (!arguments.iter().any(chooses_level)).then_some("-g")
 }
 
-/// How a compiler's passes are turned off, to find the one after which a fault shows.
+/// How a compiler's passes are watched and turned off, to find the one that makes a fault.
 pub enum PassSwitch {
-    /// For each process that runs LLVM's passes, in order: the arguments that skip all after the N-th.
-    LlvmLimits(Vec<fn(usize) -> Vec<String>>),
-    /// `-fno-PASS`, for each that `--help=optimizers` lists.
-    GccFlags,
+    Llvm(LlvmDriver),
+    Gcc,
     None,
+}
+
+/// How a compiler's command line reaches the LLVM inside it.
+#[derive(Clone, Copy)]
+pub struct LlvmDriver {
+    /// The arguments that hand these options to LLVM.
+    pub options: fn(&[String]) -> Vec<String>,
+    /// The arguments with which it writes LLVM's text in place of a program.
+    pub to_text: &'static [&'static str],
+    pub to_object: &'static [&'static str],
+
+    /// rustc has passes of its own before LLVM's.
+    pub has_mir: bool,
 }
 
 impl fmt::Display for dyn Language {

@@ -23,7 +23,7 @@ mod tests;
 mod type_names;
 
 pub use self::definition::{
-    BuildStep, Constructs, Language, PassSwitch, Platform, Representation, USUAL_NAMING, debug_flag,
+    BuildStep, Constructs, Language, LlvmDriver, PassSwitch, Platform, Representation, USUAL_NAMING, debug_flag,
 };
 pub use self::emit::{EmitOptions, Emitted, emit};
 pub use self::generate::generate;

@@ -32,6 +32,31 @@ pub trait FrameState {
     fn argument(&self, argument: Argument) -> Result<Number, NoValue>;
 }
 
+/// Memory alone.
+pub struct NoFrame<'a>(pub &'a dyn Target);
+
+impl FrameState for NoFrame<'_> {
+    fn target(&self) -> &dyn Target {
+        self.0
+    }
+
+    fn register(&self, _: Register) -> Result<u128, NoValue> {
+        Err(NoValue::OptimizedOut)
+    }
+
+    fn frame_base(&self) -> Result<u128, NoValue> {
+        Err(NoValue::OptimizedOut)
+    }
+
+    fn cfa(&self) -> Result<Address, NoValue> {
+        Err(NoValue::OptimizedOut)
+    }
+
+    fn argument(&self, _: Argument) -> Result<Number, NoValue> {
+        Err(NoValue::OptimizedOut)
+    }
+}
+
 /// Where some of a value's bits are.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Piece {
@@ -82,6 +107,11 @@ impl Expression {
         let mut rest = self.code();
         std::iter::from_fn(|| Operation::parse(&mut rest, self.encoding()).ok())
             .any(|own| matches!(own, Operation::Register { .. }))
+    }
+
+    /// For an expression of one piece that needs no frame.
+    pub fn source_in(&self, memory: &dyn Target) -> Result<PieceSource, NoValue> {
+        Ok(self.evaluate(&NoFrame(memory), None)?.pop().ok_or(NoValue::OptimizedOut)?.source)
     }
 
     /// `first` is on the stack at the start.

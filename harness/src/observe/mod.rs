@@ -21,6 +21,7 @@ mod values;
 
 pub use self::describe::{describe, describe_row};
 pub use self::executable::Executable;
+pub use self::expression::{Piece, PieceSource, little_endian};
 pub use self::functions::{CodeAddress, Functions};
 pub use self::jvm::{JvmFrame, JvmSlot};
 pub use self::locations::StackReader;
@@ -30,4 +31,4 @@ pub use self::sample::SampleProgram;
 pub use self::target::{MemoryError, Region, Snapshot, Target};
 pub use self::unwind::{CallerState, MachineStack};
 pub use self::unwind_table::{UnwindRow, UnwindRule};
-pub use self::values::ScalarReading;
+pub use self::values::{ScalarReading, value_in};

@@ -5,9 +5,10 @@
 
 use std::cell::Cell;
 
-use super::expression::{FrameState, Piece, PieceSource, little_endian};
+use super::expression::{FrameState, NoFrame, Piece, PieceSource, little_endian};
 use super::locations::{FrameReader, StackReader};
 use super::number::{sign_extended, truncated};
+use super::target::Target;
 use crate::model::{ArrayBound, Field, ValueDescription, ValueSource, ValueType, VariantsType};
 use crate::stop::{Address, Limit, LocationError, NoValue, PointerTarget, Value};
 
@@ -32,7 +33,9 @@ impl Bits<'_> {
 }
 
 struct ValueReader<'a> {
-    frame: FrameReader<'a>,
+    frame: &'a dyn FrameState,
+    /// Finds the other variables that one may refer to.
+    others: Option<FrameReader<'a>>,
     parts_left: Cell<usize>,
 }
 
@@ -47,7 +50,7 @@ impl FrameReader<'_> {
             [Piece { source: PieceSource::Memory(address), bits: None, .. }] => Some(address),
             _ => None,
         };
-        let reader = ValueReader { frame: self, parts_left: Cell::new(MAX_PARTS) };
+        let reader = ValueReader { frame: &self, others: Some(self), parts_left: Cell::new(MAX_PARTS) };
         let bits = Bits { pieces: &pieces, first_bit: 0 };
         let value = match &*variable.ty {
             ValueType::Array { element, count: None } => {
@@ -57,6 +60,12 @@ impl FrameReader<'_> {
         };
         (address, value.into())
     }
+}
+
+/// The value in pieces that need no registers.
+pub fn value_in(memory: &dyn Target, ty: &ValueType, pieces: &[Piece]) -> Value {
+    let reader = ValueReader { frame: &NoFrame(memory), others: None, parts_left: Cell::new(MAX_PARTS) };
+    reader.value(ty, Bits { pieces, first_bit: 0 }, None).into()
 }
 
 /// One number or pointer of a variable, read without following any pointer.
@@ -74,9 +83,10 @@ impl StackReader<'_> {
         variable: &ValueDescription,
         scalars: impl Iterator<Item = (u64, u32)>,
     ) -> impl Iterator<Item = ScalarReading> {
-        let reader = ValueReader { frame: FrameReader::new(self, frame), parts_left: Cell::new(0) };
-        let pieces = reader.frame.locate(variable);
+        let frame = FrameReader::new(self, frame);
+        let pieces = frame.locate(variable);
         scalars.map(move |(first_bit, width)| {
+            let reader = ValueReader { frame: &frame, others: Some(frame), parts_left: Cell::new(0) };
             let bits = match &pieces {
                 Ok(pieces) => Bits { pieces, first_bit },
                 Err(cause) => return ScalarReading { bits: Err(cause.clone()), is_in_memory: false },
@@ -133,9 +143,10 @@ impl ValueReader<'_> {
     fn length(&self, bound: Option<&ArrayBound>) -> Result<u64, NoValue> {
         let ArrayBound { holder, is_computed, is_upper } = bound.ok_or(NoValue::OptimizedOut)?;
         let number = match &holder.sources[..] {
-            [(_, ValueSource::Expression(expression))] if *is_computed => expression.number(&self.frame, None)? as u64,
+            [(_, ValueSource::Expression(expression))] if *is_computed => expression.number(self.frame, None)? as u64,
             _ => {
-                let pieces = self.frame.locate(holder).or_else(|_| self.frame.locate_copy(holder.id))?;
+                let others = self.others.ok_or(NoValue::OptimizedOut)?;
+                let pieces = others.locate(holder).or_else(|_| others.locate_copy(holder.id))?;
                 let Value::Integer(number) = self.value(&holder.ty, Bits { pieces: &pieces, first_bit: 0 }, None)?
                 else {
                     return Err(UNSUPPORTED);
@@ -171,7 +182,7 @@ impl ValueReader<'_> {
 
     fn pointer(&self, target: &ValueType, bits: Bits<'_>) -> Result<Value, NoValue> {
         if let Some((Piece { source: PieceSource::ImplicitPointer(id, offset), .. }, 0)) = piece_at(bits) {
-            let pieces = self.frame.locate_entry(*id)?;
+            let pieces = self.others.ok_or(NoValue::OptimizedOut)?.locate_entry(*id)?;
             let first_bit = u64::try_from(*offset).map_or(u64::MAX, |bytes| bytes.saturating_mul(8));
             let pointee = self.value(target, Bits { pieces: &pieces, first_bit }, None).into();
             return Ok(Value::Pointer(PointerTarget::Implicit, Box::new(pointee)));

@@ -9,7 +9,7 @@ use walkdir::WalkDir;
 use crate::root;
 
 /// Each may use only those before it.
-const MODULES: [&str; 23] = [
+const MODULES: [&str; 24] = [
     "text",
     "bytes",
     "model",
@@ -25,6 +25,7 @@ const MODULES: [&str; 23] = [
     "api",
     "fuzz",
     "language",
+    "llvm",
     "x86",
     "input",
     "suite",

@@ -24,7 +24,7 @@ const MAX_OUTPUT_LINES: usize = 40;
 pub struct InterpretedProgram<'a> {
     /// It is a copy if it has had to do without integers of 128 bits.
     pub program: Cow<'a, Program>,
-    execution: Execution,
+    pub execution: Execution,
 }
 
 pub struct BuildOptions<'a> {
@@ -155,6 +155,7 @@ impl CompilerChecker {
                 }
             };
             count_how_built(&mut verdict, tested[index], unit_count > 0);
+            verdict.wrong_stops.slot = members(tested)[index].slot;
             verdicts.push(self.with_skipped(verdict));
         }
         if !build.is_for_blame && language.platform() == Platform::Native {

@@ -44,10 +44,11 @@ impl CompilerChecker {
             return Ok(kept);
         }
         // What was found in a batch has the batch's names and addresses.
-        let (Some(alone), Ok(tested)) = (self.failure_alone(case, &kept)?, self.interpret(&case.program)) else {
+        let (Some((mut failure, module)), Ok(tested)) =
+            (self.failure_alone(case, &kept)?, self.interpret(&case.program))
+        else {
             return Ok(kept);
         };
-        let mut failure = ToolFailure { signature: kept.signature, blame: kept.blame, ..alone };
         let emit = |runtime| self.emit(&members(&[&tested]), runtime, true);
         let files = |runtime| emit(runtime).files;
         if self.compiler.language.platform() == Platform::Jvm {
@@ -89,6 +90,7 @@ impl CompilerChecker {
             failure.commands.insert(1, command);
             debugger_evidence.sessions = sessions;
         }
+        failure.files.extend(module);
         Ok(failure)
     }
 
@@ -134,7 +136,7 @@ impl CompilerChecker {
     }
 
     /// The failure at the addresses of another build, if that has the same stack and locations there.
-    fn at_same_place(&self, product: &Path, failure: &ToolFailure) -> Option<ToolFailure> {
+    pub(super) fn at_same_place(&self, product: &Path, failure: &ToolFailure) -> Option<ToolFailure> {
         let old = Golden::parse(failure.found_tree.as_ref()?.as_bytes()).ok()?.tree.functions.pop()?;
         let offset = failure.pc?.0.wrapping_sub(old.ranges().first()?.0);
         let compiled = CompilerOutput::read(product, None, self.compiler.language, None).ok()?;

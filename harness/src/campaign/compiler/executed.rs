@@ -83,8 +83,9 @@ pub fn check(run: ProgramRun<'_>, compiled: &CompilerOutput, depth: Depth) -> (V
         }
         let judged = JudgedHit { index, probe, addresses, shown, truth, verdict };
         judged.note_for_first_baselines(compiled, &mut tally.verdict);
-        verdict.errors.iter().for_each(|error| judged.report(error, compiled, &mut tally.verdict.failures));
+        verdict.errors.iter().for_each(|error| judged.report(error, compiled, &mut tally.verdict));
     }
+    tally.verdict.wrong_stops.pointer_bytes = pointer_bytes;
     (tally.finish(), calls)
 }
 
@@ -150,11 +151,13 @@ impl JudgedHit<'_> {
     }
 
     /// Where a pass may be blamed, each variable gets a failure of its own.
-    fn report(&self, error: &StopError, compiled: &CompilerOutput, failures: &mut Vec<ToolFailure>) {
+    fn report(&self, error: &StopError, compiled: &CompilerOutput, verdict: &mut Verdict) {
+        let Verdict { failures, wrong_stops, .. } = verdict;
         let (signature, is_apart) = (compiled.signature(error), BLAMED_KINDS.contains(&error.kind));
         let is_same =
             |own: &ToolFailure| own.signature == signature && (!is_apart || own.variable() == error.symptom.variable());
         let index = failures.iter().position(is_same).unwrap_or_else(|| {
+            wrong_stops.shown.entry(self.index).or_insert_with(|| self.shown.clone());
             failures.push(self.failure(error, compiled));
             failures.len() - 1
         });

@@ -25,17 +25,16 @@ mod without_running;
 
 use std::sync::OnceLock;
 
-use tempfile::TempDir;
-
 use self::batch::InterpretedProgram;
 pub use self::planted::JUDGE;
 pub use self::second_reading::{DEX, TABLE};
-use super::{CampaignError, Checker, Signature, Subject, ToolFailure, Verdict};
+use super::{CampaignError, Checker, KnownSignatures, Signature, Subject, ToolFailure, Verdict};
 use crate::judge::Check;
 use crate::language;
 use crate::program::{Case, Generation, computing_features, features};
 use crate::stop::Limit;
-use crate::tools::compiler::{Compiler, Debugger, Passes};
+use crate::tools::compiler::passes::{DumpMethod, LlvmTools};
+use crate::tools::compiler::{Compiler, Debugger, Passes, scratch};
 use crate::tools::process::CommandLine;
 
 /// Features of scopesmith's own layout, which say nothing of a compiler's.
@@ -45,6 +44,10 @@ pub struct CompilerChecker {
     compiler: Compiler,
     subject: Subject,
     passes: Passes,
+    dump_method: DumpMethod,
+    llvm_tools: OnceLock<Option<LlvmTools>>,
+    /// Those of its signatures that name the pass which lets a fault show are looked for too.
+    known: KnownSignatures,
     generation: Generation,
     skipped: Vec<Check>,
     /// If given, classes are also judged as the dex that it makes of them.
@@ -56,10 +59,6 @@ pub struct CompilerChecker {
     /// The same for a build with integers of 128 bits.
     has_128_bits: OnceLock<bool>,
     on_least_program: OnceLock<Vec<Verdict>>,
-}
-
-fn scratch() -> std::io::Result<TempDir> {
-    tempfile::Builder::new().prefix("scopesmith-").tempdir()
 }
 
 impl Checker for CompilerChecker {
@@ -85,7 +84,7 @@ impl Checker for CompilerChecker {
     }
 
     fn check_one(&self, case: &Case, signature: &Signature) -> Result<Option<ToolFailure>, CampaignError> {
-        Ok(self.check_with_blame(std::slice::from_ref(case))?[0].failure(signature).cloned())
+        self.failure_with(case, signature, false)
     }
 
     fn screen(&self, cases: &[Case], signature: &Signature) -> Result<Vec<Option<ToolFailure>>, CampaignError> {
@@ -93,7 +92,7 @@ impl Checker for CompilerChecker {
     }
 
     fn confirm(&self, case: &Case, signature: &Signature) -> Result<Option<ToolFailure>, CampaignError> {
-        self.failure_of_suspect(case, signature)
+        self.failure_with(case, signature, true)
     }
 
     fn document(&self, case: &Case, failure: ToolFailure) -> Result<ToolFailure, CampaignError> {
@@ -118,11 +117,14 @@ impl CompilerChecker {
     pub fn new(compiler: Compiler, subject: Subject) -> Self {
         let passes = Passes::of(&compiler, &subject.version);
         let (skipped, d8, debuggers, has_jdk, takes_units, has_128_bits, on_least_program) = Default::default();
-        let generation = Generation::LATEST;
+        let (generation, (dump_method, llvm_tools, known)) = (Generation::LATEST, Default::default());
         Self {
             compiler,
             subject,
             passes,
+            dump_method,
+            llvm_tools,
+            known,
             generation,
             skipped,
             d8,
@@ -144,6 +146,10 @@ impl CompilerChecker {
 
     pub fn without_checks(self, skipped: Vec<Check>) -> Self {
         Self { skipped, ..self }
+    }
+
+    pub fn with_known(self, known: KnownSignatures) -> Self {
+        Self { known, ..self }
     }
 
     pub fn with_d8(self, d8: Option<CommandLine>) -> Self {

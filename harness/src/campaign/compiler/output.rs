@@ -113,16 +113,9 @@ impl CompilerOutput {
     }
 
     pub fn of_functions(functions: Vec<Function>, language: &'static dyn Language) -> Self {
-        let (optimisations, naming) = (language.optimisations(), language.naming());
         Self {
             language,
-            allowances: Allowances {
-                optimisations,
-                naming,
-                guesses_call_lines: false,
-                numbers_scopes: false,
-                widens_blocks: false,
-            },
+            allowances: usual_allowances(language),
             functions: Functions::new(functions),
             machine: None,
             loaded: None,
@@ -167,6 +160,12 @@ impl CompilerOutput {
         let signature = Signature::new([self.language.name(), BAD_CALL_LINE.name]);
         Some(ToolFailure { function: Some(name), ..ToolFailure::new(FailureKind::Wrong, signature, message) })
     }
+}
+
+/// Those of a build with DWARF.
+pub fn usual_allowances(language: &dyn Language) -> Allowances {
+    let (optimisations, naming) = (language.optimisations(), language.naming());
+    Allowances { optimisations, naming, guesses_call_lines: false, numbers_scopes: false, widens_blocks: false }
 }
 
 /// With scope numbers, an inlined call's marker has a backslash in its name.

@@ -32,7 +32,7 @@ impl Blamer<'_> {
             let shows_fault = finished.ending.is_success().then(|| self.shows(fault).ok()).flatten();
             Ok::<_, CampaignError>(PassBuild { shows_fault, stderr: finished.stderr })
         };
-        match self.build.passes.blame(&self.build.compiler, None, &mut build) {
+        match self.build.passes.exposing(&self.build.compiler, None, &mut build) {
             Err(error) if error.is_interruption() => Ok(None),
             other => other,
         }

@@ -5,7 +5,7 @@ mod recorder;
 mod syntax;
 
 use super::printer::UNITS_MACRO;
-use super::{BuildStep, Constructs, Language, PassSwitch, Representation, USUAL_NAMING};
+use super::{BuildStep, Constructs, Language, LlvmDriver, PassSwitch, Representation, USUAL_NAMING};
 use crate::judge::{Naming, Optimisations};
 use crate::model::Encoding;
 use crate::program::{Abilities, Feature};
@@ -62,16 +62,17 @@ impl Language for CFamily {
         vec![arguments]
     }
 
-    fn pass_switch(&self, version: &str, arguments: &[String], links: bool) -> PassSwitch {
-        let in_compiler = |limit| vec!["-mllvm".to_owned(), format!("-opt-bisect-limit={limit}")];
-        let in_linker = |limit| vec![format!("-Wl,-plugin-opt=-opt-bisect-limit={limit}")];
+    fn pass_switch(&self, version: &str) -> PassSwitch {
         if !version.contains("clang") {
-            PassSwitch::GccFlags
-        } else if links && arguments.iter().any(|word| word.starts_with("-flto")) {
-            PassSwitch::LlvmLimits(vec![in_compiler, in_linker])
-        } else {
-            PassSwitch::LlvmLimits(vec![in_compiler])
+            return PassSwitch::Gcc;
         }
+        PassSwitch::Llvm(LlvmDriver {
+            options: |options| options.iter().flat_map(|option| ["-mllvm".into(), option.clone()]).collect(),
+            to_text: &["-S", "-emit-llvm"],
+            to_object: &["-c"],
+
+            has_mir: false,
+        })
     }
 
     fn optimisations(&self) -> Optimisations {

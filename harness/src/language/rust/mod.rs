@@ -4,7 +4,7 @@ mod expressions;
 mod recorder;
 mod syntax;
 
-use super::{BuildStep, Constructs, Language, PassSwitch, Representation, USUAL_NAMING};
+use super::{BuildStep, Constructs, Language, LlvmDriver, PassSwitch, Representation, USUAL_NAMING};
 use crate::judge::{Naming, Optimisations};
 use crate::model::Encoding;
 use crate::program::{Abilities, Feature};
@@ -47,10 +47,18 @@ impl Language for Rust {
         vec![step.like_gcc(&["--crate-type=lib", "--emit=obj"])]
     }
 
-    fn pass_switch(&self, _: &str, _: &[String], _: bool) -> PassSwitch {
-        PassSwitch::LlvmLimits(vec![|limit| {
-            vec!["-Ccodegen-units=1".into(), format!("-Cllvm-args=-opt-bisect-limit={limit}")]
-        }])
+    fn pass_switch(&self, _: &str) -> PassSwitch {
+        PassSwitch::Llvm(LlvmDriver {
+            // Several units would run their passes at once.
+            options: |options| {
+                let own = options.iter().map(|option| format!("-Cllvm-args={option}"));
+                ["-Ccodegen-units=1".into()].into_iter().chain(own).collect()
+            },
+            to_text: &["--emit=llvm-ir"],
+            to_object: &["--emit=obj"],
+
+            has_mir: true,
+        })
     }
 
     fn optimisations(&self) -> Optimisations {

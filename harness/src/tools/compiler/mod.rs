@@ -3,7 +3,7 @@
 mod build_error;
 mod debugger;
 mod jvm;
-mod passes;
+pub mod passes;
 mod trace;
 
 use std::path::{Path, PathBuf};
@@ -13,7 +13,7 @@ use std::time::Duration;
 pub use self::build_error::BuildError;
 pub use self::debugger::{Breakpoint, Claim, Debugger, DebuggerSession};
 pub use self::jvm::LIBRARY;
-pub use self::passes::{Blame, PassBuild, PassFilter, Passes};
+pub use self::passes::{Blame, PassBuild, Passes};
 pub use self::trace::{CallAddress, Hit, MachineState, Trace, parse_traces, unrecorded_memory};
 
 use super::process::{self, CommandLine, Ending, Finished, Output, ProcessError, path_text};
@@ -30,7 +30,17 @@ pub struct Compiler {
     pub timeout: Duration,
 }
 
+/// A folder for one build.
+pub fn scratch() -> std::io::Result<tempfile::TempDir> {
+    tempfile::Builder::new().prefix("scopesmith-").tempdir()
+}
+
 impl Compiler {
+    /// Whether the linker runs passes too.
+    pub fn optimises_at_link(&self) -> bool {
+        !self.no_run && self.command.arguments().iter().any(|word| word.starts_with("-flto"))
+    }
+
     pub fn version(&self) -> Result<String, ProcessError> {
         let asking =
             CommandLine::new(self.command.program()).with(self.language.version_arguments(self.command.arguments()));
@@ -75,7 +85,12 @@ impl Compiler {
         let output = if more.is_empty() { Output::Messages } else { Output::Data };
         for command in self.build_commands(folder, &files) {
             if finished.ending.is_success() {
-                finished = process::run_with(&mut command.with(more).command(), b"", self.timeout, output)?;
+                let mut command = command.with(more).command();
+                // A stable rustc takes such flags only with this.
+                if more.iter().any(|word| word.starts_with("-Z")) {
+                    command.env("RUSTC_BOOTSTRAP", "1");
+                }
+                finished = process::run_with(&mut command, b"", self.timeout, output)?;
             }
         }
         if self.language.platform() == Platform::Jvm {

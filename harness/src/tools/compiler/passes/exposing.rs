@@ -1,20 +1,21 @@
-//! Finds the pass after which a fault first shows, by building the same program with fewer passes.
+//! Finds the pass that lets a fault show, by building the same program with fewer passes.
 //!
 //! LLVM numbers each run of a pass and can skip all after the N-th. If the fault is absent at N = 0 and present at
 //! N = 900, halving finds neighbours such as 311 and 312 in ten builds, and run 312 is named. gcc has no such count, so
 //! its enabled flags are put in a row and the first N are turned off. The fault may come and go as N grows; then
 //! one such pair is found. So the pass may only expose a fault that lies elsewhere.
+//!
+//! Users' known lists have signatures that end in what this names, so its answers must stay as they are.
 
 use std::sync::OnceLock;
 
-use serde::{Deserialize, Serialize};
-
-use super::Compiler;
-use crate::language::PassSwitch;
+use super::{Blame, PassFilter, start_of};
+use crate::language::{LlvmDriver, PassSwitch};
+use crate::tools::compiler::Compiler;
 use crate::tools::process::{self, ProcessError};
 
 const REQUIRED: &str = "required-passes";
-const NO_LIMIT: usize = i32::MAX as usize - 1;
+pub const NO_LIMIT: usize = i32::MAX as usize - 1;
 
 /// gcc flags that are not passes, or that take the debug information or the probes' frames with them.
 const KEPT_FLAGS: &[&str] = &[
@@ -77,14 +78,6 @@ const BROAD_FLAGS: &[&str] = &[
     "inline",
 ];
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Blame {
-    /// As signatures have it.
-    pub pass: String,
-    /// One sentence, with the flags that show it.
-    pub evidence: String,
-}
-
 /// One build of the program.
 pub struct PassBuild {
     /// `None` if the build or the run failed, which says nothing of the fault.
@@ -95,35 +88,37 @@ pub struct PassBuild {
 /// Builds the program with more arguments.
 pub type BuildWith<'a, E> = dyn FnMut(&[String]) -> Result<PassBuild, E> + 'a;
 
-/// Picks a pass by its name.
-pub type PassFilter<'a> = Option<&'a dyn Fn(&str) -> bool>;
-
 /// How a compiler's passes are turned off.
 pub enum Passes {
-    Llvm { limits: Vec<fn(usize) -> Vec<String>> },
+    Llvm(LlvmDriver),
     Gcc { flags: OnceLock<Vec<String>> },
     Unknown,
 }
 
 impl Passes {
     pub fn of(compiler: &Compiler, version: &str) -> Self {
-        match compiler.language.pass_switch(version, compiler.command.arguments(), !compiler.no_run) {
-            PassSwitch::LlvmLimits(limits) => Self::Llvm { limits },
-            PassSwitch::GccFlags => Self::Gcc { flags: OnceLock::new() },
+        match compiler.language.pass_switch(version) {
+            PassSwitch::Llvm(driver) => Self::Llvm(driver),
+            PassSwitch::Gcc => Self::Gcc { flags: OnceLock::new() },
             PassSwitch::None => Self::Unknown,
         }
     }
 
     /// `None` if the compiler does not take part, or the fault is gone once it does. With a `suspect` only that pass
     /// is tried, which takes far fewer builds.
-    pub fn blame<E: From<ProcessError>>(
+    pub fn exposing<E: From<ProcessError>>(
         &self,
         compiler: &Compiler,
         suspect: PassFilter<'_>,
         build: &mut BuildWith<'_, E>,
     ) -> Result<Option<Blame>, E> {
         match self {
-            Self::Llvm { limits } => blame_llvm(limits, suspect, build),
+            Self::Llvm(driver) => {
+                let in_compiler = |limit| (driver.options)(&[format!("-opt-bisect-limit={limit}")]);
+                let in_linker = |limit| vec![format!("-Wl,-plugin-opt=-opt-bisect-limit={limit}")];
+                let limits: [Limiter<'_>; 2] = [&in_compiler, &in_linker];
+                blame_llvm(&limits[..1 + usize::from(compiler.optimises_at_link())], suspect, build)
+            }
             Self::Gcc { flags } => {
                 if flags.get().is_none() {
                     _ = flags.set(flags_to_turn_off(compiler)?);
@@ -135,41 +130,12 @@ impl Passes {
     }
 }
 
-/// The least count in `1..=count` that has the property, given that 0 has not and `count` has. `None` if it is not
-/// known of the count before it.
-fn bisect<E>(count: usize, mut has: impl FnMut(usize) -> Result<Option<bool>, E>) -> Result<Option<usize>, E> {
-    let (mut without, mut with, mut is_known) = (0, count, true);
-    while with - without > 1 {
-        let middle = without.midpoint(with);
-        match has(middle)? {
-            Some(true) => with = middle,
-            other => (without, is_known) = (middle, other.is_some()),
-        }
-    }
-    Ok(is_known.then_some(with))
-}
+/// The arguments with which one process skips all passes after the N-th.
+type Limiter<'a> = &'a dyn Fn(usize) -> Vec<String>;
 
-/// The one of the rising `counts` that has the property while the count before it has not.
-fn first_among<E>(counts: &[usize], mut has: impl FnMut(usize) -> Result<Option<bool>, E>) -> Result<Option<usize>, E> {
-    let found = bisect(counts.len() + 1, |nth| has(counts[nth - 1]))?.and_then(|nth| counts.get(nth - 1));
-    let Some(&count) = found else { return Ok(None) };
-    Ok((has(count - 1)? == Some(false)).then_some(count))
-}
-
-/// The count among `1..=names.len()` at which a property starts.
-fn start_of<E>(
-    names: &[String],
-    suspect: PassFilter<'_>,
-    has: impl FnMut(usize) -> Result<Option<bool>, E>,
-) -> Result<Option<usize>, E> {
-    let Some(is_suspect) = suspect else { return bisect(names.len(), has) };
-    let counts: Vec<usize> = (1..).zip(names).filter(|(_, name)| is_suspect(name)).map(|(count, _)| count).collect();
-    first_among(&counts, has)
-}
-
-/// Each of `limits` gives the arguments for one process that counts passes, in the order in which they run.
+/// `limits` are in the order in which their processes run.
 fn blame_llvm<E>(
-    limits: &[fn(usize) -> Vec<String>],
+    limits: &[Limiter<'_>],
     suspect: PassFilter<'_>,
     build: &mut BuildWith<'_, E>,
 ) -> Result<Option<Blame>, E> {
@@ -179,7 +145,7 @@ fn blame_llvm<E>(
     };
     for stage in 0..limits.len() {
         let whole = build(&arguments(stage, NO_LIMIT))?;
-        let names = last_passes_run(&whole.stderr);
+        let names: Vec<&str> = last_passes_run(&whole.stderr).into_iter().map(|(name, _)| name).collect();
         if whole.shows_fault != Some(true) || names.is_empty() {
             continue;
         }
@@ -191,19 +157,20 @@ fn blame_llvm<E>(
         let flags = |limit| arguments(stage, limit).join(" ");
         if suspect.map_or(limit == Some(1), |is_suspect| is_suspect(REQUIRED)) && shows_at(0)? == Some(true) {
             let evidence = format!("It is there with every optional pass skipped: {}", flags(0));
-            return Ok(Some(Blame { pass: REQUIRED.into(), evidence }));
+            return Ok(Some(Blame::unsure(REQUIRED, evidence)));
         }
         let Some(limit) = limit else { continue };
         let (name, before) = (names[limit - 1], limit - 1);
         let evidence =
             format!("It is first wrong after {name}: it shows with {}, and not with a limit of {before}", flags(limit));
-        return Ok(Some(Blame { pass: passes[before].clone(), evidence }));
+        return Ok(Some(Blame::unsure(&passes[before], evidence)));
     }
     Ok(None)
 }
 
-/// From lines such as `BISECT: running pass (12) instcombine on main`, those of the last process that ran any.
-fn last_passes_run(stderr: &str) -> Vec<&str> {
+/// From lines such as `BISECT: running pass (12) instcombine on main`, those of the last process that ran any, each with
+/// what it ran on.
+pub fn last_passes_run(stderr: &str) -> Vec<(&str, &str)> {
     let mut names = Vec::new();
     for (number, rest) in
         stderr.lines().filter_map(|line| line.strip_prefix("BISECT: running pass (")?.split_once(") "))
@@ -211,7 +178,7 @@ fn last_passes_run(stderr: &str) -> Vec<&str> {
         if number == "1" {
             names.clear();
         }
-        names.push(rest.rsplit_once(" on ").map_or(rest, |(name, _)| name));
+        names.push(rest.rsplit_once(" on ").unwrap_or((rest, "")));
     }
     names
 }
@@ -223,7 +190,7 @@ fn blame_gcc<E>(flags: &[String], suspect: PassFilter<'_>, build: &mut BuildWith
             None => return Ok(None),
             Some(false) => {
                 let evidence = "It is there with every optimisation flag turned off".into();
-                return Ok(Some(Blame { pass: REQUIRED.into(), evidence }));
+                return Ok(Some(Blame::unsure(REQUIRED, evidence)));
             }
             Some(true) => {}
         }
@@ -238,7 +205,7 @@ fn blame_gcc<E>(flags: &[String], suspect: PassFilter<'_>, build: &mut BuildWith
             count - 1
         )
     };
-    Ok(Some(Blame { pass, evidence }))
+    Ok(Some(Blame::unsure(&pass, evidence)))
 }
 
 fn turned_off(flags: &[String]) -> Vec<String> {
@@ -269,6 +236,7 @@ fn enabled_flags(help: &str) -> Vec<String> {
 
 #[cfg(test)]
 mod tests {
+    use super::super::bisect;
     use super::*;
 
     /// The fault goes once `b` is off, and the compiler refuses to turn `refused` off.
@@ -295,7 +263,7 @@ mod tests {
                 Ok::<_, ()>(PassBuild { shows_fault, stderr: stderr.clone() })
             };
             let mut blamed = |suspect: PassFilter<'_>| {
-                blame_llvm(&[|limit| vec![limit.to_string()]], suspect, &mut build).unwrap().map(|blame| blame.pass)
+                blame_llvm(&[&|limit| vec![limit.to_string()]], suspect, &mut build).unwrap().map(|blame| blame.pass)
             };
             assert_eq!(blamed(None).as_deref(), Some(culprit));
             for suspect in [REQUIRED, "sroa", "gvn", "licm", "absent"] {

@@ -1,0 +1,273 @@
+//! Chooses how to look for the pass of each wrong value in one program, and words what is found.
+
+use super::builds::Builds;
+use super::effect::Effect;
+use super::in_module::{ModuleSearch, Turn};
+use super::reading::{StageJudge, Watch};
+use crate::campaign::compiler::batch::InterpretedProgram;
+use crate::campaign::compiler::output::usual_allowances;
+use crate::campaign::compiler::truth::TrueStops;
+use crate::campaign::compiler::{CompilerChecker, scratch};
+use crate::campaign::{Attachment, CampaignError, ToolFailure, WrongStops};
+use crate::language::{BatchProgram, Emitted, LlvmDriver, Runtime};
+use crate::tools::compiler::passes::{
+    GccPasses, MachinePasses, MirPasses, PassFilter, PassOrder, StageNumber, Stages, start_of,
+};
+use crate::tools::compiler::{Blame, Passes};
+
+/// What a signature has in place of a pass.
+pub const SALVAGE: &str = "salvage";
+const FRONT_END: &str = "front-end";
+const BACK_END: &str = "back-end";
+const REQUIRED: &str = "required-passes";
+
+/// A pass, with what it has done.
+pub struct Cause {
+    pub blame: Blame,
+    pub effect: Effect,
+    /// The module that the blame's test names.
+    pub module: Option<Attachment>,
+}
+
+impl Cause {
+    fn new(blame: Blame, effect: Effect) -> Self {
+        let evidence = format!("{} {}", blame.evidence, effect.explanation()).trim_end().into();
+        Self { blame: Blame { effect: Some(effect.to_string()), evidence, ..blame }, effect, module: None }
+    }
+
+    /// The last two parts of its signature.
+    pub fn parts(&self) -> [String; 2] {
+        let pass = if matches!(self.effect, Effect::Salvaged(_)) { SALVAGE } else { &self.blame.pass };
+        [pass.into(), self.effect.to_string()]
+    }
+}
+
+pub struct Blamer<'a> {
+    pub builds: Builds<'a>,
+    pub stops: &'a WrongStops,
+    /// Only this is tried, where each pass takes a build.
+    pub suspect: PassFilter<'a>,
+    /// Whether to make a test for `opt` or `llc`.
+    pub makes_tests: bool,
+}
+
+/// The entry of its location list that holds.
+fn location(failure: &ToolFailure) -> &str {
+    let mut locations = failure.debugger_evidence.iter().flat_map(|evidence| &evidence.locations);
+    locations.find(|line| line.starts_with('>')).map_or("", String::as_str)
+}
+
+impl<'a> Blamer<'a> {
+    pub fn new(checker: &'a CompilerChecker, tested: &'a InterpretedProgram<'a>, stops: &'a WrongStops) -> Self {
+        Self { builds: Builds::new(checker, tested), stops, suspect: None, makes_tests: false }
+    }
+
+    /// One for each failure. `None` if the program does not have it when it is built alone and as one unit.
+    pub fn causes(&mut self, failures: &[&ToolFailure]) -> Result<Vec<Option<Cause>>, CampaignError> {
+        match self.builds.checker.passes {
+            Passes::Llvm(driver) => self.in_llvm(driver, failures),
+            Passes::Gcc { .. } => failures.iter().map(|failure| self.in_gcc(failure)).collect(),
+            Passes::Unknown => Ok(failures.iter().map(|_| None).collect()),
+        }
+    }
+
+    fn in_llvm(&mut self, driver: LlvmDriver, failures: &[&ToolFailure]) -> Result<Vec<Option<Cause>>, CampaignError> {
+        let (checker, tested, language) =
+            (self.builds.checker, self.builds.tested, self.builds.checker.compiler.language);
+        let member = BatchProgram { program: &tested.program, slot: self.stops.slot };
+        let Emitted { files, maps } = checker.emit(&[member], Runtime::Plain, false);
+        let mut search = ModuleSearch {
+            stages: Stages {
+                compiler: &checker.compiler,
+                driver,
+                method: &checker.dump_method,
+                files,
+                known: Default::default(),
+            },
+            judge: StageJudge {
+                truths: TrueStops::new(&maps[0], language, self.stops.pointer_bytes),
+                execution: &tested.execution,
+                allowances: usual_allowances(language),
+                shown: &self.stops.shown,
+            },
+            watches: failures.iter().filter_map(|failure| Watch::of(failure)).collect(),
+            readings: Default::default(),
+        };
+        let turns = if search.watches.is_empty() { Vec::new() } else { search.turns()? };
+        let (mut turns, mut causes) = (turns.into_iter().enumerate(), Vec::new());
+        for failure in failures {
+            causes.push(match Watch::of(failure).and_then(|_| turns.next()) {
+                Some((watch, Turn::Between(stages))) => Some(self.between(&mut search, watch, stages)?),
+                Some((watch, Turn::AtStart)) => Some(self.before_llvm(&mut search, watch, failure)?),
+                Some((watch, Turn::Never)) if !checker.compiler.optimises_at_link() => {
+                    self.in_back_end(&mut search, watch, failure)?
+                }
+                Some((_, Turn::Never)) => self.exposing(failure, "the linker's passes are not read")?,
+                Some((_, Turn::Unknown(error))) => {
+                    self.exposing(failure, &format!("its module could not be run: {error}"))?
+                }
+                None => self.exposing(failure, "an array's length is not read in a module")?,
+            });
+        }
+        Ok(causes)
+    }
+
+    fn between(
+        &self,
+        search: &mut ModuleSearch<'_>,
+        watch: usize,
+        stages: [StageNumber; 2],
+    ) -> Result<Cause, CampaignError> {
+        let [before, after] = stages.map(|stage| search.reading(watch, stage).cloned().unwrap_or_default());
+        let stage = &search.stages.known[&stages[1]];
+        let (pass, title, error) = (&stage.pass, &stage.title, after.error.clone().unwrap_or_default());
+        let sure = !pass.is_empty() && stages[0].0 + 1 == stages[1].0;
+        let (pass, effect) = (if pass.is_empty() { BACK_END } else { pass }, Effect::in_module(pass, &before, &after));
+        let evidence = if sure {
+            format!(
+                "The module was run as it is before and after {title}. Before, its records give the true value or none. After, {error}."
+            )
+        } else {
+            format!(
+                "After {title}, {error}. The module was not printed just before, so an earlier pass may be at fault."
+            )
+        };
+        let blame =
+            Blame { sure, before: before.listing.clone(), after: after.listing, ..Blame::unsure(pass, evidence) };
+        let mut cause = Cause::new(blame, effect);
+        if self.makes_tests {
+            self.builds.checker.add_opt_test(&mut cause, search, watch, (stages[0], &before))?;
+        }
+        Ok(cause)
+    }
+
+    /// rustc's passes are cut short, and the module that it then gives LLVM is run.
+    fn before_llvm(
+        &self,
+        search: &mut ModuleSearch<'_>,
+        watch: usize,
+        failure: &ToolFailure,
+    ) -> Result<Cause, CampaignError> {
+        let first = search.stages.known.keys().next().copied().unwrap_or(StageNumber::OPTIMISED);
+        let after = search.reading(watch, first).map(|reading| reading.listing.clone()).unwrap_or_default();
+        let (ModuleSearch { stages, judge, .. }, watch) = (&*search, search.watches[watch]);
+        if stages.driver.has_mir {
+            let scratch = scratch()?;
+            stages.unoptimised(&MirPasses::listing(scratch.path()))?;
+            let order = MirPasses::new(scratch.path());
+            let is_false =
+                |more: &[String]| Ok(judge.read(&stages.unoptimised(more)?, watch).ok().map(|own| own.error.is_some()));
+            if let Some(count @ 1..) = first_false(&order, None, is_false)? {
+                let [before, after] = self.builds.records(&order, count, watch.variable)?;
+                let effect = Effect::in_listings(&before, &after, "");
+                let evidence = format!(
+                    "The module that rustc gives LLVM was run. It is false once its passes up to this one are on, and not with \
+                     RUSTC_BOOTSTRAP=1 and {}.",
+                    order.up_to(count - 1).join(" ")
+                );
+                return Ok(Cause::new(
+                    Blame { sure: true, before, after, ..Blame::unsure(&order.names()[count - 1], evidence) },
+                    effect,
+                ));
+            }
+        }
+        let evidence = "The module that LLVM gets was run, and is false before any of its passes.".into();
+        Ok(Cause::new(
+            Blame { sure: true, after, ..Blame::unsure(FRONT_END, evidence) },
+            Effect::of_location(location(failure)),
+        ))
+    }
+
+    fn in_back_end(
+        &mut self,
+        search: &mut ModuleSearch<'_>,
+        watch: usize,
+        failure: &ToolFailure,
+    ) -> Result<Option<Cause>, CampaignError> {
+        let driver = search.stages.driver;
+        let whole = self.builds.build(&MachinePasses::listing(driver), failure)?;
+        if whole.shows_fault != Some(true) {
+            return Ok(None);
+        }
+        let function = failure.function.as_deref().unwrap_or_default();
+        let order = MachinePasses::new(driver, &whole.stderr, function);
+        let Some(mut cause) = self.by_cutting(&order, BACK_END, failure)? else { return Ok(None) };
+        cause.blame.evidence.insert_str(0, "The optimised module was run, and its records are not false. ");
+        if cause.blame.pass == BACK_END {
+            let last = search.last_stage();
+            cause.blame.before = search.reading(watch, last).map(|reading| reading.listing.clone()).unwrap_or_default();
+        }
+        if self.makes_tests {
+            self.builds.checker.add_llc_test(&mut cause, search, failure)?;
+        }
+        Ok(Some(cause))
+    }
+
+    fn in_gcc(&mut self, failure: &ToolFailure) -> Result<Option<Cause>, CampaignError> {
+        let whole = self.builds.build(&[GccPasses::LISTING.into()], failure)?;
+        match whole.shows_fault {
+            Some(true) if self.builds.checker.compiler.optimises_at_link() => {
+                self.exposing(failure, "the linker's passes are not read")
+            }
+            Some(true) => self.by_cutting(&GccPasses::new(&whole.stderr), REQUIRED, failure),
+            _ => Ok(None),
+        }
+    }
+
+    /// Builds and runs the program with ever more of the passes. `rest` names those that cannot be turned off.
+    fn by_cutting(
+        &mut self,
+        order: &dyn PassOrder,
+        rest: &str,
+        failure: &ToolFailure,
+    ) -> Result<Option<Cause>, CampaignError> {
+        let Some(count) = first_false(order, self.suspect, |more| Ok(self.builds.build(more, failure)?.shows_fault))?
+        else {
+            return if self.suspect.is_some() {
+                Ok(None)
+            } else {
+                self.exposing(failure, "a build with fewer passes fails")
+            };
+        };
+        let needs_records = count > 0 || self.makes_tests;
+        let variable = failure.variable().unwrap_or_default();
+        let [before, after] =
+            if needs_records { self.builds.records(order, count, variable)? } else { Default::default() };
+        let Some(pass) = count.checked_sub(1).map(|index| &order.names()[index]) else {
+            let evidence = "It is wrong with only the passes that cannot be turned off: the selection of instructions, the \
+                allocation of registers, the tracking of variables and the writing of DWARF. Which of them is at fault is not known.";
+            let blame = Blame { before, after, ..Blame::unsure(rest, evidence.into()) };
+            return Ok(Some(Cause::new(blame, Effect::of_location(location(failure)))));
+        };
+        let effect = Effect::in_listings(&before, &after, location(failure));
+        let evidence = format!(
+            "With all later optional passes off, it is wrong if {} runs, and not otherwise.",
+            order.title(count)
+        );
+        // A record that is kept or rewritten may be true, and be spoilt by a pass that cannot be turned off.
+        let sure = matches!(effect, Effect::RecordDropped | Effect::RecordMoved);
+        Ok(Some(Cause::new(Blame { sure, before, after, ..Blame::unsure(pass, evidence) }, effect)))
+    }
+
+    /// The last resort.
+    fn exposing(&mut self, failure: &ToolFailure, why: &str) -> Result<Option<Cause>, CampaignError> {
+        if self.builds.build(&[], failure)?.shows_fault != Some(true) {
+            return Ok(None);
+        }
+        let Some(blame) = self.builds.exposing(failure, self.suspect)? else { return Ok(None) };
+        let evidence = format!("{}. No more is known, since {why}.", blame.evidence);
+        Ok(Some(Cause::new(Blame { evidence, ..blame }, Effect::of_location(""))))
+    }
+}
+
+/// How many of the passes must run for the fault to be there, given that it is there with all. `None` if that is not found.
+fn first_false(
+    order: &dyn PassOrder,
+    suspect: PassFilter<'_>,
+    mut is_false: impl FnMut(&[String]) -> Result<Option<bool>, CampaignError>,
+) -> Result<Option<usize>, CampaignError> {
+    if order.names().is_empty() || is_false(&order.up_to(0))? == Some(true) {
+        return Ok(Some(0));
+    }
+    start_of(order.names(), suspect, |count| is_false(&order.up_to(count)))
+}

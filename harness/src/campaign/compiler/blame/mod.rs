@@ -1,0 +1,194 @@
+//! Gives each of a program's wrong variables its cause: the pass that made its description false, and how.
+//!
+//! A wrong value's signature ends in those two, as in `c.wrong-value.simplifycfg.record-dropped`. A wrong block or column
+//! has no records to follow, so its signature ends in the pass that lets it show. So did a wrong value's in earlier
+//! releases, as in `c.wrong-value.x86-isel`. Users have those in known lists and findings, so they are still worked out
+//! where one is asked for.
+
+mod blamer;
+mod builds;
+mod effect;
+mod in_module;
+mod pass_test;
+mod reading;
+
+use self::blamer::{Blamer, SALVAGE};
+use self::builds::Builds;
+use super::CompilerChecker;
+use super::executed::BLAMED_KINDS;
+use crate::campaign::{Attachment, CampaignError, Signature, ToolFailure, Verdict, WrongValue};
+use crate::judge::{NAMESAKE, StopErrorKind};
+use crate::program::Case;
+use crate::tools::compiler::passes::PassFilter;
+use crate::tools::compiler::{Blame, Passes};
+
+const NOT_ALONE: &str = " (not when the program is built alone and as one unit)";
+
+fn is_wrong_value(signature: &Signature) -> bool {
+    signature.has_parts(StopErrorKind::WrongValue.name()) && !signature.has_parts(NAMESAKE)
+}
+
+/// Whether it is a wrong value's that ends in a pass alone.
+fn is_of_earlier_release(signature: &Signature) -> bool {
+    is_wrong_value(signature) && signature.parts().count() == 3
+}
+
+impl CompilerChecker {
+    fn is_blamed(&self, signature: &Signature) -> bool {
+        let language = self.compiler.language.name();
+        !matches!(self.passes, Passes::Unknown)
+            && BLAMED_KINDS.iter().any(|kind| *signature == Signature::new([language, kind.name()]))
+    }
+
+    /// Whether a failure has the signature, or may get it once a pass is blamed.
+    fn is_like(&self, own: &Signature, signature: &Signature) -> bool {
+        let is_for_pass = || self.is_blamed(own) && signature.starts_with(own) && !signature.has_parts(NAMESAKE);
+        own == signature || is_for_pass()
+    }
+
+    /// Each case's first failure that is like one with the signature.
+    pub(super) fn failures_like(
+        &self,
+        cases: &[Case],
+        signature: &Signature,
+    ) -> Result<Vec<Option<ToolFailure>>, CampaignError> {
+        let first_like = |mut verdict: Verdict| {
+            verdict.join_failures();
+            verdict.failures.into_iter().find(|failure| self.is_like(&failure.signature, signature))
+        };
+        Ok(self.check_without_blame(cases)?.into_iter().map(first_like).collect())
+    }
+
+    fn verdict_like(&self, case: &Case, signature: &Signature) -> Result<Verdict, CampaignError> {
+        let mut verdict = self.check_without_blame(std::slice::from_ref(case))?.pop().unwrap_or_default();
+        verdict.failures.retain(|failure| self.is_like(&failure.signature, signature));
+        Ok(verdict)
+    }
+
+    /// The same failure when the case is built alone, with those of its wrong values that are of the same variables. Its
+    /// blame is worked out again, now with a test, and may come with that test's module.
+    pub(super) fn failure_alone(
+        &self,
+        case: &Case,
+        kept: &ToolFailure,
+    ) -> Result<Option<(ToolFailure, Option<Attachment>)>, CampaignError> {
+        let mut verdict = self.verdict_like(case, &kept.signature)?;
+        let has_pass = kept.signature != kept.signature_without_pass();
+        if has_pass {
+            let is_kept = |new: &WrongValue| kept.wrong_values.iter().any(|old| old.expression == new.expression);
+            verdict.failures.retain(|own| own.variable() == kept.variable() || own.wrong_values.iter().any(is_kept));
+            verdict.failures.sort_by_key(|own| own.variable() != kept.variable());
+        }
+        verdict.join_failures();
+        let (Some(alone), Ok(tested)) = (verdict.failures.pop(), self.interpret(&case.program)) else {
+            return Ok(None);
+        };
+        let (mut blame, mut module) = (kept.blame.clone(), None);
+        // A bad location's signature says enough, so only the one that is kept is blamed.
+        if (has_pass && is_wrong_value(&kept.signature)) || kept.signature.has_parts("bad-location") {
+            let mut blamer = Blamer { makes_tests: true, ..Blamer::new(self, &tested, &verdict.wrong_stops) };
+            if let Some(Some(cause)) = blamer.causes(&[&alone])?.pop() {
+                let is_same = alone.signature.with(cause.parts().iter().map(String::as_str)) == kept.signature;
+                if is_same || kept.signature.parts().count() == 3 {
+                    (blame, module) = (Some(cause.blame), cause.module);
+                }
+            }
+        }
+        Ok(Some((ToolFailure { signature: kept.signature.clone(), blame, ..alone }, module)))
+    }
+
+    /// The case's failure with this signature. It is quicker if only the pass that the signature names is tried.
+    pub(super) fn failure_with(
+        &self,
+        case: &Case,
+        signature: &Signature,
+        tries_one_pass: bool,
+    ) -> Result<Option<ToolFailure>, CampaignError> {
+        let (mut verdict, pass) = (self.verdict_like(case, signature)?, signature.parts().nth(2));
+        let is_suspect = |name: &str| pass == Some(Signature::new([name]).as_str());
+        let suspect: PassFilter<'_> =
+            if tries_one_pass && pass.is_some_and(|pass| pass != SALVAGE) { Some(&is_suspect) } else { None };
+        if !is_of_earlier_release(signature) {
+            self.blame_values(case, &mut verdict, suspect)?;
+        }
+        self.blame_by_exposing(case, &mut verdict, suspect, is_of_earlier_release(signature))?;
+        verdict.join_failures();
+        Ok(verdict.failure(signature).cloned())
+    }
+
+    pub(super) fn check_with_blame(&self, cases: &[Case]) -> Result<Vec<Verdict>, CampaignError> {
+        let mut verdicts = self.check_without_blame(cases)?;
+        for (case, verdict) in cases.iter().zip(&mut verdicts) {
+            let is_silenced = self.is_silenced(case, verdict)?;
+            self.blame_values(case, verdict, None)?;
+            self.blame_by_exposing(case, verdict, None, false)?;
+            verdict.join_failures();
+            if is_silenced {
+                verdict.silenced =
+                    verdict.failures.iter().map(|own| own.signature.clone()).filter(is_wrong_value).collect();
+            }
+        }
+        Ok(verdicts)
+    }
+
+    fn blame_values(&self, case: &Case, verdict: &mut Verdict, suspect: PassFilter<'_>) -> Result<(), CampaignError> {
+        let is_due = |failure: &ToolFailure| self.is_blamed(&failure.signature) && is_wrong_value(&failure.signature);
+        let due: Vec<&ToolFailure> = verdict.failures.iter().filter(|failure| is_due(failure)).collect();
+        let Some(tested) = due.first().and_then(|_| self.interpret(&case.program).ok()) else { return Ok(()) };
+        let causes = Blamer { suspect, ..Blamer::new(self, &tested, &verdict.wrong_stops) }.causes(&due)?;
+        for (failure, cause) in verdict.failures.iter_mut().filter(|failure| is_due(failure)).zip(causes) {
+            let Some(cause) = cause else {
+                failure.message += NOT_ALONE;
+                continue;
+            };
+            failure.signature = failure.signature.with(cause.parts().iter().map(String::as_str));
+            failure.blame = Some(cause.blame);
+        }
+        Ok(())
+    }
+
+    fn blame_by_exposing(
+        &self,
+        case: &Case,
+        verdict: &mut Verdict,
+        suspect: PassFilter<'_>,
+        takes_values: bool,
+    ) -> Result<(), CampaignError> {
+        let is_due = |own: &Signature| self.is_blamed(own) && (takes_values || !is_wrong_value(own));
+        let mut due = verdict.failures.iter_mut().filter(|failure| is_due(&failure.signature)).peekable();
+        let Some(tested) = due.peek().and_then(|_| self.interpret(&case.program).ok()) else { return Ok(()) };
+        let mut builds = Builds::new(self, &tested);
+        for failure in due {
+            if builds.build(&[], failure)?.shows_fault != Some(true) {
+                failure.message += NOT_ALONE;
+            } else if let Some(blame) = builds.exposing(failure, suspect)? {
+                failure.signature = failure.signature.with([&*blame.pass]);
+                failure.blame = Some(Blame { evidence: blame.evidence + ".", ..blame });
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the known list has the signature that earlier releases gave all the program's wrong values. They took it
+    /// from the first.
+    fn is_silenced(&self, case: &Case, verdict: &Verdict) -> Result<bool, CampaignError> {
+        let is_due = |failure: &&ToolFailure| self.is_blamed(&failure.signature) && is_wrong_value(&failure.signature);
+        let Some(first) = verdict.failures.iter().find(is_due) else { return Ok(false) };
+        let is_listed =
+            |signature: &Signature| is_of_earlier_release(signature) && signature.starts_with(&first.signature);
+        let has_bare_signature = self.known.contains(&first.signature);
+        if !has_bare_signature && !self.known.iter().any(is_listed) {
+            return Ok(false);
+        }
+        let Ok(tested) = self.interpret(&case.program) else { return Ok(false) };
+        let mut builds = Builds::new(self, &tested);
+        if builds.build(&[], first)?.shows_fault != Some(true) {
+            return Ok(has_bare_signature);
+        } else if !self.known.iter().any(is_listed) {
+            return Ok(false);
+        }
+        Ok(builds
+            .exposing(first, None)?
+            .map_or(has_bare_signature, |blame| self.known.contains(&first.signature.with([&*blame.pass]))))
+    }
+}

@@ -1,0 +1,21 @@
+//! A compiler's passes: their names, what they leave of a program, and how to stop after one.
+
+mod bisect;
+mod blame;
+mod exposing;
+mod gcc;
+mod llvm_tools;
+mod machine;
+mod mir;
+mod order;
+mod stages;
+
+pub use self::bisect::{PassFilter, bisect, start_of};
+pub use self::blame::{Blame, FalseStretch, PassTest};
+pub use self::exposing::{PassBuild, Passes};
+pub use self::gcc::GccPasses;
+pub use self::llvm_tools::LlvmTools;
+pub use self::machine::MachinePasses;
+pub use self::mir::MirPasses;
+pub use self::order::PassOrder;
+pub use self::stages::{DumpMethod, StageNumber, Stages};

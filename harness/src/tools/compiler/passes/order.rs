@@ -1,0 +1,42 @@
+//! A row of passes that can be cut short.
+
+use std::path::Path;
+
+pub trait PassOrder {
+    /// In the order in which they run, as signatures have them.
+    fn names(&self) -> &[String];
+
+    /// The `count`-th, as the compiler calls it.
+    fn title(&self, count: usize) -> &str {
+        &self.names()[count - 1]
+    }
+
+    /// The arguments with which only the first `count` run.
+    fn up_to(&self, count: usize) -> Vec<String>;
+
+    /// Further arguments, with which the compiler prints the program around the `count`-th pass, or writes it to `folder`.
+    fn dumping(&self, count: usize, folder: &Path) -> Vec<String>;
+
+    /// From such a build: a variable's debug records and the calls of `probe`, before that pass and after it.
+    fn records(&self, count: usize, folder: &Path, stderr: &str, variable: &str) -> [Vec<String>; 2];
+}
+
+/// Whether `word` stands in the line with no letter, digit or underscore beside it.
+pub fn has_word(line: &str, word: &str) -> bool {
+    line.split(|letter: char| !letter.is_alphanumeric() && letter != '_').any(|own| own == word)
+}
+
+/// The names and texts of a folder's files, by name. A compiler that has failed may leave none.
+pub fn dump_files(folder: &Path, is_wanted: impl Fn(&str) -> bool) -> Vec<(String, String)> {
+    let mut files = Vec::new();
+    for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        if is_wanted(&name)
+            && let Ok(bytes) = std::fs::read(entry.path())
+        {
+            files.push((name, String::from_utf8_lossy(&bytes).into_owned()));
+        }
+    }
+    files.sort();
+    files
+}
