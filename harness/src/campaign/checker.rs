@@ -44,8 +44,8 @@ pub trait Checker: Sync {
     }
 
     /// The failure with the evidence that is worth gathering only for a case that is kept.
-    fn document(&self, _case: &Case, failure: ToolFailure) -> Result<ToolFailure, CampaignError> {
-        Ok(failure)
+    fn document(&self, _case: &Case, failure: ToolFailure) -> Result<Documented, CampaignError> {
+        Ok(Documented { failure, shows_alone: false })
     }
 
     /// What an earlier release would have given the tool for this case, if that differs.
@@ -61,6 +61,12 @@ pub trait Checker: Sync {
     fn with_smallest_dialect(&self, _case: &Case, _failure: &ToolFailure) -> Vec<Case> {
         Vec::new()
     }
+}
+
+pub struct Documented {
+    pub failure: ToolFailure,
+    /// The case was checked alone on the way, and had the signature.
+    pub shows_alone: bool,
 }
 
 /// What is under test.

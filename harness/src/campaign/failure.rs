@@ -136,6 +136,11 @@ impl ToolFailure {
         Some(if is_of_instruction { Check::Instructions } else { kind.check() })
     }
 
+    /// The entry of its variable's location list that holds.
+    pub fn location(&self) -> Option<&str> {
+        self.debugger_evidence.as_ref()?.locations.iter().map(String::as_str).find(|line| line.starts_with('>'))
+    }
+
     /// The path and text of each source file. An LLVM module is too long to quote.
     pub fn sources(&self) -> impl Iterator<Item = (&str, &str)> {
         let module = self.blame.as_ref().and_then(|blame| Some(&blame.test.as_ref()?.module));

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use super::examples::Examples;
 use super::out_folder::OutFolder;
 use super::{
     CampaignError, CampaignResults, CampaignSummary, FindingFolder, KnownSignatures, Records, SeedRun, Shard,
-    Signature, records,
+    Signature, SubjectKind, records,
 };
 
 /// Adds the summaries up, and keeps each signature's smallest finding. `known` overrides the shards' own lists.
@@ -20,6 +21,7 @@ pub fn merge(
     let mut records = Some(Records::new()?);
     let mut merged: Option<CampaignSummary> = None;
     let mut findings: BTreeMap<Signature, FindingFolder> = BTreeMap::new();
+    let mut examples: BTreeMap<Signature, Examples> = BTreeMap::new();
     for folder in folders {
         let summary = CampaignSummary::load(folder)?;
         if summary.program.is_some() {
@@ -30,6 +32,13 @@ pub fn merge(
         let sum = merged.get_or_insert_with(|| CampaignSummary::new(summary.subject.clone()));
         check_shard(sum, &summary).map_err(CampaignError::at(folder))?;
         for finding in summary.findings(folder)? {
+            if finding.subject.kind == SubjectKind::Compiler {
+                let (signature, own) =
+                    (&finding.failure.signature, examples.entry(finding.failure.signature.clone()).or_default());
+                let others = Examples::folders_in(&signature.folder_in(folder));
+                others.iter().filter_map(|other| FindingFolder::load(other).ok()).for_each(|other| own.add(other));
+                own.add(finding.clone());
+            }
             if findings.get(&finding.failure.signature).is_none_or(|kept| finding.rank() < kept.rank()) {
                 findings.insert(finding.failure.signature.clone(), finding);
             }
@@ -56,6 +65,7 @@ pub fn merge(
         if finding.smaller_in(&folder).is_none() {
             finding.replace_earlier(&folder)?;
         }
+        examples.get(signature).map_or(Ok(()), |own| own.save(&folder))?;
     }
     merged.save(&out.path)?;
     Ok(CampaignResults { summary: merged, folder: out.path.clone() })

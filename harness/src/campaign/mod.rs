@@ -6,6 +6,7 @@ mod checker;
 pub mod compiler;
 pub mod consumer;
 mod error;
+mod examples;
 mod failure;
 mod figure;
 mod finding;
@@ -32,7 +33,7 @@ mod tests;
 mod verdict;
 
 pub use baseline::Baseline;
-pub use checker::{Checker, Subject, SubjectKind};
+pub use checker::{Checker, Documented, Subject, SubjectKind};
 pub use error::CampaignError;
 pub use failure::{Attachment, DebuggerEvidence, Detail, FailureKind, ToolFailure, WrongValue};
 pub use figure::{Figure, FigureName};

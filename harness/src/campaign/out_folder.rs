@@ -3,7 +3,7 @@
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
-use super::{CampaignError, CampaignSummary, FindingFolder, Records, records, summary};
+use super::{CampaignError, CampaignSummary, FindingFolder, Records, examples, records, summary};
 
 /// A folder that has no summary, and that no other campaign writes to while this lives.
 pub struct OutFolder {
@@ -51,6 +51,11 @@ impl OutFolder {
             // The user may have removed it.
             if let Ok(finding) = FindingFolder::load(&signature.folder_in(&self.path)) {
                 finding.save(&signature.folder_in(&earlier))?;
+                let [from, to] =
+                    [&self.path, &earlier].map(|folder| signature.folder_in(folder).join(examples::FOLDER));
+                if from.exists() {
+                    std::fs::rename(&from, to).map_err(CampaignError::at(&from))?;
+                }
             }
         }
         for (name, is_there) in [(records::FILE, has_records), (summary::FILE, has_summary)] {

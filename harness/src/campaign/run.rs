@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use super::examples::Examples;
 use super::out_folder::OutFolder;
 use super::records::Record;
 use super::{
@@ -74,6 +75,7 @@ struct SharedState {
     /// Claimed only once there is a result, so that a mistyped command leaves the folder as it is.
     out: Option<OutFolder>,
     kept: BTreeMap<Signature, KeptCase>,
+    examples: BTreeMap<Signature, Examples>,
     /// The first of the shard's cases that nobody has taken.
     next: u64,
     error: Option<CampaignError>,
@@ -118,7 +120,7 @@ impl Campaign {
         if self.always_writes && state.error.is_none() && !is_interrupted() {
             self.claim_out(&mut state)?;
         }
-        let SharedState { mut summary, records, out, error, .. } = state;
+        let SharedState { mut summary, records, out, error, examples, .. } = state;
         let (seconds, interrupted) = (start.elapsed().as_secs_f64(), is_interrupted() || error.is_some());
         let Self { seed, size, shard, .. } = *self;
         summary.runs.push(SeedRun {
@@ -134,7 +136,8 @@ impl Campaign {
             if summary.subject.kind == SubjectKind::Compiler {
                 records.save(&out.path)?;
             }
-            summary.save(&out.path)
+            summary.save(&out.path)?;
+            examples.iter().try_for_each(|(signature, own)| own.save(&signature.folder_in(&out.path)))
         });
         error.map_or(saved, Err)?;
         let folder = out.as_ref().map_or(&self.out, |out| &out.path).clone();
@@ -150,8 +153,8 @@ impl Campaign {
     ) -> Result<SharedState, CampaignError> {
         let Self { max_lost, max_unsupported, size, .. } = *self;
         let summary = CampaignSummary { max_lost, max_unsupported, ..CampaignSummary::new(checker.subject().clone()) };
-        let (records, kept) = (Records::new()?, BTreeMap::new());
-        let state = Mutex::new(SharedState { summary, records, out: None, kept, next: 0, error: None });
+        let (records, (kept, examples)) = (Records::new()?, Default::default());
+        let state = Mutex::new(SharedState { summary, records, out: None, kept, examples, next: 0, error: None });
         let lock = || state.lock().expect("no worker panicked");
         let take = |turn| self.take(&mut lock(), checker, start, turn);
         let work = || {
@@ -210,8 +213,8 @@ impl Campaign {
         let take = || waiting.lock().expect("no worker panicked").pop().filter(|_| !is_interrupted());
         let work = || {
             while let Some(signature) = take() {
-                try_without_batch(checker, &signature.folder_in(out))?;
                 document_finding(checker, &signature.folder_in(out))?;
+                try_without_batch(checker, &signature.folder_in(out))?;
             }
             Ok(())
         };
@@ -275,10 +278,6 @@ impl Campaign {
             let is_old = is_old || verdict.silenced.contains(&signature);
             let is_known = is_old || self.known.contains(&signature);
             counts.signatures.entry(signature.clone()).and_modify(|group| group.known = is_known);
-            let (own, kept) = (KeptCase::Case { is_old, seed }, state.kept.get(&signature).copied());
-            if kept.is_some_and(|kept| kept < own) {
-                continue;
-            }
             let finding = FindingFolder {
                 seed,
                 size: self.size,
@@ -289,17 +288,21 @@ impl Campaign {
                 features: features.clone(),
                 ..FindingFolder::without_case(subject.clone(), failure)
             };
-            if kept.is_some() {
-                finding.save(&folder)?;
-            } else {
+            let (own, kept) = (KeptCase::Case { is_old, seed }, state.kept.get(&signature).copied());
+            if kept.is_none() {
                 progress(Progress::Found(&signature));
-                if self.keeps_earlier(checker, &finding, &folder)? {
-                    state.kept.insert(signature, KeptCase::Earlier);
-                    continue;
+                let stays = self.keeps_earlier(checker, &finding, &folder)?;
+                if !stays {
+                    finding.replace_earlier(&folder)?;
                 }
-                finding.replace_earlier(&folder)?;
+                state.kept.insert(signature.clone(), if stays { KeptCase::Earlier } else { own });
+            } else if kept > Some(own) {
+                finding.save(&folder)?;
+                state.kept.insert(signature.clone(), own);
             }
-            state.kept.insert(signature, own);
+            if subject.kind == SubjectKind::Compiler && !is_old {
+                state.examples.entry(signature).or_default().add(finding);
+            }
         }
         state.records.add(&record)?;
         state.summary.absorb(counts);

@@ -84,6 +84,9 @@ pub struct SignatureCount {
     pub cases: u64,
     /// The lowest seed among them.
     pub seed: u64,
+    /// All of them, rising. The first releases kept none.
+    #[serde(default)]
+    pub seeds: Vec<u64>,
     /// Listed in `--known`, or each of the cases had it in the baseline.
     pub known: bool,
 }
@@ -120,7 +123,7 @@ impl CampaignSummary {
             let blames = |failure: &ToolFailure| failure.blamed.as_ref().is_none_or(|blamed| blamed.contains(feature));
             (feature.clone(), FeatureCount { failed: verdict.failures.iter().any(blames).into(), ..count })
         };
-        let group = |outcome| SignatureCount { outcome, cases: 1, seed, known: false };
+        let group = |outcome| SignatureCount { outcome, cases: 1, seed, seeds: vec![seed], known: false };
         Self {
             cases: 1,
             passed: count.tried - count.failed,
@@ -156,10 +159,14 @@ impl CampaignSummary {
             add(&mut sum.failed, count.failed);
         }
         for (signature, group) in other.signatures {
-            let sum = self.signatures.entry(signature).or_insert(SignatureCount { cases: 0, ..group });
+            let sum =
+                self.signatures.entry(signature).or_insert(SignatureCount { cases: 0, seeds: Vec::new(), ..group });
             add(&mut sum.cases, group.cases);
             sum.seed = sum.seed.min(group.seed);
             sum.known &= group.known;
+            for seed in group.seeds {
+                sum.seeds.insert(sum.seeds.partition_point(|&own| own < seed), seed);
+            }
         }
     }
 

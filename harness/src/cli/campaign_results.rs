@@ -6,7 +6,7 @@ use std::path::Path;
 use super::report_args::Reporter;
 use super::{Exit, output};
 use crate::campaign::{
-    BaselineComparison, CampaignResults, CampaignSummary, FindingFolder, ProgramResults, SavedOutcome, SubjectKind,
+    BaselineComparison, CampaignResults, CampaignSummary, FindingFolder, ProgramResults, SavedOutcome, SignatureCount,
 };
 use crate::input::Error;
 use crate::program::Generation;
@@ -33,7 +33,7 @@ pub(super) fn conclude(results: &CampaignResults, out: &Path, reporter: &mut Rep
         text += &if group.known {
             format!("known {heading}\n\n")
         } else {
-            format!("FAILED {heading}\n{}\n", describe(&finding, &signature.folder_in(folder)))
+            format!("FAILED {heading}\n{}{}\n", describe(&finding, &signature.folder_in(folder)), seeds(summary, group))
         };
     }
     output::report(text + &saved_outcomes(summary) + &comparison(summary) + &totals(summary))?;
@@ -56,6 +56,15 @@ pub(super) fn conclude(results: &CampaignResults, out: &Path, reporter: &mut Rep
     Ok(Exit::of(summary.holds()))
 }
 
+fn seeds(summary: &CampaignSummary, SignatureCount { seeds, .. }: &SignatureCount) -> String {
+    const LISTED: usize = 20;
+    if seeds.len() < 2 || !summary.saved.is_empty() {
+        return String::new();
+    }
+    let listed: Vec<String> = seeds.iter().take(LISTED).map(ToString::to_string).collect();
+    format!("  seeds: {}{}\n", listed.join(", "), if seeds.len() > LISTED { ", and more in summary.json" } else { "" })
+}
+
 pub(super) fn describe(finding: &FindingFolder, folder: &Path) -> String {
     const LISTED_VALUES: usize = 8;
     let failure = &finding.failure;
@@ -67,8 +76,7 @@ pub(super) fn describe(finding: &FindingFolder, folder: &Path) -> String {
     };
     let debugger =
         failure.confirmation().map_or_else(String::new, |confirmation| format!("  debugger: {confirmation}\n"));
-    let pass = failure.blame.as_ref().filter(|_| finding.subject.kind == SubjectKind::Program);
-    let pass = pass.map_or_else(String::new, |blame| format!("  pass: {}\n", blame.pass));
+    let pass = failure.blame.as_ref().map_or_else(String::new, |blame| format!("  pass: {blame}\n"));
     let mut others: String =
         failure.wrong_values.iter().skip(1).take(LISTED_VALUES).map(|value| format!("  {value}\n")).collect();
     if let Some(rest @ 1..) = failure.wrong_values.len().checked_sub(1 + LISTED_VALUES) {

@@ -20,10 +20,10 @@ impl<'t> Interpreter<'_, 't> {
         if let Some(record) = DebugRecord::parse(text) {
             self.run_record(record)?;
             return self.finish(Vec::new());
-} else if text.starts_with("#dbg_label") {
-return self.finish(Vec::new());
-}
-let (mut tokens, operands) = (split_result(text).1, self.operands()?);
+        } else if text.starts_with("#dbg_label") {
+            return self.finish(Vec::new());
+        }
+        let (mut tokens, operands) = (split_result(text).1, self.operands()?);
         let lanes = match tokens.next() {
             "br" | "switch" => return self.branch(tokens),
             "call" | "tail" | "musttail" | "notail" | "invoke" => return self.call(text, tokens),
@@ -62,8 +62,8 @@ let (mut tokens, operands) = (split_result(text).1, self.operands()?);
     }
 
     pub(super) fn note_store(&mut self, text: &str, address: Address, bytes: u64) -> Result<(), IrError> {
-        let store = Store { assignment: Metadata::attached(text, "!DIAssignID "), step: self.steps };
-        self.frame_mut()?.stores.extend((0..bytes).map(|offset| (address.plus(offset), store)));
+        let (assignment, step) = (Metadata::attached(text, "!DIAssignID "), self.steps);
+        self.frame_mut()?.stores.push(Store { addresses: address..address.plus(bytes), assignment, step });
         Ok(())
     }
 

@@ -10,7 +10,6 @@ use super::operands::{NamedValues, Operands};
 use super::tokens::IrTokens;
 use super::variable::{RecordRun, Store};
 use crate::observe::Target;
-use crate::stop::Address;
 
 /// Far more than a generated program takes.
 const MAX_STEPS: usize = 2_000_000;
@@ -37,13 +36,13 @@ pub struct IrFrame<'m, 't> {
     pub values: NamedValues<'t>,
     /// The debug records that have run, by their variable and the inlined call that they lie in.
     pub records: FxHashMap<(MetadataId, Option<MetadataId>), Vec<RecordRun<'t>>>,
-    /// The last store of this frame to each byte.
-    pub stores: FxHashMap<Address, Store>,
+    /// Those that it has run itself, oldest first.
+    pub stores: Vec<Store>,
 }
 
 impl<'m, 't> IrFrame<'m, 't> {
     pub fn new(function: &'m IrFunction<'t>, values: NamedValues<'t>) -> Self {
-        Self { function, line: 0, block: 0, values, records: FxHashMap::default(), stores: FxHashMap::default() }
+        Self { function, line: 0, block: 0, values, records: FxHashMap::default(), stores: Vec::new() }
     }
 
     pub fn text(&self) -> Result<&'t str, IrError> {

@@ -4,7 +4,7 @@
 //! for its bits 0..64, 64..96 and 32..64, in that order. Then the last two hold, and bits 0..32 have no value.
 //!
 //! A `#dbg_assign` gives a value, or else the variable's stack slot. The slot holds for a byte if the last store to it is
-//! the record's own, or is a later one that belongs to no record.
+//! the record's own, or is a later one that belongs to no record. A store that belongs to another variable changes nothing.
 
 use std::ops::Range;
 
@@ -17,8 +17,9 @@ use super::tokens::IrTokens;
 use crate::observe::{Piece, PieceSource};
 use crate::stop::{Address, NoValue};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Store {
+    pub addresses: Range<Address>,
     pub assignment: Option<MetadataId>,
     pub step: usize,
 }
@@ -130,9 +131,21 @@ impl<'m, 't> Interpreter<'m, 't> {
             let whole = Span { bits: bits.clone(), source, first_bit: bits.start, run: index };
             whole.clone().cover(&mut spans);
             let Some((address, home)) = self.home_of(frame, run).zip(run.record.home) else { continue };
+            let lines = frame
+                .function
+                .body()
+                .lines
+                .iter()
+                .filter(|line| line.contains("assign("))
+                .filter_map(|line| DebugRecord::parse(line));
+            let own: Vec<MetadataId> = lines
+                .filter(|own| own.variable == run.record.variable)
+                .filter_map(|own| Some(own.home?.assignment))
+                .collect();
+            let stores = frame.stores.iter().filter(|store| store.assignment.is_none_or(|id| own.contains(&id)));
             for (offset, start) in (0..).zip((bits.start..bits.end.min(size)).step_by(8)) {
                 let holds = |store: &Store| store.assignment.map_or(store.step > run.step, |id| id == home.assignment);
-                if frame.stores.get(&address.plus(offset)).is_some_and(holds) {
+                if stores.clone().rfind(|store| store.addresses.contains(&address.plus(offset))).is_some_and(holds) {
                     let (bits, source) = (start..bits.end.min(start + 8), Ok(PieceSource::Memory(address)));
                     Span { bits, source, ..whole.clone() }.cover(&mut spans);
                 }

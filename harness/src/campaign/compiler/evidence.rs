@@ -3,11 +3,12 @@
 
 use std::path::Path;
 
-use super::batch::members;
+use super::batch::{InterpretedProgram, members};
+use super::blame::Alone;
 use super::output::CompilerOutput;
 use super::traced::TracedRun;
 use super::{CompilerChecker, through_d8};
-use crate::campaign::{Attachment, CampaignError, FailureKind, ToolFailure};
+use crate::campaign::{Attachment, CampaignError, Documented, FailureKind, ToolFailure};
 use crate::judge::Check;
 use crate::language::{Emitted, Platform, Runtime, SourceFile};
 use crate::model::{Frame, Golden, Pc};
@@ -37,19 +38,27 @@ impl CompilerChecker {
         failure.files = files.into_iter().map(|file| Attachment { path: file.path, bytes: file.text.into() }).collect();
     }
 
+    pub(super) fn documented(&self, case: &Case, kept: ToolFailure) -> Result<Documented, CampaignError> {
+        // What was found in a batch has the batch's names and addresses.
+        let has_evidence = kept.outcome == FailureKind::Wrong && !self.compiler.no_run;
+        let alone = if has_evidence { self.failure_alone(case, &kept)? } else { None };
+        let (Some(Alone { failure, module, has_same_cause }), Ok(tested)) = (alone, self.interpret(&case.program))
+        else {
+            return Ok(Documented { failure: kept, shows_alone: false });
+        };
+        let mut failure = self.with_evidence(&tested, failure)?;
+        failure.files.extend(module);
+        Ok(Documented { failure, shows_alone: has_same_cause })
+    }
+
     /// The plain source is reported if its build shows the fault too: to a debugger or, without one, by having
     /// the same debug information at the same place. If not, the recorder stays.
-    pub(super) fn with_evidence(&self, case: &Case, kept: ToolFailure) -> Result<ToolFailure, CampaignError> {
-        if kept.outcome != FailureKind::Wrong || self.compiler.no_run {
-            return Ok(kept);
-        }
-        // What was found in a batch has the batch's names and addresses.
-        let (Some((mut failure, module)), Ok(tested)) =
-            (self.failure_alone(case, &kept)?, self.interpret(&case.program))
-        else {
-            return Ok(kept);
-        };
-        let emit = |runtime| self.emit(&members(&[&tested]), runtime, true);
+    fn with_evidence(
+        &self,
+        tested: &InterpretedProgram<'_>,
+        mut failure: ToolFailure,
+    ) -> Result<ToolFailure, CampaignError> {
+        let emit = |runtime| self.emit(&members(&[tested]), runtime, true);
         let files = |runtime| emit(runtime).files;
         if self.compiler.language.platform() == Platform::Jvm {
             self.attach(&mut failure, files(Runtime::Plain), true);
@@ -90,7 +99,6 @@ impl CompilerChecker {
             failure.commands.insert(1, command);
             debugger_evidence.sessions = sessions;
         }
-        failure.files.extend(module);
         Ok(failure)
     }
 

@@ -28,7 +28,7 @@ use std::sync::OnceLock;
 use self::batch::InterpretedProgram;
 pub use self::planted::JUDGE;
 pub use self::second_reading::{DEX, TABLE};
-use super::{CampaignError, Checker, KnownSignatures, Signature, Subject, ToolFailure, Verdict};
+use super::{CampaignError, Checker, Documented, KnownSignatures, Signature, Subject, ToolFailure, Verdict};
 use crate::judge::Check;
 use crate::language;
 use crate::program::{Case, Generation, computing_features, features};
@@ -95,8 +95,8 @@ impl Checker for CompilerChecker {
         self.failure_with(case, signature, true)
     }
 
-    fn document(&self, case: &Case, failure: ToolFailure) -> Result<ToolFailure, CampaignError> {
-        self.with_evidence(case, failure)
+    fn document(&self, case: &Case, failure: ToolFailure) -> Result<Documented, CampaignError> {
+        self.documented(case, failure)
     }
 
     fn as_in_earlier_release(&self, case: &Case) -> Option<Case> {

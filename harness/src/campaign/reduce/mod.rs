@@ -26,7 +26,7 @@ use std::time::{Duration, Instant};
 use self::apply::apply;
 use self::edit::Edit;
 use self::propose::{edits, weight};
-use super::{CampaignError, Checker, FailureKind, FindingFolder, Signature, ToolFailure};
+use super::{CampaignError, Checker, Documented, FailureKind, FindingFolder, Signature, ToolFailure};
 use crate::program::Case;
 
 /// How many combinations of edits a round tries, in each of two orders.
@@ -80,7 +80,10 @@ pub fn reduce_finding(
 pub fn document_finding(checker: &dyn Checker, folder: &Path) -> Result<(), CampaignError> {
     let finding = FindingFolder::load(folder)?;
     match checker.document(&finding.parse_case()?, finding.failure.clone()) {
-        Ok(failure) if failure != finding.failure => FindingFolder { failure, ..finding }.save(folder),
+        Ok(Documented { failure, shows_alone }) if shows_alone || failure != finding.failure => {
+            let needs_batch = !shows_alone || finding.reduced || finding.is_shrunk;
+            FindingFolder { failure, batch: finding.batch.filter(|_| needs_batch), ..finding }.save(folder)
+        }
         Err(error) if !error.is_interruption() => Err(error),
         _ => Ok(()),
     }

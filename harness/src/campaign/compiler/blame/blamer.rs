@@ -19,6 +19,7 @@ use crate::tools::compiler::{Blame, Passes};
 pub const SALVAGE: &str = "salvage";
 const FRONT_END: &str = "front-end";
 const BACK_END: &str = "back-end";
+const DWARF_WRITER: &str = "dwarf-debug";
 const REQUIRED: &str = "required-passes";
 
 /// A pass, with what it has done.
@@ -49,12 +50,6 @@ pub struct Blamer<'a> {
     pub suspect: PassFilter<'a>,
     /// Whether to make a test for `opt` or `llc`.
     pub makes_tests: bool,
-}
-
-/// The entry of its location list that holds.
-fn location(failure: &ToolFailure) -> &str {
-    let mut locations = failure.debugger_evidence.iter().flat_map(|evidence| &evidence.locations);
-    locations.find(|line| line.starts_with('>')).map_or("", String::as_str)
 }
 
 impl<'a> Blamer<'a> {
@@ -119,19 +114,23 @@ impl<'a> Blamer<'a> {
         stages: [StageNumber; 2],
     ) -> Result<Cause, CampaignError> {
         let [before, after] = stages.map(|stage| search.reading(watch, stage).cloned().unwrap_or_default());
+        let last = stages[1].max(StageNumber::OPTIMISED);
+        let is_like_build =
+            after.is_like_build || search.reading(watch, last).is_ok_and(|reading| reading.is_like_build);
         let stage = &search.stages.known[&stages[1]];
         let (pass, title, error) = (&stage.pass, &stage.title, after.error.clone().unwrap_or_default());
-        let sure = !pass.is_empty() && stages[0].0 + 1 == stages[1].0;
-        let (pass, effect) = (if pass.is_empty() { BACK_END } else { pass }, Effect::in_module(pass, &before, &after));
-        let evidence = if sure {
-            format!(
-                "The module was run as it is before and after {title}. Before, its records give the true value or none. After, {error}."
-            )
+        let doubt = if pass.is_empty() || stages[0].0 + 1 != stages[1].0 {
+            " Other passes may have run between the two."
+        } else if !is_like_build {
+            " The program itself shows another number than that."
         } else {
-            format!(
-                "After {title}, {error}. The module was not printed just before, so an earlier pass may be at fault."
-            )
+            ""
         };
+        let evidence = format!(
+            "The module was run as it is before and after {title}. Before, its records give the true value or none. After, {error}.{doubt}"
+        );
+        let (pass, effect) = (if pass.is_empty() { BACK_END } else { pass }, Effect::in_module(pass, &before, &after));
+        let sure = doubt.is_empty();
         let blame =
             Blame { sure, before: before.listing.clone(), after: after.listing, ..Blame::unsure(pass, evidence) };
         let mut cause = Cause::new(blame, effect);
@@ -159,7 +158,11 @@ impl<'a> Blamer<'a> {
                 |more: &[String]| Ok(judge.read(&stages.unoptimised(more)?, watch).ok().map(|own| own.error.is_some()));
             if let Some(count @ 1..) = first_false(&order, None, is_false)? {
                 let [before, after] = self.builds.records(&order, count, watch.variable)?;
-                let effect = Effect::in_listings(&before, &after, "");
+                // Here the interpreter has seen it turn false, so if the record stays, what it names has changed.
+                let effect = match Effect::in_listings(&before, &after, "") {
+                    Effect::RecordKept => Effect::OperandChanged,
+                    other => other,
+                };
                 let evidence = format!(
                     "The module that rustc gives LLVM was run. It is false once its passes up to this one are on, and not with \
                      RUSTC_BOOTSTRAP=1 and {}.",
@@ -174,7 +177,7 @@ impl<'a> Blamer<'a> {
         let evidence = "The module that LLVM gets was run, and is false before any of its passes.".into();
         Ok(Cause::new(
             Blame { sure: true, after, ..Blame::unsure(FRONT_END, evidence) },
-            Effect::of_location(location(failure)),
+            Effect::of_location(failure.location().unwrap_or_default()),
         ))
     }
 
@@ -184,18 +187,32 @@ impl<'a> Blamer<'a> {
         watch: usize,
         failure: &ToolFailure,
     ) -> Result<Option<Cause>, CampaignError> {
-        let driver = search.stages.driver;
-        let whole = self.builds.build(&MachinePasses::listing(driver), failure)?;
-        if whole.shows_fault != Some(true) {
-            return Ok(None);
-        }
-        let function = failure.function.as_deref().unwrap_or_default();
-        let order = MachinePasses::new(driver, &whole.stderr, function);
-        let Some(mut cause) = self.by_cutting(&order, BACK_END, failure)? else { return Ok(None) };
+        let last = search.last_stage();
+        let module = search.reading(watch, last).cloned().unwrap_or_default();
+        let locations = failure.debugger_evidence.as_ref().map_or(&[][..], |evidence| &evidence.locations);
+        let mut cause = if let Some(effect) = Effect::in_writer(&module, locations) {
+            let evidence =
+                "They do not give this constant here, and only the writer of DWARF makes one location of a list.";
+            Cause::new(
+                Blame { sure: true, after: locations.into(), ..Blame::unsure(DWARF_WRITER, evidence.into()) },
+                effect,
+            )
+        } else {
+            let whole = self.builds.build(&MachinePasses::listing(search.stages.driver), failure)?;
+            if whole.shows_fault != Some(true) {
+                return Ok(None);
+            }
+            let order = MachinePasses::new(
+                search.stages.driver,
+                &whole.stderr,
+                failure.function.as_deref().unwrap_or_default(),
+            );
+            let Some(cause) = self.by_cutting(&order, BACK_END, failure)? else { return Ok(None) };
+            cause
+        };
         cause.blame.evidence.insert_str(0, "The optimised module was run, and its records are not false. ");
-        if cause.blame.pass == BACK_END {
-            let last = search.last_stage();
-            cause.blame.before = search.reading(watch, last).map(|reading| reading.listing.clone()).unwrap_or_default();
+        if [BACK_END, DWARF_WRITER].contains(&&*cause.blame.pass) {
+            cause.blame.before = module.listing;
         }
         if self.makes_tests {
             self.builds.checker.add_llc_test(&mut cause, search, failure)?;
@@ -237,9 +254,9 @@ impl<'a> Blamer<'a> {
             let evidence = "It is wrong with only the passes that cannot be turned off: the selection of instructions, the \
                 allocation of registers, the tracking of variables and the writing of DWARF. Which of them is at fault is not known.";
             let blame = Blame { before, after, ..Blame::unsure(rest, evidence.into()) };
-            return Ok(Some(Cause::new(blame, Effect::of_location(location(failure)))));
+            return Ok(Some(Cause::new(blame, Effect::of_location(failure.location().unwrap_or_default()))));
         };
-        let effect = Effect::in_listings(&before, &after, location(failure));
+        let effect = Effect::in_listings(&before, &after, failure.location().unwrap_or_default());
         let evidence = format!(
             "With all later optional passes off, it is wrong if {} runs, and not otherwise.",
             order.title(count)

@@ -7,6 +7,9 @@
 //! - If `x = %a + 1` has become `x = %b >> 2 + 1`, the instruction that computed `%a` was salvaged, and falsely.
 //! - If `x = %a` stays and gives another number, its operand was changed.
 
+use std::cmp::Ordering;
+use std::ops::Range;
+
 use strum::Display;
 
 use super::reading::{SeenRun, StageReading};
@@ -23,8 +26,10 @@ pub enum Effect {
     FragmentChanged,
     /// The record says that the variable is in memory, and what is there is no longer its value.
     MemoryStale,
-    /// It was in memory, and the records that take that one's place are false.
-    TakenFromMemory,
+    /// It was rightly said to be in memory, and now has a false value.
+    MemoryToValue,
+    /// A constant that holds from some place on is given for the variable's whole scope.
+    ConstantWidened,
     /// A removed instruction is now part of the expression.
     #[strum(transparent)]
     Salvaged(Operation),
@@ -42,7 +47,7 @@ pub enum Operation {
     Remainder,
     Comparison,
     Not,
-    /// None of those. What goes wrong is an extension, or the lack of one.
+    /// Of a number of one bit or of 128, which the stack of an expression has no room for.
     Width,
 }
 
@@ -58,10 +63,22 @@ impl Operation {
         })
     }
 
-    /// A `bool` is negated by an `xor` with `true`, which is -1.
-    fn first_in(words: &[String]) -> Option<Self> {
-        let is_negation = |pair: &[String]| pair[0] == u64::MAX.to_string() && pair[1] == "DW_OP_xor";
-        words.iter().find_map(|word| Self::of(word)).or_else(|| words.windows(2).any(is_negation).then_some(Self::Not))
+    /// The one that is likeliest at fault, among the words of an expression that was `old`.
+    fn at_fault(words: &[String], old: &[String]) -> Option<Self> {
+        let mut added = words.to_vec();
+        for word in old.iter().rev() {
+            if let Some(index) = added.iter().rposition(|own| own == word) {
+                added.remove(index);
+            }
+        }
+        let (text, first_in) = (words.join(" "), |words: &[String]| words.iter().find_map(|word| Self::of(word)));
+        // A `bool` is negated by an `xor` with `true`, which is -1.
+        if text.contains(&format!("{} DW_OP_xor DW_OP_LLVM_convert 1 ", u64::MAX)) || text.contains("DW_OP_not") {
+            return Some(Self::Not);
+        }
+        let has_odd_width =
+            ["DW_OP_LLVM_convert 1 DW_ATE_signed", "DW_OP_LLVM_convert 128"].iter().any(|own| text.contains(own));
+        first_in(&added).or_else(|| first_in(words)).or(has_odd_width.then_some(Self::Width))
     }
 }
 
@@ -69,7 +86,7 @@ impl Effect {
     /// From the variable as the interpreter reads it, which is true or absent before the pass and false after it.
     pub fn in_module(pass: &str, before: &StageReading, after: &StageReading) -> Self {
         let Some(holding) = after.holding.first() else { return Self::RecordAdded };
-        let overlaps = |bits: &std::ops::Range<u64>| bits.start < holding.bits.end && holding.bits.start < bits.end;
+        let overlaps = |bits: &Range<u64>| bits.start < holding.bits.end && holding.bits.start < bits.end;
         let (new, was) = (
             &after.runs[holding.run],
             before.holding.iter().filter(|own| overlaps(&own.bits)).max_by_key(|own| own.run),
@@ -79,75 +96,78 @@ impl Effect {
         }
         let Some(was) = was else { return Self::RecordAdded };
         let old = &before.runs[was.run];
+        if was.is_in_memory {
+            return Self::MemoryToValue;
+        }
         let is_like = |one: &SeenRun, other: &SeenRun| {
             (one.time, one.number, &one.fragment) == (other.time, other.number, &other.fragment)
         };
-        let ran_earlier = before.runs[..was.run].iter().any(|earlier| is_like(earlier, new));
-        let old_survives = after.runs[..holding.run].iter().any(|earlier| is_like(earlier, old));
+        let new_ran_earlier = before.runs[..was.run].iter().any(|earlier| is_like(earlier, new));
+        let old_still_runs = after.runs[..holding.run].iter().any(|earlier| is_like(earlier, old));
         let count = |reading: &StageReading| {
             reading.runs.iter().filter(|run| run.fragment.as_ref().is_none_or(overlaps)).count()
         };
         let has_new_expression = !new.words.is_empty() && !before.expressions.contains(&new.words);
-        if was.is_in_memory {
-            Self::TakenFromMemory
-        } else if ran_earlier && !(old_survives && count(after) >= count(before))
-            || new.time < old.time && new.number != old.number && !has_new_expression
-        {
-            Self::RecordDropped
-        } else if has_new_expression && new.time == old.time {
-            Self::rewritten(pass, old, new)
-        } else if old_survives && (ran_earlier || count(after) > count(before) || new.time > old.time) {
-            Self::RecordMoved
-        } else if new.fragment != old.fragment {
-            Self::FragmentChanged
-        } else if new.words != old.words && !new.words.is_empty() {
-            Self::rewritten(pass, old, new)
-        } else {
-            Self::OperandChanged
+        match count(after).cmp(&count(before)) {
+            Ordering::Equal if new.time == old.time && !(new_ran_earlier && old_still_runs) => {
+                Self::altered(pass, old, new)
+            }
+            Ordering::Less if new_ran_earlier => Self::RecordDropped,
+            _ if has_new_expression && new.time == old.time && !new_ran_earlier && !old_still_runs => {
+                Self::altered(pass, old, new)
+            }
+            _ if old_still_runs => Self::RecordMoved,
+            _ if new_ran_earlier || new.time < old.time => Self::RecordDropped,
+            _ => Self::altered(pass, old, new),
         }
     }
 
-    fn rewritten(pass: &str, old: &SeenRun, new: &SeenRun) -> Self {
-        // It derives its expressions by itself. All other passes share one function for that.
-        if pass == "loop-reduce" {
+    /// For what is still the same record.
+    fn altered(pass: &str, old: &SeenRun, new: &SeenRun) -> Self {
+        if new.fragment != old.fragment {
+            return Self::FragmentChanged;
+        } else if new.words == old.words {
+            return Self::OperandChanged;
+        } else if pass == "loop-reduce" {
+            // It derives its expressions by itself. All other passes share one function for that.
             return Self::RecordRewritten;
         }
-        let mut added = new.words.clone();
-        for word in old.words.iter().rev() {
-            if let Some(index) = added.iter().rposition(|own| own == word) {
-                added.remove(index);
-            }
-        }
-        Self::Salvaged(
-            Operation::first_in(&added).or_else(|| Operation::first_in(&new.words)).unwrap_or(Operation::Width),
-        )
+        // Other operations are exact, so the pass has changed the instruction before it removed it.
+        Operation::at_fault(&new.words, &old.words).map_or(Self::OperandChanged, Self::Salvaged)
     }
 
     /// From the text of its records alone. `location` is the false one in the program.
     pub fn in_listings(before: &[String], after: &[String], location: &str) -> Self {
-        let is_record = |line: &&String| line.contains("=>") || line.contains("DBG_");
-        let plain = |lines: &[String]| -> Vec<String> {
-            let kept = lines.iter().filter(|line| {
-                !line.contains("D#") || !line.split("=>").next().is_some_and(|name| name.contains("D#"))
-            });
-            kept.map(|line| if is_record(&line) { without_numbered_names(line) } else { "call".into() }).collect()
-        };
-        let [old, new] = [before, after].map(plain);
-        let sorted = |lines: &[String]| {
-            let mut records: Vec<String> = lines.iter().filter(is_record).cloned().collect();
+        let [old, new] = [before, after].map(records_and_calls);
+        let [old_records, new_records] = [&old, &new].map(|lines| {
+            let mut records: Vec<&String> = lines.iter().flatten().collect();
             records.sort();
             records
-        };
-        let [old_records, new_records] = [&old, &new].map(|lines| sorted(lines));
+        });
         let operation = location.split([' ', ',']).find_map(Operation::of);
         match new_records.len().cmp(&old_records.len()) {
             _ if before.is_empty() && after.is_empty() => Self::of_location(location),
             _ if old == new => Self::RecordKept,
-            std::cmp::Ordering::Less => Self::RecordDropped,
+            Ordering::Less => Self::RecordDropped,
             _ if old_records == new_records => Self::RecordMoved,
             _ if let Some(operation) = operation => Self::Salvaged(operation),
-            std::cmp::Ordering::Greater => Self::RecordAdded,
-            std::cmp::Ordering::Equal => Self::RecordRewritten,
+            Ordering::Greater => Self::RecordAdded,
+            Ordering::Equal => Self::RecordRewritten,
+        }
+    }
+
+    /// What the writer of DWARF has done, if only that can have made this location list of a true module's records.
+    pub fn in_writer(module: &StageReading, locations: &[String]) -> Option<Self> {
+        let [only] = locations else { return None };
+        let is_whole_constant = matches!(Self::of_location(only), Self::Unknown("constant" | "one-constant"));
+        if !is_whole_constant || module.function.is_empty() {
+            None
+        } else if only.contains("DW_AT_const_value")
+            && module.own_lines.iter().any(|line| line.contains("DW_OP_LLVM_fragment"))
+        {
+            Some(Self::FragmentChanged)
+        } else {
+            module.runs.iter().all(|run| !run.is_constant).then_some(Self::ConstantWidened)
         }
     }
 
@@ -180,8 +200,11 @@ impl Effect {
             Self::RecordKept => "It leaves the variable's records as they are.",
             Self::OperandChanged => "The record's operand gets another value, and the record stays.",
             Self::FragmentChanged => "It changes which bits of the variable a record describes.",
+            Self::ConstantWidened => "It gives a constant for the whole scope, though its record comes later.",
             Self::MemoryStale => "The variable is said to be in memory, which no longer gets its value.",
-            Self::TakenFromMemory => "It takes the variable out of memory, and the new records miss an assignment.",
+            Self::MemoryToValue => {
+                "The variable was rightly said to be in memory. Now a record gives a value, and that is false."
+            }
             Self::Salvaged(_) => {
                 "It removes an instruction and puts that into the record's expression, which computes something else. \
                  All passes share the code for that, so the signature has `salvage` in place of the pass."
@@ -189,6 +212,20 @@ impl Effect {
             Self::Unknown(_) => "",
         }
     }
+}
+
+/// `None` stands for a call. The records of gcc's temporaries are left out, since they come and go with any salvage.
+fn records_and_calls(listing: &[String]) -> Vec<Option<String>> {
+    let mut all = Vec::new();
+    for line in listing {
+        let is_variable = line.split_once("=>").is_some_and(|(name, _)| !name.contains("D#"));
+        if is_variable || line.contains("DBG_") {
+            all.push(Some(without_numbered_names(line)));
+        } else if line.contains("probe") {
+            all.push(None);
+        }
+    }
+    all
 }
 
 /// Any pass may number registers and temporaries anew: `_5`, `x_3`, `D#2`, `r83`, `%7`.

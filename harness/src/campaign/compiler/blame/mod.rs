@@ -24,6 +24,15 @@ use crate::tools::compiler::{Blame, Passes};
 
 const NOT_ALONE: &str = " (not when the program is built alone and as one unit)";
 
+/// A failure as it is when its program is built alone.
+pub struct Alone {
+    pub failure: ToolFailure,
+    /// The one that its blame's test names.
+    pub module: Option<Attachment>,
+    /// It was seen to have the whole signature, and not only its kind.
+    pub has_same_cause: bool,
+}
+
 fn is_wrong_value(signature: &Signature) -> bool {
     signature.has_parts(StopErrorKind::WrongValue.name()) && !signature.has_parts(NAMESAKE)
 }
@@ -66,12 +75,8 @@ impl CompilerChecker {
     }
 
     /// The same failure when the case is built alone, with those of its wrong values that are of the same variables. Its
-    /// blame is worked out again, now with a test, and may come with that test's module.
-    pub(super) fn failure_alone(
-        &self,
-        case: &Case,
-        kept: &ToolFailure,
-    ) -> Result<Option<(ToolFailure, Option<Attachment>)>, CampaignError> {
+    /// blame is worked out again, now with a test.
+    pub(super) fn failure_alone(&self, case: &Case, kept: &ToolFailure) -> Result<Option<Alone>, CampaignError> {
         let mut verdict = self.verdict_like(case, &kept.signature)?;
         let has_pass = kept.signature != kept.signature_without_pass();
         if has_pass {
@@ -83,18 +88,26 @@ impl CompilerChecker {
         let (Some(alone), Ok(tested)) = (verdict.failures.pop(), self.interpret(&case.program)) else {
             return Ok(None);
         };
-        let (mut blame, mut module) = (kept.blame.clone(), None);
+        let (mut blame, mut module, mut has_same_cause) =
+            (kept.blame.clone(), None, !has_pass && !self.is_blamed(&kept.signature));
         // A bad location's signature says enough, so only the one that is kept is blamed.
         if (has_pass && is_wrong_value(&kept.signature)) || kept.signature.has_parts("bad-location") {
             let mut blamer = Blamer { makes_tests: true, ..Blamer::new(self, &tested, &verdict.wrong_stops) };
             if let Some(Some(cause)) = blamer.causes(&[&alone])?.pop() {
                 let is_same = alone.signature.with(cause.parts().iter().map(String::as_str)) == kept.signature;
+                has_same_cause |= is_same;
                 if is_same || kept.signature.parts().count() == 3 {
                     (blame, module) = (Some(cause.blame), cause.module);
                 }
             }
         }
-        Ok(Some((ToolFailure { signature: kept.signature.clone(), blame, ..alone }, module)))
+        // A test's module is gone with the old attachments.
+        let blame = blame.map(|own| Blame { test: own.test.clone().filter(|_| module.is_some()), ..own });
+        Ok(Some(Alone {
+            failure: ToolFailure { signature: kept.signature.clone(), blame, ..alone },
+            module,
+            has_same_cause,
+        }))
     }
 
     /// The case's failure with this signature. It is quicker if only the pass that the signature names is tried.

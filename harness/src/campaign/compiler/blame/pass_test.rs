@@ -39,7 +39,7 @@ impl Cause {
 
 impl CompilerChecker {
     fn llvm_tools(&self) -> Option<&LlvmTools> {
-        self.llvm_tools.get_or_init(|| LlvmTools::installed(&self.subject.version, self.compiler.timeout)).as_ref()
+        self.llvm_tools.get_or_init(|| LlvmTools::installed(&self.compiler, &self.subject.version)).as_ref()
     }
 
     /// `opt` is run with each spelling of the pass, until the interpreter finds its output false.

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use crate::campaign::ToolFailure;
 use crate::campaign::compiler::truth::TrueStops;
 use crate::judge::{Allowances, StopErrorKind, Symptom, judge};
-use crate::llvm::{DebugRecord, Interpreter, IrError, IrModule, IrVariable, Span, without_names};
+use crate::llvm::{DebugRecord, Interpreter, IrError, IrModule, IrVariable, Span, UNDEFINED, without_names};
 use crate::observe::{PieceSource, little_endian, truncated, value_in};
 use crate::program::Execution;
 use crate::stop::{NoValue, Stop, StopVariable};
@@ -24,6 +24,9 @@ pub struct Watch<'a> {
     pub variable: &'a str,
     expression: &'a str,
     is_bad_location: bool,
+    is_hidden: bool,
+    /// The judge's words for the real build.
+    message: &'a str,
 }
 
 /// What one module says of a watched variable.
@@ -31,6 +34,8 @@ pub struct Watch<'a> {
 pub struct StageReading {
     /// The judge's words, if it is false.
     pub error: Option<String>,
+    /// The real build shows the same number. Of memory that is never written, that cannot be asked.
+    pub is_like_build: bool,
     /// The symbol of the function that holds it, with its `@`.
     pub function: String,
     pub listing: Vec<String>,
@@ -54,6 +59,7 @@ pub struct SeenRun {
     pub time: usize,
     /// What it gives, unless that is nothing or lies in memory.
     pub number: Option<u128>,
+    pub is_constant: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -75,6 +81,8 @@ impl<'a> Watch<'a> {
             frame: evidence.stop.frame.checked_sub(1)?,
             variable: evidence.symptom.variable()?,
             expression,
+            message: &failure.message,
+            is_hidden: matches!(evidence.symptom, Symptom::Value { is_hidden: true, .. }),
             is_bad_location: matches!(evidence.symptom, Symptom::NoValue { .. }),
         };
         if expression.starts_with("sizeof(") { None } else { Some(watch) }
@@ -140,11 +148,21 @@ impl<'a, 'm, 't> StoppedModule<'a, '_, 'm, 't> {
                 let own = || variable.spans.iter().filter(move |span| span.run == run);
                 self.show(self.watch.frame, *index, own());
                 if self.error().is_some() {
-                    return Ok(StageReading { error: Some(error), ..describe(variable, own()) });
+                    return Ok(self.false_reading(error, describe(variable, own())));
                 }
             }
         }
-        Ok(StageReading { error: Some(error), ..describe(first, &first.spans) })
+        Ok(self.false_reading(error, describe(first, &first.spans)))
+    }
+
+    fn false_reading(&self, error: String, reading: StageReading) -> StageReading {
+        let is_undefined = |own: &Holding| {
+            own.is_in_memory || reading.runs[own.run].number.is_some_and(|number| number as u8 == UNDEFINED)
+        };
+        let is_like_build = self.watch.message.ends_with(&error)
+            || self.watch.is_bad_location
+            || reading.holding.iter().any(is_undefined);
+        StageReading { error: Some(error), is_like_build, ..reading }
     }
 
     fn variable(&self, frame: usize, index: usize) -> Option<IrVariable<'a, 'm, 't>> {
@@ -172,8 +190,10 @@ impl<'a, 'm, 't> StoppedModule<'a, '_, 'm, 't> {
         let verdict = truths.with_context(*allowances, &[], |context| judge(&self.shown, &self.truth, context));
         let found = verdict.errors.into_iter().find(|error| {
             let is_same = match (&error.symptom, error.kind) {
-                (Symptom::Value { expression, .. }, StopErrorKind::WrongValue) => {
-                    !watch.is_bad_location && expression == watch.expression && error.detail.is_empty()
+                (Symptom::Value { expression, is_hidden, .. }, StopErrorKind::WrongValue) => {
+                    !watch.is_bad_location
+                        && (&**expression, *is_hidden) == (watch.expression, watch.is_hidden)
+                        && error.detail.is_empty()
                 }
                 (symptom, StopErrorKind::BadLocation(_)) => {
                     watch.is_bad_location && symptom.variable() == Some(watch.variable)
@@ -196,7 +216,14 @@ fn describe<'s>(variable: &IrVariable<'_, '_, '_>, holding: impl IntoIterator<It
             Ok(PieceSource::Number(bits)) => Some(truncated(bits, width)),
             _ => None,
         };
-        SeenRun { line: without_names(run.record.text), words: words_of(&run.record), fragment, time: run.time, number }
+        SeenRun {
+            line: without_names(run.record.text),
+            words: words_of(&run.record),
+            fragment,
+            time: run.time,
+            number,
+            is_constant: number.is_some() && !run.record.operands.contains('%'),
+        }
     });
     let holding = holding.into_iter().map(|span| Holding {
         run: span.run,
@@ -206,6 +233,7 @@ fn describe<'s>(variable: &IrVariable<'_, '_, '_>, holding: impl IntoIterator<It
     let lines = variable.lines();
     StageReading {
         error: None,
+        is_like_build: false,
         function: variable.function().name.into(),
         listing: variable.listing(),
         own_lines: lines.iter().map(|(_, line)| without_names(line)).collect(),

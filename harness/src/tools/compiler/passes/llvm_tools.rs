@@ -1,13 +1,15 @@
 //! LLVM's `opt` and `llc`, where they are installed.
 
+use std::path::Path;
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use crate::tools::process::{self, CommandLine, ProcessError};
+use crate::tools::compiler::Compiler;
+use crate::tools::process::{self, CommandLine, ProcessError, path_text};
 
 pub struct LlvmTools {
     /// Debian numbers them, as in `opt-22`.
-    suffix: String,
+    opt: String,
     pub version: String,
     timeout: Duration,
     /// All that `-O2` runs, each with its parameters.
@@ -15,18 +17,21 @@ pub struct LlvmTools {
 }
 
 impl LlvmTools {
-    /// Those of the compiler's own version, or else the newest.
-    pub fn installed(compiler_version: &str, timeout: Duration) -> Option<Self> {
-        let own = compiler_version.split_once("clang version ").and_then(|(_, rest)| rest.split('.').next());
-        let others = [String::new()].into_iter().chain((14..=30).rev().map(|major| format!("-{major}")));
-        own.map(|major| format!("-{major}")).into_iter().chain(others).find_map(|suffix| {
-            let version = CommandLine::new(format!("opt{suffix}")).with(["--version"]).version(timeout).ok()?;
-            Some(Self { suffix, version, timeout, pipeline: OnceLock::new() })
-        })
+    /// Those of the compiler's own version, or else the newest. They may lie beside the compiler.
+    pub fn installed(compiler: &Compiler, compiler_version: &str) -> Option<Self> {
+        let major = |version: &str| version.split_once(" version ")?.1.split('.').next()?.parse::<u32>().ok();
+        let beside = Path::new(compiler.command.program()).with_file_name("opt");
+        let numbered = (14..=30).map(|major| format!("opt-{major}"));
+        let found = numbered.chain(["opt".into(), path_text(&beside)]).filter_map(|opt| {
+            let version = CommandLine::new(&opt).with(["--version"]).version(compiler.timeout).ok()?;
+            Some(Self { opt, version, timeout: compiler.timeout, pipeline: OnceLock::new() })
+        });
+        found.max_by_key(|tools| (major(&tools.version) == major(compiler_version), major(&tools.version)))
     }
 
     pub fn program(&self, name: &str) -> String {
-        format!("{name}{}", self.suffix)
+        let (folder, suffix) = self.opt.rsplit_once("opt").unwrap_or_default();
+        format!("{folder}{name}{suffix}")
     }
 
     /// What the command prints, given the module. `None` if it fails, or is not there.
