@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use super::changes::{Change, Changes};
 use super::records::{self, Record, Records};
-use super::regression::{BaselineComparison, Regression};
+use super::regression::{BaselineComparison, Improvement, Regression};
 use super::{
     CampaignError, CampaignSummary, FailureKind, Figure, KnownSignatures, ReadingCounts, Subject, ToolFailure, Verdict,
     changes,
@@ -29,6 +30,7 @@ pub struct Baseline {
     folder: PathBuf,
     summary: CampaignSummary,
     records: BTreeMap<u64, Record>,
+    accepts_net_gain: bool,
 }
 
 impl Baseline {
@@ -48,7 +50,17 @@ impl Baseline {
             }
             _ => Ok(()),
         })?;
-        Ok(Self { folder: folder.into(), summary, records })
+        Ok(Self { folder: folder.into(), summary, records, accepts_net_gain: false })
+    }
+
+    /// Losses then fail only if they outnumber the gains.
+    pub fn accepting_net_gain(self) -> Result<Self, CampaignError> {
+        if self.records.values().any(|record| record.outcomes.is_none()) {
+            let cause = "an earlier release wrote it, and could read fewer values, so a gain may be only scopesmith's own; \
+                for --accept-net-gain, run the baseline again";
+            return Err(CampaignError::at(&self.folder)(cause));
+        }
+        Ok(Self { accepts_net_gain: true, ..self })
     }
 
     /// That of its programs.
@@ -139,15 +151,32 @@ impl Baseline {
         let is_new =
             |failure: &&ToolFailure| !verdict.is_known(failure, known) && !self.had(new.seed, failure, verdict);
         let faults = verdict.failures.iter().filter(is_new).map(|failure| failure.signature.to_string());
-        let mut regression = Regression { seed: new.seed, became_wrong: faults.collect(), newly_lost: Vec::new() };
+        let mut changes = Changes::new();
         // A program that was not built, or did not run, has nothing but that failure.
         if verdict.failures.iter().all(|failure| failure.outcome == FailureKind::Wrong) || verdict.checked > 0 {
-            regression.add(match &old.outcomes {
+            changes = match &old.outcomes {
                 Some(outcomes) => changes::of_outcomes(outcomes, verdict, known),
                 None => changes::of_counts(old, verdict, known, |counts| self.perhaps_unread(counts)),
-            });
+            };
         }
+        let items = |change| changes::items(&changes, change);
+        // A kind that was not looked for is not gone.
+        let gone = old
+            .faults
+            .iter()
+            .filter(|fault| verdict.checked > 0 && verdict.unchecked.is_empty() && !new.faults.contains(fault));
+        let became_wrong = faults.chain(items(Change::BecameWrong)).collect();
+        let regression = Regression { seed: new.seed, became_wrong, newly_lost: items(Change::NewlyLost) };
         let is_worse = !regression.became_wrong.is_empty() || !regression.newly_lost.is_empty();
-        Ok(BaselineComparison { compared: 1, regressions: is_worse.then_some(regression).into_iter().collect() })
+        let better = |items: Vec<String>| {
+            if items.is_empty() { Vec::new() } else { vec![Improvement { seed: new.seed, items }] }
+        };
+        Ok(BaselineComparison {
+            compared: 1,
+            regressions: if is_worse { vec![regression] } else { Vec::new() },
+            fixed: better(gone.map(ToString::to_string).chain(items(Change::Fixed)).collect()),
+            gained: better(items(Change::Gained)),
+            accepts_net_gain: self.accepts_net_gain,
+        })
     }
 }

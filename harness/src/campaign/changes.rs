@@ -1,27 +1,36 @@
-//! What one program shows worse than its record in a baseline says that it did.
+//! What one program shows worse or better than its record in a baseline says that it did.
 //!
 //! Say `a1` is in scope at four hits, and its record has `rrlw`: right, right, lost, wrong. If it now has `rlwl`, it is
-//! newly lost at the second hit and has become wrong at the third. The fourth was not right, so it is no worse.
+//! newly lost at the second hit and has become wrong at the third. The fourth is fixed, since it is no longer false. A hit
+//! that was lost and is right now would be gained.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::records::{Record, letter};
-use super::regression::Regression;
+
 use super::{CheckedItem, FRAMES, KnownSignatures, ReadingCounts, Verdict};
 use crate::judge::{Check, CheckOutcome};
 use crate::model::Name;
 
-impl Regression {
-    pub(super) fn add(&mut self, changes: Changes) {
-        for (probe, what, is_wrong) in changes {
-            let list = if is_wrong { &mut self.became_wrong } else { &mut self.newly_lost };
-            list.push(if probe == 0 { what } else { format!("{what} at probe {probe}") });
-        }
-    }
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Change {
+    NewlyLost,
+    BecameWrong,
+    Fixed,
+    Gained,
 }
 
-/// Each has a probe or else 0, what has changed there, and whether that is wrong or just no longer right.
-type Changes = BTreeSet<(u32, String, bool)>;
+/// Each has a probe or else 0, what has changed there, and how.
+pub type Changes = BTreeSet<(u32, String, Change)>;
+
+pub fn items(changes: &Changes, wanted: Change) -> Vec<String> {
+    let own = changes.iter().filter(|(.., change)| *change == wanted);
+    own.map(|(probe, what, _)| if *probe == 0 { what.clone() } else { format!("{what} at probe {probe}") }).collect()
+}
+
+fn worse(is_wrong: bool) -> Change {
+    if is_wrong { Change::BecameWrong } else { Change::NewlyLost }
+}
 
 fn title(CheckedItem { reading, check, subject }: &CheckedItem) -> String {
     let what = match check {
@@ -58,11 +67,17 @@ pub fn of_outcomes(
             let is_unseen = item.check == Check::Breakpoints && outcome == CheckOutcome::Ambiguous;
             let is_excused = is_accepted(outcome) || (outcome == CheckOutcome::Ambiguous && in_doubt.contains(&probe));
             if is_worse && !is_unseen && !is_excused {
-                changes.insert((probe, title(item), now == 'w'));
+                changes.insert((probe, title(item), worse(now == 'w')));
+            }
+            match (before, now) {
+                (Some('w'), 'r' | 'l') => _ = changes.insert((probe, title(item), Change::Fixed)),
+
+                (Some('l'), 'r') => _ = changes.insert((probe, title(item), Change::Gained)),
+                _ => {}
             }
         }
         if letters.any(|before| before == 'r') {
-            changes.insert((0, title(item), false));
+            changes.insert((0, title(item), Change::NewlyLost));
         }
     }
     // What is not even checked any more. A second reading and a skipped check are the user's to leave out.
@@ -70,7 +85,7 @@ pub fn of_outcomes(
         for (subject, letters) in old.get(&check.to_string()).into_iter().flatten() {
             let item = CheckedItem { reading: None, check, subject: subject.clone() };
             if letters.contains('r') && !verdict.outcomes.contains_key(&item) {
-                changes.insert((0, title(&item), false));
+                changes.insert((0, title(&item), Change::NewlyLost));
             }
         }
     }
@@ -99,7 +114,12 @@ pub fn of_counts(
             let is_worse = counts.wrong > wrong.saturating_add(perhaps_unread(&counts))
                 || counts.right + counts.once_tolerated < right;
             if is_worse && (has_unknown_fault || !(is_wrong || has_wrong_frames)) {
-                changes.insert((*probe, name.to_string(), is_wrong));
+                changes.insert((*probe, name.to_string(), worse(is_wrong)));
+            }
+            if counts.wrong + counts.unreadable < wrong {
+                changes.insert((*probe, name.to_string(), Change::Fixed));
+            } else if counts.right > right {
+                changes.insert((*probe, name.to_string(), Change::Gained));
             }
         }
     }

@@ -43,7 +43,7 @@ pub use merge::merge;
 pub use program_results::{FunctionValues, ProgramResults, Skip};
 pub use records::Records;
 pub use reduce::{Reduction, document_finding, reduce_finding};
-pub use regression::{BaselineComparison, Regression};
+pub use regression::{BaselineComparison, Improvement, Regression};
 pub use run::{Campaign, CampaignResults, Progress};
 pub use saved_cases::{SavedCases, SavedOutcome};
 pub use shard::Shard;

@@ -269,7 +269,7 @@ impl Campaign {
         let record = Record::new(seed, batch.first, &case, &verdict);
         counts.baseline =
             self.baseline.as_ref().map(|baseline| baseline.compare(&record, &verdict, &self.known)).transpose()?;
-        if self.always_writes || !counts.regressions().is_empty() {
+        if self.always_writes || counts.baseline.as_ref().is_some_and(|own| !own.regressions.is_empty()) {
             self.claim_out(state)?;
         }
         for failure in verdict.failures.iter().cloned() {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
-use super::regression::Regression;
+use super::regression::{Regression, insert_sorted};
 use super::{
     BaselineComparison, CampaignError, FailureKind, FindingFolder, ProgramResults, SavedOutcome, Shard, Signature,
     Subject, ToolFailure, Verdict, store,
@@ -164,9 +164,7 @@ impl CampaignSummary {
             add(&mut sum.cases, group.cases);
             sum.seed = sum.seed.min(group.seed);
             sum.known &= group.known;
-            for seed in group.seeds {
-                sum.seeds.insert(sum.seeds.partition_point(|&own| own < seed), seed);
-            }
+            insert_sorted(&mut sum.seeds, group.seeds, |&seed| seed);
         }
     }
 
@@ -199,8 +197,9 @@ impl CampaignSummary {
         self.signatures.iter().filter(|(_, group)| !group.known).map(|(signature, _)| signature)
     }
 
-    pub fn regressions(&self) -> &[Regression] {
-        self.baseline.as_ref().map_or(&[], |comparison| &comparison.regressions)
+    /// Those that fail it.
+    pub fn regressions(&self) -> Vec<&Regression> {
+        self.baseline.as_ref().map(BaselineComparison::failing).unwrap_or_default()
     }
 
     /// Enough was checked, nothing new was found, and nothing got worse.

@@ -117,6 +117,7 @@ pub(super) fn catch_interruptions() {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Expectations<'a> {
     pub baseline: Option<&'a Path>,
+    pub accept_net_gain: bool,
     pub max_lost: Option<f64>,
     pub max_unsupported: Option<f64>,
 }
@@ -151,10 +152,13 @@ impl CampaignArgs {
         checker: &dyn Checker,
         saved: Vec<(String, Case)>,
         known: KnownSignatures,
-        Expectations { baseline, max_lost, max_unsupported }: Expectations<'_>,
+        Expectations { baseline, accept_net_gain, max_lost, max_unsupported }: Expectations<'_>,
         reporter: &mut Reporter,
     ) -> Result<Exit, Error> {
-        let baseline = baseline.map(Baseline::load).transpose()?;
+        let mut baseline = baseline.map(Baseline::load).transpose()?;
+        if accept_net_gain {
+            baseline = baseline.map(Baseline::accepting_net_gain).transpose()?;
+        }
         let seed = self.seed.or(baseline.as_ref().map(Baseline::first_seed)).unwrap_or(0);
         let count = Some(saved.len() as u64).filter(|&count| count > 0);
         let cases = count.or(self.cases).or(baseline.as_ref().map(|baseline| baseline.cases_from(seed)));

@@ -1,12 +1,14 @@
 //! Prints what a campaign has found, and gives its verdict.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 use std::path::Path;
 
 use super::report_args::Reporter;
 use super::{Exit, output};
 use crate::campaign::{
-    BaselineComparison, CampaignResults, CampaignSummary, FindingFolder, ProgramResults, SavedOutcome, SignatureCount,
+    BaselineComparison, CampaignResults, CampaignSummary, FindingFolder, Improvement, ProgramResults, SavedOutcome,
+    SignatureCount,
 };
 use crate::input::Error;
 use crate::program::Generation;
@@ -102,17 +104,40 @@ fn saved_outcomes(summary: &CampaignSummary) -> String {
     summary.saved.iter().map(line).chain(summary.saved.first().map(|_| "\n".into())).collect()
 }
 
+/// A line for each of the first `most`.
+fn listed(all: &[impl Display], most: usize) -> String {
+    let lines = all.iter().take(most).map(|one| format!("  {one}\n")).collect::<String>();
+    if all.len() > most { lines + "  summary.json lists the rest\n" } else { lines }
+}
+
+fn improvements(how: &str, all: &[Improvement]) -> String {
+    const LISTED: usize = 5;
+    if all.is_empty() { String::new() } else { format!("{how} in {} programs\n{}", all.len(), listed(all, LISTED)) }
+}
+
 fn comparison(summary: &CampaignSummary) -> String {
     const LISTED: usize = 50;
-    let Some(BaselineComparison { compared, regressions }) = &summary.baseline else { return String::new() };
+    let Some(comparison @ BaselineComparison { compared, fixed, gained, .. }) = &summary.baseline else {
+        return String::new();
+    };
+    let (regressions, mut text) =
+        (comparison.failing(), improvements("fixed", fixed) + &improvements("gained", gained));
+    if !text.is_empty() || !comparison.regressions.is_empty() {
+        text += &format!("against the baseline:\n  {}\n", comparison.balance().to_string().replace('\n', "\n  "));
+    }
+    if comparison.regressions.is_empty() {
+        return text + &format!("none of {compared} programs is worse than in the baseline\n\n");
+    } else if regressions.len() < comparison.regressions.len() {
+        text += &format!(
+            "the losses of {} programs are accepted, as a net gain\n",
+            comparison.regressions.len() - regressions.len()
+        );
+    }
     if regressions.is_empty() {
-        return format!("none of {compared} programs is worse than in the baseline\n\n");
+        return text + "\n";
     }
-    let mut text = format!("FAILED {} of {compared} programs are worse than in the baseline\n", regressions.len());
-    text.extend(regressions.iter().take(LISTED).map(|regression| format!("  {regression}\n")));
-    if regressions.len() > LISTED {
-        text += "  summary.json lists the rest\n";
-    }
+    text += &format!("FAILED {} of {compared} programs are worse than in the baseline\n", regressions.len());
+    text += &listed(&regressions, LISTED);
     let generation = summary.runs.first().and_then(|run| run.generation).filter(|&own| own != Generation::LATEST);
     let flag = generation.map_or_else(String::new, |own| format!(" --generation {}", own.number()));
     match summary.saved[..] {

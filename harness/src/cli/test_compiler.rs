@@ -31,6 +31,9 @@ pub struct Args {
     /// An earlier campaign's --out. Its seeds are tried again, and only what is newly wrong or no longer right fails.
     #[arg(long, value_name = "DIR")]
     baseline: Option<PathBuf>,
+    /// Against the baseline, accept what is newly lost if at least as much is gained. What has become wrong still fails.
+    #[arg(long, requires = "baseline")]
+    accept_net_gain: bool,
     /// Fail if more than this share of variables, frames or call lines is lost [default: only if all are].
     #[arg(long, value_name = "PERCENT", value_parser = parse_percent)]
     max_lost: Option<f64>,
@@ -60,7 +63,7 @@ pub(super) struct CompilerArgs {
     /// The gdb or lldb that confirms findings. May be repeated [default: those that are installed].
     #[arg(long, value_name = "'PROGRAM ARGS'")]
     debugger: Vec<CommandLine>,
-    /// Do not look for the pass after which a fault first shows. Signatures then name none.
+    /// Do not look for the pass that makes a description false. Signatures then name none.
     #[arg(long)]
     no_blame: bool,
     /// Switch these checks off. A signature's middle word also names its check.
@@ -147,8 +150,8 @@ impl CompilerArgs {
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit, Error> {
-        let Self { mut compiler, campaign, saved, baseline, max_lost, max_unsupported } = self;
-        let expectations = Expectations { baseline: baseline.as_deref(), max_lost, max_unsupported };
+        let Self { mut compiler, campaign, saved, baseline, accept_net_gain, max_lost, max_unsupported } = self;
+        let expectations = Expectations { baseline: baseline.as_deref(), accept_net_gain, max_lost, max_unsupported };
         campaign.run("test-compiler", expectations, |known| {
             if let (None, Some(folder)) = (compiler.generation.generation, &baseline) {
                 compiler.generation.generation = Some(Baseline::generation_in(folder)?);

@@ -7,7 +7,8 @@ use super::model::Check;
 use super::scoreboard::is_setting;
 use super::{Sources, Status, Suite, counted};
 use crate::campaign::{
-    CampaignSummary, Detail, Figure, FindingFolder, ProgramResults, Regression, SignatureCount, SubjectKind,
+    BaselineComparison, CampaignSummary, Detail, Figure, FindingFolder, ProgramResults, Regression, SignatureCount,
+    SubjectKind,
 };
 use crate::model::{Frame, Function, Golden, LineRow, Pc, PcRange, Position, RangeSet, Scope, ScopeId, ScopeKind};
 use crate::suite::OutcomeCounts;
@@ -25,7 +26,10 @@ impl Suite {
         let regressed = |regression: &Regression| {
             Check::new(format!("baseline, seed {}", regression.seed), Status::Failed, regression.to_string())
         };
-        checks.extend(summary.regressions().iter().map(regressed));
+        checks.extend(summary.regressions().into_iter().map(regressed));
+        checks.extend(
+            summary.baseline.as_ref().filter(|own| !own.fixed.is_empty() || !own.gained.is_empty()).map(improvements),
+        );
         let gaps = summary.gaps();
         checks.extend((!gaps.is_empty()).then(|| Check::new("losses", Status::Failed, gaps.join("; "))));
         checks.extend(summary.beyond_limits().map(|cause| Check::new("limits", Status::Failed, cause)));
@@ -56,6 +60,17 @@ impl Suite {
             checks,
         }
     }
+}
+
+fn improvements(comparison: &BaselineComparison) -> Check {
+    let sides =
+        [("Fixed", &comparison.fixed), ("Gained", &comparison.gained)].into_iter().filter(|(_, all)| !all.is_empty());
+    let details = sides.map(|(heading, all)| Detail {
+        heading: heading.into(),
+        text: all.iter().map(|own| format!("{own}\n")).collect(),
+    });
+    let message = comparison.balance().to_string().replace('\n', "; ");
+    Check { details: details.collect(), ..Check::new("baseline, better", Status::Passed, message) }
 }
 
 /// What the test of a real program has covered.

@@ -33,7 +33,7 @@ use crate::judge::Check;
 use crate::language;
 use crate::program::{Case, Generation, computing_features, features};
 use crate::stop::Limit;
-use crate::tools::compiler::passes::{DumpMethod, LlvmTools};
+use crate::tools::compiler::passes::{DumpMethod, GccPasses, LlvmTools};
 use crate::tools::compiler::{Compiler, Debugger, Passes, scratch};
 use crate::tools::process::CommandLine;
 
@@ -45,6 +45,7 @@ pub struct CompilerChecker {
     subject: Subject,
     passes: Passes,
     dump_method: DumpMethod,
+    gcc_passes: OnceLock<GccPasses>,
     llvm_tools: OnceLock<Option<LlvmTools>>,
     /// Those of its signatures that name the pass which lets a fault show are looked for too.
     known: KnownSignatures,
@@ -117,12 +118,13 @@ impl CompilerChecker {
     pub fn new(compiler: Compiler, subject: Subject) -> Self {
         let passes = Passes::of(&compiler, &subject.version);
         let (skipped, d8, debuggers, has_jdk, takes_units, has_128_bits, on_least_program) = Default::default();
-        let (generation, (dump_method, llvm_tools, known)) = (Generation::LATEST, Default::default());
+        let (generation, (dump_method, gcc_passes, llvm_tools, known)) = (Generation::LATEST, Default::default());
         Self {
             compiler,
             subject,
             passes,
             dump_method,
+            gcc_passes,
             llvm_tools,
             known,
             generation,

@@ -11,7 +11,7 @@ use crate::campaign::compiler::{CompilerChecker, scratch};
 use crate::campaign::{Attachment, CampaignError, ToolFailure, WrongStops};
 use crate::language::{BatchProgram, Emitted, LlvmDriver, Runtime};
 use crate::tools::compiler::passes::{
-    GccPasses, MachinePasses, MirPasses, PassFilter, PassOrder, StageNumber, Stages, start_of,
+    Cut, GccPasses, MachinePasses, MirPasses, PassFilter, PassOrder, StageNumber, Stages, first_false,
 };
 use crate::tools::compiler::{Blame, Passes};
 
@@ -50,11 +50,13 @@ pub struct Blamer<'a> {
     pub suspect: PassFilter<'a>,
     /// Whether to make a test for `opt` or `llc`.
     pub makes_tests: bool,
+    /// Where the same failure was found before.
+    pub likely: Option<StageNumber>,
 }
 
 impl<'a> Blamer<'a> {
     pub fn new(checker: &'a CompilerChecker, tested: &'a InterpretedProgram<'a>, stops: &'a WrongStops) -> Self {
-        Self { builds: Builds::new(checker, tested), stops, suspect: None, makes_tests: false }
+        Self { builds: Builds::new(checker, tested), stops, suspect: None, makes_tests: false, likely: None }
     }
 
     /// One for each failure. `None` if the program does not have it when it is built alone and as one unit.
@@ -88,7 +90,7 @@ impl<'a> Blamer<'a> {
             watches: failures.iter().filter_map(|failure| Watch::of(failure)).collect(),
             readings: Default::default(),
         };
-        let turns = if search.watches.is_empty() { Vec::new() } else { search.turns()? };
+        let turns = if search.watches.is_empty() { Vec::new() } else { search.turns(self.likely)? };
         let (mut turns, mut causes) = (turns.into_iter().enumerate(), Vec::new());
         for failure in failures {
             causes.push(match Watch::of(failure).and_then(|_| turns.next()) {
@@ -131,8 +133,14 @@ impl<'a> Blamer<'a> {
         );
         let (pass, effect) = (if pass.is_empty() { BACK_END } else { pass }, Effect::in_module(pass, &before, &after));
         let sure = doubt.is_empty();
-        let blame =
-            Blame { sure, before: before.listing.clone(), after: after.listing, ..Blame::unsure(pass, evidence) };
+        let number = Some(stages[1]).filter(|stage| *stage < StageNumber::OPTIMISED);
+        let blame = Blame {
+            sure,
+            number,
+            before: before.listing.clone(),
+            after: after.listing,
+            ..Blame::unsure(pass, evidence)
+        };
         let mut cause = Cause::new(blame, effect);
         if self.makes_tests {
             self.builds.checker.add_opt_test(&mut cause, search, watch, (stages[0], &before))?;
@@ -156,7 +164,7 @@ impl<'a> Blamer<'a> {
             let order = MirPasses::new(scratch.path());
             let is_false =
                 |more: &[String]| Ok(judge.read(&stages.unoptimised(more)?, watch).ok().map(|own| own.error.is_some()));
-            if let Some(count @ 1..) = first_false(&order, None, is_false)? {
+            if let Cut::At(count @ 1..) = first_false::<CampaignError>(&order, None, is_false)? {
                 let [before, after] = self.builds.records(&order, count, watch.variable)?;
                 // Here the interpreter has seen it turn false, so if the record stays, what it names has changed.
                 let effect = match Effect::in_listings(&before, &after, "") {
@@ -187,9 +195,9 @@ impl<'a> Blamer<'a> {
         watch: usize,
         failure: &ToolFailure,
     ) -> Result<Option<Cause>, CampaignError> {
-        let last = search.last_stage();
+        let (last, driver) = (search.last_stage(), search.stages.driver);
         let module = search.reading(watch, last).cloned().unwrap_or_default();
-        let locations = failure.debugger_evidence.as_ref().map_or(&[][..], |evidence| &evidence.locations);
+        let locations = search.watches[watch].locations;
         let mut cause = if let Some(effect) = Effect::in_writer(&module, locations) {
             let evidence =
                 "They do not give this constant here, and only the writer of DWARF makes one location of a list.";
@@ -198,15 +206,10 @@ impl<'a> Blamer<'a> {
                 effect,
             )
         } else {
-            let whole = self.builds.build(&MachinePasses::listing(search.stages.driver), failure)?;
-            if whole.shows_fault != Some(true) {
-                return Ok(None);
-            }
-            let order = MachinePasses::new(
-                search.stages.driver,
-                &whole.stderr,
-                failure.function.as_deref().unwrap_or_default(),
-            );
+            let listing = self.builds.compile(
+                &[MachinePasses::listing(driver), driver.to_object.iter().map(|&word| word.into()).collect()].concat(),
+            )?;
+            let order = MachinePasses::new(driver, &listing, failure.function.as_deref().unwrap_or_default());
             let Some(cause) = self.by_cutting(&order, BACK_END, failure)? else { return Ok(None) };
             cause
         };
@@ -221,14 +224,14 @@ impl<'a> Blamer<'a> {
     }
 
     fn in_gcc(&mut self, failure: &ToolFailure) -> Result<Option<Cause>, CampaignError> {
-        let whole = self.builds.build(&[GccPasses::LISTING.into()], failure)?;
-        match whole.shows_fault {
-            Some(true) if self.builds.checker.compiler.optimises_at_link() => {
-                self.exposing(failure, "the linker's passes are not read")
-            }
-            Some(true) => self.by_cutting(&GccPasses::new(&whole.stderr), REQUIRED, failure),
-            _ => Ok(None),
+        let checker = self.builds.checker;
+        if checker.compiler.optimises_at_link() {
+            return self.exposing(failure, "the linker's passes are not read");
         }
+        if checker.gcc_passes.get().is_none() {
+            _ = checker.gcc_passes.set(GccPasses::new(&self.builds.compile(&[GccPasses::LISTING.into()])?));
+        }
+        checker.gcc_passes.get().map_or(Ok(None), |order| self.by_cutting(order, REQUIRED, failure))
     }
 
     /// Builds and runs the program with ever more of the passes. `rest` names those that cannot be turned off.
@@ -238,32 +241,52 @@ impl<'a> Blamer<'a> {
         rest: &str,
         failure: &ToolFailure,
     ) -> Result<Option<Cause>, CampaignError> {
-        let Some(count) = first_false(order, self.suspect, |more| Ok(self.builds.build(more, failure)?.shows_fault))?
-        else {
-            return if self.suspect.is_some() {
-                Ok(None)
-            } else {
-                self.exposing(failure, "a build with fewer passes fails")
-            };
+        let (location, variable) = (failure.location().unwrap_or_default(), failure.variable().unwrap_or_default());
+        let found = first_false::<CampaignError>(order, self.suspect, |more| {
+            Ok(self.builds.build(more, failure)?.shows_fault)
+        })?;
+        let of_rest = |evidence: String, [before, after]: [Vec<String>; 2]| {
+            Some(Cause::new(Blame { before, after, ..Blame::unsure(rest, evidence) }, Effect::of_location(location)))
         };
-        let needs_records = count > 0 || self.makes_tests;
-        let variable = failure.variable().unwrap_or_default();
-        let [before, after] =
-            if needs_records { self.builds.records(order, count, variable)? } else { Default::default() };
-        let Some(pass) = count.checked_sub(1).map(|index| &order.names()[index]) else {
+        let count = match found {
+            Cut::At(count) => count,
+            Cut::Absent => return Ok(None),
+            Cut::Unknown => {
+                return Ok(of_rest(
+                    "Builds with fewer passes fail, so the pass is not known.".into(),
+                    Default::default(),
+                ));
+            }
+        };
+        let records = if count > 0 || self.makes_tests {
+            self.builds.records(order, count, variable)?
+        } else {
+            Default::default()
+        };
+        if count == 0 {
             let evidence = "It is wrong with only the passes that cannot be turned off: the selection of instructions, the \
                 allocation of registers, the tracking of variables and the writing of DWARF. Which of them is at fault is not known.";
-            let blame = Blame { before, after, ..Blame::unsure(rest, evidence.into()) };
-            return Ok(Some(Cause::new(blame, Effect::of_location(failure.location().unwrap_or_default()))));
-        };
-        let effect = Effect::in_listings(&before, &after, failure.location().unwrap_or_default());
+            return Ok(of_rest(evidence.into(), records));
+        }
+        let effect = Effect::in_listings(&records[0], &records[1], location);
         let evidence = format!(
             "With all later optional passes off, it is wrong if {} runs, and not otherwise.",
             order.title(count)
         );
         // A record that is kept or rewritten may be true, and be spoilt by a pass that cannot be turned off.
         let sure = matches!(effect, Effect::RecordDropped | Effect::RecordMoved);
-        Ok(Some(Cause::new(Blame { sure, before, after, ..Blame::unsure(pass, evidence) }, effect)))
+        if !sure && location.contains("DW_AT_const_value") {
+            return Ok(of_rest(
+                evidence
+                    + " But that pass drops no record, and one constant for a whole scope is the choice of a later one.",
+                records,
+            ));
+        }
+        let [before, after] = records;
+        Ok(Some(Cause::new(
+            Blame { sure, before, after, ..Blame::unsure(&order.names()[count - 1], evidence) },
+            effect,
+        )))
     }
 
     /// The last resort.
@@ -275,16 +298,4 @@ impl<'a> Blamer<'a> {
         let evidence = format!("{}. No more is known, since {why}.", blame.evidence);
         Ok(Some(Cause::new(Blame { evidence, ..blame }, Effect::of_location(""))))
     }
-}
-
-/// How many of the passes must run for the fault to be there, given that it is there with all. `None` if that is not found.
-fn first_false(
-    order: &dyn PassOrder,
-    suspect: PassFilter<'_>,
-    mut is_false: impl FnMut(&[String]) -> Result<Option<bool>, CampaignError>,
-) -> Result<Option<usize>, CampaignError> {
-    if order.names().is_empty() || is_false(&order.up_to(0))? == Some(true) {
-        return Ok(Some(0));
-    }
-    start_of(order.names(), suspect, |count| is_false(&order.up_to(count)))
 }

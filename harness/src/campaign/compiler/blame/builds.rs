@@ -1,6 +1,7 @@
 //! Builds and runs one program with fewer passes.
 
 use std::collections::hash_map::Entry;
+use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
@@ -9,7 +10,7 @@ use crate::campaign::compiler::batch::{BatchError, BuildOptions, InterpretedProg
 use crate::campaign::{CampaignError, ToolFailure};
 use crate::language::Runtime;
 use crate::tools::compiler::passes::{PassFilter, PassOrder};
-use crate::tools::compiler::{Blame, PassBuild};
+use crate::tools::compiler::{Blame, PassBuild, scratch};
 
 /// It is built alone and as one unit, so that passes are counted once.
 pub struct Builds<'a> {
@@ -56,10 +57,18 @@ impl<'a> Builds<'a> {
         count: usize,
         variable: &str,
     ) -> Result<[Vec<String>; 2], CampaignError> {
-        let (scratch, members) = (crate::campaign::compiler::scratch()?, members(&[self.tested]));
-        let (folder, files) = (scratch.path(), self.checker.emit(&members, Runtime::Recorder, false).files);
-        let built =
-            self.checker.compiler.build(folder, files, &[order.up_to(count), order.dumping(count, folder)].concat())?;
-        Ok(order.records(count, folder, &built.stderr, variable))
+        let scratch = scratch()?;
+        let more = [order.up_to(count), order.dumping(count, scratch.path())].concat();
+        Ok(order.records(count, scratch.path(), &self.compile_in(scratch.path(), &more)?, variable))
+    }
+
+    /// What the compiler prints. Nothing is run.
+    pub fn compile(&self, more: &[String]) -> Result<String, CampaignError> {
+        self.compile_in(scratch()?.path(), more)
+    }
+
+    fn compile_in(&self, folder: &Path, more: &[String]) -> Result<String, CampaignError> {
+        let files = self.checker.emit(&members(&[self.tested]), Runtime::Recorder, false).files;
+        Ok(self.checker.compiler.build(folder, files, more)?.stderr)
     }
 }

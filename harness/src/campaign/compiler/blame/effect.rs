@@ -14,6 +14,19 @@ use strum::Display;
 
 use super::reading::{SeenRun, StageReading};
 
+/// A location is of the first kind whose words it all has.
+const LOCATION_KINDS: [(&[&str], &str); 9] = [
+    (&["entry_value"], "entry-value"),
+    (&["parameter_ref"], "entry-value"),
+    (&["DW_AT_const_value"], "one-constant"),
+    (&["piece"], "pieces"),
+    (&["stack_value", "breg"], "expression"),
+    (&["stack_value"], "constant"),
+    (&["implicit_value"], "constant"),
+    (&["DW_OP_reg"], "register"),
+    (&["DW_OP_"], "memory"),
+];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
 #[strum(serialize_all = "kebab-case")]
 pub enum Effect {
@@ -144,10 +157,12 @@ impl Effect {
             records.sort();
             records
         });
-        let operation = location.split([' ', ',']).find_map(Operation::of);
+        let is_negated = new_records.iter().any(|record| record.contains("=> ~"));
+        let operation = location.split([' ', ',']).find_map(Operation::of).or(is_negated.then_some(Operation::Not));
+        let is_kept = old == new || (old_records.is_empty() && new_records.is_empty());
         match new_records.len().cmp(&old_records.len()) {
-            _ if before.is_empty() && after.is_empty() => Self::of_location(location),
-            _ if old == new => Self::RecordKept,
+            _ if is_kept && Self::of_location(location) == Self::Unknown("memory") => Self::MemoryStale,
+            _ if is_kept => Self::RecordKept,
             Ordering::Less => Self::RecordDropped,
             _ if old_records == new_records => Self::RecordMoved,
             _ if let Some(operation) = operation => Self::Salvaged(operation),
@@ -173,22 +188,8 @@ impl Effect {
 
     /// From the line of a location list.
     pub fn of_location(location: &str) -> Self {
-        let has = |words: &[&str]| words.iter().any(|word| location.contains(word));
-        Self::Unknown(match () {
-            () if has(&["entry_value", "parameter_ref"]) => "entry-value",
-            () if has(&["DW_AT_const_value"]) => "one-constant",
-            () if has(&["piece"]) => "pieces",
-            () if has(&["stack_value", "implicit"]) => {
-                if has(&["breg"]) {
-                    "expression"
-                } else {
-                    "constant"
-                }
-            }
-            () if has(&["DW_OP_reg"]) => "register",
-            () if has(&["DW_OP_"]) => "memory",
-            () => "unsure",
-        })
+        let found = LOCATION_KINDS.iter().find(|(words, _)| words.iter().all(|word| location.contains(word)));
+        Self::Unknown(found.map_or("unsure", |(_, kind)| kind))
     }
 
     pub fn explanation(self) -> &'static str {

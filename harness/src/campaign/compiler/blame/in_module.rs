@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::effect::Effect;
 use super::reading::{StageJudge, StageReading, Watch};
 use crate::llvm::IrError;
 use crate::tools::compiler::passes::{StageNumber, Stages, bisect};
@@ -27,22 +28,27 @@ pub struct ModuleSearch<'a> {
 }
 
 impl ModuleSearch<'_> {
-    /// One for each watch. They share their builds.
-    pub fn turns(&mut self) -> Result<Vec<Turn>, ProcessError> {
+    /// One for each watch. They share their builds. If a turn is at the `likely` stage, one build is enough.
+    pub fn turns(&mut self, likely: Option<StageNumber>) -> Result<Vec<Turn>, ProcessError> {
         let all = 0..self.watches.len();
-        if !self.stages.sample()? {
+        if !self.stages.sample(likely)? {
             return Ok(all.map(|_| Turn::Unknown(IrError::Misbehaves("was not printed after any pass"))).collect());
         }
         let mut turns: Vec<Turn> = all.clone().map(|watch| self.search(watch, None, StageNumber::OPTIMISED)).collect();
-        let starts: Vec<StageNumber> = turns
-            .iter()
-            .filter_map(|turn| if let Turn::Between([start, _]) = turn { Some(*start) } else { None })
-            .collect();
-        self.stages.fill_behind(&starts)?;
-        let mut late = Vec::new();
-        for watch in all.filter(|&watch| matches!(turns[watch], Turn::Never)) {
-            late.extend(self.reading(watch, StageNumber::OPTIMISED).map(|own| own.function.replace(['@', '"'], "")));
+        let (mut starts, mut late) = (Vec::new(), Vec::new());
+        for watch in all {
+            let locations = self.watches[watch].locations;
+            match turns[watch] {
+                Turn::Between([start, end]) if start.0 + 1 < end.0 => starts.push(start),
+                Turn::Never => {
+                    let module = self.reading(watch, StageNumber::OPTIMISED).ok();
+                    let unexplained = module.filter(|own| Effect::in_writer(own, locations).is_none());
+                    late.extend(unexplained.map(|own| own.function.replace(['@', '"'], "")));
+                }
+                _ => {}
+            }
         }
+        self.stages.fill_behind(&starts)?;
         if !late.is_empty() {
             self.stages.add_late_passes(&late)?;
         }

@@ -92,7 +92,11 @@ impl CompilerChecker {
             (kept.blame.clone(), None, !has_pass && !self.is_blamed(&kept.signature));
         // A bad location's signature says enough, so only the one that is kept is blamed.
         if (has_pass && is_wrong_value(&kept.signature)) || kept.signature.has_parts("bad-location") {
-            let mut blamer = Blamer { makes_tests: true, ..Blamer::new(self, &tested, &verdict.wrong_stops) };
+            let mut blamer = Blamer {
+                makes_tests: true,
+                likely: kept.blame.as_ref().and_then(|blame| blame.number),
+                ..Blamer::new(self, &tested, &verdict.wrong_stops)
+            };
             if let Some(Some(cause)) = blamer.causes(&[&alone])?.pop() {
                 let is_same = alone.signature.with(cause.parts().iter().map(String::as_str)) == kept.signature;
                 has_same_cause |= is_same;

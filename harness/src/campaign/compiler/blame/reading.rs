@@ -27,6 +27,7 @@ pub struct Watch<'a> {
     is_hidden: bool,
     /// The judge's words for the real build.
     message: &'a str,
+    pub locations: &'a [String],
 }
 
 /// What one module says of a watched variable.
@@ -82,6 +83,7 @@ impl<'a> Watch<'a> {
             variable: evidence.symptom.variable()?,
             expression,
             message: &failure.message,
+            locations: &evidence.locations,
             is_hidden: matches!(evidence.symptom, Symptom::Value { is_hidden: true, .. }),
             is_bad_location: matches!(evidence.symptom, Symptom::NoValue { .. }),
         };

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::stages::StageNumber;
 use crate::tools::process::CommandLine;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -14,6 +15,9 @@ pub struct Blame {
     /// If not, the pass may only expose a fault that lies elsewhere.
     #[serde(default)]
     pub sure: bool,
+    /// Its number in LLVM's `-print-pass-numbers`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub number: Option<StageNumber>,
     /// What it did to the description, as the last part of a signature.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub effect: Option<String>,

@@ -9,7 +9,8 @@
 
 use std::sync::OnceLock;
 
-use super::{Blame, PassFilter, start_of};
+use super::bisect::{PassFilter, start_of};
+use super::blame::Blame;
 use crate::language::{LlvmDriver, PassSwitch};
 use crate::tools::compiler::Compiler;
 use crate::tools::process::{self, ProcessError};

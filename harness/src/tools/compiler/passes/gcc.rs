@@ -70,41 +70,51 @@ impl PassOrder for GccPasses {
         let Some(index) = dumps.iter().position(|(name, _)| name.ends_with(&format!(".{ending}"))) else {
             return Default::default();
         };
-        let after = listing(&dumps[index].1, variable);
-        // A pass that has skipped the function says nothing of it.
-        let is_wanted = |(name, _): &&(String, String)| count > 0 || name.ends_with(".optimized");
-        let mut earlier = dumps[..index].iter().rev().filter(is_wanted).map(|(_, text)| listing(text, variable));
-        [earlier.find(|lines| !lines.is_empty()).unwrap_or_default(), after]
+        // A pass that has skipped a function does not print it.
+        let functions = |text: &str| text.matches(";; Function ").count();
+        let (after, mut earlier) = (&dumps[index].1, dumps[..index].iter().rev());
+        let before =
+            earlier.find(
+                |(name, text)| {
+                    if count == 0 { name.ends_with(".optimized") } else { functions(text) >= functions(after) }
+                },
+            );
+        let is_printed = |function: &&str| after.contains(&format!(";; Function {} ", name_of(function)));
+        [before.map_or("", |(_, text)| text), after].map(|dump| {
+            dump.split(";; Function ")
+                .skip(1)
+                .filter(is_printed)
+                .flat_map(|function| listing(function, variable))
+                .collect()
+        })
     }
 }
 
-/// For each function that has any: its name, the variable's binds with the temporaries that they use, and the probes.
-fn listing(dump: &str, variable: &str) -> Vec<String> {
-    let mut all = Vec::new();
-    for function in dump.split(";; Function ").skip(1) {
-        // A pass may print the function as it was, before it prints its result.
-        let start = function.rfind("\n{\n").or_else(|| function.rfind(": NOTE_INSN_FUNCTION_BEG")).unwrap_or(0);
-        let (mut names, mut lines) = (vec![variable], Vec::new());
-        for line in function[start..].lines().rev() {
-            let text = line.trim().trim_start_matches(|first: char| first.is_ascii_digit()).trim_start_matches(": ");
-            let bind = ["# DEBUG ", "debug ", "{debug "].iter().find_map(|start| text.strip_prefix(start));
-            if let Some((name, value)) = bind.and_then(|bind| bind.split_once("=>"))
-                && names.iter().any(|own| name.split([' ', '$', '.']).next() == Some(own))
-            {
-                names.extend(
-                    value
-                        .split(|letter: char| !letter.is_alphanumeric() && letter != '#')
-                        .filter(|word| word.starts_with("D#")),
-                );
-                lines.push(format!("  {text}"));
-            } else if has_word(text, "probe") && (text.contains("probe (") || text.contains("call [")) {
-                lines.push(format!("  {text}"));
-            }
-        }
-        if lines.iter().any(|line| line.contains("=>")) || has_word(function, variable) {
-            all.push(format!("{}:", function.split(' ').next().unwrap_or_default()));
-            all.extend(lines.into_iter().rev());
+fn name_of(function: &str) -> &str {
+    function.split(' ').next().unwrap_or_default()
+}
+
+/// The variable's binds with the temporaries that they use, the stores to it and the probes, under their blocks. Empty if
+/// there are only probes.
+fn listing(function: &str, variable: &str) -> Vec<String> {
+    // A pass may print the function as it was, before it prints its result.
+    let start = function.rfind("\n{\n").or_else(|| function.rfind(": NOTE_INSN_FUNCTION_BEG")).unwrap_or(0);
+    let (mut names, mut lines, mut has_any) = (vec![variable], Vec::<String>::new(), false);
+    for line in function[start..].lines().rev() {
+        let text = line.trim().trim_start_matches(|first: char| first.is_ascii_digit()).trim_start_matches(": ");
+        let bind = ["# DEBUG ", "debug "].iter().find_map(|start| text.strip_prefix(start));
+        let target = bind.unwrap_or(text).split([' ', '$', '.', '[']).next().unwrap_or_default();
+        if names.contains(&target) && (bind.is_some() || text.contains(" = ")) {
+            let words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '#');
+            names.extend(words.filter(|word| word.starts_with("D#")));
+            lines.push(format!("    {text}"));
+            has_any = true;
+        } else if has_word(text, "probe") && (text.contains("probe (") || text.contains("call [")) {
+            lines.push(format!("    {text}"));
+        } else if text.starts_with("<bb ") && lines.last().is_some_and(|below| below.starts_with("    ")) {
+            lines.push(format!("  {}>:", text.split('>').next().unwrap_or(text)));
         }
     }
-    all
+    lines.push(format!("{}:", name_of(function)));
+    if has_any { lines.into_iter().rev().collect() } else { Vec::new() }
 }

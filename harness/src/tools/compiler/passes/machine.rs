@@ -43,7 +43,9 @@ impl PassOrder for MachinePasses {
     }
 
     fn up_to(&self, count: usize) -> Vec<String> {
-        (self.driver.options)(&[format!("-opt-bisect-limit={}", self.start + count)])
+        // With all of them, those of later functions run too, as in a build without a limit.
+        let limit = if count == self.names.len() { NO_LIMIT } else { self.start + count };
+        (self.driver.options)(&[format!("-opt-bisect-limit={limit}")])
     }
 
     fn dumping(&self, count: usize, _: &Path) -> Vec<String> {

@@ -10,12 +10,12 @@ mod mir;
 mod order;
 mod stages;
 
-pub use self::bisect::{PassFilter, bisect, start_of};
+pub use self::bisect::{PassFilter, bisect};
 pub use self::blame::{Blame, FalseStretch, PassTest};
 pub use self::exposing::{PassBuild, Passes};
 pub use self::gcc::GccPasses;
 pub use self::llvm_tools::LlvmTools;
 pub use self::machine::MachinePasses;
 pub use self::mir::MirPasses;
-pub use self::order::PassOrder;
+pub use self::order::{Cut, PassOrder, first_false};
 pub use self::stages::{DumpMethod, StageNumber, Stages};

@@ -7,6 +7,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use serde::{Deserialize, Serialize};
+
 use super::order::dump_files;
 use crate::language::{LlvmDriver, SourceFile};
 use crate::tools::compiler::{Compiler, scratch};
@@ -46,7 +48,7 @@ const PASS_NAMES: [(&str, &str); 24] = [
 ];
 
 /// The count of passes that have run. Two stages with nothing between them are neighbours.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct StageNumber(pub usize);
 
 impl StageNumber {
@@ -75,9 +77,11 @@ pub struct Stages<'a> {
 }
 
 impl Stages<'_> {
-    /// Gets the first stage, the optimised one, and some between. `false` if the compiler does not print them.
-    pub fn sample(&mut self) -> Result<bool, ProcessError> {
-        self.dump((1..MAX_PASSES).step_by(STRIDE).collect())
+    /// Gets the first stage, the optimised one, the `likely` one with that before it, and some others.
+    /// `false` if the compiler does not print them.
+    pub fn sample(&mut self, likely: Option<StageNumber>) -> Result<bool, ProcessError> {
+        let around = likely.into_iter().flat_map(|stage| [stage.0.saturating_sub(1), stage.0]);
+        self.dump((1..MAX_PASSES).step_by(STRIDE).chain(around).collect())
     }
 
     /// Gets all that lie between each of these and the next that is known.
@@ -127,8 +131,10 @@ impl Stages<'_> {
         let (folder, first) = (scratch.path().join("stages"), self.method.0.load(Ordering::Relaxed));
         for (method, options) in Self::dump_options(&numbers, &path_text(&folder)).iter().enumerate().skip(first) {
             let built = self.build(scratch.path(), self.driver.to_text, options)?;
-            if !built.ending.is_success() {
+            if built.stderr.contains("command line argument") || built.stderr.contains("value invalid") {
                 continue;
+            } else if !built.ending.is_success() {
+                break;
             }
             self.method.0.store(method, Ordering::Relaxed);
             self.known.extend((1..).map(StageNumber).zip(printed_stages(&built.stderr)));
