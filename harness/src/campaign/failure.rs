@@ -117,6 +117,9 @@ pub struct DebuggerEvidence {
     /// What the compiler's output says of a variable whose type is false.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub entry: Option<String>,
+    /// A line whose first breakpoint stop shows the false value, and the true one without optimisation.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub line: Option<u32>,
     /// With each debugger that was asked.
     pub sessions: Vec<DebuggerSession>,
 }
@@ -124,7 +127,7 @@ pub struct DebuggerEvidence {
 impl DebuggerEvidence {
     /// With nothing known but where to look.
     pub fn of(stop: Breakpoint, symptom: Symptom) -> Self {
-        Self { stop, symptom, locations: Vec::new(), holder: None, entry: None, sessions: Vec::new() }
+        Self { stop, symptom, locations: Vec::new(), holder: None, entry: None, line: None, sessions: Vec::new() }
     }
 }
 

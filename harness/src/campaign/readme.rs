@@ -9,6 +9,8 @@ use crate::judge::Symptom;
 use crate::model::Frame;
 use crate::tools::process::CommandLine;
 
+pub const LOCATIONS: &str = "The variable's locations, with `>` at the entry that holds at the call";
+
 pub struct Readme<'a>(pub &'a FindingFolder);
 
 impl Display for Readme<'_> {
@@ -25,10 +27,7 @@ impl Display for Readme<'_> {
                 fenced(out, "text", &stack_text(stack))?;
             }
         }
-        if failure.wrong_values.len() > 1 {
-            writeln!(out, "## All wrong values\n")?;
-            fenced(out, "text", &failure.wrong_values.iter().map(|value| format!("{value}\n")).collect::<String>())?;
-        }
+        write_details(out, failure.all_wrong_values().as_slice())?;
         write_details(out, &failure.details)?;
         if !failure.output.is_empty() {
             writeln!(out, "## Output\n")?;
@@ -117,7 +116,7 @@ impl ToolFailure {
                 add("The variable, as it is described", entry.clone());
             }
             if !locations.is_empty() {
-                add("The variable's locations, with `>` at the entry that holds at the call", locations.join("\n"));
+                add(LOCATIONS, locations.join("\n"));
             }
         }
         if let Some(blame) = &self.blame {
@@ -132,6 +131,12 @@ impl ToolFailure {
             }
         }
         details
+    }
+
+    /// `None` if there is only the one that the message has.
+    pub fn all_wrong_values(&self) -> Option<Detail> {
+        let text = self.wrong_values.iter().map(|value| format!("{value}\n")).collect();
+        (self.wrong_values.len() > 1).then(|| Detail { heading: "All wrong values".into(), text })
     }
 
     /// What the debuggers say of it, where one could be asked.

@@ -1,19 +1,29 @@
-//! `scopesmith export`: writes encoded cases with their right answers, for other people's test suites.
+//! `scopesmith export`: writes encoded cases with their right answers, or a finding as a test, for other people's test suites.
 
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
 use super::args::{FormatsArg, SizeArg, parse_seed};
 use super::{Exit, output};
+use crate::campaign::{FindingFolder, TestForm};
 use crate::input::Error;
 use crate::suite::Export;
 
-/// Write cases as binaries with their expected answers, for a reader's own test suite.
+/// Write cases as binaries with their expected answers, for a reader's own test suite. Or write a finding as a test for a compiler's.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  scopesmith export --out tests/scopes --root . --format dwarf --cases 500")]
+#[command(after_help = "Examples:\n  scopesmith export --out tests/scopes --root . --format dwarf --cases 500\n  \
+    scopesmith export findings/c.wrong-value.simplifycfg.record-dropped --as lit --out tests")]
 pub struct Args {
-    /// The folder to write. Its manifest.json lists the cases, and its README.md explains them.
-    #[arg(long, short, value_name = "DIR")]
-    out: PathBuf,
+    /// A compiler's finding to write as a test, in place of cases.
+    #[arg(value_name = "FINDING_DIR", requires = "form", conflicts_with_all = ["root", "cases", "seed", "size", "default_dialect", "FormatsArg"])]
+    finding: Option<PathBuf>,
+    /// The form of that test: LLVM's or gcc's.
+    #[arg(long = "as", value_name = "FORM", requires = "finding", value_parser = form_parser())]
+    form: Option<TestForm>,
+    /// The folder to write. For cases, its manifest.json lists them, and its README.md explains them [default for a finding: .].
+    #[arg(long, short, value_name = "DIR", required_unless_present = "finding")]
+    out: Option<PathBuf>,
     /// The folder that holds corpus/ and golden/. Without it only generated cases are written.
     #[arg(long, value_name = "DIR")]
     root: Option<PathBuf>,
@@ -32,9 +42,18 @@ pub struct Args {
     default_dialect: bool,
 }
 
+fn form_parser() -> impl TypedValueParser<Value = TestForm> {
+    PossibleValuesParser::new(["lit", "guality"]).try_map(|word| word.parse())
+}
+
 impl Args {
     pub(super) fn run(self) -> Result<Exit, Error> {
-        let Self { out, root, formats, cases, seed, size, default_dialect } = self;
+        let Self { finding, form, out, root, formats, cases, seed, size, default_dialect } = self;
+        let out = out.unwrap_or_else(|| ".".into());
+        if let Some((finding, form)) = finding.zip(form) {
+            output::report(format_args!("wrote {}", FindingFolder::export(&finding, form, &out)?.display()))?;
+            return Ok(Exit::Holds);
+        }
         let export =
             Export { out, root, formats: formats.or_all(), first_seed: seed, cases, size: size.size, default_dialect };
         let bar = output::progress_bar(cases);

@@ -1,6 +1,7 @@
 //! The flags that ask for reports, and the rule that a report says what the exit status says.
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use super::{Exit, output};
 use crate::input::{self, Error};
@@ -77,9 +78,10 @@ impl ReportArgs {
             results.fold(Ok(()), Result::and)
         };
         void("the run did not finish")?;
-        let mut reporter = Reporter(Some(blank()));
+        let (mut reporter, start) = (Reporter(Some(blank())), Instant::now());
         let ending = run(&mut reporter);
         let mut report = reporter.0.unwrap_or_else(blank);
+        report.seconds = start.elapsed().as_secs_f64();
         report.conclude(ending.as_ref().map(|&verdict| verdict == Exit::Holds).map_err(|error| error.0.as_str()));
         let written = files.iter().try_for_each(|&(kind, path)| output::to(Some(path), report.render(kind).as_bytes()));
         written.inspect_err(|error| _ = void(&error.0)).and(ending)

@@ -67,6 +67,22 @@ pub enum Symptom {
 }
 
 impl Symptom {
+    /// For gdb: an expression of the variable, and one that prints the same if the variable is right. Both compute, so that a
+    /// variable which is optimized out gives an error, and not another text.
+    pub fn comparison(&self) -> Option<[String; 2]> {
+        let (Self::Value { expression, truth, is_hidden: false, .. }
+        | Self::NoValue { expression, truth: Some(truth) }) = self
+        else {
+            return None;
+        };
+        Some(match &**truth {
+            "true" | "false" => [format!("{expression} + 0"), u8::from(truth == "true").to_string()],
+            _ if truth.parse::<i128>().is_ok_and(|number| i32::try_from(number).is_ok()) => {
+                [format!("{expression} + 0"), truth.clone()]
+            }
+            _ => [format!("{expression} == {truth}"), "1 == 1".into()],
+        })
+    }
     pub fn variable(&self) -> Option<&str> {
         match self {
             Self::Value { expression, .. } | Self::NoValue { expression, .. } => {

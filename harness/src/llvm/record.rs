@@ -12,7 +12,7 @@ use super::metadata::{Metadata, MetadataId};
 use super::operands::IrValue;
 use super::tokens::IrTokens;
 use crate::model::{Encoding, EntryId, Expression, ValueType};
-use crate::observe::{PieceSource, Target, sign_extended};
+use crate::observe::{PieceSource, Target, sign_extended, truncated};
 use crate::stop::{Limit, NoValue};
 
 const UNSUPPORTED: NoValue = NoValue::Unsupported(Limit::Operation);
@@ -101,12 +101,30 @@ impl<'t> DebugRecord<'t> {
         }
         let texts = self.operand_list().unwrap_or_default();
         // The back end masks a narrow register, but gives a constant with its sign.
-        let number = |(value, text): (&IrValue, &str)| match value.ty.width() {
+        let number = |(value, text): (&IrValue, &&str)| match value.ty.width() {
             width @ 2.. if !text.contains(" %") => sign_extended(value.lane(0), width) as u64,
             _ => value.lane(0) as u64,
         };
-        evaluate(&words, &operands.iter().zip(texts).map(number).collect::<Vec<_>>(), memory)
+        let mut numbers: Vec<u64> = operands.iter().zip(&texts).map(number).collect();
+        if let ([only], [text]) = (operands, &texts[..])
+            && !text.contains(" %")
+        {
+            numbers[0] = fold_conversions(only, &mut words).unwrap_or(numbers[0]);
+        }
+        evaluate(&words, &numbers, memory)
     }
+}
+
+/// The back end does at once the conversions that a constant's expression starts with. `None` if there are none.
+fn fold_conversions(constant: &IrValue, words: &mut Vec<&str>) -> Option<u64> {
+    let (mut bits, mut width, count) = (constant.lane(0), constant.ty.width(), words.len());
+    while let ["DW_OP_LLVM_convert", size, encoding, ..] = words[..] {
+        let extended = if encoding == "DW_ATE_signed" { sign_extended(bits, width).cast_unsigned() } else { bits };
+        width = size.parse().ok().filter(|size| (1..=128).contains(size))?;
+        bits = truncated(extended, width);
+        words.drain(..3);
+    }
+    (words.len() < count).then(|| if width == 1 { bits as u64 } else { sign_extended(bits, width) as u64 })
 }
 
 pub fn is_gone(operand: &str) -> bool {

@@ -71,6 +71,12 @@ impl<'m, 't> IrVariable<'_, 'm, 't> {
         self.interpreter.source_of(self.frame, run)
     }
 
+    /// What a run would give if no other had followed it.
+    pub fn span_of(&self, run: usize) -> Span {
+        let bits = self.runs[run].record.fragment().unwrap_or(0..self.bits);
+        Span { source: self.source_of(&self.runs[run]), first_bit: bits.start, bits, run }
+    }
+
     /// Whether a line of its function is one of its records.
     pub fn has_record(&self, text: &str) -> bool {
         let call_of = |record: &DebugRecord<'_>| self.interpreter.module.metadata.link(record.location, "inlinedAt");

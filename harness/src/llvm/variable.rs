@@ -43,7 +43,7 @@ pub struct Span {
     pub bits: Range<u64>,
     pub source: Result<PieceSource, NoValue>,
     /// The bit of the variable at which the source starts.
-    first_bit: u64,
+    pub(super) first_bit: u64,
     /// The index of the run that says so.
     pub run: usize,
 }

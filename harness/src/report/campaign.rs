@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::evidence::{Evidence, EvidenceSide};
+use super::evidence::{Evidence, EvidenceSide, ValueEvidence};
 use super::model::Check;
 use super::scoreboard::is_setting;
 use super::{Sources, Status, Suite, counted};
 use crate::campaign::{
-    BaselineComparison, CampaignSummary, Detail, Figure, FindingFolder, ProgramResults, Regression, SignatureCount,
-    SubjectKind,
+    BaselineComparison, CampaignSummary, Detail, Figure, FindingFolder, LOCATIONS, ProgramResults, Regression,
+    SignatureCount, SubjectKind, ToolFailure,
 };
+use crate::judge::Symptom;
 use crate::model::{Frame, Function, Golden, LineRow, Pc, PcRange, Position, RangeSet, Scope, ScopeId, ScopeKind};
 use crate::suite::OutcomeCounts;
 use crate::text::file_name;
@@ -58,6 +59,7 @@ impl Suite {
             features: features.collect(),
             figures: summary.figures.clone().into_iter().chain([("stacks-checked".into(), summary.checked)]).collect(),
             checks,
+            seconds: summary.runs.iter().map(|run| run.seconds).reduce(|sum, own| sum + own),
         }
     }
 }
@@ -99,8 +101,8 @@ fn coverage(summary: &CampaignSummary, program: &ProgramResults) -> Check {
 fn check((finding, group): (&FindingFolder, &SignatureCount)) -> Check {
     let failure = &finding.failure;
     let status = if group.known { Status::Known } else { Status::Failed };
-    let texts = failure.files.iter().filter_map(|file| Some((file.path.clone(), file.text()?.to_owned())));
-    let texts: Vec<_> = texts.collect();
+    let texts: Vec<_> = failure.sources().map(|(path, text)| (path.into(), text.into())).collect();
+    let value = value_evidence(failure);
     let features = if finding.reduced { finding.features.clone() } else { Vec::new() };
     // Settings of the dialect are blamed only after a trial without each; a program's features, only once it is reduced.
     let settings: Vec<String> = failure.blamed.iter().flatten().filter(|name| is_setting(name)).cloned().collect();
@@ -108,13 +110,10 @@ fn check((finding, group): (&FindingFolder, &SignatureCount)) -> Check {
         count: group.cases,
         cause: if settings.is_empty() { features.clone() } else { settings },
         features,
-        differences: evidence(finding).into_iter().collect(),
+        differences: evidence(finding).filter(|_| value.is_none()).into_iter().collect(),
         output: Some(failure.output.clone()).filter(|output| !output.is_empty()),
-        details: if finding.subject.kind == SubjectKind::Program {
-            [failure.details.clone(), failure.witnesses()].concat()
-        } else {
-            Vec::new()
-        },
+        details: details(failure, value.is_some()),
+        value,
         reproduce: Some(finding.reproduce()),
         commands: failure.commands.clone(),
         sources: match finding.subject.kind {
@@ -124,6 +123,42 @@ fn check((finding, group): (&FindingFolder, &SignatureCount)) -> Check {
         },
         ..Check::new(failure.signature.as_str(), status, &failure.message)
     }
+}
+
+fn details(failure: &ToolFailure, has_own_locations: bool) -> Vec<Detail> {
+    let mut details = [failure.details.clone(), failure.witnesses()].concat();
+    details.retain(|detail| !has_own_locations || detail.heading != LOCATIONS);
+    details.extend(failure.all_wrong_values());
+    details
+}
+
+fn value_evidence(failure: &ToolFailure) -> Option<ValueEvidence> {
+    let evidence = failure.debugger_evidence.as_ref()?;
+    let (expression, truth, shown) = match evidence.symptom.clone() {
+        Symptom::Value { expression, truth, shown, .. } => (expression, Some(truth), Some(shown)),
+        Symptom::NoValue { expression, truth } => (expression, truth, None),
+        _ => return None,
+    };
+    let is_holder = |frame: &&Frame| {
+        evidence
+            .holder
+            .as_ref()
+            .is_none_or(|holder| (&holder.function, holder.position.line) == (&frame.function, frame.position.line))
+    };
+    let function = failure.found_tree.as_deref().and_then(|text| function_at(text, failure.pc));
+    let offset = |function: Function| {
+        Some(format!("{}+{:#x}", function.name(), failure.pc?.0.checked_sub(function.ranges().first()?.0)?))
+    };
+    Some(ValueEvidence {
+        expression,
+        truth,
+        shown,
+        frame: failure.found.iter().find(is_holder).cloned(),
+        place: failure.place(),
+        pass: failure.blame.as_ref().map(ToString::to_string),
+        locations: evidence.locations.clone(),
+        offset: function.and_then(offset),
+    })
 }
 
 /// A crash or a timeout has none.

@@ -92,6 +92,7 @@ fn of_format(summary: &ConformanceSummary, format: Format, mut checks: Vec<Check
     let features = summary.by_feature.iter().filter(|((own, _), _)| *own == format.name());
     let reasons = summary.reasons.iter().filter(|((own, _), _)| *own == format.name());
     Suite {
+        seconds: None,
         name: format.name().into(),
         tool_version: None,
         cases: Some(cases),

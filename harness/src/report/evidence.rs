@@ -33,6 +33,24 @@ pub(super) struct EvidenceSide {
     pub tree: Option<Function>,
 }
 
+/// A variable that is shown falsely, in a stack that is right.
+#[derive(Debug, Serialize)]
+pub(super) struct ValueEvidence {
+    pub expression: String,
+    /// `None` for a bad location, where it does not matter.
+    pub truth: Option<String>,
+    /// `None` if a debugger gives an error.
+    pub shown: Option<String>,
+    /// The frame that has it.
+    pub frame: Option<Frame>,
+    pub place: Option<String>,
+    pub pass: Option<String>,
+    /// `>` marks the entry that holds at the pc.
+    pub locations: Vec<String>,
+    /// The pc, as the locations count it.
+    pub offset: Option<String>,
+}
+
 impl Evidence {
     /// A function to look at, with nothing to hold it to.
     pub(super) fn of_function(function: Function) -> Self {

@@ -14,15 +14,24 @@ const MAX_DETAIL_BYTES: usize = 32 << 10;
 
 pub(super) fn document(report: &Report) -> String {
     let [tests, failures, errors, skipped] = counts(report.checks().map(|(_, check)| check));
-    let mut seen = FxHashMap::default();
+    let (mut seen, all) = (FxHashMap::default(), report.suites.iter().map(|one| weight(&one.checks)).sum::<f64>());
     spell_out_controls(html! {
         (PreEscaped("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"))
-        testsuites name={"scopesmith " (report.command)} tests=(tests) failures=(failures) errors=(errors) skipped=(skipped) {
+        testsuites name={"scopesmith " (report.command)} tests=(tests) failures=(failures) errors=(errors) skipped=(skipped) time=(time(report.seconds)) {
             "\n"
-            @for one in &report.suites { (suite(one, &mut seen)) "\n" }
+            @for one in &report.suites { (suite(one, one.seconds.unwrap_or(report.seconds * weight(&one.checks) / all), &mut seen)) "\n" }
         }
         "\n"
     })
+}
+
+/// Checks run together, so each gets a share of the time by how many cases it stands for.
+fn weight(checks: &[Check]) -> f64 {
+    checks.iter().map(|check| check.count.max(1) as f64).sum::<f64>().max(1.0)
+}
+
+fn time(seconds: f64) -> String {
+    format!("{seconds:.3}")
 }
 
 fn counts<'a>(checks: impl Iterator<Item = &'a Check> + Clone) -> [usize; 4] {
@@ -30,20 +39,21 @@ fn counts<'a>(checks: impl Iterator<Item = &'a Check> + Clone) -> [usize; 4] {
     [&Status::ALL[..], &[Status::Failed], &[Status::Error], &[Status::Known, Status::Inexpressible]].map(count)
 }
 
-fn suite(suite: &Suite, seen: &mut FxHashMap<(String, String), usize>) -> Markup {
+fn suite(suite: &Suite, seconds: f64, seen: &mut FxHashMap<(String, String), usize>) -> Markup {
     let [tests, failures, errors, skipped] = counts(suite.checks.iter());
+    let each = seconds / weight(&suite.checks);
     // CI systems merge test cases of one name, so that a pass can hide a failure.
     let mut unique = |name: &str| {
         let count = seen.entry((suite.name.clone(), name.to_owned())).and_modify(|count| *count += 1).or_insert(1);
         if *count == 1 { name.to_owned() } else { format!("{name} ({count})") }
     };
     html! {
-        testsuite name=(suite.name) tests=(tests) failures=(failures) errors=(errors) skipped=(skipped) {
+        testsuite name=(suite.name) tests=(tests) failures=(failures) errors=(errors) skipped=(skipped) time=(time(seconds)) {
             "\n"
             @for check in &suite.checks {
                 @let headline = check.message.lines().next().unwrap_or_default();
                 "  "
-                testcase classname=(suite.name) name=(unique(&check.name)) {
+                testcase classname=(suite.name) name=(unique(&check.name)) time=(time(each * check.count.max(1) as f64)) {
                     @match check.status {
                         Status::Error => error message=(headline) { (details(check)) },
                         Status::Failed => failure message=(headline) { (details(check)) },
@@ -75,6 +85,9 @@ fn details(check: &Check) -> String {
         evidence.expected.summary.iter().for_each(|summary| line("  expected: ", summary));
         evidence.found.summary.iter().for_each(|summary| line("  found:    ", summary));
         evidence.diff.iter().for_each(|diff| line("", diff));
+    }
+    if let Some(value) = check.value.as_ref().filter(|value| !value.locations.is_empty()) {
+        line("locations:\n", &value.locations.join("\n"));
     }
     for detail in &check.details {
         line(&format!("{}:\n", detail.heading), &detail.text);

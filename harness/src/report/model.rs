@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::Sources;
-use super::evidence::Evidence;
+use super::evidence::{Evidence, ValueEvidence};
 use crate::campaign::Detail;
 use crate::suite::OutcomeCounts;
 
@@ -21,6 +21,9 @@ pub struct Report {
     pub(super) command_line: String,
     /// Passed, failed or error, as the exit status is 0, 1 or 2.
     pub(super) status: Status,
+    /// How long the command took. Only JUnit has it, so that equal runs give equal JSON.
+    #[serde(skip)]
+    pub seconds: f64,
     pub(super) suites: Vec<Suite>,
 }
 
@@ -35,6 +38,9 @@ pub struct Suite {
     pub(super) features: BTreeMap<String, OutcomeCounts>,
     pub(super) figures: BTreeMap<String, u64>,
     pub(super) checks: Vec<Check>,
+    /// How long a campaign's cases took.
+    #[serde(skip)]
+    pub(super) seconds: Option<f64>,
 }
 
 /// One verdict: on a case, a function, a lint rule or a campaign's signature.
@@ -54,7 +60,9 @@ pub(super) struct Check {
     pub differences: Vec<Evidence>,
     /// What an outside tool printed.
     pub output: Option<String>,
-    /// Of a real program: its source, code and locations, and what gdb shows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub value: Option<ValueEvidence>,
+    /// The locations, what a debugger shows, the pass and its records. Of a real program also its source and code.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub details: Vec<Detail>,
     pub reproduce: Option<String>,
@@ -116,7 +124,16 @@ impl Report {
     /// A run that is not over, or that was killed.
     pub fn new(command: &'static str, command_line: String) -> Self {
         let (format, version, scopesmith) = (FORMAT, VERSION, env!("CARGO_PKG_VERSION"));
-        Self { format, version, scopesmith, command, command_line, status: Status::Error, suites: Vec::new() }
+        Self {
+            format,
+            version,
+            scopesmith,
+            command,
+            command_line,
+            status: Status::Error,
+            seconds: 0.0,
+            suites: Vec::new(),
+        }
     }
 
     pub fn add(&mut self, suites: impl IntoIterator<Item = Suite>) {

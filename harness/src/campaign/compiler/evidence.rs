@@ -13,7 +13,7 @@ use crate::judge::Check;
 use crate::language::{Emitted, Platform, Runtime, SourceFile};
 use crate::model::{Frame, Golden, Pc};
 use crate::program::Case;
-use crate::tools::compiler::{Claim, Debugger, DebuggerSession, LIBRARY};
+use crate::tools::compiler::{Claim, Debugger, DebuggerSession, LIBRARY, Passes};
 use crate::tools::process::CommandLine;
 
 impl CompilerChecker {
@@ -83,6 +83,7 @@ impl CompilerChecker {
                 let is_pc_true = moved.is_some();
                 failure = moved.unwrap_or(failure);
                 self.attach(&mut failure, files(runtime), is_pc_true);
+                self.note_line(&mut failure, &product, files(runtime))?;
                 break;
             }
         }
@@ -100,6 +101,32 @@ impl CompilerChecker {
             debugger_evidence.sessions = sessions;
         }
         Ok(failure)
+    }
+
+    /// gcc's own tests stop on a line, and not in a call. That will do if it shows the fault too.
+    fn note_line(
+        &self,
+        failure: &mut ToolFailure,
+        product: &Path,
+        files: Vec<SourceFile>,
+    ) -> Result<(), CampaignError> {
+        let is_wanted = matches!(self.passes, Passes::Gcc { .. }) && files.len() == 1 && self.compiler.runner.is_none();
+        let Some(evidence) = failure.debugger_evidence.as_mut().filter(|_| is_wanted) else { return Ok(()) };
+        let (line, gdb) = (
+            evidence.holder.as_ref().and_then(|holder| holder.position.line),
+            self.debuggers().iter().find(|own| own.is_gdb()),
+        );
+        let (Some(line), Some(gdb), Some(expressions)) = (line, gdb, evidence.symptom.comparison()) else {
+            return Ok(());
+        };
+        let is_right = |program: &Path| gdb.prints_alike(program, line, &expressions, self.compiler.timeout);
+        if is_right(product)? == Some(false) {
+            let scratch = super::scratch()?;
+            self.compiler.build(scratch.path(), files, &["-O0".into()])?;
+            evidence.line =
+                is_right(&self.compiler.product(scratch.path()))?.filter(|&is_right| is_right).map(|_| line);
+        }
+        Ok(())
     }
 
     /// The first of the builds that has the fault is reported.

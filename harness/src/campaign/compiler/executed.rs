@@ -198,6 +198,7 @@ impl JudgedHit<'_> {
             locations: compiled.locations(function, address.pc, &error.symptom),
             holder: Some(Frame::new(holder.kind, holder_name, None, holder.position.line, None)),
             entry: entry.filter(|_| matches!(error.symptom, Symptom::Type { .. })).map(ToString::to_string),
+            line: None,
             sessions: Vec::new(),
         };
         ToolFailure { debugger_evidence: address.function.map(evidence), ..failure }

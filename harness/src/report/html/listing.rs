@@ -11,6 +11,15 @@ use crate::report::sources::{Line, SourceExcerpt};
 
 const MAX_LINE_BYTES: usize = 300;
 
+/// The class of a line, and the words beside it.
+type LineMark = (&'static str, Option<&'static str>);
+
+impl Line {
+    fn holds(&self, Position { file, line, .. }: &Position) -> bool {
+        line.is_some() && *line == self.number && file.as_ref().is_some_and(|file| self.files.contains(file))
+    }
+}
+
 pub(super) struct Panel<'a> {
     id: &'a str,
     listings: Vec<SourceExcerpt>,
@@ -48,14 +57,22 @@ impl<'a> Panel<'a> {
     /// Marks the lines at which the evidence's frames stand.
     pub(super) fn render(&self, evidence: &Evidence) -> Markup {
         let stacks = evidence.stacks().unwrap_or_default();
-        let marks = |line: &Line| {
-            let is_here = |Position { file, line: number, .. }: &Position| {
-                number.is_some()
-                    && *number == line.number
-                    && file.as_ref().is_some_and(|file| line.files.contains(file))
-            };
-            stacks.map(|stack| stack.iter().any(|frame| is_here(&frame.position)))
-        };
+        self.render_with(&|line| match stacks.map(|stack| stack.iter().any(|frame| line.holds(&frame.position))) {
+            [true, true] => Some(("both", None)),
+            [true, false] => Some(("expected", Some("expected"))),
+            [false, true] => Some(("found", Some("found"))),
+            [false, false] => None,
+        })
+    }
+
+    /// Marks the one line at which a value is wrong.
+    pub(super) fn render_stop(&self, position: Option<&Position>) -> Markup {
+        self.render_with(&|line| {
+            position.filter(|position| line.holds(position)).map(|_| ("found", Some("wrong here")))
+        })
+    }
+
+    fn render_with(&self, marks: &dyn Fn(&Line) -> Option<LineMark>) -> Markup {
         html! {
             @if !self.listings.is_empty() {
                 aside.source tabindex="0" {
@@ -70,13 +87,9 @@ impl<'a> Panel<'a> {
         }
     }
 
-    fn line(&self, line: &Line, place: (usize, usize), marks: [bool; 2]) -> Markup {
-        let (class, tag) = match marks {
-            [true, true] => (Some("both"), None),
-            [true, false] => (Some("expected"), Some("expected")),
-            [false, true] => (Some("found"), Some("found")),
-            [false, false] => (line.number.is_none().then_some("aside"), None),
-        };
+    fn line(&self, line: &Line, place: (usize, usize), mark: Option<LineMark>) -> Markup {
+        let (class, tag) =
+            mark.map_or((line.number.is_none().then_some("aside"), None), |(class, tag)| (Some(class), tag));
         html! {
             @if line.follows_gap && place.1 > 0 { hr; }
             p id=(self.anchor(place)) class=[class] {

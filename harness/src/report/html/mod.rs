@@ -7,6 +7,7 @@ mod listing;
 mod picture;
 mod rows;
 mod stacks;
+mod value;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
@@ -183,6 +184,7 @@ fn finding(id: &str, suite: &Suite, check: &Check) -> Markup {
                     @if check.places.len() > MAX_PLACES { p.hint { "The JSON report lists the rest." } }
                 }
             }
+            @if let Some(wrong) = &check.value { (value::exhibit(id, wrong, &check.sources)) }
             @for (index, one) in check.differences.iter().take(MAX_DRAWN_EXHIBITS).enumerate() {
                 (evidence(&format!("{id}-{index}"), one, &check.sources))
             }
@@ -199,7 +201,7 @@ fn finding(id: &str, suite: &Suite, check: &Check) -> Markup {
                 Sources::None | Sources::Disk(_) => {},
             }
             @if !check.commands.is_empty() {
-                details { summary { "Without scopesmith" @if check.details.is_empty() { ", in the finding's folder" } } (preformatted(&check.commands.join("\n"), false)) }
+                details { summary { "Without scopesmith" @if !matches!(check.sources, Sources::None) { ", in the finding's folder" } } (preformatted(&check.commands.join("\n"), false)) }
             }
             @if let Some(command) = &check.reproduce { pre.command { (command) } }
         }

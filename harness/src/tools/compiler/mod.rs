@@ -11,7 +11,7 @@ use std::process::Command;
 use std::time::Duration;
 
 pub use self::build_error::BuildError;
-pub use self::debugger::{Breakpoint, Claim, Debugger, DebuggerSession};
+pub use self::debugger::{AT_LINE, AT_PROBE, Breakpoint, Claim, Debugger, DebuggerSession};
 pub use self::jvm::LIBRARY;
 pub use self::passes::{Blame, PassBuild, Passes};
 pub use self::trace::{CallAddress, Hit, MachineState, Trace, parse_traces, unrecorded_memory};

@@ -16,16 +16,20 @@ use crate::tools::compiler::passes::{
 use crate::tools::compiler::{Blame, Passes};
 
 /// What a signature has in place of a pass.
-pub const SALVAGE: &str = "salvage";
+const SALVAGE: &str = "salvage";
 const FRONT_END: &str = "front-end";
 const BACK_END: &str = "back-end";
 const DWARF_WRITER: &str = "dwarf-debug";
 const REQUIRED: &str = "required-passes";
+const UNSURE: &str = "unsure";
+pub const GROUPS: [&str; 3] = [SALVAGE, BACK_END, UNSURE];
 
 /// A pass, with what it has done.
 pub struct Cause {
     pub blame: Blame,
     pub effect: Effect,
+    /// What its signature has in place of the pass.
+    group: Option<&'static str>,
     /// The module that the blame's test names.
     pub module: Option<Attachment>,
 }
@@ -33,13 +37,21 @@ pub struct Cause {
 impl Cause {
     fn new(blame: Blame, effect: Effect) -> Self {
         let evidence = format!("{} {}", blame.evidence, effect.explanation()).trim_end().into();
-        Self { blame: Blame { effect: Some(effect.to_string()), evidence, ..blame }, effect, module: None }
+        Self {
+            blame: Blame { effect: Some(effect.to_string()), evidence, ..blame },
+            effect,
+            group: matches!(effect, Effect::Salvaged(_)).then_some(SALVAGE),
+            module: None,
+        }
+    }
+
+    fn grouped_as(self, group: &'static str) -> Self {
+        Self { group: self.group.or(Some(group)), ..self }
     }
 
     /// The last two parts of its signature.
     pub fn parts(&self) -> [String; 2] {
-        let pass = if matches!(self.effect, Effect::Salvaged(_)) { SALVAGE } else { &self.blame.pass };
-        [pass.into(), self.effect.to_string()]
+        [self.group.unwrap_or(&self.blame.pass).into(), self.effect.to_string()]
     }
 }
 
@@ -195,32 +207,50 @@ impl<'a> Blamer<'a> {
         watch: usize,
         failure: &ToolFailure,
     ) -> Result<Option<Cause>, CampaignError> {
-        let (last, driver) = (search.last_stage(), search.stages.driver);
+        // Other units, or rustc's several, may have given the real build another module.
+        let is_same_module = !self.builds.tested.program.separate_units && !search.stages.driver.has_mir;
+        if !is_same_module
+            && self.builds.build(&(search.stages.driver.options)(&[]), failure)?.shows_fault != Some(true)
+        {
+            return Ok(None);
+        }
+        let (last, own) = (search.last_stage(), search.watches[watch]);
         let module = search.reading(watch, last).cloned().unwrap_or_default();
-        let locations = search.watches[watch].locations;
-        let mut cause = if let Some(effect) = Effect::in_writer(&module, locations) {
-            let evidence =
-                "They do not give this constant here, and only the writer of DWARF makes one location of a list.";
+        let (before, evidence) =
+            (module.listing.clone(), "The optimised module was run, and its records are not false.");
+        let mut cause = if let Some(effect) = search.in_writer(watch) {
+            let evidence = format!("{evidence} Only the writer of DWARF makes one constant hold beyond its record.");
             Cause::new(
-                Blame { sure: true, after: locations.into(), ..Blame::unsure(DWARF_WRITER, evidence.into()) },
+                Blame { sure: true, before, after: own.locations.into(), ..Blame::unsure(DWARF_WRITER, evidence) },
                 effect,
             )
         } else {
-            let listing = self.builds.compile(
-                &[MachinePasses::listing(driver), driver.to_object.iter().map(|&word| word.into()).collect()].concat(),
-            )?;
-            let order = MachinePasses::new(driver, &listing, failure.function.as_deref().unwrap_or_default());
-            let Some(cause) = self.by_cutting(&order, BACK_END, failure)? else { return Ok(None) };
-            cause
+            let effect = Effect::in_back_end(&module, own, search.is_stale(watch));
+            let mut blame = Blame { before, ..Blame::unsure(BACK_END, evidence.into()) };
+            if self.makes_tests {
+                blame = self.in_machine_passes(search.stages.driver, failure, blame)?;
+            }
+            let effect = if own.is_bad_location { Effect::of_location(own.location) } else { effect };
+            Cause::new(blame, effect).grouped_as(BACK_END)
         };
-        cause.blame.evidence.insert_str(0, "The optimised module was run, and its records are not false. ");
-        if [BACK_END, DWARF_WRITER].contains(&&*cause.blame.pass) {
-            cause.blame.before = module.listing;
-        }
         if self.makes_tests {
             self.builds.checker.add_llc_test(&mut cause, search, failure)?;
         }
         Ok(Some(cause))
+    }
+
+    /// This takes several whole builds and seldom finds a pass, so only a finding that is kept gets it.
+    fn in_machine_passes(
+        &mut self,
+        driver: LlvmDriver,
+        failure: &ToolFailure,
+        so_far: Blame,
+    ) -> Result<Blame, CampaignError> {
+        let listing = self.builds.compile(&MachinePasses::listing(driver))?;
+        let order = MachinePasses::new(driver, &listing, failure.function.as_deref().unwrap_or_default());
+        let Some((blame, _)) = self.by_cutting(&order, BACK_END, failure)? else { return Ok(so_far) };
+        let before = if blame.pass == BACK_END { so_far.before } else { blame.before };
+        Ok(Blame { evidence: format!("{} {}", so_far.evidence, blame.evidence), before, ..blame })
     }
 
     fn in_gcc(&mut self, failure: &ToolFailure) -> Result<Option<Cause>, CampaignError> {
@@ -231,7 +261,16 @@ impl<'a> Blamer<'a> {
         if checker.gcc_passes.get().is_none() {
             _ = checker.gcc_passes.set(GccPasses::new(&self.builds.compile(&[GccPasses::LISTING.into()])?));
         }
-        checker.gcc_passes.get().map_or(Ok(None), |order| self.by_cutting(order, REQUIRED, failure))
+        let Some(order) = checker.gcc_passes.get() else { return Ok(None) };
+        let Some((blame, effect)) = self.by_cutting(order, REQUIRED, failure)? else { return Ok(None) };
+        let location = failure.location().unwrap_or_default();
+        // Such a pass only lets the fault show, and which one does so is chance.
+        let is_chance = effect == Effect::RecordKept || (!blame.sure && location.contains("DW_AT_const_value"));
+        if is_chance && blame.pass != REQUIRED {
+            let blame = Blame { evidence: format!("{} {}", blame.evidence, effect.explanation()), ..blame };
+            return Ok(Some(Cause::new(blame, Effect::of_location(location)).grouped_as(UNSURE)));
+        }
+        Ok(Some(Cause::new(blame, effect)))
     }
 
     /// Builds and runs the program with ever more of the passes. `rest` names those that cannot be turned off.
@@ -240,53 +279,35 @@ impl<'a> Blamer<'a> {
         order: &dyn PassOrder,
         rest: &str,
         failure: &ToolFailure,
-    ) -> Result<Option<Cause>, CampaignError> {
+    ) -> Result<Option<(Blame, Effect)>, CampaignError> {
         let (location, variable) = (failure.location().unwrap_or_default(), failure.variable().unwrap_or_default());
-        let found = first_false::<CampaignError>(order, self.suspect, |more| {
+        let count = match first_false::<CampaignError>(order, self.suspect, |more| {
             Ok(self.builds.build(more, failure)?.shows_fault)
-        })?;
-        let of_rest = |evidence: String, [before, after]: [Vec<String>; 2]| {
-            Some(Cause::new(Blame { before, after, ..Blame::unsure(rest, evidence) }, Effect::of_location(location)))
-        };
-        let count = match found {
+        })? {
             Cut::At(count) => count,
             Cut::Absent => return Ok(None),
             Cut::Unknown => {
-                return Ok(of_rest(
-                    "Builds with fewer passes fail, so the pass is not known.".into(),
-                    Default::default(),
-                ));
+                let blame = Blame::unsure(rest, "Builds with fewer passes fail, so the pass is not known.".into());
+                return Ok(Some((blame, Effect::of_location(location))));
             }
         };
-        let records = if count > 0 || self.makes_tests {
-            self.builds.records(order, count, variable)?
-        } else {
-            Default::default()
-        };
+        let [before, after] = self.builds.records(order, count, variable)?;
         if count == 0 {
             let evidence = "It is wrong with only the passes that cannot be turned off: the selection of instructions, the \
                 allocation of registers, the tracking of variables and the writing of DWARF. Which of them is at fault is not known.";
-            return Ok(of_rest(evidence.into(), records));
+            return Ok(Some((
+                Blame { before, after, ..Blame::unsure(rest, evidence.into()) },
+                Effect::of_location(location),
+            )));
         }
-        let effect = Effect::in_listings(&records[0], &records[1], location);
+        let effect = Effect::in_listings(&before, &after, location);
         let evidence = format!(
             "With all later optional passes off, it is wrong if {} runs, and not otherwise.",
             order.title(count)
         );
         // A record that is kept or rewritten may be true, and be spoilt by a pass that cannot be turned off.
         let sure = matches!(effect, Effect::RecordDropped | Effect::RecordMoved);
-        if !sure && location.contains("DW_AT_const_value") {
-            return Ok(of_rest(
-                evidence
-                    + " But that pass drops no record, and one constant for a whole scope is the choice of a later one.",
-                records,
-            ));
-        }
-        let [before, after] = records;
-        Ok(Some(Cause::new(
-            Blame { sure, before, after, ..Blame::unsure(&order.names()[count - 1], evidence) },
-            effect,
-        )))
+        Ok(Some((Blame { sure, before, after, ..Blame::unsure(&order.names()[count - 1], evidence) }, effect)))
     }
 
     /// The last resort.

@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use strum::Display;
 
-use super::reading::{SeenRun, StageReading};
+use super::reading::{SeenRun, StageReading, Watch};
 
 /// A location is of the first kind whose words it all has.
 const LOCATION_KINDS: [(&[&str], &str); 9] = [
@@ -172,17 +172,32 @@ impl Effect {
     }
 
     /// What the writer of DWARF has done, if only that can have made this location list of a true module's records.
-    pub fn in_writer(module: &StageReading, locations: &[String]) -> Option<Self> {
-        let [only] = locations else { return None };
-        let is_whole_constant = matches!(Self::of_location(only), Self::Unknown("constant" | "one-constant"));
-        if !is_whole_constant || module.function.is_empty() {
-            None
-        } else if only.contains("DW_AT_const_value")
-            && module.own_lines.iter().any(|line| line.contains("DW_OP_LLVM_fragment"))
-        {
+    pub fn in_writer(module: &StageReading, watch: Watch<'_>, is_stale: bool) -> Option<Self> {
+        let [only] = watch.locations else { return None };
+        let has_fragments = module.own_lines.iter().any(|line| line.contains("DW_OP_LLVM_fragment"));
+        let is_constant = !["reg", "entry_value"].iter().any(|word| only.contains(word));
+        if only.contains("DW_AT_const_value") && has_fragments {
             Some(Self::FragmentChanged)
         } else {
-            module.runs.iter().all(|run| !run.is_constant).then_some(Self::ConstantWidened)
+            (is_constant && !is_stale && !watch.is_bad_location && !module.function.is_empty())
+                .then_some(Self::ConstantWidened)
+        }
+    }
+
+    /// From a module that is not false, and the location that the back end has made of it.
+    pub fn in_back_end(module: &StageReading, watch: Watch<'_>, is_stale: bool) -> Self {
+        let mut holding = module.holding.iter().map(|own| (own, &module.runs[own.run]));
+        let is_bool = holding.clone().any(|(_, run)| run.line.contains("(i1 "));
+        if is_stale && !is_bool {
+            Self::RecordDropped
+        } else if watch.location.contains("DW_OP_not") && is_bool {
+            Self::Salvaged(Operation::Not)
+        } else if holding.clone().any(|(own, _)| own.is_in_memory) {
+            Self::MemoryStale
+        } else if holding.any(|(_, run)| run.number.is_some()) {
+            Self::OperandChanged
+        } else {
+            Self::RecordMoved
         }
     }
 

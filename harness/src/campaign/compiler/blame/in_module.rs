@@ -37,13 +37,12 @@ impl ModuleSearch<'_> {
         let mut turns: Vec<Turn> = all.clone().map(|watch| self.search(watch, None, StageNumber::OPTIMISED)).collect();
         let (mut starts, mut late) = (Vec::new(), Vec::new());
         for watch in all {
-            let locations = self.watches[watch].locations;
             match turns[watch] {
                 Turn::Between([start, end]) if start.0 + 1 < end.0 => starts.push(start),
-                Turn::Never => {
-                    let module = self.reading(watch, StageNumber::OPTIMISED).ok();
-                    let unexplained = module.filter(|own| Effect::in_writer(own, locations).is_none());
-                    late.extend(unexplained.map(|own| own.function.replace(['@', '"'], "")));
+                Turn::Never if self.in_writer(watch).is_none() => {
+                    late.extend(
+                        self.reading(watch, StageNumber::OPTIMISED).map(|own| own.function.replace(['@', '"'], "")),
+                    );
                 }
                 _ => {}
             }
@@ -61,6 +60,18 @@ impl ModuleSearch<'_> {
             }
         }
         Ok(turns)
+    }
+
+    pub fn in_writer(&mut self, watch: usize) -> Option<Effect> {
+        let (is_stale, own) = (self.is_stale(watch), self.watches[watch]);
+        Effect::in_writer(self.reading(watch, StageNumber::OPTIMISED).ok()?, own, is_stale)
+    }
+
+    pub fn is_stale(&self, watch: usize) -> bool {
+        self.stages
+            .known
+            .get(&StageNumber::OPTIMISED)
+            .is_some_and(|stage| self.judge.is_stale(&stage.text, self.watches[watch]))
     }
 
     pub fn last_stage(&self) -> StageNumber {

@@ -12,7 +12,7 @@ mod in_module;
 mod pass_test;
 mod reading;
 
-use self::blamer::{Blamer, SALVAGE};
+use self::blamer::{Blamer, GROUPS};
 use self::builds::Builds;
 use super::CompilerChecker;
 use super::executed::BLAMED_KINDS;
@@ -90,8 +90,12 @@ impl CompilerChecker {
         };
         let (mut blame, mut module, mut has_same_cause) =
             (kept.blame.clone(), None, !has_pass && !self.is_blamed(&kept.signature));
+        let is_done =
+            matches!(self.passes, Passes::Gcc { .. }) && kept.blame.as_ref().is_some_and(|own| own.effect.is_some());
+        // gcc's was found in the program alone, and has no test.
+        has_same_cause |= is_done;
         // A bad location's signature says enough, so only the one that is kept is blamed.
-        if (has_pass && is_wrong_value(&kept.signature)) || kept.signature.has_parts("bad-location") {
+        if (has_pass && is_wrong_value(&kept.signature) && !is_done) || kept.signature.has_parts("bad-location") {
             let mut blamer = Blamer {
                 makes_tests: true,
                 likely: kept.blame.as_ref().and_then(|blame| blame.number),
@@ -124,7 +128,7 @@ impl CompilerChecker {
         let (mut verdict, pass) = (self.verdict_like(case, signature)?, signature.parts().nth(2));
         let is_suspect = |name: &str| pass == Some(Signature::new([name]).as_str());
         let suspect: PassFilter<'_> =
-            if tries_one_pass && pass.is_some_and(|pass| pass != SALVAGE) { Some(&is_suspect) } else { None };
+            if tries_one_pass && pass.is_some_and(|pass| !GROUPS.contains(&pass)) { Some(&is_suspect) } else { None };
         if !is_of_earlier_release(signature) {
             self.blame_values(case, &mut verdict, suspect)?;
         }

@@ -23,11 +23,13 @@ pub struct Watch<'a> {
     frame: usize,
     pub variable: &'a str,
     expression: &'a str,
-    is_bad_location: bool,
+    pub is_bad_location: bool,
     is_hidden: bool,
     /// The judge's words for the real build.
     message: &'a str,
+    /// The real build's list, and the entry of it that holds.
     pub locations: &'a [String],
+    pub location: &'a str,
 }
 
 /// What one module says of a watched variable.
@@ -60,7 +62,6 @@ pub struct SeenRun {
     pub time: usize,
     /// What it gives, unless that is nothing or lies in memory.
     pub number: Option<u128>,
-    pub is_constant: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -84,6 +85,7 @@ impl<'a> Watch<'a> {
             expression,
             message: &failure.message,
             locations: &evidence.locations,
+            location: failure.location().unwrap_or_default(),
             is_hidden: matches!(evidence.symptom, Symptom::Value { is_hidden: true, .. }),
             is_bad_location: matches!(evidence.symptom, Symptom::NoValue { .. }),
         };
@@ -110,6 +112,20 @@ struct StoppedModule<'a, 'j, 'm, 't> {
 
 impl StageJudge<'_> {
     pub fn read(&self, text: &str, watch: Watch<'_>) -> Result<StageReading, IrError> {
+        self.at_hit(text, watch, |module| module.read())
+    }
+
+    /// Whether the real build shows what a record gave that no longer holds.
+    pub fn is_stale(&self, text: &str, watch: Watch<'_>) -> bool {
+        self.at_hit(text, watch, |module| Ok(module.is_stale())) == Ok(true)
+    }
+
+    fn at_hit<T>(
+        &self,
+        text: &str,
+        watch: Watch<'_>,
+        look: impl FnOnce(StoppedModule<'_, '_, '_, '_>) -> Result<T, IrError>,
+    ) -> Result<T, IrError> {
         let module = IrModule::new(text);
         let mut interpreter = Interpreter::new(&module)?;
         interpreter.run_to(watch.hit)?;
@@ -117,12 +133,13 @@ impl StageJudge<'_> {
             return Err(IrError::Misbehaves("has no such hit"));
         };
         let (shown, truth) = (shown.clone(), self.truths.with_values(visit));
-        StoppedModule { judge: self, interpreter: &interpreter, shown, truth, watch }.read()
+        look(StoppedModule { judge: self, interpreter: &interpreter, shown, truth, watch })
     }
 }
 
 impl<'a, 'm, 't> StoppedModule<'a, '_, 'm, 't> {
-    fn read(mut self) -> Result<StageReading, IrError> {
+    /// Gives every variable its value. Returns those of the watched name, each with its index in its frame.
+    fn show_all(&mut self) -> Vec<(usize, IrVariable<'a, 'm, 't>)> {
         let mut watched = Vec::new();
         for frame in 0..self.shown.frames.len() {
             for index in 0..self.shown.frames[frame].variables.len() {
@@ -135,6 +152,23 @@ impl<'a, 'm, 't> StoppedModule<'a, '_, 'm, 't> {
                 }
             }
         }
+        // A namesake that is not the watched one comes last.
+        watched.sort_by_key(|(index, _)| {
+            self.shown.frames[self.watch.frame].variables[*index].is_hidden != self.watch.is_hidden
+        });
+        watched
+    }
+
+    fn is_stale(mut self) -> bool {
+        let Some((index, variable)) = self.show_all().into_iter().next() else { return false };
+        (0..variable.runs.len()).rev().any(|run| {
+            self.show(self.watch.frame, index, [&variable.span_of(run)]);
+            self.error().is_some_and(|error| self.watch.message.ends_with(&error))
+        })
+    }
+
+    fn read(mut self) -> Result<StageReading, IrError> {
+        let watched = self.show_all();
         let mut spans = watched.iter().flat_map(|(_, variable)| &variable.spans);
         if spans.any(|span| matches!(span.source, Err(NoValue::Unsupported(_)))) {
             return Err(IrError::Unknown("an operation of the variable's expression".into()));
@@ -218,14 +252,7 @@ fn describe<'s>(variable: &IrVariable<'_, '_, '_>, holding: impl IntoIterator<It
             Ok(PieceSource::Number(bits)) => Some(truncated(bits, width)),
             _ => None,
         };
-        SeenRun {
-            line: without_names(run.record.text),
-            words: words_of(&run.record),
-            fragment,
-            time: run.time,
-            number,
-            is_constant: number.is_some() && !run.record.operands.contains('%'),
-        }
+        SeenRun { line: without_names(run.record.text), words: words_of(&run.record), fragment, time: run.time, number }
     });
     let holding = holding.into_iter().map(|span| Holding {
         run: span.run,

@@ -8,10 +8,28 @@ use crate::judge::Symptom;
 use crate::language::Language;
 use crate::tools::process::ProcessError;
 
-const AT_LINE: &str = "at the line";
-const AT_PROBE: &str = "in probe";
+pub const AT_LINE: &str = "at the line";
+pub const AT_PROBE: &str = "in probe";
 
 impl Debugger {
+    /// Whether gdb prints both expressions alike at the first stop on a line of the main file. `None` if it cannot print them.
+    pub fn prints_alike(
+        &self,
+        program: &Path,
+        line: u32,
+        expressions: &[String; 2],
+        timeout: Duration,
+    ) -> Result<Option<bool>, ProcessError> {
+        let [first, second] = expressions.each_ref().map(|expression| format!("print {expression}"));
+        let replies = self.replies(
+            program,
+            &["set debug-file-directory".into(), format!("break {line}"), "run".into(), first, second],
+            timeout,
+        )?;
+        let value = |index: usize| Some(replies.get(index)?.split_once("\n$")?.1.split_once(" = ")?.1.trim());
+        Ok(value(3).zip(value(4)).map(|(first, second)| first == second))
+    }
+
     /// The commands that print a note at each stop. `None` for a symptom that is not about a breakpoint.
     pub(super) fn breakpoint_commands(language: &dyn Language, symptom: &Symptom) -> Option<Vec<String>> {
         let (Symptom::LateBreakpoint { file, line, .. } | Symptom::DeadLine { file, line }) = symptom else {

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::breakpoints::{AT_LINE, AT_PROBE};
 pub use self::claim::Claim;
 use self::commands::{Commands, GdbCommands, LldbCommands};
 use crate::judge::Symptom;

@@ -19,7 +19,8 @@ pub struct MachinePasses {
 impl MachinePasses {
     /// The arguments with which the compiler lists its passes.
     pub fn listing(driver: LlvmDriver) -> Vec<String> {
-        (driver.options)(&[format!("-opt-bisect-limit={NO_LIMIT}")])
+        let to_object = driver.to_object.iter().map(|&word| word.into());
+        (driver.options)(&[format!("-opt-bisect-limit={NO_LIMIT}")]).into_iter().chain(to_object).collect()
     }
 
     /// For the function whose symbol holds `function`. It has none if its instructions are selected without optimisation.
