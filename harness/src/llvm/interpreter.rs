@@ -25,6 +25,8 @@ pub struct Interpreter<'m, 't> {
     /// How many probes and volatile accesses there have been. No pass changes that, so it is a time that all stages share.
     pub(super) effects: usize,
     pub(super) steps: usize,
+    /// Whether an expression that mixes types is read as if each conversion ended in the generic type.
+    pub mends_types: bool,
 }
 
 pub struct IrFrame<'m, 't> {
@@ -71,7 +73,7 @@ impl<'m, 't> Interpreter<'m, 't> {
             }
         }
         let frames = vec![IrFrame::new(main, NamedValues::default())];
-        Ok(Self { module, globals, memory, frames, hits: 0, effects: 0, steps: 0 })
+        Ok(Self { module, globals, memory, frames, hits: 0, effects: 0, steps: 0, mends_types: false })
     }
 
     /// Runs until it stands at a call of `probe` that has `hit` others before it.

@@ -6,10 +6,9 @@ use super::record::DebugRecord;
 use super::stack::IrVariable;
 use super::tokens::IrTokens;
 
-/// What [`without_names`] leaves of a value's name, of a number of metadata, and of a record's variable.
+/// What [`without_names`] leaves of a value's name, and of a number of metadata.
 pub const ANY_VALUE: &str = "%_";
 pub const ANY_METADATA: &str = "!_";
-pub const ANY_VARIABLE: &str = "!variable";
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
     let mut tokens = IrTokens(text);
@@ -17,7 +16,7 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// An instruction without its attachments and its attributes' number.
-fn plain(line: &str) -> &str {
+pub fn plain(line: &str) -> &str {
     if DebugRecord::parse(line).is_some() {
         return line;
     }
@@ -28,11 +27,10 @@ fn plain(line: &str) -> &str {
 /// What stays of a line when values and metadata are numbered anew.
 pub fn without_names(line: &str) -> String {
     let (mut tokens, mut text) = (IrTokens(plain(line)), String::new());
-    let variable = DebugRecord::parse(line).map(|record| format!("!{}", record.variable.0));
+
     while !tokens.peek().is_empty() {
         text += &tokens.0[..tokens.0.len() - tokens.0.trim_ascii_start().len()];
         text += match tokens.next() {
-            word if Some(word) == variable.as_deref() => ANY_VARIABLE,
             word if word.starts_with('%') => ANY_VALUE,
             word if word.strip_prefix('!').is_some_and(|number| number.parse::<u32>().is_ok()) => ANY_METADATA,
             word => word,

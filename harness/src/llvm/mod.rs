@@ -22,7 +22,7 @@ mod types;
 mod variable;
 
 pub use self::interpreter::Interpreter;
-pub use self::listing::{ANY_METADATA, ANY_VALUE, ANY_VARIABLE, without_names};
+pub use self::listing::{ANY_METADATA, ANY_VALUE, plain, without_names};
 pub use self::memory::UNDEFINED;
 pub use self::module::IrModule;
 pub use self::record::DebugRecord;

@@ -16,6 +16,9 @@ use crate::observe::{PieceSource, Target, sign_extended, truncated};
 use crate::stop::{Limit, NoValue};
 
 const UNSUPPORTED: NoValue = NoValue::Unsupported(Limit::Operation);
+const CONVERT: &str = "DW_OP_LLVM_convert";
+/// LLVM has no such word.
+const TO_GENERIC: &str = "to-generic";
 const FRAGMENT: &str = "DW_OP_LLVM_fragment";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +28,7 @@ pub struct DebugRecord<'t> {
     pub is_declaration: bool,
     /// One, or a `!DIArgList`.
     pub operands: &'t str,
-    pub(super) variable: MetadataId,
+    pub variable: MetadataId,
     expression: &'t str,
     pub(super) home: Option<StackHome<'t>>,
     pub(super) location: MetadataId,
@@ -87,7 +90,12 @@ impl<'t> DebugRecord<'t> {
     }
 
     /// Where its bits are, if its operands have these values.
-    pub(super) fn source(&self, operands: &[IrValue], memory: &dyn Target) -> Result<PieceSource, NoValue> {
+    pub(super) fn source(
+        &self,
+        operands: &[IrValue],
+        memory: &dyn Target,
+        mends_types: bool,
+    ) -> Result<PieceSource, NoValue> {
         let mut words = self.words();
         if let (false, [] | ["DW_OP_LLVM_arg", "0"], [only]) = (self.is_declaration, &words[..], operands) {
             let mut bytes = only.ty.to_bytes(&only.lanes);
@@ -111,6 +119,12 @@ impl<'t> DebugRecord<'t> {
         {
             numbers[0] = fold_conversions(only, &mut words).unwrap_or(numbers[0]);
         }
+        if mends_types {
+            let is_last_conversion =
+                |index: usize| words[index].starts_with("DW_ATE") && words.get(index + 1) != Some(&CONVERT);
+            let ends: Vec<usize> = (0..words.len()).filter(|&index| is_last_conversion(index)).collect();
+            ends.into_iter().rev().for_each(|index| words.insert(index + 1, TO_GENERIC));
+        }
         evaluate(&words, &numbers, memory)
     }
 }
@@ -118,7 +132,7 @@ impl<'t> DebugRecord<'t> {
 /// The back end does at once the conversions that a constant's expression starts with. `None` if there are none.
 fn fold_conversions(constant: &IrValue, words: &mut Vec<&str>) -> Option<u64> {
     let (mut bits, mut width, count) = (constant.lane(0), constant.ty.width(), words.len());
-    while let ["DW_OP_LLVM_convert", size, encoding, ..] = words[..] {
+    while let [CONVERT, size, encoding, ..] = words[..] {
         let extended = if encoding == "DW_ATE_signed" { sign_extended(bits, width).cast_unsigned() } else { bits };
         width = size.parse().ok().filter(|size| (1..=128).contains(size))?;
         bits = truncated(extended, width);
@@ -158,7 +172,8 @@ fn lower(word: &str, rest: &mut dyn Iterator<Item = &str>, operands: &[u64], out
         "DW_OP_constu" | "DW_OP_consts" => (dw::DW_OP_constu, Some(number()?)),
         "DW_OP_plus_uconst" => (dw::DW_OP_plus_uconst, Some(number()?)),
         "DW_OP_deref_size" => (dw::DW_OP_deref_size, Some(number()?)),
-        "DW_OP_LLVM_convert" => {
+        TO_GENERIC => (dw::DW_OP_convert, Some(0)),
+        CONVERT => {
             let bytes = number()?.div_ceil(8);
             let encoding = if rest.next()? == "DW_ATE_signed" { Encoding::Signed } else { Encoding::Unsigned };
             out.types.push((out.types.len() + 1, ValueType::Base { encoding, bytes }));

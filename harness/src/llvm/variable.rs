@@ -101,7 +101,10 @@ impl<'m, 't> Interpreter<'m, 't> {
     /// What the record says, with its operands as they were when it ran.
     pub(super) fn source_of(&self, frame: &IrFrame<'m, 't>, run: &RecordRun<'t>) -> Result<PieceSource, NoValue> {
         match run.operands.clone().or_else(|| self.values_in(frame, &run.record)) {
-            Some(operands) => run.record.source(&operands, &self.memory),
+            Some(operands) => match run.record.source(&operands, &self.memory, false) {
+                Err(NoValue::BadLocation(..)) if self.mends_types => run.record.source(&operands, &self.memory, true),
+                source => source,
+            },
             None => Ok(PieceSource::Nothing),
         }
     }

@@ -5,7 +5,7 @@ use crate::judge::Symptom;
 use crate::tools::compiler::{AT_LINE, AT_PROBE};
 use crate::tools::process::CommandLine;
 
-const GONE: &str = "optimized out|No symbol";
+const GONE: &str = r"\$1 = <optimized out>|has been optimized out|No symbol";
 
 /// lit replaces what starts with `%`.
 pub fn shell_words(words: &[String]) -> String {
@@ -66,7 +66,8 @@ impl Exported<'_> {
             // gdb moves a breakpoint on a line without code to a later line, so only a stop on that very line counts.
             Symptom::DeadLine { file, line } => {
                 commands = vec![format!("break {file}:{line}"), "run".into()];
-                vec!["CHECK: Breakpoint 1".into(), format!("CHECK-NOT: {{{{ at (.*/)?}}}}{file}:{line}{{{{$}}}}")]
+                let stop_there = format!("CHECK-NOT: {{{{(line |:){line}\\.([[:space:]].*)*Breakpoint 1[,.]}}}}");
+                vec!["CHECK: Breakpoint 1 at".into(), stop_there]
             }
             Symptom::LateBreakpoint { line, hits, .. } => {
                 let mut checks = vec![format!("CHECK: Dprintf 1 at {{{{.*(line {line}\\.|locations\\))}}}}")];

@@ -5,30 +5,16 @@
 
 use super::lit::shell_words;
 use super::{Exported, TestFile};
-use crate::llvm::{ANY_METADATA, ANY_VALUE, ANY_VARIABLE};
+use crate::llvm::{ANY_METADATA, ANY_VALUE, DebugRecord};
 use crate::tools::compiler::passes::FalseStretch;
 
-const METADATA: &str = "{{![0-9]+}}";
+const END_OF_FUNCTION: &str = "{{^[}]}}";
 
-/// `variable` is what stands for the variable of a record.
-fn pattern(line: &str, variable: &str) -> String {
-    line.replace(ANY_VALUE, "%{{[^ ,)]+}}").replace(ANY_METADATA, METADATA).replace(ANY_VARIABLE, variable)
-}
-
-/// Between the lines, and up to the function's end, there is no further record of the variable.
-fn of_variable(lines: &[String]) -> Vec<String> {
-    let (mut checks, mut is_defined) = (Vec::new(), false);
-    for line in lines.iter().map(String::as_str).chain(["{{^[}]}}"]) {
-        if is_defined {
-            checks.push("FALSE-NOT: dbg{{.*}}[[VARIABLE]],".into());
-        }
-        checks.push(format!(
-            "FALSE: {}",
-            pattern(line, if is_defined { "[[VARIABLE]]" } else { "[[VARIABLE:![0-9]+]]" })
-        ));
-        is_defined |= line.contains(ANY_VARIABLE);
-    }
-    checks
+/// The lines in their order, with nothing between them that `excluded` matches.
+fn in_order(lines: &[String], excluded: &str) -> Vec<String> {
+    let literal = lines.iter().map(|line| line.replace("[[", "{{\\[}}["));
+    let checks = literal.chain([END_OF_FUNCTION.into()]);
+    checks.flat_map(|line| [format!("FALSE-NOT: {excluded}"), format!("FALSE: {line}")]).collect()
 }
 
 impl Exported<'_> {
@@ -41,15 +27,11 @@ impl Exported<'_> {
         let label = |prefix: &str, function: &str| format!("{prefix}-LABEL: define {{{{.*}}}}{function}(");
         let (function, false_lines) = match test.false_stretch.as_ref()? {
             FalseStretch::Record { function, .. } => (function, Vec::new()),
-            FalseStretch::Variable { function, lines } => (function, of_variable(lines)),
-            FalseStretch::Function { function, lines } => {
-                // No other instruction or record stands between two lines.
-                let whole = lines
-                    .iter()
-                    .map(|line| format!("FALSE: {}", pattern(line, METADATA)))
-                    .chain(["FALSE: {{^[}]}}".into()]);
-                (function, whole.flat_map(|check| ["FALSE-NOT: {{^  (  #|[%a-z])}}".into(), check]).collect())
+            FalseStretch::Variable { function, lines } => {
+                let variable = lines.iter().find_map(|line| DebugRecord::parse(line))?.variable;
+                (function, in_order(lines, &format!("dbg{{{{.*}}}} !{}, ", variable.0)))
             }
+            FalseStretch::Function { function, lines } => (function, in_order(lines, "{{^  (  #|[%a-z])}}")),
         };
         let mut lines = self.description();
         lines.extend([String::new(), format!("{run} | FileCheck %s")]);
@@ -58,9 +40,12 @@ impl Exported<'_> {
         }
         lines.extend([String::new(), label("CHECK", function)]);
         if let Some(FalseStretch::Record { record, .. }) = &test.false_stretch {
-            lines.push(format!("CHECK-NOT: {}", pattern(record, METADATA)));
+            lines.push(format!(
+                "CHECK-NOT: {}",
+                record.replace(ANY_VALUE, "%{{[^ ,)]+}}").replace(ANY_METADATA, "!{{[0-9]+}}")
+            ));
         }
-        lines.push("CHECK: {{^[}]}}".into());
+        lines.push(format!("CHECK: {END_OF_FUNCTION}"));
         if !false_lines.is_empty() {
             lines.extend([
                 String::new(),

@@ -67,8 +67,10 @@ impl<'a> Exported<'a> {
     /// A few lines for the test's first comment.
     fn description(&self) -> Vec<String> {
         let FindingFolder { failure, subject, .. } = self.finding;
-        let mut lines =
-            vec![format!("{MARK} {}.", failure.signature), format!("With {}, {}.", subject.version, failure.message)];
+        let mut lines = vec![
+            format!("{MARK} {}.", failure.signature),
+            format!("With {}, {}.", subject.version.split(" (http").next().unwrap_or_default(), failure.message),
+        ];
         lines.extend(failure.blame.as_ref().map(|blame| format!("The pass is {blame}.")));
         // A tool's words must not end the comment, or read as a directive.
         let plain = |line: &String| {

@@ -222,8 +222,7 @@ impl Effect {
                 "The variable was rightly said to be in memory. Now a record gives a value, and that is false."
             }
             Self::Salvaged(_) => {
-                "It removes an instruction and puts that into the record's expression, which computes something else. \
-                 All passes share the code for that, so the signature has `salvage` in place of the pass."
+                "It removes an instruction and puts that into the record's expression, which computes something else."
             }
             Self::Unknown(_) => "",
         }

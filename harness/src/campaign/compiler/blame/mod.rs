@@ -7,13 +7,16 @@
 
 mod blamer;
 mod builds;
+mod cause;
 mod effect;
+mod in_llvm;
 mod in_module;
 mod pass_test;
 mod reading;
 
-use self::blamer::{Blamer, GROUPS};
+use self::blamer::Blamer;
 use self::builds::Builds;
+use self::cause::GROUPS;
 use super::CompilerChecker;
 use super::executed::BLAMED_KINDS;
 use crate::campaign::{Attachment, CampaignError, Signature, ToolFailure, Verdict, WrongValue};

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use super::blamer::Cause;
+use super::cause::Cause;
 use super::effect::Effect;
 use super::in_module::ModuleSearch;
 use super::reading::StageReading;
 use crate::campaign::compiler::{CompilerChecker, scratch};
 use crate::campaign::{Attachment, CampaignError, ToolFailure};
-use crate::llvm::{IrModule, without_names};
+use crate::llvm::{IrModule, plain, without_names};
 use crate::tools::compiler::passes::{FalseStretch, LlvmTools, PassTest, StageNumber};
 
 const MODULE: &str = "before.ll";
@@ -110,18 +110,21 @@ fn false_stretch(
     (input, before): (&str, &StageReading),
     (output, after): (&str, &StageReading),
 ) -> Option<FalseStretch> {
-    let (function, record) = (after.function.clone(), &after.runs[after.holding.first()?.run].line);
-    if !before.all_lines.contains(record) && matches!(effect, Effect::Salvaged(_) | Effect::RecordRewritten) {
-        return Some(FalseStretch::Record { function, record: record.clone() });
-    } else if effect != Effect::MemoryStale && before.own_lines != after.own_lines {
+    let [input, output] = [input, output].map(IrModule::new);
+    let nameless = |module: &IrModule<'_>, name: &str| -> Vec<String> {
+        module.function(name).into_iter().flat_map(|own| &own.body().lines).map(|line| without_names(line)).collect()
+    };
+    let (function, record) = (after.function.clone(), without_names(&after.runs[after.holding.first()?.run].line));
+    let [old, new] = [before, after].map(|reading| reading.own_lines.iter().map(|line| without_names(line)));
+    if matches!(effect, Effect::Salvaged(_) | Effect::RecordRewritten) && !nameless(&input, &function).contains(&record)
+    {
+        return Some(FalseStretch::Record { function, record });
+    } else if effect != Effect::MemoryStale && !old.eq(new) {
         return Some(FalseStretch::Variable { function, lines: after.own_lines.clone() });
     }
-    let [input, output] = [input, output].map(IrModule::new);
-    let lines = |module: &IrModule<'_>, name: &str| -> Option<Vec<String>> {
-        Some(module.function(name)?.body().lines.iter().map(|line| without_names(line)).collect())
-    };
     // The store that is gone may be a caller's.
-    let mut names = [&*function].into_iter().chain(output.functions.iter().map(|own| own.name));
-    let changed = names.find(|name| lines(&input, name) != lines(&output, name))?;
-    Some(FalseStretch::Function { function: changed.into(), lines: lines(&output, changed)? })
+    let mut functions = output.function(&function).into_iter().chain(&output.functions);
+    let changed = functions.find(|own| nameless(&input, own.name) != nameless(&output, own.name))?;
+    let lines = changed.body().lines.iter().map(|line| plain(line).into()).collect();
+    Some(FalseStretch::Function { function: changed.name.into(), lines })
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use crate::campaign::ToolFailure;
 use crate::campaign::compiler::truth::TrueStops;
 use crate::judge::{Allowances, StopErrorKind, Symptom, judge};
-use crate::llvm::{DebugRecord, Interpreter, IrError, IrModule, IrVariable, Span, UNDEFINED, without_names};
+use crate::llvm::{DebugRecord, Interpreter, IrError, IrModule, IrVariable, Span, UNDEFINED, plain};
 use crate::observe::{PieceSource, little_endian, truncated, value_in};
 use crate::program::Execution;
 use crate::stop::{NoValue, Stop, StopVariable};
@@ -42,9 +42,8 @@ pub struct StageReading {
     /// The symbol of the function that holds it, with its `@`.
     pub function: String,
     pub listing: Vec<String>,
-    /// The same lines with no names, and so those of the whole function.
+    /// The same lines, with no marks or labels.
     pub own_lines: Vec<String>,
-    pub all_lines: Vec<String>,
     /// Its records that have run, oldest first.
     pub runs: Vec<SeenRun>,
     /// Those that hold. In a false reading, only the one that is to blame.
@@ -55,7 +54,6 @@ pub struct StageReading {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SeenRun {
-    /// With no names.
     pub line: String,
     pub words: Vec<String>,
     pub fragment: Option<Range<u64>>,
@@ -128,6 +126,8 @@ impl StageJudge<'_> {
     ) -> Result<T, IrError> {
         let module = IrModule::new(text);
         let mut interpreter = Interpreter::new(&module)?;
+        // The back end makes some ill-typed expressions sound, and they then give the number that they were meant to.
+        interpreter.mends_types = !watch.is_bad_location;
         interpreter.run_to(watch.hit)?;
         let (Some(shown), Some(visit)) = (self.shown.get(&watch.hit), self.execution.visits.get(watch.hit)) else {
             return Err(IrError::Misbehaves("has no such hit"));
@@ -252,7 +252,7 @@ fn describe<'s>(variable: &IrVariable<'_, '_, '_>, holding: impl IntoIterator<It
             Ok(PieceSource::Number(bits)) => Some(truncated(bits, width)),
             _ => None,
         };
-        SeenRun { line: without_names(run.record.text), words: words_of(&run.record), fragment, time: run.time, number }
+        SeenRun { line: run.record.text.into(), words: words_of(&run.record), fragment, time: run.time, number }
     });
     let holding = holding.into_iter().map(|span| Holding {
         run: span.run,
@@ -265,8 +265,7 @@ fn describe<'s>(variable: &IrVariable<'_, '_, '_>, holding: impl IntoIterator<It
         is_like_build: false,
         function: variable.function().name.into(),
         listing: variable.listing(),
-        own_lines: lines.iter().map(|(_, line)| without_names(line)).collect(),
-        all_lines: variable.function().body().lines.iter().map(|line| without_names(line)).collect(),
+        own_lines: lines.iter().map(|(_, line)| plain(line).into()).collect(),
         runs: seen.collect(),
         holding: holding.collect(),
         expressions: lines.iter().filter_map(|(_, line)| DebugRecord::parse(line)).map(|own| words_of(&own)).collect(),

@@ -44,11 +44,11 @@ pub struct PassTest {
     pub false_stretch: Option<FalseStretch>,
 }
 
-/// The lines of a function that make up a false description, without the numbers of values and metadata.
+/// The lines of a function that make up a false description.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum FalseStretch {
-    /// One that the module had nothing like before the pass.
+    /// One that the module had nothing like before the pass, without the numbers of values and metadata.
     Record {
         function: String,
         record: String,
