@@ -31,6 +31,7 @@ const DEBIAN_PACKAGES: &[&str] = &[
     "lld-22",
     "lldb-22",
     "llvm-22",
+    "llvm-22-tools",
     "proguard-cli",
     "python3-pip",
     "python3.11-dbg",

@@ -30,7 +30,7 @@ impl KnownSignatures {
     }
 
     /// One signature a line, with `#` comments. Without a version line, the version is 1.
-    pub(super) fn parse(bytes: &[u8]) -> Result<Self, KnownError> {
+    pub fn parse(bytes: &[u8]) -> Result<Self, KnownError> {
         let text = crate::text::decode(bytes)?;
         let mut signatures = BTreeSet::new();
         for (number, line) in (1..).zip(text.lines().flat_map(|line| line.split('\r'))) {

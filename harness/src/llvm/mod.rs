@@ -24,7 +24,7 @@ mod variable;
 pub use self::interpreter::Interpreter;
 pub use self::listing::{ANY_METADATA, ANY_VALUE, plain, without_names};
 pub use self::memory::UNDEFINED;
-pub use self::module::IrModule;
+pub use self::module::{IrFunction, IrModule};
 pub use self::record::DebugRecord;
 pub use self::stack::IrVariable;
 pub use self::variable::Span;

@@ -110,7 +110,7 @@ fn check((finding, group): (&FindingFolder, &SignatureCount)) -> Check {
         count: group.cases,
         cause: if settings.is_empty() { features.clone() } else { settings },
         features,
-        differences: evidence(finding).filter(|_| value.is_none()).into_iter().collect(),
+        differences: evidence(finding).into_iter().collect(),
         output: Some(failure.output.clone()).filter(|output| !output.is_empty()),
         details: details(failure, value.is_some()),
         value,

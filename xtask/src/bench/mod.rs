@@ -15,7 +15,7 @@ use xshell::{Shell, cmd};
 
 type Row = fn(&Bench<'_>) -> Result<()>;
 
-const ROWS: [(&str, Row); 10] = [
+const ROWS: [(&str, Row); 11] = [
     ("at", at::run),
     ("pdb", peers::pdb),
     ("dump", peers::dump),
@@ -24,6 +24,7 @@ const ROWS: [(&str, Row); 10] = [
     ("retrace", retrace::run),
     ("round-trip", peers::round_trips),
     ("test-compiler", peers::test_compiler),
+    ("blame", peers::blame),
     ("test-program", test_program::run),
     ("scaling", scaling::run),
 ];

@@ -151,7 +151,7 @@ pub fn test_compiler(bench: &Bench<'_>) -> Result<()> {
     let Bench { sh, scopesmith, .. } = bench;
     let log = sh.current_dir().join("compiler-usage");
     sh.write_file("timed.bash", TIMED)?;
-    for (compiler, flag) in [("gcc -O0", None), ("clang-22 -O2", None), ("clang-22 -O2", Some("--no-blame"))] {
+    for (compiler, flag) in [("gcc -O0", None), ("clang-22 -O2", Some("--no-blame"))] {
         sh.write_file(&log, "")?;
         let command = format!("bash timed.bash '{}' {compiler}", log.display());
         let campaign = cmd!(
@@ -165,6 +165,29 @@ pub fn test_compiler(bench: &Bench<'_>) -> Result<()> {
             "test-compiler, {compiler} {}: {:.1}% on top ({whole:.2} s of CPU, of which the compiler's is {alone:.2} s)",
             flag.unwrap_or_default(),
             100.0 * (whole / alone - 1.0)
+        );
+    }
+    Ok(())
+}
+
+/// The same campaign with and without blame. Both write each signature's report, and neither reduces.
+pub fn blame(bench: &Bench<'_>) -> Result<()> {
+    let Bench { sh, scopesmith, .. } = bench;
+    for cases in ["300", "1000"] {
+        let campaign = |flag: Option<&str>| {
+            // Results that are there already would be set aside and tried again.
+            let fresh = r#"rm -rf findings && exec "$@""#;
+            let command = cmd!(
+                sh,
+                "sh -c {fresh} sh {scopesmith} test-compiler --lang c --command 'clang-22 -O2' --cases {cases} --no-reduce {flag...} --out findings"
+            );
+            Job::new(command, None, "ours")
+        };
+        let [without, with] = bench.medians([&campaign(Some("--no-blame")), &campaign(None)])?;
+        ensure!(sh.read_file("ours")?.contains("c.wrong-value.simplifycfg."), "no pass was blamed");
+        println!(
+            "blame, {cases} programs with clang-22 -O2: {:.2} times as long: {with}, and without {without}",
+            with.seconds / without.seconds
         );
     }
     Ok(())

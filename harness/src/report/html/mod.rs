@@ -185,7 +185,7 @@ fn finding(id: &str, suite: &Suite, check: &Check) -> Markup {
                 }
             }
             @if let Some(wrong) = &check.value { (value::exhibit(id, wrong, &check.sources)) }
-            @for (index, one) in check.differences.iter().take(MAX_DRAWN_EXHIBITS).enumerate() {
+            @for (index, one) in check.differences.iter().take(MAX_DRAWN_EXHIBITS).enumerate().filter(|_| check.value.is_none()) {
                 (evidence(&format!("{id}-{index}"), one, &check.sources))
             }
             @if check.differences.len() > MAX_DRAWN_EXHIBITS {

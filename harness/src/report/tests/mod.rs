@@ -88,7 +88,7 @@ fn campaign_with(tool: &str, failure: campaign::ToolFailure, known: bool) -> Sui
         features: [("a=b".into(), count(3, 1)), ("loop".into(), count(5, 0)), (HOSTILE.into(), count(1, 1))].into(),
         signatures: [(
             failure.signature.clone(),
-            SignatureCount { outcome: FailureKind::Wrong, cases: 1, seed: 3, known },
+            SignatureCount { seeds: Vec::new(), outcome: FailureKind::Wrong, cases: 1, seed: 3, known },
         )]
         .into(),
         baseline: None,

@@ -20,6 +20,15 @@ pub struct Blamer<'a> {
     pub likely: Option<StageNumber>,
 }
 
+/// The expression that is wrong, if it is such a length. The array's own location then says nothing of the fault.
+fn array_length(failure: &ToolFailure) -> Option<&str> {
+    failure.wrong_values.first().map(|value| &*value.expression).filter(|expression| expression.starts_with("sizeof("))
+}
+
+fn location_of(failure: &ToolFailure) -> &str {
+    array_length(failure).or(failure.location()).unwrap_or_default()
+}
+
 impl<'a> Blamer<'a> {
     pub fn new(checker: &'a CompilerChecker, tested: &'a InterpretedProgram<'a>, stops: &'a WrongStops) -> Self {
         Self { builds: Builds::new(checker, tested), stops, suspect: None, makes_tests: false, likely: None }
@@ -44,7 +53,7 @@ impl<'a> Blamer<'a> {
         }
         let Some(order) = checker.gcc_passes.get() else { return Ok(None) };
         let Some((blame, effect)) = self.by_cutting(order, REQUIRED, failure)? else { return Ok(None) };
-        let location = failure.location().unwrap_or_default();
+        let location = location_of(failure);
         // Such a pass only lets the fault show, and which one does so is chance.
         let is_chance = effect == Effect::RecordKept || (!blame.sure && location.contains("DW_AT_const_value"));
         if is_chance && blame.pass != REQUIRED {
@@ -61,7 +70,7 @@ impl<'a> Blamer<'a> {
         rest: &str,
         failure: &ToolFailure,
     ) -> Result<Option<(Blame, Effect)>, CampaignError> {
-        let (location, variable) = (failure.location().unwrap_or_default(), failure.variable().unwrap_or_default());
+        let (location, variable) = (location_of(failure), failure.variable().unwrap_or_default());
         let count = match first_false::<CampaignError>(order, self.suspect, |more| {
             Ok(self.builds.build(more, failure)?.shows_fault)
         })? {
@@ -98,6 +107,9 @@ impl<'a> Blamer<'a> {
         }
         let Some(blame) = self.builds.exposing(failure, self.suspect)? else { return Ok(None) };
         let evidence = format!("{}. No more is known, since {why}.", blame.evidence);
-        Ok(Some(Cause::new(Blame { evidence, ..blame }, Effect::of_location(""))))
+        Ok(Some(Cause::new(
+            Blame { evidence, ..blame },
+            Effect::of_location(array_length(failure).unwrap_or_default()),
+        )))
     }
 }

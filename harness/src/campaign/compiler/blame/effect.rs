@@ -13,9 +13,14 @@ use std::ops::Range;
 use strum::Display;
 
 use super::reading::{SeenRun, StageReading, Watch};
+use crate::llvm::without_names;
+
+/// They change instructions and no blocks. A record that they copy to a later place is still the same record.
+const KEEP_BLOCKS: [&str; 5] = ["bdce", "early-cse", "instcombine", "instsimplify", "reassociate"];
 
 /// A location is of the first kind whose words it all has.
-const LOCATION_KINDS: [(&[&str], &str); 9] = [
+const LOCATION_KINDS: [(&[&str], &str); 10] = [
+    (&["sizeof("], "array-length"),
     (&["entry_value"], "entry-value"),
     (&["parameter_ref"], "entry-value"),
     (&["DW_AT_const_value"], "one-constant"),
@@ -121,17 +126,22 @@ impl Effect {
             reading.runs.iter().filter(|run| run.fragment.as_ref().is_none_or(overlaps)).count()
         };
         let has_new_expression = !new.words.is_empty() && !before.expressions.contains(&new.words);
-        match count(after).cmp(&count(before)) {
-            Ordering::Equal if new.time == old.time && !(new_ran_earlier && old_still_runs) => {
-                Self::altered(pass, old, new)
-            }
-            Ordering::Less if new_ran_earlier => Self::RecordDropped,
-            _ if has_new_expression && new.time == old.time && !new_ran_earlier && !old_still_runs => {
-                Self::altered(pass, old, new)
-            }
-            _ if old_still_runs => Self::RecordMoved,
-            _ if new_ran_earlier || new.time < old.time => Self::RecordDropped,
-            _ => Self::altered(pass, old, new),
+        let (change, [old_look, new_look]) =
+            (count(after).cmp(&count(before)), [old, new].map(|run| without_names(&run.line)));
+        let is_other_record =
+            new_look != old_look && before.own_lines.iter().any(|line| without_names(line) == new_look);
+        if change == Ordering::Less && new_ran_earlier {
+            Self::RecordDropped
+        } else if new_ran_earlier && old_still_runs {
+            Self::RecordMoved
+        } else if KEEP_BLOCKS.contains(&pass) || (has_new_expression && new.time == old.time && !old_still_runs) {
+            Self::altered(pass, old, new)
+        } else if new.time < old.time || (new_ran_earlier && change != Ordering::Equal) {
+            Self::RecordDropped
+        } else if is_other_record || (old_still_runs && (change, new.time) != (Ordering::Equal, old.time)) {
+            Self::RecordMoved
+        } else {
+            Self::altered(pass, old, new)
         }
     }
 
@@ -188,13 +198,14 @@ impl Effect {
     pub fn in_back_end(module: &StageReading, watch: Watch<'_>, is_stale: bool) -> Self {
         let mut holding = module.holding.iter().map(|own| (own, &module.runs[own.run]));
         let is_bool = holding.clone().any(|(_, run)| run.line.contains("(i1 "));
-        if is_stale && !is_bool {
+        // A `bool` in a register is an earlier record's value half the time, whatever is wrong with it.
+        if is_stale && !(is_bool && watch.location.contains("reg")) {
             Self::RecordDropped
         } else if watch.location.contains("DW_OP_not") && is_bool {
             Self::Salvaged(Operation::Not)
         } else if holding.clone().any(|(own, _)| own.is_in_memory) {
             Self::MemoryStale
-        } else if holding.any(|(_, run)| run.number.is_some()) {
+        } else if holding.any(|(_, run)| run.number.is_some() && run.line.contains('%')) {
             Self::OperandChanged
         } else {
             Self::RecordMoved
@@ -253,4 +264,58 @@ fn without_numbered_names(line: &str) -> String {
         }
     }
     text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::reading::Holding;
+    use super::*;
+
+    /// Each run is its time, its number, its operand and its expression. The last holds.
+    fn reading(runs: &[(usize, u128, &str, &str)]) -> StageReading {
+        let run = |&(time, number, operand, words): &(usize, u128, &str, &str)| SeenRun {
+            line: format!("#dbg_value(i32 {operand}, !1, !DIExpression({words}), !2)"),
+            words: words.split_whitespace().map(String::from).collect(),
+            fragment: None,
+            time,
+            number: Some(number),
+        };
+        let runs: Vec<SeenRun> = runs.iter().map(run).collect();
+        StageReading {
+            holding: vec![Holding { run: runs.len() - 1, bits: 0..32, is_in_memory: false }],
+            own_lines: runs.iter().map(|run| run.line.clone()).collect(),
+            expressions: runs.iter().map(|run| run.words.clone()).collect(),
+            runs,
+            ..StageReading::default()
+        }
+    }
+
+    #[test]
+    fn what_a_pass_did_follows_from_the_records_that_run() {
+        let (first, second) = ((0, 3, "3", ""), (1, 77, "%a", ""));
+        for (pass, after, effect) in [
+            ("simplifycfg", &[first][..], "record-dropped"),
+            ("simplifycfg", &[first, second, (1, 5, "5", "")], "record-moved"),
+            ("instcombine", &[first, (1, 3, "%b", "")], "operand-changed"),
+            ("instcombine", &[first, second, (2, 9, "%b", "DW_OP_plus_uconst 1")], "operand-changed"),
+            ("adce", &[first, (1, 9, "%b", "DW_OP_constu 7 DW_OP_mod")], "remainder"),
+            ("loop-reduce", &[first, (1, 9, "%b", "DW_OP_constu 7 DW_OP_div")], "record-rewritten"),
+        ] {
+            assert_eq!(Effect::in_module(pass, &reading(&[first, second]), &reading(after)).to_string(), effect);
+        }
+    }
+
+    #[test]
+    fn listings_are_compared_without_their_numbers() {
+        let effect = |after: &str, location| {
+            let [before, after] = ["x => a_1;x => 2;_3 = probe (1)", after]
+                .map(|text| text.split(';').map(String::from).collect::<Vec<_>>());
+            Effect::in_listings(&before, &after, location).to_string()
+        };
+        assert_eq!(effect("x => a_7;x => 2;_9 = probe (1)", "DW_OP_reg3"), "record-kept");
+        assert_eq!(effect("x => a_7;x => 2;_9 = probe (1)", "DW_OP_fbreg 8"), "memory-stale");
+        assert_eq!(effect("x => a_1;_3 = probe (1)", ""), "record-dropped");
+        assert_eq!(effect("x => a_1;_3 = probe (1);x => 2", ""), "record-moved");
+        assert_eq!(effect("x => a_1;x => 3;_3 = probe (1)", ""), "record-rewritten");
+    }
 }

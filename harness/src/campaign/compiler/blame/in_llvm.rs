@@ -2,6 +2,7 @@
 
 use super::blamer::Blamer;
 use super::cause::{BACK_END, Cause, DWARF_WRITER, FRONT_END};
+use super::changed_function::other_changes;
 use super::effect::Effect;
 use super::in_module::{ModuleSearch, Turn};
 use super::reading::{StageJudge, Watch};
@@ -75,10 +76,12 @@ impl Blamer<'_> {
         } else if !is_like_build {
             " The program itself shows another number than that."
         } else {
-            ""
-        };
-        let evidence = format!(
-            "The module was run as it is before and after {title}. Before, its records give the true value or none. After, {error}.{doubt}"
+""
+};
+let is_undefined = after.holding.iter().any(|own| own.is_in_memory);
+let note = if is_undefined { " Memory that is never written reads as bytes of 0xa5 there." } else { "" };
+let evidence = format!(
+            "The module was run as it is before and after {title}. Before, its records give the true value or none. After, {error}.{note}{doubt}"
         );
         let (pass, effect) = (if pass.is_empty() { BACK_END } else { pass }, Effect::in_module(pass, &before, &after));
         let sure = doubt.is_empty();
@@ -87,10 +90,15 @@ impl Blamer<'_> {
             sure,
             number,
             before: before.listing.clone(),
-            after: after.listing,
+            after: after.listing.clone(),
             ..Blame::unsure(pass, evidence)
         };
         let mut cause = Cause::new(blame, effect);
+        if before.has_lines_of(&after) {
+            let [removed, added] = other_changes(stages.map(|own| &*search.stages.known[&own].text), &after.function);
+            cause.blame.before.extend(removed);
+            cause.blame.after.extend(added);
+        }
         if self.makes_tests {
             self.builds.checker.add_opt_test(&mut cause, search, watch, (stages[0], &before))?;
         }

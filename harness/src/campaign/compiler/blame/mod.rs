@@ -8,6 +8,7 @@
 mod blamer;
 mod builds;
 mod cause;
+mod changed_function;
 mod effect;
 mod in_llvm;
 mod in_module;

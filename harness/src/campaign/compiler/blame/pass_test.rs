@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::cause::Cause;
+use super::changed_function::{changed_function, nameless};
 use super::effect::Effect;
 use super::in_module::ModuleSearch;
 use super::reading::StageReading;
@@ -110,21 +111,17 @@ fn false_stretch(
     (input, before): (&str, &StageReading),
     (output, after): (&str, &StageReading),
 ) -> Option<FalseStretch> {
-    let [input, output] = [input, output].map(IrModule::new);
-    let nameless = |module: &IrModule<'_>, name: &str| -> Vec<String> {
-        module.function(name).into_iter().flat_map(|own| &own.body().lines).map(|line| without_names(line)).collect()
-    };
+    let modules = [input, output].map(IrModule::new);
     let (function, record) = (after.function.clone(), without_names(&after.runs[after.holding.first()?.run].line));
-    let [old, new] = [before, after].map(|reading| reading.own_lines.iter().map(|line| without_names(line)));
-    if matches!(effect, Effect::Salvaged(_) | Effect::RecordRewritten) && !nameless(&input, &function).contains(&record)
+
+    if matches!(effect, Effect::Salvaged(_) | Effect::RecordRewritten)
+        && !nameless(&modules[0], &function).contains(&record)
     {
         return Some(FalseStretch::Record { function, record });
-    } else if effect != Effect::MemoryStale && !old.eq(new) {
+    } else if effect != Effect::MemoryStale && !before.has_lines_of(after) {
         return Some(FalseStretch::Variable { function, lines: after.own_lines.clone() });
     }
-    // The store that is gone may be a caller's.
-    let mut functions = output.function(&function).into_iter().chain(&output.functions);
-    let changed = functions.find(|own| nameless(&input, own.name) != nameless(&output, own.name))?;
+    let changed = changed_function(&modules, &function)?;
     let lines = changed.body().lines.iter().map(|line| plain(line).into()).collect();
     Some(FalseStretch::Function { function: changed.name.into(), lines })
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use crate::campaign::ToolFailure;
 use crate::campaign::compiler::truth::TrueStops;
 use crate::judge::{Allowances, StopErrorKind, Symptom, judge};
-use crate::llvm::{DebugRecord, Interpreter, IrError, IrModule, IrVariable, Span, UNDEFINED, plain};
+use crate::llvm::{DebugRecord, Interpreter, IrError, IrModule, IrVariable, Span, UNDEFINED, plain, without_names};
 use crate::observe::{PieceSource, little_endian, truncated, value_in};
 use crate::program::Execution;
 use crate::stop::{NoValue, Stop, StopVariable};
@@ -67,6 +67,14 @@ pub struct Holding {
     pub run: usize,
     pub bits: Range<u64>,
     pub is_in_memory: bool,
+}
+
+impl StageReading {
+    /// Whether the lines that bear on the variable are the same, but for their numbers.
+    pub fn has_lines_of(&self, other: &Self) -> bool {
+        let [own, others] = [self, other].map(|reading| reading.own_lines.iter().map(|line| without_names(line)));
+        own.eq(others)
+    }
 }
 
 impl<'a> Watch<'a> {

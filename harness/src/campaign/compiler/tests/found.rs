@@ -22,11 +22,36 @@ fn each_is_small_confirmed_and_in_the_manual() {
     let (findings, manual) = (findings(), fs::read_to_string(root().join("docs/findings.md")).unwrap());
     assert_eq!(manual.matches("](../corpus/found/").count(), findings.len());
     for (finding, readme) in findings {
-        for source in finding.failure.files.iter().map(|file| file.text().unwrap()) {
+        for (_, source) in finding.failure.sources() {
             assert!(source.lines().count() <= 20 && readme.contains(source), "{readme}");
         }
         assert!(finding.failure.confirmation().unwrap().starts_with("confirmed"), "{readme}");
         finding.parse_case().unwrap().program.interpret().unwrap();
+    }
+}
+
+#[test]
+fn the_causes_are_counted_alike_everywhere() {
+    let read = |path: &str| fs::read_to_string(root().join(path)).unwrap();
+    let manual = read("docs/findings.md");
+    let rows: Vec<&str> =
+        manual.lines().filter(|line| line.starts_with('|') && line.contains("](../corpus/found/")).collect();
+    let new = rows.iter().filter(|row| row.ends_with("| new |")).count();
+    for page in ["README.md", "docs/findings.md", "corpus/found/README.md"] {
+        let text = read(page).replace('\n', " ");
+        assert!(
+            text.contains(&format!("{} causes", rows.len())) && text.contains(&format!("{new} of them are new")),
+            "{page}"
+        );
+    }
+    for row in rows {
+        let reports = row.trim_end_matches('|').rsplit('|').next().unwrap().trim();
+        for path in row.split("](../").skip(1).filter_map(|rest| rest.split(')').next()) {
+            assert!(
+                read(path).contains(if reports == "new" { "No report of it was found" } else { reports }),
+                "{path}"
+            );
+        }
     }
 }
 

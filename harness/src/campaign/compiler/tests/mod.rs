@@ -1,4 +1,5 @@
 #[cfg(unix)]
+mod blame;
 mod compilers;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod damage;
