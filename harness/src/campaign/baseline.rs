@@ -3,14 +3,17 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use strum::IntoEnumIterator;
+
 use super::changes::{Change, Changes};
 use super::records::{self, Record, Records};
 use super::regression::{BaselineComparison, Improvement, Regression};
 use super::{
-    CampaignError, CampaignSummary, FailureKind, Figure, KnownSignatures, ReadingCounts, Subject, ToolFailure, Verdict,
-    changes,
+    CampaignError, CampaignSummary, FailureKind, Figure, KnownSignatures, ReadingCounts, Signature, Subject,
+    ToolFailure, Verdict, changes,
 };
 
+use crate::judge::{Check, StopErrorKind};
 use crate::program::Generation;
 
 /// The faults that the first release with baselines did not look for.

@@ -162,3 +162,46 @@ fn a_finding_that_does_not_reproduce_is_left_alone() {
     assert_eq!(reduce_finding(&allergic(&["none"]), &folder, 1, Duration::MAX).unwrap(), Reduction::NotReproduced);
     assert_eq!(FindingFolder::load(&folder).unwrap(), before[0]);
 }
+
+#[test]
+fn a_signature_keeps_all_its_seeds_and_the_same_examples_in_shards() {
+    let (out, mut checker) = (tempfile::tempdir().unwrap(), allergic(&["loop"]));
+    checker.0.kind = SubjectKind::Compiler;
+    let campaign = |name: &str, shard: &str| Campaign {
+        shard: shard.parse().unwrap(),
+        ..Campaign::for_test(7, 30, &out.path().join(name))
+    };
+    let examples = |name: &str| -> Vec<u64> {
+        let folders = examples::Examples::folders_in(&out.path().join(name).join("loop"));
+        let mut seeds: Vec<u64> = folders.iter().map(|folder| FindingFolder::load(folder).unwrap().seed).collect();
+        seeds.sort_unstable();
+        seeds
+    };
+    let group = run(&campaign("whole", "1/1"), &checker).signatures.pop_first().unwrap().1;
+    let has_loop = |seed: &u64| checker.features(&checker.generate(*seed, DEFAULT_SIZE)).contains(&"loop".into());
+    assert_eq!(group.seeds, (7..37).filter(has_loop).collect::<Vec<_>>());
+    assert_eq!(examples("whole"), group.seeds[1..4]);
+
+    let shards = ["1/2", "2/2"].map(|shard| campaign(&shard[..1], shard));
+    shards.iter().for_each(|shard| _ = run(shard, &checker));
+    let merged = merge(&shards.map(|shard| shard.out), &out.path().join("merged"), None).unwrap().summary;
+    assert_eq!((&merged.signatures[&Signature::new(["loop"])].seeds, examples("merged").len()), (&group.seeds, 3));
+
+    run(&Campaign::for_test(100, 1, &out.path().join("whole")), &checker);
+    assert_eq!((examples("whole"), examples("whole/earlier-1")), (vec![], group.seeds[1..4].into()));
+}
+
+#[test]
+fn only_losses_that_the_gains_outnumber_are_accepted() {
+    let items = |count: usize| vec!["a1 at probe 1".to_owned(); count];
+    let failing = |accepts_net_gain, became_wrong, newly_lost, gained| {
+        let regressions =
+            vec![Regression { seed: 0, became_wrong: items(became_wrong), newly_lost: items(newly_lost) }];
+        let gained = vec![Improvement { seed: 1, items: items(gained) }];
+        BaselineComparison { regressions, fixed: gained.clone(), gained, accepts_net_gain, compared: 2 }.failing().len()
+    };
+    assert_eq!(
+        [failing(true, 0, 2, 3), failing(false, 0, 2, 3), failing(true, 0, 4, 3), failing(true, 1, 0, 9)],
+        [0, 1, 1, 1]
+    );
+}

@@ -1,6 +1,7 @@
 //! Runs a call: of a function of the module, of `probe`, or of one that LLVM or the C library stands for.
 
-use super::interpreter::{Interpreter, IrFrame, is_probe};
+use super::frame::IrFrame;
+use super::interpreter::{Interpreter, is_probe};
 use super::operands::IrValue;
 use super::tokens::IrTokens;
 use super::{IrError, intrinsics};

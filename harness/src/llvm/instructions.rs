@@ -1,11 +1,11 @@
 //! Runs one line of a function: a debug record, a jump, an access to memory, or a computation.
 
 use super::IrError;
+use super::frame::Store;
 use super::interpreter::Interpreter;
 use super::metadata::Metadata;
 use super::record::DebugRecord;
 use super::tokens::IrTokens;
-use super::variable::Store;
 use crate::stop::Address;
 
 /// The name of its result, if it has one, and what follows that.

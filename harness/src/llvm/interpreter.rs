@@ -1,14 +1,12 @@
 //! The state of a module that runs, and the loop that takes it to a call of `probe`.
 
-use rustc_hash::FxHashMap;
-
 use super::IrError;
 use super::memory::IrMemory;
-use super::metadata::MetadataId;
-use super::module::{IrFunction, IrModule};
+
+use super::frame::IrFrame;
+use super::module::IrModule;
 use super::operands::{NamedValues, Operands};
 use super::tokens::IrTokens;
-use super::variable::{RecordRun, Store};
 use crate::observe::Target;
 
 /// Far more than a generated program takes.
@@ -27,29 +25,6 @@ pub struct Interpreter<'m, 't> {
     pub(super) steps: usize,
     /// Whether an expression that mixes types is read as if each conversion ended in the generic type.
     pub mends_types: bool,
-}
-
-pub struct IrFrame<'m, 't> {
-    pub function: &'m IrFunction<'t>,
-    /// The line that runs next. In a caller, the call.
-    pub line: usize,
-    /// The first line of its block.
-    pub block: usize,
-    pub values: NamedValues<'t>,
-    /// The debug records that have run, by their variable and the inlined call that they lie in.
-    pub records: FxHashMap<(MetadataId, Option<MetadataId>), Vec<RecordRun<'t>>>,
-    /// Those that it has run itself, oldest first.
-    pub stores: Vec<Store>,
-}
-
-impl<'m, 't> IrFrame<'m, 't> {
-    pub fn new(function: &'m IrFunction<'t>, values: NamedValues<'t>) -> Self {
-        Self { function, line: 0, block: 0, values, records: FxHashMap::default(), stores: Vec::new() }
-    }
-
-    pub fn text(&self) -> Result<&'t str, IrError> {
-        self.function.body().lines.get(self.line).copied().ok_or(IrError::Misbehaves("runs out of a function"))
-    }
 }
 
 impl<'m, 't> Interpreter<'m, 't> {

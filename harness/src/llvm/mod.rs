@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod calls;
+mod frame;
 mod instructions;
 mod interpreter;
 mod intrinsics;

@@ -1,10 +1,11 @@
 //! Finds a variable of the source among the frames of a module that stands at a probe.
 
-use super::interpreter::{Interpreter, IrFrame};
+use super::frame::{IrFrame, RecordRun};
+use super::interpreter::Interpreter;
 use super::metadata::{Metadata, MetadataId};
 use super::module::IrFunction;
 use super::record::DebugRecord;
-use super::variable::{RecordRun, Span};
+use super::variable::Span;
 use crate::observe::PieceSource;
 use crate::stop::{NoValue, StopVariable};
 

@@ -9,33 +9,14 @@
 use std::ops::Range;
 
 use super::IrError;
-use super::interpreter::{Interpreter, IrFrame};
+use super::frame::{IrFrame, RecordRun, Store};
+use super::interpreter::Interpreter;
 use super::metadata::MetadataId;
 use super::operands::IrValue;
 use super::record::{DebugRecord, evaluate, is_gone};
 use super::tokens::IrTokens;
 use crate::observe::{Piece, PieceSource};
 use crate::stop::{Address, NoValue};
-
-#[derive(Clone, Debug)]
-pub struct Store {
-    pub addresses: Range<Address>,
-    pub assignment: Option<MetadataId>,
-    pub step: usize,
-}
-
-/// One time that a record has run.
-#[derive(Clone, Debug)]
-pub struct RecordRun<'t> {
-    pub record: DebugRecord<'t>,
-    /// Its place among the lines of its function.
-    pub line: usize,
-    /// How many probes and volatile accesses came before it.
-    pub time: usize,
-    step: usize,
-    /// `None` if one was not computed yet.
-    operands: Option<Vec<IrValue>>,
-}
 
 /// Some bits of a variable, and where they are.
 #[derive(Clone, Debug)]
@@ -46,12 +27,6 @@ pub struct Span {
     pub(super) first_bit: u64,
     /// The index of the run that says so.
     pub run: usize,
-}
-
-impl RecordRun<'_> {
-    pub fn overlaps(&self, bits: &Range<u64>) -> bool {
-        self.record.fragment().is_none_or(|own| own.start < bits.end && bits.start < own.end)
-    }
 }
 
 impl Span {

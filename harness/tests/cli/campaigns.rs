@@ -141,9 +141,16 @@ fn a_baseline_fails_only_what_got_worse() {
     run("gcc -O0", "--seed 5 --cases 8 --out sound").has(0, "8 passed");
     run("gcc -O0", "--baseline sound --out same").has(0, "8 passed");
     run("gcc -Og", "--baseline sound --out lossy").has(1, "newly lost: ").has(1, "seed 6: ");
-    run("gcc -O0", "--baseline lossy --out better").has(0, "8 passed");
+    run("gcc -O0", "--baseline lossy --out better")
+        .has(0, "8 passed")
+        .has(0, "gained in 8 programs")
+        .has(0, " and 0 newly lost");
+    run("gcc -Og", "--baseline sound --accept-net-gain").has(1, "more are lost");
     run("sh liar.sh", "--baseline sound --out wrong").has(1, "became wrong: c.wrong-value");
     run("sh liar.sh", "--baseline wrong --out still").has(0, "known c.wrong-value");
+    run("gcc -O0", "--baseline wrong --out mended").has(0, " fixed and 0 became wrong");
+    let summary: serde_json::Value = serde_json::from_str(&sandbox.read("mended/summary.json")).unwrap();
+    assert_eq!(summary["baseline"]["fixed"][0]["items"][0], "c.wrong-value");
 
     run("gcc -O0", "--baseline sound --cases 9").has(2, "did not try seed 13");
     run("gcc -O0", "--baseline sound --size 5").has(2, "--size");

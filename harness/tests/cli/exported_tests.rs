@@ -4,10 +4,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
-use crate::root;
+use crate::{SCOPESMITH, root};
 
 fn export(finding: &str, form: &str, out: &Path) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_scopesmith"));
+    let mut command = Command::new(SCOPESMITH);
     command
         .arg("export")
         .arg(root().join("corpus/found").join(finding))

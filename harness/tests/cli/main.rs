@@ -10,6 +10,7 @@ mod conformance;
 mod docs;
 #[cfg(unix)]
 mod every_level;
+#[cfg(unix)]
 mod exported_tests;
 #[cfg(unix)]
 mod ordinary_files;

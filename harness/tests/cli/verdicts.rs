@@ -228,3 +228,29 @@ fn a_reader_is_held_to_the_scopes_that_it_gives() {
     with(r#"s/"scope":"local"/"scope":"closure"/g"#).has(1, "ark.wrong-scope");
     with(r#"s/,"scope":"[a-z]+"//g"#).has(0, "never gives them: scopes");
 }
+
+#[test]
+#[ignore = "needs clang-22"]
+fn the_page_of_a_wrong_value_has_its_evidence() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.case", std::fs::read(crate::root().join("corpus/reported/llvm-63211.case")).unwrap());
+    sandbox
+        .run("test-compiler --lang c --command 'clang-22 -O2' --case a.case --no-reduce --html a.html --junit a.xml")
+        .has(1, "pass: simplifycfg");
+    let page = sandbox.read("a.html");
+    for evidence in [
+        "<th>True</th><th>Shown</th>",
+        "wrong here",
+        "<del>&gt; ",
+        ", which is entry+0x",
+        "<dd>simplifycfg</dd>",
+        "records after simplifycfg",
+    ] {
+        assert!(page.contains(evidence), "{evidence}");
+    }
+    assert!(!page.contains("Expected stack"));
+    let junit = sandbox.read("a.xml");
+    let times: Vec<f64> =
+        junit.split(" time=\"").skip(1).map(|rest| rest.split('"').next().unwrap().parse().unwrap()).collect();
+    assert!(matches!(times[..], [whole, suite, case] if whole >= suite && suite == case && case > 0.0), "{times:?}");
+}

@@ -2,7 +2,7 @@
 
 use super::builds::Builds;
 use super::cause::{Cause, REQUIRED, UNSURE};
-use super::effect::Effect;
+use super::effect::PassEffect;
 use crate::campaign::compiler::CompilerChecker;
 use crate::campaign::compiler::batch::InterpretedProgram;
 use crate::campaign::{CampaignError, ToolFailure, WrongStops};
@@ -51,14 +51,16 @@ impl<'a> Blamer<'a> {
         if checker.gcc_passes.get().is_none() {
             _ = checker.gcc_passes.set(GccPasses::new(&self.builds.compile(&[GccPasses::LISTING.into()])?));
         }
-        let Some(order) = checker.gcc_passes.get() else { return Ok(None) };
+        let Some(order) = checker.gcc_passes.get().filter(|order| !order.names().is_empty()) else {
+            return self.exposing(failure, "the compiler does not list its passes");
+        };
         let Some((blame, effect)) = self.by_cutting(order, REQUIRED, failure)? else { return Ok(None) };
         let location = location_of(failure);
         // Such a pass only lets the fault show, and which one does so is chance.
-        let is_chance = effect == Effect::RecordKept || (!blame.sure && location.contains("DW_AT_const_value"));
+        let is_chance = effect == PassEffect::RecordKept || (!blame.sure && location.contains("DW_AT_const_value"));
         if is_chance && blame.pass != REQUIRED {
             let blame = Blame { evidence: format!("{} {}", blame.evidence, effect.explanation()), ..blame };
-            return Ok(Some(Cause::new(blame, Effect::of_location(location)).grouped_as(UNSURE)));
+            return Ok(Some(Cause::new(blame, PassEffect::of_location(location)).grouped_as(UNSURE)));
         }
         Ok(Some(Cause::new(blame, effect)))
     }
@@ -69,7 +71,7 @@ impl<'a> Blamer<'a> {
         order: &dyn PassOrder,
         rest: &str,
         failure: &ToolFailure,
-    ) -> Result<Option<(Blame, Effect)>, CampaignError> {
+    ) -> Result<Option<(Blame, PassEffect)>, CampaignError> {
         let (location, variable) = (location_of(failure), failure.variable().unwrap_or_default());
         let count = match first_false::<CampaignError>(order, self.suspect, |more| {
             Ok(self.builds.build(more, failure)?.shows_fault)
@@ -78,7 +80,7 @@ impl<'a> Blamer<'a> {
             Cut::Absent => return Ok(None),
             Cut::Unknown => {
                 let blame = Blame::unsure(rest, "Builds with fewer passes fail, so the pass is not known.".into());
-                return Ok(Some((blame, Effect::of_location(location))));
+                return Ok(Some((blame, PassEffect::of_location(location))));
             }
         };
         let [before, after] = self.builds.records(order, count, variable)?;
@@ -87,16 +89,16 @@ impl<'a> Blamer<'a> {
                 allocation of registers, the tracking of variables and the writing of DWARF. Which of them is at fault is not known.";
             return Ok(Some((
                 Blame { before, after, ..Blame::unsure(rest, evidence.into()) },
-                Effect::of_location(location),
+                PassEffect::of_location(location),
             )));
         }
-        let effect = Effect::in_listings(&before, &after, location);
+        let effect = PassEffect::in_listings(&before, &after, location);
         let evidence = format!(
             "With all later optional passes off, it is wrong if {} runs, and not otherwise.",
             order.title(count)
         );
         // A record that is kept or rewritten may be true, and be spoilt by a pass that cannot be turned off.
-        let sure = matches!(effect, Effect::RecordDropped | Effect::RecordMoved);
+        let sure = matches!(effect, PassEffect::RecordDropped | PassEffect::RecordMoved);
         Ok(Some((Blame { sure, before, after, ..Blame::unsure(&order.names()[count - 1], evidence) }, effect)))
     }
 
@@ -109,7 +111,7 @@ impl<'a> Blamer<'a> {
         let evidence = format!("{}. No more is known, since {why}.", blame.evidence);
         Ok(Some(Cause::new(
             Blame { evidence, ..blame },
-            Effect::of_location(array_length(failure).unwrap_or_default()),
+            PassEffect::of_location(array_length(failure).unwrap_or_default()),
         )))
     }
 }

@@ -1,6 +1,6 @@
 //! A pass with what it has done, and the end of a signature that they make.
 
-use super::effect::Effect;
+use super::effect::PassEffect;
 use crate::campaign::Attachment;
 use crate::tools::compiler::Blame;
 
@@ -16,7 +16,7 @@ pub const GROUPS: [&str; 3] = [SALVAGE, BACK_END, UNSURE];
 /// A pass, with what it has done.
 pub struct Cause {
     pub blame: Blame,
-    pub effect: Effect,
+    pub effect: PassEffect,
     /// What its signature has in place of the pass.
     group: Option<&'static str>,
     /// The module that the blame's test names.
@@ -24,12 +24,12 @@ pub struct Cause {
 }
 
 impl Cause {
-    pub fn new(blame: Blame, effect: Effect) -> Self {
+    pub fn new(blame: Blame, effect: PassEffect) -> Self {
         let evidence = format!("{} {}", blame.evidence, effect.explanation()).trim_end().into();
         Self {
             blame: Blame { effect: Some(effect.to_string()), evidence, ..blame },
             effect,
-            group: matches!(effect, Effect::Salvaged(_)).then_some(SALVAGE),
+            group: matches!(effect, PassEffect::Salvaged(_)).then_some(SALVAGE),
             module: None,
         }
     }

@@ -34,7 +34,7 @@ const LOCATION_KINDS: [(&[&str], &str); 10] = [
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
 #[strum(serialize_all = "kebab-case")]
-pub enum Effect {
+pub enum PassEffect {
     RecordDropped,
     RecordMoved,
     RecordAdded,
@@ -100,7 +100,7 @@ impl Operation {
     }
 }
 
-impl Effect {
+impl PassEffect {
     /// From the variable as the interpreter reads it, which is true or absent before the pass and false after it.
     pub fn in_module(pass: &str, before: &StageReading, after: &StageReading) -> Self {
         let Some(holding) = after.holding.first() else { return Self::RecordAdded };
@@ -301,7 +301,7 @@ mod tests {
             ("adce", &[first, (1, 9, "%b", "DW_OP_constu 7 DW_OP_mod")], "remainder"),
             ("loop-reduce", &[first, (1, 9, "%b", "DW_OP_constu 7 DW_OP_div")], "record-rewritten"),
         ] {
-            assert_eq!(Effect::in_module(pass, &reading(&[first, second]), &reading(after)).to_string(), effect);
+            assert_eq!(PassEffect::in_module(pass, &reading(&[first, second]), &reading(after)).to_string(), effect);
         }
     }
 
@@ -310,7 +310,7 @@ mod tests {
         let effect = |after: &str, location| {
             let [before, after] = ["x => a_1;x => 2;_3 = probe (1)", after]
                 .map(|text| text.split(';').map(String::from).collect::<Vec<_>>());
-            Effect::in_listings(&before, &after, location).to_string()
+            PassEffect::in_listings(&before, &after, location).to_string()
         };
         assert_eq!(effect("x => a_7;x => 2;_9 = probe (1)", "DW_OP_reg3"), "record-kept");
         assert_eq!(effect("x => a_7;x => 2;_9 = probe (1)", "DW_OP_fbreg 8"), "memory-stale");

@@ -3,7 +3,7 @@
 use super::blamer::Blamer;
 use super::cause::{BACK_END, Cause, DWARF_WRITER, FRONT_END};
 use super::changed_function::other_changes;
-use super::effect::Effect;
+use super::effect::PassEffect;
 use super::in_module::{ModuleSearch, Turn};
 use super::reading::{StageJudge, Watch};
 use crate::campaign::compiler::output::usual_allowances;
@@ -76,14 +76,15 @@ impl Blamer<'_> {
         } else if !is_like_build {
             " The program itself shows another number than that."
         } else {
-""
-};
-let is_undefined = after.holding.iter().any(|own| own.is_in_memory);
-let note = if is_undefined { " Memory that is never written reads as bytes of 0xa5 there." } else { "" };
-let evidence = format!(
+            ""
+        };
+        let is_undefined = after.holding.iter().any(|own| own.is_in_memory);
+        let note = if is_undefined { " Memory that is never written reads as bytes of 0xa5 there." } else { "" };
+        let evidence = format!(
             "The module was run as it is before and after {title}. Before, its records give the true value or none. After, {error}.{note}{doubt}"
         );
-        let (pass, effect) = (if pass.is_empty() { BACK_END } else { pass }, Effect::in_module(pass, &before, &after));
+        let (pass, effect) =
+            (if pass.is_empty() { BACK_END } else { pass }, PassEffect::in_module(pass, &before, &after));
         let sure = doubt.is_empty();
         let number = Some(stages[1]).filter(|stage| *stage < StageNumber::OPTIMISED);
         let blame = Blame {
@@ -124,8 +125,8 @@ let evidence = format!(
             if let Cut::At(count @ 1..) = first_false::<CampaignError>(&order, None, is_false)? {
                 let [before, after] = self.builds.records(&order, count, watch.variable)?;
                 // Here the interpreter has seen it turn false, so if the record stays, what it names has changed.
-                let effect = match Effect::in_listings(&before, &after, "") {
-                    Effect::RecordKept => Effect::OperandChanged,
+                let effect = match PassEffect::in_listings(&before, &after, "") {
+                    PassEffect::RecordKept => PassEffect::OperandChanged,
                     other => other,
                 };
                 let evidence = format!(
@@ -142,7 +143,7 @@ let evidence = format!(
         let evidence = "The module that LLVM gets was run, and is false before any of its passes.".into();
         Ok(Cause::new(
             Blame { sure: true, after, ..Blame::unsure(FRONT_END, evidence) },
-            Effect::of_location(failure.location().unwrap_or_default()),
+            PassEffect::of_location(failure.location().unwrap_or_default()),
         ))
     }
 
@@ -170,12 +171,12 @@ let evidence = format!(
                 effect,
             )
         } else {
-            let effect = Effect::in_back_end(&module, own, search.is_stale(watch));
+            let effect = PassEffect::in_back_end(&module, own, search.is_stale(watch));
             let mut blame = Blame { before, ..Blame::unsure(BACK_END, evidence.into()) };
             if self.makes_tests {
                 blame = self.in_machine_passes(search.stages.driver, failure, blame)?;
             }
-            let effect = if own.is_bad_location { Effect::of_location(own.location) } else { effect };
+            let effect = if own.is_bad_location { PassEffect::of_location(own.location) } else { effect };
             Cause::new(blame, effect).grouped_as(BACK_END)
         };
         if self.makes_tests {

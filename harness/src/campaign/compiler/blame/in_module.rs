@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::effect::Effect;
+use super::effect::PassEffect;
 use super::reading::{StageJudge, StageReading, Watch};
 use crate::llvm::IrError;
 use crate::tools::compiler::passes::{StageNumber, Stages, bisect};
@@ -62,9 +62,9 @@ impl ModuleSearch<'_> {
         Ok(turns)
     }
 
-    pub fn in_writer(&mut self, watch: usize) -> Option<Effect> {
+    pub fn in_writer(&mut self, watch: usize) -> Option<PassEffect> {
         let (is_stale, own) = (self.is_stale(watch), self.watches[watch]);
-        Effect::in_writer(self.reading(watch, StageNumber::OPTIMISED).ok()?, own, is_stale)
+        PassEffect::in_writer(self.reading(watch, StageNumber::OPTIMISED).ok()?, own, is_stale)
     }
 
     pub fn is_stale(&self, watch: usize) -> bool {

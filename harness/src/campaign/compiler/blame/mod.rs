@@ -160,10 +160,13 @@ impl CompilerChecker {
         let is_due = |failure: &ToolFailure| self.is_blamed(&failure.signature) && is_wrong_value(&failure.signature);
         let due: Vec<&ToolFailure> = verdict.failures.iter().filter(|failure| is_due(failure)).collect();
         let Some(tested) = due.first().and_then(|_| self.interpret(&case.program).ok()) else { return Ok(()) };
-        let causes = Blamer { suspect, ..Blamer::new(self, &tested, &verdict.wrong_stops) }.causes(&due)?;
+        let mut blamer = Blamer { suspect, ..Blamer::new(self, &tested, &verdict.wrong_stops) };
+        let causes = blamer.causes(&due)?;
         for (failure, cause) in verdict.failures.iter_mut().filter(|failure| is_due(failure)).zip(causes) {
             let Some(cause) = cause else {
-                failure.message += NOT_ALONE;
+                if suspect.is_none() && blamer.builds.build(&[], failure)?.shows_fault != Some(true) {
+                    failure.message += NOT_ALONE;
+                }
                 continue;
             };
             failure.signature = failure.signature.with(cause.parts().iter().map(String::as_str));

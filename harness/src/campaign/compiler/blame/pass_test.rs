@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::cause::Cause;
 use super::changed_function::{changed_function, nameless};
-use super::effect::Effect;
+use super::effect::PassEffect;
 use super::in_module::ModuleSearch;
 use super::reading::StageReading;
 use crate::campaign::compiler::{CompilerChecker, scratch};
@@ -107,18 +107,18 @@ impl CompilerChecker {
 
 /// The fewest lines that tell the false output from the true input.
 fn false_stretch(
-    effect: Effect,
+    effect: PassEffect,
     (input, before): (&str, &StageReading),
     (output, after): (&str, &StageReading),
 ) -> Option<FalseStretch> {
     let modules = [input, output].map(IrModule::new);
     let (function, record) = (after.function.clone(), without_names(&after.runs[after.holding.first()?.run].line));
 
-    if matches!(effect, Effect::Salvaged(_) | Effect::RecordRewritten)
+    if matches!(effect, PassEffect::Salvaged(_) | PassEffect::RecordRewritten)
         && !nameless(&modules[0], &function).contains(&record)
     {
         return Some(FalseStretch::Record { function, record });
-    } else if effect != Effect::MemoryStale && !before.has_lines_of(after) {
+    } else if effect != PassEffect::MemoryStale && !before.has_lines_of(after) {
         return Some(FalseStretch::Variable { function, lines: after.own_lines.clone() });
     }
     let changed = changed_function(&modules, &function)?;

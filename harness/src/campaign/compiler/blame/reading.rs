@@ -123,7 +123,7 @@ impl StageJudge<'_> {
 
     /// Whether the real build shows what a record gave that no longer holds.
     pub fn is_stale(&self, text: &str, watch: Watch<'_>) -> bool {
-        self.at_hit(text, watch, |module| Ok(module.is_stale())) == Ok(true)
+        self.at_hit(text, watch, |mut module| Ok(module.is_stale())) == Ok(true)
     }
 
     fn at_hit<T>(
@@ -167,7 +167,7 @@ impl<'a, 'm, 't> StoppedModule<'a, '_, 'm, 't> {
         watched
     }
 
-    fn is_stale(mut self) -> bool {
+    fn is_stale(&mut self) -> bool {
         let Some((index, variable)) = self.show_all().into_iter().next() else { return false };
         (0..variable.runs.len()).rev().any(|run| {
             self.show(self.watch.frame, index, [&variable.span_of(run)]);

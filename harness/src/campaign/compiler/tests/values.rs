@@ -103,8 +103,11 @@ fn a_wrong_value_of_clang_gets_a_pass_a_small_source_and_a_witness() {
     let seed = unblamed.iter().find(|finding| finding.failure.signature.as_str() == "c.wrong-value").unwrap().seed;
     let findings = run(Campaign { reduce_time: Some(Duration::MAX), ..small(seed, 1) }, clang());
     let [FindingFolder { reduced: true, failure, .. }] = &findings[..] else { panic!("{findings:?}") };
-    let pass = &failure.blame.as_ref().unwrap().pass;
-    assert_eq!(failure.signature.as_str(), format!("c.wrong-value.{pass}"));
+    let blame = failure.blame.as_ref().unwrap();
+    assert_eq!(failure.signature.as_str(), format!("c.wrong-value.{}.{}", blame.pass, blame.effect.as_ref().unwrap()));
+    assert!(
+        blame.test.as_ref().unwrap().seen_with.is_some() && failure.files.iter().any(|file| file.path == "before.ll")
+    );
     assert!(failure.confirmation().unwrap().starts_with("confirmed with"), "{failure:?}");
     let source = failure.files[0].text().unwrap();
     assert!(source.lines().count() <= 25 && !source.contains("scopesmith"), "{source}");
@@ -113,12 +116,12 @@ fn a_wrong_value_of_clang_gets_a_pass_a_small_source_and_a_witness() {
 
 #[test]
 #[ignore = "needs gcc"]
-fn gcc_blames_the_flag_that_hides_a_fault() {
+fn a_gcc_that_lists_no_passes_is_blamed_by_the_flag_that_hides_a_fault() {
     let script = r#"case "$*" in *--help=*|--version) exec gcc -O2 "$@";; *-fno-tree-sink*) lie=;; *) lie=s/-24$/-20/;; esac
         gcc -g -dA -S "$2" -o - | sed -E "/# DW_OP_fbreg/{n;$lie}" | gcc -x assembler - -o "$4""#;
     let command = CommandLine::new("sh").with(["-ec", script, "wrapper"]);
     let (summary, _) = campaign_of(&checker(Compiler { command, ..compiler(&C, "sh") }, "gcc"), 0, 4, false);
-    assert!(has_signature(&summary, "c.wrong-value.tree-sink"), "{summary:?}");
+    assert!(has_signature(&summary, "c.wrong-value.tree-sink.unsure"), "{summary:?}");
 }
 
 #[test]
