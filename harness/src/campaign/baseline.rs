@@ -87,12 +87,9 @@ impl Baseline {
         size: usize,
         mut seeds: impl Iterator<Item = u64>,
     ) -> Result<(), CampaignError> {
-        let programs = |Subject { arguments, .. }: &Subject| {
-            let language = arguments.iter().skip_while(|word| *word != "--lang").nth(1).cloned().unwrap_or_default();
-            format!(
-                "--lang {language}{}",
-                if arguments.iter().any(|word| word == "--no-run") { " --no-run" } else { "" }
-            )
+        let programs = |subject: &Subject| {
+            let no_run = if subject.arguments.iter().any(|word| word == "--no-run") { " --no-run" } else { "" };
+            format!("--lang {}{no_run}", subject.language().unwrap_or_default())
         };
         let cause = if programs(subject) != programs(&self.summary.subject) {
             format!("it was run with {}, and this is {}", programs(&self.summary.subject), programs(subject))
@@ -164,10 +161,13 @@ impl Baseline {
         }
         let items = |change| changes::items(&changes, change);
         // A kind that was not looked for is not gone.
-        let gone = old
-            .faults
-            .iter()
-            .filter(|fault| verdict.checked > 0 && verdict.unchecked.is_empty() && !new.faults.contains(fault));
+        let is_checked = |fault: &Signature| {
+            let check = StopErrorKind::iter().find(|kind| fault.has_parts(kind.name())).map(|kind| kind.check());
+            let is_off = |check: Check| verdict.unchecked.contains_key(&check);
+            !check.is_some_and(|check| is_off(check) || (check == Check::Unwinding && is_off(Check::Instructions)))
+        };
+        let gone =
+            old.faults.iter().filter(|fault| verdict.checked > 0 && is_checked(fault) && !new.faults.contains(fault));
         let became_wrong = faults.chain(items(Change::BecameWrong)).collect();
         let regression = Regression { seed: new.seed, became_wrong, newly_lost: items(Change::NewlyLost) };
         let is_worse = !regression.became_wrong.is_empty() || !regression.newly_lost.is_empty();

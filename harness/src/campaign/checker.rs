@@ -96,6 +96,12 @@ impl Subject {
         consumer::named(&pair[1])
     }
 
+    /// What `--lang` named, if a compiler is under test.
+    pub fn language(&self) -> Option<&str> {
+        let mut words = self.arguments.iter().skip_while(|word| *word != "--lang");
+        words.nth(1).map(String::as_str).filter(|_| self.kind == SubjectKind::Compiler)
+    }
+
     /// The command that starts a campaign against it.
     pub fn command(&self) -> CommandLine {
         let subcommand = match self.kind {

@@ -10,6 +10,9 @@ use crate::judge::{Check, StopErrorKind, Symptom};
 use crate::model::{Frame, Name, Pc};
 use crate::tools::compiler::{Blame, Breakpoint, DebuggerSession};
 
+/// Such a signature has no pass, even if its failure has a blame.
+pub const BAD_LOCATION: &str = "bad-location";
+
 /// The ways to fail, gravest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -166,7 +169,7 @@ impl ToolFailure {
     }
 
     pub fn signature_without_pass(&self) -> Signature {
-        if self.blame.is_some() && !self.signature.has_parts("bad-location") {
+        if self.blame.is_some() && !self.signature.has_parts(BAD_LOCATION) {
             Signature::new(self.signature.parts().take(2))
         } else {
             self.signature.clone()

@@ -37,7 +37,7 @@ pub use baseline::Baseline;
 pub use checker::{Checker, Documented, Subject, SubjectKind};
 pub use error::CampaignError;
 pub use export::TestForm;
-pub use failure::{Attachment, DebuggerEvidence, Detail, FailureKind, ToolFailure, WrongValue};
+pub use failure::{Attachment, BAD_LOCATION, DebuggerEvidence, Detail, FailureKind, ToolFailure, WrongValue};
 pub use figure::{Figure, FigureName};
 pub use finding::{BatchSeeds, FindingFolder};
 pub use known::KnownSignatures;

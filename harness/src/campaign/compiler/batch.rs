@@ -30,14 +30,16 @@ pub struct InterpretedProgram<'a> {
 pub struct BuildOptions<'a> {
     /// Further arguments of the compiler.
     pub more: &'a [String],
-    /// Then each program is one unit, and only what is seen at probes is judged.
-    pub is_for_blame: bool,
+    /// If not, each program is one unit.
+    pub has_units: bool,
+    /// If not, only what is seen at probes is judged.
+    pub is_traced: bool,
     /// Takes what the compiler printed.
     pub stderr: Option<&'a mut String>,
 }
 
 impl BuildOptions<'_> {
-    pub const USUAL: Self = Self { more: &[], is_for_blame: false, stderr: None };
+    pub const USUAL: Self = Self { more: &[], has_units: true, is_traced: true, stderr: None };
 }
 
 /// Why a batch gave no verdicts.
@@ -128,7 +130,7 @@ impl CompilerChecker {
     ) -> Result<Vec<Verdict>, BatchError> {
         let (scratch, language) = (super::scratch()?, self.compiler.language);
         let (folder, Emitted { files, maps }) =
-            (scratch.path(), self.emit(&members(tested), Runtime::Recorder, !build.is_for_blame));
+            (scratch.path(), self.emit(&members(tested), Runtime::Recorder, build.has_units));
         let unit_count = files.iter().filter(|file| file.is_compiled_separately).count();
         let built = self.compiler.build(folder, files, build.more)?;
         build.stderr.into_iter().for_each(|stderr| stderr.clone_from(&built.stderr));
@@ -158,7 +160,7 @@ impl CompilerChecker {
             verdict.wrong_stops.slot = members(tested)[index].slot;
             verdicts.push(self.with_skipped(verdict));
         }
-        if !build.is_for_blame && language.platform() == Platform::Native {
+        if build.is_traced && language.platform() == Platform::Native {
             self.step(&product, (&maps, &compiled), &judged, &mut verdicts)?;
         }
         let judged: Vec<usize> = judged.into_iter().map(|program| program.index).collect();

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use strum::EnumString;
 
-use super::{CampaignError, DebuggerEvidence, FindingFolder, SubjectKind, store};
+use super::{CampaignError, DebuggerEvidence, FindingFolder, store};
 use crate::tools::process::CommandLine;
 
 /// Every test has it, and only a file with it is replaced.
@@ -56,9 +56,7 @@ impl FindingFolder {
 
 impl<'a> Exported<'a> {
     fn of(finding: &'a FindingFolder) -> Result<Self, &'static str> {
-        let mut arguments = finding.subject.arguments.iter().skip_while(|word| *word != "--lang");
-        let language = arguments.nth(1).filter(|name| ["c", "cpp", "rust"].contains(&name.as_str()));
-        let language = language.filter(|_| finding.subject.kind == SubjectKind::Compiler);
+        let language = finding.subject.language().filter(|name| ["c", "cpp", "rust"].contains(name));
         let language = language.ok_or("only a finding of test-compiler in C, C++ or Rust can be written as a test")?;
         let evidence = finding.failure.debugger_evidence.as_ref();
         Ok(Self { finding, language, evidence: evidence.ok_or("no debugger can show this finding, so no test can")? })

@@ -31,7 +31,7 @@ impl<'a> Builds<'a> {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 let mut stderr = String::new();
-                let build = BuildOptions { more, is_for_blame: true, stderr: Some(&mut stderr) };
+                let build = BuildOptions { more, has_units: false, is_traced: false, stderr: Some(&mut stderr) };
                 let failures = match self.checker.try_batch(&[self.tested], build) {
                     Ok(mut verdicts) => verdicts.pop().map(|verdict| verdict.failures),
                     Err(BatchError::Failed(_) | BatchError::Beyond(_)) => None,

@@ -1,7 +1,7 @@
 //! A pass with what it has done, and the end of a signature that they make.
 
 use super::effect::PassEffect;
-use crate::campaign::Attachment;
+use crate::campaign::{Attachment, Signature, ToolFailure};
 use crate::tools::compiler::Blame;
 
 /// What a signature has in place of a pass.
@@ -38,8 +38,8 @@ impl Cause {
         Self { group: self.group.or(Some(group)), ..self }
     }
 
-    /// The last two parts of its signature.
-    pub fn parts(&self) -> [String; 2] {
-        [self.group.unwrap_or(&self.blame.pass).into(), self.effect.to_string()]
+    /// For a failure that has no pass yet.
+    pub fn signature_of(&self, failure: &ToolFailure) -> Signature {
+        failure.signature.with([self.group.unwrap_or(&self.blame.pass), &self.effect.to_string()])
     }
 }

@@ -19,8 +19,9 @@ use self::blamer::Blamer;
 use self::builds::Builds;
 use self::cause::GROUPS;
 use super::CompilerChecker;
+use super::batch::BuildOptions;
 use super::executed::BLAMED_KINDS;
-use crate::campaign::{Attachment, CampaignError, Signature, ToolFailure, Verdict, WrongValue};
+use crate::campaign::{Attachment, BAD_LOCATION, CampaignError, Signature, ToolFailure, Verdict, WrongValue};
 use crate::judge::{NAMESAKE, StopErrorKind};
 use crate::program::Case;
 use crate::tools::compiler::passes::PassFilter;
@@ -53,6 +54,10 @@ impl CompilerChecker {
             && BLAMED_KINDS.iter().any(|kind| *signature == Signature::new([language, kind.name()]))
     }
 
+    fn lacks_cause(&self, failure: &ToolFailure) -> bool {
+        self.is_blamed(&failure.signature) && is_wrong_value(&failure.signature)
+    }
+
     /// Whether a failure has the signature, or may get it once a pass is blamed.
     fn is_like(&self, own: &Signature, signature: &Signature) -> bool {
         let is_for_pass = || self.is_blamed(own) && signature.starts_with(own) && !signature.has_parts(NAMESAKE);
@@ -73,7 +78,20 @@ impl CompilerChecker {
     }
 
     fn verdict_like(&self, case: &Case, signature: &Signature) -> Result<Verdict, CampaignError> {
-        let mut verdict = self.check_without_blame(std::slice::from_ref(case))?.pop().unwrap_or_default();
+        let is_of_value = is_wrong_value(signature) || signature.has_parts(BAD_LOCATION);
+        let mut verdict = match self.interpret(&case.program) {
+            Ok(tested)
+                if is_of_value
+                    && let Ok(mut verdicts) =
+                        self.try_batch(&[&tested], BuildOptions { is_traced: false, ..BuildOptions::USUAL }) =>
+            {
+                let mut verdict = verdicts.pop().unwrap_or_default();
+                self.attach_source(&mut verdict.failures, &[&tested], 0);
+                verdict
+            }
+            // This way also deals with a build that fails.
+            _ => self.check_without_blame(std::slice::from_ref(case))?.pop().unwrap_or_default(),
+        };
         verdict.failures.retain(|failure| self.is_like(&failure.signature, signature));
         Ok(verdict)
     }
@@ -99,14 +117,14 @@ impl CompilerChecker {
         // gcc's was found in the program alone, and has no test.
         has_same_cause |= is_done;
         // A bad location's signature says enough, so only the one that is kept is blamed.
-        if (has_pass && is_wrong_value(&kept.signature) && !is_done) || kept.signature.has_parts("bad-location") {
+        if (has_pass && is_wrong_value(&kept.signature) && !is_done) || kept.signature.has_parts(BAD_LOCATION) {
             let mut blamer = Blamer {
                 makes_tests: true,
                 likely: kept.blame.as_ref().and_then(|blame| blame.number),
                 ..Blamer::new(self, &tested, &verdict.wrong_stops)
             };
             if let Some(Some(cause)) = blamer.causes(&[&alone])?.pop() {
-                let is_same = alone.signature.with(cause.parts().iter().map(String::as_str)) == kept.signature;
+                let is_same = cause.signature_of(&alone) == kept.signature;
                 has_same_cause |= is_same;
                 if is_same || kept.signature.parts().count() == 3 {
                     (blame, module) = (Some(cause.blame), cause.module);
@@ -157,19 +175,18 @@ impl CompilerChecker {
     }
 
     fn blame_values(&self, case: &Case, verdict: &mut Verdict, suspect: PassFilter<'_>) -> Result<(), CampaignError> {
-        let is_due = |failure: &ToolFailure| self.is_blamed(&failure.signature) && is_wrong_value(&failure.signature);
-        let due: Vec<&ToolFailure> = verdict.failures.iter().filter(|failure| is_due(failure)).collect();
+        let due: Vec<&ToolFailure> = verdict.failures.iter().filter(|failure| self.lacks_cause(failure)).collect();
         let Some(tested) = due.first().and_then(|_| self.interpret(&case.program).ok()) else { return Ok(()) };
         let mut blamer = Blamer { suspect, ..Blamer::new(self, &tested, &verdict.wrong_stops) };
         let causes = blamer.causes(&due)?;
-        for (failure, cause) in verdict.failures.iter_mut().filter(|failure| is_due(failure)).zip(causes) {
+        for (failure, cause) in verdict.failures.iter_mut().filter(|failure| self.lacks_cause(failure)).zip(causes) {
             let Some(cause) = cause else {
                 if suspect.is_none() && blamer.builds.build(&[], failure)?.shows_fault != Some(true) {
                     failure.message += NOT_ALONE;
                 }
                 continue;
             };
-            failure.signature = failure.signature.with(cause.parts().iter().map(String::as_str));
+            failure.signature = cause.signature_of(failure);
             failure.blame = Some(cause.blame);
         }
         Ok(())
@@ -200,8 +217,7 @@ impl CompilerChecker {
     /// Whether the known list has the signature that earlier releases gave all the program's wrong values. They took it
     /// from the first.
     fn is_silenced(&self, case: &Case, verdict: &Verdict) -> Result<bool, CampaignError> {
-        let is_due = |failure: &&ToolFailure| self.is_blamed(&failure.signature) && is_wrong_value(&failure.signature);
-        let Some(first) = verdict.failures.iter().find(is_due) else { return Ok(false) };
+        let Some(first) = verdict.failures.iter().find(|failure| self.lacks_cause(failure)) else { return Ok(false) };
         let is_listed =
             |signature: &Signature| is_of_earlier_release(signature) && signature.starts_with(&first.signature);
         let has_bare_signature = self.known.contains(&first.signature);
