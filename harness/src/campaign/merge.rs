@@ -55,7 +55,9 @@ pub fn merge(
     if let Some(known) = known {
         let has_baseline = merged.baseline.is_some();
         for (signature, group) in &mut merged.signatures {
-            group.known = known.contains(signature) || (has_baseline && group.known);
+            // Only the shards had the compiler, to tell which programs such a line silences.
+            let may_be_silenced = signature.is_of_wrong_value() && known.iter().any(Signature::names_exposing_pass);
+            group.known = known.contains(signature) || ((has_baseline || may_be_silenced) && group.known);
         }
     }
     let out = OutFolder::claim(out)?;

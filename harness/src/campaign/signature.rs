@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::judge::{NAMESAKE, StopErrorKind};
 use crate::model::Name;
 
 /// What failures with one cause share. It is also the name of their folder.
@@ -43,6 +44,16 @@ impl Signature {
     /// Whether these whole parts stand somewhere in it.
     pub fn has_parts(&self, parts: &str) -> bool {
         format!(".{}.", self.0).contains(&format!(".{parts}."))
+    }
+
+    /// A value that is another variable's has no pass to blame, and does not count.
+    pub fn is_of_wrong_value(&self) -> bool {
+        self.has_parts(StopErrorKind::WrongValue.name()) && !self.has_parts(NAMESAKE)
+    }
+
+    /// Whether it is a wrong value's as earlier releases wrote it: it ends in the pass that lets the fault show.
+    pub fn names_exposing_pass(&self) -> bool {
+        self.is_of_wrong_value() && self.parts().count() == 3
     }
 
     /// Whether it is `start`, or that with more parts.

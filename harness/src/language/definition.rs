@@ -176,6 +176,13 @@ pub struct LlvmDriver {
     pub has_mir: bool,
 }
 
+impl LlvmDriver {
+    /// The compiler's `own` arguments, and those that hand LLVM its `options`.
+    pub fn arguments(&self, own: &[&str], options: &[String]) -> Vec<String> {
+        own.iter().map(|&word| word.into()).chain((self.options)(options)).collect()
+    }
+}
+
 impl fmt::Display for dyn Language {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(self.name())

@@ -116,13 +116,16 @@ impl Blamer<'_> {
         let first = search.stages.known.keys().next().copied().unwrap_or(StageNumber::OPTIMISED);
         let after = search.reading(watch, first).map(|reading| reading.listing.clone()).unwrap_or_default();
         let (ModuleSearch { stages, judge, .. }, watch) = (&*search, search.watches[watch]);
+        let mut sure = true;
         if stages.driver.has_mir {
             let scratch = scratch()?;
             stages.unoptimised(&MirPasses::listing(scratch.path()))?;
             let order = MirPasses::new(scratch.path());
             let is_false =
                 |more: &[String]| Ok(judge.read(&stages.unoptimised(more)?, watch).ok().map(|own| own.error.is_some()));
-            if let Cut::At(count @ 1..) = first_false::<CampaignError>(&order, None, is_false)? {
+            let cut = first_false::<CampaignError>(&order, None, is_false)?;
+            sure = cut == Cut::At(0) && !order.names().is_empty();
+            if let Cut::At(count @ 1..) = cut {
                 let [before, after] = self.builds.records(&order, count, watch.variable)?;
                 // Here the interpreter has seen it turn false, so if the record stays, what it names has changed.
                 let effect = match PassEffect::in_listings(&before, &after, "") {
@@ -142,7 +145,7 @@ impl Blamer<'_> {
         }
         let evidence = "The module that LLVM gets was run, and is false before any of its passes.".into();
         Ok(Cause::new(
-            Blame { sure: true, after, ..Blame::unsure(FRONT_END, evidence) },
+            Blame { sure, after, ..Blame::unsure(FRONT_END, evidence) },
             PassEffect::of_location(failure.location().unwrap_or_default()),
         ))
     }

@@ -22,7 +22,7 @@ use super::CompilerChecker;
 use super::batch::BuildOptions;
 use super::executed::BLAMED_KINDS;
 use crate::campaign::{Attachment, BAD_LOCATION, CampaignError, Signature, ToolFailure, Verdict, WrongValue};
-use crate::judge::{NAMESAKE, StopErrorKind};
+use crate::judge::NAMESAKE;
 use crate::program::Case;
 use crate::tools::compiler::passes::PassFilter;
 use crate::tools::compiler::{Blame, Passes};
@@ -38,15 +38,6 @@ pub struct Alone {
     pub has_same_cause: bool,
 }
 
-fn is_wrong_value(signature: &Signature) -> bool {
-    signature.has_parts(StopErrorKind::WrongValue.name()) && !signature.has_parts(NAMESAKE)
-}
-
-/// Whether it is a wrong value's that ends in a pass alone.
-fn is_of_earlier_release(signature: &Signature) -> bool {
-    is_wrong_value(signature) && signature.parts().count() == 3
-}
-
 impl CompilerChecker {
     fn is_blamed(&self, signature: &Signature) -> bool {
         let language = self.compiler.language.name();
@@ -55,7 +46,7 @@ impl CompilerChecker {
     }
 
     fn lacks_cause(&self, failure: &ToolFailure) -> bool {
-        self.is_blamed(&failure.signature) && is_wrong_value(&failure.signature)
+        self.is_blamed(&failure.signature) && failure.signature.is_of_wrong_value()
     }
 
     /// Whether a failure has the signature, or may get it once a pass is blamed.
@@ -78,7 +69,7 @@ impl CompilerChecker {
     }
 
     fn verdict_like(&self, case: &Case, signature: &Signature) -> Result<Verdict, CampaignError> {
-        let is_of_value = is_wrong_value(signature) || signature.has_parts(BAD_LOCATION);
+        let is_of_value = signature.is_of_wrong_value() || signature.has_parts(BAD_LOCATION);
         let mut verdict = match self.interpret(&case.program) {
             Ok(tested)
                 if is_of_value
@@ -117,7 +108,7 @@ impl CompilerChecker {
         // gcc's was found in the program alone, and has no test.
         has_same_cause |= is_done;
         // A bad location's signature says enough, so only the one that is kept is blamed.
-        if (has_pass && is_wrong_value(&kept.signature) && !is_done) || kept.signature.has_parts(BAD_LOCATION) {
+        if (has_pass && kept.signature.is_of_wrong_value() && !is_done) || kept.signature.has_parts(BAD_LOCATION) {
             let mut blamer = Blamer {
                 makes_tests: true,
                 likely: kept.blame.as_ref().and_then(|blame| blame.number),
@@ -151,10 +142,10 @@ impl CompilerChecker {
         let is_suspect = |name: &str| pass == Some(Signature::new([name]).as_str());
         let suspect: PassFilter<'_> =
             if tries_one_pass && pass.is_some_and(|pass| !GROUPS.contains(&pass)) { Some(&is_suspect) } else { None };
-        if !is_of_earlier_release(signature) {
+        if !signature.names_exposing_pass() {
             self.blame_values(case, &mut verdict, suspect)?;
         }
-        self.blame_by_exposing(case, &mut verdict, suspect, is_of_earlier_release(signature))?;
+        self.blame_by_exposing(case, &mut verdict, suspect, signature.names_exposing_pass())?;
         verdict.join_failures();
         Ok(verdict.failure(signature).cloned())
     }
@@ -167,8 +158,12 @@ impl CompilerChecker {
             self.blame_by_exposing(case, verdict, None, false)?;
             verdict.join_failures();
             if is_silenced {
-                verdict.silenced =
-                    verdict.failures.iter().map(|own| own.signature.clone()).filter(is_wrong_value).collect();
+                verdict.silenced = verdict
+                    .failures
+                    .iter()
+                    .map(|own| own.signature.clone())
+                    .filter(Signature::is_of_wrong_value)
+                    .collect();
             }
         }
         Ok(verdicts)
@@ -199,7 +194,7 @@ impl CompilerChecker {
         suspect: PassFilter<'_>,
         takes_values: bool,
     ) -> Result<(), CampaignError> {
-        let is_due = |own: &Signature| self.is_blamed(own) && (takes_values || !is_wrong_value(own));
+        let is_due = |own: &Signature| self.is_blamed(own) && (takes_values || !own.is_of_wrong_value());
         let mut due = verdict.failures.iter_mut().filter(|failure| is_due(&failure.signature)).peekable();
         let Some(tested) = due.peek().and_then(|_| self.interpret(&case.program).ok()) else { return Ok(()) };
         let mut builds = Builds::new(self, &tested);
@@ -219,7 +214,7 @@ impl CompilerChecker {
     fn is_silenced(&self, case: &Case, verdict: &Verdict) -> Result<bool, CampaignError> {
         let Some(first) = verdict.failures.iter().find(|failure| self.lacks_cause(failure)) else { return Ok(false) };
         let is_listed =
-            |signature: &Signature| is_of_earlier_release(signature) && signature.starts_with(&first.signature);
+            |signature: &Signature| signature.names_exposing_pass() && signature.starts_with(&first.signature);
         let has_bare_signature = self.known.contains(&first.signature);
         if !has_bare_signature && !self.known.iter().any(is_listed) {
             return Ok(false);

@@ -19,8 +19,7 @@ pub struct MachinePasses {
 impl MachinePasses {
     /// The arguments with which the compiler lists its passes.
     pub fn listing(driver: LlvmDriver) -> Vec<String> {
-        let to_object = driver.to_object.iter().map(|&word| word.into());
-        (driver.options)(&[format!("-opt-bisect-limit={NO_LIMIT}")]).into_iter().chain(to_object).collect()
+        driver.arguments(driver.to_object, &[format!("-opt-bisect-limit={NO_LIMIT}")])
     }
 
     /// For the function whose symbol holds `function`. It has none if its instructions are selected without optimisation.
@@ -52,7 +51,7 @@ impl PassOrder for MachinePasses {
     fn dumping(&self, count: usize, _: &Path) -> Vec<String> {
         // Before LLVM 21 the listing has titles, which no option takes.
         let name = self.dumped(count).replace(' ', "-");
-        (self.driver.options)(&[format!("-print-before={name}"), format!("-print-after={name}")])
+        self.driver.arguments(self.driver.to_object, &[format!("-print-before={name}"), format!("-print-after={name}")])
     }
 
     fn records(&self, count: usize, _: &Path, stderr: &str, variable: &str) -> [Vec<String>; 2] {

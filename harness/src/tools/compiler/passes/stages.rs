@@ -150,8 +150,7 @@ impl Stages<'_> {
     }
 
     fn build(&self, folder: &Path, output: &[&str], options: &[String]) -> Result<Finished, ProcessError> {
-        let more = [output.iter().map(|&word| word.into()).collect(), (self.driver.options)(options)].concat();
-        self.compiler.build(folder, self.files.clone(), &more)
+        self.compiler.build(folder, self.files.clone(), &self.driver.arguments(output, options))
     }
 }
 
