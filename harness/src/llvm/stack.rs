@@ -72,10 +72,21 @@ impl<'m, 't> IrVariable<'_, 'm, 't> {
         self.interpreter.source_of(self.frame, run)
     }
 
-    /// What a run would give if no other had followed it.
-    pub fn span_of(&self, run: usize) -> Span {
-        let bits = self.runs[run].record.fragment().unwrap_or(0..self.bits);
-        Span { source: self.source_of(&self.runs[run]), first_bit: bits.start, bits, run }
+    /// What each run would give if no other had followed it.
+    pub fn spans_of_runs(&self) -> Vec<Span> {
+        self.runs.iter().map(|run| self.span_of(run)).collect()
+    }
+
+    /// What each of its records would give if it ran now.
+    pub fn spans_of_records(&self) -> Vec<Span> {
+        let lines = self.function().body().lines.iter().filter(|line| self.has_record(line));
+        let now = |record| RecordRun { record, line: self.stop_line(), time: 0, step: 0, operands: None };
+        lines.filter_map(|line| DebugRecord::parse(line)).map(|record| self.span_of(&now(record))).collect()
+    }
+
+    fn span_of(&self, run: &RecordRun<'t>) -> Span {
+        let bits = run.record.fragment().unwrap_or(0..self.bits);
+        Span { source: self.source_of(run), first_bit: bits.start, bits, run: 0 }
     }
 
     /// Whether a line of its function is one of its records.

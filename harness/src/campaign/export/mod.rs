@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use strum::EnumString;
 
-use super::{CampaignError, DebuggerEvidence, FindingFolder, store};
+use super::{CampaignError, DebuggerEvidence, FindingFolder, SubjectKind, store};
 use crate::tools::process::CommandLine;
 
 /// Every test has it, and only a file with it is replaced.
@@ -37,7 +37,12 @@ struct Exported<'a> {
 impl FindingFolder {
     /// Returns the file's path. It is named after the finding's folder. Nothing is run.
     pub fn export(folder: &Path, form: TestForm, out: &Path) -> Result<PathBuf, CampaignError> {
-        let finding = Self::load(folder)?;
+        let mut finding = Self::load(folder)?;
+        // An editor may have saved them in its own way.
+        for file in finding.failure.files.iter_mut().filter(|_| finding.subject.kind == SubjectKind::Compiler) {
+            let text = crate::text::decode(&file.bytes).map_err(CampaignError::at(&folder.join(&file.path)))?;
+            file.bytes = text.lines().flat_map(|line| [line, "\n"]).collect::<String>().into();
+        }
         let test = Exported::of(&finding).and_then(|exported| match form {
             TestForm::Lit => exported.as_lit(),
             TestForm::Guality => exported.as_guality(),

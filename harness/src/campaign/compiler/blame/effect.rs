@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use strum::Display;
 
-use super::reading::{SeenRun, StageReading, Watch};
+use super::reading::{SeenRun, ShownRecord, StageReading, Watch};
 use crate::llvm::without_names;
 
 /// They change instructions and no blocks. A record that they copy to a later place is still the same record.
@@ -182,25 +182,27 @@ impl PassEffect {
     }
 
     /// What the writer of DWARF has done, if only that can have made this location list of a true module's records.
-    pub fn in_writer(module: &StageReading, watch: Watch<'_>, is_stale: bool) -> Option<Self> {
-        let [only] = watch.locations else { return None };
+    pub fn in_writer(module: &StageReading, watch: Watch<'_>, origin: ShownRecord) -> Option<Self> {
+        let first = watch.locations.first().filter(|first| *first == watch.location && !module.function.is_empty())?;
         let has_fragments = module.own_lines.iter().any(|line| line.contains("DW_OP_LLVM_fragment"));
-        let is_constant = !["reg", "entry_value"].iter().any(|word| only.contains(word));
-        if only.contains("DW_AT_const_value") && has_fragments {
-            Some(Self::FragmentChanged)
-        } else {
-            (is_constant && !is_stale && !watch.is_bad_location && !module.function.is_empty())
-                .then_some(Self::ConstantWidened)
+        if first.contains("DW_AT_const_value") && has_fragments {
+            return Some(Self::FragmentChanged);
         }
+        let is_constant = !["reg", "entry_value"].iter().any(|word| first.contains(word));
+        let is_early = origin == ShownRecord::Later || (origin == ShownRecord::Unknown && watch.locations.len() == 1);
+        (is_constant && is_early && !watch.is_bad_location).then_some(Self::ConstantWidened)
     }
 
     /// From a module that is not false, and the location that the back end has made of it.
-    pub fn in_back_end(module: &StageReading, watch: Watch<'_>, is_stale: bool) -> Self {
+    pub fn in_back_end(module: &StageReading, watch: Watch<'_>, origin: ShownRecord) -> Self {
         let mut holding = module.holding.iter().map(|own| (own, &module.runs[own.run]));
         let is_bool = holding.clone().any(|(_, run)| run.line.contains("(i1 "));
-        // A `bool` in a register is an earlier record's value half the time, whatever is wrong with it.
-        if is_stale && !(is_bool && watch.location.contains("reg")) {
+        // A `bool` in a register is another record's value half the time, whatever is wrong with it.
+        let origin = if is_bool && watch.location.contains("reg") { ShownRecord::Unknown } else { origin };
+        if origin == ShownRecord::Earlier {
             Self::RecordDropped
+        } else if origin == ShownRecord::Later {
+            Self::RecordMoved
         } else if watch.location.contains("DW_OP_not") && is_bool {
             Self::Salvaged(Operation::Not)
         } else if holding.clone().any(|(own, _)| own.is_in_memory) {
@@ -221,13 +223,13 @@ impl PassEffect {
     pub fn explanation(self) -> &'static str {
         match self {
             Self::RecordDropped => "It drops a record and leaves none in its place, so an earlier one goes on holding.",
-            Self::RecordMoved => "It moves or copies a record to where that runs after the true one.",
+            Self::RecordMoved => "It moves or copies a record, so that this holds in place of the true one.",
             Self::RecordAdded => "It adds a record.",
             Self::RecordRewritten => "It rewrites a record.",
             Self::RecordKept => "It leaves the variable's records as they are.",
             Self::OperandChanged => "The record's operand gets another value, and the record stays.",
             Self::FragmentChanged => "It changes which bits of the variable a record describes.",
-            Self::ConstantWidened => "It gives a constant for the whole scope, though its record comes later.",
+            Self::ConstantWidened => "It gives a constant from the start of the scope, though its record comes later.",
             Self::MemoryStale => "The variable is said to be in memory, which no longer gets its value.",
             Self::MemoryToValue => {
                 "The variable was rightly said to be in memory. Now a record gives a value, and that is false."

@@ -174,7 +174,7 @@ impl Blamer<'_> {
                 effect,
             )
         } else {
-            let effect = PassEffect::in_back_end(&module, own, search.is_stale(watch));
+            let effect = PassEffect::in_back_end(&module, own, search.origin(watch));
             let mut blame = Blame { before, ..Blame::unsure(BACK_END, evidence.into()) };
             if self.makes_tests {
                 blame = self.in_machine_passes(search.stages.driver, failure, blame)?;

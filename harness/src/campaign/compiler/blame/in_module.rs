@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::effect::PassEffect;
-use super::reading::{StageJudge, StageReading, Watch};
+use super::reading::{ShownRecord, StageJudge, StageReading, Watch};
 use crate::llvm::IrError;
 use crate::tools::compiler::passes::{StageNumber, Stages, bisect};
 use crate::tools::process::ProcessError;
@@ -63,15 +63,13 @@ impl ModuleSearch<'_> {
     }
 
     pub fn in_writer(&mut self, watch: usize) -> Option<PassEffect> {
-        let (is_stale, own) = (self.is_stale(watch), self.watches[watch]);
-        PassEffect::in_writer(self.reading(watch, StageNumber::OPTIMISED).ok()?, own, is_stale)
+        let (origin, own) = (self.origin(watch), self.watches[watch]);
+        PassEffect::in_writer(self.reading(watch, StageNumber::OPTIMISED).ok()?, own, origin)
     }
 
-    pub fn is_stale(&self, watch: usize) -> bool {
-        self.stages
-            .known
-            .get(&StageNumber::OPTIMISED)
-            .is_some_and(|stage| self.judge.is_stale(&stage.text, self.watches[watch]))
+    pub fn origin(&self, watch: usize) -> ShownRecord {
+        let text = self.stages.known.get(&StageNumber::OPTIMISED).map_or("", |stage| &stage.text);
+        self.judge.origin(text, self.watches[watch])
     }
 
     pub fn last_stage(&self) -> StageNumber {

@@ -52,6 +52,16 @@ pub struct StageReading {
     pub expressions: Vec<Vec<String>>,
 }
 
+/// The record that a real build goes by, in place of the one that holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ShownRecord {
+    /// It has run, and no longer holds.
+    Earlier,
+    /// It has not run yet.
+    Later,
+    Unknown,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SeenRun {
     pub line: String,
@@ -121,9 +131,9 @@ impl StageJudge<'_> {
         self.at_hit(text, watch, |module| module.read())
     }
 
-    /// Whether the real build shows what a record gave that no longer holds.
-    pub fn is_stale(&self, text: &str, watch: Watch<'_>) -> bool {
-        self.at_hit(text, watch, |mut module| Ok(module.is_stale())) == Ok(true)
+    /// Which of a true module's records gives the number that the real build shows.
+    pub fn origin(&self, text: &str, watch: Watch<'_>) -> ShownRecord {
+        self.at_hit(text, watch, |module| Ok(module.origin())).unwrap_or(ShownRecord::Unknown)
     }
 
     fn at_hit<T>(
@@ -167,12 +177,19 @@ impl<'a, 'm, 't> StoppedModule<'a, '_, 'm, 't> {
         watched
     }
 
-    fn is_stale(&mut self) -> bool {
-        let Some((index, variable)) = self.show_all().into_iter().next() else { return false };
-        (0..variable.runs.len()).rev().any(|run| {
-            self.show(self.watch.frame, index, [&variable.span_of(run)]);
+    fn origin(mut self) -> ShownRecord {
+        let Some((index, variable)) = self.show_all().into_iter().next() else { return ShownRecord::Unknown };
+        let mut is_shown = |span: &Span| {
+            self.show(self.watch.frame, index, [span]);
             self.error().is_some_and(|error| self.watch.message.ends_with(&error))
-        })
+        };
+        if variable.spans_of_runs().iter().rev().any(&mut is_shown) {
+            ShownRecord::Earlier
+        } else if variable.spans_of_records().iter().any(is_shown) {
+            ShownRecord::Later
+        } else {
+            ShownRecord::Unknown
+        }
     }
 
     fn read(mut self) -> Result<StageReading, IrError> {
