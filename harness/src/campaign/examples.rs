@@ -32,6 +32,13 @@ impl Examples {
         self.0 = ranked.into_iter().take(MAX_CASES).map(|(_, finding)| finding).collect();
     }
 
+    /// For a finding in the campaign's `folder`. An example that the user has removed or spoilt is passed over.
+    pub fn add_with_own_examples(&mut self, finding: &FindingFolder, folder: &Path) {
+        let others = Self::folders_in(&finding.failure.signature.folder_in(folder));
+        others.iter().filter_map(|other| FindingFolder::load(other).ok()).for_each(|other| self.add(other));
+        self.add(finding.clone());
+    }
+
     /// The folders of those that a signature's folder has.
     pub fn folders_in(signature_folder: &Path) -> Vec<PathBuf> {
         let entries = std::fs::read_dir(signature_folder.join(FOLDER)).into_iter().flatten().flatten();

@@ -33,11 +33,7 @@ pub fn merge(
         check_shard(sum, &summary).map_err(CampaignError::at(folder))?;
         for finding in summary.findings(folder)? {
             if finding.subject.kind == SubjectKind::Compiler {
-                let (signature, own) =
-                    (&finding.failure.signature, examples.entry(finding.failure.signature.clone()).or_default());
-                let others = Examples::folders_in(&signature.folder_in(folder));
-                others.iter().filter_map(|other| FindingFolder::load(other).ok()).for_each(|other| own.add(other));
-                own.add(finding.clone());
+                examples.entry(finding.failure.signature.clone()).or_default().add_with_own_examples(&finding, folder);
             }
             if findings.get(&finding.failure.signature).is_none_or(|kept| finding.rank() < kept.rank()) {
                 findings.insert(finding.failure.signature.clone(), finding);

@@ -48,7 +48,6 @@ impl Exported<'_> {
     fn session(&self) -> Result<(Vec<String>, Vec<String>), &'static str> {
         let (mut commands, symptom) = (self.gdb_commands()?, &self.evidence.symptom);
         let stop = "CHECK: Breakpoint 1,".to_owned();
-
         let checks = match symptom {
             Symptom::Value { truth, is_hidden: false, .. }
                 if self.language == "rust" && truth.starts_with(char::is_uppercase) =>
