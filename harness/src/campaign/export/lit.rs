@@ -39,7 +39,7 @@ impl Exported<'_> {
         let mut text: String =
             lines.into_iter().chain(checks).map(|line| format!("// {line}").trim_end().to_owned() + "\n").collect();
         for (path, source) in self.finding.failure.sources() {
-            text += &format!("\n//--- {path}\n{source}");
+            text += &format!("\n//--- {path}\n{}\n", source.trim_end());
         }
         Ok(TestFile { extension: "test", text })
     }

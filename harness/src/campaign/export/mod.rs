@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use strum::EnumString;
 
-use super::{CampaignError, DebuggerEvidence, FindingFolder, SubjectKind, store};
+use super::{CampaignError, DebuggerEvidence, FindingFolder, store};
 use crate::tools::process::CommandLine;
 
 /// Every test has it, and only a file with it is replaced.
@@ -39,9 +39,14 @@ impl FindingFolder {
     pub fn export(folder: &Path, form: TestForm, out: &Path) -> Result<PathBuf, CampaignError> {
         let mut finding = Self::load(folder)?;
         // An editor may have saved them in its own way.
-        for file in finding.failure.files.iter_mut().filter(|_| finding.subject.kind == SubjectKind::Compiler) {
-            let text = crate::text::decode(&file.bytes).map_err(CampaignError::at(&folder.join(&file.path)))?;
-            file.bytes = text.lines().flat_map(|line| [line, "\n"]).collect::<String>().into();
+        for file in finding.failure.files.iter_mut().filter(|_| finding.subject.language().is_some()) {
+            let path = folder.join(&file.path);
+            let text = crate::text::decode(&file.bytes).map_err(CampaignError::at(&path))?;
+            let may_be_empty = !file.path.starts_with("main.") && !file.path.ends_with(".ll");
+            if (text.is_empty() && !may_be_empty) || text.contains('\0') {
+                return Err(CampaignError::at(&path)("it is empty, or has a NUL byte"));
+            }
+            file.bytes = text.replace("\r\n", "\n").replace('\r', "\n").into();
         }
         let test = Exported::of(&finding).and_then(|exported| match form {
             TestForm::Lit => exported.as_lit(),
