@@ -3,8 +3,6 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use strum::IntoEnumIterator;
-
 use super::changes::{Change, Changes};
 use super::records::{self, Record, Records};
 use super::regression::{BaselineComparison, Improvement, Regression};
@@ -13,7 +11,7 @@ use super::{
     ToolFailure, Verdict, changes,
 };
 
-use crate::judge::{Check, StopErrorKind};
+use crate::judge::Check;
 use crate::program::Generation;
 
 /// The faults that the first release with baselines did not look for.
@@ -162,7 +160,7 @@ impl Baseline {
         let items = |change| changes::items(&changes, change);
         // A kind that was not looked for is not gone.
         let is_checked = |fault: &Signature| {
-            let check = StopErrorKind::iter().find(|kind| fault.has_parts(kind.name())).map(|kind| kind.check());
+            let check = fault.kind().map(|kind| kind.check());
             let is_off = |check: Check| verdict.unchecked.contains_key(&check);
             !check.is_some_and(|check| is_off(check) || (check == Check::Unwinding && is_off(Check::Instructions)))
         };

@@ -7,7 +7,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::records::{Record, letter};
-
 use super::{CheckedItem, FRAMES, KnownSignatures, ReadingCounts, Verdict};
 use crate::judge::{Check, CheckOutcome};
 use crate::model::Name;
@@ -71,7 +70,6 @@ pub fn of_outcomes(
             }
             match (before, now) {
                 (Some('w'), 'r' | 'l') => _ = changes.insert((probe, title(item), Change::Fixed)),
-
                 (Some('l'), 'r') => _ = changes.insert((probe, title(item), Change::Gained)),
                 _ => {}
             }

@@ -3,10 +3,9 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use strum::IntoEnumIterator;
 
 use super::signature::Signature;
-use crate::judge::{Check, StopErrorKind, Symptom};
+use crate::judge::{Check, Symptom};
 use crate::model::{Frame, Name, Pc};
 use crate::tools::compiler::{Blame, Breakpoint, DebuggerSession};
 
@@ -138,7 +137,7 @@ impl ToolFailure {
     /// The check of a compiler that has found it.
     pub fn check(&self) -> Option<Check> {
         let is_of_instruction = matches!(self.debugger_evidence.as_ref()?.symptom, Symptom::Caller { .. });
-        let kind = StopErrorKind::iter().find(|kind| self.signature.has_parts(kind.name()))?;
+        let kind = self.signature.kind()?;
         Some(if is_of_instruction { Check::Instructions } else { kind.check() })
     }
 

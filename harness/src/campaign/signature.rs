@@ -3,6 +3,7 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use strum::IntoEnumIterator;
 
 use crate::judge::{NAMESAKE, StopErrorKind};
 use crate::model::Name;
@@ -44,6 +45,11 @@ impl Signature {
     /// Whether these whole parts stand somewhere in it.
     pub fn has_parts(&self, parts: &str) -> bool {
         format!(".{}.", self.0).contains(&format!(".{parts}."))
+    }
+
+    /// The error of the judge's that it names, if any.
+    pub fn kind(&self) -> Option<StopErrorKind> {
+        StopErrorKind::iter().find(|kind| self.has_parts(kind.name()))
     }
 
     /// A value that is another variable's has no pass to blame, and does not count.

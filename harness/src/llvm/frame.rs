@@ -29,6 +29,14 @@ impl<'m, 't> IrFrame<'m, 't> {
         Self { function, line: 0, block: 0, values, records: FxHashMap::default(), stores: Vec::new() }
     }
 
+    /// All but those that belong to another variable's records.
+    pub fn stores_to(&self, variable: MetadataId) -> Vec<&Store> {
+        let lines = self.function.body().lines.iter().filter(|line| line.contains("assign("));
+        let records = lines.filter_map(|line| DebugRecord::parse(line)).filter(|record| record.variable == variable);
+        let own: Vec<MetadataId> = records.filter_map(|record| Some(record.home?.assignment)).collect();
+        self.stores.iter().filter(|store| store.assignment.is_none_or(|id| own.contains(&id))).collect()
+    }
+
     pub fn text(&self) -> Result<&'t str, IrError> {
         self.function.body().lines.get(self.line).copied().ok_or(IrError::Misbehaves("runs out of a function"))
     }

@@ -65,9 +65,9 @@ impl<'t> IrVariable<'_, '_, 't> {
     }
 
     /// Those lines under the names of their function and blocks. `>` marks the records that hold.
-    pub fn listing(&self) -> Vec<String> {
+    pub fn listing(&self, lines: &[(usize, &str)]) -> Vec<String> {
         let (mut listing, mut last_label) = (vec![format!("{}:", self.function().name)], None);
-        for (index, line) in self.lines() {
+        for &(index, line) in lines {
             let labels = self.function().body().blocks.iter().filter(|(_, start)| **start <= index);
             let label = labels.max_by_key(|(_, start)| **start).map(|(label, _)| label);
             if let Some(name) = label.filter(|_| label != last_label) {

@@ -11,7 +11,7 @@ use std::ops::Range;
 use super::IrError;
 use super::frame::{IrFrame, RecordRun, Store};
 use super::interpreter::Interpreter;
-use super::metadata::MetadataId;
+
 use super::operands::IrValue;
 use super::record::{DebugRecord, evaluate, is_gone};
 use super::tokens::IrTokens;
@@ -100,7 +100,7 @@ impl<'m, 't> Interpreter<'m, 't> {
         let (declared, others): (Vec<usize>, Vec<usize>) = (0..runs.len()).partition(|&index| is_slot(&runs[index]));
         let is_last_of_all = |&index: &usize| runs[index].record.fragment().is_none();
         let start = others.iter().rposition(is_last_of_all).unwrap_or(0);
-        let mut spans = Vec::new();
+        let (mut spans, mut stores) = (Vec::new(), None);
         for &index in others[start..].iter().chain(&declared) {
             let run = &runs[index];
             let bits = run.record.fragment().unwrap_or(0..size);
@@ -109,21 +109,15 @@ impl<'m, 't> Interpreter<'m, 't> {
             let whole = Span { bits: bits.clone(), source, first_bit: bits.start, run: index };
             whole.clone().cover(&mut spans);
             let Some((address, home)) = self.home_of(frame, run).zip(run.record.home) else { continue };
-            let lines = frame
-                .function
-                .body()
-                .lines
-                .iter()
-                .filter(|line| line.contains("assign("))
-                .filter_map(|line| DebugRecord::parse(line));
-            let own: Vec<MetadataId> = lines
-                .filter(|own| own.variable == run.record.variable)
-                .filter_map(|own| Some(own.home?.assignment))
-                .collect();
-            let stores = frame.stores.iter().filter(|store| store.assignment.is_none_or(|id| own.contains(&id)));
+            let stores = stores.get_or_insert_with(|| frame.stores_to(run.record.variable));
             for (offset, start) in (0..).zip((bits.start..bits.end.min(size)).step_by(8)) {
                 let holds = |store: &Store| store.assignment.map_or(store.step > run.step, |id| id == home.assignment);
-                if stores.clone().rfind(|store| store.addresses.contains(&address.plus(offset))).is_some_and(holds) {
+                if stores
+                    .iter()
+                    .copied()
+                    .rfind(|store| store.addresses.contains(&address.plus(offset)))
+                    .is_some_and(holds)
+                {
                     let (bits, source) = (start..bits.end.min(start + 8), Ok(PieceSource::Memory(address)));
                     Span { bits, source, ..whole.clone() }.cover(&mut spans);
                 }

@@ -112,10 +112,7 @@ impl CompilerChecker {
     ) -> Result<(), CampaignError> {
         let is_wanted = matches!(self.passes, Passes::Gcc { .. }) && files.len() == 1 && self.compiler.runner.is_none();
         let Some(evidence) = failure.debugger_evidence.as_mut().filter(|_| is_wanted) else { return Ok(()) };
-        let (line, gdb) = (
-            evidence.holder.as_ref().and_then(|holder| holder.position.line),
-            self.debuggers().iter().find(|own| own.is_gdb()),
-        );
+        let (line, gdb) = (evidence.holder.as_ref().and_then(|holder| holder.position.line), self.gdb());
         let (Some(line), Some(gdb), Some(expressions)) = (line, gdb, evidence.symptom.comparison()) else {
             return Ok(());
         };
@@ -131,7 +128,7 @@ impl CompilerChecker {
 
     /// The first of the builds that has the fault is reported.
     fn with_unwind_evidence(&self, kept: ToolFailure, builds: [Emitted; 2]) -> Result<ToolFailure, CampaignError> {
-        let gdb = self.debuggers().iter().find(|debugger| debugger.is_gdb());
+        let gdb = self.gdb();
         for Emitted { files, maps } in builds {
             let scratch = super::scratch()?;
             if self.compiler.build(scratch.path(), files.clone(), &[])?.ending.is_success()
@@ -146,6 +143,10 @@ impl CompilerChecker {
             }
         }
         Ok(kept)
+    }
+
+    fn gdb(&self) -> Option<&Debugger> {
+        self.debuggers().iter().find(|debugger| debugger.is_gdb())
     }
 
     fn debuggers(&self) -> &[Debugger] {

@@ -30,9 +30,11 @@ pub struct Compiler {
     pub timeout: Duration,
 }
 
+pub const SCRATCH_PREFIX: &str = "scopesmith-";
+
 /// A folder for one build.
 pub fn scratch() -> std::io::Result<tempfile::TempDir> {
-    tempfile::Builder::new().prefix("scopesmith-").tempdir()
+    tempfile::Builder::new().prefix(SCRATCH_PREFIX).tempdir()
 }
 
 impl Compiler {

@@ -1,12 +1,12 @@
 //! Chooses how to look for the pass of each wrong value in one program, and words what is found.
 
 use super::builds::Builds;
-use super::cause::{Cause, REQUIRED, UNSURE};
+use super::cause::{Cause, UNSURE};
 use super::effect::PassEffect;
 use crate::campaign::compiler::CompilerChecker;
 use crate::campaign::compiler::batch::InterpretedProgram;
 use crate::campaign::{CampaignError, ToolFailure, WrongStops};
-use crate::tools::compiler::passes::{Cut, GccPasses, PassFilter, PassOrder, StageNumber, first_false};
+use crate::tools::compiler::passes::{Cut, GccPasses, PassFilter, PassOrder, REQUIRED, StageNumber, first_false};
 use crate::tools::compiler::{Blame, Passes};
 
 pub struct Blamer<'a> {
@@ -104,7 +104,7 @@ impl<'a> Blamer<'a> {
 
     /// The last resort.
     pub(super) fn exposing(&mut self, failure: &ToolFailure, why: &str) -> Result<Option<Cause>, CampaignError> {
-        if self.builds.build(&[], failure)?.shows_fault != Some(true) {
+        if !self.builds.shows(failure)? {
             return Ok(None);
         }
         let Some(blame) = self.builds.exposing(failure, self.suspect)? else { return Ok(None) };

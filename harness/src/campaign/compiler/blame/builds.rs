@@ -44,6 +44,11 @@ impl<'a> Builds<'a> {
         Ok(PassBuild { shows_fault: failures.as_ref().map(|all| all.iter().any(is_wanted)), stderr: stderr.clone() })
     }
 
+    /// With all its passes.
+    pub fn shows(&mut self, failure: &ToolFailure) -> Result<bool, CampaignError> {
+        Ok(self.build(&[], failure)?.shows_fault == Some(true))
+    }
+
     /// The pass that lets the fault show.
     pub fn exposing(&mut self, failure: &ToolFailure, suspect: PassFilter<'_>) -> Result<Option<Blame>, CampaignError> {
         let CompilerChecker { passes, compiler, .. } = self.checker;

@@ -9,7 +9,7 @@ pub const SALVAGE: &str = "salvage";
 pub const FRONT_END: &str = "front-end";
 pub const BACK_END: &str = "back-end";
 pub const DWARF_WRITER: &str = "dwarf-debug";
-pub const REQUIRED: &str = "required-passes";
+
 pub const UNSURE: &str = "unsure";
 pub const GROUPS: [&str; 3] = [SALVAGE, BACK_END, UNSURE];
 

@@ -39,6 +39,7 @@ impl Blamer<'_> {
             },
             watches: failures.iter().filter_map(|failure| Watch::of(failure)).collect(),
             readings: Default::default(),
+            origins: Default::default(),
         };
         let turns = if search.watches.is_empty() { Vec::new() } else { search.turns(self.likely)? };
         let (mut turns, mut causes) = (turns.into_iter().enumerate(), Vec::new());

@@ -25,6 +25,7 @@ pub struct ModuleSearch<'a> {
     pub watches: Vec<Watch<'a>>,
     /// By the index of the watch.
     pub readings: BTreeMap<(usize, StageNumber), Result<StageReading, IrError>>,
+    pub origins: BTreeMap<usize, ShownRecord>,
 }
 
 impl ModuleSearch<'_> {
@@ -67,9 +68,9 @@ impl ModuleSearch<'_> {
         PassEffect::in_writer(self.reading(watch, StageNumber::OPTIMISED).ok()?, own, origin)
     }
 
-    pub fn origin(&self, watch: usize) -> ShownRecord {
+    pub fn origin(&mut self, watch: usize) -> ShownRecord {
         let text = self.stages.known.get(&StageNumber::OPTIMISED).map_or("", |stage| &stage.text);
-        self.judge.origin(text, self.watches[watch])
+        *self.origins.entry(watch).or_insert_with(|| self.judge.origin(text, self.watches[watch]))
     }
 
     pub fn last_stage(&self) -> StageNumber {

@@ -176,7 +176,7 @@ impl CompilerChecker {
         let causes = blamer.causes(&due)?;
         for (failure, cause) in verdict.failures.iter_mut().filter(|failure| self.lacks_cause(failure)).zip(causes) {
             let Some(cause) = cause else {
-                if suspect.is_none() && blamer.builds.build(&[], failure)?.shows_fault != Some(true) {
+                if suspect.is_none() && !blamer.builds.shows(failure)? {
                     failure.message += NOT_ALONE;
                 }
                 continue;
@@ -199,7 +199,7 @@ impl CompilerChecker {
         let Some(tested) = due.peek().and_then(|_| self.interpret(&case.program).ok()) else { return Ok(()) };
         let mut builds = Builds::new(self, &tested);
         for failure in due {
-            if builds.build(&[], failure)?.shows_fault != Some(true) {
+            if !builds.shows(failure)? {
                 failure.message += NOT_ALONE;
             } else if let Some(blame) = builds.exposing(failure, suspect)? {
                 failure.signature = failure.signature.with([&*blame.pass]);
@@ -221,7 +221,7 @@ impl CompilerChecker {
         }
         let Ok(tested) = self.interpret(&case.program) else { return Ok(false) };
         let mut builds = Builds::new(self, &tested);
-        if builds.build(&[], first)?.shows_fault != Some(true) {
+        if !builds.shows(first)? {
             return Ok(has_bare_signature);
         } else if !self.known.iter().any(is_listed) {
             return Ok(false);

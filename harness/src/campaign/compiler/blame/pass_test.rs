@@ -1,7 +1,5 @@
 //! Gives a cause in LLVM the module and the line of `opt` or `llc` that show it.
 
-use std::path::Path;
-
 use super::cause::Cause;
 use super::changed_function::{changed_function, nameless};
 use super::effect::PassEffect;
@@ -10,6 +8,7 @@ use super::reading::StageReading;
 use crate::campaign::compiler::{CompilerChecker, scratch};
 use crate::campaign::{Attachment, CampaignError, ToolFailure};
 use crate::llvm::{IrModule, plain, without_names};
+use crate::tools::compiler::SCRATCH_PREFIX;
 use crate::tools::compiler::passes::{FalseStretch, LlvmTools, PassTest, StageNumber};
 
 const MODULE: &str = "before.ll";
@@ -21,7 +20,7 @@ fn portable(module: &str) -> String {
         let mut parts: Vec<&str> = line.split('"').collect();
         if line.contains("!DIFile(") || line.starts_with("source_filename") {
             for index in (1..parts.len()).step_by(2) {
-                let own = parts[index].rsplit_once("scopesmith-").and_then(|(_, rest)| rest.split_once('/'));
+                let own = parts[index].rsplit_once(SCRATCH_PREFIX).and_then(|(_, rest)| rest.split_once('/'));
                 parts[index] =
                     if parts[index - 1].ends_with("directory: ") { "" } else { own.map_or(parts[index], |own| own.1) };
             }
@@ -96,7 +95,7 @@ impl CompilerChecker {
             let scratch = scratch()?;
             let object = scratch.path().join("program.o");
             let to_object = [command.clone(), vec!["-o".into(), object.display().to_string()]].concat();
-            if tools.run(&to_object, &module)?.is_some() && self.at_same_place(Path::new(&object), failure).is_some() {
+            if tools.run(&to_object, &module)?.is_some() && self.at_same_place(&object, failure).is_some() {
                 seen_with = Some(tools.version.clone());
             }
         }

@@ -289,7 +289,7 @@ fn describe<'s>(variable: &IrVariable<'_, '_, '_>, holding: impl IntoIterator<It
         error: None,
         is_like_build: false,
         function: variable.function().name.into(),
-        listing: variable.listing(),
+        listing: variable.listing(&lines),
         own_lines: lines.iter().map(|(_, line)| plain(line).into()).collect(),
         runs: seen.collect(),
         holding: holding.collect(),

@@ -15,7 +15,7 @@ use crate::language::{LlvmDriver, PassSwitch};
 use crate::tools::compiler::Compiler;
 use crate::tools::process::{self, ProcessError};
 
-const REQUIRED: &str = "required-passes";
+pub const REQUIRED: &str = "required-passes";
 pub const NO_LIMIT: usize = i32::MAX as usize - 1;
 
 /// gcc flags that are not passes, or that take the debug information or the probes' frames with them.

@@ -65,16 +65,8 @@ impl PassOrder for MachinePasses {
             let is_wanted =
                 |line: &&str| line.contains(&quoted) || (line.contains("@probe") && has_word(line, "probe"));
             let short = |line: &str| {
-                line.split([';'])
-                    .next()
-                    .unwrap_or(line)
-                    .split(", <regmask")
-                    .next()
-                    .unwrap_or(line)
-                    .split(", debug-location")
-                    .next()
-                    .unwrap_or(line)
-                    .to_owned()
+                let ends = [";", ", <regmask", ", debug-location"].into_iter().filter_map(|end| line.find(end));
+                line[..ends.min().unwrap_or(line.len())].to_owned()
             };
             lines.filter(is_wanted).map(short).collect()
         })

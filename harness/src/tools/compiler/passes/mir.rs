@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::order::{PassOrder, dump_files, has_word};
+use super::order::{PassOrder, dump_files, has_word, words};
 use crate::tools::process::path_text;
 
-const REQUIRED: [&str; 4] = ["ForceInline", "AddCallGuards", "PreCodegen", "runtime-post-cleanup"];
+const REQUIRED: [&str; 4] = ["ForceInline", "AddCallGuards", "PreCodegen", LAST_REQUIRED_PHASE];
 /// Stands before the optimising passes, among the dumps.
 const LAST_REQUIRED_PHASE: &str = "runtime-post-cleanup";
 
@@ -75,10 +75,7 @@ impl PassOrder for MirPasses {
 fn listing(function: &str, variable: &str) -> Vec<String> {
     let start = format!("debug {variable} => ");
     let places = function.lines().filter_map(|line| line.trim().strip_prefix(&start));
-    let locals: Vec<&str> = places
-        .flat_map(|place| place.split(|letter: char| !letter.is_alphanumeric() && letter != '_'))
-        .filter(|word| word.starts_with('_'))
-        .collect();
+    let locals: Vec<&str> = places.flat_map(words).filter(|word| word.starts_with('_')).collect();
     let is_wanted = |line: &&str| {
         let is_assigned =
             line.split_once(" = ").is_some_and(|(place, _)| locals.iter().any(|own| has_word(place, own)));

@@ -12,7 +12,7 @@ mod stages;
 
 pub use self::bisect::{PassFilter, bisect};
 pub use self::blame::{Blame, FalseStretch, PassTest};
-pub use self::exposing::{PassBuild, Passes};
+pub use self::exposing::{PassBuild, Passes, REQUIRED};
 pub use self::gcc::GccPasses;
 pub use self::llvm_tools::LlvmTools;
 pub use self::machine::MachinePasses;

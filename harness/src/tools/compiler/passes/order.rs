@@ -49,9 +49,13 @@ pub fn first_false<E>(
     Ok(start_of(order.names(), suspect, is_false_at)?.map_or(otherwise, Cut::At))
 }
 
-/// Whether `word` stands in the line with no letter, digit or underscore beside it.
+/// Its runs of letters, digits and underscores.
+pub fn words(line: &str) -> impl Iterator<Item = &str> {
+    line.split(|letter: char| !letter.is_alphanumeric() && letter != '_')
+}
+
 pub fn has_word(line: &str, word: &str) -> bool {
-    line.split(|letter: char| !letter.is_alphanumeric() && letter != '_').any(|own| own == word)
+    words(line).any(|own| own == word)
 }
 
 /// The names and texts of a folder's files, by name. A compiler that has failed may leave none.
