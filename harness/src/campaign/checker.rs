@@ -10,6 +10,9 @@ use crate::program::{Case, Generation};
 use crate::tools::consumer::{self, Consumer};
 use crate::tools::process::CommandLine;
 
+/// The `--tool` of a debugger that is asked about compiled programs. It also starts the signatures of its faults.
+pub const DAP: &str = "dap";
+
 /// One outside tool, set up to be tested.
 pub trait Checker: Sync {
     fn subject(&self) -> &Subject;
@@ -94,6 +97,12 @@ impl Subject {
     pub fn consumer(&self) -> Option<&'static dyn Consumer> {
         let pair = self.arguments.windows(2).find(|pair| self.kind == SubjectKind::Consumer && pair[0] == "--tool")?;
         consumer::named(&pair[1])
+    }
+
+    /// Whether it is a debugger that is asked about compiled programs.
+    pub fn is_debugger(&self) -> bool {
+        let own = self.arguments.split(|word| word == "--").next().unwrap_or_default();
+        own.windows(2).any(|pair| pair[0] == "--dap" || pair == ["--tool", DAP])
     }
 
     /// What `--lang` named, if a compiler is under test.

@@ -73,6 +73,13 @@ pub enum Figure {
     DeadLinesWrong,
     #[strum(serialize = "programs-without-128-bits")]
     ProgramsWithout128Bits,
+    Frames,
+    FramesWrong,
+    ValuesWrongInFile,
+    Steps,
+    StepsWrong,
+    StepsAmbiguous,
+    StopsPlanned,
 }
 
 pub enum Ceiling {
@@ -140,6 +147,13 @@ impl Figure {
                 (Self::Probes, Half { enough: 50, what: "probes could not be judged as breakpoints" })
             }
             Self::DeadLinesWrong => (Self::DeadLines, Findings),
+            Self::FramesWrong => (Self::Frames, Findings),
+            Self::StepsWrong => (Self::Steps, Findings),
+            Self::StepsAmbiguous => (Self::Steps, Half { enough: 50, what: "steps could not be judged" }),
+            Self::ValuesWrongInFile => {
+                (Self::ValuesInScope, Half { enough: 2000, what: "values are wrong in the file" })
+            }
+            Self::Frames | Self::Steps | Self::StopsPlanned => return (None, NotNeeded),
             Self::Breakpoints | Self::DeadLines | Self::ProgramsWithout128Bits => return (None, NotNeeded),
             // They have no frame, whatever the compiler does.
             Self::ValuesSuspended => return (None, NotNeeded),

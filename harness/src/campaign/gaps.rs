@@ -5,7 +5,7 @@ use strum::IntoEnumIterator;
 
 use super::compiler::{DEX, TABLE};
 use super::figure::{Ceiling, Figure, FigureName};
-use super::{CampaignSummary, SubjectKind};
+use super::{CampaignSummary, FailureKind, SubjectKind};
 use crate::compare::above_max_lost;
 
 /// The names of the second readings, whose figures have the ceilings of the first's.
@@ -29,6 +29,7 @@ impl CampaignSummary {
     /// One sentence for each.
     pub fn gaps(&self) -> Vec<String> {
         match self.subject.kind {
+            _ if self.subject.is_debugger() => self.debugger_gaps(),
             SubjectKind::Compiler => {
                 self.losses().into_iter().map(|loss| loss + "; --max-lost 100 accepts that").collect()
             }
@@ -92,6 +93,38 @@ impl CampaignSummary {
             format!("the reader gives {field} for some files, but not {part} of {whole} in others")
         };
         uneven.map(sentence).collect()
+    }
+
+    /// The kinds of question that a debugger was hardly asked, or whose answers could hardly be judged.
+    fn debugger_gaps(&self) -> Vec<String> {
+        let mut gaps = Vec::new();
+        // One that has failed early has its findings.
+        if self.failed.keys().any(|outcome| *outcome != FailureKind::Wrong) {
+            return gaps;
+        }
+        for FigureShare { part, whole, ceiling, .. } in self.shares() {
+            if let Ceiling::Half { enough, what } = ceiling
+                && whole >= enough
+                && part > whole / 2
+            {
+                gaps.push(format!("{part} of {whole} {what}"));
+            }
+        }
+        let [stops, planned, decided, undecided] =
+            [Figure::Stops, Figure::StopsPlanned, Figure::Breakpoints, Figure::BreakpointsAmbiguous]
+                .map(|own| self.figure(own));
+        if stops < planned / 2 {
+            gaps.push(format!(
+                "only {stops} of {planned} stops were reached; does the program do the same in each run?"
+            ));
+        }
+        if undecided > decided.max(25) {
+            gaps.push(format!("{undecided} of {} breakpoints could not be judged", decided + undecided));
+        }
+        if self.checked > 0 && self.figure(Figure::Values) + self.figure(Figure::ValuesWrong) == 0 {
+            gaps.push("no value could be compared with the file".into());
+        }
+        gaps
     }
 
     /// Whether the variables besides these `lost` ones are nearly all there. Then no optimiser is at work, and a few

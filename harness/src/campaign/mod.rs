@@ -5,6 +5,8 @@ mod changes;
 mod checker;
 pub mod compiler;
 pub mod consumer;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+pub mod debugger;
 mod error;
 mod examples;
 mod export;
@@ -34,7 +36,7 @@ mod tests;
 mod verdict;
 
 pub use baseline::Baseline;
-pub use checker::{Checker, Documented, Subject, SubjectKind};
+pub use checker::{Checker, DAP, Documented, Subject, SubjectKind};
 pub use error::CampaignError;
 pub use export::TestForm;
 pub use failure::{Attachment, BAD_LOCATION, DebuggerEvidence, Detail, FailureKind, ToolFailure, WrongValue};

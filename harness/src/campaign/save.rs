@@ -7,6 +7,7 @@ use serde::de::IgnoredAny;
 use super::finding::{FILE, FORMAT, FindingFolder};
 use super::out_folder::place_for_earlier;
 use super::{CampaignError, readme, store};
+use crate::input::mark_executable;
 
 impl FindingFolder {
     /// The smaller finding of this subject that an earlier run left in `folder`.
@@ -65,6 +66,7 @@ impl FindingFolder {
     fn write_files(&self, folder: &Path) -> Result<(), CampaignError> {
         for file in &self.failure.files {
             store::write(&folder.join(&file.path), &file.bytes)?;
+            mark_executable(&folder.join(&file.path), &file.bytes)?;
         }
         if !self.case.is_empty() {
             store::write(&folder.join("finding.case"), self.case.as_bytes())?;

@@ -124,11 +124,11 @@ pub(super) struct Expectations<'a> {
 
 impl CampaignArgs {
     /// The tool is set up in here, so that reports also tell of one that is missing. It comes with the saved cases to run.
-    pub(super) fn run<C: Checker>(
+    pub(super) fn run(
         &self,
         command: &'static str,
         expectations: Expectations<'_>,
-        set_up: impl FnOnce(&KnownSignatures) -> Result<(C, Vec<(String, Case)>), CampaignError>,
+        set_up: impl FnOnce(&KnownSignatures) -> Result<(Box<dyn Checker>, Vec<(String, Case)>), CampaignError>,
     ) -> Result<Exit, Error> {
         catch_interruptions();
         self.reports.around(command, |reporter| {
@@ -139,7 +139,7 @@ impl CampaignArgs {
             }
             let known = self.known.load()?.unwrap_or_default();
             let (checker, saved) = set_up(&known)?;
-            self.test(&checker, saved, known, expectations, reporter)
+            self.test(&*checker, saved, known, expectations, reporter)
         })
     }
 

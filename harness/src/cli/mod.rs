@@ -24,6 +24,7 @@ mod report_args;
 mod retrace;
 mod test_compiler;
 mod test_consumer;
+mod test_debugger;
 mod test_program;
 mod view;
 

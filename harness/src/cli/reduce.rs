@@ -35,7 +35,7 @@ impl Args {
         let before = FindingFolder::load(&self.folder)?;
         let checker: Box<dyn Checker> = match before.subject.kind {
             SubjectKind::Compiler => Box::new(self.parse::<CompilerArgs>(&before)?.checker()?),
-            SubjectKind::Consumer => Box::new(self.parse::<ConsumerArgs>(&before)?.checker()?),
+            SubjectKind::Consumer => self.parse::<ConsumerArgs>(&before)?.checker()?,
             SubjectKind::Program => {
                 let cause = "this is a finding in a real program. With --command, test-program writes a script that C-Vise shrinks it with";
                 return Err(Error::at(&self.folder, cause));

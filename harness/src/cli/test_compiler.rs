@@ -158,7 +158,7 @@ impl Args {
             }
             let SavedCases { cases, left_out } = SavedCases::load(&saved, compiler.lang)?;
             left_out.iter().for_each(|why| output::note(format_args!("note: left out {why}")));
-            Ok((compiler.checker()?.with_known(known.clone()), cases))
+            Ok((Box::new(compiler.checker()?.with_known(known.clone())), cases))
         })
     }
 }

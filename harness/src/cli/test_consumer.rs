@@ -3,12 +3,14 @@
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::Exit;
-use super::args::format_parser;
+use super::args::{GenerationArg, format_parser, language_parser};
 use super::campaign_args::{CampaignArgs, Expectations, Timeout};
-use crate::campaign::CampaignError;
+use super::test_debugger::debugger_checker;
 use crate::campaign::consumer::{CaseOptions, ConsumerChecker, ReaderUnderTest};
+use crate::campaign::{CampaignError, Checker, DAP};
 use crate::format::Format;
 use crate::input::Error;
+use crate::language::Language;
 use crate::program::Dialect;
 use crate::round_trip::check_dialect;
 use crate::tools::consumer::{self, Consumer};
@@ -19,6 +21,7 @@ use crate::tools::process::CommandLine;
 #[command(after_help = "Examples:\n  \
     scopesmith test-consumer --tool addr2line --cases 200 --out findings\n  \
     scopesmith test-consumer --tool gdb --dialect start-scope=none\n  \
+    scopesmith test-consumer --tool dap --command 'gdb -i dap' --compiler 'gcc -O2'\n  \
     scopesmith test-consumer --tool json --command './my-reader --json' --format kotlin")]
 pub struct Args {
     #[command(flatten)]
@@ -32,7 +35,7 @@ pub struct Args {
 pub(super) struct ConsumerArgs {
     /// How the reader is spoken to.
     #[arg(long, value_name = "KIND", value_parser = consumer_parser())]
-    tool: &'static dyn Consumer,
+    tool: Tool,
     /// The reader's program and first arguments. Ours are added. No shell reads it [default: the kind's name].
     #[arg(long, value_name = "'PROGRAM ARGS'", required_if_eq_any(without_program()))]
     command: Option<CommandLine>,
@@ -45,26 +48,60 @@ pub(super) struct ConsumerArgs {
     /// Also draw the legal shapes that few readers support: objects, dead code and folded functions.
     #[arg(long)]
     rare_dialects: bool,
+    /// For --tool dap: the compiler that builds the programs, and its flags. -g, the sources and the output are added.
+    #[arg(long, value_name = "'PROGRAM ARGS'", required_if_eq("tool", DAP), conflicts_with_all = ["formats", "dialect", "rare_dialects"])]
+    compiler: Option<CommandLine>,
+    /// For --tool dap: the language of the programs [default: the one that the compiler's name suggests, or c].
+    #[arg(long, value_parser = language_parser(), requires = "compiler")]
+    lang: Option<&'static dyn Language>,
+    #[command(flatten)]
+    generation: GenerationArg,
     #[command(flatten)]
     timeout: Timeout,
 }
 
-fn consumer_parser() -> impl TypedValueParser<Value = &'static dyn Consumer> {
+#[derive(Clone, Copy)]
+enum Tool {
+    /// It is given files of scopesmith's own.
+    Reader(&'static dyn Consumer),
+    Dap,
+}
+
+fn consumer_parser() -> impl TypedValueParser<Value = Tool> {
     let values = consumer::ALL.iter().map(|consumer| PossibleValue::new(consumer.name()).help(consumer.description()));
-    PossibleValuesParser::new(values).try_map(|name| consumer::named(&name).ok_or("no such reader"))
+    let dap = PossibleValue::new(DAP)
+        .help("Any debugger that speaks the Debug Adapter Protocol, asked about what --compiler builds");
+    PossibleValuesParser::new(values.chain([dap])).map(|name| consumer::named(&name).map_or(Tool::Dap, Tool::Reader))
 }
 
 /// The values of `--tool` that need a `--command`.
 fn without_program() -> impl Iterator<Item = (&'static str, &'static str)> {
-    consumer::ALL.iter().filter(|consumer| consumer.program().is_none()).map(|consumer| ("tool", consumer.name()))
+    let readers = consumer::ALL.iter().filter(|consumer| consumer.program().is_none()).map(|consumer| consumer.name());
+    readers.chain([DAP]).map(|name| ("tool", name))
 }
 
 impl ConsumerArgs {
-    pub(super) fn checker(mut self) -> Result<ConsumerChecker, CampaignError> {
-        if self.formats.is_empty() {
-            self.formats.extend(Format::all().find(|&format| self.tool.reads(format)));
+    pub(super) fn checker(self) -> Result<Box<dyn Checker>, CampaignError> {
+        match (self.tool, &self.compiler, &self.command) {
+            (Tool::Dap, Some(compiler), Some(command)) => debugger_checker(
+                command.clone(),
+                compiler.clone(),
+                self.lang,
+                self.generation.or_latest(),
+                self.timeout,
+            ),
+            (Tool::Reader(tool), None, _) if self.generation.generation.is_none() => {
+                Ok(Box::new(self.reader_checker(tool)?))
+            }
+            _ => Err(CampaignError::Other("--compiler and --generation go with --tool dap".into())),
         }
-        self.tool = self.tool.driver_for(&self.formats).unwrap_or(self.tool);
+    }
+
+    fn reader_checker(mut self, tool: &'static dyn Consumer) -> Result<ConsumerChecker, CampaignError> {
+        if self.formats.is_empty() {
+            self.formats.extend(Format::all().find(|&format| tool.reads(format)));
+        }
+        let tool = tool.driver_for(&self.formats).unwrap_or(tool);
         let formats: Vec<Format> = Format::all().filter(|format| self.formats.contains(format)).collect();
         let mut dialect = Dialect::new();
         for setting in &self.dialect {
@@ -81,19 +118,18 @@ impl ConsumerArgs {
                     .map(|(key, value)| (key.into(), value.into())),
             );
         }
-        let (tool, arguments) = (self.tool, self.arguments());
-        let program = tool.program().unwrap_or_default();
+        let (arguments, program) = (self.arguments(tool), tool.program().unwrap_or_default());
         let usual = || consumer::newest_program(program, std::env::var_os("PATH")).unwrap_or_else(|| program.into());
         let command = self.command.unwrap_or_else(|| CommandLine::new(usual()));
         let candidate = ReaderUnderTest { tool, command, timeout: self.timeout.timeout };
         ConsumerChecker::new(candidate, CaseOptions { formats, rare_dialects: self.rare_dialects, dialect }, arguments)
     }
 
-    fn arguments(&self) -> Vec<String> {
-        let mut arguments = vec!["--tool".into(), self.tool.name().into()];
+    fn arguments(&self, tool: &dyn Consumer) -> Vec<String> {
+        let mut arguments = vec!["--tool".into(), tool.name().into()];
         let mut add = |flag: &str, value: String| arguments.extend([flag.into(), value]);
         self.command.iter().for_each(|command| add("--command", command.to_string()));
-        if Format::all().filter(|&format| self.tool.reads(format)).count() > 1 {
+        if Format::all().filter(|&format| tool.reads(format)).count() > 1 {
             self.formats.iter().for_each(|format| add("--format", format.to_string()));
         }
         self.dialect.iter().for_each(|setting| add("--dialect", setting.clone()));

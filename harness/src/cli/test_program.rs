@@ -20,6 +20,7 @@ use crate::tools::process::CommandLine;
     Examples:\n  \
     scopesmith test-program ./app -- input.txt\n  \
     scopesmith test-program ./app --reference ./app-O0 --out findings -- input.txt\n  \
+    scopesmith test-program ./app --dap lldb-dap -- input.txt\n  \
     scopesmith test-program main.c util.c --command 'clang -O2 -lm'")]
 pub struct Args {
     /// The program or, with --command, its sources.
@@ -31,6 +32,9 @@ pub struct Args {
     /// Build the program and its reference with this compiler and flags, and blame a pass. No shell reads it.
     #[arg(long, value_name = "'PROGRAM ARGS'")]
     command: Option<CommandLine>,
+    /// Judge this debugger against the program's file, and not the file. It must speak the Debug Adapter Protocol.
+    #[arg(long, value_name = "'PROGRAM ARGS'")]
+    dap: Option<CommandLine>,
     /// What each run reads as its standard input [default: nothing].
     #[arg(long, value_name = "FILE")]
     stdin: Option<PathBuf>,
@@ -119,7 +123,7 @@ mod supported {
             let (timeout, start) = (self.timeout.timeout, |command| Debugger::new(command, self.timeout.timeout));
             let gdb = match &self.debugger {
                 Some(command) => Some(start(command.clone()).map_err(|error| Error(error.to_string()))?),
-                None if self.no_debugger => None,
+                None if self.no_debugger || self.dap.is_some() => None,
                 None => start(CommandLine::new("gdb")).ok(),
             };
             if let Some(other) = gdb.as_ref().filter(|debugger| debugger.version().contains("lldb")) {
@@ -131,6 +135,7 @@ mod supported {
                 files: self.files.clone(),
                 command: self.command.clone(),
                 reference: self.reference.clone(),
+                dap: self.dap.clone(),
                 arguments: self.arguments.clone(),
                 stdin: self.stdin.clone(),
                 timeout,
@@ -153,6 +158,7 @@ mod supported {
             let mut flags = vec![
                 ("--reference", self.reference.as_ref().map(text)),
                 ("--command", self.command.as_ref().map(ToString::to_string)),
+                ("--dap", self.dap.as_ref().map(ToString::to_string)),
                 ("--stdin", self.stdin.as_ref().map(text)),
                 ("--first-hits", first_hits),
             ];

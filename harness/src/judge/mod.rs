@@ -5,6 +5,7 @@
 mod align;
 mod caller;
 mod context;
+pub mod displayed;
 mod frames;
 mod namesakes;
 mod outcome;

@@ -35,3 +35,13 @@ pub use self::recorder::{ANCHOR, NATIVE_PROBES, Runtime, checksum};
 pub use self::type_names::{TypeNames, enum_definition};
 
 pub static ALL: &[&dyn Language] = &[&c::C, &c::CPP, &rust::Rust, &kotlin::Kotlin, &go::Go];
+
+/// The language that a compiler's file name suggests, or else C.
+pub fn of_compiler(program: &str) -> &'static dyn Language {
+    let name = program.rsplit('/').next().unwrap_or(program);
+    let is_go = name.strip_prefix("go").is_some_and(|rest| !rest.starts_with(char::is_alphabetic));
+    let suggested =
+        [(name.contains("++"), "cpp"), (name.contains("rustc"), "rs"), (is_go, "go"), (name.contains("kotlin"), "kt")];
+    let extension = suggested.iter().find(|(fits, _)| *fits).map_or("c", |(_, extension)| extension);
+    ALL.iter().copied().find(|language| language.extensions().contains(&extension)).unwrap_or(ALL[0])
+}

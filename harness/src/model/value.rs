@@ -70,6 +70,8 @@ pub struct FrameDescription {
     pub calls: Vec<CallSite>,
     /// The rows of its line table at which a debugger puts breakpoints, if those were asked for. Several may share a pc.
     pub statements: Vec<(Pc, Position)>,
+    /// Where each inlined call is entered, by the index of its scope, if statements were asked for.
+    pub entries: Vec<(usize, Pc)>,
 }
 
 /// A call, with ways to compute its arguments again while the callee runs.

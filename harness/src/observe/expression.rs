@@ -80,6 +80,29 @@ pub enum PieceSource {
     ImplicitPointer(EntryId, i64),
 }
 
+/// How a variable's pieces were found.
+#[derive(Clone, Debug)]
+pub struct LocationTrace {
+    pub pieces: Result<Vec<Piece>, NoValue>,
+    pub operations: Vec<TracedOperation>,
+}
+
+/// One operation of an expression, after it has run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TracedOperation {
+    /// With its operands.
+    pub bytes: Vec<u8>,
+    /// The index of the piece that it belongs to.
+    pub piece: usize,
+    pub top: Option<Number>,
+}
+
+impl TracedOperation {
+    pub fn opcode(&self) -> DwOp {
+        DwOp(self.bytes[0])
+    }
+}
+
 impl Piece {
     pub fn whole(source: PieceSource) -> Self {
         Self { source, bits: None, skipped_bits: 0 }
@@ -87,7 +110,7 @@ impl Piece {
 }
 
 impl Expression {
-    pub(super) fn encoding(&self) -> gimli::Encoding {
+    pub fn encoding(&self) -> gimli::Encoding {
         let format = if self.is_dwarf64 { gimli::Format::Dwarf64 } else { gimli::Format::Dwarf32 };
         gimli::Encoding { address_size: self.address_bytes, format, version: self.version }
     }
@@ -119,13 +142,15 @@ impl Expression {
         Ok(self.run(frame, first)?.pieces)
     }
 
+    /// By the standard alone, with each operation that has run.
+    pub(super) fn trace(&self, frame: &dyn FrameState) -> LocationTrace {
+        let mut operations = Vec::new();
+        let evaluated = Evaluation { log: Some(&mut operations), ..Evaluation::new(self, frame, None) }.run();
+        LocationTrace { pieces: evaluated.map(|evaluated| evaluated.pieces), operations }
+    }
+
     fn run(&self, frame: &dyn FrameState, first: Option<Address>) -> Result<Evaluated, NoValue> {
-        let generic = NumberType::generic(frame);
-        let run = |adds_like_gdb| {
-            let stack = Vec::from_iter(first.map(|address| generic.of(address.0.into())));
-            let (rest, opcode, source, pieces) = (self.code(), dw::DW_OP_nop, None, Vec::new());
-            Evaluation { expression: self, frame, generic, adds_like_gdb, rest, opcode, stack, source, pieces }.run()
-        };
+        let run = |adds_like_gdb| Evaluation { adds_like_gdb, ..Evaluation::new(self, frame, first) }.run();
         let is_ill_typed = |result: &Result<_, _>| {
             matches!(result, Err(NoValue::BadLocation(LocationError::IllTyped | LocationError::IllTypedShift, _)))
         };
@@ -184,14 +209,25 @@ struct Evaluation<'e> {
     /// What the last operation has said of where the value is. Only a piece may follow.
     source: Option<PieceSource>,
     pieces: Vec<Piece>,
+    log: Option<&'e mut Vec<TracedOperation>>,
 }
 
 impl<'e> Evaluation<'e> {
+    fn new(expression: &'e Expression, frame: &'e dyn FrameState, first: Option<Address>) -> Self {
+        let (generic, rest, opcode) = (NumberType::generic(frame), expression.code(), dw::DW_OP_nop);
+        let stack = Vec::from_iter(first.map(|address| generic.of(address.0.into())));
+        let (adds_like_gdb, source, pieces, log) = Default::default();
+        Self { expression, frame, generic, adds_like_gdb, rest, opcode, stack, source, pieces, log }
+    }
+
     fn run(mut self) -> Result<Evaluated, NoValue> {
         for _ in 0..MAX_OPERATIONS {
             let Some(&opcode) = self.rest.first() else { return self.finish() };
             self.opcode = DwOp(opcode);
-            match Operation::parse(&mut self.rest, self.expression.encoding()) {
+            let (start, piece) = (self.rest, self.pieces.len());
+            let operation = Operation::parse(&mut self.rest, self.expression.encoding());
+            let bytes = &start.slice()[..start.len() - self.rest.len()];
+            match operation {
                 Ok(Operation::Piece { size_in_bits, bit_offset }) => {
                     let source = self.take_source().unwrap_or(PieceSource::Nothing);
                     self.pieces.push(Piece { source, bits: Some(size_in_bits), skipped_bits: bit_offset.unwrap_or(0) });
@@ -208,6 +244,9 @@ impl<'e> Evaluation<'e> {
                 Err(_) => {
                     return Err(NoValue::bad(LocationError::Malformed, format_args!("{opcode:#04x} is no operation")));
                 }
+            }
+            if let Some(log) = &mut self.log {
+                log.push(TracedOperation { bytes: bytes.into(), piece, top: self.stack.last().copied() });
             }
         }
         Err(NoValue::bad(LocationError::Endless, format_args!("it does not end after {MAX_OPERATIONS} operations")))

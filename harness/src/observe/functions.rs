@@ -44,6 +44,11 @@ impl Functions {
         &self.all[index].0
     }
 
+    pub fn indexed(&self, index: usize) -> (&Function, &FunctionIndex) {
+        let (function, tables) = &self.all[index];
+        (function, tables.get_or_init(|| FunctionIndex::new(function)))
+    }
+
     /// In a format with one address space.
     pub fn at(&self, pc: Pc) -> CodeAddress {
         let mut claims = Vec::new();
@@ -58,8 +63,8 @@ impl Functions {
 
     /// The innermost variable of that name that a function lists at `pc`.
     pub fn variable_at(&self, function: usize, pc: Pc, name: &str) -> Option<&Variable> {
-        let ((function, index), mut found) = (&self.all[function], None);
-        index.get_or_init(|| FunctionIndex::new(function)).for_each_frame(function, pc, |_, listed| {
+        let ((function, index), mut found) = (self.indexed(function), None);
+        index.for_each_frame(function, pc, |_, listed| {
             found = found.or(listed.iter().map(|entry| entry.variable).find(|variable| variable.name.as_str() == name));
         });
         found
@@ -78,8 +83,8 @@ impl Functions {
     /// The frames of one physical frame. `read` fills in what a running program tells of each variable with a location.
     pub(super) fn frames(&self, address: CodeAddress, read: &dyn Fn(&Variable, &mut StopVariable)) -> Vec<StopFrame> {
         let (CodeAddress { function, pc, is_folded }, mut frames) = (address, Vec::new());
-        if let Some((function, index)) = function.map(|function| &self.all[function]) {
-            index.get_or_init(|| FunctionIndex::new(function)).for_each_frame(function, pc, |frame, listed| {
+        if let Some((function, index)) = function.map(|function| self.indexed(function)) {
+            index.for_each_frame(function, pc, |frame, listed| {
                 let variables = variables(listed, pc, read).into();
                 frames
                     .push(StopFrame { variables, ..StopFrame::new(frame.kind, Some(frame.function), frame.position) });

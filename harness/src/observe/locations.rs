@@ -9,12 +9,12 @@ use std::cell::Cell;
 use gimli::Register;
 
 use super::executable::Executable;
-use super::expression::{FrameState, Piece, PieceSource};
+use super::expression::{FrameState, LocationTrace, Piece, PieceSource};
 use super::number::Number;
 use super::target::Target;
 use super::unwind::{MachineFrame, Registers};
 use crate::model::{Argument, CallSite, Callee, EntryId, Expression, Function, ValueDescription, ValueSource};
-use crate::stop::{Address, Limit, LocationError, NoValue};
+use crate::stop::{Address, Limit, LocationError, NoValue, Value};
 
 /// How many expressions one variable may need: frame bases, callers' arguments, and what implicit pointers lead to.
 const MAX_EXPRESSIONS: usize = 200;
@@ -37,6 +37,19 @@ impl<'a> StackReader<'a> {
         functions: &'a [Option<&'a Function>],
     ) -> Self {
         Self { executable, target, frames, functions, expressions_left: Cell::new(0) }
+    }
+
+    /// Of a variable of the physical frame with this index. `None` if it has no location there.
+    pub fn trace(&self, frame: usize, variable: &ValueDescription) -> Option<LocationTrace> {
+        let reader = FrameReader::new(self, frame);
+        Some(match variable.source_at(reader.frame().pc)? {
+            ValueSource::Constant(_) => LocationTrace { pieces: reader.locate(variable), operations: Vec::new() },
+            ValueSource::Expression(expression) => expression.trace(&reader),
+        })
+    }
+
+    pub fn value(&self, frame: usize, variable: &ValueDescription) -> Value {
+        FrameReader::new(self, frame).variable(variable).1
     }
 }
 

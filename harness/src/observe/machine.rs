@@ -61,6 +61,10 @@ impl Machine {
         }
     }
 
+    pub fn is_for_go(&self) -> bool {
+        self.preserved.is_empty()
+    }
+
     pub fn register_bytes(&self, register: Register) -> u8 {
         if self.vectors.contains(&register.0) { 16 } else { self.address_bytes }
     }

@@ -99,8 +99,11 @@ impl SampleProgram<'_> {
         let arguments = vec![(Argument::InRegister(5), machine.plain_expression(&[gimli::DW_OP_breg3.0, 0]))];
         let calls =
             vec![CallSite { return_pc: Pc(0x90), is_tail_call: false, callee: Some(Callee::At(Pc(0))), arguments }];
-        function.frame =
-            Some(Box::new(FrameDescription { base: everywhere(self.frame_base), calls, statements: Vec::new() }));
+        function.frame = Some(Box::new(FrameDescription {
+            base: everywhere(self.frame_base),
+            calls,
+            ..FrameDescription::default()
+        }));
         function
     }
 }

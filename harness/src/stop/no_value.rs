@@ -69,6 +69,7 @@ pub enum Limit {
     Decoder,
     Caller,
     Tracer,
+    Compiler,
 }
 
 impl NoValue {
@@ -109,6 +110,7 @@ impl Limit {
             Self::Recording => "the stacks that the program records are too large; lower --size",
             Self::Decoder => "the debug information is beyond a limit of the decoder",
             Self::Tracer => "the program does not run to its end under the tracer",
+            Self::Compiler => "the compiler does not build the program, or builds it wrongly; test-compiler says how",
             Self::Caller => "an instruction was reached in a way that leaves its true caller unknown",
         }
     }

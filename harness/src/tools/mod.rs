@@ -2,5 +2,7 @@
 
 pub mod compiler;
 pub mod consumer;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+pub mod dap;
 pub mod process;
 pub mod room;

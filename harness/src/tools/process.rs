@@ -72,9 +72,14 @@ impl CommandLine {
         Self(self.0.iter().enumerate().map(anchor).collect())
     }
 
-    /// The first line with a digit that the program prints when given `flag`.
+    /// The first line with a digit that the program prints.
     pub fn version(&self, timeout: Duration) -> Result<String, ProcessError> {
-        let Finished { ending, stdout, stderr } = run_with(&mut self.command(), b"", timeout, Output::Messages)?;
+        self.version_of(&mut self.command(), timeout)
+    }
+
+    /// The same, where `command` has been made of this.
+    pub fn version_of(&self, command: &mut Command, timeout: Duration) -> Result<String, ProcessError> {
+        let Finished { ending, stdout, stderr } = run_with(command, b"", timeout, Output::Messages)?;
         // A shell and the dynamic loader exit with these when they cannot start a program. Interpreters say so.
         let is_refusal = |line: &&str| {
             matches!(ending, Ending::Exited(126 | 127))
@@ -261,7 +266,7 @@ fn contents(mut file: File, most: u64) -> io::Result<String> {
 }
 
 #[cfg(unix)]
-mod family {
+pub(super) mod family {
     use std::os::unix::process::CommandExt;
     use std::process::{Child, Command};
 
@@ -273,15 +278,29 @@ mod family {
 
     /// Ends the child's group and, on Linux, the descendants that have left it, as a debugger's target does.
     pub fn end(child: &mut Child) {
+        let members = descendants(child);
+        // An error means that the process has gone already.
+        _ = kill_process_group(members[0], Signal::KILL);
+        members.into_iter().for_each(|member| _ = kill_process(member, Signal::KILL));
+    }
+
+    /// The child first.
+    pub fn descendants(child: &Child) -> Vec<Pid> {
         let mut members = vec![Pid::from_child(child)];
         let mut next = 0;
         while let Some(&parent) = members.get(next) {
             members.extend(children(parent));
             next += 1;
         }
-        // An error means that the process has gone already.
-        _ = kill_process_group(members[0], Signal::KILL);
-        members.into_iter().for_each(|member| _ = kill_process(member, Signal::KILL));
+        members
+    }
+
+    /// It is not waited for, so that its number goes to no other process before [`end`].
+    #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+    pub fn has_ended(child: &Child) -> bool {
+        use rustix::process::{WaitId, WaitIdOptions, waitid};
+        let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        !matches!(waitid(WaitId::Pid(Pid::from_child(child)), options), Ok(None))
     }
 
     fn children(parent: Pid) -> Vec<Pid> {

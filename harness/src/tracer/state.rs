@@ -1,6 +1,7 @@
 //! A stopped thread as a target to observe.
 
 use std::cell::RefCell;
+use std::fs::File;
 use std::io::ErrorKind;
 use std::os::unix::fs::FileExt;
 
@@ -18,16 +19,21 @@ type Block = Result<Box<[u8; BLOCK_BYTES]>, MemoryError>;
 
 /// The memory that has been read during one stop.
 pub struct MemoryCache<'p> {
-    process: &'p Process,
+    memory: &'p File,
     blocks: RefCell<Vec<(u64, Block)>>,
 }
 
 impl<'p> MemoryCache<'p> {
     pub fn new(process: &'p Process) -> Self {
-        Self { process, blocks: RefCell::default() }
+        Self::of(&process.memory)
     }
 
-    fn byte(&self, Address(address): Address) -> Result<u8, MemoryError> {
+    /// `memory` is a process's, from `/proc`.
+    pub fn of(memory: &'p File) -> Self {
+        Self { memory, blocks: RefCell::default() }
+    }
+
+    pub fn byte(&self, Address(address): Address) -> Result<u8, MemoryError> {
         let (offset, mut blocks) = (address as usize % BLOCK_BYTES, self.blocks.borrow_mut());
         let start = address - offset as u64;
         let index = blocks.iter().rposition(|(own, _)| *own == start).unwrap_or_else(|| {
@@ -39,7 +45,7 @@ impl<'p> MemoryCache<'p> {
 
     fn read(&self, start: u64) -> Block {
         let mut bytes = Box::new([0; BLOCK_BYTES]);
-        match self.process.memory.read_exact_at(&mut *bytes, start) {
+        match self.memory.read_exact_at(&mut *bytes, start) {
             Ok(()) => Ok(bytes),
             // The process has been killed, so nobody is at fault.
             Err(error) if error.kind() == ErrorKind::UnexpectedEof => Err(MemoryError::NotRecorded),

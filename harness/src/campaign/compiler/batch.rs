@@ -42,6 +42,14 @@ impl BuildOptions<'_> {
     pub const USUAL: Self = Self { more: &[], has_units: true, is_traced: true, stderr: None };
 }
 
+pub struct BuiltBatch {
+    pub scratch: tempfile::TempDir,
+    pub product: PathBuf,
+    /// One for each program.
+    pub maps: Vec<SiteMap>,
+    pub has_units: bool,
+}
+
 /// Why a batch gave no verdicts.
 pub enum BatchError {
     Failed(Box<ToolFailure>),
@@ -62,7 +70,7 @@ pub fn members<'a>(tested: &[&'a InterpretedProgram<'_>]) -> Vec<BatchProgram<'a
         .collect()
 }
 
-fn runs<'a>(
+pub(super) fn runs<'a>(
     tested: &'a [&InterpretedProgram<'_>],
     maps: &'a [SiteMap],
     traces: &'a [Trace<'a>],
@@ -123,18 +131,28 @@ impl CompilerChecker {
         }
     }
 
+    pub(super) fn build_batch(
+        &self,
+        tested: &[&InterpretedProgram<'_>],
+        runtime: Runtime,
+        build: &mut BuildOptions<'_>,
+    ) -> Result<BuiltBatch, BatchError> {
+        let (scratch, Emitted { files, maps }) =
+            (super::scratch()?, self.emit(&members(tested), runtime, build.has_units));
+        let has_units = files.iter().any(|file| file.is_compiled_separately);
+        let built = self.compiler.build(scratch.path(), files, build.more)?;
+        build.stderr.iter_mut().for_each(|stderr| stderr.clone_from(&built.stderr));
+        Ok(BuiltBatch { product: self.product_of(&built, scratch.path())?, scratch, maps, has_units })
+    }
+
     pub(super) fn try_batch(
         &self,
         tested: &[&InterpretedProgram<'_>],
-        build: BuildOptions<'_>,
+        mut build: BuildOptions<'_>,
     ) -> Result<Vec<Verdict>, BatchError> {
-        let (scratch, language) = (super::scratch()?, self.compiler.language);
-        let (folder, Emitted { files, maps }) =
-            (scratch.path(), self.emit(&members(tested), Runtime::Recorder, build.has_units));
-        let unit_count = files.iter().filter(|file| file.is_compiled_separately).count();
-        let built = self.compiler.build(folder, files, build.more)?;
-        build.stderr.into_iter().for_each(|stderr| stderr.clone_from(&built.stderr));
-        let product = self.product_of(&built, folder)?;
+        let BuiltBatch { scratch, product, maps, has_units } =
+            self.build_batch(tested, Runtime::Recorder, &mut build)?;
+        let (folder, language) = (scratch.path(), self.compiler.language);
         if self.compiler.no_run {
             let compiled = self.read(&product, None, None)?;
             return Ok(maps.iter().map(|map| self.with_skipped(without_running::check(map, &compiled))).collect());
@@ -156,7 +174,7 @@ impl CompilerChecker {
                     verdict
                 }
             };
-            count_how_built(&mut verdict, tested[index], unit_count > 0);
+            count_how_built(&mut verdict, tested[index], has_units);
             verdict.wrong_stops.slot = members(tested)[index].slot;
             verdicts.push(self.with_skipped(verdict));
         }
@@ -218,7 +236,12 @@ impl CompilerChecker {
         Ok(())
     }
 
-    fn traces<'o>(&self, ran: &'o Finished, programs: usize, folder: &Path) -> Result<Vec<Trace<'o>>, BatchError> {
+    pub(super) fn traces<'o>(
+        &self,
+        ran: &'o Finished,
+        programs: usize,
+        folder: &Path,
+    ) -> Result<Vec<Trace<'o>>, BatchError> {
         let cause = match parse_traces(&ran.stdout, programs) {
             Ok(traces) if traces.iter().all(|trace| trace.end.is_some()) => return Ok(traces),
             Ok(_) => "the program exited with status 0 before it had printed its result".into(),
@@ -227,7 +250,7 @@ impl CompilerChecker {
         Err(self.stop(FailureKind::BadRun, "trace", &cause, None, folder))
     }
 
-    fn read(
+    pub(super) fn read(
         &self,
         product: &Path,
         debug_format: Option<&'static str>,
@@ -269,7 +292,7 @@ impl CompilerChecker {
     }
 
     /// `visits` is how many probes the programs should reach.
-    fn run(&self, folder: &Path, visits: usize) -> Result<Finished, BatchError> {
+    pub(super) fn run(&self, folder: &Path, visits: usize) -> Result<Finished, BatchError> {
         let run = || {
             if self.has_jdk.get().is_none() {
                 _ = self.has_jdk.set(self.compiler.has_jdk()?);

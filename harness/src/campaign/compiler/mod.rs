@@ -6,6 +6,8 @@ mod evidence;
 mod executed;
 mod failed_batch;
 mod failures;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+pub(super) mod for_debugger;
 mod loaded;
 mod output;
 mod planted;

@@ -1,6 +1,7 @@
 //! Holds a real program's debug information to its own execution.
 
 mod blame;
+mod debugger;
 mod document;
 mod evidence;
 mod gdb;
@@ -22,7 +23,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use self::document::Documenter;
-use self::interesting::SCRIPT;
+
 pub use self::runs::ProgramProgress;
 use self::runs::{Runner, require_end};
 use self::sources::{Product, SourceBuild};
@@ -32,7 +33,7 @@ use super::{
     CampaignError, CampaignResults, CampaignSummary, Figure, FindingFolder, KnownSignatures, ProgramResults, Signature,
     Subject, SubjectKind, Verdict,
 };
-use crate::input::{InputOptions, mark_executable};
+use crate::input::InputOptions;
 use crate::tools::compiler::Debugger;
 use crate::tools::process::CommandLine;
 use crate::tracer::{Images, Launch};
@@ -43,6 +44,8 @@ pub struct ProgramTest {
     pub files: Vec<PathBuf>,
     pub command: Option<CommandLine>,
     pub reference: Option<PathBuf>,
+    /// If given, this debugger is judged against the file, and the file is not judged.
+    pub dap: Option<CommandLine>,
     pub arguments: Vec<OsString>,
     pub stdin: Option<PathBuf>,
     pub timeout: Duration,
@@ -69,6 +72,8 @@ struct Observations {
     results: ProgramResults,
     /// The first of each signature.
     faults: BTreeMap<Signature, ProgramFault>,
+    /// Only if a debugger is under test.
+    debugger_version: Option<String>,
 }
 
 impl ProgramTest {
@@ -81,6 +86,7 @@ impl ProgramTest {
             .transpose()?;
         let (program, reference) = match (&build, &self.reference) {
             (None, reference) => (on_search_path(&self.files[0]), reference.clone()),
+            (Some(build), _) if self.dap.is_some() => (build.build(Product::Tested)?, None),
             (Some(build), reference) => {
                 progress.start("building", "");
                 let build_reference = || reference.clone().map_or_else(|| build.build(Product::Reference), Ok);
@@ -101,6 +107,9 @@ impl ProgramTest {
         let launch = Launch { name, arguments: self.arguments.clone(), stdin, timeout: self.timeout };
         let images = Images::new(InputOptions { debug_dirs: self.debug_dirs.clone(), ..InputOptions::default() });
         let runner = Runner { launch, images, progress };
+        if let Some(debugger) = &self.dap {
+            return self.save(self.observe_debugger(debugger, &runner, &program, build.as_ref())?, build.as_ref());
+        }
         let mut seen = self.observe(&runner, &program, reference.as_deref())?;
         let documenter = Documenter {
             runner: &runner,
@@ -135,7 +144,8 @@ impl ProgramTest {
         let run = runner.first_run(program, ("checking unwinding", "instructions"), &mut checker)?;
         let (faults, gap) = checker.coverage.conclude(run.image.id, &mut verdict);
         let results = ProgramResults { gaps: Vec::from_iter(gap), notes: run.notes(), ..ProgramResults::default() };
-        let mut seen = Observations { run, reference: None, verdict, results, faults: BTreeMap::new() };
+        let mut seen =
+            Observations { run, reference: None, verdict, results, faults: BTreeMap::new(), debugger_version: None };
         seen.add(faults.into_iter().map(ProgramFault::Unwind));
         let rest = require_end(&seen.run.result, "the program")
             .and_then(|()| reference.map_or(Ok(()), |path| self.check_values(runner, path, &mut seen)));
@@ -165,7 +175,7 @@ impl ProgramTest {
 
     fn save(
         &self,
-        Observations { mut verdict, results, run, .. }: Observations,
+        Observations { mut verdict, results, run, debugger_version, .. }: Observations,
         build: Option<&SourceBuild>,
     ) -> Result<CampaignResults, CampaignError> {
         let files: Vec<_> = self.files.iter().take(3).map(|file| file.to_string_lossy()).collect();
@@ -173,6 +183,8 @@ impl ProgramTest {
             Some(build) => (format!("{} {}", build.compiler.command, files.join(" ")), build.version.clone()),
             None => (files.join(" "), run.image.makers.clone().unwrap_or_else(|| "unknown compiler".into())),
         };
+        let name = self.dap.as_ref().map_or_else(|| name.clone(), |debugger| format!("{debugger} on {name}"));
+        let version = debugger_version.map_or_else(|| version.clone(), |own| format!("{own}; {version}"));
         let subject = Subject { kind: SubjectKind::Program, name, version, arguments: self.command_line.clone() };
         verdict.checked = [Figure::Instructions, Figure::Stops]
             .iter()
@@ -184,18 +196,15 @@ impl ProgramTest {
         }
         (summary.program, summary.max_unsupported) = (Some(results), self.max_unsupported);
         for (signature, group) in &mut summary.signatures {
-            group.known = self.known.contains(signature);
+            group.known = verdict.silenced.contains(signature) || self.known.contains(signature);
         }
         if !self.always_writes && verdict.failures.is_empty() {
             return Ok(CampaignResults { summary, folder: self.out.clone() });
         }
         let out = OutFolder::claim(&self.out)?;
         for failure in verdict.failures {
-            let (folder, has_script) = (failure.signature.folder_in(&out.path), !failure.files.is_empty());
+            let folder = failure.signature.folder_in(&out.path);
             FindingFolder::without_case(subject.clone(), failure).replace_earlier(&folder)?;
-            if has_script {
-                mark_executable(&folder.join(SCRIPT), b"#!")?;
-            }
         }
         summary.save(&out.path)?;
         Ok(CampaignResults { summary, folder: out.path.clone() })

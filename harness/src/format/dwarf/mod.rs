@@ -6,7 +6,9 @@ pub mod rules;
 mod tests;
 mod write;
 
-pub use self::write::{Activation, LOAD_ADDRESS, NEEDED_TO_RUN, first_stops};
+pub use self::write::{
+    Activation, IsolatedExpression, IsolatedProgram, LOAD_ADDRESS, NEEDED_TO_RUN, StackType, first_stops,
+};
 use super::Family;
 
 pub static FAMILY: Family =

@@ -70,6 +70,15 @@ pub fn frame_base(function: Die<'_>, ranges: &RangeSet, log: &mut Log) -> Vec<(O
     base.map_or_else(Vec::new, |base| sources(function, base, ranges, log))
 }
 
+/// Where an inlined call is entered. `first` is the start of the range that it lists first.
+pub fn entry_pc(die: Die<'_>, first: Option<Pc>) -> Option<Pc> {
+    let Some(value) = read(die)?.attr_value(dw::DW_AT_entry_pc) else { return first };
+    match die.unit.dwarf.attr_address(&die.unit.raw, value).ok()? {
+        Some(address) => Some(Pc(address)),
+        None => Some(Pc(first?.0.wrapping_add(value.udata_value()?))),
+    }
+}
+
 pub fn call_site<'f>(die: Die<'f>, log: &mut Log) -> Option<CallSite> {
     let (entry, unit) = (read(die)?, die.unit);
     let address = |die: Die<'f>, value| die.unit.dwarf.attr_address(&die.unit.raw, value).ok()?.map(Pc);

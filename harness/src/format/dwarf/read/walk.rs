@@ -343,6 +343,9 @@ impl<'f> Walker<'_, 'f> {
             }
             let file = entry.call_file.and_then(|index| self.call_file(die, &name, index));
             let call = lines::position(file, entry.call_line.unwrap_or(0), entry.call_column.unwrap_or(0));
+            if let Some(frame) = builder.function.frame.as_mut().filter(|_| self.want.statements) {
+                frame.entries.extend(values::entry_pc(die, entry_pc).map(|pc| (id.index(), pc)));
+            }
             builder.facts.push(self.frame_facts(die, entry, &described, id, depth, entry_pc));
             let declaration = self.declaration(&described);
             builder.function.push(Scope {

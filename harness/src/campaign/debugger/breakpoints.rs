@@ -1,0 +1,268 @@
+//! Checks that a breakpoint on an inlined function, or on a line, stops in every copy.
+//!
+//! Each copy gets a witness: a breakpoint on an instruction that no way through the function reaches without passing the
+//! place where the other belongs.
+//!
+//! ```text
+//! 0x10  inlined leaf, entered here     `break leaf` belongs here
+//! 0x15    call probe
+//! 0x1a                                 the witness: a stop here, with none in this copy before, is a fault
+//! ```
+
+use std::collections::BTreeMap;
+
+use super::examination::{DebuggerRun, Examination};
+use super::fault::Faults;
+use super::recipe::Action;
+use super::stack::entry_of;
+use super::stops::SeenCall;
+use crate::campaign::{CampaignError, Figure};
+use crate::judge::displayed::identifier;
+use crate::model::{Pc, ScopeId, is_library_file};
+use crate::tools::dap::{DapError, Movement, Stopped};
+
+/// Of each kind, in a generated and in a real program.
+const BREAKPOINTS: (usize, usize) = (2, 24);
+const MAX_COPIES: usize = 8;
+/// A breakpoint that stops more often is given up.
+const MAX_HITS: usize = 300;
+/// After so many stops, the breakpoints that are done with are taken out.
+const TIDYING_INTERVAL: usize = 24;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Target {
+    /// As the debugger names it.
+    Function(String),
+    Line(String, u32),
+}
+
+struct Copy<'c> {
+    call: &'c SeenCall,
+    /// Where the file says that the breakpoint belongs.
+    places: Vec<Pc>,
+    is_decided: bool,
+}
+
+struct Planned<'c> {
+    target: Target,
+    copies: Vec<Copy<'c>>,
+    hits: usize,
+}
+
+pub fn check(examination: &Examination<'_>, calls: &[SeenCall], faults: &mut Faults) -> Result<(), CampaignError> {
+    for target_of in [function_target, line_target] {
+        let mut planned = plan(examination, calls, target_of);
+        if !planned.is_empty() {
+            examination.run(faults, |run, faults| {
+                Watcher { examination, run, lines: BTreeMap::new() }.watch(&mut planned, faults)
+            })?;
+        }
+        for copy in planned.iter().flat_map(|own| &own.copies) {
+            let verdict = &mut faults.verdicts[copy.call.program];
+            verdict.count(if copy.is_decided { Figure::Breakpoints } else { Figure::BreakpointsAmbiguous }, 1);
+        }
+    }
+    Ok(())
+}
+
+type Placement = Option<(Target, Vec<Pc>)>;
+
+/// The name is the debugger's own, without parameters and notes. Templates and closures have none that all take.
+fn function_target(examination: &Examination<'_>, call: &SeenCall) -> Placement {
+    let function = examination.functions.get(call.function);
+    let scope = &function[call.scope];
+    let word = identifier(&scope.name).filter(|word| scope.name.ends_with(word) && call.scope != ScopeId::ROOT)?;
+    let end = call.name.split(['(', ' ']).next()?.rfind(word)? + word.len();
+    let name = Some(call.name[..end].trim_start_matches("::")).filter(|name| !name.contains(['<', '{', '$']))?;
+    Some((Target::Function(name.into()), vec![scope.ranges.first()?, entry_of(function, call.scope)?]))
+}
+
+/// A debugger may choose the first of a line's statements in each copy.
+fn line_target(examination: &Examination<'_>, call: &SeenCall) -> Placement {
+    let ((function, index), line) = (examination.functions.indexed(call.function), call.position.line?);
+    let mut rows = examination.statements(call.function).iter();
+    let (first, _) = rows.find(|(pc, own)| {
+        (own.line, &own.file) == (Some(line), &call.position.file) && index.innermost(*pc) == Some(call.scope)
+    })?;
+    let is_usable = call.is_own && function.position_at(*first).is_some_and(|own| own.line == Some(line));
+    Some((Target::Line(call.path.clone().filter(|_| is_usable)?, line), vec![*first]))
+}
+
+fn plan<'c>(
+    examination: &Examination<'_>,
+    calls: &'c [SeenCall],
+    target_of: fn(&Examination<'_>, &SeenCall) -> Placement,
+) -> Vec<Planned<'c>> {
+    let mut by_program: BTreeMap<usize, BTreeMap<Target, Vec<Copy<'c>>>> = BTreeMap::new();
+    for call in calls.iter().filter(|call| !call.path.as_deref().is_some_and(is_library_file)) {
+        let Some((target, places)) = target_of(examination, call) else { continue };
+        let copies = by_program.entry(call.program).or_default().entry(target).or_default();
+        let is_new = copies.iter().all(|own| (own.call.function, own.call.scope) != (call.function, call.scope));
+        if is_new && copies.len() < MAX_COPIES && places.iter().all(|&place| examination.always_precedes(call, place)) {
+            copies.push(Copy { call, places, is_decided: false });
+        }
+    }
+    let mut planned = Vec::new();
+    for targets in by_program.into_values() {
+        let mut own: Vec<_> = targets.into_iter().filter(|(_, copies)| !copies.is_empty()).collect();
+        // Those with the most inlined copies.
+        own.sort_by_key(|(_, copies)| {
+            std::cmp::Reverse(copies.iter().filter(|copy| copy.call.scope != ScopeId::ROOT).count())
+        });
+        own.truncate(if examination.language.is_some() { BREAKPOINTS.0 } else { BREAKPOINTS.1 });
+        planned.extend(own.into_iter().map(|(target, copies)| Planned { target, copies, hits: 0 }));
+    }
+    planned
+}
+
+impl Examination<'_> {
+    fn always_precedes(&self, call: &SeenCall, place: Pc) -> bool {
+        let mut starts = self.functions.get(call.function).ranges().iter().map(|range| range.start);
+        let entry =
+            starts.find(|&start| self.executable.symbol_at(start).is_some_and(|symbol| !symbol.name.contains(".cold")));
+        entry.is_some_and(|entry| self.code(call.function).always_precedes(entry, place, call.return_pc))
+    }
+
+    /// Whether the breakpoint may stop anywhere in the function at `pc`.
+    fn may_stop(&self, planned: &Planned<'_>, pc: Pc) -> bool {
+        let (Some(index), Some(Copy { call, .. })) = (self.functions.at(pc).function, planned.copies.first()) else {
+            return false;
+        };
+        match &planned.target {
+            Target::Function(_) => {
+                let name = &self.functions.get(call.function)[call.scope].name;
+                self.functions.get(index).scopes.iter().any(|scope| scope.name == *name)
+            }
+            Target::Line(_, line) => self
+                .statements(index)
+                .iter()
+                .any(|(_, own)| (own.line, &own.file) == (Some(*line), &call.position.file)),
+        }
+    }
+}
+
+impl Planned<'_> {
+    fn is_open(&self) -> bool {
+        self.hits <= MAX_HITS && self.copies.iter().any(|copy| !copy.is_decided)
+    }
+
+    fn recipe(&self, witness: Pc) -> Vec<Action> {
+        let action = match &self.target {
+            Target::Function(name) => Action::BreakIn(name.clone()),
+            Target::Line(path, line) => Action::BreakOn(path.rsplit('/').next().unwrap_or(path).into(), *line),
+        };
+        vec![action, Action::BreakAt(witness, 0), Action::Run]
+    }
+}
+
+struct Watcher<'a, 'f> {
+    examination: &'a Examination<'f>,
+    run: &'a mut DebuggerRun,
+    /// The lines that have breakpoints, by their file.
+    lines: BTreeMap<String, Vec<u32>>,
+}
+
+impl Watcher<'_, '_> {
+    fn watch(&mut self, planned: &mut [Planned<'_>], faults: &mut Faults) -> Result<(), DapError> {
+        let mut witnesses = Vec::new();
+        for stop in 0..MAX_HITS * (planned.len() + 1) {
+            let Some(first) = planned.iter().find(|own| own.is_open()) else { break };
+            (self.run.program, self.run.recipe) =
+                (first.copies[0].call.program, first.recipe(first.copies[0].call.return_pc));
+            if stop % TIDYING_INTERVAL == 0 {
+                witnesses = self.set_open(planned)?;
+            }
+            if self.run.resume(Movement::Continue)? == Stopped::Ended {
+                break;
+            }
+            let pcs = self.run.pcs();
+            planned.iter_mut().for_each(|own| self.note(own, &pcs, &witnesses, faults));
+            let is_explained =
+                |pc: &Pc| witnesses.contains(pc) || planned.iter().any(|own| self.examination.may_stop(own, *pc));
+            let is_read = |pc: &Pc| self.examination.functions.at(*pc).function.is_some();
+            if self.examination.language.is_some() && pcs.iter().any(is_read) && !pcs.iter().any(is_explained) {
+                let message =
+                    format!("the debugger stops at {}, in a function that has none of the breakpoints", pcs[0]);
+                faults.add(self.run.fault("wrong-stop", "", message, Action::Backtrace));
+            }
+        }
+        Ok(())
+    }
+
+    /// Sets the breakpoints that are still needed, and no others. Gives their witnesses.
+    fn set_open(&mut self, planned: &mut [Planned<'_>]) -> Result<Vec<Pc>, DapError> {
+        // A debugger that allows one breakpoint at an address must give it to the other kind.
+        self.run.break_at([])?;
+        let (mut names, mut lines) =
+            (Vec::new(), BTreeMap::from_iter(self.lines.keys().map(|path| (path.clone(), Vec::new()))));
+        for own in planned.iter().filter(|own| own.is_open()) {
+            match &own.target {
+                Target::Function(name) => names.push(name.as_str()),
+                Target::Line(path, line) => lines.entry(path.clone()).or_default().push(*line),
+            }
+        }
+        let (mut session, mut refused) = (self.run.session.borrow_mut(), Vec::new());
+        let shares_address =
+            |answer: &dapts::Breakpoint| answer.message.as_ref().is_some_and(|own| own.contains("exists"));
+        let answers = session.break_in_functions(&names)?;
+        refused.extend(
+            names
+                .iter()
+                .zip(&answers)
+                .filter(|(_, own)| shares_address(own))
+                .map(|(name, _)| Target::Function((*name).into())),
+        );
+        for (path, own) in lines.iter().filter(|(path, own)| self.lines.get(*path) != Some(own)) {
+            let answers = session.break_on_lines(path, own)?;
+            refused.extend(
+                own.iter()
+                    .zip(&answers)
+                    .filter(|(_, own)| shares_address(own))
+                    .map(|(line, _)| Target::Line(path.clone(), *line)),
+            );
+        }
+        drop(session);
+        self.lines = lines;
+        planned.iter_mut().filter(|own| refused.contains(&own.target)).for_each(|own| own.hits = MAX_HITS + 1);
+        let open =
+            planned.iter().filter(|own| own.is_open()).flat_map(|own| &own.copies).filter(|copy| !copy.is_decided);
+        let mut witnesses: Vec<Pc> = open.map(|copy| copy.call.return_pc).collect();
+        witnesses.sort_unstable();
+        witnesses.dedup();
+        self.run.break_at(witnesses.iter().copied()).map(|()| witnesses)
+    }
+
+    /// Takes in a stop with threads at these pcs.
+    fn note(&self, planned: &mut Planned<'_>, pcs: &[Pc], witnesses: &[Pc], faults: &mut Faults) {
+        if !planned.is_open() {
+            return;
+        }
+        planned.hits += usize::from(pcs.iter().any(|&pc| self.examination.may_stop(planned, pc)));
+        for index in 0..planned.copies.len() {
+            let Copy { call, places, is_decided: false } = &planned.copies[index] else { continue };
+            let scope = &self.examination.functions.get(call.function)[call.scope];
+            let has_stopped =
+                pcs.iter().any(|pc| places.contains(pc) || (scope.ranges.contains(*pc) && !witnesses.contains(pc)));
+            let is_missed = !has_stopped && pcs.contains(&call.return_pc);
+            if is_missed {
+                let (kind, place) = match &planned.target {
+                    Target::Function(name) => ("function", name.clone()),
+                    Target::Line(path, line) => ("line", format!("{}:{line}", path.rsplit('/').next().unwrap_or(path))),
+                };
+                let (first, frame) =
+                    (places[places.len() - 1], if call.scope == ScopeId::ROOT { "physical" } else { "inlined" });
+                let message = format!(
+                    "a breakpoint on {place} does not stop in the copy at {first}, though that runs on to {}",
+                    call.return_pc
+                );
+                let mut fault =
+                    self.run.fault("missed-breakpoint", &format!("{kind}.{frame}"), message, Action::Backtrace);
+                (fault.program, fault.recipe) = (call.program, planned.recipe(call.return_pc));
+                (fault.failure.function, fault.failure.pc) = (Some(scope.name.clone()), Some(first));
+                faults.verdicts[call.program].count(Figure::BreakpointsWrong, 1);
+                faults.add(fault);
+            }
+            planned.copies[index].is_decided = has_stopped || is_missed;
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Finds the operation that a debugger gets wrong, by having it evaluate ever shorter beginnings of an expression.
+//!
+//! ```text
+//! the beginning                 by the standard   the debugger
+//! breg3 0                       -1                -1
+//! breg3 0, lit7                 7                 7
+//! breg3 0, lit7, lt             1                 0              the first that differs
+//! breg3 0, lit7, lt, neg        -1                0
+//! ```
+//!
+//! All beginnings of all expressions are variables of one small program, so it takes one run.
+
+use super::cause::operation_word;
+use super::examination::unusable;
+use super::fault::{Faults, SuspectExpression};
+use crate::campaign::{CampaignError, Detail};
+use crate::format::dwarf::IsolatedProgram;
+use crate::input::mark_executable;
+use crate::judge::displayed::unsigned;
+use crate::observe::truncated;
+use crate::tools::compiler::scratch;
+use crate::tools::dap::{DapError, DapLaunch, DapSession, DebugAdapter, Movement, Stopped};
+use crate::tools::process::printable;
+
+/// The texts of one expression's variables, in their order.
+type Answers = Vec<String>;
+
+pub fn name_causes(adapter: &DebugAdapter, faults: &mut Faults) -> Result<(), CampaignError> {
+    let suspects: Vec<&SuspectExpression> = faults.all.iter().flat_map(|fault| &fault.expressions).collect();
+    let mut answers = Vec::new();
+    while answers.len() < suspects.len() {
+        let (before, folder) = (answers.len(), scratch()?);
+        let program = IsolatedProgram::of(&Vec::from_iter(suspects[before..].iter().map(|own| &own.isolated)));
+        let path = folder.path().join("expressions");
+        std::fs::write(&path, &program.file)?;
+        mark_executable(&path, &program.file)?;
+        let launch = DapLaunch { program: path, entry: program.entry, arguments: Vec::new(), stdin: None };
+        match ask(adapter, &launch, &program, &mut answers) {
+            Err(error @ DapError::Process(_)) => return Err(unusable(adapter, error)),
+            // Such a debugger has its findings already. They keep the causes that they have.
+            _ if answers.len() == before => answers.resize(suspects.len(), Vec::new()),
+            Err(_) => answers.push(Vec::new()),
+            Ok(()) => {}
+        }
+    }
+    let mut answers = answers.into_iter();
+    for fault in &mut faults.all {
+        let own: Vec<Answers> = answers.by_ref().take(fault.expressions.len()).collect();
+        let first = fault
+            .expressions
+            .iter()
+            .zip(&own)
+            .find_map(|(suspect, own)| Some((suspect, own, first_wrong(suspect, own)?)));
+        if let Some((suspect, own, index)) = first {
+            let result = &suspect.results[index];
+            fault.cause = [Some(&*operation_word(&result.opcode.to_string())), result.type_word]
+                .into_iter()
+                .flatten()
+                .collect::<Vec<_>>()
+                .join(".");
+            fault.failure.details.push(table(suspect, &own[..=index]));
+        }
+    }
+    Ok(())
+}
+
+fn ask(
+    adapter: &DebugAdapter,
+    launch: &DapLaunch,
+    program: &IsolatedProgram,
+    answers: &mut Vec<Answers>,
+) -> Result<(), DapError> {
+    let mut session = DapSession::start(adapter)?;
+    let debuggee = session.launch(launch)?;
+    for &stop in &program.stops {
+        session.break_at_instructions(&debuggee, [stop])?;
+        if session.resume(Movement::Continue)? == Stopped::Ended {
+            break;
+        }
+        let frame = session.stack(1)?[0].id;
+        let mut variables = session.frame_variables(frame)?;
+        variables.sort_by_key(|own| own.name.trim_start_matches('v').parse::<usize>().ok());
+        answers.push(variables.into_iter().map(|own| own.value).collect());
+    }
+    Ok(())
+}
+
+/// `None` if the whole comes out right, so that the fault needs something that was left out.
+fn first_wrong(suspect: &SuspectExpression, answers: &Answers) -> Option<usize> {
+    let numbers: Vec<Option<u128>> = answers.iter().map(|text| unsigned(text)).collect();
+    let (last, number) =
+        suspect.results.last().zip(numbers.last()).filter(|_| numbers.len() == suspect.results.len())?;
+    if number.is_some_and(|number| truncated(number ^ last.bits, suspect.used_bits) == 0) {
+        return None;
+    }
+    // A debugger may refuse to show a narrow result that it still computes with.
+    let first_of_errors = numbers.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+    let is_wrong = |index: &usize| numbers[*index].is_some_and(|number| number != suspect.results[*index].bits);
+    (0..first_of_errors).find(is_wrong).or(Some(first_of_errors))
+}
+
+fn table(suspect: &SuspectExpression, answers: &[String]) -> Detail {
+    let mut text = format!("{:<24} {:<22} the debugger\n", "after", "by the standard");
+    for (result, answer) in suspect.results.iter().zip(answers) {
+        text += &format!("{:<24} {:<22} {}\n", result.opcode.to_string(), result.bits, printable(answer));
+    }
+    Detail { heading: "The top of the stack, with the expression alone and cut short".into(), text }
+}

@@ -1,0 +1,204 @@
+//! The stack at a stop, as the file gives it and as the debugger displays it.
+
+use dapts::StackFrame;
+
+use super::examination::{DebuggerRun, Examination};
+use super::fault::Faults;
+use super::recipe::Action;
+use super::state::LiveState;
+use crate::campaign::Figure;
+use crate::judge::displayed::{DisplayedFrame, FileFrame, FrameDifference, FrameFault, FrameMatch, match_frames};
+use crate::model::{Frame, FrameKind, Function, ListedVariable, Pc, Position, ScopeId};
+use crate::observe::MachineStack;
+use crate::stop::Address;
+use crate::tools::dap::DapError;
+use crate::tools::process::printable;
+
+/// Deeper frames are not judged.
+const MAX_PHYSICAL_FRAMES: usize = 32;
+const MAX_FRAMES: usize = 100;
+
+/// One frame of the file's.
+pub struct ScopeAt<'f> {
+    /// The index of its physical frame, and of the function there.
+    pub physical: usize,
+    pub function: usize,
+    pub pc: Pc,
+    pub scope: ScopeId,
+    pub frame: Frame,
+    pub variables: Vec<ListedVariable<'f>>,
+}
+
+pub struct StoppedStack<'r, 'f> {
+    pub state: LiveState<'r>,
+    pub machine: MachineStack,
+    /// Without the probe.
+    pub scopes: Vec<ScopeAt<'f>>,
+    pub displayed: Vec<StackFrame>,
+    /// The indices of a scope and of a displayed frame that are one.
+    pub pairs: Vec<(usize, usize)>,
+    pub is_right: bool,
+}
+
+/// Where the stop is.
+#[derive(Clone, Copy)]
+pub struct StopSite {
+    /// That of the probe, if the program stands on its first instruction.
+    pub probe: Option<Pc>,
+    pub has_wrong_frames_in_file: bool,
+}
+
+impl<'f> Examination<'f> {
+    /// Judges the frames.
+    pub(super) fn stack<'r>(
+        &self,
+        run: &'r DebuggerRun,
+        site: StopSite,
+        faults: &mut Faults,
+    ) -> Result<StoppedStack<'r, 'f>, DapError> {
+        let displayed = run.session.borrow_mut().stack(2 * MAX_FRAMES)?;
+        let state = LiveState::new(run, self.executable.machine, displayed[0].id)?;
+        let state = if site.probe.is_some() { state.into_caller() } else { state };
+        let machine = self.executable.unwind_at_most(MAX_PHYSICAL_FRAMES, &state, &|_| false);
+        state.check()?;
+        let scopes = self.scopes(&machine);
+        let probe = site.probe.map(|pc| {
+            let (function, symbol, positions) = ("probe".into(), None, Vec::new());
+            FileFrame { function, symbol, is_inlined: false, pc: Some(pc), positions, may_be_hidden: false }
+        });
+        let first = usize::from(probe.is_some());
+        let file: Vec<FileFrame> = probe.into_iter().chain(self.file_frames(&scopes, first == 0)).collect();
+        let shown: Vec<DisplayedFrame> = displayed.iter().map(|frame| self.displayed_frame(run, frame)).collect();
+        let FrameMatch { pairs, difference } = match_frames(&file, &shown);
+        let verdict = &mut faults.verdicts[run.program];
+        verdict.count(Figure::Stops, 1);
+        if !scopes.is_empty() && !site.has_wrong_frames_in_file {
+            verdict.checked += 1;
+            verdict.count(Figure::Frames, file.len());
+            if let Some(difference) = difference {
+                verdict.count(Figure::FramesWrong, 1);
+                report(run, difference, (&file, &shown), &scopes[difference.frame.saturating_sub(first)], faults);
+            }
+        }
+        let pairs = pairs.into_iter().filter_map(|(scope, frame)| Some((scope.checked_sub(first)?, frame))).collect();
+        Ok(StoppedStack { state, machine, scopes, displayed, pairs, is_right: difference.is_none() })
+    }
+
+    /// As far as the program's own code goes, and no further than a debugger must.
+    fn scopes(&self, machine: &MachineStack) -> Vec<ScopeAt<'f>> {
+        let mut scopes = Vec::new();
+        for (physical, pc) in machine.frames.iter().map(|frame| frame.pc).enumerate() {
+            let address = self.functions.at(pc);
+            let symbol = self.executable.symbol_at(pc).map(|symbol| symbol.name.as_str());
+            let is_recorder =
+                self.language.is_some_and(|language| symbol == Some(language.outermost_symbol())) && physical > 0;
+            let Some(index) = address.function.filter(|_| !address.is_folded && !is_recorder) else { break };
+            let (function, tables) = self.functions.indexed(index);
+            let mut ids = tables.innermost(pc).into_iter().flat_map(|innermost| function.frames_from(innermost));
+            tables.for_each_frame(function, pc, |frame, variables| {
+                let (scope, variables) = (ids.next().unwrap_or(ScopeId::ROOT), variables.to_vec());
+                scopes.push(ScopeAt { physical, function: index, pc, scope, frame, variables });
+            });
+            if ["main", "main.main"].contains(&function.name().as_str()) || scopes.len() >= MAX_FRAMES {
+                break;
+            }
+        }
+        scopes.truncate(MAX_FRAMES);
+        scopes
+    }
+
+    /// `is_innermost` says that the first physical frame is no caller.
+    fn file_frames(&self, scopes: &[ScopeAt<'_>], is_innermost: bool) -> Vec<FileFrame> {
+        let mut frames = Vec::new();
+        for (index, ScopeAt { physical, function, pc, scope, frame, .. }) in scopes.iter().enumerate() {
+            let (is_first, is_caller) =
+                (index == 0 || scopes[index - 1].physical != *physical, *physical > 0 || !is_innermost);
+            let mut positions = vec![frame.position.clone()];
+            if is_first {
+                let rows = self.statements(*function);
+                let before = &rows[..rows.partition_point(|(row, _)| row <= pc)];
+                let last = before.iter().rev().take_while(|(row, _)| Some(row) == before.last().map(|(last, _)| last));
+                positions.extend(last.map(|(_, position)| position.clone()));
+            }
+            let is_inlined = frame.kind != FrameKind::Function;
+            frames.push(FileFrame {
+                function: frame.function.clone(),
+                symbol: self.executable.symbol_at(*pc).filter(|_| !is_inlined).map(|symbol| symbol.name.clone()),
+                is_inlined,
+                pc: is_first.then_some(Pc(pc.0 + u64::from(is_caller))),
+                positions,
+                may_be_hidden: is_inlined && !is_caller && starts_at(self.functions.get(*function), *scope, *pc),
+            });
+        }
+        frames
+    }
+
+    fn displayed_frame(&self, run: &DebuggerRun, frame: &StackFrame) -> DisplayedFrame {
+        let digits = frame.instruction_pointer_reference.as_deref().map(|text| text.trim_start_matches("0x"));
+        let pc =
+            digits.and_then(|digits| u64::from_str_radix(digits, 16).ok()).map(|own| run.debuggee.pc(Address(own)));
+        let makes_tail_calls = |pc: Pc| {
+            let function = self.functions.at(pc).function.and_then(|index| self.functions.get(index).frame.as_deref());
+            // Of a function that has not been read, nothing is known.
+            function.is_none_or(|frame| frame.calls.iter().any(|call| call.is_tail_call)) && self.executable.is_code(pc)
+        };
+        DisplayedFrame {
+            name: frame.name.clone(),
+            path: frame.source.as_ref().and_then(|source| source.path.clone().or_else(|| source.name.clone())),
+            line: frame.line,
+            pc,
+            may_be_rebuilt: pc.is_some_and(|pc| makes_tail_calls(pc) || makes_tail_calls(Pc(pc.0.wrapping_sub(1)))),
+        }
+    }
+}
+
+/// Where an inlined call is entered.
+pub fn entry_of(function: &Function, scope: ScopeId) -> Option<Pc> {
+    function.frame.as_ref()?.entries.iter().find(|(index, _)| *index == scope.index()).map(|(_, pc)| *pc)
+}
+
+fn starts_at(function: &Function, scope: ScopeId, pc: Pc) -> bool {
+    entry_of(function, scope) == Some(pc) || function[scope].ranges.iter().any(|range| range.start == pc)
+}
+
+fn report(
+    run: &DebuggerRun,
+    FrameDifference { fault, frame }: FrameDifference,
+    (file, shown): (&[FileFrame], &[DisplayedFrame]),
+    scope: &ScopeAt<'_>,
+    faults: &mut Faults,
+) {
+    let kind = if file[frame].is_inlined { "inlined" } else { "physical" };
+    let is_innermost = frame == 0 || file[..frame].iter().all(|own| own.may_be_hidden);
+    let cause = format!("{kind}-{}", if is_innermost { "innermost" } else { "caller" });
+    let what = match fault {
+        FrameFault::MissingFrame => "is missing",
+        FrameFault::ExtraFrame => "has a frame before it that the file does not give",
+        FrameFault::WrongFunction => "has another name",
+        FrameFault::WrongPc => "has another pc",
+        FrameFault::WrongFile => "has another file",
+        FrameFault::WrongLine => "has another line",
+    };
+    let message = format!("the {kind} frame of {} {what}", file[frame].function);
+    let mut found = run.fault(fault.into(), &cause, message, Action::Backtrace);
+    let plain = |name: &str, file: Option<&str>, line| {
+        Frame::new(FrameKind::Function, &printable(name), file.and_then(|file| file.rsplit('/').next()), line, None)
+    };
+    let of_file = |own: &FileFrame| {
+        let Position { file, line, .. } = own.positions.first().cloned().unwrap_or_default();
+        Frame {
+            kind: if own.is_inlined { FrameKind::Inline } else { FrameKind::Function },
+            ..plain(&own.function, file.as_deref(), line)
+        }
+    };
+    found.failure.expected = file.iter().map(of_file).collect();
+    // The protocol does not say which frames are inlined.
+    let of_debugger = |own: &DisplayedFrame| {
+        let frame = plain(&own.name, own.path.as_deref(), Some(own.line).filter(|&line| line > 0));
+        let same = found.failure.expected.iter().find(|expected| own.name.contains(expected.function.as_str()));
+        same.map_or(frame.clone(), |same| Frame { kind: same.kind, function: same.function.clone(), ..frame })
+    };
+    found.failure.found = shown.iter().take(file.len() + 1).map(of_debugger).collect();
+    (found.failure.function, found.failure.pc) = (Some(scope.frame.function.clone()), Some(scope.pc));
+    faults.add(found);
+}

@@ -1,0 +1,133 @@
+//! Pairs the frames that a debugger displays with those that the file gives.
+//!
+//! ```text
+//! the file                  the debugger
+//! inline leaf, starts here                       hidden: it stands on the call's first instruction
+//! function middle           middle
+//!                           helper               rebuilt: it has left by a tail call
+//! function main             main
+//! ```
+
+use strum::IntoStaticStr;
+
+use crate::model::{Name, Pc, Position};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DisplayedFrame {
+    pub name: String,
+    pub path: Option<String>,
+    pub line: u32,
+    pub pc: Option<Pc>,
+    /// Its pc lies in a function that makes tail calls.
+    pub may_be_rebuilt: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FileFrame {
+    pub function: Name,
+    /// The physical function's symbol, which a debugger may show instead.
+    pub symbol: Option<Name>,
+    pub is_inlined: bool,
+    /// Only for the innermost frame of each physical one. For a caller it is the return address.
+    pub pc: Option<Pc>,
+    /// The first is the file's own. The others are those of statements, which a debugger may prefer.
+    pub positions: Vec<Position>,
+    pub may_be_hidden: bool,
+}
+
+/// The middle word of a signature.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
+pub enum FrameFault {
+    MissingFrame,
+    ExtraFrame,
+    WrongFunction,
+    WrongPc,
+    WrongFile,
+    WrongLine,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FrameDifference {
+    pub fault: FrameFault,
+    /// An index into the file's frames.
+    pub frame: usize,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct FrameMatch {
+    /// The indices of the file's frame and of the debugger's, as far as they could be paired.
+    pub pairs: Vec<(usize, usize)>,
+    pub difference: Option<FrameDifference>,
+}
+
+fn is_in_identifier(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_'
+}
+
+/// The word of a function's name that every debugger displays. Closures and destructors have none.
+pub fn identifier(function: &str) -> Option<&str> {
+    let path = function.split(['<', '[']).next().unwrap_or(function);
+    // Go's names start with a package, and a compiler's copies of C functions end in a suffix.
+    let is_copy = [".part.", ".isra.", ".constprop.", ".cold", ".llvm."].iter().any(|suffix| path.contains(suffix));
+    let last = if is_copy { path.split('.').next() } else { path.rsplit('.').next() }?;
+    last.split(|letter| !is_in_identifier(letter)).next().filter(|word| !word.is_empty())
+}
+
+fn has_name(displayed: &DisplayedFrame, frame: &FileFrame) -> bool {
+    let has_word = |word: &str| displayed.name.split(|letter| !is_in_identifier(letter)).any(|own| own == word);
+    identifier(&frame.function).is_none_or(has_word)
+        || frame.symbol.as_deref().is_some_and(|symbol| displayed.name.contains(symbol))
+}
+
+fn position_fault(displayed: &DisplayedFrame, frame: &FileFrame) -> Option<FrameFault> {
+    let base = |path: &str| path.rsplit('/').next().map(String::from);
+    let has_file =
+        |own: &Position| own.file.as_deref().is_none_or(|file| base(file) == displayed.path.as_deref().and_then(base));
+    let mut on_line = frame.positions.iter().filter(|own| own.line == Some(displayed.line)).peekable();
+    if frame.positions.first().is_none_or(|own| own.line.is_none()) {
+        None
+    } else if on_line.peek().is_none() {
+        Some(FrameFault::WrongLine)
+    } else {
+        (!on_line.any(has_file)).then_some(FrameFault::WrongFile)
+    }
+}
+
+/// The debugger's frames beyond the file's last are not looked at.
+pub fn match_frames(file: &[FileFrame], displayed: &[DisplayedFrame]) -> FrameMatch {
+    let may_be_hidden = file.iter().take_while(|frame| frame.may_be_hidden).count();
+    let readings = (0..=may_be_hidden).map(|hidden| match_from(hidden, file, displayed));
+    // Of equally good readings, the one that hides least.
+    let quality = |own: &FrameMatch| (own.difference.is_none(), own.pairs.last().map(|(frame, _)| *frame));
+    readings.rev().max_by_key(quality).unwrap_or_default()
+}
+
+fn match_from(hidden: usize, file: &[FileFrame], displayed: &[DisplayedFrame]) -> FrameMatch {
+    let (mut found, mut next) = (FrameMatch::default(), 0);
+    for (index, frame) in file.iter().enumerate().skip(hidden) {
+        // A debugger may give a caller the last byte of its call.
+        let has_pc = |own: &DisplayedFrame| {
+            own.pc.zip(frame.pc).is_none_or(|(own, pc)| own == pc || own.0.wrapping_add(1) == pc.0)
+        };
+        while index > 0 && displayed.get(next).is_some_and(|own| own.may_be_rebuilt && !has_pc(own)) {
+            next += 1;
+        }
+        let is_frame = |own: &DisplayedFrame| has_name(own, frame) && has_pc(own);
+        let fault = match displayed.get(next) {
+            Some(own) if is_frame(own) => {
+                found.pairs.push((index, next));
+                next += 1;
+                let misplaced = position_fault(own, frame).map(|fault| FrameDifference { fault, frame: index });
+                found.difference = found.difference.or(misplaced);
+                continue;
+            }
+            Some(_) if displayed[next + 1..].iter().any(is_frame) => FrameFault::ExtraFrame,
+            Some(own) if has_name(own, frame) => FrameFault::WrongPc,
+            Some(own) if !file[index + 1..].iter().any(|later| has_name(own, later)) => FrameFault::WrongFunction,
+            _ => FrameFault::MissingFrame,
+        };
+        return FrameMatch { difference: Some(FrameDifference { fault, frame: index }), ..found };
+    }
+    found
+}

@@ -1,0 +1,11 @@
+//! Holds what a debugger displays, which is text in its own spelling, to what the file says.
+
+mod frames;
+#[cfg(test)]
+mod tests;
+mod text;
+mod values;
+
+pub use self::frames::{DisplayedFrame, FileFrame, FrameDifference, FrameFault, FrameMatch, identifier, match_frames};
+pub use self::text::{lack, unsigned};
+pub use self::values::{Comparison, Difference, DisplayedValue, Route, ValueFault, compare, plain_name};

@@ -1,0 +1,208 @@
+//! Reads the texts in which debuggers spell numbers, characters and the lack of a value.
+
+use crate::model::{Encoding, Name, ValueType};
+use crate::observe::truncated;
+
+/// What a text says of a scalar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TextMatch {
+    Same,
+    Other,
+    /// It is no spelling of any value of the type.
+    Unreadable,
+    /// The bits are no value of the type, or the type is not one that scopesmith reads.
+    Unspecified,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lack {
+    OptimizedOut,
+    Error,
+}
+
+/// Why the text is no value, if it says so.
+pub fn lack(text: &str) -> Option<Lack> {
+    const ERRORS: [&str; 4] = ["<error", "<unreadable", "unreadable", "(unreadable"];
+    const GONE: [&str; 6] =
+        ["optimized out", "optimized away", "not available", "<unavailable>", "<not saved>", "find loclist entry"];
+    let is_error = ERRORS.iter().any(|start| text.starts_with(start));
+    if (is_error || text.starts_with('<')) && GONE.iter().any(|words| text.contains(words)) {
+        Some(Lack::OptimizedOut)
+    } else {
+        is_error.then_some(Lack::Error)
+    }
+}
+
+fn first_word(text: &str) -> &str {
+    text.split(' ').next().unwrap_or_default()
+}
+
+fn decimal(word: &str) -> Option<i128> {
+    word.parse().ok().or_else(|| word.parse::<u128>().ok().map(u128::cast_signed))
+}
+
+fn hexadecimal(digits: &str) -> Option<u128> {
+    u128::from_str_radix(digits.strip_prefix("0x").unwrap_or(digits), 16).ok()
+}
+
+/// Takes one character of a literal, with its escape, from the start of `text`.
+fn character(text: &mut &str) -> Option<u32> {
+    let mut letters = text.chars();
+    let first = letters.next()?;
+    let rest = letters.as_str();
+    if first != '\\' {
+        *text = rest;
+        return Some(first.into());
+    }
+    let (start, radix, most) = match rest.chars().next()? {
+        'x' => (1, 16, 8),
+        'u' => (1, 16, 4),
+        'U' => (1, 16, 8),
+        '0'..='7' => (0, 8, 3),
+        letter => {
+            *text = &rest[letter.len_utf8()..];
+            return Some(
+                "abtnvfr".find(letter).map_or(if letter == 'e' { 27 } else { letter.into() }, |own| 7 + own as u32),
+            );
+        }
+    };
+    let digits = rest[start..].chars().take(most).take_while(|digit| digit.is_digit(radix)).count();
+    *text = &rest[start + digits..];
+    u32::from_str_radix(&rest[start..start + digits], radix).ok()
+}
+
+/// `'a'`, `'\xfd'`, or lldb's `U+0061 u'a'` and `a\0\0\0 L'a'`.
+fn character_literal(text: &str) -> Option<u128> {
+    if let Some(digits) = first_word(text).strip_prefix("U+") {
+        return hexadecimal(digits);
+    }
+    let inside = text.rsplit_once(" L'").map(|(_, inside)| inside).or_else(|| text.strip_prefix('\''))?;
+    let mut rest = inside.strip_suffix('\'')?;
+    character(&mut rest).filter(|_| rest.is_empty()).map(u128::from)
+}
+
+/// The value of a variable of an unsigned type.
+pub fn unsigned(text: &str) -> Option<u128> {
+    character_literal(text).or_else(|| first_word(text).parse().ok())
+}
+
+/// A decimal must have the right sign. Other spellings give only bits.
+fn integer(text: &str, expected: i128, width: u32) -> TextMatch {
+    let word = first_word(text);
+    let bits = character_literal(text).or_else(|| hexadecimal(word.strip_prefix("0x")?));
+    match (bits, decimal(word)) {
+        (Some(bits), _) => TextMatch::of(bits == truncated(expected.cast_unsigned(), width)),
+        (None, Some(number)) => TextMatch::of(number == expected),
+        (None, None) => TextMatch::Unreadable,
+    }
+}
+
+/// Debuggers print enough digits to give the bits back.
+fn float(text: &str, expected: i128, bytes: u64) -> TextMatch {
+    let word = first_word(text).split('(').next().unwrap_or_default();
+    let (shown, expected) = match bytes {
+        4 => (word.parse::<f32>().map(f64::from), f32::from_bits(expected as u32).into()),
+        8 => (word.parse::<f64>(), f64::from_bits(expected as u64)),
+        _ => return TextMatch::Unspecified,
+    };
+    let is_same = |shown: f64| shown.to_bits() == expected.to_bits() || (shown.is_nan() && expected.is_nan());
+    shown.map_or(TextMatch::Unreadable, |shown| TextMatch::of(is_same(shown)))
+}
+
+fn enumerator(text: &str, expected: i128, base: &ValueType, enumerators: &[(Name, i128)]) -> TextMatch {
+    let name = first_word(text.rsplit("::").next().unwrap_or(text));
+    let width = width_of(base);
+    let is_expected = |value: i128| truncated((value ^ expected).cast_unsigned(), width) == 0;
+    if let Some((_, value)) = enumerators.iter().find(|(own, _)| own.as_str() == name && !text.contains('|')) {
+        TextMatch::of(is_expected(*value))
+    } else if let Some(number) = decimal(first_word(text)) {
+        TextMatch::of(is_expected(number))
+    } else if enumerators.iter().any(|(_, value)| is_expected(*value)) {
+        scalar(text, expected, base)
+    } else {
+        // Debuggers take it for a set of flags, each in its own way.
+        TextMatch::Unspecified
+    }
+}
+
+fn width_of(ty: &ValueType) -> u32 {
+    ty.bytes().map_or(128, |bytes| 8 * bytes.clamp(1, 16) as u32)
+}
+
+pub fn scalar(text: &str, expected: i128, ty: &ValueType) -> TextMatch {
+    match ty {
+        ValueType::Enumeration { base, enumerators } => enumerator(text, expected, base, enumerators),
+        ValueType::Base { encoding: Encoding::Boolean, .. } => match (first_word(text), expected) {
+            (_, ..0 | 2..) => TextMatch::Unspecified,
+            ("true" | ".TRUE.", _) => TextMatch::of(expected == 1),
+            ("false" | ".FALSE.", _) => TextMatch::of(expected == 0),
+            _ => integer(text, expected, width_of(ty)),
+        },
+        ValueType::Base { encoding: Encoding::Float, bytes } => float(text, expected, *bytes),
+        // Go's constants are displayed as `Red (1)`.
+        ValueType::Base { encoding, .. } if encoding.is_integer() => {
+            let named = text.strip_suffix(')').and_then(|start| start.rsplit_once(" (")).map(|(_, number)| number);
+            integer(named.filter(|number| decimal(number).is_some()).unwrap_or(text), expected, width_of(ty))
+        }
+        _ => TextMatch::Unspecified,
+    }
+}
+
+/// `0x1234`, `@0x1234`, `(*int)(0x1234)` or `nil`.
+pub fn address(text: &str) -> Option<u64> {
+    if text.starts_with("nil") || text.ends_with(" nil") {
+        return Some(0);
+    }
+    let start = text.strip_prefix('@').or_else(|| Some(text.strip_prefix("(*")?.split_once(")(")?.1)).unwrap_or(text);
+    let digits = start.strip_prefix("0x")?.split(|digit: char| !digit.is_ascii_hexdigit()).next()?;
+    u64::from_str_radix(digits, 16).ok()
+}
+
+/// The bytes of gdb's `"ab\000", 'x' <repeats 12 times>, <optimized out>`, as far as it gives them.
+pub fn string(mut text: &str) -> Option<Vec<Option<u8>>> {
+    const MAX_REPEATS: usize = 1 << 16;
+    let mut bytes = Vec::new();
+    while !text.is_empty() && text != "..." {
+        text = text.trim_start_matches([',', ' ']);
+        let start = bytes.len();
+        if let Some(quote) = text.chars().next().filter(|quote| ['"', '\''].contains(quote)) {
+            text = &text[1..];
+            while !text.starts_with(quote) {
+                push_character(&mut text, &mut bytes)?;
+            }
+            text = &text[1..];
+        } else if let Some(rest) = text.strip_prefix("<incomplete sequence ") {
+            text = rest;
+            while !text.starts_with('>') {
+                push_character(&mut text, &mut bytes)?;
+            }
+            text = &text[1..];
+        } else {
+            text = text.strip_prefix("<optimized out>")?;
+            bytes.push(None);
+        }
+        if let Some((times, rest)) = text.strip_prefix(" <repeats ").and_then(|rest| rest.split_once(" times>")) {
+            let once = bytes.split_off(start);
+            bytes.extend(once.repeat(times.parse().ok().filter(|&times| times <= MAX_REPEATS)?));
+            text = rest;
+        }
+    }
+    Some(bytes)
+}
+
+fn push_character(text: &mut &str, bytes: &mut Vec<Option<u8>>) -> Option<()> {
+    let is_escaped = text.starts_with('\\');
+    let code = character(text)?;
+    if is_escaped {
+        bytes.push(Some(u8::try_from(code).ok()?));
+    } else {
+        bytes.extend(char::from_u32(code)?.to_string().bytes().map(Some));
+    }
+    Some(())
+}
+
+impl TextMatch {
+    pub fn of(is_same: bool) -> Self {
+        if is_same { Self::Same } else { Self::Other }
+    }
+}

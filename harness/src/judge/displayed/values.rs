@@ -1,0 +1,404 @@
+//! Walks a value as the file gives it, and the tree that a debugger displays of it, side by side.
+//!
+//! ```text
+//! the file                 the debugger
+//! s = {41, optimized out}  s = ""
+//!                            kept = "41"    agrees
+//!                            gone = "0"     made up: `s.gone`, at bit 32
+//! ```
+
+use strum::IntoStaticStr;
+
+use super::text::{self, Lack, TextMatch};
+use crate::judge::printed::{element_of, field_of, number, pointee_of};
+use crate::model::{Field, Name, StructType, ValueType, VariantsType};
+use crate::stop::{Limit, NoValue, PointerTarget, Value};
+
+/// Of an array. Debuggers cut long ones short.
+const MAX_ELEMENTS: usize = 32;
+const GONE: &Value = &Value::Absent(NoValue::OptimizedOut);
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct DisplayedValue {
+    pub name: String,
+    pub text: String,
+    pub type_name: String,
+    /// What the debugger is asked for its parts by. 0 if it has none.
+    pub parts: u32,
+}
+
+/// Asks the debugger for a value's parts. The error is the debugger's refusal.
+pub type Expander<'a> = dyn FnMut(u32) -> Result<Vec<DisplayedValue>, String> + 'a;
+
+/// The middle word of a signature.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
+pub enum ValueFault {
+    WrongValue,
+    /// The file gives none.
+    MadeUpValue,
+    /// The file gives one.
+    OptimizedOut,
+    ValueError,
+    UnreadableValue,
+    MissingPart,
+    MissingVariable,
+}
+
+/// How a part is reached from its variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Route {
+    /// It starts at this bit of the variable.
+    Inside(u64),
+    Address,
+    /// Through the implicit pointer at this bit.
+    ImplicitPointer(u64),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Difference {
+    pub fault: ValueFault,
+    pub expression: String,
+    pub route: Route,
+    /// Such as `bit-field` or `float`.
+    pub type_word: String,
+    pub in_file: String,
+    pub displayed: String,
+}
+
+/// Counts of scalars.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Comparison {
+    pub same: usize,
+    /// Neither gives a value.
+    pub both_lack: usize,
+    pub unspecified: usize,
+    /// The file's location cannot be used.
+    pub badly_located: usize,
+    pub limits: Vec<Limit>,
+    pub differences: Vec<Difference>,
+}
+
+/// One part of a variable.
+#[derive(Clone)]
+struct Part<'a> {
+    expression: String,
+    route: Route,
+    ty: &'a ValueType,
+    is_bit_field: bool,
+    value: &'a Value,
+}
+
+struct Comparer<'a, 'e> {
+    expand: &'a mut Expander<'e>,
+    may_be_formatted: bool,
+    comparison: Comparison,
+}
+
+/// Without the marks by which debuggers tell namesakes apart, or say that a variable has moved to the heap.
+pub fn plain_name(name: &str) -> &str {
+    name.split(" @ ").next().unwrap_or(name).trim_start_matches(['(', '&']).trim_end_matches(')')
+}
+
+/// `may_be_formatted` says that the debugger may have code of its own for the type, and then shows other parts.
+pub fn compare(
+    (name, ty, value): (&str, &ValueType, &Value),
+    displayed: Option<&DisplayedValue>,
+    may_be_formatted: bool,
+    expand: &mut Expander<'_>,
+) -> Comparison {
+    let mut comparer = Comparer { expand, may_be_formatted, comparison: Comparison::default() };
+    let part = Part { expression: name.into(), route: Route::Inside(0), ty, is_bit_field: false, value };
+    match displayed {
+        Some(displayed) => comparer.part(&part, displayed),
+        None => comparer.lacking(&part, ValueFault::MissingVariable, "not listed"),
+    }
+    comparer.comparison
+}
+
+impl<'a> Part<'a> {
+    fn inner(&self, expression: String, first_bit: u64, ty: &'a ValueType, value: &'a Value) -> Self {
+        let route = match self.route {
+            Route::Inside(start) => Route::Inside(start.saturating_add(first_bit)),
+            other => other,
+        };
+        Self { expression, route, ty, is_bit_field: false, value }
+    }
+
+    fn field(&self, field: &'a Field, value: &'a Value) -> Self {
+        let expression = field_of(&self.expression, &field.name);
+        Self {
+            is_bit_field: field.bits.is_some(),
+            ..self.inner(expression, field.first_bit.unwrap_or(0), &field.ty, value)
+        }
+    }
+
+    /// What is gone as a whole is gone in each part.
+    fn nth(&self, index: usize) -> Option<&'a Value> {
+        match self.value {
+            Value::Parts(parts) => parts.get(index),
+            Value::Absent(NoValue::OptimizedOut) => Some(GONE),
+            _ => None,
+        }
+    }
+
+    /// Its fields, its first elements, or what its variant holds.
+    fn members(&self) -> Vec<Self> {
+        match (self.ty, self.value) {
+            (ValueType::Struct(StructType { fields, .. }), _) => {
+                (0..).zip(fields).filter_map(|(index, field)| Some(self.field(field, self.nth(index)?))).collect()
+            }
+            (ValueType::Array { element, count }, _) => {
+                let stride = 8 * element.bytes().unwrap_or(0);
+                let known = if let Value::Parts(parts) = self.value { parts.len() as u64 } else { count.unwrap_or(0) };
+                let at = |index: usize| {
+                    let expression = element_of(&self.expression, index);
+                    Some(self.inner(expression, stride.saturating_mul(index as u64), element, self.nth(index)?))
+                };
+                (0..known.min(MAX_ELEMENTS as u64) as usize).filter_map(at).collect()
+            }
+            (ValueType::Variants(VariantsType { variants, .. }), Value::Variant(name, data)) => {
+                let chosen = variants.iter().find(|(_, field)| field.name == *name);
+                Vec::from_iter(
+                    chosen.map(|(_, field)| Self { expression: self.expression.clone(), ..self.field(field, data) }),
+                )
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    fn type_word(&self) -> String {
+        match self.ty {
+            _ if self.is_bit_field => "bit-field".into(),
+            ValueType::Base { encoding, bytes: 16 } if encoding.is_integer() => "128-bit-integer".into(),
+            ValueType::Base { encoding, .. } if encoding.is_integer() => "integer".into(),
+            ValueType::Base { encoding, .. } => encoding.to_string(),
+            ValueType::Enumeration { .. } => "enumeration".into(),
+            ValueType::Variants(_) => "variants".into(),
+            ValueType::Pointer { .. } => "pointer".into(),
+            ValueType::Array { count: None, .. } => "variable-length-array".into(),
+            ValueType::Array { .. } => "array".into(),
+            _ => "struct".into(),
+        }
+    }
+
+    fn text(&self) -> String {
+        match self.value {
+            Value::Integer(bits) => number(*bits, Some(self.ty)),
+            Value::Pointer(PointerTarget::Address(address), _) => address.to_string(),
+            Value::Pointer(..) => "an implicit pointer".into(),
+            Value::Variant(name, _) => name.to_string(),
+            Value::Parts(parts) => format!("{} parts", parts.len()),
+            Value::Absent(_) => "optimized out".into(),
+        }
+    }
+}
+
+impl Comparer<'_, '_> {
+    fn differ(&mut self, part: &Part<'_>, fault: ValueFault, displayed: &str) {
+        let is_about_shape = matches!(fault, ValueFault::MissingPart | ValueFault::UnreadableValue);
+        if is_about_shape && self.may_be_formatted {
+            self.comparison.unspecified += 1;
+            return;
+        }
+        self.comparison.differences.push(Difference {
+            fault,
+            expression: part.expression.clone(),
+            route: part.route,
+            type_word: part.type_word(),
+            in_file: part.text(),
+            displayed: displayed.into(),
+        });
+    }
+
+    fn note(&mut self, part: &Part<'_>, outcome: TextMatch, displayed: &str) {
+        match outcome {
+            TextMatch::Same => self.comparison.same += 1,
+            TextMatch::Other => self.differ(part, ValueFault::WrongValue, displayed),
+            TextMatch::Unreadable => self.differ(part, ValueFault::UnreadableValue, displayed),
+            TextMatch::Unspecified => self.comparison.unspecified += 1,
+        }
+    }
+
+    /// Counts a value that the file does not give, and says whether that is so for another reason than optimisation.
+    fn is_unjudged(&mut self, part: &Part<'_>) -> bool {
+        match part.value {
+            Value::Absent(NoValue::OptimizedOut) | Value::Integer(_) | Value::Parts(_) => return false,
+            Value::Variant(..) | Value::Pointer(..) => return false,
+            // A pointer may lead anywhere, and to anything.
+            Value::Absent(_) if part.route == Route::Address => {}
+            Value::Absent(NoValue::BadLocation(..)) => self.comparison.badly_located += 1,
+            Value::Absent(NoValue::Unsupported(limit)) => self.comparison.limits.push(*limit),
+            Value::Absent(NoValue::NotRead | NoValue::NotSet | NoValue::OutOfScope) => self.comparison.unspecified += 1,
+        }
+        true
+    }
+
+    /// The debugger gives no value for any of the part.
+    fn lacking(&mut self, part: &Part<'_>, fault: ValueFault, displayed: &str) {
+        match part.value {
+            _ if self.is_unjudged(part) => {}
+            Value::Absent(_) => self.comparison.both_lack += 1,
+            Value::Parts(_) => part.members().iter().for_each(|member| self.lacking(member, fault, displayed)),
+            Value::Pointer(PointerTarget::Implicit, pointee) => {
+                pointee_part(part, pointee).iter().for_each(|pointee| self.lacking(pointee, fault, displayed));
+            }
+            // Its tag is no variant's.
+            Value::Variant(..) if part.members().is_empty() => self.comparison.unspecified += 1,
+            _ => self.differ(part, fault, displayed),
+        }
+    }
+
+    fn part(&mut self, part: &Part<'_>, displayed: &DisplayedValue) {
+        let is_aggregate = matches!(part.ty, ValueType::Struct(_) | ValueType::Array { .. });
+        match text::lack(&displayed.text).filter(|_| !is_aggregate || displayed.parts == 0) {
+            _ if self.is_unjudged(part) => return,
+            Some(Lack::OptimizedOut) => return self.lacking(part, ValueFault::OptimizedOut, &displayed.text),
+            Some(Lack::Error) => return self.lacking(part, ValueFault::ValueError, &displayed.text),
+            None => {}
+        }
+        match (part.ty, part.value) {
+            (ValueType::Array { .. }, _) if displayed.parts == 0 && !displayed.text.is_empty() => {
+                self.string(part, &displayed.text);
+            }
+            (ValueType::Struct(_) | ValueType::Array { .. }, _) | (ValueType::Variants(_), Value::Variant(..)) => {
+                if !part.members().is_empty()
+                    && let Some(members) = self.expanded(part, displayed)
+                {
+                    self.members(part, &members);
+                }
+            }
+            (ValueType::Pointer { .. }, Value::Pointer(target, pointee)) => {
+                self.pointer(part, target, pointee, displayed)
+            }
+            (_, Value::Integer(bits)) => {
+                self.note(part, text::scalar(&displayed.text, *bits, part.ty), &displayed.text)
+            }
+            (ValueType::Base { .. } | ValueType::Enumeration { .. } | ValueType::Pointer { .. }, Value::Absent(_))
+                if !displayed.text.is_empty() =>
+            {
+                self.differ(part, ValueFault::MadeUpValue, &displayed.text);
+            }
+            _ => self.comparison.both_lack += 1,
+        }
+    }
+
+    /// `None` if the debugger refuses, which is then noted.
+    fn expanded(&mut self, part: &Part<'_>, displayed: &DisplayedValue) -> Option<Vec<DisplayedValue>> {
+        let members = if displayed.parts == 0 { Ok(Vec::new()) } else { (self.expand)(displayed.parts) };
+        members.map_err(|refusal| self.lacking(part, ValueFault::ValueError, &format!("<error: {refusal}>"))).ok()
+    }
+
+    fn members(&mut self, part: &Part<'_>, displayed: &[DisplayedValue]) {
+        let members = part.members();
+        if let (ValueType::Variants(whole), Value::Variant(name, _), [data]) = (part.ty, part.value, &members[..]) {
+            return self.variant(part, whole, (name, data), displayed);
+        }
+        let fields = if let ValueType::Struct(whole) = part.ty { &whole.fields[..] } else { &[] };
+        // Base classes and anonymous members have no names in the file, and come in its order.
+        let mut unnamed = displayed.iter().filter(|own| fields.iter().all(|field| *field.name != *own.name));
+        for (index, member) in members.iter().enumerate() {
+            let found = match fields.get(index) {
+                Some(field) if field.name.is_empty() && self.may_be_formatted => None,
+                Some(field) if field.name.is_empty() => unnamed.next(),
+                Some(field) => displayed
+                    .iter()
+                    .find(|own| own.name.trim_start_matches("__") == field.name.trim_start_matches("__")),
+                None => displayed.get(index).filter(|own| own.name.trim_matches(['[', ']']) == index.to_string()),
+            };
+            match found {
+                Some(found) => self.part(member, found),
+                None => self.lacking(member, ValueFault::MissingPart, "not listed"),
+            }
+        }
+    }
+
+    /// gdb lists the variant that holds. lldb lists them all, each with the tag.
+    fn variant(
+        &mut self,
+        part: &Part<'_>,
+        whole: &VariantsType,
+        (name, data): (&Name, &Part<'_>),
+        displayed: &[DisplayedValue],
+    ) {
+        let is_variant = |own: &DisplayedValue| whole.variants.iter().any(|(_, field)| *field.name == *own.name);
+        match displayed {
+            [all] if all.name == "$variants$" => {
+                let ending = format!("::{}$Variant", name.as_str());
+                let listed = self.expanded(part, all).unwrap_or_default();
+                let Some(chosen) = listed.iter().find(|own| own.type_name.ends_with(&ending)) else {
+                    return self.lacking(part, ValueFault::MissingPart, "not listed");
+                };
+                let tag = whole.variants.iter().find(|(_, field)| field.name == *name).and_then(|(tag, _)| *tag);
+                for member in self.expanded(part, chosen).unwrap_or_default() {
+                    match (&*member.name, whole.tag.as_ref().zip(tag)) {
+                        ("value", _) => self.part(data, &member),
+                        ("$discr$", Some((field, tag))) => self.part(&part.field(field, &Value::Integer(tag)), &member),
+                        _ => {}
+                    }
+                }
+            }
+            [only] if *only.name == **name => {
+                self.comparison.same += 1;
+                self.part(data, only);
+            }
+            [only] if is_variant(only) => self.differ(part, ValueFault::WrongValue, &only.name),
+            _ => self.differ(part, ValueFault::MissingPart, "no variant"),
+        }
+    }
+
+    /// gdb displays an array of bytes as a string alone, and leaves a last zero out.
+    fn string(&mut self, part: &Part<'_>, displayed: &str) {
+        let is_of_bytes = matches!(part.ty, ValueType::Array { element, .. } if element.bytes() == Some(1));
+        let Some(bytes) = text::string(displayed).filter(|_| is_of_bytes) else {
+            return self.lacking(part, ValueFault::MissingPart, displayed);
+        };
+        for (index, member) in part.members().iter().enumerate() {
+            let text = match bytes.get(index).or((index == bytes.len()).then_some(&Some(0))) {
+                Some(Some(byte)) => format!("{byte:#x}"),
+                Some(None) => "<optimized out>".into(),
+                None => return self.lacking(member, ValueFault::MissingPart, displayed),
+            };
+            self.part(member, &DisplayedValue { text, ..DisplayedValue::default() });
+        }
+    }
+
+    fn pointer(&mut self, part: &Part<'_>, target: &PointerTarget, pointee: &Value, displayed: &DisplayedValue) {
+        match (target, text::address(&displayed.text)) {
+            (PointerTarget::Address(own), Some(address)) if own.0 == address => self.comparison.same += 1,
+            (PointerTarget::Address(_), Some(_)) => return self.differ(part, ValueFault::WrongValue, &displayed.text),
+            // A string, or the pointee alone.
+            (PointerTarget::Address(_), None) => self.comparison.unspecified += 1,
+            _ => {}
+        }
+        // A list would lead on without end.
+        let Some(pointee) = pointee_part(part, pointee).filter(|_| matches!(part.route, Route::Inside(_))) else {
+            return;
+        };
+        if displayed.parts == 0 || (pointee.route == Route::Address && matches!(pointee.value, Value::Absent(_))) {
+            return;
+        }
+        let is_field = |name: &str| matches!(pointee.ty, ValueType::Struct(whole) if whole.fields.iter().any(|own| *own.name == *name));
+        match self.expanded(&pointee, displayed).as_deref() {
+            Some([only]) if is_pointee_name(&only.name) && !is_field(&only.name) => self.part(&pointee, only),
+            Some([only]) if is_field(&only.name) && is_pointee_name(&only.name) => self.comparison.unspecified += 1,
+            // lldb lists the pointee's members at once.
+            Some(members) => self.members(&pointee, members),
+            None => {}
+        }
+    }
+}
+
+fn is_pointee_name(name: &str) -> bool {
+    name.is_empty() || name == "value" || name.starts_with(['*', '&'])
+}
+
+fn pointee_part<'a>(pointer: &Part<'a>, value: &'a Value) -> Option<Part<'a>> {
+    let ValueType::Pointer { target, .. } = pointer.ty else { return None };
+    let route = match (pointer.value, pointer.route) {
+        (Value::Pointer(PointerTarget::Implicit, _), Route::Inside(bit)) => Route::ImplicitPointer(bit),
+        _ => Route::Address,
+    };
+    let expression = pointee_of(&pointer.expression, Some(pointer.ty));
+    Some(Part { expression, route, ty: target, is_bit_field: false, value })
+}

@@ -1,0 +1,51 @@
+//! All processes that a debugger has started. Its program leaves the process group, and outlives a debugger that dies, so
+//! they are known by a variable in their environment too.
+
+use std::process::Command;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use rustix::process::{Pid, Signal, kill_process};
+
+const VARIABLE: &str = "SCOPESMITH_DEBUGGER";
+
+/// They are ended when this is dropped.
+pub struct ProcessFamily {
+    /// Of one length, so that a program's stack lies alike in every run.
+    mark: String,
+}
+
+impl ProcessFamily {
+    pub fn of(command: &mut Command) -> Self {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        let mark = format!("{:08x}{:08x}", std::process::id(), COUNT.fetch_add(1, Ordering::Relaxed));
+        command.env(VARIABLE, &mark);
+        Self { mark }
+    }
+
+    pub fn members(&self) -> Vec<Pid> {
+        let (setting, mut members) = (format!("{VARIABLE}={}", self.mark), Vec::new());
+        for entry in std::fs::read_dir("/proc").into_iter().flatten().flatten() {
+            let id = entry.file_name().to_str().and_then(|name| Pid::from_raw(name.parse().ok()?));
+            let environment = id.and_then(|_| std::fs::read(entry.path().join("environ")).ok()).unwrap_or_default();
+            if environment.split(|&byte| byte == 0).any(|own| own == setting.as_bytes()) {
+                members.extend(id);
+            }
+        }
+        members
+    }
+}
+
+impl Drop for ProcessFamily {
+    fn drop(&mut self) {
+        // One may have started another just before its end.
+        for _ in 0..100 {
+            let members = self.members();
+            if members.is_empty() {
+                break;
+            }
+            members.into_iter().for_each(|member| _ = kill_process(member, Signal::KILL));
+            std::thread::sleep(Duration::from_millis(5));
+        }
+    }
+}
