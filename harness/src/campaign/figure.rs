@@ -80,6 +80,7 @@ pub enum Figure {
     StepsWrong,
     StepsAmbiguous,
     StopsPlanned,
+    StopsAmbiguous,
 }
 
 pub enum Ceiling {
@@ -148,6 +149,9 @@ impl Figure {
             }
             Self::DeadLinesWrong => (Self::DeadLines, Findings),
             Self::FramesWrong => (Self::Frames, Findings),
+            Self::StopsAmbiguous => {
+                (Self::Stops, Half { enough: 50, what: "stops have frames that can be read in two ways" })
+            }
             Self::StepsWrong => (Self::Steps, Findings),
             Self::StepsAmbiguous => (Self::Steps, Half { enough: 50, what: "steps could not be judged" }),
             Self::ValuesWrongInFile => {

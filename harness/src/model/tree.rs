@@ -104,7 +104,7 @@ pub struct LineRow {
 pub struct Variable {
     pub name: Name,
     pub parameter: bool,
-    /// The compiler made it up. Only where declarations were asked for; never printed.
+    /// The compiler made it up. Only where declarations or values were asked for; never printed.
     pub is_artificial: bool,
     /// It may belong to a function that is inlined here, as a static does in CodeView. Likewise only with declarations.
     pub may_be_callees: bool,

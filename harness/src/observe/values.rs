@@ -17,7 +17,7 @@ const MAX_PARTS: usize = 4096;
 
 const UNSUPPORTED: NoValue = NoValue::Unsupported(Limit::Type);
 /// A false bound may be any number, and no more elements than this are needed to see that.
-const MAX_VARIABLE_LENGTH: u64 = 256;
+pub const MAX_VARIABLE_LENGTH: u64 = 256;
 
 /// A value's bits start at `first_bit` of the pieces.
 #[derive(Clone, Copy)]

@@ -151,7 +151,7 @@ impl Planned<'_> {
             Target::Function(name) => Action::BreakIn(name.clone()),
             Target::Line(path, line) => Action::BreakOn(path.rsplit('/').next().unwrap_or(path).into(), *line),
         };
-        vec![action, Action::BreakAt(witness, 0), Action::Run]
+        vec![action, Action::ListBreakpoints, Action::BreakAt(witness, 0), Action::Run]
     }
 }
 

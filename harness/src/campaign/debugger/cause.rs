@@ -56,7 +56,10 @@ pub fn cause_of(
         _ if difference.fault == ValueFault::MissingVariable => {
             return plain(if frame == FrameKind::Function { "" } else { "in-inlined-frame" });
         }
-        _ if let Some(name) = named => return plain(&operation_word(name)),
+        _ if let Some(name) = named => {
+            let unknown = name.strip_prefix("DW_OP_unknown_").and_then(|digits| u8::from_str_radix(digits, 16).ok());
+            return plain(&operation_word(&unknown.map_or_else(|| name.into(), |opcode| DwOp(opcode).to_string())));
+        }
         (_, _, Route::ImplicitPointer(_)) => return plain("op-implicit-pointer"),
         (_, _, Route::Address) => return plain(&format!("pointee.{ty}")),
         (Some(trace), Some(ValueSource::Expression(expression)), Route::Inside(bit)) => (trace, expression, bit),

@@ -78,6 +78,11 @@ const CLAUSES: &[(&[&str], &str, &str)] = &[
     ),
     (&["op-piece", "op-bit-piece"], "2.6.1.2", "A variable is its pieces in order, each of the size that it states."),
     (&["const-value"], "4.1", "DW_AT_const_value is the variable's value, as the machine would hold it."),
+    (
+        &["location-at-return-address"],
+        "2.6.2 and 6.4.4",
+        "A caller stands at its call. An entry of a location list that starts at the return address does not hold yet.",
+    ),
     (&["no-location"], "2.6.2 and 4.1", "A variable has no value at a pc for which it has no location."),
     (&["variants"], "5.7.10", "The discriminant chooses the variant that holds."),
     (&["bit-field"], "5.7.6", "A bit-field has the offset and the size that its entry states."),

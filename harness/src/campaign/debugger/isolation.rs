@@ -80,7 +80,7 @@ fn ask(
         let frame = session.stack(1)?[0].id;
         let mut variables = session.frame_variables(frame)?;
         variables.sort_by_key(|own| own.name.trim_start_matches('v').parse::<usize>().ok());
-        answers.push(variables.into_iter().map(|own| own.value).collect());
+        answers.push(variables.into_iter().map(|own| own.text).collect());
     }
     Ok(())
 }

@@ -11,11 +11,13 @@ pub enum Action {
     BreakAt(Pc, usize),
     BreakIn(String),
     BreakOn(String, u32),
+    ListBreakpoints,
     Run,
     DeleteBreakpoints,
     Move(Movement),
     Backtrace,
-    /// With the number of the debugger's frame.
+    /// These two have the number of the debugger's frame.
+    ListVariables(usize),
     Print(usize, String),
 }
 
@@ -115,6 +117,9 @@ impl RecipeWriter<'_> {
                     &format!("break on {file}:{line}"),
                 ])
             }
+            Action::ListBreakpoints => {
+                choose(["info breakpoints", "breakpoint list", "breakpoints", "list the breakpoints"])
+            }
             Action::Run => choose(["run", "run", "continue", "run"]),
             Action::DeleteBreakpoints => {
                 choose(["delete", "breakpoint delete -f", "clearall", "delete the breakpoint"])
@@ -124,6 +129,12 @@ impl RecipeWriter<'_> {
             Action::Move(Movement::StepOver) => choose(["next", "next", "next", "step over"]),
             Action::Move(Movement::StepOut) => choose(["finish", "finish", "stepout", "step out"]),
             Action::Backtrace => choose(["bt", "bt", "bt", "show the stack"]),
+            Action::ListVariables(frame) => choose([
+                &format!("frame {frame}\ninfo args\ninfo locals"),
+                &format!("frame select {frame}\nframe variable"),
+                &format!("frame {frame} args\nframe {frame} locals"),
+                &format!("list the variables of frame {frame}"),
+            ]),
             Action::Print(frame, expression) => choose([
                 &format!("frame {frame}\nprint {expression}"),
                 &format!("frame select {frame}\nframe variable {expression}"),

@@ -72,7 +72,11 @@ impl<'f> Examination<'f> {
         let FrameMatch { pairs, difference } = match_frames(&file, &shown);
         let verdict = &mut faults.verdicts[run.program];
         verdict.count(Figure::Stops, 1);
-        if !scopes.is_empty() && !site.has_wrong_frames_in_file {
+        let is_in_innermost = |own: FrameDifference| first == 0 && scopes[own.frame].physical == 0;
+        if difference.is_some_and(is_in_innermost) && self.has_other_reading(&scopes[0], &shown) {
+            verdict.count(Figure::StopsAmbiguous, 1);
+            return Ok(StoppedStack { state, machine, scopes, displayed, pairs: Vec::new(), is_right: false });
+        } else if !scopes.is_empty() && !site.has_wrong_frames_in_file {
             verdict.checked += 1;
             verdict.count(Figure::Frames, file.len());
             if let Some(difference) = difference {
@@ -82,6 +86,29 @@ impl<'f> Examination<'f> {
         }
         let pairs = pairs.into_iter().filter_map(|(scope, frame)| Some((scope.checked_sub(first)?, frame))).collect();
         Ok(StoppedStack { state, machine, scopes, displayed, pairs, is_right: difference.is_none() })
+    }
+
+    /// Several statements may start at one pc, and all but the last have no code. gcc gives their inlined calls empty ranges,
+    /// or ends them there. gdb counts the code up to the next statement to those, so any inlined call of the function will do.
+    fn has_other_reading(&self, innermost: &ScopeAt<'_>, shown: &[DisplayedFrame]) -> bool {
+        let (function, rows) = (self.functions.get(innermost.function), self.statements(innermost.function));
+        let before = &rows[..rows.partition_point(|(row, _)| *row <= innermost.pc)];
+        let Some((last, position)) = before.last() else { return false };
+        let is_near = |pc: Pc| (*last..=innermost.pc).contains(&pc);
+        let touches = |scope: ScopeId| {
+            entry_of(function, scope).is_some_and(is_near)
+                || function[scope].ranges.iter().any(|range| is_near(range.end))
+        };
+        let has_statement_without_code = function.position_at(*last).is_none_or(|own| own.line != position.line)
+            || before.iter().rev().nth(1).is_some_and(|(row, _)| row == last);
+        let frames = || function.scope_ids().filter(|&scope| function[scope].is_frame());
+        let is_displayed = |scope: ScopeId| {
+            let mut around = function.frames_from(scope).enumerate();
+            around.all(|(index, own)| shown.get(index).is_some_and(|frame| frame.has_name(&function[own].name)))
+        };
+        (has_statement_without_code || frames().skip(1).any(touches))
+            && frames().nth(1).is_some()
+            && frames().any(is_displayed)
     }
 
     /// As far as the program's own code goes, and no further than a debugger must.

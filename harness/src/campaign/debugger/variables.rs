@@ -1,6 +1,6 @@
 //! Holds the variables that a debugger displays in one frame to the file.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use super::cause::{Cause, cause_of, is_hole};
 use super::examination::{DebuggerRun, Examination};
@@ -8,7 +8,9 @@ use super::fault::Faults;
 use super::recipe::Action;
 use super::stack::{ScopeAt, StoppedStack};
 use crate::campaign::{Detail, Figure, LOCATIONS};
-use crate::judge::displayed::{Comparison, Difference, DisplayedValue, Route, ValueFault, compare, lack, plain_name};
+use crate::judge::displayed::{
+    Comparison, Difference, DisplayedValue, Route, ValueFault, compare, lack, pair_namesakes, plain_name, type_word,
+};
 use crate::model::{Function, Pc, Place, ValueDescription, Variable};
 use crate::observe::{LocationTrace, StackReader, describe};
 use crate::stop::NoValue;
@@ -25,14 +27,13 @@ pub struct FrameInspection<'a, 'f> {
     pub is_wrong_in_file: &'a dyn Fn(&str) -> bool,
 }
 
-fn displayed(variables: Vec<dapts::Variable>) -> Vec<DisplayedValue> {
-    let convert = |own: dapts::Variable| DisplayedValue {
-        name: own.name,
-        text: own.value,
-        type_name: own.ty.unwrap_or_default(),
-        parts: own.variables_reference,
-    };
-    variables.into_iter().map(convert).collect()
+/// One variable of the file's, held to one that the debugger displays or to none.
+struct Judged {
+    comparison: Comparison,
+    trace: Option<LocationTrace>,
+    is_files_fault: bool,
+    /// Some of its differences are allowed, and no longer listed.
+    has_allowed: bool,
 }
 
 impl<'f> FrameInspection<'_, 'f> {
@@ -46,71 +47,128 @@ impl<'f> FrameInspection<'_, 'f> {
         let described: Vec<_> =
             frames.iter().map(|own| functions.at(own.pc).function.map(|index| functions.get(index))).collect();
         let reader = StackReader::new(executable, &self.stack.state, frames, &described);
-        let listed = self.run.session.borrow_mut().frame_variables(self.stack.displayed[self.frame].id);
-        // A debugger that refuses the list has an error for each variable.
-        let (mut unpaired, refusal) = match listed {
-            Ok(listed) => (displayed(listed), None),
-            Err(DapError::Refused { message, .. }) => (Vec::new(), Some(format!("<error: {message}>"))),
-            Err(error) => return Err(error),
-        };
-        let mut names = BTreeSet::new();
-        for variable in self.scope.variables.iter().map(|listed| listed.variable) {
-            let is_hidden = !names.insert(variable.name.as_str());
-            let Some(description) = variable.value.as_deref() else { continue };
-            if let Some(text) = refusal.clone() {
-                unpaired = vec![DisplayedValue { name: variable.name.to_string(), text, ..DisplayedValue::default() }];
+        let variables =
+            self.scope.variables.iter().filter_map(|own| Some((own.variable, own.variable.value.as_deref()?)));
+        let mut by_name: BTreeMap<&str, Vec<_>> = BTreeMap::new();
+        variables.for_each(|own| by_name.entry(plain_name(&own.0.name)).or_default().push(own));
+        let displayed = self.displayed(by_name.keys().copied(), faults)?;
+        for (name, namesakes) in &by_name {
+            let shown: Vec<_> = displayed.iter().filter(|own| plain_name(&own.name) == *name).collect();
+            let mut table = Vec::new();
+            for (index, &variable) in namesakes.iter().enumerate() {
+                let row = shown
+                    .iter()
+                    .copied()
+                    .map(Some)
+                    .chain([None])
+                    .map(|own| self.compare(&reader, variable, index > 0, own));
+                table.push(row.collect::<Result<Vec<Judged>, _>>()?);
             }
-            let mut comparison = self.closest(&reader, variable, description, &mut unpaired)?;
-            let trace = comparison.differences.first().and_then(|_| reader.trace(self.scope.physical, description));
-            self.stack.state.check()?;
-            let is_ill_formed =
-                trace.as_ref().is_some_and(|trace| matches!(trace.pieces, Err(NoValue::BadLocation(..))));
-            let is_files_fault = is_ill_formed
-                || comparison.badly_located > 0
-                || (self.is_wrong_in_file)(&variable.name)
-                || (refusal.is_some()
-                    && self.scope.variables.iter().any(|other| (self.is_wrong_in_file)(&other.variable.name)));
-            let all = comparison.differences.len();
-            comparison
-                .differences
-                .retain(|own| !is_files_fault && !self.is_allowed(own, (variable, is_hidden), trace.as_ref()));
-            self.count(&comparison, is_files_fault, comparison.differences.len() < all, faults);
-            for difference in &comparison.differences {
-                self.report(difference, (variable, description), trace.as_ref(), faults);
+            let fits = |row: usize, column: usize| table[row][column].comparison.differences.is_empty();
+            for (row, column) in pair_namesakes(namesakes.len(), shown.len(), &fits).into_iter().enumerate() {
+                let judged = &table[row][column.unwrap_or(shown.len())];
+                self.count(judged, faults);
+                let is_late = !judged.comparison.differences.is_empty()
+                    && self.is_read_after_call(&reader, namesakes[row], column.map(|own| shown[own]))?;
+                for difference in &judged.comparison.differences {
+                    let cause = match is_late {
+                        true => Cause { words: "location-at-return-address".into(), expressions: Vec::new() },
+                        false => cause_of(
+                            difference,
+                            judged.trace.as_ref(),
+                            (namesakes[row].1, self.scope.pc),
+                            self.scope.frame.kind,
+                        ),
+                    };
+                    self.report(difference, namesakes[row], cause, faults);
+                }
             }
         }
-        for extra in unpaired.iter().filter(|own| !names.contains(plain_name(&own.name))) {
+        for extra in displayed.iter().filter(|own| !by_name.contains_key(plain_name(&own.name))) {
             self.judge_extra(extra, faults);
         }
         Ok(())
     }
 
-    /// Takes the namesake that fits best out of `unpaired`.
-    fn closest(
+    /// A debugger may refuse the whole list for one variable's sake. Each is then asked for alone, which shows the one.
+    fn displayed<'n>(
+        &self,
+        names: impl Iterator<Item = &'n str>,
+        faults: &mut Faults,
+    ) -> Result<Vec<DisplayedValue>, DapError> {
+        let (mut session, frame) = (self.run.session.borrow_mut(), self.stack.displayed[self.frame].id);
+        let message = match session.frame_variables(frame) {
+            Err(DapError::Refused { message, .. }) => message,
+            other => return other,
+        };
+        let alone = names.map(|name| session.evaluate(frame, name)).collect::<Result<Vec<_>, _>>()?;
+        let (function, variables) = (&self.scope.frame.function, self.scope.variables.iter().map(|own| own.variable));
+        let is_refused =
+            |variable: &&Variable| alone.iter().any(|own| *own.name == *variable.name && own.text.contains(&message));
+        let culprit = variables.clone().find(is_refused);
+        let is_files_fault = |variable: &Variable| (self.is_wrong_in_file)(&variable.name);
+        if !culprit.map_or_else(|| variables.clone().any(is_files_fault), is_files_fault) {
+            let cause = culprit
+                .and_then(|own| own.value.as_ref())
+                .map_or_else(String::new, |own| format!("type.{}", type_word(&own.ty)));
+            let because = culprit.map_or_else(String::new, |own| format!(" because of {}", own.name));
+            let text = format!("the debugger lists no variable of {function}{because}, and says: {message}");
+            let mut found = self.run.fault("refused-variables", &cause, text, Action::ListVariables(self.frame));
+            found.variable = culprit.map(|own| own.name.clone());
+            (found.failure.function, found.failure.pc) = (Some(function.clone()), Some(self.scope.pc));
+            faults.add(found);
+        }
+        Ok(alone)
+    }
+
+    /// Whether the debugger has what the variable's location gives at the return address, which is one instruction late.
+    fn is_read_after_call(
         &self,
         reader: &StackReader<'_>,
-        variable: &Variable,
-        description: &ValueDescription,
-        unpaired: &mut Vec<DisplayedValue>,
-    ) -> Result<Comparison, DapError> {
+        (variable, description): (&Variable, &ValueDescription),
+        displayed: Option<&DisplayedValue>,
+    ) -> Result<bool, DapError> {
+        let later = description.source_at(Pc(self.scope.pc.0 + 1));
+        if later == description.source_at(self.scope.pc) {
+            return Ok(false);
+        }
+        let moved = ValueDescription {
+            sources: Vec::from_iter(later.map(|source| (None, source.clone()))),
+            ..description.clone()
+        };
+        let Judged { comparison, .. } = self.compare(reader, (variable, &moved), false, displayed)?;
+        let says_so = displayed.is_some_and(|own| own.text.contains("loclist"));
+        Ok(comparison.differences.is_empty() && (comparison.same > 0 || says_so))
+    }
+
+    fn compare(
+        &self,
+        reader: &StackReader<'_>,
+        (variable, description): (&Variable, &ValueDescription),
+        is_hidden: bool,
+        displayed: Option<&DisplayedValue>,
+    ) -> Result<Judged, DapError> {
         let (value, mut error) = (reader.value(self.scope.physical, description), None);
-        let mut expand = |parts| match self.run.session.borrow_mut().variables(parts) {
-            Ok(parts) => Ok(displayed(parts)),
-            Err(DapError::Refused { message, .. }) => Err(message),
-            Err(fatal) => Err(error.get_or_insert(fatal).to_string()),
+        let mut expand = |parts| {
+            // A debugger that has hung is not waited for again.
+            let answer = if error.is_some() { Ok(Vec::new()) } else { self.run.session.borrow_mut().variables(parts) };
+            answer.map_err(|failure| match failure {
+                DapError::Refused { message, .. } => message,
+                fatal => error.insert(fatal).to_string(),
+            })
         };
-        let (subject, may_be_formatted) =
-            ((variable.name.as_str(), &*description.ty, &value), self.examination.language.is_none());
-        let namesakes =
-            (0..unpaired.len()).filter(|&index| plain_name(&unpaired[index].name) == plain_name(&variable.name));
-        let compared =
-            namesakes.map(|index| (index, compare(subject, Some(&unpaired[index]), may_be_formatted, &mut expand)));
-        let best = compared.min_by_key(|(_, own)| (own.differences.len(), usize::MAX - own.same));
-        let comparison = match best {
-            Some((index, comparison)) => (unpaired.remove(index), comparison).1,
-            None => compare(subject, None, may_be_formatted, &mut expand),
-        };
-        error.map_or(Ok(comparison), Err)
+        let may_be_formatted = self.examination.language.is_none();
+        let mut comparison =
+            compare((&variable.name, &description.ty, &value), displayed, may_be_formatted, &mut expand);
+        let trace = comparison.differences.first().and_then(|_| reader.trace(self.scope.physical, description));
+        error.map_or(self.stack.state.check(), Err)?;
+        let is_ill_formed = trace.as_ref().is_some_and(|trace| matches!(trace.pieces, Err(NoValue::BadLocation(..))));
+        let is_files_fault = is_ill_formed || comparison.badly_located > 0 || (self.is_wrong_in_file)(&variable.name);
+        let all = comparison.differences.len();
+        comparison
+            .differences
+            .retain(|own| !is_files_fault && !self.is_allowed(own, (variable, is_hidden), trace.as_ref()));
+        Ok(Judged { has_allowed: comparison.differences.len() < all, comparison, trace, is_files_fault })
     }
 
     /// Whether the debugger may differ so, with a sound file.
@@ -122,7 +180,10 @@ impl<'f> FrameInspection<'_, 'f> {
     ) -> bool {
         let ScopeAt { pc, frame, .. } = self.scope;
         let opcodes = || trace.into_iter().flat_map(|trace| &trace.operations).map(|own| own.opcode());
+        let bound = variable.value.as_ref().and_then(|own| own.bound.as_ref());
         match (difference.fault, difference.route) {
+            // clang's bound of an inlined array is an abstract entry. scopesmith looks for its copy, and a debugger need not.
+            _ if bound.is_some_and(|bound| bound.holder.source_at(*pc).is_none()) => true,
             // What scopesmith cannot compute, a debugger may: from a register that calls need not keep, or through tail calls.
             // And gdb takes an empty range at a function's entry to hold there.
             (ValueFault::MadeUpValue, Route::Inside(bit)) => {
@@ -143,10 +204,10 @@ impl<'f> FrameInspection<'_, 'f> {
         }
     }
 
-    fn count(&self, comparison: &Comparison, is_files_fault: bool, has_allowed: bool, faults: &mut Faults) {
+    fn count(&self, Judged { comparison, is_files_fault, has_allowed, .. }: &Judged, faults: &mut Faults) {
         let verdict = &mut faults.verdicts[self.run.program];
         let figure = match comparison {
-            _ if is_files_fault => Figure::ValuesWrongInFile,
+            _ if *is_files_fault => Figure::ValuesWrongInFile,
             Comparison { differences, .. } if !differences.is_empty() => Figure::ValuesWrong,
             Comparison { same: 1.., .. } => Figure::Values,
             Comparison { limits, .. } if let Some(&limit) = limits.first() => {
@@ -163,12 +224,12 @@ impl<'f> FrameInspection<'_, 'f> {
         &self,
         difference: &Difference,
         (variable, description): (&Variable, &ValueDescription),
-        trace: Option<&LocationTrace>,
+        Cause { words, expressions }: Cause,
         faults: &mut Faults,
     ) {
         let Difference { fault, expression, in_file, displayed, .. } = difference;
         let ScopeAt { pc, frame, .. } = self.scope;
-        let Cause { words, expressions } = cause_of(difference, trace, (description, *pc), frame.kind);
+
         let message = format!(
             "{expression} in {} is {in_file} by the file, but the debugger has `{}`",
             frame.function,
@@ -191,8 +252,8 @@ impl<'f> FrameInspection<'_, 'f> {
             Some(language) => (language.naming().is_source_variable)(name),
             None => self.function().variables().any(|own| *own.name == *name && is_users(own, *pc)),
         };
-        let is_moved = self.scope.variables.iter().any(|own| plain_name(&own.variable.name) == name);
-        if is_the_programs && !is_moved && !extra.text.is_empty() && extra.parts == 0 && lack(&extra.text).is_none() {
+
+        if is_the_programs && !extra.text.is_empty() && extra.parts == 0 && lack(&extra.text).is_none() {
             let (name, text) = (printable(name), printable(&extra.text));
             let message = format!(
                 "the debugger has `{name} = {text}` in {}, where the file has no such variable",

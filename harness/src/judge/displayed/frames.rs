@@ -74,10 +74,15 @@ pub fn identifier(function: &str) -> Option<&str> {
     last.split(|letter| !is_in_identifier(letter)).next().filter(|word| !word.is_empty())
 }
 
+impl DisplayedFrame {
+    pub fn has_name(&self, function: &str) -> bool {
+        identifier(function)
+            .is_none_or(|word| self.name.split(|letter| !is_in_identifier(letter)).any(|own| own == word))
+    }
+}
+
 fn has_name(displayed: &DisplayedFrame, frame: &FileFrame) -> bool {
-    let has_word = |word: &str| displayed.name.split(|letter| !is_in_identifier(letter)).any(|own| own == word);
-    identifier(&frame.function).is_none_or(has_word)
-        || frame.symbol.as_deref().is_some_and(|symbol| displayed.name.contains(symbol))
+    displayed.has_name(&frame.function) || frame.symbol.as_deref().is_some_and(|symbol| displayed.name.contains(symbol))
 }
 
 fn position_fault(displayed: &DisplayedFrame, frame: &FileFrame) -> Option<FrameFault> {

@@ -1,11 +1,13 @@
 //! Holds what a debugger displays, which is text in its own spelling, to what the file says.
 
 mod frames;
+mod namesakes;
 #[cfg(test)]
 mod tests;
 mod text;
 mod values;
 
 pub use self::frames::{DisplayedFrame, FileFrame, FrameDifference, FrameFault, FrameMatch, identifier, match_frames};
+pub use self::namesakes::pair_namesakes;
 pub use self::text::{lack, unsigned};
-pub use self::values::{Comparison, Difference, DisplayedValue, Route, ValueFault, compare, plain_name};
+pub use self::values::{Comparison, Difference, DisplayedValue, Route, ValueFault, compare, plain_name, type_word};

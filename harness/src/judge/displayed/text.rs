@@ -118,7 +118,7 @@ fn enumerator(text: &str, expected: i128, base: &ValueType, enumerators: &[(Name
     } else if let Some(number) = decimal(first_word(text)) {
         TextMatch::of(is_expected(number))
     } else if enumerators.iter().any(|(_, value)| is_expected(*value)) {
-        scalar(text, expected, base)
+        scalar(text, expected, base, None)
     } else {
         // Debuggers take it for a set of flags, each in its own way.
         TextMatch::Unspecified
@@ -129,8 +129,11 @@ fn width_of(ty: &ValueType) -> u32 {
     ty.bytes().map_or(128, |bytes| 8 * bytes.clamp(1, 16) as u32)
 }
 
-pub fn scalar(text: &str, expected: i128, ty: &ValueType) -> TextMatch {
+/// `width` is a bit-field's. lldb spells one of a character type as the character that has its bits.
+pub fn scalar(text: &str, expected: i128, ty: &ValueType, width: Option<u64>) -> TextMatch {
+    let own_bits = width.map(|width| truncated(expected.cast_unsigned(), width.clamp(1, 128) as u32));
     match ty {
+        _ if own_bits.is_some() && character_literal(text) == own_bits => TextMatch::Same,
         ValueType::Enumeration { base, enumerators } => enumerator(text, expected, base, enumerators),
         ValueType::Base { encoding: Encoding::Boolean, .. } => match (first_word(text), expected) {
             (_, ..0 | 2..) => TextMatch::Unspecified,

@@ -7,23 +7,29 @@
 //!                            gone = "0"     made up: `s.gone`, at bit 32
 //! ```
 
+use serde::Deserialize;
 use strum::IntoStaticStr;
 
 use super::text::{self, Lack, TextMatch};
 use crate::judge::printed::{element_of, field_of, number, pointee_of};
 use crate::model::{Field, Name, StructType, ValueType, VariantsType};
+use crate::observe::MAX_VARIABLE_LENGTH;
 use crate::stop::{Limit, NoValue, PointerTarget, Value};
 
 /// Of an array. Debuggers cut long ones short.
 const MAX_ELEMENTS: usize = 32;
 const GONE: &Value = &Value::Absent(NoValue::OptimizedOut);
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+/// It is read from a `Variable` of the Debug Adapter Protocol.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
 pub struct DisplayedValue {
     pub name: String,
+    #[serde(rename = "value")]
     pub text: String,
-    pub type_name: String,
+    #[serde(rename = "type")]
+    pub type_name: Option<String>,
     /// What the debugger is asked for its parts by. 0 if it has none.
+    #[serde(rename = "variablesReference")]
     pub parts: u32,
 }
 
@@ -85,7 +91,10 @@ struct Part<'a> {
     expression: String,
     route: Route,
     ty: &'a ValueType,
-    is_bit_field: bool,
+    /// What is special about it or about what holds it, if that says more than its type.
+    feature: Option<&'static str>,
+    /// Only for a bit-field.
+    width: Option<u64>,
     value: &'a Value,
 }
 
@@ -97,7 +106,7 @@ struct Comparer<'a, 'e> {
 
 /// Without the marks by which debuggers tell namesakes apart, or say that a variable has moved to the heap.
 pub fn plain_name(name: &str) -> &str {
-    name.split(" @ ").next().unwrap_or(name).trim_start_matches(['(', '&']).trim_end_matches(')')
+    name.split(' ').next().unwrap_or(name).trim_start_matches(['(', '&']).trim_end_matches(')')
 }
 
 /// `may_be_formatted` says that the debugger may have code of its own for the type, and then shows other parts.
@@ -108,7 +117,7 @@ pub fn compare(
     expand: &mut Expander<'_>,
 ) -> Comparison {
     let mut comparer = Comparer { expand, may_be_formatted, comparison: Comparison::default() };
-    let part = Part { expression: name.into(), route: Route::Inside(0), ty, is_bit_field: false, value };
+    let part = Part { expression: name.into(), route: Route::Inside(0), ty, feature: None, width: None, value };
     match displayed {
         Some(displayed) => comparer.part(&part, displayed),
         None => comparer.lacking(&part, ValueFault::MissingVariable, "not listed"),
@@ -122,15 +131,18 @@ impl<'a> Part<'a> {
             Route::Inside(start) => Route::Inside(start.saturating_add(first_bit)),
             other => other,
         };
-        Self { expression, route, ty, is_bit_field: false, value }
+        let feature = match self.ty {
+            ValueType::Array { count: None, .. } => Some("variable-length-array"),
+            ValueType::Variants(_) => Some("variants"),
+            _ => self.feature,
+        };
+        Self { expression, route, ty, feature, width: None, value }
     }
 
     fn field(&self, field: &'a Field, value: &'a Value) -> Self {
         let expression = field_of(&self.expression, &field.name);
-        Self {
-            is_bit_field: field.bits.is_some(),
-            ..self.inner(expression, field.first_bit.unwrap_or(0), &field.ty, value)
-        }
+        let inner = self.inner(expression, field.first_bit.unwrap_or(0), &field.ty, value);
+        Self { feature: field.bits.map(|_| "bit-field").or(inner.feature), width: field.bits, ..inner }
     }
 
     /// What is gone as a whole is gone in each part.
@@ -167,21 +179,6 @@ impl<'a> Part<'a> {
         }
     }
 
-    fn type_word(&self) -> String {
-        match self.ty {
-            _ if self.is_bit_field => "bit-field".into(),
-            ValueType::Base { encoding, bytes: 16 } if encoding.is_integer() => "128-bit-integer".into(),
-            ValueType::Base { encoding, .. } if encoding.is_integer() => "integer".into(),
-            ValueType::Base { encoding, .. } => encoding.to_string(),
-            ValueType::Enumeration { .. } => "enumeration".into(),
-            ValueType::Variants(_) => "variants".into(),
-            ValueType::Pointer { .. } => "pointer".into(),
-            ValueType::Array { count: None, .. } => "variable-length-array".into(),
-            ValueType::Array { .. } => "array".into(),
-            _ => "struct".into(),
-        }
-    }
-
     fn text(&self) -> String {
         match self.value {
             Value::Integer(bits) => number(*bits, Some(self.ty)),
@@ -205,7 +202,7 @@ impl Comparer<'_, '_> {
             fault,
             expression: part.expression.clone(),
             route: part.route,
-            type_word: part.type_word(),
+            type_word: part.feature.map_or_else(|| type_word(part.ty), String::from),
             in_file: part.text(),
             displayed: displayed.into(),
         });
@@ -223,8 +220,19 @@ impl Comparer<'_, '_> {
     /// Counts a value that the file does not give, and says whether that is so for another reason than optimisation.
     fn is_unjudged(&mut self, part: &Part<'_>) -> bool {
         match part.value {
+            // Its length has not been set yet, and a debugger would list millions of elements.
+            Value::Parts(parts)
+                if matches!(part.ty, ValueType::Array { count: None, .. })
+                    && parts.len() as u64 >= MAX_VARIABLE_LENGTH =>
+            {
+                self.comparison.unspecified += 1;
+            }
             Value::Absent(NoValue::OptimizedOut) | Value::Integer(_) | Value::Parts(_) => return false,
             Value::Variant(..) | Value::Pointer(..) => return false,
+            // Such as a function, which has no value to compare.
+            Value::Absent(_) if matches!(part.ty, ValueType::Other | ValueType::Void) => {
+                self.comparison.unspecified += 1
+            }
             // A pointer may lead anywhere, and to anything.
             Value::Absent(_) if part.route == Route::Address => {}
             Value::Absent(NoValue::BadLocation(..)) => self.comparison.badly_located += 1,
@@ -272,7 +280,7 @@ impl Comparer<'_, '_> {
                 self.pointer(part, target, pointee, displayed)
             }
             (_, Value::Integer(bits)) => {
-                self.note(part, text::scalar(&displayed.text, *bits, part.ty), &displayed.text)
+                self.note(part, text::scalar(&displayed.text, *bits, part.ty, part.width), &displayed.text)
             }
             (ValueType::Base { .. } | ValueType::Enumeration { .. } | ValueType::Pointer { .. }, Value::Absent(_))
                 if !displayed.text.is_empty() =>
@@ -304,7 +312,7 @@ impl Comparer<'_, '_> {
                 Some(field) => displayed
                     .iter()
                     .find(|own| own.name.trim_start_matches("__") == field.name.trim_start_matches("__")),
-                None => displayed.get(index).filter(|own| own.name.trim_matches(['[', ']']) == index.to_string()),
+                None => displayed.iter().find(|own| own.name.trim_matches(['[', ']']) == index.to_string()),
             };
             match found {
                 Some(found) => self.part(member, found),
@@ -326,7 +334,9 @@ impl Comparer<'_, '_> {
             [all] if all.name == "$variants$" => {
                 let ending = format!("::{}$Variant", name.as_str());
                 let listed = self.expanded(part, all).unwrap_or_default();
-                let Some(chosen) = listed.iter().find(|own| own.type_name.ends_with(&ending)) else {
+                let Some(chosen) =
+                    listed.iter().find(|own| own.type_name.as_ref().is_some_and(|name| name.ends_with(&ending)))
+                else {
                     return self.lacking(part, ValueFault::MissingPart, "not listed");
                 };
                 let tag = whole.variants.iter().find(|(_, field)| field.name == *name).and_then(|(tag, _)| *tag);
@@ -359,7 +369,10 @@ impl Comparer<'_, '_> {
                 Some(None) => "<optimized out>".into(),
                 None => return self.lacking(member, ValueFault::MissingPart, displayed),
             };
-            self.part(member, &DisplayedValue { text, ..DisplayedValue::default() });
+            self.part(
+                &Part { feature: Some("string"), ..member.clone() },
+                &DisplayedValue { text, ..DisplayedValue::default() },
+            );
         }
     }
 
@@ -400,5 +413,22 @@ fn pointee_part<'a>(pointer: &Part<'a>, value: &'a Value) -> Option<Part<'a>> {
         _ => Route::Address,
     };
     let expression = pointee_of(&pointer.expression, Some(pointer.ty));
-    Some(Part { expression, route, ty: target, is_bit_field: false, value })
+    Some(Part { expression, route, ty: target, feature: None, width: None, value })
+}
+
+/// The kind of a type, as a signature names it.
+pub fn type_word(ty: &ValueType) -> String {
+    match ty {
+        ValueType::Base { encoding, bytes: 16 } if encoding.is_integer() => "128-bit-integer".into(),
+        ValueType::Base { encoding, .. } if encoding.is_integer() => "integer".into(),
+        ValueType::Base { encoding, .. } => encoding.to_string(),
+        ValueType::Enumeration { .. } => "enumeration".into(),
+        ValueType::Variants(_) => "variants".into(),
+        ValueType::Pointer { is_reference: true, .. } => "reference".into(),
+        ValueType::Pointer { .. } => "pointer".into(),
+        ValueType::Array { count: None, .. } => "variable-length-array".into(),
+        ValueType::Array { .. } => "array".into(),
+        ValueType::Struct(_) => "struct".into(),
+        ValueType::Void | ValueType::Incomplete | ValueType::Other => "other".into(),
+    }
 }

@@ -4,14 +4,16 @@ use std::path::PathBuf;
 
 use dapts::{
     Breakpoint, Capabilities, Scope, ScopesResponse, SetBreakpointsResponse, StackFrame, StackTraceResponse,
-    StoppedEvent, StoppedEventReason, Variable, VariablesResponse,
+    StoppedEvent, StoppedEventReason,
 };
+use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::json;
 
 use super::adapter::{Connection, DebugAdapter};
 use super::debuggee::Debuggee;
 use super::error::DapError;
+use crate::judge::displayed::DisplayedValue;
 use crate::model::Pc;
 use crate::tools::process::{CommandLine, path_text};
 
@@ -42,6 +44,21 @@ pub enum Stopped {
     /// A signal, or a reason of the debugger's own.
     Otherwise,
     Ended,
+}
+
+/// Without the counts of parts, which are of any size for an array whose length is not set yet.
+#[derive(Deserialize)]
+struct VariablesResponse {
+    variables: Vec<DisplayedValue>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct EvaluateResponse {
+    result: String,
+    #[serde(rename = "type")]
+    ty: Option<String>,
+    variables_reference: u32,
 }
 
 pub struct DapSession {
@@ -186,15 +203,26 @@ impl DapSession {
         Ok(self.connection.request::<ScopesResponse>("scopes", json!({"frameId": frame}))?.scopes)
     }
 
-    pub fn variables(&mut self, reference: u32) -> Result<Vec<Variable>, DapError> {
+    pub fn variables(&mut self, reference: u32) -> Result<Vec<DisplayedValue>, DapError> {
         Ok(self
             .connection
             .request::<VariablesResponse>("variables", json!({"variablesReference": reference}))?
             .variables)
     }
 
+    /// One variable by its name. A refusal is its text.
+    pub fn evaluate(&mut self, frame: u64, name: &str) -> Result<DisplayedValue, DapError> {
+        let arguments = json!({"frameId": frame, "expression": name, "context": "watch"});
+        let (text, type_name, parts) = match self.connection.request::<EvaluateResponse>("evaluate", arguments) {
+            Ok(EvaluateResponse { result, ty, variables_reference }) => (result, ty, variables_reference),
+            Err(DapError::Refused { message, .. }) => (format!("<error: {message}>"), None, 0),
+            Err(error) => return Err(error),
+        };
+        Ok(DisplayedValue { name: name.into(), text, type_name, parts })
+    }
+
     /// The parameters and locals of a frame.
-    pub fn frame_variables(&mut self, frame: u64) -> Result<Vec<Variable>, DapError> {
+    pub fn frame_variables(&mut self, frame: u64) -> Result<Vec<DisplayedValue>, DapError> {
         use dapts::ScopePresentationHint::{Arguments, Locals};
         let mut variables = Vec::new();
         for Scope { name, presentation_hint, variables_reference, .. } in self.scopes(frame)? {

@@ -46,7 +46,7 @@ impl<'f> Walker<'_, 'f> {
         };
         // gfortran calls a member of a namelist a declaration, and still gives its location.
         let is_here = !described.is_declaration || entry.location.is_some();
-        let is_artificial = self.want.declarations && described.is_compilers_variable();
+        let is_artificial = (self.want.declarations || self.want.values) && described.is_compilers_variable();
         let Some(name) = described.name.clone().filter(|_| is_here) else { return };
         let in_scope = match entry.start_scope {
             Some(start) => self.narrow(builder, nest.scope, die, start),
@@ -177,7 +177,7 @@ impl<'f> Walker<'_, 'f> {
                     let locations = everywhere(member.place, &in_scope);
                     let variable = Variable {
                         parameter: member.is_parameter,
-                        is_artificial: self.want.declarations && member.is_artificial,
+                        is_artificial: (self.want.declarations || self.want.values) && member.is_artificial,
                         locations,
                         value: member.value.clone(),
                         ..Variable::new(member.name.clone(), in_scope)

@@ -1,0 +1,32 @@
+//! Pairs a frame's variables of one name with those that a debugger lists, in an order of its own and perhaps not all.
+//!
+//! Say the file has `x = 5` and `x = 7`, and the debugger lists `7` and `9`. The second is paired with `7`, which fits it. That
+//! leaves `9` for the first, and so one wrong value in place of two.
+
+/// For each of the file's variables, the index of the displayed one. As many pairs fit as can.
+pub fn pair_namesakes(in_file: usize, displayed: usize, fits: &dyn Fn(usize, usize) -> bool) -> Vec<Option<usize>> {
+    let mut owners = vec![None; displayed];
+    let unpaired: Vec<usize> =
+        (0..in_file).filter(|&own| !take(own, &mut owners, &mut vec![false; displayed], fits)).collect();
+    let free = owners.iter_mut().filter(|owner| owner.is_none());
+    free.zip(unpaired).for_each(|(owner, own)| *owner = Some(own));
+    (0..in_file).map(|own| owners.iter().position(|owner| *owner == Some(own))).collect()
+}
+
+/// Gives `variable` one that fits, which its owner gives up if that can have another.
+fn take(
+    variable: usize,
+    owners: &mut [Option<usize>],
+    tried: &mut [bool],
+    fits: &dyn Fn(usize, usize) -> bool,
+) -> bool {
+    for index in (0..owners.len()).filter(|&index| fits(variable, index)) {
+        if !std::mem::replace(&mut tried[index], true)
+            && owners[index].is_none_or(|owner| take(owner, owners, tried, fits))
+        {
+            owners[index] = Some(variable);
+            return true;
+        }
+    }
+    false
+}
