@@ -11,8 +11,8 @@ use crate::format::{self, DebugInfo, Format};
 use crate::input::{Error, Input, InputOptions, mapping};
 use crate::language::{self, Language};
 use crate::model::{Finding, Pc};
-use crate::program::DEFAULT_SIZE;
-use crate::program::Generation;
+use crate::program::{DEFAULT_SIZE, Dialect, Generation};
+use crate::round_trip::check_dialect;
 use crate::text::parse_number;
 
 /// Beyond this, generated programs outgrow what lowering accepts.
@@ -159,4 +159,19 @@ impl GenerationArg {
 fn parse_generation(text: &str) -> Result<Generation, String> {
     let named = Generation::ALL.into_iter().find(|generation| text.parse() == Ok(generation.number()));
     named.ok_or_else(|| format!("expected a number from 1 to {}", Generation::LATEST.number()))
+}
+
+/// What the settings of `--dialect` say. Each must be a choice of one of the `formats`, and `default` fixes all of those.
+pub(super) fn dialect_of(formats: &[Format], settings: &[String]) -> Result<Dialect, Error> {
+    let mut dialect = Dialect::new();
+    for setting in settings {
+        if setting == "default" {
+            let choices = formats.iter().flat_map(|format| format.choices());
+            dialect.extend(choices.map(|choice| (choice.key.into(), choice.values[0].into())));
+        } else if let Some(checked) = formats.iter().map(|&format| check_dialect(format, setting)).reduce(Result::or) {
+            let (key, value) = checked.map_err(|error| Error(error.to_string()))?;
+            dialect.insert(key.into(), value.into());
+        }
+    }
+    Ok(dialect)
 }

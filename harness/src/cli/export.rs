@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::args::{FormatsArg, SizeArg, parse_seed};
+use super::args::{FormatsArg, SizeArg, dialect_of, parse_seed};
 use super::{Exit, output};
 use crate::campaign::{FindingFolder, TestForm};
 use crate::input::Error;
@@ -16,7 +16,7 @@ use crate::suite::Export;
     scopesmith export findings/c.wrong-value.simplifycfg.record-dropped --as lit --out tests")]
 pub struct Args {
     /// A compiler's finding to write as a test, in place of cases.
-    #[arg(value_name = "FINDING_DIR", requires = "form", conflicts_with_all = ["root", "cases", "seed", "size", "default_dialect", "FormatsArg"])]
+    #[arg(value_name = "FINDING_DIR", requires = "form", conflicts_with_all = ["root", "cases", "seed", "size", "default_dialect", "dialect", "FormatsArg"])]
     finding: Option<PathBuf>,
     /// The form of that test: LLVM's or gcc's.
     #[arg(long = "as", value_name = "FORM", requires = "finding", value_parser = form_parser())]
@@ -40,6 +40,9 @@ pub struct Args {
     /// Spell generated cases in each format's plainest way, not in a random legal one.
     #[arg(long)]
     default_dialect: bool,
+    /// Fix one choice of the dialect in every generated case. May be repeated.
+    #[arg(long, value_name = "KEY=VALUE", value_delimiter = ',')]
+    dialect: Vec<String>,
 }
 
 fn form_parser() -> impl TypedValueParser<Value = TestForm> {
@@ -48,14 +51,15 @@ fn form_parser() -> impl TypedValueParser<Value = TestForm> {
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit, Error> {
-        let Self { finding, form, out, root, formats, cases, seed, size, default_dialect } = self;
+        let Self { finding, form, out, root, formats, cases, seed, size, default_dialect, dialect } = self;
         let out = out.unwrap_or_else(|| ".".into());
         if let Some((finding, form)) = finding.zip(form) {
             output::report(format_args!("wrote {}", FindingFolder::export(&finding, form, &out)?.display()))?;
             return Ok(Exit::Holds);
         }
-        let export =
-            Export { out, root, formats: formats.or_all(), first_seed: seed, cases, size: size.size, default_dialect };
+        let formats = formats.or_all();
+        let dialect = dialect_of(&formats, &dialect)?;
+        let export = Export { out, root, formats, first_seed: seed, cases, size: size.size, default_dialect, dialect };
         let bar = output::progress_bar(cases);
         let manifest = export.run(|| bar.inc(1));
         bar.finish_and_clear();

@@ -3,7 +3,7 @@
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::Exit;
-use super::args::{GenerationArg, format_parser, language_parser};
+use super::args::{GenerationArg, dialect_of, format_parser, language_parser};
 use super::campaign_args::{CampaignArgs, Expectations, Timeout};
 use super::test_debugger::debugger_checker;
 use crate::campaign::consumer::{CaseOptions, ConsumerChecker, ReaderUnderTest};
@@ -11,8 +11,7 @@ use crate::campaign::{CampaignError, Checker, DAP};
 use crate::format::Format;
 use crate::input::Error;
 use crate::language::Language;
-use crate::program::Dialect;
-use crate::round_trip::check_dialect;
+
 use crate::tools::consumer::{self, Consumer};
 use crate::tools::process::CommandLine;
 
@@ -103,21 +102,7 @@ impl ConsumerArgs {
         }
         let tool = tool.driver_for(&self.formats).unwrap_or(tool);
         let formats: Vec<Format> = Format::all().filter(|format| self.formats.contains(format)).collect();
-        let mut dialect = Dialect::new();
-        for setting in &self.dialect {
-            if setting == "default" {
-                let choices = formats.iter().flat_map(|format| format.choices());
-                dialect.extend(choices.map(|choice| (choice.key.into(), choice.values[0].into())));
-                continue;
-            }
-            let checked = formats.iter().map(|&format| check_dialect(format, setting)).reduce(Result::or);
-            dialect.extend(
-                checked
-                    .transpose()
-                    .map_err(|error| CampaignError::Other(error.to_string()))?
-                    .map(|(key, value)| (key.into(), value.into())),
-            );
-        }
+        let dialect = dialect_of(&formats, &self.dialect).map_err(CampaignError::Input)?;
         let (arguments, program) = (self.arguments(tool), tool.program().unwrap_or_default());
         let usual = || consumer::newest_program(program, std::env::var_os("PATH")).unwrap_or_else(|| program.into());
         let command = self.command.unwrap_or_else(|| CommandLine::new(usual()));

@@ -97,6 +97,18 @@ pub struct TracedOperation {
     pub top: Option<Number>,
 }
 
+impl LocationTrace {
+    /// Whether the standard gives the location no meaning. That includes a computed value that is narrower than what it stands for.
+    pub fn is_ill_formed(&self, ty: &ValueType) -> bool {
+        let Ok(pieces) = &self.pieces else { return matches!(self.pieces, Err(NoValue::BadLocation(..))) };
+        self.operations.windows(2).any(|pair| {
+            let needed = pieces.get(pair[1].piece).and_then(|piece| piece.bits).or(ty.bytes().map(|bytes| 8 * bytes));
+            pair[1].opcode() == dw::DW_OP_stack_value
+                && pair[0].top.is_some_and(|top| Some(8 * u64::from(top.ty.bytes)) < needed)
+        })
+    }
+}
+
 impl TracedOperation {
     pub fn opcode(&self) -> DwOp {
         DwOp(self.bytes[0])

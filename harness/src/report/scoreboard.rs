@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter};
 
 use super::{Suite, counted};
+use crate::campaign::Figure;
 use crate::suite::OutcomeCounts;
 
 pub struct Scoreboard<'a> {
@@ -15,6 +16,8 @@ pub struct Scoreboard<'a> {
 
 pub(super) const EXPLANATION: &str =
     "Of the cases with each feature, the share with no failure counted against it. ● marks part of a finding's cause.";
+
+pub(super) const VALUES: &str = "values right";
 
 /// Whether a feature is a choice of dialect, such as `dwarf.version=5`, and not the program's.
 pub(super) fn is_setting(feature: &str) -> bool {
@@ -40,6 +43,13 @@ impl Suite {
         let never_passes =
             self.features.get(feature).is_some_and(|own| own.passed == 0 && *own != OutcomeCounts::default());
         self.is_caused_by(feature) || (never_passes && self.cases.is_some_and(|all| all.passed > 0))
+    }
+
+    /// Of the variables whose values were held to a truth. `None` where there were none.
+    pub(super) fn values(&self) -> Option<OutcomeCounts> {
+        let [passed, failed] =
+            [Figure::Values, Figure::ValuesWrong].map(|own| self.figures.get(&own.to_string()).copied().unwrap_or(0));
+        Some(OutcomeCounts { passed, failed, inexpressible: 0 }).filter(|counts| percent(counts).is_some())
     }
 
     fn is_caused_by(&self, feature: &str) -> bool {
@@ -72,6 +82,9 @@ impl Display for Scoreboard<'_> {
             row("cases checked", &|suite| checked(suite).to_string()),
             row("passed", &|suite| score(suite.cases.as_ref())),
         ];
+        if self.columns.iter().any(|suite| suite.values().is_some()) {
+            rows.push(row(VALUES, &|suite| score(suite.values().as_ref())));
+        }
         let is_clean = |feature: &&str| {
             self.columns.iter().all(|suite| suite.features.get(*feature).is_some_and(|own| percent(own) == Some(100)))
         };

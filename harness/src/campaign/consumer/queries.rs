@@ -53,8 +53,15 @@ impl QuerySet {
             Ok(all) => all,
             Err(reason) => return Ok(Err(reason)),
         };
+        let with_slots = tool.is_debugger().then(|| dwarf::tree_with_slots(case, code));
         let key = ExpectedStacks(
-            expected.functions.iter().map(|function| (function, FunctionIndex::new(function))).collect(),
+            with_slots
+                .as_ref()
+                .unwrap_or(&expected)
+                .functions
+                .iter()
+                .map(|function| (function, FunctionIndex::new(function)))
+                .collect(),
         );
         let batches = if tool.takes_traces() {
             vec![QueryBatch::of_traces(traces, tool.names_files())]
@@ -105,11 +112,11 @@ impl ExpectedStacks<'_> {
         let mut stack = Vec::new();
         index.for_each_frame(function, pc, |Frame { function, kind, position, .. }, listed| {
             let variable = |Visible { name, state, place, storage, .. }| {
-                let value = running.zip(place).and_then(|(activation, place)| activation.value_at(place));
+                let (state, value) = running.map_or((state, None), |activation| activation.value_at(place));
                 let own =
                     listed.iter().find(|listed| listed.variable.name == name).filter(|listed| !listed.is_inherited);
                 let is_parameter = own.map(|own| own.variable.parameter);
-                AnswerVariable { name, state, storage, is_parameter, value: value.map(|value| value.to_string()) }
+                AnswerVariable { name, state, storage, is_parameter, value }
             };
             let variables = Some(visible(listed, pc).into_iter().map(variable).collect());
             stack.push(AnswerFrame { function: Some(function), kind: Some(kind), position, variables });

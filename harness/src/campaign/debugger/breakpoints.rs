@@ -47,6 +47,8 @@ struct Planned<'c> {
     target: Target,
     copies: Vec<Copy<'c>>,
     hits: usize,
+    /// The debugger says that it knows no such place.
+    is_unverified: bool,
 }
 
 pub fn check(examination: &Examination<'_>, calls: &[SeenCall], faults: &mut Faults) -> Result<(), CampaignError> {
@@ -110,7 +112,12 @@ fn plan<'c>(
             std::cmp::Reverse(copies.iter().filter(|copy| copy.call.scope != ScopeId::ROOT).count())
         });
         own.truncate(if examination.language.is_some() { BREAKPOINTS.0 } else { BREAKPOINTS.1 });
-        planned.extend(own.into_iter().map(|(target, copies)| Planned { target, copies, hits: 0 }));
+        planned.extend(own.into_iter().map(|(target, copies)| Planned {
+            target,
+            copies,
+            hits: 0,
+            is_unverified: false,
+        }));
     }
     planned
 }
@@ -201,29 +208,24 @@ impl Watcher<'_, '_> {
                 Target::Line(path, line) => lines.entry(path.clone()).or_default().push(*line),
             }
         }
-        let (mut session, mut refused) = (self.run.session.borrow_mut(), Vec::new());
-        let shares_address =
-            |answer: &dapts::Breakpoint| answer.message.as_ref().is_some_and(|own| own.contains("exists"));
-        let answers = session.break_in_functions(&names)?;
-        refused.extend(
-            names
-                .iter()
-                .zip(&answers)
-                .filter(|(_, own)| shares_address(own))
-                .map(|(name, _)| Target::Function((*name).into())),
-        );
+        let mut session = self.run.session.borrow_mut();
+        let targets = names.iter().map(|name| Target::Function((*name).into()));
+        let mut answers: Vec<_> = targets.zip(session.break_in_functions(&names)?).collect();
         for (path, own) in lines.iter().filter(|(path, own)| self.lines.get(*path) != Some(own)) {
-            let answers = session.break_on_lines(path, own)?;
-            refused.extend(
-                own.iter()
-                    .zip(&answers)
-                    .filter(|(_, own)| shares_address(own))
-                    .map(|(line, _)| Target::Line(path.clone(), *line)),
+            answers.extend(
+                own.iter().map(|line| Target::Line(path.clone(), *line)).zip(session.break_on_lines(path, own)?),
             );
         }
         drop(session);
         self.lines = lines;
-        planned.iter_mut().filter(|own| refused.contains(&own.target)).for_each(|own| own.hits = MAX_HITS + 1);
+        for own in planned.iter_mut() {
+            let Some((_, answer)) = answers.iter().find(|(target, _)| *target == own.target) else { continue };
+            own.is_unverified = !answer.verified;
+            // Delve refuses one that shares an address with another.
+            if answer.message.as_ref().is_some_and(|message| message.contains("exists")) {
+                own.hits = MAX_HITS + 1;
+            }
+        }
         let open =
             planned.iter().filter(|own| own.is_open()).flat_map(|own| &own.copies).filter(|copy| !copy.is_decided);
         let mut witnesses: Vec<Pc> = open.map(|copy| copy.call.return_pc).collect();
@@ -251,6 +253,7 @@ impl Watcher<'_, '_> {
                 };
                 let (first, frame) =
                     (places[places.len() - 1], if call.scope == ScopeId::ROOT { "physical" } else { "inlined" });
+                let frame = if planned.is_unverified { "not-found" } else { frame };
                 let message = format!(
                     "a breakpoint on {place} does not stop in the copy at {first}, though that runs on to {}",
                     call.return_pc

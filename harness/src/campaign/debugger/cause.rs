@@ -8,6 +8,10 @@ use crate::judge::displayed::{Difference, Route, ValueFault};
 use crate::model::{Expression, FrameKind, Pc, ValueDescription, ValueSource};
 use crate::observe::{LocationTrace, Number, NumberKind, Piece, PieceSource, TracedOperation};
 
+/// What an expression loses when it is isolated, the likeliest cause first.
+const SUSPECTS: [&str; 5] =
+    ["op-gnu-parameter-ref", "op-implicit-pointer", "op-entry-value", "op-bit-piece", "op-piece"];
+
 pub struct Cause {
     /// It holds unless one of the `expressions` goes wrong by itself.
     pub words: String,
@@ -51,10 +55,15 @@ pub fn cause_of(
     let (ty, text) = (&difference.type_word, &difference.displayed);
     let named = text
         .find("DW_OP_")
-        .and_then(|start| text[start..].split(|own: char| !own.is_alphanumeric() && own != '_').next());
+        .and_then(|start| text[start..].split(|own: char| !own.is_alphanumeric() && own != '_').next())
+        // Every piece ends in that one, whatever is wrong with it.
+        .filter(|name| *name != "DW_OP_piece");
     let (trace, expression, bit) = match (trace, variable.source_at(pc), difference.route) {
         _ if difference.fault == ValueFault::MissingVariable => {
             return plain(if frame == FrameKind::Function { "" } else { "in-inlined-frame" });
+        }
+        _ if matches!(difference.fault, ValueFault::MissingPart | ValueFault::UnreadableValue) => {
+            return plain(&format!("type.{ty}"));
         }
         _ if let Some(name) = named => {
             let unknown = name.strip_prefix("DW_OP_unknown_").and_then(|digits| u8::from_str_radix(digits, 16).ok());
@@ -63,6 +72,9 @@ pub fn cause_of(
         (_, _, Route::ImplicitPointer(_)) => return plain("op-implicit-pointer"),
         (_, _, Route::Address) => return plain(&format!("pointee.{ty}")),
         (Some(trace), Some(ValueSource::Expression(expression)), Route::Inside(bit)) => (trace, expression, bit),
+        (_, Some(ValueSource::Constant(_)), _) if difference.fault != ValueFault::WrongValue => {
+            return plain("const-value");
+        }
         (_, Some(ValueSource::Constant(_)), _) => return plain(&format!("const-value.{ty}")),
         _ => return plain("no-location"),
     };
@@ -70,17 +82,24 @@ pub fn cause_of(
     if difference.fault == ValueFault::MadeUpValue {
         return plain("empty-piece");
     }
+    if pieces.len() > 1 && text.contains("register ") {
+        return plain("piece-in-lost-register");
+    }
+    let is_covered = pieces
+        .iter()
+        .map(|piece| piece.bits)
+        .sum::<Option<u64>>()
+        .is_none_or(|bits| Some(bits / 8) >= variable.ty.bytes());
     // An error in any piece takes the whole variable with it.
     let is_suspect = |piece: usize| difference.fault != ValueFault::WrongValue || piece == piece_index(pieces, bit);
     let suspects =
         || trace.operations.chunk_by(|one, next| one.piece == next.piece).filter(|own| is_suspect(own[0].piece));
     let words: Vec<String> = suspects().flatten().map(|own| operation_word(&own.opcode().to_string())).collect();
     let has = |word: &&str| words.iter().any(|own| own == word);
-    let words = match ["op-gnu-parameter-ref", "op-implicit-pointer", "op-entry-value", "op-bit-piece", "op-piece"]
-        .into_iter()
-        .find(has)
-    {
+    let words = match SUSPECTS.into_iter().find(has) {
         Some("op-entry-value") if frame != FrameKind::Function => "op-entry-value.in-inlined-frame".into(),
+        Some("op-piece") if has(&"op-implicit-value") => "op-piece.op-implicit-value".into(),
+        Some("op-piece") if !is_covered && difference.fault == ValueFault::WrongValue => "too-few-pieces".into(),
         Some("op-piece") if pieces.iter().any(|piece| piece.source == PieceSource::Nothing) => "empty-piece".into(),
         Some(word) => word.into(),
         None => match ["op-stack-value", "op-implicit-value", "op-reg", "op-regx"].into_iter().find(has) {

@@ -76,7 +76,11 @@ const CLAUSES: &[(&[&str], &str, &str)] = &[
         "2.6.1.1.1 and 2.6.1.2",
         "A piece with an empty location is a part of the variable that is not there. It has no value, and the other pieces keep theirs.",
     ),
-    (&["op-piece", "op-bit-piece"], "2.6.1.2", "A variable is its pieces in order, each of the size that it states."),
+    (
+        &["op-piece", "op-bit-piece", "too-few-pieces", "piece-in-lost-register"],
+        "2.6.1.2",
+        "A variable is its pieces in order, each of the size that it states. One that is not there takes no other with it.",
+    ),
     (&["const-value"], "4.1", "DW_AT_const_value is the variable's value, as the machine would hold it."),
     (
         &["location-at-return-address"],

@@ -16,7 +16,7 @@ use super::fault::{Faults, SuspectExpression};
 use crate::campaign::{CampaignError, Detail};
 use crate::format::dwarf::IsolatedProgram;
 use crate::input::mark_executable;
-use crate::judge::displayed::unsigned;
+use crate::judge::displayed::{ValueFault, unsigned};
 use crate::observe::truncated;
 use crate::tools::compiler::scratch;
 use crate::tools::dap::{DapError, DapLaunch, DapSession, DebugAdapter, Movement, Stopped};
@@ -53,11 +53,18 @@ pub fn name_causes(adapter: &DebugAdapter, faults: &mut Faults) -> Result<(), Ca
             .find_map(|(suspect, own)| Some((suspect, own, first_wrong(suspect, own)?)));
         if let Some((suspect, own, index)) = first {
             let result = &suspect.results[index];
-            fault.cause = [Some(&*operation_word(&result.opcode.to_string())), result.type_word]
-                .into_iter()
-                .flatten()
-                .collect::<Vec<_>>()
-                .join(".");
+            fault.cause = [
+                Some(&*operation_word(&result.opcode.to_string())),
+                result.type_word.filter(|_| !result.opcode.to_string().ends_with("_type")),
+            ]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+            .join(".");
+            // What a debugger says of a whole list that it cannot decode is no cause of its own.
+            if unsigned(&own[index]).is_none() && fault.symptom == <&str>::from(ValueFault::OptimizedOut) {
+                fault.symptom = <&str>::from(ValueFault::ValueError).into();
+            }
             fault.failure.details.push(table(suspect, &own[..=index]));
         }
     }

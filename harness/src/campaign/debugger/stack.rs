@@ -197,7 +197,11 @@ fn report(
 ) {
     let kind = if file[frame].is_inlined { "inlined" } else { "physical" };
     let is_innermost = frame == 0 || file[..frame].iter().all(|own| own.may_be_hidden);
-    let cause = format!("{kind}-{}", if is_innermost { "innermost" } else { "caller" });
+    let cause = match frame.checked_sub(1).map(|inner| file[inner].is_inlined) {
+        // A debugger that loses the way loses whatever comes next.
+        Some(true) if fault == FrameFault::MissingFrame && !is_innermost => "around-inlined".into(),
+        _ => format!("{kind}-{}", if is_innermost { "innermost" } else { "caller" }),
+    };
     let what = match fault {
         FrameFault::MissingFrame => "is missing",
         FrameFault::ExtraFrame => "has a frame before it that the file does not give",

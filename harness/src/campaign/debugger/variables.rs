@@ -13,7 +13,7 @@ use crate::judge::displayed::{
 };
 use crate::model::{Function, Pc, Place, ValueDescription, Variable};
 use crate::observe::{LocationTrace, StackReader, describe};
-use crate::stop::NoValue;
+
 use crate::tools::dap::DapError;
 use crate::tools::process::printable;
 
@@ -51,7 +51,7 @@ impl<'f> FrameInspection<'_, 'f> {
             self.scope.variables.iter().filter_map(|own| Some((own.variable, own.variable.value.as_deref()?)));
         let mut by_name: BTreeMap<&str, Vec<_>> = BTreeMap::new();
         variables.for_each(|own| by_name.entry(plain_name(&own.0.name)).or_default().push(own));
-        let displayed = self.displayed(by_name.keys().copied(), faults)?;
+        let displayed = self.displayed(&reader, by_name.keys().copied(), faults)?;
         for (name, namesakes) in &by_name {
             let shown: Vec<_> = displayed.iter().filter(|own| plain_name(&own.name) == *name).collect();
             let mut table = Vec::new();
@@ -64,8 +64,11 @@ impl<'f> FrameInspection<'_, 'f> {
                     .map(|own| self.compare(&reader, variable, index > 0, own));
                 table.push(row.collect::<Result<Vec<Judged>, _>>()?);
             }
-            let fits = |row: usize, column: usize| table[row][column].comparison.differences.is_empty();
-            for (row, column) in pair_namesakes(namesakes.len(), shown.len(), &fits).into_iter().enumerate() {
+            let differences = |row: usize, column: usize| {
+                let lines = shown[column].declaration_line().zip(namesakes[row].1.line);
+                lines.is_none_or(|(shown, own)| shown == own).then(|| table[row][column].comparison.differences.len())
+            };
+            for (row, column) in pair_namesakes(namesakes.len(), shown.len(), &differences).into_iter().enumerate() {
                 let judged = &table[row][column.unwrap_or(shown.len())];
                 self.count(judged, faults);
                 let is_late = !judged.comparison.differences.is_empty()
@@ -93,6 +96,7 @@ impl<'f> FrameInspection<'_, 'f> {
     /// A debugger may refuse the whole list for one variable's sake. Each is then asked for alone, which shows the one.
     fn displayed<'n>(
         &self,
+        reader: &StackReader<'_>,
         names: impl Iterator<Item = &'n str>,
         faults: &mut Faults,
     ) -> Result<Vec<DisplayedValue>, DapError> {
@@ -106,7 +110,15 @@ impl<'f> FrameInspection<'_, 'f> {
         let is_refused =
             |variable: &&Variable| alone.iter().any(|own| *own.name == *variable.name && own.text.contains(&message));
         let culprit = variables.clone().find(is_refused);
-        let is_files_fault = |variable: &Variable| (self.is_wrong_in_file)(&variable.name);
+        // Where a register is gone, the rest of the expression has not been looked at, and may be what is wrong.
+        let is_files_fault = |variable: &Variable| {
+            let is_bad = |own: &ValueDescription| {
+                reader
+                    .trace(self.scope.physical, own)
+                    .is_some_and(|trace| trace.pieces.is_err() || trace.is_ill_formed(&own.ty))
+            };
+            (self.is_wrong_in_file)(&variable.name) || variable.value.as_deref().is_some_and(is_bad)
+        };
         if !culprit.map_or_else(|| variables.clone().any(is_files_fault), is_files_fault) {
             let cause = culprit
                 .and_then(|own| own.value.as_ref())
@@ -162,7 +174,7 @@ impl<'f> FrameInspection<'_, 'f> {
             compare((&variable.name, &description.ty, &value), displayed, may_be_formatted, &mut expand);
         let trace = comparison.differences.first().and_then(|_| reader.trace(self.scope.physical, description));
         error.map_or(self.stack.state.check(), Err)?;
-        let is_ill_formed = trace.as_ref().is_some_and(|trace| matches!(trace.pieces, Err(NoValue::BadLocation(..))));
+        let is_ill_formed = trace.as_ref().is_some_and(|trace| trace.is_ill_formed(&description.ty));
         let is_files_fault = is_ill_formed || comparison.badly_located > 0 || (self.is_wrong_in_file)(&variable.name);
         let all = comparison.differences.len();
         comparison
@@ -179,7 +191,10 @@ impl<'f> FrameInspection<'_, 'f> {
         trace: Option<&LocationTrace>,
     ) -> bool {
         let ScopeAt { pc, frame, .. } = self.scope;
-        let opcodes = || trace.into_iter().flat_map(|trace| &trace.operations).map(|own| own.opcode());
+        let has_extension = trace
+            .iter()
+            .flat_map(|trace| &trace.operations)
+            .any(|own| own.opcode().0 >= gimli::DW_OP_GNU_push_tls_address.0);
         let bound = variable.value.as_ref().and_then(|own| own.bound.as_ref());
         match (difference.fault, difference.route) {
             // clang's bound of an inlined array is an abstract entry. scopesmith looks for its copy, and a debugger need not.
@@ -187,11 +202,11 @@ impl<'f> FrameInspection<'_, 'f> {
             // What scopesmith cannot compute, a debugger may: from a register that calls need not keep, or through tail calls.
             // And gdb takes an empty range at a function's entry to hold there.
             (ValueFault::MadeUpValue, Route::Inside(bit)) => {
-                trace.is_some_and(|trace| !is_hole(trace, bit))
+                trace.is_some_and(|trace| !is_hole(trace, bit) || has_extension)
                     || self.function().ranges().iter().any(|range| range.start == *pc)
             }
             (ValueFault::MadeUpValue, _) => true,
-            (ValueFault::OptimizedOut, _) => opcodes().any(|opcode| opcode.0 >= gimli::DW_OP_GNU_push_tls_address.0),
+            (ValueFault::OptimizedOut, _) => has_extension,
             (ValueFault::MissingVariable, _) => {
                 // Go's scopes start at the declaration, and its DWARF says so by the line alone.
                 let is_early = variable.value.as_ref().is_some_and(|own| {

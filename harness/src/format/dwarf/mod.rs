@@ -8,6 +8,7 @@ mod write;
 
 pub use self::write::{
     Activation, IsolatedExpression, IsolatedProgram, LOAD_ADDRESS, NEEDED_TO_RUN, StackType, first_stops,
+    tree_with_slots, with_hole,
 };
 use super::Family;
 

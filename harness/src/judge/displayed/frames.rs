@@ -129,7 +129,7 @@ fn match_from(hidden: usize, file: &[FileFrame], displayed: &[DisplayedFrame]) -
             }
             Some(_) if displayed[next + 1..].iter().any(is_frame) => FrameFault::ExtraFrame,
             Some(own) if has_name(own, frame) => FrameFault::WrongPc,
-            Some(own) if !file[index + 1..].iter().any(|later| has_name(own, later)) => FrameFault::WrongFunction,
+            Some(own) if position_fault(own, frame).is_none() && has_pc(own) => FrameFault::WrongFunction,
             _ => FrameFault::MissingFrame,
         };
         return FrameMatch { difference: Some(FrameDifference { fault, frame: index }), ..found };

@@ -3,13 +3,22 @@
 //! Say the file has `x = 5` and `x = 7`, and the debugger lists `7` and `9`. The second is paired with `7`, which fits it. That
 //! leaves `9` for the first, and so one wrong value in place of two.
 
-/// For each of the file's variables, the index of the displayed one. As many pairs fit as can.
-pub fn pair_namesakes(in_file: usize, displayed: usize, fits: &dyn Fn(usize, usize) -> bool) -> Vec<Option<usize>> {
-    let mut owners = vec![None; displayed];
+/// For each of the file's variables, the index of the displayed one. As many pairs as can have no `differences`, and the
+/// others have few. `None` rules a pair out.
+pub fn pair_namesakes(
+    in_file: usize,
+    displayed: usize,
+    differences: &dyn Fn(usize, usize) -> Option<usize>,
+) -> Vec<Option<usize>> {
+    let (mut owners, fits) = (vec![None; displayed], &|own, index| differences(own, index) == Some(0));
     let unpaired: Vec<usize> =
         (0..in_file).filter(|&own| !take(own, &mut owners, &mut vec![false; displayed], fits)).collect();
-    let free = owners.iter_mut().filter(|owner| owner.is_none());
-    free.zip(unpaired).for_each(|(owner, own)| *owner = Some(own));
+    for own in unpaired {
+        let free = (0..displayed).filter(|&index| owners[index].is_none());
+        if let Some((_, index)) = free.filter_map(|index| Some((differences(own, index)?, index))).min() {
+            owners[index] = Some(own);
+        }
+    }
     (0..in_file).map(|own| owners.iter().position(|owner| *owner == Some(own))).collect()
 }
 

@@ -33,6 +33,13 @@ pub struct DisplayedValue {
     pub parts: u32,
 }
 
+impl DisplayedValue {
+    /// lldb tells namesakes apart as `x @ main.c:12`.
+    pub fn declaration_line(&self) -> Option<u32> {
+        self.name.split_once(" @ ")?.1.rsplit_once(':')?.1.parse().ok()
+    }
+}
+
 /// Asks the debugger for a value's parts. The error is the debugger's refusal.
 pub type Expander<'a> = dyn FnMut(u32) -> Result<Vec<DisplayedValue>, String> + 'a;
 

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::check_id;
-use crate::report::scoreboard::{EXPLANATION, percent, score};
+use crate::report::scoreboard::{EXPLANATION, VALUES, percent, score};
 use crate::report::{Report, Scoreboard, Suite, counted};
 use crate::suite::OutcomeCounts;
 
@@ -31,6 +31,9 @@ pub(super) fn scoreboard(report: &Report) -> Option<Markup> {
                     } } }
                     tbody {
                         tr.all { th scope="row" { "all cases" } @for suite in &columns { (cell(suite.cases.as_ref(), None)) } }
+                        @if columns.iter().any(|suite| suite.values().is_some()) {
+                            tr.all { th scope="row" { (VALUES) } @for suite in &columns { (cell(suite.values().as_ref(), None)) } }
+                        }
                         (rows(&telling))
                     }
                     tbody.more { (rows(&others)) }

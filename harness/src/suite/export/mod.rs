@@ -19,7 +19,7 @@ use super::read_golden;
 use crate::format::{self, Addressing, Format, Inexpressible};
 use crate::input::{self, Error};
 use crate::model::{Addresses, ScopeTree, Severity};
-use crate::program::{self, Case, CaseFile, CaseInput, Claim, GenerateOptions};
+use crate::program::{self, Case, CaseFile, CaseInput, Claim, Dialect, GenerateOptions};
 use crate::round_trip::verify::with_debug_info;
 
 const README: &str = include_str!("README.md");
@@ -38,6 +38,8 @@ pub struct Export {
     pub cases: u64,
     pub size: usize,
     pub default_dialect: bool,
+    /// Choices that every generated case has.
+    pub dialect: Dialect,
 }
 
 /// Why a case is not exported.
@@ -116,6 +118,7 @@ impl Export {
         if self.default_dialect {
             case = case.with_default_dialect();
         }
+        case.dialect.extend(self.dialect.clone());
         let text = case.to_string();
         let write = |folder: &CaseFolder<'_>| {
             Ok(Exported { seed: Some(seed.to_string()), ..folder.program(&case, text.as_bytes())? })

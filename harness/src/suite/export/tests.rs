@@ -8,7 +8,17 @@ use crate::testing;
 
 fn export(out: &Path, root: Option<&Path>, cases: u64) -> Result<Manifest, Error> {
     let (out, root, formats) = (out.into(), root.map(Into::into), Format::all().collect());
-    Export { out, root, formats, first_seed: 0, cases, size: program::DEFAULT_SIZE, default_dialect: false }.run(|| ())
+    Export {
+        out,
+        root,
+        formats,
+        first_seed: 0,
+        cases,
+        size: program::DEFAULT_SIZE,
+        default_dialect: false,
+        dialect: Dialect::new(),
+    }
+    .run(|| ())
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! What a reader says about one pc, with its spelling taken away.
 
+use crate::format::dwarf::with_hole;
 use crate::model::{FrameKind, Name, Pc, Position, State, Storage};
 use crate::text::parse_number;
 use crate::tools::process::printable;
@@ -62,6 +63,12 @@ impl AnswerFrame {
 
 impl AnswerVariable {
     pub(super) fn printed(name: &str, value: &str, is_optimized_out: bool, is_parameter: Option<bool>) -> Self {
+        let fields =
+            value.strip_suffix(['}', ')']).and_then(|start| start.split_once("value = ")?.1.split_once(", hole = "));
+        let spelled =
+            fields.map(|(value, hole)| with_hole(value, if hole.starts_with('<') { "optimized out" } else { hole }));
+        let (value, is_optimized_out) =
+            spelled.as_deref().map_or((value, is_optimized_out), |spelled| (spelled, false));
         let state = if is_optimized_out { State::OptimizedOut } else { State::Available };
         Self {
             name: name.into(),

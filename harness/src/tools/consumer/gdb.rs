@@ -5,12 +5,13 @@ use super::definition::{Consumer, Request};
 use crate::model::Pc;
 
 /// These go on the command line, where one that a build of gdb lacks does no harm. In a script it would end the run.
-const SETTINGS: [&str; 5] = [
+const SETTINGS: [&str; 6] = [
     "set startup-with-shell off",
     "set disable-randomization off",
     "set width 0",
     "set print address off",
     "set print entry-values no",
+    "set print frame-arguments all",
 ];
 
 const STOP: &str = "@stop ";
@@ -70,9 +71,15 @@ fn frame(text: &str) -> Option<AnswerFrame> {
     let (arguments, place) = rest.rsplit_once(')')?;
     let (file, line) = place.strip_prefix(" at ").and_then(|place| place.rsplit_once(':')).unwrap_or_default();
     let locals = lines.filter_map(|line| line.strip_prefix(' ')?.trim().split_once(" = "));
-    let arguments = arguments.split(", ").filter_map(|argument| argument.split_once('='));
+    // A struct's fields are parted by commas too.
+    let mut depth = 0;
+    let arguments = arguments.split(move |letter| {
+        depth += i32::from(letter == '{') - i32::from(letter == '}');
+        letter == ',' && depth == 0
+    });
+    let arguments = arguments.filter_map(|argument| argument.trim_start().split_once('='));
     let variable = |(name, value), is_parameter| {
-        let value = without_declaration(value);
+        let value = without_declaration(value).trim_start_matches("<synthetic pointer>: ");
         AnswerVariable::printed(name, value, value == "<optimized out>", Some(is_parameter))
     };
     let variables = Some(

@@ -16,7 +16,8 @@ settings set frame-format "@frame|${frame.index}|${frame.pc}|{${function.name-wi
 const PROMPT: &str = "(lldb) ";
 const BACKTRACE: &str = "thread backtrace";
 const FRAME: &str = "@frame|";
-const OPTIMIZED_OUT: [&str; 3] = ["optimized out", "variable not available", "empty constant data"];
+const OPTIMIZED_OUT: [&str; 4] =
+    ["optimized out", "variable not available", "empty constant data", "could not evaluate DW_OP_entry_value"];
 
 pub struct Lldb;
 

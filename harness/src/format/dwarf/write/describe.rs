@@ -6,12 +6,13 @@ use std::ops::Range;
 use gimli::constants::{self as dw, DwAt};
 use rustc_hash::FxHashMap;
 
-use super::dialect::{EntryPc, ResolvedDialect, StartScope};
+use super::DwarfBackend;
+use super::dialect::{EntryPc, LocationForm, ResolvedDialect, StartScope};
 use super::entries::{Entries, EntryId, Expression, Unit, UnitId, Value};
 use super::erase::Omissions;
-use super::{DwarfBackend, x86};
-use crate::model::{Function, LineRow, Name, Pc, PcRange, Place, Position, RangeSet, ScopeId, Variable};
-use crate::program::{CodeScope, OriginId};
+use super::locations::{Supports, add_call_site};
+use crate::model::{Function, LineRow, Name, Pc, PcRange, Position, RangeSet, ScopeId, Variable};
+use crate::program::{CodeScope, Op, OriginId};
 
 const PRODUCER: &str = "scopesmith";
 
@@ -42,8 +43,12 @@ struct Describer<'a> {
     layout: &'a DwarfBackend<'a>,
     style: &'a ResolvedDialect,
     out: Description<'a>,
-    /// By unit: its type `int`, and its top-level entries that have no code.
-    supports: Vec<(EntryId, Vec<EntryId>)>,
+    /// By unit.
+    supports: Vec<Supports>,
+    /// That of the function being described.
+    form: LocationForm,
+    /// By routine, the entry that stands for each of its scopes. Only kept where calls get entries.
+    scope_entries: Vec<Vec<EntryId>>,
     /// By the entry around them. There are several only where copies of one body differ.
     origins: FxHashMap<(EntryId, OriginId), Vec<Origin<'a>>>,
 }
@@ -51,7 +56,8 @@ struct Describer<'a> {
 pub fn describe<'a>(layout: &'a DwarfBackend<'a>, subjects: &'a [FunctionToDescribe<'a>]) -> Description<'a> {
     let style = &layout.style;
     let out = Description { entries: Entries::default(), units: Vec::new(), origin_unit: None };
-    let mut describer = Describer { layout, style, out, supports: Vec::new(), origins: FxHashMap::default() };
+    let (supports, form, scope_entries, origins) = Default::default();
+    let mut describer = Describer { layout, style, out, supports, form, scope_entries, origins };
     if style.origins_in_other_unit || style.alt_file {
         describer.out.origin_unit = Some(describer.add_unit(&layout.program.files[0], style.alt_file));
     }
@@ -59,6 +65,7 @@ pub fn describe<'a>(layout: &'a DwarfBackend<'a>, subjects: &'a [FunctionToDescr
     for first in (0..subjects.len()).step_by(step) {
         describer.code_unit(subjects, first..first + step);
     }
+    describer.add_call_sites(subjects);
     describer.finish()
 }
 
@@ -69,11 +76,7 @@ impl<'a> Describer<'a> {
         entries[root].add(dw::DW_AT_producer, Value::Text(PRODUCER));
         entries[root].add(dw::DW_AT_language, Value::Constant(dw::DW_LANG_C89.0.into()));
         entries[root].add(dw::DW_AT_name, Value::Text(self.style.unused_source().unwrap_or(file)));
-        let int = entries.create(unit, dw::DW_TAG_base_type);
-        entries[int].add(dw::DW_AT_name, Value::Text("int"));
-        entries[int].add(dw::DW_AT_encoding, Value::Constant(dw::DW_ATE_signed.0.into()));
-        entries[int].add(dw::DW_AT_byte_size, Value::Constant(x86::SLOT_SIZE.into()));
-        self.supports.push((int, vec![int]));
+        self.supports.push(Supports::new(entries, unit, self.style.locations));
         self.out.units.push(Unit { root, files: vec![file], ranges: Vec::new(), lines: Vec::new() });
         unit
     }
@@ -93,6 +96,7 @@ impl<'a> Describer<'a> {
         let mut functions = Vec::with_capacity(routines.len());
         for routine in routines {
             let subject = &subjects[routine];
+            self.form = self.layout.image.location_form(routine);
             functions.push(self.function(unit, subject, self.layout.image.entry_of(routine)));
             let rows = &subject.function.lines;
             for file in rows.iter().filter_map(|row| row.position.file.as_ref()) {
@@ -149,7 +153,26 @@ impl<'a> Describer<'a> {
             let is_omitted = subject.omissions.omits_scope(function, id);
             made.push((if is_omitted { parent } else { self.inner_scope(parent, origin, subject, id) }, origin));
         }
+        if self.style.locations == LocationForm::EntryValue {
+            self.add(entry, dw::DW_AT_call_all_calls, Value::Flag);
+            self.scope_entries.push(made.into_iter().map(|(entry, _)| entry).collect());
+        }
         entry
+    }
+
+    /// Once every function has its entry.
+    fn add_call_sites(&mut self, subjects: &[FunctionToDescribe<'_>]) {
+        let image = &self.layout.image;
+        for (routine, (scope_entries, subject)) in self.scope_entries.iter().zip(subjects).enumerate() {
+            for (instruction, range) in image.code.routines[routine].instructions.iter().zip(&image.addresses[routine])
+            {
+                let Op::Call { callee, .. } = instruction.op else { continue };
+                let innermost =
+                    subject.function.scopes.iter().rposition(|scope| scope.ranges.contains(range.start)).unwrap_or(0);
+                let callee = self.scope_entries[image.routine_of(callee)][0];
+                add_call_site(&mut self.out.entries, scope_entries[innermost], range.end, callee);
+            }
+        }
     }
 
     fn inner_scope(
@@ -208,7 +231,8 @@ impl<'a> Describer<'a> {
                 let value = offset.map_or_else(|| Value::Ranges(self.listed(in_scope)), Value::Constant);
                 self.add(child, dw::DW_AT_start_scope, value);
             }
-            if let Some(location) = location(variable, in_scope) {
+            let supports = &mut self.supports[self.out.entries[child].unit.0];
+            if let Some(location) = supports.location(&mut self.out.entries, self.form, variable, in_scope) {
                 self.add(child, dw::DW_AT_location, location);
             }
         }
@@ -222,7 +246,11 @@ impl<'a> Describer<'a> {
             self.add(entry, dw::DW_AT_abstract_origin, Value::Reference(origin));
         } else {
             self.add(entry, dw::DW_AT_name, Value::Text(&variable.name));
-            self.add(entry, dw::DW_AT_type, Value::Reference(self.supports[self.out.entries[entry].unit.0].0));
+            self.add(
+                entry,
+                dw::DW_AT_type,
+                Value::Reference(self.supports[self.out.entries[entry].unit.0].variable_type),
+            );
         }
         entry
     }
@@ -255,7 +283,7 @@ impl<'a> Describer<'a> {
         if outer.is_none() {
             self.name_function(entry, &scope.name, source);
             self.add(entry, dw::DW_AT_inline, Value::Constant(dw::DW_INL_inlined.0.into()));
-            self.supports[unit.0].1.push(entry);
+            self.supports[unit.0].all.push(entry);
         }
         self.origins.entry(key).or_default().push(Origin { entry, name: &scope.name, variables: &scope.variables });
         entry
@@ -268,7 +296,7 @@ impl<'a> Describer<'a> {
             entry = self.out.entries.create(unit, dw::DW_TAG_subprogram);
             self.add(entry, dw::DW_AT_declaration, Value::Flag);
             self.add(definition, dw::DW_AT_specification, Value::Reference(entry));
-            self.supports[unit.0].1.push(entry);
+            self.supports[unit.0].all.push(entry);
         }
         self.add(entry, dw::DW_AT_name, Value::Text(name));
         self.add_file(entry, dw::DW_AT_decl_file, &self.layout.program.files[source.file.0]);
@@ -289,7 +317,7 @@ impl<'a> Describer<'a> {
     }
 
     fn finish(mut self) -> Description<'a> {
-        for (unit, (_, mut support)) in self.out.units.iter().zip(self.supports) {
+        for (unit, Supports { all: mut support, .. }) in self.out.units.iter().zip(self.supports) {
             let children = &mut self.out.entries[unit.root].children;
             if self.style.origins_after_use {
                 children.extend(support.into_iter().rev());
@@ -316,22 +344,4 @@ fn start_offset(scope: &RangeSet, listed: &[PcRange], in_scope: &RangeSet) -> Op
     let (first, start) = (listed.first()?, in_scope.first()?);
     let is_tail = || scope.difference(&PcRange { end: start, ..*first }.into()) == *in_scope;
     (listed.is_sorted() && first.contains(start) && is_tail()).then(|| start.0 - first.start.0)
-}
-
-fn location(variable: &Variable, in_scope: &RangeSet) -> Option<Value<'static>> {
-    let expression = |place| match place {
-        Place::Register(register) => Expression::FrameSlot(x86::slot(register)),
-        _ => unreachable!("the truth keeps variables in registers"),
-    };
-    match variable.locations.as_slice() {
-        [] => None,
-        [only] if only.ranges == *in_scope => Some(Value::Expression(expression(only.place))),
-        several => {
-            let mut list: Vec<(PcRange, Expression)> = (several.iter())
-                .flat_map(|location| location.ranges.iter().map(|range| (range, expression(location.place))))
-                .collect();
-            list.sort_by_key(|(range, _)| *range);
-            Some(Value::Locations(list))
-        }
-    }
 }

@@ -137,6 +137,26 @@ static FOLDING: Choice = Choice::rare(
     &["no", "no", "no", "yes"],
     "Functions with the same code share their addresses, so a pc has no single answer.",
 );
+static LOCATIONS: Choice = Choice::rare(
+    "dwarf.locations",
+    &[
+        "slot",
+        "slot",
+        "slot",
+        "slot",
+        "slot",
+        "slot",
+        "pieces",
+        "holes",
+        "signed",
+        "typed",
+        "implicit-pointer",
+        "entry-value",
+    ],
+    "How a variable's stack slot is described: by its offset; in pieces; as a struct with a second field that is nowhere; by \
+    signed or typed arithmetic; as a reference that is an implicit pointer; or from what the caller passed. All but the first \
+    need version 5.",
+);
 static DEFECT: Choice = Choice::defect(
     "dwarf.defect",
     DEFECTS,
@@ -197,6 +217,7 @@ pub static CHOICES: &[&Choice] = &[
     &ALT_FILE,
     &DEAD_CODE,
     &FOLDING,
+    &LOCATIONS,
     &DEFECT,
 ];
 
@@ -220,7 +241,7 @@ fn resolve(dialect: &Dialect) -> Resolved {
     }
     if !values.is(&VERSION, "5") {
         values.set(&[(&ADDRESSES, "direct"), (&RANGE_LISTS, "offset"), (&LOCATION_LISTS, "offset")]);
-        values.set(&[(&FILE_ZERO, "unused")]);
+        values.set(&[(&FILE_ZERO, "unused"), (&LOCATIONS, "slot")]);
         values.replace(&STRINGS, "indexed", "offset");
         values.replace(&CONSTANTS, "implicit", "smallest");
         values.replace(&LIST_ENTRIES, "start-length", "start-end");
@@ -244,6 +265,15 @@ fn resolve(dialect: &Dialect) -> Resolved {
     if values.is(&FOLDING, "yes") {
         // One line table could not tell the rows of two functions at one address apart.
         values.set(&[(&UNITS, "per-function")]);
+    }
+    if values.is(&SPLIT, "yes") || values.is(&FOLDING, "yes") {
+        // These two name entries that may be in another unit, and one function for each address.
+        values.replace(&LOCATIONS, "implicit-pointer", "slot");
+        values.replace(&LOCATIONS, "entry-value", "slot");
+    }
+    if values.is(&LOCATIONS, "typed") || values.is(&LOCATIONS, "implicit-pointer") {
+        // An expression holds the offset of the entry that it names, so that must have been written.
+        values.set(&[(&ORIGIN_ORDER, "before")]);
     }
     if values.is(&UNITS, "per-function") {
         values.set(&[(&NESTING, "no")]);
@@ -329,6 +359,7 @@ pub struct ResolvedDialect {
     pub alt_file: bool,
     pub dead_code: bool,
     pub folding: bool,
+    pub locations: LocationForm,
     pub defect: &'static str,
 }
 
@@ -383,6 +414,19 @@ pub enum StartScope {
     Constant,
     List,
     None,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
+pub enum LocationForm {
+    #[default]
+    Slot,
+    Pieces,
+    Holes,
+    Signed,
+    Typed,
+    ImplicitPointer,
+    EntryValue,
 }
 
 /// What a concrete instance does with a variable that has no location anywhere.
@@ -452,6 +496,7 @@ impl ResolvedDialect {
             alt_file: yes(&ALT_FILE),
             dead_code: yes(&DEAD_CODE),
             folding: yes(&FOLDING),
+            locations: values.get(&LOCATIONS).parse().unwrap_or_default(),
             defect: values.get(&DEFECT),
         }
     }

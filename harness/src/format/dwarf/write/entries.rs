@@ -6,11 +6,9 @@ use std::ops::{Index, IndexMut};
 use gimli::constants::{self as dw, DwAt, DwTag};
 
 use super::dialect::{Extent, ResolvedDialect};
-use super::section::Section;
+use super::expression::NamedEntry;
+pub use super::expression::{EntryId, Expression};
 use crate::model::{LineRow, Name, Pc, PcRange};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct EntryId(pub usize);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct UnitId(pub usize);
@@ -42,12 +40,6 @@ pub enum Value<'a> {
     Expression(Expression),
     Ranges(Vec<PcRange>),
     Locations(Vec<(PcRange, Expression)>),
-}
-
-#[derive(Clone, Copy)]
-pub enum Expression {
-    CanonicalFrameAddress,
-    FrameSlot(i64),
 }
 
 pub struct Unit<'a> {
@@ -125,17 +117,21 @@ impl<'a> Unit<'a> {
     }
 }
 
-impl Expression {
-    /// Writes it behind a length of `length_size` bytes. It is so short that one byte is also a LEB128.
-    pub fn write(self, out: &mut Section, length_size: u8) {
-        let length = out.fixed(0, length_size);
+impl Value<'_> {
+    /// Tells its expressions where the entries that they name have been written.
+    pub fn with_offsets(&self, written: impl Fn(EntryId) -> NamedEntry) -> Cow<'_, Self> {
+        let tell = |expression: Expression| match expression {
+            Expression::Slot(form, offset, NamedEntry::Unwritten(id)) => Expression::Slot(form, offset, written(id)),
+            other => other,
+        };
         match self {
-            Self::CanonicalFrameAddress => out.byte(dw::DW_OP_call_frame_cfa.0),
-            Self::FrameSlot(offset) => {
-                out.byte(dw::DW_OP_fbreg.0);
-                out.sleb(offset);
+            Self::Expression(expression) => Cow::Owned(Self::Expression(tell(*expression))),
+            Self::Locations(list)
+                if matches!(list[..], [(_, Expression::Slot(_, _, NamedEntry::Unwritten(_))), ..]) =>
+            {
+                Cow::Owned(Self::Locations(list.iter().map(|(range, own)| (*range, tell(*own))).collect()))
             }
+            other => Cow::Borrowed(other),
         }
-        out.close(length);
     }
 }

@@ -2,7 +2,9 @@
 
 use super::dialect::{ResolvedDialect, StartScope, Unlocated};
 use super::x86;
-use crate::model::{Function, LineRow, Name, PcRange, Place, Position, RangeSet, Scope, ScopeId, ScopeKind, Variable};
+use crate::model::{
+    Function, LineRow, Location, Name, PcRange, Place, Position, RangeSet, Scope, ScopeId, ScopeKind, Variable,
+};
 use crate::program::{Op, Routine};
 
 /// Decides what the concrete tree of one function leaves out.
@@ -135,4 +137,12 @@ pub fn with_line_zero(rows: &[LineRow], routine: &Routine, addresses: &[PcRange]
     }
     pieces.sort_by_key(|row| row.range);
     pieces
+}
+
+/// A reader learns only that a location is computed, and not from which slot.
+pub fn compute_places(function: &mut Function) {
+    for variable in function.variables_mut().filter(|variable| !variable.locations.is_empty()) {
+        let ranges = variable.locations.iter().flat_map(|location| location.ranges.iter()).collect();
+        variable.locations = vec![Location { ranges, place: Place::Computed }];
+    }
 }

@@ -88,7 +88,7 @@ impl IsolatedExpression {
     pub fn point_to(&mut self, value: u128) {
         self.push(dw::DW_OP_drop, &[]);
         self.data.push((self.code.len() + 1, value));
-        self.push(dw::DW_OP_addr, &[&[0; 8]]);
+        self.push(dw::DW_OP_const8u, &[&[0; 8]]);
     }
 
     /// The next variable shows the top of the stack, as an unsigned number of this size.

@@ -9,11 +9,13 @@ mod dialect;
 mod elf;
 mod entries;
 mod erase;
+mod expression;
 mod files;
 mod forms;
 mod isolated;
 mod lines;
 mod lists;
+mod locations;
 mod section;
 mod text_section;
 mod trace;
@@ -24,12 +26,12 @@ use std::borrow::Cow;
 
 use self::describe::FunctionToDescribe;
 pub use self::dialect::NEEDED_TO_RUN;
-use self::dialect::{ResolvedDialect, StartScope, Unlocated};
+use self::dialect::{LocationForm, ResolvedDialect, StartScope, Unlocated};
 pub use self::elf::LOAD_ADDRESS;
 use self::erase::Omissions;
 pub use self::isolated::{IsolatedExpression, IsolatedProgram, StackType};
 use self::text_section::TextSection;
-pub use self::trace::{Activation, first_stops};
+pub use self::trace::{Activation, first_stops, with_hole};
 use crate::format::tags::{Erasures, TaggedCode};
 use crate::format::{Backend, Encoded, Encoder, Inexpressible, Mismatch, Plan};
 use crate::model::{Function, LineRow, Place, ScopeTree};
@@ -45,6 +47,12 @@ struct DwarfBackend<'a> {
     image: TextSection<'a>,
 }
 
+/// The tree that a debugger must show, with each variable's slot for its place, however the file spells that.
+pub fn tree_with_slots(case: &Case, code: &Code) -> ScopeTree {
+    let backend = DwarfBackend::new(case, code);
+    backend.with_slots(&backend.truth()).canonical()
+}
+
 fn plan<'a>(case: &'a Case, code: &'a Code) -> Result<Plan<'a>, Inexpressible> {
     let names = code.routines.iter().flat_map(|routine| {
         routine.scopes.iter().map(|scope| &scope.name).chain(routine.variables.iter().map(|variable| &variable.name))
@@ -55,15 +63,38 @@ fn plan<'a>(case: &'a Case, code: &'a Code) -> Result<Plan<'a>, Inexpressible> {
     if case.program.files.iter().any(|file| file.is_empty()) {
         return Err(Inexpressible("a file has no name"));
     }
-    let style = ResolvedDialect::new(&case.dialect);
-    let image = TextSection::new(code, &style);
-    let placed = || code.routines.iter().zip(&image.addresses);
-    let truth = ScopeTree { functions: placed().map(|(routine, addresses)| routine.place(addresses)).collect() };
-    let probes = placed().flat_map(|(routine, addresses)| routine.probe_sites(addresses)).collect();
-    Ok(Plan { truth, probes, backend: Box::new(DwarfBackend { program: &case.program, style, image }) })
+    let backend = DwarfBackend::new(case, code);
+    let probes = code
+        .routines
+        .iter()
+        .zip(&backend.image.addresses)
+        .flat_map(|(routine, own)| routine.probe_sites(own))
+        .collect();
+    Ok(Plan { truth: backend.truth(), probes, backend: Box::new(backend) })
 }
 
-impl DwarfBackend<'_> {
+impl<'a> DwarfBackend<'a> {
+    fn new(case: &'a Case, code: &'a Code) -> Self {
+        let style = ResolvedDialect::new(&case.dialect);
+        Self { program: &case.program, style, image: TextSection::new(code, &style) }
+    }
+
+    fn truth(&self) -> ScopeTree {
+        let placed = self.image.code.routines.iter().zip(&self.image.addresses);
+        ScopeTree { functions: placed.map(|(routine, addresses)| routine.place(addresses)).collect() }
+    }
+
+    fn with_slots(&self, truth: &ScopeTree) -> ScopeTree {
+        let mut tree = truth.clone();
+        for (routine, function) in tree.functions.iter_mut().enumerate() {
+            self.omissions(routine).erase(function);
+            if let Cow::Owned(rows) = self.rows(routine, &function.lines) {
+                function.lines = rows;
+            }
+        }
+        tree
+    }
+
     fn omissions(&self, routine: usize) -> Omissions<'_> {
         let root_has_origin = self.program[self.image.code.routines[routine].function].is_inline();
         Omissions { style: &self.style, root_has_origin }
@@ -91,14 +122,20 @@ impl DwarfBackend<'_> {
 
 impl Backend for DwarfBackend<'_> {
     fn expected(&self, truth: &ScopeTree) -> Result<ScopeTree, Inexpressible> {
-        let mut tree = truth.clone();
+        let mut tree = self.with_slots(truth);
         for (routine, function) in tree.functions.iter_mut().enumerate() {
-            self.omissions(routine).erase(function);
-            if let Cow::Owned(rows) = self.rows(routine, &function.lines) {
-                function.lines = rows;
+            if self.image.location_form(routine) != LocationForm::Slot {
+                erase::compute_places(function);
             }
         }
         Ok(tree)
+    }
+
+    fn exported_extras(&self, truth: &ScopeTree) -> Vec<(String, Vec<u8>)> {
+        if self.style.locations == LocationForm::Slot || !self.style.runs() || self.style.folding {
+            return Vec::new();
+        }
+        vec![("stops.jsonl".into(), trace::stops_as_json(&self.image, &self.with_slots(truth)).into_bytes())]
     }
 
     fn check_expected(&self, expected: &ScopeTree) -> Result<(), Mismatch> {
@@ -110,9 +147,11 @@ impl Backend for DwarfBackend<'_> {
             blocks_of_unlocated: self.style.unlocated == Unlocated::OmittedWithBlock,
             ..Erasures::default()
         };
-        let place = &|_, register: Register| Place::Frame(x86::slot(register.0));
         let placed = self.image.code.routines.iter().zip(&self.image.addresses);
-        placed.zip(&expected.functions).try_for_each(|((routine, addresses), function)| {
+        placed.zip(&expected.functions).enumerate().try_for_each(|(index, ((routine, addresses), function))| {
+            let is_plain = self.image.location_form(index) == LocationForm::Slot;
+            let place =
+                &|_, register: Register| if is_plain { Place::Frame(x86::slot(register.0)) } else { Place::Computed };
             TaggedCode { program: self.program, routine, addresses, erasures, place }.check(function)
         })
     }

@@ -108,6 +108,10 @@ impl Section {
         self.bytes.len() as u64
     }
 
+    pub fn address_size(&self) -> u8 {
+        self.address_size
+    }
+
     pub fn raw(&mut self, bytes: &[u8]) {
         if self.bytes.capacity() == 0 {
             self.bytes.reserve(512);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::dialect::{Cold, ResolvedDialect};
+use super::dialect::{Cold, LocationForm, ResolvedDialect};
 use super::elf::{self, Symbol};
 use super::section::{SectionKind, Sections};
 use super::x86::{self, EntryState, FrameTable};
@@ -21,6 +21,7 @@ pub struct TextSection<'a> {
     /// The calls that the entry point makes, one for each routine.
     pub calls: Vec<Op>,
     pub end: Pc,
+    locations: LocationForm,
     parts: Vec<CodeChunk>,
 }
 
@@ -34,11 +35,16 @@ struct CodeChunk {
 
 impl<'a> TextSection<'a> {
     pub fn new(code: &'a Code, style: &ResolvedDialect) -> Self {
-        let calls: Vec<Op> = code.routines.iter().map(call_from_entry).collect();
+        let mut calls: Vec<Op> = code.routines.iter().map(call_from_entry).collect();
+        let size = |op: &Op| prefix(op, style.locations).len() as u64 + x86::size(op);
+        if style.locations == LocationForm::EntryValue {
+            // Callers first, so that a probe is first reached under a call that has an entry.
+            calls.reverse();
+        }
         let base = elf::text_address(style);
-        let start_size = (x86::ENTRY.len() + x86::EXIT.len()) as u64 + calls.iter().map(x86::size).sum::<u64>();
+        let start_size = (x86::ENTRY.len() + x86::EXIT.len()) as u64 + calls.iter().map(size).sum::<u64>();
         let mut addresses: Vec<Vec<PcRange>> =
-            code.routines.iter().map(|routine| routine.addresses(Pc(0), x86::size)).collect();
+            code.routines.iter().map(|routine| routine.addresses(Pc(0), size)).collect();
         let mut parts = parts_in_order(code, style);
         let mut pc = base + start_size;
         for index in 0..parts.len() {
@@ -57,7 +63,27 @@ impl<'a> TextSection<'a> {
                 pc += 1;
             }
         }
-        Self { code, addresses, start: PcRange::new(base, base + start_size), calls, end: Pc(pc), parts }
+        Self {
+            code,
+            addresses,
+            start: PcRange::new(base, base + start_size),
+            calls,
+            end: Pc(pc),
+            locations: style.locations,
+            parts,
+        }
+    }
+
+    /// Only the entry point calls some routines, and it has no entry that could say what it passes.
+    pub fn location_form(&self, routine: usize) -> LocationForm {
+        let mut ops = self.code.routines.iter().flat_map(|caller| &caller.instructions).map(|own| &own.op);
+        let calls_it =
+            |op: &Op| matches!(op, Op::Call { callee, .. } if *callee == self.code.routines[routine].function);
+        if self.locations == LocationForm::EntryValue && !ops.any(calls_it) {
+            LocationForm::Slot
+        } else {
+            self.locations
+        }
     }
 
     pub fn routine_of(&self, function: FunctionId) -> usize {
@@ -106,6 +132,7 @@ impl<'a> TextSection<'a> {
                 Op::Call { callee, .. } => Some(self.entry_of(self.routine_of(*callee))),
                 _ => label,
             };
+            text.extend_from_slice(prefix(op, self.locations));
             let distance =
                 target.map_or(0, |target| (target.0 - base) as i64 - text.len() as i64 - x86::size(op) as i64);
             x86::assemble(op, registers, distance, &mut |bytes| text.extend_from_slice(bytes));
@@ -133,6 +160,10 @@ impl<'a> TextSection<'a> {
             table.describe(self.range_of(part), arrival, returns.map(|index| self.addresses[part.routine][index]));
         }
     }
+}
+
+fn prefix(op: &Op, locations: LocationForm) -> &'static [u8] {
+    if matches!((op, locations), (Op::Call { .. }, LocationForm::EntryValue)) { x86::PASS_FRAME } else { &[] }
 }
 
 /// The arguments are 1, 2, 3 and so on.

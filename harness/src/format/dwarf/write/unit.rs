@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::dialect::{ResolvedDialect, Strings};
 use super::entries::{Entries, Entry, EntryId, UnitId, Value};
+use super::expression::NamedEntry;
 use super::forms::{Datum, StringOffsets, Tables};
 use super::lists::{AddressTable, Lists};
 use super::section::{Field, SectionKind, Sections};
@@ -214,7 +215,14 @@ impl<'w, 'a> Writer<'w, 'a> {
     }
 
     fn spell(&mut self, entry: &Entry<'a>) {
-        let spelled = entry.attributes.iter().map(|(name, value)| (*name, self.tables.spell(value, self.entries)));
+        let written = |id: EntryId| NamedEntry::Written {
+            in_unit: self.offsets[id.0] - self.start,
+            in_section: self.offsets[id.0],
+        };
+        let spelled = entry
+            .attributes
+            .iter()
+            .map(|(name, value)| (*name, self.tables.spell(&value.with_offsets(written), self.entries)));
         self.spelled.extend(spelled);
     }
 

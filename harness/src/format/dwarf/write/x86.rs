@@ -16,6 +16,9 @@ pub const ENTRY: &[u8] = &[0x31, 0xed];
 /// The system call `exit(0)`.
 pub const EXIT: &[u8] = &[0xb8, 60, 0, 0, 0, 0x31, 0xff, 0x0f, 0x05];
 
+/// `mov rdi, rsp` before a call, which gives the callee its frame address as an argument.
+pub const PASS_FRAME: &[u8] = &[0x48, 0x89, 0xe7];
+
 const RBP: u8 = gimli::X86_64::RBP.0 as u8;
 const RSP: u8 = gimli::X86_64::RSP.0 as u8;
 const RETURN_ADDRESS: u8 = gimli::X86_64::RA.0 as u8;
