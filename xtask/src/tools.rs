@@ -108,7 +108,7 @@ pub fn setup(sh: &Shell) -> Result<()> {
     install_debian_packages(sh)?;
     WHEELS.iter().try_for_each(|wheel| unpack(sh, wheel))?;
     install_crates(sh)?;
-    install_go_releases(sh)?;
+    install_from_conda_forge(sh)?;
     fetch_sources(sh)
 }
 
@@ -158,17 +158,18 @@ fn fetch_sources(sh: &Shell) -> Result<()> {
     Ok(())
 }
 
-/// Debian has only Go 1.19, and the table's layout has changed since.
-fn install_go_releases(sh: &Shell) -> Result<()> {
+/// Debian has only Go 1.19, and the table's layout has changed since. Its gdb does not speak the Debug Adapter Protocol.
+fn install_from_conda_forge(sh: &Shell) -> Result<()> {
     if cmd!(sh, "micromamba --version").quiet().read().is_err() {
-        eprintln!("SKIPPED Go {}: micromamba is not installed", GO_RELEASES.join(" and "));
+        eprintln!("SKIPPED Go {}, gdb 18 and Delve: micromamba is not installed", GO_RELEASES.join(" and "));
         return Ok(());
     }
-    for release in GO_RELEASES {
-        let folder = dir().join("go").join(release);
-        if !folder.join("bin/go").exists() {
-            cmd!(sh, "micromamba create --quiet --yes --prefix {folder} --channel conda-forge go-nocgo={release}")
-                .run()?;
+    let releases = GO_RELEASES.map(|release| (format!("go/{release}"), "go", format!("go-nocgo={release}")));
+    let debuggers = [("gdb".into(), "gdb", "gdb=18".into()), ("delve".into(), "dlv", "delve=1.26".into())];
+    for (folder, program, package) in releases.into_iter().chain(debuggers) {
+        let folder = dir().join(folder);
+        if !folder.join("bin").join(program).exists() {
+            cmd!(sh, "micromamba create --quiet --yes --prefix {folder} --channel conda-forge {package}").run()?;
         }
     }
     Ok(())

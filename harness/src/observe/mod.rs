@@ -31,4 +31,4 @@ pub use self::sample::SampleProgram;
 pub use self::target::{MemoryError, Region, Snapshot, Target};
 pub use self::unwind::{CallerState, MachineStack};
 pub use self::unwind_table::{UnwindRow, UnwindRule};
-pub use self::values::{MAX_VARIABLE_LENGTH, ScalarReading, value_in};
+pub use self::values::{ScalarReading, value_in};

@@ -17,7 +17,7 @@ const MAX_PARTS: usize = 4096;
 
 const UNSUPPORTED: NoValue = NoValue::Unsupported(Limit::Type);
 /// A false bound may be any number, and no more elements than this are needed to see that.
-pub const MAX_VARIABLE_LENGTH: u64 = 256;
+const MAX_VARIABLE_LENGTH: u64 = 256;
 
 /// A value's bits start at `first_bit` of the pieces.
 #[derive(Clone, Copy)]
@@ -76,6 +76,12 @@ pub struct ScalarReading {
 }
 
 impl StackReader<'_> {
+    /// Whether the variable is an array whose length is so great that it cannot have been set yet.
+    pub fn has_unset_length(&self, frame: usize, variable: &ValueDescription) -> bool {
+        let frame = FrameReader::new(self, frame);
+        let reader = ValueReader { frame: &frame, others: Some(frame), parts_left: Cell::new(0) };
+        reader.length(variable.bound.as_ref()) == Ok(MAX_VARIABLE_LENGTH)
+    }
     /// Of a variable of the physical frame with this index. Each scalar is given by its first bit and its width.
     pub fn scalars(
         &self,

@@ -7,6 +7,8 @@ mod bad_input;
 mod campaigns;
 mod commands;
 mod conformance;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod debuggers;
 mod docs;
 #[cfg(unix)]
 mod every_level;

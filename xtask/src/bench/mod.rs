@@ -1,6 +1,7 @@
 //! Measures scopesmith beside its peers, in one run on one machine.
 
 mod at;
+mod debuggers;
 mod measure;
 mod peers;
 mod retrace;
@@ -15,7 +16,7 @@ use xshell::{Shell, cmd};
 
 type Row = fn(&Bench<'_>) -> Result<()>;
 
-const ROWS: [(&str, Row); 11] = [
+const ROWS: [(&str, Row); 12] = [
     ("at", at::run),
     ("pdb", peers::pdb),
     ("dump", peers::dump),
@@ -26,6 +27,7 @@ const ROWS: [(&str, Row); 11] = [
     ("test-compiler", peers::test_compiler),
     ("blame", peers::blame),
     ("test-program", test_program::run),
+    ("debuggers", debuggers::run),
     ("scaling", scaling::run),
 ];
 

@@ -140,10 +140,16 @@ impl Examination<'_> {
                 let name = &self.functions.get(call.function)[call.scope].name;
                 self.functions.get(index).scopes.iter().any(|scope| scope.name == *name)
             }
-            Target::Line(_, line) => self
-                .statements(index)
-                .iter()
-                .any(|(_, own)| (own.line, &own.file) == (Some(*line), &call.position.file)),
+            Target::Line(_, line) => {
+                let function = self.functions.get(index);
+                let rows = function
+                    .lines
+                    .iter()
+                    .map(|row| &row.position)
+                    .chain(self.statements(index).iter().map(|(_, own)| own));
+                let mut positions = rows.chain(function.scopes.iter().map(|scope| &scope.call));
+                positions.any(|own| (own.line, &own.file) == (Some(*line), &call.position.file))
+            }
         }
     }
 }

@@ -45,7 +45,19 @@ pub fn is_hole(trace: &LocationTrace, bit: u64) -> bool {
     })
 }
 
+/// A lost sign of zero looks alike wherever the value lies.
 pub fn cause_of(
+    difference: &Difference,
+    trace: Option<&LocationTrace>,
+    place: (&ValueDescription, Pc),
+    frame: FrameKind,
+) -> Cause {
+    let cause = by_description(difference, trace, place, frame);
+    let is_unsigned_zero = difference.in_file == "-0.0" && difference.displayed == "0";
+    if is_unsigned_zero { Cause { words: "negative-zero".into(), ..cause } } else { cause }
+}
+
+fn by_description(
     difference: &Difference,
     trace: Option<&LocationTrace>,
     (variable, pc): (&ValueDescription, Pc),

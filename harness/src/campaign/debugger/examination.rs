@@ -1,6 +1,6 @@
 //! One program file and one debugger, and a run of the first under the second.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use std::rc::Rc;
 
@@ -33,6 +33,8 @@ pub struct DebuggerRun {
     /// The program of a batch that is being looked at, and how to get where it stands.
     pub program: usize,
     pub recipe: Vec<Action>,
+    /// The frame whose variables have last been asked for at this stop.
+    pub asked_frame: Cell<Option<usize>>,
 }
 
 /// How a run has ended.
@@ -45,6 +47,7 @@ pub enum RunEnd {
 
 impl DebuggerRun {
     pub fn resume(&self, movement: Movement) -> Result<Stopped, DapError> {
+        self.asked_frame.set(None);
         self.session.borrow_mut().resume(movement)
     }
 
@@ -93,10 +96,15 @@ impl<'a> Examination<'a> {
         let (error, program, recipe, output) = match session.launch(&self.launch) {
             Err(error) => (error, None, vec![Action::Run], session.error_output()),
             Ok(debuggee) => {
-                let mut run =
-                    DebuggerRun { session: RefCell::new(session), debuggee, program: 0, recipe: vec![Action::Run] };
+                let mut run = DebuggerRun {
+                    session: RefCell::new(session),
+                    debuggee,
+                    program: 0,
+                    recipe: vec![Action::Run],
+                    asked_frame: Cell::new(None),
+                };
                 let Err(error) = body(&mut run, faults) else { return Ok(RunEnd::Finished) };
-                run.recipe.push(Action::Backtrace);
+                run.recipe.push(run.asked_frame.get().map_or(Action::Backtrace, Action::ListVariables));
                 (error, Some(run.program), run.recipe, run.session.borrow().error_output())
             }
         };

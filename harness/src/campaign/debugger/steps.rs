@@ -193,6 +193,8 @@ impl Examination<'_> {
         }
         let Some(reach) = self.step_reach(from, movement) else { return StepOutcome::Unjudged };
         let is_right = match landing {
+            // It may have returned, and gone into another call of the same function.
+            Landing::At(_) if movement == StepInto && reach.may_leave => true,
             Landing::At(to) if is_here(to) => {
                 to.pc == from.pc
                     || reach.pcs.contains(&to.pc)

@@ -42,6 +42,7 @@ impl<'f> FrameInspection<'_, 'f> {
     }
 
     pub fn judge(&self, faults: &mut Faults) -> Result<(), DapError> {
+        self.run.asked_frame.set(Some(self.frame));
         let Examination { executable, functions, .. } = *self.examination;
         let frames = &self.stack.machine.frames;
         let described: Vec<_> =
@@ -51,7 +52,16 @@ impl<'f> FrameInspection<'_, 'f> {
             self.scope.variables.iter().filter_map(|own| Some((own.variable, own.variable.value.as_deref()?)));
         let mut by_name: BTreeMap<&str, Vec<_>> = BTreeMap::new();
         variables.for_each(|own| by_name.entry(plain_name(&own.0.name)).or_default().push(own));
-        let displayed = self.displayed(&reader, by_name.keys().copied(), faults)?;
+        // lldb takes minutes to list a frame with an array of such a length.
+        let is_unset = |(_, own): &(&Variable, &ValueDescription)| reader.has_unset_length(self.scope.physical, own);
+        let displayed = if by_name.values().flatten().any(is_unset) { None } else { self.displayed(&reader, faults)? };
+        let Some(displayed) = displayed else {
+            let verdict = &mut faults.verdicts[self.run.program];
+            [Figure::ValuesInScope, Figure::ValuesAmbiguous]
+                .into_iter()
+                .for_each(|own| verdict.count(own, self.scope.variables.len()));
+            return Ok(());
+        };
         for (name, namesakes) in &by_name {
             let shown: Vec<_> = displayed.iter().filter(|own| plain_name(&own.name) == *name).collect();
             let mut table = Vec::new();
@@ -94,22 +104,24 @@ impl<'f> FrameInspection<'_, 'f> {
     }
 
     /// A debugger may refuse the whole list for one variable's sake. Each is then asked for alone, which shows the one.
-    fn displayed<'n>(
+    fn displayed(
         &self,
         reader: &StackReader<'_>,
-        names: impl Iterator<Item = &'n str>,
         faults: &mut Faults,
-    ) -> Result<Vec<DisplayedValue>, DapError> {
+    ) -> Result<Option<Vec<DisplayedValue>>, DapError> {
         let (mut session, frame) = (self.run.session.borrow_mut(), self.stack.displayed[self.frame].id);
         let message = match session.frame_variables(frame) {
             Err(DapError::Refused { message, .. }) => message,
-            other => return other,
+            other => return other.map(Some),
         };
-        let alone = names.map(|name| session.evaluate(frame, name)).collect::<Result<Vec<_>, _>>()?;
+        let mut culprit = None;
+        for variable in self.scope.variables.iter().map(|own| own.variable) {
+            if culprit.is_none() && session.refusal_of(frame, &variable.name)?.is_some_and(|own| own == message) {
+                culprit = Some(variable);
+            }
+        }
+        drop(session);
         let (function, variables) = (&self.scope.frame.function, self.scope.variables.iter().map(|own| own.variable));
-        let is_refused =
-            |variable: &&Variable| alone.iter().any(|own| *own.name == *variable.name && own.text.contains(&message));
-        let culprit = variables.clone().find(is_refused);
         // Where a register is gone, the rest of the expression has not been looked at, and may be what is wrong.
         let is_files_fault = |variable: &Variable| {
             let is_bad = |own: &ValueDescription| {
@@ -130,7 +142,7 @@ impl<'f> FrameInspection<'_, 'f> {
             (found.failure.function, found.failure.pc) = (Some(function.clone()), Some(self.scope.pc));
             faults.add(found);
         }
-        Ok(alone)
+        Ok(None)
     }
 
     /// Whether the debugger has what the variable's location gives at the return address, which is one instruction late.
@@ -250,7 +262,11 @@ impl<'f> FrameInspection<'_, 'f> {
             frame.function,
             printable(displayed)
         );
-        let mut found = self.run.fault((*fault).into(), &words, message, Action::Print(self.frame, expression.clone()));
+        // Debuggers do not agree on how to name what a tuple or a variant holds.
+        let has_number = expression.split('.').skip(1).any(|field| field.starts_with(char::is_numeric));
+        let printed =
+            if has_number || difference.type_word == "variants" { variable.name.as_str() } else { expression };
+        let mut found = self.run.fault((*fault).into(), &words, message, Action::Print(self.frame, printed.into()));
         let locations = describe(description, *pc, self.examination.executable.machine, &|pc: Pc| pc.to_string());
         if !locations.is_empty() {
             found.failure.details.push(Detail { heading: LOCATIONS.into(), text: locations.join("\n") });

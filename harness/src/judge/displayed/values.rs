@@ -13,7 +13,7 @@ use strum::IntoStaticStr;
 use super::text::{self, Lack, TextMatch};
 use crate::judge::printed::{element_of, field_of, number, pointee_of};
 use crate::model::{Field, Name, StructType, ValueType, VariantsType};
-use crate::observe::MAX_VARIABLE_LENGTH;
+
 use crate::stop::{Limit, NoValue, PointerTarget, Value};
 
 /// Of an array. Debuggers cut long ones short.
@@ -227,13 +227,6 @@ impl Comparer<'_, '_> {
     /// Counts a value that the file does not give, and says whether that is so for another reason than optimisation.
     fn is_unjudged(&mut self, part: &Part<'_>) -> bool {
         match part.value {
-            // Its length has not been set yet, and a debugger would list millions of elements.
-            Value::Parts(parts)
-                if matches!(part.ty, ValueType::Array { count: None, .. })
-                    && parts.len() as u64 >= MAX_VARIABLE_LENGTH =>
-            {
-                self.comparison.unspecified += 1;
-            }
             Value::Absent(NoValue::OptimizedOut) | Value::Integer(_) | Value::Parts(_) => return false,
             Value::Variant(..) | Value::Pointer(..) => return false,
             // Such as a function, which has no value to compare.
@@ -268,6 +261,13 @@ impl Comparer<'_, '_> {
         let is_aggregate = matches!(part.ty, ValueType::Struct(_) | ValueType::Array { .. });
         match text::lack(&displayed.text).filter(|_| !is_aggregate || displayed.parts == 0) {
             _ if self.is_unjudged(part) => return,
+            // gdb takes a pointer to a character for a string, and names the address at which there is none.
+            Some(Lack::Error)
+                if matches!(part.value, Value::Pointer(PointerTarget::Address(_), pointee) if matches!(**pointee, Value::Absent(_)))
+                    && displayed.text.contains(&part.text()) =>
+            {
+                return self.comparison.same += 1;
+            }
             Some(Lack::OptimizedOut) => return self.lacking(part, ValueFault::OptimizedOut, &displayed.text),
             Some(Lack::Error) => return self.lacking(part, ValueFault::ValueError, &displayed.text),
             None => {}
@@ -350,7 +350,10 @@ impl Comparer<'_, '_> {
                 for member in self.expanded(part, chosen).unwrap_or_default() {
                     match (&*member.name, whole.tag.as_ref().zip(tag)) {
                         ("value", _) => self.part(data, &member),
-                        ("$discr$", Some((field, tag))) => self.part(&part.field(field, &Value::Integer(tag)), &member),
+                        ("$discr$", Some((field, tag))) => self.part(
+                            &Part { feature: Some("discriminant"), ..part.field(field, &Value::Integer(tag)) },
+                            &member,
+                        ),
                         _ => {}
                     }
                 }
@@ -372,7 +375,7 @@ impl Comparer<'_, '_> {
         };
         for (index, member) in part.members().iter().enumerate() {
             let text = match bytes.get(index).or((index == bytes.len()).then_some(&Some(0))) {
-                Some(Some(byte)) => format!("{byte:#x}"),
+                Some(Some(byte)) => format!("{byte:#x} in {displayed}"),
                 Some(None) => "<optimized out>".into(),
                 None => return self.lacking(member, ValueFault::MissingPart, displayed),
             };

@@ -52,15 +52,6 @@ struct VariablesResponse {
     variables: Vec<DisplayedValue>,
 }
 
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct EvaluateResponse {
-    result: String,
-    #[serde(rename = "type")]
-    ty: Option<String>,
-    variables_reference: u32,
-}
-
 pub struct DapSession {
     connection: Connection,
     thread: u64,
@@ -210,15 +201,13 @@ impl DapSession {
             .variables)
     }
 
-    /// One variable by its name. A refusal is its text.
-    pub fn evaluate(&mut self, frame: u64, name: &str) -> Result<DisplayedValue, DapError> {
+    /// Why the debugger cannot give one variable by its name, if it cannot.
+    pub fn refusal_of(&mut self, frame: u64, name: &str) -> Result<Option<String>, DapError> {
         let arguments = json!({"frameId": frame, "expression": name, "context": "watch"});
-        let (text, type_name, parts) = match self.connection.request::<EvaluateResponse>("evaluate", arguments) {
-            Ok(EvaluateResponse { result, ty, variables_reference }) => (result, ty, variables_reference),
-            Err(DapError::Refused { message, .. }) => (format!("<error: {message}>"), None, 0),
-            Err(error) => return Err(error),
-        };
-        Ok(DisplayedValue { name: name.into(), text, type_name, parts })
+        match self.connection.request::<IgnoredAny>("evaluate", arguments) {
+            Err(DapError::Refused { message, .. }) => Ok(Some(message)),
+            other => other.map(|_| None),
+        }
     }
 
     /// The parameters and locals of a frame.

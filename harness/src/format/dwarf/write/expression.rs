@@ -120,19 +120,8 @@ fn write_signed(out: &mut Section) {
         operations(out, &[shift]);
     }
     with_unsigned(out, dw::DW_OP_constu, BIAS);
-    operations(
-        out,
-        &[
-            dw::DW_OP_minus,
-            dw::DW_OP_lit4,
-            dw::DW_OP_mul,
-            dw::DW_OP_lit2,
-            dw::DW_OP_div,
-            dw::DW_OP_lit1,
-            dw::DW_OP_shra,
-        ],
-    );
-    operations(out, &[dw::DW_OP_dup, dw::DW_OP_lit0, dw::DW_OP_lt, dw::DW_OP_mul]);
+    operations(out, &[dw::DW_OP_minus, dw::DW_OP_dup, dw::DW_OP_lit0, dw::DW_OP_lt, dw::DW_OP_mul]);
+    operations(out, &[dw::DW_OP_lit4, dw::DW_OP_mul, dw::DW_OP_lit1, dw::DW_OP_shra, dw::DW_OP_lit2, dw::DW_OP_div]);
     with_unsigned(out, dw::DW_OP_plus_uconst, BIAS);
     operations(out, &[dw::DW_OP_stack_value]);
 }
