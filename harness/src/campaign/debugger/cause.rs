@@ -1,12 +1,11 @@
 //! Names what in a variable's description a debugger gets wrong, as far as that shows without asking it again.
 
-use gimli::{DwOp, Operation, constants as dw};
+use gimli::DwOp;
 
-use super::fault::{OperationResult, SuspectExpression};
-use crate::format::dwarf::{IsolatedExpression, StackType};
+use super::suspect::{SuspectExpression, isolated};
 use crate::judge::displayed::{Difference, Route, ValueFault};
-use crate::model::{Expression, FrameKind, Pc, ValueDescription, ValueSource};
-use crate::observe::{LocationTrace, Number, NumberKind, Piece, PieceSource, TracedOperation};
+use crate::model::{FrameKind, Pc, ValueDescription, ValueSource};
+use crate::observe::{LocationTrace, Piece, PieceSource, TracedOperation};
 
 /// What an expression loses when it is isolated, the likeliest cause first.
 const SUSPECTS: [&str; 5] =
@@ -45,183 +44,81 @@ pub fn is_hole(trace: &LocationTrace, bit: u64) -> bool {
     })
 }
 
-/// A lost sign of zero looks alike wherever the value lies.
-pub fn cause_of(
-    difference: &Difference,
-    trace: Option<&LocationTrace>,
-    place: (&ValueDescription, Pc),
-    frame: FrameKind,
-) -> Cause {
-    let cause = by_description(difference, trace, place, frame);
-    let is_unsigned_zero = difference.in_file == "-0.0" && difference.displayed == "0";
-    if is_unsigned_zero { Cause { words: "negative-zero".into(), ..cause } } else { cause }
+/// The operation that the debugger's own message names.
+fn named_operation(text: &str) -> Option<String> {
+    let name = text[text.find("DW_OP_")?..].split(|own: char| !own.is_alphanumeric() && own != '_').next()?;
+    // lldb has no name for the extensions that it lacks.
+    let unknown = name.strip_prefix("DW_OP_unknown_").and_then(|digits| u8::from_str_radix(digits, 16).ok());
+    let name = unknown.map_or_else(|| name.into(), |opcode| DwOp(opcode).to_string());
+    // Every piece ends in that one, whatever is wrong with it.
+    (name != "DW_OP_piece").then(|| operation_word(&name))
 }
 
-fn by_description(
+pub fn cause_of(
     difference: &Difference,
     trace: Option<&LocationTrace>,
     (variable, pc): (&ValueDescription, Pc),
     frame: FrameKind,
 ) -> Cause {
-    let plain = |words: &str| Cause { words: words.into(), expressions: Vec::new() };
-    let (ty, text) = (&difference.type_word, &difference.displayed);
-    let named = text
-        .find("DW_OP_")
-        .and_then(|start| text[start..].split(|own: char| !own.is_alphanumeric() && own != '_').next())
-        // Every piece ends in that one, whatever is wrong with it.
-        .filter(|name| *name != "DW_OP_piece");
-    let (trace, expression, bit) = match (trace, variable.source_at(pc), difference.route) {
-        _ if difference.fault == ValueFault::MissingVariable => {
-            return plain(if frame == FrameKind::Function { "" } else { "in-inlined-frame" });
+    let Difference { fault, route, type_word, displayed, in_file, .. } = difference;
+    let mut expressions = Vec::new();
+    let words = match (fault, route, trace.zip(variable.source_at(pc))) {
+        (ValueFault::MissingVariable, ..) if frame == FrameKind::Function => String::new(),
+        (ValueFault::MissingVariable, ..) => "in-inlined-frame".into(),
+        (ValueFault::WrongParts | ValueFault::UnreadableValue, ..) => format!("type.{type_word}"),
+        _ if let Some(word) = named_operation(displayed) => word,
+        (ValueFault::ValueError, ..) if type_word == "string" => "type.string".into(),
+        (_, Route::ImplicitPointer(_), _) => "op-implicit-pointer".into(),
+        (_, Route::Address, _) => format!("type.{type_word}"),
+        (_, _, None) => "no-location".into(),
+        (ValueFault::WrongValue, _, Some((_, ValueSource::Constant(_)))) => format!("const-value.{type_word}"),
+        (_, _, Some((_, ValueSource::Constant(_)))) => "const-value".into(),
+        (ValueFault::MadeUpValue, ..) => "empty-piece".into(),
+        (_, &Route::Inside(bit), Some((trace, ValueSource::Expression(expression)))) => {
+            let pieces = trace.pieces.as_deref().unwrap_or_default();
+            // An error in any piece takes the whole variable with it.
+            let is_suspect =
+                |own: &&[TracedOperation]| *fault != ValueFault::WrongValue || own[0].piece == piece_index(pieces, bit);
+            let suspects: Vec<_> =
+                trace.operations.chunk_by(|one, next| one.piece == next.piece).filter(is_suspect).collect();
+            let whole_bits = variable.ty.bytes().map(|bytes| 8 * bytes);
+            for &own in &suspects {
+                let used_bits = pieces.get(own[0].piece).and_then(|piece| piece.bits).or(whole_bits).unwrap_or(64);
+                expressions.extend(isolated(own, expression, used_bits.clamp(1, 128) as u32));
+            }
+            by_elimination(difference, &suspects.concat(), (pieces, whole_bits), frame)
         }
-        _ if matches!(difference.fault, ValueFault::MissingPart | ValueFault::UnreadableValue) => {
-            return plain(&format!("type.{ty}"));
-        }
-        _ if let Some(name) = named => {
-            let unknown = name.strip_prefix("DW_OP_unknown_").and_then(|digits| u8::from_str_radix(digits, 16).ok());
-            return plain(&operation_word(&unknown.map_or_else(|| name.into(), |opcode| DwOp(opcode).to_string())));
-        }
-        (_, _, Route::ImplicitPointer(_)) => return plain("op-implicit-pointer"),
-        (_, _, Route::Address) => return plain(&format!("pointee.{ty}")),
-        (Some(trace), Some(ValueSource::Expression(expression)), Route::Inside(bit)) => (trace, expression, bit),
-        (_, Some(ValueSource::Constant(_)), _) if difference.fault != ValueFault::WrongValue => {
-            return plain("const-value");
-        }
-        (_, Some(ValueSource::Constant(_)), _) => return plain(&format!("const-value.{ty}")),
-        _ => return plain("no-location"),
     };
-    let pieces = trace.pieces.as_deref().unwrap_or_default();
-    if difference.fault == ValueFault::MadeUpValue {
-        return plain("empty-piece");
+    // A lost sign of zero looks alike wherever the value lies.
+    Cause {
+        words: if (&**in_file, &**displayed) == ("-0.0", "0") { "negative-zero".into() } else { words },
+        expressions,
     }
-    if pieces.len() > 1 && text.contains("register ") {
-        return plain("piece-in-lost-register");
-    }
-    let is_covered = pieces
-        .iter()
-        .map(|piece| piece.bits)
-        .sum::<Option<u64>>()
-        .is_none_or(|bits| Some(bits / 8) >= variable.ty.bytes());
-    // An error in any piece takes the whole variable with it.
-    let is_suspect = |piece: usize| difference.fault != ValueFault::WrongValue || piece == piece_index(pieces, bit);
-    let suspects =
-        || trace.operations.chunk_by(|one, next| one.piece == next.piece).filter(|own| is_suspect(own[0].piece));
-    let words: Vec<String> = suspects().flatten().map(|own| operation_word(&own.opcode().to_string())).collect();
+}
+
+/// What is left of an expression if its arithmetic is right.
+fn by_elimination(
+    difference: &Difference,
+    operations: &[TracedOperation],
+    (pieces, whole_bits): (&[Piece], Option<u64>),
+    frame: FrameKind,
+) -> String {
+    let words: Vec<String> = operations.iter().map(|own| operation_word(&own.opcode().to_string())).collect();
     let has = |word: &&str| words.iter().any(|own| own == word);
-    let words = match SUSPECTS.into_iter().find(has) {
-        Some("op-entry-value") if frame != FrameKind::Function => "op-entry-value.in-inlined-frame".into(),
+    let is_covered =
+        pieces.iter().map(|piece| piece.bits).sum::<Option<u64>>().is_none_or(|bits| Some(bits) >= whole_bits);
+    match SUSPECTS.into_iter().find(has) {
+        _ if pieces.len() > 1 && difference.displayed.contains("register ") => "piece-in-lost-register".into(),
+        Some("op-entry-value") if frame != FrameKind::Function && difference.fault == ValueFault::WrongValue => {
+            "op-entry-value.in-inlined-frame".into()
+        }
         Some("op-piece") if has(&"op-implicit-value") => "op-piece.op-implicit-value".into(),
         Some("op-piece") if !is_covered && difference.fault == ValueFault::WrongValue => "too-few-pieces".into(),
         Some("op-piece") if pieces.iter().any(|piece| piece.source == PieceSource::Nothing) => "empty-piece".into(),
         Some(word) => word.into(),
-        None => match ["op-stack-value", "op-implicit-value", "op-reg", "op-regx"].into_iter().find(has) {
-            Some(word) => format!("{word}.{ty}"),
-            None => format!("type.{ty}"),
-        },
-    };
-    let used_bits =
-        |piece: usize| pieces.get(piece).and_then(|own| own.bits).or(variable.ty.bytes().map(|bytes| 8 * bytes));
-    let isolate =
-        |own: &[TracedOperation]| isolated(own, expression, used_bits(own[0].piece).unwrap_or(64).clamp(1, 128) as u32);
-    Cause { words, expressions: suspects().filter_map(isolate).collect() }
-}
-
-/// `None` inside for the generic type.
-fn stack_type(number: Number) -> Option<Option<StackType>> {
-    let encoding = match number.ty.kind {
-        NumberKind::Generic => return Some(None),
-        NumberKind::Signed => dw::DW_ATE_signed,
-        NumberKind::Unsigned => dw::DW_ATE_unsigned,
-        NumberKind::Float => dw::DW_ATE_float,
-        NumberKind::Unusual => return None,
-    };
-    StackType::new(encoding, number.ty.bytes).map(Some)
-}
-
-fn type_word(number: Number) -> Option<&'static str> {
-    match number.ty.kind {
-        NumberKind::Generic => None,
-        NumberKind::Float => Some("float"),
-        _ if number.ty.bytes > 8 => Some("128-bit-integer"),
-        _ => Some("typed-integer"),
+        None => {
+            let place = ["op-stack-value", "op-implicit-value", "op-reg", "op-regx"].into_iter().find(has);
+            format!("{}.{}", place.unwrap_or("type"), difference.type_word)
+        }
     }
-}
-
-/// The operations that have computed one piece, in a row. `None` if it computes nothing, or has a type that the program of
-/// isolated expressions lacks.
-fn isolated(operations: &[TracedOperation], whole: &Expression, used_bits: u32) -> Option<SuspectExpression> {
-    const MAX_OPERATIONS: usize = 200;
-    let end =
-        operations.iter().position(|own| own.opcode() == dw::DW_OP_stack_value).filter(|&end| end <= MAX_OPERATIONS)?;
-    let mut suspect = SuspectExpression { isolated: IsolatedExpression::default(), results: Vec::new(), used_bits };
-    let mut before = None;
-    for operation in &operations[..end] {
-        let parsed =
-            Operation::parse(&mut gimli::EndianSlice::new(&operation.bytes, gimli::LittleEndian), whole.encoding());
-        let is_kept = push(&mut suspect.isolated, operation, parsed.ok()?)?;
-        if let Some(top) = operation.top.filter(|_| is_kept) {
-            suspect.isolated.add_variable(top.ty.bytes);
-            let type_word = before.and_then(type_word).filter(|_| operation.bytes.len() == 1).or(type_word(top));
-            suspect.results.push(OperationResult { opcode: operation.opcode(), bits: top.bits, type_word });
-        }
-        before = operation.top;
-    }
-    Some(suspect).filter(|suspect| !suspect.results.is_empty())
-}
-
-/// Says whether the operation is still itself. One that needs the frame or the rest of the file becomes its result.
-fn push(
-    out: &mut IsolatedExpression,
-    traced: &TracedOperation,
-    operation: Operation<gimli::EndianSlice<'_, gimli::LittleEndian>>,
-) -> Option<bool> {
-    let opcode = traced.opcode();
-    match (operation, traced.top) {
-        (Operation::Skip { .. }, _) => return Some(false),
-        (Operation::Bra { .. } | Operation::Drop, _) => {
-            out.push(dw::DW_OP_drop, &[]);
-            return Some(false);
-        }
-        (Operation::RegisterOffset { offset, base_type, .. }, Some(top)) if top.ty.bytes <= 8 => {
-            let register = out.register_with((top.bits as u64).wrapping_sub(offset as u64))?;
-            match base_type.0 {
-                0 => out
-                    .push(DwOp(dw::DW_OP_breg0.0 + register), &[gimli::leb128::write::Leb128::signed(offset).bytes()]),
-                _ => out.push_typed(opcode, &[register], stack_type(top)?, &[]),
-            }
-        }
-        (Operation::Deref { base_type, size, .. }, Some(top)) => {
-            out.point_to(top.bits);
-            match base_type.0 {
-                0 => out.push(opcode, &[&traced.bytes[1..]]),
-                _ => out.push_typed(opcode, &[size], stack_type(top)?, &[]),
-            }
-        }
-        (Operation::Convert { .. } | Operation::Reinterpret { .. }, Some(top)) => {
-            out.push_typed(opcode, &[], stack_type(top)?, &[])
-        }
-        (Operation::TypedLiteral { .. }, Some(top)) => push_constant(out, top)?,
-        (
-            Operation::RegisterOffset { .. }
-            | Operation::FrameOffset { .. }
-            | Operation::CallFrameCFA
-            | Operation::Address { .. }
-            | Operation::AddressIndex { .. }
-            | Operation::ConstantIndex { .. }
-            | Operation::EntryValue { .. }
-            | Operation::ParameterRef { .. },
-            Some(top),
-        ) => return push_constant(out, top).map(|()| false),
-        _ => out.push(opcode, &[&traced.bytes[1..]]),
-    }
-    Some(true)
-}
-
-fn push_constant(out: &mut IsolatedExpression, number: Number) -> Option<()> {
-    let bytes = &number.bits.to_le_bytes()[..number.ty.bytes.into()];
-    match stack_type(number)? {
-        None => out.push(dw::DW_OP_const8u, &[bytes]),
-        ty => out.push_typed(dw::DW_OP_const_type, &[], ty, &[&[number.ty.bytes], bytes].concat()),
-    }
-    Some(())
 }

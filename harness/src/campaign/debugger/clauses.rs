@@ -93,7 +93,7 @@ const CLAUSES: &[(&[&str], &str, &str)] = &[
     (&["array", "variable-length-array"], "5.5 and 5.13", "An array has the elements that its bounds give."),
     (&["enumeration"], "5.9", "An enumerator names the constant that its entry states."),
     (
-        &["type", "pointee", "negative-zero"],
+        &["type", "negative-zero"],
         "5.1 and 5.7.6",
         "A value is the bytes at its location, read with the size and the encoding of its type.",
     ),

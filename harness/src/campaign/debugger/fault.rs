@@ -1,8 +1,8 @@
 //! What a debugger has got wrong, before it is a finding.
 
 use super::recipe::Action;
+use super::suspect::SuspectExpression;
 use crate::campaign::{FailureKind, Signature, ToolFailure, Verdict};
-use crate::format::dwarf::IsolatedExpression;
 use crate::model::Name;
 
 pub struct DebuggerFault {
@@ -17,24 +17,6 @@ pub struct DebuggerFault {
     pub recipe: Vec<Action>,
     /// All else. It has no signature yet.
     pub failure: ToolFailure,
-}
-
-/// One piece of a variable's location.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct SuspectExpression {
-    pub isolated: IsolatedExpression,
-    /// For each of its variables.
-    pub results: Vec<OperationResult>,
-    /// How many of the last result's bits the program's variable takes.
-    pub used_bits: u32,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct OperationResult {
-    pub opcode: gimli::DwOp,
-    pub bits: u128,
-    /// What it has worked on, if that is not of the generic type.
-    pub type_word: Option<&'static str>,
 }
 
 /// Those of a batch, with each program's counts.

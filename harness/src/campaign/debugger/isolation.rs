@@ -12,7 +12,8 @@
 
 use super::cause::operation_word;
 use super::examination::unusable;
-use super::fault::{Faults, SuspectExpression};
+use super::fault::Faults;
+use super::suspect::SuspectExpression;
 use crate::campaign::{CampaignError, Detail};
 use crate::format::dwarf::IsolatedProgram;
 use crate::input::mark_executable;
@@ -46,12 +47,16 @@ pub fn name_causes(adapter: &DebugAdapter, faults: &mut Faults) -> Result<(), Ca
     let mut answers = answers.into_iter();
     for fault in &mut faults.all {
         let own: Vec<Answers> = answers.by_ref().take(fault.expressions.len()).collect();
-        let first = fault
+        let is_wrong_value = fault.symptom == <&str>::from(ValueFault::WrongValue);
+        let mut wrong = fault
             .expressions
             .iter()
             .zip(&own)
-            .find_map(|(suspect, own)| Some((suspect, own, first_wrong(suspect, own)?)));
-        if let Some((suspect, own, index)) = first {
+            .filter_map(|(suspect, own)| Some((suspect, own, first_wrong(suspect, own)?)));
+        // A wrong number does not explain an error, nor an error a wrong number.
+        if let Some((suspect, own, index)) =
+            wrong.find(|(_, own, index)| unsigned(&own[*index]).is_some() == is_wrong_value)
+        {
             let result = &suspect.results[index];
             fault.cause = [
                 Some(&*operation_word(&result.opcode.to_string())),
@@ -62,7 +67,7 @@ pub fn name_causes(adapter: &DebugAdapter, faults: &mut Faults) -> Result<(), Ca
             .collect::<Vec<_>>()
             .join(".");
             // What a debugger says of a whole list that it cannot decode is no cause of its own.
-            if unsigned(&own[index]).is_none() && fault.symptom == <&str>::from(ValueFault::OptimizedOut) {
+            if !is_wrong_value {
                 fault.symptom = <&str>::from(ValueFault::ValueError).into();
             }
             fault.failure.details.push(table(suspect, &own[..=index]));
@@ -92,12 +97,15 @@ fn ask(
     Ok(())
 }
 
-/// `None` if the whole comes out right, so that the fault needs something that was left out.
+/// `None` if the whole and each jump come out right, so that the fault needs something that was left out.
 fn first_wrong(suspect: &SuspectExpression, answers: &Answers) -> Option<usize> {
     let numbers: Vec<Option<u128>> = answers.iter().map(|text| unsigned(text)).collect();
     let (last, number) =
         suspect.results.last().zip(numbers.last()).filter(|_| numbers.len() == suspect.results.len())?;
-    if number.is_some_and(|number| truncated(number ^ last.bits, suspect.used_bits) == 0) {
+    let jumps_otherwise = (suspect.results.iter().zip(&numbers)).any(|(result, number)| {
+        result.is_condition && number.is_some_and(|number| (number == 0) != (result.bits == 0))
+    });
+    if !jumps_otherwise && number.is_some_and(|number| truncated(number ^ last.bits, suspect.used_bits) == 0) {
         return None;
     }
     // A debugger may refuse to show a narrow result that it still computes with.

@@ -15,6 +15,7 @@ mod stack;
 mod state;
 mod steps;
 mod stops;
+mod suspect;
 mod variables;
 
 pub use self::checker::DebuggerChecker;

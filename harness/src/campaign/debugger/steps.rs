@@ -24,14 +24,14 @@ use crate::tools::dap::Movement::{self, Continue, StepInto, StepOut, StepOver};
 use crate::tools::dap::{DapError, Stopped};
 use crate::x86::Reach;
 
-/// In a generated and in a real program.
-const STARTS: (usize, usize) = (3, 60);
-/// The starts take turns at these.
-const WALKS: [[Movement; 4]; 3] = [
-    [StepOut, StepInto, StepInto, StepOver],
-    [StepInto, StepInto, StepOver, StepOut],
-    [StepOver, StepOver, StepInto, StepOut],
-];
+type Walk = [Movement; 4];
+
+/// Of each walk, in a generated and in a real program.
+const STARTS: (usize, usize) = (1, 20);
+/// The first starts where a call returns before an inlined one, the last inside an inlined one, and the second at either.
+const OVER: Walk = [StepOver, StepOver, StepOver, StepInto];
+const INTO: Walk = [StepOver, StepInto, StepInto, StepOut];
+const OUT: Walk = [StepOut, StepInto, StepOver, StepInto];
 const MAX_IDLE_STOPS: usize = 100;
 
 /// Where the debugger stands, by its own innermost frame.
@@ -65,16 +65,7 @@ enum StepOutcome {
 }
 
 pub fn check(examination: &Examination<'_>, calls: &[SeenCall], faults: &mut Faults) -> Result<(), CampaignError> {
-    let has_inlined_calls =
-        |call: &&SeenCall| examination.functions.get(call.function).scopes.iter().skip(1).any(|scope| scope.is_frame());
-    let most = if examination.language.is_some() { STARTS.0 } else { STARTS.1 };
-    let (mut starts, mut counts) = (BTreeMap::new(), vec![0; faults.verdicts.len()]);
-    for call in calls.iter().filter(|call| call.is_own).filter(has_inlined_calls) {
-        if counts[call.program] < most && !call.path.as_deref().is_some_and(is_library_file) {
-            starts.insert(call.return_pc, (call.program, WALKS[counts[call.program] % WALKS.len()]));
-            counts[call.program] += 1;
-        }
-    }
+    let mut starts = choose_starts(examination, calls, faults.verdicts.len());
     let mut failures = 0;
     while !starts.is_empty() && failures < 3 {
         let before = starts.len();
@@ -87,6 +78,30 @@ pub fn check(examination: &Examination<'_>, calls: &[SeenCall], faults: &mut Fau
     Ok(())
 }
 
+/// By the return address at which each walk starts, with its program.
+fn choose_starts(examination: &Examination<'_>, calls: &[SeenCall], programs: usize) -> BTreeMap<Pc, (usize, Walk)> {
+    let most = if examination.language.is_some() { STARTS.0 } else { STARTS.1 };
+    let own: Vec<&SeenCall> =
+        calls.iter().filter(|call| call.is_own && !call.path.as_deref().is_some_and(is_library_file)).collect();
+    let (mut starts, mut counts) = (BTreeMap::new(), vec![[0; 3]; programs]);
+    for (index, call) in own.iter().enumerate() {
+        let (function, counts) = (examination.functions.get(call.function), &mut counts[call.program]);
+        let next = own[index + 1..].iter().find(|next| next.function == call.function);
+        let is_before =
+            next.is_some_and(|next| next.scope != call.scope && is_inside(function, next.scope, call.scope));
+        let is_in_inlined = call.scope != ScopeId::ROOT;
+        let fitting = [is_before, is_before || is_in_inlined, is_in_inlined];
+        // The one that has had the fewest turns, and of those the one that is hardest to place.
+        if let Some(walk) =
+            [0, 2, 1].into_iter().filter(|&walk| fitting[walk] && counts[walk] < most).min_by_key(|&walk| counts[walk])
+        {
+            starts.insert(call.return_pc, (call.program, [OVER, INTO, OUT][walk]));
+            counts[walk] += 1;
+        }
+    }
+    starts
+}
+
 fn is_inside(function: &Function, inner: ScopeId, outer: ScopeId) -> bool {
     function.frames_from(inner).any(|own| own == outer)
 }
@@ -95,7 +110,7 @@ impl Examination<'_> {
     fn walk_from_each(
         &self,
         run: &mut DebuggerRun,
-        starts: &mut BTreeMap<Pc, (usize, [Movement; 4])>,
+        starts: &mut BTreeMap<Pc, (usize, Walk)>,
         faults: &mut Faults,
     ) -> Result<(), DapError> {
         let mut idle = 0;
@@ -122,7 +137,7 @@ impl Examination<'_> {
     }
 
     /// Says whether the program still runs.
-    fn walk(&self, run: &mut DebuggerRun, walk: [Movement; 4], faults: &mut Faults) -> Result<bool, DapError> {
+    fn walk(&self, run: &mut DebuggerRun, walk: Walk, faults: &mut Faults) -> Result<bool, DapError> {
         let Some(mut from) = self.standing(run, faults)? else { return Ok(true) };
         for movement in walk {
             let movement = if (movement, from.scope) == (StepOut, ScopeId::ROOT) { StepOver } else { movement };

@@ -78,7 +78,9 @@ impl<'f> FrameInspection<'_, 'f> {
                 let lines = shown[column].declaration_line().zip(namesakes[row].1.line);
                 lines.is_none_or(|(shown, own)| shown == own).then(|| table[row][column].comparison.differences.len())
             };
-            for (row, column) in pair_namesakes(namesakes.len(), shown.len(), &differences).into_iter().enumerate() {
+            let is_due: Vec<bool> =
+                table.iter().map(|row| !row[shown.len()].comparison.differences.is_empty()).collect();
+            for (row, column) in pair_namesakes(&is_due, shown.len(), &differences).into_iter().enumerate() {
                 let judged = &table[row][column.unwrap_or(shown.len())];
                 self.count(judged, faults);
                 let is_late = !judged.comparison.differences.is_empty()

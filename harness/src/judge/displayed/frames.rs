@@ -129,6 +129,7 @@ fn match_from(hidden: usize, file: &[FileFrame], displayed: &[DisplayedFrame]) -
             }
             Some(_) if displayed[next + 1..].iter().any(is_frame) => FrameFault::ExtraFrame,
             Some(own) if has_name(own, frame) => FrameFault::WrongPc,
+            Some(own) if file.get(index + 1).is_some_and(|outer| has_name(own, outer)) => FrameFault::MissingFrame,
             Some(own) if position_fault(own, frame).is_none() && has_pc(own) => FrameFault::WrongFunction,
             _ => FrameFault::MissingFrame,
         };

@@ -2,6 +2,7 @@
 
 mod frames;
 mod namesakes;
+mod part;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -9,5 +10,6 @@ mod values;
 
 pub use self::frames::{DisplayedFrame, FileFrame, FrameDifference, FrameFault, FrameMatch, identifier, match_frames};
 pub use self::namesakes::pair_namesakes;
+pub use self::part::{Route, type_word};
 pub use self::text::{lack, unsigned};
-pub use self::values::{Comparison, Difference, DisplayedValue, Route, ValueFault, compare, plain_name, type_word};
+pub use self::values::{Comparison, Difference, DisplayedValue, ValueFault, compare, plain_name};

@@ -4,12 +4,16 @@
 //! leaves `9` for the first, and so one wrong value in place of two.
 
 /// For each of the file's variables, the index of the displayed one. As many pairs as can have no `differences`, and the
-/// others have few. `None` rules a pair out.
+/// others have few. `None` rules a pair out. One that `is_due` must be listed, and so has the first choice if there are too few.
 pub fn pair_namesakes(
-    in_file: usize,
+    is_due: &[bool],
     displayed: usize,
     differences: &dyn Fn(usize, usize) -> Option<usize>,
 ) -> Vec<Option<usize>> {
+    let in_file = is_due.len();
+    let has_choice =
+        |own: usize| displayed >= in_file || is_due[own] || displayed > is_due.iter().filter(|due| **due).count();
+    let differences = &|own, index| differences(own, index).filter(|_| has_choice(own));
     let (mut owners, fits) = (vec![None; displayed], &|own, index| differences(own, index) == Some(0));
     let unpaired: Vec<usize> =
         (0..in_file).filter(|&own| !take(own, &mut owners, &mut vec![false; displayed], fits)).collect();

@@ -40,6 +40,7 @@ fn compared(ty: &ValueType, value: &Value, tree: &str, may_be_formatted: bool) -
             text: text.trim().into(),
             type_name,
             parts: below(index).next().unwrap_or(0) as u32,
+            length: None,
         }
     };
     let mut expand = |first: u32| {
@@ -101,7 +102,7 @@ fn a_lost_value_and_a_made_up_one_are_faults_of_their_own() {
     assert_eq!(faults(&pair(), value, "x =\n a = 42\n b = <error: variable not available>"), "wrong-value x.a");
     assert_eq!(faults(&pair(), value, "x = <optimized out>"), "optimized-out x.a");
     assert_eq!(faults(&pair(), value, "x = <error: Unhandled opcode>"), "value-error x.a");
-    assert_eq!(faults(&pair(), value, "x =\n b = <optimized out>"), "missing-part x.a");
+    assert_eq!(faults(&pair(), value, "x =\n b = <optimized out>"), "wrong-parts x.a");
     assert_eq!(faults(&pair(), value, ""), "missing-variable x.a");
     assert_eq!(faults(&pair(), &GONE, ""), "");
     assert_eq!(faults(&pair(), &GONE, "x =\n a = 0\n b = 0"), "made-up-value x.a, made-up-value x.b");
@@ -127,10 +128,23 @@ fn arrays_are_read_as_elements_or_as_a_string() {
     ] {
         assert_eq!((compared(ty, value, tree, false).same, faults(ty, value, tree)), (4, String::new()), "{tree}");
     }
+    assert_eq!(faults(ty, &GONE, "x = {<optimized out>, <optimized out> <repeats 3 times>}"), "");
     assert_eq!(faults(ty, value, r#"x = "[\342", <optimized out>, "\001""#), "optimized-out x[2], wrong-value x[3]");
     assert_eq!(
         faults(ty, value, "x = [4]uint8\n string() = \"\"\n [0] = 91\n [1] = 226\n [2] = 226\n [3] = 1"),
         "wrong-value x[3]"
+    );
+}
+
+#[test]
+fn an_array_of_another_length_is_wrong_and_is_not_listed() {
+    let ty = &ValueType::Array { element: Arc::new(base(Encoding::Signed, 4)), count: None };
+    let displayed = DisplayedValue { parts: 1, length: Some(40_185), ..DisplayedValue::default() };
+    let comparison =
+        compare(("x", ty, &Value::Parts(vec![GONE; 5])), Some(&displayed), false, &mut |_| panic!("listed"));
+    assert_eq!(
+        (comparison.differences[0].fault, &*comparison.differences[0].type_word),
+        (ValueFault::WrongParts, "variable-length-array")
     );
 }
 
@@ -156,7 +170,7 @@ fn the_variant_that_holds_is_judged() {
     let value = &Value::Variant("Some".into(), Box::new(Value::Parts(vec![Value::Integer(5)])));
     assert_eq!(faults(ty, value, "x =\n Some =\n  __0 = 5"), "");
     assert_eq!(faults(ty, value, "x =\n None ="), "wrong-value x");
-    assert_eq!(faults(ty, value, "x =\n None =\n Some =\n  __0 = 5"), "missing-part x");
+    assert_eq!(faults(ty, value, "x =\n None =\n Some =\n  __0 = 5"), "wrong-parts x");
     let of_lldb = |tag| {
         format!(
             "x = O\n $variants$ = I\n  $variant$1: O::Some$Variant = V\n   $discr$ = {tag}\n   value = S\n    __0 = 5"
@@ -171,9 +185,10 @@ fn the_variant_that_holds_is_judged() {
 #[test]
 fn namesakes_are_paired_so_that_most_fit() {
     let table = [[Some(0), Some(0)], [Some(0), Some(1)], [Some(2), None]];
-    assert_eq!(pair_namesakes(3, 2, &|own, index| table[own][index]), [Some(1), Some(0), None]);
+    assert_eq!(pair_namesakes(&[false; 3], 2, &|own, index| table[own][index]), [Some(1), Some(0), None]);
     let table = [[Some(2), Some(1)], [Some(1), Some(2)]];
-    assert_eq!(pair_namesakes(2, 2, &|own, index| table[own][index]), [Some(1), Some(0)]);
+    assert_eq!(pair_namesakes(&[true, false], 2, &|own, index| table[own][index]), [Some(1), Some(0)]);
+    assert_eq!(pair_namesakes(&[true, false], 1, &|own, _| Some(1 - own)), [Some(0), None]);
     assert_eq!(["(x)", "x #2", "x @ a.c:3", "&x"].map(plain_name), ["x"; 4]);
 }
 

@@ -25,6 +25,11 @@ pub fn lack(text: &str) -> Option<Lack> {
     const ERRORS: [&str; 4] = ["<error", "<unreadable", "unreadable", "(unreadable"];
     const GONE: [&str; 6] =
         ["optimized out", "optimized away", "not available", "<unavailable>", "<not saved>", "find loclist entry"];
+    // gdb's array of which no element is left.
+    let is_part_of_nothing = |part: &str| part.trim_matches(['{', '}']).starts_with("<optimized out>");
+    if text.starts_with('{') && text.split(", ").all(is_part_of_nothing) {
+        return Some(Lack::OptimizedOut);
+    }
     let is_error = ERRORS.iter().any(|start| text.starts_with(start));
     if (is_error || text.starts_with('<')) && GONE.iter().any(|words| text.contains(words)) {
         Some(Lack::OptimizedOut)

@@ -10,15 +10,11 @@
 use serde::Deserialize;
 use strum::IntoStaticStr;
 
+use super::part::{Route, ValuePart, pointee_part, type_word};
 use super::text::{self, Lack, TextMatch};
-use crate::judge::printed::{element_of, field_of, number, pointee_of};
-use crate::model::{Field, Name, StructType, ValueType, VariantsType};
+use crate::model::{Name, ValueType, VariantsType};
 
 use crate::stop::{Limit, NoValue, PointerTarget, Value};
-
-/// Of an array. Debuggers cut long ones short.
-const MAX_ELEMENTS: usize = 32;
-const GONE: &Value = &Value::Absent(NoValue::OptimizedOut);
 
 /// It is read from a `Variable` of the Debug Adapter Protocol.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -31,6 +27,9 @@ pub struct DisplayedValue {
     /// What the debugger is asked for its parts by. 0 if it has none.
     #[serde(rename = "variablesReference")]
     pub parts: u32,
+    /// The protocol bounds it, and debuggers do not.
+    #[serde(rename = "indexedVariables")]
+    pub length: Option<i128>,
 }
 
 impl DisplayedValue {
@@ -54,18 +53,9 @@ pub enum ValueFault {
     OptimizedOut,
     ValueError,
     UnreadableValue,
-    MissingPart,
+    /// Other fields, elements or variants than the file gives.
+    WrongParts,
     MissingVariable,
-}
-
-/// How a part is reached from its variable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Route {
-    /// It starts at this bit of the variable.
-    Inside(u64),
-    Address,
-    /// Through the implicit pointer at this bit.
-    ImplicitPointer(u64),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -92,19 +82,6 @@ pub struct Comparison {
     pub differences: Vec<Difference>,
 }
 
-/// One part of a variable.
-#[derive(Clone)]
-struct Part<'a> {
-    expression: String,
-    route: Route,
-    ty: &'a ValueType,
-    /// What is special about it or about what holds it, if that says more than its type.
-    feature: Option<&'static str>,
-    /// Only for a bit-field.
-    width: Option<u64>,
-    value: &'a Value,
-}
-
 struct Comparer<'a, 'e> {
     expand: &'a mut Expander<'e>,
     may_be_formatted: bool,
@@ -124,7 +101,7 @@ pub fn compare(
     expand: &mut Expander<'_>,
 ) -> Comparison {
     let mut comparer = Comparer { expand, may_be_formatted, comparison: Comparison::default() };
-    let part = Part { expression: name.into(), route: Route::Inside(0), ty, feature: None, width: None, value };
+    let part = ValuePart { expression: name.into(), route: Route::Inside(0), ty, feature: None, width: None, value };
     match displayed {
         Some(displayed) => comparer.part(&part, displayed),
         None => comparer.lacking(&part, ValueFault::MissingVariable, "not listed"),
@@ -132,75 +109,9 @@ pub fn compare(
     comparer.comparison
 }
 
-impl<'a> Part<'a> {
-    fn inner(&self, expression: String, first_bit: u64, ty: &'a ValueType, value: &'a Value) -> Self {
-        let route = match self.route {
-            Route::Inside(start) => Route::Inside(start.saturating_add(first_bit)),
-            other => other,
-        };
-        let feature = match self.ty {
-            ValueType::Array { count: None, .. } => Some("variable-length-array"),
-            ValueType::Variants(_) => Some("variants"),
-            _ => self.feature,
-        };
-        Self { expression, route, ty, feature, width: None, value }
-    }
-
-    fn field(&self, field: &'a Field, value: &'a Value) -> Self {
-        let expression = field_of(&self.expression, &field.name);
-        let inner = self.inner(expression, field.first_bit.unwrap_or(0), &field.ty, value);
-        Self { feature: field.bits.map(|_| "bit-field").or(inner.feature), width: field.bits, ..inner }
-    }
-
-    /// What is gone as a whole is gone in each part.
-    fn nth(&self, index: usize) -> Option<&'a Value> {
-        match self.value {
-            Value::Parts(parts) => parts.get(index),
-            Value::Absent(NoValue::OptimizedOut) => Some(GONE),
-            _ => None,
-        }
-    }
-
-    /// Its fields, its first elements, or what its variant holds.
-    fn members(&self) -> Vec<Self> {
-        match (self.ty, self.value) {
-            (ValueType::Struct(StructType { fields, .. }), _) => {
-                (0..).zip(fields).filter_map(|(index, field)| Some(self.field(field, self.nth(index)?))).collect()
-            }
-            (ValueType::Array { element, count }, _) => {
-                let stride = 8 * element.bytes().unwrap_or(0);
-                let known = if let Value::Parts(parts) = self.value { parts.len() as u64 } else { count.unwrap_or(0) };
-                let at = |index: usize| {
-                    let expression = element_of(&self.expression, index);
-                    Some(self.inner(expression, stride.saturating_mul(index as u64), element, self.nth(index)?))
-                };
-                (0..known.min(MAX_ELEMENTS as u64) as usize).filter_map(at).collect()
-            }
-            (ValueType::Variants(VariantsType { variants, .. }), Value::Variant(name, data)) => {
-                let chosen = variants.iter().find(|(_, field)| field.name == *name);
-                Vec::from_iter(
-                    chosen.map(|(_, field)| Self { expression: self.expression.clone(), ..self.field(field, data) }),
-                )
-            }
-            _ => Vec::new(),
-        }
-    }
-
-    fn text(&self) -> String {
-        match self.value {
-            Value::Integer(bits) => number(*bits, Some(self.ty)),
-            Value::Pointer(PointerTarget::Address(address), _) => address.to_string(),
-            Value::Pointer(..) => "an implicit pointer".into(),
-            Value::Variant(name, _) => name.to_string(),
-            Value::Parts(parts) => format!("{} parts", parts.len()),
-            Value::Absent(_) => "optimized out".into(),
-        }
-    }
-}
-
 impl Comparer<'_, '_> {
-    fn differ(&mut self, part: &Part<'_>, fault: ValueFault, displayed: &str) {
-        let is_about_shape = matches!(fault, ValueFault::MissingPart | ValueFault::UnreadableValue);
+    fn differ(&mut self, part: &ValuePart<'_>, fault: ValueFault, displayed: &str) {
+        let is_about_shape = matches!(fault, ValueFault::WrongParts | ValueFault::UnreadableValue);
         if is_about_shape && self.may_be_formatted {
             self.comparison.unspecified += 1;
             return;
@@ -215,7 +126,7 @@ impl Comparer<'_, '_> {
         });
     }
 
-    fn note(&mut self, part: &Part<'_>, outcome: TextMatch, displayed: &str) {
+    fn note(&mut self, part: &ValuePart<'_>, outcome: TextMatch, displayed: &str) {
         match outcome {
             TextMatch::Same => self.comparison.same += 1,
             TextMatch::Other => self.differ(part, ValueFault::WrongValue, displayed),
@@ -225,7 +136,7 @@ impl Comparer<'_, '_> {
     }
 
     /// Counts a value that the file does not give, and says whether that is so for another reason than optimisation.
-    fn is_unjudged(&mut self, part: &Part<'_>) -> bool {
+    fn is_unjudged(&mut self, part: &ValuePart<'_>) -> bool {
         match part.value {
             Value::Absent(NoValue::OptimizedOut) | Value::Integer(_) | Value::Parts(_) => return false,
             Value::Variant(..) | Value::Pointer(..) => return false,
@@ -243,7 +154,7 @@ impl Comparer<'_, '_> {
     }
 
     /// The debugger gives no value for any of the part.
-    fn lacking(&mut self, part: &Part<'_>, fault: ValueFault, displayed: &str) {
+    fn lacking(&mut self, part: &ValuePart<'_>, fault: ValueFault, displayed: &str) {
         match part.value {
             _ if self.is_unjudged(part) => {}
             Value::Absent(_) => self.comparison.both_lack += 1,
@@ -257,7 +168,7 @@ impl Comparer<'_, '_> {
         }
     }
 
-    fn part(&mut self, part: &Part<'_>, displayed: &DisplayedValue) {
+    fn part(&mut self, part: &ValuePart<'_>, displayed: &DisplayedValue) {
         let is_aggregate = matches!(part.ty, ValueType::Struct(_) | ValueType::Array { .. });
         match text::lack(&displayed.text).filter(|_| !is_aggregate || displayed.parts == 0) {
             _ if self.is_unjudged(part) => return,
@@ -269,12 +180,25 @@ impl Comparer<'_, '_> {
                 return self.comparison.same += 1;
             }
             Some(Lack::OptimizedOut) => return self.lacking(part, ValueFault::OptimizedOut, &displayed.text),
+            Some(Lack::Error) if part.is_byte_array() => {
+                return self.lacking(
+                    &ValuePart { feature: Some("string"), ..part.clone() },
+                    ValueFault::ValueError,
+                    &displayed.text,
+                );
+            }
             Some(Lack::Error) => return self.lacking(part, ValueFault::ValueError, &displayed.text),
             None => {}
         }
         match (part.ty, part.value) {
             (ValueType::Array { .. }, _) if displayed.parts == 0 && !displayed.text.is_empty() => {
                 self.string(part, &displayed.text);
+            }
+            (ValueType::Array { .. }, Value::Parts(elements))
+                if let Some(length) = displayed.length
+                    && length != elements.len() as i128 =>
+            {
+                self.differ(part, ValueFault::WrongParts, &format!("{length} elements"));
             }
             (ValueType::Struct(_) | ValueType::Array { .. }, _) | (ValueType::Variants(_), Value::Variant(..)) => {
                 if !part.members().is_empty()
@@ -299,17 +223,23 @@ impl Comparer<'_, '_> {
     }
 
     /// `None` if the debugger refuses, which is then noted.
-    fn expanded(&mut self, part: &Part<'_>, displayed: &DisplayedValue) -> Option<Vec<DisplayedValue>> {
+    fn expanded(&mut self, part: &ValuePart<'_>, displayed: &DisplayedValue) -> Option<Vec<DisplayedValue>> {
         let members = if displayed.parts == 0 { Ok(Vec::new()) } else { (self.expand)(displayed.parts) };
         members.map_err(|refusal| self.lacking(part, ValueFault::ValueError, &format!("<error: {refusal}>"))).ok()
     }
 
-    fn members(&mut self, part: &Part<'_>, displayed: &[DisplayedValue]) {
+    fn members(&mut self, part: &ValuePart<'_>, displayed: &[DisplayedValue]) {
         let members = part.members();
         if let (ValueType::Variants(whole), Value::Variant(name, _), [data]) = (part.ty, part.value, &members[..]) {
             return self.variant(part, whole, (name, data), displayed);
         }
         let fields = if let ValueType::Struct(whole) = part.ty { &whole.fields[..] } else { &[] };
+        // Fortran's elements count from 1.
+        if matches!(part.ty, ValueType::Array { .. })
+            && displayed.iter().all(|own| own.name.trim_matches(['[', ']']) != "0")
+        {
+            return self.lacking(part, ValueFault::WrongParts, "not listed");
+        }
         // Base classes and anonymous members have no names in the file, and come in its order.
         let mut unnamed = displayed.iter().filter(|own| fields.iter().all(|field| *field.name != *own.name));
         for (index, member) in members.iter().enumerate() {
@@ -323,7 +253,7 @@ impl Comparer<'_, '_> {
             };
             match found {
                 Some(found) => self.part(member, found),
-                None => self.lacking(member, ValueFault::MissingPart, "not listed"),
+                None => self.lacking(member, ValueFault::WrongParts, "not listed"),
             }
         }
     }
@@ -331,9 +261,9 @@ impl Comparer<'_, '_> {
     /// gdb lists the variant that holds. lldb lists them all, each with the tag.
     fn variant(
         &mut self,
-        part: &Part<'_>,
+        part: &ValuePart<'_>,
         whole: &VariantsType,
-        (name, data): (&Name, &Part<'_>),
+        (name, data): (&Name, &ValuePart<'_>),
         displayed: &[DisplayedValue],
     ) {
         let is_variant = |own: &DisplayedValue| whole.variants.iter().any(|(_, field)| *field.name == *own.name);
@@ -344,14 +274,14 @@ impl Comparer<'_, '_> {
                 let Some(chosen) =
                     listed.iter().find(|own| own.type_name.as_ref().is_some_and(|name| name.ends_with(&ending)))
                 else {
-                    return self.lacking(part, ValueFault::MissingPart, "not listed");
+                    return self.lacking(part, ValueFault::WrongParts, "not listed");
                 };
                 let tag = whole.variants.iter().find(|(_, field)| field.name == *name).and_then(|(tag, _)| *tag);
                 for member in self.expanded(part, chosen).unwrap_or_default() {
                     match (&*member.name, whole.tag.as_ref().zip(tag)) {
                         ("value", _) => self.part(data, &member),
                         ("$discr$", Some((field, tag))) => self.part(
-                            &Part { feature: Some("discriminant"), ..part.field(field, &Value::Integer(tag)) },
+                            &ValuePart { feature: Some("discriminant"), ..part.field(field, &Value::Integer(tag)) },
                             &member,
                         ),
                         _ => {}
@@ -363,30 +293,29 @@ impl Comparer<'_, '_> {
                 self.part(data, only);
             }
             [only] if is_variant(only) => self.differ(part, ValueFault::WrongValue, &only.name),
-            _ => self.differ(part, ValueFault::MissingPart, "no variant"),
+            _ => self.differ(part, ValueFault::WrongParts, "no variant"),
         }
     }
 
     /// gdb displays an array of bytes as a string alone, and leaves a last zero out.
-    fn string(&mut self, part: &Part<'_>, displayed: &str) {
-        let is_of_bytes = matches!(part.ty, ValueType::Array { element, .. } if element.bytes() == Some(1));
-        let Some(bytes) = text::string(displayed).filter(|_| is_of_bytes) else {
-            return self.lacking(part, ValueFault::MissingPart, displayed);
+    fn string(&mut self, part: &ValuePart<'_>, displayed: &str) {
+        let Some(bytes) = text::string(displayed).filter(|_| part.is_byte_array()) else {
+            return self.lacking(part, ValueFault::WrongParts, displayed);
         };
         for (index, member) in part.members().iter().enumerate() {
             let text = match bytes.get(index).or((index == bytes.len()).then_some(&Some(0))) {
                 Some(Some(byte)) => format!("{byte:#x} in {displayed}"),
                 Some(None) => "<optimized out>".into(),
-                None => return self.lacking(member, ValueFault::MissingPart, displayed),
+                None => return self.lacking(member, ValueFault::WrongParts, displayed),
             };
             self.part(
-                &Part { feature: Some("string"), ..member.clone() },
+                &ValuePart { feature: Some("string"), ..member.clone() },
                 &DisplayedValue { text, ..DisplayedValue::default() },
             );
         }
     }
 
-    fn pointer(&mut self, part: &Part<'_>, target: &PointerTarget, pointee: &Value, displayed: &DisplayedValue) {
+    fn pointer(&mut self, part: &ValuePart<'_>, target: &PointerTarget, pointee: &Value, displayed: &DisplayedValue) {
         match (target, text::address(&displayed.text)) {
             (PointerTarget::Address(own), Some(address)) if own.0 == address => self.comparison.same += 1,
             (PointerTarget::Address(_), Some(_)) => return self.differ(part, ValueFault::WrongValue, &displayed.text),
@@ -414,31 +343,4 @@ impl Comparer<'_, '_> {
 
 fn is_pointee_name(name: &str) -> bool {
     name.is_empty() || name == "value" || name.starts_with(['*', '&'])
-}
-
-fn pointee_part<'a>(pointer: &Part<'a>, value: &'a Value) -> Option<Part<'a>> {
-    let ValueType::Pointer { target, .. } = pointer.ty else { return None };
-    let route = match (pointer.value, pointer.route) {
-        (Value::Pointer(PointerTarget::Implicit, _), Route::Inside(bit)) => Route::ImplicitPointer(bit),
-        _ => Route::Address,
-    };
-    let expression = pointee_of(&pointer.expression, Some(pointer.ty));
-    Some(Part { expression, route, ty: target, feature: None, width: None, value })
-}
-
-/// The kind of a type, as a signature names it.
-pub fn type_word(ty: &ValueType) -> String {
-    match ty {
-        ValueType::Base { encoding, bytes: 16 } if encoding.is_integer() => "128-bit-integer".into(),
-        ValueType::Base { encoding, .. } if encoding.is_integer() => "integer".into(),
-        ValueType::Base { encoding, .. } => encoding.to_string(),
-        ValueType::Enumeration { .. } => "enumeration".into(),
-        ValueType::Variants(_) => "variants".into(),
-        ValueType::Pointer { is_reference: true, .. } => "reference".into(),
-        ValueType::Pointer { .. } => "pointer".into(),
-        ValueType::Array { count: None, .. } => "variable-length-array".into(),
-        ValueType::Array { .. } => "array".into(),
-        ValueType::Struct(_) => "struct".into(),
-        ValueType::Void | ValueType::Incomplete | ValueType::Other => "other".into(),
-    }
 }

@@ -46,7 +46,7 @@ pub enum Stopped {
     Ended,
 }
 
-/// Without the counts of parts, which are of any size for an array whose length is not set yet.
+/// `dapts` would refuse the whole of one in which an array has a length beyond 32 bits.
 #[derive(Deserialize)]
 struct VariablesResponse {
     variables: Vec<DisplayedValue>,
