@@ -98,6 +98,8 @@ impl CampaignSummary {
     /// The kinds of question that a debugger was hardly asked, or whose answers could hardly be judged.
     fn debugger_gaps(&self) -> Vec<String> {
         let mut gaps = Vec::new();
+        // A real program has many types that a debugger formats in its own way.
+        let tenths = if self.program.is_some() { 9 } else { 5 };
         // One that has failed early has its findings.
         if self.failed.keys().any(|outcome| *outcome != FailureKind::Wrong) {
             return gaps;
@@ -105,7 +107,7 @@ impl CampaignSummary {
         for FigureShare { part, whole, ceiling, .. } in self.shares() {
             if let Ceiling::Half { enough, what } = ceiling
                 && whole >= enough
-                && part > whole / 2
+                && part > whole / 10 * tenths
             {
                 gaps.push(format!("{part} of {whole} {what}"));
             }

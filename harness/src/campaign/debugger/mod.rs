@@ -21,7 +21,7 @@ mod variables;
 pub use self::checker::DebuggerChecker;
 pub(super) use self::examination::Examination;
 
-pub(super) use self::stops::StopPlan;
+pub(super) use self::stops::{StopPlan, is_programs_own};
 
 use self::fault::Faults;
 use super::CampaignError;

@@ -81,10 +81,21 @@ impl<'f> Examination<'f> {
             verdict.count(Figure::Frames, file.len());
             if let Some(difference) = difference {
                 verdict.count(Figure::FramesWrong, 1);
-                report(run, difference, (&file, &shown), &scopes[difference.frame.saturating_sub(first)], faults);
+                report(
+                    run,
+                    difference,
+                    (&file, &shown, &pairs),
+                    &scopes[difference.frame.saturating_sub(first)],
+                    faults,
+                );
             }
         }
-        let pairs = pairs.into_iter().filter_map(|(scope, frame)| Some((scope.checked_sub(first)?, frame))).collect();
+        // In a physical frame with a fault, any pair may be a wrong one.
+        let doubtful = difference
+            .and_then(|own| scopes.get(own.frame.saturating_sub(first)))
+            .map_or(usize::MAX, |own| own.physical);
+        let pairs = pairs.into_iter().filter_map(|(scope, frame)| Some((scope.checked_sub(first)?, frame)));
+        let pairs = pairs.filter(|(scope, _)| scopes[*scope].physical < doubtful).collect();
         Ok(StoppedStack { state, machine, scopes, displayed, pairs, is_right: difference.is_none() })
     }
 
@@ -191,7 +202,7 @@ fn starts_at(function: &Function, scope: ScopeId, pc: Pc) -> bool {
 fn report(
     run: &DebuggerRun,
     FrameDifference { fault, frame }: FrameDifference,
-    (file, shown): (&[FileFrame], &[DisplayedFrame]),
+    (file, shown, pairs): (&[FileFrame], &[DisplayedFrame], &[(usize, usize)]),
     scope: &ScopeAt<'_>,
     faults: &mut Faults,
 ) {
@@ -224,12 +235,12 @@ fn report(
     };
     found.failure.expected = file.iter().map(of_file).collect();
     // The protocol does not say which frames are inlined.
-    let of_debugger = |own: &DisplayedFrame| {
+    let of_debugger = |(index, own): (usize, &DisplayedFrame)| {
         let frame = plain(&own.name, own.path.as_deref(), Some(own.line).filter(|&line| line > 0));
-        let same = found.failure.expected.iter().find(|expected| own.name.contains(expected.function.as_str()));
+        let same = pairs.iter().find(|(_, paired)| *paired == index).map(|(own, _)| &found.failure.expected[*own]);
         same.map_or(frame.clone(), |same| Frame { kind: same.kind, function: same.function.clone(), ..frame })
     };
-    found.failure.found = shown.iter().take(file.len() + 1).map(of_debugger).collect();
+    found.failure.found = shown.iter().take(file.len() + 1).enumerate().map(of_debugger).collect();
     (found.failure.function, found.failure.pc) = (Some(scope.frame.function.clone()), Some(scope.pc));
     faults.add(found);
 }

@@ -11,8 +11,8 @@ use crate::campaign::{Detail, Figure, LOCATIONS};
 use crate::judge::displayed::{
     Comparison, Difference, DisplayedValue, Route, ValueFault, compare, lack, pair_namesakes, plain_name, type_word,
 };
-use crate::model::{Function, Pc, Place, ValueDescription, Variable};
-use crate::observe::{LocationTrace, StackReader, describe};
+use crate::model::{Function, Pc, Place, ValueDescription, ValueType, Variable};
+use crate::observe::{LocationTrace, Piece, PieceSource, StackReader, describe};
 
 use crate::tools::dap::DapError;
 use crate::tools::process::printable;
@@ -51,7 +51,10 @@ impl<'f> FrameInspection<'_, 'f> {
         let variables =
             self.scope.variables.iter().filter_map(|own| Some((own.variable, own.variable.value.as_deref()?)));
         let mut by_name: BTreeMap<&str, Vec<_>> = BTreeMap::new();
-        variables.for_each(|own| by_name.entry(plain_name(&own.0.name)).or_default().push(own));
+        // Go's results and temporaries have no name that a debugger must know.
+        variables
+            .filter(|own| !own.0.name.starts_with(['.', '~']))
+            .for_each(|own| by_name.entry(plain_name(&own.0.name)).or_default().push(own));
         // lldb takes minutes to list a frame with an array of such a length.
         let is_unset = |(_, own): &(&Variable, &ValueDescription)| reader.has_unset_length(self.scope.physical, own);
         let displayed = if by_name.values().flatten().any(is_unset) { None } else { self.displayed(&reader, faults)? };
@@ -209,24 +212,40 @@ impl<'f> FrameInspection<'_, 'f> {
             .iter()
             .flat_map(|trace| &trace.operations)
             .any(|own| own.opcode().0 >= gimli::DW_OP_GNU_push_tls_address.0);
+        let is_go = self.examination.executable.machine.is_for_go();
+        // Delve finds what a closure captures by an attribute of Go's own.
+        let is_captured = is_go && variable.locations.is_empty();
         let bound = variable.value.as_ref().and_then(|own| own.bound.as_ref());
         match (difference.fault, difference.route) {
             // clang's bound of an inlined array is an abstract entry. scopesmith looks for its copy, and a debugger need not.
             _ if bound.is_some_and(|bound| bound.holder.source_at(*pc).is_none()) => true,
             // What scopesmith cannot compute, a debugger may: from a register that calls need not keep, or through tail calls.
             // And gdb takes an empty range at a function's entry to hold there.
+            (ValueFault::MadeUpValue, _) if is_captured => true,
             (ValueFault::MadeUpValue, Route::Inside(bit)) => {
                 trace.is_some_and(|trace| !is_hole(trace, bit) || has_extension)
                     || self.function().ranges().iter().any(|range| range.start == *pc)
             }
             (ValueFault::MadeUpValue, _) => true,
+            // Code that formats a library's type may fail on a variable that has not been set yet.
+            (ValueFault::ValueError, _) if self.examination.language.is_none() => {
+                let is_aggregate = variable
+                    .value
+                    .as_ref()
+                    .is_some_and(|own| matches!(*own.ty, ValueType::Struct(_) | ValueType::Variants(_)));
+                is_aggregate
+                    && matches!(
+                        trace.map(|trace| trace.pieces.as_deref()),
+                        Some(Ok([Piece { source: PieceSource::Memory(_), bits: None, .. }]))
+                    )
+            }
             (ValueFault::OptimizedOut, _) => has_extension,
             (ValueFault::MissingVariable, _) => {
                 // Go's scopes start at the declaration, and its DWARF says so by the line alone.
-                let is_early = variable.value.as_ref().is_some_and(|own| {
-                    own.is_hoisted
-                        || (self.examination.executable.machine.is_for_go() && own.line >= frame.position.line)
-                });
+                let is_early = variable
+                    .value
+                    .as_ref()
+                    .is_some_and(|own| own.is_hoisted || (is_go && own.line >= frame.position.line));
                 is_hidden || is_early || !is_users(variable, *pc)
             }
             _ => false,

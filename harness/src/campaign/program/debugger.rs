@@ -9,11 +9,11 @@ use std::path::Path;
 use super::runs::{Runner, require_end};
 use super::sources::{Product, SourceBuild};
 use super::{Observations, ProgramTest};
-use crate::campaign::debugger::{Examination, Questions, StopPlan};
+use crate::campaign::debugger::{Examination, Questions, StopPlan, is_programs_own};
 use crate::campaign::{Attachment, CampaignError, DAP, Figure, ProgramResults};
 use crate::format::{Part, PartId, Want};
 use crate::input::Input;
-use crate::model::{Function, Pc, is_library_file};
+use crate::model::Pc;
 use crate::observe::Functions;
 use crate::tools::dap::{DapLaunch, DebugAdapter};
 use crate::tools::process::{CommandLine, path_text};
@@ -47,14 +47,6 @@ impl TrapHandler for ArrivalRecorder<'_> {
         }
         Ok(Resume::Run)
     }
-}
-
-/// Not of the language's runtime or library. Go's own packages have no dot before their first slash.
-fn is_programs_own(function: &Function, is_go: bool) -> bool {
-    let is_go_module =
-        |name: &str| name.starts_with("main.") || name.split_once('/').is_some_and(|(host, _)| host.contains('.'));
-    let file = function.lines.first().and_then(|row| row.position.file.as_deref());
-    file.is_some_and(|file| !is_library_file(file)) && (!is_go || is_go_module(function.name()))
 }
 
 impl ProgramTest {

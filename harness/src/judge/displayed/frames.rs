@@ -81,8 +81,13 @@ impl DisplayedFrame {
     }
 }
 
+/// A debugger may show the linkage name, which is another for a constructor that is inherited.
 fn has_name(displayed: &DisplayedFrame, frame: &FileFrame) -> bool {
-    displayed.has_name(&frame.function) || frame.symbol.as_deref().is_some_and(|symbol| displayed.name.contains(symbol))
+    let is_linkage_name =
+        displayed.name.contains("::") && frame.positions.first().is_some_and(|own| own.line == Some(displayed.line));
+    displayed.has_name(&frame.function)
+        || frame.symbol.as_deref().is_some_and(|symbol| displayed.name == symbol)
+        || is_linkage_name
 }
 
 fn position_fault(displayed: &DisplayedFrame, frame: &FileFrame) -> Option<FrameFault> {

@@ -198,6 +198,12 @@ pub fn string(mut text: &str) -> Option<Vec<Option<u8>>> {
     Some(bytes)
 }
 
+/// The first byte of such a string.
+pub fn first_character(text: &str) -> Option<u8> {
+    let bytes = string(text).filter(|_| !text.is_empty())?;
+    bytes.first().copied().unwrap_or(Some(0))
+}
+
 fn push_character(text: &mut &str, bytes: &mut Vec<Option<u8>>) -> Option<()> {
     let is_escaped = text.starts_with('\\');
     let code = character(text)?;

@@ -102,6 +102,11 @@ pub fn compare(
 ) -> Comparison {
     let mut comparer = Comparer { expand, may_be_formatted, comparison: Comparison::default() };
     let part = ValuePart { expression: name.into(), route: Route::Inside(0), ty, feature: None, width: None, value };
+    // Go's `&x` is the address of a variable on the heap, and Delve displays the variable.
+    let part = match value {
+        Value::Pointer(_, pointee) if name.starts_with('&') => pointee_part(&part, pointee).unwrap_or(part),
+        _ => part,
+    };
     match displayed {
         Some(displayed) => comparer.part(&part, displayed),
         None => comparer.lacking(&part, ValueFault::MissingVariable, "not listed"),
@@ -112,7 +117,9 @@ pub fn compare(
 impl Comparer<'_, '_> {
     fn differ(&mut self, part: &ValuePart<'_>, fault: ValueFault, displayed: &str) {
         let is_about_shape = matches!(fault, ValueFault::WrongParts | ValueFault::UnreadableValue);
-        if is_about_shape && self.may_be_formatted {
+        // Code that formats what a pointer leads to may fail on any bytes.
+        let is_about_pointee = part.route == Route::Address && fault != ValueFault::WrongValue;
+        if (is_about_shape || is_about_pointee) && self.may_be_formatted {
             self.comparison.unspecified += 1;
             return;
         }
@@ -141,7 +148,7 @@ impl Comparer<'_, '_> {
             Value::Absent(NoValue::OptimizedOut) | Value::Integer(_) | Value::Parts(_) => return false,
             Value::Variant(..) | Value::Pointer(..) => return false,
             // Such as a function, which has no value to compare.
-            Value::Absent(_) if matches!(part.ty, ValueType::Other | ValueType::Void) => {
+            Value::Absent(_) if matches!(part.ty, ValueType::Other | ValueType::Void) || part.ty.bytes() == Some(0) => {
                 self.comparison.unspecified += 1
             }
             // A pointer may lead anywhere, and to anything.
@@ -319,7 +326,14 @@ impl Comparer<'_, '_> {
         match (target, text::address(&displayed.text)) {
             (PointerTarget::Address(own), Some(address)) if own.0 == address => self.comparison.same += 1,
             (PointerTarget::Address(_), Some(_)) => return self.differ(part, ValueFault::WrongValue, &displayed.text),
-            // A string, or the pointee alone.
+            // gdb displays a pointer to a character as a string alone.
+            (PointerTarget::Address(_), None)
+                if let Some(first) = text::first_character(&displayed.text)
+                    && let Value::Integer(own) = pointee
+                    && first == *own as u8 =>
+            {
+                self.comparison.same += 1;
+            }
             (PointerTarget::Address(_), None) => self.comparison.unspecified += 1,
             _ => {}
         }

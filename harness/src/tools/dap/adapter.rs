@@ -151,6 +151,10 @@ impl Connection {
         Err(DapError::TimedOut { awaited: awaited.into() })
     }
 
+    pub fn forget_event(&mut self, name: &str) {
+        self.kept.retain(|message| !message.is_event(&[name]));
+    }
+
     fn keep(&mut self, message: Message) -> Result<(), DapError> {
         if !["event", "response", "request"].contains(&&*message.kind) {
             return Err(DapError::Nonsense(format!("a message has the type `{}`", printable(&message.kind))));

@@ -141,7 +141,12 @@ impl DapSession {
             Movement::StepOver => "next",
             Movement::StepOut => "stepOut",
         };
-        self.connection.request::<IgnoredAny>(command, json!({"threadId": self.thread}))?;
+        // lldb reports one stop once for each thread that has a reason. If a late one has been taken for the next, the program runs.
+        self.connection.forget_event("stopped");
+        match self.connection.request::<IgnoredAny>(command, json!({"threadId": self.thread})) {
+            Err(DapError::Refused { message, .. }) if message == "notStopped" => {}
+            other => _ = other?,
+        }
         let awaited = format!("a stop after `{command}`");
         let message = self.connection.wait(&awaited, |own| own.is_event(&["stopped", "exited", "terminated"]))?;
         if !message.is_event(&["stopped"]) {
