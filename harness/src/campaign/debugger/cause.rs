@@ -11,7 +11,8 @@ use crate::observe::{LocationTrace, Piece, PieceSource, TracedOperation};
 const SUSPECTS: [&str; 5] =
     ["op-gnu-parameter-ref", "op-implicit-pointer", "op-entry-value", "op-bit-piece", "op-piece"];
 
-pub struct Cause {
+#[derive(Default)]
+pub struct FaultCause {
     /// It holds unless one of the `expressions` goes wrong by itself.
     pub words: String,
     pub expressions: Vec<SuspectExpression>,
@@ -59,7 +60,7 @@ pub fn cause_of(
     trace: Option<&LocationTrace>,
     (variable, pc): (&ValueDescription, Pc),
     frame: FrameKind,
-) -> Cause {
+) -> FaultCause {
     let Difference { fault, route, type_word, displayed, in_file, .. } = difference;
     let mut expressions = Vec::new();
     let words = match (fault, route, trace.zip(variable.source_at(pc))) {
@@ -90,7 +91,7 @@ pub fn cause_of(
         }
     };
     // A lost sign of zero looks alike wherever the value lies.
-    Cause {
+    FaultCause {
         words: if (&**in_file, &**displayed) == ("-0.0", "0") { "negative-zero".into() } else { words },
         expressions,
     }

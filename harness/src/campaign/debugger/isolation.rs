@@ -36,7 +36,7 @@ pub fn name_causes(adapter: &DebugAdapter, faults: &mut Faults) -> Result<(), Ca
         std::fs::write(&path, &program.file)?;
         mark_executable(&path, &program.file)?;
         let launch = DapLaunch { program: path, entry: program.entry, arguments: Vec::new(), stdin: None };
-        match ask(adapter, &launch, &program, &mut answers) {
+        match ask(adapter, &launch, (&program, &suspects[before..]), &mut answers) {
             Err(error @ DapError::Process(_)) => return Err(unusable(adapter, error)),
             // Such a debugger has its findings already. They keep the causes that they have.
             _ if answers.len() == before => answers.resize(suspects.len(), Vec::new()),
@@ -67,7 +67,7 @@ pub fn name_causes(adapter: &DebugAdapter, faults: &mut Faults) -> Result<(), Ca
             .collect::<Vec<_>>()
             .join(".");
             // What a debugger says of a whole list that it cannot decode is no cause of its own.
-            if !is_wrong_value {
+            if fault.symptom == <&str>::from(ValueFault::OptimizedOut) {
                 fault.symptom = <&str>::from(ValueFault::ValueError).into();
             }
             fault.failure.details.push(table(suspect, &own[..=index]));
@@ -79,20 +79,29 @@ pub fn name_causes(adapter: &DebugAdapter, faults: &mut Faults) -> Result<(), Ca
 fn ask(
     adapter: &DebugAdapter,
     launch: &DapLaunch,
-    program: &IsolatedProgram,
+    (program, suspects): (&IsolatedProgram, &[&SuspectExpression]),
     answers: &mut Vec<Answers>,
 ) -> Result<(), DapError> {
     let mut session = DapSession::start(adapter)?;
     let debuggee = session.launch(launch)?;
-    for &stop in &program.stops {
+    for (&stop, suspect) in program.stops.iter().zip(suspects) {
         session.break_at_instructions(&debuggee, [stop])?;
         if session.resume(Movement::Continue)? == Stopped::Ended {
             break;
         }
         let frame = session.stack(1)?[0].id;
-        let mut variables = session.frame_variables(frame)?;
-        variables.sort_by_key(|own| own.name.trim_start_matches('v').parse::<usize>().ok());
-        answers.push(variables.into_iter().map(|own| own.text).collect());
+        let listed = match session.frame_variables(frame) {
+            Err(DapError::Refused { .. }) => Vec::new(),
+            other => other?,
+        };
+        let mut texts = Vec::new();
+        for name in (0..suspect.results.len()).map(|index| format!("v{index}")) {
+            texts.push(match listed.iter().find(|own| own.name == name) {
+                Some(own) => own.text.clone(),
+                None => session.evaluate(frame, &name)?.unwrap_or_else(|refusal| format!("<error: {refusal}>")),
+            });
+        }
+        answers.push(texts);
     }
     Ok(())
 }

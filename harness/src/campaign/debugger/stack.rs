@@ -210,7 +210,7 @@ fn report(
     let is_innermost = frame == 0 || file[..frame].iter().all(|own| own.may_be_hidden);
     let cause = match frame.checked_sub(1).map(|inner| file[inner].is_inlined) {
         // A debugger that loses the way loses whatever comes next.
-        Some(true) if fault == FrameFault::MissingFrame && !is_innermost => "around-inlined".into(),
+        Some(true) if fault == FrameFault::MissingFrame => "around-inlined".into(),
         _ => format!("{kind}-{}", if is_innermost { "innermost" } else { "caller" }),
     };
     let what = match fault {

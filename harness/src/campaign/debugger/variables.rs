@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::cause::{Cause, cause_of, is_hole};
+use super::cause::{FaultCause, cause_of, is_hole};
 use super::examination::{DebuggerRun, Examination};
 use super::fault::Faults;
 use super::recipe::Action;
@@ -14,6 +14,7 @@ use crate::judge::displayed::{
 use crate::model::{Function, Pc, Place, ValueDescription, ValueType, Variable};
 use crate::observe::{LocationTrace, Piece, PieceSource, StackReader, describe};
 
+use crate::stop::{NoValue, Value};
 use crate::tools::dap::DapError;
 use crate::tools::process::printable;
 
@@ -90,7 +91,7 @@ impl<'f> FrameInspection<'_, 'f> {
                     && self.is_read_after_call(&reader, namesakes[row], column.map(|own| shown[own]))?;
                 for difference in &judged.comparison.differences {
                     let cause = match is_late {
-                        true => Cause { words: "location-at-return-address".into(), expressions: Vec::new() },
+                        true => FaultCause { words: "location-at-return-address".into(), expressions: Vec::new() },
                         false => cause_of(
                             difference,
                             judged.trace.as_ref(),
@@ -121,7 +122,7 @@ impl<'f> FrameInspection<'_, 'f> {
         };
         let mut culprit = None;
         for variable in self.scope.variables.iter().map(|own| own.variable) {
-            if culprit.is_none() && session.refusal_of(frame, &variable.name)?.is_some_and(|own| own == message) {
+            if culprit.is_none() && session.evaluate(frame, &variable.name)?.is_err_and(|own| own == message) {
                 culprit = Some(variable);
             }
         }
@@ -133,21 +134,33 @@ impl<'f> FrameInspection<'_, 'f> {
                 reader
                     .trace(self.scope.physical, own)
                     .is_some_and(|trace| trace.pieces.is_err() || trace.is_ill_formed(&own.ty))
+                    || matches!(reader.value(self.scope.physical, own), Value::Absent(NoValue::BadLocation(..)))
             };
             (self.is_wrong_in_file)(&variable.name) || variable.value.as_deref().is_some_and(is_bad)
         };
         if !culprit.map_or_else(|| variables.clone().any(is_files_fault), is_files_fault) {
-            let cause = culprit
-                .and_then(|own| own.value.as_ref())
-                .map_or_else(String::new, |own| format!("type.{}", type_word(&own.ty)));
+            let FaultCause { words, expressions } =
+                culprit.and_then(|own| self.cause_of_refusal(reader, own)).unwrap_or_default();
             let because = culprit.map_or_else(String::new, |own| format!(" because of {}", own.name));
             let text = format!("the debugger lists no variable of {function}{because}, and says: {message}");
-            let mut found = self.run.fault("refused-variables", &cause, text, Action::ListVariables(self.frame));
-            found.variable = culprit.map(|own| own.name.clone());
+            let mut found = self.run.fault("refused-variables", &words, text, Action::ListVariables(self.frame));
+            (found.expressions, found.variable) = (expressions, culprit.map(|own| own.name.clone()));
             (found.failure.function, found.failure.pc) = (Some(function.clone()), Some(self.scope.pc));
             faults.add(found);
         }
         Ok(None)
+    }
+
+    /// The type is named, unless an operation goes wrong by itself.
+    fn cause_of_refusal(&self, reader: &StackReader<'_>, variable: &Variable) -> Option<FaultCause> {
+        let (description, (expression, in_file, displayed)) = (variable.value.as_deref()?, Default::default());
+        let (fault, route, type_word) = (ValueFault::ValueError, Route::Inside(0), type_word(&description.ty));
+        let (words, trace) = (format!("type.{type_word}"), reader.trace(self.scope.physical, description));
+        let difference = Difference { fault, expression, route, type_word, in_file, displayed };
+        Some(FaultCause {
+            words,
+            ..cause_of(&difference, trace.as_ref(), (description, self.scope.pc), self.scope.frame.kind)
+        })
     }
 
     /// Whether the debugger has what the variable's location gives at the return address, which is one instruction late.
@@ -272,7 +285,7 @@ impl<'f> FrameInspection<'_, 'f> {
         &self,
         difference: &Difference,
         (variable, description): (&Variable, &ValueDescription),
-        Cause { words, expressions }: Cause,
+        FaultCause { words, expressions }: FaultCause,
         faults: &mut Faults,
     ) {
         let Difference { fault, expression, in_file, displayed, .. } = difference;

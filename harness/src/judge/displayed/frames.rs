@@ -76,8 +76,14 @@ pub fn identifier(function: &str) -> Option<&str> {
 
 impl DisplayedFrame {
     pub fn has_name(&self, function: &str) -> bool {
-        identifier(function)
-            .is_none_or(|word| self.name.split(|letter| !is_in_identifier(letter)).any(|own| own == word))
+        // Template arguments and parameters may name other functions.
+        let mut depth = 0_usize;
+        let outside = |letter: char| {
+            depth = (depth + usize::from("<(".contains(letter))).saturating_sub(">)".contains(letter).into());
+            if depth == 0 && is_in_identifier(letter) { letter } else { ' ' }
+        };
+        let words: String = self.name.chars().map(outside).collect();
+        identifier(function).is_none_or(|word| words.split(' ').any(|own| own == word))
     }
 }
 

@@ -1,7 +1,7 @@
 //! A part of a variable as the file gives it: its name, where it lies, and its own parts.
 
 use crate::judge::printed::{element_of, field_of, number, pointee_of};
-use crate::model::{Field, StructType, ValueType, VariantsType};
+use crate::model::{Encoding, Field, StructType, ValueType, VariantsType};
 use crate::stop::{NoValue, PointerTarget, Value};
 
 /// Of an array. Debuggers cut long ones short.
@@ -85,8 +85,10 @@ impl<'a> ValuePart<'a> {
         }
     }
 
-    pub fn is_byte_array(&self) -> bool {
-        matches!(self.ty, ValueType::Array { element, .. } if element.bytes() == Some(1))
+    /// Of an array of integers.
+    pub fn integer_element_bytes(&self) -> Option<u64> {
+        let ValueType::Array { element, .. } = self.ty else { return None };
+        element.bytes().filter(|_| element.encoding().is_some_and(Encoding::is_integer))
     }
 
     pub fn text(&self) -> String {

@@ -60,11 +60,12 @@ fn each_spelling_of_a_scalar_is_its_value_and_no_other() {
         base: Arc::new(base(Encoding::Unsigned, 1)),
         enumerators: vec![("North".into(), 0), ("South".into(), 1)],
     };
-    let cases: [(ValueType, i128, &[&str]); 10] = [
+    let cases: [(ValueType, i128, &[&str]); 11] = [
         (base(Encoding::SignedChar, 1), -3, &["-3 '\\375'", "'\\xfd'", "-3"]),
         (base(Encoding::Unsigned, 1), 200, &["200 '\\310'", "'\\xc8'", "200 = 0xc8", "Red (200)"]),
         (base(Encoding::UnsignedChar, 1), 10, &["'\\n'", "10 '\\n'"]),
         (base(Encoding::UnsignedChar, 1), 39, &["'\u{27}'", "'\\\u{27}'"]),
+        (base(Encoding::UnsignedChar, 1), 92, &[r"'\'", r"'\\'"]),
         (base(Encoding::Character, 2), 300, &["300 u'Ĭ'", "U+012c U+012c u'Ĭ'", "U+0x0000012c U'Ĭ'"]),
         (base(Encoding::Signed, 4), 67, &["C\\0\\0\\0 L'C'", "67 L'C'"]),
         (base(Encoding::Unsigned, 16), -1, &["340282366920938463463374607431768211455"]),
@@ -134,6 +135,13 @@ fn arrays_are_read_as_elements_or_as_a_string() {
         faults(ty, value, "x = [4]uint8\n string() = \"\"\n [0] = 91\n [1] = 226\n [2] = 226\n [3] = 1"),
         "wrong-value x[3]"
     );
+}
+
+#[test]
+fn a_wide_string_has_one_element_for_each_character() {
+    let ty = &ValueType::Array { element: Arc::new(base(Encoding::Character, 2)), count: Some(2) };
+    let value = &Value::Parts(vec![Value::Integer(104), Value::Integer(300)]);
+    assert_eq!([r#"x = u"hĬ""#, r#"x = u"h\001""#].map(|tree| faults(ty, value, tree)), ["", "wrong-value x[1]"]);
 }
 
 #[test]
@@ -221,6 +229,7 @@ fn frames_may_be_hidden_or_rebuilt_and_nothing_else() {
     assert_eq!(frame_fault(&[leaf, middle, ("other", 7, 0x30), main]), Some((FrameFault::ExtraFrame, 2)));
     assert_eq!(frame_fault(&[leaf, main]), Some((FrameFault::MissingFrame, 1)));
     assert_eq!(frame_fault(&[leaf, middle]), Some((FrameFault::MissingFrame, 2)));
+    assert_eq!(frame_fault(&[leaf, ("f<middle>(middle)", 5, 0x10), main]), Some((FrameFault::WrongFunction, 1)));
     assert_eq!(frame_fault(&[leaf, ("middle2", 5, 0x10), main]), Some((FrameFault::WrongFunction, 1)));
     assert_eq!(frame_fault(&[leaf, ("middle", 6, 0x10), main]), Some((FrameFault::WrongLine, 1)));
     assert_eq!(frame_fault(&[leaf, middle, ("main", 9, 0x50)]), Some((FrameFault::WrongPc, 2)));
@@ -229,7 +238,7 @@ fn frames_may_be_hidden_or_rebuilt_and_nothing_else() {
 proptest! {
     #[test]
     fn no_text_makes_a_reader_panic(text in r#"(["'\\ ,<>()@]|[0-9a-fxuUL+é]|<repeats |<incomplete sequence | times>){0,24}"#, bytes in 0..20_u64) {
-        _ = (text::string(&text), text::address(&text), lack(&text), unsigned(&text), identifier(&text));
+        _ = (text::string(&text, bytes), text::address(&text), lack(&text), unsigned(&text), identifier(&text));
         for encoding in [Encoding::Signed, Encoding::Float, Encoding::Boolean] {
             _ = text::scalar(&text, 1, &base(encoding, bytes), Some(bytes));
         }

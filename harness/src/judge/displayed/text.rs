@@ -83,7 +83,9 @@ fn character_literal(text: &str) -> Option<u128> {
     }
     let inside = text.rsplit_once(" L'").map(|(_, inside)| inside).or_else(|| text.strip_prefix('\''))?;
     let mut rest = inside.strip_suffix('\'')?;
-    character(&mut rest).filter(|_| rest.is_empty()).map(u128::from)
+    // lldb escapes neither a backslash nor a quote.
+    let code = if rest == "\\" { Some('\\'.into()) } else { character(&mut rest).filter(|_| rest.is_empty()) };
+    code.map(u128::from)
 }
 
 /// The value of a variable of an unsigned type.
@@ -166,51 +168,53 @@ pub fn address(text: &str) -> Option<u64> {
     u64::from_str_radix(digits, 16).ok()
 }
 
-/// The bytes of gdb's `"ab\000", 'x' <repeats 12 times>, <optimized out>`, as far as it gives them.
-pub fn string(mut text: &str) -> Option<Vec<Option<u8>>> {
+/// The elements, of `unit` bytes each, of gdb's `"ab\000", 'x' <repeats 12 times>, <optimized out>`, as far as it gives them.
+pub fn string(mut text: &str, unit: u64) -> Option<Vec<Option<u32>>> {
     const MAX_REPEATS: usize = 1 << 16;
-    let mut bytes = Vec::new();
+    let mut elements = Vec::new();
     while !text.is_empty() && text != "..." {
-        text = text.trim_start_matches([',', ' ']);
-        let start = bytes.len();
+        text = text.trim_start_matches([',', ' ', 'u', 'U', 'L']);
+        let start = elements.len();
         if let Some(quote) = text.chars().next().filter(|quote| ['"', '\''].contains(quote)) {
             text = &text[1..];
             while !text.starts_with(quote) {
-                push_character(&mut text, &mut bytes)?;
+                push_character(&mut text, unit, &mut elements)?;
             }
             text = &text[1..];
         } else if let Some(rest) = text.strip_prefix("<incomplete sequence ") {
             text = rest;
             while !text.starts_with('>') {
-                push_character(&mut text, &mut bytes)?;
+                push_character(&mut text, unit, &mut elements)?;
             }
             text = &text[1..];
         } else {
             text = text.strip_prefix("<optimized out>")?;
-            bytes.push(None);
+            elements.push(None);
         }
         if let Some((times, rest)) = text.strip_prefix(" <repeats ").and_then(|rest| rest.split_once(" times>")) {
-            let once = bytes.split_off(start);
-            bytes.extend(once.repeat(times.parse().ok().filter(|&times| times <= MAX_REPEATS)?));
+            let once = elements.split_off(start);
+            elements.extend(once.repeat(times.parse().ok().filter(|&times| times <= MAX_REPEATS)?));
             text = rest;
         }
     }
-    Some(bytes)
+    Some(elements)
 }
 
 /// The first byte of such a string.
 pub fn first_character(text: &str) -> Option<u8> {
-    let bytes = string(text).filter(|_| !text.is_empty())?;
-    bytes.first().copied().unwrap_or(Some(0))
+    let bytes = string(text, 1).filter(|_| text.starts_with(['"', '\'']))?;
+    Some(bytes.first().copied().unwrap_or(Some(0))? as u8)
 }
 
-fn push_character(text: &mut &str, bytes: &mut Vec<Option<u8>>) -> Option<()> {
+fn push_character(text: &mut &str, unit: u64, elements: &mut Vec<Option<u32>>) -> Option<()> {
     let is_escaped = text.starts_with('\\');
     let code = character(text)?;
-    if is_escaped {
-        bytes.push(Some(u8::try_from(code).ok()?));
-    } else {
-        bytes.extend(char::from_u32(code)?.to_string().bytes().map(Some));
+    match unit {
+        1 if !is_escaped => elements.extend(char::from_u32(code)?.to_string().bytes().map(|byte| Some(byte.into()))),
+        2 if !is_escaped => {
+            elements.extend(char::from_u32(code)?.to_string().encode_utf16().map(|own| Some(own.into())))
+        }
+        _ => elements.push(Some(code)),
     }
     Some(())
 }

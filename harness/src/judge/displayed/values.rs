@@ -187,7 +187,7 @@ impl Comparer<'_, '_> {
                 return self.comparison.same += 1;
             }
             Some(Lack::OptimizedOut) => return self.lacking(part, ValueFault::OptimizedOut, &displayed.text),
-            Some(Lack::Error) if part.is_byte_array() => {
+            Some(Lack::Error) if part.integer_element_bytes() == Some(1) => {
                 return self.lacking(
                     &ValuePart { feature: Some("string"), ..part.clone() },
                     ValueFault::ValueError,
@@ -304,9 +304,9 @@ impl Comparer<'_, '_> {
         }
     }
 
-    /// gdb displays an array of bytes as a string alone, and leaves a last zero out.
+    /// gdb displays an array of characters as a string alone, and leaves a last zero out.
     fn string(&mut self, part: &ValuePart<'_>, displayed: &str) {
-        let Some(bytes) = text::string(displayed).filter(|_| part.is_byte_array()) else {
+        let Some(bytes) = part.integer_element_bytes().and_then(|unit| text::string(displayed, unit)) else {
             return self.lacking(part, ValueFault::WrongParts, displayed);
         };
         for (index, member) in part.members().iter().enumerate() {

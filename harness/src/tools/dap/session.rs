@@ -206,12 +206,12 @@ impl DapSession {
             .variables)
     }
 
-    /// Why the debugger cannot give one variable by its name, if it cannot.
-    pub fn refusal_of(&mut self, frame: u64, name: &str) -> Result<Option<String>, DapError> {
+    /// The text of one variable, by its name. The inner error is the debugger's refusal.
+    pub fn evaluate(&mut self, frame: u64, name: &str) -> Result<Result<String, String>, DapError> {
         let arguments = json!({"frameId": frame, "expression": name, "context": "watch"});
-        match self.connection.request::<IgnoredAny>("evaluate", arguments) {
-            Err(DapError::Refused { message, .. }) => Ok(Some(message)),
-            other => other.map(|_| None),
+        match self.connection.request::<serde_json::Value>("evaluate", arguments) {
+            Err(DapError::Refused { message, .. }) => Ok(Err(message)),
+            other => Ok(Ok(other?["result"].as_str().unwrap_or_default().into())),
         }
     }
 
