@@ -98,14 +98,20 @@ pub struct TracedOperation {
 }
 
 impl LocationTrace {
-    /// Whether the standard gives the location no meaning. That includes a computed value that is narrower than what it stands for.
+    /// Whether the standard gives the location no meaning. That includes a value that is narrower than what it stands for, and
+    /// pieces that are wider than their variable.
     pub fn is_ill_formed(&self, ty: &ValueType) -> bool {
         let Ok(pieces) = &self.pieces else { return matches!(self.pieces, Err(NoValue::BadLocation(..))) };
-        self.operations.windows(2).any(|pair| {
-            let needed = pieces.get(pair[1].piece).and_then(|piece| piece.bits).or(ty.bytes().map(|bytes| 8 * bytes));
-            pair[1].opcode() == dw::DW_OP_stack_value
-                && pair[0].top.is_some_and(|top| Some(8 * u64::from(top.ty.bytes)) < needed)
-        })
+        let whole = ty.bytes().map(|bytes| bytes.saturating_mul(8));
+        let is_too_narrow = |bytes: usize, piece: &Piece| Some(8 * bytes as u64) < piece.bits.or(whole);
+        let computes_too_little = self.operations.windows(2).any(|pair| {
+            let top = pair[0].top.filter(|_| pair[1].opcode() == dw::DW_OP_stack_value);
+            top.zip(pieces.get(pair[1].piece)).is_some_and(|(top, piece)| is_too_narrow(top.ty.bytes.into(), piece))
+        });
+        let gives_too_little =
+            |piece: &Piece| matches!(&piece.source, PieceSource::Bytes(bytes) if is_too_narrow(bytes.len(), piece));
+        let total = pieces.iter().filter_map(|piece| piece.bits).fold(0, u64::saturating_add);
+        computes_too_little || pieces.iter().any(gives_too_little) || whole.is_some_and(|whole| total > whole)
     }
 }
 

@@ -258,3 +258,17 @@ proptest! {
         prop_assert_eq!(ours, theirs);
     }
 }
+
+#[test]
+fn a_location_of_the_wrong_width_is_ill_formed() {
+    use super::{LocationTrace, Piece, PieceSource};
+    let is_ill_formed = |pieces: &[(usize, Option<u64>)]| {
+        let piece = |&(bytes, bits)| Piece { source: PieceSource::Bytes(vec![0; bytes]), bits, skipped_bits: 0 };
+        let trace = LocationTrace { pieces: Ok(pieces.iter().map(piece).collect()), operations: Vec::new() };
+        trace.is_ill_formed(&ValueType::Base { encoding: Encoding::Signed, bytes: 4 })
+    };
+    assert!(!is_ill_formed(&[(4, None)]) && !is_ill_formed(&[(2, Some(16))]));
+    assert!(
+        is_ill_formed(&[(2, None)]) && is_ill_formed(&[(1, Some(16))]) && is_ill_formed(&[(4, Some(32)), (1, Some(8))])
+    );
+}

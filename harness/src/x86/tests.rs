@@ -59,3 +59,18 @@ fn a_redirected_call_keeps_its_return_address() {
     assert_eq!((bytes.len(), texts(&bytes)), (6, vec!["call 0x900".into()]));
     assert!(Redirection::of(&code(&[0xff, 0xd0]).instructions[0]).is_none());
 }
+
+#[test]
+fn an_instruction_precedes_another_only_if_no_jump_leads_around_it() {
+    // `je +1; nop; nop; ret`, and the same with a jump that only a table knows.
+    let (branching, computed) = (code(&[0x74, 1, 0x90, 0x90, 0xc3]), code(&[0x74, 2, 0xff, 0xe0, 0x90, 0xc3]));
+    let precedes = |code: &MachineCode, earlier, later| code.always_precedes(Pc(0x100), Pc(earlier), Pc(later));
+    assert!(precedes(&branching, 0x100, 0x103) && precedes(&branching, 0x103, 0x104));
+    assert!(
+        !precedes(&branching, 0x102, 0x103)
+            && !precedes(&branching, 0x104, 0x103)
+            && !precedes(&computed, 0x104, 0x105)
+    );
+    let reach = branching.reach(Pc(0x100), |pc| pc == Pc(0x103)).unwrap();
+    assert_eq!((reach.barriers, reach.may_leave), (vec![Pc(0x103)], false));
+}

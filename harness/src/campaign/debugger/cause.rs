@@ -72,6 +72,9 @@ pub fn cause_of(
         (_, Route::ImplicitPointer(_), _) => "op-implicit-pointer".into(),
         (_, Route::Address, _) => format!("type.{type_word}"),
         (_, _, None) => "no-location".into(),
+        (ValueFault::WrongValue, _, Some((_, ValueSource::Constant(_)))) if variable.ty.bytes() > Some(8) => {
+            "const-value.over-8-bytes".into()
+        }
         (ValueFault::WrongValue, _, Some((_, ValueSource::Constant(_)))) => format!("const-value.{type_word}"),
         (_, _, Some((_, ValueSource::Constant(_)))) => "const-value".into(),
         (ValueFault::MadeUpValue, ..) => "empty-piece".into(),

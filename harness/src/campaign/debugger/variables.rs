@@ -87,7 +87,9 @@ impl<'f> FrameInspection<'_, 'f> {
             for (row, column) in pair_namesakes(&is_due, shown.len(), &differences).into_iter().enumerate() {
                 let judged = &table[row][column.unwrap_or(shown.len())];
                 self.count(judged, faults);
-                let is_late = !judged.comparison.differences.is_empty()
+                // A zero in a hole may be the next entry's value by chance.
+                let is_in_hole = |own: &Difference| matches!((own.route, &judged.trace), (Route::Inside(bit), Some(trace)) if is_hole(trace, bit));
+                let is_late = !judged.comparison.differences.iter().all(is_in_hole)
                     && self.is_read_after_call(&reader, namesakes[row], column.map(|own| shown[own]))?;
                 for difference in &judged.comparison.differences {
                     let cause = match is_late {
@@ -134,7 +136,10 @@ impl<'f> FrameInspection<'_, 'f> {
                 reader
                     .trace(self.scope.physical, own)
                     .is_some_and(|trace| trace.pieces.is_err() || trace.is_ill_formed(&own.ty))
-                    || matches!(reader.value(self.scope.physical, own), Value::Absent(NoValue::BadLocation(..)))
+                    || matches!(
+                        reader.value(self.scope.physical, own),
+                        Value::Absent(NoValue::BadLocation(..) | NoValue::Unsupported(_))
+                    )
             };
             (self.is_wrong_in_file)(&variable.name) || variable.value.as_deref().is_some_and(is_bad)
         };

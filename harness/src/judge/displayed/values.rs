@@ -187,7 +187,7 @@ impl Comparer<'_, '_> {
                 return self.comparison.same += 1;
             }
             Some(Lack::OptimizedOut) => return self.lacking(part, ValueFault::OptimizedOut, &displayed.text),
-            Some(Lack::Error) if part.integer_element_bytes() == Some(1) => {
+            Some(Lack::Error) if part.integer_element_bytes().is_some() => {
                 return self.lacking(
                     &ValuePart { feature: Some("string"), ..part.clone() },
                     ValueFault::ValueError,
