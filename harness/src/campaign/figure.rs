@@ -44,10 +44,13 @@ pub enum Figure {
     ValuesAmbiguous,
     ValuesUnreadable,
     ValuesUnsupported,
+    /// They have no frame, whatever the compiler does.
     ValuesSuspended,
     ProgramsUnsupported,
     ProgramsInSeveralUnits,
+    /// The programs of such a batch are judged in smaller ones.
     BatchesFailingOnlyWhole,
+    /// Such a case is never counted as passed.
     Inexpressible,
     Kinds,
     KindsUnchecked,
@@ -60,6 +63,7 @@ pub enum Figure {
     Instructions,
     InstructionsWrong,
     InstructionsAfterWrong,
+    /// Too many are a gap of the program's test.
     InstructionsWithoutTable,
     InstructionsWithoutCaller,
     InstructionsUnsupported,
@@ -108,17 +112,21 @@ pub struct FigureName {
     pub figure: Figure,
 }
 
+/// The rule of a figure that is a part of none, and needs no ceiling.
+const ALONE: (Option<Figure>, Ceiling) = (None, Ceiling::NotNeeded);
+
 impl Figure {
     /// The figure of which it is a part, and its ceiling.
     pub fn rule(self) -> (Option<Self>, Ceiling) {
         use Ceiling::{AllOrNone, Findings, Half, NotNeeded, OwnLimit, Share, WholeKind};
-        let declared = |what| WholeKind { enough: 25, what };
+        let (declared, most) = (|what| WholeKind { enough: 25, what }, |what| Half { enough: 2000, what });
+        let half = |what| Half { enough: 50, what };
         let (whole, ceiling) = match self {
             Self::ProbesLost => (Self::Probes, Share { enough: 10, what: "probes have lost a frame or a line" }),
-            Self::ProbesAmbiguous => (Self::Probes, Half { enough: 50, what: "probes are ambiguous" }),
+            Self::ProbesAmbiguous => (Self::Probes, half("probes are ambiguous")),
             Self::ProbesWrong => (Self::Probes, Findings),
             Self::CallsLost => (Self::Calls, WholeKind { enough: 10, what: "calls have lost a frame or a line" }),
-            Self::CallsAmbiguous => (Self::Calls, Half { enough: 50, what: "calls are ambiguous" }),
+            Self::CallsAmbiguous => (Self::Calls, half("calls are ambiguous")),
             Self::CallsWrong => (Self::Calls, Findings),
             Self::PathsLost => (Self::Paths, Share { enough: 10, what: "paths have lost a frame or a line" }),
             Self::PathsWrong => (Self::Paths, Findings),
@@ -134,49 +142,39 @@ impl Figure {
             Self::Values => (Self::ValuesInScope, NotNeeded),
             Self::ValuesWrong | Self::ValuesUnreadable => (Self::ValuesInScope, Findings),
             Self::ValuesLost => (Self::ValuesInScope, WholeKind { enough: 500, what: "values are lost" }),
-            Self::ValuesAmbiguous => (Self::ValuesInScope, Half { enough: 2000, what: "values are ambiguous" }),
+            Self::ValuesAmbiguous => (Self::ValuesInScope, most("values are ambiguous")),
             Self::ValuesUnsupported => (Self::ValuesInScope, OwnLimit { what: "values" }),
             Self::ProgramsUnsupported => return (None, OwnLimit { what: "programs" }),
-            // Too many without a table are a gap of the program's test.
-            Self::Instructions | Self::InstructionsWithoutTable | Self::InstructionsWithoutCaller => {
-                (Self::InstructionsRun, NotNeeded)
-            }
+            Self::Instructions | Self::InstructionsWithoutCaller => (Self::InstructionsRun, NotNeeded),
+            Self::InstructionsWithoutTable => (Self::InstructionsRun, NotNeeded),
             Self::InstructionsWrong | Self::InstructionsAfterWrong => (Self::InstructionsRun, Findings),
             Self::InstructionsUnsupported => (Self::InstructionsRun, OwnLimit { what: "instructions" }),
             Self::BreakpointsWrong => (Self::Breakpoints, Findings),
-            Self::BreakpointsAmbiguous => {
-                (Self::Probes, Half { enough: 50, what: "probes could not be judged as breakpoints" })
-            }
+            Self::BreakpointsAmbiguous => (Self::Probes, half("probes could not be judged as breakpoints")),
             Self::DeadLinesWrong => (Self::DeadLines, Findings),
             Self::FramesWrong => (Self::Frames, Findings),
-            Self::StopsAmbiguous => {
-                (Self::Stops, Half { enough: 50, what: "stops have frames that can be read in two ways" })
-            }
+            Self::StopsAmbiguous => (Self::Stops, half("stops are ambiguous")),
             Self::StepsWrong => (Self::Steps, Findings),
-            Self::StepsAmbiguous => (Self::Steps, Half { enough: 50, what: "steps could not be judged" }),
-            Self::ValuesWrongInFile => {
-                (Self::ValuesInScope, Half { enough: 2000, what: "values are wrong in the file" })
-            }
-            Self::Frames | Self::Steps | Self::StopsPlanned => return (None, NotNeeded),
-            Self::Breakpoints | Self::DeadLines | Self::ProgramsWithout128Bits => return (None, NotNeeded),
-            // They have no frame, whatever the compiler does.
-            Self::ValuesSuspended => return (None, NotNeeded),
+            Self::StepsAmbiguous => (Self::Steps, half("steps could not be judged")),
+            Self::ValuesWrongInFile => (Self::ValuesInScope, most("values are wrong in the file")),
+
+            Self::Breakpoints | Self::DeadLines | Self::ProgramsWithout128Bits | Self::Steps => return ALONE,
+
             Self::CallSitesCompared => (Self::CallSites, NotNeeded),
-            Self::InstructionsRun | Self::CallSites | Self::Stops => return (None, NotNeeded),
+            Self::ValuesSuspended => return ALONE,
+            Self::InstructionsRun | Self::CallSites | Self::Stops | Self::StopsPlanned | Self::Columns => return ALONE,
             Self::KindsUnchecked => (Self::Kinds, AllOrNone),
             Self::ColumnsUnchecked => (Self::Columns, AllOrNone),
             Self::VariablesUnchecked => (Self::Variables, AllOrNone),
             Self::ScopesUnchecked => (Self::Scopes, AllOrNone),
-            Self::Probes | Self::Calls | Self::Paths | Self::Inlinings | Self::Unwindings => return (None, NotNeeded),
-            Self::Variables | Self::Parameters | Self::Locals | Self::BlockLocals => return (None, NotNeeded),
-            Self::InlinedVariables | Self::ParameterLists | Self::Types | Self::ValuesInScope => {
-                return (None, NotNeeded);
+            Self::ProgramsInSeveralUnits | Self::BatchesFailingOnlyWhole | Self::Inexpressible => return ALONE,
+            Self::Probes | Self::Calls | Self::Paths | Self::Inlinings | Self::Unwindings | Self::Kinds => {
+                return ALONE;
             }
-            Self::Kinds | Self::Columns | Self::Scopes => return (None, NotNeeded),
-            // The programs of such a batch are judged in smaller ones, and an inexpressible case is never counted as passed.
-            Self::ProgramsInSeveralUnits | Self::BatchesFailingOnlyWhole | Self::Inexpressible => {
-                return (None, NotNeeded);
+            Self::Variables | Self::Parameters | Self::Locals | Self::BlockLocals | Self::ValuesInScope => {
+                return ALONE;
             }
+            Self::InlinedVariables | Self::ParameterLists | Self::Types | Self::Frames | Self::Scopes => return ALONE,
         };
         (Some(whole), ceiling)
     }

@@ -30,13 +30,13 @@ const MAX_HITS: usize = 300;
 const TIDYING_INTERVAL: usize = 24;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Target {
+enum BreakpointPlace {
     /// As the debugger names it.
     Function(String),
     Line(String, u32),
 }
 
-struct Copy<'c> {
+struct WatchedCopy<'c> {
     call: &'c SeenCall,
     /// Where the file says that the breakpoint belongs.
     places: Vec<Pc>,
@@ -44,8 +44,8 @@ struct Copy<'c> {
 }
 
 struct Planned<'c> {
-    target: Target,
-    copies: Vec<Copy<'c>>,
+    target: BreakpointPlace,
+    copies: Vec<WatchedCopy<'c>>,
     hits: usize,
     /// The debugger says that it knows no such place.
     is_unverified: bool,
@@ -67,7 +67,7 @@ pub fn check(examination: &Examination<'_>, calls: &[SeenCall], faults: &mut Fau
     Ok(())
 }
 
-type Placement = Option<(Target, Vec<Pc>)>;
+type Placement = Option<(BreakpointPlace, Vec<Pc>)>;
 
 /// The name is the debugger's own, without parameters and notes. Templates and closures have none that all take.
 fn function_target(examination: &Examination<'_>, call: &SeenCall) -> Placement {
@@ -76,7 +76,7 @@ fn function_target(examination: &Examination<'_>, call: &SeenCall) -> Placement 
     let word = identifier(&scope.name).filter(|word| scope.name.ends_with(word) && call.scope != ScopeId::ROOT)?;
     let end = call.name.split(['(', ' ']).next()?.rfind(word)? + word.len();
     let name = Some(call.name[..end].trim_start_matches("::")).filter(|name| !name.contains(['<', '{', '$']))?;
-    Some((Target::Function(name.into()), vec![scope.ranges.first()?, entry_of(function, call.scope)?]))
+    Some((BreakpointPlace::Function(name.into()), vec![scope.ranges.first()?, entry_of(function, call.scope)?]))
 }
 
 /// A debugger may choose the first of a line's statements in each copy.
@@ -87,7 +87,7 @@ fn line_target(examination: &Examination<'_>, call: &SeenCall) -> Placement {
         (own.line, &own.file) == (Some(line), &call.position.file) && index.innermost(*pc) == Some(call.scope)
     })?;
     let is_usable = call.is_own && function.position_at(*first).is_some_and(|own| own.line == Some(line));
-    Some((Target::Line(call.path.clone().filter(|_| is_usable)?, line), vec![*first]))
+    Some((BreakpointPlace::Line(call.path.clone().filter(|_| is_usable)?, line), vec![*first]))
 }
 
 fn plan<'c>(
@@ -95,13 +95,13 @@ fn plan<'c>(
     calls: &'c [SeenCall],
     target_of: fn(&Examination<'_>, &SeenCall) -> Placement,
 ) -> Vec<Planned<'c>> {
-    let mut by_program: BTreeMap<usize, BTreeMap<Target, Vec<Copy<'c>>>> = BTreeMap::new();
+    let mut by_program: BTreeMap<usize, BTreeMap<BreakpointPlace, Vec<WatchedCopy<'c>>>> = BTreeMap::new();
     for call in calls.iter().filter(|call| !call.path.as_deref().is_some_and(is_library_file)) {
         let Some((target, places)) = target_of(examination, call) else { continue };
         let copies = by_program.entry(call.program).or_default().entry(target).or_default();
         let is_new = copies.iter().all(|own| (own.call.function, own.call.scope) != (call.function, call.scope));
         if is_new && copies.len() < MAX_COPIES && places.iter().all(|&place| examination.always_precedes(call, place)) {
-            copies.push(Copy { call, places, is_decided: false });
+            copies.push(WatchedCopy { call, places, is_decided: false });
         }
     }
     let mut planned = Vec::new();
@@ -132,15 +132,16 @@ impl Examination<'_> {
 
     /// Whether the breakpoint may stop anywhere in the function at `pc`.
     fn may_stop(&self, planned: &Planned<'_>, pc: Pc) -> bool {
-        let (Some(index), Some(Copy { call, .. })) = (self.functions.at(pc).function, planned.copies.first()) else {
+        let (Some(index), Some(WatchedCopy { call, .. })) = (self.functions.at(pc).function, planned.copies.first())
+        else {
             return false;
         };
         match &planned.target {
-            Target::Function(_) => {
+            BreakpointPlace::Function(_) => {
                 let name = &self.functions.get(call.function)[call.scope].name;
                 self.functions.get(index).scopes.iter().any(|scope| scope.name == *name)
             }
-            Target::Line(_, line) => {
+            BreakpointPlace::Line(_, line) => {
                 let function = self.functions.get(index);
                 let rows = function
                     .lines
@@ -161,8 +162,8 @@ impl Planned<'_> {
 
     fn recipe(&self, witness: Pc) -> Vec<Action> {
         let action = match &self.target {
-            Target::Function(name) => Action::BreakIn(name.clone()),
-            Target::Line(path, line) => Action::BreakOn(path.rsplit('/').next().unwrap_or(path).into(), *line),
+            BreakpointPlace::Function(name) => Action::BreakIn(name.clone()),
+            BreakpointPlace::Line(path, line) => Action::BreakOn(path.rsplit('/').next().unwrap_or(path).into(), *line),
         };
         vec![action, Action::ListBreakpoints, Action::BreakAt(witness, 0), Action::Run]
     }
@@ -210,16 +211,18 @@ impl Watcher<'_, '_> {
             (Vec::new(), BTreeMap::from_iter(self.lines.keys().map(|path| (path.clone(), Vec::new()))));
         for own in planned.iter().filter(|own| own.is_open()) {
             match &own.target {
-                Target::Function(name) => names.push(name.as_str()),
-                Target::Line(path, line) => lines.entry(path.clone()).or_default().push(*line),
+                BreakpointPlace::Function(name) => names.push(name.as_str()),
+                BreakpointPlace::Line(path, line) => lines.entry(path.clone()).or_default().push(*line),
             }
         }
         let mut session = self.run.session.borrow_mut();
-        let targets = names.iter().map(|name| Target::Function((*name).into()));
+        let targets = names.iter().map(|name| BreakpointPlace::Function((*name).into()));
         let mut answers: Vec<_> = targets.zip(session.break_in_functions(&names)?).collect();
         for (path, own) in lines.iter().filter(|(path, own)| self.lines.get(*path) != Some(own)) {
             answers.extend(
-                own.iter().map(|line| Target::Line(path.clone(), *line)).zip(session.break_on_lines(path, own)?),
+                own.iter()
+                    .map(|line| BreakpointPlace::Line(path.clone(), *line))
+                    .zip(session.break_on_lines(path, own)?),
             );
         }
         drop(session);
@@ -247,15 +250,17 @@ impl Watcher<'_, '_> {
         }
         planned.hits += usize::from(pcs.iter().any(|&pc| self.examination.may_stop(planned, pc)));
         for index in 0..planned.copies.len() {
-            let Copy { call, places, is_decided: false } = &planned.copies[index] else { continue };
+            let WatchedCopy { call, places, is_decided: false } = &planned.copies[index] else { continue };
             let scope = &self.examination.functions.get(call.function)[call.scope];
             let has_stopped =
                 pcs.iter().any(|pc| places.contains(pc) || (scope.ranges.contains(*pc) && !witnesses.contains(pc)));
             let is_missed = !has_stopped && pcs.contains(&call.return_pc);
             if is_missed {
                 let (kind, place) = match &planned.target {
-                    Target::Function(name) => ("function", name.clone()),
-                    Target::Line(path, line) => ("line", format!("{}:{line}", path.rsplit('/').next().unwrap_or(path))),
+                    BreakpointPlace::Function(name) => ("function", name.clone()),
+                    BreakpointPlace::Line(path, line) => {
+                        ("line", format!("{}:{line}", path.rsplit('/').next().unwrap_or(path)))
+                    }
                 };
                 let (first, frame) =
                     (places[places.len() - 1], if call.scope == ScopeId::ROOT { "physical" } else { "inlined" });

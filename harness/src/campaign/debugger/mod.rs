@@ -3,14 +3,17 @@
 //! The program runs four times under it: for frames and values, for breakpoints on functions, for those on lines, and for
 //! steps. What the file says is worked out from the very process that the debugger has stopped.
 
+mod allowed;
 mod breakpoints;
 mod cause;
 mod checker;
 mod clauses;
 mod examination;
 mod fault;
+mod inspection;
 mod isolation;
 mod recipe;
+mod refusal;
 mod stack;
 mod state;
 mod steps;

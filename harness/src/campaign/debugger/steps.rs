@@ -24,14 +24,14 @@ use crate::tools::dap::Movement::{self, Continue, StepInto, StepOut, StepOver};
 use crate::tools::dap::{DapError, Stopped};
 use crate::x86::Reach;
 
-type Walk = [Movement; 4];
+type Walk = &'static [Movement];
 
 /// Of each walk, in a generated and in a real program.
 const STARTS: (usize, usize) = (1, 20);
 /// The first starts where a call returns before an inlined one, the last inside an inlined one, and the second at either.
-const OVER: Walk = [StepOver, StepOver, StepOver, StepInto];
-const INTO: Walk = [StepOver, StepInto, StepInto, StepOut];
-const OUT: Walk = [StepOut, StepInto, StepOver, StepInto];
+const OVER: Walk = &[StepOver; 8];
+const INTO: Walk = &[StepInto, StepInto, StepInto, StepInto, StepInto, StepInto, StepInto, StepOut];
+const OUT: Walk = &[StepOut, StepInto, StepOver, StepOut];
 const MAX_IDLE_STOPS: usize = 100;
 
 /// Where the debugger stands, by its own innermost frame.
@@ -139,7 +139,7 @@ impl Examination<'_> {
     /// Says whether the program still runs.
     fn walk(&self, run: &mut DebuggerRun, walk: Walk, faults: &mut Faults) -> Result<bool, DapError> {
         let Some(mut from) = self.standing(run, faults)? else { return Ok(true) };
-        for movement in walk {
+        for &movement in walk {
             let movement = if (movement, from.scope) == (StepOut, ScopeId::ROOT) { StepOver } else { movement };
             run.recipe.push(Action::Move(movement));
             let landing = match run.resume(movement)? {
@@ -245,7 +245,16 @@ impl Examination<'_> {
                 StepOver => is_inside(function, from.scope, scope),
                 StepInto | Continue => true,
             };
-            is_statement && begins_line && is_seen && !position.file.as_deref().is_some_and(is_library_file)
+            // The rest of the line that has made the call is no new statement.
+            let mut calls = function
+                .frames_from(from.scope)
+                .filter(|&own| function[own].parent.map(|parent| function.frame_of(parent)) == Some(scope));
+            let ends_call = calls.any(|own| function[own].call.line == position.line);
+            is_statement
+                && !ends_call
+                && begins_line
+                && is_seen
+                && !position.file.as_deref().is_some_and(is_library_file)
         };
         self.code(from.function).reach(from.pc, is_barrier)
     }

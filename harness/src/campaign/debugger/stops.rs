@@ -4,9 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::examination::{DebuggerRun, Examination, RunEnd};
 use super::fault::Faults;
+use super::inspection::FrameInspection;
 use super::recipe::Action;
 use super::stack::StopSite;
-use super::variables::FrameInspection;
 use crate::campaign::compiler::for_debugger::KnownRun;
 use crate::campaign::{CampaignError, FailureKind, Figure};
 use crate::model::{Function, Pc, Position, ScopeId, is_library_file};

@@ -2,31 +2,21 @@
 
 use std::collections::BTreeMap;
 
+use super::allowed::is_users;
 use super::cause::{FaultCause, cause_of, is_hole};
-use super::examination::{DebuggerRun, Examination};
+use super::examination::Examination;
 use super::fault::Faults;
+use super::inspection::FrameInspection;
 use super::recipe::Action;
-use super::stack::{ScopeAt, StoppedStack};
+use super::stack::ScopeAt;
 use crate::campaign::{Detail, Figure, LOCATIONS};
 use crate::judge::displayed::{
-    Comparison, Difference, DisplayedValue, Route, ValueFault, compare, lack, pair_namesakes, plain_name, type_word,
+    Comparison, Difference, DisplayedValue, Route, compare, lack, pair_namesakes, plain_name,
 };
-use crate::model::{Function, Pc, Place, ValueDescription, ValueType, Variable};
-use crate::observe::{LocationTrace, Piece, PieceSource, StackReader, describe};
-
-use crate::stop::{NoValue, Value};
+use crate::model::{Pc, ValueDescription, Variable};
+use crate::observe::{LocationTrace, StackReader, describe};
 use crate::tools::dap::DapError;
 use crate::tools::process::printable;
-
-pub struct FrameInspection<'a, 'f> {
-    pub examination: &'a Examination<'f>,
-    pub run: &'a DebuggerRun,
-    pub stack: &'a StoppedStack<'a, 'f>,
-    pub scope: &'a ScopeAt<'f>,
-    /// The number of the debugger's frame.
-    pub frame: usize,
-    pub is_wrong_in_file: &'a dyn Fn(&str) -> bool,
-}
 
 /// One variable of the file's, held to one that the debugger displays or to none.
 struct Judged {
@@ -37,11 +27,7 @@ struct Judged {
     has_allowed: bool,
 }
 
-impl<'f> FrameInspection<'_, 'f> {
-    fn function(&self) -> &'f Function {
-        self.examination.functions.get(self.scope.function)
-    }
-
+impl FrameInspection<'_, '_> {
     pub fn judge(&self, faults: &mut Faults) -> Result<(), DapError> {
         self.run.asked_frame.set(Some(self.frame));
         let Examination { executable, functions, .. } = *self.examination;
@@ -68,42 +54,7 @@ impl<'f> FrameInspection<'_, 'f> {
         };
         for (name, namesakes) in &by_name {
             let shown: Vec<_> = displayed.iter().filter(|own| plain_name(&own.name) == *name).collect();
-            let mut table = Vec::new();
-            for (index, &variable) in namesakes.iter().enumerate() {
-                let row = shown
-                    .iter()
-                    .copied()
-                    .map(Some)
-                    .chain([None])
-                    .map(|own| self.compare(&reader, variable, index > 0, own));
-                table.push(row.collect::<Result<Vec<Judged>, _>>()?);
-            }
-            let differences = |row: usize, column: usize| {
-                let lines = shown[column].declaration_line().zip(namesakes[row].1.line);
-                lines.is_none_or(|(shown, own)| shown == own).then(|| table[row][column].comparison.differences.len())
-            };
-            let is_due: Vec<bool> =
-                table.iter().map(|row| !row[shown.len()].comparison.differences.is_empty()).collect();
-            for (row, column) in pair_namesakes(&is_due, shown.len(), &differences).into_iter().enumerate() {
-                let judged = &table[row][column.unwrap_or(shown.len())];
-                self.count(judged, faults);
-                // A zero in a hole may be the next entry's value by chance.
-                let is_in_hole = |own: &Difference| matches!((own.route, &judged.trace), (Route::Inside(bit), Some(trace)) if is_hole(trace, bit));
-                let is_late = !judged.comparison.differences.iter().all(is_in_hole)
-                    && self.is_read_after_call(&reader, namesakes[row], column.map(|own| shown[own]))?;
-                for difference in &judged.comparison.differences {
-                    let cause = match is_late {
-                        true => FaultCause { words: "location-at-return-address".into(), expressions: Vec::new() },
-                        false => cause_of(
-                            difference,
-                            judged.trace.as_ref(),
-                            (namesakes[row].1, self.scope.pc),
-                            self.scope.frame.kind,
-                        ),
-                    };
-                    self.report(difference, namesakes[row], cause, faults);
-                }
-            }
+            self.judge_namesakes(&reader, namesakes, &shown, faults)?;
         }
         for extra in displayed.iter().filter(|own| !by_name.contains_key(plain_name(&own.name))) {
             self.judge_extra(extra, faults);
@@ -111,61 +62,46 @@ impl<'f> FrameInspection<'_, 'f> {
         Ok(())
     }
 
-    /// A debugger may refuse the whole list for one variable's sake. Each is then asked for alone, which shows the one.
-    fn displayed(
+    /// The file's variables of one name, the visible one first, and the debugger's.
+    fn judge_namesakes(
         &self,
         reader: &StackReader<'_>,
+        namesakes: &[(&Variable, &ValueDescription)],
+        shown: &[&DisplayedValue],
         faults: &mut Faults,
-    ) -> Result<Option<Vec<DisplayedValue>>, DapError> {
-        let (mut session, frame) = (self.run.session.borrow_mut(), self.stack.displayed[self.frame].id);
-        let message = match session.frame_variables(frame) {
-            Err(DapError::Refused { message, .. }) => message,
-            other => return other.map(Some),
+    ) -> Result<(), DapError> {
+        let mut table = Vec::new();
+        for (index, &variable) in namesakes.iter().enumerate() {
+            let row =
+                shown.iter().copied().map(Some).chain([None]).map(|own| self.compare(reader, variable, index > 0, own));
+            table.push(row.collect::<Result<Vec<Judged>, _>>()?);
+        }
+        let differences = |row: usize, column: usize| {
+            let lines = shown[column].declaration_line().zip(namesakes[row].1.line);
+            lines.is_none_or(|(shown, own)| shown == own).then(|| table[row][column].comparison.differences.len())
         };
-        let mut culprit = None;
-        for variable in self.scope.variables.iter().map(|own| own.variable) {
-            if culprit.is_none() && session.evaluate(frame, &variable.name)?.is_err_and(|own| own == message) {
-                culprit = Some(variable);
+        let is_due: Vec<bool> = table.iter().map(|row| !row[shown.len()].comparison.differences.is_empty()).collect();
+        for (row, column) in pair_namesakes(&is_due, shown.len(), &differences).into_iter().enumerate() {
+            let judged = &table[row][column.unwrap_or(shown.len())];
+            self.count(judged, faults);
+            // A zero in a hole may be the next entry's value by chance.
+            let is_in_hole = |own: &Difference| matches!((own.route, &judged.trace), (Route::Inside(bit), Some(trace)) if is_hole(trace, bit));
+            let is_late = !judged.comparison.differences.iter().all(is_in_hole)
+                && self.is_read_after_call(reader, namesakes[row], column.map(|own| shown[own]))?;
+            for difference in &judged.comparison.differences {
+                let cause = match is_late {
+                    true => FaultCause { words: "location-at-return-address".into(), expressions: Vec::new() },
+                    false => cause_of(
+                        difference,
+                        judged.trace.as_ref(),
+                        (namesakes[row].1, self.scope.pc),
+                        self.scope.frame.kind,
+                    ),
+                };
+                self.report(difference, namesakes[row], cause, faults);
             }
         }
-        drop(session);
-        let (function, variables) = (&self.scope.frame.function, self.scope.variables.iter().map(|own| own.variable));
-        // Where a register is gone, the rest of the expression has not been looked at, and may be what is wrong.
-        let is_files_fault = |variable: &Variable| {
-            let is_bad = |own: &ValueDescription| {
-                reader
-                    .trace(self.scope.physical, own)
-                    .is_some_and(|trace| trace.pieces.is_err() || trace.is_ill_formed(&own.ty))
-                    || matches!(
-                        reader.value(self.scope.physical, own),
-                        Value::Absent(NoValue::BadLocation(..) | NoValue::Unsupported(_))
-                    )
-            };
-            (self.is_wrong_in_file)(&variable.name) || variable.value.as_deref().is_some_and(is_bad)
-        };
-        if !culprit.map_or_else(|| variables.clone().any(is_files_fault), is_files_fault) {
-            let FaultCause { words, expressions } =
-                culprit.and_then(|own| self.cause_of_refusal(reader, own)).unwrap_or_default();
-            let because = culprit.map_or_else(String::new, |own| format!(" because of {}", own.name));
-            let text = format!("the debugger lists no variable of {function}{because}, and says: {message}");
-            let mut found = self.run.fault("refused-variables", &words, text, Action::ListVariables(self.frame));
-            (found.expressions, found.variable) = (expressions, culprit.map(|own| own.name.clone()));
-            (found.failure.function, found.failure.pc) = (Some(function.clone()), Some(self.scope.pc));
-            faults.add(found);
-        }
-        Ok(None)
-    }
-
-    /// The type is named, unless an operation goes wrong by itself.
-    fn cause_of_refusal(&self, reader: &StackReader<'_>, variable: &Variable) -> Option<FaultCause> {
-        let (description, (expression, in_file, displayed)) = (variable.value.as_deref()?, Default::default());
-        let (fault, route, type_word) = (ValueFault::ValueError, Route::Inside(0), type_word(&description.ty));
-        let (words, trace) = (format!("type.{type_word}"), reader.trace(self.scope.physical, description));
-        let difference = Difference { fault, expression, route, type_word, in_file, displayed };
-        Some(FaultCause {
-            words,
-            ..cause_of(&difference, trace.as_ref(), (description, self.scope.pc), self.scope.frame.kind)
-        })
+        Ok(())
     }
 
     /// Whether the debugger has what the variable's location gives at the return address, which is one instruction late.
@@ -216,58 +152,6 @@ impl<'f> FrameInspection<'_, 'f> {
             .differences
             .retain(|own| !is_files_fault && !self.is_allowed(own, (variable, is_hidden), trace.as_ref()));
         Ok(Judged { has_allowed: comparison.differences.len() < all, comparison, trace, is_files_fault })
-    }
-
-    /// Whether the debugger may differ so, with a sound file.
-    fn is_allowed(
-        &self,
-        difference: &Difference,
-        (variable, is_hidden): (&Variable, bool),
-        trace: Option<&LocationTrace>,
-    ) -> bool {
-        let ScopeAt { pc, frame, .. } = self.scope;
-        let has_extension = trace
-            .iter()
-            .flat_map(|trace| &trace.operations)
-            .any(|own| own.opcode().0 >= gimli::DW_OP_GNU_push_tls_address.0);
-        let is_go = self.examination.executable.machine.is_for_go();
-        // Delve finds what a closure captures by an attribute of Go's own.
-        let is_captured = is_go && variable.locations.is_empty();
-        let bound = variable.value.as_ref().and_then(|own| own.bound.as_ref());
-        match (difference.fault, difference.route) {
-            // clang's bound of an inlined array is an abstract entry. scopesmith looks for its copy, and a debugger need not.
-            _ if bound.is_some_and(|bound| bound.holder.source_at(*pc).is_none()) => true,
-            // What scopesmith cannot compute, a debugger may: from a register that calls need not keep, or through tail calls.
-            // And gdb takes an empty range at a function's entry to hold there.
-            (ValueFault::MadeUpValue, _) if is_captured => true,
-            (ValueFault::MadeUpValue, Route::Inside(bit)) => {
-                trace.is_some_and(|trace| !is_hole(trace, bit) || has_extension)
-                    || self.function().ranges().iter().any(|range| range.start == *pc)
-            }
-            (ValueFault::MadeUpValue, _) => true,
-            // Code that formats a library's type may fail on a variable that has not been set yet.
-            (ValueFault::ValueError, _) if self.examination.language.is_none() => {
-                let is_aggregate = variable
-                    .value
-                    .as_ref()
-                    .is_some_and(|own| matches!(*own.ty, ValueType::Struct(_) | ValueType::Variants(_)));
-                is_aggregate
-                    && matches!(
-                        trace.map(|trace| trace.pieces.as_deref()),
-                        Some(Ok([Piece { source: PieceSource::Memory(_), bits: None, .. }]))
-                    )
-            }
-            (ValueFault::OptimizedOut, _) => has_extension,
-            (ValueFault::MissingVariable, _) => {
-                // Go's scopes start at the declaration, and its DWARF says so by the line alone.
-                let is_early = variable
-                    .value
-                    .as_ref()
-                    .is_some_and(|own| own.is_hoisted || (is_go && own.line >= frame.position.line));
-                is_hidden || is_early || !is_users(variable, *pc)
-            }
-            _ => false,
-        }
     }
 
     fn count(&self, Judged { comparison, is_files_fault, has_allowed, .. }: &Judged, faults: &mut Faults) {
@@ -338,11 +222,4 @@ impl<'f> FrameInspection<'_, 'f> {
             faults.add(found);
         }
     }
-}
-
-/// Not one that the compiler has made up, nor a static one, which a debugger may list among the globals.
-fn is_users(variable: &Variable, pc: Pc) -> bool {
-    plain_name(&variable.name).starts_with(char::is_alphabetic)
-        && !variable.is_artificial
-        && variable.place_at(pc) != Some(Place::Static)
 }

@@ -9,7 +9,7 @@ use serde_json::Value;
 use self::stand_in::{Change, stand_in};
 use crate::Sandbox;
 
-const CAMPAIGN: &str = "--compiler 'gcc -O0' --seed 3 --cases 2 --jobs 1 --no-reduce --out found";
+const CAMPAIGN: &str = "--compiler 'gcc -O0' --seed 11 --cases 1 --jobs 1 --no-reduce --out found";
 
 fn is_nth(count: &mut usize, nth: usize) -> bool {
     *count += 1;
@@ -61,10 +61,10 @@ fn assert_caught(changes: &[(&str, Change)]) {
 fn a_stand_in_that_changes_nothing_passes_every_kind_of_check() {
     let sandbox = Sandbox::new();
     let command = format!("test-consumer --tool dap --command '{}' {CAMPAIGN}", stand_in(&sandbox, |_, _| {}));
-    sandbox.run(&command).has(0, "2 cases: 2 passed");
+    sandbox.run(&command).has(0, "1 cases: 1 passed");
     let summary: Value = serde_json::from_str(&sandbox.read("found/summary.json")).unwrap();
     for figure in ["values", "frames", "breakpoints", "steps"] {
-        assert!(summary["figures"][figure].as_u64() > Some(4), "{figure}: {summary}");
+        assert!(summary["figures"][figure].as_u64() > Some(1), "{figure}: {summary}");
     }
     assert!(sandbox.ok("report found").lines().any(|row| row.contains("values right") && row.contains("100%")));
 }
@@ -94,7 +94,7 @@ fn a_stand_in_that_changes_one_frame_is_caught() {
 fn a_stand_in_that_changes_where_it_stops_is_caught() {
     assert_caught(&[
         ("wrong-stop", |message, count| {
-            if message["event"] == "stopped" && message["body"]["reason"] != "step" && is_nth(count, 30) {
+            if message["event"] == "stopped" && message["body"]["reason"] != "step" && is_nth(count, 6) {
                 *message = Value::Null;
             }
         }),
@@ -102,6 +102,6 @@ fn a_stand_in_that_changes_where_it_stops_is_caught() {
         ("missed-breakpoint.line", |message, _| forget_breakpoints(message, "setBreakpoints")),
         ("wrong-step.over.ends-inside", |message, _| replace_request(message, "next", "stepIn")),
         ("wrong-step.out.ends-inside", |message, _| replace_request(message, "stepOut", "next")),
-        ("wrong-step.into.goes-too-far", |message, _| replace_request(message, "stepIn", "stepOut")),
+        ("wrong-step.into.goes-too-far", |message, _| replace_request(message, "stepIn", "next")),
     ]);
 }

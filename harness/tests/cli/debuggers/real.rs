@@ -93,7 +93,7 @@ fn a_program_gets_its_input_and_its_arguments() {
 fn a_finding_is_reduced_and_keeps_its_source_and_binary() {
     let (sandbox, folder) = (Sandbox::new(), "found/dap.made-up-value.empty-piece");
     let command = format!("test-consumer --tool dap --command {LLDB} --compiler 'clang-22 -O2' --cases 3 --size 16");
-    sandbox.run(&format!("{command} --reduce-time 20s --out found")).has(1, "FAILED dap.made-up-value.empty-piece");
+    sandbox.run(&format!("{command} --reduce-time 10s --out found")).has(1, "FAILED dap.made-up-value.empty-piece");
     assert!(sandbox.read(&format!("{folder}/main.c")).lines().count() < 30);
     assert!(by_hand(&sandbox, "dap.made-up-value.empty-piece").contains("frame variable"));
     sandbox.run(&format!("reduce {folder} --time 1s")).has(0, "lines of case to");
