@@ -4,6 +4,8 @@ use std::fmt;
 
 use strum::{Display, EnumIter};
 
+use self::Ceiling::{AllOrNone, Findings, Half, NotNeeded, OwnLimit, Share, WholeKind};
+
 /// Their names are in `summary.json`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display, EnumIter)]
 #[strum(serialize_all = "kebab-case")]
@@ -113,12 +115,11 @@ pub struct FigureName {
 }
 
 /// The rule of a figure that is a part of none, and needs no ceiling.
-const ALONE: (Option<Figure>, Ceiling) = (None, Ceiling::NotNeeded);
+const ALONE: (Option<Figure>, Ceiling) = (None, NotNeeded);
 
 impl Figure {
     /// The figure of which it is a part, and its ceiling.
     pub fn rule(self) -> (Option<Self>, Ceiling) {
-        use Ceiling::{AllOrNone, Findings, Half, NotNeeded, OwnLimit, Share, WholeKind};
         let (declared, most) = (|what| WholeKind { enough: 25, what }, |what| Half { enough: 2000, what });
         let half = |what| Half { enough: 50, what };
         let (whole, ceiling) = match self {
@@ -146,6 +147,7 @@ impl Figure {
             Self::ValuesUnsupported => (Self::ValuesInScope, OwnLimit { what: "values" }),
             Self::ProgramsUnsupported => return (None, OwnLimit { what: "programs" }),
             Self::Instructions | Self::InstructionsWithoutCaller => (Self::InstructionsRun, NotNeeded),
+            Self::ValuesSuspended => return ALONE,
             Self::InstructionsWithoutTable => (Self::InstructionsRun, NotNeeded),
             Self::InstructionsWrong | Self::InstructionsAfterWrong => (Self::InstructionsRun, Findings),
             Self::InstructionsUnsupported => (Self::InstructionsRun, OwnLimit { what: "instructions" }),
@@ -161,7 +163,6 @@ impl Figure {
             Self::Breakpoints | Self::DeadLines | Self::ProgramsWithout128Bits | Self::Steps => return ALONE,
 
             Self::CallSitesCompared => (Self::CallSites, NotNeeded),
-            Self::ValuesSuspended => return ALONE,
             Self::InstructionsRun | Self::CallSites | Self::Stops | Self::StopsPlanned | Self::Columns => return ALONE,
             Self::KindsUnchecked => (Self::Kinds, AllOrNone),
             Self::ColumnsUnchecked => (Self::Columns, AllOrNone),
