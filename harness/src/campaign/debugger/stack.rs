@@ -122,14 +122,18 @@ impl<'f> Examination<'f> {
             && frames().any(is_displayed)
     }
 
+    /// Whether it lies in the function that runs the generated programs.
+    pub(super) fn is_recorder(&self, pc: Pc) -> bool {
+        let symbol = self.executable.symbol_at(pc).map(|symbol| symbol.name.as_str());
+        self.language.is_some_and(|language| symbol == Some(language.outermost_symbol()))
+    }
+
     /// As far as the program's own code goes, and no further than a debugger must.
     fn scopes(&self, machine: &MachineStack) -> Vec<ScopeAt<'f>> {
         let mut scopes = Vec::new();
         for (physical, pc) in machine.frames.iter().map(|frame| frame.pc).enumerate() {
             let address = self.functions.at(pc);
-            let symbol = self.executable.symbol_at(pc).map(|symbol| symbol.name.as_str());
-            let is_recorder =
-                self.language.is_some_and(|language| symbol == Some(language.outermost_symbol())) && physical > 0;
+            let is_recorder = physical > 0 && self.is_recorder(pc);
             let Some(index) = address.function.filter(|_| !address.is_folded && !is_recorder) else { break };
             let (function, tables) = self.functions.indexed(index);
             let mut ids = tables.innermost(pc).into_iter().flat_map(|innermost| function.frames_from(innermost));

@@ -161,6 +161,10 @@ impl Examination<'_> {
         let stack = self.stack(run, StopSite { probe: None, has_wrong_frames_in_file: false }, faults)?;
         let Some(&(index, _)) = stack.pairs.first().filter(|_| stack.is_right) else { return Ok(None) };
         let (scope, depth) = (&stack.scopes[index], stack.machine.frames.len());
+        // From there a step leads into the next program of the batch, and to its breakpoints.
+        if self.is_recorder(scope.pc) {
+            return Ok(None);
+        }
         Ok(Some(Standing {
             depth,
             function: scope.function,

@@ -113,6 +113,15 @@ fn gdb_is_not_blamed_for_a_wrong_file() {
 }
 
 #[test]
+#[ignore = "needs g++ and gdb 18"]
+fn a_step_that_leaves_one_program_of_a_batch_is_not_led_into_the_next() {
+    let Some(gdb) = gdb() else { return };
+    let command =
+        format!("test-consumer --tool dap --command '{gdb}' --compiler 'g++ -O0' --seed 1400 --cases 3 --jobs 1");
+    Sandbox::new().run(&command).has(0, "3 cases: 3 passed");
+}
+
+#[test]
 #[ignore = "needs Go 1.26 and Delve"]
 fn delve_is_reached_on_its_port() {
     let Some((delve, go)) = installed("delve/bin/dlv").zip(installed("go/1.26/bin/go")) else { return };
