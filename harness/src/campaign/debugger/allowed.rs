@@ -21,7 +21,7 @@ impl FrameInspection<'_, '_> {
             .any(|own| own.opcode().0 >= gimli::DW_OP_GNU_push_tls_address.0);
         let is_go = self.examination.executable.machine.is_for_go();
         // Delve finds what a closure captures by an attribute of Go's own.
-        let is_captured = is_go && variable.locations.is_empty();
+        let is_captured = is_go && trace.is_none() && frame.function.contains(".func");
         let bound = variable.value.as_ref().and_then(|own| own.bound.as_ref());
         match (difference.fault, difference.route) {
             // clang's bound of an inlined array is an abstract entry. scopesmith looks for its copy, and a debugger need not.
