@@ -38,7 +38,7 @@ pub static ALL: &[&dyn Language] = &[&c::C, &c::CPP, &rust::Rust, &kotlin::Kotli
 
 /// The language that a compiler's file name suggests, or else C.
 pub fn of_compiler(program: &str) -> &'static dyn Language {
-    let name = program.rsplit('/').next().unwrap_or(program);
+    let name = crate::text::file_name(program);
     let is_go = name.strip_prefix("go").is_some_and(|rest| !rest.starts_with(char::is_alphabetic));
     let suggested =
         [(name.contains("++"), "cpp"), (name.contains("rustc"), "rs"), (is_go, "go"), (name.contains("kotlin"), "kt")];

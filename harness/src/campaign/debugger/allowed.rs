@@ -28,8 +28,7 @@ impl FrameInspection<'_, '_> {
             _ if bound.is_some_and(|bound| bound.holder.source_at(*pc).is_none()) => true,
             // What scopesmith cannot compute, a debugger may: from a register that calls need not keep, or through tail calls.
             // And gdb takes an empty range at a function's entry to hold there.
-            (ValueFault::MadeUpValue, _) if is_captured => true,
-            (ValueFault::MadeUpValue, Route::Inside(bit)) => {
+            (ValueFault::MadeUpValue, Route::Inside(bit)) if !is_captured => {
                 trace.is_some_and(|trace| !is_hole(trace, bit) || has_extension)
                     || self.function().ranges().iter().any(|range| range.start == *pc)
             }

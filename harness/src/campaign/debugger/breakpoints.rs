@@ -18,7 +18,8 @@ use super::stack::entry_of;
 use super::stops::SeenCall;
 use crate::campaign::{CampaignError, Figure};
 use crate::judge::displayed::identifier;
-use crate::model::{Pc, ScopeId, is_library_file};
+use crate::model::{Pc, ScopeId};
+use crate::text::file_name;
 use crate::tools::dap::{DapError, Movement, Stopped};
 
 /// Of each kind, in a generated and in a real program.
@@ -96,7 +97,7 @@ fn plan<'c>(
     target_of: fn(&Examination<'_>, &SeenCall) -> Placement,
 ) -> Vec<Planned<'c>> {
     let mut by_program: BTreeMap<usize, BTreeMap<BreakpointPlace, Vec<WatchedCopy<'c>>>> = BTreeMap::new();
-    for call in calls.iter().filter(|call| !call.path.as_deref().is_some_and(is_library_file)) {
+    for call in calls {
         let Some((target, places)) = target_of(examination, call) else { continue };
         let copies = by_program.entry(call.program).or_default().entry(target).or_default();
         let is_new = copies.iter().all(|own| (own.call.function, own.call.scope) != (call.function, call.scope));
@@ -163,7 +164,7 @@ impl Planned<'_> {
     fn recipe(&self, witness: Pc) -> Vec<Action> {
         let action = match &self.target {
             BreakpointPlace::Function(name) => Action::BreakIn(name.clone()),
-            BreakpointPlace::Line(path, line) => Action::BreakOn(path.rsplit('/').next().unwrap_or(path).into(), *line),
+            BreakpointPlace::Line(path, line) => Action::BreakOn(file_name(path).into(), *line),
         };
         vec![action, Action::ListBreakpoints, Action::BreakAt(witness, 0), Action::Run]
     }
@@ -258,9 +259,7 @@ impl Watcher<'_, '_> {
             if is_missed {
                 let (kind, place) = match &planned.target {
                     BreakpointPlace::Function(name) => ("function", name.clone()),
-                    BreakpointPlace::Line(path, line) => {
-                        ("line", format!("{}:{line}", path.rsplit('/').next().unwrap_or(path)))
-                    }
+                    BreakpointPlace::Line(path, line) => ("line", format!("{}:{line}", file_name(path))),
                 };
                 let (first, frame) =
                     (places[places.len() - 1], if call.scope == ScopeId::ROOT { "physical" } else { "inlined" });

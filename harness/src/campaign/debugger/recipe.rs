@@ -2,6 +2,7 @@
 
 use crate::model::Pc;
 use crate::observe::Executable;
+use crate::text::file_name;
 use crate::tools::dap::{DapLaunch, Movement};
 use crate::tools::process::{CommandLine, path_text};
 
@@ -43,7 +44,7 @@ impl RecipeWriter<'_> {
     /// With the program that takes the commands.
     fn command_set(&self) -> (CommandSet, String) {
         let program = self.debugger.program();
-        let name = program.rsplit('/').next().unwrap_or(program);
+        let name = file_name(program);
         if name.contains("lldb-dap") {
             (CommandSet::Lldb, [&program[..program.len() - name.len()], &name.replace("lldb-dap", "lldb")].concat())
         } else if self.version.contains("GNU gdb") {
@@ -151,7 +152,7 @@ impl RecipeWriter<'_> {
             Some((name, offset)) => format!("with language c -- break *((char *) &'{name}' + {offset})"),
             None => format!("break *{pc}"),
         };
-        let file = self.program.rsplit('/').next().unwrap_or(self.program);
+        let file = file_name(self.program);
         let mut commands =
             [gdb, format!("breakpoint set -s {file} -a {pc}"), format!("break *{pc}"), format!("break at {pc}")];
         if skipped > 0 {

@@ -11,6 +11,7 @@ use crate::judge::displayed::{DisplayedFrame, FileFrame, FrameDifference, FrameF
 use crate::model::{Frame, FrameKind, Function, ListedVariable, Pc, Position, ScopeId};
 use crate::observe::MachineStack;
 use crate::stop::Address;
+use crate::text::file_name;
 use crate::tools::dap::DapError;
 use crate::tools::process::printable;
 
@@ -102,16 +103,16 @@ impl<'f> Examination<'f> {
     /// Several statements may start at one pc, and all but the last have no code. gcc gives their inlined calls empty ranges,
     /// or ends them there. gdb counts the code up to the next statement to those, so any inlined call of the function will do.
     fn has_other_reading(&self, innermost: &ScopeAt<'_>, shown: &[DisplayedFrame]) -> bool {
-        let (function, rows) = (self.functions.get(innermost.function), self.statements(innermost.function));
-        let before = &rows[..rows.partition_point(|(row, _)| *row <= innermost.pc)];
-        let Some((last, position)) = before.last() else { return false };
+        let function = self.functions.get(innermost.function);
+        let rows = self.last_statements(innermost.function, innermost.pc);
+        let Some((last, position)) = rows.last() else { return false };
         let is_near = |pc: Pc| (*last..=innermost.pc).contains(&pc);
         let touches = |scope: ScopeId| {
             entry_of(function, scope).is_some_and(is_near)
                 || function[scope].ranges.iter().any(|range| is_near(range.end))
         };
-        let has_statement_without_code = function.position_at(*last).is_none_or(|own| own.line != position.line)
-            || before.iter().rev().nth(1).is_some_and(|(row, _)| row == last);
+        let has_statement_without_code =
+            function.position_at(*last).is_none_or(|own| own.line != position.line) || rows.len() > 1;
         let frames = || function.scope_ids().filter(|&scope| function[scope].is_frame());
         let is_displayed = |scope: ScopeId| {
             let mut around = function.frames_from(scope).enumerate();
@@ -120,6 +121,13 @@ impl<'f> Examination<'f> {
         (has_statement_without_code || frames().skip(1).any(touches))
             && frames().nth(1).is_some()
             && frames().any(is_displayed)
+    }
+
+    /// The statements that start at the last pc, up to this one, at which any does.
+    fn last_statements(&self, function: usize, pc: Pc) -> &'f [(Pc, Position)] {
+        let rows = self.statements(function);
+        let before = &rows[..rows.partition_point(|(row, _)| *row <= pc)];
+        before.chunk_by(|one, next| one.0 == next.0).next_back().unwrap_or_default()
     }
 
     /// Whether it lies in the function that runs the generated programs.
@@ -157,10 +165,8 @@ impl<'f> Examination<'f> {
                 (index == 0 || scopes[index - 1].physical != *physical, *physical > 0 || !is_innermost);
             let mut positions = vec![frame.position.clone()];
             if is_first {
-                let rows = self.statements(*function);
-                let before = &rows[..rows.partition_point(|(row, _)| row <= pc)];
-                let last = before.iter().rev().take_while(|(row, _)| Some(row) == before.last().map(|(last, _)| last));
-                positions.extend(last.map(|(_, position)| position.clone()));
+                positions
+                    .extend(self.last_statements(*function, *pc).iter().rev().map(|(_, position)| position.clone()));
             }
             let is_inlined = frame.kind != FrameKind::Function;
             frames.push(FileFrame {
@@ -211,7 +217,7 @@ fn report(
     faults: &mut Faults,
 ) {
     let kind = if file[frame].is_inlined { "inlined" } else { "physical" };
-    let is_innermost = frame == 0 || file[..frame].iter().all(|own| own.may_be_hidden);
+    let is_innermost = file[..frame].iter().all(|own| own.may_be_hidden);
     let cause = match frame.checked_sub(1).map(|inner| file[inner].is_inlined) {
         // A debugger that loses the way loses whatever comes next.
         Some(true) if fault == FrameFault::MissingFrame => "around-inlined".into(),
@@ -228,7 +234,7 @@ fn report(
     let message = format!("the {kind} frame of {} {what}", file[frame].function);
     let mut found = run.fault(fault.into(), &cause, message, Action::Backtrace);
     let plain = |name: &str, file: Option<&str>, line| {
-        Frame::new(FrameKind::Function, &printable(name), file.and_then(|file| file.rsplit('/').next()), line, None)
+        Frame::new(FrameKind::Function, &printable(name), file.map(file_name), line, None)
     };
     let of_file = |own: &FileFrame| {
         let Position { file, line, .. } = own.positions.first().cloned().unwrap_or_default();

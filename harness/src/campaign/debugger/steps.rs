@@ -81,8 +81,7 @@ pub fn check(examination: &Examination<'_>, calls: &[SeenCall], faults: &mut Fau
 /// By the return address at which each walk starts, with its program.
 fn choose_starts(examination: &Examination<'_>, calls: &[SeenCall], programs: usize) -> BTreeMap<Pc, (usize, Walk)> {
     let most = if examination.language.is_some() { STARTS.0 } else { STARTS.1 };
-    let own: Vec<&SeenCall> =
-        calls.iter().filter(|call| call.is_own && !call.path.as_deref().is_some_and(is_library_file)).collect();
+    let own: Vec<&SeenCall> = calls.iter().filter(|call| call.is_own).collect();
     let (mut starts, mut counts) = (BTreeMap::new(), vec![[0; 3]; programs]);
     for (index, call) in own.iter().enumerate() {
         let (function, counts) = (examination.functions.get(call.function), &mut counts[call.program]);

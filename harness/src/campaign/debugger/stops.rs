@@ -94,6 +94,7 @@ pub fn visit(
     if let StopPlan::Instructions(pcs) = plan {
         faults.verdicts[0].count(Figure::StopsPlanned, pcs.len());
     }
+    visitor.calls.retain(|call| !call.path.as_deref().is_some_and(is_library_file));
     Ok(visitor.calls)
 }
 
