@@ -155,10 +155,10 @@ pub fn parse_golden(bytes: &[u8]) {
 pub fn parse_trace(bytes: &[u8]) {
     let files = split_files(bytes);
     let given = || files.bytes.split_inclusive(|&byte| byte == b'\n');
-    let untouched = retrace(given(), FrameRestorer::new(None, &InputClasses(Vec::new())));
+    let untouched = retrace(given(), None, &InputClasses(Vec::new()));
     assert_eq!(untouched.ok().map(|lines| trace_text(&lines)).as_ref(), Some(&files.bytes));
     let (mapping, classes) = (input_mapping(&files), InputClasses::new(&files));
-    let Ok(lines) = retrace(given(), FrameRestorer::new(mapping.as_ref(), &classes)) else { return };
+    let Ok(lines) = retrace(given(), mapping.as_ref(), &classes) else { return };
     assert_eq!(lines.len(), given().count());
     for (line, given) in lines.iter().zip(given()) {
         assert_eq!(line.json()["text"], String::from_utf8_lossy(given).trim_end_matches(['\n', '\r']));
@@ -193,9 +193,11 @@ pub fn observe_stop(bytes: &[u8]) {
 
 fn retrace<'t>(
     trace: impl Iterator<Item = &'t [u8]>,
-    restorer: FrameRestorer<'_>,
+    mapping: Option<&MappingFile<'static>>,
+    classes: &InputClasses,
 ) -> Result<Vec<RetracedLine>, RetraceError> {
-    let (mut retracer, mut lines) = (Retracer::new(restorer), Vec::new());
+    let mut restorer = FrameRestorer::new(mapping, classes, format::DEFAULT_MAX_READINGS);
+    let (mut retracer, mut lines) = (Retracer::new(&mut restorer), Vec::new());
     for line in trace {
         lines.extend(retracer.push(line)?);
     }
@@ -254,7 +256,7 @@ mod tests {
             let files = split_files(&std::fs::read(path).unwrap());
             let (mapping, classes) = (input_mapping(&files), InputClasses::new(&files));
             let trace = files.bytes.split_inclusive(|&byte| byte == b'\n');
-            let text = trace_text(&retrace(trace, FrameRestorer::new(mapping.as_ref(), &classes)).unwrap());
+            let text = trace_text(&retrace(trace, mapping.as_ref(), &classes).unwrap());
             assert!(String::from_utf8(text).unwrap().contains("at shop.UtilKt.logged(Util.kt:9)"), "{seed}");
         }
     }

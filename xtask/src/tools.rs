@@ -28,6 +28,8 @@ const DEBIAN_PACKAGES: &[&str] = &[
     "libc6-dbg",
     "libc6-dev-arm64-cross",
     "libclang-rt-22-dev",
+    "libgoogle-gson-java",
+    "libguava-java",
     "lld-22",
     "lldb-22",
     "llvm-22",

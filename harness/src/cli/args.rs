@@ -45,6 +45,13 @@ impl ReadArgs {
         let debug_format = format::object_format_names().find(|&known| Some(known) == self.debug_format.as_deref());
         let read = ReadOptions { library_end_local: self.end_local == "library", architecture, debug_format };
         let mapping = self.mapping.as_deref().map(mapping::open).transpose()?.map(Arc::new);
+        if let Some((path, damage)) = self.mapping.as_deref().zip(mapping.as_ref().and_then(|mapping| mapping.damage()))
+        {
+            if damage.rule.loses_data {
+                return Err(Error::at(path, damage));
+            }
+            note_findings(path, [damage]);
+        }
         Input::open(path, &InputOptions { debug_dirs: self.debug_dir.clone(), read, mapping })
     }
 }

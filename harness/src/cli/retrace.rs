@@ -1,15 +1,17 @@
 //! `scopesmith retrace`: prints a stack trace with its inlined frames and original names.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
+
+use clap::builder::RangedU64ValueParser;
 
 use super::Exit;
 use super::args::note_findings;
 use super::output::{self, Pipe};
+use crate::format::DEFAULT_MAX_READINGS;
+use crate::input::log::{Arrival, Log};
 use crate::input::{ClassFiles, ClassPath, Error, mapping};
-use crate::retrace::{FrameRestorer, RetracedLine, Retracer};
-use crate::text;
+use crate::retrace::{FrameCounts, FrameRestorer, RetracedLine, Retracer};
+use crate::text::on_one_line;
 
 /// Print a JVM or Android stack trace with its inlined functions, lambdas and original names restored.
 #[derive(clap::Args)]
@@ -19,37 +21,21 @@ use crate::text;
         adb logcat | scopesmith retrace --mapping mapping.txt --classes build/classes"
 )]
 pub struct Args {
-    /// A trace, or a log that holds some. Without it, stdin is read and each line is answered at once.
-    trace: Option<PathBuf>,
+    /// Traces, or logs that hold some. Without any, stdin is read and its lines are answered as they arrive.
+    #[arg(value_name = "TRACE")]
+    traces: Vec<PathBuf>,
     /// The classes as the compiler wrote them: a folder, class file, jar, aar, dex file or apk. May be repeated.
     #[arg(long, value_name = "PATH", group = "from")]
     classes: Vec<PathBuf>,
     /// The mapping of R8 or ProGuard, if the program was shrunk.
     #[arg(long, value_name = "FILE", group = "from")]
     mapping: Option<PathBuf>,
+    /// How many stacks to show at most for a frame that fits several.
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_READINGS, value_parser = RangedU64ValueParser::<usize>::new().range(1..=1 << 16))]
+    max_readings: usize,
     /// Print one line of JSON for each line of the trace.
     #[arg(long)]
     json: bool,
-}
-
-/// A longer line is passed on in pieces.
-const MAX_LINE_BYTES: u64 = 1 << 20;
-const MAX_WIDE_TEXT_BYTES: u64 = 1 << 30;
-const MAX_SHOWN_WARNINGS: usize = 10;
-
-/// The trace as UTF-8, or in whatever code page it has: only UTF-16 and UTF-32, which have zero bytes, are converted.
-fn open(path: &Path) -> Result<BufReader<Box<dyn Read>>, Error> {
-    let failed = |error: io::Error| Error::at(path, error);
-    let file: Box<dyn Read> =
-        if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path).map_err(failed)?) };
-    let mut reader = BufReader::new(file);
-    if reader.fill_buf().map_err(failed)?.iter().take(4).all(|&byte| byte != 0) {
-        return Ok(reader);
-    }
-    let mut bytes = Vec::new();
-    reader.take(MAX_WIDE_TEXT_BYTES).read_to_end(&mut bytes).map_err(failed)?;
-    let text = text::decode(&bytes).map_err(|error| Error::parsing(path, &error))?;
-    Ok(BufReader::new(Box::new(Cursor::new(text.into_owned()))))
 }
 
 impl Args {
@@ -60,48 +46,114 @@ impl Args {
         if let Some(path) = self.classes.first().filter(|_| classes.is_empty()) {
             return Err(Error::at(path, "it holds no class"));
         }
-        let mut retracer = Retracer::new(FrameRestorer::new(mapping.as_ref(), &classes));
-        self.answer(&mut retracer)?;
-        let Retracer { restorer, frame_count, .. } = &retracer;
-        if *frame_count == 0 {
-            output::note("warning: no line is a frame, such as `at app.MainKt.main(Main.kt:3)`");
-        } else if restorer.known_frames == 0 {
-            output::note("warning: no class of the trace is among those given, so it is unchanged");
-        }
-        restorer.warnings.iter().take(MAX_SHOWN_WARNINGS).for_each(|own| output::note(format_args!("warning: {own}")));
-        Ok(self.mapping.as_deref().map_or(Exit::Holds, |path| note_findings(path, restorer.findings())))
-    }
-
-    fn answer(&self, retracer: &mut Retracer<'_>) -> Result<(), Error> {
-        let path = self.trace.as_deref().unwrap_or(Path::new("-"));
-        let (mut reader, mut chunk, mut out) = (open(path)?, Vec::new(), Vec::new());
-        while (&mut reader)
-            .take(MAX_LINE_BYTES)
-            .read_until(b'\n', &mut chunk)
-            .map_err(|error| Error::at(path, error))?
-            > 0
-        {
-            let mut start = 0;
-            // A carriage return ends a line too, unless a line feed does.
-            for end in (1..=chunk.len())
-                .filter(|&end| end == chunk.len() || (chunk[end - 1] == b'\r' && !matches!(chunk[end], b'\n' | b'\r')))
-            {
-                self.print(retracer.push(&chunk[start..end])?, &mut out);
-                start = end;
-            }
-            chunk.clear();
-            let may_wait = !reader.buffer().contains(&b'\n');
-            if may_wait && output::raw(&std::mem::take(&mut out))? == Pipe::Closed {
-                return Ok(());
+        let mut restorer = FrameRestorer::new(mapping.as_ref(), &classes, self.max_readings);
+        let (stdin, mut failure) = ([PathBuf::from("-")], None);
+        for path in if self.traces.is_empty() { &stdin[..] } else { &self.traces } {
+            match self.restore(path, &mut restorer) {
+                Ok(Pipe::Open) => {}
+                Ok(Pipe::Closed) => break,
+                // One bad trace does not keep the others from being restored. The caller prints the last error.
+                Err(error) => {
+                    if let Some(earlier) = failure.replace(error) {
+                        output::note(format_args!("error: {earlier}"));
+                    }
+                }
             }
         }
-        self.print(retracer.finish(), &mut out);
-        output::raw(&out).map(drop)
+        for warning in &restorer.warnings {
+            output::note(format_args!("warning: {warning}"));
+        }
+        let verdict = self.mapping.as_deref().map_or(Exit::Holds, |path| note_findings(path, restorer.findings()));
+        failure.map_or(Ok(verdict), Err)
     }
 
-    fn print(&self, lines: Vec<RetracedLine>, out: &mut Vec<u8>) {
+    fn restore(&self, path: &Path, restorer: &mut FrameRestorer<'_>) -> Result<Pipe, Error> {
+        let (mut log, mut retracer) = (Log::open(path)?, Retracer::new(restorer));
+        let name = (self.traces.len() > 1).then(|| path.to_string_lossy());
+        let mut printer = LinePrinter { is_json: self.json, input: name.as_deref(), text: Vec::new(), is_ended: true };
+        printer.start();
+        while let Some(arrival) = log.next_arrival()? {
+            match arrival {
+                Arrival::Pause => printer.add(retracer.pause()),
+                Arrival::Lines(lines) => {
+                    for line in &lines {
+                        printer.add(retracer.push(line)?);
+                    }
+                }
+            }
+            if printer.flush()? == Pipe::Closed {
+                return Ok(Pipe::Closed);
+            }
+        }
+        printer.add(retracer.finish());
+        printer.end();
+        let (pipe, counts) = (printer.flush()?, retracer.counts);
+        let place = name.as_ref().map(|name| format!("{name}: ")).unwrap_or_default();
+        note_counts(&counts, restorer.mapping_id().unwrap_or_default(), &place).map(|()| pipe)
+    }
+}
+
+/// Says what was left as it was, and refuses a log in which only another mapping's frames could have been restored.
+fn note_counts(counts: &FrameCounts, mapping_id: &str, place: &str) -> Result<(), Error> {
+    let warning = match counts {
+        FrameCounts { known: 0, other_id: Some(wanted), .. } => {
+            let cause =
+                format!("the mapping is of another build: its id is {mapping_id}, and the trace needs {wanted}");
+            return Err(Error(format!("{place}{cause}")));
+        }
+        FrameCounts { other_id: Some(id), of_other_mapping, .. } => {
+            &format!("frames that need another mapping, such as {id}, are unchanged: {of_other_mapping}")
+        }
+        FrameCounts { all: 0, .. } => "no line is a frame, such as `at app.MainKt.main(Main.kt:3)`",
+        FrameCounts { known: 0, .. } => "no class of the trace is among those given, so it is unchanged",
+        _ => return Ok(()),
+    };
+    output::note(format_args!("warning: {place}{warning}"));
+    Ok(())
+}
+
+/// Collects the output for one trace.
+struct LinePrinter<'n> {
+    is_json: bool,
+    /// The trace's path, if it is one of several.
+    input: Option<&'n str>,
+    text: Vec<u8>,
+    /// The last line that was written has an ending.
+    is_ended: bool,
+}
+
+impl LinePrinter<'_> {
+    fn start(&mut self) {
+        if let Some(input) = self.input.filter(|_| !self.is_json) {
+            self.text.extend(format!("==> {} <==\n", on_one_line(input)).as_bytes());
+        }
+    }
+
+    fn add(&mut self, lines: Vec<RetracedLine>) {
         for line in lines {
-            if self.json { out.extend(format!("{}\n", line.json()).as_bytes()) } else { line.write_text(out) }
+            if self.is_json {
+                let mut object = line.json();
+                if let Some(input) = self.input {
+                    object["input"] = input.into();
+                }
+                self.text.extend(format!("{object}\n").as_bytes());
+            } else {
+                line.write_text(&mut self.text);
+            }
         }
+        if let Some(last) = self.text.last() {
+            self.is_ended = matches!(last, b'\n' | b'\r');
+        }
+    }
+
+    /// The next trace starts on a line of its own.
+    fn end(&mut self) {
+        if self.input.is_some() && !self.is_ended {
+            self.text.push(b'\n');
+        }
+    }
+
+    fn flush(&mut self) -> Result<Pipe, Error> {
+        output::raw(&std::mem::take(&mut self.text))
     }
 }

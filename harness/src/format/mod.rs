@@ -27,7 +27,7 @@ pub use self::encoder::{
 };
 pub use self::lookup::Lookup;
 pub use self::select::{SelectionError, Selector};
-pub use self::stack_trace::{TraceFrame, TraceQuery};
+pub use self::stack_trace::{DEFAULT_MAX_READINGS, PrintedFrame, Readings, TraceFrame, TraceQuery};
 use crate::bytes::ReadError;
 use crate::container::Source;
 use crate::model::{Finding, Function, Rule};

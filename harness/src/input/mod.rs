@@ -3,6 +3,7 @@
 mod class_path;
 mod companions;
 mod folder;
+pub mod log;
 mod mapped;
 pub mod mapping;
 mod replacing;

@@ -1,5 +1,7 @@
 //! Finds which of many overlapping ranges hold a pc.
 
+use std::ops::ControlFlow;
+
 use super::{Pc, PcRange};
 
 /// A subtree this small is quicker to scan than to descend.
@@ -39,23 +41,37 @@ fn fill_reach<T>(entries: &mut [Entry<T>]) -> Pc {
 impl<T> IntervalIndex<T> {
     /// Calls `visit` with the value of each range that holds `pc`, in order of start.
     pub fn for_each_at<'a>(&'a self, pc: Pc, mut visit: impl FnMut(&'a T)) {
-        visit_subtree(&self.entries, pc, &mut visit);
+        _ = self.try_for_each_at(pc, |value| {
+            visit(value);
+            ControlFlow::Continue(())
+        });
+    }
+
+    /// The same, until `visit` says to stop.
+    pub fn try_for_each_at<'a>(&'a self, pc: Pc, mut visit: impl FnMut(&'a T) -> ControlFlow<()>) -> ControlFlow<()> {
+        visit_subtree(&self.entries, pc, &mut visit)
     }
 }
 
-fn visit_subtree<'a, T>(mut entries: &'a [Entry<T>], pc: Pc, visit: &mut impl FnMut(&'a T)) {
+fn visit_subtree<'a, T>(
+    mut entries: &'a [Entry<T>],
+    pc: Pc,
+    visit: &mut impl FnMut(&'a T) -> ControlFlow<()>,
+) -> ControlFlow<()> {
     while entries.len() > MAX_SCANNED {
         let (left, rest) = entries.split_at(entries.len() / 2);
-        let Some((root, right)) = rest.split_first().filter(|(root, _)| pc < root.reach) else { return };
-        visit_subtree(left, pc, visit);
+        let Some((root, right)) = rest.split_first().filter(|(root, _)| pc < root.reach) else {
+            return ControlFlow::Continue(());
+        };
+        visit_subtree(left, pc, visit)?;
         if pc < root.range.start {
-            return;
+            return ControlFlow::Continue(());
         }
         if pc < root.range.end {
-            visit(&root.value);
+            visit(&root.value)?;
         }
         entries = right;
     }
     let started = entries.iter().take_while(|entry| entry.range.start <= pc);
-    started.filter(|entry| pc < entry.range.end).for_each(|entry| visit(&entry.value));
+    started.filter(|entry| pc < entry.range.end).try_for_each(|entry| visit(&entry.value))
 }

@@ -18,19 +18,20 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::error::RetraceError;
-use super::line::FrameLine;
+use super::line::MAP_ID_PREFIX;
 use crate::container::Mapping;
-use crate::format::TraceFrame;
 use crate::format::kotlin::stack_traces::{Activity, TracedClass};
-use crate::format::r8::{MappingFile, TraceContext};
+use crate::format::r8::{MappedReadings, MappingFile, MappingRetracer, TraceContext};
+use crate::format::{PrintedFrame, Readings, TraceFrame};
 use crate::model::{Finding, FrameKind, Name};
 
-const MAX_READINGS: usize = 256;
+/// A log of the wrong build could give one for each frame.
+const MAX_WARNINGS: usize = 10;
 /// Stands for an inline function whose class is not at hand, in a build without markers.
 const UNKNOWN_FUNCTION: &str = "<inlined>";
 
 /// The stacks that one frame may stand for, each innermost first.
-pub type FrameReadings = Vec<Vec<TraceFrame>>;
+type Stacks = Vec<Vec<TraceFrame>>;
 
 /// The classes as the compiler wrote them.
 pub trait Classes {
@@ -38,88 +39,153 @@ pub trait Classes {
     fn find(&self, name: &str) -> Result<Option<Rc<TracedClass>>, RetraceError>;
 }
 
-pub struct FrameRestorer<'r> {
-    mapping: Option<&'r MappingFile<'static>>,
-    classes: &'r dyn Classes,
-    context: TraceContext,
+/// Whether a frame was restored, and if not, why.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum FrameOutcome {
+    Restored,
+    /// Neither the mapping nor the classes have its class.
+    UnknownClass,
+    /// They have its method, but not its number.
+    UnknownPosition,
+    /// It names the mapping with this id.
+    OtherMapping(Name),
+}
+
+pub struct RestoredFrame {
+    pub readings: Readings,
+    pub outcome: FrameOutcome,
+    /// The readings say something else than the trace does.
+    pub is_changed: bool,
+}
+
+/// What the lines so far of one trace say of its next frame.
+#[derive(Default)]
+pub struct TraceState {
+    of_mapping: TraceContext,
     /// The class of the exception, until its first frame has been seen.
     thrown: Option<Name>,
     /// The method of the frame before.
     callee: Option<Name>,
-    /// How many frames were of a class that the mapping or the classes have.
-    pub known_frames: usize,
+}
+
+impl TraceState {
+    /// Before the frames of an exception that has this class in the source.
+    pub fn throwing(class: &Name) -> Self {
+        Self { of_mapping: TraceContext::throwing(class.clone()), thrown: Some(class.clone()), callee: None }
+    }
+}
+
+/// The mapping and the classes, which serve any number of traces.
+pub struct FrameRestorer<'r> {
+    mapping: Option<MappingRetracer<'r, 'static>>,
+    classes: &'r dyn Classes,
+    max_readings: usize,
     pub warnings: BTreeSet<String>,
 }
 
 impl<'r> FrameRestorer<'r> {
-    pub fn new(mapping: Option<&'r MappingFile<'static>>, classes: &'r dyn Classes) -> Self {
-        let (context, thrown, callee, known_frames, warnings) = Default::default();
-        Self { mapping, classes, context, thrown, callee, known_frames, warnings }
+    pub fn new(mapping: Option<&'r MappingFile<'static>>, classes: &'r dyn Classes, max_readings: usize) -> Self {
+        let mapping = mapping.map(|file| MappingRetracer::new(file, max_readings));
+        Self { mapping, classes, max_readings, warnings: BTreeSet::new() }
     }
 
     pub fn original_name(&self, class: &str) -> Option<Name> {
-        self.mapping?.original_name(class)
+        self.mapping.as_ref()?.file.original_name(class)
     }
 
-    /// The frames that follow are those of an exception with this class, as the trace has it.
-    pub fn throws(&mut self, class: &str) {
-        let original = self.original_name(class).unwrap_or_else(|| class.into());
-        self.context.throws(class);
-        (self.thrown, self.callee) = (Some(original), None);
+    pub fn mapping_id(&self) -> Option<&str> {
+        self.mapping.as_ref()?.file.id()
     }
 
     /// What could not be read of the mapping.
     pub fn findings(&self) -> &[Finding] {
-        &self.context.findings
+        self.mapping.as_ref().map_or(&[], |mapping| &mapping.findings)
     }
 
-    /// With whether they say anything else than the trace does.
-    pub fn restore(&mut self, line: &FrameLine<'_>) -> Result<(FrameReadings, bool), RetraceError> {
-        let (class, method, file) = (line.class.into(), line.method.into(), Some(line.source.into()));
-        let given = vec![vec![TraceFrame { class, method, kind: FrameKind::Function, file, line: line.number }]];
-        let (mapped, mut readings) = (self.by_mapping(line)?, Vec::new());
-        self.known_frames += usize::from(mapped.is_some());
-        for stack in mapped.as_ref().unwrap_or(&given) {
-            for reading in self.by_classes(stack)? {
-                if !readings.contains(&reading) {
-                    readings.push(reading);
-                }
+    fn warn(&mut self, warning: impl Into<String>) {
+        if self.warnings.len() < MAX_WARNINGS {
+            self.warnings.insert(warning.into());
+        }
+    }
+
+    pub fn restore(
+        &mut self,
+        printed: &PrintedFrame<'_>,
+        trace: &mut TraceState,
+    ) -> Result<RestoredFrame, RetraceError> {
+        let (class, method, file) = (printed.class.into(), printed.method.into(), Some(printed.source.into()));
+        let given = [vec![TraceFrame { class, method, kind: FrameKind::Function, file, line: printed.number }]];
+        let mut readings = Readings::new(self.max_readings);
+        if let Some(id) = self.other_mapping(printed) {
+            *trace = TraceState::default();
+            readings.add(given[0].clone());
+            return Ok(RestoredFrame { readings, outcome: FrameOutcome::OtherMapping(id), is_changed: false });
+        }
+        let mapped = self.by_mapping(printed, trace)?;
+        let outcome = match &mapped {
+            Some(MappedReadings { lacks_position: true, .. }) => FrameOutcome::UnknownPosition,
+            Some(_) => FrameOutcome::Restored,
+            None => self.outcome_in_classes(printed)?,
+        };
+        for stack in mapped.as_ref().map_or(&given[..], |mapped| mapped.readings.stacks()) {
+            for reading in self.by_classes(stack, trace)? {
+                readings.add(reading);
             }
-            if readings.len() > MAX_READINGS {
-                self.warnings
-                    .insert(format!("a frame has more than {MAX_READINGS} readings, and only those are shown"));
-                readings.truncate(MAX_READINGS);
+            if readings.is_cut {
                 break;
             }
         }
-        if let Some(outermost) = readings.iter().find_map(|reading| reading.last()) {
-            (self.thrown, self.callee) = (None, Some(outermost.method.clone()));
+        readings.is_cut |= mapped.is_some_and(|mapped| mapped.readings.is_cut);
+        if readings.is_cut {
+            let limit = self.max_readings;
+            self.warn(format!("a frame has more than {limit} readings, and only those are shown; see --max-readings"));
         }
-        let is_changed = readings != given;
-        Ok((readings, is_changed))
+        if let Some(outermost) = readings.stacks().iter().find_map(|reading| reading.last()) {
+            (trace.thrown, trace.callee) = (None, Some(outermost.method.clone()));
+        }
+        let is_changed = readings.stacks() != given;
+        Ok(RestoredFrame { readings, outcome, is_changed })
     }
 
-    fn by_mapping(&mut self, line: &FrameLine<'_>) -> Result<Option<FrameReadings>, RetraceError> {
-        let wanted = line.source.strip_prefix("r8-map-id-");
-        let Some(mapping) = self.mapping else {
-            if wanted.is_some() || line.source == "SourceFile" {
-                self.warnings.insert("the trace is of a shrunk program; give its mapping with --mapping".into());
+    /// The id that the frame names, if that is not the mapping's.
+    fn other_mapping(&self, printed: &PrintedFrame<'_>) -> Option<Name> {
+        let (wanted, id) = (printed.source.strip_prefix(MAP_ID_PREFIX)?, self.mapping_id()?);
+        // One may be the start of the other.
+        (!wanted.starts_with(id) && !id.starts_with(wanted)).then(|| wanted.into())
+    }
+
+    fn by_mapping(
+        &mut self,
+        printed: &PrintedFrame<'_>,
+        trace: &mut TraceState,
+    ) -> Result<Option<MappedReadings>, RetraceError> {
+        let Some(mapping) = &mut self.mapping else {
+            if printed.source.starts_with(MAP_ID_PREFIX) || printed.source == "SourceFile" {
+                self.warn("the trace is of a shrunk program; give its mapping with --mapping");
             }
             return Ok(None);
         };
-        // One may be the start of the other.
-        if let Some((wanted, id)) = wanted.zip(mapping.id()).filter(|(a, b)| !a.starts_with(b) && !b.starts_with(a)) {
-            return Err(RetraceError::OtherBuild { id: id.into(), wanted: wanted.into() });
+        let mapped = mapping.retrace(printed, &mut trace.of_mapping)?;
+        if let (Some(MappedReadings { lacks_position: true, .. }), Some(position)) = (&mapped, printed.number) {
+            let PrintedFrame { class, method, .. } = printed;
+            self.warn(format!("{class}.{method} has no position {position}; the mapping may be of another build"));
         }
-        Ok(mapping.retrace(line.class, line.method, line.number, &mut self.context)?)
+        Ok(mapped)
+    }
+
+    /// For a frame that no mapping has.
+    fn outcome_in_classes(&self, printed: &PrintedFrame<'_>) -> Result<FrameOutcome, RetraceError> {
+        let Some(class) = self.classes.find(printed.class)? else { return Ok(FrameOutcome::UnknownClass) };
+        let lacks_line = printed.number.is_some_and(|line| line > 0 && class.lacks_line(printed.method, line));
+        Ok(if class.is_shrunk || lacks_line { FrameOutcome::UnknownPosition } else { FrameOutcome::Restored })
     }
 
     /// Adds what kotlinc has inlined to a stack of the methods that it wrote.
-    fn by_classes(&mut self, stack: &[TraceFrame]) -> Result<FrameReadings, RetraceError> {
+    fn by_classes(&mut self, stack: &[TraceFrame], trace: &TraceState) -> Result<Stacks, RetraceError> {
         let (mut readings, mut rest) = (vec![Vec::new()], stack);
-        let (thrown, mut callee) = (self.thrown.clone(), self.callee.clone());
+        let (thrown, mut callee) = (&trace.thrown, trace.callee.clone());
         while let [frame, callers @ ..] = rest {
-            let activity = match (&callee, &thrown) {
+            let activity = match (&callee, thrown) {
                 (Some(callee), _) => Activity::Calls(callee),
                 (None, Some(thrown)) => Activity::Throws(thrown),
                 (None, None) => Activity::Unknown,
@@ -131,7 +197,7 @@ impl<'r> FrameRestorer<'r> {
                 stack.iter_mut().try_for_each(|frame| self.name_function(frame))?;
                 stack.last_mut().into_iter().for_each(|last| last.kind = outermost.kind);
                 longer.extend(readings.iter().map(|inner| [&inner[..], &stack].concat()));
-                longer.truncate(MAX_READINGS + 1);
+                longer.truncate(self.max_readings.saturating_add(1));
             }
             (readings, callee, rest) = (longer, Some(outermost.method.clone()), &rest[used..]);
         }
@@ -139,12 +205,7 @@ impl<'r> FrameRestorer<'r> {
     }
 
     /// Empty unless kotlinc has inlined `inner` under the call at which `caller` stands.
-    fn of_pair(
-        &self,
-        inner: &TraceFrame,
-        caller: &TraceFrame,
-        activity: Activity<'_>,
-    ) -> Result<FrameReadings, RetraceError> {
+    fn of_pair(&self, inner: &TraceFrame, caller: &TraceFrame, activity: Activity<'_>) -> Result<Stacks, RetraceError> {
         let class = self.classes.find(&caller.class)?.filter(|class| !class.is_shrunk);
         Ok(class.zip(caller.line).map_or_else(Vec::new, |(class, line)| {
             class.stacks(&caller.method, &class.lines_inlined_from(&caller.method, inner, line), activity)
@@ -152,19 +213,18 @@ impl<'r> FrameRestorer<'r> {
     }
 
     /// Never empty.
-    fn of_one(&mut self, frame: &TraceFrame, activity: Activity<'_>) -> Result<FrameReadings, RetraceError> {
+    fn of_one(&mut self, frame: &TraceFrame, activity: Activity<'_>) -> Result<Stacks, RetraceError> {
         let unchanged = vec![vec![frame.clone()]];
         let Some(class) = self.classes.find(&frame.class)? else { return Ok(unchanged) };
-        self.known_frames += 1;
         if class.is_shrunk {
-            self.warnings.insert("the classes have been shrunk; --classes takes those that the compiler wrote".into());
+            self.warn("the classes have been shrunk; --classes takes those that the compiler wrote");
             return Ok(unchanged);
         }
         let Some(line) = frame.line.filter(|&line| line > 0) else { return Ok(unchanged) };
         let stacks = class.stacks(&frame.method, &[line], activity);
-        if stacks.is_empty() && class.contradicts(&frame.method) {
+        if class.lacks_line(&frame.method, line) {
             let (class, method) = (&frame.class, &frame.method);
-            self.warnings.insert(format!("{class}.{method} has no line {line}; the classes may be of another build"));
+            self.warn(format!("{class}.{method} has no line {line}; the classes may be of another build"));
         }
         Ok(if stacks.is_empty() { unchanged } else { stacks })
     }

@@ -1,13 +1,16 @@
-//! Finds the frame or the exception in one line of a pasted stack trace.
+//! Finds the frame in one line of a pasted stack trace.
 //!
-//! Logs put anything before and behind a frame, so a line is never rebuilt: only the spans found here are replaced.
+//! Logs put anything before and behind a frame, so a line is never rebuilt: only the span found here is replaced.
 
 use std::ops::Range;
 
+use crate::format::PrintedFrame;
+
 /// A line with more brackets or `at`s than this is no frame, which keeps the search linear.
 const MAX_TRIES: usize = 8;
-const MARKERS: [&str; 3] = ["Caused by:", "Suppressed:", "CIRCULAR REFERENCE:"];
-const THREAD_MARKER: &str = "Exception in thread \"";
+const PLACEHOLDERS: [&str; 5] = ["", "Unknown Source", "SourceFile", "PG", "ProGuard"];
+/// Newer releases of R8 give every class this source file, with the mapping's id behind it.
+pub const MAP_ID_PREFIX: &str = "r8-map-id-";
 
 /// `E/Tag:   at app//a.b.c(SourceFile:3) ~[app.jar]`
 #[derive(Debug, PartialEq, Eq)]
@@ -16,11 +19,7 @@ pub struct FrameLine<'l> {
     pub keyword: usize,
     /// From the class to the closing bracket. A class loader and a module come before it.
     pub span: Range<usize>,
-    pub class: &'l str,
-    pub method: &'l str,
-    /// What the brackets hold, without the number.
-    pub source: &'l str,
-    pub number: Option<u32>,
+    pub frame: PrintedFrame<'l>,
 }
 
 impl<'l> FrameLine<'l> {
@@ -31,72 +30,84 @@ impl<'l> FrameLine<'l> {
         let keywords = line.match_indices("at").map(|(start, _)| start).filter(is_word);
         keywords.take(MAX_TRIES).find_map(|keyword| {
             // A name from Kotlin may hold brackets of its own.
-            let mut brackets = line[keyword..].match_indices('(').take(MAX_TRIES);
-            brackets.find_map(|(open, _)| Self::between(line, keyword, keyword + open))
+            let brackets = line[keyword..].match_indices('(').take(MAX_TRIES);
+            brackets.filter_map(|(open, _)| Self::between(line, keyword, keyword + open)).find(|own| own.is_sure(line))
         })
     }
 
     fn between(line: &'l str, keyword: usize, open: usize) -> Option<Self> {
-        let close = open + line[open..].find(')')?;
-        let (source, number) = source_and_number(line[open + 1..close].trim())?;
+        let close = closing_bracket(line, open)?;
+        let (source, number) = source_and_number(line[open + 1..close].trim());
         let location = line[keyword + 2..open].trim_start();
         let name = location.rsplit('/').next()?;
-        let (class, method) = name.trim_end().rsplit_once('.')?;
+        let (class, method) = without_offset(name.trim_end()).rsplit_once('.')?;
         let is_name = location.split(' ').next()?.contains(['.', '/', '$']) && !name.contains([':', '\t']);
-        let span = open - name.len()..close + 1;
-        (is_name && !class.is_empty() && !method.is_empty()).then_some(Self {
+        if !is_name || class.is_empty() || method.is_empty() {
+            return None;
+        }
+        // The JVM has negative numbers for no line.
+        let number = number.and_then(|number| number.try_into().ok());
+        Some(Self {
             keyword,
-            span,
-            class,
-            method,
-            source,
-            number,
+            span: open - name.len()..close + 1,
+            frame: PrintedFrame { class, method, source, number },
         })
     }
-}
 
-fn source_and_number(text: &str) -> Option<(&str, Option<u32>)> {
-    match text.rsplit_once(':').and_then(|(source, number)| Some((source, number.trim().parse::<i64>().ok()?))) {
-        // The JVM has negative numbers for no line.
-        Some((source, number)) => Some((source, number.try_into().ok())),
-        None => {
-            let is_placeholder =
-                ["", "Unknown Source", "Native Method", "SourceFile", "PG", "ProGuard"].contains(&text);
-            (is_placeholder || text.contains('.') || text.starts_with("r8-map-id-")).then_some((text, None))
+    /// A source file can be named anything, and so can a remark in a sentence: `meet at a.b (noon)`.
+    fn is_sure(&self, line: &str) -> bool {
+        let PrintedFrame { method, source, .. } = self.frame;
+        let has_number = ends_with_number(&line[..self.span.end - 1]);
+        if has_number || source.contains('.') || source.starts_with(MAP_ID_PREFIX) {
+            return true;
         }
+        let (before, after) = (line[..self.keyword].trim_end(), line[self.span.end..].trim());
+        let ends_line = after.is_empty() || after.starts_with(['~', '[']);
+        let is_spaced = line[self.span.clone()].contains(" (");
+        let is_in_sentence = is_spaced && before.ends_with(char::is_alphanumeric);
+        PLACEHOLDERS.contains(&source) || is_native(source) || (ends_line && !is_in_sentence && !method.contains(' '))
     }
 }
 
-/// A word that stands where the class of an exception can.
-#[derive(Debug, PartialEq, Eq)]
-pub struct ClassWord {
-    pub span: Range<usize>,
-    /// It follows `Caused by:` or the like, and can be nothing else.
-    pub is_announced: bool,
+/// Android's thread dumps have a small `m`.
+pub fn is_native(source: &str) -> bool {
+    source.eq_ignore_ascii_case("Native Method")
 }
 
-/// The words that start the line or one of its fields, and end it or are followed by a message.
-pub fn class_words(line: &str) -> impl Iterator<Item = ClassWord> {
-    let is_letter = |letter: char| letter.is_alphanumeric() || matches!(letter, '.' | '$' | '_');
-    let is_of_thread = line.contains(THREAD_MARKER);
-    let words = line.split(move |letter| !is_letter(letter)).filter(|word| !word.is_empty());
-    words.filter_map(move |word| {
-        let start = word.as_ptr().addr() - line.as_ptr().addr();
-        let (before, after) = (&line[..start], &line[start + word.len()..]);
-        let field = before.trim_end_matches(|letter: char| letter.is_whitespace() || letter == '\u{feff}');
-        let gap = &before[field.len()..];
-        let is_announced =
-            MARKERS.iter().any(|marker| field.ends_with(marker)) || (is_of_thread && field.ends_with('"'));
-        let starts_field = field.is_empty()
-            || (gap == " " && field.ends_with([':', '"', ']', ')', '|', '-', '>', '!']))
-            || !matches!(gap, "" | " ");
-        let ends_field = after.starts_with(':') || matches!(after.trim(), "" | "]");
-        ((starts_field || is_announced) && ends_field)
-            .then_some(ClassWord { span: start..start + word.len(), is_announced })
-    })
+/// Whether the line is the `... 3 more` that stands for frames which an earlier exception has too.
+pub fn is_frames_omitted(line: &str) -> bool {
+    let Some((_, rest)) = line.rsplit_once("... ") else { return false };
+    let words = rest.trim_start_matches(|letter: char| letter.is_ascii_digit());
+    words.len() < rest.len() && [" more", " common frames omitted"].contains(&words.trim_end())
 }
 
-/// Whether the class is named as exceptions are.
-pub fn is_named_as_exception(class: &str) -> bool {
-    ["Exception", "Error", "Throwable"].iter().any(|ending| class.ends_with(ending) && class != *ending)
+/// The source may have brackets of its own. One that closes none is passed over only on the way to a number: `(a) b:3)`.
+fn closing_bracket(line: &str, open: usize) -> Option<usize> {
+    let (mut depth, mut first) = (0, None);
+    for (offset, bracket) in line[open..].match_indices(['(', ')']).take(2 * MAX_TRIES) {
+        depth += if bracket == "(" { 1 } else { -1 };
+        let is_candidate = bracket == ")" && (depth < 0 || (depth == 0 && first.is_none()));
+        if is_candidate && ends_with_number(&line[..open + offset]) {
+            return Some(open + offset);
+        } else if is_candidate {
+            first.get_or_insert(open + offset);
+        }
+    }
+    first.or_else(|| line.rfind(')').filter(|&last| last > open))
+}
+
+fn ends_with_number(text: &str) -> bool {
+    source_and_number(text).1.is_some()
+}
+
+fn source_and_number(text: &str) -> (&str, Option<i64>) {
+    match text.rsplit_once(':').map(|(source, number)| (source, number.trim().parse())) {
+        Some((source, Ok(number))) => (source, Some(number)),
+        _ => (text, None),
+    }
+}
+
+/// Crashlytics has printed `a.b.c + 12(SourceFile:12)`.
+fn without_offset(name: &str) -> &str {
+    name.rsplit_once(" + ").filter(|(_, offset)| offset.parse::<u32>().is_ok()).map_or(name, |(name, _)| name)
 }

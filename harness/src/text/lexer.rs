@@ -224,7 +224,15 @@ impl<'a> Line<'a> {
 
 /// Escapes what a terminal would act on, and keeps lines and tabs.
 pub fn for_terminal(text: &str) -> Cow<'_, str> {
-    let is_unsafe = |character: char| is_hidden(character) && !matches!(character, '\n' | '\t');
+    escaped(text, |character| is_hidden(character) && !matches!(character, '\n' | '\t'))
+}
+
+/// Escapes what a terminal would act on, and what would start another line.
+pub fn on_one_line(text: &str) -> Cow<'_, str> {
+    escaped(text, is_hidden)
+}
+
+fn escaped(text: &str, is_unsafe: fn(char) -> bool) -> Cow<'_, str> {
     if !text.contains(is_unsafe) {
         return text.into();
     }

@@ -4,7 +4,7 @@ mod encoding;
 mod lexer;
 
 pub use encoding::decode;
-pub use lexer::{Line, Quoted, for_terminal, lines, parse_number, unquote};
+pub use lexer::{Line, Quoted, for_terminal, lines, on_one_line, parse_number, unquote};
 
 /// A mistake in a text input, with the place where it stands.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

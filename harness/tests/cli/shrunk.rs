@@ -65,6 +65,58 @@ fn retrace_says_when_its_inputs_do_not_belong_together() {
     sandbox.run("retrace plain.trace --mapping plain.trace").has(2, "a mapping starts with a class");
 }
 
+#[test]
+fn several_traces_share_one_mapping_and_a_bad_one_stops_no_other() {
+    let sandbox = with_built_files();
+    let (trace, flags) = (sandbox.read("shrunk.trace"), "retrace --mapping classfile.map");
+    let alone = sandbox.run(&format!("{flags} shrunk.trace")).has(0, "").stdout;
+    sandbox.write("unended", trace.trim_end());
+    sandbox.write("other", " at a.b(r8-map-id-0123456:1)\n");
+    let both = sandbox.run(&format!("{flags} unended shrunk.trace")).has(0, "");
+    assert_eq!(both.stdout, format!("==> unended <==\n{alone}==> shrunk.trace <==\n{alone}"));
+    let ran =
+        sandbox.run(&format!("{flags} missing other shrunk.trace")).has(2, "other: the mapping is of another build");
+    assert!(ran.stderr.contains("missing: ") && ran.stdout.ends_with(&alone), "{ran:?}");
+    sandbox.run(&format!("{flags} unended shrunk.trace --json")).has(0, r#""input":"shrunk.trace""#);
+    let mixed = sandbox.pipe(sandbox.read("other") + &trace, flags).has(0, &alone);
+    assert!(mixed.stderr.contains("another mapping, such as 0123456"), "{mixed:?}");
+}
+
+#[test]
+fn every_command_names_a_mapping_that_is_cut_short() {
+    let sandbox = with_built_files();
+    let whole = sandbox.read("classfile.map");
+    let end = whole.trim_end().rfind('\n').unwrap() + 1;
+    sandbox.write("at-line", &whole[..end]);
+    sandbox.write("in-line", &whole[..end + 6]);
+    for (command, failure) in [("retrace shrunk.trace --mapping", 1), ("dump", 1), ("dump shrunk.jar --mapping", 2)] {
+        for (mapping, code) in [("at-line", 0), ("in-line", failure)] {
+            let ran = sandbox.run(&format!("{command} {mapping}")).has(code, "");
+            assert!(ran.stderr.contains("the mapping is cut short"), "{ran:?}");
+        }
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_retracer_that_fails_at_one_of_r8s_rarer_shapes_is_caught_with_that_choice() {
+    let sandbox = Sandbox::new();
+    // Each edit of the mapping gives what a retracer without that rule would.
+    for (dialect, edit, signature) in [
+        ("synthesized=yes,merged=yes", r"/app.File/,/Synthetic0/{/r8.synthesized/d}", "merged-yes"),
+        ("outlines=yes,outline-inlining=yes", "/lib.Scale/d", "outline-inlining-yes"),
+    ] {
+        let retrace = format!("{} retrace --mapping", shlex::try_quote(SCOPESMITH).unwrap());
+        let campaign = format!(
+            "test-consumer --tool retrace --command 'sh reader.sh' --cases 4 --no-reduce --out found --dialect {dialect}"
+        );
+        sandbox.write("reader.sh", format!("{retrace} \"$@\""));
+        sandbox.run(&campaign).has(0, "4 passed");
+        sandbox.write("reader.sh", format!("sed '{edit}' \"$1\" > edited.map && {retrace} edited.map \"$2\""));
+        sandbox.run(&campaign).has(1, signature);
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn a_right_retracer_passes_and_a_wrong_one_does_not() {
@@ -96,7 +148,8 @@ fn outside_retracers_read_our_mappings() {
     let campaign =
         |flags: String| sandbox.run(&format!("test-consumer --cases 8 --no-reduce --out found --tool {flags}"));
     // R8 3.3 finds the file only of a class that the trace names, which would hide a wrong line. So it is asked both ways.
-    let all = "positions=pcs,outlines=yes,rewrite-frame=yes,synthesized=yes,comments=lenient";
+    let all = "positions=pcs,outlines=yes,rewrite-frame=yes,synthesized=yes,comments=lenient,\
+               merged=yes,outline-inlining=yes,unequal-ranges=yes";
     campaign(format!("proguard-retrace --command '{r8}' --dialect {all}")).has(0, "8 passed");
     sandbox.write("known", "r8.wrong-file");
     campaign(format!("retrace --command '{r8}' --known known --rare-dialects")).has(0, "");
@@ -105,4 +158,6 @@ fn outside_retracers_read_our_mappings() {
         .has(0, "8 passed");
     campaign("retrace --command tools/bin/proguard-crate --dialect synthesized=yes".into())
         .has(1, "r8.extra-frame.synthesized-yes");
+    campaign("retrace --command tools/bin/proguard-crate --dialect default --dialect unequal-ranges=yes".into())
+        .has(1, "r8.wrong-line.unequal-ranges-yes");
 }

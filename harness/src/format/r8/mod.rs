@@ -7,7 +7,7 @@ mod rules;
 mod tests;
 mod write;
 
-pub use self::read::{MappingFile, TraceContext};
+pub use self::read::{MappedReadings, MappingFile, MappingRetracer, TraceContext};
 use super::Family;
 
 pub static FAMILY: Family =

@@ -1,8 +1,10 @@
-use std::collections::BTreeSet;
 use std::io::Cursor;
 
-use super::{MappingFile, TraceContext};
-use crate::testing::{r8, r8_tool, root, run};
+use sha2::{Digest, Sha256};
+
+use super::MappingFile;
+use crate::model::PcRange;
+use crate::testing::root;
 
 const HEAD: &str = "# {\"id\":\"com.android.tools.r8.mapping\",\"version\":\"2.0\"}\napp.Main -> a:\n";
 
@@ -36,19 +38,9 @@ fn each_rule_fires_on_its_own_fault() {
 }
 
 #[test]
-fn neighbours_with_one_range_are_a_stack_only_if_one_has_an_original_line() {
-    for (inner, outer, depths) in [("", "", &[1, 1][..]), (":3", ":9", &[2]), ("", ":9", &[2]), (":3:3", "", &[2])] {
-        let text = format!("{HEAD}7:7:int get(){inner} -> b\n7:7:int set(int){outer} -> b\n");
-        let mapping = MappingFile::open(Cursor::new(&text)).unwrap();
-        let readings = mapping.retrace("a", "b", Some(7), &mut TraceContext::default()).unwrap().unwrap();
-        assert_eq!(readings.iter().map(Vec::len).collect::<Vec<_>>(), depths, "{text}");
-    }
-}
-
-#[test]
 fn line_endings_and_indentation_change_nothing() {
     let text = std::fs::read_to_string(root().join("corpus/r8/built/pcs.map")).unwrap();
-    let tree = |text: &str| crate::decode(text.as_bytes()).unwrap().tree;
+    let tree = |text: &str| (crate::decode(text.as_bytes()).unwrap().tree, rules(text));
     for other in
         [text.replace('\n', "\r\n"), text.replace('\n', "\r"), text.replace("    ", "\t"), format!("\u{feff}{text}")]
     {
@@ -64,75 +56,47 @@ fn every_fault_that_it_can_express_is_caught() {
     assert_eq!(crate::suite::tests::faults_erased_by("r8"), erased);
 }
 
-/// Each position that the mapping lists, alone and under each of the outline's: class, method and position, top first.
-fn all_traces(mapping: &str) -> BTreeSet<Vec<(&str, &str, u32)>> {
-    let mut class = "";
-    let mut calls = Vec::new();
-    let [mut last, mut outline, mut frames]: [Vec<(&str, &str, u32)>; 3] = Default::default();
-    for line in mapping.lines().map(str::trim) {
-        if line.contains("r8.outline\"") {
-            outline.extend(&last);
-        } else if line.contains("outlineCallsite") {
-            calls.extend(last.iter().map(|&call| (call, line)));
-        } else if let Some((old, new)) = line.split_once(" -> ") {
-            class = new.strip_suffix(':').unwrap_or(class);
-            let [first, end] = [0, 1].map(|field| old.split(':').nth(field).and_then(|number| number.parse().ok()));
-            last = first
-                .zip(end)
-                .into_iter()
-                .flat_map(|(first, end)| first..=end)
-                .take(8)
-                .map(|at| (class, new, at))
-                .collect();
-            frames.extend(&last);
-        }
-    }
-    assert!(!outline.is_empty() && calls.len() >= 20, "R8 has made no outline:\n{mapping}");
-    let alone = frames.iter().filter(|frame| !outline.contains(frame)).map(|&frame| vec![frame]);
-    // A call lists the outline's instructions. Its other pcs lie inside them, where nothing throws.
-    let outlined = calls.iter().flat_map(|&(call, comment)| {
-        let listed = outline.iter().filter(move |(.., position)| comment.contains(&format!("\"{position}\":")));
-        listed.map(move |&inner| vec![inner, call])
-    });
-    assert_eq!(outlined.clone().count(), 6 * calls.len());
-    alone.chain(outlined).collect()
+fn with_hash(body: &str) -> String {
+    let hash: String = Sha256::digest(body).iter().map(|byte| format!("{byte:02x}")).collect();
+    format!("# compiler: R8\n# pg_map_hash: SHA-256 {hash}\n{body}")
 }
 
 #[test]
-#[ignore = "needs javac and R8"]
-fn a_real_mapping_with_an_outline_retraces_as_with_r8s_own_retrace() {
-    let scratch = tempfile::tempdir().unwrap();
-    let method =
-        |index| format!("public static String m{index}(Object a, int b) {{\nreturn join(a, b + {index});\n}}\n");
-    let join = |index| {
-        format!(
-            "static String join{index}(Object a, int b) {{\nreturn new StringBuilder().append(a)\n.append(b)\n.append(a).toString();\n}}\n"
-        )
+fn a_real_mapping_that_is_cut_anywhere_is_named_as_such() {
+    let text = std::fs::read_to_string(root().join("corpus/r8/built/pcs.map")).unwrap();
+    let damage = |text: &str| match MappingFile::open(Cursor::new(text)) {
+        Ok(mapping) => mapping.damage().map(ToString::to_string),
+        Err(error) => Some(error.to_string()),
     };
-    let methods: String =
-        (0..25).map(|index| method(index).replace("join", &format!("join{index}")) + &join(index)).collect();
-    std::fs::write(scratch.path().join("Many.java"), format!("public class Many {{\n{methods}}}")).unwrap();
-    let keep = "-keep class Many { public static *** m*(...); }\n-keepattributes SourceFile,LineNumberTable";
-    std::fs::write(scratch.path().join("rules"), keep).unwrap();
-    run(scratch.path(), "javac", ["Many.java"]);
-    for level in ["24", "26"] {
-        let files = ["--pg-conf", "rules", "--pg-map-output", "map", "--output", ".", "Many.class"];
-        r8(scratch.path(), &[&["--min-api", level, "--no-desugaring"][..], &files].concat());
-        let text = std::fs::read_to_string(scratch.path().join("map")).unwrap();
-        let (mapping, mut context) = (MappingFile::open(Cursor::new(&text)).unwrap(), TraceContext::default());
-        let (mut given, mut ours) = (String::new(), String::new());
-        for trace in all_traces(&text) {
-            [&mut given, &mut ours].into_iter().for_each(|text| *text += "java.lang.Error\n");
-            context.throws("java.lang.Error");
-            for (class, method, position) in trace {
-                given += &format!("\tat {class}.{method}(SourceFile:{position})\n");
-                let readings = mapping.retrace(class, method, Some(position), &mut context).unwrap().unwrap();
-                readings.concat().iter().for_each(|frame| ours += &format!("\tat {frame}\n"));
-            }
-        }
-        std::fs::write(scratch.path().join("trace"), given).unwrap();
-        let tool = r8_tool("retrace.Retrace");
-        let theirs = run(scratch.path(), &tool[0], tool[1..].iter().map(String::as_str).chain(["map", "trace"]));
-        assert_eq!(ours, theirs.replace(":0)", ")"));
+    let hash = text.find("# pg_map_hash").unwrap();
+    for end in hash + text[hash..].find('\n').unwrap()..text.len() - 1 {
+        assert!(damage(&text[..end]).is_some_and(|message| message.contains("cut short")), "{end}");
     }
+    let other = "app.Other -> zz:\n    void f() -> a\n";
+    for whole in [
+        text.trim_end().into(),
+        text.replace('\n', " \r\n\r\n"),
+        text.clone() + other,
+        text.clone() + &with_hash(other),
+    ] {
+        assert_eq!(damage(&whole), None);
+    }
+    assert!(damage(&(text.replace("measure", "weigh") + &with_hash(other))).is_some());
+}
+
+#[test]
+fn a_cut_in_the_middle_of_a_line_is_an_error_even_without_a_hash() {
+    let whole = with_hash("app.Main -> a:\n    void f() -> ab\n    void g() -> c\n");
+    assert_eq!(rules(&whole[..whole.find("b\n    void g").unwrap()]), ["r8-cut-short"]);
+    assert_eq!(rules(&whole[..whole.find("    void g").unwrap()]), ["r8-wrong-hash"]);
+    for end in ["    1:2:void f(", "    void f() ->", "app.Other -> b", "# {\"id\":\"sourceF"] {
+        assert!(rules(&format!("{HEAD}{end}")).contains(&"r8-cut-short"), "{end}");
+    }
+}
+
+#[test]
+fn unequal_ranges_give_no_line() {
+    let tree = crate::decode(format!("{HEAD}1:6:void f():30:32 -> b\n").as_bytes()).unwrap().tree;
+    let rows: Vec<_> = tree.functions[0].lines.iter().map(|row| (row.range, row.position.line)).collect();
+    assert_eq!(rows, [(PcRange::new(1, 7), None)]);
 }

@@ -52,7 +52,7 @@ impl Consumer for RetraceTool {
         if self.reads_comments {
             &[]
         } else {
-            &["r8.positions", "r8.outlines", "r8.rewrite-frame", "r8.synthesized", "r8.comments"]
+            &["r8.positions", "r8.outlines", "r8.rewrite-frame", "r8.synthesized", "r8.unequal-ranges", "r8.comments"]
         }
     }
 

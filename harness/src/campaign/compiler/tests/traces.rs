@@ -23,14 +23,15 @@ fn retrace(folder: &Path, text: &str, with_mapping: bool) -> Vec<Vec<Vec<Vec<Tra
     let mapping = with_mapping.then(|| mapping::open(&folder.join("mapping.txt")).unwrap());
     let files = ClassFiles::open(&[folder.join("classes.jar")]).unwrap();
     let classes = ClassPath::new(&files).unwrap();
-    let (mut retracer, mut traces) = (Retracer::new(FrameRestorer::new(mapping.as_ref(), &classes)), Vec::new());
+    let mut restorer = FrameRestorer::new(mapping.as_ref(), &classes, crate::format::DEFAULT_MAX_READINGS);
+    let (mut retracer, mut traces) = (Retracer::new(&mut restorer), Vec::new());
     for line in text.lines() {
         traces.extend(line.starts_with("java.lang.IllegalStateException").then(Vec::new));
         for retraced in retracer.push(line.as_bytes()).unwrap() {
             retraced.readings().into_iter().for_each(|readings| traces.last_mut().unwrap().push(readings.to_vec()));
         }
     }
-    assert_eq!(retracer.restorer.warnings, BTreeSet::new());
+    assert_eq!(restorer.warnings, BTreeSet::new());
     traces
 }
 

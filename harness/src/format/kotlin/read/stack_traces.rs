@@ -67,9 +67,10 @@ impl TracedClass {
         self.methods.iter().filter(move |own| own.function.name().as_str() == method)
     }
 
-    /// Whether a line that `method` does not have shows that a trace is not of this class. Tools add methods of their own.
-    pub fn contradicts(&self, method: &str) -> bool {
-        self.named(method).next().is_some() && self.named(method).all(|own| !own.lines.is_empty())
+    /// Whether the line shows that a trace is not of this class. An unknown method does not: tools add their own.
+    pub fn lacks_line(&self, method: &str, line: u32) -> bool {
+        let lacks = |own: &TracedMethod| !own.lines.is_empty() && own.lines.iter().all(|&(_, own)| own != line);
+        self.named(method).next().is_some() && self.named(method).all(lacks)
     }
 
     /// The line-table values of `method` that stand for `inner`'s line, inlined by a call on `call_line`.

@@ -15,8 +15,9 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashSet;
 
-use super::comments::{self, Comment, Malformed, Rewrite, Version};
+use super::comments::{self, Comment, Malformed, Version};
 use super::index::class_line;
+use super::stack::{MappedFrame, MappedStack, Member};
 use crate::format::r8::rules::{MALFORMED_COMMENT, MALFORMED_LINE, NEEDS_VERSION, REVERSED_RANGE, UNEQUAL_RANGES};
 use crate::model::{Finding, MAX_DEPTH, Name, Rule};
 
@@ -27,70 +28,9 @@ pub struct MappedClass {
     pub original: Name,
     pub residual: Name,
     pub file: Option<Name>,
-    pub is_synthesized: bool,
     /// Sorted by their new names, and otherwise in the file's order.
     stacks: Vec<MappedStack>,
-    synthesized: FxHashSet<Member>,
-    outlines: FxHashSet<Member>,
     pub findings: Vec<Finding>,
-}
-
-/// A method as it was before shrinking.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Member {
-    pub class: Name,
-    pub name: Name,
-    /// Java's names for the types, with commas between.
-    pub parameters: Name,
-    pub result: Name,
-}
-
-/// What some positions of one shrunk method stand for.
-pub struct MappedStack {
-    pub residual_name: Name,
-    /// `None` is all of them.
-    pub positions: Option<RangeInclusive<u32>>,
-    /// Innermost first, and never empty.
-    pub frames: Vec<MappedFrame>,
-    pub rewrites: Vec<Rewrite>,
-    /// If it is the call of an outline: each position there, with the position here that stands for it.
-    pub outline_positions: Vec<(u32, u32)>,
-    pub residual_signature: Option<Name>,
-}
-
-pub struct MappedFrame {
-    pub member: Member,
-    /// `None` if the positions are the lines.
-    lines: Option<RangeInclusive<u32>>,
-}
-
-impl MappedStack {
-    pub fn holds(&self, position: u32) -> bool {
-        self.positions.as_ref().is_none_or(|positions| positions.contains(&position))
-    }
-
-    /// The method that is left.
-    pub fn outermost(&self) -> &Member {
-        &self.frames[self.frames.len() - 1].member
-    }
-
-    /// Whether each frame stands on one line at all its positions.
-    pub fn has_one_line(&self) -> bool {
-        self.frames.iter().all(|frame| self.line(frame, None).is_some() || frame.lines == Some(0..=0))
-    }
-
-    /// The line of `frame` at a position that the stack holds. Without one, only a line that all of them have.
-    pub fn line(&self, frame: &MappedFrame, position: Option<u32>) -> Option<u32> {
-        let line = match (&frame.lines, &self.positions) {
-            (Some(lines), _) if lines.start() == lines.end() => *lines.start(),
-            (Some(lines), Some(positions)) => {
-                lines.start().saturating_add(position?.saturating_sub(*positions.start()))
-            }
-            (None, Some(positions)) if positions.start() == positions.end() => *positions.start(),
-            _ => position?,
-        };
-        (line > 0).then_some(line)
-    }
 }
 
 /// What a comment on the next line would be about.
@@ -115,8 +55,35 @@ impl MappedClass {
                 None => last = class.add_member(line),
             }
         }
-        class.stacks.sort_by(|a, b| a.residual_name.cmp(&b.residual_name));
+        class.sort_stacks();
+        class.spread_marks(|stack| &mut stack.is_synthesized);
+        class.spread_marks(|stack| &mut stack.is_outline);
         class
+    }
+
+    /// Takes in another entry for the same class.
+    pub fn absorb(&mut self, mut other: Self) {
+        self.stacks.append(&mut other.stacks);
+        self.findings.append(&mut other.findings);
+        self.sort_stacks();
+    }
+
+    fn sort_stacks(&mut self) {
+        self.stacks.sort_by(|a, b| a.residual_name.cmp(&b.residual_name));
+    }
+
+    /// A comment under one range is about all of its method, but not about another that has only the old name in common.
+    fn spread_marks(&mut self, mark: impl Fn(&mut MappedStack) -> &mut bool) {
+        let method = |stack: &MappedStack| (stack.residual_name.clone(), stack.outermost().clone());
+        let mut marked = FxHashSet::default();
+        for stack in &mut self.stacks {
+            if *mark(stack) {
+                marked.insert(method(stack));
+            }
+        }
+        for stack in self.stacks.iter_mut().filter(|_| !marked.is_empty()) {
+            *mark(stack) = marked.contains(&method(stack));
+        }
     }
 
     pub fn stacks(&self) -> &[MappedStack] {
@@ -129,12 +96,9 @@ impl MappedClass {
         &from_there[..from_there.partition_point(|stack| stack.residual_name.as_str() == method)]
     }
 
-    pub fn is_synthesized_member(&self, member: &Member) -> bool {
-        self.synthesized.contains(member)
-    }
-
-    pub fn is_outline(&self, stack: &MappedStack) -> bool {
-        self.outlines.contains(stack.outermost())
+    /// The stacks, in groups that have one name after shrinking.
+    pub fn namesakes(&self) -> impl Iterator<Item = &[MappedStack]> {
+        self.stacks.chunk_by(|a, b| a.residual_name == b.residual_name)
     }
 
     fn report(&mut self, rule: &'static Rule, line: &str, what: &str) {
@@ -150,17 +114,14 @@ impl MappedClass {
         if line.rsplit_once("->").is_some_and(is_field) {
             return LastLine::Field;
         }
-        let Some((positions, frame, residual_name)) = parse_method(line, &self.original) else {
+        let Some((mut positions, mut frame, residual_name)) = parse_method(line, &self.original) else {
             self.report(&MALFORMED_LINE, line, "is no field or method");
             return LastLine::Field;
         };
-        let length = |range: &RangeInclusive<u32>| range.end() - range.start();
-        if positions.iter().chain(&frame.lines).any(RangeInclusive::is_empty) {
+        for range in positions.iter_mut().chain(&mut frame.lines).filter(|range| range.start() > range.end()) {
             self.report(&REVERSED_RANGE, line, "has a range that ends before it starts");
-        } else if let Some((positions, lines)) = positions.as_ref().zip(frame.lines.as_ref())
-            && ![0, length(positions)].contains(&length(lines))
-        {
-            self.report(&UNEQUAL_RANGES, line, "has more or fewer lines than positions");
+            // Old releases of R8 wrote ranges backwards, and 0 for the end of a range of one.
+            *range = if *range.end() == 0 { *range.start() } else { *range.end() }..=*range.start();
         }
         let is_same = |last: &&mut MappedStack| {
             // Inlining always states an original line. Without one these are two methods from one line, such as javac's accessors.
@@ -171,16 +132,17 @@ impl MappedClass {
                 && last.residual_name.as_str() == residual_name
         };
         match self.stacks.last_mut().filter(is_same) {
-            Some(stack) if stack.frames.len() < MAX_DEPTH => stack.frames.push(frame),
+            Some(stack) if stack.frames.len() < MAX_DEPTH => {
+                stack.frames.push(frame);
+                // What was said of an inner frame drops none.
+                (stack.is_synthesized, stack.is_outline) = (false, false);
+            }
             Some(_) => self.report(&MALFORMED_LINE, line, &format!("is inlined more than {MAX_DEPTH} deep")),
-            None => self.stacks.push(MappedStack {
-                residual_name: residual_name.into(),
-                positions,
-                frames: vec![frame],
-                rewrites: Vec::new(),
-                outline_positions: Vec::new(),
-                residual_signature: None,
-            }),
+            None => self.stacks.push(MappedStack::new(residual_name.into(), positions, frame)),
+        }
+        let stack = &self.stacks[self.stacks.len() - 1];
+        if stack.positions.is_some() && stack.frames.last().is_some_and(|frame| stack.possible_lines(frame).is_some()) {
+            self.report(&UNEQUAL_RANGES, line, "has more or fewer lines than positions");
         }
         LastLine::Method
     }
@@ -198,9 +160,10 @@ impl MappedClass {
         };
         match (comment, self.stacks.last_mut().filter(|_| last == LastLine::Method)) {
             (Comment::SourceFile(file), _) => self.file = Some(file),
-            (Comment::Synthesized, Some(stack)) => _ = self.synthesized.insert(stack.outermost().clone()),
-            (Comment::Synthesized, None) => self.is_synthesized |= last == LastLine::Class,
-            (Comment::Outline, Some(stack)) => _ = self.outlines.insert(stack.outermost().clone()),
+            (Comment::Synthesized, Some(stack)) => stack.is_synthesized = true,
+            // A class or a field has no frame to drop.
+            (Comment::Synthesized, None) => {}
+            (Comment::Outline, Some(stack)) => stack.is_outline = true,
             (Comment::OutlineCall(positions), Some(stack)) => stack.outline_positions = positions,
             (Comment::Rewrite(rewrite), Some(stack)) => stack.rewrites.push(rewrite),
             (Comment::ResidualSignature(signature), Some(stack)) => stack.residual_signature = Some(signature),

@@ -9,7 +9,7 @@ use super::class::MappedClass;
 use super::index::{ClassId, Index};
 use crate::bytes::ReadError;
 use crate::format::r8::names::inferred_file;
-use crate::model::Name;
+use crate::model::{Finding, Name};
 
 /// A class's own line and its source file come first, and lie within this many bytes.
 const HEAD_BYTES: u64 = 4096;
@@ -23,8 +23,15 @@ impl<T: Read + Seek + Send> Text for T {}
 pub struct MappingFile<'a> {
     text: Mutex<Box<dyn Text + 'a>>,
     pub(super) index: Index,
-    /// By original name, the residual name and the source file of the classes that have been asked about.
-    heads: Mutex<FxHashMap<Name, (Option<Name>, Name)>>,
+    /// By original name, of the classes that have been asked about.
+    heads: Mutex<FxHashMap<Name, ClassHead>>,
+}
+
+/// What a class's first lines say. A class that is not listed has neither.
+#[derive(Clone, Default)]
+struct ClassHead {
+    residual: Option<Name>,
+    file: Option<Name>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -45,6 +52,9 @@ impl<'a> MappingFile<'a> {
                 "a mapping starts with a class, as in `app.Main -> a:`, and this has {line}"
             )));
         }
+        if let Some(damage) = index.damage.as_ref().filter(|_| index.class_count() == 0) {
+            return Err(ReadError::NoDebugInfo(damage.to_string()));
+        }
         // R8 writes only its header if it has changed nothing.
         if index.class_count() == 0 && index.map_id.is_none() {
             return Err(ReadError::NoDebugInfo("the mapping lists no class".into()));
@@ -54,6 +64,23 @@ impl<'a> MappingFile<'a> {
 
     pub(super) fn class(&self, id: ClassId) -> Result<MappedClass, ReadError> {
         Ok(self.parse(id, &self.bytes(id, u64::MAX)?))
+    }
+
+    /// With every later entry that has the same two names, as in mappings that have been joined.
+    pub(super) fn class_with_repeats(&self, id: ClassId) -> Result<MappedClass, ReadError> {
+        let mut class = self.class(id)?;
+        for other in self.index.with_residual_name(&class.residual).take(MAX_CANDIDATES).filter(|&other| other > id) {
+            let other = self.class(other)?;
+            if (&other.original, &other.residual) == (&class.original, &class.residual) {
+                class.absorb(other);
+            }
+        }
+        Ok(class)
+    }
+
+    /// Why the file does not seem to be whole.
+    pub fn damage(&self) -> Option<&Finding> {
+        self.index.damage.as_ref()
     }
 
     fn bytes(&self, id: ClassId, max_bytes: u64) -> Result<Vec<u8>, ReadError> {
@@ -85,7 +112,7 @@ impl<'a> MappingFile<'a> {
         })
     }
 
-    fn head(&self, original: &str) -> (Option<Name>, Name) {
+    fn head(&self, original: &str) -> ClassHead {
         if let Some(known) = lock(&self.heads).get(original) {
             return known.clone();
         }
@@ -95,18 +122,22 @@ impl<'a> MappingFile<'a> {
             .take(MAX_CANDIDATES)
             .filter_map(|id| Some(self.parse(id, &self.bytes(id, HEAD_BYTES).ok()?)));
         let class = { heads }.find(|head| head.original.as_str() == original);
-        let (residual, file) = class.map_or((None, None), |class| (Some(class.residual), class.file));
-        let head = (residual, file.unwrap_or_else(|| inferred_file(original)));
+        let head =
+            class.map(|class| ClassHead { residual: Some(class.residual), file: class.file }).unwrap_or_default();
         lock(&self.heads).insert(original.into(), head.clone());
         head
     }
 
     pub(super) fn residual_name(&self, original: &str) -> Option<Name> {
-        self.head(original).0
+        self.head(original).residual
+    }
+
+    pub(super) fn stated_file(&self, original: &str) -> Option<Name> {
+        self.head(original).file
     }
 
     /// That of a class that is not listed, or has none, is inferred from its name.
     pub(super) fn source_file(&self, original: &str) -> Name {
-        self.head(original).1
+        self.stated_file(original).unwrap_or_else(|| inferred_file(original, ""))
     }
 }

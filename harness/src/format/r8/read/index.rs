@@ -9,6 +9,8 @@ use std::ops::Range;
 use rustc_hash::FxBuildHasher;
 
 use super::comments::{self, Version};
+use super::completeness::Completeness;
+use crate::model::Finding;
 
 const CHUNK_BYTES: usize = 1 << 18;
 /// A longer line is passed over here, and reported if its class is read.
@@ -31,6 +33,8 @@ pub struct Index {
     pub map_id: Option<String>,
     /// The first line before any class that is no comment.
     pub stray_line: Option<String>,
+    /// Why the file does not seem to be whole.
+    pub damage: Option<Finding>,
 }
 
 fn hash(name: &[u8]) -> u32 {
@@ -49,31 +53,35 @@ impl Index {
     pub fn scan(text: &mut dyn Read) -> io::Result<Self> {
         // The buffer starts at `offset` in the file, and holds the rest of a line from the chunk before.
         let (mut index, mut buffer, mut offset) = (Self::default(), Vec::new(), 0);
+        let mut completeness = Completeness::default();
         loop {
             let kept = buffer.len();
-            let is_last = text.take(CHUNK_BYTES as u64).read_to_end(&mut buffer)? == 0;
+            if text.take(CHUNK_BYTES as u64).read_to_end(&mut buffer)? == 0 {
+                break;
+            }
             let mut start = 0;
-            let ends = memchr::memchr2_iter(b'\n', b'\r', &buffer[kept..]).map(|end| kept + end);
-            for end in ends.chain(is_last.then_some(buffer.len())) {
-                index.add_line(&buffer[start..end], offset + start as u64);
-                start = buffer.len().min(end + 1);
+            for end in memchr::memchr2_iter(b'\n', b'\r', &buffer[kept..]).map(|end| kept + end) {
+                index.add_line(&buffer[start..end], offset + start as u64, &mut completeness);
+                start = end + 1;
             }
             let done = if buffer.len() - start > MAX_LINE_BYTES { buffer.len() } else { start };
             buffer.drain(..done);
             offset += done as u64;
-            if is_last {
-                break;
-            }
         }
+        index.add_line(&buffer, offset, &mut completeness);
+        index.damage = completeness.finish(&buffer);
+        offset += buffer.len() as u64;
         index.offsets.push(offset);
         index.by_residual.sort_unstable();
         index.by_original.sort_unstable();
         Ok(index)
     }
 
-    fn add_line(&mut self, line: &[u8], offset: u64) {
+    fn add_line(&mut self, line: &[u8], offset: u64, completeness: &mut Completeness) {
         let id = ClassId(self.offsets.len() as u32);
-        let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line).trim_ascii();
+        let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
+        completeness.add_line(line);
+        let line = line.trim_ascii();
         if let Some(comment) = line.strip_prefix(b"#") {
             // Nearly all comments are about a class or a member, and are left until that is read.
             if self.offsets.is_empty() || comment.windows(3).any(|three| three == b".ma") {
@@ -105,7 +113,7 @@ impl Index {
     }
 
     /// The classes that may have this name after shrinking, in the file's order.
-    pub fn with_residual_name(&self, name: &str) -> impl Iterator<Item = ClassId> {
+    pub fn with_residual_name<'i>(&'i self, name: &str) -> impl Iterator<Item = ClassId> + use<'i> {
         candidates(&self.by_residual, name)
     }
 

@@ -1,8 +1,9 @@
 //! Joins a mapping to the methods of a shrunk class, so that their pcs have the original frames and lines.
 
-use super::class::{MappedClass, Member};
+use super::class::MappedClass;
 use super::file::MappingFile;
 use super::method::{self, MappedMethod};
+use super::stack::Member;
 use super::tree::TreeBuilder;
 use crate::bytes::ReadError;
 use crate::container::{Mapping, ShrunkMethod};

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::class::{MappedClass, MappedStack, Member};
+use super::class::MappedClass;
+use super::stack::{MappedStack, Member};
 use crate::format::r8::rules::{AMBIGUOUS, BAD_OUTLINE_POSITION, BAD_REWRITE};
 use crate::model::{Finding, PcRange};
 
@@ -14,6 +15,8 @@ pub struct MappedMethod<'c> {
     pub stacks: Vec<&'c MappedStack>,
     /// By first position, the end of each range and its stack. No two overlap.
     pieces: BTreeMap<u64, (u64, &'c MappedStack)>,
+    /// The first stack that holds at every position.
+    without_positions: Option<&'c MappedStack>,
     /// The first position that has two stacks.
     ambiguous: Option<u64>,
 }
@@ -27,9 +30,10 @@ pub fn methods(namesakes: &[MappedStack]) -> Vec<MappedMethod<'_>> {
 
 impl<'c> MappedMethod<'c> {
     fn new(stacks: Vec<&'c MappedStack>) -> Self {
-        let mut method = Self { stacks: Vec::new(), pieces: BTreeMap::new(), ambiguous: None };
+        let without_positions = stacks.iter().copied().find(|stack| stack.positions.is_none());
+        let mut method = Self { stacks: Vec::new(), pieces: BTreeMap::new(), without_positions, ambiguous: None };
         for stack in &stacks {
-            let Some(positions) = stack.positions.as_ref().filter(|positions| !positions.is_empty()) else { continue };
+            let Some(positions) = &stack.positions else { continue };
             let (start, end) = (u64::from(*positions.start()), u64::from(*positions.end()) + 1);
             match method.pieces.range(..end).next_back().filter(|(_, (other_end, _))| *other_end > start) {
                 Some((&other, _)) => _ = method.ambiguous.get_or_insert(other.max(start)),
@@ -55,8 +59,7 @@ impl<'c> MappedMethod<'c> {
 
     /// The stack at `position`, and the position to read its lines at. The call of an outline stands where its code starts.
     pub fn at(&self, position: u32) -> Option<(&'c MappedStack, u32)> {
-        let listed =
-            self.listed_at(position).or_else(|| self.stacks.iter().copied().find(|stack| stack.positions.is_none()))?;
+        let listed = self.listed_at(position).or(self.without_positions)?;
         let outlined = listed.outline_positions.first().and_then(|&(_, own)| Some((self.listed_at(own)?, own)));
         Some(outlined.unwrap_or((listed, position)))
     }

@@ -6,11 +6,14 @@
 
 mod class;
 mod comments;
+mod completeness;
 mod file;
 mod index;
 mod join;
 mod method;
+mod namesakes;
 mod retrace;
+mod stack;
 mod tree;
 
 use std::any::Any;
@@ -22,7 +25,7 @@ use self::class::MappedClass;
 pub use self::file::MappingFile;
 use self::index::{ClassId, class_line};
 use self::method::{ALL_POSITIONS, MappedMethod};
-pub use self::retrace::TraceContext;
+pub use self::retrace::{MappedReadings, MappingRetracer, TraceContext};
 use self::tree::TreeBuilder;
 use super::rules::{DUPLICATE_CLASS, MALFORMED_LINE};
 use crate::bytes::ReadError;
@@ -69,13 +72,16 @@ impl DebugInfo for MappingFile<'static> {
         let id = ClassId(part.0 as u32);
         let (mut class, extent) = (self.class(id)?, self.index.extent(id));
         let mut part = Part { functions: Vec::new(), findings: std::mem::take(&mut class.findings) };
+        if id == ClassId(0) {
+            part.findings.extend(self.damage().cloned());
+        }
         let report = |rule, message: String| Finding::new(rule, message).in_function(class.original.clone());
         if self.find(&class.residual).is_some_and(|first| first != id) {
             part.findings.push(report(&DUPLICATE_CLASS, format!("an earlier class is named {} too", class.residual)));
         }
         let mut allowance =
             BASE_FRAMES.saturating_add(FRAMES_PER_BYTE.saturating_mul((extent.end - extent.start) as usize));
-        for method in class.stacks().chunk_by(|a, b| a.residual_name == b.residual_name).flat_map(method::methods) {
+        for method in class.namesakes().flat_map(method::methods) {
             method.lint(&class, &mut part.findings);
             let Some(function) = self.function(&class, &method, &mut allowance) else {
                 part.findings

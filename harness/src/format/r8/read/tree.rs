@@ -5,8 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::class::{MappedClass, MappedStack, Member};
+use super::class::MappedClass;
 use super::file::MappingFile;
+use super::stack::{MappedStack, Member};
 use crate::format::r8::names::descriptor;
 use crate::model::{Function, LineRow, Name, PcRange, Position, RangeSet, Scope, ScopeId, ScopeKind};
 
@@ -50,7 +51,7 @@ impl<'b, 't> TreeBuilder<'b, 't> {
             }
             self.ranges[scope.index()].push(pcs);
             let file = Some(self.file.source_file(&frame.member.class));
-            caller = Some(Position { file, line: stack.line(frame, Some(position)), column: None });
+            caller = Some(Position { file, line: stack.line(frame, position), column: None });
         }
         self.function.lines.extend(caller.map(|position| LineRow { range: pcs, position }));
     }

@@ -32,16 +32,52 @@ pub static SYNTHESIZED: Choice = Choice::new(
     &["no", "no", "yes"],
     "Each method is called through a bridge that the compiler has made up.",
 );
+pub static MERGED: Choice = Choice::new(
+    "r8.merged",
+    &["no", "yes"],
+    "With `r8.synthesized`, each method's code has moved into a made-up method of the same name.",
+);
+pub static OUTLINE_INLINING: Choice = Choice::new(
+    "r8.outline-inlining",
+    &["no", "yes"],
+    "With `r8.outlines`, a library's function is inlined in the outline.",
+);
+pub static UNEQUAL_RANGES: Choice = Choice::rare(
+    "r8.unequal-ranges",
+    &["no", "no", "yes"],
+    "Each `work` instruction and jump has two lines, and more or fewer positions.",
+);
 pub static COMMENTS: Choice = Choice::rare(
     "r8.comments",
     &["strict", "strict", "lenient"],
     "`lenient` has single quotes and bare keys, as R8's documentation does.",
 );
 
-pub static CHOICES: &[&Choice] =
-    &[&POSITIONS, &RANGES, &NAMES, &AMBIGUOUS, &OUTLINES, &REWRITE_FRAME, &SYNTHESIZED, &COMMENTS];
+pub static CHOICES: &[&Choice] = &[
+    &POSITIONS,
+    &RANGES,
+    &NAMES,
+    &AMBIGUOUS,
+    &OUTLINES,
+    &REWRITE_FRAME,
+    &SYNTHESIZED,
+    &MERGED,
+    &OUTLINE_INLINING,
+    &UNEQUAL_RANGES,
+    &COMMENTS,
+];
 
-/// A run could be all of one method and the start of the next. With one name and one range, the two would read as one stack.
-pub fn has_runs(dialect: &Dialect) -> bool {
-    RANGES.of(dialect) == "runs" && AMBIGUOUS.of(dialect) == "no"
+pub fn takes_effect(choice: &Choice, dialect: &Dialect) -> bool {
+    match choice.key {
+        // A run could be all of one method and the start of the next. With one name and one range, the two would read as one stack.
+        key if key == RANGES.key || key == UNEQUAL_RANGES.key => AMBIGUOUS.of(dialect) == "no",
+        key if key == MERGED.key => SYNTHESIZED.of(dialect) == "yes",
+        key if key == OUTLINE_INLINING.key => OUTLINES.of(dialect) == "yes",
+        _ => true,
+    }
+}
+
+/// Whether a choice of two values has the one that is not its default, and to some effect.
+pub fn is_on(choice: &Choice, dialect: &Dialect) -> bool {
+    choice.of(dialect) != choice.values[0] && takes_effect(choice, dialect)
 }

@@ -2,26 +2,22 @@
 //!
 //! Each source file is a class, and each routine a method. The format has no columns, blocks, variables or lambdas, and two
 //! calls of one function from one line are one call. An outline and a bridge are methods too, which the program lacks.
+//! A merged method has one more frame around all others, and unequal ranges do not tell their lines.
 
 mod dialect;
 mod shrunk;
 mod text;
 mod traces;
 
-use self::dialect::{AMBIGUOUS, NAMES, POSITIONS, RANGES};
+use self::dialect::{AMBIGUOUS, MERGED, NAMES, POSITIONS, UNEQUAL_RANGES, is_on};
 use self::shrunk::{Placed, ShrunkProgram};
 use crate::format::tags::{Erasures, TaggedCode};
 use crate::format::{Backend, DebugInfo, Encoded, Encoder, Inexpressible, Mismatch, Plan, TraceQuery};
-use crate::model::{Function, Pc, Place, ScopeTree};
+use crate::model::{Function, LineRow, Name, Pc, Place, Position, Scope, ScopeId, ScopeKind, ScopeTree};
 use crate::program::{Case, Code, Op};
 
-pub static ENCODER: Encoder = Encoder {
-    name: "r8",
-    extension: "map",
-    choices: dialect::CHOICES,
-    takes_effect: |choice, own| choice.key != RANGES.key || dialect::has_runs(own),
-    plan,
-};
+pub static ENCODER: Encoder =
+    Encoder { name: "r8", extension: "map", choices: dialect::CHOICES, takes_effect: dialect::takes_effect, plan };
 
 /// Line tables hold 16 bits, and the positions that stand for outlined code come behind the others.
 const MAX_POSITION: Pc = Pc(0x5000);
@@ -36,6 +32,7 @@ fn plan<'a>(case: &'a Case, code: &'a Code) -> Result<Plan<'a>, Inexpressible> {
     let size = |op: &Op| match op {
         _ if op.is_label() => 0,
         Op::Probe(_) | Op::Work(_) if are_pcs => 3,
+        Op::Work(_) if is_on(&UNEQUAL_RANGES, &case.dialect) => 3,
         _ => 1,
     };
     let are_apart = NAMES.of(&case.dialect) == "shared" && AMBIGUOUS.of(&case.dialect) == "no";
@@ -64,20 +61,33 @@ impl R8Backend<'_> {
 impl Backend for R8Backend<'_> {
     fn expected(&self, truth: &ScopeTree) -> Result<ScopeTree, Inexpressible> {
         let classes = shrunk::class_names(&self.case.program)?;
-        let own = |(function, placed): (&Function, &Placed<'_>)| {
-            let container = Some(classes[self.case.program[placed.routine.function].file.0].clone());
-            Function { container, ..function.with_only_frames() }
-        };
-        let functions = truth.functions.iter().zip(&self.routines).map(own);
-        Ok(ScopeTree { functions: functions.chain(shrunk::made_up_functions(&self.case.dialect)).collect() })
+        let mut functions = Vec::new();
+        for (function, placed) in truth.functions.iter().zip(&self.routines) {
+            let (mut function, file) = (function.with_only_frames(), self.case.program[placed.routine.function].file);
+            if is_on(&UNEQUAL_RANGES, &self.case.dialect) {
+                function.lines = rows_without_lines_of_work(&function, placed);
+            }
+            if is_on(&MERGED, &self.case.dialect) {
+                function = inlined_in_namesake(function, &self.case.program.files[file.0]);
+            }
+            functions.push(Function { container: Some(classes[file.0].clone()), ..function });
+        }
+        functions.extend(shrunk::made_up_functions(&self.case.dialect));
+        Ok(ScopeTree { functions })
     }
 
     fn check_expected(&self, expected: &ScopeTree) -> Result<(), Mismatch> {
-        let erasures = Erasures { columns: true, variables: true, lambdas: true, ..Erasures::default() };
+        let lines_of_work = is_on(&UNEQUAL_RANGES, &self.case.dialect);
+        let erasures = Erasures { columns: true, variables: true, lambdas: true, lines_of_work, ..Erasures::default() };
         let (program, place) = (&self.case.program, &|_, _| Place::Computed);
-        self.routines.iter().zip(&expected.functions).try_for_each(|(Placed { routine, addresses }, function)| {
-            TaggedCode { program, routine, addresses, erasures, place }.check(function)
-        })
+        for (Placed { routine, addresses }, function) in self.routines.iter().zip(&expected.functions) {
+            let mut function = function.clone();
+            if is_on(&MERGED, &self.case.dialect) {
+                function.dissolve_scopes(|function, id| function[id].parent == Some(ScopeId::ROOT));
+            }
+            TaggedCode { program, routine, addresses, erasures, place }.check(&function)?;
+        }
+        Ok(())
     }
 
     fn encode(&self, truth: &ScopeTree) -> Result<Encoded, Inexpressible> {
@@ -96,4 +106,29 @@ impl Backend for R8Backend<'_> {
         let functions: Vec<Function> = truth.functions.iter().map(Function::with_only_frames).collect();
         self.shrink(truth).map_or_else(|_| Vec::new(), |shrunk| traces::of(&shrunk, &functions))
     }
+}
+
+fn rows_without_lines_of_work(function: &Function, placed: &Placed<'_>) -> Vec<LineRow> {
+    let mut rows = Vec::new();
+    for (lowered, range) in placed.code() {
+        let Some(position) = function.position_at(range.start) else { continue };
+        let line = position.line.filter(|_| !matches!(lowered.op, Op::Work(_) | Op::Jump(_)));
+        rows.push(LineRow { range, position: Position { line, ..position.clone() } });
+    }
+    rows
+}
+
+/// A method of the same name, whose whole code is a call of `function` from no line.
+fn inlined_in_namesake(function: Function, file: &Name) -> Function {
+    let mut merged = Function::new(function.name().clone(), function.ranges().clone());
+    for scope in function.scopes {
+        merged.push(match scope.parent {
+            Some(parent) => Scope { parent: Some(ScopeId::new(parent.index() + 1)), ..scope },
+            None => Scope {
+                call: Position { file: Some(file.clone()), line: None, column: None },
+                ..Scope::new(ScopeId::ROOT, ScopeKind::Inline, scope.name, scope.ranges)
+            },
+        });
+    }
+    Function { lines: function.lines, ..merged }
 }

@@ -1,11 +1,14 @@
 //! A case as a shrinker leaves it: the new names of its classes and methods, and the stack at each position.
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
-use super::dialect::{NAMES, OUTLINES, REWRITE_FRAME, SYNTHESIZED};
-use crate::format::{Choice, Inexpressible};
-use crate::model::{Function, FunctionIndex, LineRow, Name, PcRange, Position, ScopeTree};
-use crate::program::{Case, Dialect, Op, Program, Routine};
+use super::dialect::{MERGED, NAMES, OUTLINE_INLINING, OUTLINES, REWRITE_FRAME, SYNTHESIZED, UNEQUAL_RANGES, is_on};
+use crate::format::{Inexpressible, TraceFrame};
+use crate::model::{
+    FrameKind, Function, FunctionIndex, LineRow, Name, PcRange, Position, Scope, ScopeId, ScopeKind, ScopeTree,
+};
+use crate::program::{self, Case, Dialect, Op, Program, Routine};
 
 /// The class of the outline and the bridge, before and after.
 pub const MADE_UP_CLASS: [&str; 2] = ["app.Main$$ExternalSynthetic0", "s.a"];
@@ -15,6 +18,14 @@ pub const OUTLINE: [&str; 2] = ["outline", "a"];
 pub const BRIDGE: [&str; 2] = ["bridge", "b"];
 /// The outline has these positions. Callers say that the second is on no line, so a retracer that mixes them up shows.
 pub const OUTLINE_POSITIONS: [u32; 2] = [1, 2];
+/// Where the outline has a library's function inlined in it, if it has. For callers that is its first position again.
+pub const LIBRARY_POSITION: u32 = 3;
+
+/// The frame of that function. The mapping does not list its class.
+pub fn library_frame() -> TraceFrame {
+    let (class, method, file) = ("lib.Scale".into(), "weigh".into(), Some("Scale.java".into()));
+    TraceFrame { class, method, kind: FrameKind::Function, file, line: Some(75) }
+}
 
 /// A routine with the positions of its instructions.
 pub struct Placed<'a> {
@@ -22,12 +33,22 @@ pub struct Placed<'a> {
     pub addresses: Vec<PcRange>,
 }
 
+impl Placed<'_> {
+    /// The instructions that have positions.
+    pub fn code(&self) -> impl Iterator<Item = (&program::Instruction, PcRange)> {
+        self.routine.instructions.iter().zip(self.addresses.iter().copied()).filter(|(_, pcs)| !pcs.is_empty())
+    }
+}
+
 pub struct ShrunkProgram {
     pub classes: Vec<RenamedClass>,
     /// In the order of the routines.
     pub methods: Vec<RenamedMethod>,
     pub has_outline: bool,
+    pub has_library_in_outline: bool,
     pub has_bridge: bool,
+    /// Each method's code lies in a made-up method of its name.
+    pub are_methods_merged: bool,
 }
 
 pub struct RenamedClass {
@@ -53,6 +74,16 @@ pub struct Instruction {
     pub outlined_at: Option<u32>,
     /// It is the null check of the innermost call.
     pub checks_receiver: bool,
+    /// If the mapping does not tell its line, the two that it has in place of that.
+    pub possible_lines: Option<RangeInclusive<u32>>,
+}
+
+impl Instruction {
+    /// What the mapping has for its innermost frame, in an entry that `more` instructions on the next lines share.
+    pub fn lines(&self, more: u32) -> RangeInclusive<u32> {
+        let line = self.stack.first().map_or(0, |&(.., line)| line);
+        self.possible_lines.clone().unwrap_or(line..=line + more)
+    }
 }
 
 /// One class for each file.
@@ -77,39 +108,70 @@ fn short_name(index: usize) -> String {
 }
 
 /// The outline and the bridge as they decode, if the dialect has them.
-pub fn made_up_functions(dialect: &Dialect) -> impl Iterator<Item = Function> {
-    let all = [(&OUTLINES, OUTLINE[0], PcRange::new(1, 3)), (&SYNTHESIZED, BRIDGE[0], PcRange::new(1, 2))];
-    all.into_iter().filter(|(choice, ..)| choice.of(dialect) == "yes").map(|(_, name, range)| Function {
+pub fn made_up_functions(dialect: &Dialect) -> Vec<Function> {
+    let unplaced = Position { file: Some(MADE_UP_FILE.into()), line: None, column: None };
+    let function = |name: &str, range: PcRange| Function {
         container: Some(MADE_UP_CLASS[0].into()),
-        lines: vec![LineRow {
-            range,
-            position: Position { file: Some(MADE_UP_FILE.into()), line: None, column: None },
-        }],
+        lines: vec![LineRow { range, position: unplaced.clone() }],
         ..Function::new(name.into(), range.into())
-    })
+    };
+    let mut functions = Vec::new();
+    if is_on(&OUTLINES, dialect) {
+        let mut outline = function(OUTLINE[0], PcRange::new(1, 3));
+        if is_on(&OUTLINE_INLINING, dialect) {
+            let TraceFrame { method, file, line, .. } = library_frame();
+            let range = PcRange::new(LIBRARY_POSITION.into(), (LIBRARY_POSITION + 1).into());
+            outline[ScopeId::ROOT].ranges = outline.ranges().union(&range.into());
+            outline.push(Scope {
+                call: unplaced.clone(),
+                ..Scope::new(ScopeId::ROOT, ScopeKind::Inline, method, range.into())
+            });
+            outline.lines.push(LineRow { range, position: Position { file, line, column: None } });
+        }
+        functions.push(outline);
+    }
+    if is_on(&SYNTHESIZED, dialect) {
+        functions.push(function(BRIDGE[0], PcRange::new(1, 2)));
+    }
+    functions
+}
+
+/// Two lines, of which `line` is now the first and now the second.
+fn lines_around(line: u32) -> RangeInclusive<u32> {
+    let first = (line - line % 2).max(1);
+    first..=first + 1
 }
 
 impl ShrunkProgram {
     pub fn new(case: &Case, routines: &[Placed<'_>], truth: &ScopeTree) -> Result<Self, Inexpressible> {
-        let (names, is_on) = (NAMES.of(&case.dialect), |choice: &Choice| choice.of(&case.dialect) == "yes");
+        let (names, dialect) = (NAMES.of(&case.dialect), &case.dialect);
         let class = |(index, (original, file)): (usize, (Name, &Name))| {
             let residual = if names == "kept" { original.clone() } else { format!("a.{}", short_name(index)).into() };
             RenamedClass { original, residual, file: file.clone() }
         };
         let classes = class_names(&case.program)?.into_iter().zip(&case.program.files).enumerate().map(class).collect();
-        let mut shrunk =
-            Self { classes, methods: Vec::new(), has_outline: is_on(&OUTLINES), has_bridge: is_on(&SYNTHESIZED) };
+        let mut shrunk = Self {
+            classes,
+            methods: Vec::new(),
+            has_outline: is_on(&OUTLINES, dialect),
+            has_library_in_outline: is_on(&OUTLINE_INLINING, dialect),
+            has_bridge: is_on(&SYNTHESIZED, dialect),
+            are_methods_merged: is_on(&MERGED, dialect),
+        };
         let mut beyond = routines.iter().filter_map(|own| Some(own.addresses.last()?.end.0 as u32)).max().unwrap_or(0);
         for (placed, function) in routines.iter().zip(&truth.functions) {
             let mut instructions = shrunk.instructions(placed, function)?;
-            let code = placed.routine.instructions.iter().zip(&placed.addresses).filter(|(_, pcs)| !pcs.is_empty());
             let mut entered = BTreeSet::new();
-            for (own, (lowered, _)) in instructions.iter_mut().zip(code) {
+            for (own, (lowered, _)) in instructions.iter_mut().zip(placed.code()) {
                 let is_first = entered.insert(function.frame_of(lowered.scope));
                 if shrunk.has_outline && matches!(lowered.op, Op::Work(_)) {
                     (own.outlined_at, beyond) = (Some(beyond), beyond + OUTLINE_POSITIONS.len() as u32);
                 } else {
-                    own.checks_receiver = is_on(&REWRITE_FRAME) && is_first && own.stack.len() > 1;
+                    own.checks_receiver = is_on(&REWRITE_FRAME, dialect) && is_first && own.stack.len() > 1;
+                }
+                if is_on(&UNEQUAL_RANGES, dialect) && matches!(lowered.op, Op::Work(_) | Op::Jump(_)) {
+                    own.possible_lines =
+                        own.stack.first().map(|&(.., line)| line).filter(|&line| line > 0).map(lines_around);
                 }
             }
             let residual_name = match names {
@@ -140,7 +202,13 @@ impl ShrunkProgram {
                     frame.position.line.unwrap_or(0),
                 ));
             }
-            instructions.push(Instruction { positions, stack, outlined_at: None, checks_receiver: false });
+            instructions.push(Instruction {
+                positions,
+                stack,
+                outlined_at: None,
+                checks_receiver: false,
+                possible_lines: None,
+            });
         }
         Ok(instructions)
     }

@@ -1,11 +1,14 @@
 //! Prints a shrunk program's mapping.
 
 use std::fmt::Write;
+use std::ops::RangeInclusive;
 
-use super::dialect::{COMMENTS, has_runs};
+use super::dialect::{COMMENTS, RANGES, is_on};
 use super::shrunk::{
-    BRIDGE, Instruction, MADE_UP_CLASS, MADE_UP_FILE, OUTLINE, OUTLINE_POSITIONS, RenamedMethod, ShrunkProgram,
+    BRIDGE, Instruction, LIBRARY_POSITION, MADE_UP_CLASS, MADE_UP_FILE, OUTLINE, OUTLINE_POSITIONS, RenamedMethod,
+    ShrunkProgram, library_frame,
 };
+use crate::format::TraceFrame;
 use crate::format::r8::names::COMMENT_PREFIX;
 use crate::model::Name;
 use crate::program::Dialect;
@@ -34,6 +37,13 @@ pub fn write(program: &ShrunkProgram, dialect: &Dialect) -> String {
         _ = writeln!(printer.text, "    1:2:void {}():0:0 -> {}", OUTLINE[0], OUTLINE[1]);
         ["synthesized", "outline"].into_iter().for_each(|id| printer.comment(6, id, ""));
     }
+    if program.has_library_in_outline {
+        let (TraceFrame { class, method, line, .. }, at) = (library_frame(), LIBRARY_POSITION);
+        let (class, method, line) = (class.as_str(), method.as_str(), line.unwrap_or(0));
+        _ = writeln!(printer.text, "    {at}:{at}:void {class}.{method}():{line}:{line} -> {}", OUTLINE[1]);
+        _ = writeln!(printer.text, "    {at}:{at}:void {}():0 -> {}", OUTLINE[0], OUTLINE[1]);
+        ["synthesized", "outline"].into_iter().for_each(|id| printer.comment(6, id, ""));
+    }
     if program.has_bridge {
         _ = writeln!(printer.text, "    1:1:void {}():0:0 -> {}", BRIDGE[0], BRIDGE[1]);
         printer.comment(6, "synthesized", "");
@@ -43,7 +53,9 @@ pub fn write(program: &ShrunkProgram, dialect: &Dialect) -> String {
 
 /// Whether `next` can share an entry with the `count` positions from `first` on: its line goes on where theirs end.
 fn continues(first: &Instruction, count: u32, next: &Instruction) -> bool {
-    let is_plain = |own: &Instruction| own.outlined_at.is_none() && !own.checks_receiver && own.positions.len() == 1;
+    let is_plain = |own: &Instruction| {
+        own.outlined_at.is_none() && !own.checks_receiver && own.possible_lines.is_none() && own.positions.len() == 1
+    };
     let (Some(((class, name, line), callers)), Some((inner, others))) =
         (first.stack.split_first(), next.stack.split_first())
     else {
@@ -76,20 +88,23 @@ impl Printer<'_> {
     }
 
     fn method(&mut self, method: &RenamedMethod) {
-        let (mut rest, has_runs) = (&method.instructions[..], has_runs(self.dialect));
+        let (mut rest, has_runs) = (&method.instructions[..], is_on(&RANGES, self.dialect));
         while let Some(first) = rest.first() {
             let more =
                 (1..).zip(&rest[1..]).take_while(|&(count, next)| has_runs && continues(first, count, next)).count();
             let positions = [first.positions.start.0, rest[more].positions.end.0 - 1].map(|position| position as u32);
             match first.outlined_at {
-                None => self.stack(method, positions, &first.stack, more as u32),
+                None => self.stack(method, positions, &first.stack, first.lines(more as u32)),
                 Some(beyond) => {
-                    self.stack(method, positions, &without_line(first), 0);
-                    let pairs: Vec<String> = OUTLINE_POSITIONS
+                    self.stack(method, positions, &without_line(first), 0..=0);
+                    let mut pairs: Vec<String> = OUTLINE_POSITIONS
                         .iter()
                         .zip(beyond..)
                         .map(|(inside, own)| format!(r#""{inside}":{own}"#))
                         .collect();
+                    if self.program.has_library_in_outline {
+                        pairs.push(format!(r#""{LIBRARY_POSITION}":{beyond}"#));
+                    }
                     self.comment(6, "outlineCallsite", &format!(r#","positions":{{{}}}"#, pairs.join(",")));
                 }
             }
@@ -99,32 +114,35 @@ impl Printer<'_> {
             rest = &rest[more + 1..];
         }
         for (beyond, own) in method.instructions.iter().filter_map(|own| Some((own.outlined_at?, own))) {
-            self.stack(method, [beyond; 2], &own.stack, 0);
-            self.stack(method, [beyond + 1; 2], &without_line(own), 0);
+            self.stack(method, [beyond; 2], &own.stack, own.lines(0));
+            self.stack(method, [beyond + 1; 2], &without_line(own), 0..=0);
         }
     }
 
-    /// The innermost frame has `more_lines` after its first.
     fn stack(
         &mut self,
         method: &RenamedMethod,
         [first, last]: [u32; 2],
         stack: &[(usize, Name, u32)],
-        more_lines: u32,
+        innermost_lines: RangeInclusive<u32>,
     ) {
-        for (depth, (class, name, line)) in stack.iter().enumerate() {
+        let merged = stack.last().filter(|_| self.program.are_methods_merged);
+        let merged = merged.map(|(_, name, _)| (method.class, name.clone(), 0));
+        for (depth, (class, name, line)) in stack.iter().chain(&merged).enumerate() {
             let qualifier = if *class == method.class {
                 String::new()
             } else {
                 format!("{}.", self.program.classes[*class].original.as_str())
             };
-            let end = if depth == 0 { format!(":{}", line + more_lines) } else { String::new() };
-            _ = writeln!(
-                self.text,
-                "    {first}:{last}:void {qualifier}{}():{line}{end} -> {}",
-                name.as_str(),
-                method.residual_name.as_str()
-            );
+            let lines = match depth {
+                0 => format!("{}:{}", innermost_lines.start(), innermost_lines.end()),
+                _ => line.to_string(),
+            };
+            let (name, residual) = (name.as_str(), method.residual_name.as_str());
+            _ = writeln!(self.text, "    {first}:{last}:void {qualifier}{name}():{lines} -> {residual}");
+        }
+        if merged.is_some() {
+            self.comment(6, "synthesized", "");
         }
     }
 }
