@@ -160,4 +160,9 @@ fn outside_retracers_read_our_mappings() {
         .has(1, "r8.extra-frame.synthesized-yes");
     campaign("retrace --command tools/bin/proguard-crate --dialect default --dialect unequal-ranges=yes".into())
         .has(1, "r8.wrong-line.unequal-ranges-yes");
+    campaign(
+        "retrace --command tools/bin/proguard-crate --dialect default --dialect outlines=yes,outline-inlining=yes"
+            .into(),
+    )
+    .has(1, "r8.missing-frame.outlines-yes.outline-inlining-yes");
 }

@@ -86,11 +86,11 @@ fn a_real_mapping_that_is_cut_anywhere_is_named_as_such() {
 
 #[test]
 fn a_cut_in_the_middle_of_a_line_is_an_error_even_without_a_hash() {
-    let whole = with_hash("app.Main -> a:\n    void f() -> ab\n    void g() -> c\n");
+    let whole = with_hash("app.Main -> a:\n    1:1:void f():3:3 -> ab\n    void g() -> c\n");
     assert_eq!(rules(&whole[..whole.find("b\n    void g").unwrap()]), ["r8-cut-short"]);
     assert_eq!(rules(&whole[..whole.find("    void g").unwrap()]), ["r8-wrong-hash"]);
     for end in ["    1:2:void f(", "    void f() ->", "app.Other -> b", "# {\"id\":\"sourceF"] {
-        assert!(rules(&format!("{HEAD}{end}")).contains(&"r8-cut-short"), "{end}");
+        assert!(rules(&format!("{HEAD}1:1:void g():3:3 -> c\n{end}")).contains(&"r8-cut-short"), "{end}");
     }
 }
 

@@ -46,14 +46,14 @@ impl<'a> MappingFile<'a> {
     /// `text` is UTF-8.
     pub fn open(mut text: impl Text + 'a) -> Result<Self, ReadError> {
         let index = Index::scan(&mut text).map_err(unreadable)?;
+        if let Some(damage) = index.damage.as_ref().filter(|_| index.class_count() == 0 && index.map_id.is_some()) {
+            return Err(ReadError::NoDebugInfo(damage.to_string()));
+        }
         if let Some(line) = &index.stray_line {
             let line = Name::from(line.chars().take(80).collect::<String>());
             return Err(ReadError::Unrecognised(format!(
                 "a mapping starts with a class, as in `app.Main -> a:`, and this has {line}"
             )));
-        }
-        if let Some(damage) = index.damage.as_ref().filter(|_| index.class_count() == 0) {
-            return Err(ReadError::NoDebugInfo(damage.to_string()));
         }
         // R8 writes only its header if it has changed nothing.
         if index.class_count() == 0 && index.map_id.is_none() {

@@ -37,7 +37,7 @@ pub static MERGED: Choice = Choice::new(
     &["no", "yes"],
     "With `r8.synthesized`, each method's code has moved into a made-up method of the same name.",
 );
-pub static OUTLINE_INLINING: Choice = Choice::new(
+pub static OUTLINE_INLINING: Choice = Choice::rare(
     "r8.outline-inlining",
     &["no", "yes"],
     "With `r8.outlines`, a library's function is inlined in the outline.",
