@@ -12,18 +12,51 @@ use gimli::{EndianSlice, LittleEndian};
 use rustc_hash::FxHashMap;
 use serde_json::json;
 
+use crate::container::demangle;
+use crate::container::symbols::Symbol;
+use crate::format::FoundStack;
 use crate::model::{Frame, FrameKind, Name, Pc, Position, VariableList};
-use crate::text::Quoted;
+use crate::text::{ParseError, Quoted, on_one_line};
 
 #[derive(Clone, Copy)]
 pub struct AnswerStyle {
     pub is_json: bool,
     /// Without them JSON has no `variables` field, since an empty list would claim that there are none.
     pub has_variables: bool,
+    /// Text has qualified names and full paths in place of the short ones, and JSON beside them.
+    pub has_full_names: bool,
+    /// Between a container and a name.
+    pub separator: &'static str,
 }
 
-/// A frame's function, kind and file.
-type HeadKey = (Name, FrameKind, Option<Name>);
+impl AnswerStyle {
+    /// In place of the answers to a line that holds no pc.
+    pub fn print_error(self, error: &ParseError, out: &mut Vec<u8>) {
+        let ParseError { line, message, .. } = error;
+        _ = match self.is_json {
+            true => writeln!(out, "{}", json!({ "error": message, "line": line })),
+            false => writeln!(out, "line {line} is not answered: {}", on_one_line(message)),
+        };
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct AskedPc<'s> {
+    pub given: Pc,
+    pub in_file: Pc,
+    /// Only where there is no debug information.
+    pub symbol: Option<&'s Symbol>,
+}
+
+/// All of a frame's text that comes before its line.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct HeadKey {
+    function: Name,
+    kind: FrameKind,
+    file: Option<Name>,
+    container: Option<Name>,
+    path: Option<Name>,
+}
 
 /// The answers from one part of a file. Writing to memory cannot fail, so results are not looked at.
 pub struct HeldAnswers {
@@ -33,20 +66,34 @@ pub struct HeldAnswers {
     heads: Vec<Box<str>>,
     /// Each answer's place in the input, and where it starts in `packed`.
     starts: Vec<(usize, usize)>,
+    /// The places of the answers that lack a call which the file has at their pc.
+    pub losing_frames: Vec<usize>,
 }
 
 impl HeldAnswers {
     /// Each stack comes with its place in the input.
-    pub fn new(style: AnswerStyle, stacks: impl Iterator<Item = (usize, Vec<Frame>)>) -> Self {
-        let mut held = Self { style, packed: Vec::new(), heads: Vec::new(), starts: Vec::new() };
+    pub fn new<'p>(style: AnswerStyle, stacks: impl Iterator<Item = (usize, FoundStack<'p>)>) -> Self {
+        let mut held =
+            Self { style, packed: Vec::new(), heads: Vec::new(), starts: Vec::new(), losing_frames: Vec::new() };
         let (mut heads, mut listed) = (Heads::default(), Vec::new());
         held.starts.reserve_exact(stacks.size_hint().0);
-        for (place, frames) in stacks {
+        for (place, FoundStack { frames, source, loses_frame }) in stacks {
+            if loses_frame {
+                held.losing_frames.push(place);
+            }
+            let source = source.filter(|_| style.has_full_names);
+            let full_paths = source.and_then(|(function, _)| function.full_paths.as_deref());
+            let mut containers = source.into_iter().flat_map(|(function, innermost)| {
+                function.frames_from(innermost).map(|frame| function.container_of(frame))
+            });
             held.starts.push((place, held.packed.len()));
             held.pack(frames.len() as u64);
             for (height, frame) in frames.into_iter().rev().enumerate().rev() {
                 let Frame { function, kind, position: Position { file, line, column }, variables } = frame;
-                let head = heads.index(style, (function, kind, file), height);
+                let path =
+                    file.as_ref().and_then(|file| full_paths.map_or(Some(file), |paths| paths.of(file))).cloned();
+                let container = containers.next().flatten().cloned();
+                let head = heads.index(style, HeadKey { function, kind, file, container, path }, height);
                 listed.clear();
                 match style {
                     AnswerStyle { has_variables: false, .. } => {}
@@ -74,15 +121,28 @@ impl HeldAnswers {
         std::mem::take(&mut self.starts)
     }
 
-    pub fn print(&self, start: usize, pc: Pc, out: &mut Vec<u8>) {
+    /// Whether the answer has no frame.
+    pub fn is_empty(&self, start: usize) -> bool {
+        self.packed[start] == 0
+    }
+
+    pub fn print(&self, start: usize, pc: AskedPc<'_>, out: &mut Vec<u8>) {
         let mut rest = EndianSlice::new(&self.packed[start..], LittleEndian);
         let unpack = |rest: &mut EndianSlice<'_, _>| read::unsigned(rest).unwrap_or(0);
-        let (depth, is_json) = (unpack(&mut rest), self.style.is_json);
+        let (depth, is_json, is_moved) = (unpack(&mut rest), self.style.is_json, pc.in_file != pc.given);
         if is_json {
-            number(out, r#"{"pc":"#, Some(pc.0), "");
+            number(out, r#"{"pc":"#, Some(pc.given.0), "");
+            if is_moved {
+                number(out, r#","pc_in_file":"#, Some(pc.in_file.0), "");
+            }
             out.extend(br#","frames":["#);
         } else {
-            _ = writeln!(out, "{pc}{}", if depth == 0 { " is in no function" } else { "" });
+            let remark = match pc.symbol {
+                _ if depth > 0 => "",
+                Some(_) => " has no debug information",
+                None => " is in no function",
+            };
+            _ = writeln!(out, "{}{remark}", pc.given);
         }
         for index in 0..depth {
             let [head, line, column, length] = [(); 4].map(|()| unpack(&mut rest));
@@ -101,8 +161,21 @@ impl HeldAnswers {
             out.extend(variables);
             out.push(if is_json { b'}' } else { b'\n' });
         }
-        out.extend(if is_json { &b"]}\n"[..] } else { b"" });
+        out.extend(if is_json { &b"]"[..] } else { b"" });
+        if let Some(symbol) = pc.symbol {
+            print_symbol(symbol, pc.in_file, is_json, out);
+        }
+        out.extend(if is_json { &b"}\n"[..] } else { b"" });
     }
+}
+
+fn print_symbol(symbol: &Symbol, pc: Pc, is_json: bool, out: &mut Vec<u8>) {
+    let name = demangle::demangle(&symbol.name).map_or_else(|| symbol.name.clone(), Name::from);
+    let offset = pc.0 - symbol.range.start.0;
+    _ = match is_json {
+        true => write!(out, r#","symbol":{}"#, json!({ "name": name, "raw_name": symbol.name, "offset": offset })),
+        false => writeln!(out, "  symbol {name} + {offset:#x}"),
+    };
 }
 
 #[derive(Default)]
@@ -131,14 +204,19 @@ impl Heads {
 }
 
 /// A frame's text up to its line.
-fn head(style: AnswerStyle, (function, kind, file): &HeadKey) -> String {
+fn head(style: AnswerStyle, HeadKey { function, kind, file, container, path }: &HeadKey) -> String {
     let kind = kind.keyword();
-    match file {
-        _ if style.is_json => {
-            format!(r#"{{"function":{},"kind":"{kind}","file":{},"line":"#, json!(function), json!(file))
-        }
-        Some(file) => format!("  {kind} {function} at {}:", Quoted(file)),
-        None => format!("  {kind} {function} at ?:"),
+    let qualified = container.as_ref().map(|container| Name::from([container, style.separator, function].concat()));
+    let qualified = qualified.as_ref().unwrap_or(function);
+    if style.is_json {
+        let (function, qualified, file, path) = (json!(function), json!(qualified), json!(file), json!(path));
+        return format!(
+            r#"{{"function":{function},"qualified_name":{qualified},"kind":"{kind}","file":{file},"path":{path},"line":"#
+        );
+    }
+    match path.as_ref().or(file.as_ref()) {
+        Some(file) => format!("  {kind} {qualified} at {}:", Quoted(file)),
+        None => format!("  {kind} {qualified} at ?:"),
     }
 }
 
@@ -164,17 +242,23 @@ mod tests {
             vec![Frame::new(FrameKind::Inline, "f", Some("?"), Some(0), None), outer],
         ];
         for is_json in [false, true] {
-            let mut held =
-                HeldAnswers::new(AnswerStyle { is_json, has_variables: true }, stacks.iter().cloned().enumerate());
+            let style = AnswerStyle { is_json, has_variables: true, has_full_names: false, separator: "::" };
+            let found = stacks.iter().map(|frames| FoundStack { frames: frames.clone(), ..FoundStack::default() });
+            let mut held = HeldAnswers::new(style, found.enumerate());
             for (place, start) in held.take_starts() {
                 let (mut printed, frames) = (Vec::new(), stacks[place].clone());
-                held.print(start, Pc(16), &mut printed);
-                let due = match frames.len() {
-                    _ if is_json => serde_json::to_string(&Answer { pc: Pc(16), frames }).unwrap() + "\n",
-                    0 => "0x10 is in no function\n".into(),
-                    _ => frames.iter().fold("0x10\n".into(), |text, frame| format!("{text}  {frame}\n")),
-                };
-                assert_eq!(String::from_utf8(printed).unwrap(), due);
+                held.print(start, AskedPc { given: Pc(16), in_file: Pc(16), symbol: None }, &mut printed);
+                let printed = String::from_utf8(printed).unwrap();
+                if is_json {
+                    assert_eq!(serde_json::from_str::<Answer>(&printed).unwrap(), Answer { pc: Pc(16), frames });
+                } else if frames.is_empty() {
+                    assert_eq!(printed, "0x10 is in no function\n");
+                } else {
+                    assert_eq!(
+                        printed,
+                        frames.iter().fold("0x10\n".to_owned(), |text, frame| format!("{text}  {frame}\n"))
+                    );
+                }
             }
         }
     }

@@ -13,7 +13,7 @@ use crate::language::{self, Language};
 use crate::model::{Finding, Pc};
 use crate::program::{DEFAULT_SIZE, Dialect, Generation};
 use crate::round_trip::check_dialect;
-use crate::text::parse_number;
+use crate::text::{self, BareNumbers, parse_number};
 
 /// Beyond this, generated programs outgrow what lowering accepts.
 const MAX_SIZE: u64 = 100_000;
@@ -43,7 +43,12 @@ impl ReadArgs {
     pub(super) fn open(&self, path: &Path) -> Result<Input, Error> {
         let architecture = universal::ARCHITECTURES.into_iter().find(|&known| Some(known) == self.arch.as_deref());
         let debug_format = format::object_format_names().find(|&known| Some(known) == self.debug_format.as_deref());
-        let read = ReadOptions { library_end_local: self.end_local == "library", architecture, debug_format };
+        let read = ReadOptions {
+            library_end_local: self.end_local == "library",
+            architecture,
+            debug_format,
+            ..ReadOptions::default()
+        };
         let mapping = self.mapping.as_deref().map(mapping::open).transpose()?.map(Arc::new);
         if let Some((path, damage)) = self.mapping.as_deref().zip(mapping.as_ref().and_then(|mapping| mapping.damage()))
         {
@@ -98,7 +103,12 @@ pub(super) fn parse_seed(text: &str) -> Result<u64, &'static str> {
 }
 
 pub(super) fn parse_pc(text: &str) -> Result<Pc, &'static str> {
-    parse_number(text.trim()).map(Pc).ok_or("a pc is 0x hexadecimal or decimal")
+    text::parse_pc(text.trim(), BareNumbers::Decimal).map(Pc).ok_or("a pc is 0x hexadecimal or decimal")
+}
+
+/// No tool prints a load address in decimal.
+pub(super) fn parse_address(text: &str) -> Result<Pc, &'static str> {
+    text::parse_pc(text.trim(), BareNumbers::Hexadecimal).map(Pc).ok_or("an address is hexadecimal")
 }
 
 /// Prints the findings that mean lost data or a doubtful answer, and counts the other errors. The command fails if data was lost.
@@ -115,7 +125,7 @@ pub(super) fn note_findings<'a>(path: &Path, findings: impl IntoIterator<Item = 
         output::note(format_args!("warning: {}: {}{more} [{}]", path.display(), same[0], same[0].rule()));
     }
     let not_shown = unreadable.len().saturating_sub(MAX_SHOWN_FINDINGS)
-        + others.iter().filter(|finding| finding.is_error()).count();
+        + others.iter().filter(|finding| finding.is_error() && !finding.rule.casts_doubt).count();
     if not_shown > 0 {
         let lint = output::command_line(["lint", &path.to_string_lossy()]);
         output::note(format_args!("note: the file is malformed in {not_shown} places not shown here; see `{lint}`"));
@@ -127,10 +137,14 @@ pub(super) fn note_findings<'a>(path: &Path, findings: impl IntoIterator<Item = 
 pub(super) fn debug_info<'a>(input: &'a Input, path: &Path) -> Result<Box<dyn DebugInfo + 'a>, Error> {
     let info = input.debug_info()?;
     let slice_remark = input.source().and_then(|source| universal::remark(source.bytes, source.options.architecture));
-    for remark in slice_remark.into_iter().chain(info.remarks()) {
+    note_remarks(path, slice_remark.into_iter().chain(info.remarks()));
+    Ok(info)
+}
+
+pub(super) fn note_remarks(path: &Path, remarks: impl IntoIterator<Item = String>) {
+    for remark in remarks {
         output::note(format_args!("note: {}: {remark}", path.display()));
     }
-    Ok(info)
 }
 
 /// Like [`debug_info`], but refuses a file with only symbols, which would pass any check.

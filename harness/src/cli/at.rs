@@ -1,34 +1,49 @@
 //! `scopesmith at`: prints the stack at each pc given.
 
+use std::cell::OnceCell;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::PathBuf;
 
 use super::Exit;
-use super::answers::{AnswerStyle, HeldAnswers};
-use super::args::{ReadArgs, debug_info, note_findings, parse_pc};
+use super::answers::{AnswerStyle, AskedPc, HeldAnswers};
+use super::args::{ReadArgs, debug_info, note_findings, note_remarks, parse_address};
 use super::output::{self, Pipe};
-use crate::format::{Lookup, Selector, Want};
+use crate::bytes::ReadError;
+use crate::container::symbols::Symbols;
+use crate::format::{Addressing, DebugInfo, LoadedImage, Lookup, Selector, Want};
 use crate::input::{Error, Input};
 use crate::model::Pc;
-use crate::text::{self, ParseError};
+use crate::text::{self, BareNumbers, ParseError, PcLines};
 
 /// Print the stack at each pc: its frames, innermost first, and their variables.
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  scopesmith at ./a.out 0x401136\n  scopesmith at MainKt.class --function main --json 17"
-)]
+#[command(after_help = "Examples:\n  scopesmith at ./a.out 0x401136\n  \
+    scopesmith at libx.so --load-address 0x7f3a00000000 --return-addresses --full-names 0x7f3a00001144\n  \
+    scopesmith at MainKt.class --function main --json 17")]
 pub struct Args {
     /// A file of any format, or a folder of classes.
     file: PathBuf,
-    /// 0x hexadecimal or decimal. Without any, they are read from stdin and each line is answered at once.
-    #[arg(value_name = "PC", value_parser = parse_pc)]
-    pcs: Vec<Pc>,
+    /// Decimal, or hexadecimal behind 0x or 0. Without any, they are read from stdin and each line is answered at once.
+    #[arg(value_name = "PC")]
+    pcs: Vec<String>,
     /// The function: name, Class.name, a mangled name, or @OFFSET. Needed where pcs are per method.
     #[arg(long, value_name = "NAME")]
     function: Option<String>,
+    /// Read every pc as hexadecimal.
+    #[arg(long)]
+    hex: bool,
+    /// The pcs are of a process in which the file's first byte lay here. It is hexadecimal, with or without 0x.
+    #[arg(long, value_name = "ADDRESS", value_parser = parse_address)]
+    load_address: Option<Pc>,
+    /// The pcs are return addresses, so give the stack at the call before each.
+    #[arg(long, value_name = "WHICH", value_enum, num_args = 0..=1, require_equals = true, default_missing_value = "all")]
+    return_addresses: Option<ReturnAddresses>,
     /// Leave the variables out.
     #[arg(long)]
     frames_only: bool,
+    /// Print qualified names and full paths. JSON always has them.
+    #[arg(long)]
+    full_names: bool,
     /// Print one line of JSON for each pc.
     #[arg(long)]
     json: bool,
@@ -36,47 +51,173 @@ pub struct Args {
     read: ReadArgs,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum ReturnAddresses {
+    /// Every pc.
+    All,
+    /// All but the first of the arguments, or of each line, as in the stack of a crash.
+    Callers,
+}
+
 const PCS_PER_WRITE: usize = 1024;
 const STDIN_BUFFER_BYTES: usize = 1 << 16;
+const MAX_SHOWN_ERRORS: usize = 10;
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit, Error> {
-        let input = self.read.open(&self.file)?;
-        let info = debug_info(&input, &self.file)?;
-        let only_at = if let [only] = self.pcs[..] { Some(only) } else { None };
-        let want = Want { variables: !self.frames_only, qualified_names: false, only_at, ..Want::TREE };
+        let (bare, input) =
+            (if self.hex { BareNumbers::Hexadecimal } else { BareNumbers::Decimal }, self.read.open(&self.file)?);
+        let arguments = self.pcs_of_arguments(bare)?;
+        let (info, lack) = self.open(&input)?;
+        let is_shared = info.addressing() == Addressing::Shared;
+        let image = match (self.load_address, self.return_addresses) {
+            (None, None) => LoadedImage::default(),
+            _ if !is_shared => return Err(input.error("--load-address and --return-addresses are for machine code")),
+            _ => LoadedImage::new(input.source(), self.load_address),
+        };
+        let (has_variables, has_full_names) = (!self.frames_only, self.json || self.full_names);
+        let separator = if is_shared { "::" } else { "." };
+        let style = AnswerStyle { is_json: self.json, has_variables, has_full_names, separator };
+        let mut answerer = Answerer::new(&self, &input, &*info, image, style);
+        let only_at = if let [only] = answerer.pcs_in_file(&arguments)[..] { Some(only) } else { None };
+        let want = Want {
+            variables: has_variables,
+            qualified_names: has_full_names,
+            full_names: has_full_names,
+            only_at,
+            ..Want::TREE
+        };
         let selector = self.function.as_deref().map(Selector::from);
         let lookup = Lookup::selecting(&*info, selector.as_ref(), want).map_err(|error| input.error(error))?;
         if self.pcs.is_empty() {
-            for_each_batch(io::stdin().lock(), |pcs, is_last| self.answer(&input, &lookup, pcs, is_last))?;
+            for_each_batch(io::stdin().lock(), bare, |lines, is_last| answerer.answer(&lookup, lines, is_last))?;
         } else {
-            self.answer(&input, &lookup, &self.pcs, true)?;
+            answerer.answer(&lookup, &arguments, true)?;
         }
         let verdict = note_findings(&self.file, &lookup.findings());
         // The process is about to end, and freeing a large file's trees takes longer than answering.
         std::mem::forget(lookup);
-        Ok(verdict)
+        answerer.finish(lack).map(|()| verdict)
+    }
+
+    fn pcs_of_arguments(&self, bare: BareNumbers) -> Result<PcLines, Error> {
+        let mut line = PcLines::default();
+        for word in &self.pcs {
+            let invalid =
+                || Error(format!("invalid value '{word}': a pc is 0x hexadecimal or decimal; see also --hex"));
+            line.starts_line.push(line.pcs.is_empty());
+            line.pcs.push(text::parse_pc(word.trim(), bare).ok_or_else(invalid)?);
+        }
+        Ok(line)
+    }
+
+    /// A file without debug information is opened for its symbols, and comes with the error that it would have been.
+    fn open<'a>(&self, input: &'a Input) -> Result<(Box<dyn DebugInfo + 'a>, Option<Error>), Error> {
+        let lack = match debug_info(input, &self.file) {
+            Ok(info) => return Ok((info, None)),
+            Err(lack) => lack,
+        };
+        let Some(symbols) = input.only_symbols().filter(|_| self.function.is_none()) else { return Err(lack) };
+        note_remarks(&self.file, symbols.remarks());
+        Ok((symbols, Some(lack)))
+    }
+}
+
+/// Answers batches of pcs, and counts what the exit status and the last messages depend on.
+struct Answerer<'a> {
+    args: &'a Args,
+    input: &'a Input,
+    info: &'a dyn DebugInfo,
+    image: LoadedImage,
+    style: AnswerStyle,
+    symbols: OnceCell<Symbols>,
+    has_named_symbol: bool,
+    bad_lines: usize,
+    /// The pcs at which a call is missing from the stack: how many, and the first.
+    lost_frames: Option<(usize, Pc)>,
+}
+
+impl<'a> Answerer<'a> {
+    fn new(args: &'a Args, input: &'a Input, info: &'a dyn DebugInfo, image: LoadedImage, style: AnswerStyle) -> Self {
+        let (symbols, has_named_symbol, bad_lines, lost_frames) = Default::default();
+        Self { args, input, info, image, style, symbols, has_named_symbol, bad_lines, lost_frames }
+    }
+
+    fn pcs_in_file(&self, lines: &PcLines) -> Vec<Pc> {
+        let in_file = |(&address, &is_first): (&u64, &bool)| match (self.args.return_addresses, is_first) {
+            (None, _) | (Some(ReturnAddresses::Callers), true) => self.image.pc(Pc(address)),
+            _ => self.image.pc_of_call(Pc(address)),
+        };
+        lines.pcs.iter().zip(&lines.starts_line).map(in_file).collect()
     }
 
     /// Answers in order of pc, which keeps each function's tables in the cache, and prints in input order.
     /// After the last batch nothing that was decoded is needed again, so each part is then freed once it has answered.
-    fn answer(&self, input: &Input, lookup: &Lookup<'_>, pcs: &[Pc], is_last: bool) -> Result<Pipe, Error> {
-        let style = AnswerStyle { is_json: self.json, has_variables: !self.frames_only };
+    fn answer(&mut self, lookup: &Lookup<'_>, lines: &PcLines, is_last: bool) -> Result<Pipe, Error> {
+        let (pcs, style) = (self.pcs_in_file(lines), self.style);
         let mut groups = lookup
-            .stacks(pcs, !is_last, |stacks| HeldAnswers::new(style, stacks))
-            .map_err(|error| input.error(error))?;
+            .stacks(&pcs, !is_last, |stacks| HeldAnswers::new(style, stacks))
+            .map_err(|error| self.input.error(error))?;
         let (mut order, mut text) = (vec![(0, 0); pcs.len()], Vec::new());
         for (group, held) in groups.iter_mut().enumerate() {
             held.take_starts().into_iter().for_each(|(place, start)| order[place] = (group, start));
-        }
-        for (answers, pcs) in order.chunks(PCS_PER_WRITE).zip(pcs.chunks(PCS_PER_WRITE)) {
-            answers.iter().zip(pcs).for_each(|(&(group, start), &pc)| groups[group].print(start, pc, &mut text));
-            if output::raw(&text)? == Pipe::Closed {
-                return Ok(Pipe::Closed);
+            for &place in &held.losing_frames {
+                self.lost_frames.get_or_insert((0, Pc(lines.pcs[place]))).0 += 1;
             }
-            text.clear();
+        }
+        let names_only_functions = self.info.why_only_symbols().is_some();
+        let mut errors = lines.errors.iter().peekable();
+        for place in 0..=pcs.len() {
+            while let Some((_, error)) = errors.next_if(|(before, _)| *before == place) {
+                self.refuse(error, &mut text);
+            }
+            if let Some(&(group, start)) = order.get(place) {
+                let lacks_lines = groups[group].is_empty(start) || names_only_functions;
+                // Outside the chosen function there may well be debug information.
+                let symbol = (lacks_lines && self.args.function.is_none())
+                    .then(|| self.symbols.get_or_init(|| self.info.symbols()).holding(pcs[place]))
+                    .flatten();
+                self.has_named_symbol |= symbol.is_some();
+                groups[group].print(
+                    start,
+                    AskedPc { given: Pc(lines.pcs[place]), in_file: pcs[place], symbol },
+                    &mut text,
+                );
+            }
+            if place == pcs.len() || place % PCS_PER_WRITE == PCS_PER_WRITE - 1 {
+                if output::raw(&text)? == Pipe::Closed {
+                    return Ok(Pipe::Closed);
+                }
+                text.clear();
+            }
         }
         Ok(Pipe::Open)
+    }
+
+    /// The line gets an answer too, since a program may be waiting for one.
+    fn refuse(&mut self, error: &ParseError, text: &mut Vec<u8>) {
+        self.bad_lines += 1;
+        if self.bad_lines <= MAX_SHOWN_ERRORS {
+            output::note(format_args!("error: stdin:{error}"));
+        }
+        self.style.print_error(error, text);
+    }
+
+    fn finish(self, lack: Option<Error>) -> Result<(), Error> {
+        if let Some((count, first)) = self.lost_frames {
+            let path = self.args.file.display();
+            let more = if count > 1 { format!(" (and at {} more pcs)", count - 1) } else { String::new() };
+            output::note(format_args!(
+                "warning: {path}: calls that overlap hold {first}, so its stack lacks one{more}"
+            ));
+        }
+        // Symbols do not make up for a debug file that is named and missing.
+        let is_missing = matches!(self.info.why_only_symbols(), Some(ReadError::MissingCompanion(_)));
+        match lack {
+            Some(lack) if is_missing || !self.has_named_symbol => Err(lack),
+            _ if self.bad_lines > 0 => Err(Error(format!("lines of stdin that were not answered: {}", self.bad_lines))),
+            _ => Ok(()),
+        }
     }
 }
 
@@ -85,45 +226,36 @@ fn is_stdin_a_file() -> bool {
     std::fs::metadata("/dev/stdin").is_ok_and(|metadata| metadata.is_file())
 }
 
-/// Hands over the pcs of all the whole lines that have arrived, without waiting for more, and says if it knows them to be the last.
-fn for_each_batch(stdin: impl Read, mut answer: impl FnMut(&[Pc], bool) -> Result<Pipe, Error>) -> Result<(), Error> {
+/// Hands over all the whole lines that have arrived, without waiting for more, and says if it knows them to be the last.
+fn for_each_batch(
+    stdin: impl Read,
+    bare: BareNumbers,
+    mut answer: impl FnMut(&PcLines, bool) -> Result<Pipe, Error>,
+) -> Result<(), Error> {
     let unreadable = |error: io::Error| Error(format!("cannot read stdin: {error}"));
     let mut stdin = BufReader::with_capacity(STDIN_BUFFER_BYTES, stdin);
     let (mut batch, mut lines_before) = (Vec::new(), 0);
     while stdin.read_until(b'\n', &mut batch).map_err(unreadable)? > 0 {
         // UTF-16 comes from a saved file too, not from a program that waits for each answer.
-        let is_whole = lines_before == 0 && (batch.contains(&0) || is_stdin_a_file());
+        let is_wide = lines_before == 0 && batch.iter().take(4).any(|&byte| byte == 0);
+        let is_whole = is_wide || (lines_before == 0 && is_stdin_a_file());
         if is_whole {
             stdin.read_to_end(&mut batch).map_err(unreadable)?;
         }
         let arrived = stdin.buffer().iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1);
         batch.extend_from_slice(&stdin.buffer()[..arrived]);
         stdin.consume(arrived);
-        let mut pcs = Vec::new();
-        let parsed = parse_pcs(&batch, &mut pcs);
-        if answer(&pcs, is_whole)? == Pipe::Closed {
+        // A byte that is no UTF-8 spoils only its own line.
+        let text = match is_wide {
+            true => text::decode(&batch).map_err(|error| Error(format!("stdin:{error}")))?,
+            false => String::from_utf8_lossy(&batch),
+        };
+        let lines = PcLines::parse(&text, bare, lines_before);
+        if answer(&lines, is_whole)? == Pipe::Closed {
             break;
         }
-        parsed.map_err(|error| Error(format!("stdin:{}", ParseError { line: error.line + lines_before, ..error })))?;
-        lines_before += batch.iter().filter(|&&byte| byte == b'\n').count();
+        lines_before += lines.line_count;
         batch.clear();
-    }
-    Ok(())
-}
-
-fn parse_pcs(bytes: &[u8], pcs: &mut Vec<Pc>) -> Result<(), ParseError> {
-    let text = text::decode(bytes)?;
-    // The lexer would take a tenth of the whole run, so it gets only what is more than numbers.
-    let words = text.split(['\n', '\r', ' ']).filter(|word| !word.is_empty());
-    if words.map(text::parse_number).try_for_each(|number| number.map(|number| pcs.push(Pc(number)))).is_some() {
-        return Ok(());
-    }
-    pcs.clear();
-    for line in text::lines(&text) {
-        let mut line = line?;
-        while !line.is_done() {
-            pcs.push(Pc(line.number("a pc in 0x hexadecimal or decimal")?));
-        }
     }
     Ok(())
 }

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use rustc_hash::FxHashSet;
+
 use super::args::{ReadArgs, debug_info_to_judge, no_functions, note_findings, parse_percent};
 use super::report_args::{ReportArgs, Reporter};
 use super::{Exit, output};
@@ -76,32 +78,26 @@ impl Args {
         if !self.exact && selectors.is_empty() {
             golden.iter_mut().map(|golden| &mut golden.tree).chain([&mut tree]).for_each(compare::drop_instrumentation);
         }
-        // An outline has no symbols and a golden no aliases, so such a name reaches its function through the file's.
-        let is_selected = |function: &Function| {
-            let is_twin = |found: &Function| {
-                found.name() == function.name()
-                    && function.symbol.as_ref().is_none_or(|own| found.symbol.as_ref() == Some(own))
-                    && function.container.as_ref().is_none_or(|own| found.container.as_ref() == Some(own))
-            };
-            selectors.is_empty()
-                || selectors.iter().any(|selector| selector.matches(function))
-                || tree.functions.iter().any(is_twin)
-        };
-        let others: Vec<Function> = golden
-            .iter_mut()
-            .flat_map(|golden| golden.tree.functions.extract_if(.., |function| !is_selected(function)))
-            .collect();
-        let is_narrowed = !info.has_variables()
-            && !self.bless
-            && golden.as_mut().is_some_and(|golden| compare::keep_only_frames(golden, &tree));
+        let others = golden.as_mut().map_or_else(Vec::new, |golden| take_unselected(golden, &selectors, &tree));
+        let mut unchecked = String::new();
+        if let Some(golden) = golden.as_mut().filter(|_| !self.bless) {
+            if !info.has_variables() && compare::keep_only_frames(golden, &tree) {
+                unchecked += "\nnot checked: the golden's variables, blocks and columns, which this format cannot hold";
+            }
+            if let Some(code) = info.code_of_second_format().filter(|_| selectors.is_empty())
+                && let count @ 1.. = compare::drop_code_that_golden_lacks(golden, &mut tree, code)
+            {
+                unchecked +=
+                    &format!("\nnot checked: the {count} functions of Go's table, of which the golden has none");
+            }
+        }
         let verdict = if readable == Exit::Fails {
             Err(Failure::new("part of the file could not be read, so nothing was compared or blessed"))
         } else if self.bless {
             Ok(self.bless(tree, golden, others)?)
         } else {
-            let unchecked = "\nnot checked: the golden's variables, blocks and columns, which this format cannot hold";
             let verdict = self.compare_however_spelled(&*info, tree, golden, others)?;
-            verdict.map(|summary| summary + if is_narrowed { unchecked } else { "" })
+            verdict.map(|summary| summary + &unchecked)
         };
         let (reproduce, sources) = (output::this_command(&[]), Sources::near(&self.file, &[]));
         reporter.add(|| [Suite::of_check(&self.file, &verdict, self.allow_missing, &reproduce, &sources)]);
@@ -220,6 +216,27 @@ impl Args {
             Ok(format!("blessed {}", self.golden.display()))
         }
     }
+}
+
+/// Takes out of the golden what --function leaves out. `selected` are the functions that it has chosen in the file.
+fn take_unselected(golden: &mut Golden, selectors: &[Selector], selected: &ScopeTree) -> Vec<Function> {
+    if selectors.is_empty() {
+        return Vec::new();
+    }
+    // An outline has no symbols and a golden no aliases, so such a name reaches its function through the file's.
+    let mut spellings = FxHashSet::default();
+    for found in &selected.functions {
+        for symbol in [None, found.symbol.clone()] {
+            spellings.extend(
+                [None, found.container.clone()].map(|container| (found.name().clone(), symbol.clone(), container)),
+            );
+        }
+    }
+    let is_selected = |function: &Function| {
+        selectors.iter().any(|selector| selector.matches(function))
+            || spellings.contains(&(function.name().clone(), function.symbol.clone(), function.container.clone()))
+    };
+    golden.tree.functions.extract_if(.., |function| !is_selected(function)).collect()
 }
 
 fn describe(losses: Losses) -> String {

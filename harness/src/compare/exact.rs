@@ -1,11 +1,12 @@
 //! Compares everything: the trees, and the view at every pc where anything changes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
+use rustc_hash::FxHashMap;
 use similar::{ChangeTag, TextDiff};
 
 use super::Difference;
-use crate::model::{Addresses, Frame, Function, FunctionIndex, Pc, PcRange, ScopeTree};
+use crate::model::{Addresses, Frame, Function, FunctionIndex, Name, Pc, PcRange, ScopeTree, print_function};
 
 /// One difference for each function that differs. Both trees must be canonical.
 pub fn exact(expected: &ScopeTree, found: &ScopeTree) -> Vec<Difference> {
@@ -25,7 +26,7 @@ pub(super) fn differences(expected: &ScopeTree, found: &ScopeTree, addresses: Ad
     }
     let mut differences = Vec::new();
     for [mut expected, mut found] in namesakes.into_values() {
-        expected.retain(|a| found.iter().position(|b| is_same(a, b)).map(|twin| found.remove(twin)).is_none());
+        remove_twins(&mut expected, &mut found);
         for index in 0..expected.len().max(found.len()) {
             differences.push(match (expected.get(index).copied(), found.get(index).copied()) {
                 (Some(expected), Some(found)) => explain(expected, found, addresses),
@@ -36,9 +37,41 @@ pub(super) fn differences(expected: &ScopeTree, found: &ScopeTree, addresses: Ad
     differences
 }
 
+/// Takes each expected function out together with the first found one that is the same. There may be thousands of one name.
+fn remove_twins(expected: &mut Vec<&Function>, found: &mut Vec<&Function>) {
+    if let ([a], [b]) = (&expected[..], &found[..]) {
+        if is_same(a, b) {
+            (*expected, *found) = (Vec::new(), Vec::new());
+        }
+        return;
+    }
+    let text = |function: &Function| {
+        let mut text = String::new();
+        print_function(&mut text, &Function { symbol: None, ..function.clone() }, Addresses::Given);
+        Name::from(text)
+    };
+    // Each is listed without its symbol too, for an expected function that states none.
+    let mut candidates: FxHashMap<_, VecDeque<usize>> = FxHashMap::default();
+    for (index, &function) in found.iter().enumerate() {
+        let text = text(function);
+        candidates.entry((text.clone(), None)).or_default().push_back(index);
+        if let Some(symbol) = &function.symbol {
+            candidates.entry((text, Some(symbol.clone()))).or_default().push_back(index);
+        }
+    }
+    let mut unmatched: Vec<Option<&Function>> = found.iter().copied().map(Some).collect();
+    expected.retain(|function| {
+        let Some(indexes) = candidates.get_mut(&(text(function), function.symbol.clone())) else { return true };
+        while indexes.pop_front_if(|index| unmatched[*index].is_none()).is_some() {}
+        let twin = indexes.iter().find(|&&index| unmatched[index].is_some_and(|other| is_same(function, other)));
+        twin.and_then(|&index| unmatched[index].take()).is_none()
+    });
+    *found = unmatched.into_iter().flatten().collect();
+}
+
 /// A symbol is no fact of the program, so it counts only where one is expected.
 fn is_same(expected: &Function, found: &Function) -> bool {
-    let Function { container, symbol, alias: _, scopes, lines, frame: _ } = expected;
+    let Function { container, symbol, alias: _, scopes, lines, frame: _, full_paths: _ } = expected;
     *container == found.container
         && (symbol.is_none() || *symbol == found.symbol)
         && *scopes == found.scopes

@@ -19,7 +19,7 @@ pub use converted::spell_alike;
 pub use exact::{exact, views};
 pub use frames_only::keep_only_frames;
 pub use missing::{Losses, above_max_lost, allow_missing, allow_missing_beside};
-pub use outline::{blessed_outline, drop_instrumentation, outlines};
+pub use outline::{blessed_outline, drop_code_that_golden_lacks, drop_instrumentation, outlines};
 
 use crate::model::{Addresses, Function, Name, PcRange, print_function};
 

@@ -1,14 +1,14 @@
 //! The default mode of `check`. It compares outlines: call paths with call file and line, and each frame's variables.
 
 use std::cell::LazyCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Difference;
 use super::exact::differences;
 use super::paths::{self, PathMatch};
 use crate::model::{
-    Addresses, Declaration, FrameKind, Function, Golden, LineSpan, Name, Position, RangeSet, Scope, ScopeId, ScopeKind,
-    ScopeTree, Variable,
+    Addresses, Declaration, FrameKind, Function, Golden, LineSpan, Name, PcRange, Position, RangeSet, Scope, ScopeId,
+    ScopeKind, ScopeTree, Variable,
 };
 
 /// One difference for each function whose outline differs.
@@ -25,6 +25,17 @@ pub fn drop_instrumentation(tree: &mut ScopeTree) {
         numbers.is_some_and(|numbers| numbers.split('_').all(|number| number.parse::<u32>().is_ok()))
     };
     tree.functions.retain(|function| !is_added(function.name()));
+}
+
+/// Removes the functions in `code` if the golden has none of them, as when it was blessed from the program's other format alone.
+/// Gives how many those are.
+pub fn drop_code_that_golden_lacks(golden: &Golden, tree: &mut ScopeTree, code: PcRange) -> usize {
+    let names: BTreeSet<&Name> = golden.tree.functions.iter().map(Function::name).collect();
+    let is_in_code = |function: &Function| function.ranges().first().is_some_and(|pc| code.contains(pc));
+    if tree.functions.iter().any(|function| is_in_code(function) && names.contains(function.name())) {
+        return 0;
+    }
+    tree.functions.extract_if(.., |function| is_in_code(function)).count()
 }
 
 /// The outline as `--bless` writes it.

@@ -2,11 +2,13 @@
 
 use std::fmt::{self, Write};
 
+use super::printed_name;
 use crate::model::Name;
 
 /// Mangled names can refer back to their own parts, so a short one may expand without bound.
 const MAX_DEMANGLED_BYTES: usize = 1 << 14;
 
+#[derive(Clone, Default, PartialEq, Eq)]
 pub struct SourceName {
     pub container: Option<Name>,
     pub name: Name,
@@ -23,6 +25,8 @@ pub fn linkage_name(symbol: &str) -> Option<Name> {
 
 /// gcc's copies and parts of a function have its name and a suffix, and so have Go's wrappers for assembly.
 pub fn without_clone(printed: &str) -> &str {
+    // LLVM prints `f(int) (.cold.1)`.
+    let printed = printed.strip_suffix(')').and_then(|rest| rest.rsplit_once(" (.")).map_or(printed, |(name, _)| name);
     let suffixes = [" [clone ", ".constprop.", ".isra.", ".part.", ".lto_priv.", ".llvm.", ".cold."];
     let printed = [".cold", ".abi0"].iter().find_map(|suffix| printed.strip_suffix(suffix)).unwrap_or(printed);
     let is_suffix = |suffix: &&str| {
@@ -45,13 +49,26 @@ pub fn split(symbol: &str) -> SourceName {
 
 /// `ns::Shape::area` is `area` in `ns::Shape`.
 pub fn split_path(path: &str) -> SourceName {
-    match last_separator(path) {
+    split_at(path, printed_name::parts(path).separator)
+}
+
+/// `int ns::Shape::area<char>(bool) const` is `area<char>` in `ns::Shape`. Without parameters, all is the path.
+pub fn split_signature(printed: &str) -> SourceName {
+    match printed_name::signature_path(printed) {
+        Some((path, separator)) => split_at(path, separator),
+        None => split_path(printed),
+    }
+}
+
+fn split_at(path: &str, separator: Option<usize>) -> SourceName {
+    match separator {
         Some(at) => SourceName { container: Some(path[..at].into()), name: path[at + 2..].into() },
         None => SourceName { container: None, name: path.into() },
     }
 }
 
-fn demangle(symbol: &str) -> Option<String> {
+/// The path that a mangled symbol of C++ or Rust stands for.
+pub fn demangle(symbol: &str) -> Option<String> {
     let mut text = Bounded(String::new());
     // A C++ function's name goes on with its parameter types, which rustc-demangle refuses.
     if let Ok(rust) = rustc_demangle::try_demangle(symbol) {
@@ -61,35 +78,6 @@ fn demangle(symbol: &str) -> Option<String> {
     let options = cpp_demangle::DemangleOptions::new().no_params().no_return_type();
     cpp_demangle::Symbol::new(linkage_name(symbol)?.as_bytes()).ok()?.structured_demangle(&mut text, &options).ok()?;
     Some(text.0)
-}
-
-/// The last `::` outside brackets and before an operator's name.
-fn last_separator(path: &str) -> Option<usize> {
-    let (mut depth, mut quotes, mut last) = (0usize, 0usize, None);
-    for (at, character) in path.char_indices() {
-        // MSVC quotes a whole path as `` `ns::f' ``, and an operator in it may leave a bracket open.
-        quotes = (quotes + usize::from(character == '`')).saturating_sub((character == '\'').into());
-        if quotes > 0 {
-            continue;
-        }
-        let rest = &path[at..];
-        let starts_step = depth == 0 && at == last.map_or(0, |last| last + 2);
-        let after_keyword = rest.strip_prefix("operator").filter(|_| starts_step);
-        if after_keyword.is_some_and(|rest| {
-            !rest.starts_with(|next: char| next.is_alphanumeric() || next == '_' || next == ':')
-                && !rest.contains(")::")
-        }) {
-            break;
-        }
-        match character {
-            '<' | '(' | '{' | '[' => depth += 1,
-            '>' if path[..at].ends_with('-') => {}
-            '>' | ')' | '}' | ']' => depth = depth.saturating_sub(1),
-            ':' if depth == 0 && rest.starts_with("::") => last = Some(at),
-            _ => {}
-        }
-    }
-    last
 }
 
 struct Bounded(String);

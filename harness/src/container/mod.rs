@@ -9,6 +9,7 @@ pub mod demangle;
 pub mod mini_debug_info;
 pub mod object_file;
 pub mod packed_relocations;
+mod printed_name;
 mod relocate;
 mod search;
 mod source;

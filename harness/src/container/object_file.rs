@@ -1,6 +1,6 @@
 //! Recognises one ELF, Mach-O, PE, COFF or wasm file, and parses its headers.
 
-use object::{FileKind, Object, ObjectSection, SectionFlags, SectionKind, elf};
+use object::{BinaryFormat, FileKind, Object, ObjectSection, ObjectSegment, SectionFlags, SectionKind, elf};
 
 use crate::bytes::ReadError;
 
@@ -36,6 +36,16 @@ fn elf_section_table(bytes: &[u8]) -> Option<u64> {
 /// Whether the file's code has yet to be given addresses.
 pub fn is_relocatable(object: &object::File<'_>) -> bool {
     object.kind() == object::ObjectKind::Relocatable
+}
+
+/// The address that the file gives to its first byte in memory. A loader says where it has put that byte.
+pub fn image_start(object: &object::File<'_>) -> u64 {
+    const PAGE_BYTES: u64 = 4096;
+    if object.format() == BinaryFormat::Pe {
+        return object.relative_address_base();
+    }
+    let loaded = object.segments().filter(|segment| segment.name() != Ok(Some("__PAGEZERO")));
+    loaded.map(|segment| segment.address()).min().unwrap_or(0) / PAGE_BYTES * PAGE_BYTES
 }
 
 /// Separate debug files keep code sections without contents, which only their flags tell from data.

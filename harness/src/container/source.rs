@@ -32,6 +32,8 @@ pub struct ReadOptions {
     pub architecture: Option<&'static str>,
     /// Which of the debug formats in one program to read.
     pub debug_format: Option<&'static str>,
+    /// A file without debug information opens all the same if it has symbols. It then has no functions.
+    pub accepts_only_symbols: bool,
 }
 
 /// Files that the input refers to: split units, alt files, separate debug files.
@@ -59,11 +61,12 @@ pub trait Mapping: Sync {
     fn id(&self) -> Option<&str>;
 
     /// Each method of the class under its original name, with its original lines and inlined calls at its own pcs.
-    /// `None` for each if the class is not listed.
+    /// `None` for each if the class is not listed. With `names_classes`, each call has a declaration that names its class.
     fn restore(
         &self,
         class: &str,
         methods: &[ShrunkMethod<'_>],
+        names_classes: bool,
         findings: &mut Vec<Finding>,
     ) -> Result<Vec<Option<Function>>, ReadError>;
 }

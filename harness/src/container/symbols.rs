@@ -15,8 +15,10 @@ use crate::model::{Function, Name, Pc, PcRange, RangeSet};
 const MAX_NAME_BYTES: usize = 512 << 20;
 
 /// In order of address, one for each.
+#[derive(Default)]
 pub struct Symbols(Vec<Symbol>);
 
+#[derive(Clone)]
 pub struct Symbol {
     pub range: PcRange,
     pub name: Name,
@@ -59,7 +61,21 @@ impl Symbols {
 
     /// Those of several tables of one file. Where they meet, the earlier one's name stays.
     pub fn join(tables: impl Iterator<Item = Self>) -> Self {
-        Self::sorted(tables.flat_map(|table| table.0).map(|symbol| (symbol, false)).collect())
+        Self::of(tables.flat_map(|table| table.0))
+    }
+
+    /// Each ends where the next starts, if not before.
+    pub fn of(symbols: impl Iterator<Item = Symbol>) -> Self {
+        Self::sorted(symbols.map(|symbol| (symbol, false)).collect())
+    }
+
+    /// Of a linked program, or of an object that is given alone.
+    pub fn of_file(object: &object::File<'_>) -> Self {
+        Self::new(object, &SectionAddresses::new(object, 0))
+    }
+
+    pub fn all(&self) -> &[Symbol] {
+        &self.0
     }
 
     /// Each comes with whether it is local. Of aliases, a global one stays.

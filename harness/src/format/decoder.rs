@@ -4,7 +4,8 @@ use std::any::Any;
 
 use crate::bytes::ReadError;
 use crate::container::Source;
-use crate::model::{Finding, Function, Name, Pc};
+use crate::container::symbols::Symbols;
+use crate::model::{Finding, Function, Name, Pc, PcRange};
 
 type Opened<'a> = Result<Box<dyn DebugInfo + 'a>, ReadError>;
 
@@ -63,6 +64,8 @@ pub struct Want {
     pub declarations: bool,
     /// Each function's container and symbol, which no stack shows.
     pub qualified_names: bool,
+    /// Each inlined call's container, in its declaration, and the full path of each file.
+    pub full_names: bool,
     /// Without this, findings are only those met on the way, such as unreadable data.
     pub lint: bool,
     /// Only the functions that hold this pc.
@@ -76,6 +79,7 @@ impl Want {
         statements: false,
         declarations: false,
         qualified_names: true,
+        full_names: false,
         lint: true,
         only_at: None,
     };
@@ -146,6 +150,16 @@ pub trait DebugInfo: Sync {
 
     /// For a file that names its functions and says nothing more: why it has no debug information.
     fn why_only_symbols(&self) -> Option<&ReadError> {
+        None
+    }
+
+    /// The file's symbols for code, which also name what has no debug information. They are read anew at each call.
+    fn symbols(&self) -> Symbols {
+        Symbols::default()
+    }
+
+    /// For a program whose first format leaves some code to a second one: that code.
+    fn code_of_second_format(&self) -> Option<PcRange> {
         None
     }
 

@@ -18,6 +18,17 @@ pub struct Lookup<'r> {
     findings_of_freed: Vec<OnceLock<Vec<Finding>>>,
 }
 
+/// The stack at one of many pcs.
+#[derive(Default)]
+pub struct FoundStack<'p> {
+    /// Innermost first.
+    pub frames: Vec<Frame>,
+    /// The function that they are of, and the scope of the first.
+    pub source: Option<(&'p Function, ScopeId)>,
+    /// The file has another call at the pc, which fits in no one stack with these.
+    pub loses_frame: bool,
+}
+
 struct IndexedPart {
     part: Part,
     by_pc: IntervalIndex<usize>,
@@ -44,10 +55,12 @@ impl IndexedPart {
         first
     }
 
-    fn frames(&self, function: usize, pc: Pc, want: Want) -> Vec<Frame> {
+    fn stack(&self, function: usize, pc: Pc, want: Want) -> FoundStack<'_> {
         let (index, function) = (&self.indexes[function], &self.part.functions[function]);
         let index = index.get_or_init(|| FunctionIndex::new(function));
-        if want.variables { index.view(function, pc) } else { index.frames(function, pc) }
+        let Some((innermost, loses_frame)) = index.innermost_and_others(pc) else { return FoundStack::default() };
+        let frames = if want.variables { index.view(function, pc) } else { function.stack(innermost, pc) };
+        FoundStack { frames, source: Some((function, innermost)), loses_frame }
     }
 }
 
@@ -87,7 +100,7 @@ impl<'r> Lookup<'r> {
         &self,
         pcs: &[Pc],
         keeps_parts: bool,
-        collect: impl Fn(&mut dyn Iterator<Item = (usize, Vec<Frame>)>) -> T + Sync,
+        collect: impl Fn(&mut dyn Iterator<Item = (usize, FoundStack<'_>)>) -> T + Sync,
     ) -> Result<Vec<T>, ReadError> {
         let mut by_part: FxHashMap<Option<PartId>, Vec<(Pc, usize)>> = FxHashMap::default();
         for (index, &pc) in pcs.iter().enumerate() {
@@ -103,9 +116,9 @@ impl<'r> Lookup<'r> {
             };
             let mut failure = Ok(());
             let stack = |&(pc, index): &(Pc, usize)| {
-                let in_first = first.and_then(|part| Some(part.frames(part.function_at(pc)?, pc, self.want)));
+                let in_first = first.and_then(|part| Some(part.stack(part.function_at(pc)?, pc, self.want)));
                 let in_others = || {
-                    self.locate(pc, 1).map(|found| found.map(|(part, function)| part.frames(function, pc, self.want)))
+                    self.locate(pc, 1).map(|found| found.map(|(part, function)| part.stack(function, pc, self.want)))
                 };
                 let frames = in_first.or_else(|| in_others().map_err(|error| failure = Err(error)).ok()?);
                 (index, frames.unwrap_or_default())
@@ -140,7 +153,7 @@ impl<'r> Lookup<'r> {
 
     /// The stack at `pc`, innermost first.
     pub fn stack(&self, pc: Pc) -> Result<Vec<Frame>, ReadError> {
-        Ok(self.locate(pc, 0)?.map_or_else(Vec::new, |(part, function)| part.frames(function, pc, self.want)))
+        Ok(self.locate(pc, 0)?.map_or_else(Vec::new, |(part, function)| part.stack(function, pc, self.want).frames))
     }
 
     pub fn findings(&self) -> Vec<Finding> {

@@ -5,11 +5,13 @@ pub mod ark;
 mod breakpad;
 mod cacao;
 pub mod codeview;
+mod combined;
 mod decoder;
 pub mod dwarf;
 mod encoder;
 mod go;
 pub mod kotlin;
+mod loaded;
 mod lookup;
 pub mod members;
 mod object_file;
@@ -25,7 +27,8 @@ pub use self::decoder::{Addressing, Archived, DebugInfo, Decoder, ObjectDecoder,
 pub use self::encoder::{
     Ambiguous, Backend, Choice, ChoiceError, Encoded, Encoder, Format, Inexpressible, Mismatch, Plan, check_choice,
 };
-pub use self::lookup::Lookup;
+pub use self::loaded::LoadedImage;
+pub use self::lookup::{FoundStack, Lookup};
 pub use self::select::{SelectionError, Selector};
 pub use self::stack_trace::{DEFAULT_MAX_READINGS, PrintedFrame, Readings, TraceFrame, TraceQuery};
 use crate::bytes::ReadError;

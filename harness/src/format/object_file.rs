@@ -1,8 +1,9 @@
 //! Native programs and object files. One may hold several debug formats, so each that lives in such files is asked in turn.
 
 use super::symbols_only::SymbolsOnly;
-use super::{Archived, DebugInfo, Decoder, archive, object_decoders};
+use super::{Archived, DebugInfo, Decoder, archive, combined, go, object_decoders};
 use crate::bytes::ReadError;
+use crate::container::symbols::Symbols;
 use crate::container::{Source, ar, mini_debug_info, object_file, universal, zip};
 
 pub static DECODER: Decoder = Decoder {
@@ -19,6 +20,9 @@ fn open(source: Source<'_>) -> Result<Box<dyn DebugInfo + '_>, ReadError> {
     for decoder in object_decoders().filter(|own| source.options.debug_format.is_none_or(|wanted| own.name == wanted)) {
         match (decoder.open)(source, bytes) {
             Err(lack @ (ReadError::NoDebugInfo(_) | ReadError::MissingCompanion(_))) => lacks.push(lack),
+            Ok(info) if source.options.debug_format.is_none() && decoder.name != go::DECODER.name => {
+                return Ok(combined::with_go_table(info, bytes));
+            }
             other => return other,
         }
     }
@@ -32,8 +36,9 @@ fn open(source: Source<'_>) -> Result<Box<dyn DebugInfo + '_>, ReadError> {
         return Ok(archive);
     }
     let Ok(outer) = object_file::parse(bytes) else { return Err(lack) };
-    match mini_debug_info::unpack(&outer, source.arena)? {
-        Some(inner) => Ok(Box::new(SymbolsOnly::new(outer, inner, lack))),
-        None => Err(lack),
+    let inner = mini_debug_info::unpack(&outer, source.arena)?;
+    if inner.is_some() || (source.options.accepts_only_symbols && !Symbols::of_file(&outer).all().is_empty()) {
+        return Ok(Box::new(SymbolsOnly { outer, inner, lack }));
     }
+    Err(lack)
 }

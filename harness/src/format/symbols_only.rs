@@ -1,22 +1,23 @@
-//! Stands in for debug information where a file has only the symbol table in its MiniDebugInfo.
+//! Stands in for debug information where a file has only a symbol table: its own, or the one in its MiniDebugInfo.
 
 use super::{Addressing, DebugInfo, Part, PartId, Want};
 use crate::bytes::ReadError;
 use crate::container::symbols::{self, Symbols};
 use crate::container::{SectionAddresses, demangle};
-use crate::model::{Function, Pc, PcRange};
+use crate::model::{Function, Pc};
 
 /// Names the function at a pc, and knows nothing more.
 pub struct SymbolsOnly<'a> {
-    /// The stripped file, and the one inside it.
-    objects: [object::File<'a>; 2],
+    pub outer: object::File<'a>,
+    /// The file in its MiniDebugInfo. That is debug information, so with it the symbols count as functions.
+    pub inner: Option<object::File<'a>>,
     /// Why there is no debug information.
-    lack: ReadError,
+    pub lack: ReadError,
 }
 
 impl<'a> SymbolsOnly<'a> {
-    pub fn new(outer: object::File<'a>, inner: object::File<'a>, lack: ReadError) -> Self {
-        Self { objects: [outer, inner], lack }
+    fn objects(&self) -> impl Iterator<Item = &object::File<'a>> {
+        [&self.outer].into_iter().chain(&self.inner)
     }
 }
 
@@ -30,8 +31,9 @@ impl DebugInfo for SymbolsOnly<'_> {
     }
 
     fn read(&self, _: PartId, _: Want) -> Result<Part, ReadError> {
-        let symbols =
-            Symbols::join(self.objects.iter().map(|object| Symbols::new(object, &SectionAddresses::new(object, 0))));
+        if self.inner.is_none() {
+            return Ok(Part::default());
+        }
         let function = |symbol: &symbols::Symbol| {
             let demangle::SourceName { container, name } = demangle::split(&symbol.name);
             Function {
@@ -40,12 +42,17 @@ impl DebugInfo for SymbolsOnly<'_> {
                 ..Function::new(name, symbol.range.into())
             }
         };
-        let functions = symbols.starting_in(PcRange::new(0, u64::MAX)).iter().map(function).collect();
+        let functions = self.symbols().all().iter().map(function).collect();
         Ok(Part { functions, findings: Vec::new() })
     }
 
     fn remarks(&self) -> Vec<String> {
-        vec![format!("only the function names in its MiniDebugInfo are read; {}", self.lack)]
+        let read = if self.inner.is_some() { "the function names in its MiniDebugInfo" } else { "its symbols" };
+        vec![format!("only {read} are read; {}", self.lack)]
+    }
+
+    fn symbols(&self) -> Symbols {
+        Symbols::join(self.objects().map(Symbols::of_file))
     }
 
     fn why_only_symbols(&self) -> Option<&ReadError> {
@@ -53,8 +60,7 @@ impl DebugInfo for SymbolsOnly<'_> {
     }
 
     fn symbol_addresses(&self, is_meant: &dyn Fn(&str) -> bool) -> Vec<Pc> {
-        self.objects
-            .iter()
+        self.objects()
             .flat_map(|object| symbols::addresses(object, &SectionAddresses::new(object, 0), is_meant))
             .collect()
     }

@@ -128,6 +128,13 @@ impl Input {
         Ok(info)
     }
 
+    /// For a file that has no debug information: the file as far as its symbols go, if it has any.
+    pub fn only_symbols(&self) -> Option<Box<dyn DebugInfo + '_>> {
+        let source = self.source().filter(|_| self.options.mapping.is_none())?;
+        let options = ReadOptions { accepts_only_symbols: true, ..source.options };
+        format::open(Source { options, ..source }).ok().filter(|info| info.why_only_symbols().is_some())
+    }
+
     fn try_debug_info(&self) -> Result<Box<dyn DebugInfo + '_>, ReadError> {
         match &self.contents {
             InputContents::File(file) => format::open(file.source(self.options.read)),

@@ -1,5 +1,7 @@
 //! Where a function is written. A decoder fills this in only if it is asked for declarations.
 
+use rustc_hash::FxHashMap;
+
 use super::Name;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -12,6 +14,28 @@ pub struct Declaration {
     /// The compiler made the function up.
     pub is_artificial: bool,
     pub is_virtual: bool,
+}
+
+impl Declaration {
+    /// One that gives only the container, if there is one.
+    pub fn in_container(container: Option<Name>) -> Option<Box<Self>> {
+        container.map(|container| Box::new(Self { container: Some(container), ..Self::default() }))
+    }
+}
+
+/// The full path of each file that is named relative to its build folder.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct FullPaths(FxHashMap<Name, Option<Name>>);
+
+impl FullPaths {
+    pub fn add(&mut self, file: Name, path: Name) {
+        self.0.entry(file).or_insert_with(|| Some(path.clone())).take_if(|known| *known != path);
+    }
+
+    /// `None` if two paths have that name.
+    pub fn of<'p>(&'p self, file: &'p Name) -> Option<&'p Name> {
+        self.0.get(file).map_or(Some(file), Option::as_ref)
+    }
 }
 
 /// Whether a source file belongs to the system, the toolchain or a package manager, and not to the program.

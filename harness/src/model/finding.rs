@@ -40,6 +40,11 @@ impl Rule {
         Self { severity: Severity::Error, name, summary, loses_data: true, casts_doubt: false }
     }
 
+    /// The file is malformed in a way that takes a frame out of some stack.
+    pub(crate) const fn lost_frame(name: &'static str, summary: &'static str) -> Self {
+        Self { casts_doubt: true, ..Self::error(name, summary) }
+    }
+
     pub(crate) const fn doubt(name: &'static str, summary: &'static str) -> Self {
         Self { casts_doubt: true, ..Self::warning(name, summary) }
     }

@@ -18,7 +18,7 @@ mod value;
 mod value_type;
 mod view;
 
-pub use declaration::{Declaration, is_library_file};
+pub use declaration::{Declaration, FullPaths, is_library_file};
 pub use finding::{Finding, Rule, Severity};
 pub use interval::IntervalIndex;
 pub use json::FunctionJson;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Declaration, FrameDescription, Name, Pc, PcRange, Position, RangeSet, ValueDescription};
+use super::{Declaration, FrameDescription, FullPaths, Name, Pc, PcRange, Position, RangeSet, ValueDescription};
 
 /// The deepest nesting of scopes that decoders and parsers accept.
 pub const MAX_DEPTH: usize = 2048;
@@ -31,6 +31,8 @@ pub struct Function {
     pub(crate) lines: Vec<LineRow>,
     /// Only where values were asked for. Never printed or compared.
     pub(crate) frame: Option<Box<FrameDescription>>,
+    /// Only where full names were asked for, and the format shortens paths. Never printed or compared.
+    pub(crate) full_paths: Option<Arc<FullPaths>>,
 }
 
 /// An index into [`Function::scopes`].
@@ -65,7 +67,7 @@ pub struct Scope {
     pub variables: Vec<Variable>,
     /// Only for a block in a golden without addresses, where they stand in for its pcs.
     pub lines: Option<LineSpan>,
-    /// Of a frame's function. Only where declarations were asked for; never printed.
+    /// Of a frame's function. Only where declarations or full names were asked for; never printed.
     pub declaration: Option<Box<Declaration>>,
 }
 
@@ -220,7 +222,15 @@ impl Function {
     /// A function with nothing in it yet.
     pub(crate) fn new(name: Name, ranges: RangeSet) -> Self {
         let root = Scope { parent: None, ..Scope::new(ScopeId::ROOT, ScopeKind::Function, name, ranges) };
-        Self { container: None, symbol: None, alias: None, scopes: vec![root], lines: Vec::new(), frame: None }
+        Self {
+            container: None,
+            symbol: None,
+            alias: None,
+            scopes: vec![root],
+            lines: Vec::new(),
+            frame: None,
+            full_paths: None,
+        }
     }
 
     /// The plain source name.

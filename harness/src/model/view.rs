@@ -107,14 +107,19 @@ impl FunctionIndex {
 
     /// The deepest frame that holds `pc`; of two overlapping siblings, the later.
     pub fn innermost(&self, pc: Pc) -> Option<ScopeId> {
-        let mut deepest = None;
-        self.frames.for_each_at(pc, |&frame| deepest = deepest.max(Some(frame)));
-        deepest.map(|(_, id)| id)
+        self.innermost_and_others(pc).map(|(id, _)| id)
+    }
+
+    /// The same, and whether more frames hold `pc` than its stack has. Only a malformed file has such.
+    pub fn innermost_and_others(&self, pc: Pc) -> Option<(ScopeId, bool)> {
+        let (mut deepest, mut count) = (None, 0);
+        self.frames.for_each_at(pc, |&frame| (deepest, count) = (deepest.max(Some(frame)), count + 1));
+        deepest.map(|(depth, id)| (id, count > depth + 1))
     }
 
     /// The stack at `pc`, innermost first, without variables.
     pub fn frames(&self, function: &Function, pc: Pc) -> Vec<Frame> {
-        self.innermost(pc).map_or_else(Vec::new, |innermost| stack(function, innermost, pc))
+        self.innermost(pc).map_or_else(Vec::new, |innermost| function.stack(innermost, pc))
     }
 
     /// The stack at `pc`, innermost first, with each frame's variables.
@@ -143,7 +148,7 @@ impl FunctionIndex {
         });
         in_scope.sort_unstable_by_key(|owner| (owner.frame, Reverse((owner.depth, owner.scope, owner.variable))));
         let mut listed = Vec::new();
-        for (frame, id) in stack(function, innermost, pc).into_iter().zip(function.frames_from(innermost)) {
+        for (frame, id) in function.stack(innermost, pc).into_iter().zip(function.frames_from(innermost)) {
             listed.clear();
             for source in lexical_chain(function, id) {
                 let from_source = &in_scope[in_scope.partition_point(|owner| owner.frame < source)..];
@@ -167,21 +172,6 @@ fn index_variables(function: &Function) -> IntervalIndex<IndexedVariable> {
         })
     });
     owners.collect()
-}
-
-fn stack(function: &Function, innermost: ScopeId, pc: Pc) -> Vec<Frame> {
-    // Each frame's call position becomes the position of its caller.
-    let mut position = function.position_at(pc);
-    let frame = |id: ScopeId| {
-        let scope = &function[id];
-        Frame {
-            function: scope.name.clone(),
-            kind: FrameKind::of(scope.kind),
-            position: position.replace(&scope.call).cloned().unwrap_or_default(),
-            variables: Vec::new(),
-        }
-    };
-    function.frames_from(innermost).map(frame).collect()
 }
 
 /// `frame`, and then the frames in whose source it is written.
@@ -208,6 +198,31 @@ impl Function {
     /// The stack at `pc`, innermost first. Empty if the function does not hold `pc`.
     pub fn view(&self, pc: Pc) -> Vec<Frame> {
         FunctionIndex::new(self).view(self, pc)
+    }
+
+    /// The frames from `innermost` outwards at `pc`, without variables.
+    pub(crate) fn stack(&self, innermost: ScopeId, pc: Pc) -> Vec<Frame> {
+        // Each frame's call position becomes the position of its caller.
+        let mut position = self.position_at(pc);
+        let frame = |id: ScopeId| {
+            let scope = &self[id];
+            Frame {
+                function: scope.name.clone(),
+                kind: FrameKind::of(scope.kind),
+                position: position.replace(&scope.call).cloned().unwrap_or_default(),
+                variables: Vec::new(),
+            }
+        };
+        self.frames_from(innermost).map(frame).collect()
+    }
+
+    /// The class or namespace of a frame's function, where the decoder has given it.
+    pub(crate) fn container_of(&self, frame: ScopeId) -> Option<&Name> {
+        if frame == ScopeId::ROOT {
+            self.container.as_ref()
+        } else {
+            self[frame].declaration.as_ref()?.container.as_ref()
+        }
     }
 
     /// The pcs at which the view can change, with the pc before each, in ascending order.

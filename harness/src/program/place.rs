@@ -91,7 +91,15 @@ impl Routine {
             lines: None,
             declaration: None,
         });
-        Function { container: None, symbol: None, alias: None, scopes: scopes.collect(), lines, frame: None }
+        Function {
+            container: None,
+            symbol: None,
+            alias: None,
+            scopes: scopes.collect(),
+            lines,
+            frame: None,
+            full_paths: None,
+        }
     }
 
     /// The first pc of each probe.

@@ -2,9 +2,11 @@
 
 mod encoding;
 mod lexer;
+mod pcs;
 
 pub use encoding::decode;
 pub use lexer::{Line, Quoted, for_terminal, lines, on_one_line, parse_number, unquote};
+pub use pcs::{BareNumbers, PcLines, parse_pc};
 
 /// A mistake in a text input, with the place where it stands.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -31,6 +31,7 @@ pub fn stable_name(name: &str) -> String {
     if split_path(name).name.starts_with("<lambda") {
         return without_type_arguments(name) + WINDOWS_LAMBDA;
     }
+    let name = &without_abi_tags(name);
     // Compilers spell template arguments differently, above all a lambda's type. `<init>` has none.
     let plain = match name {
         _ if name.starts_with("operator<") => return operator(name).into(),
@@ -46,6 +47,13 @@ pub fn stable_name(name: &str) -> String {
         let rest = piece.trim_start_matches(|digit: char| digit.is_ascii_digit());
         if rest.starts_with('}') { name + rest } else { name + "#" + piece }
     })
+}
+
+/// A demangler prints `f[abi:v2]` where the source has `f`.
+fn without_abi_tags(name: &str) -> String {
+    let mut pieces = name.split("[abi:");
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |name, piece| name + piece.split_once(']').map_or(piece, |(_, rest)| rest))
 }
 
 /// rustc writes `impl$2` for Windows where it writes `{impl#2}` elsewhere.

@@ -11,6 +11,8 @@ pub const DEBUG_S_LINES: u32 = 0xf2;
 pub const DEBUG_S_STRINGTABLE: u32 = 0xf3;
 pub const DEBUG_S_FILECHKSMS: u32 = 0xf4;
 pub const DEBUG_S_INLINEELINES: u32 = 0xf6;
+pub const DEBUG_S_CROSSSCOPEIMPORTS: u32 = 0xf7;
+pub const DEBUG_S_CROSSSCOPEEXPORTS: u32 = 0xf8;
 
 pub const S_END: u16 = 0x0006;
 pub const S_FRAMEPROC: u16 = 0x1012;

@@ -16,7 +16,7 @@ pub static MISSING_INLINEE: Rule = Rule::error(
 );
 pub static FOREIGN_INLINEE: Rule = Rule::doubt(
     "codeview-inlinee-of-other-module",
-    "An inline site names its function through another module's table, which is not followed.",
+    "An inline site names its function through another module's table, and that module is not there or does not have it.",
 );
 pub static AMBIGUOUS_INLINEE: Rule = Rule::doubt(
     "codeview-inlinee-has-two-starts",
@@ -24,7 +24,7 @@ pub static AMBIGUOUS_INLINEE: Rule = Rule::doubt(
 );
 pub static BAD_FILE: Rule = Rule::error("codeview-bad-file", "A file is not an entry of the module's checksums.");
 pub static BAD_LINE: Rule = Rule::error("codeview-bad-line", "Annotations move a line below 0, or beyond 24 bits.");
-pub static OUTSIDE_PARENT: Rule = Rule::error(
+pub static OUTSIDE_PARENT: Rule = Rule::lost_frame(
     "codeview-outside-parent",
     "An inline site covers code for which its caller has no row, or a block covers code outside its function.",
 );

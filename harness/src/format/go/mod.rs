@@ -7,6 +7,7 @@ mod rules;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
 
+pub use self::read::{DECODER, GoInfo, open_beside_other_format};
 use super::Family;
 
 pub static FAMILY: Family =

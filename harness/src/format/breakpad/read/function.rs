@@ -7,6 +7,8 @@
 //! 1008 4 2 1                    the innermost frame is on line 2 of file 1 there
 //! ```
 //!
+//! Files from 2021 have an older layout, in which the origin has a file and the call has none. The call is then in its caller's file.
+//!
 //! A record does not name its caller. That is whichever record of the depth before has the pc, so the calls are placed depth by
 //! depth. Converters cut one call into several records, so those with the same caller, callee and position are joined.
 
@@ -16,10 +18,11 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::names::source_name;
-use crate::container::demangle::{self, without_clone};
+use crate::container::demangle::{self, SourceName, without_clone};
 use crate::format::breakpad::rules::*;
 use crate::model::{
-    Finding, Function, LineRow, MAX_DEPTH, Name, Pc, PcRange, Position, RangeSet, Rule, Scope, ScopeId, ScopeKind,
+    Declaration, Finding, Function, LineRow, MAX_DEPTH, Name, Pc, PcRange, Position, RangeSet, Rule, Scope, ScopeId,
+    ScopeKind,
 };
 
 /// A range may be cut up by those of its callers, but not into more pieces than this on average.
@@ -30,20 +33,45 @@ const UNNAMED_FUNCTIONS: [&str; 3] = ["<name omitted>", "<unknown>", ""];
 #[derive(Default)]
 pub struct NumberedNames {
     pub files: FxHashMap<u32, Name>,
-    pub origins: FxHashMap<u32, Name>,
+    pub origins: FxHashMap<u32, InlinedFunction>,
+    /// Some origin has a file, as in the older layout.
+    pub has_older_layout: bool,
 }
 
-struct InlineRange {
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct InlinedFunction {
+    pub source: SourceName,
+    /// Its number, in the older layout.
+    pub file: Option<u32>,
+}
+
+impl InlinedFunction {
+    /// From what follows the number in `INLINE_ORIGIN NUMBER [FILE] NAME`, with whether it has a file. -1 is an unknown one.
+    pub fn parse(rest: &str) -> (Self, bool) {
+        let mut name = rest;
+        match word(&mut name).parse::<i64>().ok().filter(|_| !name.is_empty()) {
+            Some(file) => (Self { source: source_name(name), file: file.try_into().ok() }, true),
+            None => (Self { source: source_name(rest), file: None }, false),
+        }
+    }
+}
+
+struct InlineRange<'n> {
     depth: usize,
     range: PcRange,
-    name: Name,
+    /// `None` if it is not listed.
+    callee: Option<&'n InlinedFunction>,
     call: Position,
+    /// The record is in the older layout.
+    lacks_file: bool,
 }
 
 pub struct FunctionReader<'n> {
     names: &'n NumberedNames,
     function: Function,
-    calls: Vec<InlineRange>,
+    calls: Vec<InlineRange<'n>>,
+    /// Each call gets a declaration that names its container.
+    names_containers: bool,
     findings: Vec<Finding>,
 }
 
@@ -71,13 +99,13 @@ pub fn head(rest: &str) -> Option<(PcRange, &str)> {
 }
 
 impl<'n> FunctionReader<'n> {
-    pub fn new(names: &'n NumberedNames, range: PcRange, printed: &str) -> Self {
+    pub fn new(names: &'n NumberedNames, range: PcRange, printed: &str, names_containers: bool) -> Self {
         let (source, whole) = (source_name(printed), without_clone(printed));
         // A mangled name, or one with its parameters, tells overloads apart.
         let is_signature = whole.contains('(') || demangle::linkage_name(whole).is_some();
         let symbol = (is_signature && whole != source.name.as_str()).then(|| whole.into());
         let function = Function { container: source.container, symbol, ..Function::new(source.name, range.into()) };
-        let mut reader = Self { names, function, calls: Vec::new(), findings: Vec::new() };
+        let mut reader = Self { names, function, calls: Vec::new(), names_containers, findings: Vec::new() };
         reader.check_name(printed, range);
         reader
     }
@@ -96,18 +124,19 @@ impl<'n> FunctionReader<'n> {
     }
 
     /// `None` if the word is no number, and `Some(None)` if no name has that number.
-    fn numbered(&mut self, names: &FxHashMap<u32, Name>, number: &str, what: &str) -> Option<Option<Name>> {
+    fn numbered<T>(&mut self, names: &'n FxHashMap<u32, T>, number: &str, what: &str) -> Option<Option<&'n T>> {
         // Google's converter writes -1 for a file that it does not know.
         let name = u32::try_from(number.parse::<i64>().ok()?).ok().and_then(|number| names.get(&number));
         if name.is_none() {
             self.report(&UNKNOWN_NUMBER, || format!("there is no {what} {number}"));
         }
-        Some(name.cloned())
+        Some(name)
     }
 
-    fn position(&mut self, rest: &mut &str) -> Option<Position> {
+    fn position(&mut self, rest: &mut &str, has_file: bool) -> Option<Position> {
         let line = u32::try_from(word(rest).parse::<i64>().ok()?).ok().filter(|&line| line > 0);
-        Some(Position { file: self.numbered(&self.names.files, word(rest), "file")?, line, column: None })
+        let file = if has_file { self.numbered(&self.names.files, word(rest), "file")?.cloned() } else { None };
+        Some(Position { file, line, column: None })
     }
 
     /// An `INLINE` record, or a line.
@@ -122,18 +151,27 @@ impl<'n> FunctionReader<'n> {
     }
 
     fn add_line(&mut self, mut rest: &str) -> Option<()> {
-        let row = LineRow { range: range(&mut rest)?, position: self.position(&mut rest)? };
+        let row = LineRow { range: range(&mut rest)?, position: self.position(&mut rest, true)? };
         rest.is_empty().then(|| self.function.lines.push(row))
     }
 
     fn add_call(&mut self, mut rest: &str) -> Option<()> {
-        let (depth, call) =
-            (word(&mut rest).parse().ok().filter(|&depth| depth < MAX_DEPTH - 1)?, self.position(&mut rest)?);
-        let name = self.numbered(&self.names.origins, word(&mut rest), "inlined function")?;
+        // Ranges are pairs, so the older layout has an odd number of fields.
+        let lacks_file = self.names.has_older_layout && rest.split_ascii_whitespace().count() % 2 == 1;
+        let (depth, call) = (word(&mut rest).parse::<usize>().ok()?, self.position(&mut rest, !lacks_file)?);
+        if depth >= MAX_DEPTH - 1 {
+            self.report(&MALFORMED_LINE, || {
+                format!("its calls nest more than {MAX_DEPTH} deep; those inside were not read")
+            });
+            return Some(());
+        }
+        let callee = self.numbered(&self.names.origins, word(&mut rest), "inlined function")?;
         loop {
             let range = range(&mut rest)?;
-            name.iter().for_each(|name| self.check_name(name, range));
-            self.calls.push(InlineRange { depth, range, name: name.clone().unwrap_or_default(), call: call.clone() });
+            if let Some(callee) = callee {
+                self.check_name(&callee.source.name, range);
+            }
+            self.calls.push(InlineRange { depth, range, callee, call: call.clone(), lacks_file });
             if rest.is_empty() {
                 return Some(());
             }
@@ -142,9 +180,9 @@ impl<'n> FunctionReader<'n> {
 
     /// A function with cold code has one `FUNC` for each piece, and Google's converter lists all its calls under each.
     /// Empty ranges go too.
-    pub fn drop_calls_of_other_pieces(&mut self, all_pieces: impl FnOnce() -> RangeSet) {
+    pub fn drop_calls_of_other_pieces<'p>(&mut self, all_pieces: impl FnOnce() -> Option<&'p RangeSet>) {
         let (own, all) = (self.function.ranges(), LazyCell::new(all_pieces));
-        let is_elsewhere = |pc: Pc| !own.contains(pc) && all.contains(pc);
+        let is_elsewhere = |pc: Pc| !own.contains(pc) && all.is_some_and(|all| all.contains(pc));
         self.calls.retain(|InlineRange { range, .. }| {
             !(range.is_empty() || is_elsewhere(range.start) && is_elsewhere(Pc(range.end.0 - 1)))
         });
@@ -166,16 +204,31 @@ impl<'n> FunctionReader<'n> {
         self.function
     }
 
+    /// The file of the function's first line that lies in no call.
+    fn own_file(&self) -> Option<Name> {
+        let called: RangeSet = self.calls.iter().map(|call| call.range).collect();
+        self.function.lines.iter().find(|row| !called.contains(row.range.start))?.position.file.clone()
+    }
+
+    fn add_scope(&mut self, parent: ScopeId, source: &SourceName, call: &Position) -> ScopeId {
+        let declaration = Declaration::in_container(source.container.clone().filter(|_| self.names_containers));
+        let bare = Scope::new(parent, ScopeKind::Inline, source.name.clone(), RangeSet::default());
+        self.function.push(Scope { call: call.clone(), declaration, ..bare })
+    }
+
     fn place_calls(&mut self, whole: PcRange) {
-        let mut calls = std::mem::take(&mut self.calls);
+        // By scope: its pcs, and in the older layout its file.
+        let mut ranges = vec![Vec::new()];
+        let mut files = vec![if self.names.has_older_layout { self.own_file() } else { None }];
+        let (mut calls, unlisted) = (std::mem::take(&mut self.calls), InlinedFunction::default());
         calls.sort_by_key(|own| (own.depth, own.range.start));
-        let (mut scopes, mut ranges, mut allowance) =
-            (BTreeMap::new(), vec![Vec::new()], PIECES_PER_RANGE * calls.len() + 1024);
+        let (mut scopes, mut allowance) = (BTreeMap::new(), PIECES_PER_RANGE * calls.len() + 1024);
         // The ranges of the depth before, in order, each with its call.
         let mut callers = vec![(whole, ScopeId::ROOT)];
         for (depth, level) in calls.chunk_by(|a, b| a.depth == b.depth).enumerate() {
             let (mut placed, mut end) = (Vec::new(), Pc(0));
-            for InlineRange { depth: stated, range, name, call } in level {
+            for InlineRange { depth: stated, range, callee, call, lacks_file } in level {
+                let InlinedFunction { source, file } = callee.unwrap_or(&unlisted);
                 if range.start < end {
                     self.report(&OVERLAP, || format!("{} has two calls of depth {stated}", range.start));
                 }
@@ -185,19 +238,20 @@ impl<'n> FunctionReader<'n> {
                 for &(outer, parent) in
                     around.take_while(|(outer, _)| outer.start < own.end && *stated == depth && !own.is_empty())
                 {
-                    let id = *scopes.entry((parent, name, call)).or_insert_with(|| {
+                    let container = source.container.as_ref().filter(|_| self.names_containers);
+                    let id = *scopes.entry((parent, &source.name, container, call)).or_insert_with(|| {
+                        let in_file = if *lacks_file { &files[parent.index()] } else { &call.file };
+                        let call = Position { file: in_file.clone(), ..call.clone() };
                         ranges.push(Vec::new());
-                        self.function.push(Scope {
-                            call: call.clone(),
-                            ..Scope::new(parent, ScopeKind::Inline, name.clone(), RangeSet::default())
-                        })
+                        files.push(file.and_then(|number| self.names.files.get(&number).cloned()));
+                        self.add_scope(parent, source, &call)
                     });
                     ranges[id.index()].push(own.intersect(outer));
                     placed.push((own.intersect(outer), id));
                 }
                 if placed[before..].iter().map(|(piece, _)| piece.len()).sum::<u64>() < own.len() {
                     self.report(&OUTSIDE_PARENT, || {
-                        format!("the call of {name} covers {range}, and no caller covers all of that")
+                        format!("the call of {} covers {range}, and no caller covers all of that", source.name)
                     });
                 }
                 end = end.max(range.end);
@@ -209,11 +263,8 @@ impl<'n> FunctionReader<'n> {
             }
             callers = placed;
         }
-        self.function
-            .scopes
-            .iter_mut()
-            .zip(&mut ranges)
-            .skip(1)
-            .for_each(|(scope, ranges)| scope.ranges = RangeSet::drain(ranges));
+        for (scope, ranges) in self.function.scopes.iter_mut().zip(&mut ranges).skip(1) {
+            scope.ranges = RangeSet::drain(ranges);
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 mod function;
 pub(super) mod names;
+mod publics;
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -9,10 +10,11 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use self::function::{FunctionReader, NumberedNames, head, quoted, word};
+use self::function::{FunctionReader, InlinedFunction, NumberedNames, head, quoted, word};
 use super::rules::{DUPLICATE_NUMBER, MALFORMED_LINE};
 use crate::bytes::ReadError;
 use crate::container::Source;
+use crate::container::symbols::Symbols;
 use crate::format::{Addressing, Archived, DebugInfo, Decoder, Part, PartId, Want};
 use crate::model::{Finding, IntervalIndex, Name, Pc, PcRange, RangeSet};
 
@@ -30,6 +32,8 @@ struct SymbolFile<'a> {
     code_by_name: OnceLock<FxHashMap<Name, RangeSet>>,
     /// What is wrong outside any function. The first part reports it.
     findings: Vec<Finding>,
+    /// Why it has no debug information, if it has only `PUBLIC` records.
+    lack: Option<ReadError>,
 }
 
 /// Whether it starts with `MODULE`, in any encoding.
@@ -66,12 +70,13 @@ fn open(source: Source<'_>) -> Result<Box<dyn DebugInfo + '_>, ReadError> {
             }
             keyword @ ("FILE" | "INLINE_ORIGIN") => {
                 word(&mut rest).parse().is_ok_and(|number| {
-                    let (known, name) = if keyword == "FILE" {
-                        (&mut names.files, Name::from(rest))
+                    let is_second = if keyword == "FILE" {
+                        names.files.entry(number).or_insert_with(|| rest.into()).as_str() != rest
                     } else {
-                        (&mut names.origins, names::source_name(rest).name)
+                        let (origin, has_file) = InlinedFunction::parse(rest);
+                        names.has_older_layout |= has_file;
+                        *names.origins.entry(number).or_insert_with(|| origin.clone()) != origin
                     };
-                    let is_second = *known.entry(number).or_insert(name.clone()) != name;
                     findings.extend(is_second.then(|| {
                         Finding::new(&DUPLICATE_NUMBER, format!("{} has a number that is taken", quoted(line)))
                     }));
@@ -90,21 +95,28 @@ fn open(source: Source<'_>) -> Result<Box<dyn DebugInfo + '_>, ReadError> {
             Finding::new(&MALFORMED_LINE, format!("{} is no whole record, or is in no function", quoted(line)))
         }));
     }
-    // The format has no end mark. A file has been cut if it stops in a keyword, or in a line before its last function's code ends.
+    findings.extend(cut_short(&text, functions.last()));
+    let lack = (functions.is_empty() && findings.is_empty())
+        .then(|| ReadError::NoDebugInfo("it has no FUNC record; its converter found only a symbol table".into()));
+    let is_accepted =
+        || source.options.accepts_only_symbols && lines(&text).any(|line| publics::public(line).is_some());
+    if let Some(lack) = lack.as_ref().filter(|_| !is_accepted()) {
+        return Err(lack.clone());
+    }
+    let by_pc = functions.iter().enumerate().map(|(index, (range, _))| (*range, index / FUNCTIONS_PER_PART)).collect();
+    Ok(Box::new(SymbolFile { text, names, functions, by_pc, code_by_name: OnceLock::new(), findings, lack }))
+}
+
+/// The format has no end mark. A file has been cut if it stops in a keyword, or in a line before its last function's code ends.
+fn cut_short(text: &str, last_function: Option<&(PcRange, Range<usize>)>) -> Option<Finding> {
     let last_line = text.rsplit(['\n', '\r']).next().unwrap_or_default();
     let stops_early = |(code, own): &(PcRange, Range<usize>)| {
         own.end == text.len() && function::range(&mut { last_line }).is_none_or(|row| row.end < code.end)
     };
     let stops_in_keyword =
         !last_line.is_empty() && last_line.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'_');
-    if stops_in_keyword || functions.last().is_some_and(stops_early) {
-        findings.push(Finding::new(&MALFORMED_LINE, format!("the file is cut short in {}", quoted(last_line))));
-    }
-    if functions.is_empty() && findings.is_empty() {
-        return Err(ReadError::NoDebugInfo("it has no FUNC record; its converter found only a symbol table".into()));
-    }
-    let by_pc = functions.iter().enumerate().map(|(index, (range, _))| (*range, index / FUNCTIONS_PER_PART)).collect();
-    Ok(Box::new(SymbolFile { text, names, functions, by_pc, code_by_name: OnceLock::new(), findings }))
+    (stops_in_keyword || last_function.is_some_and(stops_early))
+        .then(|| Finding::new(&MALFORMED_LINE, format!("the file is cut short in {}", quoted(last_line))))
 }
 
 impl SymbolFile<'_> {
@@ -116,7 +128,7 @@ impl SymbolFile<'_> {
     }
 
     /// The code of all functions with this name.
-    fn code_of(&self, name: &str) -> RangeSet {
+    fn code_of(&self, name: &str) -> Option<&RangeSet> {
         let gather = || {
             let mut ranges: FxHashMap<&str, Vec<PcRange>> = FxHashMap::default();
             for (range, name, _) in self.functions.iter().filter_map(|(_, bytes)| self.function(bytes)) {
@@ -124,7 +136,7 @@ impl SymbolFile<'_> {
             }
             ranges.into_iter().map(|(name, mut own)| (name.into(), RangeSet::drain(&mut own))).collect()
         };
-        self.code_by_name.get_or_init(gather).get(name).cloned().unwrap_or_default()
+        self.code_by_name.get_or_init(gather).get(name)
     }
 }
 
@@ -143,7 +155,7 @@ impl DebugInfo for SymbolFile<'_> {
         let functions = self.functions.iter().skip(part * FUNCTIONS_PER_PART).take(FUNCTIONS_PER_PART);
         for (_, bytes) in functions.filter(|(range, _)| want.only_at.is_none_or(|pc| range.contains(pc))) {
             let Some((range, name, records)) = self.function(bytes) else { continue };
-            let mut reader = FunctionReader::new(&self.names, range, name);
+            let mut reader = FunctionReader::new(&self.names, range, name, want.full_names);
             records.for_each(|line| reader.add(line));
             reader.drop_calls_of_other_pieces(|| self.code_of(name));
             contents.functions.push(reader.finish(&mut contents.findings));
@@ -161,13 +173,26 @@ impl DebugInfo for SymbolFile<'_> {
     }
 
     fn bare_converted_names(&self) -> Option<Vec<Name>> {
-        let name = |line: &str| {
-            let rest = line.strip_prefix("PUBLIC ")?;
-            let mut rest = rest.strip_prefix("m ").unwrap_or(rest);
-            let [_address, _parameter_size] = [word(&mut rest), word(&mut rest)];
-            Some(names::source_name(rest).name)
-        };
-        Some(lines(&self.text).filter_map(name).collect())
+        Some(lines(&self.text).filter_map(publics::public).map(|(_, name)| names::source_name(name).name).collect())
+    }
+
+    fn symbols(&self) -> Symbols {
+        publics::symbols(lines(&self.text), self.functions.iter().map(|(code, _)| code.start).collect())
+    }
+
+    fn remarks(&self) -> Vec<String> {
+        let mut remarks: Vec<String> =
+            self.lack.iter().map(|lack| format!("only its symbols are read; {lack}")).collect();
+        if self.names.has_older_layout {
+            remarks.push(
+                "its INLINE records are in the older layout, so each call is taken to be in its caller's file".into(),
+            );
+        }
+        remarks
+    }
+
+    fn why_only_symbols(&self) -> Option<&ReadError> {
+        self.lack.as_ref()
     }
 
     fn has_variables(&self) -> bool {

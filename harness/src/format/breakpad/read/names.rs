@@ -1,6 +1,6 @@
 //! Takes a function's plain name out of what a converter has printed for it.
 
-use crate::container::demangle::{self, SourceName, split_path, without_clone};
+use crate::container::demangle::{self, SourceName, split_signature, without_clone};
 
 /// `int ns::Shape::area<char>(bool) const [clone .cold]` is `area<char>` in `ns::Shape`.
 pub fn source_name(printed: &str) -> SourceName {
@@ -9,19 +9,7 @@ pub fn source_name(printed: &str) -> SourceName {
     if let Some(symbol) = demangle::linkage_name(whole) {
         return demangle::split(&symbol);
     }
-    let whole = &*without_rust_marks(whole);
-    let qualifiers = [" const", " volatile", " &&", " &"];
-    let unqualified = qualifiers.iter().rev().fold(whole, |text, word| text.strip_suffix(word).unwrap_or(text));
-    let has_parameters =
-        unqualified.ends_with(')') && !unqualified.ends_with("::operator()") && unqualified != "operator()";
-    let Some(path) =
-        last_outside_brackets(unqualified, '(').filter(|&at| at > 0 && has_parameters).map(|at| &unqualified[..at])
-    else {
-        return split_path(whole);
-    };
-    // Only a template's name has its result in front. An operator's own name may hold a blank.
-    let result = last_outside_brackets(&path[..path.find("operator").unwrap_or(path.len())], ' ');
-    split_path(result.map_or(path, |at| &path[at + 1..]))
+    split_signature(&without_rust_marks(whole))
 }
 
 /// `f::<T>::h0123456789abcdef` becomes `f<T>`. A shim is named after the method that it stands for.
@@ -34,14 +22,4 @@ fn without_rust_marks(path: &str) -> String {
     // These are steps of their own: `<impl str>` in Rust, and `<lambda(int)>` in C++.
     let is_step = |piece: &str| ["impl ", "lambda", "unnamed"].iter().any(|start| piece.starts_with(start));
     pieces.fold(first, |path, piece| path + if is_step(piece) { "::<" } else { "<" } + piece)
-}
-
-fn last_outside_brackets(text: &str, wanted: char) -> Option<usize> {
-    let mut depth = 0_isize;
-    text.rfind(|letter| {
-        let is_angle = wanted == ' ';
-        depth += isize::from(letter == ')' || (is_angle && letter == '>'))
-            - isize::from(letter == '(' || (is_angle && letter == '<'));
-        depth == 0 && letter == wanted
-    })
 }

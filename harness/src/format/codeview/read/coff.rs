@@ -9,6 +9,7 @@ use super::record::name;
 use super::{allowance, is_mangled, symbols};
 use crate::bytes::{Cursor, ReadError};
 use crate::container::SectionAddresses;
+use crate::container::symbols::Symbols;
 use crate::format::codeview::records::{DEBUG_S_SYMBOLS, FIRST_TYPE_INDEX, LF_PRECOMP, LF_TYPESERVER2, SIGNATURE};
 use crate::format::codeview::rules::MALFORMED;
 use crate::format::{Addressing, DebugInfo, Part, PartId, Want, members};
@@ -22,6 +23,7 @@ pub struct CoffObject<'a> {
     sections: Vec<Vec<u8>>,
     ids: IndexedRecords<'a>,
     functions: FxHashMap<Pc, Name>,
+    symbols: Symbols,
 }
 
 /// Each with its name in a library.
@@ -70,6 +72,7 @@ impl<'a> CoffObject<'a> {
         Ok(Self {
             sections,
             ids: ids(object)?,
+            symbols: Symbols::new(object, &addresses),
             functions: object.symbols().filter(is_function).filter_map(placed).collect(),
         })
     }
@@ -83,6 +86,7 @@ impl<'a> CoffObject<'a> {
             strings: &[],
             sections: &[0],
             symbol: &symbol,
+            exported: &|_, _| None,
             is_linked: false,
         };
         let mut module = Module::new(around);
@@ -135,6 +139,10 @@ impl DebugInfo for CoffObjects<'_> {
             Some(name) => Ok(members::attribute(name, contents)),
             None => contents,
         }
+    }
+
+    fn symbols(&self) -> Symbols {
+        Symbols::of(self.0.iter().flat_map(|(_, object)| object).flat_map(|object| object.symbols.all()).cloned())
     }
 
     fn symbol_addresses(&self, is_meant: &dyn Fn(&str) -> bool) -> Vec<Pc> {

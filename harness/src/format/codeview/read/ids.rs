@@ -42,17 +42,17 @@ impl<'a> IndexedRecords<'a> {
             _ if written.ends_with('\'') => return Some(split_path(&written).name),
             _ => return Some(written),
         };
-        Some(self.container(id, types()).map_or(written, |class| [prefix, &split_path(&class).name].concat().into()))
+        Some(self.container(id, types).map_or(written, |class| [prefix, &split_path(&class).name].concat().into()))
     }
 
     /// The namespace or the class of a function.
-    pub fn container(&self, id: u32, types: &IndexedRecords<'_>) -> Option<Name> {
+    pub fn container<'t>(&self, id: u32, types: &dyn Fn() -> &'t IndexedRecords<'t>) -> Option<Name> {
         let mut function = self.function(id)?;
         let around = function.fields.le32().ok()?;
         if function.kind == LF_FUNC_ID {
             return self.string(around);
         }
-        let class = types.get(around)?;
+        let class = types().get(around)?;
         let size_at = match class.kind {
             LF_CLASS | LF_STRUCTURE => 16,
             LF_UNION => 8,

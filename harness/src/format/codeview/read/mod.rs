@@ -5,6 +5,7 @@
 mod annotations;
 mod coff;
 mod ids;
+mod imports;
 mod module;
 mod msf;
 mod pdb;
@@ -28,7 +29,7 @@ pub static PDB_DECODER: Decoder = Decoder {
     description: "a PDB",
     extensions: &[],
     recognises: |bytes| bytes.starts_with(b"Microsoft C/C++ "),
-    open: |source| with_symbols(Pdb::open(source.bytes, 0)?),
+    open: |source| with_lines(Pdb::open(source.bytes, 0)?, source),
     archived: Archived::Never,
 };
 
@@ -44,11 +45,11 @@ fn is_mangled(symbol: &str) -> bool {
     ["?", "_Z", "_R"].iter().any(|prefix| symbol.starts_with(prefix))
 }
 
-fn with_symbols(pdb: Pdb<'_>) -> Result<Box<dyn DebugInfo + '_>, ReadError> {
-    if pdb.has_symbols() {
-        return Ok(Box::new(pdb));
+fn with_lines<'a>(pdb: Pdb<'a>, source: Source<'_>) -> Result<Box<dyn DebugInfo + 'a>, ReadError> {
+    match pdb.why_only_symbols() {
+        Some(lack) if !source.options.accepts_only_symbols || pdb.symbols().all().is_empty() => Err(lack.clone()),
+        _ => Ok(Box::new(pdb)),
     }
-    Err(ReadError::NoDebugInfo("the PDB has no lines; it is stripped, or nothing was compiled with -g or /Z7".into()))
 }
 
 fn open<'a>(source: Source<'a>, bytes: &'a [u8]) -> Result<Box<dyn DebugInfo + 'a>, ReadError> {
@@ -66,7 +67,7 @@ fn open<'a>(source: Source<'a>, bytes: &'a [u8]) -> Result<Box<dyn DebugInfo + '
         BinaryFormat::Coff => Ok(Box::new(CoffObjects(vec![(None, Ok(CoffObject::open(&object, 0, bytes.len())?))]))),
         BinaryFormat::Pe => {
             // The image has named its debug information, so no other format is to speak of what it lacks.
-            with_symbols(of_image(source, &object)?.ok_or_else(lack)?)
+            with_lines(of_image(source, &object)?.ok_or_else(lack)?, source)
                 .map_err(|lack| ReadError::Unsupported(lack.to_string()))
         }
         _ => Err(lack()),

@@ -6,12 +6,13 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ids::IndexedRecords;
+use super::imports::{self, Imports};
 use super::msf::words;
 use super::record::name;
 use crate::bytes::{Cursor, ReadError};
 use crate::format::codeview::records::*;
 use crate::format::codeview::rules::BAD_FILE;
-use crate::model::{Finding, LineRow, Name, Pc, PcRange, Position, Rule};
+use crate::model::{Finding, FullPaths, LineRow, Name, Pc, PcRange, Position, Rule};
 
 /// What a module needs of the file around it.
 pub struct Surroundings<'m> {
@@ -23,6 +24,8 @@ pub struct Surroundings<'m> {
     pub sections: &'m [u64],
     /// The mangled name of the function with this address and plain name.
     pub symbol: &'m dyn Fn(Pc, &str) -> Option<Name>,
+    /// The id that the module of this name has under this number of its own.
+    pub exported: &'m dyn Fn(&str, u32) -> Option<u32>,
     /// A linker has filled in each scope's parent and end.
     pub is_linked: bool,
 }
@@ -37,6 +40,7 @@ pub struct Module<'m> {
     pub inlinees: FxHashMap<u32, (u32, u32)>,
     /// Those that are listed again with another start. The first counts.
     pub ambiguous_inlinees: FxHashSet<u32>,
+    imports: Imports<'m>,
     /// The line tables, by their first pc. Folded functions have the same one.
     line_tables: BTreeMap<Pc, Vec<LineTable<'m>>>,
     pub findings: RefCell<Vec<Finding>>,
@@ -53,10 +57,28 @@ pub fn position(file: Option<Name>, line: u32, column: u32) -> Position {
     Position { file, line, column: line.and(Some(column)).filter(|&column| column > 0) }
 }
 
+/// The kind and the contents of the next subsection.
+pub fn subsection<'m>(cursor: &mut Cursor<'m>) -> Result<(u32, Cursor<'m>), ReadError> {
+    let [kind, length] = words(cursor.enter("a subsection"))?;
+    let contents = cursor.section(length as usize, "a subsection")?;
+    cursor.take((length.wrapping_neg() as usize % 4).min(cursor.rest().len()))?;
+    Ok((kind, contents))
+}
+
 impl<'m> Module<'m> {
     pub fn new(around: Surroundings<'m>) -> Self {
-        let (symbols, build_folder, files, inlinees, ambiguous_inlinees, line_tables, findings) = Default::default();
-        Self { around, symbols, build_folder, files, inlinees, ambiguous_inlinees, line_tables, findings }
+        let (symbols, build_folder, files, inlinees, ambiguous_inlinees, imports, line_tables, findings) =
+            Default::default();
+        Self { around, symbols, build_folder, files, inlinees, ambiguous_inlinees, imports, line_tables, findings }
+    }
+
+    /// The place of a site's function in the table of ids. `None` if it is imported from where it is not.
+    pub fn resolve_id(&self, id: u32) -> Option<u32> {
+        if !imports::is_imported(id) {
+            return Some(id);
+        }
+        let (module, number) = self.imports.source(id)?;
+        (self.around.exported)(&name(Cursor::at(self.around.strings, module as usize, "a module's name")).ok()?, number)
     }
 
     pub fn report(&self, rule: &'static Rule, message: String) {
@@ -78,14 +100,13 @@ impl<'m> Module<'m> {
 
     pub fn add_subsections(&mut self, mut cursor: Cursor<'m>) -> Result<(), ReadError> {
         while !cursor.rest().is_empty() {
-            let [kind, length] = words(cursor.enter("a subsection"))?;
-            let contents = cursor.section(length as usize, "a subsection")?;
-            cursor.take((length.wrapping_neg() as usize % 4).min(cursor.rest().len()))?;
+            let (kind, contents) = subsection(&mut cursor)?;
             match kind {
                 DEBUG_S_SYMBOLS => self.symbols.push(contents),
                 DEBUG_S_STRINGTABLE if !self.around.is_linked => self.around.strings = contents.rest(),
                 DEBUG_S_FILECHKSMS => self.add_files(contents)?,
                 DEBUG_S_INLINEELINES => self.add_inlinees(contents)?,
+                DEBUG_S_CROSSSCOPEIMPORTS => self.imports.add(contents)?,
                 DEBUG_S_LINES => {
                     if let Some(start) = self.address(&mut { contents })? {
                         let table = LineTable { bytes: contents, rows: OnceCell::new() };
@@ -125,6 +146,17 @@ impl<'m> Module<'m> {
     /// With the build's folder in front.
     pub fn full_path(&self, file: u32) -> Option<Name> {
         name(Cursor::at(self.around.strings, self.files.get(&file)?.0 as usize, "a path")).ok()
+    }
+
+    /// Of the files that have been named so far.
+    pub fn full_paths(&self) -> FullPaths {
+        let mut paths = FullPaths::default();
+        for (&file, (_, shown)) in &self.files {
+            if let Some((shown, full)) = shown.get().and_then(|shown| Some((shown, self.full_path(file)?))) {
+                paths.add(shown.clone(), full);
+            }
+        }
+        paths
     }
 
     /// Relative to the build's folder, if it lies under that.

@@ -1,15 +1,20 @@
 //! Reads a PDB's own streams, which say where each module's symbols are and which code is whose. A part is one module.
 
 use std::borrow::Cow;
+use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
+use rustc_hash::FxHashMap;
+
 use super::ids::IndexedRecords;
-use super::module::{Module, Surroundings};
+use super::imports::{self, Exports};
+use super::module::{Module, Surroundings, subsection};
 use super::msf::{Msf, words};
 use super::record::{Record, name};
 use super::{allowance, is_mangled, symbols};
 use crate::bytes::{Cursor, ReadError};
-use crate::format::codeview::records::{S_PUB32, SIGNATURE};
+use crate::container::symbols::{Symbol, Symbols};
+use crate::format::codeview::records::{DEBUG_S_CROSSSCOPEEXPORTS, S_PUB32, SIGNATURE};
 use crate::format::codeview::rules::MALFORMED;
 use crate::format::{Addressing, DebugInfo, Part, PartId, Want};
 use crate::model::{IntervalIndex, Name, Pc, PcRange};
@@ -32,7 +37,12 @@ pub struct Pdb<'a> {
     /// The GUID and the age, which an image repeats.
     pub identity: ([u8; 16], u32),
     modules: Vec<ModuleEntry>,
-    by_pc: IntervalIndex<usize>,
+    /// By name in small letters. Only imports need it.
+    modules_by_name: OnceLock<FxHashMap<String, usize>>,
+    /// Each piece of code has its module and its end.
+    by_pc: IntervalIndex<(usize, Pc)>,
+    /// Why it has no debug information, if no module has lines.
+    lack: Option<ReadError>,
     sections: Vec<u64>,
     strings: Cow<'a, [u8]>,
     /// The streams of the public symbols' index and of their records.
@@ -48,6 +58,7 @@ struct ModuleEntry {
     stream: u16,
     /// The sizes of its symbols, of an older kind of lines, and of its subsections.
     sizes: [u32; 3],
+    exports: OnceLock<Exports>,
 }
 
 impl<'a> Pdb<'a> {
@@ -61,7 +72,9 @@ impl<'a> Pdb<'a> {
             msf,
             identity: (guid, 0),
             modules,
+            modules_by_name: OnceLock::new(),
             by_pc,
+            lack: None,
             sections,
             strings,
             publics,
@@ -71,11 +84,11 @@ impl<'a> Pdb<'a> {
             public_records,
         };
         pdb.read_modules(base).map_err(|error| error.inside("in the PDB's list of modules"))?;
+        if !pdb.modules.iter().any(|module| module.sizes[0] > 4 && module.sizes[1..] != [0, 0]) {
+            let cause = "the PDB has no lines; it is stripped, or nothing was compiled with -g or /Z7";
+            pdb.lack = Some(ReadError::NoDebugInfo(cause.into()));
+        }
         Ok(pdb)
-    }
-
-    pub fn has_symbols(&self) -> bool {
-        self.modules.iter().any(|module| module.sizes[0] > 4 && module.sizes[1..] != [0, 0])
     }
 
     fn read_modules(&mut self, base: u64) -> Result<(), ReadError> {
@@ -111,6 +124,7 @@ impl<'a> Pdb<'a> {
                 name,
                 stream: (stream >> 16) as u16,
                 sizes: [symbols, old_lines, subsections],
+                exports: OnceLock::new(),
             });
         }
         let (more, mut code) = (if contributions.le32().ok() == Some(CONTRIBUTIONS_V2) { 4 } else { 0 }, Vec::new());
@@ -119,11 +133,10 @@ impl<'a> Pdb<'a> {
             contributions.take(more)?;
             let (start, module) =
                 (self.address(offset, section as u16).filter(|_| flags & IS_CODE != 0), usize::from(module as u16));
-            code.extend(
-                start
-                    .filter(|_| module < self.modules.len())
-                    .map(|start| (PcRange::new(start.0, start.0 + u64::from(size)), module)),
-            );
+            if let Some(start) = start.filter(|_| module < self.modules.len()) {
+                let range = PcRange::new(start.0, start.0 + u64::from(size));
+                code.push((range, (module, range.end)));
+            }
         }
         self.by_pc = code.into_iter().collect();
         Ok(())
@@ -137,6 +150,26 @@ impl<'a> Pdb<'a> {
         let bytes = self.msf.stream(stream)?;
         let start = Cursor::at(&bytes, 4, "a table's header").le32().unwrap_or(0);
         Ok(IndexedRecords::new(bytes, start as usize))
+    }
+
+    /// The id that the module of this name has under this number of its own.
+    fn exported(&self, module: &str, number: u32) -> Option<u32> {
+        let by_name = self.modules_by_name.get_or_init(|| {
+            self.modules.iter().enumerate().map(|(index, module)| (module.name.to_lowercase(), index)).collect()
+        });
+        let ModuleEntry { stream, sizes, exports, .. } = &self.modules[*by_name.get(&module.to_lowercase())?];
+        let read = || {
+            let start = (sizes[0] as usize).saturating_add(sizes[1] as usize);
+            let bytes = self.msf.slice(*stream, start, sizes[2] as usize).unwrap_or_default();
+            let (mut cursor, mut exports) = (Cursor::at(&bytes, 0, "the subsections"), Exports::default());
+            while let Ok((kind, contents)) = subsection(&mut cursor) {
+                if kind == DEBUG_S_CROSSSCOPEEXPORTS {
+                    imports::add_exports(&mut exports, contents);
+                }
+            }
+            exports
+        };
+        exports.get_or_init(read).get(&number).copied()
     }
 
     /// The public symbol whose record starts at `offset`: its address, and where its name starts.
@@ -198,7 +231,7 @@ impl DebugInfo for Pdb<'_> {
     }
 
     fn read(&self, part: PartId, want: Want) -> Result<Part, ReadError> {
-        let ModuleEntry { name, stream, sizes } = &self.modules[part.0];
+        let ModuleEntry { name, stream, sizes, .. } = &self.modules[part.0];
         if *stream == NO_STREAM {
             return Ok(Part::default());
         }
@@ -215,6 +248,7 @@ impl DebugInfo for Pdb<'_> {
             strings: &self.strings,
             sections: &self.sections,
             symbol: &symbol,
+            exported: &|module, number| self.exported(module, number),
             is_linked: true,
         };
         let (mut module, mut cursor) = (Module::new(around), Cursor::at(&bytes, 0, "the module's stream"));
@@ -234,8 +268,29 @@ impl DebugInfo for Pdb<'_> {
 
     fn parts_at(&self, pc: Pc) -> Vec<PartId> {
         let mut parts = Vec::new();
-        self.by_pc.for_each_at(pc, |&module| parts.push(PartId(module)));
+        self.by_pc.for_each_at(pc, |&(module, _)| parts.push(PartId(module)));
         parts
+    }
+
+    /// A public symbol has no size, so it reaches to the next one or to the end of its piece of code.
+    fn symbols(&self) -> Symbols {
+        let symbol = |&(start, offset): &(Pc, u32)| {
+            let mut end = None;
+            _ = self.by_pc.try_for_each_at(start, |&(_, piece_end)| {
+                end = Some(piece_end);
+                ControlFlow::Break(())
+            });
+            Some(Symbol { range: PcRange { start, end: end? }, name: name(self.public(offset)?.1).ok()? })
+        };
+        Symbols::of(self.sorted_publics().iter().filter_map(symbol))
+    }
+
+    fn remarks(&self) -> Vec<String> {
+        self.lack.iter().map(|lack| format!("only its symbols are read; {lack}")).collect()
+    }
+
+    fn why_only_symbols(&self) -> Option<&ReadError> {
+        self.lack.as_ref()
     }
 
     fn symbol_addresses(&self, is_meant: &dyn Fn(&str) -> bool) -> Vec<Pc> {

@@ -1,5 +1,7 @@
 //! Reads a module's symbol records: finds the procedures, and in each the scopes as they are written.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::annotations;
@@ -14,9 +16,6 @@ use crate::format::codeview::records::*;
 use crate::format::codeview::rules::{AMBIGUOUS_INLINEE, BAD_SCOPE_LINK, FOREIGN_INLINEE, MALFORMED, MISSING_INLINEE};
 use crate::format::{Part, Want};
 use crate::model::{Declaration, Function, LineRow, MAX_DEPTH, Name, Pc, PcRange, RangeSet, ScopeKind};
-
-/// An id with this bit is an index into the tables of what the module imports.
-const IMPORTED: u32 = 1 << 31;
 
 fn is_procedure(kind: u16) -> bool {
     matches!(kind, S_GPROC32 | S_LPROC32 | S_GPROC32_ID | S_LPROC32_ID | S_LPROC32_DPC | S_LPROC32_DPC_ID)
@@ -117,6 +116,10 @@ pub fn decode(mut module: Module<'_>, want: Want, mut allowance: usize) -> Part 
         if allowance == 0 {
             break;
         }
+    }
+    if want.full_names {
+        let paths = Arc::new(module.full_paths());
+        part.functions.iter_mut().for_each(|function| function.full_paths = Some(paths.clone()));
     }
     part
 }
@@ -224,9 +227,10 @@ impl ProcedureReader<'_, '_> {
 
     fn site(&self, head: Record<'_>, annotations: Cursor<'_>, parent: usize) -> Result<WrittenScope, ReadError> {
         let (module, id, at) = (self.module, head.after(8)?.le32()?, head.offset);
-        let (name, start): (Option<Name>, _) =
-            (module.around.ids.function_name(id, module.around.types), module.inlinees.get(&id));
-        if id & IMPORTED != 0 {
+        let (ids, resolved, start) = (module.around.ids, module.resolve_id(id), module.inlinees.get(&id));
+        let name: Option<Name> = resolved.and_then(|id| ids.function_name(id, module.around.types));
+        let container = || ids.container(resolved?, module.around.types);
+        if resolved.is_none() {
             module.report(&FOREIGN_INLINEE, format!("the site at {at:#x} has no name here"));
         } else if name.is_none() || start.is_none() {
             let lack = if name.is_none() { "is no function" } else { "has no starting line" };
@@ -236,12 +240,12 @@ impl ProcedureReader<'_, '_> {
         }
         let rows = annotations::rows(module, annotations, id, &self.ranges)?;
         let declaration = self.want.declarations.then(|| {
-            let container = module.around.ids.container(id, (module.around.types)());
             let (file, line) =
                 (start.and_then(|&(file, _)| module.full_path(file)), start.map(|&(_, line)| line.into()));
             let is_artificial = name.as_deref().is_some_and(is_made_by_compiler);
-            Box::new(Declaration { container, file, line, is_artificial, is_virtual: false })
+            Box::new(Declaration { container: container(), file, line, is_artificial, is_virtual: false })
         });
+        let declaration = declaration.or_else(|| Declaration::in_container(self.want.full_names.then(container)?));
         let bare = WrittenScope::new(parent, ScopeKind::Inline, rows.iter().map(|row| row.range).collect());
         Ok(WrittenScope { name: name.unwrap_or_default(), rows, declaration, ..bare })
     }

@@ -85,8 +85,12 @@ pub fn build(
         let work = around.len() * (1 + scope.ranges.ranges().len()) + pieces.len() * (1 + scope.variables.len());
         *allowance = allowance.saturating_sub(work);
         (*allowance > 0).then_some(())?;
+        // A call outside its caller is missing from the place where it belongs, so every reader has to hear of it.
+        if want.lint || !is_block {
+            check_within_frame(module, scope, &scopes[frame]);
+        }
         if want.lint {
-            lint(module, scope, &scopes[frame], &pieces);
+            lint_call_lines(module, scope, &pieces);
         }
         called[frame].extend(scope.ranges.iter().filter(|_| !is_block));
         let is_whole = pieces.len() == 1;
@@ -154,20 +158,22 @@ fn within(variable: &Variable, ranges: &RangeSet) -> Variable {
     part
 }
 
-fn lint(
-    module: &Module<'_>,
-    scope: &WrittenScope,
-    frame: &WrittenScope,
-    pieces: &[(usize, Option<&Position>, RangeSet)],
-) {
-    let what = || if scope.kind == ScopeKind::Block { "a block".into() } else { format!("the call of {}", scope.name) };
+fn describe(scope: &WrittenScope) -> String {
+    if scope.kind == ScopeKind::Block { "a block".into() } else { format!("the call of {}", scope.name) }
+}
+
+fn check_within_frame(module: &Module<'_>, scope: &WrittenScope, frame: &WrittenScope) {
     // A block has one range, so in a site with several it may have to span the gaps.
     let is_bounded = scope.kind != ScopeKind::Block || frame.kind == ScopeKind::Function;
     if let Some(outside) = scope.ranges.difference(&frame.ranges).iter().next().filter(|_| is_bounded) {
-        module.report(&OUTSIDE_PARENT, format!("{} covers {outside}, and {} does not", what(), frame.name));
+        module.report(&OUTSIDE_PARENT, format!("{} covers {outside}, and {} does not", describe(scope), frame.name));
     }
+}
+
+fn lint_call_lines(module: &Module<'_>, scope: &WrittenScope, pieces: &[(usize, Option<&Position>, RangeSet)]) {
     let mut lines = pieces.iter().filter_map(|(_, call, _)| call.and_then(|call| call.line));
     if let Some((first, other)) = lines.next().and_then(|first| Some((first, lines.find(|&other| other != first)?))) {
-        module.report(&CALL_LINE_VARIES, format!("{} is made from line {first}, and from line {other}", what()));
+        module
+            .report(&CALL_LINE_VARIES, format!("{} is made from line {first}, and from line {other}", describe(scope)));
     }
 }

@@ -1,6 +1,7 @@
 //! A unit's line table: its files, and the rows that fall in each function.
 
-use std::cell::OnceCell;
+use std::borrow::Cow;
+use std::cell::{OnceCell, RefCell};
 
 use gimli::{ColumnType, LineProgramHeader, Reader as _, Section as _};
 use rustc_hash::FxHashMap;
@@ -10,7 +11,7 @@ use super::paths;
 use super::sections::Slice;
 use super::units::Unit;
 use crate::format::dwarf::rules::{LINE_FILE_OUT_OF_RANGE, MALFORMED_DWARF};
-use crate::model::{IntervalIndex, LineRow, Name, Pc, PcRange, Position, RangeSet};
+use crate::model::{FullPaths, IntervalIndex, LineRow, Name, Pc, PcRange, Position, RangeSet};
 
 /// A position that holds until the next row's address. Zero is an unknown line or column.
 #[derive(Clone, Copy)]
@@ -51,6 +52,8 @@ pub struct LineTable<'f> {
     is_broken: bool,
     /// Made on first use, by index.
     files: Vec<OnceCell<Option<Name>>>,
+    /// Of the files so far, if they are wanted.
+    pub full_paths: Option<RefCell<FullPaths>>,
     rows: Vec<Row>,
     /// In order of address.
     sequences: Vec<Sequence>,
@@ -99,6 +102,7 @@ impl<'f> LineTable<'f> {
             unit,
             is_broken: header.is_none() && unit.root.line_table.is_some(),
             files: vec![OnceCell::new(); header.as_ref().map_or(0, |header| header.file_names().len() + 1)],
+            full_paths: None,
             header,
             rows,
             index: sequences.iter().enumerate().map(|(index, sequence)| (sequence.range, index)).collect(),
@@ -124,9 +128,13 @@ impl<'f> LineTable<'f> {
             let header =
                 self.header.as_ref().filter(|header| (index != 0 || header.version() >= 5) && !log.is_spent())?;
             let path = path_of(self.unit, header, header.file(index)?, log);
-            let path = log.check(path, self.unit.root_die().id(), "a file name in the line table")?;
-            log.spend(path.len());
-            (!path.is_empty()).then(|| path.into())
+            let (comp_dir, path) = log.check(path, self.unit.root_die().id(), "a file name in the line table")?;
+            let shown = Name::from(paths::display(&comp_dir, &path));
+            log.spend(shown.len());
+            if let Some(full_paths) = self.full_paths.as_ref().filter(|_| !paths::is_absolute(&shown)) {
+                full_paths.borrow_mut().add(shown.clone(), paths::full(&comp_dir, &path).into());
+            }
+            (!shown.is_empty()).then_some(shown)
         };
         slot.get_or_init(read).clone()
     }
@@ -288,12 +296,13 @@ fn run(
     Ok(start == rows.len())
 }
 
+/// The build folder, and the file's path as seen from there.
 fn path_of<'f>(
     unit: Unit<'f>,
     header: &LineProgramHeader<Slice<'f>>,
     file: &gimli::FileEntry<Slice<'f>>,
     log: &mut Log,
-) -> gimli::Result<String> {
+) -> gimli::Result<(Cow<'f, str>, String)> {
     let mut comp_dir = unit.comp_dir(log);
     let mut text = |value| unit.string(value, log).map(String::from_utf8_lossy);
     if comp_dir.is_empty() {
@@ -302,5 +311,6 @@ fn path_of<'f>(
     let folder = file.directory(header).map(&mut text).transpose()?.unwrap_or_default();
     // Folder 0 is the build folder itself, and must not be added to it again where it is relative.
     let folder = if file.directory_index() == 0 && folder == comp_dir { "" } else { &folder };
-    Ok(paths::display(&comp_dir, &paths::join(folder, &text(file.path_name())?)))
+    let path = paths::join(folder, &text(file.path_name())?);
+    Ok((comp_dir, path))
 }

@@ -46,6 +46,7 @@ use self::coverage::Coverage;
 use self::objects::DwarfObjects;
 use crate::bytes::ReadError;
 use crate::container::Source;
+use crate::container::symbols::Symbols;
 use crate::format::{Addressing, DebugInfo, ObjectDecoder, Part, PartId, Provenance, Want, members};
 use crate::model::{Finding, Pc};
 
@@ -97,6 +98,10 @@ impl DebugInfo for DwarfInfo<'_> {
         let (image, index) = self.images.part(id);
         let unit = image.file.unit(index).ok();
         unit.map(|unit| provenance::of_unit(unit, &mut image.log(unit, 0, &self.images))).unwrap_or_default()
+    }
+
+    fn symbols(&self) -> Symbols {
+        Symbols::join(self.images.all.iter().map(|image| image.symbols()))
     }
 
     fn symbol_addresses(&self, is_meant: &dyn Fn(&str) -> bool) -> Vec<Pc> {

@@ -122,6 +122,10 @@ impl<'a> DwarfObject<'a> {
         symbols::addresses(&self.object, &self.addresses, is_meant)
     }
 
+    pub fn symbols(&self) -> Symbols {
+        Symbols::new(&self.object, &self.addresses)
+    }
+
     pub fn unit_count(&self) -> usize {
         self.file.unit_count()
     }
@@ -189,7 +193,7 @@ impl<'a> DwarfObject<'a> {
         want: Want,
         log: Log,
     ) -> Part {
-        let symbols = || self.symbols.get_or_init(|| Symbols::new(&self.object, &self.addresses));
+        let symbols = || self.symbols.get_or_init(|| self.symbols());
         let context = UnitContext { skeleton, floor: self.addresses.floor, symbols: &symbols, find_type };
         walk::read_unit(unit, context, want, log)
     }

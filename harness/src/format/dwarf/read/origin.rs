@@ -66,6 +66,8 @@ pub struct Origins<'f> {
     /// By whether they are in the supplementary file, and their offset among its strings.
     names: FxHashMap<(bool, usize), Option<Name>>,
     containers: FxHashMap<DieId, Option<Name>>,
+    /// By the entry that declares an inlined function.
+    containers_of_callees: FxHashMap<DieId, Option<Name>>,
 }
 
 impl<'f> Origins<'f> {
@@ -194,6 +196,19 @@ impl<'f> Origins<'f> {
             log.spend(symbol.len()).then(|| demangle::split(&symbol).name)
         };
         described.name.clone().or_else(demangled).unwrap_or_default()
+    }
+
+    /// From the entries around it, or else from its linkage name.
+    pub fn container_of_callee(&mut self, described: &InheritedAttributes<'f>, log: &mut Log) -> Option<Name> {
+        if let Some(known) = self.containers_of_callees.get(&described.home.id()) {
+            return known.clone();
+        }
+        let container = self.container(described, log).or_else(|| {
+            let symbol = self.linkage_name(described, log).filter(|symbol| demangle::is_nested(symbol))?;
+            log.spend(symbol.len()).then(|| demangle::split(&symbol).container)?
+        });
+        self.containers_of_callees.insert(described.home.id(), container.clone());
+        container
     }
 
     /// The namespaces and types around the entry's declaration. `None` also where one of the types has no name here,

@@ -4,7 +4,7 @@ fn is_windows(path: &str) -> bool {
     matches!(path.as_bytes(), [b'a'..=b'z' | b'A'..=b'Z', b':', b'/' | b'\\', ..] | [b'\\', b'\\', ..])
 }
 
-fn is_absolute(path: &str) -> bool {
+pub fn is_absolute(path: &str) -> bool {
     path.starts_with(['/', '\\']) || is_windows(path)
 }
 
@@ -26,6 +26,11 @@ pub fn display(comp_dir: &str, path: &str) -> String {
     let same = |(a, b): (&&str, &&str)| if on_windows { a.eq_ignore_ascii_case(b) } else { a == b };
     let is_under = root == base_root && steps.len() > base.len() && steps.iter().zip(&base).all(same);
     if is_under { steps[base.len()..].join("/") } else { [root, &steps.join("/")].concat() }
+}
+
+/// The path with `comp_dir` in front, spelled as [`display`] spells those outside it.
+pub fn full(comp_dir: &str, path: &str) -> String {
+    display("", &join(comp_dir, path))
 }
 
 /// The leading slashes, and the steps without `.` and with `..` taken back where possible.

@@ -1,6 +1,7 @@
 //! One pass over a unit's entries, which builds its functions.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use gimli::DwTag;
 use rustc_hash::FxHashMap;
@@ -103,7 +104,10 @@ pub fn read_unit<'f>(unit: Unit<'f>, around: UnitContext<'_, 'f>, mut want: Want
     if is_whole && !walker.log.is_spent() {
         walker.add_functions_without_entries();
     }
-    let Walker { mut functions, log, .. } = walker;
+    let Walker { mut functions, log, lines, .. } = walker;
+    if let Some(full_paths) = lines.and_then(|table| table.full_paths).map(|paths| Arc::new(paths.into_inner())) {
+        functions.iter_mut().for_each(|function| function.full_paths = Some(full_paths.clone()));
+    }
     if around.floor == 0 {
         functions.sort_by_key(|function| function.ranges().first() == Some(Pc(0)));
     }
@@ -347,7 +351,11 @@ impl<'f> Walker<'_, 'f> {
                 frame.entries.extend(values::entry_pc(die, entry_pc).map(|pc| (id.index(), pc)));
             }
             builder.facts.push(self.frame_facts(die, entry, &described, id, depth, entry_pc));
-            let declaration = self.declaration(&described);
+            let declaration = if self.want.full_names {
+                Declaration::in_container(self.origins.container_of_callee(&described, &mut self.log))
+            } else {
+                self.declaration(&described)
+            };
             builder.function.push(Scope {
                 call,
                 declaration,
@@ -382,7 +390,12 @@ impl<'f> Walker<'_, 'f> {
 
     fn line_table(&mut self) -> (&mut LineTable<'f>, &mut Log) {
         let UnitContext { skeleton, floor, .. } = self.around;
-        (self.lines.get_or_insert_with(|| LineTable::new(skeleton, floor, &mut self.log)), &mut self.log)
+        let open = || {
+            let mut table = LineTable::new(skeleton, floor, &mut self.log);
+            table.full_paths = self.want.full_names.then(Default::default);
+            table
+        };
+        (self.lines.get_or_insert_with(open), &mut self.log)
     }
 
     fn call_file(&mut self, die: Die<'f>, callee: &Name, index: u64) -> Option<Name> {

@@ -8,18 +8,21 @@ mod function;
 mod memory;
 mod table;
 
-use object::Object;
+use object::{BinaryFormat, Object};
 
 use self::memory::Memory;
 use self::table::{GoTable, MAGICS, TablePlace};
 use crate::bytes::{Cursor, ReadError};
-use crate::container::{Source, ar, object_file};
+use crate::container::symbols::Symbols;
+use crate::container::{ar, object_file};
 use crate::format::{Addressing, DebugInfo, ObjectDecoder, Part, PartId, Want};
-use crate::model::{Name, Pc};
+use crate::model::{Name, Pc, PcRange};
 
-pub static DECODER: ObjectDecoder = ObjectDecoder { name: "go", open };
+pub static DECODER: ObjectDecoder = ObjectDecoder { name: "go", open: |_, bytes| Ok(Box::new(open(bytes)?)) };
 
 const BUILD_INFO: &[u8] = b"\xff Go buildinf:";
+/// Sections that only Go's linker makes. Another linker that takes its output keeps their names, but for Windows.
+const GO_SECTIONS: [&str; 5] = [".gopclntab", "__gopclntab", ".data.rel.ro.gopclntab", ".noptrdata", "__noptrdata"];
 const FUNCTIONS_PER_PART: usize = 256;
 /// How many functions with inlined calls must decode before a word is believed.
 const VERIFIED_FUNCTIONS: usize = 64;
@@ -28,7 +31,8 @@ const MAX_HEADERS: usize = 64;
 /// The words that are tried for a version that is not known.
 const CANDIDATE_WORDS: std::ops::Range<usize> = 30..64;
 
-struct GoInfo<'a> {
+pub struct GoInfo<'a> {
+    object: object::File<'a>,
     table: GoTable<'a>,
     /// If it is none of those whose layout is known.
     unknown_version: Option<Name>,
@@ -51,14 +55,21 @@ fn version(info: &[u8]) -> Option<Name> {
     Some(String::from_utf8_lossy(cursor.take(length.min(80) as usize).ok()?).into())
 }
 
-fn open<'a>(_: Source<'a>, bytes: &'a [u8]) -> Result<Box<dyn DebugInfo + 'a>, ReadError> {
+fn has_go_section(object: &object::File<'_>) -> bool {
+    GO_SECTIONS.iter().any(|name| object.section_by_name(name).is_some())
+}
+
+/// Most programs with debug information hold no Go, so their data is searched only where the sections cannot tell.
+pub fn open_beside_other_format(bytes: &[u8]) -> Option<GoInfo<'_>> {
+    let object = object::File::parse(bytes).ok()?;
+    if object.format() == BinaryFormat::Pe || has_go_section(&object) { open(bytes).ok() } else { None }
+}
+
+fn open(bytes: &[u8]) -> Result<GoInfo<'_>, ReadError> {
     let lack = || ReadError::NoDebugInfo("it is no program that Go has linked".into());
     let object = if ar::recognises(bytes) { return Err(lack()) } else { object_file::parse(bytes)? };
     let memory = Memory::new(&object);
     let info = memory.find(BUILD_INFO).find(|address| address % 16 == 0).and_then(|address| memory.at(address));
-    if info.is_none() && [".gopclntab", "__gopclntab"].iter().all(|name| object.section_by_name(name).is_none()) {
-        return Err(lack());
-    }
     let version = info.and_then(version).unwrap_or_else(|| "an unknown version of Go".into());
     let refuse = |why: &str| {
         ReadError::Unsupported(format!("{} built it, and {why}; Go 1.18 to 1.27 is read", version.as_str()))
@@ -74,6 +85,9 @@ fn open<'a>(_: Source<'a>, bytes: &'a [u8]) -> Result<Box<dyn DebugInfo + 'a>, R
         .filter(is_header)
         .take(MAX_HEADERS)
         .find_map(|at| TablePlace::at(&memory, at));
+    if place.is_none() && info.is_none() && !has_go_section(&object) {
+        return Err(lack());
+    }
     let mut table =
         GoTable { place: place.ok_or_else(|| refuse("it has no whole table of a known kind"))?, memory, trees: 0 };
     if !table.has_one_run_of_code(bytes.len()) {
@@ -88,10 +102,20 @@ fn open<'a>(_: Source<'a>, bytes: &'a [u8]) -> Result<Box<dyn DebugInfo + 'a>, R
         has_sound_trees(&table)
     });
     let [trees] = candidates[..] else { return Err(refuse("its inline trees cannot be told from other data")) };
-    Ok(Box::new(GoInfo {
-        table: GoTable { trees, ..table },
-        unknown_version: known_word(&version).is_none().then_some(version),
-    }))
+    let unknown_version = known_word(&version).is_none().then_some(version);
+    Ok(GoInfo { object, table: GoTable { trees, ..table }, unknown_version })
+}
+
+impl GoInfo<'_> {
+    /// All that the table describes.
+    pub fn code(&self) -> PcRange {
+        PcRange { start: self.table.entry(0), end: self.table.entry(self.table.place.function_count) }
+    }
+
+    /// Where a few functions start, from all over the table.
+    pub fn some_entries(&self) -> [Pc; 3] {
+        [3, 2, 1].map(|quarter| self.table.entry(self.table.place.function_count * quarter / 4))
+    }
 }
 
 /// One damaged function must not hide the rest, so a few may fail.
@@ -140,6 +164,10 @@ impl DebugInfo for GoInfo<'_> {
             format!("{} built it; that layout is not known, and was found by checking the trees", version.as_str())
         };
         self.unknown_version.iter().map(remark).collect()
+    }
+
+    fn symbols(&self) -> Symbols {
+        Symbols::of_file(&self.object)
     }
 
     fn has_variables(&self) -> bool {

@@ -32,13 +32,32 @@ use super::tables::{Class, Method, Printable, qualified_name};
 use crate::bytes::ReadError;
 use crate::container::Mapping;
 use crate::format::{Part, Want};
-use crate::model::{Finding, Function, Location, Name, PcRange, Place, Rule, ScopeId, ScopeKind, Variable};
+use crate::model::{
+    Declaration, Finding, Function, FunctionIndex, Location, Name, PcRange, Place, Rule, ScopeId, ScopeKind, Variable,
+};
 
 pub fn decode(mut class: Class<'_>, want: Want, mapping: Option<&dyn Mapping>) -> Result<Part, ReadError> {
     let mut findings = std::mem::take(&mut class.findings);
     let sources = Sources::new(&class, &mut findings);
-    let part = decode_methods(&class, &sources, findings, want);
-    shrunk::restore(&class, part, mapping)
+    let mut part = decode_methods(&class, &sources, findings, want);
+    if want.full_names {
+        for (function, method) in part.functions.iter_mut().zip(&class.methods) {
+            name_classes_of_calls(function, method, &sources);
+        }
+    }
+    shrunk::restore(&class, part, mapping, want)
+}
+
+/// Gives each inlined function the class that the SMAP has for its lines.
+fn name_classes_of_calls(function: &mut Function, method: &Method<'_>, sources: &Sources) {
+    let index = FunctionIndex::new(function);
+    for entry in &method.lines {
+        let Some(origin) = sources.origin(entry.line).filter(|origin| !origin.is_fake) else { continue };
+        let Some(scope) = index.innermost(entry.pc).map(|id| &mut function[id]) else { continue };
+        if scope.kind == ScopeKind::Inline && scope.declaration.is_none() && sources.call_site(entry.line).is_some() {
+            scope.declaration = Declaration::in_container(Some(origin.path.replace('/', ".").into()));
+        }
+    }
 }
 
 /// Gives one function for each method, in order.

@@ -2,13 +2,18 @@
 
 use crate::bytes::ReadError;
 use crate::container::{Mapping, ShrunkMethod};
-use crate::format::Part;
 use crate::format::kotlin::rules::{LINE_OUTSIDE_SMAP, SHRUNK};
 use crate::format::kotlin::tables::{Class, Method};
+use crate::format::{Part, Want};
 use crate::model::{Finding, ScopeId};
 
 /// `part` is the class as it reads without a mapping, with one function for each method.
-pub fn restore(class: &Class<'_>, mut part: Part, mapping: Option<&dyn Mapping>) -> Result<Part, ReadError> {
+pub fn restore(
+    class: &Class<'_>,
+    mut part: Part,
+    mapping: Option<&dyn Mapping>,
+    want: Want,
+) -> Result<Part, ReadError> {
     let Some(mapping) = mapping else {
         let message =
             "it has been shrunk, so its names and lines are not the source's; give its mapping with --mapping";
@@ -27,7 +32,7 @@ pub fn restore(class: &Class<'_>, mut part: Part, mapping: Option<&dyn Mapping>)
         length: method.length,
         rows,
     });
-    let restored = mapping.restore(&class.name, &shrunk.collect::<Vec<_>>(), &mut part.findings)?;
+    let restored = mapping.restore(&class.name, &shrunk.collect::<Vec<_>>(), want.full_names, &mut part.findings)?;
     if restored.iter().any(Option::is_some) {
         // An SMAP that the shrinker has kept speaks of the lines as they were before it.
         part.findings.retain(|finding| *finding.rule != LINE_OUTSIDE_SMAP);

@@ -20,12 +20,13 @@ impl Mapping for MappingFile<'_> {
         &self,
         class: &str,
         methods: &[ShrunkMethod<'_>],
+        names_classes: bool,
         findings: &mut Vec<Finding>,
     ) -> Result<Vec<Option<Function>>, ReadError> {
         let Some(id) = self.find(class) else { return Ok(vec![None; methods.len()]) };
         let mut class = self.class(id)?;
         findings.append(&mut class.findings);
-        Ok(methods.iter().map(|method| Some(self.restore_method(&class, method, findings))).collect())
+        Ok(methods.iter().map(|method| Some(self.restore_method(&class, method, names_classes, findings))).collect())
     }
 }
 
@@ -39,7 +40,13 @@ fn positions(shrunk: &ShrunkMethod<'_>) -> Vec<(PcRange, u32)> {
 }
 
 impl MappingFile<'_> {
-    fn restore_method(&self, class: &MappedClass, shrunk: &ShrunkMethod<'_>, findings: &mut Vec<Finding>) -> Function {
+    fn restore_method(
+        &self,
+        class: &MappedClass,
+        shrunk: &ShrunkMethod<'_>,
+        names_classes: bool,
+        findings: &mut Vec<Finding>,
+    ) -> Function {
         let (positions, namesakes) = (positions(shrunk), method::methods(class.stacks_of(shrunk.name)));
         let rank = |method: &MappedMethod<'_>| {
             let held = positions.iter().filter(|&&(_, position)| method.at(position).is_some()).count();
@@ -51,7 +58,7 @@ impl MappingFile<'_> {
         let mut fitting =
             namesakes.iter().zip(&ranks).filter(|(_, rank)| Some(*rank) == best).map(|(method, _)| method);
         let Some(method) = fitting.next() else { return self.unlisted(class, shrunk) };
-        let mut tree = TreeBuilder::new(self, class, shrunk.name, method.member());
+        let mut tree = TreeBuilder::new(self, class, shrunk.name, method.member(), names_classes);
         tree.cover(PcRange::new(0, shrunk.length.0));
         for (pcs, position) in positions {
             // Without ranges the position is the line, and a pc is no line.

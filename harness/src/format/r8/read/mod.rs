@@ -68,7 +68,7 @@ impl DebugInfo for MappingFile<'static> {
         self.index.class_count()
     }
 
-    fn read(&self, part: PartId, _: Want) -> Result<Part, ReadError> {
+    fn read(&self, part: PartId, want: Want) -> Result<Part, ReadError> {
         let id = ClassId(part.0 as u32);
         let (mut class, extent) = (self.class(id)?, self.index.extent(id));
         let mut part = Part { functions: Vec::new(), findings: std::mem::take(&mut class.findings) };
@@ -83,7 +83,7 @@ impl DebugInfo for MappingFile<'static> {
             BASE_FRAMES.saturating_add(FRAMES_PER_BYTE.saturating_mul((extent.end - extent.start) as usize));
         for method in class.namesakes().flat_map(method::methods) {
             method.lint(&class, &mut part.findings);
-            let Some(function) = self.function(&class, &method, &mut allowance) else {
+            let Some(function) = self.function(&class, &method, want, &mut allowance) else {
                 part.findings
                     .push(report(&MALFORMED_LINE, "its ranges hold far more positions than a class can have".into()));
                 break;
@@ -100,8 +100,14 @@ impl DebugInfo for MappingFile<'static> {
 
 impl MappingFile<'_> {
     /// `None` once the allowance of frames is spent.
-    fn function(&self, class: &MappedClass, method: &MappedMethod<'_>, allowance: &mut usize) -> Option<Function> {
-        let mut tree = TreeBuilder::new(self, class, &method.stacks[0].residual_name, method.member());
+    fn function(
+        &self,
+        class: &MappedClass,
+        method: &MappedMethod<'_>,
+        want: Want,
+        allowance: &mut usize,
+    ) -> Option<Function> {
+        let mut tree = TreeBuilder::new(self, class, &method.stacks[0].residual_name, method.member(), want.full_names);
         // Where R8 has moved code out into a shared method, it invents positions to keep that code's lines. No pc has those.
         let outlined = method.stacks.iter().flat_map(|stack| &stack.outline_positions);
         let outlined: FxHashSet<u64> = outlined.map(|&(_, own)| own.into()).collect();

@@ -9,25 +9,33 @@ use super::class::MappedClass;
 use super::file::MappingFile;
 use super::stack::{MappedStack, Member};
 use crate::format::r8::names::descriptor;
-use crate::model::{Function, LineRow, Name, PcRange, Position, RangeSet, Scope, ScopeId, ScopeKind};
+use crate::model::{Declaration, Function, LineRow, Name, PcRange, Position, RangeSet, Scope, ScopeId, ScopeKind};
 
 pub struct TreeBuilder<'b, 't> {
     file: &'b MappingFile<'t>,
     function: Function,
+    /// Each call gets a declaration that names its class.
+    names_classes: bool,
     calls: FxHashMap<(ScopeId, Name, Position), ScopeId>,
     /// By scope.
     ranges: Vec<Vec<PcRange>>,
 }
 
 impl<'b, 't> TreeBuilder<'b, 't> {
-    pub fn new(file: &'b MappingFile<'t>, class: &MappedClass, residual_name: &str, member: &Member) -> Self {
+    pub fn new(
+        file: &'b MappingFile<'t>,
+        class: &MappedClass,
+        residual_name: &str,
+        member: &Member,
+        names_classes: bool,
+    ) -> Self {
         let function = Function {
             container: Some(member.class.clone()),
             symbol: Some(descriptor(&member.parameters, &member.result, |_| None).into()),
             alias: Some([&class.residual, ".", residual_name].concat().into()),
             ..Function::new(member.name.clone(), RangeSet::default())
         };
-        Self { file, function, calls: FxHashMap::default(), ranges: vec![Vec::new()] }
+        Self { file, function, names_classes, calls: FxHashMap::default(), ranges: vec![Vec::new()] }
     }
 
     /// Says that `pcs` belong to the method itself, with no line.
@@ -45,7 +53,9 @@ impl<'b, 't> TreeBuilder<'b, 't> {
                     |(.., call): &(_, _, Position)| {
                         self.ranges.push(Vec::new());
                         let inlined = Scope::new(parent, ScopeKind::Inline, name.clone(), RangeSet::default());
-                        self.function.push(Scope { call: call.clone(), ..inlined })
+                        let declaration =
+                            Declaration::in_container(self.names_classes.then(|| frame.member.class.clone()));
+                        self.function.push(Scope { call: call.clone(), declaration, ..inlined })
                     },
                 );
             }
