@@ -16,27 +16,29 @@ use crate::container::demangle;
 use crate::container::symbols::Symbol;
 use crate::format::FoundStack;
 use crate::model::{Frame, FrameKind, Name, Pc, Position, VariableList};
-use crate::text::{ParseError, Quoted, on_one_line};
+use crate::text::{ParseError, Quoted};
 
 #[derive(Clone, Copy)]
 pub struct AnswerStyle {
     pub is_json: bool,
     /// Without them JSON has no `variables` field, since an empty list would claim that there are none.
     pub has_variables: bool,
-    /// Text has qualified names and full paths in place of the short ones, and JSON beside them.
+    /// Text has qualified names and full paths in place of the short ones. JSON has them beside those, even where they are the same.
     pub has_full_names: bool,
     /// Between a container and a name.
     pub separator: &'static str,
 }
 
 impl AnswerStyle {
-    /// In place of the answers to a line that holds no pc.
+    pub fn needs_full_names(self) -> bool {
+        self.is_json || self.has_full_names
+    }
+
+    /// In JSON a bad line gets an answer too, since a program may be waiting for one.
     pub fn print_error(self, error: &ParseError, out: &mut Vec<u8>) {
-        let ParseError { line, message, .. } = error;
-        _ = match self.is_json {
-            true => writeln!(out, "{}", json!({ "error": message, "line": line })),
-            false => writeln!(out, "line {line} is not answered: {}", on_one_line(message)),
-        };
+        if self.is_json {
+            _ = writeln!(out, "{}", json!({ "error": error.message, "line": error.line }));
+        }
     }
 }
 
@@ -48,7 +50,7 @@ pub struct AskedPc<'s> {
     pub symbol: Option<&'s Symbol>,
 }
 
-/// All of a frame's text that comes before its line.
+/// What a frame's head says.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct HeadKey {
     function: Name,
@@ -58,12 +60,18 @@ struct HeadKey {
     path: Option<Name>,
 }
 
+struct HeadText {
+    before_line: Box<str>,
+    /// Behind the variables.
+    ending: Box<str>,
+}
+
 /// The answers from one part of a file. Writing to memory cannot fail, so results are not looked at.
 pub struct HeldAnswers {
     style: AnswerStyle,
     /// For each answer, the number of frames and then the frames.
     packed: Vec<u8>,
-    heads: Vec<Box<str>>,
+    heads: Vec<HeadText>,
     /// Each answer's place in the input, and where it starts in `packed`.
     starts: Vec<(usize, usize)>,
     /// The places of the answers that lack a call which the file has at their pc.
@@ -81,7 +89,7 @@ impl HeldAnswers {
             if loses_frame {
                 held.losing_frames.push(place);
             }
-            let source = source.filter(|_| style.has_full_names);
+            let source = source.filter(|_| style.needs_full_names());
             let full_paths = source.and_then(|(function, _)| function.full_paths.as_deref());
             let mut containers = source.into_iter().flat_map(|(function, innermost)| {
                 function.frames_from(innermost).map(|frame| function.container_of(frame))
@@ -151,15 +159,15 @@ impl HeldAnswers {
             rest = rest.range_from(variables.len()..);
             if is_json {
                 out.extend((index > 0).then_some(b','));
-                number(out, head, line, "null");
+                number(out, &head.before_line, line, "null");
                 number(out, r#","column":"#, column, "null");
                 out.extend(if self.style.has_variables { &br#","variables":"#[..] } else { b"" });
             } else {
-                number(out, head, line, "?");
+                number(out, &head.before_line, line, "?");
                 number(out, if column.is_some() { ":" } else { "" }, column, "");
             }
             out.extend(variables);
-            out.push(if is_json { b'}' } else { b'\n' });
+            out.extend(head.ending.as_bytes());
         }
         out.extend(if is_json { &b"]"[..] } else { b"" });
         if let Some(symbol) = pc.symbol {
@@ -180,7 +188,7 @@ fn print_symbol(symbol: &Symbol, pc: Pc, is_json: bool, out: &mut Vec<u8>) {
 
 #[derive(Default)]
 struct Heads {
-    texts: Vec<Box<str>>,
+    texts: Vec<HeadText>,
     indexes: FxHashMap<HeadKey, u64>,
     /// The last head at each height in the stack. Neighbouring pcs have mostly the same callers, and this is quicker than the map.
     recent: Vec<(HeadKey, u64)>,
@@ -192,7 +200,7 @@ impl Heads {
             return *index;
         }
         let index = self.indexes.get(&key).copied().unwrap_or_else(|| {
-            self.texts.push(head(style, &key).into());
+            self.texts.push(head(style, &key));
             *self.indexes.entry(key.clone()).or_insert(self.texts.len() as u64 - 1)
         });
         match self.recent.get_mut(height) {
@@ -203,21 +211,23 @@ impl Heads {
     }
 }
 
-/// A frame's text up to its line.
-fn head(style: AnswerStyle, HeadKey { function, kind, file, container, path }: &HeadKey) -> String {
+fn head(style: AnswerStyle, HeadKey { function, kind, file, container, path }: &HeadKey) -> HeadText {
     let kind = kind.keyword();
     let qualified = container.as_ref().map(|container| Name::from([container, style.separator, function].concat()));
     let qualified = qualified.as_ref().unwrap_or(function);
-    if style.is_json {
-        let (function, qualified, file, path) = (json!(function), json!(qualified), json!(file), json!(path));
-        return format!(
-            r#"{{"function":{function},"qualified_name":{qualified},"kind":"{kind}","file":{file},"path":{path},"line":"#
-        );
+    if !style.is_json {
+        let file = path.as_ref().or(file.as_ref()).map_or_else(|| "?".into(), |file| Quoted(file).to_string());
+        return HeadText { before_line: format!("  {kind} {qualified} at {file}:").into(), ending: "\n".into() };
     }
-    match path.as_ref().or(file.as_ref()) {
-        Some(file) => format!("  {kind} {qualified} at {}:", Quoted(file)),
-        None => format!("  {kind} {qualified} at ?:"),
+    let mut ending = String::new();
+    if style.has_full_names || qualified != function {
+        ending += &format!(r#","qualified_name":{}"#, json!(qualified));
     }
+    if style.has_full_names || path != file {
+        ending += &format!(r#","path":{}"#, json!(path));
+    }
+    let before_line = format!(r#"{{"function":{},"kind":"{kind}","file":{},"line":"#, json!(function), json!(file));
+    HeadText { before_line: before_line.into(), ending: (ending + "}").into() }
 }
 
 fn number(out: &mut Vec<u8>, before: &str, number: Option<u64>, if_none: &str) {

@@ -10,7 +10,7 @@ use super::args::{ReadArgs, debug_info, note_findings, note_remarks, parse_addre
 use super::output::{self, Pipe};
 use crate::bytes::ReadError;
 use crate::container::symbols::Symbols;
-use crate::format::{Addressing, DebugInfo, LoadedImage, Lookup, Selector, Want};
+use crate::format::{Addressing, DebugInfo, Lookup, Placement, Selector, Want};
 use crate::input::{Error, Input};
 use crate::model::Pc;
 use crate::text::{self, BareNumbers, ParseError, PcLines};
@@ -41,7 +41,7 @@ pub struct Args {
     /// Leave the variables out.
     #[arg(long)]
     frames_only: bool,
-    /// Print qualified names and full paths. JSON always has them.
+    /// Print qualified names and full paths. Without this, JSON has them only where they say more than the short ones.
     #[arg(long)]
     full_names: bool,
     /// Print one line of JSON for each pc.
@@ -61,7 +61,6 @@ enum ReturnAddresses {
 
 const PCS_PER_WRITE: usize = 1024;
 const STDIN_BUFFER_BYTES: usize = 1 << 16;
-const MAX_SHOWN_ERRORS: usize = 10;
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit, Error> {
@@ -70,20 +69,20 @@ impl Args {
         let arguments = self.pcs_of_arguments(bare)?;
         let (info, lack) = self.open(&input)?;
         let is_shared = info.addressing() == Addressing::Shared;
-        let image = match (self.load_address, self.return_addresses) {
-            (None, None) => LoadedImage::default(),
+        let placement = match (self.load_address, self.return_addresses) {
+            (None, None) => Placement::default(),
             _ if !is_shared => return Err(input.error("--load-address and --return-addresses are for machine code")),
-            _ => LoadedImage::new(input.source(), self.load_address),
+            _ => Placement::new(input.source(), self.load_address),
         };
-        let (has_variables, has_full_names) = (!self.frames_only, self.json || self.full_names);
+        let (has_variables, has_full_names) = (!self.frames_only, self.full_names);
         let separator = if is_shared { "::" } else { "." };
         let style = AnswerStyle { is_json: self.json, has_variables, has_full_names, separator };
-        let mut answerer = Answerer::new(&self, &input, &*info, image, style);
+        let mut answerer = Answerer::new(&self, &input, &*info, placement, style);
         let only_at = if let [only] = answerer.pcs_in_file(&arguments)[..] { Some(only) } else { None };
         let want = Want {
             variables: has_variables,
-            qualified_names: has_full_names,
-            full_names: has_full_names,
+            qualified_names: style.needs_full_names(),
+            full_names: style.needs_full_names(),
             only_at,
             ..Want::TREE
         };
@@ -128,7 +127,7 @@ struct Answerer<'a> {
     args: &'a Args,
     input: &'a Input,
     info: &'a dyn DebugInfo,
-    image: LoadedImage,
+    placement: Placement,
     style: AnswerStyle,
     symbols: OnceCell<Symbols>,
     has_named_symbol: bool,
@@ -138,15 +137,21 @@ struct Answerer<'a> {
 }
 
 impl<'a> Answerer<'a> {
-    fn new(args: &'a Args, input: &'a Input, info: &'a dyn DebugInfo, image: LoadedImage, style: AnswerStyle) -> Self {
+    fn new(
+        args: &'a Args,
+        input: &'a Input,
+        info: &'a dyn DebugInfo,
+        placement: Placement,
+        style: AnswerStyle,
+    ) -> Self {
         let (symbols, has_named_symbol, bad_lines, lost_frames) = Default::default();
-        Self { args, input, info, image, style, symbols, has_named_symbol, bad_lines, lost_frames }
+        Self { args, input, info, placement, style, symbols, has_named_symbol, bad_lines, lost_frames }
     }
 
     fn pcs_in_file(&self, lines: &PcLines) -> Vec<Pc> {
         let in_file = |(&address, &is_first): (&u64, &bool)| match (self.args.return_addresses, is_first) {
-            (None, _) | (Some(ReturnAddresses::Callers), true) => self.image.pc(Pc(address)),
-            _ => self.image.pc_of_call(Pc(address)),
+            (None, _) | (Some(ReturnAddresses::Callers), true) => self.placement.pc(Pc(address)),
+            _ => self.placement.pc_of_call(Pc(address)),
         };
         lines.pcs.iter().zip(&lines.starts_line).map(in_file).collect()
     }
@@ -194,12 +199,9 @@ impl<'a> Answerer<'a> {
         Ok(Pipe::Open)
     }
 
-    /// The line gets an answer too, since a program may be waiting for one.
     fn refuse(&mut self, error: &ParseError, text: &mut Vec<u8>) {
         self.bad_lines += 1;
-        if self.bad_lines <= MAX_SHOWN_ERRORS {
-            output::note(format_args!("error: stdin:{error}"));
-        }
+        output::note(format_args!("error: stdin:{error}"));
         self.style.print_error(error, text);
     }
 

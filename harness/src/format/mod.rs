@@ -11,10 +11,10 @@ pub mod dwarf;
 mod encoder;
 mod go;
 pub mod kotlin;
-mod loaded;
 mod lookup;
 pub mod members;
 mod object_file;
+mod placement;
 pub mod r8;
 mod select;
 mod stack_trace;
@@ -27,8 +27,8 @@ pub use self::decoder::{Addressing, Archived, DebugInfo, Decoder, ObjectDecoder,
 pub use self::encoder::{
     Ambiguous, Backend, Choice, ChoiceError, Encoded, Encoder, Format, Inexpressible, Mismatch, Plan, check_choice,
 };
-pub use self::loaded::LoadedImage;
 pub use self::lookup::{FoundStack, Lookup};
+pub use self::placement::Placement;
 pub use self::select::{SelectionError, Selector};
 pub use self::stack_trace::{DEFAULT_MAX_READINGS, PrintedFrame, Readings, TraceFrame, TraceQuery};
 use crate::bytes::ReadError;

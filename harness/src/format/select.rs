@@ -141,7 +141,7 @@ impl Selector {
             let mut part = info.read(PartId(index), if is_only_part { want } else { Want::FRAMES })?;
             if !part.functions.iter().any(is_wanted) {
                 part.findings.retain(|finding| finding.rule.loses_data);
-            } else if !is_only_part && (want.variables || want.lint) {
+            } else if !is_only_part && (want.variables || want.lint || want.full_names) {
                 part = info.read(PartId(index), want)?;
             }
             part.functions.retain(is_wanted);

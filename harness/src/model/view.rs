@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Function, IntervalIndex, Name, Pc, Place, Position, ScopeId, ScopeKind, Storage, Variable};
 
-/// One frame of the stack at a pc. It serializes as `at --json` prints it.
+/// One frame of the stack at a pc. It serializes as `at --json` prints it, without the full names.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Frame {

@@ -85,13 +85,14 @@ fn not_a_pc(line: &Line<'_>) -> ParseError {
 /// ```
 fn is_of_backtrace(line: &str, bare: BareNumbers) -> bool {
     let is_number = |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
-    let (line, mut words) = (line.trim_start_matches('\u{feff}'), line.split_whitespace());
-    let (first, second) = (words.next().unwrap_or_default().trim_start_matches('\u{feff}'), words.next());
+    let mut words = line.trim_start_matches('\u{feff}').split_whitespace();
+    let (first, second) = (words.next().unwrap_or_default(), words.next());
     if let Some(number) = first.strip_prefix('#') {
         return is_number(number);
     }
     let uncommented = line.split(" # ").next().unwrap_or(line);
-    let has_frame_number = uncommented.split_whitespace().any(|word| word.strip_prefix('#').is_some_and(is_number));
+    let has_frame_number =
+        uncommented.split_whitespace().any(|word| word.trim_end_matches(':').strip_prefix('#').is_some_and(is_number));
     let names_module = is_number(first) && second.is_some_and(|word| parse_pc(word, bare).is_none());
     (has_frame_number && parse_pc(first, bare).is_none())
         || uncommented.contains("[0x")

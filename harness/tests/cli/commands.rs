@@ -45,12 +45,6 @@ fn at_answers_each_line_before_the_next_arrives() {
 }
 
 #[test]
-fn a_bad_pc_is_named_after_the_good_ones_are_answered() {
-    let ran = Sandbox::with_three_deep("cacao").pipe("1\n\n  ff\n2\n", "at a.out").has(2, "stdin:3:3: expected a pc");
-    assert_eq!(ran.stdout, "0x1 is in no function\n");
-}
-
-#[test]
 fn where_pcs_are_per_method_a_function_must_be_named() {
     let sandbox = Sandbox::with_three_deep("ark");
     sandbox.run("at a.out 0").has(2, "tripleplus");

@@ -28,6 +28,8 @@ mod released;
 mod saved_cases;
 mod saved_text;
 mod shrunk;
+#[cfg(unix)]
+mod symbolizing;
 mod tidy;
 #[cfg(unix)]
 mod verdicts;

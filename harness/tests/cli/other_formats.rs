@@ -106,6 +106,22 @@ PUBLIC 60 0 folded\n";
 }
 
 #[test]
+fn an_abi_tag_is_no_difference_on_any_operator() {
+    let sandbox = Sandbox::new();
+    for name in ["operator()", "operator[]", "operator<", "operator<<", "operator->", "operator new[]", "plain"] {
+        sandbox.write("a.scopes", format!("scopesmith golden 1\nfunction main\n  inline \"{name}\" from a.cc:3\n"));
+        for (printed, code) in [(name, 0), ("operator+", 1)] {
+            let origin = format!("INLINE_ORIGIN 0 S::{printed}[abi:ne180100](int)");
+            sandbox.write(
+                "a.sym",
+                format!("MODULE Linux x86_64 0 a\nFILE 0 a.cc\n{origin}\nFUNC 10 4 0 main\nINLINE 0 3 0 0 10 2\n"),
+            );
+            sandbox.run("check a.sym --golden a.scopes").has(code, "");
+        }
+    }
+}
+
+#[test]
 fn a_right_converter_passes_and_one_that_drops_a_depth_does_not() {
     let sandbox = Sandbox::new();
     // A converter made of `at`: one function and one line for each pc, since nothing asks for more.
@@ -136,6 +152,7 @@ fn outside_readers_get_our_files_right_but_for_their_known_faults() {
     let campaign =
         |flags: &str| sandbox.run(&format!("test-consumer --no-reduce --out found --cases 6 --tool {flags}"));
     campaign("pdb-addr2line --command tools/bin/pdb-addr2line").has(0, "6 passed");
+    campaign("pdb-addr2line --command tools/bin/pdb-addr2line --dialect inlinee-ids=imported").has(0, "6 passed");
     campaign("json --command tools/bin/blazesym-json --format breakpad --dialect other-records=no").has(0, "6 passed");
     campaign("llvm-gsymutil --command llvm-gsymutil-22").has(0, "6 passed");
     let plain = "--format codeview --dialect row-ends=next,site-record=plain,start-file=own,row-starts=separate,caller-rows=split,variables=none";

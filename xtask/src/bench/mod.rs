@@ -3,6 +3,7 @@
 mod at;
 mod debuggers;
 mod measure;
+mod namesakes;
 mod peers;
 mod retrace;
 mod scaling;
@@ -16,7 +17,7 @@ use xshell::{Shell, cmd};
 
 type Row = fn(&Bench<'_>) -> Result<()>;
 
-const ROWS: [(&str, Row); 12] = [
+const ROWS: [(&str, Row); 13] = [
     ("at", at::run),
     ("pdb", peers::pdb),
     ("dump", peers::dump),
@@ -29,6 +30,7 @@ const ROWS: [(&str, Row); 12] = [
     ("test-program", test_program::run),
     ("debuggers", debuggers::run),
     ("scaling", scaling::run),
+    ("namesakes", namesakes::run),
 ];
 
 #[derive(clap::Args)]

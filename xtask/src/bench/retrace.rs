@@ -36,7 +36,9 @@ fn mapping(text: &mut String) -> Result<usize> {
 pub fn run(bench: &Bench<'_>) -> Result<()> {
     let (Bench { sh, scopesmith, .. }, mut text) = (bench, String::new());
     let classes = mapping(&mut text)?;
-    sh.write_file("mapping", text)?;
+    // R8 states a hash, which scopesmith checks and the peers do not.
+    let hash = cmd!(sh, "sha256sum").stdin(&text).quiet().read()?;
+    sh.write_file("mapping", format!("# pg_map_hash: SHA-256 {}\n{text}", hash.trim_end_matches([' ', '-'])))?;
     let frame = |index: usize| format!("\tat a.c{}.m{}(SourceFile:2)\n", index * classes / FRAMES, index % 4);
     sh.write_file("trace", "java.lang.Error: one\n".to_owned() + &(0..FRAMES).map(frame).collect::<String>())?;
     let (jars, of_crate) = (crate::tools::dir().join("d8/*"), crate::tools::dir().join("bin/proguard-crate"));

@@ -84,10 +84,71 @@ fn a_printed_signature_gives_the_plain_name() {
         ("<demo::Map<u8>>::get::<usize>", Some("<demo::Map<u8>>"), "get<usize>"),
         ("core::str::<impl str>::len::h0123456789abcdef", Some("core::str::<impl str>"), "len"),
         ("<F as FnOnce<()>>::call_once::{shim:vtable#0}", Some("<F as FnOnce<()>>"), "call_once"),
+        ("<fn(u8) -> u8 as Trait>::m", Some("<fn(u8) -> u8 as Trait>"), "m"),
+        ("std::vector<cooperator> make<int>(int)", None, "make<int>"),
+        ("char const *ns::text<int>(int) noexcept", Some("ns"), "text<int>"),
+        ("decltype((a)->b) ns::get<A>(A)", Some("ns"), "get<A>"),
+        ("std::enable_if<(1>2), int>::type ns::f<1>()", Some("ns"), "f<1>"),
+        ("void (*ns::pick<int>(int))(char)", Some("ns"), "pick<int>"),
+        ("int (S::*pick<int>())(int) const", None, "pick<int>"),
+        ("int (&row<int>(int)) [3]", None, "row<int>"),
+        (
+            "S::run() const::{lambda(int)#1}::operator()(int) const",
+            Some("S::run() const::{lambda(int)#1}"),
+            "operator()",
+        ),
+        ("S::operator<(S) const::$_0::operator()() &&", Some("S::operator<(S) const::$_0"), "operator()"),
+        ("run()::'lambda'(int)::operator()(int) const", Some("run()::'lambda'(int)"), "operator()"),
+        ("bool ns::operator< <int>(A<int>, A<int>)", Some("ns"), "operator< <int>"),
+        ("void ns::call<&ns::operator<>(int)", Some("ns"), "call<&ns::operator<>"),
+        ("S::operator->() const", Some("S"), "operator->"),
+        ("S::operator*() const", Some("S"), "operator*"),
+        ("S::operator std::string() const", Some("S"), "operator std::string"),
+        ("S::operator void (*)(int)() const", Some("S"), "operator void (*)(int)"),
+        ("operator delete[](void*)", None, "operator delete[]"),
+        ("non-virtual thunk to S::f()", Some("S"), "f"),
+        ("static int `anonymous namespace'::f(int)", Some("`anonymous namespace'"), "f"),
+        (
+            "public: virtual void * __cdecl S::`scalar deleting destructor'(unsigned int) __ptr64",
+            Some("S"),
+            "`scalar deleting destructor'",
+        ),
+        ("f(int) (.cold.1)", None, "f"),
+        ("+[A(Extra) b:c:]", None, "+[A(Extra) b:c:]"),
+        ("App.run(x: Swift.Int) -> ()", None, "App.run(x: Swift.Int) -> ()"),
     ] {
         let found = source_name(printed);
         assert_eq!((found.container.as_deref(), found.name.as_str()), (container, name), "{printed}");
     }
+}
+
+proptest::proptest! {
+    #![proptest_config(crate::testing::seeded(3000))]
+
+    #[test]
+    fn a_name_is_part_of_what_was_printed(printed in "(operator|::| const|[a é*&<>(){}`'-]|\\[|\\]){0,12}") {
+        // Rust's `::<` becomes `<`.
+        proptest::prop_assert!(printed.replace(':', "").contains(&source_name(&printed).name.replace(':', "")));
+    }
+}
+
+#[test]
+fn in_the_older_layout_a_call_is_in_its_callers_file() {
+    let text = "MODULE Linux x86_64 0 a\nFILE 0 main.c\nFILE 1 middle.h\nFILE 2 leaf.h
+INLINE_ORIGIN 0 1 ns::middle(int)\nINLINE_ORIGIN 1 -1 leaf\nFUNC 1000 20 0 main
+INLINE 0 9 0 1000 8 1010 4\nINLINE 1 5 1 1000 4\n1000 4 2 2\n1004 4 6 1\n1008 8 10 0\n";
+    let decoded = crate::decode(text.as_bytes()).unwrap();
+    let stack: Vec<String> = decoded.tree.functions[0].view(Pc(0x1000)).iter().map(ToString::to_string).collect();
+    assert_eq!(stack, ["inline leaf at leaf.h:2", "inline middle at middle.h:5", "function main at main.c:9"]);
+    assert_eq!(decoded.findings, []);
+}
+
+#[test]
+fn calls_that_nest_too_deep_are_named_as_such() {
+    let calls: String = (0..3000).map(|depth| format!("INLINE {depth} 5 1 1 1000 10\n")).collect();
+    let text = format!("{}FUNC 1000 10 0 main\n{calls}", SOUND.split("FUNC").next().unwrap());
+    let findings = crate::decode(text.as_bytes()).unwrap().findings;
+    assert!(findings[0].to_string().contains("more than 2048 deep"), "{findings:?}");
 }
 
 #[test]

@@ -6,6 +6,10 @@ pub const MSF_MAGIC: &[u8] = b"Microsoft C/C++ MSF 7.00\r\n\x1aDS\0\0\0";
 /// Lower indexes are the built-in types.
 pub const FIRST_TYPE_INDEX: u32 = 0x1000;
 
+/// An id with this bit is imported. Its lowest bits count the entries of one list of imports, and those between count the lists.
+pub const IMPORTED_ID: u32 = 1 << 31;
+pub const IMPORT_ENTRY_BITS: u32 = 20;
+
 pub const DEBUG_S_SYMBOLS: u32 = 0xf1;
 pub const DEBUG_S_LINES: u32 = 0xf2;
 pub const DEBUG_S_STRINGTABLE: u32 = 0xf3;

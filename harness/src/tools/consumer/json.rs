@@ -1,6 +1,7 @@
 //! Questions anybody's own reader, which answers in the schema of `at --json`.
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use super::answer::{AnswerFrame, AnswerVariable, MalformedAnswer, ParsedAnswer};
 use super::definition::{Consumer, Request};
@@ -8,11 +9,14 @@ use crate::format::Format;
 use crate::model::{FrameKind, Name, Pc, Position, State, Storage};
 
 // Unknown fields are refused, since a misspelt one would count as one that the reader does not answer.
+// Those with `_` in front are fields of `at --json` that are not judged.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct JsonAnswer {
     pc: u64,
     frames: Vec<JsonFrame>,
+    #[serde(rename = "symbol")]
+    _symbol: Option<IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -24,6 +28,10 @@ struct JsonFrame {
     line: Option<u32>,
     column: Option<u32>,
     variables: Option<Vec<JsonVariable>>,
+    #[serde(rename = "qualified_name")]
+    _qualified_name: Option<IgnoredAny>,
+    #[serde(rename = "path")]
+    _path: Option<IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -86,7 +94,7 @@ impl Consumer for Json {
 fn answer(text: &str) -> Result<ParsedAnswer<'_>, MalformedAnswer> {
     let nonsense =
         |cause: &dyn std::fmt::Display| MalformedAnswer::new(format!("a line of `at --json` ({cause})"), text);
-    let JsonAnswer { pc, frames } = serde_json::from_str(text).map_err(|error| nonsense(&error))?;
+    let JsonAnswer { pc, frames, .. } = serde_json::from_str(text).map_err(|error| nonsense(&error))?;
     for variables in frames.iter().filter_map(|frame| frame.variables.as_ref()) {
         let mut states = rustc_hash::FxHashMap::default();
         if let Some(twice) = variables.iter().find(|own| *states.entry(&own.name).or_insert(own.state) != own.state) {
@@ -97,7 +105,7 @@ fn answer(text: &str) -> Result<ParsedAnswer<'_>, MalformedAnswer> {
 }
 
 impl From<JsonFrame> for AnswerFrame {
-    fn from(JsonFrame { function, kind, file, line, column, variables }: JsonFrame) -> Self {
+    fn from(JsonFrame { function, kind, file, line, column, variables, .. }: JsonFrame) -> Self {
         let seen = |JsonVariable { name, state, storage }| AnswerVariable {
             name,
             state,

@@ -10,12 +10,10 @@ use rustc_hash::FxHashMap;
 
 use super::msf::words;
 use crate::bytes::{Cursor, ReadError};
-
-const IMPORTED: u32 = 1 << 31;
-const ENTRY_BITS: u32 = 20;
+use crate::format::codeview::records::{IMPORT_ENTRY_BITS, IMPORTED_ID};
 
 pub fn is_imported(id: u32) -> bool {
-    id & IMPORTED != 0
+    id & IMPORTED_ID != 0
 }
 
 /// For each other module, the offset of its name among the strings, and its own numbers for the ids.
@@ -33,8 +31,8 @@ impl<'m> Imports<'m> {
 
     /// The offset of the other module's name, and its number for `id`.
     pub fn source(&self, id: u32) -> Option<(u32, u32)> {
-        let (module, ids) = self.0.get(((id & !IMPORTED) >> ENTRY_BITS) as usize)?;
-        Some((*module, u32::from_le_bytes(*ids.get((id & ((1 << ENTRY_BITS) - 1)) as usize)?)))
+        let (module, ids) = self.0.get(((id & !IMPORTED_ID) >> IMPORT_ENTRY_BITS) as usize)?;
+        Some((*module, u32::from_le_bytes(*ids.get((id & ((1 << IMPORT_ENTRY_BITS) - 1)) as usize)?)))
     }
 }
 

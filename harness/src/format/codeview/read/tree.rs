@@ -115,18 +115,25 @@ pub fn build(
         }
         shares.push(own);
     }
-    for (scope, called) in scopes.iter().zip(&mut called).filter(|(scope, _)| !scope.rows.is_empty()) {
+    function.lines = innermost_rows(module, &scopes, &mut called);
+    *allowance = allowance.saturating_sub(function.lines.len());
+    (*allowance > 0).then_some(function)
+}
+
+/// Each frame's rows where it calls nothing. `called` has the code of each frame's calls.
+fn innermost_rows(module: &Module<'_>, scopes: &[WrittenScope], called: &mut [Vec<PcRange>]) -> Vec<LineRow> {
+    let mut lines = Vec::new();
+    for (scope, called) in scopes.iter().zip(called).filter(|(scope, _)| !scope.rows.is_empty()) {
         called.sort_unstable();
         if let Some(pair) = called.windows(2).find(|pair| pair[1].start < pair[0].end) {
             module.report(&OVERLAPPING_ROWS, format!("two calls from {} share {}", scope.name, pair[1].start));
         }
         let own = scope.ranges.difference(&RangeSet::drain(called));
         let rows = own.iter().flat_map(|range| scope.rows_within(range));
-        function.lines.extend(rows.map(|(range, position)| LineRow { range, position: position.clone() }));
+        lines.extend(rows.map(|(range, position)| LineRow { range, position: position.clone() }));
     }
-    LineRow::make_disjoint(&mut function.lines);
-    *allowance = allowance.saturating_sub(function.lines.len());
-    (*allowance > 0).then_some(function)
+    LineRow::make_disjoint(&mut lines);
+    lines
 }
 
 /// What `scope` becomes: the index of its parent among those `around`, its call position, and its pcs. Never empty.

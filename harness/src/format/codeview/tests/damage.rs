@@ -1,7 +1,8 @@
 //! Each rule fires on one change to a sound file, and no damage makes the decoder panic.
 
-use crate::format::Format;
+use crate::container::{Arena, Source};
 use crate::format::codeview::records::*;
+use crate::format::{self, Format, Want};
 use crate::program::Case;
 
 /// `main` calls `middle`, and that calls `leaf`.
@@ -51,6 +52,28 @@ fn each_rule_fires_on_its_own_fault() {
 }
 
 #[test]
+fn a_site_outside_its_caller_casts_doubt_without_lint_too() {
+    let mut pdb = sound("image");
+    let offset = fields(&pdb, S_INLINESITE, 1) + 15;
+    pdb[offset] = 0;
+    let arena = Arena::default();
+    let findings =
+        format::read_all(&*format::open(Source::alone(&pdb, &arena)).unwrap(), Want::FRAMES).unwrap().findings;
+    assert!(findings.iter().any(|own| own.rule() == "codeview-outside-parent" && own.rule.casts_doubt), "{findings:?}");
+}
+
+#[test]
+fn a_function_from_another_module_has_its_name_unless_that_module_is_missing() {
+    let mut pdb = sound("image codeview.inlinee-ids=imported");
+    assert_eq!(pdb[fields(&pdb, S_INLINESITE, 1) + 11], 0x80);
+    assert_eq!(crate::decode(&pdb).unwrap().tree, crate::decode(&sound("image")).unwrap().tree);
+    while let Some(name) = memchr::memmem::find(&pdb, b"CASE.OBJ") {
+        pdb[name] = b'X';
+    }
+    assert_eq!(crate::decode(&pdb).unwrap().findings[0].rule(), "codeview-inlinee-of-other-module");
+}
+
+#[test]
 fn a_caller_that_changes_its_line_under_a_call_keeps_both_lines() {
     let mut pdb = sound("image");
     let length = fields(&pdb, S_INLINESITE, 1) + 21;
@@ -77,7 +100,7 @@ fn a_procedure_has_its_lines_from_a_table_that_starts_before_it_and_ends_behind_
 
 #[test]
 fn a_cut_file_is_an_error_and_no_changed_byte_a_panic() {
-    for bytes in [sound("image"), sound("object")] {
+    for bytes in [sound("image codeview.inlinee-ids=imported"), sound("object")] {
         for length in (1..bytes.len() - 40).step_by(7) {
             let is_refused =
                 crate::decode(&bytes[..length]).map_or(true, |cut| cut.findings.iter().any(|own| own.is_error()));

@@ -49,6 +49,12 @@ pub static SITE_RECORD: Choice = Choice::new(
     &["plain", "plain", "plain", "counted"],
     "`counted` is `S_INLINESITE2`, which builds from a profile have.",
 );
+pub static INLINEE_IDS: Choice = Choice::rare(
+    "codeview.inlinee-ids",
+    &["direct", "direct", "imported"],
+    "`imported` sites name their functions through the tables of imports and exports, as MSVC's do after inlining across \
+    files. Only in an image.",
+);
 pub static VARIABLES: Choice = Choice::new(
     "codeview.variables",
     &["scope-starts", "blocks", "none"],
@@ -88,6 +94,7 @@ pub static CHOICES: &[&Choice] = &[
     &FILE_ZERO,
     &CALLER_ROWS,
     &SITE_RECORD,
+    &INLINEE_IDS,
     &VARIABLES,
     &SITES,
     &LOCATIONS,

@@ -12,7 +12,7 @@ mod shape;
 
 pub use self::buffer::IMAGE_BASE;
 use self::buffer::TEXT_OFFSET;
-use self::dialect::{COLUMNS, FILE, INSTRUCTIONS, LOCATIONS, SITES, VARIABLES};
+use self::dialect::{COLUMNS, FILE, INLINEE_IDS, INSTRUCTIONS, LOCATIONS, SITES, VARIABLES};
 use self::module::WrittenModule;
 use crate::format::tags::{Erasures, TaggedCode};
 use crate::format::{Backend, Choice, Encoded, Encoder, Inexpressible, Mismatch, Plan};
@@ -25,6 +25,9 @@ pub static ENCODER: Encoder =
 const NOP: u8 = 0x90;
 
 fn takes_effect(choice: &Choice, dialect: &Dialect) -> bool {
+    if choice.key == INLINEE_IDS.key {
+        return FILE.of(dialect) == "image";
+    }
     VARIABLES.of(dialect) != "none" || ![SITES.key, LOCATIONS.key].contains(&choice.key)
 }
 

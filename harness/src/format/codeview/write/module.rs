@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::annotations::{self, FrameRow};
 use super::buffer::Buffer;
-use super::dialect::{CALLER_ROWS, COLUMNS, FILE, FILE_ZERO, LOCATIONS, SITE_RECORD, START_FILE};
+use super::dialect::{CALLER_ROWS, COLUMNS, FILE, FILE_ZERO, INLINEE_IDS, LOCATIONS, SITE_RECORD, START_FILE};
 use crate::format::Inexpressible;
 use crate::format::codeview::records::*;
 use crate::model::{Function, Location, Name, PcRange, Place, Position, RangeSet, ScopeId, Variable};
@@ -49,12 +49,35 @@ impl<'d> WrittenModule<'d> {
             .symbols
             .record(S_COMPILE3, |out| out.words(&[0]).halves(&[0xd0, 1, 0, 0, 0, 19, 0, 0, 0]).name("scopesmith"))?;
         functions.iter().try_for_each(|function| module.function(function))?;
+        if module.imports_ids() {
+            module.imports_and_exports();
+        }
         let (mut inlinees, mut files) = (Buffer::default(), Buffer::default());
         inlinees.words(&[0]);
         module.inlinees.iter().for_each(|(&id, &[file, line])| _ = inlinees.words(&[id, file, line]));
         module.strings().1.into_iter().for_each(|offset| _ = files.words(&[offset, 0]));
         module.subsections.subsection(DEBUG_S_INLINEELINES, &inlinees).subsection(DEBUG_S_FILECHKSMS, &files);
         Ok(module)
+    }
+
+    fn imports_ids(&self) -> bool {
+        self.is_linked && INLINEE_IDS.of(self.dialect) == "imported"
+    }
+
+    /// The one module imports every id from itself, in the second of two lists. Names of modules ignore case.
+    fn imports_and_exports(&mut self) {
+        let name = self.file(&"CASE.OBJ".into()) / FILE_ENTRY_BYTES;
+        let (name, count) = (self.strings().1[name as usize], self.function_ids.len() as u32);
+        let (mut imports, mut exports) = (Buffer::default(), Buffer::default());
+        imports.words(&[name, 0, name, count]);
+        for index in 0..count {
+            let own_number = IMPORTED_ID | (FIRST_TYPE_INDEX + 3 * index);
+            imports.words(&[own_number]);
+            exports.words(&[own_number, FIRST_TYPE_INDEX + index]);
+        }
+        self.subsections
+            .subsection(DEBUG_S_CROSSSCOPEIMPORTS, &imports)
+            .subsection(DEBUG_S_CROSSSCOPEEXPORTS, &exports);
     }
 
     /// With the offset of each file's path.
@@ -171,6 +194,7 @@ impl<'d> WrittenModule<'d> {
     /// A function starts on the first line of its first site.
     fn site(&mut self, name: &Name, parent: u32, rows: &[FrameRow], whole: PcRange) -> Result<u32, Inexpressible> {
         let (id, [file, line]) = (self.id(name)?, rows.first().map_or([0, 1], |row| [row.file, row.line]));
+        let id = if self.imports_ids() { IMPORTED_ID | 1 << IMPORT_ENTRY_BITS | (id - FIRST_TYPE_INDEX) } else { id };
         let file = if START_FILE.of(self.dialect) == "other" { self.file(&UNUSED_FILE.into()) } else { file };
         let annotations =
             annotations::spell(rows, whole.start, *self.inlinees.entry(id).or_insert([file, line]), self.dialect);

@@ -7,14 +7,14 @@ use crate::model::Pc;
 
 /// What has to be known of a file, and of where it was loaded.
 #[derive(Clone, Copy, Default)]
-pub struct LoadedImage {
+pub struct Placement {
     /// How far the loader has moved it.
     shift: u64,
     /// Its return addresses may have their lowest bit set, to say that the code is Thumb.
     is_arm: bool,
 }
 
-impl LoadedImage {
+impl Placement {
     /// `load_address` is that of the file's first byte. A symbol file or a PDB counts its pcs from there.
     pub fn new(source: Option<Source<'_>>, load_address: Option<Pc>) -> Self {
         let bytes = source.and_then(|source| universal::choose(source.bytes, source.options.architecture).ok());
