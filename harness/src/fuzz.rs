@@ -6,10 +6,10 @@ use std::rc::Rc;
 use arbitrary::{Arbitrary, Unstructured};
 
 use crate::compare;
-use crate::container::{Arena, Companions, Mapping, Source};
+use crate::container::{Arena, Companions, Mapping, ReadOptions, Source};
 use crate::format::kotlin::stack_traces::TracedClass;
 use crate::format::r8::MappingFile;
-use crate::format::{self, Addressing, Encoded, Format, Lookup, Want};
+use crate::format::{self, Addressing, Encoded, Format, Lookup, PartId, Want};
 use crate::model::{Addresses, Encoding, FunctionIndex, FunctionJson, Golden, ScopeTree, ValueType};
 use crate::observe::SampleProgram;
 use crate::program::Case;
@@ -67,15 +67,18 @@ pub fn cross_format(case: &Case) {
 /// If what is decoded does not match the golden that would be blessed from it.
 pub fn decode(bytes: &[u8]) {
     let (arena, files) = (Arena::default(), split_files(bytes));
-    let source = Source { companions: &InputFiles::new(&files), ..Source::alone(&files.bytes, &arena) };
+    let options = ReadOptions { adds_go_table: true, accepts_only_symbols: true, ..ReadOptions::default() };
+    let source = Source { companions: &InputFiles::new(&files), options, ..Source::alone(&files.bytes, &arena) };
     let Ok(info) = format::open(source) else { return };
-    let _ = info.tables();
+    let _ = (info.tables(), info.symbols());
     let Ok(part) = format::read_all(&*info, Want::EVERYTHING) else { return };
     let tree = ScopeTree { functions: part.functions };
     if info.addressing() == Addressing::Shared {
         for pc in tree.functions.iter().filter_map(|function| function.ranges().first()).take(2) {
-            let _ = Lookup::new(&*info, Want { only_at: Some(pc), ..Want::FRAMES }).stack(pc);
+            let _ = Lookup::new(&*info, Want { only_at: Some(pc), full_names: true, ..Want::FRAMES }).stack(pc);
         }
+    } else if info.part_count() > 0 {
+        let _ = info.read(PartId(0), Want { full_names: true, ..Want::FRAMES });
     }
     exercise(&tree.canonical());
 }

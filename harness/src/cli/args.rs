@@ -47,7 +47,8 @@ impl ReadArgs {
             library_end_local: self.end_local == "library",
             architecture,
             debug_format,
-            ..ReadOptions::default()
+            adds_go_table: debug_format.is_none(),
+            accepts_only_symbols: false,
         };
         let mapping = self.mapping.as_deref().map(mapping::open).transpose()?.map(Arc::new);
         if let Some((path, damage)) = self.mapping.as_deref().zip(mapping.as_ref().and_then(|mapping| mapping.damage()))

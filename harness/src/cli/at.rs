@@ -81,7 +81,7 @@ impl Args {
         let only_at = if let [only] = answerer.pcs_in_file(&arguments)[..] { Some(only) } else { None };
         let want = Want {
             variables: has_variables,
-            qualified_names: style.needs_full_names(),
+            qualified_names: false,
             full_names: style.needs_full_names(),
             only_at,
             ..Want::TREE
@@ -239,7 +239,7 @@ fn for_each_batch(
     let (mut batch, mut lines_before) = (Vec::new(), 0);
     while stdin.read_until(b'\n', &mut batch).map_err(unreadable)? > 0 {
         // UTF-16 comes from a saved file too, not from a program that waits for each answer.
-        let is_wide = lines_before == 0 && batch.iter().take(4).any(|&byte| byte == 0);
+        let is_wide = lines_before == 0 && batch.iter().chain(stdin.buffer()).take(4).any(|&byte| byte == 0);
         let is_whole = is_wide || (lines_before == 0 && is_stdin_a_file());
         if is_whole {
             stdin.read_to_end(&mut batch).map_err(unreadable)?;

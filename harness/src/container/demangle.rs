@@ -77,7 +77,8 @@ pub fn demangle(symbol: &str) -> Option<String> {
     }
     let options = cpp_demangle::DemangleOptions::new().no_params().no_return_type();
     cpp_demangle::Symbol::new(linkage_name(symbol)?.as_bytes()).ok()?.structured_demangle(&mut text, &options).ok()?;
-    Some(text.0)
+    // It leaves the parameters out, but not a qualifier behind them.
+    Some(text.0.trim_end_matches(" &&").trim_end_matches(" &").into())
 }
 
 struct Bounded(String);
@@ -116,6 +117,7 @@ mod tests {
             ("_Z3fooi", None, "foo"),
             ("_ZL3fooi.cold", None, "foo"),
             ("_ZNK2ns5Shape4areaEv", Some("ns::Shape"), "area"),
+            ("_ZNO2ns5Shape4takeEv", Some("ns::Shape"), "take"),
             ("_ZN2ns5twiceINS_5ShapeEEEiT_", Some("ns"), "twice<ns::Shape>"),
             ("_ZN2ns5ShapeltERKS0_", Some("ns::Shape"), "operator<"),
             ("_ZN12_GLOBAL__N_14stepEv", Some("(anonymous namespace)"), "step"),

@@ -60,6 +60,11 @@ pub fn parts(text: &str) -> NameParts {
         if let Some(end) = operator_end(text, at).filter(|_| !is_in_operator) {
             (at, is_in_operator) = (end, true);
             continue;
+        } else if let length @ 1.. =
+            rest.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_').count()
+        {
+            at += length;
+            continue;
         }
         let mut end = token_end(text, at);
         if rest.starts_with('(') && at > parts.start {
@@ -120,7 +125,7 @@ fn token_end(text: &str, mut at: usize) -> usize {
     let mut closers: Vec<char> = Vec::new();
     while let Some(letter) = text[at..].chars().next() {
         let inside = closers.last().copied();
-        if let Some(end) = operator_end(text, at).filter(|_| inside == Some('>')) {
+        if let Some(end) = (letter == 'o' && inside == Some('>')).then(|| operator_end(text, at)).flatten() {
             at = end;
             continue;
         }

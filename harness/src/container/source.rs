@@ -32,6 +32,8 @@ pub struct ReadOptions {
     pub architecture: Option<&'static str>,
     /// Which of the debug formats in one program to read.
     pub debug_format: Option<&'static str>,
+    /// Go's table is read too, for the Go code that a program's other format leaves out.
+    pub adds_go_table: bool,
     /// A file without debug information opens all the same if it has symbols. It then has no functions.
     pub accepts_only_symbols: bool,
 }

@@ -39,10 +39,9 @@ impl DebugInfo for Combined<'_> {
     }
 
     fn parts_at(&self, pc: Pc) -> Vec<PartId> {
-        if !self.table.code().contains(pc) {
-            return self.first.parts_at(pc);
-        }
-        self.table.parts_at(pc).into_iter().map(|part| PartId(part.0 + self.first.part_count())).collect()
+        let of_table = if self.table.code().contains(pc) { self.table.parts_at(pc) } else { Vec::new() };
+        let of_table = of_table.into_iter().map(|part| PartId(part.0 + self.first.part_count()));
+        of_table.chain(self.first.parts_at(pc)).collect()
     }
 
     fn provenance(&self, part: PartId) -> Provenance {

@@ -64,7 +64,7 @@ pub struct Want {
     pub declarations: bool,
     /// Each function's container and symbol, which no stack shows.
     pub qualified_names: bool,
-    /// Each inlined call's container, in its declaration, and the full path of each file.
+    /// Each function's container, each inlined call's in its declaration, and the full path of each file.
     pub full_names: bool,
     /// Without this, findings are only those met on the way, such as unreadable data.
     pub lint: bool,

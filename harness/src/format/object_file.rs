@@ -20,7 +20,7 @@ fn open(source: Source<'_>) -> Result<Box<dyn DebugInfo + '_>, ReadError> {
     for decoder in object_decoders().filter(|own| source.options.debug_format.is_none_or(|wanted| own.name == wanted)) {
         match (decoder.open)(source, bytes) {
             Err(lack @ (ReadError::NoDebugInfo(_) | ReadError::MissingCompanion(_))) => lacks.push(lack),
-            Ok(info) if source.options.debug_format.is_none() && decoder.name != go::DECODER.name => {
+            Ok(info) if source.options.adds_go_table && decoder.name != go::DECODER.name => {
                 return Ok(combined::with_go_table(info, bytes));
             }
             other => return other,

@@ -84,12 +84,13 @@ impl ExceptionHead {
 /// The words that start the line or one of its fields, and end it or are followed by a message.
 fn class_words(line: &str, original_name: impl Fn(&str) -> Option<Name>) -> Vec<ClassWord<'_>> {
     let is_letter = |letter: char| letter.is_alphanumeric() || matches!(letter, '.' | '$' | '_');
+    let line = line.trim_end();
     let (is_of_thread, mut words) = (line.contains(THREAD_MARKER), Vec::new());
     for text in line.split(|letter| !is_letter(letter)).filter(|word| !word.is_empty()) {
         let start = text.as_ptr().addr() - line.as_ptr().addr();
         let (before, after) = (&line[..start], &line[start + text.len()..]);
-        let rest = after.trim_start();
-        if !(after.starts_with(':') && !after.starts_with("::") || rest.is_empty() || rest.trim_end() == "]") {
+        let has_message = after.starts_with(':') && !after.starts_with("::");
+        if !has_message && !matches!(after.trim_start(), "" | "]") {
             continue;
         }
         let field = before.trim_end_matches(|letter: char| letter.is_whitespace() || letter == '\u{feff}');

@@ -21,7 +21,9 @@ impl WriterId {
     /// `None` if the line has no prefix. It then goes on from the line before.
     pub fn of(line: &str) -> Option<Self> {
         let words: Vec<&str> = line.trim_start_matches('\u{feff}').split_whitespace().take(MAX_WORDS).collect();
-        if let [container, "|", ..] = words[..] {
+        if let [container, "|", ..] = words[..]
+            && container.starts_with(char::is_alphanumeric)
+        {
             return Some(Self(container.into()));
         }
         let mut is_after_time = false;

@@ -120,6 +120,16 @@ mod tests {
         assert_eq!(errors, [(3, 13, 3), (3, 14, 1)]);
     }
 
+    proptest::proptest! {
+        #![proptest_config(crate::testing::seeded(2000))]
+
+        #[test]
+        fn no_line_bears_on_the_next(line in r#"(0x|[0-9a#:"\\ é\[+\u{feff}\u{1a}]){0,12}"#) {
+            let read = PcLines::parse(&format!("{line}\n7 8\n"), BareNumbers::Decimal, 0);
+            proptest::prop_assert!(read.pcs.ends_with(&[7, 8]) && read.errors.iter().all(|(_, error)| error.line == 1));
+        }
+    }
+
     #[test]
     fn a_line_of_a_backtrace_is_refused_whole() {
         for line in [

@@ -52,6 +52,8 @@ fn a_pc_that_is_padded_with_zeros_is_hexadecimal() {
     let sandbox = with_symbol_file();
     sandbox.run("at a.sym 0000000000001144").has(0, "function crashed");
     sandbox.pipe("00001144\n", "at a.sym").has(0, "function crashed");
+    let wide: Vec<u8> = "\u{feff}\n00001144\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    sandbox.pipe(wide, "at a.sym").has(0, "function crashed");
     sandbox.run("at a.sym 1144").has(0, "function bystander");
     sandbox.run("at a.sym --hex 1144").has(0, "function crashed");
     sandbox.run("at a.sym 114a").has(2, "--hex");

@@ -50,7 +50,11 @@ impl<'a> IndexedRecords<'a> {
         let mut function = self.function(id)?;
         let around = function.fields.le32().ok()?;
         if function.kind == LF_FUNC_ID {
-            return self.string(around);
+            // MSVC has a hash for an anonymous namespace here.
+            let path = self.string(around)?;
+            let steps =
+                path.split("::").map(|step| if step.starts_with("?A0x") { "(anonymous namespace)" } else { step });
+            return Some(if path.contains("?A0x") { steps.collect::<Vec<_>>().join("::").into() } else { path });
         }
         let class = types().get(around)?;
         let size_at = match class.kind {
@@ -77,6 +81,13 @@ mod tests {
     fn record(kind: u16, fields: &[u8], name: &str) -> Vec<u8> {
         let length = (fields.len() + name.len() + 3) as u16;
         [&length.to_le_bytes(), &kind.to_le_bytes(), fields, name.as_bytes(), &[0]].concat()
+    }
+
+    #[test]
+    fn an_anonymous_namespace_is_spelled_as_in_other_formats() {
+        let function = record(LF_FUNC_ID, &u64::from(FIRST_TYPE_INDEX).to_le_bytes(), "crash");
+        let ids = IndexedRecords::new([record(LF_STRING_ID, &[0; 4], "ns::?A0xc3a0617d"), function].concat().into(), 0);
+        assert_eq!(ids.container(FIRST_TYPE_INDEX + 1, &|| &ids).as_deref(), Some("ns::(anonymous namespace)"));
     }
 
     #[test]

@@ -66,8 +66,8 @@ pub struct Origins<'f> {
     /// By whether they are in the supplementary file, and their offset among its strings.
     names: FxHashMap<(bool, usize), Option<Name>>,
     containers: FxHashMap<DieId, Option<Name>>,
-    /// By the entry that declares an inlined function.
-    containers_of_callees: FxHashMap<DieId, Option<Name>>,
+    /// By the entry that declares the function.
+    containers_of_functions: FxHashMap<DieId, Option<Name>>,
 }
 
 impl<'f> Origins<'f> {
@@ -199,15 +199,15 @@ impl<'f> Origins<'f> {
     }
 
     /// From the entries around it, or else from its linkage name.
-    pub fn container_of_callee(&mut self, described: &InheritedAttributes<'f>, log: &mut Log) -> Option<Name> {
-        if let Some(known) = self.containers_of_callees.get(&described.home.id()) {
+    pub fn container_of_function(&mut self, described: &InheritedAttributes<'f>, log: &mut Log) -> Option<Name> {
+        if let Some(known) = self.containers_of_functions.get(&described.home.id()) {
             return known.clone();
         }
         let container = self.container(described, log).or_else(|| {
             let symbol = self.linkage_name(described, log).filter(|symbol| demangle::is_nested(symbol))?;
             log.spend(symbol.len()).then(|| demangle::split(&symbol).container)?
         });
-        self.containers_of_callees.insert(described.home.id(), container.clone());
+        self.containers_of_functions.insert(described.home.id(), container.clone());
         container
     }
 

@@ -246,6 +246,11 @@ impl<'f> Walker<'_, 'f> {
         // Its names are held to the symbol table to tell whether it is dead.
         if self.want.qualified_names || entry_pc == Some(Pc(0)) || in_dead_section.is_some() {
             self.qualify(&mut function, &described, entry_pc);
+        } else if self.want.full_names {
+            function.container = self.origins.container_of_function(&described, &mut self.log);
+            if function.container.is_none() && described.linkage_name.is_none() {
+                self.qualify(&mut function, &described, entry_pc);
+            }
         }
         if entry_pc == Some(Pc(0)) && self.symbol_at(Pc(0)).is_some_and(|symbol| symbol.rules_out(&function)) {
             return None;
@@ -352,7 +357,7 @@ impl<'f> Walker<'_, 'f> {
             }
             builder.facts.push(self.frame_facts(die, entry, &described, id, depth, entry_pc));
             let declaration = if self.want.full_names {
-                Declaration::in_container(self.origins.container_of_callee(&described, &mut self.log))
+                Declaration::in_container(self.origins.container_of_function(&described, &mut self.log))
             } else {
                 self.declaration(&described)
             };
