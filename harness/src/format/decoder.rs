@@ -129,6 +129,11 @@ pub trait DebugInfo: Sync {
     /// companion file is missing; malformed data is a finding in an `Ok`.
     fn read(&self, part: PartId, want: Want) -> Result<Part, ReadError>;
 
+    /// The same, but the functions that hold none of `pcs` may be left out. Those are in order.
+    fn read_at(&self, part: PartId, want: Want, _pcs: &[Pc]) -> Result<Part, ReadError> {
+        self.read(part, want)
+    }
+
     /// The parts that may hold `pc`, best first. Asked only where addressing is shared.
     fn parts_at(&self, _pc: Pc) -> Vec<PartId> {
         (0..self.part_count()).map(PartId).collect()

@@ -108,8 +108,12 @@ impl<'r> Lookup<'r> {
         }
         let answer = |(id, mut group): (Option<PartId>, Vec<(Pc, usize)>)| {
             group.sort_unstable_by_key(|&(pc, _)| pc);
-            let is_passing = |id: &PartId| !keeps_parts && self.info.is_some() && self.parts[id.0].get().is_none();
-            let passing = id.filter(is_passing).map(|id| self.read(id).map(|part| (id, part))).transpose()?;
+            let is_passing = |id: &PartId| !keeps_parts && self.parts[id.0].get().is_none();
+            let mut passing = None;
+            if let Some((id, info)) = id.filter(is_passing).zip(self.info) {
+                let pcs: Vec<Pc> = group.iter().map(|&(pc, _)| pc).collect();
+                passing = Some((id, IndexedPart::from(info.read_at(id, self.want, &pcs)?)));
+            }
             let first = match &passing {
                 Some((_, part)) => Some(part),
                 None => id.map(|id| self.part(id)).transpose()?,

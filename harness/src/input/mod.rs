@@ -130,7 +130,8 @@ impl Input {
 
     /// For a file that has no debug information: the file as far as its symbols go, if it has any.
     pub fn only_symbols(&self) -> Option<Box<dyn DebugInfo + '_>> {
-        let source = self.source().filter(|_| self.options.mapping.is_none())?;
+        let source =
+            self.source().filter(|source| self.options.mapping.is_none() && source.options.debug_format.is_none())?;
         let options = ReadOptions { accepts_only_symbols: true, ..source.options };
         format::open(Source { options, ..source }).ok().filter(|info| info.why_only_symbols().is_some())
     }

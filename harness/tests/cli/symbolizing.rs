@@ -206,6 +206,7 @@ fn a_running_programs_return_address_gives_its_call_with_full_names() {
     for file in ["a.out", "symbols", "linked"] {
         sandbox.run(&format!("at {file} {bare}")).has(0, "  symbol undescribed + 0x4\n");
     }
+    sandbox.run(&format!("at a.out {bare} --debug-format codeview")).has(2, "no CodeView");
     shell(&sandbox, "objcopy --add-gnu-debuglink=a.debug symbols; rm a.debug");
     assert!(sandbox.run(&format!("at symbols {bare}")).has(2, "a.debug").stdout.contains("symbol undescribed"));
 }

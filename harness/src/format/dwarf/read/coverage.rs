@@ -78,7 +78,7 @@ fn ranges_of(images: &DwarfObjects<'_>, part: PartId) -> Vec<PcRange> {
         let ranges = unit_ranges(unit, image.addresses.floor, &mut log);
         return if log.finish(unit.root_die().id()).is_empty() { ranges } else { everything() };
     }
-    match image.read(index, Want::FRAMES, images) {
+    match image.read(index, Want::FRAMES, None, images) {
         Ok(part) if !part.findings.iter().any(Finding::is_error) => {
             part.functions.iter().flat_map(|function| function.ranges().iter()).collect()
         }

@@ -64,6 +64,20 @@ fn open<'a>(source: Source<'a>, bytes: &'a [u8]) -> Result<Box<dyn DebugInfo + '
     Ok(Box::new(DwarfInfo { images: DwarfObjects::new(source, images), findings, coverage: Coverage::default() }))
 }
 
+impl DwarfInfo<'_> {
+    fn read_unit(&self, id: PartId, want: Want, pcs: Option<&[Pc]>) -> Result<Part, ReadError> {
+        let (image, unit) = self.images.part(id);
+        let mut part = image.read(unit, want, pcs, &self.images)?;
+        if let Some(member) = &image.member {
+            part = members::attribute(member, Ok(part));
+        }
+        if id.0 == 0 {
+            part.findings.extend_from_slice(&self.findings);
+        }
+        Ok(part)
+    }
+}
+
 impl DebugInfo for DwarfInfo<'_> {
     fn addressing(&self) -> Addressing {
         Addressing::Shared
@@ -74,15 +88,11 @@ impl DebugInfo for DwarfInfo<'_> {
     }
 
     fn read(&self, id: PartId, want: Want) -> Result<Part, ReadError> {
-        let (image, unit) = self.images.part(id);
-        let mut part = image.read(unit, want, &self.images)?;
-        if let Some(member) = &image.member {
-            part = members::attribute(member, Ok(part));
-        }
-        if id.0 == 0 {
-            part.findings.extend_from_slice(&self.findings);
-        }
-        Ok(part)
+        self.read_unit(id, want, want.only_at.as_ref().map(std::slice::from_ref))
+    }
+
+    fn read_at(&self, id: PartId, want: Want, pcs: &[Pc]) -> Result<Part, ReadError> {
+        self.read_unit(id, want, Some(pcs))
     }
 
     fn parts_at(&self, pc: Pc) -> Vec<PartId> {

@@ -156,7 +156,13 @@ impl<'a> DwarfObject<'a> {
         (end - start).checked_div(users.len())
     }
 
-    pub fn read(&self, index: usize, want: Want, images: &DwarfObjects<'a>) -> Result<Part, ReadError> {
+    pub fn read(
+        &self,
+        index: usize,
+        want: Want,
+        pcs: Option<&[Pc]>,
+        images: &DwarfObjects<'a>,
+    ) -> Result<Part, ReadError> {
         let lone = |rule, file: &DebugFile<'_>, index, cause: String| {
             let message = format!("the unit at {:#x}: {cause}", file.offset_of(index));
             Ok(Part { functions: Vec::new(), findings: vec![Finding::new(rule, message)] })
@@ -167,7 +173,7 @@ impl<'a> DwarfObject<'a> {
         };
         let mut log = self.log(skeleton, 0, images);
         let Some(split) = self.split_unit(skeleton, &mut log, images)? else {
-            return Ok(self.walk(skeleton, skeleton, &|signature| self.file.type_with(signature), want, log));
+            return Ok(self.walk(skeleton, skeleton, &|signature| self.file.type_with(signature), want, pcs, log));
         };
         let (size, users) = (split.file.size_of(split.index), images.skeletons_with(skeleton.raw.dwo_id));
         if users > MAX_SKELETONS && users.saturating_mul(size) > MAX_REREAD_BYTES {
@@ -182,7 +188,7 @@ impl<'a> DwarfObject<'a> {
         let log = self.log(skeleton, size.max(average) / users, images);
         let find_type =
             |signature| split.file.type_with(signature).or_else(|| images.split_files.packaged_type(signature));
-        Ok(self.walk(Unit::split(split.file, &split.dwarf, &opened), skeleton, &find_type, want, log))
+        Ok(self.walk(Unit::split(split.file, &split.dwarf, &opened), skeleton, &find_type, want, pcs, log))
     }
 
     fn walk<'f>(
@@ -191,10 +197,11 @@ impl<'a> DwarfObject<'a> {
         skeleton: Unit<'f>,
         find_type: FindType<'_, 'f>,
         want: Want,
+        pcs: Option<&[Pc]>,
         log: Log,
     ) -> Part {
         let symbols = || self.symbols.get_or_init(|| self.symbols());
-        let context = UnitContext { skeleton, floor: self.addresses.floor, symbols: &symbols, find_type };
+        let context = UnitContext { skeleton, floor: self.addresses.floor, symbols: &symbols, find_type, pcs };
         walk::read_unit(unit, context, want, log)
     }
 

@@ -37,6 +37,8 @@ pub struct UnitContext<'w, 'f> {
     pub floor: u64,
     pub symbols: &'w dyn Fn() -> &'f Symbols,
     pub find_type: FindType<'w, 'f>,
+    /// Only the functions that hold one of these are read. They are in order.
+    pub pcs: Option<&'w [Pc]>,
 }
 
 /// What the children of an open entry are part of.
@@ -226,7 +228,10 @@ impl<'f> Walker<'_, 'f> {
     }
 
     fn is_wanted(&self, ranges: &RangeSet) -> bool {
-        !ranges.is_empty() && self.want.only_at.is_none_or(|pc| ranges.contains(pc))
+        let Some(pcs) = self.around.pcs else { return !ranges.is_empty() };
+        ranges
+            .iter()
+            .any(|range| pcs.get(pcs.partition_point(|&pc| pc < range.start)).is_some_and(|&pc| pc < range.end))
     }
 
     fn start_function(
