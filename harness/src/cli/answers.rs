@@ -258,17 +258,12 @@ mod tests {
             for (place, start) in held.take_starts() {
                 let (mut printed, frames) = (Vec::new(), stacks[place].clone());
                 held.print(start, AskedPc { given: Pc(16), in_file: Pc(16), symbol: None }, &mut printed);
-                let printed = String::from_utf8(printed).unwrap();
-                if is_json {
-                    assert_eq!(serde_json::from_str::<Answer>(&printed).unwrap(), Answer { pc: Pc(16), frames });
-                } else if frames.is_empty() {
-                    assert_eq!(printed, "0x10 is in no function\n");
-                } else {
-                    assert_eq!(
-                        printed,
-                        frames.iter().fold("0x10\n".to_owned(), |text, frame| format!("{text}  {frame}\n"))
-                    );
-                }
+                let due = match frames.len() {
+                    _ if is_json => serde_json::to_string(&Answer { pc: Pc(16), frames }).unwrap() + "\n",
+                    0 => "0x10 is in no function\n".into(),
+                    _ => frames.iter().fold("0x10\n".into(), |text, frame| format!("{text}  {frame}\n")),
+                };
+                assert_eq!(String::from_utf8(printed).unwrap(), due);
             }
         }
     }

@@ -9,7 +9,7 @@ use super::answers::{AnswerStyle, AskedPc, HeldAnswers};
 use super::args::{ReadArgs, debug_info, note_findings, note_remarks, parse_address};
 use super::output::{self, Pipe};
 use crate::bytes::ReadError;
-use crate::container::symbols::Symbols;
+use crate::container::symbols::{Symbol, Symbols};
 use crate::format::{Addressing, DebugInfo, Lookup, Placement, Selector, Want};
 use crate::input::{Error, Input};
 use crate::model::Pc;
@@ -114,9 +114,10 @@ impl Args {
     fn open<'a>(&self, input: &'a Input) -> Result<(Box<dyn DebugInfo + 'a>, Option<Error>), Error> {
         let lack = match debug_info(input, &self.file) {
             Ok(info) => return Ok((info, None)),
+            Err(lack) if self.function.is_some() => return Err(lack),
             Err(lack) => lack,
         };
-        let Some(symbols) = input.only_symbols().filter(|_| self.function.is_none()) else { return Err(lack) };
+        let Some(symbols) = input.only_symbols() else { return Err(lack) };
         note_remarks(&self.file, symbols.remarks());
         Ok((symbols, Some(lack)))
     }
@@ -172,31 +173,35 @@ impl<'a> Answerer<'a> {
         }
         let names_only_functions = self.info.why_only_symbols().is_some();
         let mut errors = lines.errors.iter().peekable();
-        for place in 0..=pcs.len() {
+        for (place, &(group, start)) in order.iter().enumerate() {
             while let Some((_, error)) = errors.next_if(|(before, _)| *before == place) {
                 self.refuse(error, &mut text);
             }
-            if let Some(&(group, start)) = order.get(place) {
-                let lacks_lines = groups[group].is_empty(start) || names_only_functions;
-                // Outside the chosen function there may well be debug information.
-                let symbol = (lacks_lines && self.args.function.is_none())
-                    .then(|| self.symbols.get_or_init(|| self.info.symbols()).holding(pcs[place]))
-                    .flatten();
-                self.has_named_symbol |= symbol.is_some();
-                groups[group].print(
-                    start,
-                    AskedPc { given: Pc(lines.pcs[place]), in_file: pcs[place], symbol },
-                    &mut text,
-                );
-            }
-            if place == pcs.len() || place % PCS_PER_WRITE == PCS_PER_WRITE - 1 {
+            let lacks_lines = groups[group].is_empty(start) || names_only_functions;
+            let symbol = if lacks_lines { self.symbol_holding(pcs[place]) } else { None };
+            let is_named = symbol.is_some();
+            let asked = AskedPc { given: Pc(lines.pcs[place]), in_file: pcs[place], symbol };
+            groups[group].print(start, asked, &mut text);
+            self.has_named_symbol |= is_named;
+            if place % PCS_PER_WRITE == PCS_PER_WRITE - 1 {
                 if output::raw(&text)? == Pipe::Closed {
                     return Ok(Pipe::Closed);
                 }
                 text.clear();
             }
         }
-        Ok(Pipe::Open)
+        for (_, error) in errors {
+            self.refuse(error, &mut text);
+        }
+        output::raw(&text)
+    }
+
+    fn symbol_holding(&self, pc: Pc) -> Option<&Symbol> {
+        // Outside the chosen function there may well be debug information.
+        if self.args.function.is_some() {
+            return None;
+        }
+        self.symbols.get_or_init(|| self.info.symbols()).holding(pc)
     }
 
     fn refuse(&mut self, error: &ParseError, text: &mut Vec<u8>) {

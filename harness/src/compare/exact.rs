@@ -39,6 +39,9 @@ pub(super) fn differences(expected: &ScopeTree, found: &ScopeTree, addresses: Ad
 
 /// Takes each expected function out together with the first found one that is the same. There may be thousands of one name.
 fn remove_twins(expected: &mut Vec<&Function>, found: &mut Vec<&Function>) {
+    if expected.is_empty() || found.is_empty() {
+        return;
+    }
     if let ([a], [b]) = (&expected[..], &found[..]) {
         if is_same(a, b) {
             (*expected, *found) = (Vec::new(), Vec::new());

@@ -9,6 +9,8 @@
 //! shop-1  | text                                   docker compose   shop-1
 //! ```
 
+use crate::text::is_decimal;
+
 /// A prefix has no more words than this.
 const MAX_WORDS: usize = 8;
 const LEVELS: [char; 7] = ['V', 'D', 'I', 'W', 'E', 'F', 'A'];
@@ -51,12 +53,8 @@ fn is_level(word: &str) -> bool {
     word.strip_prefix(LEVELS).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
-fn is_number(word: &str) -> bool {
-    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
-}
-
 fn is_id(word: &str) -> bool {
-    is_number(word.trim_end_matches(':'))
+    is_decimal(word.trim_end_matches(':'))
 }
 
 fn is_time(word: &str) -> bool {
@@ -66,11 +64,11 @@ fn is_time(word: &str) -> bool {
 /// `100-101`, `100-101/com.app` or `100:10101`.
 fn is_process_and_thread(word: &str) -> bool {
     let ids = word.split('/').next().and_then(|ids| ids.split_once(['-', ':']));
-    ids.is_some_and(|(process, thread)| is_number(process) && is_number(thread))
+    ids.is_some_and(|(process, thread)| is_decimal(process) && is_decimal(thread))
 }
 
 fn is_syslog_tag(word: &str) -> bool {
-    word.strip_suffix("]:").and_then(|word| word.rsplit_once('[')).is_some_and(|(_, process)| is_number(process))
+    word.strip_suffix("]:").and_then(|word| word.rsplit_once('[')).is_some_and(|(_, process)| is_decimal(process))
 }
 
 /// `E/Tag(  100):`, `E/Tag:`, `E(  100)` or `E(  100:  101)`, without the spaces.

@@ -34,6 +34,11 @@ pub fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
+/// Whether the word is digits and nothing else. Unlike `str::parse`, this takes no sign and any length.
+pub fn is_decimal(word: &str) -> bool {
+    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 /// Splits `text` into lines and checks the first, `scopesmith KIND VERSION`. Returns the rest.
 pub fn versioned_lines<'a>(text: &'a str, kind: &str, newest: u32) -> Result<Vec<Line<'a>>, ParseError> {
     let expected = || format!("expected the version line `scopesmith {kind} {newest}`");

@@ -1,6 +1,6 @@
 //! Reads lines of pcs, as people type them and programs send them.
 
-use super::{Line, ParseError, lines, parse_number};
+use super::{Line, ParseError, is_decimal, lines, parse_number};
 
 const BACKTRACE: &str = "this is a line of a native backtrace, which is not parsed here; give only its address, with \
                          --load-address and --return-addresses where they apply";
@@ -84,19 +84,18 @@ fn not_a_pc(line: &Line<'_>) -> ParseError {
 /// 3: 0x55d0c0de1144 - app::main           Rust
 /// ```
 fn is_of_backtrace(line: &str, bare: BareNumbers) -> bool {
-    let is_number = |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
     let mut words = line.trim_start_matches('\u{feff}').split_whitespace();
     let (first, second) = (words.next().unwrap_or_default(), words.next());
     if let Some(number) = first.strip_prefix('#') {
-        return is_number(number);
+        return is_decimal(number);
     }
     let uncommented = line.split(" # ").next().unwrap_or(line);
     let has_frame_number =
-        uncommented.split_whitespace().any(|word| word.trim_end_matches(':').strip_prefix('#').is_some_and(is_number));
-    let names_module = is_number(first) && second.is_some_and(|word| parse_pc(word, bare).is_none());
+        uncommented.split_whitespace().any(|word| word.trim_end_matches(':').strip_prefix('#').is_some_and(is_decimal));
+    let names_module = is_decimal(first) && second.is_some_and(|word| parse_pc(word, bare).is_none());
     (has_frame_number && parse_pc(first, bare).is_none())
         || uncommented.contains("[0x")
-        || first.strip_suffix(':').is_some_and(is_number)
+        || first.strip_suffix(':').is_some_and(is_decimal)
         || (names_module && uncommented.contains(" 0x") && uncommented.contains(" + "))
 }
 

@@ -2,6 +2,7 @@
 
 use crate::container::demangle::split_path;
 use crate::model::{Name, ScopeTree, without_type_arguments};
+use crate::text::is_decimal;
 
 /// Ends the name of a C++ lambda's class, if that is spelled for Windows: `<lambda_1>`.
 pub const WINDOWS_LAMBDA: &str = "{lambda}";
@@ -97,10 +98,7 @@ pub fn is_compilers_variable(name: &str) -> bool {
 
 /// Go names a closure after the function that it ends up in, so inlining renames it: `main.f.g.func1`.
 pub fn is_go_closure(name: &str) -> bool {
-    let is_numbered = |step: &str, stem: &str| {
-        step.strip_prefix(stem)
-            .is_some_and(|number| !number.is_empty() && number.bytes().all(|byte| byte.is_ascii_digit()))
-    };
+    let is_numbered = |step: &str, stem: &str| step.strip_prefix(stem).is_some_and(is_decimal);
     let mut steps = name.split(['.', '-']).skip(2);
     steps.any(|step| ["func", "gowrap", "deferwrap", "range"].iter().any(|stem| is_numbered(step, stem)))
 }

@@ -21,9 +21,8 @@ pub fn public(line: &str) -> Option<(Pc, &str)> {
 /// Each reaches to the next record of either kind. `functions` are where the `FUNC` records start.
 pub fn symbols<'l>(lines: impl Iterator<Item = &'l str>, mut functions: Vec<Pc>) -> Symbols {
     functions.sort_unstable();
-    let mut publics: Vec<(Pc, &str)> = lines.filter_map(public).collect();
-    publics.sort_by_key(|&(start, _)| start);
-    let last = publics.last().map_or(0, |(start, _)| start.0);
+    let publics: Vec<(Pc, &str)> = lines.filter_map(public).collect();
+    let last = publics.iter().map(|(start, _)| start.0).max().unwrap_or(0);
     let symbol = |(start, name): (Pc, &str)| {
         let next_function = functions.get(functions.partition_point(|&function| function < start));
         let end = next_function.copied().unwrap_or(Pc(last.saturating_add(MAX_LAST_BYTES)));

@@ -203,10 +203,8 @@ impl<'f> Origins<'f> {
         if let Some(known) = self.containers_of_functions.get(&described.home.id()) {
             return known.clone();
         }
-        let container = self.container(described, log).or_else(|| {
-            let symbol = self.linkage_name(described, log).filter(|symbol| demangle::is_nested(symbol))?;
-            log.spend(symbol.len()).then(|| demangle::split(&symbol).container)?
-        });
+        let container =
+            self.container(described, log).or_else(|| container_in_symbol(&self.linkage_name(described, log)?, log));
         self.containers_of_functions.insert(described.home.id(), container.clone());
         container
     }
@@ -241,4 +239,9 @@ impl<'f> Origins<'f> {
         self.containers.insert(innermost.id(), joined.clone());
         joined
     }
+}
+
+/// The namespaces and types that a linkage name puts its function in.
+pub fn container_in_symbol(symbol: &str, log: &mut Log) -> Option<Name> {
+    (demangle::is_nested(symbol) && log.spend(symbol.len())).then(|| demangle::split(symbol).container)?
 }

@@ -13,7 +13,7 @@ use super::instance::{Instance, Instances};
 use super::lines::{self, LineTable};
 use super::lists::{Buffers, Lists};
 use super::log::Log;
-use super::origin::{InheritedAttributes, Origins};
+use super::origin::{InheritedAttributes, Origins, container_in_symbol};
 use super::types::{FindType, Types};
 use super::units::{Die, Unit};
 use super::{lint, paths, values};
@@ -286,11 +286,8 @@ impl<'f> Walker<'_, 'f> {
             // gcc gives no linkage name to what has internal linkage, nor clang to anything in line tables only.
             function.symbol = entry_pc.and_then(|pc| demangle::linkage_name(&self.symbol_at(pc)?.name));
         }
-        if function.container.is_none()
-            && let Some(symbol) = function.symbol.as_ref().filter(|symbol| demangle::is_nested(symbol))
-            && self.log.spend(symbol.len())
-        {
-            function.container = demangle::split(symbol).container;
+        if function.container.is_none() {
+            function.container = function.symbol.as_ref().and_then(|symbol| container_in_symbol(symbol, &mut self.log));
         }
     }
 

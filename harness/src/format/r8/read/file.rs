@@ -27,11 +27,13 @@ pub struct MappingFile<'a> {
     heads: Mutex<FxHashMap<Name, ClassHead>>,
 }
 
-/// What a class's first lines say. A class that is not listed has neither.
-#[derive(Clone, Default)]
+/// What a class's first lines say. A class that is not listed has no residual name, and states no file.
+#[derive(Clone)]
 struct ClassHead {
     residual: Option<Name>,
-    file: Option<Name>,
+    /// Inferred from the class's name, unless it is stated.
+    file: Name,
+    is_file_stated: bool,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -122,8 +124,9 @@ impl<'a> MappingFile<'a> {
             .take(MAX_CANDIDATES)
             .filter_map(|id| Some(self.parse(id, &self.bytes(id, HEAD_BYTES).ok()?)));
         let class = { heads }.find(|head| head.original.as_str() == original);
-        let head =
-            class.map(|class| ClassHead { residual: Some(class.residual), file: class.file }).unwrap_or_default();
+        let (residual, stated) = class.map_or((None, None), |class| (Some(class.residual), class.file));
+        let is_file_stated = stated.is_some();
+        let head = ClassHead { residual, file: stated.unwrap_or_else(|| inferred_file(original, "")), is_file_stated };
         lock(&self.heads).insert(original.into(), head.clone());
         head
     }
@@ -133,11 +136,12 @@ impl<'a> MappingFile<'a> {
     }
 
     pub(super) fn stated_file(&self, original: &str) -> Option<Name> {
-        self.head(original).file
+        let head = self.head(original);
+        head.is_file_stated.then_some(head.file)
     }
 
     /// That of a class that is not listed, or has none, is inferred from its name.
     pub(super) fn source_file(&self, original: &str) -> Name {
-        self.stated_file(original).unwrap_or_else(|| inferred_file(original, ""))
+        self.head(original).file
     }
 }

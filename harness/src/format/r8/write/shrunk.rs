@@ -190,7 +190,7 @@ impl ShrunkProgram {
 
     fn instructions(&mut self, placed: &Placed<'_>, function: &Function) -> Result<Vec<Instruction>, Inexpressible> {
         let (index, mut instructions) = (FunctionIndex::new(function), Vec::new());
-        for &positions in placed.addresses.iter().filter(|pcs| !pcs.is_empty()) {
+        for (_, positions) in placed.code() {
             let mut stack = Vec::new();
             for frame in index.frames(function, positions.start) {
                 if frame.function.is_empty() || !is_plain(&frame.function) {
