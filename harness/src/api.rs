@@ -36,7 +36,7 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, ReadError> {
     let arena = Arena::default();
     let info = format::open(Source::alone(bytes, &arena))?;
     format::require_debug_information(&*info)?;
-    let part = format::read_all(&*info, Want::EVERYTHING)?;
+    let part = format::read_all(&*info, Want::TREE_AND_LINT)?;
     Ok(Decoded { tree: ScopeTree { functions: part.functions }.canonical(), findings: part.findings })
 }
 

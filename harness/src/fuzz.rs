@@ -71,7 +71,7 @@ pub fn decode(bytes: &[u8]) {
     let source = Source { companions: &InputFiles::new(&files), options, ..Source::alone(&files.bytes, &arena) };
     let Ok(info) = format::open(source) else { return };
     let _ = (info.tables(), info.symbols());
-    let Ok(part) = format::read_all(&*info, Want::EVERYTHING) else { return };
+    let Ok(part) = format::read_all(&*info, Want::TREE_AND_LINT) else { return };
     let tree = ScopeTree { functions: part.functions };
     if info.addressing() == Addressing::Shared {
         for pc in tree.functions.iter().filter_map(|function| function.ranges().first()).take(2) {
@@ -270,7 +270,7 @@ mod tests {
             let arena = Arena::default();
             let companions = &InputFiles::new(files);
             let info = format::open(Source { companions, ..Source::alone(&files.bytes, &arena) }).ok()?;
-            let part = format::read_all(&*info, Want::EVERYTHING).ok().filter(|part| part.findings.is_empty())?;
+            let part = format::read_all(&*info, Want::TREE_AND_LINT).ok().filter(|part| part.findings.is_empty())?;
             Some(part.functions.iter().map(|function| function.scopes.len() - 1).sum::<usize>())
         };
         for seed in [

@@ -96,8 +96,9 @@ impl Args {
     fn lint(&self, path: &Path, keep_examples: bool) -> Result<LintResult, Error> {
         let input = self.read.open(path)?;
         let info = debug_info_to_judge(&input, path)?;
-        let lint =
-            |index: usize| info.read(PartId(index), Want::EVERYTHING).map(|part| LintResult::new(part, keep_examples));
+        let lint = |index: usize| {
+            info.read(PartId(index), Want::TREE_AND_LINT).map(|part| LintResult::new(part, keep_examples))
+        };
         let mut linted = LintResult::default();
         for part in (0..info.part_count()).into_par_iter().with_max_len(1).map(lint).collect::<Vec<_>>() {
             linted.append(part.map_err(|error| input.error(error))?);

@@ -73,7 +73,7 @@ pub struct Want {
 }
 
 impl Want {
-    pub const EVERYTHING: Self = Self {
+    pub const TREE_AND_LINT: Self = Self {
         variables: true,
         values: false,
         statements: false,
@@ -83,7 +83,7 @@ impl Want {
         lint: true,
         only_at: None,
     };
-    pub const TREE: Self = Self { lint: false, ..Self::EVERYTHING };
+    pub const TREE: Self = Self { lint: false, ..Self::TREE_AND_LINT };
     pub const FRAMES: Self = Self { variables: false, ..Self::TREE };
 }
 

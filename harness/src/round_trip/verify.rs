@@ -157,13 +157,13 @@ pub(crate) fn canonical(Part { functions, findings }: Part) -> (ScopeTree, Vec<F
 pub(crate) fn verify(info: &dyn DebugInfo, expected: &ScopeTree) -> Result<(ScopeTree, Vec<Finding>), Failure> {
     let mut in_views = Vec::new();
     let whole = if info.addressing() == Addressing::Shared {
-        let lookup = Lookup::new(info, Want::EVERYTHING);
+        let lookup = Lookup::new(info, Want::TREE_AND_LINT);
         for function in &expected.functions {
             in_views.extend(misdirected(&lookup, function, expected)?);
         }
         lookup.into_whole()?
     } else {
-        format::read_all(info, Want::EVERYTHING)?
+        format::read_all(info, Want::TREE_AND_LINT)?
     };
     let (tree, findings) = canonical(whole);
     Failure::unless_same("what was decoded differs from the program's truth", compare::exact(expected, &tree))?;

@@ -195,7 +195,7 @@ impl<'a> CorpusRun<'a> {
     fn judge(&mut self, info: &dyn DebugInfo, truth: Option<&ScopeTree>, probes: &[ProbeSite]) -> Result<(), Failure> {
         let (tree, findings) = match truth {
             Some(expected) => verify(info, expected)?,
-            None => canonical(format::read_all(info, Want::EVERYTHING)?),
+            None => canonical(format::read_all(info, Want::TREE_AND_LINT)?),
         };
         let expected_rules = self.expected_rules();
         no_errors(findings.iter().filter(|finding| !expected_rules.contains(&finding.rule())))?;

@@ -86,7 +86,7 @@ fn count(case: &Case, [numbered, legacy]: [Format; 2]) -> Option<Counts> {
 
 /// A file that cannot be read is wrong at every pc.
 fn decode(encoded: &Encoded) -> Vec<Function> {
-    with_debug_info(encoded, |info| Ok(format::read_all(info, Want::EVERYTHING)?.functions)).unwrap_or_default()
+    with_debug_info(encoded, |info| Ok(format::read_all(info, Want::TREE_AND_LINT)?.functions)).unwrap_or_default()
 }
 
 fn plain(view: &[Frame]) -> Vec<PlainFrame<'_>> {

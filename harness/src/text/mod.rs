@@ -2,10 +2,12 @@
 
 mod encoding;
 mod lexer;
+pub mod path;
 mod pcs;
 
 pub use encoding::decode;
 pub use lexer::{Line, Quoted, for_terminal, lines, on_one_line, parse_number, unquote};
+pub use path::file_name;
 pub use pcs::{BareNumbers, PcLines, parse_pc};
 
 /// A mistake in a text input, with the place where it stands.
@@ -27,11 +29,6 @@ impl ParseError {
     pub(crate) fn new(line: usize, column: usize, message: impl Into<String>) -> Self {
         Self { line, column, message: message.into(), is_too_new: false }
     }
-}
-
-/// The last part of a path, which may have been written on another system.
-pub fn file_name(path: &str) -> &str {
-    path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
 /// Whether the word is digits and nothing else. Unlike `str::parse`, this takes no sign and any length.

@@ -90,7 +90,7 @@ impl CompilerOutput {
             let pcs: FxHashSet<Pc> = hits.flat_map(|hit| loaded.iter().flat_map(|loaded| loaded.pcs(hit).0)).collect();
             parts = pcs.into_iter().flat_map(|pc| info.parts_at(pc)).collect();
         }
-        let want = Want { lint: is_jvm, values: true, statements: true, ..Want::EVERYTHING };
+        let want = Want { lint: is_jvm, values: true, statements: true, ..Want::TREE_AND_LINT };
         let part = Part::join(parts.into_iter().map(|part| info.read(part, want)))?;
         if let Some(finding) = part.findings.iter().find(|finding| finding.rule.loses_data) {
             return Err(OutputError::LostData(finding.clone()));

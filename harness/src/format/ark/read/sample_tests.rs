@@ -41,7 +41,7 @@ fn lint_is_quiet_but_where_the_two_rules_differ() {
         });
         let (ours, theirs) = (debugger.tables().unwrap(), library.tables().unwrap());
         let differing = ours.split("\nM\t").zip(theirs.split("\nM\t")).filter(|(a, b)| a != b).count();
-        let mut findings = read_all(&debugger, Want::EVERYTHING).unwrap().findings;
+        let mut findings = read_all(&debugger, Want::TREE_AND_LINT).unwrap().findings;
         // One release of es2abc sorts names without their closing `;`.
         findings.retain(|finding| {
             let names =

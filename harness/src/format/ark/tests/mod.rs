@@ -13,7 +13,7 @@ fn open(bytes: &[u8]) -> AbcFile {
 }
 
 fn decode(bytes: &[u8]) -> Part {
-    read_all(&open(bytes), Want::EVERYTHING).unwrap()
+    read_all(&open(bytes), Want::TREE_AND_LINT).unwrap()
 }
 
 const POP: u8 = 0x69;

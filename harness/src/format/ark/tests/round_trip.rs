@@ -122,7 +122,7 @@ fn no_damaged_byte_makes_the_decoder_panic() {
             bytes[at] ^= [0x01, 0x80, 0xff][at % 3];
             seal(&mut bytes);
             let Ok(file) = AbcFile::read(&bytes, ReadOptions::default()) else { continue };
-            let part = read_all(&file, Want::EVERYTHING).unwrap();
+            let part = read_all(&file, Want::TREE_AND_LINT).unwrap();
             part.functions.iter().for_each(|function| _ = file.frame(function, Pc(20)));
             file.tables().unwrap();
             noticed += usize::from(!part.findings.is_empty());

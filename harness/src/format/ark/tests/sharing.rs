@@ -21,7 +21,7 @@ fn nested(prologue: &[u8], names: &[&str], count: u16, code: &[u8]) -> AbcFile {
 }
 
 fn last_part(file: &AbcFile) -> Part {
-    file.read(PartId(file.part_count() - 1), Want::EVERYTHING).unwrap()
+    file.read(PartId(file.part_count() - 1), Want::TREE_AND_LINT).unwrap()
 }
 
 /// How many variables the last method has, and whether a finding says that some are left out.

@@ -18,7 +18,7 @@ const TEXT: u64 = IMAGE_BASE + 0x1000;
 fn read(path: &Path, debug_format: &'static str) -> ScopeTree {
     let read = ReadOptions { debug_format: Some(debug_format), ..ReadOptions::default() };
     let input = Input::open(path, &InputOptions { read, ..InputOptions::default() }).unwrap();
-    let part = format::read_all(&*input.debug_info().unwrap(), Want::EVERYTHING).unwrap();
+    let part = format::read_all(&*input.debug_info().unwrap(), Want::TREE_AND_LINT).unwrap();
     assert_eq!(part.findings.iter().find(|finding| finding.is_error()), None);
     ScopeTree { functions: part.functions }.canonical()
 }

@@ -65,7 +65,7 @@ fn rules(table: &str, smap: Option<&str>) -> Vec<&'static str> {
         findings: Vec::new(),
     };
     let mut rules: Vec<_> =
-        decode(class, Want::EVERYTHING, None).unwrap().findings.iter().map(|finding| finding.rule()).collect();
+        decode(class, Want::TREE_AND_LINT, None).unwrap().findings.iter().map(|finding| finding.rule()).collect();
     rules.dedup();
     rules
 }

@@ -16,7 +16,7 @@ fn check(path: &str) {
     let count = testing::case_count(20_000);
     let pcs: Vec<u64> = (0..count).map(|index| text.address() + index * text.size() / count).collect();
     let (ours, whole) = with_debug_info(("input", &bytes), Path::new("/usr/lib/debug"), |info| {
-        Ok((stacks(info, &pcs)?, format::read_all(info, Want::EVERYTHING)?))
+        Ok((stacks(info, &pcs)?, format::read_all(info, Want::TREE_AND_LINT)?))
     })
     .unwrap();
     let places = |stack: &[Site]| {

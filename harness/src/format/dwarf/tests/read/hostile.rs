@@ -16,7 +16,7 @@ fn read(bytes: &[u8]) -> Result<Part, ReadError> {
         for part in info.parts_at(Pc(0x10)) {
             info.read(part, Want { only_at: Some(Pc(0x10)), ..Want::FRAMES })?;
         }
-        format::read_all(info, Want::EVERYTHING)
+        format::read_all(info, Want::TREE_AND_LINT)
     })
 }
 
@@ -166,7 +166,7 @@ fn a_long_list_that_many_units_share_is_cut_off() {
     let entries = [scope(FUNCTION).to_vec(), [LISTED_BLOCK, 0, 0, 0, 0, END].repeat(20), vec![END]].concat();
     let rules_in_first_of = |units| {
         let bytes = object_with(&vec![&entries[..]; units], &empty_range.repeat(10_000)).write().unwrap();
-        let first = |info: &dyn format::DebugInfo| info.read(format::PartId(0), Want::EVERYTHING);
+        let first = |info: &dyn format::DebugInfo| info.read(format::PartId(0), Want::TREE_AND_LINT);
         rules_fired(&with_debug_info(("input", &bytes), Path::new("/nonexistent"), first).unwrap())
     };
     assert_eq!(rules_in_first_of(2), [].into());

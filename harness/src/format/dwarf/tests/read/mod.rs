@@ -122,7 +122,7 @@ impl Workshop {
 
     /// The file's functions. It must lint without errors.
     fn functions(&self, file: &str) -> Vec<Function> {
-        let Part { functions, findings } = self.read(file, |info| format::read_all(info, Want::EVERYTHING)).unwrap();
+        let Part { functions, findings } = self.read(file, |info| format::read_all(info, Want::TREE_AND_LINT)).unwrap();
         let errors: Vec<String> =
             findings.iter().filter(|finding| finding.is_error()).map(ToString::to_string).collect();
         assert!(errors.is_empty(), "{file}: {errors:#?}");
@@ -131,7 +131,7 @@ impl Workshop {
 
     /// Why the file cannot be read.
     fn refusal(&self, file: &str) -> String {
-        self.read(file, |info| format::read_all(info, Want::EVERYTHING)).unwrap_err().to_string()
+        self.read(file, |info| format::read_all(info, Want::TREE_AND_LINT)).unwrap_err().to_string()
     }
 
     /// Runs `program`, and checks that `file` gives the stack that it reports at each probe.

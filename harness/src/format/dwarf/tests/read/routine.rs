@@ -8,7 +8,7 @@ fn check(file: &str, source: &str, command: &str, warning: &str) {
     let workshop = Workshop::new();
     std::fs::write(workshop.path().join(file), source).unwrap();
     workshop.run(&format!("{command} -g {file} -o prog"));
-    let findings = workshop.read("prog", |info| format::read_all(info, Want::EVERYTHING)).unwrap().findings;
+    let findings = workshop.read("prog", |info| format::read_all(info, Want::TREE_AND_LINT)).unwrap().findings;
     assert!(findings.iter().any(|finding| finding.rule() == warning), "{findings:#?}");
     assert!(!findings.iter().any(|finding| finding.is_error()), "{findings:#?}");
 }

@@ -96,11 +96,11 @@ fn read<T>(
 }
 
 fn everything(info: &dyn DebugInfo) -> Result<Part, ReadError> {
-    format::read_all(info, Want::EVERYTHING)
+    format::read_all(info, Want::TREE_AND_LINT)
 }
 
 fn first(info: &dyn DebugInfo) -> Result<Part, ReadError> {
-    info.read(PartId(0), Want::EVERYTHING)
+    info.read(PartId(0), Want::TREE_AND_LINT)
 }
 
 /// Enough units that the share of each is small.
