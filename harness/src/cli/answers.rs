@@ -1,21 +1,20 @@
 //! The answers of `at`, from when they are found until it is their turn to be printed.
 //!
-//! They are found in the file's order and printed in the input's, so all must be held. Most of a frame's text is its function and
-//! its file, which many frames share. That head is kept once, and the frame as a few LEB128 numbers: `inline f at a.c:7:3` takes
-//! four bytes where `f` in `a.c` is head 5, since it is `5 8 4 0`. A line or column is stored plus one, with 0 for none, and the
-//! last number is the length of the text that lists the variables.
+//! They are found in the file's order and printed in the input's, so all must be held. The text of each function and each file is
+//! kept once, and a frame as a few LEB128 numbers: `inline f at a.c:7:3` takes five bytes where `f` is function 5 and `a.c` file 1,
+//! since it is `5 2 8 4 0`. A file, line or column is stored plus one, with 0 for none, and the last number is the length of the
+//! text that lists the variables.
 
 use std::io::Write;
 
 use gimli::leb128::{read, write::Leb128};
 use gimli::{EndianSlice, LittleEndian};
-use rustc_hash::FxHashMap;
 use serde_json::json;
 
 use crate::container::demangle;
 use crate::container::symbols::Symbol;
-use crate::format::FoundStack;
-use crate::model::{Frame, FrameKind, Name, Pc, Position, VariableList};
+use crate::format::{StackFile, StackFrame, StackFunction, StackPosition, Stacks};
+use crate::model::{FrameKind, Name, Pc, VariableList};
 use crate::text::{ParseError, Quoted};
 
 #[derive(Clone, Copy)]
@@ -50,20 +49,17 @@ pub struct AskedPc<'s> {
     pub symbol: Option<&'s Symbol>,
 }
 
-/// What a frame's head says.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct HeadKey {
-    function: Name,
-    kind: FrameKind,
-    file: Option<Name>,
+/// For JSON, the names as they stand between quotes. For text, `name` is the whole qualified name, quoted if need be.
+struct FunctionText {
+    name: Name,
     container: Option<Name>,
-    path: Option<Name>,
+    kind: FrameKind,
 }
 
-struct HeadText {
-    before_line: Box<str>,
-    /// Behind the variables.
-    ending: Box<str>,
+struct FileText {
+    before_line: Box<[u8]>,
+    /// The last of the frame's text.
+    ending: Box<[u8]>,
 }
 
 /// The answers from one part of a file. Writing to memory cannot fail, so results are not looked at.
@@ -71,7 +67,9 @@ pub struct HeldAnswers {
     style: AnswerStyle,
     /// For each answer, the number of frames and then the frames.
     packed: Vec<u8>,
-    heads: Vec<HeadText>,
+    functions: Vec<FunctionText>,
+    /// The first is for frames without a file.
+    files: Vec<FileText>,
     /// Each answer's place in the input, and where it starts in `packed`.
     starts: Vec<(usize, usize)>,
     /// The places of the answers that lack a call which the file has at their pc.
@@ -79,49 +77,38 @@ pub struct HeldAnswers {
 }
 
 impl HeldAnswers {
-    /// Each stack comes with its place in the input.
-    pub fn new<'p>(style: AnswerStyle, stacks: impl Iterator<Item = (usize, FoundStack<'p>)>) -> Self {
-        let mut held =
-            Self { style, packed: Vec::new(), heads: Vec::new(), starts: Vec::new(), losing_frames: Vec::new() };
-        let (mut heads, mut listed) = (Heads::default(), Vec::new());
-        held.starts.reserve_exact(stacks.size_hint().0);
-        for (place, FoundStack { frames, source, loses_frame }) in stacks {
-            if loses_frame {
-                held.losing_frames.push(place);
+    /// `places` has each stack's place in the input.
+    pub fn new(style: AnswerStyle, stacks: Stacks, places: Vec<usize>) -> Self {
+        let mut packed = Vec::with_capacity(places.len() + stacks.frames.len() * 8);
+        let (mut starts, mut losing_frames, mut listed) = (Vec::with_capacity(places.len()), Vec::new(), Vec::new());
+        for (place, stack) in places.into_iter().zip(&stacks.stacks) {
+            if stack.loses_frame {
+                losing_frames.push(place);
             }
-            let source = source.filter(|_| style.needs_full_names());
-            let full_paths = source.and_then(|(function, _)| function.full_paths.as_deref());
-            let mut containers = source.into_iter().flat_map(|(function, innermost)| {
-                function.frames_from(innermost).map(|frame| function.container_of(frame))
-            });
-            held.starts.push((place, held.packed.len()));
-            held.pack(frames.len() as u64);
-            for (height, frame) in frames.into_iter().rev().enumerate().rev() {
-                let Frame { function, kind, position: Position { file, line, column }, variables } = frame;
-                let path =
-                    file.as_ref().and_then(|file| full_paths.map_or(Some(file), |paths| paths.of(file))).cloned();
-                let container = containers.next().flatten().cloned();
-                let head = heads.index(style, HeadKey { function, kind, file, container, path }, height);
-                listed.clear();
-                match style {
-                    AnswerStyle { has_variables: false, .. } => {}
-                    AnswerStyle { is_json: true, .. } => _ = serde_json::to_writer(&mut listed, &variables),
-                    AnswerStyle { is_json: false, .. } => _ = write!(listed, "{}", VariableList(&variables)),
+            starts.push((place, packed.len()));
+            pack(&mut packed, stack.frames.len() as u64);
+            for index in stack.frames.clone() {
+                let StackFrame { function, position: StackPosition { file, line, column } } = stacks.frames[index];
+                pack(&mut packed, function.0.into());
+                for number in [file.map(|file| file.0), line, column] {
+                    pack(&mut packed, number.map_or(0, |number| u64::from(number) + 1));
                 }
-                let [line, column] = [line, column].map(|number| number.map_or(0, |number| u64::from(number) + 1));
-                [head, line, column, listed.len() as u64].into_iter().for_each(|number| held.pack(number));
-                held.packed.extend(&listed);
+                listed.clear();
+                match stacks.variables.get(index) {
+                    Some(variables) if style.is_json => _ = serde_json::to_writer(&mut listed, variables),
+                    Some(variables) => _ = write!(listed, "{}", VariableList(variables)),
+                    None => {}
+                }
+                pack(&mut packed, listed.len() as u64);
+                if !listed.is_empty() {
+                    packed.extend_from_slice(&listed);
+                }
             }
         }
-        held.packed.shrink_to_fit();
-        Self { heads: heads.texts, ..held }
-    }
-
-    fn pack(&mut self, number: u64) {
-        match u8::try_from(number) {
-            Ok(byte @ ..0x80) => self.packed.push(byte),
-            _ => self.packed.extend(Leb128::unsigned(number).bytes()),
-        }
+        let functions = stacks.functions.into_iter().map(|function| function_text(style, function)).collect();
+        let files =
+            [None].into_iter().chain(stacks.files.iter().map(Some)).map(|file| file_text(style, file)).collect();
+        Self { style, packed, functions, files, starts, losing_frames }
     }
 
     /// Each answer's place in the input, and what to give [`Self::print`] for it. They are handed out once.
@@ -135,15 +122,23 @@ impl HeldAnswers {
     }
 
     pub fn print(&self, start: usize, pc: AskedPc<'_>, out: &mut Vec<u8>) {
-        let mut rest = EndianSlice::new(&self.packed[start..], LittleEndian);
-        let unpack = |rest: &mut EndianSlice<'_, _>| read::unsigned(rest).unwrap_or(0);
-        let (depth, is_json, is_moved) = (unpack(&mut rest), self.style.is_json, pc.in_file != pc.given);
-        if is_json {
-            number(out, r#"{"pc":"#, Some(pc.given.0), "");
-            if is_moved {
-                number(out, r#","pc_in_file":"#, Some(pc.in_file.0), "");
+        let mut packed = &self.packed[start..];
+        let depth = unpack(&mut packed);
+        if self.style.is_json {
+            out.extend_from_slice(br#"{"pc":"#);
+            print_number(pc.given.0, out);
+            if pc.in_file != pc.given {
+                out.extend_from_slice(br#","pc_in_file":"#);
+                print_number(pc.in_file.0, out);
             }
-            out.extend(br#","frames":["#);
+            out.extend_from_slice(br#","frames":["#);
+            for index in 0..depth {
+                if index > 0 {
+                    out.push(b',');
+                }
+                self.print_json(self.unpack_frame(&mut packed), out);
+            }
+            out.push(b']');
         } else {
             let remark = match pc.symbol {
                 _ if depth > 0 => "",
@@ -151,30 +146,75 @@ impl HeldAnswers {
                 None => " is in no function",
             };
             _ = writeln!(out, "{}{remark}", pc.given);
-        }
-        for index in 0..depth {
-            let [head, line, column, length] = [(); 4].map(|()| unpack(&mut rest));
-            let (head, line, column) = (&self.heads[head as usize], line.checked_sub(1), column.checked_sub(1));
-            let variables = &rest.slice()[..length as usize];
-            rest = rest.range_from(variables.len()..);
-            if is_json {
-                out.extend((index > 0).then_some(b','));
-                number(out, &head.before_line, line, "null");
-                number(out, r#","column":"#, column, "null");
-                out.extend(if self.style.has_variables { &br#","variables":"#[..] } else { b"" });
-            } else {
-                number(out, &head.before_line, line, "?");
-                number(out, if column.is_some() { ":" } else { "" }, column, "");
+            for _ in 0..depth {
+                print_text(self.unpack_frame(&mut packed), out);
             }
-            out.extend(variables);
-            out.extend(head.ending.as_bytes());
         }
-        out.extend(if is_json { &b"]"[..] } else { b"" });
         if let Some(symbol) = pc.symbol {
-            print_symbol(symbol, pc.in_file, is_json, out);
+            print_symbol(symbol, pc.in_file, self.style.is_json, out);
         }
-        out.extend(if is_json { &b"}\n"[..] } else { b"" });
+        if self.style.is_json {
+            out.extend_from_slice(b"}\n");
+        }
     }
+
+    #[inline(always)]
+    fn unpack_frame<'s>(&'s self, packed: &mut &'s [u8]) -> FrameText<'s> {
+        let (function, file) = (&self.functions[unpack(packed) as usize], &self.files[unpack(packed) as usize]);
+        let (line, column, length) = (unpack(packed).checked_sub(1), unpack(packed).checked_sub(1), unpack(packed));
+        let variables = packed.split_off(..length as usize).unwrap_or_default();
+        FrameText { function, file, line, column, variables }
+    }
+
+    fn print_json(&self, FrameText { function, file, line, column, variables }: FrameText<'_>, out: &mut Vec<u8>) {
+        out.extend_from_slice(br#"{"function":""#);
+        out.extend_from_slice(function.name.as_bytes());
+        out.extend_from_slice(br#"","kind":""#);
+        out.extend_from_slice(function.kind.keyword().as_bytes());
+        out.extend_from_slice(&file.before_line);
+        print_json_number(line, out);
+        out.extend_from_slice(br#","column":"#);
+        print_json_number(column, out);
+        if self.style.has_variables {
+            out.extend_from_slice(br#","variables":"#);
+            out.extend_from_slice(variables);
+        }
+        if self.style.has_full_names || function.container.is_some() {
+            out.extend_from_slice(br#","qualified_name":""#);
+            if let Some(container) = &function.container {
+                out.extend_from_slice(container.as_bytes());
+                out.extend_from_slice(self.style.separator.as_bytes());
+            }
+            out.extend_from_slice(function.name.as_bytes());
+            out.push(b'"');
+        }
+        out.extend_from_slice(&file.ending);
+    }
+}
+
+struct FrameText<'a> {
+    function: &'a FunctionText,
+    file: &'a FileText,
+    line: Option<u64>,
+    column: Option<u64>,
+    variables: &'a [u8],
+}
+
+fn print_text(FrameText { function, file, line, column, variables }: FrameText<'_>, out: &mut Vec<u8>) {
+    for piece in ["  ", function.kind.keyword(), " ", &function.name] {
+        out.extend_from_slice(piece.as_bytes());
+    }
+    out.extend_from_slice(&file.before_line);
+    match line {
+        Some(line) => print_number(line, out),
+        None => out.push(b'?'),
+    }
+    if let Some(column) = column {
+        out.push(b':');
+        print_number(column, out);
+    }
+    out.extend_from_slice(variables);
+    out.extend_from_slice(&file.ending);
 }
 
 fn print_symbol(symbol: &Symbol, pc: Pc, is_json: bool, out: &mut Vec<u8>) {
@@ -186,60 +226,87 @@ fn print_symbol(symbol: &Symbol, pc: Pc, is_json: bool, out: &mut Vec<u8>) {
     };
 }
 
-#[derive(Default)]
-struct Heads {
-    texts: Vec<HeadText>,
-    indexes: FxHashMap<HeadKey, u64>,
-    /// The last head at each height in the stack. Neighbouring pcs have mostly the same callers, and this is quicker than the map.
-    recent: Vec<(HeadKey, u64)>,
-}
-
-impl Heads {
-    fn index(&mut self, style: AnswerStyle, key: HeadKey, height: usize) -> u64 {
-        if let Some((_, index)) = self.recent.get(height).filter(|(known, _)| *known == key) {
-            return *index;
-        }
-        let index = self.indexes.get(&key).copied().unwrap_or_else(|| {
-            self.texts.push(head(style, &key));
-            *self.indexes.entry(key.clone()).or_insert(self.texts.len() as u64 - 1)
-        });
-        match self.recent.get_mut(height) {
-            Some(slot) => *slot = (key, index),
-            None => self.recent.resize(height + 1, (key, index)),
-        }
-        index
+fn function_text(style: AnswerStyle, StackFunction { name, kind, container }: StackFunction) -> FunctionText {
+    if style.is_json {
+        return FunctionText { name: escaped_for_json(name), container: container.map(escaped_for_json), kind };
     }
+    let qualified = match container {
+        Some(container) => [&container, style.separator, &name].concat().into(),
+        None => name,
+    };
+    let name = if Quoted(&qualified).is_bare() { qualified } else { qualified.to_string().into() };
+    FunctionText { name, container: None, kind }
 }
 
-fn head(style: AnswerStyle, HeadKey { function, kind, file, container, path }: &HeadKey) -> HeadText {
-    let kind = kind.keyword();
-    let qualified = container.as_ref().map(|container| Name::from([container, style.separator, function].concat()));
-    let qualified = qualified.as_ref().unwrap_or(function);
+fn file_text(style: AnswerStyle, file: Option<&StackFile>) -> FileText {
+    let (name, path) = (file.map(|file| &file.name), file.and_then(|file| file.path.as_ref()));
     if !style.is_json {
-        let file = path.as_ref().or(file.as_ref()).map_or_else(|| "?".into(), |file| Quoted(file).to_string());
-        return HeadText { before_line: format!("  {kind} {qualified} at {file}:").into(), ending: "\n".into() };
+        let before_line = path.or(name).map_or_else(|| " at ?:".into(), |file| format!(" at {file}:"));
+        return FileText { before_line: before_line.into_bytes().into(), ending: b"\n"[..].into() };
     }
-    let mut ending = String::new();
-    if style.has_full_names || qualified != function {
-        ending += &format!(r#","qualified_name":{}"#, json!(qualified));
+    let field = |start: &str, value: Option<&Name>, end: &str| {
+        let Some(value) = value else { return [start, "null", end].concat() };
+        [start, "\"", &escaped_for_json(value.clone()), "\"", end].concat()
+    };
+    let ending = if style.has_full_names || path != name { field(r#","path":"#, path, "}") } else { "}".into() };
+    FileText {
+        before_line: field(r#"","file":"#, name, r#","line":"#).into_bytes().into(),
+        ending: ending.into_bytes().into(),
     }
-    if style.has_full_names || path != file {
-        ending += &format!(r#","path":{}"#, json!(path));
-    }
-    let before_line = format!(r#"{{"function":{},"kind":"{kind}","file":{},"line":"#, json!(function), json!(file));
-    HeadText { before_line: before_line.into(), ending: (ending + "}").into() }
 }
 
-fn number(out: &mut Vec<u8>, before: &str, number: Option<u64>, if_none: &str) {
-    let mut digits = itoa::Buffer::new();
-    out.extend(before.as_bytes());
-    out.extend(number.map_or(if_none, |number| digits.format(number)).as_bytes());
+/// The name as it stands between the quotes of a JSON string.
+fn escaped_for_json(name: Name) -> Name {
+    // Without an early exit this loop is vectorised.
+    let needs_escapes =
+        name.bytes().fold(false, |found, byte| found | (byte < b' ') | (byte == b'"') | (byte == b'\\'));
+    if !needs_escapes {
+        return name;
+    }
+    let quoted = json!(name).to_string();
+    quoted[1..quoted.len() - 1].into()
+}
+
+#[inline(always)]
+fn pack(packed: &mut Vec<u8>, number: u64) {
+    match number {
+        ..0x80 => packed.push(number as u8),
+        0x80..0x4000 => packed.extend_from_slice(&[number as u8 | 0x80, (number >> 7) as u8]),
+        _ => packed.extend_from_slice(Leb128::unsigned(number).bytes()),
+    }
+}
+
+#[inline(always)]
+fn unpack(packed: &mut &[u8]) -> u64 {
+    let (number, rest) = match **packed {
+        [low @ ..0x80, ref rest @ ..] => (low.into(), rest),
+        [low, high @ ..0x80, ref rest @ ..] => (u64::from(low & 0x7f) | u64::from(high) << 7, rest),
+        _ => {
+            let mut rest = EndianSlice::new(packed, LittleEndian);
+            (read::unsigned(&mut rest).unwrap_or(0), rest.slice())
+        }
+    };
+    *packed = rest;
+    number
+}
+
+#[inline]
+fn print_number(number: u64, out: &mut Vec<u8>) {
+    out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+}
+
+#[inline]
+fn print_json_number(number: Option<u64>, out: &mut Vec<u8>) {
+    match number {
+        Some(number) => print_number(number, out),
+        None => out.extend_from_slice(b"null"),
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Answer, State, Visible};
+    use crate::model::{Answer, Frame, State, Visible};
 
     #[test]
     fn held_answers_print_as_the_frames_themselves_do() {
@@ -253,8 +320,15 @@ mod tests {
         ];
         for is_json in [false, true] {
             let style = AnswerStyle { is_json, has_variables: true, has_full_names: false, separator: "::" };
-            let found = stacks.iter().map(|frames| FoundStack { frames: frames.clone(), ..FoundStack::default() });
-            let mut held = HeldAnswers::new(style, found.enumerate());
+            let mut found = Stacks::new(stacks.len());
+            for (place, frames) in stacks.iter().enumerate() {
+                for frame in frames {
+                    let variables = found.push_frame_of_tree(frame.clone(), None);
+                    found.variables.push(variables);
+                }
+                found.end_stack(place, false);
+            }
+            let mut held = HeldAnswers::new(style, found, (0..stacks.len()).collect());
             for (place, start) in held.take_starts() {
                 let (mut printed, frames) = (Vec::new(), stacks[place].clone());
                 held.print(start, AskedPc { given: Pc(16), in_file: Pc(16), symbol: None }, &mut printed);

@@ -59,7 +59,8 @@ enum ReturnAddresses {
     Callers,
 }
 
-const PCS_PER_WRITE: usize = 1024;
+/// Small enough to stay in the cache.
+const BYTES_PER_WRITE: usize = 1 << 16;
 const STDIN_BUFFER_BYTES: usize = 1 << 16;
 
 impl Args {
@@ -162,11 +163,13 @@ impl<'a> Answerer<'a> {
     fn answer(&mut self, lookup: &Lookup<'_>, lines: &PcLines, is_last: bool) -> Result<Pipe, Error> {
         let (pcs, style) = (self.pcs_in_file(lines), self.style);
         let mut groups = lookup
-            .stacks(&pcs, !is_last, |stacks| HeldAnswers::new(style, stacks))
+            .stacks(&pcs, is_last, |stacks, places| HeldAnswers::new(style, stacks, places))
             .map_err(|error| self.input.error(error))?;
         let (mut order, mut text) = (vec![(0, 0); pcs.len()], Vec::new());
         for (group, held) in groups.iter_mut().enumerate() {
-            held.take_starts().into_iter().for_each(|(place, start)| order[place] = (group, start));
+            for (place, start) in held.take_starts() {
+                order[place] = (group, start);
+            }
             for &place in &held.losing_frames {
                 self.lost_frames.get_or_insert((0, Pc(lines.pcs[place]))).0 += 1;
             }
@@ -183,7 +186,7 @@ impl<'a> Answerer<'a> {
             let asked = AskedPc { given: Pc(lines.pcs[place]), in_file: pcs[place], symbol };
             groups[group].print(start, asked, &mut text);
             self.has_named_symbol |= is_named;
-            if place % PCS_PER_WRITE == PCS_PER_WRITE - 1 {
+            if text.len() >= BYTES_PER_WRITE {
                 if output::raw(&text)? == Pipe::Closed {
                     return Ok(Pipe::Closed);
                 }
@@ -192,6 +195,10 @@ impl<'a> Answerer<'a> {
         }
         for (_, error) in errors {
             self.refuse(error, &mut text);
+        }
+        if is_last {
+            // The process is about to end, and freeing each name takes long.
+            std::mem::forget(groups);
         }
         output::raw(&text)
     }

@@ -1,6 +1,6 @@
 //! A program that has Go's table beside another format, which describes only the code in other languages.
 
-use super::{Addressing, DebugInfo, Lookup, Part, PartId, Provenance, Want, go};
+use super::{Addressing, DebugInfo, Lookup, Part, PartId, Provenance, Stacks, Want, go};
 use crate::bytes::ReadError;
 use crate::container::symbols::Symbols;
 use crate::model::{Pc, PcRange};
@@ -38,6 +38,10 @@ impl DebugInfo for Combined<'_> {
         }
     }
 
+    fn stacks_at(&self, part: PartId, want: Want, pcs: &[Pc]) -> Option<Stacks> {
+        if part.0 < self.first.part_count() { self.first.stacks_at(part, want, pcs) } else { None }
+    }
+
     fn parts_at(&self, pc: Pc) -> Vec<PartId> {
         let of_table = if self.table.code().contains(pc) { self.table.parts_at(pc) } else { Vec::new() };
         let of_table = of_table.into_iter().map(|part| PartId(part.0 + self.first.part_count()));
@@ -49,8 +53,8 @@ impl DebugInfo for Combined<'_> {
     }
 
     fn remarks(&self) -> Vec<String> {
-        let own = "its Go functions are read from Go's table, which has no variables".to_owned();
-        [self.first.remarks(), vec![own], self.table.remarks()].concat()
+        let remark = "its Go functions are read from Go's table, which has no variables".to_owned();
+        [self.first.remarks(), vec![remark], self.table.remarks()].concat()
     }
 
     fn symbols(&self) -> Symbols {

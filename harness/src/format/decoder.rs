@@ -2,6 +2,7 @@
 
 use std::any::Any;
 
+use super::stacks::Stacks;
 use crate::bytes::ReadError;
 use crate::container::Source;
 use crate::container::symbols::Symbols;
@@ -132,6 +133,17 @@ pub trait DebugInfo: Sync {
     /// The same, but the functions that hold none of `pcs` may be left out. Those are in order.
     fn read_at(&self, part: PartId, want: Want, _pcs: &[Pc]) -> Result<Part, ReadError> {
         self.read(part, want)
+    }
+
+    /// The stacks at `pcs`, which are in order, if the format has a quicker way to them than through the part's functions. They
+    /// have no variables. `None` leaves it to [`Self::read_at`], as does anything that would be a finding.
+    fn stacks_at(&self, _part: PartId, _want: Want, _pcs: &[Pc]) -> Option<Stacks> {
+        None
+    }
+
+    /// The first of [`Self::parts_at`] for each of `pcs`, which are in order.
+    fn first_parts_at(&self, pcs: &[Pc]) -> Vec<Option<PartId>> {
+        pcs.iter().map(|&pc| self.parts_at(pc).first().copied()).collect()
     }
 
     /// The parts that may hold `pc`, best first. Asked only where addressing is shared.

@@ -1,12 +1,13 @@
 //! Answers "what is the stack at this pc?" for a whole file, decoding each part (a DWARF unit, a class) once and only
 //! if asked.
 
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
-use super::{Addressing, DebugInfo, Part, PartId, SelectionError, Selector, Want};
+use super::{Addressing, DebugInfo, Part, PartId, SelectionError, Selector, Stacks, Want};
 use crate::bytes::ReadError;
 use crate::model::{Finding, Frame, Function, FunctionIndex, IntervalIndex, Pc, ScopeId};
 
@@ -14,19 +15,23 @@ pub struct Lookup<'r> {
     /// `None` where the functions were chosen beforehand.
     info: Option<&'r dyn DebugInfo>,
     want: Want,
-    parts: Vec<OnceLock<Result<IndexedPart, ReadError>>>,
-    findings_of_freed: Vec<OnceLock<Vec<Finding>>>,
+    parts: Vec<LazyPart>,
 }
 
-/// The stack at one of many pcs.
 #[derive(Default)]
-pub struct FoundStack<'p> {
-    /// Innermost first.
-    pub frames: Vec<Frame>,
-    /// The function that they are of, and the scope of the first.
-    pub source: Option<(&'p Function, ScopeId)>,
-    /// The file has another call at the pc, which fits in no one stack with these.
-    pub loses_frame: bool,
+struct LazyPart {
+    kept: OnceLock<Result<IndexedPart, ReadError>>,
+    /// Of a reading that was not kept.
+    findings_of_freed: OnceLock<Vec<Finding>>,
+    was_asked: AtomicBool,
+}
+
+/// The pcs that one part is asked for first, in order.
+#[derive(Default)]
+struct PartQuery {
+    pcs: Vec<Pc>,
+    /// Where each stands among all that were asked for.
+    places: Vec<usize>,
 }
 
 struct IndexedPart {
@@ -55,20 +60,35 @@ impl IndexedPart {
         first
     }
 
-    fn stack(&self, function: usize, pc: Pc, want: Want) -> FoundStack<'_> {
+    fn index(&self, function: usize) -> (&Function, &FunctionIndex) {
         let (index, function) = (&self.indexes[function], &self.part.functions[function]);
-        let index = index.get_or_init(|| FunctionIndex::new(function));
-        let Some((innermost, loses_frame)) = index.innermost_and_others(pc) else { return FoundStack::default() };
+        (function, index.get_or_init(|| FunctionIndex::new(function)))
+    }
+
+    fn frames(&self, function: usize, pc: Pc, want: Want) -> Vec<Frame> {
+        let (function, index) = self.index(function);
+        if want.variables { index.view(function, pc) } else { index.frames(function, pc) }
+    }
+
+    /// Makes the stack at `pc` the one that `stacks` has at `place`.
+    fn add_stack(&self, function: usize, pc: Pc, want: Want, stacks: &mut Stacks, place: usize) {
+        let (function, index) = self.index(function);
+        let Some((innermost, loses_frame)) = index.innermost_and_others(pc) else { return };
         let frames = if want.variables { index.view(function, pc) } else { function.stack(innermost, pc) };
-        FoundStack { frames, source: Some((function, innermost)), loses_frame }
+        for (frame, scope) in frames.into_iter().zip(function.frames_from(innermost)) {
+            let variables = stacks.push_frame_of_tree(frame, want.full_names.then_some((function, scope)));
+            if want.variables {
+                stacks.variables.push(variables);
+            }
+        }
+        stacks.end_stack(place, loses_frame);
     }
 }
 
 impl<'r> Lookup<'r> {
     /// Over a file whose functions share one address space.
     pub fn new(info: &'r dyn DebugInfo, want: Want) -> Self {
-        let (parts, findings_of_freed) = (0..info.part_count()).map(|_| (OnceLock::new(), OnceLock::new())).unzip();
-        Self { info: Some(info), want, parts, findings_of_freed }
+        Self { info: Some(info), want, parts: (0..info.part_count()).map(|_| LazyPart::default()).collect() }
     }
 
     /// Over any file, narrowed to what `selector` names. Where each function has its own pcs, it must name exactly one.
@@ -79,7 +99,8 @@ impl<'r> Lookup<'r> {
             (Addressing::Shared, Some(selector)) => Selector::select(std::slice::from_ref(selector), info, whole)?,
             (Addressing::PerFunction, _) => Selector::select_one(selector, info, whole)?,
         };
-        Ok(Self { info: None, want, parts: vec![OnceLock::from(Ok(part.into()))], findings_of_freed: Vec::new() })
+        let chosen = LazyPart { kept: OnceLock::from(Ok(part.into())), ..LazyPart::default() };
+        Ok(Self { info: None, want, parts: vec![chosen] })
     }
 
     fn parts_at(&self, pc: Pc) -> Vec<PartId> {
@@ -91,51 +112,88 @@ impl<'r> Lookup<'r> {
     }
 
     fn part(&self, id: PartId) -> Result<&IndexedPart, ReadError> {
-        self.parts[id.0].get_or_init(|| self.read(id)).as_ref().map_err(Clone::clone)
+        self.parts[id.0].kept.get_or_init(|| self.read(id)).as_ref().map_err(Clone::clone)
     }
 
-    /// Finds the stack at each pc, and gives them to `collect` in groups, each stack with its index in `pcs`. The parts are decoded
-    /// in parallel. Unless `keeps_parts`, each is freed when its group is done, so that only one for each thread is in memory.
+    /// Finds the stack at each pc, and gives them to `collect` in groups, with the index in `pcs` of each. The parts are decoded
+    /// in parallel. If these pcs are the last, each part is freed when its group is done, so that only one for each thread is in memory.
     pub fn stacks<T: Send>(
         &self,
         pcs: &[Pc],
-        keeps_parts: bool,
-        collect: impl Fn(&mut dyn Iterator<Item = (usize, FoundStack<'_>)>) -> T + Sync,
+        are_last: bool,
+        collect: impl Fn(Stacks, Vec<usize>) -> T + Sync,
     ) -> Result<Vec<T>, ReadError> {
-        let mut by_part: FxHashMap<Option<PartId>, Vec<(Pc, usize)>> = FxHashMap::default();
-        for (index, &pc) in pcs.iter().enumerate() {
-            by_part.entry(self.parts_at(pc).first().copied()).or_default().push((pc, index));
-        }
-        let answer = |(id, mut group): (Option<PartId>, Vec<(Pc, usize)>)| {
-            group.sort_unstable_by_key(|&(pc, _)| pc);
-            let is_passing = |id: &PartId| !keeps_parts && self.parts[id.0].get().is_none();
-            let mut passing = None;
-            if let Some((id, info)) = id.filter(is_passing).zip(self.info) {
-                let pcs: Vec<Pc> = group.iter().map(|&(pc, _)| pc).collect();
-                passing = Some((id, IndexedPart::from(info.read_at(id, self.want, &pcs)?)));
-            }
-            let first = match &passing {
-                Some((_, part)) => Some(part),
-                None => id.map(|id| self.part(id)).transpose()?,
-            };
-            let mut failure = Ok(());
-            let stack = |&(pc, index): &(Pc, usize)| {
-                let in_first = first.and_then(|part| Some(part.stack(part.function_at(pc)?, pc, self.want)));
-                let in_others = || {
-                    self.locate(pc, 1).map(|found| found.map(|(part, function)| part.stack(function, pc, self.want)))
-                };
-                let frames = in_first.or_else(|| in_others().map_err(|error| failure = Err(error)).ok()?);
-                (index, frames.unwrap_or_default())
-            };
-            let collected = collect(&mut group.iter().map(stack));
-            passing.into_iter().for_each(|(id, freed)| _ = self.findings_of_freed[id.0].set(freed.part.findings));
-            failure.map(|()| collected)
+        let answer = |(id, PartQuery { pcs, places }): (Option<PartId>, PartQuery)| {
+            Ok(collect(self.stacks_in(id, &pcs, are_last)?, places))
         };
-        let mut groups = Vec::from_iter(by_part);
-        groups.sort_unstable_by_key(|(id, _)| *id);
-        match groups.len() {
-            ..=1 => groups.into_iter().map(answer).collect(),
-            _ => groups.into_par_iter().with_max_len(1).map(answer).collect(),
+        let queries = self.queries(pcs);
+        // Threads would only cost time.
+        if queries.len() <= 1 || rayon::current_num_threads() == 1 {
+            return queries.into_iter().map(answer).collect();
+        }
+        queries.into_par_iter().with_max_len(1).map(answer).collect()
+    }
+
+    /// In order of part. The pcs that no part claims come first.
+    fn queries(&self, pcs: &[Pc]) -> Vec<(Option<PartId>, PartQuery)> {
+        let mut placed: Vec<(Pc, usize)> = pcs.iter().copied().zip(0..).collect();
+        placed.sort_unstable_by_key(|&(pc, _)| pc);
+        let sorted: Vec<Pc> = placed.iter().map(|&(pc, _)| pc).collect();
+        let parts = self.info.map_or_else(|| vec![Some(PartId(0)); pcs.len()], |info| info.first_parts_at(&sorted));
+        let (mut queries, mut start) = (BTreeMap::<Option<PartId>, PartQuery>::new(), 0);
+        for run in parts.chunk_by(|one, next| one == next) {
+            let (query, placed) = (queries.entry(run[0]).or_default(), &placed[start..start + run.len()]);
+            query.pcs.extend(placed.iter().map(|&(pc, _)| pc));
+            query.places.extend(placed.iter().map(|&(_, place)| place));
+            start += run.len();
+        }
+        queries.into_iter().collect()
+    }
+
+    fn stacks_in(&self, id: Option<PartId>, pcs: &[Pc], are_last: bool) -> Result<Stacks, ReadError> {
+        let Some(id) = id else { return Ok(Stacks::new(pcs.len())) };
+        let mut stacks = match self.quick_stacks(id, pcs, are_last) {
+            Some(stacks) => stacks,
+            None => self.stacks_from_functions(id, pcs, are_last)?,
+        };
+        for (place, &pc) in pcs.iter().enumerate() {
+            if stacks.stacks[place].frames.is_empty()
+                && let Some((part, function)) = self.locate(pc, 1)?
+            {
+                part.add_stack(function, pc, self.want, &mut stacks, place);
+            }
+        }
+        Ok(stacks)
+    }
+
+    /// The quick way goes through the whole part each time. One that is asked again and again is better decoded and kept.
+    fn quick_stacks(&self, id: PartId, pcs: &[Pc], are_last: bool) -> Option<Stacks> {
+        let LazyPart { kept, was_asked, .. } = &self.parts[id.0];
+        let is_asked_again = was_asked.swap(true, Ordering::Relaxed);
+        if self.want.variables || kept.get().is_some() || (is_asked_again && !are_last) {
+            return None;
+        }
+        self.info?.stacks_at(id, self.want, pcs)
+    }
+
+    fn stacks_from_functions(&self, id: PartId, pcs: &[Pc], are_last: bool) -> Result<Stacks, ReadError> {
+        let stacks_of = |part: &IndexedPart| {
+            let mut stacks = Stacks::new(pcs.len());
+            for (place, &pc) in pcs.iter().enumerate() {
+                if let Some(function) = part.function_at(pc) {
+                    part.add_stack(function, pc, self.want, &mut stacks, place);
+                }
+            }
+            stacks
+        };
+        match self.info {
+            Some(info) if are_last && self.parts[id.0].kept.get().is_none() => {
+                let passing = IndexedPart::from(info.read_at(id, self.want, pcs)?);
+                let stacks = stacks_of(&passing);
+                _ = self.parts[id.0].findings_of_freed.set(passing.part.findings);
+                Ok(stacks)
+            }
+            _ => Ok(stacks_of(self.part(id)?)),
         }
     }
 
@@ -157,18 +215,26 @@ impl<'r> Lookup<'r> {
 
     /// The stack at `pc`, innermost first.
     pub fn stack(&self, pc: Pc) -> Result<Vec<Frame>, ReadError> {
-        Ok(self.locate(pc, 0)?.map_or_else(Vec::new, |(part, function)| part.stack(function, pc, self.want).frames))
+        Ok(self.locate(pc, 0)?.map_or_else(Vec::new, |(part, function)| part.frames(function, pc, self.want)))
     }
 
     pub fn findings(&self) -> Vec<Finding> {
-        let kept = self.parts.iter().map(|part| Some(&part.get()?.as_ref().ok()?.part.findings));
-        let freed = self.findings_of_freed.iter().map(OnceLock::get).chain(std::iter::repeat(None));
-        kept.zip(freed).filter_map(|(kept, freed)| kept.or(freed)).flatten().cloned().collect()
+        let mut findings = Vec::new();
+        for LazyPart { kept, findings_of_freed, .. } in &self.parts {
+            if let Some(Ok(kept)) = kept.get() {
+                findings.extend_from_slice(&kept.part.findings);
+            } else if let Some(of_freed) = findings_of_freed.get() {
+                findings.extend_from_slice(of_freed);
+            }
+        }
+        findings
     }
 
     /// All parts, with those already decoded not decoded again.
     pub fn into_whole(self) -> Result<Part, ReadError> {
-        (0..self.parts.len()).try_for_each(|index| self.part(PartId(index)).map(drop))?;
-        Part::join(self.parts.into_iter().filter_map(OnceLock::into_inner).map(|indexed| Ok(indexed?.part)))
+        for index in 0..self.parts.len() {
+            self.part(PartId(index))?;
+        }
+        Part::join(self.parts.into_iter().filter_map(|part| part.kept.into_inner()).map(|indexed| Ok(indexed?.part)))
     }
 }

@@ -18,6 +18,7 @@ mod placement;
 pub mod r8;
 mod select;
 mod stack_trace;
+mod stacks;
 mod symbols_only;
 mod tags;
 
@@ -27,10 +28,11 @@ pub use self::decoder::{Addressing, Archived, DebugInfo, Decoder, ObjectDecoder,
 pub use self::encoder::{
     Ambiguous, Backend, Choice, ChoiceError, Encoded, Encoder, Format, Inexpressible, Mismatch, Plan, check_choice,
 };
-pub use self::lookup::{FoundStack, Lookup};
+pub use self::lookup::Lookup;
 pub use self::placement::Placement;
 pub use self::select::{SelectionError, Selector};
 pub use self::stack_trace::{DEFAULT_MAX_READINGS, PrintedFrame, Readings, TraceFrame, TraceQuery};
+pub use self::stacks::{FileId, FunctionId, StackFile, StackFrame, StackFunction, StackPosition, Stacks};
 use crate::bytes::ReadError;
 use crate::container::Source;
 use crate::model::{Finding, Function, Rule};

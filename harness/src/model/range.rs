@@ -39,6 +39,14 @@ impl PcRange {
         self.start <= pc && pc < self.end
     }
 
+    /// Where in `sorted` the pcs are that lie inside.
+    #[inline]
+    pub(crate) fn indexes_in(self, sorted: &[Pc]) -> std::ops::Range<usize> {
+        let first = sorted.partition_point(|&pc| pc < self.start);
+        // Most ranges hold few, and then this is quicker than a second search.
+        first..first + sorted[first..].iter().take_while(|&&pc| pc < self.end).count()
+    }
+
     /// The pcs in both ranges. The result may be empty.
     pub fn intersect(self, other: Self) -> Self {
         Self { start: self.start.max(other.start), end: self.end.min(other.end) }

@@ -1,6 +1,7 @@
 //! Which units hold an address, found without reading more than need be.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
@@ -22,9 +23,35 @@ pub struct Coverage {
     listed: OnceLock<IntervalIndex<UnitRange>>,
     /// From the units themselves.
     declared: OnceLock<IntervalIndex<UnitRange>>,
+    was_asked_for_many: AtomicBool,
 }
 
 impl Coverage {
+    /// The first of [`Self::parts_at`] for each of `pcs`, which are in order, or `None` where that has to be asked.
+    ///
+    /// Reading `.debug_aranges` once is much quicker than indexing it, and most runs ask only once.
+    pub fn listed_parts_at(&self, images: &DwarfObjects<'_>, pcs: &[Pc]) -> Vec<Option<PartId>> {
+        /// Ranges that overlap could make this quadratic.
+        const MAX_CLAIMS_PER_PC: usize = 4;
+        let mut parts: Vec<Option<PartId>> = vec![None; pcs.len()];
+        if self.was_asked_for_many.swap(true, Ordering::Relaxed) {
+            return parts;
+        }
+        let mut claims_left = Some(pcs.len() * MAX_CLAIMS_PER_PC);
+        for_each_listed(&images.all, |range, claim| {
+            let (Some(left), false) = (claims_left, claim.is_doubtful) else { return };
+            let held = range.indexes_in(pcs);
+            claims_left = left.checked_sub(held.len());
+            for part in &mut parts[held] {
+                *part = Some(part.map_or(claim.part, |other| other.min(claim.part)));
+            }
+        });
+        if claims_left.is_none() {
+            parts.fill(None);
+        }
+        parts
+    }
+
     pub fn parts_at(&self, images: &DwarfObjects<'_>, pc: Pc) -> Vec<PartId> {
         let mut claims = Vec::new();
         self.listed.get_or_init(|| listed(&images.all)).for_each_at(pc, |&claim| claims.push(claim));
@@ -41,9 +68,15 @@ fn claim(range: PcRange, part: usize) -> (PcRange, UnitRange) {
     (range, UnitRange { is_doubtful: range.start == Pc(0), part: PartId(part) })
 }
 
-/// What cannot be read here is left to [`declared`].
 fn listed(images: &[DwarfObject<'_>]) -> IntervalIndex<UnitRange> {
-    let (mut claims, mut first_part) = (Vec::new(), 0);
+    let mut claims = Vec::new();
+    for_each_listed(images, |range, claim| claims.push((range, claim)));
+    claims.into_iter().collect()
+}
+
+/// What cannot be read here is left to [`declared`].
+fn for_each_listed(images: &[DwarfObject<'_>], mut visit: impl FnMut(PcRange, UnitRange)) {
+    let mut first_part = 0;
     for image in images {
         let mut headers = image.file.dwarf.debug_aranges.headers();
         while let Ok(Some(header)) = headers.next() {
@@ -52,13 +85,13 @@ fn listed(images: &[DwarfObject<'_>]) -> IntervalIndex<UnitRange> {
             while let Ok(Some(entry)) = entries.next() {
                 let gimli::Range { begin, end } = entry.range();
                 if begin >= image.addresses.floor {
-                    claims.push(claim(PcRange::new(begin, end), first_part + unit));
+                    let (range, claim) = claim(PcRange::new(begin, end), first_part + unit);
+                    visit(range, claim);
                 }
             }
         }
         first_part += image.unit_count();
     }
-    claims.into_iter().collect()
 }
 
 fn declared(images: &DwarfObjects<'_>) -> IntervalIndex<UnitRange> {

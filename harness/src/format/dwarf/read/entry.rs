@@ -19,7 +19,13 @@ pub enum EntryError {
 }
 
 pub fn attributes(abbreviation: &Abbreviation) -> Result<&[AttributeSpecification], EntryError> {
-    Some(abbreviation.attributes()).filter(|all| all.len() <= MAX_ATTRIBUTES).ok_or(EntryError::TooManyAttributes)
+    let all = abbreviation.attributes();
+    if all.len() <= MAX_ATTRIBUTES { Ok(all) } else { Err(EntryError::TooManyAttributes) }
+}
+
+/// Whether its entries say where their code is.
+pub fn has_code(abbreviation: &Abbreviation) -> bool {
+    abbreviation.attributes().iter().any(|spec| [DW_AT_low_pc, DW_AT_ranges].contains(&spec.name()))
 }
 
 /// What an entry's tag means for the scope tree.

@@ -113,6 +113,10 @@ impl<'f> LineTable<'f> {
         }
     }
 
+    pub fn header(&self) -> Option<&LineProgramHeader<Slice<'f>>> {
+        self.header.as_ref()
+    }
+
     /// Whether `index` is past the file table. Before version 5, 0 stands for no file.
     pub fn lacks_file(&self, index: u64) -> bool {
         match &self.header {
@@ -258,8 +262,12 @@ pub fn table_size(unit: Unit<'_>) -> Option<usize> {
 }
 
 pub fn position(file: Option<Name>, line: u64, column: u64) -> Position {
-    let known = |number| u32::try_from(number).ok().filter(|&number| number != 0);
     Position { file, line: known(line), column: known(column) }
+}
+
+/// A line or a column, unless it is the 0 that stands for an unknown one.
+pub fn known(number: u64) -> Option<u32> {
+    u32::try_from(number).ok().filter(|&number| number != 0)
 }
 
 type LineStateMachine<'f> = gimli::LineRows<Slice<'f>, gimli::IncompleteLineProgram<Slice<'f>>>;

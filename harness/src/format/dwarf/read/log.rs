@@ -71,6 +71,11 @@ impl Log {
         self.allowance == 0
     }
 
+    /// Whether there is nothing to report so far.
+    pub fn is_clean(&self) -> bool {
+        self.findings.is_empty() && !self.is_spent()
+    }
+
     /// A mark for [`Self::name_function`].
     pub fn mark(&self) -> usize {
         self.findings.len()

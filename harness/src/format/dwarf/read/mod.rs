@@ -16,10 +16,12 @@
 
 mod abbreviations;
 mod builder;
+mod call_search;
 mod coverage;
 mod die_id;
 mod entry;
 mod instance;
+mod line_search;
 mod lines;
 mod lint;
 mod lists;
@@ -32,8 +34,10 @@ mod package;
 mod paths;
 mod provenance;
 mod raw_entry;
+mod scan;
 mod sections;
 mod split;
+mod stacks;
 mod supplement;
 mod types;
 mod units;
@@ -47,7 +51,7 @@ use self::objects::DwarfObjects;
 use crate::bytes::ReadError;
 use crate::container::Source;
 use crate::container::symbols::Symbols;
-use crate::format::{Addressing, DebugInfo, ObjectDecoder, Part, PartId, Provenance, Want, members};
+use crate::format::{Addressing, DebugInfo, ObjectDecoder, Part, PartId, Provenance, Stacks, Want, members};
 use crate::model::{Finding, Pc};
 
 pub static DECODER: ObjectDecoder = ObjectDecoder { name: "dwarf", open };
@@ -93,6 +97,24 @@ impl DebugInfo for DwarfInfo<'_> {
 
     fn read_at(&self, id: PartId, want: Want, pcs: &[Pc]) -> Result<Part, ReadError> {
         self.read_unit(id, want, Some(pcs))
+    }
+
+    fn stacks_at(&self, id: PartId, want: Want, pcs: &[Pc]) -> Option<Stacks> {
+        if id.0 == 0 && !self.findings.is_empty() {
+            return None;
+        }
+        let (image, unit) = self.images.part(id);
+        image.stacks(unit, want, pcs, &self.images)
+    }
+
+    fn first_parts_at(&self, pcs: &[Pc]) -> Vec<Option<PartId>> {
+        let mut parts = self.coverage.listed_parts_at(&self.images, pcs);
+        for (part, &pc) in parts.iter_mut().zip(pcs) {
+            if part.is_none() {
+                *part = self.parts_at(pc).first().copied();
+            }
+        }
+        parts
     }
 
     fn parts_at(&self, pc: Pc) -> Vec<PartId> {

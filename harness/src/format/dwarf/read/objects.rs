@@ -8,16 +8,15 @@ use object::{BinaryFormat, Object, ObjectSection};
 use super::log::{Log, UnitSizes};
 use super::sections::{SectionSet, Sections};
 use super::split::{SplitFile, SplitFiles, SplitUnit, SplitUnitName};
-use super::types::FindType;
 use super::units::{DebugFile, Unit};
 use super::walk::{self, UnitContext};
-use super::{lines, supplement};
+use super::{lines, stacks, supplement};
 use crate::bytes::ReadError;
 use crate::container::object_file::build_id;
 use crate::container::symbols::{self, Symbols};
 use crate::container::{Openings, SectionAddresses, Source, debug_file};
 use crate::format::dwarf::rules::{MALFORMED_DWARF, OVER_LIMIT};
-use crate::format::{Part, PartId, Want};
+use crate::format::{Part, PartId, Stacks, Want};
 use crate::model::{Finding, Name, Pc};
 
 /// A split unit is read once for each skeleton that stands for it. Only an object that is linked twice has two.
@@ -77,7 +76,7 @@ pub struct DwarfObject<'a> {
     line_table_starts: OnceLock<Vec<usize>>,
     symbols: OnceLock<Symbols>,
     /// The `.dwo` sections of the file itself.
-    own_split: OnceLock<Result<Option<SplitFile<'a>>, ReadError>>,
+    embedded_split: OnceLock<Result<Option<SplitFile<'a>>, ReadError>>,
 }
 
 impl<'a> DwarfObject<'a> {
@@ -111,9 +110,19 @@ impl<'a> DwarfObject<'a> {
             return Err(ReadError::NoDebugInfo("the .debug_info section is empty".into()));
         }
         let debug_bytes = sections.total_size();
-        let (line_table_starts, symbols, own_split) = Default::default();
+        let (line_table_starts, symbols, embedded_split) = Default::default();
         Ok((
-            Self { member: None, file, addresses, source, object, debug_bytes, line_table_starts, symbols, own_split },
+            Self {
+                member: None,
+                file,
+                addresses,
+                source,
+                object,
+                debug_bytes,
+                line_table_starts,
+                symbols,
+                embedded_split,
+            },
             findings,
         ))
     }
@@ -132,8 +141,8 @@ impl<'a> DwarfObject<'a> {
 
     /// A log for one of this image's units. `split_bytes` is the size of the entries that it stands for.
     pub fn log(&self, unit: Unit<'_>, split_bytes: usize, images: &DwarfObjects<'_>) -> Log {
-        let (own, all) = (unit.raw.header.length_including_self(), self.file.dwarf.debug_info.reader().len());
-        let by_size = (self.debug_bytes as u128 * own as u128 / all as u128) as usize;
+        let (size, all) = (unit.raw.header.length_including_self(), self.file.dwarf.debug_info.reader().len());
+        let by_size = (self.debug_bytes as u128 * size as u128 / all as u128) as usize;
         let estimate = by_size.max(self.debug_bytes / self.unit_count());
         let unit_bytes = self.line_table_share(unit, estimate).unwrap_or(0).max(estimate) + split_bytes;
         Log::new(UnitSizes { file_bytes: self.debug_bytes + split_bytes, unit_bytes, unit_count: images.part_count() })
@@ -156,6 +165,7 @@ impl<'a> DwarfObject<'a> {
         (end - start).checked_div(users.len())
     }
 
+    /// With `pcs`, which are in order, only the functions that hold one are read.
     pub fn read(
         &self,
         index: usize,
@@ -163,46 +173,51 @@ impl<'a> DwarfObject<'a> {
         pcs: Option<&[Pc]>,
         images: &DwarfObjects<'a>,
     ) -> Result<Part, ReadError> {
-        let lone = |rule, file: &DebugFile<'_>, index, cause: String| {
-            let message = format!("the unit at {:#x}: {cause}", file.offset_of(index));
-            Ok(Part { functions: Vec::new(), findings: vec![Finding::new(rule, message)] })
+        let read = self.with_unit(index, images, |unit, around, log| {
+            walk::read_unit(unit, UnitContext { pcs, ..around }, want, log)
+        });
+        Ok(read?.unwrap_or_else(|finding| Part { functions: Vec::new(), findings: vec![finding] }))
+    }
+
+    pub fn stacks(&self, index: usize, want: Want, pcs: &[Pc], images: &DwarfObjects<'a>) -> Option<Stacks> {
+        self.with_unit(index, images, |unit, around, log| stacks::read(unit, around, pcs, want, log)).ok()?.ok()?
+    }
+
+    /// Opens the unit, or the split unit that it stands for. The finding says why that cannot be done.
+    fn with_unit<T>(
+        &self,
+        index: usize,
+        images: &DwarfObjects<'a>,
+        read: impl for<'f> FnOnce(Unit<'f>, UnitContext<'_, 'f>, Log) -> T,
+    ) -> Result<Result<T, Finding>, ReadError> {
+        let unreadable = |rule, file: &DebugFile<'_>, index, cause: String| {
+            Ok(Err(Finding::new(rule, format!("the unit at {:#x}: {cause}", file.offset_of(index)))))
         };
         let skeleton = match self.file.unit(index) {
             Ok(unit) => unit,
-            Err(error) => return lone(&MALFORMED_DWARF, &self.file, index, error.to_string()),
+            Err(error) => return unreadable(&MALFORMED_DWARF, &self.file, index, error.to_string()),
         };
+        let (floor, symbols) = (self.addresses.floor, &|| self.symbols.get_or_init(|| self.symbols()));
         let mut log = self.log(skeleton, 0, images);
         let Some(split) = self.split_unit(skeleton, &mut log, images)? else {
-            return Ok(self.walk(skeleton, skeleton, &|signature| self.file.type_with(signature), want, pcs, log));
+            let find_type = &|signature| self.file.type_with(signature);
+            return Ok(Ok(read(skeleton, UnitContext { skeleton, floor, symbols, find_type, pcs: None }, log)));
         };
         let (size, users) = (split.file.size_of(split.index), images.skeletons_with(skeleton.raw.dwo_id));
         if users > MAX_SKELETONS && users.saturating_mul(size) > MAX_REREAD_BYTES {
             let cause = format!("{users} skeletons stand for its split unit, over the limit of {MAX_SKELETONS}");
-            return lone(&OVER_LIMIT, &self.file, index, cause);
+            return unreadable(&OVER_LIMIT, &self.file, index, cause);
         }
         let opened = match split.file.open_for(split.index, skeleton) {
             Ok(opened) => opened,
-            Err(error) => return lone(&MALFORMED_DWARF, split.file, split.index, error.to_string()),
+            Err(error) => return unreadable(&MALFORMED_DWARF, split.file, split.index, error.to_string()),
         };
         let average = split.dwarf.debug_info.reader().len() / split.file.unit_count();
         let log = self.log(skeleton, size.max(average) / users, images);
         let find_type =
-            |signature| split.file.type_with(signature).or_else(|| images.split_files.packaged_type(signature));
-        Ok(self.walk(Unit::split(split.file, &split.dwarf, &opened), skeleton, &find_type, want, pcs, log))
-    }
-
-    fn walk<'f>(
-        &'f self,
-        unit: Unit<'f>,
-        skeleton: Unit<'f>,
-        find_type: FindType<'_, 'f>,
-        want: Want,
-        pcs: Option<&[Pc]>,
-        log: Log,
-    ) -> Part {
-        let symbols = || self.symbols.get_or_init(|| self.symbols());
-        let context = UnitContext { skeleton, floor: self.addresses.floor, symbols: &symbols, find_type, pcs };
-        walk::read_unit(unit, context, want, log)
+            &|signature| split.file.type_with(signature).or_else(|| images.split_files.packaged_type(signature));
+        let around = UnitContext { skeleton, floor, symbols, find_type, pcs: None };
+        Ok(Ok(read(Unit::split(split.file, &split.dwarf, &opened), around, log)))
     }
 
     /// The unit that `skeleton` stands for, if it is one and its names have not used up `log`.
@@ -224,8 +239,8 @@ impl<'a> DwarfObject<'a> {
         }
         let open =
             || SectionSet::Split.is_in(&self.object).then(|| SplitFile::open(self.source, &self.object)).transpose();
-        let own = || self.own_split.get_or_init(open).as_ref().map(Option::as_ref).map_err(Clone::clone);
-        images.split_files.find(SplitUnitName { id, name, comp_dir }, &self.file.dwarf, own).map(Some)
+        let in_this_file = || self.embedded_split.get_or_init(open).as_ref().map(Option::as_ref).map_err(Clone::clone);
+        images.split_files.find(SplitUnitName { id, name, comp_dir }, &self.file.dwarf, in_this_file).map(Some)
     }
 }
 

@@ -9,6 +9,7 @@ use super::die_id::DieId;
 use super::entry::{Entry, Role, Value};
 use super::lists::{place_of, single_expression};
 use super::log::Log;
+use super::outline::Outline;
 use super::units::{Die, Unit};
 use crate::container::demangle;
 use crate::format::dwarf::rules::{CYCLIC_ORIGIN, MISSING_ORIGIN};
@@ -58,6 +59,14 @@ pub enum OriginError {
 
 type Link<'f> = Result<Rc<InheritedAttributes<'f>>, OriginError>;
 
+/// A namespace or type with those around it, as `a::b::c`.
+#[derive(Clone)]
+struct Qualifier {
+    joined: Name,
+    /// How many names that is.
+    length: usize,
+}
+
 /// Follows chains, and remembers the entries on them.
 #[derive(Default)]
 pub struct Origins<'f> {
@@ -65,7 +74,10 @@ pub struct Origins<'f> {
     known: FxHashMap<DieId, Link<'f>>,
     /// By whether they are in the supplementary file, and their offset among its strings.
     names: FxHashMap<(bool, usize), Option<Name>>,
-    containers: FxHashMap<DieId, Option<Name>>,
+    /// By the entry of a namespace or type.
+    containers: FxHashMap<DieId, Option<Qualifier>>,
+    /// The namespaces and types of the unit that starts with this entry, where they were found on the way.
+    found_containers: Option<(DieId, Outline)>,
     /// By the entry that declares the function.
     containers_of_functions: FxHashMap<DieId, Option<Name>>,
 }
@@ -212,32 +224,67 @@ impl<'f> Origins<'f> {
     /// The namespaces and types around the entry's declaration. `None` also where one of the types has no name here,
     /// as when a type unit has it.
     pub fn container(&mut self, described: &InheritedAttributes<'f>, log: &mut Log) -> Option<Name> {
-        let around = |Die { unit, offset }: Die<'f>| {
-            let outline = (!unit.root.is_flat).then(|| unit.outline())?;
-            Some(Die { unit, offset: outline.enclosing(offset, Role::Container)? })
-        };
-        let innermost = around(described.home)?;
+        let innermost = self.container_around(described.home)?;
         if let Some(known) = self.containers.get(&innermost.id()) {
-            return known.clone();
+            return known.as_ref().map(|known| known.joined.clone());
         }
-        let (mut names, mut next) = (Vec::new(), Some(innermost));
-        for _ in 0..MAX_QUALIFIERS {
-            let Some(outer) = next.and_then(|die| self.lookup(die, log)) else { break };
-            match &outer.name {
-                Some(name) => names.push(name.clone()),
-                None if outer.origin_tag == gimli::DW_TAG_namespace => names.push("(anonymous namespace)".into()),
+        // Goes outwards up to a container that is known already, and then joins the names on the way back.
+        let (mut unjoined, mut next, mut outer) = (Vec::new(), Some(innermost), None);
+        while let Some(die) = next
+            && unjoined.len() < MAX_QUALIFIERS
+        {
+            if let Some(Some(known)) = self.containers.get(&die.id())
+                && known.length + unjoined.len() <= MAX_QUALIFIERS
+            {
+                (outer, next) = (Some(known.clone()), None);
+                break;
+            }
+            let Some(container) = self.lookup(die, log) else { break };
+            let name = match &container.name {
+                Some(name) => name.clone(),
+                None if container.origin_tag == gimli::DW_TAG_namespace => "(anonymous namespace)".into(),
                 None => {
-                    names.clear();
+                    unjoined.clear();
                     break;
                 }
-            }
-            next = around(outer.home);
+            };
+            unjoined.push((die.id(), name));
+            next = self.container_around(container.home);
         }
-        names.reverse();
-        let joined = (!names.is_empty()).then(|| Name::from(names.join("::")));
-        log.spend_bytes(joined.as_ref().map_or(0, |name| name.len()));
-        self.containers.insert(innermost.id(), joined.clone());
-        joined
+        let is_whole = next.is_none();
+        for (id, name) in unjoined.into_iter().rev() {
+            let inner = match outer {
+                Some(Qualifier { joined, length }) => {
+                    Qualifier { joined: [&joined, "::", &name].concat().into(), length: length + 1 }
+                }
+                None => Qualifier { joined: name, length: 1 },
+            };
+            log.spend_bytes(inner.joined.len());
+            if is_whole {
+                self.containers.insert(id, Some(inner.clone()));
+            }
+            outer = Some(inner);
+        }
+        if !is_whole {
+            // What was cut short must not be taken for the start of another name.
+            let cut = outer.clone().map(|cut| Qualifier { length: MAX_QUALIFIERS, ..cut });
+            self.containers.insert(innermost.id(), cut);
+        }
+        outer.map(|whole| whole.joined)
+    }
+
+    /// Spares a second pass over the unit.
+    pub fn use_containers(&mut self, unit: Unit<'f>, containers: Outline) {
+        self.found_containers = Some((unit.root_die().id(), containers));
+    }
+
+    fn container_around(&self, Die { unit, offset }: Die<'f>) -> Option<Die<'f>> {
+        let outline = match &self.found_containers {
+            _ if unit.root.is_flat => return None,
+            Some((root, found)) if *root == unit.root_die().id() => found,
+            _ => unit.outline(),
+        };
+        Some(Die { unit, offset: outline.enclosing(offset, Role::Container)? })
     }
 }
 

@@ -1,18 +1,22 @@
 //! Which entries of a unit lie inside which. DWARF has no link from an entry to its parent.
 
-use gimli::UnitOffset;
+use gimli::{Abbreviation, UnitOffset};
 
-use super::entry::{self, Role};
-use super::sections::Slice;
+use super::entry::Role;
+use super::scan::{Event, Interest, Scanner};
+use super::units::Unit;
 
-/// The extent of every subprogram, and of every namespace and type with children, in order of offset.
+/// The extents of subprograms, and of namespaces and types with children, in order of offset.
 #[derive(Default)]
 pub struct Outline {
+    starts: Vec<UnitOffset>,
+    /// One for each start.
     spans: Vec<Span>,
+    /// The innermost span that has not ended.
+    innermost_open: Option<usize>,
 }
 
 struct Span {
-    start: UnitOffset,
     end: UnitOffset,
     role: Role,
     parent: Option<usize>,
@@ -20,42 +24,56 @@ struct Span {
 
 impl Outline {
     /// Covers as much as can be read. The unit's own part reports the rest.
-    pub fn new(mut entries: gimli::EntriesRaw<'_, Slice<'_>>) -> Self {
-        let mut spans: Vec<Span> = Vec::new();
-        // The spans not yet ended, each with its depth.
-        let mut open: Vec<(usize, isize)> = Vec::new();
-        while !entries.is_empty() {
-            let (start, depth) = (entries.next_offset(), entries.next_depth());
-            while let Some((index, _)) = open.pop_if(|(_, opened_at)| *opened_at >= depth) {
-                spans[index].end = start;
-            }
-            let Ok(abbreviation) = entries.read_abbreviation() else { break };
-            let Some(abbreviation) = abbreviation else { continue };
-            if entry::skip(&mut entries, abbreviation).is_err() {
-                break;
-            }
-            let role = Role::of(abbreviation.tag());
-            if role == Role::Subprogram || role == Role::Container && abbreviation.has_children() {
-                let parent = open.last().map(|&(index, _)| index);
-                open.push((spans.len(), depth));
-                spans.push(Span { start, end: UnitOffset(usize::MAX), role, parent });
+    pub fn of(unit: Unit<'_>) -> Self {
+        let interest_in = |abbreviation: &Abbreviation| match Role::of(abbreviation.tag()) {
+            Role::Subprogram => Interest::Always,
+            Role::Container if abbreviation.has_children() => Interest::Always,
+            _ => Interest::Never,
+        };
+        let mut outline = Self::default();
+        let Ok(mut scanner) = Scanner::new(unit, interest_in) else { return outline };
+        while let Ok(Some(event)) = scanner.next_event() {
+            match event {
+                Event::Entry { offset, role, has_children, .. } => {
+                    outline.open(offset, role);
+                    if !has_children {
+                        outline.close(scanner.offset());
+                    }
+                }
+                Event::End(offset) => outline.close(offset),
             }
         }
-        Self { spans }
+        outline
+    }
+
+    pub fn open(&mut self, start: UnitOffset, role: Role) {
+        let parent = self.innermost_open.replace(self.spans.len());
+        self.starts.push(start);
+        self.spans.push(Span { end: UnitOffset(usize::MAX), role, parent });
+    }
+
+    /// Ends the last span that is open.
+    pub fn close(&mut self, end: UnitOffset) {
+        if let Some(index) = self.innermost_open {
+            self.spans[index].end = end;
+            self.innermost_open = self.spans[index].parent;
+        }
     }
 
     pub fn has_subprogram_at(&self, offset: UnitOffset) -> bool {
-        let found = self.spans.binary_search_by_key(&offset, |span| span.start);
-        found.is_ok_and(|index| self.spans[index].role == Role::Subprogram)
+        self.starts.binary_search(&offset).is_ok_and(|index| self.spans[index].role == Role::Subprogram)
     }
 
     /// The innermost entry of this role around `offset`.
     pub fn enclosing(&self, offset: UnitOffset, role: Role) -> Option<UnitOffset> {
-        let nearest = self.spans.partition_point(|span| span.start < offset).checked_sub(1);
-        let outward = std::iter::successors(nearest, |&index| self.spans[index].parent).take(crate::model::MAX_DEPTH);
-        outward
-            .map(|index| &self.spans[index])
-            .find(|span| offset < span.end && span.role == role)
-            .map(|span| span.start)
+        let mut index = self.starts.partition_point(|&start| start < offset).checked_sub(1)?;
+        for _ in 0..crate::model::MAX_DEPTH {
+            let span = &self.spans[index];
+            if offset < span.end && span.role == role {
+                return Some(self.starts[index]);
+            }
+            index = span.parent?;
+        }
+        None
     }
 }

@@ -248,9 +248,9 @@ pub fn table_extents<'a>(dwarf: &Dwarf<Slice<'a>>, section: Slice<'a>) -> impl I
 }
 
 fn table_extent<'a>(dwarf: &Dwarf<Slice<'a>>, header: &UnitHeader<Slice<'a>>, section: Slice<'a>) -> Range<usize> {
-    let own = dwarf.debug_abbrev.reader();
-    let base = own.offset_from(section);
-    base.saturating_add(header.debug_abbrev_offset().0)..base + own.len()
+    let part = dwarf.debug_abbrev.reader();
+    let base = part.offset_from(section);
+    base.saturating_add(header.debug_abbrev_offset().0)..base + part.len()
 }
 
 fn is_flat(language: gimli::DwLang) -> bool {
@@ -348,7 +348,11 @@ impl<'f> Unit<'f> {
         };
         rest.skip(offset)?;
         let length = rest.len().min(log.bytes_left());
-        let string = rest.range_to(..length).read_null_terminated_slice().map(|string| string.slice());
+        let allowed = rest.range_to(..length);
+        let string = match memchr::memchr(0, &allowed) {
+            Some(end) => Ok(&allowed.slice()[..end]),
+            None => Err(Error::UnexpectedEof(allowed.offset_id())),
+        };
         log.spend_bytes(string.map_or(length, <[u8]>::len));
         string
     }
@@ -358,7 +362,7 @@ impl<'f> Unit<'f> {
     }
 
     pub fn outline(self) -> &'f Outline {
-        self.opened.outline.get_or_init(|| self.entries(None).map(Outline::new).unwrap_or_default())
+        self.opened.outline.get_or_init(|| Outline::of(self))
     }
 }
 

@@ -76,27 +76,8 @@ pub struct Walker<'w, 'f> {
     no_name: Name,
 }
 
-pub fn read_unit<'f>(unit: Unit<'f>, around: UnitContext<'_, 'f>, mut want: Want, mut log: Log) -> Part {
-    want.variables |= want.lint;
-    let declared = unit_ranges(around.skeleton, 0, &mut log);
-    let is_live = |range: &PcRange| range.start.0 >= around.floor;
-    let mut walker = Walker {
-        unit_ranges: declared.iter().copied().filter(is_live).collect(),
-        dead_ranges: declared.iter().copied().filter(|range| !is_live(range)).collect(),
-        want,
-        log,
-        around,
-        origins: Origins::default(),
-        instances: Instances::default(),
-        lines: None,
-        other_files: FxHashMap::default(),
-        root: unit.root_die().id(),
-        buffers: Buffers::default(),
-        types: want.values.then(|| Types::new(around.find_type)),
-        covered: Vec::new(),
-        functions: Vec::new(),
-        no_name: Name::default(),
-    };
+pub fn read_unit<'f>(unit: Unit<'f>, around: UnitContext<'_, 'f>, want: Want, log: Log) -> Part {
+    let mut walker = Walker::new(unit, around, want, log);
     let (mut builders, mut die) = (Vec::new(), unit.root_die());
     let result = walker.walk(&mut die, &mut builders);
     let is_whole = walker.log.check(result, die.id(), "this entry or any after it in its unit").is_some();
@@ -104,11 +85,15 @@ pub fn read_unit<'f>(unit: Unit<'f>, around: UnitContext<'_, 'f>, mut want: Want
         walker.finish_function(builder);
     }
     if is_whole && !walker.log.is_spent() {
-        walker.add_functions_without_entries();
+        let covered = std::mem::take(&mut walker.covered);
+        let without_entries = walker.functions_without_entries(covered);
+        walker.functions.extend(without_entries);
     }
     let Walker { mut functions, log, lines, .. } = walker;
     if let Some(full_paths) = lines.and_then(|table| table.full_paths).map(|paths| Arc::new(paths.into_inner())) {
-        functions.iter_mut().for_each(|function| function.full_paths = Some(full_paths.clone()));
+        for function in &mut functions {
+            function.full_paths = Some(full_paths.clone());
+        }
     }
     if around.floor == 0 {
         functions.sort_by_key(|function| function.ranges().first() == Some(Pc(0)));
@@ -124,7 +109,30 @@ pub fn unit_ranges(unit: Unit<'_>, floor: u64, log: &mut Log) -> Vec<PcRange> {
     ranges
 }
 
-impl<'f> Walker<'_, 'f> {
+impl<'w, 'f> Walker<'w, 'f> {
+    pub(super) fn new(unit: Unit<'f>, around: UnitContext<'w, 'f>, mut want: Want, mut log: Log) -> Self {
+        want.variables |= want.lint;
+        let declared = unit_ranges(around.skeleton, 0, &mut log);
+        let is_live = |range: &PcRange| range.start.0 >= around.floor;
+        Self {
+            unit_ranges: declared.iter().copied().filter(is_live).collect(),
+            dead_ranges: declared.iter().copied().filter(|range| !is_live(range)).collect(),
+            want,
+            log,
+            around,
+            origins: Origins::default(),
+            instances: Instances::default(),
+            lines: None,
+            other_files: FxHashMap::default(),
+            root: unit.root_die().id(),
+            buffers: Buffers::default(),
+            types: want.values.then(|| Types::new(around.find_type)),
+            covered: Vec::new(),
+            functions: Vec::new(),
+            no_name: Name::default(),
+        }
+    }
+
     /// On an error, `die` is the entry that could not be read.
     fn walk(&mut self, die: &mut Die<'f>, builders: &mut Vec<FunctionBuilder>) -> Result<(), EntryError> {
         let mut entries = die.unit.entries(None)?;
@@ -146,7 +154,7 @@ impl<'f> Walker<'_, 'f> {
                 _ => None,
             };
             let is_skipped = matches!(open.last(), Some(OpenEntry::Skipped));
-            let has_code = || abbreviation.attributes().iter().any(|spec| gives_code(spec.name()));
+            let has_code = || entry::has_code(abbreviation);
             let is_needed = match role {
                 Role::Subprogram => has_code(),
                 Role::InlinedCall => nest.is_some() || self.want.lint && !is_skipped && has_code(),
@@ -245,24 +253,7 @@ impl<'f> Walker<'_, 'f> {
             return None;
         }
         let described = self.origins.describe(die, gimli::DW_TAG_subprogram, entry, &mut self.log);
-        let mut function = Function::new(self.origins.plain_name(&described, &mut self.log), ranges);
-        let is_in_dead_section = |&pc: &Pc| self.dead_ranges.contains(pc) && !self.unit_ranges.contains(pc);
-        let in_dead_section = entry_pc.filter(is_in_dead_section);
-        // Its names are held to the symbol table to tell whether it is dead.
-        if self.want.qualified_names || entry_pc == Some(Pc(0)) || in_dead_section.is_some() {
-            self.qualify(&mut function, &described, entry_pc);
-        } else if self.want.full_names {
-            function.container = self.origins.container_of_function(&described, &mut self.log);
-            if function.container.is_none() && described.linkage_name.is_none() {
-                self.qualify(&mut function, &described, entry_pc);
-            }
-        }
-        if entry_pc == Some(Pc(0)) && self.symbol_at(Pc(0)).is_some_and(|symbol| symbol.rules_out(&function)) {
-            return None;
-        }
-        if in_dead_section.is_some_and(|pc| self.symbol_at(pc).is_none_or(|symbol| symbol.rules_out(&function))) {
-            return None;
-        }
+        let mut function = self.live_function(&described, ranges, entry_pc)?;
         function[ScopeId::ROOT].declaration = self.declaration(&described);
         if self.want.values {
             let base = values::frame_base(die, function.ranges(), &mut self.log);
@@ -276,6 +267,42 @@ impl<'f> Walker<'_, 'f> {
             opening_lines: Vec::from_iter(described.decl_line),
             log_mark,
         })
+    }
+
+    /// The name and the container of a function with code. `None` if it is dead.
+    pub(super) fn name_of_live_function(&mut self, die: Die<'f>, entry: &Entry<'f>) -> Option<(Name, Option<Name>)> {
+        let (ranges, entry_pc) = self.read_ranges(die, entry, self.around.floor);
+        let described = self.origins.describe(die, gimli::DW_TAG_subprogram, entry, &mut self.log);
+        let function = self.live_function(&described, ranges, entry_pc)?;
+        Some((function.name().clone(), function.container))
+    }
+
+    /// The function with only its names and its ranges. `None` if it is dead.
+    fn live_function(
+        &mut self,
+        described: &InheritedAttributes<'f>,
+        ranges: RangeSet,
+        entry_pc: Option<Pc>,
+    ) -> Option<Function> {
+        let mut function = Function::new(self.origins.plain_name(described, &mut self.log), ranges);
+        let is_in_dead_section = |&pc: &Pc| self.dead_ranges.contains(pc) && !self.unit_ranges.contains(pc);
+        let in_dead_section = entry_pc.filter(is_in_dead_section);
+        // Its names are held to the symbol table to tell whether it is dead.
+        if self.want.qualified_names || entry_pc == Some(Pc(0)) || in_dead_section.is_some() {
+            self.qualify(&mut function, described, entry_pc);
+        } else if self.want.full_names {
+            function.container = self.origins.container_of_function(described, &mut self.log);
+            if function.container.is_none() && described.linkage_name.is_none() {
+                self.qualify(&mut function, described, entry_pc);
+            }
+        }
+        if entry_pc == Some(Pc(0)) && self.symbol_at(Pc(0)).is_some_and(|symbol| symbol.rules_out(&function)) {
+            return None;
+        }
+        if in_dead_section.is_some_and(|pc| self.symbol_at(pc).is_none_or(|symbol| symbol.rules_out(&function))) {
+            return None;
+        }
+        Some(function)
     }
 
     /// Gives the function its container and its symbol.
@@ -434,9 +461,9 @@ impl<'f> Walker<'_, 'f> {
         self.functions.push(function);
     }
 
-    /// Makes functions of the symbols that have line rows in this unit but no entry.
-    fn add_functions_without_entries(&mut self) {
-        let gaps = self.unit_ranges.difference(&RangeSet::drain(&mut self.covered));
+    /// Makes functions of the symbols that have line rows in this unit, outside the code that its entries have `covered`.
+    pub(super) fn functions_without_entries(&mut self, mut covered: Vec<PcRange>) -> Vec<Function> {
+        let (gaps, mut functions) = (self.unit_ranges.difference(&RangeSet::drain(&mut covered)), Vec::new());
         for gap in gaps.iter() {
             if !self.is_wanted(&gap.into()) || !self.line_table().0.has_row_in(gap) {
                 continue;
@@ -444,7 +471,7 @@ impl<'f> Walker<'_, 'f> {
             for symbol in (self.around.symbols)().starting_in(gap) {
                 let range = symbol.range.intersect(gap);
                 if !self.log.spend(1) {
-                    return;
+                    return functions;
                 }
                 if !self.is_wanted(&range.into())
                     || !self.line_table().0.has_row_in(range)
@@ -457,12 +484,9 @@ impl<'f> Walker<'_, 'f> {
                 function.symbol = demangle::linkage_name(&symbol.name);
                 let (table, log) = self.line_table();
                 function.lines = table.rows_of(function.ranges(), &[], log);
-                self.functions.push(function);
+                functions.push(function);
             }
         }
+        functions
     }
-}
-
-fn gives_code(attribute: gimli::DwAt) -> bool {
-    attribute == gimli::DW_AT_low_pc || attribute == gimli::DW_AT_ranges
 }
