@@ -64,7 +64,6 @@ struct FileText {
 
 /// The answers from one part of a file. Writing to memory cannot fail, so results are not looked at.
 pub struct HeldAnswers {
-    style: AnswerStyle,
     /// For each answer, the number of frames and then the frames.
     packed: Vec<u8>,
     functions: Vec<FunctionText>,
@@ -108,22 +107,71 @@ impl HeldAnswers {
         let functions = stacks.functions.into_iter().map(|function| function_text(style, function)).collect();
         let files =
             [None].into_iter().chain(stacks.files.iter().map(Some)).map(|file| file_text(style, file)).collect();
-        Self { style, packed, functions, files, starts, losing_frames }
+        Self { packed, functions, files, starts, losing_frames }
     }
 
-    /// Each answer's place in the input, and what to give [`Self::print`] for it. They are handed out once.
+    /// Each answer's place in the input, and what to give [`FetchedAnswers::fetch`] for it. They are handed out once.
     pub fn take_starts(&mut self) -> Vec<(usize, usize)> {
         std::mem::take(&mut self.starts)
     }
 
-    /// Whether the answer has no frame.
-    pub fn is_empty(&self, start: usize) -> bool {
-        self.packed[start] == 0
+    #[inline(always)]
+    fn unpack_frame<'s>(&'s self, packed: &mut &'s [u8]) -> FrameText<'s> {
+        let (function, file) = (&self.functions[unpack(packed) as usize], &self.files[unpack(packed) as usize]);
+        let (line, column, length) = (unpack(packed).checked_sub(1), unpack(packed).checked_sub(1), unpack(packed));
+        let variables = packed.split_off(..length as usize).unwrap_or_default();
+        FrameText { function, file, line, column, variables }
+    }
+}
+
+/// The next few answers to print.
+pub struct FetchedAnswers<'h> {
+    style: AnswerStyle,
+    /// Each answer's group, its number of frames, and those frames as they are packed.
+    answers: Vec<(&'h HeldAnswers, u64, &'h [u8])>,
+    frames: Vec<FrameText<'h>>,
+    /// Where each answer's frames start, and then where the last one's end.
+    bounds: Vec<usize>,
+}
+
+impl<'h> FetchedAnswers<'h> {
+    pub fn new(style: AnswerStyle) -> Self {
+        Self { style, answers: Vec::new(), frames: Vec::new(), bounds: Vec::new() }
     }
 
-    pub fn print(&self, start: usize, pc: AskedPc<'_>, out: &mut Vec<u8>) {
-        let mut packed = &self.packed[start..];
-        let depth = unpack(&mut packed);
+    /// Each loop reads what the one before has pointed to. None of its reads waits for another, so their cache misses overlap.
+    pub fn fetch(&mut self, starts: impl Iterator<Item = (&'h HeldAnswers, usize)>) {
+        self.answers.clear();
+        for (held, start) in starts {
+            let mut packed = &held.packed[start..];
+            self.answers.push((held, unpack(&mut packed), packed));
+        }
+        self.frames.clear();
+        self.bounds.clear();
+        for &(held, depth, mut packed) in &self.answers {
+            self.bounds.push(self.frames.len());
+            for _ in 0..depth {
+                self.frames.push(held.unpack_frame(&mut packed));
+            }
+        }
+        self.bounds.push(self.frames.len());
+        let mut first_bytes = 0;
+        for FrameText { function, file, .. } in &self.frames {
+            let container = function.container.as_deref().unwrap_or_default();
+            for text in [function.name.as_bytes(), container.as_bytes(), &file.before_line, &file.ending] {
+                first_bytes ^= text.first().unwrap_or(&0);
+            }
+        }
+        std::hint::black_box(first_bytes);
+    }
+
+    /// Whether the answer has no frame.
+    pub fn is_empty(&self, index: usize) -> bool {
+        self.bounds[index] == self.bounds[index + 1]
+    }
+
+    pub fn print(&self, index: usize, pc: AskedPc<'_>, out: &mut Vec<u8>) {
+        let frames = &self.frames[self.bounds[index]..self.bounds[index + 1]];
         if self.style.is_json {
             out.extend_from_slice(br#"{"pc":"#);
             print_number(pc.given.0, out);
@@ -132,22 +180,22 @@ impl HeldAnswers {
                 print_number(pc.in_file.0, out);
             }
             out.extend_from_slice(br#","frames":["#);
-            for index in 0..depth {
-                if index > 0 {
+            for (height, frame) in frames.iter().enumerate() {
+                if height > 0 {
                     out.push(b',');
                 }
-                self.print_json(self.unpack_frame(&mut packed), out);
+                self.print_json(frame, out);
             }
             out.push(b']');
         } else {
             let remark = match pc.symbol {
-                _ if depth > 0 => "",
+                _ if !frames.is_empty() => "",
                 Some(_) => " has no debug information",
                 None => " is in no function",
             };
             _ = writeln!(out, "{}{remark}", pc.given);
-            for _ in 0..depth {
-                print_text(self.unpack_frame(&mut packed), out);
+            for frame in frames {
+                print_text(frame, out);
             }
         }
         if let Some(symbol) = pc.symbol {
@@ -158,19 +206,15 @@ impl HeldAnswers {
         }
     }
 
-    #[inline(always)]
-    fn unpack_frame<'s>(&'s self, packed: &mut &'s [u8]) -> FrameText<'s> {
-        let (function, file) = (&self.functions[unpack(packed) as usize], &self.files[unpack(packed) as usize]);
-        let (line, column, length) = (unpack(packed).checked_sub(1), unpack(packed).checked_sub(1), unpack(packed));
-        let variables = packed.split_off(..length as usize).unwrap_or_default();
-        FrameText { function, file, line, column, variables }
-    }
-
-    fn print_json(&self, FrameText { function, file, line, column, variables }: FrameText<'_>, out: &mut Vec<u8>) {
+    fn print_json(&self, &FrameText { function, file, line, column, variables }: &FrameText<'_>, out: &mut Vec<u8>) {
         out.extend_from_slice(br#"{"function":""#);
         out.extend_from_slice(function.name.as_bytes());
-        out.extend_from_slice(br#"","kind":""#);
-        out.extend_from_slice(function.kind.keyword().as_bytes());
+        // A copy of a known length needs no call.
+        match function.kind {
+            FrameKind::Function => out.extend_from_slice(br#"","kind":"function"#),
+            FrameKind::Inline => out.extend_from_slice(br#"","kind":"inline"#),
+            FrameKind::Lambda => out.extend_from_slice(br#"","kind":"lambda"#),
+        }
         out.extend_from_slice(&file.before_line);
         print_json_number(line, out);
         out.extend_from_slice(br#","column":"#);
@@ -200,7 +244,7 @@ struct FrameText<'a> {
     variables: &'a [u8],
 }
 
-fn print_text(FrameText { function, file, line, column, variables }: FrameText<'_>, out: &mut Vec<u8>) {
+fn print_text(&FrameText { function, file, line, column, variables }: &FrameText<'_>, out: &mut Vec<u8>) {
     for piece in ["  ", function.kind.keyword(), " ", &function.name] {
         out.extend_from_slice(piece.as_bytes());
     }
@@ -292,7 +336,14 @@ fn unpack(packed: &mut &[u8]) -> u64 {
 
 #[inline]
 fn print_number(number: u64, out: &mut Vec<u8>) {
-    out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+    if number >= 10_000 {
+        return out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+    }
+    // Lines and columns are short, but of lengths that cannot be predicted. This takes no branch on the length.
+    let digits = [number / 1000, number / 100 % 10, number / 10 % 10, number % 10].map(|digit| b'0' + digit as u8);
+    let zeros = usize::from(number < 1000) + usize::from(number < 100) + usize::from(number < 10);
+    out.extend_from_slice(&(u32::from_le_bytes(digits) >> (8 * zeros)).to_le_bytes());
+    out.truncate(out.len() - zeros);
 }
 
 #[inline]
@@ -307,6 +358,16 @@ fn print_json_number(number: Option<u64>, out: &mut Vec<u8>) {
 mod tests {
     use super::*;
     use crate::model::{Answer, Frame, State, Visible};
+
+    #[test]
+    fn numbers_of_every_length_print_and_unpack() {
+        for number in (0..20_000).chain([u64::MAX]) {
+            let (mut printed, mut packed) = (Vec::new(), Vec::new());
+            print_number(number, &mut printed);
+            pack(&mut packed, number);
+            assert_eq!((printed, unpack(&mut &packed[..])), (number.to_string().into_bytes(), number));
+        }
+    }
 
     #[test]
     fn held_answers_print_as_the_frames_themselves_do() {
@@ -331,7 +392,9 @@ mod tests {
             let mut held = HeldAnswers::new(style, found, (0..stacks.len()).collect());
             for (place, start) in held.take_starts() {
                 let (mut printed, frames) = (Vec::new(), stacks[place].clone());
-                held.print(start, AskedPc { given: Pc(16), in_file: Pc(16), symbol: None }, &mut printed);
+                let mut fetched = FetchedAnswers::new(style);
+                fetched.fetch([(&held, start)].into_iter());
+                fetched.print(0, AskedPc { given: Pc(16), in_file: Pc(16), symbol: None }, &mut printed);
                 let due = match frames.len() {
                     _ if is_json => serde_json::to_string(&Answer { pc: Pc(16), frames }).unwrap() + "\n",
                     0 => "0x10 is in no function\n".into(),

@@ -1,17 +1,16 @@
 //! `scopesmith at`: prints the stack at each pc given.
 
 use std::cell::OnceCell;
-use std::io::{self, BufRead, BufReader, Read};
 use std::path::PathBuf;
 
 use super::Exit;
-use super::answers::{AnswerStyle, AskedPc, HeldAnswers};
+use super::answers::{AnswerStyle, AskedPc, FetchedAnswers, HeldAnswers};
 use super::args::{ReadArgs, debug_info, note_findings, note_remarks, parse_address};
 use super::output::{self, Pipe};
 use crate::bytes::ReadError;
 use crate::container::symbols::{Symbol, Symbols};
 use crate::format::{Addressing, DebugInfo, Lookup, Placement, Selector, Want};
-use crate::input::{Error, Input};
+use crate::input::{Error, Input, PcBatch, PcBatches};
 use crate::model::Pc;
 use crate::text::{self, BareNumbers, ParseError, PcLines};
 
@@ -61,7 +60,8 @@ enum ReturnAddresses {
 
 /// Small enough to stay in the cache.
 const BYTES_PER_WRITE: usize = 1 << 16;
-const STDIN_BUFFER_BYTES: usize = 1 << 16;
+/// The answers lie all over memory. Fetching this many at once lets the waits for them overlap.
+const ANSWERS_PER_FETCH: usize = 64;
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit, Error> {
@@ -90,7 +90,10 @@ impl Args {
         let selector = self.function.as_deref().map(Selector::from);
         let lookup = Lookup::selecting(&*info, selector.as_ref(), want).map_err(|error| input.error(error))?;
         if self.pcs.is_empty() {
-            for_each_batch(io::stdin().lock(), bare, |lines, is_last| answerer.answer(&lookup, lines, is_last))?;
+            let mut batches = PcBatches::of_stdin(bare)?;
+            while let Some(PcBatch { lines, is_last }) = batches.next_batch()?
+                && answerer.answer(&lookup, &lines, is_last)? == Pipe::Open
+            {}
         } else {
             answerer.answer(&lookup, &arguments, true)?;
         }
@@ -165,7 +168,7 @@ impl<'a> Answerer<'a> {
         let mut groups = lookup
             .stacks(&pcs, is_last, |stacks, places| HeldAnswers::new(style, stacks, places))
             .map_err(|error| self.input.error(error))?;
-        let (mut order, mut text) = (vec![(0, 0); pcs.len()], Vec::new());
+        let mut order = vec![(0, 0); pcs.len()];
         for (group, held) in groups.iter_mut().enumerate() {
             for (place, start) in held.take_starts() {
                 order[place] = (group, start);
@@ -174,18 +177,37 @@ impl<'a> Answerer<'a> {
                 self.lost_frames.get_or_insert((0, Pc(lines.pcs[place]))).0 += 1;
             }
         }
+        let pipe = self.print(lines, &pcs, &groups, &order);
+        if is_last {
+            // The process is about to end, and freeing each name takes long.
+            std::mem::forget(groups);
+        }
+        pipe
+    }
+
+    /// `order` has each pc's group, and where its answer starts there.
+    fn print(
+        &mut self,
+        lines: &PcLines,
+        pcs: &[Pc],
+        groups: &[HeldAnswers],
+        order: &[(usize, usize)],
+    ) -> Result<Pipe, Error> {
         let names_only_functions = self.info.why_only_symbols().is_some();
-        let mut errors = lines.errors.iter().peekable();
-        for (place, &(group, start)) in order.iter().enumerate() {
-            while let Some((_, error)) = errors.next_if(|(before, _)| *before == place) {
-                self.refuse(error, &mut text);
+        let (mut errors, mut text) = (lines.errors.iter().peekable(), Vec::new());
+        let mut fetched = FetchedAnswers::new(self.style);
+        for (chunk, first) in order.chunks(ANSWERS_PER_FETCH).zip((0..).step_by(ANSWERS_PER_FETCH)) {
+            fetched.fetch(chunk.iter().map(|&(group, start)| (&groups[group], start)));
+            for (index, place) in (first..first + chunk.len()).enumerate() {
+                while let Some((_, error)) = errors.next_if(|(before, _)| *before == place) {
+                    self.refuse(error, &mut text);
+                }
+                let lacks_lines = fetched.is_empty(index) || names_only_functions;
+                let symbol = if lacks_lines { self.symbol_holding(pcs[place]) } else { None };
+                let is_named = symbol.is_some();
+                fetched.print(index, AskedPc { given: Pc(lines.pcs[place]), in_file: pcs[place], symbol }, &mut text);
+                self.has_named_symbol |= is_named;
             }
-            let lacks_lines = groups[group].is_empty(start) || names_only_functions;
-            let symbol = if lacks_lines { self.symbol_holding(pcs[place]) } else { None };
-            let is_named = symbol.is_some();
-            let asked = AskedPc { given: Pc(lines.pcs[place]), in_file: pcs[place], symbol };
-            groups[group].print(start, asked, &mut text);
-            self.has_named_symbol |= is_named;
             if text.len() >= BYTES_PER_WRITE {
                 if output::raw(&text)? == Pipe::Closed {
                     return Ok(Pipe::Closed);
@@ -195,10 +217,6 @@ impl<'a> Answerer<'a> {
         }
         for (_, error) in errors {
             self.refuse(error, &mut text);
-        }
-        if is_last {
-            // The process is about to end, and freeing each name takes long.
-            std::mem::forget(groups);
         }
         output::raw(&text)
     }
@@ -233,43 +251,4 @@ impl<'a> Answerer<'a> {
             _ => Ok(()),
         }
     }
-}
-
-/// A file has arrived whole, so its end can be looked for without waiting.
-fn is_stdin_a_file() -> bool {
-    std::fs::metadata("/dev/stdin").is_ok_and(|metadata| metadata.is_file())
-}
-
-/// Hands over all the whole lines that have arrived, without waiting for more, and says if it knows them to be the last.
-fn for_each_batch(
-    stdin: impl Read,
-    bare: BareNumbers,
-    mut answer: impl FnMut(&PcLines, bool) -> Result<Pipe, Error>,
-) -> Result<(), Error> {
-    let unreadable = |error: io::Error| Error(format!("cannot read stdin: {error}"));
-    let mut stdin = BufReader::with_capacity(STDIN_BUFFER_BYTES, stdin);
-    let (mut batch, mut lines_before) = (Vec::new(), 0);
-    while stdin.read_until(b'\n', &mut batch).map_err(unreadable)? > 0 {
-        // UTF-16 comes from a saved file too, not from a program that waits for each answer.
-        let is_wide = lines_before == 0 && batch.iter().chain(stdin.buffer()).take(4).any(|&byte| byte == 0);
-        let is_whole = is_wide || (lines_before == 0 && is_stdin_a_file());
-        if is_whole {
-            stdin.read_to_end(&mut batch).map_err(unreadable)?;
-        }
-        let arrived = stdin.buffer().iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1);
-        batch.extend_from_slice(&stdin.buffer()[..arrived]);
-        stdin.consume(arrived);
-        // A byte that is no UTF-8 spoils only its own line.
-        let text = match is_wide {
-            true => text::decode(&batch).map_err(|error| Error(format!("stdin:{error}")))?,
-            false => String::from_utf8_lossy(&batch),
-        };
-        let lines = PcLines::parse(&text, bare, lines_before);
-        if answer(&lines, is_whole)? == Pipe::Closed {
-            break;
-        }
-        lines_before += lines.line_count;
-        batch.clear();
-    }
-    Ok(())
 }

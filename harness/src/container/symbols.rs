@@ -15,7 +15,7 @@ use crate::model::{Function, Name, Pc, PcRange, RangeSet};
 const MAX_NAME_BYTES: usize = 512 << 20;
 
 /// In order of address, one for each.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Symbols(Vec<Symbol>);
 
 #[derive(Clone)]

@@ -197,6 +197,30 @@ impl<'r> Lookup<'r> {
         }
     }
 
+    /// Holds the quick way to the stacks at `pcs` to the ordinary one, and gives the number of stacks that both found.
+    ///
+    /// # Panics
+    /// If they differ where the ordinary way finds nothing wrong.
+    pub fn assert_quick_stacks_agree(info: &'r dyn DebugInfo, pcs: &[Pc], full_names: bool) -> usize {
+        let lookup = Self::new(info, Want { qualified_names: false, full_names, ..Want::FRAMES });
+        let mut count = 0;
+        for (id, PartQuery { pcs, .. }) in lookup.queries(pcs) {
+            for &pc in &pcs {
+                assert_eq!(id, info.parts_at(pc).first().copied(), "the first part at {pc}");
+            }
+            let Some(id) = id else { continue };
+            let Some(quick) = info.stacks_at(id, lookup.want, &pcs) else { continue };
+            let ordinary = lookup.stacks_from_functions(id, &pcs, true).expect("the part was read the quick way");
+            if lookup.parts[id.0].findings_of_freed.get().is_some_and(Vec::is_empty) {
+                for (index, pc) in pcs.iter().enumerate() {
+                    assert_eq!(quick.spelled_out(index), ordinary.spelled_out(index), "at {pc}");
+                }
+                count += quick.stacks.iter().filter(|stack| !stack.frames.is_empty()).count();
+            }
+        }
+        count
+    }
+
     /// The first function that holds `pc`, as its part and its index there. The first `skipped` parts are known not to.
     fn locate(&self, pc: Pc, skipped: usize) -> Result<Option<(&IndexedPart, usize)>, ReadError> {
         for id in self.parts_at(pc).into_iter().skip(skipped) {

@@ -6,6 +6,7 @@ mod folder;
 pub mod log;
 mod mapped;
 pub mod mapping;
+mod pc_batches;
 mod replacing;
 mod source_file;
 mod write;
@@ -14,6 +15,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use self::class_path::{ClassFiles, ClassPath};
+pub use self::pc_batches::{PcBatch, PcBatches};
 pub use self::replacing::{is_our_text, refuse_other_kind, refuse_same_file};
 pub use self::source_file::{is_source_file, read_source};
 pub use self::write::{mark_executable, write_atomically};

@@ -1,5 +1,7 @@
 //! Finds the functions and inlined calls of a unit that hold some pcs. It reads nothing of an entry but its ranges.
 
+use std::ops::Range;
+
 use gimli::{Abbreviation, UnitOffset};
 
 use super::entry::{self, Entry, Role};
@@ -64,6 +66,8 @@ struct Search<'s> {
     calls: Calls,
     pcs: &'s [Pc],
     floor: u64,
+    /// The last function that holds a pc, and the indexes of the pcs between which all of its own lie.
+    window: (u32, Range<usize>),
     ranges: Vec<PcRange>,
     log: &'s mut Log,
 }
@@ -82,7 +86,8 @@ pub fn find(unit: Unit<'_>, floor: u64, pcs: &[Pc], wants_containers: bool, log:
     };
     let mut scanner = Scanner::new(unit, interest_in).ok()?;
     let calls = Calls { holders: vec![None; pcs.len()], ..Calls::default() };
-    let (mut search, mut open) = (Search { calls, pcs, floor, ranges: Vec::new(), log }, Vec::<OpenEntry>::new());
+    let (mut search, mut open) =
+        (Search { calls, pcs, floor, window: (0, 0..0), ranges: Vec::new(), log }, Vec::<OpenEntry>::new());
     while let Some(event) = scanner.next_event().ok()? {
         match event {
             Event::Entry { offset, role, has_children, has_code } => {
@@ -116,21 +121,23 @@ impl Search<'_> {
     /// `Some(None)` for a function that holds no pc.
     fn add_function<'f>(&mut self, die: Die<'f>, code: &Entry<'f>) -> Option<Option<u32>> {
         self.read_ranges(die, code)?;
-        let (index, mut holds_pc) = (u32::try_from(self.calls.entries.len()).ok()?, false);
+        let (index, mut first, mut end) = (u32::try_from(self.calls.entries.len()).ok()?, usize::MAX, 0);
         for &range in self.ranges.iter().filter(|range| range.start.0 >= self.floor) {
             self.calls.covered.push(range);
-            for holders in &mut self.calls.holders[range.indexes_in(self.pcs)] {
+            for held in range.indexes_in(self.pcs) {
                 let only = Holders { innermost: index, depth: 0, function: index, count: 1, last_counted: index };
-                if holders.replace(only).is_some() {
+                if self.calls.holders[held].replace(only).is_some() {
                     return None;
                 }
-                holds_pc = true;
+                (first, end) = (first.min(held), end.max(held + 1));
             }
         }
-        if holds_pc {
-            self.calls.entries.push(FrameEntry { offset: die.offset, caller: None, function: index, depth: 0 });
+        if first >= end {
+            return Some(None);
         }
-        Some(holds_pc.then_some(index))
+        self.window = (index, first..end);
+        self.calls.entries.push(FrameEntry { offset: die.offset, caller: None, function: index, depth: 0 });
+        Some(Some(index))
     }
 
     fn add_call<'f>(&mut self, die: Die<'f>, code: &Entry<'f>, caller: u32) -> Option<u32> {
@@ -141,12 +148,14 @@ impl Search<'_> {
             return None;
         }
         self.calls.entries.push(FrameEntry { offset: die.offset, caller: Some(caller), function, depth });
+        let window = if self.window.0 == function { self.window.1.clone() } else { 0..self.pcs.len() };
+        let (pcs, all_holders) = (&self.pcs[window.clone()], &mut self.calls.holders[window]);
         for range in &self.ranges {
-            let held = range.indexes_in(self.pcs);
+            let held = range.indexes_in(pcs);
             if !self.log.spend(held.len()) {
                 return None;
             }
-            for holders in self.calls.holders[held].iter_mut().flatten() {
+            for holders in all_holders[held].iter_mut().flatten() {
                 if holders.function == function && holders.last_counted != index {
                     (holders.count, holders.last_counted) = (holders.count + 1, index);
                     if depth >= holders.depth {

@@ -36,6 +36,7 @@ mod provenance;
 mod raw_entry;
 mod scan;
 mod sections;
+mod short_leb;
 mod split;
 mod stacks;
 mod supplement;
@@ -133,7 +134,7 @@ impl DebugInfo for DwarfInfo<'_> {
     }
 
     fn symbols(&self) -> Symbols {
-        Symbols::join(self.images.all.iter().map(|image| image.symbols()))
+        Symbols::join(self.images.all.iter().map(|image| image.symbols().clone()))
     }
 
     fn symbol_addresses(&self, is_meant: &dyn Fn(&str) -> bool) -> Vec<Pc> {

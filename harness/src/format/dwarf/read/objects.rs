@@ -131,8 +131,8 @@ impl<'a> DwarfObject<'a> {
         symbols::addresses(&self.object, &self.addresses, is_meant)
     }
 
-    pub fn symbols(&self) -> Symbols {
-        Symbols::new(&self.object, &self.addresses)
+    pub fn symbols(&self) -> &Symbols {
+        self.symbols.get_or_init(|| Symbols::new(&self.object, &self.addresses))
     }
 
     pub fn unit_count(&self) -> usize {
@@ -197,7 +197,7 @@ impl<'a> DwarfObject<'a> {
             Ok(unit) => unit,
             Err(error) => return unreadable(&MALFORMED_DWARF, &self.file, index, error.to_string()),
         };
-        let (floor, symbols) = (self.addresses.floor, &|| self.symbols.get_or_init(|| self.symbols()));
+        let (floor, symbols) = (self.addresses.floor, &|| self.symbols());
         let mut log = self.log(skeleton, 0, images);
         let Some(split) = self.split_unit(skeleton, &mut log, images)? else {
             let find_type = &|signature| self.file.type_with(signature);

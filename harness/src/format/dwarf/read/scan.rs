@@ -9,7 +9,18 @@ use rustc_hash::FxHashMap;
 
 use super::entry::{self, Entry, EntryError, Role};
 use super::sections::Slice;
+use super::short_leb;
 use super::units::Unit;
+
+const NUMBER_FORMS: [gimli::DwForm; 6] = [
+    dw::DW_FORM_udata,
+    dw::DW_FORM_sdata,
+    dw::DW_FORM_strx,
+    dw::DW_FORM_addrx,
+    dw::DW_FORM_loclistx,
+    dw::DW_FORM_rnglistx,
+];
+const MAX_FIRST_PLANS: u64 = 256;
 
 /// When the scanner stops at an entry.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,6 +52,8 @@ struct Plan {
 
 #[derive(Clone, Copy)]
 enum Step {
+    /// A LEB128 number.
+    Number,
     /// A length, and that many bytes.
     Expression,
     /// An attribute of any other form whose size varies.
@@ -49,29 +62,34 @@ enum Step {
     Read(AttributeSpecification),
 }
 
-/// A plan that has at most one expression, for an abbreviation whose code is one byte.
+/// A plan for an abbreviation whose code is one byte, where each number and each length is one byte too.
 #[derive(Clone, Copy)]
 struct Stride {
-    /// With the code and the expression's length, but not the expression.
-    size: u16,
-    /// Where that length is. Zero if there is none.
-    length_at: u16,
+    /// With the code, the numbers and the lengths, but not the expressions.
+    size: u8,
     depth_change: i8,
     interest: Interest,
+    /// Where each number or length is if the expressions are empty, or else 0. Then the bits of it that are a length.
+    varying: [(u8, u8); 2],
 }
 
 impl Stride {
-    const UNKNOWN: Self = Self { size: 0, length_at: 0, depth_change: 0, interest: Interest::Always };
-    const END_OF_CHILDREN: Self = Self { size: 1, length_at: 0, depth_change: -1, interest: Interest::Never };
+    const UNKNOWN: Self = Self { size: 0, depth_change: 0, interest: Interest::Always, varying: [(0, 0); 2] };
+    const END_OF_CHILDREN: Self = Self { size: 1, depth_change: -1, interest: Interest::Never, ..Self::UNKNOWN };
 
     fn of(plan: &Plan) -> Option<Self> {
-        let (size, length_at) = match plan.steps[..] {
-            [] => (1 + plan.rest, 0),
-            [(before, Step::Expression)] => (2 + before + plan.rest, 1 + before),
-            _ => return None,
-        };
-        let (size, length_at) = (size.try_into().ok()?, length_at.try_into().ok()?);
-        Some(Self { size, length_at, depth_change: plan.has_children.into(), interest: plan.interest })
+        let (mut size, mut varying) = (1, [(0, 0); 2]);
+        for (index, &(before, step)) in plan.steps.iter().enumerate() {
+            let length_bits = match step {
+                Step::Number => 0,
+                Step::Expression => 0x7f,
+                Step::Skip(_) | Step::Read(_) => return None,
+            };
+            *varying.get_mut(index)? = ((size + before).try_into().ok()?, length_bits);
+            size += before + 1;
+        }
+        let size = (size + plan.rest).try_into().ok()?;
+        Some(Self { size, depth_change: plan.has_children.into(), interest: plan.interest, varying })
     }
 }
 
@@ -88,7 +106,9 @@ pub struct Scanner<'f, F> {
     open: Vec<isize>,
     least_interest: Interest,
     strides: [Stride; 256],
-    plans: FxHashMap<u64, Plan>,
+    /// By their code. Compilers count from 1, so few are in the map.
+    first_plans: Vec<Option<Plan>>,
+    other_plans: FxHashMap<u64, Plan>,
 }
 
 impl<'f, F: Fn(&Abbreviation) -> Interest> Scanner<'f, F> {
@@ -105,7 +125,8 @@ impl<'f, F: Fn(&Abbreviation) -> Interest> Scanner<'f, F> {
             open: Vec::new(),
             least_interest: Interest::Always,
             strides,
-            plans: FxHashMap::default(),
+            first_plans: Vec::new(),
+            other_plans: FxHashMap::default(),
         })
     }
 
@@ -140,54 +161,64 @@ impl<'f, F: Fn(&Abbreviation) -> Interest> Scanner<'f, F> {
     #[inline]
     fn take_strides(&mut self, closing_depth: isize) {
         let (bytes, mut position, mut depth) = (self.entries.slice(), self.position, self.depth);
-        while depth > closing_depth
+        'entries: while depth > closing_depth
             && let Some(&code) = bytes.get(position)
         {
             let stride = self.strides[usize::from(code)];
             if stride.interest >= self.least_interest {
                 break;
             }
-            if stride.length_at != 0 {
-                let Some(&length @ ..0x80) = bytes.get(position + usize::from(stride.length_at)) else { break };
-                position += usize::from(length);
+            let mut moved = position;
+            for (at, length_bits) in stride.varying {
+                if at == 0 {
+                    break;
+                }
+                let Some(&byte @ ..0x80) = bytes.get(moved + usize::from(at)) else { break 'entries };
+                moved += usize::from(byte & length_bits);
             }
-            position += usize::from(stride.size);
+            position = moved + usize::from(stride.size);
             depth += isize::from(stride.depth_change);
         }
         (self.position, self.depth) = (position, depth);
     }
 
-    /// Gets past one entry of any kind.
+    /// Gets past one entry of any kind. At the first entry of an abbreviation it only makes the plan.
     #[inline]
     fn follow_plan(&mut self) -> Result<Option<Event>, EntryError> {
         let (offset, mut rest) = (self.offset(), self.entries);
         rest.skip(self.position)?;
-        let code = rest.read_uleb128()?;
+        let code = short_leb::unsigned(&mut rest)?;
         if code == 0 {
             (self.position, self.depth) = (self.entries.len() - rest.len(), self.depth - 1);
             return Ok(None);
         }
-        let plan = match self.plans.get(&code) {
-            Some(plan) => plan,
-            None => {
-                self.make_plan(code)?;
-                &self.plans[&code]
-            }
+        let plan = match self.first_plans.get(code as usize) {
+            Some(Some(plan)) if code < MAX_FIRST_PLANS => plan,
+            _ => match self.other_plans.get(&code) {
+                Some(plan) => plan,
+                None => return self.make_plan(code).map(|()| None),
+            },
         };
         (self.code.low_pc, self.code.high_pc, self.code.ranges) = (None, None, None);
+        let raw = &self.unit.raw;
+        let reader_of = |rest| EntriesRaw::new(rest, raw.encoding(), &raw.abbreviations, UnitOffset(0));
         for &(before, step) in &plan.steps {
             rest.skip(before)?;
-            let raw = &self.unit.raw;
-            let mut reader = EntriesRaw::new(rest, raw.encoding(), &raw.abbreviations, UnitOffset(0));
-            match step {
-                Step::Expression => {
-                    let length = rest.read_uleb128()?;
-                    rest.skip(usize::try_from(length).unwrap_or(usize::MAX))?;
+            let length = match step {
+                Step::Number => rest.iter().position(|&byte| byte < 0x80).map_or(usize::MAX, |last| last + 1),
+                Step::Expression => usize::try_from(short_leb::unsigned(&mut rest)?).unwrap_or(usize::MAX),
+                Step::Skip(spec) => {
+                    let mut reader = reader_of(rest);
+                    reader.skip_attributes(&[spec])?;
+                    reader.next_offset().0
                 }
-                Step::Skip(spec) => reader.skip_attributes(&[spec])?,
-                Step::Read(spec) => self.code.take(&reader.read_attribute_inline(spec)?),
-            }
-            rest.skip(reader.next_offset().0)?;
+                Step::Read(spec) => {
+                    let mut reader = reader_of(rest);
+                    self.code.take(&reader.read_attribute_inline(spec)?);
+                    reader.next_offset().0
+                }
+            };
+            rest.skip(length)?;
         }
         rest.skip(plan.rest)?;
         let Plan { role, has_children, has_code, interest, .. } = *plan;
@@ -221,6 +252,8 @@ impl<'f, F: Fn(&Abbreviation) -> Interest> Scanner<'f, F> {
             } else if let Some(size) = spec.size(&raw.header) {
                 plan.rest += size;
                 continue;
+            } else if NUMBER_FORMS.contains(&spec.form()) {
+                Step::Number
             } else if matches!(spec.form(), dw::DW_FORM_exprloc | dw::DW_FORM_block) {
                 Step::Expression
             } else {
@@ -231,7 +264,12 @@ impl<'f, F: Fn(&Abbreviation) -> Interest> Scanner<'f, F> {
         if code < 0x80 {
             self.strides[code as usize] = Stride::of(&plan).unwrap_or(Stride::UNKNOWN);
         }
-        self.plans.insert(code, plan);
+        if code < MAX_FIRST_PLANS {
+            self.first_plans.resize_with(self.first_plans.len().max(code as usize + 1), || None);
+            self.first_plans[code as usize] = Some(plan);
+        } else {
+            self.other_plans.insert(code, plan);
+        }
         Ok(())
     }
 }

@@ -9,13 +9,13 @@ use rustc_hash::FxHashMap;
 
 use super::call_search::{self, Calls, FrameEntry};
 use super::die_id::DieId;
-use super::line_search::{self, RawPosition};
+use super::line_search::{self, RawRow};
 use super::lines::{self, LineTable};
 use super::log::Log;
 use super::units::{Die, Unit};
 use super::walk::{UnitContext, Walker};
 use crate::format::{FileId, FunctionId, StackFile, StackFrame, StackFunction, StackPosition, Stacks, Want};
-use crate::model::{FrameKind, Name, Pc};
+use crate::model::{FrameKind, Name, Pc, PcRange};
 
 /// What a function or an inlined call adds to every stack that it is in.
 #[derive(Clone, Copy)]
@@ -45,7 +45,7 @@ pub fn read<'f>(unit: Unit<'f>, around: UnitContext<'_, 'f>, pcs: &[Pc], want: W
     files.full_paths = want.full_names.then(Default::default);
     // Units may share one long table.
     log.spend(lines::table_size(around.skeleton)? / 8).then_some(())?;
-    let positions = line_search::positions_at(files.header()?, around.floor, pcs)?;
+    let rows = line_search::rows_at(files.header()?, around.floor, pcs)?;
 
     let unheld: Vec<Pc> =
         pcs.iter().zip(&holders).filter(|(_, holders)| holders.is_none()).map(|(&pc, _)| pc).collect();
@@ -58,7 +58,7 @@ pub fn read<'f>(unit: Unit<'f>, around: UnitContext<'_, 'f>, pcs: &[Pc], want: W
     let mut named: Vec<Option<NamedEntry>> = vec![None; entries.len()];
     for (index, holders) in holders.iter().enumerate() {
         let Some(holders) = holders else { continue };
-        let (mut position, mut next) = (namer.position(positions[index])?, Some(holders.innermost));
+        let (mut position, mut next) = (namer.position(rows[index])?, Some(holders.innermost));
         while let Some(entry) = next.map(|entry| entry as usize) {
             let NamedEntry { function, call } = match named[entry] {
                 Some(known) => known,
@@ -70,10 +70,12 @@ pub fn read<'f>(unit: Unit<'f>, around: UnitContext<'_, 'f>, pcs: &[Pc], want: W
         namer.stacks.end_stack(index, holders.loses_frame());
     }
     if !unheld.is_empty() {
-        for function in namer.walker.functions_without_entries(covered) {
+        let starts_row =
+            |range: PcRange| rows[range.indexes_in(pcs)].iter().flatten().any(|row| range.contains(Pc(row.address)));
+        for function in namer.walker.functions_without_entries(covered, starts_row) {
             let id = namer.add_function(function.name().clone(), FrameKind::Function, function.container.clone());
             for index in function.ranges().span()?.indexes_in(pcs) {
-                let position = namer.position(positions[index])?;
+                let position = namer.position(rows[index])?;
                 namer.stacks.push_frame(StackFrame { function: id, position });
                 namer.stacks.end_stack(index, false);
             }
@@ -122,8 +124,8 @@ impl Namer<'_, '_> {
     }
 
     #[inline]
-    fn position(&mut self, row: Option<RawPosition>) -> Option<StackPosition> {
-        let Some(RawPosition { file, line, column }) = row else { return Some(StackPosition::default()) };
+    fn position(&mut self, row: Option<RawRow>) -> Option<StackPosition> {
+        let Some(RawRow { file, line, column, .. }) = row else { return Some(StackPosition::default()) };
         Some(StackPosition { file: self.file(file)?, line: lines::known(line), column: lines::known(column) })
     }
 

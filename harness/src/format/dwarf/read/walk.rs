@@ -86,8 +86,11 @@ pub fn read_unit<'f>(unit: Unit<'f>, around: UnitContext<'_, 'f>, want: Want, lo
     }
     if is_whole && !walker.log.is_spent() {
         let covered = std::mem::take(&mut walker.covered);
-        let without_entries = walker.functions_without_entries(covered);
-        walker.functions.extend(without_entries);
+        for mut function in walker.functions_without_entries(covered, |_| false) {
+            let (table, log) = walker.line_table();
+            function.lines = table.rows_of(function.ranges(), &[], log);
+            walker.functions.push(function);
+        }
     }
     let Walker { mut functions, log, lines, .. } = walker;
     if let Some(full_paths) = lines.and_then(|table| table.full_paths).map(|paths| Arc::new(paths.into_inner())) {
@@ -462,10 +465,21 @@ impl<'w, 'f> Walker<'w, 'f> {
     }
 
     /// Makes functions of the symbols that have line rows in this unit, outside the code that its entries have `covered`.
-    pub(super) fn functions_without_entries(&mut self, mut covered: Vec<PcRange>) -> Vec<Function> {
+    /// They have no lines yet.
+    /// `is_known_to_have_row` may spare reading the line table.
+    pub(super) fn functions_without_entries(
+        &mut self,
+        mut covered: Vec<PcRange>,
+        is_known_to_have_row: impl Fn(PcRange) -> bool,
+    ) -> Vec<Function> {
         let (gaps, mut functions) = (self.unit_ranges.difference(&RangeSet::drain(&mut covered)), Vec::new());
         for gap in gaps.iter() {
-            if !self.is_wanted(&gap.into()) || !self.line_table().0.has_row_in(gap) {
+            // Most gaps are padding, and the symbols are read only for one that may be more.
+            let may_matter = match self.around.pcs {
+                Some(_) => self.is_wanted(&gap.into()),
+                None => self.line_table().0.has_row_in(gap),
+            };
+            if !may_matter {
                 continue;
             }
             for symbol in (self.around.symbols)().starting_in(gap) {
@@ -474,7 +488,7 @@ impl<'w, 'f> Walker<'w, 'f> {
                     return functions;
                 }
                 if !self.is_wanted(&range.into())
-                    || !self.line_table().0.has_row_in(range)
+                    || !(is_known_to_have_row(range) || self.line_table().0.has_row_in(range))
                     || !self.log.spend_bytes(symbol.name.len())
                 {
                     continue;
@@ -482,8 +496,6 @@ impl<'w, 'f> Walker<'w, 'f> {
                 let demangle::SourceName { container, name } = demangle::split(&symbol.name);
                 let mut function = Function { container, ..Function::new(name, range.into()) };
                 function.symbol = demangle::linkage_name(&symbol.name);
-                let (table, log) = self.line_table();
-                function.lines = table.rows_of(function.ranges(), &[], log);
                 functions.push(function);
             }
         }

@@ -4,6 +4,7 @@ mod companions;
 mod compilers;
 mod distribution;
 mod hostile;
+mod quick;
 mod routine;
 mod sharing;
 mod targets;
@@ -17,6 +18,7 @@ use crate::container::{Arena, Companions, ReadOptions, Source};
 use crate::format::{self, DebugInfo, Part, PartId, Want};
 use crate::model::{Function, FunctionIndex, Pc};
 use crate::testing;
+use crate::text::file_name;
 
 /// Serves companions from one folder.
 struct Folder {
@@ -26,7 +28,7 @@ struct Folder {
 
 impl Companions for Folder {
     fn find(&self, path: &str) -> Vec<&[u8]> {
-        let names = [path, path.rsplit('/').next().unwrap()].map(|name| name.trim_start_matches('/'));
+        let names = [path, file_name(path)].map(|name| name.trim_start_matches('/'));
         let contents = names.into_iter().filter_map(|name| std::fs::read(self.path.join(name)).ok());
         contents.map(|bytes| self.arena.keep(bytes)).collect()
     }
@@ -49,7 +51,7 @@ fn rules_fired(part: &Part) -> BTreeSet<&'static str> {
 type Site = (String, String, u32, u32);
 
 fn site(function: &str, file: &str, line: u32, column: u32) -> Site {
-    (function.split('<').next().unwrap().into(), file.rsplit(['/', '\\']).next().unwrap().into(), line, column)
+    (function.split('<').next().unwrap().into(), file_name(file).into(), line, column)
 }
 
 /// The stacks at `pcs`, found as `at` finds them.
@@ -126,6 +128,7 @@ impl Workshop {
         let errors: Vec<String> =
             findings.iter().filter(|finding| finding.is_error()).map(ToString::to_string).collect();
         assert!(errors.is_empty(), "{file}: {errors:#?}");
+        self.read(file, |info| Ok(quick::count_agreeing(info, &functions))).unwrap();
         functions
     }
 
