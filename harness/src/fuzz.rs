@@ -27,15 +27,19 @@ const COMPANION_MARK: &[u8] = b"\0COMPANION\0";
 /// # Panics
 /// As the target does, or if there is no such target.
 pub fn replay(target: &str, bytes: &[u8]) {
-    let case = || Case::arbitrary_take_rest(Unstructured::new(bytes)).into_iter();
     match target.split_once('_') {
         Some(("decode", _)) => decode(bytes),
         Some(("parse", "case")) => parse_case(bytes),
         Some(("parse", "golden")) => parse_golden(bytes),
         Some(("parse", "trace")) => parse_trace(bytes),
         Some(("observe", "stop")) => observe_stop(bytes),
-        Some(("cross", "format")) => case().for_each(|case| cross_format(&case)),
-        _ => case().for_each(|case| round_trip(&target.trim_start_matches("round_trip_").replace('_', "-"), &case)),
+        _ => {
+            let Ok(case) = Case::arbitrary_take_rest(Unstructured::new(bytes)) else { return };
+            match target {
+                "cross_format" => cross_format(&case),
+                _ => round_trip(&target.trim_start_matches("round_trip_").replace('_', "-"), &case),
+            }
+        }
     }
 }
 
@@ -135,7 +139,9 @@ pub fn parse_case(bytes: &[u8]) {
     let Ok(code) = case.compile() else { return };
     if code.routines.iter().map(|routine| routine.instructions.len()).sum::<usize>() <= MAX_ENCODED_INSTRUCTIONS {
         // Any outcome will do: a name such as `x$iv` means something else in some formats.
-        Format::all().for_each(|format| _ = format.round_trip_code(&case, &code, true));
+        for format in Format::all() {
+            format.round_trip_code(&case, &code, true);
+        }
     }
 }
 
@@ -210,7 +216,9 @@ fn retrace<'t>(
 
 fn trace_text(lines: &[RetracedLine]) -> Vec<u8> {
     let mut text = Vec::new();
-    lines.iter().for_each(|line| line.write_text(&mut text));
+    for line in lines {
+        line.write_text(&mut text);
+    }
     text
 }
 
@@ -231,7 +239,9 @@ impl Classes for InputClasses {
 fn exercise(tree: &ScopeTree) {
     for function in tree.functions.iter().take(MAX_LOOKUPS) {
         let index = FunctionIndex::new(function);
-        function.boundaries().into_iter().take(MAX_LOOKUPS).for_each(|pc| _ = index.view(function, pc));
+        for pc in function.boundaries().into_iter().take(MAX_LOOKUPS) {
+            index.view(function, pc);
+        }
         assert!(serde_json::to_vec(&FunctionJson::from(function)).is_ok());
     }
     let reparse = |text: String| Golden::parse(text.as_bytes()).unwrap_or_else(|error| panic!("{error} in\n{text}"));

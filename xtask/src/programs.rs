@@ -97,7 +97,9 @@ impl Args {
     pub fn run(self, sh: &Shell) -> Result<()> {
         let scopesmith = crate::build_scopesmith(sh, "release")?;
         let _inside = sh.push_dir(sh.create_dir("target/programs")?);
-        for name in NAMES.into_iter().filter(|name| self.names.is_empty() || self.names.iter().any(|own| own == name)) {
+        for name in
+            NAMES.into_iter().filter(|name| self.names.is_empty() || self.names.iter().any(|wanted| wanted == name))
+        {
             let arguments = &match name {
                 "lua" => vec![driver("work.lua"), "2".into()],
                 "googletest" => vec!["--gtest_print_time=0".into()],

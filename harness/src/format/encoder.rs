@@ -82,6 +82,23 @@ impl Choice {
         let chosen = dialect.get(self.key).and_then(|value| self.values.iter().find(|known| **known == value.as_str()));
         chosen.unwrap_or(&self.values[0])
     }
+
+    /// For a choice of two values. One of more is read with [`Self::parsed`], so that a `match` covers them all.
+    pub fn is(&self, dialect: &Dialect, value: &str) -> bool {
+        debug_assert!(self.values.contains(&value), "{} has no value {value}", self.key);
+        self.of(dialect) == value
+    }
+
+    /// Its value in `dialect`, as the enum or number that the value spells.
+    pub fn parsed<T: FromStr>(&self, dialect: &Dialect) -> T {
+        self.parse(self.of(dialect))
+    }
+
+    /// # Panics
+    /// If `T` lacks the value. Values come from [`Self::values`] and never from an input.
+    pub fn parse<T: FromStr>(&self, value: &'static str) -> T {
+        value.parse().unwrap_or_else(|_| panic!("the value {value} of {} has no meaning", self.key))
+    }
 }
 
 /// A case laid out for one format.

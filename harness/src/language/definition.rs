@@ -142,8 +142,12 @@ pub struct BuildStep<'a> {
 impl BuildStep<'_> {
     /// `-g MAIN -o OUTPUT`, with `object_flags` where nothing is linked.
     pub(super) fn like_gcc(&self, object_flags: &[&str]) -> Vec<String> {
-        let flags = debug_flag(self.arguments).into_iter().chain(object_flags.iter().copied().filter(|_| !self.links));
-        flags.chain([&self.sources[0], "-o", self.output]).map(String::from).collect()
+        let mut flags = Vec::from_iter(debug_flag(self.arguments));
+        if !self.links {
+            flags.extend(object_flags);
+        }
+        flags.extend([&self.sources[0], "-o", self.output]);
+        flags.into_iter().map(String::from).collect()
     }
 }
 
@@ -177,9 +181,9 @@ pub struct LlvmDriver {
 }
 
 impl LlvmDriver {
-    /// The compiler's `own` arguments, and those that hand LLVM its `options`.
-    pub fn arguments(&self, own: &[&str], options: &[String]) -> Vec<String> {
-        own.iter().map(|&word| word.into()).chain((self.options)(options)).collect()
+    /// The compiler's `arguments`, and those that hand LLVM its `options`.
+    pub fn arguments(&self, arguments: &[&str], options: &[String]) -> Vec<String> {
+        arguments.iter().map(|&word| word.into()).chain((self.options)(options)).collect()
     }
 }
 

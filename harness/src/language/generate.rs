@@ -40,7 +40,9 @@ pub fn generate(language: &dyn Language, seed: u64, size: usize, generation: Gen
     add_computation(&mut program, &mut Unstructured::new(&bytes), language.abilities(), generation, statements);
     // An early return may skip every probe.
     if program.interpret().is_ok_and(|execution| execution.visits.is_empty()) {
-        program.functions.last_mut().into_iter().for_each(|entry| entry.body.push(Action::Probe(ProbeId(0))));
+        if let Some(entry) = program.functions.last_mut() {
+            entry.body.push(Action::Probe(ProbeId(0)));
+        }
         program.renumber_probes();
     }
     program.keep_used_files();

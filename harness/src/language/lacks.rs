@@ -40,10 +40,13 @@ fn changed_outside(body: &Body) -> Vec<&Name> {
         changed.retain(|&name| Some(name) != action.declared());
         changed.extend(action.changed());
         match action {
-            Action::Call(call) => call.literals().for_each(|lambda| {
-                changed
-                    .extend(changed_outside(&lambda.body).into_iter().filter(|name| !lambda.parameters.contains(name)));
-            }),
+            Action::Call(call) => {
+                for lambda in call.literals() {
+                    changed.extend(
+                        changed_outside(&lambda.body).into_iter().filter(|name| !lambda.parameters.contains(name)),
+                    );
+                }
+            }
             _ => changed.extend(action.bodies().into_iter().flat_map(changed_outside)),
         }
     }

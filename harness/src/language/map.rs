@@ -129,10 +129,14 @@ pub(super) enum PassedLambda {
 
 impl SiteMap {
     pub(super) fn move_down(&mut self, lines: u32) {
-        self.statement_lines.iter_mut().for_each(|own| own.line += lines);
+        for statement in &mut self.statement_lines {
+            statement.line += lines;
+        }
         for callable in &mut self.callables {
             callable.line += lines;
-            callable.variables.iter_mut().flat_map(|variable| &mut variable.line).for_each(|line| *line += lines);
+            for line in callable.variables.iter_mut().flat_map(|variable| &mut variable.line) {
+                *line += lines;
+            }
             for site in &mut callable.sites {
                 (site.start.line, site.end.line) = (site.start.line + lines, site.end.line + lines);
             }
@@ -247,8 +251,9 @@ impl<'a> Activations<'a> {
     /// The stack at each call and probe.
     pub fn at_sites(&self) -> impl Iterator<Item = Vec<TrueFrame<'a>>> {
         let activations = self.all.iter().enumerate();
-        activations
-            .flat_map(move |(index, own)| own.callable.sites.iter().map(move |site| self.stack(index, Some(site))))
+        activations.flat_map(move |(index, activation)| {
+            activation.callable.sites.iter().map(move |site| self.stack(index, Some(site)))
+        })
     }
 
     /// The stack inside each call of the functions and lambdas that `is_wanted` picks.

@@ -91,9 +91,13 @@ fn for_each_place(program: &mut Program, visit: &mut dyn FnMut(&mut Body, usize,
     fn in_body(body: &mut Body, around: Around<'_>, visit: &mut dyn FnMut(&mut Body, usize, Around<'_>)) {
         for Statement { action, .. } in &mut body.statements {
             let is_in_lambda = around.is_in_lambda || matches!(action, Action::Call(_));
-            action.bodies_mut().into_iter().for_each(|inner| in_body(inner, Around { is_in_lambda, ..around }, visit));
+            for inner in action.bodies_mut() {
+                in_body(inner, Around { is_in_lambda, ..around }, visit);
+            }
         }
-        (0..=body.statements.len()).rev().for_each(|index| visit(body, index, around));
+        for index in (0..=body.statements.len()).rev() {
+            visit(body, index, around);
+        }
     }
     for function in &mut program.functions {
         in_body(&mut function.body, Around { is_in_lambda: false, result: function.result.as_ref() }, visit);
@@ -160,10 +164,18 @@ fn return_early(body: &mut Body, index: usize, around: Around<'_>, random: &mut 
     let then = Body::of(Action::Return(around.result.map(Expr::ones)));
     let branch = Action::If { condition: Expr::Input(i16::from(random.chance(8)).into()), then, otherwise: None };
     let after = statement(Action::Let { name: "later".into(), value: Expr::Input(3.into()) });
-    around.is_in_lambda.then(|| _ = body.statements.splice(index..index, [statement(branch), after, probe()]))
+    if !around.is_in_lambda {
+        return None;
+    }
+    body.statements.splice(index..index, [statement(branch), after, probe()]);
+    Some(())
 }
 
 fn suspend(body: &mut Body, index: usize, around: Around<'_>, random: &mut Random<'_, '_>) -> Option<()> {
     let new = [statement(Action::Suspend), statement(Action::Probe(COUNTED_PROBE))];
-    (around.is_in_lambda || random.chance(3)).then(|| _ = body.statements.splice(index..index, new))
+    if !around.is_in_lambda && !random.chance(3) {
+        return None;
+    }
+    body.statements.splice(index..index, new);
+    Some(())
 }

@@ -44,7 +44,9 @@ impl Case {
             function
                 .parameters
                 .insert(function.method.into(), Parameter { name: "path".into(), ty: Type::I32, default: None });
-            function.lambda_parameters.iter_mut().for_each(|lambda| lambda.arity += 1);
+            for lambda in &mut function.lambda_parameters {
+                lambda.arity += 1;
+            }
             function.body.for_each_body(&mut |body| {
                 for mut statement in std::mem::take(&mut body.statements) {
                     match &mut statement.action {

@@ -29,7 +29,9 @@ impl TypeNames {
 
     pub fn add(&mut self, ty: &Type) {
         if !self.compounds.contains(ty) {
-            ty.parts().iter().chain(ty.pointee()).for_each(|inner| self.add(inner));
+            for inner in ty.parts().iter().chain(ty.pointee()) {
+                self.add(inner);
+            }
             if ty.shape().is_some_and(|shape| ![Shape::Tuple, Shape::Option, Shape::VariableArray].contains(&shape)) {
                 self.compounds.push(ty.clone());
             }
@@ -42,7 +44,7 @@ impl TypeNames {
     }
 
     fn number(&self, ty: &Type) -> usize {
-        1 + self.compounds.iter().position(|own| own == ty).expect("the type has been added")
+        1 + self.compounds.iter().position(|known| known == ty).expect("the type has been added")
     }
 
     pub fn name(&self, ty: &Type) -> String {

@@ -33,8 +33,8 @@ impl<'m, 't> IrFrame<'m, 't> {
     pub fn stores_to(&self, variable: MetadataId) -> Vec<&Store> {
         let lines = self.function.body().lines.iter().filter(|line| line.contains("assign("));
         let records = lines.filter_map(|line| DebugRecord::parse(line)).filter(|record| record.variable == variable);
-        let own: Vec<MetadataId> = records.filter_map(|record| Some(record.home?.assignment)).collect();
-        self.stores.iter().filter(|store| store.assignment.is_none_or(|id| own.contains(&id))).collect()
+        let assignments: Vec<MetadataId> = records.filter_map(|record| Some(record.home?.assignment)).collect();
+        self.stores.iter().filter(|store| store.assignment.is_none_or(|id| assignments.contains(&id))).collect()
     }
 
     pub fn text(&self) -> Result<&'t str, IrError> {
@@ -64,6 +64,6 @@ pub struct RecordRun<'t> {
 
 impl RecordRun<'_> {
     pub fn overlaps(&self, bits: &Range<u64>) -> bool {
-        self.record.fragment().is_none_or(|own| own.start < bits.end && bits.start < own.end)
+        self.record.fragment().is_none_or(|fragment| fragment.start < bits.end && bits.start < fragment.end)
     }
 }

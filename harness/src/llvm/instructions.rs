@@ -92,9 +92,9 @@ impl<'t> Interpreter<'_, 't> {
             return self.jump(if tested.lane(0) == 1 { target } else { label(&mut tokens)? });
         }
         while !tokens.takes("]") {
-            let (case, own) = (operands.typed(&mut tokens)?, label(&mut tokens)?);
+            let (case, case_target) = (operands.typed(&mut tokens)?, label(&mut tokens)?);
             if case.lanes == tested.lanes {
-                target = own;
+                target = case_target;
             }
         }
         self.jump(target)

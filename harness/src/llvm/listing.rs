@@ -48,8 +48,8 @@ impl<'t> IrVariable<'_, '_, 't> {
             records.iter().flat_map(|line| words(line)).filter(|word| word.starts_with('%')).collect();
         let declares = |name: &str| {
             let mut parsed = records.iter().filter_map(|line| DebugRecord::parse(line));
-            parsed.any(|own| {
-                words(own.home.map_or(if own.is_declaration { own.operands } else { "" }, |home| home.address))
+            parsed.any(|record| {
+                words(record.home.map_or(if record.is_declaration { record.operands } else { "" }, |home| home.address))
                     .any(|word| word == name)
             })
         };
@@ -70,7 +70,9 @@ impl<'t> IrVariable<'_, '_, 't> {
         for &(index, line) in lines {
             let labels = self.function().body().blocks.iter().filter(|(_, start)| **start <= index);
             let label = labels.max_by_key(|(_, start)| **start).map(|(label, _)| label);
-            if let Some(name) = label.filter(|_| label != last_label) {
+            if label != last_label
+                && let Some(name) = label
+            {
                 listing.push(format!("  {name}:"));
             }
             last_label = label;

@@ -61,7 +61,7 @@ impl<'t> IrModule<'t> {
 
     /// `None` if it is only declared.
     pub fn function(&self, name: &str) -> Option<&IrFunction<'t>> {
-        let alias = self.globals.iter().find(|(own, text)| *own == name && text.contains("alias "));
+        let alias = self.globals.iter().find(|(global, text)| *global == name && text.contains("alias "));
         let name = alias.and_then(|(_, text)| Some(IrTokens(&text[text.rfind('@')?..]).peek())).unwrap_or(name);
         self.functions.iter().find(|function| function.name == name)
     }

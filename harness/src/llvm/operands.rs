@@ -156,7 +156,10 @@ impl<'t> Operands<'_, 't> {
             let index = self.typed(tokens)?;
             let number = sign_extended(index.lane(0), index.ty.width()) as u64;
             let step = inside.map_or(Some((number.wrapping_mul(pointee.bytes), &pointee)), |ty| ty.part(number));
-            let (offset, ty) = step.filter(|_| index.lanes.len() == 1).ok_or_else(|| tokens.unknown())?;
+            if index.lanes.len() != 1 {
+                return Err(tokens.unknown());
+            }
+            let (offset, ty) = step.ok_or_else(|| tokens.unknown())?;
             (address, inside) = (address.plus(offset), Some(ty));
         }
         Ok(IrValue::new(base.ty, vec![address.0.into()]))
@@ -208,8 +211,8 @@ fn first_of_value<'t>(tokens: &mut IrTokens<'t>) -> &'t str {
 
 fn literal(text: &str, ty: &IrType) -> Option<u128> {
     let IrShape::Float(width) = ty.shape else { return text.parse().ok().map(i128::cast_unsigned) };
-    if let Some(own_bits) = text.strip_prefix("f0x") {
-        return u128::from_str_radix(own_bits, 16).ok();
+    if let Some(raw_bits) = text.strip_prefix("f0x") {
+        return u128::from_str_radix(raw_bits, 16).ok();
     }
     let value = match text.strip_prefix("0x") {
         Some(digits) => f64::from_bits(u64::from_str_radix(digits, 16).ok()?),

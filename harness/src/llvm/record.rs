@@ -123,7 +123,9 @@ impl<'t> DebugRecord<'t> {
             let is_last_conversion =
                 |index: usize| words[index].starts_with("DW_ATE") && words.get(index + 1) != Some(&CONVERT);
             let ends: Vec<usize> = (0..words.len()).filter(|&index| is_last_conversion(index)).collect();
-            ends.into_iter().rev().for_each(|index| words.insert(index + 1, TO_GENERIC));
+            for index in ends.into_iter().rev() {
+                words.insert(index + 1, TO_GENERIC);
+            }
         }
         evaluate(&words, &numbers, memory)
     }

@@ -37,8 +37,8 @@ impl<'m, 't> Interpreter<'m, 't> {
         let name_of = |id| metadata.field(metadata.subprogram(id)?, "name");
         let (frame, location) = locations.filter(|(_, id)| name_of(*id) == Some(function)).nth(inner)?;
         let call = metadata.link(location, "inlinedAt");
-        let is_wanted = |(id, own_call): &&(MetadataId, Option<MetadataId>)| {
-            *own_call == call
+        let is_wanted = |(id, inlined_at): &&(MetadataId, Option<MetadataId>)| {
+            *inlined_at == call
                 && metadata.field(*id, "name") == Some(wanted.name.as_str())
                 && metadata.field(*id, "line").and_then(|line| line.parse().ok()) == wanted.line
         };

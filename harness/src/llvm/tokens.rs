@@ -54,7 +54,7 @@ impl<'t> IrTokens<'t> {
         loop {
             match self.next() {
                 "" => return Err(start.unknown()),
-                own if own == token => return Ok(()),
+                next if next == token => return Ok(()),
                 _ => {}
             }
         }

@@ -147,8 +147,8 @@ impl<'t> IrTypes<'t> {
     fn number(&self, shape: IrShape) -> IrType {
         let unaligned = IrType { shape, bytes: 0, align: 1 };
         let bytes = u64::from(unaligned.width().div_ceil(8).next_power_of_two());
-        let has_own_alignment = bytes == 16 && self.data_layout.contains("i128:128");
-        let align = if has_own_alignment { 16 } else { bytes.min((self.pointer_width() / 8).into()) };
+        let has_stated_alignment = bytes == 16 && self.data_layout.contains("i128:128");
+        let align = if has_stated_alignment { 16 } else { bytes.min((self.pointer_width() / 8).into()) };
         IrType { bytes, align, ..unaligned }
     }
 }
@@ -156,9 +156,9 @@ impl<'t> IrTypes<'t> {
 fn struct_of(types: Vec<IrType>, is_packed: bool) -> IrType {
     let (mut fields, mut end, mut align) = (Vec::new(), 0u64, 1);
     for ty in types {
-        let own = if is_packed { 1 } else { ty.align };
-        let offset = end.next_multiple_of(own);
-        (end, align) = (offset + ty.bytes, align.max(own));
+        let field_align = if is_packed { 1 } else { ty.align };
+        let offset = end.next_multiple_of(field_align);
+        (end, align) = (offset + ty.bytes, align.max(field_align));
         fields.push((offset, ty));
     }
     IrType { shape: IrShape::Struct(fields), bytes: end.next_multiple_of(align), align }

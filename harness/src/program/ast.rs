@@ -241,11 +241,15 @@ impl Program {
 
     /// Visits every statement, in source order.
     pub fn walk<'a>(&'a self, mut visit: impl FnMut(&'a Statement)) {
-        self.functions.iter().for_each(|function| function.body.walk(&mut visit));
+        for function in &self.functions {
+            function.body.walk(&mut visit);
+        }
     }
 
     pub fn for_each_action(&mut self, mut visit: impl FnMut(&mut Action)) {
-        self.functions.iter_mut().for_each(|function| function.body.for_each_action(&mut visit));
+        for function in &mut self.functions {
+            function.body.for_each_action(&mut visit);
+        }
     }
 
     /// For each function, whether it is the entry or a root, or one of those comes to call it.

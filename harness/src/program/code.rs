@@ -29,7 +29,7 @@ pub struct Routine {
     /// The label in front of the code that layout moved away as cold.
     pub(super) cold: Option<Label>,
     /// The layout transforms that changed something.
-    pub(super) applied: Vec<&'static str>,
+    pub(super) applied: Vec<super::Transform>,
 }
 
 /// One copy of a function's, lambda's or block's body.
@@ -212,7 +212,9 @@ impl Routine {
     /// The instructions that can run just after the one at `index`, given [`Self::label_indexes`].
     pub fn successors(&self, index: usize, labels: &[usize]) -> impl Iterator<Item = usize> + use<> {
         let op = &self.instructions[index].op;
-        op.target().map(|label| labels[label.0 as usize]).into_iter().chain(op.falls_through().then_some(index + 1))
+        let jumped_to = op.target().map(|label| labels[label.0 as usize]);
+        let next = if op.falls_through() { Some(index + 1) } else { None };
+        [jumped_to, next].into_iter().flatten()
     }
 
     /// Where the cold code starts. Nothing falls into it, so a format may put the rest elsewhere.

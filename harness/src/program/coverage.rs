@@ -1,60 +1,88 @@
 //! Which features a case really has, so that a generator that stops reaching one shows.
 
+use strum::VariantNames;
+
 use super::effects::leaves_lambda_or_try;
 use super::{
-    Action, Arithmetic, Case, Code, Expr, Feature, Inlining, LambdaArgument, Operator, Program, ScopeOrigin,
+    Action, Arithmetic, Case, Code, Expr, Feature, Inlining, LambdaArgument, Operator, Program, ScopeOrigin, Transform,
     neutral_tree,
 };
 use crate::model::{Function, PcRange, ScopeId, ScopeKind};
 
 /// Everything that [`features`] can name: the program's, the layout's, then the tree's.
-pub const FEATURES: &[&str] = &[
-    "several-files",
-    "parameter",
-    "default-argument",
-    "method",
-    "optional-inlining",
-    "standalone-copy",
-    "inline-only",
-    "local",
-    "block",
-    "branch",
-    "loop",
-    "finally",
-    "suspend",
-    "probe",
-    "physical-call",
-    "inline-call",
-    "lambda-never-invoked",
-    "lambda-invoked-once",
-    "lambda-invoked-often",
-    "lambda-handed-on",
-    "reorder",
-    "cold",
-    "interleave",
-    "prune",
-    "delete",
-    "duplicate-tail",
-    "move",
-    "drop",
-    "depth-8-or-more",
-    "calls-start-together",
-    "calls-end-together",
-    "callee-twice-on-a-line",
-    "empty-body",
-    "re-entered-function",
-    "several-ranges",
-    "shadowing",
-    "optimized-out",
-];
+pub const FEATURES: &[&str] = CaseFeature::VARIANTS;
+
+#[derive(Clone, Copy, strum::IntoStaticStr, strum::VariantNames)]
+#[strum(serialize_all = "kebab-case")]
+enum CaseFeature {
+    SeveralFiles,
+    Parameter,
+    DefaultArgument,
+    Method,
+    OptionalInlining,
+    StandaloneCopy,
+    InlineOnly,
+    Local,
+    Block,
+    Branch,
+    Loop,
+    Finally,
+    Suspend,
+    Probe,
+    PhysicalCall,
+    InlineCall,
+    LambdaNeverInvoked,
+    LambdaInvokedOnce,
+    LambdaInvokedOften,
+    LambdaHandedOn,
+    Reorder,
+    Cold,
+    Interleave,
+    Prune,
+    Delete,
+    DuplicateTail,
+    Move,
+    Drop,
+    #[strum(serialize = "depth-8-or-more")]
+    Depth8OrMore,
+    CallsStartTogether,
+    CallsEndTogether,
+    CalleeTwiceOnALine,
+    EmptyBody,
+    ReEnteredFunction,
+    SeveralRanges,
+    Shadowing,
+    OptimizedOut,
+}
+
+impl CaseFeature {
+    fn of_transform(transform: Transform) -> Self {
+        match transform {
+            Transform::Reorder { .. } => Self::Reorder,
+            Transform::Cold { .. } => Self::Cold,
+            Transform::Interleave { .. } => Self::Interleave,
+            Transform::Prune => Self::Prune,
+            Transform::Delete { .. } => Self::Delete,
+            Transform::DuplicateTail { .. } => Self::DuplicateTail,
+            Transform::Move { .. } => Self::Move,
+            Transform::Drop { .. } => Self::Drop,
+        }
+    }
+}
 
 /// The features that the case has, each once, sorted by name.
 pub fn features(case: &Case, code: &Code) -> Vec<&'static str> {
     let mut found = Vec::new();
-    let mut note = |feature: &'static str, present: bool| found.extend(present.then_some(feature));
+    let mut note = |feature: CaseFeature, is_present: bool| {
+        if is_present {
+            found.push(feature.into());
+        }
+    };
     of_program(case, &mut note);
     for routine in &code.routines {
-        routine.applied.iter().for_each(|transform| note(transform, true));
+        for &transform in &routine.applied {
+            note(CaseFeature::of_transform(transform), true);
+        }
         for (index, call) in routine.scopes.iter().enumerate() {
             let ScopeOrigin::Function(callee) = call.source else { continue };
             // Scopes are in pre-order, so a call's own follow it directly.
@@ -63,14 +91,18 @@ pub fn features(case: &Case, code: &Code) -> Vec<&'static str> {
             let runs = inside
                 .filter(|scope| matches!(scope.source, ScopeOrigin::Lambda { passed_to, .. } if passed_to == callee));
             if index > 0 && case.program[callee].lambda_parameters.len() == 1 {
-                note(
-                    ["lambda-never-invoked", "lambda-invoked-once", "lambda-invoked-often"][runs.take(2).count()],
-                    true,
-                );
+                let feature = match runs.take(2).count() {
+                    0 => CaseFeature::LambdaNeverInvoked,
+                    1 => CaseFeature::LambdaInvokedOnce,
+                    _ => CaseFeature::LambdaInvokedOften,
+                };
+                note(feature, true);
             }
         }
     }
-    neutral_tree(code).functions.iter().for_each(|function| of_tree(function, &mut note));
+    for function in &neutral_tree(code).functions {
+        of_tree(function, &mut note);
+    }
     found.sort_unstable();
     found.dedup();
     found
@@ -78,10 +110,16 @@ pub fn features(case: &Case, code: &Code) -> Vec<&'static str> {
 
 /// What the program computes with, each once, sorted by name.
 pub fn computing_features(program: &Program) -> Vec<&'static str> {
-    let mut found: Vec<&str> = program.separate_units.then_some("separate-units").into_iter().collect();
-    found.extend(program.features().into_iter().map(Feature::name));
-    found.extend(program.functions.iter().any(|function| function.local).then_some("local-function"));
-    found.extend(program.effects().iter().any(|own| own.crossinline.contains(&true)).then_some("crossinline"));
+    let mut found: Vec<&str> = program.features().into_iter().map(Feature::name).collect();
+    if program.separate_units {
+        found.push("separate-units");
+    }
+    if program.functions.iter().any(|function| function.local) {
+        found.push("local-function");
+    }
+    if program.effects().iter().any(|effects| effects.crossinline.contains(&true)) {
+        found.push("crossinline");
+    }
     program.walk(|statement| {
         found.extend(match &statement.action {
             Action::Set { .. } => Some("assignment"),
@@ -119,28 +157,31 @@ fn feature_of(expr: &Expr) -> Option<&'static str> {
     })
 }
 
-fn of_program(case: &Case, note: &mut impl FnMut(&'static str, bool)) {
+fn of_program(case: &Case, note: &mut impl FnMut(CaseFeature, bool)) {
     let program = &case.program;
-    note("several-files", program.files.len() > 1);
+    note(CaseFeature::SeveralFiles, program.files.len() > 1);
     for function in &program.functions {
-        note("parameter", !function.parameters.is_empty());
-        note("method", function.method);
-        note("optional-inlining", function.inlining == Inlining::Optional);
-        note("standalone-copy", function.standalone);
-        note("inline-only", function.inline_only);
+        note(CaseFeature::Parameter, !function.parameters.is_empty());
+        note(CaseFeature::Method, function.method);
+        note(CaseFeature::OptionalInlining, function.inlining == Inlining::Optional);
+        note(CaseFeature::StandaloneCopy, function.standalone);
+        note(CaseFeature::InlineOnly, function.inline_only);
         function.body.walk(&mut |statement| match &statement.action {
-            Action::Let { .. } => note("local", true),
-            Action::Block(_) => note("block", true),
-            Action::If { .. } | Action::Switch(_) => note("branch", true),
-            Action::Loop { .. } | Action::For(_) | Action::While(_) => note("loop", true),
-            Action::Try { .. } => note("finally", true),
-            Action::Suspend => note("suspend", true),
-            Action::Probe(_) => note("probe", true),
+            Action::Let { .. } => note(CaseFeature::Local, true),
+            Action::Block(_) => note(CaseFeature::Block, true),
+            Action::If { .. } | Action::Switch(_) => note(CaseFeature::Branch, true),
+            Action::Loop { .. } | Action::For(_) | Action::While(_) => note(CaseFeature::Loop, true),
+            Action::Try { .. } => note(CaseFeature::Finally, true),
+            Action::Suspend => note(CaseFeature::Suspend, true),
+            Action::Probe(_) => note(CaseFeature::Probe, true),
             Action::Call(call) => {
-                note(if program[call.callee].is_inline() { "inline-call" } else { "physical-call" }, true);
-                note("default-argument", call.arguments.len() < program[call.callee].parameters.len());
                 note(
-                    "lambda-handed-on",
+                    if program[call.callee].is_inline() { CaseFeature::InlineCall } else { CaseFeature::PhysicalCall },
+                    true,
+                );
+                note(CaseFeature::DefaultArgument, call.arguments.len() < program[call.callee].parameters.len());
+                note(
+                    CaseFeature::LambdaHandedOn,
                     call.lambdas.iter().any(|lambda| matches!(lambda, LambdaArgument::Forward(_))),
                 );
             }
@@ -149,11 +190,11 @@ fn of_program(case: &Case, note: &mut impl FnMut(&'static str, bool)) {
     }
 }
 
-fn of_tree(function: &Function, note: &mut impl FnMut(&'static str, bool)) {
+fn of_tree(function: &Function, note: &mut impl FnMut(CaseFeature, bool)) {
     let mut calls = Vec::new();
     for id in function.scope_ids() {
         let scope = &function[id];
-        note("several-ranges", scope.ranges.ranges().len() > 1);
+        note(CaseFeature::SeveralRanges, scope.ranges.ranges().len() > 1);
         let same_frame = function
             .ancestors(id)
             .skip(1)
@@ -162,32 +203,36 @@ fn of_tree(function: &Function, note: &mut impl FnMut(&'static str, bool)) {
             let hides = |inner: &crate::model::Variable| {
                 inner.name == outer.name && !inner.in_scope.intersection(&outer.in_scope).is_empty()
             };
-            note("shadowing", scope.variables.iter().any(hides));
+            note(CaseFeature::Shadowing, scope.variables.iter().any(hides));
         }
-        note("optimized-out", scope.variables.iter().any(|variable| variable.available() != variable.in_scope));
-        let Some(caller) = scope.parent.filter(|_| scope.is_frame()).map(|parent| function.frame_of(parent)) else {
+        note(
+            CaseFeature::OptimizedOut,
+            scope.variables.iter().any(|variable| variable.available() != variable.in_scope),
+        );
+        if !scope.is_frame() {
             continue;
-        };
-        note("empty-body", scope.ranges.is_empty());
-        note("depth-8-or-more", !scope.ranges.is_empty() && function.frames_from(id).count() > 8);
-        note("re-entered-function", function.frames_from(caller).any(|outer| function[outer].name == scope.name));
+        }
+        let Some(caller) = scope.parent.map(|parent| function.frame_of(parent)) else { continue };
+        note(CaseFeature::EmptyBody, scope.ranges.is_empty());
+        note(CaseFeature::Depth8OrMore, !scope.ranges.is_empty() && function.frames_from(id).count() > 8);
+        note(
+            CaseFeature::ReEnteredFunction,
+            function.frames_from(caller).any(|outer| function[outer].name == scope.name),
+        );
         let shares = |edge: fn(PcRange) -> crate::model::Pc| {
             caller != ScopeId::ROOT
-                && scope.ranges.span().is_some_and(|own| function[caller].ranges.span().map(edge) == Some(edge(own)))
+                && scope.ranges.span().is_some_and(|span| function[caller].ranges.span().map(edge) == Some(edge(span)))
         };
-        note("calls-start-together", shares(|span| span.start));
-        note("calls-end-together", shares(|span| span.end));
-        calls.extend((scope.kind == ScopeKind::Inline).then_some((
-            caller,
-            &scope.name,
-            scope.call.line,
-            scope.call.column,
-        )));
+        note(CaseFeature::CallsStartTogether, shares(|span| span.start));
+        note(CaseFeature::CallsEndTogether, shares(|span| span.end));
+        if scope.kind == ScopeKind::Inline {
+            calls.push((caller, &scope.name, scope.call.line, scope.call.column));
+        }
     }
     calls.sort_unstable();
     calls.dedup();
     note(
-        "callee-twice-on-a-line",
+        CaseFeature::CalleeTwiceOnALine,
         calls.windows(2).any(|pair| (pair[0].0, pair[0].1, pair[0].2) == (pair[1].0, pair[1].1, pair[1].2)),
     );
 }

@@ -76,13 +76,19 @@ impl Effects {
                         }
                     }
                 }
-                _ => action.bodies().into_iter().for_each(|inner| self.add(function, earlier, inner, is_in_object)),
+                _ => {
+                    for inner in action.bodies() {
+                        self.add(function, earlier, inner, is_in_object);
+                    }
+                }
             }
         }
     }
 
     fn pass(&mut self, function: &FunctionDef, lambda: &Name, is_in_object: bool) {
-        let index = function.lambda_parameters.iter().position(|own| own.name == *lambda);
-        index.into_iter().for_each(|index| self.crossinline[index] |= is_in_object);
+        let index = function.lambda_parameters.iter().position(|parameter| parameter.name == *lambda);
+        if let Some(index) = index {
+            self.crossinline[index] |= is_in_object;
+        }
     }
 }

@@ -177,7 +177,7 @@ const OPERATOR_NAMES: [(Operator, &str); 31] = {
 
 impl Operator {
     pub fn named(name: &str) -> Option<Self> {
-        let listed = OPERATOR_NAMES.iter().find(|(_, own)| *own == name).map(|&(operator, _)| operator);
+        let listed = OPERATOR_NAMES.iter().find(|(_, spelling)| *spelling == name).map(|&(operator, _)| operator);
         listed.or_else(|| ScalarType::named(name).map(Self::Convert))
     }
 
@@ -192,7 +192,9 @@ impl fmt::Display for Operator {
             Self::Convert(ty) => ty.fmt(out),
             Self::Field(_) => out.write_str("field"),
             Self::Bits(_) => out.write_str("bits"),
-            _ => out.write_str(OPERATOR_NAMES.iter().find(|(own, _)| own == self).map_or("", |(_, name)| name)),
+            _ => {
+                out.write_str(OPERATOR_NAMES.iter().find(|(operator, _)| operator == self).map_or("", |(_, name)| name))
+            }
         }
     }
 }
@@ -264,12 +266,16 @@ impl Expr {
     /// Visits it, then everything inside it.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
         visit(self);
-        self.operands().iter().for_each(|operand| operand.walk(visit));
+        for operand in self.operands() {
+            operand.walk(visit);
+        }
     }
 
     /// Visits everything inside it, then it.
     pub fn rewrite(&mut self, visit: &mut impl FnMut(&mut Self)) {
-        self.operands_mut().iter_mut().for_each(|operand| operand.rewrite(visit));
+        for operand in self.operands_mut().iter_mut() {
+            operand.rewrite(visit);
+        }
         visit(self);
     }
 

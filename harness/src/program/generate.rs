@@ -293,7 +293,9 @@ impl Generator<'_, '_> {
     fn function_body(&mut self, partial: &mut PartialFunction, is_entry: bool) -> Body {
         let site = BodyContext { nesting: 1, runs: 1, first_variable: 0 };
         let mut statements = Vec::new();
-        if let Some(previous) = self.costs.len().checked_sub(1).filter(|_| self.mix.chain || is_entry) {
+        if (self.mix.chain || is_entry)
+            && let Some(previous) = self.costs.len().checked_sub(1)
+        {
             // Keep room for the call, whatever comes before it.
             let reserved = (1 + self.costs[previous].statements).min(partial.budget);
             partial.budget -= reserved;
@@ -359,10 +361,11 @@ impl Generator<'_, '_> {
     fn repeat(&mut self, action: &Action, partial: &mut PartialFunction, site: BodyContext) -> Option<Statement> {
         let Action::Call(call) = action else { return None };
         let cost = site.runs * (1 + self.costs[call.callee.0].statements);
-        (call.lambdas.is_empty() && partial.affords(cost) && self.random.chance(self.mix.repeat_call)).then(|| {
-            partial.cost.statements += cost;
-            Statement { spot: self.same_line(partial.file), action: action.clone() }
-        })
+        if !(call.lambdas.is_empty() && partial.affords(cost) && self.random.chance(self.mix.repeat_call)) {
+            return None;
+        }
+        partial.cost.statements += cost;
+        Some(Statement { spot: self.same_line(partial.file), action: action.clone() })
     }
 
     /// `None` if the kind that was drawn does not fit here.
@@ -373,7 +376,10 @@ impl Generator<'_, '_> {
             StatementKind::Suspend => Action::Suspend,
             StatementKind::Invoke if !partial.lambda_parameters.is_empty() => {
                 let index = self.random.between(0, partial.lambda_parameters.len() - 1);
-                (partial.cost.uses[index] + site.runs <= MAX_LAMBDA_USES).then(|| self.invoke(index, partial, site))?
+                if partial.cost.uses[index] + site.runs > MAX_LAMBDA_USES {
+                    return None;
+                }
+                self.invoke(index, partial, site)
             }
             StatementKind::Let | StatementKind::Invoke => {
                 let name = self.fresh_name(&partial.visible[site.first_variable..])?;
@@ -436,10 +442,12 @@ impl Generator<'_, '_> {
         partial: &mut PartialFunction,
         site: BodyContext,
     ) -> LambdaArgument {
-        let own = partial.lambda_parameters.iter().zip(&mut partial.cost.uses);
-        let mut fitting =
-            own.filter(|(parameter, used)| parameter.arity == arity && **used + uses * site.runs <= MAX_LAMBDA_USES);
-        if let Some((parameter, used)) = fitting.next().filter(|_| self.random.chance(self.mix.forward)) {
+        let parameters = partial.lambda_parameters.iter().zip(&mut partial.cost.uses);
+        let mut fitting = parameters
+            .filter(|(parameter, used)| parameter.arity == arity && **used + uses * site.runs <= MAX_LAMBDA_USES);
+        if let Some((parameter, used)) = fitting.next()
+            && self.random.chance(self.mix.forward)
+        {
             *used += uses * site.runs;
             return LambdaArgument::Forward(parameter.name.clone());
         }

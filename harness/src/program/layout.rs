@@ -116,7 +116,7 @@ impl Routine {
         };
         if changed {
             self.remove_dead_code();
-            self.applied.push(transform.parts().0);
+            self.applied.push(transform);
         }
     }
 
@@ -212,7 +212,9 @@ impl Routine {
             |from: usize| from + self.instructions[from..].iter().take_while(|at| at.op.is_label()).count();
         let code = (0..self.instructions.len()).filter(|&index| !self.instructions[index].op.is_label());
         let mut ways_in = vec![0; self.instructions.len()];
-        code.flat_map(|index| self.successors(index, &labels)).for_each(|next| ways_in[past_labels(next)] += 1);
+        for next in code.flat_map(|index| self.successors(index, &labels)) {
+            ways_in[past_labels(next)] += 1;
+        }
         let with_target = |(index, instruction): (usize, &Instruction)| match instruction.op {
             Op::Jump(label) => Some((index, labels[label.0 as usize])),
             _ => None,
@@ -291,7 +293,9 @@ impl Routine {
             used[instruction.scope.index()] = true;
         }
         for index in (1..used.len()).rev() {
-            if let Some(parent) = self.scopes[index].parent.filter(|_| used[index]) {
+            if used[index]
+                && let Some(parent) = self.scopes[index].parent
+            {
                 used[parent.index()] = true;
             }
         }
@@ -302,11 +306,15 @@ impl Routine {
         let mut used = used.into_iter();
         self.scopes.retain(|_| used.next() == Some(true));
         for scope in &mut self.scopes {
-            scope.parent.iter_mut().for_each(renumber);
+            if let Some(parent) = &mut scope.parent {
+                renumber(parent);
+            }
             if let ScopeKind::Lambda { lexical_parent: Some(parent) } = &mut scope.kind {
                 renumber(parent);
             }
         }
-        self.instructions.iter_mut().for_each(|instruction| renumber(&mut instruction.scope));
+        for instruction in &mut self.instructions {
+            renumber(&mut instruction.scope);
+        }
     }
 }

@@ -72,7 +72,7 @@ struct Context<'c, 'p> {
 }
 
 struct Names<'c, 'p> {
-    own: &'c [(&'p Name, Register)],
+    in_block: &'c [(&'p Name, Register)],
     outer: Option<&'c Names<'c, 'p>>,
 }
 
@@ -154,7 +154,7 @@ impl<'p, 't> Lowerer<'p, 't> {
     fn statements(
         &mut self,
         body: &'p Body,
-        mut own: Vec<(&'p Name, Register)>,
+        mut in_block: Vec<(&'p Name, Register)>,
         outer: Context<'_, 'p>,
     ) -> Result<(), TooLarge> {
         self.nesting += 1;
@@ -162,9 +162,9 @@ impl<'p, 't> Lowerer<'p, 't> {
             return Err(TooLarge);
         }
         for statement in &body.statements {
-            let names = Names { own: &own, outer: outer.names };
+            let names = Names { in_block: &in_block, outer: outer.names };
             let declared = self.statement(statement, Context { names: Some(&names), ..outer })?;
-            own.extend(declared);
+            in_block.extend(declared);
         }
         self.nesting -= 1;
         Ok(())
@@ -308,7 +308,9 @@ impl<'p, 't> Lowerer<'p, 't> {
         let marker = self.allocate();
         self.emit(Op::Enter { marker }, caller, spot)?;
         self.scope = frame;
-        self.live[outside.live..].iter_mut().for_each(|binding| binding.early = false);
+        for binding in &mut self.live[outside.live..] {
+            binding.early = false;
+        }
         self.declare(frame, &self.routine.scopes[frame.index()].name.clone(), Role::Marker, marker);
         self.statements(body, names, inside)?;
         self.emit(Op::Leave, inside, body.close)?;
@@ -404,7 +406,7 @@ impl<'c, 'p> Context<'c, 'p> {
     fn operand(self, value: &Expr) -> Operand {
         match value {
             Expr::Variable(wanted) => std::iter::successors(self.names, |names| names.outer)
-                .flat_map(|names| names.own)
+                .flat_map(|names| names.in_block)
                 .find(|(name, _)| *name == wanted)
                 .map_or(Operand::Constant(0), |&(_, register)| Operand::Register(register)),
             constant => Operand::Constant(constant.as_short()),

@@ -19,9 +19,9 @@ impl Code {
     /// Each routine's instructions' pcs, when the routines follow one another from `start`, each at an `alignment`.
     pub fn addresses(&self, mut start: Pc, alignment: u64, size: impl Fn(&Op) -> u64) -> Vec<Vec<PcRange>> {
         let place = |routine: &Routine| {
-            let own = routine.addresses(Pc(start.0.next_multiple_of(alignment)), &size);
-            start = own.last().map_or(start, |last| last.end);
-            own
+            let addresses = routine.addresses(Pc(start.0.next_multiple_of(alignment)), &size);
+            start = addresses.last().map_or(start, |last| last.end);
+            addresses
         };
         self.routines.iter().map(place).collect()
     }

@@ -6,8 +6,8 @@ impl Program {
     /// Between two integer types, a valid program stays valid unless a divisor or two cases of a `switch` lose their difference.
     pub fn retype(&mut self, from: ScalarType, to: ScalarType) {
         self.rewrite_types(&mut |ty| match ty {
-            Type::Scalar(own) if *own == from => *own = to,
-            Type::BitField(own, width) if *own == from => (*own, *width) = (to, to.bits.min(*width)),
+            Type::Scalar(scalar) if *scalar == from => *scalar = to,
+            Type::BitField(scalar, width) if *scalar == from => (*scalar, *width) = (to, to.bits.min(*width)),
             _ => {}
         });
         let convert = |scalar: &mut Scalar| {
@@ -17,7 +17,9 @@ impl Program {
         };
         self.for_each_action(|action| {
             if let Action::Switch(switch) = action {
-                switch.arms.iter_mut().flat_map(|arm| &mut arm.values).for_each(convert);
+                for value in switch.arms.iter_mut().flat_map(|arm| &mut arm.values) {
+                    convert(value);
+                }
             }
             for expr in action.expressions_mut() {
                 expr.rewrite(&mut |part| match part {

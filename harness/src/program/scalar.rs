@@ -176,7 +176,7 @@ impl Scalar {
 
     /// What a version 1 case can hold: an `i32` of 16 bits.
     pub fn as_short(self) -> Option<i16> {
-        self.value().try_into().ok().filter(|_| self.ty == ScalarType::I32)
+        if self.ty == ScalarType::I32 { self.value().try_into().ok() } else { None }
     }
 
     /// In decimal, without its type.

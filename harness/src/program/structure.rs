@@ -15,7 +15,7 @@ impl Program {
         for (id, function) in self.function_ids().zip(&self.functions) {
             computes |= function.local
                 || function.result.is_some()
-                || function.parameters.iter().any(|own| own.ty != Type::I32);
+                || function.parameters.iter().any(|parameter| parameter.ty != Type::I32);
             function.body.walk(&mut |Statement { action, .. }| {
                 computes |= !action.expressions().iter().all(is_simple)
                     || match action {
@@ -44,7 +44,9 @@ impl Program {
         let mut program = Self { separate_units: false, ..self.clone() };
         for (id, function) in self.function_ids().zip(&mut program.functions) {
             (function.result, function.local) = (None, false);
-            function.parameters.iter_mut().for_each(|parameter| parameter.ty = Type::I32);
+            for parameter in &mut function.parameters {
+                parameter.ty = Type::I32;
+            }
             strip(&mut function.body, id);
         }
         Cow::Owned(program)
@@ -54,7 +56,9 @@ impl Program {
 /// The encoded code has to end when it runs, so a call of `function` itself goes.
 fn strip(body: &mut Body, function: FunctionId) {
     for Statement { spot, mut action } in std::mem::take(&mut body.statements) {
-        action.bodies_mut().into_iter().for_each(|inner| strip(inner, function));
+        for inner in action.bodies_mut() {
+            strip(inner, function);
+        }
         for expr in action.expressions_mut().into_iter().filter(|expr| !matches!(expr, Expr::Variable(_))) {
             *expr = Expr::short(expr.as_short());
         }

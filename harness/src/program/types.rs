@@ -123,7 +123,11 @@ impl Type {
     /// Visits every type inside it, then it.
     pub fn rewrite(&mut self, visit: &mut impl FnMut(&mut Self)) {
         match self {
-            Self::Compound(_, parts) => parts.iter_mut().for_each(|part| part.rewrite(visit)),
+            Self::Compound(_, parts) => {
+                for part in parts.iter_mut() {
+                    part.rewrite(visit);
+                }
+            }
             Self::Pointer(pointee) | Self::Reference(pointee) => pointee.rewrite(visit),
             Self::Scalar(_) | Self::BitField(..) => {}
         }
@@ -133,11 +137,11 @@ impl Type {
     /// Why no language has this type, or one inside it.
     pub fn flaw(&self) -> Option<&'static str> {
         let mut flaw = None;
-        self.walk(&mut |ty| flaw = flaw.or_else(|| ty.own_flaw()));
+        self.walk(&mut |ty| flaw = flaw.or_else(|| ty.flaw_at_top()));
         flaw
     }
 
-    fn own_flaw(&self) -> Option<&'static str> {
+    fn flaw_at_top(&self) -> Option<&'static str> {
         match self {
             Self::Scalar(_) => None,
             Self::BitField(scalar, width) => {

@@ -90,7 +90,7 @@ fn result_type(operator: Operator, operands: &[Expr], types: Vec<Type>) -> Resul
         }
         (Operator::Field(index), [whole]) => {
             let is_named = |shape: Shape| shape.has_fields() && !matches!(shape, Shape::Union(used) if used != index);
-            let field = whole.parts().get(index).filter(|_| whole.shape().is_some_and(is_named));
+            let field = if whole.shape().is_some_and(is_named) { whole.parts().get(index) } else { None };
             field.cloned().ok_or_else(|| TypeError::NoField(operands[0].to_string(), index))
         }
         (Operator::Element, [Type::Compound(shape, parts), index]) if shape.has_elements() && is_integer(index) => {
@@ -105,7 +105,9 @@ fn result_type(operator: Operator, operands: &[Expr], types: Vec<Type>) -> Resul
             let scalars: Option<Vec<ScalarType>> = types.iter().map(Type::as_scalar).collect();
             match (scalars.and_then(|scalars| scalar_result(operator, &scalars)), operator) {
                 (None, _) => Err(TypeError::Operands(operator, listed(&types))),
-                (_, Operator::Arithmetic(own)) if !own.allows(&operands[1]) => Err(TypeError::RightOperand(operator)),
+                (_, Operator::Arithmetic(arithmetic)) if !arithmetic.allows(&operands[1]) => {
+                    Err(TypeError::RightOperand(operator))
+                }
                 (Some(result), _) => Ok(Type::Scalar(result)),
             }
         }

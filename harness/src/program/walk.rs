@@ -113,7 +113,9 @@ impl Body {
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
         for statement in &self.statements {
             visit(statement);
-            statement.action.bodies().into_iter().for_each(|body| body.walk(visit));
+            for body in statement.action.bodies() {
+                body.walk(visit);
+            }
         }
     }
 
@@ -161,12 +163,18 @@ impl Body {
     pub fn for_each_body(&mut self, visit: &mut impl FnMut(&mut Self)) {
         visit(self);
         for statement in &mut self.statements {
-            statement.action.bodies_mut().into_iter().for_each(|inner| inner.for_each_body(visit));
+            for inner in statement.action.bodies_mut() {
+                inner.for_each_body(visit);
+            }
         }
     }
 
     pub fn for_each_action(&mut self, mut visit: impl FnMut(&mut Action)) {
-        self.for_each_body(&mut |body| body.statements.iter_mut().for_each(|statement| visit(&mut statement.action)));
+        self.for_each_body(&mut |body| {
+            for statement in &mut body.statements {
+                visit(&mut statement.action);
+            }
+        });
     }
 
     /// Adds a statement at its closing brace.

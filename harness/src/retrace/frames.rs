@@ -195,7 +195,9 @@ impl<'r> FrameRestorer<'r> {
             let (outermost, mut longer) = (&rest[used - 1], Vec::new());
             for mut stack in stacks {
                 stack.iter_mut().try_for_each(|frame| self.name_function(frame))?;
-                stack.last_mut().into_iter().for_each(|last| last.kind = outermost.kind);
+                if let Some(last) = stack.last_mut() {
+                    last.kind = outermost.kind;
+                }
                 longer.extend(readings.iter().map(|inner| [&inner[..], &stack].concat()));
                 longer.truncate(self.max_readings.saturating_add(1));
             }

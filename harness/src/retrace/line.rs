@@ -31,7 +31,9 @@ impl<'l> FrameLine<'l> {
         keywords.take(MAX_TRIES).find_map(|keyword| {
             // A name from Kotlin may hold brackets of its own.
             let brackets = line[keyword..].match_indices('(').take(MAX_TRIES);
-            brackets.filter_map(|(open, _)| Self::between(line, keyword, keyword + open)).find(|own| own.is_sure(line))
+            brackets
+                .filter_map(|(open, _)| Self::between(line, keyword, keyword + open))
+                .find(|frame| frame.is_sure(line))
         })
     }
 

@@ -100,8 +100,9 @@ impl MachineCode {
     pub fn successors(&self, index: usize) -> impl Iterator<Item = usize> {
         let (instruction, transfer) = (&self.instructions[index], Transfer::of(&self.instructions[index]));
         let is_next = |next: &Instruction| transfer.reaches_next() && next.ip() == instruction.next_ip();
-        let next = self.instructions.get(index + 1).is_some_and(is_next).then_some(index + 1);
-        next.into_iter().chain(transfer.jump_target().and_then(|target| self.index_of(target)))
+        let next = if self.instructions.get(index + 1).is_some_and(is_next) { Some(index + 1) } else { None };
+        let jumped_to = transfer.jump_target().and_then(|target| self.index_of(target));
+        [next, jumped_to].into_iter().flatten()
     }
 
     /// Where a breakpoint can go. Code may hold data, and a breakpoint would change that. Data starts at the first address that
@@ -111,18 +112,23 @@ impl MachineCode {
             return Vec::new();
         };
         let inside = first.ip() + 1..last.next_ip();
-        let has_indirect_jump = self.instructions.iter().any(|own| Transfer::of(own).is_indirect_jump());
-        let data_address = |own: &Instruction| {
+        let has_indirect_jump =
+            self.instructions.iter().any(|instruction| Transfer::of(instruction).is_indirect_jump());
+        let data_address = |instruction: &Instruction| {
             // The address of a label is for a computed `goto`.
-            let is_label = own.mnemonic() == Mnemonic::Lea && has_indirect_jump;
-            let is_fixed = matches!(own.memory_base(), Register::RIP | Register::None)
-                && own.op_kinds().any(|kind| kind == OpKind::Memory);
-            Some(own.memory_displacement64()).filter(|address| is_fixed && !is_label && inside.contains(address))
+            let is_label = instruction.mnemonic() == Mnemonic::Lea && has_indirect_jump;
+            let is_fixed = matches!(instruction.memory_base(), Register::RIP | Register::None)
+                && instruction.op_kinds().any(|kind| kind == OpKind::Memory);
+            Some(instruction.memory_displacement64())
+                .filter(|address| is_fixed && !is_label && inside.contains(address))
         };
         let data_start = self.instructions.iter().filter_map(data_address).min().unwrap_or(inside.end);
-        let before_data = &self.instructions[..self.instructions.partition_point(|own| own.next_ip() <= data_start)];
+        let before_data =
+            &self.instructions[..self.instructions.partition_point(|instruction| instruction.next_ip() <= data_start)];
         let is_between = |target: Pc| (inside.start..data_start).contains(&target.0) && self.index_of(target).is_none();
-        let is_odd = |own: &Instruction| own.is_invalid() || Transfer::of(own).jump_target().is_some_and(is_between);
+        let is_odd = |instruction: &Instruction| {
+            instruction.is_invalid() || Transfer::of(instruction).jump_target().is_some_and(is_between)
+        };
         let mut is_certain = vec![false; self.instructions.len()];
         is_certain[..before_data.len()].fill(!is_between(start) && !before_data.iter().any(is_odd));
         let mut pending = Vec::from_iter(self.index_of(start));
@@ -135,7 +141,7 @@ impl MachineCode {
             .iter()
             .zip(is_certain)
             .filter(|(_, is_certain)| *is_certain)
-            .map(|(own, _)| Pc(own.ip()))
+            .map(|(instruction, _)| Pc(instruction.ip()))
             .collect()
     }
 
@@ -148,12 +154,17 @@ impl MachineCode {
             .iter()
             .rev()
             .take(MAX_DISTANCE)
-            .take_while(|own| Transfer::of(own) == Transfer::Next);
-        let load = before.find(|own| {
-            factory.info(own).used_registers().iter().any(|used| used.register().full_register() == Register::RAX)
+            .take_while(|instruction| Transfer::of(instruction) == Transfer::Next);
+        let load = before.find(|instruction| {
+            factory
+                .info(instruction)
+                .used_registers()
+                .iter()
+                .any(|used| used.register().full_register() == Register::RAX)
         })?;
-        let is_load = [load, &self.instructions[call]].iter().all(|own| own.op0_register() == Register::RAX)
-            && load.is_ip_rel_memory_operand();
+        let is_load =
+            [load, &self.instructions[call]].iter().all(|instruction| instruction.op0_register() == Register::RAX)
+                && load.is_ip_rel_memory_operand();
         match load.mnemonic() {
             Mnemonic::Mov if is_load => Some((load, Destination::StoredAt(Pc(load.ip_rel_memory_address())))),
             Mnemonic::Lea if is_load => Some((load, Destination::At(Pc(load.ip_rel_memory_address())))),
@@ -206,7 +217,7 @@ pub(super) fn general_register(register: gimli::Register) -> Option<Register> {
 pub fn overwritten_register(instruction: &Instruction) -> Option<gimli::Register> {
     use Mnemonic::{Add, Lea, Mov, Movsx, Movsxd, Movzx, Xor};
     let is_overwritten = matches!(instruction.mnemonic(), Mov | Movsx | Movsxd | Movzx | Lea | Xor | Add);
-    dwarf_number(instruction, instruction.op0_register()).filter(|_| is_overwritten)
+    if is_overwritten { dwarf_number(instruction, instruction.op0_register()) } else { None }
 }
 
 /// Of the general register that holds `register`, in the instruction's own mode.
@@ -216,7 +227,7 @@ fn dwarf_number(instruction: &Instruction, register: Register) -> Option<gimli::
     } else {
         &GENERAL_REGISTERS
     };
-    let number = all.iter().position(|own| own.full_register() == register.full_register())?;
+    let number = all.iter().position(|known| known.full_register() == register.full_register())?;
     Some(gimli::Register(number as u16))
 }
 

@@ -37,10 +37,13 @@ impl MachineCode {
                 || transfer.jump_target().is_some_and(|target| self.index_of(target).is_none());
             for next in self.successors(index) {
                 let pc = Pc(self.instructions[next].ip());
-                match reach.pcs.insert(pc) {
-                    true if is_barrier(pc) => reach.barriers.push(pc),
-                    true => pending.push(next),
-                    false => {}
+                if !reach.pcs.insert(pc) {
+                    continue;
+                }
+                if is_barrier(pc) {
+                    reach.barriers.push(pc);
+                } else {
+                    pending.push(next);
                 }
             }
         }

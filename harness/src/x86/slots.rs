@@ -99,7 +99,8 @@ pub struct FrameSlots {
 impl FrameSlots {
     pub fn new(executable: &Executable, ranges: &RangeSet) -> Self {
         let (code, mut factory) = (MachineCode::new(executable, ranges.iter()), InstructionInfoFactory::new());
-        let uses = code.instructions.iter().map(|own| slot_use(executable, own, &mut factory)).collect();
+        let uses =
+            code.instructions.iter().map(|instruction| slot_use(executable, instruction, &mut factory)).collect();
         let edges = |index| code.successors(index).chain(table_targets(executable, &code, index)).collect();
         let successors: Vec<Vec<usize>> = (0..code.instructions.len()).map(edges).collect();
         let entries: Vec<usize> = ranges.iter().filter_map(|range| code.index_of(range.start)).collect();
@@ -112,7 +113,11 @@ impl FrameSlots {
         let mut unreached = Vec::new();
         for (index, next) in successors.iter().enumerate() {
             match (is_reached[index], is_padding(index)) {
-                (true, true) => next.iter().for_each(|&next| is_reached[next] = true),
+                (true, true) => {
+                    for &next in next {
+                        is_reached[next] = true;
+                    }
+                }
                 (false, false) => unreached.push(index),
                 _ => {}
             }
@@ -140,7 +145,10 @@ impl FrameSlots {
         let mut unset = vec![0; self.uses.len()];
         // The caller has set what lies above the return address.
         let is_argument = slot.base == Register::None && slot.offset >= 0;
-        let mut pending = Vec::from_iter(self.entries.iter().filter(|_| !is_argument).map(|&entry| (entry, all)));
+        let mut pending = Vec::new();
+        if !is_argument {
+            pending.extend(self.entries.iter().map(|&entry| (entry, all)));
+        }
         let mut unset_at_unreached = 0;
         while let Some((index, bytes)) = pending.pop() {
             if bytes & !unset[index] == 0 {
@@ -162,8 +170,12 @@ impl FrameSlots {
                 pending.extend(self.unreached.iter().map(|&next| (next, after)));
             }
         }
-        let calls =
-            self.code.instructions.iter().zip(unset).filter(|(own, _)| matches!(Transfer::of(own), Transfer::Call(_)));
+        let calls = self
+            .code
+            .instructions
+            .iter()
+            .zip(unset)
+            .filter(|(instruction, _)| matches!(Transfer::of(instruction), Transfer::Call(_)));
         calls.filter(|(_, bytes)| *bytes != 0).map(|(call, bytes)| (Pc(call.next_ip()), bytes)).collect()
     }
 }
@@ -201,9 +213,9 @@ fn table_targets(executable: &Executable, code: &MachineCode, index: usize) -> V
         return Vec::new();
     }
     // Position-independent code has 32-bit distances from the table. Other code has addresses.
-    let table_of = |own: &Instruction| match own.memory_index_scale() {
-        _ if own.is_ip_rel_memory_operand() => Some((own.ip_rel_memory_address(), 4)),
-        8 if own.memory_base() == Register::None => Some((own.memory_displacement64(), 8)),
+    let table_of = |instruction: &Instruction| match instruction.memory_index_scale() {
+        _ if instruction.is_ip_rel_memory_operand() => Some((instruction.ip_rel_memory_address(), 4)),
+        8 if instruction.memory_base() == Register::None => Some((instruction.memory_displacement64(), 8)),
         _ => None,
     };
     let before = &code.instructions[index.saturating_sub(TABLE_DISTANCE)..=index];

@@ -24,10 +24,10 @@ pub fn run(bench: &Bench<'_>) -> Result<()> {
         let mut campaign = Command::new(&bench.scopesmith);
         campaign.args(["test-consumer", "--tool", "dap", "--command", &debugger, "--compiler", &compiler]);
         campaign.args(["--cases", CASES, "--no-reduce", "--out", name]).current_dir(bench.sh.current_dir());
-        let [own, others] = cpu_seconds(&mut campaign)?;
+        let [ours, others] = cpu_seconds(&mut campaign)?;
         println!(
-            "{name}, {CASES} programs: {:.1}% on top ({own:.1} s of CPU, and {others:.1} s of the compiler and the debugger)",
-            100.0 * own / others
+            "{name}, {CASES} programs: {:.1}% on top ({ours:.1} s of CPU, and {others:.1} s of the compiler and the debugger)",
+            100.0 * ours / others
         );
     }
     Ok(())

@@ -46,8 +46,12 @@ fn each_rule_fires_on_its_own_fault() {
         ("1008 4 2", "1008 40 2", "breakpad-line-outside-function"),
         ("leaf", "<name omitted>", "breakpad-unnamed"),
     ] {
-        let mut rules: Vec<_> =
-            crate::decode(SOUND.replace(old, new).as_bytes()).unwrap().findings.iter().map(|own| own.rule()).collect();
+        let mut rules: Vec<_> = crate::decode(SOUND.replace(old, new).as_bytes())
+            .unwrap()
+            .findings
+            .iter()
+            .map(|finding| finding.rule())
+            .collect();
         rules.dedup();
         assert_eq!(rules, [rule], "{new}");
     }
@@ -64,7 +68,7 @@ fn each_piece_of_a_function_may_list_the_calls_of_all() {
     assert_eq!(decoded.findings, []);
     let depth = |pc| decoded.tree.functions.iter().map(|function| function.view(Pc(pc)).len()).sum::<usize>();
     assert_eq!([0x500, 0x504, 0x506, 0x1004].map(depth), [1, 3, 2, 2]);
-    assert!(decode("other").findings.iter().any(|own| own.rule() == "breakpad-outside-parent"));
+    assert!(decode("other").findings.iter().any(|finding| finding.rule() == "breakpad-outside-parent"));
 }
 
 #[test]

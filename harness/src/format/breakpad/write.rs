@@ -93,17 +93,17 @@ impl BreakpadBackend<'_> {
             |at: &Position| format!("{} {}", at.line.unwrap_or(0), files.of(&at.file.clone().unwrap_or_default()));
         let (whole, mark) = (
             function.ranges().span().map(hex).unwrap_or_default(),
-            if OTHER_RECORDS.of(dialect) == "yes" { "m " } else { "" },
+            if OTHER_RECORDS.is(dialect, "yes") { "m " } else { "" },
         );
         let mut records = vec![format!("FUNC {mark}{whole} 0 {}", function.name().as_str())];
         let mut calls: Vec<_> = function.scope_ids().skip(1).collect();
-        calls.sort_by_key(|id| if ORDER.of(dialect) == "by-depth" { depths[id.index()] } else { 0 });
+        calls.sort_by_key(|id| if ORDER.is(dialect, "by-depth") { depths[id.index()] } else { 0 });
         for (depth, call) in calls.into_iter().map(|id| (depths[id.index()] - 1, &function[id])) {
             let (start, ranges) = (
                 format!("INLINE {depth} {} {}", place(&call.call), origins.of(&call.name)),
                 Vec::from_iter(call.ranges.iter().map(hex)),
             );
-            let together = if RANGES.of(dialect) == "together" { usize::MAX } else { 1 };
+            let together = if RANGES.is(dialect, "together") { usize::MAX } else { 1 };
             records.extend(ranges.chunks(together).map(|some| format!("{start} {}", some.join(" "))));
         }
         records.extend(function.lines.iter().map(|row| format!("{} {}", hex(row.range), place(&row.position))));
@@ -128,22 +128,23 @@ impl Backend for BreakpadBackend<'_> {
 
     fn encode(&self, truth: &ScopeTree) -> Result<Encoded, Inexpressible> {
         let (dialect, tree) = (&self.case.dialect, self.expected(truth)?.canonical());
-        let step = if NUMBERS.of(dialect) == "sparse" { 7 } else { 1 };
+        let step = if NUMBERS.is(dialect, "sparse") { 7 } else { 1 };
         let [mut files, mut origins] = [step; 2].map(|step| Numbering { step, numbers: BTreeMap::new() });
         let mut in_order: Vec<&Function> = tree.functions.iter().collect();
         in_order.sort_by_key(|function| function.ranges());
         let functions: Vec<String> =
-            in_order.into_iter().flat_map(|own| self.records(own, &mut files, &mut origins)).collect();
-        let others = |records: &[&str]| {
-            Vec::from_iter(records.iter().filter(|_| OTHER_RECORDS.of(dialect) == "yes").map(|&own| own.to_owned()))
-        };
-        let records = [
-            vec![format!("MODULE Linux x86_64 {:033} case", 0)],
-            others(&["INFO GENERATOR scopesmith"]),
-            files.records("FILE").chain(origins.records("INLINE_ORIGIN")).chain(functions).collect(),
-            others(&["PUBLIC 100 0 _start", "STACK CFI INIT 100 10 .cfa: $rsp 8 + .ra: .cfa -8 + ^"]),
-        ];
-        let end = if LINE_ENDS.of(dialect) == "crlf" { "\r\n" } else { "\n" };
-        Ok((records.concat().join(end) + end).into_bytes().into())
+            in_order.into_iter().flat_map(|function| self.records(function, &mut files, &mut origins)).collect();
+        let has_others = OTHER_RECORDS.is(dialect, "yes");
+        let mut records = vec![format!("MODULE Linux x86_64 {:033} case", 0)];
+        if has_others {
+            records.push("INFO GENERATOR scopesmith".into());
+        }
+        records.extend(files.records("FILE").chain(origins.records("INLINE_ORIGIN")).chain(functions));
+        if has_others {
+            records.push("PUBLIC 100 0 _start".into());
+            records.push("STACK CFI INIT 100 10 .cfa: $rsp 8 + .ra: .cfa -8 + ^".into());
+        }
+        let end = if LINE_ENDS.is(dialect, "crlf") { "\r\n" } else { "\n" };
+        Ok((records.join(end) + end).into_bytes().into())
     }
 }

@@ -62,7 +62,7 @@ struct ScopeSource {
 }
 
 fn word_size(dialect: &Dialect) -> WordSize {
-    if WORD.of(dialect) == "32" { WordSize::Four } else { WordSize::Eight }
+    if WORD.is(dialect, "32") { WordSize::Four } else { WordSize::Eight }
 }
 
 /// Sets a 32-bit address's top bit, and a bit beyond 32 in a 64-bit one, to catch careless casts.
@@ -111,8 +111,9 @@ impl Calls {
         for id in truth.scope_ids().filter(|&id| truth[id].is_frame()) {
             let Some(caller) = truth[id].parent.map(|parent| truth.frame_of(parent)) else { continue };
             let (scope, source) = (&truth[id], &sources[id.index()]);
-            let empty = scope.ranges.is_empty().then_some(PcRange { start: source.start, end: source.start });
-            for range in scope.ranges.iter().chain(empty) {
+            let empty = [PcRange { start: source.start, end: source.start }];
+            let ranges = if scope.ranges.is_empty() { &empty } else { scope.ranges.ranges() };
+            for &range in ranges {
                 let around = &pieces[caller.index()];
                 let nearest = around.partition_point(|(piece, _)| piece.start <= range.start).saturating_sub(1);
                 let Some(&(window, parent)) = around.get(nearest) else { continue };
@@ -156,7 +157,7 @@ impl Backend for CacaoBackend<'_> {
     }
 
     fn encode(&self, truth: &ScopeTree) -> Result<Encoded, Inexpressible> {
-        let first = if POINTERS.of(self.dialect) == "high" { code_start(self.dialect) + 0x4000_0000 } else { 0x1000 };
+        let first = if POINTERS.is(self.dialect, "high") { code_start(self.dialect) + 0x4000_0000 } else { 0x1000 };
         let mut methods = Methods { first, pointers: BTreeMap::new(), list: Vec::new() };
         let mut tables = Vec::new();
         for calls in self.calls(truth) {
@@ -174,13 +175,13 @@ impl Backend for CacaoBackend<'_> {
             if writer.rows.iter().any(|row| i32::try_from(row.line).is_err()) {
                 return Err(Inexpressible("a line number does not fit 31 bits"));
             }
-            tables.push(Table { method, code, reversed: ROWS.of(self.dialect) == "reversed", rows: writer.rows });
+            tables.push(Table { method, code, reversed: ROWS.is(self.dialect, "reversed"), rows: writer.rows });
         }
         let image = TableFile { word_size: word_size(self.dialect), methods: methods.list, tables };
-        if CONTAINER.of(self.dialect) == "text" {
+        if CONTAINER.is(self.dialect, "text") {
             return Ok(image.to_string().into_bytes().into());
         }
-        let endian = if BYTE_ORDER.of(self.dialect) == "big" { RunTimeEndian::Big } else { RunTimeEndian::Little };
+        let endian = if BYTE_ORDER.is(self.dialect, "big") { RunTimeEndian::Big } else { RunTimeEndian::Little };
         binary::write(&image, endian).map(Encoded::from).map_err(|_| Inexpressible("an address does not fit the word"))
     }
 }
@@ -238,12 +239,12 @@ impl RowWriter<'_> {
 
     fn call(&mut self, id: ScopeId) {
         let (line, body) = (i64::from(self.calls.function[id].call.line.unwrap_or(0)), self.pc.0);
-        let own_row = self.rows.pop_if(|last| last.line == line && CALL_PC.of(self.dialect) == "line");
-        self.rows.push(Row { line: CALL_START.into(), word: own_row.map_or(body, |row| row.word) });
+        let row_of_call = self.rows.pop_if(|last| last.line == line && CALL_PC.is(self.dialect, "line"));
+        self.rows.push(Row { line: CALL_START.into(), word: row_of_call.map_or(body, |row| row.word) });
         self.body(id);
         self.rows.push(Row { line: i64::from(CALLEE_BASE) - line, word: self.methods.pointer(self.calls, id).0 });
         self.rows.push(Row { line: BODY_START.into(), word: body });
-        if AFTER_CALL.of(self.dialect) == "always" {
+        if AFTER_CALL.is(self.dialect, "always") {
             self.rows.push(Row { line, word: self.pc.0 });
         }
     }

@@ -72,12 +72,12 @@ fn stripped_programs_have_the_stacks_that_their_runtime_finds() {
         let mut inlined = 0;
         for (offset, theirs) in printed.lines().map(|line| line.split_once(' ').unwrap()) {
             let stack = lookup.stack(Pc(main.0.wrapping_add_signed(offset.parse().unwrap()))).unwrap();
-            let ours = stack.iter().map(|own| {
+            let ours = stack.iter().map(|frame| {
                 format!(
                     "{} {} {}",
-                    own.function.as_str(),
-                    own.position.file.as_deref().unwrap(),
-                    own.position.line.unwrap()
+                    frame.function.as_str(),
+                    frame.position.file.as_deref().unwrap(),
+                    frame.position.line.unwrap()
                 )
             });
             assert_eq!(ours.collect::<Vec<_>>().join(" "), theirs, "{go:?} {mode}");
@@ -108,7 +108,9 @@ fn a_program_with_cgo_reads_alike_however_its_relocations_are_packed() {
 
 fn replace_all(bytes: &[u8], old: &[u8], new: &[u8]) -> Vec<u8> {
     let mut changed = bytes.to_vec();
-    memchr::memmem::find_iter(bytes, old).for_each(|at| changed[at..][..new.len()].copy_from_slice(new));
+    for at in memchr::memmem::find_iter(bytes, old) {
+        changed[at..][..new.len()].copy_from_slice(new);
+    }
     changed
 }
 
@@ -145,7 +147,7 @@ fn no_damage_to_the_table_is_a_panic() {
     std::fs::write(scratch.path().join("main.go"), "package main\nfunc main() {}").unwrap();
     let bytes = build(scratch.path(), Path::new("go"), "", "-ldflags='-s -w'");
     let table = object::Object::section_by_name(&object::File::parse(&*bytes).unwrap(), ".gopclntab")
-        .map(|own| object::ObjectSection::file_range(&own));
+        .map(|section| object::ObjectSection::file_range(&section));
     let (start, size) = table.flatten().unwrap();
     let offsets = (0..72).step_by(3).chain((1..12).map(|step| step * size / 12));
     let refused = offsets.filter(|offset| {

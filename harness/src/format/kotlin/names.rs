@@ -44,7 +44,7 @@ impl<'a> LocalName<'a> {
         let (stem, fields) = name.split_once('\\').map_or((name, None), |(stem, fields)| (stem, Some(fields)));
         let (stem, inner_depth) = strip_depth(stem);
         let depth = outer_depth + inner_depth;
-        let dash = (role == Role::Lambda).then(|| likeliest_dash(stem)).flatten();
+        let dash = if role == Role::Lambda { likeliest_dash(stem) } else { None };
         let plain =
             Self { dash, role, stem, depth, scope: None, call_line: None, surrounding: None, is_malformed: false };
         let Some(fields) = fields else { return plain };

@@ -105,12 +105,18 @@ impl Smap {
         let conflict = kotlin.as_ref().and_then(Stratum::first_conflict);
         let origins = kotlin.or_else(|| take(default));
         let is_missing = origins.is_none() && default != JAVA_STRATUM;
-        let fault = fault
-            .or_else(|| (parser.section != Section::End).then(|| "the SMAP does not end with *E".into()))
-            .or_else(|| is_missing.then(|| format!("the SMAP has no stratum {}", Name::from(default))))
-            .or_else(|| conflict.map(|line| format!("the SMAP maps output line {line} twice")));
+        let fault = fault.or_else(|| {
+            if parser.section != Section::End {
+                Some("the SMAP does not end with *E".into())
+            } else if is_missing {
+                Some(format!("the SMAP has no stratum {}", Name::from(default)))
+            } else {
+                conflict.map(|line| format!("the SMAP maps output line {line} twice"))
+            }
+        });
         let smap = |origins| Self { origins, call_sites, negative_call_site: parser.negative_call_site };
-        (origins.or(is_missing.then(Stratum::default)).map(smap), fault)
+        let origins = if is_missing { Some(Stratum::default()) } else { origins };
+        (origins.map(smap), fault)
     }
 
     /// Gives each file the name that `new_name` makes of its old one and its path.
@@ -124,10 +130,11 @@ impl Smap {
     pub fn tell_namesakes_apart(&mut self) {
         let package = |path: &Name| Name::from(path.rfind('/').map_or("", |last| &path[..=last]));
         let mut packages: FxHashMap<Name, Option<Name>> = FxHashMap::default();
-        for SmapEntry { file: File { name, path }, .. } in self.origins.0.iter().filter(|own| !own.file.path.is_empty())
+        for SmapEntry { file: File { name, path }, .. } in
+            self.origins.0.iter().filter(|entry| !entry.file.path.is_empty())
         {
-            let own = package(path);
-            packages.entry(name.clone()).or_insert_with(|| Some(own.clone())).take_if(|first| *first != own);
+            let folder = package(path);
+            packages.entry(name.clone()).or_insert_with(|| Some(folder.clone())).take_if(|first| *first != folder);
         }
         if packages.values().any(Option::is_none) {
             self.rename_files(|name, path| match packages.get(name) {
@@ -170,7 +177,10 @@ impl ParsedStratum<'_> {
     fn resolve(&self) -> (Stratum, Option<usize>) {
         let entry = |&([input, file, count, output, step], _): &([u32; 5], usize)| {
             let (output, length) = (u64::from(output), u64::from(count) * u64::from(step));
-            let file = self.files.get(&file).filter(|_| length > 0)?.clone();
+            if length == 0 {
+                return None;
+            }
+            let file = self.files.get(&file)?.clone();
             Some(SmapEntry { output, output_end: output.saturating_add(length), input, step, file })
         };
         let mut entries: Vec<SmapEntry> = self.entries.iter().filter_map(entry).collect();
@@ -196,12 +206,15 @@ impl<'a> Parser<'a> {
             (Section::Other | Section::End, _) => Ok(()),
             (Section::Files, Some(stratum)) => {
                 let (mut rest, path) = line.strip_prefix('+').map_or((line, None), |rest| (rest, next_line()));
-                let id = take_number(&mut rest).filter(|_| !rest.is_empty()).ok_or("is no file")?;
+                let id = match take_number(&mut rest) {
+                    Some(id) if !rest.is_empty() => id,
+                    _ => return Err("is no file"),
+                };
                 let file = File { name: rest.into(), path: path.unwrap_or_default().into() };
                 stratum.files.insert(id, file).map_or(Ok(()), |_| Err("declares a file id again"))
             }
             (Section::Lines, Some(stratum)) => {
-                let unknown_call = line.strip_prefix("-1#").filter(|_| stratum.name == CALL_SITE_STRATUM);
+                let unknown_call = if stratum.name == CALL_SITE_STRATUM { line.strip_prefix("-1#") } else { None };
                 let unknown_call = unknown_call.map(|rest| format!("0#{rest}"));
                 // An entry without a file id has that of the entry before it.
                 let last_file = stratum.entries.last().map_or(0, |([_, file, ..], _)| *file);

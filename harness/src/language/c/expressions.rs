@@ -27,7 +27,7 @@ pub fn scalar_definitions(uses: &dyn Fn(&str) -> bool) -> String {
         if uses(name) || enumerators.iter().any(|(enumerator, _)| uses(enumerator)) {
             text += &format!(
                 "enum {name} {{ {} }};\n",
-                joined(enumerators.iter().map(|(own, value)| format!("{own} = {value}")))
+                joined(enumerators.iter().map(|(enumerator, value)| format!("{enumerator} = {value}")))
             );
         }
     }
@@ -80,11 +80,11 @@ impl CFamily {
     ) -> PrintedExpr {
         let (made, mut steps) = (PrintedExpr::atom("made".into()), String::new());
         for (index, part) in parts {
-            let (place, own) = (self.member(&made, ty, index, names), &ty.parts()[index]);
-            steps += &if own.shape() == Some(Shape::Array) {
+            let (place, part_type) = (self.member(&made, ty, index, names), &ty.parts()[index]);
+            steps += &if part_type.shape() == Some(Shape::Array) {
                 format!(
                     "{{ {} items = {}; __builtin_memcpy({place}, items, sizeof items); }} ",
-                    names.name(own),
+                    names.name(part_type),
                     part.text
                 )
             } else {
@@ -232,7 +232,7 @@ impl ExpressionSyntax for CFamily {
     }
 
     fn compound(&self, ty: &Type, parts: &[PrintedExpr], names: &TypeNames) -> PrintedExpr {
-        let list = joined(ty.parts().iter().zip(parts).map(|(own, part)| self.initializer(own, part)));
+        let list = joined(ty.parts().iter().zip(parts).map(|(part_type, part)| self.initializer(part_type, part)));
         PrintedExpr::atom(match ty.shape() {
             Some(Shape::Array) => format!("{{{list}}}"),
             _ if !ty.bases().is_empty() => return self.built_in_steps(ty, parts.iter().enumerate(), names),

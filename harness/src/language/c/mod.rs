@@ -57,7 +57,9 @@ impl Language for CFamily {
     /// whole program, since `main`'s file includes them unless it is told not to.
     fn build_arguments(&self, step: &BuildStep<'_>) -> Vec<Vec<String>> {
         let mut arguments = step.like_gcc(&["-c"]);
-        arguments.extend((!step.units.is_empty()).then(|| format!("-D{UNITS_MACRO}")));
+        if !step.units.is_empty() {
+            arguments.push(format!("-D{UNITS_MACRO}"));
+        }
         arguments.extend_from_slice(step.units);
         vec![arguments]
     }

@@ -38,8 +38,12 @@ impl CFamily {
         let lambdas = || function.lambda_parameters.iter().enumerate();
         let types = joined(lambdas().map(|(index, _)| format!("typename {}", lambda_type(index))));
         let mut words: Vec<String> = Vec::new();
-        words.extend((!types.is_empty()).then(|| format!("template <{types}>")));
-        words.extend(function.standalone.then(|| "__attribute__((used))".into()));
+        if !types.is_empty() {
+            words.push(format!("template <{types}>"));
+        }
+        if function.standalone {
+            words.push("__attribute__((used))".into());
+        }
         let (attribute, inline) = match function.inlining {
             Inlining::Never => ("__attribute__((noinline))", ""),
             Inlining::Always => ("__attribute__((always_inline))", "inline"),
@@ -52,7 +56,10 @@ impl CFamily {
 
         let rest = [attribute, if is_static { "static" } else { "" }, inline, head.result.unwrap_or("void")];
         words.extend(rest.into_iter().filter(|word| !word.is_empty()).map(String::from));
-        let class = head.receiver.filter(|_| is_definition).map_or_else(String::new, |class| format!("{class}::"));
+        let class = match head.receiver {
+            Some(class) if is_definition => format!("{class}::"),
+            _ => String::new(),
+        };
         let lambdas = lambdas().map(|(index, lambda)| format!("{} {}", lambda_type(index), lambda.name));
         let parameters = joined(head.parameters.iter().map(declarator).chain(lambdas));
         let parameters = if parameters.is_empty() { "void" } else { &parameters };
@@ -70,7 +77,8 @@ impl CFamily {
             let name = scalar_type(ty, self.is_cpp);
             format!("typedef __{}_TYPE__ {name};\n", name.trim_end_matches("_t").to_uppercase())
         };
-        let pragmas: String = WARNINGS.split_whitespace().filter(|_| runtime != Runtime::Plain).map(ignore).collect();
+        let pragmas: String =
+            if runtime == Runtime::Plain { String::new() } else { WARNINGS.split_whitespace().map(ignore).collect() };
         let types = match runtime {
             Runtime::Freestanding => ScalarType::INTEGERS.map(define).concat(),
             _ => "#include <stdint.h>\n".into(),

@@ -68,8 +68,8 @@ impl ExpressionSyntax for Go {
         match operator {
             Operator::Convert(to) => PrintedExpr::atom(format!("{}({})", scalar_type(to), first.text)),
             Operator::Memory => PrintedExpr::atom(format!("memory[{}&15]", operands[0].operand())),
-            Operator::Arithmetic(own) => {
-                PrintedExpr::compound(format!("{} {} {}", first.operand(), own.symbol(), operands[1].operand()))
+            Operator::Arithmetic(arithmetic) => {
+                PrintedExpr::compound(format!("{} {} {}", first.operand(), arithmetic.symbol(), operands[1].operand()))
             }
             Operator::Not => PrintedExpr::compound(format!("^{}", first.operand())),
             _ => PrintedExpr::compound(format!("-{}", first.operand())),

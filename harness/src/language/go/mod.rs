@@ -65,8 +65,13 @@ impl Language for Go {
 
     /// A command that is only `go` gets its verb.
     fn build_arguments(&self, step: &BuildStep<'_>) -> Vec<Vec<String>> {
-        let flags = step.arguments.is_empty().then_some("build").into_iter().chain(["-o", step.output]);
-        vec![flags.map(String::from).chain(step.sources.iter().cloned()).collect()]
+        let mut arguments = Vec::new();
+        if step.arguments.is_empty() {
+            arguments.push("build".into());
+        }
+        arguments.extend(["-o".into(), step.output.into()]);
+        arguments.extend_from_slice(step.sources);
+        vec![arguments]
     }
 
     fn forces_inlining(&self) -> bool {

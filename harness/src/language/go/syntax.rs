@@ -59,7 +59,7 @@ impl Syntax for Go {
             .function
             .lambda_parameters
             .iter()
-            .map(|own| format!("{} func({})", own.name, vec!["int32"; own.arity].join(", ")));
+            .map(|lambda| format!("{} func({})", lambda.name, vec!["int32"; lambda.arity].join(", ")));
         let result = head.result.map_or_else(String::new, |result| format!(" {result}"));
         format!("{directive}func {}({}){result}", head.name, joined(head.parameters.iter().map(binding).chain(lambdas)))
     }

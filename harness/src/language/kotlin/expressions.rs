@@ -13,7 +13,7 @@ const NUL: &str = r"'\u0000'";
 pub fn enum_definitions(uses: &dyn Fn(&str) -> bool) -> String {
     let mut text = String::new();
     for (name, enumerators) in ScalarType::ENUMS.map(enum_definition).into_iter().filter(|(name, _)| uses(name)) {
-        let enumerators = joined(enumerators.map(|(own, value)| format!("{own}({value})")));
+        let enumerators = joined(enumerators.map(|(enumerator, value)| format!("{enumerator}({value})")));
         text += &format!("enum class {name}(val number: Int) {{ {enumerators} }}\n");
     }
     text
@@ -138,7 +138,8 @@ impl ExpressionSyntax for Kotlin {
         }
         let (name, enumerators) = enum_definition(to);
         let pattern = |value: i128| if value == to.max() { "else".into() } else { value.to_string() };
-        let arms: Vec<String> = enumerators.map(|(own, value)| format!("{} -> {name}.{own}", pattern(value))).collect();
+        let arms: Vec<String> =
+            enumerators.map(|(enumerator, value)| format!("{} -> {name}.{enumerator}", pattern(value))).collect();
         PrintedExpr::compound(format!("when ({}) {{ {} }}", value.text, arms.join("; ")))
     }
 

@@ -97,7 +97,7 @@ impl<'a> Printer<'a> {
     }
 
     pub(super) fn goto(&self, label: &Name) -> String {
-        let (_, printed) = self.labels.iter().rfind(|(own, _)| *own == label).expect("the program is valid");
+        let (_, printed) = self.labels.iter().rfind(|(known, _)| *known == label).expect("the program is valid");
         self.syntax.goto(printed)
     }
 }

@@ -133,11 +133,13 @@ impl Printer<'_> {
     pub(super) fn condition(&mut self, expr: &Expr) -> PrintedExpr {
         match expr {
             Expr::Apply(Operator::Compare(comparison), sides) => {
-                let own = self.scalar_type_of(&sides[0]);
+                let operand_type = self.scalar_type_of(&sides[0]);
                 let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
-                let is_direct = own.is_integer() || own.is_float() || (is_equality && own.kind != ScalarKind::Enum);
-                let ty = if is_direct { own } else { ScalarType::I32 };
-                let [left, right] = [0, 1].map(|side| self.value(&sides[side].clone().converted(own, ty)));
+                let is_direct = operand_type.is_integer()
+                    || operand_type.is_float()
+                    || (is_equality && operand_type.kind != ScalarKind::Enum);
+                let ty = if is_direct { operand_type } else { ScalarType::I32 };
+                let [left, right] = [0, 1].map(|side| self.value(&sides[side].clone().converted(operand_type, ty)));
                 self.syntax.compare(*comparison, ty, &left, &right)
             }
             Expr::Apply(operator @ (Operator::Both | Operator::Either), sides) => {

@@ -62,10 +62,12 @@ impl<'a> Files<'a> {
         }
         let is_in_library =
             if program.separate_units && syntax.constructs().modules { library(program) } else { Vec::new() };
-        files.extend(stems.iter().filter(|_| !is_in_library.is_empty()).map(|stem| SourceFile {
-            is_compiled_separately: true,
-            ..SourceFile::new(syntax.file_name(&format!("{stem}_library")), "")
-        }));
+        if !is_in_library.is_empty() {
+            files.extend(stems.iter().map(|stem| SourceFile {
+                is_compiled_separately: true,
+                ..SourceFile::new(syntax.file_name(&format!("{stem}_library")), "")
+            }));
+        }
         Self { program, syntax, is_one_file: false, common, is_in_library, files }
     }
 
@@ -93,13 +95,14 @@ impl<'a> Files<'a> {
         }
         let include = |file: &SourceFile| self.syntax.include(&file.path);
         let Some(common) = self.common else {
-            let includes: String = self.files.iter().filter(|_| !self.is_one_file).map(include).collect();
+            let includes: String =
+                if self.is_one_file { String::new() } else { self.files.iter().map(include).collect() };
             return (self.files, declarations + &includes);
         };
         let mut units = self.files.split_off(self.program.files.len());
         units.retain(|unit| unit.text != self.syntax.include(&common));
         self.files.retain(|header| !header.text.is_empty());
-        let [headers, own, others] =
+        let [headers, main_unit, others] =
             [(&self.files, false), (&units, false), (&units, true)].map(|(files, is_compiled_separately)| {
                 files
                     .iter()
@@ -109,7 +112,7 @@ impl<'a> Files<'a> {
             });
         let text = format!("#pragma once\n{}{declarations}{headers}", self.syntax.include("probe.h"));
         let files = [vec![SourceFile::new(common, text)], self.files, units].concat();
-        (files, format!("{own}#ifndef {UNITS_MACRO}\n{others}#endif\n"))
+        (files, format!("{main_unit}#ifndef {UNITS_MACRO}\n{others}#endif\n"))
     }
 }
 

@@ -207,7 +207,7 @@ impl<'a> Printer<'a> {
     }
 
     fn this(&self, function: &FunctionDef) -> Option<&'static str> {
-        self.syntax.this().filter(|_| function.method)
+        if function.method { self.syntax.this() } else { None }
     }
 
     fn head(&self, id: FunctionId) -> PrintedHead<'_> {

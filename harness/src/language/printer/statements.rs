@@ -22,7 +22,7 @@ impl<'a> Printer<'a> {
         let mut plain_call_line = None;
         for (index, statement) in body.statements.iter().enumerate() {
             let is_plain_call = matches!(&statement.action, Action::Call(call) if call.lambdas.is_empty());
-            let line = is_plain_call.then_some(statement.spot.line).filter(|&line| line != 0);
+            let line = (is_plain_call && statement.spot.line != 0).then_some(statement.spot.line);
             let joins = line.is_some() && line == plain_call_line;
             if !joins {
                 let statement = NodeId::of_statement(statement);
@@ -88,7 +88,7 @@ impl<'a> Printer<'a> {
                 return self.nest([&opening, "} else {"], action);
             }
             Action::For(counted) => return self.counted_loop(counted),
-            Action::While(own) => return self.condition_loop(own),
+            Action::While(repeat) => return self.condition_loop(repeat),
             Action::Switch(switch) => return self.switch(switch),
             Action::Labelled { label, body } => return self.labelled(label, body),
         };
@@ -147,8 +147,8 @@ impl<'a> Printer<'a> {
     /// A call up to its lambdas, and whether that has an argument between its parentheses.
     pub(super) fn call_start(&mut self, callee: FunctionId, arguments: &[Expr]) -> (String, bool) {
         let function = &self.program[callee];
-        let left_out = function.parameters[arguments.len()..].iter().filter(|_| !self.syntax.has_defaults());
-        let defaults: Vec<Expr> = left_out.filter_map(|parameter| parameter.default.map(Expr::short)).collect();
+        let left_out = if self.syntax.has_defaults() { &[] } else { &function.parameters[arguments.len()..] };
+        let defaults: Vec<Expr> = left_out.iter().filter_map(|parameter| parameter.default.map(Expr::short)).collect();
         let mut values =
             arguments.iter().chain(&defaults).map(|value| self.value(value)).collect::<Vec<_>>().into_iter();
         let names = &self.functions[callee.0];
@@ -194,14 +194,14 @@ impl<'a> Printer<'a> {
 
     /// Gives its index among those of the current function or lambda.
     fn add_site(&mut self, statement: &Statement, target: SiteTarget) -> usize {
-        let own = self.visible.iter().filter(|binding| binding.owner == Some(self.current));
+        let of_callable = self.visible.iter().filter(|binding| binding.owner == Some(self.current));
         let sites = &mut self.map.callables[self.current.0].sites;
         sites.push(Site {
             number: self.map.sites.len(),
             start: LineColumn::default(),
             end: LineColumn::default(),
             may_stand_at_end: self.syntax.call_may_stand_at_end(),
-            in_scope: own.map(|binding| binding.unique_name.clone()).collect(),
+            in_scope: of_callable.map(|binding| binding.unique_name.clone()).collect(),
             blocks: self.blocks.clone(),
             target,
         });

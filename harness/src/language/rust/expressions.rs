@@ -12,7 +12,7 @@ const COPYABLE: &str = "#[derive(Clone, Copy)]";
 pub fn enum_definitions(uses: &dyn Fn(&str) -> bool) -> String {
     let mut text = String::new();
     for (name, enumerators) in ScalarType::ENUMS.map(enum_definition).into_iter().filter(|(name, _)| uses(name)) {
-        let enumerators = joined(enumerators.map(|(own, value)| format!("{own} = {value}")));
+        let enumerators = joined(enumerators.map(|(enumerator, value)| format!("{enumerator} = {value}")));
         text += &format!("{COPYABLE} pub enum {name} {{ {enumerators} }}\n");
     }
     text
@@ -117,7 +117,7 @@ impl ExpressionSyntax for Rust {
         }
         let (name, enumerators) = enum_definition(to);
         let pattern = |value: i128| if value == to.max() { "_".into() } else { value.to_string() };
-        let arms = joined(enumerators.map(|(own, value)| format!("{} => {name}::{own}", pattern(value))));
+        let arms = joined(enumerators.map(|(enumerator, value)| format!("{} => {name}::{enumerator}", pattern(value))));
         PrintedExpr::compound(format!("match {} {{ {arms} }}", value.operand()))
     }
 

@@ -51,8 +51,8 @@ impl Language for Rust {
         PassSwitch::Llvm(LlvmDriver {
             // Several units would run their passes at once.
             options: |options| {
-                let own = options.iter().map(|option| format!("-Cllvm-args={option}"));
-                ["-Ccodegen-units=1".into()].into_iter().chain(own).collect()
+                let for_llvm = options.iter().map(|option| format!("-Cllvm-args={option}"));
+                ["-Ccodegen-units=1".into()].into_iter().chain(for_llvm).collect()
             },
             to_text: &["--emit=llvm-ir"],
             to_object: &["--emit=obj"],

@@ -41,7 +41,10 @@ impl FunctionRewriter<'_, '_, '_> {
                 });
             }
         });
-        call.result = callee.result.clone().filter(|_| self.random.chance(14)).map(|ty| self.declare(ty, true));
+        call.result = match &callee.result {
+            Some(ty) if self.random.chance(14) => Some(self.declare(ty.clone(), true)),
+            _ => None,
+        };
     }
 
     /// A place for each pointer among the parameters, with that pointer's type. No two are of one variable.
@@ -49,7 +52,7 @@ impl FunctionRewriter<'_, '_, '_> {
         let mut pointees: Vec<(Expr, &Type)> = Vec::new();
         for Parameter { ty: pointer, .. } in parameters {
             let Some(ty) = pointer.pointee() else { continue };
-            let mut fitting = owned(self.places(true, &|own| own == ty));
+            let mut fitting = owned(self.places(true, &|candidate| candidate == ty));
             fitting
                 .retain(|(place, _)| pointees.iter().all(|(taken, _)| taken.root_variable() != place.root_variable()));
             let place = self.random.pick(&fitting).map(|(place, _)| place.clone()).unwrap_or_else(|| {

@@ -88,20 +88,22 @@ impl FunctionRewriter<'_, '_, '_> {
         let [low, high] = [low, low + turns * stride].map(|bound| ty.wrap(bound as i128));
         let mut variables = owned(self.places(false, &|ty| ty.shape().is_none()));
         variables.retain(|(place, _)| !place.any(&|part| matches!(part, Expr::Pointee(_))));
-        let high = match self.random.chance(self.mix.hidden_bound).then(|| self.random.pick(&variables).cloned()) {
-            None => Expr::Constant(high),
-            Some(Some((place, own)))
-                if self.random.chance(6)
-                    && let Some(own) = own.as_read().as_scalar() =>
-            {
-                Operator::Arithmetic(Arithmetic::And).of([convert(place, own, ty), Expr::Constant(ty.wrap(3))])
-            }
-            Some(_) => Expr::Input(high),
+        let high = if !self.random.chance(self.mix.hidden_bound) {
+            Expr::Constant(high)
+        } else if let Some((place, place_type)) = self.random.pick(&variables).cloned()
+            && self.random.chance(6)
+            && let Some(scalar) = place_type.as_read().as_scalar()
+        {
+            Operator::Arithmetic(Arithmetic::And).of([convert(place, scalar, ty), Expr::Constant(ty.wrap(3))])
+        } else {
+            Expr::Input(high)
         };
         let (start, end) = if is_down { (high, Expr::Constant(low)) } else { (Expr::Constant(low), high) };
         self.scoped(|writer| {
             end.walk(&mut |part| {
-                writer.variable_mut(part.variable()).into_iter().for_each(|variable| variable.may_change = false)
+                if let Some(variable) = writer.variable_mut(part.variable()) {
+                    variable.may_change = false;
+                }
             });
             let counter = writer.declare(Type::Scalar(ty), false);
             let body = body(writer, site.in_loop(turns));
@@ -140,9 +142,9 @@ impl FunctionRewriter<'_, '_, '_> {
     pub(super) fn switch(&mut self, site: BodyContext) -> Action {
         let site = BodyContext { may_break: false, ..site };
         let with_variants = self.pick_place(false, &|ty| ty.shape().is_some_and(Shape::has_variants));
-        let (subject, arms) = match with_variants.filter(|_| self.random.chance(12)) {
-            Some((subject, ty)) => (subject, self.arms_of_variants(ty.parts(), site)),
-            None => self.arms_of_scalar(site),
+        let (subject, arms) = match with_variants {
+            Some((subject, ty)) if self.random.chance(12) => (subject, self.arms_of_variants(ty.parts(), site)),
+            _ => self.arms_of_scalar(site),
         };
         let otherwise = if self.random.chance(8) { self.new_body(site) } else { Body::default() };
         Action::Switch(Switch { subject, arms, otherwise })
@@ -165,10 +167,12 @@ impl FunctionRewriter<'_, '_, '_> {
     fn arms_of_scalar(&mut self, site: BodyContext) -> (Expr, Vec<Arm>) {
         let (subject, ty, count) = match self.subject() {
             (subject, ty) if ty.kind == ScalarKind::Enum => (subject, ty, 4),
-            (subject, own) => {
-                let ty = if own.is_integer() && own.bits <= 64 { own } else { ScalarType::I32 };
+            (subject, subject_type) => {
+                let ty =
+                    if subject_type.is_integer() && subject_type.bits <= 64 { subject_type } else { ScalarType::I32 };
                 (
-                    Operator::Arithmetic(Arithmetic::And).of([subject.converted(own, ty), Expr::Constant(ty.wrap(7))]),
+                    Operator::Arithmetic(Arithmetic::And)
+                        .of([subject.converted(subject_type, ty), Expr::Constant(ty.wrap(7))]),
                     ty,
                     8,
                 )
@@ -176,13 +180,17 @@ impl FunctionRewriter<'_, '_, '_> {
         };
         let (shared, mut arms) = (self.scalar_place(true), Vec::<Arm>::new());
         for value in (0..self.random.between(2, count - 1)).map(|value| ty.wrap(value as i128)) {
-            if let Some(last) = arms.last_mut().filter(|_| self.random.chance(3)) {
+            if let Some(last) = arms.last_mut()
+                && self.random.chance(3)
+            {
                 last.values.push(value);
                 continue;
             }
-            let body = match shared.clone().filter(|_| self.budget == 0 || self.random.chance(10)) {
-                Some((target, own)) => Body::of(Action::Set { target, value: Expr::Constant(self.constant(own)) }),
-                None => self.new_body(site),
+            let body = match shared.clone() {
+                Some((target, target_type)) if self.budget == 0 || self.random.chance(10) => {
+                    Body::of(Action::Set { target, value: Expr::Constant(self.constant(target_type)) })
+                }
+                _ => self.new_body(site),
             };
             let falls_through = self.random.chance(self.mix.rich.fallthrough);
             arms.push(Arm { values: vec![value], binding: None, body, falls_through });

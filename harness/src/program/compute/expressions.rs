@@ -26,7 +26,9 @@ impl FunctionRewriter<'_, '_, '_> {
             _ => return self.scalar(ty.as_scalar().unwrap_or(ScalarType::I32)),
         };
         let copies = self.mix.copies(ty);
-        if let Some((place, _)) = self.pick_place(false, &|own| copies && own == ty).filter(|_| self.random.chance(8)) {
+        if let Some((place, _)) = self.pick_place(false, &|candidate| copies && candidate == ty)
+            && self.random.chance(8)
+        {
             return place;
         }
         let index = match shape {
@@ -120,7 +122,9 @@ impl FunctionRewriter<'_, '_, '_> {
 
     pub(super) fn leaf(&mut self, ty: ScalarType) -> Expr {
         match self.random.weighted(&self.mix.leaves) {
-            Some(LeafKind::Variable) if let Some((place, own)) = self.scalar_place(false) => convert(place, own, ty),
+            Some(LeafKind::Variable) if let Some((place, place_type)) = self.scalar_place(false) => {
+                convert(place, place_type, ty)
+            }
             Some(LeafKind::Variable | LeafKind::Input) if std::mem::take(&mut self.may_read_input) => {
                 Expr::Input(self.constant(ty))
             }
@@ -134,8 +138,11 @@ impl FunctionRewriter<'_, '_, '_> {
     }
 
     pub(super) fn cell(&mut self) -> Expr {
-        let index = self.scalar_place(false).filter(|_| self.random.chance(9)).map(|place| as_integer(place).0);
-        Operator::Memory.of([index.unwrap_or_else(|| self.number(ScalarType::I32, 0, MEMORY_CELLS / 4))])
+        let index = match self.scalar_place(false) {
+            Some(place) if self.random.chance(9) => as_integer(place).0,
+            _ => self.number(ScalarType::I32, 0, MEMORY_CELLS / 4),
+        };
+        Operator::Memory.of([index])
     }
 
     pub(super) fn constant(&mut self, ty: ScalarType) -> Scalar {
@@ -146,14 +153,16 @@ impl FunctionRewriter<'_, '_, '_> {
             ScalarKind::Char => return ty.wrap(i128::from(b'a') + small),
             ScalarKind::Bool | ScalarKind::Enum => return ty.wrap(small),
         }
-        ty.wrap(match self.random.chance(self.mix.large_constant).then(|| self.random.between(0, 5)) {
-            None => small,
-            Some(0) => -small,
-            Some(1) => ty.max() - small / 4,
-            Some(2) => (1_i128 << self.random.between(0, ty.bits as usize - 1)).wrapping_sub(small % 2),
-            Some(3) if ty.bits == 128 => self.random.0.arbitrary().unwrap_or(0),
-            Some(3) => self.random.0.arbitrary::<u64>().unwrap_or(0).into(),
-            Some(_) => self.random.between(10, 300) as i128,
+        if !self.random.chance(self.mix.large_constant) {
+            return ty.wrap(small);
+        }
+        ty.wrap(match self.random.between(0, 5) {
+            0 => -small,
+            1 => ty.max() - small / 4,
+            2 => (1_i128 << self.random.between(0, ty.bits as usize - 1)).wrapping_sub(small % 2),
+            3 if ty.bits == 128 => self.random.0.arbitrary().unwrap_or(0),
+            3 => self.random.0.arbitrary::<u64>().unwrap_or(0).into(),
+            _ => self.random.between(10, 300) as i128,
         })
     }
 
@@ -193,10 +202,13 @@ impl FunctionRewriter<'_, '_, '_> {
 
     /// Something worth testing: hardly ever a constant.
     pub(super) fn subject(&mut self) -> (Expr, ScalarType) {
-        self.scalar_place(false).filter(|_| self.random.chance(13)).unwrap_or_else(|| {
-            let ty = self.scalar_type();
-            (if std::mem::take(&mut self.may_read_input) { Expr::Input(self.constant(ty)) } else { self.leaf(ty) }, ty)
-        })
+        if let Some(place) = self.scalar_place(false)
+            && self.random.chance(13)
+        {
+            return place;
+        }
+        let ty = self.scalar_type();
+        (if std::mem::take(&mut self.may_read_input) { Expr::Input(self.constant(ty)) } else { self.leaf(ty) }, ty)
     }
 
     fn comparison(&mut self) -> Expr {

@@ -81,7 +81,9 @@ impl ComputeWeights {
             }
         }
         // A point, whose fields share a vector register.
-        if let Some(&float) = self.scalars.iter().find(|scalar| scalar.is_float()).filter(|_| random.chance(10)) {
+        if let Some(&float) = self.scalars.iter().find(|scalar| scalar.is_float())
+            && random.chance(10)
+        {
             self.compounds.push(Type::Compound(Shape::Struct, vec![Type::Scalar(float); random.between(2, 3)]));
         }
         self.structs = random.between(2, 6);
@@ -92,7 +94,11 @@ impl ComputeWeights {
         let mut parts = Vec::new();
         if shape == Shape::Class {
             let classes = self.compounds.iter().filter(|ty| ty.shape() == Some(Shape::Class));
-            parts.extend(classes.filter(|_| random.chance(10)).cloned());
+            for class in classes {
+                if random.chance(10) {
+                    parts.push(class.clone());
+                }
+            }
             if parts.is_empty() && random.chance(10) {
                 parts.push(Type::Compound(Shape::Class, vec![self.draw_part(0, random)]));
             }
@@ -116,6 +122,9 @@ impl ComputeWeights {
             let most = if random.chance(10) { 7 } else { scalar.bits as usize };
             return Type::BitField(scalar, random.between(1, most) as u32);
         }
-        random.pick(&self.compounds).filter(|_| random.chance(6)).cloned().unwrap_or(Type::Scalar(scalar))
+        match random.pick(&self.compounds) {
+            Some(compound) if random.chance(6) => compound.clone(),
+            _ => Type::Scalar(scalar),
+        }
     }
 }

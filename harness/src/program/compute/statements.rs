@@ -25,7 +25,9 @@ impl FunctionRewriter<'_, '_, '_> {
                 Action::Work(_) => action = self.work(),
                 Action::Call(call) => self.call(call, &self.earlier[call.callee.0], body, inner),
                 Action::Invoke { arguments, .. } => {
-                    arguments.iter_mut().for_each(|argument| *argument = self.scalar(ScalarType::I32))
+                    for argument in arguments.iter_mut() {
+                        *argument = self.scalar(ScalarType::I32);
+                    }
                 }
                 Action::Loop { count, body } => {
                     let mut body = std::mem::take(body);
@@ -42,7 +44,9 @@ impl FunctionRewriter<'_, '_, '_> {
                     }
                     let is_try = matches!(other, Action::Try { .. });
                     let site = if is_try { inner.closed() } else { inner };
-                    other.bodies_mut().into_iter().for_each(|body| self.rewrite(body, site));
+                    for body in other.bodies_mut() {
+                        self.rewrite(body, site);
+                    }
                 }
             }
             body.statements.push(Statement { spot, action });
@@ -76,7 +80,9 @@ impl FunctionRewriter<'_, '_, '_> {
             writer.budget = writer.budget.max(1);
             let hiding = if writer.random.chance(writer.mix.rich.hiding) { writer.hiding_declaration() } else { None };
             let is_seen = hiding.is_some() && site.runs <= MAX_RUNS;
-            hiding.into_iter().for_each(|declaration| body.push(declaration));
+            if let Some(declaration) = hiding {
+                body.push(declaration);
+            }
             writer.add(&mut body, count, site);
             if is_seen {
                 body.push(PROBE);
@@ -141,7 +147,7 @@ impl FunctionRewriter<'_, '_, '_> {
     fn compound(&mut self) -> Option<Action> {
         let ty = self.random.pick(&self.mix.compounds)?;
         let copies = self.mix.copies(ty);
-        Some(match (self.pick_place(true, &|own| copies && own == ty), self.value(ty)) {
+        Some(match (self.pick_place(true, &|candidate| copies && candidate == ty), self.value(ty)) {
             (Some((target, _)), value) if target != value && self.random.chance(6) => Action::Set { target, value },
             (_, value) => Action::Let { name: self.declare(ty.clone(), true), value },
         })

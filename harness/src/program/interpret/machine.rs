@@ -122,6 +122,6 @@ impl<'p, 'o> Interpreter<'p, 'o> {
     }
 
     pub fn closure(&self, name: &Name) -> Rc<Closure<'p>> {
-        self.environment().lambdas.iter().find(|(own, _)| *own == name).expect(VALID).1.clone()
+        self.environment().lambdas.iter().find(|(parameter, _)| *parameter == name).expect(VALID).1.clone()
     }
 }

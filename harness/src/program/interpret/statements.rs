@@ -56,7 +56,9 @@ impl<'p> Interpreter<'p, '_> {
         inside: impl FnOnce(&mut Self) -> FlowResult<'p>,
     ) -> FlowResult<'p> {
         let (slots, visible) = (self.slots.len(), self.environment().visible.len());
-        variables.into_iter().for_each(|(name, stored)| self.declare(name, stored));
+        for (name, stored) in variables {
+            self.declare(name, stored);
+        }
         let flow = inside(self)?;
         self.slots.truncate(slots);
         self.current().environment.visible.truncate(visible);

@@ -80,8 +80,8 @@ fn what_some_language_leaves_undefined_is_refused() {
         ("let x = 1; let r = reference(x); set pointee(r) = 2", "cannot change through a reference"),
         ("let x = 1; block {; let x = x; }", "the new x cannot be set from the old"),
     ] {
-        let found =
-            case(&format!("fn main() {{; {body}; }}")).and_then(|own| own.compile().map_err(|why| why.to_string()));
+        let found = case(&format!("fn main() {{; {body}; }}"))
+            .and_then(|parsed| parsed.compile().map_err(|why| why.to_string()));
         assert!(found.as_ref().is_err_and(|found| found.contains(error)), "{body}: {:?}", found.err());
     }
 }

@@ -67,10 +67,12 @@ fn frame(line: &mut Line<'_>) -> Result<FramePattern, ParseError> {
     let function = line.name("a function name")?.into();
     line.expect("at")?;
     let position = parse_position(line)?;
-    let variables = match line.eat("vars") {
-        false => None,
-        true if line.eat("none") => Some(Vec::new()),
-        true => Some(line.separated(variable)?),
+    let variables = if !line.eat("vars") {
+        None
+    } else if line.eat("none") {
+        Some(Vec::new())
+    } else {
+        Some(line.separated(variable)?)
     };
     line.end()?;
     Ok(FramePattern { kind, function, position, variables })

@@ -142,7 +142,7 @@ impl<'a> Parser<'a> {
             Ok(Parameter { name, ty, default: if line.eat("=") { Some(line.number(SMALL_NUMBER)?) } else { None } })
         })?;
         let lambda_parameters = if line.eat("takes") { line.separated(lambda_parameter)? } else { Vec::new() };
-        let result = line.eat("returns").then(|| ty(line)).transpose()?;
+        let result = if line.eat("returns") { Some(ty(line)?) } else { None };
         let body = self.last_body(line, 0)?;
         self.program.functions.push(FunctionDef {
             name: self.function.clone(),
@@ -208,7 +208,7 @@ impl<'a> Parser<'a> {
             line.expect("=")?;
             Action::Set { target, value: expr(line)? }
         } else if line.eat("return") {
-            Action::Return((!line.is_done()).then(|| expr(line)).transpose()?)
+            Action::Return(if line.is_done() { None } else { Some(expr(line)?) })
         } else if line.eat("break") {
             Action::Break
         } else if line.eat("continue") {
@@ -302,8 +302,11 @@ impl<'a> Parser<'a> {
     fn call(&mut self, line: &mut Line<'_>, nesting: usize) -> Result<Call, ParseError> {
         let name = Name::from(line.name("a function name")?);
         let earlier = self.program.functions.iter().position(|function| function.name == name);
-        let callee = earlier.or((name == self.function).then_some(self.program.functions.len())).map(FunctionId);
-        let callee = callee.ok_or_else(|| line.error_behind(format!("no earlier function is named {name}")))?;
+        let callee = match earlier {
+            Some(index) => FunctionId(index),
+            None if name == self.function => FunctionId(self.program.functions.len()),
+            None => return Err(line.error_behind(format!("no earlier function is named {name}"))),
+        };
         let mut call = Call { arguments: parenthesized(line, expr)?, ..Call::plain(callee) };
         while let Some(mut line) = self.lines.next_if(starts_with_with) {
             let spot = self.margin(&mut line)?;

@@ -12,7 +12,7 @@ impl Validator<'_> {
     }
 
     pub(super) fn index_of(&self, name: &Name) -> Option<usize> {
-        self.variables.iter().rposition(|(own, _)| *own == name)
+        self.variables.iter().rposition(|(declared, _)| *declared == name)
     }
 
     pub(super) fn lock(&mut self, name: Option<&Name>, lock: Restriction) {

@@ -169,7 +169,7 @@ impl<'p> Validator<'p> {
         self.require(function.result.is_none() || matches!(last, Some(Action::Return(_))), || {
             format!("{name} has a result, so it must end in `return`")
         })?;
-        self.locks = function.method.then_some((0, Restriction::ReadOnly)).into_iter().collect();
+        self.locks = if function.method { vec![(0, Restriction::ReadOnly)] } else { Vec::new() };
         self.exits = Exits { may_return: true, ..Exits::default() };
         self.body(&function.body, parameters.iter().map(|parameter| (&parameter.name, parameter.ty.clone())))?;
         self.effects.push(Effects::of(function, &self.effects));
@@ -182,7 +182,10 @@ impl<'p> Validator<'p> {
         for ty in function.parameters.iter().map(|parameter| &parameter.ty).chain(&function.result) {
             let may_point = function.result.as_ref() != Some(ty);
             let is_passed = (ty.is_copyable() || (may_point && ty.pointee().is_some())) && *ty != Type::UNIT;
-            let flaw = ty.flaw().or((!is_passed).then_some("it cannot be passed or returned"));
+            let flaw = match ty.flaw() {
+                None if !is_passed => Some("it cannot be passed or returned"),
+                flaw => flaw,
+            };
             self.require(flaw.is_none(), || format!("{ty} is no type for {}: {}", function.name, flaw.unwrap_or("")))?;
             Feature::add_of_type(ty, &mut self.features);
             self.note(Feature::ArrayCopy, ty.shape() == Some(Shape::Array));
@@ -191,7 +194,10 @@ impl<'p> Validator<'p> {
         self.note(Feature::StackArguments, function.parameters.len() > REGISTER_ARGUMENTS);
         let is_entry = self.program.functions.last().is_some_and(|entry| entry.name == function.name);
         let callee = function.body.last_callee().and_then(|id| self.program.functions.get(id.0));
-        self.note(Feature::TailCall, !is_entry && !function.is_inline() && callee.is_some_and(|own| !own.is_inline()));
+        self.note(
+            Feature::TailCall,
+            !is_entry && !function.is_inline() && callee.is_some_and(|callee| !callee.is_inline()),
+        );
         Ok(())
     }
 
@@ -202,8 +208,8 @@ impl<'p> Validator<'p> {
     }
 
     fn declare(&mut self, name: &'p Name, ty: Type) -> Result<(), Invalid> {
-        let is_new =
-            self.variables[self.block_start..].iter().all(|(own, _)| *own != name) && self.arity(name).is_none();
+        let is_new = self.variables[self.block_start..].iter().all(|(declared, _)| *declared != name)
+            && self.arity(name).is_none();
         self.variables.push((name, ty));
         self.require(!name.is_empty(), || "a name cannot be empty".into())?;
         self.require(is_new, || format!("{name} is already declared in this block, or is a lambda parameter"))

@@ -63,9 +63,9 @@ impl<'p> Validator<'p> {
                 self.require(is_new, || format!("there is already a probe {}", probe.0))?;
             }
             Action::Loop { count, .. } => self.require(*count > 0, || "a loop runs at least once".into())?,
-            Action::While(own) => {
-                self.scalar(&own.condition)?;
-                self.note(if own.tests_last { Feature::DoWhile } else { Feature::While }, true);
+            Action::While(repeat) => {
+                self.scalar(&repeat.condition)?;
+                self.note(if repeat.tests_last { Feature::DoWhile } else { Feature::While }, true);
             }
             Action::For(counted) => return self.counted_loop(counted),
             Action::Switch(switch) => return self.switch(switch),

@@ -34,14 +34,18 @@ fn with_retracer<T>(mapping: Option<&[u8]>, classes: &[PathBuf], work: impl FnOn
 fn retraced_lines(mapping: Option<&[u8]>, classes: &[PathBuf], trace: &[u8]) -> Vec<RetracedLine> {
     with_retracer(mapping, classes, |retracer| {
         let mut lines = Vec::new();
-        trace.split_inclusive(|&byte| byte == b'\n').for_each(|line| lines.extend(retracer.push(line).unwrap()));
+        for line in trace.split_inclusive(|&byte| byte == b'\n') {
+            lines.extend(retracer.push(line).unwrap());
+        }
         lines.into_iter().chain(retracer.finish()).collect()
     })
 }
 
 fn text_of(lines: &[RetracedLine]) -> Vec<u8> {
     let mut out = Vec::new();
-    lines.iter().for_each(|line| line.write_text(&mut out));
+    for line in lines {
+        line.write_text(&mut out);
+    }
     out
 }
 

@@ -75,8 +75,8 @@ impl Chains {
     pub(super) fn push(&mut self, outer: Chain, environment: EnvironmentId) -> Chain {
         let (depth, outer_weight) = (self.depth(outer) + 1, self.weight(outer));
         *self.by_parts.entry((environment, outer)).or_insert_with(|| {
-            let own_weight = limits::weight(self.environments[environment.0].names.iter().map(|(name, _)| name));
-            self.links.push(Link { environment, outer, depth, weight: outer_weight + own_weight });
+            let names_weight = limits::weight(self.environments[environment.0].names.iter().map(|(name, _)| name));
+            self.links.push(Link { environment, outer, depth, weight: outer_weight + names_weight });
             Chain::Link(self.links.len() as u32 - 1)
         })
     }

@@ -91,9 +91,13 @@ impl Flow<'_> {
             runs.extend(changed.map(|state| ChainRange { pc: instruction.pc, chain: state.chain }));
         }
         // Making the tree visits each environment of each run.
-        runs.iter().for_each(|run| walk.flow.input.spend(walk.flow.chains.depth(run.chain)));
+        for run in &runs {
+            walk.flow.input.spend(walk.flow.chains.depth(run.chain));
+        }
         if walk.is_in_doubt {
-            walk.definitions.iter_mut().for_each(|(_, state)| state.is_guess = true);
+            for (_, state) in &mut walk.definitions {
+                state.is_guess = true;
+            }
         } else {
             let findings = walk.bad_accesses.into_iter().map(|text| Finding::new(&rules::SLOT_OUT_OF_RANGE, text));
             walk.flow.findings.extend(findings);

@@ -222,7 +222,7 @@ impl LineStateMachine<'_> {
 
     fn describe(&self, index: usize) -> String {
         let Local { name, register, start, .. } = &self.tables.locals[index];
-        let name = name.clone().filter(|_| !self.context.input.is_spent()).unwrap_or_default();
+        let name = if self.context.input.is_spent() { Name::default() } else { name.clone().unwrap_or_default() };
         format!("the local {name} (register {}, from pc {start:#x})", register.0)
     }
 
@@ -271,7 +271,9 @@ impl LineStateMachine<'_> {
         self.tables.file = self.tables.file.or_else(|| class_file.cloned());
         let (DebugTables { file, lines, columns, locals }, input) = (&self.tables, self.context.input);
         input.spend_showing(file.as_deref().unwrap_or_default(), lines.len() + columns.len());
-        locals.iter().filter_map(|local| local.name.as_ref()).for_each(|name| input.spend_showing(name, 1));
+        for name in locals.iter().filter_map(|local| local.name.as_ref()) {
+            input.spend_showing(name, 1);
+        }
         self.tables
     }
 }

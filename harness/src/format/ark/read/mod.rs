@@ -158,8 +158,8 @@ fn check_class_order(input: &FileBytes<'_>, index: &[Offset], findings: &mut Vec
 fn read_modules(input: &FileBytes<'_>, records: &[ClassRecord], findings: &mut Vec<Finding>) -> Vec<Class> {
     let unmerged = records.iter().find(|record| &*record.name == UNMERGED_MODULE_CLASS);
     let class = |record: &ClassRecord| {
-        let holder = unmerged.filter(|_| &*record.name == UNMERGED_CODE_CLASS).unwrap_or(record);
-        let module_record = holder.module_record.filter(|_| !record.methods.is_empty());
+        let holder = if &*record.name == UNMERGED_CODE_CLASS { unmerged.unwrap_or(record) } else { record };
+        let module_record = if record.methods.is_empty() { None } else { holder.module_record };
         let module_variables = module_record.map(|offset| {
             literals::module_variables(input, offset).unwrap_or_else(|error| {
                 let message = format!("the module record of {} cannot be read {error}", record.name);

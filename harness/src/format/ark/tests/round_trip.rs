@@ -37,7 +37,9 @@ fn round_trip(case: &Case) -> ScopeTree {
         let encoded = encode(&plan);
         let mut part = decode(&encoded.bytes);
         assert_eq!(part.findings, [], "{case}");
-        part.functions.iter_mut().for_each(|function| function.symbol = None);
+        for function in &mut part.functions {
+            function.symbol = None;
+        }
         let found = ScopeTree { functions: part.functions }.canonical();
         let expected = plan.backend.expected(&plan.truth).unwrap().canonical();
         assert!(found.to_string() == expected.to_string(), "{case}\nexpected {expected}\nfound {found}");
@@ -55,12 +57,20 @@ fn generated_programs_come_back_and_reach_every_shape() {
         for (index, variable) in variables.iter().enumerate() {
             let (storage, place) = (variable.storage.unwrap(), variable.locations[0].place);
             shapes.insert(("listed", storage));
-            shapes.extend((variable.name.as_str() == "this").then_some(("this", storage)));
-            shapes.extend(matches!(place, Place::Environment { level: 2.., .. }).then_some(("deep", storage)));
+            if variable.name.as_str() == "this" {
+                shapes.insert(("this", storage));
+            }
+            if matches!(place, Place::Environment { level: 2.., .. }) {
+                shapes.insert(("deep", storage));
+            }
             for earlier in variables[..index].iter().filter(|earlier| earlier.storage == variable.storage) {
                 let overlaps = !earlier.in_scope.intersection(&variable.in_scope).is_empty();
-                shapes.extend((overlaps && earlier.name == variable.name).then_some(("shadowing", storage)));
-                shapes.extend((!overlaps && earlier.locations[0].place == place).then_some(("reuse", storage)));
+                if overlaps && earlier.name == variable.name {
+                    shapes.insert(("shadowing", storage));
+                }
+                if !overlaps && earlier.locations[0].place == place {
+                    shapes.insert(("reuse", storage));
+                }
             }
         }
     }
@@ -123,7 +133,9 @@ fn no_damaged_byte_makes_the_decoder_panic() {
             seal(&mut bytes);
             let Ok(file) = AbcFile::read(&bytes, ReadOptions::default()) else { continue };
             let part = read_all(&file, Want::TREE_AND_LINT).unwrap();
-            part.functions.iter().for_each(|function| _ = file.frame(function, Pc(20)));
+            for function in &part.functions {
+                file.frame(function, Pc(20));
+            }
             file.tables().unwrap();
             noticed += usize::from(!part.findings.is_empty());
         }

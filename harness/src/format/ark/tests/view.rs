@@ -84,8 +84,9 @@ fn ids_are_given_out_in_order() {
 }
 
 /// Each property's name with the id of its value or getter, or else the error.
-fn properties(session: &mut Session<'_>, id: u32, own: bool, accessors: bool) -> String {
-    let params = json!({ "objectId": id.to_string(), "ownProperties": own, "accessorPropertiesOnly": accessors });
+fn properties(session: &mut Session<'_>, id: u32, own_properties: bool, accessors: bool) -> String {
+    let params =
+        json!({ "objectId": id.to_string(), "ownProperties": own_properties, "accessorPropertiesOnly": accessors });
     let reply = session.answer(&json!({ "id": 7, "method": "Runtime.getProperties", "params": params }).to_string());
     assert_eq!(reply[0]["id"], 7);
     let Some(listed) = reply[0]["result"]["result"].as_array() else { return reply[0]["error"]["message"].to_string() };

@@ -155,10 +155,12 @@ impl<'a> Session<'a> {
 
     /// An object gets a new id each time that it is sent. A proxy gets none.
     fn remote_object(&mut self, object: Rc<Object>) -> RemoteObject {
-        let id = (object.kind != ObjectKind::Proxy).then(|| {
+        let id = if object.kind == ObjectKind::Proxy {
+            None
+        } else {
             self.objects.push(Rc::clone(&object));
-            self.objects.len() - 1
-        });
+            Some(self.objects.len() - 1)
+        };
         RemoteObject { value: Value::Object(object), id }
     }
 }

@@ -55,7 +55,9 @@ pub struct ViewScope {
 impl ViewScope {
     fn new(scope_type: ScopeType, bindings: impl IntoIterator<Item = Binding>) -> Self {
         let mut scope = Self { scope_type, bindings: Vec::new(), positions: FxHashMap::default() };
-        bindings.into_iter().for_each(|binding| scope.define(binding));
+        for binding in bindings {
+            scope.define(binding);
+        }
         scope
     }
 
@@ -164,9 +166,15 @@ impl<'a> ScopeChain<'a> {
         match closures {
             Closures::Merged => {
                 captured.retain(|binding| !local.positions.contains_key(&binding.name));
-                captured.into_iter().for_each(|binding| local.define(binding));
+                for binding in captured {
+                    local.define(binding);
+                }
             }
-            Closures::Innermost if level == 0 => captured.into_iter().for_each(|binding| local.define(binding)),
+            Closures::Innermost if level == 0 => {
+                for binding in captured {
+                    local.define(binding);
+                }
+            }
             Closures::Separate if !captured.is_empty() => {
                 self.scopes.push(ViewScope::new(ScopeType::Closure, captured))
             }

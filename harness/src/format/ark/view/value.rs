@@ -116,7 +116,10 @@ impl Value {
 
     fn into_elements(self) -> Option<Vec<Self>> {
         let is_array = matches!(&self, Self::Object(object) if object.kind == ObjectKind::Array);
-        Some(self.into_members().filter(|_| is_array)?.into_iter().map(|(_, element)| element).collect())
+        if !is_array {
+            return None;
+        }
+        Some(self.into_members()?.into_iter().map(|(_, element)| element).collect())
     }
 }
 

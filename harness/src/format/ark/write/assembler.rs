@@ -39,7 +39,9 @@ impl Assembler {
     pub fn emit(&mut self, opcode: u16, operands: &[u8]) {
         let start = self.pc();
         let [prefix, last] = opcode.to_be_bytes();
-        self.code.extend((prefix != 0).then_some(prefix));
+        if prefix != 0 {
+            self.code.push(prefix);
+        }
         self.code.push(last);
         self.code.extend_from_slice(operands);
         self.note_position(start);

@@ -60,7 +60,9 @@ impl Buffer {
     /// Writes an index, and returns its count and its offset.
     pub fn index(&mut self, entries: &[u32]) -> [u32; 2] {
         let start = self.align().offset();
-        entries.iter().for_each(|&entry| _ = self.u32(entry));
+        for &entry in entries {
+            self.u32(entry);
+        }
         [entries.len() as u32, start]
     }
 }

@@ -42,7 +42,9 @@ pub fn write<'a>(
         let program = line_program(&mut writer.out, index)?;
         writer.method_parts(&unit.methods[index], program);
     }
-    (0..unit.modules.len()).for_each(|index| writer.class(index));
+    for index in 0..unit.modules.len() {
+        writer.class(index);
+    }
     Ok(writer.finish())
 }
 
@@ -113,7 +115,9 @@ impl<'a> Writer<'a> {
         for list in lists {
             record.u32(list.len() as u32);
             for (names, request) in list {
-                names.into_iter().for_each(|name| _ = record.u32(self.out.string(name)));
+                for name in names {
+                    record.u32(self.out.string(name));
+                }
                 if let Some(request) = request {
                     record.u16(request as u16);
                 }
@@ -160,7 +164,9 @@ impl<'a> Writer<'a> {
         let most = self.unit.methods.iter().map(|method| method.arguments).max().unwrap_or(0);
         let prototype = |arguments: u32| {
             let (offset, types) = (file.align().offset(), arguments + 1);
-            (0..types / 4).for_each(|_| _ = file.u16(ANY_TYPE * 0x1111));
+            for _ in 0..types / 4 {
+                file.u16(ANY_TYPE * 0x1111);
+            }
             file.u16((0..types % 4).map(|place| ANY_TYPE << (4 * place)).sum());
             offset
         };

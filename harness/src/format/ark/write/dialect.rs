@@ -67,7 +67,8 @@ pub struct ResolvedDialect {
     pub defect: Option<Defect>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Imports {
     /// `import { f } from "file"`
     Named,
@@ -77,7 +78,8 @@ pub enum Imports {
     ReExported,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Defect {
     Checksum,
     UnterminatedLocal,
@@ -92,26 +94,15 @@ impl ResolvedDialect {
         let mut parts = VERSION.of(dialect).split('.').flat_map(str::parse);
         Self {
             version: [(); 4].map(|()| parts.next().unwrap_or(0)),
-            hoists: SCOPES.of(dialect) == "block",
-            imports: match IMPORTS.of(dialect) {
-                "namespace" => Imports::Namespace,
-                "re-exported" => Imports::ReExported,
-                _ => Imports::Named,
-            },
-            is_wide: OPERANDS.of(dialect) == "wide",
-            has_region_per_module: REGIONS.of(dialect) == "per-module",
-            has_signatures: LOCALS.of(dialect) == "extended",
-            packs_rows: ROWS.of(dialect) == "special",
-            closures: if CLOSURES.of(dialect) == "separate" { Closures::Separate } else { Closures::Merged },
-            defect: match DEFECT.of(dialect) {
-                "checksum" => Some(Defect::Checksum),
-                "unterminated-local" => Some(Defect::UnterminatedLocal),
-                "unmatched-end" => Some(Defect::UnmatchedEnd),
-                "register" => Some(Defect::Register),
-                "restart-local" => Some(Defect::RestartLocal),
-                "repeated-local" => Some(Defect::RepeatedLocal),
-                _ => None,
-            },
+            hoists: SCOPES.is(dialect, "block"),
+            imports: IMPORTS.parsed(dialect),
+            is_wide: OPERANDS.is(dialect, "wide"),
+            has_region_per_module: REGIONS.is(dialect, "per-module"),
+            has_signatures: LOCALS.is(dialect, "extended"),
+            packs_rows: ROWS.is(dialect, "special"),
+            closures: if CLOSURES.is(dialect, "separate") { Closures::Separate } else { Closures::Merged },
+            // `none` is no variant.
+            defect: DEFECT.of(dialect).parse().ok(),
         }
     }
 

@@ -65,19 +65,25 @@ impl<'p> Walk<'p> {
     }
 
     fn innermost(&mut self, name: &Name, is_reached: bool) -> Option<&mut Declared> {
-        let is_meant = |own: &Declared| own.name.as_ref() == Some(name) && own.is_reached == is_reached;
+        let is_meant = |declared: &Declared| declared.name.as_ref() == Some(name) && declared.is_reached == is_reached;
         let index = *self.in_scope.iter().rfind(|&&index| is_meant(&self.declarations[index]))?;
         Some(&mut self.declarations[index])
     }
 
     fn mention(&mut self, name: &Name) {
         let level = self.callables.len() - 1;
-        self.innermost(name, true).into_iter().for_each(|meant| meant.is_captured |= meant.level < level);
+        if let Some(meant) = self.innermost(name, true) {
+            meant.is_captured |= meant.level < level;
+        }
     }
 
     fn body(&mut self, body: &'p Body) {
-        let (outside, hoists) = (self.in_scope.len(), self.hoists);
-        body.declared().filter(|_| hoists).for_each(|name| self.declare(Some(name), name, false));
+        let outside = self.in_scope.len();
+        if self.hoists {
+            for name in body.declared() {
+                self.declare(Some(name), name, false);
+            }
+        }
         for statement in &body.statements {
             for expression in statement.action.expressions() {
                 if let Expr::Variable(name) = expression {
@@ -85,8 +91,10 @@ impl<'p> Walk<'p> {
                 }
             }
             match &statement.action {
-                Action::Let { name, .. } if hoists => {
-                    self.innermost(name, false).into_iter().for_each(|hoisted| hoisted.is_reached = true);
+                Action::Let { name, .. } if self.hoists => {
+                    if let Some(hoisted) = self.innermost(name, false) {
+                        hoisted.is_reached = true;
+                    }
                 }
                 Action::Let { name, .. } => self.declare(Some(name), name, true),
                 Action::Probe(id) => self.probes.push(Probe {
@@ -97,8 +105,16 @@ impl<'p> Walk<'p> {
                     in_scope: self.in_scope.clone(),
                 }),
                 Action::Invoke { lambda, .. } => self.mention(lambda),
-                Action::Call(call) => call.lambdas.iter().for_each(|argument| self.lambda(argument)),
-                other => other.bodies().into_iter().for_each(|inner| self.body(inner)),
+                Action::Call(call) => {
+                    for argument in &call.lambdas {
+                        self.lambda(argument);
+                    }
+                }
+                other => {
+                    for inner in other.bodies() {
+                        self.body(inner);
+                    }
+                }
             }
         }
         self.in_scope.truncate(outside);
@@ -111,7 +127,9 @@ impl<'p> Walk<'p> {
         };
         let outside = self.in_scope.len();
         self.callables.push(&lambda.name);
-        lambda.parameters.iter().for_each(|name| self.declare(Some(name), name, true));
+        for name in &lambda.parameters {
+            self.declare(Some(name), name, true);
+        }
         self.body(&lambda.body);
         self.callables.pop();
         self.in_scope.truncate(outside);
@@ -126,13 +144,13 @@ impl<'p> Walk<'p> {
 
         // Whatever is captured is in an environment, which every method inside it sees. A local shadows all of those.
         let in_scope = || probe.in_scope.iter().map(|&index| &self.declarations[index]);
-        let captured = in_scope().filter(|own| own.is_captured).map(|own| (own, Storage::Closure));
-        let local = in_scope().filter(|own| !own.is_captured && own.level == probe.level);
-        let listed = |(own, storage): (&Declared, Storage)| Visible {
+        let captured = in_scope().filter(|declared| declared.is_captured).map(|declared| (declared, Storage::Closure));
+        let local = in_scope().filter(|declared| !declared.is_captured && declared.level == probe.level);
+        let listed = |(declared, storage): (&Declared, Storage)| Visible {
             storage: Some(storage),
-            ..Visible::new(&own.listed_as, State::Available)
+            ..Visible::new(&declared.listed_as, State::Available)
         };
-        let all: Vec<Visible> = captured.chain(local.map(|own| (own, Storage::Local))).map(listed).collect();
+        let all: Vec<Visible> = captured.chain(local.map(|declared| (declared, Storage::Local))).map(listed).collect();
         let (variables, position) = (unshadowed(&all), probe.position.clone());
         let of_source = Frame { function: probe.function.clone(), kind: FrameKind::Function, position, variables };
 
@@ -140,12 +158,12 @@ impl<'p> Walk<'p> {
         for frame in &mut of_tree {
             // Functions and imports are variables too, but of the module.
             let is_function = |name: &Name| self.program.functions.iter().any(|function| function.name == *name);
-            frame.variables.retain(|own| {
-                all.iter().any(|listed| listed.name == own.name)
-                    || !(own.storage == Some(Storage::Module) || is_function(&own.name))
+            frame.variables.retain(|variable| {
+                all.iter().any(|listed| listed.name == variable.name)
+                    || !(variable.storage == Some(Storage::Module) || is_function(&variable.name))
             });
             let mut places = rustc_hash::FxHashSet::default();
-            if !frame.variables.iter_mut().all(|own| places.insert(own.place.take())) {
+            if !frame.variables.iter_mut().all(|variable| places.insert(variable.place.take())) {
                 return Err(Mismatch::SharedPlace { function: probe.function.clone(), pc: site.pc });
             }
         }

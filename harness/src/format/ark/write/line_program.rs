@@ -168,12 +168,16 @@ impl Writer {
     fn row(&mut self, pc: u32, line: i32, column: i32) {
         if line != self.line {
             let step = line.wrapping_sub(self.line);
-            let opcode = special(pc - self.pc, step).filter(|_| self.style.packs_rows).unwrap_or_else(|| {
+            let opcode = if self.style.packs_rows
+                && let Some(opcode) = special(pc - self.pc, step)
+            {
+                opcode
+            } else {
                 self.advance(pc);
                 self.program.opcodes.u8(line::ADVANCE_LINE);
                 self.program.pool.sleb(step);
                 ROW_IN_PLACE
-            });
+            };
             self.program.opcodes.u8(opcode);
             (self.pc, self.line) = (pc, line);
         }

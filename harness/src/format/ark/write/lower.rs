@@ -46,7 +46,7 @@ pub struct Lowerer<'p> {
     pub output: Lowered,
     pub live: Vec<LiveVariable>,
     /// Where the current method's own variables start in `live`.
-    pub own: usize,
+    pub method_start: usize,
     /// The names of each current environment, outermost first.
     pub environments: Vec<Vec<Name>>,
     /// The open variables that are in registers, each with its register and its first pc.
@@ -71,7 +71,7 @@ pub fn lower(program: &Program, style: ResolvedDialect) -> Result<Lowered, Inexp
         module_variables: Vec::new(),
         output: Lowered { unit: Unit::default(), truth: ScopeTree::default(), probes: Vec::new(), pause: None },
         live: Vec::new(),
-        own: 0,
+        method_start: 0,
         environments: Vec::new(),
         in_registers: Vec::new(),
         name_prefix: String::new(),
@@ -95,7 +95,8 @@ impl<'p> Lowerer<'p> {
         if regions.is_empty() || self.style.has_region_per_module {
             regions.push(Vec::new());
         }
-        let functions: Vec<&FunctionDef> = self.program.functions.iter().filter(|own| own.file == file).collect();
+        let functions: Vec<&FunctionDef> =
+            self.program.functions.iter().filter(|function| function.file == file).collect();
         let private = functions.iter().map(|function| &function.name).filter(|name| self.export_index(name).is_none());
         let signature = MethodHead { name: &TOP_LEVEL.into(), is_arrow: false, receiver: None, parameters: Vec::new() };
         let lower_body = |this: &mut Self, builder: &mut MethodBuilder| {
@@ -193,12 +194,17 @@ impl<'p> Lowerer<'p> {
         let builder = &mut finished;
         builder.truth.container = Some(self.current_module().name.clone());
         let of_module: Vec<_> = self.module_variables.iter().map(|name| builder.add(name, Storage::Module)).collect();
-        self.environments.iter().for_each(|names| builder.enter_environment(names));
-        let (outside, outer_own) = (self.outside(builder), std::mem::replace(&mut self.own, self.live.len()));
+        for names in &self.environments {
+            builder.enter_environment(names);
+        }
+        let (outside, outer_start) =
+            (self.outside(builder), std::mem::replace(&mut self.method_start, self.live.len()));
 
         let argument_operands = self.prologue(builder, signature, hoisted)?;
         let body_start = builder.asm.pc();
-        self.in_registers[outside.in_registers..].iter_mut().for_each(|(_, _, start)| *start = body_start);
+        for (_, _, start) in &mut self.in_registers[outside.in_registers..] {
+            *start = body_start;
+        }
         let close = lower_body(self, builder)?;
         self.move_to(builder, close);
         self.consider_pause(builder, false);
@@ -207,8 +213,10 @@ impl<'p> Lowerer<'p> {
         // Returning drops the method's environments, so they are not popped.
         self.environments.truncate(outside.environments);
         self.restore(builder, &outside);
-        self.own = outer_own;
-        of_module.into_iter().for_each(|variable| builder.locate(variable, Place::Static, 0));
+        self.method_start = outer_start;
+        for variable in of_module {
+            builder.locate(variable, Place::Static, 0);
+        }
         builder.finish();
         // The arguments lie behind the registers, whose number is known only now.
         for (argument, &at) in argument_operands.iter().enumerate() {
@@ -242,7 +250,9 @@ impl<'p> Lowerer<'p> {
             builder.asm.emit_words(op::MOVE_16, register, 0);
             argument_operands.push(builder.asm.code.len() - 2);
         };
-        (0..FIXED_ARGUMENTS).for_each(|register| receive(builder, register));
+        for register in 0..FIXED_ARGUMENTS {
+            receive(builder, register);
+        }
         let mut declared = named(signature.parameters.iter().copied().chain(hoisted))?;
         let receiver = NameOccurrence::of(signature.receiver.unwrap_or(signature.name));
         let is_this_captured = signature.receiver.is_some() && self.resolution.is_captured(receiver);
@@ -276,12 +286,12 @@ impl<'p> Lowerer<'p> {
 
     /// Keeps this pc for the round trip of the view, if it shows more than any so far.
     pub fn consider_pause(&mut self, builder: &MethodBuilder, is_probe: bool) {
-        let interest = (self.environments.len(), is_probe, self.live.len() - self.own);
+        let interest = (self.environments.len(), is_probe, self.live.len() - self.method_start);
         if self.output.pause.as_ref().is_some_and(|best| best.interest >= interest) {
             return;
         }
         let is_reachable = |&(index, live): &(usize, &LiveVariable)| {
-            index >= self.own || matches!(live.home, VariablePlace::Slot { .. })
+            index >= self.method_start || matches!(live.home, VariablePlace::Slot { .. })
         };
         self.output.pause = Some(Pause {
             interest,

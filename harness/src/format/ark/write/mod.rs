@@ -80,10 +80,10 @@ impl ArkBackend<'_> {
         let fits = |(given, FixedByCode { name, ranges, variables }): (&Function, &FixedByCode)| {
             (given.name(), given.ranges()) == (name, ranges) && outside_registers(given).eq(variables)
         };
-        let all_fit = truth.functions.iter().zip(&self.lowered).all(fits);
-        all_fit
-            .then_some(())
-            .ok_or(Inexpressible("methods and their closure and module variables follow from the code"))
+        if !truth.functions.iter().zip(&self.lowered).all(fits) {
+            return Err(Inexpressible("methods and their closure and module variables follow from the code"));
+        }
+        Ok(())
     }
 }
 

@@ -8,7 +8,7 @@
 use serde_json::{Value as Json, json};
 
 use super::live::{LiveVariable, VariablePlace};
-use super::script::{NamedValues, Script, TestValue, Values};
+use super::script::{Listing, NamedValues, Script, TestValue, Values};
 use crate::format::ark::names::THIS;
 use crate::format::ark::read::AbcFile;
 use crate::format::ark::view::{Closures, SNAPSHOT_VERSION, ScopeChain, Session, Snapshot, SnapshotError};
@@ -77,14 +77,18 @@ impl Pause {
     }
 
     /// The scopes and `this`, in the order in which they get their ids.
-    fn scopes(&self, closures: Closures) -> Vec<(&'static str, NamedValues<'_>)> {
-        let mut scopes = vec![("local", vec![(self.function.as_str(), TestValue::Function(&self.function))])];
+    fn scopes(&self, closures: Closures) -> Vec<(Listing, NamedValues<'_>)> {
+        let mut scopes = vec![(Listing::Local, vec![(self.function.as_str(), TestValue::Function(&self.function))])];
         for holder in [None].into_iter().chain((0..self.environments).rev().map(Some)) {
             let (this, others): (NamedValues<'_>, NamedValues<'_>) =
                 self.held_in(holder).into_iter().partition(|(name, _)| *name == THIS);
-            scopes.extend((!this.is_empty()).then_some((THIS, this)));
+            if !this.is_empty() {
+                scopes.push((Listing::This, this));
+            }
             if holder.is_some() && closures == Closures::Separate {
-                scopes.extend((!others.is_empty()).then_some(("closure", others)));
+                if !others.is_empty() {
+                    scopes.push((Listing::Closure, others));
+                }
                 continue;
             }
             let local = &mut scopes[0].1;
@@ -97,7 +101,7 @@ impl Pause {
                 }
             }
         }
-        scopes.extend([("module", self.of_module()), ("global", vec![GLOBAL])]);
+        scopes.extend([(Listing::Module, self.of_module()), (Listing::Global, vec![GLOBAL])]);
         scopes
     }
 
@@ -107,7 +111,9 @@ impl Pause {
         script.pause(&self.function, &self.position, &scopes);
         let given_at_pause = script.objects.0.len();
         script.ask_prototype(0);
-        (0..given_at_pause).for_each(|object| script.expand(object));
+        for object in 0..given_at_pause {
+            script.expand(object);
+        }
         if let Some(nested) = (given_at_pause..script.objects.0.len()).rfind(|&id| !script.objects.0[id].is_empty()) {
             script.expand(nested);
         }

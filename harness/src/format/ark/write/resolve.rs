@@ -29,7 +29,8 @@ pub struct Resolution {
 impl Resolution {
     pub fn of(program: &Program) -> Self {
         let resolution = Self { imported: vec![Vec::new(); program.files.len()], ..Self::default() };
-        let mut resolver = Resolver { program, current: FunctionId(0), resolution, visible: Vec::new(), own: 0 };
+        let mut resolver =
+            Resolver { program, current: FunctionId(0), resolution, visible: Vec::new(), callable_start: 0 };
         for id in program.function_ids() {
             resolver.current = id;
             let parameters = program[id].parameters.iter().map(|parameter| &parameter.name);
@@ -55,22 +56,24 @@ struct Resolver<'p> {
     resolution: Resolution,
     visible: Vec<&'p Name>,
     /// Where the variables of the innermost function or lambda start in `visible`.
-    own: usize,
+    callable_start: usize,
 }
 
 impl<'p> Resolver<'p> {
     fn function(&mut self, parameters: impl IntoIterator<Item = &'p Name>, body: &'p Body) {
-        let outer = std::mem::replace(&mut self.own, self.visible.len());
+        let outer = std::mem::replace(&mut self.callable_start, self.visible.len());
         self.visible.extend(parameters);
-        self.resolution.most_arguments = self.resolution.most_arguments.max(self.visible.len() - self.own);
+        self.resolution.most_arguments = self.resolution.most_arguments.max(self.visible.len() - self.callable_start);
         self.body(body);
-        self.visible.truncate(self.own);
-        self.own = outer;
+        self.visible.truncate(self.callable_start);
+        self.callable_start = outer;
     }
 
     fn body(&mut self, body: &'p Body) {
         let outside = self.visible.len();
-        body.statements.iter().for_each(|statement| self.action(&statement.action));
+        for statement in &body.statements {
+            self.action(&statement.action);
+        }
         self.visible.truncate(outside);
     }
 
@@ -83,12 +86,16 @@ impl<'p> Resolver<'p> {
             Action::Work(value) | Action::If { condition: value, .. } => self.value(value),
             Action::Invoke { lambda, arguments } => {
                 self.variable(lambda);
-                arguments.iter().for_each(|argument| self.value(argument));
+                for argument in arguments {
+                    self.value(argument);
+                }
                 self.resolution.most_arguments = self.resolution.most_arguments.max(arguments.len());
             }
             Action::Call(call) => {
                 self.callee(call.callee);
-                call.arguments.iter().for_each(|argument| self.value(argument));
+                for argument in &call.arguments {
+                    self.value(argument);
+                }
                 for argument in &call.lambdas {
                     match argument {
                         LambdaArgument::Literal(lambda) => self.function(&lambda.parameters, &lambda.body),
@@ -99,7 +106,9 @@ impl<'p> Resolver<'p> {
             }
             _ => {}
         }
-        action.bodies().into_iter().for_each(|body| self.body(body));
+        for body in action.bodies() {
+            self.body(body);
+        }
     }
 
     fn callee(&mut self, callee: FunctionId) {
@@ -121,7 +130,7 @@ impl<'p> Resolver<'p> {
         let index = self.visible.iter().rposition(|name| *name == usage).expect("the program is valid");
         let declaration = NameOccurrence::of(self.visible[index]);
         self.resolution.declarations.insert(NameOccurrence::of(usage), declaration);
-        if index < self.own {
+        if index < self.callable_start {
             self.resolution.captured.insert(declaration);
         }
     }

@@ -2,8 +2,18 @@
 
 use std::borrow::Cow;
 
-use crate::format::ark::names::THIS;
 use crate::model::{Name, Position};
+
+/// What a pause lists values under: a type of scope, or `this`.
+#[derive(Clone, Copy, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
+pub enum Listing {
+    This,
+    Local,
+    Closure,
+    Module,
+    Global,
+}
 
 /// Each variable has a value of its own, so that one read from a wrong place shows.
 #[derive(Clone, Copy)]
@@ -159,7 +169,7 @@ impl<'a> Script<'a> {
     }
 
     /// `scopes` has the scopes and `this`, in the order in which they get their ids.
-    pub fn pause(&mut self, function: &Name, position: &Position, scopes: &[(&str, NamedValues<'a>)]) {
+    pub fn pause(&mut self, function: &Name, position: &Position, scopes: &[(Listing, NamedValues<'a>)]) {
         let Self { replies: out, objects, .. } = self;
         objects.0.clear();
         let [line, column] = [position.line, position.column].map(|one_based| i64::from(one_based.unwrap_or(0)) - 1);
@@ -168,13 +178,13 @@ impl<'a> Script<'a> {
         put!(out, r#","scriptId":"0"},"scopeChain":["#);
         let (mut this, mut separator) = (String::from(r#"{"type":"undefined"}"#), "");
         for &(kind, ref listing) in scopes {
-            if kind == THIS {
+            if kind == Listing::This {
                 this.clear();
                 objects.remote(&mut this, listing[0].1);
             } else {
                 put!(out, std::mem::replace(&mut separator, ","), r#"{"object":"#);
-                objects.object(out, if kind == "global" { kind } else { "Object" }, listing.clone());
-                put!(out, r#","type":""#, kind, r#""}"#);
+                objects.object(out, if kind == Listing::Global { "global" } else { "Object" }, listing.clone());
+                put!(out, r#","type":""#, <&str>::from(kind), r#""}"#);
             }
         }
         let url = escaped(position.file.as_deref().unwrap_or_default());
@@ -188,15 +198,23 @@ impl<'a> Script<'a> {
         put!(&mut self.replies, r#"{"method":"Debugger.resumed","params":{}}"#, "\n");
     }
 
-    fn ask_properties(&mut self, object: usize, own: bool) {
+    fn ask_properties(&mut self, object: usize, own_properties: bool) {
         self.asked += 1;
         let out = &mut self.requests;
         put!(out, r#"{"id":"#, self.asked, r#","method":"Runtime.getProperties","params":{"accessorPropertiesOnly":"#);
-        put!(out, truth(!own), r#","objectId":""#, object, r#"","ownProperties":"#, truth(own), "}}\n");
+        put!(
+            out,
+            truth(!own_properties),
+            r#","objectId":""#,
+            object,
+            r#"","ownProperties":"#,
+            truth(own_properties),
+            "}}\n"
+        );
     }
 
-    fn list(&mut self, object: usize, own: bool, descriptors: impl FnOnce(&mut String, &mut Objects<'a>)) {
-        self.ask_properties(object, own);
+    fn list(&mut self, object: usize, own_properties: bool, descriptors: impl FnOnce(&mut String, &mut Objects<'a>)) {
+        self.ask_properties(object, own_properties);
         put!(&mut self.replies, r#"{"id":"#, self.asked, r#","result":{"result":["#);
         descriptors(&mut self.replies, &mut self.objects);
         put!(&mut self.replies, "]}}\n");

@@ -49,9 +49,9 @@ impl InlinedFunction {
     /// From what follows the number in `INLINE_ORIGIN NUMBER [FILE] NAME`, with whether it has a file. -1 is an unknown one.
     pub fn parse(rest: &str) -> (Self, bool) {
         let mut name = rest;
-        match word(&mut name).parse::<i64>().ok().filter(|_| !name.is_empty()) {
-            Some(file) => (Self { source: source_name(name), file: file.try_into().ok() }, true),
-            None => (Self { source: source_name(rest), file: None }, false),
+        match word(&mut name).parse::<i64>() {
+            Ok(file) if !name.is_empty() => (Self { source: source_name(name), file: file.try_into().ok() }, true),
+            _ => (Self { source: source_name(rest), file: None }, false),
         }
     }
 }
@@ -152,7 +152,11 @@ impl<'n> FunctionReader<'n> {
 
     fn add_line(&mut self, mut rest: &str) -> Option<()> {
         let row = LineRow { range: range(&mut rest)?, position: self.position(&mut rest, true)? };
-        rest.is_empty().then(|| self.function.lines.push(row))
+        if !rest.is_empty() {
+            return None;
+        }
+        self.function.lines.push(row);
+        Some(())
     }
 
     fn add_call(&mut self, mut rest: &str) -> Option<()> {
@@ -181,8 +185,8 @@ impl<'n> FunctionReader<'n> {
     /// A function with cold code has one `FUNC` for each piece, and Google's converter lists all its calls under each.
     /// Empty ranges go too.
     pub fn drop_calls_of_other_pieces<'p>(&mut self, all_pieces: impl FnOnce() -> Option<&'p RangeSet>) {
-        let (own, all) = (self.function.ranges(), LazyCell::new(all_pieces));
-        let is_elsewhere = |pc: Pc| !own.contains(pc) && all.is_some_and(|all| all.contains(pc));
+        let (here, all) = (self.function.ranges(), LazyCell::new(all_pieces));
+        let is_elsewhere = |pc: Pc| !here.contains(pc) && all.is_some_and(|all| all.contains(pc));
         self.calls.retain(|InlineRange { range, .. }| {
             !(range.is_empty() || is_elsewhere(range.start) && is_elsewhere(Pc(range.end.0 - 1)))
         });
@@ -194,10 +198,12 @@ impl<'n> FunctionReader<'n> {
         if let Some(row) = rows.iter().find(|row| !row.range.is_empty() && row.range.intersect(whole) != row.range) {
             self.report(&LINE_OUTSIDE_FUNCTION, || format!("a line covers {}, and the function {whole}", row.range));
         }
-        rows.iter_mut().for_each(|row| row.range = row.range.intersect(whole));
-        LineRow::make_disjoint(&mut rows)
-            .into_iter()
-            .for_each(|pc| self.report(&OVERLAP, || format!("{pc} has two lines")));
+        for row in &mut rows {
+            row.range = row.range.intersect(whole);
+        }
+        if let Some(pc) = LineRow::make_disjoint(&mut rows) {
+            self.report(&OVERLAP, || format!("{pc} has two lines"));
+        }
         self.function.lines = rows;
         self.place_calls(whole);
         findings.append(&mut self.findings);
@@ -205,13 +211,17 @@ impl<'n> FunctionReader<'n> {
     }
 
     /// The file of the function's first line that lies in no call.
-    fn own_file(&self) -> Option<Name> {
+    fn file_outside_calls(&self) -> Option<Name> {
         let called: RangeSet = self.calls.iter().map(|call| call.range).collect();
         self.function.lines.iter().find(|row| !called.contains(row.range.start))?.position.file.clone()
     }
 
+    fn container_of<'s>(&self, source: &'s SourceName) -> Option<&'s Name> {
+        if self.names_containers { source.container.as_ref() } else { None }
+    }
+
     fn add_scope(&mut self, parent: ScopeId, source: &SourceName, call: &Position) -> ScopeId {
-        let declaration = Declaration::in_container(source.container.clone().filter(|_| self.names_containers));
+        let declaration = Declaration::in_container(self.container_of(source).cloned());
         let bare = Scope::new(parent, ScopeKind::Inline, source.name.clone(), RangeSet::default());
         self.function.push(Scope { call: call.clone(), declaration, ..bare })
     }
@@ -219,9 +229,9 @@ impl<'n> FunctionReader<'n> {
     fn place_calls(&mut self, whole: PcRange) {
         // By scope: its pcs, and in the older layout its file.
         let mut ranges = vec![Vec::new()];
-        let mut files = vec![if self.names.has_older_layout { self.own_file() } else { None }];
+        let mut files = vec![if self.names.has_older_layout { self.file_outside_calls() } else { None }];
         let (mut calls, unlisted) = (std::mem::take(&mut self.calls), InlinedFunction::default());
-        calls.sort_by_key(|own| (own.depth, own.range.start));
+        calls.sort_by_key(|call| (call.depth, call.range.start));
         let (mut scopes, mut allowance) = (BTreeMap::new(), PIECES_PER_RANGE * calls.len() + 1024);
         // The ranges of the depth before, in order, each with its call.
         let mut callers = vec![(whole, ScopeId::ROOT)];
@@ -232,13 +242,13 @@ impl<'n> FunctionReader<'n> {
                 if range.start < end {
                     self.report(&OVERLAP, || format!("{} has two calls of depth {stated}", range.start));
                 }
-                let (own, before) =
+                let (unclaimed, before) =
                     (PcRange { start: range.start.max(end).min(range.end), end: range.end }, placed.len());
-                let around = callers[callers.partition_point(|(outer, _)| outer.end <= own.start)..].iter();
-                for &(outer, parent) in
-                    around.take_while(|(outer, _)| outer.start < own.end && *stated == depth && !own.is_empty())
+                let around = callers[callers.partition_point(|(outer, _)| outer.end <= unclaimed.start)..].iter();
+                for &(outer, parent) in around
+                    .take_while(|(outer, _)| outer.start < unclaimed.end && *stated == depth && !unclaimed.is_empty())
                 {
-                    let container = source.container.as_ref().filter(|_| self.names_containers);
+                    let container = self.container_of(source);
                     let id = *scopes.entry((parent, &source.name, container, call)).or_insert_with(|| {
                         let in_file = if *lacks_file { &files[parent.index()] } else { &call.file };
                         let call = Position { file: in_file.clone(), ..call.clone() };
@@ -246,10 +256,10 @@ impl<'n> FunctionReader<'n> {
                         files.push(file.and_then(|number| self.names.files.get(&number).cloned()));
                         self.add_scope(parent, source, &call)
                     });
-                    ranges[id.index()].push(own.intersect(outer));
-                    placed.push((own.intersect(outer), id));
+                    ranges[id.index()].push(unclaimed.intersect(outer));
+                    placed.push((unclaimed.intersect(outer), id));
                 }
-                if placed[before..].iter().map(|(piece, _)| piece.len()).sum::<u64>() < own.len() {
+                if placed[before..].iter().map(|(piece, _)| piece.len()).sum::<u64>() < unclaimed.len() {
                     self.report(&OUTSIDE_PARENT, || {
                         format!("the call of {} covers {range}, and no caller covers all of that", source.name)
                     });

@@ -68,39 +68,47 @@ fn open(source: Source<'_>) -> Result<Box<dyn DebugInfo + '_>, ReadError> {
                 is_in_function = head(rest).is_some();
                 is_in_function
             }
-            keyword @ ("FILE" | "INLINE_ORIGIN") => {
-                word(&mut rest).parse().is_ok_and(|number| {
-                    let is_second = if keyword == "FILE" {
-                        names.files.entry(number).or_insert_with(|| rest.into()).as_str() != rest
-                    } else {
-                        let (origin, has_file) = InlinedFunction::parse(rest);
-                        names.has_older_layout |= has_file;
-                        *names.origins.entry(number).or_insert_with(|| origin.clone()) != origin
-                    };
-                    findings.extend(is_second.then(|| {
-                        Finding::new(&DUPLICATE_NUMBER, format!("{} has a number that is taken", quoted(line)))
-                    }));
+            keyword @ ("FILE" | "INLINE_ORIGIN") => word(&mut rest).parse().is_ok_and(|number| {
+                let is_second = if keyword == "FILE" {
+                    names.files.entry(number).or_insert_with(|| rest.into()).as_str() != rest
+                } else {
+                    let (origin, has_file) = InlinedFunction::parse(rest);
+                    names.has_older_layout |= has_file;
+                    *names.origins.entry(number).or_insert_with(|| origin.clone()) != origin
+                };
+                if is_second {
+                    findings
+                        .push(Finding::new(&DUPLICATE_NUMBER, format!("{} has a number that is taken", quoted(line))));
+                }
+                true
+            }),
+            keyword if is_of_function(keyword) => match functions.last_mut() {
+                Some((_, records)) if is_in_function => {
+                    records.end = start + line.len();
                     true
-                })
-            }
-            keyword if is_of_function(keyword) => {
-                functions.last_mut().filter(|_| is_in_function).map(|(_, own)| own.end = start + line.len()).is_some()
-            }
+                }
+                _ => false,
+            },
             // `PUBLIC`, `STACK`, `INFO` and whatever comes next say nothing of scopes.
             keyword => {
                 keyword.trim_start_matches('\u{feff}').bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'_')
             }
         };
-        findings.extend((!is_whole).then(|| {
-            Finding::new(&MALFORMED_LINE, format!("{} is no whole record, or is in no function", quoted(line)))
-        }));
+        if !is_whole {
+            findings.push(Finding::new(
+                &MALFORMED_LINE,
+                format!("{} is no whole record, or is in no function", quoted(line)),
+            ));
+        }
     }
     findings.extend(cut_short(&text, functions.last()));
     let lack = (functions.is_empty() && findings.is_empty())
         .then(|| ReadError::NoDebugInfo("it has no FUNC record; its converter found only a symbol table".into()));
     let is_accepted =
         || source.options.accepts_only_symbols && lines(&text).any(|line| publics::public(line).is_some());
-    if let Some(lack) = lack.as_ref().filter(|_| !is_accepted()) {
+    if let Some(lack) = &lack
+        && !is_accepted()
+    {
         return Err(lack.clone());
     }
     let by_pc = functions.iter().enumerate().map(|(index, (range, _))| (*range, index / FUNCTIONS_PER_PART)).collect();
@@ -110,8 +118,8 @@ fn open(source: Source<'_>) -> Result<Box<dyn DebugInfo + '_>, ReadError> {
 /// The format has no end mark. A file has been cut if it stops in a keyword, or in a line before its last function's code ends.
 fn cut_short(text: &str, last_function: Option<&(PcRange, Range<usize>)>) -> Option<Finding> {
     let last_line = text.rsplit(['\n', '\r']).next().unwrap_or_default();
-    let stops_early = |(code, own): &(PcRange, Range<usize>)| {
-        own.end == text.len() && function::range(&mut { last_line }).is_none_or(|row| row.end < code.end)
+    let stops_early = |(code, records): &(PcRange, Range<usize>)| {
+        records.end == text.len() && function::range(&mut { last_line }).is_none_or(|row| row.end < code.end)
     };
     let stops_in_keyword =
         !last_line.is_empty() && last_line.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'_');
@@ -134,7 +142,7 @@ impl SymbolFile<'_> {
             for (range, name, _) in self.functions.iter().filter_map(|(_, bytes)| self.function(bytes)) {
                 ranges.entry(name).or_default().push(range);
             }
-            ranges.into_iter().map(|(name, mut own)| (name.into(), RangeSet::drain(&mut own))).collect()
+            ranges.into_iter().map(|(name, mut pieces)| (name.into(), RangeSet::drain(&mut pieces))).collect()
         };
         self.code_by_name.get_or_init(gather).get(name)
     }
@@ -156,7 +164,9 @@ impl DebugInfo for SymbolFile<'_> {
         for (_, bytes) in functions.filter(|(range, _)| want.only_at.is_none_or(|pc| range.contains(pc))) {
             let Some((range, name, records)) = self.function(bytes) else { continue };
             let mut reader = FunctionReader::new(&self.names, range, name, want.full_names);
-            records.for_each(|line| reader.add(line));
+            for line in records {
+                reader.add(line);
+            }
             reader.drop_calls_of_other_pieces(|| self.code_of(name));
             contents.functions.push(reader.finish(&mut contents.findings));
         }
@@ -168,7 +178,9 @@ impl DebugInfo for SymbolFile<'_> {
         self.by_pc.for_each_at(pc, |&part| parts.push(PartId(part)));
         parts.sort_unstable();
         // The pc may belong to what could not be read, so the caller has to hear of it.
-        parts.extend((parts.is_empty() && !self.findings.is_empty()).then_some(PartId(0)));
+        if parts.is_empty() && !self.findings.is_empty() {
+            parts.push(PartId(0));
+        }
         parts
     }
 

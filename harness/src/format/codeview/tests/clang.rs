@@ -85,7 +85,9 @@ fn of_pdbutil(listing: &str, misread: &mut Vec<(String, String)>) -> Located {
             let size = numbers(&between(record, "[size = ", "]").unwrap())[0] as usize;
             let fixed =
                 if record.starts_with("DEFRANGE_REGISTER ") || record.starts_with("DEFRANGE_FRAME") { 16 } else { 20 };
-            misread.extend((size > fixed + 2 * gaps.len()).then(|| key.clone()));
+            if size > fixed + 2 * gaps.len() {
+                misread.push(key.clone());
+            }
             let start = TEXT + range[0];
             let gaps = gaps.chunks(2).map(|gap| PcRange::new(start + gap[0], start + gap[0] + gap[1])).collect();
             let all = located.get_mut(&key).unwrap();
@@ -98,14 +100,12 @@ fn of_pdbutil(listing: &str, misread: &mut Vec<(String, String)>) -> Located {
 fn of_tree(tree: &ScopeTree) -> Located {
     let mut located = Located::new();
     for (function, variable) in
-        tree.functions.iter().flat_map(|own| own.variables().map(move |variable| (own, variable)))
+        tree.functions.iter().flat_map(|function| function.variables().map(move |variable| (function, variable)))
     {
         let all = located.entry((function.name().to_string(), variable.name.to_string())).or_default();
-        variable
-            .locations
-            .iter()
-            .filter(|own| own.place != Place::Constant)
-            .for_each(|own| *all = all.union(&own.ranges));
+        for location in variable.locations.iter().filter(|location| location.place != Place::Constant) {
+            *all = all.union(&location.ranges);
+        }
     }
     located
 }
@@ -175,20 +175,22 @@ fn lld_link_makes_of_our_object_what_we_write_as_an_image() {
             format.encode(&case).unwrap().encoded
         });
         for (name, bytes) in
-            [("a.obj", &object.bytes), ("own.exe", &image.bytes), (&image.companions[0].0, &image.companions[0].1)]
+            [("a.obj", &object.bytes), ("ours.exe", &image.bytes), (&image.companions[0].0, &image.companions[0].1)]
         {
             std::fs::write(scratch.path().join(name), bytes).unwrap();
         }
         run(scratch.path(), "llvm-pdbutil-22", ["dump", "--all", &image.companions[0].0]);
         link(scratch.path());
-        let [linked, own] = ["a.exe", "own.exe"].map(|file| {
+        let [linked, ours] = ["a.exe", "ours.exe"].map(|file| {
             let mut tree = read(&scratch.path().join(file), "codeview");
             // The linker puts its folder in front of each path.
             let files =
                 tree.functions.iter_mut().flat_map(|function| function.positions_mut()).flat_map(|at| &mut at.file);
-            files.for_each(|file| *file = file.rsplit(['/', '\\']).next().unwrap().into());
+            for file in files {
+                *file = crate::text::file_name(file).into();
+            }
             tree
         });
-        assert_eq!(linked, own);
+        assert_eq!(linked, ours);
     }
 }

@@ -59,7 +59,10 @@ fn a_site_outside_its_caller_casts_doubt_without_lint_too() {
     let arena = Arena::default();
     let findings =
         format::read_all(&*format::open(Source::alone(&pdb, &arena)).unwrap(), Want::FRAMES).unwrap().findings;
-    assert!(findings.iter().any(|own| own.rule() == "codeview-outside-parent" && own.rule.casts_doubt), "{findings:?}");
+    assert!(
+        findings.iter().any(|finding| finding.rule() == "codeview-outside-parent" && finding.rule.casts_doubt),
+        "{findings:?}"
+    );
 }
 
 #[test]
@@ -102,8 +105,8 @@ fn a_procedure_has_its_lines_from_a_table_that_starts_before_it_and_ends_behind_
 fn a_cut_file_is_an_error_and_no_changed_byte_a_panic() {
     for bytes in [sound("image codeview.inlinee-ids=imported"), sound("object")] {
         for length in (1..bytes.len() - 40).step_by(7) {
-            let is_refused =
-                crate::decode(&bytes[..length]).map_or(true, |cut| cut.findings.iter().any(|own| own.is_error()));
+            let is_refused = crate::decode(&bytes[..length])
+                .map_or(true, |cut| cut.findings.iter().any(|finding| finding.is_error()));
             assert!(is_refused, "{length} of {} bytes", bytes.len());
         }
         for at in (0..bytes.len()).filter(|&at| bytes[at.saturating_sub(8)..].iter().take(16).any(|&byte| byte != 0)) {

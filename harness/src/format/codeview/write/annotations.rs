@@ -1,6 +1,6 @@
 //! Spells the rows of one inline site.
 
-use super::dialect::{ROW_ENDS, ROW_STARTS, UNCHANGED_LINE};
+use super::dialect::{ROW_ENDS, ROW_STARTS, RowEnds, UNCHANGED_LINE};
 use crate::format::codeview::records::opcode::*;
 use crate::model::{Pc, PcRange};
 use crate::program::Dialect;
@@ -20,25 +20,33 @@ fn signed(delta: i64) -> u32 {
 
 /// `start` is the function's, and `file` and `line` are where the inlined function starts.
 pub fn spell(rows: &[FrameRow], start: Pc, [mut file, mut line]: [u32; 2], dialect: &Dialect) -> Vec<u8> {
-    let (mut numbers, mut pc, mut column, ends) = (Vec::new(), start.0, 0, ROW_ENDS.of(dialect));
+    let (mut numbers, mut pc, mut column) = (Vec::new(), start.0, 0);
+    let ends: RowEnds = ROW_ENDS.parsed(dialect);
     for (index, row) in rows.iter().enumerate() {
         let is_before_gap = rows.get(index + 1).is_none_or(|next| next.range.start != row.range.end);
         let (distance, length) = (row.range.start.0.saturating_sub(pc) as u32, row.range.len() as u32);
-        let (delta, is_whole) =
-            (signed(i64::from(row.line) - i64::from(line)), ends == "whole" || (ends == "whole-last" && is_before_gap));
-        numbers.extend([CHANGE_FILE, row.file].into_iter().filter(|_| row.file != file));
-        numbers.extend([CHANGE_COLUMN_START, row.column].into_iter().filter(|_| row.column != column));
-        let states_line = delta != 0 || UNCHANGED_LINE.of(dialect) == "restated";
-        let is_combined =
-            states_line && !is_whole && ROW_STARTS.of(dialect) == "combined" && delta < 8 && distance < 16;
-        numbers.extend([CHANGE_LINE_OFFSET, delta].into_iter().filter(|_| states_line && !is_combined));
-        match (is_whole, is_combined) {
-            (true, _) => numbers.extend([CHANGE_CODE_LENGTH_AND_CODE_OFFSET, length, distance]),
-            (_, true) => numbers.extend([CHANGE_CODE_OFFSET_AND_LINE_OFFSET, delta << 4 | distance]),
-            _ => numbers.extend([CHANGE_CODE_OFFSET, distance]),
+        let delta = signed(i64::from(row.line) - i64::from(line));
+        let is_whole = ends == RowEnds::Whole || (ends == RowEnds::WholeLast && is_before_gap);
+        if row.file != file {
+            numbers.extend([CHANGE_FILE, row.file]);
+        }
+        if row.column != column {
+            numbers.extend([CHANGE_COLUMN_START, row.column]);
+        }
+        let states_line = delta != 0 || UNCHANGED_LINE.is(dialect, "restated");
+        let is_combined = states_line && !is_whole && ROW_STARTS.is(dialect, "combined") && delta < 8 && distance < 16;
+        if states_line && !is_combined {
+            numbers.extend([CHANGE_LINE_OFFSET, delta]);
+        }
+        if is_whole {
+            numbers.extend([CHANGE_CODE_LENGTH_AND_CODE_OFFSET, length, distance]);
+        } else if is_combined {
+            numbers.extend([CHANGE_CODE_OFFSET_AND_LINE_OFFSET, delta << 4 | distance]);
+        } else {
+            numbers.extend([CHANGE_CODE_OFFSET, distance]);
         }
         (pc, file, line, column) = (row.range.start.0, row.file, row.line, row.column);
-        if !is_whole && (is_before_gap || ends == "length") {
+        if !is_whole && (is_before_gap || ends == RowEnds::Length) {
             numbers.extend([CHANGE_CODE_LENGTH, length]);
             pc = row.range.end.0;
         }

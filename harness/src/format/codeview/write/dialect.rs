@@ -101,3 +101,31 @@ pub static CHOICES: &[&Choice] = &[
     &INSTRUCTIONS,
     &COLUMNS,
 ];
+
+/// The values of [`ROW_ENDS`].
+#[derive(Clone, Copy, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
+pub enum RowEnds {
+    Next,
+    Length,
+    Whole,
+    WholeLast,
+}
+
+/// The values of [`VARIABLES`].
+#[derive(Clone, Copy, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
+pub enum VariableScopes {
+    ScopeStarts,
+    Blocks,
+    None,
+}
+
+/// The values of [`LOCATIONS`].
+#[derive(Clone, Copy, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
+pub enum LocationRecords {
+    Ranges,
+    Gaps,
+    FullScope,
+}

@@ -127,7 +127,9 @@ fn modules(module: &WrittenModule<'_>, code_size: u32) -> Buffer {
     out.words(&[u32::MAX, 19_990_903, AGE]).halves(&[GLOBALS, 0x8e0b, PUBLICS, 0, RECORDS, 0]);
     out.words(&[entry.size(), contributions.size(), map.size(), files.size(), 0, 0, optional.size(), names.size()]);
     out.halves(&[0, AMD64, 0, 0]);
-    [entry, contributions, map, files, names, optional].iter().for_each(|part| _ = out.append(part));
+    for part in &[entry, contributions, map, files, names, optional] {
+        out.append(part);
+    }
     out
 }
 
@@ -148,7 +150,9 @@ fn msf(streams: &[Buffer]) -> Vec<u8> {
     };
     let (mut directory, mut list, mut header) = (Buffer::default(), Buffer::default(), Buffer::default());
     directory.words(&[streams.len() as u32]).words(&streams.iter().map(Buffer::size).collect::<Vec<_>>());
-    streams.iter().for_each(|stream| _ = directory.words(&store(&stream.bytes)));
+    for stream in streams {
+        directory.words(&store(&stream.bytes));
+    }
     list.words(&store(&directory.bytes));
     let list = store(&list.bytes);
     header.raw(MSF_MAGIC).words(&[size as u32, 1, (file.len() / size) as u32, directory.size(), 0]).words(&list);

@@ -12,7 +12,7 @@ mod shape;
 
 pub use self::buffer::IMAGE_BASE;
 use self::buffer::TEXT_OFFSET;
-use self::dialect::{COLUMNS, FILE, INLINEE_IDS, INSTRUCTIONS, LOCATIONS, SITES, VARIABLES};
+use self::dialect::{COLUMNS, FILE, INLINEE_IDS, INSTRUCTIONS, LOCATIONS, SITES, VARIABLES, VariableScopes};
 use self::module::WrittenModule;
 use crate::format::tags::{Erasures, TaggedCode};
 use crate::format::{Backend, Choice, Encoded, Encoder, Inexpressible, Mismatch, Plan};
@@ -26,9 +26,10 @@ const NOP: u8 = 0x90;
 
 fn takes_effect(choice: &Choice, dialect: &Dialect) -> bool {
     if choice.key == INLINEE_IDS.key {
-        return FILE.of(dialect) == "image";
+        return FILE.is(dialect, "image");
     }
-    VARIABLES.of(dialect) != "none" || ![SITES.key, LOCATIONS.key].contains(&choice.key)
+    VARIABLES.parsed::<VariableScopes>(dialect) != VariableScopes::None
+        || ![SITES.key, LOCATIONS.key].contains(&choice.key)
 }
 
 struct CodeViewBackend<'a> {
@@ -47,13 +48,13 @@ fn plan<'a>(case: &'a Case, code: &'a Code) -> Result<Plan<'a>, Inexpressible> {
     if is_qualified || names.chain(&case.program.files).any(|name| name.contains('\0')) {
         return Err(Inexpressible("a name holds a NUL, or reads as a qualified one"));
     }
-    let scale = if INSTRUCTIONS.of(&case.dialect) == "long" { 47 } else { 1 };
+    let scale = if INSTRUCTIONS.is(&case.dialect, "long") { 47 } else { 1 };
     let size = |op: &Op| match op {
         _ if op.is_bookkeeping() => 0,
         Op::Probe(_) | Op::Return => scale,
         _ => 3 * scale,
     };
-    let start = if FILE.of(&case.dialect) == "image" { IMAGE_BASE + u64::from(TEXT_OFFSET) } else { 0 };
+    let start = if FILE.is(&case.dialect, "image") { IMAGE_BASE + u64::from(TEXT_OFFSET) } else { 0 };
     let addresses = code.addresses(Pc(start), 4, size);
     let end = addresses.iter().flatten().last().map_or(start, |last| last.end.0);
     let placed = || code.routines.iter().zip(&addresses);
@@ -73,10 +74,15 @@ impl Backend for CodeViewBackend<'_> {
     }
 
     fn check_expected(&self, expected: &ScopeTree) -> Result<(), Mismatch> {
-        let (Case { program, dialect, .. }, variables) = (self.case, VARIABLES.of(&self.case.dialect));
-        let (columns, scope_starts) = (COLUMNS.of(dialect) == "no", variables == "blocks");
-        let erasures =
-            Erasures { columns, scope_starts, variables: variables == "none", lambdas: true, ..Erasures::default() };
+        let Case { program, dialect, .. } = self.case;
+        let scopes: VariableScopes = VARIABLES.parsed(dialect);
+        let erasures = Erasures {
+            columns: COLUMNS.is(dialect, "no"),
+            scope_starts: scopes == VariableScopes::Blocks,
+            variables: scopes == VariableScopes::None,
+            lambdas: true,
+            ..Erasures::default()
+        };
         let place = &|_, register: Register| shape::slot(register.0);
         self.code.routines.iter().zip(&self.addresses).zip(&expected.functions).try_for_each(
             |((routine, addresses), function)| {
@@ -88,11 +94,10 @@ impl Backend for CodeViewBackend<'_> {
     fn encode(&self, truth: &ScopeTree) -> Result<Encoded, Inexpressible> {
         let functions = self.expected(truth)?.functions;
         let (module, code) = (WrittenModule::new(&functions, &self.case.dialect)?, vec![NOP; self.text.len() as usize]);
-        match FILE.of(&self.case.dialect) {
-            "image" => {
-                Ok(image::write(&module, &code, self.addresses.last().map_or(self.text.start, |entry| entry[0].start)))
-            }
-            _ => Ok(coff::write(&module, &functions, &code)?.into()),
+        if FILE.is(&self.case.dialect, "image") {
+            Ok(image::write(&module, &code, self.addresses.last().map_or(self.text.start, |entry| entry[0].start)))
+        } else {
+            Ok(coff::write(&module, &functions, &code)?.into())
         }
     }
 }

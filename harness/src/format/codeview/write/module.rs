@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use super::annotations::{self, FrameRow};
 use super::buffer::Buffer;
-use super::dialect::{CALLER_ROWS, COLUMNS, FILE, FILE_ZERO, INLINEE_IDS, LOCATIONS, SITE_RECORD, START_FILE};
+use super::dialect::{
+    CALLER_ROWS, COLUMNS, FILE, FILE_ZERO, INLINEE_IDS, LOCATIONS, LocationRecords, SITE_RECORD, START_FILE,
+};
 use crate::format::Inexpressible;
 use crate::format::codeview::records::*;
 use crate::model::{Function, Location, Name, PcRange, Place, Position, RangeSet, ScopeId, Variable};
@@ -38,9 +40,11 @@ pub struct WrittenModule<'d> {
 impl<'d> WrittenModule<'d> {
     pub fn new(functions: &[Function], dialect: &'d Dialect) -> Result<Self, Inexpressible> {
         let (symbols, subsections, types, ids, files, function_ids, inlinees) = Default::default();
-        let is_linked = FILE.of(dialect) == "image";
+        let is_linked = FILE.is(dialect, "image");
         let mut module = Self { dialect, is_linked, symbols, subsections, types, ids, files, function_ids, inlinees };
-        module.files.extend((FILE_ZERO.of(dialect) == "unused").then(|| UNUSED_FILE.into()));
+        if FILE_ZERO.is(dialect, "unused") {
+            module.files.push(UNUSED_FILE.into());
+        }
         module.types.record(LF_ARGLIST, |out| out.words(&[0]))?;
         module.types.record(LF_PROCEDURE, |out| out.words(&[INT, 0, FIRST_TYPE_INDEX]))?;
         module.symbols.words(&[SIGNATURE]).record(S_OBJNAME, |out| out.words(&[0]).name("case.obj"))?;
@@ -54,14 +58,18 @@ impl<'d> WrittenModule<'d> {
         }
         let (mut inlinees, mut files) = (Buffer::default(), Buffer::default());
         inlinees.words(&[0]);
-        module.inlinees.iter().for_each(|(&id, &[file, line])| _ = inlinees.words(&[id, file, line]));
-        module.strings().1.into_iter().for_each(|offset| _ = files.words(&[offset, 0]));
+        for (&id, &[file, line]) in &module.inlinees {
+            inlinees.words(&[id, file, line]);
+        }
+        for offset in module.strings().1 {
+            files.words(&[offset, 0]);
+        }
         module.subsections.subsection(DEBUG_S_INLINEELINES, &inlinees).subsection(DEBUG_S_FILECHKSMS, &files);
         Ok(module)
     }
 
     fn imports_ids(&self) -> bool {
-        self.is_linked && INLINEE_IDS.of(self.dialect) == "imported"
+        self.is_linked && INLINEE_IDS.is(self.dialect, "imported")
     }
 
     /// The one module imports every id from itself, in the second of two lists. Names of modules ignore case.
@@ -71,9 +79,9 @@ impl<'d> WrittenModule<'d> {
         let (mut imports, mut exports) = (Buffer::default(), Buffer::default());
         imports.words(&[name, 0, name, count]);
         for index in 0..count {
-            let own_number = IMPORTED_ID | (FIRST_TYPE_INDEX + 3 * index);
-            imports.words(&[own_number]);
-            exports.words(&[own_number, FIRST_TYPE_INDEX + index]);
+            let local_id = IMPORTED_ID | (FIRST_TYPE_INDEX + 3 * index);
+            imports.words(&[local_id]);
+            exports.words(&[local_id, FIRST_TYPE_INDEX + index]);
         }
         self.subsections
             .subsection(DEBUG_S_CROSSSCOPEIMPORTS, &imports)
@@ -90,7 +98,9 @@ impl<'d> WrittenModule<'d> {
 
     fn file(&mut self, path: &Name) -> u32 {
         let index = self.files.iter().position(|known| known == path).unwrap_or(self.files.len());
-        self.files.extend((index == self.files.len()).then(|| path.clone()));
+        if index == self.files.len() {
+            self.files.push(path.clone());
+        }
         index as u32 * FILE_ENTRY_BYTES
     }
 
@@ -112,8 +122,8 @@ impl<'d> WrittenModule<'d> {
     ) -> Result<Vec<FrameRow>, Inexpressible> {
         let calls =
             callees.iter().flat_map(|&id| function[id].ranges.iter().map(move |range| (range, &function[id].call)));
-        let own = function[frame].ranges.difference(&calls.clone().map(|(range, _)| range).collect());
-        let lines = own.iter().flat_map(|range| {
+        let outside_calls = function[frame].ranges.difference(&calls.clone().map(|(range, _)| range).collect());
+        let lines = outside_calls.iter().flat_map(|range| {
             let rows = function.lines[function.lines.partition_point(|row| row.range.end <= range.start)..].iter();
             rows.take_while(move |row| row.range.start < range.end)
                 .map(move |row| (row.range.intersect(range), &row.position))
@@ -129,8 +139,10 @@ impl<'d> WrittenModule<'d> {
         rows.sort_by_key(|row| row.range);
         rows.dedup_by(|next, kept| {
             let goes_on = kept.range.end == next.range.start && *next == FrameRow { range: next.range, ..*kept };
-            let merges = goes_on && CALLER_ROWS.of(self.dialect) == "merged";
-            kept.range.end = if merges { next.range.end } else { kept.range.end };
+            let merges = goes_on && CALLER_ROWS.is(self.dialect, "merged");
+            if merges {
+                kept.range.end = next.range.end;
+            }
             merges
         });
         Ok(rows)
@@ -177,16 +189,20 @@ impl<'d> WrittenModule<'d> {
     }
 
     fn line_table(&mut self, whole: PcRange, rows: &[FrameRow]) {
-        let (mut table, has_columns) = (Buffer::default(), COLUMNS.of(self.dialect) == "yes");
+        let (mut table, has_columns) = (Buffer::default(), COLUMNS.is(self.dialect, "yes"));
         table.address(whole.start).halves(&[has_columns.into()]).words(&[whole.len() as u32]);
         for block in rows.chunk_by(|a, b| a.file == b.file) {
             let count = block.len() as u32;
             table.words(&[block[0].file, count, 12 + count * if has_columns { 12 } else { 8 }]);
             // The highest bit marks a statement.
-            block.iter().for_each(|row| {
-                _ = table.words(&[row.range.start.0.saturating_sub(whole.start.0) as u32, row.line | 1 << 31])
-            });
-            block.iter().filter(|_| has_columns).for_each(|row| _ = table.words(&[row.column]));
+            for row in block {
+                table.words(&[row.range.start.0.saturating_sub(whole.start.0) as u32, row.line | 1 << 31]);
+            }
+            if has_columns {
+                for row in block {
+                    table.words(&[row.column]);
+                }
+            }
         }
         self.subsections.subsection(DEBUG_S_LINES, &table);
     }
@@ -195,11 +211,11 @@ impl<'d> WrittenModule<'d> {
     fn site(&mut self, name: &Name, parent: u32, rows: &[FrameRow], whole: PcRange) -> Result<u32, Inexpressible> {
         let (id, [file, line]) = (self.id(name)?, rows.first().map_or([0, 1], |row| [row.file, row.line]));
         let id = if self.imports_ids() { IMPORTED_ID | 1 << IMPORT_ENTRY_BITS | (id - FIRST_TYPE_INDEX) } else { id };
-        let file = if START_FILE.of(self.dialect) == "other" { self.file(&UNUSED_FILE.into()) } else { file };
+        let file = if START_FILE.is(self.dialect, "other") { self.file(&UNUSED_FILE.into()) } else { file };
         let annotations =
             annotations::spell(rows, whole.start, *self.inlinees.entry(id).or_insert([file, line]), self.dialect);
         let (kind, count) =
-            if SITE_RECORD.of(self.dialect) == "counted" { (S_INLINESITE2, &[1][..]) } else { (S_INLINESITE, &[][..]) };
+            if SITE_RECORD.is(self.dialect, "counted") { (S_INLINESITE2, &[1][..]) } else { (S_INLINESITE, &[][..]) };
         self.symbols.record(kind, |out| out.words(&[parent, 0, id]).words(count).raw(&annotations))
     }
 
@@ -213,8 +229,9 @@ impl<'d> WrittenModule<'d> {
     }
 
     fn location(&mut self, Location { ranges, place }: &Location, in_scope: &RangeSet) -> Result<(), Inexpressible> {
-        let (Place::Frame(offset), spelling) = (*place, LOCATIONS.of(self.dialect)) else { return Ok(()) };
-        if spelling == "full-scope" && ranges == in_scope {
+        let Place::Frame(offset) = *place else { return Ok(()) };
+        let spelling: LocationRecords = LOCATIONS.parsed(self.dialect);
+        if spelling == LocationRecords::FullScope && ranges == in_scope {
             return self
                 .symbols
                 .record(S_DEFRANGE_FRAMEPOINTER_REL_FULL_SCOPE, |out| out.words(&[offset as u32]))
@@ -229,13 +246,13 @@ impl<'d> WrittenModule<'d> {
         let mut rest = &pieces[..];
         while let [first, others @ ..] = rest {
             let from_start = |pc: crate::model::Pc| pc.0 - first.start.0;
-            let fitting =
-                others.iter().take(MAX_GAPS).take_while(|next| spelling == "gaps" && from_start(next.end) <= MAX_RANGE);
-            let own;
-            (own, rest) = rest.split_at(1 + fitting.count());
-            let gaps = own.windows(2).flat_map(|pair| [from_start(pair[0].end), pair[1].start.0 - pair[0].end.0]);
+            let most_gaps = if spelling == LocationRecords::Gaps { MAX_GAPS } else { 0 };
+            let fitting = others.iter().take(most_gaps).take_while(|next| from_start(next.end) <= MAX_RANGE);
+            let joined;
+            (joined, rest) = rest.split_at(1 + fitting.count());
+            let gaps = joined.windows(2).flat_map(|pair| [from_start(pair[0].end), pair[1].start.0 - pair[0].end.0]);
             let fields: Vec<u16> =
-                [from_start(own[own.len() - 1].end)].into_iter().chain(gaps).map(|field| field as u16).collect();
+                [from_start(joined[joined.len() - 1].end)].into_iter().chain(gaps).map(|field| field as u16).collect();
             self.symbols.record(S_DEFRANGE_FRAMEPOINTER_REL, |out| {
                 out.words(&[offset as u32]).address(first.start).halves(&fields)
             })?;

@@ -12,7 +12,7 @@
 //! Variables are taken in the order in which they hide one another, and each goes below the blocks that are there already.
 //! So the one that hides is always the deeper, and no scope has two of one name.
 
-use super::dialect::{COLUMNS, SITES, VARIABLES};
+use super::dialect::{COLUMNS, SITES, VARIABLES, VariableScopes};
 use crate::format::Inexpressible;
 use crate::model::{
     Function, Location, MAX_DEPTH, Name, PcRange, Place, RangeSet, Scope, ScopeId, ScopeKind, Variable,
@@ -34,7 +34,10 @@ pub fn reshape(truth: &Function, dialect: &Dialect) -> Result<Function, Inexpres
     let root = Function { lines: truth.lines.clone(), ..Function::new(truth.name().clone(), truth.ranges().clone()) };
     let mut reshaper = Reshaper { shaped: root, blocks: vec![Vec::new()] };
     let (depths, mut declaring) = (truth.depths(), vec![Vec::new(); truth.scopes.len()]);
-    truth.scope_ids().for_each(|id| declaring[truth.frame_of(id).index()].push(id));
+    for id in truth.scope_ids() {
+        declaring[truth.frame_of(id).index()].push(id);
+    }
+    let variable_scopes: VariableScopes = VARIABLES.parsed(dialect);
     let mut frames: Vec<Option<ScopeId>> = vec![None; truth.scopes.len()];
     // A site without rows would have no line for its call.
     for id in
@@ -43,24 +46,22 @@ pub fn reshape(truth: &Function, dialect: &Dialect) -> Result<Function, Inexpres
         let frame = match truth[id].parent.map(|parent| frames[truth.frame_of(parent).index()]) {
             None => ScopeId::ROOT,
             Some(None) => continue,
-            Some(Some(caller)) => reshaper.add_site(caller, &truth[id], SITES.of(dialect) == "in-blocks"),
+            Some(Some(caller)) => reshaper.add_site(caller, &truth[id], SITES.is(dialect, "in-blocks")),
         };
         frames[id.index()] = Some(frame);
         declaring[id.index()].sort_by_key(|scope| depths[scope.index()]);
-        for scope in
-            declaring[id.index()].iter().map(|&scope| &truth[scope]).filter(|_| VARIABLES.of(dialect) != "none")
-        {
+        for scope in declaring[id.index()].iter().map(|&scope| &truth[scope]) {
             for variable in &scope.variables {
-                reshaper.add_variable(
-                    frame,
-                    variable,
-                    if VARIABLES.of(dialect) == "blocks" { &scope.ranges } else { &variable.in_scope },
-                );
+                match variable_scopes {
+                    VariableScopes::ScopeStarts => reshaper.add_variable(frame, variable, &variable.in_scope),
+                    VariableScopes::Blocks => reshaper.add_variable(frame, variable, &scope.ranges),
+                    VariableScopes::None => {}
+                }
             }
         }
     }
     let mut shaped = reshaper.shaped;
-    if COLUMNS.of(dialect) == "no" {
+    if COLUMNS.is(dialect, "no") {
         shaped.erase_columns();
     }
     let is_too_deep = shaped.depths().into_iter().any(|depth| depth + 1 >= MAX_DEPTH);
@@ -100,7 +101,7 @@ impl Reshaper {
                     .filter(|next| !next.is_empty())
             });
             if rest == self.shaped[scope].ranges
-                && inside.flatten().all(|id| self.shaped[id].variables.iter().all(|own| own.name != variable.name))
+                && inside.flatten().all(|id| self.shaped[id].variables.iter().all(|other| other.name != variable.name))
             {
                 self.list(scope, variable);
                 continue;
@@ -108,9 +109,13 @@ impl Reshaper {
             for &block in &self.blocks[scope.index()] {
                 let shared = rest.intersection(&self.shaped[block].ranges);
                 rest = rest.difference(&shared);
-                pending.extend((!shared.is_empty()).then_some((block, shared)));
+                if !shared.is_empty() {
+                    pending.push((block, shared));
+                }
             }
-            rest.iter().for_each(|range| self.add_block(scope, range, variable));
+            for range in rest.iter() {
+                self.add_block(scope, range, variable);
+            }
         }
     }
 
@@ -122,11 +127,12 @@ impl Reshaper {
 
     fn list(&mut self, scope: ScopeId, variable: &Variable) {
         let Scope { ranges, variables, .. } = &mut self.shaped[scope];
-        let location = |own: &Location| Location {
-            ranges: own.ranges.intersection(ranges),
-            place: if let Place::Register(register) = own.place { slot(register) } else { own.place },
+        let location = |location: &Location| Location {
+            ranges: location.ranges.intersection(ranges),
+            place: if let Place::Register(register) = location.place { slot(register) } else { location.place },
         };
-        let locations = variable.locations.iter().map(location).filter(|own| !own.ranges.is_empty()).collect();
+        let locations =
+            variable.locations.iter().map(location).filter(|location| !location.ranges.is_empty()).collect();
         variables.push(Variable { in_scope: ranges.clone(), locations, ..variable.clone() });
     }
 }

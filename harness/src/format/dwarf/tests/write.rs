@@ -39,7 +39,9 @@ fn the_default_dialect_changes_no_view_and_nor_does_leaving_blocks_out() {
         let code = case.compile().unwrap();
         let mut plan = (ENCODER.plan)(&case, &code).unwrap();
         let expected = plan.backend.expected(&plan.truth).unwrap();
-        plan.truth.functions.iter_mut().for_each(|function| function.erase_lambdas());
+        for function in &mut plan.truth.functions {
+            function.erase_lambdas();
+        }
         assert_eq!(views(&expected, &plan.truth), views(&plan.truth, &plan.truth), "{case}");
     }
 }

@@ -3,77 +3,83 @@
 use gimli::constants::{self as dw, DwAt, DwTag};
 
 use super::describe::Description;
+use super::dialect::Defect;
 use super::entries::{Entries, EntryId, Value};
 use crate::model::{Pc, PcRange};
 
 /// Gives `None` if the program has nothing that the defect could spoil.
-pub fn apply(defect: &str, description: &mut Description<'_>) -> Option<()> {
+pub fn apply(defect: Defect, description: &mut Description<'_>) -> Option<()> {
     let (entries, unit) = (&mut description.entries, description.units.last_mut()?);
     match defect {
-        "none" => {}
-        "line-file-out-of-range" => {
+        Defect::None => {}
+        Defect::LineFileOutOfRange => {
             unit.files.get(1)?;
             unit.files.pop();
         }
-        "function-outside-unit" => unit.ranges.last_mut()?.end.0 -= 1,
-        "ambiguous-variable" | "repeated-variable" => {
+        Defect::FunctionOutsideUnit => unit.ranges.last_mut()?.end.0 -= 1,
+        Defect::AmbiguousVariable | Defect::RepeatedVariable => {
             // Without blocks, only their start scopes tell namesakes apart.
             for variable in entries.ids() {
-                if remove(entries, variable, dw::DW_AT_start_scope).is_some() && defect == "repeated-variable" {
+                if remove(entries, variable, dw::DW_AT_start_scope).is_some() && defect == Defect::RepeatedVariable {
                     remove(entries, variable, dw::DW_AT_location);
                     entries[variable].add(dw::DW_AT_decl_line, Value::Constant(1));
                 }
             }
         }
-        "overlapping-blocks" => spoil_last(dw::DW_TAG_lexical_block, "overlapping-siblings", entries)?,
+        Defect::OverlappingBlocks => spoil_last(dw::DW_TAG_lexical_block, Defect::OverlappingSiblings, entries)?,
         _ => spoil_last(dw::DW_TAG_inlined_subroutine, defect, entries)?,
     }
     Some(())
 }
 
-fn spoil_last(tag: DwTag, defect: &str, entries: &mut Entries<'_>) -> Option<()> {
+fn spoil_last(tag: DwTag, defect: Defect, entries: &mut Entries<'_>) -> Option<()> {
     let scope = entries.ids().rfind(|&id| entries[id].tag == tag)?;
     let parent = entries.ids().find(|&id| entries[id].children.contains(&scope))?;
     match defect {
-        "child-outside-parent" => {
+        Defect::ChildOutsideParent => {
             let end = ranges(entries, parent)?.last()?.end;
             ranges(entries, scope)?.last_mut()?.end = Pc(end.0 + 1);
         }
-        "overlapping-siblings" => {
+        Defect::OverlappingSiblings => {
             let sibling = child(entries, parent, tag).filter(|&first| first != scope)?;
             ranges(entries, sibling)?.last_mut()?.end = Pc(ranges(entries, scope)?.first()?.start.0 + 1);
         }
-        "reversed-range" => {
+        Defect::ReversedRange => {
             let range = ranges(entries, scope)?.last_mut()?;
             *range = PcRange { start: range.end, end: range.start };
         }
-        "missing-origin" => remove(entries, scope, dw::DW_AT_abstract_origin)?,
-        "dangling-origin" => *value(entries, scope, dw::DW_AT_abstract_origin)? = Value::BrokenReference,
-        "cyclic-origin" => {
+        Defect::MissingOrigin => remove(entries, scope, dw::DW_AT_abstract_origin)?,
+        Defect::DanglingOrigin => *value(entries, scope, dw::DW_AT_abstract_origin)? = Value::BrokenReference,
+        Defect::CyclicOrigin => {
             let origin = origin(entries, scope)?;
             remove(entries, origin, dw::DW_AT_name)?;
             entries[origin].add(dw::DW_AT_abstract_origin, Value::Reference(origin));
         }
-        "missing-call-line" => remove(entries, scope, dw::DW_AT_call_line)?,
-        "call-file-out-of-range" => *value(entries, scope, dw::DW_AT_call_file)? = Value::Constant(200),
-        "start-scope-out-of-range" => {
+        Defect::MissingCallLine => remove(entries, scope, dw::DW_AT_call_line)?,
+        Defect::CallFileOutOfRange => *value(entries, scope, dw::DW_AT_call_file)? = Value::Constant(200),
+        Defect::StartScopeOutOfRange => {
             let beyond = ranges(entries, scope)?.iter().map(|range| range.len()).sum::<u64>() + 0x100;
             *value(entries, child(entries, scope, dw::DW_TAG_variable)?, dw::DW_AT_start_scope)? =
                 Value::Constant(beyond);
         }
-        "foreign-variable-origin" => {
+        Defect::ForeignVariableOrigin => {
             let foreign = origin(entries, child(entries, parent, dw::DW_TAG_formal_parameter)?)?;
-            let own = child(entries, scope, dw::DW_TAG_formal_parameter)?;
-            *value(entries, own, dw::DW_AT_abstract_origin)? = Value::Reference(foreign);
+            let parameter = child(entries, scope, dw::DW_TAG_formal_parameter)?;
+            *value(entries, parameter, dw::DW_AT_abstract_origin)? = Value::Reference(foreign);
         }
-        "parameter-in-block" => {
+        Defect::ParameterInBlock => {
             child(entries, scope, dw::DW_TAG_formal_parameter)?;
             let (inside, covered) = (std::mem::take(&mut entries[scope].children), ranges(entries, scope)?.clone());
             let block = entries.add_child(scope, dw::DW_TAG_lexical_block);
             entries[block].add(dw::DW_AT_ranges, Value::Ranges(covered));
             entries[block].children = inside;
         }
-        _ => unreachable!("every defect is listed"),
+        Defect::None
+        | Defect::LineFileOutOfRange
+        | Defect::FunctionOutsideUnit
+        | Defect::AmbiguousVariable
+        | Defect::RepeatedVariable
+        | Defect::OverlappingBlocks => unreachable!("`apply` plants it"),
     }
     Some(())
 }

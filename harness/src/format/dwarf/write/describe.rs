@@ -85,7 +85,9 @@ impl<'a> Describer<'a> {
         let last = &subjects[routines.end - 1];
         let unit = self.add_unit(&self.layout.program.files[last.sources[0].file.0], false);
         let root = self.out.units[unit.0].root;
-        if let Some(partial) = self.out.origin_unit.filter(|_| self.style.alt_file) {
+        if self.style.alt_file
+            && let Some(partial) = self.out.origin_unit
+        {
             let import = self.out.entries.add_child(root, dw::DW_TAG_imported_unit);
             self.out.entries[import].add(dw::DW_AT_import, Value::Reference(self.out.units[partial.0].root));
         }
@@ -146,9 +148,10 @@ impl<'a> Describer<'a> {
         let mut made: Vec<(EntryId, Option<EntryId>)> = vec![(entry, origin)];
         for (id, scope) in function.scope_ids().zip(&function.scopes).skip(1) {
             let (parent, outer) = made[scope.parent.unwrap_or(ScopeId::ROOT).index()];
-            let origin = match scope.is_frame() {
-                true => Some(self.origin(unit, None, subject, id)),
-                false => outer.map(|outer| self.origin(unit, Some(outer), subject, id)),
+            let origin = if scope.is_frame() {
+                Some(self.origin(unit, None, subject, id))
+            } else {
+                outer.map(|outer| self.origin(unit, Some(outer), subject, id))
             };
             let is_omitted = subject.omissions.omits_scope(function, id);
             made.push((if is_omitted { parent } else { self.inner_scope(parent, origin, subject, id) }, origin));
@@ -198,10 +201,14 @@ impl<'a> Describer<'a> {
                     self.add(entry, name, Value::Constant(number.into()));
                 }
             }
-            let empty_at = (self.style.entry_pc == EntryPc::EmptyRange).then(|| pc_before(&subject.function, id));
-            let empty_at = empty_at.flatten();
-            ranges.splice(..0, empty_at.map(|pc| PcRange { start: pc, end: pc }));
-            if let Some(pc) = empty_at.or(scope.ranges.first()).filter(|_| self.style.entry_pc != EntryPc::None) {
+            let empty_at =
+                if self.style.entry_pc == EntryPc::EmptyRange { pc_before(&subject.function, id) } else { None };
+            if let Some(pc) = empty_at {
+                ranges.insert(0, PcRange { start: pc, end: pc });
+            }
+            if self.style.entry_pc != EntryPc::None
+                && let Some(pc) = empty_at.or(scope.ranges.first())
+            {
                 self.add(entry, dw::DW_AT_entry_pc, Value::Address(pc));
             }
         }
@@ -226,9 +233,10 @@ impl<'a> Describer<'a> {
             let child = self.add_variable(entry, variable, origin.map(|origin| EntryId(origin.0 + 1 + index)));
             let in_scope = if self.style.start_scope == StartScope::None { &scope.ranges } else { &variable.in_scope };
             if *in_scope != scope.ranges {
-                let offset = start_offset(&scope.ranges, &listed, in_scope);
-                let offset = offset.filter(|_| self.style.start_scope == StartScope::Constant);
-                let value = offset.map_or_else(|| Value::Ranges(self.listed(in_scope)), Value::Constant);
+                let value = match start_offset(&scope.ranges, &listed, in_scope) {
+                    Some(offset) if self.style.start_scope == StartScope::Constant => Value::Constant(offset),
+                    _ => Value::Ranges(self.listed(in_scope)),
+                };
                 self.add(child, dw::DW_AT_start_scope, value);
             }
             let supports = &mut self.supports[self.out.entries[child].unit.0];

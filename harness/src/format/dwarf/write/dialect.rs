@@ -1,5 +1,9 @@
 //! The choices of the DWARF dialect, and how those that exclude one another are resolved.
 
+use std::str::FromStr;
+
+use strum::VariantNames;
+
 use crate::format::Choice;
 use crate::program::Dialect;
 
@@ -159,31 +163,33 @@ static LOCATIONS: Choice = Choice::rare(
 );
 static DEFECT: Choice = Choice::defect(
     "dwarf.defect",
-    DEFECTS,
+    Defect::VARIANTS,
     "Spoils the file so that the lint rule of that name fires, mostly at the last inlined call. `dangling-origin` is \
     a second way to `missing-origin`.",
 );
 
 /// The ways in which `defects` can spoil a file. Most are named after the lint rule that then fires.
-const DEFECTS: &[&str] = &[
-    "none",
-    "child-outside-parent",
-    "overlapping-siblings",
-    "reversed-range",
-    "missing-origin",
-    "dangling-origin",
-    "cyclic-origin",
-    "missing-call-line",
-    "call-file-out-of-range",
-    "start-scope-out-of-range",
-    "foreign-variable-origin",
-    "ambiguous-variable",
-    "repeated-variable",
-    "parameter-in-block",
-    "overlapping-blocks",
-    "line-file-out-of-range",
-    "function-outside-unit",
-];
+#[derive(Clone, Copy, PartialEq, Eq, strum::VariantNames, strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Defect {
+    None,
+    ChildOutsideParent,
+    OverlappingSiblings,
+    ReversedRange,
+    MissingOrigin,
+    DanglingOrigin,
+    CyclicOrigin,
+    MissingCallLine,
+    CallFileOutOfRange,
+    StartScopeOutOfRange,
+    ForeignVariableOrigin,
+    AmbiguousVariable,
+    RepeatedVariable,
+    ParameterInBlock,
+    OverlappingBlocks,
+    LineFileOutOfRange,
+    FunctionOutsideUnit,
+}
 
 pub static CHOICES: &[&Choice] = &[
     &VERSION,
@@ -319,9 +325,8 @@ impl Resolved {
         }
     }
 
-    fn pick<T: Copy>(&self, choice: &Choice, meanings: &[(&str, T)]) -> T {
-        let value = self.get(choice);
-        meanings.iter().find(|(word, _)| *word == value).expect("every value has a meaning").1
+    fn parsed<T: FromStr>(&self, choice: &Choice) -> T {
+        choice.parse(self.get(choice))
     }
 }
 
@@ -360,17 +365,19 @@ pub struct ResolvedDialect {
     pub dead_code: bool,
     pub folding: bool,
     pub locations: LocationForm,
-    pub defect: &'static str,
+    pub defect: Defect,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Strings {
     Offset,
     Inline,
     Indexed,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
 pub enum ListEntries {
     Relative,
     Based,
@@ -378,7 +385,8 @@ pub enum ListEntries {
     StartEnd,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Constants {
     Smallest,
     Data4,
@@ -387,28 +395,32 @@ pub enum Constants {
 }
 
 /// How a scope of one range says so.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Extent {
     Length,
     Address,
     List,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
 pub enum EntryPc {
     None,
     Start,
     EmptyRange,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Cold {
     Attached,
     Above,
     Below,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
 pub enum StartScope {
     /// Where a constant can say it, and a list elsewhere.
     Constant,
@@ -430,74 +442,52 @@ pub enum LocationForm {
 }
 
 /// What a concrete instance does with a variable that has no location anywhere.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Unlocated {
     Listed,
     Omitted,
     OmittedWithBlock,
 }
 
-const STRING_WORDS: &[(&str, Strings)] =
-    &[("offset", Strings::Offset), ("inline", Strings::Inline), ("indexed", Strings::Indexed)];
-const LIST_ENTRY_WORDS: &[(&str, ListEntries)] = &[
-    ("relative", ListEntries::Relative),
-    ("based", ListEntries::Based),
-    ("start-length", ListEntries::StartLength),
-    ("start-end", ListEntries::StartEnd),
-];
-
 impl ResolvedDialect {
     pub fn new(dialect: &Dialect) -> Self {
-        use {Constants as C, Unlocated as U};
         let values = resolve(dialect);
         let yes = |choice| values.is(choice, "yes");
         Self {
-            version: values.pick(&VERSION, &[("5", 5), ("4", 4), ("3", 3), ("2", 2)]),
-            offset_size: values.pick(&FORMAT, &[("32", 4), ("64", 8)]),
-            address_size: values.pick(&ADDRESS_SIZE, &[("8", 8), ("4", 4)]),
+            version: values.parsed(&VERSION),
+            offset_size: values.parsed::<u8>(&FORMAT) / 8,
+            address_size: values.parsed(&ADDRESS_SIZE),
             big_endian: values.is(&BYTE_ORDER, "big"),
             relocatable: values.is(&FILE, "object"),
             unit_per_function: values.is(&UNITS, "per-function"),
             split: yes(&SPLIT),
             aranges: yes(&ARANGES),
-            strings: values.pick(&STRINGS, STRING_WORDS),
+            strings: values.parsed(&STRINGS),
             indexed_addresses: values.is(&ADDRESSES, "indexed"),
             indexed_ranges: values.is(&RANGE_LISTS, "indexed"),
             indexed_locations: values.is(&LOCATION_LISTS, "indexed"),
-            list_entries: values.pick(&LIST_ENTRIES, LIST_ENTRY_WORDS),
-            constants: values.pick(
-                &CONSTANTS,
-                &[("smallest", C::Smallest), ("data4", C::Data4), ("udata", C::Udata), ("implicit", C::Implicit)],
-            ),
-            extent: values
-                .pick(&EXTENT, &[("length", Extent::Length), ("address", Extent::Address), ("list", Extent::List)]),
+            list_entries: values.parsed(&LIST_ENTRIES),
+            constants: values.parsed(&CONSTANTS),
+            extent: values.parsed(&EXTENT),
             descending_ranges: values.is(&RANGE_ORDER, "descending"),
-            entry_pc: values.pick(
-                &ENTRY_PC,
-                &[("none", EntryPc::None), ("start", EntryPc::Start), ("empty-range", EntryPc::EmptyRange)],
-            ),
-            cold: values.pick(&COLD, &[("attached", Cold::Attached), ("above", Cold::Above), ("below", Cold::Below)]),
+            entry_pc: values.parsed(&ENTRY_PC),
+            cold: values.parsed(&COLD),
             origins_in_other_unit: values.is(&ORIGIN_UNIT, "other"),
             origins_after_use: values.is(&ORIGIN_ORDER, "after"),
             specification: yes(&SPECIFICATION),
             nesting: yes(&NESTING),
             file_zero: values.is(&FILE_ZERO, "used"),
             line_zero: yes(&LINE_ZERO),
-            start_scope: values.pick(
-                &START_SCOPE,
-                &[("constant", StartScope::Constant), ("list", StartScope::List), ("none", StartScope::None)],
-            ),
+            start_scope: values.parsed(&START_SCOPE),
             blocks: yes(&BLOCKS),
             omits_empty_scopes: values.is(&EMPTY_SCOPES, "omitted"),
-            unlocated: values.pick(
-                &UNLOCATED,
-                &[("listed", U::Listed), ("omitted", U::Omitted), ("omitted-with-block", U::OmittedWithBlock)],
-            ),
+            unlocated: values.parsed(&UNLOCATED),
             alt_file: yes(&ALT_FILE),
             dead_code: yes(&DEAD_CODE),
             folding: yes(&FOLDING),
-            locations: values.get(&LOCATIONS).parse().unwrap_or_default(),
-            defect: values.get(&DEFECT),
+            locations: values.parsed(&LOCATIONS),
+            defect: values.parsed(&DEFECT),
         }
     }
 

@@ -101,7 +101,9 @@ fn header_of(kind: usize, style: &ResolvedDialect) -> SectionHeader {
 impl File {
     fn name(&mut self, parts: &[&str]) -> u32 {
         let offset = self.names.len() as u32;
-        parts.iter().for_each(|part| self.names.extend_from_slice(part.as_bytes()));
+        for part in parts {
+            self.names.extend_from_slice(part.as_bytes());
+        }
         self.names.push(0);
         offset
     }
@@ -188,7 +190,9 @@ impl File {
             shstrtab_index: names_index,
         };
         encoder.null_section_header(&mut self.bytes, &layout);
-        self.headers.iter().for_each(|header| encoder.section_header(&mut self.bytes, header));
+        for header in &self.headers {
+            encoder.section_header(&mut self.bytes, header);
+        }
 
         let header = FileHeader {
             e_type: loaded.map_or(elf::ET_REL, |_| elf::ET_EXEC),

@@ -129,7 +129,9 @@ impl Value<'_> {
             Self::Locations(list)
                 if matches!(list[..], [(_, Expression::Slot(_, _, NamedEntry::Unwritten(_))), ..]) =>
             {
-                Cow::Owned(Self::Locations(list.iter().map(|(range, own)| (*range, tell(*own))).collect()))
+                Cow::Owned(Self::Locations(
+                    list.iter().map(|(range, expression)| (*range, tell(*expression))).collect(),
+                ))
             }
             other => Cow::Borrowed(other),
         }

@@ -33,7 +33,9 @@ pub enum NamedEntry {
 }
 
 fn operations(out: &mut Section, all: &[DwOp]) {
-    all.iter().for_each(|operation| out.byte(operation.0));
+    for operation in all {
+        out.byte(operation.0);
+    }
 }
 
 fn with_unsigned(out: &mut Section, operation: DwOp, operand: u64) {

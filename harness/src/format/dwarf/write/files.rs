@@ -32,7 +32,9 @@ pub fn write(style: &ResolvedDialect, image: &TextSection<'_>, description: &Des
         if description.origin_unit.is_some() && style.origins_after_use {
             order.rotate_left(1);
         }
-        order.into_iter().for_each(|unit| files.write_unit(&mut main, unit, None));
+        for unit in order {
+            files.write_unit(&mut main, unit, None);
+        }
     }
     main.link(&files.offsets);
     Encoded { bytes: elf::write(style, ElfRole::Code, main.sections, &image.symbols()), companions: files.companions }
@@ -48,7 +50,9 @@ impl<'a> Files<'_, 'a> {
         self.write_unit(&mut alt, partial, None);
         alt.link(&self.offsets);
         swap_strings(main, &mut alt);
-        units.iter().for_each(|&unit| self.write_unit(main, unit, Some(partial)));
+        for &unit in units {
+            self.write_unit(main, unit, Some(partial));
+        }
         swap_strings(main, &mut alt);
         // As dwz does, leave the main file a string section, since readers insist on one.
         main.sections[SectionKind::Str].text("");
@@ -69,14 +73,15 @@ impl<'a> Files<'_, 'a> {
         let (style, entries, unit) = (self.style, &self.description.entries, &self.description.units[id.0]);
         let mut pointers = vec![(dw::DW_AT_stmt_list, SectionKind::Line, lines::write(&mut out.sections, style, unit))];
         let has_addresses = style.indexed_addresses && !unit.ranges.is_empty();
-        let address_table = (has_addresses && style.version >= 5).then(|| {
-            let length = out.sections[SectionKind::Addr].open(style.version);
+        let mut address_table = None;
+        if has_addresses && style.version >= 5 {
+            address_table = Some(out.sections[SectionKind::Addr].open(style.version));
             out.sections[SectionKind::Addr].raw(&[style.address_size, 0]);
-            length
-        });
+        }
         let base_name = if style.version >= 5 { dw::DW_AT_addr_base } else { dw::DW_AT_GNU_addr_base };
-        pointers
-            .extend(has_addresses.then(|| (base_name, SectionKind::Addr, out.sections[SectionKind::Addr].position())));
+        if has_addresses {
+            pointers.push((base_name, SectionKind::Addr, out.sections[SectionKind::Addr].position()));
+        }
 
         let whole = &entries[unit.root];
         let mut root = if style.split { skeleton(whole, style) } else { whole.clone() };
@@ -96,12 +101,15 @@ impl<'a> Files<'_, 'a> {
             alt_unit,
         };
         let mut addresses = AddressTable::default();
-        let offset = match style.split {
-            true => self.write_pair(out, &job, &mut addresses),
-            false => out.write_unit(&job, &mut addresses, &mut self.offsets).offset,
+        let offset = if style.split {
+            self.write_pair(out, &job, &mut addresses)
+        } else {
+            out.write_unit(&job, &mut addresses, &mut self.offsets).offset
         };
         addresses.write(&mut out.sections[SectionKind::Addr]);
-        address_table.into_iter().for_each(|length| out.sections[SectionKind::Addr].close(length));
+        if let Some(length) = address_table {
+            out.sections[SectionKind::Addr].close(length);
+        }
         if style.aranges && !unit.ranges.is_empty() {
             write_aranges(&mut out.sections[SectionKind::Aranges], style, offset, &unit.ranges);
         }
@@ -138,7 +146,9 @@ impl<'a> Files<'_, 'a> {
         let written = main.write_unit(&job, addresses, &mut self.offsets);
         let id = u64::from_be_bytes(std::array::from_fn(|index| hash[index]));
         for (output, field) in [(main, written.id), (&mut split, split_id)] {
-            field.into_iter().for_each(|field| output.sections[SectionKind::Info].set(field, id));
+            if let Some(field) = field {
+                output.sections[SectionKind::Info].set(field, id);
+            }
         }
         self.companions.push((name, elf::write(self.style, ElfRole::SplitUnit, split.sections, &[])));
         written.offset
@@ -186,7 +196,9 @@ fn write_aranges(out: &mut Section, style: &ResolvedDialect, unit: u64, ranges: 
 /// A companion's id and file name, both from its contents.
 fn identify(sections: &Sections, extension: &str) -> ([u8; 20], Name) {
     let mut hash = sha1_smol::Sha1::new();
-    sections.0.iter().for_each(|section| hash.update(&section.bytes));
+    for section in &sections.0 {
+        hash.update(&section.bytes);
+    }
     let digest = hash.digest();
     (digest.bytes(), format!("{}.{extension}", &digest.to_string()[..16]).into())
 }

@@ -138,9 +138,10 @@ impl<'a> Tables<'_, 'a> {
         of_locations: bool,
         entries: impl Iterator<Item = (PcRange, Option<Expression>)> + Clone,
     ) -> (DwForm, Datum<'a>) {
-        let (lists, by_index) = match of_locations {
-            true => (&mut self.locations, dw::DW_FORM_loclistx),
-            false => (&mut self.ranges, dw::DW_FORM_rnglistx),
+        let (lists, by_index) = if of_locations {
+            (&mut self.locations, dw::DW_FORM_loclistx)
+        } else {
+            (&mut self.ranges, dw::DW_FORM_rnglistx)
         };
         let context = Context {
             style: &self.style,

@@ -50,7 +50,7 @@ impl StackType {
 
     /// In its unit.
     pub fn offset(self) -> u64 {
-        let row = ENCODINGS.iter().take_while(|own| **own != self.encoding).count();
+        let row = ENCODINGS.iter().take_while(|encoding| **encoding != self.encoding).count();
         FIRST_TYPE + TYPE_BYTES * (row * SIZES.len() + self.bytes.trailing_zeros() as usize) as u64
     }
 }
@@ -81,7 +81,7 @@ impl IsolatedExpression {
         if !self.registers.contains(&value) {
             self.registers.push(value);
         }
-        REGISTERS.get(self.registers.iter().position(|own| *own == value)?).map(|(number, _)| *number)
+        REGISTERS.get(self.registers.iter().position(|held| *held == value)?).map(|(number, _)| *number)
     }
 
     /// Puts an address at which `value` lies in the place of the top of the stack.
@@ -115,7 +115,9 @@ fn write_abbreviations(out: &mut Section) {
     let small = |attribute| (attribute, dw::DW_FORM_data1);
     let mut add = |code: u8, tag: DwTag, has_children: bool, attributes: &[(DwAt, DwForm)]| {
         out.raw(&[code, tag.0 as u8, has_children.into()]);
-        attributes.iter().for_each(|(attribute, form)| out.raw(&[attribute.0 as u8, form.0 as u8]));
+        for (attribute, form) in attributes {
+            out.raw(&[attribute.0 as u8, form.0 as u8]);
+        }
         out.raw(&[0, 0]);
     };
     add(UNIT, dw::DW_TAG_compile_unit, true, &[small(dw::DW_AT_language), name, start, length]);
@@ -151,7 +153,7 @@ impl IsolatedProgram {
         let (mut sections, base) = (Sections::new(&style, false), elf::text_address(&style));
         let text = &mut sections[SectionKind::Text];
         text.raw(x86::ENTRY);
-        let functions: Vec<_> = expressions.iter().map(|own| write_code(text, base, own)).collect();
+        let functions: Vec<_> = expressions.iter().map(|expression| write_code(text, base, expression)).collect();
         text.raw(x86::EXIT);
         let size = text.position();
         write_abbreviations(&mut sections[SectionKind::Abbrev]);
@@ -161,9 +163,9 @@ impl IsolatedProgram {
         info.raw(&[dw::DW_UT_compile.0, 8, 0, 0, 0, 0, UNIT, dw::DW_LANG_C99.0 as u8, b'e', 0]);
         info.raw(&[base, size].map(u64::to_le_bytes).concat());
         for (letter, encoding) in b"usf".iter().zip(ENCODINGS) {
-            SIZES.iter().for_each(|&bytes| {
-                info.raw(&[TYPE, *letter, b'0' + bytes.trailing_zeros() as u8, 0, encoding.0, bytes])
-            });
+            for &bytes in &SIZES {
+                info.raw(&[TYPE, *letter, b'0' + bytes.trailing_zeros() as u8, 0, encoding.0, bytes]);
+            }
         }
         let mut symbols = Vec::new();
         for (index, ((range, code), expression)) in functions.iter().zip(expressions).enumerate() {

@@ -57,7 +57,9 @@ fn write_files(sections: &mut Sections, style: &ResolvedDialect, files: &[&Name]
     }
     if style.version < 5 {
         let out = &mut sections[SectionKind::Line];
-        folders[1..].iter().for_each(|folder| out.text(folder));
+        for folder in &folders[1..] {
+            out.text(folder);
+        }
         out.byte(0);
         for (name, folder) in entries {
             out.text(name);
@@ -79,7 +81,9 @@ fn write_files(sections: &mut Sections, style: &ResolvedDialect, files: &[&Name]
     };
     sections[SectionKind::Line].raw(&[1, dw::DW_LNCT_path.0 as u8, form]);
     sections[SectionKind::Line].uleb(folders.len() as u64);
-    folders.iter().for_each(|folder| path(sections, folder));
+    for folder in &folders {
+        path(sections, folder);
+    }
     sections[SectionKind::Line].raw(&[2, dw::DW_LNCT_path.0 as u8, form]);
     sections[SectionKind::Line].raw(&[dw::DW_LNCT_directory_index.0 as u8, dw::DW_FORM_udata.0 as u8]);
     sections[SectionKind::Line].uleb(entries.len() as u64);

@@ -24,7 +24,9 @@ impl AddressTable {
     }
 
     pub fn write(&self, out: &mut Section) {
-        self.addresses.iter().for_each(|pc| out.address(pc.0));
+        for pc in &self.addresses {
+            out.address(pc.0);
+        }
     }
 }
 
@@ -82,19 +84,21 @@ impl Lists {
         let out = &mut sections[kind];
         let is_indexed = is_indexed && count > 0;
         let slots = if is_indexed { count } else { 0 };
-        let length = (style.version >= 5 && count > 0).then(|| {
-            let length = out.open(style.version);
+        let mut length = None;
+        if style.version >= 5 && count > 0 {
+            length = Some(out.open(style.version));
             out.raw(&[style.address_size, 0]);
             out.fixed(slots as u64, 4);
-            length
-        });
+        }
         let base = out.position();
         out.bytes.resize(out.bytes.len() + slots * usize::from(style.offset_size), 0);
         Self { kind, length, base, is_indexed, written: 0 }
     }
 
     pub fn close(&self, sections: &mut Sections) {
-        self.length.into_iter().for_each(|length| sections[self.kind].close(length));
+        if let Some(length) = self.length {
+            sections[self.kind].close(length);
+        }
     }
 
     /// Returns the list's index if lists are indexed, and else its offset in the section.
@@ -127,7 +131,7 @@ impl Lists {
 enum Base {
     Unit(Pc),
     /// The list starts with an entry that sets it.
-    Own(Pc),
+    Stated(Pc),
     Nothing,
 }
 
@@ -135,14 +139,14 @@ impl Context<'_> {
     fn base(&self, mut ranges: impl Iterator<Item = PcRange> + Clone) -> Base {
         let Some(lowest) = ranges.clone().map(|range| range.start.min(range.end)).min() else { return Base::Nothing };
         // Below every entry, since an empty range at the base would end a list before version 5.
-        let own = Base::Own(Pc(lowest.0.saturating_sub(1) & !0xf));
+        let stated = Base::Stated(Pc(lowest.0.saturating_sub(1) & !0xf));
         let base = self.unit_base;
         match self.style.list_entries {
-            ListEntries::Based => own,
+            ListEntries::Based => stated,
             // An offset from 0 is an address, and an object must relocate it.
             ListEntries::Relative if base == Pc(0) => Base::Nothing,
             ListEntries::Relative if ranges.all(|range| range.start >= base && range.end > base) => Base::Unit(base),
-            ListEntries::Relative => own,
+            ListEntries::Relative => stated,
             ListEntries::StartLength | ListEntries::StartEnd => Base::Nothing,
         }
     }
@@ -159,12 +163,12 @@ impl Context<'_> {
     ) {
         let variant = usize::from(self.style.indexed_addresses);
         let base = self.base(entries.clone().map(|(range, _)| range));
-        if let Base::Own(base) = base {
+        if let Base::Stated(base) = base {
             out.byte(codes.base[variant]);
             self.address(out, base);
         }
         for (range, expression) in entries {
-            if let Base::Unit(base) | Base::Own(base) = base {
+            if let Base::Unit(base) | Base::Stated(base) = base {
                 out.byte(codes.offset_pair);
                 out.uleb(range.start.0 - base.0);
                 out.uleb(range.end.0 - base.0);
@@ -188,14 +192,14 @@ impl Context<'_> {
     fn write_pairs(&self, out: &mut Section, entries: impl Iterator<Item = (PcRange, Option<Expression>)> + Clone) {
         let size = self.style.address_size;
         let base = self.base(entries.clone().map(|(range, _)| range));
-        if let Base::Own(base) = base {
+        if let Base::Stated(base) = base {
             out.fixed(u64::MAX, size);
             out.address(base.0);
         }
         for (range, expression) in entries {
             for pc in [range.start, range.end] {
                 match base {
-                    Base::Unit(base) | Base::Own(base) => _ = out.fixed(pc.0 - base.0, size),
+                    Base::Unit(base) | Base::Stated(base) => _ = out.fixed(pc.0 - base.0, size),
                     Base::Nothing => out.address(pc.0),
                 }
             }

@@ -67,8 +67,8 @@ impl Supports {
             several => {
                 let mut list: Vec<(PcRange, Expression)> = Vec::new();
                 for location in several {
-                    let own = expression(location.place);
-                    list.extend(location.ranges.iter().map(|range| (range, own)));
+                    let of_place = expression(location.place);
+                    list.extend(location.ranges.iter().map(|range| (range, of_place)));
                 }
                 list.sort_by_key(|(range, _)| *range);
                 Some(Value::Locations(list))

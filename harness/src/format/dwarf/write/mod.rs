@@ -68,7 +68,7 @@ fn plan<'a>(case: &'a Case, code: &'a Code) -> Result<Plan<'a>, Inexpressible> {
         .routines
         .iter()
         .zip(&backend.image.addresses)
-        .flat_map(|(routine, own)| routine.probe_sites(own))
+        .flat_map(|(routine, addresses)| routine.probe_sites(addresses))
         .collect();
     Ok(Plan { truth: backend.truth(), probes, backend: Box::new(backend) })
 }

@@ -76,7 +76,8 @@ impl<'a> TextSection<'a> {
 
     /// Only the entry point calls some routines, and it has no entry that could say what it passes.
     pub fn location_form(&self, routine: usize) -> LocationForm {
-        let mut ops = self.code.routines.iter().flat_map(|caller| &caller.instructions).map(|own| &own.op);
+        let mut ops =
+            self.code.routines.iter().flat_map(|caller| &caller.instructions).map(|instruction| &instruction.op);
         let calls_it =
             |op: &Op| matches!(op, Op::Call { callee, .. } if *callee == self.code.routines[routine].function);
         if self.locations == LocationForm::EntryValue && !ops.any(calls_it) {
@@ -138,7 +139,9 @@ impl<'a> TextSection<'a> {
             x86::assemble(op, registers, distance, &mut |bytes| text.extend_from_slice(bytes));
         };
         text.extend_from_slice(x86::ENTRY);
-        self.calls.iter().for_each(|call| assemble(text, call, 0, None));
+        for call in &self.calls {
+            assemble(text, call, 0, None);
+        }
         text.extend_from_slice(x86::EXIT);
         for part in self.parts.iter().filter(|part| !part.is_folded) {
             let (routine, addresses) = (&self.code.routines[part.routine], &self.addresses[part.routine]);
@@ -201,6 +204,6 @@ impl CodeChunk {
             let ops: Vec<&Op> = ops.filter(|op| op.is_label() || !op.is_bookkeeping()).collect();
             (part.instructions.len() == routine.instructions.len()).then_some((routine.register_count, ops))
         };
-        native(self).is_some_and(|own| Some(own) == native(other))
+        native(self).is_some_and(|code| Some(code) == native(other))
     }
 }

@@ -60,8 +60,10 @@ pub(super) fn stops_as_json(image: &TextSection<'_>, tree: &ScopeTree) -> String
         let mut frames = Vec::new();
         for activation in stack.iter().rev() {
             for Frame { function, variables, .. } in tree.functions[activation.routine].view(activation.pc) {
-                let values: BTreeMap<_, _> =
-                    variables.into_iter().map(|own| (own.name, activation.value_at(own.place).1)).collect();
+                let values: BTreeMap<_, _> = variables
+                    .into_iter()
+                    .map(|variable| (variable.name, activation.value_at(variable.place).1))
+                    .collect();
                 frames.push(json!({"function": function, "variables": values}));
             }
         }
@@ -114,7 +116,7 @@ fn stops_in(image: &TextSection<'_>) -> Vec<Vec<Activation>> {
             }
             _ => false,
         };
-        if let Some(label) = op.target().filter(|_| is_taken) {
+        if is_taken && let Some(label) = op.target() {
             top.next = labels[top.routine][label.0 as usize];
         }
         match op {

@@ -79,11 +79,11 @@ impl<'a> Output<'a> {
         let (style, sections) = (&job.style, &mut self.sections);
         let start = sections[SectionKind::Info].position();
         let (length, mut id) = write_header(sections, job);
-        let string_table = (style.strings == Strings::Indexed && style.version >= 5).then(|| {
-            let length = sections[SectionKind::StrOffsets].open(style.version);
+        let mut string_table = None;
+        if style.strings == Strings::Indexed && style.version >= 5 {
+            string_table = Some(sections[SectionKind::StrOffsets].open(style.version));
             sections[SectionKind::StrOffsets].raw(&[0, 0]);
-            length
-        });
+        }
         let (range_count, location_count) = count_lists(job.entries, job.root);
         let [ranges, locations] = if style.version >= 5 {
             [SectionKind::RngLists, SectionKind::LocLists]
@@ -119,7 +119,9 @@ impl<'a> Output<'a> {
         let Tables { sections, ranges, locations, .. } = writer.tables;
         ranges.close(sections);
         locations.close(sections);
-        string_table.into_iter().for_each(|length| sections[SectionKind::StrOffsets].close(length));
+        if let Some(length) = string_table {
+            sections[SectionKind::StrOffsets].close(length);
+        }
         sections[SectionKind::Abbrev].byte(0);
         sections[SectionKind::Info].close(length);
         WrittenUnit { offset: start, id }
@@ -160,13 +162,13 @@ fn write_header(sections: &mut Sections, job: &UnitToWrite<'_, '_>) -> (Field, O
 
 /// How many range lists and location lists `entry` and all inside it have.
 fn count_lists(entries: &Entries<'_>, entry: &Entry<'_>) -> (usize, usize) {
-    let own = entry.attributes.iter().map(|(_, value)| match value {
+    let here = entry.attributes.iter().map(|(_, value)| match value {
         Value::Ranges(_) => (1, 0),
         Value::Locations(_) => (0, 1),
         _ => (0, 0),
     });
     let inside = entry.children.iter().map(|&child| count_lists(entries, &entries[child]));
-    own.chain(inside).fold((0, 0), |sum, more| (sum.0 + more.0, sum.1 + more.1))
+    here.chain(inside).fold((0, 0), |sum, more| (sum.0 + more.0, sum.1 + more.1))
 }
 
 impl<'w, 'a> Writer<'w, 'a> {
@@ -176,16 +178,16 @@ impl<'w, 'a> Writer<'w, 'a> {
         let mut pointers = job.pointers.to_vec();
         // A split unit's tables start its sections.
         if !tables.is_split {
-            let strings = (
-                dw::DW_AT_str_offsets_base,
-                SectionKind::StrOffsets,
-                tables.sections[SectionKind::StrOffsets].position(),
-            );
-            pointers.extend(has_string_table.then_some(strings));
+            if has_string_table {
+                let base = tables.sections[SectionKind::StrOffsets].position();
+                pointers.push((dw::DW_AT_str_offsets_base, SectionKind::StrOffsets, base));
+            }
             for (name, lists) in
                 [(dw::DW_AT_rnglists_base, &tables.ranges), (dw::DW_AT_loclists_base, &tables.locations)]
             {
-                pointers.extend(lists.is_indexed.then_some((name, lists.kind, lists.base)));
+                if lists.is_indexed {
+                    pointers.push((name, lists.kind, lists.base));
+                }
             }
         }
         self.spell(job.root);
@@ -197,7 +199,9 @@ impl<'w, 'a> Writer<'w, 'a> {
             self.spelled.push((name, (dw::DW_FORM_string, Datum::Text(file))));
         }
         let has_id = is_gnu && job.has_id();
-        self.spelled.extend(has_id.then_some((dw::DW_AT_GNU_dwo_id, (dw::DW_FORM_data8, Datum::Fixed(0, 8)))));
+        if has_id {
+            self.spelled.push((dw::DW_AT_GNU_dwo_id, (dw::DW_FORM_data8, Datum::Fixed(0, 8))));
+        }
         self.write_spelled(job.root_id, job.root);
         has_id.then(|| Field { at: self.tables.sections[SectionKind::Info].bytes.len() - 8, size: 8 })
     }

@@ -38,7 +38,9 @@ pub fn size(op: &Op) -> u64 {
 pub fn assemble(op: &Op, register_count: u32, distance: i64, out: &mut impl FnMut(&[u8])) {
     let mut emit = |opcode: &[u8], operand: Option<i64>| {
         out(opcode);
-        operand.into_iter().for_each(|operand| out(&(operand as i32).to_le_bytes()));
+        if let Some(operand) = operand {
+            out(&(operand as i32).to_le_bytes());
+        }
     };
     let local = |register: &Register| Some(slot(register.0) + LINKAGE);
     let load_eax = |value: &Operand| match value {

@@ -36,15 +36,16 @@ pub fn decode(table: &GoTable<'_>, index: usize) -> Result<Function, Finding> {
 }
 
 fn lines(table: &GoTable<'_>, record: &FunctionRecord) -> Result<Vec<LineRow>, Finding> {
-    let [files, lines] = [record.files, record.lines].map(|own| table.values(own, record.range).map_err(malformed));
+    let [files, lines] =
+        [record.files, record.lines].map(|offset| table.values(offset, record.range).map_err(malformed));
     let (lines, mut paths, mut rows) = (lines?, FxHashMap::default(), Vec::new());
     for (range, number) in files? {
         let file = paths.entry(number).or_insert_with(|| table.file(record.unit, number));
-        let from_there = lines[lines.partition_point(|(own, _)| own.end <= range.start)..].iter();
-        rows.extend(from_there.take_while(|(own, _)| own.start < range.end).map(|&(own, line)| {
+        let from_there = lines[lines.partition_point(|(pcs, _)| pcs.end <= range.start)..].iter();
+        rows.extend(from_there.take_while(|(pcs, _)| pcs.start < range.end).map(|&(pcs, line)| {
             let position =
                 Position { file: file.clone(), line: line.try_into().ok().filter(|&line| line > 0), column: None };
-            LineRow { range: own.intersect(range), position }
+            LineRow { range: pcs.intersect(range), position }
         }));
     }
     Ok(rows)
@@ -85,7 +86,9 @@ fn add_calls(
     }
     for id in function.scope_ids().rev().filter(|&id| id != ScopeId::ROOT) {
         function[id].ranges = RangeSet::drain(&mut ranges[id.index()]);
-        function[id].parent.into_iter().for_each(|parent| ranges[parent.index()].extend(function[id].ranges.iter()));
+        if let Some(parent) = function[id].parent {
+            ranges[parent.index()].extend(function[id].ranges.iter());
+        }
     }
     Ok(())
 }

@@ -21,12 +21,12 @@ impl<'a> Memory<'a> {
         let is_data = |section: &object::Section<'a, '_>| section.address() != 0 && section.kind() != SectionKind::Text;
         let sections =
             object.sections().filter(is_data).filter_map(|section| Some((section.address(), section.data().ok()?)));
-        let is_relative = |(_, own): &(u64, object::Relocation)| {
-            own.target() == RelocationTarget::Absolute && !own.has_implicit_addend()
+        let is_relative = |(_, relocation): &(u64, object::Relocation)| {
+            relocation.target() == RelocationTarget::Absolute && !relocation.has_implicit_addend()
         };
         let relocations = object.dynamic_relocations().into_iter().flatten().filter(is_relative);
-        let pointers = relocations.map(|(address, own)| (address, own.addend() as u64));
-        let text = object.section_by_name("__text").filter(|_| object.format() == BinaryFormat::MachO);
+        let pointers = relocations.map(|(address, relocation)| (address, relocation.addend() as u64));
+        let text = if object.format() == BinaryFormat::MachO { object.section_by_name("__text") } else { None };
         Self {
             sections: sections.collect(),
             is_little_endian: object.is_little_endian(),
@@ -74,6 +74,8 @@ impl<'a> Memory<'a> {
             ((target as u32).to_be_bytes(), self.word_size - 4)
         };
         let in_place = self.find(&low).map(|address| address.wrapping_sub(before as u64));
-        in_place.chain(self.relocated.iter().filter(|(_, own)| **own == target).map(|(&address, _)| address)).collect()
+        in_place
+            .chain(self.relocated.iter().filter(|(_, pointee)| **pointee == target).map(|(&address, _)| address))
+            .collect()
     }
 }

@@ -51,7 +51,11 @@ fn known_word(version: &str) -> Option<usize> {
 /// Before Go 1.18 the build information points to its strings, and this gives none.
 fn version(info: &[u8]) -> Option<Name> {
     let mut cursor = Cursor::at(info, 32, "the version");
-    let length = cursor.uleb().ok().filter(|_| info[15] & 2 != 0)?;
+    let length = cursor.uleb().ok()?;
+    let has_inline_strings = info[15] & 2 != 0;
+    if !has_inline_strings {
+        return None;
+    }
     Some(String::from_utf8_lossy(cursor.take(length.min(80) as usize).ok()?).into())
 }
 
@@ -78,7 +82,7 @@ fn open(bytes: &[u8]) -> Result<GoInfo<'_>, ReadError> {
         [&if memory.is_little_endian { magic.to_le_bytes() } else { magic.to_be_bytes() }[..], &[0, 0]].concat()
     });
     let is_header =
-        |&address: &u64| memory.at(address).is_some_and(|own| matches!(own.get(6..8), Some([1 | 2 | 4, 4 | 8])));
+        |&address: &u64| memory.at(address).is_some_and(|header| matches!(header.get(6..8), Some([1 | 2 | 4, 4 | 8])));
     let place = magics
         .iter()
         .flat_map(|magic| memory.find(magic))
@@ -120,8 +124,8 @@ impl GoInfo<'_> {
 
 /// One damaged function must not hide the rest, so a few may fail.
 fn has_sound_trees(table: &GoTable<'_>) -> bool {
-    let with_tree =
-        (0..table.place.function_count).filter(|&index| table.function(index).is_some_and(|own| own.tree.is_some()));
+    let with_tree = (0..table.place.function_count)
+        .filter(|&index| table.function(index).is_some_and(|record| record.tree.is_some()));
     let verdicts: Vec<bool> =
         with_tree.take(VERIFIED_FUNCTIONS).map(|index| function::decode(table, index).is_ok()).collect();
     verdicts.iter().filter(|&&is_sound| !is_sound).count() <= verdicts.len() / 16
@@ -144,7 +148,8 @@ impl DebugInfo for GoInfo<'_> {
         {
             match function::decode(table, index) {
                 // The linker's own marks, such as `go:buildid`, have no lines.
-                Ok(function) => contents.functions.extend((!function.lines.is_empty()).then_some(function)),
+                Ok(function) if function.lines.is_empty() => {}
+                Ok(function) => contents.functions.push(function),
                 Err(finding) => contents.findings.push(finding),
             }
         }

@@ -54,12 +54,14 @@ impl<'a> TablePlace<'a> {
     pub fn at(memory: &Memory<'a>, address: u64) -> Option<Self> {
         let bytes = memory.at(address)?;
         let &[.., 0, 0, pc_unit @ (1 | 2 | 4), word_size] = bytes.first_chunk::<8>()? else { return None };
-        let field = |index: usize| {
-            memory.word(address.checked_add(8)?, index).filter(|_| usize::from(word_size) == memory.word_size)
-        };
+        if usize::from(word_size) != memory.word_size {
+            return None;
+        }
+        let field = |index: usize| memory.word(address.checked_add(8)?, index);
         let part = |index: usize| bytes.get(usize::try_from(field(3 + index)?).ok()?..);
         let (parts, names) = ([part(0)?, part(1)?, part(2)?, part(3)?, part(4)?], address.checked_add(field(3)?)?);
-        let is_module = |&own: &u64| memory.pointer(own, 0) == Some(address) && memory.pointer(own, 1) == Some(names);
+        let is_module =
+            |&holder: &u64| memory.pointer(holder, 0) == Some(address) && memory.pointer(holder, 1) == Some(names);
         let module = memory.pointers_to(address).into_iter().find(is_module)?;
         let function_count = usize::try_from(field(0)?).ok().filter(|&count| count < parts[4].len() / 8)?;
         let (is_old, text) = (memory.number(&bytes[..4]) == u64::from(MAGICS[0]), memory.pointer(module, TEXT_WORD)?);

@@ -31,7 +31,8 @@ pub fn resolve(body: &MarkedMethod<'_>, frames: &mut Frames<'_>) {
         let call = Call { body, frames, caller, marker, first_argument };
         // The caller is not known well enough to doubt the stated line where markers cross, or where D8 has removed
         // its start as dead code and left only the places at which a coroutine resumes in it.
-        let is_caller_in_doubt = frames.do_cross || frames.marker(caller).is_some_and(|own| !own.is_first_entry_known);
+        let is_caller_in_doubt =
+            frames.do_cross || frames.marker(caller).is_some_and(|marker| !marker.is_first_entry_known);
         let position = numbers::stated_call(body, marker, is_caller_in_doubt || call.inlined_caller_start().is_some())
             .or_else(|| call.observed(&mut last_lines[caller.index()]));
         if let Some(frame) = frames.get_mut(id) {
@@ -63,8 +64,8 @@ impl Call<'_> {
 
     /// `None` if the caller's lines are the method's own.
     fn inlined_caller_start(&self) -> Option<Pc> {
-        Some(self.frames.marker(self.caller)?.first_entry.range.start)
-            .filter(|_| self.frames.is_inlined(self.caller, &self.body.lines))
+        let marker = self.frames.marker(self.caller)?;
+        self.frames.is_inlined(self.caller, &self.body.lines).then_some(marker.first_entry.range.start)
     }
 
     fn first_line(&self, start: Pc) -> Option<Origin<'_>> {
@@ -73,7 +74,10 @@ impl Call<'_> {
 
     /// The latest of the `earlier` lines that is the caller's, and not in the callee's signature.
     fn before_defaults(&self, earlier: &[LineEntry], caller_start: Pc, last_line: &mut Option<u32>) -> Option<u32> {
-        let callee = self.first_line(self.marker.range.start).filter(|_| self.marker.name.role == Role::Function)?;
+        if self.marker.name.role != Role::Function {
+            return None;
+        }
+        let callee = self.first_line(self.marker.range.start)?;
         let caller = self.first_line(caller_start)?;
         let is_caller_above = caller.file == callee.file && caller.line <= callee.line;
         let mut is_default = |entry: &LineEntry| {
@@ -86,25 +90,25 @@ impl Call<'_> {
                         && origin.line > *last_line.get_or_insert_with(|| self.last_line())))
         };
         let recent = earlier.iter().rev().take(MAX_DEFAULT_LINES);
-        let mut own = recent.filter(|entry| self.frames.innermost(entry.pc) == self.caller);
-        own.find(|entry| !is_default(entry)).map(|entry| entry.line)
+        let mut of_caller = recent.filter(|entry| self.frames.innermost(entry.pc) == self.caller);
+        of_caller.find(|entry| !is_default(entry)).map(|entry| entry.line)
     }
 
     /// The given arguments start before the default values. With none given, a `nop` holds the call's line.
     fn follows_arguments(&self, pc: Pc) -> bool {
-        let is_own_nop =
+        let is_callers_nop =
             |last: &Instruction| last.effect == Effect::Nop && self.frames.innermost(last.pc) == self.caller;
         let has_lost_nop = self.body.lines.starting_in(PcRange::new(pc.0, pc.0 + 1)).len() > 1;
         has_lost_nop
             || self.first_argument.is_some_and(|first| first <= pc)
-            || self.body.code.before(pc).is_some_and(is_own_nop)
+            || self.body.code.before(pc).is_some_and(is_callers_nop)
     }
 
     /// The highest line at which control leaves a stretch of the caller.
     fn last_line(&self) -> u32 {
         let ends = self.frames.get(self.caller).into_iter().flat_map(|frame| frame.ranges.iter());
-        let own_ends = ends.map(|range| Pc(range.end.0 - 1)).filter(|&pc| self.frames.innermost(pc) == self.caller);
+        let last_pcs = ends.map(|range| Pc(range.end.0 - 1)).filter(|&pc| self.frames.innermost(pc) == self.caller);
         let lines = &self.body.lines;
-        own_ends.filter_map(|pc| Some(lines.sources.origin(lines.at(pc)?)?.line)).max().unwrap_or(0)
+        last_pcs.filter_map(|pc| Some(lines.sources.origin(lines.at(pc)?)?.line)).max().unwrap_or(0)
     }
 }

@@ -49,13 +49,14 @@ impl<'a> Frames<'a> {
             frames.extend_over_throws(body);
             fits = frames.sweep();
         }
-        if let Some((outer, inner)) = frames.crossing().filter(|_| fits) {
+        if fits && let Some((outer, inner)) = frames.crossing() {
             let (outer, inner) = (outer.first_entry, inner.first_entry);
             body.log.report(&CROSSING_RANGES, format_args!("{inner} is partly inside {outer} and partly outside"));
             frames.do_cross = true;
             // Lengths mean nothing then. kotlinc numbers a caller before its callees.
-            let number =
-                |marker: &JoinedLocal<'_>| marker.first_entry.name.scope.filter(|_| body.scheme == Scheme::Numbered);
+            let number = |marker: &JoinedLocal<'_>| {
+                if body.scheme == Scheme::Numbered { marker.first_entry.name.scope } else { None }
+            };
             frames.markers.sort_by_key(|marker| (number(marker), marker.first_entry.range.start));
             fits = frames.sweep();
         }
@@ -77,16 +78,18 @@ impl<'a> Frames<'a> {
         let moves = moves.map(|pair| PcRange { start: pair[0].pc, end: pair[1].pc });
         let throws: RangeSet = ends.filter(is_throw).map(|pc| PcRange::new(pc.0, pc.0 + 1)).chain(moves).collect();
         let whole = |marker: &JoinedLocal<'_>| marker.entries.iter().map(|entry| entry.range).collect::<RangeSet>();
-        self.markers.iter_mut().for_each(|marker| marker.ranges = marker.ranges.difference(&throws));
+        for marker in &mut self.markers {
+            marker.ranges = marker.ranges.difference(&throws);
+        }
         self.markers.sort_by_cached_key(by_length);
         let nests = self.sweep() && self.crossing().is_none();
-        self.markers.iter_mut().for_each(|marker| marker.ranges = whole(marker));
-        let calls = self
-            .frames
-            .iter()
-            .rev()
-            .filter(|_| nests)
-            .filter_map(|frame| Some((self.get(frame.parent)?.marker, frame.marker)));
+        for marker in &mut self.markers {
+            marker.ranges = whole(marker);
+        }
+        if !nests {
+            return;
+        }
+        let calls = self.frames.iter().rev().filter_map(|frame| Some((self.get(frame.parent)?.marker, frame.marker)));
         for (outer, inner) in calls.collect::<Vec<_>>() {
             let lost = self.markers[inner].ranges.difference(&self.markers[outer].ranges);
             if let Some(pc) = lost.first() {

@@ -160,14 +160,20 @@ impl<'a> Joiner<'a> {
                 holders.retain(|&held| !self.stays_put(held, index, from, to));
             }
             // What looked like a shuffle was an assignment.
-            let listed = self.entry_in(entries[index].slot, from.pc).filter(|_| holders.is_empty() && code.has_spills);
-            let is_assigned = |&held: &usize| entries[held].text == entries[index].text && held != index;
-            holders.extend(
-                listed
-                    .filter(is_assigned)
-                    .filter(|_| !from.falls_through || entries[index].is_cut_off && to == range.start),
-            );
-            self.handovers.extend(ending.filter(|_| holders.is_empty()).map(|earlier| (index, earlier)));
+            if holders.is_empty()
+                && code.has_spills
+                && let Some(listed) = self.entry_in(entries[index].slot, from.pc)
+                && listed != index
+                && entries[listed].text == entries[index].text
+                && (!from.falls_through || entries[index].is_cut_off && to == range.start)
+            {
+                holders.push(listed);
+            }
+            if holders.is_empty()
+                && let Some(earlier) = ending
+            {
+                self.handovers.push((index, earlier));
+            }
             for earlier in holders {
                 self.unite(index, earlier);
                 is_continued |= to == range.start && earlier != index;
@@ -248,7 +254,9 @@ impl<'a> Joiner<'a> {
                 }
             } else if is_copy && (is_apart || self.body.code.has_spills) {
                 self.originals.insert(index, earlier);
-                second_registers.extend((!is_apart).then_some(new));
+                if !is_apart {
+                    second_registers.insert(new);
+                }
             }
         }
     }
@@ -265,10 +273,12 @@ impl<'a> Joiner<'a> {
     /// as they were before it, so one that an earlier move has written no longer holds what is listed.
     fn entry_holding(&mut self, slot: u32, instruction: &Instruction) -> Option<usize> {
         let (held, MarkedMethod { code, entries, .. }) = (self.entry_in(slot, instruction.pc)?, self.body);
+        if !code.has_spills || !instruction.is_move() {
+            return Some(held);
+        }
         let earlier = code.within(PcRange { start: entries[held].range.start, end: instruction.pc }).iter().rev();
-        let mut moves =
-            earlier.take_while(|own| own.is_copy() && code.has_spills && instruction.is_move() && self.spend(1));
-        (!moves.any(|own| own.effect.written() == Some(slot))).then_some(held)
+        let mut moves = earlier.take_while(|before| before.is_copy() && self.spend(1));
+        (!moves.any(|before| before.effect.written() == Some(slot))).then_some(held)
     }
 
     /// Walks back from `from` to the namesakes whose value the entry's register holds at `to`. Only with
@@ -281,7 +291,9 @@ impl<'a> Joiner<'a> {
         // Each step has an instruction, the value's register after it, and how often it is copied on from there, up to twice.
         let mut trail = vec![(from, entry.slot, 0_u8)];
         let (mut next, mut found, mut seen) = (0, Vec::new(), FxHashSet::default());
-        while let Some(&(instruction, slot, later_copies)) = trail.get(next).filter(|_| self.spend(1)) {
+        while let Some(&(instruction, slot, later_copies)) = trail.get(next)
+            && self.spend(1)
+        {
             next += 1;
             let source = match instruction.effect {
                 Effect::Copies { to, from } if to == slot => Some(from),
@@ -323,7 +335,9 @@ impl<'a> Joiner<'a> {
                 if !self.spend(1) {
                     break;
                 }
-                trail.extend(seen.insert((earlier.pc, slot, was_copied)).then_some((earlier, slot, copy_count)));
+                if seen.insert((earlier.pc, slot, was_copied)) {
+                    trail.push((earlier, slot, copy_count));
+                }
             }
         }
         found
@@ -358,9 +372,13 @@ impl<'a> Joiner<'a> {
     pub fn live_at_start(&mut self, index: usize, is_wanted: impl Fn(&LocalEntry<'_>) -> bool) -> Vec<usize> {
         let (entries, mut found) = (&self.body.entries, Vec::new());
         self.for_each_live(entries[index].range.start, |other| {
-            found.extend(is_wanted(&entries[other]).then_some(other))
+            if is_wanted(&entries[other]) {
+                found.push(other);
+            }
         });
-        found.iter_mut().for_each(|other| *other = self.representative(*other));
+        for other in &mut found {
+            *other = self.representative(*other);
+        }
         found.sort_unstable();
         found.dedup();
         found

@@ -20,7 +20,9 @@ pub fn resolve(body: &MarkedMethod<'_>, frames: &mut Frames<'_>, numbers: &Numbe
             Scheme::Numbered => lambda.by_number(numbers),
             Scheme::Legacy | Scheme::Mixed => Some(lambda.by_depth()),
         };
-        if let Some(stated) = lexical_parent.filter(|_| body.log.wants_lint) {
+        if body.log.wants_lint
+            && let Some(stated) = lexical_parent
+        {
             lambda.check_against_name(stated);
         }
         let depth = match marker.name {

@@ -21,7 +21,9 @@ impl Sources {
     pub fn new(class: &Class<'_>, findings: &mut Vec<Finding>) -> Self {
         let (smap, fault) = class.smap.as_deref().map(Smap::parse).unzip();
         let (mut smap, fault) = (smap.flatten(), fault.flatten());
-        smap.iter_mut().for_each(Smap::tell_namesakes_apart);
+        if let Some(smap) = &mut smap {
+            smap.tell_namesakes_apart();
+        }
         findings.extend(fault.iter().map(|fault| Finding::new(&BROKEN_SMAP, fault).in_function(class.name.clone())));
         if let Some(line) = smap.as_ref().and_then(|smap| smap.negative_call_site) {
             let message = format!("the SMAP says that output line {line} is called from line -1");
@@ -35,7 +37,9 @@ impl Sources {
         let name = |old: &Name, path: &Name| {
             format!("{}{CLASS_SEPARATOR}{}", path.replace('/', "."), old.rsplit('/').next().unwrap_or(old)).into()
         };
-        self.smap.iter_mut().for_each(|smap| smap.rename_files(name));
+        if let Some(smap) = &mut self.smap {
+            smap.rename_files(name);
+        }
     }
 
     pub fn missing_smap(&self, class: &Class<'_>) -> Option<Finding> {

@@ -79,17 +79,23 @@ pub fn cut_at_blocks<'a>(entries: Vec<LocalEntry<'a>>, code: &Code, log: &Log<'_
 /// D8 knows a local only by its name. So when a shuffle puts one `$i$f$forEach` where another was, the entry goes on as if
 /// nothing had happened. Gives each register that a run of moves may change in this way, with the end of the run.
 fn overwritten_by_namesakes(entries: &[LocalEntry<'_>], code: &Code) -> BTreeSet<(u32, Pc)> {
-    let mut by_name: Vec<&LocalEntry<'_>> = entries.iter().filter(|_| code.has_spills).collect();
+    if !code.has_spills {
+        return BTreeSet::new();
+    }
+    let mut by_name: Vec<&LocalEntry<'_>> = entries.iter().collect();
     by_name.sort_unstable_by_key(|entry| (entry.text, entry.range));
     let are_nested =
         |namesakes: &&[&LocalEntry<'_>]| namesakes.windows(2).any(|pair| pair[1].range.start < pair[0].range.end);
     let nested = by_name.chunk_by(|a, b| a.text == b.text).filter(are_nested).flatten();
     let starts: BTreeMap<(u32, Pc), Pc> =
         nested.map(|entry| ((entry.slot, entry.range.start), entry.range.end)).collect();
+    if starts.is_empty() {
+        return BTreeSet::new();
+    }
     let is_nested =
         |slot: u32, pc: Pc| starts.range((slot, Pc(0))..=(slot, pc)).next_back().is_some_and(|(_, &end)| pc < end);
     let (mut found, mut written) = (BTreeSet::new(), Vec::new());
-    for instruction in code.instructions.iter().filter(|_| !starts.is_empty()) {
+    for instruction in &code.instructions {
         let is_target = !code.jumps_into(PcRange::new(instruction.pc.0, instruction.pc.0 + 1)).is_empty();
         if is_target || !instruction.is_move() {
             found.extend(written.drain(..).map(|slot| (slot, instruction.pc)));
@@ -145,10 +151,10 @@ pub fn join<'a>(body: &'a MarkedMethod<'a>) -> Vec<JoinedLocal<'a>> {
     }
     shadowing.sort_unstable();
     for (.., first_entry) in shadowing {
-        let own = joiner.representative(first_entry);
+        let value = joiner.representative(first_entry);
         let namesakes = joiner.live_at_start(first_entry, |other| other.text == body.entries[first_entry].text);
-        for older in namesakes.into_iter().filter(|&other| other != own) {
-            let (younger, Rank { slot, steps_above }) = (places[own], values[places[older]].rank);
+        for older in namesakes.into_iter().filter(|&other| other != value) {
+            let (younger, Rank { slot, steps_above }) = (places[value], values[places[older]].rank);
             values[younger].rank = values[younger].rank.max(Rank { slot, steps_above: steps_above + 1 });
         }
     }

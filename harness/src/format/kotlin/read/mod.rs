@@ -143,7 +143,7 @@ fn decode_method<'a>(
     function.lines = lines.rows();
     let mut entries = read_entries(method, whole, log);
     let mut markers = entries.iter().filter(|entry| entry.name.is_marker());
-    if markers.next().is_some_and(|only| is_own_marker(only, method, &lines)) && markers.next().is_none() {
+    if markers.next().is_some_and(|only| is_body_marker(only, method, &lines)) && markers.next().is_none() {
         entries.retain(|entry| !entry.name.is_marker());
     }
     if let Some(variables) = plain_variables(&mut entries) {
@@ -155,7 +155,7 @@ fn decode_method<'a>(
         Code::default()
     });
     source_names::split_lambda_names(&mut entries, log.class);
-    source_names::keep_own_suffixes(&mut entries, &lines, &code, |entry| is_own_marker(entry, method, &lines));
+    source_names::keep_written_suffixes(&mut entries, &lines, &code, |entry| is_body_marker(entry, method, &lines));
     source_names::keep_declared_suffixes(&mut entries, signatures);
     let scheme = scheme_of(&entries, log);
     let entries = if scheme == Scheme::Numbered { entries } else { locals::cut_at_blocks(entries, &code, log) };
@@ -167,14 +167,14 @@ fn with_frames(mut function: Function, body: MarkedMethod<'_>, signatures: &Inli
         locals::join(&body).into_iter().partition(|value| value.first_entry.name.is_marker());
     let method = body.log.method;
     let is_inlined_in_itself =
-        markers.iter().any(|marker| marker.live_namesakes > 0 && has_own_name(&marker.first_entry.name, method));
+        markers.iter().any(|marker| marker.live_namesakes > 0 && is_named_after(&marker.first_entry.name, method));
     markers.retain(|marker| match body.scheme {
-        Scheme::Numbered => !has_own_name(&marker.first_entry.name, method),
+        Scheme::Numbered => !is_named_after(&marker.first_entry.name, method),
         _ if marker.live_namesakes > 0 => true,
         // An overload that `@JvmOverloads` makes has no line of its own, and inlines the function under its own marker.
         _ => {
-            !(is_own_marker(marker.first_entry, method, &body.lines)
-                || (has_own_name(&marker.first_entry.name, method)
+            !(is_body_marker(marker.first_entry, method, &body.lines)
+                || (is_named_after(&marker.first_entry.name, method)
                     && is_inlined_in_itself
                     && body.lines.are_all_inlined()))
         }
@@ -203,17 +203,19 @@ fn read_entries<'a>(method: &'a Method<'a>, whole: PcRange, log: &Log<'_>) -> Ve
             log.report(&OUTSIDE_CODE, format_args!("{entry} runs past the code's end at {}", whole.end));
         }
         let range = entry.range.intersect(whole);
-        entries.extend((!range.is_empty()).then_some(LocalEntry { range, ..entry }));
+        if !range.is_empty() {
+            entries.push(LocalEntry { range, ..entry });
+        }
     }
     entries
 }
 
 /// An inline function's own body has a marker too. A call of an overload differs from it by its lines.
-fn is_own_marker(entry: &LocalEntry<'_>, method: &Method<'_>, lines: &Lines<'_>) -> bool {
-    has_own_name(&entry.name, method) && !lines.is_inlined_at(entry.range.start)
+fn is_body_marker(entry: &LocalEntry<'_>, method: &Method<'_>, lines: &Lines<'_>) -> bool {
+    is_named_after(&entry.name, method) && !lines.is_inlined_at(entry.range.start)
 }
 
-fn has_own_name(name: &LocalName<'_>, method: &Method<'_>) -> bool {
+fn is_named_after(name: &LocalName<'_>, method: &Method<'_>) -> bool {
     name.role == Role::Function
         && name.scope.is_none()
         && (name.stem == source_function(&method.name) || name.stem == &*method.name)
@@ -240,7 +242,7 @@ fn plain_variables(entries: &mut [LocalEntry<'_>]) -> Option<Vec<Variable>> {
 fn scheme_of(entries: &[LocalEntry<'_>], log: &Log<'_>) -> Scheme {
     let numbered = entries.iter().find(|entry| entry.name.scope.is_some());
     let is_legacy = |name: &LocalName<'_>| {
-        name.is_marker() && name.scope.is_none() && !name.is_malformed && !has_own_name(name, log.method)
+        name.is_marker() && name.scope.is_none() && !name.is_malformed && !is_named_after(name, log.method)
     };
     let legacy = entries.iter().find(|entry| entry.name.depth > 0 || is_legacy(&entry.name));
     if let (Some(numbered), Some(legacy)) = (numbered, legacy) {

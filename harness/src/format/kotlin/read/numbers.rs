@@ -36,7 +36,10 @@ fn call_line(marker: &LocalEntry<'_>) -> Option<u32> {
 }
 
 pub fn stated_call(body: &MarkedMethod<'_>, marker: &LocalEntry<'_>, may_caller_be_inlined: bool) -> Option<Position> {
-    let stated = marker.name.call_line.filter(|_| body.scheme == Scheme::Numbered)?;
+    if body.scheme != Scheme::Numbered {
+        return None;
+    }
+    let stated = marker.name.call_line?;
     let Some(line) = call_line(marker) else {
         body.log.report(&BAD_CALL_LINE, format_args!("{marker} is called from line {stated}"));
         return None;

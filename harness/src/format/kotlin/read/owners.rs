@@ -44,20 +44,20 @@ type Parameters<'a> = FxHashSet<(&'a str, &'a str)>;
 pub struct InlineParameters<'a> {
     class: &'a Class<'a>,
     parameters: OnceCell<Parameters<'a>>,
-    has_own_suffixes: OnceCell<bool>,
+    has_written_suffixes: OnceCell<bool>,
 }
 
 impl<'a> InlineParameters<'a> {
     pub fn new(class: &'a Class<'a>) -> Self {
-        Self { class, parameters: OnceCell::new(), has_own_suffixes: OnceCell::new() }
+        Self { class, parameters: OnceCell::new(), has_written_suffixes: OnceCell::new() }
     }
 
     pub fn declares(&self, function: &str, parameter: &str) -> bool {
         self.all().contains(&(function, parameter))
     }
 
-    pub fn has_own_suffixes(&self) -> bool {
-        *self.has_own_suffixes.get_or_init(|| self.all().iter().any(|(_, name)| name.ends_with(DEPTH_SUFFIX)))
+    pub fn has_written_suffixes(&self) -> bool {
+        *self.has_written_suffixes.get_or_init(|| self.all().iter().any(|(_, name)| name.ends_with(DEPTH_SUFFIX)))
     }
 
     fn all(&self) -> &Parameters<'a> {
@@ -96,7 +96,9 @@ pub fn assign<'a>(
     if body.scheme == Scheme::Numbered {
         let owned: Vec<_> = placed.iter().map(|variable| (variable, owners.by_number(variable))).collect();
         for &(variable, owner) in &owned {
-            owner.into_iter().for_each(|owner| owners.give(&variable.value.entries, owner, function));
+            if let Some(owner) = owner {
+                owners.give(&variable.value.entries, owner, function);
+            }
         }
         if body.log.wants_lint {
             owners.check_numbers(&owned, signatures);
@@ -148,7 +150,9 @@ impl<'a, 'b> Owners<'a, 'b> {
                 place: Place::Register(entry.slot),
             }));
             variable.merge_locations();
-            scope.variables.extend((!variable.in_scope.is_empty()).then_some(variable));
+            if !variable.in_scope.is_empty() {
+                scope.variables.push(variable);
+            }
         }
     }
 
@@ -225,7 +229,9 @@ impl<'a, 'b> Owners<'a, 'b> {
             } else if let Some(owner) = self.by_depth(&self.place(JoinedLocal::of(entry))) {
                 let is_around =
                     shares.iter().take(MAX_COPIES).any(|&(inner, _)| self.frames.stack(inner).any(|id| id == owner));
-                shares.extend((!is_around).then(|| (owner, vec![entry])));
+                if !is_around {
+                    shares.push((owner, vec![entry]));
+                }
             }
         }
         shares
@@ -274,16 +280,20 @@ impl<'a, 'b> Owners<'a, 'b> {
     fn is_stored_as_argument(&self, value: &JoinedLocal<'_>, callee: ScopeId) -> bool {
         // What starts together with the caller was stored before that, and is the caller's own parameter.
         let caller = self.frames.get(callee).and_then(|frame| self.frames.marker(frame.parent));
-        let caller_start = caller.filter(|own| own.is_first_entry_known).map(|own| own.first_entry.range.start);
+        let caller_start =
+            caller.filter(|marker| marker.is_first_entry_known).map(|marker| marker.first_entry.range.start);
         let is_stored = ![Some(Pc(0)), caller_start].contains(&Some(value.first_entry.range.start));
-        let Some(marker) = self.frames.marker(callee).filter(|_| is_stored) else { return false };
+        if !is_stored {
+            return false;
+        }
+        let Some(marker) = self.frames.marker(callee) else { return false };
         let prologue = PcRange { start: value.first_entry.range.start, end: marker.first_entry.range.start };
         let lines = &self.body.lines;
         let line_of_store = |start: Pc| lines.sources.position(lines.at(Pc(start.0.saturating_sub(1)))?);
         // D8 may move an argument itself to another register, which is no use of it.
         let is_moved_to = |slot: u32| {
             let mut entries = value.entries.iter().take(MAX_COPIES);
-            entries.any(|own| own.slot == slot && (prologue.start..=prologue.end).contains(&own.range.start))
+            entries.any(|entry| entry.slot == slot && (prologue.start..=prologue.end).contains(&entry.range.start))
         };
         let reads_it = |effect: Effect| matches!(effect, Effect::Copies { from, to } if from == value.first_entry.slot && !is_moved_to(to));
         // Where the call's start is duplicated, the marker's first entry may lie in the other copy.
@@ -302,9 +312,13 @@ impl<'a, 'b> Owners<'a, 'b> {
         let mut parameters = Parameters::default();
         for &(variable, owner) in owned {
             let stem = variable.value.first_entry.name.stem;
-            declared.extend(owner.map(|owner| (owner, stem)));
-            let callee = owner.filter(|_| owner == variable.callee).and_then(|id| self.frames.name(id));
-            parameters.extend(callee.map(|callee| (callee.stem, stem)));
+            let Some(owner) = owner else { continue };
+            declared.insert((owner, stem));
+            if variable.callee == Some(owner)
+                && let Some(callee) = self.frames.name(owner)
+            {
+                parameters.insert((callee.stem, stem));
+            }
         }
         // A local that is declared just before a block's last call lives exactly as a parameter
         // does. So it takes another call of that function, or its body, to tell them apart.

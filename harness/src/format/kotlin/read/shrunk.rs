@@ -17,12 +17,14 @@ pub fn restore(
     let Some(mapping) = mapping else {
         let message =
             "it has been shrunk, so its names and lines are not the source's; give its mapping with --mapping";
-        part.findings.extend(is_shrunk(class).then(|| Finding::new(&SHRUNK, message).in_function(class.name.clone())));
+        if is_shrunk(class) {
+            part.findings.push(Finding::new(&SHRUNK, message).in_function(class.name.clone()));
+        }
         return Ok(part);
     };
-    if let Some((own, given)) = mapping_id(class).zip(mapping.id()).filter(|(own, given)| own != given) {
+    if let Some((needed, given)) = mapping_id(class).zip(mapping.id()).filter(|(needed, given)| needed != given) {
         return Err(ReadError::Unsupported(format!(
-            "the mapping is of another build: its id is {given}, and this needs {own}"
+            "the mapping is of another build: its id is {given}, and this needs {needed}"
         )));
     }
     let rows: Vec<_> = class.methods.iter().map(Method::line_ranges).collect();

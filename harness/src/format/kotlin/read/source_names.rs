@@ -22,27 +22,27 @@ pub fn split_lambda_names(entries: &mut [LocalEntry<'_>], class: &str) {
     }
 }
 
-/// A variable that lives and ends in the method's own source was never inlined, so any `$iv` that it has is its own.
-pub fn keep_own_suffixes(
+/// A variable that lives and ends in the method's own source was never inlined, so any `$iv` that it has was written in the source.
+pub fn keep_written_suffixes(
     entries: &mut [LocalEntry<'_>],
     lines: &Lines<'_>,
     code: &Code,
-    is_own: impl Fn(&LocalEntry<'_>) -> bool,
+    is_body_marker: impl Fn(&LocalEntry<'_>) -> bool,
 ) {
     let is_suffixed =
         |entry: &LocalEntry<'_>| entry.name.depth > 0 && !entry.name.is_marker() && entry.name.scope.is_none();
-    let ends_in_own_line =
+    let ends_outside_inlined_lines =
         |entry: &LocalEntry<'_>| lines.at(Pc(entry.range.end.0 - 1)).is_some_and(|line| !lines.is_inlined(line));
-    if !entries.iter().any(|entry| is_suffixed(entry) && ends_in_own_line(entry)) {
+    if !entries.iter().any(|entry| is_suffixed(entry) && ends_outside_inlined_lines(entry)) {
         return;
     }
-    let markers = entries.iter().enumerate().filter(|(_, entry)| entry.name.is_marker() && !is_own(entry));
+    let markers = entries.iter().enumerate().filter(|(_, entry)| entry.name.is_marker() && !is_body_marker(entry));
     let markers: IntervalIndex<usize> = markers.map(|(index, entry)| (entry.range, index)).collect();
-    let is_in_own_source = |entry: &LocalEntry<'_>| {
+    let is_never_inlined = |entry: &LocalEntry<'_>| {
         let mut around = Vec::new();
         markers.for_each_at(Pc(entry.range.end.0 - 1), |&index| around.push(&entries[index]));
         let innermost = around.iter().take(MAX_MARKERS).max_by_key(|marker| (marker.range.start, marker.slot));
-        ends_in_own_line(entry)
+        ends_outside_inlined_lines(entry)
             && innermost.is_none_or(|lambda| {
                 lambda.name.role == Role::Lambda && lambda.name.depth == 0 && lambda.range.start < entry.range.start
             })
@@ -51,9 +51,9 @@ pub fn keep_own_suffixes(
     let is_used = |entry: &LocalEntry<'_>| code.within(entry.range).iter().any(|next| next.effect == Effect::Keeps);
     let mut verdicts: FxHashMap<&str, (bool, bool)> = FxHashMap::default();
     for entry in entries.iter().filter(|entry| is_suffixed(entry)) {
-        let (all_own, any_used) = verdicts.entry(entry.text).or_insert((true, false));
-        *all_own = *all_own && is_in_own_source(entry);
-        *any_used = *any_used || (*all_own && is_used(entry));
+        let (none_inlined, any_used) = verdicts.entry(entry.text).or_insert((true, false));
+        *none_inlined = *none_inlined && is_never_inlined(entry);
+        *any_used = *any_used || (*none_inlined && is_used(entry));
     }
     for entry in entries.iter_mut().filter(|entry| verdicts.get(entry.text) == Some(&(true, true))) {
         entry.name.keep_suffixes(entry.text, entry.name.depth);
@@ -62,7 +62,7 @@ pub fn keep_own_suffixes(
 
 /// An inline function that this class declares shows which of its variables' suffixes were written in the source.
 pub fn keep_declared_suffixes(entries: &mut [LocalEntry<'_>], declared: &InlineParameters<'_>) {
-    if !entries.iter().any(|entry| entry.name.depth > 1 && declared.has_own_suffixes()) {
+    if !entries.iter().any(|entry| entry.name.depth > 1 && declared.has_written_suffixes()) {
         return;
     }
     let functions = entries.iter().filter(|entry| entry.name.role == Role::Function);

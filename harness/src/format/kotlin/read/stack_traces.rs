@@ -64,12 +64,13 @@ impl TracedClass {
     }
 
     fn named<'s>(&'s self, method: &'s str) -> impl Iterator<Item = &'s TracedMethod> {
-        self.methods.iter().filter(move |own| own.function.name().as_str() == method)
+        self.methods.iter().filter(move |traced| traced.function.name().as_str() == method)
     }
 
     /// Whether the line shows that a trace is not of this class. An unknown method does not: tools add their own.
     pub fn lacks_line(&self, method: &str, line: u32) -> bool {
-        let lacks = |own: &TracedMethod| !own.lines.is_empty() && own.lines.iter().all(|&(_, own)| own != line);
+        let lacks =
+            |traced: &TracedMethod| !traced.lines.is_empty() && traced.lines.iter().all(|&(_, listed)| listed != line);
         self.named(method).next().is_some() && self.named(method).all(lacks)
     }
 
@@ -86,19 +87,20 @@ impl TracedClass {
 
     /// The method that has `line` in its own source.
     pub fn method_at(&self, line: u32) -> Option<&Name> {
-        let mut holders = self.methods.iter().filter(|method| method.lines.iter().any(|&(_, own)| own == line));
+        let mut holders = self.methods.iter().filter(|method| method.lines.iter().any(|&(_, listed)| listed == line));
         holders.find(|method| !method.function.name().ends_with("$default")).map(|method| method.function.name())
     }
 
     /// Each stack that `method` can have on any of these `lines`, innermost frame first. Empty if it has no such line.
     pub fn stacks(&self, method: &str, lines: &[u32], activity: Activity<'_>) -> Vec<Vec<TraceFrame>> {
         let mut candidates = Vec::new();
-        for own in self.named(method) {
-            for &(range, line) in own.lines.iter().filter(|(_, line)| lines.contains(line)) {
-                let throwing = own.throwing.iter().filter(|(pc, ..)| range.contains(*pc));
-                candidates
-                    .extend(throwing.map(|(pc, why, callee)| (fit(*why, callee.as_ref(), activity), own, *pc, line)));
-                candidates.push((0, own, range.start, line));
+        for traced in self.named(method) {
+            for &(range, line) in traced.lines.iter().filter(|(_, line)| lines.contains(line)) {
+                let throwing = traced.throwing.iter().filter(|(pc, ..)| range.contains(*pc));
+                candidates.extend(
+                    throwing.map(|(pc, why, callee)| (fit(*why, callee.as_ref(), activity), traced, *pc, line)),
+                );
+                candidates.push((0, traced, range.start, line));
             }
         }
         let best = candidates.iter().map(|&(fit, ..)| fit).max();

@@ -310,6 +310,6 @@ proptest! {
     fn crowded_steps_never_mislead_the_decoder(seed: u64, steps in prop::collection::vec(crowded_step(), 2..8)) {
         let layout = steps.into_iter().map(|transform| Step { function: "main".into(), transform }).collect();
         let case = Case { layout, ..Case::generate(seed, GenerateOptions::everything(10)) };
-        FORMATS.into_iter().for_each(|format| crate::fuzz::round_trip(format, &case));
+        for format in FORMATS { crate::fuzz::round_trip(format, &case); }
     }
 }

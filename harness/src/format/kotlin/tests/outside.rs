@@ -46,7 +46,9 @@ fn listing(class: Result<Class<'_>, ReadError>) -> Listing {
 }
 
 fn sorted(mut listing: Listing) -> Listing {
-    listing.values_mut().for_each(|rows| rows.sort());
+    for rows in listing.values_mut() {
+        rows.sort();
+    }
     listing
 }
 

@@ -33,7 +33,9 @@ pub fn check(visible: &VisibleMethod<'_>, container: FileKind, scheme: Scheme) -
     let lost = if dropped.is_empty() { BTreeSet::new() } else { lost_starts(routine) };
     let mut frames = vec![None; routine.variables.len()];
     for owner in (0..routine.scopes.len()).map(ScopeId::new).filter(|&owner| !visible.is_hidden(owner)) {
-        routine.scopes[owner.index()].variables.iter().for_each(|id| frames[id.0] = Some(visible.frame(owner)));
+        for id in &routine.scopes[owner.index()].variables {
+            frames[id.0] = Some(visible.frame(owner));
+        }
     }
     let method = AmbiguityCheck { visible, routine, container, scheme, frames, dropped, lost };
     let is_legacy = scheme == Scheme::Legacy;
@@ -84,9 +86,9 @@ impl AmbiguityCheck<'_> {
     /// Whether the instruction lies in a rival of the variable's frame: one further in, with as many `$iv`.
     /// Only lambdas bring that about.
     fn is_in_rival(&self, instruction: &Instruction, variable: VariableId) -> bool {
-        self.frame_of(variable).is_some_and(|own| {
+        self.frame_of(variable).is_some_and(|frame| {
             let frames = self.routine.ancestors(instruction.scope).map(|id| self.visible.frame(id));
-            frames.take_while(|&id| id > own).any(|id| self.visible.depth(id) == self.visible.depth(own))
+            frames.take_while(|&id| id > frame).any(|id| self.visible.depth(id) == self.visible.depth(frame))
         })
     }
 
@@ -187,9 +189,13 @@ impl AmbiguityCheck<'_> {
         let Some(most @ 1..) = self.lost.iter().map(namesake_count).max() else { return false };
         let mut lowest_slots: Vec<Option<u32>> = vec![None; routine.variables.len()];
         for binding in routine.instructions.iter().flat_map(|at| &*at.live).filter(|binding| !binding.early) {
-            let home = binding.register.filter(|_| method.keeps_homes).map(|_| routine[binding.variable].home);
-            let slots = binding.register.into_iter().chain(home).map(|register| method.machine.slot(register.0));
-            lowest_slots[binding.variable.0] = slots.chain(lowest_slots[binding.variable.0]).min();
+            let Some(register) = binding.register else { continue };
+            let mut slot = method.machine.slot(register.0);
+            if method.keeps_homes {
+                slot = slot.min(method.machine.slot(routine[binding.variable].home.0));
+            }
+            let lowest = &mut lowest_slots[binding.variable.0];
+            *lowest = Some(lowest.map_or(slot, |earlier| earlier.min(slot)));
         }
         // Each variable is the newest at some instruction, and all that it shadows are live there.
         let is_out_of_order = |(newest, older_ones): (&Binding, &[Binding])| {

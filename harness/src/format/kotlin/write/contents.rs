@@ -11,19 +11,19 @@ pub const PROBE_METHOD: &str = "valueOf";
 /// Where a routine's registers are on the JVM or on Dalvik.
 pub struct SlotLayout {
     pub parameters: u32,
-    /// The routine's registers, and that of `own_marker`.
+    /// The routine's registers, and that of `body_marker`.
     pub registers: u32,
     /// The register of the marker that an inline function's own body has.
-    pub own_marker: Option<u32>,
+    pub body_marker: Option<u32>,
     /// Dalvik has no operand stack. It gets this many scratch registers first, and takes parameters last.
     pub scratch: Option<u32>,
 }
 
 impl SlotLayout {
     pub fn new(routine: &Routine, function: &FunctionDef, scratch: Option<u32>) -> Self {
-        let own_marker = function.is_inline().then_some(routine.register_count);
+        let body_marker = function.is_inline().then_some(routine.register_count);
         let registers = routine.register_count + u32::from(function.is_inline());
-        Self { parameters: function.parameters.len() as u32, registers, own_marker, scratch }
+        Self { parameters: function.parameters.len() as u32, registers, body_marker, scratch }
     }
 
     pub fn slot(&self, register: u32) -> u32 {

@@ -12,7 +12,7 @@ use crate::program::Op;
 /// kotlinc stretches its newest entry by up to this many lines before it starts another.
 const MAX_STRETCH: u32 = 10;
 /// Lines of the class's own file beyond this are mapped like inlined ones, to leave room for those.
-const MAX_OWN_LINES: u32 = 30_000;
+const MAX_UNMAPPED_LINES: u32 = 30_000;
 
 /// Hands out output lines as kotlinc does.
 pub struct SmapBuilder<'a> {
@@ -31,11 +31,11 @@ struct SmapEntry<'a> {
 
 impl<'a> SmapBuilder<'a> {
     pub fn new(file: &'a Name, methods: &[VisibleMethod<'_>]) -> Self {
-        let own =
+        let in_file =
             methods.iter().flat_map(|visible| &visible.stretches).filter(|at| at.position.file.as_ref() == Some(file));
-        let last_line = own.filter_map(|stretch| stretch.position.line).max().unwrap_or(0);
+        let last_line = in_file.filter_map(|stretch| stretch.position.line).max().unwrap_or(0);
         // kotlinc's own range runs a little past the last line of code.
-        let count = last_line.saturating_add(2).min(MAX_OWN_LINES);
+        let count = last_line.saturating_add(2).min(MAX_UNMAPPED_LINES);
         Self { entries: vec![SmapEntry { file: Some(file), input: 1, count, output: 1, call_site: None }] }
     }
 
@@ -72,8 +72,11 @@ impl<'a> SmapBuilder<'a> {
 
     /// The text, unless every line is the class's own.
     pub fn finish(self, class: &str) -> Option<String> {
-        let own_file = self.entries[0].file.filter(|_| self.entries.len() > 1)?;
-        let mut text = format!("SMAP\n{}\nKotlin\n", own_file.as_str());
+        if self.entries.len() == 1 {
+            return None;
+        }
+        let class_source = self.entries[0].file?;
+        let mut text = format!("SMAP\n{}\nKotlin\n", class_source.as_str());
         let origins = self.entries.iter().map(|entry| {
             let SmapEntry { file, input, count, output, .. } = *entry;
             (file, input, if count > 1 { format!(",{count}:{output}") } else { format!(":{output}") })

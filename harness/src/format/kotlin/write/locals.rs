@@ -2,7 +2,7 @@
 
 use super::lines::SmapBuilder;
 use super::visible::VisibleMethod;
-use super::{FileKind, KotlinBackend, Method, NUMBERING, Scheme, TABLE_ORDER};
+use super::{FileKind, KotlinBackend, Method, NUMBERING, Scheme, TABLE_ORDER, TableOrder};
 use crate::format::Inexpressible;
 use crate::format::kotlin::code::slice_within;
 use crate::format::kotlin::names::{DEPTH_SUFFIX, FUNCTION_MARKER, LAMBDA_MARKER};
@@ -16,9 +16,10 @@ pub fn table<'a>(
     map: &mut SmapBuilder<'a>,
 ) -> Result<Vec<Local<'static>>, Inexpressible> {
     let method = visible.method;
-    let numbers = scope_numbers(visible, NUMBERING.of(&target.case.dialect) == "sparse");
+    let numbers = scope_numbers(visible, NUMBERING.is(&target.case.dialect, "sparse"));
     let suspensions = (method.routine.instructions.iter().zip(&method.addresses))
-        .filter_map(|(instruction, range)| (instruction.op == Op::Suspend).then_some(range.end))
+        .filter(|(instruction, _)| instruction.op == Op::Suspend)
+        .map(|(_, range)| range.end)
         .collect();
     let mut table =
         Table { target, visible, numbers, unlisted: unlisted_registers(method), suspensions, rows: Vec::new() };
@@ -34,15 +35,18 @@ pub fn table<'a>(
         table.add_marker(id, map)?;
         for parameters in [false, true] {
             let variables = visible.function[id].variables.iter().filter(|variable| variable.parameter == parameters);
-            variables.for_each(|variable| table.add_variable(id, variable));
+            for variable in variables {
+                table.add_variable(id, variable);
+            }
         }
     }
     let mut rows = table.rows;
-    match TABLE_ORDER.of(&target.case.dialect) {
-        _ if target.container == FileKind::Dex => {}
-        "start" => rows.sort_by_key(|row| row.range.start),
-        "reversed" => rows.reverse(),
-        _ => {}
+    if target.container == FileKind::Class {
+        match TABLE_ORDER.parsed(&target.case.dialect) {
+            TableOrder::Kotlinc => {}
+            TableOrder::Start => rows.sort_by_key(|row| row.range.start),
+            TableOrder::Reversed => rows.reverse(),
+        }
     }
     Ok(rows)
 }
@@ -68,7 +72,10 @@ fn unlisted_registers(method: &Method<'_>) -> Vec<Vec<(u32, PcRange)>> {
     for (instruction, &range) in routine.instructions.iter().zip(&method.addresses) {
         for binding in instruction.live.iter() {
             let is_unlisted = binding.early || routine[binding.variable].role == Role::Marker;
-            let Some(register) = binding.register.filter(|_| is_unlisted && !range.is_empty()) else { continue };
+            if !is_unlisted || range.is_empty() {
+                continue;
+            }
+            let Some(register) = binding.register else { continue };
             let slot = method.machine.slot(register.0);
             match unlisted[binding.variable.0].last_mut() {
                 Some((same, last)) if *same == slot && last.end == range.start => last.end = range.end,
@@ -93,19 +100,23 @@ impl<'a> Table<'a, '_> {
     fn add_marker(&mut self, id: ScopeId, map: &mut SmapBuilder<'a>) -> Result<(), Inexpressible> {
         let VisibleMethod { method, function, .. } = *self.visible;
         let ranges = &function[id].ranges;
-        if let Some(register) = method.machine.own_marker.filter(|_| id == ScopeId::ROOT) {
+        if id == ScopeId::ROOT
+            && let Some(register) = method.machine.body_marker
+        {
             let body = ranges.difference(&method.addresses[0].into());
             self.add(&[FUNCTION_MARKER, function.name()].concat(), method.machine.slot(register), &body);
         }
-        let Some(marker) = method.routine.scopes[id.index()].marker.filter(|_| self.visible.has_marker(id)) else {
+        let Some(marker) = method.routine.scopes[id.index()].marker else { return Ok(()) };
+        if !self.visible.has_marker(id) {
             return Ok(());
-        };
+        }
         let name = self.marker_name(id, map)?;
         let mut held = std::mem::take(&mut self.unlisted[marker.0]);
         let home = method.keeps_homes.then(|| method.machine.slot(method.routine[marker].home.0));
         let Some(first) = home.or(held.first().map(|&(slot, _)| slot)) else { return Ok(()) };
         held.retain(|&(slot, _)| slot != first);
-        let moved: RangeSet = held.iter().filter(|_| home.is_none()).map(|&(_, range)| range).collect();
+        let moved: RangeSet =
+            if home.is_some() { RangeSet::default() } else { held.iter().map(|&(_, range)| range).collect() };
         self.add(&name, first, &ranges.difference(&moved));
         for (slot, range) in held {
             self.add(&name, slot, &ranges.within(range).collect());

@@ -44,6 +44,15 @@ static SPILL: Choice = Choice::new(
     "Whether a local that is copied to another register stays listed in the first.",
 );
 
+/// The values of [`TABLE_ORDER`].
+#[derive(strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
+enum TableOrder {
+    Kotlinc,
+    Start,
+    Reversed,
+}
+
 pub static ENCODERS: &[&Encoder] = &[
     &Encoder {
         name: "kotlin",
@@ -146,7 +155,7 @@ impl<'a> Method<'a> {
         if addresses.last().is_some_and(|last| last.end > MAX_CODE_LENGTH) {
             return Err(Inexpressible("a method too long for 16-bit branches"));
         }
-        let keeps_homes = container == FileKind::Dex && SPILL.of(&case.dialect) == "duplicate";
+        let keeps_homes = container == FileKind::Dex && SPILL.is(&case.dialect, "duplicate");
         Ok(Self { routine, machine, addresses, keeps_homes })
     }
 
@@ -201,7 +210,9 @@ impl Backend for KotlinBackend<'_> {
             let Method { routine, machine, addresses, keeps_homes } = method;
             // Of a variable's two registers, a view names the first listed. Let that be the lower.
             let mut function = function.clone();
-            function.variables_mut().for_each(|variable| variable.locations.sort_by_key(|location| location.place));
+            for variable in function.variables_mut() {
+                variable.locations.sort_by_key(|location| location.place);
+            }
             let place = &|variable: VariableId, register: Register| {
                 let first = if *keeps_homes { routine[variable].home } else { register };
                 Place::Register(machine.slot(first.0).min(machine.slot(register.0)))
@@ -223,7 +234,7 @@ impl Backend for KotlinBackend<'_> {
         let image = ClassContents { class: &self.class, file: &self.file, smap: map.finish(&self.class), methods };
         Ok(Encoded::from(match self.container {
             FileKind::Class => class::write(&image)?,
-            FileKind::Dex => dex::write(&image, REOPEN.of(&self.case.dialect) == "restart")?,
+            FileKind::Dex => dex::write(&image, REOPEN.is(&self.case.dialect, "restart"))?,
         }))
     }
 }
@@ -239,6 +250,8 @@ fn check_names(function: &Function) -> Result<(), Inexpressible> {
         ScopeKind::Lambda { .. } => is_plain(&scope.name) && !scope.name.contains('-'),
         _ => is_plain(&scope.name),
     });
-    let fits = frames_fit && function.variables().all(|variable| is_plain(&variable.name));
-    fits.then_some(()).ok_or(Inexpressible("a name that Kotlin's tables cannot hold"))
+    if !frames_fit || !function.variables().all(|variable| is_plain(&variable.name)) {
+        return Err(Inexpressible("a name that Kotlin's tables cannot hold"));
+    }
+    Ok(())
 }

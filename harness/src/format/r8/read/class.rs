@@ -81,7 +81,10 @@ impl MappedClass {
                 marked.insert(method(stack));
             }
         }
-        for stack in self.stacks.iter_mut().filter(|_| !marked.is_empty()) {
+        if marked.is_empty() {
+            return;
+        }
+        for stack in &mut self.stacks {
             *mark(stack) = marked.contains(&method(stack));
         }
     }
@@ -158,7 +161,8 @@ impl MappedClass {
             }
             Some(Ok((comment, _))) => comment,
         };
-        match (comment, self.stacks.last_mut().filter(|_| last == LastLine::Method)) {
+        let stack = if last == LastLine::Method { self.stacks.last_mut() } else { None };
+        match (comment, stack) {
             (Comment::SourceFile(file), _) => self.file = Some(file),
             (Comment::Synthesized, Some(stack)) => stack.is_synthesized = true,
             // A class or a field has no frame to drop.
@@ -174,14 +178,19 @@ impl MappedClass {
 }
 
 /// `[a:b:]result [class.]name(parameters)[:c[:d]] -> residual`. A name from Kotlin may hold spaces and brackets.
-fn parse_method<'l>(line: &'l str, own_class: &Name) -> Option<(Option<RangeInclusive<u32>>, MappedFrame, &'l str)> {
+fn parse_method<'l>(
+    line: &'l str,
+    enclosing_class: &Name,
+) -> Option<(Option<RangeInclusive<u32>>, MappedFrame, &'l str)> {
     let (old, residual_name) = line.rsplit_once("->")?;
     let ((head, parameters), lines) =
         old.rsplit_once(')').and_then(|(rest, lines)| Some((rest.rsplit_once('(')?, lines.trim())))?;
     let (positions, head) = head.rsplit_once(':').map_or((None, head), |(positions, head)| (Some(positions), head));
     let (result, name) = head.trim_start().split_once([' ', '\t'])?;
-    let (class, name) =
-        name.trim().rsplit_once('.').map_or((own_class.clone(), name.trim()), |(class, name)| (class.into(), name));
+    let (class, name) = name
+        .trim()
+        .rsplit_once('.')
+        .map_or((enclosing_class.clone(), name.trim()), |(class, name)| (class.into(), name));
     let range = |text: &str| {
         let (first, last) = text.split_once(':').unwrap_or((text, text));
         Some(first.trim().parse().ok()?..=last.trim().parse().ok()?)

@@ -50,11 +50,8 @@ pub fn declared_version(text: &str) -> Option<Version> {
 /// The comment after a `#`, with the version that it needs. `None` if it is prose, or has an id that we do not know.
 pub fn parse(text: &str) -> Option<Result<(Comment, Version), Malformed>> {
     let Some(object) = object(text) else {
-        return text
-            .trim()
-            .starts_with('{')
-            .then(|| Err(Malformed("JSON".into())))
-            .filter(|_| text.contains(COMMENT_PREFIX));
+        let is_meant_as_json = text.trim().starts_with('{') && text.contains(COMMENT_PREFIX);
+        return is_meant_as_json.then(|| Err(Malformed("JSON".into())));
     };
     let id = object["id"].as_str()?;
     let name = |key: &str| object[key].as_str().map(Name::from);

@@ -48,7 +48,10 @@ impl<'a> MappingFile<'a> {
     /// `text` is UTF-8.
     pub fn open(mut text: impl Text + 'a) -> Result<Self, ReadError> {
         let index = Index::scan(&mut text).map_err(unreadable)?;
-        if let Some(damage) = index.damage.as_ref().filter(|_| index.class_count() == 0 && index.map_id.is_some()) {
+        if let Some(damage) = &index.damage
+            && index.class_count() == 0
+            && index.map_id.is_some()
+        {
             return Err(ReadError::NoDebugInfo(damage.to_string()));
         }
         if let Some(line) = &index.stray_line {

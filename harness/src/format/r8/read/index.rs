@@ -124,6 +124,6 @@ impl Index {
 
 fn candidates<'i>(sorted: &'i [(u32, ClassId)], name: &str) -> impl Iterator<Item = ClassId> + use<'i> {
     let wanted = hash(name.as_bytes());
-    let from_there = &sorted[sorted.partition_point(|&(own, _)| own < wanted)..];
-    from_there.iter().take_while(move |&&(own, _)| own == wanted).map(|&(_, id)| id)
+    let from_there = &sorted[sorted.partition_point(|&(key, _)| key < wanted)..];
+    from_there.iter().take_while(move |&&(key, _)| key == wanted).map(|&(_, id)| id)
 }

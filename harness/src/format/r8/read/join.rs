@@ -65,7 +65,9 @@ impl MappingFile<'_> {
             let found = method
                 .at(position)
                 .filter(|(stack, _)| stack.positions.is_some() || !shrunk.rows.is_empty() || stack.has_one_line());
-            found.into_iter().for_each(|(stack, position)| tree.add(pcs, stack, position));
+            if let Some((stack, position)) = found {
+                tree.add(pcs, stack, position);
+            }
         }
         method.lint(class, findings);
         let function = tree.finish();

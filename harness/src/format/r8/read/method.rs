@@ -24,7 +24,9 @@ pub struct MappedMethod<'c> {
 /// Methods that had different names or types may share a name. Each comes once, in order of its old name.
 pub fn methods(namesakes: &[MappedStack]) -> Vec<MappedMethod<'_>> {
     let mut by_member: BTreeMap<&Member, Vec<&MappedStack>> = BTreeMap::new();
-    namesakes.iter().for_each(|stack| by_member.entry(stack.outermost()).or_default().push(stack));
+    for stack in namesakes {
+        by_member.entry(stack.outermost()).or_default().push(stack);
+    }
     by_member.into_values().map(MappedMethod::new).collect()
 }
 
@@ -60,19 +62,19 @@ impl<'c> MappedMethod<'c> {
     /// The stack at `position`, and the position to read its lines at. The call of an outline stands where its code starts.
     pub fn at(&self, position: u32) -> Option<(&'c MappedStack, u32)> {
         let listed = self.listed_at(position).or(self.without_positions)?;
-        let outlined = listed.outline_positions.first().and_then(|&(_, own)| Some((self.listed_at(own)?, own)));
+        let outlined = listed.outline_positions.first().and_then(|&(_, here)| Some((self.listed_at(here)?, here)));
         Some(outlined.unwrap_or((listed, position)))
     }
 
     pub fn lint(&self, class: &MappedClass, findings: &mut Vec<Finding>) {
         let place = || [&class.original, ".", &self.member().name].concat();
         let mut report = |rule, message: String| findings.push(Finding::new(rule, message).in_function(place()));
-        self.ambiguous
-            .into_iter()
-            .for_each(|position| report(&AMBIGUOUS, format!("position {position} has two stacks")));
+        if let Some(position) = self.ambiguous {
+            report(&AMBIGUOUS, format!("position {position} has two stacks"));
+        }
         for stack in &self.stacks {
             let first = stack.positions.as_ref().map_or(0, |positions| *positions.start());
-            if let Some((_, lost)) = stack.outline_positions.iter().find(|&&(_, own)| self.listed_at(own).is_none()) {
+            if let Some((_, lost)) = stack.outline_positions.iter().find(|&&(_, here)| self.listed_at(here).is_none()) {
                 report(&BAD_OUTLINE_POSITION, format!("the call at position {first} leads to position {lost}"));
             }
             if let Some(rewrite) = stack.rewrites.iter().find(|rewrite| rewrite.removed_frames >= stack.frames.len()) {

@@ -110,7 +110,7 @@ impl MappingFile<'_> {
         let mut tree = TreeBuilder::new(self, class, &method.stacks[0].residual_name, method.member(), want.full_names);
         // Where R8 has moved code out into a shared method, it invents positions to keep that code's lines. No pc has those.
         let outlined = method.stacks.iter().flat_map(|stack| &stack.outline_positions);
-        let outlined: FxHashSet<u64> = outlined.map(|&(_, own)| own.into()).collect();
+        let outlined: FxHashSet<u64> = outlined.map(|&(_, here)| here.into()).collect();
         for (range, stack) in method.ranges() {
             let is_uniform = stack.has_one_line() && (range.len() == 1 || !outlined.contains(&range.start.0));
             let step = if is_uniform { range.len() } else { 1 };

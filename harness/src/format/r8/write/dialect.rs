@@ -67,12 +67,21 @@ pub static CHOICES: &[&Choice] = &[
     &COMMENTS,
 ];
 
+/// The values of [`NAMES`].
+#[derive(Clone, Copy, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Renaming {
+    Distinct,
+    Shared,
+    Kept,
+}
+
 pub fn takes_effect(choice: &Choice, dialect: &Dialect) -> bool {
     match choice.key {
         // A run could be all of one method and the start of the next. With one name and one range, the two would read as one stack.
-        key if key == RANGES.key || key == UNEQUAL_RANGES.key => AMBIGUOUS.of(dialect) == "no",
-        key if key == MERGED.key => SYNTHESIZED.of(dialect) == "yes",
-        key if key == OUTLINE_INLINING.key => OUTLINES.of(dialect) == "yes",
+        key if key == RANGES.key || key == UNEQUAL_RANGES.key => AMBIGUOUS.is(dialect, "no"),
+        key if key == MERGED.key => SYNTHESIZED.is(dialect, "yes"),
+        key if key == OUTLINE_INLINING.key => OUTLINES.is(dialect, "yes"),
         _ => true,
     }
 }

@@ -9,7 +9,7 @@ mod shrunk;
 mod text;
 mod traces;
 
-use self::dialect::{AMBIGUOUS, MERGED, NAMES, POSITIONS, UNEQUAL_RANGES, is_on};
+use self::dialect::{AMBIGUOUS, MERGED, NAMES, POSITIONS, Renaming, UNEQUAL_RANGES, is_on};
 use self::shrunk::{Placed, ShrunkProgram};
 use crate::format::tags::{Erasures, TaggedCode};
 use crate::format::{Backend, DebugInfo, Encoded, Encoder, Inexpressible, Mismatch, Plan, TraceQuery};
@@ -28,14 +28,14 @@ struct R8Backend<'a> {
 }
 
 fn plan<'a>(case: &'a Case, code: &'a Code) -> Result<Plan<'a>, Inexpressible> {
-    let are_pcs = POSITIONS.of(&case.dialect) == "pcs";
+    let are_pcs = POSITIONS.is(&case.dialect, "pcs");
     let size = |op: &Op| match op {
         _ if op.is_label() => 0,
         Op::Probe(_) | Op::Work(_) if are_pcs => 3,
         Op::Work(_) if is_on(&UNEQUAL_RANGES, &case.dialect) => 3,
         _ => 1,
     };
-    let are_apart = NAMES.of(&case.dialect) == "shared" && AMBIGUOUS.of(&case.dialect) == "no";
+    let are_apart = NAMES.parsed::<Renaming>(&case.dialect) == Renaming::Shared && AMBIGUOUS.is(&case.dialect, "no");
     let mut next = Pc((!are_pcs).into());
     let mut routines = Vec::new();
     for routine in &code.routines {
@@ -47,8 +47,9 @@ fn plan<'a>(case: &'a Case, code: &'a Code) -> Result<Plan<'a>, Inexpressible> {
         next = if are_apart { end } else { next };
         routines.push(Placed { routine, addresses });
     }
-    let truth = ScopeTree { functions: routines.iter().map(|own| own.routine.place(&own.addresses)).collect() };
-    let probes = routines.iter().flat_map(|own| own.routine.probe_sites(&own.addresses)).collect();
+    let truth =
+        ScopeTree { functions: routines.iter().map(|placed| placed.routine.place(&placed.addresses)).collect() };
+    let probes = routines.iter().flat_map(|placed| placed.routine.probe_sites(&placed.addresses)).collect();
     Ok(Plan { truth, probes, backend: Box::new(R8Backend { case, routines }) })
 }
 
@@ -112,7 +113,7 @@ fn rows_without_lines_of_work(function: &Function, placed: &Placed<'_>) -> Vec<L
     let mut rows = Vec::new();
     for (lowered, range) in placed.code() {
         let Some(position) = function.position_at(range.start) else { continue };
-        let line = position.line.filter(|_| !matches!(lowered.op, Op::Work(_) | Op::Jump(_)));
+        let line = if matches!(lowered.op, Op::Work(_) | Op::Jump(_)) { None } else { position.line };
         rows.push(LineRow { range, position: Position { line, ..position.clone() } });
     }
     rows

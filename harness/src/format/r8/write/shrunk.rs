@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
-use super::dialect::{MERGED, NAMES, OUTLINE_INLINING, OUTLINES, REWRITE_FRAME, SYNTHESIZED, UNEQUAL_RANGES, is_on};
+use super::dialect::{
+    MERGED, NAMES, OUTLINE_INLINING, OUTLINES, REWRITE_FRAME, Renaming, SYNTHESIZED, UNEQUAL_RANGES, is_on,
+};
 use crate::format::{Inexpressible, TraceFrame};
 use crate::model::{
     FrameKind, Function, FunctionIndex, LineRow, Name, PcRange, Position, Scope, ScopeId, ScopeKind, ScopeTree,
@@ -144,9 +146,10 @@ fn lines_around(line: u32) -> RangeInclusive<u32> {
 
 impl ShrunkProgram {
     pub fn new(case: &Case, routines: &[Placed<'_>], truth: &ScopeTree) -> Result<Self, Inexpressible> {
-        let (names, dialect) = (NAMES.of(&case.dialect), &case.dialect);
+        let (names, dialect) = (NAMES.parsed::<Renaming>(&case.dialect), &case.dialect);
         let class = |(index, (original, file)): (usize, (Name, &Name))| {
-            let residual = if names == "kept" { original.clone() } else { format!("a.{}", short_name(index)).into() };
+            let residual =
+                if names == Renaming::Kept { original.clone() } else { format!("a.{}", short_name(index)).into() };
             RenamedClass { original, residual, file: file.clone() }
         };
         let classes = class_names(&case.program)?.into_iter().zip(&case.program.files).enumerate().map(class).collect();
@@ -158,26 +161,28 @@ impl ShrunkProgram {
             has_bridge: is_on(&SYNTHESIZED, dialect),
             are_methods_merged: is_on(&MERGED, dialect),
         };
-        let mut beyond = routines.iter().filter_map(|own| Some(own.addresses.last()?.end.0 as u32)).max().unwrap_or(0);
+        let mut beyond =
+            routines.iter().filter_map(|placed| Some(placed.addresses.last()?.end.0 as u32)).max().unwrap_or(0);
         for (placed, function) in routines.iter().zip(&truth.functions) {
             let mut instructions = shrunk.instructions(placed, function)?;
             let mut entered = BTreeSet::new();
-            for (own, (lowered, _)) in instructions.iter_mut().zip(placed.code()) {
+            for (instruction, (lowered, _)) in instructions.iter_mut().zip(placed.code()) {
                 let is_first = entered.insert(function.frame_of(lowered.scope));
                 if shrunk.has_outline && matches!(lowered.op, Op::Work(_)) {
-                    (own.outlined_at, beyond) = (Some(beyond), beyond + OUTLINE_POSITIONS.len() as u32);
+                    (instruction.outlined_at, beyond) = (Some(beyond), beyond + OUTLINE_POSITIONS.len() as u32);
                 } else {
-                    own.checks_receiver = is_on(&REWRITE_FRAME, dialect) && is_first && own.stack.len() > 1;
+                    instruction.checks_receiver =
+                        is_on(&REWRITE_FRAME, dialect) && is_first && instruction.stack.len() > 1;
                 }
                 if is_on(&UNEQUAL_RANGES, dialect) && matches!(lowered.op, Op::Work(_) | Op::Jump(_)) {
-                    own.possible_lines =
-                        own.stack.first().map(|&(.., line)| line).filter(|&line| line > 0).map(lines_around);
+                    instruction.possible_lines =
+                        instruction.stack.first().map(|&(.., line)| line).filter(|&line| line > 0).map(lines_around);
                 }
             }
             let residual_name = match names {
-                "kept" => function.name().clone(),
-                "shared" => "a".into(),
-                _ => short_name(shrunk.methods.len()).into(),
+                Renaming::Kept => function.name().clone(),
+                Renaming::Shared => "a".into(),
+                Renaming::Distinct => short_name(shrunk.methods.len()).into(),
             };
             shrunk.methods.push(RenamedMethod {
                 class: case.program[placed.routine.function].file.0,

@@ -27,7 +27,9 @@ pub fn write(program: &ShrunkProgram, dialect: &Dialect) -> String {
     printer.comment(0, "mapping", r#","version":"2.0""#);
     for (index, class) in program.classes.iter().enumerate() {
         printer.class([&class.original, &class.residual], &class.file);
-        program.methods.iter().filter(|method| method.class == index).for_each(|method| printer.method(method));
+        for method in program.methods.iter().filter(|method| method.class == index) {
+            printer.method(method);
+        }
     }
     if program.has_outline || program.has_bridge {
         printer.class(MADE_UP_CLASS, MADE_UP_FILE);
@@ -35,14 +37,18 @@ pub fn write(program: &ShrunkProgram, dialect: &Dialect) -> String {
     }
     if program.has_outline {
         _ = writeln!(printer.text, "    1:2:void {}():0:0 -> {}", OUTLINE[0], OUTLINE[1]);
-        ["synthesized", "outline"].into_iter().for_each(|id| printer.comment(6, id, ""));
+        for id in ["synthesized", "outline"] {
+            printer.comment(6, id, "");
+        }
     }
     if program.has_library_in_outline {
         let (TraceFrame { class, method, line, .. }, at) = (library_frame(), LIBRARY_POSITION);
         let (class, method, line) = (class.as_str(), method.as_str(), line.unwrap_or(0));
         _ = writeln!(printer.text, "    {at}:{at}:void {class}.{method}():{line}:{line} -> {}", OUTLINE[1]);
         _ = writeln!(printer.text, "    {at}:{at}:void {}():0 -> {}", OUTLINE[0], OUTLINE[1]);
-        ["synthesized", "outline"].into_iter().for_each(|id| printer.comment(6, id, ""));
+        for id in ["synthesized", "outline"] {
+            printer.comment(6, id, "");
+        }
     }
     if program.has_bridge {
         _ = writeln!(printer.text, "    1:1:void {}():0:0 -> {}", BRIDGE[0], BRIDGE[1]);
@@ -53,8 +59,11 @@ pub fn write(program: &ShrunkProgram, dialect: &Dialect) -> String {
 
 /// Whether `next` can share an entry with the `count` positions from `first` on: its line goes on where theirs end.
 fn continues(first: &Instruction, count: u32, next: &Instruction) -> bool {
-    let is_plain = |own: &Instruction| {
-        own.outlined_at.is_none() && !own.checks_receiver && own.possible_lines.is_none() && own.positions.len() == 1
+    let is_plain = |instruction: &Instruction| {
+        instruction.outlined_at.is_none()
+            && !instruction.checks_receiver
+            && instruction.possible_lines.is_none()
+            && instruction.positions.len() == 1
     };
     let (Some(((class, name, line), callers)), Some((inner, others))) =
         (first.stack.split_first(), next.stack.split_first())
@@ -76,15 +85,12 @@ impl Printer<'_> {
     }
 
     fn json(&mut self, indent: usize, fields: &str) {
-        _ = match COMMENTS.of(self.dialect) {
-            "lenient" => writeln!(
-                self.text,
-                "{:indent$}# {{ {} }}",
-                "",
-                fields.replacen(r#""id":"#, "id: ", 1).replace('"', "'")
-            ),
-            _ => writeln!(self.text, "{:indent$}# {{{fields}}}", ""),
+        let object = if COMMENTS.is(self.dialect, "lenient") {
+            format!("{{ {} }}", fields.replacen(r#""id":"#, "id: ", 1).replace('"', "'"))
+        } else {
+            format!("{{{fields}}}")
         };
+        _ = writeln!(self.text, "{:indent$}# {object}", "");
     }
 
     fn method(&mut self, method: &RenamedMethod) {
@@ -100,7 +106,7 @@ impl Printer<'_> {
                     let mut pairs: Vec<String> = OUTLINE_POSITIONS
                         .iter()
                         .zip(beyond..)
-                        .map(|(inside, own)| format!(r#""{inside}":{own}"#))
+                        .map(|(inside, here)| format!(r#""{inside}":{here}"#))
                         .collect();
                     if self.program.has_library_in_outline {
                         pairs.push(format!(r#""{LIBRARY_POSITION}":{beyond}"#));
@@ -113,9 +119,11 @@ impl Printer<'_> {
             }
             rest = &rest[more + 1..];
         }
-        for (beyond, own) in method.instructions.iter().filter_map(|own| Some((own.outlined_at?, own))) {
-            self.stack(method, [beyond; 2], &own.stack, own.lines(0));
-            self.stack(method, [beyond + 1; 2], &without_line(own), 0..=0);
+        for (beyond, instruction) in
+            method.instructions.iter().filter_map(|instruction| Some((instruction.outlined_at?, instruction)))
+        {
+            self.stack(method, [beyond; 2], &instruction.stack, instruction.lines(0));
+            self.stack(method, [beyond + 1; 2], &without_line(instruction), 0..=0);
         }
     }
 
@@ -126,7 +134,7 @@ impl Printer<'_> {
         stack: &[(usize, Name, u32)],
         innermost_lines: RangeInclusive<u32>,
     ) {
-        let merged = stack.last().filter(|_| self.program.are_methods_merged);
+        let merged = if self.program.are_methods_merged { stack.last() } else { None };
         let merged = merged.map(|(_, name, _)| (method.class, name.clone(), 0));
         for (depth, (class, name, line)) in stack.iter().chain(&merged).enumerate() {
             let qualifier = if *class == method.class {

@@ -29,10 +29,14 @@ pub fn of(shrunk: &ShrunkProgram, functions: &[Function]) -> Vec<TraceQuery> {
             // At the last of its positions, a retracer that counts lines from the first leaves an unequal range.
             let (first, last) = (instruction.positions.start, Pc(instruction.positions.end.0 - 1));
             let pc = if instruction.possible_lines.is_some() { last } else { first };
-            let own = (shrunk.classes[method.class].residual.clone(), method.residual_name.clone(), pc.0 as u32);
-            let outline = instruction.outlined_at.map(|_| made_up(OUTLINE, OUTLINE_POSITIONS[0]));
-            let frames: Vec<_> =
-                outline.into_iter().chain([own]).chain(shrunk.has_bridge.then(|| made_up(BRIDGE, 1))).collect();
+            let mut frames = Vec::new();
+            if instruction.outlined_at.is_some() {
+                frames.push(made_up(OUTLINE, OUTLINE_POSITIONS[0]));
+            }
+            frames.push((shrunk.classes[method.class].residual.clone(), method.residual_name.clone(), pc.0 as u32));
+            if shrunk.has_bridge {
+                frames.push(made_up(BRIDGE, 1));
+            }
             let stack = |function: usize| {
                 Vec::from_iter(indexes[function].frames(&functions[function], pc).into_iter().map(frame))
             };

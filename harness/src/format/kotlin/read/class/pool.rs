@@ -41,7 +41,9 @@ impl<'a> Pool<'a> {
                     };
                     input.take(size)?;
                     // A long or a double takes two indexes.
-                    constants.extend((size == 8).then_some(Constant::Other));
+                    if size == 8 {
+                        constants.push(Constant::Other);
+                    }
                     Constant::Other
                 }
             };

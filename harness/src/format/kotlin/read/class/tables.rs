@@ -69,7 +69,9 @@ fn read_class_attributes<'a>(input: &mut Cursor<'a>, pool: &Pool<'a>, class: &mu
         Ok(())
     })?;
     // Shrinkers drop the attribute, which is why kotlinc repeats it in an annotation.
-    if let Some(annotations) = annotations.filter(|_| class.smap.is_none()) {
+    if class.smap.is_none()
+        && let Some(annotations) = annotations
+    {
         match annotated_smap(annotations, pool) {
             Ok(smap) => class.smap = smap,
             Err(error) => class.findings.push(Finding::new(&BROKEN_SMAP, error.to_string())),

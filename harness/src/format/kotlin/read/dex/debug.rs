@@ -93,7 +93,9 @@ impl<'a> DebugStateMachine<'a, '_> {
                     let adjusted = special - FIRST_SPECIAL;
                     self.pc.0 += u64::from(adjusted / LINE_RANGE);
                     line = line.wrapping_add_signed(LINE_BASE + i32::from(adjusted % LINE_RANGE));
-                    lines.extend((self.pc < length).then_some(LineEntry { pc: self.pc, line }));
+                    if self.pc < length {
+                        lines.push(LineEntry { pc: self.pc, line });
+                    }
                 }
             }
         }

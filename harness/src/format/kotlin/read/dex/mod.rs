@@ -60,14 +60,17 @@ impl DebugInfo for DexInfo<'_> {
     }
 
     fn read(&self, part: PartId, want: Want) -> Result<Part, ReadError> {
-        let mut contents = match (part.0 < self.file.class_count()).then(|| tables::read_class(&self.file, part.0)) {
-            Some(Ok(class)) => decode(class, want, self.mapping)?,
-            Some(Err(error)) => {
-                let finding = Finding::new(&UNREADABLE_METHOD, format!("class definition {}: {error}", part.0));
-                Part { functions: Vec::new(), findings: vec![finding] }
+        let mut contents = Part::default();
+        if part.0 < self.file.class_count() {
+            match tables::read_class(&self.file, part.0) {
+                Ok(class) => contents = decode(class, want, self.mapping)?,
+                Err(error) => {
+                    contents
+                        .findings
+                        .push(Finding::new(&UNREADABLE_METHOD, format!("class definition {}: {error}", part.0)));
+                }
             }
-            None => Part::default(),
-        };
+        }
         if part.0 == 0 && want.lint {
             contents.findings.extend(self.file.check_checksum());
         }

@@ -15,8 +15,10 @@ const INVOKESTATIC: u8 = 0xb8;
 
 pub fn machine(routine: &Routine, function: &FunctionDef) -> Result<SlotLayout, Inexpressible> {
     let machine = SlotLayout::new(routine, function, None);
-    let fits = machine.parameters <= u8::MAX.into() && machine.slot_count() <= u16::MAX.into();
-    fits.then_some(machine).ok_or(Inexpressible("more parameters or slots than the JVM allows"))
+    if machine.parameters > u8::MAX.into() || machine.slot_count() > u16::MAX.into() {
+        return Err(Inexpressible("more parameters or slots than the JVM allows"));
+    }
+    Ok(machine)
 }
 
 pub fn size(machine: &SlotLayout, op: &Op, scratch: &mut Vec<u8>) -> u64 {
@@ -34,7 +36,9 @@ pub fn assemble(machine: &SlotLayout, op: &Op, links: References, out: &mut Vec<
     match *op {
         Op::Label(_) => {}
         Op::Prologue => {
-            machine.own_marker.into_iter().for_each(|marker| store(out, Register(marker), Operand::Constant(0)))
+            if let Some(marker) = machine.body_marker {
+                store(out, Register(marker), Operand::Constant(0));
+            }
         }
         Op::Store { register, value } => store(out, register, value),
         Op::Enter { marker } => store(out, marker, Operand::Constant(0)),
@@ -49,7 +53,9 @@ pub fn assemble(machine: &SlotLayout, op: &Op, links: References, out: &mut Vec<
             out.push(POP);
         }
         Op::Call { ref arguments, .. } => {
-            arguments.iter().for_each(|&argument| push(out, argument));
+            for &argument in arguments {
+                push(out, argument);
+            }
             with_word(out, INVOKESTATIC, links.method);
         }
         Op::BranchIfZero { condition, .. } => {

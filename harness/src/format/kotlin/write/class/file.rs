@@ -25,7 +25,9 @@ pub fn write(image: &ClassContents<'_>) -> Result<Vec<u8>, Inexpressible> {
     let (interfaces, fields) = (0, 0);
     writer.words([PUBLIC_FINAL_SUPER, class, parent, interfaces, fields]);
     writer.count(image.methods.len());
-    image.methods.iter().for_each(|method| writer.method(image, method));
+    for method in &image.methods {
+        writer.method(image, method);
+    }
     writer.count(1 + usize::from(image.smap.is_some()));
     let file = writer.utf8(image.file);
     writer.attribute("SourceFile", |writer| writer.words([file]));
@@ -119,7 +121,9 @@ impl Writer {
             writer.words([handlers, attributes]);
             writer.attribute("LineNumberTable", |writer| {
                 writer.count(method.lines.len());
-                method.lines.iter().for_each(|entry| writer.words([entry.pc.0 as u16, entry.line as u16]));
+                for entry in &method.lines {
+                    writer.words([entry.pc.0 as u16, entry.line as u16]);
+                }
             });
             writer.attribute("LocalVariableTable", |writer| {
                 writer.count(method.locals.len());

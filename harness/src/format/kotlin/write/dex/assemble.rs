@@ -18,7 +18,10 @@ const ADD_INT_LIT8: u8 = 0xd8;
 
 pub fn machine(routine: &Routine, function: &FunctionDef) -> Result<SlotLayout, Inexpressible> {
     let machine = SlotLayout::new(routine, function, Some(operand_count(routine).max(1)));
-    (machine.slot_count() <= u8::MAX.into()).then_some(machine).ok_or(Inexpressible("more than 255 Dalvik registers"))
+    if machine.slot_count() > u8::MAX.into() {
+        return Err(Inexpressible("more than 255 Dalvik registers"));
+    }
+    Ok(machine)
 }
 
 pub fn size(machine: &SlotLayout, op: &Op, scratch: &mut Vec<u8>) -> u64 {
@@ -47,7 +50,9 @@ pub fn assemble(machine: &SlotLayout, op: &Op, links: References, out: &mut Vec<
     match *op {
         Op::Label(_) => {}
         Op::Prologue => {
-            machine.own_marker.into_iter().for_each(|marker| set(out, slot(Register(marker)), Operand::Constant(0)));
+            if let Some(marker) = machine.body_marker {
+                set(out, slot(Register(marker)), Operand::Constant(0));
+            }
         }
         Op::Store { register, value } => set(out, slot(register), value),
         Op::Enter { marker } => set(out, slot(marker), Operand::Constant(0)),
@@ -58,7 +63,9 @@ pub fn assemble(machine: &SlotLayout, op: &Op, links: References, out: &mut Vec<
             invoke(out, 1);
         }
         Op::Call { ref arguments, .. } => {
-            arguments.iter().zip(0..).for_each(|(&argument, to)| set(out, to, argument));
+            for (&argument, to) in arguments.iter().zip(0..) {
+                set(out, to, argument);
+            }
             invoke(out, arguments.len() as u8);
         }
         Op::BranchIfZero { condition: Operand::Register(register), .. } => branch(out, IF_EQZ, slot(register)),

@@ -40,7 +40,9 @@ pub fn write(method: &MethodContents<'_>, ids: &Ids<'_>, may_restart: bool, out:
             Some(named @ None) if local.range.start == Pc(0) && slot >= first_parameter => *named = Some(name),
             _ => events.push((local.range.start, Event::Start { slot, name })),
         }
-        events.extend((local.range.end < end).then_some((local.range.end, Event::End { slot })));
+        if local.range.end < end {
+            events.push((local.range.end, Event::End { slot }));
+        }
     }
     events.sort_unstable();
 

@@ -65,14 +65,14 @@ impl<'a> Ids<'a> {
         ids.types = sorted(&types.map(|descriptor| ids.string(descriptor)));
         ids.class = ids.type_index(&class);
 
-        let own = image.methods.iter().map(|method| {
+        let defined = image.methods.iter().map(|method| {
             let count = method.machine.parameters;
             let (result, parameters) = (ids.type_index("V"), vec![ids.type_index("I"); count as usize]);
             (ids.class, ids.string(method.name), Prototype { result, parameters, shorty: ids.string(&shorty(count)) })
         });
         let (result, parameters) = (ids.type_index(&string), vec![ids.type_index(OBJECT)]);
         let probe = (result, ids.string(PROBE_METHOD), Prototype { result, parameters, shorty: ids.string("LL") });
-        let declared: Vec<(u32, u32, Prototype)> = own.chain([probe]).collect();
+        let declared: Vec<(u32, u32, Prototype)> = defined.chain([probe]).collect();
         ids.prototypes = sorted(&declared.iter().map(|(.., prototype)| prototype.clone()).collect::<Vec<_>>());
         let methods: Vec<MethodId> = (declared.into_iter())
             .map(|(class, name, prototype)| MethodId { class, name, prototype: rank(&ids.prototypes, &prototype) })
