@@ -105,6 +105,20 @@ pub struct Constructs {
     pub deep_one_in: u64,
 }
 
+impl Constructs {
+    /// Only functions, which every language has. A language states what it adds to this.
+    pub const PLAIN: Self = Self {
+        lambdas: false,
+        methods: false,
+        finally: false,
+        default_arguments: false,
+        standalone_copies: false,
+        nonlocal_control: false,
+        modules: false,
+        deep_one_in: 4,
+    };
+}
+
 /// What debug information should say of the types in which languages differ.
 #[derive(Clone, Copy, Debug)]
 pub struct Representation {

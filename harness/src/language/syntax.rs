@@ -239,11 +239,6 @@ pub trait Syntax: ExpressionSyntax + Sync {
     }
 }
 
-/// The last part of a path, for languages whose files share one folder.
-pub fn flat(stem: &str) -> &str {
-    stem.rsplit('/').next().unwrap_or(stem)
-}
-
 pub fn joined(items: impl IntoIterator<Item = String>) -> String {
     items.into_iter().collect::<Vec<_>>().join(", ")
 }

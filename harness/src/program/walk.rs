@@ -1,86 +1,75 @@
 //! What lies inside a statement or a body, and the ways to visit it.
 
 use super::{
-    Action, Body, Call, ConditionLoop, CountedLoop, Expr, FunctionId, LambdaArgument, LineColumn, Statement, Switch,
+    Action, Arm, Body, Call, ConditionLoop, CountedLoop, Expr, FunctionId, Lambda, LambdaArgument, LineColumn,
+    Statement, Switch,
 };
 use crate::model::Name;
+
+/// The bodies of an `&Action`, or of an `&mut Action`.
+macro_rules! bodies {
+    ($action:expr) => {
+        match $action {
+            Action::Block(body)
+            | Action::Object(body)
+            | Action::Loop { body, .. }
+            | Action::While(ConditionLoop { body, .. })
+            | Action::Labelled { body, .. }
+            | Action::For(CountedLoop { body, .. }) => vec![body],
+            Action::If { then, otherwise, .. } => std::iter::once(then).chain(otherwise).collect(),
+            Action::Try { body, finally } => vec![body, finally],
+            Action::Switch(Switch { arms, otherwise, .. }) => {
+                arms.into_iter().map(|Arm { body, .. }| body).chain([otherwise]).collect()
+            }
+            Action::Call(Call { lambdas, .. }) => {
+                let mut bodies = Vec::new();
+                for argument in lambdas {
+                    if let LambdaArgument::Literal(Lambda { body, .. }) = argument {
+                        bodies.push(body);
+                    }
+                }
+                bodies
+            }
+            _ => Vec::new(),
+        }
+    };
+}
+
+/// The expressions of an `&Action`, or of an `&mut Action`.
+macro_rules! expressions {
+    ($action:expr) => {
+        match $action {
+            Action::Let { value, .. }
+            | Action::Work(value)
+            | Action::If { condition: value, .. }
+            | Action::While(ConditionLoop { condition: value, .. })
+            | Action::Switch(Switch { subject: value, .. })
+            | Action::Return(Some(value)) => vec![value],
+            Action::Set { target, value } => vec![target, value],
+            Action::For(CountedLoop { start, end, .. }) => vec![start, end],
+            Action::Call(Call { arguments, .. }) | Action::Invoke { arguments, .. } => Vec::from_iter(arguments),
+            _ => Vec::new(),
+        }
+    };
+}
 
 impl Action {
     /// The bodies directly inside, those of lambdas among them, in source order.
     pub fn bodies(&self) -> Vec<&Body> {
-        match self {
-            Self::Block(body)
-            | Self::Object(body)
-            | Self::Loop { body, .. }
-            | Self::While(ConditionLoop { body, .. })
-            | Self::Labelled { body, .. }
-            | Self::For(CountedLoop { body, .. }) => {
-                vec![body]
-            }
-            Self::If { then, otherwise, .. } => std::iter::once(then).chain(otherwise).collect(),
-            Self::Try { body, finally } => vec![body, finally],
-            Self::Switch(switch) => switch.arms.iter().map(|arm| &arm.body).chain([&switch.otherwise]).collect(),
-            Self::Call(call) => call.literals().map(|lambda| &lambda.body).collect(),
-            _ => Vec::new(),
-        }
+        bodies!(self)
     }
 
     pub fn bodies_mut(&mut self) -> Vec<&mut Body> {
-        match self {
-            Self::Block(body)
-            | Self::Object(body)
-            | Self::Loop { body, .. }
-            | Self::While(ConditionLoop { body, .. })
-            | Self::Labelled { body, .. }
-            | Self::For(CountedLoop { body, .. }) => {
-                vec![body]
-            }
-            Self::If { then, otherwise, .. } => std::iter::once(then).chain(otherwise).collect(),
-            Self::Try { body, finally } => vec![body, finally],
-            Self::Switch(Switch { arms, otherwise, .. }) => {
-                arms.iter_mut().map(|arm| &mut arm.body).chain([otherwise]).collect()
-            }
-            Self::Call(call) => (call.lambdas.iter_mut())
-                .filter_map(|argument| match argument {
-                    LambdaArgument::Literal(lambda) => Some(&mut lambda.body),
-                    LambdaArgument::Forward(_) => None,
-                })
-                .collect(),
-            _ => Vec::new(),
-        }
+        bodies!(self)
     }
 
     /// Its own expressions, not those of its bodies, in source order.
     pub fn expressions(&self) -> Vec<&Expr> {
-        match self {
-            Self::Let { value, .. }
-            | Self::Work(value)
-            | Self::If { condition: value, .. }
-            | Self::While(ConditionLoop { condition: value, .. })
-            | Self::Switch(Switch { subject: value, .. })
-            | Self::Return(Some(value)) => vec![value],
-            Self::Set { target: first, value: second } | Self::For(CountedLoop { start: first, end: second, .. }) => {
-                vec![first, second]
-            }
-            Self::Call(Call { arguments, .. }) | Self::Invoke { arguments, .. } => arguments.iter().collect(),
-            _ => Vec::new(),
-        }
+        expressions!(self)
     }
 
     pub fn expressions_mut(&mut self) -> Vec<&mut Expr> {
-        match self {
-            Self::Let { value, .. }
-            | Self::Work(value)
-            | Self::If { condition: value, .. }
-            | Self::While(ConditionLoop { condition: value, .. })
-            | Self::Switch(Switch { subject: value, .. })
-            | Self::Return(Some(value)) => vec![value],
-            Self::Set { target: first, value: second } | Self::For(CountedLoop { start: first, end: second, .. }) => {
-                vec![first, second]
-            }
-            Self::Call(Call { arguments, .. }) | Self::Invoke { arguments, .. } => arguments.iter_mut().collect(),
-            _ => Vec::new(),
-        }
+        expressions!(self)
     }
 
     /// Whether `break` and `continue` in its body are its own.

@@ -58,12 +58,10 @@ pub struct RestoredFrame {
     pub is_changed: bool,
 }
 
-/// What the lines so far of one trace say of its next frame.
+/// What a mapping needs to know of the lines so far of one trace, and what classes need besides.
 #[derive(Default)]
 pub struct TraceState {
-    of_mapping: TraceContext,
-    /// The class of the exception, until its first frame has been seen.
-    thrown: Option<Name>,
+    context: TraceContext,
     /// The method of the frame before.
     callee: Option<Name>,
 }
@@ -71,7 +69,7 @@ pub struct TraceState {
 impl TraceState {
     /// Before the frames of an exception that has this class in the source.
     pub fn throwing(class: &Name) -> Self {
-        Self { of_mapping: TraceContext::throwing(class.clone()), thrown: Some(class.clone()), callee: None }
+        Self { context: TraceContext::throwing(class.clone()), callee: None }
     }
 }
 
@@ -141,7 +139,7 @@ impl<'r> FrameRestorer<'r> {
             self.warn(format!("a frame has more than {limit} readings, and only those are shown; see --max-readings"));
         }
         if let Some(outermost) = readings.stacks().iter().find_map(|reading| reading.last()) {
-            (trace.thrown, trace.callee) = (None, Some(outermost.method.clone()));
+            trace.callee = Some(outermost.method.clone());
         }
         let is_changed = readings.stacks() != given;
         Ok(RestoredFrame { readings, outcome, is_changed })
@@ -165,7 +163,7 @@ impl<'r> FrameRestorer<'r> {
             }
             return Ok(None);
         };
-        let mapped = mapping.retrace(printed, &mut trace.of_mapping)?;
+        let mapped = mapping.retrace(printed, &mut trace.context)?;
         if let (Some(MappedReadings { lacks_position: true, .. }), Some(position)) = (&mapped, printed.number) {
             let PrintedFrame { class, method, .. } = printed;
             self.warn(format!("{class}.{method} has no position {position}; the mapping may be of another build"));
@@ -183,7 +181,7 @@ impl<'r> FrameRestorer<'r> {
     /// Adds what kotlinc has inlined to a stack of the methods that it wrote.
     fn by_classes(&mut self, stack: &[TraceFrame], trace: &TraceState) -> Result<Stacks, RetraceError> {
         let (mut readings, mut rest) = (vec![Vec::new()], stack);
-        let (thrown, mut callee) = (&trace.thrown, trace.callee.clone());
+        let (thrown, mut callee) = (trace.context.thrown(), trace.callee.clone());
         while let [frame, callers @ ..] = rest {
             let activity = match (&callee, thrown) {
                 (Some(callee), _) => Activity::Calls(callee),

@@ -8,43 +8,49 @@
 //! - Each table: word method pointer; word code start; word code end; u32 flags, 1 if the last row is first; u32 rows.
 //! - Each of its rows: word line field, sign-extended from 32 bits; word.
 
-use gimli::write::{EndianVec, Writer};
 use gimli::{Endianity, RunTimeEndian};
 
 use super::table::{FORMAT_VERSION, Method, MethodPointer, Row, Table, TableFile, WordSize};
-use crate::bytes::{Cursor, ReadError};
+use crate::bytes::{ByteWriter, Cursor, ReadError};
 use crate::model::{Name, PcRange};
 
 pub const MAGIC: &[u8] = b"NEGLINES";
 const REVERSED_FLAG: u32 = 1;
 
-/// Fails only where a value does not fit the word size.
-pub fn write(image: &TableFile, endian: RunTimeEndian) -> gimli::write::Result<Vec<u8>> {
+/// `None` if a value does not fit the word size, or a count 32 bits.
+pub fn write(image: &TableFile, endian: RunTimeEndian) -> Option<Vec<u8>> {
     let size = image.word_size as u8;
-    let mut out = EndianVec::new(endian);
-    out.write(MAGIC)?;
-    out.write(&[FORMAT_VERSION, size, u8::from(endian == RunTimeEndian::Big), 0])?;
-    out.write_udata(image.methods.len() as u64, 4)?;
-    out.write_udata(image.tables.len() as u64, 4)?;
+    let count = |count: usize| u32::try_from(count).ok();
+    let word = |out: &mut ByteWriter, value: u64| {
+        match image.word_size {
+            WordSize::Four => out.u32(value.try_into().ok()?),
+            WordSize::Eight => out.u64(value),
+        };
+        Some(())
+    };
+    let mut out = if endian.is_big_endian() { ByteWriter::big_endian() } else { ByteWriter::default() };
+    out.raw(MAGIC).raw(&[FORMAT_VERSION, size, endian.is_big_endian().into(), 0]);
+    out.u32(count(image.methods.len())?).u32(count(image.tables.len())?);
     for method in &image.methods {
-        out.write_udata(method.pointer.0, size)?;
+        word(&mut out, method.pointer.0)?;
         for text in [&method.name, &method.file] {
-            out.write_udata(text.len() as u64, 4)?;
-            out.write(text.as_bytes())?;
+            out.u32(count(text.len())?).raw(text.as_bytes());
         }
     }
     for table in &image.tables {
-        for word in [table.method.0, table.code.start.0, table.code.end.0] {
-            out.write_udata(word, size)?;
+        for value in [table.method.0, table.code.start.0, table.code.end.0] {
+            word(&mut out, value)?;
         }
-        out.write_u32(if table.reversed { REVERSED_FLAG } else { 0 })?;
-        out.write_udata(table.rows.len() as u64, 4)?;
+        out.u32(if table.reversed { REVERSED_FLAG } else { 0 }).u32(count(table.rows.len())?);
         for row in table.stored_rows() {
-            out.write_sdata(row.line, size)?;
-            out.write_udata(row.word, size)?;
+            if image.word_size.signed(row.line.cast_unsigned()) != row.line {
+                return None;
+            }
+            out.field(row.line.cast_unsigned(), size);
+            word(&mut out, row.word)?;
         }
     }
-    Ok(out.into_vec())
+    Some(out.into_bytes())
 }
 
 pub fn read(bytes: &[u8]) -> Result<TableFile, ReadError> {

@@ -182,7 +182,7 @@ impl Backend for CacaoBackend<'_> {
             return Ok(image.to_string().into_bytes().into());
         }
         let endian = if BYTE_ORDER.is(self.dialect, "big") { RunTimeEndian::Big } else { RunTimeEndian::Little };
-        binary::write(&image, endian).map(Encoded::from).map_err(|_| Inexpressible("an address does not fit the word"))
+        binary::write(&image, endian).map(Encoded::from).ok_or(Inexpressible("an address does not fit the word"))
     }
 }
 

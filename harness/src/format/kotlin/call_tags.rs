@@ -8,7 +8,7 @@ use super::class::{METHOD, NAME_AND_TYPE, UTF8};
 use super::code::Throwing;
 use super::read::class::pool::Pool;
 use super::read::{class, dex};
-use crate::bytes::{Cursor, ReadError};
+use crate::bytes::{ByteWriter, Cursor, ReadError};
 use crate::model::Pc;
 
 const PREFIX: &str = "tagged$";
@@ -19,7 +19,7 @@ const INTERFACE_CALL: u8 = 0xb9;
 pub fn tag(bytes: &[u8], tag_of: impl Fn(&str, Pc) -> Option<usize>) -> Result<Vec<u8>, ReadError> {
     let (tables, mut cursor) = (class::read(bytes)?, Cursor::at(bytes, POOL_COUNT_OFFSET, "the constant pool"));
     let (mut count, pool) = ({ cursor }.be16()?, Pool::read(&mut cursor)?);
-    let (mut tagged, mut constants) = (bytes.to_vec(), Vec::new());
+    let (mut tagged, mut constants) = (bytes.to_vec(), ByteWriter::big_endian());
     for method in &tables.methods {
         for (pc, why) in (method.code)()?.throwing {
             let (Throwing::Call(index), Some(tag)) = (why, tag_of(&method.name, pc)) else { continue };
@@ -28,16 +28,15 @@ pub fn tag(bytes: &[u8], tag_of: impl Fn(&str, Pc) -> Option<usize>) -> Result<V
             let (name, at) = (format!("{PREFIX}{tag}"), method.code_offset + pc.0 as usize);
             let next = count.checked_add(3).ok_or_else(|| cursor.error("the constant pool is full"))?;
             let kind = METHOD + u8::from(bytes[at] == INTERFACE_CALL);
-            let pair =
-                |tag: u8, first: u16, second: u16| [&[tag][..], &first.to_be_bytes(), &second.to_be_bytes()].concat();
-            constants.extend([&[UTF8, 0, name.len() as u8], name.as_bytes()].concat());
-            constants.extend([pair(NAME_AND_TYPE, count, descriptor), pair(kind, owner, count + 1)].concat());
+            constants.u8(UTF8).u16(name.len() as u16).raw(name.as_bytes());
+            constants.u8(NAME_AND_TYPE).u16(count).u16(descriptor);
+            constants.u8(kind).u16(owner).u16(count + 1);
             tagged[at + 1..at + 3].copy_from_slice(&(count + 2).to_be_bytes());
             count = next;
         }
     }
     tagged[POOL_COUNT_OFFSET..][..2].copy_from_slice(&count.to_be_bytes());
-    tagged.splice(cursor.offset()..cursor.offset(), constants);
+    tagged.splice(cursor.offset()..cursor.offset(), constants.into_bytes());
     Ok(tagged)
 }
 

@@ -3,7 +3,8 @@ use std::io::Cursor;
 use sha2::{Digest, Sha256};
 
 use super::MappingFile;
-use crate::model::PcRange;
+use crate::container::{Mapping, ShrunkMethod};
+use crate::model::{Pc, PcRange};
 use crate::testing::root;
 
 const HEAD: &str = "# {\"id\":\"com.android.tools.r8.mapping\",\"version\":\"2.0\"}\napp.Main -> a:\n";
@@ -99,4 +100,24 @@ fn unequal_ranges_give_no_line() {
     let tree = crate::decode(format!("{HEAD}1:6:void f():30:32 -> b\n").as_bytes()).unwrap().tree;
     let rows: Vec<_> = tree.functions[0].lines.iter().map(|row| (row.range, row.position.line)).collect();
     assert_eq!(rows, [(PcRange::new(1, 7), None)]);
+}
+
+#[test]
+fn a_shrunk_overload_is_told_by_its_descriptor_and_then_by_its_lines() {
+    let text = format!("{HEAD}1:2:void f():3:4 -> b\n3:4:void g():5:6 -> b\n1:2:void h(int):7:8 -> b\n");
+    let mapping = MappingFile::open(Cursor::new(text)).unwrap();
+    let restore = |descriptor: &str, line: u32| {
+        let (name, descriptor, rows) = ("b".into(), descriptor.into(), [(PcRange::new(0, 4), line)]);
+        let shrunk = ShrunkMethod { name: &name, descriptor: &descriptor, length: Pc(4), rows: &rows };
+        let mut findings = Vec::new();
+        let function = mapping.restore("a", &[shrunk], false, &mut findings).unwrap().remove(0).unwrap();
+        (function.name().to_string(), findings.iter().any(|finding| finding.rule() == super::rules::AMBIGUOUS.name))
+    };
+    assert_eq!(restore("()V", 1), ("f".into(), false));
+    assert_eq!(restore("()V", 3), ("g".into(), false));
+    assert_eq!(restore("(I)V", 3), ("h".into(), false));
+    assert_eq!(restore("(J)V", 3), ("g".into(), false));
+    assert_eq!(restore("(J)V", 1), ("f".into(), true));
+    // It has kept its name, and is not listed.
+    assert_eq!(restore("(J)V", 9), ("b".into(), false));
 }

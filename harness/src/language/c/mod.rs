@@ -31,16 +31,7 @@ impl Language for CFamily {
     }
 
     fn constructs(&self) -> Constructs {
-        Constructs {
-            lambdas: self.is_cpp,
-            methods: self.is_cpp,
-            finally: false,
-            default_arguments: false,
-            standalone_copies: true,
-            nonlocal_control: false,
-            modules: false,
-            deep_one_in: 4,
-        }
+        Constructs { lambdas: self.is_cpp, methods: self.is_cpp, standalone_copies: true, ..Constructs::PLAIN }
     }
 
     fn abilities(&self) -> Abilities {

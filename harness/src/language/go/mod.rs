@@ -25,14 +25,9 @@ impl Language for Go {
     fn constructs(&self) -> Constructs {
         Constructs {
             lambdas: true,
-            methods: false,
-            finally: false,
-            default_arguments: false,
-            standalone_copies: false,
-            nonlocal_control: false,
-            modules: false,
             // Go inlines only small functions, and nothing can force it to.
             deep_one_in: 2,
+            ..Constructs::PLAIN
         }
     }
 

@@ -6,9 +6,10 @@ use super::recorder::{IMPORTS, main_function, recorder};
 use crate::language::Runtime;
 use crate::language::expression_syntax::{ExpressionSyntax, PrintedExpr};
 use crate::language::syntax::{
-    ArmHead, LoopHead, MainFileNeeds, MainFileParts, PrintedHead, PrintedVariable, Syntax, flat, joined,
+    ArmHead, LoopHead, MainFileNeeds, MainFileParts, PrintedHead, PrintedVariable, Syntax, joined,
 };
 use crate::program::{Inlining, Operator, ScalarType};
+use crate::text;
 
 /// Go has no conditional expression.
 const PICK: (&str, &str) = (
@@ -42,7 +43,7 @@ impl Syntax for Go {
     }
 
     fn file_name(&self, stem: &str) -> String {
-        format!("{}.go", flat(stem))
+        format!("{}.go", text::file_name(stem))
     }
 
     fn include(&self, _: &str) -> String {

@@ -25,11 +25,11 @@ impl Language for Kotlin {
             methods: true,
             finally: true,
             default_arguments: true,
-            standalone_copies: false,
             nonlocal_control: true,
             modules: true,
             // kotlinc inlines but hardly optimises.
             deep_one_in: 2,
+            ..Constructs::PLAIN
         }
     }
 

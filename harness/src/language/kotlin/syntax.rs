@@ -5,9 +5,10 @@ use super::expressions::{cell, convert, enum_definitions};
 use crate::language::Runtime;
 use crate::language::expression_syntax::PrintedExpr;
 use crate::language::syntax::{
-    ArmHead, LoopHead, MainFileNeeds, MainFileParts, PrintedHead, PrintedVariable, Syntax, flat, joined,
+    ArmHead, LoopHead, MainFileNeeds, MainFileParts, PrintedHead, PrintedVariable, Syntax, joined,
 };
 use crate::program::{Inlining, ScalarType};
+use crate::text;
 
 const MEMORY: (&str, &str) = ("memory[", "val memory = IntArray(16)\n");
 const INPUT: (&str, &str) = ("input(", "fun input(value: Long) = value\n");
@@ -66,7 +67,7 @@ impl Syntax for Kotlin {
     }
 
     fn file_name(&self, stem: &str) -> String {
-        format!("{}.kt", flat(stem))
+        format!("{}.kt", text::file_name(stem))
     }
 
     fn include(&self, _: &str) -> String {

@@ -21,16 +21,7 @@ impl Language for Rust {
     }
 
     fn constructs(&self) -> Constructs {
-        Constructs {
-            lambdas: true,
-            methods: true,
-            finally: false,
-            default_arguments: false,
-            standalone_copies: false,
-            nonlocal_control: false,
-            modules: false,
-            deep_one_in: 4,
-        }
+        Constructs { lambdas: true, methods: true, ..Constructs::PLAIN }
     }
 
     /// Closures are copied as they are handed on, so none can change what it captures. Modules are codegen units anyway.

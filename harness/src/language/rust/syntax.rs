@@ -6,9 +6,10 @@ use super::recorder::{main_function, recorder};
 use crate::language::Runtime;
 use crate::language::expression_syntax::PrintedExpr;
 use crate::language::syntax::{
-    ArmHead, LoopHead, MainFileNeeds, MainFileParts, PrintedHead, PrintedVariable, Syntax, flat, joined,
+    ArmHead, LoopHead, MainFileNeeds, MainFileParts, PrintedHead, PrintedVariable, Syntax, joined,
 };
 use crate::program::{Inlining, ScalarType};
+use crate::text;
 
 const RECEIVER: (&str, &str) = ("Receiver", "pub struct Receiver(pub i32);\n");
 
@@ -54,7 +55,7 @@ impl Syntax for Rust {
     }
 
     fn file_name(&self, stem: &str) -> String {
-        format!("{}.rs", flat(stem))
+        format!("{}.rs", text::file_name(stem))
     }
 
     fn include(&self, path: &str) -> String {

@@ -26,6 +26,10 @@ pub struct Assembler {
 pub struct ForwardJump(usize);
 
 impl Assembler {
+    pub fn new(position: Position, is_wide: bool) -> Self {
+        Self { code: Vec::with_capacity(256), lines: Vec::with_capacity(16), position, is_wide }
+    }
+
     pub fn pc(&self) -> u32 {
         self.code.len() as u32
     }

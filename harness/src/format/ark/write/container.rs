@@ -2,10 +2,11 @@
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::bytes::{Buffer, Output};
 use super::dialect::{Defect, ResolvedDialect};
 use super::line_program::LineProgram;
+use super::output::{Output, write_index, write_string};
 use super::unit::{Entity, Link, Method, Module, Unit};
+use crate::bytes::ByteWriter;
 use crate::format::Inexpressible;
 use crate::format::ark::names::MODULE_FIELD;
 use crate::format::ark::opcodes::{literal, tag};
@@ -37,7 +38,7 @@ pub fn write<'a>(
     let (classes, literal_arrays) = Default::default();
     let mut writer = Writer { unit, style, out, methods, classes, literal_arrays, line_programs, program_indexes };
     // Upstream takes an offset of 60 for none, so the first record lies further on.
-    writer.out.file.bytes(&[0; HEADER_SIZE as usize + 4]);
+    writer.out.file.raw(&[0; HEADER_SIZE as usize + 4]);
     for index in 0..count {
         let program = line_program(&mut writer.out, index)?;
         writer.method_parts(&unit.methods[index], program);
@@ -73,26 +74,26 @@ impl<'a> Writer<'a> {
     fn method_parts(&mut self, method: &'a Method, LineProgram { opcodes, pool }: LineProgram) {
         let name = self.out.string(&method.stored_name);
         let file = &mut self.out.file;
-        let code = file.offset();
+        let code = file.len32();
         file.uleb(method.registers).uleb(method.arguments).uleb(method.code.len() as u32);
-        file.uleb(method.tries.len() as u32).bytes(&method.code);
+        file.uleb(method.tries.len() as u32).raw(&method.code);
         for guarded in &method.tries {
             // One handler, which catches every type.
-            file.uleb(guarded.start).uleb(guarded.end - guarded.start).uleb(1);
-            file.uleb(0).uleb(guarded.handler_start).uleb(guarded.handler_end - guarded.handler_start);
+            file.uleb(guarded.start).uleb(guarded.end - guarded.start).uleb(1_u32);
+            file.uleb(0_u32).uleb(guarded.handler_start).uleb(guarded.handler_end - guarded.handler_start);
         }
-        let program = *self.program_indexes.entry(opcodes.0).or_insert_with_key(|opcodes| {
-            self.line_programs.push(file.offset());
-            file.bytes(opcodes);
+        let program = *self.program_indexes.entry(opcodes.into_bytes()).or_insert_with_key(|opcodes| {
+            self.line_programs.push(file.len32());
+            file.raw(opcodes);
             self.line_programs.len() as u32 - 1
         });
-        let debug_info = file.offset();
-        let (first_line, parameter_count) = (u32::MAX, 0);
-        file.uleb(first_line).uleb(parameter_count).uleb(pool.offset()).bytes(&pool.0).uleb(program);
+        let debug_info = file.len32();
+        let (first_line, parameter_count) = (u32::MAX, 0_u32);
+        file.uleb(first_line).uleb(parameter_count).uleb(pool.len32()).raw(&pool).uleb(program);
         self.methods.push(Placed { name, code, debug_info, record: 0 });
     }
 
-    fn literal_array(&mut self, array: &Buffer) -> u32 {
+    fn literal_array(&mut self, array: &ByteWriter) -> u32 {
         let offset = self.out.append(array);
         self.literal_arrays.push(offset);
         offset
@@ -110,7 +111,7 @@ impl<'a> Writer<'a> {
             Vec::new(),
         ];
         let values = lists.iter().flatten().map(|(names, request)| names.len() + usize::from(request.is_some()));
-        let mut record = Buffer::with_capacity(128);
+        let mut record = ByteWriter::with_capacity(128);
         record.u32((lists.len() + values.sum::<usize>()) as u32);
         for list in lists {
             record.u32(list.len() as u32);
@@ -128,7 +129,7 @@ impl<'a> Writer<'a> {
 
     fn slot_names(&mut self, names: &'a [Name]) -> u32 {
         let count = names.len() as u32;
-        let mut array = Buffer::with_capacity(9 + 10 * names.len());
+        let mut array = ByteWriter::with_capacity(9 + 10 * names.len());
         array.u32(2 * (1 + 2 * count)).u8(literal::INTEGER).u32(count);
         for (slot, name) in (0..).zip(names) {
             array.u8(literal::STRING).u32(self.out.string(name)).u8(literal::INTEGER).u32(slot);
@@ -144,16 +145,17 @@ impl<'a> Writer<'a> {
         // Every region's class table lists the field's type and then all classes.
         let class_index = index as u16 + 1;
         let file = &mut self.out.file;
-        self.classes.push(file.offset());
-        file.string(&descriptor(module)).u32(0).uleb(PUBLIC).uleb(1).uleb(members.len() as u32);
-        file.bytes(&[tag::LANGUAGE, ECMASCRIPT, tag::END]);
-        file.u16(class_index).u16(0).u32(field_name).uleb(0).u8(tag::FIELD_VALUE).u32(module_record).u8(tag::END);
+        self.classes.push(file.len32());
+        write_string(file, &descriptor(module));
+        file.u32(0).uleb(PUBLIC).uleb(1_u32).uleb(members.len() as u32);
+        file.raw(&[tag::LANGUAGE, ECMASCRIPT, tag::END]);
+        file.u16(class_index).u16(0).u32(field_name).uleb(0_u32).u8(tag::FIELD_VALUE).u32(module_record).u8(tag::END);
         for (method, placed) in members {
-            placed.record = file.offset();
+            placed.record = file.len32();
             let prototype = if self.style.has_prototypes() { method.arguments as u16 } else { NO_PROTOTYPE };
             let kind = if method.is_arrow { ARROW_KIND } else { FUNCTION_KIND };
             file.u16(class_index).u16(prototype).u32(placed.name).uleb(STATIC | kind);
-            file.u8(tag::METHOD_CODE).u32(placed.code).bytes(&[tag::LANGUAGE, ECMASCRIPT]);
+            file.u8(tag::METHOD_CODE).u32(placed.code).raw(&[tag::LANGUAGE, ECMASCRIPT]);
             file.u8(tag::METHOD_DEBUG_INFO).u32(placed.debug_info).u8(tag::END);
         }
     }
@@ -163,7 +165,7 @@ impl<'a> Writer<'a> {
         let file = &mut self.out.file;
         let most = self.unit.methods.iter().map(|method| method.arguments).max().unwrap_or(0);
         let prototype = |arguments: u32| {
-            let (offset, types) = (file.align().offset(), arguments + 1);
+            let (offset, types) = (file.align(4).len32(), arguments + 1);
             for _ in 0..types / 4 {
                 file.u16(ANY_TYPE * 0x1111);
             }
@@ -171,14 +173,17 @@ impl<'a> Writer<'a> {
             offset
         };
         let offsets: Vec<u32> = (0..=most).map(prototype).collect();
-        file.index(&offsets)
+        write_index(file, &offsets)
     }
 
     fn regions(&mut self) -> [u32; 2] {
-        let classes_end = self.out.file.offset();
-        let class_table = self.out.file.index(&[&[U32_TYPE], &self.classes[..]].concat());
-        let (fields, prototypes) =
-            if self.style.has_prototypes() { (self.out.file.index(&[]), self.prototypes()) } else { (ABSENT, ABSENT) };
+        let classes_end = self.out.file.len32();
+        let class_table = write_index(&mut self.out.file, &[&[U32_TYPE], &self.classes[..]].concat());
+        let (fields, prototypes) = if self.style.has_prototypes() {
+            (write_index(&mut self.out.file, &[]), self.prototypes())
+        } else {
+            (ABSENT, ABSENT)
+        };
         let mut headers = Vec::new();
         let regions = &self.unit.regions;
         for (index, entities) in regions.iter().enumerate() {
@@ -192,12 +197,12 @@ impl<'a> Writer<'a> {
             headers.extend([
                 [self.classes[index], end],
                 class_table,
-                self.out.file.index(&offsets),
+                write_index(&mut self.out.file, &offsets),
                 fields,
                 prototypes,
             ]);
         }
-        let [_, start] = self.out.file.index(headers.as_flattened());
+        let [_, start] = write_index(&mut self.out.file, headers.as_flattened());
         [regions.len() as u32, start]
     }
 
@@ -207,16 +212,17 @@ impl<'a> Writer<'a> {
         // Upstream finds a class by binary search in this order.
         classes.sort_by(|(a, _), (b, _)| a.encode_utf16().cmp(b.encode_utf16()));
         let mut file = self.out.file;
-        let classes = file.index(&classes.into_iter().map(|(_, offset)| offset).collect::<Vec<_>>());
-        let literal_arrays = if self.style.has_literal_index() { file.index(&self.literal_arrays) } else { ABSENT };
-        let line_programs = file.index(&self.line_programs);
+        let classes = write_index(&mut file, &classes.into_iter().map(|(_, offset)| offset).collect::<Vec<_>>());
+        let literal_arrays =
+            if self.style.has_literal_index() { write_index(&mut file, &self.literal_arrays) } else { ABSENT };
+        let line_programs = write_index(&mut file, &self.line_programs);
 
-        let mut header = Buffer::with_capacity(HEADER_SIZE as usize);
-        header.bytes(MAGIC).u32(0).bytes(&self.style.version).u32(file.offset());
+        let mut header = ByteWriter::with_capacity(HEADER_SIZE as usize);
+        header.raw(MAGIC).u32(0).raw(&self.style.version).u32(file.len32());
         let no_foreign_region = [0, 0];
-        header.index([no_foreign_region, classes, line_programs, literal_arrays, regions].as_flattened());
-        let mut bytes = file.0;
-        bytes[..header.0.len()].copy_from_slice(&header.0);
+        write_index(&mut header, [no_foreign_region, classes, line_programs, literal_arrays, regions].as_flattened());
+        let mut bytes = file.into_bytes();
+        bytes[..header.len()].copy_from_slice(&header);
         seal(&mut bytes);
         if self.style.defect == Some(Defect::Checksum) {
             bytes[MAGIC.len()] ^= 1;

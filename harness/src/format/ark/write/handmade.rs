@@ -1,11 +1,11 @@
 //! Files whose code and line programs a test gives byte by byte.
 
-use super::bytes::Buffer;
 pub use super::container::seal;
 use super::container::write;
 use super::dialect::ResolvedDialect;
 use super::line_program::LineProgram;
 use super::unit::{Entity, Method, Module, Try, Unit};
+use crate::bytes::ByteWriter;
 use crate::format::ark::names::TOP_LEVEL;
 use crate::program::Dialect;
 
@@ -81,14 +81,16 @@ impl HandmadeFile {
     pub fn bytes(&self) -> Vec<u8> {
         let bytes = write(&self.unit, ResolvedDialect::of(&Dialect::new()), |output, index| {
             let (opcodes, operands) = &self.programs[index];
-            let mut pool = Buffer::default();
+            let mut pool = ByteWriter::default();
             for operand in operands {
                 pool.uleb(match *operand {
                     PoolOperand::Number(number) => number,
                     PoolOperand::Text(text) => output.string(text),
                 });
             }
-            Ok(LineProgram { opcodes: Buffer(opcodes.clone()), pool })
+            let mut program = LineProgram { opcodes: ByteWriter::default(), pool };
+            program.opcodes.raw(opcodes);
+            Ok(program)
         });
         bytes.unwrap()
     }

@@ -2,9 +2,10 @@
 
 use std::cmp::Reverse;
 
-use super::bytes::{Buffer, Output};
 use super::dialect::{Defect, ResolvedDialect};
+use super::output::Output;
 use super::unit::Method;
+use crate::bytes::ByteWriter;
 use crate::format::Inexpressible;
 use crate::format::ark::names::{FUNCTION_OBJECT, NEW_TARGET, UNUSED_NEW_TARGET, UNUSED_THIS};
 use crate::format::ark::opcodes::line;
@@ -17,8 +18,8 @@ const ROW_IN_PLACE: u8 = line::FIRST_SPECIAL + line::LINE_BASE.unsigned_abs() as
 
 /// A program, and the pool that holds this method's operands for it. It starts at line -1.
 pub struct LineProgram {
-    pub opcodes: Buffer,
-    pub pool: Buffer,
+    pub opcodes: ByteWriter,
+    pub pool: ByteWriter,
 }
 
 /// At one pc, ends come first, so that a register is closed before it is reused.
@@ -65,7 +66,7 @@ pub fn write<'a>(
     }
     events.sort_unstable();
 
-    let [opcodes, pool] = [4, 6].map(|per_event| Buffer::with_capacity(per_event * events.len()));
+    let [opcodes, pool] = [4, 6].map(|per_event| ByteWriter::with_capacity(per_event * events.len()));
     let mut any = None;
     let mut writer =
         Writer { program: LineProgram { opcodes, pool }, style, pc: 0, line: NO_POSITION, column: NO_POSITION };

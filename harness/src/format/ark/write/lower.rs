@@ -181,13 +181,7 @@ impl<'p> Lowerer<'p> {
         lower_body: impl FnOnce(&mut Self, &mut MethodBuilder) -> Result<LineColumn, Inexpressible>,
     ) -> Result<usize, Inexpressible> {
         self.count_locations(self.module_variables.len())?;
-        let position = self.program.position(self.file, LineColumn::default());
-        let asm = Assembler {
-            code: Vec::with_capacity(256),
-            lines: Vec::with_capacity(16),
-            position,
-            is_wide: self.style.is_wide,
-        };
+        let asm = Assembler::new(self.program.position(self.file, LineColumn::default()), self.style.is_wide);
         // The scratch registers hold a call's receiver and arguments too.
         let reserved = SCRATCH + 2 + self.resolution.most_arguments as u16;
         let mut finished = MethodBuilder::new(signature.name.clone(), asm, reserved);
@@ -197,8 +191,8 @@ impl<'p> Lowerer<'p> {
         for names in &self.environments {
             builder.enter_environment(names);
         }
-        let (outside, outer_start) =
-            (self.outside(builder), std::mem::replace(&mut self.method_start, self.live.len()));
+        let outside = self.outside(builder);
+        let outer_start = std::mem::replace(&mut self.method_start, self.live.len());
 
         let argument_operands = self.prologue(builder, signature, hoisted)?;
         let body_start = builder.asm.pc();

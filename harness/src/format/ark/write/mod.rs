@@ -6,7 +6,6 @@
 
 mod assembler;
 mod builder;
-mod bytes;
 mod container;
 mod dialect;
 #[cfg(test)]
@@ -16,6 +15,7 @@ mod line_program;
 mod live;
 mod lower;
 mod modules;
+mod output;
 mod pause;
 mod resolve;
 mod script;

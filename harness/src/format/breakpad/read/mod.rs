@@ -77,8 +77,8 @@ fn open(source: Source<'_>) -> Result<Box<dyn DebugInfo + '_>, ReadError> {
                     *names.origins.entry(number).or_insert_with(|| origin.clone()) != origin
                 };
                 if is_second {
-                    findings
-                        .push(Finding::new(&DUPLICATE_NUMBER, format!("{} has a number that is taken", quoted(line))));
+                    let message = format!("{} has a number that is taken", quoted(line));
+                    findings.push(Finding::new(&DUPLICATE_NUMBER, message));
                 }
                 true
             }),
@@ -95,10 +95,8 @@ fn open(source: Source<'_>) -> Result<Box<dyn DebugInfo + '_>, ReadError> {
             }
         };
         if !is_whole {
-            findings.push(Finding::new(
-                &MALFORMED_LINE,
-                format!("{} is no whole record, or is in no function", quoted(line)),
-            ));
+            let message = format!("{} is no whole record, or is in no function", quoted(line));
+            findings.push(Finding::new(&MALFORMED_LINE, message));
         }
     }
     findings.extend(cut_short(&text, functions.last()));

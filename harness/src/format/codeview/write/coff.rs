@@ -5,23 +5,28 @@ use object::{
     Architecture, BinaryFormat, Endianness, RelocationFlags, SectionKind, SymbolFlags, SymbolKind, SymbolScope, pe,
 };
 
-use super::buffer::Buffer;
 use super::module::WrittenModule;
+use super::stream::RecordStream;
+use crate::bytes::{ByteWriter, Field};
 use crate::format::Inexpressible;
 use crate::format::codeview::records::{DEBUG_S_STRINGTABLE, DEBUG_S_SYMBOLS, SIGNATURE};
 use crate::model::{Function, PcRange};
 
 pub fn write(module: &WrittenModule<'_>, functions: &[Function], code: &[u8]) -> Result<Vec<u8>, Inexpressible> {
     let mut object = Object::new(BinaryFormat::Coff, Architecture::X86_64, Endianness::Little);
-    let (mut symbols, mut types) = (Buffer::default(), Buffer::default());
-    // In front of the symbols stands the signature, where the subsection's header has to go.
-    symbols.words(&[SIGNATURE, DEBUG_S_SYMBOLS]).append(&module.symbols).set(8, module.symbols.size() - 4);
-    symbols.append(&module.subsections).subsection(DEBUG_S_STRINGTABLE, &module.strings().0);
-    types.words(&[SIGNATURE]).append(&module.types).append(&module.ids);
+    let (mut symbols, mut types) = (RecordStream::default(), ByteWriter::default());
+    symbols.bytes.u32(SIGNATURE).u32(DEBUG_S_SYMBOLS);
+    // In front of the module's symbols stands their signature, where the subsection's length has to go.
+    let length = Field { at: symbols.bytes.len(), size: 4 };
+    symbols.append(&module.symbols);
+    symbols.bytes.set_length(length);
+    symbols.append(&module.subsections);
+    symbols.subsection(DEBUG_S_STRINGTABLE, &module.strings().0);
+    types.u32(SIGNATURE).raw(&module.types.bytes).raw(&module.ids.bytes);
     let sections = [
         (".text", SectionKind::Text, code),
         (".debug$S", SectionKind::Debug, &symbols.bytes),
-        (".debug$T", SectionKind::Debug, &types.bytes),
+        (".debug$T", SectionKind::Debug, &types),
     ];
     let [text, debug, _] = sections.map(|(name, kind, bytes)| {
         let section = object.add_section(Vec::new(), name.into(), kind);

@@ -3,17 +3,17 @@
 //! `shape` declares what is lost, `module` writes the records, and `coff` or `image` puts them into files.
 
 mod annotations;
-mod buffer;
 mod coff;
 mod dialect;
 mod image;
 mod module;
 mod shape;
+mod stream;
 
-pub use self::buffer::IMAGE_BASE;
-use self::buffer::TEXT_OFFSET;
 use self::dialect::{COLUMNS, FILE, INLINEE_IDS, INSTRUCTIONS, LOCATIONS, SITES, VARIABLES, VariableScopes};
 use self::module::WrittenModule;
+pub use self::stream::IMAGE_BASE;
+use self::stream::TEXT_OFFSET;
 use crate::format::tags::{Erasures, TaggedCode};
 use crate::format::{Backend, Choice, Encoded, Encoder, Inexpressible, Mismatch, Plan};
 use crate::model::{Pc, PcRange, ScopeTree};

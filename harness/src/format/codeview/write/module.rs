@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::annotations::{self, FrameRow};
-use super::buffer::Buffer;
 use super::dialect::{
     CALLER_ROWS, COLUMNS, FILE, FILE_ZERO, INLINEE_IDS, LOCATIONS, LocationRecords, SITE_RECORD, START_FILE,
 };
+use super::stream::RecordStream;
+use crate::bytes::{ByteWriter, Field};
 use crate::format::Inexpressible;
 use crate::format::codeview::records::*;
 use crate::model::{Function, Location, Name, PcRange, Place, Position, RangeSet, ScopeId, Variable};
@@ -26,11 +27,11 @@ pub struct WrittenModule<'d> {
     dialect: &'d Dialect,
     is_linked: bool,
     /// With the signature in front.
-    pub symbols: Buffer,
+    pub symbols: RecordStream,
     /// All but those of the symbols and the strings.
-    pub subsections: Buffer,
-    pub types: Buffer,
-    pub ids: Buffer,
+    pub subsections: RecordStream,
+    pub types: RecordStream,
+    pub ids: RecordStream,
     pub files: Vec<Name>,
     pub function_ids: BTreeMap<Name, u32>,
     /// By id, the starting file and line.
@@ -45,26 +46,28 @@ impl<'d> WrittenModule<'d> {
         if FILE_ZERO.is(dialect, "unused") {
             module.files.push(UNUSED_FILE.into());
         }
-        module.types.record(LF_ARGLIST, |out| out.words(&[0]))?;
-        module.types.record(LF_PROCEDURE, |out| out.words(&[INT, 0, FIRST_TYPE_INDEX]))?;
-        module.symbols.words(&[SIGNATURE]).record(S_OBJNAME, |out| out.words(&[0]).name("case.obj"))?;
+        module.types.record(LF_ARGLIST, |out| out.u32(0))?;
+        module.types.record(LF_PROCEDURE, |out| out.u32s(&[INT, 0, FIRST_TYPE_INDEX]))?;
+        module.symbols.bytes.u32(SIGNATURE);
+        module.symbols.record(S_OBJNAME, |out| out.u32(0).nul_terminated("case.obj"))?;
         // C, for x86-64.
         module
             .symbols
-            .record(S_COMPILE3, |out| out.words(&[0]).halves(&[0xd0, 1, 0, 0, 0, 19, 0, 0, 0]).name("scopesmith"))?;
+            .record(S_COMPILE3, |out| out.u32(0).u16s(&[0xd0, 1, 0, 0, 0, 19, 0, 0, 0]).nul_terminated("scopesmith"))?;
         functions.iter().try_for_each(|function| module.function(function))?;
         if module.imports_ids() {
             module.imports_and_exports();
         }
-        let (mut inlinees, mut files) = (Buffer::default(), Buffer::default());
-        inlinees.words(&[0]);
+        let (mut inlinees, mut files) = (ByteWriter::default(), ByteWriter::default());
+        inlinees.u32(0);
         for (&id, &[file, line]) in &module.inlinees {
-            inlinees.words(&[id, file, line]);
+            inlinees.u32s(&[id, file, line]);
         }
         for offset in module.strings().1 {
-            files.words(&[offset, 0]);
+            files.u32s(&[offset, 0]);
         }
-        module.subsections.subsection(DEBUG_S_INLINEELINES, &inlinees).subsection(DEBUG_S_FILECHKSMS, &files);
+        module.subsections.subsection(DEBUG_S_INLINEELINES, &inlinees);
+        module.subsections.subsection(DEBUG_S_FILECHKSMS, &files);
         Ok(module)
     }
 
@@ -76,23 +79,26 @@ impl<'d> WrittenModule<'d> {
     fn imports_and_exports(&mut self) {
         let name = self.file(&"CASE.OBJ".into()) / FILE_ENTRY_BYTES;
         let (name, count) = (self.strings().1[name as usize], self.function_ids.len() as u32);
-        let (mut imports, mut exports) = (Buffer::default(), Buffer::default());
-        imports.words(&[name, 0, name, count]);
+        let (mut imports, mut exports) = (ByteWriter::default(), ByteWriter::default());
+        imports.u32s(&[name, 0, name, count]);
         for index in 0..count {
             let local_id = IMPORTED_ID | (FIRST_TYPE_INDEX + 3 * index);
-            imports.words(&[local_id]);
-            exports.words(&[local_id, FIRST_TYPE_INDEX + index]);
+            imports.u32(local_id);
+            exports.u32s(&[local_id, FIRST_TYPE_INDEX + index]);
         }
-        self.subsections
-            .subsection(DEBUG_S_CROSSSCOPEIMPORTS, &imports)
-            .subsection(DEBUG_S_CROSSSCOPEEXPORTS, &exports);
+        self.subsections.subsection(DEBUG_S_CROSSSCOPEIMPORTS, &imports);
+        self.subsections.subsection(DEBUG_S_CROSSSCOPEEXPORTS, &exports);
     }
 
     /// With the offset of each file's path.
-    pub fn strings(&self) -> (Buffer, Vec<u32>) {
-        let mut strings = Buffer::default();
-        strings.name("");
-        let offsets = self.files.iter().map(|file| (strings.size(), strings.name(file)).0).collect();
+    pub fn strings(&self) -> (ByteWriter, Vec<u32>) {
+        let mut strings = ByteWriter::default();
+        strings.nul_terminated("");
+        let mut offsets = Vec::new();
+        for file in &self.files {
+            offsets.push(strings.len32());
+            strings.nul_terminated(file);
+        }
         (strings, offsets)
     }
 
@@ -106,7 +112,7 @@ impl<'d> WrittenModule<'d> {
 
     fn id(&mut self, name: &Name) -> Result<u32, Inexpressible> {
         if !self.function_ids.contains_key(name) {
-            self.ids.record(LF_FUNC_ID, |out| out.words(&[0, PROCEDURE_TYPE]).name(name))?;
+            self.ids.record(LF_FUNC_ID, |out| out.u32s(&[0, PROCEDURE_TYPE]).nul_terminated(name))?;
             let first = if self.is_linked { FIRST_TYPE_INDEX } else { PROCEDURE_TYPE + 1 };
             self.function_ids.insert(name.clone(), first + self.function_ids.len() as u32);
         }
@@ -155,17 +161,19 @@ impl<'d> WrittenModule<'d> {
         self.line_table(whole, &rows);
         let [kind, end] = if self.is_linked { [S_GPROC32, S_END] } else { [S_GPROC32_ID, S_PROC_ID_END] };
         let ty = if self.is_linked { PROCEDURE_TYPE } else { self.id(name)? };
-        let head = self.symbols.record(kind, |out| {
-            out.words(&[0, 0, 0, whole.len() as u32, 0, 0, ty]).address(whole.start).raw(&[0]).name(name)
-        })?;
+        let fields = [0, 0, 0, whole.len() as u32, 0, 0, ty];
+        let head =
+            self.symbols.record_with_address(kind, &fields, whole.start, |out| out.u8(0).nul_terminated(name))?;
         // Locals and parameters count from rbp.
-        self.symbols.record(S_FRAMEPROC, |out| out.words(&[0; 5]).halves(&[0]).words(&[2 << 14 | 2 << 16]))?;
+        self.symbols.record(S_FRAMEPROC, |out| out.u32s(&[0; 5]).u16(0).u32(2 << 14 | 2 << 16))?;
         self.variables(&function[ScopeId::ROOT].variables)?;
         let mut open = vec![(head, end, children[0].iter())];
         while let Some((parent, end, rest)) = open.last_mut() {
             let Some(&id) = rest.next() else {
                 let at = self.symbols.record(*end, |out| out)?;
-                self.symbols.set(*parent + 8, if self.is_linked { at } else { 0 });
+                if self.is_linked {
+                    self.symbols.bytes.set(Field { at: *parent as usize + 8, size: 4 }, at.into());
+                }
                 open.pop();
                 continue;
             };
@@ -175,10 +183,9 @@ impl<'d> WrittenModule<'d> {
                 (self.site(&scope.name, parent, &rows, whole)?, S_INLINESITE_END)
             } else {
                 let range = scope.ranges.span().unwrap_or(whole);
+                let fields = [parent, 0, range.len() as u32];
                 (
-                    self.symbols.record(S_BLOCK32, |out| {
-                        out.words(&[parent, 0, range.len() as u32]).address(range.start).name("")
-                    })?,
+                    self.symbols.record_with_address(S_BLOCK32, &fields, range.start, |out| out.nul_terminated(""))?,
                     S_END,
                 )
             };
@@ -189,22 +196,22 @@ impl<'d> WrittenModule<'d> {
     }
 
     fn line_table(&mut self, whole: PcRange, rows: &[FrameRow]) {
-        let (mut table, has_columns) = (Buffer::default(), COLUMNS.is(self.dialect, "yes"));
-        table.address(whole.start).halves(&[has_columns.into()]).words(&[whole.len() as u32]);
+        let (mut table, has_columns) = (ByteWriter::default(), COLUMNS.is(self.dialect, "yes"));
+        table.u16(has_columns.into()).u32(whole.len() as u32);
         for block in rows.chunk_by(|a, b| a.file == b.file) {
             let count = block.len() as u32;
-            table.words(&[block[0].file, count, 12 + count * if has_columns { 12 } else { 8 }]);
+            table.u32s(&[block[0].file, count, 12 + count * if has_columns { 12 } else { 8 }]);
             // The highest bit marks a statement.
             for row in block {
-                table.words(&[row.range.start.0.saturating_sub(whole.start.0) as u32, row.line | 1 << 31]);
+                table.u32s(&[row.range.start.0.saturating_sub(whole.start.0) as u32, row.line | 1 << 31]);
             }
             if has_columns {
                 for row in block {
-                    table.words(&[row.column]);
+                    table.u32(row.column);
                 }
             }
         }
-        self.subsections.subsection(DEBUG_S_LINES, &table);
+        self.subsections.subsection_with_address(DEBUG_S_LINES, whole.start, &table);
     }
 
     /// A function starts on the first line of its first site.
@@ -216,13 +223,13 @@ impl<'d> WrittenModule<'d> {
             annotations::spell(rows, whole.start, *self.inlinees.entry(id).or_insert([file, line]), self.dialect);
         let (kind, count) =
             if SITE_RECORD.is(self.dialect, "counted") { (S_INLINESITE2, &[1][..]) } else { (S_INLINESITE, &[][..]) };
-        self.symbols.record(kind, |out| out.words(&[parent, 0, id]).words(count).raw(&annotations))
+        self.symbols.record(kind, |out| out.u32s(&[parent, 0, id]).u32s(count).raw(&annotations))
     }
 
     fn variables(&mut self, variables: &[Variable]) -> Result<(), Inexpressible> {
         for Variable { name, parameter, in_scope, locations, .. } in variables {
             let flags = u16::from(*parameter) * IS_PARAMETER + u16::from(locations.is_empty()) * IS_OPTIMIZED_OUT;
-            self.symbols.record(S_LOCAL, |out| out.words(&[INT]).halves(&[flags]).name(name))?;
+            self.symbols.record(S_LOCAL, |out| out.u32(INT).u16(flags).nul_terminated(name))?;
             locations.iter().try_for_each(|location| self.location(location, in_scope))?;
         }
         Ok(())
@@ -232,10 +239,8 @@ impl<'d> WrittenModule<'d> {
         let Place::Frame(offset) = *place else { return Ok(()) };
         let spelling: LocationRecords = LOCATIONS.parsed(self.dialect);
         if spelling == LocationRecords::FullScope && ranges == in_scope {
-            return self
-                .symbols
-                .record(S_DEFRANGE_FRAMEPOINTER_REL_FULL_SCOPE, |out| out.words(&[offset as u32]))
-                .map(drop);
+            self.symbols.record(S_DEFRANGE_FRAMEPOINTER_REL_FULL_SCOPE, |out| out.u32(offset as u32))?;
+            return Ok(());
         }
         let cut = |range: PcRange| {
             (range.start.0..range.end.0)
@@ -253,8 +258,8 @@ impl<'d> WrittenModule<'d> {
             let gaps = joined.windows(2).flat_map(|pair| [from_start(pair[0].end), pair[1].start.0 - pair[0].end.0]);
             let fields: Vec<u16> =
                 [from_start(joined[joined.len() - 1].end)].into_iter().chain(gaps).map(|field| field as u16).collect();
-            self.symbols.record(S_DEFRANGE_FRAMEPOINTER_REL, |out| {
-                out.words(&[offset as u32]).address(first.start).halves(&fields)
+            self.symbols.record_with_address(S_DEFRANGE_FRAMEPOINTER_REL, &[offset as u32], first.start, |out| {
+                out.u16s(&fields)
             })?;
         }
         Ok(())

@@ -61,21 +61,19 @@ pub fn write(style: &ResolvedDialect, purpose: ElfRole, mut sections: Sections, 
     let machine = ElfMachine::of(style);
     let endian = if style.big_endian { Endianness::Big } else { Endianness::Little };
     let encoder = Encoder::new(endian, style.address_size == 8, machine.id);
-    let size: usize = sections.0.iter().map(|section| section.bytes.len()).sum();
+    let size: usize = sections.0.iter().map(|section| section.len()).sum();
     let mut file =
         File { encoder, bytes: Vec::with_capacity(size + 2048), headers: Vec::new(), names: Vec::with_capacity(256) };
     file.bytes.resize(TEXT_OFFSET as usize, 0);
     file.names.push(0);
 
     let mut indexes = [0; NAMES.len()];
-    for (kind, section) in sections.0.iter_mut().enumerate().filter(|(_, section)| !section.bytes.is_empty()) {
+    for (kind, section) in sections.0.iter_mut().enumerate().filter(|(_, section)| !section.is_empty()) {
         if machine.has_addends {
-            for relocation in section.relocations.iter().flatten() {
-                section.bytes[relocation.field.at..relocation.field.end()].fill(0);
-            }
+            section.zero_relocated_fields();
         }
         let suffix = if purpose == ElfRole::SplitUnit { ".dwo" } else { "" };
-        indexes[kind] = file.add(&[NAMES[kind], suffix], header_of(kind, style), &section.bytes);
+        indexes[kind] = file.add(&[NAMES[kind], suffix], header_of(kind, style), section);
     }
     if purpose == ElfRole::Code {
         let symbol_table = file.add_symbols(style, &indexes, symbols);

@@ -34,24 +34,24 @@ pub enum NamedEntry {
 
 fn operations(out: &mut Section, all: &[DwOp]) {
     for operation in all {
-        out.byte(operation.0);
+        out.u8(operation.0);
     }
 }
 
 fn with_unsigned(out: &mut Section, operation: DwOp, operand: u64) {
-    out.byte(operation.0);
+    out.u8(operation.0);
     out.uleb(operand);
 }
 
 fn with_signed(out: &mut Section, operation: DwOp, operand: i64) {
-    out.byte(operation.0);
+    out.u8(operation.0);
     out.sleb(operand);
 }
 
 impl Expression {
     /// Writes it behind a length of `length_size` bytes. It is so short that one byte is also a LEB128.
     pub fn write(self, out: &mut Section, length_size: u8) {
-        let length = out.fixed(0, length_size);
+        let length = out.field(0, length_size);
         match self {
             Self::CanonicalFrameAddress => operations(out, &[dw::DW_OP_call_frame_cfa]),
             Self::Slot(form, offset, named) => write_slot(out, form, offset, named),
@@ -63,7 +63,7 @@ impl Expression {
             Self::FrameArgument => operations(out, &[dw::DW_OP_reg5]),
             Self::StackPointer => with_signed(out, dw::DW_OP_breg7, 0),
         }
-        out.close(length);
+        out.set_length(length);
     }
 }
 
@@ -84,15 +84,17 @@ fn write_slot(out: &mut Section, form: LocationForm, offset: i64, named: NamedEn
             with_signed(out, dw::DW_OP_fbreg, offset + 2);
             with_unsigned(out, dw::DW_OP_piece, 2);
         }
-        LocationForm::Holes => out.raw(&[dw::DW_OP_piece.0, SLOT_SIZE, dw::DW_OP_piece.0, SLOT_SIZE]),
+        LocationForm::Holes => {
+            out.raw(&[dw::DW_OP_piece.0, SLOT_SIZE, dw::DW_OP_piece.0, SLOT_SIZE]);
+        }
         LocationForm::Signed => write_signed(out),
         LocationForm::Typed => {
             out.raw(&[dw::DW_OP_deref_type.0, SLOT_SIZE]);
             out.uleb(in_unit);
             for operation in [dw::DW_OP_mul, dw::DW_OP_div] {
                 with_unsigned(out, dw::DW_OP_const_type, in_unit);
-                out.byte(SLOT_SIZE);
-                out.fixed((-3_i64).cast_unsigned(), SLOT_SIZE);
+                out.u8(SLOT_SIZE);
+                out.field((-3_i64).cast_unsigned(), SLOT_SIZE);
                 operations(out, &[operation]);
             }
             with_unsigned(out, dw::DW_OP_convert, 0);
@@ -100,7 +102,7 @@ fn write_slot(out: &mut Section, form: LocationForm, offset: i64, named: NamedEn
             operations(out, &[dw::DW_OP_stack_value]);
         }
         LocationForm::ImplicitPointer => {
-            out.byte(dw::DW_OP_implicit_pointer.0);
+            out.u8(dw::DW_OP_implicit_pointer.0);
             out.offset(SectionKind::Info, in_section);
             out.sleb(0);
         }

@@ -55,16 +55,16 @@ impl<'a> Files<'_, 'a> {
         }
         swap_strings(main, &mut alt);
         // As dwz does, leave the main file a string section, since readers insist on one.
-        main.sections[SectionKind::Str].text("");
+        main.sections[SectionKind::Str].nul_terminated("");
 
         let (id, name) = identify(&alt.sections, "alt");
         let note = &mut alt.sections[SectionKind::BuildId];
         for word in [4, id.len() as u64, object::elf::NT_GNU_BUILD_ID.0.into()] {
-            note.fixed(word, 4);
+            note.field(word, 4);
         }
-        note.text("GNU");
+        note.nul_terminated("GNU");
         note.raw(&id);
-        main.sections[SectionKind::AltLink].text(&name);
+        main.sections[SectionKind::AltLink].nul_terminated(&name);
         main.sections[SectionKind::AltLink].raw(&id);
         self.companions.push((name, elf::write(self.style, ElfRole::AltFile, alt.sections, &[])));
     }
@@ -108,7 +108,7 @@ impl<'a> Files<'_, 'a> {
         };
         addresses.write(&mut out.sections[SectionKind::Addr]);
         if let Some(length) = address_table {
-            out.sections[SectionKind::Addr].close(length);
+            out.sections[SectionKind::Addr].set_length(length);
         }
         if style.aranges && !unit.ranges.is_empty() {
             write_aranges(&mut out.sections[SectionKind::Aranges], style, offset, &unit.ranges);
@@ -179,25 +179,26 @@ fn cover(root: &mut Entry<'_>, unit: &Unit<'_>, style: &ResolvedDialect) -> Pc {
 }
 
 fn write_aranges(out: &mut Section, style: &ResolvedDialect, unit: u64, ranges: &[PcRange]) {
-    let (start, size) = (out.bytes.len(), style.address_size);
+    let (start, size) = (out.len(), style.address_size);
     let length = out.open(2);
     out.offset(SectionKind::Info, unit);
     out.raw(&[size, 0]);
-    out.bytes.resize(start + (out.bytes.len() - start).next_multiple_of(2 * usize::from(size)), 0);
+    let padded = (out.len() - start).next_multiple_of(2 * usize::from(size));
+    out.pad_to(start + padded, 0);
     for range in ranges {
         out.address(range.start.0);
-        out.fixed(range.len(), size);
+        out.field(range.len(), size);
     }
-    out.fixed(0, size);
-    out.fixed(0, size);
-    out.close(length);
+    out.field(0, size);
+    out.field(0, size);
+    out.set_length(length);
 }
 
 /// A companion's id and file name, both from its contents.
 fn identify(sections: &Sections, extension: &str) -> ([u8; 20], Name) {
     let mut hash = sha1_smol::Sha1::new();
     for section in &sections.0 {
-        hash.update(&section.bytes);
+        hash.update(section);
     }
     let digest = hash.digest();
     (digest.bytes(), format!("{}.{extension}", &digest.to_string()[..16]).into())

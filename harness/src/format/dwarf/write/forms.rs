@@ -98,7 +98,7 @@ impl<'a> Tables<'_, 'a> {
         }
         let offset = *self.strings.entry(text).or_insert_with(|| {
             let offset = self.sections[SectionKind::Str].position();
-            self.sections[SectionKind::Str].text(text);
+            self.sections[SectionKind::Str].nul_terminated(text);
             offset
         });
         if self.style.strings == Strings::Offset {

@@ -125,15 +125,15 @@ fn write_abbreviations(out: &mut Section) {
     add(FUNCTION, dw::DW_TAG_subprogram, true, &[name, start, length]);
     let typed = [name, (dw::DW_AT_type, dw::DW_FORM_ref4), (dw::DW_AT_location, dw::DW_FORM_exprloc)];
     add(VARIABLE, dw::DW_TAG_variable, false, &typed);
-    out.byte(0);
+    out.u8(0);
 }
 
 /// Gives the function's range, and the expression's code with its addresses.
 fn write_code(text: &mut Section, base: u64, expression: &IsolatedExpression) -> (PcRange, Vec<u8>) {
     let (start, mut code) = (text.position(), expression.code.clone());
     // jmp over the data
-    text.byte(0xe9);
-    text.fixed(16 * expression.data.len() as u64, 4);
+    text.u8(0xe9);
+    text.field(16 * expression.data.len() as u64, 4);
     for &(at, value) in &expression.data {
         code[at..at + 8].copy_from_slice(&(base + text.position()).to_le_bytes());
         text.raw(&value.to_le_bytes());
@@ -141,7 +141,7 @@ fn write_code(text: &mut Section, base: u64, expression: &IsolatedExpression) ->
     for (value, (_, number)) in expression.registers.iter().zip(REGISTERS) {
         // movabs
         text.raw(&[0x48 | number >> 3, 0xb8 | number & 7]);
-        text.fixed(*value, 8);
+        text.field(*value, 8);
     }
     text.raw(&[0x90; 2]);
     (PcRange::new(base + start, base + text.position()), code)
@@ -161,7 +161,7 @@ impl IsolatedProgram {
         let info = &mut sections[SectionKind::Info];
         let length = info.open(5);
         info.raw(&[dw::DW_UT_compile.0, 8, 0, 0, 0, 0, UNIT, dw::DW_LANG_C99.0 as u8, b'e', 0]);
-        info.raw(&[base, size].map(u64::to_le_bytes).concat());
+        info.u64(base).u64(size);
         for (letter, encoding) in b"usf".iter().zip(ENCODINGS) {
             for &bytes in &SIZES {
                 info.raw(&[TYPE, *letter, b'0' + bytes.trailing_zeros() as u8, 0, encoding.0, bytes]);
@@ -170,20 +170,20 @@ impl IsolatedProgram {
         let mut symbols = Vec::new();
         for (index, ((range, code), expression)) in functions.iter().zip(expressions).enumerate() {
             symbols.push(Symbol { name: format!("expression{index}").into(), range: *range });
-            info.byte(FUNCTION);
-            info.text(&symbols[index].name);
-            info.raw(&[range.start.0, range.len()].map(u64::to_le_bytes).concat());
+            info.u8(FUNCTION);
+            info.nul_terminated(&symbols[index].name);
+            info.u64(range.start.0).u64(range.len());
             for (number, &(end, bytes)) in expression.variables.iter().enumerate() {
-                info.byte(VARIABLE);
-                info.text(&format!("v{number}"));
-                info.fixed(StackType { encoding: dw::DW_ATE_unsigned, bytes }.offset(), 4);
+                info.u8(VARIABLE);
+                info.nul_terminated(&format!("v{number}"));
+                info.field(StackType { encoding: dw::DW_ATE_unsigned, bytes }.offset(), 4);
                 info.uleb(end as u64 + 1);
                 info.raw(&[&code[..end], &[dw::DW_OP_stack_value.0]].concat());
             }
-            info.byte(0);
+            info.u8(0);
         }
-        info.byte(0);
-        info.close(length);
+        info.u8(0);
+        info.set_length(length);
         let stops = functions.iter().map(|(range, _)| Pc(range.end.0 - 1)).collect();
         Self { file: elf::write(&style, ElfRole::Code, sections, &symbols), entry: Pc(base), stops }
     }

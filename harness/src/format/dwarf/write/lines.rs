@@ -23,7 +23,7 @@ pub fn write(sections: &mut Sections, style: &ResolvedDialect, unit: &Unit<'_>) 
     if style.version >= 5 {
         out.raw(&[style.address_size, 0]);
     }
-    let header_length = out.fixed(0, style.offset_size);
+    let header_length = out.field(0, style.offset_size);
     let operand_counts = &OPERAND_COUNTS[..if style.version == 2 { 9 } else { 12 }];
     let opcode_base = operand_counts.len() as u8 + 1;
     // The shortest instruction, and from version 4 the operations in each.
@@ -32,7 +32,7 @@ pub fn write(sections: &mut Sections, style: &ResolvedDialect, unit: &Unit<'_>) 
     out.raw(operand_counts);
     write_files(sections, style, &unit.files);
     let out = &mut sections[SectionKind::Line];
-    out.close(header_length);
+    out.set_length(header_length);
     let has_file = |row: &LineRow| row.position.file.is_some();
     for rows in &unit.lines {
         let runs = rows.chunk_by(|a, b| a.range.end == b.range.start && has_file(a) && has_file(b));
@@ -40,7 +40,7 @@ pub fn write(sections: &mut Sections, style: &ResolvedDialect, unit: &Unit<'_>) 
             write_sequence(out, style, unit, sequence, opcode_base);
         }
     }
-    out.close(length);
+    out.set_length(length);
     offset
 }
 
@@ -48,6 +48,7 @@ fn write_files(sections: &mut Sections, style: &ResolvedDialect, files: &[&Name]
     let mut folders = vec![COMPILATION_FOLDER];
     let mut entries: Vec<(&str, usize)> = Vec::with_capacity(files.len() + 1);
     for file in files {
+        // A reader joins the two with `/`, so a path that was split at a backslash would not read back.
         let parts = file.rsplit_once('/').filter(|(folder, name)| !folder.is_empty() && !name.is_empty());
         let (folder, name) = parts.unwrap_or((COMPILATION_FOLDER, file));
         if !folders.contains(&folder) {
@@ -58,16 +59,17 @@ fn write_files(sections: &mut Sections, style: &ResolvedDialect, files: &[&Name]
     if style.version < 5 {
         let out = &mut sections[SectionKind::Line];
         for folder in &folders[1..] {
-            out.text(folder);
+            out.nul_terminated(folder);
         }
-        out.byte(0);
+        out.u8(0);
         for (name, folder) in entries {
-            out.text(name);
+            out.nul_terminated(name);
             out.uleb(folder as u64);
             // No time and no size.
             out.raw(&[0, 0]);
         }
-        return out.byte(0);
+        out.u8(0);
+        return;
     }
     entries.splice(..0, style.unused_source().map(|name| (name, 0)));
     let is_inline = style.strings == Strings::Inline;
@@ -77,7 +79,7 @@ fn write_files(sections: &mut Sections, style: &ResolvedDialect, files: &[&Name]
             let offset = sections[SectionKind::LineStr].position();
             sections[SectionKind::Line].offset(SectionKind::LineStr, offset);
         }
-        sections[if is_inline { SectionKind::Line } else { SectionKind::LineStr }].text(path);
+        sections[if is_inline { SectionKind::Line } else { SectionKind::LineStr }].nul_terminated(path);
     };
     sections[SectionKind::Line].raw(&[1, dw::DW_LNCT_path.0 as u8, form]);
     sections[SectionKind::Line].uleb(folders.len() as u64);
@@ -97,7 +99,7 @@ fn write_sequence(out: &mut Section, style: &ResolvedDialect, unit: &Unit<'_>, r
     let mut pc = rows[0].range.start;
     let (mut file, mut line, mut column) = (1, 1, 0);
     let operate = |out: &mut Section, opcode: dw::DwLns, operand: u64| {
-        out.byte(opcode.0);
+        out.u8(opcode.0);
         out.uleb(operand);
     };
     out.raw(&[0, 1 + style.address_size, dw::DW_LNE_set_address.0]);
@@ -113,16 +115,18 @@ fn write_sequence(out: &mut Section, style: &ResolvedDialect, unit: &Unit<'_>, r
         let next_line = i64::from(position.line.unwrap_or(0));
         let mut lines = next_line - std::mem::replace(&mut line, next_line);
         if !(LINE_BASE..LINE_BASE + LINE_RANGE as i64).contains(&lines) {
-            out.byte(dw::DW_LNS_advance_line.0);
+            out.u8(dw::DW_LNS_advance_line.0);
             out.sleb(std::mem::take(&mut lines));
         }
         let Pc(before) = std::mem::replace(&mut pc, range.start);
         let without_advance = opcode_base + (lines - LINE_BASE) as u8;
         match u8::try_from(u64::from(without_advance) + LINE_RANGE * (pc.0 - before)) {
-            Ok(special) => out.byte(special),
+            Ok(special) => {
+                out.u8(special);
+            }
             Err(_) => {
                 operate(out, dw::DW_LNS_advance_pc, pc.0 - before);
-                out.byte(without_advance);
+                out.u8(without_advance);
             }
         }
     }

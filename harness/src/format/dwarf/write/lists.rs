@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::dialect::{ListEntries, ResolvedDialect};
 use super::entries::Expression;
-use super::section::{Field, Section, SectionKind, Sections};
+use super::section::{Section, SectionKind, Sections};
+use crate::bytes::Field;
 use crate::model::{Pc, PcRange};
 
 /// A unit's part of `.debug_addr`, which a skeleton shares with its split unit.
@@ -88,16 +89,16 @@ impl Lists {
         if style.version >= 5 && count > 0 {
             length = Some(out.open(style.version));
             out.raw(&[style.address_size, 0]);
-            out.fixed(slots as u64, 4);
+            out.field(slots as u64, 4);
         }
         let base = out.position();
-        out.bytes.resize(out.bytes.len() + slots * usize::from(style.offset_size), 0);
+        out.pad_to(base as usize + slots * usize::from(style.offset_size), 0);
         Self { kind, length, base, is_indexed, written: 0 }
     }
 
     pub fn close(&self, sections: &mut Sections) {
         if let Some(length) = self.length {
-            sections[self.kind].close(length);
+            sections[self.kind].set_length(length);
         }
     }
 
@@ -152,7 +153,11 @@ impl Context<'_> {
     }
 
     fn address(&mut self, out: &mut Section, pc: Pc) {
-        if self.style.indexed_addresses { out.uleb(self.addresses.index(pc)) } else { out.address(pc.0) }
+        if self.style.indexed_addresses {
+            out.uleb(self.addresses.index(pc));
+        } else {
+            out.address(pc.0);
+        }
     }
 
     fn write_coded(
@@ -164,20 +169,20 @@ impl Context<'_> {
         let variant = usize::from(self.style.indexed_addresses);
         let base = self.base(entries.clone().map(|(range, _)| range));
         if let Base::Stated(base) = base {
-            out.byte(codes.base[variant]);
+            out.u8(codes.base[variant]);
             self.address(out, base);
         }
         for (range, expression) in entries {
             if let Base::Unit(base) | Base::Stated(base) = base {
-                out.byte(codes.offset_pair);
+                out.u8(codes.offset_pair);
                 out.uleb(range.start.0 - base.0);
                 out.uleb(range.end.0 - base.0);
             } else if self.style.list_entries == ListEntries::StartEnd || range.end < range.start {
-                out.byte(codes.start_end[variant]);
+                out.u8(codes.start_end[variant]);
                 self.address(out, range.start);
                 self.address(out, range.end);
             } else {
-                out.byte(codes.start_length[variant]);
+                out.u8(codes.start_length[variant]);
                 self.address(out, range.start);
                 out.uleb(range.len());
             }
@@ -185,7 +190,7 @@ impl Context<'_> {
                 expression.write(out, 1);
             }
         }
-        out.byte(dw::DW_RLE_end_of_list.0);
+        out.u8(dw::DW_RLE_end_of_list.0);
     }
 
     /// The form of versions 2 to 4.
@@ -193,13 +198,15 @@ impl Context<'_> {
         let size = self.style.address_size;
         let base = self.base(entries.clone().map(|(range, _)| range));
         if let Base::Stated(base) = base {
-            out.fixed(u64::MAX, size);
+            out.field(u64::MAX, size);
             out.address(base.0);
         }
         for (range, expression) in entries {
             for pc in [range.start, range.end] {
                 match base {
-                    Base::Unit(base) | Base::Stated(base) => _ = out.fixed(pc.0 - base.0, size),
+                    Base::Unit(base) | Base::Stated(base) => {
+                        out.field(pc.0 - base.0, size);
+                    }
                     Base::Nothing => out.address(pc.0),
                 }
             }
@@ -207,19 +214,19 @@ impl Context<'_> {
                 expression.write(out, 2);
             }
         }
-        out.fixed(0, size);
-        out.fixed(0, size);
+        out.field(0, size);
+        out.field(0, size);
     }
 
     fn write_gnu_split(&mut self, out: &mut Section, entries: impl Iterator<Item = (PcRange, Option<Expression>)>) {
         for (range, expression) in entries {
-            out.byte(dw::DW_LLE_startx_length.0);
+            out.u8(dw::DW_LLE_startx_length.0);
             self.address(out, range.start);
-            out.fixed(range.len(), 4);
+            out.field(range.len(), 4);
             if let Some(expression) = expression {
                 expression.write(out, 2);
             }
         }
-        out.byte(dw::DW_LLE_end_of_list.0);
+        out.u8(dw::DW_LLE_end_of_list.0);
     }
 }

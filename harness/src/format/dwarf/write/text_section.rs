@@ -6,6 +6,7 @@ use super::dialect::{Cold, LocationForm, ResolvedDialect};
 use super::elf::{self, Symbol};
 use super::section::{SectionKind, Sections};
 use super::x86::{self, EntryState, FrameTable};
+use crate::bytes::ByteWriter;
 use crate::model::{Pc, PcRange};
 use crate::program::{Code, FunctionId, Op, Operand, ProbeId, Role, Routine};
 
@@ -119,34 +120,36 @@ impl<'a> TextSection<'a> {
 
     /// Other machines get the same bytes, as filling.
     pub fn write(&self, style: &ResolvedDialect, sections: &mut Sections) {
-        self.write_text(&mut sections[SectionKind::Text].bytes);
+        self.write_text(&mut sections[SectionKind::Text]);
         if style.runs() {
             self.write_frames(FrameTable::new(&mut sections[SectionKind::Frame]));
         }
     }
 
-    fn write_text(&self, text: &mut Vec<u8>) {
+    fn write_text(&self, text: &mut ByteWriter) {
         let base = self.start.start.0;
         text.reserve((self.end.0 - base) as usize);
-        let assemble = |text: &mut Vec<u8>, op: &Op, registers: u32, label: Option<Pc>| {
+        let assemble = |text: &mut ByteWriter, op: &Op, registers: u32, label: Option<Pc>| {
             let target = match op {
                 Op::Call { callee, .. } => Some(self.entry_of(self.routine_of(*callee))),
                 _ => label,
             };
-            text.extend_from_slice(prefix(op, self.locations));
+            text.raw(prefix(op, self.locations));
             let distance =
                 target.map_or(0, |target| (target.0 - base) as i64 - text.len() as i64 - x86::size(op) as i64);
-            x86::assemble(op, registers, distance, &mut |bytes| text.extend_from_slice(bytes));
+            x86::assemble(op, registers, distance, &mut |bytes| {
+                text.raw(bytes);
+            });
         };
-        text.extend_from_slice(x86::ENTRY);
+        text.raw(x86::ENTRY);
         for call in &self.calls {
             assemble(text, call, 0, None);
         }
-        text.extend_from_slice(x86::EXIT);
+        text.raw(x86::EXIT);
         for part in self.parts.iter().filter(|part| !part.is_folded) {
             let (routine, addresses) = (&self.code.routines[part.routine], &self.addresses[part.routine]);
             let labels = routine.label_indexes();
-            text.resize((self.range_of(part).start.0 - base) as usize, x86::TRAP);
+            text.pad_to((self.range_of(part).start.0 - base) as usize, x86::TRAP);
             for instruction in &routine.instructions[part.instructions.clone()] {
                 let label = instruction.op.target().map(|label| addresses[labels[label.0 as usize]].start);
                 assemble(text, &instruction.op, routine.register_count, label);

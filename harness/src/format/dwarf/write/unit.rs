@@ -1,7 +1,7 @@
 //! Writes one unit: its header, abbreviations and entries.
 
 use gimli::constants::{self as dw, DwAt, DwForm, DwUt};
-use gimli::leb128::write::Leb128;
+
 use rustc_hash::FxHashMap;
 
 use super::dialect::{ResolvedDialect, Strings};
@@ -9,7 +9,8 @@ use super::entries::{Entries, Entry, EntryId, UnitId, Value};
 use super::expression::NamedEntry;
 use super::forms::{Datum, StringOffsets, Tables};
 use super::lists::{AddressTable, Lists};
-use super::section::{Field, SectionKind, Sections};
+use super::section::{SectionKind, Sections};
+use crate::bytes::{ByteWriter, Field};
 use crate::model::Pc;
 
 /// One ELF file's debug information.
@@ -60,7 +61,7 @@ struct Writer<'w, 'a> {
     references: &'w mut Vec<Reference>,
     start: u64,
     codes: FxHashMap<Vec<u8>, u64>,
-    abbreviation: Vec<u8>,
+    abbreviation: ByteWriter,
     /// The attributes of the entry being written.
     spelled: Vec<(DwAt, (DwForm, Datum<'w>))>,
 }
@@ -110,7 +111,7 @@ impl<'a> Output<'a> {
             references: &mut self.references,
             start,
             codes: FxHashMap::default(),
-            abbreviation: Vec::new(),
+            abbreviation: ByteWriter::default(),
             spelled: Vec::new(),
         };
         id = writer.write_root(job, string_table.is_some()).or(id);
@@ -120,10 +121,10 @@ impl<'a> Output<'a> {
         ranges.close(sections);
         locations.close(sections);
         if let Some(length) = string_table {
-            sections[SectionKind::StrOffsets].close(length);
+            sections[SectionKind::StrOffsets].set_length(length);
         }
-        sections[SectionKind::Abbrev].byte(0);
-        sections[SectionKind::Info].close(length);
+        sections[SectionKind::Abbrev].u8(0);
+        sections[SectionKind::Info].set_length(length);
         WrittenUnit { offset: start, id }
     }
 
@@ -152,12 +153,12 @@ fn write_header(sections: &mut Sections, job: &UnitToWrite<'_, '_>) -> (Field, O
     let length = out.open(style.version);
     if style.version < 5 {
         out.offset(SectionKind::Abbrev, abbreviations);
-        out.byte(style.address_size);
+        out.u8(style.address_size);
         return (length, None);
     }
     out.raw(&[job.kind.0, style.address_size]);
     out.offset(SectionKind::Abbrev, abbreviations);
-    (length, job.has_id().then(|| out.fixed(0, 8)))
+    (length, job.has_id().then(|| out.field(0, 8)))
 }
 
 /// How many range lists and location lists `entry` and all inside it have.
@@ -203,7 +204,7 @@ impl<'w, 'a> Writer<'w, 'a> {
             self.spelled.push((dw::DW_AT_GNU_dwo_id, (dw::DW_FORM_data8, Datum::Fixed(0, 8))));
         }
         self.write_spelled(job.root_id, job.root);
-        has_id.then(|| Field { at: self.tables.sections[SectionKind::Info].bytes.len() - 8, size: 8 })
+        has_id.then(|| Field { at: self.tables.sections[SectionKind::Info].len() - 8, size: 8 })
     }
 
     fn write_children(&mut self, parent: &Entry<'a>) {
@@ -214,7 +215,7 @@ impl<'w, 'a> Writer<'w, 'a> {
             self.write_children(entry);
         }
         if !parent.children.is_empty() {
-            self.tables.sections[SectionKind::Info].byte(0);
+            self.tables.sections[SectionKind::Info].u8(0);
         }
     }
 
@@ -238,14 +239,20 @@ impl<'w, 'a> Writer<'w, 'a> {
         for (_, (_, datum)) in self.spelled.drain(..) {
             match datum {
                 Datum::Nothing | Datum::Implicit(_) => {}
-                Datum::Fixed(value, size) => _ = out.fixed(value, size),
-                Datum::Uleb(value) => out.uleb(value),
+                Datum::Fixed(value, size) => {
+                    out.field(value, size);
+                }
+                Datum::Uleb(value) => {
+                    out.uleb(value);
+                }
                 Datum::Address(pc) => out.address(pc.0),
                 Datum::Offset(kind, offset) => out.offset(kind, offset),
-                Datum::Text(text) => out.text(text),
+                Datum::Text(text) => {
+                    out.nul_terminated(text);
+                }
                 Datum::Expression(expression) => expression.write(out, 1),
                 Datum::Reference { target, size, is_local } => {
-                    let (field, unit) = (out.fixed(0, size), is_local.then_some(self.start));
+                    let (field, unit) = (out.field(0, size), is_local.then_some(self.start));
                     self.references.push(Reference { field, target, unit });
                 }
             }
@@ -255,25 +262,22 @@ impl<'w, 'a> Writer<'w, 'a> {
     /// The code of the abbreviation for the spelled attributes. A new one joins the unit's table.
     fn abbreviate(&mut self, entry: &Entry<'a>) -> u64 {
         let bytes = &mut self.abbreviation;
-        let number = |bytes: &mut Vec<u8>, value: u16| bytes.extend_from_slice(Leb128::unsigned(value.into()).bytes());
         bytes.clear();
-        number(bytes, entry.tag.0);
-        bytes.push(u8::from(!entry.children.is_empty()));
+        bytes.uleb(entry.tag.0).u8(u8::from(!entry.children.is_empty()));
         for (name, (form, datum)) in &self.spelled {
-            number(bytes, name.0);
-            number(bytes, form.0);
+            bytes.uleb(name.0).uleb(form.0);
             if let Datum::Implicit(value) = datum {
-                bytes.extend_from_slice(Leb128::signed(*value as i64).bytes());
+                bytes.sleb(*value as i64);
             }
         }
-        bytes.extend_from_slice(&[0, 0]);
-        if let Some(&code) = self.codes.get(bytes) {
+        bytes.raw(&[0, 0]);
+        if let Some(&code) = self.codes.get(&bytes[..]) {
             return code;
         }
         let (code, table) = (self.codes.len() as u64 + 1, &mut self.tables.sections[SectionKind::Abbrev]);
         table.uleb(code);
         table.raw(bytes);
-        self.codes.insert(bytes.clone(), code);
+        self.codes.insert(bytes.to_vec(), code);
         code
     }
 }

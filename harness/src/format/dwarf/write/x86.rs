@@ -114,26 +114,30 @@ impl<'s> FrameTable<'s> {
         let advance = |bytes: u8| dw::DW_CFA_advance_loc.0 | bytes;
         self.record(0, |out| {
             out.address(range.start.0);
-            out.fixed(range.len(), 8);
+            out.field(range.len(), 8);
             let mut pc = range.start.0;
             match arrival {
-                EntryState::ProcessStart => out.raw(&[dw::DW_CFA_undefined.0, RETURN_ADDRESS]),
+                EntryState::ProcessStart => {
+                    out.raw(&[dw::DW_CFA_undefined.0, RETURN_ADDRESS]);
+                }
                 EntryState::Call => {
                     out.raw(&[advance(1), dw::DW_CFA_def_cfa_offset.0, LINKAGE as u8]);
                     out.raw(&RBP_SAVED);
-                    out.byte(advance(3));
+                    out.u8(advance(3));
                     out.raw(&FRAMED);
                     pc += 4;
                 }
-                EntryState::Jump => out.raw([&FRAMED[..], &RBP_SAVED].concat().as_slice()),
+                EntryState::Jump => {
+                    out.raw([&FRAMED[..], &RBP_SAVED].concat().as_slice());
+                }
             }
             for leave in returns {
-                out.byte(dw::DW_CFA_advance_loc4.0);
-                out.fixed(leave.start.0 + 1 - pc, 4);
+                out.u8(dw::DW_CFA_advance_loc4.0);
+                out.field(leave.start.0 + 1 - pc, 4);
                 out.raw(&[dw::DW_CFA_def_cfa.0, RSP, 8]);
                 pc = leave.end.0;
                 if leave.end < range.end {
-                    out.byte(advance(1));
+                    out.u8(advance(1));
                     out.raw(&FRAMED);
                 }
             }
@@ -141,10 +145,11 @@ impl<'s> FrameTable<'s> {
     }
 
     fn record(&mut self, id: u32, contents: impl FnOnce(&mut Section)) {
-        let length = self.0.fixed(0, 4);
-        self.0.fixed(id.into(), 4);
+        let length = self.0.field(0, 4);
+        self.0.field(id.into(), 4);
         contents(self.0);
-        self.0.bytes.resize(self.0.bytes.len().next_multiple_of(8), dw::DW_CFA_nop.0);
-        self.0.close(length);
+        let end = self.0.len().next_multiple_of(8);
+        self.0.pad_to(end, dw::DW_CFA_nop.0);
+        self.0.set_length(length);
     }
 }

@@ -17,6 +17,7 @@ use self::contents::{ClassContents, MethodContents, SlotLayout};
 use self::lines::SmapBuilder;
 use self::visible::VisibleMethod;
 use super::names::{LocalName, Role};
+use crate::bytes::ByteWriter;
 use crate::format::tags::{Erasures, TaggedCode};
 use crate::format::{Ambiguous, Backend, Choice, Encoded, Encoder, Inexpressible, Mismatch, Plan};
 use crate::model::{Function, Location, Name, Pc, PcRange, Place, ScopeKind, ScopeTree};
@@ -110,7 +111,7 @@ struct KotlinBackend<'a> {
 }
 
 /// How many pcs an operation takes. The buffer is scratch space.
-type Size = fn(&SlotLayout, &Op, &mut Vec<u8>) -> u64;
+type Size = fn(&SlotLayout, &Op, &mut ByteWriter) -> u64;
 
 /// A routine on its machine.
 struct Method<'a> {
@@ -150,7 +151,7 @@ impl<'a> Method<'a> {
             FileKind::Class => (class::machine(routine, function)?, class::size as Size),
             FileKind::Dex => (dex::machine(routine, function)?, dex::size as Size),
         };
-        let mut scratch = Vec::new();
+        let mut scratch = ByteWriter::default();
         let addresses = routine.addresses(Pc(0), |op| size(&machine, op, &mut scratch));
         if addresses.last().is_some_and(|last| last.end > MAX_CODE_LENGTH) {
             return Err(Inexpressible("a method too long for 16-bit branches"));

@@ -1,9 +1,11 @@
 //! Joins a mapping to the methods of a shrunk class, so that their pcs have the original frames and lines.
 
+use rustc_hash::FxHashMap;
+
 use super::class::MappedClass;
 use super::file::MappingFile;
 use super::method::{self, MappedMethod};
-use super::stack::Member;
+use super::stack::{MappedStack, Member};
 use super::tree::TreeBuilder;
 use crate::bytes::ReadError;
 use crate::container::{Mapping, ShrunkMethod};
@@ -26,7 +28,43 @@ impl Mapping for MappingFile<'_> {
         let Some(id) = self.find(class) else { return Ok(vec![None; methods.len()]) };
         let mut class = self.class(id)?;
         findings.append(&mut class.findings);
-        Ok(methods.iter().map(|method| Some(self.restore_method(&class, method, names_classes, findings))).collect())
+        let (mut by_name, mut restored) = (FxHashMap::default(), Vec::new());
+        for shrunk in methods {
+            let overloads = by_name.entry(shrunk.name).or_insert_with(|| self.overloads(class.stacks_of(shrunk.name)));
+            restored.push(Some(self.restore_method(&class, overloads, shrunk, names_classes, findings)));
+        }
+        Ok(restored)
+    }
+}
+
+/// The methods that have one name after shrinking.
+struct Overloads<'c> {
+    methods: Vec<MappedMethod<'c>>,
+    /// Indexes into `methods`, by their descriptors after shrinking.
+    by_descriptor: FxHashMap<String, Vec<usize>>,
+}
+
+impl<'c> Overloads<'c> {
+    /// Those that fit best: by their descriptor first, and then by how many of the positions they hold.
+    fn fitting(&self, descriptor: &str, positions: &[(PcRange, u32)]) -> Vec<&MappedMethod<'c>> {
+        let (candidates, mut most_held): (Vec<_>, _) = match self.by_descriptor.get(descriptor) {
+            Some(indexes) => (indexes.iter().map(|&index| &self.methods[index]).collect(), 0),
+            // A method that keeps its name and lines need not be listed, though an overload of it is.
+            // So one with another descriptor must hold a position.
+            None => (self.methods.iter().collect(), 1),
+        };
+        let mut best = Vec::new();
+        for method in candidates {
+            let held = positions.iter().filter(|&&(_, position)| method.at(position).is_some()).count();
+            if held > most_held {
+                most_held = held;
+                best.clear();
+            }
+            if held == most_held {
+                best.push(method);
+            }
+        }
+        best
     }
 }
 
@@ -43,47 +81,47 @@ impl MappingFile<'_> {
     fn restore_method(
         &self,
         class: &MappedClass,
+        overloads: &Overloads<'_>,
         shrunk: &ShrunkMethod<'_>,
         names_classes: bool,
         findings: &mut Vec<Finding>,
     ) -> Function {
-        let (positions, namesakes) = (positions(shrunk), method::methods(class.stacks_of(shrunk.name)));
-        let rank = |method: &MappedMethod<'_>| {
-            let held = positions.iter().filter(|&&(_, position)| method.at(position).is_some()).count();
-            (self.has_descriptor(method, shrunk.descriptor), held)
-        };
-        let ranks: Vec<_> = namesakes.iter().map(rank).collect();
-        // A method that keeps its name and lines need not be listed, though an overload of it is.
-        let best = ranks.iter().max().filter(|&&best| best > (false, 0));
-        let mut fitting =
-            namesakes.iter().zip(&ranks).filter(|(_, rank)| Some(*rank) == best).map(|(method, _)| method);
+        let positions = positions(shrunk);
+        let mut fitting = overloads.fitting(shrunk.descriptor, &positions).into_iter();
         let Some(method) = fitting.next() else { return self.unlisted(class, shrunk) };
         let mut tree = TreeBuilder::new(self, class, shrunk.name, method.member(), names_classes);
         tree.cover(PcRange::new(0, shrunk.length.0));
         for (pcs, position) in positions {
             // Without ranges the position is the line, and a pc is no line.
-            let found = method
-                .at(position)
-                .filter(|(stack, _)| stack.positions.is_some() || !shrunk.rows.is_empty() || stack.has_one_line());
-            if let Some((stack, position)) = found {
+            if let Some((stack, position)) = method.at(position)
+                && (stack.positions.is_some() || !shrunk.rows.is_empty() || stack.has_one_line())
+            {
                 tree.add(pcs, stack, position);
             }
         }
         method.lint(class, findings);
         let function = tree.finish();
-        findings.extend(fitting.next().map(|other| {
+        if let Some(other) = fitting.next() {
             let message = format!("the mapping also fits {}", other.member().name);
-            Finding::new(&AMBIGUOUS, message).in_function(function.qualified_name())
-        }));
+            findings.push(Finding::new(&AMBIGUOUS, message).in_function(function.qualified_name()));
+        }
         function
     }
 
+    fn overloads<'c>(&self, stacks: &'c [MappedStack]) -> Overloads<'c> {
+        let mut overloads = Overloads { methods: method::methods(stacks), by_descriptor: FxHashMap::default() };
+        for (index, method) in overloads.methods.iter().enumerate() {
+            overloads.by_descriptor.entry(self.residual_descriptor(method)).or_default().push(index);
+        }
+        overloads
+    }
+
     /// Shrinking may also remove parameters and change types. Only newer mappings say so.
-    fn has_descriptor(&self, method: &MappedMethod<'_>, wanted: &str) -> bool {
+    fn residual_descriptor(&self, method: &MappedMethod<'_>) -> String {
         let Member { parameters, result, .. } = method.member();
         match method.stacks.iter().find_map(|stack| stack.residual_signature.as_deref()) {
-            Some(stated) => stated == wanted,
-            None => descriptor(parameters, result, |class| self.residual_name(class)) == wanted,
+            Some(stated) => stated.into(),
+            None => descriptor(parameters, result, |class| self.residual_name(class)),
         }
     }
 

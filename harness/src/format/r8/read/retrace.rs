@@ -36,8 +36,10 @@ const STACKS_PER_READING: usize = 4;
 /// What the lines so far of one trace say of its next frame.
 #[derive(Default)]
 pub struct TraceContext {
-    /// The class of the exception, while the next frame is its top one.
+    /// The class of the exception.
     thrown: Option<Name>,
+    /// The next frame is not its top one.
+    is_past_top: bool,
     outline: Option<RunningOutline>,
 }
 
@@ -52,7 +54,11 @@ struct RunningOutline {
 impl TraceContext {
     /// For the top frame of an exception of this class.
     pub fn throwing(class: Name) -> Self {
-        Self { thrown: Some(class), outline: None }
+        Self { thrown: Some(class), ..Self::default() }
+    }
+
+    pub fn thrown(&self) -> Option<&Name> {
+        self.thrown.as_ref()
     }
 }
 
@@ -101,7 +107,9 @@ impl<'m, 't> MappingRetracer<'m, 't> {
         frame: &PrintedFrame<'_>,
         context: &mut TraceContext,
     ) -> Result<Option<MappedReadings>, ReadError> {
-        let TraceContext { thrown, outline } = std::mem::take(context);
+        let thrown = if context.is_past_top { None } else { context.thrown.clone() };
+        context.is_past_top = true;
+        let outline = context.outline.take();
         let Some(indexed) = self.class(frame.class)? else { return Ok(None) };
         let mut readings = Readings::new(self.max_readings);
         let Some(namesakes) = indexed.methods.get(frame.method) else {

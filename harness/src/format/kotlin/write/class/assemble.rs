@@ -1,5 +1,6 @@
 //! JVM bytecode for lowered code, with the instruction sizes that kotlinc's has.
 
+use crate::bytes::ByteWriter;
 use crate::format::Inexpressible;
 use crate::format::kotlin::class::{GOTO, IFEQ, IINC, ILOAD, ILOAD_0, ISTORE, ISTORE_0, NOP, RETURN, WIDE};
 use crate::format::kotlin::write::contents::{References, SlotLayout};
@@ -21,15 +22,16 @@ pub fn machine(routine: &Routine, function: &FunctionDef) -> Result<SlotLayout, 
     Ok(machine)
 }
 
-pub fn size(machine: &SlotLayout, op: &Op, scratch: &mut Vec<u8>) -> u64 {
+pub fn size(machine: &SlotLayout, op: &Op, scratch: &mut ByteWriter) -> u64 {
     scratch.clear();
     assemble(machine, op, References::default(), scratch);
     scratch.len() as u64
 }
 
-pub fn assemble(machine: &SlotLayout, op: &Op, links: References, out: &mut Vec<u8>) {
+/// `out` is big-endian.
+pub fn assemble(machine: &SlotLayout, op: &Op, links: References, out: &mut ByteWriter) {
     let start = out.len();
-    let branch = |out: &mut Vec<u8>, opcode| {
+    let branch = |out: &mut ByteWriter, opcode| {
         let distance = links.distance - (out.len() - start) as i16;
         with_word(out, opcode, distance.cast_unsigned());
     };
@@ -42,15 +44,17 @@ pub fn assemble(machine: &SlotLayout, op: &Op, links: References, out: &mut Vec<
         }
         Op::Store { register, value } => store(out, register, value),
         Op::Enter { marker } => store(out, marker, Operand::Constant(0)),
-        Op::Leave | Op::Resume | Op::Suspend => out.push(NOP),
+        Op::Leave | Op::Resume | Op::Suspend => {
+            out.u8(NOP);
+        }
         Op::Work(value) => {
             push(out, value);
-            out.push(POP);
+            out.u8(POP);
         }
         Op::Probe(_) => {
             with_word(out, LDC_W, links.string);
             with_word(out, INVOKESTATIC, links.method);
-            out.push(POP);
+            out.u8(POP);
         }
         Op::Call { ref arguments, .. } => {
             for &argument in arguments {
@@ -65,43 +69,52 @@ pub fn assemble(machine: &SlotLayout, op: &Op, links: References, out: &mut Vec<
         Op::Countdown { register, .. } => {
             with_slot(out, IINC, register);
             // The increment, -1, is as wide as the slot.
-            out.resize(out.len() + if register.0 > u8::MAX.into() { 2 } else { 1 }, 0xff);
+            out.field(u64::MAX, if register.0 > u8::MAX.into() { 2 } else { 1 });
             push(out, Operand::Register(register));
             branch(out, IFNE);
         }
         Op::Jump(_) => branch(out, GOTO),
-        Op::Return => out.push(RETURN),
+        Op::Return => {
+            out.u8(RETURN);
+        }
     }
 }
 
-fn push(out: &mut Vec<u8>, value: Operand) {
+fn push(out: &mut ByteWriter, value: Operand) {
     match value {
-        Operand::Constant(small @ -1..=5) => out.push(ICONST_0.wrapping_add_signed(small as i8)),
-        Operand::Constant(byte @ -128..=127) => out.extend([BIPUSH, byte as u8]),
+        Operand::Constant(small @ -1..=5) => {
+            out.u8(ICONST_0.wrapping_add_signed(small as i8));
+        }
+        Operand::Constant(byte @ -128..=127) => {
+            out.raw(&[BIPUSH, byte as u8]);
+        }
         Operand::Constant(word) => with_word(out, SIPUSH, word.cast_unsigned()),
-        Operand::Register(Register(low @ 0..=3)) => out.push(ILOAD_0 + low as u8),
+        Operand::Register(Register(low @ 0..=3)) => {
+            out.u8(ILOAD_0 + low as u8);
+        }
         Operand::Register(register) => with_slot(out, ILOAD, register),
     }
 }
 
-fn store(out: &mut Vec<u8>, register: Register, value: Operand) {
+fn store(out: &mut ByteWriter, register: Register, value: Operand) {
     push(out, value);
     match register.0 {
-        low @ 0..=3 => out.push(ISTORE_0 + low as u8),
+        low @ 0..=3 => {
+            out.u8(ISTORE_0 + low as u8);
+        }
         _ => with_slot(out, ISTORE, register),
     }
 }
 
-fn with_slot(out: &mut Vec<u8>, opcode: u8, Register(slot): Register) {
+fn with_slot(out: &mut ByteWriter, opcode: u8, Register(slot): Register) {
     if let Ok(slot) = u8::try_from(slot) {
-        out.extend([opcode, slot]);
+        out.raw(&[opcode, slot]);
     } else {
-        out.push(WIDE);
+        out.u8(WIDE);
         with_word(out, opcode, slot as u16);
     }
 }
 
-fn with_word(out: &mut Vec<u8>, opcode: u8, word: u16) {
-    out.push(opcode);
-    out.extend(word.to_be_bytes());
+fn with_word(out: &mut ByteWriter, opcode: u8, word: u16) {
+    out.u8(opcode).u16(word);
 }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::assemble::assemble;
+use crate::bytes::ByteWriter;
 use crate::format::Inexpressible;
 use crate::format::kotlin::class::{CLASS, MAGIC, UTF8};
 use crate::format::kotlin::write::contents::{
@@ -19,7 +20,8 @@ const METHOD_REFERENCE: u8 = 10;
 const NAME_AND_TYPE: u8 = 12;
 
 pub fn write(image: &ClassContents<'_>) -> Result<Vec<u8>, Inexpressible> {
-    let mut writer = Writer::default();
+    let (pool, body) = (ByteWriter::big_endian(), ByteWriter::big_endian());
+    let mut writer = Writer { pool, indexes: FxHashMap::default(), body, has_overflowed: false };
     writer.indexes.reserve(image.methods.iter().map(|method| 32 + method.locals.len()).sum());
     let (class, parent) = (writer.class(image.class), writer.class("java/lang/Object"));
     let (interfaces, fields) = (0, 0);
@@ -32,23 +34,25 @@ pub fn write(image: &ClassContents<'_>) -> Result<Vec<u8>, Inexpressible> {
     let file = writer.utf8(image.file);
     writer.attribute("SourceFile", |writer| writer.words([file]));
     if let Some(smap) = &image.smap {
-        writer.attribute("SourceDebugExtension", |writer| writer.body.extend(&*cesu8::to_java_cesu8(smap)));
+        writer.attribute("SourceDebugExtension", |writer| {
+            writer.body.raw(&cesu8::to_java_cesu8(smap));
+        });
     }
     let pool_count = writer.narrow(writer.indexes.len() + 1);
     if writer.has_overflowed {
         return Err(Inexpressible("a table too large for a class file"));
     }
-    let header = [0, MAJOR_VERSION, pool_count].map(u16::to_be_bytes);
-    Ok([&MAGIC, header.as_flattened(), &writer.pool, &writer.body].concat())
+    let mut file = ByteWriter::big_endian();
+    file.raw(&MAGIC).u16s(&[0, MAJOR_VERSION, pool_count]).raw(&writer.pool).raw(&writer.body);
+    Ok(file.into_bytes())
 }
 
-#[derive(Default)]
 struct Writer {
-    pool: Vec<u8>,
+    pool: ByteWriter,
     /// By the constant's bytes.
     indexes: FxHashMap<Vec<u8>, u16>,
     /// All that follows the pool.
-    body: Vec<u8>,
+    body: ByteWriter,
     has_overflowed: bool,
 }
 
@@ -58,22 +62,25 @@ impl Writer {
         number as u16
     }
 
-    fn constant(&mut self, bytes: Vec<u8>) -> u16 {
+    fn constant(&mut self, tag: u8, numbers: &[u16], text: &[u8]) -> u16 {
         let next = self.narrow(self.indexes.len() + 1);
-        *self.indexes.entry(bytes).or_insert_with_key(|bytes| {
-            self.pool.extend(bytes);
+        let mut constant = ByteWriter::big_endian();
+        constant.reserve(1 + 2 * numbers.len() + text.len());
+        constant.u8(tag).u16s(numbers).raw(text);
+        *self.indexes.entry(constant.into_bytes()).or_insert_with_key(|bytes| {
+            self.pool.raw(bytes);
             next
         })
     }
 
     fn utf8(&mut self, text: &str) -> u16 {
         let bytes = cesu8::to_java_cesu8(text);
-        let length = self.narrow(bytes.len()).to_be_bytes();
-        self.constant([&[UTF8][..], &length, &bytes].concat())
+        let length = self.narrow(bytes.len());
+        self.constant(UTF8, &[length], &bytes)
     }
 
     fn reference<const N: usize>(&mut self, tag: u8, indexes: [u16; N]) -> u16 {
-        self.constant([&[tag], indexes.map(u16::to_be_bytes).as_flattened()].concat())
+        self.constant(tag, &indexes, &[])
     }
 
     fn class(&mut self, name: &str) -> u16 {
@@ -88,7 +95,7 @@ impl Writer {
     }
 
     fn words<const N: usize>(&mut self, words: [u16; N]) {
-        self.body.extend(words.map(u16::to_be_bytes).as_flattened());
+        self.body.u16s(&words);
     }
 
     fn count(&mut self, count: usize) {
@@ -98,11 +105,9 @@ impl Writer {
 
     /// Writes what `fill` does behind its length.
     fn sized(&mut self, fill: impl FnOnce(&mut Self)) {
-        self.body.extend([0; 4]);
-        let start = self.body.len();
+        let length = self.body.field(0, 4);
         fill(self);
-        let length = (self.body.len() - start) as u32;
-        self.body[start - 4..start].copy_from_slice(&length.to_be_bytes());
+        self.body.set_length(length);
     }
 
     fn attribute(&mut self, name: &str, fill: impl FnOnce(&mut Self)) {

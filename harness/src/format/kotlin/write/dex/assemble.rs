@@ -1,5 +1,6 @@
 //! Dalvik bytecode for lowered code.
 
+use crate::bytes::ByteWriter;
 use crate::format::Inexpressible;
 use crate::format::kotlin::write::contents::{References, SlotLayout, operand_count};
 use crate::program::{FunctionDef, Op, Operand, Register, Routine};
@@ -24,28 +25,30 @@ pub fn machine(routine: &Routine, function: &FunctionDef) -> Result<SlotLayout, 
     Ok(machine)
 }
 
-pub fn size(machine: &SlotLayout, op: &Op, scratch: &mut Vec<u8>) -> u64 {
+pub fn size(machine: &SlotLayout, op: &Op, scratch: &mut ByteWriter) -> u64 {
     scratch.clear();
     assemble(machine, op, References::default(), scratch);
     scratch.len() as u64 / 2
 }
 
-pub fn assemble(machine: &SlotLayout, op: &Op, links: References, out: &mut Vec<u8>) {
+pub fn assemble(machine: &SlotLayout, op: &Op, links: References, out: &mut ByteWriter) {
     let start = out.len();
     let slot = |Register(register)| machine.slot(register) as u8;
-    let set = |out: &mut Vec<u8>, to: u8, value| match value {
-        Operand::Constant(small @ -8..=7) if to < 16 => out.extend([CONST_4, (small as u8) << 4 | to]),
+    let set = |out: &mut ByteWriter, to: u8, value| match value {
+        Operand::Constant(small @ -8..=7) if to < 16 => {
+            out.raw(&[CONST_4, (small as u8) << 4 | to]);
+        }
         Operand::Constant(word) => with_unit(out, CONST_16, to, word.cast_unsigned()),
         Operand::Register(from) => with_unit(out, MOVE_FROM16, to, slot(from).into()),
     };
-    let branch = |out: &mut Vec<u8>, opcode, register| {
+    let branch = |out: &mut ByteWriter, opcode, register| {
         let distance = links.distance - ((out.len() - start) / 2) as i16;
         with_unit(out, opcode, register, distance.cast_unsigned());
     };
     // The arguments are in the scratch registers, from v0 on.
-    let invoke = |out: &mut Vec<u8>, count| {
+    let invoke = |out: &mut ByteWriter, count| {
         with_unit(out, INVOKE_STATIC_RANGE, count, links.method);
-        out.extend([0, 0]);
+        out.raw(&[0, 0]);
     };
     match *op {
         Op::Label(_) => {}
@@ -56,7 +59,9 @@ pub fn assemble(machine: &SlotLayout, op: &Op, links: References, out: &mut Vec<
         }
         Op::Store { register, value } => set(out, slot(register), value),
         Op::Enter { marker } => set(out, slot(marker), Operand::Constant(0)),
-        Op::Leave | Op::Resume | Op::Suspend => out.extend([NOP, 0]),
+        Op::Leave | Op::Resume | Op::Suspend => {
+            out.raw(&[NOP, 0]);
+        }
         Op::Work(value) => set(out, 0, value),
         Op::Probe(_) => {
             with_unit(out, CONST_STRING, 0, links.string);
@@ -74,15 +79,16 @@ pub fn assemble(machine: &SlotLayout, op: &Op, links: References, out: &mut Vec<
             branch(out, IF_EQZ, 0);
         }
         Op::Countdown { register, .. } => {
-            out.extend([ADD_INT_LIT8, slot(register), slot(register), 0xff]);
+            out.raw(&[ADD_INT_LIT8, slot(register), slot(register), 0xff]);
             branch(out, IF_NEZ, slot(register));
         }
         Op::Jump(_) => branch(out, GOTO_16, 0),
-        Op::Return => out.extend([RETURN_VOID, 0]),
+        Op::Return => {
+            out.raw(&[RETURN_VOID, 0]);
+        }
     }
 }
 
-fn with_unit(out: &mut Vec<u8>, opcode: u8, register: u8, unit: u16) {
-    out.extend([opcode, register]);
-    out.extend(unit.to_le_bytes());
+fn with_unit(out: &mut ByteWriter, opcode: u8, register: u8, unit: u16) {
+    out.u8(opcode).u8(register).u16(unit);
 }

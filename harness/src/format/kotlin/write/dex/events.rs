@@ -1,8 +1,7 @@
 //! Writes a method's lines and locals as a program for the debug state machine.
 
-use gimli::leb128::write::{signed, unsigned};
-
 use super::ids::Ids;
+use crate::bytes::ByteWriter;
 use crate::format::kotlin::dex::{
     ADVANCE_LINE, ADVANCE_PC, END_LOCAL, END_SEQUENCE, FIRST_SPECIAL, LINE_BASE, LINE_RANGE, RESTART_LOCAL,
     SET_PROLOGUE_END, START_LOCAL,
@@ -18,12 +17,8 @@ enum Event<'a> {
     Start { slot: u32, name: &'a str },
 }
 
-pub fn uleb(out: &mut Vec<u8>, value: impl Into<u64>) {
-    let _ = unsigned(out, value.into());
-}
-
 /// As D8 does, it opens the locals of one pc in order of register, and names parameters in the header.
-pub fn write(method: &MethodContents<'_>, ids: &Ids<'_>, may_restart: bool, out: &mut Vec<u8>) {
+pub fn write(method: &MethodContents<'_>, ids: &Ids<'_>, may_restart: bool, out: &mut ByteWriter) {
     let machine = method.machine;
     let end = method.addresses.last().map_or(Pc(0), |last| last.end);
     let first_parameter = machine.slot_count() - machine.parameters;
@@ -47,12 +42,12 @@ pub fn write(method: &MethodContents<'_>, ids: &Ids<'_>, may_restart: bool, out:
     events.sort_unstable();
 
     let (mut pc, mut line) = (Pc(0), method.lines.first().map_or(0, |entry| entry.line));
-    uleb(out, line);
-    uleb(out, machine.parameters);
+    out.uleb(line);
+    out.uleb(machine.parameters);
     for name in &last_names[first_parameter as usize..] {
-        uleb(out, name.map_or(0, |name| ids.string(name) + 1));
+        out.uleb(name.map_or(0, |name| ids.string(name) + 1));
     }
-    out.push(SET_PROLOGUE_END);
+    out.u8(SET_PROLOGUE_END);
     let int = ids.type_index("I");
     for (at, event) in events {
         let distance = at.0 - std::mem::replace(&mut pc, at).0;
@@ -68,32 +63,32 @@ pub fn write(method: &MethodContents<'_>, ids: &Ids<'_>, may_restart: bool, out:
             }
         };
         advance(out, distance);
-        out.push(opcode);
-        uleb(out, slot);
+        out.u8(opcode);
+        out.uleb(slot);
         if let (START_LOCAL, Event::Start { name, .. }) = (opcode, event) {
-            uleb(out, ids.string(name) + 1);
-            uleb(out, int + 1);
+            out.uleb(ids.string(name) + 1);
+            out.uleb(int + 1);
         }
     }
-    out.push(END_SEQUENCE);
+    out.u8(END_SEQUENCE);
 }
 
-fn advance(out: &mut Vec<u8>, distance: u64) {
+fn advance(out: &mut ByteWriter, distance: u64) {
     if distance > 0 {
-        out.push(ADVANCE_PC);
-        uleb(out, distance);
+        out.u8(ADVANCE_PC);
+        out.uleb(distance);
     }
 }
 
-fn position(out: &mut Vec<u8>, distance: u64, mut lines: i64) {
+fn position(out: &mut ByteWriter, distance: u64, mut lines: i64) {
     if !(0..LINE_RANGE.into()).contains(&(lines - i64::from(LINE_BASE))) {
-        out.push(ADVANCE_LINE);
-        let _ = signed(out, std::mem::take(&mut lines));
+        out.u8(ADVANCE_LINE);
+        out.sleb(std::mem::take(&mut lines));
     }
     let in_place = FIRST_SPECIAL + (lines - i64::from(LINE_BASE)) as u8;
     let special = u8::try_from(u64::from(in_place) + distance * u64::from(LINE_RANGE)).unwrap_or_else(|_| {
         advance(out, distance);
         in_place
     });
-    out.push(special);
+    out.u8(special);
 }

@@ -1,8 +1,9 @@
 //! Writes a dex file of one class that passes Android's structural checks.
 
 use super::assemble::assemble;
-use super::events::{self, uleb};
+use super::events;
 use super::ids::{ANNOTATION_ELEMENT, Ids, OBJECT};
+use crate::bytes::ByteWriter;
 use crate::format::Inexpressible;
 use crate::format::kotlin::dex::{
     ACC_STATIC, CHECKSUM_OFFSET, ENDIAN_TAG, FILE_SIZE_OFFSET, HEADER_SIZE, SIGNATURE_OFFSET, SMAP_ANNOTATION,
@@ -37,7 +38,7 @@ enum SectionKind {
 /// Bytes, and the map of the items in them. Items of one kind must follow one another.
 #[derive(Default)]
 struct Output {
-    bytes: Vec<u8>,
+    bytes: ByteWriter,
     /// Kind, count and offset.
     map: Vec<[u32; 3]>,
 }
@@ -49,9 +50,9 @@ impl Output {
             kind,
             SectionKind::ClassData | SectionKind::StringData | SectionKind::DebugInfo | SectionKind::Annotation
         ) {
-            self.bytes.resize(self.bytes.len().next_multiple_of(4), 0);
+            self.bytes.align(4);
         }
-        let offset = self.bytes.len() as u32;
+        let offset = self.bytes.len32();
         match self.map.last_mut() {
             Some([last, count, _]) if *last == kind as u32 => *count += 1,
             _ => self.map.push([kind as u32, 1, offset]),
@@ -59,17 +60,16 @@ impl Output {
         offset
     }
 
-    fn words(&mut self, words: &[u32]) {
-        self.bytes.extend(words.iter().flat_map(|word| word.to_le_bytes()));
-    }
-
-    fn halves(&mut self, halves: &[u32]) {
-        self.bytes.extend(halves.iter().flat_map(|&half| (half as u16).to_le_bytes()));
+    /// Writes the low 16 bits of each.
+    fn halves(&mut self, numbers: &[u32]) {
+        for &number in numbers {
+            self.bytes.u16(number as u16);
+        }
     }
 
     fn item_of(&mut self, kind: SectionKind, words: &[u32]) -> u32 {
         let offset = self.item(kind);
-        self.words(words);
+        self.bytes.u32s(words);
         offset
     }
 }
@@ -94,19 +94,19 @@ pub fn write(image: &ClassContents<'_>, may_restart: bool) -> Result<Vec<u8>, In
     let offsets = write_data(image, &ids, may_restart, &mut out);
     let map_offset = out.item(SectionKind::Map);
     let map = std::mem::take(&mut out.map);
-    out.words(&[map.len() as u32]);
-    out.words(map.as_flattened());
+    out.bytes.u32s(&[map.len() as u32]);
+    out.bytes.u32s(map.as_flattened());
 
-    let size = out.bytes.len() as u32;
-    let mut header = Output::default();
-    header.words(&[size, HEADER_SIZE as u32, ENDIAN_TAG, 0, 0, map_offset]);
+    let size = out.bytes.len32();
+    let mut header = ByteWriter::default();
+    header.u32s(&[size, HEADER_SIZE as u32, ENDIAN_TAG, 0, 0, map_offset]);
     for kind in SectionKind::StringId as u32..=SectionKind::ClassDefinition as u32 {
-        header.words(map.iter().find(|section| section[0] == kind).map_or(&[0, 0], |section| &section[1..]));
+        header.u32s(map.iter().find(|section| section[0] == kind).map_or(&[0, 0], |section| &section[1..]));
     }
-    header.words(&[size - data_start as u32, data_start as u32]);
-    let mut file = out.bytes;
+    header.u32s(&[size - data_start as u32, data_start as u32]);
+    let mut file = out.bytes.into_bytes();
     file[..data_start].copy_from_slice(&id_tables(image, &ids, &offsets).bytes);
-    file[FILE_SIZE_OFFSET..HEADER_SIZE].copy_from_slice(&header.bytes);
+    file[FILE_SIZE_OFFSET..HEADER_SIZE].copy_from_slice(&header);
     let signature = sha1_smol::Sha1::from(&file[FILE_SIZE_OFFSET..]).digest().bytes();
     file[SIGNATURE_OFFSET..FILE_SIZE_OFFSET].copy_from_slice(&signature);
     let checksum = adler2::adler32_slice(&file[SIGNATURE_OFFSET..]);
@@ -117,8 +117,7 @@ pub fn write(image: &ClassContents<'_>, may_restart: bool) -> Result<Vec<u8>, In
 fn id_tables(image: &ClassContents<'_>, ids: &Ids<'_>, offsets: &Offsets) -> Output {
     let mut out = Output::default();
     out.item(SectionKind::Header);
-    out.bytes.extend(b"dex\n035\0");
-    out.bytes.resize(HEADER_SIZE, 0);
+    out.bytes.raw(b"dex\n035\0").pad_to(HEADER_SIZE, 0);
     for &offset in &offsets.strings {
         out.item_of(SectionKind::StringId, &[offset]);
     }
@@ -133,7 +132,7 @@ fn id_tables(image: &ClassContents<'_>, ids: &Ids<'_>, offsets: &Offsets) -> Out
     }
     let (parent, interfaces, file, static_values) = (ids.type_index(OBJECT), 0, ids.string(image.file), 0);
     out.item_of(SectionKind::ClassDefinition, &[ids.class, ACC_PUBLIC_FINAL, parent, interfaces, file]);
-    out.words(&[offsets.annotations, offsets.class_data, static_values]);
+    out.bytes.u32s(&[offsets.annotations, offsets.class_data, static_values]);
     out
 }
 
@@ -141,9 +140,8 @@ fn write_data(image: &ClassContents<'_>, ids: &Ids<'_>, may_restart: bool, out: 
     let (mut strings, mut parameter_lists, mut debug_infos) = (Vec::new(), Vec::new(), Vec::new());
     for string in &ids.strings {
         strings.push(out.item(SectionKind::StringData));
-        uleb(&mut out.bytes, string.encode_utf16().count() as u64);
-        out.bytes.extend(&*cesu8::to_java_cesu8(string));
-        out.bytes.push(0);
+        out.bytes.uleb(string.encode_utf16().count() as u64);
+        out.bytes.raw(&cesu8::to_java_cesu8(string)).u8(0);
     }
     for parameters in ids.prototypes.iter().map(|prototype| &prototype.parameters) {
         let count = parameters.len() as u32;
@@ -160,12 +158,12 @@ fn write_data(image: &ClassContents<'_>, ids: &Ids<'_>, may_restart: bool, out: 
     let class_data = out.item(SectionKind::ClassData);
     let (static_fields, fields, virtual_methods) = (0, 0, 0);
     for count in [static_fields, fields, members.len() as u32, virtual_methods] {
-        uleb(&mut out.bytes, count);
+        out.bytes.uleb(count);
     }
     let mut previous = 0;
     for (index, code) in members {
         for field in [index - std::mem::replace(&mut previous, index), ACC_PUBLIC_FINAL | ACC_STATIC, code] {
-            uleb(&mut out.bytes, field);
+            out.bytes.uleb(field);
         }
     }
     let annotations = image.smap.as_ref().map_or(0, |smap| write_smap(smap, ids, out));
@@ -182,7 +180,7 @@ fn write_code(
     let offset = out.item(SectionKind::Code);
     let (machine, tries) = (method.machine, 0);
     out.halves(&[machine.slot_count(), machine.parameters, operand_count(method.routine), tries]);
-    out.words(&[debug_info, method.addresses.last().map_or(0, |last| last.end.0 as u32)]);
+    out.bytes.u32s(&[debug_info, method.addresses.last().map_or(0, |last| last.end.0 as u32)]);
     for (op, range, distance) in method.operations() {
         let (callee, string) = match *op {
             Op::Call { callee, .. } => (image.index_of(callee), 0),
@@ -198,12 +196,12 @@ fn write_code(
 /// Gives the offset of the class's annotation directory.
 fn write_smap(smap: &str, ids: &Ids<'_>, out: &mut Output) -> u32 {
     let annotation = out.item(SectionKind::Annotation);
-    out.bytes.push(VISIBILITY_SYSTEM);
+    out.bytes.u8(VISIBILITY_SYSTEM);
     for field in [ids.type_index(SMAP_ANNOTATION), 1, ids.string(ANNOTATION_ELEMENT)] {
-        uleb(&mut out.bytes, field);
+        out.bytes.uleb(field);
     }
     let extra_bytes = 1;
-    out.bytes.push(extra_bytes << 5 | VALUE_STRING);
+    out.bytes.u8(extra_bytes << 5 | VALUE_STRING);
     out.halves(&[ids.string(smap)]);
     let set = out.item_of(SectionKind::AnnotationSet, &[1, annotation]);
     out.item_of(SectionKind::AnnotationDirectory, &[set, 0, 0, 0])
