@@ -105,6 +105,20 @@ pub struct Constructs {
     pub deep_one_in: u64,
 }
 
+impl Constructs {
+    /// Only functions, which every language has. A language states what it adds to this.
+    pub const PLAIN: Self = Self {
+        lambdas: false,
+        methods: false,
+        finally: false,
+        default_arguments: false,
+        standalone_copies: false,
+        nonlocal_control: false,
+        modules: false,
+        deep_one_in: 4,
+    };
+}
+
 /// What debug information should say of the types in which languages differ.
 #[derive(Clone, Copy, Debug)]
 pub struct Representation {
@@ -142,8 +156,12 @@ pub struct BuildStep<'a> {
 impl BuildStep<'_> {
     /// `-g MAIN -o OUTPUT`, with `object_flags` where nothing is linked.
     pub(super) fn like_gcc(&self, object_flags: &[&str]) -> Vec<String> {
-        let flags = debug_flag(self.arguments).into_iter().chain(object_flags.iter().copied().filter(|_| !self.links));
-        flags.chain([&self.sources[0], "-o", self.output]).map(String::from).collect()
+        let mut flags = Vec::from_iter(debug_flag(self.arguments));
+        if !self.links {
+            flags.extend(object_flags);
+        }
+        flags.extend([&self.sources[0], "-o", self.output]);
+        flags.into_iter().map(String::from).collect()
     }
 }
 
@@ -177,9 +195,9 @@ pub struct LlvmDriver {
 }
 
 impl LlvmDriver {
-    /// The compiler's `own` arguments, and those that hand LLVM its `options`.
-    pub fn arguments(&self, own: &[&str], options: &[String]) -> Vec<String> {
-        own.iter().map(|&word| word.into()).chain((self.options)(options)).collect()
+    /// The compiler's `arguments`, and those that hand LLVM its `options`.
+    pub fn arguments(&self, arguments: &[&str], options: &[String]) -> Vec<String> {
+        arguments.iter().map(|&word| word.into()).chain((self.options)(options)).collect()
     }
 }
 

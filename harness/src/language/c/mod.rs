@@ -31,16 +31,7 @@ impl Language for CFamily {
     }
 
     fn constructs(&self) -> Constructs {
-        Constructs {
-            lambdas: self.is_cpp,
-            methods: self.is_cpp,
-            finally: false,
-            default_arguments: false,
-            standalone_copies: true,
-            nonlocal_control: false,
-            modules: false,
-            deep_one_in: 4,
-        }
+        Constructs { lambdas: self.is_cpp, methods: self.is_cpp, standalone_copies: true, ..Constructs::PLAIN }
     }
 
     fn abilities(&self) -> Abilities {
@@ -57,7 +48,9 @@ impl Language for CFamily {
     /// whole program, since `main`'s file includes them unless it is told not to.
     fn build_arguments(&self, step: &BuildStep<'_>) -> Vec<Vec<String>> {
         let mut arguments = step.like_gcc(&["-c"]);
-        arguments.extend((!step.units.is_empty()).then(|| format!("-D{UNITS_MACRO}")));
+        if !step.units.is_empty() {
+            arguments.push(format!("-D{UNITS_MACRO}"));
+        }
         arguments.extend_from_slice(step.units);
         vec![arguments]
     }

@@ -25,14 +25,9 @@ impl Language for Go {
     fn constructs(&self) -> Constructs {
         Constructs {
             lambdas: true,
-            methods: false,
-            finally: false,
-            default_arguments: false,
-            standalone_copies: false,
-            nonlocal_control: false,
-            modules: false,
             // Go inlines only small functions, and nothing can force it to.
             deep_one_in: 2,
+            ..Constructs::PLAIN
         }
     }
 
@@ -65,8 +60,13 @@ impl Language for Go {
 
     /// A command that is only `go` gets its verb.
     fn build_arguments(&self, step: &BuildStep<'_>) -> Vec<Vec<String>> {
-        let flags = step.arguments.is_empty().then_some("build").into_iter().chain(["-o", step.output]);
-        vec![flags.map(String::from).chain(step.sources.iter().cloned()).collect()]
+        let mut arguments = Vec::new();
+        if step.arguments.is_empty() {
+            arguments.push("build".into());
+        }
+        arguments.extend(["-o".into(), step.output.into()]);
+        arguments.extend_from_slice(step.sources);
+        vec![arguments]
     }
 
     fn forces_inlining(&self) -> bool {

@@ -6,9 +6,10 @@ use super::recorder::{IMPORTS, main_function, recorder};
 use crate::language::Runtime;
 use crate::language::expression_syntax::{ExpressionSyntax, PrintedExpr};
 use crate::language::syntax::{
-    ArmHead, LoopHead, MainFileNeeds, MainFileParts, PrintedHead, PrintedVariable, Syntax, flat, joined,
+    ArmHead, LoopHead, MainFileNeeds, MainFileParts, PrintedHead, PrintedVariable, Syntax, joined,
 };
 use crate::program::{Inlining, Operator, ScalarType};
+use crate::text;
 
 /// Go has no conditional expression.
 const PICK: (&str, &str) = (
@@ -42,7 +43,7 @@ impl Syntax for Go {
     }
 
     fn file_name(&self, stem: &str) -> String {
-        format!("{}.go", flat(stem))
+        format!("{}.go", text::file_name(stem))
     }
 
     fn include(&self, _: &str) -> String {
@@ -59,7 +60,7 @@ impl Syntax for Go {
             .function
             .lambda_parameters
             .iter()
-            .map(|own| format!("{} func({})", own.name, vec!["int32"; own.arity].join(", ")));
+            .map(|lambda| format!("{} func({})", lambda.name, vec!["int32"; lambda.arity].join(", ")));
         let result = head.result.map_or_else(String::new, |result| format!(" {result}"));
         format!("{directive}func {}({}){result}", head.name, joined(head.parameters.iter().map(binding).chain(lambdas)))
     }

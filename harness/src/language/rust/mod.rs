@@ -21,16 +21,7 @@ impl Language for Rust {
     }
 
     fn constructs(&self) -> Constructs {
-        Constructs {
-            lambdas: true,
-            methods: true,
-            finally: false,
-            default_arguments: false,
-            standalone_copies: false,
-            nonlocal_control: false,
-            modules: false,
-            deep_one_in: 4,
-        }
+        Constructs { lambdas: true, methods: true, ..Constructs::PLAIN }
     }
 
     /// Closures are copied as they are handed on, so none can change what it captures. Modules are codegen units anyway.
@@ -51,8 +42,8 @@ impl Language for Rust {
         PassSwitch::Llvm(LlvmDriver {
             // Several units would run their passes at once.
             options: |options| {
-                let own = options.iter().map(|option| format!("-Cllvm-args={option}"));
-                ["-Ccodegen-units=1".into()].into_iter().chain(own).collect()
+                let for_llvm = options.iter().map(|option| format!("-Cllvm-args={option}"));
+                ["-Ccodegen-units=1".into()].into_iter().chain(for_llvm).collect()
             },
             to_text: &["--emit=llvm-ir"],
             to_object: &["--emit=obj"],

@@ -26,6 +26,10 @@ pub struct Assembler {
 pub struct ForwardJump(usize);
 
 impl Assembler {
+    pub fn new(position: Position, is_wide: bool) -> Self {
+        Self { code: Vec::with_capacity(256), lines: Vec::with_capacity(16), position, is_wide }
+    }
+
     pub fn pc(&self) -> u32 {
         self.code.len() as u32
     }
@@ -39,7 +43,9 @@ impl Assembler {
     pub fn emit(&mut self, opcode: u16, operands: &[u8]) {
         let start = self.pc();
         let [prefix, last] = opcode.to_be_bytes();
-        self.code.extend((prefix != 0).then_some(prefix));
+        if prefix != 0 {
+            self.code.push(prefix);
+        }
         self.code.push(last);
         self.code.extend_from_slice(operands);
         self.note_position(start);

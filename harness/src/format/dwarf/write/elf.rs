@@ -61,21 +61,19 @@ pub fn write(style: &ResolvedDialect, purpose: ElfRole, mut sections: Sections, 
     let machine = ElfMachine::of(style);
     let endian = if style.big_endian { Endianness::Big } else { Endianness::Little };
     let encoder = Encoder::new(endian, style.address_size == 8, machine.id);
-    let size: usize = sections.0.iter().map(|section| section.bytes.len()).sum();
+    let size: usize = sections.0.iter().map(|section| section.len()).sum();
     let mut file =
         File { encoder, bytes: Vec::with_capacity(size + 2048), headers: Vec::new(), names: Vec::with_capacity(256) };
     file.bytes.resize(TEXT_OFFSET as usize, 0);
     file.names.push(0);
 
     let mut indexes = [0; NAMES.len()];
-    for (kind, section) in sections.0.iter_mut().enumerate().filter(|(_, section)| !section.bytes.is_empty()) {
+    for (kind, section) in sections.0.iter_mut().enumerate().filter(|(_, section)| !section.is_empty()) {
         if machine.has_addends {
-            for relocation in section.relocations.iter().flatten() {
-                section.bytes[relocation.field.at..relocation.field.end()].fill(0);
-            }
+            section.zero_relocated_fields();
         }
         let suffix = if purpose == ElfRole::SplitUnit { ".dwo" } else { "" };
-        indexes[kind] = file.add(&[NAMES[kind], suffix], header_of(kind, style), &section.bytes);
+        indexes[kind] = file.add(&[NAMES[kind], suffix], header_of(kind, style), section);
     }
     if purpose == ElfRole::Code {
         let symbol_table = file.add_symbols(style, &indexes, symbols);
@@ -101,7 +99,9 @@ fn header_of(kind: usize, style: &ResolvedDialect) -> SectionHeader {
 impl File {
     fn name(&mut self, parts: &[&str]) -> u32 {
         let offset = self.names.len() as u32;
-        parts.iter().for_each(|part| self.names.extend_from_slice(part.as_bytes()));
+        for part in parts {
+            self.names.extend_from_slice(part.as_bytes());
+        }
         self.names.push(0);
         offset
     }
@@ -188,7 +188,9 @@ impl File {
             shstrtab_index: names_index,
         };
         encoder.null_section_header(&mut self.bytes, &layout);
-        self.headers.iter().for_each(|header| encoder.section_header(&mut self.bytes, header));
+        for header in &self.headers {
+            encoder.section_header(&mut self.bytes, header);
+        }
 
         let header = FileHeader {
             e_type: loaded.map_or(elf::ET_REL, |_| elf::ET_EXEC),

@@ -50,7 +50,7 @@ impl StackType {
 
     /// In its unit.
     pub fn offset(self) -> u64 {
-        let row = ENCODINGS.iter().take_while(|own| **own != self.encoding).count();
+        let row = ENCODINGS.iter().take_while(|encoding| **encoding != self.encoding).count();
         FIRST_TYPE + TYPE_BYTES * (row * SIZES.len() + self.bytes.trailing_zeros() as usize) as u64
     }
 }
@@ -81,7 +81,7 @@ impl IsolatedExpression {
         if !self.registers.contains(&value) {
             self.registers.push(value);
         }
-        REGISTERS.get(self.registers.iter().position(|own| *own == value)?).map(|(number, _)| *number)
+        REGISTERS.get(self.registers.iter().position(|held| *held == value)?).map(|(number, _)| *number)
     }
 
     /// Puts an address at which `value` lies in the place of the top of the stack.
@@ -115,7 +115,9 @@ fn write_abbreviations(out: &mut Section) {
     let small = |attribute| (attribute, dw::DW_FORM_data1);
     let mut add = |code: u8, tag: DwTag, has_children: bool, attributes: &[(DwAt, DwForm)]| {
         out.raw(&[code, tag.0 as u8, has_children.into()]);
-        attributes.iter().for_each(|(attribute, form)| out.raw(&[attribute.0 as u8, form.0 as u8]));
+        for (attribute, form) in attributes {
+            out.raw(&[attribute.0 as u8, form.0 as u8]);
+        }
         out.raw(&[0, 0]);
     };
     add(UNIT, dw::DW_TAG_compile_unit, true, &[small(dw::DW_AT_language), name, start, length]);
@@ -123,15 +125,15 @@ fn write_abbreviations(out: &mut Section) {
     add(FUNCTION, dw::DW_TAG_subprogram, true, &[name, start, length]);
     let typed = [name, (dw::DW_AT_type, dw::DW_FORM_ref4), (dw::DW_AT_location, dw::DW_FORM_exprloc)];
     add(VARIABLE, dw::DW_TAG_variable, false, &typed);
-    out.byte(0);
+    out.u8(0);
 }
 
 /// Gives the function's range, and the expression's code with its addresses.
 fn write_code(text: &mut Section, base: u64, expression: &IsolatedExpression) -> (PcRange, Vec<u8>) {
     let (start, mut code) = (text.position(), expression.code.clone());
     // jmp over the data
-    text.byte(0xe9);
-    text.fixed(16 * expression.data.len() as u64, 4);
+    text.u8(0xe9);
+    text.field(16 * expression.data.len() as u64, 4);
     for &(at, value) in &expression.data {
         code[at..at + 8].copy_from_slice(&(base + text.position()).to_le_bytes());
         text.raw(&value.to_le_bytes());
@@ -139,7 +141,7 @@ fn write_code(text: &mut Section, base: u64, expression: &IsolatedExpression) ->
     for (value, (_, number)) in expression.registers.iter().zip(REGISTERS) {
         // movabs
         text.raw(&[0x48 | number >> 3, 0xb8 | number & 7]);
-        text.fixed(*value, 8);
+        text.field(*value, 8);
     }
     text.raw(&[0x90; 2]);
     (PcRange::new(base + start, base + text.position()), code)
@@ -151,7 +153,7 @@ impl IsolatedProgram {
         let (mut sections, base) = (Sections::new(&style, false), elf::text_address(&style));
         let text = &mut sections[SectionKind::Text];
         text.raw(x86::ENTRY);
-        let functions: Vec<_> = expressions.iter().map(|own| write_code(text, base, own)).collect();
+        let functions: Vec<_> = expressions.iter().map(|expression| write_code(text, base, expression)).collect();
         text.raw(x86::EXIT);
         let size = text.position();
         write_abbreviations(&mut sections[SectionKind::Abbrev]);
@@ -159,29 +161,29 @@ impl IsolatedProgram {
         let info = &mut sections[SectionKind::Info];
         let length = info.open(5);
         info.raw(&[dw::DW_UT_compile.0, 8, 0, 0, 0, 0, UNIT, dw::DW_LANG_C99.0 as u8, b'e', 0]);
-        info.raw(&[base, size].map(u64::to_le_bytes).concat());
+        info.u64(base).u64(size);
         for (letter, encoding) in b"usf".iter().zip(ENCODINGS) {
-            SIZES.iter().for_each(|&bytes| {
-                info.raw(&[TYPE, *letter, b'0' + bytes.trailing_zeros() as u8, 0, encoding.0, bytes])
-            });
+            for &bytes in &SIZES {
+                info.raw(&[TYPE, *letter, b'0' + bytes.trailing_zeros() as u8, 0, encoding.0, bytes]);
+            }
         }
         let mut symbols = Vec::new();
         for (index, ((range, code), expression)) in functions.iter().zip(expressions).enumerate() {
             symbols.push(Symbol { name: format!("expression{index}").into(), range: *range });
-            info.byte(FUNCTION);
-            info.text(&symbols[index].name);
-            info.raw(&[range.start.0, range.len()].map(u64::to_le_bytes).concat());
+            info.u8(FUNCTION);
+            info.nul_terminated(&symbols[index].name);
+            info.u64(range.start.0).u64(range.len());
             for (number, &(end, bytes)) in expression.variables.iter().enumerate() {
-                info.byte(VARIABLE);
-                info.text(&format!("v{number}"));
-                info.fixed(StackType { encoding: dw::DW_ATE_unsigned, bytes }.offset(), 4);
+                info.u8(VARIABLE);
+                info.nul_terminated(&format!("v{number}"));
+                info.field(StackType { encoding: dw::DW_ATE_unsigned, bytes }.offset(), 4);
                 info.uleb(end as u64 + 1);
                 info.raw(&[&code[..end], &[dw::DW_OP_stack_value.0]].concat());
             }
-            info.byte(0);
+            info.u8(0);
         }
-        info.byte(0);
-        info.close(length);
+        info.u8(0);
+        info.set_length(length);
         let stops = functions.iter().map(|(range, _)| Pc(range.end.0 - 1)).collect();
         Self { file: elf::write(&style, ElfRole::Code, sections, &symbols), entry: Pc(base), stops }
     }

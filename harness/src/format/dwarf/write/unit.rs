@@ -1,7 +1,7 @@
 //! Writes one unit: its header, abbreviations and entries.
 
 use gimli::constants::{self as dw, DwAt, DwForm, DwUt};
-use gimli::leb128::write::Leb128;
+
 use rustc_hash::FxHashMap;
 
 use super::dialect::{ResolvedDialect, Strings};
@@ -9,7 +9,8 @@ use super::entries::{Entries, Entry, EntryId, UnitId, Value};
 use super::expression::NamedEntry;
 use super::forms::{Datum, StringOffsets, Tables};
 use super::lists::{AddressTable, Lists};
-use super::section::{Field, SectionKind, Sections};
+use super::section::{SectionKind, Sections};
+use crate::bytes::{ByteWriter, Field};
 use crate::model::Pc;
 
 /// One ELF file's debug information.
@@ -60,7 +61,7 @@ struct Writer<'w, 'a> {
     references: &'w mut Vec<Reference>,
     start: u64,
     codes: FxHashMap<Vec<u8>, u64>,
-    abbreviation: Vec<u8>,
+    abbreviation: ByteWriter,
     /// The attributes of the entry being written.
     spelled: Vec<(DwAt, (DwForm, Datum<'w>))>,
 }
@@ -79,11 +80,11 @@ impl<'a> Output<'a> {
         let (style, sections) = (&job.style, &mut self.sections);
         let start = sections[SectionKind::Info].position();
         let (length, mut id) = write_header(sections, job);
-        let string_table = (style.strings == Strings::Indexed && style.version >= 5).then(|| {
-            let length = sections[SectionKind::StrOffsets].open(style.version);
+        let mut string_table = None;
+        if style.strings == Strings::Indexed && style.version >= 5 {
+            string_table = Some(sections[SectionKind::StrOffsets].open(style.version));
             sections[SectionKind::StrOffsets].raw(&[0, 0]);
-            length
-        });
+        }
         let (range_count, location_count) = count_lists(job.entries, job.root);
         let [ranges, locations] = if style.version >= 5 {
             [SectionKind::RngLists, SectionKind::LocLists]
@@ -110,7 +111,7 @@ impl<'a> Output<'a> {
             references: &mut self.references,
             start,
             codes: FxHashMap::default(),
-            abbreviation: Vec::new(),
+            abbreviation: ByteWriter::default(),
             spelled: Vec::new(),
         };
         id = writer.write_root(job, string_table.is_some()).or(id);
@@ -119,9 +120,11 @@ impl<'a> Output<'a> {
         let Tables { sections, ranges, locations, .. } = writer.tables;
         ranges.close(sections);
         locations.close(sections);
-        string_table.into_iter().for_each(|length| sections[SectionKind::StrOffsets].close(length));
-        sections[SectionKind::Abbrev].byte(0);
-        sections[SectionKind::Info].close(length);
+        if let Some(length) = string_table {
+            sections[SectionKind::StrOffsets].set_length(length);
+        }
+        sections[SectionKind::Abbrev].u8(0);
+        sections[SectionKind::Info].set_length(length);
         WrittenUnit { offset: start, id }
     }
 
@@ -150,23 +153,23 @@ fn write_header(sections: &mut Sections, job: &UnitToWrite<'_, '_>) -> (Field, O
     let length = out.open(style.version);
     if style.version < 5 {
         out.offset(SectionKind::Abbrev, abbreviations);
-        out.byte(style.address_size);
+        out.u8(style.address_size);
         return (length, None);
     }
     out.raw(&[job.kind.0, style.address_size]);
     out.offset(SectionKind::Abbrev, abbreviations);
-    (length, job.has_id().then(|| out.fixed(0, 8)))
+    (length, job.has_id().then(|| out.field(0, 8)))
 }
 
 /// How many range lists and location lists `entry` and all inside it have.
 fn count_lists(entries: &Entries<'_>, entry: &Entry<'_>) -> (usize, usize) {
-    let own = entry.attributes.iter().map(|(_, value)| match value {
+    let here = entry.attributes.iter().map(|(_, value)| match value {
         Value::Ranges(_) => (1, 0),
         Value::Locations(_) => (0, 1),
         _ => (0, 0),
     });
     let inside = entry.children.iter().map(|&child| count_lists(entries, &entries[child]));
-    own.chain(inside).fold((0, 0), |sum, more| (sum.0 + more.0, sum.1 + more.1))
+    here.chain(inside).fold((0, 0), |sum, more| (sum.0 + more.0, sum.1 + more.1))
 }
 
 impl<'w, 'a> Writer<'w, 'a> {
@@ -176,16 +179,16 @@ impl<'w, 'a> Writer<'w, 'a> {
         let mut pointers = job.pointers.to_vec();
         // A split unit's tables start its sections.
         if !tables.is_split {
-            let strings = (
-                dw::DW_AT_str_offsets_base,
-                SectionKind::StrOffsets,
-                tables.sections[SectionKind::StrOffsets].position(),
-            );
-            pointers.extend(has_string_table.then_some(strings));
+            if has_string_table {
+                let base = tables.sections[SectionKind::StrOffsets].position();
+                pointers.push((dw::DW_AT_str_offsets_base, SectionKind::StrOffsets, base));
+            }
             for (name, lists) in
                 [(dw::DW_AT_rnglists_base, &tables.ranges), (dw::DW_AT_loclists_base, &tables.locations)]
             {
-                pointers.extend(lists.is_indexed.then_some((name, lists.kind, lists.base)));
+                if lists.is_indexed {
+                    pointers.push((name, lists.kind, lists.base));
+                }
             }
         }
         self.spell(job.root);
@@ -197,9 +200,11 @@ impl<'w, 'a> Writer<'w, 'a> {
             self.spelled.push((name, (dw::DW_FORM_string, Datum::Text(file))));
         }
         let has_id = is_gnu && job.has_id();
-        self.spelled.extend(has_id.then_some((dw::DW_AT_GNU_dwo_id, (dw::DW_FORM_data8, Datum::Fixed(0, 8)))));
+        if has_id {
+            self.spelled.push((dw::DW_AT_GNU_dwo_id, (dw::DW_FORM_data8, Datum::Fixed(0, 8))));
+        }
         self.write_spelled(job.root_id, job.root);
-        has_id.then(|| Field { at: self.tables.sections[SectionKind::Info].bytes.len() - 8, size: 8 })
+        has_id.then(|| Field { at: self.tables.sections[SectionKind::Info].len() - 8, size: 8 })
     }
 
     fn write_children(&mut self, parent: &Entry<'a>) {
@@ -210,7 +215,7 @@ impl<'w, 'a> Writer<'w, 'a> {
             self.write_children(entry);
         }
         if !parent.children.is_empty() {
-            self.tables.sections[SectionKind::Info].byte(0);
+            self.tables.sections[SectionKind::Info].u8(0);
         }
     }
 
@@ -234,14 +239,20 @@ impl<'w, 'a> Writer<'w, 'a> {
         for (_, (_, datum)) in self.spelled.drain(..) {
             match datum {
                 Datum::Nothing | Datum::Implicit(_) => {}
-                Datum::Fixed(value, size) => _ = out.fixed(value, size),
-                Datum::Uleb(value) => out.uleb(value),
+                Datum::Fixed(value, size) => {
+                    out.field(value, size);
+                }
+                Datum::Uleb(value) => {
+                    out.uleb(value);
+                }
                 Datum::Address(pc) => out.address(pc.0),
                 Datum::Offset(kind, offset) => out.offset(kind, offset),
-                Datum::Text(text) => out.text(text),
+                Datum::Text(text) => {
+                    out.nul_terminated(text);
+                }
                 Datum::Expression(expression) => expression.write(out, 1),
                 Datum::Reference { target, size, is_local } => {
-                    let (field, unit) = (out.fixed(0, size), is_local.then_some(self.start));
+                    let (field, unit) = (out.field(0, size), is_local.then_some(self.start));
                     self.references.push(Reference { field, target, unit });
                 }
             }
@@ -251,25 +262,22 @@ impl<'w, 'a> Writer<'w, 'a> {
     /// The code of the abbreviation for the spelled attributes. A new one joins the unit's table.
     fn abbreviate(&mut self, entry: &Entry<'a>) -> u64 {
         let bytes = &mut self.abbreviation;
-        let number = |bytes: &mut Vec<u8>, value: u16| bytes.extend_from_slice(Leb128::unsigned(value.into()).bytes());
         bytes.clear();
-        number(bytes, entry.tag.0);
-        bytes.push(u8::from(!entry.children.is_empty()));
+        bytes.uleb(entry.tag.0).u8(u8::from(!entry.children.is_empty()));
         for (name, (form, datum)) in &self.spelled {
-            number(bytes, name.0);
-            number(bytes, form.0);
+            bytes.uleb(name.0).uleb(form.0);
             if let Datum::Implicit(value) = datum {
-                bytes.extend_from_slice(Leb128::signed(*value as i64).bytes());
+                bytes.sleb(*value as i64);
             }
         }
-        bytes.extend_from_slice(&[0, 0]);
-        if let Some(&code) = self.codes.get(bytes) {
+        bytes.raw(&[0, 0]);
+        if let Some(&code) = self.codes.get(&bytes[..]) {
             return code;
         }
         let (code, table) = (self.codes.len() as u64 + 1, &mut self.tables.sections[SectionKind::Abbrev]);
         table.uleb(code);
         table.raw(bytes);
-        self.codes.insert(bytes.clone(), code);
+        self.codes.insert(bytes.to_vec(), code);
         code
     }
 }
