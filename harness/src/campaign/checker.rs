@@ -95,7 +95,10 @@ pub enum SubjectKind {
 impl Subject {
     /// The driver that `--tool` named, if a reader is under test.
     pub fn consumer(&self) -> Option<&'static dyn Consumer> {
-        let pair = self.arguments.windows(2).find(|pair| self.kind == SubjectKind::Consumer && pair[0] == "--tool")?;
+        if self.kind != SubjectKind::Consumer {
+            return None;
+        }
+        let pair = self.arguments.windows(2).find(|pair| pair[0] == "--tool")?;
         consumer::named(&pair[1])
     }
 
@@ -107,8 +110,10 @@ impl Subject {
 
     /// What `--lang` named, if a compiler is under test.
     pub fn language(&self) -> Option<&str> {
-        let mut words = self.arguments.iter().skip_while(|word| *word != "--lang");
-        words.nth(1).map(String::as_str).filter(|_| self.kind == SubjectKind::Compiler)
+        if self.kind != SubjectKind::Compiler {
+            return None;
+        }
+        self.arguments.iter().skip_while(|word| *word != "--lang").nth(1).map(String::as_str)
     }
 
     /// The command that starts a campaign against it.

@@ -33,9 +33,13 @@ impl Examples {
     }
 
     /// For a finding in the campaign's `folder`. An example that the user has removed or spoilt is passed over.
-    pub fn add_with_own_examples(&mut self, finding: &FindingFolder, folder: &Path) {
+    pub fn add_with_its_examples(&mut self, finding: &FindingFolder, folder: &Path) {
         let others = Self::folders_in(&finding.failure.signature.folder_in(folder));
-        others.iter().filter_map(|other| FindingFolder::load(other).ok()).for_each(|other| self.add(other));
+        for other in others {
+            if let Ok(example) = FindingFolder::load(&other) {
+                self.add(example);
+            }
+        }
         self.add(finding.clone());
     }
 

@@ -189,7 +189,9 @@ impl From<Figure> for FigureName {
 
 impl fmt::Display for FigureName {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.reading.iter().try_for_each(|reading| write!(out, "{reading}-"))?;
+        if let Some(reading) = &self.reading {
+            write!(out, "{reading}-")?;
+        }
         self.figure.fmt(out)
     }
 }

@@ -87,8 +87,10 @@ impl CampaignSummary {
 
     /// A `json` reader could otherwise pass by keeping quiet on the files that it cannot do.
     fn fields_told_at_times(&self) -> Vec<String> {
-        let chooses = self.subject.consumer().is_some_and(|consumer| consumer.chooses_its_fields());
-        let uneven = self.optional_fields().filter(|(_, share)| chooses && (1..share.whole).contains(&share.part));
+        if !self.subject.consumer().is_some_and(|consumer| consumer.chooses_its_fields()) {
+            return Vec::new();
+        }
+        let uneven = self.optional_fields().filter(|(_, share)| (1..share.whole).contains(&share.part));
         let sentence = |(field, FigureShare { part, whole, .. })| {
             format!("the reader gives {field} for some files, but not {part} of {whole} in others")
         };

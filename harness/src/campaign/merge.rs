@@ -33,7 +33,7 @@ pub fn merge(
         check_shard(sum, &summary).map_err(CampaignError::at(folder))?;
         for finding in summary.findings(folder)? {
             if finding.subject.kind == SubjectKind::Compiler {
-                examples.entry(finding.failure.signature.clone()).or_default().add_with_own_examples(&finding, folder);
+                examples.entry(finding.failure.signature.clone()).or_default().add_with_its_examples(&finding, folder);
             }
             if findings.get(&finding.failure.signature).is_none_or(|kept| finding.rank() < kept.rank()) {
                 findings.insert(finding.failure.signature.clone(), finding);
@@ -57,13 +57,17 @@ pub fn merge(
         }
     }
     let out = OutFolder::claim(out)?;
-    records.map_or(Ok(()), |records| records.save(&out.path))?;
+    if let Some(records) = records {
+        records.save(&out.path)?;
+    }
     for (signature, finding) in &findings {
         let folder = signature.folder_in(&out.path);
         if finding.smaller_in(&folder).is_none() {
             finding.replace_earlier(&folder)?;
         }
-        examples.get(signature).map_or(Ok(()), |own| own.save(&folder))?;
+        if let Some(examples) = examples.get(signature) {
+            examples.save(&folder)?;
+        }
     }
     merged.save(&out.path)?;
     Ok(CampaignResults { summary: merged, folder: out.path.clone() })
@@ -100,7 +104,7 @@ fn shared_seed(a: &SeedRun, b: &SeedRun) -> Option<u64> {
         let period = early.shard.step();
         (0..late.cases.min(period)).map(|index| nth(late, index)).find(|&seed| holds(early, seed))
     };
-    meet(a, b).or_else(|| meet(b, a)).filter(|_| a.size == b.size)
+    if a.size == b.size { meet(a, b).or_else(|| meet(b, a)) } else { None }
 }
 
 impl CampaignSummary {

@@ -70,6 +70,8 @@ impl OutFolder {
 /// Closing would not do: a child that another thread is starting has a copy of the handle.
 impl Drop for OutFolder {
     fn drop(&mut self) {
-        self.lock.iter().for_each(|lock| _ = lock.unlock());
+        if let Some(lock) = &self.lock {
+            _ = lock.unlock();
+        }
     }
 }

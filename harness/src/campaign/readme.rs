@@ -79,8 +79,12 @@ fn facts(FindingFolder { subject, failure, features, reduced, .. }: &FindingFold
             facts += &format!("true:     {expression} = {truth}\nshown:    {expression} = {shown}\n");
         }
     }
-    failure.blame.iter().for_each(|blame| facts += &format!("pass:     {blame}\n"));
-    failure.confirmation().iter().for_each(|confirmation| facts += &format!("debugger: {confirmation}\n"));
+    if let Some(blame) = &failure.blame {
+        facts += &format!("pass:     {blame}\n");
+    }
+    if let Some(confirmation) = failure.confirmation() {
+        facts += &format!("debugger: {confirmation}\n");
+    }
     facts
 }
 

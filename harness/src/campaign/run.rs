@@ -132,14 +132,22 @@ impl Campaign {
             seconds,
             interrupted,
         });
-        let saved = out.as_ref().map_or(Ok(()), |out| {
+        let save = |out: &Path| {
             if summary.subject.kind == SubjectKind::Compiler {
-                records.save(&out.path)?;
+                records.save(out)?;
             }
-            summary.save(&out.path)?;
-            examples.iter().try_for_each(|(signature, own)| own.save(&signature.folder_in(&out.path)))
-        });
-        error.map_or(saved, Err)?;
+            summary.save(out)?;
+            for (signature, examples) in &examples {
+                examples.save(&signature.folder_in(out))?;
+            }
+            Ok::<_, CampaignError>(())
+        };
+        let saved = out.as_ref().map_or(Ok(()), |out| save(&out.path));
+        // What has ended the campaign matters more than a failure to save it.
+        if let Some(error) = error {
+            return Err(error);
+        }
+        saved?;
         let folder = out.as_ref().map_or(&self.out, |out| &out.path).clone();
         self.reduce_new(checker, &summary, &folder, progress)?;
         Ok(CampaignResults { summary, folder })
@@ -179,12 +187,18 @@ impl Campaign {
                     }
                     Ok(())
                 });
-                if let Some(error) = recorded.err().filter(|error| !error.is_interruption()) {
+                if let Err(error) = recorded
+                    && !error.is_interruption()
+                {
                     lock().error.get_or_insert(error);
                 }
             }
         };
-        std::thread::scope(|scope| (0..self.jobs).for_each(|_| _ = scope.spawn(work)));
+        std::thread::scope(|scope| {
+            for _ in 0..self.jobs {
+                scope.spawn(work);
+            }
+        });
         Ok(state.into_inner().expect("no worker panicked"))
     }
 
@@ -197,7 +211,10 @@ impl Campaign {
         progress: &dyn Fn(Progress<'_>),
     ) -> Result<(), CampaignError> {
         let Some(time) = self.reduce_time else { return self.document_new(checker, summary, out) };
-        for signature in summary.new_signatures().take_while(|_| !is_interrupted()) {
+        for signature in summary.new_signatures() {
+            if is_interrupted() {
+                break;
+            }
             let folder = signature.folder_in(out);
             try_without_batch(checker, &folder)?;
             progress(Progress::Reducing(signature));
@@ -210,9 +227,11 @@ impl Campaign {
 
     fn document_new(&self, checker: &dyn Checker, summary: &CampaignSummary, out: &Path) -> Result<(), CampaignError> {
         let waiting = Mutex::new(Vec::from_iter(summary.new_signatures()));
-        let take = || waiting.lock().expect("no worker panicked").pop().filter(|_| !is_interrupted());
+        let take = || waiting.lock().expect("no worker panicked").pop();
         let work = || {
-            while let Some(signature) = take() {
+            while !is_interrupted()
+                && let Some(signature) = take()
+            {
                 document_finding(checker, &signature.folder_in(out))?;
                 try_without_batch(checker, &signature.folder_in(out))?;
             }
@@ -282,7 +301,7 @@ impl Campaign {
                 seed,
                 size: self.size,
                 generation: checker.generation(),
-                batch: Some(batch).filter(|_| saved_case.is_none()),
+                batch: if saved_case.is_none() { Some(batch) } else { None },
                 saved_case: saved_case.clone(),
                 case: case.clone(),
                 features: features.clone(),
@@ -313,7 +332,10 @@ impl Campaign {
     /// An earlier run's smaller finding stays if it still shows the fault. Against a baseline, the case must be one that
     /// got worse.
     fn keeps_earlier(&self, checker: &dyn Checker, new: &FindingFolder, folder: &Path) -> Result<bool, CampaignError> {
-        let Some(old) = new.smaller_in(folder).filter(|_| self.baseline.is_none() && self.saved.is_empty()) else {
+        if self.baseline.is_some() || !self.saved.is_empty() {
+            return Ok(false);
+        }
+        let Some(old) = new.smaller_in(folder) else {
             return Ok(false);
         };
         let Ok(case) = old.parse_case() else { return Ok(false) };

@@ -41,7 +41,11 @@ impl FindingFolder {
                 let path = folder.join(&old.path);
                 std::fs::remove_file(&path).map_err(CampaignError::at(&path))?;
                 // Only empty folders can be removed.
-                _ = Path::new(&old.path).ancestors().skip(1).try_for_each(|up| std::fs::remove_dir(folder.join(up)));
+                for up in Path::new(&old.path).ancestors().skip(1) {
+                    if std::fs::remove_dir(folder.join(up)).is_err() {
+                        break;
+                    }
+                }
             }
             return Ok(());
         }

@@ -73,7 +73,10 @@ fn of_finding(folder: &Path) -> Result<Option<Case>, CampaignError> {
     let case = finding.parse_case().map_err(CampaignError::at(folder))?;
     let is_of_first_release =
         finding.failure.files.iter().any(|file| file.text().is_some_and(|text| text.contains("path1")));
-    Ok(Some(case.with_version_1_scaffolding().filter(|_| is_of_first_release).unwrap_or(case)))
+    if is_of_first_release && let Some(as_it_was_built) = case.with_version_1_scaffolding() {
+        return Ok(Some(as_it_was_built));
+    }
+    Ok(Some(case))
 }
 
 fn of_file(path: &Path) -> Result<Option<Case>, CampaignError> {

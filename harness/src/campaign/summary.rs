@@ -146,13 +146,21 @@ impl CampaignSummary {
         self.saved.sort_by_key(|outcome| outcome.seed);
         self.max_lost = self.max_lost.into_iter().chain(other.max_lost).reduce(f64::min);
         self.max_unsupported = self.max_unsupported.into_iter().chain(other.max_unsupported).reduce(f64::min);
-        other.baseline.into_iter().for_each(|comparison| self.baseline.get_or_insert_default().absorb(comparison));
+        if let Some(comparison) = other.baseline {
+            self.baseline.get_or_insert_default().absorb(comparison);
+        }
         add(&mut self.cases, other.cases);
         add(&mut self.passed, other.passed);
         add(&mut self.checked, other.checked);
-        other.failed.into_iter().for_each(|(outcome, cases)| add(self.failed.entry(outcome).or_default(), cases));
-        other.figures.into_iter().for_each(|(name, amount)| add(self.figures.entry(name).or_default(), amount));
-        other.limits.into_iter().for_each(|(limit, times)| add(self.limits.entry(limit).or_default(), times));
+        for (outcome, cases) in other.failed {
+            add(self.failed.entry(outcome).or_default(), cases);
+        }
+        for (name, amount) in other.figures {
+            add(self.figures.entry(name).or_default(), amount);
+        }
+        for (limit, times) in other.limits {
+            add(self.limits.entry(limit).or_default(), times);
+        }
         for (feature, count) in other.features {
             let sum = self.features.entry(feature).or_default();
             add(&mut sum.tried, count.tried);

@@ -100,9 +100,15 @@ impl Verdict {
     /// For verdicts that have only counts and failures.
     pub fn absorb(&mut self, other: Self) {
         self.checked += other.checked;
-        other.limits.into_iter().for_each(|(limit, times)| *self.limits.entry(limit).or_default() += times);
-        other.figures.into_iter().for_each(|(figure, amount)| *self.figures.entry(figure).or_default() += amount);
-        other.failures.into_iter().for_each(|failure| self.fail(failure));
+        for (limit, times) in other.limits {
+            *self.limits.entry(limit).or_default() += times;
+        }
+        for (figure, amount) in other.figures {
+            *self.figures.entry(figure).or_default() += amount;
+        }
+        for failure in other.failures {
+            self.fail(failure);
+        }
     }
 
     /// Keeps the first failure of each signature.

@@ -151,7 +151,9 @@ pub(super) fn note_remarks(path: &Path, remarks: impl IntoIterator<Item = String
 /// Like [`debug_info`], but refuses a file with only symbols, which would pass any check.
 pub(super) fn debug_info_to_judge<'a>(input: &'a Input, path: &Path) -> Result<Box<dyn DebugInfo + 'a>, Error> {
     let info = debug_info(input, path)?;
-    info.why_only_symbols().map_or(Ok(()), |reason| Err(input.error(reason)))?;
+    if let Some(reason) = info.why_only_symbols() {
+        return Err(input.error(reason));
+    }
     Ok(info)
 }
 

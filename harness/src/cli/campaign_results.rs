@@ -101,7 +101,8 @@ fn saved_outcomes(summary: &CampaignSummary) -> String {
             format!("fails     {path}: {}\n", signatures.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "))
         }
     };
-    summary.saved.iter().map(line).chain(summary.saved.first().map(|_| "\n".into())).collect()
+    let lines: String = summary.saved.iter().map(line).collect();
+    if lines.is_empty() { lines } else { lines + "\n" }
 }
 
 /// A line for each of the first `most`.
@@ -151,7 +152,9 @@ fn case_counts(summary: &CampaignSummary) -> String {
     outcomes.extend(summary.failed.iter().map(|(outcome, cases)| format!("{cases} {outcome}")));
     let idle =
         summary.failed.values().fold(summary.cases.saturating_sub(summary.passed), |rest, &n| rest.saturating_sub(n));
-    outcomes.extend((idle > 0).then(|| format!("{idle} with nothing to check")));
+    if idle > 0 {
+        outcomes.push(format!("{idle} with nothing to check"));
+    }
     let stopped = if summary.was_interrupted() { " (interrupted)" } else { "" };
     format!("{} cases{stopped}: {}\n{:>9} stacks checked\n", summary.cases, outcomes.join(", "), summary.checked)
 }
@@ -183,7 +186,9 @@ fn totals(summary: &CampaignSummary) -> String {
         text += &format!("{times:>9} not judged: {}\n", limit.explanation());
     }
     let mut reasons: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
-    summary.unchecked.iter().for_each(|(check, why)| reasons.entry(why).or_default().push(check));
+    for (check, why) in &summary.unchecked {
+        reasons.entry(why).or_default().push(check);
+    }
     for (why, checks) in reasons {
         text += &format!("not checked, since {why}: {}\n", checks.join(", "));
     }

@@ -26,7 +26,10 @@ pub(super) fn write(program: &Program, language: &'static dyn Language, path: Op
             if let Some(path) = paths.find(|path| path.exists() && !is_ours) {
                 return Err(Error::at(&path, "gen would overwrite this file; give --output a folder of its own"));
             }
-            files.iter().try_for_each(|file| write_atomically(&folder.join(&file.path), file.text.as_bytes()))
+            for file in &files {
+                write_atomically(&folder.join(&file.path), file.text.as_bytes())?;
+            }
+            Ok(())
         }
         None => output::replacing(path, files[0].text.as_bytes(), "a generated program", |old| {
             let text = String::from_utf8_lossy(old);

@@ -16,9 +16,9 @@ pub(super) fn describe(run: &Conformance, summary: &FaultSummary, reproduce: imp
     text += "A dash: the fault never changed what is compared there.\n";
     for ((fault, column), catch) in &summary.catches {
         let what = if *fault == HARMLESS { "raised a false alarm" } else { "went unnoticed" };
-        text.extend(catch.first_missed.map(|(seed, format)| {
-            format!("FAILED {fault} {what} in {column}; reproduce: {} --faults\n", reproduce(seed, format))
-        }));
+        if let Some((seed, format)) = catch.first_missed {
+            text += &format!("FAILED {fault} {what} in {column}; reproduce: {} --faults\n", reproduce(seed, format));
+        }
     }
     for &(seed, format) in summary.unsound.iter().take(10) {
         let command = reproduce(seed, format);

@@ -51,7 +51,9 @@ pub(super) fn replacing(
     kind: &str,
     is_of_kind: impl FnOnce(&[u8]) -> bool,
 ) -> Result<(), Error> {
-    path.map_or(Ok(()), |path| refuse_other_kind(path, kind, is_of_kind))?;
+    if let Some(path) = path {
+        refuse_other_kind(path, kind, is_of_kind)?;
+    }
     to(path, bytes)
 }
 

@@ -43,7 +43,9 @@ impl Args {
         let (mapping, files) =
             (self.mapping.as_deref().map(mapping::open).transpose()?, ClassFiles::open(&self.classes)?);
         let classes = ClassPath::new(&files)?;
-        if let Some(path) = self.classes.first().filter(|_| classes.is_empty()) {
+        if let Some(path) = self.classes.first()
+            && classes.is_empty()
+        {
             return Err(Error::at(path, "it holds no class"));
         }
         let mut restorer = FrameRestorer::new(mapping.as_ref(), &classes, self.max_readings);
@@ -124,7 +126,9 @@ struct LinePrinter<'n> {
 
 impl LinePrinter<'_> {
     fn start(&mut self) {
-        if let Some(input) = self.input.filter(|_| !self.is_json) {
+        if let Some(input) = self.input
+            && !self.is_json
+        {
             self.text.extend(format!("==> {} <==\n", on_one_line(input)).as_bytes());
         }
     }

@@ -126,14 +126,24 @@ impl CompilerArgs {
             return Err(CampaignError::Other(format!("--d8 needs classes, and {language} is compiled to native code")));
         }
         // One that cannot start must not look like a finding.
-        d8.iter().try_for_each(|d8| d8.clone().with(["--version"]).version(timeout.timeout).map(drop))?;
+        if let Some(d8) = &d8 {
+            d8.clone().with(["--version"]).version(timeout.timeout).map(drop)?;
+        }
         let mut arguments = vec!["--lang".into(), language.to_string(), "--command".into(), command.to_string()];
-        arguments.extend(no_run.then(|| "--no-run".into()));
-        arguments.extend(runner.iter().flat_map(|runner| ["--runner".into(), runner.to_string()]));
-        arguments.extend(d8.iter().flat_map(|d8| ["--d8".into(), d8.to_string()]));
-        arguments.extend(debugger.iter().flat_map(|debugger| ["--debugger".into(), debugger.to_string()]));
-        arguments.extend(no_blame.then(|| "--no-blame".into()));
-        arguments.extend(skip.iter().flat_map(|(name, ..)| ["--skip".into(), (*name).into()]));
+        if no_run {
+            arguments.push("--no-run".into());
+        }
+        for (flag, commands) in [("--runner", runner.as_slice()), ("--d8", d8.as_slice()), ("--debugger", &debugger)] {
+            for command in commands {
+                arguments.extend([flag.into(), command.to_string()]);
+            }
+        }
+        if no_blame {
+            arguments.push("--no-blame".into());
+        }
+        for group in skip {
+            arguments.extend(["--skip".into(), group.name().into()]);
+        }
         arguments.extend(timeout.arguments());
         let debuggers: Vec<Debugger> =
             debugger.into_iter().map(|command| Debugger::new(command, timeout.timeout)).collect::<Result<_, _>>()?;
@@ -157,7 +167,9 @@ impl Args {
                 compiler.generation.generation = Some(Baseline::generation_in(folder)?);
             }
             let SavedCases { cases, left_out } = SavedCases::load(&saved, compiler.lang)?;
-            left_out.iter().for_each(|why| output::note(format_args!("note: left out {why}")));
+            for why in &left_out {
+                output::note(format_args!("note: left out {why}"));
+            }
             Ok((Box::new(compiler.checker()?.with_known(known.clone())), cases))
         })
     }

@@ -113,12 +113,20 @@ impl ConsumerArgs {
     fn arguments(&self, tool: &dyn Consumer) -> Vec<String> {
         let mut arguments = vec!["--tool".into(), tool.name().into()];
         let mut add = |flag: &str, value: String| arguments.extend([flag.into(), value]);
-        self.command.iter().for_each(|command| add("--command", command.to_string()));
-        if Format::all().filter(|&format| tool.reads(format)).count() > 1 {
-            self.formats.iter().for_each(|format| add("--format", format.to_string()));
+        if let Some(command) = &self.command {
+            add("--command", command.to_string());
         }
-        self.dialect.iter().for_each(|setting| add("--dialect", setting.clone()));
-        arguments.extend(self.rare_dialects.then(|| "--rare-dialects".into()));
+        if Format::all().filter(|&format| tool.reads(format)).count() > 1 {
+            for format in &self.formats {
+                add("--format", format.to_string());
+            }
+        }
+        for setting in &self.dialect {
+            add("--dialect", setting.clone());
+        }
+        if self.rare_dialects {
+            arguments.push("--rare-dialects".into());
+        }
         arguments.extend(self.timeout.arguments());
         arguments
     }

@@ -126,7 +126,7 @@ mod supported {
                 None if self.no_debugger || self.dap.is_some() => None,
                 None => start(CommandLine::new("gdb")).ok(),
             };
-            if let Some(other) = gdb.as_ref().filter(|debugger| debugger.version().contains("lldb")) {
+            if let Some(other) = gdb.as_ref().filter(|debugger| !debugger.is_gdb()) {
                 return Err(Error(format!("--debugger needs a gdb, and this is {}", other.version())));
             } else if let Some(out) = &self.out {
                 std::fs::create_dir_all(out).map_err(|error| Error::at(out, error))?;
@@ -165,7 +165,9 @@ mod supported {
             flags.extend(self.debug_dir.iter().map(|folder| ("--debug-dir", Some(text(folder)))));
             let mut words: Vec<String> = self.files.iter().map(text).collect();
             for (flag, value) in flags {
-                words.extend(value.into_iter().flat_map(|value| [flag.into(), value]));
+                if let Some(value) = value {
+                    words.extend([flag.into(), value]);
+                }
             }
             words.extend(self.timeout.arguments());
             if !self.arguments.is_empty() {

@@ -22,8 +22,9 @@ impl StopFrame {
         }
         let (mut entries, namesakes) = (self.named(variable), truth.named(variable));
         if entries.clone().any(|entry| entry.line.is_some()) {
-            let line_of =
-                |entry: &StopVariable| entry.line.filter(|_| namesakes.clone().any(|own| own.line == entry.line));
+            let line_of = |entry: &StopVariable| {
+                entry.line.filter(|&line| namesakes.clone().any(|namesake| namesake.line == Some(line)))
+            };
             return entries.find(|entry| line_of(entry) == variable.line);
         }
         let mut in_scope = namesakes.filter(|own| own.is_due()).rev();

@@ -57,7 +57,7 @@ impl SegmentJudge<'_, '_> {
             }
             Ok(_) => SegmentStatus::Fits,
         };
-        let fit = fit.ok().filter(|_| status != SegmentStatus::Ambiguous);
+        let fit = if status == SegmentStatus::Ambiguous { None } else { fit.ok() };
         if status == SegmentStatus::Ambiguous {
             errors.clear();
         } else {

@@ -227,10 +227,9 @@ fn is_padded(bytes: u64, end: u64, whole: &StructType) -> bool {
     let most = whole.fields.iter().map(|field| greatest_alignment(&field.ty)).max().unwrap_or(1);
     let mut alignments = (0..u64::BITS).map(|power| 1 << power).take_while(|&alignment| alignment <= most);
     // And it may leave that padding unused.
-    let end_of_base = |field: &Field| {
-        Some(field.first_bit?.checked_add(field.size_in_bits()?)? / 8).filter(|_| field.name.is_empty())
-    };
-    let end = whole.fields.iter().filter_map(end_of_base).filter(|&own| own <= bytes).fold(end, u64::max);
+    let end_of = |field: &Field| Some(field.first_bit?.checked_add(field.size_in_bits()?)? / 8);
+    let bases = whole.fields.iter().filter(|field| field.name.is_empty());
+    let end = bases.filter_map(end_of).filter(|&own| own <= bytes).fold(end, u64::max);
     (end, bytes) == (0, 1) || alignments.any(|alignment| end.checked_next_multiple_of(alignment) == Some(bytes))
 }
 

@@ -210,7 +210,8 @@ impl ValueJudge<'_> {
         let first_error = self.errors.len();
         self.compare(pointer.pointee(), pointee, expression);
         if home.is_none() {
-            self.errors.extract_if(first_error.., |error| error.kind == StopErrorKind::WrongValue).for_each(drop);
+            let of_pointee = self.errors.split_off(first_error);
+            self.errors.extend(of_pointee.into_iter().filter(|error| error.kind != StopErrorKind::WrongValue));
             for part in &mut self.parts[first_part..] {
                 if *part == CheckOutcome::Wrong(StopErrorKind::WrongValue) {
                     *part = CheckOutcome::Ambiguous;

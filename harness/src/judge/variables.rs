@@ -75,10 +75,14 @@ impl<'a> VariableJudge<'a> {
                     (_, Unwinding::Failed(_)) => Some(CheckOutcome::Wrong(StopErrorKind::WrongUnwind)),
                     _ => None,
                 };
-                let is_spoilt = |part: &&mut _| matches!(part, CheckOutcome::Wrong(_) | CheckOutcome::Unsupported(_));
-                match cause {
-                    Some(cause) => parts.iter_mut().filter(is_spoilt).for_each(|part| *part = cause),
-                    None => verdict.errors.extend(errors),
+                if let Some(cause) = cause {
+                    for part in &mut parts {
+                        if matches!(part, CheckOutcome::Wrong(_) | CheckOutcome::Unsupported(_)) {
+                            *part = cause;
+                        }
+                    }
+                } else {
+                    verdict.errors.extend(errors);
                 }
                 (of_type, parts)
             }
@@ -97,6 +101,7 @@ impl<'a> VariableJudge<'a> {
         variable: &StopVariable,
         verdict: &mut StopVerdict,
     ) -> Option<CheckOutcome> {
+        // Only a variable that has a namesake has a line.
         variable.line?;
         let frame = self.shown_as[depth].ok()?;
         let entry = self.shown.frames[frame].shown_in_place_of(variable, &self.truth.frames[depth])?;
@@ -184,7 +189,9 @@ impl<'a> VariableJudge<'a> {
         let (mut outcomes, mut listed, mut misfit) = (Vec::new(), Vec::new(), None);
         for variable in truth.variables.iter().filter(|variable| has_role(variable) && variable.is_due()) {
             let entry = self.entry(depth, variable).map(|(_, entry)| entry);
-            listed.extend(entry.ok().map(|_| variable));
+            if entry.is_ok() {
+                listed.push(variable);
+            }
             outcomes.push(match entry {
                 Err(absence) => absence,
                 Ok(entry) if !has_role(entry) => CheckOutcome::Lost,

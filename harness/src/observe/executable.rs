@@ -37,11 +37,10 @@ impl Executable {
     pub fn with_debug_file(file: &object::File<'_>, debug_file: &object::File<'_>) -> Option<Self> {
         let is_go =
             file.architecture() == object::Architecture::X86_64 && file.section_by_name(".go.buildinfo").is_some();
-        let machine = if is_go {
-            &Machine::X86_64_FOR_GO
-        } else {
-            Machine::of(file.architecture()).filter(|_| file.is_little_endian())?
-        };
+        if !file.is_little_endian() {
+            return None;
+        }
+        let machine = if is_go { &Machine::X86_64_FOR_GO } else { Machine::of(file.architecture())? };
         let section = |name: &str| {
             let section = file.section_by_name(name).or_else(|| debug_file.section_by_name(name));
             section

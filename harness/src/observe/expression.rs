@@ -105,8 +105,8 @@ impl LocationTrace {
         let whole = ty.bytes().map(|bytes| bytes.saturating_mul(8));
         let is_too_narrow = |bytes: usize, piece: &Piece| Some(8 * bytes as u64) < piece.bits.or(whole);
         let computes_too_little = self.operations.windows(2).any(|pair| {
-            let top = pair[0].top.filter(|_| pair[1].opcode() == dw::DW_OP_stack_value);
-            top.zip(pieces.get(pair[1].piece)).is_some_and(|(top, piece)| is_too_narrow(top.ty.bytes.into(), piece))
+            let (Some(top), Some(piece)) = (pair[0].top, pieces.get(pair[1].piece)) else { return false };
+            pair[1].opcode() == dw::DW_OP_stack_value && is_too_narrow(top.ty.bytes.into(), piece)
         });
         let gives_too_little =
             |piece: &Piece| matches!(&piece.source, PieceSource::Bytes(bytes) if is_too_narrow(bytes.len(), piece));
@@ -140,7 +140,8 @@ impl Expression {
     /// `None` unless it has just one.
     pub fn only_operation(&self) -> Option<Operation<Slice<'_>>> {
         let mut rest = self.code();
-        Operation::parse(&mut rest, self.encoding()).ok().filter(|_| rest.is_empty())
+        let operation = Operation::parse(&mut rest, self.encoding()).ok()?;
+        rest.is_empty().then_some(operation)
     }
 
     /// Whether some of its value lies in a register.
@@ -173,8 +174,11 @@ impl Expression {
             matches!(result, Err(NoValue::BadLocation(LocationError::IllTyped | LocationError::IllTypedShift, _)))
         };
         let by_the_standard = run(false);
-        let by_gdb = is_ill_typed(&by_the_standard).then(|| run(true));
-        by_gdb.filter(|result| !is_ill_typed(result)).unwrap_or(by_the_standard)
+        if !is_ill_typed(&by_the_standard) {
+            return by_the_standard;
+        }
+        let by_gdb = run(true);
+        if is_ill_typed(&by_gdb) { by_the_standard } else { by_gdb }
     }
 
     /// For a call site's argument, which keeps the type that it is computed in.
@@ -279,7 +283,7 @@ impl<'e> Evaluation<'e> {
                 Err(self.malformed("follows the last piece"))
             };
         }
-        let top = self.stack.last().copied().filter(|_| self.source.is_none());
+        let top = if self.source.is_none() { self.stack.last().copied() } else { None };
         let source = self.take_source();
         let source = source.ok_or_else(|| NoValue::bad(LocationError::StackUnderflow, "it leaves the stack empty"))?;
         Ok(Evaluated { pieces: vec![Piece::whole(source)], top })

@@ -73,7 +73,7 @@ impl Functions {
             let mut frames = self.frames(method.address(self), &|variable, shown| method.read(variable, shown));
             // One such variable makes the JVM refuse all, even if no frame shows it.
             let is_shown = frames.iter().flat_map(|frame| &*frame.variables).any(|shown| shown.value == empty_slot());
-            if let Some(&name) = method.without_value.first().filter(|_| !is_shown) {
+            if !is_shown && let Some(&name) = method.without_value.first() {
                 let refused = StopVariable {
                     is_hidden: true,
                     ..StopVariable::new(name.into(), Role::Variable, None, empty_slot())

@@ -123,9 +123,10 @@ impl<'a> FrameReader<'a> {
             };
             called.is_some_and(|called| callee.ranges().contains(called))
         };
-        let mut own_calls = callee.frame.iter().flat_map(|frame| &frame.calls);
+        let mut calls_of_callee = callee.frame.iter().flat_map(|frame| &frame.calls);
+        let may_have_restarted = calls_of_callee.any(|call| call.is_tail_call && leads_to_callee(call));
         let (_, expression) = call.arguments.iter().find(|(argument, _)| *argument == wanted)?;
-        (leads_to_callee(call) && !own_calls.any(|own| own.is_tail_call && leads_to_callee(own))).then_some(expression)
+        (leads_to_callee(call) && !may_have_restarted).then_some(expression)
     }
 }
 

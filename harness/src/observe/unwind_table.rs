@@ -202,7 +202,7 @@ impl UnwindTables {
 
     fn look_up(&self, pc: Pc) -> gimli::Result<(PcRange, UnwindRow)> {
         let (bases, eh_frame, debug_frame) = (&self.bases(), self.eh_frame(), self.debug_frame());
-        let header = self.header().filter(|_| !self.has_misplaced_header());
+        let header = if self.has_misplaced_header() { None } else { self.header() };
         let entry = match header.as_ref().and_then(|header| header.table()) {
             Some(table) => table.fde_for_address(&eh_frame, bases, pc.0, EhFrame::cie_from_offset),
             None => self.eh_frame_index().find(&eh_frame, bases, pc),

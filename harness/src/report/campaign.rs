@@ -28,12 +28,18 @@ impl Suite {
             Check::new(format!("baseline, seed {}", regression.seed), Status::Failed, regression.to_string())
         };
         checks.extend(summary.regressions().into_iter().map(regressed));
-        checks.extend(
-            summary.baseline.as_ref().filter(|own| !own.fixed.is_empty() || !own.gained.is_empty()).map(improvements),
-        );
+        if let Some(comparison) = &summary.baseline
+            && !(comparison.fixed.is_empty() && comparison.gained.is_empty())
+        {
+            checks.push(improvements(comparison));
+        }
         let gaps = summary.gaps();
-        checks.extend((!gaps.is_empty()).then(|| Check::new("losses", Status::Failed, gaps.join("; "))));
-        checks.extend(summary.beyond_limits().map(|cause| Check::new("limits", Status::Failed, cause)));
+        if !gaps.is_empty() {
+            checks.push(Check::new("losses", Status::Failed, gaps.join("; ")));
+        }
+        if let Some(cause) = summary.beyond_limits() {
+            checks.push(Check::new("limits", Status::Failed, cause));
+        }
         if let Some(program) = &summary.program {
             checks.push(coverage(summary, program));
         } else if summary.checked == 0 {
@@ -111,7 +117,7 @@ fn check((finding, group): (&FindingFolder, &SignatureCount)) -> Check {
         cause: if settings.is_empty() { features.clone() } else { settings },
         features,
         differences: evidence(finding).into_iter().collect(),
-        output: Some(failure.output.clone()).filter(|output| !output.is_empty()),
+        output: if failure.output.is_empty() { None } else { Some(failure.output.clone()) },
         details: details(failure, value.is_some()),
         value,
         reproduce: Some(finding.reproduce()),
@@ -125,9 +131,11 @@ fn check((finding, group): (&FindingFolder, &SignatureCount)) -> Check {
     }
 }
 
-fn details(failure: &ToolFailure, has_own_locations: bool) -> Vec<Detail> {
+fn details(failure: &ToolFailure, are_locations_shown_apart: bool) -> Vec<Detail> {
     let mut details = [failure.details.clone(), failure.witnesses()].concat();
-    details.retain(|detail| !has_own_locations || detail.heading != LOCATIONS);
+    if are_locations_shown_apart {
+        details.retain(|detail| detail.heading != LOCATIONS);
+    }
     details.extend(failure.all_wrong_values());
     details
 }
@@ -184,7 +192,9 @@ fn evidence(finding: &FindingFolder) -> Option<Evidence> {
         // none has blocks or places, so variables are compared at the one pc, and frames at all.
         let is_debugger = finding.subject.consumer().is_some_and(|consumer| consumer.is_debugger());
         let has_variables = failure.expected.iter().chain(&failure.found).any(|frame| !frame.variables.is_empty());
-        evidence.found.tree.take_if(|_| is_debugger || has_variables);
+        if is_debugger || has_variables {
+            evidence.found.tree = None;
+        }
         if let (Some(expected), Some(found)) = (&mut evidence.expected.tree, &mut evidence.found.tree) {
             (*expected, *found) = (as_symbolized(expected), as_symbolized(found));
         }

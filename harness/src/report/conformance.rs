@@ -85,7 +85,9 @@ fn of_format(summary: &ConformanceSummary, format: Format, mut checks: Vec<Check
         ("generated cases that passed", Status::Passed, generated.passed),
         ("generated cases that are inexpressible", Status::Inexpressible, generated.inexpressible),
     ] {
-        checks.extend((count > 0).then(|| Check { count, ..Check::new(name, status, counted(count, "case")) }));
+        if count > 0 {
+            checks.push(Check { count, ..Check::new(name, status, counted(count, "case")) });
+        }
     }
     let excesses = summary.above_ceiling.iter().filter(|(own, _)| *own == format);
     checks.extend(excesses.map(|(_, excess)| Check::new("share of inexpressible cases", Status::Failed, excess)));

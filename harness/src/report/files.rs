@@ -22,13 +22,16 @@ pub struct LintResult {
 impl LintResult {
     pub fn new(Part { functions, findings }: Part, keep_examples: bool) -> Self {
         let mut first_in = BTreeMap::new();
-        for finding in findings.iter().filter(|_| keep_examples) {
-            finding.function.iter().for_each(|name| _ = first_in.entry(finding.rule).or_insert(name));
+        for finding in &findings {
+            if keep_examples && let Some(name) = &finding.function {
+                first_in.entry(finding.rule).or_insert(name);
+            }
         }
         let example = |(rule, name): (&'static Rule, &crate::model::Name)| {
             let mut namesakes = functions.iter().filter(|function| function.qualified_name() == *name);
             // A finding does not say which overload it is in.
-            namesakes.next().filter(|_| namesakes.next().is_none()).map(|function| (rule, function.clone()))
+            let (Some(only), None) = (namesakes.next(), namesakes.next()) else { return None };
+            Some((rule, only.clone()))
         };
         Self { functions: functions.len(), examples: first_in.into_iter().filter_map(example).collect(), findings }
     }
@@ -36,7 +39,9 @@ impl LintResult {
     pub fn append(&mut self, other: Self) {
         self.functions += other.functions;
         self.findings.extend(other.findings);
-        other.examples.into_iter().for_each(|(rule, function)| _ = self.examples.entry(rule).or_insert(function));
+        for (rule, function) in other.examples {
+            self.examples.entry(rule).or_insert(function);
+        }
     }
 }
 
@@ -44,7 +49,9 @@ impl Suite {
     /// One check for each rule that fired.
     pub fn of_lint(file: &Path, linted: &LintResult, sources: &Sources) -> Self {
         let mut places: BTreeMap<&Rule, Vec<String>> = BTreeMap::new();
-        linted.findings.iter().for_each(|finding| places.entry(finding.rule).or_default().push(finding.to_string()));
+        for finding in &linted.findings {
+            places.entry(finding.rule).or_default().push(finding.to_string());
+        }
         let check = |(rule, places): (&Rule, Vec<String>)| {
             let status = if rule.severity == Severity::Error { Status::Failed } else { Status::Warning };
             Check {

@@ -75,16 +75,26 @@ fn details(check: &Check) -> String {
     if !check.cause.is_empty() {
         line("cause: ", &check.cause.join(", "));
     }
-    check.reproduce.iter().for_each(|command| line("reproduce: ", command));
-    check.places.iter().take(MAX_PLACES).for_each(|place| line("  ", place));
+    if let Some(command) = &check.reproduce {
+        line("reproduce: ", command);
+    }
+    for place in check.places.iter().take(MAX_PLACES) {
+        line("  ", place);
+    }
     if check.places.len() > MAX_PLACES {
         line("  and more: ", &(check.places.len() - MAX_PLACES).to_string());
     }
     for evidence in check.differences.iter().filter(|evidence| evidence.is_comparison()) {
         line("", &evidence.place());
-        evidence.expected.summary.iter().for_each(|summary| line("  expected: ", summary));
-        evidence.found.summary.iter().for_each(|summary| line("  found:    ", summary));
-        evidence.diff.iter().for_each(|diff| line("", diff));
+        if let Some(summary) = &evidence.expected.summary {
+            line("  expected: ", summary);
+        }
+        if let Some(summary) = &evidence.found.summary {
+            line("  found:    ", summary);
+        }
+        if let Some(diff) = &evidence.diff {
+            line("", diff);
+        }
     }
     if let Some(value) = check.value.as_ref().filter(|value| !value.locations.is_empty()) {
         line("locations:\n", &value.locations.join("\n"));
@@ -92,7 +102,9 @@ fn details(check: &Check) -> String {
     for detail in &check.details {
         line(&format!("{}:\n", detail.heading), &detail.text);
     }
-    check.output.iter().for_each(|output| line("output:\n", output));
+    if let Some(output) = &check.output {
+        line("output:\n", output);
+    }
     if text.len() > MAX_DETAIL_BYTES {
         text.truncate(text.floor_char_boundary(MAX_DETAIL_BYTES));
         text += "\n[cut here; the JSON report has the rest]\n";

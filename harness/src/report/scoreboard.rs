@@ -49,7 +49,7 @@ impl Suite {
     pub(super) fn values(&self) -> Option<OutcomeCounts> {
         let [passed, failed] =
             [Figure::Values, Figure::ValuesWrong].map(|own| self.figures.get(&own.to_string()).copied().unwrap_or(0));
-        Some(OutcomeCounts { passed, failed, inexpressible: 0 }).filter(|counts| percent(counts).is_some())
+        (passed > 0 || failed > 0).then_some(OutcomeCounts { passed, failed, inexpressible: 0 })
     }
 
     fn is_caused_by(&self, feature: &str) -> bool {
@@ -94,18 +94,26 @@ impl Display for Scoreboard<'_> {
                 format!("{}{}", if suite.is_caused_by(feature) { "● " } else { "" }, score(suite.features.get(feature)))
             })
         }));
-        rows.extend((!clean.is_empty()).then(|| row(&counted(clean.len(), "other feature"), &|_| "100%".into())));
+        if !clean.is_empty() {
+            rows.push(row(&counted(clean.len(), "other feature"), &|_| "100%".into()));
+        }
         let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).fold(3, usize::max);
         let widths: Vec<usize> = (0..=self.columns.len()).map(width).collect();
         let rule = |(column, &width): (usize, &usize)| "-".repeat(width - 1) + if column == 0 { "-" } else { ":" };
         rows.insert(1, widths.iter().enumerate().map(rule).collect());
         for row in rows {
             write!(out, "| {:1$} |", row[0], widths[0])?;
-            row.iter().zip(&widths).skip(1).try_for_each(|(cell, &width)| write!(out, " {cell:>width$} |"))?;
+            for (cell, &width) in row.iter().zip(&widths).skip(1) {
+                write!(out, " {cell:>width$} |")?;
+            }
             writeln!(out)?;
         }
         writeln!(out, "\n{EXPLANATION}\n")?;
-        let versions = self.columns.iter().filter_map(|suite| Some((&suite.name, suite.tool_version.as_ref()?)));
-        versions.into_iter().try_for_each(|(name, version)| writeln!(out, "* {name}: {version}"))
+        for suite in &self.columns {
+            if let Some(version) = &suite.tool_version {
+                writeln!(out, "* {}: {version}", suite.name)?;
+            }
+        }
+        Ok(())
     }
 }

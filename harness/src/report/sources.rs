@@ -9,6 +9,7 @@ use walkdir::WalkDir;
 use crate::input::{is_source_file, read_source};
 use crate::model::{Name, Position};
 use crate::text::file_name;
+use crate::text::path::SEPARATORS;
 
 /// How many folders above a binary its build may have run.
 const MAX_FOLDERS_UP: usize = 4;
@@ -101,7 +102,7 @@ impl Sources {
 
 impl Folders {
     fn find(&self, file: &str) -> Option<PathBuf> {
-        let file = PathBuf::from(file.replace('\\', "/"));
+        let file = PathBuf::from(file.replace(SEPARATORS, "/"));
         let as_named = self.roots.iter().map(|root| root.join(&file)).find(|path| is_source_file(path));
         as_named.or_else(|| {
             let walk =
@@ -112,7 +113,8 @@ impl Folders {
             let best = namesakes.clone().map(|path| shared(path)).max()?;
             let mut best = namesakes.filter(|path| shared(path) == best && is_source_file(path));
             // The wrong file would mislead more than none.
-            best.next().filter(|_| best.next().is_none()).cloned()
+            let (Some(only), None) = (best.next(), best.next()) else { return None };
+            Some(only.clone())
         })
     }
 }

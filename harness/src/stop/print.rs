@@ -51,7 +51,10 @@ impl Display for StopFrame {
             write!(out, " {}", self.coverage)?;
         }
         writeln!(out)?;
-        self.variables.iter().try_for_each(|variable| writeln!(out, "  {variable}"))
+        for variable in self.variables.iter() {
+            writeln!(out, "  {variable}")?;
+        }
+        Ok(())
     }
 }
 
@@ -60,8 +63,12 @@ impl Display for StopVariable {
         write!(out, "{} {}", self.role, self.name)?;
         optional(out, "line", self.line)?;
         optional(out, "at", self.address)?;
-        out.write_str(if self.is_hidden { " hidden" } else { "" })?;
-        out.write_str(if self.is_hoisted { " hoisted" } else { "" })?;
+        if self.is_hidden {
+            out.write_str(" hidden")?;
+        }
+        if self.is_hoisted {
+            out.write_str(" hoisted")?;
+        }
         if let Some(ty) = &self.ty {
             write!(out, ": {ty}")?;
         }
@@ -141,7 +148,10 @@ impl Display for PointerTarget {
             Self::Implicit => out.write_str("implicit"),
             Self::Variable { frame, name, path } => {
                 write!(out, "frame {frame} {name}")?;
-                path.iter().try_for_each(|index| write!(out, " {index}"))
+                for index in path {
+                    write!(out, " {index}")?;
+                }
+                Ok(())
             }
         }
     }

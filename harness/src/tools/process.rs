@@ -66,8 +66,7 @@ impl CommandLine {
         let anchor = |(index, word): (usize, &String)| {
             // A program's bare name is looked up on the search path.
             let is_path = Path::new(word).is_file() && (index > 0 || word.contains(std::path::is_separator));
-            let absolute = std::path::absolute(word).ok().filter(|_| is_path);
-            absolute.map_or_else(|| word.clone(), |path| path.to_string_lossy().into_owned())
+            if is_path && let Ok(absolute) = std::path::absolute(word) { path_text(&absolute) } else { word.clone() }
         };
         Self(self.0.iter().enumerate().map(anchor).collect())
     }
@@ -90,7 +89,10 @@ impl CommandLine {
         if let Some(line) = stderr.lines().chain(["it says nothing"]).find(is_refusal) {
             return Err(ProcessError::Start { program: self.to_string(), cause: io::Error::other(printable(line)) });
         }
-        let mut lines = stdout.lines().chain(stderr.lines()).filter(|_| ending.is_success());
+        if !ending.is_success() {
+            return Ok("unknown".into());
+        }
+        let mut lines = stdout.lines().chain(stderr.lines());
         let line = lines.find(|line| line.contains(|letter: char| letter.is_ascii_digit()));
         Ok(line.map_or_else(|| "unknown".into(), |line| printable(line.trim().trim_start_matches("info: "))))
     }
@@ -281,7 +283,9 @@ pub(super) mod family {
         let members = descendants(child);
         // An error means that the process has gone already.
         _ = kill_process_group(members[0], Signal::KILL);
-        members.into_iter().for_each(|member| _ = kill_process(member, Signal::KILL));
+        for member in members {
+            _ = kill_process(member, Signal::KILL);
+        }
     }
 
     /// The child first.

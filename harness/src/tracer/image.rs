@@ -115,8 +115,11 @@ impl Image {
         }
         // Unwinding needs no debug file, so one that is missing is no error here.
         let is_stripped = file.symbols().next().is_none() || file.section_by_name(".debug_info").is_none();
-        let separate =
-            is_stripped.then(|| debug_file::find(source, &file, &Openings::default(), |_| true).ok()?).flatten();
+        let separate = if is_stripped {
+            debug_file::find(source, &file, &Openings::default(), |_| true).ok().flatten()
+        } else {
+            None
+        };
         let executable = Executable::with_debug_file(&file, separate.as_ref().unwrap_or(&file));
         let executable = executable.ok_or_else(|| input.error("this is not little-endian"))?;
         let range = |start: u64, size| PcRange::new(start, start.saturating_add(size));

@@ -143,7 +143,9 @@ impl<'a> Session<'a> {
                 status.exit_status().map(Ending::Exited).or(status.terminating_signal().map(Ending::Signalled));
             if let Some(ending) = ending {
                 self.tasks.all.remove(&id);
-                self.held.retain(|_| !was_stepping);
+                if was_stepping {
+                    self.held.clear();
+                }
                 if id == self.tasks.first {
                     self.record.unreadable = self.process.unreadable.into_values().collect();
                     return Ok((self.fatal_signal.map_or(ending, Ending::Signalled), self.record));
@@ -242,7 +244,10 @@ impl<'a> Session<'a> {
         if number.is_some() {
             self.process.id = id;
         }
-        let trap_code = info.filter(|info| info.si_signo == libc::SIGTRAP && number.is_some()).map(|info| info.si_code);
+        let trap_code = match (info, number) {
+            (Some(info), Some(_)) if info.si_signo == libc::SIGTRAP => Some(info.si_code),
+            _ => None,
+        };
         let breakpoint = Address(thread.registers.rip.wrapping_sub(1));
         if trap_code == Some(libc::TRAP_TRACE) && was_stepping {
             return self.handle_trap(thread, Trap::Step);

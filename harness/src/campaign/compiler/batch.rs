@@ -119,7 +119,9 @@ impl CompilerChecker {
         let one_file = matches!(members, [BatchProgram { program, slot: None }] if program.files.len() == 1);
         let runtime = if self.compiler.no_run { Runtime::Freestanding } else { runtime };
         let mut emitted = emit(members, EmitOptions { language: self.compiler.language, one_file, runtime });
-        emitted.files.iter_mut().for_each(|file| file.is_compiled_separately &= has_units && self.gives_units());
+        for file in &mut emitted.files {
+            file.is_compiled_separately &= has_units && self.gives_units();
+        }
         emitted
     }
 
@@ -127,7 +129,9 @@ impl CompilerChecker {
     pub(super) fn attach_source(&self, failures: &mut [ToolFailure], tested: &[&InterpretedProgram<'_>], index: usize) {
         if !failures.is_empty() {
             let files = self.emit(&members(tested)[index..=index], Runtime::Recorder, true).files;
-            failures.iter_mut().for_each(|failure| self.attach(failure, files.clone(), tested.len() == 1));
+            for failure in failures {
+                self.attach(failure, files.clone(), tested.len() == 1);
+            }
         }
     }
 
@@ -141,7 +145,9 @@ impl CompilerChecker {
             (super::scratch()?, self.emit(&members(tested), runtime, build.has_units));
         let has_units = files.iter().any(|file| file.is_compiled_separately);
         let built = self.compiler.build(scratch.path(), files, build.more)?;
-        build.stderr.iter_mut().for_each(|stderr| stderr.clone_from(&built.stderr));
+        if let Some(stderr) = &mut build.stderr {
+            stderr.clone_from(&built.stderr);
+        }
         Ok(BuiltBatch { product: self.product_of(&built, scratch.path())?, scratch, maps, has_units })
     }
 
@@ -210,8 +216,10 @@ impl CompilerChecker {
         verdicts: &mut [Verdict],
     ) -> Result<(), CampaignError> {
         let checks: Vec<Check> = TRACED_CHECKS.into_iter().filter(|check| !self.skipped.contains(check)).collect();
-        let Some(first) = programs.iter().find(|program| !program.calls.is_empty()).filter(|_| !checks.is_empty())
-        else {
+        if checks.is_empty() {
+            return Ok(());
+        }
+        let Some(first) = programs.iter().find(|program| !program.calls.is_empty()) else {
             return Ok(());
         };
         let traced = match self.compiler.runner {
@@ -226,7 +234,9 @@ impl CompilerChecker {
         let stepping = Stepping::new(programs, compiled, traced.as_ref().ok());
         for program in programs {
             let verdict = &mut verdicts[program.index];
-            checks.iter().for_each(|&check| stepping.add(check, program, verdict));
+            for &check in &checks {
+                stepping.add(check, program, verdict);
+            }
             let Err(why) = traced else { continue };
             verdict.unchecked.extend(checks.iter().map(|&check| (check, why.explanation())));
             if why == Untraced::Failed {
@@ -265,7 +275,7 @@ impl CompilerChecker {
     }
 
     pub(super) fn unreadable(&self, gist: &str, cause: &OutputError, folder: &Path) -> BatchError {
-        if cause.is_own_limit() {
+        if cause.is_limit_of_decoder() {
             return BatchError::Beyond(Limit::Decoder);
         }
         self.stop(FailureKind::Unreadable, gist, &cause.to_string(), None, folder)

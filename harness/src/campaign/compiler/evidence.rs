@@ -22,11 +22,13 @@ impl CompilerChecker {
         let here = Path::new("");
         failure.commands = self.compiler.build_commands(here, &files).iter().map(ToString::to_string).collect();
         let library = if failure.commands.len() > 1 { format!(":{LIBRARY}") } else { String::new() };
-        if let Some(d8) = self.d8.as_ref().filter(|_| through_d8::is_of_dex(&failure.signature)) {
+        if let Some(d8) = &self.d8
+            && through_d8::is_of_dex(&failure.signature)
+        {
             let jar = library.replace(':', " ");
             failure.commands.push(format!("{} classes/*.class{jar}", through_d8::command(d8, ".")));
             failure.commands.push("dexdump -d classes.dex".into());
-        } else if let (Some(function), Some(pc), true) = (&failure.function, failure.pc, is_pc_true) {
+        } else if is_pc_true && let (Some(function), Some(pc)) = (&failure.function, failure.pc) {
             let product = self.compiler.product(here).display().to_string();
             failure.commands.extend(match self.compiler.language.platform() {
                 Platform::Jvm => function.rsplit_once('.').map(|(class, _)| {
@@ -110,8 +112,10 @@ impl CompilerChecker {
         product: &Path,
         files: Vec<SourceFile>,
     ) -> Result<(), CampaignError> {
-        let is_wanted = matches!(self.passes, Passes::Gcc { .. }) && files.len() == 1 && self.compiler.runner.is_none();
-        let Some(evidence) = failure.debugger_evidence.as_mut().filter(|_| is_wanted) else { return Ok(()) };
+        if !matches!(self.passes, Passes::Gcc { .. }) || files.len() != 1 || self.compiler.runner.is_some() {
+            return Ok(());
+        }
+        let Some(evidence) = &mut failure.debugger_evidence else { return Ok(()) };
         let (line, gdb) = (evidence.holder.as_ref().and_then(|holder| holder.position.line), self.gdb());
         let (Some(line), Some(gdb), Some(expressions)) = (line, gdb, evidence.symptom.comparison()) else {
             return Ok(());
@@ -120,8 +124,8 @@ impl CompilerChecker {
         if is_right(product)? == Some(false) {
             let scratch = super::scratch()?;
             self.compiler.build(scratch.path(), files, &["-O0".into()])?;
-            evidence.line =
-                is_right(&self.compiler.product(scratch.path()))?.filter(|&is_right| is_right).map(|_| line);
+            let is_right_unoptimised = is_right(&self.compiler.product(scratch.path()))? == Some(true);
+            evidence.line = is_right_unoptimised.then_some(line);
         }
         Ok(())
     }
@@ -156,8 +160,7 @@ impl CompilerChecker {
     /// Asks one after the other, until one confirms it. A program that needs a runner is not theirs to run.
     fn ask_debuggers(&self, product: &Path, failure: &ToolFailure) -> Result<Vec<DebuggerSession>, CampaignError> {
         let (mut sessions, timeout) = (Vec::new(), self.compiler.timeout);
-        let Some(debugger_evidence) = failure.debugger_evidence.as_ref().filter(|_| self.compiler.runner.is_none())
-        else {
+        let (Some(debugger_evidence), None) = (&failure.debugger_evidence, &self.compiler.runner) else {
             return Ok(sessions);
         };
         let (symptom, holder) = (&debugger_evidence.symptom, debugger_evidence.holder.as_ref());

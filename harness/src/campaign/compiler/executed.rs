@@ -79,11 +79,15 @@ pub fn check(run: ProgramRun<'_>, compiled: &CompilerOutput, depth: Depth) -> (V
         calls.extend(addresses.first().map(|address| ProbeCall { pc: address.pc, is_placed }));
         tally.add(probe, addresses, shown, verdict);
         for function in verdict.segments.iter().filter_map(|segment| addresses[segment.physical].function) {
-            compiled.bad_call_line(function).into_iter().for_each(|failure| tally.verdict.fail(failure));
+            if let Some(failure) = compiled.bad_call_line(function) {
+                tally.verdict.fail(failure);
+            }
         }
         let judged = JudgedHit { index, probe, addresses, shown, truth, verdict };
         judged.note_for_first_baselines(compiled, &mut tally.verdict);
-        verdict.errors.iter().for_each(|error| judged.report(error, compiled, &mut tally.verdict));
+        for error in &verdict.errors {
+            judged.report(error, compiled, &mut tally.verdict);
+        }
     }
     tally.verdict.wrong_stops.pointer_bytes = pointer_bytes;
     (tally.finish(), calls)
@@ -191,13 +195,16 @@ impl JudgedHit<'_> {
         let variable = error.symptom.variable();
         let holder = &self.shown.frames[error.frame];
         let holder_name = holder.function.as_deref().unwrap_or("lambda");
-        let entry = holder.variables.iter().find(|entry| Some(entry.name.as_str()) == variable);
+        let entry = match error.symptom {
+            Symptom::Type { .. } => holder.variables.iter().find(|entry| Some(entry.name.as_str()) == variable),
+            _ => None,
+        };
         let evidence = |function| DebuggerEvidence {
             stop: Breakpoint { skipped: self.index, frame: 1 + error.frame },
             symptom: error.symptom.clone(),
             locations: compiled.locations(function, address.pc, &error.symptom),
             holder: Some(Frame::new(holder.kind, holder_name, None, holder.position.line, None)),
-            entry: entry.filter(|_| matches!(error.symptom, Symptom::Type { .. })).map(ToString::to_string),
+            entry: entry.map(ToString::to_string),
             line: None,
             sessions: Vec::new(),
         };

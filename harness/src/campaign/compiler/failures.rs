@@ -6,6 +6,7 @@ use crate::judge::{Allowances, StopError, Symptom};
 use crate::model::{Frame, FrameKind, Name, Pc, Position, ScopeTree};
 use crate::observe::{CodeAddress, describe};
 use crate::stop::{StopFrame, StopVariable};
+use crate::text::path::SEPARATORS;
 
 impl CompilerOutput {
     pub fn signature(&self, error: &StopError) -> Signature {
@@ -31,7 +32,9 @@ impl CompilerOutput {
     /// The failure with what this file says at `pc`.
     pub fn relocated(&self, failure: ToolFailure, function: usize, pc: Pc) -> ToolFailure {
         let mut function = self.functions.get(function).clone();
-        function.positions_mut().for_each(|position| self.shorten(position));
+        for position in function.positions_mut() {
+            self.shorten(position);
+        }
         ToolFailure {
             function: Some(function.qualified_name()),
             pc: Some(pc),
@@ -44,8 +47,10 @@ impl CompilerOutput {
     /// The location list of the variable that the symptom is about.
     pub fn locations(&self, function: usize, pc: Pc, symptom: &Symptom) -> Vec<String> {
         // The name would lead to the variable that hides it.
-        let name = symptom.variable().filter(|_| !matches!(symptom, Symptom::Value { is_hidden: true, .. }));
-        let variable = name.and_then(|name| self.functions.variable_at(function, pc, name));
+        if let Symptom::Value { is_hidden: true, .. } = symptom {
+            return Vec::new();
+        }
+        let variable = symptom.variable().and_then(|name| self.functions.variable_at(function, pc, name));
         match (variable.and_then(|variable| variable.value.as_deref()), self.machine) {
             (Some(value), Some(machine)) => {
                 // From the function's start, so that they are true of any build that has the same code for it.
@@ -63,7 +68,7 @@ impl CompilerOutput {
         let Some(scratch) = &self.scratch else { return };
         // Only the folder's own name is sure to be there: clang leaves out what a path shares with its working directory.
         if let Some((_, file)) = position.file.as_ref().and_then(|file| file.split_once(scratch)) {
-            position.file = Some(file.trim_start_matches(['/', '\\']).into());
+            position.file = Some(file.trim_start_matches(SEPARATORS).into());
         }
     }
 }

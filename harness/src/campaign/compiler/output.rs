@@ -59,7 +59,7 @@ pub enum OutputError {
 
 impl OutputError {
     /// Whether the file may well be sound.
-    pub fn is_own_limit(&self) -> bool {
+    pub fn is_limit_of_decoder(&self) -> bool {
         match self {
             Self::Read(error) => matches!(error, ReadError::Unsupported(_)),
             Self::LostData(finding) => [OVER_LIMIT.name, UNAPPLIED_RELOCATION.name].contains(&finding.rule()),
@@ -80,7 +80,7 @@ impl CompilerOutput {
         let read = ReadOptions { debug_format, ..ReadOptions::default() };
         let input = Input::open(product, &InputOptions { read, ..InputOptions::default() })?;
         let (info, is_jvm) = (input.debug_info()?, language.platform() == Platform::Jvm);
-        let source = input.source().filter(|_| !is_jvm);
+        let source = if is_jvm { None } else { input.source() };
         let (mut parts, mut loaded): (BTreeSet<PartId>, _) = ((0..info.part_count()).map(PartId).collect(), None);
         if let (Some(source), Some(Recording { traces, unrecorded_memory })) = (source, recording) {
             let mut hits = traces.iter().flat_map(|trace| &trace.hits).peekable();

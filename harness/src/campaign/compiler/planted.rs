@@ -34,8 +34,11 @@ fn try_faults(seed: Seed, tell: &mut dyn FnMut(Judgement)) {
         let sites = |stack: &[TrueFrame<'_>]| -> Vec<usize> {
             stack.iter().flat_map(|frame| frame.site).map(|site| site.number).collect()
         };
-        pcs.push(stacks.iter().position(|known| sites(known) == sites(&stack)).unwrap_or(stacks.len()));
-        stacks.extend(pcs.last().filter(|&&pc| pc == stacks.len()).map(|_| stack));
+        let known = stacks.iter().position(|known| sites(known) == sites(&stack));
+        pcs.push(known.unwrap_or(stacks.len()));
+        if known.is_none() {
+            stacks.push(stack);
+        }
     }
     let Some(honest) = compile(&stacks) else { return };
     let name = honest.qualified_name();
@@ -90,10 +93,10 @@ fn shows(map: &SiteMap, view: &[Frame], stack: &[TrueFrame<'_>], knows_innermost
             shown.position.file.as_ref() == Some(&frame.callable.file)
                 && shown.position.line.is_some_and(|line| site.may_stand_on(line))
         });
-        let is_own = |name: &Name| map.lexical_chain(frame.callable).any(|source| source.declares(name));
+        let is_declared = |name: &Name| map.lexical_chain(frame.callable).any(|source| source.declares(name));
         shown.function == name_of(frame)
             && (is_at_site || (depth == 0 && !knows_innermost))
-            && shown.variables.iter().all(|variable| is_own(&variable.name))
+            && shown.variables.iter().all(|variable| is_declared(&variable.name))
     };
     view.len() <= stack.len() && view.iter().zip(stack).enumerate().all(is_shown)
 }

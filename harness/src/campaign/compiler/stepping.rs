@@ -63,9 +63,11 @@ impl<'a> Stepping<'a> {
                 sources.entry(file_name(file)).or_default().push(file);
             }
             for (call, (_, line, _)) in program.calls.iter().zip(program.hits()) {
-                let line = Some(line).filter(|_| call.is_placed);
+                let line = if call.is_placed { Some(line) } else { None };
                 let kept = judge.calls.entry(call.pc).or_insert(line.clone());
-                kept.take_if(|kept| Some(&*kept) != line.as_ref());
+                if *kept != line {
+                    *kept = None;
+                }
             }
             judge.dead_lines.extend(program.dead_lines());
         }
@@ -149,9 +151,10 @@ impl<'a> Stepping<'a> {
         for dead in program.dead_lines() {
             let reached_at = self.judged.dead_lines.get(&dead);
             verdict.count(Figure::DeadLines, 1);
-            verdict.count(Figure::DeadLinesWrong, reached_at.iter().len());
-            outcomes
-                .push((0, reached_at.map_or(CheckOutcome::Right, |_| CheckOutcome::Wrong(StopErrorKind::DeadLine))));
+            verdict.count(Figure::DeadLinesWrong, reached_at.is_some().into());
+            let outcome =
+                if reached_at.is_some() { CheckOutcome::Wrong(StopErrorKind::DeadLine) } else { CheckOutcome::Right };
+            outcomes.push((0, outcome));
             if let Some(&pc) = reached_at {
                 let SourceLine { file, line } = dead;
                 let message =

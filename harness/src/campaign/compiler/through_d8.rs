@@ -19,9 +19,14 @@ use crate::tools::process::{self, CommandLine};
 /// The user's command, which is told to keep the locals and to leave the code as it is, unless it says otherwise.
 pub fn command(d8: &CommandLine, output: &str) -> CommandLine {
     let has = |flags: &[&str]| d8.arguments().iter().any(|word| flags.contains(&word.as_str()));
-    let mode = (!has(&["--debug", "--release"])).then_some("--debug");
-    let level = ["--min-api", "26", "--no-desugaring"].into_iter().filter(|_| !has(&["--min-api"]));
-    d8.clone().with(mode).with(level).with(["--output", output])
+    let mut command = d8.clone();
+    if !has(&["--debug", "--release"]) {
+        command = command.with(["--debug"]);
+    }
+    if !has(&["--min-api"]) {
+        command = command.with(["--min-api", "26", "--no-desugaring"]);
+    }
+    command.with(["--output", output])
 }
 
 pub fn is_of_dex(signature: &Signature) -> bool {
@@ -34,7 +39,9 @@ fn for_each_call<'t>(traces: &mut [Trace<'t>], mut visit: impl FnMut(&'t str, &m
             visit(method, pc);
         }
         if let MachineState::Jvm(frames) = &mut hit.state {
-            frames.iter_mut().for_each(|frame| visit(frame.method, &mut frame.pc));
+            for frame in frames.iter_mut() {
+                visit(frame.method, &mut frame.pc);
+            }
         }
     }
 }
@@ -53,7 +60,8 @@ impl CompilerChecker {
         let tags: BTreeMap<(&str, Pc), usize> = calls.into_iter().zip(0..).collect();
         let classes: BTreeSet<&str> = tags.keys().filter_map(|(method, _)| Some(method.rsplit_once('.')?.0)).collect();
         let (product, tagged, dexed) = (self.compiler.product(folder), folder.join("tagged"), folder.join("dex"));
-        [&tagged, &dexed].into_iter().try_for_each(std::fs::create_dir)?;
+        std::fs::create_dir(&tagged)?;
+        std::fs::create_dir(&dexed)?;
         let mut command = command(d8, &dexed.to_string_lossy()).command();
         for class in classes {
             // The JVM's own classes are on the stack too.

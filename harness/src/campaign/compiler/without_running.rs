@@ -38,11 +38,15 @@ pub fn check(map: &SiteMap, compiled: &CompilerOutput) -> Verdict {
     let (mut located, mut has_statements) = (FxHashSet::default(), None);
     for (index, function) in compiled.functions.iter().enumerate() {
         if function.scopes.iter().any(|scope| scope.is_frame() && is_ours(&scope.name)) {
-            compiled.bad_call_line(index).into_iter().for_each(|failure| checker.verdict.fail(failure));
-            for pc in own_pcs(function) {
+            if let Some(failure) = compiled.bad_call_line(index) {
+                checker.verdict.fail(failure);
+            }
+            for pc in pcs_to_check(function) {
                 checker.check_stack(CodeAddress { function: Some(index), pc, is_folded: false });
             }
-            if let Some(frame) = function.frame.as_ref().filter(|_| !function.lines.is_empty()) {
+            if let Some(frame) = &function.frame
+                && !function.lines.is_empty()
+            {
                 *has_statements.get_or_insert(false) |= !frame.statements.is_empty();
             }
             let available = function.variables().filter(|variable| !variable.available().is_empty());
@@ -166,7 +170,7 @@ impl<'a> PathChecker<'a> {
 }
 
 /// For each frame and block, the last pc that none of the scopes inside it holds. Most of its variables are live there.
-fn own_pcs(function: &Function) -> Vec<Pc> {
+fn pcs_to_check(function: &Function) -> Vec<Pc> {
     let children = function.children();
     let own = function.scope_ids().filter_map(|id| {
         let inner: RangeSet = children[id.index()].iter().flat_map(|&child| function[child].ranges.iter()).collect();

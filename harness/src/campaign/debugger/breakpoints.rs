@@ -74,9 +74,15 @@ type Placement = Option<(BreakpointPlace, Vec<Pc>)>;
 fn function_target(examination: &Examination<'_>, call: &SeenCall) -> Placement {
     let function = examination.functions.get(call.function);
     let scope = &function[call.scope];
-    let word = identifier(&scope.name).filter(|word| scope.name.ends_with(word) && call.scope != ScopeId::ROOT)?;
+    if call.scope == ScopeId::ROOT {
+        return None;
+    }
+    let word = identifier(&scope.name).filter(|word| scope.name.ends_with(word))?;
     let end = call.name.split(['(', ' ']).next()?.rfind(word)? + word.len();
-    let name = Some(call.name[..end].trim_start_matches("::")).filter(|name| !name.contains(['<', '{', '$']))?;
+    let name = call.name[..end].trim_start_matches("::");
+    if name.contains(['<', '{', '$']) {
+        return None;
+    }
     Some((BreakpointPlace::Function(name.into()), vec![scope.ranges.first()?, entry_of(function, call.scope)?]))
 }
 
@@ -87,8 +93,11 @@ fn line_target(examination: &Examination<'_>, call: &SeenCall) -> Placement {
     let (first, _) = rows.find(|(pc, own)| {
         (own.line, &own.file) == (Some(line), &call.position.file) && index.innermost(*pc) == Some(call.scope)
     })?;
-    let is_usable = call.is_own && function.position_at(*first).is_some_and(|own| own.line == Some(line));
-    Some((BreakpointPlace::Line(call.path.clone().filter(|_| is_usable)?, line), vec![*first]))
+    let is_usable = call.is_innermost && function.position_at(*first).is_some_and(|own| own.line == Some(line));
+    if !is_usable {
+        return None;
+    }
+    Some((BreakpointPlace::Line(call.path.clone()?, line), vec![*first]))
 }
 
 fn plan<'c>(
@@ -191,7 +200,9 @@ impl Watcher<'_, '_> {
                 break;
             }
             let pcs = self.run.pcs();
-            planned.iter_mut().for_each(|own| self.note(own, &pcs, &witnesses, faults));
+            for own in planned.iter_mut() {
+                self.note(own, &pcs, &witnesses, faults);
+            }
             let is_explained =
                 |pc: &Pc| witnesses.contains(pc) || planned.iter().any(|own| self.examination.may_stop(own, *pc));
             let is_read = |pc: &Pc| self.examination.functions.at(*pc).function.is_some();

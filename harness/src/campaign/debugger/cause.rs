@@ -22,7 +22,7 @@ pub struct FaultCause {
 /// for them.
 pub fn operation_word(name: &str) -> String {
     let name = name.trim_start_matches("DW_OP_");
-    let name = name.strip_prefix("GNU_").filter(|_| name != "GNU_parameter_ref").unwrap_or(name);
+    let name = if name == "GNU_parameter_ref" { name } else { name.strip_prefix("GNU_").unwrap_or(name) };
     let name = match name {
         "lt" | "le" | "gt" | "ge" => "lt-le-gt-ge",
         _ if name.starts_with("const") && !["const_type", "constx"].contains(&name) => "const",

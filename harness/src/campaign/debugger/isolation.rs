@@ -58,14 +58,13 @@ pub fn name_causes(adapter: &DebugAdapter, faults: &mut Faults) -> Result<(), Ca
             wrong.find(|(_, own, index)| unsigned(&own[*index]).is_some() == is_wrong_value)
         {
             let result = &suspect.results[index];
-            fault.cause = [
-                Some(&*operation_word(&result.opcode.to_string())),
-                result.type_word.filter(|_| !result.opcode.to_string().ends_with("_type")),
-            ]
-            .into_iter()
-            .flatten()
-            .collect::<Vec<_>>()
-            .join(".");
+            let operation = result.opcode.to_string();
+            fault.cause = operation_word(&operation);
+            if let Some(type_word) = result.type_word
+                && !operation.ends_with("_type")
+            {
+                fault.cause += &format!(".{type_word}");
+            }
             // What a debugger says of a whole list that it cannot decode is no cause of its own.
             if fault.symptom == <&str>::from(ValueFault::OptimizedOut) {
                 fault.symptom = <&str>::from(ValueFault::ValueError).into();
@@ -109,8 +108,10 @@ fn ask(
 /// `None` if the whole and each jump come out right, so that the fault needs something that was left out.
 fn first_wrong(suspect: &SuspectExpression, answers: &Answers) -> Option<usize> {
     let numbers: Vec<Option<u128>> = answers.iter().map(|text| unsigned(text)).collect();
-    let (last, number) =
-        suspect.results.last().zip(numbers.last()).filter(|_| numbers.len() == suspect.results.len())?;
+    if numbers.len() != suspect.results.len() {
+        return None;
+    }
+    let (last, number) = (suspect.results.last()?, numbers.last()?);
     let jumps_otherwise = (suspect.results.iter().zip(&numbers)).any(|(result, number)| {
         result.is_condition && number.is_some_and(|number| (number == 0) != (result.bits == 0))
     });

@@ -163,7 +163,9 @@ impl RecipeWriter<'_> {
                 delve,
                 format!(", and pass it {skipped} times"),
             ];
-            commands.iter_mut().zip(more).for_each(|(command, more)| *command += &more);
+            for (command, more) in commands.iter_mut().zip(more) {
+                *command += &more;
+            }
         }
         commands
     }

@@ -142,7 +142,10 @@ impl<'f> Examination<'f> {
         for (physical, pc) in machine.frames.iter().map(|frame| frame.pc).enumerate() {
             let address = self.functions.at(pc);
             let is_recorder = physical > 0 && self.is_recorder(pc);
-            let Some(index) = address.function.filter(|_| !address.is_folded && !is_recorder) else { break };
+            if address.is_folded || is_recorder {
+                break;
+            }
+            let Some(index) = address.function else { break };
             let (function, tables) = self.functions.indexed(index);
             let mut ids = tables.innermost(pc).into_iter().flat_map(|innermost| function.frames_from(innermost));
             tables.for_each_frame(function, pc, |frame, variables| {
@@ -171,7 +174,11 @@ impl<'f> Examination<'f> {
             let is_inlined = frame.kind != FrameKind::Function;
             frames.push(FileFrame {
                 function: frame.function.clone(),
-                symbol: self.executable.symbol_at(*pc).filter(|_| !is_inlined).map(|symbol| symbol.name.clone()),
+                symbol: if is_inlined {
+                    None
+                } else {
+                    self.executable.symbol_at(*pc).map(|symbol| symbol.name.clone())
+                },
                 is_inlined,
                 pc: is_first.then_some(Pc(pc.0 + u64::from(is_caller))),
                 positions,

@@ -81,7 +81,7 @@ pub fn check(examination: &Examination<'_>, calls: &[SeenCall], faults: &mut Fau
 /// By the return address at which each walk starts, with its program.
 fn choose_starts(examination: &Examination<'_>, calls: &[SeenCall], programs: usize) -> BTreeMap<Pc, (usize, Walk)> {
     let most = if examination.language.is_some() { STARTS.0 } else { STARTS.1 };
-    let own: Vec<&SeenCall> = calls.iter().filter(|call| call.is_own).collect();
+    let own: Vec<&SeenCall> = calls.iter().filter(|call| call.is_innermost).collect();
     let (mut starts, mut counts) = (BTreeMap::new(), vec![[0; 3]; programs]);
     for (index, call) in own.iter().enumerate() {
         let (function, counts) = (examination.functions.get(call.function), &mut counts[call.program]);
@@ -158,7 +158,10 @@ impl Examination<'_> {
 
     fn standing(&self, run: &DebuggerRun, faults: &mut Faults) -> Result<Option<Standing>, DapError> {
         let stack = self.stack(run, StopSite { probe: None, has_wrong_frames_in_file: false }, faults)?;
-        let Some(&(index, _)) = stack.pairs.first().filter(|_| stack.is_right) else { return Ok(None) };
+        if !stack.is_right {
+            return Ok(None);
+        }
+        let Some(&(index, _)) = stack.pairs.first() else { return Ok(None) };
         let (scope, depth) = (&stack.scopes[index], stack.machine.frames.len());
         // From there a step leads into the next program of the batch, and to its breakpoints.
         if self.is_recorder(scope.pc) {
@@ -186,10 +189,11 @@ impl Examination<'_> {
         let name = |own: Standing| self.functions.get(own.function)[own.scope].name.clone();
         let place = |own: Standing| format!("line {} of {} at {}", own.line, name(own), own.pc);
         let end = if let Landing::At(to) = landing { format!("on {}", place(to)) } else { "nowhere near".into() };
-        let kind = [(StepInto, "into"), (StepOver, "over")]
-            .iter()
-            .find(|(own, _)| *own == movement)
-            .map_or("out", |(_, kind)| kind);
+        let kind = match movement {
+            StepInto => "into",
+            StepOver => "over",
+            StepOut | Continue => "out",
+        };
         let message = format!("a step {kind} from {} ends {end}, {how}", place(from));
         let mut fault = run.fault("wrong-step", &format!("{kind}.{cause}"), message, Action::Backtrace);
         (fault.failure.function, fault.failure.pc) = (Some(name(from)), Some(from.pc));

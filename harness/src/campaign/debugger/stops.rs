@@ -37,7 +37,7 @@ pub struct SeenCall {
     pub scope: ScopeId,
     pub return_pc: Pc,
     /// The call is the frame's own, and not that of one inlined in it.
-    pub is_own: bool,
+    pub is_innermost: bool,
     pub position: Position,
     /// As the debugger has them.
     pub name: String,
@@ -216,27 +216,33 @@ impl Visitor<'_, '_> {
     ) -> Result<(), DapError> {
         let examination = self.examination;
         let stack = &examination.stack(run, site, faults)?;
-        for &(index, frame) in stack.pairs.iter().filter(|_| !site.has_wrong_frames_in_file) {
+        if site.has_wrong_frames_in_file {
+            return Ok(());
+        }
+        for &(index, frame) in &stack.pairs {
             let (scope, displayed) = (&stack.scopes[index], &stack.displayed[frame]);
             let askings = self.askings.entry((scope.pc, scope.scope)).or_default();
             *askings += 1;
-            let is_own =
+            let is_of_program =
                 is_programs_own(examination.functions.get(scope.function), examination.executable.machine.is_for_go());
-            if *askings == 1 && stack.is_right && is_own && (scope.physical > 0 || site.probe.is_some()) {
+            if *askings == 1 && stack.is_right && is_of_program && (scope.physical > 0 || site.probe.is_some()) {
                 self.calls.push(SeenCall {
                     program: run.program,
                     function: scope.function,
                     scope: scope.scope,
                     return_pc: Pc(scope.pc.0 + 1),
-                    is_own: index == 0 || stack.scopes[index - 1].physical != scope.physical,
+                    is_innermost: index == 0 || stack.scopes[index - 1].physical != scope.physical,
                     position: scope.frame.position.clone(),
                     name: displayed.name.clone(),
                     path: displayed.source.as_ref().and_then(|source| source.path.clone()),
                 });
             }
             if *askings <= ASKINGS && self.asks_values && !self.fatal.contains(&(scope.function, scope.scope)) {
-                let judged = FrameInspection { examination, run, stack, scope, frame, is_wrong_in_file }.judge(faults);
-                judged.inspect_err(|_| self.fatal.push((scope.function, scope.scope)))?;
+                let inspection = FrameInspection { examination, run, stack, scope, frame, is_wrong_in_file };
+                if let Err(error) = inspection.judge(faults) {
+                    self.fatal.push((scope.function, scope.scope));
+                    return Err(error);
+                }
             }
         }
         Ok(())

@@ -59,9 +59,10 @@ pub fn isolated(operations: &[TracedOperation], whole: &Expression, used_bits: u
         let parsed =
             Operation::parse(&mut gimli::EndianSlice::new(&operation.bytes, gimli::LittleEndian), whole.encoding());
         let is_kept = push(&mut suspect.isolated, operation, parsed.ok()?)?;
-        if let Some(top) = operation.top.filter(|_| is_kept) {
+        if is_kept && let Some(top) = operation.top {
             suspect.isolated.add_variable(top.ty.bytes);
-            let type_word = before.and_then(type_word).filter(|_| operation.bytes.len() == 1).or(type_word(top));
+            let operand = if operation.bytes.len() == 1 { before } else { None };
+            let type_word = operand.and_then(type_word).or(type_word(top));
             suspect.results.push(OperationResult {
                 opcode: operation.opcode(),
                 bits: top.bits,
@@ -69,16 +70,15 @@ pub fn isolated(operations: &[TracedOperation], whole: &Expression, used_bits: u
                 is_condition: false,
             });
         }
-        if let Some(last) = suspect
-            .results
-            .last_mut()
-            .filter(|last| operation.opcode() == dw::DW_OP_bra && before.is_some_and(|top| top.bits == last.bits))
+        if operation.opcode() == dw::DW_OP_bra
+            && let (Some(top), Some(last)) = (before, suspect.results.last_mut())
+            && top.bits == last.bits
         {
             last.is_condition = true;
         }
         before = operation.top;
     }
-    Some(suspect).filter(|suspect| !suspect.results.is_empty())
+    if suspect.results.is_empty() { None } else { Some(suspect) }
 }
 
 /// Says whether the operation is still itself. One that needs the frame or the rest of the file becomes its result.

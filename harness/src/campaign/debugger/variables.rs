@@ -35,21 +35,22 @@ impl FrameInspection<'_, '_> {
         let described: Vec<_> =
             frames.iter().map(|own| functions.at(own.pc).function.map(|index| functions.get(index))).collect();
         let reader = StackReader::new(executable, &self.stack.state, frames, &described);
-        let variables =
-            self.scope.variables.iter().filter_map(|own| Some((own.variable, own.variable.value.as_deref()?)));
         let mut by_name: BTreeMap<&str, Vec<_>> = BTreeMap::new();
-        // Go's results and temporaries have no name that a debugger must know.
-        variables
-            .filter(|own| !own.0.name.starts_with(['.', '~']))
-            .for_each(|own| by_name.entry(plain_name(&own.0.name)).or_default().push(own));
+        for variable in self.scope.variables.iter().map(|listed| listed.variable) {
+            // Go's results and temporaries have no name that a debugger must know.
+            if let Some(description) = variable.value.as_deref()
+                && !variable.name.starts_with(['.', '~'])
+            {
+                by_name.entry(plain_name(&variable.name)).or_default().push((variable, description));
+            }
+        }
         // lldb takes minutes to list a frame with an array of such a length.
         let is_unset = |(_, own): &(&Variable, &ValueDescription)| reader.has_unset_length(self.scope.physical, own);
         let displayed = if by_name.values().flatten().any(is_unset) { None } else { self.displayed(&reader, faults)? };
         let Some(displayed) = displayed else {
             let verdict = &mut faults.verdicts[self.run.program];
-            [Figure::ValuesInScope, Figure::ValuesAmbiguous]
-                .into_iter()
-                .for_each(|own| verdict.count(own, self.scope.variables.len()));
+            verdict.count(Figure::ValuesInScope, self.scope.variables.len());
+            verdict.count(Figure::ValuesAmbiguous, self.scope.variables.len());
             return Ok(());
         };
         for (name, namesakes) in &by_name {
@@ -89,14 +90,15 @@ impl FrameInspection<'_, '_> {
             let is_late = !judged.comparison.differences.iter().all(is_in_hole)
                 && self.is_read_after_call(reader, namesakes[row], column.map(|own| shown[own]))?;
             for difference in &judged.comparison.differences {
-                let cause = match is_late {
-                    true => FaultCause { words: "location-at-return-address".into(), expressions: Vec::new() },
-                    false => cause_of(
+                let cause = if is_late {
+                    FaultCause { words: "location-at-return-address".into(), expressions: Vec::new() }
+                } else {
+                    cause_of(
                         difference,
                         judged.trace.as_ref(),
                         (namesakes[row].1, self.scope.pc),
                         self.scope.frame.kind,
-                    ),
+                    )
                 };
                 self.report(difference, namesakes[row], cause, faults);
             }
@@ -143,8 +145,12 @@ impl FrameInspection<'_, '_> {
         let may_be_formatted = self.examination.language.is_none();
         let mut comparison =
             compare((&variable.name, &description.ty, &value), displayed, may_be_formatted, &mut expand);
-        let trace = comparison.differences.first().and_then(|_| reader.trace(self.scope.physical, description));
-        error.map_or(self.stack.state.check(), Err)?;
+        let trace =
+            if comparison.differences.is_empty() { None } else { reader.trace(self.scope.physical, description) };
+        if let Some(error) = error {
+            return Err(error);
+        }
+        self.stack.state.check()?;
         let is_ill_formed = trace.as_ref().is_some_and(|trace| trace.is_ill_formed(&description.ty));
         let is_files_fault = is_ill_formed || comparison.badly_located > 0 || (self.is_wrong_in_file)(&variable.name);
         let all = comparison.differences.len();

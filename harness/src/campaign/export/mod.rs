@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use strum::EnumString;
 
+use super::Attachment;
 use super::{CampaignError, DebuggerEvidence, FindingFolder, store};
 use crate::tools::process::CommandLine;
 
@@ -38,15 +39,10 @@ impl FindingFolder {
     /// Returns the file's path. It is named after the finding's folder. Nothing is run.
     pub fn export(folder: &Path, form: TestForm, out: &Path) -> Result<PathBuf, CampaignError> {
         let mut finding = Self::load(folder)?;
-        // An editor may have saved them in its own way.
-        for file in finding.failure.files.iter_mut().filter(|_| finding.subject.language().is_some()) {
-            let path = folder.join(&file.path);
-            let text = crate::text::decode(&file.bytes).map_err(CampaignError::at(&path))?;
-            let may_be_empty = !file.path.starts_with("main.") && !file.path.ends_with(".ll");
-            if (text.is_empty() && !may_be_empty) || text.contains('\0') {
-                return Err(CampaignError::at(&path)("it is empty, or has a NUL byte"));
+        if finding.subject.language().is_some() {
+            for file in &mut finding.failure.files {
+                normalise_source(file, folder)?;
             }
-            file.bytes = text.replace("\r\n", "\n").replace('\r', "\n").into();
         }
         let test = Exported::of(&finding).and_then(|exported| match form {
             TestForm::Lit => exported.as_lit(),
@@ -62,6 +58,18 @@ impl FindingFolder {
         }
         store::write(&path, text.as_bytes()).map(|()| path)
     }
+}
+
+/// An editor may have saved it with its own encoding and line endings.
+fn normalise_source(file: &mut Attachment, folder: &Path) -> Result<(), CampaignError> {
+    let path = folder.join(&file.path);
+    let text = crate::text::decode(&file.bytes).map_err(CampaignError::at(&path))?;
+    let may_be_empty = !file.path.starts_with("main.") && !file.path.ends_with(".ll");
+    if (text.is_empty() && !may_be_empty) || text.contains('\0') {
+        return Err(CampaignError::at(&path)("it is empty, or has a NUL byte"));
+    }
+    file.bytes = text.replace("\r\n", "\n").replace('\r', "\n").into();
+    Ok(())
 }
 
 impl<'a> Exported<'a> {

@@ -29,7 +29,7 @@ impl Blamer<'_> {
             }
             self.runner.progress.start(format!("looking for the pass of {}", fault.signature()), "");
             let finished = self.build.build_with(Product::Trial, source, more)?;
-            let shows_fault = finished.ending.is_success().then(|| self.shows(fault).ok()).flatten();
+            let shows_fault = if finished.ending.is_success() { self.shows(fault).ok() } else { None };
             Ok::<_, CampaignError>(PassBuild { shows_fault, stderr: finished.stderr })
         };
         match self.build.passes.exposing(&self.build.compiler, None, &mut build) {

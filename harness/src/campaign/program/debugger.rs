@@ -86,9 +86,10 @@ impl ProgramTest {
             let place = [&fault.failure.function, &fault.variable].map(|name| name.as_deref().unwrap_or_default());
             let mut failure = examination.failure(fault, fault.signature("program", &place), &version, &shown_as);
             failure.files.extend(bytes.clone().map(|bytes| Attachment { path: "program".into(), bytes }));
-            let building =
-                build.map(|build| build.whole_command(Product::Tested, &build.sources, Path::new("program")));
-            failure.commands.splice(..0, building.map(|command| format!("# It was built by: {command}")));
+            if let Some(build) = build {
+                let command = build.whole_command(Product::Tested, &build.sources, Path::new("program"));
+                failure.commands.insert(0, format!("# It was built by: {command}"));
+            }
             // A cause that a campaign has found is the same one here, wherever it shows.
             if self.known.contains(&fault.signature(DAP, &[])) {
                 verdict.silenced.insert(failure.signature.clone());
@@ -96,9 +97,9 @@ impl ProgramTest {
             verdict.fail(failure);
         }
         let mut results = ProgramResults { notes: run.notes(), ..ProgramResults::default() };
-        results.notes.extend(
-            self.reference.as_ref().map(|_| "the reference, since --dap judges the debugger and not the file".into()),
-        );
+        if self.reference.is_some() {
+            results.notes.push("the reference, since --dap judges the debugger and not the file".into());
+        }
         verdict.count(Figure::Stops, 0);
         Ok(Observations {
             run,

@@ -36,28 +36,32 @@ impl Documenter<'_> {
                 .commands
                 .push(build.whole_command(Product::Tested, &build.sources, Path::new("program")).to_string());
         }
-        if let Some(build) = self.build.filter(|_| fault.place().0.id == run.image.id) {
+        if let Some(build) = self.build
+            && fault.place().0.id == run.image.id
+        {
             let (source, reducer) = (
                 frames.last().and_then(|frame| build.source_at(frame.path.as_deref()?)),
                 ReductionScript { build, launch: &runner.launch },
             );
-            if let Some(time) = self.blame_time.filter(|_| may_run()) {
+            if let Some(time) = self.blame_time
+                && may_run()
+            {
                 failure.blame = Blamer { runner, build, reference, first_hits, time }.blame(fault, source)?;
             }
             // The script's own runs have neither blame nor a debugger, and must be quick.
             let is_guarded = may_run()
                 && (self.blame_time.is_some() || self.gdb.is_some())
                 && *self.passes_sanitizers.get_or_init(|| reducer.passes_sanitizers().unwrap_or(false));
-            let shrunk = source.filter(|_| !build.is_rust()).unwrap_or(0);
+            let shrunk = if build.is_rust() { 0 } else { source.unwrap_or(0) };
             failure.files = reducer.attachments(shrunk, &failure.signature, is_guarded)?;
         }
         let Some(script) = (GdbTarget { run, launch: &runner.launch }).script(fault) else { return Ok(failure) };
         let shown_as = if self.build.is_some() { "./program".into() } else { run.path.to_string_lossy() };
         runner.progress.start(format!("asking gdb about {}", failure.signature), "");
-        let session = self
-            .gdb
-            .filter(|_| may_run())
-            .and_then(|gdb| script.ask(gdb, &run.path, &shown_as, runner.launch.timeout).ok()?);
+        let session = match self.gdb {
+            Some(gdb) if may_run() => script.ask(gdb, &run.path, &shown_as, runner.launch.timeout).ok().flatten(),
+            _ => None,
+        };
         failure
             .commands
             .push(session.as_ref().map_or_else(|| script.command(&shown_as), |session| session.command.clone()));

@@ -46,9 +46,12 @@ impl ReductionScript<'_> {
         // The script works in the folder in which the test ran, so that the paths in the command and the arguments hold.
         let folder = Path::new(&sources[index]).parent().map(absolute).unwrap_or_default();
         sources.remove(index);
-        let is_rust = self.build.is_rust();
-        let command = self.build.compiler.command.clone().with((!is_rust).then(|| format!("-I{folder}")));
-        let others = further_words(sources.iter().filter(|_| !is_rust));
+        let (mut command, mut others) = (self.build.compiler.command.clone(), String::new());
+        // rustc finds the other sources by itself.
+        if !self.build.is_rust() {
+            command = command.with([format!("-I{folder}")]);
+            others = further_words(&sources);
+        }
         let (arguments, stdin) = (
             further_words(self.launch.arguments.iter().map(|word| word.to_string_lossy())),
             self.launch.stdin.as_deref().map_or_else(|| "/dev/null".into(), absolute),

@@ -213,7 +213,10 @@ impl ProgramTest {
 
 /// As a debugger does, it looks there for a bare name that is no file of the working folder.
 fn on_search_path(program: &Path) -> PathBuf {
-    let folders = std::env::var_os("PATH").filter(|_| !program.exists() && program.components().count() == 1);
+    if program.exists() || program.components().count() != 1 {
+        return program.into();
+    }
+    let folders = std::env::var_os("PATH");
     let mut candidates = folders.iter().flat_map(std::env::split_paths).map(|folder| folder.join(program));
     candidates.find(|path| path.is_file()).unwrap_or_else(|| program.into())
 }

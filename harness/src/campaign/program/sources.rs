@@ -86,18 +86,20 @@ impl SourceBuild {
     fn command(&self, product: Product) -> (CommandLine, Vec<String>) {
         let (mut arguments, mut libraries) = (Vec::new(), Vec::new());
         for word in self.compiler.command.arguments() {
-            if self.is_library(word) { &mut libraries } else { &mut arguments }.push(word.clone());
+            if self.is_library(word) {
+                libraries.push(word.clone());
+            } else {
+                arguments.push(word.clone());
+            }
         }
         arguments.extend(language::debug_flag(&arguments).map(String::from));
         if product == Product::Reference && self.is_rust() {
             // Without optimisation rustc would turn assertions on, and run other code.
             let has_assertions = arguments.iter().any(|word| word.contains("debug-assertions"));
-            arguments.extend(
-                ["-Copt-level=0"]
-                    .into_iter()
-                    .chain((!has_assertions).then_some("-Cdebug-assertions=off"))
-                    .map(String::from),
-            );
+            arguments.push("-Copt-level=0".into());
+            if !has_assertions {
+                arguments.push("-Cdebug-assertions=off".into());
+            }
         } else if product == Product::Reference {
             arguments.retain(|word| !word.starts_with("-flto"));
             arguments.push("-O0".into());
@@ -142,13 +144,12 @@ impl SourceBuild {
         let modules =
             self.path(if product == Product::Trial { Product::Tested } else { product }).with_extension("modules");
         std::fs::create_dir_all(&modules)?;
-        let flag = self
-            .sources
-            .iter()
-            .any(|source| has_extension(source, &FORTRAN_EXTENSIONS))
-            .then(|| format!("-J{}", path_text(&modules)));
+        let mut flags = Vec::new();
+        if self.sources.iter().any(|source| has_extension(source, &FORTRAN_EXTENSIONS)) {
+            flags.push(format!("-J{}", path_text(&modules)));
+        }
         let run = |command: CommandLine| {
-            process::run_with(&mut command.with(&flag).command(), b"", self.compiler.timeout, Output::Data)
+            process::run_with(&mut command.with(&flags).command(), b"", self.compiler.timeout, Output::Data)
         };
         let is_apart = |source: &PathBuf| language_of(source).is_some();
         let is_linked_whole = self.compiler.command.arguments().iter().any(|word| word.starts_with("-flto"));

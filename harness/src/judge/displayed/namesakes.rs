@@ -13,7 +13,7 @@ pub fn pair_namesakes(
     let in_file = is_due.len();
     let has_choice =
         |own: usize| displayed >= in_file || is_due[own] || displayed > is_due.iter().filter(|due| **due).count();
-    let differences = &|own, index| differences(own, index).filter(|_| has_choice(own));
+    let differences = &|own, index| if has_choice(own) { differences(own, index) } else { None };
     let (mut owners, fits) = (vec![None; displayed], &|own, index| differences(own, index) == Some(0));
     let unpaired: Vec<usize> =
         (0..in_file).filter(|&own| !take(own, &mut owners, &mut vec![false; displayed], fits)).collect();

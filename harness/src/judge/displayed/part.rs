@@ -88,7 +88,7 @@ impl<'a> ValuePart<'a> {
     /// Of an array of integers.
     pub fn integer_element_bytes(&self) -> Option<u64> {
         let ValueType::Array { element, .. } = self.ty else { return None };
-        element.bytes().filter(|_| element.encoding().is_some_and(Encoding::is_integer))
+        if element.encoding()?.is_integer() { element.bytes() } else { None }
     }
 
     pub fn text(&self) -> String {

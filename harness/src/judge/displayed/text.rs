@@ -84,8 +84,11 @@ fn character_literal(text: &str) -> Option<u128> {
     let inside = text.rsplit_once(" L'").map(|(_, inside)| inside).or_else(|| text.strip_prefix('\''))?;
     let mut rest = inside.strip_suffix('\'')?;
     // lldb escapes neither a backslash nor a quote.
-    let code = if rest == "\\" { Some('\\'.into()) } else { character(&mut rest).filter(|_| rest.is_empty()) };
-    code.map(u128::from)
+    if rest == "\\" {
+        return Some('\\'.into());
+    }
+    let code = character(&mut rest)?;
+    rest.is_empty().then_some(code.into())
 }
 
 /// The value of a variable of an unsigned type.
@@ -138,9 +141,9 @@ fn width_of(ty: &ValueType) -> u32 {
 
 /// `width` is a bit-field's. lldb spells one of a character type as the character that has its bits.
 pub fn scalar(text: &str, expected: i128, ty: &ValueType, width: Option<u64>) -> TextMatch {
-    let own_bits = width.map(|width| truncated(expected.cast_unsigned(), width.clamp(1, 128) as u32));
+    let field_bits = width.map(|width| truncated(expected.cast_unsigned(), width.clamp(1, 128) as u32));
     match ty {
-        _ if own_bits.is_some() && character_literal(text) == own_bits => TextMatch::Same,
+        _ if field_bits.is_some() && character_literal(text) == field_bits => TextMatch::Same,
         ValueType::Enumeration { base, enumerators } => enumerator(text, expected, base, enumerators),
         ValueType::Base { encoding: Encoding::Boolean, .. } => match (first_word(text), expected) {
             (_, ..0 | 2..) => TextMatch::Unspecified,
@@ -202,7 +205,10 @@ pub fn string(mut text: &str, unit: u64) -> Option<Vec<Option<u32>>> {
 
 /// The first byte of such a string.
 pub fn first_character(text: &str) -> Option<u8> {
-    let bytes = string(text, 1).filter(|_| text.starts_with(['"', '\'']))?;
+    if !text.starts_with(['"', '\'']) {
+        return None;
+    }
+    let bytes = string(text, 1)?;
     Some(bytes.first().copied().unwrap_or(Some(0))? as u8)
 }
 

@@ -165,9 +165,15 @@ impl Comparer<'_, '_> {
         match part.value {
             _ if self.is_unjudged(part) => {}
             Value::Absent(_) => self.comparison.both_lack += 1,
-            Value::Parts(_) => part.members().iter().for_each(|member| self.lacking(member, fault, displayed)),
+            Value::Parts(_) => {
+                for member in part.members() {
+                    self.lacking(&member, fault, displayed);
+                }
+            }
             Value::Pointer(PointerTarget::Implicit, pointee) => {
-                pointee_part(part, pointee).iter().for_each(|pointee| self.lacking(pointee, fault, displayed));
+                if let Some(pointee) = pointee_part(part, pointee) {
+                    self.lacking(&pointee, fault, displayed);
+                }
             }
             // Its tag is no variant's.
             Value::Variant(..) if part.members().is_empty() => self.comparison.unspecified += 1,
@@ -177,7 +183,8 @@ impl Comparer<'_, '_> {
 
     fn part(&mut self, part: &ValuePart<'_>, displayed: &DisplayedValue) {
         let is_aggregate = matches!(part.ty, ValueType::Struct(_) | ValueType::Array { .. });
-        match text::lack(&displayed.text).filter(|_| !is_aggregate || displayed.parts == 0) {
+        let lack = if is_aggregate && displayed.parts != 0 { None } else { text::lack(&displayed.text) };
+        match lack {
             _ if self.is_unjudged(part) => return,
             // gdb takes a pointer to a character for a string, and names the address at which there is none.
             Some(Lack::Error)
@@ -310,9 +317,10 @@ impl Comparer<'_, '_> {
             return self.lacking(part, ValueFault::WrongParts, displayed);
         };
         for (index, member) in part.members().iter().enumerate() {
-            let text = match bytes.get(index).or((index == bytes.len()).then_some(&Some(0))) {
+            let text = match bytes.get(index) {
                 Some(Some(byte)) => format!("{byte:#x} in {displayed}"),
                 Some(None) => "<optimized out>".into(),
+                None if index == bytes.len() => format!("0x0 in {displayed}"),
                 None => return self.lacking(member, ValueFault::WrongParts, displayed),
             };
             self.part(
@@ -338,7 +346,7 @@ impl Comparer<'_, '_> {
             _ => {}
         }
         // A list would lead on without end.
-        let Some(pointee) = pointee_part(part, pointee).filter(|_| matches!(part.route, Route::Inside(_))) else {
+        let (Route::Inside(_), Some(pointee)) = (part.route, pointee_part(part, pointee)) else {
             return;
         };
         if displayed.parts == 0 || (pointee.route == Route::Address && matches!(pointee.value, Value::Absent(_))) {

@@ -22,13 +22,16 @@ pub(super) fn align<'a, T, K: Hash + Ord>(
 fn between<'a, T, K: Hash + Ord>(
     lists: [&'a [T]; 2],
     [old, new]: [Range<usize>; 2],
-    mut levels: Range<usize>,
+    levels: Range<usize>,
     key: &impl Fn(&'a T, usize) -> K,
     pairs: &mut Vec<Pair>,
 ) {
-    let Some(level) = levels.next().filter(|_| !old.is_empty() && !new.is_empty()) else {
-        return pairs.extend(old.map(|index| [Some(index), None]).chain(new.map(|index| [None, Some(index)])));
-    };
+    if levels.is_empty() || old.is_empty() || new.is_empty() {
+        pairs.extend(old.map(|index| [Some(index), None]));
+        pairs.extend(new.map(|index| [None, Some(index)]));
+        return;
+    }
+    let (level, later_levels) = (levels.start, levels.start + 1..levels.end);
     let keys = |items: &'a [T]| items.iter().map(|item| key(item, level)).collect::<Vec<K>>();
     let shift = |range: Range<usize>, by: usize| range.start + by..range.end + by;
     for op in capture_diff_slices(Algorithm::Myers, &keys(&lists[0][old.clone()]), &keys(&lists[1][new.clone()])) {
@@ -36,7 +39,7 @@ fn between<'a, T, K: Hash + Ord>(
         if op.tag() == DiffTag::Equal {
             pairs.extend(old.zip(new).map(|(old, new)| [Some(old), Some(new)]));
         } else {
-            between(lists, [old, new], levels.clone(), key, pairs);
+            between(lists, [old, new], later_levels.clone(), key, pairs);
         }
     }
 }

@@ -67,9 +67,7 @@ impl<'a> Panel<'a> {
 
     /// Marks the one line at which a value is wrong.
     pub(super) fn render_stop(&self, position: Option<&Position>) -> Markup {
-        self.render_with(&|line| {
-            position.filter(|position| line.holds(position)).map(|_| ("found", Some("wrong here")))
-        })
+        self.render_with(&|line| line.holds(position?).then_some(("found", Some("wrong here"))))
     }
 
     fn render_with(&self, marks: &dyn Fn(&Line) -> Option<LineMark>) -> Markup {

@@ -184,9 +184,12 @@ fn finding(id: &str, suite: &Suite, check: &Check) -> Markup {
                     @if check.places.len() > MAX_PLACES { p.hint { "The JSON report lists the rest." } }
                 }
             }
-            @if let Some(wrong) = &check.value { (value::exhibit(id, wrong, &check.sources)) }
-            @for (index, one) in check.differences.iter().take(MAX_DRAWN_EXHIBITS).enumerate().filter(|_| check.value.is_none()) {
-                (evidence(&format!("{id}-{index}"), one, &check.sources))
+            @if let Some(wrong) = &check.value {
+                (value::exhibit(id, wrong, &check.sources))
+            } @else {
+                @for (index, one) in check.differences.iter().take(MAX_DRAWN_EXHIBITS).enumerate() {
+                    (evidence(&format!("{id}-{index}"), one, &check.sources))
+                }
             }
             @if check.differences.len() > MAX_DRAWN_EXHIBITS {
                 p.hint { "Not drawn: " (counted(check.differences.len() - MAX_DRAWN_EXHIBITS, "more function")) "." }
@@ -242,9 +245,9 @@ fn preformatted(text: &str, is_diff: bool) -> Markup {
     html! {
         pre {
             @for line in text.lines().take(MAX_TEXT_LINES) {
-                @match line.chars().next().filter(|_| is_diff) {
-                    Some('-') => del { (line) },
-                    Some('+') => ins { (line) },
+                @match line.chars().next() {
+                    Some('-') if is_diff => del { (line) },
+                    Some('+') if is_diff => ins { (line) },
                     _ => (line),
                 }
                 "\n"

@@ -112,7 +112,7 @@ impl Picture<'_> {
                     @if let Some(index) = self.first_difference { a href={"#" (self.id) "-r" (index)} { "first difference" } }
                 }
                 @for &side in self.lanes {
-                    @let only_at = self.evidence.pcs.filter(|_| self.evidence.sides()[side].tree.is_none());
+                    @let only_at = if self.evidence.sides()[side].tree.is_none() { self.evidence.pcs } else { None };
                     div.lane {
                         @if self.evidence.is_comparison() {
                             strong { (["Expected", "Found"][side]) @if let Some(pcs) = only_at { small { " at " (pcs.start) } } }
@@ -134,7 +134,9 @@ impl Picture<'_> {
         for (index, row) in self.rows.iter().enumerate().take(MAX_ROWS) {
             around.truncate(around.partition_point(|&depth| depth < row.depth));
             if let Shape::Frame(kind) = row.shape {
-                frames.extend((around.len() < MAX_OVERVIEW_LEVELS).then_some((index, row, kind, around.len())));
+                if around.len() < MAX_OVERVIEW_LEVELS {
+                    frames.push((index, row, kind, around.len()));
+                }
                 around.push(row.depth);
             }
         }

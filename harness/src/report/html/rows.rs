@@ -142,10 +142,16 @@ fn scope(&Node { tree, id, .. }: &Node<'_>) -> RowContent {
 }
 
 fn variable(variable: &Variable, owner: &Node<'_>) -> RowContent {
-    let words = [variable.parameter.then_some("parameter"), variable.storage.map(|storage| storage.keyword())];
+    let mut words = Vec::new();
+    if variable.parameter {
+        words.push("parameter");
+    }
+    if let Some(storage) = variable.storage {
+        words.push(storage.keyword());
+    }
     let mut drawn = RowContent {
         frame: Some(owner.tree.frame_of(owner.id)),
-        note: words.into_iter().flatten().collect::<Vec<_>>().join(", "),
+        note: words.join(", "),
         extent: variable.in_scope.clone(),
         ..RowContent::default()
     };
@@ -159,7 +165,9 @@ fn variable(variable: &Variable, owner: &Node<'_>) -> RowContent {
 
 fn lines(tree: &Function) -> RowContent {
     let mut ranges: BTreeMap<&Position, Vec<_>> = BTreeMap::new();
-    tree.lines.iter().for_each(|row| ranges.entry(&row.position).or_default().push(row.range));
+    for row in &tree.lines {
+        ranges.entry(&row.position).or_default().push(row.range);
+    }
     let part = |(position, mut ranges): (&Position, Vec<_>)| {
         let line = position.line.map_or_else(|| "?".into(), |line| line.to_string());
         (position.to_string(), (line, RangeSet::drain(&mut ranges)))

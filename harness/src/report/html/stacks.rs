@@ -112,13 +112,13 @@ pub(super) fn fill_in(evidence: &Evidence, rows: &mut Vec<Row>) -> Option<()> {
         };
         let Some(at) = chain.iter().rposition(|&id| tree[id].name == own.function) else { continue };
         let id = chain.split_off(at)[0];
-        let is_own = |row: &Row| row.cells[drawn].drawn().is_some_and(|cell| cell.frame == Some(id));
-        let first = rows.iter().position(is_own)?;
+        let is_of_frame = |row: &Row| row.cells[drawn].drawn().is_some_and(|cell| cell.frame == Some(id));
+        let first = rows.iter().position(is_of_frame)?;
         (rows[first].cells[1 - drawn], rows[first].agreement) = (said, agreement);
         depth = rows[first].depth + 1;
         next_row = first + 1 + rows[first + 1..].iter().take_while(|row| row.shape == Shape::Variable).count();
         for row in
-            rows.iter_mut().filter(|row| pair[1 - drawn].is_some() && row.shape == Shape::Variable && is_own(row))
+            rows.iter_mut().filter(|row| pair[1 - drawn].is_some() && row.shape == Shape::Variable && is_of_frame(row))
         {
             let is_live = row.cells[drawn].drawn().is_some_and(|cell| cell.extent.contains(pc));
             let [here, there] = [drawn, 1 - drawn].map(|side| listed(pair[side], &row.name));

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use crate::container::{Arena, zip};
+use crate::text::path::SEPARATORS;
 use crate::tools::process::{self, CommandLine, ProcessError, path_text};
 
 const LOCALS: &str = include_str!("Locals.java");
@@ -30,10 +31,12 @@ pub fn arrange_classes(folder: &Path, classes: &Path) -> io::Result<()> {
         std::fs::remove_file(&path)?;
     }
     let (jar, arena) = (std::fs::read(folder.join(LIBRARY)).unwrap_or_default(), Arena::default());
-    let is_class = |name: &str| zip::has_extension(name, &["class"]) && !name.contains(['/', '\\']);
+    let is_class = |name: &str| zip::has_extension(name, &["class"]) && !name.contains(SEPARATORS);
     // A jar that cannot be read leaves its classes out, and the run then fails.
     for entry in zip::entries(&jar, &arena, &is_class).unwrap_or_default() {
-        entry.unpack().map_or(Ok(()), |bytes| std::fs::write(classes.join(&*entry.name), bytes))?;
+        if let Ok(bytes) = entry.unpack() {
+            std::fs::write(classes.join(&*entry.name), bytes)?;
+        }
     }
     Ok(())
 }

@@ -74,7 +74,11 @@ impl Compiler {
 
     /// Writes the files into `folder` and compiles them. The working directory stays, so relative paths in the command hold.
     pub fn build(&self, folder: &Path, mut files: Vec<SourceFile>, more: &[String]) -> Result<Finished, ProcessError> {
-        files.extend(self.language.launcher().filter(|_| !self.no_run).map(|(path, text)| SourceFile::new(path, text)));
+        if !self.no_run
+            && let Some((path, text)) = self.language.launcher()
+        {
+            files.push(SourceFile::new(path, text));
+        }
         for file in &files {
             let path = folder.join(&file.path);
             if file.path.contains('/') {

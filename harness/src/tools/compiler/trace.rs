@@ -179,7 +179,10 @@ fn parse_frame(text: &str) -> Option<JvmFrame<'_>> {
     let slot = |word: &str| {
         let (number, typed) = word.split_once('=')?;
         let (descriptor, mut rest) = (typed.chars().next().filter(|first| *first != '{'), typed);
-        let value = jvm_value(&mut rest, 0).filter(|_| rest.is_empty())?;
+        let value = jvm_value(&mut rest, 0)?;
+        if !rest.is_empty() {
+            return None;
+        }
         Some(JvmSlot { number: number.parse().ok()?, descriptor, value })
     };
     let without_value = words.clone().filter_map(|word| word.strip_prefix('!')).collect();
@@ -190,7 +193,10 @@ fn parse_frame(text: &str) -> Option<JvmFrame<'_>> {
 /// Takes one value from the start of `text`.
 fn jvm_value(text: &mut &str, depth: usize) -> Option<Value> {
     const MAX_DEPTH: usize = 64;
-    let (first, rest) = text.split_at_checked(1).filter(|_| depth < MAX_DEPTH)?;
+    if depth >= MAX_DEPTH {
+        return None;
+    }
+    let (first, rest) = text.split_at_checked(1)?;
     if first != "{" {
         let (number, rest) = rest.split_at(rest.find([',', '}']).unwrap_or(rest.len()));
         *text = rest;

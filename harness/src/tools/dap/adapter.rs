@@ -51,10 +51,11 @@ impl DebugAdapter {
         };
         // Programs in Go have a subcommand for it.
         let is_subcommand = self.command.arguments().first().is_some_and(|word| word == "dap");
-        let version = ask(match is_subcommand {
-            true => CommandLine::new(self.command.program()).with(["version"]),
-            false => self.command.clone().with(["--version"]),
-        })?;
+        let version = if is_subcommand {
+            ask(CommandLine::new(self.command.program()).with(["version"]))?
+        } else {
+            ask(self.command.clone().with(["--version"]))?
+        };
         Ok(if version.starts_with("Content-Length") { "unknown".into() } else { version })
     }
 }

@@ -26,10 +26,12 @@ impl ProcessFamily {
     pub fn members(&self) -> Vec<Pid> {
         let (setting, mut members) = (format!("{VARIABLE}={}", self.mark), Vec::new());
         for entry in std::fs::read_dir("/proc").into_iter().flatten().flatten() {
-            let id = entry.file_name().to_str().and_then(|name| Pid::from_raw(name.parse().ok()?));
-            let environment = id.and_then(|_| std::fs::read(entry.path().join("environ")).ok()).unwrap_or_default();
-            if environment.split(|&byte| byte == 0).any(|own| own == setting.as_bytes()) {
-                members.extend(id);
+            let Some(id) = entry.file_name().to_str().and_then(|name| Pid::from_raw(name.parse().ok()?)) else {
+                continue;
+            };
+            let environment = std::fs::read(entry.path().join("environ")).unwrap_or_default();
+            if environment.split(|&byte| byte == 0).any(|variable| variable == setting.as_bytes()) {
+                members.push(id);
             }
         }
         members
@@ -44,7 +46,9 @@ impl Drop for ProcessFamily {
             if members.is_empty() {
                 break;
             }
-            members.into_iter().for_each(|member| _ = kill_process(member, Signal::KILL));
+            for member in members {
+                _ = kill_process(member, Signal::KILL);
+            }
             std::thread::sleep(Duration::from_millis(5));
         }
     }

@@ -220,10 +220,10 @@ impl DapSession {
         use dapts::ScopePresentationHint::{Arguments, Locals};
         let mut variables = Vec::new();
         for Scope { name, presentation_hint, variables_reference, .. } in self.scopes(frame)? {
-            let is_own = matches!(presentation_hint, Some(Arguments | Locals))
+            let is_of_frame = matches!(presentation_hint, Some(Arguments | Locals))
                 || name.starts_with("Local")
                 || name.starts_with("Arguments");
-            if is_own && variables_reference != 0 {
+            if is_of_frame && variables_reference != 0 {
                 variables.extend(self.variables(variables_reference)?);
             }
         }

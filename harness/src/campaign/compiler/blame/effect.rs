@@ -129,7 +129,7 @@ impl PassEffect {
         let (change, [old_look, new_look]) =
             (count(after).cmp(&count(before)), [old, new].map(|run| without_names(&run.line)));
         let is_other_record =
-            new_look != old_look && before.own_lines.iter().any(|line| without_names(line) == new_look);
+            new_look != old_look && before.plain_lines.iter().any(|line| without_names(line) == new_look);
         if change == Ordering::Less && new_ran_earlier {
             Self::RecordDropped
         } else if new_ran_earlier && old_still_runs {
@@ -184,7 +184,7 @@ impl PassEffect {
     /// What the writer of DWARF has done, if only that can have made this location list of a true module's records.
     pub fn in_writer(module: &StageReading, watch: Watch<'_>, origin: ShownRecord) -> Option<Self> {
         let first = watch.locations.first().filter(|first| *first == watch.location && !module.function.is_empty())?;
-        let has_fragments = module.own_lines.iter().any(|line| line.contains("DW_OP_LLVM_fragment"));
+        let has_fragments = module.plain_lines.iter().any(|line| line.contains("DW_OP_LLVM_fragment"));
         if first.contains("DW_AT_const_value") && has_fragments {
             return Some(Self::FragmentChanged);
         }
@@ -285,7 +285,7 @@ mod tests {
         let runs: Vec<SeenRun> = runs.iter().map(run).collect();
         StageReading {
             holding: vec![Holding { run: runs.len() - 1, bits: 0..32, is_in_memory: false }],
-            own_lines: runs.iter().map(|run| run.line.clone()).collect(),
+            plain_lines: runs.iter().map(|run| run.line.clone()).collect(),
             expressions: runs.iter().map(|run| run.words.clone()).collect(),
             runs,
             ..StageReading::default()

@@ -44,7 +44,8 @@ impl Blamer<'_> {
         let turns = if search.watches.is_empty() { Vec::new() } else { search.turns(self.likely)? };
         let (mut turns, mut causes) = (turns.into_iter().enumerate(), Vec::new());
         for failure in failures {
-            causes.push(match Watch::of(failure).and_then(|_| turns.next()) {
+            let turn = if Watch::of(failure).is_some() { turns.next() } else { None };
+            causes.push(match turn {
                 Some((watch, Turn::Between(stages))) => Some(self.between(&mut search, watch, stages)?),
                 Some((watch, Turn::AtStart)) => Some(self.before_llvm(&mut search, watch, failure)?),
                 Some((watch, Turn::Never)) if !checker.compiler.optimises_at_link() => {

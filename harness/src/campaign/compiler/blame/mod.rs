@@ -171,7 +171,10 @@ impl CompilerChecker {
 
     fn blame_values(&self, case: &Case, verdict: &mut Verdict, suspect: PassFilter<'_>) -> Result<(), CampaignError> {
         let due: Vec<&ToolFailure> = verdict.failures.iter().filter(|failure| self.lacks_cause(failure)).collect();
-        let Some(tested) = due.first().and_then(|_| self.interpret(&case.program).ok()) else { return Ok(()) };
+        if due.is_empty() {
+            return Ok(());
+        }
+        let Ok(tested) = self.interpret(&case.program) else { return Ok(()) };
         let mut blamer = Blamer { suspect, ..Blamer::new(self, &tested, &verdict.wrong_stops) };
         let causes = blamer.causes(&due)?;
         for (failure, cause) in verdict.failures.iter_mut().filter(|failure| self.lacks_cause(failure)).zip(causes) {
@@ -196,7 +199,10 @@ impl CompilerChecker {
     ) -> Result<(), CampaignError> {
         let is_due = |own: &Signature| self.is_blamed(own) && (takes_values || !own.is_of_wrong_value());
         let mut due = verdict.failures.iter_mut().filter(|failure| is_due(&failure.signature)).peekable();
-        let Some(tested) = due.peek().and_then(|_| self.interpret(&case.program).ok()) else { return Ok(()) };
+        if due.peek().is_none() {
+            return Ok(());
+        }
+        let Ok(tested) = self.interpret(&case.program) else { return Ok(()) };
         let mut builds = Builds::new(self, &tested);
         for failure in due {
             if !builds.shows(failure)? {

@@ -8,6 +8,7 @@ use super::reading::StageReading;
 use crate::campaign::compiler::{CompilerChecker, scratch};
 use crate::campaign::{Attachment, CampaignError, ToolFailure};
 use crate::llvm::{IrModule, plain, without_names};
+use crate::text::path::SEPARATORS;
 use crate::tools::compiler::SCRATCH_PREFIX;
 use crate::tools::compiler::passes::{FalseStretch, LlvmTools, PassTest, StageNumber};
 
@@ -20,9 +21,13 @@ fn portable(module: &str) -> String {
         let mut parts: Vec<&str> = line.split('"').collect();
         if line.contains("!DIFile(") || line.starts_with("source_filename") {
             for index in (1..parts.len()).step_by(2) {
-                let own = parts[index].rsplit_once(SCRATCH_PREFIX).and_then(|(_, rest)| rest.split_once('/'));
-                parts[index] =
-                    if parts[index - 1].ends_with("directory: ") { "" } else { own.map_or(parts[index], |own| own.1) };
+                if parts[index - 1].ends_with("directory: ") {
+                    parts[index] = "";
+                } else if let Some((_, from_scratch)) = parts[index].rsplit_once(SCRATCH_PREFIX)
+                    && let Some((_, inside)) = from_scratch.split_once(SEPARATORS)
+                {
+                    parts[index] = inside;
+                }
             }
         }
         text += &(parts.join("\"") + "\n");
@@ -118,7 +123,7 @@ fn false_stretch(
     {
         return Some(FalseStretch::Record { function, record });
     } else if effect != PassEffect::MemoryStale && !before.has_lines_of(after) {
-        return Some(FalseStretch::Variable { function, lines: after.own_lines.clone() });
+        return Some(FalseStretch::Variable { function, lines: after.plain_lines.clone() });
     }
     let changed = changed_function(&modules, &function)?;
     let lines = changed.body().lines.iter().map(|line| plain(line).into()).collect();

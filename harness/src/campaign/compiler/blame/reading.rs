@@ -43,7 +43,7 @@ pub struct StageReading {
     pub function: String,
     pub listing: Vec<String>,
     /// The same lines, with no marks or labels.
-    pub own_lines: Vec<String>,
+    pub plain_lines: Vec<String>,
     /// Its records that have run, oldest first.
     pub runs: Vec<SeenRun>,
     /// Those that hold. In a false reading, only the one that is to blame.
@@ -82,7 +82,7 @@ pub struct Holding {
 impl StageReading {
     /// Whether the lines that bear on the variable are the same, but for their numbers.
     pub fn has_lines_of(&self, other: &Self) -> bool {
-        let [own, others] = [self, other].map(|reading| reading.own_lines.iter().map(|line| without_names(line)));
+        let [own, others] = [self, other].map(|reading| reading.plain_lines.iter().map(|line| without_names(line)));
         own.eq(others)
     }
 }
@@ -201,7 +201,9 @@ impl<'a, 'm, 't> StoppedModule<'a, '_, 'm, 't> {
         let Some((_, first)) = watched.first() else { return Ok(StageReading::default()) };
         let Some(error) = self.error() else { return Ok(describe(first, &first.spans)) };
         // The record to blame is the one that is false by itself.
-        watched.iter().for_each(|(index, _)| self.show(self.watch.frame, *index, []));
+        for (index, _) in &watched {
+            self.show(self.watch.frame, *index, []);
+        }
         for (index, variable) in &watched {
             let mut runs: Vec<usize> = variable.spans.iter().map(|span| span.run).collect();
             runs.dedup();
@@ -290,7 +292,7 @@ fn describe<'s>(variable: &IrVariable<'_, '_, '_>, holding: impl IntoIterator<It
         is_like_build: false,
         function: variable.function().name.into(),
         listing: variable.listing(&lines),
-        own_lines: lines.iter().map(|(_, line)| plain(line).into()).collect(),
+        plain_lines: lines.iter().map(|(_, line)| plain(line).into()).collect(),
         runs: seen.collect(),
         holding: holding.collect(),
         expressions: lines.iter().filter_map(|(_, line)| DebugRecord::parse(line)).map(|own| words_of(&own)).collect(),

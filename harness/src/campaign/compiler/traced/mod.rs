@@ -53,7 +53,7 @@ impl<'a> ProgramNames<'a> {
         let is_of_library = ["std::", "core::", "alloc::", "runtime.", "internal/", "os."]
             .iter()
             .any(|library| container.as_ref().unwrap_or(&name).trim_start_matches('<').starts_with(library));
-        words.find_map(|word| self.0.get(word).copied()).filter(|_| !is_of_library)
+        if is_of_library { None } else { words.find_map(|word| self.0.get(word).copied()) }
     }
 }
 
@@ -113,7 +113,9 @@ impl TracedRun {
             gdb.map(|gdb| script.ask(gdb, &self.run.path, "./program", self.launch.timeout)).transpose()?.flatten();
         let session = session.map(|own| DebuggerSession { transcript: own.transcript.replace(&folder, ""), ..own });
         failure.commands.push(script.command("./program"));
-        failure.debugger_evidence.iter_mut().for_each(|evidence| evidence.sessions.extend(session.clone()));
+        if let Some(evidence) = &mut failure.debugger_evidence {
+            evidence.sessions.extend(session);
+        }
         Ok(Some(failure))
     }
 

@@ -183,14 +183,20 @@ impl UnwindCoverage {
             return InstructionOutcome::Unsupported(Limit::Operation);
         }
         let [mut right, mut wrong_parts, mut unruled] = [PartSet::default(); 3];
-        judgement.right.into_iter().for_each(|part| right.insert(part));
+        for part in judgement.right {
+            right.insert(part);
+        }
         let is_first_visit = !self.has_met(CodePoint::new(module, pc));
         for wrong in judgement.wrong {
             let has_rule = match wrong.part {
                 CallerPart::Preserved(index) => row.rule(Register(state.machine().preserved[index])).is_some(),
                 _ => true,
             };
-            if has_rule { &mut wrong_parts } else { &mut unruled }.insert(wrong.part);
+            if has_rule {
+                wrong_parts.insert(wrong.part);
+            } else {
+                unruled.insert(wrong.part);
+            }
             let record = self.function(module, function.unwrap_or(PcRange::new(pc.0, pc.0 + 1)));
             if record
                 .mismatches
@@ -222,11 +228,11 @@ impl UnwindCoverage {
         let owed: FxHashMap<CodePoint, PartSet> =
             self.functions.iter().map(|(start, own)| (*start, own.owed_registers(changed[&start.image]))).collect();
         let mut wrong_pcs: BTreeMap<CodePoint, Vec<Pc>> = BTreeMap::new();
-        let (mut own_judged, mut own_without_table) = (0, 0);
+        let (mut judged, mut without_table) = (0, 0);
         for (point, (_, outcome)) in self.instructions {
             let holder = self.functions.range(..=point).next_back();
             let holder = holder.filter(|(start, record)| start.image == point.image && record.range.contains(point.pc));
-            let is_own = point.image == program
+            let is_of_program = point.image == program
                 && holder.is_none_or(|(_, record)| !record.module.image.is_linker_code(point.pc));
             let figure = match (outcome, holder) {
                 (InstructionOutcome::NoTable, _) => Figure::InstructionsWithoutTable,
@@ -246,11 +252,11 @@ impl UnwindCoverage {
             };
             verdict.count(figure, 1);
             verdict.count(Figure::InstructionsRun, 1);
-            own_judged += usize::from(is_own && figure == Figure::Instructions);
-            own_without_table += usize::from(is_own && figure == Figure::InstructionsWithoutTable);
+            judged += usize::from(is_of_program && figure == Figure::Instructions);
+            without_table += usize::from(is_of_program && figure == Figure::InstructionsWithoutTable);
         }
-        let gap = (own_judged == 0 || own_without_table > own_judged.max(FEW_WITHOUT_TABLE)).then(|| {
-            format!("unwinding was checked at {own_judged} of the program's own instructions, and {own_without_table} have no unwind table")
+        let gap = (judged == 0 || without_table > judged.max(FEW_WITHOUT_TABLE)).then(|| {
+            format!("unwinding was checked at {judged} of the program's own instructions, and {without_table} have no unwind table")
         });
         let faults = wrong_pcs.into_iter().filter_map(|(start, pcs)| self.functions[&start].fault(owed[&start], pcs));
         (faults.collect(), gap)

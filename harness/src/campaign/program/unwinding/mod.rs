@@ -85,7 +85,10 @@ impl TrapHandler for UnwindChecker<'_> {
     }
 
     fn trapped(&mut self, process: &mut Process, thread: &mut Thread, trap: Trap) -> Result<Resume, TraceError> {
-        let (address, stepped) = (thread.pc(), self.stepped.take().filter(|_| trap == Trap::Step));
+        if trap != Trap::Step {
+            self.stepped = None;
+        }
+        let (address, stepped) = (thread.pc(), self.stepped.take());
         let Some(module) = process.module_at(address).cloned() else { return Ok(Resume::Run) };
         let pc = module.pc(address);
         let (function, instruction) = (module.image.function_at(pc), instruction_at(&module.image.executable, pc));
@@ -193,11 +196,15 @@ impl<'a> UnwindChecker<'a> {
         let Some(ShadowFrame { caller, is_observed, .. }) = self.shadow_stack.pop_if(returns_there) else {
             return self.leave_shadow_stack();
         };
-        let Some(function) = stepped.function.filter(|_| is_observed) else { return };
+        if !is_observed {
+            return;
+        }
+        let Some(function) = stepped.function else { return };
         let record = self.coverage.function(&stepped.module, function);
         for (index, (&register, truth)) in state.machine().preserved.iter().zip(caller.preserved).enumerate() {
             let is_kept = state.register(Register(register)) == truth.map(u128::from);
-            if is_kept { &mut record.seen_kept } else { &mut record.seen_changed }.insert(CallerPart::Preserved(index));
+            let seen = if is_kept { &mut record.seen_kept } else { &mut record.seen_changed };
+            seen.insert(CallerPart::Preserved(index));
         }
     }
 
@@ -250,8 +257,11 @@ impl<'a> UnwindChecker<'a> {
     /// Say a function has no rule for `rbx`, and moves into it an argument that its caller took from `rbx`. Then the row is
     /// right this time. If so, the function's next call is stepped too.
     fn may_be_right_by_chance(&mut self, stepped: &SteppedInstruction, current: &SteppedInstruction) -> bool {
+        if stepped.function != current.function {
+            return false;
+        }
         let is_load = stepped.instruction.memory_base().is_gpr();
-        let register = overwritten_register(&stepped.instruction).filter(|_| stepped.function == current.function);
+        let register = overwritten_register(&stepped.instruction);
         let index =
             current.module.image.executable.machine.preserved.iter().position(|&own| Some(Register(own)) == register);
         let (Some(register), Some(index), Some(function)) = (register, index, current.function) else { return false };

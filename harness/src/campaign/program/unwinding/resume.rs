@@ -151,7 +151,9 @@ fn caller_by_row_at(from: Pc, is_throw: bool, arrival: &Arrival<'_>, coverage: &
     let row = module.image.executable.tables.row_at(from).ok()?;
     let pushed = if is_throw { row.argument_bytes as i64 } else { released_by_callee(from, arrival) };
     let shown = row.caller_state(&state.moved(module.address(from), pushed.wrapping_neg()));
-    let known = |(index, value): (usize, Result<u64, _>)| value.ok().filter(|_| is_sound(CallerPart::Preserved(index)));
+    let known = |(index, value): (usize, Result<u64, _>)| {
+        if is_sound(CallerPart::Preserved(index)) { value.ok() } else { None }
+    };
     Some(TrueCaller {
         stack_pointer: shown.stack_pointer.ok()?,
         return_address: shown.return_address.ok()?,

@@ -122,7 +122,10 @@ impl Build<'_> {
             FunctionIndex::new(function).for_each_frame(function, pc, |frame, listed| {
                 let mut variables = Vec::new();
                 for (index, ListedVariable { variable, .. }) in listed.iter().enumerate() {
-                    let Some(description) = variable.value.clone().filter(|_| !variable.is_artificial) else {
+                    if variable.is_artificial {
+                        continue;
+                    }
+                    let Some(description) = variable.value.clone() else {
                         continue;
                     };
                     let with_objection = |scalar: Scalar| {
@@ -171,6 +174,7 @@ impl Build<'_> {
         }
         let mut known = described.trust.borrow_mut();
         let trust = known.entry(start).or_insert_with(|| Trust::new(&described.image, function, pc));
-        trust.objection(variable.value.as_ref()?.id, scalar, pc, position.line.filter(|_| is_of_other_compiler))
+        let unordered_line = if is_of_other_compiler { position.line } else { None };
+        trust.objection(variable.value.as_ref()?.id, scalar, pc, unordered_line)
     }
 }

@@ -22,7 +22,7 @@ pub struct Builds<'f> {
 }
 
 /// The program, and the libraries that the other build does not load too.
-pub fn own_files(
+pub fn unshared_files(
     run: &FirstRun,
     other: &FirstRun,
     options: &InputOptions,
@@ -49,7 +49,9 @@ pub fn described<'i>(
             Err(error) => errors.push(error),
         }
     }
-    if let (true, Some(cause)) = (found.is_empty(), errors.first()) {
+    if found.is_empty()
+        && let Some(cause) = errors.first()
+    {
         let path = run.path.display();
         return Err(CampaignError::Other(format!(
             "values cannot be compared, since {path} has no debug information that can be read: {cause}"

@@ -22,7 +22,7 @@ mod trust;
 use std::collections::BTreeMap;
 
 use self::build::BuildRole;
-use self::builds::{Builds, described, own_files};
+use self::builds::{Builds, described, unshared_files};
 use self::compare::{AlarmKind, Alarms, ValuePair, compare_stops, value_pairs};
 pub use self::fault::{ShownValue, ValueFault};
 use self::moments::{MatchedStop, have_same_frames, match_stops};
@@ -51,7 +51,7 @@ impl ValueCheck<'_> {
     pub fn run(&self, verdict: &mut Verdict, results: &mut ProgramResults) -> Result<Vec<ValueFault>, CampaignError> {
         let (runs, options) = ([self.program, self.reference], &self.runner.images.options);
         self.runner.progress.start("reading debug information", "");
-        let inputs = [own_files(runs[0], runs[1], options)?, own_files(runs[1], runs[0], options)?];
+        let inputs = [unshared_files(runs[0], runs[1], options)?, unshared_files(runs[1], runs[0], options)?];
         let infos =
             [described(&inputs[0], runs[0], &mut results.notes)?, described(&inputs[1], runs[1], &mut results.notes)?];
         let mut builds = Builds::new(runs, &infos)?;
@@ -143,10 +143,12 @@ impl ValueCheck<'_> {
             for alarm in alarms.values_mut() {
                 alarm.examples.retain(|(stop, pair)| {
                     let key = (stop.moment.thread, stop.moment.call);
-                    let shown = repeated_reading(stop, pair, &runs)
-                        .filter(|_| runs.iter().all(|run| run.counts.get(&key) == first.counts.get(&key)));
-                    alarm.has_changed |= shown.is_some_and(|shown| shown != pair.shown && shown.number().is_some());
-                    shown.is_some()
+                    if runs.iter().any(|run| run.counts.get(&key) != first.counts.get(&key)) {
+                        return false;
+                    }
+                    let Some(shown) = repeated_reading(stop, pair, &runs) else { return false };
+                    alarm.has_changed |= shown != pair.shown && shown.number().is_some();
+                    true
                 });
             }
         }
@@ -208,7 +210,9 @@ fn count_sites(
     verdict.count(Figure::Stops, compared);
     verdict.count(Figure::CallSites, sites.len());
     verdict.count(Figure::CallSitesCompared, sites.values().filter(|skip| skip.is_none()).count());
-    sites.into_values().flatten().for_each(|reason| results.skip(reason, 1));
+    for reason in sites.into_values().flatten() {
+        results.skip(reason, 1);
+    }
 }
 
 fn refuse_other_allocations(stops: &[MatchedStop<'_>]) -> Result<(), CampaignError> {

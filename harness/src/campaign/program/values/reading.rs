@@ -60,7 +60,10 @@ impl Build<'_> {
         }
         let (mut physical, mut frames_read) = (Vec::new(), 0);
         for (index, frame) in stack.frames.iter().enumerate() {
-            let Some(function) = functions[index].filter(|_| frames_read < depth) else { break };
+            if frames_read >= depth {
+                break;
+            }
+            let Some(function) = functions[index] else { break };
             let plan = self.plan(image, function, frame.pc);
             let visible = if plan.has_entry_values { &functions[..] } else { &functions[..=index] };
             let (reader, mut readings) = (StackReader::new(executable, &state, &stack.frames, visible), Vec::new());
@@ -69,15 +72,20 @@ impl Build<'_> {
                 let mut read =
                     reader.scalars(index, &variable.description, wanted.map(|(own, _)| (own.first_bit, own.bits)));
                 for (scalar, objection) in &variable.scalars {
-                    readings.extend(
-                        objection.map(Reading::Skipped).or_else(|| Some(self.reading(read.next()?, scalar, call))),
-                    );
+                    if let Some(reason) = *objection {
+                        readings.push(Reading::Skipped(reason));
+                    } else if let Some(bits) = read.next() {
+                        readings.push(self.reading(bits, scalar, call));
+                    }
                 }
             }
             frames_read += plan.frames.len();
             physical.push(PhysicalReadings { plan, readings: readings.into() });
         }
-        let outer = stack.frames.iter().skip(1).filter(|_| self.role != BuildRole::Tested);
+        if self.role == BuildRole::Tested {
+            return Ok(StackReadings { physical, outer_calls: Box::default() });
+        }
+        let outer = stack.frames.iter().skip(1);
         let sites = outer.filter_map(|frame| described.sites.all.get(&Pc(frame.pc.0.wrapping_add(1))));
         Ok(StackReadings {
             physical,

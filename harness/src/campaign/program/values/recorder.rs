@@ -104,7 +104,7 @@ impl TrapHandler for Recorder<'_> {
                 Destination::At(pc) => StubJump::To(module.address(pc)),
                 Destination::Computed => continue,
             };
-            let fill_routine = self.options.stack_fill.filter(|_| !site.is_tail_call).map(|_| start);
+            let fill_routine = if self.options.stack_fill.is_some() && !site.is_tail_call { Some(start) } else { None };
             let stub = CallStub {
                 fill_routine,
                 counter: 8 * call.0,
@@ -124,7 +124,9 @@ impl TrapHandler for Recorder<'_> {
     }
 
     fn trapped(&mut self, process: &mut Process, thread: &mut Thread, trap: Trap) -> Result<Resume, TraceError> {
-        if let Some(loaded) = self.stepped.take().filter(|_| trap == Trap::Step) {
+        if let Some(loaded) = self.stepped.take()
+            && trap == Trap::Step
+        {
             self.after_indirect_call(process, thread, &loaded)?;
             return Ok(Resume::Run);
         }
@@ -155,7 +157,10 @@ impl TrapHandler for Recorder<'_> {
     }
 
     fn thread_ending(&mut self, process: &Process, thread: ThreadNumber) -> Result<(), TraceError> {
-        let Some(&counters) = self.counters.get(thread.0 as usize).filter(|_| thread.0 < MAX_THREADS) else {
+        if thread.0 >= MAX_THREADS {
+            return Ok(());
+        }
+        let Some(&counters) = self.counters.get(thread.0 as usize) else {
             return Ok(());
         };
         let bytes = process.read(counters, 8 * self.knowledge.calls.count().min(self.capacity))?;
@@ -239,7 +244,7 @@ impl<'a> Recorder<'a> {
         process.write(counter, &(process.word(counter)? + 1).to_le_bytes())?;
         let countdown =
             if let Schedule::Moments(_) = self.schedule { self.countdown_of(call) } else { loaded.countdown };
-        let skip = loaded.site.skip.or((!may_write).then_some(Skip::SitesOfMovableCalls));
+        let skip = if may_write { loaded.site.skip } else { loaded.site.skip.or(Some(Skip::SitesOfMovableCalls)) };
         let address = Address(thread.registers.gs_base).plus(countdown.into());
         match process.word(address)?.checked_sub(1) {
             Some(left) => process.write(address, &left.to_le_bytes()),
@@ -262,14 +267,18 @@ impl<'a> Recorder<'a> {
         match self.schedule {
             _ if thread.number.0 >= MAX_THREADS => {}
             Schedule::Moments(wanted) => {
-                depth = wanted.get(&moment).copied().filter(|_| !loaded.site.is_tail_call);
+                if !loaded.site.is_tail_call {
+                    depth = wanted.get(&moment).copied();
+                }
                 hits_to_pass = next_wanted(wanted, moment).map_or(u64::MAX, |next| next - moment.nth - 1);
             }
             Schedule::Sample { first_hits } => {
                 let site_skip = self.recording.sites_run.entry((loaded.image, loaded.return_pc)).or_insert(skip);
-                site_skip.take_if(|_| skip.is_none());
+                if skip.is_none() {
+                    (*site_skip, depth) = (None, Some(1));
+                }
                 let next_hit = self.next_hits.entry((thread.number, loaded.image, loaded.return_pc)).or_insert(1);
-                (site_hit, depth) = (*next_hit, skip.is_none().then_some(1));
+                site_hit = *next_hit;
                 if loaded.site.skip.is_none() && self.recording.stops.len() < MAX_STOPS {
                     hits_to_pass = if site_hit < *first_hits { 0 } else { site_hit / 4 };
                     *next_hit += hits_to_pass + 1;
@@ -287,7 +296,7 @@ impl<'a> Recorder<'a> {
                 self.knowledge.calls.callee(call),
                 [thread.registers.rdi, thread.registers.rsi],
             ),
-            heap: self.options.reads_heap.then(|| HeapLayout::read(process)).flatten(),
+            heap: if self.options.reads_heap { HeapLayout::read(process) } else { None },
         });
         self.options.progress.fetch_add(1, Ordering::Relaxed);
         Ok(())

@@ -102,7 +102,9 @@ impl Sites {
             for target in self.tail_calls.get(&start).into_iter().flatten() {
                 match *target {
                     Some(target) if !function.ranges().contains(target) => {
-                        pending.extend(seen.insert(target).then_some(target))
+                        if seen.insert(target) {
+                            pending.push(target);
+                        }
                     }
                     _ => return true,
                 }

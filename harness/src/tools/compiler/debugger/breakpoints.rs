@@ -52,7 +52,10 @@ impl Debugger {
         symptom: &Symptom,
         timeout: Duration,
     ) -> Result<Option<DebuggerSession>, ProcessError> {
-        let Some(commands) = Self::breakpoint_commands(language, symptom).filter(|_| self.is_gdb()) else {
+        if !self.is_gdb() {
+            return Ok(None);
+        }
+        let Some(commands) = Self::breakpoint_commands(language, symptom) else {
             return Ok(None);
         };
         let folder = format!("{}/", program.parent().unwrap_or(program).display());

@@ -3,6 +3,7 @@
 use crate::judge::{Naming, Symptom};
 use crate::model::{Frame, FrameKind, without_type_arguments};
 use crate::text::file_name;
+use crate::tools::compiler::passes::{has_word, words};
 
 pub struct Claim<'a> {
     pub symptom: &'a Symptom,
@@ -32,7 +33,8 @@ impl<'a> PrintedFrame<'a> {
             let (call, place) = line.rsplit_once(" at ").unwrap_or((line, ""));
             let mut parts = file_name(place).split([':', ' ']);
             let file = parts.next().unwrap_or_default();
-            let [line, column] = [(); 2].map(|()| parts.next().and_then(|number| number.parse().ok()));
+            let mut number = || parts.next()?.parse().ok();
+            let (line, column) = (number(), number());
             // lldb 18 to 20 put the physical function in front.
             let call = call
                 .rsplit_once(" [inlined] ")
@@ -45,9 +47,7 @@ impl<'a> PrintedFrame<'a> {
 
     /// Debuggers agree on no names for lambdas, so any frame may be one.
     fn is_of(&self, frame: &Frame, naming: &Naming) -> bool {
-        let words = |text| str::split(text, |letter: char| !letter.is_alphanumeric() && letter != '_');
-        is_lambda(frame, naming)
-            || words((naming.source_name)(&frame.function)).all(|word| words(self.call).any(|own| own == word))
+        is_lambda(frame, naming) || words((naming.source_name)(&frame.function)).all(|word| has_word(self.call, word))
     }
 
     fn is_just(&self, frame: &Frame, naming: &Naming) -> bool {
@@ -59,7 +59,10 @@ impl<'a> PrintedFrame<'a> {
 /// gdb marks a C++ reference, and an enum's value that has no enumerator.
 fn value_in(reply: &str) -> Option<&str> {
     let text = reply.lines().skip(1).find_map(|line| Some(line.split_once(" = ")?.1))?;
-    Some(text.split_once(": ").filter(|_| text.starts_with(['(', '@'])).map_or(text, |(_, value)| value))
+    match text.split_once(": ") {
+        Some((_, value)) if text.starts_with(['(', '@']) => Some(value),
+        _ => Some(text),
+    }
 }
 
 /// A value as it is printed, without what differs between debuggers and languages.
@@ -94,17 +97,16 @@ impl Claim<'_> {
     /// Of the replies to one question in neighbouring frames, the index of the one that shows the symptom.
     pub fn confirming_reply(&self, replies: &[&[&str]], naming: &Naming) -> Option<usize> {
         let is_about_stack = matches!(self.symptom, Symptom::Lines { .. } | Symptom::CutShort);
-        let is_in_holder = |reply: &&[&str]| match self.holder.filter(|_| !is_about_stack) {
+        let is_in_holder = |reply: &&[&str]| match self.holder {
+            _ if is_about_stack => true,
             // gdb may take a frame's line from an earlier row, so that decides only where the name cannot.
             Some(holder) => PrintedFrame::all_in(reply[0]).first().is_some_and(|frame| {
                 if is_lambda(holder, naming) { frame.line == holder.position.line } else { frame.is_of(holder, naming) }
             }),
             None => true,
         };
-        replies
-            .iter()
-            .position(is_in_holder)
-            .filter(|&index| self.is_shown(replies[index][replies[index].len() - 1], naming))
+        let index = replies.iter().position(is_in_holder)?;
+        self.is_shown(replies[index].last()?, naming).then_some(index)
     }
 
     fn is_shown(&self, reply: &str, naming: &Naming) -> bool {

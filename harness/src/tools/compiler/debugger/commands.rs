@@ -60,8 +60,11 @@ impl Commands for GdbCommands {
                 vec![select, format!("print {expression}")]
             }
             Symptom::Type { variable, test } => {
-                let test = test.iter().map(|test| format!("with language c -- print {test}"));
-                [select, format!("ptype {variable}")].into_iter().chain(test).collect()
+                let mut commands = vec![select, format!("ptype {variable}")];
+                if let Some(test) = test {
+                    commands.push(format!("with language c -- print {test}"));
+                }
+                commands
             }
             Symptom::Parameters { .. } => vec![select, "info args".into()],
             Symptom::Column { .. } | Symptom::LateBreakpoint { .. } | Symptom::DeadLine { .. } => vec![select],

@@ -50,8 +50,10 @@ impl Debugger {
     /// gdb and the newest lldb, as far as they are on the search path. Debian numbers its lldbs.
     pub fn installed(timeout: Duration) -> Vec<Self> {
         let start = |name: String| Self::new(CommandLine::new(name), timeout).ok();
-        let lldbs = std::iter::once("lldb".to_owned()).chain((14..=30).rev().map(|version| format!("lldb-{version}")));
-        start("gdb".into()).into_iter().chain(lldbs.filter_map(start).take(1)).collect()
+        let mut lldbs =
+            std::iter::once("lldb".to_owned()).chain((14..=30).rev().map(|version| format!("lldb-{version}")));
+        let (gdb, lldb) = (start("gdb".into()), lldbs.find_map(start));
+        [gdb, lldb].into_iter().flatten().collect()
     }
 
     /// The command that a user without a session's result could try.
@@ -145,6 +147,10 @@ impl Debugger {
 }
 
 fn start(commands: &dyn Commands, language: &dyn Language, Breakpoint { skipped, .. }: Breakpoint) -> Vec<String> {
-    let skip = (skipped > 0).then(|| commands.skip_stops(skipped));
-    [commands.break_at_probe(language).into()].into_iter().chain(skip).chain(["run".into()]).collect()
+    let mut lines = vec![commands.break_at_probe(language).into()];
+    if skipped > 0 {
+        lines.push(commands.skip_stops(skipped));
+    }
+    lines.push("run".into());
+    lines
 }

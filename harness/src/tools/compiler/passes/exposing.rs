@@ -7,6 +7,7 @@
 //!
 //! Users' known lists have signatures that end in what this names, so its answers must stay as they are.
 
+use std::cmp::Ordering;
 use std::sync::OnceLock;
 
 use super::bisect::{PassFilter, start_of};
@@ -117,8 +118,11 @@ impl Passes {
             Self::Llvm(driver) => {
                 let in_compiler = |limit| (driver.options)(&[format!("-opt-bisect-limit={limit}")]);
                 let in_linker = |limit| vec![format!("-Wl,-plugin-opt=-opt-bisect-limit={limit}")];
-                let limits: [Limiter<'_>; 2] = [&in_compiler, &in_linker];
-                blame_llvm(&limits[..1 + usize::from(compiler.optimises_at_link())], suspect, build)
+                let mut limits: Vec<Limiter<'_>> = vec![&in_compiler];
+                if compiler.optimises_at_link() {
+                    limits.push(&in_linker);
+                }
+                blame_llvm(&limits, suspect, build)
             }
             Self::Gcc { flags } => {
                 if flags.get().is_none() {
@@ -141,7 +145,11 @@ fn blame_llvm<E>(
     build: &mut BuildWith<'_, E>,
 ) -> Result<Option<Blame>, E> {
     let arguments = |stage: usize, limit: usize| -> Vec<String> {
-        let of = |other: usize| [NO_LIMIT, limit, 0][(other.cmp(&stage) as i8 + 1) as usize];
+        let of = |other: usize| match other.cmp(&stage) {
+            Ordering::Less => NO_LIMIT,
+            Ordering::Equal => limit,
+            Ordering::Greater => 0,
+        };
         limits.iter().enumerate().flat_map(|(other, arguments)| arguments(of(other))).collect()
     };
     for stage in 0..limits.len() {
@@ -187,7 +195,10 @@ pub fn last_passes_run(stderr: &str) -> Vec<(&str, &str)> {
 fn blame_gcc<E>(flags: &[String], suspect: PassFilter<'_>, build: &mut BuildWith<'_, E>) -> Result<Option<Blame>, E> {
     let mut is_hidden_by = |flags: &[String]| Ok(build(&turned_off(flags))?.shows_fault.map(|shows| !shows));
     if suspect.is_none_or(|is_suspect| is_suspect(REQUIRED)) {
-        match if flags.is_empty() { None } else { is_hidden_by(flags)? } {
+        if flags.is_empty() {
+            return Ok(None);
+        }
+        match is_hidden_by(flags)? {
             None => return Ok(None),
             Some(false) => {
                 let evidence = "It is there with every optimisation flag turned off".into();
@@ -241,7 +252,7 @@ mod tests {
     use super::*;
 
     /// The fault goes once `b` is off, and the compiler refuses to turn `refused` off.
-    fn blamed(flags: &[&str], suspect: PassFilter<'_>) -> Option<String> {
+    fn pass_at_fault(flags: &[&str], suspect: PassFilter<'_>) -> Option<String> {
         let flags: Vec<String> = flags.iter().map(|&flag| flag.into()).collect();
         let mut build = |more: &[String]| {
             let has = |flag: &str| more.iter().any(|own| own == flag);
@@ -263,24 +274,27 @@ mod tests {
                 let shows_fault = Some(more[0].parse::<usize>().unwrap() >= first_wrong);
                 Ok::<_, ()>(PassBuild { shows_fault, stderr: stderr.clone() })
             };
-            let mut blamed = |suspect: PassFilter<'_>| {
+            let mut pass_at_fault = |suspect: PassFilter<'_>| {
                 blame_llvm(&[&|limit| vec![limit.to_string()]], suspect, &mut build).unwrap().map(|blame| blame.pass)
             };
-            assert_eq!(blamed(None).as_deref(), Some(culprit));
+            assert_eq!(pass_at_fault(None).as_deref(), Some(culprit));
             for suspect in [REQUIRED, "sroa", "gvn", "licm", "absent"] {
-                assert_eq!(blamed(Some(&|pass| pass == suspect)).as_deref(), (suspect == culprit).then_some(culprit));
+                assert_eq!(
+                    pass_at_fault(Some(&|pass| pass == suspect)).as_deref(),
+                    (suspect == culprit).then_some(culprit)
+                );
             }
         }
         for suspect in ["a", "b", "c", REQUIRED] {
-            assert_eq!(blamed(&["a", "b", "c"], Some(&|pass| pass == suspect)).is_some(), suspect == "b");
+            assert_eq!(pass_at_fault(&["a", "b", "c"], Some(&|pass| pass == suspect)).is_some(), suspect == "b");
         }
     }
 
     #[test]
     fn a_build_that_fails_blames_nothing() {
-        assert_eq!(blamed(&["a", "b", "c", "d"], None).as_deref(), Some("b"));
-        assert_eq!(blamed(&["a", "c"], None).as_deref(), Some("required-passes"));
-        assert_eq!(blamed(&["a", "refused", "b"], None), None);
+        assert_eq!(pass_at_fault(&["a", "b", "c", "d"], None).as_deref(), Some("b"));
+        assert_eq!(pass_at_fault(&["a", "c"], None).as_deref(), Some("required-passes"));
+        assert_eq!(pass_at_fault(&["a", "refused", "b"], None), None);
         assert_eq!(bisect(9, |count| Ok::<_, ()>((count != 4).then_some(count > 4))), Ok(None));
         assert_eq!(bisect(9, |count| Ok::<_, ()>((count != 4).then_some(count > 6))), Ok(Some(7)));
     }

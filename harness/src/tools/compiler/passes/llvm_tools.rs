@@ -38,15 +38,16 @@ impl LlvmTools {
     pub fn run(&self, command: &[String], module: &str) -> Result<Option<String>, ProcessError> {
         let mut command = CommandLine::new(&command[0]).with(&command[1..]).command();
         match process::run(&mut command, module.as_bytes(), self.timeout) {
-            Ok(finished) => Ok(Some(finished.stdout).filter(|_| finished.ending.is_success())),
-            Err(ProcessError::Start { .. }) => Ok(None),
+            Ok(finished) if finished.ending.is_success() => Ok(Some(finished.stdout)),
+            Ok(_) | Err(ProcessError::Start { .. }) => Ok(None),
             Err(error) => Err(error),
         }
     }
 
     /// The ways to ask `opt` for one pass, the plainest first.
     pub fn spellings<'a>(&'a self, pass: &'a str) -> impl Iterator<Item = String> + 'a {
-        let in_pipeline = std::iter::once(()).flat_map(|()| self.pipeline());
+        // Asking for the pipeline takes a run of `opt`, and the plainest spelling mostly does.
+        let in_pipeline = std::iter::once_with(|| self.pipeline()).flatten();
         let with_parameters = in_pipeline.filter(move |own| own.split_once('<').is_some_and(|(name, _)| name == pass));
         let with_analysis = format!("require<profile-summary>,function({pass})");
         [pass.into()].into_iter().chain(with_parameters.cloned()).chain([with_analysis])
