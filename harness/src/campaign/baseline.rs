@@ -10,20 +10,25 @@ use super::{
     CampaignError, CampaignSummary, FailureKind, Figure, KnownSignatures, ReadingCounts, Signature, Subject,
     ToolFailure, Verdict, changes,
 };
+use crate::judge::{Check, StopErrorKind};
 
-use crate::judge::Check;
 use crate::program::Generation;
 
-/// The faults that the first release with baselines did not look for.
-const LATER_KINDS: [&str; 7] = [
-    "bad-location",
-    "dead-line",
-    "late-breakpoint",
-    "missing-frame.range",
-    "wrong-parameters",
-    "wrong-type",
-    "wrong-unwind",
-];
+/// Whether it is of a fault that the first release with baselines did not look for.
+fn is_of_later_check(signature: &Signature) -> bool {
+    match signature.kind() {
+        Some(StopErrorKind::MissingFrame) => signature.has_parts("range"),
+        Some(
+            StopErrorKind::BadLocation(_)
+            | StopErrorKind::DeadLine
+            | StopErrorKind::LateBreakpoint
+            | StopErrorKind::WrongParameters
+            | StopErrorKind::WrongType
+            | StopErrorKind::WrongUnwind,
+        ) => true,
+        _ => false,
+    }
+}
 
 /// An earlier campaign.
 #[derive(Clone, Debug)]
@@ -62,6 +67,18 @@ impl Baseline {
             return Err(CampaignError::at(&self.folder)(cause));
         }
         Ok(Self { accepts_net_gain: true, ..self })
+    }
+
+    /// Refuses a campaign that would write its results over its baseline in `folder`.
+    pub fn refuse_as_out(folder: &Path, out: &Path) -> Result<(), CampaignError> {
+        if let (Ok(baseline), Ok(out)) = (folder.canonicalize(), out.canonicalize())
+            && baseline == out
+        {
+            return Err(CampaignError::at(folder)(
+                "the campaign would overwrite its baseline; give --out another folder",
+            ));
+        }
+        Ok(())
     }
 
     /// That of its programs.
@@ -124,8 +141,8 @@ impl Baseline {
     pub fn had(&self, seed: u64, failure: &ToolFailure, verdict: &Verdict) -> bool {
         let Some(old) = self.records.get(&seed) else { return false };
         let mut counts = verdict.readings.values().flat_map(BTreeMap::values);
-        let is_unseen = LATER_KINDS.iter().any(|kind| failure.signature.has_parts(kind))
-            || (failure.signature.has_parts("wrong-value")
+        let is_unseen = is_of_later_check(&failure.signature)
+            || (failure.signature.kind() == Some(StopErrorKind::WrongValue)
                 && counts.all(|counts| counts.wrong <= self.perhaps_unread(counts)));
         let was_checked = |outcomes: &BTreeMap<String, _>| {
             failure.check().is_none_or(|check| outcomes.contains_key(&check.to_string()))

@@ -6,7 +6,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::records::{Record, letter};
+use super::records::Record;
+use super::records::RecordedOutcome::{self, Lost, Right, Unsupported, Wrong};
 use super::{CheckedItem, FRAMES, KnownSignatures, ReadingCounts, Verdict};
 use crate::judge::{Check, CheckOutcome};
 use crate::model::Name;
@@ -23,8 +24,10 @@ pub enum Change {
 pub type Changes = BTreeSet<(u32, String, Change)>;
 
 pub fn items(changes: &Changes, wanted: Change) -> Vec<String> {
-    let own = changes.iter().filter(|(.., change)| *change == wanted);
-    own.map(|(probe, what, _)| if *probe == 0 { what.clone() } else { format!("{what} at probe {probe}") }).collect()
+    let of_kind = changes.iter().filter(|(.., change)| *change == wanted);
+    of_kind
+        .map(|(probe, what, _)| if *probe == 0 { what.clone() } else { format!("{what} at probe {probe}") })
+        .collect()
 }
 
 fn worse(is_wrong: bool) -> Change {
@@ -58,23 +61,25 @@ pub fn of_outcomes(
     let mut changes = Changes::new();
     for (item, outcomes) in &verdict.outcomes {
         let Some(of_kind) = old.get(&item.kind()) else { continue };
-        let mut letters = of_kind.get(&item.subject).map_or("", String::as_str).chars();
+        let mut earlier =
+            of_kind.get(&item.subject).map_or("", String::as_str).chars().filter_map(RecordedOutcome::of_letter);
         for &(probe, outcome) in outcomes {
-            let (before, now) = (letters.next(), letter(outcome));
-            let is_worse = before != Some(now) && (before == Some('r') || (now == 'w' && before != Some('u')));
+            let (before, now) = (earlier.next(), RecordedOutcome::of(outcome));
+            let is_worse =
+                before != Some(now) && (before == Some(Right) || (now == Wrong && before != Some(Unsupported)));
             // Whether a breakpoint can be judged depends on the way that the tracer has seen.
             let is_unseen = item.check == Check::Breakpoints && outcome == CheckOutcome::Ambiguous;
             let is_excused = is_accepted(outcome) || (outcome == CheckOutcome::Ambiguous && in_doubt.contains(&probe));
             if is_worse && !is_unseen && !is_excused {
-                changes.insert((probe, title(item), worse(now == 'w')));
+                changes.insert((probe, title(item), worse(now == Wrong)));
             }
             match (before, now) {
-                (Some('w'), 'r' | 'l') => _ = changes.insert((probe, title(item), Change::Fixed)),
-                (Some('l'), 'r') => _ = changes.insert((probe, title(item), Change::Gained)),
+                (Some(Wrong), Right | Lost) => _ = changes.insert((probe, title(item), Change::Fixed)),
+                (Some(Lost), Right) => _ = changes.insert((probe, title(item), Change::Gained)),
                 _ => {}
             }
         }
-        if letters.any(|before| before == 'r') {
+        if earlier.any(|before| before == Right) {
             changes.insert((0, title(item), Change::NewlyLost));
         }
     }
@@ -82,7 +87,8 @@ pub fn of_outcomes(
     for check in <Check as strum::IntoEnumIterator>::iter().filter(|&check| !verdict.is_skipped(check)) {
         for (subject, letters) in old.get(&check.to_string()).into_iter().flatten() {
             let item = CheckedItem { reading: None, check, subject: subject.clone() };
-            if letters.contains('r') && !verdict.outcomes.contains_key(&item) {
+            let was_right = letters.chars().any(|letter| RecordedOutcome::of_letter(letter) == Some(Right));
+            if was_right && !verdict.outcomes.contains_key(&item) {
                 changes.insert((0, title(&item), Change::NewlyLost));
             }
         }

@@ -104,8 +104,8 @@ impl Subject {
 
     /// Whether it is a debugger that is asked about compiled programs.
     pub fn is_debugger(&self) -> bool {
-        let own = self.arguments.split(|word| word == "--").next().unwrap_or_default();
-        own.windows(2).any(|pair| pair[0] == "--dap" || pair == ["--tool", DAP])
+        let before_program = self.arguments.split(|word| word == "--").next().unwrap_or_default();
+        before_program.windows(2).any(|pair| pair[0] == "--dap" || pair == ["--tool", DAP])
     }
 
     /// What `--lang` named, if a compiler is under test.

@@ -23,8 +23,8 @@ impl Examples {
     pub fn add(&mut self, finding: FindingFolder) {
         let mut all = std::mem::take(&mut self.0);
         all.push(finding);
-        all.sort_by_key(|own| own.seed);
-        all.dedup_by_key(|own| own.seed);
+        all.sort_by_key(|example| example.seed);
+        all.dedup_by_key(|example| example.seed);
         let is_repeat = |index: usize| all[..index].iter().any(|earlier| look(earlier) == look(&all[index]));
         let repeats: Vec<bool> = (0..all.len()).map(is_repeat).collect();
         let mut ranked: Vec<(bool, FindingFolder)> = repeats.into_iter().zip(all).collect();
@@ -54,7 +54,7 @@ impl Examples {
     /// Each is a finding's folder of its own, as it was found.
     pub fn save(&self, signature_folder: &Path) -> Result<(), CampaignError> {
         let main = FindingFolder::load(signature_folder)?;
-        for example in self.0.iter().filter(|own| own.seed != main.seed).take(MAX_CASES - 1) {
+        for example in self.0.iter().filter(|example| example.seed != main.seed).take(MAX_CASES - 1) {
             example.replace_earlier(&signature_folder.join(FOLDER).join(format!("seed-{}", example.seed)))?;
         }
         Ok(())

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use strum::{Display, IntoStaticStr};
 
 use super::signature::Signature;
 use crate::judge::{Check, Symptom};
@@ -13,8 +14,9 @@ use crate::tools::compiler::{Blame, Breakpoint, DebuggerSession};
 pub const BAD_LOCATION: &str = "bad-location";
 
 /// The ways to fail, gravest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display, IntoStaticStr, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum FailureKind {
     /// It says something false.
     Wrong,
@@ -27,20 +29,6 @@ pub enum FailureKind {
     BadRun,
     /// What the tool wrote or printed makes no sense.
     Unreadable,
-}
-
-impl fmt::Display for FailureKind {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.pad(match self {
-            Self::Wrong => "wrong",
-            Self::WrongResult => "wrong-result",
-            Self::Crash => "crash",
-            Self::Timeout => "timeout",
-            Self::DoesNotCompile => "does-not-compile",
-            Self::BadRun => "bad-run",
-            Self::Unreadable => "unreadable",
-        })
-    }
 }
 
 /// One thing that the tool got wrong, with the evidence.
@@ -161,14 +149,18 @@ impl ToolFailure {
     }
 
     pub fn add_wrong_value(&mut self, new: WrongValue) {
-        match self.wrong_values.iter_mut().find(|own| (own.probe, &own.expression) == (new.probe, &new.expression)) {
+        match self.wrong_values.iter_mut().find(|old| (old.probe, &old.expression) == (new.probe, &new.expression)) {
             Some(earlier) => earlier.hits += new.hits,
             None => self.wrong_values.push(new),
         }
     }
 
+    pub fn has_pass_in_signature(&self) -> bool {
+        self.blame.is_some() && self.signature.named_pass().is_some()
+    }
+
     pub fn signature_without_pass(&self) -> Signature {
-        if self.blame.is_some() && !self.signature.has_parts(BAD_LOCATION) {
+        if self.has_pass_in_signature() {
             Signature::new(self.signature.parts().take(2))
         } else {
             self.signature.clone()

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use strum::{Display, EnumIter};
+use strum::{Display, EnumIter, IntoStaticStr};
 
 use self::Ceiling::{AllOrNone, Findings, Half, NotNeeded, OwnLimit, Share, WholeKind};
 
@@ -107,10 +107,21 @@ pub enum Ceiling {
     AllOrNone,
 }
 
-/// A figure of a run's first reading, or of the second reading with this name.
+/// A second way in which a run is judged. Its name stands before its figures, and follows the language in the signature of
+/// a fault that only it has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display, EnumIter, IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
+pub enum SecondReading {
+    /// What D8 makes of the classes.
+    Dex,
+    /// The table of Go's runtime, which has no variables.
+    Table,
+}
+
+/// A figure of a run's first reading, or of a second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct FigureName {
-    pub reading: Option<&'static str>,
+    pub reading: Option<SecondReading>,
     pub figure: Figure,
 }
 

@@ -3,13 +3,10 @@
 
 use strum::IntoEnumIterator;
 
-use super::compiler::{DEX, TABLE};
-use super::figure::{Ceiling, Figure, FigureName};
+use super::figure::{Ceiling, Figure, FigureName, SecondReading};
 use super::{CampaignSummary, FailureKind, SubjectKind};
 use crate::compare::above_max_lost;
 
-/// The names of the second readings, whose figures have the ceilings of the first's.
-const READINGS: [Option<&str>; 3] = [None, Some(DEX.name), Some(TABLE.name)];
 /// So many programs that force a call inline cannot all have it folded away.
 const ENOUGH_PROGRAMS: u64 = 5;
 /// In percent.
@@ -44,8 +41,9 @@ impl CampaignSummary {
 
     /// Every figure that is a part of another, or of the cases.
     pub fn shares(&self) -> impl Iterator<Item = FigureShare> {
-        let names =
-            READINGS.into_iter().flat_map(|reading| Figure::iter().map(move |figure| FigureName { reading, figure }));
+        // A second reading's figures have the ceilings of the first's.
+        let readings = std::iter::once(None).chain(SecondReading::iter().map(Some));
+        let names = readings.flat_map(|reading| Figure::iter().map(move |figure| FigureName { reading, figure }));
         names.filter_map(|name| {
             let (whole, ceiling) = match name.figure.rule() {
                 (None, ceiling @ Ceiling::OwnLimit { .. }) => (self.cases, ceiling),
@@ -116,7 +114,7 @@ impl CampaignSummary {
         }
         let [stops, planned, decided, undecided] =
             [Figure::Stops, Figure::StopsPlanned, Figure::Breakpoints, Figure::BreakpointsAmbiguous]
-                .map(|own| self.figure(own));
+                .map(|figure| self.figure(figure));
         if stops < planned / 2 {
             gaps.push(format!(
                 "only {stops} of {planned} stops were reached; does the program do the same in each run?"
@@ -134,7 +132,8 @@ impl CampaignSummary {
     /// Whether the variables besides these `lost` ones are nearly all there. Then no optimiser is at work, and a few
     /// are enough to show that their kind is gone.
     fn loses_only(&self, kind: Figure, lost: u64) -> bool {
-        let sum = |figures: [Figure; 3]| figures.iter().fold(0, |sum: u64, &own| sum.saturating_add(self.figure(own)));
+        let sum =
+            |figures: [Figure; 3]| figures.iter().fold(0, |sum: u64, &figure| sum.saturating_add(self.figure(figure)));
         let others = sum([Figure::Parameters, Figure::Locals, Figure::BlockLocals]).saturating_sub(lost);
         let others_lost =
             sum([Figure::ParametersLost, Figure::LocalsLost, Figure::BlockLocalsLost]).saturating_sub(lost);

@@ -80,7 +80,7 @@ fn check_shard(sum: &CampaignSummary, shard: &CampaignSummary) -> Result<(), Str
         return Err(format!("it comes from {this}, but the first from {first}"));
     }
     let generation = |one: &CampaignSummary| Some(one.runs.first()?.generation.unwrap_or_default());
-    if generation(sum).is_some_and(|first| generation(shard).is_some_and(|own| own != first)) {
+    if generation(sum).is_some_and(|first| generation(shard).is_some_and(|other| other != first)) {
         return Err("its programs are of another generation than the first folder's".into());
     }
     if let Some(seed) = shard.runs.iter().find_map(|new| sum.runs.iter().find_map(|old| shared_seed(old, new))) {
@@ -107,7 +107,26 @@ fn shared_seed(a: &SeedRun, b: &SeedRun) -> Option<u64> {
     if a.size == b.size { meet(a, b).or_else(|| meet(b, a)) } else { None }
 }
 
+/// Some shards of a campaign are not among those that were merged.
+pub struct ShardGap {
+    pub message: String,
+    /// If not, it is only a warning.
+    pub fails: bool,
+}
+
 impl CampaignSummary {
+    pub fn shard_gap(&self, may_be_partial: bool) -> Option<ShardGap> {
+        const LISTED: usize = 10;
+        let mut shards = self.missing_shards();
+        let mut missing: Vec<String> = shards.by_ref().take(LISTED).map(|shard| shard.to_string()).collect();
+        if missing.is_empty() {
+            return None;
+        } else if shards.next().is_some() {
+            missing.push("and more".into());
+        }
+        Some(ShardGap { message: format!("shards are missing: {}", missing.join(", ")), fails: !may_be_partial })
+    }
+
     /// Shards of the first run's split that no run has.
     pub fn missing_shards(&self) -> impl Iterator<Item = Shard> {
         let siblings = self.runs.first().into_iter().flat_map(|first| first.shard.siblings());

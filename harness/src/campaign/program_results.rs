@@ -95,8 +95,8 @@ impl ProgramResults {
 
     /// A line for each of the functions that have lost most values.
     pub fn losses_text(&self, most: usize) -> String {
-        let mut functions: Vec<_> = self.functions.iter().filter(|(_, own)| own.lost > 0).collect();
-        functions.sort_by_key(|(_, own)| std::cmp::Reverse(own.lost));
+        let mut functions: Vec<_> = self.functions.iter().filter(|(_, counts)| counts.lost > 0).collect();
+        functions.sort_by_key(|(_, counts)| std::cmp::Reverse(counts.lost));
         let line = |(name, FunctionValues { values, lost }): (&String, &FunctionValues)| {
             format!("{lost:>9} of {values} ({:.0}%): {name}\n", 100.0 * *lost as f64 / *values as f64)
         };

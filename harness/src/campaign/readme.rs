@@ -20,7 +20,7 @@ impl Display for Readme<'_> {
         fenced(out, "text", &facts(self.0))?;
         // A fault of one variable or column leaves the frames right.
         let is_about_frames =
-            failure.debugger_evidence.as_ref().is_none_or(|own| matches!(own.symptom, Symptom::Lines { .. }));
+            failure.debugger_evidence.as_ref().is_none_or(|evidence| matches!(evidence.symptom, Symptom::Lines { .. }));
         if is_about_frames && (!failure.expected.is_empty() || !failure.found.is_empty()) {
             for (heading, stack) in [("Expected", &failure.expected), ("Found", &failure.found)] {
                 writeln!(out, "## {heading} stack, innermost frame first\n")?;

@@ -6,7 +6,7 @@ use std::io::{BufRead, BufReader, BufWriter, Seek, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use strum::IntoEnumIterator;
+use strum::{EnumIter, IntoEnumIterator};
 
 use super::{CampaignError, Signature, ToolFailure, Verdict, store};
 use crate::judge::{Check, CheckOutcome};
@@ -27,19 +27,45 @@ pub struct Record {
     pub faults: Vec<Signature>,
     /// By probe and then by variable: how often it was right, and how often wrong. Two zeros are left out.
     pub shown: BTreeMap<u32, BTreeMap<Name, [u32; 2]>>,
-    /// By kind of check, and then by what was checked: a [`letter`] for each outcome, in the order of the run. Each kind
+    /// By kind of check, and then by what was checked: a letter for each outcome, in the order of the run. Each kind
     /// that was made has a key. The first release with baselines wrote only `shown`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub outcomes: Option<BTreeMap<String, BTreeMap<Name, String>>>,
 }
 
-pub fn letter(outcome: CheckOutcome) -> char {
-    match outcome {
-        CheckOutcome::Right => 'r',
-        CheckOutcome::Wrong(_) => 'w',
-        CheckOutcome::Lost => 'l',
-        CheckOutcome::Ambiguous => 'a',
-        CheckOutcome::Unsupported(_) => 'u',
+/// What a record keeps of a [`CheckOutcome`], as one letter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter)]
+pub enum RecordedOutcome {
+    Right,
+    Wrong,
+    Lost,
+    Ambiguous,
+    Unsupported,
+}
+
+impl RecordedOutcome {
+    pub fn of(outcome: CheckOutcome) -> Self {
+        match outcome {
+            CheckOutcome::Right => Self::Right,
+            CheckOutcome::Wrong(_) => Self::Wrong,
+            CheckOutcome::Lost => Self::Lost,
+            CheckOutcome::Ambiguous => Self::Ambiguous,
+            CheckOutcome::Unsupported(_) => Self::Unsupported,
+        }
+    }
+
+    fn letter(self) -> char {
+        match self {
+            Self::Right => 'r',
+            Self::Wrong => 'w',
+            Self::Lost => 'l',
+            Self::Ambiguous => 'a',
+            Self::Unsupported => 'u',
+        }
+    }
+
+    pub fn of_letter(letter: char) -> Option<Self> {
+        Self::iter().find(|outcome| outcome.letter() == letter)
     }
 }
 
@@ -55,7 +81,7 @@ impl Record {
             .map(|check| (check.to_string(), BTreeMap::new()))
             .collect();
         for (item, all) in verdict.outcomes.iter().filter(|(item, _)| !verdict.unchecked.contains_key(&item.check)) {
-            let letters = all.iter().map(|&(_, outcome)| letter(outcome)).collect();
+            let letters = all.iter().map(|&(_, outcome)| RecordedOutcome::of(outcome).letter()).collect();
             outcomes.entry(item.kind()).or_default().insert(item.subject.clone(), letters);
         }
         let program = crc32fast::hash(case_text.as_bytes());
@@ -116,7 +142,7 @@ impl Records {
                 .flat_map(BTreeMap::values)
                 .flat_map(BTreeMap::values)
                 .flat_map(|all| all.chars());
-            if let Some(letter) = letters.find(|letter| !"rwlau".contains(*letter)) {
+            if let Some(letter) = letters.find(|&letter| RecordedOutcome::of_letter(letter).is_none()) {
                 return Err(CampaignError::at(&folder.join(FILE))(format!(
                     "seed {}: {letter:?} is no outcome",
                     record.seed

@@ -54,18 +54,18 @@ impl BaselineComparison {
     pub(super) fn absorb(&mut self, other: Self) {
         self.accepts_net_gain = other.accepts_net_gain && (self.accepts_net_gain || self.compared == 0);
         self.compared = self.compared.saturating_add(other.compared);
-        insert_sorted(&mut self.regressions, other.regressions, |own| own.seed);
-        insert_sorted(&mut self.fixed, other.fixed, |own| own.seed);
-        insert_sorted(&mut self.gained, other.gained, |own| own.seed);
+        insert_sorted(&mut self.regressions, other.regressions, |regression| regression.seed);
+        insert_sorted(&mut self.fixed, other.fixed, |improvement| improvement.seed);
+        insert_sorted(&mut self.gained, other.gained, |improvement| improvement.seed);
     }
 
     pub fn balance(&self) -> Balance {
-        let items = |all: &[Improvement]| all.iter().map(|own| own.items.len()).sum();
+        let items = |all: &[Improvement]| all.iter().map(|improvement| improvement.items.len()).sum();
         Balance {
             fixed: items(&self.fixed),
-            became_wrong: self.regressions.iter().map(|own| own.became_wrong.len()).sum(),
+            became_wrong: self.regressions.iter().map(|regression| regression.became_wrong.len()).sum(),
             gained: items(&self.gained),
-            newly_lost: self.regressions.iter().map(|own| own.newly_lost.len()).sum(),
+            newly_lost: self.regressions.iter().map(|regression| regression.newly_lost.len()).sum(),
         }
     }
 
@@ -73,13 +73,13 @@ impl BaselineComparison {
     pub fn failing(&self) -> Vec<&Regression> {
         let Balance { gained, newly_lost, .. } = self.balance();
         let accepts_losses = self.accepts_net_gain && gained >= newly_lost;
-        self.regressions.iter().filter(|own| !accepts_losses || !own.became_wrong.is_empty()).collect()
+        self.regressions.iter().filter(|regression| !accepts_losses || !regression.became_wrong.is_empty()).collect()
     }
 }
 
 pub(super) fn insert_sorted<T>(all: &mut Vec<T>, more: Vec<T>, seed_of: impl Fn(&T) -> u64) {
     for new in more {
-        all.insert(all.partition_point(|own| seed_of(own) < seed_of(&new)), new);
+        all.insert(all.partition_point(|old| seed_of(old) < seed_of(&new)), new);
     }
 }
 

@@ -16,6 +16,8 @@ use super::{
 use crate::program::Case;
 use crate::tools::process::is_interrupted;
 
+const DEFAULT_CASES: u64 = 100;
+
 /// Which cases to try, and where the findings go.
 #[derive(Clone, Debug)]
 pub struct Campaign {
@@ -82,6 +84,20 @@ struct SharedState {
 }
 
 impl Campaign {
+    /// Takes the first seed and the number of cases that the user has given, and chooses what is left open. Saved cases all run.
+    /// A baseline's seeds are tried again. Only a campaign with a time may go on without a number.
+    pub fn with_seeds(self, seed: Option<u64>, cases: Option<u64>) -> Self {
+        let seed = seed.or(self.baseline.as_ref().map(Baseline::first_seed)).unwrap_or(0);
+        let cases = match (cases, &self.baseline, self.time) {
+            _ if !self.saved.is_empty() => Some(self.saved.len() as u64),
+            (Some(cases), ..) => Some(cases),
+            (None, Some(baseline), _) => Some(baseline.cases_from(seed)),
+            (None, None, Some(_)) => None,
+            (None, None, None) => Some(DEFAULT_CASES),
+        };
+        Self { seed, cases, ..self }
+    }
+
     /// How many cases this shard will try, if that is known.
     pub fn planned(&self) -> Option<u64> {
         self.cases.map(|cases| self.shard.share(cases))
@@ -288,7 +304,7 @@ impl Campaign {
         let record = Record::new(seed, batch.first, &case, &verdict);
         counts.baseline =
             self.baseline.as_ref().map(|baseline| baseline.compare(&record, &verdict, &self.known)).transpose()?;
-        if self.always_writes || counts.baseline.as_ref().is_some_and(|own| !own.regressions.is_empty()) {
+        if self.always_writes || counts.baseline.as_ref().is_some_and(|comparison| !comparison.regressions.is_empty()) {
             self.claim_out(state)?;
         }
         for failure in verdict.failures.iter().cloned() {
@@ -307,17 +323,17 @@ impl Campaign {
                 features: features.clone(),
                 ..FindingFolder::without_case(subject.clone(), failure)
             };
-            let (own, kept) = (KeptCase::Case { is_old, seed }, state.kept.get(&signature).copied());
+            let (candidate, kept) = (KeptCase::Case { is_old, seed }, state.kept.get(&signature).copied());
             if kept.is_none() {
                 progress(Progress::Found(&signature));
                 let stays = self.keeps_earlier(checker, &finding, &folder)?;
                 if !stays {
                     finding.replace_earlier(&folder)?;
                 }
-                state.kept.insert(signature.clone(), if stays { KeptCase::Earlier } else { own });
-            } else if kept > Some(own) {
+                state.kept.insert(signature.clone(), if stays { KeptCase::Earlier } else { candidate });
+            } else if kept > Some(candidate) {
                 finding.save(&folder)?;
-                state.kept.insert(signature.clone(), own);
+                state.kept.insert(signature.clone(), candidate);
             }
             if subject.kind == SubjectKind::Compiler && !is_old {
                 state.examples.entry(signature).or_default().add(finding);

@@ -43,7 +43,8 @@ impl SavedCases {
                     of_finding(path)?
                 } else if is_named && path.file_name().is_some_and(|name| name == finding::FILE) {
                     of_finding(path.parent().unwrap_or(path))?
-                } else if !path.is_dir() && (is_named || path.extension().is_some_and(|own| own == "case")) {
+                } else if !path.is_dir() && (is_named || path.extension().is_some_and(|extension| extension == "case"))
+                {
                     of_file(path)?
                 } else {
                     continue;

@@ -13,6 +13,19 @@ use crate::model::Name;
 #[serde(try_from = "String")]
 pub struct Signature(String);
 
+/// The faults whose signatures end in a pass. The others' are in users' lists of known ones as they are.
+pub const KINDS_WITH_PASS: [StopErrorKind; 3] =
+    [StopErrorKind::WrongValue, StopErrorKind::VariableNotInScope, StopErrorKind::WrongColumn];
+
+/// The pass that a compiler's signature names behind its language and its kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NamedPass<'a> {
+    /// It lets the fault show, as in `c.wrong-column.inline`.
+    Exposing(&'a str),
+    /// What it has done follows, as in `c.wrong-value.simplifycfg.record-dropped`.
+    WithEffect(&'a str),
+}
+
 impl Signature {
     const MAX_LENGTH: usize = 160;
 
@@ -57,9 +70,18 @@ impl Signature {
         self.has_parts(StopErrorKind::WrongValue.name()) && !self.has_parts(NAMESAKE)
     }
 
+    pub fn named_pass(&self) -> Option<NamedPass<'_>> {
+        let mut parts = self.parts().skip(1);
+        let (kind, pass, effect) = (parts.next()?, parts.next()?, parts.next());
+        if pass == NAMESAKE || KINDS_WITH_PASS.iter().all(|with_pass| with_pass.name() != kind) {
+            return None;
+        }
+        Some(if effect.is_some() { NamedPass::WithEffect(pass) } else { NamedPass::Exposing(pass) })
+    }
+
     /// Whether it is a wrong value's as earlier releases wrote it: it ends in the pass that lets the fault show.
     pub fn names_exposing_pass(&self) -> bool {
-        self.is_of_wrong_value() && self.parts().count() == 3
+        self.is_of_wrong_value() && matches!(self.named_pass(), Some(NamedPass::Exposing(_)))
     }
 
     /// Whether it is `start`, or that with more parts.
@@ -84,5 +106,27 @@ impl TryFrom<String> for Signature {
 impl fmt::Display for Signature {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.pad(&self.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_some_kinds_name_a_pass() {
+        for (text, pass) in [
+            ("c.wrong-value", None),
+            ("c.wrong-value.namesake", None),
+            ("c.bad-location.ill-typed", None),
+            ("c.wrong-type.size", None),
+            ("c.wrong-value.x86-isel", Some(NamedPass::Exposing("x86-isel"))),
+            ("c.wrong-column.inline", Some(NamedPass::Exposing("inline"))),
+            ("c.wrong-value.sroa.record-dropped", Some(NamedPass::WithEffect("sroa"))),
+        ] {
+            let signature = Signature::new(text.split('.'));
+            assert_eq!(signature.named_pass(), pass, "{text}");
+            assert_eq!(signature.names_exposing_pass(), text == "c.wrong-value.x86-isel", "{text}");
+        }
     }
 }

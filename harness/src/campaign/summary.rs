@@ -91,6 +91,16 @@ pub struct SignatureCount {
     pub known: bool,
 }
 
+/// The verdict on a campaign.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Conclusion {
+    pub holds: bool,
+    /// What would have left it without a verdict, had it found nothing.
+    pub warning: Option<String>,
+    /// What fails it besides its findings, each as a sentence.
+    pub gaps: Vec<String>,
+}
+
 impl CampaignSummary {
     pub(super) fn new(subject: Subject) -> Self {
         Self {
@@ -220,6 +230,29 @@ impl CampaignSummary {
             && self.regressions().is_empty()
     }
 
+    /// The same, and it has run to its end.
+    pub fn holds_and_is_whole(&self) -> bool {
+        self.holds() && !self.was_interrupted()
+    }
+
+    /// The error says why there can be no verdict. What is new fails a campaign even if that was interrupted, or has met too many of
+    /// scopesmith's limits.
+    pub fn conclusion(&self) -> Result<Conclusion, CampaignError> {
+        let has_news = self.new_signatures().next().is_some() || !self.regressions().is_empty();
+        if let Some(cause) = self.why_incomplete() {
+            return Err(CampaignError::Other(cause.into()));
+        } else if self.was_interrupted() && !has_news {
+            return Err(CampaignError::Other(format!("interrupted after {} cases", self.cases)));
+        }
+        let (warning, mut gaps) = (self.beyond_limits(), self.gaps());
+        match &warning {
+            Some(cause) if !has_news => return Err(CampaignError::Other(cause.clone())),
+            None if self.checked == 0 && self.program.is_none() => gaps.insert(0, "no probe was checked".into()),
+            _ => {}
+        }
+        Ok(Conclusion { holds: self.holds(), warning, gaps })
+    }
+
     /// Why the test of a program has stopped short.
     pub fn why_incomplete(&self) -> Option<&str> {
         self.program.as_ref()?.incomplete.as_deref()
@@ -233,5 +266,75 @@ impl CampaignSummary {
 impl Signature {
     pub fn folder_in(&self, campaign: &Path) -> PathBuf {
         campaign.join(self.as_str())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::campaign::{Figure, SubjectKind};
+
+    fn summary(verdict: &Verdict, interrupted: bool) -> CampaignSummary {
+        let subject =
+            Subject { kind: SubjectKind::Compiler, name: "cc".into(), version: "1".into(), arguments: Vec::new() };
+        let run =
+            SeedRun { seed: 0, size: 1, generation: None, shard: Shard::WHOLE, cases: 1, seconds: 0.0, interrupted };
+        CampaignSummary { runs: vec![run], ..CampaignSummary::of_case(subject, 0, &[], verdict) }
+    }
+
+    fn conclusion(verdict: &Verdict, interrupted: bool) -> Result<Conclusion, String> {
+        summary(verdict, interrupted).conclusion().map_err(|error| error.to_string())
+    }
+
+    fn with_finding(mut verdict: Verdict) -> Verdict {
+        verdict.fail(ToolFailure::new(FailureKind::Wrong, Signature::new(["c", "wrong-line"]), ""));
+        verdict
+    }
+
+    #[test]
+    fn only_a_new_finding_gives_an_interrupted_campaign_a_verdict() {
+        let sound = Verdict { checked: 1, ..Verdict::default() };
+        assert_eq!(conclusion(&sound, false), Ok(Conclusion { holds: true, warning: None, gaps: Vec::new() }));
+        assert_eq!(conclusion(&sound, true), Err("interrupted after 1 cases".into()));
+        assert!(summary(&sound, false).holds_and_is_whole() && !summary(&sound, true).holds_and_is_whole());
+        let mut failed = summary(&with_finding(sound), true);
+        assert!(!failed.conclusion().unwrap().holds);
+        for group in failed.signatures.values_mut() {
+            group.known = true;
+        }
+        assert!(failed.conclusion().is_err());
+    }
+
+    #[test]
+    fn our_limits_leave_no_verdict_unless_there_is_a_finding() {
+        let beyond = Verdict::beyond(Limit::Interpreter);
+        let cause = conclusion(&beyond, false).unwrap_err();
+        assert!(cause.starts_with("1 of 1 programs are beyond a limit"), "{cause}");
+        assert_eq!(
+            conclusion(&with_finding(beyond), false),
+            Ok(Conclusion { holds: false, warning: Some(cause), gaps: Vec::new() })
+        );
+    }
+
+    #[test]
+    fn what_was_not_there_to_check_fails_a_campaign() {
+        let mut verdict = Verdict::default();
+        verdict.count(Figure::Variables, 50);
+        verdict.count(Figure::VariablesLost, 50);
+        let gaps = vec!["no probe was checked".into(), "all 50 variables are lost; --max-lost 100 accepts that".into()];
+        assert_eq!(conclusion(&verdict, false), Ok(Conclusion { holds: false, warning: None, gaps }));
+    }
+
+    #[test]
+    fn missing_shards_fail_a_merge_unless_it_may_be_partial() {
+        let missing = |shard: &str, may_be_partial| {
+            let mut merged = summary(&Verdict::default(), false);
+            merged.runs[0].shard = shard.parse().unwrap();
+            merged.shard_gap(may_be_partial).map(|gap| (gap.message, gap.fails))
+        };
+        assert_eq!(missing("1/1", false), None);
+        assert_eq!(missing("2/3", false), Some(("shards are missing: 1/3, 3/3".into(), true)));
+        assert_eq!(missing("1/2", true), Some(("shards are missing: 2/2".into(), false)));
+        assert!(missing("1/99", false).unwrap().0.ends_with("11/99, and more"));
     }
 }

@@ -6,6 +6,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::program::{self, Case, DEFAULT_SIZE, GenerateOptions, seed_bytes};
+use crate::stop::Limit;
 use crate::testing::seeded;
 
 /// Stands in for a tool that fails on the cases that have all of some features.
@@ -204,4 +205,46 @@ fn only_losses_that_the_gains_outnumber_are_accepted() {
         [failing(true, 0, 2, 3), failing(false, 0, 2, 3), failing(true, 0, 4, 3), failing(true, 1, 0, 9)],
         [0, 1, 1, 1]
     );
+}
+
+#[test]
+fn what_the_user_leaves_open_of_the_seeds_follows_the_saved_cases_the_baseline_or_the_time() {
+    let folder = tempfile::tempdir().unwrap();
+    let plain = Campaign::for_test(7, 3, folder.path());
+    let seeds = |campaign: &Campaign, seed, cases| {
+        let Campaign { seed, cases, .. } = campaign.clone().with_seeds(seed, cases);
+        (seed, cases)
+    };
+    assert_eq!(seeds(&plain, None, None), (0, Some(100)));
+    let timed = Campaign { time: Some(Duration::from_secs(1)), ..plain.clone() };
+    assert_eq!([seeds(&timed, Some(5), None), seeds(&timed, None, Some(2))], [(5, None), (0, Some(2))]);
+    let saved = Campaign { saved: vec![("a.case".into(), Case::from_seed(1))], ..timed.clone() };
+    assert_eq!(seeds(&saved, None, None), (0, Some(1)));
+
+    let mut compiler = allergic(&["nothing"]);
+    compiler.0.kind = SubjectKind::Compiler;
+    run(&plain, &compiler);
+    let repeated = Campaign { baseline: Some(Baseline::load(folder.path()).unwrap()), ..timed };
+    assert_eq!([seeds(&repeated, None, None), seeds(&repeated, Some(8), None)], [(7, Some(3)), (8, Some(2))]);
+}
+
+#[test]
+fn a_campaign_may_not_write_over_its_baseline_by_any_name() {
+    let folder = tempfile::tempdir().unwrap();
+    assert!(Baseline::refuse_as_out(folder.path(), &folder.path().join(".")).is_err());
+    assert!(Baseline::refuse_as_out(folder.path(), &folder.path().join("new")).is_ok());
+}
+
+#[test]
+fn a_case_that_cannot_be_checked_keeps_its_place_among_the_verdicts() {
+    let cases = [Err(None), Ok(1), Err(Some(Limit::Interpreter)), Ok(2)];
+    let check =
+        |cases: &[u64]| Ok::<_, ()>(cases.iter().map(|&checked| Verdict { checked, ..Verdict::default() }).collect());
+    let verdicts = Verdict::of_each(cases.into_iter(), check).unwrap();
+    assert!(verdicts.iter().map(|verdict| (verdict.checked, verdict.limits.len())).eq([
+        (0, 0),
+        (1, 0),
+        (0, 1),
+        (2, 0)
+    ]));
 }

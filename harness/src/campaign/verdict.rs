@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::failure::ToolFailure;
-use super::figure::{Figure, FigureName};
+use super::figure::{Figure, FigureName, SecondReading};
 use super::known::KnownSignatures;
 use super::signature::Signature;
 use crate::judge::{Check, CheckOutcome};
@@ -46,8 +46,7 @@ pub const SKIPPED: &str = "--skip says so";
 /// One kind of check on one thing in a program.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct CheckedItem {
-    /// The name of a second reading.
-    pub reading: Option<&'static str>,
+    pub reading: Option<SecondReading>,
     pub check: Check,
     /// A variable or a call path. Empty for a check of whole stacks.
     pub subject: Name,
@@ -85,6 +84,27 @@ impl Verdict {
         let mut verdict = Self { limits: [(limit, 1)].into(), ..Self::default() };
         verdict.count(Figure::ProgramsUnsupported, 1);
         verdict
+    }
+
+    /// One for each case, in order. `check` gets those that can be checked, all at once. Each of the others has the limit
+    /// that keeps it out, or none if it has no meaning.
+    pub fn of_each<T, E>(
+        cases: impl Iterator<Item = Result<T, Option<Limit>>>,
+        check: impl FnOnce(&[T]) -> Result<Vec<Self>, E>,
+    ) -> Result<Vec<Self>, E> {
+        let (mut checkable, mut left_out) = (Vec::new(), Vec::new());
+        for (index, case) in cases.enumerate() {
+            match case {
+                Ok(case) => checkable.push(case),
+                Err(limit) => left_out.push((index, limit)),
+            }
+        }
+        let mut verdicts = check(&checkable)?;
+        verdicts.resize_with(checkable.len(), Self::default);
+        for (index, limit) in left_out {
+            verdicts.insert(index, limit.map(Self::beyond).unwrap_or_default());
+        }
+        Ok(verdicts)
     }
 
     pub fn count(&mut self, figure: impl Into<FigureName>, amount: usize) {

@@ -26,8 +26,8 @@ pub(super) struct ReadArgs {
     #[arg(long, value_name = "DIR")]
     debug_dir: Vec<PathBuf>,
     /// Ark: which of upstream's two readers to follow in matching END_LOCAL.
-    #[arg(long, value_name = "RULE", default_value = "debugger", value_parser = ["debugger", "library"])]
-    end_local: String,
+    #[arg(long, value_name = "RULE", value_enum, default_value_t)]
+    end_local: EndLocalRule,
     /// The mapping of R8 or ProGuard for a shrunk dex, apk or jar. It gives back names, lines and inlined frames.
     #[arg(long, value_name = "FILE")]
     mapping: Option<PathBuf>,
@@ -39,12 +39,19 @@ pub(super) struct ReadArgs {
     arch: Option<String>,
 }
 
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+enum EndLocalRule {
+    #[default]
+    Debugger,
+    Library,
+}
+
 impl ReadArgs {
     pub(super) fn open(&self, path: &Path) -> Result<Input, Error> {
         let architecture = universal::ARCHITECTURES.into_iter().find(|&known| Some(known) == self.arch.as_deref());
         let debug_format = format::object_format_names().find(|&known| Some(known) == self.debug_format.as_deref());
         let read = ReadOptions {
-            library_end_local: self.end_local == "library",
+            library_end_local: self.end_local == EndLocalRule::Library,
             architecture,
             debug_format,
             adds_go_table: debug_format.is_none(),

@@ -15,7 +15,6 @@ use crate::input::Error;
 use crate::program::Case;
 use crate::tools::process;
 
-const DEFAULT_CASES: u64 = 100;
 pub(super) const DEFAULT_OUT: &str = "scopesmith-findings";
 const DEFAULT_TIMEOUT: &str = "2m";
 
@@ -132,10 +131,8 @@ impl CampaignArgs {
     ) -> Result<Exit, Error> {
         catch_interruptions();
         self.reports.around(command, |reporter| {
-            if let Some(folder) = expectations.baseline.filter(|folder| {
-                folder.canonicalize().is_ok_and(|own| self.out().canonicalize().is_ok_and(|out| out == own))
-            }) {
-                return Err(Error::at(folder, "the campaign would overwrite its baseline; give --out another folder"));
+            if let Some(folder) = expectations.baseline {
+                Baseline::refuse_as_out(folder, self.out())?;
             }
             let known = self.known.load()?.unwrap_or_default();
             let (checker, saved) = set_up(&known)?;
@@ -159,14 +156,11 @@ impl CampaignArgs {
         if accept_net_gain {
             baseline = baseline.map(Baseline::accepting_net_gain).transpose()?;
         }
-        let seed = self.seed.or(baseline.as_ref().map(Baseline::first_seed)).unwrap_or(0);
-        let count = Some(saved.len() as u64).filter(|&count| count > 0);
-        let cases = count.or(self.cases).or(baseline.as_ref().map(|baseline| baseline.cases_from(seed)));
         let campaign = Campaign {
-            seed,
+            seed: 0,
             size: self.size.size,
             saved,
-            cases: cases.or(self.time.is_none().then_some(DEFAULT_CASES)),
+            cases: None,
             time: self.time,
             shard: self.shard,
             jobs: self.jobs.count(),
@@ -178,6 +172,7 @@ impl CampaignArgs {
             out: self.out().into(),
             always_writes: self.out.is_some(),
         };
+        let campaign = campaign.with_seeds(self.seed, self.cases);
         if let Some(out) = &self.out {
             std::fs::create_dir_all(out).map_err(|error| Error::at(out, error))?;
         }

@@ -1,4 +1,4 @@
-//! Prints what a campaign has found, and gives its verdict.
+//! Prints what a campaign has found, and its verdict.
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -39,23 +39,14 @@ pub(super) fn conclude(results: &CampaignResults, out: &Path, reporter: &mut Rep
         };
     }
     output::report(text + &saved_outcomes(summary) + &comparison(summary) + &totals(summary))?;
-    let new = summary.new_signatures().count() + summary.regressions().len();
-    if let Some(cause) = summary.why_incomplete() {
-        return Err(Error(cause.into()));
-    } else if summary.was_interrupted() && new == 0 {
-        return Err(Error(format!("interrupted after {} cases", summary.cases)));
-    } else if let Some(cause) = summary.beyond_limits() {
-        if new == 0 {
-            return Err(Error(cause));
-        }
-        output::note(format_args!("warning: {cause}"));
-    } else if summary.checked == 0 && summary.program.is_none() {
-        output::report("FAILED no probe was checked")?;
+    let conclusion = summary.conclusion()?;
+    if let Some(warning) = conclusion.warning {
+        output::note(format_args!("warning: {warning}"));
     }
-    for gap in summary.gaps() {
+    for gap in conclusion.gaps {
         output::report(format_args!("FAILED {gap}"))?;
     }
-    Ok(Exit::of(summary.holds()))
+    Ok(Exit::of(conclusion.holds))
 }
 
 fn seeds(summary: &CampaignSummary, SignatureCount { seeds, .. }: &SignatureCount) -> String {
@@ -139,8 +130,9 @@ fn comparison(summary: &CampaignSummary) -> String {
     }
     text += &format!("FAILED {} of {compared} programs are worse than in the baseline\n", regressions.len());
     text += &listed(&regressions, LISTED);
-    let generation = summary.runs.first().and_then(|run| run.generation).filter(|&own| own != Generation::LATEST);
-    let flag = generation.map_or_else(String::new, |own| format!(" --generation {}", own.number()));
+    let generation =
+        summary.runs.first().and_then(|run| run.generation).filter(|&generation| generation != Generation::LATEST);
+    let flag = generation.map_or_else(String::new, |generation| format!(" --generation {}", generation.number()));
     match summary.saved[..] {
         [] => format!("{text}  `scopesmith gen --seed SEED{flag} --emit LANG` prints a program\n\n"),
         _ => text + "  the seeds count the saved cases above, from 0\n\n",

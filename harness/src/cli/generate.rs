@@ -48,12 +48,12 @@ enum Emit {
 }
 
 fn emit_parser() -> impl TypedValueParser<Value = Emit> {
-    let own = [
+    let forms = [
         PossibleValue::new("case").help("The program, its layout and its dialect"),
         PossibleValue::new("scopes").help("The true scope tree, as a golden"),
         PossibleValue::new("code").help("The numbered instructions that a case's layout lines count"),
     ];
-    PossibleValuesParser::new(own.into_iter().chain(language_values())).map(|word| match word.as_str() {
+    PossibleValuesParser::new(forms.into_iter().chain(language_values())).map(|word| match word.as_str() {
         "scopes" => Emit::Scopes,
         "code" => Emit::Code,
         other => language_named(other).map_or(Emit::Case, Emit::Source),

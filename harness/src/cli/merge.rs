@@ -36,19 +36,14 @@ impl Args {
 
     fn merge(&self, reporter: &mut Reporter) -> Result<Exit, Error> {
         let results = merge(&self.folders, &self.out, self.known.load()?.as_ref())?;
-        let mut shards = results.summary.missing_shards();
-        let mut missing: Vec<String> = shards.by_ref().take(10).map(|shard| shard.to_string()).collect();
-        missing.extend(shards.next().map(|_| "and more".into()));
-        let (verdict, message) =
-            (conclude(&results, &self.out, reporter)?, format!("shards are missing: {}", missing.join(", ")));
-        if missing.is_empty() {
-            Ok(verdict)
-        } else if self.partial {
-            output::note(format_args!("warning: {message}"));
-            Ok(verdict)
-        } else {
-            reporter.add(|| [Suite::of_missing_shards(&message)]);
-            output::report(format_args!("FAILED {message}; --partial accepts that")).map(|()| Exit::Fails)
+        let verdict = conclude(&results, &self.out, reporter)?;
+        let Some(gap) = results.summary.shard_gap(self.partial) else { return Ok(verdict) };
+        if gap.fails {
+            reporter.add(|| [Suite::of_missing_shards(&gap.message)]);
+            output::report(format_args!("FAILED {}; --partial accepts that", gap.message))?;
+            return Ok(Exit::Fails);
         }
+        output::note(format_args!("warning: {}", gap.message));
+        Ok(verdict)
     }
 }

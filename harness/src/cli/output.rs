@@ -103,6 +103,6 @@ pub(super) fn command_line(arguments: impl IntoIterator<Item = impl AsRef<str>>)
 
 /// The command that is running, with `more` arguments after it.
 pub(super) fn this_command(more: &[&str]) -> String {
-    let own = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
-    command_line(own.chain(more.iter().map(|&word| word.to_owned())))
+    let given = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    command_line(given.chain(more.iter().map(|&word| word.to_owned())))
 }

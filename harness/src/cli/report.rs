@@ -25,7 +25,7 @@ impl Args {
             let (mut suites, mut holds) = (Vec::new(), true);
             for folder in &self.folders {
                 let summary = CampaignSummary::load(folder)?;
-                holds &= summary.holds() && !summary.was_interrupted();
+                holds &= summary.holds_and_is_whole();
                 suites.push(Suite::of_campaign(&summary, &summary.findings(folder)?));
             }
             output::report(Scoreboard::of(&suites))?;

@@ -3,15 +3,16 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use strum::IntoEnumIterator;
 
 use super::args::{GenerationArg, language_parser, parse_percent};
 use super::campaign_args::{CampaignArgs, Expectations, Timeout};
 use super::{Exit, output};
-use crate::campaign::compiler::CompilerChecker;
+use crate::campaign::compiler::{CheckGroup, CompilerChecker, admit_d8};
 use crate::campaign::{Baseline, CampaignError, SavedCases, Subject, SubjectKind};
 use crate::input::Error;
-use crate::judge::Check;
-use crate::language::{Language, Platform};
+
+use crate::language::Language;
 use crate::tools::compiler::{Compiler, Debugger};
 use crate::tools::process::CommandLine;
 
@@ -68,66 +69,24 @@ pub(super) struct CompilerArgs {
     no_blame: bool,
     /// Switch these checks off. A signature's middle word also names its check.
     #[arg(long, value_name = "CHECK,...", value_delimiter = ',', value_parser = check_parser())]
-    skip: Vec<&'static CheckName>,
+    skip: Vec<CheckGroup>,
     #[command(flatten)]
     generation: GenerationArg,
     #[command(flatten)]
     timeout: Timeout,
 }
 
-/// What `--skip` calls some checks, the signatures' words for them, and those checks.
-type CheckName = (&'static str, &'static [&'static str], &'static [Check]);
-
-static CHECK_NAMES: [CheckName; 10] = [
-    (
-        "frames",
-        &[
-            "false-frame",
-            "missing-frame",
-            "frame-order",
-            "wrong-line",
-            "wrong-file",
-            "wrong-call-line",
-            "wrong-call-file",
-            "bad-call-line",
-        ],
-        &[Check::Frames],
-    ),
-    ("columns", &["wrong-column"], &[Check::Columns]),
-    ("scopes", &["variable-not-in-scope", "foreign-variable", "foreign-scope-number"], &[Check::Scopes]),
-    ("values", &["value", "wrong-value", "bad-location", "variable-without-value"], &[Check::Value]),
-    ("types", &["type", "wrong-type"], &[Check::Type]),
-    ("parameters", &["wrong-parameters"], &[Check::Parameters]),
-    ("unwinding", &["wrong-unwind"], &[Check::Unwinding, Check::Instructions]),
-    ("instructions", &[], &[Check::Instructions]),
-    ("breakpoints", &["late-breakpoint"], &[Check::Breakpoints]),
-    ("dead-lines", &["dead-line"], &[Check::DeadLines]),
-];
-
-fn check_parser() -> impl TypedValueParser<Value = &'static CheckName> {
-    let values = CHECK_NAMES.iter().map(|(name, aliases, _)| PossibleValue::new(name).aliases(*aliases));
-    PossibleValuesParser::new(values).try_map(|word| {
-        CHECK_NAMES
-            .iter()
-            .find(|(name, aliases, _)| *name == word || aliases.contains(&word.as_str()))
-            .ok_or("no such check")
-    })
+fn check_parser() -> impl TypedValueParser<Value = CheckGroup> {
+    let values = CheckGroup::iter().map(|group| PossibleValue::new(group.name()).aliases(group.aliases()));
+    PossibleValuesParser::new(values).try_map(|word| CheckGroup::named(&word).ok_or("no such check"))
 }
 
 impl CompilerArgs {
     pub(super) fn checker(self) -> Result<CompilerChecker, CampaignError> {
         let Self { lang: language, command, no_run, runner, d8, debugger, no_blame, skip, generation, timeout } = self;
-        let (skipped, generation): (Vec<Check>, _) =
-            (skip.iter().flat_map(|(.., checks)| *checks).copied().collect(), generation.or_latest());
-        if CHECK_NAMES.iter().flat_map(|(.., checks)| *checks).all(|check| skipped.contains(check)) {
-            return Err(CampaignError::Other("--skip leaves no check".into()));
-        }
-        if d8.is_some() && language.platform() != Platform::Jvm {
-            return Err(CampaignError::Other(format!("--d8 needs classes, and {language} is compiled to native code")));
-        }
-        // One that cannot start must not look like a finding.
+        let (skipped, generation) = (CheckGroup::checks_to_skip(&skip)?, generation.or_latest());
         if let Some(d8) = &d8 {
-            d8.clone().with(["--version"]).version(timeout.timeout).map(drop)?;
+            admit_d8(d8, language, timeout.timeout)?;
         }
         let mut arguments = vec!["--lang".into(), language.to_string(), "--command".into(), command.to_string()];
         if no_run {

@@ -27,9 +27,9 @@ impl StopFrame {
             };
             return entries.find(|entry| line_of(entry) == variable.line);
         }
-        let mut in_scope = namesakes.filter(|own| own.is_due()).rev();
+        let mut in_scope = namesakes.filter(|namesake| namesake.is_due()).rev();
         let has_all = in_scope.clone().count() == entries.clone().count();
-        entries.nth(in_scope.position(|own| own.line == variable.line).filter(|&rank| rank == 0 || has_all)?)
+        entries.nth(in_scope.position(|namesake| namesake.line == variable.line).filter(|&rank| rank == 0 || has_all)?)
     }
 
     /// For a variable that hides others and has no entry: the entry that a debugger shows under its name.
@@ -37,7 +37,10 @@ impl StopFrame {
         if variable.is_hidden || !variable.is_due() || self.entry_of(variable, truth).is_some() {
             return None;
         }
-        let mut hidden = truth.named(variable).filter(|own| own.is_hidden).filter_map(|own| self.entry_of(own, truth));
+        let mut hidden = truth
+            .named(variable)
+            .filter(|namesake| namesake.is_hidden)
+            .filter_map(|namesake| self.entry_of(namesake, truth));
         hidden.find(|entry| !entry.is_hidden)
     }
 }

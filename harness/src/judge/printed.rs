@@ -1,6 +1,7 @@
 //! Expressions and numbers as a debugger prints them, for messages and for the debugger's own commands.
 
 use crate::model::{Encoding, ValueType};
+use crate::observe::float_of_bits;
 
 fn with_postfix(whole: &str, postfix: &str) -> String {
     if whole.starts_with('*') { format!("({whole}){postfix}") } else { format!("{whole}{postfix}") }
@@ -26,8 +27,7 @@ pub fn pointee_of(pointer: &str, ty: Option<&ValueType>) -> String {
 
 pub fn float(bits: i128, ty: Option<&ValueType>) -> Option<f64> {
     match ty? {
-        ValueType::Base { encoding: Encoding::Float, bytes: 4 } => Some(f32::from_bits(bits as u32).into()),
-        ValueType::Base { encoding: Encoding::Float, bytes: 8 } => Some(f64::from_bits(bits as u64)),
+        ValueType::Base { encoding: Encoding::Float, bytes } => float_of_bits(bits.cast_unsigned(), *bytes),
         _ => None,
     }
 }
@@ -38,7 +38,7 @@ pub fn number(bits: i128, ty: Option<&ValueType>) -> String {
         Some(ValueType::Base { encoding: Encoding::Boolean, .. }) if bits == 0 || bits == 1 => (bits == 1).to_string(),
         Some(ValueType::Base { encoding: Encoding::Unsigned, bytes: 16 }) => bits.cast_unsigned().to_string(),
         Some(ValueType::Enumeration { enumerators, .. })
-            if let Some((name, _)) = enumerators.iter().find(|(_, own)| *own == bits) =>
+            if let Some((name, _)) = enumerators.iter().find(|(_, value)| *value == bits) =>
         {
             name.as_str().into()
         }

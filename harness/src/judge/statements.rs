@@ -120,8 +120,8 @@ mod tests {
     /// runs. In `path`, `>` stands before a jump's target and `?` after an unobserved run.
     fn judged(rows: &[(u64, u32)], path: &str) -> ([Option<Option<Lateness>>; 3], bool) {
         let judge = StatementJudge {
-            rows: rows.iter().map(|&(pc, own)| (Pc(pc), vec![line(own)])).collect(),
-            calls: [(10, 1), (11, 2), (12, 2)].into_iter().map(|(pc, own)| (Pc(pc), Some(line(own)))).collect(),
+            rows: rows.iter().map(|&(pc, number)| (Pc(pc), vec![line(number)])).collect(),
+            calls: [(10, 1), (11, 2), (12, 2)].into_iter().map(|(pc, number)| (Pc(pc), Some(line(number)))).collect(),
             dead_lines: [line(9)].into_iter().collect(),
         };
         let step = |word: &str| {

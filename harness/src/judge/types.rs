@@ -1,5 +1,7 @@
 //! Checks the type that debug information gives a variable against the source's.
 
+use strum::IntoStaticStr;
+
 use super::context::Naming;
 use super::outcome::CheckOutcome;
 use super::printed::{element_of, field_of, pointee_of};
@@ -7,9 +9,20 @@ use crate::model::{Encoding, Field, Name, StructType, ValueType, VariantsType};
 use crate::observe::truncated;
 use crate::stop::Limit;
 
+/// What is false of a type. It is the last word of a signature.
+#[derive(Clone, Copy, IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
+pub enum TypeFault {
+    Kind,
+    Size,
+    Encoding,
+    Enumerators,
+    Name,
+    Fields,
+}
+
 pub struct TypeMismatch {
-    /// The last word of its signature.
-    pub detail: &'static str,
+    pub fault: TypeFault,
     /// The variable, or the part of it that has a false type.
     pub expression: String,
     pub how: String,
@@ -24,9 +37,9 @@ pub fn compare(
     expression: &str,
     naming: &Naming,
 ) -> Result<CheckOutcome, TypeMismatch> {
-    let mismatch = |detail, test| {
+    let mismatch = |fault, test| {
         let how = format!("has the type {}, but is said to have {}", brief(truth), brief(shown));
-        Err(TypeMismatch { detail, expression: expression.into(), how, test })
+        Err(TypeMismatch { fault, expression: expression.into(), how, test })
     };
     let false_size = shown.bytes().filter(|&bytes| truth.bytes().is_some_and(|true_bytes| true_bytes != bytes));
     let size_test = || false_size.map(|bytes| format!("sizeof({expression}) == {bytes}"));
@@ -35,15 +48,17 @@ pub fn compare(
             Ok(CheckOutcome::Lost)
         }
         (_, ValueType::Other | ValueType::Incomplete) => Ok(CheckOutcome::Unsupported(Limit::Type)),
-        _ if std::mem::discriminant(shown) != std::mem::discriminant(truth) => mismatch("kind", size_test()),
+        _ if std::mem::discriminant(shown) != std::mem::discriminant(truth) => mismatch(TypeFault::Kind, size_test()),
         // gcc leaves them out under LTO. Debuggers then show the number.
         (ValueType::Enumeration { enumerators, .. }, _) if enumerators.is_empty() => Ok(CheckOutcome::Lost),
         (ValueType::Enumeration { base, enumerators }, ValueType::Enumeration { enumerators: due, .. }) => {
             let is_right = has_enumerators(base, enumerators, due);
-            if is_right { Ok(CheckOutcome::Right) } else { mismatch("enumerators", None) }
+            if is_right { Ok(CheckOutcome::Right) } else { mismatch(TypeFault::Enumerators, None) }
         }
         // The compiler chooses the size of some elements.
-        _ if false_size.is_some() && !matches!(truth, ValueType::Array { .. }) => mismatch("size", size_test()),
+        _ if false_size.is_some() && !matches!(truth, ValueType::Array { .. }) => {
+            mismatch(TypeFault::Size, size_test())
+        }
         (ValueType::Base { encoding, bytes }, ValueType::Base { encoding: true_encoding, .. }) => {
             let is_character = *true_encoding == Encoding::Character && encoding.is_integer();
             if is_character || without_char(*encoding, *bytes) == without_char(*true_encoding, *bytes) {
@@ -51,7 +66,7 @@ pub fn compare(
             }
             let has_false_sign = encoding.is_integer() && encoding.is_signed() != true_encoding.is_signed();
             let sign = if encoding.is_signed() { '<' } else { '>' };
-            mismatch("encoding", has_false_sign.then(|| format!("(typeof({expression}))-1 {sign} 0")))
+            mismatch(TypeFault::Encoding, has_false_sign.then(|| format!("(typeof({expression}))-1 {sign} 0")))
         }
         (
             ValueType::Pointer { is_reference, target, .. },
@@ -62,7 +77,7 @@ pub fn compare(
             if count == due || due.is_none() {
                 compare(element, true_element, &element_of(expression, 0), naming)
             } else {
-                mismatch("size", size_test())
+                mismatch(TypeFault::Size, size_test())
             }
         }
         (ValueType::Struct(shown), ValueType::Struct(truth)) if shown.is_union == truth.is_union => {
@@ -70,7 +85,7 @@ pub fn compare(
         }
         (ValueType::Variants(shown), ValueType::Variants(truth)) => compare_variants(shown, truth, expression, naming),
         (ValueType::Void, _) => Ok(CheckOutcome::Right),
-        _ => mismatch("kind", None),
+        _ => mismatch(TypeFault::Kind, None),
     }
 }
 
@@ -121,7 +136,7 @@ fn compare_names(
     match (shown, truth) {
         (Some(name), Some(due)) if (naming.source_name)(name) != due.as_str() => {
             let how = format!("has the type {due}, but is said to have {name}");
-            Err(TypeMismatch { detail: "name", expression: expression.into(), how, test: None })
+            Err(TypeMismatch { fault: TypeFault::Name, expression: expression.into(), how, test: None })
         }
         _ => Ok(()),
     }
@@ -136,7 +151,7 @@ fn compare_field_lists<'f>(lists: [impl Iterator<Item = &'f Field>; 2], expressi
     let name = |field: &Field| field.bits.map_or(field.name.to_string(), |bits| format!("{}:{bits}", field.name));
     let [shown, due] = [shown, due].map(|fields| fields.into_iter().map(name).collect::<Vec<_>>().join(", "));
     let how = format!("has the fields {{{due}}}, but is said to have {{{shown}}}");
-    Err(TypeMismatch { detail: "fields", expression: expression.into(), how, test: None })
+    Err(TypeMismatch { fault: TypeFault::Fields, expression: expression.into(), how, test: None })
 }
 
 fn compare_fields(
@@ -186,13 +201,13 @@ fn compare_structs(
     expression: &str,
     naming: &Naming,
 ) -> Result<CheckOutcome, TypeMismatch> {
-    let mismatch = |detail, how, test| Err(TypeMismatch { detail, expression: expression.into(), how, test });
+    let mismatch = |fault, how, test| Err(TypeMismatch { fault, expression: expression.into(), how, test });
     compare_names(&shown.name, &truth.name, expression, naming)?;
     let outcome = compare_fields(&shown.fields, &truth.fields, expression, naming)?;
     // The layout is the compiler's to choose, but it must be one. Only an over-aligned struct has its size from the source.
     match end_of_fields(shown) {
         _ if outcome != CheckOutcome::Right => Ok(outcome),
-        None => mismatch("fields", "is said to have fields that overlap or lie nowhere".into(), None),
+        None => mismatch(TypeFault::Fields, "is said to have fields that overlap or lie nowhere".into(), None),
         Some(end)
             if shown
                 .bytes
@@ -203,7 +218,7 @@ fn compare_structs(
         Some(end) => {
             let how =
                 format!("has fields that end at byte {end}, but is said to have {} bytes", shown.bytes.unwrap_or(0));
-            mismatch("size", how, shown.bytes.map(|bytes| format!("sizeof({expression}) == {bytes}")))
+            mismatch(TypeFault::Size, how, shown.bytes.map(|bytes| format!("sizeof({expression}) == {bytes}")))
         }
     }
 }
@@ -229,7 +244,7 @@ fn is_padded(bytes: u64, end: u64, whole: &StructType) -> bool {
     // And it may leave that padding unused.
     let end_of = |field: &Field| Some(field.first_bit?.checked_add(field.size_in_bits()?)? / 8);
     let bases = whole.fields.iter().filter(|field| field.name.is_empty());
-    let end = bases.filter_map(end_of).filter(|&own| own <= bytes).fold(end, u64::max);
+    let end = bases.filter_map(end_of).filter(|&base_end| base_end <= bytes).fold(end, u64::max);
     (end, bytes) == (0, 1) || alignments.any(|alignment| end.checked_next_multiple_of(alignment) == Some(bytes))
 }
 

@@ -3,6 +3,7 @@
 use super::outcome::{CheckOutcome, StopError, StopErrorKind};
 use super::printed::{self, element_of, field_of, pointee_of};
 use super::symptom::Symptom;
+use super::types::TypeFault;
 use crate::model::{Encoding, Name, ValueType};
 use crate::stop::{Address, Limit, LocationError, NoValue, PointerTarget, Value};
 
@@ -146,11 +147,11 @@ impl ValueJudge<'_> {
                 self.parts.push(CheckOutcome::Right);
                 return self.compare(shown.and_then(Typed::held), due, expression);
             }
-            (Some(Value::Parts(own)), Value::Parts(due))
-                if own.len() != due.len() && matches!(truth.ty, Some(ValueType::Array { .. })) =>
+            (Some(Value::Parts(elements)), Value::Parts(due))
+                if elements.len() != due.len() && matches!(truth.ty, Some(ValueType::Array { .. })) =>
             {
                 let length = format!("sizeof({expression})/sizeof({})", element_of(expression, 0));
-                self.wrong_value(&length, [due.len(), own.len()].map(|count| count.to_string()), None)
+                self.wrong_value(&length, [due.len(), elements.len()].map(|count| count.to_string()), None)
             }
             (Some(Value::Parts(_)), Value::Parts(parts)) => {
                 for index in 0..parts.len() {
@@ -169,7 +170,7 @@ impl ValueJudge<'_> {
                 let message = format!("{expression} in {} is shown as another kind of value", (self.holder)());
                 let symptom = Symptom::Type { variable: expression.into(), test: None };
                 self.fail(StopError {
-                    detail: "kind",
+                    detail: TypeFault::Kind.into(),
                     ..StopError::new(StopErrorKind::WrongType, message, self.frame, symptom)
                 })
             }

@@ -1,5 +1,7 @@
 //! Judges the variables of the frames that are shown: their types, their values, and which are parameters.
 
+use strum::IntoStaticStr;
+
 use super::context::Allowances;
 use super::outcome::{
     Check, CheckOutcome, Ruling, SegmentStatus, SegmentVerdict, StopError, StopErrorKind, StopVerdict,
@@ -16,6 +18,14 @@ use crate::stop::{
 /// The detail of a wrong value that is another variable's.
 pub const NAMESAKE: &str = "namesake";
 
+/// What is false of a frame's parameters. It is the last word of a signature.
+#[derive(Clone, Copy, PartialEq, Eq, IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
+enum ParameterFault {
+    Role,
+    Order,
+}
+
 pub struct VariableJudge<'a> {
     pub shown: &'a Stop,
     pub truth: &'a Stop,
@@ -29,7 +39,7 @@ impl<'a> VariableJudge<'a> {
         let mut parameters = Vec::new();
         let (on_stack, suspended) = self.truth.frames.split_at(self.depth_of_stack(verdict));
         verdict.suspended_values =
-            suspended.iter().flat_map(|frame| &*frame.variables).filter(|own| own.is_due()).count();
+            suspended.iter().flat_map(|frame| &*frame.variables).filter(|variable| variable.is_due()).count();
         for (depth, frame) in on_stack.iter().enumerate() {
             for variable in frame.variables.iter() {
                 self.variable(depth, variable, verdict);
@@ -122,10 +132,13 @@ impl<'a> VariableJudge<'a> {
             return CheckOutcome::Lost;
         };
         types::compare(shown, truth, &variable.name, &self.allowances.naming).unwrap_or_else(|mismatch| {
-            let TypeMismatch { detail, expression, how, test } = mismatch;
+            let TypeMismatch { fault, expression, how, test } = mismatch;
             let message = format!("{expression} in {} {how}", self.truth.frames[depth].title());
             let symptom = Symptom::Type { variable: variable.name.as_str().into(), test };
-            verdict.fail(StopError { detail, ..StopError::new(StopErrorKind::WrongType, message, frame, symptom) })
+            verdict.fail(StopError {
+                detail: fault.into(),
+                ..StopError::new(StopErrorKind::WrongType, message, frame, symptom)
+            })
         })
     }
 
@@ -147,7 +160,7 @@ impl<'a> VariableJudge<'a> {
         };
         let [shown, truth] = [entry, variable].map(|either| Typed { value: &either.value, ty: either.ty.as_deref() });
         if referent(entry, variable).is_some() {
-            let declares = |frame: &StopFrame| frame.own_variable(&variable.name).is_some();
+            let declares = |frame: &StopFrame| frame.visible_variable(&variable.name).is_some();
             let owner = depth + self.truth.frames[depth..].iter().take_while(|frame| !declares(frame)).count();
             let itself = PointerTarget::Variable { frame: owner, name: variable.name.clone(), path: Vec::new() };
             judge.through(shown, &itself, truth, &variable.name);
@@ -159,7 +172,7 @@ impl<'a> VariableJudge<'a> {
 
     fn address_of(&self, target: &PointerTarget) -> Option<Address> {
         let PointerTarget::Variable { frame, name, path } = target else { return None };
-        let (_, entry) = self.entry(*frame, self.truth.frames.get(*frame)?.own_variable(name)?).ok()?;
+        let (_, entry) = self.entry(*frame, self.truth.frames.get(*frame)?.visible_variable(name)?).ok()?;
         let (mut address, mut ty) = (entry.address?, entry.ty.as_deref());
         for &index in path {
             let (offset, inner) = match ty? {
@@ -199,7 +212,7 @@ impl<'a> VariableJudge<'a> {
                 Ok(entry) => {
                     let (name, role, holder) = (&variable.name, variable.role, truth.title());
                     misfit.get_or_insert((
-                        "role",
+                        ParameterFault::Role,
                         format!("{name} is a {role} of {holder}, but is said to be a {}", entry.role),
                     ));
                     CheckOutcome::Wrong(StopErrorKind::WrongParameters)
@@ -218,16 +231,18 @@ impl<'a> VariableJudge<'a> {
         if shown_order != due_order {
             let message =
                 format!("{} has the parameters ({due_order}), but is said to have ({shown_order})", truth.title());
-            misfit.get_or_insert(("order", message));
+            misfit.get_or_insert((ParameterFault::Order, message));
             outcomes.push(CheckOutcome::Wrong(StopErrorKind::WrongParameters));
         } else if !outcomes.is_empty() {
             outcomes.push(CheckOutcome::Right);
         }
-        if let Some((detail, message)) = misfit {
+        if let Some((fault, message)) = misfit {
             let variables = listed.iter().map(|variable| variable.name.as_str().into()).collect();
-            let symptom = Symptom::Parameters { variables, shown, is_about_order: detail == "order" };
-            verdict
-                .fail(StopError { detail, ..StopError::new(StopErrorKind::WrongParameters, message, frame, symptom) });
+            let symptom = Symptom::Parameters { variables, shown, is_about_order: fault == ParameterFault::Order };
+            verdict.fail(StopError {
+                detail: fault.into(),
+                ..StopError::new(StopErrorKind::WrongParameters, message, frame, symptom)
+            });
         }
         outcomes
     }
@@ -251,7 +266,7 @@ impl<'a> VariableJudge<'a> {
 }
 
 impl StopFrame {
-    fn own_variable(&self, name: &Name) -> Option<&StopVariable> {
+    fn visible_variable(&self, name: &Name) -> Option<&StopVariable> {
         self.variables.iter().find(|variable| variable.name == *name && variable.is_due() && !variable.is_hidden)
     }
 

@@ -59,8 +59,10 @@ fn operations(mut rest: Slice<'_>, whole: &Expression, machine: &Machine) -> Str
             _ if name.starts_with("DW_OP_lit") => name,
             Operation::UnsignedConstant { value } | Operation::PlusConstant { value } => format!("{name} {value}"),
             Operation::SignedConstant { value } | Operation::FrameOffset { offset: value } => format!("{name} {value}"),
-            Operation::Register { register: own } => format!("{name} {}", register(own)),
-            Operation::RegisterOffset { register: own, offset, .. } => format!("{name} {}{offset:+}", register(own)),
+            Operation::Register { register: number } => format!("{name} {}", register(number)),
+            Operation::RegisterOffset { register: number, offset, .. } => {
+                format!("{name} {}{offset:+}", register(number))
+            }
             Operation::Deref { size, .. } if name != "DW_OP_deref" => format!("{name} {size}"),
             Operation::Pick { index } if name == "DW_OP_pick" => format!("{name} {index}"),
             Operation::Bra { target } | Operation::Skip { target } => format!("{name} {target:+}"),

@@ -127,6 +127,17 @@ impl Piece {
     }
 }
 
+/// The index of the piece that holds this bit of the variable, and how many of that piece's bits come before it.
+pub fn piece_at(pieces: &[Piece], mut bit: u64) -> Option<(usize, u64)> {
+    for (index, piece) in pieces.iter().enumerate() {
+        match piece.bits.and_then(|size| bit.checked_sub(size)) {
+            Some(beyond) => bit = beyond,
+            None => return Some((index, bit)),
+        }
+    }
+    None
+}
+
 impl Expression {
     pub fn encoding(&self) -> gimli::Encoding {
         let format = if self.is_dwarf64 { gimli::Format::Dwarf64 } else { gimli::Format::Dwarf32 };
@@ -148,7 +159,7 @@ impl Expression {
     pub fn names_register(&self) -> bool {
         let mut rest = self.code();
         std::iter::from_fn(|| Operation::parse(&mut rest, self.encoding()).ok())
-            .any(|own| matches!(own, Operation::Register { .. }))
+            .any(|operation| matches!(operation, Operation::Register { .. }))
     }
 
     /// For an expression of one piece that needs no frame.

@@ -21,12 +21,12 @@ mod values;
 
 pub use self::describe::{describe, describe_row};
 pub use self::executable::Executable;
-pub use self::expression::{LocationTrace, Piece, PieceSource, TracedOperation, little_endian};
+pub use self::expression::{LocationTrace, Piece, PieceSource, TracedOperation, little_endian, piece_at};
 pub use self::functions::{CodeAddress, Functions};
 pub use self::jvm::{JvmFrame, JvmSlot};
 pub use self::locations::StackReader;
 pub use self::machine::Machine;
-pub use self::number::{Number, NumberKind, sign_extended, truncated};
+pub use self::number::{Number, NumberKind, float_of_bits, sign_extended, truncated};
 pub use self::sample::SampleProgram;
 pub use self::target::{MemoryError, Region, Snapshot, Target};
 pub use self::unwind::{CallerState, MachineStack};

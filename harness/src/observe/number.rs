@@ -42,6 +42,15 @@ pub fn truncated(bits: u128, width: u32) -> u128 {
     bits & (u128::MAX >> (128 - width))
 }
 
+/// The lowest `bytes` as a float. `None` unless they are four or eight.
+pub fn float_of_bits(bits: u128, bytes: u64) -> Option<f64> {
+    match bytes {
+        4 => Some(f32::from_bits(bits as u32).into()),
+        8 => Some(f64::from_bits(bits as u64)),
+        _ => None,
+    }
+}
+
 impl NumberType {
     pub fn of(self, bits: u128) -> Number {
         Number { ty: self, bits: truncated(bits, self.width()) }
@@ -92,9 +101,8 @@ impl Number {
     }
 
     fn float(self) -> Result<f64, NoValue> {
-        match (self.ty.kind, self.ty.bytes) {
-            (NumberKind::Float, 4) => Ok(f32::from_bits(self.bits as u32).into()),
-            (NumberKind::Float, 8) => Ok(f64::from_bits(self.bits as u64)),
+        match (self.ty.kind, float_of_bits(self.bits, self.ty.bytes.into())) {
+            (NumberKind::Float, Some(float)) => Ok(float),
             _ => Err(NoValue::Unsupported(Limit::Operation)),
         }
     }

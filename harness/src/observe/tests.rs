@@ -4,9 +4,11 @@ use gimli::constants::*;
 use object::Architecture;
 use proptest::prelude::*;
 
-use super::SampleProgram;
-use crate::model::{Encoding, Field, StructType, ValueType};
-use crate::stop::{Limit, Stop, UnwindError, Unwinding, Value};
+use super::number::NumberType;
+use super::unwind_table::UnwindTables;
+use super::{Machine, NumberKind, Region, SampleProgram, Snapshot, describe_row};
+use crate::model::{Encoding, Field, Pc, StructType, ValueType, VariantsType};
+use crate::stop::{Address, Limit, NoValue, Stop, UnwindError, Unwinding, Value};
 use crate::testing::seeded;
 
 /// `cfa = r6 + 16`, with the return address and the caller's r6 below it.
@@ -99,6 +101,103 @@ fn typed_operations_keep_their_width_and_sign() {
 }
 
 #[test]
+fn branches_loops_and_loads_compute_what_they_say() {
+    let sum_up_to_4 = code![
+        DW_OP_lit0,
+        DW_OP_lit4,
+        DW_OP_dup,
+        DW_OP_rot,
+        DW_OP_plus,
+        DW_OP_swap,
+        DW_OP_lit1,
+        DW_OP_minus,
+        DW_OP_dup,
+        DW_OP_bra,
+        -10,
+        -1,
+        DW_OP_drop
+    ];
+    for (operations, expected) in [
+        (code![DW_OP_lit7, DW_OP_lit1, DW_OP_bra, 1, 0, DW_OP_neg], "7"),
+        (code![DW_OP_lit7, DW_OP_lit0, DW_OP_bra, 1, 0, DW_OP_neg], "-7"),
+        (code![DW_OP_lit7, DW_OP_skip, 1, 0, DW_OP_neg], "7"),
+        (sum_up_to_4, "10"),
+        (code![DW_OP_lit1, DW_OP_lit2, DW_OP_lit3, DW_OP_pick, 2], "1"),
+        (code![DW_OP_breg7, 16, DW_OP_deref_size, 1], "48"),
+        (code![DW_OP_breg7, 24, DW_OP_deref_type, 1, 2, DW_OP_convert, 3], "-112"),
+        (code![DW_OP_breg7, 0, DW_OP_deref_type, 2, 1], "bad-location(malformed"),
+        // The program is loaded 0x1000 above its file's addresses.
+        (code![DW_OP_addr, 8, 0x60, 0, 0, 0, 0, 0, 0, DW_OP_deref], "12"),
+    ] {
+        assert_eq!(values(program(&[operations, code![DW_OP_stack_value]].concat()))[0], expected, "{operations:x?}");
+    }
+}
+
+#[test]
+fn the_generic_type_is_as_wide_as_an_address() {
+    let minus_one = code![DW_OP_lit1, DW_OP_neg, DW_OP_stack_value];
+    let on = |architecture| values(SampleProgram { architecture, ..program(minus_one) }).remove(0);
+    assert_eq!([on(Architecture::X86_64), on(Architecture::I386)], ["-1", "4294967295"]);
+}
+
+#[test]
+fn floats_are_computed_in_their_own_width() {
+    let of = |kind, bytes| NumberType { kind, bytes };
+    let (single, generic) = (of(NumberKind::Float, 4), of(NumberKind::Generic, 8));
+    let float = |value: f32| single.of(value.to_bits().into());
+    assert_eq!(float(0.1).binary(DW_OP_plus, float(0.2), generic), Ok(float(0.1 + 0.2)));
+    assert_eq!(float(-1.0).binary(DW_OP_lt, float(0.5), generic), Ok(generic.of(1)));
+    assert_eq!(float(f32::NAN).binary(DW_OP_eq, float(f32::NAN), generic), Ok(generic.of(0)));
+    assert_eq!(float(-2.75).converted(of(NumberKind::Signed, 1)).unwrap().bits, 0xfe);
+    assert_eq!(of(NumberKind::Signed, 1).of(0xfe).converted(single), Ok(float(-2.0)));
+    assert_eq!(of(NumberKind::Unsigned, 1).of(0xfe).converted(single), Ok(float(254.0)));
+    assert_eq!(float(1.5).converted(of(NumberKind::Float, 8)).unwrap().bits, 1.5_f64.to_bits().into());
+    assert!(matches!(float(1.0).binary(DW_OP_and, float(1.0), generic), Err(NoValue::BadLocation(..))));
+    assert_eq!(float(1.0).converted(of(NumberKind::Float, 16)), Err(NoValue::Unsupported(Limit::Operation)));
+}
+
+#[test]
+fn pieces_may_cut_bytes_and_nothing_may_follow_the_last() {
+    for (location, expected) in [
+        // Register 3 holds 0x67.
+        (code![DW_OP_reg3, DW_OP_bit_piece, 4, 4, DW_OP_lit1, DW_OP_stack_value, DW_OP_bit_piece, 60, 0], "22"),
+        (code![DW_OP_reg3, DW_OP_piece, 4], "optimized-out"),
+        (code![DW_OP_reg3, DW_OP_GNU_uninit], "optimized-out"),
+        (code![DW_OP_reg3, DW_OP_piece, 8, DW_OP_reg3], "bad-location(malformed"),
+    ] {
+        assert_eq!(values(program(location))[0], expected, "{location:x?}");
+    }
+}
+
+#[test]
+fn an_implicit_pointer_to_a_variable_that_is_gone_still_is_a_pointer() {
+    let location = code![DW_OP_implicit_pointer, 2, 0, 0, 0, 0];
+    let ty = ValueType::Pointer { is_reference: false, bytes: Some(8), target: Arc::new(I64) };
+    assert_eq!(values(SampleProgram { ty, ..program(location) })[0], "pointer(implicit, optimized-out)");
+    assert_eq!(values(program(location))[0], "bad-location(malformed");
+}
+
+#[test]
+fn the_tag_chooses_the_variant() {
+    // The variable lies on the stack, where the tag is 11 and the next word 12.
+    let shown = |tags: [Option<i128>; 2]| {
+        let field = |name: &str, first_bit| Field {
+            name: name.into(),
+            ty: Arc::new(I64),
+            first_bit: Some(first_bit),
+            bits: None,
+        };
+        let variants = vec![(tags[0], field("A", 64)), (tags[1], field("B", 64))];
+        let ty =
+            ValueType::Variants(VariantsType { name: None, bytes: Some(16), tag: Some(field("tag", 0)), variants });
+        values(SampleProgram { ty, ..program(code![DW_OP_breg7, 0]) }).remove(0)
+    };
+    assert_eq!(shown([None, Some(11)]), "variant(B, 12)");
+    assert_eq!(shown([None, Some(1)]), "variant(A, 12)");
+    assert!(shown([Some(0), Some(1)]).replace('"', "").starts_with("variant(11, "));
+}
+
+#[test]
 fn a_location_that_cannot_be_evaluated_says_why() {
     for (location, expected) in [
         (code![1], "malformed"),
@@ -177,6 +276,11 @@ fn each_rule_restores_a_callers_register() {
         (code![0x10, 3, 2, DW_OP_breg7, 0], "11"),
         (code![0x16, 3, 2, DW_OP_lit1, DW_OP_plus], "28705"),
         (code![0x07, 3], "optimized-out"),
+        // `leaf` stands at 0x10, so a rule holds there if it starts at that pc, and not if it starts behind it.
+        (code![0x50, 0x83, 3], "12"),
+        (code![0x51, 0x83, 3], "103"),
+        // The row is remembered before the rule, and restored after it.
+        (code![0x0a, 0x83, 3, 0x0b], "103"),
     ] {
         let stop = unwound(rule);
         assert_eq!((stop.unwinding, stop.frames.len()), (Unwinding::Complete, 2), "{rule:x?}");
@@ -202,6 +306,39 @@ fn a_table_that_leads_nowhere_says_how() {
     let without_table = SampleProgram { unwind_rules: None, ..program(code![DW_OP_reg3]) };
     assert_eq!(without_table.stop().unwrap().unwinding, Unwinding::Failed(UnwindError::NoTable));
     assert_eq!(unwound(code![0x10, 3, 3, DW_OP_const2u, 0, 0x90]).unwinding, Unwinding::Unsupported(Limit::Memory));
+}
+
+#[test]
+fn a_stack_without_end_is_our_limit() {
+    // Each frame is one word above the last, and returns into `middle`.
+    let stop = unwound(code![0x0c, 7, 8, 0x08, 6, 0x16, 16, 3, DW_OP_const2u, 0x90, 0x10]);
+    assert_eq!((stop.unwinding, stop.frames.len()), (Unwinding::Unsupported(Limit::Recording), 4096));
+}
+
+#[test]
+fn an_eh_frame_without_a_header_is_searched_whatever_marks_aarch64_gives_it() {
+    let entry = |body: &[u8]| [&(body.len() as u32).to_le_bytes(), body].concat();
+    for augmentation in ["zR", "zRB", "zRG"] {
+        let common = entry(&[&[0, 0, 0, 0, 1], augmentation.as_bytes(), &[0, 1, 0x78, 16, 1, 0]].concat());
+        let (to_common, code) = ((common.len() as u32 + 4).to_le_bytes(), [0x100, 0x20].map(u64::to_le_bytes).concat());
+        let table = [common, entry(&[&to_common[..], &code, &[0], &SOUND].concat())].concat();
+        let section = |name: &str| (0x2000, if name == ".eh_frame" { table.clone() } else { Vec::new() });
+        let tables = UnwindTables::new(&Machine::X86_64, section);
+        let row = |pc| tables.row_at(Pc(pc)).map(|row| describe_row(&row, &Machine::X86_64));
+        assert_eq!(row(0x11f).unwrap(), "cfa = rbp+16, return address at cfa-8, rbp at cfa-16", "{augmentation}");
+        assert_eq!([row(0xff), row(0x120)], [const { Err(Unwinding::Failed(UnwindError::NoTable)) }; 2]);
+    }
+}
+
+#[test]
+fn a_frame_pointer_gives_the_caller_but_none_of_its_other_registers() {
+    let (machine, frame_pointer) = (&Machine::X86_64, gimli::X86_64::RBP);
+    let memory = &[Region { start: Address(0x7010), bytes: [0x7040, 0x1234].map(u64::to_le_bytes).concat() }];
+    let registers = &[(frame_pointer, 0x7010), (gimli::X86_64::RBX, 5)];
+    let target = Snapshot { machine, pc: Address(0), load_bias: 0, registers, memory, constants: &[], unrecorded: &[] };
+    let caller = machine.frame_pointer_row(frame_pointer).caller_state(&target);
+    assert_eq!((caller.stack_pointer, caller.return_address), (Ok(0x7020), Ok(0x1234)));
+    assert_eq!(caller.preserved[..2], [Err(NoValue::OptimizedOut), Ok(0x7040)]);
 }
 
 #[test]

@@ -5,7 +5,7 @@
 
 use std::cell::Cell;
 
-use super::expression::{FrameState, NoFrame, Piece, PieceSource, little_endian};
+use super::expression::{FrameState, NoFrame, Piece, PieceSource, little_endian, piece_at};
 use super::locations::{FrameReader, StackReader};
 use super::number::{sign_extended, truncated};
 use super::target::Target;
@@ -26,7 +26,13 @@ struct Bits<'p> {
     first_bit: u64,
 }
 
-impl Bits<'_> {
+impl<'p> Bits<'p> {
+    /// The piece that holds the first bit, and how many of its bits come before that.
+    fn first_piece(self) -> Option<(&'p Piece, u64)> {
+        let (index, inside) = piece_at(self.pieces, self.first_bit)?;
+        Some((&self.pieces[index], inside))
+    }
+
     fn plus(self, bits: u64) -> Self {
         Self { first_bit: self.first_bit.saturating_add(bits), ..self }
     }
@@ -97,7 +103,7 @@ impl StackReader<'_> {
                 Ok(pieces) => Bits { pieces, first_bit },
                 Err(cause) => return ScalarReading { bits: Err(cause.clone()), is_in_memory: false },
             };
-            let source = piece_at(bits).map(|(piece, _)| &piece.source);
+            let source = bits.first_piece().map(|(piece, _)| &piece.source);
             let is_implicit = matches!(source, Some(PieceSource::ImplicitPointer(..)));
             ScalarReading {
                 bits: if is_implicit { Ok(None) } else { reader.number(bits, width).map(Some) },
@@ -170,8 +176,8 @@ impl ValueReader<'_> {
             let (Value::Integer(tag), Some(width @ 1..=128)) = (self.field(field, bits)?, field.size_in_bits()) else {
                 return Err(UNSUPPORTED);
             };
-            let is_tag = |own: i128| truncated((own ^ tag).cast_unsigned(), width as u32) == 0;
-            chosen = whole.variants.iter().find(|(own, _)| own.is_some_and(is_tag)).or(chosen);
+            let is_tag = |of_variant: i128| truncated((of_variant ^ tag).cast_unsigned(), width as u32) == 0;
+            chosen = whole.variants.iter().find(|(of_variant, _)| of_variant.is_some_and(is_tag)).or(chosen);
             if chosen.is_none() {
                 return Ok(Value::Variant(tag.to_string().into(), Box::new(Value::Parts(Vec::new()))));
             }
@@ -187,7 +193,7 @@ impl ValueReader<'_> {
     }
 
     fn pointer(&self, target: &ValueType, bits: Bits<'_>) -> Result<Value, NoValue> {
-        if let Some((Piece { source: PieceSource::ImplicitPointer(id, offset), .. }, 0)) = piece_at(bits) {
+        if let Some((Piece { source: PieceSource::ImplicitPointer(id, offset), .. }, 0)) = bits.first_piece() {
             let pieces = self.others.ok_or(NoValue::OptimizedOut)?.locate_entry(*id)?;
             let first_bit = u64::try_from(*offset).map_or(u64::MAX, |bytes| bytes.saturating_mul(8));
             let pointee = self.value(target, Bits { pieces: &pieces, first_bit }, None).into();
@@ -204,7 +210,7 @@ impl ValueReader<'_> {
     fn number(&self, bits: Bits<'_>, width: u32) -> Result<u128, NoValue> {
         let (mut number, mut done) = (0, 0);
         while done < width {
-            let (piece, inside) = piece_at(bits.plus(done.into())).ok_or(NoValue::OptimizedOut)?;
+            let (piece, inside) = bits.plus(done.into()).first_piece().ok_or(NoValue::OptimizedOut)?;
             let first = piece.skipped_bits.saturating_add(inside);
             // At most a word at a time, so that the bytes around the bits fit in a number.
             let count = piece.bits.map_or(u64::MAX, |size| size - inside).min((width - done).min(64).into()) as u32;
@@ -236,15 +242,4 @@ impl ValueReader<'_> {
             }
         }
     }
-}
-
-/// The piece that holds the first bit, and how many of its bits come before that.
-fn piece_at(Bits { pieces, mut first_bit }: Bits<'_>) -> Option<(&Piece, u64)> {
-    for piece in pieces {
-        match piece.bits.and_then(|size| first_bit.checked_sub(size)) {
-            Some(beyond) => first_bit = beyond,
-            None => return Some((piece, first_bit)),
-        }
-    }
-    None
 }

@@ -65,7 +65,7 @@ impl Suite {
             features: features.collect(),
             figures: summary.figures.clone().into_iter().chain([("stacks-checked".into(), summary.checked)]).collect(),
             checks,
-            seconds: summary.runs.iter().map(|run| run.seconds).reduce(|sum, own| sum + own),
+            seconds: summary.runs.iter().map(|run| run.seconds).reduce(|sum, seconds| sum + seconds),
         }
     }
 }
@@ -75,7 +75,7 @@ fn improvements(comparison: &BaselineComparison) -> Check {
         [("Fixed", &comparison.fixed), ("Gained", &comparison.gained)].into_iter().filter(|(_, all)| !all.is_empty());
     let details = sides.map(|(heading, all)| Detail {
         heading: heading.into(),
-        text: all.iter().map(|own| format!("{own}\n")).collect(),
+        text: all.iter().map(|improvement| format!("{improvement}\n")).collect(),
     });
     let message = comparison.balance().to_string().replace('\n', "; ");
     Check { details: details.collect(), ..Check::new("baseline, better", Status::Passed, message) }

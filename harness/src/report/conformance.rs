@@ -17,8 +17,8 @@ impl Suite {
         reproduce: impl Fn(&FailedCase) -> String,
     ) -> Vec<Self> {
         let failures = |format: Option<Format>| {
-            let own = summary.failures.iter().filter(move |failed| failed.format == format);
-            own.map(|failed| Check {
+            let of_format = summary.failures.iter().filter(move |failed| failed.format == format);
+            of_format.map(|failed| Check {
                 differences: failed.failure.differences.iter().map(Evidence::from).collect(),
                 reproduce: Some(reproduce(failed)),
                 sources: sources(run, failed),
@@ -38,7 +38,7 @@ impl Suite {
     ) -> Vec<Self> {
         let of_column = |name: &str| {
             let mut suite = Self { name: name.into(), ..Self::default() };
-            for (&(fault, _), catch) in summary.catches.iter().filter(|((_, own), _)| *own == name) {
+            for (&(fault, _), catch) in summary.catches.iter().filter(|((_, column), _)| *column == name) {
                 let tally =
                     OutcomeCounts { passed: catch.caught, failed: catch.planted - catch.caught, inexpressible: 0 };
                 *suite.cases.get_or_insert_default() += tally;
@@ -51,12 +51,14 @@ impl Suite {
                     ..Check::new(fault, status, format!("{} of {} {verb}", catch.caught, catch.planted))
                 });
             }
-            suite.checks.extend(summary.unsound.iter().filter(|(_, own)| own.name() == name).map(|&(seed, format)| {
-                Check {
-                    reproduce: Some(reproduce(seed, format)),
-                    ..Check::new(format!("seed-{seed}"), Status::Failed, "it fails with no fault planted")
-                }
-            }));
+            suite.checks.extend(
+                summary.unsound.iter().filter(|(_, format_of_case)| format_of_case.name() == name).map(
+                    |&(seed, format)| Check {
+                        reproduce: Some(reproduce(seed, format)),
+                        ..Check::new(format!("seed-{seed}"), Status::Failed, "it fails with no fault planted")
+                    },
+                ),
+            );
             suite
         };
         let columns: BTreeSet<&str> = summary.catches.keys().map(|&(_, column)| column).collect();
@@ -74,7 +76,7 @@ fn of_format(summary: &ConformanceSummary, format: Format, mut checks: Vec<Check
         failed: (checks.len() - kept) as u64 + generated.failed,
         inexpressible: corpus.inexpressible + generated.inexpressible,
     };
-    for (name, _, reason) in summary.corpus_cases.iter().filter(|(_, own, _)| *own == format) {
+    for (name, _, reason) in summary.corpus_cases.iter().filter(|(_, other, _)| *other == format) {
         checks.push(match reason {
             Some(reason) => Check::new(name, Status::Inexpressible, reason.to_string()),
             None => Check::new(name, Status::Passed, ""),
@@ -89,10 +91,10 @@ fn of_format(summary: &ConformanceSummary, format: Format, mut checks: Vec<Check
             checks.push(Check { count, ..Check::new(name, status, counted(count, "case")) });
         }
     }
-    let excesses = summary.above_ceiling.iter().filter(|(own, _)| *own == format);
+    let excesses = summary.above_ceiling.iter().filter(|(other, _)| *other == format);
     checks.extend(excesses.map(|(_, excess)| Check::new("share of inexpressible cases", Status::Failed, excess)));
-    let features = summary.by_feature.iter().filter(|((own, _), _)| *own == format.name());
-    let reasons = summary.reasons.iter().filter(|((own, _), _)| *own == format.name());
+    let features = summary.by_feature.iter().filter(|((other, _), _)| *other == format.name());
+    let reasons = summary.reasons.iter().filter(|((other, _), _)| *other == format.name());
     Suite {
         seconds: None,
         name: format.name().into(),

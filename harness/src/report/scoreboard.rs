@@ -41,14 +41,14 @@ impl Suite {
     /// Features come mixed, so one fault can lower every row. A cause stands out, and so does a row with no pass.
     fn stands_out_at(&self, feature: &str) -> bool {
         let never_passes =
-            self.features.get(feature).is_some_and(|own| own.passed == 0 && *own != OutcomeCounts::default());
+            self.features.get(feature).is_some_and(|counts| counts.passed == 0 && *counts != OutcomeCounts::default());
         self.is_caused_by(feature) || (never_passes && self.cases.is_some_and(|all| all.passed > 0))
     }
 
     /// Of the variables whose values were held to a truth. `None` where there were none.
     pub(super) fn values(&self) -> Option<OutcomeCounts> {
-        let [passed, failed] =
-            [Figure::Values, Figure::ValuesWrong].map(|own| self.figures.get(&own.to_string()).copied().unwrap_or(0));
+        let [passed, failed] = [Figure::Values, Figure::ValuesWrong]
+            .map(|figure| self.figures.get(&figure.to_string()).copied().unwrap_or(0));
         (passed > 0 || failed > 0).then_some(OutcomeCounts { passed, failed, inexpressible: 0 })
     }
 
@@ -86,7 +86,9 @@ impl Display for Scoreboard<'_> {
             rows.push(row(VALUES, &|suite| score(suite.values().as_ref())));
         }
         let is_clean = |feature: &&str| {
-            self.columns.iter().all(|suite| suite.features.get(*feature).is_some_and(|own| percent(own) == Some(100)))
+            self.columns
+                .iter()
+                .all(|suite| suite.features.get(*feature).is_some_and(|counts| percent(counts) == Some(100)))
         };
         let (clean, others): (Vec<&str>, Vec<&str>) = self.others.iter().copied().partition(is_clean);
         rows.extend(self.telling.iter().chain(&others).map(|&feature| {

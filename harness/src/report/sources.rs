@@ -89,9 +89,9 @@ impl Sources {
                     Some(excerpt(&path.to_string_lossy(), numbered(&text, std::slice::from_ref(file)), &wanted, 0))
                 };
                 // The last position that a function has is most often in its own file.
-                let own = positions.last().and_then(|position| position.file.as_ref());
+                let main_file = positions.last().and_then(|position| position.file.as_ref());
                 let mut files: Vec<&Name> = wanted.keys().copied().collect();
-                files.sort_by_key(|&file| Some(file) != own);
+                files.sort_by_key(|&file| Some(file) != main_file);
                 files.iter().filter_map(listing).collect()
             }
         };

@@ -4,8 +4,10 @@ use std::cell::{Cell, RefCell};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use object::{Architecture, BinaryFormat, Object, ObjectKind, ObjectSection, ObjectSegment, ObjectSymbol};
-use object::{ObjectSymbolTable, RelocationTarget};
+use object::{
+    Architecture, BinaryFormat, Object, ObjectKind, ObjectSection, ObjectSegment, ObjectSymbol, ObjectSymbolTable,
+    RelocationTarget,
+};
 use rustc_hash::FxHashMap;
 
 use crate::container::{Openings, debug_file, object_file};
@@ -179,7 +181,7 @@ impl Image {
                 let first = instruction_at(&self.executable, pc);
                 // The jump may follow a mark for branch protection.
                 let both = [first, instruction_at(&self.executable, Pc(first.next_ip()))];
-                both.iter().find_map(|own| match Transfer::of(own) {
+                both.iter().find_map(|instruction| match Transfer::of(instruction) {
                     Transfer::Jump(Destination::StoredAt(slot)) => self.offset_table.get(&slot).cloned(),
                     _ => None,
                 })

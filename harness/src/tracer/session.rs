@@ -172,7 +172,9 @@ impl<'a> Session<'a> {
                 None => std::thread::sleep(Duration::from_micros(20)),
                 // An event may be what the stepping thread waits for: an exit, or another program in this one's place.
                 Some((id, status))
-                    if self.stepping.is_some_and(|own| own != id) && status.stopped() && event_of(status) == 0 =>
+                    if self.stepping.is_some_and(|stepping| stepping != id)
+                        && status.stopped()
+                        && event_of(status) == 0 =>
                 {
                     self.queued.push_back((id, status));
                 }

@@ -36,7 +36,7 @@ impl<'p> MemoryCache<'p> {
     pub fn byte(&self, Address(address): Address) -> Result<u8, MemoryError> {
         let (offset, mut blocks) = (address as usize % BLOCK_BYTES, self.blocks.borrow_mut());
         let start = address - offset as u64;
-        let index = blocks.iter().rposition(|(own, _)| *own == start).unwrap_or_else(|| {
+        let index = blocks.iter().rposition(|(block_start, _)| *block_start == start).unwrap_or_else(|| {
             blocks.push((start, self.read(start)));
             blocks.len() - 1
         });

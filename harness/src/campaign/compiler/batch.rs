@@ -9,6 +9,7 @@ use super::stepping::{SteppedProgram, Stepping};
 use super::traced::TracedRun;
 use super::unchecked::{TRACED_CHECKS, Untraced};
 use super::{CompilerChecker, executed, results, second_reading, without_running};
+use crate::campaign::figure::SecondReading;
 use crate::campaign::{CampaignError, FailureKind, Figure, SKIPPED, Signature, ToolFailure, Verdict};
 use crate::judge::Check;
 use crate::language::{BatchProgram, EmitOptions, Emitted, Platform, Runtime, SiteMap, emit, lacks};
@@ -66,7 +67,10 @@ impl<E: Into<CampaignError>> From<E> for BatchError {
 pub fn members<'a>(tested: &[&'a InterpretedProgram<'_>]) -> Vec<BatchProgram<'a>> {
     (0..)
         .zip(tested)
-        .map(|(slot, own)| BatchProgram { program: &own.program, slot: (tested.len() > 1).then_some(slot) })
+        .map(|(slot, interpreted)| BatchProgram {
+            program: &interpreted.program,
+            slot: (tested.len() > 1).then_some(slot),
+        })
         .collect()
 }
 
@@ -163,7 +167,7 @@ impl CompilerChecker {
             let compiled = self.read(&product, None, None)?;
             return Ok(maps.iter().map(|map| self.with_skipped(without_running::check(map, &compiled))).collect());
         }
-        let ran = self.run(folder, tested.iter().map(|own| own.execution.visits.len()).sum())?;
+        let ran = self.run(folder, tested.iter().map(|interpreted| interpreted.execution.visits.len()).sum())?;
         let (mut traces, unrecorded_memory) =
             (self.traces(&ran, tested.len(), folder)?, &unrecorded_memory(&ran.stdout));
         let compiled = self.read(&product, None, Some(Recording { traces: &traces, unrecorded_memory }))?;
@@ -190,15 +194,15 @@ impl CompilerChecker {
         let judged: Vec<usize> = judged.into_iter().map(|program| program.index).collect();
         let (second, reading) = match (&self.d8, language.second_format()) {
             _ if traces.iter().all(|trace| trace.hits.is_empty()) => return Ok(verdicts),
-            (Some(d8), _) => (self.dex(d8, folder, &mut traces)?, second_reading::DEX),
+            (Some(d8), _) => (self.dex(d8, folder, &mut traces)?, SecondReading::Dex),
             (None, None) => return Ok(verdicts),
             (None, format) => (
                 self.read(&product, format, Some(Recording { traces: &traces, unrecorded_memory }))?,
-                second_reading::TABLE,
+                SecondReading::Table,
             ),
         };
         for (index, run) in runs(tested, &maps, &traces).enumerate().filter(|(index, _)| judged.contains(index)) {
-            second_reading::add(&mut verdicts[index], executed::check(run, &second, Depth::Frames).0, &reading);
+            second_reading::add(&mut verdicts[index], executed::check(run, &second, Depth::Frames).0, reading);
         }
         Ok(verdicts)
     }

@@ -189,7 +189,7 @@ impl CompilerChecker {
             let has_same_locations = failure
                 .debugger_evidence
                 .as_ref()
-                .is_none_or(|own| compiled.locations(index, pc, &own.symptom) == own.locations);
+                .is_none_or(|evidence| compiled.locations(index, pc, &evidence.symptom) == evidence.locations);
             (new.ranges().len() == old.ranges().len()
                 && text(&moved.found) == text(&failure.found)
                 && has_same_locations)

@@ -3,14 +3,14 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::output::CompilerOutput;
+use crate::campaign::signature::KINDS_WITH_PASS;
 
 use super::tally::Tally;
 use super::truth::TrueStops;
 use crate::campaign::{DebuggerEvidence, ToolFailure, Verdict, WrongValue};
 use crate::judge::{SegmentStatus, StopError, StopErrorKind, StopVerdict, Symptom, align, judge};
 use crate::language::SiteMap;
-use crate::model::Pc;
-use crate::model::{Frame, FrameKind, ValueSource};
+use crate::model::{Frame, FrameKind, Pc, ValueSource};
 use crate::observe::CodeAddress;
 use crate::program::{Execution, Visit};
 use crate::stop::{Stop, Unwinding};
@@ -32,10 +32,6 @@ pub struct ProbeCall {
     /// If not, its frames are wrong or in doubt, so its line says nothing.
     pub is_placed: bool,
 }
-
-/// The faults whose signatures end in a pass. The others' are in users' lists of known ones as they are.
-pub const BLAMED_KINDS: [StopErrorKind; 3] =
-    [StopErrorKind::WrongValue, StopErrorKind::VariableNotInScope, StopErrorKind::WrongColumn];
 
 /// How much of each stop is judged.
 #[derive(Clone, Copy)]
@@ -75,7 +71,7 @@ pub fn check(run: ProgramRun<'_>, compiled: &CompilerOutput, depth: Depth) -> (V
         let mut verdict = truths.with_context(compiled.allowances, &merged, |context| judge(shown, truth, context));
         verdict.forget(&compiled.skipped);
         let (verdict, is_placed) =
-            (&verdict, verdict.segments.first().is_some_and(|own| own.status == SegmentStatus::Fits));
+            (&verdict, verdict.segments.first().is_some_and(|segment| segment.status == SegmentStatus::Fits));
         calls.extend(addresses.first().map(|address| ProbeCall { pc: address.pc, is_placed }));
         tally.add(probe, addresses, shown, verdict);
         for function in verdict.segments.iter().filter_map(|segment| addresses[segment.physical].function) {
@@ -157,9 +153,10 @@ impl JudgedHit<'_> {
     /// Where a pass may be blamed, each variable gets a failure of its own.
     fn report(&self, error: &StopError, compiled: &CompilerOutput, verdict: &mut Verdict) {
         let Verdict { failures, wrong_stops, .. } = verdict;
-        let (signature, is_apart) = (compiled.signature(error), BLAMED_KINDS.contains(&error.kind));
-        let is_same =
-            |own: &ToolFailure| own.signature == signature && (!is_apart || own.variable() == error.symptom.variable());
+        let (signature, is_apart) = (compiled.signature(error), KINDS_WITH_PASS.contains(&error.kind));
+        let is_same = |failure: &ToolFailure| {
+            failure.signature == signature && (!is_apart || failure.variable() == error.symptom.variable())
+        };
         let index = failures.iter().position(is_same).unwrap_or_else(|| {
             wrong_stops.shown.entry(self.index).or_insert_with(|| self.shown.clone());
             failures.push(self.failure(error, compiled));

@@ -14,14 +14,15 @@ impl CompilerChecker {
         if tested.is_empty() {
             return Ok(Vec::new());
         }
-        let has_units = self.gives_units() && tested.iter().any(|own| own.program.separate_units);
+        let has_units = self.gives_units() && tested.iter().any(|interpreted| interpreted.program.separate_units);
         let mut verdicts = match self.try_batch(tested, BuildOptions::USUAL) {
             Ok(verdicts) => verdicts,
             Err(BatchError::Error(error)) => return Err(error),
             Err(BatchError::Beyond(limit)) if tested.len() == 1 => vec![Verdict::beyond(limit)],
             Err(BatchError::Beyond(_)) => return self.check_in_parts(tested),
             Err(BatchError::Failed(failure)) if self.refuses_128_bits(&failure, tested)? => {
-                let cases: Vec<Case> = tested.iter().map(|own| Case::of(own.program.clone().into_owned())).collect();
+                let cases: Vec<Case> =
+                    tested.iter().map(|interpreted| Case::of(interpreted.program.clone().into_owned())).collect();
                 return self.check_without_blame(&cases);
             }
             Err(BatchError::Failed(failure)) if has_units && self.refuses_units(&failure)? => {
@@ -56,7 +57,7 @@ impl CompilerChecker {
         failure: &ToolFailure,
         tested: &[&InterpretedProgram<'_>],
     ) -> Result<bool, CampaignError> {
-        let has_any = || tested.iter().any(|own| own.program.features().contains(&Feature::Int128));
+        let has_any = || tested.iter().any(|interpreted| interpreted.program.features().contains(&Feature::Int128));
         if failure.outcome != FailureKind::DoesNotCompile || !has_any() {
             return Ok(false);
         }
@@ -122,7 +123,7 @@ impl CompilerChecker {
         mut failure: ToolFailure,
     ) -> Result<Vec<Verdict>, CampaignError> {
         let mut verdicts = self.check_in_parts(tested)?;
-        let is_explained = |verdict: &Verdict| verdict.failures.iter().any(|own| own.outcome != FailureKind::Wrong);
+        let is_explained = |verdict: &Verdict| verdict.failures.iter().any(|found| found.outcome != FailureKind::Wrong);
         if !verdicts.iter().any(is_explained) {
             verdicts[0].count(Figure::BatchesFailingOnlyWhole, 1);
             // A batch may be too large or too slow for a sound compiler, but may not crash it.

@@ -2,11 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::CompilerChecker;
 use super::batch::{BatchError, BuildOptions, BuiltBatch, InterpretedProgram, runs};
 use super::executed::{self, Depth};
 use super::output::{CompilerOutput, Recording};
-use super::results;
+use super::{CompilerChecker, results};
 use crate::campaign::{CampaignError, CheckedItem, ToolFailure, Verdict};
 use crate::judge::{Check, CheckOutcome};
 use crate::language::{BatchProgram, Runtime};
@@ -84,7 +83,7 @@ impl CompilerChecker {
             return Ok(DebuggeeBuild { batch, functions, runs: Vec::new() });
         }
         let folder = batch.scratch.path();
-        let ran = self.run(folder, tested.iter().map(|own| own.execution.visits.len()).sum())?;
+        let ran = self.run(folder, tested.iter().map(|interpreted| interpreted.execution.visits.len()).sum())?;
         let (traces, unrecorded_memory) = (&self.traces(&ran, tested.len(), folder)?, &unrecorded_memory(&ran.stdout));
         let compiled = self.read(&batch.product, None, Some(Recording { traces, unrecorded_memory }))?;
         let mut known = Vec::new();

@@ -9,10 +9,11 @@ mod failures;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 pub(super) mod for_debugger;
 mod loaded;
-mod output;
+pub(super) mod output;
 mod planted;
 mod results;
 mod second_reading;
+mod skipping;
 mod stepping;
 mod tally;
 #[cfg(test)]
@@ -27,14 +28,14 @@ mod without_running;
 
 use std::sync::OnceLock;
 
-use self::batch::InterpretedProgram;
 pub use self::planted::JUDGE;
-pub use self::second_reading::{DEX, TABLE};
+pub use self::skipping::CheckGroup;
+pub use self::through_d8::admit_d8;
 use super::{CampaignError, Checker, Documented, KnownSignatures, Signature, Subject, ToolFailure, Verdict};
 use crate::judge::Check;
 use crate::language;
 use crate::program::{Case, Generation, computing_features, features};
-use crate::stop::Limit;
+
 use crate::tools::compiler::passes::{DumpMethod, GccPasses, LlvmTools};
 use crate::tools::compiler::{Compiler, Debugger, Passes, scratch};
 use crate::tools::process::CommandLine;
@@ -166,12 +167,7 @@ impl CompilerChecker {
     }
 
     fn check_without_blame(&self, cases: &[Case]) -> Result<Vec<Verdict>, CampaignError> {
-        let tested: Vec<_> = cases.iter().map(|case| self.interpret(&case.program)).collect();
-        let mut verdicts = self.check_tested(&tested.iter().flatten().collect::<Vec<_>>())?.into_iter();
-        let verdict = |own: &Result<InterpretedProgram<'_>, Option<Limit>>| match own {
-            Ok(_) => verdicts.next().unwrap_or_default(),
-            Err(limit) => limit.map(Verdict::beyond).unwrap_or_default(),
-        };
-        Ok(tested.iter().map(verdict).collect())
+        let interpreted = cases.iter().map(|case| self.interpret(&case.program));
+        Verdict::of_each(interpreted, |tested| self.check_tested(&Vec::from_iter(tested)))
     }
 }

@@ -13,7 +13,7 @@ use crate::campaign::{FailureKind, Signature, ToolFailure};
 use crate::container::ReadOptions;
 use crate::format::dwarf::rules::{OVER_LIMIT, UNAPPLIED_RELOCATION};
 use crate::format::kotlin::rules::BAD_CALL_LINE;
-use crate::format::{Part, PartId, Want};
+use crate::format::{DebugInfo, Part, PartId, Want};
 use crate::input::{self, Input, InputOptions};
 use crate::judge::{Allowances, Check};
 use crate::language::{Language, Platform};
@@ -91,10 +91,7 @@ impl CompilerOutput {
             parts = pcs.into_iter().flat_map(|pc| info.parts_at(pc)).collect();
         }
         let want = Want { lint: is_jvm, values: true, statements: true, ..Want::TREE_AND_LINT };
-        let part = Part::join(parts.into_iter().map(|part| info.read(part, want)))?;
-        if let Some(finding) = part.findings.iter().find(|finding| finding.rule.loses_data) {
-            return Err(OutputError::LostData(finding.clone()));
-        }
+        let part = read_without_loss(&*info, parts, want)?;
         let (plain, numbers_scopes) =
             (Self::of_functions(part.functions, language), is_jvm && has_scope_numbers(product));
         // Kotlin's legacy names hold no call lines.
@@ -159,6 +156,19 @@ impl CompilerOutput {
         let message = self.bad_call_lines.get(&name)?;
         let signature = Signature::new([self.language.name(), BAD_CALL_LINE.name]);
         Some(ToolFailure { function: Some(name), ..ToolFailure::new(FailureKind::Wrong, signature, message) })
+    }
+}
+
+/// Joins these parts, and refuses a file of which the decoder has had to leave something out.
+pub fn read_without_loss(
+    info: &dyn DebugInfo,
+    parts: impl IntoIterator<Item = PartId>,
+    want: Want,
+) -> Result<Part, OutputError> {
+    let part = Part::join(parts.into_iter().map(|part| info.read(part, want)))?;
+    match part.findings.iter().find(|finding| finding.rule.loses_data) {
+        Some(finding) => Err(OutputError::LostData(finding.clone())),
+        None => Ok(part),
     }
 }
 

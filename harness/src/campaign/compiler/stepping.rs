@@ -46,9 +46,9 @@ impl SteppedProgram<'_> {
         let ProgramRun { map, execution, .. } = self.run;
         let probed: FxHashSet<*const Callable> =
             self.hits().map(|(.., callable)| std::ptr::from_ref(callable)).collect();
-        let dead = map.statement_lines.iter().filter(|own| !execution.executed.contains(&own.statement));
+        let dead = map.statement_lines.iter().filter(|line| !execution.executed.contains(&line.statement));
         let placed = dead
-            .map(|own| (map.callable(own.callable), own.line))
+            .map(|line| (map.callable(line.callable), line.line))
             .filter(|(callable, _)| probed.contains(&std::ptr::from_ref(*callable)));
         placed.map(|(callable, line)| SourceLine { file: callable.file.clone(), line }).collect()
     }
@@ -120,8 +120,13 @@ impl<'a> Stepping<'a> {
             verdict.count(figure, 1);
             if let Some(&Some(lateness)) = self.judged.calls.get(&call.pc) {
                 verdict.count(Figure::Breakpoints, 1);
-                let hits =
-                    program.calls.iter().enumerate().filter(|(_, own)| own.pc == call.pc).map(|(hit, _)| hit).collect();
+                let hits = program
+                    .calls
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, other)| other.pc == call.pc)
+                    .map(|(hit, _)| hit)
+                    .collect();
                 verdict.fail(self.late_breakpoint(call.pc, (probe, &line, hits), lateness));
             }
         }
@@ -172,7 +177,7 @@ impl<'a> Stepping<'a> {
             self.compiled.functions.at(pc).function.map(|index| self.compiled.functions.get(index).qualified_name());
         let statements = |pc| {
             let lines: Vec<String> =
-                self.judge.rows.get(&pc)?.iter().map(|own| format!("{}:{}", own.file, own.line)).collect();
+                self.judge.rows.get(&pc)?.iter().map(|row| format!("{}:{}", row.file, row.line)).collect();
             Some(lines.join(", "))
         };
         let heading = "The instructions, each under the lines whose statements start there".into();

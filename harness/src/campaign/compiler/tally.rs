@@ -94,18 +94,16 @@ impl<'a> Tally<'a> {
         if ruling.is_optional && matches!(outcome, CheckOutcome::Lost | CheckOutcome::Ambiguous) {
             return;
         }
-        let counts = self.verdict.readings.entry(probe).or_default().entry(variable.clone()).or_default();
+
         let figure = match outcome {
             CheckOutcome::Right => Figure::Values,
             CheckOutcome::Wrong(StopErrorKind::WrongValue) => Figure::ValuesWrong,
             CheckOutcome::Wrong(_) => Figure::ValuesUnreadable,
             CheckOutcome::Lost => Figure::ValuesLost,
             CheckOutcome::Ambiguous => Figure::ValuesAmbiguous,
-            CheckOutcome::Unsupported(limit) => {
-                *self.verdict.limits.entry(limit).or_default() += 1;
-                Figure::ValuesUnsupported
-            }
+            CheckOutcome::Unsupported(limit) => self.verdict.meet(limit, Figure::ValuesUnsupported),
         };
+        let counts = self.verdict.readings.entry(probe).or_default().entry(variable.clone()).or_default();
         let is_tolerated = |part: &CheckOutcome| {
             *part == CheckOutcome::Wrong(StopErrorKind::BadLocation(LocationError::IllTypedShift))
         };

@@ -5,13 +5,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
+use std::time::Duration;
 
 use super::CompilerChecker;
 use super::batch::BatchError;
 use super::output::{CompilerOutput, OutputError};
-use super::second_reading::DEX;
-use crate::campaign::{FailureKind, Signature};
+use crate::campaign::figure::SecondReading;
+use crate::campaign::{CampaignError, FailureKind, Signature};
 use crate::format::kotlin::call_tags;
+use crate::language::{Language, Platform};
 use crate::model::Pc;
 use crate::tools::compiler::{BuildError, CallAddress, MachineState, Trace};
 use crate::tools::process::{self, CommandLine};
@@ -29,8 +31,20 @@ pub fn command(d8: &CommandLine, output: &str) -> CommandLine {
     command.with(["--output", output])
 }
 
+/// Refuses a D8 that has no classes to take, or that cannot start. The latter must not look like a finding.
+pub fn admit_d8(d8: &CommandLine, language: &dyn Language, timeout: Duration) -> Result<(), CampaignError> {
+    if language.platform() != Platform::Jvm {
+        return Err(CampaignError::Other(format!(
+            "--d8 needs classes, and {} is compiled to native code",
+            language.name()
+        )));
+    }
+    d8.clone().with(["--version"]).version(timeout)?;
+    Ok(())
+}
+
 pub fn is_of_dex(signature: &Signature) -> bool {
-    signature.as_str().split('.').nth(1) == Some(DEX.name)
+    signature.parts().nth(1) == Some(SecondReading::Dex.into())
 }
 
 fn for_each_call<'t>(traces: &mut [Trace<'t>], mut visit: impl FnMut(&'t str, &mut Pc)) {
@@ -88,5 +102,29 @@ impl CompilerChecker {
         let mut output = CompilerOutput::read(&dexed, None, self.compiler.language, None).map_err(unreadable)?;
         output.skipped.clone_from(&self.skipped);
         Ok(output)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::language::of_compiler;
+
+    #[test]
+    fn d8_needs_classes_and_must_start() {
+        let refusal = |compiler| {
+            admit_d8(&CommandLine::new("./no-such-d8"), of_compiler(compiler), Duration::from_secs(5))
+                .unwrap_err()
+                .to_string()
+        };
+        assert_eq!(refusal("gcc"), "--d8 needs classes, and c is compiled to native code");
+        assert!(refusal("kotlinc").starts_with("cannot run ./no-such-d8"));
+    }
+
+    #[test]
+    fn d8_keeps_the_locals_and_the_code_unless_the_user_says_otherwise() {
+        let line = |text: &str| command(&text.parse().unwrap(), "out").to_string();
+        assert_eq!(line("d8"), "d8 --debug --min-api 26 --no-desugaring --output out");
+        assert_eq!(line("d8 --release --min-api 21"), "d8 --release --min-api 21 --output out");
     }
 }

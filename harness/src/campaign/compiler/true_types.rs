@@ -109,7 +109,7 @@ impl<'a> TrueTypes<'a> {
                 Value::Integer(scalar.stored_bits())
             }
             program::Value::Parts(parts) => {
-                Value::Parts(parts.iter().enumerate().map(|(index, own)| part(index, own)).collect())
+                Value::Parts(parts.iter().enumerate().map(|(index, value)| part(index, value)).collect())
             }
             program::Value::Variant(index, Some(held)) if matches!(ty.shape(), Some(Shape::Union(_))) => {
                 let mut members = vec![Value::Absent(NoValue::NotSet); ty.parts().len()];

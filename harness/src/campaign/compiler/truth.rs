@@ -34,8 +34,12 @@ pub struct TrueStops<'a> {
 impl<'a> TrueStops<'a> {
     pub fn new(map: &'a SiteMap, language: &dyn Language, pointer_bytes: Option<u64>) -> Self {
         let (platform, types) = (language.platform(), TrueTypes::new(&map.types, language, pointer_bytes));
-        let declared =
-            map.callables().iter().flat_map(|callable| &callable.variables).map(|own| (&own.name, own)).collect();
+        let declared = map
+            .callables()
+            .iter()
+            .flat_map(|callable| &callable.variables)
+            .map(|declared| (&declared.name, declared))
+            .collect();
         let functions = map.callables().iter().map(|callable| callable.name.clone()).collect();
         Self { map, platform, types, declared, functions, frames: RefCell::default(), other_stacks: OnceCell::new() }
     }
@@ -116,7 +120,7 @@ impl<'a> TrueStops<'a> {
     ) -> Vec<(&'a DeclaredVariable, StopVariable)> {
         let is_hidden = |declared: &DeclaredVariable, in_scope: &[Name]| {
             let mut later = in_scope.iter().skip_while(|name| **name != declared.name).skip(1);
-            later.any(|name| self.declared.get(name).is_some_and(|own| own.spelling == declared.spelling))
+            later.any(|name| self.declared.get(name).is_some_and(|other| other.spelling == declared.spelling))
         };
         let mut variables = Vec::new();
         for declared in &callable.variables {

@@ -172,9 +172,9 @@ impl<'a> PathChecker<'a> {
 /// For each frame and block, the last pc that none of the scopes inside it holds. Most of its variables are live there.
 fn pcs_to_check(function: &Function) -> Vec<Pc> {
     let children = function.children();
-    let own = function.scope_ids().filter_map(|id| {
+    let pcs = function.scope_ids().filter_map(|id| {
         let inner: RangeSet = children[id.index()].iter().flat_map(|&child| function[child].ranges.iter()).collect();
         function[id].ranges.difference(&inner).span().map(|span| Pc(span.end.0 - 1))
     });
-    own.collect()
+    pcs.collect()
 }

@@ -18,11 +18,11 @@ impl FrameInspection<'_, '_> {
         let has_extension = trace
             .iter()
             .flat_map(|trace| &trace.operations)
-            .any(|own| own.opcode().0 >= gimli::DW_OP_GNU_push_tls_address.0);
+            .any(|operation| operation.opcode().0 >= gimli::DW_OP_GNU_push_tls_address.0);
         let is_go = self.examination.executable.machine.is_for_go();
         // Delve finds what a closure captures by an attribute of Go's own.
         let is_captured = is_go && trace.is_none() && frame.function.contains(".func");
-        let bound = variable.value.as_ref().and_then(|own| own.bound.as_ref());
+        let bound = variable.value.as_ref().and_then(|description| description.bound.as_ref());
         match (difference.fault, difference.route) {
             // clang's bound of an inlined array is an abstract entry. scopesmith looks for its copy, and a debugger need not.
             _ if bound.is_some_and(|bound| bound.holder.source_at(*pc).is_none()) => true,
@@ -35,10 +35,9 @@ impl FrameInspection<'_, '_> {
             (ValueFault::MadeUpValue, _) => true,
             // Code that formats a library's type may fail on a variable that has not been set yet.
             (ValueFault::ValueError, _) if self.examination.language.is_none() => {
-                let is_aggregate = variable
-                    .value
-                    .as_ref()
-                    .is_some_and(|own| matches!(*own.ty, ValueType::Struct(_) | ValueType::Variants(_)));
+                let is_aggregate = variable.value.as_ref().is_some_and(|description| {
+                    matches!(*description.ty, ValueType::Struct(_) | ValueType::Variants(_))
+                });
                 is_aggregate
                     && matches!(
                         trace.map(|trace| trace.pieces.as_deref()),
@@ -48,10 +47,9 @@ impl FrameInspection<'_, '_> {
             (ValueFault::OptimizedOut, _) => has_extension,
             (ValueFault::MissingVariable, _) => {
                 // Go's scopes start at the declaration, and its DWARF says so by the line alone.
-                let is_early = variable
-                    .value
-                    .as_ref()
-                    .is_some_and(|own| own.is_hoisted || (is_go && own.line >= frame.position.line));
+                let is_early = variable.value.as_ref().is_some_and(|description| {
+                    description.is_hoisted || (is_go && description.line >= frame.position.line)
+                });
                 is_hidden || is_early || !is_users(variable, *pc)
             }
             _ => false,

@@ -16,6 +16,7 @@ use super::fault::Faults;
 use super::recipe::Action;
 use super::stack::entry_of;
 use super::stops::SeenCall;
+use super::symptom::DebuggerSymptom;
 use crate::campaign::{CampaignError, Figure};
 use crate::judge::displayed::identifier;
 use crate::model::{Pc, ScopeId};
@@ -60,7 +61,7 @@ pub fn check(examination: &Examination<'_>, calls: &[SeenCall], faults: &mut Fau
                 Watcher { examination, run, lines: BTreeMap::new() }.watch(&mut planned, faults)
             })?;
         }
-        for copy in planned.iter().flat_map(|own| &own.copies) {
+        for copy in planned.iter().flat_map(|breakpoint| &breakpoint.copies) {
             let verdict = &mut faults.verdicts[copy.call.program];
             verdict.count(if copy.is_decided { Figure::Breakpoints } else { Figure::BreakpointsAmbiguous }, 1);
         }
@@ -90,10 +91,11 @@ fn function_target(examination: &Examination<'_>, call: &SeenCall) -> Placement 
 fn line_target(examination: &Examination<'_>, call: &SeenCall) -> Placement {
     let ((function, index), line) = (examination.functions.indexed(call.function), call.position.line?);
     let mut rows = examination.statements(call.function).iter();
-    let (first, _) = rows.find(|(pc, own)| {
-        (own.line, &own.file) == (Some(line), &call.position.file) && index.innermost(*pc) == Some(call.scope)
+    let (first, _) = rows.find(|(pc, position)| {
+        (position.line, &position.file) == (Some(line), &call.position.file) && index.innermost(*pc) == Some(call.scope)
     })?;
-    let is_usable = call.is_innermost && function.position_at(*first).is_some_and(|own| own.line == Some(line));
+    let is_usable =
+        call.is_innermost && function.position_at(*first).is_some_and(|position| position.line == Some(line));
     if !is_usable {
         return None;
     }
@@ -109,20 +111,20 @@ fn plan<'c>(
     for call in calls {
         let Some((target, places)) = target_of(examination, call) else { continue };
         let copies = by_program.entry(call.program).or_default().entry(target).or_default();
-        let is_new = copies.iter().all(|own| (own.call.function, own.call.scope) != (call.function, call.scope));
+        let is_new = copies.iter().all(|copy| (copy.call.function, copy.call.scope) != (call.function, call.scope));
         if is_new && copies.len() < MAX_COPIES && places.iter().all(|&place| examination.always_precedes(call, place)) {
             copies.push(WatchedCopy { call, places, is_decided: false });
         }
     }
     let mut planned = Vec::new();
     for targets in by_program.into_values() {
-        let mut own: Vec<_> = targets.into_iter().filter(|(_, copies)| !copies.is_empty()).collect();
+        let mut chosen: Vec<_> = targets.into_iter().filter(|(_, copies)| !copies.is_empty()).collect();
         // Those with the most inlined copies.
-        own.sort_by_key(|(_, copies)| {
+        chosen.sort_by_key(|(_, copies)| {
             std::cmp::Reverse(copies.iter().filter(|copy| copy.call.scope != ScopeId::ROOT).count())
         });
-        own.truncate(if examination.language.is_some() { BREAKPOINTS.0 } else { BREAKPOINTS.1 });
-        planned.extend(own.into_iter().map(|(target, copies)| Planned {
+        chosen.truncate(if examination.language.is_some() { BREAKPOINTS.0 } else { BREAKPOINTS.1 });
+        planned.extend(chosen.into_iter().map(|(target, copies)| Planned {
             target,
             copies,
             hits: 0,
@@ -157,9 +159,9 @@ impl Examination<'_> {
                     .lines
                     .iter()
                     .map(|row| &row.position)
-                    .chain(self.statements(index).iter().map(|(_, own)| own));
+                    .chain(self.statements(index).iter().map(|(_, position)| position));
                 let mut positions = rows.chain(function.scopes.iter().map(|scope| &scope.call));
-                positions.any(|own| (own.line, &own.file) == (Some(*line), &call.position.file))
+                positions.any(|position| (position.line, &position.file) == (Some(*line), &call.position.file))
             }
         }
     }
@@ -190,7 +192,7 @@ impl Watcher<'_, '_> {
     fn watch(&mut self, planned: &mut [Planned<'_>], faults: &mut Faults) -> Result<(), DapError> {
         let mut witnesses = Vec::new();
         for stop in 0..MAX_HITS * (planned.len() + 1) {
-            let Some(first) = planned.iter().find(|own| own.is_open()) else { break };
+            let Some(first) = planned.iter().find(|breakpoint| breakpoint.is_open()) else { break };
             (self.run.program, self.run.recipe) =
                 (first.copies[0].call.program, first.recipe(first.copies[0].call.return_pc));
             if stop % TIDYING_INTERVAL == 0 {
@@ -200,16 +202,17 @@ impl Watcher<'_, '_> {
                 break;
             }
             let pcs = self.run.pcs();
-            for own in planned.iter_mut() {
-                self.note(own, &pcs, &witnesses, faults);
+            for breakpoint in planned.iter_mut() {
+                self.note(breakpoint, &pcs, &witnesses, faults);
             }
-            let is_explained =
-                |pc: &Pc| witnesses.contains(pc) || planned.iter().any(|own| self.examination.may_stop(own, *pc));
+            let is_explained = |pc: &Pc| {
+                witnesses.contains(pc) || planned.iter().any(|breakpoint| self.examination.may_stop(breakpoint, *pc))
+            };
             let is_read = |pc: &Pc| self.examination.functions.at(*pc).function.is_some();
             if self.examination.language.is_some() && pcs.iter().any(is_read) && !pcs.iter().any(is_explained) {
                 let message =
                     format!("the debugger stops at {}, in a function that has none of the breakpoints", pcs[0]);
-                faults.add(self.run.fault("wrong-stop", "", message, Action::Backtrace));
+                faults.add(self.run.fault(DebuggerSymptom::WrongStop, "", message, Action::Backtrace));
             }
         }
         Ok(())
@@ -221,8 +224,8 @@ impl Watcher<'_, '_> {
         self.run.break_at([])?;
         let (mut names, mut lines) =
             (Vec::new(), BTreeMap::from_iter(self.lines.keys().map(|path| (path.clone(), Vec::new()))));
-        for own in planned.iter().filter(|own| own.is_open()) {
-            match &own.target {
+        for breakpoint in planned.iter().filter(|breakpoint| breakpoint.is_open()) {
+            match &breakpoint.target {
                 BreakpointPlace::Function(name) => names.push(name.as_str()),
                 BreakpointPlace::Line(path, line) => lines.entry(path.clone()).or_default().push(*line),
             }
@@ -230,25 +233,29 @@ impl Watcher<'_, '_> {
         let mut session = self.run.session.borrow_mut();
         let targets = names.iter().map(|name| BreakpointPlace::Function((*name).into()));
         let mut answers: Vec<_> = targets.zip(session.break_in_functions(&names)?).collect();
-        for (path, own) in lines.iter().filter(|(path, own)| self.lines.get(*path) != Some(own)) {
+        for (path, in_file) in lines.iter().filter(|(path, in_file)| self.lines.get(*path) != Some(in_file)) {
             answers.extend(
-                own.iter()
+                in_file
+                    .iter()
                     .map(|line| BreakpointPlace::Line(path.clone(), *line))
-                    .zip(session.break_on_lines(path, own)?),
+                    .zip(session.break_on_lines(path, in_file)?),
             );
         }
         drop(session);
         self.lines = lines;
-        for own in planned.iter_mut() {
-            let Some((_, answer)) = answers.iter().find(|(target, _)| *target == own.target) else { continue };
-            own.is_unverified = !answer.verified;
+        for breakpoint in planned.iter_mut() {
+            let Some((_, answer)) = answers.iter().find(|(target, _)| *target == breakpoint.target) else { continue };
+            breakpoint.is_unverified = !answer.verified;
             // Delve refuses one that shares an address with another.
             if answer.message.as_ref().is_some_and(|message| message.contains("exists")) {
-                own.hits = MAX_HITS + 1;
+                breakpoint.hits = MAX_HITS + 1;
             }
         }
-        let open =
-            planned.iter().filter(|own| own.is_open()).flat_map(|own| &own.copies).filter(|copy| !copy.is_decided);
+        let open = planned
+            .iter()
+            .filter(|breakpoint| breakpoint.is_open())
+            .flat_map(|breakpoint| &breakpoint.copies)
+            .filter(|copy| !copy.is_decided);
         let mut witnesses: Vec<Pc> = open.map(|copy| copy.call.return_pc).collect();
         witnesses.sort_unstable();
         witnesses.dedup();
@@ -279,8 +286,12 @@ impl Watcher<'_, '_> {
                     "a breakpoint on {place} does not stop in the copy at {first}, though that runs on to {}",
                     call.return_pc
                 );
-                let mut fault =
-                    self.run.fault("missed-breakpoint", &format!("{kind}.{frame}"), message, Action::Backtrace);
+                let mut fault = self.run.fault(
+                    DebuggerSymptom::MissedBreakpoint,
+                    &format!("{kind}.{frame}"),
+                    message,
+                    Action::Backtrace,
+                );
                 (fault.program, fault.recipe) = (call.program, planned.recipe(call.return_pc));
                 (fault.failure.function, fault.failure.pc) = (Some(scope.name.clone()), Some(first));
                 faults.verdicts[call.program].count(Figure::BreakpointsWrong, 1);

@@ -3,9 +3,9 @@
 use gimli::DwOp;
 
 use super::suspect::{SuspectExpression, isolated};
-use crate::judge::displayed::{Difference, Route, ValueFault};
+use crate::judge::displayed::{Difference, Route, TypeWord, ValueFault};
 use crate::model::{FrameKind, Pc, ValueDescription, ValueSource};
-use crate::observe::{LocationTrace, Piece, PieceSource, TracedOperation};
+use crate::observe::{LocationTrace, Piece, PieceSource, TracedOperation, piece_at};
 
 /// What an expression loses when it is isolated, the likeliest cause first.
 const SUSPECTS: [&str; 5] =
@@ -31,23 +31,15 @@ pub fn operation_word(name: &str) -> String {
     format!("op-{}", name.replace('_', "-").to_lowercase())
 }
 
-/// The index of the piece that holds a bit of the variable.
-fn piece_index(pieces: &[Piece], mut bit: u64) -> usize {
-    let is_before = |piece: &&Piece| piece.bits.and_then(|size| bit.checked_sub(size)).map(|rest| bit = rest).is_some();
-    pieces.iter().take_while(is_before).count()
-}
-
 /// Whether the file says that this bit is nowhere.
 pub fn is_hole(trace: &LocationTrace, bit: u64) -> bool {
-    let pieces = trace.pieces.as_deref();
-    pieces.is_ok_and(|pieces| {
-        pieces.get(piece_index(pieces, bit)).is_none_or(|piece| piece.source == PieceSource::Nothing)
-    })
+    let Ok(pieces) = &trace.pieces else { return false };
+    piece_at(pieces, bit).is_none_or(|(index, _)| pieces[index].source == PieceSource::Nothing)
 }
 
 /// The operation that the debugger's own message names.
 fn named_operation(text: &str) -> Option<String> {
-    let name = text[text.find("DW_OP_")?..].split(|own: char| !own.is_alphanumeric() && own != '_').next()?;
+    let name = text[text.find("DW_OP_")?..].split(|letter: char| !letter.is_alphanumeric() && letter != '_').next()?;
     // lldb has no name for the extensions that it lacks.
     let unknown = name.strip_prefix("DW_OP_unknown_").and_then(|digits| u8::from_str_radix(digits, 16).ok());
     let name = unknown.map_or_else(|| name.into(), |opcode| DwOp(opcode).to_string());
@@ -68,7 +60,7 @@ pub fn cause_of(
         (ValueFault::MissingVariable, ..) => "in-inlined-frame".into(),
         (ValueFault::WrongParts | ValueFault::UnreadableValue, ..) => format!("type.{type_word}"),
         _ if let Some(word) = named_operation(displayed) => word,
-        (ValueFault::ValueError, ..) if type_word == "string" => "type.string".into(),
+        (ValueFault::ValueError, ..) if *type_word == TypeWord::String => "type.string".into(),
         (_, Route::ImplicitPointer(_), _) => "op-implicit-pointer".into(),
         (_, Route::Address, _) => format!("type.{type_word}"),
         (_, _, None) => "no-location".into(),
@@ -80,15 +72,16 @@ pub fn cause_of(
         (ValueFault::MadeUpValue, ..) => "empty-piece".into(),
         (_, &Route::Inside(bit), Some((trace, ValueSource::Expression(expression)))) => {
             let pieces = trace.pieces.as_deref().unwrap_or_default();
+            let holder = piece_at(pieces, bit).map_or(pieces.len(), |(index, _)| index);
             // An error in any piece takes the whole variable with it.
             let is_suspect =
-                |own: &&[TracedOperation]| *fault != ValueFault::WrongValue || own[0].piece == piece_index(pieces, bit);
+                |of_piece: &&[TracedOperation]| *fault != ValueFault::WrongValue || of_piece[0].piece == holder;
             let suspects: Vec<_> =
                 trace.operations.chunk_by(|one, next| one.piece == next.piece).filter(is_suspect).collect();
             let whole_bits = variable.ty.bytes().map(|bytes| 8 * bytes);
-            for &own in &suspects {
-                let used_bits = pieces.get(own[0].piece).and_then(|piece| piece.bits).or(whole_bits).unwrap_or(64);
-                expressions.extend(isolated(own, expression, used_bits.clamp(1, 128) as u32));
+            for &of_piece in &suspects {
+                let used_bits = pieces.get(of_piece[0].piece).and_then(|piece| piece.bits).or(whole_bits).unwrap_or(64);
+                expressions.extend(isolated(of_piece, expression, used_bits.clamp(1, 128) as u32));
             }
             by_elimination(difference, &suspects.concat(), (pieces, whole_bits), frame)
         }
@@ -107,8 +100,9 @@ fn by_elimination(
     (pieces, whole_bits): (&[Piece], Option<u64>),
     frame: FrameKind,
 ) -> String {
-    let words: Vec<String> = operations.iter().map(|own| operation_word(&own.opcode().to_string())).collect();
-    let has = |word: &&str| words.iter().any(|own| own == word);
+    let words: Vec<String> =
+        operations.iter().map(|operation| operation_word(&operation.opcode().to_string())).collect();
+    let has = |word: &&str| words.iter().any(|other| other == word);
     let is_covered =
         pieces.iter().map(|piece| piece.bits).sum::<Option<u64>>().is_none_or(|bits| Some(bits) >= whole_bits);
     match SUSPECTS.into_iter().find(has) {

@@ -7,34 +7,24 @@ use super::examination::Examination;
 use super::stops::StopPlan;
 use crate::campaign::compiler::CompilerChecker;
 use crate::campaign::compiler::for_debugger::{BuildResult, DebuggeeBuild, KnownRun};
-use crate::campaign::{Attachment, CampaignError, Checker, DAP, Documented, Signature, Subject, ToolFailure, Verdict};
-use crate::language::Runtime;
+use crate::campaign::{
+    Attachment, CampaignError, Checker, DAP, Documented, Signature, Subject, SubjectKind, ToolFailure, Verdict,
+};
+use crate::language::{Platform, Runtime};
 use crate::model::Pc;
 use crate::observe::Executable;
 use crate::program::{Case, Generation};
+use crate::tools::compiler::Compiler;
 use crate::tools::dap::{DapLaunch, DebugAdapter};
 
 pub struct DebuggerChecker {
-    pub compiler: CompilerChecker,
-    pub adapter: DebugAdapter,
-    pub subject: Subject,
-}
-
-/// Each word of a signature is asked for by one kind of run.
-fn questions_for(signature: &Signature) -> Questions {
-    match signature.parts().nth(1) {
-        Some("missed-breakpoint") => Questions::Breakpoints,
-        Some("wrong-step") => Questions::Steps,
-        Some(word) if ["value", "variable", "part", "optimized"].iter().any(|own| word.contains(own)) => {
-            Questions::Values
-        }
-        _ => Questions::All,
-    }
+    compiler: CompilerChecker,
+    adapter: DebugAdapter,
 }
 
 impl Checker for DebuggerChecker {
     fn subject(&self) -> &Subject {
-        &self.subject
+        self.compiler.subject()
     }
 
     fn generate(&self, seed: u64, size: usize) -> Case {
@@ -56,7 +46,7 @@ impl Checker for DebuggerChecker {
 
     fn screen(&self, cases: &[Case], signature: &Signature) -> Result<Vec<Option<ToolFailure>>, CampaignError> {
         Ok(self
-            .ask(cases, questions_for(signature))?
+            .ask(cases, Questions::that_show(signature))?
             .iter()
             .map(|verdict| verdict.failure(signature).cloned())
             .collect())
@@ -68,7 +58,7 @@ impl Checker for DebuggerChecker {
 
     /// The source without the recorder is reported if it shows the fault too.
     fn document(&self, case: &Case, kept: ToolFailure) -> Result<Documented, CampaignError> {
-        let (signature, questions) = (&kept.signature.clone(), questions_for(&kept.signature));
+        let (signature, questions) = (&kept.signature.clone(), Questions::that_show(&kept.signature));
         let alone = |build: &DebuggeeBuild, runtime| {
             Ok::<_, CampaignError>(self.examine(&[case], build, runtime, questions)?[0].failure(signature).cloned())
         };
@@ -95,16 +85,26 @@ impl Checker for DebuggerChecker {
 }
 
 impl DebuggerChecker {
+    /// `arguments` are those of the command that sets it up again.
+    pub fn new(
+        adapter: DebugAdapter,
+        compiler: Compiler,
+        generation: Generation,
+        arguments: Vec<String>,
+    ) -> Result<Self, CampaignError> {
+        if compiler.language.platform() != Platform::Native {
+            let cause = format!("--tool dap needs native code, and {} is compiled to classes", compiler.language);
+            return Err(CampaignError::Other(cause));
+        }
+        let name = format!("{} on {}", adapter.command, compiler.command);
+        let version = format!("{}; {}", adapter.version()?, compiler.version()?);
+        let subject = Subject { kind: SubjectKind::Consumer, name, version, arguments };
+        Ok(Self { compiler: CompilerChecker::new(compiler, subject).with_generation(generation), adapter })
+    }
+
     fn ask(&self, cases: &[Case], questions: Questions) -> Result<Vec<Verdict>, CampaignError> {
-        let fitness: Vec<_> = cases.iter().map(|case| self.compiler.is_buildable(case)).collect();
-        let buildable: Vec<&Case> =
-            cases.iter().zip(&fitness).filter(|(_, own)| own.is_ok()).map(|(case, _)| case).collect();
-        let mut verdicts = self.ask_about_built(&buildable, questions)?.into_iter();
-        let verdict = |own: Result<(), _>| match own {
-            Ok(()) => verdicts.next().unwrap_or_default(),
-            Err(limit) => Option::map(limit, Verdict::beyond).unwrap_or_default(),
-        };
-        Ok(fitness.into_iter().map(verdict).collect())
+        let buildable = cases.iter().map(|case| self.compiler.is_buildable(case).map(|()| case));
+        Verdict::of_each(buildable, |cases| self.ask_about_built(cases, questions))
     }
 
     /// A batch that the compiler fails on is halved.
@@ -133,7 +133,7 @@ impl DebuggerChecker {
         let file = object::File::parse(&*bytes).ok().filter(|file| file.architecture() == object::Architecture::X86_64);
         let unfit =
             |cause: &str| CampaignError::Other(format!("what `{}` builds {cause}", self.compiler.compiler().command));
-        let (file, executable) = (file.and_then(|file| Executable::new(&file).map(|own| (file, own))))
+        let (file, executable) = (file.and_then(|file| Executable::new(&file).map(|executable| (file, executable))))
             .ok_or_else(|| unfit("is not for x86-64, and only there can a debugger be tested"))?;
         let probe = ["probe", "main.probe"].iter().find_map(|name| executable.function_named(name));
         let plan =
@@ -149,7 +149,7 @@ impl DebuggerChecker {
         for fault in &faults.all {
             let (verdict, signature) = (&mut faults.verdicts[fault.program], fault.signature(DAP, &[]));
             if verdict.failure(&signature).is_none() {
-                let mut failure = examination.failure(fault, signature, &self.subject.version, "./program");
+                let mut failure = examination.failure(fault, signature, &self.subject().version, "./program");
                 // The commands of a batch's fault name its addresses, so they need its whole file.
                 failure.files.push(Attachment { path: "program".into(), bytes: bytes.clone() });
                 self.compiler.attach_case(&mut failure, cases, fault.program, runtime);
@@ -157,5 +157,22 @@ impl DebuggerChecker {
             }
         }
         Ok(faults.verdicts)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::language;
+    use crate::tools::process::CommandLine;
+
+    #[test]
+    fn a_debugger_is_not_asked_about_classes() {
+        let (command, timeout) = (CommandLine::new("kotlinc"), std::time::Duration::from_secs(1));
+        let compiler =
+            Compiler { language: language::of_compiler("kotlinc"), command, no_run: false, runner: None, timeout };
+        let adapter = DebugAdapter { command: CommandLine::new("gdb"), timeout };
+        let error = DebuggerChecker::new(adapter, compiler, Generation::LATEST, Vec::new()).err().unwrap();
+        assert_eq!(error.to_string(), "--tool dap needs native code, and kotlin is compiled to classes");
     }
 }

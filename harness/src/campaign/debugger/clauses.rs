@@ -1,5 +1,7 @@
 //! The clause of the standard that a debugger's fault goes against, in our words.
 
+use super::symptom::DebuggerSymptom;
+
 /// Words of a signature, the clause of DWARF 5, and what it asks. The first that fits is taken.
 const CLAUSES: &[(&[&str], &str, &str)] = &[
     (
@@ -127,8 +129,8 @@ const CLAUSES: &[(&[&str], &str, &str)] = &[
 const PROTOCOL: &str = "The Debug Adapter Protocol, \"Base Protocol\" and the event `stopped`: each request gets one response of its \
     stated shape, and each stop is reported as it happens.";
 
-pub fn clause(symptom: &str, cause: &str) -> String {
-    let fits = |word: &&str| *word == symptom || cause.split('.').any(|own| own == *word);
+pub fn clause(symptom: DebuggerSymptom, cause: &str) -> String {
+    let fits = |word: &&str| *word == symptom.name() || cause.split('.').any(|part| part == *word);
     match CLAUSES.iter().find(|(words, ..)| words.iter().any(fits)) {
         Some((_, number, text)) => format!("DWARF 5, {number}: {text}"),
         None if cause.starts_with("op-") => "DWARF 5, 2.5: It defines each operation of an expression.".into(),

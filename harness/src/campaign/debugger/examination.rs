@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::clauses::clause;
 use super::fault::{DebuggerFault, Faults};
 use super::recipe::{Action, RecipeWriter};
+use super::symptom::DebuggerSymptom;
 use crate::campaign::{CampaignError, Detail, FailureKind, Signature, ToolFailure};
 use crate::language::Language;
 use crate::model::{Pc, Position};
@@ -61,7 +62,7 @@ impl DebuggerRun {
     }
 
     /// Its recipe ends in `more`.
-    pub fn fault(&self, symptom: &str, cause: &str, message: String, more: Action) -> DebuggerFault {
+    pub fn fault(&self, symptom: DebuggerSymptom, cause: &str, message: String, more: Action) -> DebuggerFault {
         DebuggerFault::new(self.program, symptom, cause, message, [&self.recipe[..], &[more]].concat())
     }
 }
@@ -115,10 +116,10 @@ impl<'a> Examination<'a> {
             DapError::Nonsense(_) => (FailureKind::Unreadable, String::new()),
             DapError::Unusable(_) | DapError::Process(_) => return Err(unusable(self.adapter, error)),
         };
-        for program in program.map_or(0..faults.verdicts.len(), |own| own..own + 1) {
+        for program in program.map_or(0..faults.verdicts.len(), |index| index..index + 1) {
             let mut fault = DebuggerFault::new(
                 program,
-                &outcome.to_string(),
+                DebuggerSymptom::Failed(outcome),
                 &cause,
                 format!("the debugger {error}"),
                 recipe.clone(),
@@ -137,7 +138,7 @@ impl<'a> Examination<'a> {
             ToolFailure { signature, commands: vec![writer.command(&fault.recipe)], ..fault.failure.clone() };
         failure
             .details
-            .push(Detail { heading: "What the standard says".into(), text: clause(&fault.symptom, &fault.cause) });
+            .push(Detail { heading: "What the standard says".into(), text: clause(fault.symptom, &fault.cause) });
         failure
     }
 }

@@ -2,14 +2,15 @@
 
 use super::recipe::Action;
 use super::suspect::SuspectExpression;
+use super::symptom::DebuggerSymptom;
 use crate::campaign::{FailureKind, Signature, ToolFailure, Verdict};
 use crate::model::Name;
 
 pub struct DebuggerFault {
     /// The index of its program in a batch.
     pub program: usize,
-    /// The words of its signature.
-    pub symptom: String,
+    pub symptom: DebuggerSymptom,
+    /// The last words of its signature, joined by dots.
     pub cause: String,
     /// If the debugger gets one of these wrong by itself too, that gives a better cause.
     pub expressions: Vec<SuspectExpression>,
@@ -26,15 +27,14 @@ pub struct Faults {
 }
 
 impl DebuggerFault {
-    pub fn new(program: usize, symptom: &str, cause: &str, message: String, recipe: Vec<Action>) -> Self {
-        let failure = ToolFailure::new(FailureKind::Wrong, Signature::new([symptom]), message);
-        let (symptom, cause) = (symptom.into(), cause.into());
-        Self { program, symptom, cause, expressions: Vec::new(), variable: None, recipe, failure }
+    pub fn new(program: usize, symptom: DebuggerSymptom, cause: &str, message: String, recipe: Vec<Action>) -> Self {
+        let failure = ToolFailure::new(FailureKind::Wrong, Signature::new([symptom.name()]), message);
+        Self { program, symptom, cause: cause.into(), expressions: Vec::new(), variable: None, recipe, failure }
     }
 
     /// `start`, the symptom, `place` and the cause.
     pub fn signature(&self, start: &str, place: &[&str]) -> Signature {
-        Signature::new([start, &self.symptom].iter().chain(place).copied().chain(self.cause.split('.')))
+        Signature::new([start, self.symptom.name()].iter().chain(place).copied().chain(self.cause.split('.')))
     }
 
     fn opcodes(&self) -> impl Iterator<Item = gimli::DwOp> {
@@ -49,9 +49,9 @@ impl Faults {
 
     /// Of a program's faults that must end in one signature, the first is kept.
     pub(super) fn add(&mut self, new: DebuggerFault) {
-        let is_alike = |own: &DebuggerFault| {
-            (own.program, &own.symptom, &own.cause) == (new.program, &new.symptom, &new.cause)
-                && own.opcodes().eq(new.opcodes())
+        let is_alike = |old: &DebuggerFault| {
+            (old.program, &old.symptom, &old.cause) == (new.program, &new.symptom, &new.cause)
+                && old.opcodes().eq(new.opcodes())
         };
         if !self.all.iter().any(is_alike) {
             self.all.push(new);

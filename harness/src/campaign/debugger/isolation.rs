@@ -14,6 +14,7 @@ use super::cause::operation_word;
 use super::examination::unusable;
 use super::fault::Faults;
 use super::suspect::SuspectExpression;
+use super::symptom::DebuggerSymptom;
 use crate::campaign::{CampaignError, Detail};
 use crate::format::dwarf::IsolatedProgram;
 use crate::input::mark_executable;
@@ -31,7 +32,7 @@ pub fn name_causes(adapter: &DebugAdapter, faults: &mut Faults) -> Result<(), Ca
     let mut answers = Vec::new();
     while answers.len() < suspects.len() {
         let (before, folder) = (answers.len(), scratch()?);
-        let program = IsolatedProgram::of(&Vec::from_iter(suspects[before..].iter().map(|own| &own.isolated)));
+        let program = IsolatedProgram::of(&Vec::from_iter(suspects[before..].iter().map(|suspect| &suspect.isolated)));
         let path = folder.path().join("expressions");
         std::fs::write(&path, &program.file)?;
         mark_executable(&path, &program.file)?;
@@ -46,16 +47,16 @@ pub fn name_causes(adapter: &DebugAdapter, faults: &mut Faults) -> Result<(), Ca
     }
     let mut answers = answers.into_iter();
     for fault in &mut faults.all {
-        let own: Vec<Answers> = answers.by_ref().take(fault.expressions.len()).collect();
-        let is_wrong_value = fault.symptom == <&str>::from(ValueFault::WrongValue);
+        let texts: Vec<Answers> = answers.by_ref().take(fault.expressions.len()).collect();
+        let is_wrong_value = fault.symptom == DebuggerSymptom::Value(ValueFault::WrongValue);
         let mut wrong = fault
             .expressions
             .iter()
-            .zip(&own)
-            .filter_map(|(suspect, own)| Some((suspect, own, first_wrong(suspect, own)?)));
+            .zip(&texts)
+            .filter_map(|(suspect, texts)| Some((suspect, texts, first_wrong(suspect, texts)?)));
         // A wrong number does not explain an error, nor an error a wrong number.
-        if let Some((suspect, own, index)) =
-            wrong.find(|(_, own, index)| unsigned(&own[*index]).is_some() == is_wrong_value)
+        if let Some((suspect, texts, index)) =
+            wrong.find(|(_, texts, index)| unsigned(&texts[*index]).is_some() == is_wrong_value)
         {
             let result = &suspect.results[index];
             let operation = result.opcode.to_string();
@@ -66,10 +67,10 @@ pub fn name_causes(adapter: &DebugAdapter, faults: &mut Faults) -> Result<(), Ca
                 fault.cause += &format!(".{type_word}");
             }
             // What a debugger says of a whole list that it cannot decode is no cause of its own.
-            if fault.symptom == <&str>::from(ValueFault::OptimizedOut) {
-                fault.symptom = <&str>::from(ValueFault::ValueError).into();
+            if fault.symptom == DebuggerSymptom::Value(ValueFault::OptimizedOut) {
+                fault.symptom = DebuggerSymptom::Value(ValueFault::ValueError);
             }
-            fault.failure.details.push(table(suspect, &own[..=index]));
+            fault.failure.details.push(table(suspect, &texts[..=index]));
         }
     }
     Ok(())
@@ -95,8 +96,8 @@ fn ask(
         };
         let mut texts = Vec::new();
         for name in (0..suspect.results.len()).map(|index| format!("v{index}")) {
-            texts.push(match listed.iter().find(|own| own.name == name) {
-                Some(own) => own.text.clone(),
+            texts.push(match listed.iter().find(|variable| variable.name == name) {
+                Some(variable) => variable.text.clone(),
                 None => session.evaluate(frame, &name)?.unwrap_or_else(|refusal| format!("<error: {refusal}>")),
             });
         }

@@ -19,12 +19,13 @@ mod state;
 mod steps;
 mod stops;
 mod suspect;
+mod symptom;
 mod variables;
 
 pub use self::checker::DebuggerChecker;
 pub(super) use self::examination::Examination;
 
-pub(super) use self::stops::{StopPlan, is_programs_own};
+pub(super) use self::stops::{StopPlan, is_users_code};
 
 use self::fault::Faults;
 use super::CampaignError;
@@ -41,7 +42,7 @@ pub(super) enum Questions {
 
 impl Examination<'_> {
     pub(super) fn examine(&self, plan: &StopPlan<'_>, questions: Questions) -> Result<Faults, CampaignError> {
-        let asks = |own| questions == own || questions == Questions::All;
+        let asks = |kind| questions == kind || questions == Questions::All;
         let mut faults = Faults::new(plan.programs());
         let calls = stops::visit(self, plan, asks(Questions::Values), &mut faults)?;
         isolation::name_causes(self.adapter, &mut faults)?;

@@ -3,6 +3,8 @@
 use crate::model::Pc;
 use crate::observe::Executable;
 use crate::text::file_name;
+use crate::text::path::split;
+use crate::tools::compiler::debugger::commands::{Commands, GdbCommands, LldbCommands};
 use crate::tools::dap::{DapLaunch, Movement};
 use crate::tools::process::{CommandLine, path_text};
 
@@ -44,9 +46,9 @@ impl RecipeWriter<'_> {
     /// With the program that takes the commands.
     fn command_set(&self) -> (CommandSet, String) {
         let program = self.debugger.program();
-        let name = file_name(program);
+        let (folder, name) = split(program);
         if name.contains("lldb-dap") {
-            (CommandSet::Lldb, [&program[..program.len() - name.len()], &name.replace("lldb-dap", "lldb")].concat())
+            (CommandSet::Lldb, [folder, &name.replace("lldb-dap", "lldb")].concat())
         } else if self.version.contains("GNU gdb") {
             (CommandSet::Gdb, if name.contains("gdb") { program } else { "gdb" }.into())
         } else if name.starts_with("dlv") {
@@ -59,114 +61,126 @@ impl RecipeWriter<'_> {
     /// For a shell.
     pub fn command(&self, recipe: &[Action]) -> String {
         let (set, debugger) = self.command_set();
-        let commands = recipe.iter().flat_map(|action| self.spell(set, action));
-        let (line, program) = (
-            CommandLine::new(debugger),
-            std::iter::once(self.program).chain(self.launch.arguments.iter().map(String::as_str)),
-        );
-        let each = |flag: &'static str| move |command: String| [flag.into(), command];
-        let input = self.launch.stdin.as_deref().map(path_text);
-        let redirection = input.as_ref().map_or_else(String::new, |file| format!(" < {}", CommandLine::new(file)));
+        let (line, input) = (CommandLine::new(debugger), self.launch.stdin.as_deref().map(path_text));
+        let (program, arguments) = (self.program, &self.launch.arguments);
         match set {
             CommandSet::Gdb => {
-                line.with(["-batch"]).with(commands.flat_map(each("-ex"))).with(["--args"]).with(program).to_string()
-                    + &redirection
+                let commands: Vec<String> = recipe.iter().flat_map(|action| self.for_gdb(action)).collect();
+                let line = line.with(GdbCommands.plain_arguments(&commands)).with(["--args", program]).with(arguments);
+                match input {
+                    Some(file) => format!("{line} < {}", CommandLine::new(file)),
+                    None => line.to_string(),
+                }
             }
             CommandSet::Lldb => {
-                let setting = input.map(|file| format!("settings set target.input-path {}", CommandLine::new(file)));
-                line.with(["-b"])
-                    .with(setting.into_iter().chain(commands).flat_map(each("-o")))
-                    .with(["--"])
-                    .with(program)
-                    .to_string()
+                let mut commands: Vec<String> = recipe.iter().flat_map(|action| self.for_lldb(action)).collect();
+                if let Some(file) = input {
+                    commands.insert(0, format!("settings set target.input-path {}", CommandLine::new(file)));
+                }
+                line.with(LldbCommands.plain_arguments(&commands)).with(["--", program]).with(arguments).to_string()
             }
             CommandSet::Delve => {
-                let line = line
-                    .with(["exec", "--allow-non-terminal-interactive"])
-                    .with(input.map(|file| format!("--redirect={file}")));
-                let line = line.with([self.program, "--"]).with(&self.launch.arguments);
-                format!("{} | {line}", CommandLine::new("printf").with([r"%s\n"]).with(commands))
+                let mut line = line.with(["exec", "--allow-non-terminal-interactive"]);
+                if let Some(file) = input {
+                    line = line.with([format!("--redirect={file}")]);
+                }
+                let typing = CommandLine::new("printf").with([r"%s\n"]).with(recipe.iter().flat_map(for_delve));
+                format!("{typing} | {}", line.with([program, "--"]).with(arguments))
             }
             CommandSet::Words => {
-                format!("# In the debugger: {}", commands.collect::<Vec<_>>().join("; ").replace(char::is_control, " "))
+                let steps: Vec<String> = recipe.iter().map(in_words).collect();
+                format!("# In the debugger: {}", steps.join("; ").replace(char::is_control, " "))
             }
         }
     }
 
-    fn spell(&self, set: CommandSet, action: &Action) -> Vec<String> {
-        let choose = |[gdb, lldb, delve, words]: [&str; 4]| {
-            let text = match set {
-                CommandSet::Gdb => gdb,
-                CommandSet::Lldb => lldb,
-                CommandSet::Delve => delve,
-                CommandSet::Words => words,
-            };
-            text.lines().map(String::from).collect()
-        };
+    fn for_gdb(&self, action: &Action) -> Vec<String> {
         match action {
-            Action::BreakAt(pc, skipped) => choose(self.break_at(*pc, *skipped).each_ref().map(String::as_str)),
-            Action::BreakIn(name) => {
-                let plain = &format!("break {name}");
-                choose([plain, &format!("breakpoint set -n {name}"), plain, &format!("break in {name}")])
+            Action::BreakAt(pc, 0) => vec![self.gdb_breakpoint(*pc)],
+            Action::BreakAt(pc, skipped) => vec![self.gdb_breakpoint(*pc), GdbCommands.skip_stops(*skipped)],
+            Action::BreakIn(name) => vec![format!("break {name}")],
+            Action::BreakOn(file, line) => vec![format!("break {file}:{line}")],
+            Action::ListBreakpoints => vec!["info breakpoints".into()],
+            Action::DeleteBreakpoints => vec!["delete".into()],
+            Action::Run => vec!["run".into()],
+            Action::Move(movement) => vec![usual_movement(*movement).into()],
+            Action::Backtrace => vec!["bt".into()],
+            Action::ListVariables(frame) => {
+                [vec![GdbCommands.select_frame(*frame)], GdbCommands.list_variables()].concat()
             }
-            Action::BreakOn(file, line) => {
-                let plain = &format!("break {file}:{line}");
-                choose([
-                    plain,
-                    &format!("breakpoint set -f {file} -l {line}"),
-                    plain,
-                    &format!("break on {file}:{line}"),
-                ])
-            }
-            Action::ListBreakpoints => {
-                choose(["info breakpoints", "breakpoint list", "breakpoints", "list the breakpoints"])
-            }
-            Action::Run => choose(["run", "run", "continue", "run"]),
-            Action::DeleteBreakpoints => {
-                choose(["delete", "breakpoint delete -f", "clearall", "delete the breakpoint"])
-            }
-            Action::Move(Movement::Continue) => choose(["continue"; 4]),
-            Action::Move(Movement::StepInto) => choose(["step", "step", "step", "step into"]),
-            Action::Move(Movement::StepOver) => choose(["next", "next", "next", "step over"]),
-            Action::Move(Movement::StepOut) => choose(["finish", "finish", "stepout", "step out"]),
-            Action::Backtrace => choose(["bt", "bt", "bt", "show the stack"]),
-            Action::ListVariables(frame) => choose([
-                &format!("frame {frame}\ninfo args\ninfo locals"),
-                &format!("frame select {frame}\nframe variable"),
-                &format!("frame {frame} args\nframe {frame} locals"),
-                &format!("list the variables of frame {frame}"),
-            ]),
-            Action::Print(frame, expression) => choose([
-                &format!("frame {frame}\nprint {expression}"),
-                &format!("frame select {frame}\nframe variable {expression}"),
-                &format!("frame {frame} print {expression}"),
-                &format!("show {expression} in frame {frame}"),
-            ]),
+            Action::Print(frame, expression) => vec![GdbCommands.select_frame(*frame), GdbCommands.print(expression)],
         }
     }
 
     /// By its symbol where there is one, since the program may be loaded anywhere.
-    fn break_at(&self, pc: Pc, skipped: usize) -> [String; 4] {
-        let place = self.executable.symbol_at(pc).map(|symbol| (symbol.name.as_str(), pc.0 - symbol.range.start.0));
-        let gdb = match place {
-            Some((name, offset)) => format!("with language c -- break *((char *) &'{name}' + {offset})"),
-            None => format!("break *{pc}"),
-        };
-        let file = file_name(self.program);
-        let mut commands =
-            [gdb, format!("breakpoint set -s {file} -a {pc}"), format!("break *{pc}"), format!("break at {pc}")];
-        if skipped > 0 {
-            let delve = format!("\ncondition -hitcount 1 > {skipped}");
-            let more = [
-                format!("\nignore 1 {skipped}"),
-                format!(" -i {skipped}"),
-                delve,
-                format!(", and pass it {skipped} times"),
-            ];
-            for (command, more) in commands.iter_mut().zip(more) {
-                *command += &more;
+    fn gdb_breakpoint(&self, pc: Pc) -> String {
+        let Some(symbol) = self.executable.symbol_at(pc) else { return format!("break *{pc}") };
+        let (name, offset) = (symbol.name.as_str(), pc.0 - symbol.range.start.0);
+        format!("with language c -- break *((char *) &'{name}' + {offset})")
+    }
+
+    fn for_lldb(&self, action: &Action) -> Vec<String> {
+        let module = file_name(self.program);
+        match action {
+            Action::BreakAt(pc, 0) => vec![format!("breakpoint set -s {module} -a {pc}")],
+            Action::BreakAt(pc, skipped) => vec![format!("breakpoint set -s {module} -a {pc} -i {skipped}")],
+            Action::BreakIn(name) => vec![format!("breakpoint set -n {name}")],
+            Action::BreakOn(file, line) => vec![format!("breakpoint set -f {file} -l {line}")],
+            Action::ListBreakpoints => vec!["breakpoint list".into()],
+            Action::DeleteBreakpoints => vec!["breakpoint delete -f".into()],
+            Action::Run => vec!["run".into()],
+            Action::Move(movement) => vec![usual_movement(*movement).into()],
+            Action::Backtrace => vec!["bt".into()],
+            Action::ListVariables(frame) => {
+                [vec![LldbCommands.select_frame(*frame)], LldbCommands.list_variables()].concat()
             }
+            Action::Print(frame, expression) => vec![LldbCommands.select_frame(*frame), LldbCommands.print(expression)],
         }
-        commands
+    }
+}
+
+fn for_delve(action: &Action) -> Vec<String> {
+    match action {
+        Action::BreakAt(pc, 0) => vec![format!("break *{pc}")],
+        Action::BreakAt(pc, skipped) => vec![format!("break *{pc}"), format!("condition -hitcount 1 > {skipped}")],
+        Action::BreakIn(name) => vec![format!("break {name}")],
+        Action::BreakOn(file, line) => vec![format!("break {file}:{line}")],
+        Action::ListBreakpoints => vec!["breakpoints".into()],
+        Action::DeleteBreakpoints => vec!["clearall".into()],
+        Action::Run => vec!["continue".into()],
+        Action::Move(Movement::StepOut) => vec!["stepout".into()],
+        Action::Move(movement) => vec![usual_movement(*movement).into()],
+        Action::Backtrace => vec!["bt".into()],
+        Action::ListVariables(frame) => vec![format!("frame {frame} args"), format!("frame {frame} locals")],
+        Action::Print(frame, expression) => vec![format!("frame {frame} print {expression}")],
+    }
+}
+
+/// As gdb has it. The others have followed.
+fn usual_movement(movement: Movement) -> &'static str {
+    match movement {
+        Movement::Continue => "continue",
+        Movement::StepInto => "step",
+        Movement::StepOver => "next",
+        Movement::StepOut => "finish",
+    }
+}
+
+fn in_words(action: &Action) -> String {
+    match action {
+        Action::BreakAt(pc, 0) => format!("break at {pc}"),
+        Action::BreakAt(pc, skipped) => format!("break at {pc}, and pass it {skipped} times"),
+        Action::BreakIn(name) => format!("break in {name}"),
+        Action::BreakOn(file, line) => format!("break on {file}:{line}"),
+        Action::ListBreakpoints => "list the breakpoints".into(),
+        Action::DeleteBreakpoints => "delete the breakpoint".into(),
+        Action::Run => "run".into(),
+        Action::Move(Movement::Continue) => "continue".into(),
+        Action::Move(Movement::StepInto) => "step into".into(),
+        Action::Move(Movement::StepOver) => "step over".into(),
+        Action::Move(Movement::StepOut) => "step out".into(),
+        Action::Backtrace => "show the stack".into(),
+        Action::ListVariables(frame) => format!("list the variables of frame {frame}"),
+        Action::Print(frame, expression) => format!("show {expression} in frame {frame}"),
     }
 }

@@ -4,7 +4,8 @@ use super::cause::{FaultCause, cause_of};
 use super::fault::Faults;
 use super::inspection::FrameInspection;
 use super::recipe::Action;
-use crate::judge::displayed::{Difference, DisplayedValue, Route, ValueFault, type_word};
+use super::symptom::DebuggerSymptom;
+use crate::judge::displayed::{Difference, DisplayedValue, Route, TypeWord, ValueFault};
 use crate::model::{ValueDescription, Variable};
 use crate::observe::StackReader;
 use crate::stop::{NoValue, Value};
@@ -23,21 +24,22 @@ impl FrameInspection<'_, '_> {
             other => return other.map(Some),
         };
         let mut culprit = None;
-        for variable in self.scope.variables.iter().map(|own| own.variable) {
-            if culprit.is_none() && session.evaluate(frame, &variable.name)?.is_err_and(|own| own == message) {
+        for variable in self.scope.variables.iter().map(|listed| listed.variable) {
+            if culprit.is_none() && session.evaluate(frame, &variable.name)?.is_err_and(|refusal| refusal == message) {
                 culprit = Some(variable);
             }
         }
         drop(session);
-        let (function, variables) = (&self.scope.frame.function, self.scope.variables.iter().map(|own| own.variable));
+        let (function, variables) =
+            (&self.scope.frame.function, self.scope.variables.iter().map(|listed| listed.variable));
         // Where a register is gone, the rest of the expression has not been looked at, and may be what is wrong.
         let is_files_fault = |variable: &Variable| {
-            let is_bad = |own: &ValueDescription| {
+            let is_bad = |description: &ValueDescription| {
                 reader
-                    .trace(self.scope.physical, own)
-                    .is_some_and(|trace| trace.pieces.is_err() || trace.is_ill_formed(&own.ty))
+                    .trace(self.scope.physical, description)
+                    .is_some_and(|trace| trace.pieces.is_err() || trace.is_ill_formed(&description.ty))
                     || matches!(
-                        reader.value(self.scope.physical, own),
+                        reader.value(self.scope.physical, description),
                         Value::Absent(NoValue::BadLocation(..) | NoValue::Unsupported(_))
                     )
             };
@@ -45,11 +47,12 @@ impl FrameInspection<'_, '_> {
         };
         if !culprit.map_or_else(|| variables.clone().any(is_files_fault), is_files_fault) {
             let FaultCause { words, expressions } =
-                culprit.and_then(|own| self.cause_of_refusal(reader, own)).unwrap_or_default();
-            let because = culprit.map_or_else(String::new, |own| format!(" because of {}", own.name));
+                culprit.and_then(|variable| self.cause_of_refusal(reader, variable)).unwrap_or_default();
+            let because = culprit.map_or_else(String::new, |variable| format!(" because of {}", variable.name));
             let text = format!("the debugger lists no variable of {function}{because}, and says: {message}");
-            let mut found = self.run.fault("refused-variables", &words, text, Action::ListVariables(self.frame));
-            (found.expressions, found.variable) = (expressions, culprit.map(|own| own.name.clone()));
+            let mut found =
+                self.run.fault(DebuggerSymptom::RefusedVariables, &words, text, Action::ListVariables(self.frame));
+            (found.expressions, found.variable) = (expressions, culprit.map(|variable| variable.name.clone()));
             (found.failure.function, found.failure.pc) = (Some(function.clone()), Some(self.scope.pc));
             faults.add(found);
         }
@@ -59,7 +62,7 @@ impl FrameInspection<'_, '_> {
     /// The type is named, unless an operation goes wrong by itself.
     fn cause_of_refusal(&self, reader: &StackReader<'_>, variable: &Variable) -> Option<FaultCause> {
         let (description, (expression, in_file, displayed)) = (variable.value.as_deref()?, Default::default());
-        let (fault, route, type_word) = (ValueFault::ValueError, Route::Inside(0), type_word(&description.ty));
+        let (fault, route, type_word) = (ValueFault::ValueError, Route::Inside(0), TypeWord::of(&description.ty));
         let (words, trace) = (format!("type.{type_word}"), reader.trace(self.scope.physical, description));
         let difference = Difference { fault, expression, route, type_word, in_file, displayed };
         Some(FaultCause {

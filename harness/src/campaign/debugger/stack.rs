@@ -6,6 +6,7 @@ use super::examination::{DebuggerRun, Examination};
 use super::fault::Faults;
 use super::recipe::Action;
 use super::state::LiveState;
+use super::symptom::DebuggerSymptom;
 use crate::campaign::Figure;
 use crate::judge::displayed::{DisplayedFrame, FileFrame, FrameDifference, FrameFault, FrameMatch, match_frames};
 use crate::model::{Frame, FrameKind, Function, ListedVariable, Pc, Position, ScopeId};
@@ -73,7 +74,7 @@ impl<'f> Examination<'f> {
         let FrameMatch { pairs, difference } = match_frames(&file, &shown);
         let verdict = &mut faults.verdicts[run.program];
         verdict.count(Figure::Stops, 1);
-        let is_in_innermost = |own: FrameDifference| first == 0 && scopes[own.frame].physical == 0;
+        let is_in_innermost = |difference: FrameDifference| first == 0 && scopes[difference.frame].physical == 0;
         if difference.is_some_and(is_in_innermost) && self.has_other_reading(&scopes[0], &shown) {
             verdict.count(Figure::StopsAmbiguous, 1);
             return Ok(StoppedStack { state, machine, scopes, displayed, pairs: Vec::new(), is_right: false });
@@ -93,8 +94,8 @@ impl<'f> Examination<'f> {
         }
         // In a physical frame with a fault, any pair may be a wrong one.
         let doubtful = difference
-            .and_then(|own| scopes.get(own.frame.saturating_sub(first)))
-            .map_or(usize::MAX, |own| own.physical);
+            .and_then(|difference| scopes.get(difference.frame.saturating_sub(first)))
+            .map_or(usize::MAX, |scope| scope.physical);
         let pairs = pairs.into_iter().filter_map(|(scope, frame)| Some((scope.checked_sub(first)?, frame)));
         let pairs = pairs.filter(|(scope, _)| scopes[*scope].physical < doubtful).collect();
         Ok(StoppedStack { state, machine, scopes, displayed, pairs, is_right: difference.is_none() })
@@ -112,11 +113,13 @@ impl<'f> Examination<'f> {
                 || function[scope].ranges.iter().any(|range| is_near(range.end))
         };
         let has_statement_without_code =
-            function.position_at(*last).is_none_or(|own| own.line != position.line) || rows.len() > 1;
+            function.position_at(*last).is_none_or(|row| row.line != position.line) || rows.len() > 1;
         let frames = || function.scope_ids().filter(|&scope| function[scope].is_frame());
         let is_displayed = |scope: ScopeId| {
             let mut around = function.frames_from(scope).enumerate();
-            around.all(|(index, own)| shown.get(index).is_some_and(|frame| frame.has_name(&function[own].name)))
+            around.all(|(index, around_scope)| {
+                shown.get(index).is_some_and(|frame| frame.has_name(&function[around_scope].name))
+            })
         };
         (has_statement_without_code || frames().skip(1).any(touches))
             && frames().nth(1).is_some()
@@ -190,8 +193,9 @@ impl<'f> Examination<'f> {
 
     fn displayed_frame(&self, run: &DebuggerRun, frame: &StackFrame) -> DisplayedFrame {
         let digits = frame.instruction_pointer_reference.as_deref().map(|text| text.trim_start_matches("0x"));
-        let pc =
-            digits.and_then(|digits| u64::from_str_radix(digits, 16).ok()).map(|own| run.debuggee.pc(Address(own)));
+        let pc = digits
+            .and_then(|digits| u64::from_str_radix(digits, 16).ok())
+            .map(|address| run.debuggee.pc(Address(address)));
         let makes_tail_calls = |pc: Pc| {
             let function = self.functions.at(pc).function.and_then(|index| self.functions.get(index).frame.as_deref());
             // Of a function that has not been read, nothing is known.
@@ -224,7 +228,7 @@ fn report(
     faults: &mut Faults,
 ) {
     let kind = if file[frame].is_inlined { "inlined" } else { "physical" };
-    let is_innermost = file[..frame].iter().all(|own| own.may_be_hidden);
+    let is_innermost = file[..frame].iter().all(|inner| inner.may_be_hidden);
     let cause = match frame.checked_sub(1).map(|inner| file[inner].is_inlined) {
         // A debugger that loses the way loses whatever comes next.
         Some(true) if fault == FrameFault::MissingFrame => "around-inlined".into(),
@@ -239,22 +243,23 @@ fn report(
         FrameFault::WrongLine => "has another line",
     };
     let message = format!("the {kind} frame of {} {what}", file[frame].function);
-    let mut found = run.fault(fault.into(), &cause, message, Action::Backtrace);
+    let mut found = run.fault(DebuggerSymptom::Frame(fault), &cause, message, Action::Backtrace);
     let plain = |name: &str, file: Option<&str>, line| {
         Frame::new(FrameKind::Function, &printable(name), file.map(file_name), line, None)
     };
-    let of_file = |own: &FileFrame| {
-        let Position { file, line, .. } = own.positions.first().cloned().unwrap_or_default();
+    let of_file = |file_frame: &FileFrame| {
+        let Position { file, line, .. } = file_frame.positions.first().cloned().unwrap_or_default();
         Frame {
-            kind: if own.is_inlined { FrameKind::Inline } else { FrameKind::Function },
-            ..plain(&own.function, file.as_deref(), line)
+            kind: if file_frame.is_inlined { FrameKind::Inline } else { FrameKind::Function },
+            ..plain(&file_frame.function, file.as_deref(), line)
         }
     };
     found.failure.expected = file.iter().map(of_file).collect();
     // The protocol does not say which frames are inlined.
-    let of_debugger = |(index, own): (usize, &DisplayedFrame)| {
-        let frame = plain(&own.name, own.path.as_deref(), Some(own.line).filter(|&line| line > 0));
-        let same = pairs.iter().find(|(_, paired)| *paired == index).map(|(own, _)| &found.failure.expected[*own]);
+    let of_debugger = |(index, displayed): (usize, &DisplayedFrame)| {
+        let frame = plain(&displayed.name, displayed.path.as_deref(), Some(displayed.line).filter(|&line| line > 0));
+        let same =
+            pairs.iter().find(|(_, paired)| *paired == index).map(|(in_file, _)| &found.failure.expected[*in_file]);
         same.map_or(frame.clone(), |same| Frame { kind: same.kind, function: same.function.clone(), ..frame })
     };
     found.failure.found = shown.iter().take(file.len() + 1).enumerate().map(of_debugger).collect();

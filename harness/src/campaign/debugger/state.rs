@@ -28,7 +28,7 @@ impl<'a> LiveState<'a> {
         let mut session = run.session.borrow_mut();
         let mut registers = RegisterList::of(&mut session, frame)?;
         let mut address =
-            |register| Ok::<_, DapError>(registers.read(&mut session, register)?.map(|own| Address(own as u64)));
+            |register| Ok::<_, DapError>(registers.read(&mut session, register)?.map(|number| Address(number as u64)));
         let claimed = address(X86_64::RA)?.zip(address(X86_64::RSP)?);
         let position = claimed.map(|(pc, stack_pointer)| ThreadPosition { pc, stack_pointer });
         let position = position.filter(|position| run.debuggee.positions().contains(position));

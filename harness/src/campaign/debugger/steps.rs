@@ -18,6 +18,7 @@ use super::fault::Faults;
 use super::recipe::Action;
 use super::stack::StopSite;
 use super::stops::SeenCall;
+use super::symptom::DebuggerSymptom;
 use crate::campaign::{CampaignError, Figure};
 use crate::model::{Function, Pc, ScopeId, is_library_file};
 use crate::tools::dap::Movement::{self, Continue, StepInto, StepOut, StepOver};
@@ -81,11 +82,11 @@ pub fn check(examination: &Examination<'_>, calls: &[SeenCall], faults: &mut Fau
 /// By the return address at which each walk starts, with its program.
 fn choose_starts(examination: &Examination<'_>, calls: &[SeenCall], programs: usize) -> BTreeMap<Pc, (usize, Walk)> {
     let most = if examination.language.is_some() { STARTS.0 } else { STARTS.1 };
-    let own: Vec<&SeenCall> = calls.iter().filter(|call| call.is_innermost).collect();
+    let innermost_calls: Vec<&SeenCall> = calls.iter().filter(|call| call.is_innermost).collect();
     let (mut starts, mut counts) = (BTreeMap::new(), vec![[0; 3]; programs]);
-    for (index, call) in own.iter().enumerate() {
+    for (index, call) in innermost_calls.iter().enumerate() {
         let (function, counts) = (examination.functions.get(call.function), &mut counts[call.program]);
-        let next = own[index + 1..].iter().find(|next| next.function == call.function);
+        let next = innermost_calls[index + 1..].iter().find(|next| next.function == call.function);
         let is_before =
             next.is_some_and(|next| next.scope != call.scope && is_inside(function, next.scope, call.scope));
         let is_in_inlined = call.scope != ScopeId::ROOT;
@@ -102,7 +103,7 @@ fn choose_starts(examination: &Examination<'_>, calls: &[SeenCall], programs: us
 }
 
 fn is_inside(function: &Function, inner: ScopeId, outer: ScopeId) -> bool {
-    function.frames_from(inner).any(|own| own == outer)
+    function.frames_from(inner).any(|frame| frame == outer)
 }
 
 impl Examination<'_> {
@@ -186,8 +187,8 @@ impl Examination<'_> {
             StepOutcome::GoesTooFar => ("goes-too-far", "beyond each statement at which it should"),
         };
         verdict.count(Figure::StepsWrong, 1);
-        let name = |own: Standing| self.functions.get(own.function)[own.scope].name.clone();
-        let place = |own: Standing| format!("line {} of {} at {}", own.line, name(own), own.pc);
+        let name = |standing: Standing| self.functions.get(standing.function)[standing.scope].name.clone();
+        let place = |standing: Standing| format!("line {} of {} at {}", standing.line, name(standing), standing.pc);
         let end = if let Landing::At(to) = landing { format!("on {}", place(to)) } else { "nowhere near".into() };
         let kind = match movement {
             StepInto => "into",
@@ -195,7 +196,7 @@ impl Examination<'_> {
             StepOut | Continue => "out",
         };
         let message = format!("a step {kind} from {} ends {end}, {how}", place(from));
-        let mut fault = run.fault("wrong-step", &format!("{kind}.{cause}"), message, Action::Backtrace);
+        let mut fault = run.fault(DebuggerSymptom::WrongStep, &format!("{kind}.{cause}"), message, Action::Backtrace);
         (fault.failure.function, fault.failure.pc) = (Some(name(from)), Some(from.pc));
         faults.add(fault);
     }
@@ -241,12 +242,13 @@ impl Examination<'_> {
         let ((function, index), rows) = (self.functions.indexed(from.function), self.statements(from.function));
         let is_barrier = |pc: Pc| {
             let (Some(position), Some(scope)) = (function.position_at(pc), index.innermost(pc)) else { return false };
-            let mut here = rows[rows.partition_point(|(own, _)| *own < pc)..].iter().take_while(|(own, _)| *own == pc);
+            let mut here =
+                rows[rows.partition_point(|(row_pc, _)| *row_pc < pc)..].iter().take_while(|(row_pc, _)| *row_pc == pc);
             // A debugger may pass over a line that has begun already, and over the code of libraries.
             let begins_line =
                 function.position_at(Pc(pc.0.wrapping_sub(1))).is_none_or(|before| before.line != position.line);
             let is_statement =
-                position.line.is_some_and(|line| line != from.line) && here.any(|(_, own)| own.line == position.line);
+                position.line.is_some_and(|line| line != from.line) && here.any(|(_, row)| row.line == position.line);
             let is_seen = match movement {
                 StepOut => scope != from.scope && is_inside(function, from.scope, scope),
                 StepOver => is_inside(function, from.scope, scope),
@@ -255,8 +257,8 @@ impl Examination<'_> {
             // The rest of the line that has made the call is no new statement.
             let mut calls = function
                 .frames_from(from.scope)
-                .filter(|&own| function[own].parent.map(|parent| function.frame_of(parent)) == Some(scope));
-            let ends_call = calls.any(|own| function[own].call.line == position.line);
+                .filter(|&inlined| function[inlined].parent.map(|parent| function.frame_of(parent)) == Some(scope));
+            let ends_call = calls.any(|inlined| function[inlined].call.line == position.line);
             is_statement
                 && !ends_call
                 && begins_line

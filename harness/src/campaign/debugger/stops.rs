@@ -7,6 +7,7 @@ use super::fault::Faults;
 use super::inspection::FrameInspection;
 use super::recipe::Action;
 use super::stack::StopSite;
+use super::symptom::DebuggerSymptom;
 use crate::campaign::compiler::for_debugger::KnownRun;
 use crate::campaign::{CampaignError, FailureKind, Figure};
 use crate::model::{Function, Pc, Position, ScopeId, is_library_file};
@@ -99,7 +100,7 @@ pub fn visit(
 }
 
 /// Not of the language's runtime or library, nor a wrapper that Go has made up. Go's own packages have no dot before their first slash.
-pub fn is_programs_own(function: &Function, is_go: bool) -> bool {
+pub fn is_users_code(function: &Function, is_go: bool) -> bool {
     let (name, file) = (function.name(), function.lines.first().and_then(|row| row.position.file.as_deref()));
     let is_in_module = name.starts_with("main.") || name.split_once('/').is_some_and(|(host, _)| host.contains('.'));
     let is_wrapper =
@@ -110,7 +111,7 @@ pub fn is_programs_own(function: &Function, is_go: bool) -> bool {
 /// The last byte of the call that has led to the probe, if a thread stands at that.
 fn call_of_probe(run: &DebuggerRun, probe: Pc) -> Option<Pc> {
     use std::os::unix::fs::FileExt;
-    let position = run.debuggee.positions().into_iter().find(|own| own.pc == run.debuggee.address(probe))?;
+    let position = run.debuggee.positions().into_iter().find(|position| position.pc == run.debuggee.address(probe))?;
     let mut word = [0; 8];
     run.debuggee.memory.read_exact_at(&mut word, position.stack_pointer.0).ok()?;
     Some(run.debuggee.pc(Address((little_endian(&word) as u64).wrapping_sub(1))))
@@ -150,7 +151,7 @@ impl Visitor<'_, '_> {
         let stopped = run.resume(Movement::Continue)?;
         if stopped != Stopped::Ended && !self.examination.executable.machine.is_for_go() {
             let message = "the debugger stops once more after the program's last call of probe".into();
-            faults.add(run.fault("wrong-stop", "", message, Action::Move(Movement::Continue)));
+            faults.add(run.fault(DebuggerSymptom::WrongStop, "", message, Action::Move(Movement::Continue)));
         }
         Ok(())
     }
@@ -178,7 +179,7 @@ impl Visitor<'_, '_> {
             };
             break;
         }
-        faults.add(run.fault("wrong-stop", "", message, Action::Backtrace));
+        faults.add(run.fault(DebuggerSymptom::WrongStop, "", message, Action::Backtrace));
         Ok(None)
     }
 
@@ -198,7 +199,7 @@ impl Visitor<'_, '_> {
                 }
                 None if stopped == Stopped::AtBreakpoint && standing.len() == 1 => {
                     let message = "the debugger reports a breakpoint, and the program is at none".into();
-                    faults.add(run.fault("wrong-stop", "", message, Action::Backtrace));
+                    faults.add(run.fault(DebuggerSymptom::WrongStop, "", message, Action::Backtrace));
                     idle += 1;
                 }
                 None => idle += 1,
@@ -224,7 +225,7 @@ impl Visitor<'_, '_> {
             let askings = self.askings.entry((scope.pc, scope.scope)).or_default();
             *askings += 1;
             let is_of_program =
-                is_programs_own(examination.functions.get(scope.function), examination.executable.machine.is_for_go());
+                is_users_code(examination.functions.get(scope.function), examination.executable.machine.is_for_go());
             if *askings == 1 && stack.is_right && is_of_program && (scope.physical > 0 || site.probe.is_some()) {
                 self.calls.push(SeenCall {
                     program: run.program,

@@ -51,8 +51,10 @@ fn type_word(number: Number) -> Option<&'static str> {
 /// isolated expressions lacks.
 pub fn isolated(operations: &[TracedOperation], whole: &Expression, used_bits: u32) -> Option<SuspectExpression> {
     const MAX_OPERATIONS: usize = 200;
-    let end =
-        operations.iter().position(|own| own.opcode() == dw::DW_OP_stack_value).filter(|&end| end <= MAX_OPERATIONS)?;
+    let end = operations
+        .iter()
+        .position(|operation| operation.opcode() == dw::DW_OP_stack_value)
+        .filter(|&end| end <= MAX_OPERATIONS)?;
     let mut suspect = SuspectExpression { isolated: IsolatedExpression::default(), results: Vec::new(), used_bits };
     let mut before = None;
     for operation in &operations[..end] {

@@ -9,9 +9,10 @@ use super::fault::Faults;
 use super::inspection::FrameInspection;
 use super::recipe::Action;
 use super::stack::ScopeAt;
+use super::symptom::DebuggerSymptom;
 use crate::campaign::{Detail, Figure, LOCATIONS};
 use crate::judge::displayed::{
-    Comparison, Difference, DisplayedValue, Route, compare, lack, pair_namesakes, plain_name,
+    Comparison, Difference, DisplayedValue, Route, TypeWord, compare, lack, pair_namesakes, plain_name,
 };
 use crate::model::{Pc, ValueDescription, Variable};
 use crate::observe::{LocationTrace, StackReader, describe};
@@ -33,7 +34,7 @@ impl FrameInspection<'_, '_> {
         let Examination { executable, functions, .. } = *self.examination;
         let frames = &self.stack.machine.frames;
         let described: Vec<_> =
-            frames.iter().map(|own| functions.at(own.pc).function.map(|index| functions.get(index))).collect();
+            frames.iter().map(|frame| functions.at(frame.pc).function.map(|index| functions.get(index))).collect();
         let reader = StackReader::new(executable, &self.stack.state, frames, &described);
         let mut by_name: BTreeMap<&str, Vec<_>> = BTreeMap::new();
         for variable in self.scope.variables.iter().map(|listed| listed.variable) {
@@ -45,7 +46,9 @@ impl FrameInspection<'_, '_> {
             }
         }
         // lldb takes minutes to list a frame with an array of such a length.
-        let is_unset = |(_, own): &(&Variable, &ValueDescription)| reader.has_unset_length(self.scope.physical, own);
+        let is_unset = |(_, description): &(&Variable, &ValueDescription)| {
+            reader.has_unset_length(self.scope.physical, description)
+        };
         let displayed = if by_name.values().flatten().any(is_unset) { None } else { self.displayed(&reader, faults)? };
         let Some(displayed) = displayed else {
             let verdict = &mut faults.verdicts[self.run.program];
@@ -54,10 +57,10 @@ impl FrameInspection<'_, '_> {
             return Ok(());
         };
         for (name, namesakes) in &by_name {
-            let shown: Vec<_> = displayed.iter().filter(|own| plain_name(&own.name) == *name).collect();
+            let shown: Vec<_> = displayed.iter().filter(|variable| plain_name(&variable.name) == *name).collect();
             self.judge_namesakes(&reader, namesakes, &shown, faults)?;
         }
-        for extra in displayed.iter().filter(|own| !by_name.contains_key(plain_name(&own.name))) {
+        for extra in displayed.iter().filter(|variable| !by_name.contains_key(plain_name(&variable.name))) {
             self.judge_extra(extra, faults);
         }
         Ok(())
@@ -73,22 +76,28 @@ impl FrameInspection<'_, '_> {
     ) -> Result<(), DapError> {
         let mut table = Vec::new();
         for (index, &variable) in namesakes.iter().enumerate() {
-            let row =
-                shown.iter().copied().map(Some).chain([None]).map(|own| self.compare(reader, variable, index > 0, own));
+            let row = shown
+                .iter()
+                .copied()
+                .map(Some)
+                .chain([None])
+                .map(|candidate| self.compare(reader, variable, index > 0, candidate));
             table.push(row.collect::<Result<Vec<Judged>, _>>()?);
         }
         let differences = |row: usize, column: usize| {
             let lines = shown[column].declaration_line().zip(namesakes[row].1.line);
-            lines.is_none_or(|(shown, own)| shown == own).then(|| table[row][column].comparison.differences.len())
+            lines
+                .is_none_or(|(shown, declared)| shown == declared)
+                .then(|| table[row][column].comparison.differences.len())
         };
         let is_due: Vec<bool> = table.iter().map(|row| !row[shown.len()].comparison.differences.is_empty()).collect();
         for (row, column) in pair_namesakes(&is_due, shown.len(), &differences).into_iter().enumerate() {
             let judged = &table[row][column.unwrap_or(shown.len())];
             self.count(judged, faults);
             // A zero in a hole may be the next entry's value by chance.
-            let is_in_hole = |own: &Difference| matches!((own.route, &judged.trace), (Route::Inside(bit), Some(trace)) if is_hole(trace, bit));
+            let is_in_hole = |difference: &Difference| matches!((difference.route, &judged.trace), (Route::Inside(bit), Some(trace)) if is_hole(trace, bit));
             let is_late = !judged.comparison.differences.iter().all(is_in_hole)
-                && self.is_read_after_call(reader, namesakes[row], column.map(|own| shown[own]))?;
+                && self.is_read_after_call(reader, namesakes[row], column.map(|column| shown[column]))?;
             for difference in &judged.comparison.differences {
                 let cause = if is_late {
                     FaultCause { words: "location-at-return-address".into(), expressions: Vec::new() }
@@ -122,7 +131,7 @@ impl FrameInspection<'_, '_> {
             ..description.clone()
         };
         let Judged { comparison, .. } = self.compare(reader, (variable, &moved), false, displayed)?;
-        let says_so = displayed.is_some_and(|own| own.text.contains("loclist"));
+        let says_so = displayed.is_some_and(|value| value.text.contains("loclist"));
         Ok(comparison.differences.is_empty() && (comparison.same > 0 || says_so))
     }
 
@@ -154,9 +163,9 @@ impl FrameInspection<'_, '_> {
         let is_ill_formed = trace.as_ref().is_some_and(|trace| trace.is_ill_formed(&description.ty));
         let is_files_fault = is_ill_formed || comparison.badly_located > 0 || (self.is_wrong_in_file)(&variable.name);
         let all = comparison.differences.len();
-        comparison
-            .differences
-            .retain(|own| !is_files_fault && !self.is_allowed(own, (variable, is_hidden), trace.as_ref()));
+        comparison.differences.retain(|difference| {
+            !is_files_fault && !self.is_allowed(difference, (variable, is_hidden), trace.as_ref())
+        });
         Ok(Judged { has_allowed: comparison.differences.len() < all, comparison, trace, is_files_fault })
     }
 
@@ -194,8 +203,9 @@ impl FrameInspection<'_, '_> {
         // Debuggers do not agree on how to name what a tuple or a variant holds.
         let has_number = expression.split('.').skip(1).any(|field| field.starts_with(char::is_numeric));
         let printed =
-            if has_number || difference.type_word == "variants" { variable.name.as_str() } else { expression };
-        let mut found = self.run.fault((*fault).into(), &words, message, Action::Print(self.frame, printed.into()));
+            if has_number || difference.type_word == TypeWord::Variants { variable.name.as_str() } else { expression };
+        let mut found =
+            self.run.fault(DebuggerSymptom::Value(*fault), &words, message, Action::Print(self.frame, printed.into()));
         let locations = describe(description, *pc, self.examination.executable.machine, &|pc: Pc| pc.to_string());
         if !locations.is_empty() {
             found.failure.details.push(Detail { heading: LOCATIONS.into(), text: locations.join("\n") });
@@ -210,7 +220,7 @@ impl FrameInspection<'_, '_> {
         let (name, ScopeAt { pc, frame, .. }) = (plain_name(&extra.name), self.scope);
         let is_the_programs = match self.examination.language {
             Some(language) => (language.naming().is_source_variable)(name),
-            None => self.function().variables().any(|own| *own.name == *name && is_users(own, *pc)),
+            None => self.function().variables().any(|variable| *variable.name == *name && is_users(variable, *pc)),
         };
 
         if is_the_programs && !extra.text.is_empty() && extra.parts == 0 && lack(&extra.text).is_none() {
@@ -219,8 +229,12 @@ impl FrameInspection<'_, '_> {
                 "the debugger has `{name} = {text}` in {}, where the file has no such variable",
                 frame.function
             );
-            let mut found =
-                self.run.fault("variable-not-in-scope", "", message, Action::Print(self.frame, name.clone()));
+            let mut found = self.run.fault(
+                DebuggerSymptom::VariableNotInScope,
+                "",
+                message,
+                Action::Print(self.frame, name.clone()),
+            );
             (found.failure.function, found.failure.pc) = (Some(frame.function.clone()), Some(*pc));
             found.variable = Some(name.into());
             faults.verdicts[self.run.program].count(Figure::ValuesInScope, 1);

@@ -39,7 +39,7 @@ impl Exported<'_> {
     fn stop_in_probe(&self) -> Result<String, &'static str> {
         let commands = self.gdb_commands()?;
         let starting =
-            |start: &'static str| commands.iter().map(String::as_str).filter(move |own| own.starts_with(start));
+            |start: &'static str| commands.iter().map(String::as_str).filter(move |command| command.starts_with(start));
         let lines = ["@*probe"]
             .into_iter()
             .chain(starting("ignore "))

@@ -9,8 +9,7 @@ use std::path::{Path, PathBuf};
 
 use strum::EnumString;
 
-use super::Attachment;
-use super::{CampaignError, DebuggerEvidence, FindingFolder, store};
+use super::{Attachment, CampaignError, DebuggerEvidence, FindingFolder, store};
 use crate::tools::process::CommandLine;
 
 /// Every test has it, and only a file with it is replaced.

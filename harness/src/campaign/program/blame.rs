@@ -54,6 +54,6 @@ impl Blamer<'_> {
                 checker.coverage.conclude(run.image.id, &mut verdict).0.into_iter().map(ProgramFault::Unwind).collect()
             }
         };
-        Ok(faults.iter().any(|own| own.signature() == fault.signature()))
+        Ok(faults.iter().any(|found| found.signature() == fault.signature()))
     }
 }

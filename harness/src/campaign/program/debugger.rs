@@ -9,9 +9,10 @@ use std::path::Path;
 use super::runs::{Runner, require_end};
 use super::sources::{Product, SourceBuild};
 use super::{Observations, ProgramTest};
-use crate::campaign::debugger::{Examination, Questions, StopPlan, is_programs_own};
+use crate::campaign::compiler::output::{OutputError, read_without_loss};
+use crate::campaign::debugger::{Examination, Questions, StopPlan, is_users_code};
 use crate::campaign::{Attachment, CampaignError, DAP, Figure, ProgramResults};
-use crate::format::{Part, PartId, Want};
+use crate::format::{PartId, Want};
 use crate::input::Input;
 use crate::model::Pc;
 use crate::observe::Functions;
@@ -60,8 +61,8 @@ impl ProgramTest {
         let adapter = &DebugAdapter { command: debugger.clone(), timeout: self.timeout };
         let (version, image) = (adapter.version()?, runner.images.open(program)?);
         let functions = &read_functions(program, runner)?;
-        let own = functions.iter().filter(|function| is_programs_own(function, image.is_go));
-        let pcs: BTreeSet<Pc> = own
+        let of_program = functions.iter().filter(|function| is_users_code(function, image.is_go));
+        let pcs: BTreeSet<Pc> = of_program
             .filter_map(|function| function.frame.as_ref())
             .flat_map(|frame| &frame.statements)
             .map(|(pc, _)| *pc)
@@ -128,12 +129,11 @@ impl ProgramTest {
 fn read_functions(program: &Path, runner: &Runner<'_>) -> Result<Functions, CampaignError> {
     let input = Input::open(program, &runner.images.options)?;
     let (info, want) = (input.debug_info()?, Want { values: true, statements: true, declarations: true, ..Want::TREE });
-    let part = Part::join((0..info.part_count()).map(|part| info.read(PartId(part), want)))
-        .map_err(CampaignError::at(program))?;
-    match part.findings.iter().find(|finding| finding.rule.loses_data) {
-        Some(finding) => {
+    match read_without_loss(&*info, (0..info.part_count()).map(PartId), want) {
+        Ok(part) => Ok(Functions::new(part.functions)),
+        Err(OutputError::LostData(finding)) => {
             Err(CampaignError::at(program)(format!("a debugger cannot be held to a damaged file: {finding}")))
         }
-        None => Ok(Functions::new(part.functions)),
+        Err(error) => Err(CampaignError::at(program)(error)),
     }
 }

@@ -6,11 +6,11 @@ use gimli::Register;
 
 use super::unwinding::{CallerMismatch, UnwindFault};
 use super::values::{ShownValue, ValueFault};
-use crate::campaign::{DebuggerEvidence, Detail, FailureKind, Signature, ToolFailure};
+use crate::campaign::{BAD_LOCATION, DebuggerEvidence, Detail, FailureKind, Signature, ToolFailure};
 use crate::container::demangle;
 use crate::format::{Lookup, Want};
 use crate::input::{Input, InputOptions, read_source};
-use crate::judge::{CallerPart, Symptom};
+use crate::judge::{CallerPart, StopErrorKind, Symptom};
 use crate::model::{FunctionIndex, Name, Pc, PcRange, Position, without_type_arguments};
 use crate::observe::{Machine, describe_row};
 use crate::stop::Address;
@@ -38,11 +38,17 @@ pub struct SourceFrame {
 impl ProgramFault {
     pub fn signature(&self) -> Signature {
         match self {
-            Self::Unwind(fault) => {
-                Signature::new(["program", "wrong-unwind", &without_type_arguments(&function_name(fault))])
-            }
+            Self::Unwind(fault) => Signature::new([
+                "program",
+                StopErrorKind::WrongUnwind.name(),
+                &without_type_arguments(&function_name(fault)),
+            ]),
             Self::Value(fault) => {
-                let kind = if let ShownValue::Error(_) = fault.shown { "bad-location" } else { "wrong-value" };
+                let kind = if let ShownValue::Error(_) = fault.shown {
+                    BAD_LOCATION
+                } else {
+                    StopErrorKind::WrongValue.name()
+                };
                 Signature::new(["program", kind, &without_type_arguments(&fault.function), &fault.variable])
             }
         }
@@ -218,12 +224,12 @@ pub fn listing(
     let index = code.instructions.partition_point(|instruction| instruction.next_ip() <= pc.0);
     let mut text = String::new();
     for instruction in code.instructions.iter().take(index + CONTEXT / 2 + 1).skip(index.saturating_sub(CONTEXT)) {
-        let own = Pc(instruction.ip());
-        if let Some(note) = note(own) {
+        let start = Pc(instruction.ip());
+        if let Some(note) = note(start) {
             text += &format!("  # {note}\n");
         }
-        let mark = if (own.0..instruction.next_ip()).contains(&pc.0) || marked.contains(&own) { '>' } else { ' ' };
-        text += &format!("{mark} {}: {}\n", image.place(own), instruction_text(instruction));
+        let mark = if (start.0..instruction.next_ip()).contains(&pc.0) || marked.contains(&start) { '>' } else { ' ' };
+        text += &format!("{mark} {}: {}\n", image.place(start), instruction_text(instruction));
     }
     text
 }
@@ -231,10 +237,10 @@ pub fn listing(
 /// Each row stands above its first instruction.
 fn listing_with_rows(UnwindFault { module, function, pc, wrong_pcs, .. }: &UnwindFault) -> String {
     let (executable, mut last_row) = (&module.image.executable, String::new());
-    listing(&module.image, *function, *pc, wrong_pcs, |own| {
+    listing(&module.image, *function, *pc, wrong_pcs, |start| {
         let row = executable
             .tables
-            .row_at(own)
+            .row_at(start)
             .map_or_else(|_| "no row".into(), |row| describe_row(&row, executable.machine));
         (std::mem::replace(&mut last_row, row.clone()) != row).then_some(row)
     })

@@ -15,6 +15,7 @@ use crate::judge::CallerPart;
 use crate::model::{Pc, PcRange, RangeSet, without_type_arguments};
 use crate::observe::truncated;
 use crate::stop::Address;
+use crate::tools::compiler::debugger::commands::{Commands, GdbCommands};
 use crate::tools::compiler::{Debugger, DebuggerSession};
 use crate::tools::process::{CommandLine, ProcessError};
 use crate::tracer::{HEAP_WITHOUT_CACHE, Image, ImageId, Launch};
@@ -67,7 +68,12 @@ impl GdbTarget<'_> {
                 && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
         };
         let is_alone = |name: &str| {
-            executable.symbols.starting_in(everywhere).iter().filter(|own| without_clone(&own.name) == name).count()
+            executable
+                .symbols
+                .starting_in(everywhere)
+                .iter()
+                .filter(|symbol| without_clone(&symbol.name) == name)
+                .count()
                 == 1
         };
         Some(
@@ -97,7 +103,7 @@ impl GdbTarget<'_> {
         commands.push(format!(
             "tbreak {}{}",
             self.location(image.id, pc)?,
-            condition.map_or_else(String::new, |own| format!(" if {own}"))
+            condition.map_or_else(String::new, |condition| format!(" if {condition}"))
         ));
         if hit > 1 {
             commands.push(format!("ignore $bpnum {}", hit - 1));
@@ -142,7 +148,7 @@ impl GdbTarget<'_> {
                 .image
                 .functions
                 .iter()
-                .map(|own| PcRange::new(module.address(own.start).0, module.address(own.end).0))
+                .map(|function| PcRange::new(module.address(function.start).0, module.address(function.end).0))
         });
         Some(GdbScript {
             start,
@@ -167,7 +173,9 @@ impl GdbTarget<'_> {
             ShownValue::Float(_) | ShownValue::Error(_) => None,
         };
         let question = |frame: usize| {
-            [format!("frame {frame}"), format!("print {expression}")].into_iter().chain(test.clone()).collect()
+            let mut commands = vec![GdbCommands.select_frame(frame), GdbCommands.print(expression)];
+            commands.extend(test.clone());
+            commands
         };
         let questions = (0..=ADDED_FRAMES).map(|added| question(fault.depth + 1 + added)).collect();
         let expectation = Expectation::Value {
@@ -187,7 +195,9 @@ fn is_printed(shown: &ShownValue, reply: &str) -> bool {
     match *shown {
         ShownValue::Bits { bits, width } => number.is_some_and(|number| truncated(number ^ bits, width) == 0),
         ShownValue::OtherBits { bits, width } => number.is_some_and(|number| truncated(number ^ bits, width) != 0),
-        ShownValue::Float(shown) => text.parse().is_ok_and(|own: f64| (own - shown).abs() <= shown.abs() * 1e-6),
+        ShownValue::Float(shown) => {
+            text.parse().is_ok_and(|printed: f64| (printed - shown).abs() <= shown.abs() * 1e-6)
+        }
         ShownValue::IsNull(is_null) => text == if is_null { "1" } else { "0" },
         ShownValue::HeapOffset(offset) => text.parse() == Ok(offset % HEAP_ALIGNMENT),
         ShownValue::Error(_) => text.contains("<error"),

@@ -42,7 +42,7 @@ impl ReductionScript<'_> {
     ) -> Result<Vec<Attachment>, CampaignError> {
         let source = &self.build.sources[index];
         let name = source.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let mut sources: Vec<String> = self.build.sources.iter().map(|own| absolute(own)).collect();
+        let mut sources: Vec<String> = self.build.sources.iter().map(|path| absolute(path)).collect();
         // The script works in the folder in which the test ran, so that the paths in the command and the arguments hold.
         let folder = Path::new(&sources[index]).parent().map(absolute).unwrap_or_default();
         sources.remove(index);

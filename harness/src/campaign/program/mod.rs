@@ -184,7 +184,8 @@ impl ProgramTest {
             None => (files.join(" "), run.image.makers.clone().unwrap_or_else(|| "unknown compiler".into())),
         };
         let name = self.dap.as_ref().map_or_else(|| name.clone(), |debugger| format!("{debugger} on {name}"));
-        let version = debugger_version.map_or_else(|| version.clone(), |own| format!("{own}; {version}"));
+        let version =
+            debugger_version.map_or_else(|| version.clone(), |of_debugger| format!("{of_debugger}; {version}"));
         let subject = Subject { kind: SubjectKind::Program, name, version, arguments: self.command_line.clone() };
         verdict.checked = [Figure::Instructions, Figure::Stops]
             .iter()

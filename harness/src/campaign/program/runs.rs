@@ -132,15 +132,15 @@ impl FirstRun {
     /// `both` names this run and the other.
     pub fn require_same_run(&self, other: &RunResult, both: &str) -> Result<(), CampaignError> {
         require_end(other, "a later run")?;
-        let own = &self.result;
-        let difference = if own.ending != other.ending {
-            format!("one {}, and the other {}", own.ending, other.ending)
-        } else if own.stdout != other.stdout {
-            output_difference("output", &own.stdout, &other.stdout)
-        } else if own.stderr != other.stderr {
-            output_difference("error output", &own.stderr, &other.stderr)
-        } else if own.record.threads != other.record.threads {
-            format!("one has {} threads, and the other {}", own.record.threads, other.record.threads)
+        let first = &self.result;
+        let difference = if first.ending != other.ending {
+            format!("one {}, and the other {}", first.ending, other.ending)
+        } else if first.stdout != other.stdout {
+            output_difference("output", &first.stdout, &other.stdout)
+        } else if first.stderr != other.stderr {
+            output_difference("error output", &first.stderr, &other.stderr)
+        } else if first.record.threads != other.record.threads {
+            format!("one has {} threads, and the other {}", first.record.threads, other.record.threads)
         } else {
             return Ok(());
         };

@@ -41,7 +41,7 @@ impl Product {
 }
 
 fn has_extension(source: &Path, extensions: &[&str]) -> bool {
-    source.extension().is_some_and(|own| extensions.iter().any(|other| own.eq_ignore_ascii_case(other)))
+    source.extension().is_some_and(|extension| extensions.iter().any(|other| extension.eq_ignore_ascii_case(other)))
 }
 
 fn language_of(source: &Path) -> Option<&'static dyn Language> {
@@ -179,6 +179,6 @@ impl SourceBuild {
     /// The index of the source that holds this file's functions, unless it is a header.
     pub fn source_at(&self, path: &str) -> Option<usize> {
         let path = Path::new(path).canonicalize().ok()?;
-        self.sources.iter().position(|source| source.canonicalize().is_ok_and(|own| own == path))
+        self.sources.iter().position(|source| source.canonicalize().is_ok_and(|real_path| real_path == path))
     }
 }

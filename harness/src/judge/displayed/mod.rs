@@ -10,6 +10,6 @@ mod values;
 
 pub use self::frames::{DisplayedFrame, FileFrame, FrameDifference, FrameFault, FrameMatch, identifier, match_frames};
 pub use self::namesakes::pair_namesakes;
-pub use self::part::{Route, type_word};
+pub use self::part::{Route, TypeWord};
 pub use self::text::{lack, unsigned};
 pub use self::values::{Comparison, Difference, DisplayedValue, ValueFault, compare, plain_name};

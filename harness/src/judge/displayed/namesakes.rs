@@ -11,19 +11,20 @@ pub fn pair_namesakes(
     differences: &dyn Fn(usize, usize) -> Option<usize>,
 ) -> Vec<Option<usize>> {
     let in_file = is_due.len();
-    let has_choice =
-        |own: usize| displayed >= in_file || is_due[own] || displayed > is_due.iter().filter(|due| **due).count();
-    let differences = &|own, index| if has_choice(own) { differences(own, index) } else { None };
-    let (mut owners, fits) = (vec![None; displayed], &|own, index| differences(own, index) == Some(0));
+    let has_choice = |variable: usize| {
+        displayed >= in_file || is_due[variable] || displayed > is_due.iter().filter(|due| **due).count()
+    };
+    let differences = &|variable, index| if has_choice(variable) { differences(variable, index) } else { None };
+    let (mut owners, fits) = (vec![None; displayed], &|variable, index| differences(variable, index) == Some(0));
     let unpaired: Vec<usize> =
-        (0..in_file).filter(|&own| !take(own, &mut owners, &mut vec![false; displayed], fits)).collect();
-    for own in unpaired {
+        (0..in_file).filter(|&variable| !take(variable, &mut owners, &mut vec![false; displayed], fits)).collect();
+    for variable in unpaired {
         let free = (0..displayed).filter(|&index| owners[index].is_none());
-        if let Some((_, index)) = free.filter_map(|index| Some((differences(own, index)?, index))).min() {
-            owners[index] = Some(own);
+        if let Some((_, index)) = free.filter_map(|index| Some((differences(variable, index)?, index))).min() {
+            owners[index] = Some(variable);
         }
     }
-    (0..in_file).map(|own| owners.iter().position(|owner| *owner == Some(own))).collect()
+    (0..in_file).map(|variable| owners.iter().position(|owner| *owner == Some(variable))).collect()
 }
 
 /// Gives `variable` one that fits, which its owner gives up if that can have another.

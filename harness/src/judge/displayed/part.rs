@@ -1,5 +1,7 @@
 //! A part of a variable as the file gives it: its name, where it lies, and its own parts.
 
+use strum::Display;
+
 use crate::judge::printed::{element_of, field_of, number, pointee_of};
 use crate::model::{Encoding, Field, StructType, ValueType, VariantsType};
 use crate::stop::{NoValue, PointerTarget, Value};
@@ -25,7 +27,7 @@ pub struct ValuePart<'a> {
     pub route: Route,
     pub ty: &'a ValueType,
     /// What is special about it or about what holds it, if that says more than its type.
-    pub feature: Option<&'static str>,
+    pub feature: Option<TypeWord>,
     /// Only for a bit-field.
     pub width: Option<u64>,
     pub value: &'a Value,
@@ -38,8 +40,8 @@ impl<'a> ValuePart<'a> {
             other => other,
         };
         let feature = match self.ty {
-            ValueType::Array { count: None, .. } => Some("variable-length-array"),
-            ValueType::Variants(_) => Some("variants"),
+            ValueType::Array { count: None, .. } => Some(TypeWord::VariableLengthArray),
+            ValueType::Variants(_) => Some(TypeWord::Variants),
             _ => self.feature,
         };
         Self { expression, route, ty, feature, width: None, value }
@@ -48,7 +50,8 @@ impl<'a> ValuePart<'a> {
     pub fn field(&self, field: &'a Field, value: &'a Value) -> Self {
         let expression = field_of(&self.expression, &field.name);
         let inner = self.inner(expression, field.first_bit.unwrap_or(0), &field.ty, value);
-        Self { feature: field.bits.map(|_| "bit-field").or(inner.feature), width: field.bits, ..inner }
+        let feature = if field.bits.is_some() { Some(TypeWord::BitField) } else { inner.feature };
+        Self { feature, width: field.bits, ..inner }
     }
 
     /// What is gone as a whole is gone in each part.
@@ -114,18 +117,43 @@ pub fn pointee_part<'a>(pointer: &ValuePart<'a>, value: &'a Value) -> Option<Val
 }
 
 /// The kind of a type, as a signature names it.
-pub fn type_word(ty: &ValueType) -> String {
-    match ty {
-        ValueType::Base { encoding, bytes: 16 } if encoding.is_integer() => "128-bit-integer".into(),
-        ValueType::Base { encoding, .. } if encoding.is_integer() => "integer".into(),
-        ValueType::Base { encoding, .. } => encoding.to_string(),
-        ValueType::Enumeration { .. } => "enumeration".into(),
-        ValueType::Variants(_) => "variants".into(),
-        ValueType::Pointer { is_reference: true, .. } => "reference".into(),
-        ValueType::Pointer { .. } => "pointer".into(),
-        ValueType::Array { count: None, .. } => "variable-length-array".into(),
-        ValueType::Array { .. } => "array".into(),
-        ValueType::Struct(_) => "struct".into(),
-        ValueType::Void | ValueType::Incomplete | ValueType::Other => "other".into(),
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
+#[strum(serialize_all = "kebab-case")]
+pub enum TypeWord {
+    Integer,
+    #[strum(serialize = "128-bit-integer")]
+    WideInteger,
+    /// Any base type but an integer.
+    #[strum(transparent)]
+    Base(Encoding),
+    Enumeration,
+    Variants,
+    Reference,
+    Pointer,
+    VariableLengthArray,
+    Array,
+    Struct,
+    Other,
+    /// These three come of where the part lies, and not of its type.
+    BitField,
+    Discriminant,
+    String,
+}
+
+impl TypeWord {
+    pub fn of(ty: &ValueType) -> Self {
+        match ty {
+            ValueType::Base { encoding, bytes: 16 } if encoding.is_integer() => Self::WideInteger,
+            ValueType::Base { encoding, .. } if encoding.is_integer() => Self::Integer,
+            ValueType::Base { encoding, .. } => Self::Base(*encoding),
+            ValueType::Enumeration { .. } => Self::Enumeration,
+            ValueType::Variants(_) => Self::Variants,
+            ValueType::Pointer { is_reference: true, .. } => Self::Reference,
+            ValueType::Pointer { .. } => Self::Pointer,
+            ValueType::Array { count: None, .. } => Self::VariableLengthArray,
+            ValueType::Array { .. } => Self::Array,
+            ValueType::Struct(_) => Self::Struct,
+            ValueType::Void | ValueType::Incomplete | ValueType::Other => Self::Other,
+        }
     }
 }

@@ -31,7 +31,7 @@ fn pair() -> ValueType {
 fn compared(ty: &ValueType, value: &Value, tree: &str, may_be_formatted: bool) -> Comparison {
     let lines: Vec<&str> = tree.lines().collect();
     let depth = |index: usize| lines[index].len() - lines[index].trim_start().len();
-    let below = |index: usize| (index + 1..lines.len()).take_while(move |&own| depth(own) > depth(index));
+    let below = |index: usize| (index + 1..lines.len()).take_while(move |&line| depth(line) > depth(index));
     let node = |index: usize| {
         let (name, text) = lines[index].trim_start().split_once(" =").unwrap();
         let (name, type_name) = name.split_once(": ").map_or((name, None), |(name, ty)| (name, Some(ty.into())));
@@ -44,13 +44,13 @@ fn compared(ty: &ValueType, value: &Value, tree: &str, may_be_formatted: bool) -
         }
     };
     let mut expand = |first: u32| {
-        Ok(below(first as usize - 1).filter(|&own| depth(own) == depth(first as usize)).map(node).collect())
+        Ok(below(first as usize - 1).filter(|&line| depth(line) == depth(first as usize)).map(node).collect())
     };
     compare(("x", ty, value), (!tree.is_empty()).then(|| node(0)).as_ref(), may_be_formatted, &mut expand)
 }
 
 fn faults(ty: &ValueType, value: &Value, tree: &str) -> String {
-    let spell = |own: &Difference| format!("{} {}", <&str>::from(own.fault), own.expression);
+    let spell = |difference: &Difference| format!("{} {}", <&str>::from(difference.fault), difference.expression);
     compared(ty, value, tree, false).differences.iter().map(spell).collect::<Vec<_>>().join(", ")
 }
 
@@ -151,7 +151,7 @@ fn an_array_of_another_length_is_wrong_and_is_not_listed() {
     let comparison =
         compare(("x", ty, &Value::Parts(vec![GONE; 5])), Some(&displayed), false, &mut |_| panic!("listed"));
     assert_eq!(
-        (comparison.differences[0].fault, &*comparison.differences[0].type_word),
+        (comparison.differences[0].fault, &*comparison.differences[0].type_word.to_string()),
         (ValueFault::WrongParts, "variable-length-array")
     );
 }
@@ -193,10 +193,10 @@ fn the_variant_that_holds_is_judged() {
 #[test]
 fn namesakes_are_paired_so_that_most_fit() {
     let table = [[Some(0), Some(0)], [Some(0), Some(1)], [Some(2), None]];
-    assert_eq!(pair_namesakes(&[false; 3], 2, &|own, index| table[own][index]), [Some(1), Some(0), None]);
+    assert_eq!(pair_namesakes(&[false; 3], 2, &|variable, index| table[variable][index]), [Some(1), Some(0), None]);
     let table = [[Some(2), Some(1)], [Some(1), Some(2)]];
-    assert_eq!(pair_namesakes(&[true, false], 2, &|own, index| table[own][index]), [Some(1), Some(0)]);
-    assert_eq!(pair_namesakes(&[true, false], 1, &|own, _| Some(1 - own)), [Some(0), None]);
+    assert_eq!(pair_namesakes(&[true, false], 2, &|variable, index| table[variable][index]), [Some(1), Some(0)]);
+    assert_eq!(pair_namesakes(&[true, false], 1, &|variable, _| Some(1 - variable)), [Some(0), None]);
     assert_eq!(["(x)", "x #2", "x @ a.c:3", "&x"].map(plain_name), ["x"; 4]);
 }
 
@@ -218,7 +218,9 @@ fn frame_fault(displayed: &[(&str, u32, u64)]) -> Option<(FrameFault, usize)> {
         pc: Some(Pc(pc)),
         may_be_rebuilt: name.starts_with("tail"),
     };
-    match_frames(&file, &Vec::from_iter(displayed.iter().map(frame))).difference.map(|own| (own.fault, own.frame))
+    match_frames(&file, &Vec::from_iter(displayed.iter().map(frame)))
+        .difference
+        .map(|difference| (difference.fault, difference.frame))
 }
 
 #[test]

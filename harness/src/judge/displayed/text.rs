@@ -1,7 +1,7 @@
 //! Reads the texts in which debuggers spell numbers, characters and the lack of a value.
 
 use crate::model::{Encoding, Name, ValueType};
-use crate::observe::truncated;
+use crate::observe::{float_of_bits, truncated};
 
 /// What a text says of a scalar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,7 +67,7 @@ fn character(text: &mut &str) -> Option<u32> {
         letter => {
             *text = &rest[letter.len_utf8()..];
             return Some(
-                "abtnvfr".find(letter).map_or(if letter == 'e' { 27 } else { letter.into() }, |own| 7 + own as u32),
+                "abtnvfr".find(letter).map_or(if letter == 'e' { 27 } else { letter.into() }, |index| 7 + index as u32),
             );
         }
     };
@@ -110,11 +110,8 @@ fn integer(text: &str, expected: i128, width: u32) -> TextMatch {
 /// Debuggers print enough digits to give the bits back.
 fn float(text: &str, expected: i128, bytes: u64) -> TextMatch {
     let word = first_word(text).split('(').next().unwrap_or_default();
-    let (shown, expected) = match bytes {
-        4 => (word.parse::<f32>().map(f64::from), f32::from_bits(expected as u32).into()),
-        8 => (word.parse::<f64>(), f64::from_bits(expected as u64)),
-        _ => return TextMatch::Unspecified,
-    };
+    let Some(expected) = float_of_bits(expected.cast_unsigned(), bytes) else { return TextMatch::Unspecified };
+    let shown = if bytes == 4 { word.parse::<f32>().map(f64::from) } else { word.parse::<f64>() };
     let is_same = |shown: f64| shown.to_bits() == expected.to_bits() || (shown.is_nan() && expected.is_nan());
     shown.map_or(TextMatch::Unreadable, |shown| TextMatch::of(is_same(shown)))
 }
@@ -123,7 +120,9 @@ fn enumerator(text: &str, expected: i128, base: &ValueType, enumerators: &[(Name
     let name = first_word(text.rsplit("::").next().unwrap_or(text));
     let width = width_of(base);
     let is_expected = |value: i128| truncated((value ^ expected).cast_unsigned(), width) == 0;
-    if let Some((_, value)) = enumerators.iter().find(|(own, _)| own.as_str() == name && !text.contains('|')) {
+    if let Some((_, value)) =
+        enumerators.iter().find(|(enumerator, _)| enumerator.as_str() == name && !text.contains('|'))
+    {
         TextMatch::of(is_expected(*value))
     } else if let Some(number) = decimal(first_word(text)) {
         TextMatch::of(is_expected(number))
@@ -218,7 +217,7 @@ fn push_character(text: &mut &str, unit: u64, elements: &mut Vec<Option<u32>>) -
     match unit {
         1 if !is_escaped => elements.extend(char::from_u32(code)?.to_string().bytes().map(|byte| Some(byte.into()))),
         2 if !is_escaped => {
-            elements.extend(char::from_u32(code)?.to_string().encode_utf16().map(|own| Some(own.into())))
+            elements.extend(char::from_u32(code)?.to_string().encode_utf16().map(|half| Some(half.into())))
         }
         _ => elements.push(Some(code)),
     }

@@ -8,9 +8,9 @@
 //! ```
 
 use serde::Deserialize;
-use strum::IntoStaticStr;
+use strum::{EnumIter, IntoStaticStr};
 
-use super::part::{Route, ValuePart, pointee_part, type_word};
+use super::part::{Route, TypeWord, ValuePart, pointee_part};
 use super::text::{self, Lack, TextMatch};
 use crate::model::{Name, ValueType, VariantsType};
 
@@ -43,7 +43,7 @@ impl DisplayedValue {
 pub type Expander<'a> = dyn FnMut(u32) -> Result<Vec<DisplayedValue>, String> + 'a;
 
 /// The middle word of a signature.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, IntoStaticStr)]
 #[strum(serialize_all = "kebab-case")]
 pub enum ValueFault {
     WrongValue,
@@ -63,8 +63,7 @@ pub struct Difference {
     pub fault: ValueFault,
     pub expression: String,
     pub route: Route,
-    /// Such as `bit-field` or `float`.
-    pub type_word: String,
+    pub type_word: TypeWord,
     pub in_file: String,
     pub displayed: String,
 }
@@ -127,7 +126,7 @@ impl Comparer<'_, '_> {
             fault,
             expression: part.expression.clone(),
             route: part.route,
-            type_word: part.feature.map_or_else(|| type_word(part.ty), String::from),
+            type_word: part.feature.unwrap_or_else(|| TypeWord::of(part.ty)),
             in_file: part.text(),
             displayed: displayed.into(),
         });
@@ -196,7 +195,7 @@ impl Comparer<'_, '_> {
             Some(Lack::OptimizedOut) => return self.lacking(part, ValueFault::OptimizedOut, &displayed.text),
             Some(Lack::Error) if part.integer_element_bytes().is_some() => {
                 return self.lacking(
-                    &ValuePart { feature: Some("string"), ..part.clone() },
+                    &ValuePart { feature: Some(TypeWord::String), ..part.clone() },
                     ValueFault::ValueError,
                     &displayed.text,
                 );
@@ -250,20 +249,20 @@ impl Comparer<'_, '_> {
         let fields = if let ValueType::Struct(whole) = part.ty { &whole.fields[..] } else { &[] };
         // Fortran's elements count from 1.
         if matches!(part.ty, ValueType::Array { .. })
-            && displayed.iter().all(|own| own.name.trim_matches(['[', ']']) != "0")
+            && displayed.iter().all(|element| element.name.trim_matches(['[', ']']) != "0")
         {
             return self.lacking(part, ValueFault::WrongParts, "not listed");
         }
         // Base classes and anonymous members have no names in the file, and come in its order.
-        let mut unnamed = displayed.iter().filter(|own| fields.iter().all(|field| *field.name != *own.name));
+        let mut unnamed = displayed.iter().filter(|shown| fields.iter().all(|field| *field.name != *shown.name));
         for (index, member) in members.iter().enumerate() {
             let found = match fields.get(index) {
                 Some(field) if field.name.is_empty() && self.may_be_formatted => None,
                 Some(field) if field.name.is_empty() => unnamed.next(),
                 Some(field) => displayed
                     .iter()
-                    .find(|own| own.name.trim_start_matches("__") == field.name.trim_start_matches("__")),
-                None => displayed.iter().find(|own| own.name.trim_matches(['[', ']']) == index.to_string()),
+                    .find(|shown| shown.name.trim_start_matches("__") == field.name.trim_start_matches("__")),
+                None => displayed.iter().find(|shown| shown.name.trim_matches(['[', ']']) == index.to_string()),
             };
             match found {
                 Some(found) => self.part(member, found),
@@ -280,13 +279,14 @@ impl Comparer<'_, '_> {
         (name, data): (&Name, &ValuePart<'_>),
         displayed: &[DisplayedValue],
     ) {
-        let is_variant = |own: &DisplayedValue| whole.variants.iter().any(|(_, field)| *field.name == *own.name);
+        let is_variant = |shown: &DisplayedValue| whole.variants.iter().any(|(_, field)| *field.name == *shown.name);
         match displayed {
             [all] if all.name == "$variants$" => {
                 let ending = format!("::{}$Variant", name.as_str());
                 let listed = self.expanded(part, all).unwrap_or_default();
-                let Some(chosen) =
-                    listed.iter().find(|own| own.type_name.as_ref().is_some_and(|name| name.ends_with(&ending)))
+                let Some(chosen) = listed
+                    .iter()
+                    .find(|variant| variant.type_name.as_ref().is_some_and(|name| name.ends_with(&ending)))
                 else {
                     return self.lacking(part, ValueFault::WrongParts, "not listed");
                 };
@@ -295,7 +295,10 @@ impl Comparer<'_, '_> {
                     match (&*member.name, whole.tag.as_ref().zip(tag)) {
                         ("value", _) => self.part(data, &member),
                         ("$discr$", Some((field, tag))) => self.part(
-                            &ValuePart { feature: Some("discriminant"), ..part.field(field, &Value::Integer(tag)) },
+                            &ValuePart {
+                                feature: Some(TypeWord::Discriminant),
+                                ..part.field(field, &Value::Integer(tag))
+                            },
                             &member,
                         ),
                         _ => {}
@@ -324,7 +327,7 @@ impl Comparer<'_, '_> {
                 None => return self.lacking(member, ValueFault::WrongParts, displayed),
             };
             self.part(
-                &ValuePart { feature: Some("string"), ..member.clone() },
+                &ValuePart { feature: Some(TypeWord::String), ..member.clone() },
                 &DisplayedValue { text, ..DisplayedValue::default() },
             );
         }
@@ -332,13 +335,13 @@ impl Comparer<'_, '_> {
 
     fn pointer(&mut self, part: &ValuePart<'_>, target: &PointerTarget, pointee: &Value, displayed: &DisplayedValue) {
         match (target, text::address(&displayed.text)) {
-            (PointerTarget::Address(own), Some(address)) if own.0 == address => self.comparison.same += 1,
+            (PointerTarget::Address(in_file), Some(address)) if in_file.0 == address => self.comparison.same += 1,
             (PointerTarget::Address(_), Some(_)) => return self.differ(part, ValueFault::WrongValue, &displayed.text),
             // gdb displays a pointer to a character as a string alone.
             (PointerTarget::Address(_), None)
                 if let Some(first) = text::first_character(&displayed.text)
-                    && let Value::Integer(own) = pointee
-                    && first == *own as u8 =>
+                    && let Value::Integer(in_file) = pointee
+                    && first == *in_file as u8 =>
             {
                 self.comparison.same += 1;
             }
@@ -352,7 +355,7 @@ impl Comparer<'_, '_> {
         if displayed.parts == 0 || (pointee.route == Route::Address && matches!(pointee.value, Value::Absent(_))) {
             return;
         }
-        let is_field = |name: &str| matches!(pointee.ty, ValueType::Struct(whole) if whole.fields.iter().any(|own| *own.name == *name));
+        let is_field = |name: &str| matches!(pointee.ty, ValueType::Struct(whole) if whole.fields.iter().any(|field| *field.name == *name));
         match self.expanded(&pointee, displayed).as_deref() {
             Some([only]) if is_pointee_name(&only.name) && !is_field(&only.name) => self.part(&pointee, only),
             Some([only]) if is_field(&only.name) && is_pointee_name(&only.name) => self.comparison.unspecified += 1,

@@ -48,7 +48,7 @@ pub(super) fn scoreboard(report: &Report) -> Option<Markup> {
 
 /// The id of the suite's finding that has the feature and the fewest others.
 fn cause(report: &Report, suite: &Suite, feature: &str) -> Option<String> {
-    let checks = report.checks().enumerate().filter(|(_, (own, _))| std::ptr::eq(*own, suite));
+    let checks = report.checks().enumerate().filter(|(_, (holder, _))| std::ptr::eq(*holder, suite));
     let caused = checks.filter(|(_, (_, check))| check.cause.iter().any(|cause| cause == feature));
     caused.min_by_key(|(_, (_, check))| check.cause.len()).map(|(index, _)| check_id(index))
 }

@@ -101,9 +101,9 @@ pub(super) fn rows(evidence: &Evidence) -> Vec<Row> {
         rows.push(maker.row(shape, tree[id].name.clone(), depth, drawn));
         let variables = nodes.map(|node| node.map_or(&[][..], |node| &node.tree[node.id].variables));
         for pair in align(variables, 2, |variable, level| (&variable.name, (level < 1).then_some(&variable.in_scope))) {
-            let own = items(variables, pair);
-            let name = own[0].or(own[1]).map(|variable| variable.name.clone()).unwrap_or_default();
-            let drawn = [0, 1].map(|side| own[side].zip(nodes[side]).map(|(own, node)| variable(own, node)));
+            let paired = items(variables, pair);
+            let name = paired[0].or(paired[1]).map(|variable| variable.name.clone()).unwrap_or_default();
+            let drawn = [0, 1].map(|side| paired[side].zip(nodes[side]).map(|(paired, node)| variable(paired, node)));
             rows.push(maker.row(Shape::Variable, name, depth + 1, drawn));
         }
     }
@@ -205,9 +205,9 @@ impl RowMaker {
 
 fn differing(a: &RowContent, b: &RowContent) -> RangeSet {
     let mut ranges = Vec::new();
-    for (own, other) in [(a, b), (b, a)] {
-        ranges.extend(own.extent.difference(&other.extent).iter());
-        for (key, (_, part)) in &own.parts {
+    for (one, other) in [(a, b), (b, a)] {
+        ranges.extend(one.extent.difference(&other.extent).iter());
+        for (key, (_, part)) in &one.parts {
             ranges.extend(other.parts.get(key).map_or(part.clone(), |(_, same)| part.difference(same)).iter());
         }
     }

@@ -98,7 +98,7 @@ pub(super) fn fill_in(evidence: &Evidence, rows: &mut Vec<Row>) -> Option<()> {
     for pair in frame_pairs(stacks) {
         let said = pair[1 - drawn].map_or(Cell::Missing, |frame| Cell::Said(format!("at {}", frame.position)));
         let agreement = frame_agreement(pair, evidence.allows_losses);
-        let Some(own) = pair[drawn] else {
+        let Some(drawn_frame) = pair[drawn] else {
             let mut cells = [said, Cell::Missing];
             cells.rotate_left(1 - drawn);
             let (kind, name) =
@@ -110,7 +110,7 @@ pub(super) fn fill_in(evidence: &Evidence, rows: &mut Vec<Row>) -> Option<()> {
             (next_row, depth) = (next_row + 1, depth + 1);
             continue;
         };
-        let Some(at) = chain.iter().rposition(|&id| tree[id].name == own.function) else { continue };
+        let Some(at) = chain.iter().rposition(|&id| tree[id].name == drawn_frame.function) else { continue };
         let id = chain.split_off(at)[0];
         let is_of_frame = |row: &Row| row.cells[drawn].drawn().is_some_and(|cell| cell.frame == Some(id));
         let first = rows.iter().position(is_of_frame)?;

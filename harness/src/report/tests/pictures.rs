@@ -6,7 +6,7 @@ use crate::model::{Pc, State, Visible};
 /// The name of each row that has the class.
 fn rows(suite: Suite, class: &str) -> Vec<String> {
     let page = report([suite], Ok(false)).render(ReportKind::Html);
-    let has_class = |row: &&str| row.split('"').next().unwrap().split(' ').any(|own| own == class);
+    let has_class = |row: &&str| row.split('"').next().unwrap().split(' ').any(|word| word == class);
     let name = |row: &str| row.split_once("<b>").unwrap().1.split_once("</b>").unwrap().0.to_owned();
     page.split("<div class=\"row ").skip(1).filter(has_class).map(name).collect()
 }

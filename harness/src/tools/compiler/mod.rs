@@ -1,7 +1,7 @@
 //! Drives a compiler: builds sources, and runs what comes out.
 
 mod build_error;
-mod debugger;
+pub mod debugger;
 mod jvm;
 pub mod passes;
 mod trace;

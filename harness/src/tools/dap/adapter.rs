@@ -120,7 +120,8 @@ impl Connection {
 
     pub fn request<T: DeserializeOwned>(&mut self, command: &str, arguments: serde_json::Value) -> Result<T, DapError> {
         let number = self.send(command, arguments);
-        let response = self.wait(&format!("the answer to `{command}`"), |own| own.request_seq == Some(number))?;
+        let response =
+            self.wait(&format!("the answer to `{command}`"), |message| message.request_seq == Some(number))?;
         match response.success {
             Some(true) => response.parse(command),
             Some(false) => Err(response.refusal(command)),

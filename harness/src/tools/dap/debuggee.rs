@@ -26,8 +26,8 @@ pub struct ThreadPosition {
 }
 
 fn is_same_file(first: &Path, second: &Path) -> bool {
-    let identity = |path: &Path| path.metadata().ok().map(|own| (own.dev(), own.ino()));
-    identity(first).is_some_and(|own| Some(own) == identity(second))
+    let identity = |path: &Path| path.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()));
+    identity(first).is_some_and(|of_first| Some(of_first) == identity(second))
 }
 
 impl Debuggee {
@@ -37,7 +37,8 @@ impl Debuggee {
         let Some(folder) = folders.find(|folder| is_same_file(&folder.join("exe"), program)) else { return Ok(None) };
         let vector = std::fs::read(folder.join("auxv"))?;
         let words: Vec<u64> = vector.as_chunks().0.iter().map(|word| u64::from_le_bytes(*word)).collect();
-        let loaded_entry = words.as_chunks().0.iter().find(|[kind, _]| *kind == AT_ENTRY).map_or(0, |[_, own]| *own);
+        let loaded_entry =
+            words.as_chunks().0.iter().find(|[kind, _]| *kind == AT_ENTRY).map_or(0, |[_, value]| *value);
         // Positions are needed at every stop, so a system without them is refused now.
         std::fs::read(folder.join("syscall"))?;
         Ok(Some(Self {

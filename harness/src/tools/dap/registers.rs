@@ -36,14 +36,15 @@ impl RegisterList {
 
     fn find(&mut self, session: &mut DapSession, names: &[String]) -> Result<Option<DisplayedValue>, DapError> {
         loop {
-            let is_wanted = |own: &&DisplayedValue| names.iter().any(|name| own.name.trim().eq_ignore_ascii_case(name));
+            let is_wanted =
+                |register: &&DisplayedValue| names.iter().any(|name| register.name.trim().eq_ignore_ascii_case(name));
             if let Some(found) = self.listed.iter().find(is_wanted) {
                 return Ok(Some(found.clone()));
             }
             let Some(set) = self.sets.pop() else { return Ok(None) };
             let members = session.variables(set)?;
             if self.listed.is_empty() {
-                let sets = members.iter().rev().filter(|own| own.name.trim().contains(' '));
+                let sets = members.iter().rev().filter(|member| member.name.trim().contains(' '));
                 self.sets.extend(sets.map(|set| set.parts).filter(|&reference| reference != 0));
             }
             self.listed.extend(members);

@@ -111,8 +111,9 @@ impl DapSession {
 
     /// Debuggers answer `launch` at different times.
     fn await_unless_refused(&mut self, event: &str, launch: u64) -> Result<(), DapError> {
-        let message = self.connection.wait(&format!("the event `{event}`"), |own| {
-            own.is_event(&[event, "exited"]) || (own.request_seq, own.success) == (Some(launch), Some(false))
+        let message = self.connection.wait(&format!("the event `{event}`"), |message| {
+            message.is_event(&[event, "exited"])
+                || (message.request_seq, message.success) == (Some(launch), Some(false))
         })?;
         match message.event.as_deref() {
             None => Err(DapError::Unusable(message.refusal("launch").to_string())),
@@ -148,7 +149,8 @@ impl DapSession {
             other => _ = other?,
         }
         let awaited = format!("a stop after `{command}`");
-        let message = self.connection.wait(&awaited, |own| own.is_event(&["stopped", "exited", "terminated"]))?;
+        let message =
+            self.connection.wait(&awaited, |message| message.is_event(&["stopped", "exited", "terminated"]))?;
         if !message.is_event(&["stopped"]) {
             return Ok(Stopped::Ended);
         }

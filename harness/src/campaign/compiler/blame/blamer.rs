@@ -1,7 +1,7 @@
 //! Chooses how to look for the pass of each wrong value in one program, and words what is found.
 
 use super::builds::Builds;
-use super::cause::{Cause, UNSURE};
+use super::cause::{Cause, PassGroup};
 use super::effect::PassEffect;
 use crate::campaign::compiler::CompilerChecker;
 use crate::campaign::compiler::batch::InterpretedProgram;
@@ -60,7 +60,7 @@ impl<'a> Blamer<'a> {
         let is_chance = effect == PassEffect::RecordKept || (!blame.sure && location.contains("DW_AT_const_value"));
         if is_chance && blame.pass != REQUIRED {
             let blame = Blame { evidence: format!("{} {}", blame.evidence, effect.explanation()), ..blame };
-            return Ok(Some(Cause::new(blame, PassEffect::of_location(location)).grouped_as(UNSURE)));
+            return Ok(Some(Cause::new(blame, PassEffect::of_location(location)).grouped_as(PassGroup::Unsure)));
         }
         Ok(Some(Cause::new(blame, effect)))
     }

@@ -40,7 +40,8 @@ impl<'a> Builds<'a> {
                 new.insert((failures, stderr))
             }
         };
-        let is_wanted = |own: &ToolFailure| own.signature == wanted.signature && own.variable() == wanted.variable();
+        let is_wanted =
+            |failure: &ToolFailure| failure.signature == wanted.signature && failure.variable() == wanted.variable();
         Ok(PassBuild { shows_fault: failures.as_ref().map(|all| all.iter().any(is_wanted)), stderr: stderr.clone() })
     }
 

@@ -8,13 +8,18 @@ use crate::llvm::{IrFunction, IrModule, plain, without_names};
 const MAX_LINES: usize = 12;
 
 pub fn nameless(module: &IrModule<'_>, function: &str) -> Vec<String> {
-    module.function(function).into_iter().flat_map(|own| &own.body().lines).map(|line| without_names(line)).collect()
+    module
+        .function(function)
+        .into_iter()
+        .flat_map(|found| &found.body().lines)
+        .map(|line| without_names(line))
+        .collect()
 }
 
 /// `likely` if it differs, or else the first that does. A store that is gone may be a caller's.
 pub fn changed_function<'a, 't>([input, output]: &'a [IrModule<'t>; 2], likely: &str) -> Option<&'a IrFunction<'t>> {
     let mut functions = output.function(likely).into_iter().chain(&output.functions);
-    functions.find(|own| nameless(input, own.name) != nameless(output, own.name))
+    functions.find(|function| nameless(input, function.name) != nameless(output, function.name))
 }
 
 /// The lines of that function which only the one module has, and those which only the other has. Each under a heading.

@@ -19,18 +19,33 @@ use crate::llvm::without_names;
 const KEEP_BLOCKS: [&str; 5] = ["bdce", "early-cse", "instcombine", "instsimplify", "reassociate"];
 
 /// A location is of the first kind whose words it all has.
-const LOCATION_KINDS: [(&[&str], &str); 10] = [
-    (&["sizeof("], "array-length"),
-    (&["entry_value"], "entry-value"),
-    (&["parameter_ref"], "entry-value"),
-    (&["DW_AT_const_value"], "one-constant"),
-    (&["piece"], "pieces"),
-    (&["stack_value", "breg"], "expression"),
-    (&["stack_value"], "constant"),
-    (&["implicit_value"], "constant"),
-    (&["DW_OP_reg"], "register"),
-    (&["DW_OP_"], "memory"),
+const LOCATION_KINDS: [(&[&str], LocationKind); 10] = [
+    (&["sizeof("], LocationKind::ArrayLength),
+    (&["entry_value"], LocationKind::EntryValue),
+    (&["parameter_ref"], LocationKind::EntryValue),
+    (&["DW_AT_const_value"], LocationKind::OneConstant),
+    (&["piece"], LocationKind::Pieces),
+    (&["stack_value", "breg"], LocationKind::Expression),
+    (&["stack_value"], LocationKind::Constant),
+    (&["implicit_value"], LocationKind::Constant),
+    (&["DW_OP_reg"], LocationKind::Register),
+    (&["DW_OP_"], LocationKind::Memory),
 ];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
+#[strum(serialize_all = "kebab-case")]
+pub enum LocationKind {
+    ArrayLength,
+    EntryValue,
+    /// One for the variable's whole scope.
+    OneConstant,
+    Pieces,
+    Expression,
+    Constant,
+    Register,
+    Memory,
+    Unsure,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
 #[strum(serialize_all = "kebab-case")]
@@ -53,7 +68,7 @@ pub enum PassEffect {
     Salvaged(Operation),
     /// The pass is not known to have done anything, so this is the kind of the false location.
     #[strum(transparent)]
-    Unknown(&'static str),
+    Unknown(LocationKind),
 }
 
 /// The operations of DWARF that give another result than a machine's, where they get a narrow or a signed operand.
@@ -85,7 +100,7 @@ impl Operation {
     fn at_fault(words: &[String], old: &[String]) -> Option<Self> {
         let mut added = words.to_vec();
         for word in old.iter().rev() {
-            if let Some(index) = added.iter().rposition(|own| own == word) {
+            if let Some(index) = added.iter().rposition(|other| other == word) {
                 added.remove(index);
             }
         }
@@ -95,7 +110,7 @@ impl Operation {
             return Some(Self::Not);
         }
         let has_odd_width =
-            ["DW_OP_LLVM_convert 1 DW_ATE_signed", "DW_OP_LLVM_convert 128"].iter().any(|own| text.contains(own));
+            ["DW_OP_LLVM_convert 1 DW_ATE_signed", "DW_OP_LLVM_convert 128"].iter().any(|words| text.contains(words));
         first_in(&added).or_else(|| first_in(words)).or(has_odd_width.then_some(Self::Width))
     }
 }
@@ -107,7 +122,7 @@ impl PassEffect {
         let overlaps = |bits: &Range<u64>| bits.start < holding.bits.end && holding.bits.start < bits.end;
         let (new, was) = (
             &after.runs[holding.run],
-            before.holding.iter().filter(|own| overlaps(&own.bits)).max_by_key(|own| own.run),
+            before.holding.iter().filter(|held| overlaps(&held.bits)).max_by_key(|held| held.run),
         );
         if holding.is_in_memory {
             return Self::MemoryStale;
@@ -171,7 +186,7 @@ impl PassEffect {
         let operation = location.split([' ', ',']).find_map(Operation::of).or(is_negated.then_some(Operation::Not));
         let is_kept = old == new || (old_records.is_empty() && new_records.is_empty());
         match new_records.len().cmp(&old_records.len()) {
-            _ if is_kept && Self::of_location(location) == Self::Unknown("memory") => Self::MemoryStale,
+            _ if is_kept && Self::of_location(location) == Self::Unknown(LocationKind::Memory) => Self::MemoryStale,
             _ if is_kept => Self::RecordKept,
             Ordering::Less => Self::RecordDropped,
             _ if old_records == new_records => Self::RecordMoved,
@@ -195,7 +210,7 @@ impl PassEffect {
 
     /// From a module that is not false, and the location that the back end has made of it.
     pub fn in_back_end(module: &StageReading, watch: Watch<'_>, origin: ShownRecord) -> Self {
-        let mut holding = module.holding.iter().map(|own| (own, &module.runs[own.run]));
+        let mut holding = module.holding.iter().map(|held| (held, &module.runs[held.run]));
         let is_bool = holding.clone().any(|(_, run)| run.line.contains("(i1 "));
         // A `bool` in a register is another record's value half the time, whatever is wrong with it.
         let origin = if is_bool && watch.location.contains("reg") { ShownRecord::Unknown } else { origin };
@@ -205,7 +220,7 @@ impl PassEffect {
             Self::RecordMoved
         } else if watch.location.contains("DW_OP_not") && is_bool {
             Self::Salvaged(Operation::Not)
-        } else if holding.clone().any(|(own, _)| own.is_in_memory) {
+        } else if holding.clone().any(|(held, _)| held.is_in_memory) {
             Self::MemoryStale
         } else if holding.any(|(_, run)| run.number.is_some() && run.line.contains('%')) {
             Self::OperandChanged
@@ -217,7 +232,7 @@ impl PassEffect {
     /// From the line of a location list.
     pub fn of_location(location: &str) -> Self {
         let found = LOCATION_KINDS.iter().find(|(words, _)| words.iter().all(|word| location.contains(word)));
-        Self::Unknown(found.map_or("unsure", |(_, kind)| kind))
+        Self::Unknown(found.map_or(LocationKind::Unsure, |&(_, kind)| kind))
     }
 
     pub fn explanation(self) -> &'static str {

@@ -1,7 +1,7 @@
 //! Blames a pass of clang or rustc: one of rustc's own, one over LLVM's module, or the back end.
 
 use super::blamer::Blamer;
-use super::cause::{BACK_END, Cause, DWARF_WRITER, FRONT_END};
+use super::cause::{Cause, DWARF_WRITER, FRONT_END, PassGroup};
 use super::changed_function::other_changes;
 use super::effect::PassEffect;
 use super::in_module::{ModuleSearch, Turn};
@@ -80,13 +80,15 @@ impl Blamer<'_> {
         } else {
             ""
         };
-        let is_undefined = after.holding.iter().any(|own| own.is_in_memory);
+        let is_undefined = after.holding.iter().any(|held| held.is_in_memory);
         let note = if is_undefined { " Memory that is never written reads as bytes of 0xa5 there." } else { "" };
         let evidence = format!(
             "The module was run as it is before and after {title}. Before, its records give the true value or none. After, {error}.{note}{doubt}"
         );
-        let (pass, effect) =
-            (if pass.is_empty() { BACK_END } else { pass }, PassEffect::in_module(pass, &before, &after));
+        let (pass, effect) = (
+            if pass.is_empty() { PassGroup::BackEnd.name() } else { pass },
+            PassEffect::in_module(pass, &before, &after),
+        );
         let sure = doubt.is_empty();
         let number = Some(stages[1]).filter(|stage| *stage < StageNumber::OPTIMISED);
         let blame = Blame {
@@ -98,7 +100,8 @@ impl Blamer<'_> {
         };
         let mut cause = Cause::new(blame, effect);
         if before.has_lines_of(&after) {
-            let [removed, added] = other_changes(stages.map(|own| &*search.stages.known[&own].text), &after.function);
+            let [removed, added] =
+                other_changes(stages.map(|number| &*search.stages.known[&number].text), &after.function);
             cause.blame.before.extend(removed);
             cause.blame.after.extend(added);
         }
@@ -123,8 +126,9 @@ impl Blamer<'_> {
             let scratch = scratch()?;
             stages.unoptimised(&MirPasses::listing(scratch.path()))?;
             let order = MirPasses::new(scratch.path());
-            let is_false =
-                |more: &[String]| Ok(judge.read(&stages.unoptimised(more)?, watch).ok().map(|own| own.error.is_some()));
+            let is_false = |more: &[String]| {
+                Ok(judge.read(&stages.unoptimised(more)?, watch).ok().map(|reading| reading.error.is_some()))
+            };
             let cut = first_false::<CampaignError>(&order, None, is_false)?;
             sure = cut == Cut::At(0) && !order.names().is_empty();
             if let Cut::At(count @ 1..) = cut {
@@ -165,24 +169,24 @@ impl Blamer<'_> {
         {
             return Ok(None);
         }
-        let (last, own) = (search.last_stage(), search.watches[watch]);
+        let (last, watched) = (search.last_stage(), search.watches[watch]);
         let module = search.reading(watch, last).cloned().unwrap_or_default();
         let (before, evidence) =
             (module.listing.clone(), "The optimised module was run, and its records are not false.");
         let mut cause = if let Some(effect) = search.in_writer(watch) {
             let evidence = format!("{evidence} Only the writer of DWARF makes one constant hold beyond its record.");
             Cause::new(
-                Blame { sure: true, before, after: own.locations.into(), ..Blame::unsure(DWARF_WRITER, evidence) },
+                Blame { sure: true, before, after: watched.locations.into(), ..Blame::unsure(DWARF_WRITER, evidence) },
                 effect,
             )
         } else {
-            let effect = PassEffect::in_back_end(&module, own, search.origin(watch));
-            let mut blame = Blame { before, ..Blame::unsure(BACK_END, evidence.into()) };
+            let effect = PassEffect::in_back_end(&module, watched, search.origin(watch));
+            let mut blame = Blame { before, ..Blame::unsure(PassGroup::BackEnd.name(), evidence.into()) };
             if self.makes_tests {
                 blame = self.in_machine_passes(search.stages.driver, failure, blame)?;
             }
-            let effect = if own.is_bad_location { PassEffect::of_location(own.location) } else { effect };
-            Cause::new(blame, effect).grouped_as(BACK_END)
+            let effect = if watched.is_bad_location { PassEffect::of_location(watched.location) } else { effect };
+            Cause::new(blame, effect).grouped_as(PassGroup::BackEnd)
         };
         if self.makes_tests {
             self.builds.checker.add_llc_test(&mut cause, search, failure)?;
@@ -199,8 +203,8 @@ impl Blamer<'_> {
     ) -> Result<Blame, CampaignError> {
         let listing = self.builds.compile(&MachinePasses::listing(driver))?;
         let order = MachinePasses::new(driver, &listing, failure.function.as_deref().unwrap_or_default());
-        let Some((blame, _)) = self.by_cutting(&order, BACK_END, failure)? else { return Ok(so_far) };
-        let before = if blame.pass == BACK_END { so_far.before } else { blame.before };
+        let Some((blame, _)) = self.by_cutting(&order, PassGroup::BackEnd.name(), failure)? else { return Ok(so_far) };
+        let before = if blame.pass == PassGroup::BackEnd.name() { so_far.before } else { blame.before };
         Ok(Blame { evidence: format!("{} {}", so_far.evidence, blame.evidence), before, ..blame })
     }
 }

@@ -42,7 +42,8 @@ impl ModuleSearch<'_> {
                 Turn::Between([start, end]) if start.0 + 1 < end.0 => starts.push(start),
                 Turn::Never if self.in_writer(watch).is_none() => {
                     late.extend(
-                        self.reading(watch, StageNumber::OPTIMISED).map(|own| own.function.replace(['@', '"'], "")),
+                        self.reading(watch, StageNumber::OPTIMISED)
+                            .map(|reading| reading.function.replace(['@', '"'], "")),
                     );
                 }
                 _ => {}
@@ -64,8 +65,8 @@ impl ModuleSearch<'_> {
     }
 
     pub fn in_writer(&mut self, watch: usize) -> Option<PassEffect> {
-        let (origin, own) = (self.origin(watch), self.watches[watch]);
-        PassEffect::in_writer(self.reading(watch, StageNumber::OPTIMISED).ok()?, own, origin)
+        let (origin, watched) = (self.origin(watch), self.watches[watch]);
+        PassEffect::in_writer(self.reading(watch, StageNumber::OPTIMISED).ok()?, watched, origin)
     }
 
     pub fn origin(&mut self, watch: usize) -> ShownRecord {
@@ -78,7 +79,7 @@ impl ModuleSearch<'_> {
     }
 
     pub fn reading(&mut self, watch: usize, stage: StageNumber) -> Result<&StageReading, IrError> {
-        let text = self.stages.known.get(&stage).map_or("", |own| &own.text);
+        let text = self.stages.known.get(&stage).map_or("", |known| &known.text);
         let read = || self.judge.read(text, self.watches[watch]);
         self.readings.entry((watch, stage)).or_insert_with(read).as_ref().map_err(Clone::clone)
     }

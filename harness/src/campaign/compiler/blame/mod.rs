@@ -17,10 +17,10 @@ mod reading;
 
 use self::blamer::Blamer;
 use self::builds::Builds;
-use self::cause::GROUPS;
+use self::cause::PassGroup;
 use super::CompilerChecker;
 use super::batch::BuildOptions;
-use super::executed::BLAMED_KINDS;
+use crate::campaign::signature::{KINDS_WITH_PASS, NamedPass};
 use crate::campaign::{Attachment, BAD_LOCATION, CampaignError, Signature, ToolFailure, Verdict, WrongValue};
 use crate::judge::NAMESAKE;
 use crate::program::Case;
@@ -38,21 +38,30 @@ pub struct Alone {
     pub has_same_cause: bool,
 }
 
+/// Leaves the failures that are of a variable which `kept` has, the one of its first variable in front.
+fn keep_variables_of(kept: &ToolFailure, failures: &mut Vec<ToolFailure>) {
+    let is_kept = |new: &WrongValue| kept.wrong_values.iter().any(|old| old.expression == new.expression);
+    failures.retain(|failure| failure.variable() == kept.variable() || failure.wrong_values.iter().any(is_kept));
+    failures.sort_by_key(|failure| failure.variable() != kept.variable());
+}
+
 impl CompilerChecker {
-    fn is_blamed(&self, signature: &Signature) -> bool {
+    /// Whether it is a bare signature, which blame would make longer.
+    fn awaits_pass(&self, signature: &Signature) -> bool {
         let language = self.compiler.language.name();
         !matches!(self.passes, Passes::Unknown)
-            && BLAMED_KINDS.iter().any(|kind| *signature == Signature::new([language, kind.name()]))
+            && KINDS_WITH_PASS.iter().any(|kind| *signature == Signature::new([language, kind.name()]))
     }
 
     fn lacks_cause(&self, failure: &ToolFailure) -> bool {
-        self.is_blamed(&failure.signature) && failure.signature.is_of_wrong_value()
+        self.awaits_pass(&failure.signature) && failure.signature.is_of_wrong_value()
     }
 
     /// Whether a failure has the signature, or may get it once a pass is blamed.
-    fn is_like(&self, own: &Signature, signature: &Signature) -> bool {
-        let is_for_pass = || self.is_blamed(own) && signature.starts_with(own) && !signature.has_parts(NAMESAKE);
-        own == signature || is_for_pass()
+    fn is_like(&self, of_failure: &Signature, signature: &Signature) -> bool {
+        let is_for_pass =
+            || self.awaits_pass(of_failure) && signature.starts_with(of_failure) && !signature.has_parts(NAMESAKE);
+        of_failure == signature || is_for_pass()
     }
 
     /// Each case's first failure that is like one with the signature.
@@ -87,48 +96,49 @@ impl CompilerChecker {
         Ok(verdict)
     }
 
-    /// The same failure when the case is built alone, with those of its wrong values that are of the same variables. Its
-    /// blame is worked out again, now with a test.
+    /// The same failure when the case is built alone, with its blame worked out again.
     pub(super) fn failure_alone(&self, case: &Case, kept: &ToolFailure) -> Result<Option<Alone>, CampaignError> {
         let mut verdict = self.verdict_like(case, &kept.signature)?;
-        let has_pass = kept.signature != kept.signature_without_pass();
-        if has_pass {
-            let is_kept = |new: &WrongValue| kept.wrong_values.iter().any(|old| old.expression == new.expression);
-            verdict.failures.retain(|own| own.variable() == kept.variable() || own.wrong_values.iter().any(is_kept));
-            verdict.failures.sort_by_key(|own| own.variable() != kept.variable());
+        if kept.has_pass_in_signature() {
+            keep_variables_of(kept, &mut verdict.failures);
         }
         verdict.join_failures();
-        let (Some(alone), Ok(tested)) = (verdict.failures.pop(), self.interpret(&case.program)) else {
+        let (Some(failure), Ok(tested)) = (verdict.failures.pop(), self.interpret(&case.program)) else {
             return Ok(None);
         };
-        let (mut blame, mut module, mut has_same_cause) =
-            (kept.blame.clone(), None, !has_pass && !self.is_blamed(&kept.signature));
-        let is_done =
-            matches!(self.passes, Passes::Gcc { .. }) && kept.blame.as_ref().is_some_and(|own| own.effect.is_some());
+        self.blame_again(failure, kept, Blamer::new(self, &tested, &verdict.wrong_stops)).map(Some)
+    }
+
+    /// Gives `failure`, of the program alone, the signature of `kept`. Its blame is that of `kept` too, unless it is found again
+    /// with a test.
+    fn blame_again(
+        &self,
+        failure: ToolFailure,
+        kept: &ToolFailure,
+        blamer: Blamer<'_>,
+    ) -> Result<Alone, CampaignError> {
+        let (signature, has_pass) = (&kept.signature, kept.has_pass_in_signature());
         // gcc's was found in the program alone, and has no test.
-        has_same_cause |= is_done;
+        let is_final = matches!(self.passes, Passes::Gcc { .. })
+            && kept.blame.as_ref().is_some_and(|blame| blame.effect.is_some());
+        let mut has_same_cause = is_final || (!has_pass && !self.awaits_pass(signature));
+        // The old test's module is gone with the old attachments.
+        let (mut blame, mut module) = (kept.blame.clone().map(|blame| Blame { test: None, ..blame }), None);
         // A bad location's signature says enough, so only the one that is kept is blamed.
-        if (has_pass && kept.signature.is_of_wrong_value() && !is_done) || kept.signature.has_parts(BAD_LOCATION) {
-            let mut blamer = Blamer {
-                makes_tests: true,
-                likely: kept.blame.as_ref().and_then(|blame| blame.number),
-                ..Blamer::new(self, &tested, &verdict.wrong_stops)
-            };
-            if let Some(Some(cause)) = blamer.causes(&[&alone])?.pop() {
-                let is_same = cause.signature_of(&alone) == kept.signature;
+        let is_bad_location = signature.has_parts(BAD_LOCATION);
+        if is_bad_location || (has_pass && signature.is_of_wrong_value() && !is_final) {
+            let likely = kept.blame.as_ref().and_then(|blame| blame.number);
+            let mut blamer = Blamer { makes_tests: true, likely, ..blamer };
+            if let Some(Some(cause)) = blamer.causes(&[&failure])?.pop() {
+                let is_same = cause.signature_of(&failure) == *signature;
                 has_same_cause |= is_same;
-                if is_same || kept.signature.parts().count() == 3 {
+                // A signature that names no cause is not contradicted by any.
+                if is_same || is_bad_location || signature.names_exposing_pass() {
                     (blame, module) = (Some(cause.blame), cause.module);
                 }
             }
         }
-        // A test's module is gone with the old attachments.
-        let blame = blame.map(|own| Blame { test: own.test.clone().filter(|_| module.is_some()), ..own });
-        Ok(Some(Alone {
-            failure: ToolFailure { signature: kept.signature.clone(), blame, ..alone },
-            module,
-            has_same_cause,
-        }))
+        Ok(Alone { failure: ToolFailure { signature: signature.clone(), blame, ..failure }, module, has_same_cause })
     }
 
     /// The case's failure with this signature. It is quicker if only the pass that the signature names is tried.
@@ -138,10 +148,11 @@ impl CompilerChecker {
         signature: &Signature,
         tries_one_pass: bool,
     ) -> Result<Option<ToolFailure>, CampaignError> {
-        let (mut verdict, pass) = (self.verdict_like(case, signature)?, signature.parts().nth(2));
+        let mut verdict = self.verdict_like(case, signature)?;
+        let pass = signature.named_pass().map(|(NamedPass::Exposing(pass) | NamedPass::WithEffect(pass))| pass);
         let is_suspect = |name: &str| pass == Some(Signature::new([name]).as_str());
-        let suspect: PassFilter<'_> =
-            if tries_one_pass && pass.is_some_and(|pass| !GROUPS.contains(&pass)) { Some(&is_suspect) } else { None };
+        let is_one_pass = pass.is_some_and(|pass| pass.parse::<PassGroup>().is_err());
+        let suspect: PassFilter<'_> = if tries_one_pass && is_one_pass { Some(&is_suspect) } else { None };
         if !signature.names_exposing_pass() {
             self.blame_values(case, &mut verdict, suspect)?;
         }
@@ -161,7 +172,7 @@ impl CompilerChecker {
                 verdict.silenced = verdict
                     .failures
                     .iter()
-                    .map(|own| own.signature.clone())
+                    .map(|failure| failure.signature.clone())
                     .filter(Signature::is_of_wrong_value)
                     .collect();
             }
@@ -197,7 +208,8 @@ impl CompilerChecker {
         suspect: PassFilter<'_>,
         takes_values: bool,
     ) -> Result<(), CampaignError> {
-        let is_due = |own: &Signature| self.is_blamed(own) && (takes_values || !own.is_of_wrong_value());
+        let is_due =
+            |signature: &Signature| self.awaits_pass(signature) && (takes_values || !signature.is_of_wrong_value());
         let mut due = verdict.failures.iter_mut().filter(|failure| is_due(&failure.signature)).peekable();
         if due.peek().is_none() {
             return Ok(());

@@ -82,8 +82,8 @@ pub struct Holding {
 impl StageReading {
     /// Whether the lines that bear on the variable are the same, but for their numbers.
     pub fn has_lines_of(&self, other: &Self) -> bool {
-        let [own, others] = [self, other].map(|reading| reading.plain_lines.iter().map(|line| without_names(line)));
-        own.eq(others)
+        let [lines, others] = [self, other].map(|reading| reading.plain_lines.iter().map(|line| without_names(line)));
+        lines.eq(others)
     }
 }
 
@@ -162,7 +162,7 @@ impl<'a, 'm, 't> StoppedModule<'a, '_, 'm, 't> {
         for frame in 0..self.shown.frames.len() {
             for index in 0..self.shown.frames[frame].variables.len() {
                 let variable = self.variable(frame, index);
-                self.show(frame, index, variable.iter().flat_map(|own| &own.spans));
+                self.show(frame, index, variable.iter().flat_map(|variable| &variable.spans));
                 if frame == self.watch.frame
                     && self.shown.frames[frame].variables[index].name.as_str() == self.watch.variable
                 {
@@ -208,10 +208,10 @@ impl<'a, 'm, 't> StoppedModule<'a, '_, 'm, 't> {
             let mut runs: Vec<usize> = variable.spans.iter().map(|span| span.run).collect();
             runs.dedup();
             for run in runs {
-                let own = || variable.spans.iter().filter(move |span| span.run == run);
-                self.show(self.watch.frame, *index, own());
+                let spans_of_run = || variable.spans.iter().filter(move |span| span.run == run);
+                self.show(self.watch.frame, *index, spans_of_run());
                 if self.error().is_some() {
-                    return Ok(self.false_reading(error, describe(variable, own())));
+                    return Ok(self.false_reading(error, describe(variable, spans_of_run())));
                 }
             }
         }
@@ -219,8 +219,8 @@ impl<'a, 'm, 't> StoppedModule<'a, '_, 'm, 't> {
     }
 
     fn false_reading(&self, error: String, reading: StageReading) -> StageReading {
-        let is_undefined = |own: &Holding| {
-            own.is_in_memory || reading.runs[own.run].number.is_some_and(|number| number as u8 == UNDEFINED)
+        let is_undefined = |held: &Holding| {
+            held.is_in_memory || reading.runs[held.run].number.is_some_and(|number| number as u8 == UNDEFINED)
         };
         let is_like_build = self.watch.message.ends_with(&error)
             || self.watch.is_bad_location
@@ -229,9 +229,9 @@ impl<'a, 'm, 't> StoppedModule<'a, '_, 'm, 't> {
     }
 
     fn variable(&self, frame: usize, index: usize) -> Option<IrVariable<'a, 'm, 't>> {
-        let (inner, own) = (&self.shown.frames[..frame], &self.shown.frames[frame]);
-        let namesakes = inner.iter().filter(|other| other.function == own.function).count();
-        self.interpreter.variable(own.function.as_deref()?, namesakes, &own.variables[index])
+        let (inner, holder) = (&self.shown.frames[..frame], &self.shown.frames[frame]);
+        let namesakes = inner.iter().filter(|other| other.function == holder.function).count();
+        self.interpreter.variable(holder.function.as_deref()?, namesakes, &holder.variables[index])
     }
 
     /// Gives a variable the value that these spans make.
@@ -295,6 +295,10 @@ fn describe<'s>(variable: &IrVariable<'_, '_, '_>, holding: impl IntoIterator<It
         plain_lines: lines.iter().map(|(_, line)| plain(line).into()).collect(),
         runs: seen.collect(),
         holding: holding.collect(),
-        expressions: lines.iter().filter_map(|(_, line)| DebugRecord::parse(line)).map(|own| words_of(&own)).collect(),
+        expressions: lines
+            .iter()
+            .filter_map(|(_, line)| DebugRecord::parse(line))
+            .map(|record| words_of(&record))
+            .collect(),
     }
 }

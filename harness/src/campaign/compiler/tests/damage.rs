@@ -177,7 +177,7 @@ fn each_damage_that_gdb_shows_is_caught_within_ten_programs_alone_and_under_a_ba
             ];
             checks.iter().find(|(_, holds)| !holds).map(|(miss, _)| format!("{name}: {miss}"))
         };
-        misses.par_extend(DAMAGES.par_iter().filter(|(own, ..)| *own == flags).filter_map(miss));
+        misses.par_extend(DAMAGES.par_iter().filter(|(needed, ..)| *needed == flags).filter_map(miss));
     }
     assert_eq!(misses, [""; 0]);
 }

@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use crate::format::TraceFrame;
-use crate::input::mapping;
-use crate::input::{ClassFiles, ClassPath};
+use crate::input::{ClassFiles, ClassPath, mapping};
 use crate::language::kotlin::Kotlin;
 use crate::language::{BatchProgram, EmitOptions, Language, Runtime, SiteMap, TrueFrame, emit, generate};
 use crate::model::FrameKind;
@@ -57,7 +56,7 @@ fn is_of(frame: &TraceFrame, TrueFrame { callable, site }: &TrueFrame<'_>, is_le
 /// Whether some choice of readings is the truth. A coroutine that has been resumed has lost its callers.
 fn holds(trace: &[Vec<Vec<TraceFrame>>], truth: &[TrueFrame<'_>], map: &SiteMap, is_legacy: bool) -> bool {
     let is_of_program = |frame: &&TraceFrame| {
-        let is_named = |name: &str| map.callables().iter().any(|own| own.name.as_deref() == Some(name));
+        let is_named = |name: &str| map.callables().iter().any(|callable| callable.name.as_deref() == Some(name));
         frame.kind == FrameKind::Lambda
             || frame.method.contains("$lambda")
             || (is_named(source_name(&frame.method)) && !frame.method.ends_with("$default"))
@@ -71,7 +70,8 @@ fn holds(trace: &[Vec<Vec<TraceFrame>>], truth: &[TrueFrame<'_>], map: &SiteMap,
             let step = |depth: usize, frame| is_of(frame, truth.get(depth)?, is_legacy).then_some(depth + 1);
             reading.iter().filter(is_of_program).try_fold(depth, step)
         };
-        depths = depths.iter().flat_map(|&depth| readings.iter().filter_map(move |own| after(depth, own))).collect();
+        depths =
+            depths.iter().flat_map(|&depth| readings.iter().filter_map(move |reading| after(depth, reading))).collect();
     }
     depths.contains(&truth.len())
 }

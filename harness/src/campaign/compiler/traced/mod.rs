@@ -18,6 +18,7 @@ use crate::container::demangle::{self, SourceName};
 use crate::judge::{CallerPart, Step, StopErrorKind};
 use crate::language::{Language, SiteMap};
 use crate::model::Pc;
+use crate::tools::compiler::debugger::without_folder_of;
 use crate::tools::compiler::{Debugger, DebuggerSession};
 use crate::tools::process::{ProcessError, is_interrupted};
 use crate::tracer::{Images, Launch, TraceError};
@@ -39,7 +40,7 @@ struct ProgramNames<'a>(FxHashMap<&'a str, usize>);
 impl<'a> ProgramNames<'a> {
     fn new(maps: &'a [SiteMap]) -> Self {
         let names = |(index, map): (usize, &'a SiteMap)| {
-            map.callables().iter().filter_map(move |own| Some((own.name.as_deref()?, index)))
+            map.callables().iter().filter_map(move |callable| Some((callable.name.as_deref()?, index)))
         };
         Self(maps.iter().enumerate().flat_map(names).collect())
     }
@@ -91,7 +92,7 @@ impl TracedRun {
     pub fn unwind_failures(&self, program: usize, language: &dyn Language) -> impl Iterator<Item = ToolFailure> {
         self.faults
             .iter()
-            .filter(move |(own, _)| *own == program)
+            .filter(move |(index, _)| *index == program)
             .map(move |(_, fault)| unwind_failure(fault, language))
     }
 
@@ -108,10 +109,13 @@ impl TracedRun {
         };
         let target = GdbTarget { run: &self.run, launch: &self.launch };
         let Some(script) = target.script(&ProgramFault::Unwind(fault.clone())) else { return Ok(Some(failure)) };
-        let folder = format!("{}/", self.run.path.parent().unwrap_or(&self.run.path).display());
+
         let session =
             gdb.map(|gdb| script.ask(gdb, &self.run.path, "./program", self.launch.timeout)).transpose()?.flatten();
-        let session = session.map(|own| DebuggerSession { transcript: own.transcript.replace(&folder, ""), ..own });
+        let session = session.map(|session| DebuggerSession {
+            transcript: without_folder_of(&self.run.path, &session.transcript),
+            ..session
+        });
         failure.commands.push(script.command("./program"));
         if let Some(evidence) = &mut failure.debugger_evidence {
             evidence.sessions.extend(session);

@@ -225,8 +225,11 @@ impl UnwindCoverage {
         for (start, record) in &self.functions {
             changed.entry(start.image).or_default().0 |= record.seen_changed.0;
         }
-        let owed: FxHashMap<CodePoint, PartSet> =
-            self.functions.iter().map(|(start, own)| (*start, own.owed_registers(changed[&start.image]))).collect();
+        let owed: FxHashMap<CodePoint, PartSet> = self
+            .functions
+            .iter()
+            .map(|(start, record)| (*start, record.owed_registers(changed[&start.image])))
+            .collect();
         let mut wrong_pcs: BTreeMap<CodePoint, Vec<Pc>> = BTreeMap::new();
         let (mut judged, mut without_table) = (0, 0);
         for (point, (_, outcome)) in self.instructions {
@@ -284,7 +287,7 @@ impl FunctionCoverage {
                 MachineCode::new(&self.module.image.executable, [self.range])
                     .instructions
                     .iter()
-                    .any(|own| pops(own, register))
+                    .any(|instruction| pops(instruction, register))
             };
             if !self.seen_changed.contains(*part)
                 && ((self.seen_kept.contains(*part) && !changed.contains(*part)) || is_popped())

@@ -111,7 +111,7 @@ impl TrapHandler for UnwindChecker<'_> {
         }
         let visits = self.check(process, &current, &state);
         let is_in_doubt = stepped.is_some_and(|stepped| self.may_be_right_by_chance(&stepped, &current));
-        if let Some(function) = function.filter(|own| own.start != pc)
+        if let Some(function) = function.filter(|function| function.start != pc)
             && (is_in_doubt || self.coverage.lacks_truth(CodePoint::new(&current.module, pc)))
             && self.coverage.function(&current.module, function).ask_for_recheck()
         {
@@ -127,7 +127,7 @@ impl TrapHandler for UnwindChecker<'_> {
     }
 
     fn step_cancelled(&mut self, process: &mut Process) -> Result<(), TraceError> {
-        process.set_breakpoints(self.stepped.take().map(|own| own.module.address(Pc(own.instruction.ip()))))
+        process.set_breakpoints(self.stepped.take().map(|stepped| stepped.module.address(Pc(stepped.instruction.ip()))))
     }
 }
 
@@ -242,7 +242,9 @@ impl<'a> UnwindChecker<'a> {
                 let judgement = judge_caller(&shown, &frame.caller);
                 self.coverage.judged(process, (module, *function, point.pc), (row, state), &frame.caller, judgement)
             }
-            (Ok(_), ..) if function.is_some_and(|own| own.contains(module.image.entry)) => InstructionOutcome::NoCaller,
+            (Ok(_), ..) if function.is_some_and(|function| function.contains(module.image.entry)) => {
+                InstructionOutcome::NoCaller
+            }
             (Ok(_), ..) => InstructionOutcome::NoTruth,
             (Err(_), ..) => self.coverage.malformed(module, *function, point.pc),
         };
@@ -262,8 +264,14 @@ impl<'a> UnwindChecker<'a> {
         }
         let is_load = stepped.instruction.memory_base().is_gpr();
         let register = overwritten_register(&stepped.instruction);
-        let index =
-            current.module.image.executable.machine.preserved.iter().position(|&own| Some(Register(own)) == register);
+        let index = current
+            .module
+            .image
+            .executable
+            .machine
+            .preserved
+            .iter()
+            .position(|&preserved| Some(Register(preserved)) == register);
         let (Some(register), Some(index), Some(function)) = (register, index, current.function) else { return false };
         let (pc, part) = (Pc(current.instruction.ip()), CallerPart::Preserved(index));
         let has_no_rule =

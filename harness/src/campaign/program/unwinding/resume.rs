@@ -138,8 +138,8 @@ fn released_by_callee(from: Pc, &Arrival { module, .. }: &Arrival<'_>) -> i64 {
     let code = MachineCode::new(executable, image.function_at(callee));
     code.instructions
         .iter()
-        .find(|own| Transfer::of(own) == Transfer::Return)
-        .map_or(0, |own| released_bytes(own) as i64)
+        .find(|instruction| Transfer::of(instruction) == Transfer::Return)
+        .map_or(0, |instruction| released_bytes(instruction) as i64)
 }
 
 fn caller_by_row_at(from: Pc, is_throw: bool, arrival: &Arrival<'_>, coverage: &UnwindCoverage) -> Option<TrueCaller> {

@@ -162,10 +162,12 @@ impl Build<'_> {
         let (variable, start) = (listed[index].variable, function.ranges().first()?);
         let line_of =
             |listed: &ListedVariable<'_>| listed.variable.value.as_ref().and_then(|description| description.line);
-        let mut namesakes =
-            listed.iter().enumerate().filter(|(other, own)| *other != index && own.variable.name == variable.name);
+        let mut namesakes = listed
+            .iter()
+            .enumerate()
+            .filter(|(other, candidate)| *other != index && candidate.variable.name == variable.name);
         // A debugger shows only the first of a name.
-        if namesakes.any(|(other, own)| other < index || line_of(own) == line_of(&listed[index])) {
+        if namesakes.any(|(other, candidate)| other < index || line_of(candidate) == line_of(&listed[index])) {
             return Some(Skip::ValuesOfNamesakes);
         }
         let BuildRole::Reference { is_of_other_compiler } = self.role else { return None };

@@ -62,8 +62,8 @@ pub fn value_pairs<'r>(shown: &'r CallStop, truth: &'r CallStop, without_scalars
     {
         for variable in &true_frame.variables {
             *without_scalars += u64::from(variable.scalars.is_empty());
-            let is_same = |own: &&PlannedVariable| {
-                (&own.name, own.description.line) == (&variable.name, variable.description.line)
+            let is_same = |other: &&PlannedVariable| {
+                (&other.name, other.description.line) == (&variable.name, variable.description.line)
             };
             let listed = frame.variables.iter().find(is_same);
             for (index, (scalar, _)) in variable.scalars.iter().enumerate() {
@@ -83,7 +83,7 @@ pub fn value_pairs<'r>(shown: &'r CallStop, truth: &'r CallStop, without_scalars
 }
 
 fn reading_of<'r>(physical: &'r PhysicalReadings, variable: &PlannedVariable, scalar: &Scalar) -> &'r Reading {
-    let index = variable.scalars.iter().position(|(own, _)| own.corresponds_to(scalar));
+    let index = variable.scalars.iter().position(|(other, _)| other.corresponds_to(scalar));
     index
         .map_or(&Reading::Skipped(Skip::ValuesOfOtherTypes), |index| &physical.readings[variable.first_reading + index])
 }
@@ -168,12 +168,12 @@ pub fn compare_stops<'r>(stops: &[MatchedStop<'r>], verdict: &mut Verdict, resul
     if without_scalars > 0 {
         results.skip(Skip::ValuesOfOtherTypes, without_scalars);
     }
-    for ((function, file), own) in functions {
+    for ((function, file), counts) in functions {
         let sum = results
             .functions
             .entry(format!("{} in {}", function.as_str(), file.map_or("?", |file| file_name(file))))
             .or_default();
-        (sum.values, sum.lost) = (sum.values + own.values, sum.lost + own.lost);
+        (sum.values, sum.lost) = (sum.values + counts.values, sum.lost + counts.lost);
     }
     alarms
 }

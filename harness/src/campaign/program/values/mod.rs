@@ -162,9 +162,9 @@ fn moments_of<'r>(stops: impl Iterator<Item = &'r CallStop>) -> Schedule {
 
 /// What a further run of the tested build shows, if the example's fault is there again.
 fn repeated_reading<'r>(stop: &CallStop, pair: &ValuePair<'r>, runs: &'r [RecordedRun; 2]) -> Option<&'r Reading> {
-    let [shown, truth] = runs.each_ref().map(|run| run.stops.iter().find(|own| own.moment == stop.moment));
+    let [shown, truth] = runs.each_ref().map(|run| run.stops.iter().find(|other| other.moment == stop.moment));
     let (shown, truth) = shown.zip(truth).filter(|(shown, truth)| have_same_frames(shown, truth))?;
-    let again = value_pairs(shown, truth, &mut 0).into_iter().find(|own| own.is_of_same_scalar(pair))?;
+    let again = value_pairs(shown, truth, &mut 0).into_iter().find(|other| other.is_of_same_scalar(pair))?;
     let holds = match (again.alarm()?, again.shown, again.truth) {
         (kind, ..) if Some(kind) != pair.alarm() => false,
         (AlarmKind::OtherHeapOffset, ..) if (again.shown, again.truth) != (pair.shown, pair.truth) => false,

@@ -30,7 +30,10 @@ impl SourceFacts {
             self.checksums.entry(file_name(&file).into()).or_default().insert(checksum);
         }
         for scope in functions.iter().flat_map(|function| &function.scopes) {
-            let Some(declaration) = scope.declaration.as_deref().filter(|own| !own.is_artificial) else { continue };
+            let Some(declaration) = scope.declaration.as_deref().filter(|declaration| !declaration.is_artificial)
+            else {
+                continue;
+            };
             if let (Some(path), Some(line)) =
                 (declaration.file.as_ref().filter(|path| !is_library_file(path)), declaration.line)
             {
@@ -63,7 +66,7 @@ impl SourceFacts {
         for file in common.iter().map(|((file, _), ..)| file).collect::<BTreeSet<_>>() {
             let (paths, others) = (&self.paths[file], &reference.paths[file]);
             let [checksums, other_checksums] = [self, reference].map(|facts| facts.checksums.get(file));
-            if checksums.zip(other_checksums).is_some_and(|(own, other)| own.is_disjoint(other)) {
+            if checksums.zip(other_checksums).is_some_and(|(sums, other)| sums.is_disjoint(other)) {
                 return Some(format!("they have different checksums for {}", file.as_str()));
             } else if let ([path], [other]) = (&*Vec::from_iter(paths), &*Vec::from_iter(others))
                 && checksums.zip(other_checksums).is_none()

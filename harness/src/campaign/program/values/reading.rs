@@ -69,8 +69,11 @@ impl Build<'_> {
             let (reader, mut readings) = (StackReader::new(executable, &state, &stack.frames, visible), Vec::new());
             for variable in plan.frames.iter().flat_map(|frame| &frame.variables) {
                 let wanted = variable.scalars.iter().filter(|(_, objection)| objection.is_none());
-                let mut read =
-                    reader.scalars(index, &variable.description, wanted.map(|(own, _)| (own.first_bit, own.bits)));
+                let mut read = reader.scalars(
+                    index,
+                    &variable.description,
+                    wanted.map(|(scalar, _)| (scalar.first_bit, scalar.bits)),
+                );
                 for (scalar, objection) in &variable.scalars {
                     if let Some(reason) = *objection {
                         readings.push(Reading::Skipped(reason));

@@ -76,14 +76,14 @@ pub struct RecordOptions<'a> {
 
 impl TrapHandler for Recorder<'_> {
     fn loaded(&mut self, process: &mut Process, thread: &mut Thread, module: &LoadedImage) -> Result<(), TraceError> {
-        let Some(image) = self.build.images.iter().position(|own| own.image.id == module.image.id) else {
+        let Some(image) = self.build.images.iter().position(|described| described.image.id == module.image.id) else {
             return Ok(());
         };
         let sites = &self.build.images[image].sites.all;
         let mut code = self.options.stack_fill.map_or_else(Vec::new, fill_routine);
         let start =
             process.map_code_near(thread, module, code.len() as u64 + CallStub::BYTES * (sites.len() as u64 + 1))?;
-        let first_site: usize = self.build.images[..image].iter().map(|own| own.sites.all.len()).sum();
+        let first_site: usize = self.build.images[..image].iter().map(|described| described.sites.all.len()).sum();
         let (mut patches, mut breakpoints) = (Vec::new(), Vec::new());
         for (index, (&return_pc, site)) in sites.iter().enumerate() {
             let countdown = match (self.schedule, site.direct) {
@@ -149,7 +149,7 @@ impl TrapHandler for Recorder<'_> {
 
     fn thread_started(&mut self, process: &mut Process, thread: &mut Thread) -> Result<(), TraceError> {
         if thread.number.0 <= MAX_THREADS {
-            let sites: usize = self.build.images.iter().map(|own| own.sites.all.len()).sum();
+            let sites: usize = self.build.images.iter().map(|described| described.sites.all.len()).sum();
             self.counters.push(process.map(thread, Address(0), 8 * (2 * self.capacity + sites) as u64, false)?);
         }
         thread.registers.gs_base = self.counters.last().map_or(0, |counters| counters.0);

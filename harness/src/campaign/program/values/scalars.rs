@@ -2,7 +2,7 @@
 
 use crate::campaign::Skip;
 use crate::model::{Encoding, Name, ValueType};
-use crate::observe::sign_extended;
+use crate::observe::{float_of_bits, sign_extended};
 use crate::stop::NoValue;
 use crate::x86::StackSlot;
 
@@ -101,10 +101,9 @@ impl Scalar {
 
     pub fn float(&self, reading: &Reading) -> Option<f64> {
         match *reading {
-            Reading::Number(bits) if self.kind == ScalarKind::Float && self.bits == 32 => {
-                Some(f32::from_bits(bits as u32).into())
+            Reading::Number(bits) if self.kind == ScalarKind::Float => {
+                float_of_bits(bits.into(), if self.bits == 32 { 4 } else { 8 })
             }
-            Reading::Number(bits) if self.kind == ScalarKind::Float => Some(f64::from_bits(bits)),
             _ => None,
         }
     }

@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::time::Duration;
 
-use super::{Debugger, DebuggerSession};
+use super::commands::{Commands, GdbCommands};
+use super::{Debugger, DebuggerSession, WITHOUT_LIBRARY_DEBUG_FILES, without_folder_of};
 use crate::judge::Symptom;
 use crate::language::Language;
 use crate::tools::process::ProcessError;
@@ -20,10 +21,10 @@ impl Debugger {
         expressions: &[String; 2],
         timeout: Duration,
     ) -> Result<Option<bool>, ProcessError> {
-        let [first, second] = expressions.each_ref().map(|expression| format!("print {expression}"));
+        let [first, second] = expressions.each_ref().map(|expression| GdbCommands.print(expression));
         let replies = self.replies(
             program,
-            &["set debug-file-directory".into(), format!("break {line}"), "run".into(), first, second],
+            &[WITHOUT_LIBRARY_DEBUG_FILES.into(), format!("break {line}"), "run".into(), first, second],
             timeout,
         )?;
         let value = |index: usize| Some(replies.get(index)?.split_once("\n$")?.1.split_once(" = ")?.1.trim());
@@ -58,9 +59,9 @@ impl Debugger {
         let Some(commands) = Self::breakpoint_commands(language, symptom) else {
             return Ok(None);
         };
-        let folder = format!("{}/", program.parent().unwrap_or(program).display());
+
         let replies: Vec<String> =
-            self.replies(program, &commands, timeout)?.iter().map(|reply| reply.replace(&folder, "")).collect();
+            self.replies(program, &commands, timeout)?.iter().map(|reply| without_folder_of(program, reply)).collect();
         let [_, placed, .., run] = &replies[..] else { return Ok(None) };
         let stops: Vec<&str> = run.lines().filter(|line| [AT_LINE, AT_PROBE].contains(line)).collect();
         // gdb moves a breakpoint on a line without a statement to a later line.

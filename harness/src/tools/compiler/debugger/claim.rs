@@ -128,7 +128,7 @@ impl Claim<'_> {
             Symptom::Type { .. } => value == Some("1"),
             Symptom::Parameters { variables, shown, is_about_order } => {
                 let names = reply.lines().skip(1).filter_map(|line| Some(line.split_once(" = ")?.0));
-                let names: Vec<&str> = names.filter(|name| variables.iter().any(|own| own == name)).collect();
+                let names: Vec<&str> = names.filter(|name| variables.iter().any(|variable| variable == name)).collect();
                 let has_same = names.len() == shown.len() && shown.iter().all(|name| names.contains(&name.as_str()));
                 if *is_about_order { names == *shown } else { has_same }
             }
@@ -150,14 +150,15 @@ impl Claim<'_> {
     fn has_false_frames(&self, printed: &[PrintedFrame<'_>], naming: &Naming) -> bool {
         let starts = |frames: &[Frame], fits: &dyn Fn(&PrintedFrame<'_>, &Frame) -> bool| -> Vec<usize> {
             let windows = printed.windows(frames.len().max(1)).enumerate();
-            let fitting = windows.filter(|(_, window)| window.iter().zip(frames).all(|(own, frame)| fits(own, frame)));
+            let fitting =
+                windows.filter(|(_, window)| window.iter().zip(frames).all(|(shown, frame)| fits(shown, frame)));
             fitting.map(|(start, _)| start).collect()
         };
         let missing = self.expected.len().saturating_sub(self.found.len());
-        let true_starts = starts(self.expected, &|own, frame| missing > 0 && own.is_of(frame, naming));
+        let true_starts = starts(self.expected, &|shown, frame| missing > 0 && shown.is_of(frame, naming));
         let is_in_true_stack =
             |start: &usize| true_starts.iter().any(|&first| (first..=first + missing).contains(start));
-        !starts(self.found, &|own, frame| own.is_just(frame, naming)).iter().all(is_in_true_stack)
+        !starts(self.found, &|shown, frame| shown.is_just(frame, naming)).iter().all(is_in_true_stack)
     }
 }
 
@@ -177,8 +178,8 @@ mod tests {
     /// The symptom is in `leaf`, and gdb has printed these there and in its caller.
     fn confirms(symptom: &Symptom, printed: [&str; 2]) -> bool {
         let claim = Claim { symptom, holder: Some(&frame("leaf", "util.h", 3)), found: &[], expected: &[] };
-        let [own, callers] = printed.map(|text| format!("print x\n{text}\n"));
-        claim.confirming_reply(&[&[IN_LEAF, &own], &[IN_ENTRY, &callers]], &C.naming()).is_some()
+        let [in_leaf, callers] = printed.map(|text| format!("print x\n{text}\n"));
+        claim.confirming_reply(&[&[IN_LEAF, &in_leaf], &[IN_ENTRY, &callers]], &C.naming()).is_some()
     }
 
     #[test]

@@ -1,4 +1,4 @@
-//! The commands by which gdb and lldb stop at a probe and show a symptom.
+//! How gdb and lldb spell their commands, and those by which they stop at a probe and show a symptom.
 
 use std::io;
 use std::path::Path;
@@ -17,19 +17,37 @@ pub trait Commands: Sync {
 
     fn skip_stops(&self, count: usize) -> String;
 
+    fn select_frame(&self, frame: usize) -> String;
+
+    /// These two are about the frame that is selected.
+    fn print(&self, expression: &str) -> String;
+
+    fn list_variables(&self) -> Vec<String>;
+
     /// The reply to its first command names a frame, and that to its last holds the symptom.
     fn question(&self, frame: usize, symptom: &Symptom) -> Vec<String>;
 
+    /// The arguments with which it runs the commands and ends, as a user would give them.
+    fn plain_arguments(&self, commands: &[String]) -> Vec<String>;
+
+    fn usual_program(&self) -> &'static str;
+
     /// For a user to paste.
-    fn shell_command(&self, program: &str, commands: &[String]) -> String;
+    fn shell_command(&self, program: &str, commands: &[String]) -> String {
+        CommandLine::new(self.usual_program()).with(self.plain_arguments(commands)).with([program]).to_string()
+    }
 
     /// Arguments with which it echoes each command behind its prompt, and goes on after one that fails.
     fn batch_arguments(&self, program: &Path, commands: &[String]) -> io::Result<Vec<String>>;
 }
 
-fn one_line([name, batch, each]: [&str; 3], program: &str, commands: &[String]) -> String {
-    let commands = commands.iter().flat_map(|command| [each, command]);
-    CommandLine::new(name).with([batch]).with(commands).with([program]).to_string()
+/// `batch`, and then each command behind the flag `each`.
+fn batch_of([batch, each]: [&str; 2], commands: &[String]) -> Vec<String> {
+    let mut arguments = vec![batch.into()];
+    for command in commands {
+        arguments.extend([each.into(), command.clone()]);
+    }
+    arguments
 }
 
 pub struct GdbCommands;
@@ -51,13 +69,25 @@ impl Commands for GdbCommands {
         format!("ignore 1 {count}")
     }
 
+    fn select_frame(&self, frame: usize) -> String {
+        format!("frame {frame}")
+    }
+
+    fn print(&self, expression: &str) -> String {
+        format!("print {expression}")
+    }
+
+    fn list_variables(&self) -> Vec<String> {
+        vec!["info args".into(), "info locals".into()]
+    }
+
     fn question(&self, frame: usize, symptom: &Symptom) -> Vec<String> {
-        let select = format!("frame {frame}");
+        let select = self.select_frame(frame);
         match symptom {
             Symptom::Value { expression, .. }
             | Symptom::NoValue { expression, .. }
             | Symptom::Listed { variable: expression } => {
-                vec![select, format!("print {expression}")]
+                vec![select, self.print(expression)]
             }
             Symptom::Type { variable, test } => {
                 let mut commands = vec![select, format!("ptype {variable}")];
@@ -72,8 +102,12 @@ impl Commands for GdbCommands {
         }
     }
 
-    fn shell_command(&self, program: &str, commands: &[String]) -> String {
-        one_line(["gdb", "-batch", "-ex"], program, commands)
+    fn plain_arguments(&self, commands: &[String]) -> Vec<String> {
+        batch_of(["-batch", "-ex"], commands)
+    }
+
+    fn usual_program(&self) -> &'static str {
+        "gdb"
     }
 
     fn batch_arguments(&self, _: &Path, commands: &[String]) -> io::Result<Vec<String>> {
@@ -110,8 +144,20 @@ impl Commands for LldbCommands {
         format!("breakpoint modify --ignore-count {count}")
     }
 
+    fn select_frame(&self, frame: usize) -> String {
+        format!("frame select {frame}")
+    }
+
+    fn print(&self, expression: &str) -> String {
+        format!("frame variable {expression}")
+    }
+
+    fn list_variables(&self) -> Vec<String> {
+        vec!["frame variable".into()]
+    }
+
     fn question(&self, frame: usize, symptom: &Symptom) -> Vec<String> {
-        let select = format!("frame select {frame}");
+        let select = self.select_frame(frame);
         match symptom {
             Symptom::Value { expression, truth, is_signed, .. }
                 if truth.trim_start_matches('-').parse::<u128>().is_ok() =>
@@ -119,15 +165,19 @@ impl Commands for LldbCommands {
                 vec![select, format!("frame variable --format {} {expression}", if *is_signed { 'd' } else { 'u' })]
             }
             Symptom::Value { expression: variable, .. } | Symptom::Listed { variable } => {
-                vec![select, format!("frame variable {variable}")]
+                vec![select, self.print(variable)]
             }
             Symptom::Lines { .. } => vec!["bt".into()],
             _ => vec![select],
         }
     }
 
-    fn shell_command(&self, program: &str, commands: &[String]) -> String {
-        one_line(["lldb", "-b", "-o"], program, commands)
+    fn plain_arguments(&self, commands: &[String]) -> Vec<String> {
+        batch_of(["-b", "-o"], commands)
+    }
+
+    fn usual_program(&self) -> &'static str {
+        "lldb"
     }
 
     fn batch_arguments(&self, program: &Path, commands: &[String]) -> io::Result<Vec<String>> {

@@ -2,7 +2,7 @@
 
 mod breakpoints;
 mod claim;
-mod commands;
+pub mod commands;
 
 use std::path::Path;
 use std::time::Duration;
@@ -15,6 +15,9 @@ use self::commands::{Commands, GdbCommands, LldbCommands};
 use crate::judge::Symptom;
 use crate::language::Language;
 use crate::tools::process::{self, CommandLine, Output, ProcessError, printable};
+
+/// For gdb. Reading the C library's debug file would take most of its time. The program's own is read before this.
+const WITHOUT_LIBRARY_DEBUG_FILES: &str = "set debug-file-directory";
 
 /// Where to look.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -61,8 +64,10 @@ impl Debugger {
         if let Some(commands) = Self::breakpoint_commands(language, symptom) {
             return Self::gdb_command(program, &commands);
         } else if let Symptom::Value { is_hidden: true, .. } = symptom {
-            let listing = [format!("frame {}", stop.frame), "info args".into(), "info locals".into()];
-            return Self::gdb_command(program, &[start(&GdbCommands, language, stop), listing.into()].concat());
+            let mut commands = start(&GdbCommands, language, stop);
+            commands.push(GdbCommands.select_frame(stop.frame));
+            commands.extend(GdbCommands.list_variables());
+            return Self::gdb_command(program, &commands);
         }
         let commands: &dyn Commands = if GdbCommands.can_show(symptom) { &GdbCommands } else { &LldbCommands };
         let session = [start(commands, language, stop), commands.question(stop.frame, symptom)].concat();
@@ -88,8 +93,7 @@ impl Debugger {
         let start = start(self.commands, language, stop);
         let questions: Vec<_> =
             (0..=ADDED_FRAMES).map(|added| self.commands.question(stop.frame + added, symptom)).collect();
-        // Reading the C library's debug file would take most of gdb's time. The program's own is read before this.
-        let settings = Vec::from_iter(self.is_gdb().then(|| "set debug-file-directory".to_owned()));
+        let settings = if self.is_gdb() { vec![WITHOUT_LIBRARY_DEBUG_FILES.into()] } else { Vec::new() };
         let output = self.run(program, &[settings, start.clone(), questions.concat()].concat(), timeout)?;
         // Each command's echo, with what it printed.
         let replies: Vec<&str> =
@@ -100,13 +104,13 @@ impl Debugger {
         let replies: Vec<&[&str]> = answers.iter().map(|(answer, _)| *answer).collect();
         let confirming = claim.confirming_reply(&replies, &language.naming()).map(|index| answers[index]);
         let (answer, question) = confirming.unwrap_or(first);
-        let folder = format!("{}/", program.parent().unwrap_or(program).display());
+
         let shown = start.iter().map(String::as_str).chain(answer.iter().copied());
         Ok(Some(DebuggerSession {
             debugger: self.version.clone(),
             confirms: confirming.is_some(),
             command: self.commands.shell_command("./program", &[start.as_slice(), question].concat()),
-            transcript: self.transcript(shown.map(|reply| reply.replace(&folder, ""))),
+            transcript: self.transcript(shown.map(|reply| without_folder_of(program, reply))),
         }))
     }
 
@@ -144,6 +148,11 @@ impl Debugger {
         command.args(self.commands.batch_arguments(program, commands)?).arg(program).env_remove("DEBUGINFOD_URLS");
         Ok(process::run_with(super::with_locals_on_stack(&mut command), b"", timeout, Output::Dialogue)?.stdout)
     }
+}
+
+/// The program was built in a scratch folder, which will be gone.
+pub fn without_folder_of(program: &Path, text: &str) -> String {
+    text.replace(&format!("{}/", program.parent().unwrap_or(program).display()), "")
 }
 
 fn start(commands: &dyn Commands, language: &dyn Language, Breakpoint { skipped, .. }: Breakpoint) -> Vec<String> {

@@ -255,7 +255,7 @@ mod tests {
     fn pass_at_fault(flags: &[&str], suspect: PassFilter<'_>) -> Option<String> {
         let flags: Vec<String> = flags.iter().map(|&flag| flag.into()).collect();
         let mut build = |more: &[String]| {
-            let has = |flag: &str| more.iter().any(|own| own == flag);
+            let has = |flag: &str| more.iter().any(|argument| argument == flag);
             Ok::<_, ()>(PassBuild {
                 shows_fault: (!has("-fno-refused")).then_some(!has("-fno-b")),
                 stderr: String::new(),

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::order::{PassOrder, dump_files, has_word};
+use super::dumps::{dump_files, has_word};
+use super::order::PassOrder;
 
 /// The passes that gcc can do without, by their names without a number. Turning off any other may crash it.
 const OPTIONAL: &str = "tree-ccp tree-forwprop tree-ethread tree-esra tree-phiprop tree-fre tree-evrp tree-mergephi \
@@ -30,7 +31,7 @@ impl GccPasses {
         let (mut runs, mut names) = (Vec::<String>::new(), Vec::new());
         for run in listing.lines().filter_map(|line| Some(line.split_once(" : ")?.0.trim())) {
             let name = run.trim_end_matches(|last: char| last.is_ascii_digit());
-            let is_optional = run == CROSS_JUMPING || OPTIONAL.split_whitespace().any(|own| own == name);
+            let is_optional = run == CROSS_JUMPING || OPTIONAL.split_whitespace().any(|optional| optional == name);
             if is_optional && !runs.iter().any(|earlier| earlier == run) {
                 runs.push(run.into());
                 names.push(name.into());

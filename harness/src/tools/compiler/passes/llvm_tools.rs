@@ -48,7 +48,8 @@ impl LlvmTools {
     pub fn spellings<'a>(&'a self, pass: &'a str) -> impl Iterator<Item = String> + 'a {
         // Asking for the pipeline takes a run of `opt`, and the plainest spelling mostly does.
         let in_pipeline = std::iter::once_with(|| self.pipeline()).flatten();
-        let with_parameters = in_pipeline.filter(move |own| own.split_once('<').is_some_and(|(name, _)| name == pass));
+        let with_parameters =
+            in_pipeline.filter(move |spelling| spelling.split_once('<').is_some_and(|(name, _)| name == pass));
         let with_analysis = format!("require<profile-summary>,function({pass})");
         [pass.into()].into_iter().chain(with_parameters.cloned()).chain([with_analysis])
     }

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use super::dumps::{has_word, ir_dumps};
 use super::exposing::{NO_LIMIT, last_passes_run};
-use super::order::{PassOrder, has_word};
+use super::order::PassOrder;
 use crate::language::LlvmDriver;
 
 /// It decides each variable's locations, and cannot be turned off.
@@ -28,8 +29,8 @@ impl MachinePasses {
         let is_selection = |name: &str| name.ends_with("-isel") || name.ends_with("Instruction Selection");
         let first = runs.iter().position(|(name, unit)| is_selection(name) && unit.contains(function));
         let Some(first) = first else { return Self { driver, start: NO_LIMIT, names: Vec::new() } };
-        let own = runs[first + 1..].iter().take_while(|(_, unit)| *unit == runs[first].1);
-        Self { driver, start: first + 1, names: own.map(|(name, _)| (*name).into()).collect() }
+        let of_function = runs[first + 1..].iter().take_while(|(_, unit)| *unit == runs[first].1);
+        Self { driver, start: first + 1, names: of_function.map(|(name, _)| (*name).into()).collect() }
     }
 
     fn dumped(&self, count: usize) -> &str {
@@ -59,9 +60,9 @@ impl PassOrder for MachinePasses {
         let runs_before =
             self.names[..count.saturating_sub(1)].iter().filter(|name| *name == self.dumped(count)).count();
         let quoted = format!("!\"{variable}\"");
-        ["Before ", "After "].map(|side| {
-            let dumps = stderr.split("*** IR Dump ").filter(|dump| dump.starts_with(side) && dump.contains(&quoted));
-            let lines = dumps.skip(runs_before).take(1).flat_map(str::lines).map(str::trim);
+        [true, false].map(|is_before| {
+            let mut dumps = ir_dumps(stderr).filter(|dump| dump.is_before == is_before && dump.text.contains(&quoted));
+            let lines = dumps.nth(runs_before).map_or("", |dump| dump.text).lines().map(str::trim);
             let is_wanted =
                 |line: &&str| line.contains(&quoted) || (line.contains("@probe") && has_word(line, "probe"));
             let short = |line: &str| {

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::order::{PassOrder, dump_files, has_word, words};
+use super::dumps::{dump_files, has_word, words};
+use super::order::PassOrder;
 use crate::tools::process::path_text;
 
 const REQUIRED: [&str; 4] = ["ForceInline", "AddCallGuards", "PreCodegen", LAST_REQUIRED_PHASE];
@@ -78,7 +79,7 @@ fn listing(function: &str, variable: &str) -> Vec<String> {
     let locals: Vec<&str> = places.flat_map(words).filter(|word| word.starts_with('_')).collect();
     let is_wanted = |line: &&str| {
         let is_assigned =
-            line.split_once(" = ").is_some_and(|(place, _)| locals.iter().any(|own| has_word(place, own)));
+            line.split_once(" = ").is_some_and(|(place, _)| locals.iter().any(|local| has_word(place, local)));
         line.starts_with("fn ") || line.trim().starts_with(&start) || line.contains("probe(") || is_assigned
     };
     let short = |line: &str| {

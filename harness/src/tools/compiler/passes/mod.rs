@@ -2,6 +2,7 @@
 
 mod bisect;
 mod blame;
+mod dumps;
 mod exposing;
 mod gcc;
 mod llvm_tools;
@@ -12,6 +13,7 @@ mod stages;
 
 pub use self::bisect::{PassFilter, bisect};
 pub use self::blame::{Blame, FalseStretch, PassTest};
+pub(super) use self::dumps::{has_word, words};
 pub use self::exposing::{PassBuild, Passes, REQUIRED};
 pub use self::gcc::GccPasses;
 pub use self::llvm_tools::LlvmTools;

@@ -48,27 +48,3 @@ pub fn first_false<E>(
     let otherwise = if suspect.is_some() { Cut::Absent } else { Cut::Unknown };
     Ok(start_of(order.names(), suspect, is_false_at)?.map_or(otherwise, Cut::At))
 }
-
-/// Its runs of letters, digits and underscores.
-pub fn words(line: &str) -> impl Iterator<Item = &str> {
-    line.split(|letter: char| !letter.is_alphanumeric() && letter != '_')
-}
-
-pub fn has_word(line: &str, word: &str) -> bool {
-    words(line).any(|own| own == word)
-}
-
-/// The names and texts of a folder's files, by name. A compiler that has failed may leave none.
-pub fn dump_files(folder: &Path, is_wanted: impl Fn(&str) -> bool) -> Vec<(String, String)> {
-    let mut files = Vec::new();
-    for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
-        let name = entry.file_name().to_string_lossy().into_owned();
-        if is_wanted(&name)
-            && let Ok(bytes) = std::fs::read(entry.path())
-        {
-            files.push((name, String::from_utf8_lossy(&bytes).into_owned()));
-        }
-    }
-    files.sort();
-    files
-}

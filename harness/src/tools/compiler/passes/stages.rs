@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde::{Deserialize, Serialize};
 
-use super::order::dump_files;
+use super::dumps::{IrDump, dump_files, ir_dumps};
 use crate::language::{LlvmDriver, SourceFile};
 use crate::tools::compiler::{Compiler, scratch};
 use crate::tools::process::{Finished, ProcessError, path_text};
@@ -154,25 +154,23 @@ impl Stages<'_> {
     }
 }
 
-/// Each has a heading such as `*** IR Dump After 9-SROAPass on main ***`, or `... After CodeGen Prepare (codegenprepare) ***`.
+/// A title is like `9-SROAPass on main`, or in the back end like `CodeGen Prepare (codegenprepare)`.
 fn printed_stages(output: &str) -> Vec<Stage> {
-    let stage = |dump: &str| {
-        let (heading, text) = dump.split_once('\n')?;
-        let (side, title) = heading.split(" ***").next()?.split_once(' ')?;
+    let stage = |IrDump { is_before, title, text }| {
         let title = title.trim_start_matches(|first: char| first.is_ascii_digit() || first == '-');
         let pass = match title.split_once(" on ") {
-            _ if side == "Before" => String::new(),
+            _ if is_before => String::new(),
             Some((class, _)) => pass_name(class),
             None => title.rsplit_once('(')?.1.trim_end_matches(')').into(),
         };
         Some(Stage { pass, title: title.into(), text: text.trim_end_matches("; ").into() })
     };
-    output.split("*** IR Dump ").skip(1).filter_map(stage).collect()
+    ir_dumps(output).filter_map(stage).collect()
 }
 
 fn pass_name(class: &str) -> String {
     let short = class.split('<').next().unwrap_or(class).trim_end_matches("Pass");
-    PASS_NAMES.iter().find(|(own, _)| *own == short).map_or_else(|| dashed(short), |(_, name)| (*name).into())
+    PASS_NAMES.iter().find(|(known, _)| *known == short).map_or_else(|| dashed(short), |(_, name)| (*name).into())
 }
 
 /// `early-cse` for `EarlyCSE`, and `slp-vectorizer` for `SLPVectorizer`.
