@@ -107,8 +107,8 @@ pub enum Ceiling {
     AllOrNone,
 }
 
-/// A second way in which a run is judged. Its name stands before its figures, and follows the language in the signature of
-/// a fault that only it has.
+/// A second way in which a run is judged. Its name stands before its figures, and follows the language in the
+/// signature of a fault that only it has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display, EnumIter, IntoStaticStr)]
 #[strum(serialize_all = "kebab-case")]
 pub enum SecondReading {

@@ -49,12 +49,7 @@ pub fn merge(
     }
     let mut merged = merged.ok_or_else(|| CampaignError::Other("there is nothing to merge".into()))?;
     if let Some(known) = known {
-        let has_baseline = merged.baseline.is_some();
-        for (signature, group) in &mut merged.signatures {
-            // Only the shards had the compiler, to tell which programs such a line silences.
-            let may_be_silenced = signature.is_of_wrong_value() && known.iter().any(Signature::names_exposing_pass);
-            group.known = known.contains(signature) || ((has_baseline || may_be_silenced) && group.known);
-        }
+        merged.mark_known(known);
     }
     let out = OutFolder::claim(out)?;
     if let Some(records) = records {
@@ -115,6 +110,16 @@ pub struct ShardGap {
 }
 
 impl CampaignSummary {
+    /// In place of what the shards' own lists said.
+    fn mark_known(&mut self, known: &KnownSignatures) {
+        let has_baseline = self.baseline.is_some();
+        for (signature, group) in &mut self.signatures {
+            // Only the shards had the compiler, to tell which programs such a line silences.
+            let may_be_silenced = signature.is_of_wrong_value() && known.iter().any(Signature::names_exposing_pass);
+            group.known = known.contains(signature) || ((has_baseline || may_be_silenced) && group.known);
+        }
+    }
+
     pub fn shard_gap(&self, may_be_partial: bool) -> Option<ShardGap> {
         const LISTED: usize = 10;
         let mut shards = self.missing_shards();
@@ -128,7 +133,7 @@ impl CampaignSummary {
     }
 
     /// Shards of the first run's split that no run has.
-    pub fn missing_shards(&self) -> impl Iterator<Item = Shard> {
+    pub(super) fn missing_shards(&self) -> impl Iterator<Item = Shard> {
         let siblings = self.runs.first().into_iter().flat_map(|first| first.shard.siblings());
         siblings.filter(|&shard| self.runs.iter().all(|run| run.shard != shard))
     }

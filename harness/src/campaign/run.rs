@@ -84,8 +84,8 @@ struct SharedState {
 }
 
 impl Campaign {
-    /// Takes the first seed and the number of cases that the user has given, and chooses what is left open. Saved cases all run.
-    /// A baseline's seeds are tried again. Only a campaign with a time may go on without a number.
+    /// Takes the user's first seed and number of cases, and chooses what is left open. Saved cases all run, and a
+    /// baseline's seeds are tried again. Only a campaign with a time may go on without a number.
     pub fn with_seeds(self, seed: Option<u64>, cases: Option<u64>) -> Self {
         let seed = seed.or(self.baseline.as_ref().map(Baseline::first_seed)).unwrap_or(0);
         let cases = match (cases, &self.baseline, self.time) {

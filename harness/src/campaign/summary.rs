@@ -235,8 +235,8 @@ impl CampaignSummary {
         self.holds() && !self.was_interrupted()
     }
 
-    /// The error says why there can be no verdict. What is new fails a campaign even if that was interrupted, or has met too many of
-    /// scopesmith's limits.
+    /// The error says why there can be no verdict. A new finding or a regression fails even a campaign that was
+    /// interrupted, or that met too many of scopesmith's limits.
     pub fn conclusion(&self) -> Result<Conclusion, CampaignError> {
         let has_news = self.new_signatures().next().is_some() || !self.regressions().is_empty();
         if let Some(cause) = self.why_incomplete() {

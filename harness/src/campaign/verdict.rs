@@ -86,8 +86,8 @@ impl Verdict {
         verdict
     }
 
-    /// One for each case, in order. `check` gets those that can be checked, all at once. Each of the others has the limit
-    /// that keeps it out, or none if it has no meaning.
+    /// One for each case, in order. `check` gets those that can be checked, all at once. Each of the others has
+    /// the limit that keeps it out, or none if it has no meaning.
     pub fn of_each<T, E>(
         cases: impl Iterator<Item = Result<T, Option<Limit>>>,
         check: impl FnOnce(&[T]) -> Result<Vec<Self>, E>,

@@ -170,11 +170,15 @@ fn pieces_may_cut_bytes_and_nothing_may_follow_the_last() {
 }
 
 #[test]
-fn an_implicit_pointer_to_a_variable_that_is_gone_still_is_a_pointer() {
-    let location = code![DW_OP_implicit_pointer, 2, 0, 0, 0, 0];
+fn an_implicit_pointer_needs_its_variable_and_stands_only_for_a_pointer() {
+    // The only variable has the entry 1.
+    let (to_itself, to_nothing) =
+        (code![DW_OP_implicit_pointer, 1, 0, 0, 0, 0], code![DW_OP_implicit_pointer, 2, 0, 0, 0, 0]);
     let ty = ValueType::Pointer { is_reference: false, bytes: Some(8), target: Arc::new(I64) };
-    assert_eq!(values(SampleProgram { ty, ..program(location) })[0], "pointer(implicit, optimized-out)");
-    assert_eq!(values(program(location))[0], "bad-location(malformed");
+    let pointer = |location| values(SampleProgram { ty: ty.clone(), ..program(location) }).remove(0);
+    assert_eq!(pointer(to_nothing), "optimized-out");
+    assert_eq!(pointer(to_itself), "pointer(implicit, bad-location(malformed");
+    assert_eq!(values(program(to_itself))[0], "bad-location(malformed");
 }
 
 #[test]

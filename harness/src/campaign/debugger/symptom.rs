@@ -36,7 +36,7 @@ impl DebuggerSymptom {
 }
 
 impl Questions {
-    /// The fewest that can show a fault with this signature again. Any run may show a wrong frame, a wrong stop or a failure.
+    /// The fewest that show this signature again. Any run may show a wrong frame, a wrong stop or a failure.
     pub(super) fn that_show(signature: &Signature) -> Self {
         let is_of = |symptom: DebuggerSymptom| signature.parts().nth(1) == Some(symptom.name());
         let mut of_variables = ValueFault::iter()

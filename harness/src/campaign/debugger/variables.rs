@@ -95,7 +95,10 @@ impl FrameInspection<'_, '_> {
             let judged = &table[row][column.unwrap_or(shown.len())];
             self.count(judged, faults);
             // A zero in a hole may be the next entry's value by chance.
-            let is_in_hole = |difference: &Difference| matches!((difference.route, &judged.trace), (Route::Inside(bit), Some(trace)) if is_hole(trace, bit));
+            let is_in_hole = |difference: &Difference| match (difference.route, &judged.trace) {
+                (Route::Inside(bit), Some(trace)) => is_hole(trace, bit),
+                _ => false,
+            };
             let is_late = !judged.comparison.differences.iter().all(is_in_hole)
                 && self.is_read_after_call(reader, namesakes[row], column.map(|column| shown[column]))?;
             for difference in &judged.comparison.differences {

@@ -355,7 +355,10 @@ impl Comparer<'_, '_> {
         if displayed.parts == 0 || (pointee.route == Route::Address && matches!(pointee.value, Value::Absent(_))) {
             return;
         }
-        let is_field = |name: &str| matches!(pointee.ty, ValueType::Struct(whole) if whole.fields.iter().any(|field| *field.name == *name));
+        let is_field = |name: &str| match pointee.ty {
+            ValueType::Struct(whole) => whole.fields.iter().any(|field| *field.name == *name),
+            _ => false,
+        };
         match self.expanded(&pointee, displayed).as_deref() {
             Some([only]) if is_pointee_name(&only.name) && !is_field(&only.name) => self.part(&pointee, only),
             Some([only]) if is_field(&only.name) && is_pointee_name(&only.name) => self.comparison.unspecified += 1,

@@ -103,7 +103,7 @@ pub(super) fn rows(evidence: &Evidence) -> Vec<Row> {
         for pair in align(variables, 2, |variable, level| (&variable.name, (level < 1).then_some(&variable.in_scope))) {
             let paired = items(variables, pair);
             let name = paired[0].or(paired[1]).map(|variable| variable.name.clone()).unwrap_or_default();
-            let drawn = [0, 1].map(|side| paired[side].zip(nodes[side]).map(|(paired, node)| variable(paired, node)));
+            let drawn = [0, 1].map(|side| paired[side].zip(nodes[side]).map(|(listed, node)| variable(listed, node)));
             rows.push(maker.row(Shape::Variable, name, depth + 1, drawn));
         }
     }

@@ -38,7 +38,7 @@ pub struct Alone {
     pub has_same_cause: bool,
 }
 
-/// Leaves the failures that are of a variable which `kept` has, the one of its first variable in front.
+/// Leaves only the failures of variables that `kept` lists. That of its first variable comes first.
 fn keep_variables_of(kept: &ToolFailure, failures: &mut Vec<ToolFailure>) {
     let is_kept = |new: &WrongValue| kept.wrong_values.iter().any(|old| old.expression == new.expression);
     failures.retain(|failure| failure.variable() == kept.variable() || failure.wrong_values.iter().any(is_kept));
@@ -109,8 +109,8 @@ impl CompilerChecker {
         self.blame_again(failure, kept, Blamer::new(self, &tested, &verdict.wrong_stops)).map(Some)
     }
 
-    /// Gives `failure`, of the program alone, the signature of `kept`. Its blame is that of `kept` too, unless it is found again
-    /// with a test.
+    /// `failure` is that of the program alone. It gets the signature of `kept`, and its blame too unless that is found
+    /// again, this time with a test.
     fn blame_again(
         &self,
         failure: ToolFailure,
