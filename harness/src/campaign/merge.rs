@@ -33,7 +33,7 @@ pub fn merge(
         check_shard(sum, &summary).map_err(CampaignError::at(folder))?;
         for finding in summary.findings(folder)? {
             if finding.subject.kind == SubjectKind::Compiler {
-                examples.entry(finding.failure.signature.clone()).or_default().add_with_own_examples(&finding, folder);
+                examples.entry(finding.failure.signature.clone()).or_default().add_with_its_examples(&finding, folder);
             }
             if findings.get(&finding.failure.signature).is_none_or(|kept| finding.rank() < kept.rank()) {
                 findings.insert(finding.failure.signature.clone(), finding);
@@ -49,21 +49,20 @@ pub fn merge(
     }
     let mut merged = merged.ok_or_else(|| CampaignError::Other("there is nothing to merge".into()))?;
     if let Some(known) = known {
-        let has_baseline = merged.baseline.is_some();
-        for (signature, group) in &mut merged.signatures {
-            // Only the shards had the compiler, to tell which programs such a line silences.
-            let may_be_silenced = signature.is_of_wrong_value() && known.iter().any(Signature::names_exposing_pass);
-            group.known = known.contains(signature) || ((has_baseline || may_be_silenced) && group.known);
-        }
+        merged.mark_known(known);
     }
     let out = OutFolder::claim(out)?;
-    records.map_or(Ok(()), |records| records.save(&out.path))?;
+    if let Some(records) = records {
+        records.save(&out.path)?;
+    }
     for (signature, finding) in &findings {
         let folder = signature.folder_in(&out.path);
         if finding.smaller_in(&folder).is_none() {
             finding.replace_earlier(&folder)?;
         }
-        examples.get(signature).map_or(Ok(()), |own| own.save(&folder))?;
+        if let Some(examples) = examples.get(signature) {
+            examples.save(&folder)?;
+        }
     }
     merged.save(&out.path)?;
     Ok(CampaignResults { summary: merged, folder: out.path.clone() })
@@ -76,7 +75,7 @@ fn check_shard(sum: &CampaignSummary, shard: &CampaignSummary) -> Result<(), Str
         return Err(format!("it comes from {this}, but the first from {first}"));
     }
     let generation = |one: &CampaignSummary| Some(one.runs.first()?.generation.unwrap_or_default());
-    if generation(sum).is_some_and(|first| generation(shard).is_some_and(|own| own != first)) {
+    if generation(sum).is_some_and(|first| generation(shard).is_some_and(|other| other != first)) {
         return Err("its programs are of another generation than the first folder's".into());
     }
     if let Some(seed) = shard.runs.iter().find_map(|new| sum.runs.iter().find_map(|old| shared_seed(old, new))) {
@@ -100,12 +99,41 @@ fn shared_seed(a: &SeedRun, b: &SeedRun) -> Option<u64> {
         let period = early.shard.step();
         (0..late.cases.min(period)).map(|index| nth(late, index)).find(|&seed| holds(early, seed))
     };
-    meet(a, b).or_else(|| meet(b, a)).filter(|_| a.size == b.size)
+    if a.size == b.size { meet(a, b).or_else(|| meet(b, a)) } else { None }
+}
+
+/// Some shards of a campaign are not among those that were merged.
+pub struct ShardGap {
+    pub message: String,
+    /// If not, it is only a warning.
+    pub fails: bool,
 }
 
 impl CampaignSummary {
+    /// In place of what the shards' own lists said.
+    fn mark_known(&mut self, known: &KnownSignatures) {
+        let has_baseline = self.baseline.is_some();
+        for (signature, group) in &mut self.signatures {
+            // Only the shards had the compiler, to tell which programs such a line silences.
+            let may_be_silenced = signature.is_of_wrong_value() && known.iter().any(Signature::names_exposing_pass);
+            group.known = known.contains(signature) || ((has_baseline || may_be_silenced) && group.known);
+        }
+    }
+
+    pub fn shard_gap(&self, may_be_partial: bool) -> Option<ShardGap> {
+        const LISTED: usize = 10;
+        let mut shards = self.missing_shards();
+        let mut missing: Vec<String> = shards.by_ref().take(LISTED).map(|shard| shard.to_string()).collect();
+        if missing.is_empty() {
+            return None;
+        } else if shards.next().is_some() {
+            missing.push("and more".into());
+        }
+        Some(ShardGap { message: format!("shards are missing: {}", missing.join(", ")), fails: !may_be_partial })
+    }
+
     /// Shards of the first run's split that no run has.
-    pub fn missing_shards(&self) -> impl Iterator<Item = Shard> {
+    pub(super) fn missing_shards(&self) -> impl Iterator<Item = Shard> {
         let siblings = self.runs.first().into_iter().flat_map(|first| first.shard.siblings());
         siblings.filter(|&shard| self.runs.iter().all(|run| run.shard != shard))
     }

@@ -3,15 +3,16 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use strum::IntoEnumIterator;
 
 use super::args::{GenerationArg, language_parser, parse_percent};
 use super::campaign_args::{CampaignArgs, Expectations, Timeout};
 use super::{Exit, output};
-use crate::campaign::compiler::CompilerChecker;
+use crate::campaign::compiler::{CheckGroup, CompilerChecker, admit_d8};
 use crate::campaign::{Baseline, CampaignError, SavedCases, Subject, SubjectKind};
 use crate::input::Error;
-use crate::judge::Check;
-use crate::language::{Language, Platform};
+
+use crate::language::Language;
 use crate::tools::compiler::{Compiler, Debugger};
 use crate::tools::process::CommandLine;
 
@@ -68,72 +69,40 @@ pub(super) struct CompilerArgs {
     no_blame: bool,
     /// Switch these checks off. A signature's middle word also names its check.
     #[arg(long, value_name = "CHECK,...", value_delimiter = ',', value_parser = check_parser())]
-    skip: Vec<&'static CheckName>,
+    skip: Vec<CheckGroup>,
     #[command(flatten)]
     generation: GenerationArg,
     #[command(flatten)]
     timeout: Timeout,
 }
 
-/// What `--skip` calls some checks, the signatures' words for them, and those checks.
-type CheckName = (&'static str, &'static [&'static str], &'static [Check]);
-
-static CHECK_NAMES: [CheckName; 10] = [
-    (
-        "frames",
-        &[
-            "false-frame",
-            "missing-frame",
-            "frame-order",
-            "wrong-line",
-            "wrong-file",
-            "wrong-call-line",
-            "wrong-call-file",
-            "bad-call-line",
-        ],
-        &[Check::Frames],
-    ),
-    ("columns", &["wrong-column"], &[Check::Columns]),
-    ("scopes", &["variable-not-in-scope", "foreign-variable", "foreign-scope-number"], &[Check::Scopes]),
-    ("values", &["value", "wrong-value", "bad-location", "variable-without-value"], &[Check::Value]),
-    ("types", &["type", "wrong-type"], &[Check::Type]),
-    ("parameters", &["wrong-parameters"], &[Check::Parameters]),
-    ("unwinding", &["wrong-unwind"], &[Check::Unwinding, Check::Instructions]),
-    ("instructions", &[], &[Check::Instructions]),
-    ("breakpoints", &["late-breakpoint"], &[Check::Breakpoints]),
-    ("dead-lines", &["dead-line"], &[Check::DeadLines]),
-];
-
-fn check_parser() -> impl TypedValueParser<Value = &'static CheckName> {
-    let values = CHECK_NAMES.iter().map(|(name, aliases, _)| PossibleValue::new(name).aliases(*aliases));
-    PossibleValuesParser::new(values).try_map(|word| {
-        CHECK_NAMES
-            .iter()
-            .find(|(name, aliases, _)| *name == word || aliases.contains(&word.as_str()))
-            .ok_or("no such check")
-    })
+fn check_parser() -> impl TypedValueParser<Value = CheckGroup> {
+    let values = CheckGroup::iter().map(|group| PossibleValue::new(group.name()).aliases(group.aliases()));
+    PossibleValuesParser::new(values).try_map(|word| CheckGroup::named(&word).ok_or("no such check"))
 }
 
 impl CompilerArgs {
     pub(super) fn checker(self) -> Result<CompilerChecker, CampaignError> {
         let Self { lang: language, command, no_run, runner, d8, debugger, no_blame, skip, generation, timeout } = self;
-        let (skipped, generation): (Vec<Check>, _) =
-            (skip.iter().flat_map(|(.., checks)| *checks).copied().collect(), generation.or_latest());
-        if CHECK_NAMES.iter().flat_map(|(.., checks)| *checks).all(|check| skipped.contains(check)) {
-            return Err(CampaignError::Other("--skip leaves no check".into()));
+        let (skipped, generation) = (CheckGroup::checks_to_skip(&skip)?, generation.or_latest());
+        if let Some(d8) = &d8 {
+            admit_d8(d8, language, timeout.timeout)?;
         }
-        if d8.is_some() && language.platform() != Platform::Jvm {
-            return Err(CampaignError::Other(format!("--d8 needs classes, and {language} is compiled to native code")));
-        }
-        // One that cannot start must not look like a finding.
-        d8.iter().try_for_each(|d8| d8.clone().with(["--version"]).version(timeout.timeout).map(drop))?;
         let mut arguments = vec!["--lang".into(), language.to_string(), "--command".into(), command.to_string()];
-        arguments.extend(no_run.then(|| "--no-run".into()));
-        arguments.extend(runner.iter().flat_map(|runner| ["--runner".into(), runner.to_string()]));
-        arguments.extend(d8.iter().flat_map(|d8| ["--d8".into(), d8.to_string()]));
-        arguments.extend(debugger.iter().flat_map(|debugger| ["--debugger".into(), debugger.to_string()]));
-        arguments.extend(no_blame.then(|| "--no-blame".into()));
-        arguments.extend(skip.iter().flat_map(|(name, ..)| ["--skip".into(), (*name).into()]));
+        if no_run {
+            arguments.push("--no-run".into());
+        }
+        for (flag, commands) in [("--runner", runner.as_slice()), ("--d8", d8.as_slice()), ("--debugger", &debugger)] {
+            for command in commands {
+                arguments.extend([flag.into(), command.to_string()]);
+            }
+        }
+        if no_blame {
+            arguments.push("--no-blame".into());
+        }
+        for group in skip {
+            arguments.extend(["--skip".into(), group.name().into()]);
+        }
         arguments.extend(timeout.arguments());
         let debuggers: Vec<Debugger> =
             debugger.into_iter().map(|command| Debugger::new(command, timeout.timeout)).collect::<Result<_, _>>()?;
@@ -157,7 +126,9 @@ impl Args {
                 compiler.generation.generation = Some(Baseline::generation_in(folder)?);
             }
             let SavedCases { cases, left_out } = SavedCases::load(&saved, compiler.lang)?;
-            left_out.iter().for_each(|why| output::note(format_args!("note: left out {why}")));
+            for why in &left_out {
+                output::note(format_args!("note: left out {why}"));
+            }
             Ok((Box::new(compiler.checker()?.with_known(known.clone())), cases))
         })
     }

@@ -22,13 +22,14 @@ impl StopFrame {
         }
         let (mut entries, namesakes) = (self.named(variable), truth.named(variable));
         if entries.clone().any(|entry| entry.line.is_some()) {
-            let line_of =
-                |entry: &StopVariable| entry.line.filter(|_| namesakes.clone().any(|own| own.line == entry.line));
+            let line_of = |entry: &StopVariable| {
+                entry.line.filter(|&line| namesakes.clone().any(|namesake| namesake.line == Some(line)))
+            };
             return entries.find(|entry| line_of(entry) == variable.line);
         }
-        let mut in_scope = namesakes.filter(|own| own.is_due()).rev();
+        let mut in_scope = namesakes.filter(|namesake| namesake.is_due()).rev();
         let has_all = in_scope.clone().count() == entries.clone().count();
-        entries.nth(in_scope.position(|own| own.line == variable.line).filter(|&rank| rank == 0 || has_all)?)
+        entries.nth(in_scope.position(|namesake| namesake.line == variable.line).filter(|&rank| rank == 0 || has_all)?)
     }
 
     /// For a variable that hides others and has no entry: the entry that a debugger shows under its name.
@@ -36,7 +37,10 @@ impl StopFrame {
         if variable.is_hidden || !variable.is_due() || self.entry_of(variable, truth).is_some() {
             return None;
         }
-        let mut hidden = truth.named(variable).filter(|own| own.is_hidden).filter_map(|own| self.entry_of(own, truth));
+        let mut hidden = truth
+            .named(variable)
+            .filter(|namesake| namesake.is_hidden)
+            .filter_map(|namesake| self.entry_of(namesake, truth));
         hidden.find(|entry| !entry.is_hidden)
     }
 }

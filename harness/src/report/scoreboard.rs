@@ -41,15 +41,15 @@ impl Suite {
     /// Features come mixed, so one fault can lower every row. A cause stands out, and so does a row with no pass.
     fn stands_out_at(&self, feature: &str) -> bool {
         let never_passes =
-            self.features.get(feature).is_some_and(|own| own.passed == 0 && *own != OutcomeCounts::default());
+            self.features.get(feature).is_some_and(|counts| counts.passed == 0 && *counts != OutcomeCounts::default());
         self.is_caused_by(feature) || (never_passes && self.cases.is_some_and(|all| all.passed > 0))
     }
 
     /// Of the variables whose values were held to a truth. `None` where there were none.
     pub(super) fn values(&self) -> Option<OutcomeCounts> {
-        let [passed, failed] =
-            [Figure::Values, Figure::ValuesWrong].map(|own| self.figures.get(&own.to_string()).copied().unwrap_or(0));
-        Some(OutcomeCounts { passed, failed, inexpressible: 0 }).filter(|counts| percent(counts).is_some())
+        let [passed, failed] = [Figure::Values, Figure::ValuesWrong]
+            .map(|figure| self.figures.get(&figure.to_string()).copied().unwrap_or(0));
+        (passed > 0 || failed > 0).then_some(OutcomeCounts { passed, failed, inexpressible: 0 })
     }
 
     fn is_caused_by(&self, feature: &str) -> bool {
@@ -86,7 +86,9 @@ impl Display for Scoreboard<'_> {
             rows.push(row(VALUES, &|suite| score(suite.values().as_ref())));
         }
         let is_clean = |feature: &&str| {
-            self.columns.iter().all(|suite| suite.features.get(*feature).is_some_and(|own| percent(own) == Some(100)))
+            self.columns
+                .iter()
+                .all(|suite| suite.features.get(*feature).is_some_and(|counts| percent(counts) == Some(100)))
         };
         let (clean, others): (Vec<&str>, Vec<&str>) = self.others.iter().copied().partition(is_clean);
         rows.extend(self.telling.iter().chain(&others).map(|&feature| {
@@ -94,18 +96,26 @@ impl Display for Scoreboard<'_> {
                 format!("{}{}", if suite.is_caused_by(feature) { "● " } else { "" }, score(suite.features.get(feature)))
             })
         }));
-        rows.extend((!clean.is_empty()).then(|| row(&counted(clean.len(), "other feature"), &|_| "100%".into())));
+        if !clean.is_empty() {
+            rows.push(row(&counted(clean.len(), "other feature"), &|_| "100%".into()));
+        }
         let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).fold(3, usize::max);
         let widths: Vec<usize> = (0..=self.columns.len()).map(width).collect();
         let rule = |(column, &width): (usize, &usize)| "-".repeat(width - 1) + if column == 0 { "-" } else { ":" };
         rows.insert(1, widths.iter().enumerate().map(rule).collect());
         for row in rows {
             write!(out, "| {:1$} |", row[0], widths[0])?;
-            row.iter().zip(&widths).skip(1).try_for_each(|(cell, &width)| write!(out, " {cell:>width$} |"))?;
+            for (cell, &width) in row.iter().zip(&widths).skip(1) {
+                write!(out, " {cell:>width$} |")?;
+            }
             writeln!(out)?;
         }
         writeln!(out, "\n{EXPLANATION}\n")?;
-        let versions = self.columns.iter().filter_map(|suite| Some((&suite.name, suite.tool_version.as_ref()?)));
-        versions.into_iter().try_for_each(|(name, version)| writeln!(out, "* {name}: {version}"))
+        for suite in &self.columns {
+            if let Some(version) = &suite.tool_version {
+                writeln!(out, "* {}: {version}", suite.name)?;
+            }
+        }
+        Ok(())
     }
 }

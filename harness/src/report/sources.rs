@@ -9,6 +9,7 @@ use walkdir::WalkDir;
 use crate::input::{is_source_file, read_source};
 use crate::model::{Name, Position};
 use crate::text::file_name;
+use crate::text::path::SEPARATORS;
 
 /// How many folders above a binary its build may have run.
 const MAX_FOLDERS_UP: usize = 4;
@@ -88,9 +89,9 @@ impl Sources {
                     Some(excerpt(&path.to_string_lossy(), numbered(&text, std::slice::from_ref(file)), &wanted, 0))
                 };
                 // The last position that a function has is most often in its own file.
-                let own = positions.last().and_then(|position| position.file.as_ref());
+                let main_file = positions.last().and_then(|position| position.file.as_ref());
                 let mut files: Vec<&Name> = wanted.keys().copied().collect();
-                files.sort_by_key(|&file| Some(file) != own);
+                files.sort_by_key(|&file| Some(file) != main_file);
                 files.iter().filter_map(listing).collect()
             }
         };
@@ -101,7 +102,7 @@ impl Sources {
 
 impl Folders {
     fn find(&self, file: &str) -> Option<PathBuf> {
-        let file = PathBuf::from(file.replace('\\', "/"));
+        let file = PathBuf::from(file.replace(SEPARATORS, "/"));
         let as_named = self.roots.iter().map(|root| root.join(&file)).find(|path| is_source_file(path));
         as_named.or_else(|| {
             let walk =
@@ -112,7 +113,8 @@ impl Folders {
             let best = namesakes.clone().map(|path| shared(path)).max()?;
             let mut best = namesakes.filter(|path| shared(path) == best && is_source_file(path));
             // The wrong file would mislead more than none.
-            best.next().filter(|_| best.next().is_none()).cloned()
+            let (Some(only), None) = (best.next(), best.next()) else { return None };
+            Some(only.clone())
         })
     }
 }

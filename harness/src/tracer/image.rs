@@ -4,8 +4,10 @@ use std::cell::{Cell, RefCell};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use object::{Architecture, BinaryFormat, Object, ObjectKind, ObjectSection, ObjectSegment, ObjectSymbol};
-use object::{ObjectSymbolTable, RelocationTarget};
+use object::{
+    Architecture, BinaryFormat, Object, ObjectKind, ObjectSection, ObjectSegment, ObjectSymbol, ObjectSymbolTable,
+    RelocationTarget,
+};
 use rustc_hash::FxHashMap;
 
 use crate::container::{Openings, debug_file, object_file};
@@ -115,8 +117,11 @@ impl Image {
         }
         // Unwinding needs no debug file, so one that is missing is no error here.
         let is_stripped = file.symbols().next().is_none() || file.section_by_name(".debug_info").is_none();
-        let separate =
-            is_stripped.then(|| debug_file::find(source, &file, &Openings::default(), |_| true).ok()?).flatten();
+        let separate = if is_stripped {
+            debug_file::find(source, &file, &Openings::default(), |_| true).ok().flatten()
+        } else {
+            None
+        };
         let executable = Executable::with_debug_file(&file, separate.as_ref().unwrap_or(&file));
         let executable = executable.ok_or_else(|| input.error("this is not little-endian"))?;
         let range = |start: u64, size| PcRange::new(start, start.saturating_add(size));
@@ -176,7 +181,7 @@ impl Image {
                 let first = instruction_at(&self.executable, pc);
                 // The jump may follow a mark for branch protection.
                 let both = [first, instruction_at(&self.executable, Pc(first.next_ip()))];
-                both.iter().find_map(|own| match Transfer::of(own) {
+                both.iter().find_map(|instruction| match Transfer::of(instruction) {
                     Transfer::Jump(Destination::StoredAt(slot)) => self.offset_table.get(&slot).cloned(),
                     _ => None,
                 })

@@ -9,6 +9,7 @@ use super::stepping::{SteppedProgram, Stepping};
 use super::traced::TracedRun;
 use super::unchecked::{TRACED_CHECKS, Untraced};
 use super::{CompilerChecker, executed, results, second_reading, without_running};
+use crate::campaign::figure::SecondReading;
 use crate::campaign::{CampaignError, FailureKind, Figure, SKIPPED, Signature, ToolFailure, Verdict};
 use crate::judge::Check;
 use crate::language::{BatchProgram, EmitOptions, Emitted, Platform, Runtime, SiteMap, emit, lacks};
@@ -66,7 +67,10 @@ impl<E: Into<CampaignError>> From<E> for BatchError {
 pub fn members<'a>(tested: &[&'a InterpretedProgram<'_>]) -> Vec<BatchProgram<'a>> {
     (0..)
         .zip(tested)
-        .map(|(slot, own)| BatchProgram { program: &own.program, slot: (tested.len() > 1).then_some(slot) })
+        .map(|(slot, interpreted)| BatchProgram {
+            program: &interpreted.program,
+            slot: (tested.len() > 1).then_some(slot),
+        })
         .collect()
 }
 
@@ -119,7 +123,9 @@ impl CompilerChecker {
         let one_file = matches!(members, [BatchProgram { program, slot: None }] if program.files.len() == 1);
         let runtime = if self.compiler.no_run { Runtime::Freestanding } else { runtime };
         let mut emitted = emit(members, EmitOptions { language: self.compiler.language, one_file, runtime });
-        emitted.files.iter_mut().for_each(|file| file.is_compiled_separately &= has_units && self.gives_units());
+        for file in &mut emitted.files {
+            file.is_compiled_separately &= has_units && self.gives_units();
+        }
         emitted
     }
 
@@ -127,7 +133,9 @@ impl CompilerChecker {
     pub(super) fn attach_source(&self, failures: &mut [ToolFailure], tested: &[&InterpretedProgram<'_>], index: usize) {
         if !failures.is_empty() {
             let files = self.emit(&members(tested)[index..=index], Runtime::Recorder, true).files;
-            failures.iter_mut().for_each(|failure| self.attach(failure, files.clone(), tested.len() == 1));
+            for failure in failures {
+                self.attach(failure, files.clone(), tested.len() == 1);
+            }
         }
     }
 
@@ -141,7 +149,9 @@ impl CompilerChecker {
             (super::scratch()?, self.emit(&members(tested), runtime, build.has_units));
         let has_units = files.iter().any(|file| file.is_compiled_separately);
         let built = self.compiler.build(scratch.path(), files, build.more)?;
-        build.stderr.iter_mut().for_each(|stderr| stderr.clone_from(&built.stderr));
+        if let Some(stderr) = &mut build.stderr {
+            stderr.clone_from(&built.stderr);
+        }
         Ok(BuiltBatch { product: self.product_of(&built, scratch.path())?, scratch, maps, has_units })
     }
 
@@ -157,7 +167,7 @@ impl CompilerChecker {
             let compiled = self.read(&product, None, None)?;
             return Ok(maps.iter().map(|map| self.with_skipped(without_running::check(map, &compiled))).collect());
         }
-        let ran = self.run(folder, tested.iter().map(|own| own.execution.visits.len()).sum())?;
+        let ran = self.run(folder, tested.iter().map(|interpreted| interpreted.execution.visits.len()).sum())?;
         let (mut traces, unrecorded_memory) =
             (self.traces(&ran, tested.len(), folder)?, &unrecorded_memory(&ran.stdout));
         let compiled = self.read(&product, None, Some(Recording { traces: &traces, unrecorded_memory }))?;
@@ -184,15 +194,15 @@ impl CompilerChecker {
         let judged: Vec<usize> = judged.into_iter().map(|program| program.index).collect();
         let (second, reading) = match (&self.d8, language.second_format()) {
             _ if traces.iter().all(|trace| trace.hits.is_empty()) => return Ok(verdicts),
-            (Some(d8), _) => (self.dex(d8, folder, &mut traces)?, second_reading::DEX),
+            (Some(d8), _) => (self.dex(d8, folder, &mut traces)?, SecondReading::Dex),
             (None, None) => return Ok(verdicts),
             (None, format) => (
                 self.read(&product, format, Some(Recording { traces: &traces, unrecorded_memory }))?,
-                second_reading::TABLE,
+                SecondReading::Table,
             ),
         };
         for (index, run) in runs(tested, &maps, &traces).enumerate().filter(|(index, _)| judged.contains(index)) {
-            second_reading::add(&mut verdicts[index], executed::check(run, &second, Depth::Frames).0, &reading);
+            second_reading::add(&mut verdicts[index], executed::check(run, &second, Depth::Frames).0, reading);
         }
         Ok(verdicts)
     }
@@ -210,8 +220,10 @@ impl CompilerChecker {
         verdicts: &mut [Verdict],
     ) -> Result<(), CampaignError> {
         let checks: Vec<Check> = TRACED_CHECKS.into_iter().filter(|check| !self.skipped.contains(check)).collect();
-        let Some(first) = programs.iter().find(|program| !program.calls.is_empty()).filter(|_| !checks.is_empty())
-        else {
+        if checks.is_empty() {
+            return Ok(());
+        }
+        let Some(first) = programs.iter().find(|program| !program.calls.is_empty()) else {
             return Ok(());
         };
         let traced = match self.compiler.runner {
@@ -226,7 +238,9 @@ impl CompilerChecker {
         let stepping = Stepping::new(programs, compiled, traced.as_ref().ok());
         for program in programs {
             let verdict = &mut verdicts[program.index];
-            checks.iter().for_each(|&check| stepping.add(check, program, verdict));
+            for &check in &checks {
+                stepping.add(check, program, verdict);
+            }
             let Err(why) = traced else { continue };
             verdict.unchecked.extend(checks.iter().map(|&check| (check, why.explanation())));
             if why == Untraced::Failed {
@@ -265,7 +279,7 @@ impl CompilerChecker {
     }
 
     pub(super) fn unreadable(&self, gist: &str, cause: &OutputError, folder: &Path) -> BatchError {
-        if cause.is_own_limit() {
+        if cause.is_limit_of_decoder() {
             return BatchError::Beyond(Limit::Decoder);
         }
         self.stop(FailureKind::Unreadable, gist, &cause.to_string(), None, folder)

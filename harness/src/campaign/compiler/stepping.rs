@@ -46,9 +46,9 @@ impl SteppedProgram<'_> {
         let ProgramRun { map, execution, .. } = self.run;
         let probed: FxHashSet<*const Callable> =
             self.hits().map(|(.., callable)| std::ptr::from_ref(callable)).collect();
-        let dead = map.statement_lines.iter().filter(|own| !execution.executed.contains(&own.statement));
+        let dead = map.statement_lines.iter().filter(|line| !execution.executed.contains(&line.statement));
         let placed = dead
-            .map(|own| (map.callable(own.callable), own.line))
+            .map(|line| (map.callable(line.callable), line.line))
             .filter(|(callable, _)| probed.contains(&std::ptr::from_ref(*callable)));
         placed.map(|(callable, line)| SourceLine { file: callable.file.clone(), line }).collect()
     }
@@ -63,9 +63,11 @@ impl<'a> Stepping<'a> {
                 sources.entry(file_name(file)).or_default().push(file);
             }
             for (call, (_, line, _)) in program.calls.iter().zip(program.hits()) {
-                let line = Some(line).filter(|_| call.is_placed);
+                let line = if call.is_placed { Some(line) } else { None };
                 let kept = judge.calls.entry(call.pc).or_insert(line.clone());
-                kept.take_if(|kept| Some(&*kept) != line.as_ref());
+                if *kept != line {
+                    *kept = None;
+                }
             }
             judge.dead_lines.extend(program.dead_lines());
         }
@@ -118,8 +120,13 @@ impl<'a> Stepping<'a> {
             verdict.count(figure, 1);
             if let Some(&Some(lateness)) = self.judged.calls.get(&call.pc) {
                 verdict.count(Figure::Breakpoints, 1);
-                let hits =
-                    program.calls.iter().enumerate().filter(|(_, own)| own.pc == call.pc).map(|(hit, _)| hit).collect();
+                let hits = program
+                    .calls
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, other)| other.pc == call.pc)
+                    .map(|(hit, _)| hit)
+                    .collect();
                 verdict.fail(self.late_breakpoint(call.pc, (probe, &line, hits), lateness));
             }
         }
@@ -149,9 +156,10 @@ impl<'a> Stepping<'a> {
         for dead in program.dead_lines() {
             let reached_at = self.judged.dead_lines.get(&dead);
             verdict.count(Figure::DeadLines, 1);
-            verdict.count(Figure::DeadLinesWrong, reached_at.iter().len());
-            outcomes
-                .push((0, reached_at.map_or(CheckOutcome::Right, |_| CheckOutcome::Wrong(StopErrorKind::DeadLine))));
+            verdict.count(Figure::DeadLinesWrong, reached_at.is_some().into());
+            let outcome =
+                if reached_at.is_some() { CheckOutcome::Wrong(StopErrorKind::DeadLine) } else { CheckOutcome::Right };
+            outcomes.push((0, outcome));
             if let Some(&pc) = reached_at {
                 let SourceLine { file, line } = dead;
                 let message =
@@ -169,7 +177,7 @@ impl<'a> Stepping<'a> {
             self.compiled.functions.at(pc).function.map(|index| self.compiled.functions.get(index).qualified_name());
         let statements = |pc| {
             let lines: Vec<String> =
-                self.judge.rows.get(&pc)?.iter().map(|own| format!("{}:{}", own.file, own.line)).collect();
+                self.judge.rows.get(&pc)?.iter().map(|row| format!("{}:{}", row.file, row.line)).collect();
             Some(lines.join(", "))
         };
         let heading = "The instructions, each under the lines whose statements start there".into();

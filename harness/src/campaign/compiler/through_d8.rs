@@ -5,13 +5,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
+use std::time::Duration;
 
 use super::CompilerChecker;
 use super::batch::BatchError;
 use super::output::{CompilerOutput, OutputError};
-use super::second_reading::DEX;
-use crate::campaign::{FailureKind, Signature};
+use crate::campaign::figure::SecondReading;
+use crate::campaign::{CampaignError, FailureKind, Signature};
 use crate::format::kotlin::call_tags;
+use crate::language::{Language, Platform};
 use crate::model::Pc;
 use crate::tools::compiler::{BuildError, CallAddress, MachineState, Trace};
 use crate::tools::process::{self, CommandLine};
@@ -19,13 +21,30 @@ use crate::tools::process::{self, CommandLine};
 /// The user's command, which is told to keep the locals and to leave the code as it is, unless it says otherwise.
 pub fn command(d8: &CommandLine, output: &str) -> CommandLine {
     let has = |flags: &[&str]| d8.arguments().iter().any(|word| flags.contains(&word.as_str()));
-    let mode = (!has(&["--debug", "--release"])).then_some("--debug");
-    let level = ["--min-api", "26", "--no-desugaring"].into_iter().filter(|_| !has(&["--min-api"]));
-    d8.clone().with(mode).with(level).with(["--output", output])
+    let mut command = d8.clone();
+    if !has(&["--debug", "--release"]) {
+        command = command.with(["--debug"]);
+    }
+    if !has(&["--min-api"]) {
+        command = command.with(["--min-api", "26", "--no-desugaring"]);
+    }
+    command.with(["--output", output])
+}
+
+/// Refuses a D8 that has no classes to take, or that cannot start. The latter must not look like a finding.
+pub fn admit_d8(d8: &CommandLine, language: &dyn Language, timeout: Duration) -> Result<(), CampaignError> {
+    if language.platform() != Platform::Jvm {
+        return Err(CampaignError::Other(format!(
+            "--d8 needs classes, and {} is compiled to native code",
+            language.name()
+        )));
+    }
+    d8.clone().with(["--version"]).version(timeout)?;
+    Ok(())
 }
 
 pub fn is_of_dex(signature: &Signature) -> bool {
-    signature.as_str().split('.').nth(1) == Some(DEX.name)
+    signature.parts().nth(1) == Some(SecondReading::Dex.into())
 }
 
 fn for_each_call<'t>(traces: &mut [Trace<'t>], mut visit: impl FnMut(&'t str, &mut Pc)) {
@@ -34,7 +53,9 @@ fn for_each_call<'t>(traces: &mut [Trace<'t>], mut visit: impl FnMut(&'t str, &m
             visit(method, pc);
         }
         if let MachineState::Jvm(frames) = &mut hit.state {
-            frames.iter_mut().for_each(|frame| visit(frame.method, &mut frame.pc));
+            for frame in frames.iter_mut() {
+                visit(frame.method, &mut frame.pc);
+            }
         }
     }
 }
@@ -53,7 +74,8 @@ impl CompilerChecker {
         let tags: BTreeMap<(&str, Pc), usize> = calls.into_iter().zip(0..).collect();
         let classes: BTreeSet<&str> = tags.keys().filter_map(|(method, _)| Some(method.rsplit_once('.')?.0)).collect();
         let (product, tagged, dexed) = (self.compiler.product(folder), folder.join("tagged"), folder.join("dex"));
-        [&tagged, &dexed].into_iter().try_for_each(std::fs::create_dir)?;
+        std::fs::create_dir(&tagged)?;
+        std::fs::create_dir(&dexed)?;
         let mut command = command(d8, &dexed.to_string_lossy()).command();
         for class in classes {
             // The JVM's own classes are on the stack too.
@@ -80,5 +102,29 @@ impl CompilerChecker {
         let mut output = CompilerOutput::read(&dexed, None, self.compiler.language, None).map_err(unreadable)?;
         output.skipped.clone_from(&self.skipped);
         Ok(output)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::language::of_compiler;
+
+    #[test]
+    fn d8_needs_classes_and_must_start() {
+        let refusal = |compiler| {
+            admit_d8(&CommandLine::new("./no-such-d8"), of_compiler(compiler), Duration::from_secs(5))
+                .unwrap_err()
+                .to_string()
+        };
+        assert_eq!(refusal("gcc"), "--d8 needs classes, and c is compiled to native code");
+        assert!(refusal("kotlinc").starts_with("cannot run ./no-such-d8"));
+    }
+
+    #[test]
+    fn d8_keeps_the_locals_and_the_code_unless_the_user_says_otherwise() {
+        let line = |text: &str| command(&text.parse().unwrap(), "out").to_string();
+        assert_eq!(line("d8"), "d8 --debug --min-api 26 --no-desugaring --output out");
+        assert_eq!(line("d8 --release --min-api 21"), "d8 --release --min-api 21 --output out");
     }
 }

@@ -7,6 +7,7 @@ use super::fault::Faults;
 use super::inspection::FrameInspection;
 use super::recipe::Action;
 use super::stack::StopSite;
+use super::symptom::DebuggerSymptom;
 use crate::campaign::compiler::for_debugger::KnownRun;
 use crate::campaign::{CampaignError, FailureKind, Figure};
 use crate::model::{Function, Pc, Position, ScopeId, is_library_file};
@@ -37,7 +38,7 @@ pub struct SeenCall {
     pub scope: ScopeId,
     pub return_pc: Pc,
     /// The call is the frame's own, and not that of one inlined in it.
-    pub is_own: bool,
+    pub is_innermost: bool,
     pub position: Position,
     /// As the debugger has them.
     pub name: String,
@@ -99,7 +100,7 @@ pub fn visit(
 }
 
 /// Not of the language's runtime or library, nor a wrapper that Go has made up. Go's own packages have no dot before their first slash.
-pub fn is_programs_own(function: &Function, is_go: bool) -> bool {
+pub fn is_users_code(function: &Function, is_go: bool) -> bool {
     let (name, file) = (function.name(), function.lines.first().and_then(|row| row.position.file.as_deref()));
     let is_in_module = name.starts_with("main.") || name.split_once('/').is_some_and(|(host, _)| host.contains('.'));
     let is_wrapper =
@@ -110,7 +111,7 @@ pub fn is_programs_own(function: &Function, is_go: bool) -> bool {
 /// The last byte of the call that has led to the probe, if a thread stands at that.
 fn call_of_probe(run: &DebuggerRun, probe: Pc) -> Option<Pc> {
     use std::os::unix::fs::FileExt;
-    let position = run.debuggee.positions().into_iter().find(|own| own.pc == run.debuggee.address(probe))?;
+    let position = run.debuggee.positions().into_iter().find(|position| position.pc == run.debuggee.address(probe))?;
     let mut word = [0; 8];
     run.debuggee.memory.read_exact_at(&mut word, position.stack_pointer.0).ok()?;
     Some(run.debuggee.pc(Address((little_endian(&word) as u64).wrapping_sub(1))))
@@ -150,7 +151,7 @@ impl Visitor<'_, '_> {
         let stopped = run.resume(Movement::Continue)?;
         if stopped != Stopped::Ended && !self.examination.executable.machine.is_for_go() {
             let message = "the debugger stops once more after the program's last call of probe".into();
-            faults.add(run.fault("wrong-stop", "", message, Action::Move(Movement::Continue)));
+            faults.add(run.fault(DebuggerSymptom::WrongStop, "", message, Action::Move(Movement::Continue)));
         }
         Ok(())
     }
@@ -178,7 +179,7 @@ impl Visitor<'_, '_> {
             };
             break;
         }
-        faults.add(run.fault("wrong-stop", "", message, Action::Backtrace));
+        faults.add(run.fault(DebuggerSymptom::WrongStop, "", message, Action::Backtrace));
         Ok(None)
     }
 
@@ -198,7 +199,7 @@ impl Visitor<'_, '_> {
                 }
                 None if stopped == Stopped::AtBreakpoint && standing.len() == 1 => {
                     let message = "the debugger reports a breakpoint, and the program is at none".into();
-                    faults.add(run.fault("wrong-stop", "", message, Action::Backtrace));
+                    faults.add(run.fault(DebuggerSymptom::WrongStop, "", message, Action::Backtrace));
                     idle += 1;
                 }
                 None => idle += 1,
@@ -216,27 +217,33 @@ impl Visitor<'_, '_> {
     ) -> Result<(), DapError> {
         let examination = self.examination;
         let stack = &examination.stack(run, site, faults)?;
-        for &(index, frame) in stack.pairs.iter().filter(|_| !site.has_wrong_frames_in_file) {
+        if site.has_wrong_frames_in_file {
+            return Ok(());
+        }
+        for &(index, frame) in &stack.pairs {
             let (scope, displayed) = (&stack.scopes[index], &stack.displayed[frame]);
             let askings = self.askings.entry((scope.pc, scope.scope)).or_default();
             *askings += 1;
-            let is_own =
-                is_programs_own(examination.functions.get(scope.function), examination.executable.machine.is_for_go());
-            if *askings == 1 && stack.is_right && is_own && (scope.physical > 0 || site.probe.is_some()) {
+            let is_of_program =
+                is_users_code(examination.functions.get(scope.function), examination.executable.machine.is_for_go());
+            if *askings == 1 && stack.is_right && is_of_program && (scope.physical > 0 || site.probe.is_some()) {
                 self.calls.push(SeenCall {
                     program: run.program,
                     function: scope.function,
                     scope: scope.scope,
                     return_pc: Pc(scope.pc.0 + 1),
-                    is_own: index == 0 || stack.scopes[index - 1].physical != scope.physical,
+                    is_innermost: index == 0 || stack.scopes[index - 1].physical != scope.physical,
                     position: scope.frame.position.clone(),
                     name: displayed.name.clone(),
                     path: displayed.source.as_ref().and_then(|source| source.path.clone()),
                 });
             }
             if *askings <= ASKINGS && self.asks_values && !self.fatal.contains(&(scope.function, scope.scope)) {
-                let judged = FrameInspection { examination, run, stack, scope, frame, is_wrong_in_file }.judge(faults);
-                judged.inspect_err(|_| self.fatal.push((scope.function, scope.scope)))?;
+                let inspection = FrameInspection { examination, run, stack, scope, frame, is_wrong_in_file };
+                if let Err(error) = inspection.judge(faults) {
+                    self.fatal.push((scope.function, scope.scope));
+                    return Err(error);
+                }
             }
         }
         Ok(())

@@ -9,9 +9,10 @@ use std::path::Path;
 use super::runs::{Runner, require_end};
 use super::sources::{Product, SourceBuild};
 use super::{Observations, ProgramTest};
-use crate::campaign::debugger::{Examination, Questions, StopPlan, is_programs_own};
+use crate::campaign::compiler::output::{OutputError, read_without_loss};
+use crate::campaign::debugger::{Examination, Questions, StopPlan, is_users_code};
 use crate::campaign::{Attachment, CampaignError, DAP, Figure, ProgramResults};
-use crate::format::{Part, PartId, Want};
+use crate::format::{PartId, Want};
 use crate::input::Input;
 use crate::model::Pc;
 use crate::observe::Functions;
@@ -60,8 +61,8 @@ impl ProgramTest {
         let adapter = &DebugAdapter { command: debugger.clone(), timeout: self.timeout };
         let (version, image) = (adapter.version()?, runner.images.open(program)?);
         let functions = &read_functions(program, runner)?;
-        let own = functions.iter().filter(|function| is_programs_own(function, image.is_go));
-        let pcs: BTreeSet<Pc> = own
+        let of_program = functions.iter().filter(|function| is_users_code(function, image.is_go));
+        let pcs: BTreeSet<Pc> = of_program
             .filter_map(|function| function.frame.as_ref())
             .flat_map(|frame| &frame.statements)
             .map(|(pc, _)| *pc)
@@ -86,9 +87,10 @@ impl ProgramTest {
             let place = [&fault.failure.function, &fault.variable].map(|name| name.as_deref().unwrap_or_default());
             let mut failure = examination.failure(fault, fault.signature("program", &place), &version, &shown_as);
             failure.files.extend(bytes.clone().map(|bytes| Attachment { path: "program".into(), bytes }));
-            let building =
-                build.map(|build| build.whole_command(Product::Tested, &build.sources, Path::new("program")));
-            failure.commands.splice(..0, building.map(|command| format!("# It was built by: {command}")));
+            if let Some(build) = build {
+                let command = build.whole_command(Product::Tested, &build.sources, Path::new("program"));
+                failure.commands.insert(0, format!("# It was built by: {command}"));
+            }
             // A cause that a campaign has found is the same one here, wherever it shows.
             if self.known.contains(&fault.signature(DAP, &[])) {
                 verdict.silenced.insert(failure.signature.clone());
@@ -96,9 +98,9 @@ impl ProgramTest {
             verdict.fail(failure);
         }
         let mut results = ProgramResults { notes: run.notes(), ..ProgramResults::default() };
-        results.notes.extend(
-            self.reference.as_ref().map(|_| "the reference, since --dap judges the debugger and not the file".into()),
-        );
+        if self.reference.is_some() {
+            results.notes.push("the reference, since --dap judges the debugger and not the file".into());
+        }
         verdict.count(Figure::Stops, 0);
         Ok(Observations {
             run,
@@ -127,12 +129,11 @@ impl ProgramTest {
 fn read_functions(program: &Path, runner: &Runner<'_>) -> Result<Functions, CampaignError> {
     let input = Input::open(program, &runner.images.options)?;
     let (info, want) = (input.debug_info()?, Want { values: true, statements: true, declarations: true, ..Want::TREE });
-    let part = Part::join((0..info.part_count()).map(|part| info.read(PartId(part), want)))
-        .map_err(CampaignError::at(program))?;
-    match part.findings.iter().find(|finding| finding.rule.loses_data) {
-        Some(finding) => {
+    match read_without_loss(&*info, (0..info.part_count()).map(PartId), want) {
+        Ok(part) => Ok(Functions::new(part.functions)),
+        Err(OutputError::LostData(finding)) => {
             Err(CampaignError::at(program)(format!("a debugger cannot be held to a damaged file: {finding}")))
         }
-        None => Ok(Functions::new(part.functions)),
+        Err(error) => Err(CampaignError::at(program)(error)),
     }
 }

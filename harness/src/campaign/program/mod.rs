@@ -184,7 +184,8 @@ impl ProgramTest {
             None => (files.join(" "), run.image.makers.clone().unwrap_or_else(|| "unknown compiler".into())),
         };
         let name = self.dap.as_ref().map_or_else(|| name.clone(), |debugger| format!("{debugger} on {name}"));
-        let version = debugger_version.map_or_else(|| version.clone(), |own| format!("{own}; {version}"));
+        let version =
+            debugger_version.map_or_else(|| version.clone(), |of_debugger| format!("{of_debugger}; {version}"));
         let subject = Subject { kind: SubjectKind::Program, name, version, arguments: self.command_line.clone() };
         verdict.checked = [Figure::Instructions, Figure::Stops]
             .iter()
@@ -213,7 +214,10 @@ impl ProgramTest {
 
 /// As a debugger does, it looks there for a bare name that is no file of the working folder.
 fn on_search_path(program: &Path) -> PathBuf {
-    let folders = std::env::var_os("PATH").filter(|_| !program.exists() && program.components().count() == 1);
+    if program.exists() || program.components().count() != 1 {
+        return program.into();
+    }
+    let folders = std::env::var_os("PATH");
     let mut candidates = folders.iter().flat_map(std::env::split_paths).map(|folder| folder.join(program));
     candidates.find(|path| path.is_file()).unwrap_or_else(|| program.into())
 }

@@ -101,9 +101,9 @@ pub(super) fn rows(evidence: &Evidence) -> Vec<Row> {
         rows.push(maker.row(shape, tree[id].name.clone(), depth, drawn));
         let variables = nodes.map(|node| node.map_or(&[][..], |node| &node.tree[node.id].variables));
         for pair in align(variables, 2, |variable, level| (&variable.name, (level < 1).then_some(&variable.in_scope))) {
-            let own = items(variables, pair);
-            let name = own[0].or(own[1]).map(|variable| variable.name.clone()).unwrap_or_default();
-            let drawn = [0, 1].map(|side| own[side].zip(nodes[side]).map(|(own, node)| variable(own, node)));
+            let paired = items(variables, pair);
+            let name = paired[0].or(paired[1]).map(|variable| variable.name.clone()).unwrap_or_default();
+            let drawn = [0, 1].map(|side| paired[side].zip(nodes[side]).map(|(listed, node)| variable(listed, node)));
             rows.push(maker.row(Shape::Variable, name, depth + 1, drawn));
         }
     }
@@ -142,10 +142,16 @@ fn scope(&Node { tree, id, .. }: &Node<'_>) -> RowContent {
 }
 
 fn variable(variable: &Variable, owner: &Node<'_>) -> RowContent {
-    let words = [variable.parameter.then_some("parameter"), variable.storage.map(|storage| storage.keyword())];
+    let mut words = Vec::new();
+    if variable.parameter {
+        words.push("parameter");
+    }
+    if let Some(storage) = variable.storage {
+        words.push(storage.keyword());
+    }
     let mut drawn = RowContent {
         frame: Some(owner.tree.frame_of(owner.id)),
-        note: words.into_iter().flatten().collect::<Vec<_>>().join(", "),
+        note: words.join(", "),
         extent: variable.in_scope.clone(),
         ..RowContent::default()
     };
@@ -159,7 +165,9 @@ fn variable(variable: &Variable, owner: &Node<'_>) -> RowContent {
 
 fn lines(tree: &Function) -> RowContent {
     let mut ranges: BTreeMap<&Position, Vec<_>> = BTreeMap::new();
-    tree.lines.iter().for_each(|row| ranges.entry(&row.position).or_default().push(row.range));
+    for row in &tree.lines {
+        ranges.entry(&row.position).or_default().push(row.range);
+    }
     let part = |(position, mut ranges): (&Position, Vec<_>)| {
         let line = position.line.map_or_else(|| "?".into(), |line| line.to_string());
         (position.to_string(), (line, RangeSet::drain(&mut ranges)))
@@ -197,9 +205,9 @@ impl RowMaker {
 
 fn differing(a: &RowContent, b: &RowContent) -> RangeSet {
     let mut ranges = Vec::new();
-    for (own, other) in [(a, b), (b, a)] {
-        ranges.extend(own.extent.difference(&other.extent).iter());
-        for (key, (_, part)) in &own.parts {
+    for (one, other) in [(a, b), (b, a)] {
+        ranges.extend(one.extent.difference(&other.extent).iter());
+        for (key, (_, part)) in &one.parts {
             ranges.extend(other.parts.get(key).map_or(part.clone(), |(_, same)| part.difference(same)).iter());
         }
     }

@@ -51,10 +51,11 @@ impl DebugAdapter {
         };
         // Programs in Go have a subcommand for it.
         let is_subcommand = self.command.arguments().first().is_some_and(|word| word == "dap");
-        let version = ask(match is_subcommand {
-            true => CommandLine::new(self.command.program()).with(["version"]),
-            false => self.command.clone().with(["--version"]),
-        })?;
+        let version = if is_subcommand {
+            ask(CommandLine::new(self.command.program()).with(["version"]))?
+        } else {
+            ask(self.command.clone().with(["--version"]))?
+        };
         Ok(if version.starts_with("Content-Length") { "unknown".into() } else { version })
     }
 }
@@ -119,7 +120,8 @@ impl Connection {
 
     pub fn request<T: DeserializeOwned>(&mut self, command: &str, arguments: serde_json::Value) -> Result<T, DapError> {
         let number = self.send(command, arguments);
-        let response = self.wait(&format!("the answer to `{command}`"), |own| own.request_seq == Some(number))?;
+        let response =
+            self.wait(&format!("the answer to `{command}`"), |message| message.request_seq == Some(number))?;
         match response.success {
             Some(true) => response.parse(command),
             Some(false) => Err(response.refusal(command)),

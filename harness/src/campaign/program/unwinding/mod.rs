@@ -85,7 +85,10 @@ impl TrapHandler for UnwindChecker<'_> {
     }
 
     fn trapped(&mut self, process: &mut Process, thread: &mut Thread, trap: Trap) -> Result<Resume, TraceError> {
-        let (address, stepped) = (thread.pc(), self.stepped.take().filter(|_| trap == Trap::Step));
+        if trap != Trap::Step {
+            self.stepped = None;
+        }
+        let (address, stepped) = (thread.pc(), self.stepped.take());
         let Some(module) = process.module_at(address).cloned() else { return Ok(Resume::Run) };
         let pc = module.pc(address);
         let (function, instruction) = (module.image.function_at(pc), instruction_at(&module.image.executable, pc));
@@ -108,7 +111,7 @@ impl TrapHandler for UnwindChecker<'_> {
         }
         let visits = self.check(process, &current, &state);
         let is_in_doubt = stepped.is_some_and(|stepped| self.may_be_right_by_chance(&stepped, &current));
-        if let Some(function) = function.filter(|own| own.start != pc)
+        if let Some(function) = function.filter(|function| function.start != pc)
             && (is_in_doubt || self.coverage.lacks_truth(CodePoint::new(&current.module, pc)))
             && self.coverage.function(&current.module, function).ask_for_recheck()
         {
@@ -124,7 +127,7 @@ impl TrapHandler for UnwindChecker<'_> {
     }
 
     fn step_cancelled(&mut self, process: &mut Process) -> Result<(), TraceError> {
-        process.set_breakpoints(self.stepped.take().map(|own| own.module.address(Pc(own.instruction.ip()))))
+        process.set_breakpoints(self.stepped.take().map(|stepped| stepped.module.address(Pc(stepped.instruction.ip()))))
     }
 }
 
@@ -193,11 +196,15 @@ impl<'a> UnwindChecker<'a> {
         let Some(ShadowFrame { caller, is_observed, .. }) = self.shadow_stack.pop_if(returns_there) else {
             return self.leave_shadow_stack();
         };
-        let Some(function) = stepped.function.filter(|_| is_observed) else { return };
+        if !is_observed {
+            return;
+        }
+        let Some(function) = stepped.function else { return };
         let record = self.coverage.function(&stepped.module, function);
         for (index, (&register, truth)) in state.machine().preserved.iter().zip(caller.preserved).enumerate() {
             let is_kept = state.register(Register(register)) == truth.map(u128::from);
-            if is_kept { &mut record.seen_kept } else { &mut record.seen_changed }.insert(CallerPart::Preserved(index));
+            let seen = if is_kept { &mut record.seen_kept } else { &mut record.seen_changed };
+            seen.insert(CallerPart::Preserved(index));
         }
     }
 
@@ -235,7 +242,9 @@ impl<'a> UnwindChecker<'a> {
                 let judgement = judge_caller(&shown, &frame.caller);
                 self.coverage.judged(process, (module, *function, point.pc), (row, state), &frame.caller, judgement)
             }
-            (Ok(_), ..) if function.is_some_and(|own| own.contains(module.image.entry)) => InstructionOutcome::NoCaller,
+            (Ok(_), ..) if function.is_some_and(|function| function.contains(module.image.entry)) => {
+                InstructionOutcome::NoCaller
+            }
             (Ok(_), ..) => InstructionOutcome::NoTruth,
             (Err(_), ..) => self.coverage.malformed(module, *function, point.pc),
         };
@@ -250,10 +259,19 @@ impl<'a> UnwindChecker<'a> {
     /// Say a function has no rule for `rbx`, and moves into it an argument that its caller took from `rbx`. Then the row is
     /// right this time. If so, the function's next call is stepped too.
     fn may_be_right_by_chance(&mut self, stepped: &SteppedInstruction, current: &SteppedInstruction) -> bool {
+        if stepped.function != current.function {
+            return false;
+        }
         let is_load = stepped.instruction.memory_base().is_gpr();
-        let register = overwritten_register(&stepped.instruction).filter(|_| stepped.function == current.function);
-        let index =
-            current.module.image.executable.machine.preserved.iter().position(|&own| Some(Register(own)) == register);
+        let register = overwritten_register(&stepped.instruction);
+        let index = current
+            .module
+            .image
+            .executable
+            .machine
+            .preserved
+            .iter()
+            .position(|&preserved| Some(Register(preserved)) == register);
         let (Some(register), Some(index), Some(function)) = (register, index, current.function) else { return false };
         let (pc, part) = (Pc(current.instruction.ip()), CallerPart::Preserved(index));
         let has_no_rule =

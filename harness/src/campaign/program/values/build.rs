@@ -122,7 +122,10 @@ impl Build<'_> {
             FunctionIndex::new(function).for_each_frame(function, pc, |frame, listed| {
                 let mut variables = Vec::new();
                 for (index, ListedVariable { variable, .. }) in listed.iter().enumerate() {
-                    let Some(description) = variable.value.clone().filter(|_| !variable.is_artificial) else {
+                    if variable.is_artificial {
+                        continue;
+                    }
+                    let Some(description) = variable.value.clone() else {
                         continue;
                     };
                     let with_objection = |scalar: Scalar| {
@@ -159,10 +162,12 @@ impl Build<'_> {
         let (variable, start) = (listed[index].variable, function.ranges().first()?);
         let line_of =
             |listed: &ListedVariable<'_>| listed.variable.value.as_ref().and_then(|description| description.line);
-        let mut namesakes =
-            listed.iter().enumerate().filter(|(other, own)| *other != index && own.variable.name == variable.name);
+        let mut namesakes = listed
+            .iter()
+            .enumerate()
+            .filter(|(other, candidate)| *other != index && candidate.variable.name == variable.name);
         // A debugger shows only the first of a name.
-        if namesakes.any(|(other, own)| other < index || line_of(own) == line_of(&listed[index])) {
+        if namesakes.any(|(other, candidate)| other < index || line_of(candidate) == line_of(&listed[index])) {
             return Some(Skip::ValuesOfNamesakes);
         }
         let BuildRole::Reference { is_of_other_compiler } = self.role else { return None };
@@ -171,6 +176,7 @@ impl Build<'_> {
         }
         let mut known = described.trust.borrow_mut();
         let trust = known.entry(start).or_insert_with(|| Trust::new(&described.image, function, pc));
-        trust.objection(variable.value.as_ref()?.id, scalar, pc, position.line.filter(|_| is_of_other_compiler))
+        let unordered_line = if is_of_other_compiler { position.line } else { None };
+        trust.objection(variable.value.as_ref()?.id, scalar, pc, unordered_line)
     }
 }
