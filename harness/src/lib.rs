@@ -3,6 +3,9 @@
 //! To test a reader, [encode](Format::encode) a [`Case`] and let the [`Sample`] question it. To test
 //! a writer, [`decode`] its bytes. With `default-features = false` the command line and its dependencies are left out.
 //!
+//! A [`CaseGenerator`] sets the size and dialect of cases, and with the feature `proptest` is a strategy. A [`Failure`] can be
+//! [inspected](Failure::wrong_answers) and [shrunk](Failure::shrink).
+//!
 //! ```
 //! use scopesmith::{Case, Format};
 //!
@@ -32,8 +35,10 @@ mod judge;
 mod model;
 mod observe;
 mod program;
+mod reduce;
 mod retrace;
 mod round_trip;
+mod stack;
 mod stop;
 #[cfg(test)]
 mod testing;
@@ -60,7 +65,9 @@ mod tracer;
 #[cfg(all(feature = "cli", target_os = "linux", target_arch = "x86_64"))]
 mod x86;
 
-pub use api::{Decoded, Sample, decode};
+#[cfg(feature = "proptest")]
+pub use api::CaseTree;
+pub use api::{CaseGenerator, Decoded, Sample, SettingError, decode};
 pub use bytes::ReadError;
 #[cfg(feature = "cli")]
 pub use cli::main;
@@ -71,4 +78,5 @@ pub use model::{
 };
 pub use program::Case;
 pub use round_trip::{Failure, Outcome};
+pub use stack::{DifferenceKind, WrongAnswer};
 pub use text::ParseError;

@@ -63,8 +63,11 @@ impl Args {
     /// The finding's own arguments, with ours after them.
     fn parse<A: clap::Args + clap::FromArgMatches>(&self, finding: &FindingFolder) -> Result<A, Error> {
         let parser = A::augment_args(clap::Command::new("finding").no_binary_name(true).args_override_self(true));
-        let command = self.command.iter().flat_map(|command| ["--command", command]);
-        let matches = parser.try_get_matches_from(finding.subject.arguments.iter().map(String::as_str).chain(command));
+        let mut arguments = finding.subject.arguments.clone();
+        if let Some(command) = &self.command {
+            arguments.extend(["--command".into(), command.clone()]);
+        }
+        let matches = parser.try_get_matches_from(arguments);
         matches.and_then(|matches| A::from_arg_matches(&matches)).map_err(|error| {
             let cause = error.to_string();
             Error::at(&self.folder, cause.lines().next().unwrap_or_default().trim_start_matches("error: "))

@@ -7,6 +7,7 @@ use similar::{ChangeTag, TextDiff};
 
 use super::Difference;
 use crate::model::{Addresses, Frame, Function, FunctionIndex, Name, Pc, PcRange, ScopeTree, print_function};
+use crate::stack::{Tolerance, WrongAnswer, compared, first_wrong_answer};
 
 /// One difference for each function that differs. Both trees must be canonical.
 pub fn exact(expected: &ScopeTree, found: &ScopeTree) -> Vec<Difference> {
@@ -88,8 +89,10 @@ fn explain(expected: &Function, found: &Function, addresses: Addresses) -> Diffe
     let index = FunctionIndex::new(found);
     let in_view = views(expected, &pcs, |pc| Ok::<_, std::convert::Infallible>(index.view(found, pc)));
     let mut difference = Difference::new(Some(expected), Some(found), addresses);
-    if expected.symbol.is_none() {
-        difference.found_function.iter_mut().for_each(|function| function.symbol = None);
+    if expected.symbol.is_none()
+        && let Some(function) = &mut difference.found_function
+    {
+        function.symbol = None;
     }
     if let Ok(Some(in_view)) = in_view {
         return Difference { found_function: difference.found_function, ..in_view };
@@ -108,39 +111,37 @@ fn explain(expected: &Function, found: &Function, addresses: Addresses) -> Diffe
 pub fn views<E>(
     expected: &Function,
     pcs: &[Pc],
-    mut found: impl FnMut(Pc) -> Result<Vec<Frame>, E>,
+    found: impl FnMut(Pc) -> Result<Vec<Frame>, E>,
 ) -> Result<Option<Difference>, E> {
-    let index = FunctionIndex::new(expected);
-    for (at, &start) in pcs.iter().enumerate() {
-        let stacks = (index.view(expected, start), found(start)?);
-        if stacks.0 == stacks.1 {
-            continue;
+    let innermost_difference = |_, expected: &[Frame], found: &[Frame]| {
+        Tolerance::NONE.differences(&compared(expected), &compared(found)).into_iter().next()
+    };
+    let wrong = first_wrong_answer(expected, pcs, found, innermost_difference)?;
+    Ok(wrong.map(|wrong| Difference::of_answer(expected, &wrong)))
+}
+
+impl Difference {
+    /// An answer is no tree, so there is no diff.
+    pub(crate) fn of_answer(function: &Function, wrong: &WrongAnswer) -> Self {
+        let [expected, found] = describe(wrong.expected.get(wrong.frame), wrong.found.get(wrong.frame));
+        Self {
+            pcs: Some(PcRange::new(wrong.pc.0, wrong.last_pc.0.saturating_add(1))),
+            frame: Some(wrong.frame),
+            expected,
+            found,
+            found_function: Some(function.clone()),
+            ..Self::new(Some(function), None, Addresses::Given)
         }
-        let mut last = start;
-        for &pc in &pcs[at + 1..] {
-            if (index.view(expected, pc), found(pc)?) != stacks {
-                break;
-            }
-            last = pc;
-        }
-        let frame = stacks.0.iter().zip(&stacks.1).take_while(|(a, b)| a == b).count();
-        let [expected_text, found_text] = describe([stacks.0.get(frame), stacks.1.get(frame)]);
-        return Ok(Some(Difference {
-            pcs: Some(PcRange::new(start.0, last.0.saturating_add(1))),
-            frame: Some(frame),
-            expected: expected_text,
-            found: found_text,
-            found_function: Some(expected.clone()),
-            ..Difference::new(Some(expected), None, Addresses::Given)
-        }));
     }
-    Ok(None)
 }
 
 /// Adds the variables' places only where nothing else tells the two frames apart.
-fn describe(frames: [Option<&Frame>; 2]) -> [String; 2] {
-    let plain = frames.map(|frame| frame.map_or_else(|| "no frame".to_owned(), Frame::to_string));
-    let ([Some(expected), Some(found)], true) = (frames, plain[0] == plain[1]) else { return plain };
+fn describe(expected: Option<&Frame>, found: Option<&Frame>) -> [String; 2] {
+    let plain = [expected, found].map(|frame| frame.map_or_else(|| "no frame".to_owned(), Frame::to_string));
+    if plain[0] != plain[1] {
+        return plain;
+    }
+    let (Some(expected), Some(found)) = (expected, found) else { return plain };
     let Some((a, b)) = expected.variables.iter().zip(&found.variables).find(|(a, b)| a != b) else { return plain };
     [a, b].map(|variable| {
         let place = variable.place.map(|place| format!(" at {place}")).unwrap_or_default();

@@ -7,11 +7,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::{Name, ScopeTree};
+use crate::text::path::{components_from_last, file_name};
 
 /// What follows the last `..`, whichever way the slashes lean. Never empty.
 fn components(path: &str) -> Vec<&str> {
-    let mut components: Vec<&str> =
-        path.rsplit(['/', '\\']).take_while(|&part| part != "..").filter(|part| !matches!(*part, "" | ".")).collect();
+    let mut components: Vec<&str> = components_from_last(path).take_while(|&part| part != "..").collect();
     components.reverse();
     if components.is_empty() { vec![""] } else { components }
 }
@@ -26,7 +26,7 @@ pub(super) fn drop_rustc_commit(tree: &mut ScopeTree) {
     let scopes = tree.functions.iter_mut().flat_map(|function| &mut function.scopes);
     for file in scopes.filter_map(|scope| scope.call.file.as_mut()) {
         let Some((before, after)) = file.split_once("/library/") else { continue };
-        let commit = before.rsplit('/').next().unwrap_or_default();
+        let commit = file_name(before);
         if commit.len() == COMMIT_DIGITS && commit.bytes().all(|byte| byte.is_ascii_hexdigit()) {
             *file = format!("library/{after}").into();
         }
@@ -62,9 +62,9 @@ struct Endings<'t> {
 }
 
 impl<'t> Endings<'t> {
-    fn new(own: &FxHashSet<&'t Name>, known: FxHashSet<&'t Name>) -> Self {
+    fn new(files: &FxHashSet<&'t Name>, model_files: FxHashSet<&'t Name>) -> Self {
         let mut endings = Self::default();
-        for file in own {
+        for file in files {
             let (indexes, whole) = endings.of(file);
             let is_new = !std::mem::replace(&mut endings.all[whole].is_whole_path, true);
             for index in indexes {
@@ -72,7 +72,7 @@ impl<'t> Endings<'t> {
                 endings.all[index].paths += usize::from(is_new);
             }
         }
-        for file in known {
+        for file in model_files {
             let (indexes, whole) = endings.of(file);
             endings.all[whole].spelling = endings.all[whole].spelling.max(Some(file));
             for &index in &indexes {
@@ -96,13 +96,22 @@ impl<'t> Endings<'t> {
     fn spell(&mut self, file: &'t Name, is_lenient: bool) -> Name {
         let (indexes, whole) = self.of(file);
         let (mut endings, whole) = (indexes.iter().map(|&index| &self.all[index]), &self.all[whole]);
-        let longer = whole.longest.filter(|_| is_lenient || self.all[indexes[0]].names == 1).map(|(_, name)| name);
-        let shorter = endings.clone().rev().find_map(|own| own.spelling.filter(|_| is_lenient || own.paths == 1));
-        whole.spelling.or(longer).or(shorter).cloned().unwrap_or_else(|| {
-            let path = components(file);
-            let start = endings.position(|own| own.paths == 1).map_or(0, |shared| path.len() - 1 - shared);
-            path[start..].join("/").into()
-        })
+        if let Some(same) = whole.spelling {
+            return same.clone();
+        }
+        let has_no_namesake = self.all[indexes[0]].names == 1;
+        if let Some((_, longer)) = whole.longest
+            && (is_lenient || has_no_namesake)
+        {
+            return longer.clone();
+        }
+        let mut usable = endings.clone().rev().filter(|ending| is_lenient || ending.paths == 1);
+        if let Some(shorter) = usable.find_map(|ending| ending.spelling) {
+            return shorter.clone();
+        }
+        let path = components(file);
+        let start = endings.position(|ending| ending.paths == 1).map_or(0, |shared| path.len() - 1 - shared);
+        path[start..].join("/").into()
     }
 }
 

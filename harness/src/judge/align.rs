@@ -36,8 +36,19 @@ struct PhysicalFrame<'s> {
     frames: &'s [StopFrame],
 }
 
-/// Where a physical frame starts in the truth, and how many of its innermost frames are left out.
-type Placement = (usize, usize);
+#[derive(Clone, Copy)]
+struct Placement {
+    /// The depth in the truth at which a physical frame starts.
+    start: usize,
+    /// How many of its innermost frames are left out.
+    left_out: usize,
+}
+
+impl Placement {
+    fn at(start: usize) -> Self {
+        Self { start, left_out: 0 }
+    }
+}
 
 pub fn align(shown: &Stop, truth: &Stop, context: &JudgeContext<'_>) -> Alignment {
     let (allowances, truth) = (&context.allowances, &truth.frames[..]);
@@ -45,8 +56,8 @@ pub fn align(shown: &Stop, truth: &Stop, context: &JudgeContext<'_>) -> Alignmen
     let Some((first, outer)) = physical.split_first() else {
         return Alignment { segments: Vec::new(), is_certain: true, first_foreign };
     };
-    let (mut aligner, start) =
-        (Aligner { allowances, truth, may_split: false }, allowances.physical_part(first.frames, truth).len());
+    let mut aligner = Aligner { allowances, truth, may_split: false };
+    let start = allowances.physical_part(first.frames, truth).len();
     let mut solutions = Vec::new();
     aligner.search(outer, start, &mut Vec::new(), &mut solutions);
     if solutions.is_empty() {
@@ -58,13 +69,13 @@ pub fn align(shown: &Stop, truth: &Stop, context: &JudgeContext<'_>) -> Alignmen
         [] => aligner.up_to_misfit(outer, start),
         _ => Vec::new(),
     };
-    let segment = |(frame, (start, left_out)): (&PhysicalFrame<'_>, Placement)| {
+    let segment = |(frame, Placement { start, left_out }): (&PhysicalFrame<'_>, Placement)| {
         let kept = &frame.frames[left_out..];
         let length = if kept.is_empty() { 0 } else { allowances.physical_part(kept, &truth[start..]).len() };
         let frames = frame.first_frame + left_out..frame.first_frame + frame.frames.len();
         Segment { physical: frame.index, frames, depths: start..start + length }
     };
-    let segments = physical.iter().zip([vec![(0, 0)], placements].concat()).map(segment).collect();
+    let segments = physical.iter().zip([vec![Placement::at(0)], placements].concat()).map(segment).collect();
     Alignment { segments, is_certain: solutions.len() == 1, first_foreign }
 }
 
@@ -106,13 +117,18 @@ impl Aligner<'_> {
         let may_skip = self.allowances.optimisations.makes_tail_calls;
         let starts = (start..self.truth.len()).take(if may_skip { usize::MAX } else { 1 });
         let mut placements: Vec<_> =
-            starts.filter_map(|start| Some(((start, 0), self.end(frame.frames, start)?))).collect();
+            starts.filter_map(|start| Some((Placement::at(start), self.end(frame.frames, start)?))).collect();
         // gcc may split a function, so that its first half calls the second as if that were another.
         let is_first_half = self.truth[..start]
             .last()
             .is_some_and(|inner| self.allowances.is_frame_of(&frame.frames[0], &inner.function));
-        if placements.is_empty() && is_first_half && may_skip && self.may_split {
-            placements.extend(self.end(&frame.frames[1..], start).map(|end| ((start, 1), end)));
+        if placements.is_empty()
+            && is_first_half
+            && may_skip
+            && self.may_split
+            && let Some(end) = self.end(&frame.frames[1..], start)
+        {
+            placements.push((Placement { start, left_out: 1 }, end));
         }
         placements
     }
@@ -125,7 +141,10 @@ impl Aligner<'_> {
         chosen: &mut Vec<Placement>,
         solutions: &mut Vec<Vec<Placement>>,
     ) {
-        let Some((frame, outer)) = frames.split_first() else { return solutions.push(chosen.clone()) };
+        let Some((frame, outer)) = frames.split_first() else {
+            solutions.push(chosen.clone());
+            return;
+        };
         for (placement, end) in self.placements(frame, start) {
             if solutions.len() < 2 && outer.len() <= 2 * (self.truth.len() - end) + 1 {
                 chosen.push(placement);
@@ -147,7 +166,7 @@ impl Aligner<'_> {
                 [] if start < self.truth.len() => {
                     let is_namesake =
                         |&depth: &usize| self.allowances.is_frame_of(&frame.frames[0], &self.truth[depth].function);
-                    placements.push(((start..self.truth.len()).find(is_namesake).unwrap_or(start), 0));
+                    placements.push(Placement::at((start..self.truth.len()).find(is_namesake).unwrap_or(start)));
                     break;
                 }
                 _ => break,

@@ -7,8 +7,12 @@ use super::context::Allowances;
 use super::outcome::{CheckOutcome, StopError, StopErrorKind};
 use super::symptom::Symptom;
 use crate::model::Name;
+use crate::stack::{PathRule, Tolerance};
 use crate::stop::{NoValue, Role, StopFrame, StopVariable, Value};
 use crate::text::file_name;
+
+/// A compiler may put its folder in front of a path.
+const TOLERANCE: Tolerance = Tolerance { paths: PathRule::FolderAdded, ..Tolerance::NONE };
 
 /// A stack whose frames and lines have nothing false in them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -45,7 +49,7 @@ fn wrong_stack(kind: StopErrorKind, message: String, shown: &[StopFrame]) -> Sto
 
 /// Whether a path in debug information ends in the one that the source was given.
 pub fn is_path_of(shown: &str, source: &str) -> bool {
-    shown.replace('\\', "/").strip_suffix(source).is_some_and(|up| up.is_empty() || up.ends_with('/'))
+    TOLERANCE.paths.matches(source, shown)
 }
 
 fn in_function_or_lambda(truth: &StopFrame) -> &'static str {
@@ -95,7 +99,10 @@ impl Allowances {
         let mut errors = Vec::new();
         for (index, frame, expected) in fit.pairs(shown, truth).take_while(|(index, ..)| *index < placed) {
             errors.extend(wrong_column(index, frame, expected));
-            for variable in expected.out_of_scope().filter(|_| !self.widens_blocks) {
+            if self.widens_blocks {
+                continue;
+            }
+            for variable in expected.out_of_scope() {
                 // A block without code has no range to be right or wrong.
                 if frame.entry_of(variable, expected).is_some_and(|entry| !entry.is_hoisted) {
                     let (name, line) = (&variable.name, frame.position.line.unwrap_or(0));
@@ -111,12 +118,16 @@ impl Allowances {
 
     /// `depth` is 0 for the innermost of a physical frame, whose position the line table gives.
     pub(super) fn position(&self, shown: &StopFrame, truth: &StopFrame, depth: usize) -> CheckOutcome {
-        let (Some(true_file), Some(true_line)) = (&truth.position.file, truth.position.line) else {
+        let (expected, found) = (&truth.position, &shown.position);
+        if expected.file.is_none() || expected.line.is_none() {
             return CheckOutcome::Right;
-        };
-        let (Some(file), Some(line)) = (&shown.position.file, shown.position.line) else { return CheckOutcome::Lost };
-        let is_same_file = is_path_of(file, true_file);
-        let is_same_line = line == true_line || truth.call_end.is_some_and(|end| end.may_be_given && end.line == line);
+        }
+        if found.file.is_none() || found.line.is_none() {
+            return CheckOutcome::Lost;
+        }
+        let is_same_file = TOLERANCE.accepts_file(expected, found);
+        let is_call_end = truth.call_end.is_some_and(|end| end.may_be_given && Some(end.line) == found.line);
+        let is_same_line = TOLERANCE.accepts_line(expected, found) || is_call_end;
         CheckOutcome::Wrong(match (is_same_file, depth) {
             (true, _) if is_same_line => return CheckOutcome::Right,
             (_, 1..) if self.guesses_call_lines => return CheckOutcome::Lost,
@@ -149,25 +160,31 @@ impl Allowances {
     /// Whether the names are right, once the halves of split functions are joined.
     pub fn are_functions_right(&self, shown: &[StopFrame], truth: &[StopFrame]) -> bool {
         let mut depth = 0;
-        shown.iter().all(|frame| {
+        for frame in shown {
             let is_at = |depth: usize| truth.get(depth).is_some_and(|other| self.is_frame_of(frame, &other.function));
-            let is_next = is_at(depth);
-            depth += usize::from(is_next);
-            is_next || depth.checked_sub(1).is_some_and(is_at)
-        })
+            if is_at(depth) {
+                depth += 1;
+            } else if !depth.checked_sub(1).is_some_and(is_at) {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// The first true frame that is passed over, if all that are shown are true frames in their order.
+    fn first_skipped<'t>(&self, shown: &[StopFrame], truth: &'t [StopFrame]) -> Option<&'t StopFrame> {
+        let (mut rest, mut skipped) = (truth, None);
+        for frame in shown {
+            let depth = rest.iter().position(|expected| self.is_frame_of(frame, &expected.function))?;
+            skipped = skipped.or(rest[..depth].first());
+            rest = &rest[depth + 1..];
+        }
+        skipped
     }
 
     /// Says how the names that are shown fail to be those that `truth` starts with.
     fn wrong_functions(&self, shown: &[StopFrame], truth: &[StopFrame]) -> Result<StackMatch, Box<StopError>> {
-        let (mut rest, mut missing) = (truth.iter(), None);
-        let is_subsequence = shown.iter().all(|frame| {
-            rest.any(|expected| {
-                let is_match = self.is_frame_of(frame, &expected.function);
-                missing = missing.or((!is_match).then_some(expected));
-                is_match
-            })
-        });
-        if let Some(missing) = missing.filter(|_| is_subsequence) {
+        if let Some(missing) = self.first_skipped(shown, truth) {
             // An optimiser that merges code keeps the frames that the copies share, and says that it knows no line.
             if shown.iter().any(|frame| frame.position.line.is_none()) {
                 return Ok(StackMatch { lacks_frames: true, ..StackMatch::default() });
@@ -197,8 +214,8 @@ impl Allowances {
 
 fn misplaced(shown: &StopFrame, truth: &StopFrame) -> String {
     let place = |frame: &StopFrame, file: &str| format!("{}:{}", Name::from(file), frame.position.line.unwrap_or(0));
-    let [file, true_file] = [shown, truth].map(|frame| frame.position.file.as_deref().unwrap_or_default());
-    let file = file_name(file);
+    let file = file_name(shown.position.file.as_deref().unwrap_or_default());
+    let true_file = truth.position.file.as_deref().unwrap_or_default();
     format!("{} stands at {}, but is said to stand at {}", truth.title(), place(truth, true_file), place(shown, file))
 }
 

@@ -3,6 +3,8 @@
 //! It reads no file and knows no language. What a language's compilers may do is data, the [`Allowances`].
 
 mod align;
+#[cfg(test)]
+mod align_tests;
 mod caller;
 mod context;
 pub mod displayed;
@@ -47,8 +49,10 @@ fn judge_unwinding(shown: &Stop, verdict: &mut StopVerdict) {
         Unwinding::Complete => CheckOutcome::Right,
         Unwinding::Unsupported(limit) => CheckOutcome::Unsupported(limit),
         Unwinding::Failed(error) => {
-            let last = shown.frames.last().filter(|frame| frame.function.is_some());
-            let last = last.map_or_else(|| "code without a name".into(), |frame| frame.title());
+            let last = match shown.frames.last() {
+                Some(frame) if frame.function.is_some() => frame.title(),
+                _ => "code without a name".into(),
+            };
             let message = format!("the stack cannot be unwound beyond {last}: {}", error.explanation());
             // One false row can fail in any of the other ways, so they share a signature.
             let detail = if error == UnwindError::NoTable { "no-table" } else { "" };

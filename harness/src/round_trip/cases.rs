@@ -8,6 +8,9 @@ use crate::format::{self, Choice, ChoiceError, Format};
 use crate::program::{self, Case, CaseFile, CaseInput, DEFAULT_SIZE, GenerateOptions};
 use crate::text::ParseError;
 
+/// The largest size that a case may be given.
+pub const MAX_SIZE: usize = 100_000;
+
 impl Case {
     /// The case of a seed, the same on every machine.
     pub fn from_seed(seed: u64) -> Self {
@@ -78,7 +81,7 @@ pub(crate) fn parse_case_file(bytes: &[u8]) -> Result<CaseFile, ParseError> {
     let file = CaseFile::parse(bytes)?;
     for name in file.formats.iter().chain(file.assertions.iter().flat_map(|assertion| &assertion.formats)) {
         name.value.parse::<Format>().map_err(|why| name.error(why))?;
-        if !file.formats.is_empty() && file.formats.iter().all(|own| own.value != name.value) {
+        if !file.formats.is_empty() && file.formats.iter().all(|listed| listed.value != name.value) {
             return Err(
                 name.error(format!("{} is not among this case's formats, so this would never be checked", name.value))
             );

@@ -1,7 +1,6 @@
 //! Encodes a case, decodes the bytes, and checks the result against the truth.
 
-use std::fmt;
-
+use super::failure::Failure;
 use crate::bytes::ReadError;
 use crate::compare::{self, Difference};
 use crate::container::{Arena, ReadOptions, Source};
@@ -19,47 +18,6 @@ pub enum Outcome {
     Inexpressible(Inexpressible),
     /// Something differs.
     Failed(Failure),
-}
-
-/// What went wrong. It displays as a report for a person.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Failure {
-    /// What was being checked, or what happened instead.
-    pub(crate) message: String,
-    pub(crate) differences: Vec<Difference>,
-}
-
-/// The rest are counted: they mostly have the same cause.
-const MAX_SHOWN_DIFFERENCES: usize = 5;
-
-impl Failure {
-    pub(crate) fn new(message: impl fmt::Display) -> Self {
-        Self { message: message.to_string(), differences: Vec::new() }
-    }
-
-    /// `Ok` if there are no differences.
-    pub(crate) fn unless_same(message: impl fmt::Display, differences: Vec<Difference>) -> Result<(), Self> {
-        if differences.is_empty() { Ok(()) } else { Err(Self { message: message.to_string(), differences }) }
-    }
-}
-
-impl fmt::Display for Failure {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(out, "{}", self.message.trim_end())?;
-        self.differences.iter().take(MAX_SHOWN_DIFFERENCES).try_for_each(|difference| difference.fmt(out))?;
-        match self.differences.len().saturating_sub(MAX_SHOWN_DIFFERENCES) {
-            0 => Ok(()),
-            more => writeln!(out, "and {more} more functions differ"),
-        }
-    }
-}
-
-impl std::error::Error for Failure {}
-
-impl From<ReadError> for Failure {
-    fn from(error: ReadError) -> Self {
-        Self::new(format_args!("the file cannot be read: {error}"))
-    }
 }
 
 impl From<Inexpressible> for Outcome {
@@ -114,7 +72,7 @@ impl Format {
     }
 }
 
-/// The expected tree in canonical form, once it has been held to the program by the format's second statement of it.
+/// Checks the expected tree against the program, by code that the encoder does not share. Gives it in canonical form.
 pub(crate) fn checked(plan: &Plan<'_>, mut expected: ScopeTree) -> Result<ScopeTree, Failure> {
     expected.functions.iter_mut().for_each(Function::canonicalize);
     let untrue = |why| Failure::new(format_args!("the expected tree is not the program's: {why}"));
@@ -123,10 +81,12 @@ pub(crate) fn checked(plan: &Plan<'_>, mut expected: ScopeTree) -> Result<ScopeT
 }
 
 fn verify_frames(info: &dyn DebugInfo, expected: ScopeTree) -> Result<(), Failure> {
-    let [expected, found] = [expected, canonical(format::read_all(info, Want::TREE)?).0].map(|mut tree| {
+    let without_variables = |mut tree: ScopeTree| {
         tree.functions.iter_mut().for_each(Function::erase_variables);
         tree.canonical()
-    });
+    };
+    let expected = without_variables(expected);
+    let found = without_variables(canonical(format::read_all(info, Want::TREE)?).0);
     Failure::unless_same("the variables are ambiguous, but the frames differ too", compare::exact(&expected, &found))
 }
 

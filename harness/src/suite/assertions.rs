@@ -3,8 +3,20 @@
 use crate::compare::unified_diff;
 use crate::format::{self, Addressing, DebugInfo, Lookup, SelectionError, Selector, Want};
 use crate::model::{Finding, Frame, FunctionIndex, Name, Pc, Position, Visible};
-use crate::program::{Assertion, Claim, FramePattern, ProbeSite};
+use crate::program::{Assertion, Claim, FramePattern, ProbeSite, VariablePattern};
 use crate::round_trip::Failure;
+use crate::stack::{ComparedFrame, ComparedVariable, Leeway, Tolerance, VariableDetail, VariableTolerance, compared};
+
+/// A pattern may leave out the column, the variables, and each variable's scope.
+const TOLERANCE: Tolerance = Tolerance {
+    column: Leeway::ExpectedMayOmit,
+    variables: VariableTolerance {
+        detail: VariableDetail::Shown,
+        scope: Leeway::ExpectedMayOmit,
+        ..VariableTolerance::NONE
+    },
+    ..Tolerance::NONE
+};
 
 /// What assertions are checked against.
 pub(super) struct DecodedCase<'a> {
@@ -15,10 +27,12 @@ pub(super) struct DecodedCase<'a> {
 
 impl DecodedCase<'_> {
     pub(super) fn check(&self, assertion: &Assertion) -> Result<(), Failure> {
-        let complaint = self.complaint(&assertion.claim).unwrap_or_else(|error| Some(error.to_string()));
-        complaint.map_or(Ok(()), |why| {
-            Err(Failure::new(format_args!("the assertion on line {} does not hold: {why}", assertion.line)))
-        })
+        let why = match self.complaint(&assertion.claim) {
+            Ok(None) => return Ok(()),
+            Ok(Some(complaint)) => complaint,
+            Err(error) => error.to_string(),
+        };
+        Err(Failure::new(format_args!("the assertion on line {} does not hold: {why}", assertion.line)))
     }
 
     fn complaint(&self, claim: &Claim) -> Result<Option<String>, SelectionError> {
@@ -28,7 +42,10 @@ impl DecodedCase<'_> {
                 sites.sort_by_key(|site| site.pc);
                 match copy.checked_sub(1).and_then(|index| sites.get(index)) {
                     Some(site) => {
-                        let function = (self.info.addressing() == Addressing::PerFunction).then_some(&site.function);
+                        let function = match self.info.addressing() {
+                            Addressing::PerFunction => Some(&site.function),
+                            Addressing::Shared => None,
+                        };
                         mismatch(site.pc, frames, &self.stack(function, site.pc)?)
                     }
                     None => Some(format!("probe {} has {} copies", probe.0, sites.len())),
@@ -62,7 +79,7 @@ impl DecodedCase<'_> {
                 [
                     pattern.function == frame.function,
                     pattern.position.line == frame.position.line,
-                    expected_frame(pattern, Some(frame)) == *frame,
+                    matches(std::slice::from_ref(pattern), std::slice::from_ref(frame)),
                 ]
             };
             pairs.flat_map(alike).filter(|&same| same).count() * 2 + usize::from(patterns.len() == frames.len())
@@ -76,13 +93,27 @@ impl DecodedCase<'_> {
     }
 }
 
-/// The frame that the pattern asks for, with what it leaves open taken from `found`.
+fn matches(patterns: &[FramePattern], found: &[Frame]) -> bool {
+    let variable = |pattern: &VariablePattern| ComparedVariable {
+        storage: pattern.storage,
+        ..ComparedVariable::new(pattern.name.clone(), pattern.state)
+    };
+    let frame = |pattern: &FramePattern| ComparedFrame {
+        function: Some(pattern.function.clone()),
+        kind: Some(pattern.kind),
+        position: pattern.position.clone(),
+        variables: pattern.variables.as_ref().map(|variables| variables.iter().map(variable).collect()),
+    };
+    TOLERANCE.accepts(&Vec::from_iter(patterns.iter().map(frame)), &compared(found))
+}
+
+/// For a diff: the frame that the pattern asks for, with what it leaves open taken from `found`.
 fn expected_frame(pattern: &FramePattern, found: Option<&Frame>) -> Frame {
     let shown = found.map_or(&[][..], |frame| &frame.variables);
     let mut variables = pattern.variables.as_ref().map_or_else(
         || shown.to_vec(),
         |patterns| {
-            let variable = |pattern: &crate::program::VariablePattern| {
+            let variable = |pattern: &VariablePattern| {
                 let blank = Visible::new(&pattern.name, pattern.state);
                 let twin = shown.iter().find(|variable| variable.name == pattern.name).cloned().unwrap_or(blank);
                 Visible { state: pattern.state, storage: pattern.storage.or(twin.storage), ..twin }
@@ -101,10 +132,13 @@ fn expected_frame(pattern: &FramePattern, found: Option<&Frame>) -> Frame {
 }
 
 fn mismatch(pc: Pc, patterns: &[FramePattern], found: &[Frame]) -> Option<String> {
+    if matches(patterns, found) {
+        return None;
+    }
     let expected: Vec<Frame> =
         patterns.iter().enumerate().map(|(index, pattern)| expected_frame(pattern, found.get(index))).collect();
     let text = |frames: &[Frame]| frames.iter().map(|frame| format!("{frame}\n")).collect::<String>();
-    (expected != found).then(|| format!("at {pc}\n{}", unified_diff(&text(&expected), &text(found))))
+    Some(format!("at {pc}\n{}", unified_diff(&text(&expected), &text(found))))
 }
 
 /// Blanks between the columns of a row do not count.

@@ -1,21 +1,26 @@
 //! Runs the corpus and generated cases in every format, and sums up.
 
 use std::collections::BTreeMap;
+use std::ops::AddAssign;
 use std::path::PathBuf;
 
 use rayon::prelude::*;
 
 use super::corpus::{Corpus, CorpusCase, CorpusRun};
+use super::cross_counts::CrossCounts;
 use crate::format::{Format, Inexpressible};
 use crate::input::Error;
 use crate::program::{self, Case, GenerateOptions};
-use crate::round_trip::{Failure, Outcome};
+use crate::round_trip::{CrossCheck, CrossOutcome, Failure, Outcome};
 
 /// Of each format's failed generated cases, only the first are kept. All are counted.
 const MAX_KEPT_FAILURES: usize = 20;
 
 /// Holding an expected tree to the program's tags takes longer than the round trip, so only a run's first cases get that.
 const CHECKED_EXPECTATIONS: u64 = 1000;
+
+/// The cross-format check encodes a case once more in every format, so only a run's first cases get it.
+const CROSS_CHECKED_CASES: u64 = 100;
 
 /// In percent.
 const MAX_INEXPRESSIBLE: f64 = 10.0;
@@ -53,7 +58,7 @@ impl OutcomeCounts {
     }
 }
 
-impl std::ops::AddAssign for OutcomeCounts {
+impl AddAssign for OutcomeCounts {
     fn add_assign(&mut self, more: Self) {
         self.passed += more.passed;
         self.failed += more.failed;
@@ -67,7 +72,7 @@ pub struct FailedCase {
     pub case: String,
     /// For a generated case.
     pub seed: Option<u64>,
-    /// `None` where the case cannot be parsed, or a golden names no format.
+    /// `None` where the case cannot be parsed, a golden names no format, or the formats disagree.
     pub format: Option<Format>,
     pub failure: Failure,
 }
@@ -86,6 +91,8 @@ pub struct ConformanceSummary {
     pub features: BTreeMap<&'static str, u64>,
     /// How the generated cases with each feature fared, by format name and feature.
     pub by_feature: BTreeMap<(&'static str, &'static str), OutcomeCounts>,
+    /// Empty in a run of one format.
+    pub cross: CrossCounts,
     pub failures: Vec<FailedCase>,
     /// The formats that could not express enough of the generated cases, each with a sentence that says so.
     pub above_ceiling: Vec<(Format, String)>,
@@ -135,7 +142,8 @@ impl Conformance {
         for &feature in &features {
             *summary.features.entry(feature).or_default() += 1;
         }
-        let checks_expected = seed.wrapping_sub(self.first_seed) < CHECKED_EXPECTATIONS;
+        let index = seed.wrapping_sub(self.first_seed);
+        let checks_expected = index < CHECKED_EXPECTATIONS;
         for &format in &self.formats {
             let outcome = code.as_ref().map_or_else(
                 |error| Failure::new(error).into(),
@@ -145,6 +153,9 @@ impl Conformance {
                 *summary.by_feature.entry((format.name(), feature)).or_default() += OutcomeCounts::of(&outcome);
             }
             summary.record(|| seed_name(seed), Some(seed), format, outcome);
+        }
+        if index < CROSS_CHECKED_CASES && self.formats.len() > 1 {
+            summary.record_cross_check(seed, CrossCheck::of(&case, &self.formats));
         }
     }
 
@@ -201,6 +212,12 @@ impl Conformance {
     }
 }
 
+fn add_counts<K: Ord, V: AddAssign + Default>(sums: &mut BTreeMap<K, V>, more: BTreeMap<K, V>) {
+    for (key, count) in more {
+        *sums.entry(key).or_default() += count;
+    }
+}
+
 pub(super) fn seed_name(seed: u64) -> String {
     format!("seed-{seed}")
 }
@@ -225,6 +242,13 @@ impl ConformanceSummary {
         }
     }
 
+    pub(super) fn record_cross_check(&mut self, seed: u64, check: CrossCheck) {
+        self.cross.count(&check);
+        if let CrossOutcome::Failed(failure) = check.outcome {
+            self.keep(FailedCase { case: seed_name(seed), seed: Some(seed), format: None, failure });
+        }
+    }
+
     fn keep(&mut self, failed: FailedCase) {
         let alike = self.failures.iter().filter(|other| other.seed.is_some() && other.format == failed.format);
         if failed.seed.is_none() || alike.count() < MAX_KEPT_FAILURES {
@@ -233,13 +257,15 @@ impl ConformanceSummary {
     }
 
     fn merge(mut self, other: Self) -> Self {
-        for (own, others) in [(&mut self.corpus, other.corpus), (&mut self.generated, other.generated)] {
-            others.into_iter().for_each(|(format, more)| *own.entry(format).or_default() += more);
+        add_counts(&mut self.corpus, other.corpus);
+        add_counts(&mut self.generated, other.generated);
+        add_counts(&mut self.by_feature, other.by_feature);
+        add_counts(&mut self.reasons, other.reasons);
+        add_counts(&mut self.features, other.features);
+        self.cross.add(other.cross);
+        for failed in other.failures {
+            self.keep(failed);
         }
-        other.by_feature.into_iter().for_each(|(key, more)| *self.by_feature.entry(key).or_default() += more);
-        other.reasons.into_iter().for_each(|(key, count)| *self.reasons.entry(key).or_default() += count);
-        other.features.into_iter().for_each(|(key, count)| *self.features.entry(key).or_default() += count);
-        other.failures.into_iter().for_each(|failed| self.keep(failed));
         self.generated_cases += other.generated_cases;
         self.corpus_cases.extend(other.corpus_cases);
         self.blessed.extend(other.blessed);
@@ -253,7 +279,9 @@ impl ConformanceSummary {
         let corpus_failures = self.failures.iter().filter(|failed| failed.seed.is_none()).count() as u64;
         OutcomeCounts {
             passed: tallies().map(|tally| tally.passed).sum(),
-            failed: corpus_failures + self.generated.values().map(|tally| tally.failed).sum::<u64>(),
+            failed: corpus_failures
+                + self.cross.failed
+                + self.generated.values().map(|tally| tally.failed).sum::<u64>(),
             inexpressible: tallies().map(|tally| tally.inexpressible).sum(),
         }
     }

@@ -45,7 +45,9 @@ impl Counts {
     fn plus(mut self, other: Self) -> Self {
         self.cases += other.cases;
         self.pcs += other.pcs;
-        self.right.as_flattened_mut().iter_mut().zip(other.right.as_flattened()).for_each(|(sum, count)| *sum += count);
+        for (sum, count) in self.right.as_flattened_mut().iter_mut().zip(other.right.as_flattened()) {
+            *sum += count;
+        }
         self
     }
 }
@@ -55,7 +57,9 @@ fn count(case: &Case, [numbered, legacy]: [Format; 2]) -> Option<Counts> {
     let reorders = |transform| {
         matches!(transform, Transform::Reorder { .. } | Transform::Cold { .. } | Transform::Interleave { .. })
     };
-    case.layout.iter().find(|step| reorders(step.transform))?;
+    if !case.layout.iter().any(|step| reorders(step.transform)) {
+        return None;
+    }
     let code = case.compile().ok()?;
     let plans = [numbered.plan(case, &code).ok()?, legacy.plan(case, &code).ok()?];
     let truth = plans[0].backend.expected(&plans[0].truth).ok()?;

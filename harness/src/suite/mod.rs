@@ -3,6 +3,7 @@
 mod assertions;
 mod conformance;
 mod corpus;
+mod cross_counts;
 mod export;
 mod faults;
 mod files;

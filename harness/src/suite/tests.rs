@@ -7,6 +7,7 @@ use crate::fuzz;
 use crate::model::{Frame, Function};
 use crate::program::{Case, DEFAULT_SIZE};
 use crate::round_trip::verify::checked;
+use crate::round_trip::{CrossCheck, CrossOutcome, Failure};
 use crate::testing::{root, seeded};
 
 fn any_case() -> impl Strategy<Value = Case> {
@@ -32,7 +33,9 @@ proptest! {
 
     #[test]
     fn any_case_round_trips_in_every_format(case in any_case()) {
-        Format::all().for_each(|format| fuzz::round_trip(format.name(), &case));
+        for format in Format::all() {
+            fuzz::round_trip(format.name(), &case);
+        }
     }
 
     #[test]
@@ -48,6 +51,29 @@ fn the_corpus_matches_its_goldens_and_assertions() {
         summary.failures.iter().map(|failed| format!("{}: {}", failed.case, failed.failure)).collect();
     assert!(summary.holds(), "{failures}");
     assert!(Format::all().all(|format| summary.corpus[format.name()].passed > 0));
+}
+
+#[test]
+fn the_cross_check_counts_and_names_what_it_leaves_out() {
+    let of = |names: &[&str], cases| {
+        Conformance { formats: names.iter().map(|name| name.parse().unwrap()).collect(), ..run(cases) }
+            .run(|| ())
+            .unwrap()
+    };
+    let cross = of(&["dwarf", "kotlin-legacy"], 100).cross;
+    let refused: u64 = cross.refusals.values().sum();
+    assert!(refused > 0 && cross.agreed > 50, "{cross}");
+    assert_eq!((cross.too_few_formats, cross.agreed + cross.no_probe), (refused, 100 - refused));
+    for words in ["  without kotlin-legacy: ", "not compared: fewer than two formats"] {
+        assert!(cross.to_string().contains(words), "{cross}");
+    }
+    assert_eq!(of(&["dwarf"], 1).cross.to_string(), "");
+
+    let mut summary = of(&["dwarf", "kotlin"], 1);
+    assert!(summary.holds());
+    let outcome = CrossOutcome::Failed(Failure::new("they disagree"));
+    summary.record_cross_check(1, CrossCheck { refusals: Vec::new(), outcome });
+    assert_eq!((summary.holds(), summary.total().failed, summary.failures[0].seed), (false, 1, Some(1)));
 }
 
 /// Users record seeds, so a change here must be a deliberate one.
@@ -82,7 +108,9 @@ fn a_mistake_that_the_encoder_shares_is_caught_by_the_second_statement() {
                     pcs.into_iter().any(|pc| text(sound, pc) != text(other, pc))
                 });
                 assert!(!differs || checked(&plan, tree).is_err(), "{} in {format}, seed {seed}", fault.name);
-                caught.extend(differs.then_some(fault.name));
+                if differs {
+                    caught.insert(fault.name);
+                }
             }
         }
         assert!(caught.len() >= 2, "{format}: {caught:?}");

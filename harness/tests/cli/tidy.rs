@@ -9,11 +9,13 @@ use walkdir::WalkDir;
 use crate::root;
 
 /// Each may use only those before it.
-const MODULES: [&str; 24] = [
+const MODULES: [&str; 26] = [
     "text",
     "bytes",
     "model",
+    "stack",
     "program",
+    "reduce",
     "container",
     "format",
     "stop",
@@ -217,7 +219,7 @@ fn a_term_of_the_glossary_names_one_type() {
     let names: Vec<&str> = cells.flat_map(|cell| cell.split('`').skip(1).step_by(2)).collect();
     assert!(names.len() > 30, "the glossary was not understood");
     for name in names {
-        let holders = files.iter().filter(|(_, file)| file.types.iter().any(|own| own == name));
+        let holders = files.iter().filter(|(_, file)| file.types.iter().any(|declared| declared == name));
         let holders: Vec<String> = holders.map(|(module, _)| module.join("/")).collect();
         assert_eq!(holders.len(), 1, "{name} is a type of {holders:?}");
     }

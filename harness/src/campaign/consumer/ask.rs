@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
-use super::judge::{self, AnswerError, JudgedAnswer};
 use super::queries::{QueryBatch, QuerySet};
-use super::{coverage, evidence};
+use super::{coverage, evidence, judge};
 use crate::campaign::{Attachment, CampaignError, FailureKind, Signature, ToolFailure, Verdict};
 use crate::input;
 use crate::model::{Addresses, FrameKind, Function, Pc, ScopeTree};
+use crate::stack::{JudgedAnswer, StackDifference};
 use crate::tools::consumer::{Consumer, ParsedAnswer, Request};
 use crate::tools::process::{self, CommandLine, Ending, Finished, printable};
 
@@ -87,7 +87,9 @@ impl ReaderUnderTest {
             let mut command = self.command.anchored().with(arguments).command();
             // No reader is to look for our files on a server.
             command.current_dir(folder).env("DEBUGINFOD_URLS", "").env("LC_ALL", "C");
-            self.tool.option_variables().iter().for_each(|name| _ = command.env_remove(name));
+            for name in self.tool.option_variables() {
+                command.env_remove(name);
+            }
             process::run(&mut command, input.as_bytes(), self.timeout)
         };
         let prepared = invocation.preparation.as_ref().map(|arguments| run(arguments, "")).transpose()?;
@@ -105,13 +107,19 @@ impl ReaderUnderTest {
 
     fn commands_by_hand(&self, file: &str, invocation: &Invocation) -> Vec<String> {
         let command = self.command.clone().with(&invocation.arguments);
-        let first = invocation.preparation.iter().map(|arguments| self.command.clone().with(arguments).to_string());
-        let last = match self.tool.is_debugger() {
-            true => vec![format!("chmod +x {file}"), command.to_string()],
-            false if !self.tool.reads_stdin() => vec![command.to_string()],
-            false => vec![format!("{command} < {}", self.tool.script_name())],
-        };
-        first.chain(last).collect()
+        let mut commands = Vec::new();
+        if let Some(arguments) = &invocation.preparation {
+            commands.push(self.command.clone().with(arguments).to_string());
+        }
+        if self.tool.is_debugger() {
+            commands.push(format!("chmod +x {file}"));
+        }
+        if self.tool.reads_stdin() {
+            commands.push(format!("{command} < {}", self.tool.script_name()));
+        } else {
+            commands.push(command.to_string());
+        }
+        commands
     }
 
     /// An answer for each pc. An exit status says nothing against these: some tools use it for "no line here".
@@ -157,16 +165,18 @@ impl ReaderUnderTest {
         answers: &[ParsedAnswer<'_>],
         judged: &[JudgedAnswer<'_>],
     ) -> Vec<ToolFailure> {
-        let mut gravest: BTreeMap<bool, (&AnswerError, usize)> = BTreeMap::new();
+        let mut gravest: BTreeMap<bool, (&StackDifference, usize)> = BTreeMap::new();
         // Of equal faults, that in the deepest stack tells the most.
-        let rank = |(fault, index): (&AnswerError, usize)| (fault.symptom, judged[index].right.len() < 2);
-        for (index, fault) in
-            judged.iter().enumerate().flat_map(|(index, judged)| judged.faults.iter().map(move |fault| (index, fault)))
-        {
-            let kept = gravest.entry(fault.symptom.is_of_variables()).or_insert((fault, index));
-            *kept = std::cmp::min_by_key(*kept, (fault, index), |reader| rank(*reader));
+        let rank = |(fault, index): (&StackDifference, usize)| (fault.kind, judged[index].right.len() < 2);
+        for (index, answer) in judged.iter().enumerate() {
+            for fault in &answer.faults {
+                let kept = gravest.entry(fault.kind.is_of_variables()).or_insert((fault, index));
+                if rank((fault, index)) < rank(*kept) {
+                    *kept = (fault, index);
+                }
+            }
         }
-        let failure = |(fault, index): (&AnswerError, usize)| {
+        let failure = |(fault, index): (&StackDifference, usize)| {
             let (query, (expected, found)) = (&batch.queries[index], evidence::stacks(&judged[index]));
             let function = query.function.map(|function| &query_set.expected.functions[function]);
             ToolFailure {
@@ -177,7 +187,7 @@ impl ReaderUnderTest {
                 expected_tree: function.map(text_of),
                 found_tree: function.map(|function| text_of(&self.tree_seen(function, batch, judged))),
                 output: tail(answers[index].text),
-                ..ToolFailure::new(FailureKind::Wrong, Signature::new([fault.symptom.name()]), &fault.message)
+                ..ToolFailure::new(FailureKind::Wrong, Signature::new([fault.kind.to_string()]), &fault.message)
             }
         };
         gravest.into_values().map(failure).collect()

@@ -1,8 +1,7 @@
 //! Counts what a reader's answers left unchecked, by never telling it.
 
-use super::judge::JudgedAnswer;
 use crate::campaign::{Figure, Verdict};
-use crate::tools::consumer::AnswerFrame;
+use crate::stack::{ComparedFrame, JudgedAnswer};
 
 /// A part of a frame that a reader may leave out.
 struct OptionalField {
@@ -10,8 +9,8 @@ struct OptionalField {
     due: Figure,
     unchecked: Figure,
     /// How many the right frame has.
-    count: fn(&AnswerFrame) -> usize,
-    is_told: fn(&AnswerFrame) -> bool,
+    count: fn(&ComparedFrame) -> usize,
+    is_told: fn(&ComparedFrame) -> bool,
 }
 
 static FIELDS: [OptionalField; 4] = [

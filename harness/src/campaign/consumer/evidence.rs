@@ -1,11 +1,10 @@
 //! Turns a reader's answers into the stacks and trees that a finding shows.
 
-use super::judge::JudgedAnswer;
 use crate::model::{
     Frame, FrameKind, Function, LineRow, Location, Pc, PcRange, Place, RangeSet, Scope, ScopeId, ScopeKind, State,
     Variable, Visible,
 };
-use crate::tools::consumer::{AnswerFrame, AnswerVariable};
+use crate::stack::{ComparedFrame, ComparedVariable, JudgedAnswer};
 
 /// The right stack and the found one, without what the tool never tells, so that only faults differ.
 pub fn stacks(judged: &JudgedAnswer<'_>) -> (Vec<Frame>, Vec<Frame>) {
@@ -15,13 +14,21 @@ pub fn stacks(judged: &JudgedAnswer<'_>) -> (Vec<Frame>, Vec<Frame>) {
     let tells_scopes = found.iter().flat_map(|frame| &frame.variables).flatten().any(|seen| seen.storage.is_some());
     let due = right.iter().map(|seen| {
         let mut frame = frame(seen, FrameKind::Inline, &[]);
-        frame.variables.retain(|_| tells_variables);
-        frame.variables.iter_mut().for_each(|variable| _ = variable.storage.take_if(|_| !tells_scopes));
-        frame.position.column.take_if(|_| !tells_columns);
+        if !tells_variables {
+            frame.variables.clear();
+        }
+        if !tells_scopes {
+            for variable in &mut frame.variables {
+                variable.storage = None;
+            }
+        }
+        if !tells_columns {
+            frame.position.column = None;
+        }
         frame
     });
     let told = found.iter().enumerate().map(|(index, seen)| {
-        let twin = right.get(index).filter(|_| right.len() == found.len());
+        let twin = if right.len() == found.len() { right.get(index) } else { None };
         let guess = if index + 1 == found.len() { FrameKind::Function } else { FrameKind::Inline };
         let variables = twin.and_then(|twin| twin.variables.as_deref()).unwrap_or_default();
         frame(seen, twin.and_then(|twin| twin.kind).unwrap_or(guess), variables)
@@ -30,14 +37,14 @@ pub fn stacks(judged: &JudgedAnswer<'_>) -> (Vec<Frame>, Vec<Frame>) {
 }
 
 /// Of several namesakes it keeps one, and if it can, one that is as in `due`.
-fn frame(seen: &AnswerFrame, kind: FrameKind, due: &[AnswerVariable]) -> Frame {
-    let mut listed: Vec<&AnswerVariable> = seen.variables.iter().flatten().collect();
-    let is_due = |seen: &AnswerVariable| {
+fn frame(seen: &ComparedFrame, kind: FrameKind, due: &[ComparedVariable]) -> Frame {
+    let mut listed: Vec<&ComparedVariable> = seen.variables.iter().flatten().collect();
+    let is_due = |seen: &ComparedVariable| {
         due.iter().any(|due| (&due.name, due.state, &due.value) == (&seen.name, seen.state, &seen.value))
     };
     listed.sort_by_key(|variable| (&variable.name, !is_due(variable)));
     listed.dedup_by_key(|variable| &variable.name);
-    let visible = |seen: &AnswerVariable| Visible {
+    let visible = |seen: &ComparedVariable| Visible {
         name: seen.name.clone(),
         state: seen.state,
         storage: seen.storage,
@@ -87,8 +94,9 @@ fn cover(scope: &mut Scope, range: PcRange, listed: &[Visible]) {
         }
         let variable = &mut scope.variables[index];
         variable.in_scope = variable.in_scope.union(&ranges);
-        let location = Location { ranges: ranges.clone(), place: Place::Computed };
-        variable.locations.extend((visible.state == State::Available).then_some(location));
+        if visible.state == State::Available {
+            variable.locations.push(Location { ranges: ranges.clone(), place: Place::Computed });
+        }
     }
 }
 

@@ -65,7 +65,8 @@ impl ConsumerChecker {
             return Err(CampaignError::Other(format!("{tool} reads only {read}; for {format}, use --tool json")));
         }
         let is_changed = |choice: &Choice| choice.of(&case_options.dialect) != choice.values[0];
-        if let Some(choice) = dwarf::NEEDED_TO_RUN.iter().find(|choice| reader.tool.is_debugger() && is_changed(choice))
+        if reader.tool.is_debugger()
+            && let Some(choice) = dwarf::NEEDED_TO_RUN.iter().find(|choice| is_changed(choice))
         {
             return Err(CampaignError::Other(format!(
                 "{tool} runs the file, so {} is {}",
@@ -88,7 +89,7 @@ impl ConsumerChecker {
 
     /// `None` if the format cannot hold the case.
     fn check_in(&self, case: &Case, code: &Code, format: Format) -> Result<Option<Verdict>, CampaignError> {
-        let query_set = QuerySet::set(case, code, format, self.reader.tool)?;
+        let query_set = QuerySet::new(case, code, format, self.reader.tool)?;
         query_set.ok().map(|query_set| self.reader.ask(&query_set)).transpose()
     }
 
@@ -96,23 +97,28 @@ impl ConsumerChecker {
         let cache = SymptomCache::of(case.clone())?;
         let mut verdict = Verdict::default();
         for &format in &self.case_options.formats {
-            let Some(mut own) = self.check_in(case, &cache.code, format)? else {
+            let Some(mut in_format) = self.check_in(case, &cache.code, format)? else {
                 verdict.count(Figure::Inexpressible, 1);
                 continue;
             };
-            for failure in std::mem::take(&mut own.failures) {
+            for failure in std::mem::take(&mut in_format.failures) {
                 let cause = self.cause(&cache, format, &failure.signature)?;
-                own.fail(attribute(failure, format, &cause, &program::features(case, &cache.code)));
+                in_format.fail(attribute(failure, format, &cause, &program::features(case, &cache.code)));
             }
-            verdict.absorb(own);
+            verdict.absorb(in_format);
         }
         Ok(verdict)
     }
 
     /// The fewest settings with which the symptom shows.
-    fn cause(&self, own: &SymptomCache, format: Format, symptom: &Signature) -> Result<Vec<Setting>, CampaignError> {
+    fn cause(
+        &self,
+        failing: &SymptomCache,
+        format: Format,
+        symptom: &Signature,
+    ) -> Result<Vec<Setting>, CampaignError> {
         let shows = |cache: &SymptomCache, some: &[Setting]| self.shows(cache, format, some, symptom);
-        let cause = smallest(&settings(format, &own.case.dialect), &mut |some| shows(own, some))?;
+        let cause = smallest(&settings(format, &failing.case.dialect), &mut |some| shows(failing, some))?;
         // A setting may only supply what this program lacks, such as a range list. The reference program lacks none.
         if cause.len() > 1 && !shows(&self.reference, &[])? && shows(&self.reference, &cause)? {
             return smallest(&cause, &mut |some| shows(&self.reference, some));
@@ -172,8 +178,10 @@ impl Checker for ConsumerChecker {
         let choices = || formats.iter().flat_map(|format| format.choices());
         case.dialect
             .retain(|key, _| choices().any(|choice| choice.key == key.as_str() && !choice.is_beyond_the_standard));
-        for choice in dwarf::NEEDED_TO_RUN.iter().filter(|_| self.reader.tool.is_debugger()) {
-            case.dialect.remove(choice.key);
+        if self.reader.tool.is_debugger() {
+            for choice in dwarf::NEEDED_TO_RUN.iter() {
+                case.dialect.remove(choice.key);
+            }
         }
         let plainest = choices().filter(|choice| choice.is_beyond_the_standard && choice.plainest != choice.values[0]);
         case.dialect.extend(plainest.map(|choice| (choice.key.into(), choice.plainest.into())));

@@ -18,7 +18,7 @@ fn try_faults(seed: Seed, tell: &mut dyn FnMut(Judgement)) {
     let options = GenerateOptions { rare_dialects: false, ..GenerateOptions::everything(seed.size) };
     let case = Case::generate(seed.number, options);
     let Ok(code) = case.compile() else { return };
-    let Ok(Ok(query_set)) = QuerySet::set(&case, &code, seed.format, &Json) else { return };
+    let Ok(Ok(query_set)) = QuerySet::new(&case, &code, seed.format, &Json) else { return };
     let reader = ReaderUnderTest { tool: &Json, command: CommandLine::new("planted"), timeout: Duration::ZERO };
     let fails = |outputs: &[String]| {
         query_set.batches.iter().zip(outputs).any(|(batch, output)| {

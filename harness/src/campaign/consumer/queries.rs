@@ -7,7 +7,8 @@ use crate::format::dwarf::{self, Activation};
 use crate::format::{self, Addressing, Encoded, Format, Inexpressible, TraceFrame, TraceQuery};
 use crate::model::{Frame, Function, FunctionIndex, Pc, Position, ScopeTree, Visible, visible};
 use crate::program::{Case, Code};
-use crate::tools::consumer::{AnswerFrame, AnswerVariable, Consumer};
+use crate::stack::{ComparedFrame, ComparedVariable};
+use crate::tools::consumer::Consumer;
 
 pub struct QuerySet {
     pub file_name: String,
@@ -31,14 +32,14 @@ pub struct Query {
     /// The index of the function that holds the pc.
     pub function: Option<usize>,
     /// The stack, and then any others that are just as right.
-    pub right: Vec<Vec<AnswerFrame>>,
+    pub right: Vec<Vec<ComparedFrame>>,
 }
 
 /// The expected functions with their lookup tables.
 struct ExpectedStacks<'t>(Vec<(&'t Function, FunctionIndex)>);
 
 impl QuerySet {
-    pub fn set(
+    pub fn new(
         case: &Case,
         code: &Code,
         format: Format,
@@ -53,27 +54,21 @@ impl QuerySet {
             Ok(all) => all,
             Err(reason) => return Ok(Err(reason)),
         };
-        let with_slots = tool.is_debugger().then(|| dwarf::tree_with_slots(case, code));
-        let key = ExpectedStacks(
-            with_slots
-                .as_ref()
-                .unwrap_or(&expected)
-                .functions
-                .iter()
-                .map(|function| (function, FunctionIndex::new(function)))
-                .collect(),
-        );
+        let with_slots = if tool.is_debugger() { Some(dwarf::tree_with_slots(case, code)) } else { None };
+        let functions = &with_slots.as_ref().unwrap_or(&expected).functions;
+        let stacks =
+            ExpectedStacks(functions.iter().map(|function| (function, FunctionIndex::new(function))).collect());
         let batches = if tool.takes_traces() {
             vec![QueryBatch::of_traces(traces, tool.names_files())]
         } else if tool.is_debugger() {
-            let queries = dwarf::first_stops(case, code).iter().map(|stack| key.at_stop(stack)).collect();
+            let queries = dwarf::first_stops(case, code).iter().map(|stack| stacks.at_stop(stack)).collect();
             vec![QueryBatch { queries, ..QueryBatch::default() }]
         } else if addressing(&encoded)? == Addressing::Shared {
             // Whether a discarded function's entry covers the gaps between the others is anybody's guess.
             let asks_gaps = settings(format, &case.dialect).iter().all(|setting| setting.key != "dwarf.dead-code");
-            vec![key.whole_file(asks_gaps)]
+            vec![stacks.whole_file(asks_gaps)]
         } else {
-            (0..key.0.len()).map(|function| key.one_function(function)).collect()
+            (0..stacks.0.len()).map(|function| stacks.one_function(function)).collect()
         };
         Ok(Ok(Self { file_name: format!("case.{}", format.extension()), encoded, expected, batches }))
     }
@@ -81,10 +76,10 @@ impl QuerySet {
 
 impl QueryBatch {
     fn of_traces(traces: Vec<TraceQuery>, with_files: bool) -> Self {
-        let frame = |TraceFrame { class, method, kind, file, line }: &TraceFrame| AnswerFrame {
+        let frame = |TraceFrame { class, method, kind, file, line }: &TraceFrame| ComparedFrame {
             function: Some([class, ".", method].concat().into()),
             kind: Some(*kind),
-            position: Position { file: file.clone().filter(|_| with_files), line: *line, column: None },
+            position: Position { file: if with_files { file.clone() } else { None }, line: *line, column: None },
             variables: None,
         };
         let query = |trace: &TraceQuery| {
@@ -107,19 +102,20 @@ impl ExpectedStacks<'_> {
         (0..self.0.len()).filter(move |&index| self.0[index].0.ranges().contains(pc))
     }
 
-    fn stack(&self, function: usize, pc: Pc, running: Option<&Activation>) -> Vec<AnswerFrame> {
+    fn stack(&self, function: usize, pc: Pc, running: Option<&Activation>) -> Vec<ComparedFrame> {
         let (function, index) = &self.0[function];
         let mut stack = Vec::new();
         index.for_each_frame(function, pc, |Frame { function, kind, position, .. }, listed| {
             let variable = |Visible { name, state, place, storage, .. }| {
                 let (state, value) = running.map_or((state, None), |activation| activation.value_at(place));
-                let own =
-                    listed.iter().find(|listed| listed.variable.name == name).filter(|listed| !listed.is_inherited);
-                let is_parameter = own.map(|own| own.variable.parameter);
-                AnswerVariable { name, state, storage, is_parameter, value }
+                let is_parameter = match listed.iter().find(|listed| listed.variable.name == name) {
+                    Some(declared) if !declared.is_inherited => Some(declared.variable.parameter),
+                    _ => None,
+                };
+                ComparedVariable { storage, is_parameter, value, ..ComparedVariable::new(name, state) }
             };
             let variables = Some(visible(listed, pc).into_iter().map(variable).collect());
-            stack.push(AnswerFrame { function: Some(function), kind: Some(kind), position, variables });
+            stack.push(ComparedFrame { function: Some(function), kind: Some(kind), position, variables });
         });
         stack
     }
@@ -131,7 +127,9 @@ impl ExpectedStacks<'_> {
         pcs.dedup();
         let query = |pc| {
             let mut right: Vec<_> = self.holders(pc).map(|function| self.stack(function, pc, None)).collect();
-            right.resize(right.len().max(1), Vec::new());
+            if right.is_empty() {
+                right.push(Vec::new());
+            }
             Query { pc, function: self.holders(pc).next(), right }
         };
         let queries = pcs.into_iter().map(query).filter(|query| asks_gaps || query.function.is_some());
@@ -156,7 +154,7 @@ impl ExpectedStacks<'_> {
     fn at_stop(&self, activations: &[Activation]) -> Query {
         let holder = |activation: &Activation| self.holders(activation.pc).next().expect("code lies in a function");
         let frames = |activation| self.stack(holder(activation), activation.pc, Some(activation));
-        let whole: Vec<AnswerFrame> = activations.iter().rev().flat_map(frames).collect();
+        let whole: Vec<ComparedFrame> = activations.iter().rev().flat_map(frames).collect();
         let top = activations.last().expect("a stop has a frame");
         let (pc, (function, index)) = (top.pc, &self.0[holder(top)]);
         let scopes = index.innermost(pc).into_iter().flat_map(|innermost| function.frames_from(innermost));

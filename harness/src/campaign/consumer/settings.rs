@@ -46,7 +46,11 @@ pub fn smallest<E>(all: &[Setting], fails: &mut impl FnMut(&[Setting]) -> Result
         let mut passing = 0;
         while passing + 1 < open {
             let middle = usize::midpoint(passing, open);
-            *(if fails(&[&all[..middle], &needed].concat())? { &mut open } else { &mut passing }) = middle;
+            if fails(&[&all[..middle], &needed].concat())? {
+                open = middle;
+            } else {
+                passing = middle;
+            }
         }
         open -= 1;
         needed.insert(0, all[open]);

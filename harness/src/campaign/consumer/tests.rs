@@ -1,12 +1,12 @@
 use std::path::Path;
 use std::time::Duration;
 
-use super::judge::{AnswerErrorKind, judge_one};
+use super::judge::judge_one;
 use super::*;
 use crate::campaign::{Campaign, CampaignSummary, FailureKind, FindingFolder};
 use crate::model::{Position, State};
+use crate::stack::{ComparedFrame, ComparedVariable, DifferenceKind};
 use crate::testing::{case_count, installed};
-use crate::tools::consumer::{AnswerFrame, AnswerVariable};
 use crate::tools::process::CommandLine;
 
 const PATIENT: Duration = Duration::from_secs(120);
@@ -59,19 +59,18 @@ fn the_search_finds_each_pair_of_causes_and_nothing_else() {
     assert_eq!(needing(&[]), []);
     for (index, &first) in all.iter().enumerate() {
         assert_eq!(needing(&[first]), [first]);
-        all[index + 1..].iter().for_each(|&second| assert_eq!(needing(&[first, second]), [first, second]));
+        for &second in &all[index + 1..] {
+            assert_eq!(needing(&[first, second]), [first, second]);
+        }
     }
 }
 
-fn frame(function: &str, file: Option<&str>, line: Option<u32>, variables: &[(&str, Option<&str>)]) -> AnswerFrame {
-    let variable = |&(name, value): &(&str, Option<&str>)| AnswerVariable {
-        name: name.into(),
-        storage: None,
-        is_parameter: None,
-        state: if value.is_some() { State::Available } else { State::OptimizedOut },
+fn frame(function: &str, file: Option<&str>, line: Option<u32>, variables: &[(&str, Option<&str>)]) -> ComparedFrame {
+    let variable = |&(name, value): &(&str, Option<&str>)| ComparedVariable {
         value: value.map(String::from),
+        ..ComparedVariable::new(name.into(), if value.is_some() { State::Available } else { State::OptimizedOut })
     };
-    AnswerFrame {
+    ComparedFrame {
         function: Some(function.into()),
         kind: None,
         position: Position { file: file.map(Into::into), line, column: None },
@@ -83,28 +82,28 @@ fn frame(function: &str, file: Option<&str>, line: Option<u32>, variables: &[(&s
 fn spelling_never_counts_and_each_fault_has_its_symptom() {
     let at = |file: &str, line, variables: &[_]| frame("f", Some(file), Some(line), variables);
     let due = [("x", Some("1")), ("y", None)];
-    let symptoms = |right: &[AnswerFrame], found: &[AnswerFrame]| -> Vec<AnswerErrorKind> {
-        judge_one(&[right.to_vec()], found, false).faults.iter().map(|fault| fault.symptom).collect()
+    let symptoms = |right: &[ComparedFrame], found: &[ComparedFrame]| -> Vec<DifferenceKind> {
+        judge_one(&[right.to_vec()], found, false).faults.iter().map(|fault| fault.kind).collect()
     };
     let (right, symbol) = ([at("lib/a.c", 4, &due)], frame("_start", None, None, &[]));
     for (found, expected) in [
         (vec![at("/build/./lib/a.c", 4, &due), symbol.clone()], &[][..]),
         (vec![at("lib\\a.c", 4, &[("x", Some("9")), due[0], due[1]])], &[]),
         (vec![at("a.c", 4, &due)], &[]),
-        (vec![at("other/a.c", 4, &due)], &[AnswerErrorKind::WrongFile]),
-        (vec![at("lib/aa.c", 5, &due)], &[AnswerErrorKind::WrongFile]),
-        (vec![at("a.c", 5, &due[..1])], &[AnswerErrorKind::WrongLine, AnswerErrorKind::MissingVariable]),
-        (vec![at("a.c", 4, &[due[0], due[1], ("z", None)])], &[AnswerErrorKind::VariableNotInScope]),
-        (vec![at("a.c", 4, &[due[0], ("y", Some("0"))])], &[AnswerErrorKind::WrongState]),
-        (vec![at("a.c", 4, &[("x", Some("2")), due[1]])], &[AnswerErrorKind::WrongValue]),
-        (vec![frame("g", Some("a.c"), Some(4), &[])], &[AnswerErrorKind::WrongFunction]),
-        (vec![frame("f", None, None, &[])], &[AnswerErrorKind::MissingFrame]),
-        (vec![right[0].clone(); 2], &[AnswerErrorKind::ExtraFrame]),
+        (vec![at("other/a.c", 4, &due)], &[DifferenceKind::WrongFile]),
+        (vec![at("lib/aa.c", 5, &due)], &[DifferenceKind::WrongFile]),
+        (vec![at("a.c", 5, &due[..1])], &[DifferenceKind::WrongLine, DifferenceKind::MissingVariable]),
+        (vec![at("a.c", 4, &[due[0], due[1], ("z", None)])], &[DifferenceKind::VariableNotInScope]),
+        (vec![at("a.c", 4, &[due[0], ("y", Some("0"))])], &[DifferenceKind::WrongState]),
+        (vec![at("a.c", 4, &[("x", Some("2")), due[1]])], &[DifferenceKind::WrongValue]),
+        (vec![frame("g", Some("a.c"), Some(4), &[])], &[DifferenceKind::WrongFunction]),
+        (vec![frame("f", None, None, &[])], &[DifferenceKind::MissingFrame]),
+        (vec![right[0].clone(); 2], &[DifferenceKind::ExtraFrame]),
     ] {
         assert_eq!(symptoms(&right, &found), expected, "{found:?}");
     }
     assert_eq!(symptoms(&[], &[symbol]), []);
-    assert_eq!(symptoms(&[], &right), [AnswerErrorKind::ExtraFrame]);
+    assert_eq!(symptoms(&[], &right), [DifferenceKind::ExtraFrame]);
 }
 
 #[test]

@@ -11,6 +11,10 @@
 use strum::IntoStaticStr;
 
 use crate::model::{Name, Pc, Position};
+use crate::stack::{Leeway, PathRule, Tolerance};
+
+/// A debugger may show a source file from any folder, and may know of one where the file names none.
+const TOLERANCE: Tolerance = Tolerance { paths: PathRule::FileName, file: Leeway::ExpectedMayOmit, ..Tolerance::NONE };
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DisplayedFrame {
@@ -83,30 +87,30 @@ impl DisplayedFrame {
             if depth == 0 && is_in_identifier(letter) { letter } else { ' ' }
         };
         let words: String = self.name.chars().map(outside).collect();
-        identifier(function).is_none_or(|word| words.split(' ').any(|own| own == word))
+        identifier(function).is_none_or(|word| words.split(' ').any(|displayed| displayed == word))
     }
 }
 
 /// A debugger may show the linkage name, which is another for a constructor that is inherited.
 fn has_name(displayed: &DisplayedFrame, frame: &FileFrame) -> bool {
-    let is_linkage_name =
-        displayed.name.contains("::") && frame.positions.first().is_some_and(|own| own.line == Some(displayed.line));
+    let is_linkage_name = displayed.name.contains("::")
+        && frame.positions.first().is_some_and(|position| position.line == Some(displayed.line));
     displayed.has_name(&frame.function)
         || frame.symbol.as_deref().is_some_and(|symbol| displayed.name == symbol)
         || is_linkage_name
 }
 
 fn position_fault(displayed: &DisplayedFrame, frame: &FileFrame) -> Option<FrameFault> {
-    let base = |path: &str| path.rsplit('/').next().map(String::from);
-    let has_file =
-        |own: &Position| own.file.as_deref().is_none_or(|file| base(file) == displayed.path.as_deref().and_then(base));
-    let mut on_line = frame.positions.iter().filter(|own| own.line == Some(displayed.line)).peekable();
-    if frame.positions.first().is_none_or(|own| own.line.is_none()) {
-        None
-    } else if on_line.peek().is_none() {
+    // Where the file gives no line, any position will do.
+    frame.positions.first()?.line?;
+    let found = Position { file: displayed.path.as_deref().map(Name::from), line: Some(displayed.line), column: None };
+    let mut on_line = frame.positions.iter().filter(|expected| TOLERANCE.accepts_line(expected, &found)).peekable();
+    if on_line.peek().is_none() {
         Some(FrameFault::WrongLine)
+    } else if on_line.any(|expected| TOLERANCE.accepts_file(expected, &found)) {
+        None
     } else {
-        (!on_line.any(has_file)).then_some(FrameFault::WrongFile)
+        Some(FrameFault::WrongFile)
     }
 }
 
@@ -115,7 +119,7 @@ pub fn match_frames(file: &[FileFrame], displayed: &[DisplayedFrame]) -> FrameMa
     let may_be_hidden = file.iter().take_while(|frame| frame.may_be_hidden).count();
     let readings = (0..=may_be_hidden).map(|hidden| match_from(hidden, file, displayed));
     // Of equally good readings, the one that hides least.
-    let quality = |own: &FrameMatch| (own.difference.is_none(), own.pairs.last().map(|(frame, _)| *frame));
+    let quality = |reading: &FrameMatch| (reading.difference.is_none(), reading.pairs.last().map(|(frame, _)| *frame));
     readings.rev().max_by_key(quality).unwrap_or_default()
 }
 
@@ -123,25 +127,25 @@ fn match_from(hidden: usize, file: &[FileFrame], displayed: &[DisplayedFrame]) -
     let (mut found, mut next) = (FrameMatch::default(), 0);
     for (index, frame) in file.iter().enumerate().skip(hidden) {
         // A debugger may give a caller the last byte of its call.
-        let has_pc = |own: &DisplayedFrame| {
-            own.pc.zip(frame.pc).is_none_or(|(own, pc)| own == pc || own.0.wrapping_add(1) == pc.0)
+        let has_pc = |shown: &DisplayedFrame| {
+            shown.pc.zip(frame.pc).is_none_or(|(shown_pc, pc)| shown_pc == pc || shown_pc.0.wrapping_add(1) == pc.0)
         };
-        while index > 0 && displayed.get(next).is_some_and(|own| own.may_be_rebuilt && !has_pc(own)) {
+        while index > 0 && displayed.get(next).is_some_and(|shown| shown.may_be_rebuilt && !has_pc(shown)) {
             next += 1;
         }
-        let is_frame = |own: &DisplayedFrame| has_name(own, frame) && has_pc(own);
+        let is_frame = |shown: &DisplayedFrame| has_name(shown, frame) && has_pc(shown);
         let fault = match displayed.get(next) {
-            Some(own) if is_frame(own) => {
+            Some(shown) if is_frame(shown) => {
                 found.pairs.push((index, next));
                 next += 1;
-                let misplaced = position_fault(own, frame).map(|fault| FrameDifference { fault, frame: index });
+                let misplaced = position_fault(shown, frame).map(|fault| FrameDifference { fault, frame: index });
                 found.difference = found.difference.or(misplaced);
                 continue;
             }
             Some(_) if displayed[next + 1..].iter().any(is_frame) => FrameFault::ExtraFrame,
-            Some(own) if has_name(own, frame) => FrameFault::WrongPc,
-            Some(own) if file.get(index + 1).is_some_and(|outer| has_name(own, outer)) => FrameFault::MissingFrame,
-            Some(own) if position_fault(own, frame).is_none() && has_pc(own) => FrameFault::WrongFunction,
+            Some(shown) if has_name(shown, frame) => FrameFault::WrongPc,
+            Some(shown) if file.get(index + 1).is_some_and(|outer| has_name(shown, outer)) => FrameFault::MissingFrame,
+            Some(shown) if position_fault(shown, frame).is_none() && has_pc(shown) => FrameFault::WrongFunction,
             _ => FrameFault::MissingFrame,
         };
         return FrameMatch { difference: Some(FrameDifference { fault, frame: index }), ..found };

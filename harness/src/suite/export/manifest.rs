@@ -23,7 +23,7 @@ pub struct Exported {
     pub format: &'static str,
     /// As text, since many JSON readers round numbers above 2^53.
     pub seed: Option<String>,
-    pub truth: &'static str,
+    pub truth: AnswerSource,
     pub file: String,
     pub companions: Vec<String>,
     pub expected: Vec<Answers>,
@@ -32,6 +32,15 @@ pub struct Exported {
     pub extras: Vec<String>,
     pub features: Vec<&'static str>,
     pub dialect: Dialect,
+}
+
+/// Where a case's expected answers come from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum AnswerSource {
+    #[default]
+    Program,
+    Golden,
 }
 
 /// One file of answers. It has a function only where pcs count from each function's start.

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use self::manifest::{Exported, LeftOut, Manifest};
+use self::manifest::{AnswerSource, Exported, LeftOut, Manifest};
 use self::real::Files;
 use super::conformance::seed_name;
 use super::corpus::{self, Corpus, CorpusCase};
@@ -158,7 +158,7 @@ impl CaseFolder<'_> {
         let real = real::gather(&input)?;
         self.write_all(real.files)?;
         Ok(Exported {
-            truth: "golden",
+            truth: AnswerSource::Golden,
             file: self.path_of(&real.name),
             companions: self.write_all(real.companions)?,
             ..self.expectations(&golden.tree, real.addressing, &text)?
@@ -175,7 +175,7 @@ impl CaseFolder<'_> {
         let mut dialect = case.dialect.clone();
         dialect.retain(|key, _| self.format.choices().any(|choice| choice.key == key.as_str()));
         Ok(Exported {
-            truth: "program",
+            truth: AnswerSource::Program,
             file: self.write(&format!("{STEM}.{}", self.format.extension()), &encoded.bytes)?,
             companions: self.write_all(
                 encoded.companions.into_iter().map(|(name, bytes)| (name.as_str().into(), bytes)).collect(),
@@ -234,5 +234,8 @@ fn defect(file: &CaseFile, format: Format) -> Option<&str> {
         Claim::Finding(rule) if is_asked_for || is_error(rule) => Some(rule.as_str()),
         _ => None,
     });
-    expected.or(is_asked_for.then_some("its dialect asks for a defect"))
+    match expected {
+        None if is_asked_for => Some("its dialect asks for a defect"),
+        rule => rule,
+    }
 }

@@ -8,6 +8,7 @@ use crate::container::{Companions, Source};
 use crate::format::{self, Addressing, Want};
 use crate::input::{self, Error, Input, InputOptions};
 use crate::suite::corpus;
+use crate::text::path::file_name;
 
 /// Contents by relative path.
 pub(super) type Files = Vec<(String, Vec<u8>)>;
@@ -50,7 +51,8 @@ struct RecordingCompanions<'a> {
 impl Companions for RecordingCompanions<'_> {
     fn find(&self, path: &str) -> Vec<&[u8]> {
         let candidates = self.disk.find(path);
-        let name = path.rsplit(['/', '\\', ':']).next().unwrap_or(path);
+        // A drive's letter may stand right before the name.
+        let name = file_name(path).rsplit(':').next().unwrap_or(path);
         if let (Some(likeliest), Ok(mut found)) = (candidates.first(), self.found.lock()) {
             found.entry(name.into()).or_insert_with(|| likeliest.to_vec());
         }

@@ -1,5 +1,6 @@
 use serde_json::Value;
 
+use super::manifest::AnswerSource;
 use super::*;
 use crate::format::{Lookup, Selector, Want};
 use crate::input::{Input, InputOptions};
@@ -44,7 +45,7 @@ fn at_prints_each_expected_line_for_the_exported_files() {
         assert!(others.all(|path| out.path().join(path).is_file()), "{}", case.file);
     }
     assert!(Format::all().all(|format| manifest.cases.iter().any(|case| case.format == format.name())));
-    assert!(manifest.cases.iter().any(|case| case.truth == "golden"));
+    assert!(manifest.cases.iter().any(|case| case.truth == AnswerSource::Golden));
     assert!(manifest.cases.iter().any(|case| !case.companions.is_empty()));
     assert!(manifest.cases.iter().any(|case| !case.extras.is_empty()));
     assert!(manifest.cases.iter().all(|case| !case.name.contains("malformed/")));

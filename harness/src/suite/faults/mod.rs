@@ -65,9 +65,11 @@ impl Conformance {
     pub fn plant_faults(&self, judges: &[&Judge], progress: impl Fn() + Sync) -> FaultSummary {
         let per_thread = self.seeds().fold(FaultSummary::default, |mut summary, number| {
             let case = Case::generate(number, GenerateOptions::everything(self.size));
-            for code in case.compile().iter() {
+            if let Ok(code) = case.compile() {
                 for &format in &self.formats {
-                    format.plan(&case, code).iter().for_each(|plan| summary.try_round_trip(number, format, plan));
+                    if let Ok(plan) = format.plan(&case, &code) {
+                        summary.try_round_trip(number, format, &plan);
+                    }
                 }
             }
             let format = self.formats[(number % self.formats.len() as u64) as usize];
@@ -109,9 +111,11 @@ impl FaultSummary {
     }
 
     fn note(&mut self, seed: u64, format: Format, Judgement { judge, fault, must_fail, has_failed }: Judgement) {
-        let is_right = must_fail == has_failed;
-        let catch =
-            CatchCount { planted: 1, caught: is_right.into(), first_missed: (!is_right).then_some((seed, format)) };
+        let catch = if must_fail == has_failed {
+            CatchCount { planted: 1, caught: 1, first_missed: None }
+        } else {
+            CatchCount { planted: 1, caught: 0, first_missed: Some((seed, format)) }
+        };
         self.add((if must_fail { fault } else { HARMLESS }, judge), catch);
     }
 
@@ -123,7 +127,9 @@ impl FaultSummary {
     }
 
     fn merge(mut self, other: Self) -> Self {
-        other.catches.into_iter().for_each(|(key, catch)| self.add(key, catch));
+        for (key, catch) in other.catches {
+            self.add(key, catch);
+        }
         self.unsound.extend(other.unsound);
         self
     }

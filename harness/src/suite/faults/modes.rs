@@ -47,9 +47,9 @@ impl StackFacts {
         let mut facts = Self::default();
         for function in &tree.functions {
             let index = FunctionIndex::new(function);
-            facts
-                .declared
-                .extend(function.variables().map(|own| (function.qualified_name(), own.name.clone(), own.storage)));
+            for variable in function.variables() {
+                facts.declared.insert((function.qualified_name(), variable.name.clone(), variable.storage));
+            }
             for pc in function.boundaries() {
                 let scopes: Vec<_> = index.innermost(pc).into_iter().flat_map(|id| function.frames_from(id)).collect();
                 let (mut path, mut file, mut line) = (CallPath::new(), function.container.clone(), None);
@@ -78,8 +78,8 @@ impl StackFacts {
 
     /// `None` where either verdict would do.
     fn has_leak(&self, golden: &Self) -> Option<bool> {
-        let is_wider = |(own, due): (&BTreeSet<u32>, &BTreeSet<u32>)| {
-            !own.is_empty() && !due.is_empty() && (own.first() < due.first() || own.last() > due.last())
+        let is_wider = |(lines, due): (&BTreeSet<u32>, &BTreeSet<u32>)| {
+            !lines.is_empty() && !due.is_empty() && (lines.first() < due.first() || lines.last() > due.last())
         };
         if !self.is_like(golden)
             || (self.frames == golden.frames && self.variables.values().zip(golden.variables.values()).any(is_wider))
@@ -98,7 +98,8 @@ impl StackFacts {
             deeper
                 .any(|rest| matches!(rest, [first, .., last] if first.line == call.line && last.callee == call.callee))
         };
-        let is_inlined = |name: &Name| golden.frames.keys().any(|path| path[1..].iter().any(|own| own.callee == *name));
+        let is_inlined =
+            |name: &Name| golden.frames.keys().any(|path| path[1..].iter().any(|call| call.callee == *name));
         let new_calls = self.frames.keys().filter(|path| !golden.frames.contains_key(*path));
         let outermost = new_calls
             .filter_map(|path| path.split_last())
@@ -148,7 +149,9 @@ fn try_faults(seed: Seed, tell: &mut dyn FnMut(Judgement)) {
             (BLOCK_LINES, has_leak, differs || !compare::leaks(&golden, &tree).is_empty()),
             (ALLOW_MISSING, facts.has_lie(&due), !compare::allow_missing(&golden, &tree).0.is_empty()),
         ] {
-            must_fail.into_iter().for_each(|must_fail| tell(Judgement { judge, fault, must_fail, has_failed }));
+            if let Some(must_fail) = must_fail {
+                tell(Judgement { judge, fault, must_fail, has_failed });
+            }
         }
     }
 }

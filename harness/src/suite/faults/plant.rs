@@ -1,6 +1,6 @@
 //! The faults that `conformance --faults` plants: mistakes that compilers make, as edits of a scope tree.
 
-use crate::model::{Function, Location, Pc, PcRange, RangeSet, ScopeId, ScopeKind, ScopeTree};
+use crate::model::{Function, Location, Pc, PcRange, RangeSet, ScopeId, ScopeKind, ScopeTree, Variable};
 
 /// How many places are tried in one case before it counts as having none for a fault.
 const MAX_TRIED_SITES: usize = 8;
@@ -45,8 +45,10 @@ impl Fault {
 
 /// The calling frame, if `id` is an inlined call that has code.
 fn caller(function: &Function, id: ScopeId) -> Option<ScopeId> {
-    let parent = function[id].parent.filter(|_| function[id].is_frame() && !function[id].ranges.is_empty())?;
-    Some(function.frame_of(parent))
+    if !function[id].is_frame() || function[id].ranges.is_empty() {
+        return None;
+    }
+    Some(function.frame_of(function[id].parent?))
 }
 
 fn shift_call_line(function: &mut Function, id: ScopeId) -> Option<()> {
@@ -71,10 +73,16 @@ fn cut(function: &mut Function, id: ScopeId, lost: &RangeSet) {
         let scope = &mut function[inner];
         scope.ranges = scope.ranges.difference(lost);
         for variable in &mut scope.variables {
-            variable.in_scope = variable.in_scope.difference(lost);
-            variable.locations.iter_mut().for_each(|location| location.ranges = location.ranges.difference(lost));
+            cut_variable(variable, lost);
             variable.merge_locations();
         }
+    }
+}
+
+fn cut_variable(variable: &mut Variable, lost: &RangeSet) {
+    variable.in_scope = variable.in_scope.difference(lost);
+    for location in &mut variable.locations {
+        location.ranges = location.ranges.difference(lost);
     }
 }
 
@@ -84,8 +92,7 @@ fn shorten_range(function: &mut Function, id: ScopeId) -> Option<()> {
     if id == ScopeId::ROOT {
         // Where nothing is inlined, the ranges that can be wrong are the variables'.
         let variable = function[id].variables.iter_mut().rfind(|variable| variable.in_scope.len() > 1)?;
-        variable.in_scope = variable.in_scope.difference(&last);
-        variable.locations.iter_mut().for_each(|location| location.ranges = location.ranges.difference(&last));
+        cut_variable(variable, &last);
     } else {
         cut(function, id, &last);
     }
@@ -93,8 +100,10 @@ fn shorten_range(function: &mut Function, id: ScopeId) -> Option<()> {
 }
 
 fn swap_with_caller(function: &mut Function, id: ScopeId) -> Option<()> {
-    let outer = caller(function, id)
-        .filter(|&outer| function[outer].kind == ScopeKind::Inline && function[id].kind == ScopeKind::Inline)?;
+    let outer = caller(function, id)?;
+    if function[outer].kind != ScopeKind::Inline || function[id].kind != ScopeKind::Inline {
+        return None;
+    }
     let name = function[outer].name.clone();
     function[outer].name = std::mem::replace(&mut function[id].name, name);
     Some(())

@@ -1,9 +1,10 @@
 //! Questions the converters of crash pipelines, which turn DWARF into a smaller format. What is judged is the file that they make.
 
-use super::answer::{AnswerFrame, MalformedAnswer, ParsedAnswer, paragraphs, parse_pc};
+use super::answer::{MalformedAnswer, ParsedAnswer, paragraphs, parse_pc};
 use super::definition::{Consumer, Request};
 use crate::format::{Format, codeview, dwarf};
 use crate::model::{Frame, Pc};
+use crate::stack::ComparedFrame;
 
 /// Its file is read by scopesmith.
 pub struct DumpSyms;
@@ -53,10 +54,10 @@ impl Consumer for DumpSyms {
                 .iter()
                 .find(|function| function.ranges().contains(offset))
                 .map(|function| function.view(offset));
-            let frame = |Frame { function, position, .. }| AnswerFrame {
+            let frame = |Frame { function, position, .. }| ComparedFrame {
                 function: Some(function),
                 position,
-                ..AnswerFrame::default()
+                ..ComparedFrame::default()
             };
             ParsedAnswer { pc, frames: stack.into_iter().flatten().map(frame).collect(), text: stdout }
         };
@@ -98,7 +99,7 @@ impl Consumer for GsymUtil {
         let frame = |line: &str| {
             let (function, place) = line.trim_end_matches(" [inlined]").split_once(" @ ").unwrap_or((line, ""));
             let (file, number) = place.rsplit_once(':').unwrap_or_default();
-            AnswerFrame::spelled(function.split(" + ").next().unwrap_or(function), file, number, "")
+            ComparedFrame::spelled(function.split(" + ").next().unwrap_or(function), file, number, "")
         };
         let answer = |text: &'o str| {
             let (pc, rest) = head(text)?;

@@ -1,8 +1,9 @@
 //! Stops gdb at each probe, and reads its full backtrace.
 
-use super::answer::{AnswerFrame, AnswerVariable, MalformedAnswer, ParsedAnswer, paragraphs, parse_pc};
+use super::answer::{MalformedAnswer, ParsedAnswer, paragraphs, parse_pc};
 use super::definition::{Consumer, Request};
 use crate::model::Pc;
+use crate::stack::{ComparedFrame, ComparedVariable};
 
 /// These go on the command line, where one that a build of gdb lacks does no harm. In a script it would end the run.
 const SETTINGS: [&str; 6] = [
@@ -65,7 +66,7 @@ fn answer(text: &str) -> Result<ParsedAnswer<'_>, MalformedAnswer> {
 }
 
 /// `#1  name (a=1, b=<optimized out>) at file:line`, and a line `name = value` for each local.
-fn frame(text: &str) -> Option<AnswerFrame> {
+fn frame(text: &str) -> Option<ComparedFrame> {
     let mut lines = text.lines();
     let (function, rest) = lines.next()?.split_once(' ')?.1.trim_start().split_once(" (")?;
     let (arguments, place) = rest.rsplit_once(')')?;
@@ -80,12 +81,12 @@ fn frame(text: &str) -> Option<AnswerFrame> {
     let arguments = arguments.filter_map(|argument| argument.trim_start().split_once('='));
     let variable = |(name, value), is_parameter| {
         let value = without_declaration(value).trim_start_matches("<synthetic pointer>: ");
-        AnswerVariable::printed(name, value, value == "<optimized out>", Some(is_parameter))
+        ComparedVariable::printed(name, value, value == "<optimized out>", Some(is_parameter))
     };
     let variables = Some(
         locals.map(|local| variable(local, false)).chain(arguments.map(|argument| variable(argument, true))).collect(),
     );
-    Some(AnswerFrame { variables, ..AnswerFrame::spelled(function, file, line, "") })
+    Some(ComparedFrame { variables, ..ComparedFrame::spelled(function, file, line, "") })
 }
 
 /// Where variables share a name, gdb 18 adds `<FILE:LINE>` or `<FILE:LINE, shadowed>` to each one's value.

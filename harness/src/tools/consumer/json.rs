@@ -3,10 +3,11 @@
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use super::answer::{AnswerFrame, AnswerVariable, MalformedAnswer, ParsedAnswer};
+use super::answer::{MalformedAnswer, ParsedAnswer};
 use super::definition::{Consumer, Request};
 use crate::format::Format;
 use crate::model::{FrameKind, Name, Pc, Position, State, Storage};
+use crate::stack::{ComparedFrame, ComparedVariable, without_cold_suffix};
 
 // Unknown fields are refused, since a misspelt one would count as one that the reader does not answer.
 // Those with `_` in front are fields of `at --json` that are not judged.
@@ -43,7 +44,7 @@ struct JsonVariable {
     storage: Option<Storage>,
 }
 
-type IsGiven = fn(&AnswerFrame) -> bool;
+type IsGiven = fn(&ComparedFrame) -> bool;
 /// A reader answers each of these for every frame, or for none.
 const OPTIONAL_FIELDS: [(&str, IsGiven); 2] =
     [("kind", |frame| frame.kind.is_some()), ("variables", |frame| frame.variables.is_some())];
@@ -72,8 +73,10 @@ impl Consumer for Json {
     }
 
     fn arguments(&self, request: &Request<'_>) -> Vec<String> {
-        let function = request.function.into_iter().flat_map(|function| ["--function", function]);
-        [request.file].into_iter().chain(function).map(String::from).collect()
+        match request.function {
+            Some(function) => vec![request.file.into(), "--function".into(), function.into()],
+            None => vec![request.file.into()],
+        }
     }
 
     fn answers<'o>(&self, stdout: &'o str, _: &[Pc]) -> Result<Vec<ParsedAnswer<'o>>, MalformedAnswer> {
@@ -97,24 +100,21 @@ fn answer(text: &str) -> Result<ParsedAnswer<'_>, MalformedAnswer> {
     let JsonAnswer { pc, frames, .. } = serde_json::from_str(text).map_err(|error| nonsense(&error))?;
     for variables in frames.iter().filter_map(|frame| frame.variables.as_ref()) {
         let mut states = rustc_hash::FxHashMap::default();
-        if let Some(twice) = variables.iter().find(|own| *states.entry(&own.name).or_insert(own.state) != own.state) {
-            return Err(nonsense(&format_args!("{} has two states", twice.name)));
+        for JsonVariable { name, state, .. } in variables {
+            if *states.entry(name).or_insert(state) != state {
+                return Err(nonsense(&format_args!("{name} has two states")));
+            }
         }
     }
-    Ok(ParsedAnswer { pc: Pc(pc), frames: frames.into_iter().map(AnswerFrame::from).collect(), text })
+    Ok(ParsedAnswer { pc: Pc(pc), frames: frames.into_iter().map(ComparedFrame::from).collect(), text })
 }
 
-impl From<JsonFrame> for AnswerFrame {
+impl From<JsonFrame> for ComparedFrame {
     fn from(JsonFrame { function, kind, file, line, column, variables, .. }: JsonFrame) -> Self {
-        let seen = |JsonVariable { name, state, storage }| AnswerVariable {
-            name,
-            state,
-            storage,
-            is_parameter: None,
-            value: None,
-        };
-        let variables = variables.map(|variables| variables.into_iter().map(seen).collect());
-        let function = function.map(|name| name.strip_suffix(".cold").map_or(name.clone(), Name::from));
+        let variable =
+            |JsonVariable { name, state, storage }| ComparedVariable { storage, ..ComparedVariable::new(name, state) };
+        let variables = variables.map(|variables| variables.into_iter().map(variable).collect());
+        let function = function.map(|name| without_cold_suffix(&name).into());
         Self { function, kind, position: Position { file, line, column }, variables }
     }
 }

@@ -1,10 +1,11 @@
 //! Stops lldb at each probe, and reads its backtrace and each frame's variables.
 
-use super::answer::{AnswerFrame, AnswerVariable, MalformedAnswer, ParsedAnswer, paragraphs, parse_pc};
+use super::answer::{MalformedAnswer, ParsedAnswer, paragraphs, parse_pc};
 use super::definition::{Consumer, Request};
 use super::lldb_lookup::LldbLookup;
 use crate::format::Format;
 use crate::model::Pc;
+use crate::stack::{ComparedFrame, ComparedVariable};
 
 const SETTINGS: &str = r#"settings set target.disable-aslr false
 settings set stop-line-count-before 0
@@ -65,9 +66,9 @@ impl Consumer for Lldb {
 fn answer(stop: &str) -> Result<ParsedAnswer<'_>, MalformedAnswer> {
     let text = stop.split("(lldb) continue").next().unwrap_or(stop);
     let (_, commands) = paragraphs(text, |line| line.starts_with(PROMPT));
-    let listed: Vec<(usize, Pc, AnswerFrame)> = frames(commands[0]).collect::<Result<_, _>>()?;
+    let listed: Vec<(usize, Pc, ComparedFrame)> = frames(commands[0]).collect::<Result<_, _>>()?;
     let pc = listed.first().ok_or_else(|| MalformedAnswer::new("a backtrace", text))?.1;
-    let mut stack: Vec<AnswerFrame> = listed.into_iter().map(|(_, _, frame)| frame).collect();
+    let mut stack: Vec<ComparedFrame> = listed.into_iter().map(|(_, _, frame)| frame).collect();
     for [select, variables] in commands[1..].as_chunks().0 {
         if let Some((index, ..)) = frames(select).next().transpose()?
             && let Some(frame) = stack.get_mut(index)
@@ -78,21 +79,21 @@ fn answer(stop: &str) -> Result<ParsedAnswer<'_>, MalformedAnswer> {
     Ok(ParsedAnswer { pc, frames: stack, text })
 }
 
-fn frames(text: &str) -> impl Iterator<Item = Result<(usize, Pc, AnswerFrame), MalformedAnswer>> {
+fn frames(text: &str) -> impl Iterator<Item = Result<(usize, Pc, ComparedFrame), MalformedAnswer>> {
     let frame = |fields: &str| {
         let [index, pc, function, file, line, column] = fields.split('|').collect::<Vec<_>>()[..] else { return None };
         // lldb 18 to 20 put the physical function in front.
         let function = function.rsplit(" [inlined] ").next()?;
-        Some((index.parse().ok()?, parse_pc(pc)?, AnswerFrame::spelled(function, file, line, column)))
+        Some((index.parse().ok()?, parse_pc(pc)?, ComparedFrame::spelled(function, file, line, column)))
     };
     let lines = text.lines().filter_map(|line| Some(line.split_once(FRAME)?.1));
     lines.map(move |fields| frame(fields).ok_or_else(|| MalformedAnswer::new("a frame", fields)))
 }
 
 /// `ARG: (type) name = value`, or the same with `LOCAL`.
-fn variable(line: &str) -> Option<AnswerVariable> {
+fn variable(line: &str) -> Option<ComparedVariable> {
     let (scope, rest) = line.split_once('(').filter(|(scope, _)| scope.is_empty() || scope.ends_with(": "))?;
-    let is_parameter = (!scope.is_empty()).then(|| scope.trim() == "ARG:");
+    let is_parameter = if scope.is_empty() { None } else { Some(scope.trim() == "ARG:") };
     let (name, value) = rest.split_once(") ")?.1.split_once(" = ")?;
-    Some(AnswerVariable::printed(name, value, OPTIMIZED_OUT.iter().any(|words| value.contains(words)), is_parameter))
+    Some(ComparedVariable::printed(name, value, OPTIMIZED_OUT.iter().any(|words| value.contains(words)), is_parameter))
 }

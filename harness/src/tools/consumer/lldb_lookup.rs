@@ -1,9 +1,10 @@
 //! Asks lldb about addresses without running anything, as is needed for a Windows program on another system.
 
-use super::answer::{AnswerFrame, MalformedAnswer, ParsedAnswer, paragraphs, parse_pc};
+use super::answer::{MalformedAnswer, ParsedAnswer, paragraphs, parse_pc};
 use super::definition::{Consumer, Request};
 use crate::format::Format;
 use crate::model::Pc;
+use crate::stack::ComparedFrame;
 
 const LOOKUP: &str = "image lookup --address ";
 const PROMPT: &str = "(lldb) ";
@@ -52,12 +53,14 @@ impl Consumer for LldbLookup {
 }
 
 /// ``case.exe`main + 9 [inlined] leaf + 2 at a.c:4:7``
-fn frame(line: &str) -> Option<AnswerFrame> {
+fn frame(line: &str) -> Option<ComparedFrame> {
     let (functions, place) = line.split_once('`').map(|(_, rest)| rest.split_once(" at ").unwrap_or((rest, "")))?;
     let function = functions.rsplit(" [inlined] ").next()?.split([' ', '(']).next()?;
-    // Without a file, the line comes first.
-    let no_file = place.trim().parse::<u32>().is_ok().then_some("");
-    let mut fields = no_file.into_iter().chain(place.trim().split(':'));
+    // Without a file, the line stands alone.
+    if place.trim().parse::<u32>().is_ok() {
+        return Some(ComparedFrame::spelled(function, "", place.trim(), ""));
+    }
+    let mut fields = place.trim().split(':');
     let [file, line, column] = std::array::from_fn(|_| fields.next().unwrap_or_default());
-    Some(AnswerFrame::spelled(function, file, line, column))
+    Some(ComparedFrame::spelled(function, file, line, column))
 }

@@ -14,7 +14,7 @@ mod tests;
 
 use std::ffi::OsString;
 
-pub use self::answer::{AnswerFrame, AnswerVariable, ParsedAnswer};
+pub use self::answer::ParsedAnswer;
 pub use self::definition::{Consumer, Request};
 
 pub static ALL: &[&dyn Consumer] = &[

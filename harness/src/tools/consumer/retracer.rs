@@ -1,9 +1,10 @@
 //! Questions retracers, which take a mapping and a file of stack traces, and print the traces as the source has them.
 
-use super::answer::{AnswerFrame, MalformedAnswer, ParsedAnswer, paragraphs, parse_pc};
+use super::answer::{MalformedAnswer, ParsedAnswer, paragraphs, parse_pc};
 use super::definition::{Consumer, Request};
 use crate::format::{Format, TraceQuery};
 use crate::model::Pc;
+use crate::stack::ComparedFrame;
 
 pub struct RetraceTool {
     name: &'static str,
@@ -92,9 +93,9 @@ impl RetraceTool {
         Ok(ParsedAnswer { pc, frames, text })
     }
 
-    fn frame(&self, line: &str) -> Option<AnswerFrame> {
+    fn frame(&self, line: &str) -> Option<ComparedFrame> {
         let (function, place) = line.strip_prefix("at ")?.strip_suffix(')')?.split_once('(')?;
         let (file, line) = place.rsplit_once(':').unwrap_or((place, ""));
-        Some(AnswerFrame::spelled(function, if self.names_files() { file } else { "" }, line, ""))
+        Some(ComparedFrame::spelled(function, if self.names_files() { file } else { "" }, line, ""))
     }
 }

@@ -1,9 +1,10 @@
 //! Questions addr2line and its kin, which print an address, then two lines for each frame.
 
-use super::answer::{AnswerFrame, MalformedAnswer, ParsedAnswer, paragraphs, parse_pc};
+use super::answer::{MalformedAnswer, ParsedAnswer, paragraphs, parse_pc};
 use super::definition::{Consumer, Request};
 use crate::format::{Format, codeview};
 use crate::model::Pc;
+use crate::stack::ComparedFrame;
 
 pub struct Symbolizer {
     name: &'static str,
@@ -58,7 +59,7 @@ impl Consumer for Symbolizer {
     }
 
     fn arguments(&self, request: &Request<'_>) -> Vec<String> {
-        let file = request.companion.filter(|_| self.takes_pdb).unwrap_or(request.file);
+        let file = if self.takes_pdb { request.companion.unwrap_or(request.file) } else { request.file };
         self.flags.iter().chain([&file]).map(|&word| word.into()).collect()
     }
 
@@ -72,11 +73,14 @@ impl Consumer for Symbolizer {
             return Err(MalformedAnswer::new("an address", line));
         }
         let mut answers: Vec<ParsedAnswer<'o>> = answers.into_iter().map(answer).collect::<Result<_, _>>()?;
-        for answer in answers.iter_mut().filter(|_| self.takes_pdb) {
-            answer.pc.0 = answer.pc.0.wrapping_add(self.base());
-            // It prints each function with its parameters.
-            let names = answer.frames.iter_mut().flat_map(|frame| &mut frame.function);
-            names.for_each(|name| *name = name.trim_end_matches("()").into());
+        if self.takes_pdb {
+            for answer in &mut answers {
+                answer.pc.0 = answer.pc.0.wrapping_add(self.base());
+                // It prints each function with its parameters.
+                for name in answer.frames.iter_mut().flat_map(|frame| &mut frame.function) {
+                    *name = name.trim_end_matches("()").into();
+                }
+            }
         }
         Ok(answers)
     }
@@ -98,7 +102,7 @@ fn answer(text: &str) -> Result<ParsedAnswer<'_>, MalformedAnswer> {
     Ok(ParsedAnswer { pc, frames: lines[1..].chunks(2).map(frame).collect::<Result<_, _>>()?, text })
 }
 
-fn frame(function: &str, place: &str) -> Option<AnswerFrame> {
+fn frame(function: &str, place: &str) -> Option<ComparedFrame> {
     let function = function.split(" inlined at ").next()?;
     let without_number = |text| {
         let (rest, number) = str::rsplit_once(text, ':')?;
@@ -106,7 +110,7 @@ fn frame(function: &str, place: &str) -> Option<AnswerFrame> {
     };
     let (rest, last) = without_number(place.split(" (discriminator ").next()?.trim_end())?;
     Some(match without_number(rest) {
-        Some((file, line)) => AnswerFrame::spelled(function, file, line, last),
-        None => AnswerFrame::spelled(function, rest, last, ""),
+        Some((file, line)) => ComparedFrame::spelled(function, file, line, last),
+        None => ComparedFrame::spelled(function, rest, last, ""),
     })
 }

@@ -3,10 +3,11 @@ use super::json::Json;
 use super::lldb::Lldb;
 use super::symbolizer::ADDR2LINE;
 use super::*;
+use crate::stack::ComparedFrame;
 
 /// Each answer on a line, with `?` for what the tool did not tell.
 fn read(tool: &dyn Consumer, stdout: &str) -> String {
-    let frame = |frame: &AnswerFrame| {
+    let frame = |frame: &ComparedFrame| {
         let variables = frame.variables.iter().flatten();
         let variables: String =
             variables.map(|seen| format!(" {}={}", seen.name, seen.value.as_deref().unwrap_or("?"))).collect();

@@ -15,8 +15,12 @@ pub struct FreshNames {
 
 impl FreshNames {
     pub fn of(program: &Program) -> Self {
-        let mut taken: FxHashSet<Name> =
-            program.functions.iter().flat_map(|function| &function.parameters).map(|own| own.name.clone()).collect();
+        let mut taken: FxHashSet<Name> = program
+            .functions
+            .iter()
+            .flat_map(|function| &function.parameters)
+            .map(|parameter| parameter.name.clone())
+            .collect();
         program
             .clone()
             .for_each_action(|action| taken.extend(declarations(action).into_iter().map(|name| name.clone())));
@@ -39,33 +43,36 @@ pub fn splice(callee: &FunctionDef, call: &Call, spot: LineColumn, names: Option
     let (mut body, mut before) = (callee.body.clone(), Vec::new());
     if let Some(names) = names {
         let mut renamed: Vec<(Name, Name)> =
-            callee.parameters.iter().map(|own| (own.name.clone(), names.take())).collect();
+            callee.parameters.iter().map(|parameter| (parameter.name.clone(), names.take())).collect();
         before.extend(renamed.iter().zip(&call.arguments).map(|((_, name), value)| Statement {
             spot,
             action: Action::Let { name: name.clone(), value: value.clone() },
         }));
         body.for_each_action(|action| {
-            let mut rename = |name: &mut Name| {
-                if renamed.iter().all(|(old, _)| old != name) {
-                    renamed.push((name.clone(), names.take()));
+            let mut rename = |name: &mut Name| match renamed.iter().find(|(old, _)| old == name) {
+                Some((_, new)) => *name = new.clone(),
+                None => {
+                    let new = names.take();
+                    renamed.push((name.clone(), new.clone()));
+                    *name = new;
                 }
-                renamed
-                    .iter()
-                    .filter(|(old, _)| old == name)
-                    .map(|(_, new)| new.clone())
-                    .next()
-                    .into_iter()
-                    .for_each(|new| *name = new);
             };
-            declarations(action).into_iter().for_each(&mut rename);
-            action.expressions_mut().into_iter().for_each(|expr| {
-                expr.rewrite(&mut |part: &mut Expr| part.variable_mut().into_iter().for_each(&mut rename))
-            });
+            for name in declarations(action) {
+                rename(name);
+            }
+            for expr in action.expressions_mut() {
+                expr.rewrite(&mut |part: &mut Expr| {
+                    if let Some(name) = part.variable_mut() {
+                        rename(name);
+                    }
+                });
+            }
         });
-        if let Some(Statement { action: Action::Return(value), .. }) =
-            body.statements.pop_if(|last| matches!(last.action, Action::Return(_)))
+        let last = body.statements.pop_if(|last| matches!(last.action, Action::Return(_)));
+        if let Some(Statement { action: Action::Return(Some(value)), .. }) = last
+            && let Some(name) = call.result.clone()
         {
-            call.result.clone().zip(value).into_iter().for_each(|(name, value)| body.push(Action::Let { name, value }));
+            body.push(Action::Let { name, value });
         }
     }
     substitute(&mut body, callee, call);
@@ -93,7 +100,9 @@ fn substitute(body: &mut Body, callee: &FunctionDef, call: &Call) {
         callee.lambda_parameters.iter().position(|lambda| lambda.name == *name).map(|index| &call.lambdas[index])
     };
     for Statement { spot, mut action } in std::mem::take(&mut body.statements) {
-        action.bodies_mut().into_iter().for_each(|inner| substitute(inner, callee, call));
+        for inner in action.bodies_mut() {
+            substitute(inner, callee, call);
+        }
         match &mut action {
             Action::Invoke { lambda, .. } => match given(lambda) {
                 Some(LambdaArgument::Forward(outer)) => *lambda = outer.clone(),

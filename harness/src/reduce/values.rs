@@ -67,7 +67,7 @@ pub fn edits_of_statement(index: StatementIndex, action: &Action, observed: &Obs
     for expr in action.expressions() {
         expr.walk(&mut |part| {
             let mut replacements: Vec<Expr> =
-                part.operands().iter().filter(|own| !matches!(own, Expr::Constant(_))).cloned().collect();
+                part.operands().iter().filter(|operand| !matches!(operand, Expr::Constant(_))).cloned().collect();
             match (part, observed.get(part)) {
                 (Expr::Constant(int), _) => replacements.extend(smaller(*int).map(Expr::Constant)),
                 (Expr::Input(int), _) => {
@@ -87,8 +87,9 @@ pub fn edits_of_statement(index: StatementIndex, action: &Action, observed: &Obs
         Action::Call(call) if call.lambdas.is_empty() => {
             let arguments: Option<Vec<Expr>> =
                 call.arguments.iter().map(|argument| observed.get(argument).map(Expr::Input)).collect();
-            edits
-                .extend(arguments.map(|arguments| Edit::CallFromEntry(Call { arguments, ..Call::plain(call.callee) })));
+            if let Some(arguments) = arguments {
+                edits.push(Edit::CallFromEntry(Call { arguments, ..Call::plain(call.callee) }));
+            }
         }
         _ => {}
     }
@@ -103,20 +104,29 @@ pub fn replace(action: &mut Action, replacement: impl Fn(usize) -> Option<Expr>)
     fn visit(expr: &mut Expr, next: &mut usize, replacement: &impl Fn(usize) -> Option<Expr>) {
         let new = replacement(*next);
         *next += 1;
-        expr.operands_mut().iter_mut().for_each(|operand| visit(operand, next, replacement));
-        new.into_iter().for_each(|new| *expr = new);
+        for operand in expr.operands_mut() {
+            visit(operand, next, replacement);
+        }
+        if let Some(new) = new {
+            *expr = new;
+        }
     }
     let mut next = 0;
-    action.expressions_mut().into_iter().for_each(|expr| visit(expr, &mut next, &replacement));
+    for expr in action.expressions_mut() {
+        visit(expr, &mut next, &replacement);
+    }
 }
 
 /// Each type that the program has, into each plainest one.
 pub fn retypings(program: &Program) -> Vec<Edit> {
+    if !program.computes() {
+        return Vec::new();
+    }
     let is_used = |from: &ScalarType| {
         let mut copy = program.clone();
         copy.retype(*from, if *from == ScalarType::U32 { ScalarType::I32 } else { ScalarType::U32 });
         copy != *program
     };
-    let used = ScalarType::all().filter(is_used).filter(|_| program.computes());
+    let used = ScalarType::all().filter(is_used);
     used.flat_map(|from| [ScalarType::U32, ScalarType::I32].map(|to| Edit::Retype(from, to))).collect()
 }

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 
 use crate::model::Name;
 use crate::program::{
-    Action, Body, Call, CountedLoop, Expr, FunctionDef, LambdaArgument, Operator, ProbeId, Program, ScalarType, Shape,
-    Switch, Type,
+    Action, Body, Call, ConditionLoop, CountedLoop, Expr, FunctionDef, LambdaArgument, Operator, ProbeId, Program,
+    ScalarType, Shape, Switch, Type,
 };
 
 pub fn repair(program: &mut Program) {
@@ -16,7 +16,9 @@ pub fn repair(program: &mut Program) {
     let mut probes = FxHashSet::default();
     for function in &mut program.functions {
         let last = function.body.statements.last().map(|last| &last.action);
-        function.result.take_if(|_| !matches!(last, Some(Action::Return(Some(_)))));
+        if !matches!(last, Some(Action::Return(Some(_)))) {
+            function.result = None;
+        }
     }
     let types_of = |function: &FunctionDef| function.parameters.iter().map(|parameter| parameter.ty.clone()).collect();
     let signatures: Vec<_> =
@@ -74,9 +76,9 @@ impl Repairer<'_> {
             Action::Work(value) if value.lent_variable().is_some() => return self.value(value) != Type::I32,
             Action::Work(value) => self.integer(value),
             Action::If { condition, .. } => _ = self.value(condition),
-            Action::While(own) => {
-                self.value(&mut own.condition);
-                self.loop_body(&mut own.body, Vec::new());
+            Action::While(ConditionLoop { condition, body, .. }) => {
+                self.value(condition);
+                self.loop_body(body, Vec::new());
                 return true;
             }
             Action::Switch(switch) => {
@@ -90,9 +92,7 @@ impl Repairer<'_> {
                 return true;
             }
             Action::Goto(label) => return self.labels.contains(label),
-            Action::Invoke { arguments, .. } => {
-                arguments.iter_mut().for_each(|argument| self.value_of_type(argument, &Type::I32))
-            }
+            Action::Invoke { arguments, .. } => self.values_of_type(arguments, &Type::I32),
             Action::Probe(probe) => self.probe(probe),
             Action::Break | Action::Continue => return self.loop_depth > 0,
             Action::Return(value) => match (value.as_mut(), self.result) {
@@ -115,7 +115,9 @@ impl Repairer<'_> {
             }
             Action::Block(_) | Action::Object(_) | Action::Try { .. } | Action::Suspend => {}
         }
-        action.bodies_mut().into_iter().for_each(|body| self.body(body, Vec::new()));
+        for body in action.bodies_mut() {
+            self.body(body, Vec::new());
+        }
         true
     }
 
@@ -129,9 +131,13 @@ impl Repairer<'_> {
         let ty = self.value(subject);
         for arm in arms {
             let held = ty.parts().get(arm.values[0].value() as usize).filter(|held| **held != Type::UNIT);
-            arm.binding.take_if(|_| held.is_none());
+            if held.is_none() {
+                arm.binding = None;
+            }
             if let Some(scalar) = ty.as_scalar() {
-                arm.values.iter_mut().for_each(|value| *value = value.converted(scalar));
+                for value in &mut arm.values {
+                    *value = value.converted(scalar);
+                }
             }
             self.body(&mut arm.body, Vec::from_iter(arm.binding.clone().zip(held.cloned())));
         }
@@ -162,8 +168,16 @@ impl Repairer<'_> {
             }
             self.body(&mut lambda.body, lambda.parameters.iter().map(|name| (name.clone(), Type::I32)).collect());
         }
-        call.result.take_if(|_| result.is_none());
+        if result.is_none() {
+            call.result = None;
+        }
         self.visible.extend(call.result.clone().zip(result.clone()));
+    }
+
+    fn values_of_type(&self, values: &mut [Expr], wanted: &Type) {
+        for value in values {
+            self.value_of_type(value, wanted);
+        }
     }
 
     fn value_of_type(&self, value: &mut Expr, wanted: &Type) {
@@ -176,10 +190,12 @@ impl Repairer<'_> {
                 self.value_of_type(&mut bare, &Type::Scalar(*scalar));
                 *value = Operator::Bits(*width).of([bare]);
             }
-            (_, Type::Compound(shape, types), Expr::Apply(Operator::Make(own), parts))
-                if own == shape && parts.len() == types.len() && *shape != Shape::VariableArray =>
+            (_, Type::Compound(shape, types), Expr::Apply(Operator::Make(made), parts))
+                if made == shape && parts.len() == types.len() && *shape != Shape::VariableArray =>
             {
-                parts.iter_mut().zip(types).for_each(|(part, ty)| self.value_of_type(part, ty));
+                for (part, ty) in parts.iter_mut().zip(types) {
+                    self.value_of_type(part, ty);
+                }
             }
             _ => *value = Expr::ones(wanted),
         }
@@ -195,7 +211,7 @@ impl Repairer<'_> {
             && let [first, rest @ ..] = &mut elements[..]
         {
             let ty = self.value(first);
-            rest.iter_mut().for_each(|element| self.value_of_type(element, &ty));
+            self.values_of_type(rest, &ty);
         } else if let Expr::Apply(operator, operands) = value {
             let types: Vec<_> = operands.iter_mut().map(|operand| self.value(operand).as_scalar()).collect();
             match (*operator, operands.as_mut_slice(), types.as_slice()) {

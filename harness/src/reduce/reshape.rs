@@ -38,7 +38,10 @@ pub fn reshapings(program: &Program) -> Vec<Edit> {
 fn reshaped(ty: &Type, how: Reshaping) -> Option<Type> {
     let (shape, mut parts) = (ty.shape()?, ty.parts().to_vec());
     let shape = match (how, shape) {
-        (Reshaping::KeepPart(index), _) => return Some(parts[index].as_read()).filter(|part| *part != Type::UNIT),
+        (Reshaping::KeepPart(index), _) => {
+            let part = parts[index].as_read();
+            return (part != Type::UNIT).then_some(part);
+        }
         (Reshaping::RemovePart(index), Shape::Union(used)) if index != used => {
             Shape::Union(used - usize::from(index < used))
         }
@@ -51,7 +54,8 @@ fn reshaped(ty: &Type, how: Reshaping) -> Option<Type> {
         Reshaping::RemovePart(index) => _ = parts.remove(index),
         _ => parts = parts.iter().map(Type::as_read).collect(),
     }
-    Some(Type::Compound(shape, parts)).filter(|new| !new.parts().is_empty() && new.flaw().is_none())
+    let new = Type::Compound(shape, parts);
+    (!new.parts().is_empty() && new.flaw().is_none()).then_some(new)
 }
 
 /// The program must be valid.
@@ -68,7 +72,9 @@ pub fn reshape(program: &mut Program, from: &Type, how: Reshaping) {
                 arm.values[0] = (after_removal(index_of(arm), removed) as i16).into();
             }
         }
-        action.expressions_mut().into_iter().for_each(|expr| reshaper.expression(expr));
+        for expr in action.expressions_mut() {
+            reshaper.expression(expr);
+        }
     });
     program.rewrite_types(&mut |ty| {
         if ty == from {
@@ -100,8 +106,10 @@ impl Reshaper<'_> {
     fn expression(&self, expr: &mut Expr) {
         // Expressions are known by their addresses, so only before they change.
         let (is_whole, is_of_whole) =
-            (self.is_reshaped(expr), expr.operands().first().is_some_and(|own| self.is_reshaped(own)));
-        expr.operands_mut().iter_mut().for_each(|operand| self.expression(operand));
+            (self.is_reshaped(expr), expr.operands().first().is_some_and(|operand| self.is_reshaped(operand)));
+        for operand in expr.operands_mut() {
+            self.expression(operand);
+        }
         *expr = match (&*expr, self.how) {
             (Expr::Apply(Operator::Make(_), parts), _) if is_whole => self.whole(parts),
             (Expr::Variant(_, index, held), Reshaping::KeepPart(kept)) if is_whole && *index == kept => held[0].clone(),

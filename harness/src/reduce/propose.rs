@@ -48,7 +48,7 @@ pub fn edits(case: &Case) -> Vec<Edit> {
     let mut edits = vec![Edit::MergeFiles, Edit::JoinUnits, Edit::RemoveLambdaArguments];
     edits.extend(values::retypings(&case.program));
     edits.extend(reshapings(&case.program));
-    let observed = case.program.computes().then(|| ObservedValues::of(&case.program));
+    let observed = if case.program.computes() { Some(ObservedValues::of(&case.program)) } else { None };
     edits.extend((0..case.layout.len()).map(Edit::RemoveStep));
     edits.extend(case.dialect.keys().cloned().map(Edit::RemoveChoice));
     let mut index = 0;
@@ -63,17 +63,21 @@ pub fn edits(case: &Case) -> Vec<Edit> {
         );
         function.body.walk(&mut |statement| {
             edits.extend([Edit::RemoveStatement(index), Edit::Simplify(index)]);
-            edits.extend((!statement.action.bodies().is_empty()).then_some(Edit::Unwrap(index)));
+            if !statement.action.bodies().is_empty() {
+                edits.push(Edit::Unwrap(index));
+            }
             if let Action::Switch(switch) = &statement.action {
                 edits.extend((0..switch.arms.len()).map(|arm| Edit::RemoveArm(index, arm)));
             }
             if let Action::Switch(_) | Action::If { otherwise: Some(_), .. } = &statement.action {
                 edits.extend((0..statement.action.bodies().len()).map(|kept| Edit::KeepBody(index, kept)));
             }
-            edits.extend(matches!(statement.action, Action::Call(_)).then_some(Edit::Splice(index)));
-            observed
-                .iter()
-                .for_each(|observed| values::edits_of_statement(index, &statement.action, observed, &mut edits));
+            if let Action::Call(_) = statement.action {
+                edits.push(Edit::Splice(index));
+            }
+            if let Some(observed) = &observed {
+                values::edits_of_statement(index, &statement.action, observed, &mut edits);
+            }
             index += 1;
         });
     }

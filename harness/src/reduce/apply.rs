@@ -15,7 +15,8 @@ use crate::program::{
 pub fn apply(original: &Case, edits: &[Edit]) -> Option<Case> {
     let mut case = original.clone();
     let program = &mut case.program;
-    let (mut index, mut names) = (0, original.program.computes().then(|| FreshNames::of(&original.program)));
+    let mut index = 0;
+    let mut names = if original.program.computes() { Some(FreshNames::of(&original.program)) } else { None };
     for id in 0..program.functions.len() {
         let (earlier, rest) = program.functions.split_at_mut(id);
         StatementEditor { edits, earlier, index: &mut index, names: names.as_mut() }.body(&mut rest[0].body);
@@ -27,17 +28,9 @@ pub fn apply(original: &Case, edits: &[Edit]) -> Option<Case> {
     }
     for edit in edits {
         match edit {
-            Edit::RemoveProgram => program.functions.iter_mut().for_each(|function| function.body.statements.clear()),
             Edit::MakeEntry(id) => entry = entry.min(*id),
-            Edit::RemoveParameter(id, name) => remove_parameter(program, *id, name),
-            Edit::RemoveLambdaParameter(id, name) => remove_lambda_parameter(program, *id, name),
-            Edit::RemoveLambdaArguments => remove_lambda_arguments(program),
-            Edit::Clear(id, modifier) => clear(program, *id, *modifier),
-            Edit::MergeFiles => program.functions.iter_mut().for_each(|function| function.file = FileId(0)),
-            Edit::JoinUnits => program.separate_units = false,
-            Edit::Retype(from, to) => program.retype(*from, *to),
             Edit::RemoveChoice(key) => _ = case.dialect.remove(key),
-            _ => {}
+            _ => edit_program(program, edit),
         }
     }
     if entry.0 + 1 < program.functions.len() {
@@ -66,6 +59,29 @@ pub fn apply(original: &Case, edits: &[Edit]) -> Option<Case> {
     (case.program.validate().is_ok() && case.compile().is_ok()).then_some(case)
 }
 
+/// Carries out an edit of declarations or of the whole program. Any other does nothing here.
+fn edit_program(program: &mut Program, edit: &Edit) {
+    match edit {
+        Edit::RemoveProgram => {
+            for function in &mut program.functions {
+                function.body.statements.clear();
+            }
+        }
+        Edit::RemoveParameter(id, name) => remove_parameter(program, *id, name),
+        Edit::RemoveLambdaParameter(id, name) => remove_lambda_parameter(program, *id, name),
+        Edit::RemoveLambdaArguments => remove_lambda_arguments(program),
+        Edit::Clear(id, modifier) => clear(program, *id, *modifier),
+        Edit::MergeFiles => {
+            for function in &mut program.functions {
+                function.file = FileId(0);
+            }
+        }
+        Edit::JoinUnits => program.separate_units = false,
+        Edit::Retype(from, to) => program.retype(*from, *to),
+        _ => {}
+    }
+}
+
 struct StatementEditor<'a> {
     edits: &'a [Edit],
     /// Already edited.
@@ -81,11 +97,13 @@ impl StatementEditor<'_> {
         for mut statement in std::mem::take(&mut body.statements) {
             let index = *self.index;
             *self.index += 1;
-            statement.action.bodies_mut().into_iter().for_each(|inner| self.body(inner));
+            for inner in statement.action.bodies_mut() {
+                self.body(inner);
+            }
             let has = |edit: Edit| self.edits.contains(&edit);
             values::replace(&mut statement.action, |node| {
                 self.edits.iter().find_map(|edit| match edit {
-                    Edit::ReplaceExpression(own, at, new) if (*own, *at) == (index, node) => Some(new.clone()),
+                    Edit::ReplaceExpression(target, at, new) if (*target, *at) == (index, node) => Some(new.clone()),
                     _ => None,
                 })
             });
@@ -119,7 +137,9 @@ impl StatementEditor<'_> {
                 _ => body.statements.push(statement),
             }
         }
-        inlined.iter().rev().for_each(|(name, value)| inline_variable(body, name, value));
+        for (name, value) in inlined.iter().rev() {
+            inline_variable(body, name, value);
+        }
     }
 }
 
@@ -131,8 +151,8 @@ fn inline_variable(body: &mut Body, name: &Name, value: &Expr) {
         );
         for expr in action.expressions_mut().into_iter().skip(first) {
             expr.rewrite(&mut |part| match (&*part, value.operands()) {
-                (Expr::Variable(own), _) if own == name => *part = value.clone(),
-                (Expr::Pointee(own), [target]) if own == name => *part = target.clone(),
+                (Expr::Variable(variable), _) if variable == name => *part = value.clone(),
+                (Expr::Pointee(pointer), [target]) if pointer == name => *part = target.clone(),
                 (Expr::Apply(Operator::Field(index), whole), _)
                     if let [Expr::Apply(Operator::Make(_), fields)] = &whole[..] =>
                 {
@@ -145,18 +165,19 @@ fn inline_variable(body: &mut Body, name: &Name, value: &Expr) {
 }
 
 fn simplify(action: &mut Action) {
-    let constant = |value: &mut Expr| *value = Expr::short(1);
     match action {
         Action::If { otherwise: otherwise @ Some(_), .. } => *otherwise = None,
-        Action::Let { value, .. } | Action::Work(value) | Action::If { condition: value, .. } => constant(value),
-        Action::Call(Call { arguments, .. }) | Action::Invoke { arguments, .. } => {
-            arguments.iter_mut().for_each(constant)
+        Action::Let { value, .. } | Action::Work(value) | Action::If { condition: value, .. } => {
+            *value = Expr::short(1)
         }
+        Action::Call(Call { arguments, .. }) | Action::Invoke { arguments, .. } => arguments.fill(Expr::short(1)),
         Action::Loop { count, .. } => *count = 1,
-        Action::Switch(switch) => switch.arms.iter_mut().for_each(|arm| {
-            arm.falls_through = false;
-            arm.values.truncate(1);
-        }),
+        Action::Switch(switch) => {
+            for arm in &mut switch.arms {
+                arm.falls_through = false;
+                arm.values.truncate(1);
+            }
+        }
         _ => {}
     }
 }
@@ -200,18 +221,18 @@ fn remove_lambda_parameter(program: &mut Program, id: FunctionId, name: &Name) {
 }
 
 fn remove_lambda_arguments(program: &mut Program) {
-    program
-        .functions
-        .iter_mut()
-        .flat_map(|function| &mut function.lambda_parameters)
-        .for_each(|lambda| lambda.arity = 0);
+    for lambda in program.functions.iter_mut().flat_map(|function| &mut function.lambda_parameters) {
+        lambda.arity = 0;
+    }
     program.for_each_action(|action| match action {
         Action::Invoke { arguments, .. } => arguments.clear(),
-        Action::Call(call) => call.lambdas.iter_mut().for_each(|argument| {
-            if let LambdaArgument::Literal(lambda) = argument {
-                lambda.parameters.clear();
+        Action::Call(call) => {
+            for argument in &mut call.lambdas {
+                if let LambdaArgument::Literal(lambda) = argument {
+                    lambda.parameters.clear();
+                }
             }
-        }),
+        }
         _ => {}
     });
 }
@@ -225,7 +246,9 @@ fn clear(program: &mut Program, id: FunctionId, modifier: Modifier) {
         Modifier::InlineOnly => function.inline_only = false,
         Modifier::Method => function.method = false,
         Modifier::Defaults => {
-            function.parameters.iter_mut().for_each(|parameter| parameter.default = None);
+            for parameter in &mut function.parameters {
+                parameter.default = None;
+            }
             let count = function.parameters.len();
             for_each_call(program, id, |call| call.arguments.resize(count, Expr::short(1)));
         }
