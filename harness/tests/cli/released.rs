@@ -1,12 +1,20 @@
 //! What users stored with a release must open in every later one. Never rewrite the files in `tests/released`.
 //!
 //! The corpus and its goldens are such files too, of version 1.
+//!
+//! A folder that is named after a release's commit holds what that release did:
+//!
+//! - `flags.txt` lists its commands, flags and values.
+//! - `runs.txt` and `runs-with-gcc.txt` have shell commands, each after the exit code that it had.
+//! - `wrote` has the files that those commands wrote into `new`.
 
 use std::fs;
 
 use walkdir::WalkDir;
 
 use crate::{Sandbox, root};
+
+const RELEASES: [&str; 2] = ["0c09d50", "88b6a89"];
 
 pub fn released() -> Sandbox {
     let (sandbox, folder) = (Sandbox::new(), root().join("harness/tests/released"));
@@ -15,6 +23,110 @@ pub fn released() -> Sandbox {
         sandbox.write(path.strip_prefix(&folder).unwrap().to_str().unwrap(), fs::read(&path).unwrap());
     }
     sandbox
+}
+
+fn without_comments(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().filter(|line| !line.is_empty() && !line.starts_with('#'))
+}
+
+#[test]
+fn every_released_command_flag_and_value_is_still_offered() {
+    let sandbox = released();
+    for release in RELEASES {
+        for line in without_comments(&sandbox.read(&format!("{release}/flags.txt"))) {
+            let (command, words) = line.split_once(' ').unwrap();
+            let help = sandbox.ok(&format!("{command} --help"));
+            let offered: Vec<&str> = help.split([' ', '\n', ',', ':', '[', ']']).collect();
+            for word in words.split(' ') {
+                assert!(offered.contains(&word), "{command} of {release} had {word}");
+            }
+        }
+    }
+}
+
+#[cfg(unix)]
+mod runs {
+    use std::collections::BTreeSet;
+    use std::path::Path;
+
+    use serde_json::Value;
+
+    use super::*;
+    use crate::{Ran, SCOPESMITH};
+
+    /// The keys of these objects are a program's features, probes and variables. A seed's program changes with the generation.
+    const KEYED_BY_PROGRAM: [&str; 3] = [".features", ".shown", ".shown.*"];
+
+    /// Each field's path with its type, such as `.frames[].line: number`. A null tells no type.
+    fn add_fields(path: &str, value: &Value, fields: &mut BTreeSet<String>) {
+        fields.insert(path.into());
+        match value {
+            Value::Null => {}
+            Value::Bool(_) => _ = fields.insert(format!("{path}: boolean")),
+            Value::Number(_) => _ = fields.insert(format!("{path}: number")),
+            Value::String(_) => _ = fields.insert(format!("{path}: string")),
+            Value::Array(items) => {
+                for item in items {
+                    add_fields(&format!("{path}[]"), item, fields);
+                }
+            }
+            Value::Object(members) => {
+                let has_fields = !KEYED_BY_PROGRAM.iter().any(|ending| path.ends_with(ending));
+                for (name, member) in members {
+                    add_fields(&format!("{path}.{}", if has_fields { name } else { "*" }), member, fields);
+                }
+            }
+        }
+    }
+
+    fn fields(file: &Path) -> BTreeSet<String> {
+        let text = fs::read_to_string(file).unwrap_or_else(|error| panic!("{}: {error}", file.display()));
+        let mut fields = BTreeSet::new();
+        for value in serde_json::Deserializer::from_str(&text).into_iter() {
+            add_fields("", &value.unwrap(), &mut fields);
+        }
+        fields
+    }
+
+    /// Runs the commands again. The JSON files that `is_written` picks must keep every field that they had.
+    fn run_again(runs: &str, is_written: fn(&Path) -> bool) {
+        let path = format!("{}:{}", Path::new(SCOPESMITH).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let (sandbox, mut broken) = (released(), Vec::new());
+        for release in RELEASES {
+            let folder = sandbox.path(release);
+            fs::create_dir(folder.join("new")).unwrap();
+            for line in without_comments(&sandbox.read(&format!("{release}/{runs}"))) {
+                let (code, command) = line.split_once(' ').unwrap();
+                let ran = Ran::of(sandbox.command("sh", "-c").arg(command).current_dir(&folder).env("PATH", &path));
+                if ran.code.to_string() != code {
+                    broken.push(format!("{release}: `{command}` exited with {code}, and now: {ran:?}"));
+                }
+            }
+            let mut compared = 0;
+            for old in WalkDir::new(folder.join("wrote")).into_iter().map(|entry| entry.unwrap().into_path()) {
+                let name = old.strip_prefix(folder.join("wrote")).unwrap();
+                if is_written(name) && name.extension().is_some_and(|ending| ending == "json" || ending == "jsonl") {
+                    for lost in fields(&old).difference(&fields(&folder.join("new").join(name))) {
+                        broken.push(format!("{release}: {} had {lost}", name.display()));
+                    }
+                    compared += 1;
+                }
+            }
+            assert!(compared > 1, "{release}");
+        }
+        assert!(broken.is_empty(), "{}", broken.join("\n"));
+    }
+
+    #[test]
+    fn released_commands_keep_their_exit_codes_and_fields_and_read_the_released_files() {
+        run_again("runs.txt", |file| !file.starts_with("compiler"));
+    }
+
+    #[test]
+    #[ignore = "needs gcc and gdb"]
+    fn released_campaigns_against_a_compiler_do_too() {
+        run_again("runs-with-gcc.txt", |file| file.starts_with("compiler"));
+    }
 }
 
 #[test]
