@@ -169,7 +169,9 @@ impl Sample {
     ) -> Result<(), Failure> {
         let mut truths = self.expected.functions.clone();
         if asked == Asked::Frames {
-            truths.iter_mut().for_each(Function::erase_variables);
+            for function in &mut truths {
+                function.erase_variables();
+            }
         }
         let (mut differences, mut wrong_answers) = (Vec::new(), Vec::new());
         for (function, truth) in self.expected.functions.iter().zip(&truths) {

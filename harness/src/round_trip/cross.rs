@@ -124,8 +124,10 @@ impl ProbeStacks {
         let mut stacks: BTreeMap<ProbeId, Vec<ProbeStack>> = BTreeMap::new();
         with_debug_info(&encoded, |info| {
             for sites in plan.probes.chunk_by(|a, b| a.function == b.function) {
-                let selector =
-                    (info.addressing() == Addressing::PerFunction).then(|| Selector::from(sites[0].function.as_str()));
+                let selector = match info.addressing() {
+                    Addressing::PerFunction => Some(Selector::from(sites[0].function.as_str())),
+                    Addressing::Shared => None,
+                };
                 let lookup = Lookup::selecting(info, selector.as_ref(), Want::TREE).map_err(Failure::new)?;
                 for site in sites {
                     let frames = lookup.stack(site.pc)?;

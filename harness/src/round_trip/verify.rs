@@ -74,7 +74,9 @@ impl Format {
 
 /// Checks the expected tree against the program, by code that the encoder does not share. Gives it in canonical form.
 pub(crate) fn checked(plan: &Plan<'_>, mut expected: ScopeTree) -> Result<ScopeTree, Failure> {
-    expected.functions.iter_mut().for_each(Function::canonicalize);
+    for function in &mut expected.functions {
+        function.canonicalize();
+    }
     let untrue = |why| Failure::new(format_args!("the expected tree is not the program's: {why}"));
     plan.backend.check_expected(&expected).map_err(untrue)?;
     Ok(expected.canonical())
@@ -82,7 +84,9 @@ pub(crate) fn checked(plan: &Plan<'_>, mut expected: ScopeTree) -> Result<ScopeT
 
 fn verify_frames(info: &dyn DebugInfo, expected: ScopeTree) -> Result<(), Failure> {
     let without_variables = |mut tree: ScopeTree| {
-        tree.functions.iter_mut().for_each(Function::erase_variables);
+        for function in &mut tree.functions {
+            function.erase_variables();
+        }
         tree.canonical()
     };
     let expected = without_variables(expected);

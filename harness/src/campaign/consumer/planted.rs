@@ -50,7 +50,9 @@ fn answers(tree: &ScopeTree, batch: &QueryBatch, respell: fn(&mut Frame)) -> Str
     let lines = batch.queries.iter().map(|query| {
         let view = |function: usize| indexes[function].view(&tree.functions[function], query.pc);
         let mut frames = query.function.map(view).unwrap_or_default();
-        frames.iter_mut().for_each(respell);
+        for frame in &mut frames {
+            respell(frame);
+        }
         serde_json::to_string(&Answer { pc: query.pc, frames }).unwrap_or_default() + "\n"
     });
     lines.collect()

@@ -58,7 +58,9 @@ fn lldb_variables_go_to_the_frame_that_was_really_selected() {
 fn a_plain_name_wins_over_the_newest_version() {
     let folder = tempfile::tempdir().unwrap();
     let found_after_adding = |programs: &[&str]| {
-        programs.iter().for_each(|program| std::fs::write(folder.path().join(program), "").unwrap());
+        for program in programs {
+            std::fs::write(folder.path().join(program), "").unwrap();
+        }
         newest_program("lldb", Some(folder.path().into()))
     };
     assert_eq!(found_after_adding(&["lldb-server-30"]), None);
@@ -70,7 +72,7 @@ fn a_plain_name_wins_over_the_newest_version() {
 fn no_versions_spelling_is_part_of_an_answer() {
     let gdb = "@stop 0x10\n#0  f () at a.c:1\n key = 4\t<a.c:2>\n key = <optimized out>\t<a.c:1, shadowed>\n@end\n";
     let variables = Gdb.answers(gdb, &[]).unwrap().remove(0).frames.remove(0).variables.unwrap();
-    assert_eq!(variables.iter().map(|own| own.value.as_deref()).collect::<Vec<_>>(), [Some("4"), None]);
+    assert_eq!(variables.iter().map(|variable| variable.value.as_deref()).collect::<Vec<_>>(), [Some("4"), None]);
     let lldb = "(lldb) thread backtrace\n@frame|0|0x10|main [inlined] f|a.c|1|\n";
     assert_eq!(Lldb.answers(lldb, &[]).unwrap()[0].frames[0].function.as_deref(), Some("f"));
 }
@@ -78,7 +80,7 @@ fn no_versions_spelling_is_part_of_an_answer() {
 #[test]
 fn a_json_reader_cannot_dodge_a_question() {
     let error = |frames: &str| {
-        Json.answers(&format!(r#"{{"pc":1,"frames":[{frames}]}}"#), &[]).err().map(|own| own.to_string())
+        Json.answers(&format!(r#"{{"pc":1,"frames":[{frames}]}}"#), &[]).err().map(|error| error.to_string())
     };
     assert_eq!(error(r#"{"function":"f"},{"function":"g"}"#), None);
     for (frames, cause) in [
