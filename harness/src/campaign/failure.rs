@@ -39,8 +39,8 @@ pub struct ToolFailure {
     /// One line on what differs.
     pub message: String,
     /// The features that the summary counts it against. `None` stands for all that the case has.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub blamed: Option<Vec<String>>,
+    #[serde(rename = "blamed", default, skip_serializing_if = "Option::is_none")]
+    pub counted_against: Option<Vec<String>>,
     /// The physical function.
     pub function: Option<Name>,
     pub pc: Option<Pc>,
@@ -173,7 +173,7 @@ impl ToolFailure {
             outcome,
             signature,
             message: message.into(),
-            blamed: None,
+            counted_against: None,
             function: None,
             pc: None,
             expected: Vec::new(),

@@ -57,3 +57,8 @@ pub use signature::Signature;
 pub use summary::FeatureCount;
 pub use summary::{CampaignSummary, SeedRun, SignatureCount};
 pub use verdict::{CheckedItem, FRAMES, ReadingCounts, SKIPPED, Verdict, WrongStops};
+
+use crate::suite::{CHECK_MODES, Judge};
+
+/// All that must notice a planted fault.
+pub static JUDGES: [&Judge; 3] = [&CHECK_MODES, &compiler::JUDGE, &consumer::JUDGE];

@@ -130,8 +130,10 @@ impl CampaignSummary {
             failed: gravest.is_some().into(),
         };
         let of_feature = |feature: &String| {
-            let blames = |failure: &ToolFailure| failure.blamed.as_ref().is_none_or(|blamed| blamed.contains(feature));
-            (feature.clone(), FeatureCount { failed: verdict.failures.iter().any(blames).into(), ..count })
+            let counts_against_it = |failure: &ToolFailure| {
+                failure.counted_against.as_ref().is_none_or(|features| features.contains(feature))
+            };
+            (feature.clone(), FeatureCount { failed: verdict.failures.iter().any(counts_against_it).into(), ..count })
         };
         let group = |outcome| SignatureCount { outcome, cases: 1, seed, seeds: vec![seed], known: false };
         Self {

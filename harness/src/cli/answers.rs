@@ -6,9 +6,11 @@
 //! text that lists the variables.
 
 use std::io::Write;
+use std::sync::{Mutex, PoisonError};
 
 use gimli::leb128::{read, write::Leb128};
 use gimli::{EndianSlice, LittleEndian};
+use rustc_hash::FxHashMap;
 use serde_json::json;
 
 use crate::container::demangle;
@@ -56,11 +58,16 @@ struct FunctionText {
     kind: FrameKind,
 }
 
+/// What stands before a frame's line, and then the last of the frame's text.
+#[derive(Clone)]
 struct FileText {
-    before_line: Box<[u8]>,
-    /// The last of the frame's text.
-    ending: Box<[u8]>,
+    both: Name,
+    ending_start: usize,
 }
+
+/// The texts of the files so far. Units have many files in common, and a text that is shared stays in the cache.
+#[derive(Default)]
+pub struct FileTexts(Mutex<FxHashMap<Option<StackFile>, FileText>>);
 
 /// The answers from one part of a file. Writing to memory cannot fail, so results are not looked at.
 pub struct HeldAnswers {
@@ -77,7 +84,7 @@ pub struct HeldAnswers {
 
 impl HeldAnswers {
     /// `places` has each stack's place in the input.
-    pub fn new(style: AnswerStyle, stacks: Stacks, places: Vec<usize>) -> Self {
+    pub fn new(style: AnswerStyle, stacks: Stacks, places: Vec<usize>, known_files: &FileTexts) -> Self {
         let mut packed = Vec::with_capacity(places.len() + stacks.frames.len() * 8);
         let (mut starts, mut losing_frames, mut listed) = (Vec::with_capacity(places.len()), Vec::new(), Vec::new());
         for (place, stack) in places.into_iter().zip(&stacks.stacks) {
@@ -105,8 +112,10 @@ impl HeldAnswers {
             }
         }
         let functions = stacks.functions.into_iter().map(|function| function_text(style, function)).collect();
-        let files =
-            [None].into_iter().chain(stacks.files.iter().map(Some)).map(|file| file_text(style, file)).collect();
+        let (mut known_files, mut files) = (known_files.0.lock().unwrap_or_else(PoisonError::into_inner), Vec::new());
+        for file in [None].into_iter().chain(stacks.files.into_iter().map(Some)) {
+            files.push(known_files.entry(file).or_insert_with_key(|file| file_text(style, file.as_ref())).clone());
+        }
         Self { packed, functions, files, starts, losing_frames }
     }
 
@@ -120,7 +129,8 @@ impl HeldAnswers {
         let (function, file) = (&self.functions[unpack(packed) as usize], &self.files[unpack(packed) as usize]);
         let (line, column, length) = (unpack(packed).checked_sub(1), unpack(packed).checked_sub(1), unpack(packed));
         let variables = packed.split_off(..length as usize).unwrap_or_default();
-        FrameText { function, file, line, column, variables }
+        let (before_line, ending) = file.both.as_bytes().split_at(file.ending_start);
+        FrameText { function, before_line, line, column, variables, ending }
     }
 }
 
@@ -156,9 +166,8 @@ impl<'h> FetchedAnswers<'h> {
         }
         self.bounds.push(self.frames.len());
         let mut first_bytes = 0;
-        for FrameText { function, file, .. } in &self.frames {
-            let container = function.container.as_deref().unwrap_or_default();
-            for text in [function.name.as_bytes(), container.as_bytes(), &file.before_line, &file.ending] {
+        for FrameText { function, .. } in &self.frames {
+            for text in [function.name.as_bytes(), function.container.as_deref().unwrap_or_default().as_bytes()] {
                 first_bytes ^= text.first().unwrap_or(&0);
             }
         }
@@ -206,7 +215,11 @@ impl<'h> FetchedAnswers<'h> {
         }
     }
 
-    fn print_json(&self, &FrameText { function, file, line, column, variables }: &FrameText<'_>, out: &mut Vec<u8>) {
+    fn print_json(
+        &self,
+        &FrameText { function, before_line, line, column, variables, ending }: &FrameText<'_>,
+        out: &mut Vec<u8>,
+    ) {
         out.extend_from_slice(br#"{"function":""#);
         out.extend_from_slice(function.name.as_bytes());
         // A copy of a known length needs no call.
@@ -215,7 +228,7 @@ impl<'h> FetchedAnswers<'h> {
             FrameKind::Inline => out.extend_from_slice(br#"","kind":"inline"#),
             FrameKind::Lambda => out.extend_from_slice(br#"","kind":"lambda"#),
         }
-        out.extend_from_slice(&file.before_line);
+        out.extend_from_slice(before_line);
         print_json_number(line, out);
         out.extend_from_slice(br#","column":"#);
         print_json_number(column, out);
@@ -232,23 +245,27 @@ impl<'h> FetchedAnswers<'h> {
             out.extend_from_slice(function.name.as_bytes());
             out.push(b'"');
         }
-        out.extend_from_slice(&file.ending);
+        out.extend_from_slice(ending);
     }
 }
 
 struct FrameText<'a> {
     function: &'a FunctionText,
-    file: &'a FileText,
+    before_line: &'a [u8],
     line: Option<u64>,
     column: Option<u64>,
     variables: &'a [u8],
+    ending: &'a [u8],
 }
 
-fn print_text(&FrameText { function, file, line, column, variables }: &FrameText<'_>, out: &mut Vec<u8>) {
+fn print_text(
+    &FrameText { function, before_line, line, column, variables, ending }: &FrameText<'_>,
+    out: &mut Vec<u8>,
+) {
     for piece in ["  ", function.kind.keyword(), " ", &function.name] {
         out.extend_from_slice(piece.as_bytes());
     }
-    out.extend_from_slice(&file.before_line);
+    out.extend_from_slice(before_line);
     match line {
         Some(line) => print_number(line, out),
         None => out.push(b'?'),
@@ -258,7 +275,7 @@ fn print_text(&FrameText { function, file, line, column, variables }: &FrameText
         print_number(column, out);
     }
     out.extend_from_slice(variables);
-    out.extend_from_slice(&file.ending);
+    out.extend_from_slice(ending);
 }
 
 fn print_symbol(symbol: &Symbol, pc: Pc, is_json: bool, out: &mut Vec<u8>) {
@@ -284,19 +301,14 @@ fn function_text(style: AnswerStyle, StackFunction { name, kind, container }: St
 
 fn file_text(style: AnswerStyle, file: Option<&StackFile>) -> FileText {
     let (name, path) = (file.map(|file| &file.name), file.and_then(|file| file.path.as_ref()));
-    if !style.is_json {
-        let before_line = path.or(name).map_or_else(|| " at ?:".into(), |file| format!(" at {file}:"));
-        return FileText { before_line: before_line.into_bytes().into(), ending: b"\n"[..].into() };
-    }
-    let field = |start: &str, value: Option<&Name>, end: &str| {
-        let Some(value) = value else { return [start, "null", end].concat() };
-        [start, "\"", &escaped_for_json(value.clone()), "\"", end].concat()
+    let (before_line, ending) = if !style.is_json {
+        (path.or(name).map_or_else(|| " at ?:".into(), |file| format!(" at {file}:")), "\n".into())
+    } else {
+        let has_path = style.has_full_names || path != name;
+        let ending = if has_path { format!(r#","path":{}}}"#, json!(path)) } else { "}".into() };
+        (format!(r#"","file":{},"line":"#, json!(name)), ending)
     };
-    let ending = if style.has_full_names || path != name { field(r#","path":"#, path, "}") } else { "}".into() };
-    FileText {
-        before_line: field(r#"","file":"#, name, r#","line":"#).into_bytes().into(),
-        ending: ending.into_bytes().into(),
-    }
+    FileText { ending_start: before_line.len(), both: (before_line + &ending).into() }
 }
 
 /// The name as it stands between the quotes of a JSON string.
@@ -389,7 +401,7 @@ mod tests {
                 }
                 found.end_stack(place, false);
             }
-            let mut held = HeldAnswers::new(style, found, (0..stacks.len()).collect());
+            let mut held = HeldAnswers::new(style, found, (0..stacks.len()).collect(), &FileTexts::default());
             for (place, start) in held.take_starts() {
                 let (mut printed, frames) = (Vec::new(), stacks[place].clone());
                 let mut fetched = FetchedAnswers::new(style);

@@ -12,11 +12,9 @@ use crate::input::{Error, Input, InputOptions, mapping};
 use crate::language::{self, Language};
 use crate::model::{Finding, Pc};
 use crate::program::{DEFAULT_SIZE, Dialect, Generation};
-use crate::round_trip::check_dialect;
+use crate::round_trip::{MAX_SIZE, check_dialect};
 use crate::text::{self, BareNumbers, parse_number};
 
-/// Beyond this, generated programs outgrow what lowering accepts.
-const MAX_SIZE: u64 = 100_000;
 const MAX_SHOWN_FINDINGS: usize = 10;
 
 /// How files are read.
@@ -72,7 +70,7 @@ impl ReadArgs {
 #[derive(Clone, Copy, clap::Args)]
 pub(super) struct SizeArg {
     /// How many statements a generated program's entry may run, counting every inlined copy.
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_SIZE, value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..=MAX_SIZE))]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_SIZE, value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..=MAX_SIZE as u64))]
     pub size: usize,
 }
 

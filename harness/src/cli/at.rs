@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::path::PathBuf;
 
 use super::Exit;
-use super::answers::{AnswerStyle, AskedPc, FetchedAnswers, HeldAnswers};
+use super::answers::{AnswerStyle, AskedPc, FetchedAnswers, FileTexts, HeldAnswers};
 use super::args::{ReadArgs, debug_info, note_findings, note_remarks, parse_address};
 use super::output::{self, Pipe};
 use crate::bytes::ReadError;
@@ -164,9 +164,9 @@ impl<'a> Answerer<'a> {
     /// Answers in order of pc, which keeps each function's tables in the cache, and prints in input order.
     /// After the last batch nothing that was decoded is needed again, so each part is then freed once it has answered.
     fn answer(&mut self, lookup: &Lookup<'_>, lines: &PcLines, is_last: bool) -> Result<Pipe, Error> {
-        let (pcs, style) = (self.pcs_in_file(lines), self.style);
+        let (pcs, style, file_texts) = (self.pcs_in_file(lines), self.style, FileTexts::default());
         let mut groups = lookup
-            .stacks(&pcs, is_last, |stacks, places| HeldAnswers::new(style, stacks, places))
+            .stacks(&pcs, is_last, |stacks, places| HeldAnswers::new(style, stacks, places, &file_texts))
             .map_err(|error| self.input.error(error))?;
         let mut order = vec![(0, 0); pcs.len()];
         for (group, held) in groups.iter_mut().enumerate() {

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::args::{FormatsArg, SizeArg, parse_percent, parse_seed};
 use super::report_args::{ReportArgs, Reporter};
 use super::{Exit, faults, output};
+use crate::campaign::JUDGES;
 use crate::format::Format;
 use crate::input::Error;
 use crate::program::{DEFAULT_SIZE, FEATURES};
@@ -68,9 +69,9 @@ impl Args {
         };
         let bar = output::progress_bar(run.cases);
         if self.faults {
-            let summary = run.plant_faults(&faults::JUDGES, || bar.inc(1));
+            let summary = run.plant_faults(&JUDGES, || bar.inc(1));
             bar.finish_and_clear();
-            let reproduce = |seed, format| reproduce_seed(&run, seed, format);
+            let reproduce = |seed, format| reproduce_seed(&run, seed, Some(format));
             reporter.add(|| Suite::of_faults(&run, &summary, reproduce));
             output::report(faults::describe(&run, &summary, reproduce))?;
             return Ok(Exit::of(summary.holds()));
@@ -79,7 +80,8 @@ impl Args {
         bar.finish_and_clear();
         let summary = summary?;
         reporter.add(|| Suite::of_conformance(&run, &summary, |failed| reproduce(&run, failed)));
-        let mut text = failures(&run, &summary) + &table(&run, &summary) + &features(&summary);
+        let mut text = failures(&run, &summary) + &table(&run, &summary) + &summary.cross.to_string();
+        text += &features(&summary);
         if let Some(loss) = legacy_loss::measure(&run.seeds().collect::<Vec<_>>(), run.size, &run.formats) {
             text += &format!("\n{}\n", loss.trim_end());
         }
@@ -103,8 +105,8 @@ impl Args {
 
 /// The one command that runs this failure again.
 fn reproduce(run: &Conformance, failed: &FailedCase) -> String {
-    if let (Some(seed), Some(format)) = (failed.seed, failed.format) {
-        return reproduce_seed(run, seed, format);
+    if let Some(seed) = failed.seed {
+        return reproduce_seed(run, seed, failed.format);
     }
     let root = run.root.clone().unwrap_or_default();
     let command = output::command_line([
@@ -119,9 +121,11 @@ fn reproduce(run: &Conformance, failed: &FailedCase) -> String {
     failed.format.map_or(command.clone(), |format| format!("{command} --format {format}"))
 }
 
-fn reproduce_seed(run: &Conformance, seed: u64, format: Format) -> String {
+/// Without a format, all are run against each other.
+fn reproduce_seed(run: &Conformance, seed: u64, format: Option<Format>) -> String {
     let size = if run.size == DEFAULT_SIZE { String::new() } else { format!(" --size {}", run.size) };
-    format!("scopesmith conformance --seed {seed} --cases 1{size} --format {format}")
+    let format = format.map(|format| format!(" --format {format}")).unwrap_or_default();
+    format!("scopesmith conformance --seed {seed} --cases 1{size}{format}")
 }
 
 fn failures(run: &Conformance, summary: &ConformanceSummary) -> String {

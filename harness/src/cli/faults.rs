@@ -1,10 +1,8 @@
 //! `scopesmith conformance --faults`: plants faults, and prints how many each judge has caught.
 
-use crate::campaign::{compiler, consumer};
+use crate::campaign::JUDGES;
 use crate::format::Format;
-use crate::suite::{CHECK_MODES, Conformance, FAULTS, FaultSummary, HARMLESS, Judge};
-
-pub(super) static JUDGES: [&Judge; 3] = [&CHECK_MODES, &compiler::JUDGE, &consumer::JUDGE];
+use crate::suite::{Conformance, FAULTS, FaultSummary, HARMLESS};
 
 /// Caught over planted for each fault, by format and by judge, then what went wrong.
 pub(super) fn describe(run: &Conformance, summary: &FaultSummary, reproduce: impl Fn(u64, Format) -> String) -> String {

@@ -10,7 +10,7 @@ use super::output::{self, Pipe};
 use crate::format::DEFAULT_MAX_READINGS;
 use crate::input::log::{Arrival, Log};
 use crate::input::{ClassFiles, ClassPath, Error, mapping};
-use crate::retrace::{FrameCounts, FrameRestorer, RetracedLine, Retracer};
+use crate::retrace::{FrameRestorer, RetracedLine, Retracer};
 use crate::text::on_one_line;
 
 /// Print a JVM or Android stack trace with its inlined functions, lambdas and original names restored.
@@ -91,27 +91,12 @@ impl Args {
         printer.end();
         let (pipe, counts) = (printer.flush()?, retracer.counts);
         let place = name.as_ref().map(|name| format!("{name}: ")).unwrap_or_default();
-        note_counts(&counts, restorer.mapping_id().unwrap_or_default(), &place).map(|()| pipe)
+        let warning = counts.warning(restorer.mapping_id().unwrap_or_default());
+        if let Some(warning) = warning.map_err(|cause| Error(format!("{place}{cause}")))? {
+            output::note(format_args!("warning: {place}{warning}"));
+        }
+        Ok(pipe)
     }
-}
-
-/// Says what was left as it was, and refuses a log in which only another mapping's frames could have been restored.
-fn note_counts(counts: &FrameCounts, mapping_id: &str, place: &str) -> Result<(), Error> {
-    let warning = match counts {
-        FrameCounts { known: 0, other_id: Some(wanted), .. } => {
-            let cause =
-                format!("the mapping is of another build: its id is {mapping_id}, and the trace needs {wanted}");
-            return Err(Error(format!("{place}{cause}")));
-        }
-        FrameCounts { other_id: Some(id), of_other_mapping, .. } => {
-            &format!("frames that need another mapping, such as {id}, are unchanged: {of_other_mapping}")
-        }
-        FrameCounts { all: 0, .. } => "no line is a frame, such as `at app.MainKt.main(Main.kt:3)`",
-        FrameCounts { known: 0, .. } => "no class of the trace is among those given, so it is unchanged",
-        _ => return Ok(()),
-    };
-    output::note(format_args!("warning: {place}{warning}"));
-    Ok(())
 }
 
 /// Collects the output for one trace.

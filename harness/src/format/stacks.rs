@@ -22,7 +22,7 @@ pub struct StackFunction {
     pub container: Option<Name>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct StackFile {
     pub name: Name,
     /// The same as the name, unless full names were asked for. `None` if two paths have that name.

@@ -159,7 +159,7 @@ impl SiteMap {
     }
 
     /// The number that the probe has when its program is printed alone.
-    pub fn own_number(&self, probe: u32) -> u32 {
+    pub fn number_when_alone(&self, probe: u32) -> u32 {
         probe.wrapping_sub(self.probe_offset)
     }
 

@@ -12,9 +12,9 @@ use crate::model::{Function, PcRange, ScopeId, ScopeKind};
 /// Everything that [`features`] can name: the program's, the layout's, then the tree's.
 pub const FEATURES: &[&str] = CaseFeature::VARIANTS;
 
-#[derive(Clone, Copy, strum::IntoStaticStr, strum::VariantNames)]
+#[derive(Clone, Copy, PartialEq, Eq, strum::IntoStaticStr, strum::VariantNames)]
 #[strum(serialize_all = "kebab-case")]
-enum CaseFeature {
+pub enum CaseFeature {
     SeveralFiles,
     Parameter,
     DefaultArgument,

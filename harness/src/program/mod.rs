@@ -37,7 +37,7 @@ pub use code::{
     VariableId,
 };
 pub use compute::{Abilities, Generation, add_computation, variable_name};
-pub use coverage::{FEATURES, computing_features, features};
+pub use coverage::{CaseFeature, FEATURES, computing_features, features};
 pub use effects::Effects;
 pub use expr::{Arithmetic, Comparison, Expr, MEMORY_CELLS, Operator};
 pub use feature::Feature;

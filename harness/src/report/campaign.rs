@@ -110,8 +110,9 @@ fn check((finding, group): (&FindingFolder, &SignatureCount)) -> Check {
     let texts: Vec<_> = failure.sources().map(|(path, text)| (path.into(), text.into())).collect();
     let value = value_evidence(failure);
     let features = if finding.reduced { finding.features.clone() } else { Vec::new() };
-    // Settings of the dialect are blamed only after a trial without each; a program's features, only once it is reduced.
-    let settings: Vec<String> = failure.blamed.iter().flatten().filter(|name| is_setting(name)).cloned().collect();
+    // Settings of the dialect count as a cause only after a trial without each; a program's features, only once it is reduced.
+    let settings: Vec<String> =
+        failure.counted_against.iter().flatten().filter(|name| is_setting(name)).cloned().collect();
     Check {
         count: group.cases,
         cause: if settings.is_empty() { features.clone() } else { settings },

@@ -84,6 +84,25 @@ pub struct FrameCounts {
     pub other_id: Option<Name>,
 }
 
+impl FrameCounts {
+    /// Says what was left as it was. A log in which only another mapping's frames could have been restored is refused.
+    pub fn warning(&self, mapping_id: &str) -> Result<Option<String>, String> {
+        Ok(Some(match self {
+            Self { known: 0, other_id: Some(wanted), .. } => {
+                return Err(format!(
+                    "the mapping is of another build: its id is {mapping_id}, and the trace needs {wanted}"
+                ));
+            }
+            Self { other_id: Some(id), of_other_mapping, .. } => {
+                format!("frames that need another mapping, such as {id}, are unchanged: {of_other_mapping}")
+            }
+            Self { all: 0, .. } => "no line is a frame, such as `at app.MainKt.main(Main.kt:3)`".into(),
+            Self { known: 0, .. } => "no class of the trace is among those given, so it is unchanged".into(),
+            _ => return Ok(None),
+        }))
+    }
+}
+
 /// Restores one log.
 pub struct Retracer<'t, 'r> {
     restorer: &'t mut FrameRestorer<'r>,

@@ -43,7 +43,8 @@ impl Tolerance {
             let kind =
                 if found.len() < expected.len() { DifferenceKind::MissingFrame } else { DifferenceKind::ExtraFrame };
             let frame = self.agreeing_frames(expected, found);
-            let message = format!("the stack is {} frames deep, and the tool gives {}", expected.len(), found.len());
+            let unit = if expected.len() == 1 { "frame" } else { "frames" };
+            let message = format!("the stack is {} {unit} deep, and the tool gives {}", expected.len(), found.len());
             return vec![StackDifference { kind, frame, message }];
         }
         let mut differences = Vec::new();
@@ -113,7 +114,7 @@ impl Tolerance {
             note_fact(note, DifferenceKind::WrongKind, "kind", &expected, &found);
         }
         // The variables of the wrong function are no news.
-        if (has_any_name || expected.function == found.function)
+        if (has_any_name || is_same_name)
             && let (Some(expected), Some(found)) = (&expected.variables, &found.variables)
         {
             self.variables.compare(expected, found, note);

@@ -36,13 +36,23 @@ impl PcLines {
     /// `lines_before` have been read earlier.
     pub fn parse(text: &str, bare: BareNumbers, lines_before: usize) -> Self {
         let mut read = Self::default();
-        for line in text.split_terminator('\n').flat_map(|line| line.trim_end_matches('\r').split('\r')) {
-            read.line_count += 1;
-            // The lexer would take a tenth of the whole run, so it gets only what is more than one number.
-            if let Some(pc) = parse_pc(line, bare) {
+        let mut rest = text;
+        while !rest.is_empty() {
+            if let Some(pc) = take_plain_line(&mut rest) {
+                read.line_count += 1;
                 read.add(pc, true);
-            } else if let Err(error) = read.add_line(line, bare) {
-                read.errors.push((read.pcs.len(), ParseError { line: lines_before + read.line_count, ..error }));
+                continue;
+            }
+            let (first, after) = rest.split_once('\n').unwrap_or((rest, ""));
+            rest = after;
+            for line in first.trim_end_matches('\r').split('\r') {
+                read.line_count += 1;
+                // The lexer would take a tenth of the whole run, so it gets only what is more than one number.
+                if let Some(pc) = parse_pc(line, bare) {
+                    read.add(pc, true);
+                } else if let Err(error) = read.add_line(line, bare) {
+                    read.errors.push((read.pcs.len(), ParseError { line: lines_before + read.line_count, ..error }));
+                }
             }
         }
         read
@@ -65,6 +75,20 @@ impl PcLines {
         }
         Ok(())
     }
+}
+
+/// Takes a line such as `0x1144`, which is what programs send by the million, in one pass over its bytes.
+fn take_plain_line(rest: &mut &str) -> Option<u64> {
+    const MAX_DIGITS: usize = 16;
+    let (digits, mut pc) = (rest.strip_prefix("0x")?, 0);
+    for (count, byte) in digits.bytes().enumerate().take(MAX_DIGITS + 1) {
+        if byte == b'\n' && count > 0 {
+            *rest = &digits[count + 1..];
+            return Some(pc);
+        }
+        pc = pc << 4 | u64::from(char::from(byte).to_digit(16)?);
+    }
+    None
 }
 
 fn not_a_pc(line: &Line<'_>) -> ParseError {
@@ -117,6 +141,17 @@ mod tests {
         assert_eq!((read.pcs, read.starts_line), (vec![1, 2, 3, 5], vec![true, false, true, true]));
         let errors: Vec<_> = read.errors.iter().map(|(before, error)| (*before, error.line, error.column)).collect();
         assert_eq!(errors, [(3, 13, 3), (3, 14, 1)]);
+    }
+
+    #[test]
+    fn a_plain_line_has_one_to_sixteen_digits() {
+        let read = PcLines::parse(
+            "0xfFffffffffffffff\n0x\n0x10000000000000000\n0x00000000000000001\n0x2",
+            BareNumbers::Decimal,
+            0,
+        );
+        assert_eq!(read.pcs, [u64::MAX, 1, 2]);
+        assert_eq!(Vec::from_iter(read.errors.iter().map(|(_, error)| error.line)), [2, 3]);
     }
 
     proptest::proptest! {

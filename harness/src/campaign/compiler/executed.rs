@@ -66,7 +66,7 @@ pub fn check(run: ProgramRun<'_>, compiled: &CompilerOutput, depth: Depth) -> (V
             Depth::Frames => (None, truths.without_values(&truths.stack_at(visit))),
         };
         let shown = &with_values.unwrap_or_else(|| compiled.functions.stop_without_values(addresses, *unwinding));
-        let (truth, probe) = (&truth, run.map.own_number(hit.probe));
+        let (truth, probe) = (&truth, run.map.number_when_alone(hit.probe));
         let merged: Vec<usize> = (0..addresses.len()).filter(|&index| merged.contains(&addresses[index])).collect();
         let mut verdict = truths.with_context(compiled.allowances, &merged, |context| judge(shown, truth, context));
         verdict.forget(&compiled.skipped);

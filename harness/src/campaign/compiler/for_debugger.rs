@@ -93,7 +93,7 @@ impl CompilerChecker {
             }
             let pcs = |hit| compiled.addresses(hit).0.iter().map(|address| address.pc).collect();
             known.push(KnownRun {
-                hits: run.trace.hits.iter().map(|hit| (run.map.own_number(hit.probe), pcs(hit))).collect(),
+                hits: run.trace.hits.iter().map(|hit| (run.map.number_when_alone(hit.probe), pcs(hit))).collect(),
                 wrong_in_file: wrong_in_file(&executed::check(run, &compiled, Depth::Values).0),
             });
         }

@@ -34,14 +34,19 @@ pub use self::through_d8::admit_d8;
 use super::{CampaignError, Checker, Documented, KnownSignatures, Signature, Subject, ToolFailure, Verdict};
 use crate::judge::Check;
 use crate::language;
-use crate::program::{Case, Generation, computing_features, features};
+use crate::program::{Case, CaseFeature, Generation, computing_features, features};
 
 use crate::tools::compiler::passes::{DumpMethod, GccPasses, LlvmTools};
 use crate::tools::compiler::{Compiler, Debugger, Passes, scratch};
 use crate::tools::process::CommandLine;
 
 /// Features of scopesmith's own layout, which say nothing of a compiler's.
-const LAYOUT_FEATURES: &[&str] = &["calls-start-together", "calls-end-together", "several-ranges", "optimized-out"];
+const LAYOUT_FEATURES: [CaseFeature; 4] = [
+    CaseFeature::CallsStartTogether,
+    CaseFeature::CallsEndTogether,
+    CaseFeature::SeveralRanges,
+    CaseFeature::OptimizedOut,
+];
 
 pub struct CompilerChecker {
     compiler: Compiler,
@@ -109,8 +114,11 @@ impl Checker for CompilerChecker {
 
     fn features(&self, case: &Case) -> Vec<String> {
         let found = case.compile().map(|code| features(case, &code)).unwrap_or_default();
-        let is_real = |feature: &&str| *feature != "inline-call" || self.compiler.language.forces_inlining();
-        let structural = found.into_iter().filter(|feature| !LAYOUT_FEATURES.contains(feature)).filter(is_real);
+        let mut unreal = LAYOUT_FEATURES.to_vec();
+        if !self.compiler.language.forces_inlining() {
+            unreal.push(CaseFeature::InlineCall);
+        }
+        let structural = found.into_iter().filter(|&name| unreal.iter().all(|&feature| name != <&str>::from(feature)));
         let mut all: Vec<String> = structural.chain(computing_features(&case.program)).map(String::from).collect();
         all.sort_unstable();
         all

@@ -37,7 +37,7 @@ impl SteppedProgram<'_> {
         self.run.execution.visits.iter().filter_map(|visit| {
             let frame = self.run.map.frame_at(visit.frames[0].statement);
             let line = SourceLine { file: frame.callable.file.clone(), line: frame.site?.start.line };
-            Some((self.run.map.own_number(frame.site?.probe()?), line, frame.callable))
+            Some((self.run.map.number_when_alone(frame.site?.probe()?), line, frame.callable))
         })
     }
 

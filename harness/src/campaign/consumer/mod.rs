@@ -152,18 +152,19 @@ impl SymptomCache {
 
 /// Counts the failure against the settings that cause it, or if there are none, against the program.
 fn attribute(failure: ToolFailure, format: Format, cause: &[Setting], of_program: &[&str]) -> ToolFailure {
-    let mut blamed: Vec<String> = cause.iter().map(Setting::to_string).collect();
-    let short = blamed.iter().map(|setting| setting.split_once('.').map_or(setting.as_str(), |(_, short)| short));
+    let mut counted_against: Vec<String> = cause.iter().map(Setting::to_string).collect();
+    let short =
+        counted_against.iter().map(|setting| setting.split_once('.').map_or(setting.as_str(), |(_, short)| short));
     let signature =
         Signature::new([format.name()].into_iter().chain(failure.signature.as_str().split('.')).chain(short));
     let message = match cause {
         [] => failure.message.clone(),
-        _ => format!("with {}: {}", blamed.join(", "), failure.message),
+        _ => format!("with {}: {}", counted_against.join(", "), failure.message),
     };
     if cause.is_empty() {
-        blamed.extend(of_program.iter().map(|&feature| feature.to_owned()));
+        counted_against.extend(of_program.iter().map(|&feature| feature.to_owned()));
     }
-    ToolFailure { signature, message, blamed: Some(blamed), ..failure }
+    ToolFailure { signature, message, counted_against: Some(counted_against), ..failure }
 }
 
 impl Checker for ConsumerChecker {
@@ -212,7 +213,7 @@ impl Checker for ConsumerChecker {
         let name = failure.signature.as_str().split('.').next();
         let Some(format) = Format::all().find(|format| Some(format.name()) == name) else { return Vec::new() };
         let mut cause = settings(format, &case.dialect);
-        cause.retain(|setting| failure.blamed.iter().flatten().any(|blamed| *blamed == setting.to_string()));
+        cause.retain(|setting| failure.counted_against.iter().flatten().any(|feature| *feature == setting.to_string()));
         [case, &self.reference.case].map(|program| with_only(program, format, &cause)).into()
     }
 }

@@ -115,7 +115,7 @@ fn campaign_with(tool: &str, failure: campaign::ToolFailure, known: bool) -> Sui
 fn wrong_answer() -> campaign::ToolFailure {
     let failure = campaign::ToolFailure::new(FailureKind::Wrong, Signature::new(["wrong"]), HOSTILE);
     campaign::ToolFailure {
-        blamed: Some(vec!["a=b".into()]),
+        counted_against: Some(vec!["a=b".into()]),
         output: HOSTILE.into(),
         commands: vec![HOSTILE.into()],
         ..failure

@@ -100,3 +100,14 @@ fn a_head_does_not_hold_a_live_log_up() {
         assert_eq!(retracer.pause().len(), 21);
     });
 }
+
+#[test]
+fn a_log_is_refused_only_if_it_needs_another_mapping_and_nothing_else_is_known() {
+    let warning = |known, other_id: Option<&str>| {
+        crate::retrace::FrameCounts { all: 2, known, of_other_mapping: 1, other_id: other_id.map(Into::into) }
+            .warning("a")
+    };
+    assert_eq!(warning(2, None), Ok(None));
+    assert!(warning(0, None).unwrap().is_some() && warning(1, Some("b")).unwrap().is_some());
+    assert!(warning(0, Some("b")).is_err());
+}

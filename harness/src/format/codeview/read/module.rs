@@ -13,6 +13,7 @@ use crate::bytes::{Cursor, ReadError};
 use crate::format::codeview::records::*;
 use crate::format::codeview::rules::BAD_FILE;
 use crate::model::{Finding, FullPaths, LineRow, Name, Pc, PcRange, Position, Rule};
+use crate::text::path::SEPARATORS;
 
 /// What a module needs of the file around it.
 pub struct Surroundings<'m> {
@@ -169,7 +170,7 @@ impl<'m> Module<'m> {
             return None;
         };
         let inside = self.build_folder.as_ref().and_then(|folder| {
-            let rest = path.strip_prefix(folder.trim_end_matches(['/', '\\']))?.strip_prefix(['/', '\\'])?;
+            let rest = path.strip_prefix(folder.trim_end_matches(SEPARATORS))?.strip_prefix(SEPARATORS)?;
             Some(rest.trim_start_matches("./").into())
         });
         Some(self.files[&file].1.get_or_init(|| inside.unwrap_or(path)).clone())

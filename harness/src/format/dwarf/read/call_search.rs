@@ -74,6 +74,7 @@ struct Search<'s> {
 
 /// `pcs` are in order, and functions below `floor` are dead. `None` if the unit cannot be read whole, if two functions hold one
 /// pc, or if a limit is reached.
+#[inline(never)]
 pub fn find(unit: Unit<'_>, floor: u64, pcs: &[Pc], wants_containers: bool, log: &mut Log) -> Option<Calls> {
     let interest_in = |abbreviation: &Abbreviation| match Role::of(abbreviation.tag()) {
         Role::Subprogram if entry::has_code(abbreviation) => Interest::Always,

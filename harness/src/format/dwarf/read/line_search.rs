@@ -32,6 +32,7 @@ struct Search<'p> {
 impl Search<'_> {
     /// A row starts at `address`, and so ends the row `last`. Gives the least address at which another row
     /// needs to be told of, or `None` if two sequences hold one pc.
+    #[inline(never)]
     fn reach(&mut self, address: u64, last: RawRow) -> Option<u64> {
         let mut next = match self.next {
             Some(next) => next,
@@ -68,7 +69,8 @@ enum Effect {
     EndOfSequence,
 }
 
-/// Runs the program up to and including the next end of a sequence.
+/// Runs the program up to and including the next end of a sequence. Inlined into its caller, it would run out of registers.
+#[inline(never)]
 fn run_sequence(machine: &Machine, program: &mut Slice<'_>, search: &mut Search<'_>) -> Option<()> {
     let (mut rest, mut row, mut last, mut watched) = (*program, AT_START, AT_START, 0);
     loop {

@@ -1,11 +1,13 @@
 //! Source paths, which may come from any system. They are resolved as text: no file is looked at.
 
+use crate::text::path::SEPARATORS;
+
 fn is_windows(path: &str) -> bool {
     matches!(path.as_bytes(), [b'a'..=b'z' | b'A'..=b'Z', b':', b'/' | b'\\', ..] | [b'\\', b'\\', ..])
 }
 
 pub fn is_absolute(path: &str) -> bool {
-    path.starts_with(['/', '\\']) || is_windows(path)
+    path.starts_with(SEPARATORS) || is_windows(path)
 }
 
 /// `path` as seen from `folder`.
@@ -13,16 +15,15 @@ pub fn join(folder: &str, path: &str) -> String {
     if is_absolute(path) || folder.is_empty() {
         return path.to_owned();
     }
-    [folder, if folder.ends_with(['/', '\\']) { "" } else { "/" }, path].concat()
+    [folder, if folder.ends_with(SEPARATORS) { "" } else { "/" }, path].concat()
 }
 
 /// The name under which a file is shown: relative to `comp_dir` if it lies under it, else in full.
 pub fn display(comp_dir: &str, path: &str) -> String {
     let on_windows = is_windows(comp_dir) || is_windows(path) || comp_dir.starts_with(".\\") || path.starts_with(".\\");
-    let separators: &[char] = if on_windows { &['/', '\\'] } else { &['/'] };
     let full = join(comp_dir, path);
-    let (root, steps) = split(&full, separators);
-    let (base_root, base) = split(comp_dir, separators);
+    let (root, steps) = split(&full, on_windows);
+    let (base_root, base) = split(comp_dir, on_windows);
     let same = |(a, b): (&&str, &&str)| if on_windows { a.eq_ignore_ascii_case(b) } else { a == b };
     let is_under = root == base_root && steps.len() > base.len() && steps.iter().zip(&base).all(same);
     if is_under { steps[base.len()..].join("/") } else { [root, &steps.join("/")].concat() }
@@ -34,13 +35,15 @@ pub fn full(comp_dir: &str, path: &str) -> String {
 }
 
 /// The leading slashes, and the steps without `.` and with `..` taken back where possible.
-fn split<'p>(path: &'p str, separators: &[char]) -> (&'static str, Vec<&'p str>) {
+fn split(path: &str, on_windows: bool) -> (&'static str, Vec<&str>) {
+    // Elsewhere a backslash is part of a name.
+    let separators = if on_windows { SEPARATORS } else { ['/'; 2] };
     let root = match path {
         _ if path.starts_with("\\\\") => "//",
         _ if path.starts_with(separators) => "/",
         _ => "",
     };
-    let mut steps = Vec::new();
+    let mut steps = Vec::with_capacity(16);
     for step in path.split(separators) {
         match (step, steps.last()) {
             ("" | ".", _) => {}

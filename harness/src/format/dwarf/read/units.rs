@@ -379,6 +379,7 @@ impl<'f> Die<'f> {
     }
 
     /// `None` if no entry can be read there, or the allowance is spent.
+    #[inline]
     pub fn read(self, log: &mut Log) -> Option<(gimli::DwTag, Entry<'f>)> {
         let mut entries = self.unit.entries(Some(self.offset)).ok().filter(|_| log.spend(1))?;
         let abbreviation = entries.read_abbreviation().ok()??;
