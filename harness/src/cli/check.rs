@@ -2,18 +2,19 @@
 
 use std::path::PathBuf;
 
-use rustc_hash::FxHashSet;
-
 use super::args::{ReadArgs, debug_info_to_judge, no_functions, note_findings, parse_percent};
 use super::report_args::{ReportArgs, Reporter};
 use super::{Exit, output};
-use crate::compare::{self, Difference, Losses};
-use crate::format::{self, DebugInfo, Selector, Want};
+use crate::compare::{
+    Blessing, Build, CheckMode, CheckVerdict, Conclusion, GoldenCheck, Losses, NamePool, PackedGolden, Remark,
+};
 use crate::input::Error;
-use crate::model::{Addresses, Function, Golden, ScopeTree};
 use crate::report::{Sources, Suite};
 use crate::round_trip::Failure;
-use crate::suite::{read_golden, write_golden};
+
+/// As many as a [`Failure`] prints. A report has them all.
+const MAX_PRINTED_DIFFERENCES: usize = 5;
+const UNREADABLE: &str = "part of the file could not be read, so nothing was compared or blessed";
 
 /// Compare a file with its golden.
 ///
@@ -59,187 +60,114 @@ impl Args {
     }
 
     fn check(&self, reporter: &mut Reporter) -> Result<Exit, Error> {
-        let input = self.read.open(&self.file)?;
-        let info = debug_info_to_judge(&input, &self.file)?;
-        let selectors: Vec<Selector> = self.function.iter().map(|name| name.as_str().into()).collect();
-        let want = Want { declarations: self.allow_missing && !self.bless, ..Want::TREE };
-        let part = match selectors[..] {
-            [] => format::read_all(&*info, want).map_err(|error| input.error(error))?,
-            _ => Selector::select(&selectors, &*info, want).map_err(|error| input.error(error))?,
+        let check = GoldenCheck {
+            mode: self.mode(),
+            selectors: self.function.iter().map(|name| name.as_str().into()).collect(),
+            max_explained: if reporter.is_wanted() { usize::MAX } else { MAX_PRINTED_DIFFERENCES },
         };
-        let readable = note_findings(&self.file, &part.findings);
-        if part.functions.is_empty() {
-            return Err(no_functions(&input));
-        }
-        let mut tree = ScopeTree { functions: part.functions }.canonical();
-        // With --function the other functions must be kept, so the golden must parse.
-        let may_discard = self.bless && selectors.is_empty();
-        let mut golden = read_golden(&self.golden, may_discard)?;
-        if !self.exact && selectors.is_empty() {
-            golden.iter_mut().map(|golden| &mut golden.tree).chain([&mut tree]).for_each(compare::drop_instrumentation);
-        }
-        let others = golden.as_mut().map_or_else(Vec::new, |golden| take_unselected(golden, &selectors, &tree));
-        let mut unchecked = String::new();
-        if let Some(golden) = golden.as_mut().filter(|_| !self.bless) {
-            if !info.has_variables() && compare::keep_only_frames(golden, &tree) {
-                unchecked += "\nnot checked: the golden's variables, blocks and columns, which this format cannot hold";
-            }
-            if let Some(code) = info.code_of_second_format().filter(|_| selectors.is_empty())
-                && let count @ 1.. = compare::drop_code_that_golden_lacks(golden, &mut tree, code)
-            {
-                unchecked +=
-                    &format!("\nnot checked: the {count} functions of Go's table, of which the golden has none");
-            }
-        }
-        let verdict = if readable == Exit::Fails {
-            Err(Failure::new("part of the file could not be read, so nothing was compared or blessed"))
-        } else if self.bless {
-            Ok(self.bless(tree, golden, others)?)
+        let names = NamePool::default();
+        let build = self.read_build(&check, &names)?;
+        let golden = PackedGolden::read(&self.golden, self.bless && check.blesses_whole_golden(), &names)?;
+        drop(names);
+        let unfit = |cause| Error::at(&self.golden, cause);
+        let (result, unexplained) = if self.bless {
+            (self.write(check.blessing(build, golden).map_err(unfit)?)?, 0)
         } else {
-            let verdict = self.compare_however_spelled(&*info, tree, golden, others)?;
-            verdict.map(|summary| summary + &unchecked)
+            let verdict = check.verdict(build, golden).map_err(unfit)?;
+            let unexplained = verdict.unexplained_differences();
+            (self.in_words(verdict), unexplained)
         };
         let (reproduce, sources) = (output::this_command(&[]), Sources::near(&self.file, &[]));
-        reporter.add(|| [Suite::of_check(&self.file, &verdict, self.allow_missing, &reproduce, &sources)]);
-        match &verdict {
+        reporter.add(|| [Suite::of_check(&self.file, &result, self.allow_missing, &reproduce, &sources)]);
+        match &result {
             Ok(summary) => output::report(summary)?,
             Err(failure) => {
-                output::report(format_args!("FAILED {}: {failure}reproduce: {reproduce}", self.file.display()))?
+                let more =
+                    if unexplained > 0 { format!("and {unexplained} more functions differ\n") } else { String::new() };
+                output::report(format_args!("FAILED {}: {failure}{more}reproduce: {reproduce}", self.file.display()))?
             }
         }
-        Ok(Exit::of(verdict.is_ok()))
+        Ok(Exit::of(result.is_ok()))
     }
 
-    fn addresses(&self) -> Addresses {
-        if self.exact { Addresses::Given } else { Addresses::Omitted }
-    }
-
-    fn differences(&self, golden: &Golden, tree: &ScopeTree) -> Vec<Difference> {
+    fn mode(&self) -> CheckMode {
         if self.exact {
-            return compare::exact(&golden.tree, tree);
+            CheckMode::Exact
+        } else if self.block_lines {
+            CheckMode::BlockLines
+        } else if self.allow_missing && !self.bless {
+            CheckMode::AllowMissing { max_lost: self.max_lost }
+        } else {
+            CheckMode::Outline
         }
-        let differences = compare::outlines(golden, tree);
-        if self.block_lines && differences.is_empty() { compare::leaks(golden, tree) } else { differences }
     }
 
-    /// Whether --block-lines has nothing to hold the file's blocks to.
-    fn lacks_block_lines(&self, golden: &Golden, tree: &ScopeTree) -> bool {
-        self.block_lines
-            && golden.addresses == Addresses::Omitted
-            && !golden.tree.has_block_lines()
-            && compare::blessed_with_block_lines(tree).has_block_lines()
+    /// The file is closed again afterwards, which gives back the memory of its mapped pages.
+    fn read_build(&self, check: &GoldenCheck, names: &NamePool) -> Result<Build, Error> {
+        let input = self.read.open(&self.file)?;
+        let info = debug_info_to_judge(&input, &self.file)?;
+        let (build, findings) =
+            Build::read(&*info, check.mode, &check.selectors, names).map_err(|error| input.error(error))?;
+        note_findings(&self.file, &findings);
+        if build.is_empty() { Err(no_functions(&input)) } else { Ok(build) }
     }
 
-    /// A converter's file that differs from the golden may only spell its names in another way.
-    fn compare_however_spelled(
-        &self,
-        info: &dyn DebugInfo,
-        mut tree: ScopeTree,
-        golden: Option<Golden>,
-        mut others: Vec<Function>,
-    ) -> Result<Result<String, Failure>, Error> {
-        let verdict = self.compare(&tree, golden.as_ref(), &others)?;
-        let bare_names = (verdict.is_err() && !self.exact).then(|| info.bare_converted_names()).flatten();
-        let Some((mut golden, bare_names)) = golden.zip(bare_names) else { return Ok(verdict) };
-        let mut remarks =
-            "\nnot checked: template arguments and unnamed scopes, which the converter spells in its own way"
-                .to_owned();
-        if let bare @ 1.. = compare::spell_alike(&mut golden, &mut others, &mut tree, &bare_names) {
-            remarks +=
-                &format!("\nlost: the lines of {bare} functions without inlined calls, which the file only names");
-        }
-        Ok(self.compare(&tree, Some(&golden), &others)?.map(|summary| summary + &remarks))
+    fn write(&self, blessing: Blessing) -> Result<Result<String, Failure>, Error> {
+        let path = self.golden.display();
+        Ok(match blessing {
+            Blessing::Refused => Err(Failure::new(UNREADABLE)),
+            Blessing::UpToDate => Ok(format!("ok {path} is up to date")),
+            Blessing::Write(golden) => {
+                golden.write(&self.golden)?;
+                Ok(format!("blessed {path}"))
+            }
+        })
     }
 
     /// What to say if the file matches, or how it does not.
-    fn compare(
-        &self,
-        tree: &ScopeTree,
-        golden: Option<&Golden>,
-        others: &[Function],
-    ) -> Result<Result<String, Failure>, Error> {
-        let path = self.golden.display();
-        let Some(golden) = golden else {
-            return Ok(Err(Failure::new(format_args!(
+    fn in_words(&self, verdict: CheckVerdict) -> Result<String, Failure> {
+        let (file, path) = (self.file.display(), self.golden.display());
+        let losses = verdict.losses.map(describe_losses).unwrap_or_default();
+        match verdict.conclusion {
+            Conclusion::Matches { functions } => {
+                let remarks: String = verdict.remarks.into_iter().map(describe_remark).collect();
+                Ok(format!("ok {file} matches {path} (functions: {functions}){losses}{remarks}"))
+            }
+            Conclusion::Differs(differences) => {
+                let mut failure = Failure::new(format_args!("it differs from {path}{losses}"));
+                failure.differences = differences.explained;
+                Err(failure)
+            }
+            Conclusion::TooMuchLost(gap) => {
+                Err(Failure::new(format_args!("{gap}; --max-lost 100 accepts that{losses}")))
+            }
+            Conclusion::Unreadable => Err(Failure::new(UNREADABLE)),
+            Conclusion::NoGolden => Err(Failure::new(format_args!(
                 "the golden {path} is missing; write it with `{}`",
                 output::this_command(&["--bless"])
-            ))));
-        };
-        if self.exact && golden.addresses == Addresses::Omitted {
-            return Err(Error::at(
-                &self.golden,
-                "this golden has no addresses; bless it with --exact, or check without",
-            ));
-        }
-        if self.lacks_block_lines(golden, tree) {
-            return Err(Error::at(
-                &self.golden,
-                "its blocks have no lines; bless it with --block-lines, or check without",
-            ));
-        }
-        let (differences, losses) = if self.allow_missing {
-            let (differences, losses) = compare::allow_missing_beside(golden, others.into(), tree);
-            if let Some(gap) = losses.gap(self.max_lost).filter(|_| differences.is_empty()) {
-                return Ok(Err(Failure::new(format_args!("{gap}; --max-lost 100 accepts that{}", describe(losses)))));
-            }
-            (differences, describe(losses))
-        } else {
-            (self.differences(golden, tree), String::new())
-        };
-        let verdict = Failure::unless_same(format_args!("it differs from {path}{losses}"), differences);
-        Ok(verdict.map(|()| {
-            format!("ok {} matches {path} (functions: {}){losses}", self.file.display(), tree.functions.len())
-        }))
-    }
-
-    /// Keeps the golden's `others`, which --function left out, and a golden that already matches.
-    fn bless(&self, tree: ScopeTree, golden: Option<Golden>, others: Vec<Function>) -> Result<String, Error> {
-        let same_kind = golden.filter(|golden| golden.addresses == self.addresses());
-        if same_kind.is_none() && !others.is_empty() {
-            return Err(Error::at(
-                &self.golden,
-                "its other functions were blessed in another mode; bless all, or use that mode",
-            ));
-        }
-        if same_kind.is_some_and(|golden| {
-            !self.lacks_block_lines(&golden, &tree) && self.differences(&golden, &tree).is_empty()
-        }) {
-            Ok(format!("ok {} is up to date", self.golden.display()))
-        } else {
-            let mut blessed = match (self.exact, self.block_lines) {
-                (true, _) => tree,
-                (false, true) => compare::blessed_with_block_lines(&tree),
-                (false, false) => compare::blessed_outline(&tree),
-            };
-            blessed.functions.extend(others);
-            write_golden(&self.golden, &blessed.canonical(), self.addresses())?;
-            Ok(format!("blessed {}", self.golden.display()))
+            ))),
         }
     }
 }
 
-/// Takes out of the golden what --function leaves out. `selected` are the functions that it has chosen in the file.
-fn take_unselected(golden: &mut Golden, selectors: &[Selector], selected: &ScopeTree) -> Vec<Function> {
-    if selectors.is_empty() {
-        return Vec::new();
-    }
-    // An outline has no symbols and a golden no aliases, so such a name reaches its function through the file's.
-    let mut spellings = FxHashSet::default();
-    for found in &selected.functions {
-        for symbol in [None, found.symbol.clone()] {
-            spellings.extend(
-                [None, found.container.clone()].map(|container| (found.name().clone(), symbol.clone(), container)),
-            );
+fn describe_remark(remark: Remark) -> String {
+    match remark {
+        Remark::ConvertedNames => {
+            "\nnot checked: template arguments and unnamed scopes, which the converter spells in its own way".into()
+        }
+        Remark::OnlyNamed { functions } => {
+            format!("\nlost: the lines of {functions} functions without inlined calls, which the file only names")
+        }
+        Remark::OnlyFrames => {
+            "\nnot checked: the golden's variables, blocks and columns, which this format cannot hold".into()
+        }
+        Remark::SecondFormat { functions } => {
+            format!("\nnot checked: the {functions} functions of Go's table, of which the golden has none")
         }
     }
-    let is_selected = |function: &Function| {
-        selectors.iter().any(|selector| selector.matches(function))
-            || spellings.contains(&(function.name().clone(), function.symbol.clone(), function.container.clone()))
-    };
-    golden.tree.functions.extract_if(.., |function| !is_selected(function)).collect()
 }
 
-fn describe(losses: Losses) -> String {
+fn describe_losses(losses: Losses) -> String {
     let Losses { frames, lost_frames, variables, lost_variables, unchecked_calls, scope_bytes, located_bytes, .. } =
         losses;
     let mut text = format!("\nlost: {lost_frames} of {frames} frames, {lost_variables} of {variables} variables");
@@ -252,7 +180,7 @@ fn describe(losses: Losses) -> String {
         );
     }
     if losses.library_frames > 0 {
-        let (libraries, all) = (losses.library_frames, losses.library_frames + losses.own_frames);
+        let (libraries, all) = (losses.library_frames, losses.library_frames + losses.judged_frames);
         text += &format!(
             "\nnot checked: the contents of {libraries} of {all} frames, which are libraries' or the compiler's"
         );

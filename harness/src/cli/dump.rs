@@ -71,9 +71,10 @@ impl Args {
         let (mut started, mut findings) = (false, Vec::new());
         let mut write = |printed: PartText| {
             findings.extend(printed.findings);
-            if printed.text.is_empty() || std::mem::replace(&mut started, true) {
+            if started || printed.text.is_empty() {
                 return output::raw(printed.text.as_bytes());
             }
+            started = true;
             output::raw(if self.json { JSON_HEADER } else { GOLDEN_HEADER }.as_bytes())?;
             output::raw(printed.text.trim_start_matches(',').as_bytes())
         };

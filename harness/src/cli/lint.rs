@@ -9,6 +9,7 @@ use serde_json::json;
 use super::args::{ReadArgs, debug_info_to_judge, no_functions};
 use super::report_args::{ReportArgs, Reporter};
 use super::{Exit, output};
+use crate::compare::{LintVerdict, judge_findings};
 use crate::format::{self, PartId, Want};
 use crate::input::Error;
 use crate::model::{Finding, Rule, Severity};
@@ -65,10 +66,11 @@ impl Args {
             return output::report(rows.collect::<String>()).map(|()| Exit::Holds);
         }
         let mut grouped = Grouped::new();
-        let (mut functions, mut unread) = (0, Vec::new());
+        let (mut functions, mut unread, mut all_pass) = (0, Vec::new(), true);
         for path in &self.files {
             match self.lint(path, reporter.is_wanted()) {
-                Ok(linted) => {
+                Ok((linted, verdict)) => {
+                    all_pass &= verdict == LintVerdict::Passes;
                     reporter.add(|| [Suite::of_lint(path, &linted, &Sources::near(path, &[]))]);
                     functions += linted.functions;
                     for finding in linted.findings {
@@ -86,14 +88,10 @@ impl Args {
         } else if unread.len() < self.files.len() {
             output::report(self.to_text(&grouped, functions))?;
         }
-        if unread.is_empty() {
-            Ok(Exit::of(count(&grouped, Severity::Error) == 0))
-        } else {
-            Err(Error(unread.join("\nerror: ")))
-        }
+        if unread.is_empty() { Ok(Exit::of(all_pass)) } else { Err(Error(unread.join("\nerror: "))) }
     }
 
-    fn lint(&self, path: &Path, keep_examples: bool) -> Result<LintResult, Error> {
+    fn lint(&self, path: &Path, keep_examples: bool) -> Result<(LintResult, LintVerdict), Error> {
         let input = self.read.open(path)?;
         let info = debug_info_to_judge(&input, path)?;
         let lint = |index: usize| {
@@ -103,11 +101,9 @@ impl Args {
         for part in (0..info.part_count()).into_par_iter().with_max_len(1).map(lint).collect::<Vec<_>>() {
             linted.append(part.map_err(|error| input.error(error))?);
         }
-        linted.findings.retain(|finding| !self.allow.contains(&finding.rule()));
-        if linted.functions == 0 && !linted.findings.iter().any(Finding::is_error) {
-            Err(no_functions(&input))
-        } else {
-            Ok(linted)
+        match judge_findings(&mut linted.findings, linted.functions, &self.allow) {
+            LintVerdict::NothingChecked => Err(no_functions(&input)),
+            verdict => Ok((linted, verdict)),
         }
     }
 

@@ -11,59 +11,70 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::missing::stable_name;
-use super::outline::blessed_outline;
+use super::missing::{remembering, stable_name};
+use super::outline::plain_outline;
+use super::packed::{PackedFunction, PackedGolden, PackedTree};
 use crate::container::demangle;
-use crate::model::{Addresses, Function, Golden, Name, Scope, ScopeId, ScopeTree};
+use crate::model::{Addresses, Function, Name, RangeSet, Scope, ScopeId};
 
 /// Respells both for a comparison of outlines. `bare_symbols` are the functions of which the file has only the name.
 /// Gives how many of the golden's functions are among those, and so are taken out of it.
 pub fn spell_alike(
-    golden: &mut Golden,
-    others: &mut [Function],
-    found: &mut ScopeTree,
+    golden: &mut PackedGolden,
+    others: &mut PackedTree,
+    found: &mut PackedTree,
     bare_symbols: &[Name],
 ) -> usize {
     if golden.addresses == Addresses::Given {
-        (golden.tree, golden.addresses) = (blessed_outline(&golden.tree), Addresses::Omitted);
+        *golden = PackedGolden { tree: plain_outline(&golden.tree), addresses: Addresses::Omitted };
     }
-    for function in &mut found.functions {
-        function.symbol = function.symbol.take().or_else(|| Some(function.qualified_name()));
+    for function in found.functions.iter_mut().filter(|function| function.symbol.is_none()) {
+        function.symbol = Some(function.unpack().qualified_name());
     }
-    let mut all: Vec<_> = golden.tree.functions.iter_mut().chain(others).chain(&mut found.functions).collect();
-    respell(&mut all);
+    respell([&mut golden.tree, others, found]);
     join_inseparable(&mut golden.tree, found);
+    golden.tree = golden.tree.changed(Function::canonicalize);
+    golden.tree.sort();
     // A name alone says all that an outline without calls does.
     let bare: FxHashSet<Name> = bare_symbols.iter().map(|name| plain_name(name)).collect();
     let present: FxHashSet<_> = found.functions.iter().map(identity).collect();
-    let is_bare =
-        |own: &mut Function| own.scopes.len() == 1 && bare.contains(own.name()) && !present.contains(&identity(own));
+    let is_bare = |function: &mut PackedFunction| {
+        bare.contains(function.name()) && !present.contains(&identity(function)) && function.unpack().scopes.len() == 1
+    };
     golden.tree.functions.extract_if(.., is_bare).count()
 }
 
-fn identity(function: &Function) -> (Option<Name>, Name) {
+fn identity(function: &PackedFunction) -> (Option<Name>, Name) {
     (function.container.clone(), function.name().clone())
 }
 
-fn respell(functions: &mut [&mut Function]) {
-    let mut known = FxHashMap::<Name, Name>::default();
-    let mut change = |name: &mut Name| *name = known.entry(name.clone()).or_insert_with(|| plain_name(name)).clone();
+fn respell(mut trees: [&mut PackedTree; 3]) {
+    let mut make_plain = remembering(plain_name);
     // The names of which some function has a container that cannot be compared.
     let mut unqualified = FxHashSet::default();
-    for function in functions.iter_mut() {
-        function.scopes.iter_mut().for_each(|scope| change(&mut scope.name));
-        function.container = function.container.as_deref().and_then(plain_container);
-        unqualified.extend(function.container.is_none().then(|| function.name().clone()));
+    for tree in &mut trees {
+        **tree = tree.changed(|function| {
+            for scope in &mut function.scopes {
+                make_plain(&mut scope.name);
+            }
+            function.container = function.container.as_deref().and_then(plain_container);
+            if function.container.is_none() {
+                unqualified.insert(function.name().clone());
+            }
+        });
     }
-    for function in functions.iter_mut().filter(|function| unqualified.contains(function.name())) {
-        function.container = None;
+    for function in trees.into_iter().flat_map(|tree| &mut tree.functions) {
+        if unqualified.contains(function.name()) {
+            function.container = None;
+        }
     }
 }
 
 fn plain_name(name: &str) -> Name {
     // DWARF has a symbol for a name where the source does, or where a function has no entry.
     let name = demangle::without_clone(name);
-    let name = stable_name(&demangle::linkage_name(name).map_or_else(|| name.into(), |own| demangle::split(&own).name));
+    let name =
+        stable_name(&demangle::linkage_name(name).map_or_else(|| name.into(), |path| demangle::split(&path).name));
     let converts_to =
         name.strip_prefix("operator ").filter(|rest| !rest.starts_with("new") && !rest.starts_with("delete"));
     match converts_to {
@@ -79,12 +90,12 @@ fn plain_container(container: &str) -> Option<Name> {
     let plain = stable_name(container);
     let is_named = |step: &str| {
         step == "(anonymous namespace)"
-            || !step.is_empty() && step.chars().all(|own| own.is_alphanumeric() || own == '_')
+            || !step.is_empty() && step.chars().all(|character| character.is_alphanumeric() || character == '_')
     };
     plain.split("::").all(is_named).then(|| plain.into())
 }
 
-fn join_inseparable(golden: &mut ScopeTree, found: &mut ScopeTree) {
+fn join_inseparable(golden: &mut PackedTree, found: &mut PackedTree) {
     let mut printed = FxHashSet::default();
     let repeated = found.functions.iter().filter(|function| !printed.insert((identity(function), &function.symbol)));
     let inseparable: FxHashSet<_> = repeated.map(identity).collect();
@@ -96,15 +107,13 @@ fn join_inseparable(golden: &mut ScopeTree, found: &mut ScopeTree) {
     for function in golden.functions.extract_if(.., |function| inseparable.contains(&identity(function))) {
         let first = joined.entry(identity(&function)).or_insert_with(|| Function {
             container: function.container.clone(),
-            ..Function::new(function.name().clone(), Default::default())
+            ..Function::new(function.name().clone(), RangeSet::default())
         });
         let offset = first.scopes.len() - 1;
-        for scope in function.scopes.into_iter().skip(1) {
-            let parent =
-                scope.parent.map(|own| if own == ScopeId::ROOT { own } else { ScopeId::new(own.index() + offset) });
-            first.push(Scope { parent, ..scope });
+        let moved = |id: ScopeId| if id == ScopeId::ROOT { id } else { ScopeId::new(id.index() + offset) };
+        for scope in function.unpack().scopes.into_iter().skip(1) {
+            first.push(Scope { parent: scope.parent.map(moved), ..scope });
         }
     }
-    golden.functions.extend(joined.into_values());
-    golden.canonicalize();
+    golden.functions.extend(joined.values().map(PackedFunction::new));
 }

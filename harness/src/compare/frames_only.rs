@@ -1,15 +1,15 @@
 //! Lets a golden from a richer format judge a file that has only frames and lines, such as Go's table or a `.sym` file.
 
-use crate::model::{Addresses, Function, Golden, Name, ScopeTree};
+use super::packed::{PackedGolden, PackedTree};
+use crate::model::{Addresses, Function, Name};
 
 /// What Go's table has for all type arguments, before Go 1.21.
 const ELIDED: &str = "[...]";
 
 /// Takes from the golden what `found` cannot hold. Says whether it had any of that.
-pub fn keep_only_frames(golden: &mut Golden, found: &ScopeTree) -> bool {
-    let whole = golden.tree.clone().canonical();
-    let elides = found.functions.iter().flat_map(|function| &function.scopes).any(|scope| scope.name.contains(ELIDED));
-    for function in &mut golden.tree.functions {
+pub fn keep_only_frames(golden: &mut PackedGolden, found: &PackedTree) -> bool {
+    let elides = found.unpacked().any(|function| function.scopes.iter().any(|scope| scope.name.contains(ELIDED)));
+    let mut only_frames = golden.tree.changed(|function| {
         if golden.addresses == Addresses::Given {
             *function = Function { container: function.container.take(), ..function.with_only_frames() };
         } else {
@@ -17,10 +17,17 @@ pub fn keep_only_frames(golden: &mut Golden, found: &ScopeTree) -> bool {
             function.erase_lambdas();
             function.erase_blocks();
         }
-        function.scopes.iter_mut().filter(|_| elides).for_each(|scope| elide(&mut scope.name));
-    }
-    golden.tree.canonicalize();
-    golden.tree != whole
+        if elides {
+            for scope in &mut function.scopes {
+                elide(&mut scope.name);
+            }
+        }
+        function.canonicalize();
+    });
+    only_frames.sort();
+    let had_more = only_frames != golden.tree;
+    golden.tree = only_frames;
+    had_more
 }
 
 /// As Go's linker does, from the first bracket to the last.

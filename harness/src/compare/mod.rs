@@ -1,11 +1,15 @@
-//! Compares two scope trees, in each of the modes of `check`.
+//! Compares two scope trees, and decides the verdicts of `check` and `lint`.
 
 mod block_lines;
+mod check;
 mod converted;
 mod exact;
 mod frames_only;
+mod lint;
 mod missing;
 mod outline;
+mod packed;
+mod pairs;
 mod paths;
 #[cfg(test)]
 mod tests;
@@ -15,11 +19,12 @@ use std::fmt;
 use similar::TextDiff;
 
 pub use block_lines::{blessed_with_block_lines, leaks};
-pub use converted::spell_alike;
+pub use check::{Blessing, Build, CheckMode, CheckVerdict, Conclusion, GoldenCheck, Remark};
 pub use exact::{exact, views};
-pub use frames_only::keep_only_frames;
-pub use missing::{Losses, above_max_lost, allow_missing, allow_missing_beside};
-pub use outline::{blessed_outline, drop_code_that_golden_lacks, drop_instrumentation, outlines};
+pub use lint::{LintVerdict, judge_findings};
+pub use missing::{Losses, above_max_lost, allow_missing};
+pub use outline::{blessed_outline, outlines};
+pub use packed::{NamePool, PackedGolden};
 
 use crate::model::{Addresses, Function, Name, PcRange, print_function};
 
@@ -58,7 +63,9 @@ impl Difference {
     fn texts(&self) -> [String; 2] {
         [&self.expected_function, &self.found_function].map(|function| {
             let mut text = String::new();
-            function.iter().for_each(|function| print_function(&mut text, function, self.addresses));
+            if let Some(function) = function {
+                print_function(&mut text, function, self.addresses);
+            }
             text.trim_start().to_owned()
         })
     }
@@ -67,6 +74,27 @@ impl Difference {
     pub(crate) fn diff(&self) -> String {
         let [expected, found] = self.texts();
         unified_diff(&expected, &found)
+    }
+}
+
+/// How many functions differ, and how the first of them do. All of a large program's would not fit in memory.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Differences {
+    pub count: usize,
+    pub explained: Vec<Difference>,
+    max_explained: usize,
+}
+
+impl Differences {
+    fn new(max_explained: usize) -> Self {
+        Self { count: 0, explained: Vec::new(), max_explained }
+    }
+
+    fn add(&mut self, explain: impl FnOnce() -> Difference) {
+        self.count += 1;
+        if self.explained.len() < self.max_explained {
+            self.explained.push(explain());
+        }
     }
 }
 

@@ -1,63 +1,60 @@
 //! The default mode of `check`. It compares outlines: call paths with call file and line, and each frame's variables.
 
 use std::cell::LazyCell;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use super::Difference;
-use super::exact::differences;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::packed::{PackedFunction, PackedGolden, PackedTree};
+use super::pairs::differing_functions;
 use super::paths::{self, PathMatch};
+use super::{Difference, Differences};
 use crate::model::{
-    Addresses, Declaration, FrameKind, Function, Golden, LineSpan, Name, PcRange, Position, RangeSet, Scope, ScopeId,
-    ScopeKind, ScopeTree, Variable,
+    Addresses, Declaration, FrameKind, Function, Golden, LineSpan, Name, Position, RangeSet, Scope, ScopeId, ScopeKind,
+    ScopeTree, Storage, Variable, print_function,
 };
 
 /// One difference for each function whose outline differs.
 pub fn outlines(golden: &Golden, found: &ScopeTree) -> Vec<Difference> {
+    differing_outlines(&PackedGolden::new(golden), &PackedTree::new(found), usize::MAX).explained
+}
+
+pub(super) fn differing_outlines(golden: &PackedGolden, found: &PackedTree, max_explained: usize) -> Differences {
     let (expected, found) = outline_both(golden, found, PathMatch::Certain);
-    differences(&expected, &found, Addresses::Omitted)
-}
-
-/// Removes the constructors and destructors that gcc adds for a sanitizer or for coverage, such as `_sub_I_00099_1`.
-/// No source has them, and such names are reserved.
-pub fn drop_instrumentation(tree: &mut ScopeTree) {
-    let is_added = |name: &str| {
-        let numbers = name.strip_prefix("_sub_I_").or_else(|| name.strip_prefix("_sub_D_"));
-        numbers.is_some_and(|numbers| numbers.split('_').all(|number| number.parse::<u32>().is_ok()))
-    };
-    tree.functions.retain(|function| !is_added(function.name()));
-}
-
-/// Removes the functions in `code` if the golden has none of them, as when it was blessed from the program's other format alone.
-/// Gives how many those are.
-pub fn drop_code_that_golden_lacks(golden: &Golden, tree: &mut ScopeTree, code: PcRange) -> usize {
-    let names: BTreeSet<&Name> = golden.tree.functions.iter().map(Function::name).collect();
-    let is_in_code = |function: &Function| function.ranges().first().is_some_and(|pc| code.contains(pc));
-    if tree.functions.iter().any(|function| is_in_code(function) && names.contains(function.name())) {
-        return 0;
-    }
-    tree.functions.extract_if(.., |function| is_in_code(function)).count()
+    differing_functions(&expected, &found, Addresses::Omitted, max_explained)
 }
 
 /// The outline as `--bless` writes it.
 pub fn blessed_outline(tree: &ScopeTree) -> ScopeTree {
-    outline_like(tree, &ScopeTree::default(), PathMatch::Certain, NO_BLOCKS)
+    plain_outline(&PackedTree::new(tree)).unpack()
+}
+
+pub(super) fn plain_outline(tree: &PackedTree) -> PackedTree {
+    outline_with_blocks(tree, NO_BLOCKS)
+}
+
+/// No outline depends on them.
+pub(super) fn erase_locations(function: &mut Function) {
+    for variable in function.variables_mut() {
+        variable.locations.clear();
+    }
 }
 
 /// Whether a variable of that frame is put in a block that gives its lines.
 type NeedsBlock = fn(&Scope, &Variable) -> bool;
 const NO_BLOCKS: NeedsBlock = |_, _| false;
 
-pub(super) fn outline_with_blocks(tree: &ScopeTree, needs_block: NeedsBlock) -> ScopeTree {
-    outline_like(tree, &ScopeTree::default(), PathMatch::Certain, needs_block)
+pub(super) fn outline_with_blocks(tree: &PackedTree, needs_block: NeedsBlock) -> PackedTree {
+    outline_like(tree, &PackedTree::default(), PathMatch::Certain, needs_block)
 }
 
-pub(super) fn outline_both(golden: &Golden, found: &ScopeTree, spelling: PathMatch) -> (ScopeTree, ScopeTree) {
+pub(super) fn outline_both(golden: &PackedGolden, found: &PackedTree, spelling: PathMatch) -> (PackedTree, PackedTree) {
     let expected = match golden.addresses {
-        Addresses::Given => blessed_outline(&golden.tree),
+        Addresses::Given => plain_outline(&golden.tree),
         Addresses::Omitted => {
-            let mut tree = golden.tree.clone();
-            paths::drop_rustc_commit(&mut tree);
-            tidy(tree.functions.iter().map(|function| merge(&[function], Addresses::Omitted, NO_BLOCKS)))
+            let files = CallFiles::respelled(&golden.tree, paths::drop_rustc_commit);
+            let outline = |function| merge(&[function], &files, Addresses::Omitted, NO_BLOCKS);
+            tidy(golden.tree.functions.iter().map(outline))
         }
     };
     let found = outline_like(found, &expected, spelling, NO_BLOCKS);
@@ -65,71 +62,132 @@ pub(super) fn outline_both(golden: &Golden, found: &ScopeTree, spelling: PathMat
 }
 
 /// The outline of a tree with addresses, spelled like `model` where that says the same.
-fn outline_like(tree: &ScopeTree, model: &ScopeTree, spelling: PathMatch, needs_block: NeedsBlock) -> ScopeTree {
-    let mut tree = tree.clone();
-    paths::drop_rustc_commit(&mut tree);
-    paths::respell(&mut tree, model, spelling);
+fn outline_like(tree: &PackedTree, model: &PackedTree, spelling: PathMatch, needs_block: NeedsBlock) -> PackedTree {
+    let files = CallFiles::respelled(tree, |calls| {
+        paths::drop_rustc_commit(calls);
+        paths::respell(calls, &one_call_in_each(model.call_files()), spelling);
+    });
     // The clones of one function share its symbol; overloads do not.
-    let mut copies: BTreeMap<_, Vec<&Function>> = BTreeMap::new();
+    let mut copies: BTreeMap<_, Vec<&PackedFunction>> = BTreeMap::new();
     for function in &tree.functions {
         copies
-            .entry((&function.container, function.name(), &function.symbol, &function[ScopeId::ROOT].declaration))
+            .entry((function.container_and_name(), &function.symbol, function.declaration()))
             .or_default()
             .push(function);
     }
     // A golden written by hand may leave classes and namespaces out.
-    let mut is_qualified: BTreeMap<&Name, bool> = BTreeMap::new();
+    let mut is_qualified: FxHashMap<&Name, bool> = FxHashMap::default();
     for function in &model.functions {
         *is_qualified.entry(function.name()).or_default() |= function.container.is_some();
     }
     tidy(copies.values().map(|copies| {
-        let mut outline = merge(copies, Addresses::Given, needs_block);
-        outline.container = outline.container.take().filter(|_| is_qualified.get(outline.name()) != Some(&false));
+        let mut outline = merge(copies, &files, Addresses::Given, needs_block);
+        if is_qualified.get(outline.name()) == Some(&false) {
+            outline.container = None;
+        }
         outline
     }))
 }
 
-fn tidy(outlines: impl Iterator<Item = Function>) -> ScopeTree {
-    let mut keyed: BTreeMap<_, Function> = BTreeMap::new();
-    for mut outline in outlines {
-        outline.canonicalize();
-        let mut text = String::new();
-        crate::model::print_function(&mut text, &outline, Addresses::Omitted);
-        keyed.insert(
-            (outline.container.clone(), outline.name().clone(), text, outline[ScopeId::ROOT].declaration.clone()),
-            outline,
-        );
+/// How an outline spells the file of each call of a tree.
+struct CallFiles<'a>(FxHashMap<&'a Name, Name>);
+
+impl<'a> CallFiles<'a> {
+    /// A spelling depends only on which files there are. So `respell` gets a small tree that has them all.
+    fn respelled(tree: &'a PackedTree, respell: impl FnOnce(&mut ScopeTree)) -> Self {
+        let files: Vec<&Name> = tree.call_files().into_iter().collect();
+        let mut calls = one_call_in_each(files.iter().copied());
+        respell(&mut calls);
+        let scopes = calls.functions.into_iter().flat_map(|function| function.scopes);
+        Self(files.into_iter().zip(scopes.filter_map(|scope| scope.call.file)).collect())
     }
-    ScopeTree { functions: keyed.into_values().collect() }
+
+    fn site_in_outline(&self, call: &Position) -> Position {
+        let file = call.file.as_ref().map(|file| self.0.get(file).unwrap_or(file).clone());
+        Position { file, line: call.line, column: None }
+    }
+}
+
+fn one_call_in_each<'a>(files: impl IntoIterator<Item = &'a Name>) -> ScopeTree {
+    let mut caller = Function::new(Name::default(), RangeSet::default());
+    for file in files {
+        let mut call = Scope::new(ScopeId::ROOT, ScopeKind::Inline, Name::default(), RangeSet::default());
+        call.call.file = Some(file.clone());
+        caller.push(call);
+    }
+    ScopeTree { functions: vec![caller] }
+}
+
+/// Sorts the outlines by name, and namesakes by their text. Of those that read the same, the last is kept.
+fn tidy(outlines: impl Iterator<Item = Function>) -> PackedTree {
+    let pack = |mut outline: Function| {
+        outline.canonicalize();
+        PackedFunction::new(&outline)
+    };
+    let mut outlines: Vec<PackedFunction> = outlines.map(pack).collect();
+    outlines.sort_by(|a, b| a.container_and_name().cmp(&b.container_and_name()));
+    let mut outlines = outlines.into_iter().peekable();
+    let mut functions = Vec::with_capacity(outlines.len());
+    while let Some(first) = outlines.next() {
+        let mut namesakes = vec![first];
+        while let Some(next) = outlines.next_if(|next| next.container_and_name() == namesakes[0].container_and_name()) {
+            namesakes.push(next);
+        }
+        functions.extend(if namesakes.len() == 1 { namesakes } else { distinct_by_text(namesakes) });
+    }
+    PackedTree { functions }
+}
+
+fn distinct_by_text(outlines: Vec<PackedFunction>) -> Vec<PackedFunction> {
+    let mut by_text = BTreeMap::new();
+    for outline in outlines {
+        let mut text = String::new();
+        print_function(&mut text, &outline.unpack(), Addresses::Omitted);
+        by_text.insert((text, outline.declaration().cloned()), outline);
+    }
+    by_text.into_values().collect()
 }
 
 /// One frame for each call path of the copies. With addresses, what holds no pc does not count.
-fn merge(copies: &[&Function], addresses: Addresses, needs_block: NeedsBlock) -> Function {
+fn merge(copies: &[&PackedFunction], files: &CallFiles<'_>, addresses: Addresses, needs_block: NeedsBlock) -> Function {
     let mut outline = Function::new(copies[0].name().clone(), RangeSet::default());
     outline.container = copies[0].container.clone();
-    outline[ScopeId::ROOT].declaration.clone_from(&copies[0][ScopeId::ROOT].declaration);
-    let mut merger = Merger { outline, addresses, needs_block, frames: BTreeMap::new(), blocks: BTreeMap::new() };
-    copies.iter().for_each(|function| merger.add(function));
+    outline[ScopeId::ROOT].declaration = copies[0].declaration().cloned().map(Box::new);
+    let mut merger = Merger {
+        outline,
+        files,
+        addresses,
+        needs_block,
+        frames: BTreeMap::new(),
+        blocks: BTreeMap::new(),
+        variables: FxHashSet::default(),
+    };
+    for copy in copies {
+        merger.add(&copy.unpack());
+    }
     for scope in &mut merger.outline.scopes {
         scope.variables.sort();
-        scope.variables.dedup();
     }
     merger.outline
 }
 
 /// What makes two calls one in an outline: caller, kind, callee, call line, lexical distance and declaration.
-type CallKey<'a> = (ScopeId, FrameKind, &'a Name, Position, Option<usize>, Option<&'a Declaration>);
+type CallKey = (ScopeId, FrameKind, Name, Position, Option<usize>, Option<Box<Declaration>>);
+/// What makes two variables one: scope, name, storage, and whether they are artificial or may be a callee's.
+type VariableKey = (ScopeId, Name, Option<Storage>, bool, bool);
 
 struct Merger<'a> {
     outline: Function,
+    files: &'a CallFiles<'a>,
     addresses: Addresses,
     needs_block: NeedsBlock,
-    frames: BTreeMap<CallKey<'a>, ScopeId>,
+    frames: BTreeMap<CallKey, ScopeId>,
     blocks: BTreeMap<(ScopeId, LineSpan), ScopeId>,
+    variables: FxHashSet<VariableKey>,
 }
 
-impl<'a> Merger<'a> {
-    fn add(&mut self, function: &'a Function) {
+impl Merger<'_> {
+    fn add(&mut self, function: &Function) {
         let addresses = self.addresses;
         let counts = |ranges: &RangeSet| addresses == Addresses::Omitted || !ranges.is_empty();
         let mut kept: Vec<bool> = function.scopes.iter().map(|scope| counts(&scope.ranges)).collect();
@@ -145,20 +203,26 @@ impl<'a> Merger<'a> {
             merged[id.index()] = self.frame_for(function, id, &merged);
             let frame = function.frame_of(id);
             for variable in function[id].variables.iter().filter(|variable| counts(&variable.in_scope)) {
-                let lines = (self.needs_block)(&function[frame], variable)
-                    .then(|| lines_in_scope(function, &callees[frame.index()], variable));
-                self.add_variable(merged[id.index()], lines.flatten(), variable);
+                let lines = if (self.needs_block)(&function[frame], variable) {
+                    lines_in_scope(function, &callees[frame.index()], variable)
+                } else {
+                    None
+                };
+                self.add_variable(merged[id.index()], lines, variable);
             }
         }
     }
 
-    fn frame_for(&mut self, function: &'a Function, id: ScopeId, merged: &[ScopeId]) -> ScopeId {
+    fn frame_for(&mut self, function: &Function, id: ScopeId, merged: &[ScopeId]) -> ScopeId {
         let scope = &function[id];
-        let caller = scope.parent.map(|parent| merged[parent.index()]);
-        let Some(caller) = caller.filter(|_| scope.is_frame()) else { return caller.unwrap_or(ScopeId::ROOT) };
-        let (mut kind, call) = (scope.kind, Position { column: None, ..scope.call.clone() });
-        let (distance, declaration) = (function.lexical_distance(id), scope.declaration.as_deref());
-        let key = (caller, FrameKind::of(kind), &scope.name, call.clone(), distance, declaration);
+        let Some(parent) = scope.parent else { return ScopeId::ROOT };
+        let caller = merged[parent.index()];
+        if !scope.is_frame() {
+            return caller;
+        }
+        let (mut kind, call) = (scope.kind, self.files.site_in_outline(&scope.call));
+        let (distance, declaration) = (function.lexical_distance(id), scope.declaration.clone());
+        let key = (caller, FrameKind::of(kind), scope.name.clone(), call.clone(), distance, declaration);
         *self.frames.entry(key).or_insert_with(|| {
             if let ScopeKind::Lambda { lexical_parent: Some(parent) } = &mut kind {
                 *parent = merged[parent.index()];
@@ -177,8 +241,10 @@ impl<'a> Merger<'a> {
                 .or_insert_with(|| self.outline.push(Scope { lines: Some(lines), ..block }))
         });
         let Variable { storage, is_artificial, may_be_callees, .. } = *variable;
-        let bare = Variable::new(variable.name.clone(), RangeSet::default());
-        self.outline[owner].variables.push(Variable { storage, is_artificial, may_be_callees, ..bare });
+        if self.variables.insert((owner, variable.name.clone(), storage, is_artificial, may_be_callees)) {
+            let bare = Variable::new(variable.name.clone(), RangeSet::default());
+            self.outline[owner].variables.push(Variable { storage, is_artificial, may_be_callees, ..bare });
+        }
     }
 }
 
@@ -186,8 +252,8 @@ impl<'a> Merger<'a> {
 fn lines_in_scope(function: &Function, callees: &[ScopeId], variable: &Variable) -> Option<LineSpan> {
     let is_met = |ranges: &RangeSet| !ranges.intersection(&variable.in_scope).is_empty();
     let callees = || callees.iter().map(|&id| &function[id]).filter(|callee| is_met(&callee.ranges));
-    let own = variable.in_scope.difference(&callees().flat_map(|callee| callee.ranges.iter()).collect());
-    let rows = own.iter().flat_map(|range| {
+    let outside_callees = variable.in_scope.difference(&callees().flat_map(|callee| callee.ranges.iter()).collect());
+    let rows = outside_callees.iter().flat_map(|range| {
         let from_here = &function.lines[function.lines.partition_point(|row| row.range.end <= range.start)..];
         from_here.iter().take_while(move |row| row.range.start < range.end)
     });

@@ -7,7 +7,9 @@ use super::{Function, Location, Position, RangeSet, Scope, ScopeId, ScopeKind, S
 impl ScopeTree {
     /// Puts every function in canonical form, and sorts them by name.
     pub(crate) fn canonicalize(&mut self) {
-        self.functions.iter_mut().for_each(Function::canonicalize);
+        for function in &mut self.functions {
+            function.canonicalize();
+        }
         self.functions.sort_by(|a, b| a.sort_key().cmp(&b.sort_key()));
     }
 
@@ -29,7 +31,9 @@ impl Function {
         self.alias = None;
         for scope in &mut self.scopes {
             scope.variables.sort_by(|a, b| a.name.cmp(&b.name));
-            scope.variables.iter_mut().for_each(Variable::merge_locations);
+            for variable in &mut scope.variables {
+                variable.merge_locations();
+            }
         }
         self.merge_lines();
         if self.scopes.len() > 1 {

@@ -99,7 +99,7 @@ impl Parser {
 
 fn inner_scope(line: &mut Line<'_>, function: &Function, parent: ScopeId) -> Result<Scope, ParseError> {
     if line.eat("block") {
-        let lines = line.eat("lines").then(|| line_span(line)).transpose()?;
+        let lines = if line.eat("lines") { Some(line_span(line)?) } else { None };
         return Ok(Scope { lines, ..Scope::new(parent, ScopeKind::Block, Name::default(), RangeSet::default()) });
     }
     let is_lambda = line.eat("lambda");
@@ -125,7 +125,8 @@ fn inner_scope(line: &mut Line<'_>, function: &Function, parent: ScopeId) -> Res
 fn line_span(line: &mut Line<'_>) -> Result<LineSpan, ParseError> {
     let span = line.take(|word| {
         let (first, last) = word.split_once('-').unwrap_or((word, word));
-        Some(LineSpan { first: first.parse().ok()?, last: last.parse().ok()? }).filter(|span| span.first <= span.last)
+        let (first, last) = (first.parse().ok()?, last.parse().ok()?);
+        (first <= last).then_some(LineSpan { first, last })
     });
     span.ok_or_else(|| line.expected("a first and a last line, such as 5-7"))
 }

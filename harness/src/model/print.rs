@@ -22,18 +22,23 @@ pub enum Addresses {
 }
 
 impl ScopeTree {
+    /// Version 2 adds only the lines of blocks, so other goldens stay readable to earlier releases.
+    pub(crate) fn golden_header(has_block_lines: bool) -> &'static str {
+        if has_block_lines { "scopesmith golden 2\n" } else { GOLDEN_HEADER }
+    }
+
     pub(crate) fn to_golden(&self, addresses: Addresses) -> String {
-        // Version 2 adds only those lines, so other goldens stay readable to earlier releases.
-        let header = if self.has_block_lines() { "scopesmith golden 2\n" } else { GOLDEN_HEADER };
-        let mut text = header.to_owned();
+        let mut text = Self::golden_header(self.functions.iter().any(Function::has_block_lines)).to_owned();
         for function in &self.functions {
             print_function(&mut text, function, addresses);
         }
         text
     }
+}
 
+impl Function {
     pub(crate) fn has_block_lines(&self) -> bool {
-        self.functions.iter().flat_map(|function| &function.scopes).any(|scope| scope.lines.is_some())
+        self.scopes.iter().any(|scope| scope.lines.is_some())
     }
 }
 
@@ -171,7 +176,9 @@ impl Printer<'_> {
     }
 
     fn indent(&mut self, depth: usize) -> &mut Self {
-        (0..depth).for_each(|_| self.text.push_str("  "));
+        for _ in 0..depth {
+            self.text.push_str("  ");
+        }
         self
     }
 

@@ -24,7 +24,7 @@ struct Group<'a> {
     nodes: Vec<Node>,
     contents: OnceCell<GroupContents<'a>>,
     /// The variables that the build has in these frames, if it has the frames.
-    seen: Option<FxHashSet<&'a Name>>,
+    seen: Option<FxHashSet<Name>>,
 }
 
 #[derive(Default)]
@@ -43,10 +43,10 @@ enum Namesakes<'a> {
 }
 
 /// All that tells one inlined call of the build from another in the same caller.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct CallKey<'a> {
-    name: &'a Name,
-    site: &'a Position,
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct CallKey {
+    name: Name,
+    site: Position,
     kind: Discriminant<ScopeKind>,
     lexical_distance: Option<usize>,
 }
@@ -57,7 +57,7 @@ pub struct Groups<'a> {
     groups: Vec<Group<'a>>,
     by_name: FxHashMap<(&'a Name, Namesakes<'a>), GroupId>,
     /// By the group of the callers, how many frames were dropped above the calls, and their group.
-    by_call: FxHashMap<(GroupId, CallKey<'a>), Option<(usize, GroupId)>>,
+    by_call: FxHashMap<(GroupId, CallKey), Option<(usize, GroupId)>>,
 }
 
 /// An optimiser that merges two calls leaves the line unknown, which is a loss and not a lie.
@@ -107,20 +107,25 @@ impl<'a> Groups<'a> {
         })
     }
 
-    pub fn has_name(&self, name: &'a Name) -> bool {
+    pub fn has_name(&self, name: &Name) -> bool {
         [Namesakes::Inlined, Namesakes::Physical].into_iter().any(|which| self.by_name.contains_key(&(name, which)))
     }
 
     /// The frames of that name, whose call is not known. A physical function may be a call that the golden
     /// inlines. An inlined call that the golden lacks must be of a physical function.
-    pub fn namesakes(&self, name: &'a Name, container: Option<&'a Name>, is_physical: bool) -> Vec<GroupId> {
+    pub fn namesakes(&self, name: &Name, container: Option<&Name>, is_physical: bool) -> Vec<GroupId> {
         let get = |which| self.by_name.get(&(name, which)).copied();
-        let mut physical = get(Namesakes::PhysicalIn(container));
-        if !is_physical {
+        let in_container = get(Namesakes::PhysicalIn(container));
+        let physical = if is_physical || (container.is_some() && in_container.is_some()) {
+            in_container
+        } else {
             // The container of an inlined function is not always known, or spelled as that of its physical copy.
-            physical = physical.filter(|_| container.is_some()).or_else(|| get(Namesakes::Physical));
+            get(Namesakes::Physical)
+        };
+        if physical.is_none() && !is_physical {
+            return Vec::new();
         }
-        physical.into_iter().chain(get(Namesakes::Inlined).filter(|_| is_physical || physical.is_some())).collect()
+        physical.into_iter().chain(get(Namesakes::Inlined)).collect()
     }
 
     /// The function that holds the outermost of these frames.
@@ -132,36 +137,42 @@ impl<'a> Groups<'a> {
     }
 
     /// The callers' calls of the build's callee `id` from its line. Where frames between were dropped, those further down.
-    pub fn calls_at_site(&mut self, callers: &[GroupId], found: &'a Function, id: ScopeId) -> Vec<GroupId> {
-        let Scope { name, call: site, kind, .. } = &found[id];
-        let key = CallKey { name, site, kind: discriminant(kind), lexical_distance: found.lexical_distance(id) };
-        let calls: Vec<(usize, GroupId)> = callers.iter().filter_map(|&group| self.calls_of(group, key)).collect();
+    pub fn calls_at_site(&mut self, callers: &[GroupId], found: &Function, id: ScopeId) -> Vec<GroupId> {
+        let Scope { name, call, kind, .. } = &found[id];
+        let key = CallKey {
+            name: name.clone(),
+            site: call.clone(),
+            kind: discriminant(kind),
+            lexical_distance: found.lexical_distance(id),
+        };
+        let calls: Vec<(usize, GroupId)> = callers.iter().filter_map(|&group| self.calls_of(group, &key)).collect();
         let nearest = calls.iter().map(|&(dropped, _)| dropped).min();
         calls.into_iter().filter(|&(dropped, _)| Some(dropped) == nearest).map(|(_, group)| group).collect()
     }
 
-    fn calls_of(&mut self, callers: GroupId, key: CallKey<'a>) -> Option<(usize, GroupId)> {
-        if let Some(&known) = self.by_call.get(&(callers, key)) {
+    fn calls_of(&mut self, callers: GroupId, key: &CallKey) -> Option<(usize, GroupId)> {
+        let question = (callers, key.clone());
+        if let Some(&known) = self.by_call.get(&question) {
             return known;
         }
         let calls = self.search(callers, key).map(|(dropped, nodes)| {
             self.groups.push(Group { nodes, ..Group::default() });
             (dropped, GroupId(self.groups.len() - 1))
         });
-        *self.by_call.entry((callers, key)).or_insert(calls)
+        *self.by_call.entry(question).or_insert(calls)
     }
 
-    fn search(&self, callers: GroupId, key: CallKey<'a>) -> Option<(usize, Vec<Node>)> {
+    fn search(&self, callers: GroupId, key: &CallKey) -> Option<(usize, Vec<Node>)> {
         let is_callee = |&(function, id): &Node| {
             let golden = &self.golden.functions[function];
-            golden[id].name == *key.name
+            golden[id].name == key.name
                 && discriminant(&golden[id].kind) == key.kind
                 && golden.lexical_distance(id) == key.lexical_distance
         };
-        let is_at_site = |call: &Node| may_be_same(&self.scope(*call).call, key.site);
+        let is_at_site = |call: &Node| may_be_same(&self.scope(*call).call, &key.site);
         let GroupContents { calls_by_name, calls_by_site, .. } = self.contents(callers);
-        let named = calls_by_name.get(key.name).map_or(&[][..], Vec::as_slice);
-        let on_line = key.site.line.map(|_| calls_by_site.get(key.site).map_or(&[][..], Vec::as_slice));
+        let named = calls_by_name.get(&key.name).map_or(&[][..], Vec::as_slice);
+        let on_line = key.site.line.map(|_| calls_by_site.get(&key.site).map_or(&[][..], Vec::as_slice));
         // Either list has every direct call, and one callee or one line may have thousands.
         let shorter = on_line.filter(|on_line| on_line.len() < named.len()).unwrap_or(named);
         let direct: Vec<Node> = shorter.iter().copied().filter(is_at_site).filter(is_callee).collect();
@@ -169,7 +180,7 @@ impl<'a> Groups<'a> {
             return Some((0, direct));
         }
         // This spares a search for each function that only the build inlines.
-        self.by_name.get(&(key.name, Namesakes::Inlined))?;
+        self.by_name.get(&(&key.name, Namesakes::Inlined))?;
         let all = || self.groups[callers.0].nodes.iter().flat_map(|&node| self.children(node));
         let (mut dropped, mut level) = (0, on_line.map_or_else(|| all().filter(is_at_site).collect(), <[_]>::to_vec));
         while !level.is_empty() && !level.iter().any(is_callee) {
@@ -202,18 +213,20 @@ impl<'a> Groups<'a> {
     }
 
     /// Notes that the build's `frame` may be any of these.
-    pub fn mark_seen(&mut self, groups: &[GroupId], frame: &'a Scope) {
+    pub fn mark_seen(&mut self, groups: &[GroupId], frame: &Scope) {
         for group in groups {
             let seen = self.groups[group.0].seen.get_or_insert_default();
-            seen.extend(frame.variables.iter().map(|variable| &variable.name));
+            seen.extend(frame.variables.iter().map(|variable| variable.name.clone()));
         }
     }
 
     /// The golden's frames that the build has, with the variables that it has in them.
-    pub fn seen(&self) -> FxHashMap<Node, Vec<&FxHashSet<&'a Name>>> {
+    pub fn seen(&self) -> FxHashMap<Node, Vec<&FxHashSet<Name>>> {
         let mut seen: FxHashMap<Node, Vec<_>> = FxHashMap::default();
         for (nodes, names) in self.groups.iter().filter_map(|group| Some((&group.nodes, group.seen.as_ref()?))) {
-            nodes.iter().for_each(|&node| seen.entry(node).or_default().push(names));
+            for &node in nodes {
+                seen.entry(node).or_default().push(names);
+            }
         }
         seen
     }

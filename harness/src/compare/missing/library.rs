@@ -3,18 +3,18 @@
 //! A golden cannot speak for a library. Each level takes other parts of one from prebuilt code, which the golden does not
 //! hold or holds optimised, and debug builds of dependencies have other source.
 
-use crate::model::{Declaration, Function, Name, ScopeId, ScopeTree, is_library_file};
+use crate::compare::packed::PackedTree;
+use crate::model::{Declaration, Function, Name, ScopeId, is_library_file};
+use crate::text::path;
 
 /// Gives each frame a declaration with a file. Where the decoder has none, the frame's own code tells.
-pub fn complete_declarations(tree: &mut ScopeTree) {
-    for function in &mut tree.functions {
-        let callees = function.callees();
-        for id in function.scope_ids() {
-            let has_file = function[id].declaration.as_ref().is_some_and(|own| own.file.is_some());
-            if function[id].is_frame() && !has_file {
-                let file = file_of_code(function, id, &callees[id.index()]);
-                function[id].declaration.get_or_insert_default().file = file;
-            }
+pub fn complete_declarations(function: &mut Function) {
+    let callees = function.callees();
+    for id in function.scope_ids() {
+        let has_file = function[id].declaration.as_ref().is_some_and(|declaration| declaration.file.is_some());
+        if function[id].is_frame() && !has_file {
+            let file = file_of_code(function, id, &callees[id.index()]);
+            function[id].declaration.get_or_insert_default().file = file;
         }
     }
 }
@@ -30,23 +30,24 @@ pub struct Libraries {
     /// The folder of Go's own packages, which is wherever its runtime lies.
     go_source: Option<String>,
     /// The package that has `main` is the program, even if a package manager fetched it.
-    own_package: Option<String>,
+    main_package: Option<String>,
 }
 
 impl Libraries {
-    pub fn of(tree: &ScopeTree) -> Self {
+    pub fn of(tree: &PackedTree) -> Self {
         let files_of = |is_wanted: fn(&str) -> bool| {
             let functions = tree.functions.iter().filter(move |function| is_wanted(function.name()));
-            functions.filter_map(|function| function[ScopeId::ROOT].declaration.as_ref()?.file.as_ref())
+            functions.filter_map(|function| function.declaration()?.file.as_ref())
         };
         let package = |file: &Name| {
-            let folders = [file.rsplit_once("/src/"), file.rsplit_once('/')].into_iter().flatten();
-            folders.map(|(folder, _)| format!("{folder}/")).find(|folder| is_library_file(&format!("{folder}.rs")))
+            let above_source = file.rsplit_once("/src/").map(|(folder, _)| format!("{folder}/"));
+            let folders = [above_source, Some(path::split(file).0.to_owned())];
+            folders.into_iter().flatten().find(|folder| is_library_file(&format!("{folder}.rs")))
         };
         Self {
             go_source: files_of(|name| name.starts_with("runtime."))
                 .find_map(|file| Some(format!("{}/", file.rsplit_once("/runtime/")?.0))),
-            own_package: files_of(|name| matches!(name, "main" | "main.main")).find_map(package),
+            main_package: files_of(|name| matches!(name, "main" | "main.main")).find_map(package),
         }
     }
 
@@ -54,7 +55,7 @@ impl Libraries {
         let is_under = |folder: &Option<String>| file.as_ref()?.strip_prefix(folder.as_ref()?);
         let is_in_go = is_under(&self.go_source).is_some_and(|package| !package.starts_with("cmd/"));
         let is_fetched =
-            file.as_ref().is_some_and(|file| is_library_file(file)) && is_under(&self.own_package).is_none();
+            file.as_ref().is_some_and(|file| is_library_file(file)) && is_under(&self.main_package).is_none();
         // Go optimises these even when told not to, and `-trimpath` hides their folder.
         let is_go_runtime = ["runtime.", "runtime/", "internal/"].iter().any(|package| name.starts_with(package));
         // Go writes a package's `init` itself, and gives it the variables of what it inlines there.

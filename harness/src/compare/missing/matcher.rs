@@ -13,6 +13,7 @@ use super::groups::{GroupId, Groups};
 use super::library::Libraries;
 use super::names::{WINDOWS_LAMBDA, is_compilers_variable, is_go_closure};
 use crate::compare::Difference;
+use crate::compare::packed::PackedTree;
 use crate::model::{Addresses, Declaration, Function, Name, Position, Scope, ScopeId, ScopeTree, Variable};
 
 /// What the golden says, and what the file says instead.
@@ -21,10 +22,10 @@ type Contradiction = (String, String);
 pub struct Matcher<'a> {
     pub golden: Groups<'a>,
     /// The names that the build gives to several functions.
-    shared_names: FxHashSet<&'a Name>,
+    shared_names: FxHashSet<Name>,
     libraries: Libraries,
     pub unchecked_calls: usize,
-    pub own_frames: usize,
+    pub judged_frames: usize,
     pub library_frames: usize,
 }
 
@@ -53,18 +54,20 @@ fn declaration(frame: &Scope) -> &Declaration {
 }
 
 impl<'a> Matcher<'a> {
-    pub fn new(expected: &'a ScopeTree, found: &'a ScopeTree) -> Self {
+    pub fn new(expected: &'a ScopeTree, found: &PackedTree) -> Self {
         let (mut first_lines, mut shared_names) = (FxHashMap::default(), FxHashSet::default());
-        for frame in found.functions.iter().flat_map(|function| &function.scopes) {
-            let line = declaration(frame).line;
-            shared_names.extend((*first_lines.entry(&frame.name).or_insert(line) != line).then_some(&frame.name));
+        for frame in found.unpacked().flat_map(|function| function.scopes) {
+            let line = declaration(&frame).line;
+            if *first_lines.entry(frame.name.clone()).or_insert(line) != line {
+                shared_names.insert(frame.name);
+            }
         }
         Self {
             golden: Groups::new(expected),
             shared_names,
             libraries: Libraries::of(found),
             unchecked_calls: 0,
-            own_frames: 0,
+            judged_frames: 0,
             library_frames: 0,
         }
     }
@@ -81,29 +84,34 @@ impl<'a> Matcher<'a> {
     }
 
     /// The first thing in the function that the golden rules out.
-    pub fn function(&mut self, found: &'a Function) -> Option<Difference> {
-        let mut own = self.golden.namesakes(found.name(), found.container.as_ref(), true);
+    pub fn function(&mut self, found: &Function) -> Option<Difference> {
+        let mut roots = self.golden.namesakes(found.name(), found.container.as_ref(), true);
         // A golden from DWARF has another name for that class.
-        if own.is_empty() && found.container.as_ref().is_some_and(|class| class.ends_with(WINDOWS_LAMBDA)) {
-            own = self.golden.namesakes(found.name(), None, false);
+        if roots.is_empty() && found.container.as_ref().is_some_and(|class| class.ends_with(WINDOWS_LAMBDA)) {
+            roots = self.golden.namesakes(found.name(), None, false);
         }
-        if own.is_empty() && !self.may_be_new(&found[ScopeId::ROOT]) {
+        if roots.is_empty() && !self.may_be_new(&found[ScopeId::ROOT]) {
             return Some(Difference::new(None, Some(found), Addresses::Omitted));
         }
         let (calls, mut matched) = (FoundCalls::of(found), Vec::<Result<Vec<GroupId>, Contradiction>>::new());
         for id in found.scope_ids() {
-            let callers = found[id].parent.map(|caller| matched[caller.index()].as_deref().unwrap_or_default());
-            matched.push(callers.map_or_else(|| Ok(own.clone()), |callers| self.call(found, id, &calls, callers)));
+            matched.push(match found[id].parent {
+                None => Ok(roots.clone()),
+                Some(caller) => self.call(found, id, &calls, matched[caller.index()].as_deref().unwrap_or_default()),
+            });
         }
-        let (all, mut first_wrong): (Vec<GroupId>, _) = (matched.iter().flatten().flatten().copied().collect(), None);
+        let all: Vec<GroupId> = matched.iter().flatten().flatten().copied().collect();
+        let mut first_wrong = None;
         for (id, groups) in found.scope_ids().zip(matched) {
-            let checked = groups.and_then(|groups| self.variables(&found[id], &groups, &all));
-            first_wrong = first_wrong.or(checked.err().map(|wrong| (id, wrong)));
+            if let Err(wrong) = groups.and_then(|groups| self.variables(&found[id], &groups, &all)) {
+                first_wrong.get_or_insert((id, wrong));
+            }
         }
         let (id, (expected, instead)) = first_wrong?;
         let mut path: Vec<String> = found.frames_from(id).map(|frame| found[frame].name.to_string()).collect();
         path.reverse();
-        let (shown, found_text) = (self.golden.function(&own), format!("{instead}, on the path {}", path.join(" > ")));
+        let (shown, found_text) =
+            (self.golden.function(&roots), format!("{instead}, on the path {}", path.join(" > ")));
         Some(Difference { expected, found: found_text, ..Difference::new(shown, Some(found), Addresses::Omitted) })
     }
 
@@ -115,9 +123,9 @@ impl<'a> Matcher<'a> {
     /// The golden's frames that the inlined call `id` may be, given those that its caller may be.
     fn call(
         &mut self,
-        found: &'a Function,
+        found: &Function,
         id: ScopeId,
-        calls: &FoundCalls<'a>,
+        calls: &FoundCalls<'_>,
         callers: &[GroupId],
     ) -> Result<Vec<GroupId>, Contradiction> {
         let (frame, caller) = (&found[id], found[id].parent.unwrap_or(ScopeId::ROOT));
@@ -136,15 +144,13 @@ impl<'a> Matcher<'a> {
         // A call has moved if the golden has it elsewhere in the caller, whichever namesake that is, and the build has not.
         let is_lacking = |expected: &Scope| calls.lack(caller, expected);
         let is_lacking_in_file = |expected: &Scope| expected.call.file == frame.call.file && is_lacking(expected);
-        let is_excused = match self.may_be_new(frame) {
+        let is_excused = if !self.may_be_new(frame) {
+            is_physical && (is_name_shared || !self.golden.each_has_call(callers, &frame.name, is_lacking_in_file))
+        } else if declaration(frame).container.is_none() && !frame.name.contains('.') && !is_name_shared {
             // A C library's function that the golden always inlines has no other calls. Other languages have namesakes.
-            true if declaration(frame).container.is_none() && !frame.name.contains('.') && !is_name_shared => {
-                (is_physical || !is_known) && !self.golden.each_has_call(callers, &frame.name, is_lacking)
-            }
-            true => true,
-            false => {
-                is_physical && (is_name_shared || !self.golden.each_has_call(callers, &frame.name, is_lacking_in_file))
-            }
+            (is_physical || !is_known) && !self.golden.each_has_call(callers, &frame.name, is_lacking)
+        } else {
+            true
         };
         let is_caller_judged = self.is_judged(&found[caller], callers);
         // A library can call back only what the golden has somewhere. A new function can call anything.
@@ -159,17 +165,18 @@ impl<'a> Matcher<'a> {
     }
 
     /// `groups` are the golden's frames that this one may be, and `all` those that any frame of its function may be.
-    fn variables(&mut self, frame: &'a Scope, groups: &[GroupId], all: &[GroupId]) -> Result<(), Contradiction> {
+    fn variables(&mut self, frame: &Scope, groups: &[GroupId], all: &[GroupId]) -> Result<(), Contradiction> {
         self.golden.mark_seen(groups, frame);
         if !self.is_judged(frame, groups) {
             self.library_frames += 1;
             return Ok(());
         }
-        self.own_frames += 1;
-        let mut declared = frame.variables.iter().filter(|own| !own.is_artificial && !is_compilers_variable(&own.name));
-        let is_known =
-            |own: &Variable| self.golden.has_variable(if own.may_be_callees { all } else { groups }, &own.name);
-        match declared.find(|variable| !is_known(variable)) {
+        self.judged_frames += 1;
+        let is_in_source = |variable: &Variable| !variable.is_artificial && !is_compilers_variable(&variable.name);
+        let is_known = |variable: &Variable| {
+            self.golden.has_variable(if variable.may_be_callees { all } else { groups }, &variable.name)
+        };
+        match frame.variables.iter().find(|variable| is_in_source(variable) && !is_known(variable)) {
             Some(new) => Err((format!("no variable {} in {}", new.name, frame.name), format!("variable {}", new.name))),
             None => Ok(()),
         }

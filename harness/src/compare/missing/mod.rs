@@ -6,17 +6,18 @@ mod matcher;
 mod names;
 
 use rustc_hash::FxHashSet;
-use serde::Serialize;
 
+use self::groups::Groups;
 use self::matcher::Matcher;
-pub(super) use self::names::stable_name;
-use super::Difference;
-use super::outline::outline_both;
+pub(super) use self::names::{remembering, stable_name};
+use super::outline::{erase_locations, outline_both};
+use super::packed::{PackedGolden, PackedTree};
 use super::paths::PathMatch;
+use super::{Difference, Differences};
 use crate::model::{Function, Golden, Name, ScopeTree};
 
 /// What the optimiser dropped.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Losses {
     /// The golden's frames, one for each call path, and how many of them the file lacks.
     pub frames: usize,
@@ -27,7 +28,7 @@ pub struct Losses {
     /// Calls whose site cannot be compared: the golden does not inline them, or the file gives no line.
     pub unchecked_calls: usize,
     /// The file's frames whose contents were held to the golden; and the rest, which are libraries' or the compiler's.
-    pub own_frames: usize,
+    pub judged_frames: usize,
     pub library_frames: usize,
     /// The pcs at which each of the file's variables is in scope, summed; and those with a location.
     pub scope_bytes: u128,
@@ -57,61 +58,99 @@ impl Losses {
             (self.lost_frames, self.frames, "frames are lost"),
             (self.calls_without_line, self.calls, "inlined calls have no line"),
         ];
-        let above = |percent: f64| {
-            shares.iter().find_map(|&(part, whole, what)| above_max_lost(part as u64, whole as u64, what, percent))
-        };
+        if let Some(percent) = max_lost {
+            let above =
+                shares.iter().find_map(|&(part, whole, what)| above_max_lost(part as u64, whole as u64, what, percent));
+            if above.is_some() || percent >= 100.0 {
+                return above;
+            }
+        }
         let gone = [
-            (self.own_frames == 0, "every frame is a library's, so nothing was checked"),
+            (self.judged_frames == 0, "every frame is a library's, so nothing was checked"),
             (self.variables_due >= ENOUGH && self.lost_variables == self.variables, "every variable is gone"),
             (self.calls_due >= ENOUGH_CALLS && self.calls == 0, "every inlined call is gone"),
             (self.calls >= ENOUGH && self.calls_without_line == self.calls, "no inlined call has a line"),
         ];
-        let whole_kind = || gone.iter().find(|(is_gone, _)| *is_gone).map(|(_, what)| what.to_string());
-        max_lost.and_then(above).or_else(|| whole_kind().filter(|_| max_lost.is_none_or(|percent| percent < 100.0)))
+        gone.iter().find(|(is_gone, _)| *is_gone).map(|(_, what)| what.to_string())
+    }
+
+    /// Counts what one function of the file has.
+    fn count_found(&mut self, function: &Function) {
+        for call in function.scopes[1..].iter().filter(|scope| scope.is_frame()) {
+            self.calls += 1;
+            self.calls_without_line += usize::from(call.call.line.is_none());
+        }
+        for variable in function.variables() {
+            self.scope_bytes += u128::from(variable.in_scope.len());
+            self.located_bytes += u128::from(variable.available().len());
+        }
+    }
+
+    /// Counts what the golden's `functions` have, and what of that the file lacks. Each comes with its index.
+    fn count_expected<'a>(&mut self, functions: impl Iterator<Item = (usize, &'a Function)>, groups: &Groups<'_>) {
+        let seen = groups.seen();
+        for (index, function) in functions {
+            for id in function.scope_ids() {
+                let variables = &function[id].variables;
+                self.frames += 1;
+                self.variables += variables.len();
+                let Some(seen_names) = seen.get(&(index, id)) else {
+                    self.lost_frames += 1;
+                    self.lost_variables += variables.len();
+                    continue;
+                };
+                self.variables_due += variables.len();
+                self.calls_due += groups.children((index, id)).count();
+                let is_lost = |name: &Name| seen_names.iter().all(|names| !names.contains(name));
+                self.lost_variables += variables.iter().filter(|variable| is_lost(&variable.name)).count();
+            }
+        }
     }
 }
 
 /// What is wrong in `tree`, and what it has lost.
 pub fn allow_missing(golden: &Golden, tree: &ScopeTree) -> (Vec<Difference>, Losses) {
-    allow_missing_beside(golden, Vec::new(), tree)
+    let (differences, losses) =
+        wrong_and_lost(&PackedGolden::new(golden), &PackedTree::default(), &PackedTree::new(tree), usize::MAX);
+    (differences.explained, losses)
 }
 
 /// The golden's `others` were not asked about, so they are not lost. They may still be inlined into those that were.
-pub fn allow_missing_beside(golden: &Golden, others: Vec<Function>, tree: &ScopeTree) -> (Vec<Difference>, Losses) {
-    let (mut golden, mut others, mut tree) = (golden.clone(), ScopeTree { functions: others }, tree.clone());
-    names::normalize(&mut golden.tree);
-    names::normalize(&mut others);
+pub(super) fn wrong_and_lost(
+    golden: &PackedGolden,
+    others: &PackedTree,
+    tree: &PackedTree,
+    max_explained: usize,
+) -> (Differences, Losses) {
+    let mut losses = Losses::default();
+    let mut normalize = names::normalizer();
+    let mut golden = PackedGolden { tree: golden.tree.changed(&mut normalize), addresses: golden.addresses };
     let asked: FxHashSet<_> =
-        golden.tree.functions.iter().map(|own| (own.container.clone(), own.name().clone())).collect();
-    let is_asked = |function: &Function| asked.contains(&(function.container.clone(), function.name().clone()));
-    golden.tree.functions.append(&mut others.functions);
-    library::complete_declarations(&mut tree);
-    names::normalize(&mut tree);
+        golden.tree.functions.iter().map(|function| (function.container.clone(), function.name().clone())).collect();
+    golden.tree.functions.extend(others.changed(&mut normalize).functions);
+    let tree = tree.changed(|function| {
+        losses.count_found(function);
+        library::complete_declarations(function);
+        normalize(function);
+        function.lines.clear();
+        erase_locations(function);
+    });
     let (expected, found) = outline_both(&golden, &tree, PathMatch::Nearest);
+    drop((golden, tree, normalize));
+    // A frame may be any of the golden's, so all of its outline is at hand. The file's functions come one at a time.
+    let expected = expected.unpack();
     let mut matcher = Matcher::new(&expected, &found);
-    let differences = found.functions.iter().filter_map(|function| matcher.function(function)).collect();
-    let Matcher { unchecked_calls, own_frames, library_frames, .. } = matcher;
-    let mut losses = Losses { unchecked_calls, own_frames, library_frames, ..Losses::default() };
-    let seen = matcher.golden.seen();
-    for (index, function) in expected.functions.iter().enumerate().filter(|(_, function)| is_asked(function)) {
-        for id in function.scope_ids() {
-            let seen = seen.get(&(index, id));
-            losses.frames += 1;
-            losses.lost_frames += usize::from(seen.is_none());
-            losses.variables += function[id].variables.len();
-            losses.variables_due += seen.map_or(0, |_| function[id].variables.len());
-            losses.calls_due += seen.map_or(0, |_| matcher.golden.children((index, id)).count());
-            let is_lost = |name: &Name| seen.into_iter().flatten().all(|names| !names.contains(name));
-            losses.lost_variables += function[id].variables.iter().filter(|variable| is_lost(&variable.name)).count();
+    let mut differences = Differences::new(max_explained);
+    for function in found.unpacked() {
+        if let Some(difference) = matcher.function(&function) {
+            differences.add(|| difference);
         }
     }
-    for call in tree.functions.iter().flat_map(|function| &function.scopes[1..]).filter(|scope| scope.is_frame()) {
-        losses.calls += 1;
-        losses.calls_without_line += usize::from(call.call.line.is_none());
-    }
-    for variable in tree.functions.iter().flat_map(Function::variables) {
-        losses.scope_bytes += u128::from(variable.in_scope.len());
-        losses.located_bytes += u128::from(variable.available().len());
-    }
-    (differences, losses)
+    let is_asked = |function: &Function| asked.contains(&(function.container.clone(), function.name().clone()));
+    losses.count_expected(
+        expected.functions.iter().enumerate().filter(|(_, function)| is_asked(function)),
+        &matcher.golden,
+    );
+    let Matcher { unchecked_calls, judged_frames, library_frames, .. } = matcher;
+    (differences, Losses { unchecked_calls, judged_frames, library_frames, ..losses })
 }

@@ -1,23 +1,31 @@
 //! Names that differ from build to build of one program.
 
+use rustc_hash::FxHashMap;
+
 use crate::container::demangle::split_path;
-use crate::model::{Name, ScopeTree, without_type_arguments};
+use crate::model::{Function, Name, without_type_arguments};
 use crate::text::is_decimal;
 
 /// Ends the name of a C++ lambda's class, if that is spelled for Windows: `<lambda_1>`.
 pub const WINDOWS_LAMBDA: &str = "{lambda}";
 
-/// Takes out of each name what depends on the compiler or the level.
-pub fn normalize(tree: &mut ScopeTree) {
-    let mut known = rustc_hash::FxHashMap::<Name, Name>::default();
-    let mut change =
-        |name: &mut Name| *name = known.entry(name.clone()).or_insert_with(|| stable_name(name).into()).clone();
-    for function in &mut tree.functions {
-        function.container.iter_mut().for_each(&mut change);
+/// Replaces a name by what `rename` makes of it, and asks about each name only once.
+pub fn remembering(rename: fn(&str) -> Name) -> impl FnMut(&mut Name) {
+    let mut known = FxHashMap::<Name, Name>::default();
+    move |name| *name = known.entry(name.clone()).or_insert_with(|| rename(name)).clone()
+}
+
+/// Takes out of each name of a function what depends on the compiler or the level.
+pub fn normalizer() -> impl FnMut(&mut Function) {
+    let mut make_stable = remembering(|name| stable_name(name).into());
+    move |function| {
+        if let Some(container) = &mut function.container {
+            make_stable(container);
+        }
         for scope in &mut function.scopes {
-            change(&mut scope.name);
-            if let Some(container) = scope.declaration.as_mut().and_then(|own| own.container.as_mut()) {
-                change(container);
+            make_stable(&mut scope.name);
+            if let Some(container) = scope.declaration.as_mut().and_then(|declaration| declaration.container.as_mut()) {
+                make_stable(container);
             }
             // Go puts `&` before a variable that it moves to the heap, which depends on what is inlined.
             for variable in scope.variables.iter_mut().filter(|variable| variable.name.starts_with('&')) {
@@ -88,7 +96,10 @@ fn operator(name: &str) -> &str {
         depth += isize::from(character == '>') - isize::from(character == '<');
         depth == 0
     });
-    opening.filter(|&at| name.ends_with('>') && at > "operator".len()).map_or(name, |at| name[..at].trim_end())
+    match opening {
+        Some(at) if name.ends_with('>') && at > "operator".len() => name[..at].trim_end(),
+        _ => name,
+    }
 }
 
 /// Whether no source can have declared a variable of this name: `__range1` in C++, `~r0` and `.dict` in Go.

@@ -23,7 +23,7 @@ fn loosely(model: &str, found: &str) -> (String, Losses) {
 
 #[test]
 fn allow_missing_counts_what_was_dropped() {
-    let due = Losses { variables_due: 4, calls_due: 2, calls: 2, own_frames: 3, ..Losses::default() };
+    let due = Losses { variables_due: 4, calls_due: 2, calls: 2, judged_frames: 3, ..Losses::default() };
     let whole = Losses { frames: 3, variables: 4, scope_bytes: 32, located_bytes: 28, ..due };
     assert_eq!(loosely(WRITTEN, BUILT), (String::new(), whole));
     let optimised =
@@ -35,7 +35,7 @@ fn allow_missing_counts_what_was_dropped() {
         located_bytes: 1,
         variables_due: 3,
         calls: 1,
-        own_frames: 2,
+        judged_frames: 2,
         ..whole
     };
     assert_eq!(loosely(WRITTEN, optimised), (String::new(), lost));

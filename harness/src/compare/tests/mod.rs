@@ -1,7 +1,9 @@
 mod block_lines;
+mod check;
 mod exact;
 mod missing;
 mod outline;
+mod packed;
 
 use super::*;
 use crate::model::{GOLDEN_HEADER, Golden, ScopeTree};
