@@ -1,6 +1,6 @@
-//! Shows how time and memory grow when the input is ten times as large.
+//! Shows how time and memory grow when the input is ten times as large, and `check`'s memory on a large binary.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use xshell::cmd;
 
 use super::Bench;
@@ -32,6 +32,33 @@ pub fn run(bench: &Bench<'_>) -> Result<()> {
             let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
             println!("  {command}: {time:.1} times the time, {memory:.1} times the memory; from {small} to {large}");
         }
+    }
+    check_memory(bench)
+}
+
+/// `check`'s peak memory in each mode: as it blesses, as it passes, and as it fails in every function that has a variable.
+fn check_memory(bench: &Bench<'_>) -> Result<()> {
+    let Bench { sh, scopesmith, .. } = bench;
+    binary(bench, 10, "large")?;
+    let megabytes = std::fs::metadata(sh.current_dir().join("large"))?.len() as f64 / 1e6;
+    println!(
+        "check on a binary of {megabytes:.0} MB: the peak resident memory of one run, by GNU time, with mapped pages"
+    );
+    for mode in [None, Some("--allow-missing"), Some("--block-lines"), Some("--exact")] {
+        let measure = |flag: Option<&str>, verdict: &str| {
+            let command = cmd!(sh, "{scopesmith} check large --golden mode.scopes {mode...} {flag...}");
+            let cost = bench.once(&Job::new(command, None, "ours"))?;
+            ensure!(sh.read_file("ours")?.starts_with(verdict), "check did not say `{verdict}`");
+            anyhow::Ok(cost)
+        };
+        sh.remove_path("mode.scopes")?;
+        let (blessing, passing) = (measure(Some("--bless"), "blessed")?, measure(None, "ok")?);
+        cmd!(sh, "sed --in-place 's/ var / var renamed_/' mode.scopes").quiet().run()?;
+        let (failing, blessing_again) = (measure(None, "FAILED")?, measure(Some("--bless"), "blessed")?);
+        println!(
+            "  {}: passing {passing}; failing {failing}; --bless {blessing}; --bless over another golden {blessing_again}",
+            mode.unwrap_or("default")
+        );
     }
     Ok(())
 }
