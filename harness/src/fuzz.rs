@@ -10,7 +10,7 @@ use crate::container::{Arena, Companions, Mapping, ReadOptions, Source};
 use crate::format::kotlin::stack_traces::TracedClass;
 use crate::format::r8::MappingFile;
 use crate::format::{self, Addressing, Encoded, Format, Lookup, PartId, Want};
-use crate::model::{Addresses, Encoding, FunctionIndex, FunctionJson, Golden, ScopeTree, ValueType};
+use crate::model::{Addresses, Encoding, Function, FunctionIndex, FunctionJson, Golden, Pc, ScopeTree, ValueType};
 use crate::observe::SampleProgram;
 use crate::program::Case;
 use crate::retrace::{Classes, FrameRestorer, RetraceError, RetracedLine, Retracer};
@@ -68,8 +68,9 @@ pub fn cross_format(case: &Case) {
 /// as [`join_files`] writes them. One named `mapping.txt` is taken as `--mapping` would be.
 ///
 /// # Panics
-/// If what is decoded does not match the golden that would be blessed from it.
+/// If what is decoded does not match the golden that would be blessed from it, or `at` has two answers for one pc.
 pub fn decode(bytes: &[u8]) {
+    const MAX_ASKED: usize = 200;
     let (arena, files) = (Arena::default(), split_files(bytes));
     let options = ReadOptions { adds_go_table: true, accepts_only_symbols: true, ..ReadOptions::default() };
     let source = Source { companions: &InputFiles::new(&files), options, ..Source::alone(&files.bytes, &arena) };
@@ -81,6 +82,9 @@ pub fn decode(bytes: &[u8]) {
         for pc in tree.functions.iter().filter_map(|function| function.ranges().first()).take(2) {
             let _ = Lookup::new(&*info, Want { only_at: Some(pc), full_names: true, ..Want::FRAMES }).stack(pc);
         }
+        let pcs: Vec<Pc> =
+            tree.functions.iter().take(MAX_ASKED).flat_map(Function::boundaries).take(MAX_ASKED).collect();
+        Lookup::assert_quick_stacks_agree(&*info, &pcs, bytes.len().is_multiple_of(2));
     } else if info.part_count() > 0 {
         let _ = info.read(PartId(0), Want { full_names: true, ..Want::FRAMES });
     }
