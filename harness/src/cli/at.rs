@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::path::PathBuf;
 
 use super::Exit;
-use super::answers::{AnswerStyle, AskedPc, FetchedAnswers, FileTexts, HeldAnswers};
+use super::answers::{AnswerStyle, Answers, AskedPc, FileTexts, HeldAnswers};
 use super::args::{ReadArgs, debug_info, note_findings, note_remarks, parse_address};
 use super::output::{self, Pipe};
 use crate::bytes::ReadError;
@@ -60,8 +60,7 @@ enum ReturnAddresses {
 
 /// Small enough to stay in the cache.
 const BYTES_PER_WRITE: usize = 1 << 16;
-/// The answers lie all over memory. Fetching this many at once lets the waits for them overlap.
-const ANSWERS_PER_FETCH: usize = 64;
+const ANSWERS_PER_PREFETCH: usize = 64;
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit, Error> {
@@ -100,7 +99,9 @@ impl Args {
         let verdict = note_findings(&self.file, &lookup.findings());
         // The process is about to end, and freeing a large file's trees takes longer than answering.
         std::mem::forget(lookup);
-        answerer.finish(lack).map(|()| verdict)
+        let result = answerer.finish(lack).map(|()| verdict);
+        std::mem::forget(info);
+        result
     }
 
     fn pcs_of_arguments(&self, bare: BareNumbers) -> Result<PcLines, Error> {
@@ -165,49 +166,36 @@ impl<'a> Answerer<'a> {
     /// After the last batch nothing that was decoded is needed again, so each part is then freed once it has answered.
     fn answer(&mut self, lookup: &Lookup<'_>, lines: &PcLines, is_last: bool) -> Result<Pipe, Error> {
         let (pcs, style, file_texts) = (self.pcs_in_file(lines), self.style, FileTexts::default());
-        let mut groups = lookup
+        let parts = lookup
             .stacks(&pcs, is_last, |stacks, places| HeldAnswers::new(style, stacks, places, &file_texts))
             .map_err(|error| self.input.error(error))?;
-        let mut order = vec![(0, 0); pcs.len()];
-        for (group, held) in groups.iter_mut().enumerate() {
-            for (place, start) in held.take_starts() {
-                order[place] = (group, start);
-            }
-            for &place in &held.losing_frames {
-                self.lost_frames.get_or_insert((0, Pc(lines.pcs[place]))).0 += 1;
-            }
+        let answers = Answers::new(parts, pcs.len());
+        for &place in &answers.losing_frames {
+            self.lost_frames.get_or_insert((0, Pc(lines.pcs[place]))).0 += 1;
         }
-        let pipe = self.print(lines, &pcs, &groups, &order);
+        let pipe = self.print(lines, &pcs, &answers);
         if is_last {
             // The process is about to end, and freeing each name takes long.
-            std::mem::forget(groups);
+            std::mem::forget(answers);
         }
         pipe
     }
 
-    /// `order` has each pc's group, and where its answer starts there.
-    fn print(
-        &mut self,
-        lines: &PcLines,
-        pcs: &[Pc],
-        groups: &[HeldAnswers],
-        order: &[(usize, usize)],
-    ) -> Result<Pipe, Error> {
+    fn print(&mut self, lines: &PcLines, pcs: &[Pc], answers: &Answers) -> Result<Pipe, Error> {
         let names_only_functions = self.info.why_only_symbols().is_some();
         let (mut errors, mut text) = (lines.errors.iter().peekable(), Vec::new());
-        let mut fetched = FetchedAnswers::new(self.style);
-        for (chunk, first) in order.chunks(ANSWERS_PER_FETCH).zip((0..).step_by(ANSWERS_PER_FETCH)) {
-            fetched.fetch(chunk.iter().map(|&(group, start)| (&groups[group], start)));
-            for (index, place) in (first..first + chunk.len()).enumerate() {
-                while let Some((_, error)) = errors.next_if(|(before, _)| *before == place) {
-                    self.refuse(error, &mut text);
-                }
-                let lacks_lines = fetched.is_empty(index) || names_only_functions;
-                let symbol = if lacks_lines { self.symbol_holding(pcs[place]) } else { None };
-                let is_named = symbol.is_some();
-                fetched.print(index, AskedPc { given: Pc(lines.pcs[place]), in_file: pcs[place], symbol }, &mut text);
-                self.has_named_symbol |= is_named;
+        for (place, &in_file) in pcs.iter().enumerate() {
+            if place.is_multiple_of(ANSWERS_PER_PREFETCH) {
+                answers.prefetch(place..pcs.len().min(place + ANSWERS_PER_PREFETCH));
             }
+            while let Some((_, error)) = errors.next_if(|(before, _)| *before == place) {
+                self.refuse(error, &mut text);
+            }
+            let frames = answers.frames(place);
+            let symbol = if frames.len() == 0 || names_only_functions { self.symbol_holding(in_file) } else { None };
+            let is_named = symbol.is_some();
+            self.style.print(AskedPc { given: Pc(lines.pcs[place]), in_file, symbol }, frames, &mut text);
+            self.has_named_symbol |= is_named;
             if text.len() >= BYTES_PER_WRITE {
                 if output::raw(&text)? == Pipe::Closed {
                     return Ok(Pipe::Closed);

@@ -32,7 +32,7 @@ pub use self::lookup::Lookup;
 pub use self::placement::Placement;
 pub use self::select::{SelectionError, Selector};
 pub use self::stack_trace::{DEFAULT_MAX_READINGS, PrintedFrame, Readings, TraceFrame, TraceQuery};
-pub use self::stacks::{FileId, FunctionId, StackFile, StackFrame, StackFunction, StackPosition, Stacks};
+pub use self::stacks::{FileId, FunctionId, Stack, StackFile, StackFrame, StackFunction, StackPosition, Stacks};
 use crate::bytes::ReadError;
 use crate::container::Source;
 use crate::model::{Finding, Function, Rule};

@@ -1,5 +1,6 @@
 //! The stacks at many pcs. Frames share their functions and files, so each of those is held once and a frame is a few numbers.
 
+use std::num::NonZero;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -10,9 +11,9 @@ use crate::model::{Frame, FrameKind, Function, Name, Position, ScopeId, Visible}
 #[derive(Clone, Copy)]
 pub struct FunctionId(pub u32);
 
-/// An index into [`Stacks::files`].
+/// One more than an index into [`Stacks::files`].
 #[derive(Clone, Copy)]
-pub struct FileId(pub u32);
+pub struct FileId(pub NonZero<u32>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct StackFunction {
@@ -45,7 +46,7 @@ pub struct StackFrame {
 #[derive(Clone, Default)]
 pub struct Stack {
     /// Indexes into [`Stacks::frames`], innermost first.
-    pub frames: Range<usize>,
+    pub frames: Range<u32>,
     /// The file has another call at the pc, which fits in no one stack with these.
     pub loses_frame: bool,
 }
@@ -60,7 +61,7 @@ pub struct Stacks {
     pub functions: Vec<StackFunction>,
     pub files: Vec<StackFile>,
     /// Where the frames of the stack that is being added start.
-    first_unused_frame: usize,
+    first_unused_frame: u32,
     function_ids: FxHashMap<([NameAddress; 2], FrameKind), FunctionId>,
     file_ids: FxHashMap<[NameAddress; 2], FileId>,
 }
@@ -75,7 +76,7 @@ fn address_of(name: Option<&Name>) -> NameAddress {
 impl Stacks {
     /// All are empty at first.
     pub fn new(pc_count: usize) -> Self {
-        Self { stacks: vec![Stack::default(); pc_count], frames: Vec::with_capacity(pc_count * 2), ..Self::default() }
+        Self { stacks: vec![Stack::default(); pc_count], ..Self::default() }
     }
 
     pub fn add_function(&mut self, function: StackFunction) -> FunctionId {
@@ -84,8 +85,9 @@ impl Stacks {
     }
 
     pub fn add_file(&mut self, file: StackFile) -> FileId {
+        let id = FileId(NonZero::<u32>::MIN.saturating_add(self.files.len() as u32));
         self.files.push(file);
-        FileId(self.files.len() as u32 - 1)
+        id
     }
 
     pub fn push_frame(&mut self, frame: StackFrame) {
@@ -94,8 +96,9 @@ impl Stacks {
 
     /// The frames that were pushed since the last call are the stack at the pc with this index.
     pub fn end_stack(&mut self, index: usize, loses_frame: bool) {
-        self.stacks[index] = Stack { frames: self.first_unused_frame..self.frames.len(), loses_frame };
-        self.first_unused_frame = self.frames.len();
+        let end = self.frames.len() as u32;
+        self.stacks[index] = Stack { frames: self.first_unused_frame..end, loses_frame };
+        self.first_unused_frame = end;
     }
 
     /// Pushes one frame of a scope tree, and gives its variables back. For full names, `source` is its function and its scope there.
@@ -127,10 +130,15 @@ impl Stacks {
     /// The stack at the pc with this index, in a form that can be compared with another table's.
     pub fn spelled_out(&self, index: usize) -> (Vec<SpelledFrame<'_>>, bool) {
         let spell = |&StackFrame { function, position: StackPosition { file, line, column } }: &StackFrame| {
-            (&self.functions[function.0 as usize], file.map(|file| &self.files[file.0 as usize]), line, column)
+            (
+                &self.functions[function.0 as usize],
+                file.map(|file| &self.files[file.0.get() as usize - 1]),
+                line,
+                column,
+            )
         };
         let Stack { frames, loses_frame } = self.stacks[index].clone();
-        (self.frames[frames].iter().map(spell).collect(), loses_frame)
+        (self.frames[frames.start as usize..frames.end as usize].iter().map(spell).collect(), loses_frame)
     }
 }
 

@@ -36,6 +36,10 @@ pub struct Holders {
 }
 
 impl Holders {
+    pub fn frame_count(self) -> usize {
+        self.depth as usize + 1
+    }
+
     /// Whether some of them fit in no one stack with the innermost.
     pub fn loses_frame(self) -> bool {
         self.count > self.depth + 1

@@ -159,7 +159,7 @@ impl<'f> Origins<'f> {
         log: &mut Log,
     ) -> InheritedAttributes<'f> {
         let base = link.and_then(|link| link.as_deref().ok());
-        let origin = base.filter(|_| entry.origin.is_some());
+        let origin = if entry.origin.is_some() { base } else { None };
         InheritedAttributes {
             name: entry.name.and_then(|value| self.name(die, value, log)).or_else(|| base?.name.clone()),
             linkage_name: entry.linkage_name.map(|value| (die, value)).or_else(|| base?.linkage_name),

@@ -7,7 +7,7 @@
 use gimli::DW_TAG_inlined_subroutine;
 use rustc_hash::FxHashMap;
 
-use super::call_search::{self, Calls, FrameEntry};
+use super::call_search::{self, Calls, FrameEntry, Holders};
 use super::die_id::DieId;
 use super::line_search::{self, RawRow};
 use super::lines::{self, LineTable};
@@ -30,8 +30,8 @@ struct Namer<'w, 'f> {
     walker: Walker<'w, 'f>,
     files: LineTable<'f>,
     stacks: Stacks,
-    /// By the file's index in the line table.
-    file_ids: FxHashMap<u64, Option<FileId>>,
+    /// By the file's index in the line table, for those that were needed so far.
+    file_ids: Vec<Option<Option<FileId>>>,
     /// The inlined functions, by their abstract entry.
     callees: FxHashMap<DieId, FunctionId>,
 }
@@ -53,8 +53,9 @@ pub fn read<'f>(unit: Unit<'f>, around: UnitContext<'_, 'f>, pcs: &[Pc], want: W
     if wants_containers {
         walker.origins.use_containers(unit, containers);
     }
-    let (file_ids, callees) = Default::default();
+    let (file_ids, callees) = (vec![None; files.header()?.file_names().len() + 1], FxHashMap::default());
     let mut namer = Namer { unit, walker, files, stacks: Stacks::new(pcs.len()), file_ids, callees };
+    namer.stacks.frames.reserve_exact(holders.iter().map(|holders| holders.map_or(1, Holders::frame_count)).sum());
     let mut named: Vec<Option<NamedEntry>> = vec![None; entries.len()];
     for (index, holders) in holders.iter().enumerate() {
         let Some(holders) = holders else { continue };
@@ -132,8 +133,8 @@ impl Namer<'_, '_> {
     /// `None` if the index is out of range, and `Some(None)` if it stands for no file.
     #[inline]
     fn file(&mut self, index: u64) -> Option<Option<FileId>> {
-        match self.file_ids.get(&index) {
-            Some(&known) => Some(known),
+        match *self.file_ids.get(usize::try_from(index).ok()?)? {
+            Some(known) => Some(known),
             None => self.add_file(index),
         }
     }
@@ -144,7 +145,7 @@ impl Namer<'_, '_> {
         }
         let name = self.files.file(index, &mut self.walker.log);
         let id = name.map(|name| self.stacks.add_file(StackFile { path: Some(name.clone()), name }));
-        self.file_ids.insert(index, id);
+        self.file_ids[index as usize] = Some(id);
         Some(id)
     }
 

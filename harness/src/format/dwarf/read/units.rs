@@ -24,6 +24,8 @@ pub struct DebugFile<'a> {
     /// The offset of the first unit header that cannot be read.
     pub unreadable_rest: Option<(usize, Error)>,
     units: Vec<Slot<'a>>,
+    /// Of the units. Every reference from one to another searches these, so they lie close together.
+    offsets: Vec<usize>,
     abbreviations: Arc<Tables<'a>>,
     supplement: Option<Box<Self>>,
     is_supplement: bool,
@@ -104,6 +106,7 @@ impl<'a> DebugFile<'a> {
         Self {
             dwarf,
             unreadable_rest,
+            offsets: units.iter().map(|slot| slot.header.offset().0).collect(),
             units,
             abbreviations,
             supplement: None,
@@ -118,7 +121,7 @@ impl<'a> DebugFile<'a> {
     }
 
     pub fn offset_of(&self, index: usize) -> usize {
-        self.units[index].header.offset().0
+        self.offsets[index]
     }
 
     pub fn size_of(&self, index: usize) -> usize {
@@ -127,7 +130,7 @@ impl<'a> DebugFile<'a> {
 
     /// The index of the last unit that starts at or before `offset`.
     pub fn index_at(&self, offset: usize) -> Option<usize> {
-        self.units.partition_point(|slot| slot.header.offset().0 <= offset).checked_sub(1)
+        self.offsets.partition_point(|&start| start <= offset).checked_sub(1)
     }
 
     /// The index of the split unit with this id. Without an id, the first will do.
@@ -234,7 +237,9 @@ impl<'a> DebugFile<'a> {
                 _ => {}
             }
         }
-        if let Some(low_pc) = root.entry.low_pc.filter(|_| file_type != DwarfFileType::Dwo) {
+        if let Some(low_pc) = root.entry.low_pc
+            && file_type != DwarfFileType::Dwo
+        {
             raw.low_pc = self.dwarf.attr_address(&raw, low_pc)?.unwrap_or(0);
         }
         Ok(OpenedUnit { raw, root, outline: OnceLock::new(), in_supplement: self.is_supplement })
@@ -381,7 +386,10 @@ impl<'f> Die<'f> {
     /// `None` if no entry can be read there, or the allowance is spent.
     #[inline]
     pub fn read(self, log: &mut Log) -> Option<(gimli::DwTag, Entry<'f>)> {
-        let mut entries = self.unit.entries(Some(self.offset)).ok().filter(|_| log.spend(1))?;
+        let mut entries = self.unit.entries(Some(self.offset)).ok()?;
+        if !log.spend(1) {
+            return None;
+        }
         let abbreviation = entries.read_abbreviation().ok()??;
         let mut entry = Entry::default();
         let result = entry.read(&mut entries, abbreviation);
