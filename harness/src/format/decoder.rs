@@ -136,7 +136,8 @@ pub trait DebugInfo: Sync {
     }
 
     /// The stacks at `pcs`, which are in order, if the format has a quicker way to them than through the part's functions. They
-    /// have no variables. `None` leaves it to [`Self::read_at`], as does anything that would be a finding.
+    /// have no variables. `None` leaves it to [`Self::read_at`], as does any finding on the way. A name or a file that is in none of
+    /// the stacks is not read, so damage to it goes unnoticed.
     fn stacks_at(&self, _part: PartId, _want: Want, _pcs: &[Pc]) -> Option<Stacks> {
         None
     }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
-use super::{Addressing, DebugInfo, Part, PartId, SelectionError, Selector, Stacks, Want};
+use super::{Addressing, DebugInfo, Part, PartId, SelectionError, Selector, StackFile, Stacks, Want};
 use crate::bytes::ReadError;
 use crate::model::{Finding, Frame, Function, FunctionIndex, IntervalIndex, Pc, ScopeId};
 
@@ -213,7 +213,14 @@ impl<'r> Lookup<'r> {
             let ordinary = lookup.stacks_from_functions(id, &pcs, true).expect("the part was read the quick way");
             if lookup.parts[id.0].findings_of_freed.get().is_some_and(Vec::is_empty) {
                 for (index, pc) in pcs.iter().enumerate() {
-                    assert_eq!(quick.spelled_out(index), ordinary.spelled_out(index), "at {pc}");
+                    let (mut quick, ordinary) = (quick.spelled_out(index), ordinary.spelled_out(index));
+                    // A scope tree has only a file's short name, and so no path where two files have that name.
+                    for (quick, ordinary) in quick.0.iter_mut().zip(&ordinary.0) {
+                        if let (Some(quick), Some(StackFile { path: None, .. })) = (&mut quick.1, &ordinary.1) {
+                            quick.path = None;
+                        }
+                    }
+                    assert_eq!(quick, ordinary, "at {pc}");
                 }
                 count += quick.stacks.iter().filter(|stack| !stack.frames.is_empty()).count();
             }

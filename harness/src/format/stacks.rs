@@ -132,7 +132,7 @@ impl Stacks {
         let spell = |&StackFrame { function, position: StackPosition { file, line, column } }: &StackFrame| {
             (
                 &self.functions[function.0 as usize],
-                file.map(|file| &self.files[file.0.get() as usize - 1]),
+                file.map(|file| self.files[file.0.get() as usize - 1].clone()),
                 line,
                 column,
             )
@@ -143,4 +143,4 @@ impl Stacks {
 }
 
 /// A frame's function, file, line and column.
-pub type SpelledFrame<'s> = (&'s StackFunction, Option<&'s StackFile>, Option<u32>, Option<u32>);
+pub type SpelledFrame<'s> = (&'s StackFunction, Option<StackFile>, Option<u32>, Option<u32>);

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::Error;
 use crate::text::{self, BareNumbers, PcLines};
@@ -12,6 +12,8 @@ const BYTES_PER_READ: usize = 1 << 16;
 const MIN_BULK_BYTES: usize = 4096;
 /// How long such a writer is given to send more.
 const PATIENCE: Duration = Duration::from_millis(10);
+/// One that never pauses still gets its answers after this long.
+const MAX_GATHERING_TIME: Duration = Duration::from_millis(100);
 const MAX_BATCH_BYTES: usize = 16 << 20;
 
 pub struct PcBatch {
@@ -80,20 +82,21 @@ impl PcBatches {
 
     /// Gives the length of the whole lines that are then pending.
     fn receive(&mut self) -> Result<usize, Error> {
-        let mut whole_lines = 0;
+        let (mut whole_lines, mut first_line_came) = (0, None::<Instant>);
         while let Some(chunks) = &self.chunks {
-            let patience = match whole_lines {
+            let patience = match first_line_came {
                 _ if self.is_wide() => Duration::MAX,
-                0 => Duration::MAX,
-                1..MIN_BULK_BYTES => Duration::ZERO,
-                MIN_BULK_BYTES..MAX_BATCH_BYTES => PATIENCE,
-                _ => break,
+                None => Duration::MAX,
+                Some(then) if then.elapsed() > MAX_GATHERING_TIME || whole_lines > MAX_BATCH_BYTES => break,
+                Some(_) if whole_lines < MIN_BULK_BYTES => Duration::ZERO,
+                Some(_) => PATIENCE,
             };
             match chunks.recv_timeout(patience) {
                 Ok(chunk) => {
                     let chunk = chunk.map_err(unreadable)?;
                     if let Some(last) = memchr::memrchr(b'\n', &chunk) {
                         whole_lines = self.pending.len() + last + 1;
+                        first_line_came.get_or_insert_with(Instant::now);
                     }
                     self.pending.extend(chunk);
                 }
@@ -132,6 +135,21 @@ mod tests {
         let second = batches.next_batch().unwrap().unwrap();
         assert_eq!((second.lines.pcs, second.lines.errors[0].1.line, second.is_last), (vec![23], 2, true));
         assert!(batches.next_batch().unwrap().is_none());
+    }
+
+    #[test]
+    fn a_writer_that_never_pauses_is_answered_before_it_ends() {
+        let (reader, mut writer) = io::pipe().unwrap();
+        let mut batches = PcBatches::of_stream(reader, BareNumbers::Decimal);
+        writer.write_all("1\n".repeat(MIN_BULK_BYTES).as_bytes()).unwrap();
+        std::thread::spawn(move || {
+            for _ in 0..20_000 {
+                std::thread::sleep(Duration::from_millis(1));
+                writer.write_all(b"2\n")?;
+            }
+            io::Result::Ok(())
+        });
+        assert!(!batches.next_batch().unwrap().unwrap().is_last);
     }
 
     #[test]

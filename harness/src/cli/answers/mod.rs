@@ -48,18 +48,35 @@ impl HeldAnswers {
         }
         Self { stacks: found.stacks, places, frames: found.frames, functions, files, variables, variable_bounds }
     }
+}
+
+/// The frames of one answer, innermost first.
+pub struct Frames<'a> {
+    held: &'a HeldAnswers,
+    indexes: Range<u32>,
+}
+
+impl<'a> Iterator for Frames<'a> {
+    type Item = FrameText<'a>;
 
     #[inline(always)]
-    fn frame(&self, index: usize) -> FrameText<'_> {
-        let StackFrame { function, position: StackPosition { file, line, column } } = self.frames[index];
-        let variables = match self.variable_bounds.get(index..index + 2) {
-            Some(&[start, end]) => &self.variables[start..end],
+    fn next(&mut self) -> Option<FrameText<'a>> {
+        let (held, index) = (self.held, self.indexes.next()? as usize);
+        let StackFrame { function, position: StackPosition { file, line, column } } = held.frames[index];
+        let variables = match held.variable_bounds.get(index..index + 2) {
+            Some(&[start, end]) => &held.variables[start..end],
             _ => &[],
         };
-        let file = &self.files[file.map_or(0, |file| file.0.get() as usize)];
-        FrameText { function: &self.functions[function.0 as usize], file, line, column, variables }
+        let file = &held.files[file.map_or(0, |file| file.0.get() as usize)];
+        Some(FrameText { function: &held.functions[function.0 as usize], file, line, column, variables })
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.indexes.size_hint()
     }
 }
+
+impl ExactSizeIterator for Frames<'_> {}
 
 /// The answers of all parts, in the order of the input.
 pub struct Answers {
@@ -84,17 +101,15 @@ impl Answers {
         Self { parts, order, losing_frames }
     }
 
-    /// Innermost first.
-    #[inline(always)]
-    pub fn frames(&self, place: usize) -> impl ExactSizeIterator<Item = FrameText<'_>> {
-        let (part, frames) = self.order[place].clone();
-        let held = &self.parts[part as usize];
-        frames.map(|index| held.frame(index as usize))
+    pub fn frames(&self, place: usize) -> Frames<'_> {
+        let (part, indexes) = self.order[place].clone();
+        Frames { held: &self.parts[part as usize], indexes }
     }
 
     /// Brings some answers into the cache. They lie all over memory, and printing would wait for each in turn. Here no read
     /// waits for another of its loop, so the waits overlap.
     pub fn prefetch(&self, places: Range<usize>) {
+        const CACHE_LINE_BYTES: usize = 64;
         let mut sum = 0;
         for (part, frames) in &self.order[places.clone()] {
             sum ^= self.parts[*part as usize].frames.get(frames.start as usize).map_or(0, |frame| frame.function.0);
@@ -102,10 +117,10 @@ impl Answers {
         for (part, frames) in &self.order[places] {
             let held = &self.parts[*part as usize];
             for frame in &held.frames[frames.start as usize..frames.end as usize] {
-                let FunctionText { name, container, .. } = &held.functions[frame.function.0 as usize];
-                for text in [name, container.as_ref().unwrap_or(name)] {
-                    sum ^= u32::from(text.as_bytes().first().copied().unwrap_or(0));
-                    sum ^= u32::from(text.as_bytes().last().copied().unwrap_or(0));
+                let file = &held.files[frame.position.file.map_or(0, |file| file.0.get() as usize)];
+                sum ^= Arc::as_ptr(file).addr() as u32;
+                for text in held.functions[frame.function.0 as usize].long_texts().into_iter().flatten() {
+                    sum ^= text.as_bytes().chunks(CACHE_LINE_BYTES).fold(0, |sum, line| sum ^ u32::from(line[0]));
                 }
             }
         }

@@ -31,15 +31,23 @@ pub struct AskedPc<'s> {
 
 /// For JSON, the names as they stand between quotes. For text, `name` is the whole qualified name, quoted if need be.
 pub struct FunctionText {
-    pub name: Name,
-    pub container: Option<Name>,
+    name: Snippet<38>,
+    container: Option<Name>,
     kind: FrameKind,
 }
 
+impl FunctionText {
+    /// The texts that lie elsewhere in memory.
+    #[inline(always)]
+    pub fn long_texts(&self) -> [Option<&Name>; 2] {
+        [if let Snippet::Long(name) = &self.name { Some(name) } else { None }, self.container.as_ref()]
+    }
+}
+
 pub struct FileText {
-    before_line: Snippet,
+    before_line: Snippet<64>,
     /// The last of the frame's text.
-    ending: Snippet,
+    ending: Snippet<64>,
 }
 
 pub struct FrameText<'a> {
@@ -50,29 +58,30 @@ pub struct FrameText<'a> {
     pub variables: &'a [u8],
 }
 
-/// Text that is printed very often. It is padded, since copying a fixed length takes no call and no branch.
-struct Snippet {
-    padded: Vec<u8>,
-    length: usize,
+/// Text that is printed very often. A short one is padded, since copying a fixed length takes no call and no branch.
+enum Snippet<const N: usize> {
+    Short { padded: [u8; N], length: u8 },
+    Long(Name),
 }
 
-impl Snippet {
-    const PADDED_LENGTH: usize = 64;
-
-    fn new(text: String) -> Self {
-        let (length, mut padded) = (text.len(), text.into_bytes());
-        padded.resize(length.max(Self::PADDED_LENGTH), 0);
-        Self { padded, length }
+impl<const N: usize> Snippet<N> {
+    fn new(text: Name) -> Self {
+        let mut padded = [0; N];
+        let Some(start) = padded.get_mut(..text.len()) else { return Self::Long(text) };
+        start.copy_from_slice(text.as_bytes());
+        Self::Short { padded, length: text.len() as u8 }
     }
 
     #[inline(always)]
     fn print(&self, out: &mut Vec<u8>) {
-        let end = out.len() + self.length;
-        match self.padded.as_array::<{ Self::PADDED_LENGTH }>() {
-            Some(short) => out.extend_from_slice(short),
-            None => out.extend_from_slice(&self.padded),
+        match self {
+            Self::Short { padded, length } => {
+                let end = out.len() + usize::from(*length);
+                out.extend_from_slice(padded);
+                out.truncate(end);
+            }
+            Self::Long(text) => out.extend_from_slice(text.as_bytes()),
         }
-        out.truncate(end);
     }
 }
 
@@ -90,14 +99,18 @@ impl AnswerStyle {
 
     pub(super) fn function_text(self, StackFunction { name, kind, container }: StackFunction) -> FunctionText {
         if self.is_json {
-            return FunctionText { name: escaped_for_json(name), container: container.map(escaped_for_json), kind };
+            return FunctionText {
+                name: Snippet::new(escaped_for_json(name)),
+                container: container.map(escaped_for_json),
+                kind,
+            };
         }
         let qualified = match container {
             Some(container) => [&container, self.separator, &name].concat().into(),
             None => name,
         };
         let name = if Quoted(&qualified).is_bare() { qualified } else { qualified.to_string().into() };
-        FunctionText { name, container: None, kind }
+        FunctionText { name: Snippet::new(name), container: None, kind }
     }
 
     pub(super) fn file_text(self, file: Option<&StackFile>) -> FileText {
@@ -109,7 +122,7 @@ impl AnswerStyle {
         } else {
             (path.or(name).map_or_else(|| " at ?:".into(), |file| format!(" at {file}:")), "\n".into())
         };
-        FileText { before_line: Snippet::new(before_line), ending: Snippet::new(ending) }
+        FileText { before_line: Snippet::new(before_line.into()), ending: Snippet::new(ending.into()) }
     }
 
     pub(super) fn print_variables(self, variables: &[Visible], out: &mut Vec<u8>) {
@@ -148,7 +161,7 @@ impl AnswerStyle {
     #[inline(always)]
     fn print_json_frame(self, FrameText { function, file, line, column, variables }: FrameText<'_>, out: &mut Vec<u8>) {
         out.extend_from_slice(br#"{"function":""#);
-        out.extend_from_slice(function.name.as_bytes());
+        function.name.print(out);
         // A copy of a known length needs no call.
         match function.kind {
             FrameKind::Function => out.extend_from_slice(br#"","kind":"function"#),
@@ -169,7 +182,7 @@ impl AnswerStyle {
                 out.extend_from_slice(container.as_bytes());
                 out.extend_from_slice(self.separator.as_bytes());
             }
-            out.extend_from_slice(function.name.as_bytes());
+            function.name.print(out);
             out.push(b'"');
         }
         file.ending.print(out);
@@ -184,9 +197,10 @@ fn print_text<'a>(pc: AskedPc<'_>, frames: impl ExactSizeIterator<Item = FrameTe
     };
     _ = writeln!(out, "{}{remark}", pc.given);
     for FrameText { function, file, line, column, variables } in frames {
-        for piece in ["  ", function.kind.keyword(), " ", &function.name] {
+        for piece in ["  ", function.kind.keyword(), " "] {
             out.extend_from_slice(piece.as_bytes());
         }
+        function.name.print(out);
         file.before_line.print(out);
         match line {
             Some(line) => print_number(line, out),
@@ -254,7 +268,7 @@ mod tests {
         }
         for length in 0..200 {
             let mut printed = b"x".to_vec();
-            Snippet::new("x".repeat(length)).print(&mut printed);
+            Snippet::<64>::new("x".repeat(length).into()).print(&mut printed);
             assert_eq!(printed, "x".repeat(length + 1).into_bytes());
         }
     }

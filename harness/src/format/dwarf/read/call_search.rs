@@ -89,7 +89,7 @@ pub fn find(unit: Unit<'_>, floor: u64, pcs: &[Pc], wants_containers: bool, log:
         // A call inside this is not the function's.
         _ => Interest::InDetail,
     };
-    let mut scanner = Scanner::new(unit, interest_in).ok()?;
+    let mut scanner = Scanner::new(&unit.raw, interest_in).ok()?;
     let calls = Calls { holders: vec![None; pcs.len()], ..Calls::default() };
     let (mut search, mut open) =
         (Search { calls, pcs, floor, window: (0, 0..0), ranges: Vec::new(), log }, Vec::<OpenEntry>::new());

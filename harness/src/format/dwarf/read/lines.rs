@@ -129,18 +129,30 @@ impl<'f> LineTable<'f> {
     pub fn file(&self, index: u64, log: &mut Log) -> Option<Name> {
         let slot = self.files.get(usize::try_from(index).ok()?)?;
         let read = || {
-            let header =
-                self.header.as_ref().filter(|header| (index != 0 || header.version() >= 5) && !log.is_spent())?;
-            let path = path_of(self.unit, header, header.file(index)?, log);
-            let (comp_dir, path) = log.check(path, self.unit.root_die().id(), "a file name in the line table")?;
-            let shown = Name::from(paths::display(&comp_dir, &path));
-            log.spend(shown.len());
-            if let Some(full_paths) = self.full_paths.as_ref().filter(|_| !paths::is_absolute(&shown)) {
-                full_paths.borrow_mut().add(shown.clone(), paths::full(&comp_dir, &path).into());
+            let (name, path) = self.name_and_path(index, self.full_paths.is_some(), log)?;
+            if let (Some(full_paths), Some(path)) = (&self.full_paths, path) {
+                full_paths.borrow_mut().add(name.clone(), path);
             }
-            (!shown.is_empty()).then_some(shown)
+            Some(name)
         };
         slot.get_or_init(read).clone()
+    }
+
+    /// The name under which a file is shown, and its full path if that is wanted and the name is relative.
+    pub fn name_and_path(&self, index: u64, wants_path: bool, log: &mut Log) -> Option<(Name, Option<Name>)> {
+        let header = self.header.as_ref()?;
+        if (index == 0 && header.version() < 5) || log.is_spent() {
+            return None;
+        }
+        let path = path_of(self.unit, header, header.file(index)?, log);
+        let (comp_dir, path) = log.check(path, self.unit.root_die().id(), "a file name in the line table")?;
+        let name = Name::from(paths::display(&comp_dir, &path));
+        log.spend(name.len());
+        if name.is_empty() {
+            return None;
+        }
+        let has_path = wants_path && !paths::is_absolute(&name);
+        Some((name, has_path.then(|| paths::full(&comp_dir, &path).into())))
     }
 
     /// Whether a row starts inside `range`.

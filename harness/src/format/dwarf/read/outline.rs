@@ -4,7 +4,7 @@ use gimli::{Abbreviation, UnitOffset};
 
 use super::entry::Role;
 use super::scan::{Event, Interest, Scanner};
-use super::units::Unit;
+use super::sections::Slice;
 
 /// The extents of subprograms, and of namespaces and types with children, in order of offset.
 #[derive(Default)]
@@ -24,7 +24,7 @@ struct Span {
 
 impl Outline {
     /// Covers as much as can be read. The unit's own part reports the rest.
-    pub fn of(unit: Unit<'_>) -> Self {
+    pub fn of(unit: &gimli::Unit<Slice<'_>>) -> Self {
         let interest_in = |abbreviation: &Abbreviation| match Role::of(abbreviation.tag()) {
             Role::Subprogram => Interest::Always,
             Role::Container if abbreviation.has_children() => Interest::Always,

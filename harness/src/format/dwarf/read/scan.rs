@@ -1,7 +1,7 @@
 //! Finds the few entries of a unit that matter to a caller, and steps over the rest as fast as can be.
 //!
 //! Most entries have a size that their abbreviation alone decides. Say abbreviation 7 is a member with a name (`strp`, 4 bytes), a
-//! type (`ref4`, 4) and an offset (`data1`, 1). The first such entry makes a [`Plan`], and the table of strides then says that
+//! type (`ref4`, 4) and an offset (`data1`, 1). The first such entry makes a [`SkipPlan`], and the table of strides then says that
 //! code 7 is 10 bytes long. Each later one costs a lookup and an addition.
 
 use gimli::{Abbreviation, AttributeSpecification, EntriesRaw, Reader as _, UnitOffset, constants as dw};
@@ -10,7 +10,6 @@ use rustc_hash::FxHashMap;
 use super::entry::{self, Entry, EntryError, Role};
 use super::sections::Slice;
 use super::short_leb;
-use super::units::Unit;
 
 const NUMBER_FORMS: [gimli::DwForm; 6] = [
     dw::DW_FORM_udata,
@@ -39,7 +38,7 @@ pub enum Event {
 }
 
 /// How to get past the attributes of one abbreviation.
-struct Plan {
+struct SkipPlan {
     role: Role,
     has_children: bool,
     has_code: bool,
@@ -77,7 +76,7 @@ impl Stride {
     const UNKNOWN: Self = Self { size: 0, depth_change: 0, interest: Interest::Always, varying: [(0, 0); 2] };
     const END_OF_CHILDREN: Self = Self { size: 1, depth_change: -1, interest: Interest::Never, ..Self::UNKNOWN };
 
-    fn of(plan: &Plan) -> Option<Self> {
+    fn of(plan: &SkipPlan) -> Option<Self> {
         let (mut size, mut varying) = (1, [(0, 0); 2]);
         for (index, &(before, step)) in plan.steps.iter().enumerate() {
             let length_bits = match step {
@@ -96,7 +95,7 @@ impl Stride {
 pub struct Scanner<'f, F> {
     /// The attributes of the last entry that say where its code is, if it has `has_code`. It has no others.
     pub code: Entry<'f>,
-    unit: Unit<'f>,
+    unit: &'f gimli::Unit<Slice<'f>>,
     interest_in: F,
     /// From the first entry on.
     entries: Slice<'f>,
@@ -107,17 +106,17 @@ pub struct Scanner<'f, F> {
     least_interest: Interest,
     strides: [Stride; 256],
     /// By their code. Compilers count from 1, so few are in the map.
-    first_plans: Vec<Option<Plan>>,
-    other_plans: FxHashMap<u64, Plan>,
+    first_plans: Vec<Option<SkipPlan>>,
+    other_plans: FxHashMap<u64, SkipPlan>,
 }
 
 impl<'f, F: Fn(&Abbreviation) -> Interest> Scanner<'f, F> {
-    pub fn new(unit: Unit<'f>, interest_in: F) -> gimli::Result<Self> {
+    pub fn new(unit: &'f gimli::Unit<Slice<'f>>, interest_in: F) -> gimli::Result<Self> {
         let mut strides = [Stride::UNKNOWN; 256];
         strides[0] = Stride::END_OF_CHILDREN;
         Ok(Self {
             code: Entry::default(),
-            entries: unit.raw.header.range_from(unit.raw.header.root_offset()..)?,
+            entries: unit.header.range_from(unit.header.root_offset()..)?,
             unit,
             interest_in,
             position: 0,
@@ -136,7 +135,7 @@ impl<'f, F: Fn(&Abbreviation) -> Interest> Scanner<'f, F> {
 
     /// Where the next entry starts.
     pub fn offset(&self) -> UnitOffset {
-        UnitOffset(self.unit.raw.header.root_offset().0 + self.position)
+        UnitOffset(self.unit.header.root_offset().0 + self.position)
     }
 
     #[inline]
@@ -200,8 +199,8 @@ impl<'f, F: Fn(&Abbreviation) -> Interest> Scanner<'f, F> {
             },
         };
         (self.code.low_pc, self.code.high_pc, self.code.ranges) = (None, None, None);
-        let raw = &self.unit.raw;
-        let reader_of = |rest| EntriesRaw::new(rest, raw.encoding(), &raw.abbreviations, UnitOffset(0));
+        let unit = self.unit;
+        let reader_of = |rest| EntriesRaw::new(rest, unit.encoding(), &unit.abbreviations, UnitOffset(0));
         for &(before, step) in &plan.steps {
             rest.skip(before)?;
             let length = match step {
@@ -221,7 +220,7 @@ impl<'f, F: Fn(&Abbreviation) -> Interest> Scanner<'f, F> {
             rest.skip(length)?;
         }
         rest.skip(plan.rest)?;
-        let Plan { role, has_children, has_code, interest, .. } = *plan;
+        let SkipPlan { role, has_children, has_code, interest, .. } = *plan;
         let is_of_interest = interest >= self.least_interest;
         if has_children {
             if is_of_interest {
@@ -235,9 +234,9 @@ impl<'f, F: Fn(&Abbreviation) -> Interest> Scanner<'f, F> {
 
     #[cold]
     fn make_plan(&mut self, code: u64) -> Result<(), EntryError> {
-        let raw = &self.unit.raw;
-        let abbreviation = raw.abbreviations.get(code).ok_or(gimli::Error::InvalidAbbreviationCode(code))?;
-        let mut plan = Plan {
+        let unit = self.unit;
+        let abbreviation = unit.abbreviations.get(code).ok_or(gimli::Error::InvalidAbbreviationCode(code))?;
+        let mut plan = SkipPlan {
             role: Role::of(abbreviation.tag()),
             has_children: abbreviation.has_children(),
             has_code: entry::has_code(abbreviation),
@@ -249,7 +248,7 @@ impl<'f, F: Fn(&Abbreviation) -> Interest> Scanner<'f, F> {
         for &spec in entry::attributes(abbreviation)? {
             let step = if reads_code && matches!(spec.name(), dw::DW_AT_low_pc | dw::DW_AT_high_pc | dw::DW_AT_ranges) {
                 Step::Read(spec)
-            } else if let Some(size) = spec.size(&raw.header) {
+            } else if let Some(size) = spec.size(&unit.header) {
                 plan.rest += size;
                 continue;
             } else if NUMBER_FORMS.contains(&spec.form()) {

@@ -41,8 +41,7 @@ pub fn read<'f>(unit: Unit<'f>, around: UnitContext<'_, 'f>, pcs: &[Pc], want: W
     let wants_containers = want.full_names && !unit.root.is_flat;
     let Calls { entries, holders, covered, containers } =
         call_search::find(unit, around.floor, pcs, wants_containers, &mut log)?;
-    let mut files = LineTable::without_rows(around.skeleton, &mut log);
-    files.full_paths = want.full_names.then(Default::default);
+    let files = LineTable::without_rows(around.skeleton, &mut log);
     // Units may share one long table.
     log.spend(lines::table_size(around.skeleton)? / 8).then_some(())?;
     let rows = line_search::rows_at(files.header()?, around.floor, pcs)?;
@@ -82,7 +81,7 @@ pub fn read<'f>(unit: Unit<'f>, around: UnitContext<'_, 'f>, pcs: &[Pc], want: W
             }
         }
     }
-    namer.finish()
+    namer.walker.log.is_clean().then_some(namer.stacks)
 }
 
 impl Namer<'_, '_> {
@@ -143,18 +142,10 @@ impl Namer<'_, '_> {
         if self.files.lacks_file(index) {
             return None;
         }
-        let name = self.files.file(index, &mut self.walker.log);
-        let id = name.map(|name| self.stacks.add_file(StackFile { path: Some(name.clone()), name }));
+        let Walker { want, log, .. } = &mut self.walker;
+        let names = self.files.name_and_path(index, want.full_names, log);
+        let id = names.map(|(name, path)| self.stacks.add_file(StackFile { path: path.or(Some(name.clone())), name }));
         self.file_ids[index as usize] = Some(id);
         Some(id)
-    }
-
-    fn finish(mut self) -> Option<Stacks> {
-        if let Some(full_paths) = self.files.full_paths.map(|paths| paths.into_inner()) {
-            for file in &mut self.stacks.files {
-                file.path = full_paths.of(&file.name).cloned();
-            }
-        }
-        self.walker.log.is_clean().then_some(self.stacks)
     }
 }

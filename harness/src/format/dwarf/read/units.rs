@@ -367,7 +367,7 @@ impl<'f> Unit<'f> {
     }
 
     pub fn outline(self) -> &'f Outline {
-        self.opened.outline.get_or_init(|| Outline::of(self))
+        self.opened.outline.get_or_init(|| Outline::of(&self.raw))
     }
 }
 
