@@ -12,8 +12,6 @@ use crate::input::Error;
 use crate::report::{Sources, Suite};
 use crate::round_trip::Failure;
 
-/// As many as a [`Failure`] prints. A report has them all.
-const MAX_PRINTED_DIFFERENCES: usize = 5;
 const UNREADABLE: &str = "part of the file could not be read, so nothing was compared or blessed";
 
 /// Compare a file with its golden.
@@ -63,28 +61,25 @@ impl Args {
         let check = GoldenCheck {
             mode: self.mode(),
             selectors: self.function.iter().map(|name| name.as_str().into()).collect(),
-            max_explained: if reporter.is_wanted() { usize::MAX } else { MAX_PRINTED_DIFFERENCES },
+            // A report has all differences.
+            max_explained: if reporter.is_wanted() { usize::MAX } else { Failure::MAX_SHOWN_DIFFERENCES },
         };
         let names = NamePool::default();
         let build = self.read_build(&check, &names)?;
         let golden = PackedGolden::read(&self.golden, self.bless && check.blesses_whole_golden(), &names)?;
         drop(names);
         let unfit = |cause| Error::at(&self.golden, cause);
-        let (result, unexplained) = if self.bless {
-            (self.write(check.blessing(build, golden).map_err(unfit)?)?, 0)
+        let result = if self.bless {
+            self.write(check.blessing(build, golden).map_err(unfit)?)?
         } else {
-            let verdict = check.verdict(build, golden).map_err(unfit)?;
-            let unexplained = verdict.unexplained_differences();
-            (self.in_words(verdict), unexplained)
+            self.in_words(check.verdict(build, golden).map_err(unfit)?)
         };
         let (reproduce, sources) = (output::this_command(&[]), Sources::near(&self.file, &[]));
         reporter.add(|| [Suite::of_check(&self.file, &result, self.allow_missing, &reproduce, &sources)]);
         match &result {
             Ok(summary) => output::report(summary)?,
             Err(failure) => {
-                let more =
-                    if unexplained > 0 { format!("and {unexplained} more functions differ\n") } else { String::new() };
-                output::report(format_args!("FAILED {}: {failure}{more}reproduce: {reproduce}", self.file.display()))?
+                output::report(format_args!("FAILED {}: {failure}reproduce: {reproduce}", self.file.display()))?
             }
         }
         Ok(Exit::of(result.is_ok()))
@@ -133,11 +128,11 @@ impl Args {
                 let remarks: String = verdict.remarks.into_iter().map(describe_remark).collect();
                 Ok(format!("ok {file} matches {path} (functions: {functions}){losses}{remarks}"))
             }
-            Conclusion::Differs(differences) => {
-                let mut failure = Failure::new(format_args!("it differs from {path}{losses}"));
-                failure.differences = differences.explained;
-                Err(failure)
-            }
+            Conclusion::Differs(differences) => Err(Failure {
+                unexplained_differences: differences.count - differences.explained.len(),
+                differences: differences.explained,
+                ..Failure::new(format_args!("it differs from {path}{losses}"))
+            }),
             Conclusion::TooMuchLost(gap) => {
                 Err(Failure::new(format_args!("{gap}; --max-lost 100 accepts that{losses}")))
             }

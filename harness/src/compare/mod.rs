@@ -4,6 +4,7 @@ mod block_lines;
 mod check;
 mod converted;
 mod exact;
+mod explain;
 mod frames_only;
 mod lint;
 mod missing;
@@ -20,7 +21,8 @@ use similar::TextDiff;
 
 pub use block_lines::{blessed_with_block_lines, leaks};
 pub use check::{Blessing, Build, CheckMode, CheckVerdict, Conclusion, GoldenCheck, Remark};
-pub use exact::{exact, views};
+pub use exact::exact;
+pub use explain::views;
 pub use lint::{LintVerdict, judge_findings};
 pub use missing::{Losses, above_max_lost, allow_missing};
 pub use outline::{blessed_outline, outlines};

@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::FxHashMap;
 
+use super::explain::explain;
 use super::packed::{PackedFunction, PackedTree};
-use super::{Difference, Differences, exact};
-use crate::model::{Addresses, ScopeTree};
+use super::{Difference, Differences};
+use crate::model::Addresses;
 
 /// One difference for each function that differs. Both trees must be canonical.
 pub(super) fn differing_functions(
@@ -25,7 +26,7 @@ pub(super) fn differing_functions(
     for [mut expected, mut found] in namesakes.into_values() {
         remove_twins(&mut expected, &mut found);
         for index in 0..expected.len().max(found.len()) {
-            differences.add(|| explain(expected.get(index).copied(), found.get(index).copied(), addresses));
+            differences.add(|| difference(expected.get(index).copied(), found.get(index).copied(), addresses));
         }
     }
     differences
@@ -54,11 +55,9 @@ fn remove_twins(expected: &mut Vec<&PackedFunction>, found: &mut Vec<&PackedFunc
     *found = unmatched.into_iter().flatten().collect();
 }
 
-fn explain(expected: Option<&PackedFunction>, found: Option<&PackedFunction>, addresses: Addresses) -> Difference {
-    let alone = |function: Option<&PackedFunction>| ScopeTree {
-        functions: function.into_iter().map(PackedFunction::unpack).collect(),
-    };
-    let (expected, found) = (alone(expected), alone(found));
-    let explained = exact::differences(&expected, &found, addresses).pop();
-    explained.unwrap_or_else(|| Difference::new(expected.functions.first(), found.functions.first(), addresses))
+fn difference(expected: Option<&PackedFunction>, found: Option<&PackedFunction>, addresses: Addresses) -> Difference {
+    match (expected.map(PackedFunction::unpack), found.map(PackedFunction::unpack)) {
+        (Some(expected), Some(found)) => explain(&expected, &found, addresses),
+        (expected, found) => Difference::new(expected.as_ref(), found.as_ref(), addresses),
+    }
 }

@@ -18,7 +18,7 @@ pub use self::class_path::{ClassFiles, ClassPath};
 pub use self::pc_batches::{PcBatch, PcBatches};
 pub use self::replacing::{is_our_text, refuse_other_kind, refuse_same_file};
 pub use self::source_file::{is_source_file, read_source};
-pub use self::write::{mark_executable, write_atomically};
+pub use self::write::{mark_executable, stream_atomically, write_atomically};
 
 use self::companions::DiskCompanions;
 use self::folder::Folder;

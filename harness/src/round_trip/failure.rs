@@ -11,15 +11,14 @@ use crate::format::Format;
 use crate::program::Case;
 use crate::stack::WrongAnswer;
 
-/// The rest are counted: they mostly have the same cause.
-const MAX_SHOWN_DIFFERENCES: usize = 5;
-
 /// What went wrong. It displays as a report for a person. So does its `Debug`, which is what a test that returns it prints.
 #[derive(Clone, Default, PartialEq, Eq)]
 pub struct Failure {
     /// What was being checked, or what happened instead.
     pub(crate) message: String,
     pub(crate) differences: Vec<Difference>,
+    /// How many more functions differ than `differences` has.
+    pub(crate) unexplained_differences: usize,
     pub(crate) of_reader: Option<Box<ReaderFailure>>,
 }
 
@@ -57,6 +56,9 @@ impl PartialEq for SharedError {
 impl Eq for SharedError {}
 
 impl Failure {
+    /// The rest are counted: they mostly have the same cause.
+    pub(crate) const MAX_SHOWN_DIFFERENCES: usize = 5;
+
     pub(crate) fn new(message: impl fmt::Display) -> Self {
         Self { message: message.to_string(), ..Self::default() }
     }
@@ -70,11 +72,12 @@ impl Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "{}", self.message.trim_end())?;
-        for difference in self.differences.iter().take(MAX_SHOWN_DIFFERENCES) {
+        for difference in self.differences.iter().take(Self::MAX_SHOWN_DIFFERENCES) {
             difference.fmt(out)?;
         }
-        if self.differences.len() > MAX_SHOWN_DIFFERENCES {
-            writeln!(out, "and {} more functions differ", self.differences.len() - MAX_SHOWN_DIFFERENCES)?;
+        let more = self.differences.len().saturating_sub(Self::MAX_SHOWN_DIFFERENCES) + self.unexplained_differences;
+        if more > 0 {
+            writeln!(out, "and {more} more functions differ")?;
         }
         if let Some(ReaderFailure { format, case, is_shrunk: true, .. }) = self.of_reader.as_deref() {
             write!(out, "\nThe shrunk case, in {format}:\n\n{case}")?;

@@ -45,7 +45,7 @@ impl PackedGolden {
     }
 
     pub fn write(&self, path: &Path) -> Result<(), Error> {
-        input::write_atomically(path, self.to_text().as_bytes())
+        input::stream_atomically(path, |out| self.write_text(out))
     }
 }
 

@@ -195,3 +195,20 @@ fn every_value_that_dialects_lists_can_be_encoded() {
     }
     assert!(sandbox.ok("dialects dwarf").contains("dwarf.version = 5 | 4 | 3 | 2\n"));
 }
+
+#[test]
+fn check_shows_five_differences_and_counts_the_rest_with_or_without_a_report() {
+    let sandbox = Sandbox::new();
+    let symbols = |prefix: &str| {
+        let functions: String = (1..5).map(|n| format!("FUNC {n}0 4 0 {prefix}{n}\n{n}0 4 {n} 0\n")).collect();
+        format!("MODULE Linux x86_64 {:033} a\nFILE 0 a.c\n{functions}", 0)
+    };
+    sandbox.write("a.sym", symbols("f"));
+    sandbox.ok("check a.sym --golden a.scopes --exact --bless");
+    sandbox.write("a.sym", symbols("g"));
+    for report in ["", " --junit r.xml"] {
+        let ran = sandbox.run(&format!("check a.sym --golden a.scopes --exact{report}"));
+        let ran = ran.has(1, "\nand 3 more functions differ\nreproduce: ");
+        assert_eq!(ran.stdout.matches("  expected: ").count(), 5);
+    }
+}

@@ -14,14 +14,6 @@ impl CheckVerdict {
     pub fn passes(&self) -> bool {
         matches!(self.conclusion, Conclusion::Matches { .. })
     }
-
-    /// How many differences were only counted.
-    pub fn unexplained_differences(&self) -> usize {
-        match &self.conclusion {
-            Conclusion::Differs(differences) => differences.count - differences.explained.len(),
-            _ => 0,
-        }
-    }
 }
 
 impl From<Conclusion> for CheckVerdict {

@@ -46,10 +46,6 @@ impl Contents {
     pub(super) fn names_mut(&mut self) -> &mut [Name] {
         &mut self.names
     }
-
-    pub(super) fn byte_count(&self) -> usize {
-        self.bytes.len()
-    }
 }
 
 #[derive(Default)]

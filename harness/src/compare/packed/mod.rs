@@ -5,6 +5,7 @@
 
 mod codec;
 
+use std::io;
 use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashSet;
@@ -147,26 +148,16 @@ impl PackedGolden {
         Golden { tree: self.tree.unpack(), addresses: self.addresses }
     }
 
-    pub fn to_text(&self) -> String {
-        let mut text = ScopeTree::golden_header(self.tree.has_block_lines()).to_owned();
-        // A string that grows is copied, and so is held twice for a while. Room that is never written takes no memory.
-        text.reserve(2 * self.estimated_text_bytes());
+    /// Holds the text of one function at a time.
+    pub fn write_text(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        out.write_all(ScopeTree::golden_header(self.tree.has_block_lines()).as_bytes())?;
+        let mut text = String::new();
         for function in self.tree.unpacked() {
+            text.clear();
             print_function(&mut text, &function, self.addresses);
+            out.write_all(text.as_bytes())?;
         }
-        text
-    }
-
-    /// Scales up the text of some of the functions, by how much of the packed bytes they are.
-    fn estimated_text_bytes(&self) -> usize {
-        const STEP: usize = 32;
-        let (mut text, mut sampled_bytes) = (String::new(), 0);
-        for function in self.tree.functions.iter().step_by(STEP) {
-            print_function(&mut text, &function.unpack(), self.addresses);
-            sampled_bytes += function.contents.byte_count();
-        }
-        let all_bytes: usize = self.tree.functions.iter().map(|function| function.contents.byte_count()).sum();
-        text.len() * all_bytes.div_ceil(sampled_bytes.max(1)).min(STEP)
+        Ok(())
     }
 }
 

@@ -72,7 +72,7 @@ fn passes(check: &GoldenCheck, built: &str, model: &str) -> bool {
 fn blessed(check: &GoldenCheck, built: &str, old: Option<&str>) -> Result<Option<String>, UnfitGolden> {
     let old = old.map(|text| PackedGolden::new(&golden(text)));
     Ok(match check.blessing(build(check, &file(built)), old)? {
-        Blessing::Write(golden) => Some(golden.to_text().split_once("\n\n").unwrap().1.into()),
+        Blessing::Write(golden) => Some(text(&golden).split_once("\n\n").unwrap().1.into()),
         Blessing::UpToDate => None,
         Blessing::Refused => panic!("the file is whole"),
     })
@@ -136,9 +136,9 @@ fn all_differences_are_counted_and_the_first_explained() {
     let built = "function f pcs 0..1\n var x\nfunction g pcs 1..2\n var x\nfunction h pcs 2..3\n var x";
     for mode in MODES {
         let verdict = verdict(&asking(mode, &[]), &file(built), &built.replace("var x", "var y")).unwrap();
-        assert_eq!(verdict.unexplained_differences(), 2);
         let Conclusion::Differs(differences) = verdict.conclusion else { panic!("{verdict:?}") };
         assert_eq!((differences.count, differences.explained[0].function.as_str()), (3, "f"));
+        assert_eq!(differences.explained.len(), 1);
     }
 }
 

@@ -16,6 +16,12 @@ fn tree(text: &str) -> ScopeTree {
     golden(text).tree
 }
 
+fn text(golden: &PackedGolden) -> String {
+    let mut bytes = Vec::new();
+    golden.write_text(&mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
 /// Each difference without its diff.
 fn brief(differences: &[Difference]) -> String {
     let head =

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::compare::packed::PackedTree;
-use crate::model::{Declaration, ScopeId};
+use crate::model::{Declaration, Scope, ScopeId};
 use crate::program::{Case, neutral_tree};
 use crate::testing::seeded;
 
@@ -42,23 +42,66 @@ fn rare_facts_and_extreme_numbers_survive() {
 #[test]
 fn a_packed_golden_prints_as_its_tree_does() {
     for golden in [BUILT, WRITTEN, RARE, ""].map(golden) {
-        assert_eq!(PackedGolden::new(&golden).to_text(), golden.tree.to_golden(golden.addresses));
+        assert_eq!(text(&PackedGolden::new(&golden)), golden.tree.to_golden(golden.addresses));
     }
 }
 
 #[test]
-fn packed_functions_are_paired_as_unpacked_ones_are() {
-    let pieces = ["f pcs 0..1", "f symbol s pcs 0..1", "f symbol t pcs 0..1", "f pcs 0..1\n var x", "f in K pcs 0..1"];
-    let subset = |bits: usize| {
-        let chosen = pieces.iter().enumerate().filter(|(index, _)| (bits >> index) & 1 == 1);
-        tree(&chosen.map(|(_, piece)| format!("function {piece}\n")).collect::<String>())
+fn each_fact_that_is_never_printed_still_makes_a_difference() {
+    let changes: [fn(&mut Scope); 4] = [
+        |scope| scope.declaration = Some(Declaration::default().into()),
+        |scope| scope.variables[0].is_artificial = true,
+        |scope| scope.variables[0].may_be_callees = true,
+        |scope| scope.call.line = Some(1),
+    ];
+    for change in changes {
+        let mut changed = tree(RARE);
+        change(&mut changed.functions[0][ScopeId::ROOT]);
+        assert_eq!(exact(&tree(RARE), &changed).len(), 1);
+    }
+}
+
+#[test]
+fn equal_functions_are_paired_first_and_the_other_namesakes_in_order() {
+    let functions = [
+        ('f', "function f pcs 0..1\n"),
+        ('s', "function f symbol s pcs 0..1\n"),
+        ('t', "function f symbol t pcs 0..1\n"),
+        ('x', "function f pcs 0..1\n var x\n"),
+        ('K', "function f in K pcs 0..1\n"),
+    ];
+    let text_of = |letter| functions.iter().find(|(other, _)| *other == letter).unwrap().1;
+    let function_of = |letter| tree(text_of(letter)).functions.remove(0);
+    let packed = |letters: &str| PackedTree::new(&ScopeTree { functions: letters.chars().map(function_of).collect() });
+    let letter_of = |function: &Option<Function>| match function {
+        Some(function) => functions.iter().find(|(letter, _)| function_of(*letter) == *function).unwrap().0,
+        None => '-',
     };
-    let trees: Vec<ScopeTree> = (0..1 << pieces.len()).map(subset).collect();
-    for expected in &trees {
-        for found in &trees {
-            let [packed_expected, packed_found] = [expected, found].map(PackedTree::new);
-            let differences = pairs::differing_functions(&packed_expected, &packed_found, Addresses::Given, usize::MAX);
-            assert_eq!(differences.explained, crate::compare::exact(expected, found));
-        }
+    // Each pair is the expected function and the found one.
+    for (expected, found, pairs) in [
+        ("fxstK", "fxstK", ""),
+        ("fx", "xf", ""),
+        ("f", "s", ""),
+        ("s", "f", "sf"),
+        ("s", "t", "st"),
+        ("st", "t", "s-"),
+        ("f", "st", "-t"),
+        ("fs", "fs", ""),
+        ("ff", "f", "f-"),
+        ("f", "ff", "-f"),
+        ("fx", "x", "f-"),
+        ("xs", "fs", "xf"),
+        // A symbol that is not expected is not shown either.
+        ("x", "s", "xf"),
+        ("st", "x", "sx t-"),
+        ("f", "K", "f- -K"),
+        ("", "fK", "-f -K"),
+    ] {
+        let differences = pairs::differing_functions(&packed(expected), &packed(found), Addresses::Given, usize::MAX);
+        let pair = |difference: &Difference| {
+            String::from_iter([letter_of(&difference.expected_function), letter_of(&difference.found_function)])
+        };
+        let paired: Vec<String> = differences.explained.iter().map(pair).collect();
+        assert_eq!(paired.join(" "), pairs, "{expected} against {found}");
     }
 }
