@@ -7,7 +7,7 @@ use super::model::Check;
 use super::{Sources, Status, Suite, counted};
 use crate::format::Format;
 use crate::program::{Case, CaseFile, CaseInput, GenerateOptions};
-use crate::suite::{Conformance, ConformanceSummary, FailedCase, FaultSummary, HARMLESS, OutcomeCounts};
+use crate::suite::{Conformance, ConformanceSummary, CrossCounts, FailedCase, FaultSummary, HARMLESS, OutcomeCounts};
 
 impl Suite {
     /// `reproduce` gives the command that runs a failure again.
@@ -16,18 +16,22 @@ impl Suite {
         summary: &ConformanceSummary,
         reproduce: impl Fn(&FailedCase) -> String,
     ) -> Vec<Self> {
-        let failures = |format: Option<Format>| {
-            let of_format = summary.failures.iter().filter(move |failed| failed.format == format);
-            of_format.map(|failed| Check {
+        let failures = |belongs: &dyn Fn(&FailedCase) -> bool| -> Vec<Check> {
+            let check = |failed: &FailedCase| Check {
                 differences: failed.failure.differences.iter().map(Evidence::from).collect(),
                 reproduce: Some(reproduce(failed)),
                 sources: sources(run, failed),
                 ..Check::new(&failed.case, Status::Failed, &failed.failure.message)
-            })
+            };
+            summary.failures.iter().filter(|failed| belongs(failed)).map(check).collect()
         };
-        let of_format = |&format: &Format| of_format(summary, format, failures(Some(format)).collect());
-        let formatless = Self { name: "corpus".into(), checks: failures(None).collect(), ..Self::default() };
-        run.formats.iter().map(of_format).chain([formatless]).filter(|suite| !suite.checks.is_empty()).collect()
+        let of_format =
+            |&format: &Format| of_format(summary, format, failures(&|failed| failed.format == Some(format)));
+        let cross =
+            of_cross_check(&summary.cross, failures(&|failed| failed.format.is_none() && failed.seed.is_some()));
+        let checks = failures(&|failed| failed.format.is_none() && failed.seed.is_none());
+        let corpus = Self { name: "corpus".into(), checks, ..Self::default() };
+        run.formats.iter().map(of_format).chain([corpus, cross]).filter(|suite| !suite.checks.is_empty()).collect()
     }
 
     /// For `--faults`: a case is a planted fault, which passes if it is caught, and the faults are the features.
@@ -82,15 +86,11 @@ fn of_format(summary: &ConformanceSummary, format: Format, mut checks: Vec<Check
             None => Check::new(name, Status::Passed, ""),
         });
     }
-    for (name, status, count) in [
+    checks.extend(counted_checks([
         ("further generated cases that failed", Status::Failed, generated.failed - kept as u64),
         ("generated cases that passed", Status::Passed, generated.passed),
         ("generated cases that are inexpressible", Status::Inexpressible, generated.inexpressible),
-    ] {
-        if count > 0 {
-            checks.push(Check { count, ..Check::new(name, status, counted(count, "case")) });
-        }
-    }
+    ]));
     let excesses = summary.above_ceiling.iter().filter(|(other, _)| *other == format);
     checks.extend(excesses.map(|(_, excess)| Check::new("share of inexpressible cases", Status::Failed, excess)));
     let features = summary.by_feature.iter().filter(|((other, _), _)| *other == format.name());
@@ -104,6 +104,26 @@ fn of_format(summary: &ConformanceSummary, format: Format, mut checks: Vec<Check
         figures: reasons.map(|((_, reason), &count)| (format!("inexpressible: {reason}"), count)).collect(),
         checks,
     }
+}
+
+/// It has no `cases`: each is already counted in the suites of the formats, which are the scoreboard's columns.
+fn of_cross_check(counts: &CrossCounts, mut checks: Vec<Check>) -> Suite {
+    let kept = checks.len() as u64;
+    checks.extend(counted_checks([
+        ("further generated cases that failed", Status::Failed, counts.failed - kept),
+        ("generated cases in which the formats agreed", Status::Passed, counts.agreed),
+        ("generated cases that fewer than two formats can express", Status::Inexpressible, counts.too_few_formats),
+        ("generated cases that have no probe", Status::Inexpressible, counts.no_probe),
+    ]));
+    let refusals = counts.refusals.iter();
+    let figures = refusals.map(|((format, reason), &count)| (format!("without {format}: {reason}"), count)).collect();
+    Suite { name: "cross-format".into(), figures, checks, ..Suite::default() }
+}
+
+/// One check for each group of cases that is not empty.
+fn counted_checks<const N: usize>(groups: [(&str, Status, u64); N]) -> impl Iterator<Item = Check> {
+    let groups = groups.into_iter().filter(|&(_, _, count)| count > 0);
+    groups.map(|(name, status, count)| Check { count, ..Check::new(name, status, counted(count, "case")) })
 }
 
 fn sources(run: &Conformance, failed: &FailedCase) -> Sources {

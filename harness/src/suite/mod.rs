@@ -12,6 +12,7 @@ pub mod legacy_loss;
 pub mod tests;
 
 pub use self::conformance::{Conformance, ConformanceSummary, FailedCase, OutcomeCounts};
+pub use self::cross_counts::CrossCounts;
 pub use self::export::Export;
 pub use self::faults::{CHECK_MODES, FAULTS, FaultSummary, HARMLESS, Judge, Judgement, Seed};
 pub use self::files::{read_case, read_golden, write_golden};

@@ -11,7 +11,7 @@ use crate::compare;
 use crate::format::{Format, Part};
 use crate::model::{self, Function, Golden, Name, Position, Rule, ScopeTree};
 use crate::round_trip::Failure;
-use crate::suite::Conformance;
+use crate::suite::{Conformance, CrossCounts, FailedCase};
 
 /// Markup, the ends of every context that text can stand in, and what terminals and XML cannot take.
 const HOSTILE: &str = "\"'></style></title><img src=x onerror=a()>]]>&lt;--><script>\0\x1b[2J\u{85}\u{202e}\u{ffff}";
@@ -59,9 +59,15 @@ fn checked(expected: &ScopeTree, found: &ScopeTree, sources: &Sources) -> Suite 
 fn hostile(mut function: Function) -> Function {
     function.container = Some(HOSTILE.into());
     function.symbol = Some(HOSTILE.into());
-    function.scopes.iter_mut().for_each(|scope| scope.name = HOSTILE.into());
-    function.variables_mut().for_each(|variable| variable.name = HOSTILE.into());
-    function.positions_mut().for_each(|position| position.file = Some(HOSTILE.into()));
+    for scope in &mut function.scopes {
+        scope.name = HOSTILE.into();
+    }
+    for variable in function.variables_mut() {
+        variable.name = HOSTILE.into();
+    }
+    for position in function.positions_mut() {
+        position.file = Some(HOSTILE.into());
+    }
     function
 }
 
@@ -193,7 +199,9 @@ fn a_known_signature_is_skipped_and_a_new_one_fails() {
 #[test]
 fn the_scoreboard_has_a_column_for_each_tool_and_marks_causes() {
     let mut suites = [campaign_with("gdb", wrong_answer(), false), campaign_with("a|b", wrong_answer(), false)];
-    suites.iter_mut().for_each(|suite| _ = suite.features.remove(HOSTILE));
+    for suite in &mut suites {
+        suite.features.remove(HOSTILE);
+    }
     suites[1].features.remove("a=b");
     suites[1].checks.clear();
     let table = r"|                 |   gdb | a\|b |
@@ -206,21 +214,42 @@ fn the_scoreboard_has_a_column_for_each_tool_and_marks_causes() {
     assert_eq!(Scoreboard::of(&suites).to_string()[..table.len()], *table);
 }
 
+fn five_cases_in(formats: &[&str]) -> Conformance {
+    Conformance {
+        max_inexpressible: None,
+        root: None,
+        first_seed: 0,
+        cases: 5,
+        size: 20,
+        formats: formats.iter().map(|name| name.parse::<Format>().unwrap()).collect(),
+        filter: String::new(),
+        bless: false,
+    }
+}
+
+#[test]
+fn the_cross_format_check_has_a_suite_in_which_cases_not_compared_are_skipped() {
+    let run = five_cases_in(&["cacao", "dwarf"]);
+    let mut summary = run.run(|| ()).unwrap();
+    let suites = Suite::of_conformance(&run, &summary, |_| "again".into());
+    assert_eq!(suites[2].checks.iter().map(|check| check.count).sum::<u64>(), 5);
+
+    summary.cross = CrossCounts { agreed: 7, failed: 3, too_few_formats: 4, no_probe: 5, ..CrossCounts::default() };
+    let failure = Failure::new("they disagree");
+    summary.failures.push(FailedCase { case: "seed-2".into(), seed: Some(2), format: None, failure });
+    let suites = Suite::of_conformance(&run, &summary, |_| "again".into());
+    assert_eq!(suites.iter().map(|suite| &suite.name).collect::<Vec<_>>(), ["cacao", "dwarf", "cross-format"]);
+    let checks: Vec<_> = suites[2].checks.iter().map(|check| (check.status.word(), check.count)).collect();
+    assert_eq!(checks, [("failed", 1), ("failed", 2), ("passed", 7), ("inexpressible", 4), ("inexpressible", 5)]);
+    let junit = report(suites, Ok(summary.holds())).render(ReportKind::Junit);
+    assert!(junit.contains(r#"<testsuite name="cross-format" tests="5" failures="2" errors="0" skipped="2""#));
+}
+
 #[test]
 fn a_conformance_report_counts_every_case_and_an_unparsed_one() {
     let root = tempfile::tempdir().unwrap();
     crate::input::write_atomically(&root.path().join("corpus/bad.case"), b"nonsense").unwrap();
-    let formats = vec!["cacao".parse::<Format>().unwrap()];
-    let run = Conformance {
-        max_inexpressible: None,
-        root: Some(root.path().into()),
-        first_seed: 0,
-        cases: 5,
-        size: 20,
-        formats,
-        filter: String::new(),
-        bless: false,
-    };
+    let run = Conformance { root: Some(root.path().into()), ..five_cases_in(&["cacao"]) };
     let summary = run.run(|| ()).unwrap();
     let report = json(&report(Suite::of_conformance(&run, &summary, |_| "again".into()), Ok(summary.holds())));
     let [cacao, corpus] = &report["suites"].as_array().unwrap()[..] else { panic!("{report}") };

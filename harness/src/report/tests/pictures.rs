@@ -70,7 +70,9 @@ fn a_symbolizer_is_not_blamed_for_blocks_variables_columns_or_folders() {
     let seen =
         "function main pcs 0x10..0x40\n  inline outer from /build/a.c:9 pcs 0x14..0x30\n  line 0x10..0x40 /build/a.c:2";
     let mut failure = answer_at(0x20, seen);
-    failure.expected.iter_mut().for_each(|frame| frame.variables.clear());
+    for frame in &mut failure.expected {
+        frame.variables.clear();
+    }
     failure.found = failure.expected[1..].into();
     assert_eq!(rows(campaign_with("addr2line", failure, false), "differs"), ["inner"]);
 }
