@@ -4,10 +4,11 @@
 
 use std::cmp::Ordering;
 
-use crate::observe::sign_extended;
+use crate::observe::{float_of_bits, sign_extended};
 
+/// NaN at a width that no float has.
 pub fn float(bits: u128, width: u32) -> f64 {
-    if width == 32 { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits as u64) }
+    float_of_bits(bits, (width / 8).into()).unwrap_or(f64::NAN)
 }
 
 pub fn float_bits(value: f64, width: u32) -> u128 {

@@ -114,7 +114,7 @@ fn a_lost_value_and_a_made_up_one_are_faults_of_their_own() {
 fn a_formatted_type_is_counted_as_unjudged_and_its_wrong_fields_are_still_found() {
     let value = &Value::Parts(vec![Value::Integer(1), Value::Integer(2)]);
     let formatted = compared(&pair(), value, "x = size=1\n [0] = 9", true);
-    assert_eq!((formatted.same, formatted.unspecified, formatted.differences.len()), (0, 2, 0));
+    assert_eq!(formatted, Comparison::default());
     assert_eq!(compared(&pair(), value, "x =\n a = 9", true).differences.len(), 1);
 }
 

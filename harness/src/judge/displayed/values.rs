@@ -68,13 +68,12 @@ pub struct Difference {
     pub displayed: String,
 }
 
-/// Counts of scalars.
+/// Counts of scalars. One that cannot be judged is in none of them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Comparison {
     pub same: usize,
     /// Neither gives a value.
     pub both_lack: usize,
-    pub unspecified: usize,
     /// The file's location cannot be used.
     pub badly_located: usize,
     pub limits: Vec<Limit>,
@@ -119,7 +118,6 @@ impl Comparer<'_, '_> {
         // Code that formats what a pointer leads to may fail on any bytes.
         let is_about_pointee = part.route == Route::Address && fault != ValueFault::WrongValue;
         if (is_about_shape || is_about_pointee) && self.may_be_formatted {
-            self.comparison.unspecified += 1;
             return;
         }
         self.comparison.differences.push(Difference {
@@ -137,7 +135,7 @@ impl Comparer<'_, '_> {
             TextMatch::Same => self.comparison.same += 1,
             TextMatch::Other => self.differ(part, ValueFault::WrongValue, displayed),
             TextMatch::Unreadable => self.differ(part, ValueFault::UnreadableValue, displayed),
-            TextMatch::Unspecified => self.comparison.unspecified += 1,
+            TextMatch::Unspecified => {}
         }
     }
 
@@ -147,14 +145,13 @@ impl Comparer<'_, '_> {
             Value::Absent(NoValue::OptimizedOut) | Value::Integer(_) | Value::Parts(_) => return false,
             Value::Variant(..) | Value::Pointer(..) => return false,
             // Such as a function, which has no value to compare.
-            Value::Absent(_) if matches!(part.ty, ValueType::Other | ValueType::Void) || part.ty.bytes() == Some(0) => {
-                self.comparison.unspecified += 1
-            }
+            Value::Absent(_) if matches!(part.ty, ValueType::Other | ValueType::Void) => {}
+            Value::Absent(_) if part.ty.bytes() == Some(0) => {}
             // A pointer may lead anywhere, and to anything.
             Value::Absent(_) if part.route == Route::Address => {}
             Value::Absent(NoValue::BadLocation(..)) => self.comparison.badly_located += 1,
             Value::Absent(NoValue::Unsupported(limit)) => self.comparison.limits.push(*limit),
-            Value::Absent(NoValue::NotRead | NoValue::NotSet | NoValue::OutOfScope) => self.comparison.unspecified += 1,
+            Value::Absent(NoValue::NotRead | NoValue::NotSet | NoValue::OutOfScope) => {}
         }
         true
     }
@@ -175,7 +172,7 @@ impl Comparer<'_, '_> {
                 }
             }
             // Its tag is no variant's.
-            Value::Variant(..) if part.members().is_empty() => self.comparison.unspecified += 1,
+            Value::Variant(..) if part.members().is_empty() => {}
             _ => self.differ(part, fault, displayed),
         }
     }
@@ -345,7 +342,6 @@ impl Comparer<'_, '_> {
             {
                 self.comparison.same += 1;
             }
-            (PointerTarget::Address(_), None) => self.comparison.unspecified += 1,
             _ => {}
         }
         // A list would lead on without end.
@@ -361,7 +357,7 @@ impl Comparer<'_, '_> {
         };
         match self.expanded(&pointee, displayed).as_deref() {
             Some([only]) if is_pointee_name(&only.name) && !is_field(&only.name) => self.part(&pointee, only),
-            Some([only]) if is_field(&only.name) && is_pointee_name(&only.name) => self.comparison.unspecified += 1,
+            Some([only]) if is_field(&only.name) && is_pointee_name(&only.name) => {}
             // lldb lists the pointee's members at once.
             Some(members) => self.members(&pointee, members),
             None => {}
