@@ -50,7 +50,11 @@ impl Damage {
         let mut bytes = whole.to_vec();
         match round % 5 {
             0 => bytes.truncate(self.below(whole.len())),
-            flips => (0..flips).for_each(|_| bytes[self.below(whole.len())] ^= 1 << self.below(8)),
+            flips => {
+                for _ in 0..flips {
+                    bytes[self.below(whole.len())] ^= 1 << self.below(8);
+                }
+            }
         }
         // An abort leaves no time to save it afterwards.
         let saved = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("last-damaged-{}", self.name));
@@ -86,6 +90,8 @@ fn no_damaged_file_crashes_or_takes_5_seconds_or_2_gib() {
     let real: Vec<_> = seeds.filter(|path| is_real(path)).map(|path| fs::read(path).unwrap()).collect();
     assert!(!real.is_empty());
     for file in real {
-        (0..50).for_each(|round| _ = damage.is_read(&file, round));
+        for round in 0..50 {
+            damage.is_read(&file, round);
+        }
     }
 }

@@ -75,13 +75,21 @@ fn each_fault_has_its_kind() {
         (|stack| stack[0].kind = FrameKind::Function, DifferenceKind::WrongKind),
         (|stack| stack[0].variables.clear(), DifferenceKind::MissingVariable),
         (
-            |stack| stack[0].variables.iter_mut().for_each(|found| found.state = State::OptimizedOut),
+            |stack| {
+                for found in &mut stack[0].variables {
+                    found.state = State::OptimizedOut;
+                }
+            },
             DifferenceKind::WrongState,
         ),
         (|stack| stack[0].variables.push(Visible::new("z9", State::Available)), DifferenceKind::VariableNotInScope),
         (|stack| stack[0].variables.extend_from_within(..), DifferenceKind::VariableNotInScope),
         (
-            |stack| stack[0].variables.iter_mut().for_each(|found| found.storage = Some(Storage::Module)),
+            |stack| {
+                for found in &mut stack[0].variables {
+                    found.storage = Some(Storage::Module);
+                }
+            },
             DifferenceKind::WrongScope,
         ),
     ];

@@ -184,7 +184,9 @@ fn a_signature_keeps_all_its_seeds_and_the_same_examples_in_shards() {
     assert_eq!(examples("whole"), group.seeds[1..4]);
 
     let shards = ["1/2", "2/2"].map(|shard| campaign(&shard[..1], shard));
-    shards.iter().for_each(|shard| _ = run(shard, &checker));
+    for shard in &shards {
+        run(shard, &checker);
+    }
     let merged = merge(&shards.map(|shard| shard.out), &out.path().join("merged"), None).unwrap().summary;
     assert_eq!((&merged.signatures[&Signature::new(["loop"])].seeds, examples("merged").len()), (&group.seeds, 3));
 

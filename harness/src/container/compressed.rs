@@ -43,13 +43,13 @@ pub fn check_total_size<'s, 'a: 'o, 'o: 's>(
 fn packed_data<'a>(section: &object::Section<'a, '_>) -> object::Result<object::CompressedData<'a>> {
     let stored = section.compressed_data()?;
     let is_named_packed = stored.format == CompressionFormat::None && section.name_bytes()?.starts_with(b".zdebug_");
-    Ok(match stored.data.strip_prefix(b"ZLIB").and_then(<[u8]>::split_first_chunk).filter(|_| is_named_packed) {
-        Some((&size, data)) => object::CompressedData {
+    Ok(match stored.data.strip_prefix(b"ZLIB").and_then(<[u8]>::split_first_chunk) {
+        Some((&size, data)) if is_named_packed => object::CompressedData {
             format: CompressionFormat::Zlib,
             data,
             uncompressed_size: u64::from_be_bytes(size),
         },
-        None => stored,
+        _ => stored,
     })
 }
 

@@ -22,7 +22,9 @@ pub fn relative_pointers(object: &object::File<'_>) -> Vec<(u64, u64)> {
     let is_packed = |section: &object::Section<'_, '_>| {
         matches!(section.flags(), SectionFlags::Elf { sh_type: elf::SHT_ANDROID_RELA, .. })
     };
-    let Some(table) = object.sections().find(is_packed).and_then(|own| own.data().ok()) else { return Vec::new() };
+    let Some(table) = object.sections().find(is_packed).and_then(|section| section.data().ok()) else {
+        return Vec::new();
+    };
     let mut pointers = Vec::new();
     unpack(table, if object.is_64() { 32 } else { 8 }, &mut pointers);
     pointers
@@ -47,7 +49,9 @@ fn unpack(table: &[u8], type_bits: u32, pointers: &mut Vec<(u64, u64)>) -> Optio
             if has_addends && !shares_addend {
                 addend = addend.wrapping_add(next()?);
             }
-            pointers.extend((!has_symbol).then_some((address, addend)));
+            if !has_symbol {
+                pointers.push((address, addend));
+            }
         }
     }
     Some(())
@@ -59,7 +63,9 @@ mod tests {
 
     fn pointers(numbers: &[i64]) -> Vec<(u64, u64)> {
         let (mut table, mut pointers) = (b"APS2".to_vec(), Vec::new());
-        numbers.iter().for_each(|&number| _ = leb128::write::signed(&mut table, number).unwrap());
+        for &number in numbers {
+            leb128::write::signed(&mut table, number).unwrap();
+        }
         unpack(&table, 32, &mut pointers);
         pointers
     }

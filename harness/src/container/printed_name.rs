@@ -57,7 +57,7 @@ pub fn parts(text: &str) -> NameParts {
     let (mut parts, mut at, mut is_in_operator) = (NameParts::default(), 0, false);
     while at < text.len() {
         let rest = &text[at..];
-        if let Some(end) = operator_end(text, at).filter(|_| !is_in_operator) {
+        if !is_in_operator && let Some(end) = operator_end(text, at) {
             (at, is_in_operator) = (end, true);
             continue;
         } else if let length @ 1.. =
@@ -125,7 +125,10 @@ fn token_end(text: &str, mut at: usize) -> usize {
     let mut closers: Vec<char> = Vec::new();
     while let Some(letter) = text[at..].chars().next() {
         let inside = closers.last().copied();
-        if let Some(end) = (letter == 'o' && inside == Some('>')).then(|| operator_end(text, at)).flatten() {
+        if letter == 'o'
+            && inside == Some('>')
+            && let Some(end) = operator_end(text, at)
+        {
             at = end;
             continue;
         }

@@ -62,7 +62,10 @@ pub const ARCHITECTURES: [&str; 12] =
 /// The slice of the `wanted` architecture, or else the first. Any other file is its own only slice.
 pub fn choose<'a>(bytes: &'a [u8], wanted: Option<&str>) -> Result<&'a [u8], ReadError> {
     let slices = slices(bytes)?;
-    let Some(wanted) = wanted.filter(|_| !slices[0].architecture.is_empty()) else { return Ok(slices[0].bytes) };
+    let wanted = match wanted {
+        Some(wanted) if !slices[0].architecture.is_empty() => wanted,
+        _ => return Ok(slices[0].bytes),
+    };
     let found = slices.iter().find(|slice| slice.architecture == wanted).map(|slice| slice.bytes);
     found.ok_or_else(|| ReadError::Unsupported(format!("the file has no {wanted} code; it has {}", listed(&slices))))
 }

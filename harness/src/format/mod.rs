@@ -100,8 +100,11 @@ pub fn open(source: Source<'_>) -> Result<Box<dyn DebugInfo + '_>, ReadError> {
 
 /// Whether the decoder's files can be read as the format that `--debug-format` names.
 fn may_hold(decoder: &Decoder, wanted: &str) -> bool {
-    let families = FAMILIES.iter().filter(|family| family.object_decoders.iter().any(|own| own.name == wanted));
-    families.flat_map(|family| family.decoders).chain(&[&object_file::DECODER]).any(|&own| std::ptr::eq(own, decoder))
+    let families = FAMILIES.iter().filter(|family| family.object_decoders.iter().any(|other| other.name == wanted));
+    families
+        .flat_map(|family| family.decoders)
+        .chain(&[&object_file::DECODER])
+        .any(|&other| std::ptr::eq(other, decoder))
 }
 
 /// Whether the file is of a kind that a shrinker's mapping can be about.
@@ -127,11 +130,11 @@ pub fn require_debug_information(info: &dyn DebugInfo) -> Result<(), ReadError> 
         let doubt = info
             .read(PartId(0), Want::TREE)
             .ok()
-            .and_then(|part| part.findings.into_iter().find(|own| own.rule.casts_doubt));
+            .and_then(|part| part.findings.into_iter().find(|finding| finding.rule.casts_doubt));
         let advice = doubt.map_or_else(|| "compile with -g".into(), |doubt| doubt.message);
         ReadError::NoDebugInfo(format!("no method has a line or a variable; {advice}"))
     };
-    (0..info.part_count()).any(says_something).then_some(()).ok_or_else(lack)
+    if (0..info.part_count()).any(says_something) { Ok(()) } else { Err(lack()) }
 }
 
 /// Decodes every part, in parallel, and joins them in order.

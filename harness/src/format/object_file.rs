@@ -17,7 +17,9 @@ pub static DECODER: Decoder = Decoder {
 fn open(source: Source<'_>) -> Result<Box<dyn DebugInfo + '_>, ReadError> {
     let bytes = universal::choose(source.bytes, source.options.architecture)?;
     let mut lacks = Vec::new();
-    for decoder in object_decoders().filter(|own| source.options.debug_format.is_none_or(|wanted| own.name == wanted)) {
+    for decoder in
+        object_decoders().filter(|decoder| source.options.debug_format.is_none_or(|wanted| decoder.name == wanted))
+    {
         match (decoder.open)(source, bytes) {
             Err(lack @ (ReadError::NoDebugInfo(_) | ReadError::MissingCompanion(_))) => lacks.push(lack),
             Ok(info) if source.options.adds_go_table && decoder.name != go::DECODER.name => {

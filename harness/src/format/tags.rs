@@ -97,8 +97,10 @@ impl TaggedCode<'_> {
             let mut variables: Vec<_> = inherited.map(|seen| Visible { inherited: true, ..seen.clone() }).collect();
             let is_inline = depth > 0 || self.program[self.routine.function].is_inline();
             let is_unlocated = |variable: VariableId| is_inline && !is_ever_located[variable.0];
-            for &id in scopes.iter().filter(|_| !erasures.variables) {
-                variables.extend(self.variables(self.scope(id), instruction, is_unlocated));
+            if !erasures.variables {
+                for &id in scopes.iter() {
+                    variables.extend(self.variables(self.scope(id), instruction, is_unlocated));
+                }
             }
 
             let callee = activations.get(depth + 1).map(|inner| self.scope(inner[0]));
@@ -133,6 +135,9 @@ impl TaggedCode<'_> {
     ) -> Vec<Visible> {
         let erasures = self.erasures;
         let is_hollow = scope.kind == ScopeKind::Block && scope.variables.iter().all(|&id| is_unlocated(id));
+        if erasures.blocks_of_unlocated && is_hollow {
+            return Vec::new();
+        }
         let listed = |&id: &VariableId| {
             let binding = instruction.live.iter().find(|binding| binding.variable == id && !binding.early);
             let starts_with_block = erasures.scope_starts || (erasures.scope_starts_of_unlocated && is_unlocated(id));
@@ -141,7 +146,7 @@ impl TaggedCode<'_> {
             let is_listed = (binding.is_some() || starts_with_block) && (place.is_some() || !erasures.optimized_out);
             is_listed.then(|| Visible { place, ..Visible::new(&self.routine[id].name, state) })
         };
-        scope.variables.iter().filter(|_| !(erasures.blocks_of_unlocated && is_hollow)).filter_map(listed).collect()
+        scope.variables.iter().filter_map(listed).collect()
     }
 }
 
@@ -156,7 +161,8 @@ pub fn same_stack(function: &Function, pc: Pc, of_program: &[Frame], of_tree: &[
         return Ok(());
     }
     let line = |frame: &Frame| {
-        let places: Vec<String> = frame.variables.iter().flat_map(|own| own.place).map(|at| at.to_string()).collect();
+        let places: Vec<String> =
+            frame.variables.iter().flat_map(|variable| variable.place).map(|at| at.to_string()).collect();
         format!("  {frame} [{}]\n", places.join(", "))
     };
     let [of_program, of_tree] = [of_program, of_tree].map(|stack| stack.iter().map(line).collect::<String>());

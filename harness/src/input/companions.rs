@@ -48,12 +48,22 @@ impl DiskCompanions {
 impl Companions for DiskCompanions {
     fn find(&self, path: &str) -> Vec<&[u8]> {
         let last = file_name(path);
-        let under_folders =
-            self.folders.iter().flat_map(|folder| [path.trim_start_matches('/'), last].map(|name| folder.join(name)));
+        let mut candidates = Vec::new();
+        if Path::new(path).is_absolute() {
+            candidates.push(PathBuf::from(path));
+        }
+        for folder in &self.folders {
+            candidates.extend([folder.join(path.trim_start_matches('/')), folder.join(last)]);
+        }
         let mut files: Vec<PathBuf> = Vec::new();
-        for candidate in Path::new(path).is_absolute().then(|| PathBuf::from(path)).into_iter().chain(under_folders) {
+        for candidate in candidates {
             // The path comes from the input, which must not be able to make us wait on a pipe.
-            files.extend(candidate.canonicalize().ok().filter(|file| file.is_file() && !files.contains(file)));
+            if let Ok(file) = candidate.canonicalize()
+                && file.is_file()
+                && !files.contains(&file)
+            {
+                files.push(file);
+            }
         }
         files.into_iter().filter_map(|file| self.open(file)).collect()
     }

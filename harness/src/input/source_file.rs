@@ -19,6 +19,9 @@ pub fn is_source_file(path: &Path) -> bool {
 
 /// `None` for any other file, and for one that cannot be read.
 pub fn read_source(path: &Path) -> Option<String> {
-    let bytes = is_source_file(path).then(|| std::fs::read(path).ok()).flatten()?;
+    if !is_source_file(path) {
+        return None;
+    }
+    let bytes = std::fs::read(path).ok()?;
     Some(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned())
 }

@@ -6,16 +6,22 @@ use super::{Function, Location, Pc, PcRange, RangeSet, Scope, ScopeId, ScopeKind
 
 impl Function {
     pub(crate) fn erase_columns(&mut self) {
-        self.positions_mut().for_each(|position| position.column = None);
+        for position in self.positions_mut() {
+            position.column = None;
+        }
     }
 
     pub(crate) fn erase_variables(&mut self) {
-        self.scopes.iter_mut().for_each(|scope| scope.variables.clear());
+        for scope in &mut self.scopes {
+            scope.variables.clear();
+        }
     }
 
     /// Parameters become ordinary variables.
     pub(crate) fn erase_parameters(&mut self) {
-        self.variables_mut().for_each(|variable| variable.parameter = false);
+        for variable in self.variables_mut() {
+            variable.parameter = false;
+        }
     }
 
     /// Lambdas become ordinary inlined calls, which see no outer variables.
@@ -55,8 +61,8 @@ impl Function {
         for id in erased.scope_ids().skip(1).filter(|&id| !erased[id].ranges.is_empty()) {
             let (scope, parent) = (&erased[id], erased[id].parent.map(|parent| ids[parent.index()]));
             let new = || merged.push(Scope { parent, ranges: RangeSet::default(), ..scope.clone() });
-            let own = *calls.entry((parent, &scope.name, &scope.call)).or_insert_with(new);
-            (merged[own].ranges, ids[id.index()]) = (merged[own].ranges.union(&scope.ranges), own);
+            let call = *calls.entry((parent, &scope.name, &scope.call)).or_insert_with(new);
+            (merged[call].ranges, ids[id.index()]) = (merged[call].ranges.union(&scope.ranges), call);
         }
         merged
     }
@@ -68,7 +74,7 @@ impl Function {
         for id in self.scope_ids() {
             let parent = self[id].parent.map(|parent| heirs[parent.index()]);
             self[id].parent = parent;
-            let heir = parent.filter(|_| dissolved[id.index()]).unwrap_or(id);
+            let heir = if dissolved[id.index()] { parent.unwrap_or(id) } else { id };
             heirs.push(heir);
             if heir != id {
                 let mut variables = std::mem::take(&mut self[id].variables);

@@ -162,7 +162,9 @@ impl LineRow {
         rows.sort_by_key(|row| row.range.start);
         let (mut end, mut shared) = (Pc(0), None);
         rows.retain_mut(|LineRow { range, .. }| {
-            shared = shared.or((range.start < end && !range.is_empty()).then_some(range.start));
+            if range.start < end && !range.is_empty() {
+                shared.get_or_insert(range.start);
+            }
             range.start = range.start.max(end);
             end = if range.is_empty() { end } else { range.end };
             !range.is_empty()
@@ -298,7 +300,9 @@ impl Function {
     pub(crate) fn callees(&self) -> Vec<Vec<ScopeId>> {
         let mut callees = vec![Vec::new(); self.scopes.len()];
         for id in self.scope_ids().filter(|&id| self[id].is_frame()) {
-            self[id].parent.into_iter().for_each(|parent| callees[self.frame_of(parent).index()].push(id));
+            if let Some(parent) = self[id].parent {
+                callees[self.frame_of(parent).index()].push(id);
+            }
         }
         callees
     }

@@ -107,9 +107,13 @@ fn quoted_string(text: &str) -> Result<(String, usize), &'static str> {
 
 /// The name in `text` if that is one quoted token, and else `text` itself.
 pub fn unquote(text: &str) -> Cow<'_, str> {
-    let whole =
-        text.starts_with('"').then(|| quoted_string(text).ok()).flatten().filter(|(_, length)| *length == text.len());
-    whole.map_or(text.into(), |(name, _)| name.into())
+    if text.starts_with('"')
+        && let Ok((name, length)) = quoted_string(text)
+        && length == text.len()
+    {
+        return name.into();
+    }
+    text.into()
 }
 
 impl<'a> Line<'a> {

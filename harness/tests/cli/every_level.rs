@@ -5,7 +5,9 @@ use crate::{Ran, Sandbox};
 /// `build` makes `slow`, and one or more `fast*`. Each lie is an edit of the golden.
 fn holds(files: &[(&str, &str)], build: &str, lies: &[(&str, &str, &str)]) {
     let sandbox = Sandbox::new();
-    files.iter().for_each(|(name, text)| sandbox.write(name, text));
+    for (name, text) in files {
+        sandbox.write(name, text);
+    }
     Ran::of(sandbox.command("sh", "-ec").arg(build)).has(0, "");
     sandbox.ok("check slow --golden a.scopes --bless");
     let names =

@@ -10,7 +10,9 @@ int main(int argc, char **argv) { return triple(argc) + helper(argc); }
 
 fn built(files: &[(&str, &str)], script: &str) -> Sandbox {
     let sandbox = Sandbox::new();
-    files.iter().chain(&[("thin.c", THIN)]).for_each(|(name, text)| sandbox.write(name, text));
+    for (name, text) in files.iter().chain(&[("thin.c", THIN)]) {
+        sandbox.write(name, text);
+    }
     crate::Ran::of(sandbox.command("sh", "-ec").arg(script)).has(0, "");
     sandbox
 }
@@ -72,9 +74,9 @@ fn each_architecture_of_a_universal_file_finds_its_own_part_of_the_dsym() {
         llvm-lipo-22 -create x86_64.dwarf arm64.dwarf -output both.dSYM/Contents/Resources/DWARF/both",
     );
     for arch in ["x86_64", "arm64"] {
-        let own = sandbox.ok(&format!("dump {arch}.dwarf"));
+        let thin = sandbox.ok(&format!("dump {arch}.dwarf"));
         for input in [format!("both --arch {arch}"), format!("both.dSYM --arch {arch}"), arch.to_owned()] {
-            assert_eq!(sandbox.ok(&format!("dump {input}")), own);
+            assert_eq!(sandbox.ok(&format!("dump {input}")), thin);
         }
     }
     assert!(sandbox.run("lint both").has(0, "errors: 0").stderr.contains("(x86_64, arm64), only x86_64 is read"));
@@ -131,7 +133,7 @@ fn every_name_that_nm_or_dump_prints_selects_a_function() {
         of_code
             .chain(["\"operator()\""])
             .map(selected)
-            .filter(|own| dump.contains(own.lines().nth(2).unwrap()))
+            .filter(|selection| dump.contains(selection.lines().nth(2).unwrap()))
             .count()
             > 20
     );

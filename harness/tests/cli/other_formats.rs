@@ -37,7 +37,7 @@ fn an_image_finds_its_own_pdb_and_no_other() {
     sandbox.run("dump three.exe --debug-dir store").has(0, "inline triple");
 
     let mut other = bytes.clone();
-    other[bytes.windows(16).position(|own| own == guid).unwrap()] ^= 1;
+    other[bytes.windows(16).position(|window| window == guid).unwrap()] ^= 1;
     sandbox.write(&pdb, other);
     sandbox.run("dump three.exe").has(2, "is from another build");
     sandbox.write(&pdb, &bytes[..bytes.len() / 2]);
@@ -136,8 +136,11 @@ fn a_right_converter_passes_and_one_that_drops_a_depth_does_not() {
         END { flush() }"#;
     for (skipped, code, text) in [("0", 0, "3 passed"), ("1", 1, "dwarf.missing-frame")] {
         sandbox.write("program.awk", program.replace("SKIPPED", skipped));
-        let own = script.replace("\"$0\"", &shlex::try_quote(SCOPESMITH).unwrap());
-        sandbox.write("convert.sh", own.replace("\"$2\"", &format!("-f '{}'", sandbox.path("program.awk").display())));
+        let converter = script.replace("\"$0\"", &shlex::try_quote(SCOPESMITH).unwrap());
+        sandbox.write(
+            "convert.sh",
+            converter.replace("\"$2\"", &format!("-f '{}'", sandbox.path("program.awk").display())),
+        );
         sandbox
             .run("test-consumer --tool dump_syms --command 'sh convert.sh' --cases 3 --size 15 --no-reduce --out found")
             .has(code, text);
@@ -180,9 +183,9 @@ fn one_golden_serves_each_debug_format_of_a_real_program() {
         tool("clang-22", &format!("--target=x86_64-pc-windows-msvc -g {level} -c a.cpp -o a.obj"));
         tool("lld-link-22", "/debug /nodefaultlib /entry:main /subsystem:console a.obj /out:a.exe");
         tool("llvm-lib-22", "a.obj /out:a.lib");
-        ["a.obj", "a.lib", "a.exe", "a.pdb"]
-            .iter()
-            .for_each(|file| _ = sandbox.ok(&format!("check {file} --golden a.scopes {mode}")));
+        for file in ["a.obj", "a.lib", "a.exe", "a.pdb"] {
+            sandbox.ok(&format!("check {file} --golden a.scopes {mode}"));
+        }
     }
     sandbox.run("dump a.exe --function ?plus@ns@@YAJJ@Z").has(0, "function plus in ns");
     let windows =

@@ -261,7 +261,7 @@ fn gos_table_is_found_without_build_information_or_a_section_of_its_own() {
     sandbox.write("a.go", "package main\nfunc twice(x int) int { return x * 2 }\n//go:noinline\nfunc work(x int) int { return twice(x) }\nfunc main() { work(1) }");
     shell(&sandbox, "GOOS=windows GOARCH=amd64 go build '-ldflags=-s -w' -o whole.exe a.go");
     let mut bytes = std::fs::read(sandbox.path("whole.exe")).unwrap();
-    while let Some(at) = bytes.windows(14).position(|own| own == b"\xff Go buildinf:") {
+    while let Some(at) = bytes.windows(14).position(|window| window == b"\xff Go buildinf:") {
         bytes[at] = 0;
     }
     sandbox.write("bare.exe", bytes);

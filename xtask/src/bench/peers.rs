@@ -33,8 +33,11 @@ fn large_pdb(bench: &Bench<'_>) -> Result<u64> {
         .quiet()
         .ignore_stdout()
         .run()?;
-    let objects: Vec<_> =
-        sh.read_dir(".")?.into_iter().filter(|path| path.extension().is_some_and(|own| own == "obj")).collect();
+    let objects: Vec<_> = sh
+        .read_dir(".")?
+        .into_iter()
+        .filter(|path| path.extension().is_some_and(|extension| extension == "obj"))
+        .collect();
     let mut link =
         cmd!(sh, "lld-link-22 /debug /opt:noicf /nodefaultlib /dll /noentry /force:unresolved /out:large.exe");
     for (index, object) in objects.iter().cycle().take(PDB_COPIES * objects.len()).enumerate() {
@@ -60,13 +63,13 @@ pub fn pdb(bench: &Bench<'_>) -> Result<()> {
         sh.write_file("addresses", some.iter().map(with_base).collect::<Result<String>>()?)?;
         let ours = Job::new(cmd!(sh, "{scopesmith} at large.pdb --frames-only --json"), Some("offsets"), "ours");
         let of_crate = Job::new(cmd!(sh, "{pdb_addr2line} -afi -e large.pdb"), Some("offsets"), "theirs");
-        let [own, of_crate] = bench.medians([&ours, &of_crate])?;
+        let [of_scopesmith, of_crate] = bench.medians([&ours, &of_crate])?;
         ensure!(
             lines_of_json(&sh.read_file("ours")?)? == lines_of_addr2line(&sh.read_file("theirs")?),
             "some stack differs from pdb-addr2line's"
         );
         let work = format!("at, {} addresses of a PDB of {megabytes} MB", some.len());
-        report(&work, "pdb-addr2line -afi", [own, of_crate], "depth and lines agree at all addresses");
+        report(&work, "pdb-addr2line -afi", [of_scopesmith, of_crate], "depth and lines agree at all addresses");
         let of_llvm = bench.once(&Job::new(
             cmd!(sh, "timeout 60 llvm-symbolizer-22 --obj large.exe"),
             Some("addresses"),
@@ -75,7 +78,7 @@ pub fn pdb(bench: &Bench<'_>) -> Result<()> {
         report(
             &work,
             "llvm-symbolizer, stopped at 60 s",
-            [own, of_llvm],
+            [of_scopesmith, of_llvm],
             "its answers are not compared, since it misreads some lines",
         );
     }

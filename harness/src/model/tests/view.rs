@@ -8,11 +8,15 @@ fn naive_view(function: &Function, pc: Pc) -> Vec<Frame> {
     while let Some(id) = next {
         let scope = &function[id];
         if scope.is_frame() {
-            frames.last_mut().into_iter().for_each(|(_, caller)| caller.position = scope.call.clone());
+            if let Some((_, caller)) = frames.last_mut() {
+                caller.position = scope.call.clone();
+            }
             let mut frame = Frame::new(FrameKind::of(scope.kind), &scope.name, None, None, None);
             if let ScopeKind::Lambda { lexical_parent: Some(parent) } = scope.kind {
                 frame.variables = frames.iter().find(|(id, _)| *id == parent).unwrap().1.variables.clone();
-                frame.variables.iter_mut().for_each(|variable| variable.inherited = true);
+                for variable in &mut frame.variables {
+                    variable.inherited = true;
+                }
             }
             frames.push((id, frame));
         }

@@ -29,7 +29,8 @@ fn change_value(message: &mut Value, count: &mut usize, text: &str) {
 
 /// The third stack's frames.
 fn frames<'m>(message: &'m mut Value, count: &mut usize) -> Option<&'m mut Vec<Value>> {
-    message.pointer_mut("/body/stackFrames")?.as_array_mut().filter(|_| is_nth(count, 3))
+    let frames = message.pointer_mut("/body/stackFrames")?.as_array_mut()?;
+    is_nth(count, 3).then_some(frames)
 }
 
 fn replace_request(message: &mut Value, old: &str, new: &str) {

@@ -48,7 +48,9 @@ fn the_operation_that_lldb_gets_wrong_is_named_and_shown_by_its_own_commands() {
         sandbox.write("known.txt", known);
         on_source(&sandbox, LLDB, SMALLER, "--known known.txt").has(0, "known");
     }
-    gdb().iter().for_each(|gdb| drop(on_source(&sandbox, gdb, SMALLER, "").has(0, "values")));
+    for gdb in gdb().iter() {
+        on_source(&sandbox, gdb, SMALLER, "").has(0, "values");
+    }
 }
 
 #[test]

@@ -39,7 +39,8 @@ impl Sandbox {
         let ran = self.run(&format!("test-program --no-debugger --out out {arguments}"));
         let summary = self.summary();
         let signatures = summary["signatures"].as_object().unwrap().keys();
-        let signatures: Vec<String> = signatures.map(|own| own.strip_prefix("program.").unwrap().into()).collect();
+        let signatures: Vec<String> =
+            signatures.map(|signature| signature.strip_prefix("program.").unwrap().into()).collect();
         ran.has(i32::from(!signatures.is_empty()), "");
         signatures
     }

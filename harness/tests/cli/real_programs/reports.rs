@@ -30,7 +30,7 @@ fn a_finding_has_its_evidence_its_pass_and_a_script_that_tells_it() {
     let finding: serde_json::Value =
         serde_json::from_str(&sandbox.read(&format!("out/{SIGNATURE}/finding.json"))).unwrap();
     let commands: Vec<&str> =
-        finding["failure"]["commands"].as_array().unwrap().iter().map(|own| own.as_str().unwrap()).collect();
+        finding["failure"]["commands"].as_array().unwrap().iter().map(|command| command.as_str().unwrap()).collect();
     Ran::of(sandbox.command("sh", "-c").arg(commands.join(" && "))).has(0, "$1 = 0");
     sandbox.run(&ran.reproduction().replace(" --out", " --no-blame --no-debugger --out")).has(1, SIGNATURE);
     sandbox.run(&format!("reduce out/{SIGNATURE}")).has(2, "C-Vise");

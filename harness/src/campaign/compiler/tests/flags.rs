@@ -31,7 +31,7 @@ fn no_ordinary_flag_raises_an_alarm_or_leaves_a_value_unjudged() {
             let runner = command.contains("aarch64").then(|| "qemu-aarch64".parse().unwrap());
             let compiler = Compiler { runner, ..compiler(language, &format!("{command} {flags}")) };
             // rustc has true dead lines.
-            let skipped = Vec::from_iter((command == "rustc").then_some(Check::DeadLines));
+            let skipped = if command == "rustc" { vec![Check::DeadLines] } else { Vec::new() };
             let checker = full_checker(compiler, "1").without_blame().without_checks(skipped);
             let (summary, findings) = campaign_of(&checker, 0, case_count(4), false);
             assert!(summary.holds() && figure(&summary, "values") > 200, "{command} {flags}: {summary:?} {findings:?}");

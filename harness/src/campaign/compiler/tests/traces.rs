@@ -25,9 +25,13 @@ fn retrace(folder: &Path, text: &str, with_mapping: bool) -> Vec<Vec<Vec<Vec<Tra
     let mut restorer = FrameRestorer::new(mapping.as_ref(), &classes, crate::format::DEFAULT_MAX_READINGS);
     let (mut retracer, mut traces) = (Retracer::new(&mut restorer), Vec::new());
     for line in text.lines() {
-        traces.extend(line.starts_with("java.lang.IllegalStateException").then(Vec::new));
+        if line.starts_with("java.lang.IllegalStateException") {
+            traces.push(Vec::new());
+        }
         for retraced in retracer.push(line.as_bytes()).unwrap() {
-            retraced.readings().into_iter().for_each(|readings| traces.last_mut().unwrap().push(readings.to_vec()));
+            if let Some(readings) = retraced.readings() {
+                traces.last_mut().unwrap().push(readings.to_vec());
+            }
         }
     }
     assert_eq!(restorer.warnings, BTreeSet::new());
@@ -162,6 +166,8 @@ fn check(first_seed: u64, count: u64, flags: &[&str]) {
 fn thrown_traces_retrace_to_their_known_stacks() {
     for flags in [&[][..], &["-Xuse-inline-scopes-numbers"]] {
         let count = case_count(12);
-        (0..count).step_by(100).for_each(|first| check(first, (count - first).min(100), flags));
+        for first in (0..count).step_by(100) {
+            check(first, (count - first).min(100), flags);
+        }
     }
 }

@@ -55,7 +55,9 @@ impl SiteState {
     }
 
     fn end_row(&mut self, end: Pc) {
-        if let Some(last) = self.rows.last_mut().filter(|_| self.is_open) {
+        if self.is_open
+            && let Some(last) = self.rows.last_mut()
+        {
             (last.range.end, self.is_open) = (end.max(last.range.start), false);
         }
     }
@@ -64,7 +66,9 @@ impl SiteState {
         self.offset += u64::from(distance);
         self.end_row(self.pc());
         let line = self.line.map(|line| u32::try_from(line).ok().filter(|&line| line <= MAX_LINE));
-        self.bad_line = self.bad_line.or(self.line.filter(|_| line == Some(None)));
+        if line == Some(None) {
+            self.bad_line = self.bad_line.or(self.line);
+        }
         let position = position(self.file.clone(), line.flatten().unwrap_or(0), self.column);
         self.rows.push(LineRow { range: PcRange { start: self.pc(), end: self.pc() }, position });
         self.is_open = true;
@@ -128,9 +132,9 @@ pub fn rows(
         module.report(&OPEN_ROW, format!("the annotations at {at:#x} leave their row at {} open", site.pc()));
         site.end_row(site.chunk.end);
     }
-    site.bad_line
-        .into_iter()
-        .for_each(|line| module.report(&BAD_LINE, format!("the annotations at {at:#x} reach line {line}")));
+    if let Some(line) = site.bad_line {
+        module.report(&BAD_LINE, format!("the annotations at {at:#x} reach line {line}"));
+    }
     if let Some(pc) = LineRow::make_disjoint(&mut site.rows) {
         module.report(&OVERLAPPING_ROWS, format!("the annotations at {at:#x} have two rows for {pc}"));
     }

@@ -40,7 +40,7 @@ impl<'m> Imports<'m> {
 pub type Exports = FxHashMap<u32, u32>;
 
 pub fn add_exports(exports: &mut Exports, mut subsection: Cursor<'_>) {
-    while let Ok([own, in_pdb]) = words(&mut subsection) {
-        exports.insert(own, in_pdb);
+    while let Ok([in_module, in_pdb]) = words(&mut subsection) {
+        exports.insert(in_module, in_pdb);
     }
 }

@@ -88,11 +88,12 @@ fn of_image<'a>(source: Source<'a>, image: &object::File<'a>) -> Result<Option<P
     let name = file_name(&path);
     let stored = [format!("{name}/{key}{:X}/{name}", named.age()), format!("{name}/{key}{:x}/{name}", named.age())];
     let in_two_tiers = format!("{}/{}", name.get(..2).unwrap_or(name), stored[0]);
-    let own = format!("{}.pdb", source.name.rsplit_once('.').map_or(source.name, |(stem, _)| stem));
+    let named_after_file = format!("{}.pdb", source.name.rsplit_once('.').map_or(source.name, |(stem, _)| stem));
     let mut search = Search::new(source);
     let belongs = |bytes| Ok(Some(Pdb::open(bytes, base)?).filter(|pdb| pdb.identity == (guid, named.age())));
-    let mut paths =
-        [&*path, &stored[0], &stored[1], &stored[0].to_lowercase(), &in_two_tiers, &own].map(String::from).into_iter();
+    let mut paths = [&*path, &stored[0], &stored[1], &stored[0].to_lowercase(), &in_two_tiers, &named_after_file]
+        .map(String::from)
+        .into_iter();
     let found = paths.find_map(|path| search.find(&path, belongs));
     found.map(Some).ok_or_else(|| search.failure("the debug information is in", &path))
 }

@@ -131,9 +131,11 @@ impl<'a> Pdb<'a> {
         while !contributions.rest().is_empty() {
             let [section, offset, size, flags, module, _, _] = words(&mut contributions)?;
             contributions.take(more)?;
-            let (start, module) =
-                (self.address(offset, section as u16).filter(|_| flags & IS_CODE != 0), usize::from(module as u16));
-            if let Some(start) = start.filter(|_| module < self.modules.len()) {
+            let module = usize::from(module as u16);
+            if flags & IS_CODE != 0
+                && module < self.modules.len()
+                && let Some(start) = self.address(offset, section as u16)
+            {
                 let range = PcRange::new(start.0, start.0 + u64::from(size));
                 code.push((range, (module, range.end)));
             }
@@ -196,7 +198,8 @@ impl<'a> Pdb<'a> {
 
     fn mangled_name(&self, pc: Pc, plain: &str) -> Option<Name> {
         let publics = self.sorted_publics();
-        let here = publics[publics.partition_point(|&(own, _)| own < pc)..].iter().take_while(|&&(own, _)| own == pc);
+        let here =
+            publics[publics.partition_point(|&(start, _)| start < pc)..].iter().take_while(|&&(start, _)| start == pc);
         let names = here.take(MAX_FOLDED).filter_map(|&(_, offset)| name(self.public(offset)?.1).ok());
         names.filter(|symbol| is_mangled(symbol)).min_by_key(|symbol| !symbol.contains(plain))
     }
@@ -241,7 +244,7 @@ impl DebugInfo for Pdb<'_> {
         );
         let types = || self.types.get_or_init(|| self.records(TYPES_STREAM).unwrap_or_default()) as &IndexedRecords<'_>;
         // A symbol only selects a function, or tells it from its namesakes, which a look-up of one pc never does.
-        let symbol = |pc, plain: &str| want.only_at.is_none().then(|| self.mangled_name(pc, plain)).flatten();
+        let symbol = |pc, plain: &str| if want.only_at.is_none() { self.mangled_name(pc, plain) } else { None };
         let around = Surroundings {
             ids,
             types: &types,
@@ -262,7 +265,9 @@ impl DebugInfo for Pdb<'_> {
         };
         read_tables().unwrap_or_else(|error| module.report(&MALFORMED, error.to_string()));
         let mut part = symbols::decode(module, want, allowance(bytes.len()));
-        part.findings.iter_mut().for_each(|finding| finding.entry = Some(name.clone()));
+        for finding in &mut part.findings {
+            finding.entry = Some(name.clone());
+        }
         Ok(part)
     }
 
@@ -295,7 +300,7 @@ impl DebugInfo for Pdb<'_> {
 
     fn symbol_addresses(&self, is_meant: &dyn Fn(&str) -> bool) -> Vec<Pc> {
         let is_wanted =
-            |offset: u32| self.public(offset).and_then(|(_, at)| name(at).ok()).is_some_and(|own| is_meant(&own));
+            |offset: u32| self.public(offset).and_then(|(_, at)| name(at).ok()).is_some_and(|symbol| is_meant(&symbol));
         self.sorted_publics().iter().filter(|&&(_, offset)| is_wanted(offset)).map(|&(pc, _)| pc).collect()
     }
 

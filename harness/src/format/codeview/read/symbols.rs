@@ -68,9 +68,11 @@ impl<'m> Chunks<'m> {
                 S_SEPCODE if depth == 0 => {
                     let mut fields = head.after(8)?;
                     let [length, _, offset, parent, sections] = words(&mut fields)?;
-                    let own = module.resolve(offset, sections as u16, &fields)?;
-                    if let Some((own, parent)) = own.zip(module.resolve(parent, (sections >> 16) as u16, &fields)?) {
-                        self.separated.entry(parent).or_default().push(chunk(own, length));
+                    let start = module.resolve(offset, sections as u16, &fields)?;
+                    if let Some((start, parent)) =
+                        start.zip(module.resolve(parent, (sections >> 16) as u16, &fields)?)
+                    {
+                        self.separated.entry(parent).or_default().push(chunk(start, length));
                     }
                 }
                 kind if is_procedure(kind) && depth == 0 => {
@@ -98,15 +100,15 @@ pub fn decode(mut module: Module<'_>, want: Want, mut allowance: usize) -> Part 
         (Part { functions: Vec::new(), findings: module.findings.take() }, FxHashMap::default());
     for procedure in chunks.procedures {
         let separated = chunks.separated.remove(&procedure.range.start).unwrap_or_default();
-        let own: Vec<Chunk<'_>> = [procedure].into_iter().chain(separated).collect();
-        if want.only_at.is_some_and(|pc| !own.iter().any(|chunk| chunk.range.contains(pc))) {
+        let procedure_chunks: Vec<Chunk<'_>> = [procedure].into_iter().chain(separated).collect();
+        if want.only_at.is_some_and(|pc| !procedure_chunks.iter().any(|chunk| chunk.range.contains(pc))) {
             continue;
         }
         let copy = *copies.entry(procedure.range.start).and_modify(|count| *count += 1).or_insert(0);
         let path = procedure.head.after(35).and_then(name).unwrap_or_default();
-        let ranges = own.iter().map(|chunk| chunk.range).collect();
+        let ranges = procedure_chunks.iter().map(|chunk| chunk.range).collect();
         let reader = ProcedureReader { module: &module, want, ranges, scopes: Vec::new() };
-        match reader.function(&own, &path, copy, &mut allowance) {
+        match reader.function(&procedure_chunks, &path, copy, &mut allowance) {
             Ok(function) => part.functions.push(function),
             Err(error) => module.report(&MALFORMED, error.to_string()),
         }
@@ -119,7 +121,9 @@ pub fn decode(mut module: Module<'_>, want: Want, mut allowance: usize) -> Part 
     }
     if want.full_names {
         let paths = Arc::new(module.full_paths());
-        part.functions.iter_mut().for_each(|function| function.full_paths = Some(paths.clone()));
+        for function in &mut part.functions {
+            function.full_paths = Some(paths.clone());
+        }
     }
     part
 }
@@ -235,17 +239,22 @@ impl ProcedureReader<'_, '_> {
         } else if name.is_none() || start.is_none() {
             let lack = if name.is_none() { "is no function" } else { "has no starting line" };
             module.report(&MISSING_INLINEE, format!("the site at {at:#x} names the id {id:#x}, which {lack}"));
-        } else if let Some(name) = name.as_ref().filter(|_| module.ambiguous_inlinees.contains(&id)) {
+        } else if let Some(name) = &name
+            && module.ambiguous_inlinees.contains(&id)
+        {
             module.report(&AMBIGUOUS_INLINEE, format!("the lines of {name} at the site {at:#x} are a guess"));
         }
         let rows = annotations::rows(module, annotations, id, &self.ranges)?;
-        let declaration = self.want.declarations.then(|| {
+        let declaration = if self.want.declarations {
             let (file, line) =
                 (start.and_then(|&(file, _)| module.full_path(file)), start.map(|&(_, line)| line.into()));
             let is_artificial = name.as_deref().is_some_and(is_made_by_compiler);
-            Box::new(Declaration { container: container(), file, line, is_artificial, is_virtual: false })
-        });
-        let declaration = declaration.or_else(|| Declaration::in_container(self.want.full_names.then(container)?));
+            Some(Box::new(Declaration { container: container(), file, line, is_artificial, is_virtual: false }))
+        } else if self.want.full_names {
+            Declaration::in_container(container())
+        } else {
+            None
+        };
         let bare = WrittenScope::new(parent, ScopeKind::Inline, rows.iter().map(|row| row.range).collect());
         Ok(WrittenScope { name: name.unwrap_or_default(), rows, declaration, ..bare })
     }

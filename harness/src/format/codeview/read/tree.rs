@@ -52,13 +52,17 @@ impl WrittenScope {
             return vec![(Some(position), ranges.intersection(&row.into()))];
         }
         let mut by_position: BTreeMap<&Position, Vec<PcRange>> = BTreeMap::new();
-        ranges
-            .iter()
-            .flat_map(|range| self.rows_within(range))
-            .for_each(|(row, at)| by_position.entry(at).or_default().push(row));
+        for (row, position) in ranges.iter().flat_map(|range| self.rows_within(range)) {
+            by_position.entry(position).or_default().push(row);
+        }
         let without = ranges.difference(&by_position.values().flatten().copied().collect());
-        let known = by_position.into_iter().map(|(position, mut rows)| (Some(position), RangeSet::drain(&mut rows)));
-        known.chain((!without.is_empty()).then_some((None, without))).collect()
+        let mut positions = Vec::with_capacity(by_position.len() + usize::from(!without.is_empty()));
+        positions
+            .extend(by_position.into_iter().map(|(position, mut rows)| (Some(position), RangeSet::drain(&mut rows))));
+        if !without.is_empty() {
+            positions.push((None, without));
+        }
+        positions
     }
 }
 
@@ -81,10 +85,12 @@ pub fn build(
         let (scope, is_block) = (&scopes[index], scopes[index].kind == ScopeKind::Block);
         let (around, frame) = (&shares[scope.parent], frames[scope.parent]);
         frames.push(if is_block { frame } else { index });
-        let mut pieces = pieces(scope, around, &scopes[frame]);
+        let pieces = pieces(scope, around, &scopes[frame]);
         let work = around.len() * (1 + scope.ranges.ranges().len()) + pieces.len() * (1 + scope.variables.len());
         *allowance = allowance.saturating_sub(work);
-        (*allowance > 0).then_some(())?;
+        if *allowance == 0 {
+            return None;
+        }
         // A call outside its caller is missing from the place where it belongs, so every reader has to hear of it.
         if want.lint || !is_block {
             check_within_frame(module, scope, &scopes[frame]);
@@ -92,28 +98,25 @@ pub fn build(
         if want.lint {
             lint_call_lines(module, scope, &pieces);
         }
-        called[frame].extend(scope.ranges.iter().filter(|_| !is_block));
-        let is_whole = pieces.len() == 1;
-        let own = pieces.drain(..).map(|(parent, call, ranges)| {
-            let share = if is_block { around[parent].1.clone() } else { ranges.clone() };
-            let bare = Scope::new(around[parent].0, scope.kind, scope.name.clone(), ranges.clone());
-            let variables =
-                scope.variables.iter().filter(|_| !is_whole).map(|variable| within(variable, &ranges)).collect();
-            (
-                function.push(Scope {
-                    call: call.cloned().unwrap_or_default(),
-                    variables,
-                    declaration: scope.declaration.clone(),
-                    ..bare
-                }),
-                share,
-            )
-        });
-        let own: Vec<ScopeShare> = own.collect();
-        if is_whole {
-            function[own[0].0].variables = std::mem::take(&mut scopes[index].variables);
+        if !is_block {
+            called[frame].extend(scope.ranges.iter());
         }
-        shares.push(own);
+        let is_whole = pieces.len() == 1;
+        let mut new_shares: Vec<ScopeShare> = Vec::with_capacity(pieces.len());
+        for (parent, call, ranges) in pieces {
+            let share = if is_block { around[parent].1.clone() } else { ranges.clone() };
+            let mut piece = Scope::new(around[parent].0, scope.kind, scope.name.clone(), ranges);
+            piece.call = call.cloned().unwrap_or_default();
+            piece.declaration = scope.declaration.clone();
+            if !is_whole {
+                piece.variables = scope.variables.iter().map(|variable| within(variable, &piece.ranges)).collect();
+            }
+            new_shares.push((function.push(piece), share));
+        }
+        if is_whole {
+            function[new_shares[0].0].variables = std::mem::take(&mut scopes[index].variables);
+        }
+        shares.push(new_shares);
     }
     function.lines = innermost_rows(module, &scopes, &mut called);
     *allowance = allowance.saturating_sub(function.lines.len());
@@ -128,8 +131,8 @@ fn innermost_rows(module: &Module<'_>, scopes: &[WrittenScope], called: &mut [Ve
         if let Some(pair) = called.windows(2).find(|pair| pair[1].start < pair[0].end) {
             module.report(&OVERLAPPING_ROWS, format!("two calls from {} share {}", scope.name, pair[1].start));
         }
-        let own = scope.ranges.difference(&RangeSet::drain(called));
-        let rows = own.iter().flat_map(|range| scope.rows_within(range));
+        let outside_calls = scope.ranges.difference(&RangeSet::drain(called));
+        let rows = outside_calls.iter().flat_map(|range| scope.rows_within(range));
         lines.extend(rows.map(|(range, position)| LineRow { range, position: position.clone() }));
     }
     LineRow::make_disjoint(&mut lines);
@@ -149,19 +152,23 @@ fn pieces<'s>(
             0 => around[1..].iter().fold(scope.ranges.clone(), |rest, (_, other)| rest.difference(other)),
             _ => scope.ranges.intersection(share),
         };
-        if scope.kind == ScopeKind::Block {
-            pieces.extend((!ranges.is_empty()).then_some((parent, None, ranges)));
-        } else {
+        if scope.kind != ScopeKind::Block {
             pieces.extend(frame.positions_over(&ranges).into_iter().map(|(call, ranges)| (parent, call, ranges)));
+        } else if !ranges.is_empty() {
+            pieces.push((parent, None, ranges));
         }
     }
-    pieces.extend(pieces.is_empty().then(|| (0, None, RangeSet::default())));
+    if pieces.is_empty() {
+        pieces.push((0, None, RangeSet::default()));
+    }
     pieces
 }
 
 fn within(variable: &Variable, ranges: &RangeSet) -> Variable {
     let mut part = Variable { in_scope: variable.in_scope.intersection(ranges), ..variable.clone() };
-    part.locations.iter_mut().for_each(|location| location.ranges = location.ranges.intersection(ranges));
+    for location in &mut part.locations {
+        location.ranges = location.ranges.intersection(ranges);
+    }
     part
 }
 
@@ -172,7 +179,7 @@ fn describe(scope: &WrittenScope) -> String {
 fn check_within_frame(module: &Module<'_>, scope: &WrittenScope, frame: &WrittenScope) {
     // A block has one range, so in a site with several it may have to span the gaps.
     let is_bounded = scope.kind != ScopeKind::Block || frame.kind == ScopeKind::Function;
-    if let Some(outside) = scope.ranges.difference(&frame.ranges).iter().next().filter(|_| is_bounded) {
+    if is_bounded && let Some(outside) = scope.ranges.difference(&frame.ranges).iter().next() {
         module.report(&OUTSIDE_PARENT, format!("{} covers {outside}, and {} does not", describe(scope), frame.name));
     }
 }

@@ -33,8 +33,9 @@ impl ScopeVariables {
             }
             S_DEFRANGE..=S_DEFRANGE_REGISTER_REL | S_DEFRANGE_REGISTER_REL_INDIR => {
                 self.is_after_local = was_after_local;
-                let Some(local) = self.locals.last_mut().filter(|_| was_after_local) else { return Ok(()) };
-                local.locations.push(location(module, record, scope)?);
+                if was_after_local && let Some(local) = self.locals.last_mut() {
+                    local.locations.push(location(module, record, scope)?);
+                }
                 return Ok(());
             }
             S_REGISTER => (Place::Register(record.after(4)?.le16()?.into()), record.after(6)?),
@@ -57,9 +58,9 @@ impl ScopeVariables {
     pub fn finish(self, wants_declarations: bool) -> Vec<Variable> {
         let Self { locals: mut all, mut placed, .. } = self;
         all.sort_by(|a, b| a.name.cmp(&b.name));
-        placed.retain(|own| {
-            let is_slot = !matches!(own.locations[0].place, Place::Constant | Place::Static);
-            !is_slot || all.binary_search_by(|local| local.name.cmp(&own.name)).is_err()
+        placed.retain(|variable| {
+            let is_slot = !matches!(variable.locations[0].place, Place::Constant | Place::Static);
+            !is_slot || all.binary_search_by(|local| local.name.cmp(&variable.name)).is_err()
         });
         // A constant has no ranges to tell it from its namesakes by, so it hides none.
         all.splice(..0, placed);

@@ -135,7 +135,9 @@ impl<'f> LineTable<'f> {
             let (comp_dir, path) = log.check(path, self.unit.root_die().id(), "a file name in the line table")?;
             let shown = Name::from(paths::display(&comp_dir, &path));
             log.spend(shown.len());
-            if let Some(full_paths) = self.full_paths.as_ref().filter(|_| !paths::is_absolute(&shown)) {
+            if let Some(full_paths) = &self.full_paths
+                && !paths::is_absolute(&shown)
+            {
                 full_paths.borrow_mut().add(shown.clone(), paths::full(&comp_dir, &path).into());
             }
             (!shown.is_empty()).then_some(shown)

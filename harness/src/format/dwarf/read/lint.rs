@@ -76,9 +76,9 @@ pub fn variable_origin<'f>(
 
 /// `namesakes` share a scope and a name, and are in order of where they come into scope.
 pub fn namesakes(namesakes: &[PendingVariable], log: &mut Log) {
-    let own: Vec<&PendingVariable> =
+    let declared: Vec<&PendingVariable> =
         namesakes.iter().filter(|pending| pending.repetition != Repetition::Incidental).collect();
-    for pair in own.windows(2) {
+    for pair in declared.windows(2) {
         let (a, b) = (&pair[0].variable, &pair[1].variable);
         let is_excused = pair.iter().any(|pending| pending.repetition == Repetition::MayRepeat);
         // A C++ parameter pack gives one name to several parameters, which their order tells apart.
@@ -137,7 +137,9 @@ pub fn nesting(builder: &FunctionBuilder, unit_ranges: &RangeSet, log: &mut Log)
     if report_overlaps(builder, &mut pieces, &mut reported, log) {
         // Blocks that overlap are tolerable only while the calls inside them do not.
         pieces.retain(|piece| function[piece.scope].is_frame());
-        pieces.iter_mut().for_each(|piece| piece.group = builder.facts[piece.group.index()].frame);
+        for piece in &mut pieces {
+            piece.group = builder.facts[piece.group.index()].frame;
+        }
         report_overlaps(builder, &mut pieces, &mut reported, log);
     }
 }

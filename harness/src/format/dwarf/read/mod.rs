@@ -25,6 +25,7 @@ mod line_search;
 mod lines;
 mod lint;
 mod lists;
+mod live_functions;
 mod log;
 mod objects;
 mod open;

@@ -58,12 +58,12 @@ impl<'a> SplitFiles<'a> {
         Self { source, package: OnceLock::new(), files: FrozenMap::new() }
     }
 
-    /// Looks in the package, in the skeleton's `own` file, and then for the `.dwo` file that it names.
+    /// Looks in the package, in the file that has the skeleton, and then for the `.dwo` file that it names.
     pub fn find<'s>(
         &'s self,
         SplitUnitName { id, name, comp_dir }: SplitUnitName<'_>,
         parent: &Dwarf<Slice<'a>>,
-        own: impl FnOnce() -> Result<Option<&'s SplitFile<'a>>, ReadError>,
+        skeleton_file: impl FnOnce() -> Result<Option<&'s SplitFile<'a>>, ReadError>,
     ) -> Result<SplitUnit<'s, 'a>, ReadError> {
         let package = self.package.get_or_init(|| self.open_package());
         if let Ok(Some(package)) = package
@@ -72,7 +72,7 @@ impl<'a> SplitFiles<'a> {
         {
             return Ok(SplitUnit { file, index, dwarf });
         }
-        if let Some(found) = own()?.and_then(|file| file.unit(id, parent)) {
+        if let Some(found) = skeleton_file()?.and_then(|file| file.unit(id, parent)) {
             return Ok(found);
         }
         let mut search = Search::new(self.source);

@@ -164,10 +164,12 @@ impl<'w, 'f> Types<'w, 'f> {
         let mut variants = Vec::new();
         for (variant, attributes) in children(part, log) {
             if attributes.tag() == dw::DW_TAG_variant
-                && let [(member, own)] = &children(variant, log)[..]
+                && let [(member, member_attributes)] = &children(variant, log)[..]
             {
-                variants
-                    .push((signed_number(&attributes, dw::DW_AT_discr_value), self.field(*member, own, depth, log)));
+                variants.push((
+                    signed_number(&attributes, dw::DW_AT_discr_value),
+                    self.field(*member, member_attributes, depth, log),
+                ));
             }
         }
         (tag, variants)

@@ -159,8 +159,11 @@ fn expression<'f>(unit: Unit<'f>, bytes: Slice<'f>, log: &mut Log) -> Expression
                 | Operation::TypedLiteral { base_type: offset, .. }
                 | Operation::Convert { base_type: offset }
                 | Operation::Reinterpret { base_type: offset } => {
-                    let named = unit.follow(AttributeValue::UnitRef(offset)).filter(|_| offset.0 != 0);
-                    types.extend(named.and_then(read).map(|entry| (offset.0, base_type(&entry))));
+                    if offset.0 != 0
+                        && let Some(entry) = unit.follow(AttributeValue::UnitRef(offset)).and_then(read)
+                    {
+                        types.push((offset.0, base_type(&entry)));
+                    }
                 }
                 Operation::AddressIndex { index } | Operation::ConstantIndex { index } => {
                     addresses.extend(unit.dwarf.address(&unit.raw, index).ok().map(|address| (index.0, address)));

@@ -46,8 +46,8 @@ impl<'f> Walker<'_, 'f> {
         };
         // gfortran calls a member of a namelist a declaration, and still gives its location.
         let is_here = !described.is_declaration || entry.location.is_some();
+        let (true, Some(name)) = (is_here, described.name.clone()) else { return };
         let is_artificial = (self.want.declarations || self.want.values) && described.is_compilers_variable();
-        let Some(name) = described.name.clone().filter(|_| is_here) else { return };
         let in_scope = match entry.start_scope {
             Some(start) => self.narrow(builder, nest.scope, die, start),
             None => builder.function[nest.scope].ranges.clone(),
@@ -223,9 +223,8 @@ fn add_locations(variable: &mut Variable, other: &Variable, log: &mut Log) {
 }
 
 fn everywhere(place: Option<Place>, in_scope: &RangeSet) -> Vec<Location> {
-    place
-        .filter(|_| !in_scope.is_empty())
-        .map(|place| Location { place, ranges: in_scope.clone() })
-        .into_iter()
-        .collect()
+    match place {
+        Some(place) if !in_scope.is_empty() => vec![Location { place, ranges: in_scope.clone() }],
+        _ => Vec::new(),
+    }
 }

@@ -13,12 +13,11 @@ use super::instance::{Instance, Instances};
 use super::lines::{self, LineTable};
 use super::lists::{Buffers, Lists};
 use super::log::Log;
-use super::origin::{InheritedAttributes, Origins, container_in_symbol};
+use super::origin::{InheritedAttributes, Origins};
 use super::types::{FindType, Types};
 use super::units::{Die, Unit};
 use super::{lint, paths, values};
-use crate::container::demangle;
-use crate::container::symbols::{Symbol, Symbols};
+use crate::container::symbols::Symbols;
 use crate::format::dwarf::rules::{CALL_FILE_OUT_OF_RANGE, MISSING_ORIGIN, OVER_LIMIT};
 use crate::format::{Part, Want};
 use crate::model::{
@@ -59,16 +58,16 @@ pub struct Walker<'w, 'f> {
     pub(super) buffers: Buffers,
     /// Only where values are wanted.
     pub(super) types: Option<Types<'w, 'f>>,
-    around: UnitContext<'w, 'f>,
+    pub(super) around: UnitContext<'w, 'f>,
     instances: Instances,
     lines: Option<LineTable<'f>>,
     /// The tables of the other units in which functions are declared, by the first entry of each.
     other_files: FxHashMap<DieId, LineTable<'f>>,
     /// The first entry of the unit that is read.
     root: DieId,
-    unit_ranges: RangeSet,
+    pub(super) unit_ranges: RangeSet,
     /// What the unit claims for sections that the linker dropped. gold counts those from 0, so they may reach live code.
-    dead_ranges: RangeSet,
+    pub(super) dead_ranges: RangeSet,
     /// The code of every live function so far, wanted or not.
     covered: Vec<PcRange>,
     functions: Vec<Function>,
@@ -230,7 +229,7 @@ impl<'w, 'f> Walker<'w, 'f> {
     }
 
     /// The entry's ranges, and the start of the first.
-    fn read_ranges(&mut self, die: Die<'f>, entry: &Entry<'f>, floor: u64) -> (RangeSet, Option<Pc>) {
+    pub(super) fn read_ranges(&mut self, die: Die<'f>, entry: &Entry<'f>, floor: u64) -> (RangeSet, Option<Pc>) {
         let ranges = &mut self.buffers.ranges;
         Lists::new(die, &mut self.log).ranges(entry, ranges);
         ranges.retain(|range| range.start.0 >= floor);
@@ -238,7 +237,7 @@ impl<'w, 'f> Walker<'w, 'f> {
         (RangeSet::drain(ranges), entry_pc)
     }
 
-    fn is_wanted(&self, ranges: &RangeSet) -> bool {
+    pub(super) fn is_wanted(&self, ranges: &RangeSet) -> bool {
         let Some(pcs) = self.around.pcs else { return !ranges.is_empty() };
         ranges
             .iter()
@@ -270,60 +269,6 @@ impl<'w, 'f> Walker<'w, 'f> {
             opening_lines: Vec::from_iter(described.decl_line),
             log_mark,
         })
-    }
-
-    /// The name and the container of a function with code. `None` if it is dead.
-    pub(super) fn name_of_live_function(&mut self, die: Die<'f>, entry: &Entry<'f>) -> Option<(Name, Option<Name>)> {
-        let (ranges, entry_pc) = self.read_ranges(die, entry, self.around.floor);
-        let described = self.origins.describe(die, gimli::DW_TAG_subprogram, entry, &mut self.log);
-        let function = self.live_function(&described, ranges, entry_pc)?;
-        Some((function.name().clone(), function.container))
-    }
-
-    /// The function with only its names and its ranges. `None` if it is dead.
-    fn live_function(
-        &mut self,
-        described: &InheritedAttributes<'f>,
-        ranges: RangeSet,
-        entry_pc: Option<Pc>,
-    ) -> Option<Function> {
-        let mut function = Function::new(self.origins.plain_name(described, &mut self.log), ranges);
-        let is_in_dead_section = |&pc: &Pc| self.dead_ranges.contains(pc) && !self.unit_ranges.contains(pc);
-        let in_dead_section = entry_pc.filter(is_in_dead_section);
-        // Its names are held to the symbol table to tell whether it is dead.
-        if self.want.qualified_names || entry_pc == Some(Pc(0)) || in_dead_section.is_some() {
-            self.qualify(&mut function, described, entry_pc);
-        } else if self.want.full_names {
-            function.container = self.origins.container_of_function(described, &mut self.log);
-            if function.container.is_none() && described.linkage_name.is_none() {
-                self.qualify(&mut function, described, entry_pc);
-            }
-        }
-        if entry_pc == Some(Pc(0)) && self.symbol_at(Pc(0)).is_some_and(|symbol| symbol.rules_out(&function)) {
-            return None;
-        }
-        if in_dead_section.is_some_and(|pc| self.symbol_at(pc).is_none_or(|symbol| symbol.rules_out(&function))) {
-            return None;
-        }
-        Some(function)
-    }
-
-    /// Gives the function its container and its symbol.
-    fn qualify(&mut self, function: &mut Function, described: &InheritedAttributes<'f>, entry_pc: Option<Pc>) {
-        function.container = self.origins.container(described, &mut self.log);
-        function.symbol = self.origins.linkage_name(described, &mut self.log);
-        if function.symbol.is_none() && !described.home.unit.root.is_flat {
-            // gcc gives no linkage name to what has internal linkage, nor clang to anything in line tables only.
-            function.symbol = entry_pc.and_then(|pc| demangle::linkage_name(&self.symbol_at(pc)?.name));
-        }
-        if function.container.is_none() {
-            function.container = function.symbol.as_ref().and_then(|symbol| container_in_symbol(symbol, &mut self.log));
-        }
-    }
-
-    /// Any number of functions may start at one symbol, and each looks through its name.
-    fn symbol_at(&mut self, pc: Pc) -> Option<&'f Symbol> {
-        (self.around.symbols)().at(pc).filter(|symbol| self.log.spend_bytes(symbol.name.len()))
     }
 
     fn frame_facts(
@@ -384,7 +329,9 @@ impl<'w, 'f> Walker<'w, 'f> {
             }
             let file = entry.call_file.and_then(|index| self.call_file(die, &name, index));
             let call = lines::position(file, entry.call_line.unwrap_or(0), entry.call_column.unwrap_or(0));
-            if let Some(frame) = builder.function.frame.as_mut().filter(|_| self.want.statements) {
+            if self.want.statements
+                && let Some(frame) = &mut builder.function.frame
+            {
                 frame.entries.extend(values::entry_pc(die, entry_pc).map(|pc| (id.index(), pc)));
             }
             builder.facts.push(self.frame_facts(die, entry, &described, id, depth, entry_pc));
@@ -425,7 +372,7 @@ impl<'w, 'f> Walker<'w, 'f> {
         Some(paths::join(&unit.comp_dir(&mut self.log), &file?).into())
     }
 
-    fn line_table(&mut self) -> (&mut LineTable<'f>, &mut Log) {
+    pub(super) fn line_table(&mut self) -> (&mut LineTable<'f>, &mut Log) {
         let UnitContext { skeleton, floor, .. } = self.around;
         let open = || {
             let mut table = LineTable::new(skeleton, floor, &mut self.log);
@@ -462,43 +409,5 @@ impl<'w, 'f> Walker<'w, 'f> {
         }
         log.name_function(log_mark, || function.qualified_name());
         self.functions.push(function);
-    }
-
-    /// Makes functions of the symbols that have line rows in this unit, outside the code that its entries have `covered`.
-    /// They have no lines yet.
-    /// `is_known_to_have_row` may spare reading the line table.
-    pub(super) fn functions_without_entries(
-        &mut self,
-        mut covered: Vec<PcRange>,
-        is_known_to_have_row: impl Fn(PcRange) -> bool,
-    ) -> Vec<Function> {
-        let (gaps, mut functions) = (self.unit_ranges.difference(&RangeSet::drain(&mut covered)), Vec::new());
-        for gap in gaps.iter() {
-            // Most gaps are padding, and the symbols are read only for one that may be more.
-            let may_matter = match self.around.pcs {
-                Some(_) => self.is_wanted(&gap.into()),
-                None => self.line_table().0.has_row_in(gap),
-            };
-            if !may_matter {
-                continue;
-            }
-            for symbol in (self.around.symbols)().starting_in(gap) {
-                let range = symbol.range.intersect(gap);
-                if !self.log.spend(1) {
-                    return functions;
-                }
-                if !self.is_wanted(&range.into())
-                    || !(is_known_to_have_row(range) || self.line_table().0.has_row_in(range))
-                    || !self.log.spend_bytes(symbol.name.len())
-                {
-                    continue;
-                }
-                let demangle::SourceName { container, name } = demangle::split(&symbol.name);
-                let mut function = Function { container, ..Function::new(name, range.into()) };
-                function.symbol = demangle::linkage_name(&symbol.name);
-                functions.push(function);
-            }
-        }
-        functions
     }
 }

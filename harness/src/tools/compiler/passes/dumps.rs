@@ -24,7 +24,7 @@ pub fn words(line: &str) -> impl Iterator<Item = &str> {
 }
 
 pub fn has_word(line: &str, word: &str) -> bool {
-    words(line).any(|own| own == word)
+    words(line).any(|other| other == word)
 }
 
 /// The names and texts of a folder's files, by name. A compiler that has failed may leave none.

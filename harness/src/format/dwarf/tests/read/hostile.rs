@@ -53,7 +53,11 @@ fn damage_anywhere_is_survived_and_often_noticed() {
             let mut bytes = sound.clone();
             match kind.checked_sub(8) {
                 None => bytes[at] ^= 1 << kind,
-                Some(extreme) => bytes[at..].iter_mut().zip(EXTREMES[extreme]).for_each(|(byte, new)| *byte = *new),
+                Some(extreme) => {
+                    for (byte, new) in bytes[at..].iter_mut().zip(EXTREMES[extreme]) {
+                        *byte = *new;
+                    }
+                }
             }
             noticed += usize::from(read(&bytes).map_or(true, |part| part.findings.iter().any(Finding::is_error)));
         }
@@ -209,8 +213,9 @@ fn a_section_with_far_more_relocations_than_bytes_is_cut_off() {
         object.append_section_data(lines, &[0; 4], 1);
         let (symbol, flags) =
             (object.section_symbol(lines), object::RelocationFlags::Elf { r_type: object::elf::R_386_32 });
-        (0..count)
-            .for_each(|_| object.add_relocation(lines, Relocation { offset: 0, symbol, addend: 0, flags }).unwrap());
+        for _ in 0..count {
+            object.add_relocation(lines, Relocation { offset: 0, symbol, addend: 0, flags }).unwrap();
+        }
         rules_fired(&read(&object.write().unwrap()).unwrap())
     };
     assert_eq!([rules_with(64), rules_with(100)], [[].into(), ["over-limit"].into()]);
