@@ -39,7 +39,9 @@ impl Args {
         let mut targets = targets(sh, self.targets)?;
         let is_nightly = cmd!(sh, "rustc --version").read()?.contains("nightly");
         let mut build_flags = vec!["--sanitizer", if is_nightly { "address" } else { "none" }, "--codegen-units", "16"];
-        build_flags.extend(self.dev.then_some("--dev"));
+        if self.dev {
+            build_flags.push("--dev");
+        }
         let (cargo_fuzz, build_flags) = (cargo_fuzz(), &build_flags);
         let only = if let [only] = &targets[..] { Some(only) } else { None };
         cmd!(sh, "{cargo_fuzz} fuzz build {build_flags...} {only...}")

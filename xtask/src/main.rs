@@ -59,7 +59,7 @@ fn run(task: Task) -> Result<ExitCode> {
     sh.change_dir(root());
     match task {
         Task::Conformance { flags } => {
-            let profile = sh.var("SCOPESMITH_PROFILE").unwrap_or_else(|_| "release".to_owned());
+            let profile = sh.var("SCOPESMITH_PROFILE").unwrap_or_else(|_| profile_for(&flags).to_owned());
             let mut command = Command::new(build_scopesmith(&sh, &profile)?);
             command.arg("conformance").args(&flags);
             if !flags.iter().any(|flag| flag.to_string_lossy().starts_with("--root")) {
@@ -79,6 +79,17 @@ fn run(task: Task) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
+/// Optimising takes minutes, which only a long run wins back.
+fn profile_for(flags: &[OsString]) -> &'static str {
+    const MAX_UNOPTIMISED_CASES: u64 = 5000;
+    let words: Vec<&str> = flags.iter().filter_map(|flag| flag.to_str()).flat_map(|flag| flag.split('=')).collect();
+    let number_after = |name: &str| words.windows(2).find(|pair| pair[0] == name)?[1].parse::<u64>().ok();
+    // Planting faults in a case, or making it large, takes many times as long as one round trip.
+    let is_slow = words.contains(&"--faults") || words.contains(&"--size");
+    let cases = number_after("--cases").unwrap_or(1000).saturating_mul(if is_slow { 20 } else { 1 });
+    if cases > MAX_UNOPTIMISED_CASES { "release" } else { "dev" }
+}
+
 fn exit_like(command: &mut Command) -> Result<ExitCode> {
     let status = command.status().with_context(|| format!("cannot run {command:?}"))?;
     Ok(ExitCode::from(status.code().and_then(|code| u8::try_from(code).ok()).unwrap_or(2)))
@@ -86,8 +97,8 @@ fn exit_like(command: &mut Command) -> Result<ExitCode> {
 
 /// The workspace's folder. Cargo's variable is read when the task runs, so a moved checkout works.
 fn root() -> PathBuf {
-    let own = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_else(|| env!("CARGO_MANIFEST_DIR").into());
-    Path::new(&own).parent().map(Path::to_owned).unwrap_or_default()
+    let of_xtask = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_else(|| env!("CARGO_MANIFEST_DIR").into());
+    Path::new(&of_xtask).parent().map(Path::to_owned).unwrap_or_default()
 }
 
 /// Builds the binary in that profile and gives its path.
@@ -101,4 +112,14 @@ fn build_scopesmith(sh: &Shell, profile: &str) -> Result<PathBuf> {
     let executable =
         |line: &str| Some(PathBuf::from(serde_json::from_str::<serde_json::Value>(line).ok()?["executable"].as_str()?));
     String::from_utf8_lossy(&output.stdout).lines().find_map(executable).context("cargo built no executable")
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_a_long_run_is_optimised() {
+        let profile = |flags: &str| super::profile_for(&Vec::from_iter(flags.split_whitespace().map(Into::into)));
+        assert_eq!(["", "--bless --cases 5000", "--faults --cases 40"].map(profile), ["dev"; 3]);
+        assert_eq!(["--cases=5001", "--faults", "--size 500"].map(profile), ["release"; 3]);
+    }
 }

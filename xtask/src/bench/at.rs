@@ -8,13 +8,26 @@ use super::measure::{Cost, Job};
 use super::peers::report;
 use super::stacks::{addresses, lines_of_addr2line, lines_of_json};
 
+/// How the addresses reach each program.
+#[derive(Clone, Copy)]
+enum Feed {
+    File,
+    Pipe,
+}
+
 pub fn run(bench: &Bench<'_>) -> Result<()> {
+    println!(
+        "at --frames-only --json, on one core, with all output discarded; the median of {} runs in turn",
+        bench.runs
+    );
     let (mut costs, mut sizes) = (Vec::new(), Vec::new());
     for file in [bench.python()?, bench.own_debug_build()?] {
         let megabytes = bench.sh.current_dir().join(file).metadata()?.len() as f64 / 1e6;
         let (all, work) = (addresses(bench, file)?, format!("of a file of {megabytes:.0} MB"));
-        costs.push(compare(bench, file, &all, &format!("at, 100,000 addresses {work}"))?);
-        compare(bench, file, &all[1..2], &format!("at, one address {work}"))?;
+        costs.push(compare(bench, file, &all, Feed::File, &format!("at, 100,000 addresses {work}"))?);
+        compare(bench, file, &all, Feed::Pipe, &format!("at, 100,000 addresses {work}, through a pipe"))?;
+        compare(bench, file, &all[..1000], Feed::File, &format!("at, 1,000 addresses {work}"))?;
+        compare(bench, file, &all[1..2], Feed::File, &format!("at, one address {work}"))?;
         sizes.push(megabytes);
     }
     let (size, time, memory) =
@@ -24,15 +37,19 @@ pub fn run(bench: &Bench<'_>) -> Result<()> {
 }
 
 /// Gives scopesmith's cost.
-fn compare(bench: &Bench<'_>, file: &str, addresses: &[String], work: &str) -> Result<Cost> {
+fn compare(bench: &Bench<'_>, file: &str, addresses: &[String], feed: Feed, work: &str) -> Result<Cost> {
     let Bench { sh, scopesmith, .. } = bench;
     let [addr2line, blazesym] = ["addr2line", "blazesym-json"].map(|name| crate::tools::dir().join("bin").join(name));
     sh.write_file("addresses", addresses.join("\n") + "\n")?;
     let job = |command, stdout| Job::new(command, Some("addresses"), stdout);
-    let [own, of_addr2line, of_blazesym] = bench.medians([
-        &job(cmd!(sh, "taskset -c 0 {scopesmith} at {file} --frames-only --json"), "ours"),
-        &job(cmd!(sh, "taskset -c 0 {addr2line} -afi -e {file}"), "of-addr2line"),
-        &job(cmd!(sh, "taskset -c 0 {blazesym} {file}"), "of-blazesym"),
+    let start: &[&str] = match feed {
+        Feed::File => &["-c", "0"],
+        Feed::Pipe => &["-c", "0", "sh", "-c", r#"cat | "$@""#, "sh"],
+    };
+    let [cost_of_ours, of_addr2line, of_blazesym] = bench.medians([
+        &job(cmd!(sh, "taskset {start...} {scopesmith} at {file} --frames-only --json"), "ours"),
+        &job(cmd!(sh, "taskset {start...} {addr2line} -afi -e {file}"), "of-addr2line"),
+        &job(cmd!(sh, "taskset {start...} {blazesym} {file}"), "of-blazesym"),
     ])?;
     let ours = lines_of_json(&sh.read_file("ours")?)?;
     for (peer, cost, theirs) in [
@@ -45,7 +62,7 @@ fn compare(bench: &Bench<'_>, file: &str, addresses: &[String], work: &str) -> R
             let (address, ours, theirs) = (&addresses[index], &ours[index], &theirs[index]);
             anyhow::bail!("{work}: at {address} the lines are {ours:?}, and {peer} has {theirs:?}");
         }
-        report(work, peer, [own, cost], &format!("depth and lines agree at all {count} addresses"));
+        report(work, peer, [cost_of_ours, cost], &format!("depth and lines agree at all {count} addresses"));
     }
-    Ok(own)
+    Ok(cost_of_ours)
 }

@@ -90,7 +90,8 @@ impl Bench<'_> {
         const COPY: &str = "rust.debug";
         let (sh, root) = (self.sh, crate::root());
         let (manifest, target) = (root.join("harness/Cargo.toml"), root.join("target/full-debug"));
-        let settings = ["profile.dev.debug=2", r#"profile.dev.package."*".debug=2"#].map(|own| ["--config", own]);
+        let settings =
+            ["profile.dev.debug=2", r#"profile.dev.package."*".debug=2"#].map(|setting| ["--config", setting]);
         let settings = settings.as_flattened();
         cmd!(sh, "cargo build --quiet --manifest-path {manifest} --target-dir {target} {settings...}")
             .env("CARGO_INCREMENTAL", "0")

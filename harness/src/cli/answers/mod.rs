@@ -112,7 +112,9 @@ impl Answers {
         const CACHE_LINE_BYTES: usize = 64;
         let mut sum = 0;
         for (part, frames) in &self.order[places.clone()] {
-            sum ^= self.parts[*part as usize].frames.get(frames.start as usize).map_or(0, |frame| frame.function.0);
+            for index in [frames.start, frames.end.wrapping_sub(1)] {
+                sum ^= self.parts[*part as usize].frames.get(index as usize).map_or(0, |frame| frame.function.0);
+            }
         }
         for (part, frames) in &self.order[places] {
             let held = &self.parts[*part as usize];

@@ -43,7 +43,9 @@ pub fn read<'f>(unit: Unit<'f>, around: UnitContext<'_, 'f>, pcs: &[Pc], want: W
         call_search::find(unit, around.floor, pcs, wants_containers, &mut log)?;
     let files = LineTable::without_rows(around.skeleton, &mut log);
     // Units may share one long table.
-    log.spend(lines::table_size(around.skeleton)? / 8).then_some(())?;
+    if !log.spend(lines::table_size(around.skeleton)? / 8) {
+        return None;
+    }
     let rows = line_search::rows_at(files.header()?, around.floor, pcs)?;
 
     let unheld: Vec<Pc> =

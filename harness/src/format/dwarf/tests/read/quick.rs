@@ -40,8 +40,8 @@ fn both_ways_agree_in_every_dialect() {
 fn both_ways_agree_on_a_real_file_with_any_byte_changed() {
     let folder = testing::root().join("corpus/dwarf-real");
     let mut bytes = std::fs::read(folder.join("gcc-O2.elf")).unwrap();
-    assert!(count_agreeing_in("gcc-O2.elf", &bytes, &folder) > 50);
-    for index in (0..bytes.len()).step_by(11) {
+    assert!(count_agreeing_in("gcc-O2.elf", &bytes, &folder) >= 8, "the quick way is not taken");
+    for index in 0..bytes.len() {
         let change = [1, 0x10, 0x80][index % 3];
         bytes[index] ^= change;
         count_agreeing_in("gcc-O2.elf", &bytes, &folder);
