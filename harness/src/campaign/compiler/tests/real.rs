@@ -150,8 +150,12 @@ fn the_dex_agrees_with_the_run_and_one_without_markers_does_not() {
         checker(kotlin(&[]), "1").without_blame().with_d8(Some(d8.clone().with([edit]).with(r8_tool("D8"))))
     };
     // These seeds have shuffled namesakes in coroutines.
-    let (sound, _) = campaign_of(&through(""), 30, 12, false);
+    let (sound, _) = campaign_of(&through(""), 30, 11, false);
     assert!(sound.holds() && figure(&sound, "dex-inlinings") > 100, "{sound:?}");
+    // So has this one. In it kotlinc 2.3 starts a lambda's variable before the lambda's marker, as javap shows. 2.4 does not.
+    let is_release_2_3 = crate::testing::installed("kotlinc").join("kotlin-compiler.jar").exists();
+    let due: &[&str] = if is_release_2_3 { &["kotlin.foreign-variable.in-function"] } else { &[] };
+    assert_eq!(Vec::from_iter(signatures(through(""), 41, 1)), due);
     // Here D8 moves a lambda's parameter to another register before the lambda's marker.
     assert!(campaign_of(&through(""), 600_500, 1, false).0.holds());
     let spoilt = signatures(through("s/[$]i[$]f[$]/$i$g$/g"), 222, 1);
