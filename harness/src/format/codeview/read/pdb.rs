@@ -243,8 +243,8 @@ impl DebugInfo for Pdb<'_> {
             self.ids.get_or_init(|| self.records(IDS_STREAM)).as_ref().map_err(Clone::clone)?,
         );
         let types = || self.types.get_or_init(|| self.records(TYPES_STREAM).unwrap_or_default()) as &IndexedRecords<'_>;
-        // A symbol only selects a function, or tells it from its namesakes, which a look-up of one pc never does.
-        let symbol = |pc, plain: &str| if want.only_at.is_none() { self.mangled_name(pc, plain) } else { None };
+        // The first name costs a pass over all public symbols.
+        let symbol = |pc, plain: &str| if want.qualified_names { self.mangled_name(pc, plain) } else { None };
         let around = Surroundings {
             ids,
             types: &types,
